@@ -1,0 +1,19 @@
+"""Linking Polish employer names to a business register."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from linkage.matching import match
+    from linkage.name_parts import parse_name
+    from linkage.text import clean_title
+
+__all__ = ["clean_title", "match", "parse_name"]
+_HOMES = {"clean_title": "text", "match": "matching", "parse_name": "name_parts"}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the light modules of this package come without pandas.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'linkage' has no attribute {name!r}")
+    return getattr(import_module(f"linkage.{_HOMES[name]}"), name)

@@ -1,0 +1,110 @@
+"""Ragged arrays and string hashes: what lets whole registers be handled without a Python loop."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+_In = TypeVar("_In")
+_Out = TypeVar("_Out")
+
+_POWERS = np.cumprod(np.r_[np.uint64(1), np.full(4095, 0x100000001B3, np.uint64)])
+_MOST_THREADS = 4  # Beyond this they queue for the interpreter's lock.
+
+
+def offsets_of(lengths: Array) -> Array:
+    return np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
+
+
+def owners(offsets: Array) -> Array:
+    """For each item, the number of its row."""
+    return np.repeat(np.arange(len(offsets) - 1, dtype=np.int32), np.diff(offsets))
+
+
+def spans(starts: Array, lengths: Array) -> Array:
+    """Concatenate ranges.
+
+    >>> spans(np.array([5, 0]), np.array([2, 3])).tolist()
+    [5, 6, 0, 1, 2]
+    """
+    offsets = offsets_of(lengths)
+    positions: Array = np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)
+    return positions
+
+
+def reduce_rows(operation: np.ufunc, values: Array, offsets: Array, empty: float = 0) -> Array:
+    """Reduce each row of a ragged array; an empty row gives `empty`."""
+    filled = offsets[1:] > offsets[:-1]
+    result = np.full(len(filled), empty, values.dtype)
+    if len(values):
+        result[filled] = operation.reduceat(values, offsets[:-1][filled])
+    return result
+
+
+def run_starts(values: Array) -> Array:
+    """True where a value differs from the one before."""
+    starts = np.ones(len(values), bool)
+    np.not_equal(values[1:], values[:-1], out=starts[1:])
+    return starts
+
+
+def ranks(groups: Array) -> Array:
+    """Number the items of each run of equal values from 0."""
+    positions = np.arange(len(groups))
+    rank: Array = positions - np.maximum.accumulate(np.where(run_starts(groups), positions, 0))
+    return rank
+
+
+def occurrences(ordered: Array, values: Array) -> Array:
+    """How often each value stands in a sorted array."""
+    return np.asarray(np.searchsorted(ordered, values, "right") - np.searchsorted(ordered, values, "left"))
+
+
+def strings(values: Any) -> pa.Array:
+    """Any column of text as one Arrow array, with "" for what is missing."""
+    array = values if isinstance(values, pa.Array | pa.ChunkedArray) else pa.array(values, from_pandas=True)
+    if isinstance(array, pa.ChunkedArray):
+        array = array.combine_chunks()
+    return array.cast(pa.string()).fill_null("")
+
+
+def string_bytes(texts: pa.Array) -> tuple[Array, Array]:
+    """The bytes of all the texts, and where each starts."""
+    _, offset_buffer, data = texts.buffers()
+    if not len(texts):
+        return np.zeros(0, np.uint8), np.zeros(1, np.int64)
+    offsets = np.frombuffer(offset_buffer, np.int32)[texts.offset : texts.offset + len(texts) + 1].astype(np.int64)
+    return np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]], offsets - offsets[0]
+
+
+def hash_strings(texts: pa.Array) -> Array:
+    """A polynomial hash, so that `glue` can hash a concatenation from the hashes of its parts."""
+    data, offsets = string_bytes(texts)
+    from_end = np.repeat(offsets[1:], np.diff(offsets)) - np.arange(len(data)) - 1
+    return reduce_rows(np.add, data * _POWERS[from_end % len(_POWERS)], offsets)
+
+
+def glue(first: Array, second: Array, second_length: Array | int) -> Array:
+    joined: Array = first * _POWERS[second_length] + second
+    return joined
+
+
+def scramble(hashes: Array) -> Array:
+    """Spread a hash over all its bits (the finaliser of SplitMix64)."""
+    mixed: Array = (hashes ^ (hashes >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return mixed
+
+
+def in_threads(work: Callable[[_In], _Out], items: Iterable[_In]) -> Iterator[_Out]:
+    """Map in order on the machine's cores; Arrow, NumPy and rapidfuzz release the interpreter's lock."""
+    pool = ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1))
+    try:
+        yield from pool.map(work, items)
+    finally:
+        pool.shutdown(cancel_futures=True)

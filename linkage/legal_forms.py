@@ -1,0 +1,78 @@
+"""Legal forms as they are typed: misspelt, cut short, glued on, stacked, or first."""
+
+from enum import IntFlag
+from typing import NamedTuple
+
+
+class Form(IntFlag):
+    LIMITED = 1
+    JOINT_STOCK = 2
+    LIMITED_PARTNERSHIP = 4
+    JOINT_STOCK_PARTNERSHIP = 8
+    GENERAL_PARTNERSHIP = 16
+    CIVIL_PARTNERSHIP = 32
+    PROFESSIONAL_PARTNERSHIP = 64
+    SIMPLE_JOINT_STOCK = 128
+    FOREIGN = 256
+    SOME_COMPANY = 512  # "Spółka", and the rest is cut off or not said.
+
+
+class Spelling(NamedTuple):
+    form: Form
+    label: str
+    pattern: str  # RE2, over lower-case words between spaces.
+
+
+_LETTERS = "[a-ząćęłńóśźż]"
+_COMPANY = r"(?:sp[oó0]{0,2}[lł]{0,2}k?[aąięo]?|sp[oó]k[lł]a|s[oó]p?[lł]ka|sp[lł][oó]ka|sp? +ka)"
+_LIABILITY = rf"(?: *(?:odp|opd|odo|dop){_LETTERS}*| +od?)?"
+
+# In order: a longer form comes before the one that it contains.
+SPELLINGS = (
+    Spelling(
+        Form.LIMITED,
+        "sp. z o.o.",
+        rf"(?: ?{_COMPANY} *z *(?:[o0] *[o0](?: *o)?|o(?:g|rgr|rgan?icz|ran){_LETTERS}*{_LIABILITY}|o +odp{_LETTERS}*)"
+        rf"| {_COMPANY} +(?:o *o|z *o|ogr(?:anicz{_LETTERS}*)?{_LIABILITY})"
+        rf"| (?:s +)?(?:z +o *o|zo +o|z +ogr(?:anicz{_LETTERS}*)? +odp{_LETTERS}*)| {_COMPANY} +z *$| sp +z(?: +z +o *o)?)(?: |$)",
+    ),
+    Spelling(
+        Form.JOINT_STOCK_PARTNERSHIP,
+        "S.K.A.",
+        rf" (?:(?:{_COMPANY} *)?kom{_LETTERS}*owo *(?:ak{_LETTERS}*|a)?|sp? +k +a|sp +kom +akc?|ska) ",
+    ),
+    Spelling(
+        Form.LIMITED_PARTNERSHIP,
+        "sp.k.",
+        rf" (?:{_COMPANY} *(?:ko?m[ae]?n?d{_LETTERS}*|kom(?:an?)?)|{_COMPANY} +ko?|spk|s +k|komandytowa) ",
+    ),
+    Spelling(Form.SIMPLE_JOINT_STOCK, "P.S.A.", rf" (?:prosta +{_COMPANY} +ak{_LETTERS}*|p +s +a) "),
+    Spelling(Form.JOINT_STOCK, "S.A.", rf" (?:{_COMPANY} *a(?:kc|ky|ck){_LETTERS}*|{_COMPANY} +ak?|s *a) "),
+    Spelling(Form.GENERAL_PARTNERSHIP, "sp.j.", rf" (?:(?:{_COMPANY}|s) *(?:j(?:aw|w|an){_LETTERS}*|ja?)|jawna) "),
+    Spelling(Form.CIVIL_PARTNERSHIP, "s.c.", rf" (?:(?:{_COMPANY}|s) *c[yi]w{_LETTERS}*|{_COMPANY} +cy?|s *c) "),
+    Spelling(Form.PROFESSIONAL_PARTNERSHIP, "sp.p.", rf" (?:{_COMPANY} +(?:partnersk{_LETTERS}*|part|p)) "),
+    Spelling(
+        Form.FOREIGN,
+        "foreign",
+        r" (?:gmbh(?: +co +kg)?|ltd|limited|llc|llp|inc|plc|b *v|n +v|s *r *[ol]|s *a *r *l|uab|kft|oy|aps|ag *$)(?: |$)",
+    ),
+    Spelling(Form.SOME_COMPANY, "spółka", r" (?:sp[oó][lł]k[aą]|s +ka|sp(?:[oó][lł]?k?)? *$)(?: |$)"),
+)
+
+# A partnership is named after its general partner, so in "Alfa sp. z o.o. sp.k." the partnership decides.
+PRECEDENCE = (
+    Form.JOINT_STOCK_PARTNERSHIP, Form.LIMITED_PARTNERSHIP, Form.GENERAL_PARTNERSHIP, Form.CIVIL_PARTNERSHIP,
+    Form.PROFESSIONAL_PARTNERSHIP, Form.SIMPLE_JOINT_STOCK, Form.LIMITED, Form.JOINT_STOCK, Form.FOREIGN,
+    Form.SOME_COMPANY,
+)  # fmt: skip
+
+
+def form_label(forms: int) -> str:
+    """Write out a name's forms, the deciding one last.
+
+    >>> form_label(Form.LIMITED | Form.LIMITED_PARTNERSHIP)
+    'sp. z o.o. sp.k.'
+    """
+    labels = {spelling.form: spelling.label for spelling in SPELLINGS}
+    known = forms & ~int(Form.SOME_COMPANY) or forms
+    return " ".join(labels[form] for form in reversed(PRECEDENCE) if known & form)

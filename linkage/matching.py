@@ -1,0 +1,85 @@
+"""Linking one table of names to another, with no workspace."""
+
+import pandas as pd
+
+from linkage.engine import Employer, Engine, Mention
+from linkage.identifiers import read_identifiers
+from linkage.index import Index
+from linkage.known_names import KnownNames
+from linkage.matcher import Matcher, Progress
+from linkage.model import Model, shipped_model
+from linkage.outcome import EVERYWHERE, LINK_AT, NONE, REVIEW_AT, Candidate, Thresholds
+from linkage.places import parse_place, province_code
+from linkage.register import Register, prepare_register, text_column
+
+RESULT_COLUMNS = ("status", "probability", "regon", "nip", "register_name")
+
+
+def match(
+    queries: pd.DataFrame,
+    register: pd.DataFrame,
+    *,
+    top: int = 1,
+    link_at: float = LINK_AT,
+    review_at: float = REVIEW_AT,
+    explain: bool = False,
+) -> pd.DataFrame:
+    """Find each query's entity in the register.
+
+    Both tables need `name`, and may have `province`, `town`, `nip` and `regon`; the register needs one of the last
+    two. The result has the queries' columns, then `status`, `probability`, `regon`, `nip` and `register_name`: one
+    row a query with its best candidate, or up to `top` with a `rank`. `explain` adds `evidence` and `reasons`.
+    """
+    for label, table in (("queries", queries), ("register", register)):
+        if "name" not in table:
+            raise ValueError(f"the {label} table needs a column called name")
+    if "nip" not in register and "regon" not in register:
+        raise ValueError("the register needs a column called regon or nip")
+    thresholds = Thresholds(link_at, review_at)
+    return match_prepared(queries, prepare_register(register), top, thresholds, explain)
+
+
+def match_prepared(
+    queries: pd.DataFrame,
+    register: Register,
+    top: int,
+    thresholds: Thresholds,
+    explain: bool,
+    model: Model | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    if top < 1:
+        raise ValueError("top must be 1 or more")
+    entities, index = register.entities, Index.of(register.entities)
+    known = None
+    if len(others := register.other_names):
+        rows = entities["entity"][entities["entity"].isin(others["entity"])].rename_axis("row").reset_index()
+        table = others.merge(rows, on="entity")
+        known = KnownNames(table.assign(province=entities["province"].array[table["row"].to_numpy()]), index)
+    engine = Engine(Matcher(index, model or shipped_model(), known), thresholds)
+    found = []
+    for at, by_province in enumerate(engine.link(_employers(queries, index), progress)):
+        outcome = by_province[EVERYWHERE]
+        for rank, candidate in enumerate(outcome.candidates[:top] or [Candidate(-1, 0.0, "")], 1):
+            found.append((at, rank, outcome.status if rank == 1 else NONE, outcome.evidence, *candidate))
+    result = pd.DataFrame(found, columns=["at", "rank", "status", "evidence", *Candidate._fields])
+    for ours, theirs in (("regon", "regon"), ("nip", "nip"), ("register_name", "name")):
+        result[ours] = entities[theirs].array.take(result["row"].to_numpy(int), allow_fill=True, fill_value="")
+    added = [*RESULT_COLUMNS, *(["rank"] if top > 1 else []), *(["evidence", "reasons"] if explain else [])]
+    own = queries.iloc[result["at"].to_numpy(int)].rename(columns={name: f"query_{name}" for name in added})
+    return own.assign(**{name: result[name].to_numpy() for name in added})
+
+
+def _employers(queries: pd.DataFrame, index: Index) -> list[Employer]:
+    names, provinces, towns, nips, regons = (
+        text_column(queries, name).to_pylist() for name in ("name", "province", "town", "nip", "regon")
+    )
+    places = [parse_place(town) for town in towns]
+    towns = [place.town for place in places]
+    stated = [province_code(text) or place.province for text, place in zip(provinces, places, strict=True)]
+    return [
+        Employer([Mention(name, province, town)], [identifiers] if any(identifiers) else [])
+        for name, province, town, identifiers in zip(
+            names, index.fill_provinces(stated, towns), towns, map(read_identifiers, nips, regons), strict=True
+        )
+    ]

@@ -1,0 +1,44 @@
+"""What linking says of an employer."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+LINKED, REVIEW, NONE = "linked", "review", "none"
+EVERYWHERE = "*"  # In place of a province: the link serves all the employer's ads.
+LINK_AT, REVIEW_AT = 0.9, 0.05
+FITS, DISSIMILAR = 0.8, 0.45  # Bounds on how well two names agree.
+# Evidence that an employer is known, and known to be outside the register.
+OUTSIDE = "not in register"
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    link: float = LINK_AT
+    review: float = REVIEW_AT
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.review <= self.link <= 1:
+            raise ValueError(
+                "the thresholds must lie between 0 and 1, with the one for review not above the one to link"
+            )
+
+    def status(self, probability: float) -> str:
+        return LINKED if probability >= self.link else REVIEW if probability >= self.review else NONE
+
+
+class Candidate(NamedTuple):
+    row: int
+    probability: float
+    reasons: str
+
+
+class Outcome(NamedTuple):
+    status: str
+    evidence: str
+    candidates: list[Candidate]  # The best first.
+    conflict: str = ""
+    fit: float = 1.0  # For a link by identifier: how well the names agree.
+
+    @property
+    def probability(self) -> float:
+        return self.candidates[0].probability if self.candidates else 0.0

@@ -1,0 +1,57 @@
+"""An inverted index in one sorted array: each entry packs a key's hash above a row's number."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from sparse_dot_topn import sp_matmul_topn
+
+from linkage.arrays import Array, offsets_of, owners, run_starts, scramble, spans
+
+MOST_ROWS = (1 << 24) - 1
+_ROW = np.uint64(MOST_ROWS)
+
+
+def pack(keys: Array, rows: Array | int) -> Array:
+    entries: Array = (scramble(keys) & ~_ROW) | np.asarray(rows).astype(np.uint64)
+    return entries
+
+
+def build(entries: Iterable[Array]) -> Array:
+    postings = np.concatenate([np.zeros(0, np.uint64), *entries])
+    postings.sort()
+    return postings
+
+
+def distinct(entries: Array) -> Array:
+    entries.sort()
+    return np.asarray(entries[run_starts(entries)])
+
+
+def find(postings: Array, keys: Array, first: Array | int = 0, last: Array | int = MOST_ROWS) -> tuple[Array, Array]:
+    """Where each key's rows from `first` up to `last` start, and how many they are."""
+    low, high = pack(keys, first), pack(keys, last)
+    order = np.argsort(low)  # Searching in order keeps the cache warm.
+    starts, stops = np.empty((2, len(keys)), np.int64)
+    starts[order], stops[order] = np.searchsorted(postings, low[order]), np.searchsorted(postings, high[order])
+    return starts, stops - starts
+
+
+def best_rows(
+    postings: Array, askers: Array, starts: Array, counts: Array, weights: Array, scale: Array, top: int
+) -> tuple[Array, Array, Array]:
+    """Sum the weights of the given stretches of postings, and return each asker's best rows with their sums."""
+    if not len(askers):
+        return askers, askers, weights
+    stretches, columns = np.unique(starts << 16 | counts, return_inverse=True)
+    lengths = stretches & 0xFFFF
+    rows = (postings[spans(stretches >> 16, lengths)] & _ROW).astype(np.int32)
+    right = csr_matrix((scale[rows], rows, offsets_of(lengths).astype(np.int32)), (len(stretches), len(scale)))
+    # Several routes can reach one stretch; it counts once, at its highest weight.
+    cells = askers.astype(np.int64) * len(stretches) + columns
+    order = np.lexsort((-weights, cells))
+    order = order[run_starts(cells[order])]
+    shape = (int(askers.max()) + 1, len(stretches))
+    left = csr_matrix((weights[order].astype(np.float32), (askers[order], columns[order])), shape)
+    product = sp_matmul_topn(left, right, top_n=top, sort=True)
+    return owners(product.indptr), product.indices, product.data

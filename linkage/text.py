@@ -1,0 +1,71 @@
+"""The study's cleaning steps for free text and job titles. Names go on in `names`."""
+
+import html
+import re
+import unicodedata
+from functools import lru_cache
+
+from unidecode import unidecode
+
+from linkage.encoding import repair_encoding
+from linkage.morphology import look_up
+
+_TAG = re.compile(r"</?[a-zA-Z][^<>]{0,200}>")
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u2060\ufeff"))
+_NOT_ALPHANUMERIC = re.compile(r"[^a-z0-9]+")
+_LETTERS = re.compile(r"[^\W\d_]+")
+_TITLE_NOISE = re.compile(
+    r"""
+      \b(?:nr\.?\s*ref\w*|ref\b|numer\s+referencyjny|nr\s+oferty|oferta\s+nr)\.?:?\s*\S*
+    | \b(?:miejsce\s+pracy|lokalizacja|region|woj\.|województwo)\s*:.*
+    | \b(?:woj\.|województwo)\s*\S+
+    | \b(?:kobieta|mężczyzna|[kmfwd])(?:\s*/\s*(?:kobieta|mężczyzna|[kmfwdxn]))+\b
+    | (?<=\w)\s*(?:/\s*-?|\(\s*-?)(?:ka|czka|czyni|ini|a)\b
+    | \b(?:praca\s+)?od\s+zaraz\b
+    | \b(?:pełny|pełen|pół|cały)\s+etat\w*
+    | \S*\d\S*/\S*/\S*
+    """,
+    re.VERBOSE,
+)
+_STOP_WORDS = frozenset(
+    re.findall(
+        r"\w+",
+        """
+        a aby albo ale bez dla do ds i lub na nad o od oraz po pod przez przy spraw u w we z za ze
+        an and at for in of on or the to with
+        nr ref zl pln eur euro brutto netto godz h mies etat etatu pilne pilnie okolice wynagrodzenie stawka
+        """,
+    )
+)
+
+
+def tidy(text: str) -> str:
+    """Repair the encoding, drop HTML and tidy the spaces, keeping case and diacritics.
+
+    >>> tidy(" <b>Kierownik</b>  robÃ³t &amp; budowy")
+    'Kierownik robót & budowy'
+    """
+    text = repair_encoding(_TAG.sub(" ", html.unescape(text) if ";" in text else text))
+    return " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
+
+
+def fold(text: str) -> str:
+    """Reduce text to lower-case ASCII words.
+
+    >>> fold("Łódź-Bałuty, nr 2")
+    'lodz baluty nr 2'
+    """
+    return _NOT_ALPHANUMERIC.sub(" ", unidecode(text, errors="ignore").lower()).strip()
+
+
+@lru_cache(maxsize=100_000)
+def clean_title(title: str, town: str = "") -> str:
+    """Reduce a job title to the folded lemmas of the words that name the job.
+
+    >>> clean_title("Kierownik (k/m) - Radom, 4500 zł brutto", town="Radom")
+    'kierownik'
+    """
+    words = _LETTERS.findall(_TITLE_NOISE.sub(" ", tidy(title).lower()))
+    noise = _STOP_WORDS.union(fold(town).split())
+    lemmas = (fold(look_up(word).lemma) for word in words if not noise & {fold(word), fold(look_up(word).place)})
+    return " ".join(lemma for lemma in lemmas if lemma)

@@ -1,0 +1,86 @@
+"""Fitting the match model to names with known answers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from linkage.arrays import Array, run_starts
+from linkage.blocking import find_candidates
+from linkage.features import compare, with_leads
+from linkage.index import Index
+from linkage.model import Model, probabilities
+from linkage.records import Records
+
+_SETTINGS = {
+    "learning_rate": 0.07,
+    "num_leaves": 16,
+    "min_data_in_leaf": 60,
+    "min_sum_hessian_in_leaf": 0.5,
+    "lambda_l2": 5.0,
+    "feature_fraction": 0.35,
+    "max_delta_step": 3.0,
+    "max_bin": 63,
+    "deterministic": True,
+    "force_col_wise": True,
+    "verbose": -1,
+}
+ROUNDS = 350
+
+
+@dataclass(frozen=True)
+class Examples:
+    """Every candidate of some queries."""
+
+    features: pd.DataFrame
+    query: Array
+    row: Array
+    is_match: Array
+    weight: Array
+    directions: dict[str, int]
+
+    def only(self, queries: Array) -> "Examples":
+        """Keep the candidates of the queries that a mask chooses."""
+        keep = queries[self.query]
+        columns = (self.query[keep], self.row[keep], self.is_match[keep], self.weight[keep])
+        return Examples(self.features[keep], *columns, self.directions)
+
+
+def gather(queries: pd.DataFrame, truth: Array, index: Index, weight: float = 1, dictionary: bool = True) -> Examples:
+    """Block and compare queries whose true rows in the index are known; -1 stands for absent."""
+    records = Records.of(queries)
+    pairs = find_candidates(records, index)
+    features = compare(records, pairs.query, index.records, pairs.row, index, dictionary)
+    return Examples(
+        with_leads(features, pairs.query, pairs.row),
+        pairs.query,
+        pairs.row,
+        truth[pairs.query] == pairs.row,
+        np.full(len(pairs.row), weight),
+        features.attrs["directions"],
+    )
+
+
+def fit(batches: Sequence[Examples], rounds: int = ROUNDS, start: Model | None = None, **settings: Any) -> Model:
+    """Maximise the likelihood of the right answer among each query's candidates and absence."""
+    import lightgbm
+
+    features = pd.concat([batch.features for batch in batches])
+    groups = np.cumsum(np.concatenate([run_starts(batch.query) for batch in batches])) - 1
+    is_match = np.concatenate([batch.is_match for batch in batches])
+    weight = np.concatenate([batch.weight for batch in batches])
+
+    def objective(scores: Array, _: Any) -> tuple[Array, Array]:
+        chance = probabilities(scores, groups)
+        return weight * (chance - is_match), weight * np.maximum(chance * (1 - chance), 1e-6)
+
+    directions = [batches[0].directions.get(name, 1) for name in features]
+    booster = lightgbm.train(
+        _SETTINGS | {"objective": objective, "monotone_constraints": directions} | settings,
+        lightgbm.Dataset(features.to_numpy(np.float32), is_match, feature_name=list(features)),
+        num_boost_round=rounds,
+        init_model=start.booster if start else None,
+    )
+    return Model(booster.model_to_string())

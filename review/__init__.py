@@ -1,0 +1,3 @@
+"""Clerical review."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The outside world to records."""
+
+__all__: list[str] = []
