@@ -1,0 +1,19 @@
+"""Dual-system estimation of the number of entities with a vacancy."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from estimation.capture import capture_table
+    from estimation.estimator import estimate
+    from estimation.results import Estimate, Estimates
+
+__all__ = ["Estimate", "Estimates", "capture_table", "estimate"]
+_HOMES = {"Estimate": "results", "Estimates": "results", "capture_table": "capture", "estimate": "estimator"}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the light modules of this package come without pandas.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'estimation' has no attribute {name!r}")
+    return getattr(import_module(f"estimation.{_HOMES[name]}"), name)
