@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +67,17 @@ class Engine:
         ]
         fits = self._fits(employers, [first or second for first, second in zip(own, in_text, strict=True)])
         queries = [[] if rows or each.alias else _queries(each) for each, rows in zip(employers, own, strict=True)]
-        scored = self._score(sorted({query for asked in queries for query in asked}), progress)
+        # Known names serve only employers without an identifier, whose own says more than any borrowed name.
+        bare, numbered = (
+            {
+                query
+                for each, asked in zip(employers, queries, strict=True)
+                if bool(each.identifiers) == has
+                for query in asked
+            }
+            for has in (False, True)
+        )
+        scores = (_score(self.matcher, bare, progress), _score(replace(self.matcher, known=None), numbered, None))
         outcomes = []
         for employer, rows, fit, asked in zip(employers, own, fits, queries, strict=True):
             if employer.alias:
@@ -75,6 +85,7 @@ class Engine:
             elif rows:
                 outcomes.append({EVERYWHERE: _by_identifier(fit)})
             else:
+                scored = scores[bool(employer.identifiers)]
                 units = self._by_name(employer, {query: scored.get(query, []) for query in asked})
                 outcomes.append({unit: self._with_hints(employer, named, fit) for unit, named in units.items()})
         return outcomes
@@ -92,14 +103,6 @@ class Engine:
         for (at, name, row), value in zip(pairs, values.tolist(), strict=True):
             fits[at][row] = max(fits[at].get(row, 0), value if name else math.inf)
         return fits
-
-    def _score(self, queries: list[_Query], progress: Progress | None) -> dict[_Query, list[_Scored]]:
-        scored = defaultdict(list)
-        if queries:
-            found = self.matcher.candidates(pd.DataFrame(queries, columns=Mention._fields), progress)
-            for query, *values in zip(*(found[name].tolist() for name in ("query", *_Scored._fields)), strict=True):
-                scored[queries[query]].append(_Scored(*values))
-        return scored
 
     def _by_alias(self, alias: Identifiers) -> Outcome:
         rows = self.matcher.index.directory.rows(alias)
@@ -155,6 +158,15 @@ class Engine:
             hinted = [Candidate(row, share, "+NIP in the ad's text; -may be an agency's") for row in sorted(text_fits)]
             return Outcome(REVIEW, "NIP in text", _merged(hinted, named.candidates))
         return named
+
+
+def _score(matcher: Matcher, asked: set[_Query], progress: Progress | None) -> dict[_Query, list[_Scored]]:
+    scored, queries = defaultdict(list), sorted(asked)
+    if queries:
+        found = matcher.candidates(pd.DataFrame(queries, columns=Mention._fields), progress)
+        for query, *values in zip(*(found[name].tolist() for name in ("query", *_Scored._fields)), strict=True):
+            scored[queries[query]].append(_Scored(*values))
+    return scored
 
 
 def _queries(employer: Employer) -> list[_Query]:

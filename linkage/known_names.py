@@ -19,13 +19,15 @@ class KnownNames:
     """Found by a few exact keys, which is cheap enough to repeat for every employer at every run."""
 
     def __init__(self, table: pd.DataFrame, index: Index) -> None:
-        """`table` has `row` (in the index), `name` and `province`."""
-        table = table[["row", "name", "province"]].drop_duplicates().sort_values(["row", "name", "province"])
+        """`table` has `row` (in the index), `name`, and the `province` where the name was seen, if any."""
+        seats = [f"{code:02}" for code in index.records.provinces[table["row"].to_numpy(np.int64)].tolist()]
+        table = pd.concat([table[table["province"] != ""], table.assign(province=seats)]).astype(object)
+        table = table.drop_duplicates().sort_values(["row", "name", "province"])
         records, rows = Records.of(table), table["row"].to_numpy(np.int64)
         own = index.records.names.take(rows)
         new = np.flatnonzero((records.names.signatures != own.signatures) & (records.names.lengths > 0))
         self.index, self.rows, self.records = index, rows[new], records.take(new)
-        self.labels = (table["name"] + "|" + table["province"]).to_numpy()[new]
+        self.entries = list(table[["row", "name", "province"]].iloc[new].itertuples(index=False, name=None))
         at = np.arange(len(new))
         self.postings = postings.build(postings.pack(hashes, at) for hashes in self._keys(self.records.names))
 

@@ -78,6 +78,16 @@ class Matcher:
         other = np.log((1 - at_seat) / (1 - by_chance)) * (features["province"] >= 0)
         return np.where((ours == 0) | (theirs == 0), 0, np.where(ours == theirs, same, other))
 
+    def known_for(self, names: list[str]) -> list[list[tuple[int, str, str]]]:
+        """The known names that each name would be compared with: when they change, so may its link."""
+        found: list[list[tuple[int, str, str]]] = [[] for _ in names]
+        if self.known is not None and self.known.entries:
+            origin, records = read_queries(pd.DataFrame({"name": names}, dtype=object))
+            askers, known = self.known.find(records.names)
+            for asker, at in zip(origin[askers].tolist(), known.tolist(), strict=True):
+                found[asker].append(self.known.entries[at])
+        return found
+
     def fit_of(self, names: list[str], rows: Array) -> Array:
         """How well each name agrees with its given entity's, from 0 to 1."""
         origin, records = read_queries(pd.DataFrame({"name": names}))

@@ -51,11 +51,7 @@ def match_prepared(
     if top < 1:
         raise ValueError("top must be 1 or more")
     entities, index = register.entities, Index.of(register.entities)
-    known = None
-    if len(others := register.other_names):
-        rows = entities["entity"][entities["entity"].isin(others["entity"])].rename_axis("row").reset_index()
-        table = others.merge(rows, on="entity")
-        known = KnownNames(table.assign(province=entities["province"].array[table["row"].to_numpy()]), index)
+    known = KnownNames(register.other_names.assign(province=""), index) if len(register.other_names) else None
     engine = Engine(Matcher(index, model or shipped_model(), known), thresholds)
     found = []
     for at, by_province in enumerate(engine.link(_employers(queries, index), progress)):

@@ -20,7 +20,7 @@ _WEIGHTS = {"nip": (6, 5, 7, 2, 3, 4, 5, 6, 7), "regon": (8, 9, 2, 3, 4, 5, 6, 7
 @dataclass(frozen=True)
 class Register:
     entities: pd.DataFrame  # Sorted by province, then by `entity`: the REGON, or else the NIP.
-    other_names: pd.DataFrame  # entity, name: what an entity's local units and repeated rows call it.
+    other_names: pd.DataFrame  # row (in `entities`), name: what an entity's local units and repeated rows call it.
     unidentified: Array  # Positions of the rows that have no identifier at all.
     unchecked: int  # Entities whose only identifier fails its checksum.
 
@@ -63,9 +63,11 @@ def prepare_register(table: pd.DataFrame) -> Register:
     rows = rows.sort_by(order + [(name, "descending") for name in ("nip", "size", "province", "name", "town")])
     first = run_starts(rows["entity"].combine_chunks().dictionary_encode().indices.to_numpy())
     entities = rows.filter(first).sort_by("province")
+    others = rows.filter(~first)
+    at = pc.index_in(others["entity"], entities["entity"].combine_chunks()) if len(others) else pa.array([], pa.int32())
     return Register(
         frame_of(entities.drop_columns(["checked", "unit"])),
-        frame_of(rows.filter(~first).select(["entity", "name"])).drop_duplicates(),
+        frame_of(pa.table({"row": at.cast(pa.int64()), "name": others["name"]})).drop_duplicates(),
         np.flatnonzero(~identified),
         int((~np.array(entities["checked"], bool)).sum()),
     )

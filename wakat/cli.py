@@ -1,0 +1,79 @@
+"""The `wakat` command."""
+
+import io
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wakat import __version__
+from wakat.commands import importing, linking, overview, statistics
+from wakat.errors import UserError
+from wakat.terminal import say, warn
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"wakat {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def wakat(
+    context: typer.Context,
+    db: Annotated[Path, typer.Option(envvar="WAKAT_DB", metavar="FILE", help="The workspace.")] = Path("wakat.db"),
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Estimate how many employers in Poland have a vacancy.
+
+    Example: wakat demo
+    """
+    context.obj = db
+
+
+app.command()(overview.demo)
+app.command()(overview.status)
+app.add_typer(importing.app, name="import")
+app.command()(linking.link)
+app.command()(linking.match)
+app.command()(statistics.estimate)
+app.command()(statistics.export)
+
+
+def _with_db_first(arguments: list[str]) -> list[str]:
+    """Let --db stand after the command too, where people put it."""
+    for at, argument in enumerate(arguments):
+        width = 2 if argument == "--db" else 1 if argument.startswith("--db=") else 0
+        if width and at + width <= len(arguments):
+            return arguments[at : at + width] + arguments[:at] + arguments[at + width :]
+    return arguments
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(_with_db_first(sys.argv[1:] if arguments is None else arguments), prog_name="wakat")
+    except UserError as error:
+        warn(f"Error: {error}")
+        sys.exit(1)
+    except OSError as error:
+        if not error.filename:  # Standard output failed; without this, Python tries it again on the way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        warn(
+            f"Error: {error.filename or 'output'}: {error.strerror or error}. Put that right and run the command again."
+        )
+        sys.exit(1)

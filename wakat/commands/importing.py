@@ -1,0 +1,92 @@
+"""wakat import"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wakat.commands.options import quarter_number, reads_tables
+from wakat.files.options import ReadOptions
+from wakat.terminal import counted, say, warn
+from wakat.workspace.database import open_workspace
+
+if TYPE_CHECKING:
+    from wakat.steps.imports import Imported
+
+app = typer.Typer(
+    no_args_is_help=True,
+    help="Load a register, ads or other tables.\n\nExample: wakat import register register.csv",
+)
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, XLSX, Parquet or JSON Lines; may be packed.")]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="All are loaded, or none is.")]
+ValidDays = Annotated[
+    int | None,
+    typer.Option(min=0, max=3650, metavar="N", help="An ad with no expiry is open for N days after publication."),
+]
+
+
+def _report(result: "Imported", noun: str, plural: str = "") -> None:
+    warn(*result.warnings)
+    say(f"Imported {counted(result.rows, noun, plural)}: {result.new:,} new, {result.set_aside:,} set aside.")
+
+
+@app.command()
+@reads_tables("sizes")
+def register(
+    context: typer.Context,
+    file: File,
+    reading: ReadOptions,
+    start: Annotated[
+        int | None,
+        typer.Option("--from", parser=quarter_number, metavar="2018Q1", help="The first quarter that it serves."),
+    ] = None,
+) -> None:
+    """Load an edition of the business register.
+
+    Example: wakat import register register-2019.xlsx --from 2019Q1
+    """
+    from wakat.steps.register import import_register
+
+    with open_workspace(context.obj, create=True) as db:
+        _report(import_register(db, file, start or 0, reading), "entity", "entities")
+
+
+def _ads(workspace: Path, source: str, files: list[Path], valid_days: int | None, reading: ReadOptions) -> None:
+    from wakat.steps.ad_files import import_ads
+
+    with open_workspace(workspace, create=True) as db:
+        _report(import_ads(db, source, files, valid_days, reading), "ad")
+
+
+@app.command()
+@reads_tables("month_first", "decimal")
+def cbop(context: typer.Context, files: Files, reading: ReadOptions, valid_days: ValidDays = None) -> None:
+    """Load ads of the public employment offices.
+
+    Example: wakat import cbop cbop-2018.csv
+    """
+    _ads(context.obj, "cbop", files, valid_days, reading)
+
+
+@app.command()
+@reads_tables("month_first", "decimal")
+def pracuj(context: typer.Context, files: Files, reading: ReadOptions, valid_days: ValidDays = None) -> None:
+    """Load ads of Pracuj.pl.
+
+    Example: wakat import pracuj ads.csv --valid-days 30 --column employer=Firma
+    """
+    _ads(context.obj, "pracuj", files, valid_days, reading)
+
+
+@app.command()
+@reads_tables("decimal")
+def survey(context: typer.Context, file: File, reading: ReadOptions) -> None:
+    """Load a survey's estimates, to show beside ours.
+
+    Example: wakat import survey survey.csv
+    """
+    from wakat.steps.figures import import_survey
+
+    with open_workspace(context.obj, create=True) as db:
+        _report(import_survey(db, file, reading), "figure")

@@ -1,0 +1,76 @@
+"""wakat link and match"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from linkage.outcome import LINK_AT, LINKED, NONE, REVIEW, REVIEW_AT, Thresholds
+from wakat.commands.options import LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
+from wakat.files.options import ReadOptions
+from wakat.terminal import counted, say, show_table, warn
+from wakat.workspace.database import open_workspace
+
+
+def show_links(counts: dict[tuple[str, str], int]) -> None:
+    statuses = (LINKED, REVIEW, NONE)
+    sources = sorted({source for source, _ in counts})
+    show_table(["Employers", *statuses], ([each, *(counts.get((each, s), 0) for s in statuses)] for each in sources))
+
+
+def _note_dictionary() -> None:
+    from linkage.morphology import has_dictionary
+
+    if not has_dictionary():
+        warn("Morfeusz is not installed (it has no build for Linux on ARM), so names are matched without lemmas.")
+
+
+def link(context: typer.Context, quarter: Quarter = None, link_at: LinkAt = None, review_at: ReviewAt = None) -> None:
+    """Link the employers that are new, or whose evidence changed.
+
+    The workspace remembers the thresholds that it was last given.
+
+    Example: wakat link --quarter 2018Q1
+    """
+    from wakat.steps import linking, status
+
+    with open_workspace(context.obj) as db:
+        _note_dictionary()
+        done = linking.link(db, quarter, link_at, review_at)
+        say(f"Weighed {counted(done, 'new or changed employer')}.")
+        show_links(status.link_counts(db))
+
+
+@reads_tables()
+def match(
+    queries: Annotated[Path, typer.Argument(help="A table with a column of names.")],
+    register: Annotated[Path, typer.Argument(help="A table with name, and regon or nip.")],
+    reading: ReadOptions,
+    output: Output = None,
+    top: Annotated[int, typer.Option(min=1, metavar="K", help="Candidates a query, up to 10; adds a rank.")] = 1,
+    explain: Annotated[bool, typer.Option("--explain", help="Add the evidence and reasons.")] = False,
+    link_at: LinkAt = LINK_AT,
+    review_at: ReviewAt = REVIEW_AT,
+    register_column: Annotated[
+        list[str] | None, typer.Option(metavar="OURS=THEIRS", help="Name a column of the register.")
+    ] = None,
+    polish: Polish = False,
+) -> None:
+    """Link any table of names to a register, without a workspace.
+
+    Example: wakat match names.csv register.csv -o links.xlsx --explain
+    """
+    from wakat.files.writer import check_output, write_table
+    from wakat.steps.matching import match_files
+
+    try:
+        thresholds = Thresholds(link_at or 0, review_at or 0)
+    except ValueError as error:
+        raise typer.BadParameter(f"{error}.", param_hint="--link-at and --review-at") from None
+    check_output(output, inputs=(queries, register))
+    _note_dictionary()
+    table, warnings = match_files(queries, register, top, thresholds, explain, reading, tuple(register_column or ()))
+    write_table(table, output, polish)
+    best = table["status"][~table.index.duplicated()]
+    counts = ", ".join(f"{(best == status).sum():,} {status}" for status in (LINKED, REVIEW, NONE))
+    warn(*warnings, f"Matched {counted(len(best), 'name')}: {counts}.")

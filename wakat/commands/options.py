@@ -1,0 +1,105 @@
+"""Flags that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from estimation.quarters import parse_quarter
+from wakat.files.options import ReadOptions
+
+
+class Dependence(StrEnum):
+    negative = "negative"
+    positive = "positive"
+    auto = "auto"
+    none = "none"
+
+
+class Split(StrEnum):
+    large = "large"
+    size = "size"
+    sector = "sector"
+    nace = "nace"
+    province = "province"
+
+
+class SizeLetters(StrEnum):
+    polish = "polish"
+    english = "english"
+
+
+def quarter_number(text: str) -> int:
+    try:
+        return parse_quarter(text)
+    except ValueError as error:
+        raise typer.BadParameter(f"{error}.") from None
+
+
+def _decimal_mark(text: str) -> str:
+    if text not in (",", "."):
+        raise typer.BadParameter("it must be a comma or a full stop.")
+    return text
+
+
+Quarter = Annotated[int | None, typer.Option(parser=quarter_number, metavar="2018Q1", help="Only this quarter.")]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="A .csv, .xlsx, .parquet or .dta file; else CSV is printed."),
+]
+Polish = Annotated[bool, typer.Option("--polish", help="Write CSV with semicolons and decimal commas.")]
+MaxAge = Annotated[int, typer.Option(min=0, metavar="DAYS", help="Oldest ad that counts at a quarter's end.")]
+By = Annotated[Split, typer.Option(help="The strata. The study's are large entities and the rest.")]
+Model = Annotated[Dependence, typer.Option("--dependence", help="How the two lists depend on each other.")]
+Draws = Annotated[int, typer.Option(min=0, max=1_000_000, help="Bootstrap draws; 0 for none.")]
+Seed = Annotated[int, typer.Option(min=0, help="Seed of the random draws.")]
+Counts = Annotated[Path | None, typer.Option(metavar="FILE", help="Use this capture table, and no workspace.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+LinkAt = Annotated[float | None, typer.Option(min=0, max=1, help="Link from this probability up.")]
+ReviewAt = Annotated[float | None, typer.Option(min=0, max=1, help="Send to review from this probability up.")]
+
+_READING: dict[str, tuple[Any, Any]] = {
+    "columns": (
+        Annotated[list[str] | None, typer.Option("--column", metavar="OURS=THEIRS", help="Name a column.")],
+        None,
+    ),
+    "encoding": (Annotated[str | None, typer.Option(metavar="NAME", help="As cp1250; else it is detected.")], None),
+    "sheet": (
+        Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet; else it is found.")],
+        None,
+    ),
+    "month_first": (Annotated[bool, typer.Option("--month-first", help="Read 03/04/2018 as 4 March.")], False),
+    "decimal": (
+        Annotated[str | None, typer.Option(parser=_decimal_mark, metavar="MARK", help="The decimal mark.")],
+        None,
+    ),
+    "sizes": (Annotated[SizeLetters | None, typer.Option(help="Size letters: M, S, D or S, M, L.")], None),
+}
+
+
+def reads_tables(*extra: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the reader's flags, and hand them to it as its argument `reading`."""
+    names = ("columns", "encoding", "sheet", *extra)
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def run(**arguments: Any) -> None:
+            given = {name: arguments.pop(name) for name in names}
+            command(**arguments, reading=ReadOptions(**given | {"columns": tuple(given["columns"] or ())}))
+
+        own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
+        flags = [
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, annotation=_READING[name][0], default=_READING[name][1]
+            )
+            for name in names
+        ]
+        vars(run)["__signature__"] = inspect.Signature(own + flags)
+        run.__annotations__ = {each.name: each.annotation for each in own + flags}
+        return run
+
+    return decorate

@@ -1,0 +1,1 @@
+"""A simulated labour market whose truth is known."""

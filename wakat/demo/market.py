@@ -1,0 +1,186 @@
+"""A year of vacancies drawn from the study's model, written out as the files that a user would have."""
+
+import csv
+import random
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+
+from estimation.quarters import last_day, parse_quarter
+from linkage.places import PROVINCES
+from wakat.demo.firms import TOWNS, Firm, Founder
+
+PERIODS = ("2018Q1", "2018Q2", "2018Q3", "2018Q4")
+_SEASON = (1.0, 0.93, 0.9, 0.75)
+_TITLES = (
+    "Specjalista ds. kadr i płac", "Kierownik robót", "Inżynier budowy", "Magazynier (k/m)", "Kierowca kat. C+E",
+    "Przedstawiciel handlowy", "Młodszy programista", "Księgowa", "Sprzedawca", "Operator maszyn", "InÅ¼ynier Budowy",
+    "Specjalista ds. kadr i pÅ??ac", "Spawacz, 4500 zł brutto", "Kucharz", "Doradca klienta", "Elektryk",
+)  # fmt: skip
+_TEXTS = (
+    "Wymagany co najmniej dwuletni staż pracy. Oferujemy umowę o pracę.",
+    "Zatrudnienie na podstawie umowy o pracę lub umowy zlecenia, do wyboru.",
+    "Do zadań należy rozliczanie umów zlecenia oraz obsługa klientów B2B.",
+    "Szukamy osoby, która zna dobre praktyki w zawodzie.",
+)
+_COLUMNS = {
+    "cbop": "id employer nip regon title published expires archived province town country contract vacancies description",
+    "pracuj": "id url employer title published expires archived place contract level description",
+    "answers": "id regon",
+}
+Ad = dict[str, object]
+
+
+@dataclass(frozen=True)
+class Market:
+    """The defaults give the demo."""
+
+    entities: int = 40_000
+    with_vacancy: tuple[float, float] = (0.3, 0.6)  # Shares of small and medium entities, and of large ones.
+    alpha: float = 0.07
+    p1: float = 0.25
+    p2: tuple[float, float] = (0.03, 0.25)
+    loyalty: float = 0.7  # The chance that a firm does in a quarter as it did in the one before.
+    ads_each: tuple[int, ...] = (1, 1, 1, 2, 3)
+    stray_ads: int = 1_000  # Out of scope, in each list and quarter.
+    expired_ads: int = 0  # Further ads that end before the quarter does.
+    padding: str = ""  # Added to every description.
+
+
+@dataclass(frozen=True)
+class Truth:
+    sizes: dict[str, int]  # N, by period.
+    counts: Counter[tuple[str, str, str]]  # By period, stratum and cell.
+
+
+def write_market(folder: Path, seed: int, market: Market = Market()) -> Truth:
+    """Write register.csv, cbop.csv, pracuj.csv, survey.csv, and answers.csv with each Pracuj ad's true REGON."""
+    rng = random.Random(seed)
+    founder = Founder(rng)
+    firms = [founder.firm() for _ in range(market.entities)]
+    outsiders = [founder.firm() for _ in range(max(20, market.entities // 200))]
+    with ExitStack() as stack:
+        files = {
+            name: csv.writer(stack.enter_context((folder / f"{name}.csv").open("w", encoding="utf-8", newline="")))
+            for name in ("register", "survey", *_COLUMNS)
+        }
+        files["register"].writerow(["regon", "nip", "name", "province", "town", "size", "sector", "nace"])
+        files["register"].writerows(
+            (f.regon, f.nip, f.name.upper()[:72], f.province, f.town, f.size, f.sector, f.nace) for f in firms
+        )
+        columns = {name: header.split() for name, header in _COLUMNS.items()}
+        for name, header in columns.items():
+            files[name].writerow(header)
+        truth = Truth({}, Counter())
+        for number, (source, ad) in enumerate(_Advertiser(rng, market, firms, outsiders).year(truth), 1_000_001):
+            ad |= {"id": number, "url": f"https://pracuj.example/praca/ogloszenie,oferta,{number}"}
+            files[source].writerow([ad.get(name, "") for name in columns[source]])
+            if source == "pracuj":
+                files["answers"].writerow([number, ad["answer"]])
+        files["survey"].writerow(["period", "stratum", "estimate", "se"])
+        files["survey"].writerows(
+            (p, "total", round(n * rng.gauss(0.85, 0.03)), round(n * 0.03)) for p, n in truth.sizes.items()
+        )
+    return truth
+
+
+@dataclass(frozen=True)
+class _Advertiser:
+    rng: random.Random
+    market: Market
+    firms: list[Firm]
+    outsiders: list[Firm]
+
+    def year(self, truth: Truth) -> Iterator[tuple[str, Ad]]:
+        rng, market = self.rng, self.market
+        draws: list[tuple[float, ...]] = [()] * len(self.firms)
+        for period, season in zip(PERIODS, _SEASON, strict=True):
+            end = last_day(parse_quarter(period))
+            truth.sizes[period] = 0
+            for at, firm in enumerate(self.firms):
+                if not draws[at] or rng.random() > market.loyalty:
+                    draws[at] = (rng.random(), rng.random(), rng.random(), rng.random())
+                (vacancy, cbop, habit, pracuj), large = draws[at], firm.size == "large"
+                if vacancy >= market.with_vacancy[large] * season:
+                    continue
+                truth.sizes[period] += 1
+                in_cbop = cbop < market.p1
+                in_pracuj = not in_cbop if habit < market.alpha else pracuj < market.p2[large]
+                lists = [source for source, listed in (("cbop", in_cbop), ("pracuj", in_pracuj)) if listed]
+                if lists:
+                    cell = "both" if len(lists) == 2 else f"{lists[0]}_only"
+                    truth.counts[period, "large" if large else "small_medium", cell] += 1
+                for source in lists:
+                    yield from ((source, self.ad(source, firm, end)) for _ in range(rng.choice(market.ads_each)))
+            for source in ("cbop", "pracuj"):
+                # Ads that do not count come from few firms, so that they add little to the queue.
+                regulars = self.firms[: max(50, market.entities // 100)]
+                yield from ((source, self.stray(source, rng.choice(regulars), end)) for _ in range(market.stray_ads))
+                for _ in range(market.expired_ads):
+                    yield source, self.ad(source, rng.choice(regulars), end) | _dates(end, rng.randint(35, 85), 30)
+
+    def ad(self, source: str, firm: Firm, end: date) -> Ad:
+        rng = self.rng
+        town, _, province = (firm.town, "", firm.province) if firm.is_local or rng.random() < 0.8 else rng.choice(TOWNS)
+        ad: Ad = {"title": rng.choice(_TITLES), "description": rng.choice(_TEXTS) + self.market.padding}
+        ad |= _dates(end, rng.randint(0, 30), rng.choice((30, 30, 45)))
+        if source == "pracuj":
+            place = rng.choices(
+                (f"{town}, {PROVINCES[province]}", f"{town} (okolice), {PROVINCES[province]}", town), (7, 1, 2)
+            )
+            contract = rng.choice(("Umowa o pracę", "Umowa o pracę, Kontrakt B2B", ""))
+            if firm.brand and int(firm.nip) % 3 == 0:
+                ad["description"] = f"{ad['description']} Administratorem danych jest nasza spółka, NIP {firm.nip}."
+            return ad | {
+                "employer": firm.advertised,
+                "place": place[0],
+                "contract": contract,
+                "level": "Specjalista",
+                "answer": firm.regon,
+            }
+        nip, regon = firm.nip, firm.regon
+        typed = (
+            (nip, regon), (f"{nip[:3]}-{nip[3:6]}-{nip[6:8]}-{nip[8:]}", ""), ("", regon + "00000"),
+            ("0000000000", regon.lstrip("0")), ("", nip),
+        )  # fmt: skip
+        ad["nip"], ad["regon"] = typed[max(0, int(nip) % 12 - 7)]
+        name = "kontakt przez PUP" if rng.random() < 0.01 else firm.advertised if int(nip) % 2 else firm.name
+        place = {"province": province, "town": town, "country": "Polska"}
+        return (
+            ad
+            | place
+            | {"employer": name, "contract": "Umowa o pracę na czas określony", "vacancies": rng.choice((1, 1, 2, 5))}
+        )
+
+    def stray(self, source: str, firm: Firm, end: date) -> Ad:
+        """An ad that one rule or another must drop."""
+        rng, nobody = self.rng, {"nip": "", "regon": "", "answer": "", "description": ""}
+        faults: list[Ad] = [
+            _dates(end, 50, 30),
+            _dates(end, 20, 30) | {"archived": end - timedelta(days=3)},
+            _dates(end, rng.randint(31, 80), 85),
+            _dates(end, 5, -10),
+            {"employer": "Klient portalu Pracuj.pl" if source == "pracuj" else "kontakt przez OHP"} | nobody,
+            {"employer": "ТОВ Будівельник"} | nobody,
+            {"employer": "Nordwerk Bau GmbH"} | nobody,
+            {"title": ""},
+            {"place": "", "town": "", "province": "", "country": ""},
+            {"place": "Berlin, Niemcy", "town": "Berlin", "province": "", "country": "Niemcy"},
+            {"title": "Stażysta w dziale marketingu"},
+            {"contract": "Wolontariat"},
+            {"contract": "Umowa zlecenie / Umowa o świadczenie usług"},
+            {"contract": "", "description": "Oferujemy współpracę na zasadach B2B."},
+            {"contract": "", "description": "Oferujemy płatny staż w naszym biurze."},
+            self.ad(source, rng.choice(self.outsiders), end) | {"answer": ""},
+        ]
+        if source == "cbop":
+            faults += [{"vacancies": ""}, {"nip": "1111111111", "regon": ""}]
+        return self.ad(source, firm, end) | rng.choice(faults)
+
+
+def _dates(end: date, age: int, days_open: int) -> Ad:
+    published = end - timedelta(days=age)
+    return {"published": published, "expires": published + timedelta(days=days_open)}

@@ -1,0 +1,65 @@
+"""Which encoding a text file is in."""
+
+import codecs
+import re
+from pathlib import Path
+
+from wakat.errors import UserError
+from wakat.files.unpacking import opened
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BLOCK = 1 << 20
+_POLISH_UTF8 = re.compile(rb"\xc4[\x84-\x87\x98\x99]|\xc5[\x81-\x84\x9a\x9b\xb9-\xbc]|\xc3[\x93\xb3]")
+_ASCII = bytes(range(128))
+_LETTERS = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"
+_LEGACY = {
+    "cp1250": (_LETTERS + "„”–—’…").encode("cp1250"),
+    "iso8859-2": _LETTERS.encode("iso8859-2"),
+}
+_DOS = _LETTERS.encode("cp852")
+
+
+def detect_encoding(path: Path) -> str:
+    """Judge by the whole file, since the first Polish letter can come late."""
+    decoder, line, is_utf8, has_utf8 = codecs.getincrementaldecoder("utf-8")(), 1, True, False
+    scores, high = dict.fromkeys(_LEGACY, 0), b""
+    with opened(path) as (content, _):
+        start = content.peek(400)[:400]
+        for mark, encoding in _MARKS:
+            if start.startswith(mark):
+                return encoding
+        if start.count(0) > len(start) // 4:
+            return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+        if b"\0" in start:
+            raise UserError(f"{path} is not a table. Use CSV, XLSX, Parquet or JSON Lines.")
+        while len(high) < _BLOCK:
+            block = content.read(_BLOCK)
+            try:
+                decoder.decode(block if is_utf8 else b"", final=is_utf8 and not block)
+            except UnicodeDecodeError as error:
+                is_utf8, line = False, line + block.count(b"\n", 0, error.start)
+            line += block.count(b"\n") if is_utf8 else 0
+            if not block:
+                break
+            has_utf8 = has_utf8 or len(_POLISH_UTF8.findall(block)) * 20 > len(block.translate(None, _ASCII))
+            high += b"" if is_utf8 else block.translate(None, _ASCII)
+    if is_utf8:
+        return "utf-8-sig"
+    if has_utf8:
+        raise UserError(f"{path}, line {line}: the file is UTF-8 but this line is not. Mend it, or give --encoding.")
+    for encoding, letters in _LEGACY.items():
+        scores[encoding] = len(high) - len(high.translate(None, letters))
+    best = max(scores, key=scores.__getitem__)
+    tied = len(set(scores.values())) == 1 and len({high.decode(name, "replace") for name in scores}) > 1
+    if (tied and not any(0x80 <= byte < 0xA0 for byte in high)) or len(high) - len(high.translate(None, _DOS)) > scores[
+        best
+    ]:
+        raise UserError(
+            f"{path}, line {line}: cannot tell the encoding. Give it, as in --encoding cp1250 or iso8859-2."
+        )
+    return best

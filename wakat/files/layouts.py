@@ -1,0 +1,128 @@
+"""The tables that wakat reads: their columns, and the headers by which each is known."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from wakat.files import values
+from wakat.files.options import ReadOptions
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    headers: str = ""  # Other headers, folded and comma-separated, the likeliest first.
+    parse: Callable[[str, ReadOptions], Any] | None = None
+    blank: Any = ""
+    is_prose: bool = False  # May be long and hold line breaks.
+
+
+@dataclass(frozen=True)
+class Layout:
+    columns: tuple[Column, ...]
+    needed: tuple[str, ...]  # Columns that must be there; "a|b" takes either.
+    filled: tuple[str, ...] = ()  # Likewise, values that a row must have.
+    all_rows: bool = False  # A bad row fails the file, where leaving it out would change the meaning.
+
+
+_COMPANY = (
+    "nazwa firmy, nazwa podmiotu, pelna nazwa, nazwa pelna, nazwa jednostki, nazwa pracodawcy, pracodawca, firma, "
+    "company name, employer name, company"
+)
+NAME = Column("name", f"nazwa, {_COMPANY}, employer, podmiot")
+EMPLOYER = Column("employer", f"{_COMPANY}, name, nazwa")
+NIP = Column("nip", "nr nip, numer nip, nip pracodawcy, tax id", values.nip)
+REGON = Column("regon", "nr regon, numer regon, regon pracodawcy, regon9, regon14", values.regon)
+_PROVINCE = "wojewodztwo, woj, voivodeship, kod wojewodztwa, region"
+PROVINCE = Column("province", _PROVINCE, values.province)
+TOWN = Column("town", "miejscowosc, miasto, city")
+_PERIOD = "okres, kwartal, quarter"
+STRATUM = Column("stratum", "warstwa, grupa, wielkosc, size", values.stratum)
+
+REGISTER = Layout(
+    (
+        REGON,
+        NIP,
+        NAME,
+        PROVINCE,
+        TOWN,
+        Column(
+            "size",
+            "wielkosc, klasa wielkosci, rozmiar, size class, liczba pracujacych, liczba pracownikow, zatrudnienie, "
+            "pracujacy, employees, head count",
+            values.size,
+        ),
+        Column("sector", "sektor, sektor wlasnosci", values.sector),
+        Column("nace", "sekcja, sekcja pkd, pkd, kod pkd, nace section, section", values.nace),
+    ),
+    needed=("regon|nip", "name"),
+    filled=("regon|nip",),
+)
+QUERIES = Layout((NAME, PROVINCE, TOWN, NIP, REGON), needed=("name",), all_rows=True)
+ADS = Layout(
+    (
+        Column(
+            "id",
+            "identyfikator, id oferty, identyfikator oferty, nr oferty, numer oferty, offer id, ad id",
+            values.code,
+        ),
+        Column("url", "offer url, link, adres url, adres oferty"),
+        EMPLOYER,
+        Column("title", "stanowisko, tytul, nazwa stanowiska, job title, position name, position"),
+        Column(
+            "published",
+            "data publikacji, opublikowano, data dodania, data zgloszenia, publication date, published at, "
+            "date posted, added at, data",
+            values.day,
+            None,
+        ),
+        Column(
+            "expires",
+            "wazna do, wazne do, oferta wazna do, data waznosci, data wygasniecia, wygasa, expiry, expiry date, "
+            "expiration date, expires at, valid through, valid until",
+            values.day,
+            None,
+        ),
+        Column("archived", "data archiwizacji, zarchiwizowano, archived at, archive date", values.day, None),
+        Column("company_id", "id firmy, id pracodawcy, employer id", values.code),
+        NIP,
+        REGON,
+        Column("province", _PROVINCE),
+        TOWN,
+        Column("place", "miejsce pracy, miejsce, lokalizacja, location, company location, workplace"),
+        Column("country", "kraj, panstwo"),
+        Column("contract", "umowa, rodzaj umowy, typ umowy, rodzaj zatrudnienia, type of contract, contract type"),
+        Column("level", "poziom, poziom stanowiska, employment level, position level"),
+        Column(
+            "vacancies",
+            "wakaty, liczba wakatow, liczba miejsc, liczba miejsc pracy, wolne miejsca",
+            values.vacancies,
+            None,
+        ),
+        Column("description", "opis, tresc, opis stanowiska, zakres obowiazkow", is_prose=True),
+    ),
+    needed=("id|url", "employer", "title", "published"),
+    filled=("id|url",),
+)
+COUNTS = Layout(
+    (
+        Column("period", _PERIOD, values.period),
+        STRATUM,
+        Column("both", "oba, obie, w obu, oba zrodla, obie listy, x11", values.count, None),
+        Column("cbop_only", "tylko cbop, x10", values.count, None),
+        Column("pracuj_only", "tylko pracuj, tylko pracuj pl, x01", values.count, None),
+    ),
+    needed=("stratum", "both", "cbop_only", "pracuj_only"),
+    filled=("stratum", "both", "cbop_only", "pracuj_only"),
+    all_rows=True,
+)
+SURVEY = Layout(
+    (
+        Column("period", _PERIOD, values.quarter),
+        STRATUM,
+        Column("estimate", "oszacowanie, szacunek, liczba podmiotow, wartosc", values.number, None),
+        Column("se", "blad standardowy, blad, standard error", values.number, None),
+    ),
+    needed=("period", "estimate"),
+    filled=("period", "estimate"),
+)

@@ -1,0 +1,204 @@
+"""The one reader of tables: any format in, batches of clean columns out, and an account of the rows left behind."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from linkage.text import fold
+from wakat.errors import UserError
+from wakat.files import values
+from wakat.files.faults import AmbiguousError, UnknownValueError
+from wakat.files.headers import HEADER_WITHIN, Headers
+from wakat.files.layouts import Column, Layout
+from wakat.files.options import ReadOptions
+from wakat.files.sources import LONGEST_FIELD, Rows, Sheet, sheets
+
+BATCH = 10_000
+LONGEST_VALUE = 10_000  # Of any column but a description.
+_MOST_KEPT = 10_000
+_TOTALS = re.compile(r"(?:razem|suma|ogolem|lacznie|(?:grand )?totals?|sum)(?: (?:koncowa|calkowita|\d+))?")
+_GUARDED = re.compile(r"'[=+\-@]")
+_PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\0"
+
+
+class SetAside(NamedTuple):
+    row: int
+    reason: str
+
+
+@dataclass
+class Account:
+    """What became of a file's rows."""
+
+    path: Path
+    rows: int = 0
+    lost: int = 0
+    set_aside: list[SetAside] = field(default_factory=list)  # The first of the lost.
+    blanked: dict[str, tuple[int, SetAside]] = field(default_factory=dict)  # By column: how many, and the first.
+
+    def lose(self, row: int, reason: str) -> None:
+        self.lost += 1
+        if len(self.set_aside) < _MOST_KEPT:
+            self.set_aside.append(SetAside(row, reason))
+
+    def check(self) -> None:
+        """A file of which over a fifth is unusable is more likely misread than dirty."""
+        if 5 * self.lost > self.rows:
+            row, reason = min(self.set_aside)
+            raise UserError(
+                f"{self.path}, row {row}: {reason}. {self.lost:,} of {self.rows:,} rows cannot be used, which is over "
+                "a fifth, so none was."
+            )
+
+    def warnings(self) -> list[str]:
+        lines = [f"{self.path}, row {row}: {reason}. Set aside." for row, reason in sorted(self.set_aside)[:5]]
+        if self.lost > 5:
+            lines.append(f"{self.path}: {self.lost - 5:,} more rows set aside.")
+        for name, (count, first) in self.blanked.items():
+            lines.append(f"{self.path}, row {first.row}: {first.reason}. Left {name} blank in {count:,} such rows.")
+        return lines
+
+
+class Table:
+    """An input file, read once. Each batch is indexed by row number and has all the layout's columns."""
+
+    def __init__(
+        self, path: Path, layout: Layout, options: ReadOptions, tell: Callable[[float], None] = lambda share: None
+    ) -> None:
+        self.path, self.layout, self.options, self.account = path, layout, options, Account(path)
+        headers = Headers(layout, options)
+        self._sheets = sheets(path, options, headers.score, tell)
+        self._sheet, self._number, header = self._find_header(headers)
+        self.header = [cell.strip(_PADDING) for cell in header]
+        self.positions = headers.positions(header)
+
+    def _find_header(self, headers: Headers) -> tuple[Sheet, int, list[str]]:
+        tables = []
+        for sheet in self._sheets:
+            top = list(islice(sheet.rows, HEADER_WITHIN))
+            filled = [at for at, row in enumerate(top) if any(row)]
+            if filled:
+                at = max(filled, key=lambda at: (not headers.missing(top[at]), headers.score(top[at])))
+                rest = sheet._replace(rows=chain(top[at + 1 :], sheet.rows))
+                tables.append((rest, sheet.first_number + at, top[at]))
+            if not sheet.name:
+                break  # Going on would close the file.
+        if not tables:
+            raise UserError(f"{self.path} is empty. It needs a header and at least one row.")
+        best = max(headers.score(table[2]) for table in tables)
+        fitting = [table for table in tables if not headers.missing(table[2]) and headers.score(table[2]) == best]
+        if len(fitting) > 1:
+            names = ", ".join(table[0].name for table in fitting)
+            raise UserError(f"{self.path} has such a table on several sheets ({names}). Choose one with --sheet.")
+        chosen = max(tables, key=lambda table: (not headers.missing(table[2]), headers.score(table[2])))
+        headers.check(self.path, chosen[1], chosen[2])
+        return chosen
+
+    def batches(self, keep_cells: bool = False) -> Iterator[pd.DataFrame]:
+        """With `keep_cells`, the column `cells` holds each row as the file has it."""
+        rows = self._data_rows(self._sheet.rows)
+        while batch := list(islice(rows, BATCH)):
+            yield self._parse(batch, keep_cells)
+        self.account.check()
+
+    def read(self, keep_cells: bool = False) -> pd.DataFrame:
+        return pd.concat(list(self.batches(keep_cells)) or [self._parse([], keep_cells)])
+
+    def _data_rows(self, rows: Rows) -> Iterator[tuple[int, list[str]]]:
+        width, held = len(self.header), None
+        for number, row in enumerate(rows, self._number + 1):
+            if not (row and (row[0].strip(_PADDING) or "".join(row).strip(_PADDING))) or row == self.header:
+                continue
+            if held:
+                yield held
+                held = None
+            if len(row) > width and "".join(row[width:]).strip(_PADDING):
+                self.account.rows += 1
+                self._lose(
+                    number, f"it has {len(row)} fields and the header {width}; put quotes around text with a separator"
+                )
+            else:
+                held = number, row if len(row) == width else (row + [""] * width)[:width]
+        if held and not self._is_totals(held[1]):
+            yield held
+
+    def _is_totals(self, row: list[str]) -> bool:
+        filled = [(at, cell) for at, cell in enumerate(row) if cell.strip(_PADDING)]
+        (at, label), others = filled[0], filled[1:]
+        if not _TOTALS.fullmatch(fold(label[:40])) or any(re.search(r"^[^=]*[^\W\d_]{3}", cell) for _, cell in others):
+            return False
+        # Total is a firm too: in the name's column it needs the company of nothing but sums.
+        own = {self.positions.get(name) for name in ("nip", "regon", "province", "id")}
+        is_name = at in (self.positions.get("name"), self.positions.get("employer"))
+        return not is_name or ":" in label or (len(row) > 1 and not any(at in own for at, _ in others))
+
+    def _lose(self, number: int, reason: str) -> None:
+        if self.layout.all_rows:
+            raise UserError(f"{self.path}, row {number}: {reason}.")
+        self.account.lose(number, reason)
+
+    def _parse(self, batch: list[tuple[int, list[str]]], keep_cells: bool) -> pd.DataFrame:
+        numbers, rows = [number for number, _ in batch], [row for _, row in batch]
+        faults: dict[int, str] = {}
+        columns = {
+            column.name: self._column(column, [row[at] for row in rows], numbers, faults)
+            if (at := self.positions.get(column.name)) is not None
+            else [column.blank] * len(rows)
+            for column in self.layout.columns
+        }
+        table = pd.DataFrame(columns | ({"cells": rows} if keep_cells else {}), index=numbers, dtype=object)
+        for need in self.layout.filled:
+            cells = table[need.split("|")]
+            for number in table.index[np.asarray((cells.isna() | (cells == "")).all(axis=1))]:
+                faults.setdefault(number, f"it has no {need.replace('|', ' and no ')}")
+        self.account.rows += len(rows)
+        for number in sorted(faults):
+            self._lose(number, faults[number])
+        return table.drop(list(faults)) if faults else table
+
+    def _column(self, column: Column, cells: list[str], numbers: list[int], faults: dict[int, str]) -> list[Any]:
+        longest = LONGEST_FIELD if column.is_prose else LONGEST_VALUE
+        if max(map(len, cells), default=0) > longest:
+            number = next(number for number, cell in zip(numbers, cells, strict=True) if len(cell) > longest)
+            raise UserError(
+                f"{self.path}, row {number}: {column.name} is over the limit of {longest:,} characters. Shorten it."
+            )
+        if column.is_prose:
+            return [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
+        parsed, failed = {}, {}
+        for cell in dict.fromkeys(cells):
+            try:
+                parsed[cell] = self._value(column, cell)
+            except AmbiguousError as error:
+                raise UserError(f"{self.path}, row {numbers[cells.index(cell)]}: {error}.") from None
+            except ValueError as error:
+                parsed[cell], failed[cell] = column.blank, error
+        for number, cell in zip(numbers, cells, strict=True) if failed else ():
+            if isinstance(fault := failed.get(cell), UnknownValueError):
+                count, first = self.account.blanked.get(column.name, (0, SetAside(number, str(fault))))
+                self.account.blanked[column.name] = count + 1, first
+            elif fault:
+                named = str(fault).lower().startswith(column.name)
+                faults.setdefault(number, str(fault) if named else f"{column.name} {fault}")
+        return [parsed[cell] for cell in cells]
+
+    def _value(self, column: Column, cell: str) -> Any:
+        text = cell.strip(_PADDING)
+        if "\n" in text and self._sheet.delimiter:
+            separators = text.count(self._sheet.delimiter)
+            if separators >= len(self.header) - 1 > 0 and re.search(r"\d", text):
+                raise AmbiguousError("a quote opens here and takes in the rows after it. Close it, or double it")
+        if not text.isascii():
+            text = unicodedata.normalize("NFC", text)
+        if text[:1] == "'" and _GUARDED.match(text):
+            text = text[1:]  # Our own exports guard against formulas in this way.
+        if column.parse is None:
+            return text
+        return column.blank if not text or values.is_missing(text) else column.parse(text, self.options)

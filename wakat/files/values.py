@@ -1,0 +1,170 @@
+"""Reading one cell. Each function takes its trimmed, non-empty text."""
+
+import re
+
+from estimation.quarters import parse_quarter, quarter_label
+from linkage.identifiers import compact
+from linkage.places import province_code
+from linkage.text import fold
+from wakat.files.dates import day_number, parse_date
+from wakat.files.faults import AmbiguousError, UnknownValueError
+from wakat.files.options import ReadOptions
+
+_MISSING = frozenset(
+    {"na", "n/a", "#n/a", "#n/d", "nan", "nat", "null", "none", "brak", "b/d", "b.d.", "-", "–", "\\n"}
+)
+_SIZE_WORDS = {"mikro|micro|mal|small": "small", "sred|medium": "medium", "duz|large|big|wielk": "large"}
+_SIZE_LETTERS = {
+    "polish": {"M": "small", "S": "medium", "Ś": "medium", "D": "large"},
+    "english": {"S": "small", "M": "medium", "L": "large"},
+}
+# The last NACE Rev. 2 division of each section.
+_SECTIONS = dict(
+    zip((3, 9, 33, 35, 39, 43, 47, 53, 56, 63, 66, 68, 75, 82, 84, 85, 88, 93, 96, 98, 99), "ABCDEFGHIJKLMNOPQRSTU", strict=True)
+)  # fmt: skip
+
+
+def is_missing(text: str) -> bool:
+    """For columns that cannot hold such a word in earnest. A firm called NA is a firm."""
+    return text.lower() in _MISSING
+
+
+def code(text: str, _: ReadOptions) -> str:
+    """An id that a spreadsheet may have taken for a number."""
+    if re.fullmatch(r"\d[.,]\d+E\+\d+", text):
+        return compact(text, "id")
+    return re.sub(r'^="(.*)"$|^(\d+)[.,]0+$', r"\1\2", text)
+
+
+def nip(text: str, _: ReadOptions) -> str:
+    return text if text.isdigit() else compact(text, "NIP")
+
+
+def regon(text: str, _: ReadOptions) -> str:
+    return text if text.isdigit() else compact(text, "REGON")
+
+
+def day(text: str, options: ReadOptions) -> int:
+    return day_number(parse_date(text, options.month_first))
+
+
+def quarter(text: str, _: ReadOptions) -> str:
+    return quarter_label(parse_quarter(text))
+
+
+def period(text: str, options: ReadOptions) -> str:
+    """A quarter if it is one; counts may be of any period."""
+    try:
+        return quarter(text, options)
+    except ValueError:
+        return text
+
+
+def province(text: str, _: ReadOptions) -> str:
+    if found := province_code(text):
+        return found
+    raise UnknownValueError(f'"{text[:40]}" is not a province')
+
+
+def number(text: str, options: ReadOptions) -> float:
+    """Read a number with spaces, or with either decimal mark.
+
+    >>> [number(text, ReadOptions()) for text in ("8 900", "8,900", "8900,0", "1.234,5")]
+    [8900.0, 8900.0, 8900.0, 1234.5]
+    """
+    digits, decimal = re.sub(r"""[\s'’="]""", "", text), options.decimal
+    if decimal is None:
+        if re.fullmatch(r"[1-9]\d{0,2}[.,]000", digits):
+            raise AmbiguousError(
+                f'"{text}" may or may not be thousands. Name the decimal mark: --decimal , or --decimal .'
+            )
+        grouped = re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*", digits)
+        decimal = "" if grouped else max(",.", key=digits.rfind)
+    plain = "".join("." if mark == decimal else "" if mark in ",." else mark for mark in digits)
+    if not re.fullmatch(r"\+?\d{1,12}(?:\.\d*)?(?:[eE]\+?0?\d)?", plain):
+        raise ValueError(f'"{text[:40]}" is not a number of 0 or more')
+    return float(plain)
+
+
+def count(text: str, options: ReadOptions) -> int:
+    value = number(text, options)
+    if not value.is_integer():
+        raise ValueError(f'"{text}" is not a whole number')
+    return int(value)
+
+
+def vacancies(text: str, options: ReadOptions) -> int | None:
+    """Pracuj writes "szukamy wielu kandydatów / wakaty: 3", or the words alone."""
+    if re.search(r"[^\W\d_]{2}", text):
+        found = re.search(r"\d{1,6}", text)
+        return int(found[0]) if found else None
+    return count(text, options)
+
+
+def size(text: str, options: ReadOptions) -> str:
+    """Read a size class. A lone letter is kept for `size_letters`, which needs the whole column.
+
+    >>> [size(text, ReadOptions()) for text in ("Duże", "10-49", "do 9", "50+", "1 200")]
+    ['large', 'medium', 'small', 'large', 'large']
+    """
+    if text.upper() in ("M", "S", "Ś", "D", "L"):
+        return text.upper()
+    plain = fold(text)
+    if not re.search(r"\d", text) or "(" in text:
+        found = [name for starts, name in _SIZE_WORDS.items() if re.search(rf"\b(?:{starts})", plain)]
+        if len(found) == 1 and not re.search(r"\d", text):
+            return found[0]
+    bounds = [int(number(each, options)) for each in re.findall(r"\d{1,3}(?:[\s.,]\d{3})+|\d+(?:[.,]\d+)?", text)]
+    if len(bounds) == 1:
+        if re.search(r"<(?!=)|ponizej|mniej niz|under|less|fewer", text + plain):
+            bounds = [0, bounds[0] - 1]
+        elif re.search(r">(?!=)|powyzej|ponad|over|more than", text + plain):
+            bounds = [bounds[0] + 1, 10**9]
+        elif re.search(r"[+≥>]|wiecej|more", text + plain):
+            bounds.append(10**9)
+        elif re.search(r"[≤<]|\b(?:do|up to|mniej)\b", text + " " + plain):
+            bounds.append(0)
+    classes = {"small" if bound < 10 else "medium" if bound < 50 else "large" for bound in bounds}
+    if len(classes) != 1 or len(bounds) > 2 or text.startswith("-"):
+        raise UnknownValueError(f'"{text[:40]}" is not one size class (up to 9, 10-49, 50 or more)')
+    return classes.pop()
+
+
+def size_letters(letters: set[str], language: str | None) -> dict[str, str]:
+    fitting = [
+        meaning for name, meaning in _SIZE_LETTERS.items() if letters <= set(meaning) and language in (None, name)
+    ]
+    if letters and len(fitting) != 1:
+        raise AmbiguousError(
+            f"the size letters {', '.join(sorted(letters))} do not settle the language. Add --sizes polish (M, S, D) "
+            "or --sizes english (S, M, L), or write the sizes out"
+        )
+    return fitting[0]
+
+
+def sector(text: str, _: ReadOptions) -> str:
+    plain = fold(text)
+    return "public" if "publi" in plain else "private" if re.search("pr[iy][vw]at", plain) else text
+
+
+def nace(text: str, _: ReadOptions) -> str:
+    """The section's letter, from the letter or from a code such as 47.11.Z."""
+    if division := re.match(r"\d(?=[.,])|\d\d", text):
+        return next(letter for last, letter in _SECTIONS.items() if int(division[0]) <= last)
+    if letter := re.match(r"(?:sekcja |section )?([a-v])(?![a-z])", fold(text)):
+        return letter[1].upper()
+    raise UnknownValueError(f'"{text[:40]}" is not a NACE section or code')
+
+
+def stratum(text: str, _: ReadOptions) -> str:
+    plain = fold(text)
+    if plain in ("total", "razem", "ogolem", "suma", "all"):
+        return "total"
+    words = [word for word in plain.split() if word not in ("i", "and")]
+    found = [
+        name
+        for word in words
+        for starts, name in _SIZE_WORDS.items()
+        if re.fullmatch(rf"(?:{starts})(?:ni)?[aeyi]?", word)
+    ]
+    return "_".join(found) if found and len(found) == len(words) else text

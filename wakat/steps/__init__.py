@@ -1,0 +1,1 @@
+"""The steps that join the packages: each is what one command does, without the printing."""

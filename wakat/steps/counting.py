@@ -1,0 +1,132 @@
+"""From ads and links to who is in which list."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from estimation.capture import STUDY_SPLIT, capture_table, column_of
+from estimation.flaws import FLAWS
+from estimation.quarters import quarter_label
+from estimation.scope import KEPT, MAX_AGE, at_quarter_ends, judge
+from linkage.outcome import NONE, OUTSIDE, REVIEW
+from wakat.errors import UserError
+from wakat.steps.links import NO_ENTITY, current_links, entities_by_id
+from wakat.workspace.database import Connection, frame, scalar, transaction
+from wakat.workspace.editions import required_editions
+
+_AD_COLUMNS = "flaw, quarter, open_quarters, published, mention, vacancies"
+_NO_LINK = -1
+SOUND_ADS = "open_quarters > 0 AND flaw = ''"
+OPEN_ADS = "open_quarters > 0"
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Ads at quarter ends, each with the `step` that dropped it, and the links that they were judged by."""
+
+    db: Connection
+    ads: pd.DataFrame
+    links: pd.DataFrame
+
+    @classmethod
+    def of(
+        cls, db: Connection, quarter: int | None = None, max_age: int = MAX_AGE, where: str = SOUND_ADS, more: str = ""
+    ) -> "Tally":
+        """`where` spares reading the ads that the caller will not look at; `more` names further columns."""
+        with transaction(db, "DEFERRED"):
+            editions = required_editions(db)
+            last = scalar(db, "SELECT max(first_quarter) FROM mentions")
+            if last is None:
+                raise UserError(
+                    "The workspace has no ads. Load some with: wakat import cbop FILE, and import pracuj FILE"
+                )
+            ads = frame(db, f"SELECT {_AD_COLUMNS}{more and ', ' + more} FROM ads WHERE {where}")
+            links = current_links(db)
+            placed = frame(db, "SELECT link, mention FROM mention_links").astype("int64")
+            mentions = frame(
+                db, "SELECT id, source = 'cbop' AS in_cbop, employer != '' AS is_named, is_foreign FROM mentions"
+            )
+        numbers = {
+            "quarter": "int64",
+            "open_quarters": "int64",
+            "mention": "int64",
+            "published": float,
+            "vacancies": float,
+        }
+        ads = ads.astype(numbers)
+        ads = at_quarter_ends(ads, quarter or max(last, ads["quarter"].max() if len(ads) else 0))
+        if quarter is not None:
+            ads = ads[ads["quarter"] == quarter].reset_index(drop=True)
+        mention = pd.Index(mentions["id"]).get_indexer(ads["mention"])
+        for name in ("in_cbop", "is_named", "is_foreign"):
+            ads[name] = mentions[name].to_numpy(bool)[mention]
+        at = np.full(len(ads), _NO_LINK)
+        placed["at"] = links.index.get_indexer(placed["link"])
+        for edition in editions:
+            own = placed[np.append(links["edition"].to_numpy(), 0)[placed["at"]] == edition.id]
+            served = ads["quarter"].between(edition.start, edition.stop - 1).to_numpy()
+            at[served] = np.append(own["at"], _NO_LINK)[pd.Index(own["mention"]).get_indexer(ads["mention"][served])]
+        ads["link"] = np.append(links.index, _NO_LINK)[at]
+        ads["entity"] = np.append(links["entity"], NO_ENTITY)[at]
+        ads["is_linked"], ads["flawed"] = ads["entity"] != NO_ENTITY, ads["flaw"].map(FLAWS)
+        ads["is_pending"] = (at == _NO_LINK) & ads["is_named"] & (ads["quarter"] >= editions[0].start)
+        return cls(db, ads.assign(step=judge(ads, max_age)), links)
+
+    def require_links(self) -> None:
+        """Counting with employers left out would give a wrong figure and no sign of it."""
+        pending = self.ads[self.ads["is_pending"] & (self.ads["step"] == "frame")]
+        if len(pending):
+            periods = ", ".join(map(quarter_label, sorted(pending["quarter"].unique())))
+            raise UserError(f"Some employers of {periods} have not been linked yet. Run: wakat link")
+
+    def with_age_limit(self, max_age: int) -> "Tally":
+        return Tally(self.db, self.ads.assign(step=judge(self.ads, max_age)), self.links)
+
+    @cached_property
+    def entities(self) -> pd.DataFrame:
+        """One row for each quarter and entity in either list."""
+        kept = self.ads[self.ads["step"] == KEPT]
+        vacancies = kept["vacancies"].fillna(1).astype("int64")  # An ad that gives no number offers one job.
+        sums = pd.DataFrame(
+            {
+                "cbop_ads": kept["in_cbop"],
+                "pracuj_ads": ~kept["in_cbop"],
+                "vacancies": vacancies,
+                "cbop_vacancies": vacancies * kept["in_cbop"],
+                "pracuj_vacancies": vacancies * ~kept["in_cbop"],
+            }
+        )
+        rows = sums.groupby([kept["quarter"], kept["entity"]]).sum().reset_index()
+        rows = rows.join(entities_by_id(self.db, rows["entity"], "size, sector, nace, province"), on="entity")
+        return rows.assign(
+            period=labels(rows["quarter"]), in_cbop=rows["cbop_ads"] > 0, in_pracuj=rows["pracuj_ads"] > 0
+        )
+
+    def counts(self, by: str = STUDY_SPLIT) -> pd.DataFrame:
+        return capture_table(self.entities, by)
+
+    def require_column(self, by: str) -> None:
+        if len(self.entities) and not (self.entities[column_of(by)] != "").any():
+            raise UserError(
+                f"The register gives no {column_of(by)}, and the model needs strata. Import a register that has it, "
+                "choose another split with --by, or assume independence with --dependence none."
+            )
+
+    @cached_property
+    def unlinked(self) -> pd.DataFrame:
+        """One row for each quarter and link that would count if it had an entity."""
+        rows = self.ads.loc[(self.ads["step"] == "frame") & (self.ads["link"] != _NO_LINK), ["quarter", "link"]]
+        rows = rows.drop_duplicates().join(self.links[["source", "status", "evidence"]], on="link")
+        return rows.assign(
+            period=labels(rows["quarter"]),
+            in_review=rows["status"] == REVIEW,
+            unidentified=(rows["status"] == NONE) & ~rows["evidence"].isin((OUTSIDE, "clerk")),
+        )
+
+
+def labels(quarters: pd.Series) -> pd.Series:
+    return quarters.map({quarter: quarter_label(quarter) if quarter else "" for quarter in quarters.unique()}).astype(
+        object
+    )

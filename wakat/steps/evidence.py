@@ -1,0 +1,73 @@
+"""Gathering from the workspace what the engine needs to know of each employer."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import pandas as pd
+
+from estimation.flaws import is_hidden
+from linkage.engine import Employer, Mention
+from linkage.identifiers import Identifiers
+from linkage.index import Index
+from linkage.known_names import KnownNames
+from wakat.workspace.database import Connection
+from wakat.workspace.editions import Edition
+from wakat.workspace.employers import is_known_by_name
+
+
+@dataclass
+class Case:
+    """An employer, and where its ads are."""
+
+    source: str
+    key: str
+    employer: Employer
+    mentions: list[tuple[int, str, str, int]]  # id, name as typed, province, ads
+    first_quarter: int
+    last_quarter: int
+
+    def usual_name(self, province: str | None) -> str:
+        counts: Counter[str] = Counter()
+        for _, name, here, ads in self.mentions:
+            counts[name] += ads if province in (None, here) else 0
+        return min(counts, key=lambda name: (-counts[name], name))
+
+
+def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
+    """Every employer with an ad in the edition's quarters. Later ads are not evidence, so they cannot move the past."""
+    rows = db.execute(
+        """SELECT source, employer, id, name, nip, regon, text_nips, ads, first_quarter, last_quarter, province, town
+        FROM mentions WHERE employer != '' AND first_quarter < ? AND last_quarter >= ?""",
+        (edition.stop, edition.start),
+    ).fetchall()
+    provinces = index.fill_provinces([row[-2] for row in rows], [row[-1] for row in rows])
+    cases: dict[tuple[str, str], Case] = {}
+    for (source, key, mention, name, nip, regon, text_nips, ads, first, last, _, town), province in zip(
+        rows, provinces, strict=True
+    ):
+        case = cases.get((source, key))
+        if case is None:
+            case = cases[source, key] = Case(
+                source, key, Employer([], may_split=is_known_by_name(key)), [], first, last
+            )
+        employer = case.employer
+        employer.mentions.append(Mention("" if key[0] in "|#" and is_hidden(name) else name, province, town))
+        if (nip or regon) and (nip, regon) not in employer.identifiers:
+            employer.identifiers.append(Identifiers(nip, regon))
+        employer.text_nips += text_nips.split()
+        case.mentions.append((mention, name, province, ads))
+        case.first_quarter, case.last_quarter = min(first, case.first_quarter), max(last, case.last_quarter)
+    return list(cases.values())
+
+
+def known_names(db: Connection, edition: Edition, index: Index, cases: list[Case]) -> KnownNames:
+    """Names of local units, and the names under which employers gave an entity's identifier."""
+    names: dict[int, set[tuple[str, str]]] = defaultdict(set)
+    for entity, name in db.execute("SELECT entity, name FROM other_names WHERE entity BETWEEN ? AND ?", edition.ids):
+        names[entity - edition.base].add((name, ""))
+    for case in cases:
+        rows = {row for each in case.employer.identifiers for row in index.directory.rows(each)}
+        if len(rows) == 1:
+            names[rows.pop()].update((mention.name, mention.province) for mention in case.employer.mentions)
+    table = [(row, name, province) for row, found in names.items() for name, province in found]
+    return KnownNames(pd.DataFrame(table, columns=["row", "name", "province"]), index)

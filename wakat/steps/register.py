@@ -1,0 +1,103 @@
+"""Reading a register, and storing it as an edition."""
+
+import hashlib
+from itertools import count
+from pathlib import Path
+
+import pandas as pd
+
+from linkage.arrays import string_bytes, strings
+from linkage.postings import MOST_ROWS
+from linkage.register import TEXT, Register, prepare_register
+from wakat.errors import UserError
+from wakat.files import layouts, values
+from wakat.files.faults import AmbiguousError
+from wakat.files.options import ReadOptions
+from wakat.files.reader import Account, Table
+from wakat.files.unpacking import digest
+from wakat.steps.imports import Imported, record_import
+from wakat.terminal import Tell, counted, progress
+from wakat.workspace.database import Connection, scalar, transaction
+from wakat.workspace.editions import ROW_BITS
+
+_COLUMNS = ["regon", "nip", "name", "province", "town", "size", "sector", "nace"]
+
+
+def read_register(
+    path: Path, options: ReadOptions, layout: layouts.Layout = layouts.REGISTER
+) -> tuple[Register, Account]:
+    with progress(f"Reading {path.name}") as tell:
+        table = Table(path, layout, options, tell)
+        batches = [batch[list(table.positions)].astype(TEXT) for batch in table.batches()]
+        if not batches:
+            raise UserError(f"{path} has a header but no rows. Check that it was saved whole.")
+        rows = pd.concat(batches)
+        del batches
+        if len(rows) > MOST_ROWS:
+            raise UserError(f"{path} is over the limit of {MOST_ROWS:,} rows. Keep only the entities of your frame.")
+        if "size" in rows:
+            try:
+                letters = values.size_letters({size for size in rows["size"].unique() if len(size) == 1}, options.sizes)
+            except AmbiguousError as error:
+                raise UserError(f"{path}: {error}.") from None
+            rows["size"] = rows["size"].replace(letters)
+        register = prepare_register(rows)
+    for number in rows.index[register.unidentified]:
+        table.account.lose(int(number), "neither its REGON nor its NIP is a number that can identify it")
+    table.account.check()
+    return register, table.account
+
+
+def import_register(db: Connection, path: Path, start: int, options: ReadOptions) -> Imported:
+    """An edition with the same start as an earlier one takes its place; the earlier one is kept."""
+    register, account = read_register(path, options)
+    result, content = Imported(), _content_digest(register)
+    result.add(account)
+    merged, result.rows = result.rows - len(register.entities), len(register.entities)
+    if merged:
+        result.warnings.append(
+            f"Merged {counted(merged, 'row')} into other rows of the same entity (local units, repeats)."
+        )
+    if register.unchecked:
+        result.warnings.append(
+            f"Kept {counted(register.unchecked, 'entity', 'entities')} whose identifier fails its checksum."
+        )
+    with progress("Storing the register") as tell, transaction(db):
+        current = scalar(db, "SELECT id FROM editions WHERE start = ? AND is_current", start)
+        edition = scalar(db, "SELECT id FROM editions WHERE start = ? AND digest = ?", start, content)
+        if edition is None:
+            row = (start, content, len(register.entities))
+            edition = db.execute("INSERT INTO editions VALUES (NULL, ?, ?, ?, 0)", row).lastrowid or 0
+            _store(db, edition << ROW_BITS, register, tell)
+        if edition != current:
+            result.new = result.rows
+            db.execute("UPDATE editions SET is_current = (id = ?) WHERE start = ?", (edition, start))
+            db.execute("DELETE FROM index_parts WHERE edition = ?", (current,))
+            if current is not None:
+                result.warnings.append(
+                    "This edition replaces the one that served the same quarters, so their estimates can change. To "
+                    "keep those, import the earlier file again, and this one with --from QUARTER."
+                )
+        record_import(db, "register", path, digest(path), f"{start} {options}", account)
+    return result
+
+
+def _content_digest(register: Register) -> str:
+    content = hashlib.sha256()
+    for column in [*(register.entities[name] for name in _COLUMNS), register.other_names["name"]]:
+        for array in string_bytes(strings(column)):
+            content.update(array.data)
+    return content.hexdigest()
+
+
+def _store(db: Connection, base: int, register: Register, tell: Tell) -> None:
+    entities = register.entities
+    for start in range(0, len(entities), 50_000):
+        columns = [entities[name].iloc[start : start + 50_000].tolist() for name in _COLUMNS]
+        db.executemany("INSERT INTO entities VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", zip(count(base + start), *columns))
+        tell(start, len(entities))
+    others = register.other_names
+    db.executemany(
+        "INSERT OR IGNORE INTO other_names VALUES (?, ?)",
+        zip((others["row"] + base).tolist(), others["name"], strict=True),
+    )

@@ -1,0 +1,125 @@
+"""Opening a workspace safely, and saying what to do when SQLite cannot go on."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from wakat.errors import UserError
+
+APPLICATION_ID = 0x57414B54  # "WAKT"
+FORMAT_VERSION = 1  # The number of migrations.
+_WAIT_SECONDS = 30
+
+Connection = sqlite3.Connection
+
+
+@contextmanager
+def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
+    if path.is_dir():
+        raise UserError(f"{path} is a folder. Give --db the name of a file.")
+    if not create and not path.exists():
+        raise UserError(f"There is no workspace at {path}. Start one with: wakat import register FILE")
+    try:
+        with closing(connect(path)) as db:
+            _bring_up_to_date(db, path, create)
+            yield db
+    except sqlite3.Error as error:
+        if advice := explain(error, path):
+            raise UserError(advice) from None
+        raise
+
+
+def connect(path: Path) -> Connection:
+    try:
+        wait = float(os.environ.get("WAKAT_WAIT", _WAIT_SECONDS))
+    except ValueError:
+        raise UserError("WAKAT_WAIT must be a number of seconds.") from None
+    db = sqlite3.connect(path, timeout=wait, isolation_level=None)
+    db.execute("PRAGMA synchronous = FULL")
+    db.execute("PRAGMA cache_size = -200000")
+    db.execute("PRAGMA journal_size_limit = 67108864")
+    return db
+
+
+def explain(error: sqlite3.Error, path: Path) -> str:
+    full = f"The disk that holds {path} is full or failing. The unfinished step was undone; free some space and run it again."
+    locked = f"{path} is locked by another program. Wait until that ends, or close it, and run the command again."
+    return {
+        sqlite3.SQLITE_BUSY: locked,
+        sqlite3.SQLITE_LOCKED: locked,
+        sqlite3.SQLITE_FULL: full,
+        sqlite3.SQLITE_IOERR: full,
+        sqlite3.SQLITE_READONLY: f"{path} is read-only. Allow writing to it and to its folder, or work on a copy.",
+        sqlite3.SQLITE_CANTOPEN: f"Cannot open {path}. Check that its folder exists and that you may write there.",
+        sqlite3.SQLITE_NOTADB: f"{path} is not a wakat workspace. Name another file with --db.",
+        sqlite3.SQLITE_CORRUPT: f"{path} is damaged. Go back to a backup of it.",
+    }.get(getattr(error, "sqlite_errorcode", 0) & 0xFF, "")
+
+
+def _bring_up_to_date(db: Connection, path: Path, create: bool) -> None:
+    version, is_new = scalar(db, "PRAGMA user_version"), not scalar(db, "SELECT count(*) FROM sqlite_master")
+    if is_new and not create:
+        raise UserError(f"{path} holds nothing yet. Start with: wakat import register FILE")
+    if not is_new and scalar(db, "PRAGMA application_id") != APPLICATION_ID:
+        raise UserError(f"{path} is not a wakat workspace. Name another file with --db.")
+    if version > FORMAT_VERSION:
+        raise UserError(
+            f"{path} was written by a newer wakat (format {version}; this one reads {FORMAT_VERSION}). Upgrade wakat."
+        )
+    if version == FORMAT_VERSION:
+        return
+    from sqlite_utils import Database
+
+    from wakat.workspace.migrations import migrations
+
+    if is_new:
+        db.execute("PRAGMA page_size = 16384")
+        db.execute("PRAGMA journal_mode = WAL")
+    else:
+        _back_up(db, path.with_name(f"{path.name}.format-{version}.backup"))
+    with transaction(db):
+        migrations.apply(Database(db, execute_plugins=False))
+        db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+def _back_up(db: Connection, path: Path) -> None:
+    from wakat.files.writer import replacing
+
+    with replacing(path) as draft, closing(sqlite3.connect(draft)) as copy:
+        db.backup(copy)
+
+
+@contextmanager
+def transaction(db: Connection, mode: str = "IMMEDIATE") -> Iterator[None]:
+    """All or nothing. "DEFERRED" gives a reader one state of the workspace while others write."""
+    if db.in_transaction:
+        yield
+        return
+    db.execute(f"BEGIN {mode}")
+    with db:
+        yield
+
+
+def scalar(db: Connection, sql: str, *parameters: Any) -> Any:
+    row = db.execute(sql, parameters).fetchone()
+    return row[0] if row else None
+
+
+def frame(db: Connection, sql: str, *parameters: Any) -> Any:
+    import pandas as pd
+
+    cursor = db.execute(sql, parameters)
+    return pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
+
+
+def setting(db: Connection, name: str, default: Any = None) -> Any:
+    value = scalar(db, "SELECT value FROM settings WHERE name = ?", name)
+    return default if value is None else value
+
+
+def set_setting(db: Connection, name: str, value: Any) -> None:
+    db.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (name, value))
