@@ -68,7 +68,10 @@ def runs_away(result: Estimate) -> bool:
 
 def warnings(result: Estimate, table: Floats) -> Iterator[str]:
     if reason := lacks_line(result, table):
-        yield f"{reason}. The figure comes only from the paper's bounds, has no standard error, and must not be published."
+        yield (
+            f"{reason}. The figure comes only from the paper's bounds, "
+            "has no standard error, and must not be published."
+        )
     if result.on_bound:
         other = "positive" if result.dependence == "negative" else "negative"
         points_away = not reason and (line(table[None])[1][0] < 0) == (other == "positive")

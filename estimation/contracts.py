@@ -28,7 +28,7 @@ _CIVIL_FIELD = re.compile(
 _CONTRACT = r"um[oó]w\pL*"
 _OFFER = r"(?:oferujemy|zapewniamy|proponujemy|zapraszamy na|we offer)"
 WORTH_READING = (
-    r"zlecen|dzie[lł]o|agencyjn|cywilno|b2b|samozatr|gospodarcz|mandate|civil|sta[zż]|praktyk|wolont|internship"
+    r"zlecen|dzie[lł]o|agencyjn|cywilno|b2b|samozatr|dzia[lł]alno|mandate|civil|sta[zż]|praktyk|wolont|internship"
 )
 OFFERS_EMPLOYMENT = (
     rf"{_CONTRACT} (?:o|na) (?:prac[eę]|czas|okres pr[oó]bny|zast[eę]pstwo)|(?:lub|albo|/|,) ?o prac[eę]|\buop\b"
@@ -41,6 +41,7 @@ OFFERS_CIVIL_CONTRACT = (
     r"|umow[aę][ -]+(?:zlecen|o dzie[lł]o|agencyjn|cywilno|b2b)|kontrak\pL* \(?b2b|b2b contract\b|contract: b2b"
     r"|(?:oparciu o|podstawie|zasad\pL+|formie|forma \pL+:|zatrudnieni\pL(?: na)?|wsp[oó][lł]prac\pL(?: na)?) \(?b2b"
     r"|samozatrudnieni|(?:oparciu o|ramach|podstawie|zasadzie) (?:w[lł]asn\pL+ )?dzia[lł]alno\pL+ gospodarcz"
+    r"|(?:prowadzeni\pL|wymagan\pL+:?|o|zasadach|za[lł]o[zż]eni\pL|otwarci\pL) ?w[lł]asn\pL+ dzia[lł]alno"
     r"|mandate contract|contract of mandate|civil(?: law)? contract"
 )
 OFFERS_INTERNSHIP = (
@@ -52,8 +53,10 @@ OFFERS_INTERNSHIP = (
 OUT_OF_CONTEXT = (
     r"(?:(?:minimum|min\.?|co najmniej|wymagan\pL+|uko[nń]czon\pL+|odbyt\pL+)[^.;\n]{0,25}sta[zż]\pL*|sta[zż]\pL* "
     r"(?:pracy|zawodow|w zawodzie|na (?:podobnym )?stanowisku)|(?:dobre|najlepsze) praktyki)"
+    r"|prac\pL[^.;:\n]{0,30} (?:lub|albo) (?:\pL+ )?(?:sta[zż]|praktyki)"
+    r"|mile widzian\pL+:? ?(?:\pL+ )?w[lł]asn\pL+ dzia[lł]alno\pL+|w[lł]asn\pL+ dzia[lł]alno\pL+ (?:\pL+ ){1,2}atutem"
     r"|(?:sporz[aą]dzani|przygotowywani|rozliczani|obs[lł]ug|naliczani|ewidencj|zawierani|znajomo[sś])\pL*"
-    rf"[^.;:\n]{{0,40}}?um[oó]w(?: |-)(?:o prac[eę]|zlece\pL+|cywilno\pL*|o dzie[lł]o)"
+    rf"[^.;:\n]{{0,40}}?um[oó]w[ -]+(?:o prac[eę]|zlece\pL+|cywilno\pL*|o dzie[lł]o)"
     rf"|(?:\bnie|\bbez)(?: oferujemy| zatrudniamy| jest to| na| w ramach)* (?:{_CONTRACT} (?:o prac[eę]|zlece\pL+)|b2b)"
 )
 

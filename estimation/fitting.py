@@ -56,7 +56,7 @@ def fit(tables: Floats, positive: bool = False, start: Floats | None = None) -> 
         theta = np.column_stack([1 / (1 + k), np.where(np.abs(alpha) < 1e-12, 0, alpha), p2])
         found = (tables[..., 0] + tables[..., 1]) * (1 + k[:, None])
     exact = ((theta >= 0) & (theta <= 1)).all(1) & (theta[:, 0] > 0) & (tables.shape[1] == 2)
-    on_bound = ((theta[:, 2:] <= 0) | (theta[:, 2:] >= 1)).any(1)
+    on_bound = np.asarray(((theta[:, 2:] <= 0) | (theta[:, 2:] >= 1)).any(1))
     if (rest := np.flatnonzero(~exact)).size:
         caps = caps_of(tables[rest], positive)
         theta[rest] = _search(tables[rest], caps, positive, theta[rest], start)

@@ -1,6 +1,7 @@
 """The scope rules that an ad alone can answer, whatever the quarter and the links."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -66,9 +67,8 @@ def find_flaws(ads: pd.DataFrame, source: str) -> Array:
     return np.select([np.asarray(test, bool) for test in tests], list(FLAWS), "").astype(object)
 
 
-def _each(column: pd.Series, test: object) -> Array:
-    codes, values = pd.factorize(column)
-    return np.asarray(values.map(test), bool)[codes]
+def _each(column: pd.Series, test: Callable[[str], bool]) -> Array:
+    return np.array(column.map({value: test(value) for value in column.unique()}), bool)
 
 
 def _kind_of_work(ads: pd.DataFrame) -> Array:

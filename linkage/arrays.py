@@ -97,8 +97,7 @@ def glue(first: Array, second: Array, second_length: Array | int) -> Array:
 def scramble(hashes: Array) -> Array:
     """Spread a hash over all its bits (the finaliser of SplitMix64)."""
     mixed: Array = (hashes ^ (hashes >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return mixed
+    return np.asarray((mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB))
 
 
 def in_threads(work: Callable[[_In], _Out], items: Iterable[_In]) -> Iterator[_Out]:

@@ -26,6 +26,7 @@ from linkage.outcome import (
 from linkage.reasons import reason_text
 
 _Query = tuple[str, str, str]
+_TRAVELLER = 0.8
 
 
 class Mention(NamedTuple):
@@ -118,19 +119,24 @@ class Engine:
         namesakes = {candidate.row for candidate in together if candidate.is_namesake}
         if not employer.may_split or (len(namesakes) < 2 and len(favourites) < 2):
             return {EVERYWHERE: self._weigh(together)}
+        # A name that advertises where no namesake has its seat travels, so a namesake at home is weaker evidence.
+        seats = {f"{self.matcher.index.records.provinces[row]:02}" for row in namesakes | favourites}
+        trust = _TRAVELLER if len(provinces) > 1 and set(provinces) - seats - {""} and len(namesakes) > 1 else 1
         return {
-            province: self._weigh([each for query, found in scored.items() if query[1] == province for each in found])
+            province: self._weigh(
+                [each for query, found in scored.items() if query[1] == province for each in found], trust
+            )
             for province in provinces
         }
 
-    def _weigh(self, scored: list[_Scored]) -> Outcome:
+    def _weigh(self, scored: list[_Scored], trust: float = 1) -> Outcome:
         best: dict[int, _Scored] = {}
         for candidate in sorted(scored, key=lambda each: (-each.score, each.row, each.reasons)):
             best.setdefault(candidate.row, candidate)
         odds = [math.exp(min(candidate.score, 40)) for candidate in best.values()]
         total = 1 + sum(odds)
         candidates = [
-            Candidate(each.row, round(share / total, 6), reason_text(each.reasons))
+            Candidate(each.row, round(trust * share / total, 6), reason_text(each.reasons))
             for each, share in zip(best.values(), odds, strict=True)
         ]
         if not candidates:

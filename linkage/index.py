@@ -130,7 +130,7 @@ _PARTS = (Records, Directory, Names, Vocabulary)
 
 
 def _flatten(part: Any, prefix: str) -> dict[str, Array]:
-    arrays = {}
+    arrays: dict[str, Array] = {}
     for field in dataclasses.fields(part):
         value, name = getattr(part, field.name), prefix + field.name
         if field.type in _PARTS:

@@ -34,7 +34,8 @@ SPELLINGS = (
         "sp. z o.o.",
         rf"(?: ?{_COMPANY} *z *(?:[o0] *[o0](?: *o)?|o(?:g|rgr|rgan?icz|ran){_LETTERS}*{_LIABILITY}|o +odp{_LETTERS}*)"
         rf"| {_COMPANY} +(?:o *o|z *o|ogr(?:anicz{_LETTERS}*)?{_LIABILITY})"
-        rf"| (?:s +)?(?:z +o *o|zo +o|z +ogr(?:anicz{_LETTERS}*)? +odp{_LETTERS}*)| {_COMPANY} +z *$| sp +z(?: +z +o *o)?)(?: |$)",
+        rf"| (?:s +)?(?:z +o *o|zo +o|z +ogr(?:anicz{_LETTERS}*)? +odp{_LETTERS}*)"
+        rf"| {_COMPANY} +z *$| sp +z(?: +z +o *o)?)(?: |$)",
     ),
     Spelling(
         Form.JOINT_STOCK_PARTNERSHIP,
@@ -54,7 +55,8 @@ SPELLINGS = (
     Spelling(
         Form.FOREIGN,
         "foreign",
-        r" (?:gmbh(?: +co +kg)?|ltd|limited|llc|llp|inc|plc|b *v|n +v|s *r *[ol]|s *a *r *l|uab|kft|oy|aps|ag *$)(?: |$)",
+        r" (?:gmbh(?: +co +kg)?|ltd|limited|llc|llp|inc|plc|b *v|n +v"
+        r"|s *r *[ol]|s *a *r *l|uab|kft|oy|aps|ag *$)(?: |$)",
     ),
     Spelling(Form.SOME_COMPANY, "spółka", r" (?:sp[oó][lł]k[aą]|s +ka|sp(?:[oó][lł]?k?)? *$)(?: |$)"),
 )

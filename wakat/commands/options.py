@@ -89,7 +89,8 @@ def reads_tables(*extra: str) -> Callable[[Callable[..., None]], Callable[..., N
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
             given = {name: arguments.pop(name) for name in names}
-            command(**arguments, reading=ReadOptions(**given | {"columns": tuple(given["columns"] or ())}))
+            given["columns"] = tuple(given["columns"] or ())
+            command(**arguments, reading=ReadOptions(**given))
 
         own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
         flags = [

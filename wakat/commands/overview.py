@@ -17,7 +17,7 @@ def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where its files go.")] = Path("wakat-demo"),
     seed: Seed = 0,
 ) -> None:
-    """Run every step on a simulated market, and compare with its truth.
+    """Run every step on a simulated market of known size.
 
     Example: wakat demo
     """

@@ -27,7 +27,8 @@ _TEXTS = (
     "Szukamy osoby, która zna dobre praktyki w zawodzie.",
 )
 _COLUMNS = {
-    "cbop": "id employer nip regon title published expires archived province town country contract vacancies description",
+    "cbop": "id employer nip regon title published expires archived province town country contract vacancies "
+    "description",
     "pracuj": "id url employer title published expires archived place contract level description",
     "answers": "id regon",
 }
@@ -148,16 +149,17 @@ class _Advertiser:
         )  # fmt: skip
         ad["nip"], ad["regon"] = typed[max(0, int(nip) % 12 - 7)]
         name = "kontakt przez PUP" if rng.random() < 0.01 else firm.advertised if int(nip) % 2 else firm.name
-        place = {"province": province, "town": town, "country": "Polska"}
-        return (
-            ad
-            | place
-            | {"employer": name, "contract": "Umowa o pracę na czas określony", "vacancies": rng.choice((1, 1, 2, 5))}
-        )
+        ad |= {"province": province, "town": town, "country": "Polska"}
+        return ad | {
+            "employer": name,
+            "contract": "Umowa o pracę na czas określony",
+            "vacancies": rng.choice((1, 1, 2, 5)),
+        }
 
     def stray(self, source: str, firm: Firm, end: date) -> Ad:
         """An ad that one rule or another must drop."""
-        rng, nobody = self.rng, {"nip": "", "regon": "", "answer": "", "description": ""}
+        rng = self.rng
+        nobody: Ad = {"nip": "", "regon": "", "answer": "", "description": ""}
         faults: list[Ad] = [
             _dates(end, 50, 30),
             _dates(end, 20, 30) | {"archived": end - timedelta(days=3)},

@@ -191,10 +191,8 @@ class Table:
 
     def _value(self, column: Column, cell: str) -> Any:
         text = cell.strip(_PADDING)
-        if "\n" in text and self._sheet.delimiter:
-            separators = text.count(self._sheet.delimiter)
-            if separators >= len(self.header) - 1 > 0 and re.search(r"\d", text):
-                raise AmbiguousError("a quote opens here and takes in the rows after it. Close it, or double it")
+        if "\n" in text and self._holds_rows(text, self.positions[column.name]):
+            raise AmbiguousError("a quote opens here and takes in the rows after it. Close it, or double it")
         if not text.isascii():
             text = unicodedata.normalize("NFC", text)
         if text[:1] == "'" and _GUARDED.match(text):
@@ -202,3 +200,10 @@ class Table:
         if column.parse is None:
             return text
         return column.blank if not text or values.is_missing(text) else column.parse(text, self.options)
+
+    def _holds_rows(self, text: str, at: int) -> bool:
+        """Whether a cell's lines have just the separators that the end of one row and the start of another would."""
+        if not self._sheet.delimiter or len(self.header) < 2:
+            return False
+        first, *middle, last = (line.count(self._sheet.delimiter) for line in text.split("\n"))
+        return first == len(self.header) - 1 - at and (last == at or middle[:1] == [len(self.header) - 1])

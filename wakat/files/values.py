@@ -19,9 +19,8 @@ _SIZE_LETTERS = {
     "english": {"S": "small", "M": "medium", "L": "large"},
 }
 # The last NACE Rev. 2 division of each section.
-_SECTIONS = dict(
-    zip((3, 9, 33, 35, 39, 43, 47, 53, 56, 63, 66, 68, 75, 82, 84, 85, 88, 93, 96, 98, 99), "ABCDEFGHIJKLMNOPQRSTU", strict=True)
-)  # fmt: skip
+_LAST_DIVISIONS = (3, 9, 33, 35, 39, 43, 47, 53, 56, 63, 66, 68, 75, 82, 84, 85, 88, 93, 96, 98, 99)
+_SECTIONS = dict(zip(_LAST_DIVISIONS, "ABCDEFGHIJKLMNOPQRSTU", strict=True))
 
 
 def is_missing(text: str) -> bool:

@@ -48,7 +48,8 @@ def store_ads(db: Connection, source: str, batches: Iterable[pd.DataFrame], run:
         ads["mention"] = _store_mentions(db, source, ads)
         columns = {name: _plain(ads[name]) for name in _AD if name != "version"}
         columns["version"] = [
-            f"{archived is not None:d}{expires or 0:07}{9_999_999 - (published or 0):07}{zlib.crc32(repr(rest).encode()):08x}"
+            f"{archived is not None:d}{expires or 0:07}{9_999_999 - (published or 0):07}"
+            f"{zlib.crc32(repr(rest).encode()):08x}"
             for archived, expires, published, *rest in zip(
                 *(
                     columns[name]

@@ -45,7 +45,7 @@ def connect(path: Path) -> Connection:
 
 
 def explain(error: sqlite3.Error, path: Path) -> str:
-    full = f"The disk that holds {path} is full or failing. The unfinished step was undone; free some space and run it again."
+    full = f"The disk of {path} is full or failing. The unfinished step was undone; free some space and run it again."
     locked = f"{path} is locked by another program. Wait until that ends, or close it, and run the command again."
     return {
         sqlite3.SQLITE_BUSY: locked,
