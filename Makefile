@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test lint
+.PHONY: install demo test lint weights
 
 install: $(READY)
 
@@ -23,3 +23,7 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+NAMES ?= ../shared/data/names
+weights: $(READY)
+	$(BIN)/python -m linkage.rebuild $(NAMES)/queries.csv $(NAMES)/register.csv linkage/weights.txt

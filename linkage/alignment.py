@@ -28,7 +28,7 @@ class Alignment(NamedTuple):
 def align(ours: Side, theirs: Side) -> Alignment:
     opposite = theirs.lengths[ours.pair]
     left, right = np.repeat(np.arange(len(ours.pair)), opposite), spans(theirs.offsets[ours.pair], opposite)
-    # Every way of matching but two needs the same first letter, which rules out nine word pairs in ten.
+    # Words that match start alike, or slip in just the first letter: that rules out nine word pairs in ten.
     alike = (ours.heads[left] ^ theirs.heads[right]) & np.uint64(0xFF) == 0
     alike |= (ours.heads[left] ^ theirs.heads[right]) & np.uint64(0xFFFF00) == 0
     left, right = left[alike], right[alike]
@@ -46,6 +46,7 @@ def align(ours: Side, theirs: Side) -> Alignment:
         for heads, letters in ((one.heads, one.letters), one.as_initialism):
             size = letters[at].clip(max=8)
             spelt = (many.initials[start] & _MASKS[size] == heads[at]) & (letters[at] <= 8) & (size >= 2)
+            spelt &= ~np.isin(many.kinds[start], (Kind.SHORT, Kind.NUMBER))
             # "AB Alfa Beta" holds its own initials, which say nothing about the other name's words.
             spelt &= (own[at] < EXACT) | (one.lengths[one.pair[at]] < size)
             for long_enough, value in ((size >= 3, INITIALISM), (size == 2, INITIAL)):

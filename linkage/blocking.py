@@ -56,6 +56,8 @@ def _routes(queries: Records, index: Index) -> Iterator[tuple[Array, Array, Arra
     named = names.only(~names.vocabulary.is_trade[names.words] | names.in_core)
     routes = [
         (keys.whole(names), 2.0),
+        (keys.heads(names), 1.0),
+        *((found, 2.5) for found in keys.as_one_word(names)),
         (keys.words(named), 0.8),
         (keys.stems(named), 0.6),
         (keys.glued(named, 1), 0.6),

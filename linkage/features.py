@@ -12,6 +12,7 @@ from rapidfuzz.process import cpdist
 from linkage.alignment import ANSWERED, EXACT, INITIALISM, align
 from linkage.arrays import Array, ranks, reduce_rows, run_starts
 from linkage.index import Index
+from linkage.keys import stem_keys
 from linkage.legal_forms import PRECEDENCE, Form
 from linkage.names import ASIDE, Role
 from linkage.records import Records
@@ -91,18 +92,43 @@ def kinds_of_word(pair: Comparison) -> Iterator[Feature]:
         yield f"{name}_has_owner", side.highest((side.kinds == Kind.GIVEN_NAME) & side.in_core), 0
         yield f"{name}_has_branch", side.highest(side.roles & Role.BRANCH > 0), 0
         yield f"{name}_extra_aside", side.total((found < ANSWERED) & (side.roles & ASIDE > 0)), 0
-    shared = (pair.our_found >= ANSWERED) & pair.ours.in_core
+    shared = (pair.our_found >= ANSWERED) & (pair.ours.roles & ASIDE == 0)
+    yield "clashing_trade", np.minimum(missing["query", Kind.TRADE], missing["entity", Kind.TRADE]), -1
+    yield "clashing_filler", np.minimum(missing["query", Kind.FILLER], missing["entity", Kind.FILLER]), -1
     for kind in (Kind.COINED, Kind.COMMON, Kind.GIVEN_NAME, Kind.SURNAME, Kind.PLACE, Kind.NUMBER, Kind.SHORT):
         yield f"shared_{kind.name.lower()}", pair.ours.total(shared & (pair.ours.kinds == kind)), 1
         yield f"clashing_{kind.name.lower()}", np.minimum(missing["query", kind], missing["entity", kind]), -1
 
 
-def letters(pair: Comparison) -> Iterator[Feature]:
-    def texts(side: Side, separator: str) -> Array:
-        names = side.records.names
-        return np.asarray(names.text(names.in_core, separator).to_numpy(zero_copy_only=False)[side.rows])
+def word_order(pair: Comparison) -> Iterator[Feature]:
+    """Words before the shared ones describe a firm; words after them make a sister, unless a cut took them."""
+    for name, side, found in pair.sides():
+        answered = (found >= ANSWERED) & side.in_core
+        lacking = side.weights * (side.in_core & ~answered)
+        first = side.highest(side.to_end * answered)[side.pair]
+        last = reduce_rows(np.minimum, np.where(answered, side.to_end, 99), side.offsets)[side.pair]
+        yield f"{name}_missing_before", side.total(lacking * (side.to_end > first)), -1
+        yield f"{name}_missing_after", side.total(lacking * (side.to_end < last)), -1
+        yield f"{name}_missing_between", side.total(lacking * ((side.to_end < first) & (side.to_end > last))), -1
 
-    glued, spaced = ([texts(side, separator) for side in (pair.ours, pair.theirs)] for separator in ("", " "))
+
+def places_in_names(pair: Comparison) -> Iterator[Feature]:
+    """A town in the ad's name belongs to a province, which the register's other names reveal."""
+    ours = pair.ours
+    at = np.flatnonzero((ours.kinds == Kind.PLACE) & (ours.roles & ASIDE == 0) & (pair.our_found < ANSWERED))
+    seat = pair.theirs.records.provinces[pair.theirs.rows][ours.pair[at]]
+    everywhere, there = (pair.index.holders(stem_keys(ours.stems[at]), where) for where in (None, seat))
+    shares = np.full(len(ours.pair), -1.0)
+    shares[at] = np.where((everywhere > 0) & (seat > 0), (there + 0.06) / (everywhere + 1), -1)
+    best = reduce_rows(np.maximum, shares, ours.offsets, empty=-1)
+    yield "named_town_in_province", np.where(best < 0, np.nan, best), 1
+
+
+def letters(pair: Comparison) -> Iterator[Feature]:
+    sides = (pair.ours, pair.theirs)
+    glued, spaced = ([side.text(side.in_core, separator) for side in sides] for separator in ("", " "))
+    whole = [side.text(side.roles & ASIDE == 0, " ") for side in sides]
+    yield "letters_whole", cpdist(*whole, scorer=fuzz.ratio), 1
     yield "letters", cpdist(*glued, scorer=fuzz.ratio), 1
     yield "letters_sorted", cpdist(*spaced, scorer=fuzz.token_sort_ratio), 1
     yield "letters_start", cpdist(*glued, scorer=JaroWinkler.similarity), 1
@@ -139,14 +165,20 @@ def competition(pair: Comparison) -> Iterator[Feature]:
     ours, theirs, index = pair.ours, pair.theirs, pair.index
     here, there = ours.records.provinces[ours.rows], theirs.records.provinces[theirs.rows]
     yield "province", np.where((here > 0) & (there > 0), np.where(here == there, 1, -1), 0), 1
+    is_generic = ours.total(ours.in_core & (ours.kinds != Kind.COMMON) & (ours.kinds != Kind.NUMBER)) == 0
+    is_local = ours.records.names.forms[ours.rows] | theirs.records.names.forms[theirs.rows] == 0
+    yield "generic_name_elsewhere", is_generic & (here > 0) & (there > 0) & (here != there), -1
+    yield "local_name_elsewhere", is_local & (here > 0) & (there > 0) & (here != there), -1
     signatures = ours.records.names.signatures
     yield "same_core", signatures[ours.rows] == theirs.records.names.signatures[theirs.rows], 1
-    yield "query_namesakes", index.namesakes(signatures)[ours.rows], 0
-    yield "entity_namesakes", index.namesakes(theirs.records.names.signatures)[theirs.rows].clip(1), -1
+    yield "query_namesakes", index.holders(signatures)[ours.rows], 0
+    yield "entity_namesakes", index.holders(theirs.records.names.signatures)[theirs.rows].clip(1), -1
+    first_words = theirs.highest(theirs.counts * (theirs.in_core & (ranks(theirs.pair) == 0)))
+    yield "entity_family", np.log1p(first_words), 0
     yield "register_size", np.full(len(here), np.log10(len(index) + 1).round()), 0
 
 
-GROUPS = (coverage, key_words, kinds_of_word, letters, legal_forms, competition)
+GROUPS = (coverage, key_words, kinds_of_word, word_order, places_in_names, letters, legal_forms, competition)
 _LEADS = ("query_core_found", "both_found", "shared_weight", "letters", "rarest_shared")
 
 

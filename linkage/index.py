@@ -70,11 +70,11 @@ class Index:
         weights[vocabulary.is_trade] = _TRADE_WEIGHT
         return weights
 
-    def namesakes(self, signatures: Array, provinces: Array | None = None) -> Array:
-        """How many entities have this core, in the whole register or in the given provinces."""
+    def holders(self, hashes: Array, provinces: Array | None = None) -> Array:
+        """How many entities are filed under each key, in the whole register or in the given provinces."""
         if provinces is None:
-            return postings.find(self.postings, signatures)[1]
-        return postings.find(self.postings, signatures, self.bounds[provinces], self.bounds[provinces + 1])[1]
+            return postings.find(self.postings, hashes)[1]
+        return postings.find(self.postings, hashes, self.bounds[provinces], self.bounds[provinces + 1])[1]
 
     def town_shares(self, towns: Array) -> Array:
         """The share of a province's entities that each town has, roughly."""
@@ -120,6 +120,7 @@ def _entries(records: Records, start: int) -> Array:
         keys.glued(names, 1),
         keys.starts(names),
         keys.whole(names),
+        keys.heads(names),
         keys.in_town(part, part.town_stems, np.arange(len(part))),
         *keys.initialisms(names),
     ]

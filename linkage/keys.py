@@ -6,21 +6,25 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import Array, glue, offsets_of, owners, scramble, spans, string_bytes
+from linkage.arrays import Array, glue, hash_strings, offsets_of, owners, scramble, spans, string_bytes
 from linkage.names import ASIDE, Names, Role
 from linkage.records import Records
 
 Keys = tuple[Array, Array]  # Hashes, and the row of each.
 LONGEST_INITIALISM = 7
-_STEM, _START, _IN_TOWN = (np.uint64(salt) for salt in (0x9E3779B97F4A7C15, 0xD1B54A32D192ED03, 0x8CB92BA72F3D8DD7))
+_STEM, _START, _IN_TOWN, _HEAD = scramble(np.arange(1, 5, dtype=np.uint64))  # Keep the kinds of key apart.
 
 
 def words(names: Names) -> Keys:
     return names.vocabulary.hashes[names.words], names.owner
 
 
+def stem_keys(hashes: Array) -> Array:
+    return np.asarray(hashes ^ _STEM)
+
+
 def stems(names: Names) -> Keys:
-    return names.vocabulary.stems[names.words] ^ _STEM, names.owner
+    return stem_keys(names.vocabulary.stems[names.words]), names.owner
 
 
 def glued(names: Names, *steps: int) -> Keys:
@@ -72,6 +76,18 @@ def starts(names: Names) -> Keys:
 def whole(names: Names) -> Keys:
     rows = np.flatnonzero(names.lengths)
     return names.signatures[rows], rows
+
+
+def heads(names: Names) -> Keys:
+    """A hash of the core up to the legal form, for names that go on after it with a town, owners or a trade."""
+    head = names.only(names.in_core & (names.roles & Role.AFTER_FORM == 0))
+    return head.signatures[head.lengths > 0] ^ _HEAD, np.flatnonzero(head.lengths)
+
+
+def as_one_word(names: Names) -> Iterator[Keys]:
+    """The head that a name would have if it were written as its initials, or without spaces."""
+    for word in (all_initials(names), hash_strings(names.text(names.in_core, ""))):
+        yield scramble(word) ^ _HEAD, np.arange(len(names))
 
 
 def in_town(records: Records, towns: Array, rows: Array) -> Keys:

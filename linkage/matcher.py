@@ -15,13 +15,11 @@ from linkage.model import Model
 from linkage.readings import other_readings
 from linkage.reasons import reason_codes
 from linkage.records import Records
+from linkage.towns import town_evidence
 
 Progress = Callable[[int, int], None]  # Done, and total.
 _BATCH = 1_000
 _KEPT = 10
-# How often an ad's town is the seat's: a local institution's nearly always is, a company's often is not.
-_AT_SEAT_LOCAL, _AT_SEAT = 0.9, 0.6
-_MOST_FROM_TOWN = 2.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,7 @@ class Matcher:
             features = pd.concat([features, more], ignore_index=True)
             query, row = np.r_[query, asker], np.r_[row, self.known.rows[known]]
         features = with_leads(features, query, row)
-        features["town"] = self._town_evidence(queries, query, row, features)
+        features["town"] = town_evidence(queries, query, self.index, row, features)
         is_namesake = (features["query_core_found"] > 0.85) & (features["entity_head_found"] > 0.85)
         return pd.DataFrame(
             {
@@ -67,16 +65,6 @@ class Matcher:
                 "is_namesake": is_namesake & (features["clashing_form"] + features["clashing_number"] == 0),
             }
         )
-
-    def _town_evidence(self, queries: Records, query: Array, row: Array, features: pd.DataFrame) -> Array:
-        """A log likelihood ratio. The labelled names have no towns, so this part is reasoned, not learned."""
-        ours, theirs = queries.towns[query], self.index.records.towns[row]
-        is_local = (features["shared_coined"] + features["shared_short"] == 0) & (features["rarest_shared"] < 0.7)
-        at_seat = np.where(is_local, _AT_SEAT_LOCAL, _AT_SEAT)
-        by_chance = self.index.town_shares(ours).clip(max=0.5)
-        same = np.log(at_seat / by_chance).clip(0.1, _MOST_FROM_TOWN)
-        other = np.log((1 - at_seat) / (1 - by_chance)) * (features["province"] >= 0)
-        return np.where((ours == 0) | (theirs == 0), 0, np.where(ours == theirs, same, other))
 
     def known_for(self, names: list[str]) -> list[list[tuple[int, str, str]]]:
         """The known names that each name would be compared with: when they change, so may its link."""

@@ -2,13 +2,14 @@
 
 import pandas as pd
 
-from linkage.engine import Employer, Engine, Mention
+from linkage.employer import Employer, Mention
+from linkage.engine import Engine
 from linkage.identifiers import read_identifiers
 from linkage.index import Index
 from linkage.known_names import KnownNames
 from linkage.matcher import Matcher, Progress
 from linkage.model import Model, shipped_model
-from linkage.outcome import EVERYWHERE, LINK_AT, NONE, REVIEW_AT, Candidate, Thresholds
+from linkage.outcome import EVERYWHERE, NONE, REVIEW_AT, Candidate, Thresholds
 from linkage.places import parse_place, province_code
 from linkage.register import Register, prepare_register, text_column
 
@@ -20,7 +21,7 @@ def match(
     register: pd.DataFrame,
     *,
     top: int = 1,
-    link_at: float = LINK_AT,
+    link_at: float | None = None,
     review_at: float = REVIEW_AT,
     explain: bool = False,
 ) -> pd.DataFrame:
@@ -54,7 +55,7 @@ def match_prepared(
     known = KnownNames(register.other_names.assign(province=""), index) if len(register.other_names) else None
     engine = Engine(Matcher(index, model or shipped_model(), known), thresholds)
     found = []
-    for at, by_province in enumerate(engine.link(_employers(queries, index), progress)):
+    for at, by_province in enumerate(engine.link(_employers(queries, index), progress).outcomes):
         outcome = by_province[EVERYWHERE]
         for rank, candidate in enumerate(outcome.candidates[:top] or [Candidate(-1, 0.0, "")], 1):
             found.append((at, rank, outcome.status if rank == 1 else NONE, outcome.evidence, *candidate))

@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 LINKED, REVIEW, NONE = "linked", "review", "none"
 EVERYWHERE = "*"  # In place of a province: the link serves all the employer's ads.
-LINK_AT, REVIEW_AT = 0.9, 0.05
+REVIEW_AT, AUTOMATIC = 0.05, "auto"
+# More absent employers, or more entities, put more of a job near the threshold; each raises it a step to keep precision.
+_LINK_AT = (0.85, 0.95, 0.98)
+_MANY_ABSENT, _MANY_ENTITIES = 0.35, 200_000
 FITS, DISSIMILAR = 0.8, 0.45  # Bounds on how well two names agree.
 # Evidence that an employer is known, and known to be outside the register.
 OUTSIDE = "not in register"
@@ -13,14 +16,21 @@ OUTSIDE = "not in register"
 
 @dataclass(frozen=True)
 class Thresholds:
-    link: float = LINK_AT
+    link: float | None = None  # None: chosen for the job.
     review: float = REVIEW_AT
 
     def __post_init__(self) -> None:
-        if not 0 <= self.review <= self.link <= 1:
-            raise ValueError(
-                "the thresholds must lie between 0 and 1, with the one for review not above the one to link"
-            )
+        if not 0 <= self.review <= (1 if self.link is None else self.link) <= 1:
+            raise ValueError("the thresholds must lie between 0 and 1, the one for review not above the one to link")
+
+    def for_job(self, absent_share: float, entities: int) -> "Limits":
+        automatic = max(self.review, _LINK_AT[int(absent_share > _MANY_ABSENT) + int(entities > _MANY_ENTITIES)])
+        return Limits(automatic if self.link is None else self.link, self.review)
+
+
+class Limits(NamedTuple):
+    link: float
+    review: float
 
     def status(self, probability: float) -> str:
         return LINKED if probability >= self.link else REVIEW if probability >= self.review else NONE

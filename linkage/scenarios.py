@@ -8,7 +8,7 @@ import pandas as pd
 
 from linkage.arrays import Array
 from linkage.index import Index
-from linkage.invention import Inventor, split_form
+from linkage.invention import Inventor, split_form, without_country
 from linkage.training import Examples, gather
 
 FULL_SIZE = 844_280
@@ -26,7 +26,7 @@ class Scenario:
         """The candidates, and each query's true row in the index (-1 if it is absent)."""
         register = self.register.sort_values(["province", "regon"], ignore_index=True)
         truth = pd.Index(register["regon"]).get_indexer(self.queries["true_regon"])
-        return gather(self.queries, truth, Index.of(register), self.weight, self.dictionary), truth
+        return gather(self.queries, truth, Index.of(register), (truth < 0).mean(), self.weight, self.dictionary), truth
 
 
 def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: int = FULL_SIZE) -> Iterator[Scenario]:
@@ -50,9 +50,10 @@ def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: in
         kin = map(inventor.relative, firms["name"], firms["province"])
         return pd.DataFrame(list(kin), columns=["name", "province"])
 
-    bare = queries.assign(name=[split_form(name)[0] for name in queries["name"]])
+    cores = [split_form(name)[0] for name in queries["name"]]
+    bare = queries.assign(name=[without_country(core) if rng.random() < 0.5 else core for core in cores])
     placeless = queries.assign(province=queries["province"].where(rng.random(len(queries)) < 0.5, ""))
-    yield Scenario("as given", queries, register, 1.0)
+    yield Scenario("as given", queries, register, 1.4)
     yield Scenario("half absent", queries, without(register, 0.5), 0.4)
     yield Scenario("half without a province", placeless, without(register, 0.35), 0.2)
     yield Scenario("no legal forms, half absent", bare, without(register, 0.5), 0.25)
@@ -65,8 +66,9 @@ def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: in
     yield Scenario("small register", queries, without(answers, 0.5), 0.1)
     yield Scenario("no dictionary", queries, without(register, 0.35), 0.1, dictionary=False)
     # The register's own firms as queries: once a firm is taken out, its real sisters and namesakes are left.
-    firms = others.sample(min(8_000, len(others) // 4), random_state=rng)
-    moved = firms["province"].where(rng.random(len(firms)) < 0.8, rng.choice(register["province"], len(firms)))
+    firms = others.sample(min(10_000, len(others) // 4), random_state=rng)
+    stays = (rng.random(len(firms)) < 0.75) | np.array([not split_form(name)[1] for name in firms["name"]])
+    moved = firms["province"].where(stays, rng.choice(register["province"], len(firms)))
     retyped = pd.DataFrame(
         {
             "name": [inventor.retyped(name) for name in firms["name"]],
@@ -75,4 +77,12 @@ def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: in
             "group": firms["regon"],
         }
     ).reset_index(drop=True)
-    yield Scenario("register's names retyped", retyped, register.drop(firms.index[: len(firms) * 2 // 5]), 0.2)
+    # An institution with a generic name, seen in another province, is another institution.
+    generic = others[[not split_form(name)[1] and inventor.is_generic(name) for name in others["name"]]]
+    abroad = generic.assign(
+        province=rng.permutation(generic["province"].to_numpy()), true_regon="", group=generic["regon"]
+    )
+    taken = set(zip(register["name"], register["province"], strict=True))
+    abroad = abroad[[pair not in taken for pair in zip(abroad["name"], abroad["province"], strict=True)]]
+    retyped = pd.concat([retyped, abroad[retyped.columns]], ignore_index=True)
+    yield Scenario("register's names retyped", retyped, register.drop(firms.index[: len(firms) // 2]), 0.2)

@@ -23,7 +23,12 @@ _PUNCTUATION = (
     (r"\bi s-?ka\b", " spółka "),
     (r"""[^\pL\pN "()]+""", " "),
     (r"""["()]|\d+""", r" \0 "),
-    (r" w +(?:likwidacji|upad[lł]o[sś]ci(?: +likwidacyjnej| +uk[lł]adowej)?|restrukturyzacji|organizacji) ", " "),
+    # A firm's standing, not its name.
+    (r" (?:zak[lł]ad +pracy +chron\pL*|z *p *ch *r?) ", " "),
+    (
+        r" w +(?:spadku|likwidacji|upad[lł]o[sś]ci(?: +likwidacyjnej| +uk[lł]adowej)?|restrukturyzacji|organizacji) ",
+        " ",
+    ),
 )
 _LETTER_RUN = re.compile(r"(?<= )(?:[^\W\d] +){2,}")
 _TRADE_LETTERS = re.compile(r"[pfz](?:[puh]{2,3})(?=[^puh])")

@@ -12,10 +12,13 @@ from linkage.blocking import find_candidates
 from linkage.features import compare, with_leads
 from linkage.index import Index
 from linkage.model import Model, probabilities
+from linkage.prior import prior_score
 from linkage.records import Records
+from linkage.towns import town_evidence
 
 _SETTINGS = {
-    "learning_rate": 0.07,
+    "learning_rate": 0.1,
+    "extra_trees": True,  # Random cut points: smoother, and so safer on employers unlike those it has seen.
     "num_leaves": 16,
     "min_data_in_leaf": 60,
     "min_sum_hessian_in_leaf": 0.5,
@@ -27,7 +30,7 @@ _SETTINGS = {
     "force_col_wise": True,
     "verbose": -1,
 }
-ROUNDS = 350
+ROUNDS = 520
 
 
 @dataclass(frozen=True)
@@ -39,16 +42,19 @@ class Examples:
     row: Array
     is_match: Array
     weight: Array
+    offset: Array  # What the share of absent queries and the towns add to a score. The trees learn only the rest.
     directions: dict[str, int]
 
     def only(self, queries: Array) -> "Examples":
         """Keep the candidates of the queries that a mask chooses."""
         keep = queries[self.query]
-        columns = (self.query[keep], self.row[keep], self.is_match[keep], self.weight[keep])
+        columns = (self.query[keep], self.row[keep], self.is_match[keep], self.weight[keep], self.offset[keep])
         return Examples(self.features[keep], *columns, self.directions)
 
 
-def gather(queries: pd.DataFrame, truth: Array, index: Index, weight: float = 1, dictionary: bool = True) -> Examples:
+def gather(
+    queries: pd.DataFrame, truth: Array, index: Index, share: float, weight: float = 1, dictionary: bool = True
+) -> Examples:
     """Block and compare queries whose true rows in the index are known; -1 stands for absent."""
     records = Records.of(queries)
     pairs = find_candidates(records, index)
@@ -59,6 +65,7 @@ def gather(queries: pd.DataFrame, truth: Array, index: Index, weight: float = 1,
         pairs.row,
         truth[pairs.query] == pairs.row,
         np.full(len(pairs.row), weight),
+        prior_score(share) + town_evidence(records, pairs.query, index, pairs.row, features),
         features.attrs["directions"],
     )
 
@@ -71,9 +78,10 @@ def fit(batches: Sequence[Examples], rounds: int = ROUNDS, start: Model | None =
     groups = np.cumsum(np.concatenate([run_starts(batch.query) for batch in batches])) - 1
     is_match = np.concatenate([batch.is_match for batch in batches])
     weight = np.concatenate([batch.weight for batch in batches])
+    offset = np.concatenate([batch.offset for batch in batches])
 
     def objective(scores: Array, _: Any) -> tuple[Array, Array]:
-        chance = probabilities(scores, groups)
+        chance = probabilities(scores + offset, groups)
         return weight * (chance - is_match), weight * np.maximum(chance * (1 - chance), 1e-6)
 
     directions = [batches[0].directions.get(name, 1) for name in features]

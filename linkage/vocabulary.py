@@ -19,11 +19,11 @@ _ROMAN = {
 # PPHU and its kin, short and spelt out: they say "a business", and tell no two apart.
 _TRADE = (
     r"^(?:p[puhtw]{1,4}|[fz][puh]{1,3}[tw]?|fw|prz|przeds\w*|przedi\w*|firma|zaklad|zakl|wielobr\w*|prod|produkcyjn\w+"
-    r"|handl|handlow[oeay]|handel|usl|uslug|uslugow[oeay]|uslugi|[ei][mkx]s?port|prywatn[eay])$"
+    r"|handl|handlow[oeay]|handel|usl|uslugow[oeay]|uslugi|[ei][mkx]s?port|prywatn[eay])$"
 )
 # Words that firms add to and drop from their names freely.
 _FILLER = (
-    r"^(?:polska|poland|polsce|pl|group|grupa|holding|international|company|co|com|corporation|europe|eu|wspolnicy"
+    r"^(?:polska|poland|polsce|pl|polonia|group|grupa|holding|international|company|co|com|corporation|europe|eu|wspolnicy"
     r"|partnerzy|mgr|inz|dr|lek|med|wlasciciel|wspolnik|kapitalowa|www)$"
 )
 _ENDINGS = (

@@ -50,6 +50,10 @@ class Side:
         )
         self.lemmas = np.where(senses > 0, lemmas, vocabulary.stems)[self.words]
         self.kinds = self._kinds(senses[self.words])
+        # "w Radomiu" and "Polska" come and go; what they add is judged apart from the name proper.
+        located = (self.kinds == Kind.PLACE) & (self.roles & (Role.LOCATION | Role.AFTER_FORM) > 0)
+        proper = self.in_core & ~located & (self.kinds != Kind.FILLER)
+        self.in_core = np.where(self.highest(proper)[self.pair], proper, self.in_core)
 
     def _kinds(self, senses: Array) -> Array:
         vocabulary, words = self.vocabulary, self.words
@@ -58,14 +62,15 @@ class Side:
         follows = np.r_[False, self.pair[1:] == self.pair[:-1]]
         after_given, before_given = follows & np.roll(given, 1), np.roll(follows & given, -1)
         after_initial = follows & np.roll(self.letters == 1, 1)
+        named = given | (surname & (after_given | before_given | after_initial))
         rules = (
             (vocabulary.is_trade[words], Kind.TRADE),
             (vocabulary.is_filler[words], Kind.FILLER),
             (vocabulary.is_number[words], Kind.NUMBER),
             (self.letters <= 2, Kind.SHORT),
-            ((self.roles & Role.LOCATION > 0) | (place & (self.roles & Role.AFTER_FORM > 0) & ~surname), Kind.PLACE),
+            ((self.roles & Role.LOCATION > 0) | (place & (self.roles & Role.AFTER_FORM > 0) & ~named), Kind.PLACE),
             (given, Kind.GIVEN_NAME),
-            (surname & (after_given | before_given | after_initial), Kind.SURNAME),
+            (named, Kind.SURNAME),
             (senses & Sense.COMMON > 0, Kind.COMMON),
             (place, Kind.PLACE),
             (surname, Kind.SURNAME),
@@ -78,6 +83,12 @@ class Side:
 
     def highest(self, values: Array) -> Array:
         return reduce_rows(np.maximum, values, self.offsets)
+
+    def text(self, chosen: Array, separator: str) -> Array:
+        lists = pa.ListArray.from_arrays(
+            offsets_of(chosen)[self.offsets].astype(np.int32), self.vocabulary.folded.take(self.words[chosen])
+        )
+        return np.asarray(pc.binary_join(lists, separator).to_numpy(zero_copy_only=False))
 
     def glued(self, count: int) -> Array:
         """The hash of each word joined to the next ones; 0 where the name ends first."""

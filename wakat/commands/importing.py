@@ -90,3 +90,34 @@ def survey(context: typer.Context, file: File, reading: ReadOptions) -> None:
 
     with open_workspace(context.obj, create=True) as db:
         _report(import_survey(db, file, reading), "figure")
+
+
+@app.command()
+@reads_tables()
+def aliases(context: typer.Context, file: File, reading: ReadOptions) -> None:
+    """Load brand names, each with its entity's NIP or REGON.
+
+    Example: wakat import aliases brands.csv
+    """
+    from wakat.steps.aliases import import_aliases
+
+    with open_workspace(context.obj, create=True) as db:
+        _report(import_aliases(db, file, reading), "alias", "aliases")
+
+
+@app.command()
+@reads_tables()
+def decisions(
+    context: typer.Context,
+    file: File,
+    reading: ReadOptions,
+    clerk: Annotated[str, typer.Option(metavar="NAME", help="Who decided, for rows that do not say.")] = "import",
+) -> None:
+    """Load a filled-in queue, or another workspace's decisions.
+
+    Example: wakat import decisions queue.xlsx --clerk anna
+    """
+    from wakat.steps.decisions import import_decisions
+
+    with open_workspace(context.obj, create=True) as db:
+        _report(import_decisions(db, file, clerk, reading), "decision")

@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from linkage.outcome import LINK_AT, LINKED, NONE, REVIEW, REVIEW_AT, Thresholds
+from linkage.outcome import AUTOMATIC, LINKED, NONE, REVIEW, REVIEW_AT, Thresholds
 from wakat.commands.options import LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
 from wakat.files.options import ReadOptions
 from wakat.terminal import counted, say, show_table, warn
 from wakat.workspace.database import open_workspace
+from wakat.workspace.editions import required_editions
 
 
 def show_links(counts: dict[tuple[str, str], int]) -> None:
@@ -37,7 +38,8 @@ def link(context: typer.Context, quarter: Quarter = None, link_at: LinkAt = None
     with open_workspace(context.obj) as db:
         _note_dictionary()
         done = linking.link(db, quarter, link_at, review_at)
-        say(f"Weighed {counted(done, 'new or changed employer')}.")
+        limit = linking.limits_of(db, required_editions(db)[-1]).link
+        say(f"Weighed {counted(done, 'new or changed employer')}; a name links from probability {limit}.")
         show_links(status.link_counts(db))
 
 
@@ -49,7 +51,7 @@ def match(
     output: Output = None,
     top: Annotated[int, typer.Option(min=1, metavar="K", help="Candidates a query, up to 10; adds a rank.")] = 1,
     explain: Annotated[bool, typer.Option("--explain", help="Add the evidence and reasons.")] = False,
-    link_at: LinkAt = LINK_AT,
+    link_at: LinkAt = AUTOMATIC,
     review_at: ReviewAt = REVIEW_AT,
     register_column: Annotated[
         list[str] | None, typer.Option(metavar="OURS=THEIRS", help="Name a column of the register.")
@@ -64,7 +66,7 @@ def match(
     from wakat.steps.matching import match_files
 
     try:
-        thresholds = Thresholds(link_at or 0, review_at or 0)
+        thresholds = Thresholds(None if link_at == AUTOMATIC else float(link_at or 0), review_at or 0)
     except ValueError as error:
         raise typer.BadParameter(f"{error}.", param_hint="--link-at and --review-at") from None
     check_output(output, inputs=(queries, register))

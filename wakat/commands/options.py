@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
@@ -40,6 +41,12 @@ def quarter_number(text: str) -> int:
         raise typer.BadParameter(f"{error}.") from None
 
 
+def _threshold(text: str) -> str:
+    if text != "auto" and not re.fullmatch(r"0?\.\d+|0|1(?:\.0*)?", text):
+        raise typer.BadParameter("it must be a probability such as 0.95, or auto.")
+    return text
+
+
 def _decimal_mark(text: str) -> str:
     if text not in (",", "."):
         raise typer.BadParameter("it must be a comma or a full stop.")
@@ -59,7 +66,10 @@ Draws = Annotated[int, typer.Option(min=0, max=1_000_000, help="Bootstrap draws;
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the random draws.")]
 Counts = Annotated[Path | None, typer.Option(metavar="FILE", help="Use this capture table, and no workspace.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-LinkAt = Annotated[float | None, typer.Option(min=0, max=1, help="Link from this probability up.")]
+LinkAt = Annotated[
+    str | None,
+    typer.Option(parser=_threshold, metavar="P|auto", help="Link from this probability up; auto suits it to the job."),
+]
 ReviewAt = Annotated[float | None, typer.Option(min=0, max=1, help="Send to review from this probability up.")]
 
 _READING: dict[str, tuple[Any, Any]] = {

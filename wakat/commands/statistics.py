@@ -18,6 +18,7 @@ class Export(StrEnum):
     links = "links"
     entities = "entities"
     counts = "counts"
+    decisions = "decisions"
     set_aside = "set-aside"
 
 

@@ -126,3 +126,26 @@ SURVEY = Layout(
     needed=("period", "estimate"),
     filled=("period", "estimate"),
 )
+ALIASES = Layout(
+    (Column("name", f"alias, brand, marka, nazwa handlowa, nazwa, employer, {_COMPANY}"), NIP, REGON),
+    needed=("name", "nip|regon"),
+    filled=("name", "nip|regon"),
+)
+DECISIONS = Layout(
+    (
+        Column("source", "zrodlo", values.source),
+        EMPLOYER,
+        Column("province", _PROVINCE, values.decided_province),
+        Column("verdict", "decyzja, werdykt, decision", values.verdict),
+        REGON,
+        NIP,
+        Column("clerk", "urzednik, osoba, kto"),
+        Column("decided_at", "data decyzji"),
+        Column("note", "uwagi, uwaga, notatka, komentarz", is_prose=True),
+        Column("employer_key"),
+        Column("decision_id"),
+        Column("replaces"),
+        Column("since"),
+    ),
+    needed=("employer", "verdict"),
+)

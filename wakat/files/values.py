@@ -10,6 +10,15 @@ from wakat.files.dates import day_number, parse_date
 from wakat.files.faults import AmbiguousError, UnknownValueError
 from wakat.files.options import ReadOptions
 
+UNKNOWN_PROVINCE = "unknown"
+_VERDICTS = {
+    "accept": "accept, a, yes, tak, akceptuj, przyjmij",
+    "reject": "reject, r, odrzuc",
+    "absent": "absent, n, not in the register, nie ma, spoza rejestru, brak w rejestrze",
+    "unsure": "unsure, s, nie wiem, niepewne",
+    "undo": "undo",
+    "note": "note",
+}
 _MISSING = frozenset(
     {"na", "n/a", "#n/a", "#n/d", "nan", "nat", "null", "none", "brak", "b/d", "b.d.", "-", "–", "\\n"}
 )
@@ -167,3 +176,23 @@ def stratum(text: str, _: ReadOptions) -> str:
         if re.fullmatch(rf"(?:{starts})(?:ni)?[aeyi]?", word)
     ]
     return "_".join(found) if found and len(found) == len(words) else text
+
+
+def source(text: str, _: ReadOptions) -> str:
+    if (plain := fold(text).removesuffix(" pl")) in ("cbop", "pracuj"):
+        return plain
+    raise ValueError(f'"{text[:40]}" is neither cbop nor pracuj')
+
+
+def verdict(text: str, _: ReadOptions) -> str:
+    for name, words in _VERDICTS.items():
+        if fold(text) in words.split(", "):
+            return name
+    raise ValueError(f'"{text[:40]}" is not one of accept, reject, absent, unsure')
+
+
+def decided_province(text: str, _: ReadOptions) -> str:
+    """Left blank, it would stretch a decision over all provinces, so an unknown word is no small matter here."""
+    if found := UNKNOWN_PROVINCE if text.lower() == UNKNOWN_PROVINCE else province_code(text):
+        return found
+    raise ValueError(f'"{text[:40]}" is not a province')

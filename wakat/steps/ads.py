@@ -15,7 +15,7 @@ from linkage.name_parts import clean_names
 from linkage.places import is_abroad, parse_place, province_code
 from linkage.text import tidy
 from wakat.files import values
-from wakat.workspace.database import Connection, scalar, set_setting, setting
+from wakat.workspace.database import Connection, note_new_facts, scalar
 from wakat.workspace.employers import employer_key, stable_id
 
 SOURCES = ("cbop", "pracuj")
@@ -71,7 +71,7 @@ def refresh_mentions(db: Connection) -> None:
               FROM ads GROUP BY mention) AS counted
         WHERE mention = id AND (mentions.ads, first_quarter, last_quarter) IS NOT (counted.ads, first, last)"""
     )
-    set_setting(db, "facts", setting(db, "facts", 0) + 1)
+    note_new_facts(db)
 
 
 def _plain(column: pd.Series) -> list[Any]:

@@ -1,15 +1,18 @@
 """Gathering from the workspace what the engine needs to know of each employer."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from estimation.flaws import is_hidden
-from linkage.engine import Employer, Mention
+from linkage.employer import Employer, Mention
 from linkage.identifiers import Identifiers
 from linkage.index import Index
 from linkage.known_names import KnownNames
+from linkage.outcome import EVERYWHERE
+from review import log
+from wakat.steps.aliases import find_aliases
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition
 from wakat.workspace.employers import is_known_by_name
@@ -25,6 +28,11 @@ class Case:
     mentions: list[tuple[int, str, str, int]]  # id, name as typed, province, ads
     first_quarter: int
     last_quarter: int
+    decisions: list[log.Decision] = field(default_factory=list)
+
+    @property
+    def is_cbop(self) -> bool:
+        return self.source == "cbop"
 
     def usual_name(self, province: str | None) -> str:
         counts: Counter[str] = Counter()
@@ -57,16 +65,30 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
         employer.text_nips += text_nips.split()
         case.mentions.append((mention, name, province, ads))
         case.first_quarter, case.last_quarter = min(first, case.first_quarter), max(last, case.last_quarter)
+    names = sorted({each.name for case in cases.values() if not case.is_cbop for each in case.employer.mentions})
+    aliases, decisions = find_aliases(db, names), log.by_employer(log.read(db))
+    for key, case in cases.items():
+        found = {aliases[each.name] for each in case.employer.mentions if each.name in aliases} if aliases else set()
+        case.employer.alias = found.pop() if len(found) == 1 and not case.is_cbop else None
+        if key in decisions:
+            case.decisions = log.standing(decisions[key], edition.start)
+            case.employer.must_split = any(each.province != EVERYWHERE for each in case.decisions)
     return list(cases.values())
 
 
 def known_names(db: Connection, edition: Edition, index: Index, cases: list[Case]) -> KnownNames:
-    """Names of local units, and the names under which employers gave an entity's identifier."""
+    """Names of local units, aliases, and the names of employers that an identifier or a clerk has placed."""
     names: dict[int, set[tuple[str, str]]] = defaultdict(set)
     for entity, name in db.execute("SELECT entity, name FROM other_names WHERE entity BETWEEN ? AND ?", edition.ids):
         names[entity - edition.base].add((name, ""))
+    for name, nip, regon in db.execute("SELECT name, nip, regon FROM aliases"):
+        for row in index.directory.rows(Identifiers(nip, regon)):
+            names[row].add((name, ""))
     for case in cases:
-        rows = {row for each in case.employer.identifiers for row in index.directory.rows(each)}
+        # A decision for one province is about one of several namesakes, and teaches nothing of the name.
+        accepted = [each for each in case.decisions if each.verdict == log.ACCEPT and each.province == EVERYWHERE]
+        sure = [Identifiers(each.nip, each.regon) for each in accepted] if case.decisions else case.employer.identifiers
+        rows = {row for each in sure for row in index.directory.rows(each)}
         if len(rows) == 1:
             names[rows.pop()].update((mention.name, mention.province) for mention in case.employer.mentions)
     table = [(row, name, province) for row, found in names.items() for name, province in found]

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import pandas as pd
 
 from estimation.scope import KEPT
-from linkage.outcome import EVERYWHERE
 from wakat.errors import UserError
 from wakat.files.dates import day_of
 from wakat.steps.counting import Tally, labels
+from wakat.steps.decisions import decisions_table, province_label
 from wakat.steps.links import current_links, entities_by_id
 from wakat.workspace.database import Connection, frame, scalar, transaction
 from wakat.workspace.editions import required_editions
@@ -57,9 +57,8 @@ def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
         links = links[links.index.isin(Tally.of(db, quarter, where="1").ads["link"])]
     links = links.join(entities_by_id(db, links["entity"], _IDENTITY), on="entity")
     links = links.assign(
-        province=links["province"].replace(EVERYWHERE, ""),
+        province=links["province"].map(province_label),
         register_from=labels(links["edition"].map({edition.id: edition.start for edition in editions})),
-        **{name: links.get(name, "") for name in ("clerk", "decided_at")},
     )
     columns = ["source", "employer", "province", "status", "probability", "regon", "nip", "register_name", "evidence"]
     links = links.sort_values(["source", "key", "province", "register_from"])
@@ -92,6 +91,7 @@ def export_table(db: Connection, what: str, quarter: int | None, by: str, max_ag
         "links": lambda: links_table(db, quarter),
         "entities": lambda: entities_table(Tally.of(db, quarter, max_age)),
         "counts": lambda: counts_table(Tally.of(db, quarter, max_age), by),
+        "decisions": lambda: decisions_table(db),
         "set-aside": lambda: set_aside_table(db),
     }
     with transaction(db, "DEFERRED"):

@@ -1,9 +1,9 @@
 """What every import shares: the record of the file, and of the rows that it left behind."""
 
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from pathlib import Path
 
+from review.log import now
 from wakat.files.reader import Account
 from wakat.workspace.database import Connection, scalar
 
@@ -19,10 +19,6 @@ class Imported:
         self.rows += account.rows - account.lost
         self.set_aside += account.lost
         self.warnings += account.warnings()
-
-
-def now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
 
 
 def was_imported(db: Connection, kind: str, sha256: str, options: str) -> int | None:

@@ -1,21 +1,34 @@
-"""The links that stand now, in the editions that stand now."""
+"""The links that stand now, in the editions that stand now, with the clerks' decisions in them."""
 
 import pandas as pd
 
+from review.resolution import CLERK, decided_links
 from wakat.workspace.database import Connection, frame
 
-CURRENT = "edition IN (SELECT id FROM editions WHERE is_current)"
 NO_ENTITY = -1
+_DECIDED = ["status", "entity", "evidence", "probability", "conflict", "clerk", "decided_at"]
 
 
 def current_links(db: Connection, columns: str = "") -> pd.DataFrame:
-    """Indexed by the link's id, with `edition`, `source`, `status`, `entity`, `evidence` and any further columns."""
+    """Indexed by the link's id, with `edition`, `source`, the columns of `_DECIDED`, and any further ones."""
     links = frame(
         db,
-        f"""SELECT id, edition, source, status, coalesce(entity, {NO_ENTITY}) AS entity, evidence, probability
-        {columns and ", " + columns} FROM links WHERE {CURRENT}""",
+        f"""SELECT id, edition, source, status, coalesce(entity, {NO_ENTITY}) AS entity, evidence, probability,
+        conflict {columns and ", " + columns} FROM links WHERE edition IN (SELECT id FROM editions WHERE is_current)""",
     )
-    return links.astype({"id": "int64", "edition": "int64", "entity": "int64"}).set_index("id")
+    numbers = {"id": "int64", "edition": "int64", "entity": "int64", "probability": float}
+    links = links.astype(numbers).set_index("id").assign(clerk="", decided_at="")
+    decided = {}
+    for link in decided_links(db):
+        by = (
+            (link.standing[-1].clerk, link.standing[-1].decided_at)
+            if link.evidence in (CLERK, "rejected")
+            else ("", "")
+        )
+        decided[link.id] = (link.status, link.entity or NO_ENTITY, link.evidence, link.probability, link.conflict, *by)
+    for name, values in zip(_DECIDED, zip(*decided.values(), strict=True), strict=False):
+        links.loc[list(decided), name] = list(values)
+    return links
 
 
 def entities_by_id(db: Connection, ids: pd.Series, columns: str) -> pd.DataFrame:

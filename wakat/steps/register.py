@@ -9,6 +9,7 @@ import pandas as pd
 from linkage.arrays import string_bytes, strings
 from linkage.postings import MOST_ROWS
 from linkage.register import TEXT, Register, prepare_register
+from review.entities import ROW_BITS
 from wakat.errors import UserError
 from wakat.files import layouts, values
 from wakat.files.faults import AmbiguousError
@@ -18,7 +19,6 @@ from wakat.files.unpacking import digest
 from wakat.steps.imports import Imported, record_import
 from wakat.terminal import Tell, counted, progress
 from wakat.workspace.database import Connection, scalar, transaction
-from wakat.workspace.editions import ROW_BITS
 
 _COLUMNS = ["regon", "nip", "name", "province", "town", "size", "sector", "nace"]
 

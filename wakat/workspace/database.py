@@ -10,7 +10,7 @@ from typing import Any
 from wakat.errors import UserError
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
-FORMAT_VERSION = 1  # The number of migrations.
+FORMAT_VERSION = 2  # The number of migrations.
 _WAIT_SECONDS = 30
 
 Connection = sqlite3.Connection
@@ -123,3 +123,8 @@ def setting(db: Connection, name: str, default: Any = None) -> Any:
 
 def set_setting(db: Connection, name: str, value: Any) -> None:
     db.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (name, value))
+
+
+def note_new_facts(db: Connection) -> None:
+    """Tell `status` that linking again is of use."""
+    set_setting(db, "facts", setting(db, "facts", 0) + 1)

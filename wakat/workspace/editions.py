@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from review.entities import ROW_BITS
 from wakat.errors import UserError
 from wakat.workspace.database import Connection
 
-ROW_BITS = 24
 FOREVER = 10_000 * 4
 
 

@@ -2,6 +2,8 @@
 
 from sqlite_utils import Database, Migrations
 
+from review import tables
+
 migrations = Migrations("wakat")
 
 
@@ -74,6 +76,7 @@ def facts_and_links(db: Database) -> None:
             province TEXT NOT NULL,  -- '*' unless namesakes make each province a case of its own
             name TEXT NOT NULL, ads INTEGER NOT NULL, status TEXT NOT NULL, probability REAL NOT NULL, entity INTEGER,
             evidence TEXT NOT NULL, conflict TEXT NOT NULL, fit REAL NOT NULL, model TEXT NOT NULL,
+            presence REAL,  -- what it says of the share of employers that the register lacks
             fingerprint INTEGER NOT NULL  -- of all the evidence, to tell when linking again is of use
         );
         CREATE INDEX links_by_employer ON links (employer, source);
@@ -85,5 +88,18 @@ def facts_and_links(db: Database) -> None:
         CREATE TABLE mention_links (
             link INTEGER NOT NULL, mention INTEGER NOT NULL, PRIMARY KEY (link, mention)
         ) WITHOUT ROWID
+        """,
+    )
+
+
+@migrations()
+def decisions_and_aliases(db: Database) -> None:
+    for statement in tables.DECISIONS:
+        db.execute(statement)
+    _run(
+        db,
+        """
+        CREATE TABLE aliases (key TEXT PRIMARY KEY, name TEXT NOT NULL, nip TEXT NOT NULL, regon TEXT NOT NULL);
+        CREATE INDEX mentions_by_employer ON mentions (employer)
         """,
     )

@@ -1,0 +1,28 @@
+"""What is known of an employer before it is linked."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from linkage.identifiers import Identifiers
+
+
+class Mention(NamedTuple):
+    """One way in which ads name and place an employer."""
+
+    name: str
+    province: str = ""
+    town: str = ""
+
+
+@dataclass
+class Employer:
+    mentions: list[Mention]
+    identifiers: list[Identifiers] = field(default_factory=list)  # From its own field or profile.
+    alias: Identifiers | None = None
+    text_nips: list[str] = field(default_factory=list)
+    may_split: bool = False  # Known by name alone, so its ads in two provinces may be two firms'.
+    must_split: bool = False  # A clerk has decided one of its provinces apart.
+
+    @property
+    def has_only_a_name(self) -> bool:
+        return not self.identifiers and self.alias is None

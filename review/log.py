@@ -1,0 +1,88 @@
+"""The log of decisions. Rows are only ever appended: an undo is a new row, and so is a change of mind."""
+
+import sqlite3
+import uuid
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+ACCEPT, REJECT, ABSENT, UNSURE = VERDICTS = ("accept", "reject", "absent", "unsure")
+UNDO, NOTE = "undo", "note"
+FINAL = (ACCEPT, ABSENT)
+
+
+class Decision(NamedTuple):
+    uid: str
+    source: str
+    employer: str  # The key.
+    province: str  # "*" for all of the employer's ads.
+    name: str
+    verdict: str
+    regon: str = ""
+    nip: str = ""
+    clerk: str = ""
+    decided_at: str = ""
+    note: str = ""
+    replaces: str = ""  # The uids that it undoes, or that the clerk saw and overruled.
+    since: int = 0  # The first quarter that it holds for, if an entity's leaving the register prompted it.
+
+
+_COLUMNS = ", ".join(Decision._fields)
+
+
+def new_uid() -> str:
+    return "d" + uuid.uuid4().hex[:20]  # The letter keeps a spreadsheet from taking it for a number.
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def append(db: sqlite3.Connection, decisions: Iterable[Decision]) -> int:
+    """Return how many were new."""
+    marks = ", ".join("?" * len(Decision._fields))
+    return db.executemany(f"INSERT OR IGNORE INTO decisions ({_COLUMNS}) VALUES ({marks})", decisions).rowcount
+
+
+def read(db: sqlite3.Connection, where: str = "1", *parameters: object) -> list[Decision]:
+    rows = db.execute(f"SELECT {_COLUMNS} FROM decisions WHERE {where} ORDER BY decided_at, id", parameters)
+    return [Decision(*row) for row in rows]
+
+
+def by_employer(decisions: Iterable[Decision]) -> dict[tuple[str, str], list[Decision]]:
+    grouped = defaultdict(list)
+    for decision in decisions:
+        grouped[decision.source, decision.employer].append(decision)
+    return dict(grouped)
+
+
+def standing(decisions: list[Decision], start: int) -> list[Decision]:
+    """Of one employer's decisions, those that hold in the register edition that begins at quarter `start`."""
+    undone = {uid for each in decisions if each.verdict == UNDO for uid in each.replaces.split()}
+    live = [each for each in decisions if each.verdict in VERDICTS and each.uid not in undone and each.since <= start]
+    replaced = {uid for each in live for uid in each.replaces.split()}
+    live = [each for each in live if each.uid not in replaced]
+    # A clerk's later word replaces their own earlier one. Another clerk's stays, unless they saw it and overruled it.
+    return [
+        each
+        for at, each in enumerate(live)
+        if not any(
+            (later.clerk, later.province) == (each.clerk, each.province) and overrules(later, each)
+            for later in live[at + 1 :]
+        )
+    ]
+
+
+def overrules(later: Decision, earlier: Decision) -> bool:
+    if earlier.verdict == UNSURE:
+        return later.verdict != REJECT
+    if earlier.verdict == REJECT:
+        return later.verdict == ACCEPT and same_entity(later, earlier)
+    return later.verdict != REJECT or same_entity(later, earlier)
+
+
+def same_entity(first: Decision, second: Decision) -> bool:
+    if first.regon and second.regon:
+        return first.regon == second.regon
+    return bool(first.nip) and first.nip == second.nip
