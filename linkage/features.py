@@ -124,6 +124,21 @@ def places_in_names(pair: Comparison) -> Iterator[Feature]:
     yield "named_town_in_province", np.where(best < 0, np.nan, best), 1
 
 
+def contradictions(pair: Comparison) -> Iterator[Feature]:
+    """Two names that each have a place of their own, or one with a number that the other lacks."""
+    sure, maybe, numbered = [], [], []
+    for _, side, found in pair.sides():
+        lacks = (found < ANSWERED) & (side.roles & ASIDE == 0)
+        sure.append(side.highest(lacks & (side.kinds == Kind.PLACE)))
+        maybe.append(side.highest(lacks & side.may_be_place))
+        # "Alfa II" is Alfa's sister. A number elsewhere in a name is more often a house's or a list's.
+        follows = np.roll(found >= ANSWERED, 1) & (ranks(side.pair) > 0) & (side.roles & Role.AFTER_FORM == 0)
+        numbered.append(side.highest(lacks & follows & (side.kinds == Kind.NUMBER) & (side.letters <= 2)))
+    is_whole = ~pair.theirs.records.names.is_cut[pair.theirs.rows]
+    yield "another_place", ((sure[0] & maybe[1]) | (maybe[0] & sure[1])) & is_whole, -1
+    yield "another_number", (numbered[0] & is_whole) | numbered[1], -1
+
+
 def letters(pair: Comparison) -> Iterator[Feature]:
     sides = (pair.ours, pair.theirs)
     glued, spaced = ([side.text(side.in_core, separator) for side in sides] for separator in ("", " "))
@@ -178,7 +193,9 @@ def competition(pair: Comparison) -> Iterator[Feature]:
     yield "register_size", np.full(len(here), np.log10(len(index) + 1).round()), 0
 
 
-GROUPS = (coverage, key_words, kinds_of_word, word_order, places_in_names, letters, legal_forms, competition)
+GROUPS = (
+    coverage, key_words, kinds_of_word, word_order, places_in_names, contradictions, letters, legal_forms, competition
+)  # fmt: skip
 _LEADS = ("query_core_found", "both_found", "shared_weight", "letters", "rarest_shared")
 
 

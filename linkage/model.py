@@ -15,6 +15,8 @@ import pandas as pd
 
 from linkage.arrays import Array
 
+_MOST_IF_CONTRADICTED = 1.0
+
 
 @dataclass(frozen=True)
 class Model:
@@ -34,7 +36,10 @@ class Model:
         if features.empty:
             return np.zeros(0)
         columns = features[self.booster.feature_name()].to_numpy(np.float32)
-        return np.asarray(self.booster.predict(columns, raw_score=True, num_threads=1))
+        scores = self.booster.predict(columns, raw_score=True, num_threads=1)
+        # The labelled names have too few such pairs to learn from, so a contradiction is left to a clerk.
+        contradicts = (features["another_place"] + features["another_number"]).to_numpy() > 0
+        return np.where(contradicts, np.minimum(scores, _MOST_IF_CONTRADICTED), scores)
 
 
 @cache

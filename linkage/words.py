@@ -50,6 +50,10 @@ class Side:
         )
         self.lemmas = np.where(senses > 0, lemmas, vocabulary.stems)[self.words]
         self.kinds = self._kinds(senses[self.words])
+        # Radom is also a form of "rada", and "radomski" is in no list of places.
+        is_adjective = np.array(pc.match_substring_regex(vocabulary.folded, r"[scz]k(?:i|a|ie)$"), bool)
+        self.may_be_place = ((senses & Sense.PLACE > 0) | is_adjective)[self.words]
+        self.may_be_place &= np.isin(self.kinds, (Kind.COMMON, Kind.PLACE))
         # "w Radomiu" and "Polska" come and go; what they add is judged apart from the name proper.
         located = (self.kinds == Kind.PLACE) & (self.roles & (Role.LOCATION | Role.AFTER_FORM) > 0)
         proper = self.in_core & ~located & (self.kinds != Kind.FILLER)

@@ -1,5 +1,6 @@
 """The `wakat` command."""
 
+import gc
 import io
 import os
 import sys
@@ -64,6 +65,7 @@ def _with_db_first(arguments: list[str]) -> list[str]:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(200_000)  # Imports make millions of short-lived rows, and collecting among them is wasted time.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -176,7 +176,7 @@ class _Advertiser:
             {"contract": "Umowa zlecenie / Umowa o świadczenie usług"},
             {"contract": "", "description": "Oferujemy współpracę na zasadach B2B."},
             {"contract": "", "description": "Oferujemy płatny staż w naszym biurze."},
-            self.ad(source, rng.choice(self.outsiders), end) | {"answer": ""},
+            self.ad(source, rng.choice(self.outsiders), end),
         ]
         if source == "cbop":
             faults += [{"vacancies": ""}, {"nip": "1111111111", "regon": ""}]

@@ -25,7 +25,11 @@ LONGEST_VALUE = 10_000  # Of any column but a description.
 _MOST_KEPT = 10_000
 _TOTALS = re.compile(r"(?:razem|suma|ogolem|lacznie|(?:grand )?totals?|sum)(?: (?:koncowa|calkowita|\d+))?")
 _GUARDED = re.compile(r"'[=+\-@]")
+_NEEDS_CARE = re.compile(r"[\n\u0300-\u036f'](?:(?<!')|[=+\-@])")  # A line break, a loose accent, or a guard.
 _PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\0"
+
+
+Batch = tuple[list[int], list[list[str]]]  # Row numbers, and rows.
 
 
 class SetAside(NamedTuple):
@@ -103,31 +107,45 @@ class Table:
 
     def batches(self, keep_cells: bool = False) -> Iterator[pd.DataFrame]:
         """With `keep_cells`, the column `cells` holds each row as the file has it."""
-        rows = self._data_rows(self._sheet.rows)
-        while batch := list(islice(rows, BATCH)):
-            yield self._parse(batch, keep_cells)
+        for numbers, rows in self._data_rows(self._sheet.rows):
+            yield self._parse(numbers, rows, keep_cells)
         self.account.check()
 
     def read(self, keep_cells: bool = False) -> pd.DataFrame:
-        return pd.concat(list(self.batches(keep_cells)) or [self._parse([], keep_cells)])
+        return pd.concat(list(self.batches(keep_cells)) or [self._parse([], [], keep_cells)])
 
-    def _data_rows(self, rows: Rows) -> Iterator[tuple[int, list[str]]]:
-        width, held = len(self.header), None
-        for number, row in enumerate(rows, self._number + 1):
-            if not (row and (row[0].strip(_PADDING) or "".join(row).strip(_PADDING))) or row == self.header:
+    def _data_rows(self, source: Rows) -> Iterator[Batch]:
+        """Each batch waits for the next, since only the very last row can be one of totals."""
+        start, held = self._number + 1, None
+        while rows := list(islice(source, BATCH)):
+            batch = self._usable(list(range(start, start + len(rows))), rows)
+            start += len(rows)
+            if batch[0]:
+                if held:
+                    yield held
+                held = batch
+        if held and self._is_totals(held[1][-1]):
+            held = held[0][:-1], held[1][:-1]
+        if held and held[0]:
+            yield held
+
+    def _usable(self, numbers: list[int], rows: list[list[str]]) -> Batch:
+        width = len(self.header)
+        if set(map(len, rows)) == {width} and self.header not in rows and all(row[0].strip(_PADDING) for row in rows):
+            return numbers, rows
+        kept: Batch = [], []
+        for number, row in zip(numbers, rows, strict=True):
+            if not "".join(row).strip(_PADDING) or row == self.header:
                 continue
-            if held:
-                yield held
-                held = None
-            if len(row) > width and "".join(row[width:]).strip(_PADDING):
+            if "".join(row[width:]).strip(_PADDING):
                 self.account.rows += 1
                 self._lose(
                     number, f"it has {len(row)} fields and the header {width}; put quotes around text with a separator"
                 )
             else:
-                held = number, row if len(row) == width else (row + [""] * width)[:width]
-        if held and not self._is_totals(held[1]):
-            yield held
+                kept[0].append(number)
+                kept[1].append((row + [""] * width)[:width])
+        return kept
 
     def _is_totals(self, row: list[str]) -> bool:
         filled = [(at, cell) for at, cell in enumerate(row) if cell.strip(_PADDING)]
@@ -144,8 +162,7 @@ class Table:
             raise UserError(f"{self.path}, row {number}: {reason}.")
         self.account.lose(number, reason)
 
-    def _parse(self, batch: list[tuple[int, list[str]]], keep_cells: bool) -> pd.DataFrame:
-        numbers, rows = [number for number, _ in batch], [row for _, row in batch]
+    def _parse(self, numbers: list[int], rows: list[list[str]], keep_cells: bool) -> pd.DataFrame:
         faults: dict[int, str] = {}
         columns = {
             column.name: self._column(column, [row[at] for row in rows], numbers, faults)
@@ -153,11 +170,14 @@ class Table:
             else [column.blank] * len(rows)
             for column in self.layout.columns
         }
-        table = pd.DataFrame(columns | ({"cells": rows} if keep_cells else {}), index=numbers, dtype=object)
+        cells = columns | ({"cells": rows} if keep_cells else {})
+        table = pd.DataFrame({name: np.fromiter(each, object) for name, each in cells.items()}, np.array(numbers, int))
         for need in self.layout.filled:
-            cells = table[need.split("|")]
-            for number in table.index[np.asarray((cells.isna() | (cells == "")).all(axis=1))]:
-                faults.setdefault(number, f"it has no {need.replace('|', ' and no ')}")
+            choices = [columns[name] for name in need.split("|")]
+            if not any(map(all, choices)):
+                for number, *given in zip(numbers, *choices, strict=True):
+                    if all(value in ("", None) for value in given):
+                        faults.setdefault(number, f"it has no {need.replace('|', ' and no ')}")
         self.account.rows += len(rows)
         for number in sorted(faults):
             self._lose(number, faults[number])
@@ -172,6 +192,11 @@ class Table:
             )
         if column.is_prose:
             return [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
+        # Most columns of a large file need nothing done to them, which one look at the whole can tell.
+        if column.parse is None and not _NEEDS_CARE.search("\t".join(cells)):
+            return [cell.strip(_PADDING) for cell in cells]
+        if column.parse in (values.nip, values.regon, values.code) and "".join(cells).isdigit():
+            return cells
         parsed, failed = {}, {}
         for cell in dict.fromkeys(cells):
             try:

@@ -20,6 +20,7 @@ from wakat.files.unpacking import check_size, opened
 
 LONGEST_FIELD = 1_000_000
 LONGEST_LINE = 4 * LONGEST_FIELD
+_BLOCK = 1 << 16
 _END = "\ue000end of file"
 _DELIMITERS = ",;\t|"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -57,7 +58,7 @@ def sheets(path: Path, options: ReadOptions, score: HeaderScore, tell: Callable[
             yield Sheet("", _parquet(path, content if content is file else io.BytesIO(content.read()), tell), 0)
         else:
             size, encoding = max(1, path.stat().st_size), options.encoding or detect_encoding(path)
-            lines = _lines(path, content, encoding, lambda: tell(file.tell() / size))
+            lines = chain.from_iterable(_lines(path, content, encoding, lambda: tell(file.tell() / size)))
             head = [line for _, line in zip(range(40), lines, strict=False)]
             if re.match(r'\s*(\[\s*)?\{\s*"', "".join(head)[:200]):
                 yield Sheet("", _json(path, chain(head, lines), "".join(head).lstrip()[0] == "["), 0)
@@ -65,19 +66,21 @@ def sheets(path: Path, options: ReadOptions, score: HeaderScore, tell: Callable[
                 yield _csv(path, head, lines, score)
 
 
-def _lines(path: Path, content: Any, encoding: str, tell: Callable[[], None]) -> Iterator[str]:
+def _lines(path: Path, content: Any, encoding: str, tell: Callable[[], None]) -> Iterator[list[str]]:
+    """Blocks of whole lines."""
     number = 0
     try:
         text = io.TextIOWrapper(content, encoding, newline="")
-        while line := text.readline(LONGEST_LINE):
-            number += 1
-            if len(line) == LONGEST_LINE:
+        while block := text.read(_BLOCK):
+            rest = text.readline(LONGEST_LINE)
+            lines = io.StringIO((block if number else block.lstrip("\ufeff")) + rest, newline="").readlines()
+            number += len(lines)
+            if len(rest) == LONGEST_LINE:
                 raise UserError(
                     f"{path}, line {number}: over the limit of {LONGEST_LINE:,} characters a line. Shorten it."
                 )
-            if number % 2000 == 1:
-                tell()
-            yield line.lstrip("\ufeff") if number == 1 else line
+            tell()
+            yield lines
     except LookupError:
         raise UserError(f'"{encoding}" is not an encoding. Try utf-8, cp1250 or iso8859-2.') from None
     except UnicodeError:

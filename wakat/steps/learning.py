@@ -39,8 +39,8 @@ def _labelled(db: Connection, against: str) -> Labelled:
     """Employers with a known answer in the newest edition, matched by name alone."""
     edition = required_editions(db)[-1]
     if against == "cbop":
-        sure = f"edition = ? AND source = 'cbop' AND evidence = 'identifier' AND entity ORDER BY links.id LIMIT {_MOST_FROM_CBOP}"
-        links = stored_links(db, sure, edition.id)
+        sure = "edition = ? AND source = 'cbop' AND evidence = 'identifier' AND entity ORDER BY links.id LIMIT ?"
+        links = stored_links(db, sure, edition.id, _MOST_FROM_CBOP)
     else:
         links = [link for link in decided_links(db) if link.edition == edition.id and link.evidence == CLERK]
     rows = [row for link in sorted(links) if (row := _query(db, edition, link))]
@@ -97,7 +97,8 @@ def train(db: Connection) -> tuple[Evaluation, Evaluation, bool]:
     learned_from = labelled.examples.only(~held_out.to_numpy())
     if len(held_out) < FEWEST_DECISIONS or not held_out.any() or len(np.unique(learned_from.query)) < 10:
         raise UserError(
-            f"Training needs {FEWEST_DECISIONS} decided employers with candidates, and there are {len(held_out)}. Run: wakat review"
+            f"Training needs {FEWEST_DECISIONS} decided employers with candidates, and there are {len(held_out)}. "
+            "Run: wakat review"
         )
     model = fit([learned_from], rounds=60, start=shipped_model(), **_REFIT)
     before, after = (labelled.measure(db, each, held_out) for each in (model_of(db), model))

@@ -5,10 +5,11 @@ from itertools import count
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from linkage.arrays import string_bytes, strings
 from linkage.postings import MOST_ROWS
-from linkage.register import TEXT, Register, prepare_register
+from linkage.register import Register, frame_of, prepare_register
 from review.entities import ROW_BITS
 from wakat.errors import UserError
 from wakat.files import layouts, values
@@ -28,7 +29,10 @@ def read_register(
 ) -> tuple[Register, Account]:
     with progress(f"Reading {path.name}") as tell:
         table = Table(path, layout, options, tell)
-        batches = [batch[list(table.positions)].astype(TEXT) for batch in table.batches()]
+        batches = [
+            frame_of(pa.table({name: strings(batch[name]) for name in table.positions})).set_axis(batch.index)
+            for batch in table.batches()
+        ]
         if not batches:
             raise UserError(f"{path} has a header but no rows. Check that it was saved whole.")
         rows = pd.concat(batches)
