@@ -2,27 +2,9 @@
 
 import pandas as pd
 
+from estimation.settings import STUDY_SPLIT, column_of, stratum_of, stratum_order
+
 CELLS = ["both", "cbop_only", "pracuj_only"]
-UNKNOWN = "unknown"
-# The study's split is the default; every other one is a column of the register.
-STUDY_SPLIT = "large"
-SPLITS = (STUDY_SPLIT, "size", "sector", "nace", "province")
-_STUDY_STRATA = {"small": "small_medium", "medium": "small_medium", "large": "large"}
-_ORDER = {"small": 0, "small_medium": 0, "medium": 1, "large": 2, UNKNOWN: 4}
-
-
-def stratum_of(value: str, by: str) -> str:
-    return (_STUDY_STRATA.get(value) if by == STUDY_SPLIT else value) or UNKNOWN
-
-
-def column_of(by: str) -> str:
-    if by not in SPLITS:
-        raise ValueError(f'cannot split by "{by}". Choose from: {", ".join(SPLITS)}')
-    return "size" if by == STUDY_SPLIT else by
-
-
-def stratum_order(stratum: str) -> tuple[int, str]:
-    return _ORDER.get(stratum, 3), stratum
 
 
 def capture_table(entities: pd.DataFrame, by: str = STUDY_SPLIT) -> pd.DataFrame:

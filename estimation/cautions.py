@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from estimation.capture import UNKNOWN
 from estimation.fitting import line
 from estimation.likelihood import Floats
 from estimation.results import Estimate
+from estimation.settings import UNKNOWN
 
 HANDFUL = 10
 SIGNIFICANCE = 0.05

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-MAX_AGE = 30
+from estimation.settings import MAX_AGE
+
 KEPT = "kept"
 
 

@@ -4,9 +4,19 @@ import math
 
 from linkage.directory import Directory
 from linkage.identifiers import Identifiers
-from linkage.outcome import DISSIMILAR, FITS, LINKED, NONE, OUTSIDE, REVIEW, Candidate, Outcome
+from linkage.outcome import (
+    CONTRADICTS,
+    DISSIMILAR,
+    FITS,
+    LINKED,
+    NONE,
+    OUTSIDE,
+    REVIEW,
+    SEVERAL_IDENTIFIERS,
+    Candidate,
+    Outcome,
+)
 
-CONTRADICTS, SEVERAL_IDENTIFIERS = "identifier contradicts name", "one name, several identifiers"
 HIDDEN = math.inf  # The fit of a name that is not shown, and so contradicts nothing.
 _HINT = 0.3  # The probability given to evidence that is right less often than not.
 

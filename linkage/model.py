@@ -36,7 +36,7 @@ class Model:
         if features.empty:
             return np.zeros(0)
         columns = features[self.booster.feature_name()].to_numpy(np.float32)
-        scores = self.booster.predict(columns, raw_score=True, num_threads=1)
+        scores = np.asarray(self.booster.predict(columns, raw_score=True, num_threads=1))
         # The labelled names have too few such pairs to learn from, so a contradiction is left to a clerk.
         contradicts = (features["another_place"] + features["another_number"]).to_numpy() > 0
         return np.where(contradicts, np.minimum(scores, _MOST_IF_CONTRADICTED), scores)

@@ -12,6 +12,10 @@ _MANY_ABSENT, _MANY_ENTITIES = 0.35, 200_000
 FITS, DISSIMILAR = 0.8, 0.45  # Bounds on how well two names agree.
 # Evidence that an employer is known, and known to be outside the register.
 OUTSIDE = "not in register"
+# Conflicts.
+CONTRADICTS = "identifier contradicts name"
+SEVERAL_IDENTIFIERS = "one name, several identifiers"
+DISSIMILAR_NAMES = "one identifier, dissimilar names"
 
 
 @dataclass(frozen=True)

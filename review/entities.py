@@ -19,13 +19,16 @@ class Entity(NamedTuple):
 _SELECT = f"SELECT {', '.join(Entity._fields)} FROM entities"
 
 
+def entities_where(db: sqlite3.Connection, where: str, *parameters: object) -> list[Entity]:
+    return [Entity(*row) for row in db.execute(f"{_SELECT} WHERE {where}", parameters)]
+
+
 def entity_of(db: sqlite3.Connection, entity: int) -> Entity:
-    return Entity(*db.execute(f"{_SELECT} WHERE id = ?", (entity,)).fetchone())
+    return entities_where(db, "id = ?", entity)[0]
 
 
 def with_identifier(db: sqlite3.Connection, edition: int, column: str, number: str) -> list[Entity]:
-    rows = db.execute(f"{_SELECT} WHERE {column} = ? AND {column} != '' AND id >> {ROW_BITS} = ?", (number, edition))
-    return [Entity(*row) for row in rows]
+    return entities_where(db, f"{column} = ? AND {column} != '' AND id >> {ROW_BITS} = ?", number, edition)
 
 
 def find_entity(db: sqlite3.Connection, edition: int, regon: str, nip: str) -> int | None:

@@ -50,6 +50,22 @@ def read(db: sqlite3.Connection, where: str = "1", *parameters: object) -> list[
     return [Decision(*row) for row in rows]
 
 
+def latest_of(db: sqlite3.Connection, clerk: str) -> Decision | None:
+    """The clerk's latest verdict that has not been undone."""
+    undone: set[str] = set()
+    for row in db.execute(f"SELECT {_COLUMNS} FROM decisions WHERE clerk = ? ORDER BY id DESC", (clerk,)):
+        decision = Decision(*row)
+        if decision.verdict == UNDO:
+            undone.update(decision.replaces.split())
+        elif decision.verdict in VERDICTS and decision.uid not in undone:
+            return decision
+    return None
+
+
+def undoing(decision: Decision, clerk: str) -> Decision:
+    return Decision(new_uid(), *decision[1:5], UNDO, clerk=clerk, decided_at=now(), replaces=decision.uid)
+
+
 def by_employer(decisions: Iterable[Decision]) -> dict[tuple[str, str], list[Decision]]:
     grouped = defaultdict(list)
     for decision in decisions:

@@ -13,3 +13,23 @@ DECISIONS = (
     """CREATE TRIGGER decisions_never_go BEFORE DELETE ON decisions
     BEGIN SELECT raise(ABORT, 'decisions are only ever appended'); END""",
 )
+
+DESK = (
+    "CREATE TABLE leases (clerk TEXT PRIMARY KEY, link INTEGER NOT NULL, until REAL NOT NULL)",
+    """CREATE VIRTUAL TABLE entity_search USING fts5 (
+        words, content='', columnsize=0, detail=none, prefix='2 3', tokenize='unicode61 remove_diacritics 2'
+    )""",
+    """CREATE TABLE audits (
+        id INTEGER PRIMARY KEY, quarter INTEGER NOT NULL, seed INTEGER NOT NULL, both_size INTEGER NOT NULL,
+        pracuj_size INTEGER NOT NULL, unlinked_size INTEGER NOT NULL, counts TEXT NOT NULL, pools TEXT NOT NULL,
+        drawn_at TEXT NOT NULL
+    )""",
+    """CREATE TABLE audit_items (
+        audit INTEGER NOT NULL, link INTEGER NOT NULL, position INTEGER NOT NULL, kind TEXT NOT NULL, entity INTEGER,
+        PRIMARY KEY (audit, link)
+    )""",
+    """CREATE TABLE audit_findings (
+        id INTEGER PRIMARY KEY, audit INTEGER NOT NULL, link INTEGER NOT NULL, verdict TEXT NOT NULL, entity INTEGER,
+        clerk TEXT NOT NULL, decision TEXT NOT NULL, found_at TEXT NOT NULL
+    )""",
+)

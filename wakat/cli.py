@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from wakat import __version__
-from wakat.commands import importing, learning, linking, overview, statistics
+from wakat.commands import importing, learning, linking, overview, reviewing, statistics
 from wakat.errors import UserError
 from wakat.terminal import say, warn
 
@@ -49,6 +49,8 @@ app.command()(overview.status)
 app.add_typer(importing.app, name="import")
 app.command()(linking.link)
 app.command()(linking.match)
+app.command()(reviewing.review)
+app.command()(reviewing.audit)
 app.command()(learning.train)
 app.command()(learning.evaluate)
 app.command()(statistics.estimate)

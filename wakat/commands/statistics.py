@@ -18,6 +18,7 @@ class Export(StrEnum):
     links = "links"
     entities = "entities"
     counts = "counts"
+    queue = "queue"
     decisions = "decisions"
     set_aside = "set-aside"
 

@@ -57,7 +57,7 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
         ),
     )
     say("\nTry next:")
-    for command in ("status", "estimate"):
+    for command in ("review", "estimate"):
         say(f"  wakat --db {shlex.quote(str(workspace))} {command}")
 
 

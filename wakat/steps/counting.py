@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from estimation.capture import STUDY_SPLIT, capture_table, column_of
+from estimation.capture import capture_table
 from estimation.flaws import FLAWS
 from estimation.quarters import quarter_label
-from estimation.scope import KEPT, MAX_AGE, at_quarter_ends, judge
+from estimation.scope import KEPT, at_quarter_ends, judge
+from estimation.settings import MAX_AGE, STUDY_SPLIT, column_of
 from linkage.outcome import NONE, OUTSIDE, REVIEW
 from wakat.errors import UserError
 from wakat.steps.links import NO_ENTITY, current_links, entities_by_id

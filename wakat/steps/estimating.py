@@ -6,11 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from estimation.capture import STUDY_SPLIT
 from estimation.estimator import DRAWS, estimate
 from estimation.quarters import last_day, parse_quarter, quarter_label
 from estimation.results import Estimate
-from estimation.scope import MAX_AGE
+from estimation.settings import MAX_AGE, STUDY_SPLIT
 from wakat.errors import UserError
 from wakat.steps.counting import Tally
 

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import pandas as pd
 
 from estimation.scope import KEPT
-from wakat.errors import UserError
 from wakat.files.dates import day_of
 from wakat.steps.counting import Tally, labels
 from wakat.steps.decisions import decisions_table, province_label
 from wakat.steps.links import current_links, entities_by_id
-from wakat.workspace.database import Connection, frame, scalar, transaction
+from wakat.steps.reviewing import QUEUE_COLUMNS, queue_rows
+from wakat.steps.stakes import require_links
+from wakat.workspace.database import Connection, frame, transaction
 from wakat.workspace.editions import required_editions
 
 _IDENTITY = "regon, nip, name AS register_name"
@@ -49,9 +50,8 @@ def _dates(days: pd.Series) -> pd.Series:
 
 
 def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
+    require_links(db)
     editions = required_editions(db)
-    if not scalar(db, "SELECT 1 FROM links"):
-        raise UserError("Nothing has been linked yet. Run: wakat link")
     links = current_links(db, "employer AS key, name AS employer, province, ads, model")
     if quarter is not None:
         links = links[links.index.isin(Tally.of(db, quarter, where="1").ads["link"])]
@@ -74,6 +74,11 @@ def entities_table(tally: Tally) -> pd.DataFrame:
     return rows.sort_values(["period", "regon", "nip"])[columns].astype({"in_cbop": int, "in_pracuj": int})
 
 
+def queue_table(db: Connection, quarter: int | None) -> pd.DataFrame:
+    table = pd.DataFrame(queue_rows(db, quarter), columns=QUEUE_COLUMNS)
+    return table.assign(province=table["province"].map(province_label))
+
+
 def set_aside_table(db: Connection) -> pd.DataFrame:
     return frame(
         db, "SELECT file, imported_at, row, reason FROM set_aside JOIN imports ON import = id ORDER BY id, row"
@@ -91,6 +96,7 @@ def export_table(db: Connection, what: str, quarter: int | None, by: str, max_ag
         "links": lambda: links_table(db, quarter),
         "entities": lambda: entities_table(Tally.of(db, quarter, max_age)),
         "counts": lambda: counts_table(Tally.of(db, quarter, max_age), by),
+        "queue": lambda: queue_table(db, quarter),
         "decisions": lambda: decisions_table(db),
         "set-aside": lambda: set_aside_table(db),
     }

@@ -10,6 +10,7 @@ from linkage.matcher import Matcher
 from linkage.model import Model, shipped_model
 from linkage.outcome import AUTOMATIC, EVERYWHERE, LINKED, REVIEW_AT, Limits, Thresholds
 from linkage.prior import USUAL_SHARE
+from review.conflicts import mark_conflicts
 from wakat.errors import UserError
 from wakat.steps.evidence import Case, gather_cases, known_names
 from wakat.terminal import progress
@@ -89,6 +90,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
             job = engine.link([case.employer for case, _ in due], tell)
         with transaction(db):
             _store(db, edition, model, due, job, gone=list(stored))
+            mark_conflicts(db, edition.id)
             set_setting(db, "link_at", AUTOMATIC if thresholds.link is None else str(thresholds.link))
             set_setting(db, "review_at", thresholds.review)
             set_setting(db, f"absent {edition.id}", job.absent_share)

@@ -11,6 +11,7 @@ from linkage.arrays import string_bytes, strings
 from linkage.postings import MOST_ROWS
 from linkage.register import Register, frame_of, prepare_register
 from review.entities import ROW_BITS
+from review.search import index_entities
 from wakat.errors import UserError
 from wakat.files import layouts, values
 from wakat.files.faults import AmbiguousError
@@ -99,6 +100,7 @@ def _store(db: Connection, base: int, register: Register, tell: Tell) -> None:
     for start in range(0, len(entities), 50_000):
         columns = [entities[name].iloc[start : start + 50_000].tolist() for name in _COLUMNS]
         db.executemany("INSERT INTO entities VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", zip(count(base + start), *columns))
+        index_entities(db, base + start, base + start + 49_999)
         tell(start, len(entities))
     others = register.other_names
     db.executemany(

@@ -25,7 +25,7 @@ class Status:
             return "wakat link"
         if missing := [source for source in ("cbop", "pracuj") if source not in self.ads]:
             return f"wakat import {missing[0]} FILE"
-        return "wakat estimate"
+        return "wakat review, or as things stand: wakat estimate" if self.in_review else "wakat estimate"
 
     @property
     def in_review(self) -> int:

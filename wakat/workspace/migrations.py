@@ -3,6 +3,7 @@
 from sqlite_utils import Database, Migrations
 
 from review import tables
+from review.search import index_entities
 
 migrations = Migrations("wakat")
 
@@ -103,3 +104,10 @@ def decisions_and_aliases(db: Database) -> None:
         CREATE INDEX mentions_by_employer ON mentions (employer)
         """,
     )
+
+
+@migrations()
+def leases_search_and_audits(db: Database) -> None:
+    for statement in tables.DESK:
+        db.execute(statement)
+    index_entities(db.conn, 0, 1 << 62)

@@ -1,0 +1,188 @@
+"""A blind check of a sample of one quarter's Pracuj employers, and the error rates that it finds."""
+
+import json
+import random
+import sqlite3
+from collections import Counter
+from typing import NamedTuple
+
+from review import log
+from review.entities import find_entity
+from review.log import ACCEPT, FINAL, UNDO, Decision
+from review.resolution import Link
+from review.stakes import Ledger
+
+BOTH, PRACUJ, UNLINKED = KINDS = ("both", "pracuj", "unlinked")
+LABELS = {BOTH: "Linked, in both lists", PRACUJ: "Linked, in Pracuj alone", UNLINKED: "Not linked"}
+
+
+class Plan(NamedTuple):
+    quarter: int
+    seed: int = 0
+    both: int = 50
+    pracuj: int = 150
+    unlinked: int = 50
+
+
+class Audit(NamedTuple):
+    id: int
+    plan: Plan
+    table: dict[str, list[int]]  # The capture table when the sample was drawn.
+    pools: dict[str, int]  # How many employers of each kind there were then.
+
+
+class Rate(NamedTuple):
+    kind: str
+    drawn: int
+    checked: int
+    errors: int
+    rate: float | None
+    low: float | None  # The exact (Clopper-Pearson) 95% interval.
+    high: float | None
+
+
+def audits(db: sqlite3.Connection) -> list[Audit]:
+    rows = db.execute(
+        "SELECT id, counts, pools, quarter, seed, both_size, pracuj_size, unlinked_size FROM audits ORDER BY id"
+    )
+    return [Audit(number, Plan(*plan), json.loads(table), json.loads(pools)) for number, table, pools, *plan in rows]
+
+
+def kind_of(ledger: Ledger, quarter: int, entity: int | None) -> str:
+    return UNLINKED if entity is None else BOTH if ledger.in_cbop(quarter, entity) else PRACUJ
+
+
+def draw(db: sqlite3.Connection, ledger: Ledger, plan: Plan) -> Audit:
+    """The same plan gives the audit that it gave before, so that it can be gone on with."""
+    for audit in audits(db):
+        if audit.plan == plan:
+            return audit
+    pools: dict[str, list[int]] = {kind: [] for kind in KINDS}
+    for link in ledger.pracuj_links(plan.quarter):
+        pools[kind_of(ledger, plan.quarter, ledger.entity_of(link))].append(link)
+    rng = random.Random(f"{plan.quarter} {plan.seed}")
+    items = [
+        (link, kind)
+        for kind, size in zip(KINDS, plan[2:], strict=True)
+        for link in rng.sample(pools[kind], min(size, len(pools[kind])))
+    ]
+    rng.shuffle(items)  # The order must not give the kind away.
+    facts = json.dumps(ledger.table(plan.quarter)), json.dumps({kind: len(pool) for kind, pool in pools.items()})
+    number = db.execute(
+        "INSERT INTO audits VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", (*plan, *facts, log.now())
+    ).lastrowid
+    db.executemany(
+        "INSERT INTO audit_items VALUES (?, ?, ?, ?, ?)",
+        ((number, link, at, kind, ledger.entity_of(link)) for at, (link, kind) in enumerate(items)),
+    )
+    return audits(db)[-1]
+
+
+class Finding(NamedTuple):
+    link: int
+    verdict: str
+    entity: int | None
+    clerk: str
+    decision: str  # The uid of the correction, if it made one.
+
+
+def findings(db: sqlite3.Connection, audit: int) -> dict[int, Finding]:
+    """Each item's latest finding, the newest last, but for those that the auditor took back."""
+    found: dict[int, Finding] = {}
+    for row in db.execute(
+        f"SELECT {', '.join(Finding._fields)} FROM audit_findings WHERE audit = ? ORDER BY id", (audit,)
+    ):
+        found.pop(row[0], None)
+        if row[1] != UNDO:
+            found[row[0]] = Finding(*row)
+    return found
+
+
+def checked_items(db: sqlite3.Connection, audit: int) -> list[tuple[str, int | None, int | None]]:
+    """The kind, the entity when drawn, and the entity found, of each item on which the auditor was sure."""
+    found = findings(db, audit)
+    rows = db.execute("SELECT link, kind, entity FROM audit_items WHERE audit = ?", (audit,))
+    return [
+        (kind, entity, found[link].entity)
+        for link, kind, entity in rows
+        if link in found and found[link].verdict in FINAL
+    ]
+
+
+def error_rates(db: sqlite3.Connection, audit: int) -> list[Rate]:
+    drawn = Counter(kind for (kind,) in db.execute("SELECT kind FROM audit_items WHERE audit = ?", (audit,)))
+    items, rates = checked_items(db, audit), []
+    for kind in KINDS:
+        wrong = [before != after for own, before, after in items if own == kind]
+        figures = (sum(wrong) / len(wrong), *exact_interval(sum(wrong), len(wrong))) if wrong else (None, None, None)
+        rates.append(Rate(kind, drawn[kind], len(wrong), sum(wrong), *figures))
+    return rates
+
+
+def exact_interval(errors: int, checked: int) -> tuple[float, float]:
+    """
+    >>> [round(bound, 4) for bound in exact_interval(9, 1200)]
+    [0.0034, 0.0142]
+    """
+    from scipy.special import betaincinv
+
+    return (
+        float(betaincinv(errors, checked - errors + 1, 0.025)) if errors else 0.0,
+        float(betaincinv(errors + 1, checked - errors, 0.975)) if errors < checked else 1.0,
+    )
+
+
+class Sample:
+    """An audit's items, as a desk works through them."""
+
+    is_blind = True
+
+    def __init__(self, db: sqlite3.Connection, audit: Audit) -> None:
+        self.db, self.audit = db, audit
+        self.reload()
+
+    def reload(self) -> None:
+        rows = self.db.execute(
+            "SELECT link FROM audit_items JOIN links ON links.id = link WHERE audit = ? ORDER BY position",
+            (self.audit.id,),
+        )
+        self._items = [link for (link,) in rows]
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        self._found = findings(self.db, self.audit.id)
+
+    def tidy_up(self) -> None:
+        """A sample's order never changes."""
+
+    def pending(self) -> list[int]:
+        return [link for link in self._items if link not in self._found]
+
+    def left(self) -> int:
+        return len(self.pending())
+
+    def wants(self, link: Link) -> bool:
+        return link.id not in self._found
+
+    def record(self, link: Link, decision: Decision) -> None:
+        entity = (
+            find_entity(self.db, link.edition, decision.regon, decision.nip) if decision.verdict == ACCEPT else None
+        )
+        corrects = decision.verdict in FINAL and (entity != link.entity or link.is_open)
+        if corrects:
+            # The auditor has not seen the clerks' decisions, and so overrules none.
+            log.append(self.db, [decision._replace(replaces="")])
+        self._add(Finding(link.id, decision.verdict, entity, decision.clerk, decision.uid if corrects else ""))
+
+    def undo(self, clerk: str) -> int | None:
+        own = [finding for finding in self._found.values() if finding.clerk == clerk]
+        if not own:
+            return None
+        log.append(self.db, [log.undoing(each, clerk) for each in log.read(self.db, "uid = ?", own[-1].decision)])
+        self._add(Finding(own[-1].link, UNDO, None, clerk, ""))
+        return own[-1].link
+
+    def _add(self, finding: Finding) -> None:
+        self.db.execute(
+            "INSERT INTO audit_findings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", (self.audit.id, *finding, log.now())
+        )

@@ -1,0 +1,116 @@
+"""Cards as styled text. Nothing from a user is ever parsed as markup."""
+
+from collections.abc import Iterable
+
+from rich.text import Text
+
+from linkage.outcome import EVERYWHERE
+from linkage.places import PROVINCES
+from review.cards import Card, Choice
+from review.entities import Entity
+from review.log import Decision
+from review.marking import Mark, marked
+from review.resolution import Link
+from review.ui.language import Words
+
+_LONGEST = 300
+# Each mark has a sign of its own, for those who see no colour.
+MARKS = {
+    Mark.PLAIN: ("{}", ""),
+    Mark.SAME: ("{}", "bold #87d787"),
+    Mark.CLOSE: ("{}~", "#87d7d7"),
+    Mark.DIFFERENT: ("‹{}›", "#ffaf5f"),
+}
+SOURCES = {"cbop": "CBOP", "pracuj": "Pracuj.pl"}
+
+
+def printable(text: str) -> str:
+    shown = "".join(each if each.isprintable() else " " for each in text[:_LONGEST])
+    return shown + "…" * (len(text) > _LONGEST)
+
+
+def name_text(name: str, other: str | None) -> Text:
+    if other is None:
+        return Text(printable(name), "bold")
+    pieces = marked(printable(name), other[:_LONGEST])
+
+    return Text.assemble(*((MARKS[mark][0].format(piece), MARKS[mark][1]) for piece, mark in pieces))
+
+
+def place_of(town: str, province: str) -> str:
+    return ", ".join(filter(None, (town, PROVINCES.get(province, ""))))
+
+
+def numbers_of(entity: Entity | Decision) -> str:
+    return "  ".join(f"{kind}\xa0{each}" for kind, each in (("NIP", entity.nip), ("REGON", entity.regon)) if each)
+
+
+def decision_line(decision: Decision, say: Words) -> str:
+    return f"{decision.clerk}, {decision.decided_at[:10]}: {say(decision.verdict)} {decision.regon or decision.nip}"
+
+
+def employer_text(card: Card, against: Entity | None, change: float, is_blind: bool, say: Words) -> Text:
+    link = card.link
+    lines = [name_text(name, against.name if against else None) for name in card.names]
+    facts = [SOURCES[link.source], say("ads: {count}", count=link.ads)]
+    if link.province != EVERYWHERE and not is_blind:
+        facts.append(say("only {province}", province=PROVINCES.get(link.province, say("no province"))))
+    lines += [*map(Text, card.identifiers), Text(", ".join(facts), "dim")]
+    if not is_blind:
+        if change >= 0.5:
+            lines.append(Text(say("expected move: {change}", change=say.number(change)), "dim"))
+        if link.conflict:
+            lines.append(Text(f"! {say(link.conflict)}", "bold #ff8787"))
+        elif not link.is_open:
+            lines.append(Text(f"= {say(link.status)}", "bold"))
+    places = [place_of(*place) for place in card.places]
+    sections: dict[str, Iterable[str]] = {
+        "Decisions": [] if is_blind else [decision_line(each, say) for each in link.standing],
+        "Notes": [f"{each.clerk}: {each.note}" for each in card.notes],
+        "Places": places[:4] + [f"+{len(places) - 4}"] * (len(places) > 4),
+        "Found on": card.pages,
+        "Jobs": card.titles[:4],
+        "Ads": card.urls,
+    }
+    for title, items in sections.items():
+        if items:
+            lines += [Text(f"\n{say(title)}", "bold dim"), *(Text(printable(item)) for item in items)]
+    return Text("\n").join(lines)
+
+
+def choice_text(choice: Choice, link: Link, is_blind: bool, say: Words) -> Text:
+    entity = choice.entity
+    chance = (
+        "" if choice.probability is None else f"{min(choice.probability, 0.99 if choice.probability < 1 else 1):.0%} "
+    )
+    facts = [place_of(entity.town, entity.province), say(entity.size)]
+    facts += [] if is_blind else [say("in CBOP" if choice.in_cbop else "not in CBOP")]
+    lines = [
+        Text.assemble((chance, "bold"), name_text(entity.name, link.name)),
+        Text(printable(" · ".join(filter(None, facts)))),
+        Text(numbers_of(entity), "dim"),
+    ]
+    if choice.reasons:
+        reasons = [
+            Text(each[0] + say(each[1:]), "#87d787" if each[0] == "+" else "#ffaf5f")
+            for each in choice.reasons.split("; ")
+        ]
+        lines.append(Text("  ").join(reasons))
+    if choice.other_names and not is_blind:
+        lines.append(Text(printable(f"{say('also')}: {'; '.join(choice.other_names)}"), "dim"))
+    return Text("\n").join(lines)
+
+
+def found_text(entity: Entity, typed: str, say: Words) -> Text:
+    facts = " · ".join(filter(None, (place_of(entity.town, entity.province), say(entity.size), numbers_of(entity))))
+    return Text.assemble(name_text(entity.name, typed), ("\n  " + printable(facts), "dim"))
+
+
+def history_text(link: Link, entity: Entity | None, say: Words) -> Text:
+    how = decision_line(link.standing[-1], say) if link.standing else f"{say(link.status)} {link.probability:.0%}"
+    where = ", ".join(filter(None, (SOURCES[link.source], PROVINCES.get(link.province))))
+    return Text.assemble(
+        (printable(link.name), "bold"),
+        f" → {printable(entity.name) if entity else '-'}",
+        (f"\n  {where} · {printable(how)}", "dim"),
+    )

@@ -1,0 +1,56 @@
+"""The lines at the top of the screen, and what it says when the work runs out."""
+
+from rich.text import Text
+
+from linkage.places import PROVINCES
+from review.audits import Sample
+from review.desk import Desk
+from review.queue import Queue
+from review.ui.language import Words
+from review.ui.render import printable
+
+_BAR = 12
+
+
+def quarter_name(quarter: int) -> str:
+    return f"{quarter // 4}Q{quarter % 4 + 1}"
+
+
+def status_text(desk: Desk, say: Words) -> Text:
+    work, left = desk.work, desk.work.left()
+    if isinstance(work, Queue):
+        view, quarter, province = work.filter
+        title = ", ".join(filter(None, (say(view), quarter_name(quarter) if quarter else "", PROVINCES.get(province))))
+        below = _outlook(work, say)
+    else:
+        assert isinstance(work, Sample)
+        title = say("Audit of {quarter}", quarter=quarter_name(work.audit.plan.quarter))
+        below = say("Scores and links are hidden. Choose the right entity, or press n.")
+    filled = _BAR * desk.done // (desk.done + left) if left else _BAR
+    counts = say("{done} done, {left} left", done=say.number(desk.done), left=say.number(left))
+    bar = "█" * filled + "░" * (_BAR - filled)
+    return Text.assemble(f"{bar} ", (counts, "bold"), f" · {title} · {printable(desk.clerk)}\n", below)
+
+
+def _outlook(queue: Queue, say: Words) -> str:
+    if (outlook := queue.outlook()) is None:
+        return say("No estimate yet, so employers with most ads come first.")
+    return say(
+        "{quarter}: {estimate} (SE {se}); open items can move it {low} to {high}",
+        quarter=quarter_name(outlook.quarter),
+        estimate=say.number(outlook.estimate),
+        se=say.number(outlook.se),
+        low=say.number(outlook.low, "+"),
+        high=say.number(outlook.high, "+"),
+    )
+
+
+def end_text(desk: Desk, say: Words) -> Text:
+    lines = [Text(say("Nothing is left here."), "bold")]
+    if left := desk.work.left():
+        lines.append(Text(say("{count} more are with other clerks or left for later; Space looks again.", count=left)))
+    if desk.work.is_blind:
+        lines.append(Text(say("u undoes, q quits and shows the error rates.")))
+    else:
+        lines.append(Text(say("u undoes, f changes the filter, h shows the history, q quits.")))
+    return Text("\n\n").join(lines)

@@ -1,0 +1,155 @@
+"""wakat review and audit"""
+
+import getpass
+import json
+import sqlite3
+import sys
+from contextlib import suppress
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from estimation.quarters import quarter_label
+from wakat.commands.options import Json, Quarter, Seed
+from wakat.errors import UserError
+from wakat.terminal import counted, say, show_table
+from wakat.workspace.database import Connection, open_workspace
+
+if TYPE_CHECKING:
+    from review.audits import Rate
+    from review.desk import Worklist
+
+
+class Language(StrEnum):
+    en = "en"
+    pl = "pl"
+
+
+class View(StrEnum):
+    open = "open"
+    unsure = "unsure"
+    conflicts = "conflicts"
+    no_candidate = "no-candidate"
+
+
+def _province(text: str) -> str:
+    from linkage.places import province_code
+
+    if code := province_code(text):
+        return code
+    raise typer.BadParameter(f'"{text}" is not a province. Give its name or its code, as 14.')
+
+
+Clerk = Annotated[str | None, typer.Option(envvar="WAKAT_CLERK", metavar="NAME", help="Else your login name.")]
+Lang = Annotated[Language | None, typer.Option(help="Else that of the locale.")]
+
+
+def _size(help: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(min=0, metavar="N", help=help)
+    return option
+
+
+def _require_terminal(instead: str) -> None:
+    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        raise UserError(f"This needs a terminal, and there is none. {instead}")
+
+
+def _work(db: Connection, work: "Worklist", clerk: str | None, language: Language | None) -> None:
+    from review.desk import Desk
+    from review.ui.app import ReviewApp
+    from review.ui.language import default_language
+
+    db.execute("BEGIN IMMEDIATE")  # A workspace that cannot be written is better told of before the screen changes.
+    db.execute("DELETE FROM leases WHERE until < strftime('%s')")
+    db.commit()
+    desk = Desk(db, (clerk or "").strip() or getpass.getuser(), work)
+    app = ReviewApp(desk, language.value if language else default_language())
+    try:
+        app.run()
+    finally:
+        with suppress(sqlite3.OperationalError):  # The lease lapses by itself.
+            desk.leave()
+    say(f"Saved {counted(desk.done, 'decision')}; {counted(work.left(), 'item')} left.")
+    if app.return_code:
+        raise typer.Exit(app.return_code)
+
+
+def review(
+    context: typer.Context,
+    clerk: Clerk = None,
+    lang: Lang = None,
+    quarter: Quarter = None,
+    province: Annotated[str | None, typer.Option(parser=_province, metavar="NAME", help="Only this province.")] = None,
+    only: Annotated[View, typer.Option(help="Which items.")] = View.open,
+    history: Annotated[bool, typer.Option("--history", help="Open even if the queue is empty.")] = False,
+) -> None:
+    """Decide the doubtful links, the most influential first.
+
+    Example: wakat review --clerk anna --quarter 2018Q1
+    """
+    from review.queue import Filter
+    from wakat.steps.reviewing import open_queue
+
+    with open_workspace(context.obj) as db:
+        queue = open_queue(db, Filter(only.value, quarter, province or ""))
+        if not queue.left() and not history:
+            say("The queue is empty: nothing to review.")
+            if unsure := sum(link.is_unsure for link in queue.links.values()):
+                say(f"{counted(unsure, 'item')} marked unsure: wakat review --only unsure")
+            say("To change an earlier decision or link: wakat review --history")
+            return
+        _require_terminal("Work in a sheet instead: wakat export queue -o queue.xlsx")
+        _work(db, queue, clerk, lang)
+
+
+def audit(
+    context: typer.Context,
+    quarter: Quarter = None,
+    both: Annotated[int, _size("Employers linked to an entity in both lists.")] = 50,
+    pracuj: Annotated[int, _size("Employers linked to an entity in Pracuj alone.")] = 150,
+    unlinked: Annotated[int, _size("Employers with no link.")] = 50,
+    seed: Seed = 0,
+    clerk: Clerk = None,
+    lang: Lang = None,
+    report: Annotated[bool, typer.Option("--report", help="Only print the error rates found so far.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Check a sample of a quarter's links blind, and report the error rates.
+
+    The quarter is the latest unless one is named. The same flags go on with the same sample.
+
+    Example: wakat audit --quarter 2018Q1 --clerk piotr
+    """
+    from review.audits import Sample, audits, error_rates
+    from wakat.steps.reviewing import open_audit
+
+    with open_workspace(context.obj) as db:
+        chosen = [each for each in audits(db) if quarter in (None, each.plan.quarter)]
+        if not (report or as_json):
+            _require_terminal("To print the error rates found so far: wakat audit --report")
+            chosen = [open_audit(db, quarter, seed, (both, pracuj, unlinked))]
+            if (sample := Sample(db, chosen[0])).left():
+                _work(db, sample, clerk, lang)
+        if not chosen:
+            raise UserError("There is no such audit yet. Start one with: wakat audit --quarter QUARTER")
+        results = [(quarter_label(each.plan.quarter), each.plan.seed, error_rates(db, each.id)) for each in chosen]
+    if as_json:
+        rows = [{"period": p, "seed": s, **rate._asdict()} for p, s, rates in results for rate in rates]
+        print(json.dumps(rows, indent=2))
+        return
+    for period, own_seed, rates in results:
+        say(f"\nAudit of {period}, seed {own_seed}\n")
+        _show_rates(rates)
+
+
+def _show_rates(rates: list["Rate"]) -> None:
+    from review.audits import LABELS
+
+    def figures(rate: "Rate") -> list[str]:
+        return ["-", "-"] if rate.rate is None else [f"{rate.rate:.1%}", f"{rate.low:.1%} - {rate.high:.1%}"]
+
+    show_table(
+        ["Sample", "Drawn", "Checked", "Errors", "Rate", "Exact 95% interval"],
+        ([LABELS[rate.kind], rate.drawn, rate.checked, rate.errors, *figures(rate)] for rate in rates),
+    )

@@ -1,0 +1,59 @@
+"""Opening the queue or an audit on a workspace, and the queue as a sheet."""
+
+from typing import Any
+
+from estimation.quarters import quarter_label
+from review import log
+from review.audits import Audit, Plan, draw
+from review.cards import card_of
+from review.desk import since_of
+from review.queue import Filter, Queue
+from wakat.errors import UserError
+from wakat.steps.stakes import ledger_of, require_links
+from wakat.workspace.database import Connection, transaction
+
+_OTHERS = (2, 3)
+QUEUE_COLUMNS = [
+    "source", "employer", "province", "verdict", "regon", "nip", "register_name", "register_town", "probability",
+    "reasons", "note", *(f"{name}_{rank}" for rank in _OTHERS for name in ("name", "regon", "nip")),
+    "conflict", "towns", "titles", "url", "ads", "expected_change", "employer_key", "replaces", "since",
+]  # fmt: skip
+
+
+def open_queue(db: Connection, chosen: Filter) -> Queue:
+    require_links(db)
+    with transaction(db, "DEFERRED"):
+        return Queue(db, lambda: ledger_of(db), chosen)
+
+
+def open_audit(db: Connection, quarter: int | None, seed: int, sizes: tuple[int, int, int]) -> Audit:
+    with transaction(db):
+        ledger = open_queue(db, Filter()).ledger
+        quarters = [each for each in ledger.quarters if ledger.pracuj_links(each)]
+        if not quarters or (quarter and quarter not in quarters):
+            others = f" Choose from: {', '.join(map(quarter_label, quarters))}." if quarters else ""
+            raise UserError(f"No Pracuj employer counts at that quarter's end, so there is nothing to audit.{others}")
+        return draw(db, ledger, Plan(quarter or quarters[-1], seed, *sizes))
+
+
+def queue_rows(db: Connection, quarter: int | None) -> list[dict[str, Any]]:
+    """One row an item, with its best candidate filled in and the verdict left to the clerk. Unsure ones come last."""
+    queue = open_queue(db, Filter(quarter=quarter))
+    unsure = open_queue(db, Filter("unsure", quarter))
+    rows = []
+    for own, link_id in ((each, link_id) for each in (queue, unsure) for link_id in each.pending()):
+        card = card_of(db, link := own.links[link_id])
+        row: dict[str, Any] = dict.fromkeys(QUEUE_COLUMNS, "") | {"probability": round(link.probability, 4)}
+        row |= {"source": link.source, "employer": link.name, "province": link.province, "employer_key": link.employer}
+        row |= {"conflict": link.conflict, "ads": link.ads, "expected_change": round(own.expected_change(link_id), 1)}
+        row |= {"towns": "; ".join(town for town, _ in card.places[:5] if town), "titles": "; ".join(card.titles[:3])}
+        row["url"], row["since"] = "".join(card.urls[:1]), quarter_label(since) if (since := since_of(link)) else ""
+        seen = [each for each in link.standing if each.verdict != log.REJECT and each.province == link.province]
+        row["replaces"] = " ".join(each.uid for each in seen)
+        for choice in card.choices[:1]:
+            row |= {"regon": choice.entity.regon, "nip": choice.entity.nip, "reasons": choice.reasons}
+            row |= {"register_name": choice.entity.name, "register_town": choice.entity.town}
+        for rank, choice in zip(_OTHERS, card.choices[1:], strict=False):
+            row |= {f"{name}_{rank}": getattr(choice.entity, name) for name in ("name", "regon", "nip")}
+        rows.append(row)
+    return rows
