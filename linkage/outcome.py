@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 LINKED, REVIEW, NONE = "linked", "review", "none"
 EVERYWHERE = "*"  # In place of a province: the link serves all the employer's ads.
-REVIEW_AT, AUTOMATIC = 0.05, "auto"
+REVIEW_AT, AUTOMATIC = 0.04, "auto"
 # More absent employers, or more entities, put more of a job near the threshold; each raises it a step.
 _LINK_AT = (0.85, 0.95, 0.98)
 _MANY_ABSENT, _MANY_ENTITIES = 0.35, 200_000

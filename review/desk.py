@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
+from linkage.outcome import EVERYWHERE
 from review import leases, log
 from review.entities import Entity
 from review.log import ACCEPT, NOTE, REJECT, UNSURE, Decision
@@ -81,11 +82,17 @@ class Desk:
             self.passed.add(self.link.id)
             self.advance()
 
-    def decide(self, verdict: str, entity: Entity | None = None) -> None:
+    def decide(self, verdict: str, entity: Entity | None = None, everywhere: bool = False) -> None:
+        """`everywhere` decides all the provinces of an employer that is asked about one at a time."""
         if (link := self.link) is None:
             return
         with self._saving():
-            self.work.record(link, self._decision(link, verdict, entity))
+            scopes = [link.province]
+            if everywhere and link.province != EVERYWHERE:
+                # A decision for one province outranks one for all, so this province needs its own if it has had one.
+                scopes = [EVERYWHERE] + scopes * any(each.province != EVERYWHERE for each in link.standing)
+            for scope in scopes:
+                self.work.record(link, self._decision(link._replace(province=scope), verdict, entity))
             self.done += 1
             self.work.catch_up()
             after = current_link(self.db, link.id)

@@ -33,6 +33,7 @@ def marked(name: str, other: str) -> Iterator[tuple[str, Mark]]:
     [('Alfa', 'SAME'), ('Bis', 'DIFFERENT'), ('Radom', 'CLOSE')]
     """
     theirs, before = fold(other).split(), ""
+    spelt_out = {*_spelt_out(fold(name).split(), theirs), *_spelt_out(theirs, fold(name).split())}
     for at, piece in enumerate(_WORD.split(name)):
         word = fold(piece) if at % 2 else ""
         is_cut_form = before in ("z", "ograniczona") and any(each.startswith(word) for each in _LIABILITY)
@@ -42,7 +43,16 @@ def marked(name: str, other: str) -> Iterator[tuple[str, Mark]]:
         elif word in theirs:
             yield piece, Mark.SAME
         else:
-            yield piece, Mark.CLOSE if _is_close(word, theirs) else Mark.DIFFERENT
+            yield piece, Mark.CLOSE if word in spelt_out or _is_close(word, theirs) else Mark.DIFFERENT
+
+
+def _spelt_out(short: list[str], long: list[str]) -> Iterator[str]:
+    """Each initialism of one name, and the words of the other that it stands for."""
+    words = [word for word in long if word not in FORM_WORDS]
+    initials = "".join(word[0] for word in words)
+    for word in short:
+        if len(word) > 2 and (at := initials.find(word)) >= 0:
+            yield from (word, *words[at : at + len(word)])
 
 
 def _is_close(word: str, others: list[str]) -> bool:

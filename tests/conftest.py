@@ -1,10 +1,13 @@
 import shutil
+from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import SMALL_MARKET, Shell, call
+from tests.support import REGISTER, SMALL_MARKET, Shell, ad, call
 from wakat.demo.market import write_market
+from wakat.workspace.database import open_workspace
 
 settings.register_profile(
     "seeded", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -36,4 +39,21 @@ def market(tmp_path_factory):
 def linked(wakat, market):
     """The command, run beside a copy of the market's workspace."""
     shutil.copy(market[0] / "wakat.db", "wakat.db")
+    return wakat
+
+
+@pytest.fixture
+def connect():
+    """Opens connections to the folder's workspace, and closes them after the test."""
+    with ExitStack() as stack:
+        yield lambda path="wakat.db": stack.enter_context(open_workspace(Path(path)))
+
+
+@pytest.fixture
+def doubtful(wakat):
+    """Three employers await review, each between the two Dublexes, and Kreskopol is linked."""
+    wakat.load("register", REGISTER)
+    names = ["Dublex sp. z o.o."] * 3 + ["DUBLEX"] * 2 + ["PPHU Dublex", "Kreskopol Sp. z o.o.", "Qwyjx"]
+    wakat.load("pracuj", [ad(number, name) for number, name in enumerate(names)])
+    wakat("link")
     return wakat

@@ -1,6 +1,8 @@
 import csv
 import io
 import json
+import sys
+import time
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
@@ -9,8 +11,11 @@ import pandas as pd
 from stdnum.pl import nip as stdnum_nip
 from stdnum.pl import regon as stdnum_regon
 
+from review.desk import Desk
+from review.queue import Filter
 from wakat.cli import main
 from wakat.demo.market import Market
+from wakat.steps.reviewing import open_queue
 
 SMALL_MARKET = Market(entities=2_500, stray_ads=120, p1=0.35, p2=(0.1, 0.45), alpha=0.1)
 ROOT = Path(__file__).parents[1]
@@ -98,3 +103,21 @@ REGISTER = [
     entity(7, "DUBLEX SPÓŁKA Z OGRANICZONĄ ODPOWIEDZIALNOŚCIĄ", town="Płock"),
     entity(8, "DUBLEX SPÓŁKA Z OGRANICZONĄ ODPOWIEDZIALNOŚCIĄ", town="Siedlce", size="large"),
 ]
+
+
+def desk(db, clerk="anna", **chosen):
+    opened = Desk(db, clerk, open_queue(db, Filter(**chosen)))
+    opened.advance()
+    return opened
+
+
+def command(*arguments):
+    """For running wakat as a process of its own."""
+    return [sys.executable, "-m", "wakat", *map(str, arguments)]
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)

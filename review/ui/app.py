@@ -111,13 +111,13 @@ class DeskScreen(Screen[None]):
     def action_scroll_employer(self, step: int) -> None:
         self.left.scroll_relative(y=step * self.left.size.height // 2, animate=False)
 
-    def action_decide(self, verdict: str) -> None:
+    def action_decide(self, verdict: str, everywhere: bool = False) -> None:
         entity = self.selected if verdict in (ACCEPT, REJECT) else None
         if not self.card or (verdict in (ACCEPT, REJECT) and not entity) or (verdict == REJECT and self.is_blind):
             self.app.bell()
             return
         said = f"{self.say(_SAID[verdict])}: {self.card.link.name}" + (f" → {entity.name}" if entity else "")
-        self.attempt(lambda: self.desk.decide(verdict, entity), said)
+        self.attempt(lambda: self.desk.decide(verdict, entity, everywhere and not self.is_blind), said)
 
     def action_undo(self) -> None:
         self.attempt(self.desk.undo, self.say("Undone"))

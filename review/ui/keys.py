@@ -24,6 +24,7 @@ KEYS = (
     Key("s", "decide('unsure')", "unsure", "unsure: set aside for a second look"),
     Key("u", "undo", "undo", "undo, as many steps as you like"),
     Key("/", "search", "search", "search the register by words, NIP or REGON"),
+    Key("e", "decide('accept', True)", "everywhere", "accept it for all of the employer's provinces", in_audit=False),
     Key("m", "note", "note", "write a note"),
     Key("h", "history", "history", "find and change any decision or link", in_audit=False),
     Key("f", "filter", "filter", "filter the queue", in_audit=False),
@@ -38,11 +39,11 @@ def keys_for(is_blind: bool) -> list[Key]:
 
 
 def footer_text(width: int, is_blind: bool, say: Words) -> Text:
-    """As many keys as fit, and always the one for help."""
-    *others, last = (Text.assemble((key.key, "bold reverse"), f" {say(key.label)}  ") for key in keys_for(is_blind))
-    while others and sum(map(len, [*others, last])) - 2 > width:
-        others.pop()
-    return Text("", no_wrap=True, overflow="crop").join([*others, last])
+    """As many keys as fit, and always those for quitting and help."""
+    labels = [Text.assemble((key.key, "bold reverse"), f" {say(key.label)}") for key in keys_for(is_blind)]
+    while len(labels) > 2 and len(Text("  ").join(labels)) > width:
+        del labels[-3]
+    return Text("  ").join(labels)
 
 
 def help_text(is_blind: bool, say: Words) -> Text:

@@ -11,6 +11,8 @@ POLISH = {
     "unsure: set aside for a second look": "nie wiem: odłóż do ponownego sprawdzenia",
     "undo, as many steps as you like": "cofnij, dowolną liczbę kroków",
     "search the register by words, NIP or REGON": "szukaj w rejestrze po słowach, NIP lub REGON",
+    "accept it for all of the employer's provinces": "przyjmij go dla wszystkich województw pracodawcy",
+    "everywhere": "wszędzie",
     "write a note": "dodaj notatkę",
     "find and change any decision or link": "znajdź i zmień dowolną decyzję lub powiązanie",
     "filter the queue": "filtruj kolejkę",
@@ -36,7 +38,7 @@ POLISH = {
     # The employer and its candidates
     "Employer": "Pracodawca", "Candidates": "Kandydaci", "Places": "Miejsca", "Jobs": "Stanowiska", "Ads": "Oferty",
     "Found on": "Źródła", "Notes": "Notatki", "Decisions": "Decyzje", "ads: {count}": "oferty: {count}",
-    "only {province}": "tylko {province}", "no province": "bez województwa",
+    "only {province} (e: everywhere)": "tylko {province} (e: wszędzie)", "no province": "bez województwa",
     "expected move: {change}": "oczekiwana zmiana: {change}",
     "small": "mały", "medium": "średni", "large": "duży", "in CBOP": "jest w CBOP", "not in CBOP": "brak w CBOP",
     "also": "także", "linked": "powiązany", "review": "do weryfikacji", "none": "niepowiązany",

@@ -54,7 +54,7 @@ def employer_text(card: Card, against: Entity | None, change: float, is_blind: b
     lines = [name_text(name, against.name if against else None) for name in card.names]
     facts = [SOURCES[link.source], say("ads: {count}", count=link.ads)]
     if link.province != EVERYWHERE and not is_blind:
-        facts.append(say("only {province}", province=PROVINCES.get(link.province, say("no province"))))
+        facts.append(say("only {province} (e: everywhere)", province=PROVINCES.get(link.province, say("no province"))))
     lines += [*map(Text, card.identifiers), Text(", ".join(facts), "dim")]
     if not is_blind:
         if change >= 0.5:
@@ -90,12 +90,9 @@ def choice_text(choice: Choice, link: Link, is_blind: bool, say: Words) -> Text:
         Text(printable(" · ".join(filter(None, facts)))),
         Text(numbers_of(entity), "dim"),
     ]
-    if choice.reasons:
-        reasons = [
-            Text(each[0] + say(each[1:]), "#87d787" if each[0] == "+" else "#ffaf5f")
-            for each in choice.reasons.split("; ")
-        ]
-        lines.append(Text("  ").join(reasons))
+    for sign, colour in (("+", "#87d787"), ("-", "#ffaf5f")):
+        if reasons := [say(each[1:]) for each in choice.reasons.split("; ") if each.startswith(sign)]:
+            lines.append(Text(f"{sign} {', '.join(reasons)}", colour))
     if choice.other_names and not is_blind:
         lines.append(Text(printable(f"{say('also')}: {'; '.join(choice.other_names)}"), "dim"))
     return Text("\n").join(lines)

@@ -1,0 +1,170 @@
+import asyncio
+import os
+import pty
+import re
+import sqlite3
+import subprocess
+import threading
+from contextlib import suppress
+
+import pytest
+
+from linkage.reasons import REASONS
+from review import log
+from review.ui.app import ReviewApp
+from review.ui.keys import KEYS
+from review.ui.polish import POLISH
+from tests.support import REGISTER, ROOT, ad, command, desk, entity, nip, regon, wait_until
+
+FIRST = "Dublex sp. z o.o."
+
+
+def screen_text(app):
+    return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
+
+
+def drive(clerk, *keys, language="en", size=(80, 24)):
+    """Press the keys in the real app, and return what the screen then shows."""
+
+    async def run():
+        app = ReviewApp(clerk, language)
+        async with app.run_test(size=size) as pilot:
+            await pilot.press(*keys)
+            await pilot.pause()
+            return screen_text(app)
+
+    return asyncio.run(run())
+
+
+def test_one_small_screen_shows_the_employer_and_its_candidates(doubtful, connect):
+    shown = drive(desk(connect()))
+    for text in (FIRST, "Spawacz", "mazowieckie", nip(7), regon(8), "Siedlce", "large", "not in CBOP", "same name"):
+        assert text in shown
+    assert "0 done, 3 left" in shown and "▶1." in shown and "? help" in shown
+
+
+def test_differing_words_are_marked_by_more_than_colour(doubtful, connect):
+    assert "‹PPHU› Dublex" in drive(desk(connect()), "space", "space")
+
+
+@pytest.mark.parametrize(
+    ("keys", "status", "number"),
+    [("a", "linked", 7), ("2 a", "linked", 8), ("down A", "linked", 8), ("r a", "linked", 8), ("n", "none", None),
+     ("s", "review", None), ("a a a u u u", "review", None), ("/ t e r g o enter a", "linked", 5),
+     ("a h enter 2 a", "linked", 8), (f"/ {' '.join(nip(2))} enter a", "linked", 2)],
+)  # fmt: skip
+def test_keys_make_decisions(doubtful, connect, keys, status, number):
+    drive(desk(connect()), *keys.split())
+    link = doubtful.links().loc[FIRST]
+    assert (link["status"], link["regon"]) == (status, regon(number) if number else "")
+
+
+def test_an_automatic_link_can_be_found_and_changed(doubtful, connect):
+    drive(desk(connect()), "h", *"kresko", "enter", "n")
+    assert doubtful.links().loc["Kreskopol Sp. z o.o.", ["status", "clerk"]].tolist() == ["none", "anna"]
+
+
+def test_a_note_is_saved_at_once_and_keeps_the_selection(doubtful, connect):
+    shown = drive(desk(connect()), "2", "m", *"[b]call", "enter")
+    assert "anna: [b]call" in shown and "▶2." in shown
+    assert doubtful.table("export", "decisions")["note"].tolist() == ["[b]call"]
+
+
+def test_the_queue_ends_cleanly_and_the_filter_finds_the_unsure(doubtful, connect):
+    assert "Nothing is left" in drive(desk(connect()), "s", "a", "n", "a", "r", "/")
+    assert len(log.read(connect())) == 3
+    assert FIRST in drive(desk(connect()), "f", "down", "enter")
+
+
+def test_hostile_names_show_and_search_as_plain_text(wakat, connect):
+    name = 'Dublex [bold red]x[/] \x1b[2J "OR* NEAR(a)'
+    wakat.load("register", [*REGISTER, entity(9, "[/oops] DUBLEX {0} \x07")])
+    wakat.load("pracuj", [ad(1, name, title="[link=x]Cook[/link]")])
+    wakat("link", "--link-at", "1", "--review-at", "0")
+    shown = drive(desk(connect()), size=(160, 40))
+    assert "[link=x]Cook[/link]" in shown and "[‹bold› ‹red›]" in shown and "\x1b" not in shown
+    assert "[/‹oops›] DUBLEX" in drive(desk(connect()), "/", *'"oops*(', size=(160, 40))
+    assert "[bold red]x[/]" in drive(desk(connect()), "a", "h", size=(160, 40))
+
+
+def test_polish_covers_every_word_of_the_ui(doubtful, connect):
+    assert "Kandydaci" in drive(desk(connect()), language="pl")
+    assert "cofnij, dowolną" in drive(desk(connect()), "?", language="pl")
+    source = "".join(path.read_text() for path in (ROOT / "review" / "ui").glob("*.py"))
+    evidence = "".join((ROOT / path).read_text() for path in ("linkage/evidence.py", "review/cards.py"))
+    wanted = {*re.findall(r'say\(\s*"([^"]+)"', source), *(reason[1:] for reason in REASONS)}
+    wanted |= {*re.findall(r'(?:"|; )[+-]([a-zN][^";]+)', evidence), *(text for key in KEYS for text in key[2:4])}
+    assert wanted - POLISH.keys() == set()
+
+
+def test_a_locked_workspace_keeps_the_item_on_screen(doubtful, connect, monkeypatch):
+    monkeypatch.setenv("WAKAT_WAIT", "0.05")
+    other, app = connect(), ReviewApp(desk(connect()))
+
+    async def run():
+        async with app.run_test() as pilot:
+            other.execute("BEGIN IMMEDIATE")
+            await pilot.press("a")
+            assert "Not saved" in screen_text(app) and FIRST in screen_text(app)
+            other.rollback()
+            await pilot.press("a")
+
+    asyncio.run(run())
+    assert [each.name for each in log.read(other)] == [FIRST]
+
+
+def test_two_clerks_at_once_get_different_items_while_link_runs(linked, connect):
+    before = desk(connect()).work.left()
+    apps = [ReviewApp(desk(connect(), name)) for name in ("anna", "piotr")]
+
+    async def work(app):
+        async with app.run_test() as pilot:
+            await pilot.press(*"nnnnn")
+
+    async def run():
+        await asyncio.gather(*map(work, apps))
+
+    with subprocess.Popen(command("link", "--review-at", "0.0499"), stdout=subprocess.DEVNULL) as linking:
+        asyncio.run(run())
+    decisions = log.read(connect())
+    assert linking.returncode == 0 and before >= 10
+    assert len({(each.employer, each.province) for each in decisions}) == 10
+    assert sorted(each.clerk for each in decisions) == ["anna"] * 5 + ["piotr"] * 5
+
+
+def test_decisions_survive_kill_9(linked, connect):
+    master, terminal = pty.openpty()
+    seen = bytearray()
+
+    def watch():
+        with suppress(OSError):
+            while chunk := os.read(master, 65536):
+                seen.extend(chunk)
+
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100", "LINES": "30"}
+    app = subprocess.Popen(
+        command("review", "--clerk", "anna"), stdin=terminal, stdout=terminal, stderr=terminal, env=environment
+    )
+    os.close(terminal)
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        for done in range(4):
+            wait_until(lambda done=done: f"{done} done".encode() in seen)
+            os.write(master, b"n")
+    finally:
+        app.kill()
+        app.wait()
+        os.close(master)
+    db = connect()
+    decided = {(each.employer, each.province) for each in log.read(db)}
+    assert len(decided) in (3, 4) and db.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+    following = desk(db).link
+    assert (following.employer, following.province) not in decided
+    with pytest.raises(sqlite3.IntegrityError, match="only ever appended"):
+        db.execute("DELETE FROM decisions")
+
+
+def test_no_terminal_or_no_work_is_said_plainly(doubtful):
+    assert "needs a terminal" in doubtful.fails("review")
+    assert "needs a terminal" in doubtful.fails("audit")
+    assert "queue is empty" in doubtful("review", "--province", "opolskie").out
