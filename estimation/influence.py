@@ -122,6 +122,11 @@ class Ledger:
             return [0.0] * len(quarters)
         return [self._shift(own, held, is_cbop, -1) + self._shift(own, entity, is_cbop, 1) for own in quarters]
 
+    def usual_shift(self, link: int) -> float:
+        """Over the link's quarters, how far an entity new to Pracuj's list moves N, on average over the strata."""
+        slopes = (self._quarters[quarter].slopes.values() for quarter in self.quarters_of(link))
+        return sum(abs(each[2]) / len(strata) for strata in slopes for each in strata)
+
     def _shift(self, own: _Quarter, entity: int | None, is_cbop: bool, more: int) -> float:
         if entity is None or not (slopes := own.slopes.get(self._strata[entity])):
             return 0.0

@@ -14,12 +14,23 @@ class Mention(NamedTuple):
     town: str = ""
 
 
+class Lead(NamedTuple):
+    """A firm whose NIP a web search gave, as a registry confirmed it."""
+
+    province: str  # That of the ads that the search was for.
+    nip: str
+    regon: str
+    name: str
+    names_employer: bool  # Whether the result that gave it has the employer's name too.
+
+
 @dataclass
 class Employer:
     mentions: list[Mention]
     identifiers: list[Identifiers] = field(default_factory=list)  # From its own field or profile.
     alias: Identifiers | None = None
     text_nips: list[str] = field(default_factory=list)
+    leads: list[Lead] = field(default_factory=list)
     may_split: bool = False  # Known by name alone, so its ads in two provinces may be two firms'.
     must_split: bool = False  # A clerk has decided one of its provinces apart.
 

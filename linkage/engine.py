@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from linkage import evidence
-from linkage.employer import Employer, Mention
+from linkage.employer import Employer, Lead, Mention
 from linkage.identifiers import Identifiers
 from linkage.matcher import Matcher, Progress
 from linkage.outcome import EVERYWHERE, NONE, Candidate, Outcome, Thresholds
@@ -56,7 +56,7 @@ class Engine:
         ]
         share = absent_share(np.array([*others, *(each for each in presence if each is not None)]))
         outcomes = []
-        for employer, rows, fit, found in zip(employers, own, fits, scored, strict=True):
+        for employer, rows, fit, found, leads in zip(employers, own, fits, scored, self._leads(employers), strict=True):
             if employer.alias or rows:
                 sure = (
                     evidence.by_alias(directory.rows(employer.alias)) if employer.alias else evidence.by_identifier(fit)
@@ -64,7 +64,10 @@ class Engine:
                 outcomes.append(dict.fromkeys(_provinces(employer) if employer.must_split else [EVERYWHERE], sure))
             else:
                 units = self._by_name(employer, found, share)
-                outcomes.append({unit: self._with_hints(employer, named, fit) for unit, named in units.items()})
+                units = {unit: self._with_hints(employer, named, fit) for unit, named in units.items()}
+                outcomes.append(
+                    {unit: evidence.with_leads(each, unit, leads, directory) for unit, each in units.items()}
+                )
         return Job(outcomes, presence, share)
 
     def _rows(self, identifiers: Iterable[Identifiers]) -> list[int]:
@@ -84,6 +87,21 @@ class Engine:
             for (at, name, row), value in zip(pairs, values.tolist(), strict=True):
                 fits[at][row] = max(fits[at].get(row, 0), value if name else evidence.HIDDEN)
         return fits
+
+    def _leads(self, employers: Sequence[Employer]) -> list[dict[Lead, bool]]:
+        """Each employer's leads, and whether the registered name is the employer's."""
+        found: list[dict[Lead, bool]] = [{} for _ in employers]
+        pairs = [
+            (at, name, lead)
+            for at, employer in enumerate(employers)
+            for lead in employer.leads
+            for name in {mention.name for mention in employer.mentions}
+        ]
+        if pairs:
+            fits = self.matcher.are_one_firm([name for _, name, _ in pairs], [lead.name for *_, lead in pairs])
+            for (at, _, lead), fit in zip(pairs, fits.tolist(), strict=True):
+                found[at][lead] = fit or found[at].get(lead, False)
+        return found
 
     def _score(
         self, employers: Sequence[Employer], wanted: list[bool], progress: Progress | None

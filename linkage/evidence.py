@@ -3,10 +3,12 @@
 import math
 
 from linkage.directory import Directory
+from linkage.employer import Lead
 from linkage.identifiers import Identifiers
 from linkage.outcome import (
     CONTRADICTS,
     DISSIMILAR,
+    EVERYWHERE,
     FITS,
     LINKED,
     NONE,
@@ -17,6 +19,7 @@ from linkage.outcome import (
     Outcome,
 )
 
+LOOKUP = "lookup"
 HIDDEN = math.inf  # The fit of a name that is not shown, and so contradicts nothing.
 _HINT = 0.3  # The probability given to evidence that is right less often than not.
 
@@ -61,6 +64,32 @@ def with_text_nips(named: Outcome, fits: dict[int, float]) -> Outcome:
             Candidate(row, _HINT / len(fits), "+NIP in the ad's text; -may be an agency's") for row in sorted(fits)
         ]
         return Outcome(REVIEW, "NIP in text", _merged(hinted, named.candidates))
+    return named
+
+
+def with_leads(named: Outcome, province: str, leads: dict[Lead, bool], directory: Directory) -> Outcome:
+    """Results are full of other firms' NIPs, so a lead links only if it alone has the employer's name."""
+    if named.status == LINKED or not leads:
+        return named
+    own = {
+        lead: fits
+        for lead, fits in leads.items()
+        if lead.province == province or EVERYWHERE in (lead.province, province)
+    }
+    rows = {lead: directory.rows(Identifiers(lead.nip, lead.regon)) for lead in own}
+    fitting = sorted({row for lead, fits in own.items() if fits for row in rows[lead]})
+    is_outside = any(fits and not rows[lead] for lead, fits in own.items())
+    if len(fitting) == 1 and not is_outside:
+        found = Candidate(fitting[0], 0.99, "+found on the web; +name fits")
+        return Outcome(LINKED, LOOKUP, _merged([found], named.candidates))
+    if fitting:
+        hinted = [Candidate(row, 0.8 / (len(fitting) + is_outside), "+found on the web; +name fits") for row in fitting]
+        return Outcome(REVIEW, LOOKUP, _merged(hinted, named.candidates))
+    if is_outside:
+        return named if named.probability >= 0.5 else Outcome(NONE, OUTSIDE, _scaled(named.candidates, 0.01))
+    if brands := sorted({row for lead in own if lead.names_employer for row in rows[lead]}):
+        hinted = [Candidate(row, 0.5 / len(brands), "+found on the web; -legal name differs") for row in brands]
+        return Outcome(REVIEW, LOOKUP, _merged(hinted, named.candidates))
     return named
 
 

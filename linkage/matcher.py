@@ -12,6 +12,7 @@ from linkage.features import compare, with_leads
 from linkage.index import Index
 from linkage.known_names import KnownNames
 from linkage.model import Model
+from linkage.outcome import FITS
 from linkage.readings import other_readings
 from linkage.reasons import reason_codes
 from linkage.records import Records
@@ -83,6 +84,19 @@ class Matcher:
         fits = np.zeros(len(names))
         np.maximum.at(fits, origin, agreement(features))
         return fits
+
+    def are_one_firm(self, names: list[str], registered: list[str]) -> Array:
+        """Stricter than `fit_of`, since a search for a name also brings up all its sister companies."""
+        origin, records = read_queries(pd.DataFrame({"name": names}))
+        theirs = Records.of(pd.DataFrame({"name": registered}))
+        f = compare(records, np.arange(len(records)), theirs, origin, self.index)
+        is_sister = (f.entity_missing_after > 0) & (
+            f.entity_extra_coined + f.entity_extra_common + f.entity_extra_short > 0
+        )
+        is_other = (
+            is_sister | (f.another_place + f.another_number + f.clashing_surname > 0) | (f.query_head_found < FITS)
+        )
+        return np.bincount(origin, (agreement(f) >= FITS) & ~is_other.to_numpy(), len(names)) > 0
 
 
 def agreement(features: pd.DataFrame) -> Array:

@@ -58,6 +58,7 @@ def card_of(db: sqlite3.Connection, link: Link, is_blind: bool = False) -> Card:
         )
     ]
     numbers = [f"{kind} {each}" for row in mentions for kind, each in (("NIP", row[2]), ("REGON", row[3])) if each]
+    leads = db.execute("SELECT pages FROM leads WHERE employer = ? AND names_employer", (link.employer,))
     choices = _choices(db, link)
     if is_blind:
         choices = sorted((Choice(each.entity) for each in choices), key=lambda each: each.entity.name.casefold())
@@ -68,7 +69,7 @@ def card_of(db: sqlite3.Connection, link: Link, is_blind: bool = False) -> Card:
         [place for place, _ in places.most_common() if any(place)],
         _few([title for title, _ in ads]),
         _few([url for _, url in ads])[:3],
-        [],
+        _few([page for (pages,) in leads for page in pages.split("\n")]),
         [] if is_blind else log.read(db, "employer = ? AND source = ? AND note != ''", link.employer, link.source),
         choices,
     )

@@ -1,3 +1,4 @@
+import os
 import shutil
 from contextlib import ExitStack
 from pathlib import Path
@@ -5,6 +6,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from scrapers.browser import find_programs
+from scrapers.errors import ScrapeError
+from tests.sites.server import serving
+from tests.sites.world import ADDRESSES, PARTNER, World
 from tests.support import REGISTER, SMALL_MARKET, Shell, ad, call
 from wakat.demo.market import write_market
 from wakat.workspace.database import open_workspace
@@ -57,3 +62,24 @@ def doubtful(wakat):
     wakat.load("pracuj", [ad(number, name) for number, name in enumerate(names)])
     wakat("link")
     return wakat
+
+
+@pytest.fixture
+def web(wakat, monkeypatch):
+    """All the outside services on loopback, and every address that wakat knows pointed at them."""
+    with serving(World()) as world:
+        for name, path in ADDRESSES.items():
+            monkeypatch.setenv(f"WAKAT_{name}_URL", world.url + path)
+        for name in ("WAKAT_REGON_KEY", "WAKAT_SEARCH_URL"):
+            monkeypatch.delenv(name, raising=False)
+        for name, value in {"WAKAT_DELAY": "0", "WAKAT_CBOP_PARTNER": PARTNER, "no_proxy": "*"}.items():
+            monkeypatch.setenv(name, value)
+        yield world
+
+
+@pytest.fixture
+def chromium():
+    try:
+        find_programs()
+    except ScrapeError as error:
+        (pytest.fail if os.environ.get("WAKAT_REQUIRE_BROWSER") else pytest.skip)(str(error))

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from wakat import __version__
-from wakat.commands import importing, learning, linking, overview, reviewing, statistics
+from wakat.commands import importing, learning, linking, looking_up, overview, reviewing, scraping, statistics
 from wakat.errors import UserError
 from wakat.terminal import say, warn
 
@@ -47,7 +47,9 @@ def wakat(
 app.command()(overview.demo)
 app.command()(overview.status)
 app.add_typer(importing.app, name="import")
+app.add_typer(scraping.app, name="scrape")
 app.command()(linking.link)
+app.command()(looking_up.lookup)
 app.command()(linking.match)
 app.command()(reviewing.review)
 app.command()(reviewing.audit)

@@ -1,5 +1,6 @@
 """wakat import"""
 
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -52,27 +53,42 @@ def register(
         _report(import_register(db, file, start or 0, reading), "entity", "entities")
 
 
-def _ads(workspace: Path, source: str, files: list[Path], valid_days: int | None, reading: ReadOptions) -> None:
+def _ads(
+    workspace: Path,
+    source: str,
+    files: list[Path],
+    valid_days: int | None,
+    reading: ReadOptions,
+    day: datetime | None = None,
+) -> None:
     from wakat.steps.ad_files import import_ads
 
     with open_workspace(workspace, create=True) as db:
-        _report(import_ads(db, source, files, valid_days, reading), "ad")
+        _report(import_ads(db, source, files, valid_days, reading, day.date() if day else None), "ad")
 
 
 @app.command()
 @reads_tables("month_first", "decimal")
-def cbop(context: typer.Context, files: Files, reading: ReadOptions, valid_days: ValidDays = None) -> None:
-    """Load ads of the public employment offices.
+def cbop(
+    context: typer.Context,
+    files: Files,
+    reading: ReadOptions,
+    valid_days: ValidDays = None,
+    day: Annotated[
+        datetime | None, typer.Option(formats=["%Y-%m-%d"], help="A snapshot's day, if not in its name.")
+    ] = None,
+) -> None:
+    """Load ads of the public employment offices: tables, or the service's zip and JSON files.
 
     Example: wakat import cbop cbop-2018.csv
     """
-    _ads(context.obj, "cbop", files, valid_days, reading)
+    _ads(context.obj, "cbop", files, valid_days, reading, day)
 
 
 @app.command()
 @reads_tables("month_first", "decimal")
 def pracuj(context: typer.Context, files: Files, reading: ReadOptions, valid_days: ValidDays = None) -> None:
-    """Load ads of Pracuj.pl.
+    """Load ads of Pracuj.pl: tables, saved pages, or folders of pages.
 
     Example: wakat import pracuj ads.csv --valid-days 30 --column employer=Firma
     """

@@ -41,6 +41,17 @@ def quarter_number(text: str) -> int:
         raise typer.BadParameter(f"{error}.") from None
 
 
+def province_option() -> Any:
+    def code_of(text: str) -> str:
+        from linkage.places import province_code
+
+        if code := province_code(text):
+            return code
+        raise typer.BadParameter(f'"{text}" is not a province. Give its name or its code, as 14.')
+
+    return typer.Option(parser=code_of, metavar="NAME", help="Only this province.")
+
+
 def _threshold(text: str) -> str:
     if text != "auto" and not re.fullmatch(r"0?\.\d+|0|1(?:\.0*)?", text):
         raise typer.BadParameter("it must be a probability such as 0.95, or auto.")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from estimation.quarters import quarter_label
-from wakat.commands.options import Json, Quarter, Seed
+from wakat.commands.options import Json, Quarter, Seed, province_option
 from wakat.errors import UserError
 from wakat.terminal import counted, say, show_table
 from wakat.workspace.database import Connection, open_workspace
@@ -31,14 +31,6 @@ class View(StrEnum):
     unsure = "unsure"
     conflicts = "conflicts"
     no_candidate = "no-candidate"
-
-
-def _province(text: str) -> str:
-    from linkage.places import province_code
-
-    if code := province_code(text):
-        return code
-    raise typer.BadParameter(f'"{text}" is not a province. Give its name or its code, as 14.')
 
 
 Clerk = Annotated[str | None, typer.Option(envvar="WAKAT_CLERK", metavar="NAME", help="Else your login name.")]
@@ -80,7 +72,7 @@ def review(
     clerk: Clerk = None,
     lang: Lang = None,
     quarter: Quarter = None,
-    province: Annotated[str | None, typer.Option(parser=_province, metavar="NAME", help="Only this province.")] = None,
+    province: Annotated[str | None, province_option()] = None,
     only: Annotated[View, typer.Option(help="Which items.")] = View.open,
     history: Annotated[bool, typer.Option("--history", help="Open even if the queue is empty.")] = False,
 ) -> None:

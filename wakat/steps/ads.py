@@ -14,12 +14,12 @@ from linkage.identifiers import find_nips, read_identifiers
 from linkage.name_parts import clean_names
 from linkage.places import is_abroad, parse_place, province_code
 from linkage.text import tidy
+from scrapers.pracuj_ads import ad_id
 from wakat.files import values
 from wakat.workspace.database import Connection, note_new_facts, scalar
 from wakat.workspace.employers import employer_key, stable_id
 
 SOURCES = ("cbop", "pracuj")
-_PRACUJ_ID = re.compile(r",oferta,(\d+)")
 _MENTION = ["employer", "company_id", "nip", "regon", "text_nips", "province", "town", "is_foreign"]
 _AD = ["id", "mention", "quarter", "open_quarters", "flaw", "published", "expires", "archived", "vacancies", "seen"]
 _AD += ["version", "url", "title", "country", "contract", "level", "description"]
@@ -90,7 +90,8 @@ def _cleaned(batch: pd.DataFrame, valid_days: int | None) -> pd.DataFrame:
     if valid_days is not None:
         ads["expires"] = ads["expires"].fillna(ads["published"] + valid_days)
     ads["seen"] = ads.get("seen", 0)
-    ads["id"] = [given or _id_of(url) for given, url in zip(ads["id"], ads["url"], strict=True)]
+    # Pracuj's own number, so that a table and a scrape agree on an ad.
+    ads["id"] = [given or ad_id(url) or url for given, url in zip(ads["id"], ads["url"], strict=True)]
     for name in ("employer", "title"):
         ads[name] = _by_distinct(tidy, ads[name])
     ads["nip"], ads["regon"] = zip(*_by_distinct(read_identifiers, ads["nip"], ads["regon"]), strict=True)
@@ -104,12 +105,6 @@ def _cleaned(batch: pd.DataFrame, valid_days: int | None) -> pd.DataFrame:
     ]
     ads["is_foreign"] = ads.get("is_foreign", False)
     return ads
-
-
-def _id_of(url: str) -> str:
-    """Pracuj's own number if the address has one, so that a table and a scrape agree on an ad."""
-    found = _PRACUJ_ID.search(url)
-    return found[1] if found else url
 
 
 def _place(*typed: str) -> tuple[str, str, str]:

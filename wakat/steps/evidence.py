@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from estimation.flaws import is_hidden
-from linkage.employer import Employer, Mention
+from linkage.employer import Employer, Lead, Mention
 from linkage.identifiers import Identifiers
 from linkage.index import Index
 from linkage.known_names import KnownNames
@@ -16,6 +16,8 @@ from wakat.steps.aliases import find_aliases
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition
 from wakat.workspace.employers import is_known_by_name
+
+_SHARED_BY = 3
 
 
 @dataclass
@@ -65,6 +67,7 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
         employer.text_nips += text_nips.split()
         case.mentions.append((mention, name, province, ads))
         case.first_quarter, case.last_quarter = min(first, case.first_quarter), max(last, case.last_quarter)
+    _add_web_evidence(db, cases)
     names = sorted({each.name for case in cases.values() if not case.is_cbop for each in case.employer.mentions})
     aliases, decisions = find_aliases(db, names), log.by_employer(log.read(db))
     for key, case in cases.items():
@@ -74,6 +77,22 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
             case.decisions = log.standing(decisions[key], edition.start)
             case.employer.must_split = any(each.province != EVERYWHERE for each in case.decisions)
     return list(cases.values())
+
+
+def _add_web_evidence(db: Connection, cases: dict[tuple[str, str], Case]) -> None:
+    profiles = {company: nips.split() for company, nips in db.execute("SELECT company_id, nips FROM profiles")}
+    profiles_with = Counter(nip for nips in profiles.values() for nip in nips)
+    for company, nips in profiles.items():
+        if case := cases.get(("pracuj", f"#{company}")):
+            # One of several, or one that many profiles show, may be a parent's or the site's: the name must fit.
+            own = [nip for nip in nips if profiles_with[nip] < _SHARED_BY]
+            if len(own) == 1 and all(each.nip != own[0] for each in case.employer.identifiers):
+                case.employer.identifiers.append(Identifiers(own[0], ""))
+            elif len(own) != 1:
+                case.employer.text_nips += nips
+    for key, *lead in db.execute(f"SELECT employer, {', '.join(Lead._fields)} FROM leads ORDER BY 1, 2, 3, 4, 5"):
+        if case := cases.get(("pracuj", key)):
+            case.employer.leads.append(Lead(*lead))
 
 
 def known_names(db: Connection, edition: Edition, index: Index, cases: list[Case]) -> KnownNames:

@@ -115,7 +115,7 @@ def _fingerprints(engine: Engine, cases: list[Case]) -> Iterator[int]:
     for at, case in enumerate(cases):
         employer = case.employer
         hints = (sorted(employer.identifiers), employer.alias, employer.must_split, sorted(known.get(at, ())))
-        yield stable_id(common, sorted(case.mentions), hints)
+        yield stable_id(common, sorted(case.mentions), hints, sorted(employer.text_nips), employer.leads)
 
 
 def _store(

@@ -111,3 +111,41 @@ def leases_search_and_audits(db: Database) -> None:
     for statement in tables.DESK:
         db.execute(statement)
     index_entities(db.conn, 0, 1 << 62)
+
+
+@migrations()
+def pages_and_lookups(db: Database) -> None:
+    _run(
+        db,
+        """
+        CREATE TABLE pages (
+            kind TEXT NOT NULL, key TEXT NOT NULL, url TEXT NOT NULL, fetched_at TEXT NOT NULL, context TEXT NOT NULL,
+            fault TEXT NOT NULL,
+            parsed INTEGER NOT NULL,  -- the version of the parser that last read it
+            body BLOB NOT NULL,  -- zlib
+            PRIMARY KEY (kind, key)
+        );
+        CREATE INDEX pages_by_parser ON pages (kind, parsed);
+        CREATE TABLE profiles (company_id TEXT PRIMARY KEY, nips TEXT NOT NULL);
+        CREATE TABLE snapshots (scope TEXT NOT NULL, day INTEGER NOT NULL, PRIMARY KEY (scope, day));
+        CREATE TABLE sightings (
+            offer TEXT NOT NULL, scope TEXT NOT NULL,
+            ended INTEGER NOT NULL,  -- the last day on which a snapshot showed it as archived, or 0
+            PRIMARY KEY (offer, scope)
+        ) WITHOUT ROWID;
+        CREATE TABLE calls (
+            service TEXT NOT NULL, day TEXT NOT NULL, count INTEGER NOT NULL, PRIMARY KEY (service, day)
+        );
+        CREATE TABLE answers (
+            service TEXT NOT NULL, question TEXT NOT NULL, answer TEXT NOT NULL, asked_at TEXT NOT NULL,
+            PRIMARY KEY (service, question)
+        );
+        CREATE TABLE lookups (
+            employer TEXT NOT NULL, province TEXT NOT NULL, looked_at TEXT NOT NULL, PRIMARY KEY (employer, province)
+        );
+        CREATE TABLE leads (
+            employer TEXT NOT NULL, province TEXT NOT NULL, nip TEXT NOT NULL, regon TEXT NOT NULL, name TEXT NOT NULL,
+            names_employer INTEGER NOT NULL, pages TEXT NOT NULL, PRIMARY KEY (employer, province, nip, regon, name)
+        )
+        """,
+    )

@@ -1,0 +1,59 @@
+"""How linkage error falls as a perfect clerk works through the demo's queue: python benchmarks/clerk.py [SEEDS]
+
+The error is the distance from the estimate with the whole queue decided, as a share of it, averaged over quarters and
+seeds. The peer order is uncertainty alone: the probability nearest to a half first.
+"""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from measuring import WAKAT, header, row, run
+
+from review.desk import Desk
+from review.entities import entity_of, find_entity
+from review.queue import Filter
+from wakat.steps.reviewing import open_queue
+from wakat.workspace.database import open_workspace
+
+SHARES = (0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)
+_ADS = "SELECT id FROM ads WHERE mention IN (SELECT mention FROM mention_links WHERE link = ?) ORDER BY flaw, id"
+
+
+def errors(workspace: Path, answers: pd.Series, by_uncertainty: bool) -> np.ndarray:
+    with open_workspace(shutil.copy(workspace, workspace.with_name(f"{by_uncertainty}.db"))) as db:
+        queue = open_queue(db, Filter())
+        desk, ledger = Desk(db, "perfect", queue), queue.ledger
+        estimates = [[ledger.estimate(quarter)[0] for quarter in ledger.quarters]]
+        while pending := queue.pending():
+            if by_uncertainty:
+                pending.sort(key=lambda link: (abs(queue.links[link].probability - 0.5), link))
+            desk.open(pending[0])
+            regons = answers.reindex([ad for (ad,) in db.execute(_ADS, pending[:1])]).dropna()
+            entity = find_entity(db, desk.link.edition, regons.mode()[0], "") if len(regons) else desk.link.entity
+            desk.decide(*(("accept", entity_of(db, entity)) if entity else ("absent",)))
+            queue.tidy_up()
+            estimates.append([ledger.estimate(quarter)[0] for quarter in ledger.quarters])
+    error = np.abs(np.array(estimates) / estimates[-1] - 1).mean(1)
+    steps = [round(share * (len(error) - 1)) for share in SHARES]
+    return np.array([steps, error[steps]])
+
+
+def main(seeds: int) -> None:
+    results = []
+    for seed in range(seeds):
+        with tempfile.TemporaryDirectory() as folder:
+            run(*WAKAT, "demo", folder, "--seed", seed)
+            answers = pd.read_csv(Path(folder, "answers.csv"), dtype=str).set_index("id")["regon"]
+            results.append([errors(Path(folder, "wakat.db"), answers, order) for order in (False, True)])
+    (steps, ours), (_, theirs) = np.mean(results, axis=0)
+    header("share of the queue", "decisions", "our order", "uncertainty alone")
+    for share, *figures in zip(SHARES, steps, ours, theirs, strict=True):
+        row(f"{share:.0%}", round(figures[0]), *(f"{each:.2%}" for each in figures[1:]))
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 5)

@@ -1,0 +1,91 @@
+"""Headless Chromium, for pages that scripts build. It says who we are, and can reach the site's hosts alone."""
+
+import json
+import os
+import shutil
+from contextlib import suppress
+from typing import Any
+
+from selenium import webdriver
+from selenium.common.exceptions import TimeoutException, WebDriverException
+
+from scrapers.errors import NoPageError, ScrapeError
+from scrapers.fetcher import LARGEST_PAGE, Manners, Reply
+from scrapers.sites import Site, shown
+
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+_FLAGS = (
+    "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+    "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage",
+)  # fmt: skip
+
+
+def find_programs() -> tuple[str, str]:
+    """The browser and its driver. Selenium is given both, so that it never downloads its own."""
+    given = os.environ.get("WAKAT_CHROMIUM")
+    browser = next(filter(None, map(shutil.which, [given] if given else _NAMES)), None)
+    driver = shutil.which(os.environ.get("WAKAT_CHROMEDRIVER") or "chromedriver")
+    if not browser or not driver:
+        raise ScrapeError(
+            f"{'ChromeDriver' if browser else 'Chromium'} was not found. Install chromium and chromium-driver, or name "
+            "them in WAKAT_CHROMIUM and WAKAT_CHROMEDRIVER."
+        )
+    return browser, driver
+
+
+def start_chromium(*flags: str) -> Any:
+    options = webdriver.ChromeOptions()
+    options.binary_location, driver = find_programs()
+    as_root = hasattr(os, "geteuid") and os.geteuid() == 0  # Chromium will not start its sandbox then.
+    for flag in (*_FLAGS, *flags, *["--no-sandbox"] * as_root):
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"performance": "ALL", "browser": "ALL"})
+    try:
+        return webdriver.Chrome(options, webdriver.ChromeService(driver))
+    except WebDriverException as error:
+        raise ScrapeError(f"Chromium did not start: {(error.msg or '').splitlines()[0]}") from None
+
+
+class Browser:
+    def __init__(self, site: Site, manners: Manners) -> None:
+        domains = [site.domain, f"*.{site.domain}"] if site.domain else []
+        resolved = ", ".join(f"EXCLUDE {host}" for host in [*domains, *(host for host, _ in site.origins)])
+        direct = ";".join([*domains, *(f"{host}:{port}" for host, port in site.origins)])
+        # Any other address goes to a proxy whose name never resolves, and so fails before a packet is sent.
+        self.driver = start_chromium(
+            f"--user-agent={manners.agent}",
+            f"--host-resolver-rules=MAP * ~NOTFOUND, {resolved}",
+            "--proxy-server=http://off-site.invalid",
+            f"--proxy-bypass-list=<-loopback>;{direct}",
+        )
+        self.driver.set_page_load_timeout(manners.timeout)
+        self.site = site
+
+    def load(self, url: str) -> Reply:
+        try:
+            self.driver.get_log("performance")
+            self.driver.get(url)
+            events = [json.loads(entry["message"])["message"] for entry in self.driver.get_log("performance")]
+            landed, body = self.driver.current_url, self.driver.page_source.encode(errors="replace")
+        except TimeoutException:
+            raise TimeoutError from None
+        except WebDriverException as error:
+            if "PROXY" in (error.msg or ""):
+                raise NoPageError(f"{shown(url)} leads outside the site, so it was not fetched.") from None
+            raise ConnectionError((error.msg or "").splitlines()[0]) from None
+        if len(body) > LARGEST_PAGE:
+            raise NoPageError(f"{shown(url)} is over the limit of {LARGEST_PAGE >> 20} MiB.")
+        documents = [each["params"] for each in events if each["method"] == "Network.responseReceived"]
+        documents = [each for each in documents if each["type"] == "Document" and each["response"]["url"] in self.site]
+        if landed not in self.site:
+            return Reply(landed, 0, {}, b"")
+        if not documents:
+            raise ConnectionError("the browser got no reply")
+        response = [each for each in documents if each["frameId"] == documents[0]["frameId"]][-1]["response"]
+        return Reply(
+            landed, response["status"], {name.lower(): value for name, value in response["headers"].items()}, body
+        )
+
+    def close(self) -> None:
+        with suppress(Exception):  # After Ctrl-C the driver has already gone.
+            self.driver.quit()

@@ -1,0 +1,62 @@
+"""The ministry's web service, which gives all the offers that are active today."""
+
+import base64
+import binascii
+from datetime import date, datetime, timedelta
+from xml.etree.ElementTree import Element
+
+from scrapers.errors import LayoutError, ScrapeError
+from scrapers.fetcher import Fetcher
+from scrapers.soap import fault_of, leaf, open_reply, tag
+
+CALLS_A_NIGHT = 20
+LARGEST_REPLY = 256 << 20
+_OPENS, _CLOSES = 17, 7
+_SUCCESS, _NO_DATA = "Poprawny", "Brak danych"
+_FAILURES = {
+    "Usługa niedostępna": "the service is closed. It is open from 17:00 to 07:00, Polish time",
+    "Przekroczono limit wywołań usługi": f"tonight's {CALLS_A_NIGHT} calls are used up. Run this again tomorrow",
+    "Niepoprawna autoryzacja": "it does not know the partner name. Check WAKAT_CBOP_PARTNER",
+}
+_SPACES = 'xmlns:s="http://schemas.xmlsoap.org/soap/envelope/" xmlns:o="http://oferty.praca.gov.pl/oferta"'
+
+
+def is_open(in_poland: datetime) -> bool:
+    return not _CLOSES <= in_poland.hour < _OPENS
+
+
+def snapshot_day(in_poland: datetime) -> date:
+    """The day whose 16:00 the offers are from, which also names the night."""
+    return (in_poland - timedelta(hours=16)).date()
+
+
+def fetch_offers(fetcher: Fetcher, url: str, partner: str, scope: str) -> bytes | None:
+    """The zip, or None if there are no offers. `scope` is a province's two digits, an office's five, or "" for all."""
+    criterion = leaf({0: "Wszystkie", 2: "Wojewodztwo", 5: "Jednostka"}[len(scope)], scope or "true")
+    question = tag("o:Dane", tag("pytanie", leaf("Partner", partner), tag("Kryterium", criterion)))
+    envelope = tag("s:Envelope", tag("s:Body", question), attributes=_SPACES).encode()
+    root, parts = open_reply(
+        fetcher.post(url, envelope, {"Content-Type": "text/xml; charset=utf-8", "SOAPAction": '""'})
+    )
+    if fault := fault_of(root, partner):
+        raise ScrapeError(f"CBOP reports a fault: {fault}")
+    # The reply's element names are not documented, so the status and the data are known by their content.
+    texts = {(each.text or "").strip().rstrip(".") for each in root.iter() if len(each.text or "") < 100}
+    for status, meaning in _FAILURES.items():
+        if status in texts:
+            raise ScrapeError(f'CBOP answers "{status}": {meaning}.')
+    if _NO_DATA in texts:
+        return None
+    data = next((part for part in [*parts, *_decoded(root)] if part.startswith(b"PK")), None)
+    if _SUCCESS not in texts or data is None:
+        raise LayoutError("it has no zip of offers" if _SUCCESS in texts else "it has no status that wakat knows")
+    return data
+
+
+def _decoded(root: Element) -> list[bytes]:
+    try:
+        return [
+            base64.b64decode(each.text or "") for each in root.iter() if (each.text or "").lstrip().startswith("UEs")
+        ]
+    except (binascii.Error, ValueError):
+        raise LayoutError("its zip is cut off") from None

@@ -1,0 +1,182 @@
+"""The one polite client: it obeys robots.txt, paces itself, retries, and stays on the site."""
+
+import re
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from functools import partial
+from typing import NamedTuple, Protocol
+from urllib.parse import urljoin
+
+import httpx
+from protego import Protego
+
+from scrapers.errors import NoPageError, NotFoundError, ScrapeError, UnavailableError
+from scrapers.sites import Site, shown
+
+LARGEST_PAGE = 10 << 20
+LONGEST_WAIT = 600  # Seconds. A site that asks for more is better tried another time.
+_MOST_REDIRECTS = 8
+_CHALLENGE = re.compile(
+    rb"<title>\s*(?:Just a moment|Attention Required|Cierpliwo)|/cdn-cgi/challenge-platform/h/\w/orch"
+)
+
+
+class Reply(NamedTuple):
+    url: str
+    status: int
+    headers: Mapping[str, str]  # By lower-case name.
+    body: bytes
+
+
+class Renderer(Protocol):
+    def load(self, url: str) -> Reply: ...
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Manners:
+    agent: str
+    delay: float = 1.0  # Seconds between requests, and the first step of the back-off.
+    timeout: float = 30.0
+    retries: int = 4
+
+
+class Fetcher:
+    def __init__(
+        self, site: Site, manners: Manners, largest: int = LARGEST_PAGE, browser: Renderer | None = None
+    ) -> None:
+        self.site, self.manners, self.largest, self.browser = site, manners, largest, browser
+        self.spend: Callable[[], None] = lambda: None  # Called before every try, to count it against a quota.
+        self._client = httpx.Client(headers={"User-Agent": manners.agent}, timeout=manners.timeout)
+        self._robots: dict[str, Protego] = {}
+        self._delay, self._last = manners.delay, -LONGEST_WAIT + time.monotonic()
+
+    def close(self) -> None:
+        self._client.close()
+        if self.browser:
+            self.browser.close()
+
+    def get(self, url: str) -> Reply:
+        return self._follow(url, is_robots=False)
+
+    def post(self, url: str, body: bytes, headers: Mapping[str, str]) -> Reply:
+        """A body may hold a key, so it follows no redirect. A SOAP fault comes back as a reply."""
+        self._check(url)
+        reply = self._persist(url, lambda: self._send(url, body, headers), is_counted=True)
+        return reply if _is_fault(reply) else _successful(reply)
+
+    def _follow(self, url: str, is_robots: bool) -> Reply:
+        for _ in range(_MOST_REDIRECTS):
+            self._check(url, is_robots)
+            send = self.browser.load if self.browser and not is_robots else self._send
+            reply = self._persist(url, partial(send, url), is_counted=not is_robots)
+            if reply.url != url:  # A browser follows redirects by itself.
+                self._check(reply.url, is_robots)
+            if not (300 <= reply.status < 400 and "location" in reply.headers):
+                return reply if is_robots else _successful(reply)
+            try:
+                url = urljoin(url, reply.headers["location"])
+            except ValueError:
+                break
+        raise NoPageError(f"{shown(url)} redirects in a circle, or to no address.")
+
+    def _check(self, url: str, is_robots: bool = False) -> None:
+        if url not in self.site:
+            raise NoPageError(f"{shown(url)} lies outside the site, so it was not fetched.")
+        if is_robots:
+            return
+        address = urljoin(url, "/robots.txt")
+        if address not in self._robots:
+            try:
+                reply = self._follow(address, is_robots=True)
+            except (NoPageError, UnavailableError) as error:
+                raise ScrapeError(f"Cannot read the site's robots.txt, so nothing was fetched. {error}") from None
+            rules = self._robots[address] = Protego.parse(
+                reply.body.decode("utf-8-sig", "replace") * (reply.status == 200)
+            )
+            self._delay = max(self._delay, min(rules.crawl_delay(self._robot_name) or 0, LONGEST_WAIT))
+        if not self._robots[address].can_fetch(url, self._robot_name):
+            raise NoPageError(f"The site's robots.txt forbids {shown(url)}.")
+
+    @property
+    def _robot_name(self) -> str:
+        return self.manners.agent.partition("/")[0]
+
+    def _persist(self, url: str, send: Callable[[], Reply], is_counted: bool) -> Reply:
+        wait, status = self._delay, 0
+        for attempt in range(self.manners.retries + 1):
+            time.sleep(max(0.0, self._last + wait - time.monotonic()))
+            if is_counted:
+                self.spend()
+            wait = min(LONGEST_WAIT, max(self._delay, 0.01) * 2 ** (attempt + 1))
+            try:
+                reply = send()
+            except (httpx.HTTPError, ConnectionError, TimeoutError) as error:
+                status, cause = 0, _cause(error)
+                continue
+            finally:
+                self._last = time.monotonic()
+            _stop_if_refused(reply, is_robots=not is_counted)
+            status, cause = reply.status, f"it answers {reply.status}"
+            if (status < 500 and status not in (408, 429)) or _is_fault(reply):
+                return reply
+            wait = max(wait, _retry_after(reply))
+            if wait > LONGEST_WAIT:
+                raise ScrapeError(f"{shown(url)} asks us to wait {wait / 60:,.0f} minutes. Run this again after that.")
+        if status == 429:
+            raise ScrapeError(f"{shown(url)} keeps saying that we ask too often. Try later, with a longer --delay.")
+        raise UnavailableError(f"{shown(url)} failed {self.manners.retries + 1} times: {cause}. Try again later.")
+
+    def _send(self, url: str, body: bytes | None = None, headers: Mapping[str, str] | None = None) -> Reply:
+        deadline = time.monotonic() + 10 * self.manners.timeout  # A reply that drips never trips the read time-out.
+        with self._client.stream("GET" if body is None else "POST", url, content=body, headers=headers) as response:
+            content = bytearray()
+            stated = response.headers.get("content-length", "")
+            for chunk in response.iter_bytes():
+                content += chunk
+                if max(len(content), int(stated) if stated.isdigit() else 0) > self.largest:
+                    raise NoPageError(f"{shown(url)} is over the limit of {self.largest >> 20} MiB.")
+                if time.monotonic() > deadline:
+                    raise TimeoutError
+            return Reply(url, response.status_code, dict(response.headers), bytes(content))
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, httpx.TimeoutException | TimeoutError):
+        return "it timed out"
+    if isinstance(error, httpx.RemoteProtocolError | httpx.ReadError | httpx.DecodingError):
+        return "its reply was cut off"
+    return f"there is no connection ({error})"
+
+
+def _is_fault(reply: Reply) -> bool:
+    return reply.status in (400, 500) and bool(re.search(rb"<(?:[\w-]+:)?Fault[ >]", reply.body[:5000]))
+
+
+def _stop_if_refused(reply: Reply, is_robots: bool) -> None:
+    if "cf-mitigated" in reply.headers or _CHALLENGE.search(reply.body[:20_000]):
+        raise ScrapeError(
+            f"{shown(reply.url)} shows a challenge to keep programs out, and wakat solves none. Ask the site's owner "
+            "for access, or import pages that you have saved."
+        )
+    if reply.status in (401, 403, 451) and not is_robots:
+        raise ScrapeError(f"{shown(reply.url)} refuses us ({reply.status}). Ask its owner for access.")
+
+
+def _successful(reply: Reply) -> Reply:
+    if reply.status != 200:
+        raise (NotFoundError if reply.status in (404, 410) else NoPageError)(
+            f"{shown(reply.url)} answers {reply.status}."
+        )
+    return reply
+
+
+def _retry_after(reply: Reply) -> float:
+    value = reply.headers.get("retry-after", "").strip()
+    try:
+        return float(value) if value.isdigit() else (parsedate_to_datetime(value) - datetime.now(UTC)).total_seconds()
+    except (ValueError, TypeError):
+        return 0.0

@@ -1,0 +1,47 @@
+"""What every HTML page needs: decoding, its visible text, and the JSON that it embeds."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+_CHARSET = re.compile(rb"charset=[\"']?([\w-]+)")
+_SCRIPT = re.compile(r"<script\b([^<>]{0,500})>", re.IGNORECASE)
+
+
+def decode(body: bytes) -> str:
+    if body.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return body.decode("utf-16", "replace")
+    try:
+        return body.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        stated = _CHARSET.search(body[:5000])
+        try:
+            return body.decode(stated[1].decode() if stated else "cp1250", "replace")
+        except LookupError:
+            return body.decode("cp1250", "replace")
+
+
+def embedded_json(html: str, mark: str) -> Iterator[Any]:
+    """The JSON of each script whose tag holds `mark`. Building the page's tree would take ten times as long."""
+    at = 0
+    while tag := _SCRIPT.search(html, at):
+        if (at := html.find("</script", tag.end())) < 0:
+            return
+        if mark in tag[1]:
+            try:
+                yield json.loads(html[tag.end() : at], strict=False)
+            except (ValueError, RecursionError):
+                continue
+
+
+def tree(html: str) -> LexborHTMLParser:
+    parsed = LexborHTMLParser(html)
+    parsed.strip_tags(["script", "style", "noscript", "template"])
+    return parsed
+
+
+def words(node: LexborNode | None) -> str:
+    return " ".join(node.text(separator=" ").split()) if node else ""

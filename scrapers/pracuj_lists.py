@@ -1,0 +1,83 @@
+"""Pracuj.pl's listings, archive and employer profiles."""
+
+from typing import NamedTuple
+from urllib.parse import urljoin
+
+from linkage.identifiers import find_nips
+from scrapers.errors import LayoutError
+from scrapers.pages import embedded_json, tree, words
+from scrapers.pracuj_ads import ad_id, query_data
+from scrapers.records import Record, dig, items, text
+
+DOMAIN = "pracuj.pl"
+PROFILES = "https://pracodawcy.pracuj.pl"
+
+
+class Listing(NamedTuple):
+    ads: list[Record]  # Each has `id` and `url`, and whatever else can be trusted.
+    total: int | None
+    has_next: bool
+
+
+def listing_address(site: str, page: int) -> str:
+    return f"{site.rstrip('/')}/praca?pn={page}"
+
+
+def archive_address(site: str, year: int, month: int, page: int) -> str:
+    return f"{site.rstrip('/')}/archive/offers?Year={year}&Month={month}&PageNumber={page}"
+
+
+def _address(base: str, link: str) -> str:
+    try:
+        return urljoin(base, link).partition("?")[0].partition("#")[0] if link else ""
+    except ValueError:
+        return ""
+
+
+def parse_listing(html: str, url: str) -> Listing:
+    page = next(embedded_json(html, "__NEXT_DATA__"), None)
+    data = query_data(page, "jobOffers") or dig(page, "props", "pageProps", "data", "jobOffers")
+    groups, total = dig(data, "groupedOffers"), dig(data, "offersTotalCount")
+    if not isinstance(groups, list) or not isinstance(total, int):
+        raise LayoutError("it is not a listing in any layout that wakat knows")
+    # Its date is that of the last refresh, so the ad's own page must give the publication.
+    ads = [
+        {
+            "id": ad_id(address) or text(dig(offer, "partitionId")) or address,
+            "url": address,
+            "company_id": text(group.get("companyId")),
+            "profile": _address(url, text(group.get("companyProfileAbsoluteUri"))),
+            "place": text(dig(offer, "displayWorkplace")),
+            "contract": ", ".join(map(text, items(group.get("typesOfContract")))),
+            "level": ", ".join(map(text, items(group.get("positionLevels")))),
+        }
+        for group in groups
+        for offer in items(dig(group, "offers"))
+        if (address := _address(url, text(dig(offer, "offerAbsoluteUri"))))
+    ]
+    if groups and not ads:
+        raise LayoutError("its ads have no addresses where wakat looks for them")
+    return Listing(ads, total, bool(ads))
+
+
+def parse_archive(html: str, url: str) -> Listing:
+    page, ads = tree(html), []
+    for item in page.css("div.offers_item"):
+        link, parts = item.css_first("a.offers_item_link"), item.css(".offers_item_link_cnt_part")
+        address = _address(url, link.attributes.get("href") or "") if link else ""
+        published = words(item.css_first(".offers_item_desc_date"))
+        if not address or len(parts) < 2 or not published:
+            raise LayoutError("its ads lack the link, title, employer or date where wakat looks for them")
+        ads.append(
+            {"id": ad_id(address) or address, "url": address, "title": words(parts[0]), "employer": words(parts[1])}
+            | {"place": words(item.css_first(".offers_item_desc_loc")), "published": published}
+        )
+    if not ads:  # No month of the archive is empty.
+        raise LayoutError("it lists no ads in any layout that wakat knows")
+    return Listing(ads, None, page.css_first("a.offers_nav_next") is not None)
+
+
+def profile_nips(html: str) -> list[str]:
+    page = tree(html)
+    page.strip_tags(["footer", "nav"])  # The site's own NIP stands there.
+    return find_nips(words(page.body))

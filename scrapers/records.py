@@ -1,0 +1,22 @@
+"""Ads as the sources give them, and reading JSON whose shape may have changed."""
+
+from typing import Any
+
+Record = dict[str, str]  # By the columns of the ads table; dates as the source writes them.
+
+
+def dig(data: Any, *path: str) -> Any:
+    for key in path:
+        data = data.get(key) if isinstance(data, dict) else None
+    return data
+
+
+def text(value: Any) -> str:
+    """A scalar as text, and anything else as nothing."""
+    if isinstance(value, str):
+        return value.strip() if value.isascii() else value.encode(errors="replace").decode().strip()
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else ""
+
+
+def items(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [] if value is None else [value]

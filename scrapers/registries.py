@@ -1,0 +1,115 @@
+"""Asking REGON or the VAT list whose a NIP is."""
+
+import json
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple, Protocol
+from xml.etree.ElementTree import Element
+
+from linkage.identifiers import valid_nip, valid_regon
+from scrapers.errors import LayoutError, ScrapeError
+from scrapers.fetcher import Fetcher
+from scrapers.records import dig, items, text
+from scrapers.soap import fault_of, leaf, named, open_reply, parse_xml, tag, value_of
+
+_PUBLIC, _COMMON = "http://CIS/BIR/PUBL/2014/07", "http://CIS/BIR/2014/07"
+_SPACES = 'xmlns:s="http://www.w3.org/2003/05/soap-envelope" xmlns:a="http://www.w3.org/2005/08/addressing"'
+_NOT_FOUND, _SESSION_OVER = "4", ("7", "")
+
+
+class Firm(NamedTuple):
+    nip: str
+    regon: str
+    name: str
+
+
+class Registry(Protocol):
+    batch: int
+
+    def firms(self, nips: Sequence[str]) -> list[Firm]: ...
+
+
+def _checked(nips: Sequence[str]) -> list[str]:
+    # REGON cuts an overlong number short and answers for that.
+    if not all(valid_nip(nip) == nip for nip in nips):
+        raise ValueError("only valid NIPs may be asked about")
+    return list(nips)
+
+
+class Regon:
+    batch = 20
+
+    def __init__(self, fetcher: Fetcher, url: str, key: str) -> None:
+        self.fetcher, self.url, self._key, self._session = fetcher, url, key, ""
+
+    def _call(self, operation: str, *arguments: str) -> str:
+        space, port = (_COMMON, "IUslugaBIR") if operation == "GetValue" else (_PUBLIC, "IUslugaBIRzewnPubl")
+        header = tag("s:Header", leaf("a:To", self.url), leaf("a:Action", f"{space}/{port}/{operation}"))
+        body = tag(
+            "s:Body", tag(f"n:{operation}", *arguments, attributes=f'xmlns:n="{space}" xmlns:d="{space}/DataContract"')
+        )
+        headers = {"Content-Type": "application/soap+xml; charset=utf-8"} | (
+            {"sid": self._session} if self._session else {}
+        )
+        root, _ = open_reply(
+            self.fetcher.post(self.url, tag("s:Envelope", header, body, attributes=_SPACES).encode(), headers)
+        )
+        if fault := fault_of(root, self._key):
+            raise ScrapeError(f"REGON reports a fault: {fault}")
+        if (result := value_of(root, f"{operation}Result")) is None:
+            raise LayoutError("it has no result")
+        return result
+
+    def _log_in(self) -> None:
+        self._session = ""
+        self._session = self._call("Zaloguj", leaf("n:pKluczUzytkownika", self._key))
+        if not self._session:
+            raise ScrapeError("REGON does not accept the key. Check WAKAT_REGON_KEY.")
+
+    def firms(self, nips: Sequence[str]) -> list[Firm]:
+        question = tag("n:pParametryWyszukiwania", leaf("d:Nipy", ",".join(_checked(nips))))
+        for is_retry in (False, True):
+            if is_retry or not self._session:
+                self._log_in()
+            if result := self._call("DaneSzukajPodmioty", question):
+                return [
+                    firm for row in named(parse_xml(result), "dane") if (firm := _regon_row(row)) and firm.nip in nips
+                ]
+            code = self._call("GetValue", leaf("n:pNazwaParametru", "KomunikatKod"))
+            if code == _NOT_FOUND:
+                return []
+            if code not in _SESSION_OVER:
+                break
+        raise ScrapeError(f"REGON gave no result, with the code {code[:10] or 'of an ended session'}. Try again later.")
+
+
+def _regon_row(row: Element) -> Firm | None:
+    code = value_of(row, "ErrorCode")
+    if code == _NOT_FOUND:
+        return None
+    if code or not (name := value_of(row, "Nazwa")):
+        raise LayoutError(f"it has the error code {code[:10]}" if code else "a row of it has no name")
+    return Firm(value_of(row, "Nip") or "", valid_regon(value_of(row, "Regon") or ""), name)
+
+
+class VatList:
+    batch = 30
+    CALLS_A_DAY = 100
+
+    def __init__(self, fetcher: Fetcher, url: str, today: date) -> None:
+        self.fetcher, self.url, self.today = fetcher, url.rstrip("/"), today
+
+    def firms(self, nips: Sequence[str]) -> list[Firm]:
+        reply = self.fetcher.get(f"{self.url}/api/search/nips/{','.join(_checked(nips))}?date={self.today}")
+        try:
+            entries = dig(json.loads(reply.body), "result", "entries")
+        except (ValueError, RecursionError):
+            entries = None
+        if not isinstance(entries, list):
+            raise LayoutError("it has no list of entries")
+        subjects = [subject for entry in entries for subject in items(dig(entry, "subjects"))]
+        firms = [
+            Firm(text(dig(each, "nip")), valid_regon(text(dig(each, "regon"))), text(dig(each, "name")))
+            for each in subjects
+        ]
+        return [firm for firm in firms if firm.nip in nips and firm.name]

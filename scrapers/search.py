@@ -1,0 +1,71 @@
+"""Web search, through SearXNG or a browser. Only the results' own text is read; no result is opened."""
+
+import json
+from typing import NamedTuple
+from urllib.parse import quote_plus, urlencode, urljoin
+
+from linkage.identifiers import find_nips
+from scrapers.errors import LayoutError, NoPageError, ScrapeError
+from scrapers.fetcher import Fetcher
+from scrapers.pages import decode, tree, words
+from scrapers.records import dig, text
+
+PLACEHOLDER = "{query}"
+_LONGEST_RESULT = 2_000
+
+
+class Hit(NamedTuple):
+    url: str
+    text: str
+
+    @property
+    def nips(self) -> list[str]:
+        return find_nips(f"{self.text} | {self.url.replace('-', '/')}", labelled=False)
+
+
+def searxng(fetcher: Fetcher, url: str, query: str) -> list[Hit]:
+    address = f"{url.rstrip('/').removesuffix('/search')}/search?{urlencode({'q': query, 'format': 'json'})}"
+    try:
+        reply = json.loads(fetcher.get(address).body)
+    except NoPageError as error:
+        raise ScrapeError(
+            f"{error} The instance's owner must enable JSON and let wakat search in robots.txt."
+        ) from None
+    except (ValueError, RecursionError):
+        reply = None
+    results = dig(reply, "results")
+    if not isinstance(results, list):
+        raise LayoutError("it is not SearXNG's JSON, which the instance's owner must enable")
+    if not results and reply.get("unresponsive_engines"):
+        raise ScrapeError("SearXNG's engines do not answer it just now. Try again later.")
+    return [
+        Hit(text(dig(each, "url")), f"{text(dig(each, 'title'))} | {text(dig(each, 'content'))}"[:_LONGEST_RESULT])
+        for each in results
+    ]
+
+
+def result_page(fetcher: Fetcher, template: str, query: str) -> list[Hit]:
+    """Whatever the layout, a result is the smallest part of the page that has both a NIP and a link."""
+    reply = fetcher.get(template.replace(PLACEHOLDER, quote_plus(query)))
+    body = tree(decode(reply.body)).body
+    if body is None or not words(body):
+        raise LayoutError("the page is blank")
+    hits = []
+    for node in body.traverse():
+        if not find_nips(node.text(deep=False), labelled=False):
+            continue
+        block = node
+        while (link := block.css_first("a[href]")) is None and block.parent and block.tag != "body":
+            block = block.parent
+        if link is None or len(words(block)) > _LONGEST_RESULT:
+            hits.append(Hit(reply.url, words(node)[:_LONGEST_RESULT]))
+        else:
+            hits.append(Hit(_joined(reply.url, link.attributes.get("href") or ""), words(block)))
+    return list(dict.fromkeys(hits))
+
+
+def _joined(base: str, link: str) -> str:
+    try:
+        return urljoin(base, link)
+    except ValueError:
+        return base

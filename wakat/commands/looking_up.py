@@ -1,0 +1,91 @@
+"""wakat lookup"""
+
+import os
+from collections import Counter
+from datetime import datetime
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from linkage.outcome import LINKED, OUTSIDE, REVIEW
+from wakat.commands.network import (
+    Contact,
+    Delay,
+    Limit,
+    Retries,
+    Timeout,
+    address,
+    ending_plainly,
+    fetching,
+    manners_of,
+)
+from wakat.commands.options import Quarter
+from wakat.errors import UserError
+from wakat.terminal import counted, progress, say
+from wakat.workspace.database import Connection, open_workspace
+
+if TYPE_CHECKING:
+    from review.resolution import Link
+
+_REGON = "https://wyszukiwarkaregon.stat.gov.pl/wsBIR/UslugaBIRzewnPubl.svc"
+
+
+def lookup(
+    context: typer.Context,
+    searxng: Annotated[str, address("WAKAT_SEARXNG_URL", "A SearXNG instance that serves JSON.")] = "",
+    search_url: Annotated[str, address("WAKAT_SEARCH_URL", "Or a search address with {query}, for Chromium.")] = "",
+    quarter: Quarter = None,
+    limit: Limit = None,
+    regon_url: Annotated[str, address("WAKAT_REGON_URL", "Used if WAKAT_REGON_KEY is set.")] = _REGON,
+    vat_url: Annotated[str, address("WAKAT_VAT_URL", "The VAT list, used otherwise.")] = "https://wl-api.mf.gov.pl",
+    delay: Delay = 1,
+    timeout: Timeout = 30,
+    retries: Retries = 4,
+    contact: Contact = "",
+) -> None:
+    """Search the web for the NIPs of unlinked employers, the most influential first.
+
+    Example: wakat lookup --searxng http://localhost:8888 --limit 200
+    """
+    from scrapers import search
+    from scrapers.registries import Regon, VatList
+    from wakat.files.dates import WARSAW
+    from wakat.steps.looking_up import Lookup, unlinked
+    from wakat.workspace.quotas import spend
+
+    if bool(searxng) == bool(search_url):
+        raise UserError("Name one way to search: --searxng URL, or --search-url with {query} in the address.")
+    if search_url and search.PLACEHOLDER not in search_url:
+        raise typer.BadParameter("it needs {query} where the words go.", param_hint="--search-url")
+    key, today = os.environ.get("WAKAT_REGON_KEY", "").strip(), datetime.now(WARSAW).date()
+    manners, engine = manners_of(delay, timeout, retries, contact), searxng or search_url
+    with (
+        open_workspace(context.obj) as db,
+        ending_plainly(),
+        fetching([engine], manners, browser=bool(search_url)) as searcher,
+        fetching([regon_url if key else vat_url], manners) as confirmer,
+    ):
+        if not key:
+            confirmer.spend = partial(spend, db, "the VAT list", today, VatList.CALLS_A_DAY)
+        registry = Regon(confirmer, regon_url, key) if key else VatList(confirmer, vat_url, today)
+        find = partial(search.searxng if searxng else search.result_page, searcher, engine)
+        links = unlinked(db, quarter)
+        done: list[Link] = []
+        try:
+            with progress("Looking up") as tell:
+                Lookup(db, find, registry).run(links[:limit], done, tell)
+        finally:
+            _apply(db, done, len(links) - len(done))
+
+
+def _apply(db: Connection, done: list["Link"], left: int) -> None:
+    from review.resolution import current_link
+    from wakat.steps.linking import link
+
+    link(db)
+    after = filter(None, (current_link(db, each.id) for each in done))
+    counts = Counter(OUTSIDE if each.evidence == OUTSIDE else each.status for each in after)
+    found = f"{counts[LINKED]:,} linked, {counts[REVIEW]:,} to review, {counts[OUTSIDE]:,} outside the register"
+    rest = len(done) - counts[LINKED] - counts[REVIEW] - counts[OUTSIDE]
+    say(f"Looked up {counted(len(done), 'employer')}: {found}, {rest:,} not found. {left:,} left.")
