@@ -7,9 +7,11 @@ if TYPE_CHECKING:
     from estimation.capture import capture_table
     from estimation.estimator import estimate
     from estimation.results import Estimate, Estimates
+    from estimation.simulation import Simulation, simulate
 
-__all__ = ["Estimate", "Estimates", "capture_table", "estimate"]
+__all__ = ["Estimate", "Estimates", "Simulation", "capture_table", "estimate", "simulate"]
 _HOMES = {"Estimate": "results", "Estimates": "results", "capture_table": "capture", "estimate": "estimator"}
+_HOMES |= {"Simulation": "simulation", "simulate": "simulation"}
 
 
 def __getattr__(name: str) -> Any:

@@ -8,10 +8,9 @@ import numpy as np
 from estimation.fitting import line
 from estimation.likelihood import Floats
 from estimation.results import Estimate
-from estimation.settings import UNKNOWN
+from estimation.settings import SIGNIFICANCE, UNKNOWN
 
 HANDFUL = 10
-SIGNIFICANCE = 0.05
 RUNS_AWAY = "The likelihood keeps rising as the population grows, so this model gives no estimate."
 _NOT_IDENTIFIED = "The model is not identified: the strata have about the same overlap rate, so they fix no line"
 _NO_MODEL = "No model fits: the stratum with the higher overlap rate has fewer entities in Pracuj alone"
@@ -42,6 +41,10 @@ def lacks_line(result: Estimate, table: Floats) -> str:
     if _rates_are_alike(table):
         return _NOT_IDENTIFIED
     return _NO_MODEL if line(table[None])[0][0] <= 0 else ""
+
+
+def is_unidentified(result: Estimate, table: Floats) -> bool:
+    return lacks_line(result, table) == _NOT_IDENTIFIED
 
 
 def obstacle(result: Estimate, table: Floats, asked: str) -> str:
@@ -79,7 +82,7 @@ def warnings(result: Estimate, table: Floats) -> Iterator[str]:
         yield f"The fit lies on a bound, so the model does not describe these counts and the figure is unsafe.{advice}"
     elif result.bootstrap and result.bootstrap.on_bound > SIGNIFICANCE:
         yield f"{result.bootstrap.on_bound:.0%} of bootstrap draws lie on a bound, so the interval is rough."
-    if result.p_value is not None and result.p_value < SIGNIFICANCE:
+    if result.is_rejected:
         yield (
             f"The data reject the model (deviance {result.deviance:.1f} on {result.df} df): the strata do not share "
             "one CBOP rate and one dependence, and the interval leaves that error out."
@@ -88,3 +91,11 @@ def warnings(result: Estimate, table: Floats) -> Iterator[str]:
         yield f"The overlap is a handful or less in {', '.join(few)}: one link more or fewer moves the estimate a lot."
     if any(stratum.stratum == UNKNOWN for stratum in result.strata):
         yield "The register does not give some entities' stratum; they form a stratum of their own."
+
+
+def on_size_test(test: Estimate) -> str:
+    """What the fit to three size classes says of the headline, which has two."""
+    return test.is_rejected * (
+        "With small and medium entities apart, the data reject the model: the size classes do not share one CBOP rate "
+        "and one dependence. The interval leaves that error out."
+    )

@@ -12,7 +12,7 @@ from estimation.capture import CELLS, in_order
 from estimation.fitting import Fits, chapman_sizes, deviance, fit, line, naive_sizes
 from estimation.intervals import log_normal, resample, wald
 from estimation.likelihood import Floats, size_covariance
-from estimation.results import Bootstrap, Estimate, Estimates, StratumEstimate
+from estimation.results import Bootstrap, Estimate, Estimates, Interval, StratumEstimate, Variant
 
 DEPENDENCES = ("negative", "positive", "auto", "none")
 DRAWS = 2_000
@@ -65,6 +65,43 @@ def fit_model(tables: Floats, dependence: str, start: Floats | None = None) -> F
 
 
 def estimate_period(period: str, names: list[str], table: Floats, dependence: str, draws: int, seed: int) -> Estimate:
+    result, table, fitted = _fitted(period, names, table, dependence)
+    if fitted is None:
+        return result
+    if not cautions.lacks_line(result, table):
+        # On a bound the information matrix does not give the variance, so only the bootstrap can.
+        count = draws or (DRAWS if result.on_bound else 0)
+        result = _with_errors(result, table, fitted, count, generator(seed, period))
+    return replace(result, warnings=tuple(cautions.warnings(result, table)))
+
+
+def point_estimate(label: str, table: Floats, dependence: str) -> Variant:
+    """The figure alone, and none where the strata do not identify the model."""
+    result, table, fitted = _fitted("", [""] * len(table), table, dependence)
+    is_identified = fitted is not None and not cautions.is_unidentified(result, table)
+    return Variant(label, result.estimate, result.on_bound) if is_identified else Variant(label, None)
+
+
+def interval_around(
+    centre: Floats, tables: Floats, dependence: str, draws: int, rng: np.random.Generator
+) -> Interval | None:
+    """The estimate for `centre`. Its error is the bootstrap's over `tables`, each of which may be the true one."""
+    result, _, fitted = _fitted("", [""] * len(centre), centre, dependence)
+    if fitted is None or result.estimate is None or not centre.any(1).all():
+        return None
+    sizes = fit_model(tables, dependence, fitted.theta[0]).sizes
+    totals = []
+    for at in np.array_split(np.arange(draws) % len(tables), -(-draws // _BATCH)):
+        totals.append(
+            fit_model(resample(tables[at], sizes[at], len(at), rng), dependence, fitted.theta[0]).sizes.sum(1)
+        )
+    se = float(np.concatenate(totals).std())
+    low, high = log_normal(result.estimate, se, centre.sum())
+    return Interval(result.estimate, se, float(low), float(high))
+
+
+def _fitted(period: str, names: list[str], table: Floats, dependence: str) -> tuple[Estimate, Floats, Fits | None]:
+    """The result without its errors, the table without its empty strata, and the fit if there is one."""
     names, table = [name for name, row in zip(names, table, strict=True) if row.any()], table[table.any(1)]
     pooled = table.sum(0)
     result = Estimate(
@@ -79,16 +116,12 @@ def estimate_period(period: str, names: list[str], table: Floats, dependence: st
         chapman=float(chapman_sizes(table).sum()),
     )
     if obstacle := cautions.obstacle(result, table, asked=dependence):
-        return replace(result, warnings=(obstacle,))
+        return replace(result, warnings=(obstacle,)), table, None
     fitted = fit_model(table[None], result.dependence)
     result = _with_fit(result, table, fitted)
     if cautions.runs_away(result):
-        return replace(_without_figures(result), warnings=(cautions.RUNS_AWAY,))
-    if not cautions.lacks_line(result, table):
-        # On a bound the information matrix does not give the variance, so only the bootstrap can.
-        count = draws or (DRAWS if result.on_bound else 0)
-        result = _with_errors(result, table, fitted, count, generator(seed, period))
-    return replace(result, warnings=tuple(cautions.warnings(result, table)))
+        return replace(_without_figures(result), warnings=(cautions.RUNS_AWAY,)), table, None
+    return result, table, fitted
 
 
 def _direction(table: Floats) -> str:
@@ -126,7 +159,7 @@ def _with_fit(result: Estimate, table: Floats, fitted: Fits) -> Estimate:
 
 def _with_errors(result: Estimate, table: Floats, fitted: Fits, draws: int, rng: np.random.Generator) -> Estimate:
     total = float(fitted.sizes.sum())
-    covariance = None if result.on_bound else _covariance(table, fitted, result.dependence)
+    covariance = None if result.on_bound else covariances(table[None], fitted, result.dependence)[0]
     if draws > 1:
         batches = [
             fit_model(
@@ -152,7 +185,8 @@ def _with_errors(result: Estimate, table: Floats, fitted: Fits, draws: int, rng:
     return replace(result, se=se, low=low, high=high, wald=wald(total, se), strata=strata)
 
 
-def _covariance(table: Floats, fitted: Fits, dependence: str) -> Floats:
+def covariances(tables: Floats, fitted: Fits, dependence: str) -> Floats:
     if dependence != "none":
-        return np.asarray(size_covariance(fitted.theta, table[None], dependence == "positive")[0])
-    return np.diag(fitted.sizes[0] * table[:, 1] * table[:, 2] / table[:, 0] ** 2)
+        return size_covariance(fitted.theta, tables, dependence == "positive")
+    variances = fitted.sizes * tables[..., 1] * tables[..., 2] / np.maximum(tables[..., 0], 1) ** 2
+    return np.asarray(variances[..., None] * np.eye(tables.shape[1]))

@@ -22,6 +22,6 @@ def log_normal(estimate: Any, se: Any, seen: Any) -> tuple[Any, Any]:
 
 def resample(table: Floats, sizes: Floats, draws: int, rng: np.random.Generator) -> Floats:
     """Draw each stratum anew from a multinomial of its estimated size, and forget the unseen cell."""
-    shares = np.column_stack([table, (sizes - table.sum(1)).clip(0)])
-    shares /= shares.sum(1, keepdims=True)
-    return rng.multinomial(np.rint(sizes).astype(np.int64), shares, (draws, len(table)))[..., :3].astype(float)
+    shares = np.concatenate([table, (sizes - table.sum(-1)).clip(0)[..., None]], axis=-1) + 1e-12
+    shares /= shares.sum(-1, keepdims=True)
+    return rng.multinomial(np.rint(sizes).astype(np.int64), shares, (draws, sizes.shape[-1]))[..., :3].astype(float)

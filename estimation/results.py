@@ -5,7 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, overload
 
+import numpy as np
 import pandas as pd
+
+from estimation.likelihood import Floats
+from estimation.settings import SIGNIFICANCE
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,23 @@ class Bootstrap:
     on_bound: float  # The share of draws whose fit lay on a bound.
     wald: tuple[float, float]
     log_normal: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Interval:
+    estimate: float
+    se: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The estimate under another choice."""
+
+    label: str
+    estimate: float | None
+    on_bound: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,6 +74,14 @@ class Estimate:
     on_bound: bool = False
     bootstrap: Bootstrap | None = None
     warnings: tuple[str, ...] = field(default_factory=tuple)
+
+    @property
+    def is_rejected(self) -> bool:
+        return self.p_value is not None and self.p_value < SIGNIFICANCE
+
+    def table(self) -> Floats:
+        """The counts, a row a stratum: both, CBOP only, Pracuj only."""
+        return np.array([(each.both, each.cbop_only, each.pracuj_only) for each in self.strata], float)
 
     def to_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)

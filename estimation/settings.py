@@ -1,7 +1,8 @@
 """The study's choices, and the strata that can take their place."""
 
 MAX_AGE = 30
-UNKNOWN = "unknown"
+SIGNIFICANCE = 0.05
+SIZES, UNKNOWN = ("small", "medium", "large"), "unknown"
 # The study's split is the default; every other one is a column of the register.
 STUDY_SPLIT = "large"
 SPLITS = (STUDY_SPLIT, "size", "sector", "nace", "province")

@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from linkage.matching import match
+    from linkage.matching import Matches, match
     from linkage.name_parts import parse_name
     from linkage.text import clean_title
 
-__all__ = ["clean_title", "match", "parse_name"]
-_HOMES = {"clean_title": "text", "match": "matching", "parse_name": "name_parts"}
+__all__ = ["Matches", "clean_title", "match", "parse_name"]
+_HOMES = {"Matches": "matching", "clean_title": "text", "match": "matching", "parse_name": "name_parts"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,7 @@
 """Linking one table of names to another, with no workspace."""
 
+from dataclasses import dataclass
+
 import pandas as pd
 
 from linkage.employer import Employer, Mention
@@ -9,11 +11,29 @@ from linkage.index import Index
 from linkage.known_names import KnownNames
 from linkage.matcher import Matcher, Progress
 from linkage.model import Model, shipped_model
-from linkage.outcome import EVERYWHERE, NONE, REVIEW_AT, Candidate, Thresholds
+from linkage.outcome import EVERYWHERE, LINKED, NONE, REVIEW, REVIEW_AT, Candidate, Thresholds
 from linkage.places import parse_place, province_code
 from linkage.register import Register, prepare_register, text_column
 
 RESULT_COLUMNS = ("status", "probability", "regon", "nip", "register_name")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Matches:
+    """The result of `match`."""
+
+    _table: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        return self._table.copy()
+
+    def __repr__(self) -> str:
+        best = self._table[self._table["rank"] == 1] if "rank" in self._table else self._table
+        counts = ", ".join(f"{(best['status'] == status).sum():,} {status}" for status in (LINKED, REVIEW, NONE))
+        shown = best[["name", "status", "probability", "register_name"]].to_string(
+            max_rows=10, max_colwidth=40, float_format="{:.3f}".format
+        )
+        return f"{len(best):,} names: {counts}\n{shown}"
 
 
 def match(
@@ -24,12 +44,12 @@ def match(
     link_at: float | None = None,
     review_at: float = REVIEW_AT,
     explain: bool = False,
-) -> pd.DataFrame:
+) -> Matches:
     """Find each query's entity in the register.
 
     Both tables need `name`, and may have `province`, `town`, `nip` and `regon`; the register needs one of the last
-    two. The result has the queries' columns, then `status`, `probability`, `regon`, `nip` and `register_name`: one
-    row a query with its best candidate, or up to `top` with a `rank`. `explain` adds `evidence` and `reasons`.
+    two. The result's frame has the queries' columns, then `status`, `probability`, `regon`, `nip` and `register_name`:
+    one row a query with its best candidate, or up to `top` with a `rank`. `explain` adds `evidence` and `reasons`.
     """
     for label, table in (("queries", queries), ("register", register)):
         if "name" not in table:
@@ -37,7 +57,7 @@ def match(
     if "nip" not in register and "regon" not in register:
         raise ValueError("the register needs a column called regon or nip")
     thresholds = Thresholds(link_at, review_at)
-    return match_prepared(queries, prepare_register(register), top, thresholds, explain)
+    return Matches(match_prepared(queries, prepare_register(register), top, thresholds, explain))
 
 
 def match_prepared(

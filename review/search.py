@@ -19,11 +19,8 @@ _SPELLINGS = {"a": "ąĄ", "c": "ćĆ", "e": "ęĘ", "l": "łŁ", "n": "ńŃ", "
 
 
 def index_entities(db: sqlite3.Connection, first: int, last: int) -> None:
-    # The tokeniser drops accents, but to Unicode ł is a letter of its own.
     db.execute(
-        """INSERT INTO entity_search (rowid, words)
-        SELECT id, replace(replace(name || ' ' || town, 'ł', 'l'), 'Ł', 'l') FROM entities WHERE id BETWEEN ? AND ?""",
-        (first, last),
+        "INSERT INTO entity_search (rowid, words) SELECT * FROM entity_words WHERE id BETWEEN ? AND ?", (first, last)
     )
 
 

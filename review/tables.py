@@ -16,8 +16,12 @@ DECISIONS = (
 
 DESK = (
     "CREATE TABLE leases (clerk TEXT PRIMARY KEY, link INTEGER NOT NULL, until REAL NOT NULL)",
+    # The tokeniser drops accents, but to Unicode ł is a letter of its own.
+    """CREATE VIEW entity_words AS
+    SELECT id, replace(replace(name || ' ' || town, 'ł', 'l'), 'Ł', 'l') AS words FROM entities""",
     """CREATE VIRTUAL TABLE entity_search USING fts5 (
-        words, content='', columnsize=0, detail=none, prefix='2 3', tokenize='unicode61 remove_diacritics 2'
+        words, content='entity_words', content_rowid='id', columnsize=0, detail=none, prefix='2 3',
+        tokenize='unicode61 remove_diacritics 2'
     )""",
     """CREATE TABLE audits (
         id INTEGER PRIMARY KEY, quarter INTEGER NOT NULL, seed INTEGER NOT NULL, both_size INTEGER NOT NULL,

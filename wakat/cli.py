@@ -10,7 +10,17 @@ from typing import Annotated
 import typer
 
 from wakat import __version__
-from wakat.commands import importing, learning, linking, looking_up, overview, reviewing, scraping, statistics
+from wakat.commands import (
+    importing,
+    learning,
+    linking,
+    looking_up,
+    overview,
+    reviewing,
+    scraping,
+    simulating,
+    statistics,
+)
 from wakat.errors import UserError
 from wakat.terminal import say, warn
 
@@ -56,6 +66,8 @@ app.command()(reviewing.audit)
 app.command()(learning.train)
 app.command()(learning.evaluate)
 app.command()(statistics.estimate)
+app.command()(simulating.simulate)
+app.command()(statistics.report)
 app.command()(statistics.export)
 
 

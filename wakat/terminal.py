@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_NUMERIC = re.compile(r"[-+]?[\d,.]+%?(?: [-(].*)?|-|")
+_NUMERIC = re.compile(r"[-+]?[\d,.]+%?(?: [-(*].*)?|-|")
 
 Tell = Callable[..., None]
 
@@ -33,13 +33,21 @@ def figure(value: float | None, spec: str = ",.0f") -> str:
     return "-" if value is None or value != value else format(value, spec)
 
 
+def numeric_columns(rows: Sequence[Sequence[object]]) -> list[bool]:
+    """Which columns to align right. The first names its row."""
+    return [
+        at > 0 and all(_NUMERIC.fullmatch(str(cell)) for cell in column)
+        for at, column in enumerate(zip(*rows, strict=True))
+    ]
+
+
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Columns are never cut to the terminal's width: a figure that loses a digit is worse than a long line."""
     cells = [
         [f"{cell:,}" if isinstance(cell, int) else re.sub(r"[\n\t]", " ", str(cell)) for cell in row] for row in rows
     ]
     widths = [max(len(row[at]) for row in [header, *cells]) for at in range(len(header))]
-    right = [at > 0 and all(_NUMERIC.fullmatch(row[at]) for row in cells) for at in range(len(header))]
+    right = numeric_columns(cells) or [False] * len(header)
     for row in [header, ["-" * width for width in widths], *cells]:
         padded = (cell.rjust(w) if r else cell.ljust(w) for cell, w, r in zip(row, widths, right, strict=True))
         say("  ".join(padded).rstrip())

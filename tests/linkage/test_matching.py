@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from linkage import match
+import linkage
 from linkage.scenarios import scenarios
 from linkage.training import fit
 from tests.support import nip, read
@@ -38,6 +38,10 @@ KINDS = [
         "MAZOWIECKIE STOWARZYSZENIE PRODUCENTÓW MLEKA",
     ),
 ]  # fmt: skip
+
+
+def match(*tables, **options):
+    return linkage.match(*tables, **options).to_frame()
 
 
 def firms(count, seed=0):

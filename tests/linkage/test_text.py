@@ -58,7 +58,7 @@ def test_without_the_dictionary_titles_and_matching_still_work():
 import sys; sys.modules["morfeusz2"] = None
 import pandas, linkage
 register = pandas.DataFrame({"name": ["KRESKOPOL SPÓŁKA AKCYJNA"], "nip": ["5260250995"]})
-found = linkage.match(pandas.DataFrame({"name": ["Kreskopol SA"]}), register)
+found = linkage.match(pandas.DataFrame({"name": ["Kreskopol SA"]}), register).to_frame()
 print(linkage.clean_title("Operatorzy maszyn"), found.status[0])
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "operatorzy maszyn linked\n"

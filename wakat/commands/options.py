@@ -71,7 +71,7 @@ Output = Annotated[
 ]
 Polish = Annotated[bool, typer.Option("--polish", help="Write CSV with semicolons and decimal commas.")]
 MaxAge = Annotated[int, typer.Option(min=0, metavar="DAYS", help="Oldest ad that counts at a quarter's end.")]
-By = Annotated[Split, typer.Option(help="The strata. The study's are large entities and the rest.")]
+By = Annotated[Split | None, typer.Option(help="The strata; else the study's: large entities and the rest.")]
 Model = Annotated[Dependence, typer.Option("--dependence", help="How the two lists depend on each other.")]
 Draws = Annotated[int, typer.Option(min=0, max=1_000_000, help="Bootstrap draws; 0 for none.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the random draws.")]

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from estimation.estimator import estimate
-from wakat.commands.tables import show_warnings, span
+from wakat.commands.tables import show_warnings
 from wakat.demo.market import write_market
 from wakat.demo.study import study_counts
 from wakat.errors import UserError
+from wakat.report.grids import span
 from wakat.steps.counting import Tally
 from wakat.steps.estimating import Settings, from_tally
 from wakat.terminal import figure, progress, say, show_table
@@ -38,9 +39,9 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
                 e.period,
                 truth.sizes[e.period],
                 figure(e.estimate),
-                span((e.low, e.high)),
+                span(e.low, e.high),
                 figure(e.naive),
-                r.in_review,
+                r.awaiting_review,
                 r.unidentified,
             ]
             for r in results
@@ -52,12 +53,12 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
     show_table(
         ["Quarter", "Estimate", "SE", "95% interval", "Naive"],
         (
-            [e.period, figure(e.estimate), figure(e.se), span((e.low, e.high)), figure(e.naive)]
+            [e.period, figure(e.estimate), figure(e.se), span(e.low, e.high), figure(e.naive)]
             for e in estimate(study_counts(), draws=0)
         ),
     )
     say("\nTry next:")
-    for command in ("review", "estimate"):
+    for command in ("review", "estimate", "report"):
         say(f"  wakat --db {shlex.quote(str(workspace))} {command}")
 
 

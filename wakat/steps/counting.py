@@ -1,6 +1,6 @@
 """From ads and links to who is in which list."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,11 +13,13 @@ from estimation.scope import KEPT, at_quarter_ends, judge
 from estimation.settings import MAX_AGE, STUDY_SPLIT, column_of
 from linkage.outcome import NONE, OUTSIDE, REVIEW
 from wakat.errors import UserError
-from wakat.steps.links import NO_ENTITY, current_links, entities_by_id
+from wakat.steps.links import NO_ENTITY, current_links, entities_by_id, open_options
 from wakat.workspace.database import Connection, frame, scalar, transaction
 from wakat.workspace.editions import required_editions
 
 _AD_COLUMNS = "flaw, quarter, open_quarters, published, mention, vacancies"
+_ATTRIBUTES = "size, sector, nace, province"
+_BY_NAME = ("name", "known name")
 _NO_LINK = -1
 SOUND_ADS = "open_quarters > 0 AND flaw = ''"
 OPEN_ADS = "open_quarters > 0"
@@ -30,6 +32,7 @@ class Tally:
     db: Connection
     ads: pd.DataFrame
     links: pd.DataFrame
+    max_age: int
 
     @classmethod
     def of(
@@ -73,7 +76,7 @@ class Tally:
         ads["entity"] = np.append(links["entity"], NO_ENTITY)[at]
         ads["is_linked"], ads["flawed"] = ads["entity"] != NO_ENTITY, ads["flaw"].map(FLAWS)
         ads["is_pending"] = (at == _NO_LINK) & ads["is_named"] & (ads["quarter"] >= editions[0].start)
-        return cls(db, ads.assign(step=judge(ads, max_age)), links)
+        return cls(db, ads.assign(step=judge(ads, max_age)), links, max_age)
 
     def require_links(self) -> None:
         """Counting with employers left out would give a wrong figure and no sign of it."""
@@ -83,7 +86,31 @@ class Tally:
             raise UserError(f"Some employers of {periods} have not been linked yet. Run: wakat link")
 
     def with_age_limit(self, max_age: int) -> "Tally":
-        return Tally(self.db, self.ads.assign(step=judge(self.ads, max_age)), self.links)
+        return replace(self, ads=self.ads.assign(step=judge(self.ads, max_age)), max_age=max_age)
+
+    def with_threshold(self, link_at: float) -> "Tally":
+        """As if names had linked from this probability. Identifiers and clerks' decisions stand."""
+        links = self.links[self.links["evidence"].isin(_BY_NAME) & (self.links["conflict"] == "")]
+        best = self._best_candidates.reindex(links.index, fill_value=NO_ENTITY)
+        entities = best.where(links["probability"] >= link_at, NO_ENTITY).mask(links["is_decided"], links["entity"])
+        at = entities.index.get_indexer(self.ads["link"])
+        entity = np.where(at < 0, self.ads["entity"], np.append(entities, NO_ENTITY)[at])
+        ads = self.ads.assign(entity=entity, is_linked=entity != NO_ENTITY)
+        return replace(self, ads=ads.assign(step=judge(ads, self.max_age)))
+
+    @cached_property
+    def _best_candidates(self) -> pd.Series:
+        return (
+            frame(self.db, "SELECT link, entity FROM candidates WHERE rank = 0")
+            .astype("int64")
+            .set_index("link")["entity"]
+        )
+
+    @cached_property
+    def options(self) -> pd.DataFrame:
+        """The candidates of the links in review, with their attributes."""
+        rows = open_options(self.db, self.links)
+        return rows.join(entities_by_id(self.db, rows["entity"], _ATTRIBUTES), on="entity")
 
     @cached_property
     def entities(self) -> pd.DataFrame:
@@ -100,7 +127,7 @@ class Tally:
             }
         )
         rows = sums.groupby([kept["quarter"], kept["entity"]]).sum().reset_index()
-        rows = rows.join(entities_by_id(self.db, rows["entity"], "size, sector, nace, province"), on="entity")
+        rows = rows.join(entities_by_id(self.db, rows["entity"], _ATTRIBUTES), on="entity")
         return rows.assign(
             period=labels(rows["quarter"]), in_cbop=rows["cbop_ads"] > 0, in_pracuj=rows["pracuj_ads"] > 0
         )
@@ -108,8 +135,11 @@ class Tally:
     def counts(self, by: str = STUDY_SPLIT) -> pd.DataFrame:
         return capture_table(self.entities, by)
 
+    def has_column(self, by: str) -> bool:
+        return bool((self.entities[column_of(by)] != "").any())
+
     def require_column(self, by: str) -> None:
-        if len(self.entities) and not (self.entities[column_of(by)] != "").any():
+        if len(self.entities) and not self.has_column(by):
             raise UserError(
                 f"The register gives no {column_of(by)}, and the model needs strata. Import a register that has it, "
                 "choose another split with --by, or assume independence with --dependence none."

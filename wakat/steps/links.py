@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from review.resolution import CLERK, decided_links
+from linkage.outcome import REVIEW
+from review.resolution import CLERK, current_link, decided_links
 from wakat.workspace.database import Connection, frame
 
 NO_ENTITY = -1
@@ -28,7 +29,20 @@ def current_links(db: Connection, columns: str = "") -> pd.DataFrame:
         decided[link.id] = (link.status, link.entity or NO_ENTITY, link.evidence, link.probability, link.conflict, *by)
     for name, values in zip(_DECIDED, zip(*decided.values(), strict=True), strict=False):
         links.loc[list(decided), name] = list(values)
-    return links
+    return links.assign(is_decided=links.index.isin(list(decided)))
+
+
+def open_options(db: Connection, links: pd.DataFrame) -> pd.DataFrame:
+    """`link`, `entity` and `probability` for each candidate of the current links that are in review."""
+    waiting = links[links["status"] == REVIEW]
+    rows = db.execute(
+        "SELECT link, entity, probability FROM candidates WHERE link IN (SELECT value FROM json_each(?))",
+        (str(waiting.index[~waiting["is_decided"]].tolist()),),
+    ).fetchall()
+    for link in filter(None, (current_link(db, link_id) for link_id in waiting.index[waiting["is_decided"]].tolist())):
+        rows += [(link.id, option.entity, option.probability) for option in link.options]
+    kinds = {"link": "int64", "entity": "int64", "probability": float}
+    return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
 
 
 def entities_by_id(db: Connection, ids: pd.Series, columns: str) -> pd.DataFrame:

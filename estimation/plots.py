@@ -1,0 +1,106 @@
+"""The report's pictures, as SVG."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from estimation.results import Estimate
+
+_BLUE, _ORANGE, _GREY = "#14548c", "#c8600a", "#6b6b6b"
+_COLOURS = (_BLUE, _ORANGE, "#1b8a6b", "#9a4a9c", _GREY, "#a3822a")
+_MARKERS = "os^Dv<>P"
+_STYLE: Any = {
+    "font.size": 11,
+    "text.parse_math": False,  # Periods and strata are the user's text.
+    "svg.hashsalt": "wakat",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+}
+_MOST_PERIODS = 6
+
+
+@contextmanager
+def _axes(picture: io.StringIO, across: str, up: str) -> Iterator[Any]:
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure((6.8, 3.9), layout="constrained")
+        axes = figure.subplots()
+        axes.set(xlabel=across, ylabel=up)
+        yield axes
+        axes.set_ylim(bottom=0)
+        if axes.get_ylim()[1] > 100:
+            axes.yaxis.set_major_formatter("{x:,.0f}")
+        figure.legend(loc="outside upper center", ncols=4, columnspacing=1.2, handletextpad=0.4)
+        figure.savefig(picture, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+
+
+def _short(text: str) -> str:
+    return "".join(filter(str.isprintable, text))[:16]
+
+
+def _bars(values: Any) -> Any:
+    """Rows of (figure, low, high), with None for what is missing, as `errorbar` takes them."""
+    middle, low, high = np.array(values, float).T
+    return {"y": middle, "yerr": np.nan_to_num([middle - low, high - middle]).clip(0), "capsize": 3}
+
+
+def over_time(estimates: Sequence[Estimate], survey: Mapping[str, tuple[float, float | None]]) -> str:
+    at = np.arange(len(estimates))
+    with _axes(picture := io.StringIO(), "", "Entities with a vacancy") as axes:
+        axes.errorbar(
+            at, **_bars([(e.estimate, e.low, e.high) for e in estimates]), fmt="o-", c=_BLUE, lw=2, label="Estimate"
+        )
+        figures = np.array([survey.get(each.period, (None, None)) for each in estimates], float)
+        if np.isfinite(figures[:, 0]).any():
+            rows = figures[:, :1] + 1.96 * figures[:, 1:] * [0, -1, 1]
+            rows[:, 0] = figures[:, 0]
+            axes.errorbar(at + 0.04, **_bars(rows), fmt="s--", c=_ORANGE, label="Survey")
+        axes.errorbar(at, np.array([each.naive for each in estimates], float), fmt="^:", c=_GREY, label="Naive")
+        step = -(-len(at) // _MOST_PERIODS)
+        axes.set_xticks(at[::step], [_short(each.period) for each in estimates[::step]])
+        axes.set_xlim(-0.4, len(at) - 0.6)
+        axes.grid(axis="x", visible=False)
+    return picture.getvalue()
+
+
+def on_the_line(estimates: Sequence[Estimate], finer: Mapping[str, Estimate]) -> str:
+    """Each period's strata with its fitted line. `finer` strata, drawn hollow, show whether they lie on it too."""
+    with _axes(picture := io.StringIO(), "c: both ÷ CBOP", "r: Pracuj only ÷ CBOP") as axes:
+        for each, colour, marker in zip(estimates[-_MOST_PERIODS:], _COLOURS, _MARKERS, strict=False):
+            c, r, names = _rates(each)
+            axes.plot(c, r, marker, c=colour, label=_short(each.period))
+            if each.period in finer:
+                axes.plot(*_rates(finer[each.period])[:2], marker, c=colour, markerfacecolor="none")
+            if each.p1 and each.alpha is not None:
+                ends = np.array([0, c.max() * 1.1])
+                a = -each.alpha if each.dependence == "positive" else each.alpha
+                axes.plot(ends, (1 - each.p1) / each.p1 * (a + ends), c=colour, lw=1)
+        for name, *point in zip(names, c, r, strict=True):
+            axes.annotate(_short(name), point, xytext=(8, 4), textcoords="offset points")
+        axes.set_xlim(left=0)
+    return picture.getvalue()
+
+
+def _rates(estimate: Estimate) -> tuple[Any, Any, list[str]]:
+    strata = [each for each in estimate.strata if each.both + each.cbop_only]
+    cells = np.array([(each.both, each.pracuj_only, each.both + each.cbop_only) for each in strata], float).reshape(
+        -1, 3
+    )
+    return cells[:, 0] / cells[:, 2], cells[:, 1] / cells[:, 2], [each.stratum for each in strata]
+
+
+def by_assumption(curves: Mapping[str, Sequence[tuple[float, float | None]]], assumption: str) -> str:
+    with _axes(picture := io.StringIO(), assumption, "Entities with a vacancy") as axes:
+        for (period, points), colour, marker in zip(
+            list(curves.items())[-_MOST_PERIODS:], _COLOURS, _MARKERS, strict=False
+        ):
+            axes.plot(*np.array(points, float).T, f"{marker}-", c=colour, label=_short(period))
+    return picture.getvalue()
