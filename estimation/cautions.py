@@ -22,10 +22,10 @@ def chi_square_tail(value: float, df: int) -> float:
     return float(chdtrc(df, value))
 
 
-def _rates_are_alike(table: Floats) -> bool:
+def rates_are_alike(table: Floats) -> bool:
     """Whether chance alone could explain the differences between the strata's overlap rates."""
     listed = table[table[:, :2].any(1), :2]
-    expected = np.outer(listed.sum(1), listed.sum(0)) / listed.sum()
+    expected = np.outer(listed.sum(1), listed.sum(0)) / max(1, listed.sum())
     if len(listed) < 2 or not expected.all():
         return True
     statistic = float(((listed - expected) ** 2 / expected).sum())
@@ -38,13 +38,9 @@ def lacks_line(result: Estimate, table: Floats) -> str:
     """Why the strata do not lie on a rising line, or ""."""
     if result.dependence == "none":
         return ""
-    if _rates_are_alike(table):
+    if rates_are_alike(table):
         return _NOT_IDENTIFIED
     return _NO_MODEL if line(table[None])[0][0] <= 0 else ""
-
-
-def is_unidentified(result: Estimate, table: Floats) -> bool:
-    return lacks_line(result, table) == _NOT_IDENTIFIED
 
 
 def obstacle(result: Estimate, table: Floats, asked: str) -> str:

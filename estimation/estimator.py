@@ -77,9 +77,10 @@ def estimate_period(period: str, names: list[str], table: Floats, dependence: st
 
 def point_estimate(label: str, table: Floats, dependence: str) -> Variant:
     """The figure alone, and none where the strata do not identify the model."""
-    result, table, fitted = _fitted("", [""] * len(table), table, dependence)
-    is_identified = fitted is not None and not cautions.is_unidentified(result, table)
-    return Variant(label, result.estimate, result.on_bound) if is_identified else Variant(label, None)
+    if dependence != "none" and cautions.rates_are_alike(table):
+        return Variant(label, None)
+    result = _fitted("", [""] * len(table), table, dependence)[0]
+    return Variant(label, result.estimate, result.on_bound)
 
 
 def interval_around(

@@ -84,8 +84,8 @@ def on_the_line(estimates: Sequence[Estimate], finer: Mapping[str, Estimate]) ->
                 a = -each.alpha if each.dependence == "positive" else each.alpha
                 axes.plot(ends, (1 - each.p1) / each.p1 * (a + ends), c=colour, lw=1)
         for name, *point in zip(names, c, r, strict=True):
-            axes.annotate(_short(name), point, xytext=(8, 4), textcoords="offset points")
-        axes.set_xlim(left=0)
+            axes.annotate(_short(name), point, xytext=(12, -24), textcoords="offset points")
+        axes.set_xlim(0, axes.get_xlim()[1] * 1.05)
     return picture.getvalue()
 
 

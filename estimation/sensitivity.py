@@ -9,6 +9,7 @@ from estimation.capture import CELLS
 from estimation.estimator import point_estimate
 from estimation.likelihood import Floats
 from estimation.results import Variant
+from linkage.places import PROVINCES
 
 RATIOS = (0.8, 0.9, 1.0, 1.1, 1.25, 1.5)
 
@@ -37,6 +38,6 @@ def by_ratio(table: Floats) -> list[Variant]:
 
 def two_way_splits(counts: pd.DataFrame, variable: str, dependence: str) -> Iterator[Variant]:
     """For one period's counts: the estimate with each stratum set against all the others."""
-    table = counts[CELLS].to_numpy(float)
+    table, names = counts[CELLS].to_numpy(float), PROVINCES if variable == "province" else {}
     for level, own in list(zip(counts["stratum"], table, strict=True))[len(table) <= 2 :]:
-        yield point_estimate(f"{variable} = {level}", np.array([table.sum(0) - own, own]), dependence)
+        yield point_estimate(f"{variable} = {names.get(level, level)}", np.array([table.sum(0) - own, own]), dependence)

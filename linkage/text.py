@@ -67,5 +67,7 @@ def clean_title(title: str, town: str = "") -> str:
     """
     words = _LETTERS.findall(_TITLE_NOISE.sub(" ", tidy(title).lower()))
     noise = _STOP_WORDS.union(fold(town).split())
-    lemmas = (fold(look_up(word).lemma) for word in words if not noise & {fold(word), fold(look_up(word).place)})
+    words = [word for word in words if not noise & {fold(word), fold(look_up(word).place)}]
+    # To the dictionary a licence's "C" is a cent.
+    lemmas = (fold(look_up(word).lemma if len(word) > 2 else word) for word in words)
     return " ".join(lemma for lemma in lemmas if lemma)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_NUMERIC = re.compile(r"[-+]?[\d,.]+%?(?: [-(*].*)?|-|")
+_NUMERIC = re.compile(r"[-+<]?[\d,.]+%?(?: [-(*].*)?|-|")
 
 Tell = Callable[..., None]
 

@@ -80,7 +80,7 @@ def model_test(results: list[Result]) -> Grid:
                 figure(e.estimate),
                 figure(e.deviance, ".2f"),
                 e.df,
-                f"{e.p_value:.4f}",
+                f"{e.p_value:.4f}".replace("0.0000", "<0.0001"),
                 "rejected" if e.is_rejected else "not rejected",
             ]
             for e in tests
@@ -128,9 +128,14 @@ def _variants(title: str, label: str, periods: Iterable[tuple[str, list[Variant]
 
 
 def splits(results: list[Result]) -> Grid:
-    return _variants(
+    grid = _variants(
         "Every two-way split", "Against the rest", ((each.estimate.period, each.splits) for each in results)
     )
+    empty = [str(row[0]) for row in grid.rows if set(row[1:]) == {"-"}]
+    if not empty or len(empty) == len(grid.rows):
+        return grid
+    note = f"{grid.note} No figure in any period: {', '.join(empty)}."
+    return grid._replace(rows=[row for row in grid.rows if row[0] not in empty], note=note)
 
 
 def sensitivity(results: list[Result]) -> Iterator[Grid]:

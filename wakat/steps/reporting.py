@@ -81,7 +81,7 @@ def _origin(db: Connection, survey: Path | None, settings: Settings) -> list[Par
     inputs = db.execute("SELECT kind, file, sha256 FROM imports GROUP BY 1, 2, 3 ORDER BY min(id)").fetchall()
     fetched = db.execute("SELECT kind, count(*), min(fetched_at), max(fetched_at) FROM pages GROUP BY kind").fetchall()
     more = {
-        "Strata": settings.by,
+        "Strata": "large entities and the rest" if settings.by == STUDY_SPLIT else settings.by,
         "Oldest ad, in days": settings.max_age,
         "Names link from": ", ".join(sorted({str(limits_of(db, each).link) for each in required_editions(db)})),
         "Matcher's weights": scalar(db, "SELECT group_concat(DISTINCT model) FROM links"),
