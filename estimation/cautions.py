@@ -17,6 +17,9 @@ _NO_MODEL = "No model fits: the stratum with the higher overlap rate has fewer e
 
 
 def chi_square_tail(value: float, df: int) -> float:
+    # With one degree of freedom the tail has a closed form, which spares the usual run a slow import.
+    if df == 1:
+        return math.erfc(math.sqrt(value / 2))
     from scipy.special import chdtrc
 
     return float(chdtrc(df, value))
@@ -29,9 +32,7 @@ def rates_are_alike(table: Floats) -> bool:
     if len(listed) < 2 or not expected.all():
         return True
     statistic = float(((listed - expected) ** 2 / expected).sum())
-    # With one degree of freedom the tail has a closed form, which spares the usual run a slow import.
-    tail = math.erfc(math.sqrt(statistic / 2)) if len(listed) == 2 else chi_square_tail(statistic, len(listed) - 1)
-    return tail > SIGNIFICANCE
+    return chi_square_tail(statistic, len(listed) - 1) > SIGNIFICANCE
 
 
 def lacks_line(result: Estimate, table: Floats) -> str:

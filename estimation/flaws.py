@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation import contracts
-from linkage.arrays import Array, strings
+from linkage.arrays import Array, in_threads, strings
 from linkage.places import is_abroad
 from linkage.text import fold
 
@@ -31,6 +31,7 @@ _HIDDEN = re.compile(
     r"|rekrutacja (?:ukryta|anonimowa|poufna)|(?:ukryta|anonimowa|poufna) rekrutacja|^(?:pracodawca )?anonim\w*$"
     r"|^confidential$|^brak(?: danych| nazwy)?$|^(?:pracodawca|nazwa|dane)(?: \w+)? (?:ukryt|zastrzezon)\w+$"
 )
+_WORTH_TWO_THREADS = 1_000  # Texts. Each thread compiles the patterns anew.
 _CYRILLIC = re.compile("[\u0400-\u04ff]")
 
 
@@ -75,16 +76,21 @@ def _kind_of_work(ads: pd.DataFrame) -> Array:
     columns = (ads[name].tolist() for name in ("title", "level", "contract"))
     kinds = np.array(list(map(contracts.by_fields, *columns)), object)
     unsaid = np.flatnonzero(pd.isna(kinds))
-    kinds[unsaid] = ""
     if not len(unsaid):
         return kinds
     texts = strings(ads["description"].to_numpy()[unsaid])
-    suspect = _has(texts, contracts.WORTH_READING)
+    parts = [texts] if len(texts) < _WORTH_TWO_THREADS else [texts[: len(texts) // 2], texts[len(texts) // 2 :]]
+    kinds[unsaid] = np.concatenate(list(in_threads(_kind_described, parts)))
+    return kinds
+
+
+def _kind_described(texts: pa.Array) -> Array:
+    kinds, suspect = np.full(len(texts), "", object), _has(texts, contracts.WORTH_READING)
     plain = pc.replace_substring_regex(pc.utf8_lower(texts.filter(suspect)), r"[\s\xa0]{2,}|[\t\xa0]", " ")
     plain = pc.replace_substring_regex(plain, contracts.OUT_OF_CONTEXT, " ")
     offers = (contracts.OFFERS_EMPLOYMENT, contracts.OFFERS_INTERNSHIP, contracts.OFFERS_CIVIL_CONTRACT)
     verdicts = ["", contracts.INTERNSHIP, contracts.NO_EMPLOYMENT]
-    kinds[unsaid[suspect]] = np.select([_has(plain, pattern) for pattern in offers], verdicts, "")
+    kinds[suspect] = np.select([_has(plain, pattern) for pattern in offers], verdicts, "")
     return kinds
 
 

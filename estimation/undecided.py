@@ -7,7 +7,7 @@ from estimation.estimator import interval_around, point_estimate
 from estimation.likelihood import Floats
 from estimation.results import Interval
 
-_MOST_LINKINGS = 400  # Each serves several of the bootstrap's draws.
+_MOST_LINKINGS = 250  # Each serves several of the bootstrap's draws.
 
 
 def draw_linkings(table: Floats, options: pd.DataFrame, draws: int, rng: np.random.Generator) -> Floats:

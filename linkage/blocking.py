@@ -83,9 +83,8 @@ def _similar_words(queries: Records, index: Index) -> tuple[Array, Array, Array]
     starts, counts = postings.find(index.trigrams, grams)
     use = (counts > 0) & (counts <= _MOST_WORDS_WITH_TRIGRAM)
     theirs = index.records.names.vocabulary
-    scale = (theirs.lengths[index.word_spellings] + np.float32(2)) ** np.float32(-0.5)
     asker, word, _ = postings.best_rows(
-        index.trigrams, askers[use], starts[use], counts[use], np.ones(use.sum()), scale, _SIMILAR_WORDS
+        index.trigrams, askers[use], starts[use], counts[use], np.ones(use.sum()), index.word_scale, _SIMILAR_WORDS
     )
     similarity = cpdist(
         vocabulary.folded.take(rare[asker]).to_pylist(),

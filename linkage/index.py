@@ -56,7 +56,9 @@ class Index:
         """How often each word stands in the register."""
         if not len(self.word_hashes):
             return np.zeros(len(hashes), np.int64)
-        at = np.searchsorted(self.word_hashes, hashes).clip(max=len(self.word_hashes) - 1)
+        order = np.argsort(hashes)  # Searching in order keeps the cache warm.
+        at = np.empty(len(hashes), np.int64)
+        at[order] = np.searchsorted(self.word_hashes, hashes[order]).clip(max=len(self.word_hashes) - 1)
         return np.where(self.word_hashes[at] == hashes, self.word_counts[at], 0)
 
     def rarity(self, counts: Array) -> Array:
@@ -64,8 +66,8 @@ class Index:
         size = len(self) + _SMALL_REGISTER
         return np.asarray(np.log(size / np.maximum(counts, 1)) / np.log(size), np.float32).clip(0.02)
 
-    def weights(self, vocabulary: Vocabulary) -> Array:
-        weights = self.rarity(self.counts(vocabulary.hashes))
+    def weights(self, vocabulary: Vocabulary, counts: Array | None = None) -> Array:
+        weights = self.rarity(self.counts(vocabulary.hashes) if counts is None else counts)
         weights[vocabulary.is_filler] = _FILLER_WEIGHT
         weights[vocabulary.is_trade] = _TRADE_WEIGHT
         return weights
@@ -96,6 +98,13 @@ class Index:
     def bounds(self) -> Array:
         """The first row of each province code."""
         return np.searchsorted(self.records.provinces, np.arange(35, dtype=np.int8))
+
+    @cached_property
+    def word_scale(self) -> Array:
+        """Shrinks the trigram score of a long word."""
+        return np.asarray(
+            (self.records.names.vocabulary.lengths[self.word_spellings] + np.float32(2)) ** np.float32(-0.5)
+        )
 
     @cached_property
     def _towns(self) -> Array:

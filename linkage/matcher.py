@@ -56,14 +56,13 @@ class Matcher:
             query, row = np.r_[query, asker], np.r_[row, self.known.rows[known]]
         features = with_leads(features, query, row)
         features["town"] = town_evidence(queries, query, self.index, row, features)
-        is_namesake = (features["query_core_found"] > 0.85) & (features["entity_head_found"] > 0.85)
         return pd.DataFrame(
             {
                 "query": query + start,
                 "row": row,
                 "score": self.model.score(features) + features["town"],
                 "reasons": reason_codes(features),
-                "is_namesake": is_namesake & (features["clashing_form"] + features["clashing_number"] == 0),
+                "is_namesake": _namesakes(features, query),
             }
         )
 
@@ -97,6 +96,13 @@ class Matcher:
             is_sister | (f.another_place + f.another_number + f.clashing_surname > 0) | (f.query_head_found < FITS)
         )
         return np.bincount(origin, (agreement(f) >= FITS) & ~is_other.to_numpy(), len(names)) > 0
+
+
+def _namesakes(f: pd.DataFrame, query: Array) -> Array:
+    """The candidates that the name alone does not tell apart. Where "Alfa S.A." exists, "Alfa Polska S.A." is none."""
+    alike = (f.query_core_found > 0.85) & (f.entity_head_found > 0.85) & (f.clashing_form + f.clashing_number == 0)
+    exact = ((f.same_core > 0) & (f.same_form > 0)).to_numpy()
+    return np.asarray(np.where(np.isin(query, query[exact]), exact, alike))
 
 
 def agreement(features: pd.DataFrame) -> Array:

@@ -41,8 +41,8 @@ class Side:
         self.to_end = self.offsets[self.pair + 1] - np.arange(len(tokens))
         self.hashes, self.stems = vocabulary.hashes[self.words], vocabulary.stems[self.words]
         self.letters = vocabulary.lengths[self.words]
-        self.counts = index.counts(vocabulary.hashes)[self.words]
-        self.weights = index.weights(vocabulary)[self.words]
+        counts = index.counts(vocabulary.hashes)
+        self.counts, self.weights = counts[self.words], index.weights(vocabulary, counts)[self.words]
         entries = [look_up(word if use_dictionary else "") for word in vocabulary.spellings.to_pylist()]
         senses = np.array([entry.senses for entry in entries], np.int64)
         lemmas = hash_strings(

@@ -104,3 +104,10 @@ def test_match_can_list_several_candidates_with_reasons(wakat):
     )
     assert table["rank"].tolist() == ["1", "2"] and set(table["regon"]) == {regon(7), regon(8)}
     assert "+same name" in table["reasons"][0] and "-has namesakes" in table["reasons"][0]
+
+
+def test_a_sister_with_polska_in_its_name_is_no_namesake(wakat):
+    wakat.load("register", [*REGISTER, entity(9, "ZAWIMEX POLSKA SPÓŁKA AKCYJNA", "02")])
+    wakat.load("pracuj", [ad(at, "Zawimex S.A.", province=code) for at, code in enumerate(("14", "22", "30"))])
+    wakat("link")
+    assert wakat.links()[["province", "regon"]].to_numpy().tolist() == [["", regon(2)]]

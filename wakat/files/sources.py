@@ -9,7 +9,8 @@ import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
-from itertools import chain
+from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from wakat.files.unpacking import check_size, opened
 
 LONGEST_FIELD = 1_000_000
 LONGEST_LINE = 4 * LONGEST_FIELD
-_BLOCK = 1 << 16
+_BLOCK = 50  # Lines.
 _END = "\ue000end of file"
 _DELIMITERS = ",;\t|"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -71,15 +72,17 @@ def _lines(path: Path, content: Any, encoding: str, tell: Callable[[], None]) ->
     number = 0
     try:
         text = io.TextIOWrapper(content, encoding, newline="")
-        while block := text.read(_BLOCK):
-            rest = text.readline(LONGEST_LINE)
-            lines = io.StringIO((block if number else block.lstrip("\ufeff")) + rest, newline="").readlines()
-            number += len(lines)
-            if len(rest) == LONGEST_LINE:
+        source = iter(partial(text.readline, LONGEST_LINE), "")
+        while lines := list(islice(source, _BLOCK)):
+            if LONGEST_LINE in (lengths := list(map(len, lines))):
+                number += lengths.index(LONGEST_LINE) + 1
                 raise UserError(
                     f"{path}, line {number}: over the limit of {LONGEST_LINE:,} characters a line. Shorten it."
                 )
-            tell()
+            lines[0] = lines[0] if number else lines[0].lstrip("\ufeff")
+            number += len(lines)
+            if number % (40 * _BLOCK) == 0:
+                tell()
             yield lines
     except LookupError:
         raise UserError(f'"{encoding}" is not an encoding. Try utf-8, cp1250 or iso8859-2.') from None

@@ -3,6 +3,7 @@
 import re
 import zlib
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ _UPSERT = f"""
     WHERE (excluded.seen, excluded.import, excluded.version) > (seen, import, version)
 """
 _POLISH_ARM = re.compile(r"\b(?:polska|polsce|poland|oddzial|branch)\b")
+_tidy = lru_cache(maxsize=100_000)(tidy)
 
 
 def count_ads(db: Connection, source: str) -> int:
@@ -93,7 +95,7 @@ def _cleaned(batch: pd.DataFrame, valid_days: int | None) -> pd.DataFrame:
     # Pracuj's own number, so that a table and a scrape agree on an ad.
     ads["id"] = [given or ad_id(url) or url for given, url in zip(ads["id"], ads["url"], strict=True)]
     for name in ("employer", "title"):
-        ads[name] = _by_distinct(tidy, ads[name])
+        ads[name] = list(map(_tidy, ads[name].tolist()))
     ads["nip"], ads["regon"] = zip(*_by_distinct(read_identifiers, ads["nip"], ads["regon"]), strict=True)
     places = _by_distinct(_place, *(ads[name] for name in ("province", "town", "place", "country")))
     ads["province"], ads["town"], ads["country"] = zip(*places, strict=True)
@@ -121,8 +123,13 @@ def _place(*typed: str) -> tuple[str, str, str]:
 def _store_mentions(db: Connection, source: str, ads: pd.DataFrame) -> Any:
     rows = list(zip(*(ads[name].tolist() for name in _MENTION), strict=True))
     ids = {row: stable_id(source, *row) for row in dict.fromkeys(rows)}
-    names = list({row[0] for row in ids if not is_hidden(row[0])})
-    cleaned = dict(zip(names, clean_names(names), strict=True))
+    known = db.execute(
+        "SELECT id FROM mentions WHERE id IN (SELECT value FROM json_each(?))", (str(list(ids.values())),)
+    )
+    stored_ids = {mention for (mention,) in known}
+    new = [row for row, mention in ids.items() if mention not in stored_ids]
+    names = list({row[0] for row in new if not is_hidden(row[0])})
+    cleaned = dict(zip(names, clean_names(names) if names else (), strict=True))
 
     def stored(row: tuple[Any, ...]) -> tuple[Any, ...]:
         name, company_id, nip, regon, *place, is_foreign = row
@@ -140,5 +147,5 @@ def _store_mentions(db: Connection, source: str, ads: pd.DataFrame) -> Any:
             is_foreign,
         )
 
-    db.executemany(f"INSERT OR IGNORE INTO mentions VALUES ({'?, ' * 11}0, NULL, NULL)", map(stored, ids))
+    db.executemany(f"INSERT OR IGNORE INTO mentions VALUES ({'?, ' * 11}0, NULL, NULL)", map(stored, new))
     return np.array([ids[row] for row in rows], np.int64)

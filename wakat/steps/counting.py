@@ -1,6 +1,6 @@
 """From ads and links to who is in which list."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,11 +14,10 @@ from estimation.settings import MAX_AGE, STUDY_SPLIT, column_of
 from linkage.outcome import NONE, OUTSIDE, REVIEW
 from wakat.errors import UserError
 from wakat.steps.links import NO_ENTITY, current_links, entities_by_id, open_options
-from wakat.workspace.database import Connection, frame, scalar, transaction
+from wakat.workspace.database import Connection, columns, frame, scalar, transaction
 from wakat.workspace.editions import required_editions
 
-_AD_COLUMNS = "flaw, quarter, open_quarters, published, mention, vacancies"
-_ATTRIBUTES = "size, sector, nace, province"
+_AD_COLUMNS = ("flaw", "quarter", "open_quarters", "published", "mention", "vacancies")
 _BY_NAME = ("name", "known name")
 _NO_LINK = -1
 SOUND_ADS = "open_quarters > 0 AND flaw = ''"
@@ -33,6 +32,7 @@ class Tally:
     ads: pd.DataFrame
     links: pd.DataFrame
     max_age: int
+    _attributes: list[pd.DataFrame] = field(default_factory=list)  # Of entities; a tally's variants share them.
 
     @classmethod
     def of(
@@ -46,11 +46,14 @@ class Tally:
                 raise UserError(
                     "The workspace has no ads. Load some with: wakat import cbop FILE, and import pracuj FILE"
                 )
-            ads = frame(db, f"SELECT {_AD_COLUMNS}{more and ', ' + more} FROM ads WHERE {where}")
+            if more:
+                ads = frame(db, f"SELECT {', '.join(_AD_COLUMNS)}, {more} FROM ads WHERE {where}")
+            else:
+                ads = columns(db, f"ads WHERE {where}", **{name: name for name in _AD_COLUMNS})
             links = current_links(db)
-            placed = frame(db, "SELECT link, mention FROM mention_links").astype("int64")
-            mentions = frame(
-                db, "SELECT id, source = 'cbop' AS in_cbop, employer != '' AS is_named, is_foreign FROM mentions"
+            placed = columns(db, "mention_links", link="link", mention="mention").astype("int64")
+            mentions = columns(
+                db, "mentions", id="id", in_cbop="source = 'cbop'", is_named="employer != ''", is_foreign="is_foreign"
             )
         numbers = {
             "quarter": "int64",
@@ -101,7 +104,7 @@ class Tally:
     @cached_property
     def _best_candidates(self) -> pd.Series:
         return (
-            frame(self.db, "SELECT link, entity FROM candidates WHERE rank = 0")
+            columns(self.db, "candidates WHERE rank = 0", link="link", entity="entity")
             .astype("int64")
             .set_index("link")["entity"]
         )
@@ -109,8 +112,14 @@ class Tally:
     @cached_property
     def options(self) -> pd.DataFrame:
         """The candidates of the links in review, with their attributes."""
-        rows = open_options(self.db, self.links)
-        return rows.join(entities_by_id(self.db, rows["entity"], _ATTRIBUTES), on="entity")
+        return self._with_attributes(open_options(self.db, self.links))
+
+    def _with_attributes(self, rows: pd.DataFrame) -> pd.DataFrame:
+        wanted = rows["entity"]
+        for part in self._attributes:
+            wanted = wanted[~wanted.isin(part.index)]
+        self._attributes.append(entities_by_id(self.db, wanted, "size, sector, nace, province"))
+        return rows.join(pd.concat([part for part in self._attributes if len(part)] or self._attributes), on="entity")
 
     @cached_property
     def entities(self) -> pd.DataFrame:
@@ -127,13 +136,19 @@ class Tally:
             }
         )
         rows = sums.groupby([kept["quarter"], kept["entity"]]).sum().reset_index()
-        rows = rows.join(entities_by_id(self.db, rows["entity"], _ATTRIBUTES), on="entity")
+        rows = self._with_attributes(rows)
         return rows.assign(
             period=labels(rows["quarter"]), in_cbop=rows["cbop_ads"] > 0, in_pracuj=rows["pracuj_ads"] > 0
         )
 
+    @cached_property
+    def _counts(self) -> dict[str, pd.DataFrame]:
+        return {}
+
     def counts(self, by: str = STUDY_SPLIT) -> pd.DataFrame:
-        return capture_table(self.entities, by)
+        if by not in self._counts:
+            self._counts[by] = capture_table(self.entities, by)
+        return self._counts[by]
 
     def has_column(self, by: str) -> bool:
         return bool((self.entities[column_of(by)] != "").any())

@@ -52,7 +52,7 @@ def _dates(days: pd.Series) -> pd.Series:
 def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
     require_links(db)
     editions = required_editions(db)
-    links = current_links(db, "employer AS key, name AS employer, province, ads, model")
+    links = current_links(db, key="employer", employer="name", province="province", ads="ads", model="model")
     if quarter is not None:
         links = links[links.index.isin(Tally.of(db, quarter, where="1").ads["link"])]
     links = links.join(entities_by_id(db, links["entity"], _IDENTITY), on="entity")

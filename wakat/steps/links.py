@@ -4,19 +4,17 @@ import pandas as pd
 
 from linkage.outcome import REVIEW
 from review.resolution import CLERK, current_link, decided_links
-from wakat.workspace.database import Connection, frame
+from wakat.workspace.database import Connection, columns, frame
 
 NO_ENTITY = -1
 _DECIDED = ["status", "entity", "evidence", "probability", "conflict", "clerk", "decided_at"]
 
 
-def current_links(db: Connection, columns: str = "") -> pd.DataFrame:
+def current_links(db: Connection, **more: str) -> pd.DataFrame:
     """Indexed by the link's id, with `edition`, `source`, the columns of `_DECIDED`, and any further ones."""
-    links = frame(
-        db,
-        f"""SELECT id, edition, source, status, coalesce(entity, {NO_ENTITY}) AS entity, evidence, probability,
-        conflict {columns and ", " + columns} FROM links WHERE edition IN (SELECT id FROM editions WHERE is_current)""",
-    )
+    plain = {name: name for name in ("id", "edition", "source", "status", "evidence", "probability", "conflict")}
+    source = "links WHERE edition IN (SELECT id FROM editions WHERE is_current)"
+    links = columns(db, source, **plain, entity=f"coalesce(entity, {NO_ENTITY})", **more)
     numbers = {"id": "int64", "edition": "int64", "entity": "int64", "probability": float}
     links = links.astype(numbers).set_index("id").assign(clerk="", decided_at="")
     decided = {}
@@ -45,7 +43,7 @@ def open_options(db: Connection, links: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
 
 
-def entities_by_id(db: Connection, ids: pd.Series, columns: str) -> pd.DataFrame:
+def entities_by_id(db: Connection, ids: pd.Series, names: str) -> pd.DataFrame:
     wanted = str(sorted(set(ids.tolist())))
-    found = frame(db, f"SELECT id, {columns} FROM entities WHERE id IN (SELECT value FROM json_each(?))", wanted)
+    found = frame(db, f"SELECT id, {names} FROM entities WHERE id IN (SELECT value FROM json_each(?))", wanted)
     return found.astype({"id": "int64"}).set_index("id")
