@@ -1,6 +1,7 @@
 """NIP (the tax number) and REGON (the statistical number), as people really type them."""
 
 import re
+import unicodedata
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
@@ -31,12 +32,12 @@ def compact(text: str, label: str = "identifier") -> str:
     >>> compact('="PL 526-025-09-95"'), compact("5260250995.0")
     ('5260250995', '5260250995')
     """
-    text = _SPACING.sub("", text)
+    text = _SPACING.sub("", text if text.isascii() else unicodedata.normalize("NFKC", text))
     if exponent := _EXPONENT.fullmatch(text):
         if len(exponent[2] or "") < int(exponent[3]):
             raise RoundedIdentifierError(f'{label} "{text}" was rounded by a spreadsheet. Save that column as text')
         return str(int(Decimal(text.replace(",", "."))))
-    return _DECORATION.sub("", text).replace(".", "")
+    return _DECORATION.sub("", text).replace(".", "").replace(",", "")
 
 
 def _is_number(digits: str) -> bool:

@@ -10,6 +10,8 @@ from linkage.morphology import Sense, look_up
 from linkage.names import Role, parse_names
 from linkage.text import fold
 
+_MOST_ROUNDS = 5
+
 
 @dataclass(frozen=True)
 class NameParts:
@@ -81,6 +83,19 @@ def clean_names(texts: Any) -> list[str]:
     >>> clean_names(['"ŻAK" Spółka z o.o.', "Żak sp.zo.o."])
     ['zak sp. z o.o.', 'zak sp. z o.o.']
     """
+    cleaned = _cleaned_once(texts)
+    # Dropping or folding a word can leave its neighbours to be read anew, as "A¼" leaves "a14".
+    unsettled = list(range(len(cleaned)))
+    for _ in range(_MOST_ROUNDS):
+        again = zip(unsettled, _cleaned_once([cleaned[at] for at in unsettled]) if unsettled else [], strict=True)
+        changed = {at: name for at, name in again if name != cleaned[at]}
+        for at, name in changed.items():
+            cleaned[at] = name
+        unsettled = list(changed)
+    return cleaned
+
+
+def _cleaned_once(texts: Any) -> list[str]:
     names = parse_names(texts)
     labels = {forms: form_label(forms).replace("foreign", "ltd") for forms in np.unique(names.forms).tolist()}
     return [

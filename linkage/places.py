@@ -54,7 +54,8 @@ def province_code(text: str) -> str:
     >>> province_code("woj. Śląskie"), province_code("2"), province_code("Radom")
     ('24', '02', '')
     """
-    plain = _PROVINCE_LABEL.sub("", fold(tidy(re.sub(r"[.,]0+$", "", text.strip())))).replace(" ", "")
+    text = re.sub(r"^(\d)[.,](\d)0*[eE]\+?0*1$", r"\1\2", text.strip())
+    plain = _PROVINCE_LABEL.sub("", fold(tidy(re.sub(r"[.,]0+$", "", text)))).replace(" ", "")
     if plain.isdigit():
         return plain.zfill(2) if plain.zfill(2) in PROVINCES else ""
     return _CODES.get(plain.lstrip("0123456789"), "")

@@ -27,10 +27,10 @@ _CONTACT = re.compile(r"[\w.+-]{1,64}@[\w.-]+|(?i:tel\w{0,8}|kom)\W{0,4}\+?\d[\d
 Offer = dict[str, Any]
 
 
-def offers_in_json(data: bytes) -> tuple[list[Any], bool]:
+def offers_in_json(content: str) -> tuple[list[Any], bool]:
     """The offers, and whether they came as a list of lists, as a whole day does."""
     try:
-        parsed = json.loads(decode(data), strict=False)
+        parsed = json.loads(content, strict=False)
     except (ValueError, RecursionError) as error:
         raise LayoutError(f"it is not valid JSON, or is cut off ({error})") from None
     offers = [offer for each in items(parsed) for offer in items(each)]
@@ -52,8 +52,8 @@ def offers_in_zip(file: IO[bytes]) -> Iterator[list[Any]]:
                 raise LayoutError("its zip holds no JSON files")
             for member in files:
                 with archive.open(member) as content:
-                    yield offers_in_json(content.read(member.file_size))[0]
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+                    yield offers_in_json(decode(content.read(member.file_size)))[0]
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise LayoutError(f"its zip is damaged or cut off ({error})") from None
 
 

@@ -14,7 +14,7 @@ def dig(data: Any, *path: str) -> Any:
 def text(value: Any) -> str:
     """A scalar as text, and anything else as nothing."""
     if isinstance(value, str):
-        return value.strip() if value.isascii() else value.encode(errors="replace").decode().strip()
+        return value.encode(errors="replace").decode().strip("\0").strip()
     return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else ""
 
 

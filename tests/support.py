@@ -1,9 +1,10 @@
 import csv
 import io
 import json
+import sqlite3
 import sys
 import time
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import closing, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 
@@ -121,3 +122,8 @@ def wait_until(condition, seconds=90):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
+
+
+def dump(path="wakat.db"):
+    with closing(sqlite3.connect(path)) as db:
+        return [line for line in db.iterdump() if "index_parts" not in line]

@@ -51,3 +51,27 @@ def test_legal_form_tells_two_employers_apart():
 @given(st.lists(st.text(max_size=30), max_size=8))
 def test_any_text_parses_and_alone_as_in_company(names):
     assert clean_names(names) == [clean_names([name])[0] for name in names]
+
+
+WORDS = [
+    "Żak",
+    "P.P.H.U.",
+    "Sp. z o.o.",
+    "S.A.",
+    "sp.k.",
+    "GmbH",
+    "w",
+    "Radomiu",
+    "II",
+    "nr 2",
+    '"',
+    "(",
+    ")",
+    "J.",
+    "i",
+]
+
+
+@given(st.lists(st.sampled_from(WORDS) | st.text(max_size=6), max_size=6).map(" ".join))
+def test_cleaning_a_name_twice_changes_nothing(name):
+    assert clean_names(once := clean_names([name])) == once

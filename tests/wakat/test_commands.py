@@ -1,4 +1,3 @@
-import sqlite3
 from pathlib import Path
 
 import openpyxl
@@ -6,13 +5,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tests.support import REGISTER, ad, entity, read, regon, write
+from tests.support import REGISTER, ad, dump, entity, read, regon, write
 from wakat.demo.study import study_counts
-
-
-def dump():
-    db = sqlite3.connect("wakat.db")
-    return [line for line in db.iterdump() if "index_parts" not in line]
 
 
 def test_with_perfect_links_the_counts_equal_the_truth(wakat, market):

@@ -122,7 +122,7 @@ def aliases(context: typer.Context, file: File, reading: ReadOptions) -> None:
 
 
 @app.command()
-@reads_tables()
+@reads_tables("month_first")
 def decisions(
     context: typer.Context,
     file: File,

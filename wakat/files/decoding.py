@@ -15,6 +15,7 @@ _MARKS = (
 )
 _BLOCK = 1 << 20
 _POLISH_UTF8 = re.compile(rb"\xc4[\x84-\x87\x98\x99]|\xc5[\x81-\x84\x9a\x9b\xb9-\xbc]|\xc3[\x93\xb3]")
+_BINARY = bytes([*range(1, 9), *range(14, 26)])
 _ASCII = bytes(range(128))
 _LETTERS = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"
 _LEGACY = {
@@ -35,7 +36,7 @@ def detect_encoding(path: Path) -> str:
                 return encoding
         if start.count(0) > len(start) // 4:
             return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-        if b"\0" in start:
+        if len(start.translate(None, _BINARY)) < 0.95 * len(start) or b"\0" in start.partition(b"\n")[0]:
             raise UserError(f"{path} is not a table. Use CSV, XLSX, Parquet or JSON Lines.")
         while len(high) < _BLOCK:
             block = content.read(_BLOCK)

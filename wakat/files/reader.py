@@ -25,7 +25,9 @@ LONGEST_VALUE = 10_000  # Of any column but a description.
 _MOST_KEPT = 10_000
 _TOTALS = re.compile(r"(?:razem|suma|ogolem|lacznie|(?:grand )?totals?|sum)(?: (?:koncowa|calkowita|\d+))?")
 _GUARDED = re.compile(r"'[=+\-@]")
-_NEEDS_CARE = re.compile(r"[\n\u0300-\u036f'](?:(?<!')|[=+\-@])")  # A line break, a loose accent, or a guard.
+_NEEDS_CARE = re.compile(
+    r"[\n\xa0\u0300-\u036f'](?:(?<!')|[=+\-@])"
+)  # A line break, hard space, loose accent or guard.
 _PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\0"
 
 
@@ -195,7 +197,7 @@ class Table:
         # Most columns of a large file need nothing done to them, which one look at the whole can tell.
         if column.parse is None and not _NEEDS_CARE.search("\t".join(cells)):
             return [cell.strip(_PADDING) for cell in cells]
-        if column.parse in (values.nip, values.regon, values.code) and "".join(cells).isdigit():
+        if column.parse in (values.nip, values.regon, values.code) and "".join(cells).encode().isdigit():
             return cells
         parsed, failed = {}, {}
         for cell in dict.fromkeys(cells):
@@ -219,7 +221,7 @@ class Table:
         if "\n" in text and self._holds_rows(text, self.positions[column.name]):
             raise AmbiguousError("a quote opens here and takes in the rows after it. Close it, or double it")
         if not text.isascii():
-            text = unicodedata.normalize("NFC", text)
+            text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
         if text[:1] == "'" and _GUARDED.match(text):
             text = text[1:]  # Our own exports guard against formulas in this way.
         if column.parse is None:

@@ -156,7 +156,7 @@ def _parquet(path: Path, content: Any, tell: Callable[[float], None]) -> Rows:
         for batch in file.iter_batches(10_000):
             yield from map(list, zip(*([cell_text(v) for v in column.to_pylist()] for column in batch), strict=True))
             tell((done := done + len(batch)) / file.metadata.num_rows)
-    except (pa.ArrowException, OSError) as error:
+    except (pa.ArrowException, OSError, UnicodeError) as error:
         raise UserError(f"{path} is a damaged Parquet file ({error}). Write it again.") from None
 
 

@@ -97,4 +97,6 @@ def _only_member(archive: zipfile.ZipFile, path: Path) -> Any:
         raise UserError(f"{path} holds {len(files)} files. Unpack it and name the table that you mean.")
     if tables[0].flag_bits & 1:
         raise UserError(f"{path} has a password. Unpack it first.")
+    if tables[0].header_offset < 0:
+        raise zipfile.BadZipFile("its start is missing")
     return archive.open(tables[0])

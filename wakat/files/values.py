@@ -44,12 +44,19 @@ def code(text: str, _: ReadOptions) -> str:
     return re.sub(r'^="(.*)"$|^(\d+)[.,]0+$', r"\1\2", text)
 
 
+def _identifier(text: str, label: str) -> str:
+    digits = text if text.isascii() and text.isdigit() else compact(text, label)
+    if digits and not digits.isdigit():
+        raise UnknownValueError(f'{label} "{text[:40]}" is not a number')
+    return digits
+
+
 def nip(text: str, _: ReadOptions) -> str:
-    return text if text.isdigit() else compact(text, "NIP")
+    return _identifier(text, "NIP")
 
 
 def regon(text: str, _: ReadOptions) -> str:
-    return text if text.isdigit() else compact(text, "REGON")
+    return _identifier(text, "REGON")
 
 
 def day(text: str, options: ReadOptions) -> int:

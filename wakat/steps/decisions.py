@@ -15,8 +15,10 @@ from linkage.outcome import EVERYWHERE
 from review import log
 from review.entities import entity_of, find_entity
 from review.log import ACCEPT, REJECT, Decision
+from wakat.errors import UserError
 from wakat.files import layouts
 from wakat.files.dates import WARSAW, parse_date
+from wakat.files.faults import AmbiguousError
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.unpacking import digest
@@ -47,12 +49,14 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
     rows = rows[rows["verdict"] != ""].assign(cleaned=lambda rows: clean_names(rows["employer"]))
     table.account.rows = len(rows) + table.account.lost
     with transaction(db):
-        reader, decisions = _Reader(db, clerk, log.now()), []
+        reader, decisions = _Reader(db, clerk, log.now(), options.month_first), []
         for row in rows.itertuples():
             try:
                 decisions.append(reader.decision(row))
             except ValueError as error:
                 table.account.lose(row.Index, str(error))
+            except AmbiguousError as error:
+                raise UserError(f"{path}, row {row.Index}: {error}.") from None
         table.account.check()
         result.add(table.account)
         result.new = log.append(db, decisions) if decisions else 0
@@ -67,7 +71,8 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
 
 
 class _Reader:
-    def __init__(self, db: Connection, clerk: str, now: str) -> None:
+    def __init__(self, db: Connection, clerk: str, now: str, month_first: bool) -> None:
+        self.month_first = month_first
         self.db, self.clerk, self.now, self.editions = db, clerk, now, editions(db)
 
     @cached_property
@@ -97,7 +102,7 @@ class _Reader:
         regon, nip = self._identifiers(row) if row.verdict in (ACCEPT, REJECT) else ("", "")
         said = (source, key, province, row.employer, row.verdict, regon, nip, row.clerk or self.clerk)
         since = parse_quarter(row.since) if row.since else 0
-        when = _moment(row.decided_at) if row.decided_at else ""
+        when = _moment(row.decided_at, self.month_first) if row.decided_at else ""
         uid = row.decision_id or f"d{stable_id(*said[:3], *said[4:], when, row.note):x}"
         return Decision(uid, *said, when or self.now, row.note, row.replaces, since)
 
@@ -125,9 +130,9 @@ class _Reader:
         return valid.regon, valid.nip
 
 
-def _moment(text: str) -> str:
+def _moment(text: str, month_first: bool) -> str:
     try:
         moment = datetime.fromisoformat(text)
     except ValueError:
-        moment = datetime.combine(parse_date(text), datetime.min.time())
+        moment = datetime.combine(parse_date(text, month_first), datetime.min.time())
     return (moment if moment.tzinfo else moment.replace(tzinfo=WARSAW)).astimezone(UTC).isoformat(timespec="seconds")

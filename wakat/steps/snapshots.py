@@ -18,6 +18,7 @@ from scrapers.pracuj_ads import PARSER_VERSION
 from scrapers.sites import shown
 from wakat.errors import UserError
 from wakat.files.dates import day_number
+from wakat.files.decoding import detect_encoding
 from wakat.files.reader import Account
 from wakat.files.unpacking import check_readable, members, opened
 from wakat.steps.ads import refresh_mentions, store_ads
@@ -144,11 +145,11 @@ def import_offers(
     return account, snapshot
 
 
-def _content(path: Path) -> bytes:
+def _content(path: Path) -> str:
     if path.stat().st_size <= cbop_offers.MOST_UNPACKED:
         with opened(path) as (content, _):
             if len(data := content.read(cbop_offers.MOST_UNPACKED + 1)) <= cbop_offers.MOST_UNPACKED:
-                return data
+                return data.decode(detect_encoding(path), "replace")
     raise UserError(f"{path} is over the limit of {cbop_offers.MOST_UNPACKED >> 30} GiB. Split it by day.")
 
 

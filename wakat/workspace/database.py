@@ -11,7 +11,7 @@ from typing import Any
 from wakat.errors import UserError
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
-FORMAT_VERSION = 4  # The number of migrations.
+FORMAT_VERSION = 1  # The number of migrations.
 _WAIT_SECONDS = 30
 
 Connection = sqlite3.Connection

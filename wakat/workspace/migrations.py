@@ -3,7 +3,6 @@
 from sqlite_utils import Database, Migrations
 
 from review import tables
-from review.search import index_entities
 
 migrations = Migrations("wakat")
 
@@ -15,7 +14,7 @@ def _run(db: Database, script: str) -> None:
 
 
 @migrations()
-def facts_and_links(db: Database) -> None:
+def first_format(db: Database) -> None:
     _run(
         db,
         """
@@ -53,6 +52,7 @@ def facts_and_links(db: Database) -> None:
             text_nips TEXT NOT NULL, province TEXT NOT NULL, town TEXT NOT NULL, is_foreign INTEGER NOT NULL,
             ads INTEGER NOT NULL DEFAULT 0, first_quarter INTEGER, last_quarter INTEGER
         );
+        CREATE INDEX mentions_by_employer ON mentions (employer);
         CREATE TABLE ads (
             source TEXT NOT NULL, id TEXT NOT NULL, mention INTEGER NOT NULL,
             quarter INTEGER NOT NULL,  -- year * 4 + quarter - 1, of the first quarter end since publication
@@ -88,36 +88,10 @@ def facts_and_links(db: Database) -> None:
         ) WITHOUT ROWID;
         CREATE TABLE mention_links (
             link INTEGER NOT NULL, mention INTEGER NOT NULL, PRIMARY KEY (link, mention)
-        ) WITHOUT ROWID
-        """,
-    )
+        ) WITHOUT ROWID;
 
-
-@migrations()
-def decisions_and_aliases(db: Database) -> None:
-    for statement in tables.DECISIONS:
-        db.execute(statement)
-    _run(
-        db,
-        """
         CREATE TABLE aliases (key TEXT PRIMARY KEY, name TEXT NOT NULL, nip TEXT NOT NULL, regon TEXT NOT NULL);
-        CREATE INDEX mentions_by_employer ON mentions (employer)
-        """,
-    )
 
-
-@migrations()
-def leases_search_and_audits(db: Database) -> None:
-    for statement in tables.DESK:
-        db.execute(statement)
-    index_entities(db.conn, 0, 1 << 62)
-
-
-@migrations()
-def pages_and_lookups(db: Database) -> None:
-    _run(
-        db,
-        """
         CREATE TABLE pages (
             kind TEXT NOT NULL, key TEXT NOT NULL, url TEXT NOT NULL, fetched_at TEXT NOT NULL, context TEXT NOT NULL,
             fault TEXT NOT NULL,
@@ -149,3 +123,5 @@ def pages_and_lookups(db: Database) -> None:
         )
         """,
     )
+    for statement in (*tables.DECISIONS, *tables.DESK):
+        db.execute(statement)
