@@ -1,7 +1,8 @@
 """How linkage error falls as a perfect clerk works through the demo's queue: python benchmarks/clerk.py [SEEDS]
 
-The error is the distance from the estimate with the whole queue decided, as a share of it, averaged over quarters and
-seeds. The peer order is uncertainty alone: the probability nearest to a half first.
+Net error is the distance from the estimate with the whole queue decided. Errors of opposite sign can hide each other
+there, so gross error adds up the sizes of all the moves still to come. Both are shares of that estimate, averaged over
+quarters and seeds. The peer order is uncertainty alone: the probability nearest to a half first.
 """
 
 import shutil
@@ -37,9 +38,10 @@ def errors(workspace: Path, answers: pd.Series, by_uncertainty: bool) -> np.ndar
             desk.decide(*(("accept", entity_of(db, entity)) if entity else ("absent",)))
             queue.tidy_up()
             estimates.append([ledger.estimate(quarter)[0] for quarter in ledger.quarters])
-    error = np.abs(np.array(estimates) / estimates[-1] - 1).mean(1)
-    steps = [round(share * (len(error) - 1)) for share in SHARES]
-    return np.array([steps, error[steps]])
+    path = np.array(estimates) / estimates[-1]
+    moves = np.abs(np.diff(path, axis=0, append=path[-1:])).mean(1)
+    steps = [round(share * (len(path) - 1)) for share in SHARES]
+    return np.array([steps, np.abs(path - 1).mean(1)[steps], np.cumsum(moves[::-1])[::-1][steps]])
 
 
 def main(seeds: int) -> None:
@@ -49,11 +51,11 @@ def main(seeds: int) -> None:
             run(*WAKAT, "demo", folder, "--seed", seed)
             answers = pd.read_csv(Path(folder, "answers.csv"), dtype=str).set_index("id")["regon"]
             results.append([errors(Path(folder, "wakat.db"), answers, order) for order in (False, True)])
-    (steps, ours), (_, theirs) = np.mean(results, axis=0)
-    header("share of the queue", "decisions", "our order", "uncertainty alone")
-    for share, *figures in zip(SHARES, steps, ours, theirs, strict=True):
+    (steps, our_net, our_gross), (_, net, gross) = np.mean(results, axis=0)
+    header("share of the queue", "decisions", "net, ours", "net, uncertainty", "gross, ours", "gross, uncertainty")
+    for share, *figures in zip(SHARES, steps, our_net, net, our_gross, gross, strict=True):
         row(f"{share:.0%}", round(figures[0]), *(f"{each:.2%}" for each in figures[1:]))
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 5)
+    main(int(sys.argv[1]) if sys.argv[1:] else 10)

@@ -47,7 +47,7 @@ SPELLINGS = (
         "sp.k.",
         rf" (?:{_COMPANY} *(?:ko?m[ae]?n?d{_LETTERS}*|kom(?:an?)?)|{_COMPANY} +ko?|spk|s +k|komandytowa) ",
     ),
-    Spelling(Form.SIMPLE_JOINT_STOCK, "P.S.A.", rf" (?:prosta +{_COMPANY} +ak{_LETTERS}*|p +s +a) "),
+    Spelling(Form.SIMPLE_JOINT_STOCK, "P.S.A.", rf" (?:p(?:rosta)? +{_COMPANY} +ak{_LETTERS}*|p +s +a) "),
     Spelling(Form.JOINT_STOCK, "S.A.", rf" (?:{_COMPANY} *a(?:kc|ky|ck){_LETTERS}*|{_COMPANY} +ak?|s *a) "),
     Spelling(Form.GENERAL_PARTNERSHIP, "sp.j.", rf" (?:(?:{_COMPANY}|s) *(?:j(?:aw|w|an){_LETTERS}*|ja?)|jawna) "),
     Spelling(Form.CIVIL_PARTNERSHIP, "s.c.", rf" (?:(?:{_COMPANY}|s) *c[yi]w{_LETTERS}*|{_COMPANY} +cy?|s *c) "),

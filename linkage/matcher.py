@@ -33,7 +33,6 @@ class Matcher:
         """The best rows for each query, with `score`, `reasons` and `is_namesake`."""
         origin, records = read_queries(queries)
         starts = range(0, max(1, len(records)), _BATCH)
-        _ = self.model.booster, self.index.bounds  # Loaded once, before the threads ask.
         parts = []
         for part in in_threads(lambda start: self._batch(records, start), starts):
             parts.append(part)

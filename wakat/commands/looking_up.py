@@ -44,7 +44,9 @@ def lookup(
     retries: Retries = 4,
     contact: Contact = "",
 ) -> None:
-    """Search the web for the NIPs of unlinked employers, the most influential first.
+    """Search the web for the NIPs of unlinked employers.
+
+    The most influential go first. A REGON key, if you have one, goes in WAKAT_REGON_KEY.
 
     Example: wakat lookup --searxng http://localhost:8888 --limit 200
     """

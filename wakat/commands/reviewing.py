@@ -107,7 +107,7 @@ def audit(
     report: Annotated[bool, typer.Option("--report", help="Only print the error rates found so far.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Check a sample of a quarter's links blind, and report the error rates.
+    """Check a blind sample of links, and report the error rates.
 
     The quarter is the latest unless one is named. The same flags go on with the same sample.
 

@@ -79,7 +79,7 @@ def report(
     draws: options.Draws = 2000,
     seed: options.Seed = 0,
 ) -> None:
-    """Write the estimates, their caveats and the study's tables as one HTML page.
+    """Write the estimates and the study's tables as one HTML page.
 
     Example: wakat report --counts counts.csv --survey survey.csv -o 2018.html
     """
