@@ -1,0 +1,49 @@
+import doctest
+import re
+import shlex
+
+import pytest
+import typer
+
+from tests.support import ROOT
+from wakat.cli import app
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+REFERENCE = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+
+
+def leaves(command, path="wakat"):
+    if not hasattr(command, "commands"):
+        return {path: command}
+    return {name: leaf for word, each in command.commands.items() for name, leaf in leaves(each, f"{path} {word}").items()}
+
+
+COMMANDS = leaves(typer.main.get_command(app))
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_and_flag_is_documented(name):
+    options = [each for each in COMMANDS[name].params if each.opts[0].startswith("-")]
+    assert f"`{name}" in REFERENCE and all(each.help for each in options)
+    variables = [each.envvar for each in options if each.envvar]
+    assert [word for word in [*(each.opts[0] for each in options), *variables] if not re.search(f"`{word}[` ]", REFERENCE)] == []
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_commands_help_has_an_example_that_parses(wakat, name):
+    assert "Example: wakat" in wakat(*name.split()[1:], "--help").out
+    example = shlex.split(re.search(r"Example: wakat (?:--db \S+ )?(.*)", COMMANDS[name].help)[1])
+    assert example[: name.count(" ")] == name.split()[1:]
+    COMMANDS[name].make_context(name, example[name.count(" ") :])
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_between_pages_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")):
+        headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text(encoding="utf-8"), re.MULTILINE)
+        assert not anchor or anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+def test_the_librarys_examples_run():
+    result = doctest.testfile(str(ROOT / "docs" / "library.md"), module_relative=False, encoding="utf-8")
+    assert result.attempted > 10 and not result.failed
