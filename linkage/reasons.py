@@ -23,6 +23,7 @@ REASONS: dict[str, Callable[[Any], Any]] = {
     "+same name": lambda f: ~_differ(f),
     "+nearly the same name": lambda f: _differ(f) & (f.least_found >= 0.75),
     "+shares a rare word": lambda f: (f.least_found < 0.75) & (f.rarest_shared >= 0.75),
+    "+similar spelling": lambda f: (f.least_found < 0.75) & (f.rarest_shared < 0.75) & (f.letters >= 80),
     "+initials fit": lambda f: f.query_initialism + f.entity_initialism > 1,
     "+same owner": lambda f: _differ(f) & (f.shared_surname > 0) & (f.shared_given_name > 0),
     "+same legal form": lambda f: f.same_form > 0,

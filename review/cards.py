@@ -50,6 +50,7 @@ def card_of(db: sqlite3.Connection, link: Link, is_blind: bool = False) -> Card:
     places: Counter[tuple[str, str]] = Counter()
     for *_, town, province, count in mentions:
         places[town, province] += count
+    located = {town for town, province in places if province}
     ads = [
         ad
         for mention in mentions[:_FEW]
@@ -66,7 +67,7 @@ def card_of(db: sqlite3.Connection, link: Link, is_blind: bool = False) -> Card:
         link,
         _few([link.name, *(row[1] for row in mentions)]),
         _few(numbers),
-        [place for place, _ in places.most_common() if any(place)],
+        [place for place, _ in places.most_common() if place[1] or (place[0] and place[0] not in located)],
         _few([title for title, _ in ads]),
         _few([url for _, url in ads])[:3],
         _few([page for (pages,) in leads for page in pages.split("\n")]),

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Protocol
 
 from linkage.outcome import EVERYWHERE
@@ -128,6 +128,13 @@ class Desk:
             if link := current_link(self.db, link_id):
                 self._take(link)
         return True
+
+    def tidy_up(self) -> None:
+        """Work that can wait until the next item is on the screen."""
+        self.work.tidy_up()
+        # Left to itself, SQLite would do this in the middle of a decision.
+        with suppress(sqlite3.OperationalError):
+            self.db.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
     def leave(self) -> None:
         leases.release(self.db, self.clerk)

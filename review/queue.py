@@ -103,7 +103,6 @@ class Queue:
             self._changes += 1
 
     def tidy_up(self) -> None:
-        """Work that can wait until the next item is on the screen."""
         if self._changes >= _RERANK_AFTER:
             self._rerank()
 

@@ -15,7 +15,9 @@ REFERENCE = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
 def leaves(command, path="wakat"):
     if not hasattr(command, "commands"):
         return {path: command}
-    return {name: leaf for word, each in command.commands.items() for name, leaf in leaves(each, f"{path} {word}").items()}
+    return {
+        name: leaf for word, each in command.commands.items() for name, leaf in leaves(each, f"{path} {word}").items()
+    }
 
 
 COMMANDS = leaves(typer.main.get_command(app))
@@ -26,7 +28,9 @@ def test_every_command_and_flag_is_documented(name):
     options = [each for each in COMMANDS[name].params if each.opts[0].startswith("-")]
     assert f"`{name}" in REFERENCE and all(each.help for each in options)
     variables = [each.envvar for each in options if each.envvar]
-    assert [word for word in [*(each.opts[0] for each in options), *variables] if not re.search(f"`{word}[` ]", REFERENCE)] == []
+    assert [
+        word for word in [*(each.opts[0] for each in options), *variables] if not re.search(f"`{word}[` ]", REFERENCE)
+    ] == []
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -40,7 +44,7 @@ def test_every_commands_help_has_an_example_that_parses(wakat, name):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_between_pages_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")):
-        headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text(encoding="utf-8"), re.MULTILINE)
+        headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text("utf-8", "replace"), re.MULTILINE)
         assert not anchor or anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
 
 

@@ -78,7 +78,7 @@ class DeskScreen(Screen[None]):
         self.said.update(Text(render.printable(said)))
         self.status.update(status_text(self.desk, self.say))
         self.show(card_of(self.desk.db, link, self.is_blind) if link else None)
-        self.set_timer(0.15, self.desk.work.tidy_up)
+        self.set_timer(0.15, self.desk.tidy_up)
 
     def show(self, card: Card | None) -> None:
         self.card = card

@@ -65,6 +65,7 @@ POLISH = {
     # Reasons
     "name known for this entity": "znana nazwa tego podmiotu", "same name": "ta sama nazwa",
     "nearly the same name": "prawie ta sama nazwa", "shares a rare word": "wspólne rzadkie słowo",
+    "similar spelling": "podobna pisownia",
     "initials fit": "skrót pasuje", "same owner": "ten sam właściciel", "same legal form": "ta sama forma prawna",
     "same town": "ta sama miejscowość", "same province": "to samo województwo", "little in common": "mało wspólnego",
     "other legal form": "inna forma prawna", "other number": "inny numer", "other owner": "inny właściciel",

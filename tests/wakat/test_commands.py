@@ -44,7 +44,7 @@ def test_estimate_says_who_is_not_counted(linked):
     results = linked.json("estimate")
     assert len(results) == 4
     assert sum(each["awaiting_review"] for each in results) > 0 < sum(each["unidentified"] for each in results)
-    assert "Awaiting review" in linked("estimate").out
+    assert "In review" in linked("estimate").out
 
 
 def test_exported_counts_give_the_workspaces_estimate(linked):

@@ -1,5 +1,6 @@
 """wakat review and audit"""
 
+import gc
 import getpass
 import json
 import sqlite3
@@ -57,6 +58,7 @@ def _work(db: Connection, work: "Worklist", clerk: str | None, language: Languag
     db.commit()
     desk = Desk(db, (clerk or "").strip() or getpass.getuser(), work)
     app = ReviewApp(desk, language.value if language else default_language())
+    gc.freeze()  # Or a collection walks the whole ledger now and then, in the middle of a key press.
     try:
         app.run()
     finally:

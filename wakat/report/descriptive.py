@@ -13,7 +13,7 @@ from linkage.text import clean_title
 from review.audits import LABELS, audits, error_rates
 from wakat.report.grids import Grid, share
 from wakat.steps.counting import Tally
-from wakat.workspace.database import frame
+from wakat.workspace.bulk import frame
 from wakat.workspace.editions import required_editions
 
 MORE_COLUMNS = "title, quarter AS first_quarter"

@@ -14,7 +14,8 @@ from estimation.settings import MAX_AGE, STUDY_SPLIT, column_of
 from linkage.outcome import NONE, OUTSIDE, REVIEW
 from wakat.errors import UserError
 from wakat.steps.links import NO_ENTITY, current_links, entities_by_id, open_options
-from wakat.workspace.database import Connection, columns, frame, scalar, transaction
+from wakat.workspace.bulk import columns, frame
+from wakat.workspace.database import Connection, scalar, transaction
 from wakat.workspace.editions import required_editions
 
 _AD_COLUMNS = ("flaw", "quarter", "open_quarters", "published", "mention", "vacancies")

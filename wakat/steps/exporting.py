@@ -11,7 +11,8 @@ from wakat.steps.decisions import decisions_table, province_label
 from wakat.steps.links import current_links, entities_by_id
 from wakat.steps.reviewing import QUEUE_COLUMNS, queue_rows
 from wakat.steps.stakes import require_links
-from wakat.workspace.database import Connection, frame, transaction
+from wakat.workspace.bulk import frame
+from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import required_editions
 
 _IDENTITY = "regon, nip, name AS register_name"

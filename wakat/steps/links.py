@@ -4,7 +4,8 @@ import pandas as pd
 
 from linkage.outcome import REVIEW
 from review.resolution import CLERK, current_link, decided_links
-from wakat.workspace.database import Connection, columns, frame
+from wakat.workspace.bulk import columns, frame
+from wakat.workspace.database import Connection
 
 NO_ENTITY = -1
 _DECIDED = ["status", "entity", "evidence", "probability", "conflict", "clerk", "decided_at"]

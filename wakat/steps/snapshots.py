@@ -24,7 +24,8 @@ from wakat.files.unpacking import check_readable, members, opened
 from wakat.steps.ads import refresh_mentions, store_ads
 from wakat.steps.imports import next_import
 from wakat.steps.records import UNDATED, WEAKEST, batches_of, row_of
-from wakat.workspace.database import Connection, frame, transaction
+from wakat.workspace.bulk import frame
+from wakat.workspace.database import Connection, transaction
 from wakat.workspace.pages import keep_page, kept_page, unparsed_pages
 from wakat.workspace.quotas import spend
 

@@ -1,6 +1,5 @@
 """Opening a workspace safely, and saying what to do when SQLite cannot go on."""
 
-import json
 import os
 import sqlite3
 from collections.abc import Iterator
@@ -108,30 +107,6 @@ def transaction(db: Connection, mode: str = "IMMEDIATE") -> Iterator[None]:
 def scalar(db: Connection, sql: str, *parameters: Any) -> Any:
     row = db.execute(sql, parameters).fetchone()
     return row[0] if row else None
-
-
-def frame(db: Connection, sql: str, *parameters: Any) -> Any:
-    import pandas as pd
-
-    cursor = db.execute(sql, parameters)
-    return pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
-
-
-def columns(db: Connection, source: str, /, **expressions: str) -> Any:
-    """A frame of short values. Fetching each column as one JSON text is several times faster than fetching rows."""
-    import pandas as pd
-
-    arrays = ", ".join(f"json_group_array({expression})" for expression in expressions.values())
-    texts = db.execute(f"SELECT {arrays} FROM {source}").fetchone()
-    return pd.DataFrame({name: _array(text) for name, text in zip(expressions, texts, strict=True)})
-
-
-def _array(text: str) -> Any:
-    import numpy as np
-
-    if len(text) > 2 and not any(mark in text for mark in '".n'):
-        return np.fromstring(text[1:-1], np.int64, sep=",")
-    return np.array(json.loads(text), object)
 
 
 def setting(db: Connection, name: str, default: Any = None) -> Any:

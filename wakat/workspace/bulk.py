@@ -1,0 +1,38 @@
+"""Reading many rows at once. pandas is imported only by those who ask for a frame."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from wakat.workspace.database import Connection
+
+
+def frame(db: Connection, sql: str, *parameters: Any) -> Any:
+    import pandas as pd
+
+    cursor = db.execute(sql, parameters)
+    return pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
+
+
+def _as_json(db: Connection, source: str, expressions: Iterable[str]) -> list[str]:
+    """For short values, fetching each column as one JSON text is several times faster than fetching rows."""
+    arrays = ", ".join(f"json_group_array({expression})" for expression in expressions)
+    return list(db.execute(f"SELECT {arrays} FROM {source}").fetchone())
+
+
+def lists(db: Connection, source: str, *expressions: str) -> list[list[Any]]:
+    return [json.loads(text) for text in _as_json(db, source, expressions)]
+
+
+def columns(db: Connection, source: str, /, **expressions: str) -> Any:
+    import pandas as pd
+
+    return pd.DataFrame(dict(zip(expressions, map(_array, _as_json(db, source, expressions.values())), strict=True)))
+
+
+def _array(text: str) -> Any:
+    import numpy as np
+
+    if len(text) > 2 and not any(mark in text for mark in '".n'):
+        return np.fromstring(text[1:-1], np.int64, sep=",")
+    return np.array(json.loads(text), object)
