@@ -58,7 +58,9 @@ def _work(db: Connection, work: "Worklist", clerk: str | None, language: Languag
     db.commit()
     desk = Desk(db, (clerk or "").strip() or getpass.getuser(), work)
     app = ReviewApp(desk, language.value if language else default_language())
-    gc.freeze()  # Or a collection walks the whole ledger now and then, in the middle of a key press.
+    # Small collections that leave the ledger alone: a large one would stall a key press.
+    gc.freeze()
+    gc.set_threshold(5_000)
     try:
         app.run()
     finally:
