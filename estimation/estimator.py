@@ -114,7 +114,7 @@ def _fitted(period: str, names: list[str], table: Floats, dependence: str) -> tu
         ),
         seen=int(pooled.sum()),
         naive=_finite(naive_sizes(pooled)),
-        chapman=float(chapman_sizes(table).sum()),
+        chapman=float(chapman_sizes(table).sum()) if pooled[:2].any() and pooled[::2].any() else None,
     )
     if obstacle := cautions.obstacle(result, table, asked=dependence):
         return replace(result, warnings=(obstacle,)), table, None

@@ -56,9 +56,11 @@ def _spelt_out(short: list[str], long: list[str]) -> Iterator[str]:
 
 
 def _is_close(word: str, others: list[str]) -> bool:
-    """Inflected, abbreviated, mistyped, or part of words written as one."""
+    """Inflected, an initial, abbreviated, mistyped, or part of words written as one."""
     if word.isdigit():
         return False
+    if any(1 in (len(word), len(other)) and word[0] == other[0] for other in others if other not in FORM_WORDS):
+        return True
     return (len(word) > 3 and word in "".join(others)) or any(
         Prefix.similarity(word, other) >= max(3, min(len(word), len(other)) - 1)
         or OSA.normalized_similarity(word, other) >= 0.8

@@ -118,3 +118,12 @@ def test_every_split_counts_the_same_entities(linked, by):
     )
     assert split["seen"] == plain["seen"] and (split["estimate"] or split["warnings"])
     assert len(split["splits"]) == len(split["strata"]) * (len(split["strata"]) > 2)
+
+
+def test_a_tiny_audit_corrects_nothing_and_says_so(linked, connect):
+    db = connect()
+    checker = auditor(db, (1, 1, 0))
+    while checker.link:
+        checker.decide("accept", entity_of(db, checker.link.entity))
+    first = linked.json("estimate")[0]
+    assert first["audited"] is None and "too few employers" in first["warnings"][-1]

@@ -132,10 +132,11 @@ def _with_linkage(result: Result, tally: Tally, by: str, settings: Settings) -> 
         return result
     drawing = found.dependence, settings.draws, settings.seed
     is_as_audited = (by, settings.max_age) == (STUDY_SPLIT, MAX_AGE)
+    audited = audited_interval(tally, quarter, *drawing) if is_as_audited else None
+    if audited and audited.se > audited.estimate / 2:
+        audited, found = None, _warned(found, "The audit has checked too few employers to correct the estimate.")
     return replace(
-        result,
-        with_undecided=undecided_interval(tally, quarter, by, *drawing),
-        audited=audited_interval(tally, quarter, *drawing) if is_as_audited else None,
+        result, estimate=found, with_undecided=undecided_interval(tally, quarter, by, *drawing), audited=audited
     )
 
 
