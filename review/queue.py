@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from linkage.outcome import NONE, OUTSIDE, REVIEW
 from review import log
-from review.resolution import CLERK, Link, current_link, decided_links, stored_links, with_options
+from review.resolution import CLERK, Link, current_link, decided_links, links_with_options, stored_links
 from review.stakes import Ledger, Outlook, Stake, stakes_of
 
 OPEN, UNSURE, CONFLICTS, NO_CANDIDATE = "open", "unsure", "conflicts", "no-candidate"
@@ -39,8 +39,8 @@ class Queue:
         self._seen = self._last_decision()
         self.ledger = self._read_ledger()
         statuses = (REVIEW, NONE if self.filter.view == NO_CANDIDATE else REVIEW)
-        stored = stored_links(self.db, "(status IN (?, ?) OR conflict != '')", *statuses)
-        links = {link.id: with_options(self.db, link) for link in stored}
+        stored = links_with_options(self.db, "(status IN (?, ?) OR conflict != '')", *statuses)
+        links = {link.id: link for link in stored}
         for link in decided_links(self.db):
             links[link.id] = link
             self.ledger.move(link.id, link.entity)

@@ -4,6 +4,7 @@ Nothing here is stored, so a decision counts at once and outlives any relinking,
 """
 
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -60,24 +61,30 @@ def stored_links(db: sqlite3.Connection, where: str, *parameters: object) -> lis
     return [Link(*row) for row in db.execute(f"{_SELECT} WHERE {where}", parameters)]
 
 
-def with_options(db: sqlite3.Connection, link: Link) -> Link:
-    rows = db.execute("SELECT entity, probability, reasons FROM candidates WHERE link = ? ORDER BY rank", (link.id,))
-    return link._replace(options=tuple(Option(*row) for row in rows))
+def links_with_options(db: sqlite3.Connection, where: str, *parameters: object) -> list[Link]:
+    options = defaultdict(list)
+    chosen = f"SELECT links.id FROM links WHERE {where}"
+    rows = db.execute(
+        f"SELECT link, entity, probability, reasons FROM candidates WHERE link IN ({chosen}) ORDER BY link, rank",
+        parameters,
+    )
+    for link_id, entity, probability, reasons in rows:
+        options[link_id].append(Option(entity, probability, reasons))
+    rows = db.execute(f"{_SELECT} WHERE {where}", parameters)
+    return [Link._make((*row, tuple(options[row[0]]), ())) for row in rows]
 
 
 def current_link(db: sqlite3.Connection, link_id: int) -> Link | None:
-    for link in stored_links(db, "links.id = ?", link_id):
-        return resolve(
-            db, with_options(db, link), log.read(db, "employer = ? AND source = ?", link.employer, link.source)
-        )
+    for link in links_with_options(db, "links.id = ?", link_id):
+        return resolve(db, link, log.read(db, "employer = ? AND source = ?", link.employer, link.source))
     return None
 
 
 def decided_links(db: sqlite3.Connection) -> Iterator[Link]:
     """Every link whose employer is in the log."""
     decisions = log.by_employer(log.read(db))
-    for link in stored_links(db, "(employer, source) IN (SELECT employer, source FROM decisions)"):
-        yield resolve(db, with_options(db, link), decisions.get((link.source, link.employer), []))
+    for link in links_with_options(db, "(employer, source) IN (SELECT employer, source FROM decisions)"):
+        yield resolve(db, link, decisions.get((link.source, link.employer), []))
 
 
 def resolve(db: sqlite3.Connection, link: Link, decisions: list[Decision]) -> Link:

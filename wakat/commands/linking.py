@@ -1,7 +1,10 @@
 """wakat link and match"""
 
+import sys
+from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from types import ModuleType
+from typing import Annotated, cast
 
 import typer
 
@@ -19,9 +22,16 @@ def show_links(counts: dict[tuple[str, str], int]) -> None:
     show_table(["Employers", *statuses], ([each, *(counts.get((each, s), 0) for s in statuses)] for each in sources))
 
 
-def _note_dictionary() -> None:
+def _load_matcher() -> None:
     from linkage.morphology import has_dictionary
 
+    if "sklearn" not in sys.modules:
+        # LightGBM would spend a second on importing scikit-learn, for wrappers that no command uses.
+        sys.modules["sklearn"] = cast(ModuleType, None)
+        try:
+            import_module("lightgbm")
+        finally:
+            del sys.modules["sklearn"]
     if not has_dictionary():
         warn("Morfeusz is not installed (it has no build for Linux on ARM), so names are matched without lemmas.")
 
@@ -36,7 +46,7 @@ def link(context: typer.Context, quarter: Quarter = None, link_at: LinkAt = None
     from wakat.steps import linking, status
 
     with open_workspace(context.obj) as db:
-        _note_dictionary()
+        _load_matcher()
         done = linking.link(db, quarter, link_at, review_at)
         limit = linking.limits_of(db, required_editions(db)[-1]).link
         say(f"Weighed {counted(done, 'new or changed employer')}; a name links from probability {limit}.")
@@ -70,7 +80,7 @@ def match(
     except ValueError as error:
         raise typer.BadParameter(f"{error}.", param_hint="--link-at and --review-at") from None
     check_output(output, inputs=(queries, register))
-    _note_dictionary()
+    _load_matcher()
     table, warnings = match_files(queries, register, top, thresholds, explain, reading, tuple(register_column or ()))
     write_table(table, output, polish)
     best = table["status"][~table.index.duplicated()]

@@ -5,8 +5,10 @@ import getpass
 import json
 import sqlite3
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from enum import StrEnum
+from importlib import import_module
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -88,7 +90,9 @@ def review(
     from wakat.steps.reviewing import open_queue
 
     with open_workspace(context.obj) as db:
-        queue = open_queue(db, Filter(only.value, quarter, province or ""))
+        with ThreadPoolExecutor(1) as beside:
+            beside.submit(import_module, "review.ui.app")  # It loads while SQLite works.
+            queue = open_queue(db, Filter(only.value, quarter, province or ""))
         if not queue.left() and not history:
             say("The queue is empty: nothing to review.")
             if unsure := sum(link.is_unsure for link in queue.links.values()):

@@ -12,6 +12,7 @@ from wakat.errors import UserError
 APPLICATION_ID = 0x57414B54  # "WAKT"
 FORMAT_VERSION = 1  # The number of migrations.
 _WAIT_SECONDS = 30
+_PAGE_BYTES, _CACHE_BYTES = 16 << 10, 200 << 20
 
 Connection = sqlite3.Connection
 
@@ -39,7 +40,7 @@ def connect(path: Path) -> Connection:
         raise UserError("WAKAT_WAIT must be a number of seconds.") from None
     db = sqlite3.connect(path, timeout=wait, isolation_level=None)
     db.execute("PRAGMA synchronous = FULL")
-    db.execute("PRAGMA cache_size = -200000")
+    db.execute(f"PRAGMA cache_size = {_CACHE_BYTES // _PAGE_BYTES}")
     db.execute("PRAGMA journal_size_limit = 67108864")
     return db
 
@@ -76,7 +77,7 @@ def _bring_up_to_date(db: Connection, path: Path, create: bool) -> None:
     from wakat.workspace.migrations import migrations
 
     if is_new:
-        db.execute("PRAGMA page_size = 16384")
+        db.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
         db.execute("PRAGMA journal_mode = WAL")
     else:
         _back_up(db, path.with_name(f"{path.name}.format-{version}.backup"))
