@@ -6,8 +6,8 @@ from typing import NamedTuple
 LINKED, REVIEW, NONE = "linked", "review", "none"
 EVERYWHERE = "*"  # In place of a province: the link serves all the employer's ads.
 REVIEW_AT, AUTOMATIC = 0.04, "auto"
-# More absent employers, or more entities, put more of a job near the threshold; each raises it a step.
-_LINK_AT = (0.85, 0.95, 0.98)
+# More absent employers, or more entities, bring more lookalikes, so precision needs a higher threshold.
+_LINK_AT = ((0.85, 0.95), (0.98, 0.995))  # By many entities, then by many absent.
 _MANY_ABSENT, _MANY_ENTITIES = 0.35, 200_000
 FITS, DISSIMILAR = 0.8, 0.45  # Bounds on how well two names agree.
 # Evidence that an employer is known, and known to be outside the register.
@@ -28,7 +28,7 @@ class Thresholds:
             raise ValueError("the thresholds must lie between 0 and 1, the one for review not above the one to link")
 
     def for_job(self, absent_share: float, entities: int) -> "Limits":
-        automatic = max(self.review, _LINK_AT[int(absent_share > _MANY_ABSENT) + int(entities > _MANY_ENTITIES)])
+        automatic = max(self.review, _LINK_AT[entities > _MANY_ENTITIES][absent_share > _MANY_ABSENT])
         return Limits(automatic if self.link is None else self.link, self.review)
 
 

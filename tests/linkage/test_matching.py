@@ -57,7 +57,7 @@ def by_kind():
     register = pd.concat([own, firms(3000)[["name", "province", "nip"]]])
     queries = pd.DataFrame({"name": [kind[0] for kind in KINDS], "province": "14"})
     without_truth = register[~register["name"].isin([kind[1] for kind in KINDS])]
-    return match(queries, register), match(queries, without_truth, link_at=0.95)  # As for a large register.
+    return match(queries, register), match(queries, without_truth, link_at=0.95)
 
 
 @pytest.mark.parametrize("at", range(len(KINDS)))
