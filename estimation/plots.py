@@ -9,6 +9,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
+from estimation.intervals import wald
 from estimation.results import Estimate
 
 _BLUE, _ORANGE, _GREY = "#14548c", "#c8600a", "#6b6b6b"
@@ -60,8 +61,7 @@ def over_time(estimates: Sequence[Estimate], survey: Mapping[str, tuple[float, f
         )
         figures = np.array([survey.get(each.period, (None, None)) for each in estimates], float)
         if np.isfinite(figures[:, 0]).any():
-            rows = figures[:, :1] + 1.96 * figures[:, 1:] * [0, -1, 1]
-            rows[:, 0] = figures[:, 0]
+            rows = np.column_stack([figures[:, 0], *wald(*figures.T)])
             axes.errorbar(at + 0.04, **_bars(rows), fmt="s--", c=_ORANGE, label="Survey")
         axes.errorbar(at, np.array([each.naive for each in estimates], float), fmt="^:", c=_GREY, label="Naive")
         step = -(-len(at) // _MOST_PERIODS)

@@ -87,7 +87,7 @@ def clean_names(texts: Any) -> list[str]:
     # Dropping or folding a word can leave its neighbours to be read anew, as "A¼" leaves "a14".
     unsettled = list(range(len(cleaned)))
     for _ in range(_MOST_ROUNDS):
-        again = zip(unsettled, _cleaned_once([cleaned[at] for at in unsettled]) if unsettled else [], strict=True)
+        again = zip(unsettled, _cleaned_once([cleaned[at] for at in unsettled]), strict=True)
         changed = {at: name for at, name in again if name != cleaned[at]}
         for at, name in changed.items():
             cleaned[at] = name
@@ -96,6 +96,8 @@ def clean_names(texts: Any) -> list[str]:
 
 
 def _cleaned_once(texts: Any) -> list[str]:
+    if not len(texts):
+        return []
     names = parse_names(texts)
     labels = {forms: form_label(forms).replace("foreign", "ltd") for forms in np.unique(names.forms).tolist()}
     return [

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from linkage.arrays import Array, glue, hash_strings, offsets_of, owners, reduce_rows, spans, string_bytes
 from linkage.index import Index
 from linkage.morphology import Sense, look_up
-from linkage.names import Role
+from linkage.names import Names, Role
 from linkage.records import Records
 from linkage.vocabulary import fold_words, stem
 
@@ -89,10 +89,11 @@ class Side:
         return reduce_rows(np.maximum, values, self.offsets)
 
     def text(self, chosen: Array, separator: str) -> Array:
-        lists = pa.ListArray.from_arrays(
-            offsets_of(chosen)[self.offsets].astype(np.int32), self.vocabulary.folded.take(self.words[chosen])
+        names = self.records.names
+        paired = Names(
+            self.vocabulary, self.offsets, self.words, self.roles, names.forms[self.rows], names.is_cut[self.rows]
         )
-        return np.asarray(pc.binary_join(lists, separator).to_numpy(zero_copy_only=False))
+        return np.asarray(paired.text(chosen, separator).to_numpy(zero_copy_only=False))
 
     def glued(self, count: int) -> Array:
         """The hash of each word joined to the next ones; 0 where the name ends first."""

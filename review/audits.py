@@ -40,6 +40,10 @@ class Rate(NamedTuple):
     low: float | None  # The exact (Clopper-Pearson) 95% interval.
     high: float | None
 
+    def figures(self) -> list[str]:
+        """The rate and its interval, as tables show them."""
+        return ["-", "-"] if self.rate is None else [f"{self.rate:.1%}", f"{self.low:.1%} - {self.high:.1%}"]
+
 
 def audits(db: sqlite3.Connection) -> list[Audit]:
     rows = db.execute(

@@ -12,7 +12,7 @@ from scrapers.errors import LayoutError
 from scrapers.pages import decode
 from scrapers.records import Record, dig, items, text
 
-MOST_UNPACKED = 1 << 30  # A day's offers take about a tenth of this.
+MOST_UNPACKED = 1 << 30
 # The fields that are kept. The contact persons' fields are not documented, so only a list of the wanted is safe.
 _TOP = ("hash", "typOferty", "statusOferty", "czyWazna", "zagranicznaEures")
 _SECTIONS = {

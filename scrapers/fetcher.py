@@ -45,10 +45,9 @@ class Manners:
 
 
 class Fetcher:
-    def __init__(
-        self, site: Site, manners: Manners, largest: int = LARGEST_PAGE, browser: Renderer | None = None
-    ) -> None:
-        self.site, self.manners, self.largest, self.browser = site, manners, largest, browser
+    def __init__(self, site: Site, manners: Manners) -> None:
+        self.site, self.manners, self.largest = site, manners, LARGEST_PAGE
+        self.browser: Renderer | None = None
         self.spend: Callable[[], None] = lambda: None  # Called before every try, to count it against a quota.
         self._client = httpx.Client(headers={"User-Agent": manners.agent}, timeout=manners.timeout)
         self._robots: dict[str, Protego] = {}

@@ -25,7 +25,7 @@ def decode(body: bytes) -> str:
 
 
 def embedded_json(html: str, mark: str) -> Iterator[Any]:
-    """The JSON of each script whose tag holds `mark`. Building the page's tree would take ten times as long."""
+    """The JSON of each script whose tag holds `mark`. This spares building the page's tree."""
     at = 0
     while tag := _SCRIPT.search(html, at):
         if (at := html.find("</script", tag.end())) < 0:

@@ -45,7 +45,7 @@ def parse_ad(html: str, listed: Record | None = None) -> Record:
             continue
         ad = listed | {name: value for name, value in found.items() if value}
         ad |= {name: listed[name] for name in ("id", "url", "company_id") if listed.get(name)}
-        ad.setdefault("url", _own_address(html))
+        ad["url"] = ad.get("url") or _own_address(html)
         ad["id"] = ad.get("id") or ad_id(ad["url"])
         if all(ad.get(name) for name in ("title", "published")) and ("employer" in ad or "employer" in found):
             return ad

@@ -41,7 +41,7 @@ def place_of(town: str, province: str) -> str:
     return ", ".join(filter(None, (town, PROVINCES.get(province, ""))))
 
 
-def numbers_of(entity: Entity | Decision) -> str:
+def numbers_of(entity: Entity) -> str:
     return "  ".join(f"{kind}\xa0{each}" for kind, each in (("NIP", entity.nip), ("REGON", entity.regon)) if each)
 
 

@@ -17,7 +17,7 @@ from estimation.quarters import quarter_label
 from wakat.commands.options import Json, Quarter, Seed, province_option
 from wakat.errors import UserError
 from wakat.terminal import counted, say, show_table
-from wakat.workspace.database import Connection, open_workspace
+from wakat.workspace.database import Connection, open_workspace, transaction
 
 if TYPE_CHECKING:
     from review.audits import Rate
@@ -55,9 +55,8 @@ def _work(db: Connection, work: "Worklist", clerk: str | None, language: Languag
     from review.ui.app import ReviewApp
     from review.ui.language import default_language
 
-    db.execute("BEGIN IMMEDIATE")  # A workspace that cannot be written is better told of before the screen changes.
-    db.execute("DELETE FROM leases WHERE until < strftime('%s')")
-    db.commit()
+    with transaction(db):  # A workspace that cannot be written is better told of before the screen changes.
+        db.execute("DELETE FROM leases WHERE until < strftime('%s')")
     desk = Desk(db, (clerk or "").strip() or getpass.getuser(), work)
     app = ReviewApp(desk, language.value if language else default_language())
     # Small collections that leave the ledger alone: a large one would stall a key press.
@@ -146,10 +145,7 @@ def audit(
 def _show_rates(rates: list["Rate"]) -> None:
     from review.audits import LABELS
 
-    def figures(rate: "Rate") -> list[str]:
-        return ["-", "-"] if rate.rate is None else [f"{rate.rate:.1%}", f"{rate.low:.1%} - {rate.high:.1%}"]
-
     show_table(
         ["Sample", "Drawn", "Checked", "Errors", "Rate", "Exact 95% interval"],
-        ([LABELS[rate.kind], rate.drawn, rate.checked, rate.errors, *figures(rate)] for rate in rates),
+        ([LABELS[rate.kind], rate.drawn, rate.checked, rate.errors, *rate.figures()] for rate in rates),
     )

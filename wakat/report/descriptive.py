@@ -138,14 +138,7 @@ def link_quality(tally: Tally) -> Grid:
 def audit_rates(tally: Tally) -> Grid:
     quarters = set(tally.ads["quarter"])
     rows: list[Sequence[object]] = [
-        [
-            quarter_label(audit.plan.quarter),
-            LABELS[r.kind],
-            r.checked,
-            r.errors,
-            f"{r.rate:.1%}",
-            f"{r.low:.1%} - {r.high:.1%}",
-        ]
+        [quarter_label(audit.plan.quarter), LABELS[r.kind], r.checked, r.errors, *r.figures()]
         for audit in audits(tally.db)
         if audit.plan.quarter in quarters
         for r in error_rates(tally.db, audit.id)

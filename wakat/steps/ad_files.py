@@ -30,9 +30,10 @@ def import_ads(
     if source == "cbop":
         paths = [file for path in paths for file in _files_in(path)]
     pages = [path for path in paths if source == "pracuj" and page_ads.is_saved_page(path)]
+    saved = set(pages)
     with transaction(db):
         before, job = count_ads(db, source), _Import(db, source, next_import(db), valid_days, options, day)
-        for path in (path for path in paths if path not in pages):
+        for path in (path for path in paths if path not in saved):
             with progress(f"Importing {path.name}") as tell:
                 job.file(path, tell)
         if pages:

@@ -129,7 +129,7 @@ def _store_mentions(db: Connection, source: str, ads: pd.DataFrame) -> Any:
     stored_ids = {mention for (mention,) in known}
     new = [row for row, mention in ids.items() if mention not in stored_ids]
     names = list({row[0] for row in new if not is_hidden(row[0])})
-    cleaned = dict(zip(names, clean_names(names) if names else (), strict=True))
+    cleaned = dict(zip(names, clean_names(names), strict=True))
 
     def stored(row: tuple[Any, ...]) -> tuple[Any, ...]:
         name, company_id, nip, regon, *place, is_foreign = row

@@ -14,6 +14,7 @@ from estimation.settings import MAX_AGE, STUDY_SPLIT, column_of
 from linkage.outcome import NONE, OUTSIDE, REVIEW
 from wakat.errors import UserError
 from wakat.steps.links import NO_ENTITY, current_links, entities_by_id, open_options
+from wakat.steps.stakes import SOUND_ADS
 from wakat.workspace.bulk import columns, frame
 from wakat.workspace.database import Connection, scalar, transaction
 from wakat.workspace.editions import required_editions
@@ -21,7 +22,6 @@ from wakat.workspace.editions import required_editions
 _AD_COLUMNS = ("flaw", "quarter", "open_quarters", "published", "mention", "vacancies")
 _BY_NAME = ("name", "known name")
 _NO_LINK = -1
-SOUND_ADS = "open_quarters > 0 AND flaw = ''"
 OPEN_ADS = "open_quarters > 0"
 
 

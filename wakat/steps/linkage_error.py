@@ -8,7 +8,8 @@ from estimation.correction import Findings, corrected
 from estimation.estimator import generator
 from estimation.quarters import quarter_label
 from estimation.results import Interval
-from estimation.settings import column_of, stratum_of
+from estimation.scope import KEPT
+from estimation.settings import STUDY_SPLIT, column_of, stratum_of
 from estimation.undecided import with_undecided
 from review import audits
 from review.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
@@ -41,15 +42,15 @@ def audited_interval(tally: Tally, quarter: int, dependence: str, draws: int, se
     """
     for audit in reversed(audits.audits(tally.db)):
         if audit.plan.quarter == quarter and audit.table and (items := audits.checked_items(tally.db, audit.id)):
-            table, (both, pracuj, unlinked) = np.array(list(audit.table.values()), float), map(audit.pools.get, KINDS)
-            pools = both or 0, pracuj or 0, unlinked or 0
+            table = np.array(list(audit.table.values()), float)
+            pools = audit.pools[BOTH], audit.pools[PRACUJ], audit.pools[UNLINKED]
             rng = generator(seed, quarter_label(quarter))
             return corrected(table, _findings(tally, audit, items), pools, dependence, draws, rng)
     return None
 
 
 def _findings(tally: Tally, audit: Audit, items: list[tuple[str, int | None, int | None]]) -> Findings:
-    kept = tally.ads[(tally.ads["quarter"] == audit.plan.quarter) & (tally.ads["step"] == "kept")]
+    kept = tally.ads[(tally.ads["quarter"] == audit.plan.quarter) & (tally.ads["step"] == KEPT)]
     in_cbop = set(kept["entity"][kept["in_cbop"]])
     pracuj_links = kept[~kept["in_cbop"]].groupby("entity")["link"].nunique()
     sizes = entities_by_id(tally.db, pd.Series([found for *_, found in items if found], dtype="int64"), "size")["size"]
@@ -59,7 +60,7 @@ def _findings(tally: Tally, audit: Audit, items: list[tuple[str, int | None, int
         cell = _OUTSIDE if found is None else int(found not in in_cbop)
         if kind != UNLINKED:
             counts[kind][KINDS.index(kind) if found == drawn else cell] += 1
-        elif found and pracuj_links.get(found, 0) < 2 and (stratum := stratum_of(sizes[found], "large")) in strata:
+        elif found and pracuj_links.get(found, 0) < 2 and (stratum := stratum_of(sizes[found], STUDY_SPLIT)) in strata:
             counts[kind][2 * strata.index(stratum) + cell] += 1
         else:
             counts[kind][-1] += 1

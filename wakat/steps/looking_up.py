@@ -12,11 +12,11 @@ from linkage.places import PROVINCES
 from linkage.text import fold
 from review.entities import with_identifier
 from review.log import now
-from review.queue import NO_CANDIDATE, OPEN, Filter
+from review.queue import NO_CANDIDATE, OPEN
 from review.resolution import Link
 from scrapers.registries import Firm, Registry
 from scrapers.search import Hit
-from wakat.steps.reviewing import open_queue
+from wakat.steps.reviewing import views_of
 from wakat.terminal import Tell
 from wakat.workspace.database import Connection, note_new_facts, scalar, transaction
 
@@ -29,8 +29,7 @@ def unlinked(db: Connection, quarter: int | None) -> list[Link]:
     """Those not looked up yet, the most influential first."""
     done = set(db.execute("SELECT employer, province FROM lookups"))
     ranked = {}
-    for view in (OPEN, NO_CANDIDATE):
-        queue = open_queue(db, Filter(view, quarter))
+    for queue in views_of(db, quarter, OPEN, NO_CANDIDATE):
         for link in map(queue.links.__getitem__, queue.pending()):
             is_named = link.source == "pracuj" and link.status != LINKED and link.evidence != "identifier"
             if is_named and (link.employer, link.province) not in done:

@@ -7,7 +7,7 @@ from review import log
 from review.audits import Audit, Plan, draw
 from review.cards import card_of
 from review.desk import since_of
-from review.queue import Filter, Queue
+from review.queue import OPEN, UNSURE, Filter, Queue
 from wakat.errors import UserError
 from wakat.steps.stakes import ledger_of, require_links
 from wakat.workspace.database import Connection, transaction
@@ -26,6 +26,14 @@ def open_queue(db: Connection, chosen: Filter) -> Queue:
         return Queue(db, lambda: ledger_of(db), chosen)
 
 
+def views_of(db: Connection, quarter: int | None, *views: str) -> list[Queue]:
+    """Several views of the queue as it stands now, over one reading of the ledger."""
+    require_links(db)
+    with transaction(db, "DEFERRED"):
+        ledger = ledger_of(db)
+        return [Queue(db, lambda: ledger, Filter(view, quarter)) for view in views]
+
+
 def open_audit(db: Connection, quarter: int | None, seed: int, sizes: tuple[int, int, int]) -> Audit:
     with transaction(db):
         ledger = open_queue(db, Filter()).ledger
@@ -38,10 +46,8 @@ def open_audit(db: Connection, quarter: int | None, seed: int, sizes: tuple[int,
 
 def queue_rows(db: Connection, quarter: int | None) -> list[dict[str, Any]]:
     """One row an item, with its best candidate filled in and the verdict left to the clerk. Unsure ones come last."""
-    queue = open_queue(db, Filter(quarter=quarter))
-    unsure = open_queue(db, Filter("unsure", quarter))
-    rows = []
-    for own, link_id in ((each, link_id) for each in (queue, unsure) for link_id in each.pending()):
+    rows, queues = [], views_of(db, quarter, OPEN, UNSURE)
+    for own, link_id in ((each, link_id) for each in queues for link_id in each.pending()):
         card = card_of(db, link := own.links[link_id])
         row: dict[str, Any] = dict.fromkeys(QUEUE_COLUMNS, "") | {"probability": round(link.probability, 4)}
         row |= {"source": link.source, "employer": link.name, "province": link.province, "employer_key": link.employer}

@@ -11,7 +11,7 @@ from wakat.workspace.bulk import lists
 from wakat.workspace.database import Connection, scalar
 from wakat.workspace.editions import Edition, required_editions
 
-_SOUND = "ads WHERE open_quarters > 0 AND flaw = ''"
+SOUND_ADS = "open_quarters > 0 AND flaw = ''"
 
 
 class _Strata(dict[int, str]):
@@ -43,14 +43,16 @@ def ledger_of(db: Connection) -> Ledger:
         link_of = {mention: link for mention, link in zip(mentions, placed, strict=True) if link in links}
         for quarter in _quarters(db, edition):
             oldest = day_number(last_day(quarter)) - MAX_AGE
-            (counting,) = lists(db, f"{_SOUND} AND quarter = {quarter} AND published >= {oldest}", "mention")
+            (counting,) = lists(
+                db, f"ads WHERE {SOUND_ADS} AND quarter = {quarter} AND published >= {oldest}", "mention"
+            )
             if own := sorted({link_of[mention] for mention in counting if mention in link_of}):
                 ledger.enter(quarter, [links[link] for link in own])
     return ledger
 
 
 def _quarters(db: Connection, edition: Edition) -> Iterator[int]:
-    following = f"SELECT min(quarter) FROM {_SOUND} AND quarter > ?"
+    following = f"SELECT min(quarter) FROM ads WHERE {SOUND_ADS} AND quarter > ?"
     quarter = max(edition.start - 1, 0)
     while (quarter := scalar(db, following, quarter)) and quarter < edition.stop:
         yield quarter

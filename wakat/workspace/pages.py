@@ -24,11 +24,9 @@ def _page(row: Any) -> Page:
     return Page(kind, key, url, fetched_at, json.loads(context), zlib.decompress(body), fault)
 
 
-def keep_page(db: Connection, kind: str, key: str, url: str, body: bytes, context: Any = None, fault: str = "") -> Page:
-    page = Page(kind, key, url, now(), context or {}, body, fault)
-    row = (*page[:4], json.dumps(page.context), fault, zlib.compress(body))
+def keep_page(db: Connection, kind: str, key: str, url: str, body: bytes, context: Any = None, fault: str = "") -> None:
+    row = (kind, key, url, now(), json.dumps(context or {}), fault, zlib.compress(body))
     db.execute("INSERT OR REPLACE INTO pages VALUES (?, ?, ?, ?, ?, ?, 0, ?)", row)
-    return page
 
 
 def kept_page(db: Connection, kind: str, key: str) -> Page | None:
