@@ -26,4 +26,4 @@ lint: $(READY)
 
 NAMES ?= ../shared/data/names
 weights: $(READY)
-	$(BIN)/python -m linkage.rebuild $(NAMES)/queries.csv $(NAMES)/register.csv linkage/weights.txt
+	$(BIN)/python -m linkage.training.rebuild $(NAMES)/queries.csv $(NAMES)/register.csv linkage/scoring/weights.txt

@@ -14,12 +14,12 @@ import numpy as np
 import pandas as pd
 from measuring import SHARED, header, row, run
 
-from linkage.evaluation import evaluate
-from linkage.model import probabilities
-from linkage.outcome import Thresholds
-from linkage.prior import absent_share, prior_score
-from linkage.scenarios import scenarios
-from linkage.training import fit
+from linkage.deciding.outcome import Thresholds
+from linkage.scoring.absent_share import absent_share, prior_score
+from linkage.scoring.model import probabilities
+from linkage.training.evaluation import evaluate
+from linkage.training.fitting import fit
+from linkage.training.scenarios import scenarios
 
 FOLDS = 5
 MEASURES = (

@@ -14,11 +14,12 @@ import numpy as np
 import pandas as pd
 from measuring import WAKAT, header, row, run
 
-from review.desk import Desk
-from review.entities import entity_of, find_entity
 from review.queue import Filter
-from wakat.steps.reviewing import open_queue
+from review.state import ReviewState
+from wakat.reviewing.handover import Handover
+from wakat.reviewing.opening import open_queue
 from wakat.workspace.database import open_workspace
+from wakat.workspace.entities import entity_of, find_entity
 
 SHARES = (0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)
 _ADS = "SELECT id FROM ads WHERE mention IN (SELECT mention FROM mention_links WHERE link = ?) ORDER BY flaw, id"
@@ -27,17 +28,17 @@ _ADS = "SELECT id FROM ads WHERE mention IN (SELECT mention FROM mention_links W
 def errors(workspace: Path, answers: pd.Series, by_uncertainty: bool) -> np.ndarray:
     with open_workspace(shutil.copy(workspace, workspace.with_name(f"{by_uncertainty}.db"))) as db:
         queue = open_queue(db, Filter())
-        desk, ledger = Desk(db, "perfect", queue), queue.ledger
-        estimates = [[ledger.estimate(quarter)[0] for quarter in ledger.quarters]]
+        state, counts = ReviewState(Handover(db), "perfect", queue), queue.counts
+        estimates = [[counts.estimate(quarter)[0] for quarter in counts.quarters]]
         while pending := queue.pending():
             if by_uncertainty:
                 pending.sort(key=lambda link: (abs(queue.links[link].probability - 0.5), link))
-            desk.open(pending[0])
+            state.open(pending[0])
             regons = answers.reindex([ad for (ad,) in db.execute(_ADS, pending[:1])]).dropna()
-            entity = find_entity(db, desk.link.edition, regons.mode()[0], "") if len(regons) else desk.link.entity
-            desk.decide(*(("accept", entity_of(db, entity)) if entity else ("absent",)))
+            entity = find_entity(db, state.link.edition, regons.mode()[0], "") if len(regons) else state.link.entity
+            state.decide(*(("accept", entity_of(db, entity)) if entity else ("absent",)))
             queue.tidy_up()
-            estimates.append([ledger.estimate(quarter)[0] for quarter in ledger.quarters])
+            estimates.append([counts.estimate(quarter)[0] for quarter in counts.quarters])
     path = np.array(estimates) / estimates[-1]
     moves = np.abs(np.diff(path, axis=0, append=path[-1:])).mean(1)
     steps = [round(share * (len(path) - 1)) for share in SHARES]

@@ -10,8 +10,8 @@ from measuring import WAKAT, header, row, run
 from scipy.optimize import minimize
 
 from estimation import estimate, simulate
-from estimation.intervals import resample
-from estimation.likelihood import log_likelihood
+from estimation.model.intervals import resample
+from estimation.model.likelihood import log_likelihood
 from wakat.demo.study import study_counts
 
 DRAWS, PEER_DRAWS, RUNS = 100_000, 200, 4_000

@@ -16,6 +16,7 @@ import time
 from measuring import WAKAT, header, row
 
 from review.search import search_register
+from wakat.reviewing.handover import Handover
 
 DECISIONS = 100
 TYPED = ("przedsiębiorstwo usług komunalnych radom", "gminny ośrodek", "jan kow", "firma handlowo", "5261", "transport")
@@ -61,7 +62,7 @@ def main(workspace: str) -> None:
     db = sqlite3.connect(workspace)
     (edition,) = db.execute("SELECT max(id) FROM editions WHERE is_current").fetchone()
     texts = [text[:length] for text in TYPED for length in range(1, len(text) + 1)]
-    show("search, at each letter typed", [timed(search_register, db, edition, text) for text in texts])
+    show("search, at each letter typed", [timed(search_register, Handover(db), edition, text) for text in texts])
     scan = "SELECT count(*) FROM entities WHERE name LIKE ?"
     show("LIKE scan", [timed(db.execute, scan, (f"%{text}%",)) for text in TYPED])
 

@@ -5,12 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from estimation.capture import capture_table
-    from estimation.estimator import estimate
-    from estimation.results import Estimate, Estimates
+    from estimation.model.estimator import estimate
+    from estimation.model.results import Estimate, Estimates
     from estimation.simulation import Simulation, simulate
 
 __all__ = ["Estimate", "Estimates", "Simulation", "capture_table", "estimate", "simulate"]
-_HOMES = {"Estimate": "results", "Estimates": "results", "capture_table": "capture", "estimate": "estimator"}
+_HOMES = {
+    "Estimate": "model.results",
+    "Estimates": "model.results",
+    "capture_table": "capture",
+    "estimate": "model.estimator",
+}
 _HOMES |= {"Simulation": "simulation", "simulate": "simulation"}
 
 

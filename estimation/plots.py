@@ -9,8 +9,8 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from estimation.intervals import wald
-from estimation.results import Estimate
+from estimation.model.intervals import wald
+from estimation.model.results import Estimate
 
 _BLUE, _ORANGE, _GREY = "#14548c", "#c8600a", "#6b6b6b"
 _COLOURS = (_BLUE, _ORANGE, "#1b8a6b", "#9a4a9c", _GREY, "#a3822a")

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimation.correction import Findings, corrected
-from estimation.estimator import covariances, fit_model
-from estimation.fitting import naive_sizes
-from estimation.intervals import log_normal, wald
-from estimation.likelihood import Floats, probabilities
+from estimation.linkage_error.correction import Findings, corrected
+from estimation.model.estimator import covariances, fit_model
+from estimation.model.fitting import naive_sizes
+from estimation.model.intervals import log_normal, wald
+from estimation.model.likelihood import Floats, probabilities
 
 MOST_RUNS, MOST_STRATA = 100_000, 20
 COLUMNS = ("parameter", "truth", "mean", "bias", "cv", "rmse", "wald_coverage", "log_normal_coverage")

@@ -4,12 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from linkage.matching import Matches, match
-    from linkage.name_parts import parse_name
-    from linkage.text import clean_title
+    from linkage.deciding.two_tables import Matches, match
+    from linkage.names.parts import parse_name
+    from linkage.text.titles import clean_title
 
 __all__ = ["Matches", "clean_title", "match", "parse_name"]
-_HOMES = {"Matches": "matching", "clean_title": "text", "match": "matching", "parse_name": "name_parts"}
+_HOMES = {
+    "Matches": "deciding.two_tables",
+    "clean_title": "text.titles",
+    "match": "deciding.two_tables",
+    "parse_name": "names.parts",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,10 +7,10 @@ from collections import Counter
 from typing import NamedTuple
 
 from review import log
-from review.entities import find_entity
+from review.influence import RunningCounts
 from review.log import ACCEPT, FINAL, UNDO, Decision
-from review.resolution import Link
-from review.stakes import Ledger
+from review.records import Link
+from review.workspace import Workspace
 
 BOTH, PRACUJ, UNLINKED = KINDS = ("both", "pracuj", "unlinked")
 LABELS = {BOTH: "Linked, in both lists", PRACUJ: "Linked, in Pracuj alone", UNLINKED: "Not linked"}
@@ -52,32 +52,32 @@ def audits(db: sqlite3.Connection) -> list[Audit]:
     return [Audit(number, Plan(*plan), json.loads(table), json.loads(pools)) for number, table, pools, *plan in rows]
 
 
-def kind_of(ledger: Ledger, quarter: int, entity: int | None) -> str:
-    return UNLINKED if entity is None else BOTH if ledger.in_cbop(quarter, entity) else PRACUJ
+def kind_of(counts: RunningCounts, quarter: int, entity: int | None) -> str:
+    return UNLINKED if entity is None else BOTH if counts.in_cbop(quarter, entity) else PRACUJ
 
 
-def draw(db: sqlite3.Connection, ledger: Ledger, plan: Plan) -> Audit:
+def draw(db: sqlite3.Connection, counts: RunningCounts, plan: Plan) -> Audit:
     """The same plan gives the audit that it gave before, so that it can be gone on with."""
     for audit in audits(db):
         if audit.plan == plan:
             return audit
     pools: dict[str, list[int]] = {kind: [] for kind in KINDS}
-    for link in ledger.pracuj_links(plan.quarter):
-        pools[kind_of(ledger, plan.quarter, ledger.entity_of(link))].append(link)
+    for link in counts.pracuj_links(plan.quarter):
+        pools[kind_of(counts, plan.quarter, counts.entity_of(link))].append(link)
     rng = random.Random(f"{plan.quarter} {plan.seed}")
     items = [
         (link, kind)
-        for kind, size in zip(KINDS, plan[2:], strict=True)
+        for kind, size in zip(KINDS, (plan.both, plan.pracuj, plan.unlinked), strict=True)
         for link in rng.sample(pools[kind], min(size, len(pools[kind])))
     ]
     rng.shuffle(items)  # The order must not give the kind away.
-    facts = json.dumps(ledger.table(plan.quarter)), json.dumps({kind: len(pool) for kind, pool in pools.items()})
+    facts = json.dumps(counts.table(plan.quarter)), json.dumps({kind: len(pool) for kind, pool in pools.items()})
     number = db.execute(
         "INSERT INTO audits VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", (*plan, *facts, log.now())
     ).lastrowid
     db.executemany(
         "INSERT INTO audit_items VALUES (?, ?, ?, ?, ?)",
-        ((number, link, at, kind, ledger.entity_of(link)) for at, (link, kind) in enumerate(items)),
+        ((number, link, at, kind, counts.entity_of(link)) for at, (link, kind) in enumerate(items)),
     )
     return audits(db)[-1]
 
@@ -96,18 +96,25 @@ def findings(db: sqlite3.Connection, audit: int) -> dict[int, Finding]:
     for row in db.execute(
         f"SELECT {', '.join(Finding._fields)} FROM audit_findings WHERE audit = ? ORDER BY id", (audit,)
     ):
-        found.pop(row[0], None)
-        if row[1] != UNDO:
-            found[row[0]] = Finding(*row)
+        finding = Finding(*row)
+        found.pop(finding.link, None)
+        if finding.verdict != UNDO:
+            found[finding.link] = finding
     return found
 
 
-def checked_items(db: sqlite3.Connection, audit: int) -> list[tuple[str, int | None, int | None]]:
-    """The kind, the entity when drawn, and the entity found, of each item on which the auditor was sure."""
+class Checked(NamedTuple):
+    kind: str
+    drawn: int | None  # The entity when the sample was drawn.
+    found: int | None
+
+
+def checked_items(db: sqlite3.Connection, audit: int) -> list[Checked]:
+    """The items on which the auditor was sure."""
     found = findings(db, audit)
     rows = db.execute("SELECT link, kind, entity FROM audit_items WHERE audit = ?", (audit,))
     return [
-        (kind, entity, found[link].entity)
+        Checked(kind, entity, found[link].entity)
         for link, kind, entity in rows
         if link in found and found[link].verdict in FINAL
     ]
@@ -137,20 +144,19 @@ def exact_interval(errors: int, checked: int) -> tuple[float, float]:
 
 
 class Sample:
-    """An audit's items, as a desk works through them."""
+    """An audit's items, as an auditor works through them."""
 
     is_blind = True
 
-    def __init__(self, db: sqlite3.Connection, audit: Audit) -> None:
-        self.db, self.audit = db, audit
+    def __init__(self, workspace: Workspace, audit: Audit) -> None:
+        self.workspace, self.db, self.audit = workspace, workspace.db, audit
         self.reload()
 
     def reload(self) -> None:
-        rows = self.db.execute(
-            "SELECT link FROM audit_items JOIN links ON links.id = link WHERE audit = ? ORDER BY position",
-            (self.audit.id,),
-        )
-        self._items = [link for (link,) in rows]
+        rows = self.db.execute("SELECT link FROM audit_items WHERE audit = ? ORDER BY position", (self.audit.id,))
+        drawn = [link for (link,) in rows]
+        current = {link.id for link in self.workspace.links_by_id(drawn)}
+        self._items = [link for link in drawn if link in current]
         self.catch_up()
 
     def catch_up(self) -> None:
@@ -170,7 +176,9 @@ class Sample:
 
     def record(self, link: Link, decision: Decision) -> None:
         entity = (
-            find_entity(self.db, link.edition, decision.regon, decision.nip) if decision.verdict == ACCEPT else None
+            self.workspace.find_entity(link.edition, decision.regon, decision.nip)
+            if decision.verdict == ACCEPT
+            else None
         )
         corrects = decision.verdict in FINAL and (entity != link.entity or link.is_open)
         if corrects:
@@ -182,7 +190,7 @@ class Sample:
         own = [finding for finding in self._found.values() if finding.clerk == clerk]
         if not own:
             return None
-        log.append(self.db, [log.undoing(each, clerk) for each in log.read(self.db, "uid = ?", own[-1].decision)])
+        log.append(self.db, [log.undoing(each, clerk) for each in log.with_uid(self.db, own[-1].decision)])
         self._add(Finding(own[-1].link, UNDO, None, clerk, ""))
         return own[-1].link
 

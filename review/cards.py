@@ -1,13 +1,12 @@
 """All that the screen says of one employer and its candidates."""
 
-import sqlite3
 from collections import Counter
 from typing import NamedTuple
 
+from linkage.text.places import Place
 from review import log
-from review.conflicts import same_name_entities
-from review.entities import Entity, entity_of, find_entity
-from review.resolution import Link, Option
+from review.records import Candidate, Entity, Link
+from review.workspace import Workspace
 
 _FEW = 6
 
@@ -24,7 +23,7 @@ class Card(NamedTuple):
     link: Link
     names: list[str]
     identifiers: list[str]
-    places: list[tuple[str, str]]  # Town and province, the commonest first.
+    places: list[Place]  # The commonest first.
     titles: list[str]
     urls: list[str]
     pages: list[str]  # Where a look-up found a candidate's NIP.
@@ -32,46 +31,35 @@ class Card(NamedTuple):
     choices: list[Choice]
 
 
-def choice_of(db: sqlite3.Connection, link: Link, entity: Entity, option: Option | None = None) -> Choice:
-    others = db.execute(
-        "SELECT source, name FROM links WHERE entity = ? AND id != ? LIMIT 50", (entity.id, link.id)
-    ).fetchall()
-    names = tuple(dict.fromkeys(name for _, name in others if name.casefold() != entity.name.casefold()))
-    probability, reasons = (option.probability, option.reasons) if option else (None, "")
-    return Choice(entity, probability, reasons, any(source == "cbop" for source, _ in others), names[:2])
+def choice_of(workspace: Workspace, link: Link, entity: Entity, candidate: Candidate | None = None) -> Choice:
+    others = [other for other in workspace.links_to(entity.id) if other.id != link.id]
+    names = tuple(dict.fromkeys(other.name for other in others if other.name.casefold() != entity.name.casefold()))
+    probability, reasons = (candidate.probability, candidate.reasons) if candidate else (None, "")
+    return Choice(entity, probability, reasons, any(other.source == "cbop" for other in others), names[:2])
 
 
-def card_of(db: sqlite3.Connection, link: Link, is_blind: bool = False) -> Card:
-    mentions = db.execute(
-        """SELECT id, name, nip, regon, town, province, ads FROM mention_links JOIN mentions ON id = mention
-        WHERE link = ? ORDER BY ads DESC, name, town""",
-        (link.id,),
-    ).fetchall()
-    places: Counter[tuple[str, str]] = Counter()
-    for *_, town, province, count in mentions:
-        places[town, province] += count
-    located = {town for town, province in places if province}
-    ads = [
-        ad
-        for mention in mentions[:_FEW]
-        for ad in db.execute(
-            "SELECT title, url FROM ads WHERE mention = ? ORDER BY quarter DESC LIMIT ?", (mention[0], _FEW)
-        )
+def card_of(workspace: Workspace, link: Link, is_blind: bool = False) -> Card:
+    wordings = workspace.wordings(link)
+    places: Counter[Place] = Counter()
+    for wording in wordings:
+        places[Place(wording.town, wording.province)] += wording.ads
+    located = {place.town for place in places if place.province}
+    ads = [ad for wording in wordings[:_FEW] for ad in workspace.latest_ads(wording, _FEW)]
+    numbers = [
+        f"{kind} {number}" for each in wordings for kind, number in (("NIP", each.nip), ("REGON", each.regon)) if number
     ]
-    numbers = [f"{kind} {each}" for row in mentions for kind, each in (("NIP", row[2]), ("REGON", row[3])) if each]
-    leads = db.execute("SELECT pages FROM leads WHERE employer = ? AND names_employer", (link.employer,))
-    choices = _choices(db, link)
+    choices = _choices(workspace, link)
     if is_blind:
         choices = sorted((Choice(each.entity) for each in choices), key=lambda each: each.entity.name.casefold())
     return Card(
         link,
-        _few([link.name, *(row[1] for row in mentions)]),
+        _few([link.name, *(each.name for each in wordings)]),
         _few(numbers),
-        [place for place, _ in places.most_common() if place[1] or (place[0] and place[0] not in located)],
-        _few([title for title, _ in ads]),
-        _few([url for _, url in ads])[:3],
-        _few([page for (pages,) in leads for page in pages.split("\n")]),
-        [] if is_blind else log.read(db, "employer = ? AND source = ? AND note != ''", link.employer, link.source),
+        [place for place, _ in places.most_common() if place.province or (place.town and place.town not in located)],
+        _few([ad.title for ad in ads]),
+        _few([ad.url for ad in ads])[:3],
+        _few(workspace.lookup_pages(link)),
+        [] if is_blind else [each for each in log.of_employer(workspace.db, link.source, link.employer) if each.note],
         choices,
     )
 
@@ -80,13 +68,17 @@ def _few(texts: list[str]) -> list[str]:
     return list(dict.fromkeys(filter(None, texts)))[:_FEW]
 
 
-def _choices(db: sqlite3.Connection, link: Link) -> list[Choice]:
-    options = {option.entity: option for option in link.options}
+def _choices(workspace: Workspace, link: Link) -> list[Choice]:
+    candidates = {candidate.entity: candidate for candidate in link.candidates}
     if link.entity is not None:  # It leads, though a clerk may have found it by searching.
-        options = {link.entity: options.get(link.entity, Option(link.entity, 1.0, "+a clerk chose it"))} | options
+        candidates = {
+            link.entity: candidates.get(link.entity, Candidate(link.entity, 1.0, "+a clerk chose it"))
+        } | candidates
     if link.conflict:
-        rejected = {find_entity(db, link.edition, e.regon, e.nip) for e in link.standing if e.verdict == log.REJECT}
-        for entity in same_name_entities(db, link.edition, link.employer)[:_FEW]:
+        rejected = {
+            workspace.find_entity(link.edition, e.regon, e.nip) for e in link.standing if e.verdict == log.REJECT
+        }
+        for entity in workspace.same_name_entities(link)[:_FEW]:
             if entity not in rejected:
-                options.setdefault(entity, Option(entity, 0.0, "+other ads of this name give it"))
-    return [choice_of(db, link, entity_of(db, entity), option) for entity, option in options.items()]
+                candidates.setdefault(entity, Candidate(entity, 0.0, "+other ads of this name give it"))
+    return [choice_of(workspace, link, workspace.entity(entity), candidate) for entity, candidate in candidates.items()]

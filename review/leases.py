@@ -18,3 +18,7 @@ def take(db: sqlite3.Connection, clerk: str, link: int) -> None:
 
 def release(db: sqlite3.Connection, clerk: str) -> None:
     db.execute("DELETE FROM leases WHERE clerk = ?", (clerk,))
+
+
+def clear_lapsed(db: sqlite3.Connection) -> None:
+    db.execute("DELETE FROM leases WHERE until < ?", (time.time(),))

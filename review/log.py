@@ -45,8 +45,35 @@ def append(db: sqlite3.Connection, decisions: Iterable[Decision]) -> int:
     return db.executemany(f"INSERT OR IGNORE INTO decisions ({_COLUMNS}) VALUES ({marks})", decisions).rowcount
 
 
-def read(db: sqlite3.Connection, where: str = "1", *parameters: object) -> list[Decision]:
+def _read(db: sqlite3.Connection, where: str, *parameters: object) -> list[Decision]:
     rows = db.execute(f"SELECT {_COLUMNS} FROM decisions WHERE {where} ORDER BY decided_at, id", parameters)
+    return [Decision(*row) for row in rows]
+
+
+def read(db: sqlite3.Connection) -> list[Decision]:
+    return _read(db, "1")
+
+
+def of_employer(db: sqlite3.Connection, source: str, employer: str) -> list[Decision]:
+    return _read(db, "employer = ? AND source = ?", employer, source)
+
+
+def with_uid(db: sqlite3.Connection, uid: str) -> list[Decision]:
+    return _read(db, "uid = ?", uid)
+
+
+def naming(db: sqlite3.Connection, number: str) -> list[Decision]:
+    """Those about the entity with this NIP or REGON."""
+    return _read(db, "? IN (nip, regon)", number)
+
+
+def length(db: sqlite3.Connection) -> int:
+    return int(db.execute("SELECT coalesce(max(id), 0) FROM decisions").fetchone()[0])
+
+
+def after(db: sqlite3.Connection, position: int) -> list[Decision]:
+    """Those appended since the log had this length, the newest first."""
+    rows = db.execute(f"SELECT {_COLUMNS} FROM decisions WHERE id > ? ORDER BY id DESC", (position,))
     return [Decision(*row) for row in rows]
 
 
@@ -63,7 +90,17 @@ def latest_of(db: sqlite3.Connection, clerk: str) -> Decision | None:
 
 
 def undoing(decision: Decision, clerk: str) -> Decision:
-    return Decision(new_uid(), *decision[1:5], UNDO, clerk=clerk, decided_at=now(), replaces=decision.uid)
+    return Decision(
+        new_uid(),
+        decision.source,
+        decision.employer,
+        decision.province,
+        decision.name,
+        UNDO,
+        clerk=clerk,
+        decided_at=now(),
+        replaces=decision.uid,
+    )
 
 
 def by_employer(decisions: Iterable[Decision]) -> dict[tuple[str, str], list[Decision]]:

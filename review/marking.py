@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from rapidfuzz.distance import OSA, Prefix
 
-from linkage.text import fold
+from linkage.text.cleaning import fold
 
 FORM_WORDS = frozenset(
     re.findall(

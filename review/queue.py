@@ -1,15 +1,16 @@
 """The open items, the one that is expected to move the estimate most first."""
 
 import math
-import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from linkage.outcome import NONE, OUTSIDE, REVIEW
+from linkage.deciding.outcome import NONE, OUTSIDE, REVIEW
 from review import log
-from review.resolution import CLERK, Link, current_link, decided_links, links_with_options, stored_links
-from review.stakes import Ledger, Outlook, Stake, stakes_of
+from review.influence import Influence, Outlook, RunningCounts, influence_of
+from review.records import CLERK, Link
+from review.resolution import decided_links, resolve
+from review.workspace import Workspace
 
 OPEN, UNSURE, CONFLICTS, NO_CANDIDATE = "open", "unsure", "conflicts", "no-candidate"
 VIEWS: dict[str, Callable[[Link], bool]] = {
@@ -27,77 +28,72 @@ class Filter(NamedTuple):
     province: str = ""
 
 
+class _Rank(NamedTuple):
+    """Sorts the item that matters most first."""
+
+    minus_change: float
+    minus_ads: int
+    employer: str
+    province: str
+    link: int
+
+
 class Queue:
     is_blind = False
 
-    def __init__(self, db: sqlite3.Connection, read_ledger: Callable[[], Ledger], chosen: Filter) -> None:
-        self.db, self._read_ledger, self.filter = db, read_ledger, chosen
+    def __init__(self, workspace: Workspace, read_counts: Callable[[], RunningCounts], chosen: Filter) -> None:
+        self.workspace, self.db, self._read_counts, self.filter = workspace, workspace.db, read_counts, chosen
         self.reload()
 
     def reload(self) -> None:
         """Read everything again, for another filter or for what a run of `link` has changed."""
-        self._seen = self._last_decision()
-        self.ledger = self._read_ledger()
+        self._seen = log.length(self.db)
+        self.counts = self._read_counts()
         statuses = (REVIEW, NONE if self.filter.view == NO_CANDIDATE else REVIEW)
-        stored = links_with_options(self.db, "(status IN (?, ?) OR conflict != '')", *statuses)
+        stored = self.workspace.doubtful_links(statuses)
         links = {link.id: link for link in stored}
-        for link in decided_links(self.db):
+        for link in decided_links(self.workspace):
             links[link.id] = link
-            self.ledger.move(link.id, link.entity)
-        self._in_province = self._links_in(self.filter.province) if self.filter.province else None
+            self.counts.move(link.id, link.entity)
+        self._in_province = self.workspace.link_ids_in(self.filter.province) if self.filter.province else None
         self.links = {link.id: link for link in links.values() if link.is_open or self.wants(link)}
         self._rivals: dict[int, set[int]] = defaultdict(set)
         for link in self.links.values():
-            for option in link.options:
-                self._rivals[option.entity].add(link.id)
+            for candidate in link.candidates:
+                self._rivals[candidate.entity].add(link.id)
         self._rerank()
-
-    def _last_decision(self) -> int:
-        return int(self.db.execute("SELECT coalesce(max(id), 0) FROM decisions").fetchone()[0])
-
-    def _links_in(self, province: str) -> set[int]:
-        rows = self.db.execute(
-            """SELECT link FROM mention_links JOIN mentions ON id = mention WHERE province = ?1
-            UNION SELECT id FROM links WHERE province = ?1""",
-            (province,),
-        )
-        return {link for (link,) in rows}
 
     def wants(self, link: Link) -> bool:
         view, quarter, _ = self.filter
-        in_quarter = quarter is None or quarter in self.ledger.quarters_of(link.id)
+        in_quarter = quarter is None or quarter in self.counts.quarters_of(link.id)
         return VIEWS[view](link) and in_quarter and (self._in_province is None or link.id in self._in_province)
 
     def _rerank(self) -> None:
-        self.ledger.refit()
+        self.counts.refit()
         self._changes = 0
-        self._stakes: dict[int, dict[int, Stake]] = {}
-        self._ranks: dict[int, tuple[float, int, str, str, int]] = {}
+        self._influence: dict[int, dict[int, Influence]] = {}
+        self._ranks: dict[int, _Rank] = {}
         self._weigh(self.links)
 
     def _weigh(self, ids: Iterable[int]) -> None:
         for link_id in ids:
-            self._stakes.pop(link_id, None)
+            self._influence.pop(link_id, None)
             self._ranks.pop(link_id, None)
             if link := self.links.get(link_id):
-                stakes = stakes_of(link, self.ledger)
+                by_quarter = influence_of(link, self.counts)
                 if link.is_open:
-                    self._stakes[link_id] = stakes
+                    self._influence[link_id] = by_quarter
                 if self.wants(link):
-                    change = sum(each.expected for at, each in stakes.items() if self.filter.quarter in (None, at))
-                    self._ranks[link_id] = (-round(change, 3), -link.ads, link.employer, link.province, link_id)
+                    change = sum(each.expected for at, each in by_quarter.items() if self.filter.quarter in (None, at))
+                    self._ranks[link_id] = _Rank(-round(change, 3), -link.ads, link.employer, link.province, link_id)
 
     def catch_up(self) -> None:
         """Take in the decisions made since the last look, by any clerk."""
-        seen, self._seen = self._seen, self._last_decision()
-        rows = self.db.execute(
-            """SELECT DISTINCT links.id FROM decisions CROSS JOIN links USING (employer, source)
-            WHERE decisions.id > ?""",
-            (seen,),
-        )
-        for link in filter(None, (current_link(self.db, link_id) for (link_id,) in rows.fetchall())):
-            touched = {link.id}.union(*(self._rivals[e] for e in (self.ledger.entity_of(link.id), link.entity) if e))
-            self.ledger.move(link.id, link.entity)
+        seen, self._seen = self._seen, log.length(self.db)
+        for stored in self.workspace.links_of({(each.source, each.employer) for each in log.after(self.db, seen)}):
+            link = resolve(self.workspace, stored, log.of_employer(self.db, stored.source, stored.employer))
+            touched = {link.id}.union(*(self._rivals[e] for e in (self.counts.entity_of(link.id), link.entity) if e))
+            self.counts.move(link.id, link.entity)
             self.links[link.id] = link
             self._weigh(touched)
             self._changes += 1
@@ -107,25 +103,25 @@ class Queue:
             self._rerank()
 
     def pending(self) -> list[int]:
-        return [rank[-1] for rank in sorted(self._ranks.values())]
+        return [rank.link for rank in sorted(self._ranks.values())]
 
     def left(self) -> int:
         return len(self._ranks)
 
     def expected_change(self, link_id: int) -> float:
-        return abs(self._ranks[link_id][0]) if link_id in self._ranks else 0.0
+        return abs(self._ranks[link_id].minus_change) if link_id in self._ranks else 0.0
 
     def outlook(self) -> Outlook | None:
         """For the filter's quarter, or else for the one that the open items can move most, in standard errors."""
         means: dict[int, float] = defaultdict(float)
         variances: dict[int, float] = defaultdict(float)
-        for stakes in self._stakes.values():
-            for quarter, stake in stakes.items():
-                means[quarter] += stake.mean
-                variances[quarter] += stake.variance
+        for by_quarter in self._influence.values():
+            for quarter, influence in by_quarter.items():
+                means[quarter] += influence.mean
+                variances[quarter] += influence.variance
         found = []
-        for quarter in [self.filter.quarter] if self.filter.quarter else self.ledger.quarters:
-            if fitted := self.ledger.estimate(quarter):
+        for quarter in [self.filter.quarter] if self.filter.quarter else self.counts.quarters:
+            if fitted := self.counts.estimate(quarter):
                 spread = 1.96 * math.sqrt(variances[quarter])
                 found.append(Outlook(quarter, *fitted, means[quarter] - spread, means[quarter] + spread))
         return max(found, key=lambda each: (max(-each.low, each.high) / max(each.se, 1), each.quarter), default=None)
@@ -139,6 +135,6 @@ class Queue:
         if decision is None:
             return None
         log.append(self.db, [log.undoing(decision, clerk)])
-        links = stored_links(self.db, "employer = ? AND source = ?", decision.employer, decision.source)
+        links = self.workspace.links_of([(decision.source, decision.employer)])
         links.sort(key=lambda link: (link.province == decision.province, link.start))
         return links[-1].id if links else 0

@@ -1,27 +1,23 @@
 """Finding entities in the whole register, and links in the workspace, from whatever a clerk types."""
 
 import re
-import sqlite3
+from itertools import islice
 
 from rapidfuzz import fuzz
 
-from linkage.identifiers import valid_regon
-from linkage.text import fold
-from review.entities import ROW_BITS, Entity, entities_where
+from linkage.deciding.outcome import EVERYWHERE
+from linkage.text.cleaning import fold
+from linkage.text.identifiers import valid_regon
+from review import log
 from review.marking import FORM_WORDS
-from review.resolution import Link, current_link
+from review.records import Entity, Link
+from review.resolution import current_link
+from review.workspace import Workspace
 
 SHOWN = 30
 _READ = 250  # Matches that are read for ranking; a common word has far more.
 _MOST_WORDS = 8
 _NUMBER = re.compile(r"(?:nip|regon|pl| )*(\d[\d ]{2,})")
-_SPELLINGS = {"a": "ąĄ", "c": "ćĆ", "e": "ęĘ", "l": "łŁ", "n": "ńŃ", "o": "óÓ", "s": "śŚ", "z": "źżŹŻ"}
-
-
-def index_entities(db: sqlite3.Connection, first: int, last: int) -> None:
-    db.execute(
-        "INSERT INTO entity_search (rowid, words) SELECT * FROM entity_words WHERE id BETWEEN ? AND ?", (first, last)
-    )
 
 
 def _words(text: str) -> list[str]:
@@ -36,26 +32,22 @@ def _digits(text: str) -> str:
     return found[1].replace(" ", "") if found else ""
 
 
-def search_register(db: sqlite3.Connection, edition: int, text: str, province: str = "") -> list[Entity]:
+def search_register(workspace: Workspace, edition: int, text: str, province: str = "") -> list[Entity]:
     """Each word may be the start of one. If no name has them all, any one will do."""
-    ids = edition << ROW_BITS, (edition + 1 << ROW_BITS) - 1
     found = []
     if digits := _digits(text):
-        for column, start in (("nip", digits), ("regon", valid_regon(digits) if len(digits) > 10 else digits)):
-            where = f"{column} >= ? AND {column} < ? AND {column} != '' AND +id BETWEEN ? AND ? LIMIT {SHOWN}"
-            found += entities_where(db, where, start, start + ":", *ids) if start else []
+        found = workspace.entities_by_number(
+            edition, digits, valid_regon(digits) if len(digits) > 10 else digits, SHOWN
+        )
     if found or not (words := _words(text)):
         return list(dict.fromkeys(found))[:SHOWN]
-
-    def matching(terms: list[str], most: int = _READ) -> list[Entity]:
-        rows = f"SELECT rowid FROM entity_search WHERE entity_search MATCH ? AND rowid BETWEEN ? AND ? LIMIT {most}"
-        return entities_where(db, f"id IN ({rows})", " ".join(terms), *ids)
-
-    found = matching([f'"{word}"' for word in words])
+    found = workspace.entities_by_words(edition, words, False, _READ)
     if len(found) < SHOWN:
-        found += matching([f'"{word}"' + "*" * (len(word) > 1) for word in words])
+        found += workspace.entities_by_words(edition, words, True, _READ)
     if not found:
-        found = [entity for word in words for entity in matching([f'"{word}"'], _READ // len(words))]
+        found = [
+            each for word in words for each in workspace.entities_by_words(edition, [word], False, _READ // len(words))
+        ]
     typed = " ".join(words)
 
     def rank(entity: Entity) -> tuple[float, int]:
@@ -67,22 +59,22 @@ def search_register(db: sqlite3.Connection, edition: int, text: str, province: s
     return sorted(set(found), key=rank)[:SHOWN]
 
 
-def search_links(db: sqlite3.Connection, text: str) -> list[Link]:
+def search_links(workspace: Workspace, text: str) -> list[Link]:
     """Links by the employer's name or the entity's number. With nothing typed, those decided last."""
-    parameters: list[str] = []
+    db = workspace.db
     if digits := _digits(text):
-        sql = """WITH own AS (
-                SELECT id FROM entities WHERE nip = ?1 AND nip != ''
-                UNION SELECT id FROM entities WHERE regon = ?1 AND regon != ''
-            )
-            SELECT id FROM links WHERE entity IN own
-            UNION SELECT links.id FROM decisions CROSS JOIN links USING (employer, source) WHERE ?1 IN (nip, regon)"""
-        parameters = [digits]
+        ids = workspace.link_ids_by_number(digits) + _decided_by(workspace, log.naming(db, digits)[: 4 * SHOWN])
     elif words := _words(text):
-        parameters = ["*" + "".join(f"[{c}{c.upper()}{_SPELLINGS.get(c, '')}]" for c in word) + "*" for word in words]
-        sql = f"SELECT id FROM links WHERE {' AND '.join(['name GLOB ?'] * len(words))} ORDER BY length(name)"
+        ids = workspace.link_ids_by_words(words, 4 * SHOWN)
     else:
-        sql = """SELECT links.id FROM decisions CROSS JOIN links USING (employer, source)
-            WHERE decisions.province IN (links.province, '*') ORDER BY decisions.id DESC"""
-    ids = dict.fromkeys(link_id for (link_id,) in db.execute(f"{sql} LIMIT {4 * SHOWN}", parameters))
-    return list(filter(None, (current_link(db, link_id) for link_id in ids)))[:SHOWN]
+        ids = _decided_by(workspace, log.after(db, log.length(db) - 4 * SHOWN))
+    return list(islice(filter(None, (current_link(workspace, link_id) for link_id in dict.fromkeys(ids))), SHOWN))
+
+
+def _decided_by(workspace: Workspace, decisions: list[log.Decision]) -> list[int]:
+    return [
+        link.id
+        for each in decisions
+        for link in workspace.links_of([(each.source, each.employer)])
+        if each.province in (link.province, EVERYWHERE)
+    ]

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from typing import IO, Any
 
-from linkage.places import is_abroad
+from linkage.text.places import is_abroad
 from scrapers.errors import LayoutError
 from scrapers.pages import decode
 from scrapers.records import Record, dig, items, text

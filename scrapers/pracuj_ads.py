@@ -5,7 +5,7 @@ from collections.abc import Callable
 from html import unescape
 from typing import Any
 
-from linkage.places import is_abroad
+from linkage.text.places import is_abroad
 from scrapers.errors import LayoutError
 from scrapers.pages import embedded_json, tree, words
 from scrapers.records import Record, dig, items, text

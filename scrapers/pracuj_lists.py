@@ -3,7 +3,7 @@
 from typing import NamedTuple
 from urllib.parse import urljoin
 
-from linkage.identifiers import find_nips
+from linkage.text.identifiers import find_nips
 from scrapers.errors import LayoutError
 from scrapers.pages import embedded_json, tree, words
 from scrapers.pracuj_ads import ad_id, query_data

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple, Protocol
 from xml.etree.ElementTree import Element
 
-from linkage.identifiers import valid_nip, valid_regon
+from linkage.text.identifiers import valid_nip, valid_regon
 from scrapers.errors import LayoutError, ScrapeError
 from scrapers.fetcher import Fetcher
 from scrapers.records import dig, items, text

@@ -4,7 +4,7 @@ import json
 from typing import NamedTuple
 from urllib.parse import quote_plus, urlencode, urljoin
 
-from linkage.identifiers import find_nips
+from linkage.text.identifiers import find_nips
 from scrapers.errors import LayoutError, NoPageError, ScrapeError
 from scrapers.fetcher import Fetcher
 from scrapers.pages import decode, tree, words

@@ -12,11 +12,12 @@ import pandas as pd
 from stdnum.pl import nip as stdnum_nip
 from stdnum.pl import regon as stdnum_regon
 
-from review.desk import Desk
 from review.queue import Filter
+from review.state import ReviewState
 from wakat.cli import main
 from wakat.demo.market import Market
-from wakat.steps.reviewing import open_queue
+from wakat.reviewing.handover import Handover
+from wakat.reviewing.opening import open_queue
 
 SMALL_MARKET = Market(entities=2_500, stray_ads=120, p1=0.35, p2=(0.1, 0.45), alpha=0.1)
 ROOT = Path(__file__).parents[1]
@@ -106,8 +107,8 @@ REGISTER = [
 ]
 
 
-def desk(db, clerk="anna", **chosen):
-    opened = Desk(db, clerk, open_queue(db, Filter(**chosen)))
+def reviewer(db, clerk="anna", **chosen):
+    opened = ReviewState(Handover(db), clerk, open_queue(db, Filter(**chosen)))
     opened.advance()
     return opened
 

@@ -11,15 +11,16 @@ import typer
 
 from wakat import __version__
 from wakat.commands import (
+    collecting,
+    demo,
+    estimating,
     importing,
-    learning,
     linking,
     looking_up,
-    overview,
+    reporting,
     reviewing,
-    scraping,
     simulating,
-    statistics,
+    training,
 )
 from wakat.errors import UserError
 from wakat.terminal import say, warn
@@ -54,21 +55,21 @@ def wakat(
     context.obj = db
 
 
-app.command()(overview.demo)
-app.command()(overview.status)
+app.command()(demo.demo)
+app.command()(reporting.status)
 app.add_typer(importing.app, name="import")
-app.add_typer(scraping.app, name="scrape")
+app.add_typer(collecting.app, name="scrape")
 app.command()(linking.link)
 app.command()(looking_up.lookup)
 app.command()(linking.match)
 app.command()(reviewing.review)
 app.command()(reviewing.audit)
-app.command()(learning.train)
-app.command()(learning.evaluate)
-app.command()(statistics.estimate)
+app.command()(training.train)
+app.command()(training.evaluate)
+app.command()(estimating.estimate)
 app.command()(simulating.simulate)
-app.command()(statistics.report)
-app.command()(statistics.export)
+app.command()(reporting.report)
+app.command()(reporting.export)
 
 
 def _with_db_first(arguments: list[str]) -> list[str]:

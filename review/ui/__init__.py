@@ -1,1 +1,1 @@
-"""The terminal UI: thin screens over a desk."""
+"""The terminal UI: thin screens over a `ReviewState`."""

@@ -12,13 +12,13 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.screen import Screen
 from textual.widgets import Static
 
-from linkage.places import PROVINCES
+from linkage.text.places import PROVINCES
 from review.cards import Card, card_of, choice_of
-from review.desk import Desk
-from review.entities import Entity, entity_of
 from review.log import ABSENT, ACCEPT, REJECT, UNSURE
 from review.queue import VIEWS, Filter, Queue
+from review.records import Entity
 from review.search import search_links, search_register
+from review.state import ReviewState
 from review.ui import keys, render
 from review.ui.candidates import CandidateList
 from review.ui.dialogs import Chooser, Finder, Help, NoteDialog
@@ -28,7 +28,7 @@ from review.ui.status import end_text, quarter_name, status_text
 _SAID = {ACCEPT: "Accepted", REJECT: "Rejected", ABSENT: "Not in the register", UNSURE: "Unsure"}
 
 
-class DeskScreen(Screen[None]):
+class ReviewScreen(Screen[None]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
         # With Caps Lock on too.
@@ -43,10 +43,10 @@ class DeskScreen(Screen[None]):
         Binding("pageup", "scroll_employer(-1)"),
     ]
 
-    def __init__(self, desk: Desk, say: Words) -> None:
+    def __init__(self, state: ReviewState, say: Words) -> None:
         super().__init__()
-        self.desk, self.say, self.is_blind = desk, say, desk.work.is_blind
-        self.queue = desk.work if isinstance(desk.work, Queue) else None
+        self.state, self.say, self.is_blind = state, say, state.work.is_blind
+        self.queue = state.work if isinstance(state.work, Queue) else None
         self.card: Card | None = None
         self.status, self.employer, self.end, self.said, self.foot = (
             Static(id=name) for name in ("status", "employer", "end", "said", "keys")
@@ -60,7 +60,7 @@ class DeskScreen(Screen[None]):
         yield from (self.status, self.panes, self.end, self.said, self.foot)
 
     def on_mount(self) -> None:
-        self.attempt(self.desk.advance)
+        self.attempt(self.state.advance)
 
     def on_resize(self, event: events.Resize) -> None:
         self.foot.update(keys.footer_text(event.size.width, self.is_blind, self.say))
@@ -74,17 +74,17 @@ class DeskScreen(Screen[None]):
             self.app.bell()
             self.said.update(Text(self.say("Not saved: {cause}. Press the key again.", cause=error), "bold reverse"))
             return
-        link = self.desk.link
+        link = self.state.link
         self.said.update(Text(render.printable(said)))
-        self.status.update(status_text(self.desk, self.say))
-        self.show(card_of(self.desk.db, link, self.is_blind) if link else None)
-        self.set_timer(0.15, self.desk.tidy_up)
+        self.status.update(status_text(self.state, self.say))
+        self.show(card_of(self.state.workspace, link, self.is_blind) if link else None)
+        self.set_timer(0.15, self.state.tidy_up)
 
     def show(self, card: Card | None) -> None:
         self.card = card
         self.panes.display, self.end.display = card is not None, card is None
         if card is None:
-            self.end.update(end_text(self.desk, self.say))
+            self.end.update(end_text(self.state, self.say))
             return
         texts = [render.choice_text(choice, card.link, self.is_blind, self.say) for choice in card.choices]
         self.candidates.fill(texts, self.say("No candidate. Press / to search, or n."))
@@ -117,13 +117,13 @@ class DeskScreen(Screen[None]):
             self.app.bell()
             return
         said = f"{self.say(_SAID[verdict])}: {self.card.link.name}" + (f" → {entity.name}" if entity else "")
-        self.attempt(lambda: self.desk.decide(verdict, entity, everywhere and not self.is_blind), said)
+        self.attempt(lambda: self.state.decide(verdict, entity, everywhere and not self.is_blind), said)
 
     def action_undo(self) -> None:
-        self.attempt(self.desk.undo, self.say("Undone"))
+        self.attempt(self.state.undo, self.say("Undone"))
 
     def action_put_off(self) -> None:
-        self.attempt(self.desk.put_off if self.card else self.desk.start_over)
+        self.attempt(self.state.put_off if self.card else self.state.start_over)
 
     def action_help(self) -> None:
         self.app.push_screen(Help(self.say("Keys"), self.say("Esc closes"), keys.help_text(self.is_blind, self.say)))
@@ -132,7 +132,7 @@ class DeskScreen(Screen[None]):
         def save(text: str | None) -> None:
             if text and text.strip():
                 card, at = self.card, self.candidates.selected
-                self.attempt(lambda: self.desk.note(text), self.say("Note saved"))
+                self.attempt(lambda: self.state.note(text), self.say("Note saved"))
                 if card and self.card:  # The clerk's choice, and any found by searching, stay as they were.
                     self.show(self.card._replace(choices=card.choices))
                     self.action_pick(at)
@@ -143,32 +143,34 @@ class DeskScreen(Screen[None]):
     def action_search(self) -> None:
         if (card := self.card) is None:
             return
-        db, link, say = self.desk.db, card.link, self.say
+        workspace, link, say = self.state.workspace, card.link, self.say
 
         def find(text: str) -> list[tuple[Entity, Text]]:
-            found = search_register(db, link.edition, text, card.places[0][1] if card.places else "")
+            found = search_register(workspace, link.edition, text, card.places[0].province if card.places else "")
             return [(entity, render.found_text(entity, link.name, say)) for entity in found]
 
         def offer(entity: Entity | None) -> None:
             if entity:
-                own = [choice for choice in card.choices if choice.entity == entity] or [choice_of(db, link, entity)]
+                own = [choice for choice in card.choices if choice.entity == entity] or [
+                    choice_of(workspace, link, entity)
+                ]
                 self.show(card._replace(choices=own + [each for each in card.choices if each.entity != entity]))
 
         name, hint = render.printable(link.name), say("Enter picks, then a accepts; Esc closes")
         self.app.push_screen(Finder(name, hint, say("Words, NIP or REGON"), say("Nothing found"), find, name), offer)
 
     def action_history(self) -> None:
-        db, say = self.desk.db, self.say
+        workspace, say = self.state.workspace, self.say
 
         def find(text: str) -> list[tuple[int, Text]]:
             return [
-                (link.id, render.history_text(link, entity_of(db, link.entity) if link.entity else None, say))
-                for link in search_links(db, text)
+                (link.id, render.history_text(link, workspace.entity(link.entity) if link.entity else None, say))
+                for link in search_links(workspace, text)
             ]
 
         def reopen(link_id: int | None) -> None:
             if link_id:
-                self.attempt(lambda: self.desk.open(link_id))
+                self.attempt(lambda: self.state.open(link_id))
 
         if self.queue:
             prompt = say("Employer's name, or the entity's NIP or REGON")
@@ -183,11 +185,11 @@ class DeskScreen(Screen[None]):
         def apply(chosen: list[Any] | None) -> None:
             if chosen:
                 queue.filter = Filter(*chosen)
-                self.attempt(self.desk.start_over)
+                self.attempt(self.state.start_over)
 
         columns: list[dict[Any, str]] = [
             {view: self.say(view) for view in VIEWS},
-            {None: self.say("all quarters"), **{quarter: quarter_name(quarter) for quarter in queue.ledger.quarters}},
+            {None: self.say("all quarters"), **{quarter: quarter_name(quarter) for quarter in queue.counts.quarters}},
             {"": self.say("all provinces"), **PROVINCES},
         ]
         hint = self.say("Tab moves, arrows choose, Enter applies")
@@ -200,9 +202,9 @@ class ReviewApp(App[None]):
     ENABLE_COMMAND_PALETTE = False
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
 
-    def __init__(self, desk: Desk, language: str = "en") -> None:
+    def __init__(self, state: ReviewState, language: str = "en") -> None:
         super().__init__()
-        self.main = DeskScreen(desk, Words(language))
+        self.main = ReviewScreen(state, Words(language))
 
     def get_default_screen(self) -> Screen[None]:
         return self.main

@@ -4,13 +4,12 @@ from collections.abc import Iterable
 
 from rich.text import Text
 
-from linkage.outcome import EVERYWHERE
-from linkage.places import PROVINCES
+from linkage.deciding.outcome import EVERYWHERE
+from linkage.text.places import PROVINCES
 from review.cards import Card, Choice
-from review.entities import Entity
 from review.log import Decision
 from review.marking import Mark, marked
-from review.resolution import Link
+from review.records import Entity, Link
 from review.ui.language import Words
 
 _LONGEST = 300
@@ -63,7 +62,7 @@ def employer_text(card: Card, against: Entity | None, change: float, is_blind: b
             lines.append(Text(f"! {say(link.conflict)}", "bold #ff8787"))
         elif not link.is_open:
             lines.append(Text(f"= {say(link.status)}", "bold"))
-    places = [place_of(*place) for place in card.places]
+    places = [place_of(place.town, place.province) for place in card.places]
     sections: dict[str, Iterable[str]] = {
         "Decisions": [] if is_blind else [decision_line(each, say) for each in link.standing],
         "Notes": [f"{each.clerk}: {each.note}" for each in card.notes],

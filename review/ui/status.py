@@ -2,10 +2,10 @@
 
 from rich.text import Text
 
-from linkage.places import PROVINCES
+from linkage.text.places import PROVINCES
 from review.audits import Sample
-from review.desk import Desk
 from review.queue import Queue
+from review.state import ReviewState
 from review.ui.language import Words
 from review.ui.render import printable
 
@@ -16,8 +16,8 @@ def quarter_name(quarter: int) -> str:
     return f"{quarter // 4}Q{quarter % 4 + 1}"
 
 
-def status_text(desk: Desk, say: Words) -> Text:
-    work, left = desk.work, desk.work.left()
+def status_text(state: ReviewState, say: Words) -> Text:
+    work, left = state.work, state.work.left()
     if isinstance(work, Queue):
         view, quarter, province = work.filter
         title = ", ".join(filter(None, (say(view), quarter_name(quarter) if quarter else "", PROVINCES.get(province))))
@@ -26,10 +26,10 @@ def status_text(desk: Desk, say: Words) -> Text:
         assert isinstance(work, Sample)
         title = say("Audit of {quarter}", quarter=quarter_name(work.audit.plan.quarter))
         below = say("Scores and links are hidden. Choose the right entity, or press n.")
-    filled = _BAR * desk.done // (desk.done + left) if left else _BAR
-    counts = say("{done} done, {left} left", done=say.number(desk.done), left=say.number(left))
+    filled = _BAR * state.done // (state.done + left) if left else _BAR
+    counts = say("{done} done, {left} left", done=say.number(state.done), left=say.number(left))
     bar = "█" * filled + "░" * (_BAR - filled)
-    return Text.assemble(f"{bar} ", (counts, "bold"), f" · {title} · {printable(desk.clerk)}\n", below)
+    return Text.assemble(f"{bar} ", (counts, "bold"), f" · {title} · {printable(state.clerk)}\n", below)
 
 
 def _outlook(queue: Queue, say: Words) -> str:
@@ -45,11 +45,11 @@ def _outlook(queue: Queue, say: Words) -> str:
     )
 
 
-def end_text(desk: Desk, say: Words) -> Text:
+def end_text(state: ReviewState, say: Words) -> Text:
     lines = [Text(say("Nothing is left here."), "bold")]
-    if left := desk.work.left():
+    if left := state.work.left():
         lines.append(Text(say("{count} more are with other clerks or left for later; Space looks again.", count=left)))
-    if desk.work.is_blind:
+    if state.work.is_blind:
         lines.append(Text(say("u undoes, q quits and shows the error rates.")))
     else:
         lines.append(Text(say("u undoes, f changes the filter, h shows the history, q quits.")))

@@ -4,11 +4,11 @@ import pytest
 from pytest import approx
 
 from estimation import simulate
-from estimation.correction import Findings, corrected
-from estimation.fitting import fit
-from estimation.likelihood import probabilities
-from estimation.undecided import draw_linkings, with_undecided
-from tests.estimation.test_model import Q1
+from estimation.linkage_error.correction import Findings, corrected
+from estimation.linkage_error.undecided import draw_linkings, with_undecided
+from estimation.model.fitting import fit
+from estimation.model.likelihood import probabilities
+from tests.estimation.model.test_fitting import Q1
 
 
 def rows(**parameters):

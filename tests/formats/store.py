@@ -11,12 +11,13 @@ from contextlib import chdir
 from pathlib import Path
 
 from review.audits import Sample
-from review.desk import Desk
+from review.state import ReviewState
 from tests.sites.pracuj import job
 from tests.sites.server import serving
 from tests.sites.world import ADDRESSES, PARTNER, World, offer
-from tests.support import REGISTER, Shell, ad, desk, nip, regon
-from wakat.steps.reviewing import open_audit
+from tests.support import REGISTER, Shell, ad, nip, regon, reviewer
+from wakat.reviewing.handover import Handover
+from wakat.reviewing.opening import open_audit
 from wakat.workspace.database import FORMAT_VERSION, open_workspace
 
 FOLDER = Path(__file__).parent
@@ -39,10 +40,10 @@ def fill(wakat):
         for arguments in ("scrape pracuj", "scrape cbop --any-hour", "link", "lookup"):
             wakat(*arguments.split())
     with open_workspace(Path("wakat.db")) as db:
-        clerk = desk(db)
+        clerk = reviewer(db)
         clerk.decide("absent")
         clerk.undo()
-        auditor = Desk(db, "ewa", Sample(db, open_audit(db, None, 0, (1, 0, 0))))
+        auditor = ReviewState(Handover(db), "ewa", Sample(Handover(db), open_audit(db, None, 0, (1, 0, 0))))
         auditor.advance()
         auditor.decide("absent")
 

@@ -9,6 +9,7 @@ from sqlite_utils import Migrations
 from review.search import search_register
 from tests.formats.store import FOLDER
 from tests.support import dump, read, regon
+from wakat.reviewing.handover import Handover
 from wakat.workspace import database
 from wakat.workspace.migrations import migrations
 
@@ -31,7 +32,7 @@ def test_a_workspace_of_each_released_format_opens_whole(wakat, connect, version
     wakat("scrape", "pracuj", "--reparse")
     wakat("link")
     assert wakat.links().loc[["Dublex", "Świeżaki", "Mediomania"], "regon"].tolist() == [regon(8), regon(3), regon(5)]
-    assert search_register(connect(), 1, "zawimex")[0].regon == regon(2)
+    assert search_register(Handover(connect()), 1, "zawimex")[0].regon == regon(2)
 
 
 @pytest.mark.parametrize("fails", [False, True])

@@ -2,14 +2,15 @@ from pytest import approx
 
 from review.audits import Sample, exact_interval
 from review.cards import card_of
-from review.desk import Desk
-from review.entities import entity_of
+from review.state import ReviewState
 from tests.review.test_ui import drive
-from wakat.steps.reviewing import open_audit
+from wakat.reviewing.handover import Handover
+from wakat.reviewing.opening import open_audit
+from wakat.workspace.entities import entity_of
 
 
 def auditor(db, sizes=(3, 4, 2), seed=0):
-    opened = Desk(db, "ewa", Sample(db, open_audit(db, 2018 * 4, seed, sizes)))
+    opened = ReviewState(Handover(db), "ewa", Sample(Handover(db), open_audit(db, 2018 * 4, seed, sizes)))
     opened.advance()
     return opened
 
@@ -30,13 +31,13 @@ def test_an_audit_hides_scores_and_status(linked, connect):
 
 def test_corrections_are_decisions_and_the_findings_stay(linked, connect):
     db = connect()
-    desk = auditor(db, (3, 0, 0))
-    wrong = desk.link
-    desk.decide("absent")
-    desk.decide("absent")
-    desk.undo()
-    while desk.link:
-        desk.decide("accept", entity_of(db, desk.link.entity))
+    reviewer = auditor(db, (3, 0, 0))
+    wrong = reviewer.link
+    reviewer.decide("absent")
+    reviewer.decide("absent")
+    reviewer.undo()
+    while reviewer.link:
+        reviewer.decide("accept", entity_of(db, reviewer.link.entity))
     linked("link")
     links = linked.links()
     assert links[links["clerk"] == "ewa"].index.tolist() == [wrong.name]
@@ -47,9 +48,9 @@ def test_corrections_are_decisions_and_the_findings_stay(linked, connect):
 
 def test_a_missed_link_is_an_error_of_the_unlinked(linked, connect):
     db = connect()
-    desk = auditor(db, (0, 0, 2))
-    desk.decide("accept", card_of(db, desk.link, is_blind=True).choices[0].entity)
-    desk.decide("absent")
+    reviewer = auditor(db, (0, 0, 2))
+    reviewer.decide("accept", card_of(Handover(db), reviewer.link, is_blind=True).choices[0].entity)
+    reviewer.decide("absent")
     assert [(rate["checked"], rate["errors"]) for rate in linked.json("audit")] == [(0, 0), (0, 0), (2, 1)]
 
 

@@ -6,47 +6,48 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from estimation.influence import size_and_slopes
+from estimation.linkage_error.running_counts import size_and_slopes
 from estimation.quarters import quarter_label
 from review import leases
 from review.cards import card_of
-from review.entities import entity_of
 from review.marking import marked
 from review.search import search_links, search_register
-from tests.support import REGISTER, ad, desk, entity, nip, read, regon
+from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer
+from wakat.reviewing.handover import Handover
 from wakat.workspace.database import open_workspace
+from wakat.workspace.entities import entity_of
 
 FIRST = "Dublex sp. z o.o."
 
 
 def choose(clerk, verdict="accept", at=0, **more):
-    clerk.decide(verdict, card_of(clerk.db, clerk.link).choices[at].entity, **more)
+    clerk.decide(verdict, card_of(clerk.workspace, clerk.link).choices[at].entity, **more)
 
 
 def conflicts(db):
     return {
-        link.name: link.conflict for link in desk(db, "lead", view="conflicts").work.links.values() if link.conflict
+        link.name: link.conflict for link in reviewer(db, "lead", view="conflicts").work.links.values() if link.conflict
     }
 
 
 def test_without_an_estimate_most_ads_come_first(doubtful, connect):
-    queue = desk(connect()).work
+    queue = reviewer(connect()).work
     assert [queue.links[link].ads for link in queue.pending()] == [3, 2, 1] and queue.outlook() is None
 
 
 def test_the_ledger_follows_the_real_counts_and_estimate(linked, connect):
-    clerk = desk(connect())
+    clerk = reviewer(connect())
     changes = [clerk.work.expected_change(link) for link in clerk.work.pending()]
     assert changes == sorted(changes, reverse=True) and changes[0] > 0
     reach = clerk.work.outlook()
     for verdict in ("accept", "absent", "accept", "reject", "accept", "accept"):
         choose(clerk, verdict)
     clerk.undo()
-    ledger = clerk.work.ledger
-    for quarter, result in zip(ledger.quarters, linked.json("estimate", "--draws", 0), strict=True):
+    counts = clerk.work.counts
+    for quarter, result in zip(counts.quarters, linked.json("estimate", "--draws", 0), strict=True):
         cells = {each["stratum"]: [each["both"], each["cbop_only"], each["pracuj_only"]] for each in result["strata"]}
-        assert (quarter_label(quarter), ledger.table(quarter)) == (result["period"], cells)
-        assert result["on_bound"] or ledger.estimate(quarter) == approx((result["estimate"], result["se"]), rel=1e-3)
+        assert (quarter_label(quarter), counts.table(quarter)) == (result["period"], cells)
+        assert result["on_bound"] or counts.estimate(quarter) == approx((result["estimate"], result["se"]), rel=1e-3)
     while clerk.link:
         choose(clerk)
     assert reach.low < reach.high and clerk.work.outlook()[3:] == (0, 0)
@@ -59,37 +60,37 @@ def test_one_missed_link_moves_the_estimate_as_in_the_study():
 
 def test_filters(doubtful, connect):
     db = connect()
-    assert desk(db, view="no-candidate").link.name == "Qwyjx"
-    assert [desk(db, province=code).work.left() for code in ("14", "02")] == [3, 0]
-    assert [desk(db, quarter=2018 * 4 + at).work.left() for at in (0, 1)] == [3, 0]
+    assert reviewer(db, view="no-candidate").link.name == "Qwyjx"
+    assert [reviewer(db, province=code).work.left() for code in ("14", "02")] == [3, 0]
+    assert [reviewer(db, quarter=2018 * 4 + at).work.left() for at in (0, 1)] == [3, 0]
 
 
 def test_a_lease_lapses_and_the_disagreement_is_flagged(doubtful, connect, monkeypatch):
-    anna = desk(connect())
-    assert desk(connect(), "piotr").link != anna.link
+    anna = reviewer(connect())
+    assert reviewer(connect(), "piotr").link != anna.link
     later = time.time() + leases.LEASE_SECONDS + 1
     monkeypatch.setattr(time, "time", lambda: later)
-    piotr = desk(connect(), "piotr")
+    piotr = reviewer(connect(), "piotr")
     assert piotr.link == anna.link
     choose(piotr, at=1)
     choose(anna, at=0)
     assert doubtful.links().loc[FIRST, "status"] == "review"
     assert conflicts(connect()) == {FIRST: "clerks disagree"}
     anna.leave()
-    choose(desk(connect(), "lead", view="conflicts"), at=1)
+    choose(reviewer(connect(), "lead", view="conflicts"), at=1)
     assert doubtful.links().loc[FIRST, ["regon", "clerk"]].tolist() == [regon(8), "lead"]
 
 
 def test_rejected_pair_is_never_offered_again(doubtful, connect):
-    choose(desk(connect()), "reject")
+    choose(reviewer(connect()), "reject")
     doubtful("link", "--link-at", "0.3")
     assert doubtful.links().loc[FIRST, "regon"] != regon(7)
-    (link,) = (each for each in search_links(connect(), "dublex") if each.name == FIRST)
-    assert regon(7) not in [choice.entity.regon for choice in card_of(connect(), link).choices]
+    (link,) = (each for each in search_links(Handover(connect()), "dublex") if each.name == FIRST)
+    assert regon(7) not in [choice.entity.regon for choice in card_of(Handover(connect()), link).choices]
 
 
 def test_a_decision_outlives_editions_and_is_flagged_when_its_entity_leaves(doubtful, connect):
-    choose(desk(connect()))
+    choose(reviewer(connect()))
     doubtful.load(
         "pracuj", [ad(n, FIRST, published=f"{2000 + n}-03-20", expires=f"{2000 + n}-04-20") for n in (19, 20)]
     )
@@ -97,7 +98,7 @@ def test_a_decision_outlives_editions_and_is_flagged_when_its_entity_leaves(doub
     doubtful.load("register", [each for each in REGISTER if each["regon"] != regon(7)], "--from", "2020Q1")
     doubtful("link")
     assert conflicts(connect()) == {FIRST: "decided entity has left the register"}
-    choose(desk(connect(), "lead", view="conflicts"))
+    choose(reviewer(connect(), "lead", view="conflicts"))
     assert doubtful.links().loc[FIRST, "regon"].tolist() == [regon(7), regon(7), regon(8)]
 
 
@@ -120,7 +121,7 @@ def test_one_key_decides_all_provinces(wakat, connect):
     wakat.load("register", REGISTER)
     wakat.load("pracuj", [ad(at, FIRST, province=code) for at, code in enumerate(("02", "14", "30"))])
     wakat("link")
-    clerk = desk(connect())
+    clerk = reviewer(connect())
     assert clerk.work.left() == 3
     choose(clerk, everywhere=True)
     assert clerk.link is None and wakat.links()["regon"].nunique() == 1
@@ -141,7 +142,7 @@ def test_a_filled_in_queue_comes_back(doubtful, kind):
 
 
 def test_the_log_gives_another_workspace_the_same_links(linked, market, connect):
-    clerk = desk(connect())
+    clerk = reviewer(connect())
     for verdict in ("accept", "reject", "absent", "unsure", "accept", "accept"):
         choose(clerk, verdict)
     clerk.undo()
@@ -164,14 +165,14 @@ def test_the_log_gives_another_workspace_the_same_links(linked, market, connect)
 )  # fmt: skip
 def test_search_by_words_and_numbers(doubtful, connect, typed, number):
     db = connect()
-    assert search_register(db, 1, typed)[0].regon == regon(number)
+    assert search_register(Handover(db), 1, typed)[0].regon == regon(number)
 
 
 @given(st.text('"*^-+:(){}[]\\%_\0 aANDORNEł1') | st.text())
 def test_nothing_typed_can_break_a_search(market, text):
     with open_workspace(market[0] / "wakat.db") as db:
-        assert all(entity_of(db, each.id) == each for each in search_register(db, 1, text))
-        assert len(search_links(db, text)) <= 30
+        assert all(entity_of(db, each.id) == each for each in search_register(Handover(db), 1, text))
+        assert len(search_links(Handover(db), text)) <= 30
 
 
 @given(st.text(), st.text())

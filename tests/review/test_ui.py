@@ -9,12 +9,12 @@ from contextlib import suppress
 
 import pytest
 
-from linkage.reasons import REASONS
+from linkage.scoring.reasons import REASONS
 from review import log
 from review.ui.app import ReviewApp
 from review.ui.keys import KEYS
 from review.ui.polish import POLISH
-from tests.support import REGISTER, ROOT, ad, command, desk, entity, nip, regon, wait_until
+from tests.support import REGISTER, ROOT, ad, command, entity, nip, regon, reviewer, wait_until
 
 FIRST = "Dublex sp. z o.o."
 
@@ -37,14 +37,14 @@ def drive(clerk, *keys, language="en", size=(80, 24)):
 
 
 def test_one_small_screen_shows_the_employer_and_its_candidates(doubtful, connect):
-    shown = drive(desk(connect()))
+    shown = drive(reviewer(connect()))
     for text in (FIRST, "Spawacz", "mazowieckie", nip(7), regon(8), "Siedlce", "large", "not in CBOP", "same name"):
         assert text in shown
     assert "0 done, 3 left" in shown and "▶1." in shown and "? help" in shown
 
 
 def test_differing_words_are_marked_by_more_than_colour(doubtful, connect):
-    assert "‹PPHU› Dublex" in drive(desk(connect()), "space", "space")
+    assert "‹PPHU› Dublex" in drive(reviewer(connect()), "space", "space")
 
 
 @pytest.mark.parametrize(
@@ -54,26 +54,26 @@ def test_differing_words_are_marked_by_more_than_colour(doubtful, connect):
      ("a h enter 2 a", "linked", 8), (f"/ {' '.join(nip(2))} enter a", "linked", 2)],
 )  # fmt: skip
 def test_keys_make_decisions(doubtful, connect, keys, status, number):
-    drive(desk(connect()), *keys.split())
+    drive(reviewer(connect()), *keys.split())
     link = doubtful.links().loc[FIRST]
     assert (link["status"], link["regon"]) == (status, regon(number) if number else "")
 
 
 def test_an_automatic_link_can_be_found_and_changed(doubtful, connect):
-    drive(desk(connect()), "h", *"kresko", "enter", "n")
+    drive(reviewer(connect()), "h", *"kresko", "enter", "n")
     assert doubtful.links().loc["Kreskopol Sp. z o.o.", ["status", "clerk"]].tolist() == ["none", "anna"]
 
 
 def test_a_note_is_saved_at_once_and_keeps_the_selection(doubtful, connect):
-    shown = drive(desk(connect()), "2", "m", *"[b]call", "enter")
+    shown = drive(reviewer(connect()), "2", "m", *"[b]call", "enter")
     assert "anna: [b]call" in shown and "▶2." in shown
     assert doubtful.table("export", "decisions")["note"].tolist() == ["[b]call"]
 
 
 def test_the_queue_ends_cleanly_and_the_filter_finds_the_unsure(doubtful, connect):
-    assert "Nothing is left" in drive(desk(connect()), "s", "a", "n", "a", "r", "/")
+    assert "Nothing is left" in drive(reviewer(connect()), "s", "a", "n", "a", "r", "/")
     assert len(log.read(connect())) == 3
-    assert FIRST in drive(desk(connect()), "f", "down", "enter")
+    assert FIRST in drive(reviewer(connect()), "f", "down", "enter")
 
 
 def test_hostile_names_show_and_search_as_plain_text(wakat, connect):
@@ -81,17 +81,19 @@ def test_hostile_names_show_and_search_as_plain_text(wakat, connect):
     wakat.load("register", [*REGISTER, entity(9, "[/oops] DUBLEX {0} \x07")])
     wakat.load("pracuj", [ad(1, name, title="[link=x]Cook[/link]")])
     wakat("link", "--link-at", "1", "--review-at", "0")
-    shown = drive(desk(connect()), size=(160, 40))
+    shown = drive(reviewer(connect()), size=(160, 40))
     assert "[link=x]Cook[/link]" in shown and "[‹bold› ‹red›]" in shown and "\x1b" not in shown
-    assert "[/‹oops›] DUBLEX" in drive(desk(connect()), "/", *'"oops*(', size=(160, 40))
-    assert "[bold red]x[/]" in drive(desk(connect()), "a", "h", size=(160, 40))
+    assert "[/‹oops›] DUBLEX" in drive(reviewer(connect()), "/", *'"oops*(', size=(160, 40))
+    assert "[bold red]x[/]" in drive(reviewer(connect()), "a", "h", size=(160, 40))
 
 
 def test_polish_covers_every_word_of_the_ui(doubtful, connect):
-    assert "Kandydaci" in drive(desk(connect()), language="pl")
-    assert "cofnij, dowolną" in drive(desk(connect()), "?", language="pl")
+    assert "Kandydaci" in drive(reviewer(connect()), language="pl")
+    assert "cofnij, dowolną" in drive(reviewer(connect()), "?", language="pl")
     source = "".join(path.read_text() for path in (ROOT / "review" / "ui").glob("*.py"))
-    evidence = "".join((ROOT / path).read_text() for path in ("linkage/evidence.py", "review/cards.py"))
+    evidence = "".join(
+        (ROOT / path).read_text() for path in ("linkage/deciding/identifier_rules.py", "review/cards.py")
+    )
     wanted = {*re.findall(r'say\(\s*"([^"]+)"', source), *(reason[1:] for reason in REASONS)}
     wanted |= {*re.findall(r'(?:"|; )[+-]([a-zN][^";]+)', evidence), *(text for key in KEYS for text in key[2:4])}
     assert wanted - POLISH.keys() == set()
@@ -99,7 +101,7 @@ def test_polish_covers_every_word_of_the_ui(doubtful, connect):
 
 def test_a_locked_workspace_keeps_the_item_on_screen(doubtful, connect, monkeypatch):
     monkeypatch.setenv("WAKAT_WAIT", "0.05")
-    other, app = connect(), ReviewApp(desk(connect()))
+    other, app = connect(), ReviewApp(reviewer(connect()))
 
     async def run():
         async with app.run_test() as pilot:
@@ -114,8 +116,8 @@ def test_a_locked_workspace_keeps_the_item_on_screen(doubtful, connect, monkeypa
 
 
 def test_two_clerks_at_once_get_different_items_while_link_runs(linked, connect):
-    before = desk(connect()).work.left()
-    apps = [ReviewApp(desk(connect(), name)) for name in ("anna", "piotr")]
+    before = reviewer(connect()).work.left()
+    apps = [ReviewApp(reviewer(connect(), name)) for name in ("anna", "piotr")]
 
     async def work(app):
         async with app.run_test() as pilot:
@@ -158,7 +160,7 @@ def test_decisions_survive_kill_9(linked, connect):
     db = connect()
     decided = {(each.employer, each.province) for each in log.read(db)}
     assert len(decided) in (3, 4) and db.execute("PRAGMA integrity_check").fetchone() == ("ok",)
-    following = desk(db).link
+    following = reviewer(db).link
     assert (following.employer, following.province) not in decided
     with pytest.raises(sqlite3.IntegrityError, match="only ever appended"):
         db.execute("DELETE FROM decisions")

@@ -6,7 +6,7 @@ from review.cards import card_of
 from scrapers.registries import VatList
 from tests.sites.server import Response
 from tests.sites.world import KEY
-from tests.support import REGISTER, ad, desk, nip, regon
+from tests.support import REGISTER, ad, nip, regon, reviewer
 
 NAMES = ["Mediomania & Ska", "Dublex", "Obcomex S.A.", "Qwyjx", "Workolux"]
 
@@ -35,8 +35,8 @@ def test_each_kind_of_result_gets_its_status(wakat, unfound, connect, monkeypatc
     assert links["status"].tolist() == ["review", "linked", "none", "none", "review"]
     assert links["evidence"].tolist() == ["lookup", "lookup", "not in register", "name", "lookup"]
     assert links.loc["Dublex", "regon"] == regon(8) and bool(unfound.paths("/bir")) == bool(key)
-    clerk = desk(connect())
-    card = card_of(clerk.db, clerk.link)
+    clerk = reviewer(connect())
+    card = card_of(clerk.workspace, clerk.link)
     assert card.choices[0].entity.nip == nip(5) and card.pages == ["https://katalog.example/0"]
     assert KEY.encode() not in b"".join(path.read_bytes() for path in Path().glob("wakat.db*"))
 

@@ -12,7 +12,7 @@ from wakat.terminal import counted, say, warn
 from wakat.workspace.database import open_workspace
 
 if TYPE_CHECKING:
-    from wakat.steps.imports import Imported
+    from wakat.importing.summary import Imported
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -47,7 +47,7 @@ def register(
 
     Example: wakat import register register-2019.xlsx --from 2019Q1
     """
-    from wakat.steps.register import import_register
+    from wakat.importing.register import import_register
 
     with open_workspace(context.obj, create=True) as db:
         _report(import_register(db, file, start or 0, reading), "entity", "entities")
@@ -61,7 +61,7 @@ def _ads(
     reading: ReadOptions,
     day: datetime | None = None,
 ) -> None:
-    from wakat.steps.ad_files import import_ads
+    from wakat.importing.ad_files import import_ads
 
     with open_workspace(workspace, create=True) as db:
         _report(import_ads(db, source, files, valid_days, reading, day.date() if day else None), "ad")
@@ -102,7 +102,7 @@ def survey(context: typer.Context, file: File, reading: ReadOptions) -> None:
 
     Example: wakat import survey survey.csv
     """
-    from wakat.steps.figures import import_survey
+    from wakat.importing.figures import import_survey
 
     with open_workspace(context.obj, create=True) as db:
         _report(import_survey(db, file, reading), "figure")
@@ -115,7 +115,7 @@ def aliases(context: typer.Context, file: File, reading: ReadOptions) -> None:
 
     Example: wakat import aliases brands.csv
     """
-    from wakat.steps.aliases import import_aliases
+    from wakat.importing.aliases import import_aliases
 
     with open_workspace(context.obj, create=True) as db:
         _report(import_aliases(db, file, reading), "alias", "aliases")
@@ -133,7 +133,7 @@ def decisions(
 
     Example: wakat import decisions queue.xlsx --clerk anna
     """
-    from wakat.steps.decisions import import_decisions
+    from wakat.reviewing.decision_files import import_decisions
 
     with open_workspace(context.obj, create=True) as db:
         _report(import_decisions(db, file, clerk, reading), "decision")

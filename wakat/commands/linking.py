@@ -8,7 +8,7 @@ from typing import Annotated, cast
 
 import typer
 
-from linkage.outcome import AUTOMATIC, LINKED, NONE, REVIEW, REVIEW_AT, Thresholds
+from linkage.deciding.outcome import AUTOMATIC, LINKED, NONE, REVIEW, REVIEW_AT, Thresholds
 from wakat.commands.options import LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
 from wakat.files.options import ReadOptions
 from wakat.terminal import counted, say, show_table, warn
@@ -23,7 +23,7 @@ def show_links(counts: dict[tuple[str, str], int]) -> None:
 
 
 def _load_matcher() -> None:
-    from linkage.morphology import has_dictionary
+    from linkage.text.dictionary import has_dictionary
 
     if "sklearn" not in sys.modules:
         # LightGBM would spend a second on importing scikit-learn, for wrappers that no command uses.
@@ -43,12 +43,13 @@ def link(context: typer.Context, quarter: Quarter = None, link_at: LinkAt = None
 
     Example: wakat link --quarter 2018Q1
     """
-    from wakat.steps import linking, status
+    from wakat.linking import relinking
+    from wakat.reporting import status
 
     with open_workspace(context.obj) as db:
         _load_matcher()
-        done = linking.link(db, quarter, link_at, review_at)
-        limit = linking.limits_of(db, required_editions(db)[-1]).link
+        done = relinking.link(db, quarter, link_at, review_at)
+        limit = relinking.limits_of(db, required_editions(db)[-1]).link
         say(f"Weighed {counted(done, 'new or changed employer')}; a name links from probability {limit}.")
         show_links(status.link_counts(db))
 
@@ -73,7 +74,7 @@ def match(
     Example: wakat match names.csv register.csv -o links.xlsx --explain
     """
     from wakat.files.writer import check_output, write_table
-    from wakat.steps.matching import match_files
+    from wakat.linking.two_files import match_files
 
     try:
         thresholds = Thresholds(None if link_at == AUTOMATIC else float(link_at or 0), review_at or 0)

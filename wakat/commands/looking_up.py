@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from linkage.outcome import LINKED, OUTSIDE, REVIEW
+from linkage.deciding.outcome import LINKED, OUTSIDE, REVIEW
 from wakat.commands.network import (
     Contact,
     Delay,
@@ -26,7 +26,7 @@ from wakat.terminal import counted, progress, say
 from wakat.workspace.database import Connection, open_workspace
 
 if TYPE_CHECKING:
-    from review.resolution import Link
+    from review.records import Link
 
 _REGON = "https://wyszukiwarkaregon.stat.gov.pl/wsBIR/UslugaBIRzewnPubl.svc"
 
@@ -52,9 +52,10 @@ def lookup(
     """
     from scrapers import search
     from scrapers.registries import Regon, VatList
+    from wakat.collecting.looking_up import Lookup
+    from wakat.collecting.quotas import spend
     from wakat.files.dates import WARSAW
-    from wakat.steps.looking_up import Lookup, unlinked
-    from wakat.workspace.quotas import spend
+    from wakat.reviewing.opening import to_look_up
 
     if bool(searxng) == bool(search_url):
         raise UserError("Name one way to search: --searxng URL, or --search-url with {query} in the address.")
@@ -72,7 +73,7 @@ def lookup(
             confirmer.spend = partial(spend, db, "the VAT list", today, VatList.CALLS_A_DAY)
         registry = Regon(confirmer, regon_url, key) if key else VatList(confirmer, vat_url, today)
         find = partial(search.searxng if searxng else search.result_page, searcher, engine)
-        links = unlinked(db, quarter)
+        links = to_look_up(db, quarter)
         done: list[Link] = []
         try:
             with progress("Looking up") as tell:
@@ -83,10 +84,11 @@ def lookup(
 
 def _apply(db: Connection, done: list["Link"], left: int) -> None:
     from review.resolution import current_link
-    from wakat.steps.linking import link
+    from wakat.linking.relinking import link
+    from wakat.reviewing.handover import Handover
 
     link(db)
-    after = filter(None, (current_link(db, each.id) for each in done))
+    after = filter(None, (current_link(Handover(db), each.id) for each in done))
     counts = Counter(OUTSIDE if each.evidence == OUTSIDE else each.status for each in after)
     found = f"{counts[LINKED]:,} linked, {counts[REVIEW]:,} to review, {counts[OUTSIDE]:,} outside the register"
     rest = len(done) - counts[LINKED] - counts[REVIEW] - counts[OUTSIDE]

@@ -43,7 +43,7 @@ def quarter_number(text: str) -> int:
 
 def province_option() -> Any:
     def code_of(text: str) -> str:
-        from linkage.places import province_code
+        from linkage.text.places import province_code
 
         if code := province_code(text):
             return code

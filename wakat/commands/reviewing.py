@@ -21,7 +21,7 @@ from wakat.workspace.database import Connection, open_workspace, transaction
 
 if TYPE_CHECKING:
     from review.audits import Rate
-    from review.desk import Worklist
+    from review.state import Worklist
 
 
 class Language(StrEnum):
@@ -51,23 +51,25 @@ def _require_terminal(instead: str) -> None:
 
 
 def _work(db: Connection, work: "Worklist", clerk: str | None, language: Language | None) -> None:
-    from review.desk import Desk
+    from review import leases
+    from review.state import ReviewState
     from review.ui.app import ReviewApp
     from review.ui.language import default_language
+    from wakat.reviewing.handover import Handover
 
     with transaction(db):  # A workspace that cannot be written is better told of before the screen changes.
-        db.execute("DELETE FROM leases WHERE until < strftime('%s')")
-    desk = Desk(db, (clerk or "").strip() or getpass.getuser(), work)
-    app = ReviewApp(desk, language.value if language else default_language())
-    # Small collections that leave the ledger alone: a large one would stall a key press.
+        leases.clear_lapsed(db)
+    state = ReviewState(Handover(db), (clerk or "").strip() or getpass.getuser(), work)
+    app = ReviewApp(state, language.value if language else default_language())
+    # Small collections that leave the running counts alone: a large one would stall a key press.
     gc.freeze()
     gc.set_threshold(5_000)
     try:
         app.run()
     finally:
         with suppress(sqlite3.OperationalError):  # The lease lapses by itself.
-            desk.leave()
-    say(f"Saved {counted(desk.done, 'decision')}; {counted(work.left(), 'item')} left.")
+            state.leave()
+    say(f"Saved {counted(state.done, 'decision')}; {counted(work.left(), 'item')} left.")
     if app.return_code:
         raise typer.Exit(app.return_code)
 
@@ -86,7 +88,7 @@ def review(
     Example: wakat review --clerk anna --quarter 2018Q1
     """
     from review.queue import Filter
-    from wakat.steps.reviewing import open_queue
+    from wakat.reviewing.opening import open_queue
 
     with open_workspace(context.obj) as db:
         with ThreadPoolExecutor(1) as beside:
@@ -121,14 +123,15 @@ def audit(
     Example: wakat audit --quarter 2018Q1 --clerk piotr
     """
     from review.audits import Sample, audits, error_rates
-    from wakat.steps.reviewing import open_audit
+    from wakat.reviewing.handover import Handover
+    from wakat.reviewing.opening import open_audit
 
     with open_workspace(context.obj) as db:
         chosen = [each for each in audits(db) if quarter in (None, each.plan.quarter)]
         if not (report or as_json):
             _require_terminal("To print the error rates found so far: wakat audit --report")
             chosen = [open_audit(db, quarter, seed, (both, pracuj, unlinked))]
-            if (sample := Sample(db, chosen[0])).left():
+            if (sample := Sample(Handover(db), chosen[0])).left():
                 _work(db, sample, clerk, lang)
         if not chosen:
             raise UserError("There is no such audit yet. Start one with: wakat audit --quarter QUARTER")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from stdnum.pl import nip as stdnum_nip
 from stdnum.pl import regon as stdnum_regon
 
-from linkage.text import fold
+from linkage.text.cleaning import fold
 
 # Each town with its locative and province.
 TOWNS = [

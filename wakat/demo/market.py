@@ -10,7 +10,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from estimation.quarters import last_day, parse_quarter
-from linkage.places import PROVINCES
+from linkage.text.places import PROVINCES
 from wakat.demo.firms import TOWNS, Firm, Founder
 
 PERIODS = ("2018Q1", "2018Q2", "2018Q3", "2018Q4")

@@ -4,14 +4,14 @@ import shlex
 from collections.abc import Callable
 from pathlib import Path
 
-from estimation.estimator import estimate
-from wakat.commands.tables import show_warnings
+from estimation.model.estimator import estimate
 from wakat.demo.market import write_market
 from wakat.demo.study import study_counts
 from wakat.errors import UserError
-from wakat.report.grids import span
-from wakat.steps.counting import Tally
-from wakat.steps.estimating import Settings, from_tally
+from wakat.estimating.counting import JudgedAds
+from wakat.estimating.estimates import Settings, from_workspace
+from wakat.reporting.grids import span
+from wakat.reporting.printing import show_warnings
 from wakat.terminal import figure, progress, say, show_table
 from wakat.workspace.database import open_workspace
 
@@ -30,7 +30,7 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
         say(f"\n$ wakat {shlex.join(step)}")
         run(["--db", str(workspace), *step])
     with open_workspace(workspace) as db:
-        results = from_tally(Tally.of(db), Settings())
+        results = from_workspace(JudgedAds.of(db), Settings())
     say("\nEntities with a vacancy in the simulated market\n")
     show_table(
         ["Quarter", "Truth", "Estimate", "95% interval", "Naive", "In review", "Unidentified"],

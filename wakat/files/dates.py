@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from linkage.text import fold
+from linkage.text.cleaning import fold
 from wakat.files.faults import AmbiguousError
 
 WARSAW = ZoneInfo("Europe/Warsaw")

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from linkage.text import fold, tidy
+from linkage.text.cleaning import fold, tidy
 from wakat.errors import UserError
 from wakat.files.layouts import Layout
 from wakat.files.options import ReadOptions

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from linkage.text import fold
+from linkage.text.cleaning import fold
 from wakat.errors import UserError
 from wakat.files import values
 from wakat.files.faults import AmbiguousError, UnknownValueError

@@ -3,9 +3,9 @@
 import re
 
 from estimation.quarters import parse_quarter, quarter_label
-from linkage.identifiers import compact
-from linkage.places import province_code
-from linkage.text import fold
+from linkage.text.cleaning import fold
+from linkage.text.identifiers import compact
+from linkage.text.places import province_code
 from wakat.files.dates import day_number, parse_date
 from wakat.files.faults import AmbiguousError, UnknownValueError
 from wakat.files.options import ReadOptions

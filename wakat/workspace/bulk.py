@@ -6,6 +6,12 @@ from typing import Any
 
 from wakat.workspace.database import Connection
 
+GIVEN = "(SELECT value FROM json_each(?))"  # A list of any length as one parameter.
+
+
+def given(values: Iterable[Any]) -> str:
+    return json.dumps(list(values))
+
 
 def frame(db: Connection, sql: str, *parameters: Any) -> Any:
     import pandas as pd
@@ -14,14 +20,14 @@ def frame(db: Connection, sql: str, *parameters: Any) -> Any:
     return pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
 
 
-def _as_json(db: Connection, source: str, expressions: Iterable[str]) -> list[str]:
+def _as_json(db: Connection, source: str, expressions: Iterable[str], *parameters: Any) -> list[str]:
     """For short values, fetching each column as one JSON text is several times faster than fetching rows."""
     arrays = ", ".join(f"json_group_array({expression})" for expression in expressions)
-    return list(db.execute(f"SELECT {arrays} FROM {source}").fetchone())
+    return list(db.execute(f"SELECT {arrays} FROM {source}", parameters).fetchone())
 
 
-def lists(db: Connection, source: str, *expressions: str) -> list[list[Any]]:
-    return [json.loads(text) for text in _as_json(db, source, expressions)]
+def lists(db: Connection, source: str, expressions: list[str], *parameters: Any) -> list[list[Any]]:
+    return [json.loads(text) for text in _as_json(db, source, expressions, *parameters)]
 
 
 def columns(db: Connection, source: str, /, **expressions: str) -> Any:

@@ -1,11 +1,11 @@
-"""The register's editions, and the quarters that each one serves."""
+"""Owns `editions`: the register's editions, and the quarters that each one serves."""
 
 from typing import NamedTuple
 
-from review.entities import ROW_BITS
 from wakat.errors import UserError
-from wakat.workspace.database import Connection
+from wakat.workspace.database import Connection, scalar
 
+ROW_BITS = 24  # An entity's id is its edition's, shifted by this much, plus its row.
 FOREVER = 10_000 * 4
 
 
@@ -38,3 +38,21 @@ def required_editions(db: Connection) -> list[Edition]:
     if not (found := editions(db)):
         raise UserError("The workspace has no register. Load one with: wakat import register FILE")
     return found
+
+
+def current_edition(db: Connection, start: int) -> int | None:
+    found: int | None = scalar(db, "SELECT id FROM editions WHERE start = ? AND is_current", start)
+    return found
+
+
+def edition_with(db: Connection, start: int, digest: str) -> int | None:
+    found: int | None = scalar(db, "SELECT id FROM editions WHERE start = ? AND digest = ?", start, digest)
+    return found
+
+
+def add_edition(db: Connection, start: int, digest: str, entities: int) -> int:
+    return db.execute("INSERT INTO editions VALUES (NULL, ?, ?, ?, 0)", (start, digest, entities)).lastrowid or 0
+
+
+def make_current(db: Connection, edition: int, start: int) -> None:
+    db.execute("UPDATE editions SET is_current = (id = ?) WHERE start = ?", (edition, start))

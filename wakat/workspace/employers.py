@@ -1,7 +1,21 @@
-"""Who counts as one employer. Decisions are stored under these keys, so changing them needs a migration."""
+"""Owns `mentions`: each wording in which ads name and place an employer. It lets linking ignore the number of ads.
+
+Decisions are stored under the employers' keys, so changing how a key is made needs a migration.
+"""
 
 import hashlib
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from review.records import Wording
+from wakat.workspace import bulk
+from wakat.workspace.ads import USE_OF_WORDINGS
+from wakat.workspace.database import Connection, scalar
+from wakat.workspace.editions import Edition
+from wakat.workspace.settings import note_new_facts
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def stable_id(*parts: Any) -> int:
@@ -23,3 +37,123 @@ def employer_key(company_id: str, cleaned_name: str, nip: str, regon: str) -> st
 
 def is_known_by_name(key: str) -> bool:
     return not key.startswith("#") and "|" not in key
+
+
+class NewWording(NamedTuple):
+    id: int
+    source: str
+    employer: str  # The key.
+    name: str
+    company_id: str
+    nip: str
+    regon: str
+    text_nips: str
+    province: str
+    town: str
+    is_foreign: bool
+
+
+class UsedWording(NamedTuple):
+    """A wording as linking needs it, with the ads that use it."""
+
+    id: int
+    source: str
+    employer: str
+    name: str
+    nip: str
+    regon: str
+    text_nips: str
+    province: str
+    town: str
+    ads: int
+    first_quarter: int
+    last_quarter: int
+
+
+class NamedEmployer(NamedTuple):
+    source: str
+    name: str
+    employer: str
+
+
+class SourceTotal(NamedTuple):
+    ads: int
+    first_quarter: int
+    last_quarter: int
+
+
+def stored_ids(db: Connection, ids: Iterable[int]) -> set[int]:
+    return {each for (each,) in db.execute(f"SELECT id FROM mentions WHERE id IN {bulk.GIVEN}", (bulk.given(ids),))}
+
+
+def add_wordings(db: Connection, wordings: Iterable[NewWording]) -> None:
+    marks = ", ".join("?" * len(NewWording._fields))
+    db.executemany(f"INSERT OR IGNORE INTO mentions ({', '.join(NewWording._fields)}) VALUES ({marks})", wordings)
+
+
+def recount_wordings(db: Connection) -> None:
+    """Bring each wording's ads and quarters up to date, and drop those that no ad uses."""
+    db.execute(f"CREATE TEMP TABLE counted AS {USE_OF_WORDINGS}")
+    db.execute("DELETE FROM mentions WHERE id NOT IN (SELECT wording FROM counted)")
+    db.execute(
+        """UPDATE mentions SET ads = counted.ads, first_quarter = first, last_quarter = last FROM counted
+        WHERE wording = id AND (mentions.ads, first_quarter, last_quarter) IS NOT (counted.ads, first, last)"""
+    )
+    db.execute("DROP TABLE counted")
+    note_new_facts(db)
+
+
+def wordings_in(db: Connection, edition: Edition) -> list[UsedWording]:
+    """Those of named employers with an ad in the edition's quarters."""
+    rows = db.execute(
+        f"""SELECT {", ".join(UsedWording._fields)} FROM mentions
+        WHERE employer != '' AND first_quarter < ? AND last_quarter >= ?""",
+        (edition.stop, edition.start),
+    )
+    return list(map(UsedWording._make, rows))
+
+
+def wordings_by_id(db: Connection, ids: Iterable[int]) -> list[Wording]:
+    """The commonest first."""
+    sql = f"SELECT {', '.join(Wording._fields)} FROM mentions WHERE id IN {bulk.GIVEN} ORDER BY ads DESC, name, town"
+    return [Wording(*row) for row in db.execute(sql, (bulk.given(ids),))]
+
+
+def wording_ids_in(db: Connection, province: str) -> list[int]:
+    return bulk.lists(db, "mentions WHERE province = ?", ["id"], province)[0]
+
+
+def provinces_of(db: Connection, source: str, employer: str) -> set[str]:
+    rows = db.execute("SELECT province FROM mentions WHERE employer = ? AND source = ?", (employer, source))
+    return {province for (province,) in rows}
+
+
+def named_employers(db: Connection) -> list[NamedEmployer]:
+    rows = db.execute("SELECT DISTINCT source, name, employer FROM mentions WHERE employer != ''")
+    return list(map(NamedEmployer._make, rows))
+
+
+def source_totals(db: Connection) -> dict[str, SourceTotal]:
+    rows = db.execute(
+        """SELECT source, sum(ads), coalesce(min(nullif(first_quarter, 0)), 0), max(max(first_quarter), 0)
+        FROM mentions GROUP BY source"""
+    )
+    return {source: SourceTotal(*rest) for source, *rest in rows}
+
+
+def latest_quarter(db: Connection) -> int | None:
+    """The last quarter in which a new wording appeared; None if there are no ads."""
+    quarter: int | None = scalar(db, "SELECT max(first_quarter) FROM mentions")
+    return quarter
+
+
+def wording_flags(db: Connection) -> "pd.DataFrame":
+    """`id`, `in_cbop`, `is_named` and `is_foreign` of every wording."""
+    return bulk.columns(
+        db, "mentions", id="id", in_cbop="source = 'cbop'", is_named="employer != ''", is_foreign="is_foreign"
+    )
+
+
+def wording_texts(db: Connection) -> "pd.DataFrame":
+    """`employer` (as typed), `company_id`, `province` and `town`, indexed by the wording's id."""
+    return bulk.frame(db, "SELECT id, name AS employer, company_id, province, town FROM mentions").set_index("id")

@@ -1,4 +1,4 @@
-"""Whole pages as they were fetched, kept so that a mended parser needs no new fetch."""
+"""Owns `pages` and `profiles`: whole pages as they were fetched, kept so that a mended parser needs no new fetch."""
 
 import json
 import zlib
@@ -48,3 +48,34 @@ def unparsed_pages(db: Connection, kind: str, version: int) -> Iterator[Page]:
 
 def forget_parsing(db: Connection, *kinds: str) -> None:
     db.executemany("UPDATE pages SET parsed = 0 WHERE kind = ?", ((kind,) for kind in kinds))
+
+
+class Visit(NamedTuple):
+    fault: str
+    fetched_at: str
+
+
+class PageTotal(NamedTuple):
+    kind: str
+    pages: int
+    first: str
+    last: str
+
+
+def last_visit(db: Connection, kind: str, key: str) -> Visit | None:
+    row = db.execute("SELECT fault, fetched_at FROM pages WHERE kind = ? AND key = ?", (kind, key)).fetchone()
+    return Visit(*row) if row else None
+
+
+def page_totals(db: Connection) -> list[PageTotal]:
+    rows = db.execute("SELECT kind, count(*), min(fetched_at), max(fetched_at) FROM pages GROUP BY kind")
+    return [PageTotal(*row) for row in rows]
+
+
+def store_profile(db: Connection, company_id: str, nips: list[str]) -> None:
+    db.execute("INSERT OR REPLACE INTO profiles VALUES (?, ?)", (company_id, " ".join(nips)))
+
+
+def profile_nips(db: Connection) -> dict[str, list[str]]:
+    """By company id."""
+    return {company: nips.split() for company, nips in db.execute("SELECT company_id, nips FROM profiles")}

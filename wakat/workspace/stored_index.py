@@ -1,15 +1,14 @@
-"""The register's index, kept in the workspace and rebuilt when it is stale or damaged."""
+"""Owns `index_parts`: the register's index, kept in the workspace and rebuilt when it is stale or damaged."""
 
 import zlib
 from collections import defaultdict
 
 import numpy as np
-import pandas as pd
 
-from linkage.index import INDEX_VERSION, Index
-from linkage.register import TEXT
+from linkage.blocking.index import INDEX_VERSION, Index
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import Edition
+from wakat.workspace.entities import edition_table
 
 _PART = 8 << 20
 
@@ -35,12 +34,9 @@ def load_index(db: Connection, edition: Edition) -> Index | None:
 
 
 def build_index(db: Connection, edition: Edition) -> Index:
-    columns = ["regon", "nip", "name", "province", "town"]
-    cursor = db.execute(f"SELECT {', '.join(columns)} FROM entities WHERE id BETWEEN ? AND ? ORDER BY id", edition.ids)
-    parts = iter(lambda: cursor.fetchmany(50_000), [])
-    index = Index.of(pd.concat(pd.DataFrame(rows, columns=columns, dtype=TEXT) for rows in parts))
+    index = Index.of(edition_table(db, edition, "regon", "nip", "name", "province", "town"))
     with transaction(db):
-        db.execute("DELETE FROM index_parts WHERE edition = ?", (edition.id,))
+        drop_index(db, edition.id)
         for name, array in index.to_arrays().items():
             data = np.ascontiguousarray(array).view(np.uint8).data
             for part, start in enumerate(range(0, max(1, len(data)), _PART)):
@@ -50,3 +46,7 @@ def build_index(db: Connection, edition: Edition) -> Index:
                     (edition.id, _stamp(edition), name, array.dtype.str, part, zlib.adler32(piece), piece),
                 )
     return index
+
+
+def drop_index(db: Connection, edition: int) -> None:
+    db.execute("DELETE FROM index_parts WHERE edition = ?", (edition,))

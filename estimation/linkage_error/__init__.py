@@ -1,0 +1,1 @@
+"""What open, wrong and missed links do to an estimate."""

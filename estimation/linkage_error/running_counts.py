@@ -1,0 +1,134 @@
+"""How far one link moves the estimate, kept up to date link by link."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from estimation.model.fitting import line
+from estimation.model.likelihood import Floats
+
+_CELL = {(True, True): 0, (True, False): 1, (False, True): 2}  # By (in CBOP, in Pracuj).
+
+
+def size_and_slopes(table: Floats) -> tuple[float, Floats] | None:
+    """N by the closed form, and what one entity more in each cell adds to it; None if the strata fix no line.
+
+    >>> size, slopes = size_and_slopes(np.array([[100.0, 8900, 3641], [534, 2584, 3780]]))
+    >>> round(size), slopes.shape
+    (73237, (2, 3))
+    """
+    if len(table) < 2 or np.count_nonzero(table[:, 0]) < 2:
+        return None
+    step = 1e-4
+    tables = np.concatenate([table[None], table + step * np.eye(table.size).reshape(-1, *table.shape)])
+    k = line(tables)[0]
+    if not (np.isfinite(k) & (k > 0)).all():
+        return None
+    sizes = tables[..., :2].sum((1, 2)) * (1 + k)
+    return float(sizes[0]), ((sizes[1:] - sizes[0]) / step).reshape(table.shape)
+
+
+@dataclass
+class _Quarter:
+    links: tuple[Counter[int], Counter[int]] = field(default_factory=lambda: (Counter(), Counter()))  # Pracuj, CBOP.
+    cells: dict[str, list[int]] = field(default_factory=lambda: defaultdict(lambda: [0, 0, 0]))
+    slopes: dict[str, list[float]] = field(default_factory=dict)
+
+    def cell(self, entity: int, is_cbop: bool = False, more: int = 0) -> int | None:
+        """The entity's cell, if the list had `more` links to it."""
+        pracuj, cbop = self.links
+        return _CELL.get((cbop.get(entity, 0) + more * is_cbop > 0, pracuj.get(entity, 0) + more * (not is_cbop) > 0))
+
+    def fit(self) -> tuple[float, Floats] | None:
+        return size_and_slopes(np.array(list(self.cells.values()), float).reshape(-1, 3))
+
+
+class RunningCounts:
+    """Every link that counts at a quarter's end, and the capture tables that they make."""
+
+    def __init__(self, strata: Mapping[int, str]) -> None:
+        self._strata = strata
+        self._quarters: dict[int, _Quarter] = {}
+        self._counts_in: dict[int, list[int]] = defaultdict(list)
+        self._cbop: set[int] = set()
+        self._entities: dict[int, int | None] = {}
+
+    def enter(self, quarter: int, links: list[tuple[int, bool, int | None]]) -> None:
+        """Add a quarter's links: the id of each, whether it is CBOP's, and its entity."""
+        own = self._quarters[quarter] = _Quarter()
+        for link, is_cbop, entity in links:
+            self._counts_in[link].append(quarter)
+            self._entities[link] = entity
+            if is_cbop:
+                self._cbop.add(link)
+        pracuj, cbop = own.links
+        pracuj.update(entity for _, is_cbop, entity in links if entity and not is_cbop)
+        cbop.update(entity for _, is_cbop, entity in links if entity and is_cbop)
+        for entity in pracuj.keys() | cbop.keys():
+            own.cells[self._strata[entity]][_CELL[entity in cbop, entity in pracuj]] += 1
+
+    @property
+    def quarters(self) -> list[int]:
+        return sorted(self._quarters)
+
+    def quarters_of(self, link: int) -> list[int]:
+        return self._counts_in.get(link, [])
+
+    def entity_of(self, link: int) -> int | None:
+        return self._entities.get(link)
+
+    def pracuj_links(self, quarter: int) -> list[int]:
+        return sorted(link for link, own in self._counts_in.items() if quarter in own and link not in self._cbop)
+
+    def in_cbop(self, quarter: int, entity: int) -> bool:
+        return quarter in self._quarters and self._quarters[quarter].links[True][entity] > 0
+
+    def table(self, quarter: int) -> dict[str, list[int]]:
+        return {stratum: list(cells) for stratum, cells in sorted(self._quarters[quarter].cells.items()) if any(cells)}
+
+    def move(self, link: int, entity: int | None) -> None:
+        is_cbop = link in self._cbop
+        for own in (self._quarters[quarter] for quarter in self.quarters_of(link)):
+            for each, more in ((self._entities[link], -1), (entity, 1)):
+                if each is not None:
+                    for cell, change in ((own.cell(each), -1), (own.cell(each, is_cbop, more), 1)):
+                        if cell is not None:
+                            own.cells[self._strata[each]][cell] += change
+                    own.links[is_cbop][each] += more
+        self._entities[link] = entity
+
+    def refit(self) -> None:
+        """Bring the slopes that `shifts` uses up to date."""
+        for own in self._quarters.values():
+            fitted = own.fit()
+            own.slopes = dict(zip(own.cells, fitted[1].tolist(), strict=True)) if fitted else {}
+
+    def estimate(self, quarter: int) -> tuple[float, float] | None:
+        """N, and its standard error by the delta method."""
+        own = self._quarters.get(quarter)
+        if own is None or (fitted := own.fit()) is None:
+            return None
+        size, slopes = fitted
+        return size, math.sqrt(max(0.0, float((slopes**2 * list(own.cells.values())).sum()) - size))
+
+    def shifts(self, link: int, entity: int | None) -> list[float]:
+        """For each of the link's quarters, how far N would move if this were its entity."""
+        held, is_cbop = self._entities.get(link), link in self._cbop
+        quarters = [self._quarters[quarter] for quarter in self.quarters_of(link)]
+        if entity == held:
+            return [0.0] * len(quarters)
+        return [self._shift(own, held, is_cbop, -1) + self._shift(own, entity, is_cbop, 1) for own in quarters]
+
+    def usual_shift(self, link: int) -> float:
+        """Over the link's quarters, how far an entity new to Pracuj's list moves N, on average over the strata."""
+        slopes = (self._quarters[quarter].slopes.values() for quarter in self.quarters_of(link))
+        return sum(abs(each[2]) / len(strata) for strata in slopes for each in strata)
+
+    def _shift(self, own: _Quarter, entity: int | None, is_cbop: bool, more: int) -> float:
+        if entity is None or not (slopes := own.slopes.get(self._strata[entity])):
+            return 0.0
+        before, after = own.cell(entity), own.cell(entity, is_cbop, more)
+        return (0.0 if after is None else slopes[after]) - (0.0 if before is None else slopes[before])

@@ -1,0 +1,48 @@
+"""An estimate that allows for the links that nobody has decided, and for the employers that nobody has identified."""
+
+import numpy as np
+import pandas as pd
+
+from estimation.model.estimator import interval_around, point_estimate
+from estimation.model.likelihood import Floats
+from estimation.model.results import Interval
+
+_MOST_LINKINGS = 250  # Each serves several of the bootstrap's draws.
+
+
+def draw_linkings(table: Floats, options: pd.DataFrame, draws: int, rng: np.random.Generator) -> Floats:
+    """The capture tables that deciding every open link by its probabilities can give.
+
+    `options` has a row for each `link` and `entity` that it may be: `probability`, `is_cbop` (the link's list), and the
+    entity's `stratum` (a row of the table), `in_cbop` and `in_pracuj` as things stand.
+    """
+    tables = np.repeat(table[None].astype(float), draws, axis=0)
+    if options.empty:
+        return tables
+    link, entity = (pd.factorize(options[name])[0] for name in ("link", "entity"))
+    upper = options["probability"].groupby(link).cumsum().to_numpy()
+    luck = rng.random((draws, link.max() + 1), np.float32)[:, link]
+    draw, chosen = np.nonzero((luck < upper) & (luck >= upper - options["probability"].to_numpy()))
+    own = options.iloc[np.unique(entity, return_index=True)[1]]
+    before = own[["in_pracuj", "in_cbop"]].to_numpy(bool).T
+    listed = np.repeat(before[:, None], draws, axis=1)
+    listed[options["is_cbop"].to_numpy(int)[chosen], draw, entity[chosen]] = True
+    strata = np.eye(len(table), dtype=np.float32)[own["stratum"].to_numpy(int)]
+    for sign, (pracuj, cbop) in ((-1, before), (1, listed)):
+        for cell, members in enumerate((cbop & pracuj, cbop & ~pracuj, pracuj & ~cbop)):
+            tables[..., cell] += sign * (members @ strata)
+    return tables
+
+
+def with_undecided(
+    table: Floats, options: pd.DataFrame, dependence: str, draws: int, rng: np.random.Generator
+) -> Interval | None:
+    linkings = draw_linkings(table, options, min(draws, _MOST_LINKINGS), rng)
+    return interval_around(linkings.mean(0), linkings, dependence, draws, rng)
+
+
+def if_identified(table: Floats, unidentified: int, dependence: str) -> float | None:
+    """Those known to CBOP are the easy ones to identify, so the rest are taken to be in Pracuj alone."""
+    grown = table.astype(float)
+    grown[:, 2] *= 1 + unidentified / max(1, table[:, 2].sum())
+    return point_estimate("", grown, dependence).estimate

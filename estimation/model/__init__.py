@@ -1,0 +1,1 @@
+"""From a capture table to an estimate with its intervals."""

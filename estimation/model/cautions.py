@@ -1,0 +1,98 @@
+"""What a reader must be told about a fit, in plain words."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from estimation.model.fitting import line
+from estimation.model.likelihood import Floats
+from estimation.model.results import Estimate
+from estimation.settings import SIGNIFICANCE, UNKNOWN
+
+HANDFUL = 10
+RUNS_AWAY = "The likelihood keeps rising as the population grows, so this model gives no estimate."
+_NOT_IDENTIFIED = "The model is not identified: the strata have about the same overlap rate, so they fix no line"
+_NO_MODEL = "No model fits: the stratum with the higher overlap rate has fewer entities in Pracuj alone"
+
+
+def chi_square_tail(value: float, df: int) -> float:
+    # With one degree of freedom the tail has a closed form, which spares the usual run a slow import.
+    if df == 1:
+        return math.erfc(math.sqrt(value / 2))
+    from scipy.special import chdtrc
+
+    return float(chdtrc(df, value))
+
+
+def rates_are_alike(table: Floats) -> bool:
+    """Whether chance alone could explain the differences between the strata's overlap rates."""
+    listed = table[table[:, :2].any(1), :2]
+    expected = np.outer(listed.sum(1), listed.sum(0)) / max(1, listed.sum())
+    if len(listed) < 2 or not expected.all():
+        return True
+    statistic = float(((listed - expected) ** 2 / expected).sum())
+    return chi_square_tail(statistic, len(listed) - 1) > SIGNIFICANCE
+
+
+def lacks_line(result: Estimate, table: Floats) -> str:
+    """Why the strata do not lie on a rising line, or ""."""
+    if result.dependence == "none":
+        return ""
+    if rates_are_alike(table):
+        return _NOT_IDENTIFIED
+    return _NO_MODEL if line(table[None])[0][0] <= 0 else ""
+
+
+def obstacle(result: Estimate, table: Floats, asked: str) -> str:
+    """Why there can be no estimate at all, or ""."""
+    both, cbop, pracuj = table.sum(0)
+    if not both + cbop or not both + pracuj:
+        return f"No entity is in {'Pracuj' if both + cbop else 'CBOP'}, and an estimate needs both lists."
+    if not both:
+        return "The overlap is zero: no entity is in both lists, so there is no estimate."
+    if asked == "none":
+        empty = [stratum.stratum for stratum in result.strata if not stratum.both]
+        return f"The overlap is zero in {', '.join(empty)}, so there is no estimate; see Chapman's." if empty else ""
+    if len(table) < 2:
+        return "The model is not identified with one stratum. Split the entities, or assume independence."
+    # The paper's bounds always give some figure; no other model has one to offer.
+    if (reason := lacks_line(result, table)) and (asked != "negative" or len(table) > 2):
+        return f"{reason}. There is no estimate."
+    return ""
+
+
+def runs_away(result: Estimate) -> bool:
+    return result.p1 is not None and result.p1 < 1e-4
+
+
+def warnings(result: Estimate, table: Floats) -> Iterator[str]:
+    if reason := lacks_line(result, table):
+        yield (
+            f"{reason}. The figure comes only from the paper's bounds, "
+            "has no standard error, and must not be published."
+        )
+    if result.on_bound:
+        other = "positive" if result.dependence == "negative" else "negative"
+        points_away = not reason and (line(table[None])[1][0] < 0) == (other == "positive")
+        advice = f" The data point to {other} dependence." if points_away else ""
+        yield f"The fit lies on a bound, so the model does not describe these counts and the figure is unsafe.{advice}"
+    elif result.bootstrap and result.bootstrap.on_bound > SIGNIFICANCE:
+        yield f"{result.bootstrap.on_bound:.0%} of bootstrap draws lie on a bound, so the interval is rough."
+    if result.is_rejected:
+        yield (
+            f"The data reject the model (deviance {result.deviance:.1f} on {result.df} df): the strata do not share "
+            "one CBOP rate and one dependence, and the interval leaves that error out."
+        )
+    if few := [f"{each.stratum} ({each.both or 'zero'})" for each in result.strata if each.both < HANDFUL]:
+        yield f"The overlap is a handful or less in {', '.join(few)}: one link more or fewer moves the estimate a lot."
+    if any(stratum.stratum == UNKNOWN for stratum in result.strata):
+        yield "The register does not give some entities' stratum; they form a stratum of their own."
+
+
+def on_size_test(test: Estimate) -> str:
+    """What the fit to three size classes says of the headline, which has two."""
+    return test.is_rejected * (
+        "With small and medium entities apart, the data reject the model: the size classes do not share one CBOP rate "
+        "and one dependence. The interval leaves that error out."
+    )

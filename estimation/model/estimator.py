@@ -1,0 +1,193 @@
+"""From a capture table to an estimate, with what must be said beside it."""
+
+import math
+import zlib
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from estimation.capture import CELLS, in_order
+from estimation.model import cautions
+from estimation.model.fitting import Fits, chapman_sizes, deviance, fit, line, naive_sizes
+from estimation.model.intervals import log_normal, resample, wald
+from estimation.model.likelihood import Floats, size_covariance
+from estimation.model.results import Bootstrap, Estimate, Estimates, Interval, StratumEstimate, Variant
+
+DEPENDENCES = ("negative", "positive", "auto", "none")
+DRAWS = 2_000
+MOST_DRAWS = 1_000_000
+_BATCH = 20_000
+
+
+def estimate(counts: pd.DataFrame, *, dependence: str = "negative", draws: int = DRAWS, seed: int = 0) -> Estimates:
+    """Estimate each period's number of entities with a vacancy.
+
+    `counts` has `stratum`, `both`, `cbop_only`, `pracuj_only` and, for several periods, `period`. `dependence` is
+    "negative" (the study's model), "positive", "auto" (whichever the data point to) or "none" (Lincoln-Petersen in
+    each stratum). `draws` is the size of the bootstrap; 0 leaves it out.
+    """
+    if dependence not in DEPENDENCES:
+        raise ValueError(f"dependence must be one of: {', '.join(DEPENDENCES)}")
+    if not 0 <= draws <= MOST_DRAWS:
+        raise ValueError(f"draws must lie between 0 and {MOST_DRAWS:,}")
+    return Estimates(
+        tuple(
+            estimate_period(period, rows["stratum"].tolist(), rows[CELLS].to_numpy(float), dependence, draws, seed)
+            for period, rows in checked(counts).groupby("period", sort=False)
+        )
+    )
+
+
+def checked(counts: pd.DataFrame) -> pd.DataFrame:
+    if missing := [name for name in ("stratum", *CELLS) if name not in counts]:
+        raise ValueError(f"the counts lack the column {', '.join(missing)}")
+    counts = counts.assign(period=counts.get("period", "all")).astype({"period": str, "stratum": str})
+    cells = counts[CELLS].apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    if not (np.isfinite(cells) & (cells >= 0)).all() or (cells % 1).any():
+        raise ValueError("counts must be whole numbers, 0 or more")
+    if len(twice := counts[counts.duplicated(["period", "stratum"])]):
+        raise ValueError(f"stratum {twice['stratum'].iloc[0]} stands twice in {twice['period'].iloc[0]}")
+    return in_order(counts)
+
+
+def generator(seed: int, period: str) -> np.random.Generator:
+    """Each period has its own stream, so that its result does not depend on which others are asked for."""
+    return np.random.default_rng([seed, zlib.crc32(period.encode())])
+
+
+def fit_model(tables: Floats, dependence: str, start: Floats | None = None) -> Fits:
+    if dependence != "none":
+        return fit(tables, dependence == "positive", start)
+    # A draw with no overlap has no Lincoln-Petersen estimate, so Chapman's stands in for it.
+    sizes = np.where(tables[..., 0] > 0, naive_sizes(tables), chapman_sizes(tables))
+    return Fits(sizes, np.zeros((len(tables), 2 + tables.shape[1])), (tables[..., 0] == 0).any(1))
+
+
+def estimate_period(period: str, names: list[str], table: Floats, dependence: str, draws: int, seed: int) -> Estimate:
+    result, table, fitted = _fitted(period, names, table, dependence)
+    if fitted is None:
+        return result
+    if not cautions.lacks_line(result, table):
+        # On a bound the information matrix does not give the variance, so only the bootstrap can.
+        count = draws or (DRAWS if result.on_bound else 0)
+        result = _with_errors(result, table, fitted, count, generator(seed, period))
+    return replace(result, warnings=tuple(cautions.warnings(result, table)))
+
+
+def point_estimate(label: str, table: Floats, dependence: str) -> Variant:
+    """The figure alone, and none where the strata do not identify the model."""
+    if dependence != "none" and cautions.rates_are_alike(table):
+        return Variant(label, None)
+    result = _fitted("", [""] * len(table), table, dependence)[0]
+    return Variant(label, result.estimate, result.on_bound)
+
+
+def interval_around(
+    centre: Floats, tables: Floats, dependence: str, draws: int, rng: np.random.Generator
+) -> Interval | None:
+    """The estimate for `centre`. Its error is the bootstrap's over `tables`, each of which may be the true one."""
+    result, _, fitted = _fitted("", [""] * len(centre), centre, dependence)
+    if fitted is None or result.estimate is None or not centre.any(1).all():
+        return None
+    sizes = fit_model(tables, dependence, fitted.theta[0]).sizes
+    totals = []
+    for at in np.array_split(np.arange(draws) % len(tables), -(-draws // _BATCH)):
+        totals.append(
+            fit_model(resample(tables[at], sizes[at], len(at), rng), dependence, fitted.theta[0]).sizes.sum(1)
+        )
+    se = float(np.concatenate(totals).std())
+    low, high = log_normal(result.estimate, se, centre.sum())
+    return Interval(result.estimate, se, float(low), float(high))
+
+
+def _fitted(period: str, names: list[str], table: Floats, dependence: str) -> tuple[Estimate, Floats, Fits | None]:
+    """The result without its errors, the table without its empty strata, and the fit if there is one."""
+    names, table = [name for name, row in zip(names, table, strict=True) if row.any()], table[table.any(1)]
+    pooled = table.sum(0)
+    result = Estimate(
+        period,
+        _direction(table) if dependence == "auto" else dependence,
+        tuple(
+            StratumEstimate(name, int(row[0]), int(row[1]), int(row[2]), _finite(naive_sizes(row)))
+            for name, row in zip(names, table, strict=True)
+        ),
+        seen=int(pooled.sum()),
+        naive=_finite(naive_sizes(pooled)),
+        chapman=float(chapman_sizes(table).sum()) if pooled[:2].any() and pooled[::2].any() else None,
+    )
+    if obstacle := cautions.obstacle(result, table, asked=dependence):
+        return replace(result, warnings=(obstacle,)), table, None
+    fitted = fit_model(table[None], result.dependence)
+    result = _with_fit(result, table, fitted)
+    if cautions.runs_away(result):
+        return replace(_without_figures(result), warnings=(cautions.RUNS_AWAY,)), table, None
+    return result, table, fitted
+
+
+def _direction(table: Floats) -> str:
+    if len(table) < 2:
+        return "negative"
+    if len(table) == 2:
+        return "positive" if line(table[None])[1][0] < 0 else "negative"
+    misfit = {side: deviance(table, fit(table[None], side).theta[0], side) for side in (False, True)}
+    return "positive" if misfit[True] < misfit[False] else "negative"
+
+
+def _finite(value: Floats) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def _without_figures(result: Estimate) -> Estimate:
+    strata = tuple(replace(stratum, estimate=None, p2=None) for stratum in result.strata)
+    return replace(result, estimate=None, alpha=None, p1=None, strata=strata)
+
+
+def _with_fit(result: Estimate, table: Floats, fitted: Fits) -> Estimate:
+    sizes, theta = fitted.sizes[0], fitted.theta[0]
+    p2 = theta[2:] if result.dependence != "none" else table[:, 0] / table[:, :2].sum(1)
+    strata = tuple(
+        replace(stratum, estimate=float(size), p2=float(rate))
+        for stratum, size, rate in zip(result.strata, sizes, p2, strict=True)
+    )
+    result = replace(result, estimate=float(sizes.sum()), strata=strata, on_bound=bool(fitted.on_bound[0]))
+    if result.dependence == "none":
+        return replace(result, alpha=0.0, deviance=0.0)
+    misfit, df = round(deviance(table, theta, result.dependence == "positive"), 8), len(table) - 2
+    p_value = cautions.chi_square_tail(misfit, df) if df else None
+    return replace(result, p1=float(theta[0]), alpha=round(float(theta[1]), 8), deviance=misfit, df=df, p_value=p_value)
+
+
+def _with_errors(result: Estimate, table: Floats, fitted: Fits, draws: int, rng: np.random.Generator) -> Estimate:
+    total = float(fitted.sizes.sum())
+    covariance = None if result.on_bound else covariances(table[None], fitted, result.dependence)[0]
+    if draws > 1:
+        batches = [
+            fit_model(
+                resample(table, fitted.sizes[0], min(_BATCH, draws - done), rng), result.dependence, fitted.theta[0]
+            )
+            for done in range(0, draws, _BATCH)
+        ]
+        sizes = np.concatenate([batch.sizes for batch in batches])
+        spread, on_bound = float(sizes.sum(1).std()), float(np.concatenate([each.on_bound for each in batches]).mean())
+        low, high = log_normal(total, spread, result.seen)
+        summary = Bootstrap(
+            draws, float(sizes.sum(1).mean()), spread, on_bound, wald(total, spread), (float(low), float(high))
+        )
+        result = replace(result, bootstrap=summary)
+        if covariance is None:
+            covariance = np.atleast_2d(np.cov(sizes.T, bias=True))
+    if covariance is None:
+        return result
+    se = math.sqrt(max(0, covariance.sum()))
+    low, high = map(float, log_normal(total, se, result.seen))
+    errors = np.sqrt(covariance.diagonal().clip(0)).tolist()
+    strata = tuple(replace(stratum, se=error) for stratum, error in zip(result.strata, errors, strict=True))
+    return replace(result, se=se, low=low, high=high, wald=wald(total, se), strata=strata)
+
+
+def covariances(tables: Floats, fitted: Fits, dependence: str) -> Floats:
+    if dependence != "none":
+        return size_covariance(fitted.theta, tables, dependence == "positive")
+    variances = fitted.sizes * tables[..., 1] * tables[..., 2] / np.maximum(tables[..., 0], 1) ** 2
+    return np.asarray(variances[..., None] * np.eye(tables.shape[1]))

@@ -1,0 +1,98 @@
+"""The scope rules that an ad alone can answer, whatever the quarter and the links."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from estimation.scope import contracts
+from linkage.arrays import Array, in_threads, strings
+from linkage.text.cleaning import fold
+from linkage.text.places import is_abroad
+
+# Each flaw and its step of the funnel, in the order in which they are tried. Stored ads hold these words.
+FLAWS = {
+    "no identifier": "employer",
+    "employer hidden or unreadable": "employer",
+    "no title": "fields",
+    "dates missing or impossible": "fields",
+    "no place": "fields",
+    "no number of vacancies": "fields",
+    "work abroad": "not a job",
+    contracts.INTERNSHIP: "not a job",
+    contracts.NO_EMPLOYMENT: "not a job",
+}
+_HIDDEN = re.compile(
+    r"^(?:nasz )?klient(?: portalu| serwisu|$| pracuj)|kontakt przez (?:pup|ohp|urzad)|^(?:our |confidential )client$"
+    r"|rekrutacja (?:ukryta|anonimowa|poufna)|(?:ukryta|anonimowa|poufna) rekrutacja|^(?:pracodawca )?anonim\w*$"
+    r"|^confidential$|^brak(?: danych| nazwy)?$|^(?:pracodawca|nazwa|dane)(?: \w+)? (?:ukryt|zastrzezon)\w+$"
+)
+_WORTH_TWO_THREADS = 1_000  # Texts. Each thread compiles the patterns anew.
+_CYRILLIC = re.compile("[\u0400-\u04ff]")
+
+
+def _is_unreadable(text: str) -> bool:
+    letters = sum(map(str.isalnum, text))
+    return not letters or 2 * len(_CYRILLIC.findall(text)) > letters or text.count("?") + text.count("�") > letters
+
+
+@lru_cache(maxsize=200_000)
+def is_hidden(employer: str) -> bool:
+    """Whether a name says nothing about who the employer is.
+
+    >>> is_hidden("Klient portalu Pracuj.pl"), is_hidden("Klient Serwis sp. z o.o.")
+    (True, False)
+    """
+    return _is_unreadable(employer) or bool(_HIDDEN.search(fold(employer)))
+
+
+def find_flaws(ads: pd.DataFrame, source: str) -> Array:
+    """Each ad's first flaw, or "". Its dates are day numbers, and its identifiers already validated."""
+    identified = (ads["nip"] != "") | (ads["regon"] != "")
+    kind = _kind_of_work(ads)
+    tests = (
+        ~identified & (source == "cbop"),
+        ~identified & _each(ads["employer"], is_hidden),
+        _each(ads["title"], _is_unreadable),
+        ~(ads["published"] <= ads["expires"]),
+        (ads["province"] == "") & (ads["town"] == "") & (ads["country"] == ""),
+        ~(ads["vacancies"] > 0) & (source == "cbop"),
+        _each(ads["country"], is_abroad),
+        kind == contracts.INTERNSHIP,
+        kind == contracts.NO_EMPLOYMENT,
+    )
+    return np.select([np.asarray(test, bool) for test in tests], list(FLAWS), "").astype(object)
+
+
+def _each(column: pd.Series, test: Callable[[str], bool]) -> Array:
+    return np.array(column.map({value: test(value) for value in column.unique()}), bool)
+
+
+def _kind_of_work(ads: pd.DataFrame) -> Array:
+    columns = (ads[name].tolist() for name in ("title", "level", "contract"))
+    kinds = np.array(list(map(contracts.by_fields, *columns)), object)
+    unsaid = np.flatnonzero(pd.isna(kinds))
+    if not len(unsaid):
+        return kinds
+    texts = strings(ads["description"].to_numpy()[unsaid])
+    parts = [texts] if len(texts) < _WORTH_TWO_THREADS else [texts[: len(texts) // 2], texts[len(texts) // 2 :]]
+    kinds[unsaid] = np.concatenate(list(in_threads(_kind_described, parts)))
+    return kinds
+
+
+def _kind_described(texts: pa.Array) -> Array:
+    kinds, suspect = np.full(len(texts), "", object), _has(texts, contracts.WORTH_READING)
+    plain = pc.replace_substring_regex(pc.utf8_lower(texts.filter(suspect)), r"[\s\xa0]{2,}|[\t\xa0]", " ")
+    plain = pc.replace_substring_regex(plain, contracts.OUT_OF_CONTEXT, " ")
+    offers = (contracts.OFFERS_EMPLOYMENT, contracts.OFFERS_INTERNSHIP, contracts.OFFERS_CIVIL_CONTRACT)
+    verdicts = ["", contracts.INTERNSHIP, contracts.NO_EMPLOYMENT]
+    kinds[suspect] = np.select([_has(plain, pattern) for pattern in offers], verdicts, "")
+    return kinds
+
+
+def _has(texts: pa.Array, pattern: str) -> Array:
+    return np.array(pc.match_substring_regex(texts, pattern, ignore_case=True), bool)

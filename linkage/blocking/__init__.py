@@ -1,0 +1,1 @@
+"""The register's index, and each name's candidates."""

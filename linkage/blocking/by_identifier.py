@@ -1,0 +1,53 @@
+"""Finding the register's rows by identifier."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from linkage.arrays import Array
+from linkage.blocking.register import is_sound, text_column
+from linkage.text.identifiers import Identifiers
+
+_ROW_BITS = 24
+
+
+@dataclass(frozen=True)
+class IdentifierIndex:
+    nips: Array  # Sorted, each number packed above its row.
+    regons: Array
+    has_nip: Array  # By row: whether it has one that passes the checksum.
+    has_regon: Array
+
+    @classmethod
+    def of(cls, entities: pd.DataFrame) -> "IdentifierIndex":
+        nips, regons = text_column(entities, "nip"), text_column(entities, "regon")
+        return cls(_packed(nips), _packed(regons), is_sound(nips, "nip"), is_sound(regons, "regon"))
+
+    def rows(self, identifiers: Identifiers) -> list[int]:
+        """The entities that these identifiers can mean. The REGON settles a NIP that several share."""
+        by_nip, by_regon = _rows(self.nips, identifiers.nip), _rows(self.regons, identifiers.regon)
+        return [row for row in by_regon if row in by_nip] or by_regon + by_nip
+
+    def contradicts(self, row: int, identifiers: Identifiers) -> bool:
+        """Whether an entity has identifiers of the same kind, given that they are not these."""
+        return bool((identifiers.nip and self.has_nip[row]) or (identifiers.regon and self.has_regon[row]))
+
+    def covers(self, identifiers: Identifiers) -> bool:
+        """Whether the register lists this kind of identifier at all."""
+        return bool((identifiers.nip and len(self.nips)) or (identifiers.regon and len(self.regons)))
+
+
+def _packed(numbers: pa.Array) -> Array:
+    rows = np.flatnonzero(pc.match_substring_regex(numbers, r"^\d{1,11}$"))
+    return np.sort(numbers.take(rows).cast(pa.int64()).to_numpy() << _ROW_BITS | rows)
+
+
+def _rows(packed: Array, number: str) -> list[int]:
+    if not number:
+        return []
+    low = int(number) << _ROW_BITS
+    start, stop = packed.searchsorted((low, low + (1 << _ROW_BITS)))
+    return [entry - low for entry in packed[start:stop].tolist()]

@@ -1,0 +1,131 @@
+"""Candidates for each name. A key that too many entities share is skipped, so the work per name is bounded."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from rapidfuzz.distance import Indel
+from rapidfuzz.process import cpdist
+
+from linkage.arrays import Array, offsets_of, ranks, reduce_rows, spans
+from linkage.blocking import keys, postings
+from linkage.blocking.index import Index
+from linkage.blocking.placed_names import PlacedNames
+from linkage.names.parsing import Role
+
+CANDIDATES = 15
+_SHORTLIST = 60
+_MOST_POSTINGS = 1_500
+_MOST_WORDS_WITH_TRIGRAM = 3_000
+_SIMILAR_WORDS = 8
+_LEAST_SIMILARITY = 0.72
+_PROVINCE_BONUS = 0.25
+
+
+class Pairs(NamedTuple):
+    query: Array  # Ascending.
+    row: Array
+    score: Array
+
+
+def find_candidates(queries: PlacedNames, index: Index, top: int = CANDIDATES) -> Pairs:
+    """Return each query's most promising rows of the index, the best first."""
+    hashes, askers, weights = (np.concatenate(column) for column in zip(*_routes(queries, index), strict=True))
+    starts, counts = postings.find(index.postings, hashes)
+    weights = weights * index.rarity(counts)
+    is_whole = np.arange(len(hashes)) < np.count_nonzero(queries.names.lengths)
+    local = np.flatnonzero((queries.provinces[askers] > 0) & (counts > 1))
+    province = queries.provinces[askers[local]]
+    near, near_counts = postings.find(index.postings, hashes[local], index.bounds[province], index.bounds[province + 1])
+    # A key that is too common for the country is often rare enough for one province.
+    near_weights = weights[local] * np.where(counts[local] > _MOST_POSTINGS, 1, _PROVINCE_BONUS)
+    askers, is_whole = np.r_[askers, askers[local]], np.r_[is_whole, is_whole[local]]
+    starts, counts, weights = np.r_[starts, near], np.r_[counts, near_counts], np.r_[weights, near_weights]
+    counts[is_whole] = counts[is_whole].clip(max=_MOST_POSTINGS)
+    use = (counts > 0) & (counts <= _MOST_POSTINGS)
+    found = postings.best_rows(
+        index.postings, askers[use], starts[use], counts[use], weights[use], index.scale, _SHORTLIST
+    )
+    return _rerank(Pairs(*found), queries, index, top)
+
+
+def _routes(queries: PlacedNames, index: Index) -> Iterator[tuple[Array, Array, Array]]:
+    names = queries.names
+    located = np.flatnonzero(names.roles & (Role.LOCATION | Role.AFTER_FORM | Role.BRANCH))
+    # A trade prefix is long and has many rare spellings; its keys would crowd out the one word that matters.
+    named = names.only(~names.vocabulary.is_trade[names.words] | names.in_core)
+    routes = [
+        (keys.whole(names), 2.0),
+        (keys.heads(names), 1.0),
+        *((found, 2.5) for found in keys.as_one_word(names)),
+        (keys.words(named), 0.8),
+        (keys.stems(named), 0.6),
+        (keys.glued(named, 1), 0.6),
+        (keys.glued(named, -1), 0.4),
+        (keys.glued(named, 2), 0.3),
+        (keys.glued(named, 1, 2), 1.0),
+        (keys.starts(named), 0.3),
+        (keys.glued(names, 1), 0.15),
+        (keys.in_town(queries, queries.town_stems, np.arange(len(queries))), 0.8),
+        (keys.in_town(queries, names.vocabulary.stems[names.words[located]], names.owner[located]), 0.8),
+        *((found, 1.0) for found in keys.initialisms(names)),
+    ]
+    for (hashes, askers), weight in routes:
+        yield hashes, askers, np.full(len(hashes), weight)
+    yield _similar_words(queries, index)
+
+
+def _similar_words(queries: PlacedNames, index: Index) -> tuple[Array, Array, Array]:
+    """The register's words that share most trigrams with a query's uncommon word: the route for typing errors."""
+    names, vocabulary = queries.names, queries.names.vocabulary
+    rare = np.flatnonzero((vocabulary.lengths >= 4) & (index.counts(vocabulary.hashes) <= 3 + len(index) // 20_000))
+    grams, askers = keys.trigrams(vocabulary.folded.take(rare))
+    starts, counts = postings.find(index.trigrams, grams)
+    use = (counts > 0) & (counts <= _MOST_WORDS_WITH_TRIGRAM)
+    theirs = index.records.names.vocabulary
+    asker, word, _ = postings.best_rows(
+        index.trigrams, askers[use], starts[use], counts[use], np.ones(use.sum()), index.word_scale, _SIMILAR_WORDS
+    )
+    similarity = cpdist(
+        vocabulary.folded.take(rare[asker]).to_pylist(),
+        theirs.folded.take(index.word_spellings[word]).to_pylist(),
+        scorer=Indel.normalized_similarity,
+    )
+    close = (similarity >= _LEAST_SIMILARITY) & (similarity < 1)
+    per_word = np.bincount(rare[asker[close]], minlength=len(vocabulary.hashes))
+    at = spans(offsets_of(per_word)[names.words], per_word[names.words])
+    return index.word_hashes[word[close]][at], np.repeat(names.owner, per_word[names.words]), similarity[close][at]
+
+
+def _rerank(pairs: Pairs, queries: PlacedNames, index: Index, top: int) -> Pairs:
+    """Look at the whole of each name, common words too, which the keys could not."""
+    ours, theirs = queries.names, index.records.names.take(pairs.row)
+    our_text = np.asarray(ours.text(ours.in_core, "").to_numpy(zero_copy_only=False))[pairs.query]
+    letters = cpdist(our_text, theirs.text(theirs.in_core, "").to_pylist(), scorer=Indel.normalized_similarity)
+    asked = ours.lengths[pairs.query][theirs.owner]
+    our_words = ours.words[spans(ours.offsets[pairs.query][theirs.owner], asked)]
+    same = ours.vocabulary.stems[our_words] == np.repeat(theirs.vocabulary.stems[theirs.words], asked)
+    their_weights = index.weights(theirs.vocabulary)[theirs.words]
+    shared = reduce_rows(np.add, their_weights * reduce_rows(np.logical_or, same, offsets_of(asked)), theirs.offsets)
+    our_total = reduce_rows(np.add, index.weights(ours.vocabulary)[ours.words], ours.offsets)[pairs.query]
+    spelt_out = (keys.all_initials(ours)[pairs.query] == keys.first_word(theirs)) | (
+        keys.first_word(ours)[pairs.query] == keys.all_initials(theirs)
+    )
+    best = reduce_rows(np.maximum, pairs.score, np.searchsorted(pairs.query, np.arange(len(queries) + 1)))
+    score = (
+        0.8 * pairs.score / best[pairs.query]
+        + 0.7 * letters
+        + 1.0 * (spelt_out | ((letters == 1) & (shared == 0)))
+        + 0.5 * (shared / our_total).clip(max=1)
+        + 0.5 * shared / reduce_rows(np.add, their_weights, theirs.offsets)
+        + 0.3 * _agree(queries.provinces[pairs.query], index.records.provinces[pairs.row])
+        + 0.25 * _agree(queries.towns[pairs.query], index.records.towns[pairs.row])
+        + 0.2 * _agree(ours.forms[pairs.query], theirs.forms)
+    )
+    order = np.lexsort((pairs.row, -score, pairs.query))
+    order = order[ranks(pairs.query[order]) < top]
+    return Pairs(pairs.query[order], pairs.row[order], score[order])
+
+
+def _agree(ours: Array, theirs: Array) -> Array:
+    return np.asarray((ours == theirs) & (ours > 0))

@@ -1,0 +1,166 @@
+"""A register made ready for matching: its parsed names, their keys, and how common each word is."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from linkage.arrays import Array, hash_strings, in_threads, occurrences, reduce_rows, string_bytes
+from linkage.blocking import keys, postings
+from linkage.blocking.by_identifier import IdentifierIndex
+from linkage.blocking.placed_names import PlacedNames
+from linkage.names.parsing import Names
+from linkage.names.vocabulary import Vocabulary
+from linkage.text.places import town_key
+
+INDEX_VERSION = 1  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
+_CHUNK = 50_000
+_SMALL_REGISTER = 5_000  # Added to the size, so that a word is not common for standing in 2 names of 10.
+_TRADE_WEIGHT, _FILLER_WEIGHT = 0.05, 0.2
+
+
+@dataclass(frozen=True)
+class Index:
+    records: PlacedNames  # Sorted by province, so that a province is a stretch of every key's rows.
+    by_identifier: IdentifierIndex
+    postings: Array
+    word_hashes: Array  # Sorted.
+    word_counts: Array
+    word_spellings: Array  # For each of `word_hashes`, a position in the vocabulary.
+    trigrams: Array  # Postings of positions in `word_hashes`.
+    scale: Array  # Shrinks the blocking score of a long name.
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> "Index":
+        if len(table) > postings.MOST_ROWS:
+            raise ValueError(f"a register can have at most {postings.MOST_ROWS:,} rows")
+        records = PlacedNames.of(table)
+        names, vocabulary = records.names, records.names.vocabulary
+        entries = postings.build(in_threads(lambda start: _entries(records, start), range(0, len(records), _CHUNK)))
+        hashes, spellings, word = np.unique(vocabulary.hashes, return_index=True, return_inverse=True)
+        counts = np.bincount(word[names.words], minlength=len(hashes))
+        trigrams = postings.distinct(postings.pack(*keys.trigrams(vocabulary.folded.take(spellings))))
+        index = cls(records, IdentifierIndex.of(table), entries, hashes, counts, spellings, trigrams, np.zeros(0))
+        totals = reduce_rows(np.add, index.weights(vocabulary)[names.words], names.offsets)
+        return dataclasses.replace(index, scale=(1 + totals) ** np.float32(-0.35))
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    def counts(self, hashes: Array) -> Array:
+        """How often each word stands in the register."""
+        if not len(self.word_hashes):
+            return np.zeros(len(hashes), np.int64)
+        order = np.argsort(hashes)  # Searching in order keeps the cache warm.
+        at = np.empty(len(hashes), np.int64)
+        at[order] = np.searchsorted(self.word_hashes, hashes[order]).clip(max=len(self.word_hashes) - 1)
+        return np.where(self.word_hashes[at] == hashes, self.word_counts[at], 0)
+
+    def rarity(self, counts: Array) -> Array:
+        """From 0 for what every name has to 1 for what one has, whatever the register's size."""
+        size = len(self) + _SMALL_REGISTER
+        return np.asarray(np.log(size / np.maximum(counts, 1)) / np.log(size), np.float32).clip(0.02)
+
+    def weights(self, vocabulary: Vocabulary, counts: Array | None = None) -> Array:
+        weights = self.rarity(self.counts(vocabulary.hashes) if counts is None else counts)
+        weights[vocabulary.is_filler] = _FILLER_WEIGHT
+        weights[vocabulary.is_trade] = _TRADE_WEIGHT
+        return weights
+
+    def holders(self, hashes: Array, provinces: Array | None = None) -> Array:
+        """How many entities are filed under each key, in the whole register or in the given provinces."""
+        if provinces is None:
+            return postings.find(self.postings, hashes)[1]
+        return postings.find(self.postings, hashes, self.bounds[provinces], self.bounds[provinces + 1])[1]
+
+    def town_shares(self, towns: Array) -> Array:
+        """The share of a province's entities that each town has, roughly."""
+        return np.asarray((occurrences(self._towns, towns) + 2) / (np.count_nonzero(self._towns) / 16 + 200))
+
+    def fill_provinces(self, provinces: list[str], towns: list[str]) -> list[str]:
+        """Where a province is missing, take the one that holds nine in ten of the town's entities."""
+        wanted = sorted({town for province, town in zip(provinces, towns, strict=True) if town and not province})
+        if not wanted:
+            return provinces
+        hashes = hash_strings(pa.array([town_key(town) for town in wanted]))
+        stretches = (self.records.towns[self.bounds[code] : self.bounds[code + 1]] for code in range(2, 33, 2))
+        counts = np.array([occurrences(np.sort(stretch), hashes) for stretch in stretches])
+        sure = (counts.max(axis=0) >= 0.9 * counts.sum(axis=0)) & counts.any(axis=0) & (hashes != 0)
+        found = {wanted[at]: f"{2 * counts[:, at].argmax() + 2:02}" for at in np.flatnonzero(sure)}
+        return [province or found.get(town, "") for province, town in zip(provinces, towns, strict=True)]
+
+    @cached_property
+    def bounds(self) -> Array:
+        """The first row of each province code."""
+        return np.searchsorted(self.records.provinces, np.arange(35, dtype=np.int8))
+
+    @cached_property
+    def word_scale(self) -> Array:
+        """Shrinks the trigram score of a long word."""
+        return np.asarray(
+            (self.records.names.vocabulary.lengths[self.word_spellings] + np.float32(2)) ** np.float32(-0.5)
+        )
+
+    @cached_property
+    def _towns(self) -> Array:
+        return np.sort(self.records.towns)
+
+    def to_arrays(self) -> dict[str, Array]:
+        """Plain arrays, for the caller to store."""
+        return _flatten(self, "")
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> "Index":
+        index: Index = _assemble(cls, arrays, "")
+        return index
+
+
+def _entries(records: PlacedNames, start: int) -> Array:
+    part = records.take(np.arange(start, min(start + _CHUNK, len(records))))
+    names = part.names
+    routes = [
+        keys.words(names),
+        keys.stems(names),
+        keys.glued(names, 1),
+        keys.starts(names),
+        keys.whole(names),
+        keys.heads(names),
+        keys.in_town(part, part.town_stems, np.arange(len(part))),
+        *keys.initialisms(names),
+    ]
+    return postings.distinct(np.concatenate([postings.pack(hashes, rows + start) for hashes, rows in routes]))
+
+
+_PARTS = (PlacedNames, IdentifierIndex, Names, Vocabulary)
+
+
+def _flatten(part: Any, prefix: str) -> dict[str, Array]:
+    arrays: dict[str, Array] = {}
+    for field in dataclasses.fields(part):
+        value, name = getattr(part, field.name), prefix + field.name
+        if field.type in _PARTS:
+            arrays |= _flatten(value, name + ".")
+        elif isinstance(value, pa.Array):
+            arrays[name], arrays[name + ".offsets"] = string_bytes(value)
+        else:
+            arrays[name] = value
+    return arrays
+
+
+def _assemble(kind: Any, arrays: Mapping[str, Array], prefix: str) -> Any:
+    values = []
+    for field in dataclasses.fields(kind):
+        name = prefix + field.name
+        if field.type in _PARTS:
+            values.append(_assemble(field.type, arrays, name + "."))
+        elif field.type is pa.Array:
+            offsets = arrays[name + ".offsets"].astype(np.int32)
+            values.append(pa.StringArray.from_buffers(len(offsets) - 1, *map(pa.py_buffer, (offsets, arrays[name]))))
+        else:
+            values.append(arrays[name])
+    return kind(*values)

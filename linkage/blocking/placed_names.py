@@ -1,0 +1,50 @@
+"""Names with their places: what stands on either side of a comparison."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from linkage.arrays import Array, hash_strings
+from linkage.blocking.register import text_column
+from linkage.names.parsing import Names, parse_names
+from linkage.names.vocabulary import stem
+from linkage.text.cleaning import fold
+from linkage.text.dictionary import look_up
+from linkage.text.places import parse_place, province_code
+
+
+@dataclass(frozen=True)
+class PlacedNames:
+    names: Names
+    provinces: Array  # The code as a number; 0 if unknown.
+    towns: Array  # A hash of the whole town; 0 if unknown.
+    town_stems: Array  # A hash of its main word's stem, to find it inside names.
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> "PlacedNames":
+        provinces = text_column(table, "province").dictionary_encode()
+        codes = np.array([int(province_code(text) or 0) for text in provinces.dictionary.to_pylist()], np.int8)
+        towns = text_column(table, "town").dictionary_encode()
+        spelt = [parse_place(town).town.lower() for town in towns.dictionary.to_pylist()]
+        main_words = stem(pa.array([fold(_main_word(town)) for town in spelt], pa.string()))
+        at = towns.indices.to_numpy()
+        return cls(
+            parse_names(text_column(table, "name")),
+            codes[provinces.indices.to_numpy()],
+            hash_strings(pa.array([fold(town) for town in spelt], pa.string()))[at],
+            hash_strings(main_words)[at],
+        )
+
+    def __len__(self) -> int:
+        return len(self.provinces)
+
+    def take(self, rows: Array) -> "PlacedNames":
+        return PlacedNames(self.names.take(rows), self.provinces[rows], self.towns[rows], self.town_stems[rows])
+
+
+def _main_word(town: str) -> str:
+    """Sącz in Nowy Sącz, but Mińsk in Mińsk Mazowiecki."""
+    words = town.replace("-", " ").split() or [""]
+    return words[1] if len(words) > 1 and look_up(words[0]).lemma in ("nowy", "stary", "nowa", "stara") else words[0]

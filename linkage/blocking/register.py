@@ -1,0 +1,132 @@
+"""The register as linking needs it: one row an entity, in an order that the file's own does not affect."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from linkage.arrays import Array, run_starts, string_bytes, strings
+from linkage.names.parsing import parse_names
+from linkage.text.identifiers import compact, read_identifiers
+from linkage.text.places import parse_place, province_code
+
+TEXT = "string[pyarrow]"
+_WEIGHTS = {"nip": (6, 5, 7, 2, 3, 4, 5, 6, 7), "regon": (8, 9, 2, 3, 4, 5, 6, 7)}
+
+
+@dataclass(frozen=True)
+class Register:
+    entities: pd.DataFrame  # Sorted by province, then by `entity`: the REGON, or else the NIP.
+    other_names: pd.DataFrame  # row (in `entities`), name: what an entity's local units and repeated rows call it.
+    unidentified: Array  # Positions of the rows that have no identifier at all.
+    unchecked: int  # Entities whose only identifier fails its checksum.
+
+
+def text_column(table: pd.DataFrame, name: str) -> pa.Array:
+    if name not in table:
+        return pa.repeat("", len(table))
+    column = table[name]
+    return strings(column if pd.api.types.is_string_dtype(column) else column.astype(TEXT))
+
+
+def map_distinct(column: pa.Array, convert: Any) -> pa.Array:
+    encoded = column.dictionary_encode()
+    return pa.array([convert(value) for value in encoded.dictionary.to_pylist()], pa.string()).take(encoded.indices)
+
+
+def is_sound(column: pa.Array, kind: str) -> Array:
+    """Which values are valid just as they stand. python-stdnum, one by one, would take longer than the matching."""
+    weights = np.array(_WEIGHTS[kind], np.int16)
+    pattern = r"^[1-9]\d{9}$" if kind == "nip" else r"^\d{9}$"
+    sound: Array = np.array(pc.match_substring_regex(column, pattern))
+    digits = string_bytes(column.filter(sound))[0].reshape(-1, len(weights) + 1) - np.uint8(48)
+    check = digits[:, :-1] @ weights % 11
+    varied = (digits != digits[:, :1]).any(axis=1)
+    sound[sound] = varied & ((check if kind == "nip" else check % 10) == digits[:, -1])
+    return sound
+
+
+def prepare_register(table: pd.DataFrame) -> Register:
+    """Clean the identifiers and places, and merge the rows that stand for one entity."""
+    columns = {name: text_column(table, name) for name in ("name", "size", "sector", "nace")}
+    columns["province"] = map_distinct(text_column(table, "province"), province_code)
+    columns["town"] = map_distinct(text_column(table, "town"), lambda town: parse_place(town).town)
+    nip, regon, checked, is_unit = _identifiers(text_column(table, "nip"), text_column(table, "regon"))
+    entity = pc.if_else(pc.equal(regon, ""), nip, regon)
+    rows = pa.table(columns | {"entity": entity, "regon": regon, "nip": nip, "checked": checked, "unit": is_unit})
+    identified = np.array(pc.not_equal(entity, ""))
+    rows = _adopt_twins(_adopt_regons(rows.filter(identified)))
+    order = [("entity", "ascending"), ("checked", "descending"), ("unit", "ascending")]
+    rows = rows.sort_by(order + [(name, "descending") for name in ("nip", "size", "province", "name", "town")])
+    first = run_starts(rows["entity"].combine_chunks().dictionary_encode().indices.to_numpy())
+    entities = rows.filter(first).sort_by("province")
+    others = rows.filter(~first)
+    at = pc.index_in(others["entity"], entities["entity"].combine_chunks()) if len(others) else pa.array([], pa.int32())
+    return Register(
+        frame_of(entities.drop_columns(["checked", "unit"])),
+        frame_of(pa.table({"row": at.cast(pa.int64()), "name": others["name"]})).drop_duplicates(),
+        np.flatnonzero(~identified),
+        int((~np.array(entities["checked"], bool)).sum()),
+    )
+
+
+def frame_of(table: pa.Table) -> pd.DataFrame:
+    return table.to_pandas(types_mapper={pa.string(): pd.StringDtype("pyarrow")}.get)
+
+
+def _identifiers(nip: pa.Array, regon: pa.Array) -> tuple[pa.Array, pa.Array, Array, Array]:
+    no_nip, no_regon = np.array(pc.equal(nip, "")), np.array(pc.equal(regon, ""))
+    checked = (is_sound(nip, "nip") | no_nip) & (is_sound(regon, "regon") | no_regon)
+    messy, is_unit = ~checked, np.zeros(len(nip), bool)
+    if not messy.any():
+        return nip, regon, checked, is_unit
+    typed = zip(nip.filter(messy).to_pylist(), regon.filter(messy).to_pylist(), strict=True)
+    nips, regons, checked[messy], is_unit[messy] = zip(*(_read_row(*pair) for pair in typed), strict=True)
+    return (
+        pc.replace_with_mask(nip, pa.array(messy), pa.array(nips)),
+        pc.replace_with_mask(regon, pa.array(messy), pa.array(regons)),
+        checked,
+        is_unit,
+    )
+
+
+def _read_row(nip: str, regon: str) -> tuple[str, str, bool, bool]:
+    found, digits = read_identifiers(nip, regon), compact(regon)
+    if any(found):
+        return *found, True, len(digits) > 10 and not digits.endswith("00000")
+    # The register defines the population, so a failed checksum alone does not take an entity out of it.
+    nip, digits = (text if text.isdigit() and len(set(text)) > 1 else "" for text in (compact(nip), digits))
+    return nip and nip.zfill(10), digits and digits.zfill(9)[:9], False, False
+
+
+def _adopt_regons(rows: pa.Table) -> pa.Table:
+    """A row with only a NIP belongs to the entity that has that NIP and a REGON."""
+    lacking = pc.equal(rows["regon"], "")
+    if not pc.any(lacking).as_py():
+        return rows
+    full = rows.filter(pc.invert(lacking)).select(["nip", "entity"]).sort_by("entity")
+    known = full["entity"].take(pc.index_in(rows["nip"], full["nip"].combine_chunks()))
+    entity = pc.if_else(lacking, pc.coalesce(known, rows["entity"]), rows["entity"])
+    rows = rows.set_column(rows.column_names.index("entity"), "entity", entity)
+    return rows.set_column(rows.column_names.index("unit"), "unit", pc.or_(rows["unit"], lacking))
+
+
+def _adopt_twins(rows: pa.Table) -> pa.Table:
+    """A row with a bad identifier, and the name and town of one sound row, is that entity entered twice."""
+    suspect = pc.and_(pc.invert(rows["checked"]), pc.not_equal(rows["town"], ""))
+    if not pc.any(suspect).as_py():
+        return rows
+    towns = pc.utf8_lower(rows["town"])
+    near = np.flatnonzero(pc.is_in(towns, pc.unique(towns.filter(suspect))))
+    names = parse_names(rows["name"].take(near))
+    table = rows.select(["entity", "checked"]).take(near).to_pandas()
+    table = table.assign(at=near, town=towns.take(near).to_pandas(), core=names.signatures, forms=names.forms)
+    twin = ["town", "core", "forms"]
+    sound = table[table["checked"]].drop_duplicates([*twin, "entity"]).drop_duplicates(twin, keep=False)
+    merged = table[~table["checked"]].merge(sound, on=twin, suffixes=("", "_sound"))
+    source = np.arange(len(rows))
+    source[merged["at"]] = merged["at_sound"]
+    return rows.set_column(rows.column_names.index("entity"), "entity", rows["entity"].take(source))

@@ -1,0 +1,1 @@
+"""From all of an employer's evidence to one status."""

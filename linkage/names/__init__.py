@@ -1,0 +1,1 @@
+"""From names to their parts: words, legal forms, other readings."""

@@ -1,0 +1,72 @@
+"""Cutting a column of names into words, with marks left where quotes, brackets and legal forms stood."""
+
+import re
+from collections.abc import Callable
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from linkage.names.legal_forms import SPELLINGS
+from linkage.text.cleaning import tidy
+from linkage.text.encoding import DAMAGE
+
+LONGEST_NAME = 400  # Characters read of a name; the longest real ones have about 250.
+QUOTE, OPEN, CLOSE, FORM_MARK = '"', "(", ")", "§"
+
+_NEEDS_TIDYING = DAMAGE + r"|<[a-zA-Z/]|&#?\w+;|[\x{300}-\x{36f}\x{ad}\x{200b}-\x{200d}\x{2060}\x{feff}]"
+_PUNCTUATION = (
+    (r"""[„”“«»‟]|,,|''|’’|``""", QUOTE),
+    (r"['’`´]", ""),
+    (r"(\pL\pL)(s\.[ac]\b|sp\. ?[jk]\b|spółka)", r"\1 \2"),
+    (r" o/", " oddział "),
+    (r"\b\d\d-\d\d\d\b", " ul "),
+    (r"\bi s-?ka\b", " spółka "),
+    (r"""[^\pL\pN "()]+""", " "),
+    (r"""["()]|\d+""", r" \0 "),
+    # A firm's standing, not its name.
+    (r" (?:zak[lł]ad +pracy +chron\pL*|z *p *ch *r?) ", " "),
+    (
+        r" w +(?:spadku|likwidacji|upad[lł]o[sś]ci(?: +likwidacyjnej| +uk[lł]adowej)?|restrukturyzacji|organizacji) ",
+        " ",
+    ),
+)
+_LETTER_RUN = re.compile(r"(?<= )(?:[^\W\d] +){2,}")
+_TRADE_LETTERS = re.compile(r"[pfz](?:[puh]{2,3})(?=[^puh])")
+
+
+def tokenise(names: pa.Array) -> pa.Array:
+    """Return a list of lower-case words and marks for each name.
+
+    >>> tokenise(pa.array(['P.H.U. "Żak"Sp.z o.o.']))[0].as_py()
+    ['phu', '"', 'żak', '"', '§1']
+    """
+    text = _rewrite(pc.utf8_slice_codeunits(names, 0, LONGEST_NAME), _NEEDS_TIDYING, tidy)
+    text = pc.binary_join_element_wise("", pc.utf8_lower(text), "", " ")
+    # The commonest phrase of all goes first, which spares every later pattern a third of the text.
+    text = pc.replace_substring(text, "spółka z ograniczoną odpowiedzialnością", "sp z oo ")
+    for pattern, replacement in _PUNCTUATION:
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    text = pc.binary_join_element_wise(text, "", " ")
+    for spelling in SPELLINGS:
+        text = pc.replace_substring_regex(text, spelling.pattern, f" {FORM_MARK}{spelling.form:d}  ")
+    text = _rewrite(text, r" \pL +\pL ", lambda name: _LETTER_RUN.sub(_join_letters, name))
+    return pc.ascii_split_whitespace(pc.ascii_trim_whitespace(text))
+
+
+def _rewrite(texts: pa.Array, pattern: str, change: Callable[[str], str]) -> pa.Array:
+    """Run Python on only those texts that need it."""
+    chosen = pc.match_substring_regex(texts, pattern)
+    changed = [change(text) for text in texts.filter(chosen).to_pylist()]
+    return pc.replace_with_mask(texts, chosen, pa.array(changed, pa.string())) if changed else texts
+
+
+def _join_letters(run: re.Match[str]) -> str:
+    """Read "p h u" as one word, but leave a preposition after it, and an initial after a trade prefix."""
+    letters, after = "".join(run[0].split()), ""
+    if len(letters) > 2 and letters[-1] in "wzi" and run.end() < len(run.string):
+        letters, after = letters[:-1], letters[-1]
+    if len(letters) > 2:
+        letters = letters[0] + letters[1:-1].replace("i", "") + letters[-1]
+    if trade := _TRADE_LETTERS.match(letters):
+        letters = f"{trade[0]} {letters[trade.end() :]}"
+    return f"{letters} {after} "

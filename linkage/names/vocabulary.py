@@ -1,0 +1,98 @@
+"""The distinct words of a set of names, and what can be said of each without a dictionary."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from linkage.arrays import Array, hash_strings, string_bytes
+from linkage.text.cleaning import fold
+
+_ROMAN = {
+    tens + units: str(10 * ten + unit)
+    for ten, tens in enumerate(["", "x", "xx", "xxx"])
+    for unit, units in enumerate(["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"])
+    if len(tens + units) > 1
+}
+# PPHU and its kin, short and spelt out: they say "a business", and tell no two apart.
+_TRADE = (
+    r"^(?:p[puhtw]{1,4}|[fz][puh]{1,3}[tw]?|fw|prz|przeds\w*|przedi\w*|firma|zaklad|zakl|wielobr\w*|prod|produkcyjn\w+"
+    r"|handl|handlow[oeay]|handel|usl|uslugow[oeay]|uslugi|[ei][mkx]s?port|prywatn[eay])$"
+)
+# Words that firms add to and drop from their names freely.
+_FILLER = (
+    r"^(?:polska|poland|polsce|pl|polonia|group|grupa|holding|international|company|co|com|corporation|europe|eu|wspolnicy"
+    r"|partnerzy|mgr|inz|dr|lek|med|wlasciciel|wspolnik|kapitalowa|www)$"
+)
+_ENDINGS = (
+    r"^(\w{3,}?)(?:ow|ew)?(?:(?:[scz]k|[sc]c)(?:iego|iej|ich|im|ie|i|a|y)|iach|ach|ami|ego|iej|ej|ych|ich|iem|iu|ie"
+    r"|ia|ow|[yiaeuo])$"
+)
+
+
+def stem(words: pa.Array) -> pa.Array:
+    """Cut the endings of case, and of adjectives made from names.
+
+    >>> stem(pa.array(["radom", "radomiu", "radomski"])).to_pylist()
+    ['radom', 'radom', 'radom']
+    """
+    return pc.replace_substring_regex(words, _ENDINGS, r"\1")
+
+
+def fold_words(spellings: pa.Array) -> pa.Array:
+    accented = pc.invert(pc.string_is_ascii(spellings))
+    plain = [fold(word).replace(" ", "")[:60] for word in spellings.filter(accented).to_pylist()]
+    words = pc.replace_with_mask(spellings, accented, pa.array(plain, pa.string())) if plain else spellings
+    numerals = pa.array(list(_ROMAN.values())).take(pc.index_in(words, pa.array(list(_ROMAN))))
+    return pc.replace_substring_regex(pc.coalesce(numerals, words), r"^0+(\d)", r"\1")
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    spellings: pa.Array  # Lower case, with diacritics.
+    folded: pa.Array
+    hashes: Array
+    stems: Array
+    is_trade: Array
+
+    @classmethod
+    def of(cls, spellings: pa.Array) -> "Vocabulary":
+        folded = fold_words(spellings)
+        return cls(spellings, folded, hash_strings(folded), hash_strings(stem(folded)), _matches(folded, _TRADE))
+
+    def take(self, words: Array) -> "Vocabulary":
+        return Vocabulary(
+            self.spellings.take(words),
+            self.folded.take(words),
+            self.hashes[words],
+            self.stems[words],
+            self.is_trade[words],
+        )
+
+    def among(self, *words: str) -> Array:
+        found: Array = pc.is_in(self.folded, pa.array(words)).to_numpy(zero_copy_only=False)
+        return found
+
+    @cached_property
+    def lengths(self) -> Array:
+        return np.diff(string_bytes(self.folded)[1]).astype(np.int16)
+
+    @cached_property
+    def initials(self) -> Array:
+        data, offsets = string_bytes(self.folded)
+        return np.append(data, np.uint8(0))[offsets[:-1]].astype(np.uint64)
+
+    @cached_property
+    def is_number(self) -> Array:
+        return _matches(self.folded, r"^\d+$")
+
+    @cached_property
+    def is_filler(self) -> Array:
+        return _matches(self.folded, _FILLER)
+
+
+def _matches(words: pa.Array, pattern: str) -> Array:
+    found: Array = pc.match_substring_regex(words, pattern).to_numpy(zero_copy_only=False)
+    return found

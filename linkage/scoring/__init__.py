@@ -1,0 +1,1 @@
+"""From pairs to scores: features, the model, reasons."""

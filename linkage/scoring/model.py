@@ -1,0 +1,57 @@
+"""The match model: boosted trees that score a pair, and the step from scores to probabilities.
+
+A name's candidates compete with each other and with "not in the register", whose score is 0. Two equal namesakes
+therefore get a half each, and a lone poor candidate stays improbable.
+"""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from linkage.arrays import Array
+
+_MOST_IF_CONTRADICTED = 1.0
+
+
+@dataclass(frozen=True)
+class Model:
+    text: str  # LightGBM's own text format.
+
+    @cached_property
+    def version(self) -> str:
+        return hashlib.sha256(self.text.encode()).hexdigest()[:10]
+
+    @cached_property
+    def booster(self) -> Any:
+        import lightgbm
+
+        return lightgbm.Booster(model_str=self.text)
+
+    def score(self, features: pd.DataFrame) -> Array:
+        if features.empty:
+            return np.zeros(0)
+        columns = features[self.booster.feature_name()].to_numpy(np.float32)
+        scores = np.asarray(self.booster.predict(columns, raw_score=True, num_threads=1))
+        # The labelled names have too few such pairs to learn from, so a contradiction is left to a clerk.
+        contradicts = (features["another_place"] + features["another_number"]).to_numpy() > 0
+        return np.where(contradicts, np.minimum(scores, _MOST_IF_CONTRADICTED), scores)
+
+
+@cache
+def shipped_model() -> Model:
+    return Model(files("linkage.scoring").joinpath("weights.txt").read_text(encoding="utf-8"))
+
+
+def probabilities(scores: Array, groups: Array) -> Array:
+    """Share each group's probability between its candidates and absence.
+
+    >>> probabilities(np.array([9.0, 9.0, 0.0]), np.array([0, 0, 1])).round(2).tolist()
+    [0.5, 0.5, 0.5]
+    """
+    odds = np.exp(scores.clip(-40, 40))
+    return np.asarray(odds / (1 + np.bincount(groups, odds)[groups]))

@@ -1,0 +1,128 @@
+"""The words on one side of a set of pairs, laid out pair by pair, with what is known of each."""
+
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from linkage.arrays import Array, glue, hash_strings, offsets_of, owners, reduce_rows, spans, string_bytes
+from linkage.blocking.index import Index
+from linkage.blocking.placed_names import PlacedNames
+from linkage.names.parsing import Names, Role
+from linkage.names.vocabulary import fold_words, stem
+from linkage.text.dictionary import Sense, look_up
+
+
+class Kind(IntEnum):
+    COINED = 0  # In no dictionary: a brand, or a foreign word.
+    COMMON = 1
+    GIVEN_NAME = 2
+    SURNAME = 3
+    PLACE = 4
+    NUMBER = 5
+    SHORT = 6  # An initial or an initialism.
+    FILLER = 7
+    TRADE = 8
+
+
+class Side:
+    """Arrays with one item for each word of each pair."""
+
+    def __init__(self, records: PlacedNames, rows: Array, index: Index, use_dictionary: bool = True) -> None:
+        names, self.rows, self.records = records.names, rows, records
+        self.vocabulary = vocabulary = names.vocabulary
+        self.lengths = names.lengths[rows]
+        self.offsets = offsets_of(self.lengths)
+        self.pair = owners(self.offsets)
+        tokens = spans(names.offsets[rows], self.lengths)
+        self.words, self.roles, self.in_core = names.words[tokens], names.roles[tokens], names.in_core[tokens]
+        self.to_end = self.offsets[self.pair + 1] - np.arange(len(tokens))
+        self.hashes, self.stems = vocabulary.hashes[self.words], vocabulary.stems[self.words]
+        self.letters = vocabulary.lengths[self.words]
+        counts = index.counts(vocabulary.hashes)
+        self.counts, self.weights = counts[self.words], index.weights(vocabulary, counts)[self.words]
+        entries = [look_up(word if use_dictionary else "") for word in vocabulary.spellings.to_pylist()]
+        senses = np.array([entry.senses for entry in entries], np.int64)
+        lemmas = hash_strings(
+            stem(fold_words(pa.array([entry.place or entry.lemma for entry in entries], pa.string())))
+        )
+        self.lemmas = np.where(senses > 0, lemmas, vocabulary.stems)[self.words]
+        self.kinds = self._kinds(senses[self.words])
+        # Radom is also a form of "rada", and "radomski" is in no list of places.
+        is_adjective = np.array(pc.match_substring_regex(vocabulary.folded, r"[scz]k(?:i|a|ie)$"), bool)
+        self.may_be_place = ((senses & Sense.PLACE > 0) | is_adjective)[self.words]
+        self.may_be_place &= np.isin(self.kinds, (Kind.COMMON, Kind.PLACE))
+        # "w Radomiu" and "Polska" come and go; what they add is judged apart from the name proper.
+        located = (self.kinds == Kind.PLACE) & (self.roles & (Role.LOCATION | Role.AFTER_FORM) > 0)
+        proper = self.in_core & ~located & (self.kinds != Kind.FILLER)
+        self.in_core = np.where(self.highest(proper)[self.pair], proper, self.in_core)
+
+    def _kinds(self, senses: Array) -> Array:
+        vocabulary, words = self.vocabulary, self.words
+        surname, place = senses & Sense.SURNAME > 0, senses & Sense.PLACE > 0
+        given = (senses & Sense.GIVEN_NAME > 0) & (self.letters > 2)
+        follows = np.r_[False, self.pair[1:] == self.pair[:-1]]
+        after_given, before_given = follows & np.roll(given, 1), np.roll(follows & given, -1)
+        after_initial = follows & np.roll(self.letters == 1, 1)
+        named = given | (surname & (after_given | before_given | after_initial))
+        rules = (
+            (vocabulary.is_trade[words], Kind.TRADE),
+            (vocabulary.is_filler[words], Kind.FILLER),
+            (vocabulary.is_number[words], Kind.NUMBER),
+            (self.letters <= 2, Kind.SHORT),
+            ((self.roles & Role.LOCATION > 0) | (place & (self.roles & Role.AFTER_FORM > 0) & ~named), Kind.PLACE),
+            (given, Kind.GIVEN_NAME),
+            (named, Kind.SURNAME),
+            (senses & Sense.COMMON > 0, Kind.COMMON),
+            (place, Kind.PLACE),
+            (surname, Kind.SURNAME),
+            (self.letters <= 3, Kind.SHORT),
+        )
+        return np.select([rule for rule, _ in rules], [int(kind) for _, kind in rules], int(Kind.COINED))
+
+    def total(self, values: Array) -> Array:
+        return np.bincount(self.pair, values, len(self.rows))
+
+    def highest(self, values: Array) -> Array:
+        return reduce_rows(np.maximum, values, self.offsets)
+
+    def text(self, chosen: Array, separator: str) -> Array:
+        names = self.records.names
+        paired = Names(
+            self.vocabulary, self.offsets, self.words, self.roles, names.forms[self.rows], names.is_cut[self.rows]
+        )
+        return np.asarray(paired.text(chosen, separator).to_numpy(zero_copy_only=False))
+
+    def glued(self, count: int) -> Array:
+        """The hash of each word joined to the next ones; 0 where the name ends first."""
+        joined = self.hashes
+        for step in range(1, count):
+            joined = glue(joined, np.roll(self.hashes, -step), np.roll(self.letters, -step))
+        return np.where(self.to_end >= count, joined, np.uint64(0))
+
+    @cached_property
+    def heads(self) -> Array:
+        """Each word's first eight letters, a byte each, the first lowest."""
+        return _pack_heads(self.vocabulary.folded)[self.words]
+
+    @cached_property
+    def as_initialism(self) -> tuple[Array, Array]:
+        """Heads and lengths without an inner "i" ("and"), as in PWiK: names are kept without that word."""
+        shorter = pc.replace_substring_regex(self.vocabulary.folded, r"(.)i(.)", r"\1\2")
+        return _pack_heads(shorter)[self.words], np.diff(string_bytes(shorter)[1])[self.words]
+
+    @cached_property
+    def initials(self) -> Array:
+        """The initials of each word and the seven after it, packed like `heads`."""
+        first, packed = self.heads & np.uint64(0xFF), np.zeros(len(self.words), np.uint64)
+        for step in range(8):
+            packed |= (np.roll(first, -step) * (self.to_end > step)) << np.uint64(8 * step)
+        return packed
+
+
+def _pack_heads(words: pa.Array) -> Array:
+    data, offsets = string_bytes(words)
+    letters = np.append(data, np.zeros(8, np.uint8))[offsets[:-1, None] + np.arange(8)]
+    return np.asarray((letters * (np.arange(8) < np.diff(offsets)[:, None])).view("<u8")[:, 0])

@@ -1,0 +1,1 @@
+"""From a string to a clean value: encoding, lemmas, titles, identifiers, places."""

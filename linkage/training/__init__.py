@@ -1,0 +1,1 @@
+"""Making and measuring the model: invented names, scenarios, fitting, evaluation."""

@@ -1,0 +1,79 @@
+"""Measuring the matcher against known answers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import recordlinkage
+
+from linkage.arrays import Array, run_starts
+from linkage.deciding.outcome import Limits
+from linkage.scoring.model import Model, probabilities
+from linkage.training.fitting import Examples
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Shares of "linkable" are over the queries whose entity is in the register."""
+
+    queries: int
+    linkable: int
+    candidate_recall: float
+    top1: float
+    recall_at_99: float
+    precision: float
+    recall: float
+    review_share: float
+    lost: float
+    calibration_error: float
+    log_loss: float
+    wrong_links: int
+    best: pd.DataFrame  # By query: row, probability, truth, and `error`, which is how far the probability was off.
+
+    def measures(self) -> dict[str, float | None]:
+        return {name: None if value != value else value for name, value in vars(self).items() if name != "best"}
+
+
+def chances(model: Model, examples: Examples) -> Array:
+    return probabilities(model.score(examples.features) + examples.offset, examples.query)
+
+
+def evaluate(examples: Examples, chance: Array, truth: pd.Series, thresholds: Limits) -> Evaluation:
+    """`truth` gives the true row, or -1, for each query that is to be judged."""
+    order = np.lexsort((-chance, examples.query))
+    order = order[run_starts(examples.query[order])]
+    best = pd.DataFrame({"row": examples.row[order], "probability": chance[order]}, index=examples.query[order])
+    best = best.reindex(truth.index).fillna({"row": -2, "probability": 0}).astype({"row": int}).assign(truth=truth)
+    right, linkable = best["row"] == best["truth"], best["truth"] >= 0
+    linked, kept = best["probability"] >= thresholds.link, best["probability"] >= thresholds.review
+    of_truth = pd.Series(chance * examples.is_match).groupby(examples.query).sum().reindex(truth.index, fill_value=0)
+    of_absence = 1 - pd.Series(chance).groupby(examples.query).sum().reindex(truth.index, fill_value=0)
+    likelihood = of_truth.where(of_truth > 0, of_absence).clip(lower=1e-6)
+    true_links, made = _links(best["truth"][linkable]), _links(best["row"][linked])
+    offered = pd.MultiIndex.from_arrays([examples.query, examples.row])
+    gaps = (best["probability"] - right).groupby((best["probability"] * 10).astype(int).clip(upper=9)).sum()
+    return Evaluation(
+        queries=len(best),
+        linkable=int(linkable.sum()),
+        candidate_recall=recordlinkage.recall(true_links, offered) if linkable.any() else np.nan,
+        top1=float(right[linkable].mean()),
+        recall_at_99=_recall_at(0.99, best["probability"], right, int(linkable.sum())),
+        precision=recordlinkage.precision(true_links, made) if linked.any() else np.nan,
+        recall=recordlinkage.recall(true_links, made) if linkable.any() else np.nan,
+        review_share=float((kept & ~linked).mean()),
+        lost=float((~kept[linkable]).mean()),
+        calibration_error=float(gaps.abs().sum() / len(best)),
+        log_loss=float(-np.log(likelihood).mean()),
+        wrong_links=int((linked & ~right).sum()),
+        best=best.assign(error=np.maximum(best["probability"] * ~right, linkable * (1 - of_truth))),
+    )
+
+
+def _links(rows: pd.Series) -> pd.MultiIndex:
+    return pd.MultiIndex.from_arrays([rows.index, rows.to_numpy()])
+
+
+def _recall_at(precision: float, probability: pd.Series, right: pd.Series, linkable: int) -> float:
+    """The most right links that any one cut-off yields while keeping this precision."""
+    totals = right.groupby(-probability).agg(["sum", "size"]).cumsum()
+    return float(max(totals["sum"][totals["sum"] >= precision * totals["size"]], default=0) / max(1, linkable))

@@ -1,0 +1,88 @@
+"""Jobs made from one set of labelled names, so that the model meets other registers than the one it was given."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from linkage.arrays import Array
+from linkage.blocking.index import Index
+from linkage.training.fitting import Examples, gather
+from linkage.training.invention import Inventor, split_form, without_country
+
+FULL_SIZE = 844_280
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    queries: pd.DataFrame  # name, province, true_regon, group
+    register: pd.DataFrame  # regon, name, province
+    weight: float
+    dictionary: bool = True
+
+    def prepare(self) -> tuple[Examples, Array]:
+        """The candidates, and each query's true row in the index (-1 if it is absent)."""
+        register = self.register.sort_values(["province", "regon"], ignore_index=True)
+        truth = pd.Index(register["regon"]).get_indexer(self.queries["true_regon"])
+        return gather(self.queries, truth, Index.of(register), (truth < 0).mean(), self.weight, self.dictionary), truth
+
+
+def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: int = FULL_SIZE) -> Iterator[Scenario]:
+    rng, inventor = np.random.default_rng(seed), Inventor(register, seed)
+    register = register[["regon", "name", "province"]]
+    answers = register[register["regon"].isin(queries["true_regon"])]
+    others = register.drop(answers.index)
+    present = (queries["true_regon"] != "").mean()
+
+    def without(table: pd.DataFrame, absent: float) -> pd.DataFrame:
+        return table.drop(answers.index[rng.random(len(answers)) > (1 - absent) / present])
+
+    def joined(invented: pd.DataFrame) -> pd.DataFrame:
+        return pd.concat([register, invented.assign(regon=[f"x{row}" for row in range(len(invented))])]).pipe(
+            lambda table: table.set_axis([*register.index, *range(-len(invented), 0)])
+        )
+
+    def relatives(share: float) -> pd.DataFrame:
+        absent = queries[queries["true_regon"] == ""].drop_duplicates("group")
+        firms = pd.concat([answers, absent]).sample(frac=share, random_state=rng, replace=True)
+        kin = map(inventor.relative, firms["name"], firms["province"])
+        return pd.DataFrame(list(kin), columns=["name", "province"])
+
+    cores = [split_form(name)[0] for name in queries["name"]]
+    bare = queries.assign(name=[without_country(core) if rng.random() < 0.5 else core for core in cores])
+    placeless = queries.assign(province=queries["province"].where(rng.random(len(queries)) < 0.5, ""))
+    yield Scenario("as given", queries, register, 1.4)
+    yield Scenario("half absent", queries, without(register, 0.5), 0.4)
+    yield Scenario("half without a province", placeless, without(register, 0.35), 0.2)
+    yield Scenario("no legal forms, half absent", bare, without(register, 0.5), 0.25)
+    yield Scenario("sisters and namesakes", queries, without(joined(relatives(0.3)), 0.35), 0.35)
+    yield Scenario("sisters, no legal forms", bare, without(joined(relatives(0.5)), 0.5), 0.15)
+    strangers = inventor.strangers(max(0, size - len(register)))
+    full = joined(pd.concat([relatives(0.3), strangers]).head(max(0, size - len(register))))
+    yield Scenario("full size", queries, full, 0.3)
+    yield Scenario("full size, half absent", queries, without(full, 0.5), 0.25)
+    yield Scenario("small register", queries, without(answers, 0.5), 0.1)
+    yield Scenario("no dictionary", queries, without(register, 0.35), 0.1, dictionary=False)
+    # The register's own firms as queries: once a firm is taken out, its real sisters and namesakes are left.
+    firms = others.sample(min(10_000, len(others) // 4), random_state=rng)
+    stays = (rng.random(len(firms)) < 0.75) | np.array([not split_form(name)[1] for name in firms["name"]])
+    moved = firms["province"].where(stays, rng.choice(register["province"], len(firms)))
+    retyped = pd.DataFrame(
+        {
+            "name": [inventor.retyped(name) for name in firms["name"]],
+            "province": moved.where(rng.random(len(firms)) < 0.9, ""),
+            "true_regon": firms["regon"],
+            "group": firms["regon"],
+        }
+    ).reset_index(drop=True)
+    # An institution with a generic name, seen in another province, is another institution.
+    generic = others[[not split_form(name)[1] and inventor.is_generic(name) for name in others["name"]]]
+    abroad = generic.assign(
+        province=rng.permutation(generic["province"].to_numpy()), true_regon="", group=generic["regon"]
+    )
+    taken = set(zip(register["name"], register["province"], strict=True))
+    abroad = abroad[[pair not in taken for pair in zip(abroad["name"], abroad["province"], strict=True)]]
+    retyped = pd.concat([retyped, abroad[retyped.columns]], ignore_index=True)
+    yield Scenario("register's names retyped", retyped, register.drop(firms.index[: len(firms) // 2]), 0.2)

@@ -1,0 +1,48 @@
+"""What review is handed. It owns the decisions, leases and audits, and asks for everything else here."""
+
+import sqlite3
+from collections.abc import Iterable, Sequence
+from typing import Protocol
+
+from review.records import Ad, Entity, Link, Wording
+
+
+class Workspace(Protocol):
+    @property
+    def db(self) -> sqlite3.Connection:
+        """For review's own tables."""
+
+    def entity(self, entity: int) -> Entity: ...
+
+    def find_entity(self, edition: int, regon: str, nip: str) -> int | None: ...
+
+    def entities_by_number(self, edition: int, nip_start: str, regon_start: str, most: int) -> list[Entity]: ...
+
+    def entities_by_words(self, edition: int, words: list[str], as_starts: bool, most: int) -> list[Entity]: ...
+
+    def links_by_id(self, ids: Iterable[int]) -> list[Link]:
+        """Like all links here: the matcher's results in the current editions, without the decisions."""
+
+    def links_of(self, employers: Iterable[tuple[str, str]]) -> list[Link]:
+        """By source and key."""
+
+    def doubtful_links(self, statuses: Sequence[str]) -> list[Link]:
+        """Those with one of the statuses, or with a conflict."""
+
+    def links_to(self, entity: int) -> list[Link]: ...
+
+    def link_ids_in(self, province: str) -> set[int]: ...
+
+    def link_ids_by_number(self, number: str) -> list[int]: ...
+
+    def link_ids_by_words(self, words: list[str], most: int) -> list[int]: ...
+
+    def same_name_entities(self, link: Link) -> list[int]:
+        """The entities that other ads under this employer's name identify."""
+
+    def wordings(self, link: Link) -> list[Wording]:
+        """The commonest first."""
+
+    def latest_ads(self, wording: Wording, most: int) -> list[Ad]: ...
+
+    def lookup_pages(self, link: Link) -> list[str]: ...

@@ -1,0 +1,129 @@
+import hashlib
+import json
+from pathlib import Path
+
+import pytest
+from pytest import approx
+from selectolax.lexbor import LexborHTMLParser
+
+from scrapers.browser import start_chromium
+from tests.review.test_audits import auditor
+from tests.review.test_queue import choose
+from tests.support import reviewer, write
+from wakat.demo.study import study_counts
+from wakat.workspace.entities import entity_of
+
+HOSTILE = '<script>alert(1)</script>$\\frac{$ & "x"'
+
+
+def tables():
+    page = LexborHTMLParser(Path("report.html").read_text(encoding="utf-8"))
+    return {
+        grid.css_first("h3").text(): [[cell.text() for cell in row.css("td")] for row in grid.css("tbody tr")]
+        for grid in page.css(".grid")
+    }
+
+
+def test_a_report_from_counts_opens_with_the_figure_and_names_its_inputs(wakat):
+    study_counts().to_csv("counts.csv", index=False)
+    write("survey.csv", [{"period": "2018Q4", "estimate": 44108, "se": 1869}])
+    wakat("report", "--counts", "counts.csv", "--survey", "survey.csv")
+    opening = LexborHTMLParser(Path("report.html").read_text(encoding="utf-8")).css_first("header").text()
+    assert "48,931 entities" in opening and "42,928 to 56,097" in opening and "reject" in opening
+    assert tables()["Beside the survey"] == [["2018Q4", "total", "48,931", "3,349", "44,108", "1,869"]]
+    assert tables()["Inputs"][0][2] == hashlib.sha256(Path("counts.csv").read_bytes()).hexdigest()
+    assert not Path("wakat.db").exists()
+
+
+def test_the_funnel_adds_up_and_agrees_with_the_export(linked):
+    linked("report")
+    found, ads = tables(), linked.table("export", "ads")
+    collected, *steps = (
+        [int(cell.replace(",", "")) for cell in row[1:]] for row in found["From ads collected to ads that count"]
+    )
+    assert collected == [sum(column) for column in zip(*steps, strict=True)] == ads.groupby("source").size().tolist()
+    reasons = ("period", "employer", "fields", "not a job", "age", "frame", "")
+    assert steps == [ads[ads["reason"] == reason].groupby("source").size().tolist() for reason in reasons]
+    assert "inzynier budowa" in [row[0] for row in found["Commonest job titles, as lemmas"]]
+
+
+def test_no_publishable_figure_is_said_so(wakat):
+    rows = [
+        {"stratum": "a", "both": 300, "cbop_only": 2700, "pracuj_only": 900},
+        {"stratum": "b", "both": 100, "cbop_only": 900, "pracuj_only": 500},
+    ]
+    for table in (rows, rows[:1], [row | {"both": 0} for row in rows]):
+        wakat("report", "--counts", write("counts.csv", table))
+        assert "no estimate that can be published" in Path("report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("source", ["workspace", "counts"])
+def test_chromium_shows_it_with_no_errors_and_no_requests(linked, chromium, source):
+    study_counts().replace({"large": HOSTILE, "2018Q4": "Z" + HOSTILE}).to_csv("<b>.csv", index=False)
+    linked("report", *["--counts", "<b>.csv"] * (source == "counts"))
+    with start_chromium("--host-resolver-rules=MAP * ~NOTFOUND") as browser:
+        browser.get_log("performance")
+        for width in (1200, 360):
+            metrics = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+            browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+            browser.get(address := Path("report.html").resolve().as_uri())
+            assert browser.execute_script("return document.documentElement.scrollWidth") <= width
+        assert browser.execute_script("return [...document.images].map(each => each.naturalWidth > 0)") == [True] * 3
+        assert browser.execute_script("return document.scripts.length") == 0 and browser.get_log("browser") == []
+        assert (HOSTILE in browser.execute_script("return document.body.innerText")) == (source == "counts")
+        events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    asked = {each["params"]["request"]["url"] for each in events if each["method"] == "Network.requestWillBeSent"}
+    assert {url for url in asked if not url.startswith("data:")} == {address}
+
+
+def test_sensitivity_matches_running_with_the_other_setting(linked):
+    result = linked.json("estimate", "--sensitivity", "--quarter", "2018Q1")[0]
+    varied = {name: {each["label"]: each["estimate"] for each in rows} for name, rows in result["sensitivity"].items()}
+    assert varied["ratio"]["1"] == approx(result["estimate"])
+    assert varied["max_age"]["20"] == approx(linked.json("estimate", "--max-age", 20)[0]["estimate"])
+    linked("link", "--link-at", "0.995")
+    assert varied["link_at"]["0.995"] == approx(linked.json("estimate")[0]["estimate"])
+
+
+def test_with_nothing_in_review_the_second_interval_is_the_first(linked, connect):
+    before = linked.json("estimate")[0]
+    assert before["awaiting_review"] and before["with_undecided"]["estimate"] != approx(before["estimate"])
+    assert before["if_identified"] > before["estimate"]
+    clerk = reviewer(connect())
+    while clerk.link:
+        choose(clerk)
+    after = linked.json("estimate")[0]
+    assert after["with_undecided"]["estimate"] == approx(after["estimate"])
+    assert after["with_undecided"]["se"] == approx(after["bootstrap"]["se"], rel=0.1)
+
+
+def test_an_audit_of_everything_corrects_to_the_estimate_after_it(linked, connect):
+    db = connect()
+    checker = auditor(db, (0, 0, 1000))
+    taken = {link for (link,) in db.execute("SELECT entity FROM links WHERE source = 'pracuj'")}
+    while checker.link:
+        free = [option.entity for option in checker.link.candidates if option.entity not in taken]
+        taken.update(free[:1])
+        checker.decide(*(("accept", entity_of(db, free[0])) if free else ("absent",)))
+    first, second, *_ = linked.json("estimate")
+    assert first["audited"]["estimate"] == approx(first["estimate"]) and second["audited"] is None
+    linked("report")
+    assert tables()["Audits"][0][:2] == ["2018Q1", "Not linked"]
+
+
+@pytest.mark.parametrize("by", ["size", "sector", "nace", "province"])
+def test_every_split_counts_the_same_entities(linked, by):
+    plain, split = (
+        linked.json("estimate", "--quarter", "2018Q1", "--draws", 20, *flags)[0] for flags in ((), ("--by", by))
+    )
+    assert split["seen"] == plain["seen"] and (split["estimate"] or split["warnings"])
+    assert len(split["splits"]) == len(split["strata"]) * (len(split["strata"]) > 2)
+
+
+def test_a_tiny_audit_corrects_nothing_and_says_so(linked, connect):
+    db = connect()
+    checker = auditor(db, (1, 1, 0))
+    while checker.link:
+        checker.decide("accept", entity_of(db, checker.link.entity))
+    first = linked.json("estimate")[0]
+    assert first["audited"] is None and "too few employers" in first["warnings"][-1]

@@ -1,0 +1,27 @@
+"""Fetching a day's offers from CBOP."""
+
+import io
+import json
+from datetime import date
+
+from scrapers import cbop_service
+from scrapers.cbop_offers import offers_in_zip, without_contacts
+from scrapers.fetcher import Fetcher
+from scrapers.sites import shown
+from wakat.collecting.quotas import spend
+from wakat.importing.cbop_snapshots import SNAPSHOT
+from wakat.workspace.database import Connection
+from wakat.workspace.pages import keep_page, kept_page
+
+
+def fetch_snapshot(db: Connection, fetcher: Fetcher, url: str, partner: str, scope: str, day: date) -> int | None:
+    """Keep the day's offers and return their number; None if they were kept before."""
+    key = f"{day} {scope}".strip()
+    if kept_page(db, SNAPSHOT, key):
+        return None
+    fetcher.spend = lambda: spend(db, "CBOP", day, cbop_service.CALLS_A_NIGHT)
+    data = cbop_service.fetch_offers(fetcher, url, partner, scope)
+    offers = [without_contacts(offer) for part in offers_in_zip(io.BytesIO(data)) for offer in part] if data else []
+    if offers:  # An empty answer is more likely a fault than the end of every offer.
+        keep_page(db, SNAPSHOT, key, shown(url), json.dumps(offers).encode(), {"day": f"{day}", "scope": scope})
+    return len(offers)

@@ -1,0 +1,16 @@
+"""Owns `calls`: calls to services that limit them, counted across runs."""
+
+from datetime import date
+
+from scrapers.errors import ScrapeError
+from wakat.workspace.database import Connection
+
+
+def spend(db: Connection, service: str, day: date, limit: int) -> None:
+    """Count a call before it is made, since the service counts it even if we never see the reply."""
+    counted = db.execute(
+        "INSERT INTO calls VALUES (?, ?, 1) ON CONFLICT DO UPDATE SET count = count + 1 WHERE count < ?",
+        (service, day.isoformat(), limit),
+    )
+    if not counted.rowcount:
+        raise ScrapeError(f"The {limit} calls that {service} allows for {day} are used up. Run this again tomorrow.")

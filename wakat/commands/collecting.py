@@ -1,0 +1,206 @@
+"""wakat scrape"""
+
+import os
+import re
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wakat.commands.network import (
+    Contact,
+    Delay,
+    Limit,
+    Retries,
+    Timeout,
+    address,
+    ending_plainly,
+    fetching,
+    manners_of,
+)
+from wakat.commands.options import province_option
+from wakat.errors import UserError
+from wakat.terminal import counted, progress, say, warn
+from wakat.workspace.database import open_workspace
+
+if TYPE_CHECKING:
+    from scrapers.fetcher import Manners
+    from wakat.collecting.crawling import Crawl, Harvest
+
+app = typer.Typer(no_args_is_help=True, help="Collect ads.\n\nExample: wakat scrape pracuj --limit 100")
+
+UseBrowser = Annotated[bool, typer.Option("--browser", help="Load the pages in headless Chromium.")]
+Reparse = Annotated[bool, typer.Option("--reparse", help="Fetch nothing; read the kept pages again.")]
+Profiles = Annotated[str, address("WAKAT_PROFILES_URL", "The employer profiles' site, if not Pracuj's own.")]
+
+
+def _month(text: str) -> int:
+    if found := re.fullmatch(r"(20\d\d)-(0?[1-9]|1[0-2])", text.strip()):
+        return int(found[1]) * 12 + int(found[2]) - 1
+    raise typer.BadParameter(f'"{text}" is not a month. Write it as 2018-01.')
+
+
+def _office(text: str) -> str:
+    if re.fullmatch(r"[0-9]{5}", text):
+        return text
+    raise typer.BadParameter("an office's code has five digits.")
+
+
+def _show(harvest: "Harvest") -> None:
+    warn(*harvest.notes)
+    total = "The site gives no total." if harvest.total is None else f"The site's own total is {harvest.total:,}."
+    say(f"Ads: {harvest.new:,} new, {harvest.known:,} known, {harvest.failed:,} failed. {total}")
+    if harvest.profiles:
+        say(f"Fetched {counted(harvest.profiles, 'employer profile')}.")
+    if harvest.is_whole and harvest.listed < (harvest.total or 0):
+        warn("The listing shifted while it was read, so some ads were missed. Look for them with --again.")
+
+
+def _crawl(
+    workspace: Path,
+    sites: list[str],
+    manners: "Manners",
+    browser: bool,
+    limit: int | None,
+    walk: Callable[["Crawl"], None],
+) -> None:
+    from scrapers.pracuj_lists import DOMAIN, PROFILES
+    from wakat.collecting.crawling import Crawl
+    from wakat.importing.pracuj_pages import parse_kept_pages
+
+    with (
+        open_workspace(workspace, create=True) as db,
+        ending_plainly(),
+        fetching([site for site in sites if site], manners, browser, DOMAIN) as fetcher,
+    ):
+        profiles = sites[1] or (PROFILES if fetcher.site.domain else "")
+        crawl = Crawl(db, fetcher, sites[0], profiles, limit, lambda *_: None)
+        try:
+            with progress("Collecting") as crawl.tell:
+                walk(crawl)
+        finally:
+            with progress("Storing the ads"):
+                parse_kept_pages(db)
+            _show(crawl.harvest)
+    if crawl.harvest.must_act:
+        raise UserError(f"{counted(crawl.harvest.must_act, 'page')} could not be fetched or read. The rest is kept.")
+
+
+def _reparse(workspace: Path, source: str) -> None:
+    from wakat.importing import cbop_snapshots, pracuj_pages
+    from wakat.workspace.pages import forget_parsing
+
+    with open_workspace(workspace) as db, progress("Reading the kept pages"):
+        forget_parsing(
+            db, *([cbop_snapshots.SNAPSHOT] if source == "cbop" else [pracuj_pages.AD, pracuj_pages.PROFILE])
+        )
+        ads = cbop_snapshots.parse_kept_snapshots(db) if source == "cbop" else pracuj_pages.parse_kept_pages(db)
+    say(f"Read {counted(ads, 'ad')} from the kept pages.")
+
+
+@app.command()
+def pracuj(
+    context: typer.Context,
+    limit: Limit = None,
+    again: Annotated[bool, typer.Option("--again", help="Read today's listing anew.")] = False,
+    browser: UseBrowser = False,
+    reparse: Reparse = False,
+    url: Annotated[str, address("WAKAT_PRACUJ_URL", "The site.")] = "https://www.pracuj.pl",
+    profiles_url: Profiles = "",
+    delay: Delay = 1,
+    timeout: Timeout = 30,
+    retries: Retries = 4,
+    contact: Contact = "",
+) -> None:
+    """Collect the ads that Pracuj.pl shows today, and their employers' profiles.
+
+    Example: wakat scrape pracuj --limit 100 --contact you@office.example
+    """
+    if reparse:
+        _reparse(context.obj, "pracuj")
+    else:
+        manners = manners_of(delay, timeout, retries, contact)
+        _crawl(context.obj, [url, profiles_url], manners, browser, limit, lambda crawl: crawl.listings(again))
+
+
+@app.command()
+def archive(
+    context: typer.Context,
+    first: Annotated[int, typer.Option("--from", parser=_month, metavar="2018-01", help="The first month.")],
+    last: Annotated[int | None, typer.Option("--to", parser=_month, metavar="2018-12", help="The last month.")] = None,
+    limit: Limit = None,
+    valid_days: Annotated[
+        int, typer.Option(min=0, max=3650, metavar="N", help="Days open, if an ad does not say.")
+    ] = 30,
+    browser: UseBrowser = False,
+    url: Annotated[str, address("WAKAT_ARCHIVE_URL", "The archive.")] = "https://archiwum.pracuj.pl",
+    ads_url: Annotated[str, address("WAKAT_PRACUJ_URL", "The ads' site, if not Pracuj's own.")] = "",
+    profiles_url: Profiles = "",
+    delay: Delay = 1,
+    timeout: Timeout = 30,
+    retries: Retries = 4,
+    contact: Contact = "",
+) -> None:
+    """Collect past ads from Pracuj.pl's archive.
+
+    Example: wakat scrape archive --from 2018-01 --to 2018-12
+    """
+    months = [(month // 12, month % 12 + 1) for month in range(first, (last or first) + 1)]
+    if not months:
+        raise typer.BadParameter("it lies before --from.", param_hint="--to")
+    sites, manners = [url, profiles_url, ads_url], manners_of(delay, timeout, retries, contact)
+    _crawl(context.obj, sites, manners, browser, limit, lambda crawl: crawl.archive(months, valid_days))
+
+
+@app.command()
+def cbop(
+    context: typer.Context,
+    province: Annotated[str | None, province_option()] = None,
+    office: Annotated[str | None, typer.Option(parser=_office, metavar="CODE", help="Only this labour office.")] = None,
+    any_hour: Annotated[bool, typer.Option("--any-hour", help="Call even outside 17:00-07:00.")] = False,
+    reparse: Reparse = False,
+    url: Annotated[
+        str, address("WAKAT_CBOP_URL", "The service.")
+    ] = "https://oferty.praca.gov.pl/integration/services/oferta",
+    delay: Delay = 1,
+    timeout: Timeout = 300,
+    retries: Retries = 4,
+    contact: Contact = "",
+) -> None:
+    """Collect today's offers of the public employment offices.
+
+    The partner name that the ministry gave you goes in WAKAT_CBOP_PARTNER.
+
+    Example: wakat scrape cbop
+    """
+    from scrapers import cbop_service
+    from wakat.collecting.cbop import fetch_snapshot
+    from wakat.files.dates import WARSAW
+    from wakat.importing import cbop_snapshots
+    from wakat.workspace.ads import count_ads
+
+    if reparse:
+        _reparse(context.obj, "cbop")
+        return
+    if province and office:
+        raise typer.BadParameter("the service takes one or the other.", param_hint="--province and --office")
+    if not (partner := os.environ.get("WAKAT_CBOP_PARTNER", "").strip()):
+        raise UserError("CBOP needs the partner name that the ministry issues. Put it in WAKAT_CBOP_PARTNER.")
+    moment = datetime.now(WARSAW)
+    if not any_hour and not cbop_service.is_open(moment):
+        raise UserError(f"CBOP is open from 17:00 to 07:00, and in Poland it is {moment:%H:%M}. Run this then.")
+    day, manners = cbop_service.snapshot_day(moment), manners_of(delay, timeout, retries, contact)
+    with open_workspace(context.obj, create=True) as db, ending_plainly(), fetching([url], manners) as fetcher:
+        fetcher.largest, before = cbop_service.LARGEST_REPLY, count_ads(db, "cbop")
+        with progress("Collecting"):
+            offers = fetch_snapshot(db, fetcher, url, partner, province or office or "", day)
+            stored = cbop_snapshots.parse_kept_snapshots(db)
+        new = count_ads(db, "cbop") - before
+    if offers is None:
+        say(f"The offers of {day} were fetched before; {new:,} new.")
+    elif offers:
+        say(f"Offers of {day}: {new:,} new, {stored - new:,} known, {max(0, offers - stored):,} failed.")
+    else:
+        say(f'CBOP answers "Brak danych": it has no such offers for {day}. Nothing was changed.')

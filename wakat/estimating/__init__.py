@@ -1,0 +1,1 @@
+"""From ads and links to counts and estimates."""

@@ -1,0 +1,175 @@
+"""From ads and links to who is in which list."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from estimation.capture import capture_table
+from estimation.quarters import quarter_label
+from estimation.scope.flaws import FLAWS
+from estimation.scope.rules import KEPT, at_quarter_ends, judge
+from estimation.settings import MAX_AGE, STUDY_SPLIT, column_of
+from linkage.deciding.outcome import NONE, OUTSIDE, REVIEW
+from wakat.errors import UserError
+from wakat.reviewing.current_links import current_links, open_candidates
+from wakat.workspace.ads import Scope, ads_to_judge
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.editions import required_editions
+from wakat.workspace.employers import latest_quarter, wording_flags
+from wakat.workspace.entities import entities_by_id
+from wakat.workspace.links import NO_ENTITY, best_candidates, placement_table
+
+_BY_NAME = ("name", "known name")
+_NO_LINK = -1
+
+
+@dataclass(frozen=True)
+class JudgedAds:
+    """Ads at quarter ends, each with the `step` that dropped it, and the links that they were judged by."""
+
+    db: Connection
+    ads: pd.DataFrame
+    links: pd.DataFrame
+    max_age: int
+    _attributes: list[pd.DataFrame] = field(default_factory=list)  # Of entities; variants share them.
+
+    @classmethod
+    def of(
+        cls,
+        db: Connection,
+        quarter: int | None = None,
+        max_age: int = MAX_AGE,
+        scope: Scope = Scope.SOUND,
+        more: Sequence[str] = (),
+    ) -> "JudgedAds":
+        """`scope` spares reading the ads that the caller will not look at; `more` names further columns."""
+        with transaction(db, "DEFERRED"):
+            editions = required_editions(db)
+            last = latest_quarter(db)
+            if last is None:
+                raise UserError(
+                    "The workspace has no ads. Load some with: wakat import cbop FILE, and import pracuj FILE"
+                )
+            ads, links = ads_to_judge(db, scope, more), current_links(db)
+            placed, wordings = placement_table(db), wording_flags(db)
+        numbers = {
+            "quarter": "int64",
+            "open_quarters": "int64",
+            "wording": "int64",
+            "published": float,
+            "vacancies": float,
+        }
+        ads = ads.astype(numbers)
+        ads["first_quarter"] = ads["quarter"]
+        ads = at_quarter_ends(ads, quarter or max(last, ads["quarter"].max() if len(ads) else 0))
+        if quarter is not None:
+            ads = ads[ads["quarter"] == quarter].reset_index(drop=True)
+        wording = pd.Index(wordings["id"]).get_indexer(ads["wording"])
+        for name in ("in_cbop", "is_named", "is_foreign"):
+            ads[name] = wordings[name].to_numpy(bool)[wording]
+        at = np.full(len(ads), _NO_LINK)
+        placed["at"] = links.index.get_indexer(placed["link"])
+        for edition in editions:
+            own = placed[np.append(links["edition"].to_numpy(), 0)[placed["at"]] == edition.id]
+            served = ads["quarter"].between(edition.start, edition.stop - 1).to_numpy()
+            at[served] = np.append(own["at"], _NO_LINK)[pd.Index(own["wording"]).get_indexer(ads["wording"][served])]
+        ads["link"] = np.append(links.index, _NO_LINK)[at]
+        ads["entity"] = np.append(links["entity"], NO_ENTITY)[at]
+        ads["is_linked"], ads["flawed"] = ads["entity"] != NO_ENTITY, ads["flaw"].map(FLAWS)
+        ads["is_pending"] = (at == _NO_LINK) & ads["is_named"] & (ads["quarter"] >= editions[0].start)
+        return cls(db, ads.assign(step=judge(ads, max_age)), links, max_age)
+
+    def require_links(self) -> None:
+        """Counting with employers left out would give a wrong figure and no sign of it."""
+        pending = self.ads[self.ads["is_pending"] & (self.ads["step"] == "frame")]
+        if len(pending):
+            periods = ", ".join(map(quarter_label, sorted(pending["quarter"].unique())))
+            raise UserError(f"Some employers of {periods} have not been linked yet. Run: wakat link")
+
+    def with_age_limit(self, max_age: int) -> "JudgedAds":
+        return replace(self, ads=self.ads.assign(step=judge(self.ads, max_age)), max_age=max_age)
+
+    def with_threshold(self, link_at: float) -> "JudgedAds":
+        """As if names had linked from this probability. Identifiers and clerks' decisions stand."""
+        links = self.links[self.links["evidence"].isin(_BY_NAME) & (self.links["conflict"] == "")]
+        best = self._best_candidates.reindex(links.index, fill_value=NO_ENTITY)
+        entities = best.where(links["probability"] >= link_at, NO_ENTITY).mask(links["is_decided"], links["entity"])
+        at = entities.index.get_indexer(self.ads["link"])
+        entity = np.where(at < 0, self.ads["entity"], np.append(entities, NO_ENTITY)[at])
+        ads = self.ads.assign(entity=entity, is_linked=entity != NO_ENTITY)
+        return replace(self, ads=ads.assign(step=judge(ads, self.max_age)))
+
+    @cached_property
+    def _best_candidates(self) -> pd.Series:
+        return best_candidates(self.db)
+
+    @cached_property
+    def candidates(self) -> pd.DataFrame:
+        """The candidates of the links in review, with their attributes."""
+        return self._with_attributes(open_candidates(self.db, self.links))
+
+    def _with_attributes(self, rows: pd.DataFrame) -> pd.DataFrame:
+        wanted = rows["entity"]
+        for part in self._attributes:
+            wanted = wanted[~wanted.isin(part.index)]
+        self._attributes.append(entities_by_id(self.db, wanted, "size", "sector", "nace", "province"))
+        return rows.join(pd.concat([part for part in self._attributes if len(part)] or self._attributes), on="entity")
+
+    @cached_property
+    def entities(self) -> pd.DataFrame:
+        """One row for each quarter and entity in either list."""
+        kept = self.ads[self.ads["step"] == KEPT]
+        vacancies = kept["vacancies"].fillna(1).astype("int64")  # An ad that gives no number offers one job.
+        sums = pd.DataFrame(
+            {
+                "cbop_ads": kept["in_cbop"],
+                "pracuj_ads": ~kept["in_cbop"],
+                "vacancies": vacancies,
+                "cbop_vacancies": vacancies * kept["in_cbop"],
+                "pracuj_vacancies": vacancies * ~kept["in_cbop"],
+            }
+        )
+        rows = sums.groupby([kept["quarter"], kept["entity"]]).sum().reset_index()
+        rows = self._with_attributes(rows)
+        return rows.assign(
+            period=labels(rows["quarter"]), in_cbop=rows["cbop_ads"] > 0, in_pracuj=rows["pracuj_ads"] > 0
+        )
+
+    @cached_property
+    def _counts(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    def counts(self, by: str = STUDY_SPLIT) -> pd.DataFrame:
+        if by not in self._counts:
+            self._counts[by] = capture_table(self.entities, by)
+        return self._counts[by]
+
+    def has_column(self, by: str) -> bool:
+        return bool((self.entities[column_of(by)] != "").any())
+
+    def require_column(self, by: str) -> None:
+        if len(self.entities) and not self.has_column(by):
+            raise UserError(
+                f"The register gives no {column_of(by)}, and the model needs strata. Import a register that has it, "
+                "choose another split with --by, or assume independence with --dependence none."
+            )
+
+    @cached_property
+    def unlinked(self) -> pd.DataFrame:
+        """One row for each quarter and link that would count if it had an entity."""
+        rows = self.ads.loc[(self.ads["step"] == "frame") & (self.ads["link"] != _NO_LINK), ["quarter", "link"]]
+        rows = rows.drop_duplicates().join(self.links[["source", "status", "evidence"]], on="link")
+        return rows.assign(
+            period=labels(rows["quarter"]),
+            in_review=rows["status"] == REVIEW,
+            unidentified=(rows["status"] == NONE) & ~rows["evidence"].isin((OUTSIDE, "clerk")),
+        )
+
+
+def labels(quarters: pd.Series) -> pd.Series:
+    return quarters.map({quarter: quarter_label(quarter) if quarter else "" for quarter in quarters.unique()}).astype(
+        object
+    )

@@ -1,0 +1,151 @@
+"""Estimates from counts or from a workspace, with all that must stand beside them."""
+
+import dataclasses
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from estimation.capture import CELLS, in_order
+from estimation.linkage_error.undecided import if_identified
+from estimation.model import cautions
+from estimation.model.estimator import DRAWS, estimate, point_estimate
+from estimation.model.results import Estimate, Interval, Variant
+from estimation.model.sensitivity import by_ratio, two_way_splits
+from estimation.quarters import last_day, parse_quarter, quarter_label
+from estimation.settings import MAX_AGE, SIZES, SPLITS, STUDY_SPLIT, stratum_of
+from wakat.errors import UserError
+from wakat.estimating.counting import JudgedAds
+from wakat.estimating.linkage_error import audited_interval, undecided_interval
+
+RATIO, AGE, THRESHOLD = "ratio", "max_age", "link_at"
+_AGES = (10, 20, 30, 60, 90)
+_THRESHOLDS = (0.5, 0.7, 0.85, 0.95, 0.98, 0.995)
+
+
+@dataclass(frozen=True)
+class Settings:
+    dependence: str = "negative"
+    by: str | None = None  # None: the study's split of a workspace, or a file's own strata.
+    max_age: int = MAX_AGE
+    draws: int = DRAWS
+    seed: int = 0
+    splits: bool = False
+    sensitivity: bool = False
+
+
+@dataclass(frozen=True)
+class Result:
+    """What only a workspace can tell is None for a file of counts."""
+
+    estimate: Estimate
+    size_test: Estimate | None = None  # The fit to three size classes.
+    has_ended: bool = True
+    awaiting_review: int | None = None
+    unidentified: int | None = None
+    if_identified: float | None = None
+    with_undecided: Interval | None = None
+    audited: Interval | None = None
+    splits: list[Variant] = field(default_factory=list)
+    sensitivity: dict[str, list[Variant]] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = dataclasses.asdict(self)
+        return dict(fields.pop("estimate")) | fields
+
+
+def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -> list[Result]:
+    if quarter is not None:
+        periods = ", ".join(counts["period"].unique())
+        if (counts := counts[counts["period"] == quarter_label(quarter)]).empty:
+            raise UserError(f"The counts have no {quarter_label(quarter)}. They have: {periods}.")
+    has_sizes = set(counts["stratum"]) == set(SIZES)
+    variables = {"size" if has_sizes else "stratum": counts}
+    if has_sizes and settings.by == STUDY_SPLIT:
+        merged = counts.assign(stratum=[stratum_of(size, STUDY_SPLIT) for size in counts["stratum"]])
+        counts = in_order(merged.groupby(["period", "stratum"], as_index=False)[CELLS].sum())
+    return _results(counts, variables, settings)
+
+
+def _results(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings: Settings) -> list[Result]:
+    results = []
+    for found in estimate(counts, dependence=settings.dependence, draws=settings.draws, seed=settings.seed):
+        own = {name: in_order(rows[rows["period"] == found.period]) for name, rows in variables.items()}
+        result = Result(found)
+        if "size" in own and set(own["size"]["stratum"]) == set(SIZES) and len(found.strata) == 2:
+            result = _with_size_test(result, own["size"])
+        if settings.splits or len(found.strata) > 2:
+            wanted = own if settings.splits or not settings.by else {k: v for k, v in own.items() if k == settings.by}
+            splits = [each for name, rows in wanted.items() for each in two_way_splits(rows, name, settings.dependence)]
+            result = replace(result, splits=splits)
+        if settings.sensitivity and found.se is not None and found.dependence != "none" and len(found.strata) == 2:
+            result = replace(result, sensitivity={RATIO: by_ratio(found.table())})
+        results.append(result)
+    return results
+
+
+def _with_size_test(result: Result, sizes: pd.DataFrame) -> Result:
+    found = result.estimate
+    if found.dependence == "none" or found.estimate is None:
+        return result
+    (test,) = estimate(sizes, dependence=found.dependence, draws=0)
+    return replace(result, size_test=test, estimate=_warned(found, cautions.on_size_test(test)))
+
+
+def _warned(found: Estimate, warning: str) -> Estimate:
+    return replace(found, warnings=(*found.warnings, warning)) if warning else found
+
+
+def from_workspace(judged: JudgedAds, settings: Settings) -> list[Result]:
+    judged.require_links()
+    if judged.entities.empty:
+        raise UserError(
+            "No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads"
+        )
+    by = settings.by or STUDY_SPLIT
+    if settings.dependence != "none":
+        judged.require_column(by)
+    names = SPLITS[1:] if settings.splits else {"size", by} - {STUDY_SPLIT}
+    variables = {name: judged.counts(name) for name in names if judged.has_column(name)}
+    results = _results(judged.counts(by), variables, replace(settings, by=by))
+    results = [_with_linkage(result, judged, by, settings) for result in results]
+    if settings.sensitivity:
+        ages = sorted({*_AGES, settings.max_age})
+        for name, values, vary in ((AGE, ages, judged.with_age_limit), (THRESHOLD, _THRESHOLDS, judged.with_threshold)):
+            _add_sensitivity(results, name, values, vary, by)
+    return results
+
+
+def _with_linkage(result: Result, judged: JudgedAds, by: str, settings: Settings) -> Result:
+    found, quarter = result.estimate, parse_quarter(result.estimate.period)
+    unlinked = judged.unlinked[judged.unlinked["quarter"] == quarter]
+    waiting, unidentified = int(unlinked["in_review"].sum()), int(unlinked["unidentified"].sum())
+    has_ended = last_day(quarter) < date.today()
+    found = _warned(found, "" if has_ended else "The quarter has not ended, so its lists are incomplete.")
+    result = replace(result, estimate=found, has_ended=has_ended, awaiting_review=waiting, unidentified=unidentified)
+    if found.se is None:
+        return result
+    result = replace(result, if_identified=if_identified(found.table(), unidentified, found.dependence))
+    if settings.draws < 2:
+        return result
+    drawing = found.dependence, settings.draws, settings.seed
+    is_as_audited = (by, settings.max_age) == (STUDY_SPLIT, MAX_AGE)
+    audited = audited_interval(judged, quarter, *drawing) if is_as_audited else None
+    if audited and audited.se > audited.estimate / 2:
+        audited, found = None, _warned(found, "The audit has checked too few employers to correct the estimate.")
+    return replace(
+        result, estimate=found, with_undecided=undecided_interval(judged, quarter, by, *drawing), audited=audited
+    )
+
+
+def _add_sensitivity(
+    results: list[Result], name: str, values: Iterable[Any], vary: Callable[[Any], JudgedAds], by: str
+) -> None:
+    for value in values:
+        counts = vary(value).counts(by)
+        for result in results:
+            table = counts.loc[counts["period"] == result.estimate.period, CELLS].to_numpy(float)
+            variant = point_estimate(f"{value:g}", table, result.estimate.dependence)
+            result.sensitivity.setdefault(name, []).append(variant)

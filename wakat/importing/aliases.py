@@ -1,0 +1,61 @@
+"""Owns `aliases`: brand names that the user knows the entity of."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from linkage.names.parsing import parse_names
+from linkage.names.parts import clean_names
+from linkage.text.identifiers import Identifiers, read_identifiers
+from wakat.errors import UserError
+from wakat.files import layouts
+from wakat.files.options import ReadOptions
+from wakat.files.reader import Table
+from wakat.files.unpacking import digest
+from wakat.importing.summary import Imported
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.imports import record_import
+from wakat.workspace.settings import note_new_facts
+
+
+class Alias(NamedTuple):
+    key: str  # The cleaned name.
+    name: str
+    identifiers: Identifiers
+
+
+def stored_aliases(db: Connection) -> list[Alias]:
+    rows = db.execute("SELECT key, name, nip, regon FROM aliases")
+    return [Alias(key, name, Identifiers(nip, regon)) for key, name, nip, regon in rows]
+
+
+def import_aliases(db: Connection, path: Path, options: ReadOptions) -> Imported:
+    """A name that is imported again takes its new identifier."""
+    table, result = Table(path, layouts.ALIASES, options), Imported()
+    rows = table.read()
+    aliases: dict[str, tuple[str, Identifiers]] = {}
+    for (number, name, nip, regon), key in zip(rows.itertuples(), clean_names(rows["name"]), strict=True):
+        identifiers = read_identifiers(nip, regon)
+        if not key or not any(identifiers):
+            table.account.lose(number, "its NIP or REGON fails the checksum" if key else "its name has no letters")
+        elif aliases.setdefault(key, (name, identifiers))[1] != identifiers:
+            raise UserError(f'{path}, row {number}: "{name}" is given a second identifier. Keep the right one.')
+    table.account.check()
+    result.add(table.account)
+    with transaction(db):
+        stored = {alias.key: alias.identifiers for alias in stored_aliases(db)}
+        new = [(key, name, *found) for key, (name, found) in aliases.items() if stored.get(key) != found]
+        db.executemany("INSERT OR REPLACE INTO aliases VALUES (?, ?, ?, ?)", new)
+        if new:
+            note_new_facts(db)
+        record_import(db, "aliases", path, digest(path), str(options), table.account)
+    result.new = len(new)
+    return result
+
+
+def find_aliases(db: Connection, names: list[str]) -> dict[str, Identifiers]:
+    """An alias fits a name with its words and legal form; one that has no form fits the words under any."""
+    aliases = {alias.key: alias.identifiers for alias in stored_aliases(db)}
+    if not aliases:
+        return {}
+    spellings = zip(names, clean_names(names), parse_names(names).text().to_pylist(), strict=True)
+    return {name: found for name, key, words in spellings if (found := aliases.get(key) or aliases.get(words))}

@@ -1,0 +1,65 @@
+"""Small tables of figures: counts, and the survey's estimates. Owns `survey`."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from wakat.errors import UserError
+from wakat.files import layouts
+from wakat.files.options import ReadOptions
+from wakat.files.reader import Account, Table
+from wakat.files.unpacking import digest
+from wakat.importing.summary import Imported
+from wakat.workspace.database import Connection, scalar, transaction
+from wakat.workspace.imports import record_import
+
+
+def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
+    table = Table(path, layout, options)
+    rows = table.read()
+    if rows.empty:
+        raise UserError(f"{path} has a header but no rows. Check that it was saved whole.")
+    # Merged cells in a sheet give a period once, beside its first stratum.
+    rows["period"] = (
+        rows["period"].mask(rows["period"] == "").ffill().fillna("all") if (rows["period"] != "").any() else "all"
+    )
+    rows["stratum"] = rows["stratum"].replace("", "total")
+    if len(twice := rows[rows.duplicated(["period", "stratum"])]):
+        first = twice.iloc[0]
+        raise UserError(
+            f"{path}, row {twice.index[0]}: {first['stratum']} stands twice in {first['period']}. Keep one row."
+        )
+    return rows, table.account
+
+
+def read_counts(path: Path, options: ReadOptions) -> pd.DataFrame:
+    rows, _ = _read(path, layouts.COUNTS, options)
+    return rows[(rows["stratum"] != "total") | ~rows["period"].duplicated(keep=False)]
+
+
+def read_survey(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
+    return _read(path, layouts.SURVEY, options)
+
+
+def import_survey(db: Connection, path: Path, options: ReadOptions) -> Imported:
+    rows, account = read_survey(path, options)
+    result = Imported()
+    result.add(account)
+    with transaction(db):
+        before = scalar(db, "SELECT count(*) FROM survey")
+        db.executemany("INSERT OR REPLACE INTO survey VALUES (?, ?, ?, ?)", rows.itertuples(index=False))
+        result.new = scalar(db, "SELECT count(*) FROM survey") - before
+        record_import(db, "survey", path, digest(path), str(options), account)
+    return result
+
+
+class SurveyFigure(NamedTuple):
+    period: str
+    stratum: str
+    estimate: float
+    se: float | None
+
+
+def stored_survey(db: Connection) -> list[SurveyFigure]:
+    return [SurveyFigure(*row) for row in db.execute("SELECT period, stratum, estimate, se FROM survey")]

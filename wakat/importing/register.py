@@ -1,0 +1,92 @@
+"""Reading a register, and storing it as an edition."""
+
+import hashlib
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from linkage.arrays import string_bytes, strings
+from linkage.blocking.postings import MOST_ROWS
+from linkage.blocking.register import Register, frame_of, prepare_register
+from wakat.errors import UserError
+from wakat.files import layouts, values
+from wakat.files.faults import AmbiguousError
+from wakat.files.options import ReadOptions
+from wakat.files.reader import Account, Table
+from wakat.files.unpacking import digest
+from wakat.importing.summary import Imported
+from wakat.terminal import counted, progress
+from wakat.workspace import editions, entities
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.imports import record_import
+from wakat.workspace.stored_index import drop_index
+
+
+def read_register(
+    path: Path, options: ReadOptions, layout: layouts.Layout = layouts.REGISTER
+) -> tuple[Register, Account]:
+    with progress(f"Reading {path.name}") as tell:
+        table = Table(path, layout, options, tell)
+        batches = [
+            frame_of(pa.table({name: strings(batch[name]) for name in table.positions})).set_axis(batch.index)
+            for batch in table.batches()
+        ]
+        if not batches:
+            raise UserError(f"{path} has a header but no rows. Check that it was saved whole.")
+        rows = pd.concat(batches)
+        del batches
+        if len(rows) > MOST_ROWS:
+            raise UserError(f"{path} is over the limit of {MOST_ROWS:,} rows. Keep only the entities of your frame.")
+        if "size" in rows:
+            try:
+                letters = values.size_letters({size for size in rows["size"].unique() if len(size) == 1}, options.sizes)
+            except AmbiguousError as error:
+                raise UserError(f"{path}: {error}.") from None
+            rows["size"] = rows["size"].replace(letters)
+        register = prepare_register(rows)
+    for number in rows.index[register.unidentified]:
+        table.account.lose(int(number), "neither its REGON nor its NIP is a number that can identify it")
+    table.account.check()
+    return register, table.account
+
+
+def import_register(db: Connection, path: Path, start: int, options: ReadOptions) -> Imported:
+    """An edition with the same start as an earlier one takes its place; the earlier one is kept."""
+    register, account = read_register(path, options)
+    result, content = Imported(), _content_digest(register)
+    result.add(account)
+    merged, result.rows = result.rows - len(register.entities), len(register.entities)
+    if merged:
+        result.warnings.append(
+            f"Merged {counted(merged, 'row')} into other rows of the same entity (local units, repeats)."
+        )
+    if register.unchecked:
+        result.warnings.append(
+            f"Kept {counted(register.unchecked, 'entity', 'entities')} whose identifier fails its checksum."
+        )
+    with progress("Storing the register") as tell, transaction(db):
+        current = editions.current_edition(db, start)
+        edition = editions.edition_with(db, start, content)
+        if edition is None:
+            edition = editions.add_edition(db, start, content, len(register.entities))
+            entities.store_entities(db, edition, register, tell)
+        if edition != current:
+            result.new = result.rows
+            editions.make_current(db, edition, start)
+            if current is not None:
+                drop_index(db, current)
+                result.warnings.append(
+                    "This edition replaces the one that served the same quarters, so their estimates can change. To "
+                    "keep those, import the earlier file again, and this one with --from QUARTER."
+                )
+        record_import(db, "register", path, digest(path), f"{start} {options}", account)
+    return result
+
+
+def _content_digest(register: Register) -> str:
+    content = hashlib.sha256()
+    for column in [*(register.entities[name] for name in entities.COLUMNS), register.other_names["name"]]:
+        for array in string_bytes(strings(column)):
+            content.update(array.data)
+    return content.hexdigest()

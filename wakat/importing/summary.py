@@ -1,0 +1,18 @@
+"""What an import tells the user."""
+
+from dataclasses import dataclass, field
+
+from wakat.files.reader import Account
+
+
+@dataclass
+class Imported:
+    rows: int = 0
+    new: int = 0
+    set_aside: int = 0
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, account: Account) -> None:
+        self.rows += account.rows - account.lost
+        self.set_aside += account.lost
+        self.warnings += account.warnings()

@@ -1,0 +1,1 @@
+"""From the workspace's employers to stored links."""

@@ -1,0 +1,113 @@
+"""Gathering from the workspace what the linker needs to know of each employer."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from estimation.scope.flaws import is_hidden
+from linkage.blocking.index import Index
+from linkage.blocking.known_names import KnownNames
+from linkage.deciding.employer import Employer, Query
+from linkage.deciding.outcome import EVERYWHERE
+from linkage.text.identifiers import Identifiers
+from review import log
+from wakat.collecting.lookups import found_firms
+from wakat.importing.aliases import find_aliases, stored_aliases
+from wakat.workspace.database import Connection
+from wakat.workspace.editions import Edition
+from wakat.workspace.employers import UsedWording, is_known_by_name, wordings_in
+from wakat.workspace.entities import other_names
+from wakat.workspace.pages import profile_nips
+
+_SHARED_BY = 3
+
+
+@dataclass
+class Case:
+    """An employer, and where its ads are."""
+
+    source: str
+    key: str
+    employer: Employer
+    wordings: list[UsedWording]
+    first_quarter: int
+    last_quarter: int
+    decisions: list[log.Decision] = field(default_factory=list)
+
+    @property
+    def is_cbop(self) -> bool:
+        return self.source == "cbop"
+
+    def usual_name(self, province: str | None) -> str:
+        counts: Counter[str] = Counter()
+        for wording in self.wordings:
+            counts[wording.name] += wording.ads if province in (None, wording.province) else 0
+        return min(counts, key=lambda name: (-counts[name], name))
+
+
+def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
+    """Every employer with an ad in the edition's quarters. Later ads are not evidence, so they cannot move the past."""
+    wordings = wordings_in(db, edition)
+    provinces = index.fill_provinces([each.province for each in wordings], [each.town for each in wordings])
+    cases: dict[tuple[str, str], Case] = {}
+    for wording, province in zip(wordings, provinces, strict=True):
+        source, key, first, last = wording.source, wording.employer, wording.first_quarter, wording.last_quarter
+        case = cases.get((source, key))
+        if case is None:
+            case = cases[source, key] = Case(
+                source, key, Employer([], may_split=is_known_by_name(key)), [], first, last
+            )
+        employer, identifiers = case.employer, Identifiers(wording.nip, wording.regon)
+        name = "" if key[0] in "|#" and is_hidden(wording.name) else wording.name
+        employer.queries.append(Query(name, province, wording.town))
+        if any(identifiers) and identifiers not in employer.identifiers:
+            employer.identifiers.append(identifiers)
+        employer.text_nips += wording.text_nips.split()
+        case.wordings.append(wording if province == wording.province else wording._replace(province=province))
+        case.first_quarter, case.last_quarter = min(first, case.first_quarter), max(last, case.last_quarter)
+    _add_web_evidence(db, cases)
+    names = sorted({each.name for case in cases.values() if not case.is_cbop for each in case.employer.queries})
+    aliases, decisions = find_aliases(db, names), log.by_employer(log.read(db))
+    for named, case in cases.items():
+        found = {aliases[each.name] for each in case.employer.queries if each.name in aliases} if aliases else set()
+        case.employer.alias = found.pop() if len(found) == 1 and not case.is_cbop else None
+        if named in decisions:
+            case.decisions = log.standing(decisions[named], edition.start)
+            case.employer.must_split = any(each.province != EVERYWHERE for each in case.decisions)
+    return list(cases.values())
+
+
+def _add_web_evidence(db: Connection, cases: dict[tuple[str, str], Case]) -> None:
+    profiles = profile_nips(db)
+    profiles_with = Counter(nip for nips in profiles.values() for nip in nips)
+    for company, nips in profiles.items():
+        if case := cases.get(("pracuj", f"#{company}")):
+            # One of several, or one that many profiles show, may be a parent's or the site's: the name must fit.
+            own = [nip for nip in nips if profiles_with[nip] < _SHARED_BY]
+            if len(own) == 1 and all(each.nip != own[0] for each in case.employer.identifiers):
+                case.employer.identifiers.append(Identifiers(own[0], ""))
+            elif len(own) != 1:
+                case.employer.text_nips += nips
+    for key, firms in found_firms(db).items():
+        if case := cases.get(("pracuj", key)):
+            case.employer.found_firms = firms
+
+
+def known_names(db: Connection, edition: Edition, index: Index, cases: list[Case]) -> KnownNames:
+    """Names of local units, aliases, and the names of employers that an identifier or a clerk has placed."""
+    names: dict[int, set[tuple[str, str]]] = defaultdict(set)
+    for other in other_names(db, edition):
+        names[other.row].add((other.name, ""))
+    for alias in stored_aliases(db):
+        for row in index.by_identifier.rows(alias.identifiers):
+            names[row].add((alias.name, ""))
+    for case in cases:
+        # A decision for one province is about one of several namesakes, and teaches nothing of the name.
+        accepted = [each for each in case.decisions if each.verdict == log.ACCEPT and each.province == EVERYWHERE]
+        sure = [Identifiers(each.nip, each.regon) for each in accepted] if case.decisions else case.employer.identifiers
+        rows = {row for each in sure for row in index.by_identifier.rows(each)}
+        if len(rows) == 1:
+            names[rows.pop()].update((query.name, query.province) for query in case.employer.queries)
+    table = [(row, name, province) for row, found in names.items() for name, province in found]
+    return KnownNames(pd.DataFrame(table, columns=["row", "name", "province"]), index)

@@ -1,0 +1,166 @@
+"""Linking the employers that are new, or whose evidence has changed."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from linkage.blocking.index import INDEX_VERSION, Index
+from linkage.deciding.linker import Job, Linker
+from linkage.deciding.outcome import AUTOMATIC, EVERYWHERE, LINKED, REVIEW_AT, Limits, Thresholds
+from linkage.scoring.absent_share import USUAL_SHARE
+from linkage.scoring.model import Model, shipped_model
+from linkage.scoring.scorer import Scorer
+from wakat.errors import UserError
+from wakat.linking.conflicts import mark_conflicts
+from wakat.linking.evidence import Case, gather_cases, known_names
+from wakat.terminal import progress
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.editions import Edition, required_editions
+from wakat.workspace.employers import latest_quarter, stable_id
+from wakat.workspace.links import NewCandidate, NewLink, Placements, add_links, delete_links, weighed
+from wakat.workspace.settings import set_setting, setting
+from wakat.workspace.stored_index import build_index, load_index
+
+_STORED_CANDIDATES = 5
+_WORTH_SHOWING = 0.0005
+
+
+def index_of(db: Connection, edition: Edition) -> Index:
+    with progress("Indexing the register"):
+        return load_index(db, edition) or build_index(db, edition)
+
+
+def model_of(db: Connection) -> Model:
+    text = setting(db, "model")
+    return Model(text) if text else shipped_model()
+
+
+def thresholds_of(db: Connection, link_at: str | None = None, review_at: float | None = None) -> Thresholds:
+    """A threshold that is not given stays as it last was."""
+    link_at = link_at or setting(db, "link_at", AUTOMATIC)
+    try:
+        return Thresholds(
+            None if link_at == AUTOMATIC else float(link_at),
+            setting(db, "review_at", REVIEW_AT) if review_at is None else review_at,
+        )
+    except ValueError as error:
+        raise UserError(f"Check --link-at and --review-at: {error}.") from None
+
+
+def absent_share_of(db: Connection, edition: Edition) -> float:
+    return float(setting(db, f"absent {edition.id}", USUAL_SHARE))
+
+
+def limits_of(db: Connection, edition: Edition) -> Limits:
+    return thresholds_of(db).for_job(absent_share_of(db, edition), edition.entities)
+
+
+def link(db: Connection, quarter: int | None = None, link_at: str | None = None, review_at: float | None = None) -> int:
+    """Return how many employers were linked anew. The workspace is locked only while the results are written."""
+    editions = [each for each in required_editions(db) if quarter is None or each.start <= quarter < each.stop]
+    if not editions:
+        raise UserError("No register serves that quarter. Load one with: wakat import register FILE --from QUARTER")
+    if latest_quarter(db) is None:
+        raise UserError("The workspace has no ads. Load some with: wakat import pracuj FILE")
+    thresholds = thresholds_of(db, link_at, review_at)
+    return sum(_link_edition(db, edition, quarter, thresholds) for edition in editions)
+
+
+def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresholds: Thresholds) -> int:
+    index, model = index_of(db, edition), model_of(db)
+    with progress("Linking") as tell:
+        with transaction(db, "DEFERRED"):
+            facts, share = setting(db, "facts"), absent_share_of(db, edition)
+            cases = gather_cases(db, edition, index)
+            linker = Linker(Scorer(index, model, known_names(db, edition, index, cases)), thresholds)
+            stored = weighed(db, edition.id)
+        due, settled, in_register = [], [], []
+        for case, fingerprint in zip(cases, _fingerprints(linker, cases), strict=True):
+            before, present = stored.pop((case.source, case.key), (None, None))
+            if before != fingerprint and (quarter is None or case.first_quarter <= quarter <= case.last_quarter):
+                due.append((case, fingerprint))
+            elif present is not None:
+                settled.append((case, fingerprint))
+                in_register.append(present)
+        job = linker.link([case.employer for case, _ in due], tell, in_register)
+        if settled and job.absent_share != share:
+            # Every probability rests on that share, so the earlier employers are weighed again.
+            due += settled
+            job = linker.link([case.employer for case, _ in due], tell)
+        with transaction(db):
+            _store(db, edition, model, due, job, gone=list(stored))
+            mark_conflicts(db, edition.id)
+            set_setting(db, "link_at", AUTOMATIC if thresholds.link is None else str(thresholds.link))
+            set_setting(db, "review_at", thresholds.review)
+            set_setting(db, f"absent {edition.id}", job.absent_share)
+            if quarter is None:
+                set_setting(db, f"linked {edition.id}", facts)
+    return len(due)
+
+
+def _fingerprints(linker: Linker, cases: list[Case]) -> Iterator[int]:
+    common = repr((INDEX_VERSION, linker.scorer.model.version, linker.thresholds))
+    unsettled = [
+        (at, each.name)
+        for at, case in enumerate(cases)
+        if not case.employer.identifiers
+        for each in case.employer.queries
+    ]
+    names = sorted({name for _, name in unsettled})
+    by_name = dict(zip(names, linker.scorer.known_for(names), strict=True))
+    known = defaultdict(set)
+    for at, name in unsettled:
+        known[at].update(by_name[name])
+    for at, case in enumerate(cases):
+        employer = case.employer
+        hints = (sorted(employer.identifiers), employer.alias, employer.must_split, sorted(known.get(at, ())))
+        yield stable_id(
+            common,
+            sorted((each.id, each.name, each.province, each.ads) for each in case.wordings),
+            hints,
+            sorted(employer.text_nips),
+            employer.found_firms,
+        )
+
+
+def _store(
+    db: Connection,
+    edition: Edition,
+    model: Model,
+    due: list[tuple[Case, int]],
+    job: Job,
+    gone: list[tuple[str, str]],
+) -> None:
+    delete_links(db, edition.id, [*gone, *((case.source, case.key) for case, _ in due)])
+    links, candidates, placed = [], [], Placements([], [])
+    for (case, fingerprint), by_province, in_register in zip(due, job.outcomes, job.in_register, strict=True):
+        for province, outcome in by_province.items():
+            link_id, is_whole = stable_id(edition.id, case.source, case.key, province), province == EVERYWHERE
+            own = [wording for wording in case.wordings if is_whole or wording.province == province]
+            links.append(
+                NewLink(
+                    id=link_id,
+                    edition=edition.id,
+                    source=case.source,
+                    employer=case.key,
+                    province=province,
+                    name=case.usual_name(None if is_whole else province),
+                    ads=sum(wording.ads for wording in own),
+                    status=outcome.status,
+                    probability=outcome.probability,
+                    entity=edition.base + outcome.candidates[0].row if outcome.status == LINKED else None,
+                    evidence=outcome.evidence,
+                    conflict=outcome.conflict,
+                    agreement=outcome.agreement,
+                    model=model.version,
+                    in_register=in_register,
+                    fingerprint=fingerprint,
+                )
+            )
+            placed.wordings.extend(wording.id for wording in own)
+            placed.links.extend([link_id] * len(own))
+            candidates += [
+                NewCandidate(link_id, rank, edition.base + row, probability, reasons)
+                for rank, (row, probability, reasons) in enumerate(outcome.candidates[:_STORED_CANDIDATES])
+                if rank == 0 or probability >= _WORTH_SHOWING
+            ]
+    add_links(db, links, candidates, placed)

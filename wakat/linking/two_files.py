@@ -1,0 +1,52 @@
+"""The `match` command's step: two files in, one table out."""
+
+import dataclasses
+from pathlib import Path
+
+import pandas as pd
+
+from linkage.deciding.outcome import Thresholds
+from linkage.deciding.two_tables import match_prepared
+from wakat.files import layouts
+from wakat.files.options import ReadOptions
+from wakat.files.reader import Table
+from wakat.importing.register import read_register
+from wakat.terminal import progress
+
+# Sizes and sections play no part in a match, so nothing in them can stop one.
+_REGISTER = dataclasses.replace(layouts.REGISTER, columns=layouts.REGISTER.columns[:5])
+
+
+def match_files(
+    queries: Path,
+    register: Path,
+    top: int,
+    thresholds: Thresholds,
+    explain: bool,
+    options: ReadOptions,
+    register_columns: tuple[str, ...],
+) -> tuple[pd.DataFrame, list[str]]:
+    """The result, and warnings."""
+    table = Table(queries, layouts.QUERIES, options)
+    rows = table.read(keep_cells=True)
+    entities, account = read_register(register, dataclasses.replace(options, columns=register_columns), _REGISTER)
+    with progress("Matching") as tell:
+        found = match_prepared(rows.drop(columns="cells"), entities, top, thresholds, explain, progress=tell)
+    added = found.iloc[:, len(layouts.QUERIES.columns) :]
+    own = _as_given(table, rows["cells"].tolist(), set(added)).set_axis(rows.index).loc[found.index]
+    return own.assign(**{name: added[name].to_numpy() for name in added}), table.account.warnings() + account.warnings()
+
+
+def _as_given(table: Table, cells: list[list[str]], taken: set[str]) -> pd.DataFrame:
+    """The queries' own columns, under names that the result's do not use."""
+    columns = {}
+    identifiers = {at: name for name, at in table.positions.items() if name in ("nip", "regon")}
+    for at, header in enumerate(table.header):
+        column = [row[at] for row in cells]
+        if not header and not any(column):
+            continue
+        name = identifiers.get(at, header or f"column_{at + 1}")
+        while name.lower() in taken or name in columns:
+            name = f"query_{name}"
+        columns[name] = column
+    return pd.DataFrame(columns, dtype=object)

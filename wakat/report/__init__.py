@@ -1,1 +1,0 @@
-"""Results laid out for reading, in the terminal or on one HTML page."""

@@ -1,0 +1,110 @@
+"""The tables that `export` writes."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from estimation.scope.rules import KEPT
+from wakat.estimating.counting import JudgedAds, labels
+from wakat.files.dates import day_of
+from wakat.reviewing.current_links import current_links
+from wakat.reviewing.decision_files import decisions_table, province_label
+from wakat.reviewing.opening import QUEUE_COLUMNS, queue_rows
+from wakat.reviewing.running_counts import require_links
+from wakat.workspace.ads import Scope
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.editions import required_editions
+from wakat.workspace.employers import wording_texts
+from wakat.workspace.entities import entities_by_id
+from wakat.workspace.imports import SetAsideRow, set_aside_rows
+
+
+def ads_table(db: Connection, quarter: int | None, max_age: int) -> pd.DataFrame:
+    """One row an ad, as judged at the first quarter end since its publication, or at the one asked for."""
+    more = ("source", "id", "url", "title", "expires", "archived", "country", "contract", "level")
+    ads = JudgedAds.of(db, quarter, max_age, scope=Scope.ALL, more=more).ads
+    if quarter is None:
+        # An age limit of over a quarter can keep an ad twice.
+        ads = ads[(ads["quarter"] == ads["first_quarter"]) | (ads["step"] == KEPT)]
+    ads = _with_entities(db, ads.join(wording_texts(db), on="wording"))
+    step = ads["step"].astype(object)
+    detail = (
+        ads["flaw"]
+        .where(ads["flawed"] == step, "")
+        .mask((step == "employer") & (ads["flawed"] != step), "foreign employer")
+    )
+    ads = ads.assign(
+        period=labels(ads["quarter"]),
+        reason=step.mask(step == KEPT, ""),
+        detail=detail,
+        vacancies=ads["vacancies"].astype("Int64"),
+        **{name: _dates(ads[name]) for name in ("published", "expires", "archived")},
+        **{name: ads[name].fillna("") for name in ("regon", "nip", "register_name")},
+    )
+    columns = ["source", "id", "url", "employer", "company_id", "title", "published", "expires", "archived", "province"]
+    columns += ["town", "country", "contract", "level", "vacancies", "period", "reason", "detail", "regon", "nip"]
+    return ads.sort_values(["source", "id", "period"])[[*columns, "register_name"]]
+
+
+def _with_entities(db: Connection, rows: pd.DataFrame) -> pd.DataFrame:
+    entities = entities_by_id(db, rows["entity"], "regon", "nip", "name")
+    return rows.join(entities.rename(columns={"name": "register_name"}), on="entity")
+
+
+def _dates(days: pd.Series) -> pd.Series:
+    return days.map({day: day_of(int(day)).isoformat() for day in days.dropna().unique()}).astype(object).fillna("")
+
+
+def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
+    require_links(db)
+    editions = required_editions(db)
+    links = current_links(db, in_full=True)
+    if quarter is not None:
+        links = links[links.index.isin(JudgedAds.of(db, quarter, scope=Scope.ALL).ads["link"])]
+    links = _with_entities(db, links)
+    links = links.assign(
+        province=links["province"].map(province_label),
+        register_from=labels(links["edition"].map({edition.id: edition.start for edition in editions})),
+    )
+    columns = ["source", "employer", "province", "status", "probability", "regon", "nip", "register_name", "evidence"]
+    links = links.sort_values(["source", "key", "province", "register_from"])
+    links = links[[*columns, "clerk", "decided_at", "model", "ads", "register_from"]]
+    return links.assign(**{name: links[name].astype(object).fillna("") for name in ("regon", "nip", "register_name")})
+
+
+def entities_table(judged: JudgedAds) -> pd.DataFrame:
+    judged.require_links()
+    rows = judged.entities.join(
+        entities_by_id(judged.db, judged.entities["entity"], "regon", "nip", "name"), on="entity"
+    )
+    columns = ["period", "regon", "nip", "name", "size", "sector", "nace", "province", "in_cbop", "in_pracuj"]
+    columns += ["cbop_ads", "pracuj_ads", "vacancies", "cbop_vacancies", "pracuj_vacancies"]
+    return rows.sort_values(["period", "regon", "nip"])[columns].astype({"in_cbop": int, "in_pracuj": int})
+
+
+def queue_table(db: Connection, quarter: int | None) -> pd.DataFrame:
+    table = pd.DataFrame(queue_rows(db, quarter), columns=QUEUE_COLUMNS)
+    return table.assign(province=table["province"].map(province_label))
+
+
+def set_aside_table(db: Connection) -> pd.DataFrame:
+    return pd.DataFrame(set_aside_rows(db), columns=SetAsideRow._fields)
+
+
+def counts_table(judged: JudgedAds, by: str) -> pd.DataFrame:
+    judged.require_links()
+    return judged.counts(by)
+
+
+def export_table(db: Connection, what: str, quarter: int | None, by: str, max_age: int) -> pd.DataFrame:
+    tables: dict[str, Callable[[], pd.DataFrame]] = {
+        "ads": lambda: ads_table(db, quarter, max_age),
+        "links": lambda: links_table(db, quarter),
+        "entities": lambda: entities_table(JudgedAds.of(db, quarter, max_age)),
+        "counts": lambda: counts_table(JudgedAds.of(db, quarter, max_age), by),
+        "queue": lambda: queue_table(db, quarter),
+        "decisions": lambda: decisions_table(db),
+        "set-aside": lambda: set_aside_table(db),
+    }
+    with transaction(db, "DEFERRED"):
+        return tables[what]()

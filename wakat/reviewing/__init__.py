@@ -1,0 +1,1 @@
+"""The links with the clerks' decisions in them, and what `review` is handed."""

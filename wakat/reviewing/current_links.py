@@ -1,0 +1,41 @@
+"""The links that stand now, in the editions that stand now, with the clerks' decisions in them."""
+
+import pandas as pd
+
+from linkage.deciding.outcome import REVIEW
+from review.records import CLERK
+from review.resolution import current_link, decided_links
+from wakat.reviewing.handover import Handover
+from wakat.workspace.database import Connection
+from wakat.workspace.links import NO_ENTITY, candidate_table, link_table
+
+_DECIDED = ["status", "entity", "evidence", "probability", "conflict", "clerk", "decided_at"]
+
+
+def current_links(db: Connection, in_full: bool = False) -> pd.DataFrame:
+    """The columns of `link_table`, with `clerk`, `decided_at` and `is_decided`."""
+    links = link_table(db, in_full).assign(clerk="", decided_at="")
+    decided = {}
+    for link in decided_links(Handover(db)):
+        by = (
+            (link.standing[-1].clerk, link.standing[-1].decided_at)
+            if link.evidence in (CLERK, "rejected")
+            else ("", "")
+        )
+        decided[link.id] = (link.status, link.entity or NO_ENTITY, link.evidence, link.probability, link.conflict, *by)
+    for name, values in zip(_DECIDED, zip(*decided.values(), strict=True), strict=False):
+        links.loc[list(decided), name] = list(values)
+    return links.assign(is_decided=links.index.isin(list(decided)))
+
+
+def open_candidates(db: Connection, links: pd.DataFrame) -> pd.DataFrame:
+    """`link`, `entity` and `probability` for each candidate of the current links that are in review."""
+    waiting, workspace = links[links["status"] == REVIEW], Handover(db)
+    kinds = {"link": "int64", "entity": "int64", "probability": float}
+    decided = filter(None, (current_link(workspace, each) for each in waiting.index[waiting["is_decided"]].tolist()))
+    rows = [(link.id, each.entity, each.probability) for link in decided for each in link.candidates]
+    tables = (
+        candidate_table(db, waiting.index[~waiting["is_decided"]].tolist()),
+        pd.DataFrame(rows, columns=list(kinds)),
+    )
+    return pd.concat([table.astype(kinds) for table in tables], ignore_index=True)

@@ -1,0 +1,157 @@
+"""Decisions made elsewhere: a filled-in queue, another workspace's log, or a list of answers."""
+
+from collections import defaultdict
+from datetime import UTC, datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from estimation.quarters import parse_quarter, quarter_label
+from linkage.deciding.outcome import EVERYWHERE
+from linkage.names.parts import clean_names
+from linkage.text.identifiers import read_identifiers
+from review import log
+from review.log import ACCEPT, REJECT, Decision
+from wakat.errors import UserError
+from wakat.files import layouts
+from wakat.files.dates import WARSAW, parse_date
+from wakat.files.faults import AmbiguousError
+from wakat.files.options import ReadOptions
+from wakat.files.reader import Table
+from wakat.files.unpacking import digest
+from wakat.files.values import UNKNOWN_PROVINCE
+from wakat.importing.summary import Imported
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.editions import editions
+from wakat.workspace.employers import named_employers, provinces_of, stable_id
+from wakat.workspace.entities import entity_of, find_entity
+from wakat.workspace.imports import record_import
+from wakat.workspace.links import of_employers
+from wakat.workspace.settings import note_new_facts
+
+
+def province_label(province: str) -> str:
+    return {EVERYWHERE: "", "": UNKNOWN_PROVINCE}.get(province, province)
+
+
+def decisions_table(db: Connection) -> pd.DataFrame:
+    table = pd.DataFrame(log.read(db), columns=Decision._fields, dtype=object)
+    table = table.rename(columns={"uid": "decision_id", "employer": "employer_key", "name": "employer"}).assign(
+        province=table["province"].map(province_label),
+        since=[quarter_label(each) if each else "" for each in table["since"]],
+    )
+    return table[[column.name for column in layouts.DECISIONS.columns]]
+
+
+def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOptions) -> Imported:
+    """Rows without a verdict are passed over, so a queue can come back half filled."""
+    table, result = Table(path, layouts.DECISIONS, options), Imported()
+    rows = table.read()
+    rows = rows[rows["verdict"] != ""].assign(cleaned=lambda rows: clean_names(rows["employer"]))
+    table.account.rows = len(rows) + table.account.lost
+    with transaction(db):
+        reader, decisions = _Reader(db, clerk, log.now(), options.month_first), []
+        for row in rows.itertuples():
+            try:
+                decisions.append(reader.decision(row))
+            except ValueError as error:
+                table.account.lose(row.Index, str(error))
+            except AmbiguousError as error:
+                raise UserError(f"{path}, row {row.Index}: {error}.") from None
+        table.account.check()
+        result.add(table.account)
+        result.new = log.append(db, decisions) if decisions else 0
+        record_import(db, "decisions", path, digest(path), str(options), table.account)
+        if waiting := sum(not reader.has_link(each) for each in decisions):
+            result.warnings.append(
+                f"Decisions that fit no link yet: {waiting:,}. They apply once their ads are in and after: wakat link"
+            )
+            if result.new:
+                note_new_facts(db)
+    return result
+
+
+class _Reader:
+    def __init__(self, db: Connection, clerk: str, now: str, month_first: bool) -> None:
+        self.month_first = month_first
+        self.db, self.clerk, self.now, self.editions = db, clerk, now, editions(db)
+
+    @cached_property
+    def keys(self) -> dict[tuple[str, str], set[str]]:
+        """The employers that go by each cleaned name."""
+        rows = named_employers(self.db)
+        found = defaultdict(set)
+        for (source, _, key), cleaned in zip(rows, clean_names([row.name for row in rows]), strict=True):
+            found[source, cleaned].add(key)
+        return found
+
+    def _link_provinces(self, source: str, key: str) -> set[str]:
+        return {link.province for link in of_employers(self.db, [(source, key)])}
+
+    def has_link(self, decision: Decision) -> bool:
+        provinces = self._link_provinces(decision.source, decision.employer)
+        return decision.province in provinces or bool(provinces and decision.province == EVERYWHERE)
+
+    def decision(self, row: Any) -> Decision:
+        source = row.source or "pracuj"
+        key = row.employer_key or self._key(source, row.cleaned)
+        province = {"": EVERYWHERE, UNKNOWN_PROVINCE: ""}.get(row.province, row.province)
+        # People give the province of an ad without meaning to decide that province apart.
+        if not row.employer_key and self._link_provinces(source, key) == {EVERYWHERE}:
+            province = EVERYWHERE if provinces_of(self.db, source, key) <= {province, ""} else province
+        regon, nip = self._identifiers(row) if row.verdict in (ACCEPT, REJECT) else ("", "")
+        clerk = row.clerk or self.clerk
+        since = parse_quarter(row.since) if row.since else 0
+        when = _moment(row.decided_at, self.month_first) if row.decided_at else ""
+        uid = (
+            row.decision_id or f"d{stable_id(source, key, province, row.verdict, regon, nip, clerk, when, row.note):x}"
+        )
+        return Decision(
+            uid,
+            source,
+            key,
+            province,
+            row.employer,
+            row.verdict,
+            regon,
+            nip,
+            clerk,
+            when or self.now,
+            row.note,
+            row.replaces,
+            since,
+        )
+
+    def _key(self, source: str, cleaned: str) -> str:
+        if not cleaned:
+            raise ValueError("it names no employer")
+        keys = self.keys.get((source, cleaned), {cleaned})
+        if cleaned not in keys and len(keys) > 1:
+            raise ValueError(f"{len(keys)} employers have this name. Add employer_key, as in: wakat export queue")
+        return cleaned if cleaned in keys else min(keys)
+
+    def _identifiers(self, row: Any) -> tuple[str, str]:
+        valid = read_identifiers(row.nip, row.regon)
+        regon, nip = valid.regon or row.regon.zfill(9 * bool(row.regon)), valid.nip or row.nip.zfill(10 * bool(row.nip))
+        for edition in reversed(self.editions):
+            by_regon, by_nip = find_entity(self.db, edition.id, regon, ""), find_entity(self.db, edition.id, "", nip)
+            if by_regon and by_nip and by_regon != by_nip and not row.decision_id:
+                raise ValueError("its REGON and its NIP are those of two entities. Clear the wrong one")
+            if (entity := by_regon or by_nip) and not row.decision_id:
+                found = entity_of(self.db, entity)
+                return found.regon, found.nip
+        if row.decision_id and (regon or nip):
+            return regon, nip
+        if not any(valid):
+            raise ValueError(f"to {row.verdict} an entity it needs a valid REGON or NIP")
+        return valid.regon, valid.nip
+
+
+def _moment(text: str, month_first: bool) -> str:
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        moment = datetime.combine(parse_date(text, month_first), datetime.min.time())
+    return (moment if moment.tzinfo else moment.replace(tzinfo=WARSAW)).astimezone(UTC).isoformat(timespec="seconds")

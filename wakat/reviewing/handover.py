@@ -1,0 +1,67 @@
+"""The workspace as `review` asks for it: each question goes to the owner of the table that answers it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from review.records import Ad, Entity, Link, Wording
+from wakat.collecting import lookups
+from wakat.workspace import ads, employers, entities, links
+from wakat.workspace.database import Connection
+from wakat.workspace.editions import editions
+
+
+@dataclass(frozen=True)
+class Handover:
+    db: Connection
+
+    def entity(self, entity: int) -> Entity:
+        return entities.entity_of(self.db, entity)
+
+    def find_entity(self, edition: int, regon: str, nip: str) -> int | None:
+        return entities.find_entity(self.db, edition, regon, nip)
+
+    def entities_by_number(self, edition: int, nip_start: str, regon_start: str, most: int) -> list[Entity]:
+        by_nip = entities.by_number_start(self.db, edition, "nip", nip_start, most)
+        return by_nip + entities.by_number_start(self.db, edition, "regon", regon_start, most)
+
+    def entities_by_words(self, edition: int, words: list[str], as_starts: bool, most: int) -> list[Entity]:
+        return entities.by_words(self.db, edition, words, as_starts, most)
+
+    def links_by_id(self, ids: Iterable[int]) -> list[Link]:
+        return links.by_id(self.db, ids)
+
+    def links_of(self, employers: Iterable[tuple[str, str]]) -> list[Link]:
+        return links.of_employers(self.db, employers)
+
+    def doubtful_links(self, statuses: Sequence[str]) -> list[Link]:
+        return links.doubtful(self.db, statuses)
+
+    def links_to(self, entity: int) -> list[Link]:
+        return links.to_entity(self.db, entity)
+
+    def link_ids_in(self, province: str) -> set[int]:
+        return links.ids_in(self.db, province, employers.wording_ids_in(self.db, province))
+
+    def link_ids_by_number(self, number: str) -> list[int]:
+        return [
+            link.id
+            for edition in editions(self.db)
+            for entity in entities.with_identifier(self.db, edition.id, "nip", number)
+            + entities.with_identifier(self.db, edition.id, "regon", number)
+            for link in self.links_to(entity.id)
+        ]
+
+    def link_ids_by_words(self, words: list[str], most: int) -> list[int]:
+        return links.ids_by_words(self.db, words, most)
+
+    def same_name_entities(self, link: Link) -> list[int]:
+        return links.same_name_entities(self.db, link.edition, link.employer)
+
+    def wordings(self, link: Link) -> list[Wording]:
+        return employers.wordings_by_id(self.db, links.wording_ids(self.db, link.id))
+
+    def latest_ads(self, wording: Wording, most: int) -> list[Ad]:
+        return ads.latest_ads(self.db, wording.id, most)
+
+    def lookup_pages(self, link: Link) -> list[str]:
+        return lookups.pages_naming(self.db, link.employer)

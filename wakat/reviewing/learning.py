@@ -1,0 +1,120 @@
+"""Measuring the matcher against a workspace's decisions, and refitting it with them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from linkage.deciding.employer import Employer, Query
+from linkage.deciding.linker import queries_of
+from linkage.scoring.absent_share import USUAL_SHARE
+from linkage.scoring.model import Model, shipped_model
+from linkage.training.evaluation import Evaluation, chances, evaluate
+from linkage.training.fitting import Examples, fit, gather
+from review.records import CLERK, Link
+from review.resolution import decided_links
+from wakat.errors import UserError
+from wakat.linking.relinking import absent_share_of, index_of, limits_of, model_of
+from wakat.reviewing.handover import Handover
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.editions import Edition, required_editions
+from wakat.workspace.employers import stable_id
+from wakat.workspace.entities import entities_by_id
+from wakat.workspace.links import sure_in_cbop
+from wakat.workspace.settings import note_new_facts, set_setting
+
+FEWEST_DECISIONS = 40
+_MOST_FROM_CBOP = 20_000
+_REFIT = {"learning_rate": 0.04, "num_leaves": 4, "min_data_in_leaf": 10, "lambda_l2": 10.0, "feature_fraction": 0.6}
+
+
+@dataclass(frozen=True)
+class Labelled:
+    edition: Edition
+    queries: pd.DataFrame  # name, province, town, truth, held_out
+    examples: Examples
+
+    def measure(self, db: Connection, model: Model, chosen: pd.Series) -> Evaluation:
+        examples = self.examples.only(chosen.to_numpy())
+        return evaluate(examples, chances(model, examples), self.queries["truth"][chosen], limits_of(db, self.edition))
+
+
+def _labelled(db: Connection, against: str) -> Labelled:
+    """Employers with a known answer in the newest edition, matched by name alone."""
+    edition = required_editions(db)[-1]
+    if against == "cbop":
+        links = sure_in_cbop(db, edition.id, _MOST_FROM_CBOP)
+    else:
+        links = [link for link in decided_links(Handover(db)) if link.edition == edition.id and link.evidence == CLERK]
+    rows = [row for link in sorted(links) if (row := _query(db, edition, link))]
+    if not rows:
+        advice = (
+            "wakat import cbop FILE, and wakat link" if against == "cbop" else "wakat review, or try --against cbop"
+        )
+        raise UserError(
+            f"There are no {'linked CBOP employers' if against == 'cbop' else 'decisions'} yet. Run: {advice}"
+        )
+    queries = pd.DataFrame(rows, columns=[*Query._fields, "truth", "held_out"])
+    index = index_of(db, edition)
+    queries["province"] = index.fill_provinces(queries["province"].tolist(), queries["town"].tolist())
+    share = USUAL_SHARE if against == "cbop" else absent_share_of(db, edition)
+    return Labelled(edition, queries, gather(queries, queries["truth"].to_numpy(), index, share))
+
+
+def _query(db: Connection, edition: Edition, link: Link) -> tuple[object, ...] | None:
+    wordings = [each for each in Handover(db).wordings(link) if each.name == link.name]
+    if not wordings or link.employer.startswith("|"):
+        return None
+    province = max(wordings, key=lambda each: (each.ads, each.province)).province
+    (query,) = queries_of(
+        Employer([Query(link.name, province, each.town) for each in wordings if each.province == province])
+    )
+    # The same quarter of employers is always held out, so that no model here has ever been fitted to them.
+    return *query, -1 if link.entity is None else link.entity - edition.base, stable_id(link.employer) % 4 == 0
+
+
+def evaluate_workspace(db: Connection, against: str, worst: int) -> tuple[Evaluation, pd.DataFrame]:
+    labelled, model = _labelled(db, against), model_of(db)
+    queries = labelled.queries
+    unseen = queries["held_out"] | (model == shipped_model())
+    if not unseen.any():
+        raise UserError("The model was fitted to all of these employers. Decide some more with: wakat review")
+    result = labelled.measure(db, model, unseen)
+    errors = result.best[result.best["error"] > 0.5].nlargest(worst, "error")
+    ids = {name: (errors[name] + labelled.edition.base).where(errors[name] >= 0, -1) for name in ("row", "truth")}
+    names = entities_by_id(db, pd.concat(ids.values()), "name")["name"]
+    table = {
+        "employer": queries["name"][errors.index],
+        "probability": errors["probability"].round(3),
+        "best_candidate": ids["row"].map(names).fillna("(none)"),
+        "right_answer": ids["truth"].map(names).fillna("(not in the register)"),
+    }
+    return result, pd.DataFrame(table)
+
+
+def train(db: Connection) -> tuple[Evaluation, Evaluation, bool]:
+    """Add trees to the shipped model. Return the held-out results before and after, and whether the new one is kept."""
+    labelled = _labelled(db, "decisions")
+    held_out = labelled.queries["held_out"]
+    learned_from = labelled.examples.only(~held_out.to_numpy())
+    if len(held_out) < FEWEST_DECISIONS or not held_out.any() or len(np.unique(learned_from.query)) < 10:
+        raise UserError(
+            f"Training needs {FEWEST_DECISIONS} decided employers with candidates, and there are {len(held_out)}. "
+            "Run: wakat review"
+        )
+    model = fit([learned_from], rounds=60, start=shipped_model(), **_REFIT)
+    before, after = (labelled.measure(db, each, held_out) for each in (model_of(db), model))
+    is_better = after.log_loss < before.log_loss - 1e-4 and after.wrong_links <= before.wrong_links
+    if is_better:
+        _use(db, model.text)
+    return before, after, is_better
+
+
+def reset_model(db: Connection) -> None:
+    _use(db, "")
+
+
+def _use(db: Connection, text: str) -> None:
+    with transaction(db):
+        set_setting(db, "model", text)
+        note_new_facts(db)

@@ -1,0 +1,54 @@
+"""The capture tables that the queue keeps up to date, read without pandas so that the review opens at once."""
+
+from collections.abc import Iterator
+
+from estimation.linkage_error.running_counts import RunningCounts
+from estimation.quarters import last_day
+from estimation.settings import MAX_AGE, STUDY_SPLIT, stratum_of
+from wakat.errors import UserError
+from wakat.files.dates import day_number
+from wakat.workspace.ads import next_quarter_with_ads, wordings_published
+from wakat.workspace.database import Connection
+from wakat.workspace.editions import Edition, required_editions
+from wakat.workspace.entities import entity_of, sizes_of
+from wakat.workspace.links import has_links, linked_entities, placements
+
+
+class _Strata(dict[int, str]):
+    def __init__(self, db: Connection) -> None:
+        self.db = db
+
+    def __missing__(self, entity: int) -> str:
+        return self.setdefault(entity, stratum_of(entity_of(self.db, entity).size, STUDY_SPLIT))
+
+
+def require_links(db: Connection) -> None:
+    required_editions(db)
+    if not has_links(db):
+        raise UserError("Nothing has been linked yet. Run: wakat link")
+
+
+def running_counts(db: Connection) -> RunningCounts:
+    """The matcher's links under the usual age limit. The queue lays the decisions over them."""
+    strata = _Strata(db)
+    counts = RunningCounts(strata)
+    placed = placements(db)
+    for edition in required_editions(db):
+        stored = linked_entities(db, edition.id)
+        links = dict(zip(stored.ids, zip(*stored, strict=True), strict=True))
+        sizes = sizes_of(db, filter(None, stored.entities))
+        names = {size: stratum_of(size, STUDY_SPLIT) for size in set(sizes.values())}
+        strata.update(zip(sizes, map(names.__getitem__, sizes.values()), strict=True))
+        link_of = {wording: link for wording, link in zip(placed.wordings, placed.links, strict=True) if link in links}
+        for quarter in _quarters(db, edition):
+            counting = wordings_published(db, quarter, day_number(last_day(quarter)) - MAX_AGE)
+            if own := sorted({link_of[wording] for wording in counting if wording in link_of}):
+                counts.enter(quarter, [links[link] for link in own])
+    return counts
+
+
+def _quarters(db: Connection, edition: Edition) -> Iterator[int]:
+    quarter = next_quarter_with_ads(db, max(edition.start - 1, 0))
+    while quarter and quarter < edition.stop:
+        yield quarter
+        quarter = next_quarter_with_ads(db, quarter)

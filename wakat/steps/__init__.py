@@ -1,1 +1,0 @@
-"""The steps that join the packages: each is what one command does, without the printing."""

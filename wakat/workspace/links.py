@@ -1,0 +1,228 @@
+"""Owns `links`, `candidates` and `mention_links`: what the matcher made of each employer, before any decision.
+
+Every read is of the current editions.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from linkage.deciding.outcome import LINKED
+from review.records import Candidate, Link
+from wakat.workspace import bulk
+from wakat.workspace.database import Connection, scalar
+from wakat.workspace.editions import editions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+NO_ENTITY = -1
+_BY_IDENTIFIER = f"edition = ? AND evidence = 'identifier' AND status = '{LINKED}'"
+_OF_EMPLOYERS = (
+    "(source, employer) IN (SELECT json_extract(value, '$[0]'), json_extract(value, '$[1]') FROM json_each(?))"
+)
+_SPELLINGS = {"a": "ąĄ", "c": "ćĆ", "e": "ęĘ", "l": "łŁ", "n": "ńŃ", "o": "óÓ", "s": "śŚ", "z": "źżŹŻ"}
+
+
+class NewLink(NamedTuple):
+    """A row of `links`, column for column."""
+
+    id: int
+    edition: int
+    source: str
+    employer: str  # The key.
+    province: str
+    name: str
+    ads: int
+    status: str
+    probability: float
+    entity: int | None
+    evidence: str
+    conflict: str
+    agreement: float
+    model: str
+    in_register: float | None
+    fingerprint: int
+
+
+class NewCandidate(NamedTuple):
+    link: int
+    rank: int
+    entity: int
+    probability: float
+    reasons: str
+
+
+class Weighed(NamedTuple):
+    """What tells whether an employer must be linked again."""
+
+    fingerprint: int
+    in_register: float | None
+
+
+class LinkByIdentifier(NamedTuple):
+    id: int
+    employer: str
+    entity: int
+    agreement: float
+
+
+class Placements(NamedTuple):
+    """Which link serves which wording, as two columns."""
+
+    wordings: list[int]
+    links: list[int]
+
+
+class LinkedEntities(NamedTuple):
+    """An edition's links, as three columns."""
+
+    ids: list[int]
+    is_cbop: list[bool]
+    entities: list[int | None]
+
+
+def delete_links(db: Connection, edition: int, employers: Iterable[tuple[str, str]]) -> None:
+    old = db.execute(
+        f"SELECT id FROM links WHERE {_OF_EMPLOYERS} AND edition = ?", (bulk.given(employers), edition)
+    ).fetchall()
+    for table, column in (("candidates", "link"), ("mention_links", "link"), ("links", "id")):
+        db.executemany(f"DELETE FROM {table} WHERE {column} = ?", old)
+
+
+def add_links(db: Connection, links: list[NewLink], candidates: list[NewCandidate], placed: Placements) -> None:
+    db.executemany(f"INSERT INTO links VALUES ({', '.join('?' * len(NewLink._fields))})", sorted(links))
+    db.executemany("INSERT INTO candidates VALUES (?, ?, ?, ?, ?)", sorted(candidates))
+    db.executemany("INSERT INTO mention_links VALUES (?, ?)", sorted(zip(placed.links, placed.wordings, strict=True)))
+
+
+def set_conflict(db: Connection, link: int, conflict: str) -> None:
+    db.execute("UPDATE links SET conflict = ?1 WHERE id = ?2 AND conflict != ?1", (conflict, link))
+
+
+def _links(db: Connection, where: str, *parameters: object, with_candidates: bool = True) -> list[Link]:
+    starts, candidates = {edition.id: edition.start for edition in editions(db)}, defaultdict(list)
+    if with_candidates:
+        sql = f"""SELECT link, entity, probability, reasons FROM candidates
+            WHERE link IN (SELECT id FROM links WHERE {where}) ORDER BY link, rank"""
+        for link, entity, probability, reasons in db.execute(sql, parameters):
+            candidates[link].append(Candidate(entity, probability, reasons))
+    columns = "id, edition, source, employer, province, name, ads, status, probability, entity, evidence, conflict"
+    return [
+        Link._make((link, edition, starts[edition], *rest, tuple(candidates[link]), ()))
+        for link, edition, *rest in db.execute(f"SELECT {columns} FROM links WHERE {where}", parameters)
+        if edition in starts
+    ]
+
+
+def by_id(db: Connection, ids: Iterable[int]) -> list[Link]:
+    return _links(db, f"id IN {bulk.GIVEN}", bulk.given(ids))
+
+
+def of_employers(db: Connection, employers: Iterable[tuple[str, str]]) -> list[Link]:
+    """By source and key."""
+    return _links(db, _OF_EMPLOYERS, bulk.given(employers))
+
+
+def doubtful(db: Connection, statuses: Sequence[str]) -> list[Link]:
+    return _links(db, f"status IN {bulk.GIVEN} OR conflict != ''", bulk.given(statuses))
+
+
+def to_entity(db: Connection, entity: int) -> list[Link]:
+    return _links(db, "entity = ? LIMIT 50", entity, with_candidates=False)
+
+
+def sure_in_cbop(db: Connection, edition: int, most: int) -> list[Link]:
+    return _links(db, f"{_BY_IDENTIFIER} AND source = 'cbop' ORDER BY id LIMIT ?", edition, most, with_candidates=False)
+
+
+def ids_by_words(db: Connection, words: list[str], most: int) -> list[int]:
+    """Of the links whose names hold all these folded words, the shortest first."""
+    patterns = ["*" + "".join(f"[{c}{c.upper()}{_SPELLINGS.get(c, '')}]" for c in word) + "*" for word in words]
+    sql = f"SELECT id FROM links WHERE {' AND '.join(['name GLOB ?'] * len(words))} ORDER BY length(name) LIMIT ?"
+    return [link for (link,) in db.execute(sql, [*patterns, most])]
+
+
+def ids_in(db: Connection, province: str, wordings: list[int]) -> set[int]:
+    """Of the links that are for this province, or serve one of these wordings."""
+    sql = f"SELECT link FROM mention_links WHERE mention IN {bulk.GIVEN} UNION SELECT id FROM links WHERE province = ?"
+    return {link for (link,) in db.execute(sql, (bulk.given(wordings), province))}
+
+
+def wording_ids(db: Connection, link: int) -> list[int]:
+    return [wording for (wording,) in db.execute("SELECT mention FROM mention_links WHERE link = ?", (link,))]
+
+
+def has_links(db: Connection) -> bool:
+    return bool(scalar(db, "SELECT 1 FROM links"))
+
+
+def model_versions(db: Connection) -> list[str]:
+    return [model for (model,) in db.execute("SELECT DISTINCT model FROM links")]
+
+
+def weighed(db: Connection, edition: int) -> dict[tuple[str, str], Weighed]:
+    rows = db.execute("SELECT source, employer, fingerprint, presence FROM links WHERE edition = ?", (edition,))
+    return {(source, key): Weighed(fingerprint, in_register) for source, key, fingerprint, in_register in rows}
+
+
+def by_identifier_below(db: Connection, edition: int, agreement: float) -> list[LinkByIdentifier]:
+    rows = db.execute(
+        f"SELECT id, employer, entity, fit FROM links WHERE {_BY_IDENTIFIER} AND fit < ?", (edition, agreement)
+    )
+    return [LinkByIdentifier(*row) for row in rows]
+
+
+def count_names_identifying(db: Connection, edition: int, entity: int) -> int:
+    return int(
+        scalar(db, f"SELECT count(DISTINCT name) FROM links WHERE {_BY_IDENTIFIER} AND entity = ?", edition, entity)
+    )
+
+
+def same_name_entities(db: Connection, edition: int, employer: str) -> list[int]:
+    """The entities that ads under this employer's name identify."""
+    name, bar, _ = employer.partition("|")
+    if not (name and bar):
+        return []
+    rows = db.execute(
+        f"SELECT DISTINCT entity FROM links WHERE {_BY_IDENTIFIER} AND employer > ? AND employer < ? ORDER BY entity",
+        (edition, name + "|", name + "}"),
+    )
+    return [entity for (entity,) in rows]
+
+
+def placements(db: Connection) -> Placements:
+    return Placements(*bulk.lists(db, "mention_links", ["mention", "link"]))
+
+
+def linked_entities(db: Connection, edition: int) -> LinkedEntities:
+    return LinkedEntities(*bulk.lists(db, "links WHERE edition = ?", ["id", "source = 'cbop'", "entity"], edition))
+
+
+def placement_table(db: Connection) -> "pd.DataFrame":
+    """`link` and `wording`."""
+    return bulk.columns(db, "mention_links", link="link", wording="mention").astype("int64")
+
+
+def link_table(db: Connection, in_full: bool = False) -> "pd.DataFrame":
+    """Indexed by id. `in_full` adds `key`, `employer` (the name), `province`, `ads` and `model`."""
+    columns = {name: name for name in ("id", "edition", "source", "status", "evidence", "probability", "conflict")}
+    columns["entity"] = f"coalesce(entity, {NO_ENTITY})"
+    if in_full:
+        columns |= {"key": "employer", "employer": "name", "province": "province", "ads": "ads", "model": "model"}
+    current = ", ".join(str(edition.id) for edition in editions(db))
+    links = bulk.columns(db, f"links WHERE edition IN ({current})", **columns)
+    return links.astype({"id": "int64", "edition": "int64", "entity": "int64", "probability": float}).set_index("id")
+
+
+def best_candidates(db: Connection) -> "pd.Series":
+    """Each link's likeliest entity."""
+    table = bulk.columns(db, "candidates WHERE rank = 0", link="link", entity="entity")
+    return table.astype("int64").set_index("link")["entity"]
+
+
+def candidate_table(db: Connection, links: Iterable[int]) -> "pd.DataFrame":
+    """`link`, `entity` and `probability`."""
+    return bulk.frame(
+        db, f"SELECT link, entity, probability FROM candidates WHERE link IN {bulk.GIVEN}", bulk.given(links)
+    )
