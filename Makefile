@@ -24,6 +24,6 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-NAMES ?= ../shared/data/names
+DATA ?= ../shared/data
 weights: $(READY)
-	$(BIN)/python -m linkage.training.rebuild $(NAMES)/queries.csv $(NAMES)/register.csv linkage/scoring/weights.txt
+	$(BIN)/python -m linkage.training.rebuild $(DATA) linkage/scoring

@@ -3,8 +3,12 @@
 from collections import Counter
 from typing import NamedTuple
 
+from linkage.deciding.outcome import LISTED_TWICE
+from linkage.text.clauses import find_controllers
+from linkage.text.cleaning import fold
 from linkage.text.places import Place
 from review import log
+from review.marking import FORM_WORDS
 from review.records import Candidate, Entity, Link
 from review.workspace import Workspace
 
@@ -17,6 +21,7 @@ class Choice(NamedTuple):
     reasons: str = ""
     in_cbop: bool = False
     other_names: tuple[str, ...] = ()  # Of other employers that are linked to it.
+    twins: tuple[Entity, ...] = ()  # Other rows of the register that seem to be the same firm.
 
 
 class Card(NamedTuple):
@@ -27,6 +32,7 @@ class Card(NamedTuple):
     titles: list[str]
     urls: list[str]
     pages: list[str]  # Where a look-up found a candidate's NIP.
+    clauses: list[str]  # What the ads' data-protection clauses say.
     notes: list[log.Decision]
     choices: list[Choice]
 
@@ -51,6 +57,8 @@ def card_of(workspace: Workspace, link: Link, is_blind: bool = False) -> Card:
     choices = _choices(workspace, link)
     if is_blind:
         choices = sorted((Choice(each.entity) for each in choices), key=lambda each: each.entity.name.casefold())
+    elif link.entity is None:
+        choices = _with_twins_merged(choices)
     return Card(
         link,
         _few([link.name, *(each.name for each in wordings)]),
@@ -59,9 +67,26 @@ def card_of(workspace: Workspace, link: Link, is_blind: bool = False) -> Card:
         _few([ad.title for ad in ads]),
         _few([ad.url for ad in ads])[:3],
         _few(workspace.lookup_pages(link)),
+        _few(list({each.name: each.quote for ad in ads for each in find_controllers(ad.description)}.values()))[:2],
         [] if is_blind else [each for each in log.of_employer(workspace.db, link.source, link.employer) if each.note],
         choices,
     )
+
+
+def _with_twins_merged(choices: list[Choice]) -> list[Choice]:
+    """One firm listed twice is one question. The row that CBOP identifies stands for it, or it would count twice."""
+    firms: dict[object, list[Choice]] = {}
+    for choice in choices:
+        entity = choice.entity
+        words = frozenset(fold(entity.name).split()) - FORM_WORDS
+        is_twin = LISTED_TWICE in choice.reasons
+        firms.setdefault((words, entity.province, fold(entity.town)) if is_twin else entity.id, []).append(choice)
+    merged = []
+    for rows in firms.values():
+        first, *others = sorted(rows, key=lambda each: not each.in_cbop)
+        chance = sum(each.probability or 0 for each in rows) if others else first.probability
+        merged.append(first._replace(probability=chance, twins=tuple(each.entity for each in others)))
+    return merged
 
 
 def _few(texts: list[str]) -> list[str]:

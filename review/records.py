@@ -65,3 +65,4 @@ class Wording(NamedTuple):
 class Ad(NamedTuple):
     title: str
     url: str
+    description: str

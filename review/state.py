@@ -1,8 +1,9 @@
 """One clerk's work: the item in hand, and what each key does to the workspace. The screens only show this."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import product
 from typing import Protocol
 
 from linkage.deciding.outcome import EVERYWHERE
@@ -83,7 +84,9 @@ class ReviewState:
             self.passed.add(self.link.id)
             self.advance()
 
-    def decide(self, verdict: str, entity: Entity | None = None, everywhere: bool = False) -> None:
+    def decide(
+        self, verdict: str, entity: Entity | None = None, everywhere: bool = False, twins: Sequence[Entity] = ()
+    ) -> None:
         """`everywhere` decides all the provinces of an employer that is asked about one at a time."""
         if (link := self.link) is None:
             return
@@ -92,8 +95,8 @@ class ReviewState:
             if everywhere and link.province != EVERYWHERE:
                 # A decision for one province outranks one for all, so this province needs its own if it has had one.
                 scopes = [EVERYWHERE] + scopes * any(each.province != EVERYWHERE for each in link.standing)
-            for scope in scopes:
-                self.work.record(link, self._decision(link._replace(province=scope), verdict, entity))
+            for scope, row in product(scopes, (entity, *twins)):
+                self.work.record(link, self._decision(link._replace(province=scope), verdict, row))
             self.done += 1
             self.work.catch_up()
             after = current_link(self.workspace, link.id)

@@ -13,8 +13,9 @@ from linkage.blocking.index import Index
 from linkage.blocking.placed_names import PlacedNames
 from linkage.names.parsing import Role
 
-CANDIDATES = 15
+CANDIDATES = 20
 _SHORTLIST = 60
+_LEAST_SHARE = 0.2  # Of the best sum of keys.
 _MOST_POSTINGS = 1_500
 _MOST_WORDS_WITH_TRIGRAM = 3_000
 _SIMILAR_WORDS = 8
@@ -22,10 +23,16 @@ _LEAST_SIMILARITY = 0.72
 _PROVINCE_BONUS = 0.25
 
 
+GLANCE = (
+    "order", "behind", "keys", "key_share", "letters", "spelt_out", "query_shared", "entity_shared", "shared",
+    "first_word", "province", "town", "form",
+)  # fmt: skip
+
+
 class Pairs(NamedTuple):
     query: Array  # Ascending.
     row: Array
-    score: Array
+    glance: Array  # For each pair, the cheap comparisons named in `GLANCE`.
 
 
 def find_candidates(queries: PlacedNames, index: Index, top: int = CANDIDATES) -> Pairs:
@@ -46,7 +53,7 @@ def find_candidates(queries: PlacedNames, index: Index, top: int = CANDIDATES) -
     found = postings.best_rows(
         index.postings, askers[use], starts[use], counts[use], weights[use], index.scale, _SHORTLIST
     )
-    return _rerank(Pairs(*found), queries, index, top)
+    return _rerank(*found, queries, index, top)
 
 
 def _routes(queries: PlacedNames, index: Index) -> Iterator[tuple[Array, Array, Array]]:
@@ -97,35 +104,48 @@ def _similar_words(queries: PlacedNames, index: Index) -> tuple[Array, Array, Ar
     return index.word_hashes[word[close]][at], np.repeat(names.owner, per_word[names.words]), similarity[close][at]
 
 
-def _rerank(pairs: Pairs, queries: PlacedNames, index: Index, top: int) -> Pairs:
+def _rerank(query: Array, row: Array, key_sum: Array, queries: PlacedNames, index: Index, top: int) -> Pairs:
     """Look at the whole of each name, common words too, which the keys could not."""
-    ours, theirs = queries.names, index.records.names.take(pairs.row)
-    our_text = np.asarray(ours.text(ours.in_core, "").to_numpy(zero_copy_only=False))[pairs.query]
-    letters = cpdist(our_text, theirs.text(theirs.in_core, "").to_pylist(), scorer=Indel.normalized_similarity)
-    asked = ours.lengths[pairs.query][theirs.owner]
-    our_words = ours.words[spans(ours.offsets[pairs.query][theirs.owner], asked)]
-    same = ours.vocabulary.stems[our_words] == np.repeat(theirs.vocabulary.stems[theirs.words], asked)
+    key_share = key_sum / _best(key_sum, query)
+    is_near = key_share >= _LEAST_SHARE
+    query, row, key_sum, key_share = query[is_near], row[is_near], key_sum[is_near], key_share[is_near]
+    ours, theirs = queries.names, index.records.names.take(row)
+    our_text = np.asarray(ours.text(ours.in_core, "").to_numpy(zero_copy_only=False))[query]
+    their_text = theirs.text(theirs.in_core, "").to_numpy(zero_copy_only=False)
+    letters = cpdist(our_text, their_text, scorer=Indel.normalized_similarity)
+
+    asked = ours.lengths[query][theirs.owner]
+    our_stems = ours.vocabulary.stems[ours.words][spans(ours.offsets[query][theirs.owner], asked)]
+    same = our_stems == np.repeat(theirs.vocabulary.stems[theirs.words], asked)
     their_weights = index.weights(theirs.vocabulary)[theirs.words]
     shared = reduce_rows(np.add, their_weights * reduce_rows(np.logical_or, same, offsets_of(asked)), theirs.offsets)
-    our_total = reduce_rows(np.add, index.weights(ours.vocabulary)[ours.words], ours.offsets)[pairs.query]
-    spelt_out = (keys.all_initials(ours)[pairs.query] == keys.first_word(theirs)) | (
-        keys.first_word(ours)[pairs.query] == keys.all_initials(theirs)
+    our_total = reduce_rows(np.add, index.weights(ours.vocabulary)[ours.words], ours.offsets)[query]
+    our_share, their_share = (
+        (shared / our_total).clip(max=1),
+        shared / reduce_rows(np.add, their_weights, theirs.offsets),
     )
-    best = reduce_rows(np.maximum, pairs.score, np.searchsorted(pairs.query, np.arange(len(queries) + 1)))
-    score = (
-        0.8 * pairs.score / best[pairs.query]
-        + 0.7 * letters
-        + 1.0 * (spelt_out | ((letters == 1) & (shared == 0)))
-        + 0.5 * (shared / our_total).clip(max=1)
-        + 0.5 * shared / reduce_rows(np.add, their_weights, theirs.offsets)
-        + 0.3 * _agree(queries.provinces[pairs.query], index.records.provinces[pairs.row])
-        + 0.25 * _agree(queries.towns[pairs.query], index.records.towns[pairs.row])
-        + 0.2 * _agree(ours.forms[pairs.query], theirs.forms)
-    )
-    order = np.lexsort((pairs.row, -score, pairs.query))
-    order = order[ranks(pairs.query[order]) < top]
-    return Pairs(pairs.query[order], pairs.row[order], score[order])
+
+    our_first, their_first = keys.first_word(ours)[query], keys.first_word(theirs)
+    spelt_out = (keys.all_initials(ours)[query] == their_first) | (our_first == keys.all_initials(theirs))
+    spelt_out |= (letters == 1) & (shared == 0)
+    province = agreement(queries.provinces[query], index.records.provinces[row])
+    town, form = agreement(queries.towns[query], index.records.towns[row]), agreement(ours.forms[query], theirs.forms)
+    score = 0.8 * key_share + 0.7 * letters + spelt_out + 0.5 * our_share + 0.5 * their_share
+    score += 0.3 * (province > 0) + 0.25 * (town > 0) + 0.2 * (form > 0)
+
+    order = np.lexsort((row, -score, query))
+    order = order[ranks(query[order]) < top]
+    glance = [score, score - _best(score, query), key_sum, key_share, letters, spelt_out, our_share, their_share]
+    glance += [shared, our_first == their_first, province, town, form]
+    return Pairs(query[order], row[order], np.array([each[order] for each in glance], np.float32).T)
 
 
-def _agree(ours: Array, theirs: Array) -> Array:
-    return np.asarray((ours == theirs) & (ours > 0))
+def _best(values: Array, query: Array) -> Array:
+    """For each pair, the highest value among its query's."""
+    offsets = offsets_of(np.bincount(query))
+    return np.repeat(reduce_rows(np.maximum, values, offsets), np.diff(offsets))
+
+
+def agreement(ours: Array, theirs: Array) -> Array:
+    """1 where two codes are the same, -1 where they differ, and 0 where either is unknown."""
+    return np.where((ours == 0) | (theirs == 0), 0, np.where(ours == theirs, 1, -1))

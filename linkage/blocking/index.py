@@ -1,6 +1,7 @@
 """A register made ready for matching: its parsed names, their keys, and how common each word is."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,12 +15,14 @@ from linkage.arrays import Array, hash_strings, in_threads, occurrences, reduce_
 from linkage.blocking import keys, postings
 from linkage.blocking.by_identifier import IdentifierIndex
 from linkage.blocking.placed_names import PlacedNames
+from linkage.blocking.register import text_column
 from linkage.names.parsing import Names
 from linkage.names.vocabulary import Vocabulary
 from linkage.text.places import town_key
 
-INDEX_VERSION = 1  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
+INDEX_VERSION = 2  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
 _CHUNK = 50_000
+_MOST_CLASSES = 30
 _SMALL_REGISTER = 5_000  # Added to the size, so that a word is not common for standing in 2 names of 10.
 _TRADE_WEIGHT, _FILLER_WEIGHT = 0.05, 0.2
 
@@ -33,6 +36,8 @@ class Index:
     word_counts: Array
     word_spellings: Array  # For each of `word_hashes`, a position in the vocabulary.
     trigrams: Array  # Postings of positions in `word_hashes`.
+    sizes: Array  # Each entity's size class as a number; 0 if unknown.
+    industries: Array
     scale: Array  # Shrinks the blocking score of a long name.
 
     @classmethod
@@ -45,7 +50,10 @@ class Index:
         hashes, spellings, word = np.unique(vocabulary.hashes, return_index=True, return_inverse=True)
         counts = np.bincount(word[names.words], minlength=len(hashes))
         trigrams = postings.distinct(postings.pack(*keys.trigrams(vocabulary.folded.take(spellings))))
-        index = cls(records, IdentifierIndex.of(table), entries, hashes, counts, spellings, trigrams, np.zeros(0))
+        classes = _classes(text_column(table, "size")), _classes(text_column(table, "nace"))
+        index = cls(
+            records, IdentifierIndex.of(table), entries, hashes, counts, spellings, trigrams, *classes, np.zeros(0)
+        )
         totals = reduce_rows(np.add, index.weights(vocabulary)[names.words], names.offsets)
         return dataclasses.replace(index, scale=(1 + totals) ** np.float32(-0.35))
 
@@ -77,6 +85,13 @@ class Index:
         if provinces is None:
             return postings.find(self.postings, hashes)[1]
         return postings.find(self.postings, hashes, self.bounds[provinces], self.bounds[provinces + 1])[1]
+
+    def surprise(self, vocabulary: Vocabulary) -> Array:
+        """How unlikely each word's spelling is, in nats, judging by the trigrams of the register's words."""
+        grams, word = keys.trigrams(vocabulary.folded)
+        counts = postings.find(self.trigrams, grams)[1]
+        rarity = np.log((len(self.word_hashes) + _SMALL_REGISTER) / (counts + 2 + len(self.word_hashes) / 10_000))
+        return np.asarray(np.bincount(word, rarity, len(vocabulary.hashes)) * 0.4)
 
     def town_shares(self, towns: Array) -> Array:
         """The share of a province's entities that each town has, roughly."""
@@ -118,6 +133,18 @@ class Index:
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "Index":
         index: Index = _assemble(cls, arrays, "")
         return index
+
+
+def _classes(column: pa.Array) -> Array:
+    """Number a column's values. Head counts go by their order of magnitude, and codes by their start."""
+    encoded = column.dictionary_encode()
+    labels = encoded.dictionary.to_pylist()
+    if len(labels) > _MOST_CLASSES:
+        labels = [
+            f"{len(str(2 * int(each)))} digits" if re.fullmatch(r"\d{1,9}", each) else each[:2] for each in labels
+        ]
+    numbers = {label: min(number, 255) for number, label in enumerate(sorted({"", *labels}))}
+    return np.array([numbers[label] for label in labels], np.uint8)[encoded.indices.to_numpy()]
 
 
 def _entries(records: PlacedNames, start: int) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from linkage.arrays import Array, hash_strings
+from linkage.arrays import Array, hash_strings, reduce_rows, scramble
 from linkage.blocking.register import text_column
 from linkage.names.parsing import Names, parse_names
 from linkage.names.vocabulary import stem
@@ -42,6 +42,15 @@ class PlacedNames:
 
     def take(self, rows: Array) -> "PlacedNames":
         return PlacedNames(self.names.take(rows), self.provinces[rows], self.towns[rows], self.town_stems[rows])
+
+    def twin_keys(self) -> Array:
+        """Rows that share a key other than 0 have one name, form and place, and so may be one firm listed twice."""
+        names = self.names
+        words = reduce_rows(np.add, scramble(names.vocabulary.hashes[names.words]), names.offsets)
+        key = words + scramble(
+            self.towns + (names.forms.astype(np.uint64) << np.uint64(8)) + self.provinces.astype(np.uint64)
+        )
+        return np.asarray(key * (((names.forms > 0) | (self.towns > 0)) & (names.lengths > 0)))
 
 
 def _main_word(town: str) -> str:

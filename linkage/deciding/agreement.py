@@ -13,7 +13,7 @@ from linkage.scoring.scorer import read_queries
 
 def agreement_with(index: Index, names: list[str], rows: Array) -> Array:
     """How well each name agrees with its given entity's, from 0 to 1."""
-    origin, queries = read_queries(pd.DataFrame({"name": names}))
+    origin, _, queries = read_queries(pd.DataFrame({"name": names}))
     features = compare(queries, np.arange(len(queries)), index.records, rows[origin], index)
     best = np.zeros(len(names))
     np.maximum.at(best, origin, _agreement(features))
@@ -22,7 +22,7 @@ def agreement_with(index: Index, names: list[str], rows: Array) -> Array:
 
 def are_one_firm(index: Index, names: list[str], registered: list[str]) -> Array:
     """Stricter than `agreement_with`, since a search for a name also brings up all its sister companies."""
-    origin, queries = read_queries(pd.DataFrame({"name": names}))
+    origin, _, queries = read_queries(pd.DataFrame({"name": names}))
     theirs = PlacedNames.of(pd.DataFrame({"name": registered}))
     f = compare(queries, np.arange(len(queries)), theirs, origin, index)
     is_sister = (f.entity_missing_after > 0) & (

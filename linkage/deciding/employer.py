@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from linkage.text.clauses import Controller
 from linkage.text.identifiers import Identifiers
 
 
@@ -31,6 +32,7 @@ class Employer:
     alias: Identifiers | None = None
     text_nips: list[str] = field(default_factory=list)
     found_firms: list[FoundFirm] = field(default_factory=list)
+    controllers: list[Controller] = field(default_factory=list)  # Named in its ads' data-protection clauses.
     may_split: bool = False  # Known by name alone, so its ads in two provinces may be two firms'.
     must_split: bool = False  # A clerk has decided one of its provinces apart.
 

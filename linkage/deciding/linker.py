@@ -10,28 +10,31 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from linkage.arrays import Array, occurrences, spans
 from linkage.deciding import identifier_rules
 from linkage.deciding.agreement import agreement_with, are_one_firm
+from linkage.deciding.clause_rules import named_companies, with_clause
 from linkage.deciding.employer import Employer, FoundFirm, Query
-from linkage.deciding.outcome import EVERYWHERE, NONE, Candidate, Outcome, Thresholds
-from linkage.scoring.absent_share import absent_share, prior_score
-from linkage.scoring.reasons import reason_text
-from linkage.scoring.scorer import Progress, Scorer
+from linkage.deciding.outcome import EVERYWHERE, LISTED_TWICE, NONE, Candidate, Limits, Outcome, Thresholds
+from linkage.scoring.job_prior import JobPrior
+from linkage.scoring.memory import Memory
+from linkage.scoring.reasons import NAMESAKE, reason_text
+from linkage.scoring.scorer import Progress, Scorer, Scores
 from linkage.text.identifiers import Identifiers
 
-_TRAVELLER = 0.8
+_TRAVELLER = _MOST_IF_LISTED_TWICE = 0.8
 
 
 class _Scored(NamedTuple):
     row: int
-    score: float
+    score: float  # With what the job has taught.
     reasons: int
-    is_namesake: bool
 
 
 class Job(NamedTuple):
     outcomes: list[dict[str, Outcome]]  # For each employer: by province, or one under `EVERYWHERE`.
-    in_register: list[float | None]  # For those with only a name: the chance that the register has them.
+    by_name: list[bool]  # Whose result rests on the name, and so on the rest of the job.
+    limits: Limits
     absent_share: float
 
 
@@ -39,26 +42,37 @@ class Job(NamedTuple):
 class Linker:
     scorer: Scorer
     thresholds: Thresholds = field(default_factory=Thresholds)
+    memory: Memory | None = None
 
     def link(
-        self, employers: Sequence[Employer], progress: Progress | None = None, others: Sequence[float] = ()
+        self, employers: Sequence[Employer], progress: Progress | None = None, identified: Array | None = None
     ) -> Job:
-        """`others` is `Job.in_register` of the employers that belong to the same job but were linked before."""
+        """`identified` are rows that show what kind of entity advertises; by default, those that identifiers give."""
         by_identifier = self.scorer.index.by_identifier
         own = [self._rows(employer.identifiers) for employer in employers]
         in_text = [self._rows(Identifiers(nip, "") for nip in employer.text_nips) for employer in employers]
         agreements = self._agreements(employers, [first or second for first, second in zip(own, in_text, strict=True)])
-        scored = self._score(
-            employers, [not rows and not each.alias for each, rows in zip(employers, own, strict=True)], progress
+        by_name = [not rows and not each.alias for each, rows in zip(employers, own, strict=True)]
+        if identified is None:
+            identified = np.array([rows[0] for rows in own if len(rows) == 1], np.int64)
+
+        named, share = self._weigh_names(
+            [each for each, wanted in zip(employers, by_name, strict=True) if wanted], identified, progress
         )
-        in_register = [
-            _in_register(found) if each.has_only_a_name and found else None
-            for each, found in zip(employers, scored, strict=True)
-        ]
-        share = absent_share(np.array([*others, *(each for each in in_register if each is not None)]))
-        outcomes = []
-        for employer, rows, agreement, found, found_firms in zip(
-            employers, own, agreements, scored, self._found_firms(employers), strict=True
+        bare = (each.has_only_a_name for each, wanted in zip(employers, by_name, strict=True) if wanted)
+        # A name that stands in many rows of a table is one question.
+        answers = {
+            (each.candidates[0])
+            for units, is_bare in zip(named, bare, strict=True)
+            if is_bare
+            for each in units.values()
+            if each.candidates
+        }
+        limits = self.thresholds.for_job(each.probability for each in answers)
+
+        outcomes, pending = [], iter(named)
+        for employer, rows, agreement, firms in zip(
+            employers, own, agreements, self._found_firms(employers), strict=True
         ):
             if employer.alias or rows:
                 sure = (
@@ -67,16 +81,17 @@ class Linker:
                     else identifier_rules.by_identifier(agreement)
                 )
                 outcomes.append(dict.fromkeys(_provinces(employer) if employer.must_split else [EVERYWHERE], sure))
-            else:
-                units = self._by_name(employer, found, share)
-                units = {unit: self._with_hints(employer, named, agreement) for unit, named in units.items()}
-                outcomes.append(
-                    {
-                        unit: identifier_rules.with_found_firms(each, unit, found_firms, by_identifier)
-                        for unit, each in units.items()
-                    }
+                continue
+            units = {}
+            for unit, each in next(pending).items():
+                hinted = self._with_hints(
+                    employer,
+                    each._replace(status=limits.status(each.probability)) if each.candidates else each,
+                    agreement,
                 )
-        return Job(outcomes, in_register, share)
+                units[unit] = identifier_rules.with_found_firms(hinted, unit, firms, by_identifier)
+            outcomes.append(units)
+        return Job(outcomes, by_name, limits, share)
 
     def _rows(self, identifiers: Iterable[Identifiers]) -> list[int]:
         return sorted({row for each in identifiers for row in self.scorer.index.by_identifier.rows(each)})
@@ -115,48 +130,54 @@ class Linker:
                 found[at][firm] = agreement or found[at].get(firm, False)
         return found
 
-    def _score(
-        self, employers: Sequence[Employer], wanted: list[bool], progress: Progress | None
-    ) -> list[dict[Query, list[_Scored]]]:
-        asked = [queries_of(each) if is_wanted else [] for each, is_wanted in zip(employers, wanted, strict=True)]
-        bare = [each.has_only_a_name for each in employers]
+    def _weigh_names(
+        self, employers: list[Employer], identified: Array, progress: Progress | None
+    ) -> tuple[list[dict[str, Outcome]], float]:
+        """Probabilities, with the status still to be set, and the share of absent employers."""
+        index, asked = self.scorer.index, [queries_of(each) for each in employers]
+        companies = named_companies(employers, index)
+        bare = sorted({tuple(own) for own, each in zip(asked, employers, strict=True) if each.has_only_a_name and own})
+        queries = sorted({query for own in bare for query in own} | {each.query for each in companies if each})
+        scores = self._scores(self.scorer, queries, progress)
+        prior = JobPrior.learned(_by_employer(scores, queries, bare), len(bare), index, identified)
         # Known names serve only employers without an identifier, whose own says more than any borrowed name.
-        scores = {}
-        for is_bare, scorer in ((False, replace(self.scorer, known=None)), (True, self.scorer)):
-            queries = sorted({query for own, kind in zip(asked, bare, strict=True) if kind == is_bare for query in own})
-            scores[is_bare] = _candidates(scorer, queries, progress if is_bare else None)
-        return [{query: scores[kind][query] for query in own} for own, kind in zip(asked, bare, strict=True)]
+        others = sorted(
+            {query for own, each in zip(asked, employers, strict=True) if not each.has_only_a_name for query in own}
+        )
+        scored = {
+            True: _by_query(scores, queries, prior),
+            False: _by_query(self._scores(replace(self.scorer, known=None), others, None), others, prior),
+        }
+        weighed = []
+        for employer, own, company in zip(employers, asked, companies, strict=True):
+            found = scored[employer.has_only_a_name]
+            units = self._by_name(employer, {query: found[query] for query in own})
+            if company:
+                by_clause = _weigh(scored[True][company.query])
+                units = {unit: with_clause(each, company, by_clause) for unit, each in units.items()}
+            weighed.append(units)
+        return weighed, prior.share
 
-    def _by_name(self, employer: Employer, scored: Mapping[Query, list[_Scored]], share: float) -> dict[str, Outcome]:
+    def _scores(self, scorer: Scorer, queries: list[Query], progress: Progress | None) -> Scores:
+        table = pd.DataFrame(queries, columns=Query._fields, dtype=object)
+        return self.memory.scores(scorer, table, progress) if self.memory else scorer.scores(table, progress)
+
+    def _by_name(self, employer: Employer, scored: Mapping[Query, list[_Scored]]) -> dict[str, Outcome]:
         together = list(chain.from_iterable(scored.values()))
         favourites = {candidates[0].row for candidates in scored.values() if candidates and candidates[0].score > 0}
-        namesakes = {candidate.row for candidate in together if candidate.is_namesake}
+        namesakes = {candidate.row for candidate in together if candidate.reasons & NAMESAKE}
         if not (employer.must_split or (employer.may_split and max(len(namesakes), len(favourites)) > 1)):
-            return {EVERYWHERE: self._weigh(together, share)}
+            return {EVERYWHERE: _weigh(together)}
         # A name that advertises where no namesake has its seat travels, so a namesake at home is weaker evidence.
         provinces = _provinces(employer)
         seats = {f"{self.scorer.index.records.provinces[row]:02}" for row in namesakes | favourites}
         trust = _TRAVELLER if len(provinces) > 1 and set(provinces) - seats - {""} and len(namesakes) > 1 else 1
         return {
-            province: self._weigh(
-                [each for query, found in scored.items() if query.province == province for each in found], share, trust
+            province: _weigh(
+                [each for query, found in scored.items() if query.province == province for each in found], trust
             )
             for province in provinces
         }
-
-    def _weigh(self, scored: list[_Scored], share: float, trust: float = 1) -> Outcome:
-        best, prior = _best_by_row(scored), prior_score(share)
-        odds = [math.exp(min(candidate.score + prior, 40)) for candidate in best]
-        total = 1 + sum(odds)
-        candidates = [
-            Candidate(each.row, round(trust * own / total, 6), reason_text(each.reasons))
-            for each, own in zip(best, odds, strict=True)
-        ]
-        if not candidates:
-            return Outcome(NONE, "name", [])
-        known = candidates[0].reasons.startswith("+name known")
-        status = self.thresholds.for_job(share, len(self.scorer.index)).status(candidates[0].probability)
-        return Outcome(status, "known name" if known else "name", candidates)
 
     def _with_hints(self, employer: Employer, named: Outcome, text_agreements: dict[int, float]) -> Outcome:
         by_identifier = self.scorer.index.by_identifier
@@ -178,13 +199,39 @@ def _provinces(employer: Employer) -> list[str]:
     return sorted({query.province for query in employer.queries})
 
 
-def _candidates(scorer: Scorer, queries: list[Query], progress: Progress | None) -> dict[Query, list[_Scored]]:
+def _by_employer(scores: Scores, queries: list[Query], asked: list[tuple[Query, ...]]) -> Scores:
+    """The same scores under the employers' numbers."""
+    numbers = {query: number for number, query in enumerate(queries)}
+    own = np.array([numbers[query] for each in asked for query in each], np.int64)
+    counts = occurrences(scores.query, own)
+    employer = np.repeat(np.arange(len(asked)), np.array([len(each) for each in asked], np.int64))
+    found = scores.take(spans(np.searchsorted(scores.query, own), counts))
+    return found._replace(query=np.repeat(employer, counts)).in_order()
+
+
+def _by_query(scores: Scores, queries: list[Query], prior: JobPrior) -> dict[Query, list[_Scored]]:
     scored = defaultdict(list)
-    if queries:
-        found = scorer.candidates(pd.DataFrame(queries, columns=Query._fields), progress)
-        for query, *values in zip(*(found[name].tolist() for name in ("query", *_Scored._fields)), strict=True):
-            scored[queries[query]].append(_Scored(*values))
+    for query, *values in zip(
+        *(column.tolist() for column in scores._replace(score=prior.adjusted(scores)).in_order()), strict=True
+    ):
+        scored[queries[query]].append(_Scored(*values))
     return scored
+
+
+def _weigh(scored: list[_Scored], trust: float = 1) -> Outcome:
+    best = _best_by_row(scored)
+    odds = [math.exp(min(candidate.score, 40)) for candidate in best]
+    total = 1 + sum(odds)
+    candidates = [
+        Candidate(each.row, round(trust * own / total, 6), reason_text(each.reasons))
+        for each, own in zip(best, odds, strict=True)
+    ]
+    if not candidates:
+        return Outcome(NONE, "name", [])
+    if LISTED_TWICE in candidates[0].reasons:
+        # A size class may favour one of the rows, but which of them stands for the firm is for a clerk to say.
+        candidates[0] = candidates[0]._replace(probability=min(candidates[0].probability, _MOST_IF_LISTED_TWICE))
+    return Outcome(NONE, "known name" if candidates[0].reasons.startswith("+name known") else "name", candidates)
 
 
 def _best_by_row(scored: Iterable[_Scored]) -> list[_Scored]:
@@ -192,8 +239,3 @@ def _best_by_row(scored: Iterable[_Scored]) -> list[_Scored]:
     for candidate in sorted(scored, key=lambda each: (-each.score, each.row, each.reasons)):
         best.setdefault(candidate.row, candidate)
     return list(best.values())
-
-
-def _in_register(scored: Mapping[Query, list[_Scored]]) -> float:
-    odds = sum(math.exp(min(each.score, 40)) for each in _best_by_row(chain.from_iterable(scored.values())))
-    return odds / (1 + odds)

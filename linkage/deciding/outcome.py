@@ -1,17 +1,22 @@
 """What linking says of an employer."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 LINKED, REVIEW, NONE = "linked", "review", "none"
 EVERYWHERE = "*"  # In place of a province: the link serves all the employer's ads.
 REVIEW_AT, AUTOMATIC = 0.04, "auto"
-# More absent employers, or more entities, bring more lookalikes, so precision needs a higher threshold.
-_LINK_AT = ((0.85, 0.95), (0.98, 0.995))  # By many entities, then by many absent.
-_MANY_ABSENT, _MANY_ENTITIES = 0.35, 200_000
+PRECISION = 0.995  # What the automatic links of a job are expected to keep.
+_LOWEST_LINK = 0.91
+_PRIOR_LINKS = 50  # Imagined sure links, without which a job of a few names could link only certainties.
 AGREES, DISSIMILAR = 0.8, 0.45  # Bounds on how well two names agree.
 # Evidence that an employer is known, and known to be outside the register.
 OUTSIDE = "not in register"
+CLAUSE = "data-protection clause"
+LISTED_TWICE = "-listed twice in the register"  # As the scorer words this reason.
+
 # Conflicts.
 CONTRADICTS = "identifier contradicts name"
 SEVERAL_IDENTIFIERS = "one name, several identifiers"
@@ -27,9 +32,22 @@ class Thresholds:
         if not 0 <= self.review <= (1 if self.link is None else self.link) <= 1:
             raise ValueError("the thresholds must lie between 0 and 1, the one for review not above the one to link")
 
-    def for_job(self, absent_share: float, entities: int) -> "Limits":
-        automatic = max(self.review, _LINK_AT[entities > _MANY_ENTITIES][absent_share > _MANY_ABSENT])
-        return Limits(automatic if self.link is None else self.link, self.review)
+    def for_job(self, probabilities: Iterable[float]) -> "Limits":
+        """Link from the top down while the expected precision holds, given each employer's best probability.
+
+        >>> Thresholds().for_job([0.999] * 100 + [0.97] * 15 + [0.92] * 20).link
+        0.921
+        """
+        if self.link is not None:
+            return Limits(self.link, self.review)
+        wrong = 0.0
+        for count, probability in enumerate(
+            sorted((each for each in probabilities if each >= _LOWEST_LINK), reverse=True), 1
+        ):
+            wrong += 1 - probability
+            if wrong > (1 - PRECISION) * (count + _PRIOR_LINKS):
+                return Limits(max(self.review, (math.floor(probability * 1000 + 1e-6) + 1) / 1000), self.review)
+        return Limits(max(self.review, _LOWEST_LINK), self.review)
 
 
 class Limits(NamedTuple):

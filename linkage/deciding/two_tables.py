@@ -73,7 +73,7 @@ def match_prepared(
         raise ValueError("top must be 1 or more")
     entities, index = register.entities, Index.of(register.entities)
     known = KnownNames(register.other_names.assign(province=""), index) if len(register.other_names) else None
-    linker = Linker(Scorer(index, model or shipped_model(), known), thresholds)
+    linker = Linker(Scorer(index, model or shipped_model(), known, at_least=top), thresholds)
     found = []
     for at, by_province in enumerate(linker.link(_employers(queries, index), progress).outcomes):
         outcome = by_province[EVERYWHERE]

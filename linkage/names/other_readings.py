@@ -1,39 +1,108 @@
-"""Other ways to read a name that holds two: "Brand (Legal Name S.A.)", "Grupa Alfa - Beta sp. z o.o."."""
+"""The ways to read an employer's name: without what was added to it, by its parts, or translated."""
 
 import re
+from enum import IntEnum
+from typing import NamedTuple
 
+from linkage.names.equivalents import FOREIGN_INITIALS
 from linkage.names.legal_forms import Form
 from linkage.names.parsing import parse_names
+from linkage.names.translation import MAY_BE_ENGLISH, translations
 
+_LONGEST = 400
+_PAGE_TEXT = re.compile(
+    r"(?<=\S)\s*(?:O firmie|(?i:about the company|about company|zobacz profil(?: firmy| pracodawcy)?|profil pracodawcy"
+    r"|(?:see|view) (?:company |employer )?profile|\bo firmie|obserwuj firmę|poznaj pracodawcę))\W*$"
+)
+_PARENT = re.compile(
+    r"(?<=[\w.\"”)])[\s,(|–—-]+(?:(?:część|członek|spółka z|firma z|marka|spółka) grupy\s|należąc[aey] do\s"
+    r"|(?:an? )?(?:part|member|subsidiary|division|company|brand) of\s|powered by\s"
+    r"|an? (?:[\w&.'-]+ ){1,4}(?:company|brand|business)\W*$).*",
+    re.IGNORECASE,
+)
 _BRACKET = re.compile(r"(.*?)\((?:dawniej|dawn\.|d\.|formerly)?(.{4,}?)\)(.*)", re.IGNORECASE | re.DOTALL)
 _DASH = re.compile(r"(.+?)\s[-–—|/]\s(.+)", re.DOTALL)
 _GROUP = re.compile(r"^\W*grupa\b|\bgroup\W*$", re.IGNORECASE)
-_LONGEST = 400
+_FOREIGN_END = re.compile(rf"(?<=\w\w) {FOREIGN_INITIALS.replace(' *', '[./]?')}\.?$", re.IGNORECASE)
+_INITIALS = re.compile(r"(?<![\w.])(?:[^\W\d][.-] ?)+[Ii](?:[.-] ?[^\W\d])+(?!\w)")
 
 
-def other_readings(names: list[str]) -> list[tuple[int, str]]:
-    """List (position, reading). A part counts only if it has a legal form, so "Alfa (Poland)" has one reading.
+class Way(IntEnum):
+    WHOLE = 0
+    FIRM = 1  # A part that has a legal form: "Brand (Legal Name S.A.)".
+    FRAGMENT = 2  # What stands before a dash: "Alfa - autoryzowany dealer".
+    TRANSLATED = 3
 
-    >>> other_readings(["Kropka (Kresko Polska S.A.)", "Alfa (Poland) sp. z o.o."])
-    [(0, 'Kresko Polska S.A.')]
+
+class Reading(NamedTuple):
+    at: int  # The position of the name.
+    text: str
+    way: Way
+
+
+def without_additions(name: str) -> str:
+    """Drop the page's text that a scraper glued on, and the mention of a parent company.
+
+    >>> without_additions("DrumpolO firmie"), without_additions("Zorbex, część Grupy Kwalmet")
+    ('Drumpol', 'Zorbex')
     """
+    return _PARENT.sub("", _PAGE_TEXT.sub("", name[:_LONGEST]))
+
+
+def readings_of(names: list[str]) -> list[Reading]:
+    """Each name as a whole, in order, and then the other readings.
+
+    >>> [each.text for each in readings_of(["Kropka (Kresko Polska S.A.)", "Alfa (Poland) sp. z o.o."])[2:]]
+    ['Kresko Polska S.A.']
+    """
+    plain = [without_additions(name) for name in names]
+    readings = [Reading(at, name, Way.WHOLE) for at, name in enumerate(plain)]
+    for at, name in enumerate(plain):
+        joined = _INITIALS.sub(lambda letters: re.sub(r"\W", "", letters[0]), _FOREIGN_END.sub(" Ltd", name))
+        # The register may itself have the parent in the name.
+        others = {joined, _PAGE_TEXT.sub("", names[at][:_LONGEST]) if name != names[at] else name} - {name}
+        readings += [Reading(at, other, Way.WHOLE) for other in sorted(others)]
+    return readings + _parts(plain) + _translated(plain)
+
+
+def are_firms(texts: list[str]) -> list[bool]:
+    """Which texts have both a legal form and a name."""
+    names = parse_names(texts)
+    return list((names.forms & (0xFFFF ^ Form.SOME_COMPANY.value) > 0) & (names.lengths > 0))
+
+
+def _translated(names: list[str]) -> list[Reading]:
+    english = [at for at, name in enumerate(names) if MAY_BE_ENGLISH.search(name)]
+    return [
+        Reading(at, text, Way.TRANSLATED)
+        for at, is_firm in zip(english, are_firms([names[at] for at in english]), strict=True)
+        if not is_firm
+        for text in translations(names[at])
+    ]
+
+
+class _Split(NamedTuple):
+    at: int
+    first: str
+    second: str
+    is_bracket: bool
+
+
+def _parts(names: list[str]) -> list[Reading]:
     splits = []
-    for at, name in enumerate(name[:_LONGEST] for name in names):
-        if bracket := _BRACKET.match(name):
-            splits.append((at, bracket[1] + bracket[3], bracket[2], True))
+    for at, name in enumerate(names):
+        if "(" in name and (bracket := _BRACKET.match(name)):
+            before, inside, after = bracket.groups()
+            splits.append(_Split(at, before + after, inside, True))
         elif dash := _DASH.match(name):
-            splits.append((at, dash[1], dash[2], bool(_GROUP.search(dash[1]))))
-    if not splits:
-        return []
-    firsts, seconds = (parse_names([split[side] for split in splits]) for side in (1, 2))
+            splits.append(_Split(at, dash[1], dash[2], False))
+    firsts, seconds = are_firms([each.first for each in splits]), are_firms([each.second for each in splits])
     readings = []
-    for number, (at, first, second, stands_alone) in enumerate(splits):
-        first_is_firm, second_is_firm = (
-            bool(parts.forms[number] & ~int(Form.SOME_COMPANY) % 65536 and parts.lengths[number])
-            for parts in (firsts, seconds)
-        )
-        if second_is_firm and (stands_alone or first_is_firm):
-            readings.append((at, second.strip()))
-            if first_is_firm:
-                readings.append((at, first.strip()))
+    for (at, first, second, is_bracket), first_is_firm, second_is_firm in zip(splits, firsts, seconds, strict=True):
+        if second_is_firm and (is_bracket or first_is_firm or _GROUP.search(first)):
+            readings.append(Reading(at, second.strip(), Way.FIRM))
+        if first_is_firm and (second_is_firm or not is_bracket):
+            readings.append(Reading(at, first.strip(), Way.FIRM))
+        elif not (is_bracket or first_is_firm or second_is_firm):
+            readings.append(Reading(at, first.strip(), Way.FRAGMENT))
     return readings

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntFlag
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from linkage.arrays import Array, in_threads, offsets_of, owners, ranks, reduce_rows, scramble, spans, strings
+from linkage.names.equivalents import AS_LETTER
 from linkage.names.splitting import CLOSE, FORM_MARK, OPEN, QUOTE, tokenise
 from linkage.names.vocabulary import Vocabulary
 
@@ -86,7 +87,9 @@ class Names:
     @cached_property
     def signatures(self) -> Array:
         """A hash of the core's words in any order; namesakes share it."""
-        return reduce_rows(np.add, scramble(self.vocabulary.hashes)[self.words] * self.in_core, self.offsets)
+        is_declined = self.roles & Role.LOCATION > 0
+        words = np.where(is_declined, self.vocabulary.stems[self.words], self.vocabulary.hashes[self.words])
+        return reduce_rows(np.add, scramble(words) * self.in_core, self.offsets)
 
     def text(self, chosen: Array | None = None, separator: str = " ") -> pa.Array:
         """Each name's folded words, or only the chosen ones."""
@@ -95,15 +98,15 @@ class Names:
         return pc.binary_join(lists, separator)
 
 
-def parse_names(texts: Any) -> Names:
-    """Parse a column of names."""
+def parse_names(texts: Any, for_keys: bool = False) -> Names:
+    """Parse a column of names. What `for_keys` gives is stored in workspaces, and must never change."""
     column = strings(texts)
     chunks = [column[start : start + _CHUNK] for start in range(0, max(1, len(column)), _CHUNK)]
-    counts, encoded = zip(*in_threads(_encode, chunks), strict=True)
+    counts, encoded = zip(*in_threads(partial(_encode, for_keys), chunks), strict=True)
     unified = pa.chunked_array(encoded).unify_dictionaries()
     spellings = unified.chunk(0).dictionary
     vocabulary, marks = Vocabulary.of(spellings), np.asarray(spellings.to_numpy(zero_copy_only=False))
-    reader = _Reader(vocabulary, marks)
+    reader = _Reader(vocabulary, marks, for_keys)
     parts = in_threads(lambda at: reader.read(unified.chunk(at).indices.to_numpy(), counts[at]), range(len(chunks)))
     lengths, words, roles, forms = (np.concatenate(column) for column in zip(*parts, strict=True))
     width = pc.utf8_length(column).to_numpy()
@@ -112,21 +115,24 @@ def parse_names(texts: Any) -> Names:
     return Names(vocabulary, offsets_of(lengths), words, roles, forms, is_cut)
 
 
-def _encode(names: pa.Array) -> tuple[Array, pa.Array]:
-    tokens = tokenise(names)
+def _encode(for_keys: bool, names: pa.Array) -> tuple[Array, pa.Array]:
+    tokens = tokenise(names, for_keys)
     return pc.list_value_length(tokens).to_numpy(), tokens.flatten().dictionary_encode()
 
 
 class _Reader:
     """Turns marks and signal words into roles, and then drops them."""
 
-    def __init__(self, vocabulary: Vocabulary, marks: Array) -> None:
+    def __init__(self, vocabulary: Vocabulary, marks: Array, for_keys: bool) -> None:
         self.form = np.array([int(mark[1:]) if mark[:1] == FORM_MARK else 0 for mark in marks], np.uint16)
         self.quote, self.open, self.close = marks == QUOTE, marks == OPEN, marks == CLOSE
         self.branch, self.address = vocabulary.among(*_BRANCH), vocabulary.among(*_ADDRESS)
         self.patron, self.locative = vocabulary.among(*_PATRON), vocabulary.among(*_LOCATIVE)
         self.mark = self.quote | self.open | self.close | (self.form > 0)
         self.signal = self.mark | self.address | self.patron | self.locative | vocabulary.among(*_STOP, "siedziba")
+        if not for_keys:
+            is_letter = np.array(pc.is_in(vocabulary.spellings, pa.array(AS_LETTER.values())), bool)
+            self.signal, self.locative = self.signal & ~is_letter, self.locative & ~is_letter
         self.blank = self.mark | (vocabulary.lengths == 0)
 
     def read(self, words: Array, counts: Array) -> tuple[Array, Array, Array, Array]:

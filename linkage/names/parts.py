@@ -98,7 +98,7 @@ def clean_names(texts: Any) -> list[str]:
 def _cleaned_once(texts: Any) -> list[str]:
     if not len(texts):
         return []
-    names = parse_names(texts)
+    names = parse_names(texts, for_keys=True)
     labels = {forms: form_label(forms).replace("foreign", "ltd") for forms in np.unique(names.forms).tolist()}
     return [
         f"{words} {labels[forms]}".strip()

@@ -2,10 +2,18 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from linkage.names.equivalents import (
+    HAS_EQUIVALENT,
+    HAS_LONE_LETTER,
+    ends_in_preposition,
+    with_equivalents,
+    with_lone_letters,
+)
 from linkage.names.legal_forms import SPELLINGS
 from linkage.text.cleaning import tidy
 from linkage.text.encoding import DAMAGE
@@ -34,7 +42,7 @@ _LETTER_RUN = re.compile(r"(?<= )(?:[^\W\d] +){2,}")
 _TRADE_LETTERS = re.compile(r"[pfz](?:[puh]{2,3})(?=[^puh])")
 
 
-def tokenise(names: pa.Array) -> pa.Array:
+def tokenise(names: pa.Array, for_keys: bool = False) -> pa.Array:
     """Return a list of lower-case words and marks for each name.
 
     >>> tokenise(pa.array(['P.H.U. "Żak"Sp.z o.o.']))[0].as_py()
@@ -47,9 +55,13 @@ def tokenise(names: pa.Array) -> pa.Array:
     for pattern, replacement in _PUNCTUATION:
         text = pc.replace_substring_regex(text, pattern, replacement)
     text = pc.binary_join_element_wise(text, "", " ")
+    if not for_keys:
+        text = _rewrite(text, HAS_EQUIVALENT, with_equivalents)
     for spelling in SPELLINGS:
         text = pc.replace_substring_regex(text, spelling.pattern, f" {FORM_MARK}{spelling.form:d}  ")
-    text = _rewrite(text, r" \pL +\pL ", lambda name: _LETTER_RUN.sub(_join_letters, name))
+    text = _rewrite(text, r" \pL +\pL ", partial(_LETTER_RUN.sub, partial(_join_letters, for_keys)))
+    if not for_keys:
+        text = _rewrite(text, HAS_LONE_LETTER, with_lone_letters)
     return pc.ascii_split_whitespace(pc.ascii_trim_whitespace(text))
 
 
@@ -60,10 +72,11 @@ def _rewrite(texts: pa.Array, pattern: str, change: Callable[[str], str]) -> pa.
     return pc.replace_with_mask(texts, chosen, pa.array(changed, pa.string())) if changed else texts
 
 
-def _join_letters(run: re.Match[str]) -> str:
+def _join_letters(for_keys: bool, run: re.Match[str]) -> str:
     """Read "p h u" as one word, but leave a preposition after it, and an initial after a trade prefix."""
     letters, after = "".join(run[0].split()), ""
-    if len(letters) > 2 and letters[-1] in "wzi" and run.end() < len(run.string):
+    rest = run.string[run.end() :]
+    if len(letters) > 2 and letters[-1] in "wzi" and (rest if for_keys else ends_in_preposition(letters, rest)):
         letters, after = letters[:-1], letters[-1]
     if len(letters) > 2:
         letters = letters[0] + letters[1:-1].replace("i", "") + letters[-1]

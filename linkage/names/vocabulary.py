@@ -26,6 +26,7 @@ _FILLER = (
     r"^(?:polska|poland|polsce|pl|polonia|group|grupa|holding|international|company|co|com|corporation|europe|eu|wspolnicy"
     r"|partnerzy|mgr|inz|dr|lek|med|wlasciciel|wspolnik|kapitalowa|www)$"
 )
+_IN_POLISH = {"poland": "polska", "group": "grupa", "warsaw": "warszawa", "cracow": "krakow"}
 _ENDINGS = (
     r"^(\w{3,}?)(?:ow|ew)?(?:(?:[scz]k|[sc]c)(?:iego|iej|ich|im|ie|i|a|y)|iach|ach|ami|ego|iej|ej|ych|ich|iem|iu|ie"
     r"|ia|ow|[yiaeuo])$"
@@ -38,7 +39,8 @@ def stem(words: pa.Array) -> pa.Array:
     >>> stem(pa.array(["radom", "radomiu", "radomski"])).to_pylist()
     ['radom', 'radom', 'radom']
     """
-    return pc.replace_substring_regex(words, _ENDINGS, r"\1")
+    polish = pa.array(list(_IN_POLISH.values())).take(pc.index_in(words, pa.array(list(_IN_POLISH))))
+    return pc.replace_substring_regex(pc.coalesce(polish, words), _ENDINGS, r"\1")
 
 
 def fold_words(spellings: pa.Array) -> pa.Array:

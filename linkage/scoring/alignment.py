@@ -7,6 +7,7 @@ from rapidfuzz.distance import OSA
 from rapidfuzz.process import cpdist
 
 from linkage.arrays import Array, spans
+from linkage.names.parsing import Role
 from linkage.scoring.pair_side import Kind, Side
 
 EXACT = 1.0
@@ -79,6 +80,7 @@ def _word_strength(ours: Side, left: Array, theirs: Side, right: Array) -> Array
     typo[typed] = _similarity(ours, left[typed], theirs, right[typed])
     rules = (
         (equal | (prefix & cut_here & (their_letters < our_letters)), EXACT),
+        (stems & (ours.roles[left] & theirs.roles[right] & Role.LOCATION > 0), EXACT),
         (stems & declines, INFLECTED),
         (typo >= 0.8, typo * 0.9),
         (prefix & (shorter >= 3) & np.isin(longer_kind, (Kind.COMMON, Kind.TRADE, Kind.PLACE)), ABBREVIATED),

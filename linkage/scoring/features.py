@@ -10,12 +10,13 @@ from rapidfuzz.distance import JaroWinkler, Levenshtein, Prefix
 from rapidfuzz.process import cpdist
 
 from linkage.arrays import Array, ranks, reduce_rows, run_starts
+from linkage.blocking.candidates import agreement
 from linkage.blocking.index import Index
 from linkage.blocking.keys import stem_keys
 from linkage.blocking.placed_names import PlacedNames
 from linkage.names.legal_forms import PRECEDENCE, Form
 from linkage.names.parsing import ASIDE, Role
-from linkage.scoring.alignment import ANSWERED, EXACT, INITIALISM, align
+from linkage.scoring.alignment import ANSWERED, EXACT, INFLECTED, INITIALISM, align
 from linkage.scoring.pair_side import Kind, Side
 
 # A name, the values, and the way in which more of it may move the score: up (1), down (-1) or either (0).
@@ -122,11 +123,13 @@ def places_in_names(pair: Comparison) -> Iterator[Feature]:
     shares[at] = np.where((everywhere > 0) & (seat > 0), (there + 0.06) / (everywhere + 1), -1)
     best = reduce_rows(np.maximum, shares, ours.offsets, empty=-1)
     yield "named_town_in_province", np.where(best < 0, np.nan, best), 1
+    is_plain = pair.theirs.total(pair.theirs.in_core & (pair.theirs.kinds != Kind.COMMON)) == 0
+    yield "named_town_elsewhere", (best >= 0) & (best < 0.2) & is_plain, -1
 
 
 def contradictions(pair: Comparison) -> Iterator[Feature]:
-    """Two names that each have a place of their own, or one with a number that the other lacks."""
-    sure, maybe, numbered = [], [], []
+    """Two names that each have a place of their own, or one with a number or a letter that the other lacks."""
+    sure, maybe, numbered, lettered = [], [], [], []
     for _, side, found in pair.sides():
         lacks = (found < ANSWERED) & (side.roles & ASIDE == 0)
         sure.append(side.highest(lacks & (side.kinds == Kind.PLACE)))
@@ -134,9 +137,14 @@ def contradictions(pair: Comparison) -> Iterator[Feature]:
         # "Alfa II" is Alfa's sister. A number elsewhere in a name is more often a house's or a list's.
         follows = np.roll(found >= ANSWERED, 1) & (ranks(side.pair) > 0) & (side.roles & Role.AFTER_FORM == 0)
         numbered.append(side.highest(lacks & follows & (side.kinds == Kind.NUMBER) & (side.letters <= 2)))
+        # A letter that is all that a name has more is no owner's initial.
+        letter = lacks & (side.letters == 1) & (side.kinds == Kind.SHORT) & (side.roles & Role.AFTER_FORM == 0)
+        is_initial = np.roll(np.isin(side.kinds, (Kind.SURNAME, Kind.GIVEN_NAME)), -1) & (side.to_end > 1)
+        lettered.append(side.highest(letter & ~is_initial) & (side.total(lacks & side.in_core & ~letter) == 0))
     is_whole = ~pair.theirs.records.names.is_cut[pair.theirs.rows]
     yield "another_place", ((sure[0] & maybe[1]) | (maybe[0] & sure[1])) & is_whole, -1
     yield "another_number", (numbered[0] & is_whole) | numbered[1], -1
+    yield "another_letter", (lettered[0] & is_whole) | (lettered[1] & (lettered[0] | is_whole)), -1
 
 
 def letters(pair: Comparison) -> Iterator[Feature]:
@@ -160,7 +168,7 @@ def legal_forms(pair: Comparison) -> Iterator[Feature]:
     our_form, their_form = (
         np.select([forms & form > 0 for form in PRECEDENCE], PRECEDENCE, 0) for forms in (ours, theirs)
     )
-    same = (our_form == their_form) | (is_cut & (theirs & ~ours & said == 0))
+    same = (our_form == their_form) | (ours & theirs & Form.FOREIGN > 0) | (is_cut & (theirs & ~ours & said == 0))
     yield "same_form", known & same, 1
     yield "overlapping_form", known & ~same & (ours & theirs & said > 0), 0
     yield "clashing_form", known & (ours & theirs & said == 0), -1
@@ -176,13 +184,42 @@ def legal_forms(pair: Comparison) -> Iterator[Feature]:
         )
 
 
+def coincidence(pair: Comparison) -> Iterator[Feature]:
+    """How unlikely it is that another firm thought of these words, given how many firms the register has."""
+    ours, theirs, entities = pair.ours, pair.theirs, len(pair.index) + 5_000
+    spelling = pair.index.surprise(ours.vocabulary)[ours.words]
+    by_count = np.log(entities / np.maximum(ours.counts - 1, 0.2))
+    is_coined = np.isin(ours.kinds, (Kind.COINED, Kind.SHORT))
+    surprise = np.where(is_coined, np.minimum(spelling, by_count + 6 * (ours.counts < 12)), by_count)
+    shared = ours.total(surprise * pair.our_found * (ours.roles & ASIDE == 0)) - np.log(entities)
+    yield "surprise", shared, 1
+    yield "spelling", ours.highest(spelling * (pair.our_found == EXACT) * is_coined), 1
+    lacking = [side.total((found < INFLECTED) & (side.roles & ASIDE == 0)) for _, side, found in pair.sides()]
+    cores = [side.total((found < INFLECTED) & side.in_core) for _, side, found in pair.sides()]
+    forms = [side.records.names.forms[side.rows] for side in (ours, theirs)]
+    yield "identical", (lacking[0] + lacking[1] == 0) & (forms[0] == forms[1]) & (forms[0] > 0), 1
+    yield "words_apart", lacking[0] + lacking[1], -1
+    yield "surprise_of_all_words", np.where(lacking[0] + lacking[1] == 0, shared, -20), 1
+    yield "surprise_of_core", np.where(cores[0] + cores[1] == 0, shared, -20), 1
+    yield "surprise_of_query", np.where(cores[0] == 0, shared, -20), 1
+    yield "surprise_of_entity", np.where(cores[1] == 0, shared, -20), 1
+    by_initials = [
+        (side.total(side.in_core) == 1)
+        & side.highest(side.in_core & (side.letters <= 3) & (found < INFLECTED) & (found >= ANSWERED))
+        for side, found in ((ours, pair.our_found), (theirs, pair.their_found))
+    ]
+    yield "only_initials", by_initials[0] | by_initials[1], -1
+
+
 def competition(pair: Comparison) -> Iterator[Feature]:
     ours, theirs, index = pair.ours, pair.theirs, pair.index
     here, there = ours.records.provinces[ours.rows], theirs.records.provinces[theirs.rows]
-    yield "province", np.where((here > 0) & (there > 0), np.where(here == there, 1, -1), 0), 1
+    yield "province", agreement(here, there), 1
     is_generic = ours.total(ours.in_core & (ours.kinds != Kind.COMMON) & (ours.kinds != Kind.NUMBER)) == 0
     is_local = ours.records.names.forms[ours.rows] | theirs.records.names.forms[theirs.rows] == 0
     yield "generic_name_elsewhere", is_generic & (here > 0) & (there > 0) & (here != there), -1
+    is_plain = ours.total(ours.in_core & np.isin(ours.kinds, (Kind.COINED, Kind.SURNAME, Kind.SHORT))) == 0
+    yield "plain_name_without_province", is_plain & is_local & (here == 0), -1
     yield "local_name_elsewhere", is_local & (here > 0) & (there > 0) & (here != there), -1
     signatures = ours.records.names.signatures
     yield "same_core", signatures[ours.rows] == theirs.records.names.signatures[theirs.rows], 1
@@ -190,13 +227,14 @@ def competition(pair: Comparison) -> Iterator[Feature]:
     yield "entity_namesakes", index.holders(theirs.records.names.signatures)[theirs.rows].clip(1), -1
     first_words = theirs.highest(theirs.counts * (theirs.in_core & (ranks(theirs.pair) == 0)))
     yield "entity_family", np.log1p(first_words), 0
-    yield "register_size", np.full(len(here), np.log10(len(index) + 1).round()), 0
+    yield "register_size", np.full(len(here), np.log10(len(index) + 1).round().clip(5)), -1
 
 
 GROUPS = (
-    coverage, key_words, kinds_of_word, word_order, places_in_names, contradictions, letters, legal_forms, competition
+    coverage, key_words, kinds_of_word, word_order, places_in_names, contradictions, letters, legal_forms,
+    coincidence, competition,
 )  # fmt: skip
-_MARGINS = ("query_core_found", "both_found", "shared_weight", "letters", "rarest_shared")
+_MARGINS = ("query_core_found", "both_found", "shared_weight", "letters", "rarest_shared", "letters_whole")
 
 
 def compare(
@@ -231,5 +269,5 @@ def with_margins(features: pd.DataFrame, query: Array, entity: Array) -> pd.Data
         is_best = entity == entity[best][group]
         runner_up = np.zeros(len(best), np.float32)
         np.maximum.at(runner_up, group[~is_best], values[~is_best])
-        margins[f"lead_{name}"] = values - np.where(is_best, runner_up[group], values[best][group])
+        margins[f"margin_{name}"] = values - np.where(is_best, runner_up[group], values[best][group])
     return pd.concat([features, pd.DataFrame(margins, index=features.index)], axis=1)

@@ -15,8 +15,6 @@ import pandas as pd
 
 from linkage.arrays import Array
 
-_MOST_IF_CONTRADICTED = 1.0
-
 
 @dataclass(frozen=True)
 class Model:
@@ -33,18 +31,20 @@ class Model:
         return lightgbm.Booster(model_str=self.text)
 
     def score(self, features: pd.DataFrame) -> Array:
-        if features.empty:
-            return np.zeros(0)
-        columns = features[self.booster.feature_name()].to_numpy(np.float32)
-        scores = np.asarray(self.booster.predict(columns, raw_score=True, num_threads=1))
-        # The labelled names have too few such pairs to learn from, so a contradiction is left to a clerk.
-        contradicts = (features["another_place"] + features["another_number"]).to_numpy() > 0
-        return np.where(contradicts, np.minimum(scores, _MOST_IF_CONTRADICTED), scores)
+        return self.predict(features[self.booster.feature_name()].to_numpy(np.float32))
+
+    def predict(self, columns: Array) -> Array:
+        return np.asarray(self.booster.predict(columns, raw_score=True, num_threads=1)) if len(columns) else np.zeros(0)
 
 
 @cache
-def shipped_model() -> Model:
-    return Model(files("linkage.scoring").joinpath("weights.txt").read_text(encoding="utf-8"))
+def shipped_model(name: str = "weights") -> Model:
+    return Model(files("linkage.scoring").joinpath(f"{name}.txt").read_text(encoding="utf-8"))
+
+
+def calibrated(scores: Array) -> Array:
+    """In cross-validation the trees are a little too sure, and most of all that a poor likeness is no match."""
+    return 0.93 * scores + 0.35
 
 
 def probabilities(scores: Array, groups: Array) -> Array:

@@ -1,25 +1,64 @@
-"""Scoring names against an index. A name's result never depends on the others in its batch."""
+"""Scoring names against an index. A name's scores never depend on the others in its batch."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from linkage.arrays import Array, in_threads, ranks
+from linkage.arrays import Array, in_threads, occurrences, ranks, run_starts, scramble
 from linkage.blocking.candidates import find_candidates
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.blocking.placed_names import PlacedNames
-from linkage.names.other_readings import other_readings
+from linkage.names.other_readings import Way, readings_of
 from linkage.scoring.features import compare, with_margins
-from linkage.scoring.model import Model
-from linkage.scoring.reasons import reason_codes
-from linkage.scoring.towns import town_evidence
+from linkage.scoring.first_stage import is_crowded, screen, shipped_first_stage
+from linkage.scoring.model import Model, calibrated
+from linkage.scoring.reasons import UNLIKELY, bit_of, reason_codes
+from linkage.scoring.towns import town_features
 
 Progress = Callable[[int, int], None]  # Done, and total.
+MOST_CANDIDATES = 10
 _BATCH = 1_000
-_KEPT = 10
+_PRUNED = -30.0  # Added to a pruned candidate's first score, so that it takes none of the probability.
+
+
+class Scores(NamedTuple):
+    """One item for each candidate of each query, a query's best first."""
+
+    query: Array
+    row: Array
+    score: Array  # Log odds against "not in the register", before anything is learned from the job.
+    reasons: Array
+
+    def take(self, at: Array) -> "Scores":
+        return Scores(*(column[at] for column in self))
+
+    def in_order(self) -> "Scores":
+        """Sorted, with only the best item of each query and row."""
+        at = np.lexsort((self.reasons, -self.score, self.row, self.query))
+        best = self.take(at[run_starts(self.query[at].astype(np.int64) << 24 | self.row[at])])
+        return best.take(np.lexsort((best.row, -best.score, best.query)))
+
+    @classmethod
+    def joined(cls, parts: list["Scores"]) -> "Scores":
+        nothing = cls(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64))
+        return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+
+
+class Readings(NamedTuple):
+    query: Array
+    way: Array
+    records: PlacedNames
+
+
+class Compared(NamedTuple):
+    query: Array
+    row: Array
+    features: pd.DataFrame
+    pruned: Scores
 
 
 @dataclass(frozen=True)
@@ -27,64 +66,77 @@ class Scorer:
     index: Index
     model: Model
     known: KnownNames | None = None
+    at_least: int = 1  # Pruned candidates fill a query's list up to this length.
+    first_stage: Model = field(default_factory=shipped_first_stage)
 
-    def candidates(self, queries: pd.DataFrame, progress: Progress | None = None) -> pd.DataFrame:
-        """The best rows for each query, with `score`, `reasons` and `is_namesake`."""
-        origin, records = read_queries(queries)
-        starts = range(0, max(1, len(records)), _BATCH)
-        parts = []
-        for part in in_threads(lambda start: self._batch(records, start), starts):
-            parts.append(part)
+    def scores(self, queries: pd.DataFrame, progress: Progress | None = None) -> Scores:
+        starts, parts = range(0, len(queries), _BATCH), []
+        for start, part in zip(
+            starts, in_threads(lambda at: self._batch(queries[at : at + _BATCH]), starts), strict=True
+        ):
+            parts.append(part._replace(query=part.query + start))
             if progress:
                 progress(len(parts), len(starts))
-        found = pd.concat(parts, ignore_index=True)
-        found["query"] = origin[found["query"]]
-        found = found.sort_values(["query", "score", "row"], ascending=[True, False, True])
-        found = found.drop_duplicates(["query", "row"])
-        return found[ranks(found["query"].to_numpy()) < _KEPT]
+        return Scores.joined(parts)
 
-    def _batch(self, records: PlacedNames, start: int) -> pd.DataFrame:
-        queries = records.take(np.arange(start, min(start + _BATCH, len(records))))
-        query, row, _ = find_candidates(queries, self.index)
-        features = compare(queries, query, self.index.records, row, self.index).assign(known_name=0)
-        if self.known is not None:
-            asker, known = self.known.find(queries.names)
-            more = compare(queries, asker, self.known.records, known, self.index).assign(known_name=1)
+    def _batch(self, queries: pd.DataFrame) -> Scores:
+        query, row, features, pruned = self.compared(queries)
+        score = calibrated(self.model.score(features)) + features["local_town"].to_numpy()
+        found = Scores.joined([Scores(query, row, score, reason_codes(features, query)), pruned]).in_order()
+        return found.take(ranks(found.query) < MOST_CANDIDATES)
+
+    def compared(self, queries: pd.DataFrame, use_dictionary: bool = True) -> Compared:
+        """The features of the pairs that pass the first stage. Training uses these too."""
+        index, (origin, way, records) = self.index, read_queries(queries)
+        pairs = find_candidates(records, index)
+        at, first, is_kept = screen(self.first_stage, origin[pairs.query], pairs.row, pairs.glance)
+        reading, row = pairs.query[at], pairs.row[at]
+        rest = Scores(origin[reading], row, first + _PRUNED, np.full(len(at), bit_of(UNLIKELY)))
+        pruned = rest.take(~is_kept & (ranks(rest.query) < self.at_least))
+        reading, row = reading[is_kept], row[is_kept]
+        features = compare(records, reading, index.records, row, index, use_dictionary)
+        features["known_name"] = np.float32(0)
+        crowded = origin[pairs.query[at][is_crowded(origin[pairs.query[at]], pairs.glance[at])]]
+        if self.known is not None and len((found := self.known.find(records.names))[0]):
+            asker, known = found
+            more = compare(records, asker, self.known.records, known, index).assign(known_name=1)
             features = pd.concat([features, more], ignore_index=True)
-            query, row = np.r_[query, asker], np.r_[row, self.known.rows[known]]
-        features = with_margins(features, query, row)
-        features["town"] = town_evidence(queries, query, self.index, row, features)
-        return pd.DataFrame(
-            {
-                "query": query + start,
-                "row": row,
-                "score": self.model.score(features) + features["town"],
-                "reasons": reason_codes(features),
-                "is_namesake": _namesakes(features, query),
-            }
-        )
+            reading, row = np.r_[reading, asker], np.r_[row, self.known.rows[known]]
+        query = origin[reading]
+        added = town_features(records.towns[reading], index, row, features)
+        added |= {
+            "reading": way[reading],
+            "is_fragment": way[reading] == Way.FRAGMENT,
+            "is_twin": _twins(query, row, index),
+        }
+        added["is_crowded"] = np.isin(query, crowded)
+        directions = features.attrs.get("directions", {})
+        features = with_margins(pd.concat([features, pd.DataFrame(added, dtype=np.float32)], axis=1), query, row)
+        features.attrs["directions"] = directions | {"is_fragment": -1}
+        return Compared(query, row, features, pruned)
 
     def known_for(self, names: list[str]) -> list[list[tuple[int, str, str]]]:
         """The known names that each name would be compared with: when they change, so may its link."""
         found: list[list[tuple[int, str, str]]] = [[] for _ in names]
         if self.known is not None and self.known.entries:
-            origin, records = read_queries(pd.DataFrame({"name": names}, dtype=object))
+            origin, _, records = read_queries(pd.DataFrame({"name": names}, dtype=object))
             askers, known = self.known.find(records.names)
             for asker, at in zip(origin[askers].tolist(), known.tolist(), strict=True):
                 found[asker].append(self.known.entries[at])
         return found
 
 
-def _namesakes(f: pd.DataFrame, query: Array) -> Array:
-    """The candidates that the name alone does not tell apart. Where "Alfa S.A." exists, "Alfa Polska S.A." is none."""
-    alike = (f.query_core_found > 0.85) & (f.entity_head_found > 0.85) & (f.clashing_form + f.clashing_number == 0)
-    exact = ((f.same_core > 0) & (f.same_form > 0)).to_numpy()
-    return np.asarray(np.where(np.isin(query, query[exact]), exact, alike))
+def _twins(query: Array, row: Array, index: Index) -> Array:
+    """Which candidates have another row of the same name and place beside them."""
+    pairs, at = np.unique(query.astype(np.int64) << 24 | row, return_inverse=True)
+    keys = index.records.take(pairs & 0xFFFFFF).twin_keys()
+    own = keys + scramble((pairs >> 24).astype(np.uint64))
+    return np.asarray(((keys > 0) & (occurrences(np.sort(own), own) > 1))[at])
 
 
-def read_queries(queries: pd.DataFrame) -> tuple[Array, PlacedNames]:
-    """Every reading of every query, and the query that each came from."""
-    names = queries["name"].tolist()
-    readings = other_readings(names)
-    origin = np.array([*range(len(names)), *(at for at, _ in readings)], np.int64)
-    return origin, PlacedNames.of(queries.iloc[origin].assign(name=names + [text for _, text in readings]))
+def read_queries(queries: pd.DataFrame) -> Readings:
+    """Every reading of every query."""
+    readings = readings_of(queries["name"].tolist())
+    origin = np.array([each.at for each in readings], np.int64)
+    records = PlacedNames.of(queries.iloc[origin].assign(name=[each.text for each in readings]))
+    return Readings(origin, np.array([each.way for each in readings], np.int8), records)

@@ -7,9 +7,14 @@ import pandas as pd
 import recordlinkage
 
 from linkage.arrays import Array, run_starts
-from linkage.deciding.outcome import Limits
-from linkage.scoring.model import Model, probabilities
-from linkage.training.fitting import Examples
+from linkage.blocking.index import Index
+from linkage.deciding.outcome import Thresholds
+from linkage.scoring.job_prior import JobPrior
+from linkage.scoring.model import probabilities
+from linkage.scoring.scorer import Scores
+from linkage.training.examples import UNDECIDABLE
+
+_UNLISTED = ("best", "undecidable_linked")
 
 
 @dataclass(frozen=True)
@@ -28,29 +33,41 @@ class Evaluation:
     calibration_error: float
     log_loss: float
     wrong_links: int
+    links_from: float
+    undecidable_linked: float
     best: pd.DataFrame  # By query: row, probability, truth, and `error`, which is how far the probability was off.
 
     def measures(self) -> dict[str, float | None]:
-        return {name: None if value != value else value for name, value in vars(self).items() if name != "best"}
+        return {name: None if value != value else value for name, value in vars(self).items() if name not in _UNLISTED}
 
 
-def chances(model: Model, examples: Examples) -> Array:
-    return probabilities(model.score(examples.features) + examples.offset, examples.query)
+def chances(scores: Scores, names: int, index: Index) -> Array:
+    """The candidates' probabilities, as linking this job would give them."""
+    return probabilities(JobPrior.learned(scores, names, index).adjusted(scores), scores.query)
 
 
-def evaluate(examples: Examples, chance: Array, truth: pd.Series, thresholds: Limits) -> Evaluation:
-    """`truth` gives the true row, or -1, for each query that is to be judged."""
-    order = np.lexsort((-chance, examples.query))
-    order = order[run_starts(examples.query[order])]
-    best = pd.DataFrame({"row": examples.row[order], "probability": chance[order]}, index=examples.query[order])
-    best = best.reindex(truth.index).fillna({"row": -2, "probability": 0}).astype({"row": int}).assign(truth=truth)
+def evaluate(query: Array, row: Array, chance: Array, truth: pd.Series, thresholds: Thresholds) -> Evaluation:
+    """`truth` gives the true row, `ABSENT` or `UNDECIDABLE` for each query that is to be judged."""
+    order = np.lexsort((-chance, query))
+    order = order[run_starts(query[order])]
+    best = pd.DataFrame({"row": row[order], "probability": chance[order]}, index=query[order])
+    best = best.reindex(truth.index).fillna({"row": -3, "probability": 0}).astype({"row": int}).assign(truth=truth)
+    limits = thresholds.for_job(best["probability"].tolist())
+    in_review = best["probability"].between(limits.review, limits.link, "left")
+    undecidable = best["probability"][truth == UNDECIDABLE] >= limits.link
+    best, truth = best[truth != UNDECIDABLE], truth[truth != UNDECIDABLE]
     right, linkable = best["row"] == best["truth"], best["truth"] >= 0
-    linked, kept = best["probability"] >= thresholds.link, best["probability"] >= thresholds.review
-    of_truth = pd.Series(chance * examples.is_match).groupby(examples.query).sum().reindex(truth.index, fill_value=0)
-    of_absence = 1 - pd.Series(chance).groupby(examples.query).sum().reindex(truth.index, fill_value=0)
+    linked, kept = best["probability"] >= limits.link, best["probability"] >= limits.review
+    of_truth = (
+        pd.Series(chance * (row == truth.reindex(query).to_numpy()))
+        .groupby(query)
+        .sum()
+        .reindex(truth.index, fill_value=0)
+    )
+    of_absence = 1 - pd.Series(chance).groupby(query).sum().reindex(truth.index, fill_value=0)
     likelihood = of_truth.where(of_truth > 0, of_absence).clip(lower=1e-6)
     true_links, made = _links(best["truth"][linkable]), _links(best["row"][linked])
-    offered = pd.MultiIndex.from_arrays([examples.query, examples.row])
+    offered = pd.MultiIndex.from_arrays([query, row])
     gaps = (best["probability"] - right).groupby((best["probability"] * 10).astype(int).clip(upper=9)).sum()
     return Evaluation(
         queries=len(best),
@@ -60,11 +77,13 @@ def evaluate(examples: Examples, chance: Array, truth: pd.Series, thresholds: Li
         recall_at_99=_recall_at(0.99, best["probability"], right, int(linkable.sum())),
         precision=recordlinkage.precision(true_links, made) if linked.any() else np.nan,
         recall=recordlinkage.recall(true_links, made) if linkable.any() else np.nan,
-        review_share=float((kept & ~linked).mean()),
+        review_share=float(in_review.mean()),
         lost=float((~kept[linkable]).mean()),
         calibration_error=float(gaps.abs().sum() / len(best)),
         log_loss=float(-np.log(likelihood).mean()),
         wrong_links=int((linked & ~right).sum()),
+        links_from=limits.link,
+        undecidable_linked=float(undecidable.mean()),
         best=best.assign(error=np.maximum(best["probability"] * ~right, linkable * (1 - of_truth))),
     )
 

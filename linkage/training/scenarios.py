@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from linkage.arrays import Array
 from linkage.blocking.index import Index
-from linkage.training.fitting import Examples, gather
+from linkage.training.examples import UNDECIDABLE, Job
 from linkage.training.invention import Inventor, split_form, without_country
 
 FULL_SIZE = 844_280
@@ -17,16 +16,23 @@ FULL_SIZE = 844_280
 @dataclass(frozen=True)
 class Scenario:
     name: str
-    queries: pd.DataFrame  # name, province, true_regon, group
-    register: pd.DataFrame  # regon, name, province
+    queries: pd.DataFrame  # name, province, true_regon, group, and perhaps town
+    register: pd.DataFrame  # regon, name, province, and perhaps town
     weight: float
     dictionary: bool = True
+    has_two_sources: bool = False  # Whether a row's having a place gives away that it is more likely an answer.
 
-    def prepare(self) -> tuple[Examples, Array]:
-        """The candidates, and each query's true row in the index (-1 if it is absent)."""
+    def prepare(self) -> "Job":
         register = self.register.sort_values(["province", "regon"], ignore_index=True)
         truth = pd.Index(register["regon"]).get_indexer(self.queries["true_regon"])
-        return gather(self.queries, truth, Index.of(register), (truth < 0).mean(), self.weight, self.dictionary), truth
+        truth[self.queries["true_regon"] == "?"] = UNDECIDABLE
+        giveaway = None
+        if self.has_two_sources:
+            placed = ((register["town"] != "") | (register["province"] != "")).to_numpy()
+            answers = placed[truth[truth >= 0]].mean()
+            giveaway = np.log(np.where(placed, answers / placed.mean(), (1 - answers) / (1 - placed.mean())))
+            giveaway -= giveaway[truth[truth >= 0]].mean()  # Linking adds none of it, so on average it must be nothing.
+        return Job(self.queries, truth, Index.of(register), self.weight, self.dictionary, giveaway)
 
 
 def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: int = FULL_SIZE) -> Iterator[Scenario]:
@@ -53,16 +59,17 @@ def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: in
     cores = [split_form(name)[0] for name in queries["name"]]
     bare = queries.assign(name=[without_country(core) if rng.random() < 0.5 else core for core in cores])
     placeless = queries.assign(province=queries["province"].where(rng.random(len(queries)) < 0.5, ""))
-    yield Scenario("as given", queries, register, 1.4)
-    yield Scenario("half absent", queries, without(register, 0.5), 0.4)
+    yield Scenario("as given", queries, register, 1.8)
+    yield Scenario("half absent", queries, without(register, 0.5), 0.7)
     yield Scenario("half without a province", placeless, without(register, 0.35), 0.2)
     yield Scenario("no legal forms, half absent", bare, without(register, 0.5), 0.25)
-    yield Scenario("sisters and namesakes", queries, without(joined(relatives(0.3)), 0.35), 0.35)
+    yield Scenario("sisters and namesakes", queries, without(joined(relatives(0.3)), 0.35), 0.3)
     yield Scenario("sisters, no legal forms", bare, without(joined(relatives(0.5)), 0.5), 0.15)
     strangers = inventor.strangers(max(0, size - len(register)))
     full = joined(pd.concat([relatives(0.3), strangers]).head(max(0, size - len(register))))
-    yield Scenario("full size", queries, full, 0.3)
-    yield Scenario("full size, half absent", queries, without(full, 0.5), 0.25)
+    yield Scenario("full size", queries, full, 0.9)
+    yield Scenario("full size, half absent", queries, without(full, 0.5), 1)
+    yield Scenario("among strangers", queries, joined(strangers), 1)
     yield Scenario("small register", queries, without(answers, 0.5), 0.1)
     yield Scenario("no dictionary", queries, without(register, 0.35), 0.1, dictionary=False)
     # The register's own firms as queries: once a firm is taken out, its real sisters and namesakes are left.
@@ -86,3 +93,13 @@ def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: in
     abroad = abroad[[pair not in taken for pair in zip(abroad["name"], abroad["province"], strict=True)]]
     retyped = pd.concat([retyped, abroad[retyped.columns]], ignore_index=True)
     yield Scenario("register's names retyped", retyped, register.drop(firms.index[: len(firms) // 2]), 0.2)
+
+
+def pracuj_scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int) -> Iterator[Scenario]:
+    """Jobs from Pracuj's own names, most of which the register lacks. A `true_regon` of "?" cannot be decided."""
+    rng = np.random.default_rng(seed)
+    is_absent, is_known = queries["true_regon"] == "", ~queries["true_regon"].isin(("", "?"))
+    queries = queries.assign(group=queries["true_regon"].where(is_known, queries["name"]))
+    yield Scenario("pracuj-names", queries, register, 4.5, has_two_sources=True)
+    fewer = queries[~is_absent | (rng.random(len(queries)) < is_known.sum() / 4 / is_absent.sum())]
+    yield Scenario("pracuj-names, a fifth absent", fewer.reset_index(drop=True), register, 1, has_two_sources=True)

@@ -117,7 +117,8 @@ class ReviewScreen(Screen[None]):
             self.app.bell()
             return
         said = f"{self.say(_SAID[verdict])}: {self.card.link.name}" + (f" → {entity.name}" if entity else "")
-        self.attempt(lambda: self.state.decide(verdict, entity, everywhere and not self.is_blind), said)
+        twins = self.card.choices[self.candidates.selected].twins if verdict == REJECT else ()
+        self.attempt(lambda: self.state.decide(verdict, entity, everywhere and not self.is_blind, twins), said)
 
     def action_undo(self) -> None:
         self.attempt(self.state.undo, self.say("Undone"))

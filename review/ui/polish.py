@@ -76,5 +76,10 @@ POLISH = {
     "name fits": "nazwa pasuje", "NIP in the ad's text": "NIP w treści oferty",
     "may be an agency's": "może należeć do agencji", "a clerk chose it": "wybór weryfikatora",
     "other ads of this name give it": "podany w innych ofertach pod tą nazwą",
+    "Data-protection clause": "Klauzula o danych osobowych", "listed again as": "ponownie w rejestrze jako",
+    "named in the data-protection clause": "wymieniony w klauzuli o danych", "other letter": "inna litera",
+    "may be an agency or a sister company": "może być agencją lub spółką z grupy",
+    "translated name fits": "pasuje przetłumaczona nazwa", "only three initials fit": "pasują tylko trzy inicjały",
+    "listed twice in the register": "dwa wpisy w rejestrze", "unlikely at first sight": "mało prawdopodobny",
     "found on the web": "znaleziony w sieci", "legal name differs": "inna nazwa prawna",
 }  # fmt: skip

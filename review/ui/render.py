@@ -67,6 +67,7 @@ def employer_text(card: Card, against: Entity | None, change: float, is_blind: b
         "Decisions": [] if is_blind else [decision_line(each, say) for each in link.standing],
         "Notes": [f"{each.clerk}: {each.note}" for each in card.notes],
         "Places": places[:4] + [f"+{len(places) - 4}"] * (len(places) > 4),
+        "Data-protection clause": card.clauses,
         "Found on": card.pages,
         "Jobs": card.titles[:4],
         "Ads": card.urls,
@@ -88,6 +89,7 @@ def choice_text(choice: Choice, link: Link, is_blind: bool, say: Words) -> Text:
         Text.assemble((chance, "bold"), name_text(entity.name, link.name)),
         Text(printable(" · ".join(filter(None, facts)))),
         Text(numbers_of(entity), "dim"),
+        *(Text(f"{say('listed again as')} {numbers_of(twin)}", "dim") for twin in choice.twins),
     ]
     for sign, colour in (("+", "#87d787"), ("-", "#ffaf5f")):
         if reasons := [say(each[1:]) for each in choice.reasons.split("; ") if each.startswith(sign)]:

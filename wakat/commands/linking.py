@@ -49,7 +49,10 @@ def link(context: typer.Context, quarter: Quarter = None, link_at: LinkAt = None
     with open_workspace(context.obj) as db:
         _load_matcher()
         done = relinking.link(db, quarter, link_at, review_at)
-        limit = relinking.limits_of(db, required_editions(db)[-1]).link
+        if relinking.has_outdated_model(db):
+            warn("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train")
+        served = [each for each in required_editions(db) if quarter is None or each.start <= quarter]
+        limit = relinking.links_from(db, served[-1])
         say(f"Weighed {counted(done, 'new or changed employer')}; a name links from probability {limit}.")
         show_links(status.link_counts(db))
 

@@ -12,7 +12,7 @@ from estimation.quarters import quarter_label
 from estimation.scope.flaws import FLAWS
 from estimation.scope.rules import KEPT, at_quarter_ends, judge
 from estimation.settings import MAX_AGE, STUDY_SPLIT, column_of
-from linkage.deciding.outcome import NONE, OUTSIDE, REVIEW
+from linkage.deciding.outcome import CLAUSE, NONE, OUTSIDE, REVIEW
 from wakat.errors import UserError
 from wakat.reviewing.current_links import current_links, open_candidates
 from wakat.workspace.ads import Scope, ads_to_judge
@@ -22,7 +22,7 @@ from wakat.workspace.employers import latest_quarter, wording_flags
 from wakat.workspace.entities import entities_by_id
 from wakat.workspace.links import NO_ENTITY, best_candidates, placement_table
 
-_BY_NAME = ("name", "known name")
+_BY_NAME = ("name", "known name", CLAUSE)
 _NO_LINK = -1
 
 

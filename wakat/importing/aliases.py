@@ -57,5 +57,5 @@ def find_aliases(db: Connection, names: list[str]) -> dict[str, Identifiers]:
     aliases = {alias.key: alias.identifiers for alias in stored_aliases(db)}
     if not aliases:
         return {}
-    spellings = zip(names, clean_names(names), parse_names(names).text().to_pylist(), strict=True)
+    spellings = zip(names, clean_names(names), parse_names(names, for_keys=True).text().to_pylist(), strict=True)
     return {name: found for name, key, words in spellings if (found := aliases.get(key) or aliases.get(words))}

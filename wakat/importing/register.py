@@ -1,12 +1,15 @@
 """Reading a register, and storing it as an edition."""
 
 import hashlib
+from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from linkage.arrays import string_bytes, strings
+from linkage.blocking.index import Index
 from linkage.blocking.postings import MOST_ROWS
 from linkage.blocking.register import Register, frame_of, prepare_register
 from wakat.errors import UserError
@@ -20,7 +23,7 @@ from wakat.terminal import counted, progress
 from wakat.workspace import editions, entities
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import record_import
-from wakat.workspace.stored_index import drop_index
+from wakat.workspace.stored_index import drop_index, store_index
 
 
 def read_register(
@@ -38,7 +41,7 @@ def read_register(
         del batches
         if len(rows) > MOST_ROWS:
             raise UserError(f"{path} is over the limit of {MOST_ROWS:,} rows. Keep only the entities of your frame.")
-        if "size" in rows:
+        if "size" in rows and layout is layouts.REGISTER:
             try:
                 letters = values.size_letters({size for size in rows["size"].unique() if len(size) == 1}, options.sizes)
             except AmbiguousError as error:
@@ -65,6 +68,9 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
         result.warnings.append(
             f"Kept {counted(register.unchecked, 'entity', 'entities')} whose identifier fails its checksum."
         )
+    with progress("Indexing the register"):
+        index = Index.of(register.entities)
+    result.warnings += twins_warning(register, index)
     with progress("Storing the register") as tell, transaction(db):
         current = editions.current_edition(db, start)
         edition = editions.edition_with(db, start, content)
@@ -74,6 +80,7 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
         if edition != current:
             result.new = result.rows
             editions.make_current(db, edition, start)
+            store_index(db, editions.Edition(edition, start, 0, content, len(register.entities)), index)
             if current is not None:
                 drop_index(db, current)
                 result.warnings.append(
@@ -82,6 +89,20 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
                 )
         record_import(db, "register", path, digest(path), f"{start} {options}", account)
     return result
+
+
+def twins_warning(register: Register, index: Index) -> list[str]:
+    keys = index.records.twin_keys()
+    rows = np.flatnonzero((keys > 0) & pd.Series(keys).duplicated(keep=False).to_numpy())
+    if not len(rows):
+        return []
+    twins = register.entities.iloc[rows].groupby(keys[rows], sort=False)
+    shown = [f"  {own['name'].iloc[0]}: {', '.join(own['entity'][:4])}" for _, own in islice(twins, 3)]
+    return [
+        f"{counted(twins.ngroups, 'firm')} may be listed twice, with one name and place but other identifiers. A clerk "
+        "will be asked which row to use. For example:",
+        *shown,
+    ]
 
 
 def _content_digest(register: Register) -> str:

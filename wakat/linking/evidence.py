@@ -10,10 +10,13 @@ from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.deciding.employer import Employer, Query
 from linkage.deciding.outcome import EVERYWHERE
+from linkage.names.other_readings import are_firms
+from linkage.text.clauses import find_controllers
 from linkage.text.identifiers import Identifiers
 from review import log
 from wakat.collecting.lookups import found_firms
 from wakat.importing.aliases import find_aliases, stored_aliases
+from wakat.workspace.ads import latest_ads
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition
 from wakat.workspace.employers import UsedWording, is_known_by_name, wordings_in
@@ -21,6 +24,7 @@ from wakat.workspace.entities import other_names
 from wakat.workspace.pages import profile_nips
 
 _SHARED_BY = 3
+_FEW = 3  # Wordings of an employer, and ads of each, that are read for a clause.
 
 
 @dataclass
@@ -68,6 +72,7 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
         case.first_quarter, case.last_quarter = min(first, case.first_quarter), max(last, case.last_quarter)
     _add_web_evidence(db, cases)
     names = sorted({each.name for case in cases.values() if not case.is_cbop for each in case.employer.queries})
+    _add_clauses(db, [case for case in cases.values() if not case.is_cbop and case.employer.has_only_a_name])
     aliases, decisions = find_aliases(db, names), log.by_employer(log.read(db))
     for named, case in cases.items():
         found = {aliases[each.name] for each in case.employer.queries if each.name in aliases} if aliases else set()
@@ -76,6 +81,16 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
             case.decisions = log.standing(decisions[named], edition.start)
             case.employer.must_split = any(each.province != EVERYWHERE for each in case.decisions)
     return list(cases.values())
+
+
+def _add_clauses(db: Connection, cases: list[Case]) -> None:
+    """Only for brands: a name with a legal form says who the employer is, and its clause may name anyone."""
+    names = [case.usual_name(None) for case in cases]
+    for case, name, is_firm in zip(cases, names, are_firms(names), strict=True):
+        if not is_firm and not is_hidden(name):
+            wordings = sorted(case.wordings, key=lambda each: (-each.ads, each.name, each.town))[:_FEW]
+            texts = {ad.description for wording in wordings for ad in latest_ads(db, wording.id, _FEW)}
+            case.employer.controllers = sorted({each for text in texts for each in find_controllers(text)})
 
 
 def _add_web_evidence(db: Connection, cases: dict[tuple[str, str], Case]) -> None:

@@ -1,12 +1,12 @@
 """Linking the employers that are new, or whose evidence has changed."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+import numpy as np
 
+from linkage.arrays import Array
 from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.deciding.linker import Job, Linker
-from linkage.deciding.outcome import AUTOMATIC, EVERYWHERE, LINKED, REVIEW_AT, Limits, Thresholds
-from linkage.scoring.absent_share import USUAL_SHARE
+from linkage.deciding.outcome import AUTOMATIC, EVERYWHERE, LINKED, REVIEW_AT, Thresholds
+from linkage.scoring.memory import Memory
 from linkage.scoring.model import Model, shipped_model
 from linkage.scoring.scorer import Scorer
 from wakat.errors import UserError
@@ -18,7 +18,7 @@ from wakat.workspace.editions import Edition, required_editions
 from wakat.workspace.employers import latest_quarter, stable_id
 from wakat.workspace.links import NewCandidate, NewLink, Placements, add_links, delete_links, weighed
 from wakat.workspace.settings import set_setting, setting
-from wakat.workspace.stored_index import build_index, load_index
+from wakat.workspace.stored_index import build_index, load_index, load_scores, store_scores
 
 _STORED_CANDIDATES = 5
 _WORTH_SHOWING = 0.0005
@@ -30,8 +30,12 @@ def index_of(db: Connection, edition: Edition) -> Index:
 
 
 def model_of(db: Connection) -> Model:
-    text = setting(db, "model")
-    return Model(text) if text else shipped_model()
+    return Model(setting(db, "model")) if setting(db, "model") and not has_outdated_model(db) else shipped_model()
+
+
+def has_outdated_model(db: Connection) -> bool:
+    """Whether `train` added its trees to the weights of another release, whose features were not today's."""
+    return bool(setting(db, "model")) and setting(db, "model built on") != shipped_model().version
 
 
 def thresholds_of(db: Connection, link_at: str | None = None, review_at: float | None = None) -> Thresholds:
@@ -46,12 +50,10 @@ def thresholds_of(db: Connection, link_at: str | None = None, review_at: float |
         raise UserError(f"Check --link-at and --review-at: {error}.") from None
 
 
-def absent_share_of(db: Connection, edition: Edition) -> float:
-    return float(setting(db, f"absent {edition.id}", USUAL_SHARE))
-
-
-def limits_of(db: Connection, edition: Edition) -> Limits:
-    return thresholds_of(db).for_job(absent_share_of(db, edition), edition.entities)
+def links_from(db: Connection, edition: Edition) -> float | None:
+    """The threshold of the edition's last run."""
+    limit: float | None = setting(db, f"links from {edition.id}")
+    return limit
 
 
 def link(db: Connection, quarter: int | None = None, link_at: str | None = None, review_at: float | None = None) -> int:
@@ -69,57 +71,43 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
     index, model = index_of(db, edition), model_of(db)
     with progress("Linking") as tell:
         with transaction(db, "DEFERRED"):
-            facts, share = setting(db, "facts"), absent_share_of(db, edition)
-            cases = gather_cases(db, edition, index)
-            linker = Linker(Scorer(index, model, known_names(db, edition, index, cases)), thresholds)
-            stored = weighed(db, edition.id)
-        due, settled, in_register = [], [], []
-        for case, fingerprint in zip(cases, _fingerprints(linker, cases), strict=True):
-            before, present = stored.pop((case.source, case.key), (None, None))
-            if before != fingerprint and (quarter is None or case.first_quarter <= quarter <= case.last_quarter):
+            facts, cases, stored = setting(db, "facts"), gather_cases(db, edition, index), weighed(db, edition.id)
+            memory = Memory(load_scores(db, edition, model.version))
+            linker = Linker(Scorer(index, model, known_names(db, edition, index, cases)), thresholds, memory)
+        due, changed, common = [], 0, repr((INDEX_VERSION, model.version))
+        for case in cases:
+            fingerprint = _fingerprint(common, case)
+            before, by_name = stored.pop((case.source, case.key), (None, False))
+            is_new = before != fingerprint and (quarter is None or case.first_quarter <= quarter <= case.last_quarter)
+            changed += is_new
+            # A link by name rests on the whole job, so it is weighed again, from its remembered scores.
+            if is_new or (by_name and before == fingerprint):
                 due.append((case, fingerprint))
-            elif present is not None:
-                settled.append((case, fingerprint))
-                in_register.append(present)
-        job = linker.link([case.employer for case, _ in due], tell, in_register)
-        if settled and job.absent_share != share:
-            # Every probability rests on that share, so the earlier employers are weighed again.
-            due += settled
-            job = linker.link([case.employer for case, _ in due], tell)
+        job = linker.link([case.employer for case, _ in due], tell, _identified(cases, index))
         with transaction(db):
             _store(db, edition, model, due, job, gone=list(stored))
+            store_scores(db, edition, model.version, memory.now)
             mark_conflicts(db, edition.id)
             set_setting(db, "link_at", AUTOMATIC if thresholds.link is None else str(thresholds.link))
             set_setting(db, "review_at", thresholds.review)
+            set_setting(db, f"links from {edition.id}", job.limits.link)
             set_setting(db, f"absent {edition.id}", job.absent_share)
             if quarter is None:
                 set_setting(db, f"linked {edition.id}", facts)
-    return len(due)
+    return changed
 
 
-def _fingerprints(linker: Linker, cases: list[Case]) -> Iterator[int]:
-    common = repr((INDEX_VERSION, linker.scorer.model.version, linker.thresholds))
-    unsettled = [
-        (at, each.name)
-        for at, case in enumerate(cases)
-        if not case.employer.identifiers
-        for each in case.employer.queries
-    ]
-    names = sorted({name for _, name in unsettled})
-    by_name = dict(zip(names, linker.scorer.known_for(names), strict=True))
-    known = defaultdict(set)
-    for at, name in unsettled:
-        known[at].update(by_name[name])
-    for at, case in enumerate(cases):
-        employer = case.employer
-        hints = (sorted(employer.identifiers), employer.alias, employer.must_split, sorted(known.get(at, ())))
-        yield stable_id(
-            common,
-            sorted((each.id, each.name, each.province, each.ads) for each in case.wordings),
-            hints,
-            sorted(employer.text_nips),
-            employer.found_firms,
-        )
+def _identified(cases: list[Case], index: Index) -> Array:
+    """The entities that Pracuj's own identifiers give. CBOP's must teach nothing of who advertises on Pracuj."""
+    found = (index.by_identifier.rows(each) for case in cases if not case.is_cbop for each in case.employer.identifiers)
+    return np.array([rows[0] for rows in found if len(rows) == 1], np.int64)
+
+
+def _fingerprint(common: str, case: Case) -> int:
+    employer = case.employer
+    wordings = sorted((each.id, each.name, each.province, each.ads) for each in case.wordings)
+    hints = (sorted(employer.identifiers), employer.alias, employer.must_split, sorted(employer.text_nips))
+    return stable_id(common, wordings, hints, employer.found_firms)
 
 
 def _store(
@@ -132,7 +120,7 @@ def _store(
 ) -> None:
     delete_links(db, edition.id, [*gone, *((case.source, case.key) for case, _ in due)])
     links, candidates, placed = [], [], Placements([], [])
-    for (case, fingerprint), by_province, in_register in zip(due, job.outcomes, job.in_register, strict=True):
+    for (case, fingerprint), by_province, by_name in zip(due, job.outcomes, job.by_name, strict=True):
         for province, outcome in by_province.items():
             link_id, is_whole = stable_id(edition.id, case.source, case.key, province), province == EVERYWHERE
             own = [wording for wording in case.wordings if is_whole or wording.province == province]
@@ -152,7 +140,7 @@ def _store(
                     conflict=outcome.conflict,
                     agreement=outcome.agreement,
                     model=model.version,
-                    in_register=in_register,
+                    by_name=by_name,
                     fingerprint=fingerprint,
                 )
             )

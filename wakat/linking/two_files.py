@@ -1,6 +1,7 @@
 """The `match` command's step: two files in, one table out."""
 
 import dataclasses
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -8,13 +9,28 @@ import pandas as pd
 from linkage.deciding.outcome import Thresholds
 from linkage.deciding.two_tables import match_prepared
 from wakat.files import layouts
+from wakat.files.faults import AmbiguousError
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.importing.register import read_register
 from wakat.terminal import progress
 
-# Sizes and sections play no part in a match, so nothing in them can stop one.
-_REGISTER = dataclasses.replace(layouts.REGISTER, columns=layouts.REGISTER.columns[:5])
+
+def _if_readable(column: layouts.Column) -> layouts.Column:
+    """Sizes and sections only help a match, so nothing in them can stop one."""
+
+    def parse(text: str, options: ReadOptions) -> object:
+        with suppress(ValueError, AmbiguousError):
+            return column.parse(text, options) if column.parse else text
+        return ""
+
+    return dataclasses.replace(column, parse=parse)
+
+
+_REGISTER = dataclasses.replace(
+    layouts.REGISTER,
+    columns=tuple(_if_readable(each) if each.name in ("size", "nace") else each for each in layouts.REGISTER.columns),
+)
 
 
 def match_files(

@@ -15,7 +15,7 @@ from wakat.estimating.estimates import Settings, from_counts, from_workspace
 from wakat.files.options import ReadOptions
 from wakat.files.unpacking import digest
 from wakat.importing.figures import read_counts, read_survey, stored_survey
-from wakat.linking.relinking import limits_of
+from wakat.linking.relinking import links_from
 from wakat.reporting import descriptive
 from wakat.reporting.grids import Grid
 from wakat.reporting.page import Part, Survey, render
@@ -86,8 +86,8 @@ def _origin(db: Connection, survey: Path | None, settings: Settings) -> list[Par
     more: dict[str, object] = {
         "Strata": "large entities and the rest" if settings.by == STUDY_SPLIT else settings.by,
         "Oldest ad, in days": settings.max_age,
-        "Names link from": ", ".join(sorted({str(limits_of(db, each).link) for each in required_editions(db)})),
-        "Scorer's weights": ",".join(model_versions(db)),
+        "Names link from": ", ".join(sorted({str(links_from(db, each) or "-") for each in required_editions(db)})),
+        "Matcher's weights": ",".join(model_versions(db)),
         "Entries in the decision log": len(log.read(db)),
     }
     return [

@@ -1,31 +1,42 @@
 """Measuring the matcher against a workspace's decisions, and refitting it with them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from linkage.deciding.employer import Employer, Query
 from linkage.deciding.linker import queries_of
-from linkage.scoring.absent_share import USUAL_SHARE
-from linkage.scoring.model import Model, shipped_model
-from linkage.training.evaluation import Evaluation, chances, evaluate
-from linkage.training.fitting import Examples, fit, gather
+from linkage.deciding.outcome import Thresholds
+from linkage.scoring.first_stage import shipped_first_stage
+from linkage.scoring.job_prior import USUAL_SHARE, JobPrior
+from linkage.scoring.model import Model, probabilities, shipped_model
+from linkage.scoring.scorer import Scores
+from linkage.training.evaluation import Evaluation, evaluate
+from linkage.training.examples import Examples, Job, in_full
+from linkage.training.fitting import fit
 from review.records import CLERK, Link
 from review.resolution import decided_links
 from wakat.errors import UserError
-from wakat.linking.relinking import absent_share_of, index_of, limits_of, model_of
+from wakat.linking.relinking import index_of, links_from, model_of, thresholds_of
 from wakat.reviewing.handover import Handover
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import Edition, required_editions
 from wakat.workspace.employers import stable_id
 from wakat.workspace.entities import entities_by_id
 from wakat.workspace.links import sure_in_cbop
-from wakat.workspace.settings import note_new_facts, set_setting
+from wakat.workspace.settings import note_new_facts, set_setting, setting
 
 FEWEST_DECISIONS = 40
 _MOST_FROM_CBOP = 20_000
-_REFIT = {"learning_rate": 0.04, "num_leaves": 4, "min_data_in_leaf": 10, "lambda_l2": 10.0, "feature_fraction": 0.6}
+_REFIT = {
+    "min_sum_hessian_in_leaf": 0,
+    "learning_rate": 0.04,
+    "num_leaves": 4,
+    "min_data_in_leaf": 10,
+    "lambda_l2": 10.0,
+    "feature_fraction": 0.6,
+}
 
 
 @dataclass(frozen=True)
@@ -33,10 +44,18 @@ class Labelled:
     edition: Edition
     queries: pd.DataFrame  # name, province, town, truth, held_out
     examples: Examples
+    prior: JobPrior
 
     def measure(self, db: Connection, model: Model, chosen: pd.Series) -> Evaluation:
         examples = self.examples.only(chosen.to_numpy())
-        return evaluate(examples, chances(model, examples), self.queries["truth"][chosen], limits_of(db, self.edition))
+        chance = probabilities(self.prior.adjusted(examples.scores(model.score(examples.features))), examples.query)
+        return evaluate(
+            examples.query,
+            examples.row,
+            chance,
+            self.queries["truth"][chosen],
+            Thresholds(links_from(db, self.edition), thresholds_of(db).review),
+        )
 
 
 def _labelled(db: Connection, against: str) -> Labelled:
@@ -57,8 +76,11 @@ def _labelled(db: Connection, against: str) -> Labelled:
     queries = pd.DataFrame(rows, columns=[*Query._fields, "truth", "held_out"])
     index = index_of(db, edition)
     queries["province"] = index.fill_provinces(queries["province"].tolist(), queries["town"].tolist())
-    share = USUAL_SHARE if against == "cbop" else absent_share_of(db, edition)
-    return Labelled(edition, queries, gather(queries, queries["truth"].to_numpy(), index, share))
+    # Clerks see only the doubtful employers, who say nothing of the job as a whole.
+    share = USUAL_SHARE if against == "cbop" else setting(db, f"absent {edition.id}", USUAL_SHARE)
+    prior = replace(JobPrior.learned(Scores.joined([]), 0, index), share=share)
+    examples = in_full(Job(queries, queries["truth"].to_numpy(), index), shipped_first_stage(), prior)
+    return Labelled(edition, queries, examples, prior)
 
 
 def _query(db: Connection, edition: Edition, link: Link) -> tuple[object, ...] | None:
@@ -117,4 +139,5 @@ def reset_model(db: Connection) -> None:
 def _use(db: Connection, text: str) -> None:
     with transaction(db):
         set_setting(db, "model", text)
+        set_setting(db, "model built on", shipped_model().version)
         note_new_facts(db)

@@ -90,5 +90,8 @@ def wordings_published(db: Connection, quarter: int, since: int) -> list[int]:
 
 
 def latest_ads(db: Connection, wording: int, most: int) -> list[Ad]:
-    rows = db.execute("SELECT title, url FROM ads WHERE mention = ? ORDER BY quarter DESC LIMIT ?", (wording, most))
-    return [Ad(*row) for row in rows]
+    latest = "SELECT rowid FROM ads WHERE mention = ?1 AND quarter = (SELECT max(quarter) FROM ads WHERE mention = ?1)"
+    sql = (
+        f"SELECT title, url, description FROM ads WHERE rowid IN ({latest} ORDER BY id DESC LIMIT ?2) ORDER BY id DESC"
+    )
+    return [Ad(*row) for row in db.execute(sql, (wording, most))]

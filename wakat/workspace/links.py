@@ -41,7 +41,7 @@ class NewLink(NamedTuple):
     conflict: str
     agreement: float
     model: str
-    in_register: float | None
+    by_name: bool  # Stored as `presence`.
     fingerprint: int
 
 
@@ -57,7 +57,7 @@ class Weighed(NamedTuple):
     """What tells whether an employer must be linked again."""
 
     fingerprint: int
-    in_register: float | None
+    by_name: bool
 
 
 class LinkByIdentifier(NamedTuple):
@@ -163,7 +163,7 @@ def model_versions(db: Connection) -> list[str]:
 
 def weighed(db: Connection, edition: int) -> dict[tuple[str, str], Weighed]:
     rows = db.execute("SELECT source, employer, fingerprint, presence FROM links WHERE edition = ?", (edition,))
-    return {(source, key): Weighed(fingerprint, in_register) for source, key, fingerprint, in_register in rows}
+    return {(source, key): Weighed(fingerprint, bool(by_name)) for source, key, fingerprint, by_name in rows}
 
 
 def by_identifier_below(db: Connection, edition: int, agreement: float) -> list[LinkByIdentifier]:

@@ -1,52 +1,79 @@
-"""Owns `index_parts`: the register's index, kept in the workspace and rebuilt when it is stale or damaged."""
+"""Owns `index_parts`: the register's index and the names' scores, kept as arrays and rebuilt when stale or damaged."""
 
 import zlib
 from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 
+from linkage.arrays import Array
 from linkage.blocking.index import INDEX_VERSION, Index
+from linkage.scoring.scorer import Scores
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import Edition
 from wakat.workspace.entities import edition_table
 
 _PART = 8 << 20
+_SCORES = "scores "
 
 
 def _stamp(edition: Edition) -> str:
     return f"{INDEX_VERSION}:{edition.digest}"
 
 
-def load_index(db: Connection, edition: Edition) -> Index | None:
+def _load(db: Connection, edition: Edition, stamp: str) -> dict[str, Array]:
+    """Nothing, if any part is damaged."""
     arrays: dict[tuple[str, str], bytearray] = defaultdict(bytearray)
     rows = db.execute(
         "SELECT name, dtype, checksum, data FROM index_parts WHERE edition = ? AND stamp = ? ORDER BY rowid",
-        (edition.id, _stamp(edition)),
+        (edition.id, stamp),
     )
     for name, dtype, checksum, data in rows:
         if zlib.adler32(data) != checksum:
-            return None
+            return {}
         arrays[name, dtype] += data
+    return {name: np.frombuffer(data, dtype) for (name, dtype), data in arrays.items()}
+
+
+def _store(db: Connection, edition: Edition, stamp: str, arrays: Mapping[str, Array]) -> None:
+    for name, array in arrays.items():
+        data = np.ascontiguousarray(array).view(np.uint8).data
+        for part, start in enumerate(range(0, max(1, len(data)), _PART)):
+            piece = data[start : start + _PART]
+            db.execute(
+                "INSERT INTO index_parts VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (edition.id, stamp, name, array.dtype.str, part, zlib.adler32(piece), piece),
+            )
+
+
+def load_index(db: Connection, edition: Edition) -> Index | None:
     try:
-        return Index.from_arrays({name: np.frombuffer(data, dtype) for (name, dtype), data in arrays.items()})
+        return Index.from_arrays(_load(db, edition, _stamp(edition)))
     except KeyError:
         return None
 
 
 def build_index(db: Connection, edition: Edition) -> Index:
-    index = Index.of(edition_table(db, edition, "regon", "nip", "name", "province", "town"))
+    index = Index.of(edition_table(db, edition, "regon", "nip", "name", "province", "town", "size", "nace"))
+    store_index(db, edition, index)
+    return index
+
+
+def store_index(db: Connection, edition: Edition, index: Index) -> None:
     with transaction(db):
         drop_index(db, edition.id)
-        for name, array in index.to_arrays().items():
-            data = np.ascontiguousarray(array).view(np.uint8).data
-            for part, start in enumerate(range(0, max(1, len(data)), _PART)):
-                piece = data[start : start + _PART]
-                db.execute(
-                    "INSERT INTO index_parts VALUES (?, ?, ?, ?, ?, ?, ?)",
-                    (edition.id, _stamp(edition), name, array.dtype.str, part, zlib.adler32(piece), piece),
-                )
-    return index
+        _store(db, edition, _stamp(edition), index.to_arrays())
 
 
 def drop_index(db: Connection, edition: int) -> None:
     db.execute("DELETE FROM index_parts WHERE edition = ?", (edition,))
+
+
+def load_scores(db: Connection, edition: Edition, model: str) -> Scores:
+    arrays = _load(db, edition, f"{_SCORES}{model} {_stamp(edition)}")
+    return Scores(**arrays) if set(arrays) == set(Scores._fields) else Scores.joined([])
+
+
+def store_scores(db: Connection, edition: Edition, model: str, scores: Scores) -> None:
+    db.execute("DELETE FROM index_parts WHERE edition = ? AND stamp LIKE ?", (edition.id, f"{_SCORES}%"))
+    _store(db, edition, f"{_SCORES}{model} {_stamp(edition)}", scores._asdict())

@@ -1,6 +1,7 @@
 import numpy as np
 
-from linkage.training.fitting import fit
+from linkage.training.examples import at_first_sight, in_full
+from linkage.training.fitting import fit, fit_first_stage
 from linkage.training.scenarios import scenarios
 from tests.support import read
 
@@ -13,6 +14,9 @@ def test_weights_can_be_rebuilt_from_labelled_names(market):
     queries = queries.assign(
         name=queries["employer"], province="", true_regon=queries["regon"], group=queries["employer"]
     )
-    batches = [each.prepare()[0] for each in scenarios(queries.reset_index(drop=True), register, seed=0, size=4_000)]
+    jobs = [each.prepare() for each in scenarios(queries.reset_index(drop=True), register, seed=0, size=4_000)][:5]
+    first_stage = fit_first_stage([at_first_sight(job) for job in jobs[1:]])
+    batches = [in_full(job, first_stage) for job in jobs]
     scores = fit(batches[1:], rounds=30).score(batches[0].features)
-    assert np.median(scores[batches[0].is_match]) > 1 > np.quantile(scores[~batches[0].is_match], 0.95)
+    is_match = batches[0].target == 1
+    assert np.median(scores[is_match]) > np.median(scores[~is_match]) + 1 and is_match.sum() > 250

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.support import REGISTER, ad, entity, nip, regon, write
+from review.cards import card_of
+from tests.support import REGISTER, ad, entity, nip, regon, reviewer, write
 
 
 @pytest.fixture
@@ -111,3 +112,43 @@ def test_a_sister_with_polska_in_its_name_is_no_namesake(wakat):
     wakat.load("pracuj", [ad(at, "Zawimex S.A.", province=code) for at, code in enumerate(("14", "22", "30"))])
     wakat("link")
     assert wakat.links()[["province", "regon"]].to_numpy().tolist() == [["", regon(2)]]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_linked"),
+    [
+        (
+            "Wyrażam zgodę na przetwarzanie moich danych osobowych przez Kreskopol sp. z o.o. z siedzibą w Radomiu.",
+            True,
+        ),
+        ("Administratorem danych jest Kreskopol Sp. z o.o. z siedzibą w Radomiu, ul. Polna 1.", True),
+        ("I agree to the processing of my personal data by Kreskopol Sp. z o.o. with its seat in Radom.", True),
+        ("Administratorem danych jest Workolux Agencja Pracy sp. z o.o. z siedzibą w Warszawie.", False),
+        ("Dla naszego klienta szukamy spawacza. Administratorem danych jest Kreskopol sp. z o.o.", False),
+        (
+            "Wyrażam zgodę na przetwarzanie danych osobowych przez Kreskopol sp. z o.o. oraz Zawimex S.A.",
+            False,
+        ),
+        ("Administratorem danych jest Grupa Pracuj S.A. z siedzibą w Warszawie.", False),
+    ],
+)
+def test_a_brand_links_by_its_clause_only_when_that_is_safe(wakat, text, is_linked):
+    wakat.load("register", [*REGISTER, entity(9, "GRUPA PRACUJ SPÓŁKA AKCYJNA", town="Warszawa")])
+    link = links_of(wakat, ad(1, "Sklepy Migotka", description=text)).iloc[0]
+    assert (link["status"] == "linked") == is_linked
+    assert not is_linked or (link["regon"], link["evidence"]) == (regon(1), "data-protection clause")
+
+
+def test_the_card_quotes_the_clause(office, connect):
+    links_of(office, ad(1, "Migotka", description="Opis. Administratorem danych jest Dublex sp. z o.o."))
+    clerk = reviewer(connect())
+    assert "jest Dublex sp. z o.o." in card_of(clerk.workspace, clerk.link).clauses[0]
+
+
+def test_a_firm_listed_twice_is_reported_and_asked_about_once(wakat, connect):
+    ran = wakat.load("register", [*REGISTER, entity(9, "Zawimex S.A.", size="large", town="Warszawa")])
+    assert "1 firm may be listed twice" in ran.err and regon(9) in ran.err
+    assert links_of(wakat, ad(1, "Zawimex S.A.")).iloc[0]["status"] == "review"
+    clerk = reviewer(connect())
+    choice = card_of(clerk.workspace, clerk.link).choices[0]
+    assert len(choice.twins) == 1 and choice.probability > 0.9 and "listed twice" in choice.reasons

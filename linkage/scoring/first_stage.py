@@ -1,0 +1,36 @@
+"""The cheap first stage: a few small trees over what blocking already knows, to spare the dear comparison."""
+
+import numpy as np
+
+from linkage.arrays import Array, ranks, run_starts
+from linkage.blocking.candidates import GLANCE
+from linkage.scoring.model import Model, probabilities, shipped_model
+
+_LEAST_CHANCE = 0.004
+_MOST_KEPT = 8
+
+
+def shipped_first_stage() -> Model:
+    return shipped_model("first_stage")
+
+
+def screen(model: Model, query: Array, row: Array, glance: Array) -> tuple[Array, Array, Array]:
+    """Order the pairs by query and promise, one for each query and row.
+
+    Return their positions, their scores, and which are worth a full comparison.
+    """
+    scores = model.predict(glance)
+    at = np.lexsort((-scores, row, query))
+    at = at[run_starts(query[at].astype(np.int64) << 24 | row[at])]
+    at = at[np.lexsort((row[at], -glance[at, GLANCE.index("order")], -scores[at], query[at]))]
+    rank = ranks(query[at])
+    # Namesakes stay however unlikely, because they tell whether an employer's provinces are decided apart.
+    is_close = (probabilities(scores[at], query[at]) >= _LEAST_CHANCE) | (glance[at, GLANCE.index("letters")] == 1)
+    return at, scores[at], (rank == 0) | (is_close & (rank < _MOST_KEPT))
+
+
+def is_crowded(query: Array, glance: Array) -> Array:
+    """For each pair, whether its query has two candidates or more whose names hold its own, or lie within it."""
+    ours, theirs, shared = (glance[:, GLANCE.index(name)] for name in ("query_shared", "entity_shared", "shared"))
+    is_close = (np.maximum(ours, theirs) >= 0.9) & (np.minimum(ours, theirs) >= 0.45) & (shared >= 0.6)
+    return np.asarray(np.bincount(query, is_close)[query] > 1)

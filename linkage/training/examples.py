@@ -1,0 +1,82 @@
+"""Names with known answers, as pairs for a model to learn from or be judged on."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from linkage.arrays import Array, run_starts
+from linkage.blocking.candidates import GLANCE, find_candidates
+from linkage.blocking.index import Index
+from linkage.scoring.job_prior import JobPrior
+from linkage.scoring.model import Model, calibrated
+from linkage.scoring.reasons import reason_codes
+from linkage.scoring.scorer import Scorer, Scores, read_queries
+
+ABSENT, UNDECIDABLE = -1, -2
+_IF_UNDECIDABLE = 0.3  # The chance given to the best candidate of a name that a clerk could not decide.
+_NOT_LEARNED = ["known_name", "local_town", "reading", "is_twin", "is_crowded"]
+
+
+@dataclass(frozen=True)
+class Job:
+    queries: pd.DataFrame
+    truth: Array  # Each query's row in the index, `ABSENT` or `UNDECIDABLE`.
+    index: Index
+    weight: float = 1
+    dictionary: bool = True
+    giveaway: Array | None = None  # By row: log odds that come from how the register was made, and must not be learned.
+
+
+@dataclass(frozen=True)
+class Examples:
+    """Candidates of some queries, a query's together."""
+
+    features: pd.DataFrame
+    query: Array
+    row: Array
+    target: Array  # 1 for the true entity.
+    weight: Array
+    offset: Array  # What is known of a score beforehand. The trees learn only the rest.
+    reasons: Array
+    reasoned: Array  # The part of the offset that the scorer adds itself.
+    directions: dict[str, int]
+
+    def only(self, queries: Array) -> "Examples":
+        """Keep the candidates of the queries that a mask chooses."""
+        keep = queries[self.query]
+        columns = {name: values[keep] for name, values in vars(self).items() if name != "directions"}
+        return replace(self, **columns)
+
+    def scores(self, learned: Array) -> Scores:
+        return Scores(self.query, self.row, calibrated(learned) + self.reasoned, self.reasons)
+
+
+def _targets(job: Job, query: Array, row: Array) -> Array:
+    truth = job.truth[query]
+    return np.asarray((truth == row) + _IF_UNDECIDABLE * ((truth == UNDECIDABLE) & run_starts(query)))
+
+
+def at_first_sight(job: Job) -> Examples:
+    """For the first stage: every candidate of the names read whole."""
+    pairs = find_candidates(read_queries(job.queries).records.take(np.arange(len(job.queries))), job.index)
+    query, row, nothing = pairs.query, pairs.row, np.zeros(len(pairs.row))
+    features, weight = pd.DataFrame(pairs.glance, columns=GLANCE), nothing + job.weight
+    offset = nothing if job.giveaway is None else job.giveaway[row]
+    return Examples(features, query, row, _targets(job, query, row), weight, offset, nothing, nothing, {})
+
+
+def in_full(job: Job, first_stage: Model, prior: JobPrior | None = None) -> Examples:
+    """For the model: the candidates that pass the first stage. The prior defaults to the true one."""
+    scorer = Scorer(job.index, first_stage, first_stage=first_stage)
+    query, row, features, _ = scorer.compared(job.queries, job.dictionary)
+    reasons, reasoned = reason_codes(features, query), features["local_town"].to_numpy()
+    if prior is None:
+        absent = np.mean((job.truth == ABSENT) + (1 - _IF_UNDECIDABLE) * (job.truth == UNDECIDABLE))
+        prior = JobPrior.learned(Scores(query, row, np.zeros(len(row)), reasons), len(job.truth), job.index)
+        prior = replace(prior, share=float(absent.clip(0.05, 0.95)))
+    offset = prior.offsets(row, reasons) + reasoned
+    offset += 0 if job.giveaway is None else job.giveaway[row]
+    target, weight = _targets(job, query, row), job.weight * (job.truth[query] != UNDECIDABLE)
+    learned = features.drop(columns=_NOT_LEARNED)
+    return Examples(learned, query, row, target, weight, offset, reasons, reasoned, features.attrs["directions"])
