@@ -67,7 +67,7 @@ class Index:
         order = np.argsort(hashes)  # Searching in order keeps the cache warm.
         at = np.empty(len(hashes), np.int64)
         at[order] = np.searchsorted(self.word_hashes, hashes[order]).clip(max=len(self.word_hashes) - 1)
-        return np.where(self.word_hashes[at] == hashes, self.word_counts[at], 0)
+        return np.asarray(np.where(self.word_hashes[at] == hashes, self.word_counts[at], 0))
 
     def rarity(self, counts: Array) -> Array:
         """From 0 for what every name has to 1 for what one has, whatever the register's size."""
@@ -112,7 +112,7 @@ class Index:
     @cached_property
     def bounds(self) -> Array:
         """The first row of each province code."""
-        return np.searchsorted(self.records.provinces, np.arange(35, dtype=np.int8))
+        return np.asarray(np.searchsorted(self.records.provinces, np.arange(35, dtype=np.int8)))
 
     @cached_property
     def word_scale(self) -> Array:
@@ -123,7 +123,7 @@ class Index:
 
     @cached_property
     def _towns(self) -> Array:
-        return np.sort(self.records.towns)
+        return np.asarray(np.sort(self.records.towns))
 
     def to_arrays(self) -> dict[str, Array]:
         """Plain arrays, for the caller to store."""
@@ -144,7 +144,7 @@ def _classes(column: pa.Array) -> Array:
             f"{len(str(2 * int(each)))} digits" if re.fullmatch(r"\d{1,9}", each) else each[:2] for each in labels
         ]
     numbers = {label: min(number, 255) for number, label in enumerate(sorted({"", *labels}))}
-    return np.array([numbers[label] for label in labels], np.uint8)[encoded.indices.to_numpy()]
+    return np.asarray(np.array([numbers[label] for label in labels], np.uint8)[encoded.indices.to_numpy()])
 
 
 def _entries(records: PlacedNames, start: int) -> Array:

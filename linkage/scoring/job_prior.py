@@ -1,7 +1,7 @@
 """What a job says of itself, and how that turns scores into probabilities that hold for it.
 
 The same likeness of names means less when four employers in five are absent from the register than when one is. The
-job's sure links also show which sizes and industries advertise, and how often the place of work is the seat, and how
+job's sure links also show which sizes and industries advertise, how often the place of work is the seat, and how
 often the register holds lookalikes.
 Nothing here knows of CBOP: an entity's being in that list must not raise its chance.
 """
@@ -115,7 +115,7 @@ def _town(reasons: Array) -> Array:
 
 def _seat_ratios(agreements: Array) -> Array:
     rate = ((agreements > 0).sum() + _PRIOR_LINKS * _USUALLY_AT_SEAT) / (np.count_nonzero(agreements) + _PRIOR_LINKS)
-    return np.log([(1 - rate) / (1 - _USUALLY_AT_SEAT), 1, rate / _USUALLY_AT_SEAT])
+    return np.asarray(np.log([(1 - rate) / (1 - _USUALLY_AT_SEAT), 1, rate / _USUALLY_AT_SEAT]))
 
 
 def _lookalike_ratios(scores: Scores) -> Array:

@@ -23,10 +23,11 @@ _NAMED = re.compile(
     rf"(?:(?:[ ,]*(?<![^\W\d])(?:{_FORM}))+|(?=,? {_SEAT} )))"
     rf"(?:[ ,.]*{_SEAT} (?:we?|in) (?P<town>[A-ZĆŁÓŚŹŻ][\w-]+(?: [A-ZĆŁÓŚŹŻ][^\W\d]{{3,}})?))?"
 )
-_ANOTHER_FIRM = re.compile(
-    rf"(?<![^\W\d])(?:{_FORM})|(?i:współadministr|joint controller|affiliat|other (?:entit|compan)|group compan"
+_OTHERS = (
+    r"(?i:współadministr|joint controller|affiliat|other (?:entit|compan)|group compan"
     r"|(?:podmiot|spółk|spółek)\w* (?:\w+ ){0,3}grup|inn\w+ spółk|spółk\w* (?:powiązan|zależn))"
 )
+_ANOTHER_FIRM = re.compile(rf"(?<![^\W\d])(?:{_FORM})|{_OTHERS}")
 _FOR_A_CLIENT = re.compile(
     r"(?:dla|w imieniu|na zlecenie) (?:\w+ ){0,3}klient(?:a|ów)\b[^.]{0,120}?(?:poszuk|szukamy|rekrut|zatrudni)"
     r"|dla (?:naszego|swojego) klienta|nasz(?:ym)? klient(?:em jest|,| to| -)|our client\b"
@@ -79,7 +80,7 @@ def find_controllers(description: str) -> list[Controller]:
                     name,
                     named["town"] or "",
                     f"…{quote}",
-                    bool(_ANOTHER_FIRM.search(following))
+                    bool(_ANOTHER_FIRM.search(following) or re.search(_OTHERS, name))
                     or bool(re.match(r",? (?:oraz|i|and|lub|or) (?:the )?[A-Z]", following)),
                     bool(_AGENCY.search(name) or _FOR_A_CLIENT.search(text)),
                     bool(_GO_BETWEEN.search(name)),
