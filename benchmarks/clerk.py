@@ -22,7 +22,9 @@ from wakat.workspace.database import open_workspace
 from wakat.workspace.entities import entity_of, find_entity
 
 SHARES = (0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)
-_ADS = "SELECT id FROM ads WHERE mention IN (SELECT mention FROM mention_links WHERE link = ?) ORDER BY flaw, id"
+_ADS = (
+    "SELECT id FROM ad_versions WHERE wording IN (SELECT mention FROM mention_links WHERE link = ?) ORDER BY flaw, id"
+)
 
 
 def errors(workspace: Path, answers: pd.Series, by_uncertainty: bool) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Whether learning from size classes bends the estimate: python benchmarks/size_prior.py [SEEDS]
 
-In each simulated quarter a third of the companies have a sister of another size, and half of those advertise under the
+In each simulated quarter a third of the companies have a sister nearby, and half of those advertise under the
 bare brand. The names are linked with the register's sizes, and with the sizes hidden. The estimate is set against the
 one from the true links: once with a perfect clerk for the queue, and once with every best candidate over 0.5 taken.
 """
@@ -27,6 +27,7 @@ def population(seed: int) -> pd.DataFrame:
     for pair in companies[: len(companies) // 6 * 2].to_numpy().reshape(-1, 2):
         brand = founder.word()
         for at, line in zip(pair, ("Serwis", "Systemy"), strict=True):
+            firms.at[at, "province"] = firms.at[pair[0], "province"]
             firms.at[at, "name"] = f"{brand} {line} {LIMITED}"
             firms.at[at, "advertised"] = brand if rng.random() < 0.5 else f"{brand} {line} Sp. z o.o."
     large, draws = (firms["size"] == "large").to_numpy(int), rng.random((4, len(firms)))

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from estimation.settings import STUDY_SPLIT, column_of, stratum_of, stratum_order
+from estimation.unknown_stratum import spread_unknown
 
 CELLS = ["both", "cbop_only", "pracuj_only"]
 
@@ -22,3 +23,13 @@ def in_order(counts: pd.DataFrame) -> pd.DataFrame:
         (period, stratum_order(stratum)) for period, stratum in zip(counts["period"], counts["stratum"], strict=True)
     ]
     return counts.iloc[sorted(range(len(keys)), key=keys.__getitem__)].reset_index(drop=True)
+
+
+def without_unknown(counts: pd.DataFrame) -> pd.DataFrame:
+    """The counts as the model takes them."""
+    rows = [
+        (period, name, *cells)
+        for period, own in counts.groupby("period", sort=False)
+        for name, cells in zip(*spread_unknown(own["stratum"].tolist(), own[CELLS].to_numpy(float)), strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["period", "stratum", *CELLS]).astype(dict.fromkeys(CELLS, int))

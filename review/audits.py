@@ -3,13 +3,12 @@
 import json
 import random
 import sqlite3
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from review import log
 from review.influence import RunningCounts
-from review.log import ACCEPT, FINAL, UNDO, Decision
-from review.records import Link
+from review.log import FINAL, UNDO
 from review.workspace import Workspace
 
 BOTH, PRACUJ, UNLINKED = KINDS = ("both", "pracuj", "unlinked")
@@ -29,6 +28,7 @@ class Audit(NamedTuple):
     plan: Plan
     table: dict[str, list[int]]  # The capture table when the sample was drawn.
     pools: dict[str, int]  # How many employers of each kind there were then.
+    drawn_at: str
 
 
 class Rate(NamedTuple):
@@ -47,17 +47,22 @@ class Rate(NamedTuple):
 
 def audits(db: sqlite3.Connection) -> list[Audit]:
     rows = db.execute(
-        "SELECT id, counts, pools, quarter, seed, both_size, pracuj_size, unlinked_size FROM audits ORDER BY id"
+        "SELECT id, counts, pools, drawn_at, quarter, seed, both_size, pracuj_size, unlinked_size "
+        "FROM audits ORDER BY id"
     )
-    return [Audit(number, Plan(*plan), json.loads(table), json.loads(pools)) for number, table, pools, *plan in rows]
+    return [
+        Audit(number, Plan(*plan), json.loads(table), json.loads(pools), when)
+        for number, table, pools, when, *plan in rows
+    ]
 
 
 def kind_of(counts: RunningCounts, quarter: int, entity: int | None) -> str:
     return UNLINKED if entity is None else BOTH if counts.in_cbop(quarter, entity) else PRACUJ
 
 
-def draw(db: sqlite3.Connection, counts: RunningCounts, plan: Plan) -> Audit:
+def draw(workspace: Workspace, counts: RunningCounts, plan: Plan) -> Audit:
     """The same plan gives the audit that it gave before, so that it can be gone on with."""
+    db = workspace.db
     for audit in audits(db):
         if audit.plan == plan:
             return audit
@@ -75,11 +80,45 @@ def draw(db: sqlite3.Connection, counts: RunningCounts, plan: Plan) -> Audit:
     number = db.execute(
         "INSERT INTO audits VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", (*plan, *facts, log.now())
     ).lastrowid
+    names = {link.id: (link.employer, link.province) for link in workspace.links_by_id(link for link, _ in items)}
     db.executemany(
-        "INSERT INTO audit_items VALUES (?, ?, ?, ?, ?)",
-        ((number, link, at, kind, counts.entity_of(link)) for at, (link, kind) in enumerate(items)),
+        "INSERT INTO audit_items VALUES (?, ?, ?, ?, ?, ?, ?)",
+        ((number, link, at, kind, counts.entity_of(link), *names[link]) for at, (link, kind) in enumerate(items)),
     )
     return audits(db)[-1]
+
+
+class Item(NamedTuple):
+    link: int  # As it was when the sample was drawn.
+    entity: int | None
+
+
+def items_now(workspace: Workspace, audit: Audit) -> dict[int, Item]:
+    """In the sample's order, by the link that stands for each today, in whichever edition now serves the quarter."""
+    sql = "SELECT link, entity, employer, province FROM audit_items WHERE audit = ? ORDER BY position"
+    rows, links = workspace.db.execute(sql, (audit.id,)).fetchall(), defaultdict(list)
+    for link in workspace.links_of({("pracuj", employer) for _, _, employer, _ in rows}):
+        if link.served.start <= audit.plan.quarter < link.served.stop:
+            for key in (link.employer, *link.formerly):
+                links[key].append(link)
+    found: dict[int, Item] = {}
+    for drawn, entity, employer, province in rows:
+        if own := links[employer]:
+            best = max(own, key=lambda each: (each.employer == employer, each.province == province, each.ads, each.id))
+            found.setdefault(best.id, Item(drawn, entity))
+    return found
+
+
+def audit_in_use(workspace: Workspace, quarter: int) -> Audit | None:
+    """The quarter's latest finished audit, or else the one that has got furthest."""
+
+    def progress(audit: Audit) -> tuple[int, ...]:
+        found = findings(workspace.db, audit.id)
+        is_finished = all(item.link in found for item in items_now(workspace, audit).values())
+        return is_finished, audit.id if is_finished else len(found), audit.id
+
+    own = [each for each in audits(workspace.db) if each.plan.quarter == quarter and each.table]
+    return max((each for each in own if checked_items(workspace.db, each.id)), key=progress, default=None)
 
 
 class Finding(NamedTuple):
@@ -88,6 +127,10 @@ class Finding(NamedTuple):
     entity: int | None
     clerk: str
     decision: str  # The uid of the correction, if it made one.
+
+
+def add_finding(db: sqlite3.Connection, audit: int, finding: Finding) -> None:
+    db.execute("INSERT INTO audit_findings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", (audit, *finding, log.now()))
 
 
 def findings(db: sqlite3.Connection, audit: int) -> dict[int, Finding]:
@@ -141,60 +184,3 @@ def exact_interval(errors: int, checked: int) -> tuple[float, float]:
         float(betaincinv(errors, checked - errors + 1, 0.025)) if errors else 0.0,
         float(betaincinv(errors + 1, checked - errors, 0.975)) if errors < checked else 1.0,
     )
-
-
-class Sample:
-    """An audit's items, as an auditor works through them."""
-
-    is_blind = True
-
-    def __init__(self, workspace: Workspace, audit: Audit) -> None:
-        self.workspace, self.db, self.audit = workspace, workspace.db, audit
-        self.reload()
-
-    def reload(self) -> None:
-        rows = self.db.execute("SELECT link FROM audit_items WHERE audit = ? ORDER BY position", (self.audit.id,))
-        drawn = [link for (link,) in rows]
-        current = {link.id for link in self.workspace.links_by_id(drawn)}
-        self._items = [link for link in drawn if link in current]
-        self.catch_up()
-
-    def catch_up(self) -> None:
-        self._found = findings(self.db, self.audit.id)
-
-    def tidy_up(self) -> None:
-        """A sample's order never changes."""
-
-    def pending(self) -> list[int]:
-        return [link for link in self._items if link not in self._found]
-
-    def left(self) -> int:
-        return len(self.pending())
-
-    def wants(self, link: Link) -> bool:
-        return link.id not in self._found
-
-    def record(self, link: Link, decision: Decision) -> None:
-        entity = (
-            self.workspace.find_entity(link.edition, decision.regon, decision.nip)
-            if decision.verdict == ACCEPT
-            else None
-        )
-        corrects = decision.verdict in FINAL and (entity != link.entity or link.is_open)
-        if corrects:
-            # The auditor has not seen the clerks' decisions, and so overrules none.
-            log.append(self.db, [decision._replace(replaces="")])
-        self._add(Finding(link.id, decision.verdict, entity, decision.clerk, decision.uid if corrects else ""))
-
-    def undo(self, clerk: str) -> int | None:
-        own = [finding for finding in self._found.values() if finding.clerk == clerk]
-        if not own:
-            return None
-        log.append(self.db, [log.undoing(each, clerk) for each in log.with_uid(self.db, own[-1].decision)])
-        self._add(Finding(own[-1].link, UNDO, None, clerk, ""))
-        return own[-1].link
-
-    def _add(self, finding: Finding) -> None:
-        self.db.execute(
-            "INSERT INTO audit_findings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", (self.audit.id, *finding, log.now())
-        )

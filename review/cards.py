@@ -10,6 +10,8 @@ from linkage.text.places import Place
 from review import log
 from review.marking import FORM_WORDS
 from review.records import Candidate, Entity, Link
+from review.resolution import decisions_on
+from review.standing import absent_before
 from review.workspace import Workspace
 
 _FEW = 6
@@ -34,6 +36,7 @@ class Card(NamedTuple):
     pages: list[str]  # Where a look-up found a candidate's NIP.
     clauses: list[str]  # What the ads' data-protection clauses say.
     notes: list[log.Decision]
+    lapsed: list[log.Decision]  # "Not in the register", said of earlier editions.
     choices: list[Choice]
 
 
@@ -54,7 +57,7 @@ def card_of(workspace: Workspace, link: Link, is_blind: bool = False) -> Card:
     numbers = [
         f"{kind} {number}" for each in wordings for kind, number in (("NIP", each.nip), ("REGON", each.regon)) if number
     ]
-    choices = _choices(workspace, link)
+    choices, decisions = _choices(workspace, link), [] if is_blind else decisions_on(workspace, link)
     if is_blind:
         choices = sorted((Choice(each.entity) for each in choices), key=lambda each: each.entity.name.casefold())
     elif link.entity is None:
@@ -68,7 +71,8 @@ def card_of(workspace: Workspace, link: Link, is_blind: bool = False) -> Card:
         _few([ad.url for ad in ads])[:3],
         _few(workspace.lookup_pages(link)),
         _few(list({each.name: each.quote for ad in ads for each in find_controllers(ad.description)}.values()))[:2],
-        [] if is_blind else [each for each in log.of_employer(workspace.db, link.source, link.employer) if each.note],
+        [each for each in decisions if each.note],
+        absent_before(decisions, link.served),
         choices,
     )
 

@@ -1,5 +1,6 @@
 """The log of decisions. Rows are only ever appended: an undo is a new row, and so is a change of mind."""
 
+import re
 import sqlite3
 import uuid
 from collections import defaultdict
@@ -10,6 +11,7 @@ from typing import NamedTuple
 ACCEPT, REJECT, ABSENT, UNSURE = VERDICTS = ("accept", "reject", "absent", "unsure")
 UNDO, NOTE = "undo", "note"
 FINAL = (ACCEPT, ABSENT)
+FOREVER = 10_000 * 4  # The quarter at which the latest edition stops.
 
 
 class Decision(NamedTuple):
@@ -26,6 +28,28 @@ class Decision(NamedTuple):
     note: str = ""
     replaces: str = ""  # The uids that it undoes, or that the clerk saw and overruled.
     since: int = 0  # The first quarter that it holds for, if an entity's leaving the register prompted it.
+    edition: str = ""  # The label of the edition that the clerk saw.
+
+    @property
+    def action(self) -> str:
+        """The decisions that one key made share this."""
+        return self.uid.partition("+")[0]
+
+
+class Served(NamedTuple):
+    """An edition of the register, and the quarters that it serves."""
+
+    start: int
+    stop: int
+    label: str
+
+    def was_seen_by(self, decision: Decision) -> bool:
+        return not decision.edition or self.label in decision.edition.split()
+
+    def precedes(self, decision: Decision) -> bool:
+        """Whether it serves earlier quarters than the edition that the clerk saw."""
+        seen = re.match(r"(\d{4})Q([1-4])", decision.edition)
+        return seen is not None and self.start < int(seen[1]) * 4 + int(seen[2]) - 1
 
 
 _COLUMNS = ", ".join(Decision._fields)
@@ -54,8 +78,8 @@ def read(db: sqlite3.Connection) -> list[Decision]:
     return _read(db, "1")
 
 
-def of_employer(db: sqlite3.Connection, source: str, employer: str) -> list[Decision]:
-    return _read(db, "employer = ? AND source = ?", employer, source)
+def of_employer(db: sqlite3.Connection, source: str, *keys: str) -> list[Decision]:
+    return _read(db, f"employer IN ({', '.join('?' * len(keys))}) AND source = ?", *keys, source)
 
 
 def with_uid(db: sqlite3.Connection, uid: str) -> list[Decision]:
@@ -77,16 +101,19 @@ def after(db: sqlite3.Connection, position: int) -> list[Decision]:
     return [Decision(*row) for row in rows]
 
 
-def latest_of(db: sqlite3.Connection, clerk: str) -> Decision | None:
-    """The clerk's latest verdict that has not been undone."""
+def latest_of(db: sqlite3.Connection, clerk: str) -> list[Decision]:
+    """The verdicts of the clerk's latest action that has not been undone."""
     undone: set[str] = set()
+    latest: list[Decision] = []
     for row in db.execute(f"SELECT {_COLUMNS} FROM decisions WHERE clerk = ? ORDER BY id DESC", (clerk,)):
         decision = Decision(*row)
+        if latest and decision.action != latest[0].action:
+            break
         if decision.verdict == UNDO:
             undone.update(decision.replaces.split())
         elif decision.verdict in VERDICTS and decision.uid not in undone:
-            return decision
-    return None
+            latest.append(decision)
+    return latest
 
 
 def undoing(decision: Decision, clerk: str) -> Decision:
@@ -108,34 +135,3 @@ def by_employer(decisions: Iterable[Decision]) -> dict[tuple[str, str], list[Dec
     for decision in decisions:
         grouped[decision.source, decision.employer].append(decision)
     return dict(grouped)
-
-
-def standing(decisions: list[Decision], start: int) -> list[Decision]:
-    """Of one employer's decisions, those that hold in the register edition that begins at quarter `start`."""
-    undone = {uid for each in decisions if each.verdict == UNDO for uid in each.replaces.split()}
-    live = [each for each in decisions if each.verdict in VERDICTS and each.uid not in undone and each.since <= start]
-    replaced = {uid for each in live for uid in each.replaces.split()}
-    live = [each for each in live if each.uid not in replaced]
-    # A clerk's later word replaces their own earlier one. Another clerk's stays, unless they saw it and overruled it.
-    return [
-        each
-        for at, each in enumerate(live)
-        if not any(
-            (later.clerk, later.province) == (each.clerk, each.province) and overrules(later, each)
-            for later in live[at + 1 :]
-        )
-    ]
-
-
-def overrules(later: Decision, earlier: Decision) -> bool:
-    if earlier.verdict == UNSURE:
-        return later.verdict != REJECT
-    if earlier.verdict == REJECT:
-        return later.verdict == ACCEPT and same_entity(later, earlier)
-    return later.verdict != REJECT or same_entity(later, earlier)
-
-
-def same_entity(first: Decision, second: Decision) -> bool:
-    if first.regon and second.regon:
-        return first.regon == second.regon
-    return bool(first.nip) and first.nip == second.nip

@@ -91,7 +91,7 @@ class Queue:
         """Take in the decisions made since the last look, by any clerk."""
         seen, self._seen = self._seen, log.length(self.db)
         for stored in self.workspace.links_of({(each.source, each.employer) for each in log.after(self.db, seen)}):
-            link = resolve(self.workspace, stored, log.of_employer(self.db, stored.source, stored.employer))
+            link = resolve(self.workspace, stored)
             touched = {link.id}.union(*(self._rivals[e] for e in (self.counts.entity_of(link.id), link.entity) if e))
             self.counts.move(link.id, link.entity)
             self.links[link.id] = link
@@ -130,11 +130,11 @@ class Queue:
         log.append(self.db, [decision])
 
     def undo(self, clerk: str) -> int | None:
-        """Take back the clerk's latest decision that still stands, and return its link (0 if that is gone)."""
-        decision = log.latest_of(self.db, clerk)
-        if decision is None:
+        """Take back the clerk's latest action that still stands, and return its link (0 if that is gone)."""
+        if not (decisions := log.latest_of(self.db, clerk)):
             return None
-        log.append(self.db, [log.undoing(decision, clerk)])
+        log.append(self.db, [log.undoing(each, clerk) for each in decisions])
+        decision = decisions[0]
         links = self.workspace.links_of([(decision.source, decision.employer)])
-        links.sort(key=lambda link: (link.province == decision.province, link.start))
+        links.sort(key=lambda link: (link.province == decision.province, link.served.was_seen_by(decision)))
         return links[-1].id if links else 0

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from linkage.deciding.outcome import REVIEW
-from review.log import UNSURE, Decision
+from review.log import UNSURE, Decision, Served
 
 CLERK = "clerk"
 
@@ -27,7 +27,7 @@ class Candidate(NamedTuple):
 class Link(NamedTuple):
     id: int
     edition: int
-    start: int  # The edition's first quarter.
+    served: Served
     source: str
     employer: str
     province: str
@@ -40,6 +40,7 @@ class Link(NamedTuple):
     conflict: str
     candidates: tuple[Candidate, ...] = ()
     standing: tuple[Decision, ...] = ()
+    formerly: tuple[str, ...] = ()  # Other keys under which decisions on this employer may stand.
 
     @property
     def is_unsure(self) -> bool:

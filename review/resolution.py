@@ -9,14 +9,16 @@ from linkage.deciding.outcome import EVERYWHERE, LINKED, NONE, REVIEW, REVIEW_AT
 from review import log
 from review.log import ABSENT, ACCEPT, FINAL, REJECT, Decision
 from review.records import CLERK, Candidate, Link
+from review.standing import absent_before, standing_in
 from review.workspace import Workspace
 
 DISAGREEMENT, ENTITY_LEFT = "clerks disagree", "decided entity has left the register"
+REFUSED_BEFORE = "a clerk passed over this entity in an earlier edition"
 
 
 def current_link(workspace: Workspace, link_id: int) -> Link | None:
     for link in workspace.links_by_id([link_id]):
-        return resolve(workspace, link, log.of_employer(workspace.db, link.source, link.employer))
+        return resolve(workspace, link)
     return None
 
 
@@ -24,11 +26,29 @@ def decided_links(workspace: Workspace) -> Iterator[Link]:
     """Every link whose employer is in the log."""
     decisions = log.by_employer(log.read(workspace.db))
     for link in workspace.links_of(decisions):
-        yield resolve(workspace, link, decisions[link.source, link.employer])
+        yield resolve(workspace, link, None if link.formerly else decisions[link.source, link.employer])
 
 
-def resolve(workspace: Workspace, link: Link, decisions: list[Decision]) -> Link:
-    standing = [each for each in log.standing(decisions, link.start) if each.province in (link.province, EVERYWHERE)]
+def decisions_on(workspace: Workspace, link: Link) -> list[Decision]:
+    return log.of_employer(workspace.db, link.source, link.employer, *link.formerly)
+
+
+def resolve(workspace: Workspace, link: Link, decisions: list[Decision] | None = None) -> Link:
+    decisions = decisions_on(workspace, link) if decisions is None else decisions
+    decisions = [each for each in decisions if each.province in (link.province, EVERYWHERE)]
+    link = _with_standing(workspace, link, decisions)
+    if link.entity is not None and link.evidence != CLERK:
+        # The matcher must not quietly bring back the very link that a clerk took away.
+        labels = [label for each in absent_before(decisions, link.served) for label in each.edition.split()]
+        if any(workspace.was_listed(link.entity, label) for label in labels):
+            return link._replace(status=REVIEW, entity=None, conflict=REFUSED_BEFORE)
+    return link
+
+
+def _with_standing(workspace: Workspace, link: Link, decisions: list[Decision]) -> Link:
+    standing = standing_in(
+        decisions, link.served, lambda each: workspace.find_entity(link.edition, each.regon, each.nip) is not None
+    )
     if any(each.verdict in FINAL and each.province != EVERYWHERE for each in standing):
         standing = [each for each in standing if each.province != EVERYWHERE or each.verdict == REJECT]
     if not standing:

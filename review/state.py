@@ -11,6 +11,7 @@ from review import leases, log
 from review.log import ACCEPT, NOTE, REJECT, UNSURE, Decision
 from review.records import Entity, Link
 from review.resolution import ENTITY_LEFT, current_link
+from review.standing import overrules
 from review.workspace import Workspace
 
 
@@ -95,8 +96,10 @@ class ReviewState:
             if everywhere and link.province != EVERYWHERE:
                 # A decision for one province outranks one for all, so this province needs its own if it has had one.
                 scopes = [EVERYWHERE] + scopes * any(each.province != EVERYWHERE for each in link.standing)
-            for scope, row in product(scopes, (entity, *twins)):
-                self.work.record(link, self._decision(link._replace(province=scope), verdict, row))
+            action = log.new_uid()
+            for at, (scope, row) in enumerate(product(scopes, (entity, *twins))):
+                decision = self._decision(link._replace(province=scope), verdict, row)
+                self.work.record(link, decision._replace(uid=f"{action}+{at}" if at else action))
             self.done += 1
             self.work.catch_up()
             after = current_link(self.workspace, link.id)
@@ -113,8 +116,8 @@ class ReviewState:
         decision = Decision(log.new_uid(), *place, verdict, *identifiers, self.clerk, log.now(), note)
         # Only what stood on this clerk's screen is overruled. Anything decided since stays, and shows as disagreement.
         seen = [each for each in link.standing if each.province == link.province or each.verdict == REJECT]
-        replaced = [each.uid for each in seen if verdict != NOTE and log.overrules(decision, each)]
-        return decision._replace(replaces=" ".join(replaced), since=since_of(link))
+        replaced = [each.uid for each in seen if verdict != NOTE and overrules(decision, each)]
+        return decision._replace(replaces=" ".join(replaced), since=since_of(link), edition=link.served.label)
 
     def note(self, text: str) -> None:
         if self.link and text.strip():
@@ -146,4 +149,4 @@ class ReviewState:
 
 def since_of(link: Link) -> int:
     """A new answer for an entity that has left the register must not change the quarters that still had it."""
-    return link.start if link.conflict == ENTITY_LEFT else max((each.since for each in link.standing), default=0)
+    return link.served.start if link.conflict == ENTITY_LEFT else max((each.since for each in link.standing), default=0)

@@ -16,6 +16,9 @@ class Workspace(Protocol):
 
     def find_entity(self, edition: int, regon: str, nip: str) -> int | None: ...
 
+    def was_listed(self, entity: int, label: str) -> bool:
+        """Whether the edition of this label had the entity, under the same name."""
+
     def entities_by_number(self, edition: int, nip_start: str, regon_start: str, most: int) -> list[Entity]: ...
 
     def entities_by_words(self, edition: int, words: list[str], as_starts: bool, most: int) -> list[Entity]: ...
@@ -24,7 +27,7 @@ class Workspace(Protocol):
         """Like all links here: the matcher's results in the current editions, without the decisions."""
 
     def links_of(self, employers: Iterable[tuple[str, str]]) -> list[Link]:
-        """By source and key."""
+        """By source and key, present or former."""
 
     def doubtful_links(self, statuses: Sequence[str]) -> list[Link]:
         """Those with one of the statuses, or with a conflict."""

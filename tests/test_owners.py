@@ -14,19 +14,20 @@ OWNERS = {
     "wakat/collecting/lookups.py": "answers lookups leads",
     "wakat/collecting/quotas.py": "calls",
     "wakat/importing/aliases.py": "aliases",
-    "wakat/importing/cbop_snapshots.py": "snapshots sightings",
+    "wakat/estimating/revisions.py": "revisions",
+    "wakat/workspace/ad_versions.py": "ad_versions sightings",
     "wakat/importing/figures.py": "survey",
     "wakat/workspace/ads.py": "ads",
     "wakat/workspace/editions.py": "editions",
     "wakat/workspace/employers.py": "mentions",
     "wakat/workspace/entities.py": "entities other_names",
     "wakat/workspace/imports.py": "imports set_aside",
-    "wakat/workspace/links.py": "links candidates mention_links",
-    "wakat/workspace/pages.py": "pages profiles",
+    "wakat/workspace/links.py": "links candidates mention_links former_keys",
+    "wakat/workspace/pages.py": "pages kept_offers profiles",
     "wakat/workspace/settings.py": "settings",
     "wakat/workspace/stored_index.py": "index_parts",
 }
-NAMED_JOINS = {("wakat/importing/cbop_snapshots.py", "ads")}
+NAMED_JOINS = {("wakat/workspace/ads.py", "ad_versions")}
 MIGRATIONS = ("wakat/workspace/migrations", "review/tables.py")
 OWNED = {(path, table) for path, tables in OWNERS.items() for table in tables.split()}
 

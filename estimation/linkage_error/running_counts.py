@@ -9,6 +9,7 @@ import numpy as np
 
 from estimation.model.fitting import line
 from estimation.model.likelihood import Floats
+from estimation.unknown_stratum import spread_unknown
 
 _CELL = {(True, True): 0, (True, False): 1, (False, True): 2}  # By (in CBOP, in Pracuj).
 
@@ -43,7 +44,12 @@ class _Quarter:
         return _CELL.get((cbop.get(entity, 0) + more * is_cbop > 0, pracuj.get(entity, 0) + more * (not is_cbop) > 0))
 
     def fit(self) -> tuple[float, Floats] | None:
-        return size_and_slopes(np.array(list(self.cells.values()), float).reshape(-1, 3))
+        """A stratum that was shared out gets the others' mean slopes."""
+        names, table = spread_unknown(list(self.cells), np.array(list(self.cells.values()), float).reshape(-1, 3))
+        if (fitted := size_and_slopes(table)) is None:
+            return None
+        slopes = dict(zip(names, fitted[1], strict=True))
+        return fitted[0], np.array([slopes.get(name, fitted[1].mean(0)) for name in self.cells])
 
 
 class RunningCounts:

@@ -96,3 +96,9 @@ def on_size_test(test: Estimate) -> str:
         "With small and medium entities apart, the data reject the model: the size classes do not share one CBOP rate "
         "and one dependence. The interval leaves that error out."
     )
+
+
+def on_unknown(entities: int) -> list[str]:
+    return [
+        f"Entities whose stratum the register does not give: {entities:,}. They are shared out as the others are."
+    ] * bool(entities)

@@ -13,6 +13,8 @@ from estimation.model.fitting import Fits, chapman_sizes, deviance, fit, line, n
 from estimation.model.intervals import log_normal, resample, wald
 from estimation.model.likelihood import Floats, size_covariance
 from estimation.model.results import Bootstrap, Estimate, Estimates, Interval, StratumEstimate, Variant
+from estimation.settings import UNKNOWN
+from estimation.unknown_stratum import spread_unknown
 
 DEPENDENCES = ("negative", "positive", "auto", "none")
 DRAWS = 2_000
@@ -65,14 +67,16 @@ def fit_model(tables: Floats, dependence: str, start: Floats | None = None) -> F
 
 
 def estimate_period(period: str, names: list[str], table: Floats, dependence: str, draws: int, seed: int) -> Estimate:
-    result, table, fitted = _fitted(period, names, table, dependence)
+    known, spread = spread_unknown(names, table)
+    unplaced = cautions.on_unknown(int(table[names.index(UNKNOWN)].sum()) if known != names else 0)
+    result, table, fitted = _fitted(period, known, spread, dependence)
     if fitted is None:
         return result
     if not cautions.lacks_line(result, table):
         # On a bound the information matrix does not give the variance, so only the bootstrap can.
         count = draws or (DRAWS if result.on_bound else 0)
         result = _with_errors(result, table, fitted, count, generator(seed, period))
-    return replace(result, warnings=tuple(cautions.warnings(result, table)))
+    return replace(result, warnings=(*cautions.warnings(result, table), *unplaced))
 
 
 def point_estimate(label: str, table: Floats, dependence: str) -> Variant:

@@ -102,7 +102,8 @@ class JobPrior:
         score = -np.log(np.exp(-score) + doubt)
         score = np.where(has(reasons, "+translated name fits"), np.maximum(score, _LEAST_IF_TRANSLATED), score)
         score = np.where(reasons & (CONTRADICTED | TRANSLATED), np.minimum(score, _MOST_IF_DOUBTED), score)
-        return np.where(has(reasons, "-only three initials fit"), np.minimum(score, _MOST_FROM_INITIALS), score)
+        is_initials = has(reasons, "-only three initials fit")
+        return np.asarray(np.where(is_initials, np.minimum(score, _MOST_FROM_INITIALS), score))
 
 
 def _province(reasons: Array) -> Array:

@@ -23,7 +23,8 @@ from review.ui import keys, render
 from review.ui.candidates import CandidateList
 from review.ui.dialogs import Chooser, Finder, Help, NoteDialog
 from review.ui.language import Words
-from review.ui.status import end_text, quarter_name, status_text
+from review.ui.render import quarter_name
+from review.ui.status import end_text, status_text
 
 _SAID = {ACCEPT: "Accepted", REJECT: "Rejected", ABSENT: "Not in the register", UNSURE: "Unsure"}
 

@@ -56,7 +56,10 @@ POLISH = {
     "Enter opens; Esc closes": "Enter otwiera; Esc zamyka", "Enter saves; Esc closes": "Enter zapisuje; Esc zamyka",
     "Tab moves, arrows choose, Enter applies": "Tab przechodzi dalej, strzałki wybierają, Enter zatwierdza",
     "all quarters": "wszystkie kwartały", "all provinces": "wszystkie województwa",
+    "register edition from {quarter}": "operat od {quarter}", "register edition until {quarter}": "operat do {quarter}",
+    "first register edition": "pierwsze wydanie operatu", "In earlier editions": "We wcześniejszych wydaniach",
     # Conflicts
+    "a clerk passed over this entity in an earlier edition": "we wcześniejszym wydaniu pominięto ten podmiot",
     "identifier contradicts name": "identyfikator nie pasuje do nazwy",
     "one name, several identifiers": "jedna nazwa, kilka identyfikatorów",
     "one identifier, dissimilar names": "jeden identyfikator, różne nazwy",

@@ -7,7 +7,7 @@ from rich.text import Text
 from linkage.deciding.outcome import EVERYWHERE
 from linkage.text.places import PROVINCES
 from review.cards import Card, Choice
-from review.log import Decision
+from review.log import FOREVER, Decision, Served
 from review.marking import Mark, marked
 from review.records import Entity, Link
 from review.ui.language import Words
@@ -48,13 +48,25 @@ def decision_line(decision: Decision, say: Words) -> str:
     return f"{decision.clerk}, {decision.decided_at[:10]}: {say(decision.verdict)} {decision.regon or decision.nip}"
 
 
+def edition_line(served: Served, say: Words) -> str:
+    if served.start:
+        return say("register edition from {quarter}", quarter=quarter_name(served.start))
+    if served.stop < FOREVER:
+        return say("register edition until {quarter}", quarter=quarter_name(served.stop - 1))
+    return say("first register edition")
+
+
+def quarter_name(quarter: int) -> str:
+    return f"{quarter // 4}Q{quarter % 4 + 1}"
+
+
 def employer_text(card: Card, against: Entity | None, change: float, is_blind: bool, say: Words) -> Text:
     link = card.link
     lines = [name_text(name, against.name if against else None) for name in card.names]
     facts = [SOURCES[link.source], say("ads: {count}", count=link.ads)]
     if link.province != EVERYWHERE and not is_blind:
         facts.append(say("only {province} (e: everywhere)", province=PROVINCES.get(link.province, say("no province"))))
-    lines += [*map(Text, card.identifiers), Text(", ".join(facts), "dim")]
+    lines += [*map(Text, card.identifiers), Text(", ".join(facts), "dim"), Text(edition_line(link.served, say), "dim")]
     if not is_blind:
         if change >= 0.5:
             lines.append(Text(say("expected move: {change}", change=say.number(change)), "dim"))
@@ -65,6 +77,7 @@ def employer_text(card: Card, against: Entity | None, change: float, is_blind: b
     places = [place_of(place.town, place.province) for place in card.places]
     sections: dict[str, Iterable[str]] = {
         "Decisions": [] if is_blind else [decision_line(each, say) for each in link.standing],
+        "In earlier editions": [decision_line(each, say) for each in card.lapsed],
         "Notes": [f"{each.clerk}: {each.note}" for each in card.notes],
         "Places": places[:4] + [f"+{len(places) - 4}"] * (len(places) > 4),
         "Data-protection clause": card.clauses,
@@ -106,7 +119,8 @@ def found_text(entity: Entity, typed: str, say: Words) -> Text:
 
 def history_text(link: Link, entity: Entity | None, say: Words) -> Text:
     how = decision_line(link.standing[-1], say) if link.standing else f"{say(link.status)} {link.probability:.0%}"
-    where = ", ".join(filter(None, (SOURCES[link.source], PROVINCES.get(link.province))))
+    edition = edition_line(link.served, say) if link.served.start or link.served.stop < FOREVER else ""
+    where = ", ".join(filter(None, (SOURCES[link.source], PROVINCES.get(link.province), edition)))
     return Text.assemble(
         (printable(link.name), "bold"),
         f" → {printable(entity.name) if entity else '-'}",

@@ -3,17 +3,13 @@
 from rich.text import Text
 
 from linkage.text.places import PROVINCES
-from review.audits import Sample
 from review.queue import Queue
+from review.sample import Sample
 from review.state import ReviewState
 from review.ui.language import Words
-from review.ui.render import printable
+from review.ui.render import printable, quarter_name
 
 _BAR = 12
-
-
-def quarter_name(quarter: int) -> str:
-    return f"{quarter // 4}Q{quarter % 4 + 1}"
 
 
 def status_text(state: ReviewState, say: Words) -> Text:

@@ -10,7 +10,7 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
-from review.audits import Sample
+from review.sample import Sample
 from review.state import ReviewState
 from tests.sites.pracuj import job
 from tests.sites.server import serving

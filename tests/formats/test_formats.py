@@ -1,6 +1,8 @@
 import gzip
 import io
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,7 +10,8 @@ from sqlite_utils import Migrations
 
 from review.search import search_register
 from tests.formats.store import FOLDER
-from tests.support import dump, read, regon
+from tests.support import REGISTER, ad, dump, read, regon
+from tests.wakat.workspace.test_faults import MORTAL
 from wakat.reviewing.handover import Handover
 from wakat.workspace import database
 from wakat.workspace.migrations import migrations
@@ -50,3 +53,31 @@ def test_a_migration_backs_up_first_and_is_all_or_nothing(wakat, monkeypatch, fa
     monkeypatch.setattr(database, "FORMAT_VERSION", version + 1)
     (wakat.fails if fails else wakat)("status")
     assert dump(f"wakat.db.format-{version}.backup") == before and (dump() == before) == fails
+
+
+def test_a_kill_during_the_migration_loses_nothing(wakat):
+    then = restore(1)
+    before = dump()
+    for moment in (5, 30, 50):
+        assert subprocess.run([sys.executable, "-c", MORTAL, str(moment), "status"]).returncode == -9
+        assert dump() == before
+    assert wakat("export", "counts").out == then["export counts"]
+
+
+def test_a_log_of_format_1_still_imports(wakat):
+    Path("log.csv").write_text(restore(1)["export decisions"], encoding="utf-8")
+    assert " 0 new" in wakat("import", "decisions", "log.csv").out
+    Path("wakat.db").unlink()
+    wakat.load("register", REGISTER)
+    wakat.load("pracuj", [ad(1, "Dublex")])
+    wakat("import", "decisions", "log.csv")
+    wakat("link")
+    assert wakat.links().loc["Dublex", "regon"] == regon(8)
+
+
+def test_an_import_of_format_1_is_withdrawn_exactly_or_not_at_all(wakat):
+    restore(1)
+    numbers, before = wakat.table("export", "imports").set_index("kind")["number"], dump()
+    assert "nothing was changed" in wakat.fails("withdraw", numbers["pracuj"]) and dump() == before
+    wakat("withdraw", numbers["aliases"])
+    assert wakat.links().loc["Świeżaki", "status"] == "none"

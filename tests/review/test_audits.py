@@ -1,7 +1,8 @@
 from pytest import approx
 
-from review.audits import Sample, exact_interval
+from review.audits import exact_interval
 from review.cards import card_of
+from review.sample import Sample
 from review.state import ReviewState
 from tests.review.test_ui import drive
 from wakat.reviewing.handover import Handover

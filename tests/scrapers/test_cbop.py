@@ -1,5 +1,4 @@
 import json
-import zlib
 from datetime import date, datetime
 from itertools import permutations
 from pathlib import Path
@@ -28,7 +27,7 @@ def test_offers_are_stored_without_contacts_or_the_partner_name(wakat, web, conn
     assert "3 new, 0 known" in wakat(*SCRAPE).out
     assert "fetched before" in wakat(*SCRAPE).out and len(web.paths("/oferta")) == 1
     assert ads(wakat).loc["h2", ["published", "vacancies", "reason", "nip"]].tolist() == ["2018-03-20", "2", "", nip(2)]
-    raw = b"".join(zlib.decompress(body) for (body,) in connect().execute("SELECT body FROM pages"))
+    raw = "".join(offer for (offer,) in connect().execute("SELECT offer FROM kept_offers")).encode()
     stored = raw + b"".join(path.read_bytes() for path in Path().glob("wakat.db*"))
     assert b"Spawanie" in raw and CONTACT.encode() not in stored and PARTNER.encode() not in stored
 

@@ -56,7 +56,7 @@ def test_pages_are_kept_whole_and_can_be_parsed_again_offline(wakat, site, conne
     db, before = connect(), len(site.requests)
     (body,) = db.execute("SELECT body FROM pages WHERE key = '1000'").fetchone()
     assert zlib.decompress(body).decode() == ad_page(site.live[0])
-    db.execute("UPDATE ads SET title = 'misread', import = 0")
+    db.execute("UPDATE ad_versions SET title = 'misread'")
     assert "7 ads" in wakat("scrape", "pracuj", "--reparse").out
     assert set(ads(wakat)["title"]) == {"Spawacz"} and len(site.requests) == before
 

@@ -10,8 +10,9 @@ from scrapers.fetcher import Fetcher
 from scrapers.sites import shown
 from wakat.collecting.quotas import spend
 from wakat.importing.cbop_snapshots import SNAPSHOT
-from wakat.workspace.database import Connection
-from wakat.workspace.pages import keep_page, kept_page
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.imports import begin_import
+from wakat.workspace.pages import keep_offers, keep_page, kept_page
 
 
 def fetch_snapshot(db: Connection, fetcher: Fetcher, url: str, partner: str, scope: str, day: date) -> int | None:
@@ -23,5 +24,8 @@ def fetch_snapshot(db: Connection, fetcher: Fetcher, url: str, partner: str, sco
     data = cbop_service.fetch_offers(fetcher, url, partner, scope)
     offers = [without_contacts(offer) for part in offers_in_zip(io.BytesIO(data)) for offer in part] if data else []
     if offers:  # An empty answer is more likely a fault than the end of every offer.
-        keep_page(db, SNAPSHOT, key, shown(url), json.dumps(offers).encode(), {"day": f"{day}", "scope": scope})
+        with transaction(db):
+            number = begin_import(db, "scrape cbop", f"{shown(url)} {key}")
+            body = json.dumps(keep_offers(db, offers)).encode()
+            keep_page(db, number, SNAPSHOT, key, shown(url), body, {"day": f"{day}", "scope": scope})
     return len(offers)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 from itertools import count
 
 from scrapers import pracuj_lists
@@ -16,6 +17,7 @@ from wakat.files.dates import WARSAW
 from wakat.importing.pracuj_pages import AD, PROFILE, day_fetched, read_ad
 from wakat.terminal import Tell
 from wakat.workspace.database import Connection
+from wakat.workspace.imports import begin_import
 from wakat.workspace.pages import keep_page, kept_page, last_visit
 
 _FAILURES_IN_A_ROW = 5
@@ -48,6 +50,11 @@ class Crawl:
     harvest: Harvest = field(default_factory=Harvest)
     today: date = field(default_factory=lambda: datetime.now(WARSAW).date())
     _streak: int = 0
+
+    @cached_property
+    def number(self) -> int:
+        """A scrape is listed among the imports once it has a page to keep."""
+        return begin_import(self.db, "scrape pracuj", shown(self.site))
 
     def listings(self, again: bool) -> None:
         def address(page: int) -> str:
@@ -98,7 +105,7 @@ class Crawl:
             except LayoutError:
                 pass  # It may have been a page of the moment, as one for maintenance.
         body = self.fetcher.get(url).body
-        keep_page(self.db, "listing", key, shown(url), body)
+        keep_page(self.db, self.number, "listing", key, shown(url), body)
         try:
             return parse(decode(body), url)
         except LayoutError as error:
@@ -131,10 +138,10 @@ class Crawl:
 
     def _fetch(self, kind: str, key: str, url: str, context: Record) -> None:
         try:
-            keep_page(self.db, kind, key, url, self.fetcher.get(url).body, context)
+            keep_page(self.db, self.number, kind, key, url, self.fetcher.get(url).body, context)
         except NoPageError as error:
             if kept_page(self.db, kind, key) is None:
-                keep_page(self.db, kind, key, url, b"", context, str(error))
+                keep_page(self.db, self.number, kind, key, url, b"", context, str(error))
             raise
 
     def _ad(self, listed: Record, is_due: bool) -> str:

@@ -1,15 +1,33 @@
-"""wakat estimate"""
+"""wakat estimate, close and diff"""
 
 import json
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from estimation.quarters import quarter_label
 from wakat.commands import options
 from wakat.commands.options import Dependence, reads_tables
 from wakat.files.options import ReadOptions
-from wakat.terminal import progress
+from wakat.terminal import progress, say, warn
 from wakat.workspace.database import open_workspace, transaction
+
+if TYPE_CHECKING:
+    from wakat.estimating.published import Asked
+
+Closed = Annotated[int, typer.Argument(parser=options.quarter_number, metavar="QUARTER", help="As 2018Q1.")]
+
+
+def asked_by(context: typer.Context) -> "Asked":
+    """Which figures a command with --quarter, --live and --revision is to give."""
+    from wakat.estimating.published import Asked
+
+    flags = context.params
+    if flags["revision"] and (flags["live"] or flags.get("counts")):
+        raise typer.BadParameter("it cannot go with --live or --counts.", param_hint="--revision")
+    sources = {name: context.get_parameter_source(name) for name in ("dependence", "by", "max_age", "draws", "seed")}
+    given = [name for name, source in sources.items() if source and source.name == "COMMANDLINE"]
+    return Asked(flags["quarter"], flags["live"], flags["revision"], given)
 
 
 @reads_tables("decimal")
@@ -28,24 +46,73 @@ def estimate(
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Vary the CBOP rates, age limit and threshold.")
     ] = False,
+    live: options.Live = False,
+    revision: options.Revision = None,
 ) -> None:
     """Estimate how many entities had a vacancy at each quarter's end.
 
     Example: wakat estimate --quarter 2018Q1 --json
     """
-    from wakat.estimating.counting import JudgedAds
-    from wakat.estimating.estimates import Settings, from_counts, from_workspace
+    from wakat.estimating.estimates import Settings, from_counts
+    from wakat.estimating.published import Published
     from wakat.reporting.printing import show_estimates
 
     settings = Settings(dependence.value, by and by.value, max_age, draws, seed, splits, sensitivity)
+    asked, notices = asked_by(context), list[str]()
     if counts:
         from wakat.importing.figures import read_counts
 
         results = from_counts(read_counts(counts, reading), quarter, settings)
     else:
         with open_workspace(context.obj) as db, transaction(db, "DEFERRED"), progress("Estimating"):
-            results = from_workspace(JudgedAds.of(db, quarter, max_age), settings)
+            published = Published(db, asked, settings)
+            results, notices = published.results(), published.notices
     if as_json:
         print(json.dumps([result.to_dict() for result in results], indent=2, allow_nan=False))
     else:
         show_estimates(results)
+    warn(*notices)
+
+
+def close(
+    context: typer.Context,
+    quarter: Closed,
+    note: Annotated[str, typer.Option(metavar="TEXT", help="Why, for those who read the report.")] = "",
+    dependence: options.Model = Dependence.negative,
+    by: options.By = None,
+    max_age: options.MaxAge = 30,
+    draws: options.Draws = 2000,
+    seed: options.Seed = 0,
+) -> None:
+    """Store a quarter's entities and estimate as a revision that never changes.
+
+    Example: wakat close 2018Q1 --note "first release"
+    """
+    from wakat.estimating import closing
+    from wakat.estimating.estimates import Settings
+    from wakat.reporting import grids, printing
+
+    settings = Settings(dependence.value, by and by.value, max_age, draws, seed)
+    with open_workspace(context.obj) as db, progress("Closing"):
+        revision, result, doubts = closing.close(db, quarter, note.encode(errors="replace").decode(), settings)
+    printing.show_grids([grids.headline([result])])
+    printing.show_warnings([result])
+    for doubt in doubts:
+        warn("", f"Warning: {doubt}")
+    say(f"\nClosed {quarter_label(quarter)} as revision {revision.number}. Closing it again adds a revision.")
+
+
+def diff(context: typer.Context, quarter: Closed, as_json: options.Json = False) -> None:
+    """List what today's data would change in a closed quarter, and why.
+
+    Example: wakat diff 2018Q1
+    """
+    from wakat.estimating.differences import differences
+    from wakat.reporting import printing
+
+    with open_workspace(context.obj) as db, progress("Comparing"):
+        found = differences(db, quarter)
+    if as_json:
+        print(json.dumps(printing.differences_as_json(found), indent=2, allow_nan=False))
+    else:
+        printing.show_differences(found)

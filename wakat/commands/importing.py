@@ -1,4 +1,4 @@
-"""wakat import"""
+"""wakat import and withdraw"""
 
 from datetime import datetime
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from wakat.commands.linking import run_link
 from wakat.commands.options import quarter_number, reads_tables
 from wakat.files.options import ReadOptions
 from wakat.terminal import counted, say, warn
@@ -137,3 +138,23 @@ def decisions(
 
     with open_workspace(context.obj, create=True) as db:
         _report(import_decisions(db, file, clerk, reading), "decision")
+
+
+def withdraw(
+    context: typer.Context, number: Annotated[int, typer.Argument(help="As in: wakat export imports")]
+) -> None:
+    """Take back an import or a scrape. Decisions and closed quarters stay.
+
+    Example: wakat withdraw 7
+    """
+    from wakat.importing import withdrawal
+    from wakat.workspace.ads import has_ads
+    from wakat.workspace.editions import editions
+    from wakat.workspace.links import are_current, has_links
+
+    with open_workspace(context.obj) as db:
+        was_linked = has_links(db)
+        taken = withdrawal.withdraw(db, number)
+        say(f"Withdrew import {number} ({taken.kind}, {taken.file}). Importing it again restores it.")
+        if was_linked and editions(db) and has_ads(db) and not are_current(db):
+            run_link(db)

@@ -8,11 +8,12 @@ from typing import Annotated, cast
 
 import typer
 
+from estimation.quarters import quarter_label
 from linkage.deciding.outcome import AUTOMATIC, LINKED, NONE, REVIEW, REVIEW_AT, Thresholds
 from wakat.commands.options import LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
 from wakat.files.options import ReadOptions
 from wakat.terminal import counted, say, show_table, warn
-from wakat.workspace.database import open_workspace
+from wakat.workspace.database import Connection, open_workspace
 from wakat.workspace.editions import required_editions
 
 
@@ -43,18 +44,38 @@ def link(context: typer.Context, quarter: Quarter = None, link_at: LinkAt = None
 
     Example: wakat link --quarter 2018Q1
     """
+    with open_workspace(context.obj) as db:
+        run_link(db, quarter, link_at, review_at)
+
+
+def run_link(
+    db: Connection, quarter: int | None = None, link_at: str | None = None, review_at: float | None = None
+) -> None:
+    from wakat.estimating.revisions import latest_revisions
     from wakat.linking import relinking
     from wakat.reporting import status
+    from wakat.reviewing.running_counts import moves_by
 
-    with open_workspace(context.obj) as db:
-        _load_matcher()
-        done = relinking.link(db, quarter, link_at, review_at)
-        if relinking.has_outdated_model(db):
-            warn("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train")
-        served = [each for each in required_editions(db) if quarter is None or each.start <= quarter]
-        limit = relinking.links_from(db, served[-1])
-        say(f"Weighed {counted(done, 'new or changed employer')}; a name links from probability {limit}.")
-        show_links(status.link_counts(db))
+    _load_matcher()
+    done = relinking.link(db, quarter, link_at, review_at)
+    if relinking.has_outdated_model(db):
+        warn("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train")
+    served = [each for each in required_editions(db) if quarter is None or each.start <= quarter]
+    limit = relinking.links_from(db, served[-1])
+    say(f"Weighed {counted(done.weighed, 'new or changed employer')}; a name links from probability {limit}.")
+    show_links(status.link_counts(db))
+    closed = latest_revisions(db)
+    for earlier, links, before, after in moves_by(db, done.moved):
+        period, count = quarter_label(earlier), counted(links, "link")
+        if earlier in closed:
+            warn(f"{period} is closed, so its figure stays, though this changed {count}. See: wakat diff {period}")
+        elif before is None or after is None:
+            warn(f"{period} is open, and this changed {count} in it, so its estimate can move.")
+        else:
+            warn(
+                f"{period} is open, and this changed {count} in it: its estimate moves from {before:,.0f} to "
+                f"{after:,.0f}."
+            )
 
 
 @reads_tables()

@@ -76,6 +76,8 @@ Model = Annotated[Dependence, typer.Option("--dependence", help="How the two lis
 Draws = Annotated[int, typer.Option(min=0, max=1_000_000, help="Bootstrap draws; 0 for none.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the random draws.")]
 Counts = Annotated[Path | None, typer.Option(metavar="FILE", help="Use this capture table, and no workspace.")]
+Live = Annotated[bool, typer.Option("--live", help="Compute closed quarters too from today's data.")]
+Revision = Annotated[int | None, typer.Option(min=1, metavar="N", help="This revision of a closed quarter.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 LinkAt = Annotated[
     str | None,

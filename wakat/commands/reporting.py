@@ -8,8 +8,9 @@ import typer
 
 from estimation.quarters import quarter_label
 from wakat.commands import options
+from wakat.commands.estimating import asked_by
 from wakat.commands.linking import show_links
-from wakat.commands.options import Dependence, Split, reads_tables
+from wakat.commands.options import Dependence, reads_tables
 from wakat.files.options import ReadOptions
 from wakat.terminal import counted, progress, say, warn
 from wakat.workspace.database import open_workspace
@@ -23,6 +24,7 @@ class Export(StrEnum):
     queue = "queue"
     decisions = "decisions"
     set_aside = "set-aside"
+    imports = "imports"
 
 
 def status(context: typer.Context) -> None:
@@ -48,6 +50,10 @@ def status(context: typer.Context) -> None:
         say(f"Survey     {counted(state.survey_periods, 'quarter')}")
     if state.set_aside:
         say(f"Set aside  {counted(state.set_aside, 'row')}; list them with: wakat export set-aside")
+    for revision in state.closed:
+        say(f"Closed     {quarter_label(revision.quarter)}, revision {revision.number} of {revision.closed_at[:10]}")
+    if state.links and not state.is_linked:
+        say("\nThe links are stale: something was imported or changed since they were made.")
     if state.links:
         say()
         show_links(state.links)
@@ -69,6 +75,8 @@ def report(
     max_age: options.MaxAge = 30,
     draws: options.Draws = 2000,
     seed: options.Seed = 0,
+    live: options.Live = False,
+    revision: options.Revision = None,
 ) -> None:
     """Write the estimates and the study's tables as one HTML page.
 
@@ -80,14 +88,16 @@ def report(
 
     check_output(output, (".html", ".htm"), inputs=filter(None, (context.obj, counts, survey)))
     settings = Settings(dependence.value, by and by.value, max_age, draws, seed)
+    asked, notices = asked_by(context), list[str]()
     with progress("Writing the report"):
         if counts:
             page = counts_report(counts, survey, quarter, settings, reading)
         else:
             with open_workspace(context.obj) as db:
-                page = workspace_report(db, survey, quarter, settings, reading)
+                page, notices = workspace_report(db, survey, asked, settings, reading)
     with replacing(output) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
+    warn(*notices)
     say(f"Wrote {output}.")
 
 
@@ -99,17 +109,23 @@ def export(
     by: options.By = None,
     max_age: options.MaxAge = 30,
     polish: options.Polish = False,
+    live: options.Live = False,
+    revision: options.Revision = None,
 ) -> None:
     """Write a table as CSV, XLSX, Parquet or Stata.
 
     Example: wakat export entities --quarter 2018Q1 -o entities.xlsx
     """
+    from wakat.estimating.estimates import Settings
     from wakat.files.writer import check_output, write_table
     from wakat.reporting.exports import export_table
 
+    if revision and what not in (Export.entities, Export.counts):
+        raise typer.BadParameter("only entities and counts have revisions.", param_hint="--revision")
     check_output(output, inputs=[context.obj])
     with open_workspace(context.obj) as db, progress(f"Gathering the {what.value}"):
-        table = export_table(db, what.value, quarter, (by or Split.large).value, max_age)
+        table, notices = export_table(db, what.value, asked_by(context), Settings(by=by and by.value, max_age=max_age))
+    warn(*notices)
     write_table(table, output, polish)
     if output:
         warn(f"Wrote {counted(len(table), 'row')} to {output}.")

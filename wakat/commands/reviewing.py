@@ -122,7 +122,8 @@ def audit(
 
     Example: wakat audit --quarter 2018Q1 --clerk piotr
     """
-    from review.audits import Sample, audits, error_rates
+    from review.audits import audits, error_rates
+    from review.sample import Sample
     from wakat.reviewing.handover import Handover
     from wakat.reviewing.opening import open_audit
 

@@ -1,29 +1,33 @@
 """From ads and links to who is in which list."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from estimation.capture import capture_table
+from estimation.capture import capture_table, without_unknown
 from estimation.quarters import quarter_label
 from estimation.scope.flaws import FLAWS
 from estimation.scope.rules import KEPT, at_quarter_ends, judge
-from estimation.settings import MAX_AGE, STUDY_SPLIT, column_of
+from estimation.settings import MAX_AGE, STUDY_SPLIT
 from linkage.deciding.outcome import CLAUSE, NONE, OUTSIDE, REVIEW
 from wakat.errors import UserError
 from wakat.reviewing.current_links import current_links, open_candidates
-from wakat.workspace.ads import Scope, ads_to_judge
+from wakat.workspace.ads import Scope, ads_to_judge, latest_quarter
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import required_editions
-from wakat.workspace.employers import latest_quarter, wording_flags
+from wakat.workspace.employers import wording_flags
 from wakat.workspace.entities import entities_by_id
 from wakat.workspace.links import NO_ENTITY, best_candidates, placement_table
 
 _BY_NAME = ("name", "known name", CLAUSE)
 _NO_LINK = -1
+LISTED = [
+    "period", "regon", "nip", "name", "size", "sector", "nace", "province", "in_cbop", "in_pracuj", "cbop_ads",
+    "pracuj_ads", "vacancies", "cbop_vacancies", "pracuj_vacancies",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class JudgedAds:
                 raise UserError(
                     "The workspace has no ads. Load some with: wakat import cbop FILE, and import pracuj FILE"
                 )
-            ads, links = ads_to_judge(db, scope, more), current_links(db)
+            ads, links = ads_to_judge(db, scope, more, quarter), current_links(db)
             placed, wordings = placement_table(db), wording_flags(db)
         numbers = {
             "quarter": "int64",
@@ -63,8 +67,8 @@ class JudgedAds:
             "vacancies": float,
         }
         ads = ads.astype(numbers)
-        ads["first_quarter"] = ads["quarter"]
-        ads = at_quarter_ends(ads, quarter or max(last, ads["quarter"].max() if len(ads) else 0))
+        ads["first_quarter"] = ads["quarter"].where(ads["is_first"].astype(bool), -1)
+        ads = at_quarter_ends(ads, quarter or last)
         if quarter is not None:
             ads = ads[ads["quarter"] == quarter].reset_index(drop=True)
         wording = pd.Index(wordings["id"]).get_indexer(ads["wording"])
@@ -82,11 +86,21 @@ class JudgedAds:
         ads["is_pending"] = (at == _NO_LINK) & ads["is_named"] & (ads["quarter"] >= editions[0].start)
         return cls(db, ads.assign(step=judge(ads, max_age)), links, max_age)
 
+    @property
+    def pending(self) -> list[int]:
+        """The quarters with employers that `link` has not seen."""
+        return sorted(set(self.ads["quarter"][self.ads["is_pending"] & (self.ads["step"] == "frame")].tolist()))
+
+    def only(self, quarter: int) -> "JudgedAds":
+        return replace(self, ads=self.ads[self.ads["quarter"] == quarter])
+
+    def without(self, quarters: Iterable[int]) -> "JudgedAds":
+        return replace(self, ads=self.ads[~self.ads["quarter"].isin(list(quarters))])
+
     def require_links(self) -> None:
         """Counting with employers left out would give a wrong figure and no sign of it."""
-        pending = self.ads[self.ads["is_pending"] & (self.ads["step"] == "frame")]
-        if len(pending):
-            periods = ", ".join(map(quarter_label, sorted(pending["quarter"].unique())))
+        if self.pending:
+            periods = ", ".join(map(quarter_label, self.pending))
             raise UserError(f"Some employers of {periods} have not been linked yet. Run: wakat link")
 
     def with_age_limit(self, max_age: int) -> "JudgedAds":
@@ -97,6 +111,10 @@ class JudgedAds:
         links = self.links[self.links["evidence"].isin(_BY_NAME) & (self.links["conflict"] == "")]
         best = self._best_candidates.reindex(links.index, fill_value=NO_ENTITY)
         entities = best.where(links["probability"] >= link_at, NO_ENTITY).mask(links["is_decided"], links["entity"])
+        return self.with_entities(entities)
+
+    def with_entities(self, entities: pd.Series) -> "JudgedAds":
+        """As if the links of the index had these entities."""
         at = entities.index.get_indexer(self.ads["link"])
         entity = np.where(at < 0, self.ads["entity"], np.append(entities, NO_ENTITY)[at])
         ads = self.ads.assign(entity=entity, is_linked=entity != NO_ENTITY)
@@ -139,23 +157,15 @@ class JudgedAds:
         )
 
     @cached_property
-    def _counts(self) -> dict[str, pd.DataFrame]:
-        return {}
+    def listed(self) -> pd.DataFrame:
+        """The entities as they are exported, and stored when a quarter is closed."""
+        names = entities_by_id(self.db, self.entities["entity"], "regon", "nip", "name")
+        rows = self.entities.join(names, on="entity").sort_values(["period", "regon", "nip"], ignore_index=True)
+        return rows[LISTED].astype({"in_cbop": int, "in_pracuj": int})
 
     def counts(self, by: str = STUDY_SPLIT) -> pd.DataFrame:
-        if by not in self._counts:
-            self._counts[by] = capture_table(self.entities, by)
-        return self._counts[by]
-
-    def has_column(self, by: str) -> bool:
-        return bool((self.entities[column_of(by)] != "").any())
-
-    def require_column(self, by: str) -> None:
-        if len(self.entities) and not self.has_column(by):
-            raise UserError(
-                f"The register gives no {column_of(by)}, and the model needs strata. Import a register that has it, "
-                "choose another split with --by, or assume independence with --dependence none."
-            )
+        """As the model takes them."""
+        return without_unknown(capture_table(self.entities, by))
 
     @cached_property
     def unlinked(self) -> pd.DataFrame:

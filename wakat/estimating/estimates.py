@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from estimation.capture import CELLS, in_order
+from estimation.capture import CELLS, capture_table, in_order, without_unknown
 from estimation.linkage_error.undecided import if_identified
 from estimation.model import cautions
 from estimation.model.estimator import DRAWS, estimate, point_estimate
-from estimation.model.results import Estimate, Interval, Variant
+from estimation.model.results import Bootstrap, Estimate, Interval, StratumEstimate, Variant
 from estimation.model.sensitivity import by_ratio, two_way_splits
 from estimation.quarters import last_day, parse_quarter, quarter_label
-from estimation.settings import MAX_AGE, SIZES, SPLITS, STUDY_SPLIT, stratum_of
+from estimation.settings import MAX_AGE, SIZES, SPLITS, STUDY_SPLIT, UNKNOWN, column_of, stratum_of
 from wakat.errors import UserError
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.linkage_error import audited_interval, undecided_interval
@@ -50,10 +50,33 @@ class Result:
     audited: Interval | None = None
     splits: list[Variant] = field(default_factory=list)
     sensitivity: dict[str, list[Variant]] = field(default_factory=dict)
+    revision: int | None = None  # None while the quarter is open.
+    closed_at: str | None = None
+
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> "Result":
+        """The reverse of `dataclasses.asdict`, by way of JSON."""
+        intervals = {name: stored[name] and Interval(**stored[name]) for name in ("with_undecided", "audited")}
+        estimates = {name: stored[name] and _estimate_from(stored[name]) for name in ("estimate", "size_test")}
+        variants = {
+            "splits": [Variant(**each) for each in stored["splits"]],
+            "sensitivity": {name: [Variant(**each) for each in own] for name, own in stored["sensitivity"].items()},
+        }
+        fields: dict[str, Any] = {**stored, **intervals, **estimates, **variants}
+        return cls(**fields)
 
     def to_dict(self) -> dict[str, Any]:
         fields = dataclasses.asdict(self)
         return dict(fields.pop("estimate")) | fields
+
+
+def _estimate_from(stored: dict[str, Any]) -> Estimate:
+    def frozen(fields: dict[str, Any]) -> dict[str, Any]:
+        return {name: tuple(value) if isinstance(value, list) else value for name, value in fields.items()}
+
+    strata = tuple(StratumEstimate(**each) for each in stored["strata"])
+    bootstrap = stored["bootstrap"] and Bootstrap(**frozen(stored["bootstrap"]))
+    return Estimate(**frozen(stored | {"strata": strata, "bootstrap": bootstrap}))
 
 
 def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -> list[Result]:
@@ -61,7 +84,7 @@ def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -
         periods = ", ".join(counts["period"].unique())
         if (counts := counts[counts["period"] == quarter_label(quarter)]).empty:
             raise UserError(f"The counts have no {quarter_label(quarter)}. They have: {periods}.")
-    has_sizes = set(counts["stratum"]) == set(SIZES)
+    has_sizes = set(counts["stratum"]) - {UNKNOWN} == set(SIZES)
     variables = {"size" if has_sizes else "stratum": counts}
     if has_sizes and settings.by == STUDY_SPLIT:
         merged = counts.assign(stratum=[stratum_of(size, STUDY_SPLIT) for size in counts["stratum"]])
@@ -70,7 +93,7 @@ def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -
 
 
 def _results(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings: Settings) -> list[Result]:
-    results = []
+    results, variables = [], {name: without_unknown(rows) for name, rows in variables.items()}
     for found in estimate(counts, dependence=settings.dependence, draws=settings.draws, seed=settings.seed):
         own = {name: in_order(rows[rows["period"] == found.period]) for name, rows in variables.items()}
         result = Result(found)
@@ -98,18 +121,26 @@ def _warned(found: Estimate, warning: str) -> Estimate:
     return replace(found, warnings=(*found.warnings, warning)) if warning else found
 
 
+def from_entities(entities: pd.DataFrame, settings: Settings) -> list[Result]:
+    by = settings.by or STUDY_SPLIT
+    given = [name for name in SPLITS if (entities[column_of(name)] != "").any()]
+    if settings.dependence != "none" and by not in given:
+        raise UserError(
+            f"The register gives no {column_of(by)}, and the model needs strata. Import a register that has it, "
+            "choose another split with --by, or assume independence with --dependence none."
+        )
+    names = [name for name in given if name != STUDY_SPLIT and (settings.splits or name in ("size", by))]
+    variables = {name: capture_table(entities, name) for name in names}
+    return _results(capture_table(entities, by), variables, replace(settings, by=by))
+
+
 def from_workspace(judged: JudgedAds, settings: Settings) -> list[Result]:
     judged.require_links()
     if judged.entities.empty:
         raise UserError(
             "No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads"
         )
-    by = settings.by or STUDY_SPLIT
-    if settings.dependence != "none":
-        judged.require_column(by)
-    names = SPLITS[1:] if settings.splits else {"size", by} - {STUDY_SPLIT}
-    variables = {name: judged.counts(name) for name in names if judged.has_column(name)}
-    results = _results(judged.counts(by), variables, replace(settings, by=by))
+    by, results = settings.by or STUDY_SPLIT, from_entities(judged.entities, settings)
     results = [_with_linkage(result, judged, by, settings) for result in results]
     if settings.sensitivity:
         ages = sorted({*_AGES, settings.max_age})
@@ -132,7 +163,8 @@ def _with_linkage(result: Result, judged: JudgedAds, by: str, settings: Settings
         return result
     drawing = found.dependence, settings.draws, settings.seed
     is_as_audited = (by, settings.max_age) == (STUDY_SPLIT, MAX_AGE)
-    audited = audited_interval(judged, quarter, *drawing) if is_as_audited else None
+    audited, staleness = audited_interval(judged, quarter, *drawing) if is_as_audited else (None, "")
+    found = _warned(found, staleness)
     if audited and audited.se > audited.estimate / 2:
         audited, found = None, _warned(found, "The audit has checked too few employers to correct the estimate.")
     return replace(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from estimation.capture import CELLS
+from estimation.capture import CELLS, capture_table, without_unknown
 from estimation.linkage_error.correction import Findings, corrected
 from estimation.linkage_error.undecided import with_undecided
 from estimation.model.estimator import generator
@@ -11,12 +11,17 @@ from estimation.model.results import Interval
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
 from estimation.settings import STUDY_SPLIT, column_of, stratum_of
+from estimation.unknown_stratum import spread_unknown
 from review import audits
 from review.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
 from wakat.estimating.counting import JudgedAds
-from wakat.workspace.entities import entities_by_id
+from wakat.reviewing.handover import Handover
+from wakat.workspace.editions import Edition, serving
+from wakat.workspace.entities import counterpart, entities_by_id
+from wakat.workspace.links import NO_ENTITY
 
 _OUTSIDE = 2
+_MOST_DRIFT = 0.05  # Of the entities seen. Past this, an audit is of other links than today's.
 
 
 def undecided_interval(
@@ -25,8 +30,8 @@ def undecided_interval(
     period = quarter_label(quarter)
     waiting = judged.unlinked[(judged.unlinked["quarter"] == quarter) & judged.unlinked["in_review"]]
     options = waiting[["link", "source"]].merge(judged.candidates, on="link").sort_values(["link", "entity"])
-    counts, listed = judged.counts(by), judged.entities[judged.entities["quarter"] == quarter]
-    counts = counts[counts["period"] == period]
+    listed = judged.entities[judged.entities["quarter"] == quarter]
+    counts = without_unknown(capture_table(listed, by))
     strata = options[column_of(by)].map(lambda value: stratum_of(value, by))
     options = options.assign(
         is_cbop=options["source"] == "cbop",
@@ -37,32 +42,59 @@ def undecided_interval(
     return with_undecided(counts[CELLS].to_numpy(float), options, dependence, draws, generator(seed, period))
 
 
-def audited_interval(judged: JudgedAds, quarter: int, dependence: str, draws: int, seed: int) -> Interval | None:
-    """From the quarter's latest audit with findings, and the table as it stood when that was drawn.
+def audited_interval(
+    judged: JudgedAds, quarter: int, dependence: str, draws: int, seed: int
+) -> tuple[Interval | None, str]:
+    """From the quarter's audit, and the table as it stood when that was drawn; with a warning if it has changed since.
 
     Today's table already holds the audit's corrections, so correcting it would count them twice.
     """
-    for audit in reversed(audits.audits(judged.db)):
-        if audit.plan.quarter == quarter and audit.table and (items := audits.checked_items(judged.db, audit.id)):
-            table = np.array(list(audit.table.values()), float)
-            pools = audit.pools[BOTH], audit.pools[PRACUJ], audit.pools[UNLINKED]
-            rng = generator(seed, quarter_label(quarter))
-            return corrected(table, _findings(judged, audit, items), pools, dependence, draws, rng)
-    return None
+    audit, edition = audits.audit_in_use(Handover(judged.db), quarter), serving(judged.db, quarter)
+    if audit is None or edition is None:
+        return None, ""
+    drift = _drift(judged, audit, edition)
+    if drift > _MOST_DRIFT * sum(map(sum, audit.table.values())):
+        return None, (
+            f"The audit is stale: links have changed since it was drawn, and the counts differ by {drift:,}. It no "
+            "longer corrects the estimate. Draw a new one with another --seed."
+        )
+    strata, table = spread_unknown(list(audit.table), np.array(list(audit.table.values()), float))
+    pools = audit.pools[BOTH], audit.pools[PRACUJ], audit.pools[UNLINKED]
+    findings, rng = _findings(judged, audit, strata, edition), generator(seed, quarter_label(quarter))
+    warning = (
+        f"The audit is a little stale: links have changed since it was drawn, and the counts differ by {drift:,}. "
+        "Its correction is of the counts as they were then."
+    )
+    return corrected(table, findings, pools, dependence, draws, rng), warning * bool(drift)
 
 
-def _findings(judged: JudgedAds, audit: Audit, items: list[audits.Checked]) -> Findings:
+def _drift(judged: JudgedAds, audit: Audit, edition: Edition) -> int:
+    """How far today's counts, without the audit's own corrections, are from those that it was drawn from."""
+    found = audits.findings(judged.db, audit.id)
+    undone = {
+        link: (item.entity and counterpart(judged.db, item.entity, edition.id)) or NO_ENTITY
+        for link, item in audits.items_now(Handover(judged.db), audit).items()
+        if item.link in found and found[item.link].decision
+    }
+    as_drawn = judged.only(audit.plan.quarter).with_entities(pd.Series(undone, dtype="int64"))
+    today = capture_table(as_drawn.entities).set_index("stratum")[CELLS]
+    then = pd.DataFrame.from_dict(audit.table, "index", columns=CELLS)
+    return int(today.sub(then, fill_value=0).abs().to_numpy().sum())
+
+
+def _findings(judged: JudgedAds, audit: Audit, strata: list[str], edition: Edition) -> Findings:
+    items = audits.checked_items(judged.db, audit.id)
     kept = judged.ads[(judged.ads["quarter"] == audit.plan.quarter) & (judged.ads["step"] == KEPT)]
     in_cbop = set(kept["entity"][kept["in_cbop"]])
     pracuj_links = kept[~kept["in_cbop"]].groupby("entity")["link"].nunique()
     sizes = entities_by_id(judged.db, pd.Series([found for *_, found in items if found], dtype="int64"), "size")["size"]
-    strata = list(audit.table)
     counts = {BOTH: np.zeros(3), PRACUJ: np.zeros(3), UNLINKED: np.zeros(2 * len(strata) + 1)}
     for kind, drawn, found in items:
-        cell = _OUTSIDE if found is None else int(found not in in_cbop)
+        today = found and counterpart(judged.db, found, edition.id)
+        cell = _OUTSIDE if found is None else int(today not in in_cbop)
         if kind != UNLINKED:
             counts[kind][KINDS.index(kind) if found == drawn else cell] += 1
-        elif found and pracuj_links.get(found, 0) < 2 and (stratum := stratum_of(sizes[found], STUDY_SPLIT)) in strata:
+        elif found and pracuj_links.get(today, 0) < 2 and (stratum := stratum_of(sizes[found], STUDY_SPLIT)) in strata:
             counts[kind][2 * strata.index(stratum) + cell] += 1
         else:
             counts[kind][-1] += 1

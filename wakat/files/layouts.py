@@ -15,6 +15,7 @@ class Column:
     parse: Callable[[str, ReadOptions], Any] | None = None
     blank: Any = ""
     is_prose: bool = False  # May be long and hold line breaks.
+    reads_missing: bool = False  # To this column a word such as "brak" is a value.
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,7 @@ DECISIONS = Layout(
         Column("source", "zrodlo", values.source),
         EMPLOYER,
         Column("province", _PROVINCE, values.decided_province),
-        Column("verdict", "decyzja, werdykt, decision", values.verdict),
+        Column("verdict", "decyzja, werdykt, decision", values.verdict, reads_missing=True),
         REGON,
         NIP,
         Column("clerk", "urzednik, osoba, kto"),
@@ -146,6 +147,7 @@ DECISIONS = Layout(
         Column("decision_id"),
         Column("replaces"),
         Column("since"),
+        Column("edition", "wydanie, operat, register from, quarter, kwartal, period"),
     ),
     needed=("employer", "verdict"),
 )

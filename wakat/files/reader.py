@@ -226,7 +226,8 @@ class Table:
             text = text[1:]  # Our own exports guard against formulas in this way.
         if column.parse is None:
             return text
-        return column.blank if not text or values.is_missing(text) else column.parse(text, self.options)
+        is_blank = not text or (values.is_missing(text) and not column.reads_missing)
+        return column.blank if is_blank else column.parse(text, self.options)
 
     def _holds_rows(self, text: str, at: int) -> bool:
         """Whether a cell's lines have just the separators that the end of one row and the start of another would."""

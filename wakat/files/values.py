@@ -12,12 +12,14 @@ from wakat.files.options import ReadOptions
 
 UNKNOWN_PROVINCE = "unknown"
 _VERDICTS = {
-    "accept": "accept, a, yes, tak, akceptuj, przyjmij",
-    "reject": "reject, r, odrzuc",
-    "absent": "absent, n, not in the register, nie ma, spoza rejestru, brak w rejestrze",
-    "unsure": "unsure, s, nie wiem, niepewne",
+    "accept": "accept, accepted, a, yes, ok, tak, t, akceptuj, akceptuje, zaakceptuj, akceptacja, zaakceptowano, "
+    "zaakceptowany, zaakceptowane, przyjmij, przyjeto, przyjety, przyjete, zatwierdz, zatwierdzam, zatwierdzono, zgoda",
+    "reject": "reject, rejected, r, no, nie, odrzuc, odrzucam, odrzucono, odrzucony, odrzucone, odrzucenie",
+    "absent": "absent, n, not in the register, not in register, brak, nie ma, spoza rejestru, poza rejestrem, "
+    "brak w rejestrze, nie ma w rejestrze, spoza operatu, brak w operacie, nieobecny",
+    "unsure": "unsure, s, nie wiem, nie wiadomo, niepewne, niepewny, niepewna, watpliwe, do sprawdzenia",
     "undo": "undo",
-    "note": "note",
+    "note": "note, notatka, uwaga",
 }
 _MISSING = frozenset(
     {"na", "n/a", "#n/a", "#n/d", "nan", "nat", "null", "none", "brak", "b/d", "b.d.", "-", "–", "\\n"}
@@ -192,10 +194,12 @@ def source(text: str, _: ReadOptions) -> str:
 
 
 def verdict(text: str, _: ReadOptions) -> str:
+    if text in ("-", "–", "?"):
+        return "unsure" if text == "?" else ""
     for name, words in _VERDICTS.items():
         if fold(text) in words.split(", "):
             return name
-    raise ValueError(f'"{text[:40]}" is not one of accept, reject, absent, unsure')
+    raise ValueError(f'"{text[:40]}" is not one of accept, reject, absent, unsure (przyjmij, odrzuć, brak, nie wiem)')
 
 
 def decided_province(text: str, _: ReadOptions) -> str:

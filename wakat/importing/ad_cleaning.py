@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from estimation.scope.flaws import find_flaws, is_hidden
-from estimation.scope.rules import open_quarters
+from estimation.scope.history import FULL, UNDATED
 from linkage.names.parts import clean_names
 from linkage.text.cleaning import tidy
 from linkage.text.identifiers import find_nips, read_identifiers
 from linkage.text.places import is_abroad, parse_place, province_code
 from scrapers.pracuj_ads import ad_id
 from wakat.files import values
-from wakat.workspace.ads import upsert_ads
+from wakat.importing.ad_history import History
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import NewWording, add_wordings, employer_key, stable_id, stored_ids
 
@@ -25,16 +25,14 @@ _POLISH_ARM = re.compile(r"\b(?:polska|polsce|poland|oddzial|branch)\b")
 _tidy = lru_cache(maxsize=100_000)(tidy)
 
 
-def store_ads(db: Connection, source: str, batches: Iterable[pd.DataFrame], run: int, valid_days: int | None) -> None:
-    """Store batches that have the columns of `layouts.ADS`. Call `recount_wordings` before committing."""
+def store_ads(history: History, number: int, batches: Iterable[pd.DataFrame], valid_days: int | None) -> None:
+    """Store batches that have the columns of `layouts.ADS`, as seen by the import of this number."""
     for batch in batches:
-        if not len(batch):
-            continue
-        ads = _cleaned(batch, valid_days)
-        ads["flaw"] = find_flaws(ads, source)
-        ads["quarter"], ads["open_quarters"] = open_quarters(ads)
-        ads["wording"] = _store_wordings(db, source, ads)
-        upsert_ads(db, source, ads, run)
+        if len(batch):
+            ads = _cleaned(batch, valid_days)
+            ads["flaw"] = find_flaws(ads, history.source)
+            ads["wording"] = _store_wordings(history.db, history.source, ads)
+            history.add(number, ads)
 
 
 def _by_distinct(convert: Any, *columns: pd.Series) -> list[Any]:
@@ -47,7 +45,8 @@ def _cleaned(batch: pd.DataFrame, valid_days: int | None) -> pd.DataFrame:
     ads = batch.astype(dict.fromkeys(("published", "expires", "archived", "vacancies"), float))
     if valid_days is not None:
         ads["expires"] = ads["expires"].fillna(ads["published"] + valid_days)
-    ads["seen"] = ads.get("seen", 0)
+    for name, usual in (("seen", UNDATED), ("kind", FULL), ("scope", "")):
+        ads[name] = ads.get(name, usual)
     # Pracuj's own number, so that a table and a scrape agree on an ad.
     ads["id"] = [given or ad_id(url) or url for given, url in zip(ads["id"], ads["url"], strict=True)]
     for name in ("employer", "title"):

@@ -13,7 +13,8 @@ from wakat.files.reader import Table
 from wakat.files.unpacking import digest
 from wakat.importing.summary import Imported
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import record_import
+from wakat.workspace.imports import IN_FORCE, is_repeat, record_import
+from wakat.workspace.links import has_links
 from wakat.workspace.settings import note_new_facts
 
 
@@ -24,8 +25,8 @@ class Alias(NamedTuple):
 
 
 def stored_aliases(db: Connection) -> list[Alias]:
-    rows = db.execute("SELECT key, name, nip, regon FROM aliases")
-    return [Alias(key, name, Identifiers(nip, regon)) for key, name, nip, regon in rows]
+    rows = db.execute(f"SELECT key, name, nip, regon FROM aliases WHERE {IN_FORCE} ORDER BY import")
+    return list({key: Alias(key, name, Identifiers(nip, regon)) for key, name, nip, regon in rows}.values())
 
 
 def import_aliases(db: Connection, path: Path, options: ReadOptions) -> Imported:
@@ -43,12 +44,17 @@ def import_aliases(db: Connection, path: Path, options: ReadOptions) -> Imported
     result.add(table.account)
     with transaction(db):
         stored = {alias.key: alias.identifiers for alias in stored_aliases(db)}
-        new = [(key, name, *found) for key, (name, found) in aliases.items() if stored.get(key) != found]
-        db.executemany("INSERT OR REPLACE INTO aliases VALUES (?, ?, ?, ?)", new)
-        if new:
+        result.new = sum(stored.get(key) != found for key, (_, found) in aliases.items())
+        if not is_repeat(db, "aliases", sha256 := digest(path), str(options)):
+            number = record_import(db, "aliases", path, sha256, str(options), table.account)
+            db.executemany(
+                "INSERT INTO aliases VALUES (?, ?, ?, ?, ?)",
+                ((key, name, *found, number) for key, (name, found) in aliases.items()),
+            )
+        if result.new:
             note_new_facts(db)
-        record_import(db, "aliases", path, digest(path), str(options), table.account)
-    result.new = len(new)
+        if result.new and has_links(db):
+            result.warnings.append("The links do not know these aliases yet. Run: wakat link")
     return result
 
 

@@ -1,6 +1,5 @@
-"""Owns `snapshots` and `sightings`: CBOP's daily snapshots, from the service or from files, merged into one history."""
+"""CBOP's daily snapshots, from the service or from files."""
 
-import json
 import re
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -8,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from estimation.scope.rules import open_quarters
+from estimation.scope.history import ENDED, FULL, UNDATED
 from scrapers import cbop_offers
 from scrapers.cbop_offers import ad_of, offers_in_json, offers_in_zip, without_contacts
 from scrapers.errors import LayoutError
@@ -19,13 +18,12 @@ from wakat.files.decoding import detect_encoding
 from wakat.files.reader import Account
 from wakat.files.unpacking import check_readable, members, opened
 from wakat.importing.ad_cleaning import store_ads
-from wakat.importing.scraped_rows import UNDATED, WEAKEST, batches_of, row_of
-from wakat.workspace.ads import archive_ads
-from wakat.workspace.bulk import frame
+from wakat.importing.ad_history import History
+from wakat.importing.scraped_rows import batches_of, row_of
+from wakat.workspace.ad_versions import drop_sightings
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.employers import recount_wordings
-from wakat.workspace.imports import next_import
-from wakat.workspace.pages import unparsed_pages
+from wakat.workspace.imports import set_rows
+from wakat.workspace.pages import offers_of, pages_to_parse, unparsed_scrapes
 
 SNAPSHOT = "cbop"
 _DATES = (
@@ -40,62 +38,38 @@ class Snapshot(NamedTuple):
 
 
 def parse_kept_snapshots(db: Connection) -> int:
-    offers = 0
+    history, total = History(db, "cbop"), 0
     with transaction(db):
-        for page in unparsed_pages(db, SNAPSHOT, PARSER_VERSION):
-            snapshot, account = (
-                Snapshot(date.fromisoformat(page.context["day"]), page.context["scope"]),
-                Account(Path()),
-            )
-            store_offers(db, json.loads(page.body), snapshot, account, next_import(db), None)
-            offers += account.rows - account.lost
-        if offers:
-            archive_vanished(db)
-            recount_wordings(db)
-    return offers
+        for number in unparsed_scrapes(db, PARSER_VERSION, SNAPSHOT):
+            history.touch_import(number)
+            drop_sightings(db, number)
+            account = Account(Path())
+            for page in pages_to_parse(db, number, SNAPSHOT, PARSER_VERSION):
+                snapshot = Snapshot(date.fromisoformat(page.context["day"]), page.context["scope"])
+                store_offers(history, number, offers_of(db, page), snapshot, account, None)
+            set_rows(db, number, account.rows - account.lost)
+            total += account.rows - account.lost
+        history.settle()
+    return total
 
 
 def store_offers(
-    db: Connection, offers: Iterable[Any], snapshot: Snapshot, account: Account, run: int, valid_days: int | None
+    history: History, number: int, offers: Iterable[Any], snapshot: Snapshot, account: Account, valid_days: int | None
 ) -> None:
     seen = day_number(snapshot.day) if snapshot.day else UNDATED
-    sightings = []
 
     def rows() -> Iterator[dict[str, Any]]:
-        for number, offer in enumerate(offers, 1):
+        for position, offer in enumerate(offers, 1):
             account.rows += 1
-            row = row_of(ad := ad_of(without_contacts(offer)), seen)
-            if not row["id"]:
-                account.lose(number, "the offer has no hash")
-                continue
-            if ad["withdrawn"]:
-                # Not a sighting: it ends an offer that was seen before, and one never seen open does not count.
-                row |= {"seen": WEAKEST if seen else UNDATED, "archived": (row["published"] or 1) - 1}
-            if seen and (ad["withdrawn"] or snapshot.scope):
-                sightings.append((row["id"], snapshot.scope or "", seen if ad["withdrawn"] else 0))
-            yield row
+            ad = ad_of(without_contacts(offer))
+            if ad["id"]:
+                yield row_of(ad, seen, ENDED if ad["withdrawn"] else FULL, snapshot.scope or "")
+            else:
+                account.lose(position, "the offer has no hash")
 
-    store_ads(db, "cbop", batches_of(rows()), run, valid_days)
-    db.executemany(
-        "INSERT INTO sightings VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET ended = max(ended, excluded.ended)", sightings
-    )
-    if seen and snapshot.scope is not None and account.rows:
-        db.execute("INSERT OR IGNORE INTO snapshots VALUES (?, ?)", (snapshot.scope, seen))
-
-
-def archive_vanished(db: Connection) -> None:
-    """An offer that a later snapshot of its scope lacks was last open on the day when it was last seen."""
-    ads = frame(
-        db,
-        """SELECT id, published, expires, seen AS archived FROM ads
-        WHERE source = 'cbop' AND seen > 0 AND seen < expires AND archived IS NULL AND (
-            seen < (SELECT max(day) FROM snapshots WHERE scope = '') OR EXISTS (
-                SELECT 1 FROM sightings WHERE offer = ads.id
-                AND (seen < ended OR seen < (SELECT max(day) FROM snapshots WHERE scope = sightings.scope))
-            )
-        )""",
-    )
-    archive_ads(db, "cbop", ads.assign(open_quarters=open_quarters(ads)[1]))
+    store_ads(history, number, batches_of(rows()), valid_days)
+    if seen and snapshot.scope is not None:
+        history.mark_whole(number, seen, snapshot.scope)
 
 
 def is_offer_file(path: Path) -> bool:
@@ -111,7 +85,7 @@ def is_offer_file(path: Path) -> bool:
 
 
 def import_offers(
-    db: Connection, path: Path, day: date | None, run: int, valid_days: int | None
+    history: History, number: int, path: Path, day: date | None, valid_days: int | None
 ) -> tuple[Account, Snapshot]:
     """A zip, or a list of lists, is taken for a whole day. Its date is the one given, or the one in its name."""
     account = Account(path)
@@ -123,7 +97,7 @@ def import_offers(
             else:
                 offers, is_whole = offers_in_json(_content(path))
             snapshot = Snapshot(day or _day_in(path.name), "" if is_whole else None)
-            store_offers(db, offers, snapshot, account, run, valid_days)
+            store_offers(history, number, offers, snapshot, account, valid_days)
     except LayoutError as error:
         raise UserError(f"Cannot read {path}: {error}. Get the file again.") from None
     account.check()

@@ -11,8 +11,8 @@ from wakat.files.options import ReadOptions
 from wakat.files.reader import Account, Table
 from wakat.files.unpacking import digest
 from wakat.importing.summary import Imported
-from wakat.workspace.database import Connection, scalar, transaction
-from wakat.workspace.imports import record_import
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.imports import IN_FORCE, is_repeat, record_import
 
 
 def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
@@ -47,10 +47,11 @@ def import_survey(db: Connection, path: Path, options: ReadOptions) -> Imported:
     result = Imported()
     result.add(account)
     with transaction(db):
-        before = scalar(db, "SELECT count(*) FROM survey")
-        db.executemany("INSERT OR REPLACE INTO survey VALUES (?, ?, ?, ?)", rows.itertuples(index=False))
-        result.new = scalar(db, "SELECT count(*) FROM survey") - before
-        record_import(db, "survey", path, digest(path), str(options), account)
+        before = len(stored_survey(db))
+        if not is_repeat(db, "survey", sha256 := digest(path), str(options)):
+            number = record_import(db, "survey", path, sha256, str(options), account)
+            db.executemany("INSERT INTO survey VALUES (?, ?, ?, ?, ?)", rows.assign(n=number).itertuples(index=False))
+        result.new = len(stored_survey(db)) - before
     return result
 
 
@@ -62,4 +63,5 @@ class SurveyFigure(NamedTuple):
 
 
 def stored_survey(db: Connection) -> list[SurveyFigure]:
-    return [SurveyFigure(*row) for row in db.execute("SELECT period, stratum, estimate, se FROM survey")]
+    rows = db.execute(f"SELECT period, stratum, estimate, se FROM survey WHERE {IN_FORCE} ORDER BY import")
+    return list({row[:2]: SurveyFigure(*row) for row in rows}.values())

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+from estimation.scope.history import BRIEF, UNDATED
 from scrapers import pracuj_lists
 from scrapers.errors import LayoutError
 from scrapers.fetcher import LARGEST_PAGE
@@ -17,11 +18,12 @@ from wakat.files.dates import WARSAW, day_number
 from wakat.files.reader import Account
 from wakat.files.unpacking import opened
 from wakat.importing.ad_cleaning import store_ads
-from wakat.importing.scraped_rows import UNDATED, WEAKEST, batches_of, row_of
+from wakat.importing.ad_history import History
+from wakat.importing.scraped_rows import batches_of, row_of
+from wakat.workspace.ad_versions import drop_sightings
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.employers import recount_wordings
-from wakat.workspace.imports import next_import
-from wakat.workspace.pages import Page, note_fault, store_profile, unparsed_pages
+from wakat.workspace.imports import set_rows
+from wakat.workspace.pages import Page, Profile, note_fault, pages_to_parse, store_profile, unparsed_scrapes
 from wakat.workspace.settings import note_new_facts
 
 AD, PROFILE = "ad", "profile"
@@ -45,27 +47,32 @@ def read_ad(db: Connection, page: Page) -> Record:
 
 def parse_kept_pages(db: Connection) -> int:
     """Store what the pages say that today's parser has not read. Return how many ads that gave."""
-    parsed = 0
-
-    def rows() -> Iterator[dict[str, Any]]:
-        nonlocal parsed
-        for page in unparsed_pages(db, AD, PARSER_VERSION):
-            try:
-                ad = read_ad(db, page) if page.body else page.context
-            except LayoutError:
-                continue
-            if "published" in ad:  # The archive's own line is enough for an ad whose page is gone.
-                parsed += 1
-                yield _kept_row(ad, day_number(day_fetched(page.fetched_at)))
-
+    history, total = History(db, "pracuj"), 0
     with transaction(db):
-        store_ads(db, "pracuj", batches_of(rows()), next_import(db), None)
-        for page in unparsed_pages(db, PROFILE, PARSER_VERSION):
-            store_profile(db, page.key, pracuj_lists.profile_nips(decode(page.body))[:3])
-            note_new_facts(db)
-        if parsed:
-            recount_wordings(db)
-    return parsed
+        for number in unparsed_scrapes(db, PARSER_VERSION, AD, PROFILE):
+            history.touch_import(number)
+            drop_sightings(db, number)
+            account = Account(Path())
+            store_ads(history, number, batches_of(_kept_rows(db, number, account)), None)
+            set_rows(db, number, account.rows)
+            total += account.rows
+            for page in pages_to_parse(db, number, PROFILE, PARSER_VERSION):
+                if page.body:
+                    store_profile(db, number, page.key, Profile(pracuj_lists.profile_nips(decode(page.body))[:3], ""))
+                    note_new_facts(db)
+        history.settle()
+    return total
+
+
+def _kept_rows(db: Connection, number: int, account: Account) -> Iterator[dict[str, Any]]:
+    for page in pages_to_parse(db, number, AD, PARSER_VERSION):
+        try:
+            ad = read_ad(db, page) if page.body else page.context
+        except LayoutError:
+            continue
+        if "published" in ad:  # The archive's own line is enough for an ad whose page is gone.
+            account.rows += 1
+            yield _kept_row(ad, day_number(day_fetched(page.fetched_at)))
 
 
 def _kept_row(ad: Record, seen: int) -> dict[str, Any]:
@@ -118,7 +125,7 @@ def _saved_page(file: Path) -> list[dict[str, Any]]:
         ad = parse_ad(html)
     except LayoutError:
         if "offers_item_link" in html:
-            return [row_of(each, WEAKEST) for each in pracuj_lists.parse_archive(html, "").ads]
+            return [row_of(each, UNDATED, BRIEF) for each in pracuj_lists.parse_archive(html, "").ads]
         if "groupedOffers" in html:
             raise LayoutError(
                 "it is a listing, which lacks the dates of publication; save the ads' own pages"

@@ -22,7 +22,9 @@ from wakat.importing.summary import Imported
 from wakat.terminal import counted, progress
 from wakat.workspace import editions, entities
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import record_import
+from wakat.workspace.imports import in_force, record_import, set_edition, with_content
+from wakat.workspace.links import drop_edition
+from wakat.workspace.settings import note_new_facts
 from wakat.workspace.stored_index import drop_index, store_index
 
 
@@ -77,18 +79,29 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
         if edition is None:
             edition = editions.add_edition(db, start, content, len(register.entities))
             entities.store_entities(db, edition, register, tell)
+        sha256, settings = digest(path), f"{start} {options}"
+        if edition != current or not any(each.options == settings for each in with_content(db, sha256)):
+            set_edition(db, record_import(db, "register", path, sha256, settings, account), edition)
         if edition != current:
             result.new = result.rows
-            editions.make_current(db, edition, start)
+            settle_editions(db)
             store_index(db, editions.Edition(edition, start, 0, content, len(register.entities)), index)
             if current is not None:
-                drop_index(db, current)
                 result.warnings.append(
-                    "This edition replaces the one that served the same quarters, so their estimates can change. To "
-                    "keep those, import the earlier file again, and this one with --from QUARTER."
+                    "This edition replaces the one that served the same quarters, so the estimates of open quarters "
+                    "can change. To keep those, withdraw this import, and import the file with --from QUARTER."
                 )
-        record_import(db, "register", path, digest(path), f"{start} {options}", account)
     return result
+
+
+def settle_editions(db: Connection) -> None:
+    """For each start, the edition of the latest import in force serves. What was derived from the others goes."""
+    before = {each.id for each in editions.editions(db)}
+    editions.make_current(db, [each.edition for each in in_force(db, "register") if each.edition])
+    for edition in before - {each.id for each in editions.editions(db)}:
+        drop_index(db, edition)
+        drop_edition(db, edition)
+    note_new_facts(db)
 
 
 def twins_warning(register: Register, index: Index) -> list[str]:

@@ -7,14 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from estimation.scope.history import FULL
 from scrapers.records import Record
 from wakat.files import layouts
 from wakat.files.faults import AmbiguousError
 from wakat.files.options import ReadOptions
 from wakat.files.reader import LONGEST_VALUE
 
-# Which copy of an ad stands, beside the day of its sighting: an undated copy, or one that any other outranks.
-UNDATED, WEAKEST = 0, -1
 _BATCH = 1_000
 _COLUMNS = {column.name: column for column in layouts.ADS.columns}
 
@@ -29,8 +28,8 @@ def _parsed(name: str, text: str) -> Any:
         return column.blank
 
 
-def row_of(record: Record, seen: int) -> dict[str, Any]:
-    row: dict[str, Any] = {"seen": seen, "is_foreign": bool(record.get("is_foreign"))}
+def row_of(record: Record, seen: int, kind: str = FULL, scope: str = "") -> dict[str, Any]:
+    row: dict[str, Any] = {"seen": seen, "kind": kind, "scope": scope, "is_foreign": bool(record.get("is_foreign"))}
     for name, column in _COLUMNS.items():
         text = record.get(name, "") if column.is_prose else record.get(name, "")[:LONGEST_VALUE]
         row[name] = _parsed(name, text) if column.parse and name != "id" else text

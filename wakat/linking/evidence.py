@@ -14,14 +14,16 @@ from linkage.names.other_readings import are_firms
 from linkage.text.clauses import find_controllers
 from linkage.text.identifiers import Identifiers
 from review import log
+from review.standing import standing_in
 from wakat.collecting.lookups import found_firms
 from wakat.importing.aliases import find_aliases, stored_aliases
+from wakat.linking.identity import former_keys, with_identifiers_apart
+from wakat.workspace import pages
 from wakat.workspace.ads import latest_ads
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition
 from wakat.workspace.employers import UsedWording, is_known_by_name, wordings_in
 from wakat.workspace.entities import other_names
-from wakat.workspace.pages import profile_nips
 
 _SHARED_BY = 3
 _FEW = 3  # Wordings of an employer, and ads of each, that are read for a clause.
@@ -38,6 +40,7 @@ class Case:
     first_quarter: int
     last_quarter: int
     decisions: list[log.Decision] = field(default_factory=list)
+    formerly: list[str] = field(default_factory=list)
 
     @property
     def is_cbop(self) -> bool:
@@ -51,8 +54,8 @@ class Case:
 
 
 def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
-    """Every employer with an ad in the edition's quarters. Later ads are not evidence, so they cannot move the past."""
-    wordings = wordings_in(db, edition)
+    """Every employer with an ad in the edition's quarters."""
+    wordings = with_identifiers_apart(wordings_in(db, edition), index.by_identifier)
     provinces = index.fill_provinces([each.province for each in wordings], [each.town for each in wordings])
     cases: dict[tuple[str, str], Case] = {}
     for wording, province in zip(wordings, provinces, strict=True):
@@ -74,11 +77,18 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
     names = sorted({each.name for case in cases.values() if not case.is_cbop for each in case.employer.queries})
     _add_clauses(db, [case for case in cases.values() if not case.is_cbop and case.employer.has_only_a_name])
     aliases, decisions = find_aliases(db, names), log.by_employer(log.read(db))
+    former = former_keys(wordings, decisions)
+    served = log.Served(edition.start, edition.stop, edition.label)
+
+    def is_listed(decision: log.Decision) -> bool:
+        return bool(index.by_identifier.rows(Identifiers(decision.nip, decision.regon)))
+
     for named, case in cases.items():
         found = {aliases[each.name] for each in case.employer.queries if each.name in aliases} if aliases else set()
         case.employer.alias = found.pop() if len(found) == 1 and not case.is_cbop else None
-        if named in decisions:
-            case.decisions = log.standing(decisions[named], edition.start)
+        case.formerly = former.get(named, [])
+        if own := [each for key in (*case.formerly, case.key) for each in decisions.get((case.source, key), ())]:
+            case.decisions = standing_in(sorted(own, key=lambda each: each.decided_at), served, is_listed)
             case.employer.must_split = any(each.province != EVERYWHERE for each in case.decisions)
     return list(cases.values())
 
@@ -94,7 +104,7 @@ def _add_clauses(db: Connection, cases: list[Case]) -> None:
 
 
 def _add_web_evidence(db: Connection, cases: dict[tuple[str, str], Case]) -> None:
-    profiles = profile_nips(db)
+    profiles = {company: profile.nips for company, profile in pages.profiles(db).items()}
     profiles_with = Counter(nip for nips in profiles.values() for nip in nips)
     for company, nips in profiles.items():
         if case := cases.get(("pracuj", f"#{company}")):

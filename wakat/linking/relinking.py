@@ -1,5 +1,7 @@
 """Linking the employers that are new, or whose evidence has changed."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from linkage.arrays import Array
@@ -13,15 +15,31 @@ from wakat.errors import UserError
 from wakat.linking.conflicts import mark_conflicts
 from wakat.linking.evidence import Case, gather_cases, known_names
 from wakat.terminal import progress
+from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import Edition, required_editions
-from wakat.workspace.employers import latest_quarter, stable_id
-from wakat.workspace.links import NewCandidate, NewLink, Placements, add_links, delete_links, weighed
+from wakat.workspace.employers import stable_id
+from wakat.workspace.links import (
+    FormerKey,
+    NewCandidate,
+    NewLink,
+    Placements,
+    add_former_keys,
+    add_links,
+    delete_links,
+    mark_linked,
+    weighed,
+)
 from wakat.workspace.settings import set_setting, setting
 from wakat.workspace.stored_index import build_index, load_index, load_scores, store_scores
 
 _STORED_CANDIDATES = 5
 _WORTH_SHOWING = 0.0005
+
+
+class Linked(NamedTuple):
+    weighed: int  # Employers that were new, or whose evidence had changed.
+    moved: dict[int, int | None]  # The links whose ads had another entity before, and that entity.
 
 
 def index_of(db: Connection, edition: Edition) -> Index:
@@ -56,18 +74,21 @@ def links_from(db: Connection, edition: Edition) -> float | None:
     return limit
 
 
-def link(db: Connection, quarter: int | None = None, link_at: str | None = None, review_at: float | None = None) -> int:
-    """Return how many employers were linked anew. The workspace is locked only while the results are written."""
+def link(
+    db: Connection, quarter: int | None = None, link_at: str | None = None, review_at: float | None = None
+) -> Linked:
+    """The workspace is locked only while the results are written."""
     editions = [each for each in required_editions(db) if quarter is None or each.start <= quarter < each.stop]
     if not editions:
         raise UserError("No register serves that quarter. Load one with: wakat import register FILE --from QUARTER")
-    if latest_quarter(db) is None:
+    if not has_ads(db):
         raise UserError("The workspace has no ads. Load some with: wakat import pracuj FILE")
     thresholds = thresholds_of(db, link_at, review_at)
-    return sum(_link_edition(db, edition, quarter, thresholds) for edition in editions)
+    runs = [_link_edition(db, edition, quarter, thresholds) for edition in editions]
+    return Linked(sum(run.weighed for run in runs), {link: old for run in runs for link, old in run.moved.items()})
 
 
-def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresholds: Thresholds) -> int:
+def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresholds: Thresholds) -> Linked:
     index, model = index_of(db, edition), model_of(db)
     with progress("Linking") as tell:
         with transaction(db, "DEFERRED"):
@@ -85,16 +106,15 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
                 due.append((case, fingerprint))
         job = linker.link([case.employer for case, _ in due], tell, _identified(cases, index))
         with transaction(db):
-            _store(db, edition, model, due, job, gone=list(stored))
+            moved = _store(db, edition, model, due, job, gone=list(stored))
             store_scores(db, edition, model.version, memory.now)
             mark_conflicts(db, edition.id)
             set_setting(db, "link_at", AUTOMATIC if thresholds.link is None else str(thresholds.link))
             set_setting(db, "review_at", thresholds.review)
             set_setting(db, f"links from {edition.id}", job.limits.link)
             set_setting(db, f"absent {edition.id}", job.absent_share)
-            if quarter is None:
-                set_setting(db, f"linked {edition.id}", facts)
-    return changed
+            mark_linked(db, edition.id, quarter, facts)
+    return Linked(changed, moved)
 
 
 def _identified(cases: list[Case], index: Index) -> Array:
@@ -107,7 +127,7 @@ def _fingerprint(common: str, case: Case) -> int:
     employer = case.employer
     wordings = sorted((each.id, each.name, each.province, each.ads) for each in case.wordings)
     hints = (sorted(employer.identifiers), employer.alias, employer.must_split, sorted(employer.text_nips))
-    return stable_id(common, wordings, hints, employer.found_firms)
+    return stable_id(common, wordings, hints, employer.found_firms, case.formerly)
 
 
 def _store(
@@ -117,9 +137,9 @@ def _store(
     due: list[tuple[Case, int]],
     job: Job,
     gone: list[tuple[str, str]],
-) -> None:
-    delete_links(db, edition.id, [*gone, *((case.source, case.key) for case, _ in due)])
-    links, candidates, placed = [], [], Placements([], [])
+) -> dict[int, int | None]:
+    before = delete_links(db, edition.id, [*gone, *((case.source, case.key) for case, _ in due)])
+    links, candidates, former, placed, moved = [], [], [], Placements([], []), {}
     for (case, fingerprint), by_province, by_name in zip(due, job.outcomes, job.by_name, strict=True):
         for province, outcome in by_province.items():
             link_id, is_whole = stable_id(edition.id, case.source, case.key, province), province == EVERYWHERE
@@ -144,6 +164,9 @@ def _store(
                     fingerprint=fingerprint,
                 )
             )
+            former += [FormerKey(link_id, case.source, key) for key in case.formerly]
+            for old in {before.get(wording.id, links[-1].entity) for wording in own} - {links[-1].entity}:
+                moved[link_id] = old
             placed.wordings.extend(wording.id for wording in own)
             placed.links.extend([link_id] * len(own))
             candidates += [
@@ -152,3 +175,5 @@ def _store(
                 if rank == 0 or probability >= _WORTH_SHOWING
             ]
     add_links(db, links, candidates, placed)
+    add_former_keys(db, former)
+    return moved

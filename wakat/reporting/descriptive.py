@@ -1,62 +1,47 @@
-"""The study's descriptive tables, and those on linkage, from a workspace."""
+"""The study's descriptive tables, and those on linkage, summed over the quarters that the report shows."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from estimation.quarters import quarter_label
-from estimation.scope.rules import KEPT, RULES
+from estimation.scope.rules import KEPT, RULES, STEPS
 from estimation.settings import UNKNOWN, stratum_order
-from linkage.deciding.outcome import LINKED, NONE, REVIEW
-from linkage.text.titles import clean_title
-from review.audits import LABELS, audits, error_rates
-from wakat.estimating.counting import JudgedAds
+from review.audits import LABELS, Rate
+from wakat.estimating.description import AGES, Description
 from wakat.reporting.grids import Grid, share
-from wakat.workspace.editions import required_editions
-from wakat.workspace.employers import source_totals, wording_texts
-from wakat.workspace.entities import class_counts
 
-MORE_COLUMNS = ("title",)
-_SOURCES = {"CBOP": True, "Pracuj": False}
-_AGES = {"0": 0, "1-10": 10, "11-20": 20, "21-30": 30, "31-60": 60, "61-365": 365, "over a year": 10**6}
+Described = Mapping[int, Description]  # By quarter.
+_SOURCES = {"cbop": "CBOP", "pracuj": "Pracuj"}
 _TITLES = 15
 
 
-def _by_source(ads: pd.DataFrame, is_counted: pd.Series) -> list[int]:
-    return [int((is_counted & (ads["in_cbop"] == side)).sum()) for side in _SOURCES.values()]
+def _sum(pairs: Iterable[list[int]]) -> list[int]:
+    return list(np.array([[0, 0], *pairs]).sum(0).tolist())
 
 
-def funnel(judged: JudgedAds, quarter: int | None) -> Grid:
-    """Only the ads that are open at some quarter's end were read; the first rule has dropped the rest."""
-    ads = judged.ads if quarter else judged.ads[judged.ads["quarter"] == judged.ads["first_quarter"]]
-    stored = {source: total.ads for source, total in source_totals(judged.db).items()}
-    totals = [stored.get(name.lower(), 0) for name in _SOURCES]
-    closed = [total - count for total, count in zip(totals, _by_source(ads, ads["is_open"]), strict=True)]
-    rows: list[Sequence[object]] = [["Ads collected", *totals], [f"Dropped: {RULES[0].description}", *closed]]
-    rows += [[f"Dropped: {rule.description}", *_by_source(ads, ads["step"] == rule.step)] for rule in RULES[1:]]
-    rows.append(["Ads that count", *_by_source(ads, ads["step"] == KEPT)])
-    return Grid(
-        "From ads collected to ads that count",
-        ["Step", *_SOURCES],
-        rows,
-        "Each ad stands once, under the first rule that drops it.",
-    )
+def funnel(described: Described, is_one_quarter: bool) -> Grid:
+    parts = [each[name] for each in described.values() for name in ("funnel", "carried")[: 1 + is_one_quarter]]
+    steps = {step: _sum(each[step] for each in parts) for step in STEPS}
+    rows: list[Sequence[object]] = [["Ads collected", *_sum(steps.values())]]
+    rows += [[f"Dropped: {rule.description}", *steps[rule.step]] for rule in RULES]
+    rows.append(["Ads that count", *steps[KEPT]])
+    note = "Each ad stands once, under the first rule that drops it."
+    return Grid("From ads collected to ads that count", ["Step", *_SOURCES.values()], rows, note)
 
 
-def ages(judged: JudgedAds) -> Grid:
-    ads = judged.ads[judged.ads["step"].isin(("age", KEPT)) & judged.ads["is_linked"]]
-    bands = pd.cut(ads["age"], [-1, *_AGES.values()], labels=list(_AGES))
-    rows: list[Sequence[object]] = [[band, *_by_source(ads, bands == band)] for band in _AGES]
-    return Grid(
-        "Age of ads at the quarter's end", ["Days", *_SOURCES], rows, "Ads that pass every rule but that of age."
-    )
+def ages(described: Described) -> Grid:
+    rows: list[Sequence[object]] = [[band, *_sum(each["ages"][band] for each in described.values())] for band in AGES]
+    note = "Ads that pass every rule but that of age."
+    return Grid("Age of ads at the quarter's end", ["Days", *_SOURCES.values()], rows, note)
 
 
-def entities_and_vacancies(judged: JudgedAds) -> Grid:
+def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
     rows: list[Sequence[object]] = []
     columns = ["in_cbop", "cbop_vacancies", "in_pracuj", "pracuj_vacancies"]
-    for period, own in judged.entities.groupby("period"):
+    for period, own in entities.groupby("period"):
         sums = own.groupby(own["size"].replace("", UNKNOWN))[columns].sum()
         rows += [[period, size, *sums.loc[size].tolist()] for size in sorted(sums.index, key=stratum_order)]
         rows.append([period, "all", *sums.sum().tolist()])
@@ -69,76 +54,56 @@ def entities_and_vacancies(judged: JudgedAds) -> Grid:
     )
 
 
-def shares(judged: JudgedAds) -> Iterator[Grid]:
-    edition = [each for each in required_editions(judged.db) if each.start <= judged.entities["quarter"].max()][-1]
-    listed = judged.entities[judged.entities["quarter"] >= edition.start]
-    register = class_counts(judged.db, edition)
-    for name, label in (("sector", "Sector"), ("size", "Size"), ("nace", "NACE section")):
-        columns = [register.groupby(name)["count"].sum()]
-        columns += [
-            listed[listed[side]].drop_duplicates("entity")[name].value_counts() for side in ("in_cbop", "in_pracuj")
-        ]
+def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
+    """Against the latest edition, in the quarters that it serves."""
+    registers = {quarter_label(quarter): each["register"] for quarter, each in described.items() if each["register"]}
+    register = registers[max(registers)]
+    listed = entities[entities["period"].isin([period for period, each in registers.items() if each == register])]
+    for name, label, title in (
+        ("sector", "Sector", "The register and the lists by sector"),
+        ("size", "Size", "The register and the lists by size"),
+        ("nace", "NACE section", "The register and the lists by NACE section"),
+    ):
+        sides = (listed[listed[side] == 1].drop_duplicates(["regon", "nip"]) for side in ("in_cbop", "in_pracuj"))
+        columns = [Counter(register[name]), *(Counter(side[name]) for side in sides)]
         rows: list[Sequence[object]] = [
-            [
-                level or UNKNOWN,
-                *(cell for each in columns for n in [int(each.get(level, 0))] for cell in (n, share(n, each.sum()))),
-            ]
-            for level in sorted(columns[0].index, key=lambda level: stratum_order(level or UNKNOWN))
+            [level or UNKNOWN, *(cell for each in columns for cell in (each[level], share(each[level], each.total())))]
+            for level in sorted(columns[0], key=lambda level: stratum_order(level or UNKNOWN))
         ]
-        if judged.has_column(name):
-            yield Grid(
-                f"The register and the lists by {label.replace('S', 's')}",
-                [label, "Register", "%", "CBOP", "%", "Pracuj", "%"],
-                rows,
-            )
+        if (listed[name] != "").any():
+            yield Grid(title, [label, "Register", "%", "CBOP", "%", "Pracuj", "%"], rows)
 
 
-def titles(judged: JudgedAds) -> Grid:
-    kept = judged.ads[judged.ads["step"] == KEPT]
-    towns = wording_texts(judged.db)["town"]
+def titles(described: Described) -> Grid:
     columns = []
-    for side in _SOURCES.values():
-        own, lemmas = kept[kept["in_cbop"] == side], Counter[str]()
-        # A town matters only where the title may name it, which spares cleaning a common title once for each town.
-        pairs = zip(own["title"], own["wording"].map(towns), strict=True)
-        for (title, town), count in Counter(
-            (t, town if town[:3].lower() in t.lower() else "") for t, town in pairs
-        ).items():
-            lemmas[clean_title(title, town)] += count
-        top = sorted((pair for pair in lemmas.items() if pair[0]), key=lambda pair: (-pair[1], pair[0]))[:_TITLES]
-        columns.append([*top, *[("", "")] * _TITLES])
+    for side in (0, 1):
+        lemmas = sum((Counter(each["titles"][side]) for each in described.values()), Counter[str]())
+        columns.append([*sorted(lemmas.items(), key=lambda pair: (-pair[1], pair[0]))[:_TITLES], *[("", "")] * _TITLES])
     rows: list[Sequence[object]] = [
         [*first, *second] for first, second in zip(*columns, strict=False) if first[0] or second[0]
     ]
     return Grid("Commonest job titles, as lemmas", ["CBOP", "Ads", "Pracuj", "Ads"], rows)
 
 
-def link_quality(judged: JudgedAds) -> Grid:
-    ads = judged.ads[judged.ads["step"].isin(("frame", KEPT))]
-    links = judged.links[judged.links.index.isin(ads["link"])]
-    rows: list[Sequence[object]] = []
-    for (source, evidence), own in links.groupby(["source", "evidence"]):
-        linked = own[own["status"] == LINKED]
-        counts = [int((own["status"] == status).sum()) for status in (LINKED, REVIEW, NONE)]
-        rows.append(
-            ["CBOP" if source == "cbop" else "Pracuj", evidence, *counts, f"{(1 - linked['probability']).sum():,.1f}"]
-        )
-    header = ["Source", "Evidence", "Linked", "In review", "No link", "Wrong links expected"]
+def link_quality(described: Described) -> Grid:
+    table = pd.DataFrame([row for each in described.values() for row in each["evidence"]], columns=range(6))
+    rows: list[Sequence[object]] = [
+        [_SOURCES[source], evidence, *counts, f"{doubt:,.1f}"]
+        for source, evidence, *counts, doubt in table.groupby([0, 1], as_index=False).sum().itertuples(index=False)
+    ]
     return Grid(
         "Employers by evidence",
-        header,
+        ["Source", "Evidence", "Linked", "In review", "No link", "Wrong links expected"],
         rows,
-        "The last column adds up the matcher's own doubt; only an audit measures it.",
+        "An employer counts in each of its quarters. The last column adds up the matcher's own doubt; only an audit "
+        "measures it.",
     )
 
 
-def audit_rates(judged: JudgedAds) -> Grid:
-    quarters = set(judged.ads["quarter"])
+def audit_rates(described: Described) -> Grid:
     rows: list[Sequence[object]] = [
-        [quarter_label(audit.plan.quarter), LABELS[r.kind], r.checked, r.errors, *r.figures()]
-        for audit in audits(judged.db)
-        if audit.plan.quarter in quarters
-        for r in error_rates(judged.db, audit.id)
-        if r.checked
+        [quarter_label(quarter), LABELS[rate.kind], rate.checked, rate.errors, *rate.figures()]
+        for quarter, each in sorted(described.items())
+        for rate in map(Rate._make, each["audits"])
     ]
     return Grid("Audits", ["Period", "Sample", "Checked", "Errors", "Rate", "Exact 95% interval"], rows)

@@ -4,8 +4,13 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from estimation.capture import capture_table
+from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
+from estimation.settings import STUDY_SPLIT
 from wakat.estimating.counting import JudgedAds, labels
+from wakat.estimating.estimates import Settings
+from wakat.estimating.published import Asked, Published
 from wakat.files.dates import day_of
 from wakat.reviewing.current_links import current_links
 from wakat.reviewing.decision_files import decisions_table, province_label
@@ -16,7 +21,7 @@ from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import required_editions
 from wakat.workspace.employers import wording_texts
 from wakat.workspace.entities import entities_by_id
-from wakat.workspace.imports import SetAsideRow, set_aside_rows
+from wakat.workspace.imports import SetAsideRow, all_imports, set_aside_rows
 
 
 def ads_table(db: Connection, quarter: int | None, max_age: int) -> pd.DataFrame:
@@ -43,7 +48,7 @@ def ads_table(db: Connection, quarter: int | None, max_age: int) -> pd.DataFrame
     )
     columns = ["source", "id", "url", "employer", "company_id", "title", "published", "expires", "archived", "province"]
     columns += ["town", "country", "contract", "level", "vacancies", "period", "reason", "detail", "regon", "nip"]
-    return ads.sort_values(["source", "id", "period"])[[*columns, "register_name"]]
+    return ads.sort_values(["source", "id", "period", "published", "employer", "title"])[[*columns, "register_name"]]
 
 
 def _with_entities(db: Connection, rows: pd.DataFrame) -> pd.DataFrame:
@@ -72,16 +77,6 @@ def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
     return links.assign(**{name: links[name].astype(object).fillna("") for name in ("regon", "nip", "register_name")})
 
 
-def entities_table(judged: JudgedAds) -> pd.DataFrame:
-    judged.require_links()
-    rows = judged.entities.join(
-        entities_by_id(judged.db, judged.entities["entity"], "regon", "nip", "name"), on="entity"
-    )
-    columns = ["period", "regon", "nip", "name", "size", "sector", "nace", "province", "in_cbop", "in_pracuj"]
-    columns += ["cbop_ads", "pracuj_ads", "vacancies", "cbop_vacancies", "pracuj_vacancies"]
-    return rows.sort_values(["period", "regon", "nip"])[columns].astype({"in_cbop": int, "in_pracuj": int})
-
-
 def queue_table(db: Connection, quarter: int | None) -> pd.DataFrame:
     table = pd.DataFrame(queue_rows(db, quarter), columns=QUEUE_COLUMNS)
     return table.assign(province=table["province"].map(province_label))
@@ -91,20 +86,47 @@ def set_aside_table(db: Connection) -> pd.DataFrame:
     return pd.DataFrame(set_aside_rows(db), columns=SetAsideRow._fields)
 
 
-def counts_table(judged: JudgedAds, by: str) -> pd.DataFrame:
-    judged.require_links()
-    return judged.counts(by)
+def imports_table(db: Connection) -> pd.DataFrame:
+    rows = [
+        (
+            e.id,
+            e.kind,
+            e.file,
+            e.imported_at,
+            e.rows,
+            "withdrawn" if e.withdrawn_at else "active",
+            e.set_aside,
+            e.withdrawn_at,
+            e.sha256,
+        )
+        for e in all_imports(db)
+    ]
+    columns = ["number", "kind", "file", "time", "rows", "state", "set_aside", "withdrawn_at", "sha256"]
+    return pd.DataFrame(rows, columns=columns)
 
 
-def export_table(db: Connection, what: str, quarter: int | None, by: str, max_age: int) -> pd.DataFrame:
+def _counts_table(published: Published) -> pd.DataFrame:
+    entities = published.entities()
+    own = {quarter_label(each.quarter): published.settings_of(each) for each in published.closed.values()}
+    tables = [
+        capture_table(rows, own.get(period, published.settings).by or STUDY_SPLIT)
+        for period, rows in entities.groupby("period")
+    ]
+    return pd.concat(tables or [capture_table(entities)], ignore_index=True)
+
+
+def export_table(db: Connection, what: str, asked: Asked, settings: Settings) -> tuple[pd.DataFrame, list[str]]:
+    """The table, and what must be said beside it."""
     tables: dict[str, Callable[[], pd.DataFrame]] = {
-        "ads": lambda: ads_table(db, quarter, max_age),
-        "links": lambda: links_table(db, quarter),
-        "entities": lambda: entities_table(JudgedAds.of(db, quarter, max_age)),
-        "counts": lambda: counts_table(JudgedAds.of(db, quarter, max_age), by),
-        "queue": lambda: queue_table(db, quarter),
+        "ads": lambda: ads_table(db, asked.quarter, settings.max_age),
+        "links": lambda: links_table(db, asked.quarter),
+        "queue": lambda: queue_table(db, asked.quarter),
         "decisions": lambda: decisions_table(db),
         "set-aside": lambda: set_aside_table(db),
+        "imports": lambda: imports_table(db),
     }
     with transaction(db, "DEFERRED"):
-        return tables[what]()
+        if what in tables:
+            return tables[what](), []
+        published = Published(db, asked, settings)
+        return published.entities() if what == "entities" else _counts_table(published), published.notices

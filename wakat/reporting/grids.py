@@ -43,7 +43,8 @@ def headline(results: list[Result]) -> Grid:
         for e in estimates
     ]  # fmt: skip
     header = ["Period", "Estimate", "SE", "95% log-normal", "95% Wald", "Naive", last]
-    return Grid(f"Entities with a vacancy ({models} dependence)", header, rows)
+    closed = ", ".join(f"{each.estimate.period} (revision {each.revision})" for each in results if each.revision)
+    return Grid(f"Entities with a vacancy ({models} dependence)", header, rows, closed and f"Closed: {closed}.")
 
 
 def strata(results: list[Result]) -> Grid:

@@ -1,7 +1,7 @@
 """The report: one HTML page that needs nothing else."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -115,7 +115,7 @@ def _sections(results: list[Result], survey: Survey, own: dict[str, list[Part]])
     }
 
 
-def render(results: list[Result], survey: Survey, own: dict[str, list[Part]]) -> str:
+def render(results: list[Result], survey: Survey, own: dict[str, list[Part]], notices: Sequence[str] = ()) -> str:
     """`own` holds what depends on the input: `origin`, and from a workspace `funnel`, `linkage` and `lists`."""
     # A quarter that is still running, or has no interval, makes a poor headline while another has one.
     latest = max(reversed(results), key=lambda each: (each.estimate.se is not None, each.has_ended))
@@ -138,6 +138,7 @@ def render(results: list[Result], survey: Survey, own: dict[str, list[Part]]) ->
         opening=list(_opening(latest)),
         caveats=grids.caveats(results),
         untested=grids.UNTESTED * grids.is_untested(latest),
+        notices=notices,
         sections=sections,
         numeric_columns=numeric_columns,
     )

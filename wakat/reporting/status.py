@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from linkage.deciding.outcome import REVIEW
+from wakat.estimating.revisions import Revision, latest_revisions
 from wakat.importing.figures import stored_survey
 from wakat.reviewing.current_links import current_links
+from wakat.workspace.ads import SourceTotal, source_totals
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition, editions
-from wakat.workspace.employers import SourceTotal, source_totals
 from wakat.workspace.imports import count_set_aside
-from wakat.workspace.settings import setting
+from wakat.workspace.links import are_current
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Status:
     set_aside: int
     survey_periods: int
     is_linked: bool
+    closed: list[Revision]
 
     @property
     def next_step(self) -> str:
@@ -48,5 +50,6 @@ def status(db: Connection) -> Status:
         link_counts(db),
         count_set_aside(db),
         len({figure.period for figure in stored_survey(db)}),
-        all(setting(db, f"linked {edition.id}") == setting(db, "facts") for edition in current),
+        are_current(db),
+        list(latest_revisions(db).values()),
     )

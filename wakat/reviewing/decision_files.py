@@ -1,5 +1,6 @@
 """Decisions made elsewhere: a filled-in queue, another workspace's log, or a list of answers."""
 
+import re
 from collections import defaultdict
 from datetime import UTC, datetime
 from functools import cached_property
@@ -13,7 +14,10 @@ from linkage.deciding.outcome import EVERYWHERE
 from linkage.names.parts import clean_names
 from linkage.text.identifiers import read_identifiers
 from review import log
-from review.log import ACCEPT, REJECT, Decision
+from review.log import ABSENT, ACCEPT, FINAL, FOREVER, NOTE, REJECT, Decision, Served
+from review.records import Link
+from review.resolution import DISAGREEMENT, resolve
+from review.standing import overrules, standing_in
 from wakat.errors import UserError
 from wakat.files import layouts
 from wakat.files.dates import WARSAW, parse_date
@@ -23,11 +27,12 @@ from wakat.files.reader import Table
 from wakat.files.unpacking import digest
 from wakat.files.values import UNKNOWN_PROVINCE
 from wakat.importing.summary import Imported
+from wakat.reviewing.handover import Handover
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import editions
+from wakat.workspace.editions import editions, serving
 from wakat.workspace.employers import named_employers, provinces_of, stable_id
 from wakat.workspace.entities import entity_of, find_entity
-from wakat.workspace.imports import record_import
+from wakat.workspace.imports import is_repeat, record_import
 from wakat.workspace.links import of_employers
 from wakat.workspace.settings import note_new_facts
 
@@ -46,13 +51,15 @@ def decisions_table(db: Connection) -> pd.DataFrame:
 
 
 def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOptions) -> Imported:
-    """Rows without a verdict are passed over, so a queue can come back half filled."""
+    """Rows with neither a verdict nor a note are passed over, so a queue can come back half filled."""
     table, result = Table(path, layouts.DECISIONS, options), Imported()
     rows = table.read()
+    rows["verdict"] = rows["verdict"].mask((rows["verdict"] == "") & (rows["note"] != ""), NOTE)
     rows = rows[rows["verdict"] != ""].assign(cleaned=lambda rows: clean_names(rows["employer"]))
     table.account.rows = len(rows) + table.account.lost
     with transaction(db):
-        reader, decisions = _Reader(db, clerk, log.now(), options.month_first), []
+        reader, decisions = _Reader(db, clerk, options.month_first, "edition" in table.positions), []
+        logged = set(rows["decision_id"])
         for row in rows.itertuples():
             try:
                 decisions.append(reader.decision(row))
@@ -62,8 +69,12 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
                 raise UserError(f"{path}, row {row.Index}: {error}.") from None
         table.account.check()
         result.add(table.account)
-        result.new = log.append(db, decisions) if decisions else 0
-        record_import(db, "decisions", path, digest(path), str(options), table.account)
+        new = [each for each in decisions if each.uid in logged]
+        for own in log.by_employer(each for each in decisions if each.uid not in logged).values():
+            new += _news(db, own)
+        result.new = log.append(db, new) if new else 0
+        if result.new or not is_repeat(db, "decisions", digest(path), str(options)):
+            record_import(db, "decisions", path, digest(path), str(options), table.account)
         if waiting := sum(not reader.has_link(each) for each in decisions):
             result.warnings.append(
                 f"Decisions that fit no link yet: {waiting:,}. They apply once their ads are in and after: wakat link"
@@ -73,10 +84,30 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
     return result
 
 
+def _news(db: Connection, sheet: list[Decision]) -> list[Decision]:
+    """Of one employer's rows, those to append. A row that came before counts again if it has been overruled since."""
+    known = log.of_employer(db, sheet[0].source, sheet[0].employer)
+    uids = {each.uid for each in known}
+    again = [each._replace(uid=log.new_uid()) if each.uid in uids else each for each in sheet]
+
+    def outcome(decisions: list[Decision]) -> list[set[tuple[str, ...]]]:
+        decisions = sorted(decisions, key=lambda each: each.decided_at)
+        served = [Served(each.start, each.stop, each.label) for each in editions(db)] or [Served(0, FOREVER, "")]
+        return [
+            {(e.province, e.verdict, e.regon, e.nip) for e in standing_in(decisions, each, lambda _: True)}
+            for each in served
+        ]
+
+    fresh = [each for each in sheet if each.uid not in uids]
+    if outcome(known + fresh) == outcome(known + again):
+        return fresh
+    return [each for each in again if each.verdict != NOTE or each in fresh]
+
+
 class _Reader:
-    def __init__(self, db: Connection, clerk: str, now: str, month_first: bool) -> None:
-        self.month_first = month_first
-        self.db, self.clerk, self.now, self.editions = db, clerk, now, editions(db)
+    def __init__(self, db: Connection, clerk: str, month_first: bool, has_editions: bool) -> None:
+        self.month_first, self.has_editions = month_first, has_editions
+        self.db, self.clerk, self.now, self.editions = db, clerk, log.now(), editions(db)
 
     @cached_property
     def keys(self) -> dict[tuple[str, str], set[str]]:
@@ -105,24 +136,43 @@ class _Reader:
         clerk = row.clerk or self.clerk
         since = parse_quarter(row.since) if row.since else 0
         when = _moment(row.decided_at, self.month_first) if row.decided_at else ""
-        uid = (
-            row.decision_id or f"d{stable_id(source, key, province, row.verdict, regon, nip, clerk, when, row.note):x}"
-        )
-        return Decision(
-            uid,
-            source,
-            key,
-            province,
-            row.employer,
-            row.verdict,
-            regon,
-            nip,
-            clerk,
-            when or self.now,
-            row.note,
-            row.replaces,
-            since,
-        )
+        links = [
+            resolve(Handover(self.db), link)
+            for link in of_employers(self.db, [(source, key)])
+            if province in (link.province, EVERYWHERE)
+        ]
+        edition = self._edition(row, links, regon, nip)
+        said = (source, key, province, row.verdict, regon, nip, clerk, when, row.note)
+        uid = row.decision_id or f"d{stable_id(*said, *[edition] * (row.verdict == ABSENT)):x}"
+        decision = Decision(
+            uid, source, key, province, row.employer, row.verdict, regon, nip, clerk, when or self.now, row.note,
+            row.replaces, since, edition,
+        )  # fmt: skip
+        return decision if row.decision_id else decision._replace(replaces=self._replaced(decision, links))
+
+    def _edition(self, row: Any, links: list[Link], regon: str, nip: str) -> str:
+        """The one that the row names, or else the one in which the clerk would have been asked."""
+        if re.fullmatch(r"(?:(?:first|\d{4}Q[1-4])-[0-9a-f]{8} ?)+", row.edition):
+            return str(row.edition)
+        if row.decision_id and not row.edition:  # In a log of format 1, every decision spoke of all editions.
+            return "" if self.has_editions else " ".join(each.label for each in self.editions)
+        if row.edition or row.since:
+            named = serving(self.db, parse_quarter(row.edition or row.since))
+            return named.label if named else ""
+        having = [each.label for each in self.editions if find_entity(self.db, each.id, regon, nip)]
+        labels = having or [each.label for each in self.editions]
+        asked = sorted((each.is_open, each.served) for each in links if each.served.label in labels)
+        return asked[-1][1].label if asked else "".join(labels[-1:])
+
+    def _replaced(self, decision: Decision, links: list[Link]) -> str:
+        """Of what stood when the queue was exported, that which the verdict overrules. A new word settles a dispute."""
+        stood = [each for uid in decision.replaces.split() for each in log.with_uid(self.db, uid)]
+        unknown = set(decision.replaces.split()) - {each.uid for each in stood}
+        if not decision.replaces and decision.verdict in FINAL and not log.with_uid(self.db, decision.uid):
+            disputed = [link for link in links if link.conflict == DISAGREEMENT and link.served.was_seen_by(decision)]
+            stood = [each for link in disputed for each in link.standing]
+        overruled = {each.uid for each in stood if overrules(decision, each)}
+        return "" if decision.verdict == NOTE else " ".join(sorted(overruled | unknown))
 
     def _key(self, source: str, cleaned: str) -> str:
         if not cleaned:

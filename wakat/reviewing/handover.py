@@ -7,7 +7,7 @@ from review.records import Ad, Entity, Link, Wording
 from wakat.collecting import lookups
 from wakat.workspace import ads, employers, entities, links
 from wakat.workspace.database import Connection
-from wakat.workspace.editions import editions
+from wakat.workspace.editions import edition_labelled, editions
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,11 @@ class Handover:
 
     def find_entity(self, edition: int, regon: str, nip: str) -> int | None:
         return entities.find_entity(self.db, edition, regon, nip)
+
+    def was_listed(self, entity: int, label: str) -> bool:
+        edition = edition_labelled(self.db, label)
+        there = None if edition is None else entities.counterpart(self.db, entity, edition)
+        return there is not None and self.entity(there).name == self.entity(entity).name
 
     def entities_by_number(self, edition: int, nip_start: str, regon_start: str, most: int) -> list[Entity]:
         by_nip = entities.by_number_start(self.db, edition, "nip", nip_start, most)

@@ -21,7 +21,7 @@ _OTHERS = (2, 3)
 QUEUE_COLUMNS = [
     "source", "employer", "province", "verdict", "regon", "nip", "register_name", "register_town", "probability",
     "reasons", "note", *(f"{name}_{rank}" for rank in _OTHERS for name in ("name", "regon", "nip")),
-    "conflict", "towns", "titles", "url", "ads", "expected_change", "employer_key", "replaces", "since",
+    "conflict", "towns", "titles", "url", "ads", "expected_change", "employer_key", "replaces", "since", "edition",
 ]  # fmt: skip
 
 
@@ -46,7 +46,7 @@ def open_audit(db: Connection, quarter: int | None, seed: int, sizes: tuple[int,
         if not quarters or (quarter and quarter not in quarters):
             others = f" Choose from: {', '.join(map(quarter_label, quarters))}." if quarters else ""
             raise UserError(f"No Pracuj employer counts at that quarter's end, so there is nothing to audit.{others}")
-        return draw(db, counts, Plan(quarter or quarters[-1], seed, *sizes))
+        return draw(Handover(db), counts, Plan(quarter or quarters[-1], seed, *sizes))
 
 
 def queue_rows(db: Connection, quarter: int | None) -> list[dict[str, Any]]:
@@ -62,8 +62,8 @@ def queue_rows(db: Connection, quarter: int | None) -> list[dict[str, Any]]:
             "titles": "; ".join(card.titles[:3]),
         }
         row["url"], row["since"] = "".join(card.urls[:1]), quarter_label(since) if (since := since_of(link)) else ""
-        seen = [each for each in link.standing if each.verdict != log.REJECT and each.province == link.province]
-        row["replaces"] = " ".join(each.uid for each in seen)
+        seen = [each for each in link.standing if each.verdict == log.REJECT or each.province == link.province]
+        row["replaces"], row["edition"] = " ".join(each.uid for each in seen), link.served.label
         for choice in card.choices[:1]:
             row |= {"regon": choice.entity.regon, "nip": choice.entity.nip, "reasons": choice.reasons}
             row |= {"register_name": choice.entity.name, "register_town": choice.entity.town}

@@ -1,12 +1,17 @@
 """The capture tables that the queue keeps up to date, read without pandas so that the review opens at once."""
 
+from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from estimation.linkage_error.running_counts import RunningCounts
 from estimation.quarters import last_day
 from estimation.settings import MAX_AGE, STUDY_SPLIT, stratum_of
+from review.records import CLERK
+from review.resolution import decided_links
 from wakat.errors import UserError
 from wakat.files.dates import day_number
+from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import next_quarter_with_ads, wordings_published
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition, required_editions
@@ -52,3 +57,30 @@ def _quarters(db: Connection, edition: Edition) -> Iterator[int]:
     while quarter and quarter < edition.stop:
         yield quarter
         quarter = next_quarter_with_ads(db, quarter)
+
+
+class Move(NamedTuple):
+    quarter: int
+    links: int
+    before: float | None
+    after: float | None
+
+
+def moves_by(db: Connection, moved: dict[int, int | None]) -> list[Move]:
+    """What it did to each quarter that `link` gave these links another entity than the one stated."""
+    if not moved:
+        return []
+    counts, moved = running_counts(db), dict(moved)
+    for link in decided_links(Handover(db)):
+        counts.move(link.id, link.entity)
+        if link.evidence == CLERK:
+            moved.pop(link.id, None)
+    changed = Counter(quarter for link in moved for quarter in counts.quarters_of(link))
+
+    def estimates() -> list[float | None]:
+        return [fitted[0] if (fitted := counts.estimate(quarter)) else None for quarter in sorted(changed)]
+
+    after = estimates()
+    for link_id, entity in moved.items():
+        counts.move(link_id, entity)
+    return [Move(*each, *figures) for each, *figures in zip(sorted(changed.items()), estimates(), after, strict=True)]

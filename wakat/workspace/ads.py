@@ -1,9 +1,11 @@
-"""Owns `ads`. In a frame of ads, `wording` is the id of the way in which each names and places its employer."""
+"""Owns `ads`: which version describes each ad at which quarter ends. It is derived from the versions and sightings.
 
-import zlib
-from collections.abc import Sequence
+In a frame of ads, `wording` is the id of the way in which each names and places its employer.
+"""
+
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from review.records import Ad
 from wakat.workspace import bulk
@@ -22,61 +24,80 @@ class Scope(StrEnum):
 
 
 USE_OF_WORDINGS = """
-    SELECT mention AS wording, count(*) AS ads, min(quarter) AS first, max(quarter + max(open_quarters, 1) - 1) AS last
-    FROM ads GROUP BY mention
+    SELECT wording, sum(is_first) AS ads, min(quarter) AS first, max(quarter + max(open_quarters, 1) - 1) AS last
+    FROM ads GROUP BY wording
 """
-_JUDGED_BY = {name: name for name in ("flaw", "quarter", "open_quarters", "published", "vacancies")} | {
-    "wording": "mention"
-}
-_AD = ["id", "mention", "quarter", "open_quarters", "flaw", "published", "expires", "archived", "vacancies", "seen"]
-_AD += ["version", "url", "title", "country", "contract", "level", "description"]
-# Of two copies of an ad the later sighting stands, then the later import; within one, never the order of rows.
-_UPSERT = f"""
-    INSERT INTO ads (source, import, {", ".join(_AD)}) VALUES (?, ?{", ?" * len(_AD)})
-    ON CONFLICT (source, id) DO UPDATE SET import = excluded.import,
-        {", ".join(f"{name} = excluded.{name}" for name in _AD[1:])}
-    WHERE (excluded.seen, excluded.import, excluded.version) > (seen, import, version)
-"""
+COLUMNS = (
+    "version", "quarter", "open_quarters", "is_first", "in_cbop", "wording", "flaw", "published", "expires", "archived",
+    "vacancies", "import",
+)  # fmt: skip
+_JUDGED_BY = ("flaw", "quarter", "open_quarters", "is_first", "published", "vacancies", "wording")
+_WITH_TEXTS = "ads JOIN ad_versions USING (version)"
+
+
+class SourceTotal(NamedTuple):
+    ads: int
+    first_quarter: int
+    last_quarter: int
+
+
+class QuarterTotal(NamedTuple):
+    quarter: int
+    in_cbop: bool
+    ads: int
 
 
 def count_ads(db: Connection, source: str) -> int:
-    return int(scalar(db, "SELECT count(*) FROM ads WHERE source = ?", source))
+    return int(scalar(db, "SELECT count(*) FROM ads WHERE is_first AND in_cbop = ?", source == "cbop"))
 
 
-def upsert_ads(db: Connection, source: str, ads: "pd.DataFrame", run: int) -> None:
-    ads = ads.rename(columns={"wording": "mention"}, copy=False)
-    columns = {name: _plain(ads[name]) for name in _AD if name != "version"}
-    columns["version"] = [
-        f"{archived is not None:d}{expires or 0:07}{9_999_999 - (published or 0):07}"
-        f"{zlib.crc32(repr(rest).encode()):08x}"
-        for archived, expires, published, *rest in zip(
-            *(columns[name] for name in ("archived", "expires", "published", "mention", "flaw", "vacancies", "title")),
-            strict=True,
-        )
-    ]
-    db.executemany(_UPSERT, zip([source] * len(ads), [run] * len(ads), *(columns[name] for name in _AD), strict=True))
+def add_ads(db: Connection, rows: Iterable[Sequence[Any]]) -> None:
+    """Each row has the `COLUMNS`."""
+    db.executemany(f"INSERT INTO ads VALUES ({', '.join('?' * len(COLUMNS))})", rows)
 
 
-def _plain(column: "pd.Series") -> list[Any]:
-    items: list[Any] = column.tolist()
-    return [None if value != value else int(value) for value in items] if column.dtype == float else items
+def remove_ads(db: Connection, versions: Iterable[int]) -> list[tuple[Any, ...]]:
+    """Return the rows that went."""
+    listed = (bulk.given(versions),)
+    rows = db.execute(f"SELECT * FROM ads WHERE version IN {bulk.GIVEN}", listed).fetchall()
+    db.execute(f"DELETE FROM ads WHERE version IN {bulk.GIVEN}", listed)
+    return rows
 
 
-def archive_ads(db: Connection, source: str, ads: "pd.DataFrame") -> None:
-    """Set `archived` and `open_quarters` of each `id`."""
-    changes = zip(*(ads[name].tolist() for name in ("archived", "open_quarters", "id")), strict=True)
-    db.executemany(
-        "UPDATE ads SET archived = ?, open_quarters = ? WHERE id = ? AND source = ?",
-        ((*each, source) for each in changes),
+def source_totals(db: Connection) -> dict[str, SourceTotal]:
+    """The quarters are those of publication."""
+    rows = db.execute(
+        """SELECT iif(in_cbop, 'cbop', 'pracuj'), count(*), coalesce(min(nullif(quarter, 0)), 0), max(quarter)
+        FROM ads WHERE is_first GROUP BY 1"""
     )
+    return {source: SourceTotal(*rest) for source, *rest in rows}
 
 
-def ads_to_judge(db: Connection, scope: Scope, more: Sequence[str]) -> "pd.DataFrame":
+def never_open(db: Connection) -> list[QuarterTotal]:
+    """The ads that were not open at the end of the quarter of their publication."""
+    rows = db.execute("SELECT quarter, in_cbop, count(*) FROM ads WHERE NOT open_quarters GROUP BY 1, 2")
+    return [QuarterTotal(*row) for row in rows]
+
+
+def latest_quarter(db: Connection) -> int | None:
+    """The last in which an ad was published or changed; None if there are no ads."""
+    quarter: int | None = scalar(db, "SELECT max(quarter) FROM ads")
+    return quarter
+
+
+def has_ads(db: Connection) -> bool:
+    return bool(scalar(db, "SELECT 1 FROM ads"))
+
+
+def ads_to_judge(db: Connection, scope: Scope, more: Sequence[str], quarter: int | None) -> "pd.DataFrame":
     """What the scope rules need of each ad, and the columns named in `more`."""
+    where = scope.replace("flaw", "ads.flaw")
+    if quarter is not None:
+        where += f" AND {quarter:d} BETWEEN quarter AND quarter + max(open_quarters, 1) - 1"
     if not more:
-        return bulk.columns(db, f"ads WHERE {scope}", **_JUDGED_BY)
-    columns = ", ".join([*(f"{stored} AS {name}" for name, stored in _JUDGED_BY.items()), *more])
-    return bulk.frame(db, f"SELECT {columns} FROM ads WHERE {scope}")
+        return bulk.columns(db, f"ads WHERE {where}", **{name: name for name in _JUDGED_BY})
+    columns = ", ".join(f'ads."{name}"' if name in COLUMNS else name for name in (*_JUDGED_BY, *more))
+    return bulk.frame(db, f"SELECT {columns} FROM {_WITH_TEXTS} WHERE {where}")
 
 
 def next_quarter_with_ads(db: Connection, after: int) -> int | None:
@@ -86,12 +107,10 @@ def next_quarter_with_ads(db: Connection, after: int) -> int | None:
 
 def wordings_published(db: Connection, quarter: int, since: int) -> list[int]:
     """The wording of each sound ad that was published from that day on, and is open at the quarter's end."""
-    return bulk.lists(db, f"ads WHERE {Scope.SOUND} AND quarter = ? AND published >= ?", ["mention"], quarter, since)[0]
+    return bulk.lists(db, f"ads WHERE {Scope.SOUND} AND quarter = ? AND published >= ?", ["wording"], quarter, since)[0]
 
 
 def latest_ads(db: Connection, wording: int, most: int) -> list[Ad]:
-    latest = "SELECT rowid FROM ads WHERE mention = ?1 AND quarter = (SELECT max(quarter) FROM ads WHERE mention = ?1)"
-    sql = (
-        f"SELECT title, url, description FROM ads WHERE rowid IN ({latest} ORDER BY id DESC LIMIT ?2) ORDER BY id DESC"
-    )
+    latest = "ads.wording = ?1 AND quarter = (SELECT max(quarter) FROM ads WHERE wording = ?1)"
+    sql = f"SELECT title, url, description FROM {_WITH_TEXTS} WHERE {latest} ORDER BY id DESC, title LIMIT ?2"
     return [Ad(*row) for row in db.execute(sql, (wording, most))]

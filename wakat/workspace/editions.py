@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
+from estimation.quarters import quarter_label
+from review.log import FOREVER
 from wakat.errors import UserError
+from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
 
 ROW_BITS = 24  # An entity's id is its edition's, shifted by this much, plus its row.
-FOREVER = 10_000 * 4
 
 
 class Edition(NamedTuple):
@@ -24,6 +26,11 @@ class Edition(NamedTuple):
     @property
     def ids(self) -> tuple[int, int]:
         return self.base, self.base + self.entities - 1
+
+    @property
+    def label(self) -> str:
+        """Names it in decisions, alike in every workspace that has the same register from the same quarter."""
+        return f"{quarter_label(self.start) if self.start else 'first'}-{self.digest[:8]}"
 
 
 def editions(db: Connection) -> list[Edition]:
@@ -54,5 +61,18 @@ def add_edition(db: Connection, start: int, digest: str, entities: int) -> int:
     return db.execute("INSERT INTO editions VALUES (NULL, ?, ?, ?, 0)", (start, digest, entities)).lastrowid or 0
 
 
-def make_current(db: Connection, edition: int, start: int) -> None:
-    db.execute("UPDATE editions SET is_current = (id = ?) WHERE start = ?", (edition, start))
+def make_current(db: Connection, in_order: list[int]) -> None:
+    """Of those that start in the same quarter, the last one serves."""
+    starts = dict(db.execute("SELECT id, start FROM editions").fetchall())
+    chosen = {starts[edition]: edition for edition in in_order}
+    db.execute(f"UPDATE editions SET is_current = id IN {bulk.GIVEN}", (bulk.given(chosen.values()),))
+
+
+def serving(db: Connection, quarter: int) -> Edition | None:
+    return next((each for each in editions(db) if each.start <= quarter < each.stop), None)
+
+
+def edition_labelled(db: Connection, label: str) -> int | None:
+    """It may have been replaced since."""
+    rows = db.execute("SELECT id, start, 0, digest, entities FROM editions")
+    return next((each.id for each in map(Edition._make, rows) if each.label == label), None)

@@ -76,12 +76,6 @@ class NamedEmployer(NamedTuple):
     employer: str
 
 
-class SourceTotal(NamedTuple):
-    ads: int
-    first_quarter: int
-    last_quarter: int
-
-
 def stored_ids(db: Connection, ids: Iterable[int]) -> set[int]:
     return {each for (each,) in db.execute(f"SELECT id FROM mentions WHERE id IN {bulk.GIVEN}", (bulk.given(ids),))}
 
@@ -92,9 +86,10 @@ def add_wordings(db: Connection, wordings: Iterable[NewWording]) -> None:
 
 
 def recount_wordings(db: Connection) -> None:
-    """Bring each wording's ads and quarters up to date, and drop those that no ad uses."""
+    """Bring each wording's ads and quarters up to date. One that no ad uses stays, for its hidden versions."""
     db.execute(f"CREATE TEMP TABLE counted AS {USE_OF_WORDINGS}")
-    db.execute("DELETE FROM mentions WHERE id NOT IN (SELECT wording FROM counted)")
+    db.execute("""UPDATE mentions SET ads = 0, first_quarter = NULL, last_quarter = NULL
+        WHERE first_quarter IS NOT NULL AND id NOT IN (SELECT wording FROM counted)""")
     db.execute(
         """UPDATE mentions SET ads = counted.ads, first_quarter = first, last_quarter = last FROM counted
         WHERE wording = id AND (mentions.ads, first_quarter, last_quarter) IS NOT (counted.ads, first, last)"""
@@ -124,27 +119,18 @@ def wording_ids_in(db: Connection, province: str) -> list[int]:
 
 
 def provinces_of(db: Connection, source: str, employer: str) -> set[str]:
-    rows = db.execute("SELECT province FROM mentions WHERE employer = ? AND source = ?", (employer, source))
+    rows = db.execute("SELECT province FROM mentions WHERE employer = ? AND source = ? AND ads", (employer, source))
     return {province for (province,) in rows}
 
 
+def employer_of(db: Connection, wording: int) -> str:
+    """The name as typed, since a key changes when the same ad comes with a company id."""
+    return str(scalar(db, "SELECT name FROM mentions WHERE id = ?", wording)).casefold()
+
+
 def named_employers(db: Connection) -> list[NamedEmployer]:
-    rows = db.execute("SELECT DISTINCT source, name, employer FROM mentions WHERE employer != ''")
+    rows = db.execute("SELECT DISTINCT source, name, employer FROM mentions WHERE employer != '' AND ads")
     return list(map(NamedEmployer._make, rows))
-
-
-def source_totals(db: Connection) -> dict[str, SourceTotal]:
-    rows = db.execute(
-        """SELECT source, sum(ads), coalesce(min(nullif(first_quarter, 0)), 0), max(max(first_quarter), 0)
-        FROM mentions GROUP BY source"""
-    )
-    return {source: SourceTotal(*rest) for source, *rest in rows}
-
-
-def latest_quarter(db: Connection) -> int | None:
-    """The last quarter in which a new wording appeared; None if there are no ads."""
-    quarter: int | None = scalar(db, "SELECT max(first_quarter) FROM mentions")
-    return quarter
 
 
 def wording_flags(db: Connection) -> "pd.DataFrame":

@@ -60,6 +60,12 @@ def find_entity(db: Connection, edition: int, regon: str, nip: str) -> int | Non
     return found[0].id if len(found) == 1 else None
 
 
+def counterpart(db: Connection, entity: int, edition: int) -> int | None:
+    """The same entity in another edition."""
+    own = entity_of(db, entity)
+    return entity if entity >> ROW_BITS == edition else find_entity(db, edition, own.regon, own.nip)
+
+
 def by_number_start(db: Connection, edition: int, kind: Literal["nip", "regon"], start: str, most: int) -> list[Entity]:
     where = f"{kind} >= ? AND {kind} < ? AND {kind} != '' AND +id BETWEEN ? AND ? LIMIT ?"
     return _where(db, where, start, start + ":", *_ids(edition), most) if start else []

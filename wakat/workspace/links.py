@@ -1,6 +1,6 @@
-"""Owns `links`, `candidates` and `mention_links`: what the matcher made of each employer, before any decision.
+"""Owns `links`, `candidates`, `mention_links` and `former_keys`: what the matcher made of each employer.
 
-Every read is of the current editions.
+No decision is in them, and every read is of the current editions.
 """
 
 from collections import defaultdict
@@ -8,19 +8,21 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from linkage.deciding.outcome import LINKED
+from review.log import Served
 from review.records import Candidate, Link
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
 from wakat.workspace.editions import editions
+from wakat.workspace.settings import set_setting, setting
 
 if TYPE_CHECKING:
     import pandas as pd
 
 NO_ENTITY = -1
 _BY_IDENTIFIER = f"edition = ? AND evidence = 'identifier' AND status = '{LINKED}'"
-_OF_EMPLOYERS = (
-    "(source, employer) IN (SELECT json_extract(value, '$[0]'), json_extract(value, '$[1]') FROM json_each(?))"
-)
+_EMPLOYERS = "(SELECT json_extract(value, '$[0]'), json_extract(value, '$[1]') FROM json_each(?1))"
+_OF_EMPLOYERS = f"(source, employer) IN {_EMPLOYERS}"
+_PARTS = (("candidates", "link"), ("mention_links", "link"), ("former_keys", "link"), ("links", "id"))
 _SPELLINGS = {"a": "ąĄ", "c": "ćĆ", "e": "ęĘ", "l": "łŁ", "n": "ńŃ", "o": "óÓ", "s": "śŚ", "z": "źżŹŻ"}
 
 
@@ -82,12 +84,32 @@ class LinkedEntities(NamedTuple):
     entities: list[int | None]
 
 
-def delete_links(db: Connection, edition: int, employers: Iterable[tuple[str, str]]) -> None:
-    old = db.execute(
-        f"SELECT id FROM links WHERE {_OF_EMPLOYERS} AND edition = ?", (bulk.given(employers), edition)
-    ).fetchall()
-    for table, column in (("candidates", "link"), ("mention_links", "link"), ("links", "id")):
+class FormerKey(NamedTuple):
+    """A key that the employer's ads had, or would have, under which decisions on it may stand."""
+
+    link: int
+    source: str
+    key: str
+
+
+def delete_links(db: Connection, edition: int, employers: Iterable[tuple[str, str]]) -> dict[int, int | None]:
+    """Return the entity that each of their wordings had."""
+    own, parameters = f"{_OF_EMPLOYERS} AND edition = ?2", (bulk.given(employers), edition)
+    old = db.execute(f"SELECT id FROM links WHERE {own}", parameters).fetchall()
+    sql = f"SELECT mention, entity FROM links JOIN mention_links ON link = id WHERE {own}"
+    entities = dict(db.execute(sql, parameters).fetchall())
+    for table, column in _PARTS:
         db.executemany(f"DELETE FROM {table} WHERE {column} = ?", old)
+    return entities
+
+
+def drop_edition(db: Connection, edition: int) -> None:
+    for table, column in _PARTS:
+        db.execute(f"DELETE FROM {table} WHERE {column} IN (SELECT id FROM links WHERE edition = ?)", (edition,))
+
+
+def add_former_keys(db: Connection, keys: list[FormerKey]) -> None:
+    db.executemany("INSERT INTO former_keys VALUES (?, ?, ?)", sorted(keys))
 
 
 def add_links(db: Connection, links: list[NewLink], candidates: list[NewCandidate], placed: Placements) -> None:
@@ -100,18 +122,20 @@ def set_conflict(db: Connection, link: int, conflict: str) -> None:
     db.execute("UPDATE links SET conflict = ?1 WHERE id = ?2 AND conflict != ?1", (conflict, link))
 
 
-def _links(db: Connection, where: str, *parameters: object, with_candidates: bool = True) -> list[Link]:
-    starts, candidates = {edition.id: edition.start for edition in editions(db)}, defaultdict(list)
-    if with_candidates:
-        sql = f"""SELECT link, entity, probability, reasons FROM candidates
-            WHERE link IN (SELECT id FROM links WHERE {where}) ORDER BY link, rank"""
+def _links(db: Connection, where: str, *parameters: object, in_full: bool = True) -> list[Link]:
+    current = {each.id: Served(each.start, each.stop, each.label) for each in editions(db)}
+    candidates, formerly, own = defaultdict(list), defaultdict(list), f"(SELECT id FROM links WHERE {where})"
+    if in_full:
+        sql = f"SELECT link, entity, probability, reasons FROM candidates WHERE link IN {own} ORDER BY link, rank"
         for link, entity, probability, reasons in db.execute(sql, parameters):
             candidates[link].append(Candidate(entity, probability, reasons))
+        for link, key in db.execute(f"SELECT link, key FROM former_keys WHERE link IN {own}", parameters):
+            formerly[link].append(key)
     columns = "id, edition, source, employer, province, name, ads, status, probability, entity, evidence, conflict"
     return [
-        Link._make((link, edition, starts[edition], *rest, tuple(candidates[link]), ()))
+        Link._make((link, edition, current[edition], *rest, tuple(candidates[link]), (), tuple(formerly[link])))
         for link, edition, *rest in db.execute(f"SELECT {columns} FROM links WHERE {where}", parameters)
-        if edition in starts
+        if edition in current
     ]
 
 
@@ -120,8 +144,9 @@ def by_id(db: Connection, ids: Iterable[int]) -> list[Link]:
 
 
 def of_employers(db: Connection, employers: Iterable[tuple[str, str]]) -> list[Link]:
-    """By source and key."""
-    return _links(db, _OF_EMPLOYERS, bulk.given(employers))
+    """By source and key, present or former."""
+    former = f"SELECT link FROM former_keys WHERE (source, key) IN {_EMPLOYERS}"
+    return _links(db, f"id IN (SELECT id FROM links WHERE {_OF_EMPLOYERS} UNION {former})", bulk.given(employers))
 
 
 def doubtful(db: Connection, statuses: Sequence[str]) -> list[Link]:
@@ -129,11 +154,11 @@ def doubtful(db: Connection, statuses: Sequence[str]) -> list[Link]:
 
 
 def to_entity(db: Connection, entity: int) -> list[Link]:
-    return _links(db, "entity = ? LIMIT 50", entity, with_candidates=False)
+    return _links(db, "entity = ? LIMIT 50", entity, in_full=False)
 
 
 def sure_in_cbop(db: Connection, edition: int, most: int) -> list[Link]:
-    return _links(db, f"{_BY_IDENTIFIER} AND source = 'cbop' ORDER BY id LIMIT ?", edition, most, with_candidates=False)
+    return _links(db, f"{_BY_IDENTIFIER} AND source = 'cbop' ORDER BY id LIMIT ?", edition, most, in_full=False)
 
 
 def ids_by_words(db: Connection, words: list[str], most: int) -> list[int]:
@@ -157,8 +182,21 @@ def has_links(db: Connection) -> bool:
     return bool(scalar(db, "SELECT 1 FROM links"))
 
 
-def model_versions(db: Connection) -> list[str]:
-    return [model for (model,) in db.execute("SELECT DISTINCT model FROM links")]
+def model_versions(db: Connection, edition: int) -> list[str]:
+    return sorted(model for (model,) in db.execute("SELECT DISTINCT model FROM links WHERE edition = ?", (edition,)))
+
+
+def mark_linked(db: Connection, edition: int, quarter: int | None, facts: int) -> None:
+    set_setting(db, f"linked {edition}" + (f" {quarter}" if quarter else ""), facts)
+
+
+def are_current(db: Connection, quarter: int | None = None) -> bool:
+    """Whether `link` has run since the facts last changed."""
+    return all(
+        setting(db, "facts") in (setting(db, f"linked {each.id}"), setting(db, f"linked {each.id} {quarter}"))
+        for each in editions(db)
+        if quarter is None or each.start <= quarter < each.stop
+    )
 
 
 def weighed(db: Connection, edition: int) -> dict[tuple[str, str], Weighed]:

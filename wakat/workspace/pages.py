@@ -1,12 +1,16 @@
-"""Owns `pages` and `profiles`: whole pages as they were fetched, kept so that a mended parser needs no new fetch."""
+"""Owns `pages`, `kept_offers` and `profiles`: what was fetched, kept so that a mended parser needs no new fetch."""
 
 import json
 import zlib
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from review.log import now
+from wakat.workspace import bulk
 from wakat.workspace.database import Connection
+from wakat.workspace.employers import stable_id
+from wakat.workspace.imports import IN_FORCE
 
 
 class Page(NamedTuple):
@@ -17,33 +21,63 @@ class Page(NamedTuple):
     context: dict[str, Any]  # What was known before the fetch, as a listing's words on an ad.
     body: bytes
     fault: str
+    import_number: int
+
+
+_PAGE = "kind, key, url, fetched_at, context, body, fault, import"
 
 
 def _page(row: Any) -> Page:
-    kind, key, url, fetched_at, context, body, fault = row
-    return Page(kind, key, url, fetched_at, json.loads(context), zlib.decompress(body), fault)
+    kind, key, url, fetched_at, context, body, fault, number = row
+    return Page(kind, key, url, fetched_at, json.loads(context), zlib.decompress(body), fault, number)
 
 
-def keep_page(db: Connection, kind: str, key: str, url: str, body: bytes, context: Any = None, fault: str = "") -> None:
-    row = (kind, key, url, now(), json.dumps(context or {}), fault, zlib.compress(body))
-    db.execute("INSERT OR REPLACE INTO pages VALUES (?, ?, ?, ?, ?, ?, 0, ?)", row)
+def keep_page(
+    db: Connection, number: int, kind: str, key: str, url: str, body: bytes, context: Any = None, fault: str = ""
+) -> None:
+    row = (kind, key, number, url, now(), json.dumps(context or {}), fault, zlib.compress(body))
+    db.execute("INSERT OR REPLACE INTO pages VALUES (?, ?, ?, ?, ?, ?, ?, 0, ?)", row)
 
 
 def kept_page(db: Connection, kind: str, key: str) -> Page | None:
-    row = db.execute(f"SELECT {', '.join(Page._fields)} FROM pages WHERE kind = ? AND key = ?", (kind, key)).fetchone()
+    """The latest copy."""
+    sql = f"SELECT {_PAGE} FROM pages WHERE kind = ? AND key = ? AND {IN_FORCE} ORDER BY import DESC"
+    row = db.execute(sql, (kind, key)).fetchone()
     return _page(row) if row else None
 
 
 def note_fault(db: Connection, page: Page, fault: str) -> None:
-    db.execute("UPDATE pages SET fault = ? WHERE kind = ? AND key = ?", (fault, page.kind, page.key))
+    where = (page.kind, page.key, page.import_number)
+    db.execute("UPDATE pages SET fault = ? WHERE kind = ? AND key = ? AND import = ?", (fault, *where))
 
 
-def unparsed_pages(db: Connection, kind: str, version: int) -> Iterator[Page]:
-    """Each is marked as parsed when the next is asked for, so call this within a transaction."""
-    for (key,) in db.execute("SELECT key FROM pages WHERE kind = ? AND parsed < ?", (kind, version)).fetchall():
-        if page := kept_page(db, kind, key):
-            yield page
-            db.execute("UPDATE pages SET parsed = ? WHERE kind = ? AND key = ?", (version, kind, key))
+def unparsed_scrapes(db: Connection, version: int, *kinds: str) -> list[int]:
+    """The scrapes with a page that this version of the parser has not read."""
+    sql = f"SELECT DISTINCT import FROM pages WHERE kind IN {bulk.GIVEN} AND parsed < ? AND {IN_FORCE} ORDER BY 1"
+    return [number for (number,) in db.execute(sql, (bulk.given(kinds), version))]
+
+
+def pages_to_parse(db: Connection, number: int, kind: str, version: int) -> Iterator[Page]:
+    """All of a scrape's pages of one kind. They are marked as parsed, so call this within a transaction."""
+    for (row,) in db.execute("SELECT rowid FROM pages WHERE import = ? AND kind = ?", (number, kind)).fetchall():
+        yield _page(db.execute(f"SELECT {_PAGE} FROM pages WHERE rowid = ?", (row,)).fetchone())
+    db.execute("UPDATE pages SET parsed = ? WHERE import = ? AND kind = ?", (version, number, kind))
+
+
+def keep_offers(db: Connection, offers: list[Any]) -> dict[str, list[int]]:
+    """Store each offer once however many days show it, and return what stands for them in a page."""
+    texts = {stable_id(text): text for text in (json.dumps(each, ensure_ascii=True) for each in offers)}
+    db.executemany("INSERT OR IGNORE INTO kept_offers (digest, offer) VALUES (?, ?)", texts.items())
+    ids = sorted(bulk.lists(db, f"kept_offers WHERE digest IN {bulk.GIVEN}", ["id"], bulk.given(texts))[0])
+    return {"gaps": [later - earlier for earlier, later in pairwise([0, *ids])]}
+
+
+def offers_of(db: Connection, page: Page) -> list[Any]:
+    content = json.loads(page.body)
+    if isinstance(content, list):  # As format 1 kept them.
+        return content
+    sql = f"SELECT offer FROM kept_offers WHERE id IN {bulk.GIVEN}"
+    return [json.loads(text) for (text,) in db.execute(sql, (bulk.given(accumulate(content["gaps"])),))]
 
 
 def forget_parsing(db: Connection, *kinds: str) -> None:
@@ -63,19 +97,27 @@ class PageTotal(NamedTuple):
 
 
 def last_visit(db: Connection, kind: str, key: str) -> Visit | None:
-    row = db.execute("SELECT fault, fetched_at FROM pages WHERE kind = ? AND key = ?", (kind, key)).fetchone()
+    sql = f"SELECT fault, fetched_at FROM pages WHERE kind = ? AND key = ? AND {IN_FORCE} ORDER BY import DESC"
+    row = db.execute(sql, (kind, key)).fetchone()
     return Visit(*row) if row else None
 
 
 def page_totals(db: Connection) -> list[PageTotal]:
-    rows = db.execute("SELECT kind, count(*), min(fetched_at), max(fetched_at) FROM pages GROUP BY kind")
+    rows = db.execute(f"SELECT kind, count(*), min(fetched_at), max(fetched_at) FROM pages WHERE {IN_FORCE} GROUP BY 1")
     return [PageTotal(*row) for row in rows]
 
 
-def store_profile(db: Connection, company_id: str, nips: list[str]) -> None:
-    db.execute("INSERT OR REPLACE INTO profiles VALUES (?, ?)", (company_id, " ".join(nips)))
+class Profile(NamedTuple):
+    nips: list[str]
+    legal_name: str
 
 
-def profile_nips(db: Connection) -> dict[str, list[str]]:
+def store_profile(db: Connection, number: int, company_id: str, profile: Profile) -> None:
+    row = (company_id, " ".join(profile.nips), profile.legal_name, number)
+    db.execute("INSERT OR REPLACE INTO profiles VALUES (?, ?, ?, ?)", row)
+
+
+def profiles(db: Connection) -> dict[str, Profile]:
     """By company id."""
-    return {company: nips.split() for company, nips in db.execute("SELECT company_id, nips FROM profiles")}
+    rows = db.execute(f"SELECT company_id, nips, legal_name FROM profiles WHERE {IN_FORCE} ORDER BY import")
+    return {company: Profile(nips.split(), name) for company, nips, name in rows}

@@ -1,21 +1,18 @@
-"""The workspace's format, as the steps that build it. A released step never changes; a change is a new step."""
+"""Format 1: every table of a first quarter."""
 
-from sqlite_utils import Database, Migrations
+from sqlite_utils import Database
 
 from review import tables
 
-migrations = Migrations("wakat")
 
-
-def _run(db: Database, script: str) -> None:
+def run_script(db: Database, script: str) -> None:
     # One statement at a time, because executescript would commit the migration half done.
     for statement in script.split(";"):
         db.execute(statement)
 
 
-@migrations()
 def first_format(db: Database) -> None:
-    _run(
+    run_script(
         db,
         """
         CREATE TABLE imports (

@@ -1,0 +1,201 @@
+"""What held of an ad at each quarter's end, given everything that files and pages have said under its id.
+
+A dated sighting says what held on its own day, and a later one only adds to that. A table's row has no day: it corrects
+the earlier row of the same publication date, and with another date it is another run of the ad.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from estimation.quarters import last_day
+
+FULL, BRIEF, ENDED = "full", "brief", "ended"  # A whole ad; a line in a list; an ad that is shown as closed.
+UNDATED = 0
+_EPOCH = date(1970, 1, 1)
+
+
+class Version(NamedTuple):
+    version: int
+    wording: int
+    flaw: str
+    published: int | None
+    expires: int | None
+    archived: int | None
+    vacancies: int | None
+    url: str
+    title: str
+
+
+class Sighting(NamedTuple):
+    day: int
+    order: int  # In which the sightings were stored.
+    kind: str
+    scope: str
+    import_number: int
+    ad: Version
+
+
+class Snapshot(NamedTuple):
+    """A day on which all the ads of some scope were seen."""
+
+    day: int
+    import_number: int
+
+
+class Span(NamedTuple):
+    """Quarter ends in a row at which one version describes an ad."""
+
+    ad: Version
+    quarter: int
+    open_quarters: int
+    is_first: bool
+    import_number: int  # The import that had the last word.
+
+
+Snapshots = Mapping[str, Sequence[Snapshot]]  # By scope, in order of days.
+
+
+@cache
+def quarter_of(day: int) -> int:
+    when = _EPOCH + timedelta(days=min(day, (date.max - _EPOCH).days))
+    return when.year * 4 + (when.month - 1) // 3
+
+
+@cache
+def _end_of(quarter: int) -> int:
+    return (last_day(quarter) - _EPOCH).days
+
+
+def spans_of(sightings: list[Sighting], snapshots: Snapshots, employer_of: Callable[[int], str]) -> list[Span]:
+    """`employer_of` gives a wording's employer."""
+
+    def precedence(each: Sighting) -> tuple[object, ...]:
+        # Within one file the order of rows must not matter.
+        ad = each.ad
+        rest = ad.wording, ad.flaw, ad.vacancies or 0, ad.title, ad.url
+        return each.order, ad.archived is not None, ad.expires or 0, ad.archived or 0, rest
+
+    def is_same_ad(earlier: Sighting, later: Sighting) -> bool:
+        first, second = earlier.ad, later.ad
+        if (earlier.day and later.day) or first.title == second.title or (first.url and first.url == second.url):
+            return True
+        return first.wording == second.wording or employer_of(first.wording) == employer_of(second.wording)
+
+    runs: dict[int | None, list[list[Sighting]]] = defaultdict(list)
+    for sighting in sorted(sightings, key=precedence):
+        own = runs[sighting.ad.published]
+        run = next((each for each in reversed(own) if is_same_ad(each[-1], sighting)), None)
+        if run is None:
+            own.append([sighting])
+        else:
+            run.append(sighting)
+    histories = [_run(run, snapshots) for _, own in sorted(runs.items(), key=lambda each: each[0] or 0) for run in own]
+    for earlier, later in pairwise(histories):
+        ours, theirs = earlier[-1].ad, later[0].ad
+        # A refreshed ad is still one ad, at a quarter's end that both of its runs reach.
+        is_refreshed = ours.title == theirs.title and employer_of(ours.wording) == employer_of(theirs.wording)
+        if is_refreshed and ours.published and later[0].open_quarters and not theirs.flaw:
+            earlier[:] = _until(earlier, later[0].quarter)
+    return [span for spans in histories for span in spans]
+
+
+def _until(spans: list[Span], stop: int) -> list[Span]:
+    cut = [each._replace(open_quarters=max(0, min(each.open_quarters, stop - each.quarter))) for each in spans]
+    return [each for each in cut if each.is_first or each.open_quarters]
+
+
+def _open_from(ad: Version, quarter: int) -> int:
+    """At how many quarter ends from this one on the ad's own dates keep it open."""
+    assert ad.expires is not None
+    return max(0, quarter_of(min(ad.expires, ad.expires if ad.archived is None else ad.archived) + 1) - quarter)
+
+
+def _has_dates(ad: Version) -> bool:
+    return ad.published is not None and ad.expires is not None and ad.published <= ad.expires
+
+
+def _by_its_dates(ad: Version, import_number: int) -> Span:
+    start = ad.expires if ad.published is None else ad.published
+    quarter = 0 if start is None else quarter_of(start)
+    return Span(ad, quarter, _open_from(ad, quarter) if _has_dates(ad) else 1, True, import_number)
+
+
+def _run(run: list[Sighting], snapshots: Snapshots) -> list[Span]:
+    full = [each for each in run if each.kind == FULL]
+    seen = sorted((each for each in run if each.day and each.kind != ENDED and _has_dates(each.ad)), key=_day)
+    ended = sorted(Snapshot(each.day, each.import_number) for each in run if each.day and each.kind == ENDED)
+    if not seen:
+        last = ([each for each in run if each.kind == FULL or (each.kind == ENDED and not each.day)] or run)[-1]
+        if last.kind == ENDED:  # It was never seen open.
+            return [_by_its_dates(last.ad._replace(archived=(last.ad.published or 1) - 1), last.import_number)]
+        return [_by_its_dates(last.ad, last.import_number)]
+    scopes = {each.scope for each in seen}
+    covering = [days for scope, days in snapshots.items() if any(each.startswith(scope) for each in scopes)]
+    # A line in a list gives dates, but only the ad itself says what the job is.
+    described = sorted((each for each in full if each.day), key=_day) or full[-1:] or seen
+    return list(_Timeline(seen, described, [ended, *covering]).spans())
+
+
+def _day(each: Sighting | Snapshot) -> int:
+    return each.day
+
+
+class _Timeline(NamedTuple):
+    seen: list[Sighting]
+    described: list[Sighting]
+    absences: list[Sequence[Snapshot]]  # On these days, an ad that was not seen was not open.
+
+    def _absence_after(self, day: int) -> Snapshot | None:
+        following = (days[at] for days in self.absences if (at := bisect_right(days, day, key=_day)) < len(days))
+        return min(following, default=None)
+
+    def _at(self, end: int) -> tuple[bool, int | None]:
+        """Whether the ad was open on that day, and the import that settles it, if its own sighting does not."""
+        at = bisect_right(self.seen, end, key=_day)
+        if not at:
+            absence = self._absence_after(end - 1)
+            if absence and absence.day == end:
+                return False, absence.import_number
+            return _open_from(self.seen[0].ad, quarter_of(end)) > 0, None
+        before, after = self.seen[at - 1], self.seen[at] if at < len(self.seen) else None
+        is_open = _open_from(before.ad, quarter_of(end)) > 0
+        if before.day == end or (before.ad.archived is not None and before.ad.archived < end):
+            return is_open, None
+        absence = self._absence_after(before.day)
+        if absence and (after is None or absence.day < after.day):
+            return False, absence.import_number if is_open else None
+        if after and after.ad.archived is not None and after.ad.archived < end:
+            return False, after.import_number
+        if after and not is_open and _open_from(after.ad, quarter_of(end)):
+            return True, after.import_number  # It was extended.
+        return is_open, None
+
+    def spans(self) -> Iterator[Span]:
+        last = self.seen[-1]
+        assert last.ad.published is not None and last.ad.expires is not None
+        gone = self._absence_after(last.day)
+        archived = last.day if gone and last.ad.archived is None and last.day < last.ad.expires else last.ad.archived
+        expires = max(each.ad.expires or 0 for each in self.seen)
+        first, span = quarter_of(last.ad.published), None
+        for quarter in range(first, (final := max(first, quarter_of(last.day) + 1)) + 1):
+            is_open, settled_by = self._at(end := _end_of(quarter))
+            shown = self.described[max(0, bisect_right(self.described, end, key=_day) - 1)]
+            count = is_open * (max(1, _open_from(last.ad, quarter)) if quarter == final else 1)
+            if (
+                span
+                and is_open
+                and span.ad.version == shown.ad.version
+                and span.quarter + span.open_quarters == quarter
+            ):
+                span = span._replace(open_quarters=span.open_quarters + count)
+            elif span is None or is_open:
+                yield from [span] if span else []
+                brought = min(each.import_number for each in self.described if each.ad.version == shown.ad.version)
+                ad = shown.ad._replace(expires=expires, archived=archived)
+                span = Span(ad, quarter, count, span is None, settled_by or brought)
+        yield from [span] if span else []

@@ -1,0 +1,66 @@
+"""Closing a quarter: storing all that it shows, so that nothing later can move it."""
+
+from dataclasses import asdict, replace
+
+import pandas as pd
+
+from estimation.quarters import quarter_label
+from estimation.scope.rules import KEPT
+from wakat.errors import UserError
+from wakat.estimating.counting import JudgedAds
+from wakat.estimating.description import MORE_COLUMNS, Describer, origin_of
+from wakat.estimating.estimates import Result, Settings, from_workspace
+from wakat.estimating.revisions import Revision, add_revision
+from wakat.workspace.ads import Scope
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.entities import entities_by_id
+from wakat.workspace.links import are_current, link_table
+
+TRACED = ("id", "import")
+_NEGLIGIBLE = 0.05  # Of the standard error.
+
+
+def close(db: Connection, quarter: int, note: str, settings: Settings) -> tuple[Revision, Result, list[str]]:
+    """Also return what whoever signs the figure should know."""
+    with transaction(db):
+        judged = JudgedAds.of(db, quarter, settings.max_age, Scope.OPEN, (*MORE_COLUMNS, *TRACED))
+        if judged.ads.empty:
+            raise UserError(f"No ad is open at the end of {quarter_label(quarter)}, so there is nothing to close.")
+        (plain,) = from_workspace(judged, settings)
+        (full,) = from_workspace(judged, replace(settings, splits=True, sensitivity=True))
+        origin = origin_of(db, quarter)
+        figures = {"settings": asdict(settings), "plain": asdict(plain), "full": asdict(full), "origin": origin}
+        figures["description"] = Describer(judged).describe(quarter)
+        ads = traced_ads(judged)
+        ads = ads[ads["step"].isin((KEPT, "frame"))]
+        revision = add_revision(db, quarter, note, figures, entities=judged.listed, ads=ads)
+        return revision, plain, _doubts(db, quarter, plain, bool(origin["audit"]))
+
+
+def traced_ads(judged: JudgedAds) -> pd.DataFrame:
+    """What it takes to say later why an entity came or went. `entity` is its REGON, or else its NIP."""
+    ads = judged.ads.join(link_table(judged.db, in_full=True)[["key", "evidence"]], on="link")
+    entities = entities_by_id(judged.db, ads["entity"], "regon", "nip")
+    entity = ads["entity"].map(entities["regon"].mask(entities["regon"] == "", entities["nip"]))
+    ads = ads.assign(entity=entity, step=ads["step"].astype(str), published=ads["published"].fillna(0).astype(int))
+    texts = ["entity", "key", "evidence"]
+    return ads[["in_cbop", *TRACED, "published", "wording", "step"]].join(ads[texts].astype(object).fillna(""))
+
+
+def _doubts(db: Connection, quarter: int, result: Result, is_audited: bool) -> list[str]:
+    found, both, period, doubts = result.estimate, result.with_undecided, quarter_label(quarter), []
+    if result.awaiting_review and both and found.se and found.estimate and found.bootstrap:
+        # Their own spread counts too, since moves of opposite sign may cancel only on average.
+        reach = abs(both.estimate - found.estimate) + max(0.0, both.se**2 - found.bootstrap.se**2) ** 0.5
+        if reach > _NEGLIGIBLE * found.se:
+            doubts.append(
+                f"Links still in review: {result.awaiting_review:,}. They can move the estimate by about {reach:,.0f}, "
+                f"against a standard error of {found.se:,.0f}. Run: wakat review --quarter {period}"
+            )
+    elif result.awaiting_review:
+        doubts.append(f"Links still in review: {result.awaiting_review:,}. Run: wakat review --quarter {period}")
+    if not is_audited:
+        doubts.append(f"No audit has checked this quarter's links. Run: wakat audit --quarter {period}")
+    if not are_current(db, quarter):
+        doubts.append("The links are stale: something was imported or changed since they were made. Run: wakat link")
+    return doubts

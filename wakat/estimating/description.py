@@ -1,0 +1,130 @@
+"""What the report says of one quarter beside its estimate, as plain values that a revision can store."""
+
+import platform
+from collections import Counter
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from estimation.scope.rules import KEPT, STEPS
+from linkage.deciding.outcome import LINKED, NONE, REVIEW
+from linkage.text.titles import clean_title
+from review import audits, log
+from wakat import __version__
+from wakat.estimating.counting import JudgedAds
+from wakat.reviewing.handover import Handover
+from wakat.workspace.ads import never_open
+from wakat.workspace.database import Connection
+from wakat.workspace.editions import serving
+from wakat.workspace.employers import wording_texts
+from wakat.workspace.entities import class_counts
+from wakat.workspace.imports import all_imports
+from wakat.workspace.links import model_versions
+from wakat.workspace.settings import setting
+
+MORE_COLUMNS = ("title",)
+AGES = {"0": 0, "1-10": 10, "11-20": 20, "21-30": 30, "31-60": 60, "61-365": 365, "over a year": 10**6}
+CLASSES = ("sector", "size", "nace")
+_TITLES = 300  # Far more than are shown, so that the sum over quarters is right.
+Description = dict[str, Any]
+
+
+def _by_source(ads: pd.DataFrame, is_counted: pd.Series) -> list[int]:
+    return [int((is_counted & (ads["in_cbop"] == side)).sum()) for side in (True, False)]
+
+
+class Describer:
+    """`judged` must hold every ad that is open at a quarter's end, with the `MORE_COLUMNS`."""
+
+    def __init__(self, judged: JudgedAds) -> None:
+        self.judged, self.db, self._never_open = judged, judged.db, never_open(judged.db)
+        self._registers: dict[int, dict[str, dict[str, int]]] = {}
+
+    @property
+    def quarters(self) -> list[int]:
+        return sorted({*self.judged.ads["quarter"].unique().tolist(), *(each.quarter for each in self._never_open)})
+
+    def describe(self, quarter: int) -> Description:
+        """Pairs are of CBOP and Pracuj. `funnel` has the quarter's own ads, and `carried` earlier ones."""
+        ads = self.judged.only(quarter).ads
+        is_own = ads["first_quarter"] == quarter
+        own, carried = (
+            {step: _by_source(ads, part & (ads["step"] == step)) for step in STEPS} for part in (is_own, ~is_own)
+        )
+        own["period"] = [sum(each.ads for each in self._never_open if each[:2] == (quarter, side)) for side in (1, 0)]
+        aged = ads[ads["step"].isin(("age", KEPT)) & ads["is_linked"]]
+        bands = pd.cut(aged["age"], [-1, *AGES.values()], labels=list(AGES))
+        kept = ads[ads["step"] == KEPT]
+        return {
+            "funnel": own,
+            "carried": carried,
+            "ages": {band: _by_source(aged, bands == band) for band in AGES},
+            "titles": [self._titles(kept[kept["in_cbop"] == side]) for side in (True, False)],
+            "evidence": self._evidence(ads),
+            "audits": [
+                list(rate)
+                for audit in audits.audits(self.db)
+                if audit.plan.quarter == quarter
+                for rate in audits.error_rates(self.db, audit.id)
+                if rate.checked
+            ],
+            "register": self._register(quarter) if len(kept) else {},
+        }
+
+    @cached_property
+    def _towns(self) -> pd.Series:
+        return wording_texts(self.db)["town"]
+
+    def _titles(self, ads: pd.DataFrame) -> dict[str, int]:
+        lemmas = Counter[str]()
+        # A town matters only where the title may name it, which spares cleaning a common title once for each town.
+        pairs = zip(ads["title"], ads["wording"].map(self._towns), strict=True)
+        for (title, town), count in Counter((t, town * (town[:3].lower() in t.lower())) for t, town in pairs).items():
+            lemmas[clean_title(title, town)] += count
+        return dict(
+            sorted((pair for pair in lemmas.items() if pair[0]), key=lambda pair: (-pair[1], pair[0]))[:_TITLES]
+        )
+
+    def _evidence(self, ads: pd.DataFrame) -> list[list[Any]]:
+        links = self.judged.links
+        links = links[links.index.isin(ads["link"][ads["step"].isin(("frame", KEPT))])]
+        return [
+            [
+                *group,
+                *(int((own["status"] == status).sum()) for status in (LINKED, REVIEW, NONE)),
+                float((1 - own["probability"][own["status"] == LINKED]).sum()),
+            ]
+            for group, own in links.groupby(["source", "evidence"])
+        ]
+
+    def _register(self, quarter: int) -> dict[str, dict[str, int]]:
+        if (edition := serving(self.db, quarter)) is None:
+            return {}
+        if edition.id not in self._registers:
+            counts = class_counts(self.db, edition)
+            self._registers[edition.id] = {name: counts.groupby(name)["count"].sum().to_dict() for name in CLASSES}
+        return self._registers[edition.id]
+
+
+def versions() -> str:
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pandas", "scipy", "lightgbm"))
+    return f"wakat {__version__}, Python {platform.python_version()}, {libraries}"
+
+
+def origin_of(db: Connection, quarter: int) -> dict[str, Any]:
+    """All that today's figure for a quarter rests on."""
+    edition, audit = serving(db, quarter), audits.audit_in_use(Handover(db), quarter)
+    assert edition is not None
+    imports = [each for each in all_imports(db) if not each.withdrawn_at]
+    return {
+        "edition": edition.label,
+        "edition_file": next((each.file for each in reversed(imports) if each.edition == edition.id), ""),
+        "model": ", ".join(model_versions(db, edition.id)),
+        "links_from": setting(db, f"links from {edition.id}"),
+        "audit": audit and {"drawn_on": audit.drawn_at[:10], "checked": len(audits.checked_items(db, audit.id))},
+        "imports": [[each.id, each.kind, each.file, each.sha256] for each in imports],
+        "decisions": log.length(db),
+        "versions": versions(),
+    }

@@ -1,0 +1,139 @@
+"""What `estimate`, `report` and `export` show: closed quarters as they were stored, and open ones from today's data."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from estimation.linkage_error.undecided import if_identified
+from estimation.quarters import quarter_label
+from estimation.settings import STUDY_SPLIT
+from wakat.errors import UserError
+from wakat.estimating.counting import JudgedAds
+from wakat.estimating.estimates import Result, Settings, from_entities, from_workspace
+from wakat.estimating.revisions import Revision, all_revisions, stored_table
+from wakat.workspace.ads import Scope
+from wakat.workspace.database import Connection
+from wakat.workspace.links import are_current
+
+_COMPARED = ["regon", "nip", "size", "in_cbop", "in_pracuj"]
+
+
+@dataclass(frozen=True)
+class Asked:
+    quarter: int | None = None
+    live: bool = False
+    revision: int | None = None
+    given: Collection[str] = ()  # The settings that the user named. A revision keeps its own for the rest.
+
+
+class Published:
+    """Use it within one transaction. `notices` go beside the figures, and never change them."""
+
+    def __init__(
+        self, db: Connection, asked: Asked, settings: Settings, scope: Scope = Scope.SOUND, more: Sequence[str] = ()
+    ) -> None:
+        self.db, self.asked, self.settings, self.notices = db, asked, settings, list[str]()
+        self.closed = _chosen(db, asked)
+        self._entities = {quarter: stored_table(db, each, "entities") for quarter, each in self.closed.items()}
+        for revision in self.closed.values():
+            self._check_age(revision)
+        try:
+            today = JudgedAds.of(db, asked.quarter, settings.max_age, scope, more)
+        except UserError:  # The ads or the register have been withdrawn.
+            if not self.closed:
+                raise
+            today = None
+        for revision in self.closed.values():
+            self._compare(revision, today)
+        is_all_closed = asked.revision is not None or asked.quarter in self.closed
+        self.open = None if today is None or is_all_closed else self._open(today.without(self.closed))
+
+    def _check_age(self, revision: Revision) -> None:
+        stored = revision.figures["settings"]["max_age"]
+        if "max_age" in self.asked.given and self.settings.max_age != stored:
+            raise UserError(
+                f"{quarter_label(revision.quarter)} was closed with --max-age {stored}, and its stored entities cannot "
+                "give another limit. Add --live to compute from today's data."
+            )
+
+    def _compare(self, revision: Revision, today: JudgedAds | None) -> None:
+        period = quarter_label(revision.quarter)
+        if today is not None:
+            own = today.only(revision.quarter).with_age_limit(revision.figures["settings"]["max_age"])
+            stored = self._entities[revision.quarter]
+            if not own.pending and own.listed[_COMPARED].to_numpy().tolist() == stored[_COMPARED].to_numpy().tolist():
+                return
+        self.notices.append(
+            f"{period} is closed, and this is revision {revision.number}. Today's data would differ. Add --live for "
+            f"those, or see: wakat diff {period}"
+        )
+
+    def _open(self, judged: JudgedAds) -> JudgedAds:
+        if self.closed and judged.pending:
+            periods = ", ".join(map(quarter_label, judged.pending))
+            self.notices.append(
+                f"Left out, because some employers have not been linked yet: {periods}. Run: wakat link"
+            )
+            return judged.without(judged.pending)
+        judged.require_links()
+        if len(judged.ads) and not are_current(self.db, self.asked.quarter):
+            self.notices.append(
+                "The links are stale: something was imported or changed since they were made. Run: wakat link"
+            )
+        return judged
+
+    def entities(self) -> pd.DataFrame:
+        tables = [*self._entities.values(), *([self.open.listed] if self.open else [])]
+        tables = [each for each in tables if len(each)] or tables
+        return pd.concat(tables).sort_values("period", kind="stable", ignore_index=True)
+
+    def settings_of(self, revision: Revision) -> Settings:
+        named = {name: getattr(self.settings, name) for name in (*self.asked.given, "splits", "sensitivity")}
+        return replace(Settings(**revision.figures["settings"]), **named)
+
+    def results(self) -> list[Result]:
+        results = [self._result(each) for each in self.closed.values()]
+        if self.open and (len(self.open.entities) or not results):
+            results += from_workspace(self.open, self.settings)
+        return sorted(results, key=lambda each: each.estimate.period)
+
+    def _result(self, revision: Revision) -> Result:
+        settings, stored = self.settings_of(revision), Settings(**revision.figures["settings"])
+        plain, full = (Result.from_stored(revision.figures[name]) for name in ("plain", "full"))
+        if _essence(settings) == _essence(stored):
+            splits = full.splits if settings.splits else plain.splits
+            result = replace(plain, splits=splits, sensitivity=full.sensitivity if settings.sensitivity else {})
+        else:
+            (result,) = from_entities(self._entities[revision.quarter], settings)
+            found, unidentified = result.estimate, plain.unidentified or 0
+            result = replace(
+                result,
+                has_ended=plain.has_ended,
+                awaiting_review=plain.awaiting_review,
+                unidentified=unidentified,
+                if_identified=found.se and if_identified(found.table(), unidentified, found.dependence),
+            )
+            self.notices.append(
+                f"{found.period} was closed with other settings, so this is computed from the entities of revision "
+                f"{revision.number}. They cannot give the effect of open links, the audit, the age limit or the "
+                "threshold: add --live for those."
+            )
+        return replace(result, revision=revision.number, closed_at=revision.closed_at)
+
+
+def _essence(settings: Settings) -> Settings:
+    return replace(settings, by=settings.by or STUDY_SPLIT, splits=False, sensitivity=False)
+
+
+def _chosen(db: Connection, asked: Asked) -> dict[int, Revision]:
+    if asked.live:
+        return {}
+    own = [each for each in all_revisions(db) if asked.quarter in (None, each.quarter)]
+    chosen = {each.quarter: each for each in own if asked.revision in (None, each.number)}
+    if asked.revision is not None and not chosen:
+        stored = ", ".join(f"{quarter_label(each.quarter)} ({each.number})" for each in own)
+        if stored:
+            raise UserError(f"There is no revision {asked.revision}. There are: {stored}.")
+        raise UserError("There is no revision, because no such quarter is closed. Close one with: wakat close QUARTER")
+    return chosen

@@ -1,0 +1,55 @@
+"""Who is the same employer over time, as ads gain or lose a company id or show another identifier."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from linkage.blocking.by_identifier import IdentifierIndex
+from linkage.names.parts import clean_names
+from linkage.text.identifiers import Identifiers
+from review.log import Decision
+from wakat.workspace.employers import UsedWording, employer_key
+
+Named = tuple[str, str]  # Source and key.
+
+
+def with_identifiers_apart(wordings: list[UsedWording], index: IdentifierIndex) -> list[UsedWording]:
+    """A company id that shows a second firm's identifier is a second employer from then on."""
+
+    def firm(wording: UsedWording) -> object:
+        return tuple(index.rows(Identifiers(wording.nip, wording.regon))) or wording.nip or wording.regon
+
+    by_company = defaultdict(list)
+    for wording in wordings:
+        if wording.employer[0] == "#":
+            by_company[wording.source, wording.employer].append(wording)
+    keys = {}
+    for (_, key), own in by_company.items():
+        firsts: dict[object, UsedWording] = {}
+        for wording in sorted(own, key=lambda each: (each.first_quarter, each.nip, each.regon)):
+            if wording.nip or wording.regon:
+                firsts.setdefault(firm(wording), wording)
+        for first in list(firsts.values())[1:]:
+            for wording in own:
+                is_bare = not (wording.nip or wording.regon)
+                if firm(wording) == firm(first) or (is_bare and wording.first_quarter > first.first_quarter):
+                    keys[wording.id] = f"{key}|{first.nip}|{first.regon}"
+    return [each._replace(employer=keys[each.id]) if each.id in keys else each for each in wordings]
+
+
+def former_keys(wordings: list[UsedWording], decisions: Mapping[Named, list[Decision]]) -> dict[Named, list[str]]:
+    """The keys that each employer's ads would have had without their company id, or had with one."""
+    present = {(each.source, each.employer) for each in wordings}
+    numbered = [each for each in wordings if each.employer[0] == "#"]
+    orphans = {named: own[-1].name for named, own in decisions.items() if named[1][:1] == "#" and named not in present}
+    names = sorted({each.name for each in numbered} | set(orphans.values()))
+    cleaned, holders = dict(zip(names, clean_names(names), strict=True)), defaultdict(set)
+    for each in numbered:
+        holders[each.source, employer_key("", cleaned[each.name], each.nip, each.regon)].add(each.employer)
+    former = defaultdict(list)
+    for (source, key), companies in sorted(holders.items()):
+        # While ads without an id remain, a decision on them says nothing of which namesake is which.
+        for company in companies if key and (len(companies) == 1 or (source, key) not in present) else ():
+            former[source, company].append(key)
+    for (source, company), name in sorted(orphans.items()):
+        former[source, cleaned[name]].append(company)
+    return {named: keys for named, keys in former.items() if named[1][:1] == "#" or len(keys) == 1}

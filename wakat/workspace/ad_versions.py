@@ -1,0 +1,99 @@
+"""Owns `ad_versions` and `sightings`: everything that files and pages have said of ads. Nothing here is overwritten.
+
+A version is stored once. A sighting lists the versions that one import saw on one day, in a few bytes for each.
+"""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from estimation.scope.history import Version
+from linkage.arrays import Array
+from wakat.workspace import bulk
+from wakat.workspace.database import Connection, scalar
+from wakat.workspace.imports import IN_FORCE
+
+CONTENT = (
+    "id", "wording", "flaw", "published", "expires", "archived", "vacancies", "url", "title", "country", "contract",
+    "level", "description",
+)  # fmt: skip
+
+
+class Sightings(NamedTuple):
+    id: int
+    import_number: int
+    day: int
+    kind: str
+    scope: str
+    is_whole: bool  # An ad of this scope that it lacks was not open.
+    repeats: bool  # Some of its ids were known before.
+    highest: int
+
+
+class Stored(NamedTuple):
+    versions: list[int]  # One for each row.
+    contested: set[str]  # The ids that have more than this one row.
+
+
+def store_versions(db: Connection, source: str, columns: Sequence[list[Any]]) -> Stored:
+    """`columns` are those of `CONTENT`."""
+    ids, start = columns[0], int(scalar(db, "SELECT coalesce(max(version), 0) + 1 FROM ad_versions"))
+    sql = f"SELECT version, {', '.join(CONTENT)} FROM ad_versions WHERE id IN {bulk.GIVEN} AND source = ?"
+    known = {row[1:]: row[0] for row in db.execute(sql, (bulk.given(ids), source))}
+    insert = f"INSERT INTO ad_versions VALUES (?, ?{', ?' * len(CONTENT)})"
+    if not known and len(set(ids)) == len(ids):
+        versions = list(range(start, start + len(ids)))
+        db.executemany(insert, zip(versions, [source] * len(ids), *columns, strict=True))
+        return Stored(versions, set())
+    met, stored, new = {row[0] for row in known}, Stored([], set()), list[tuple[Any, ...]]()
+    for row in zip(*columns, strict=True):
+        if row[0] in met:
+            stored.contested.add(row[0])
+        met.add(row[0])
+        if row not in known:
+            known[row] = start + len(new)
+            new.append((known[row], source, *row))
+        stored.versions.append(known[row])
+    db.executemany(insert, new)
+    return stored
+
+
+def versions_of(db: Connection, source: str, ids: Iterable[str]) -> dict[str, list[Version]]:
+    sql = f"SELECT id, {', '.join(Version._fields)} FROM ad_versions WHERE id IN {bulk.GIVEN} AND source = ?"
+    found = defaultdict(list)
+    for row in db.execute(sql, (bulk.given(ids), source)):
+        found[row[0]].append(Version._make(row[1:]))
+    return found
+
+
+def ids_of(db: Connection, versions: Array) -> set[str]:
+    return set(bulk.lists(db, f"ad_versions WHERE version IN {bulk.GIVEN}", ["id"], bulk.given(versions.tolist()))[0])
+
+
+def add_sightings(db: Connection, source: str, sightings: Sightings, versions: Collection[int]) -> None:
+    ordered = np.unique(np.fromiter(versions, "<i8"))
+    _, number, *facts, _ = sightings
+    packed = zlib.compress(np.diff(ordered, prepend=0).astype("<i8").tobytes())
+    db.execute(
+        "INSERT INTO sightings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (number, source, *facts, int(ordered.max(initial=0)), packed),
+    )
+
+
+def sightings_in_force(db: Connection, source: str) -> list[Sightings]:
+    columns = "id, import, day, kind, scope, is_whole, repeats, highest"
+    rows = db.execute(f"SELECT {columns} FROM sightings WHERE source = ? AND {IN_FORCE} ORDER BY id", (source,))
+    return [Sightings(*row) for row in rows]
+
+
+def versions_in(db: Connection, sightings: Sightings) -> Array:
+    packed = scalar(db, "SELECT versions FROM sightings WHERE id = ?", sightings.id)
+    return np.asarray(np.frombuffer(zlib.decompress(packed), "<i8").cumsum())
+
+
+def drop_sightings(db: Connection, import_number: int) -> None:
+    """Only for a scrape whose kept pages are about to be read again."""
+    db.execute("DELETE FROM sightings WHERE import = ?", (import_number,))

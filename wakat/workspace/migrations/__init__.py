@@ -1,0 +1,10 @@
+"""The workspace's format, as the steps that build it. A released step never changes; a change is a new step."""
+
+from sqlite_utils import Migrations
+
+from wakat.workspace.migrations.format_1 import first_format
+from wakat.workspace.migrations.format_2 import second_format
+
+migrations = Migrations("wakat")
+for step in (first_format, second_format):
+    migrations()(step)
