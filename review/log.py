@@ -11,7 +11,6 @@ from typing import NamedTuple
 ACCEPT, REJECT, ABSENT, UNSURE = VERDICTS = ("accept", "reject", "absent", "unsure")
 UNDO, NOTE = "undo", "note"
 FINAL = (ACCEPT, ABSENT)
-FOREVER = 10_000 * 4  # The quarter at which the latest edition stops.
 
 
 class Decision(NamedTuple):

@@ -74,7 +74,8 @@ def ad_of(offer: Offer) -> Record:
     """Takes what `without_contacts` gives."""
     employer, job, rest = ({name: text(value) for name, value in offer[section].items()} for section in _SECTIONS)
     kind = text(offer["typOferty"])
-    is_inactive = offer["statusOferty"] == "H" or _flag(offer["czyWazna"]) is False
+    status = text(offer["statusOferty"]).upper()
+    is_inactive = status not in ("A", "") or _flag(offer["czyWazna"]) is False
     return {
         "id": text(offer["hash"]) or rest["identyfikatorOferty"],
         "employer": employer["pracodawca"],
@@ -91,4 +92,5 @@ def ad_of(offer: Offer) -> Record:
         "published": rest["dataPrzyjZglosz"] or rest["dataDodaniaOferty"],
         "expires": rest["ofertaWaznaDo"],
         "withdrawn": "yes" * is_inactive,
+        "unknown_status": "" if status in ("", "A", "H", "P", "O") else status[:20],
     }

@@ -7,22 +7,24 @@ from xml.etree.ElementTree import Element
 
 from scrapers.errors import LayoutError, ScrapeError
 from scrapers.fetcher import Fetcher
-from scrapers.soap import fault_of, leaf, open_reply, tag
+from scrapers.soap import fault_of, leaf, open_reply, tag, value_of
 
 CALLS_A_NIGHT = 20
 LARGEST_REPLY = 256 << 20
-_OPENS, _CLOSES = 17, 7
+_OPENS, CLOSES = 17, 7
 _SUCCESS, _NO_DATA = "Poprawny", "Brak danych"
 _FAILURES = {
     "Usługa niedostępna": "the service is closed. It is open from 17:00 to 07:00, Polish time",
     "Przekroczono limit wywołań usługi": f"tonight's {CALLS_A_NIGHT} calls are used up. Run this again tomorrow",
-    "Niepoprawna autoryzacja": "it does not know the partner name. Check WAKAT_CBOP_PARTNER",
+    "Niepoprawna autoryzacja": "it does not know the partner name. Check WAKAT_CBOP_PARTNER, "
+    "and that you call from the IP address that you declared",
 }
+_ACTION = "http://oferty.praca.gov.pl/oferta/Dane"
 _SPACES = 'xmlns:s="http://schemas.xmlsoap.org/soap/envelope/" xmlns:o="http://oferty.praca.gov.pl/oferta"'
 
 
 def is_open(in_poland: datetime) -> bool:
-    return not _CLOSES <= in_poland.hour < _OPENS
+    return not CLOSES <= in_poland.hour < _OPENS
 
 
 def snapshot_day(in_poland: datetime) -> date:
@@ -36,11 +38,11 @@ def fetch_offers(fetcher: Fetcher, url: str, partner: str, scope: str) -> bytes 
     question = tag("o:Dane", tag("pytanie", leaf("Partner", partner), tag("Kryterium", criterion)))
     envelope = tag("s:Envelope", tag("s:Body", question), attributes=_SPACES).encode()
     root, parts = open_reply(
-        fetcher.post(url, envelope, {"Content-Type": "text/xml; charset=utf-8", "SOAPAction": '""'})
+        fetcher.post(url, envelope, {"Content-Type": "text/xml; charset=utf-8", "SOAPAction": _ACTION})
     )
     if fault := fault_of(root, partner):
         raise ScrapeError(f"CBOP reports a fault: {fault}")
-    # The reply's element names are not documented, so the status and the data are known by their content.
+    # Clients differ on the reply's element names, so the known statuses and the data are told by their content.
     texts = {(each.text or "").strip().rstrip(".") for each in root.iter() if len(each.text or "") < 100}
     for status, meaning in _FAILURES.items():
         if status in texts:
@@ -48,6 +50,11 @@ def fetch_offers(fetcher: Fetcher, url: str, partner: str, scope: str) -> bytes 
     if _NO_DATA in texts:
         return None
     data = next((part for part in [*parts, *_decoded(root)] if part.startswith(b"PK")), None)
+    if _SUCCESS not in texts and (unknown := value_of(root, "Status") or value_of(root, "status")):
+        shown = " ".join(unknown.replace(partner, "(hidden)").split())[:200]
+        raise ScrapeError(
+            f'CBOP answers "{shown}", which is no status that wakat knows. Ask the ministry what it means.'
+        )
     if _SUCCESS not in texts or data is None:
         raise LayoutError("it has no zip of offers" if _SUCCESS in texts else "it has no status that wakat knows")
     return data

@@ -19,3 +19,7 @@ class NotFoundError(NoPageError):
 
 class LayoutError(ScrapeError):
     """A reply came, but not in a form that we know."""
+
+
+class RefusedError(ScrapeError):
+    """The site turns us away, or shows a challenge."""

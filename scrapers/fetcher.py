@@ -13,7 +13,7 @@ from urllib.parse import urljoin
 import httpx
 from protego import Protego
 
-from scrapers.errors import NoPageError, NotFoundError, ScrapeError, UnavailableError
+from scrapers.errors import NoPageError, NotFoundError, RefusedError, ScrapeError, UnavailableError
 from scrapers.sites import Site, shown
 
 LARGEST_PAGE = 10 << 20
@@ -61,10 +61,20 @@ class Fetcher:
     def get(self, url: str) -> Reply:
         return self._follow(url, is_robots=False)
 
+    def ask(self, url: str, is_answer: Callable[[Reply], bool] = lambda _: False) -> Reply:
+        """Call an API, to which robots.txt does not apply. A failure that `is_answer` is the caller's to read."""
+        self._stay_on_site(url)
+        for _ in range(_MOST_REDIRECTS):
+            reply = self._persist(url, partial(self._send, url), True, is_answer)
+            if not (300 <= reply.status < 400 and "location" in reply.headers):
+                break
+            self._stay_on_site(url := urljoin(url, reply.headers["location"]))
+        return reply if is_answer(reply) else _successful(reply)
+
     def post(self, url: str, body: bytes, headers: Mapping[str, str]) -> Reply:
         """A body may hold a key, so it follows no redirect. A SOAP fault comes back as a reply."""
-        self._check(url)
-        reply = self._persist(url, lambda: self._send(url, body, headers), is_counted=True)
+        self._stay_on_site(url)
+        reply = self._persist(url, lambda: self._send(url, body, headers), True, _is_fault)
         return reply if _is_fault(reply) else _successful(reply)
 
     def _follow(self, url: str, is_robots: bool) -> Reply:
@@ -82,11 +92,14 @@ class Fetcher:
                 break
         raise NoPageError(f"{shown(url)} redirects in a circle, or to no address.")
 
-    def _check(self, url: str, is_robots: bool = False) -> None:
+    def _stay_on_site(self, url: str) -> None:
         if url not in self.site:
             raise NoPageError(f"{shown(url)} lies outside the site, so it was not fetched.")
-        if is_robots:
+
+    def _check(self, url: str, is_robots: bool) -> None:
+        if is_robots and self.site.may_hold_rules(url):
             return
+        self._stay_on_site(url)
         address = urljoin(url, "/robots.txt")
         if address not in self._robots:
             try:
@@ -104,7 +117,13 @@ class Fetcher:
     def _robot_name(self) -> str:
         return self.manners.agent.partition("/")[0]
 
-    def _persist(self, url: str, send: Callable[[], Reply], is_counted: bool) -> Reply:
+    def _persist(
+        self,
+        url: str,
+        send: Callable[[], Reply],
+        is_counted: bool,
+        is_answer: Callable[[Reply], bool] = lambda _: False,
+    ) -> Reply:
         wait, status = self._delay, 0
         for attempt in range(self.manners.retries + 1):
             time.sleep(max(0.0, self._last + wait - time.monotonic()))
@@ -118,9 +137,11 @@ class Fetcher:
                 continue
             finally:
                 self._last = time.monotonic()
+            if is_answer(reply):
+                return reply
             _stop_if_refused(reply, is_robots=not is_counted)
             status, cause = reply.status, f"it answers {reply.status}"
-            if (status < 500 and status not in (408, 429)) or _is_fault(reply):
+            if status < 500 and status not in (408, 429):
                 return reply
             wait = max(wait, _retry_after(reply))
             if wait > LONGEST_WAIT:
@@ -157,12 +178,12 @@ def _is_fault(reply: Reply) -> bool:
 
 def _stop_if_refused(reply: Reply, is_robots: bool) -> None:
     if "cf-mitigated" in reply.headers or _CHALLENGE.search(reply.body[:20_000]):
-        raise ScrapeError(
+        raise RefusedError(
             f"{shown(reply.url)} shows a challenge to keep programs out, and wakat solves none. Ask the site's owner "
-            "for access, or import pages that you have saved."
+            "for access."
         )
     if reply.status in (401, 403, 451) and not is_robots:
-        raise ScrapeError(f"{shown(reply.url)} refuses us ({reply.status}). Ask its owner for access.")
+        raise RefusedError(f"{shown(reply.url)} refuses us ({reply.status}). Ask its owner for access.")
 
 
 def _successful(reply: Reply) -> Reply:
@@ -176,6 +197,9 @@ def _successful(reply: Reply) -> Reply:
 def _retry_after(reply: Reply) -> float:
     value = reply.headers.get("retry-after", "").strip()
     try:
-        return float(value) if value.isdigit() else (parsedate_to_datetime(value) - datetime.now(UTC)).total_seconds()
+        if value.isdigit():
+            return float(value)
+        when = parsedate_to_datetime(value)  # An asctime date names no zone, and means GMT.
+        return (when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
     except (ValueError, TypeError):
         return 0.0

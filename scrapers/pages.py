@@ -8,6 +8,7 @@ from typing import Any
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 _CHARSET = re.compile(rb"charset=[\"']?([\w-]+)")
+_STRING_OR_UNDEFINED = re.compile(r'"(?:[^"\\]++|\\.)*+"?|\bundefined\b', re.DOTALL)
 _SCRIPT = re.compile(r"<script\b([^<>]{0,500})>", re.IGNORECASE)
 
 
@@ -45,3 +46,17 @@ def tree(html: str) -> LexborHTMLParser:
 
 def words(node: LexborNode | None) -> str:
     return " ".join(node.text(separator=" ").split()) if node else ""
+
+
+def assigned_json(html: str, name: str) -> Any:
+    """The value that a script gives `window[name]`, which is JSON but for bare `undefined`; None if there is none.
+
+    >>> assigned_json('''<script>window['a'] = {"b": undefined, "c": "undefined"};</script>''', "a")
+    {'b': None, 'c': 'undefined'}
+    """
+    start = re.search(rf"""window\[['"]{re.escape(name)}['"]\]\s*=\s*""", html)
+    if start is None:
+        return None
+    literal = html[start.end() :].partition("</script")[0]
+    literal = _STRING_OR_UNDEFINED.sub(lambda found: "null" if found[0] == "undefined" else found[0], literal)
+    return json.JSONDecoder(strict=False).raw_decode(literal)[0]

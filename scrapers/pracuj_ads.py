@@ -7,10 +7,10 @@ from typing import Any
 
 from linkage.text.places import is_abroad
 from scrapers.errors import LayoutError
-from scrapers.pages import embedded_json, tree, words
+from scrapers.pages import assigned_json, embedded_json, tree, words
 from scrapers.records import Record, dig, items, text
 
-PARSER_VERSION = 1  # Raise it when a parser is mended: the kept pages are then read again.
+PARSER_VERSION = 2  # Raise it when a parser is mended: the kept pages are then read again.
 _AD_ID = re.compile(r",oferta,(\d+)")
 _CANONICAL = re.compile(r"<(?:link|meta)\b[^<>]{0,200}(?:canonical|og:url)[^<>]{0,2000}>")
 _ADDRESS = re.compile(r"https?://[^\"'\s<>]+")
@@ -45,14 +45,14 @@ def parse_ad(html: str, listed: Record | None = None) -> Record:
             continue
         ad = listed | {name: value for name, value in found.items() if value}
         ad |= {name: listed[name] for name in ("id", "url", "company_id") if listed.get(name)}
-        ad["url"] = ad.get("url") or _own_address(html)
+        ad["url"] = ad.get("url") or own_address(html)
         ad["id"] = ad.get("id") or ad_id(ad["url"])
         if all(ad.get(name) for name in ("title", "published")) and ("employer" in ad or "employer" in found):
             return ad
     raise LayoutError("it is not an ad in any layout that wakat knows")
 
 
-def _own_address(html: str) -> str:
+def own_address(html: str) -> str:
     tag = _CANONICAL.search(html)
     address = _ADDRESS.search(tag[0]) if tag else None
     return unescape(address[0]).partition("?")[0] if address else ""
@@ -84,7 +84,7 @@ def _current(offer: Any) -> Record | None:
     if dig(dates, "dateOfInitialPublicationUtc") is None or "displayEmployerName" not in (attributes or ()):
         return None
     texts = [dig(each, "plainText") for each in items(offer.get("textSections"))]
-    return _place(dig(attributes, "workplaces")) | {
+    ad = _place(dig(attributes, "workplaces")) | {
         "id": text(offer.get("jobOfferWebId")),
         "url": text(dig(attributes, "offerAbsoluteUrl")).partition("?")[0],
         "company_id": text(offer.get("employerId")),
@@ -97,6 +97,7 @@ def _current(offer: Any) -> Record | None:
         "level": _names(dig(attributes, "employment", "positionLevels") or dig(attributes, "positionLevels")),
         "description": "\n".join(filter(None, map(text, [*texts, dig(attributes, "informationClause", "longText")]))),
     }
+    return ad | _unread(ad, {"expires": dates.get("expirationDateUtc"), "place": dig(attributes, "workplaces")})
 
 
 def _under(data: Any, key: str, depth: int = 5) -> Any:
@@ -106,10 +107,13 @@ def _under(data: Any, key: str, depth: int = 5) -> Any:
 
 
 def _of_2023(page: Any, html: str) -> Record | None:
-    offer = dig(_under(page, "offerReducer"), "offer")
+    try:
+        offer = dig(_under(assigned_json(html, "kansas-offerview") or page, "offerReducer"), "offer")
+    except (ValueError, RecursionError):
+        return (posting := _posting(html)) and posting | {"unread": f"kansas-offerview {posting['unread']}"}
     if not dig(offer, "dateOfInitialPublication"):
         return None
-    # Only four of this layout's fields are known for sure, so the JobPosting beside it supplies the rest.
+    # Not all of this layout's fields are known for sure, so the JobPosting beside it supplies the rest.
     found = _place(offer.get("workplaces")) | {
         "id": text(offer.get("offerId")),
         "company_id": text(offer.get("companyId")),
@@ -118,9 +122,18 @@ def _of_2023(page: Any, html: str) -> Record | None:
         "published": text(offer.get("dateOfInitialPublication")),
         "expires": text(offer.get("expirationDate")),
         "contract": _names(offer.get("typesOfContracts")),
-        "level": _names(offer.get("positionLevels")),
+        "level": _names(offer.get("positionLevels")) or _names(offer.get("positionLevelsName")),
+        "withdrawn": "yes" * (offer.get("isActive") is False),
     }
-    return (_posting(html) or {}) | {name: value for name, value in found.items() if value}
+    ad = (_posting(html) or {}) | {name: value for name, value in found.items() if value}
+    given = {"expires": offer.get("expirationDate"), "place": offer.get("workplaces")}
+    return ad | _unread(ad, given | dict.fromkeys(ad.get("unread", "").split(), True))
+
+
+def _unread(ad: Record, given: dict[str, Any]) -> Record:
+    """The fields that the page has, and of which nothing could be read."""
+    read = ad | {"place": "".join(ad.get(name, "") for name in ("place", "town", "province", "country"))}
+    return {"unread": " ".join(name for name, value in given.items() if value and not read.get(name))}
 
 
 def _posting(html: str) -> Record | None:
@@ -128,23 +141,25 @@ def _posting(html: str) -> Record | None:
     posting = next((each for each in blocks if "JobPosting" in items(dig(each, "@type"))), None)
     if posting is None:
         return None
-    places = [dig(each, "address") for each in items(posting.get("jobLocation"))]
+    places = [dig(each, "address") or each for each in items(posting.get("jobLocation"))]
     address = min(places, key=lambda each: is_abroad(_polish(dig(each, "addressCountry"))), default=None)
     kinds = [text(each) for each in items(posting.get("employmentType"))]
     is_unsaid = any(kind.isupper() and "_" in kind for kind in kinds)
     prose = " ".join(text(posting.get(name)) for name in ("description", "responsibilities", "jobBenefits"))
-    return {
+    ad = {
+        "place": text(address),
         "url": text(posting.get("url")).partition("?")[0],
         "employer": _polish(posting.get("hiringOrganization")),
         "title": text(posting.get("title")),
         "published": text(posting.get("datePosted")),
         "expires": text(posting.get("validThrough")),
         "town": text(dig(address, "addressLocality")),
-        "province": text(dig(address, "addressRegion")),
+        "province": _polish(dig(address, "addressRegion")),
         "country": _polish(dig(address, "addressCountry")),
         "contract": "" if is_unsaid else ", ".join(_POSTING_CONTRACTS.get(kind, kind) for kind in kinds),
         "description": words(tree(prose).body) or (_old(html) or {}).get("description", ""),
     }
+    return ad | _unread(ad, {"expires": posting.get("validThrough"), "place": posting.get("jobLocation")})
 
 
 def _old(html: str) -> Record | None:

@@ -1,6 +1,6 @@
 """Ads as the sources give them, and reading JSON whose shape may have changed."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 Record = dict[str, str]  # By the columns of the ads table; dates as the source writes them.
 
@@ -20,3 +20,9 @@ def text(value: Any) -> str:
 
 def items(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [] if value is None else [value]
+
+
+class Profile(NamedTuple):
+    company_id: str  # If the page gives it.
+    nips: list[str]
+    legal_name: str

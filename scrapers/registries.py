@@ -3,17 +3,18 @@
 import json
 from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 from xml.etree.ElementTree import Element
 
 from linkage.text.identifiers import valid_nip, valid_regon
 from scrapers.errors import LayoutError, ScrapeError
-from scrapers.fetcher import Fetcher
+from scrapers.fetcher import Fetcher, Reply
 from scrapers.records import dig, items, text
 from scrapers.soap import fault_of, leaf, named, open_reply, parse_xml, tag, value_of
 
 _PUBLIC, _COMMON = "http://CIS/BIR/PUBL/2014/07", "http://CIS/BIR/2014/07"
 _SPACES = 'xmlns:s="http://www.w3.org/2003/05/soap-envelope" xmlns:a="http://www.w3.org/2005/08/addressing"'
+_DAYS_LIMIT, _REPEAT = "WL-191", "WL-195"
 _NOT_FOUND, _SESSION_OVER = "4", ("7", "")
 
 
@@ -92,6 +93,13 @@ def _regon_row(row: Element) -> Firm | None:
     return Firm(value_of(row, "Nip") or "", valid_regon(value_of(row, "Regon") or ""), name)
 
 
+def _json(reply: Reply) -> Any:
+    try:
+        return json.loads(reply.body)
+    except (ValueError, RecursionError):
+        return None
+
+
 class VatList:
     batch = 30
     CALLS_A_DAY = 100
@@ -100,11 +108,17 @@ class VatList:
         self.fetcher, self.url, self.today = fetcher, url.rstrip("/"), today
 
     def firms(self, nips: Sequence[str]) -> list[Firm]:
-        reply = self.fetcher.get(f"{self.url}/api/search/nips/{','.join(_checked(nips))}?date={self.today}")
-        try:
-            entries = dig(json.loads(reply.body), "result", "entries")
-        except (ValueError, RecursionError):
-            entries = None
+        address = f"{self.url}/api/search/nips/{','.join(_checked(nips))}?date={self.today}"
+        for _ in range(self.fetcher.manners.retries + 1):
+            answer = _json(self.fetcher.ask(address, lambda reply: bool(dig(_json(reply), "code"))))
+            if (code := text(dig(answer, "code"))[:20]) != _REPEAT:
+                break
+        said = f"{code}: {' '.join(text(dig(answer, 'message')).split())[:200].rstrip('.')}"
+        if code == _DAYS_LIMIT:
+            raise ScrapeError(f"The VAT list's limit for today is used up ({said}). Run this again tomorrow.")
+        if code:
+            raise ScrapeError(f"The VAT list answers with an error ({said}). Try again later.")
+        entries = dig(answer, "result", "entries")
         if not isinstance(entries, list):
             raise LayoutError("it has no list of entries")
         subjects = [subject for entry in entries for subject in items(dig(entry, "subjects"))]

@@ -14,6 +14,10 @@ PLACEHOLDER = "{query}"
 _LONGEST_RESULT = 2_000
 
 
+class InconclusiveError(ScrapeError):
+    """An empty result that does not show that there is nothing to find."""
+
+
 class Hit(NamedTuple):
     url: str
     text: str
@@ -26,18 +30,22 @@ class Hit(NamedTuple):
 def searxng(fetcher: Fetcher, url: str, query: str) -> list[Hit]:
     address = f"{url.rstrip('/').removesuffix('/search')}/search?{urlencode({'q': query, 'format': 'json'})}"
     try:
-        reply = json.loads(fetcher.get(address).body)
+        answer = fetcher.ask(address, lambda each: each.status == 403 and "cf-mitigated" not in each.headers)
+        if answer.status == 403:
+            raise ScrapeError(
+                "SearXNG answers 403, as it does while JSON is off. Its owner must add json to search.formats in "
+                "settings.yml."
+            )
+        reply = json.loads(answer.body)
     except NoPageError as error:
-        raise ScrapeError(
-            f"{error} The instance's owner must enable JSON and let wakat search in robots.txt."
-        ) from None
+        raise ScrapeError(f"{error} Check the address of the SearXNG instance.") from None
     except (ValueError, RecursionError):
         reply = None
     results = dig(reply, "results")
     if not isinstance(results, list):
         raise LayoutError("it is not SearXNG's JSON, which the instance's owner must enable")
     if not results and reply.get("unresponsive_engines"):
-        raise ScrapeError("SearXNG's engines do not answer it just now. Try again later.")
+        raise InconclusiveError("SearXNG found nothing while some of its engines did not answer. Try again later.")
     return [
         Hit(text(dig(each, "url")), f"{text(dig(each, 'title'))} | {text(dig(each, 'content'))}"[:_LONGEST_RESULT])
         for each in results

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from ipaddress import ip_address
 
 import httpx
 
@@ -16,6 +17,14 @@ def _origin(address: str) -> tuple[str, int] | None:
     except (httpx.InvalidURL, ValueError):
         return None
     return (url.host, url.port or _PORTS[url.scheme]) if url.scheme in _PORTS and url.host else None
+
+
+def _reach(host: str) -> str:
+    try:
+        number = ip_address("127.0.0.1" if host == "localhost" else host)
+    except ValueError:
+        return "web"
+    return "web" if number.is_global else "loopback" if number.is_loopback else host
 
 
 def shown(address: str) -> str:
@@ -40,6 +49,12 @@ class Site:
             origins.add(origin)
         is_home = domain and any(f".{host}".endswith(f".{domain}") for host, _ in origins)
         return cls(frozenset(origins), domain if is_home else "")
+
+    def may_hold_rules(self, address: str) -> bool:
+        """robots.txt may redirect to another host (RFC 9309), but not from the web into the user's own network."""
+        if (origin := _origin(address)) is None:
+            return False
+        return _reach(origin[0]) in ("web", *(_reach(host) for host, _ in self.origins))
 
     def __contains__(self, address: str) -> bool:
         """

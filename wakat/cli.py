@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -22,7 +23,7 @@ from wakat.commands import (
     simulating,
     training,
 )
-from wakat.errors import UserError
+from wakat.errors import MissingFlagsError, UserError
 from wakat.terminal import say, warn
 
 app = typer.Typer(
@@ -89,8 +90,12 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
+    arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        app(_with_db_first(sys.argv[1:] if arguments is None else arguments), prog_name="wakat")
+        app(_with_db_first(arguments), prog_name="wakat")
+    except MissingFlagsError as error:
+        warn(f"Error: {error} Check this guess, and run it:", f"  {shlex.join(['wakat', *arguments, *error.flags])}")
+        sys.exit(1)
     except UserError as error:
         warn(f"Error: {error}")
         sys.exit(1)

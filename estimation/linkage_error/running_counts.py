@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -55,8 +55,9 @@ class _Quarter:
 class RunningCounts:
     """Every link that counts at a quarter's end, and the capture tables that they make."""
 
-    def __init__(self, strata: Mapping[int, str]) -> None:
-        self._strata = strata
+    def __init__(self, strata: Mapping[int, str], existed: Callable[[int, int], bool]) -> None:
+        """`existed` says whether an entity did at a quarter's end."""
+        self._strata, self._existed = strata, existed
         self._quarters: dict[int, _Quarter] = {}
         self._counts_in: dict[int, list[int]] = defaultdict(list)
         self._cbop: set[int] = set()
@@ -71,6 +72,7 @@ class RunningCounts:
             if is_cbop:
                 self._cbop.add(link)
         pracuj, cbop = own.links
+        links = [each for each in links if each[2] and self._existed(each[2], quarter)]
         pracuj.update(entity for _, is_cbop, entity in links if entity and not is_cbop)
         cbop.update(entity for _, is_cbop, entity in links if entity and is_cbop)
         for entity in pracuj.keys() | cbop.keys():
@@ -97,9 +99,10 @@ class RunningCounts:
 
     def move(self, link: int, entity: int | None) -> None:
         is_cbop = link in self._cbop
-        for own in (self._quarters[quarter] for quarter in self.quarters_of(link)):
+        for quarter in self.quarters_of(link):
+            own = self._quarters[quarter]
             for each, more in ((self._entities[link], -1), (entity, 1)):
-                if each is not None:
+                if each is not None and self._existed(each, quarter):
                     for cell, change in ((own.cell(each), -1), (own.cell(each, is_cbop, more), 1)):
                         if cell is not None:
                             own.cells[self._strata[each]][cell] += change
@@ -123,7 +126,7 @@ class RunningCounts:
     def shifts(self, link: int, entity: int | None) -> list[float]:
         """For each of the link's quarters, how far N would move if this were its entity."""
         held, is_cbop = self._entities.get(link), link in self._cbop
-        quarters = [self._quarters[quarter] for quarter in self.quarters_of(link)]
+        quarters = self.quarters_of(link)
         if entity == held:
             return [0.0] * len(quarters)
         return [self._shift(own, held, is_cbop, -1) + self._shift(own, entity, is_cbop, 1) for own in quarters]
@@ -133,8 +136,9 @@ class RunningCounts:
         slopes = (self._quarters[quarter].slopes.values() for quarter in self.quarters_of(link))
         return sum(abs(each[2]) / len(strata) for strata in slopes for each in strata)
 
-    def _shift(self, own: _Quarter, entity: int | None, is_cbop: bool, more: int) -> float:
-        if entity is None or not (slopes := own.slopes.get(self._strata[entity])):
+    def _shift(self, quarter: int, entity: int | None, is_cbop: bool, more: int) -> float:
+        own = self._quarters[quarter]
+        if entity is None or not self._existed(entity, quarter) or not (slopes := own.slopes.get(self._strata[entity])):
             return 0.0
         before, after = own.cell(entity), own.cell(entity, is_cbop, more)
         return (0.0 if after is None else slopes[after]) - (0.0 if before is None else slopes[before])

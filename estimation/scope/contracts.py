@@ -15,8 +15,14 @@ _OVER_TRAINEES = re.compile(
     r"\b(?:opiekun|koordynator|kierownik|ds|dobre|dobrych|dobrej|management|graduate)\w*\b.*"
     r"\b(?:staz|prakty|wolont|trainee)|\bprakty\w+ (?:lekar|prawn|podatk|stomat)|\b(?:lekarz|nauczyciel) stazyst"
 )
+# An internship that the candidate has behind them, or years of service.
+_BEHIND = re.compile(
+    r"\b(?:po|bez|ze?|wymagan\w+|min|minimum|\d+ (?:lat\w*|letni\w*))(?: (?:odby|ukoncz|zakoncz|zalicz)\w+)?"
+    r" (?:staz(?:u|em)?|praktyce|praktyk(?:ach|i)?)\b|\b(?:odbyt|ukonczon)\w+ (?:staz|praktyk)\w*"
+)
 _EMPLOYMENT_FIELD = re.compile(
-    r"o prace|zastepstw|na czas|okres probny|\betat|mianowan|powolan|sluzb|employment|permanent|\buop\b|full time"
+    r"o prace|zastepstw|na czas|okres probny|\betat|mianowan|powolan|\bwybor\b|sluzb"
+    r"|employment|permanent|\buop\b|full time"
 )
 _INTERNSHIP_FIELD = re.compile(r"staz|prakty|wolontariat|intern|apprentice|volunt|przygotowanie zawodowe")
 _CIVIL_FIELD = re.compile(
@@ -51,7 +57,8 @@ OFFERS_INTERNSHIP = (
 )
 # Blanked before the search: experience, things that the job administers, and things denied.
 OUT_OF_CONTEXT = (
-    r"(?:(?:minimum|min\.?|co najmniej|wymagan\pL+|uko[nń]czon\pL+|odbyt\pL+)[^.;\n]{0,25}sta[zż]\pL*|sta[zż]\pL* "
+    r"(?:(?:minimum|min\.?|co najmniej|wymagan\pL+|uko[nń]czon\pL+|odbyt\pL+|po odbyciu)[^.;\n]{0,25}sta[zż]\pL*"
+    r"|sta[zż]\pL* "
     r"(?:pracy|zawodow|w zawodzie|na (?:podobnym )?stanowisku)|(?:dobre|najlepsze) praktyki)"
     r"|prac\pL[^.;:\n]{0,30} (?:lub|albo) (?:\pL+ )?(?:sta[zż]|praktyki)"
     r"|mile widzian\pL+:? ?(?:\pL+ )?w[lł]asn\pL+ dzia[lł]alno\pL+|w[lł]asn\pL+ dzia[lł]alno\pL+ (?:\pL+ ){1,2}atutem"
@@ -64,7 +71,7 @@ OUT_OF_CONTEXT = (
 @lru_cache(maxsize=200_000)
 def by_fields(title: str, level: str, contract: str) -> str | None:
     """Why an ad is not a job; "" if it is one; None if only its description can tell."""
-    title, contract = fold(title), fold(contract)
+    title, contract = _BEHIND.sub(" ", fold(title)), fold(contract)
     levels = [fold(part) for part in level.split(",") if part.strip()]
     if levels and all(_INTERNSHIP_FIELD.search(part) for part in levels):
         return INTERNSHIP

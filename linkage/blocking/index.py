@@ -15,12 +15,12 @@ from linkage.arrays import Array, hash_strings, in_threads, occurrences, reduce_
 from linkage.blocking import keys, postings
 from linkage.blocking.by_identifier import IdentifierIndex
 from linkage.blocking.placed_names import PlacedNames
-from linkage.blocking.register import text_column
+from linkage.blocking.register import LIFE, text_column
 from linkage.names.parsing import Names
 from linkage.names.vocabulary import Vocabulary
 from linkage.text.places import town_key
 
-INDEX_VERSION = 2  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
+INDEX_VERSION = 3  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
 _CHUNK = 50_000
 _MOST_CLASSES = 30
 _SMALL_REGISTER = 5_000  # Added to the size, so that a word is not common for standing in 2 names of 10.
@@ -38,6 +38,8 @@ class Index:
     trigrams: Array  # Postings of positions in `word_hashes`.
     sizes: Array  # Each entity's size class as a number; 0 if unknown.
     industries: Array
+    first_quarters: Array  # At whose end each entity existed. Empty if the register does not say.
+    last_quarters: Array
     scale: Array  # Shrinks the blocking score of a long name.
 
     @classmethod
@@ -51,14 +53,31 @@ class Index:
         counts = np.bincount(word[names.words], minlength=len(hashes))
         trigrams = postings.distinct(postings.pack(*keys.trigrams(vocabulary.folded.take(spellings))))
         classes = _classes(text_column(table, "size")), _classes(text_column(table, "nace"))
+        first, last = [table[name].to_numpy(np.int32) if name in table else np.zeros(0, np.int32) for name in LIFE]
         index = cls(
-            records, IdentifierIndex.of(table), entries, hashes, counts, spellings, trigrams, *classes, np.zeros(0)
+            records,
+            IdentifierIndex.of(table),
+            entries,
+            hashes,
+            counts,
+            spellings,
+            trigrams,
+            *classes,
+            first,
+            last,
+            np.zeros(0),
         )
         totals = reduce_rows(np.add, index.weights(vocabulary)[names.words], names.offsets)
         return dataclasses.replace(index, scale=(1 + totals) ** np.float32(-0.35))
 
     def __len__(self) -> int:
         return len(self.records)
+
+    def existed(self, row: int, quarters: tuple[int, int]) -> bool:
+        """At the end of any quarter from the first to the second."""
+        if not len(self.last_quarters):
+            return True
+        return bool(max(self.first_quarters[row], quarters[0]) <= min(self.last_quarters[row], quarters[1]))
 
     def counts(self, hashes: Array) -> Array:
         """How often each word stands in the register."""

@@ -1,6 +1,6 @@
 """Names with their places: what stands on either side of a comparison."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from linkage.arrays import Array, hash_strings, reduce_rows, scramble
 from linkage.blocking.register import text_column
+from linkage.names.legal_forms import Form, stated_form
 from linkage.names.parsing import Names, parse_names
 from linkage.names.vocabulary import stem
 from linkage.text.cleaning import fold
@@ -30,8 +31,16 @@ class PlacedNames:
         spelt = [parse_place(town).town.lower() for town in towns.dictionary.to_pylist()]
         main_words = stem(pa.array([fold(_main_word(town)) for town in spelt], pa.string()))
         at = towns.indices.to_numpy()
+        names = parse_names(text_column(table, "name"))
+        if "legal_form" in table:
+            stated = text_column(table, "legal_form").dictionary_encode()
+            forms = np.array(list(map(stated_form, stated.dictionary.to_pylist())), np.uint16)[
+                stated.indices.to_numpy()
+            ]
+            is_unsaid = (names.forms | Form.SOME_COMPANY.value == Form.SOME_COMPANY.value) & (forms > 0)
+            names = replace(names, forms=np.where(is_unsaid, forms, names.forms))
         return cls(
-            parse_names(text_column(table, "name")),
+            names,
             codes[provinces.indices.to_numpy()],
             hash_strings(pa.array([fold(town) for town in spelt], pa.string()))[at],
             hash_strings(main_words)[at],

@@ -10,10 +10,13 @@ import pyarrow.compute as pc
 
 from linkage.arrays import Array, run_starts, string_bytes, strings
 from linkage.names.parsing import parse_names
-from linkage.text.identifiers import compact, read_identifiers
+from linkage.text.identifiers import compact, is_krs, read_identifiers
 from linkage.text.places import parse_place, province_code
 
 TEXT = "string[pyarrow]"
+KEYS = ("krs", "id")
+OPTIONAL = ("legal_form", "short_name", *KEYS)
+LIFE = ("first_quarter", "last_quarter")  # At whose ends an entity existed.
 _WEIGHTS = {"nip": (6, 5, 7, 2, 3, 4, 5, 6, 7), "regon": (8, 9, 2, 3, 4, 5, 6, 7)}
 
 
@@ -29,6 +32,8 @@ def text_column(table: pd.DataFrame, name: str) -> pa.Array:
     if name not in table:
         return pa.repeat("", len(table))
     column = table[name]
+    if pd.api.types.is_float_dtype(column) and (column.dropna() % 1 == 0).all():
+        column = column.astype("Int64")  # One missing value has made floats of whole numbers.
     return strings(column if pd.api.types.is_string_dtype(column) else column.astype(TEXT))
 
 
@@ -49,28 +54,67 @@ def is_sound(column: pa.Array, kind: str) -> Array:
     return sound
 
 
-def prepare_register(table: pd.DataFrame) -> Register:
-    """Clean the identifiers and places, and merge the rows that stand for one entity."""
+def prepare_register(table: pd.DataFrame, any_key: bool = False) -> Register:
+    """Clean the identifiers and places, and merge the rows that stand for one entity.
+
+    With `any_key`, a row without a NIP or REGON is known by its `krs`, its `id`, or else its label in the index.
+    """
     columns = {name: text_column(table, name) for name in ("name", "size", "sector", "nace")}
+    columns |= {name: text_column(table, name) for name in OPTIONAL if name in table and (any_key or name not in KEYS)}
+    columns |= {name: pa.array(table[name].to_numpy(np.int32)) for name in LIFE if name in table}
     columns["province"] = map_distinct(text_column(table, "province"), province_code)
     columns["town"] = map_distinct(text_column(table, "town"), lambda town: parse_place(town).town)
     nip, regon, checked, is_unit = _identifiers(text_column(table, "nip"), text_column(table, "regon"))
     entity = pc.if_else(pc.equal(regon, ""), nip, regon)
+    if any_key:
+        entity = _with_other_keys(entity, columns, table.index)
     rows = pa.table(columns | {"entity": entity, "regon": regon, "nip": nip, "checked": checked, "unit": is_unit})
     identified = np.array(pc.not_equal(entity, ""))
-    rows = _adopt_twins(_adopt_regons(rows.filter(identified)))
+    rows = _adopt_twins(_adopt_regons(rows if identified.all() else rows.filter(identified)))
     order = [("entity", "ascending"), ("checked", "descending"), ("unit", "ascending")]
-    rows = rows.sort_by(order + [(name, "descending") for name in ("nip", "size", "province", "name", "town")])
+    order += [
+        (name, "descending")
+        for name in ("last_quarter", "nip", "size", "province", "name", "town")
+        if name in rows.column_names
+    ]
+    rows = rows.sort_by(order)
     first = run_starts(rows["entity"].combine_chunks().dictionary_encode().indices.to_numpy())
-    entities = rows.filter(first).sort_by("province")
-    others = rows.filter(~first)
-    at = pc.index_in(others["entity"], entities["entity"].combine_chunks()) if len(others) else pa.array([], pa.int32())
+    entities = rows.filter(first)
+    for name, widest in zip(LIFE, (np.minimum, np.maximum), strict=True) if len(rows) else ():
+        if name in columns:  # A sole trader lives while any of their activities does.
+            life = widest.reduceat(rows[name].to_numpy(), np.flatnonzero(first))
+            entities = entities.set_column(entities.column_names.index(name), name, pa.array(life))
+    entities = entities.sort_by("province")
     return Register(
         frame_of(entities.drop_columns(["checked", "unit"])),
-        frame_of(pa.table({"row": at.cast(pa.int64()), "name": others["name"]})).drop_duplicates(),
+        _other_names(rows, first, entities),
         np.flatnonzero(~identified),
         int((~np.array(entities["checked"], bool)).sum()),
     )
+
+
+def _with_other_keys(entity: pa.Array, columns: dict[str, pa.Array], labels: pd.Index) -> pa.Array:
+    if "krs" in columns:
+        digits = pc.replace_substring_regex(columns["krs"], r"[.,]0+$|\D", "")
+        columns["krs"] = pc.if_else(pc.equal(digits, ""), "", pc.utf8_lpad(digits, 10, "0"))
+    for name in KEYS:
+        if name in columns:
+            is_used = pc.and_(pc.equal(entity, ""), pc.not_equal(columns[name], ""))
+            entity = pc.if_else(is_used, pc.binary_join_element_wise(name, columns[name], " "), entity)
+    if pc.any(is_keyless := pc.equal(entity, "")).as_py():
+        columns["row"] = strings(labels.astype(str))
+        positions = pa.array(np.arange(len(labels))).cast(pa.string())
+        entity = pc.if_else(is_keyless, pc.binary_join_element_wise("row", positions, " "), entity)
+    return entity
+
+
+def _other_names(rows: pa.Table, first: Array, entities: pa.Table) -> pd.DataFrame:
+    others = rows.select(["entity", "name"]).filter(~first)
+    if "short_name" in rows.column_names:
+        short = rows.select(["entity", "short_name"]).rename_columns(["entity", "name"])
+        others = pa.concat_tables([others, short.filter(pc.match_substring_regex(short["name"], r"\pL"))])
+    at = pc.index_in(others["entity"], entities["entity"].combine_chunks()) if len(others) else pa.array([], pa.int32())
+    return frame_of(pa.table({"row": at.cast(pa.int64()), "name": others["name"]})).drop_duplicates()
 
 
 def frame_of(table: pa.Table) -> pd.DataFrame:
@@ -98,16 +142,17 @@ def _read_row(nip: str, regon: str) -> tuple[str, str, bool, bool]:
     if any(found):
         return *found, True, len(digits) > 10 and not digits.endswith("00000")
     # The register defines the population, so a failed checksum alone does not take an entity out of it.
+    digits = "" if is_krs(digits) else digits
     nip, digits = (text if text.isdigit() and len(set(text)) > 1 else "" for text in (compact(nip), digits))
     return nip and nip.zfill(10), digits and digits.zfill(9)[:9], False, False
 
 
 def _adopt_regons(rows: pa.Table) -> pa.Table:
     """A row with only a NIP belongs to the entity that has that NIP and a REGON."""
-    lacking = pc.equal(rows["regon"], "")
+    lacking = pc.and_(pc.equal(rows["regon"], ""), pc.not_equal(rows["nip"], ""))
     if not pc.any(lacking).as_py():
         return rows
-    full = rows.filter(pc.invert(lacking)).select(["nip", "entity"]).sort_by("entity")
+    full = rows.select(["nip", "entity"]).filter(pc.not_equal(rows["regon"], "")).sort_by("entity")
     known = full["entity"].take(pc.index_in(rows["nip"], full["nip"].combine_chunks()))
     entity = pc.if_else(lacking, pc.coalesce(known, rows["entity"]), rows["entity"])
     rows = rows.set_column(rows.column_names.index("entity"), "entity", entity)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from linkage.text.clauses import Controller
 from linkage.text.identifiers import Identifiers
 
+FOREVER = 10_000 * 4  # A quarter that never comes.
+
 
 class Query(NamedTuple):
     """One way in which ads name and place an employer."""
@@ -33,6 +35,7 @@ class Employer:
     text_nips: list[str] = field(default_factory=list)
     found_firms: list[FoundFirm] = field(default_factory=list)
     controllers: list[Controller] = field(default_factory=list)  # Named in its ads' data-protection clauses.
+    quarters: tuple[int, int] = (FOREVER, FOREVER)  # The first and last of its ads; by default, from now on.
     may_split: bool = False  # Known by name alone, so its ads in two provinces may be two firms'.
     must_split: bool = False  # A clerk has decided one of its provinces apart.
 

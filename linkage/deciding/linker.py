@@ -18,7 +18,7 @@ from linkage.deciding.employer import Employer, FoundFirm, Query
 from linkage.deciding.outcome import EVERYWHERE, LISTED_TWICE, NONE, Candidate, Limits, Outcome, Thresholds
 from linkage.scoring.job_prior import JobPrior
 from linkage.scoring.memory import Memory
-from linkage.scoring.reasons import NAMESAKE, reason_text
+from linkage.scoring.reasons import NAMESAKE, bit_of, reason_text
 from linkage.scoring.scorer import Progress, Scorer, Scores
 from linkage.text.identifiers import Identifiers
 
@@ -49,7 +49,7 @@ class Linker:
     ) -> Job:
         """`identified` are rows that show what kind of entity advertises; by default, those that identifiers give."""
         by_identifier = self.scorer.index.by_identifier
-        own = [self._rows(employer.identifiers) for employer in employers]
+        own = [self._living(self._rows(employer.identifiers), employer) for employer in employers]
         in_text = [self._rows(Identifiers(nip, "") for nip in employer.text_nips) for employer in employers]
         agreements = self._agreements(employers, [first or second for first, second in zip(own, in_text, strict=True)])
         by_name = [not rows and not each.alias for each, rows in zip(employers, own, strict=True)]
@@ -95,6 +95,20 @@ class Linker:
 
     def _rows(self, identifiers: Iterable[Identifiers]) -> list[int]:
         return sorted({row for each in identifiers for row in self.scorer.index.by_identifier.rows(each)})
+
+    def _living(self, rows: list[int], employer: Employer) -> list[int]:
+        """An entity that did not exist at the time is a candidate only where there is no other."""
+        if len(rows) < 2:
+            return rows
+        return [row for row in rows if self.scorer.index.existed(row, employer.quarters)] or rows
+
+    def _without_ended(self, scored: list[_Scored], employer: Employer) -> list[_Scored]:
+        living = [each for each in scored if self.scorer.index.existed(each.row, employer.quarters)]
+        if not living or living[0].score < 0:
+            return scored
+        # With its namesakes gone it is no longer one of a pair.
+        is_alone = len(living) < len(scored) and not any(each.reasons & bit_of(LISTED_TWICE) for each in living[1:])
+        return [living[0]._replace(reasons=living[0].reasons & ~(bit_of(LISTED_TWICE) * is_alone)), *living[1:]]
 
     def _agreements(self, employers: Sequence[Employer], rows: list[list[int]]) -> list[dict[int, float]]:
         agreements: list[dict[int, float]] = [{} for _ in employers]
@@ -151,7 +165,7 @@ class Linker:
         weighed = []
         for employer, own, company in zip(employers, asked, companies, strict=True):
             found = scored[employer.has_only_a_name]
-            units = self._by_name(employer, {query: found[query] for query in own})
+            units = self._by_name(employer, {query: self._without_ended(found[query], employer) for query in own})
             if company:
                 by_clause = _weigh(scored[True][company.query])
                 units = {unit: with_clause(each, company, by_clause) for unit, each in units.items()}

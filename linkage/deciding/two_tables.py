@@ -10,12 +10,17 @@ from linkage.blocking.register import Register, prepare_register, text_column
 from linkage.deciding.employer import Employer, Query
 from linkage.deciding.linker import Linker
 from linkage.deciding.outcome import EVERYWHERE, LINKED, NONE, REVIEW, REVIEW_AT, Candidate, Thresholds
+from linkage.names.legal_forms import form_label, stated_form
+from linkage.names.other_readings import are_firms
 from linkage.scoring.model import Model, shipped_model
 from linkage.scoring.scorer import Progress, Scorer
+from linkage.text.headers import OF_ENTITIES, guess_columns, hold_krs
 from linkage.text.identifiers import read_identifiers
 from linkage.text.places import parse_place, province_code
 
-RESULT_COLUMNS = ("status", "probability", "regon", "nip", "register_name")
+_FROM_REGISTER = {
+    "regon": "regon", "nip": "nip", "register_name": "name", "krs": "krs", "register_id": "id", "register_row": "row",
+}  # fmt: skip
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -23,12 +28,14 @@ class Matches:
     """The result of `match`."""
 
     _table: pd.DataFrame
+    _names: pd.Series
 
     def to_frame(self) -> pd.DataFrame:
         return self._table.copy()
 
     def __repr__(self) -> str:
-        best = self._table[self._table["rank"] == 1] if "rank" in self._table else self._table
+        table = self._table.assign(name=self._names.to_numpy())
+        best = table[table["rank"] == 1] if "rank" in table else table
         counts = ", ".join(f"{(best['status'] == status).sum():,} {status}" for status in (LINKED, REVIEW, NONE))
         shown = best[["name", "status", "probability", "register_name"]].to_string(
             max_rows=10, max_colwidth=40, float_format="{:.3f}".format
@@ -47,17 +54,30 @@ def match(
 ) -> Matches:
     """Find each query's entity in the register.
 
-    Both tables need `name`, and may have `province`, `town`, `nip` and `regon`; the register needs one of the last
-    two. The result's frame has the queries' columns, then `status`, `probability`, `regon`, `nip` and `register_name`:
-    one row a query with its best candidate, or up to `top` with a `rank`. `explain` adds `evidence` and `reasons`.
+    Both tables need `name`, and may have `province`, `town`, `nip`, `regon` and `legal_form`; usual Polish and English
+    headers for these will do. The result's frame has the queries' columns, then `status`, `probability`, `regon`, `nip`
+    and `register_name`: one row a query with its best candidate, or up to `top` with a `rank`. A register's KRS number
+    comes back as `krs`, its own id as `register_id`, and for want of any key its index as `register_row`. `explain`
+    adds `evidence` and `reasons`.
     """
-    for label, table in (("queries", queries), ("register", register)):
-        if "name" not in table:
-            raise ValueError(f"the {label} table needs a column called name")
-    if "nip" not in register and "regon" not in register:
-        raise ValueError("the register needs a column called regon or nip")
-    thresholds = Thresholds(link_at, review_at)
-    return Matches(match_prepared(queries, prepare_register(register), top, thresholds, explain))
+    thresholds, asked, listed = Thresholds(link_at, review_at), _ours(queries, "queries"), _ours(register, "register")
+    found = match_prepared(asked.reset_index(drop=True), prepare_register(listed, True), top, thresholds, explain)
+    own = queries.iloc[found.index].rename(columns={name: f"query_{name}" for name in found})
+    return Matches(own.assign(**{name: found[name].to_numpy() for name in found}), asked["name"].iloc[found.index])
+
+
+def _ours(table: pd.DataFrame, label: str) -> pd.DataFrame:
+    """The columns that linking can use, under our names."""
+    header = [str(each) for each in table.columns]
+    sample = [column.dropna().astype(str).tolist() for _, column in table.head(200).items()]
+    names = dict.fromkeys([*(each.column for each in OF_ENTITIES), "size", "nace"])
+    found = {name: header.index(name) for name in names if name in header}
+    found |= guess_columns([each for each in OF_ENTITIES if each.column not in found], header, sample, found.values())
+    if "name" not in found:
+        raise ValueError(f"the {label} table needs a column called name")
+    if "regon" in found and hold_krs(header[found["regon"]], sample[found["regon"]]):
+        found.setdefault("krs", found.pop("regon"))
+    return table.iloc[:, list(found.values())].set_axis(list(found), axis=1)
 
 
 def match_prepared(
@@ -69,6 +89,7 @@ def match_prepared(
     model: Model | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
+    """The result's own columns, indexed by the query's position."""
     if top < 1:
         raise ValueError("top must be 1 or more")
     entities, index = register.entities, Index.of(register.entities)
@@ -80,17 +101,23 @@ def match_prepared(
         for rank, candidate in enumerate(outcome.candidates[:top] or [Candidate(-1, 0.0, "")], 1):
             found.append((at, rank, outcome.status if rank == 1 else NONE, outcome.evidence, *candidate))
     result = pd.DataFrame(found, columns=["at", "rank", "status", "evidence", *Candidate._fields])
-    for ours, theirs in (("regon", "regon"), ("nip", "nip"), ("register_name", "name")):
+    shown = {ours: theirs for ours, theirs in _FROM_REGISTER.items() if theirs in entities}
+    for ours, theirs in shown.items():
         result[ours] = entities[theirs].array.take(result["row"].to_numpy(int), allow_fill=True, fill_value="")
-    added = [*RESULT_COLUMNS, *(["rank"] if top > 1 else []), *(["evidence", "reasons"] if explain else [])]
-    own = queries.iloc[result["at"].to_numpy(int)].rename(columns={name: f"query_{name}" for name in added})
-    return own.assign(**{name: result[name].to_numpy() for name in added})
+    added = ["status", "probability", *shown, *(["rank"] if top > 1 else []), *(["evidence", "reasons"] * explain)]
+    return result.astype({"at": int}).set_index("at")[added]
 
 
 def _employers(queries: pd.DataFrame, index: Index) -> list[Employer]:
     names, provinces, towns, nips, regons = (
         text_column(queries, name).to_pylist() for name in ("name", "province", "town", "nip", "regon")
     )
+    if "legal_form" in queries:
+        forms = (form_label(stated_form(text)) for text in text_column(queries, "legal_form").to_pylist())
+        names = [
+            f"{name} {form}" if name and form and not is_firm else name
+            for name, form, is_firm in zip(names, forms, are_firms(names), strict=True)
+        ]
     places = [parse_place(town) for town in towns]
     towns = [place.town for place in places]
     stated = [province_code(text) or place.province for text, place in zip(provinces, places, strict=True)]

@@ -1,7 +1,10 @@
 """Legal forms as they are typed: misspelt, cut short, glued on, stacked, or first."""
 
+import re
 from enum import IntFlag
 from typing import NamedTuple
+
+from linkage.text.cleaning import fold
 
 
 class Form(IntFlag):
@@ -78,3 +81,26 @@ def form_label(forms: int) -> str:
     labels = {spelling.form: spelling.label for spelling in SPELLINGS}
     known = forms & ~int(Form.SOME_COMPANY) or forms
     return " ".join(labels[form] for form in reversed(PRECEDENCE) if known & form)
+
+
+# As a column of its own words them: the REGON service uses the plural.
+_IN_A_COLUMN = {
+    r"komandytowo|^s ?k ?a$": Form.JOINT_STOCK_PARTNERSHIP,
+    r"komandyt|\bsp ?k$|limited partnership": Form.LIMITED_PARTNERSHIP,
+    r"prost\w+ spol|^p ?s ?a$": Form.SIMPLE_JOINT_STOCK,
+    r"ograniczon|z ?o ?o\b|limited|^llc$|^ltd$": Form.LIMITED,
+    r"akcyjn|^s ?a$|joint ?stock": Form.JOINT_STOCK,
+    r"jawn|^sp ?j$|general partnership": Form.GENERAL_PARTNERSHIP,
+    r"cywiln|^s ?c$|civil": Form.CIVIL_PARTNERSHIP,
+    r"partnersk|^sp ?p$": Form.PROFESSIONAL_PARTNERSHIP,
+}
+
+
+def stated_form(text: str) -> int:
+    """The company form that a column of legal forms names; 0 for any other kind of entity.
+
+    >>> [form_label(stated_form(text)) for text in ("SPÓŁKI AKCYJNE", "sp. z o.o.", "FUNDACJE")]
+    ['S.A.', 'sp. z o.o.', '']
+    """
+    plain = fold(text)
+    return next((int(form) for pattern, form in _IN_A_COLUMN.items() if re.search(pattern, plain)), 0)

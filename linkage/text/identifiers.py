@@ -45,6 +45,11 @@ def _is_number(digits: str) -> bool:
     return digits.isascii() and digits.isdigit() and len(set(digits)) > 1
 
 
+def is_krs(digits: str) -> bool:
+    """The court register's numbers have ten digits, and will start with two zeros for a long time yet."""
+    return len(digits) == 10 and digits.startswith("00")
+
+
 def valid_nip(text: str) -> str:
     """Return the ten digits, or "" if they are no NIP."""
     digits = compact(text, "NIP")
@@ -59,7 +64,7 @@ def valid_regon(text: str) -> str:
     ('123456785', '123456785', '012345675')
     """
     digits = compact(text, "REGON")
-    if not _is_number(digits) or len(digits) < 3:
+    if not _is_number(digits) or len(digits) < 3 or is_krs(digits):
         return ""
     if len(digits) <= 9:
         readings = [digits.zfill(9)]

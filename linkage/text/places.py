@@ -38,7 +38,24 @@ _COUNTRIES = frozenset(
 )
 _EXONYMS = {"warsaw": "Warszawa", "cracow": "Kraków"}
 _ASIDE = re.compile(r"\([^()]*\)|\bi okolice\b|\bokolice\b|\b\d\d-\d{3}\b|\bk/.*", re.IGNORECASE)
-_STREET = re.compile(r"(?:ul|al|os|pl)\.|.*\d", re.IGNORECASE)
+_STREET = re.compile(r"(?:ul|al|os|pl)\.|(?:ul|ulica|alej[ae]|plac|osiedle) |.*\d", re.IGNORECASE)
+_NUMBERED = re.compile(
+    r"(?!(?:ul|ulica|al|alej[ae]|os|pl|plac)\b)([^\W\d][^\d.]+?) +(?:nr\.? ?)?\d[\w /.-]{0,10}", re.IGNORECASE
+)
+_ITALIAN_STREET = re.compile(r"\b(?:via|viale|corso|piazza\w*|strada|largo)\b|\d{5}", re.IGNORECASE)
+_DISTRICTS = {
+    city: frozenset(re.split(r",\s+", districts))
+    for city, districts in {
+        "Warszawa": """bemowo, bialoleka, bielany, mokotow, ochota, praga, praga polnoc, praga poludnie, rembertow,
+            srodmiescie, targowek, ursus, ursynow, wawer, wesola, wilanow, wlochy, wola, zoliborz""",
+        "Kraków": """stare miasto, grzegorzki, pradnik czerwony, pradnik bialy, krowodrza, bronowice, zwierzyniec,
+            debniki, podgorze, czyzyny, mistrzejowice, bienczyce, nowa huta, srodmiescie""",
+        "Łódź": "baluty, gorna, polesie, srodmiescie, widzew",
+        "Wrocław": "fabryczna, krzyki, psie pole, stare miasto, srodmiescie",
+        "Poznań": "grunwald, jezyce, nowe miasto, stare miasto, wilda",
+        "Gdańsk": "oliwa, przymorze, wrzeszcz, srodmiescie, zaspa, osowa",
+    }.items()
+}
 
 
 class Place(NamedTuple):
@@ -73,15 +90,33 @@ def town_key(town: str) -> str:
 
 @lru_cache(maxsize=100_000)
 def parse_place(text: str) -> Place:
-    """Split a place as Pracuj.pl writes it. Of several towns, or a town and its district, the first stands.
+    """Split a place as Pracuj.pl writes it. Of several towns the first stands.
 
     >>> parse_place("Kraków (okolice), małopolskie")
     Place(town='Kraków', province='12', country='')
+    >>> [parse_place(text).town for text in ("Łopuszańska 5, Włochy", "Włochy, Warszawa", "Janki 12a")]
+    ['Warszawa', 'Warszawa', 'Janki']
     """
     parts = [part.strip() for part in re.split("[,;]", _ASIDE.sub("", tidy(text))) if fold(part) not in _POLAND]
     provinces = [code for part in parts if not part.isdigit() and (code := province_code(part))]
-    towns = [_EXONYMS.get(fold(part), part) for part in parts if not province_code(part) and not _STREET.match(part)]
-    # Włochy is Italy, and also a district of Warsaw.
-    if towns and not provinces and fold(towns[-1]) in _COUNTRIES and fold(towns[0]) != "warszawa":
+    parts = [_EXONYMS.get(fold(part), part) for part in parts if not province_code(part)]
+    streets, towns = ([part for part in parts if bool(_STREET.match(part)) == side] for side in (True, False))
+    province = provinces[0] if provinces else ""
+    if city := _city(towns, streets, province):
+        return Place(city, province)
+    if towns and not provinces and fold(towns[-1]) in _COUNTRIES:
         return Place(towns[0] if len(towns) > 1 else "", "", towns[-1])
-    return Place(towns[0] if towns else "", provinces[0] if provinces else "")
+    # A village has no streets, so its houses' numbers follow its own name.
+    villages = [found[1] for found in map(_NUMBERED.fullmatch, streets[-1:]) if found]
+    return Place(next(iter(towns or villages), ""), province)
+
+
+def _city(towns: list[str], streets: list[str], province: str) -> str:
+    """The city, if the place starts with one of its districts. Włochy is one of Warsaw's, and is also Italy."""
+    plain = [fold(town) for town in towns]
+    for city, districts in _DISTRICTS.items():
+        if plain and (own := plain[0].removeprefix(f"{fold(city)} ")) in districts:
+            is_polish = province or any(not _ITALIAN_STREET.search(street) for street in streets)
+            if own != plain[0] or fold(city) in plain or (city == "Warszawa" and own == "wlochy" and is_polish):
+                return city
+    return "Warszawa" if plain[:1] == ["warszawa"] and len(plain) > 1 else ""

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 
 from rich.text import Text
 
+from linkage.deciding.employer import FOREVER
 from linkage.deciding.outcome import EVERYWHERE
 from linkage.text.places import PROVINCES
 from review.cards import Card, Choice
-from review.log import FOREVER, Decision, Served
+from review.log import Decision, Served
 from review.marking import Mark, marked
 from review.records import Entity, Link
 from review.ui.language import Words

@@ -35,7 +35,7 @@ def test_offers_are_stored_without_contacts_or_the_partner_name(wakat, web, conn
 @pytest.mark.parametrize(
     ("status", "words"),
     [("Usługa niedostępna", "17:00"), ("Przekroczono limit wywołań usługi", "tomorrow"),
-     ("Niepoprawna autoryzacja", "WAKAT_CBOP_PARTNER"), ("Coś nowego", "no status")],
+     ("Niepoprawna autoryzacja", "WAKAT_CBOP_PARTNER"), ("Coś nowego", "Coś nowego")],
 )  # fmt: skip
 def test_each_status_is_explained(wakat, web, status, words):
     web.cbop_status = status
@@ -63,7 +63,7 @@ def test_twenty_calls_a_night_are_counted_across_runs(wakat, web, monkeypatch):
     for _ in range(20):
         assert "Brak danych" in wakat(*SCRAPE, "--province", "śląskie").out
     assert "used up" in wakat.fails(*SCRAPE) and len(web.paths("/oferta")) == 20
-    assert b"<Wojewodztwo>24<" in web.requests[-2].body
+    assert b"<Wojewodztwo>24<" in web.requests[-1].body
 
 
 def test_the_service_is_not_called_by_day(wakat, web, monkeypatch):
@@ -116,3 +116,43 @@ def test_a_cut_off_file_imports_nothing(wakat):
     Path("cut.json").write_text(json.dumps(OFFERS)[:-20])
     assert "cut.json" in wakat.fails("import", "cbop", "whole.json", "cut.json")
     assert "3 new" in wakat("import", "cbop", "whole.json").out
+
+
+def in_province(name, numbers):
+    offers = [offer(number, "Kreskopol", nip(1)) for number in numbers]
+    return [each | {"warunkiPracyIPlacy": each["warunkiPracyIPlacy"] | {"wojewodztwo": name}} for each in offers]
+
+
+def test_a_zip_ends_only_the_offers_of_its_own_scope_and_day(wakat):
+    west, east = in_province("dolnośląskie", range(3)), in_province("lubelskie", range(3, 12))
+    for name, offers in (
+        ("wszystkie_2018-03-28_18-00", west + east),
+        ("02_2018-03-29_18-00", west),
+        ("02_2018-03-31_06-10", west[:2]),
+        ("02140_2018-03-31_18-00", west[:1]),
+    ):
+        Path(f"{name}.zip").write_bytes(zipped(offers))
+        wakat("import", "cbop", f"{name}.zip")
+    archived = ads(wakat)["archived"]
+    assert archived[archived != ""].to_dict() == {"h2": "2018-03-29"}
+    Path("06_2018-04-01.zip").write_bytes(zipped(west))
+    assert "elsewhere" in wakat.fails("import", "cbop", "06_2018-04-01.zip")
+
+
+def test_a_file_that_would_end_most_offers_needs_a_flag(wakat):
+    offers = in_province("lubelskie", range(12))
+    for day, own in ((28, offers), (29, offers[:3])):
+        Path(f"2018-03-{day}.zip").write_bytes(zipped(own))
+    wakat("import", "cbop", "2018-03-28.zip")
+    assert "would end 9 of the 12" in wakat.fails("import", "cbop", "2018-03-29.zip")
+    for flags, ended in ((("--scope", "part"), 0), (("--force",), 9)):
+        wakat("import", "cbop", "2018-03-29.zip", *flags)
+        assert (ads(wakat)["archived"] != "").sum() == ended
+
+
+def test_only_an_active_offer_is_open_and_an_unknown_status_is_shown(wakat):
+    Path("2018-03-29.json").write_text(
+        json.dumps([offer(at, "Kreskopol", nip(1), statusOferty=s) for at, s in enumerate("APOX")])
+    )
+    assert 'status "X" is unknown' in wakat("import", "cbop", "2018-03-29.json").err
+    assert ads(wakat)["reason"].tolist() == ["", "period", "period", "period"]

@@ -1,9 +1,11 @@
+import json
 from pathlib import Path
 
 import pytest
 
 from review.cards import card_of
 from scrapers.registries import VatList
+from tests.scrapers.test_pracuj import only
 from tests.sites.server import Response
 from tests.sites.world import KEY
 from tests.support import REGISTER, ad, nip, regon, reviewer
@@ -79,3 +81,27 @@ def test_a_failed_search_is_never_taken_for_no_result(wakat, unfound, body, word
     assert words in wakat.fails("lookup")
     unfound.meddle = lambda request: None
     assert "Looked up 5" in wakat("lookup").out
+
+
+def vat_error(code, status):
+    return Response(json.dumps({"code": code, "message": "Treść błędu."}), status)
+
+
+def test_the_vat_lists_errors_are_shown_and_one_is_repeated(wakat, unfound):
+    for code, status, words in (("WL-191", 429, "tomorrow"), ("WL-115", 400, "Treść błędu")):
+        unfound.requests.clear()
+        unfound.meddle = only("/api/", vat_error(code, status))
+        message = wakat.fails("lookup")
+        assert code in message and words in message and len(unfound.paths("/api/")) == 1
+    unfound.requests.clear()
+    unfound.meddle = lambda request: vat_error("WL-195", 400) if unfound.paths("/api/") == [request.path] else None
+    assert "1 outside the register" in wakat("lookup").out
+
+
+def test_searxng_works_despite_its_robots_txt_and_a_dead_engine(wakat, unfound):
+    unfound.robots, unfound.meddle = "User-agent: *\nDisallow: /\n", only("/search", Response("Forbidden", 403))
+    assert "JSON is off" in wakat.fails("lookup")
+    nothing = Response(json.dumps({"results": [], "unresponsive_engines": [["a", "timeout"]]}))
+    unfound.meddle = lambda request: nothing if request.query.get("q", "").startswith("Mediomania") else None
+    ran = wakat("lookup")
+    assert "Looked up 4" in ran.out and "1 left" in ran.out and "next run" in ran.err

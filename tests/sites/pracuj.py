@@ -36,7 +36,7 @@ def _queries(key, data):
     return _next({"dehydratedState": {"queries": queries}})
 
 
-def _posting(ad):
+def _posting(ad, is_flat=False):
     place = {"addressLocality": ad["town"], "addressRegion": ad["region"], "addressCountry": "Polska"}
     posting = {
         "@type": "JobPosting",
@@ -44,7 +44,7 @@ def _posting(ad):
         "datePosted": ad["published"],
         "validThrough": ad["expires"],
     }
-    posting |= {"hiringOrganization": {"name": ad["employer"]}, "jobLocation": {"address": place}}
+    posting |= {"hiringOrganization": {"name": ad["employer"]}, "jobLocation": place if is_flat else {"address": place}}
     posting |= {"employmentType": "FULL_TIME", "description": f"<p>{escape(ad['text'])}</p>"}
     return (
         _script('type="application/ld+json"', posting)
@@ -59,9 +59,10 @@ def ad_page(ad, body=""):
         return _page(_posting(ad))
     if ad["layout"] == "2023":
         offer = {"employerName": ad["employer"], "companyId": ad["company"], "expirationDate": ad["expires"]}
-        return _page(
-            _next({"offerReducer": {"offer": offer | {"dateOfInitialPublication": ad["published"]}}}) + _posting(ad)
-        )
+        offer |= {"dateOfInitialPublication": ad["published"], "positionLevelsName": "undefined level", "x": None}
+        literal = json.dumps({"offerReducer": {"offer": offer}}).replace("<", "\\u003c").replace("null", "undefined")
+        posting = _posting(ad | {"published": ad["published"] + "Z", "expires": ad["expires"] + "Z"}, is_flat=True)
+        return _page(f"<script>window['kansas-offerview'] = {literal};</script>{posting}")
     place = {
         "displayAddress": f"Długa 1, {ad['town']}",
         "isAbroad": False,
@@ -91,7 +92,7 @@ def ad_page(ad, body=""):
     return _page(_queries("jobOffer", offer), body)
 
 
-def listing_page(site, ads, total):
+def listing_page(site, ads, total, is_dated=False):
     groups = [
         {
             "jobTitle": ad["title"],
@@ -100,9 +101,14 @@ def listing_page(site, ads, total):
             "companyProfileAbsoluteUri": f"{site}/company/{ad['company']}",
             "lastPublicated": "2018-04-02T10:00:00Z",
             "offers": [
-                {"partitionId": ad["id"], "offerAbsoluteUri": f"{ad.get('site', site)}{address(ad)}?s=tracking"}
+                {
+                    "partitionId": ad["id"],
+                    "displayWorkplace": ad["town"],
+                    "offerAbsoluteUri": f"{ad.get('site', site)}{address(ad)}?s=tracking",
+                }
             ],
         }
+        | ({"initialPublicated": ad["published"], "expirationDate": ad["expires"]} if is_dated else {})
         for ad in ads
     ]
     return _page(_queries("jobOffers", {"offersTotalCount": total, "groupedOffers": groups}))
@@ -122,6 +128,8 @@ def archive_page(site, ads, has_next):
 
 
 def profile_page(nip):
+    if isinstance(nip, dict):
+        return _page(_next({"data": {"companyData": nip}}))
     return _page(
         "", f"<h1>O firmie</h1>{f'<dt>NIP</dt><dd>{nip}</dd>' * bool(nip)}<footer>Portal, NIP 5260250995</footer>"
     )

@@ -68,6 +68,7 @@ class World:
     in_base64: bool = False
     sessions: int = 0
     page_size: int = 3
+    is_dated: bool = False  # Whether the listing gives the dates of publication.
 
     def paths(self, part):
         return [request.path for request in self.requests if part in request.path]
@@ -87,7 +88,9 @@ class World:
 
     def listing(self, request):
         start = (int(request.query["pn"]) - 1) * self.page_size
-        return Response(pracuj.listing_page(self.url, self.live[start : start + self.page_size], len(self.live)))
+        return Response(
+            pracuj.listing_page(self.url, self.live[start : start + self.page_size], len(self.live), self.is_dated)
+        )
 
     def archive(self, request):
         month, stop = (
@@ -100,6 +103,7 @@ class World:
     def cbop(self, request):
         question = fromstring(request.body).find("*/{http://oferty.praca.gov.pl/oferta}Dane/pytanie")
         assert len(question.find("Kryterium")) == 1 and request.headers["Content-Type"].startswith("text/xml")
+        assert request.headers["SOAPAction"] == "http://oferty.praca.gov.pl/oferta/Dane"
         status = self.cbop_status if question.findtext("Partner") == PARTNER else "Niepoprawna autoryzacja"
         data = zipped(self.offers[:2], self.offers[2:]) * (status == "Poprawny")
         if self.in_base64:

@@ -1,6 +1,8 @@
 """Walking Pracuj.pl's listings or archive, and keeping every page."""
 
+import json
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
@@ -13,13 +15,15 @@ from scrapers.pages import decode
 from scrapers.pracuj_lists import Listing
 from scrapers.records import Record
 from scrapers.sites import shown
+from wakat.collecting.archive import Archive, ListPage
 from wakat.files.dates import WARSAW
-from wakat.importing.pracuj_pages import AD, PROFILE, day_fetched, read_ad
+from wakat.importing.pracuj_pages import AD, LISTED, PROFILE, day_fetched, read_ad
 from wakat.terminal import Tell
-from wakat.workspace.database import Connection
+from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import begin_import
-from wakat.workspace.pages import keep_page, kept_page, last_visit
+from wakat.workspace.pages import drop_pages, keep_offers, keep_page, kept_page, last_page, last_visit, offers_of
 
+LISTING = "listing"
 _FAILURES_IN_A_ROW = 5
 
 
@@ -57,58 +61,84 @@ class Crawl:
         return begin_import(self.db, "scrape pracuj", shown(self.site))
 
     def listings(self, again: bool) -> None:
-        def address(page: int) -> str:
-            return pracuj_lists.listing_address(self.site, page)
+        listed: dict[str, Record] = {}
+        try:
+            self._walk(listed.setdefault(ad["id"], ad) for ad in self._live(again))
+            is_whole = self.harvest.is_whole and len(listed) >= (self.harvest.total or 0)
+        except BaseException:
+            self._keep_listed(listed, False)
+            raise
+        earlier = last_page(self.db, LISTED, f"{self.today}")
+        if earlier and self.harvest.is_whole and not is_whole:
+            listed |= {ad["id"]: ad for ad in self._withdrawn(offers_of(self.db, earlier), listed)}
+        self._keep_listed(listed, is_whole)
+        if earlier:  # Its ads are kept; its pages served only to go on with that day's run.
+            drop_pages(self.db, LISTING, f"{earlier.key}, page")
 
-        self._walk(self._listed(f"{self.today}", address, pracuj_lists.parse_listing, again))
+    def _keep_listed(self, listed: dict[str, Record], is_whole: bool) -> None:
+        if listed and "number" in vars(self):  # A run that fetched nothing has nothing to add.
+            with transaction(self.db):
+                body = json.dumps(keep_offers(self.db, list(listed.values()))).encode()
+                keep_page(self.db, self.number, LISTED, f"{self.today}", shown(self.site), body, {"is_whole": is_whole})
+
+    def _withdrawn(self, earlier: list[Record], listed: dict[str, Record]) -> Iterator[Record]:
+        """A listing that shifted has lost some ads that are open, so only a missing ad's own page can tell."""
+        for ad in earlier:
+            visit = last_visit(self.db, AD, ad["id"])
+            is_fresh = visit is not None and day_fetched(visit.fetched_at) == self.today
+            if ad["id"] in listed or ad.get("withdrawn") or ad.get("expires", "9") < f"{self.today}" or is_fresh:
+                continue
+            try:
+                self._fetch(AD, ad["id"], ad["url"], ad)
+            except NotFoundError:
+                yield ad | {"withdrawn": "yes"}
+            except (NoPageError, UnavailableError):
+                continue
 
     def archive(self, months: list[tuple[int, int]], valid_days: int) -> None:
-        def month_of(year: int, month: int) -> Iterator[Record]:
-            # Ads join the archive as they expire, so a recent month is read again on another day.
-            is_recent = (self.today.year - year) * 12 + self.today.month - month < 4
-            yield from self._listed(
-                f"{year}-{month:02}" + f" on {self.today}" * is_recent,
-                lambda page: pracuj_lists.archive_address(self.site, year, month, page),
-                pracuj_lists.parse_archive,
-            )
+        reader = Archive(self._page, self._keep, self.site, self.fetcher.manners.retries, self.today)
+        try:
+            self._walk(ad | {"valid_days": str(valid_days)} for month in months for ad in reader.ads_of(*month))
+        finally:
+            self.harvest.notes += reader.notes
+            self.harvest.must_act += reader.empty_pages
 
-        self._walk(ad | {"valid_days": str(valid_days)} for month in months for ad in month_of(*month))
-
-    def _listed(
-        self, name: str, address: Callable[[int], str], parse: Callable[[str, str], Listing], again: bool = False
-    ) -> Iterator[Record]:
+    def _live(self, again: bool) -> Iterator[Record]:
         before: list[Record] = []
         for number in count(1):
-            key, url = f"{name}, page {number}", address(number)
+            url = pracuj_lists.listing_address(self.site, number)
             try:
-                listing = self._listing(key, url, parse, again)
+                listing, body, _ = self._page(
+                    key := f"{self.today}, page {number}", url, pracuj_lists.parse_listing, again
+                )
             except NotFoundError:
                 # The live listing has no last page of its own; past it the site may answer 404.
                 if self.harvest.total is None:
                     raise
                 return
+            if body:
+                self._keep(key, url, body, {})
             if number == 1 and listing.total and not listing.ads:
                 raise ScrapeError(
                     f"{shown(url)} counts {listing.total:,} ads but shows none. Its layout may have changed."
                 )
             self.harvest.total = listing.total
-            if listing.ads == before:
+            if listing.ads == before or not listing.ads:
                 return
             yield from (before := listing.ads)
-            if not listing.has_next:
-                return
 
-    def _listing(self, key: str, url: str, parse: Callable[[str, str], Listing], again: bool) -> Listing:
-        if not again and (page := kept_page(self.db, "listing", key)) and page.url == shown(url):
-            try:
-                return parse(decode(page.body), url)
-            except LayoutError:
-                pass  # It may have been a page of the moment, as one for maintenance.
+    def _keep(self, key: str, url: str, body: bytes, context: dict[str, bool]) -> None:
+        keep_page(self.db, self.number, LISTING, key, shown(url), body, context)
+
+    def _page(self, key: str, url: str, parse: Callable[[str, str], Listing], again: bool) -> ListPage:
+        if not again and (page := kept_page(self.db, LISTING, key)) and page.url == shown(url):
+            with suppress(LayoutError):  # It may have been a page of the moment, as one for maintenance.
+                return ListPage(parse(decode(page.body), url), b"", bool(page.context.get("is_last")))
         body = self.fetcher.get(url).body
-        keep_page(self.db, self.number, "listing", key, shown(url), body)
         try:
-            return parse(decode(body), url)
+            return ListPage(parse(decode(body), url), body, False)
         except LayoutError as error:
+            self._keep(key, url, body, {})
             raise ScrapeError(
                 f"Cannot read {shown(url)}: {error}. The page is kept; the parser needs mending."
             ) from None

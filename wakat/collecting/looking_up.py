@@ -11,7 +11,7 @@ from linkage.text.cleaning import fold
 from linkage.text.places import PROVINCES
 from review.records import Link
 from scrapers.registries import Firm, Registry
-from scrapers.search import Hit
+from scrapers.search import Hit, InconclusiveError
 from wakat.collecting.lookups import cache_answer, cached_answer, record_lookup
 from wakat.terminal import Tell
 from wakat.workspace.database import Connection, transaction
@@ -22,6 +22,7 @@ from wakat.workspace.settings import note_new_facts
 
 _TOGETHER = 10  # Employers whose NIPs are confirmed in the same calls, which spares the quotas.
 _MOST_NIPS = 10
+_MOST_INCONCLUSIVE = 25  # In a row. Then all the engines are likely down.
 
 
 @dataclass
@@ -29,6 +30,8 @@ class Lookup:
     db: Connection
     search: Callable[[str], list[Hit]]
     registry: Registry
+    put_off: int = 0  # Employers whose search was inconclusive.
+    _in_a_row: int = 0
 
     def run(self, links: list[Link], done: list[Link], tell: Tell) -> None:
         """`done` grows as the work does, so that it is right however the run ends."""
@@ -36,7 +39,13 @@ class Lookup:
             found: list[tuple[Link, dict[str, list[Hit]]]] = []
             try:
                 for link in links[start : start + _TOGETHER]:
-                    found.append((link, self._nips(link)))
+                    try:
+                        found.append((link, self._nips(link)))
+                        self._in_a_row = 0
+                    except InconclusiveError:
+                        self.put_off, self._in_a_row = self.put_off + 1, self._in_a_row + 1
+                        if self._in_a_row == min(len(links), _MOST_INCONCLUSIVE):
+                            raise
                     tell(start + len(found), len(links))
                 self._confirm(sorted({nip for link, nips in found for nip in nips if not self._listed(link, nip)}))
             finally:

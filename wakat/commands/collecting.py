@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from scrapers.errors import RefusedError, ScrapeError
 from wakat.commands.network import (
     Contact,
     Delay,
@@ -80,9 +81,14 @@ def _crawl(
         try:
             with progress("Collecting") as crawl.tell:
                 walk(crawl)
+        except RefusedError as error:
+            raise ScrapeError(
+                f"{error} You can instead save the listing's pages from your own browser, 50 ads to a page, and run: "
+                "wakat import pracuj FOLDER. See docs/collecting.md."
+            ) from None
         finally:
             with progress("Storing the ads"):
-                parse_kept_pages(db)
+                warn(*parse_kept_pages(db).warnings)
             _show(crawl.harvest)
     if crawl.harvest.must_act:
         raise UserError(f"{counted(crawl.harvest.must_act, 'page')} could not be fetched or read. The rest is kept.")
@@ -96,8 +102,9 @@ def _reparse(workspace: Path, source: str) -> None:
         forget_parsing(
             db, *([cbop_snapshots.SNAPSHOT] if source == "cbop" else [pracuj_pages.AD, pracuj_pages.PROFILE])
         )
-        ads = cbop_snapshots.parse_kept_snapshots(db) if source == "cbop" else pracuj_pages.parse_kept_pages(db)
-    say(f"Read {counted(ads, 'ad')} from the kept pages.")
+        read = cbop_snapshots.parse_kept_snapshots(db) if source == "cbop" else pracuj_pages.parse_kept_pages(db)
+    warn(*read.warnings)
+    say(f"Read {counted(read.rows, 'ad')} from the kept pages.")
 
 
 @app.command()
@@ -196,11 +203,13 @@ def cbop(
         fetcher.largest, before = cbop_service.LARGEST_REPLY, count_ads(db, "cbop")
         with progress("Collecting"):
             offers = fetch_snapshot(db, fetcher, url, partner, province or office or "", day)
-            stored = cbop_snapshots.parse_kept_snapshots(db)
+            read = cbop_snapshots.parse_kept_snapshots(db)
+        warn(*read.warnings)
+        stored = min(read.rows, offers or 0)
         new = count_ads(db, "cbop") - before
     if offers is None:
         say(f"The offers of {day} were fetched before; {new:,} new.")
     elif offers:
-        say(f"Offers of {day}: {new:,} new, {stored - new:,} known, {max(0, offers - stored):,} failed.")
+        say(f"Offers of {day}: {new:,} new, {max(0, stored - new):,} known, {max(0, offers - stored):,} failed.")
     else:
         say(f'CBOP answers "Brak danych": it has no such offers for {day}. Nothing was changed.')

@@ -1,5 +1,6 @@
 """wakat import and withdraw"""
 
+import re
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -28,13 +29,29 @@ ValidDays = Annotated[
 ]
 
 
+Day = Annotated[
+    datetime | None,
+    typer.Option(
+        formats=["%Y-%m-%d", "%d.%m.%Y"], help="The day of a snapshot or listing, or of a table without dates."
+    ),
+]
+
+
+def _scope(text: str) -> str:
+    if re.fullmatch(r"all|part|[0-9]{2}|[0-9]{5}", text):
+        return text
+    raise typer.BadParameter("it is all, a province's two digits, an office's five, or part.")
+
+
 def _report(result: "Imported", noun: str, plural: str = "") -> None:
     warn(*result.warnings)
     say(f"Imported {counted(result.rows, noun, plural)}: {result.new:,} new, {result.set_aside:,} set aside.")
+    if result.ended is not None:
+        say(f"Of these, {result.ended:,} had ended. An entity counts only in the quarters at whose end it existed.")
 
 
 @app.command()
-@reads_tables("sizes")
+@reads_tables("sizes", "month_first")
 def register(
     context: typer.Context,
     file: File,
@@ -60,12 +77,15 @@ def _ads(
     files: list[Path],
     valid_days: int | None,
     reading: ReadOptions,
-    day: datetime | None = None,
+    day: datetime | None,
+    scope: str | None = None,
+    force: bool = False,
 ) -> None:
     from wakat.importing.ad_files import import_ads
+    from wakat.importing.cbop_snapshots import Given
 
     with open_workspace(workspace, create=True) as db:
-        _report(import_ads(db, source, files, valid_days, reading, day.date() if day else None), "ad")
+        _report(import_ads(db, source, files, valid_days, reading, Given(day and day.date(), scope, force)), "ad")
 
 
 @app.command()
@@ -75,25 +95,30 @@ def cbop(
     files: Files,
     reading: ReadOptions,
     valid_days: ValidDays = None,
-    day: Annotated[
-        datetime | None, typer.Option(formats=["%Y-%m-%d"], help="A snapshot's day, if not in its name.")
+    day: Day = None,
+    scope: Annotated[
+        str | None,
+        typer.Option(parser=_scope, metavar="all|02|02140|part", help="What a snapshot covers, if its name misleads."),
     ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Take a snapshot even if it ends most open offers.")] = False,
 ) -> None:
     """Load ads of the public employment offices: tables, or the service's zip and JSON files.
 
     Example: wakat import cbop cbop-2018.csv
     """
-    _ads(context.obj, "cbop", files, valid_days, reading, day)
+    _ads(context.obj, "cbop", files, valid_days, reading, day, scope, force)
 
 
 @app.command()
 @reads_tables("month_first", "decimal")
-def pracuj(context: typer.Context, files: Files, reading: ReadOptions, valid_days: ValidDays = None) -> None:
-    """Load ads of Pracuj.pl: tables, saved pages, or folders of pages.
+def pracuj(
+    context: typer.Context, files: Files, reading: ReadOptions, valid_days: ValidDays = None, day: Day = None
+) -> None:
+    """Load ads of Pracuj.pl: tables, saved pages and listings, or folders of them.
 
     Example: wakat import pracuj ads.csv --valid-days 30 --column employer=Firma
     """
-    _ads(context.obj, "pracuj", files, valid_days, reading)
+    _ads(context.obj, "pracuj", files, valid_days, reading, day)
 
 
 @app.command()

@@ -81,7 +81,7 @@ def run_link(
 @reads_tables()
 def match(
     queries: Annotated[Path, typer.Argument(help="A table with a column of names.")],
-    register: Annotated[Path, typer.Argument(help="A table with name, and regon or nip.")],
+    register: Annotated[Path, typer.Argument(help="A table with names, and any key or none.")],
     reading: ReadOptions,
     output: Output = None,
     top: Annotated[int, typer.Option(min=1, metavar="K", help="Candidates a query, up to 10; adds a rank.")] = 1,

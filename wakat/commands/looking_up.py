@@ -22,12 +22,13 @@ from wakat.commands.network import (
 )
 from wakat.commands.options import Quarter
 from wakat.errors import UserError
-from wakat.terminal import counted, progress, say
+from wakat.terminal import counted, progress, say, warn
 from wakat.workspace.database import Connection, open_workspace
 
 if TYPE_CHECKING:
     from review.records import Link
 
+_VAT = "https://wykazpodatnikowvat.mf.gov.pl"
 _REGON = "https://wyszukiwarkaregon.stat.gov.pl/wsBIR/UslugaBIRzewnPubl.svc"
 
 
@@ -38,7 +39,7 @@ def lookup(
     quarter: Quarter = None,
     limit: Limit = None,
     regon_url: Annotated[str, address("WAKAT_REGON_URL", "Used if WAKAT_REGON_KEY is set.")] = _REGON,
-    vat_url: Annotated[str, address("WAKAT_VAT_URL", "The VAT list, used otherwise.")] = "https://wl-api.mf.gov.pl",
+    vat_url: Annotated[str, address("WAKAT_VAT_URL", "The VAT list, used otherwise.")] = _VAT,
     delay: Delay = 1,
     timeout: Timeout = 30,
     retries: Retries = 4,
@@ -77,7 +78,9 @@ def lookup(
         done: list[Link] = []
         try:
             with progress("Looking up") as tell:
-                Lookup(db, find, registry).run(links[:limit], done, tell)
+                (job := Lookup(db, find, registry)).run(links[:limit], done, tell)
+            if job.put_off:
+                warn(f"Left for the next run, because some of SearXNG's engines did not answer: {job.put_off:,}.")
         finally:
             _apply(db, done, len(links) - len(done))
 

@@ -19,7 +19,7 @@ from wakat.workspace.ads import Scope, ads_to_judge, latest_quarter
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import required_editions
 from wakat.workspace.employers import wording_flags
-from wakat.workspace.entities import entities_by_id
+from wakat.workspace.entities import entities_by_id, lives_of
 from wakat.workspace.links import NO_ENTITY, best_candidates, placement_table
 
 _BY_NAME = ("name", "known name", CLAUSE)
@@ -82,7 +82,7 @@ class JudgedAds:
             at[served] = np.append(own["at"], _NO_LINK)[pd.Index(own["wording"]).get_indexer(ads["wording"][served])]
         ads["link"] = np.append(links.index, _NO_LINK)[at]
         ads["entity"] = np.append(links["entity"], NO_ENTITY)[at]
-        ads["is_linked"], ads["flawed"] = ads["entity"] != NO_ENTITY, ads["flaw"].map(FLAWS)
+        ads["is_linked"], ads["flawed"] = _is_in_frame(db, ads), ads["flaw"].map(FLAWS)
         ads["is_pending"] = (at == _NO_LINK) & ads["is_named"] & (ads["quarter"] >= editions[0].start)
         return cls(db, ads.assign(step=judge(ads, max_age)), links, max_age)
 
@@ -117,7 +117,8 @@ class JudgedAds:
         """As if the links of the index had these entities."""
         at = entities.index.get_indexer(self.ads["link"])
         entity = np.where(at < 0, self.ads["entity"], np.append(entities, NO_ENTITY)[at])
-        ads = self.ads.assign(entity=entity, is_linked=entity != NO_ENTITY)
+        ads = self.ads.assign(entity=entity)
+        ads["is_linked"] = _is_in_frame(self.db, ads)
         return replace(self, ads=ads.assign(step=judge(ads, self.max_age)))
 
     @cached_property
@@ -177,6 +178,15 @@ class JudgedAds:
             in_review=rows["status"] == REVIEW,
             unidentified=(rows["status"] == NONE) & ~rows["evidence"].isin((OUTSIDE, "clerk")),
         )
+
+
+def _is_in_frame(db: Connection, ads: pd.DataFrame) -> pd.Series:
+    """Whether each ad has an entity, and that existed at the quarter's end."""
+    lives = lives_of(db, ads["entity"].unique().tolist())
+    first, stop = (
+        ads["entity"].map({each: getattr(life, end) for each, life in lives.items()}) for end in ("start", "stop")
+    )
+    return (ads["entity"] != NO_ENTITY) & ~((ads["quarter"] < first) | (ads["quarter"] >= stop))
 
 
 def labels(quarters: pd.Series) -> pd.Series:

@@ -40,7 +40,7 @@ class Describer:
 
     def __init__(self, judged: JudgedAds) -> None:
         self.judged, self.db, self._never_open = judged, judged.db, never_open(judged.db)
-        self._registers: dict[int, dict[str, dict[str, int]]] = {}
+        self._registers: dict[int, pd.DataFrame] = {}
 
     @property
     def quarters(self) -> list[int]:
@@ -103,9 +103,9 @@ class Describer:
         if (edition := serving(self.db, quarter)) is None:
             return {}
         if edition.id not in self._registers:
-            counts = class_counts(self.db, edition)
-            self._registers[edition.id] = {name: counts.groupby(name)["count"].sum().to_dict() for name in CLASSES}
-        return self._registers[edition.id]
+            self._registers[edition.id] = class_counts(self.db, edition)
+        counts = self._registers[edition.id].query("first_quarter <= @quarter <= last_quarter")
+        return {name: counts.groupby(name)["count"].sum().to_dict() for name in CLASSES}
 
 
 def versions() -> str:

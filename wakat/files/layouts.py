@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from linkage.text.headers import OF_ENTITIES, Guess
 from wakat.files import values
+from wakat.files.guesses import OF_ADS, OF_REGISTERS
 from wakat.files.options import ReadOptions
 
 
@@ -24,6 +26,7 @@ class Layout:
     needed: tuple[str, ...]  # Columns that must be there; "a|b" takes either.
     filled: tuple[str, ...] = ()  # Likewise, values that a row must have.
     all_rows: bool = False  # A bad row fails the file, where leaving it out would change the meaning.
+    guesses: tuple[Guess, ...] = ()  # For the columns that no header names exactly.
 
 
 _COMPANY = (
@@ -37,6 +40,7 @@ REGON = Column("regon", "nr regon, numer regon, regon pracodawcy, regon9, regon1
 _PROVINCE = "wojewodztwo, woj, voivodeship, kod wojewodztwa, region"
 PROVINCE = Column("province", _PROVINCE, values.province)
 TOWN = Column("town", "miejscowosc, miasto, city")
+LEGAL_FORM, KRS = Column("legal_form"), Column("krs", "", values.code)
 _PERIOD = "okres, kwartal, quarter"
 STRATUM = Column("stratum", "warstwa, grupa, wielkosc, size", values.stratum)
 
@@ -55,11 +59,19 @@ REGISTER = Layout(
         ),
         Column("sector", "sektor, sektor wlasnosci", values.sector),
         Column("nace", "sekcja, sekcja pkd, pkd, kod pkd, nace section, section", values.nace),
+        Column("short_name"),
+        LEGAL_FORM,
+        *(Column(name, parse=values.quarter_ending, blank=None) for name in ("founded", "ended", "struck_off")),
+        Column("status", "", values.status),
+        KRS,
     ),
     needed=("regon|nip", "name"),
     filled=("regon|nip",),
+    guesses=OF_REGISTERS,
 )
-QUERIES = Layout((NAME, PROVINCE, TOWN, NIP, REGON), needed=("name",), all_rows=True)
+QUERIES = Layout(
+    (NAME, PROVINCE, TOWN, NIP, REGON, LEGAL_FORM, KRS), needed=("name",), all_rows=True, guesses=OF_ENTITIES
+)
 ADS = Layout(
     (
         Column(
@@ -101,9 +113,11 @@ ADS = Layout(
             None,
         ),
         Column("description", "opis, tresc, opis stanowiska, zakres obowiazkow", is_prose=True),
+        Column("downloaded", "", values.day, None),
     ),
-    needed=("id|url", "employer", "title", "published"),
-    filled=("id|url",),
+    needed=("employer", "title"),
+    filled=("id|url|employer|title",),
+    guesses=OF_ADS,
 )
 COUNTS = Layout(
     (
@@ -131,6 +145,7 @@ ALIASES = Layout(
     (Column("name", f"alias, brand, marka, nazwa handlowa, nazwa, employer, {_COMPANY}"), NIP, REGON),
     needed=("name", "nip|regon"),
     filled=("name", "nip|regon"),
+    guesses=OF_ENTITIES,
 )
 DECISIONS = Layout(
     (

@@ -1,6 +1,6 @@
 """What the user can say about an input file when the file itself does not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -11,3 +11,4 @@ class ReadOptions:
     month_first: bool = False
     decimal: str | None = None
     sizes: str | None = None  # The language of one-letter sizes.
+    column_flag: str = field(default="--column", repr=False)  # The flag that gave `columns`.

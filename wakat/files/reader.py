@@ -3,26 +3,26 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from linkage.text.cleaning import fold
+from linkage.text.headers import header_words
 from wakat.errors import UserError
 from wakat.files import values
+from wakat.files.account import Account
 from wakat.files.faults import AmbiguousError, UnknownValueError
-from wakat.files.headers import HEADER_WITHIN, Headers
+from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers
 from wakat.files.layouts import Column, Layout
 from wakat.files.options import ReadOptions
 from wakat.files.sources import LONGEST_FIELD, Rows, Sheet, sheets
 
 BATCH = 10_000
 LONGEST_VALUE = 10_000  # Of any column but a description.
-_MOST_KEPT = 10_000
 _TOTALS = re.compile(r"(?:razem|suma|ogolem|lacznie|(?:grand )?totals?|sum)(?: (?:koncowa|calkowita|\d+))?")
 _GUARDED = re.compile(r"'[=+\-@]")
 _NEEDS_CARE = re.compile(
@@ -34,44 +34,6 @@ _PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\0"
 Batch = tuple[list[int], list[list[str]]]  # Row numbers, and rows.
 
 
-class SetAside(NamedTuple):
-    row: int
-    reason: str
-
-
-@dataclass
-class Account:
-    """What became of a file's rows."""
-
-    path: Path
-    rows: int = 0
-    lost: int = 0
-    set_aside: list[SetAside] = field(default_factory=list)  # The first of the lost.
-    blanked: dict[str, tuple[int, SetAside]] = field(default_factory=dict)  # By column: how many, and the first.
-
-    def lose(self, row: int, reason: str) -> None:
-        self.lost += 1
-        if len(self.set_aside) < _MOST_KEPT:
-            self.set_aside.append(SetAside(row, reason))
-
-    def check(self) -> None:
-        """A file of which over a fifth is unusable is more likely misread than dirty."""
-        if 5 * self.lost > self.rows:
-            row, reason = min(self.set_aside)
-            raise UserError(
-                f"{self.path}, row {row}: {reason}. {self.lost:,} of {self.rows:,} rows cannot be used, which is over "
-                "a fifth, so none was."
-            )
-
-    def warnings(self) -> list[str]:
-        lines = [f"{self.path}, row {row}: {reason}. Set aside." for row, reason in sorted(self.set_aside)[:5]]
-        if self.lost > 5:
-            lines.append(f"{self.path}: {self.lost - 5:,} more rows set aside.")
-        for name, (count, first) in self.blanked.items():
-            lines.append(f"{self.path}, row {first.row}: {first.reason}. Left {name} blank in {count:,} such rows.")
-        return lines
-
-
 class Table:
     """An input file, read once. Each batch is indexed by row number and has all the layout's columns."""
 
@@ -81,31 +43,55 @@ class Table:
         self.path, self.layout, self.options, self.account = path, layout, options, Account(path)
         headers = Headers(layout, options)
         self._sheets = sheets(path, options, headers.score, tell)
-        self._sheet, self._number, header = self._find_header(headers)
+        self._sheet, self._number, header, self.positions = self._find_header(headers)
         self.header = [cell.strip(_PADDING) for cell in header]
-        self.positions = headers.positions(header)
+        words = [header_words(cell) for cell in self.header]
+        # A REGON report has legal persons' and sole traders' columns side by side, and each row fills one of the two.
+        self._spares = {
+            name: [other for other, own in enumerate(words) if own and own == words[at] and other != at]
+            for name, at in self.positions.items()
+        }
+        self.account.mapping = self._mapping()
 
-    def _find_header(self, headers: Headers) -> tuple[Sheet, int, list[str]]:
+    def _mapping(self) -> list[str]:
+        """A line on how the columns were read, unless they all have our own names."""
+        theirs = {name: self.header[at] or f"column {at + 1}" for name, at in self.positions.items()}
+        if all(name == header.lower() for name, header in theirs.items()):
+            return []
+        shown = ", ".join(
+            f"{each.name} = {theirs[each.name][:40]}" for each in self.layout.columns if each.name in theirs
+        )
+        return [f"Columns of {self.path}: {shown}"]
+
+    def _find_header(self, headers: Headers) -> tuple[Sheet, int, list[str], dict[str, int]]:
         tables = []
         for sheet in self._sheets:
-            top = list(islice(sheet.rows, HEADER_WITHIN))
-            filled = [at for at, row in enumerate(top) if any(row)]
+            top = list(islice(sheet.rows, HEADER_WITHIN + SAMPLE))
+            filled = [at for at, row in enumerate(top[:HEADER_WITHIN]) if any(row)]
             if filled:
-                at = max(filled, key=lambda at: (not headers.missing(top[at]), headers.score(top[at])))
-                rest = sheet._replace(rows=chain(top[at + 1 :], sheet.rows))
-                tables.append((rest, sheet.first_number + at, top[at]))
+                at = max(filled, key=lambda at: headers.score(top[at]))
+                first = next(each for each in filled if 2 * len(top[each]) >= len(top[filled[-1]]))
+                header, score = top[at], headers.score(top[at])
+                if score < 3 and headers.is_data(top[first], top[first + 1 :]):
+                    at, header = first - 1, [""] * max(map(len, top))
+                elif score < 2:
+                    at, header = first, top[first]
+                rest, below = sheet._replace(rows=chain(top[at + 1 :], sheet.rows)), top[at + 1 :]
+                found = headers.positions(header, below)
+                tables.append(
+                    ((not headers.missing(found), score), rest, sheet.first_number + at, header, below, found)
+                )
             if not sheet.name:
                 break  # Going on would close the file.
         if not tables:
             raise UserError(f"{self.path} is empty. It needs a header and at least one row.")
-        best = max(headers.score(table[2]) for table in tables)
-        fitting = [table for table in tables if not headers.missing(table[2]) and headers.score(table[2]) == best]
-        if len(fitting) > 1:
-            names = ", ".join(table[0].name for table in fitting)
-            raise UserError(f"{self.path} has such a table on several sheets ({names}). Choose one with --sheet.")
-        chosen = max(tables, key=lambda table: (not headers.missing(table[2]), headers.score(table[2])))
-        headers.check(self.path, chosen[1], chosen[2])
-        return chosen
+        best, sheet, number, header, below, found = max(tables, key=lambda table: table[0])
+        if best[0] and len(names := [table[1].name for table in tables if table[0] == best]) > 1:
+            raise UserError(
+                f"{self.path} has such a table on several sheets ({', '.join(names)}). Choose one with --sheet."
+            )
+        headers.check(self.path, number, header, below)
+        return sheet, number, header, found
 
     def batches(self, keep_cells: bool = False) -> Iterator[pd.DataFrame]:
         """With `keep_cells`, the column `cells` holds each row as the file has it."""
@@ -167,8 +153,8 @@ class Table:
     def _parse(self, numbers: list[int], rows: list[list[str]], keep_cells: bool) -> pd.DataFrame:
         faults: dict[int, str] = {}
         columns = {
-            column.name: self._column(column, [row[at] for row in rows], numbers, faults)
-            if (at := self.positions.get(column.name)) is not None
+            column.name: self._column(column, self._cells(column.name, rows), numbers, faults)
+            if column.name in self.positions
             else [column.blank] * len(rows)
             for column in self.layout.columns
         }
@@ -184,6 +170,13 @@ class Table:
         for number in sorted(faults):
             self._lose(number, faults[number])
         return table.drop(list(faults)) if faults else table
+
+    def _cells(self, name: str, rows: list[list[str]]) -> list[str]:
+        at = self.positions[name]
+        cells = [row[at] for row in rows]
+        for spare in self._spares[name]:
+            cells = [cell if cell.strip(_PADDING) else row[spare] for cell, row in zip(cells, rows, strict=True)]
+        return cells
 
     def _column(self, column: Column, cells: list[str], numbers: list[int], faults: dict[int, str]) -> list[Any]:
         longest = LONGEST_FIELD if column.is_prose else LONGEST_VALUE
@@ -209,8 +202,7 @@ class Table:
                 parsed[cell], failed[cell] = column.blank, error
         for number, cell in zip(numbers, cells, strict=True) if failed else ():
             if isinstance(fault := failed.get(cell), UnknownValueError):
-                count, first = self.account.blanked.get(column.name, (0, SetAside(number, str(fault))))
-                self.account.blanked[column.name] = count + 1, first
+                self.account.blank(column.name, number, str(fault))
             elif fault:
                 named = str(fault).lower().startswith(column.name)
                 faults.setdefault(number, str(fault) if named else f"{column.name} {fault}")

@@ -61,7 +61,7 @@ def sheets(path: Path, options: ReadOptions, score: HeaderScore, tell: Callable[
             size, encoding = max(1, path.stat().st_size), options.encoding or detect_encoding(path)
             lines = chain.from_iterable(_lines(path, content, encoding, lambda: tell(file.tell() / size)))
             head = [line for _, line in zip(range(40), lines, strict=False)]
-            if re.match(r'\s*(\[\s*)?\{\s*"', "".join(head)[:200]):
+            if re.match(r'\s*(\[\s*)?\{\s*"|\s*\[\s*[\[\]\d]', "".join(head)[:200]):
                 yield Sheet("", _json(path, chain(head, lines), "".join(head).lstrip()[0] == "["), 0)
             else:
                 yield _csv(path, head, lines, score)
@@ -124,15 +124,19 @@ def _csv_rows(path: Path, lines: Iterator[str], delimiter: str, number: int) -> 
 
 def _json(path: Path, lines: Iterator[str], is_array: bool) -> Rows:
     def records() -> Iterator[dict[str, Any]]:
-        for number, line in enumerate(["".join(lines)] if is_array else lines, 1):
+        first = next(line for line in lines if line.strip())
+        is_whole = is_array or not first.rstrip().endswith("}")
+        for number, line in enumerate([first + "".join(lines)] if is_whole else chain([first], lines), 1):
             try:
                 value = json.loads(line) if line.strip() else {}
             except (ValueError, RecursionError) as error:
                 raise UserError(f"{path}, row {number}: not valid JSON ({error}). Mend or remove it.") from None
-            for record in value if is_array else [value]:
+            for record in _records_in(path, value) if number == 1 else [value]:
                 if not isinstance(record, dict):
-                    raise UserError(f"{path}, row {number}: each record must be a JSON object.")
-                yield record
+                    raise UserError(
+                        f"{path}, row {number}: it is JSON, but not a table: each record must be an object."
+                    )
+                yield _flat(record)
 
     # A record may leave out its empty fields, so the header needs them all: they wait on disk, not in memory.
     with tempfile.TemporaryFile("w+", encoding="utf-8") as spool:
@@ -144,6 +148,23 @@ def _json(path: Path, lines: Iterator[str], is_array: bool) -> Rows:
         spool.seek(0)
         for record in map(json.loads, spool):
             yield [cell_text(record.get(key)).encode(errors="replace").decode() for key in keys]
+
+
+def _records_in(path: Path, value: Any) -> list[Any]:
+    """The list itself, or the one list of records that an object wraps."""
+    if isinstance(value, list):
+        return value
+    if "features" in value or "geometry" in value:
+        raise UserError(f"{path} is GeoJSON: a map, and not a table. Save its features' properties as CSV.")
+    lists = [each for each in value.values() if isinstance(each, list) and each and isinstance(each[0], dict)]
+    return lists[0] if len(lists) == 1 and sum(isinstance(each, str) for each in value.values()) < 2 else [value]
+
+
+def _flat(record: dict[str, Any]) -> dict[str, Any]:
+    inner = {
+        f"{key}.{name}": each for key, own in record.items() if isinstance(own, dict) for name, each in own.items()
+    }
+    return {key: each for key, each in record.items() if not isinstance(each, dict)} | inner
 
 
 def _parquet(path: Path, content: Any, tell: Callable[[float], None]) -> Rows:

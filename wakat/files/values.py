@@ -1,6 +1,7 @@
 """Reading one cell. Each function takes its trimmed, non-empty text."""
 
 import re
+from datetime import date
 
 from estimation.quarters import parse_quarter, quarter_label
 from linkage.text.cleaning import fold
@@ -63,6 +64,32 @@ def regon(text: str, _: ReadOptions) -> str:
 
 def day(text: str, options: ReadOptions) -> int:
     return day_number(parse_date(text, options.month_first))
+
+
+def quarter_ending(text: str, options: ReadOptions) -> int:
+    """The first quarter that ends on or after a date."""
+    try:
+        when = (
+            date(int(text), 1, 1) if re.fullmatch(r"(?:18|19|20)\d\d", text) else parse_date(text, options.month_first)
+        )
+    except ValueError as error:
+        raise UnknownValueError(str(error)) from None
+    return when.year * 4 + (when.month - 1) // 3
+
+
+def status(text: str, _: ReadOptions) -> str:
+    """A firm that is suspended, or in liquidation, still exists."""
+    if re.search(
+        r"wykresl|skresl|zakoncz|zlikwid|nieaktyw|nieczyn|zamkn|rozwiaz|inactive|struck|dissolved|closed|deleted|ended|ceased|terminated|removed|^(?:nie|no|false|0)$",
+        plain := fold(text),
+    ):
+        return "ended"
+    if re.search(
+        r"aktyw|czynn|zawiesz|likwidacji|upadl|dziala|zarejestr|oczekuj|wylacznie|activ|suspend|liquidation|bankrupt|registered|^(?:tak|yes|true|1)$",
+        plain,
+    ):
+        return "living"
+    raise UnknownValueError(f'"{text[:40]}" is not a status that wakat knows')
 
 
 def quarter(text: str, _: ReadOptions) -> str:
@@ -161,7 +188,9 @@ def size_letters(letters: set[str], language: str | None) -> dict[str, str]:
 
 def sector(text: str, _: ReadOptions) -> str:
     plain = fold(text)
-    return "public" if "publi" in plain else "private" if re.search("pr[iy][vw]at", plain) else text
+    if re.search("publi|skarbu panstwa|panstwowych|samorzad", plain) and "sektorze prywat" not in plain:
+        return "public"
+    return "private" if re.search("pr[iy][vw]at|osob fizycznych|wlasnosc zagraniczna", plain) else text
 
 
 def nace(text: str, _: ReadOptions) -> str:

@@ -21,6 +21,7 @@ from wakat.workspace.database import Connection
 from wakat.workspace.employers import NewWording, add_wordings, employer_key, stable_id, stored_ids
 
 SOURCES = ("cbop", "pracuj")
+_IDENTIFYING = ("employer", "title", "nip", "regon", "province", "town", "country", "published", "contract", "level")
 _POLISH_ARM = re.compile(r"\b(?:polska|polsce|poland|oddzial|branch)\b")
 _tidy = lru_cache(maxsize=100_000)(tidy)
 
@@ -43,6 +44,8 @@ def _by_distinct(convert: Any, *columns: pd.Series) -> list[Any]:
 
 def _cleaned(batch: pd.DataFrame, valid_days: int | None) -> pd.DataFrame:
     ads = batch.astype(dict.fromkeys(("published", "expires", "archived", "vacancies"), float))
+    is_dated = ads["published"].notna()
+    ads["published"] = ads["published"].fillna(ads["downloaded"].astype(float))
     if valid_days is not None:
         ads["expires"] = ads["expires"].fillna(ads["published"] + valid_days)
     for name, usual in (("seen", UNDATED), ("kind", FULL), ("scope", "")):
@@ -54,6 +57,10 @@ def _cleaned(batch: pd.DataFrame, valid_days: int | None) -> pd.DataFrame:
     ads["nip"], ads["regon"] = zip(*_by_distinct(read_identifiers, ads["nip"], ads["regon"]), strict=True)
     places = _by_distinct(_place, *(ads[name] for name in ("province", "town", "place", "country")))
     ads["province"], ads["town"], ads["country"] = zip(*places, strict=True)
+    if (is_nameless := ads["id"] == "").any():
+        # The day of a download is no part of an ad, which tomorrow's download will show again.
+        own = ads.assign(published=ads["published"].where(is_dated, 0)).loc[is_nameless, list(_IDENTIFYING)]
+        ads.loc[is_nameless, "id"] = [f"c{stable_id(*row):016x}" for row in own.itertuples(index=False)]
     ads["text_nips"] = [
         " ".join(sorted(find_nips(f"{name} {text}")[:3]))
         if not (nip or regon) and ("NIP" in text or "VAT" in text or "NIP" in name)

@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -14,13 +14,17 @@ from estimation.quarters import last_day, quarter_label
 from estimation.scope.history import UNDATED
 from wakat.errors import UserError
 from wakat.files import layouts
+from wakat.files.account import Account
+from wakat.files.dates import day_number
 from wakat.files.options import ReadOptions
-from wakat.files.reader import Account, Table
+from wakat.files.reader import Table
 from wakat.files.unpacking import digest
-from wakat.importing import cbop_snapshots, pracuj_pages
+from wakat.importing import cbop_snapshots, saved_pages
 from wakat.importing.ad_cleaning import store_ads
-from wakat.importing.ad_history import History
-from wakat.importing.scraped_rows import batches_of
+from wakat.importing.ad_history import Doubted, History
+from wakat.importing.cbop_snapshots import Given
+from wakat.importing.saved_pages import SavedPages, day_of_file
+from wakat.importing.source_likeness import SourceLikeness
 from wakat.importing.summary import Imported
 from wakat.terminal import Tell, progress
 from wakat.workspace.ad_versions import sightings_in_force
@@ -38,25 +42,37 @@ def import_ads(
     paths: Sequence[Path],
     valid_days: int | None,
     options: ReadOptions,
-    day: date | None = None,
+    given: Given,
 ) -> Imported:
     if source == "cbop":
         paths = [file for path in paths for file in _files_in(path)]
-    pages = [path for path in paths if source == "pracuj" and pracuj_pages.is_saved_page(path)]
+    pages = [path for path in paths if source == "pracuj" and saved_pages.is_saved_page(path)]
     saved = set(pages)
     with transaction(db):
         before, latest = count_ads(db, source), latest_quarter(db) or 0
-        job = _Import(db, History(db, source), valid_days, options, day)
+        job = _Import(db, History(db, source), valid_days, options, given)
         for path in (path for path in paths if path not in saved):
             with progress(f"Importing {path.name}") as tell:
                 job.file(path, tell)
         if pages:
             with progress("Importing saved pages") as tell:
                 job.pages(pages, tell)
-        job.history.settle()
+        job.result.warnings += _ending_most(job.history.settle(given.force), source, job.files)
         job.result.new = max(0, count_ads(db, source) - before)
         job.result.warnings += changes_warning(db, job.history, latest)
     return job.result
+
+
+def _ending_most(doubted: list[Doubted], source: str, files: dict[int, Path]) -> list[str]:
+    if doubted and source == "cbop":
+        number, lacking, total = doubted[0]
+        raise UserError(
+            f"{files[number]} would end {lacking:,} of the {total:,} offers that are open, so nothing was imported. "
+            "If it "
+            "covers one province or office, or is only a part, say so with --scope 02, --scope 02140 or --scope part. "
+            "If those offers did end, add --force."
+        )
+    return [each.warning() for each in doubted]
 
 
 def changes_warning(db: Connection, history: History, latest: int) -> list[str]:
@@ -88,8 +104,9 @@ class _Import:
     history: History
     valid_days: int | None
     options: ReadOptions
-    day: date | None
+    given: Given
     result: Imported = field(default_factory=Imported)
+    files: dict[int, Path] = field(default_factory=dict)  # By the number of the import.
 
     @property
     def source(self) -> str:
@@ -107,39 +124,36 @@ class _Import:
         return None if UNDATED in days and self.history.has_repeats else same[-1].rows
 
     def _read(self, path: Path, sha256: str, settings: str, read: Callable[[int], Account]) -> None:
-        settings = f"{_RULES_VERSION} {self.valid_days} {settings}"
+        settings = f"{_RULES_VERSION} {self.valid_days} {self.given.day} {self.given.scope} {settings}"
         if (rows := self._rows_if_known(sha256, settings)) is not None:
             self.result.rows += rows
             return
         account = read(number := begin_import(self.db, self.source, path.name, sha256, settings))
         finish_import(self.db, number, account)
+        self.files[number] = path
         self.result.add(account)
 
     def file(self, path: Path, tell: Tell) -> None:
         if self.source == "cbop" and cbop_snapshots.is_offer_file(path):
             # A snapshot's name can give its date, and two days may have the same offers.
-            self._read(path, digest(path), f"{self.day} {path.name}", partial(self._offers, path))
+            self._read(path, digest(path), path.name, partial(self._offers, path))
         else:
             self._read(path, sha256 := digest(path), str(self.options), partial(self._table, path, sha256, tell))
 
     def _offers(self, path: Path, number: int) -> Account:
-        account, snapshot = cbop_snapshots.import_offers(self.history, number, path, self.day, self.valid_days)
-        if snapshot == (None, ""):
-            self.result.warnings.append(
-                f"{path} has no date in its name, so it cannot show which offers ended early. Give one with --day."
-            )
+        account, notes = cbop_snapshots.import_offers(self.history, number, path, self.given, self.valid_days)
+        self.result.warnings += notes
         return account
 
     def _table(self, path: Path, sha256: str, tell: Tell, number: int) -> Account:
-        table = Table(path, layouts.ADS, self.options, tell)
-        if "expires" not in table.positions and self.valid_days is None:
-            raise UserError(
-                f"{path} has no column for expires; add --valid-days 30 to say how long an ad stays open, or name the "
-                "column with --column expires=HEADER."
-            )
+        day = self.given.day
+        needed = [*layouts.ADS.needed, *["published|downloaded"] * (not day), *["expires"] * (self.valid_days is None)]
+        table, likeness = Table(path, replace(layouts.ADS, needed=tuple(needed)), self.options, tell), SourceLikeness()
         self.result.warnings += _absent_columns(table, self.source)
-        likeness = SourceLikeness()
-        store_ads(self.history, number, map(likeness.watch, table.batches()), self.valid_days)
+        batches: Iterator[pd.DataFrame] = map(likeness.watch, table.batches())
+        if not table.positions.keys() & {"published", "downloaded"} and day:
+            batches = (batch.assign(downloaded=day_number(day)) for batch in batches)
+        store_ads(self.history, number, batches, self.valid_days)
         other = "cbop" if self.source == "pracuj" else "pracuj"
         if likeness.source() == other or any(each.kind == other for each in with_content(self.db, sha256)):
             self.result.warnings.append(
@@ -149,7 +163,7 @@ class _Import:
         return table.account
 
     def pages(self, paths: list[Path], tell: Tell) -> None:
-        files = [file for path in paths for file in pracuj_pages.saved_pages(path)]
+        files = [file for path in paths for file in saved_pages.files_in(path)]
         if not files:
             raise UserError(f"The folder {paths[0]} has no .html files. Name a table, or a folder of saved pages.")
         account = Account(paths[0] if len(paths) == 1 else paths[0].parent)
@@ -160,42 +174,24 @@ class _Import:
                 yield file
 
         def read(number: int) -> Account:
-            rows = pracuj_pages.saved_rows(told(), account, self.valid_days)
-            store_ads(self.history, number, batches_of(rows), self.valid_days)
+            SavedPages(self.history, number, account, self.valid_days, self.given.day).store(told())
             account.check()
             return account
 
-        self._read(account.path.resolve(), hashlib.sha256("".join(map(digest, files)).encode()).hexdigest(), "", read)
+        content = "".join(f"{digest(file)} {day_of_file(file)}" for file in files)
+        self._read(account.path.resolve(), hashlib.sha256(content.encode()).hexdigest(), "", read)
 
 
 def _absent_columns(table: Table, source: str) -> list[str]:
     """Columns that an import can do without, but that the scope rules cannot."""
     needs = [("province", "town", "place"), *([("nip", "regon"), ("vacancies",)] if source == "cbop" else [])]
-    return [
+    undated = (
+        f"{table.path} has no date of publication, so the day of its download stands in. The ads look younger than "
+        "they "
+        "are, and the age rule keeps some that it should drop."
+    )
+    return [undated] * ("published" not in table.positions) + [
         f"{table.path} has no column for {' or '.join(names)}, so none of its ads will count. Name one with --column."
         for names in needs
         if not table.positions.keys() & names
     ]
-
-
-@dataclass
-class SourceLikeness:
-    """CBOP's ads give an identifier and a number of vacancies. Pracuj's have addresses, and seldom either."""
-
-    rows: int = 0
-    identified: int = 0
-    counted: int = 0
-    addressed: int = 0
-
-    def watch(self, batch: pd.DataFrame) -> pd.DataFrame:
-        sample = batch.head(500)
-        self.rows += len(sample)
-        self.identified += ((sample["nip"] != "") | (sample["regon"] != "")).sum()
-        self.counted += sample["vacancies"].notna().sum()
-        self.addressed += sample["url"].str.contains("pracuj|,oferta,").sum() if len(sample) else 0
-        return batch
-
-    def source(self) -> str:
-        if 2 * self.addressed > self.rows or 5 * self.identified < self.rows:
-            return "pracuj"
-        return "cbop" if min(self.identified, self.counted) > 0.7 * self.rows else ""

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import compress, groupby, repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from estimation.scope.history import FULL, Sighting, Snapshot, Version, quarter_of, spans_of
+from estimation.scope.history import ENDED, FULL, Sighting, Snapshot, Version, quarter_of, spans_of
 from estimation.scope.rules import open_quarters
 from linkage.arrays import run_starts
 from wakat.workspace import ad_versions, ads
@@ -19,6 +19,19 @@ from wakat.workspace.database import Connection
 from wakat.workspace.employers import employer_of, recount_wordings
 
 _AT_ONCE = 100_000  # Ids.
+_FEW = 5  # Ads. So few can well end together.
+
+
+class Doubted(NamedTuple):
+    import_number: int
+    lacking: int
+    open: int
+
+    def warning(self) -> str:
+        return (
+            f"Import {self.import_number} lacks {self.lacking:,} of the {self.open:,} open ads, "
+            f"so it is taken to be incomplete, and ends none."
+        )
 
 
 @dataclass
@@ -84,18 +97,53 @@ class History:
             versions = np.union1d(versions, ad_versions.versions_in(self.db, sightings))
         self._touched |= ad_versions.ids_of(self.db, versions)
 
-    def settle(self) -> None:
+    def settle(self, force: bool = False) -> list[Doubted]:
+        """A snapshot that would end most of the open ads ends none unless forced, and is returned."""
         for (number, day, kind, scope), versions in self._seen.items():
             is_whole, repeats = (number, day, scope) in self._whole, number in self._repeating
             sightings = Sightings(0, number, day, kind, scope, is_whole, repeats, 0)
             ad_versions.add_sightings(self.db, self.source, sightings, versions)
         in_force = ad_versions.sightings_in_force(self.db, self.source)
-        self._touch([each for each in in_force if (each.import_number, each.day, each.scope) in self._whole], in_force)
+        doubted = []
+        for each in [] if force else self._own_snapshots(in_force):
+            if found := self._doubt(each, in_force):
+                ad_versions.mark_partial(self.db, each)
+                doubted.append(found)
+        in_force = ad_versions.sightings_in_force(self.db, self.source)
+        self._touch(self._own_snapshots(in_force), in_force)
         ids = sorted(self._touched)
         for start in range(0, len(ids), _AT_ONCE):
             self._derive(ids[start : start + _AT_ONCE], in_force)
         if self._seen or ids:
             recount_wordings(self.db)
+        return doubted
+
+    def _own_snapshots(self, in_force: list[Sightings]) -> list[Sightings]:
+        return [
+            each for each in in_force if each.is_whole and (each.import_number, each.day, each.scope) in self._whole
+        ]
+
+    def _doubt(self, snapshot: Sightings, in_force: list[Sightings]) -> Doubted | None:
+        earlier = [
+            e for e in in_force if 0 < e.day < snapshot.day and e.scope.startswith(snapshot.scope) and e.kind != ENDED
+        ]
+        since = max((each.day for each in earlier if each.is_whole and each.scope == snapshot.scope), default=0)
+        latest = {each.scope: each.day for each in sorted(earlier, key=lambda each: each.day) if each.day >= since}
+        before, today = (
+            np.unique(
+                np.concatenate([np.zeros(0, np.int64), *(ad_versions.versions_in(self.db, each) for each in own)])
+            )
+            for own in (
+                [each for each in earlier if each.day == latest.get(each.scope)],
+                [each for each in in_force if each.day == snapshot.day],
+            )
+        )
+        if 3 * len(np.setdiff1d(before, today)) <= len(before):
+            return None
+        still_open = ad_versions.ids_of(self.db, before, snapshot.day)
+        lacking = len(still_open - ad_versions.ids_of(self.db, today))
+        is_most = lacking >= _FEW and 2 * lacking > len(still_open)
+        return Doubted(snapshot.import_number, lacking, len(still_open)) if is_most else None
 
     def _derive(self, ids: list[str], in_force: list[Sightings]) -> None:
         by_id = ad_versions.versions_of(self.db, self.source, ids)

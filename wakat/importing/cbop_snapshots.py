@@ -2,34 +2,36 @@
 
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from estimation.scope.history import ENDED, FULL, UNDATED
+from linkage.text.places import PROVINCES, province_code
 from scrapers import cbop_offers
 from scrapers.cbop_offers import ad_of, offers_in_json, offers_in_zip, without_contacts
+from scrapers.cbop_service import CLOSES
 from scrapers.errors import LayoutError
 from scrapers.pracuj_ads import PARSER_VERSION
+from scrapers.records import dig, text
 from wakat.errors import UserError
-from wakat.files.dates import day_number
+from wakat.files.account import Account
+from wakat.files.dates import date_in_name, day_number
 from wakat.files.decoding import detect_encoding
-from wakat.files.reader import Account
 from wakat.files.unpacking import check_readable, members, opened
 from wakat.importing.ad_cleaning import store_ads
 from wakat.importing.ad_history import History
 from wakat.importing.scraped_rows import batches_of, row_of
+from wakat.importing.summary import Imported
 from wakat.workspace.ad_versions import drop_sightings
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import set_rows
 from wakat.workspace.pages import offers_of, pages_to_parse, unparsed_scrapes
 
 SNAPSHOT = "cbop"
-_DATES = (
-    r"(?P<y>20\d\d)[-_.]?(?P<m>[01]\d)[-_.]?(?P<d>[0-3]\d)",
-    r"(?P<d>[0-3]\d)[-_.](?P<m>[01]\d)[-_.](?P<y>20\d\d)",
-)
+_MANY = 200  # Offers. With fewer, lying in one province may be chance.
 
 
 class Snapshot(NamedTuple):
@@ -37,20 +39,28 @@ class Snapshot(NamedTuple):
     scope: str | None  # A province or an office, "" for all, or None if it is only a part of some day's offers.
 
 
-def parse_kept_snapshots(db: Connection) -> int:
-    history, total = History(db, "cbop"), 0
+class Given(NamedTuple):
+    """What the user says of the files."""
+
+    day: date | None = None
+    scope: str | None = None  # "all", "part", or a province's or an office's digits.
+    force: bool = False
+
+
+def parse_kept_snapshots(db: Connection) -> Imported:
+    history, result = History(db, "cbop"), Imported()
     with transaction(db):
         for number in unparsed_scrapes(db, PARSER_VERSION, SNAPSHOT):
             history.touch_import(number)
             drop_sightings(db, number)
-            account = Account(Path())
+            account = Account(Path(f"scrape {number}"))
             for page in pages_to_parse(db, number, SNAPSHOT, PARSER_VERSION):
                 snapshot = Snapshot(date.fromisoformat(page.context["day"]), page.context["scope"])
                 store_offers(history, number, offers_of(db, page), snapshot, account, None)
             set_rows(db, number, account.rows - account.lost)
-            total += account.rows - account.lost
-        history.settle()
-    return total
+            result.add(account)
+        result.warnings += [each.warning() for each in history.settle()]
+    return result
 
 
 def store_offers(
@@ -62,8 +72,14 @@ def store_offers(
         for position, offer in enumerate(offers, 1):
             account.rows += 1
             ad = ad_of(without_contacts(offer))
+            if ad["unknown_status"]:
+                account.blank(
+                    "statusOferty",
+                    position,
+                    f'the status "{ad["unknown_status"]}" is unknown, so the offer is not open',
+                )
             if ad["id"]:
-                yield row_of(ad, seen, ENDED if ad["withdrawn"] else FULL, snapshot.scope or "")
+                yield row_of(ad, seen, account, ENDED if ad["withdrawn"] else FULL, snapshot.scope or "")
             else:
                 account.lose(position, "the offer has no hash")
 
@@ -85,23 +101,62 @@ def is_offer_file(path: Path) -> bool:
 
 
 def import_offers(
-    history: History, number: int, path: Path, day: date | None, valid_days: int | None
-) -> tuple[Account, Snapshot]:
-    """A zip, or a list of lists, is taken for a whole day. Its date is the one given, or the one in its name."""
-    account = Account(path)
+    history: History, number: int, path: Path, given: Given, valid_days: int | None
+) -> tuple[Account, list[str]]:
+    """Also return what the user should know of how the file was taken."""
+    account, is_zip = Account(path), zipfile.is_zipfile(path)
     try:
         with path.open("rb") as file:
-            offers: Iterable[Any]
-            if zipfile.is_zipfile(path):
-                offers, is_whole = (offer for part in offers_in_zip(file) for offer in part), True
+            if is_zip:
+                offers, is_whole = [without_contacts(offer) for part in offers_in_zip(file) for offer in part], True
             else:
                 offers, is_whole = offers_in_json(_content(path))
-            snapshot = Snapshot(day or _day_in(path.name), "" if is_whole else None)
-            store_offers(history, number, offers, snapshot, account, valid_days)
     except LayoutError as error:
         raise UserError(f"Cannot read {path}: {error}. Get the file again.") from None
+    day, notes = given.day or _day_of(path, is_zip), list[str]()
+    if given.scope:
+        scope = {"all": "", "part": None}.get(given.scope, given.scope)
+    else:
+        scope, notes = _checked_scope(path, offers) if is_whole else (None, [])
+    if day is None and scope is not None:
+        notes.append(
+            f"{path} has no date in its name, so it cannot show which offers ended early. Give one with --day."
+        )
+    store_offers(history, number, offers, Snapshot(day, scope), account, valid_days)
     account.check()
-    return account, snapshot
+    return account, notes
+
+
+def _day_of(path: Path, is_zip: bool) -> date | None:
+    """The time in a zip's name is the download's, and the offers are those of the last 16:00."""
+    if (dated := date_in_name(path.name)) is None:
+        return None
+    return dated.day - timedelta(days=is_zip and dated.hour is not None and dated.hour < CLOSES)
+
+
+def _checked_scope(path: Path, offers: list[Any]) -> tuple[str | None, list[str]]:
+    """The scope that the name gives, if the offers' places of work bear it out."""
+    dated = date_in_name(path.name)
+    start = (dated.before if dated else path.name).lower()
+    if start.startswith("ukr"):  # The study's authors saved a subset under this name.
+        return None, [f"{path} is taken for a part of the day's offers, so it ends none."]
+    named = re.match(r"(wszystkie|\d{5}|\d\d)[_ .-]", start)
+    scope = "" if named is None or named[1] == "wszystkie" else named[1]
+    places = Counter(province_code(text(dig(each, "warunkiPracyIPlacy", "wojewodztwo"))) for each in offers)
+    del places[""]
+    commonest, count = next(iter(places.most_common(1)), ("", 0))
+    if scope and (scope[:2] not in PROVINCES or 2 * places[scope[:2]] < places.total()):
+        raise UserError(
+            f"{path} is named as the offers of {scope}, but most of its jobs are elsewhere. Say what it covers with "
+            "--scope all, --scope 02, --scope 02140 or --scope part."
+        )
+    if not scope and count >= _MANY and count > 0.9 * places.total():
+        return None, [
+            f"Nearly all the jobs in {path} are in {PROVINCES[commonest]}, so it is taken for a part of the day's "
+            "offers, "
+            f"and ends none. If it is the whole province, add --scope {commonest}."
+        ]
+    return scope, []
 
 
 def _content(path: Path) -> str:
@@ -110,12 +165,3 @@ def _content(path: Path) -> str:
             if len(data := content.read(cbop_offers.MOST_UNPACKED + 1)) <= cbop_offers.MOST_UNPACKED:
                 return data.decode(detect_encoding(path), "replace")
     raise UserError(f"{path} is over the limit of {cbop_offers.MOST_UNPACKED >> 30} GiB. Split it by day.")
-
-
-def _day_in(name: str) -> date | None:
-    for found in filter(None, (re.search(rf"(?<!\d){pattern}", name) for pattern in _DATES)):
-        try:
-            return date(int(found["y"]), int(found["m"]), int(found["d"]))
-        except ValueError:
-            continue
-    return None

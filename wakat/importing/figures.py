@@ -7,8 +7,9 @@ import pandas as pd
 
 from wakat.errors import UserError
 from wakat.files import layouts
+from wakat.files.account import Account
 from wakat.files.options import ReadOptions
-from wakat.files.reader import Account, Table
+from wakat.files.reader import Table
 from wakat.files.unpacking import digest
 from wakat.importing.summary import Imported
 from wakat.workspace.database import Connection, transaction

@@ -8,15 +8,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from linkage.arrays import string_bytes, strings
+from linkage.arrays import Array, string_bytes, strings
 from linkage.blocking.index import Index
 from linkage.blocking.postings import MOST_ROWS
-from linkage.blocking.register import Register, frame_of, prepare_register
+from linkage.blocking.register import LIFE, Register, frame_of, prepare_register
+from linkage.deciding.employer import FOREVER
 from wakat.errors import UserError
 from wakat.files import layouts, values
+from wakat.files.account import Account
 from wakat.files.faults import AmbiguousError
 from wakat.files.options import ReadOptions
-from wakat.files.reader import Account, Table
+from wakat.files.reader import Table
 from wakat.files.unpacking import digest
 from wakat.importing.summary import Imported
 from wakat.terminal import counted, progress
@@ -27,6 +29,17 @@ from wakat.workspace.links import drop_edition
 from wakat.workspace.settings import note_new_facts
 from wakat.workspace.stored_index import drop_index, store_index
 
+_DATES = ("founded", "ended", "struck_off", "status")
+
+
+def _life(batch: pd.DataFrame, table: Table) -> dict[str, Array]:
+    """The quarters at whose end each row existed. One that has ended at no stated date existed in none."""
+    if not table.positions.keys() & _DATES:
+        return {}
+    ended = np.fmin(batch["ended"].astype(float), batch["struck_off"].astype(float)) - 1
+    last = ended.fillna((batch["status"] != "ended") * FOREVER)
+    return dict(zip(LIFE, (batch["founded"].astype(float).fillna(0).to_numpy(), last.to_numpy()), strict=True))
+
 
 def read_register(
     path: Path, options: ReadOptions, layout: layouts.Layout = layouts.REGISTER
@@ -34,7 +47,9 @@ def read_register(
     with progress(f"Reading {path.name}") as tell:
         table = Table(path, layout, options, tell)
         batches = [
-            frame_of(pa.table({name: strings(batch[name]) for name in table.positions})).set_axis(batch.index)
+            frame_of(pa.table({name: strings(batch[name]) for name in table.positions if name not in _DATES}))
+            .set_axis(batch.index)
+            .assign(**_life(batch, table))
             for batch in table.batches()
         ]
         if not batches:
@@ -49,7 +64,7 @@ def read_register(
             except AmbiguousError as error:
                 raise UserError(f"{path}: {error}.") from None
             rows["size"] = rows["size"].replace(letters)
-        register = prepare_register(rows)
+        register = prepare_register(rows, any_key=layout is not layouts.REGISTER)
     for number in rows.index[register.unidentified]:
         table.account.lose(int(number), "neither its REGON nor its NIP is a number that can identify it")
     table.account.check()
@@ -70,6 +85,8 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
         result.warnings.append(
             f"Kept {counted(register.unchecked, 'entity', 'entities')} whose identifier fails its checksum."
         )
+    if "last_quarter" in register.entities:
+        result.ended = int((register.entities["last_quarter"] < FOREVER).sum())
     with progress("Indexing the register"):
         index = Index.of(register.entities)
     result.warnings += twins_warning(register, index)
@@ -105,7 +122,7 @@ def settle_editions(db: Connection) -> None:
 
 
 def twins_warning(register: Register, index: Index) -> list[str]:
-    keys = index.records.twin_keys()
+    keys = index.records.twin_keys() * (index.last_quarters == FOREVER if len(index.last_quarters) else True)
     rows = np.flatnonzero((keys > 0) & pd.Series(keys).duplicated(keep=False).to_numpy())
     if not len(rows):
         return []
@@ -123,4 +140,7 @@ def _content_digest(register: Register) -> str:
     for column in [*(register.entities[name] for name in entities.COLUMNS), register.other_names["name"]]:
         for array in string_bytes(strings(column)):
             content.update(array.data)
+    for name in ("legal_form", *LIFE):
+        if name in register.entities:
+            content.update(pd.util.hash_pandas_object(register.entities[name], index=False).to_numpy().tobytes())
     return content.hexdigest()

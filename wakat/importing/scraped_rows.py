@@ -10,29 +10,37 @@ import pandas as pd
 from estimation.scope.history import FULL
 from scrapers.records import Record
 from wakat.files import layouts
+from wakat.files.account import Account
 from wakat.files.faults import AmbiguousError
 from wakat.files.options import ReadOptions
 from wakat.files.reader import LONGEST_VALUE
+from wakat.files.values import is_missing
 
 _BATCH = 1_000
 _COLUMNS = {column.name: column for column in layouts.ADS.columns}
 
 
 @lru_cache(maxsize=10_000)
-def _parsed(name: str, text: str) -> Any:
-    """What cannot be read is left blank, and the scope rules then drop the ad with its reason."""
+def _parsed(name: str, text: str) -> tuple[Any, str]:
+    """The value, or else a blank and the reason."""
     column = _COLUMNS[name]
     try:
-        return column.parse(text, ReadOptions()) if column.parse and text else column.blank
-    except (ValueError, AmbiguousError):
-        return column.blank
+        return column.parse(text, ReadOptions()) if column.parse and text and not is_missing(text) else column.blank, ""
+    except (ValueError, AmbiguousError) as error:
+        return column.blank, str(error)
 
 
-def row_of(record: Record, seen: int, kind: str = FULL, scope: str = "") -> dict[str, Any]:
+def row_of(record: Record, seen: int, account: Account, kind: str = FULL, scope: str = "") -> dict[str, Any]:
+    """What is there but cannot be read is left blank, and entered in the account under its present row."""
     row: dict[str, Any] = {"seen": seen, "kind": kind, "scope": scope, "is_foreign": bool(record.get("is_foreign"))}
+    where = record.get("page") or f"ad {record.get('id', '')[:40]}"
     for name, column in _COLUMNS.items():
         text = record.get(name, "") if column.is_prose else record.get(name, "")[:LONGEST_VALUE]
-        row[name] = _parsed(name, text) if column.parse and name != "id" else text
+        row[name], fault = _parsed(name, text) if column.parse and name != "id" else (text, "")
+        if fault:
+            account.blank(name, account.rows, f"{where}: {fault}")
+    for name in record.get("unread", "").split():
+        account.blank(name, account.rows, f"{where}: {name} is there, but in a form that wakat does not know")
     return row
 
 

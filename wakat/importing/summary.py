@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from wakat.files.reader import Account
+from wakat.files.account import Account
 
 
 @dataclass
@@ -10,9 +10,10 @@ class Imported:
     rows: int = 0
     new: int = 0
     set_aside: int = 0
+    ended: int | None = None  # Entities, if the register says.
     warnings: list[str] = field(default_factory=list)
 
     def add(self, account: Account) -> None:
         self.rows += account.rows - account.lost
         self.set_aside += account.lost
-        self.warnings += account.warnings()
+        self.warnings += account.mapping + account.warnings()

@@ -73,6 +73,8 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
         employer.text_nips += wording.text_nips.split()
         case.wordings.append(wording if province == wording.province else wording._replace(province=province))
         case.first_quarter, case.last_quarter = min(first, case.first_quarter), max(last, case.last_quarter)
+    for case in cases.values():
+        case.employer.quarters = max(case.first_quarter, edition.start), min(case.last_quarter, edition.stop - 1)
     _add_web_evidence(db, cases)
     names = sorted({each.name for case in cases.values() if not case.is_cbop for each in case.employer.queries})
     _add_clauses(db, [case for case in cases.values() if not case.is_cbop and case.employer.has_only_a_name])
@@ -104,10 +106,12 @@ def _add_clauses(db: Connection, cases: list[Case]) -> None:
 
 
 def _add_web_evidence(db: Connection, cases: dict[tuple[str, str], Case]) -> None:
-    profiles = {company: profile.nips for company, profile in pages.profiles(db).items()}
-    profiles_with = Counter(nip for nips in profiles.values() for nip in nips)
-    for company, nips in profiles.items():
+    profiles = pages.profiles(db)
+    profiles_with = Counter(nip for profile in profiles for nip in profile.nips)
+    for company, nips, legal_name in profiles:
         if case := cases.get(("pracuj", f"#{company}")):
+            if legal_name:
+                case.employer.queries += [each._replace(name=legal_name) for each in set(case.employer.queries)]
             # One of several, or one that many profiles show, may be a parent's or the site's: the name must fit.
             own = [nip for nip in nips if profiles_with[nip] < _SHARED_BY]
             if len(own) == 1 and all(each.nip != own[0] for each in case.employer.identifiers):

@@ -127,7 +127,8 @@ def _fingerprint(common: str, case: Case) -> int:
     employer = case.employer
     wordings = sorted((each.id, each.name, each.province, each.ads) for each in case.wordings)
     hints = (sorted(employer.identifiers), employer.alias, employer.must_split, sorted(employer.text_nips))
-    return stable_id(common, wordings, hints, employer.found_firms, case.formerly)
+    names = sorted({query.name for query in employer.queries})
+    return stable_id(common, wordings, hints, employer.found_firms, case.formerly, employer.quarters, names)
 
 
 def _store(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from linkage.deciding.outcome import Thresholds
 from linkage.deciding.two_tables import match_prepared
-from wakat.files import layouts
+from wakat.files import layouts, values
 from wakat.files.faults import AmbiguousError
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
@@ -29,7 +29,12 @@ def _if_readable(column: layouts.Column) -> layouts.Column:
 
 _REGISTER = dataclasses.replace(
     layouts.REGISTER,
-    columns=tuple(_if_readable(each) if each.name in ("size", "nace") else each for each in layouts.REGISTER.columns),
+    columns=(
+        *(_if_readable(each) if each.name in ("size", "nace") else each for each in layouts.REGISTER.columns),
+        layouts.Column("id", "", values.code),
+    ),
+    needed=("name",),
+    filled=("name|regon|nip",),
 )
 
 
@@ -45,12 +50,13 @@ def match_files(
     """The result, and warnings."""
     table = Table(queries, layouts.QUERIES, options)
     rows = table.read(keep_cells=True)
-    entities, account = read_register(register, dataclasses.replace(options, columns=register_columns), _REGISTER)
+    options = dataclasses.replace(options, columns=register_columns, column_flag="--register-column")
+    entities, account = read_register(register, options, _REGISTER)
     with progress("Matching") as tell:
-        found = match_prepared(rows.drop(columns="cells"), entities, top, thresholds, explain, progress=tell)
-    added = found.iloc[:, len(layouts.QUERIES.columns) :]
-    own = _as_given(table, rows["cells"].tolist(), set(added)).set_axis(rows.index).loc[found.index]
-    return own.assign(**{name: added[name].to_numpy() for name in added}), table.account.warnings() + account.warnings()
+        found = match_prepared(rows[list(table.positions)], entities, top, thresholds, explain, progress=tell)
+    own = _as_given(table, rows["cells"].tolist(), set(found)).iloc[found.index]
+    warnings = [line for each in (table.account, account) for line in each.mapping + each.warnings()]
+    return own.assign(**{name: found[name].to_numpy() for name in found}), warnings
 
 
 def _as_given(table: Table, cells: list[list[str]], taken: set[str]) -> pd.DataFrame:

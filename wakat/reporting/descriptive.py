@@ -55,22 +55,23 @@ def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
 
 
 def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
-    """Against the latest edition, in the quarters that it serves."""
-    registers = {quarter_label(quarter): each["register"] for quarter, each in described.items() if each["register"]}
-    register = registers[max(registers)]
-    listed = entities[entities["period"].isin([period for period, each in registers.items() if each == register])]
+    """Against the register as it stood in the last quarter."""
+    register = described[max(quarter for quarter, each in described.items() if each["register"])]["register"]
     for name, label, title in (
         ("sector", "Sector", "The register and the lists by sector"),
         ("size", "Size", "The register and the lists by size"),
         ("nace", "NACE section", "The register and the lists by NACE section"),
     ):
-        sides = (listed[listed[side] == 1].drop_duplicates(["regon", "nip"]) for side in ("in_cbop", "in_pracuj"))
+        sides = (
+            entities[entities[side] == 1].drop_duplicates(["regon", "nip"], keep="last")
+            for side in ("in_cbop", "in_pracuj")
+        )
         columns = [Counter(register[name]), *(Counter(side[name]) for side in sides)]
         rows: list[Sequence[object]] = [
             [level or UNKNOWN, *(cell for each in columns for cell in (each[level], share(each[level], each.total())))]
             for level in sorted(columns[0], key=lambda level: stratum_order(level or UNKNOWN))
         ]
-        if (listed[name] != "").any():
+        if (entities[name] != "").any():
             yield Grid(title, [label, "Register", "%", "CBOP", "%", "Pracuj", "%"], rows)
 
 

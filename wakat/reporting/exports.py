@@ -22,6 +22,7 @@ from wakat.workspace.editions import required_editions
 from wakat.workspace.employers import wording_texts
 from wakat.workspace.entities import entities_by_id
 from wakat.workspace.imports import SetAsideRow, all_imports, set_aside_rows
+from wakat.workspace.links import NO_ENTITY
 
 
 def ads_table(db: Connection, quarter: int | None, max_age: int) -> pd.DataFrame:
@@ -37,6 +38,7 @@ def ads_table(db: Connection, quarter: int | None, max_age: int) -> pd.DataFrame
         ads["flaw"]
         .where(ads["flawed"] == step, "")
         .mask((step == "employer") & (ads["flawed"] != step), "foreign employer")
+        .mask((step == "frame") & (ads["entity"] != NO_ENTITY), "the entity did not exist then")
     )
     ads = ads.assign(
         period=labels(ads["quarter"]),

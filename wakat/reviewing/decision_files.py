@@ -10,11 +10,12 @@ from typing import Any
 import pandas as pd
 
 from estimation.quarters import parse_quarter, quarter_label
+from linkage.deciding.employer import FOREVER
 from linkage.deciding.outcome import EVERYWHERE
 from linkage.names.parts import clean_names
 from linkage.text.identifiers import read_identifiers
 from review import log
-from review.log import ABSENT, ACCEPT, FINAL, FOREVER, NOTE, REJECT, Decision, Served
+from review.log import ABSENT, ACCEPT, FINAL, NOTE, REJECT, Decision, Served
 from review.records import Link
 from review.resolution import DISAGREEMENT, resolve
 from review.standing import overrules, standing_in

@@ -1,12 +1,13 @@
 """The capture tables that the queue keeps up to date, read without pandas so that the review opens at once."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from estimation.linkage_error.running_counts import RunningCounts
 from estimation.quarters import last_day
 from estimation.settings import MAX_AGE, STUDY_SPLIT, stratum_of
+from linkage.deciding.employer import FOREVER
 from review.records import CLERK
 from review.resolution import decided_links
 from wakat.errors import UserError
@@ -15,7 +16,7 @@ from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import next_quarter_with_ads, wordings_published
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition, required_editions
-from wakat.workspace.entities import entity_of, sizes_of
+from wakat.workspace.entities import entity_of, lives_of, sizes_of
 from wakat.workspace.links import has_links, linked_entities, placements
 
 
@@ -27,6 +28,18 @@ class _Strata(dict[int, str]):
         return self.setdefault(entity, stratum_of(entity_of(self.db, entity).size, STUDY_SPLIT))
 
 
+class _Lives(dict[int, range]):
+    def __init__(self, db: Connection) -> None:
+        self.db = db
+
+    def read(self, entities: Collection[int]) -> None:
+        self.update(dict.fromkeys(entities, range(FOREVER)) | lives_of(self.db, entities))
+
+    def __missing__(self, entity: int) -> range:
+        self.read([entity])
+        return self[entity]
+
+
 def require_links(db: Connection) -> None:
     required_editions(db)
     if not has_links(db):
@@ -35,13 +48,14 @@ def require_links(db: Connection) -> None:
 
 def running_counts(db: Connection) -> RunningCounts:
     """The matcher's links under the usual age limit. The queue lays the decisions over them."""
-    strata = _Strata(db)
-    counts = RunningCounts(strata)
+    strata, lives = _Strata(db), _Lives(db)
+    counts = RunningCounts(strata, lambda entity, quarter: quarter in lives[entity])
     placed = placements(db)
     for edition in required_editions(db):
         stored = linked_entities(db, edition.id)
         links = dict(zip(stored.ids, zip(*stored, strict=True), strict=True))
         sizes = sizes_of(db, filter(None, stored.entities))
+        lives.read(sizes)
         names = {size: stratum_of(size, STUDY_SPLIT) for size in set(sizes.values())}
         strata.update(zip(sizes, map(names.__getitem__, sizes.values()), strict=True))
         link_of = {wording: link for wording, link in zip(placed.wordings, placed.links, strict=True) if link in links}

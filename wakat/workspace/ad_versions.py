@@ -69,8 +69,9 @@ def versions_of(db: Connection, source: str, ids: Iterable[str]) -> dict[str, li
     return found
 
 
-def ids_of(db: Connection, versions: Array) -> set[str]:
-    return set(bulk.lists(db, f"ad_versions WHERE version IN {bulk.GIVEN}", ["id"], bulk.given(versions.tolist()))[0])
+def ids_of(db: Connection, versions: Array, unexpired_on: int | None = None) -> set[str]:
+    source = f"ad_versions WHERE version IN {bulk.GIVEN} AND (?2 IS NULL OR expires >= ?2)"
+    return set(bulk.lists(db, source, ["id"], bulk.given(versions.tolist()), unexpired_on)[0])
 
 
 def add_sightings(db: Connection, source: str, sightings: Sightings, versions: Collection[int]) -> None:
@@ -81,6 +82,10 @@ def add_sightings(db: Connection, source: str, sightings: Sightings, versions: C
         "INSERT INTO sightings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         (number, source, *facts, int(ordered.max(initial=0)), packed),
     )
+
+
+def mark_partial(db: Connection, sightings: Sightings) -> None:
+    db.execute("UPDATE sightings SET is_whole = 0 WHERE id = ?", (sightings.id,))
 
 
 def sightings_in_force(db: Connection, source: str) -> list[Sightings]:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from estimation.quarters import quarter_label
-from review.log import FOREVER
+from linkage.deciding.employer import FOREVER
 from wakat.errors import UserError
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar

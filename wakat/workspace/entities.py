@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import count
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from linkage.deciding.employer import FOREVER
 from review.records import Entity
 from wakat.terminal import Tell
 from wakat.workspace import bulk
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from linkage.blocking.register import Register
 
 COLUMNS = ["regon", "nip", "name", "province", "town", "size", "sector", "nace"]
+OPTIONAL = ["legal_form", "first_quarter", "last_quarter"]
 _BATCH = 50_000
 
 
@@ -26,9 +28,11 @@ class OtherName(NamedTuple):
 
 def store_entities(db: Connection, edition: int, register: "Register", tell: Tell) -> None:
     base, entities, others = edition << ROW_BITS, register.entities, register.other_names
+    names = [name for name in (*COLUMNS, *OPTIONAL) if name in entities]
+    insert = f"INSERT INTO entities (id, {', '.join(names)}) VALUES (?{', ?' * len(names)})"
     for start in range(0, len(entities), _BATCH):
-        columns = [entities[name].iloc[start : start + _BATCH].tolist() for name in COLUMNS]
-        db.executemany("INSERT INTO entities VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", zip(count(base + start), *columns))
+        columns = [entities[name].iloc[start : start + _BATCH].tolist() for name in names]
+        db.executemany(insert, zip(count(base + start), *columns))
         db.execute("INSERT INTO entity_search (rowid, words) SELECT * FROM entity_words WHERE id >= ?", (base + start,))
         tell(start, len(entities))
     db.executemany(
@@ -88,6 +92,13 @@ def sizes_of(db: Connection, ids: Iterable[int]) -> dict[int, str]:
     return dict(zip(*bulk.lists(db, source, ["id", "size"], bulk.given(sorted(ids))), strict=True))
 
 
+def lives_of(db: Connection, ids: Iterable[int]) -> dict[int, range]:
+    """The quarters at whose end each existed, for those that did not always."""
+    source = f"entities WHERE id IN {bulk.GIVEN} AND (first_quarter > 0 OR last_quarter < {FOREVER})"
+    columns = bulk.lists(db, source, ["id", "first_quarter", "last_quarter"], bulk.given(sorted(ids)))
+    return {entity: range(first, last + 1) for entity, first, last in zip(*columns, strict=True)}
+
+
 def entities_by_id(db: Connection, ids: "pd.Series", *columns: str) -> "pd.DataFrame":
     """The named `COLUMNS`, indexed by id."""
     sql = f"SELECT id, {', '.join(columns)} FROM entities WHERE id IN {bulk.GIVEN}"
@@ -102,10 +113,12 @@ def edition_table(db: Connection, edition: Edition, *columns: str) -> "pd.DataFr
 
     cursor = db.execute(f"SELECT {', '.join(columns)} FROM entities WHERE id BETWEEN ? AND ? ORDER BY id", edition.ids)
     parts = iter(lambda: cursor.fetchmany(_BATCH), [])
-    return pd.concat(pd.DataFrame(rows, columns=columns, dtype=TEXT) for rows in parts)
+    kinds = {name: "int32" if name.endswith("_quarter") else TEXT for name in columns}
+    return pd.concat(pd.DataFrame(rows, columns=columns).astype(kinds) for rows in parts)
 
 
 def class_counts(db: Connection, edition: Edition) -> "pd.DataFrame":
-    """The `count` of entities with each `sector`, `size` and `nace`."""
-    sql = "SELECT sector, size, nace, count(*) AS count FROM entities WHERE id BETWEEN ? AND ? GROUP BY 1, 2, 3"
+    """The `count` of entities with each `sector`, `size`, `nace`, `first_quarter` and `last_quarter`."""
+    sql = """SELECT sector, size, nace, first_quarter, last_quarter, count(*) AS count FROM entities
+        WHERE id BETWEEN ? AND ? GROUP BY 1, 2, 3, 4, 5"""
     return bulk.frame(db, sql, *edition.ids)

@@ -7,7 +7,7 @@ from review.log import now
 from wakat.workspace.database import Connection, scalar
 
 if TYPE_CHECKING:
-    from wakat.files.reader import Account
+    from wakat.files.account import Account
 
 
 # For the owners of facts, whose tables have a column `import`.

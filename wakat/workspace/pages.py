@@ -7,10 +7,12 @@ from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from review.log import now
+from scrapers.records import Profile
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import stable_id
 from wakat.workspace.imports import IN_FORCE
+from wakat.workspace.settings import note_new_facts
 
 
 class Page(NamedTuple):
@@ -44,6 +46,17 @@ def kept_page(db: Connection, kind: str, key: str) -> Page | None:
     sql = f"SELECT {_PAGE} FROM pages WHERE kind = ? AND key = ? AND {IN_FORCE} ORDER BY import DESC"
     row = db.execute(sql, (kind, key)).fetchone()
     return _page(row) if row else None
+
+
+def last_page(db: Connection, kind: str, before: str) -> Page | None:
+    """The one with the highest key below this."""
+    sql = f"SELECT {_PAGE} FROM pages WHERE kind = ? AND key < ? AND {IN_FORCE} ORDER BY key DESC, import DESC"
+    row = db.execute(sql, (kind, before)).fetchone()
+    return _page(row) if row else None
+
+
+def drop_pages(db: Connection, kind: str, key_start: str) -> None:
+    db.execute("DELETE FROM pages WHERE kind = ? AND key >= ?2 AND key < ?2 || '~'", (kind, key_start))
 
 
 def note_fault(db: Connection, page: Page, fault: str) -> None:
@@ -107,17 +120,12 @@ def page_totals(db: Connection) -> list[PageTotal]:
     return [PageTotal(*row) for row in rows]
 
 
-class Profile(NamedTuple):
-    nips: list[str]
-    legal_name: str
-
-
-def store_profile(db: Connection, number: int, company_id: str, profile: Profile) -> None:
-    row = (company_id, " ".join(profile.nips), profile.legal_name, number)
+def store_profile(db: Connection, number: int, profile: Profile) -> None:
+    row = (profile.company_id, " ".join(profile.nips), profile.legal_name, number)
     db.execute("INSERT OR REPLACE INTO profiles VALUES (?, ?, ?, ?)", row)
+    note_new_facts(db)
 
 
-def profiles(db: Connection) -> dict[str, Profile]:
-    """By company id."""
+def profiles(db: Connection) -> list[Profile]:
     rows = db.execute(f"SELECT company_id, nips, legal_name FROM profiles WHERE {IN_FORCE} ORDER BY import")
-    return {company: Profile(nips.split(), name) for company, nips, name in rows}
+    return list({company: Profile(company, nips.split(), name) for company, nips, name in rows}.values())

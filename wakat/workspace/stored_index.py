@@ -11,7 +11,7 @@ from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.scoring.scorer import Scores
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import Edition
-from wakat.workspace.entities import edition_table
+from wakat.workspace.entities import OPTIONAL, edition_table
 
 _PART = 8 << 20
 _SCORES = "scores "
@@ -54,7 +54,7 @@ def load_index(db: Connection, edition: Edition) -> Index | None:
 
 
 def build_index(db: Connection, edition: Edition) -> Index:
-    index = Index.of(edition_table(db, edition, "regon", "nip", "name", "province", "town", "size", "nace"))
+    index = Index.of(edition_table(db, edition, "regon", "nip", "name", "province", "town", "size", "nace", *OPTIONAL))
     store_index(db, edition, index)
     return index
 

@@ -39,6 +39,14 @@ def _imports(db: Database) -> None:
 
 
 def _editions(db: Database) -> None:
+    run_script(
+        db,
+        """
+        ALTER TABLE entities ADD COLUMN legal_form TEXT NOT NULL DEFAULT '';
+        ALTER TABLE entities ADD COLUMN first_quarter INTEGER NOT NULL DEFAULT 0;
+        ALTER TABLE entities ADD COLUMN last_quarter INTEGER NOT NULL DEFAULT 40000
+        """,
+    )
     for start, current in db.execute("SELECT start, id FROM editions WHERE is_current").fetchall():
         sql = "SELECT id FROM imports WHERE kind = 'register' AND options LIKE ? ORDER BY id"
         files = [number for (number,) in db.execute(sql, (f"{start} %",))]

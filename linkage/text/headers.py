@@ -1,0 +1,117 @@
+"""Recognising a table's columns by the words of their headers, and checking each guess against the values."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
+
+from linkage.text.cleaning import fold, tidy
+from linkage.text.identifiers import compact, is_krs, valid_nip, valid_regon
+from linkage.text.places import province_code
+
+_REPORT_PREFIX = re.compile(r"^(?:lok)?(?:praw|fiz[cp]?)[_ ]", re.IGNORECASE)  # As in the REGON service's reports.
+_WORD_START = re.compile(r"(?<=[a-ząćęłńóśźż])(?=[A-ZĆŁÓŚŹŻ])|(?<=[A-Z])(?=[A-Z][a-z])")
+_MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "brak", "-"})
+NOT_A_NAME = r"\b(?:id|url|uri|link|kod|code|nr|typ|type|data|date|size|opis|www)\b|id$|symbol|logo|descr|profil|mail"
+
+
+def header_words(header: str) -> str:
+    """
+    >>> header_words("praw_adSiedzMiejscowosc_Nazwa"), header_words("datePosted")
+    ('ad siedz miejscowosc nazwa', 'date posted')
+    """
+    return fold(_WORD_START.sub(" ", _REPORT_PREFIX.sub("", tidy(header[:200]))))
+
+
+class Guess(NamedTuple):
+    column: str
+    like: Sequence[str]  # Patterns over a header's words, the likeliest first.
+    unlike: str
+    fits: Callable[[str], object]  # Of one value.
+
+    def fit(self, values: Sequence[str]) -> float | None:
+        """The share of the values that could be this column's; None if all are blank."""
+        filled, fitting = [each.strip() for each in values if each.strip().lower() not in _MISSING], 0
+        for value in filled:
+            try:
+                fitting += bool(self.fits(value))
+            except ValueError:
+                continue
+        return fitting / len(filled) if filled else None
+
+    def suits(self, values: Sequence[str]) -> bool:
+        return (share := self.fit(values)) is None or share >= 0.6
+
+
+def guess_columns(
+    guesses: Sequence[Guess], header: Sequence[str], columns: Sequence[Sequence[str]], taken: Collection[int]
+) -> dict[str, int]:
+    """Earlier guesses choose first. `columns` holds a sample of each column's values."""
+    words, found = [header_words(each) for each in header], dict[str, int]()
+    for guess in guesses:
+        fitting = [
+            (guess.fit(columns[at]) is None, rank, len(own), at)
+            for rank, pattern in enumerate(guess.like)
+            for at, own in enumerate(words)
+            if at not in taken and at not in found.values()
+            if re.search(pattern, own) and not re.search(guess.unlike or "$^", own) and guess.suits(columns[at])
+        ]
+        if fitting and guess.column not in found:
+            found[guess.column] = min(fitting)[-1]
+    return found
+
+
+def is_text(value: str) -> bool:
+    return len(value) < 400 and bool(re.search(r"[^\W\d_]{2}", value)) and not value.startswith(("http", "www.", "{"))
+
+
+def _is_number(value: str) -> bool:
+    return compact(value).isdigit()
+
+
+def hold_krs(header: str, values: Sequence[str]) -> bool:
+    """Whether a column that was taken for REGONs has KRS numbers. One in eleven of those passes a REGON's checksum."""
+    numbers = [each for each in values if each.isdigit()]
+    if re.search(r"\bkrs\b", words := header_words(header)) and "regon" not in words:
+        return True
+    is_short = len(numbers) >= 10 and all(int(each) < 2_000_000 for each in numbers)
+    return bool(numbers) and (
+        all(map(is_krs, numbers)) or (is_short and 2 * sum(map(bool, map(valid_regon, numbers))) < len(numbers))
+    )
+
+
+NIP = Guess(
+    "nip", [r"\bnip\b", r"\b(?:vat|tax)\b|^taxid"], "status", lambda value: valid_nip(value) or _is_number(value)
+)
+REGON = Guess("regon", [r"^regon ?9?$", r"\bregon"], "data|date", _is_number)
+PROVINCE = Guess("province", [r"wojew|voivod|provinc|\bwoj\b", r"\b(?:state|region)\b"], "kor", province_code)
+TOWN = Guess("town", [r"miejscowosc|miasto|\b(?:city|town)\b|locality"], r"poczt|symbol|\bkor\b", is_text)
+COMPANY = r"firm|compan|organi[sz]a|podmiot|pracodaw|employer|przedsieb|kontrahent|wykonawc|business|entity|spolk"
+OF_ENTITIES = (
+    NIP,
+    REGON,
+    Guess("krs", [r"\bkrs\b|^(?:nr|numer)krs"], "data|date", _is_number),
+    PROVINCE,
+    TOWN,
+    Guess("town", [r"^(?:adres|address|siedziba|adres siedziby|location|lokalizacja)$"], "", is_text),
+    Guess(
+        "legal_form",
+        [r"szczegolna forma prawna nazwa", r"forma ?prawn|legal ?form|^forma?$|(?:company|organi\w+|entity) type"],
+        "symbol|podstawowa",
+        is_text,
+    ),
+    Guess("short_name", [r"skrocon|short ?name|^skrot|trade ?name"], "", is_text),
+    Guess(
+        "name",
+        [
+            r"^(?:nazwa|name)$",
+            rf"(?:nazwa|name).*(?:{COMPANY})|(?:{COMPANY}).*(?:nazwa|name)",
+            r"(?:full|legal|peln\w) ?(?:name|nazwa)|nazwa peln",
+            COMPANY,
+        ],
+        NOT_A_NAME + "|forma|rejestr|status|adres|address",
+        is_text,
+    ),
+    Guess(
+        "id", [r"^(?:id|key|klucz|identyfikator)$", rf"^(?:id (?:{COMPANY})\w*|(?:{COMPANY})\w* (?:id|key))$"], "", bool
+    ),
+)

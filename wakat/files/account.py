@@ -1,0 +1,51 @@
+"""What became of a file's rows."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from wakat.errors import UserError
+
+_MOST_KEPT = 10_000
+
+
+class SetAside(NamedTuple):
+    row: int
+    reason: str
+
+
+@dataclass
+class Account:
+    path: Path
+    rows: int = 0
+    lost: int = 0
+    set_aside: list[SetAside] = field(default_factory=list)  # The first of the lost.
+    blanked: dict[str, tuple[int, SetAside]] = field(default_factory=dict)  # By column: how many, and the first.
+
+    mapping: list[str] = field(default_factory=list)  # How its columns were read, if that needs saying.
+
+    def lose(self, row: int, reason: str) -> None:
+        self.lost += 1
+        if len(self.set_aside) < _MOST_KEPT:
+            self.set_aside.append(SetAside(row, reason))
+
+    def blank(self, name: str, row: int, reason: str) -> None:
+        count, first = self.blanked.get(name, (0, SetAside(row, reason)))
+        self.blanked[name] = count + 1, first
+
+    def check(self) -> None:
+        """A file of which over a fifth is unusable is more likely misread than dirty."""
+        if 5 * self.lost > self.rows:
+            row, reason = min(self.set_aside)
+            raise UserError(
+                f"{self.path}, row {row}: {reason}. {self.lost:,} of {self.rows:,} rows cannot be used, which is over "
+                "a fifth, so none was."
+            )
+
+    def warnings(self) -> list[str]:
+        lines = [f"{self.path}, row {row}: {reason}. Set aside." for row, reason in sorted(self.set_aside)[:5]]
+        if self.lost > 5:
+            lines.append(f"{self.path}: {self.lost - 5:,} more rows set aside.")
+        for name, (count, first) in self.blanked.items():
+            lines.append(f"{self.path}, row {first.row}: {first.reason}. Left {name} blank in {count:,} such rows.")
+        return lines
