@@ -17,7 +17,8 @@ _OF_COMPANY = r"compan|firm|employer|pracodaw|organi"
 
 def is_date(value: str) -> bool:
     try:
-        return 1800 < parse_date(value).year < 10_000
+        year = parse_date(value).year
+        return 1995 <= year <= 2060 if value.isdigit() else year > 1800  # A bare number is more often an id.
     except AmbiguousError:
         return True
 

@@ -115,7 +115,7 @@ class Headers:
         flags, taken, columns = [], set(found.values()), _columns(row, below)
         for need in missing:
             name, at = self._likeliest(need.split("|"), row, columns, taken)
-            if at is None and name in ("published", "expires"):
+            if name == "expires" or (at is None and name == "published"):
                 day = day_in_name(path.name) or "YYYY-MM-DD"
                 flags += ["--day", str(day)] if name == "published" else ["--valid-days", "30"]
                 continue
