@@ -3,10 +3,12 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -102,8 +104,37 @@ def scramble(hashes: Array) -> Array:
 
 def in_threads(work: Callable[[_In], _Out], items: Iterable[_In]) -> Iterator[_Out]:
     """Map in order on the machine's cores; Arrow, NumPy and rapidfuzz release the interpreter's lock."""
+    if len(items := list(items)) < 2:
+        yield from map(work, items)
+        return
     pool = ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1))
     try:
         yield from pool.map(work, items)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def ahead(items: Iterator[_Out]) -> Iterator[_Out]:
+    """Make each item on another thread while the one before it is being used."""
+    with ThreadPoolExecutor(1) as pool:
+        following = pool.submit(lambda: list(islice(items, 1)))
+        while made := following.result():
+            following = pool.submit(lambda: list(islice(items, 1)))
+            yield made[0]
+
+
+def holds(texts: pa.Array, *parts: bytes) -> bool:
+    """Whether any text may hold any of these bytes: one quick look, which can spare a pass over each text."""
+    data = string_bytes(texts)[0].tobytes()
+    return any(part in data for part in parts)
+
+
+def rewrite(texts: pa.Array, chosen: Any, change: Callable[[str], str]) -> pa.Array:
+    """Run Python on only the chosen texts."""
+    changed = [change(text) for text in as_list(texts.filter(chosen))]
+    return pc.replace_with_mask(texts, chosen, pa.array(changed, pa.string())) if changed else texts
+
+
+def as_list(column: pa.Array) -> list[Any]:
+    """Several times faster than `to_pylist`."""
+    return list(column.to_numpy(zero_copy_only=False).tolist())

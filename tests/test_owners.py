@@ -18,6 +18,7 @@ OWNERS = {
     "wakat/workspace/ad_versions.py": "ad_versions sightings",
     "wakat/importing/figures.py": "survey",
     "wakat/workspace/ads.py": "ads",
+    "wakat/workspace/descriptions.py": "descriptions",
     "wakat/workspace/editions.py": "editions",
     "wakat/workspace/employers.py": "mentions",
     "wakat/workspace/entities.py": "entities other_names",

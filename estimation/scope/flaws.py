@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.scope import contracts
-from linkage.arrays import Array, in_threads, strings
+from linkage.arrays import Array
 from linkage.text.cleaning import fold
 from linkage.text.places import is_abroad
 
@@ -31,7 +31,6 @@ _HIDDEN = re.compile(
     r"|rekrutacja (?:ukryta|anonimowa|poufna)|(?:ukryta|anonimowa|poufna) rekrutacja|^(?:pracodawca )?anonim\w*$"
     r"|^confidential$|^brak(?: danych| nazwy)?$|^(?:pracodawca|nazwa|dane)(?: \w+)? (?:ukryt|zastrzezon)\w+$"
 )
-_WORTH_TWO_THREADS = 1_000  # Texts. Each thread compiles the patterns anew.
 _CYRILLIC = re.compile("[\u0400-\u04ff]")
 
 
@@ -50,10 +49,10 @@ def is_hidden(employer: str) -> bool:
     return _is_unreadable(employer) or bool(_HIDDEN.search(fold(employer)))
 
 
-def find_flaws(ads: pd.DataFrame, source: str) -> Array:
+def find_flaws(ads: pd.DataFrame, descriptions: pa.DictionaryArray, source: str) -> Array:
     """Each ad's first flaw, or "". Its dates are day numbers, and its identifiers already validated."""
     identified = (ads["nip"] != "") | (ads["regon"] != "")
-    kind = _kind_of_work(ads)
+    kind = _kind_of_work(ads, descriptions)
     tests = (
         ~identified & (source == "cbop"),
         ~identified & _each(ads["employer"], is_hidden),
@@ -72,22 +71,23 @@ def _each(column: pd.Series, test: Callable[[str], bool]) -> Array:
     return np.array(column.map({value: test(value) for value in column.unique()}), bool)
 
 
-def _kind_of_work(ads: pd.DataFrame) -> Array:
+def _kind_of_work(ads: pd.DataFrame, descriptions: pa.DictionaryArray) -> Array:
     columns = (ads[name].tolist() for name in ("title", "level", "contract"))
     kinds = np.array(list(map(contracts.by_fields, *columns)), object)
     unsaid = np.flatnonzero(pd.isna(kinds))
     if not len(unsaid):
         return kinds
-    texts = strings(ads["description"].to_numpy()[unsaid])
-    parts = [texts] if len(texts) < _WORTH_TWO_THREADS else [texts[: len(texts) // 2], texts[len(texts) // 2 :]]
-    kinds[unsaid] = np.concatenate(list(in_threads(_kind_described, parts)))
+    read, at = np.unique(descriptions.indices.to_numpy()[unsaid], return_inverse=True)
+    kinds[unsaid] = _kind_described(descriptions.dictionary.take(read))[at]
     return kinds
 
 
 def _kind_described(texts: pa.Array) -> Array:
     kinds, suspect = np.full(len(texts), "", object), _has(texts, contracts.WORTH_READING)
     plain = pc.replace_substring_regex(pc.utf8_lower(texts.filter(suspect)), r"[\s\xa0]{2,}|[\t\xa0]", " ")
-    plain = pc.replace_substring_regex(plain, contracts.OUT_OF_CONTEXT, " ")
+    # Blanking is by far the dearest step, and of use only where something is there to be misread.
+    suspect[suspect] = offering = _has(plain, f"{contracts.OFFERS_INTERNSHIP}|{contracts.OFFERS_CIVIL_CONTRACT}")
+    plain = pc.replace_substring_regex(plain.filter(offering), contracts.OUT_OF_CONTEXT, " ")
     offers = (contracts.OFFERS_EMPLOYMENT, contracts.OFFERS_INTERNSHIP, contracts.OFFERS_CIVIL_CONTRACT)
     verdicts = ["", contracts.INTERNSHIP, contracts.NO_EMPLOYMENT]
     kinds[suspect] = np.select([_has(plain, pattern) for pattern in offers], verdicts, "")

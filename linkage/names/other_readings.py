@@ -4,6 +4,10 @@ import re
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+import pyarrow.compute as pc
+
+from linkage.arrays import strings
 from linkage.names.equivalents import FOREIGN_INITIALS
 from linkage.names.legal_forms import Form
 from linkage.names.parsing import parse_names
@@ -25,6 +29,10 @@ _DASH = re.compile(r"(.+?)\s[-–—|/]\s(.+)", re.DOTALL)
 _GROUP = re.compile(r"^\W*grupa\b|\bgroup\W*$", re.IGNORECASE)
 _FOREIGN_END = re.compile(rf"(?<=\w\w) {FOREIGN_INITIALS.replace(' *', '[./]?')}\.?$", re.IGNORECASE)
 _INITIALS = re.compile(r"(?<![\w.])(?:[^\W\d][.-] ?)+[Ii](?:[.-] ?[^\W\d])+(?!\w)")
+
+
+# Passes every name that one of the patterns above could change, at a fraction of their cost.
+_MAY_BE_UNUSUAL = r"firm|company|profil|pracodawc|grupy|należ| of\s|powered|brand|business|[.-] ?i[.-]| [a-zü./]{2,7}$"
 
 
 class Way(IntEnum):
@@ -55,9 +63,12 @@ def readings_of(names: list[str]) -> list[Reading]:
     >>> [each.text for each in readings_of(["Kropka (Kresko Polska S.A.)", "Alfa (Poland) sp. z o.o."])[2:]]
     ['Kresko Polska S.A.']
     """
-    plain = [without_additions(name) for name in names]
+    plain = [name[:_LONGEST] for name in names]
+    unusual = _where(plain, _MAY_BE_UNUSUAL)
+    for at in unusual:
+        plain[at] = without_additions(plain[at])
     readings = [Reading(at, name, Way.WHOLE) for at, name in enumerate(plain)]
-    for at, name in enumerate(plain):
+    for at, name in ((at, plain[at]) for at in unusual):
         joined = _INITIALS.sub(lambda letters: re.sub(r"\W", "", letters[0]), _FOREIGN_END.sub(" Ltd", name))
         # The register may itself have the parent in the name.
         others = {joined, _PAGE_TEXT.sub("", names[at][:_LONGEST]) if name != names[at] else name} - {name}
@@ -65,14 +76,24 @@ def readings_of(names: list[str]) -> list[Reading]:
     return readings + _parts(plain) + _translated(plain)
 
 
+def _where(names: list[str], pattern: str) -> list[int]:
+    return (
+        list(np.flatnonzero(pc.match_substring_regex(strings(names), pattern, ignore_case=True)).tolist())
+        if names
+        else []
+    )
+
+
 def are_firms(texts: list[str]) -> list[bool]:
     """Which texts have both a legal form and a name."""
+    if not texts:
+        return []
     names = parse_names(texts)
     return list((names.forms & (0xFFFF ^ Form.SOME_COMPANY.value) > 0) & (names.lengths > 0))
 
 
 def _translated(names: list[str]) -> list[Reading]:
-    english = [at for at, name in enumerate(names) if MAY_BE_ENGLISH.search(name)]
+    english = _where(names, MAY_BE_ENGLISH)
     return [
         Reading(at, text, Way.TRANSLATED)
         for at, is_firm in zip(english, are_firms([names[at] for at in english]), strict=True)
@@ -96,7 +117,8 @@ def _parts(names: list[str]) -> list[Reading]:
             splits.append(_Split(at, before + after, inside, True))
         elif dash := _DASH.match(name):
             splits.append(_Split(at, dash[1], dash[2], False))
-    firsts, seconds = are_firms([each.first for each in splits]), are_firms([each.second for each in splits])
+    flags = are_firms([text for each in splits for text in (each.first, each.second)])
+    firsts, seconds = flags[::2], flags[1::2]
     readings = []
     for (at, first, second, is_bracket), first_is_firm, second_is_firm in zip(splits, firsts, seconds, strict=True):
         if second_is_firm and (is_bracket or first_is_firm or _GROUP.search(first)):

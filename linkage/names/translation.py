@@ -56,7 +56,7 @@ def _any_of(phrases: dict[str, str]) -> re.Pattern[str]:
 
 
 _KIND, _PHRASE, _TOWN = _any_of(_KINDS), _any_of(_GLOSSARY), _any_of(_ADJECTIVES)
-MAY_BE_ENGLISH = re.compile(_KIND.pattern.replace("marshal s", "marshal.s"), re.IGNORECASE)
+MAY_BE_ENGLISH = _KIND.pattern.replace("marshal s", "marshal.s")
 
 
 def translations(name: str) -> list[str]:

@@ -21,7 +21,7 @@ from linkage.scoring.towns import town_features
 
 Progress = Callable[[int, int], None]  # Done, and total.
 MOST_CANDIDATES = 10
-_BATCH = 1_000
+_LEAST_BATCH, _MOST_BATCH = 500, 2_000  # Between these, an even number of batches keeps two cores busy to the end.
 _PRUNED = -30.0  # Added to a pruned candidate's first score, so that it takes none of the probability.
 
 
@@ -70,24 +70,28 @@ class Scorer:
     first_stage: Model = field(default_factory=shipped_first_stage)
 
     def scores(self, queries: pd.DataFrame, progress: Progress | None = None) -> Scores:
-        starts, parts = range(0, len(queries), _BATCH), []
-        for start, part in zip(
-            starts, in_threads(lambda at: self._batch(queries[at : at + _BATCH]), starts), strict=True
-        ):
-            parts.append(part._replace(query=part.query + start))
+        if not len(queries):
+            return Scores.joined([])
+        # Reading names costs much the same for few as for many, so all are read at once.
+        origin, way, records = read_queries(queries)
+        size = max(_LEAST_BATCH, -(-len(queries) // (2 * -(-len(queries) // (2 * _MOST_BATCH)))))
+        own = [np.flatnonzero(origin // size == batch) for batch in range(-(-len(queries) // size))]
+        parts = []
+        for part in in_threads(lambda at: self._batch(Readings(origin[at], way[at], records.take(at))), own):
+            parts.append(part)
             if progress:
-                progress(len(parts), len(starts))
+                progress(len(parts), len(own))
         return Scores.joined(parts)
 
-    def _batch(self, queries: pd.DataFrame) -> Scores:
-        query, row, features, pruned = self.compared(queries)
+    def _batch(self, readings: Readings) -> Scores:
+        query, row, features, pruned = self.compared(readings)
         score = calibrated(self.model.score(features)) + features["local_town"].to_numpy()
         found = Scores.joined([Scores(query, row, score, reason_codes(features, query)), pruned]).in_order()
         return found.take(ranks(found.query) < MOST_CANDIDATES)
 
-    def compared(self, queries: pd.DataFrame, use_dictionary: bool = True) -> Compared:
+    def compared(self, readings: Readings, use_dictionary: bool = True) -> Compared:
         """The features of the pairs that pass the first stage. Training uses these too."""
-        index, (origin, way, records) = self.index, read_queries(queries)
+        index, (origin, way, records) = self.index, readings
         pairs = find_candidates(records, index)
         at, first, is_kept = screen(self.first_stage, origin[pairs.query], pairs.row, pairs.glance)
         reading, row = pairs.query[at], pairs.row[at]

@@ -69,7 +69,7 @@ def at_first_sight(job: Job) -> Examples:
 def in_full(job: Job, first_stage: Model, prior: JobPrior | None = None) -> Examples:
     """For the model: the candidates that pass the first stage. The prior defaults to the true one."""
     scorer = Scorer(job.index, first_stage, first_stage=first_stage)
-    query, row, features, _ = scorer.compared(job.queries, job.dictionary)
+    query, row, features, _ = scorer.compared(read_queries(job.queries), job.dictionary)
     reasons, reasoned = reason_codes(features, query), features["local_town"].to_numpy()
     if prior is None:
         absent = np.mean((job.truth == ABSENT) + (1 - _IF_UNDECIDABLE) * (job.truth == UNDECIDABLE))

@@ -4,6 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
+import numpy as np
+
 from wakat.errors import UserError
 from wakat.files.unpacking import opened
 
@@ -44,7 +46,7 @@ def detect_encoding(path: Path) -> str:
                 decoder.decode(block if is_utf8 else b"", final=is_utf8 and not block)
             except UnicodeDecodeError as error:
                 is_utf8, line = False, line + block.count(b"\n", 0, error.start)
-            line += block.count(b"\n") if is_utf8 else 0
+            line += int(np.count_nonzero(np.frombuffer(block, np.uint8) == 10)) if is_utf8 else 0
             if not block:
                 break
             has_utf8 = has_utf8 or len(_POLISH_UTF8.findall(block)) * 20 > len(block.translate(None, _ASCII))

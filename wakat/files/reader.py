@@ -3,13 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from linkage.arrays import Array, as_list, holds, rewrite
 from linkage.text.cleaning import fold
 from linkage.text.headers import header_words
 from wakat.errors import UserError
@@ -19,19 +23,38 @@ from wakat.files.faults import AmbiguousError, UnknownValueError
 from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers
 from wakat.files.layouts import Column, Layout
 from wakat.files.options import ReadOptions
-from wakat.files.sources import LONGEST_FIELD, Rows, Sheet, sheets
+from wakat.files.quick_csv import QuickCsv
+from wakat.files.sources import LONGEST_FIELD, Sheet, sheets
 
-BATCH = 10_000
+BATCH = 20_000
 LONGEST_VALUE = 10_000  # Of any column but a description.
 _TOTALS = re.compile(r"(?:razem|suma|ogolem|lacznie|(?:grand )?totals?|sum)(?: (?:koncowa|calkowita|\d+))?")
 _GUARDED = re.compile(r"'[=+\-@]")
-_NEEDS_CARE = re.compile(
-    r"[\n\xa0\u0300-\u036f'](?:(?<!')|[=+\-@])"
-)  # A line break, hard space, loose accent or guard.
 _PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\0"
 
 
-Batch = tuple[list[int], list[list[str]]]  # Row numbers, and rows.
+_ACCENTS = "\u0300-\u036f"
+_NEEDS_CARE = f"[\n\xa0{_ACCENTS}]|'[=+\\-@]"  # A line break, hard space, loose accent or guard.
+
+
+class Batch(NamedTuple):
+    numbers: Array  # Of the rows, as the user would count.
+    cells: pa.Table
+
+
+def _rows_of(cells: pa.Table) -> list[list[str]]:
+    return list(map(list, zip(*(as_list(each.combine_chunks()) for each in cells.columns), strict=True)))
+
+
+def _is_blank(column: pa.Array) -> Array:
+    return np.array(pc.equal(column, "") if column.type == pa.string() else column.is_null(), bool)
+
+
+def _series(column: pa.Array) -> Any:
+    """Numbers with gaps come as floats."""
+    if column.type == pa.string():
+        return pd.arrays.ArrowStringArray(column)
+    return (column.cast(pa.float64()) if column.null_count == len(column) else column).to_numpy(zero_copy_only=False)
 
 
 class Table:
@@ -41,7 +64,7 @@ class Table:
         self, path: Path, layout: Layout, options: ReadOptions, tell: Callable[[float], None] = lambda share: None
     ) -> None:
         self.path, self.layout, self.options, self.account = path, layout, options, Account(path)
-        headers = Headers(layout, options)
+        headers, self._tell = Headers(layout, options), tell
         self._sheets = sheets(path, options, headers.score, tell)
         self._sheet, self._number, header, self.positions = self._find_header(headers)
         self.header = [cell.strip(_PADDING) for cell in header]
@@ -94,46 +117,61 @@ class Table:
         return sheet, number, header, found
 
     def batches(self, keep_cells: bool = False) -> Iterator[pd.DataFrame]:
-        """With `keep_cells`, the column `cells` holds each row as the file has it."""
-        for numbers, rows in self._data_rows(self._sheet.rows):
-            yield self._parse(numbers, rows, keep_cells)
+        """Text is in Arrow columns. With `keep_cells`, the column `cells` holds each row as the file has it."""
+        held = None  # Each batch waits for the next, since only the very last row can be one of totals.
+        for batch in self._raw_batches():
+            if len(batch.numbers):
+                if held:
+                    yield self._parse(held, keep_cells)
+                held = batch
+        if held and self._is_totals(_rows_of(held.cells.slice(len(held.numbers) - 1))[0]):
+            held = Batch(held.numbers[:-1], held.cells.slice(0, len(held.numbers) - 1))
+        if held and len(held.numbers):
+            yield self._parse(held, keep_cells)
         self.account.check()
 
     def read(self, keep_cells: bool = False) -> pd.DataFrame:
-        return pd.concat(list(self.batches(keep_cells)) or [self._parse([], [], keep_cells)])
+        batches = list(self.batches(keep_cells)) or [self._parse(self._usable([], []), keep_cells)]
+        return pd.concat([batch.astype(object) for batch in batches])
 
-    def _data_rows(self, source: Rows) -> Iterator[Batch]:
-        """Each batch waits for the next, since only the very last row can be one of totals."""
-        start, held = self._number + 1, None
+    def _raw_batches(self) -> Iterator[Batch]:
+        start, source, sheet = self._number + 1, self._sheet.rows, self._sheet
+        if sheet.encoding and self._number == 1:
+            quick = QuickCsv(self.path, sheet.encoding, sheet.delimiter, len(self.header))
+            for cells in quick.batches(BATCH):
+                numbers = np.arange(start, start := start + len(cells))
+                yield (
+                    Batch(numbers, cells) if self._is_plain(cells) else self._usable(numbers.tolist(), _rows_of(cells))
+                )
+                self._tell(quick.share)
+            if quick.is_finished:
+                return
+            source = islice(source, start - self._number - 1, None)
         while rows := list(islice(source, BATCH)):
-            batch = self._usable(list(range(start, start + len(rows))), rows)
-            start += len(rows)
-            if batch[0]:
-                if held:
-                    yield held
-                held = batch
-        if held and self._is_totals(held[1][-1]):
-            held = held[0][:-1], held[1][:-1]
-        if held and held[0]:
-            yield held
+            yield self._usable(list(range(start, start := start + len(rows))), rows)
+
+    def _is_plain(self, cells: pa.Table) -> bool:
+        """Whether no row is blank, or the header again."""
+        if pc.any(pc.equal(cells.column(0), self.header[0])).as_py() and (
+            self.header[0] or not any(self.header[1:]) or pc.any(pc.equal(cells.column(1), self.header[1])).as_py()
+        ):
+            return False
+        return any(pc.min(pc.binary_length(pc.utf8_trim(each, _PADDING))).as_py() for each in cells.columns)
 
     def _usable(self, numbers: list[int], rows: list[list[str]]) -> Batch:
-        width = len(self.header)
-        if set(map(len, rows)) == {width} and self.header not in rows and all(row[0].strip(_PADDING) for row in rows):
-            return numbers, rows
-        kept: Batch = [], []
+        width, kept = len(self.header), {}
         for number, row in zip(numbers, rows, strict=True):
-            if not "".join(row).strip(_PADDING) or row == self.header:
+            if not ((row and row[0].strip(_PADDING)) or "".join(row).strip(_PADDING)) or row == self.header:
                 continue
-            if "".join(row[width:]).strip(_PADDING):
+            if len(row) > width and "".join(row[width:]).strip(_PADDING):
                 self.account.rows += 1
                 self._lose(
                     number, f"it has {len(row)} fields and the header {width}; put quotes around text with a separator"
                 )
             else:
-                kept[0].append(number)
-                kept[1].append((row + [""] * width)[:width])
-        return kept
+                kept[number] = row if len(row) == width else (row + [""] * width)[:width]
+        columns = [pa.array([row[at] for row in kept.values()], pa.string()) for at in range(width)]
+        return Batch(np.array(list(kept), int), pa.table(columns, names=list(map(str, range(width)))))
 
     def _is_totals(self, row: list[str]) -> bool:
         filled = [(at, cell) for at, cell in enumerate(row) if cell.strip(_PADDING)]
@@ -150,63 +188,73 @@ class Table:
             raise UserError(f"{self.path}, row {number}: {reason}.")
         self.account.lose(number, reason)
 
-    def _parse(self, numbers: list[int], rows: list[list[str]], keep_cells: bool) -> pd.DataFrame:
-        faults: dict[int, str] = {}
-        columns = {
-            column.name: self._column(column, self._cells(column.name, rows), numbers, faults)
-            if column.name in self.positions
-            else [column.blank] * len(rows)
-            for column in self.layout.columns
-        }
-        cells = columns | ({"cells": rows} if keep_cells else {})
-        table = pd.DataFrame({name: np.fromiter(each, object) for name, each in cells.items()}, np.array(numbers, int))
+    def _parse(self, batch: Batch, keep_cells: bool) -> pd.DataFrame:
+        numbers, faults, columns = batch.numbers, dict[int, str](), {}
+        for column in self.layout.columns:
+            if column.name in self.positions:
+                columns[column.name] = self._column(column, self._cells(column.name, batch.cells), numbers, faults)
+            else:
+                columns[column.name] = pa.repeat("", len(numbers)) if column.blank == "" else pa.nulls(len(numbers))
         for need in self.layout.filled:
-            choices = [columns[name] for name in need.split("|")]
-            if not any(map(all, choices)):
-                for number, *given in zip(numbers, *choices, strict=True):
-                    if all(value in ("", None) for value in given):
-                        faults.setdefault(number, f"it has no {need.replace('|', ' and no ')}")
-        self.account.rows += len(rows)
+            is_blank = np.logical_and.reduce([_is_blank(columns[name]) for name in need.split("|")])
+            for number in numbers[is_blank].tolist():
+                faults.setdefault(number, f"it has no {need.replace('|', ' and no ')}")
+        table = pd.DataFrame({name: _series(each) for name, each in columns.items()}, numbers)
+        if keep_cells:
+            table["cells"] = np.fromiter(_rows_of(batch.cells), object)
+        self.account.rows += len(numbers)
         for number in sorted(faults):
             self._lose(number, faults[number])
         return table.drop(list(faults)) if faults else table
 
-    def _cells(self, name: str, rows: list[list[str]]) -> list[str]:
-        at = self.positions[name]
-        cells = [row[at] for row in rows]
+    def _cells(self, name: str, table: pa.Table) -> pa.Array:
+        cells = table.column(self.positions[name]).combine_chunks()
         for spare in self._spares[name]:
-            cells = [cell if cell.strip(_PADDING) else row[spare] for cell, row in zip(cells, rows, strict=True)]
+            cells = pc.if_else(pc.equal(pc.utf8_trim(cells, _PADDING), ""), table.column(spare).combine_chunks(), cells)
         return cells
 
-    def _column(self, column: Column, cells: list[str], numbers: list[int], faults: dict[int, str]) -> list[Any]:
+    def _column(self, column: Column, cells: pa.Array, numbers: Array, faults: dict[int, str]) -> pa.Array:
         longest = LONGEST_FIELD if column.is_prose else LONGEST_VALUE
-        if max(map(len, cells), default=0) > longest:
-            number = next(number for number, cell in zip(numbers, cells, strict=True) if len(cell) > longest)
-            raise UserError(
-                f"{self.path}, row {number}: {column.name} is over the limit of {longest:,} characters. Shorten it."
-            )
+        if (pc.max(pc.binary_length(cells)).as_py() or 0) > longest:
+            for number in numbers[pc.utf8_length(cells).to_numpy() > longest][:1]:
+                raise UserError(
+                    f"{self.path}, row {number}: {column.name} is over the limit of {longest:,} characters. Shorten it."
+                )
         if column.is_prose:
-            return [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
-        # Most columns of a large file need nothing done to them, which one look at the whole can tell.
-        if column.parse is None and not _NEEDS_CARE.search("\t".join(cells)):
-            return [cell.strip(_PADDING) for cell in cells]
-        if column.parse in (values.nip, values.regon, values.code) and "".join(cells).encode().isdigit():
-            return cells
-        parsed, failed = {}, {}
-        for cell in dict.fromkeys(cells):
+            cells = pc.utf8_trim_whitespace(cells)
+            is_loose = holds(cells, b"\xcc", b"\xcd") and pc.match_substring_regex(cells, f"[{_ACCENTS}]")
+            return cells if is_loose is False else rewrite(cells, is_loose, partial(unicodedata.normalize, "NFC"))
+        # Most cells of a large file need nothing done to them, which Arrow can tell without a Python loop.
+        if column.parse is None:
+            is_easy = pc.invert(pc.match_substring_regex(cells, _NEEDS_CARE))
+        elif column.parse in (values.nip, values.regon, values.code):
+            is_easy = pc.or_(pc.ascii_is_decimal(cells), pc.equal(cells, ""))
+        else:
+            return self._by_value(column, cells, numbers, faults)
+        is_hard = pc.invert(is_easy)
+        hard = self._by_value(column, cells.filter(is_hard), numbers[np.array(is_hard, bool)], faults)
+        easy = pc.utf8_trim(cells, _PADDING)
+        return pc.replace_with_mask(easy, is_hard, hard) if len(hard) else easy
+
+    def _by_value(self, column: Column, cells: pa.Array, numbers: Array, faults: dict[int, str]) -> pa.Array:
+        encoded, parsed, failed = cells.dictionary_encode(), [], {}
+        codes = encoded.indices.to_numpy()
+        for code, cell in enumerate(as_list(encoded.dictionary)):
             try:
-                parsed[cell] = self._value(column, cell)
+                parsed.append(self._value(column, cell))
             except AmbiguousError as error:
-                raise UserError(f"{self.path}, row {numbers[cells.index(cell)]}: {error}.") from None
+                raise UserError(f"{self.path}, row {numbers[codes == code][0]}: {error}.") from None
             except ValueError as error:
-                parsed[cell], failed[cell] = column.blank, error
-        for number, cell in zip(numbers, cells, strict=True) if failed else ():
-            if isinstance(fault := failed.get(cell), UnknownValueError):
+                parsed.append(column.blank)
+                failed[code] = error
+        at = np.isin(codes, list(failed))
+        for number, fault in zip(numbers[at].tolist(), map(failed.__getitem__, codes[at].tolist()), strict=True):
+            if isinstance(fault, UnknownValueError):
                 self.account.blank(column.name, number, str(fault))
-            elif fault:
+            else:
                 named = str(fault).lower().startswith(column.name)
                 faults.setdefault(number, str(fault) if named else f"{column.name} {fault}")
-        return [parsed[cell] for cell in cells]
+        return pa.array(parsed, pa.string() if column.blank == "" else None).take(encoded.indices)
 
     def _value(self, column: Column, cell: str) -> Any:
         text = cell.strip(_PADDING)

@@ -35,6 +35,7 @@ class Sheet(NamedTuple):
     rows: Rows
     first_number: int = 1  # The number of the first row, as the user would count.
     delimiter: str = ""
+    encoding: str = ""  # Of a CSV file.
 
 
 def cell_text(value: Any) -> str:
@@ -64,7 +65,7 @@ def sheets(path: Path, options: ReadOptions, score: HeaderScore, tell: Callable[
             if re.match(r'\s*(\[\s*)?\{\s*"|\s*\[\s*[\[\]\d]', "".join(head)[:200]):
                 yield Sheet("", _json(path, chain(head, lines), "".join(head).lstrip()[0] == "["), 0)
             else:
-                yield _csv(path, head, lines, score)
+                yield _csv(path, head, lines, score)._replace(encoding=encoding)
 
 
 def _lines(path: Path, content: Any, encoding: str, tell: Callable[[], None]) -> Iterator[list[str]]:

@@ -7,9 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from estimation.scope.flaws import find_flaws, is_hidden
 from estimation.scope.history import FULL, UNDATED
+from linkage.arrays import Array, ahead, as_list, holds, strings
+from linkage.blocking.register import TEXT
 from linkage.names.parts import clean_names
 from linkage.text.cleaning import tidy
 from linkage.text.identifiers import find_nips, read_identifiers
@@ -18,6 +22,7 @@ from scrapers.pracuj_ads import ad_id
 from wakat.files import values
 from wakat.importing.ad_history import History
 from wakat.workspace.database import Connection
+from wakat.workspace.descriptions import store_descriptions
 from wakat.workspace.employers import NewWording, add_wordings, employer_key, stable_id, stored_ids
 
 SOURCES = ("cbop", "pracuj")
@@ -26,14 +31,19 @@ _POLISH_ARM = re.compile(r"\b(?:polska|polsce|poland|oddzial|branch)\b")
 _tidy = lru_cache(maxsize=100_000)(tidy)
 
 
-def store_ads(history: History, number: int, batches: Iterable[pd.DataFrame], valid_days: int | None) -> None:
-    """Store batches that have the columns of `layouts.ADS`, as seen by the import of this number."""
-    for batch in batches:
-        if len(batch):
-            ads = _cleaned(batch, valid_days)
-            ads["flaw"] = find_flaws(ads, history.source)
-            ads["wording"] = _store_wordings(history.db, history.source, ads)
-            history.add(number, ads)
+def store_ads(
+    history: History, number: int, batches: Iterable[pd.DataFrame], valid_days: int | None, is_from_file: bool = False
+) -> None:
+    """Store batches that have the columns of `layouts.ADS`, as seen by the import of this number.
+
+    Batches that come from a file, and so touch no workspace, are made ready while the one before is stored.
+    """
+    ready = (_cleaned(batch, history.source, valid_days) for batch in batches if len(batch))
+    for ads, descriptions in ahead(ready) if is_from_file else ready:
+        ads["wording"] = _store_wordings(history.db, history.source, ads)
+        numbers = store_descriptions(history.db, as_list(descriptions.dictionary.cast(pa.binary())))
+        ads["description"] = np.array(numbers)[descriptions.indices.to_numpy()]
+        history.add(number, ads)
 
 
 def _by_distinct(convert: Any, *columns: pd.Series) -> list[Any]:
@@ -42,8 +52,11 @@ def _by_distinct(convert: Any, *columns: pd.Series) -> list[Any]:
     return [converted[row] for row in rows]
 
 
-def _cleaned(batch: pd.DataFrame, valid_days: int | None) -> pd.DataFrame:
-    ads = batch.astype(dict.fromkeys(("published", "expires", "archived", "vacancies"), float))
+def _cleaned(batch: pd.DataFrame, source: str, valid_days: int | None) -> tuple[pd.DataFrame, pa.DictionaryArray]:
+    """The descriptions come apart, since many ads share one and it needs reading only once."""
+    descriptions = strings(batch["description"]).dictionary_encode()
+    ads = pd.DataFrame({name: _objects(column) for name, column in batch.items() if name != "description"})
+    ads = ads.astype(dict.fromkeys(("published", "expires", "archived", "vacancies"), float))
     is_dated = ads["published"].notna()
     ads["published"] = ads["published"].fillna(ads["downloaded"].astype(float))
     if valid_days is not None:
@@ -61,14 +74,25 @@ def _cleaned(batch: pd.DataFrame, valid_days: int | None) -> pd.DataFrame:
         # The day of a download is no part of an ad, which tomorrow's download will show again.
         own = ads.assign(published=ads["published"].where(is_dated, 0)).loc[is_nameless, list(_IDENTIFYING)]
         ads.loc[is_nameless, "id"] = [f"c{stable_id(*row):016x}" for row in own.itertuples(index=False)]
-    ads["text_nips"] = [
-        " ".join(sorted(find_nips(f"{name} {text}")[:3]))
-        if not (nip or regon) and ("NIP" in text or "VAT" in text or "NIP" in name)
-        else ""
-        for name, text, nip, regon in zip(ads["employer"], ads["description"], ads["nip"], ads["regon"], strict=True)
-    ]
+    ads["text_nips"] = _text_nips(ads, descriptions)
     ads["is_foreign"] = ads.get("is_foreign", False)
-    return ads
+    ads["flaw"] = find_flaws(ads, descriptions, source)
+    return ads, descriptions
+
+
+def _objects(column: pd.Series) -> Array:
+    return np.asarray(strings(column).to_numpy(zero_copy_only=False) if column.dtype == TEXT else column.to_numpy())
+
+
+def _text_nips(ads: pd.DataFrame, descriptions: pa.DictionaryArray) -> Array:
+    found, texts = np.full(len(ads), "", object), descriptions.dictionary
+    may_have = np.array(pc.match_substring(strings(ads["employer"]), "NIP"), bool)
+    if holds(texts, b"NIP", b"VAT"):
+        may_have |= np.array(pc.match_substring_regex(texts, "NIP|VAT").take(descriptions.indices), bool)
+    at = np.flatnonzero(may_have & (ads["nip"] == "") & (ads["regon"] == ""))
+    pairs = zip(ads["employer"].to_numpy()[at], as_list(texts.take(descriptions.indices.take(at))), strict=True)
+    found[at] = [" ".join(sorted(find_nips(f"{name} {text}")[:3])) for name, text in pairs]
+    return found
 
 
 def _place(*typed: str) -> tuple[str, str, str]:

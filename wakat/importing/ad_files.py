@@ -153,7 +153,7 @@ class _Import:
         batches: Iterator[pd.DataFrame] = map(likeness.watch, table.batches())
         if not table.positions.keys() & {"published", "downloaded"} and day:
             batches = (batch.assign(downloaded=day_number(day)) for batch in batches)
-        store_ads(self.history, number, batches, self.valid_days)
+        store_ads(self.history, number, batches, self.valid_days, is_from_file=True)
         other = "cbop" if self.source == "pracuj" else "pracuj"
         if likeness.source() == other or any(each.kind == other for each in with_content(self.db, sha256)):
             self.result.warnings.append(

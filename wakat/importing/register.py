@@ -1,17 +1,17 @@
 """Reading a register, and storing it as an edition."""
 
 import hashlib
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from linkage.arrays import Array, string_bytes, strings
 from linkage.blocking.index import Index
 from linkage.blocking.postings import MOST_ROWS
-from linkage.blocking.register import LIFE, Register, frame_of, prepare_register
+from linkage.blocking.register import LIFE, Register, prepare_register
 from linkage.deciding.employer import FOREVER
 from wakat.errors import UserError
 from wakat.files import layouts, values
@@ -37,7 +37,7 @@ def _life(batch: pd.DataFrame, table: Table) -> dict[str, Array]:
     if not table.positions.keys() & _DATES:
         return {}
     ended = np.fmin(batch["ended"].astype(float), batch["struck_off"].astype(float)) - 1
-    last = ended.fillna((batch["status"] != "ended") * FOREVER)
+    last = ended.fillna((batch["status"] != "ended").astype(int) * FOREVER)
     return dict(zip(LIFE, (batch["founded"].astype(float).fillna(0).to_numpy(), last.to_numpy()), strict=True))
 
 
@@ -46,12 +46,8 @@ def read_register(
 ) -> tuple[Register, Account]:
     with progress(f"Reading {path.name}") as tell:
         table = Table(path, layout, options, tell)
-        batches = [
-            frame_of(pa.table({name: strings(batch[name]) for name in table.positions if name not in _DATES}))
-            .set_axis(batch.index)
-            .assign(**_life(batch, table))
-            for batch in table.batches()
-        ]
+        texts = [name for name in table.positions if name not in _DATES]
+        batches = [batch[texts].assign(**_life(batch, table)) for batch in table.batches()]
         if not batches:
             raise UserError(f"{path} has a header but no rows. Check that it was saved whole.")
         rows = pd.concat(batches)
@@ -87,15 +83,14 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
         )
     if "last_quarter" in register.entities:
         result.ended = int((register.entities["last_quarter"] < FOREVER).sum())
-    with progress("Indexing the register"):
-        index = Index.of(register.entities)
-    result.warnings += twins_warning(register, index)
-    with progress("Storing the register") as tell, transaction(db):
+    with progress("Storing the register") as tell, ThreadPoolExecutor(1) as beside, transaction(db):
+        indexing = beside.submit(Index.of, register.entities)
         current = editions.current_edition(db, start)
         edition = editions.edition_with(db, start, content)
         if edition is None:
             edition = editions.add_edition(db, start, content, len(register.entities))
             entities.store_entities(db, edition, register, tell)
+        result.warnings += twins_warning(register, index := indexing.result())
         sha256, settings = digest(path), f"{start} {options}"
         if edition != current or not any(each.options == settings for each in with_content(db, sha256)):
             set_edition(db, record_import(db, "register", path, sha256, settings, account), edition)

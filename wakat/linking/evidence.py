@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from functools import cache
 
 import pandas as pd
 
@@ -98,11 +99,12 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
 def _add_clauses(db: Connection, cases: list[Case]) -> None:
     """Only for brands: a name with a legal form says who the employer is, and its clause may name anyone."""
     names = [case.usual_name(None) for case in cases]
+    controllers = cache(find_controllers)
     for case, name, is_firm in zip(cases, names, are_firms(names), strict=True):
         if not is_firm and not is_hidden(name):
             wordings = sorted(case.wordings, key=lambda each: (-each.ads, each.name, each.town))[:_FEW]
             texts = {ad.description for wording in wordings for ad in latest_ads(db, wording.id, _FEW)}
-            case.employer.controllers = sorted({each for text in texts for each in find_controllers(text)})
+            case.employer.controllers = sorted({each for text in texts for each in controllers(text)})
 
 
 def _add_web_evidence(db: Connection, cases: dict[tuple[str, str], Case]) -> None:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from estimation.scope.history import Version
-from linkage.arrays import Array
+from linkage.arrays import Array, run_starts
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
 from wakat.workspace.imports import IN_FORCE
@@ -43,10 +43,10 @@ def store_versions(db: Connection, source: str, columns: Sequence[list[Any]]) ->
     ids, start = columns[0], int(scalar(db, "SELECT coalesce(max(version), 0) + 1 FROM ad_versions"))
     sql = f"SELECT version, {', '.join(CONTENT)} FROM ad_versions WHERE id IN {bulk.GIVEN} AND source = ?"
     known = {row[1:]: row[0] for row in db.execute(sql, (bulk.given(ids), source))}
-    insert = f"INSERT INTO ad_versions VALUES (?, ?{', ?' * len(CONTENT)})"
+    insert = "INSERT INTO ad_versions"
     if not known and len(set(ids)) == len(ids):
         versions = list(range(start, start + len(ids)))
-        db.executemany(insert, zip(versions, [source] * len(ids), *columns, strict=True))
+        bulk.insert(db, insert, zip(versions, [source] * len(ids), *columns, strict=True))
         return Stored(versions, set())
     met, stored, new = {row[0] for row in known}, Stored([], set()), list[tuple[Any, ...]]()
     for row in zip(*columns, strict=True):
@@ -57,7 +57,7 @@ def store_versions(db: Connection, source: str, columns: Sequence[list[Any]]) ->
             known[row] = start + len(new)
             new.append((known[row], source, *row))
         stored.versions.append(known[row])
-    db.executemany(insert, new)
+    bulk.insert(db, insert, new)
     return stored
 
 
@@ -75,7 +75,8 @@ def ids_of(db: Connection, versions: Array, unexpired_on: int | None = None) -> 
 
 
 def add_sightings(db: Connection, source: str, sightings: Sightings, versions: Collection[int]) -> None:
-    ordered = np.unique(np.fromiter(versions, "<i8"))
+    ordered = np.sort(np.fromiter(versions, "<i8"))
+    ordered = ordered[run_starts(ordered)]
     _, number, *facts, _ = sightings
     packed = zlib.compress(np.diff(ordered, prepend=0).astype("<i8").tobytes())
     db.execute(

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from review.records import Ad
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
+from wakat.workspace.descriptions import description_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +54,7 @@ def count_ads(db: Connection, source: str) -> int:
 
 def add_ads(db: Connection, rows: Iterable[Sequence[Any]]) -> None:
     """Each row has the `COLUMNS`."""
-    db.executemany(f"INSERT INTO ads VALUES ({', '.join('?' * len(COLUMNS))})", rows)
+    bulk.insert(db, "INSERT INTO ads", rows)
 
 
 def remove_ads(db: Connection, versions: Iterable[int]) -> list[tuple[Any, ...]]:
@@ -96,8 +97,8 @@ def ads_to_judge(db: Connection, scope: Scope, more: Sequence[str], quarter: int
         where += f" AND {quarter:d} BETWEEN quarter AND quarter + max(open_quarters, 1) - 1"
     if not more:
         return bulk.columns(db, f"ads WHERE {where}", **{name: name for name in _JUDGED_BY})
-    columns = ", ".join(f'ads."{name}"' if name in COLUMNS else name for name in (*_JUDGED_BY, *more))
-    return bulk.frame(db, f"SELECT {columns} FROM {_WITH_TEXTS} WHERE {where}")
+    columns = {name: f'ads."{name}"' if name in COLUMNS else name for name in (*_JUDGED_BY, *more)}
+    return bulk.columns(db, f"{_WITH_TEXTS} WHERE {where}", **columns)
 
 
 def next_quarter_with_ads(db: Connection, after: int) -> int | None:
@@ -113,4 +114,5 @@ def wordings_published(db: Connection, quarter: int, since: int) -> list[int]:
 def latest_ads(db: Connection, wording: int, most: int) -> list[Ad]:
     latest = "ads.wording = ?1 AND quarter = (SELECT max(quarter) FROM ads WHERE wording = ?1)"
     sql = f"SELECT title, url, description FROM {_WITH_TEXTS} WHERE {latest} ORDER BY id DESC, title LIMIT ?2"
-    return [Ad(*row) for row in db.execute(sql, (wording, most))]
+    rows = db.execute(sql, (wording, most)).fetchall()
+    return [Ad(title, url, description_of(db, number)) for title, url, number in rows]

@@ -1,11 +1,13 @@
-"""Reading many rows at once. pandas is imported only by those who ask for a frame."""
+"""Reading and writing many rows at once. pandas is imported only by those who ask for a frame."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 from typing import Any
 
 from wakat.workspace.database import Connection
 
+_ROWS_AT_ONCE = 1_000  # SQLite takes 32,766 values in a statement.
 GIVEN = "(SELECT value FROM json_each(?))"  # A list of any length as one parameter.
 
 
@@ -42,3 +44,11 @@ def _array(text: str) -> Any:
     if len(text) > 2 and not any(mark in text for mark in '".n'):
         return np.fromstring(text[1:-1], np.int64, sep=",")
     return np.array(json.loads(text), object)
+
+
+def insert(db: Connection, into: str, rows: Iterable[Sequence[Any]]) -> None:
+    """`into` is the statement up to its values. Many rows to one cost half as much, and let other threads run."""
+    source = iter(rows)
+    while batch := list(islice(source, _ROWS_AT_ONCE)):
+        marks = f"({', '.join('?' * len(batch[0]))})"
+        db.execute(f"{into} VALUES {', '.join([marks] * len(batch))}", list(chain.from_iterable(batch)))

@@ -81,8 +81,7 @@ def stored_ids(db: Connection, ids: Iterable[int]) -> set[int]:
 
 
 def add_wordings(db: Connection, wordings: Iterable[NewWording]) -> None:
-    marks = ", ".join("?" * len(NewWording._fields))
-    db.executemany(f"INSERT OR IGNORE INTO mentions ({', '.join(NewWording._fields)}) VALUES ({marks})", wordings)
+    bulk.insert(db, f"INSERT OR IGNORE INTO mentions ({', '.join(NewWording._fields)})", sorted(wordings))
 
 
 def recount_wordings(db: Connection) -> None:

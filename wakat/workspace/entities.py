@@ -29,12 +29,11 @@ class OtherName(NamedTuple):
 def store_entities(db: Connection, edition: int, register: "Register", tell: Tell) -> None:
     base, entities, others = edition << ROW_BITS, register.entities, register.other_names
     names = [name for name in (*COLUMNS, *OPTIONAL) if name in entities]
-    insert = f"INSERT INTO entities (id, {', '.join(names)}) VALUES (?{', ?' * len(names)})"
     for start in range(0, len(entities), _BATCH):
-        columns = [entities[name].iloc[start : start + _BATCH].tolist() for name in names]
-        db.executemany(insert, zip(count(base + start), *columns))
-        db.execute("INSERT INTO entity_search (rowid, words) SELECT * FROM entity_words WHERE id >= ?", (base + start,))
-        tell(start, len(entities))
+        columns = [entities[name].iloc[start : start + _BATCH].to_numpy(object).tolist() for name in names]
+        bulk.insert(db, f"INSERT INTO entities (id, {', '.join(names)})", zip(count(base + start), *columns))
+        tell(start, 1.5 * len(entities))
+    db.execute("INSERT INTO entity_search (rowid, words) SELECT * FROM entity_words WHERE id >= ?", (base,))
     db.executemany(
         "INSERT OR IGNORE INTO other_names VALUES (?, ?)",
         zip((others["row"] + base).tolist(), others["name"], strict=True),

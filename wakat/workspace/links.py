@@ -95,11 +95,11 @@ class FormerKey(NamedTuple):
 def delete_links(db: Connection, edition: int, employers: Iterable[tuple[str, str]]) -> dict[int, int | None]:
     """Return the entity that each of their wordings had."""
     own, parameters = f"{_OF_EMPLOYERS} AND edition = ?2", (bulk.given(employers), edition)
-    old = db.execute(f"SELECT id FROM links WHERE {own}", parameters).fetchall()
-    sql = f"SELECT mention, entity FROM links JOIN mention_links ON link = id WHERE {own}"
-    entities = dict(db.execute(sql, parameters).fetchall())
+    old = bulk.given(sorted(bulk.lists(db, f"links WHERE {own}", ["id"], *parameters)[0]))
+    source = f"links JOIN mention_links ON link = id WHERE id IN {bulk.GIVEN}"
+    entities = dict(zip(*bulk.lists(db, source, ["mention", "entity"], old), strict=True))
     for table, column in _PARTS:
-        db.executemany(f"DELETE FROM {table} WHERE {column} = ?", old)
+        db.execute(f"DELETE FROM {table} WHERE {column} IN {bulk.GIVEN}", (old,))
     return entities
 
 
@@ -109,13 +109,13 @@ def drop_edition(db: Connection, edition: int) -> None:
 
 
 def add_former_keys(db: Connection, keys: list[FormerKey]) -> None:
-    db.executemany("INSERT INTO former_keys VALUES (?, ?, ?)", sorted(keys))
+    bulk.insert(db, "INSERT INTO former_keys", sorted(keys))
 
 
 def add_links(db: Connection, links: list[NewLink], candidates: list[NewCandidate], placed: Placements) -> None:
-    db.executemany(f"INSERT INTO links VALUES ({', '.join('?' * len(NewLink._fields))})", sorted(links))
-    db.executemany("INSERT INTO candidates VALUES (?, ?, ?, ?, ?)", sorted(candidates))
-    db.executemany("INSERT INTO mention_links VALUES (?, ?)", sorted(zip(placed.links, placed.wordings, strict=True)))
+    bulk.insert(db, "INSERT INTO links", sorted(links))
+    bulk.insert(db, "INSERT INTO candidates", sorted(candidates))
+    bulk.insert(db, "INSERT INTO mention_links", sorted(zip(placed.links, placed.wordings, strict=True)))
 
 
 def set_conflict(db: Connection, link: int, conflict: str) -> None:

@@ -1,5 +1,6 @@
 """Format 2: facts remember their import, ads have versions, decisions their edition, and quarters can be closed."""
 
+import hashlib
 import zlib
 from array import array
 from collections import defaultdict
@@ -118,6 +119,9 @@ def _pages(db: Database) -> None:
 
 
 def _ads(db: Database) -> None:
+    db.conn.create_function(
+        "digest_of", 1, lambda text: int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]) >> 1, deterministic=True
+    )
     run_script(
         db,
         """
@@ -133,10 +137,12 @@ def _ads(db: Database) -> None:
             flaw TEXT NOT NULL,
             published INTEGER, expires INTEGER, archived INTEGER,  -- days since 1970-01-01
             vacancies INTEGER, url TEXT NOT NULL, title TEXT NOT NULL, country TEXT NOT NULL, contract TEXT NOT NULL,
-            level TEXT NOT NULL, description TEXT NOT NULL
+            level TEXT NOT NULL, description INTEGER NOT NULL
         );
+        CREATE TABLE descriptions (id INTEGER PRIMARY KEY, digest INTEGER NOT NULL UNIQUE, text BLOB NOT NULL);
+        INSERT OR IGNORE INTO descriptions SELECT NULL, digest_of(description), CAST(description AS BLOB) FROM old_ads;
         INSERT INTO ad_versions SELECT rowid, source, id, mention, flaw, published, expires, archived, vacancies, url,
-            title, country, contract, level, description
+            title, country, contract, level, (SELECT id FROM descriptions WHERE digest = digest_of(description))
         FROM old_ads;
         CREATE INDEX versions_by_id ON ad_versions (id, source);
         CREATE TABLE sightings (
@@ -157,7 +163,7 @@ def _ads(db: Database) -> None:
         INSERT INTO ads SELECT rowid, quarter, open_quarters, 1, source = 'cbop', mention, flaw, published, expires,
             archived, vacancies, import
         FROM old_ads;
-        CREATE INDEX ads_by_wording ON ads (wording, quarter, open_quarters);
+        CREATE INDEX ads_by_wording ON ads (wording, quarter, open_quarters, is_first);
         CREATE INDEX sound_ads ON ads (quarter, published, wording) WHERE open_quarters > 0 AND flaw = ''
         """,
     )
