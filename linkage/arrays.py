@@ -138,3 +138,17 @@ def rewrite(texts: pa.Array, chosen: Any, change: Callable[[str], str]) -> pa.Ar
 def as_list(column: pa.Array) -> list[Any]:
     """Several times faster than `to_pylist`."""
     return list(column.to_numpy(zero_copy_only=False).tolist())
+
+
+def renumbered(values: Array, limit: int) -> tuple[Array, Array]:
+    """The distinct values, all below `limit`, and each item's position among them: `np.unique` without its sort."""
+    if limit > 20 * len(values):
+        return np.unique(values, return_inverse=True)
+    is_used = np.zeros(limit, bool)
+    is_used[values] = True
+    return np.flatnonzero(is_used), (np.cumsum(is_used, dtype=np.int32) - np.int32(1))[values]
+
+
+def matching(texts: pa.Array, pattern: str) -> Array:
+    """Which texts hold a match of an RE2 pattern."""
+    return np.asarray(pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False))

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from sparse_dot_topn import sp_matmul_topn
 
 from linkage.arrays import Array, offsets_of, owners, run_starts, scramble, spans
 
@@ -41,6 +39,9 @@ def best_rows(
     postings: Array, askers: Array, starts: Array, counts: Array, weights: Array, scale: Array, top: int
 ) -> tuple[Array, Array, Array]:
     """Sum the weights of the given stretches of postings, and return each asker's best rows with their sums."""
+    from scipy.sparse import csr_matrix
+    from sparse_dot_topn import sp_matmul_topn
+
     if not len(askers):
         return askers, askers, weights
     stretches, columns = np.unique(starts << 16 | counts, return_inverse=True)

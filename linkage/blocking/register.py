@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import Array, run_starts, string_bytes, strings
+from linkage.arrays import Array, string_bytes, strings
 from linkage.names.parsing import parse_names
 from linkage.text.identifiers import compact, is_krs, read_identifiers
 from linkage.text.places import parse_place, province_code
@@ -71,26 +71,39 @@ def prepare_register(table: pd.DataFrame, any_key: bool = False) -> Register:
     rows = pa.table(columns | {"entity": entity, "regon": regon, "nip": nip, "checked": checked, "unit": is_unit})
     identified = np.array(pc.not_equal(entity, ""))
     rows = _adopt_twins(_adopt_regons(rows if identified.all() else rows.filter(identified)))
-    order = [("entity", "ascending"), ("checked", "descending"), ("unit", "ascending")]
-    order += [
+    rows = rows.combine_chunks()
+    order, first = _by_entity(rows)
+    leading, provinces = order[first], rows["province"].combine_chunks().dictionary_encode()
+    ranks = np.argsort(np.argsort(provinces.dictionary.to_pylist())).astype(np.uint8)
+    by_province = np.argsort(ranks[provinces.indices.to_numpy()[leading]], kind="stable")
+    entities = rows.take(leading[by_province])
+    for name, widest in zip(LIFE, (np.minimum, np.maximum), strict=True) if len(rows) else ():
+        if name in columns:  # A sole trader lives while any of their activities does.
+            life = widest.reduceat(rows[name].to_numpy()[order], np.flatnonzero(first))
+            entities = entities.set_column(entities.column_names.index(name), name, pa.array(life[by_province]))
+    return Register(
+        frame_of(entities.drop_columns(["checked", "unit"])),
+        _other_names(rows, order, first, entities),
+        np.flatnonzero(~identified),
+        int((~np.array(entities["checked"], bool)).sum()),
+    )
+
+
+def _by_entity(rows: pa.Table) -> tuple[Array, Array]:
+    """The rows in order, each entity's fullest first, and which of them open an entity."""
+    order = np.array(pc.sort_indices(rows["entity"]), np.int64)
+    keys, first = rows["entity"].take(order), np.ones(len(order), bool)
+    first[1:] = pc.not_equal(keys[1:], keys[:-1])
+    is_repeated = ~(first & np.roll(first, -1))
+    rule = [("entity", "ascending"), ("checked", "descending"), ("unit", "ascending")]
+    rule += [
         (name, "descending")
         for name in ("last_quarter", "nip", "size", "province", "name", "town")
         if name in rows.column_names
     ]
-    rows = rows.sort_by(order)
-    first = run_starts(rows["entity"].combine_chunks().dictionary_encode().indices.to_numpy())
-    entities = rows.filter(first)
-    for name, widest in zip(LIFE, (np.minimum, np.maximum), strict=True) if len(rows) else ():
-        if name in columns:  # A sole trader lives while any of their activities does.
-            life = widest.reduceat(rows[name].to_numpy(), np.flatnonzero(first))
-            entities = entities.set_column(entities.column_names.index(name), name, pa.array(life))
-    entities = entities.sort_by("province")
-    return Register(
-        frame_of(entities.drop_columns(["checked", "unit"])),
-        _other_names(rows, first, entities),
-        np.flatnonzero(~identified),
-        int((~np.array(entities["checked"], bool)).sum()),
-    )
+    repeated = order[is_repeated]
+    order[is_repeated] = repeated[pc.sort_indices(rows.take(repeated), sort_keys=rule).to_numpy()]
+    return order, first
 
 
 def _with_other_keys(entity: pa.Array, columns: dict[str, pa.Array], labels: pd.Index) -> pa.Array:
@@ -108,10 +121,10 @@ def _with_other_keys(entity: pa.Array, columns: dict[str, pa.Array], labels: pd.
     return entity
 
 
-def _other_names(rows: pa.Table, first: Array, entities: pa.Table) -> pd.DataFrame:
-    others = rows.select(["entity", "name"]).filter(~first)
+def _other_names(rows: pa.Table, order: Array, first: Array, entities: pa.Table) -> pd.DataFrame:
+    others = rows.select(["entity", "name"]).take(order[~first])
     if "short_name" in rows.column_names:
-        short = rows.select(["entity", "short_name"]).rename_columns(["entity", "name"])
+        short = rows.select(["entity", "short_name"]).take(order).rename_columns(["entity", "name"])
         others = pa.concat_tables([others, short.filter(pc.match_substring_regex(short["name"], r"\pL"))])
     at = pc.index_in(others["entity"], entities["entity"].combine_chunks()) if len(others) else pa.array([], pa.int32())
     return frame_of(pa.table({"row": at.cast(pa.int64()), "name": others["name"]})).drop_duplicates()

@@ -27,7 +27,7 @@ class Spelling(NamedTuple):
 
 
 _LETTERS = "[a-ząćęłńóśźż]"
-_COMPANY = r"(?:sp[oó0]{0,2}[lł]{0,2}k?[aąięo]?|sp[oó]k[lł]a|s[oó]p?[lł]ka|sp[lł][oó]ka|sp? +ka)"
+COMPANY = r"(?:sp[oó0]{0,2}[lł]{0,2}k?[aąięo]?|sp[oó]k[lł]a|s[oó]p?[lł]ka|sp[lł][oó]ka|sp? +ka)"
 _LIABILITY = rf"(?: *(?:odp|opd|odo|dop){_LETTERS}*| +od?)?"
 
 # In order: a longer form comes before the one that it contains.
@@ -35,26 +35,26 @@ SPELLINGS = (
     Spelling(
         Form.LIMITED,
         "sp. z o.o.",
-        rf"(?: ?{_COMPANY} *z *(?:[o0] *[o0](?: *o)?|o(?:g|rgr|rgan?icz|ran){_LETTERS}*{_LIABILITY}|o +odp{_LETTERS}*)"
-        rf"| {_COMPANY} +(?:o *o|z *o|ogr(?:anicz{_LETTERS}*)?{_LIABILITY})"
+        rf"(?: ?{COMPANY} *z *(?:[o0] *[o0](?: *o)?|o(?:g|rgr|rgan?icz|ran){_LETTERS}*{_LIABILITY}|o +odp{_LETTERS}*)"
+        rf"| {COMPANY} +(?:o *o|z *o|ogr(?:anicz{_LETTERS}*)?{_LIABILITY})"
         rf"| (?:s +)?(?:z +o *o|zo +o|z +ogr(?:anicz{_LETTERS}*)? +odp{_LETTERS}*)"
-        rf"| {_COMPANY} +z *$| sp +z(?: +z +o *o)?)(?: |$)",
+        rf"| {COMPANY} +z *$| sp +z(?: +z +o *o)?)(?: |$)",
     ),
     Spelling(
         Form.JOINT_STOCK_PARTNERSHIP,
         "S.K.A.",
-        rf" (?:(?:{_COMPANY} *)?kom{_LETTERS}*owo *(?:ak{_LETTERS}*|a)?|sp? +k +a|sp +kom +akc?|ska) ",
+        rf" (?:(?:{COMPANY} *)?kom{_LETTERS}*owo *(?:ak{_LETTERS}*|a)?|sp? +k +a|sp +kom +akc?|ska) ",
     ),
     Spelling(
         Form.LIMITED_PARTNERSHIP,
         "sp.k.",
-        rf" (?:{_COMPANY} *(?:ko?m[ae]?n?d{_LETTERS}*|kom(?:an?)?)|{_COMPANY} +ko?|spk|s +k|komandytowa) ",
+        rf" (?:{COMPANY} *(?:ko?m[ae]?n?d{_LETTERS}*|kom(?:an?)?)|{COMPANY} +ko?|spk|s +k|komandytowa) ",
     ),
-    Spelling(Form.SIMPLE_JOINT_STOCK, "P.S.A.", rf" (?:p(?:rosta)? +{_COMPANY} +ak{_LETTERS}*|p +s +a) "),
-    Spelling(Form.JOINT_STOCK, "S.A.", rf" (?:{_COMPANY} *a(?:kc|ky|ck){_LETTERS}*|{_COMPANY} +ak?|s *a) "),
-    Spelling(Form.GENERAL_PARTNERSHIP, "sp.j.", rf" (?:(?:{_COMPANY}|s) *(?:j(?:aw|w|an){_LETTERS}*|ja?)|jawna) "),
-    Spelling(Form.CIVIL_PARTNERSHIP, "s.c.", rf" (?:(?:{_COMPANY}|s) *c[yi]w{_LETTERS}*|{_COMPANY} +cy?|s *c) "),
-    Spelling(Form.PROFESSIONAL_PARTNERSHIP, "sp.p.", rf" (?:{_COMPANY} +(?:partnersk{_LETTERS}*|part|p)) "),
+    Spelling(Form.SIMPLE_JOINT_STOCK, "P.S.A.", rf" (?:p(?:rosta)? +{COMPANY} +ak{_LETTERS}*|p +s +a) "),
+    Spelling(Form.JOINT_STOCK, "S.A.", rf" (?:{COMPANY} *a(?:kc|ky|ck){_LETTERS}*|{COMPANY} +ak?|s *a) "),
+    Spelling(Form.GENERAL_PARTNERSHIP, "sp.j.", rf" (?:(?:{COMPANY}|s) *(?:j(?:aw|w|an){_LETTERS}*|ja?)|jawna) "),
+    Spelling(Form.CIVIL_PARTNERSHIP, "s.c.", rf" (?:(?:{COMPANY}|s) *c[yi]w{_LETTERS}*|{COMPANY} +cy?|s *c) "),
+    Spelling(Form.PROFESSIONAL_PARTNERSHIP, "sp.p.", rf" (?:{COMPANY} +(?:partnersk{_LETTERS}*|part|p)) "),
     Spelling(
         Form.FOREIGN,
         "foreign",

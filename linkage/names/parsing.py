@@ -9,14 +9,27 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import Array, in_threads, offsets_of, owners, ranks, reduce_rows, scramble, spans, strings
+from linkage.arrays import (
+    Array,
+    in_threads,
+    offsets_of,
+    owners,
+    ranks,
+    reduce_rows,
+    renumbered,
+    scramble,
+    spans,
+    strings,
+)
 from linkage.names.equivalents import AS_LETTER
+from linkage.names.phrases import tokenise_by_phrase
 from linkage.names.splitting import CLOSE, FORM_MARK, OPEN, QUOTE, tokenise
 from linkage.names.vocabulary import Vocabulary
 
 REGISTER_WIDTH = 72  # The survey's register cuts names here.
 MOST_WORDS = 24
-_CHUNK = 40_000
+_CHUNK = 220_000
+_MANY = 3_000  # Names. For fewer, finding the phrases costs more than it spares.
 
 _BRANCH = ("oddzial", "oddz", "filia", "delegatura", "siedziba", "ekspozytura", "inspektorat", "branch", "siedz")
 _ADDRESS = ("ul", "ulica", "nip", "regon", "krs", "kraz", "tel")
@@ -63,7 +76,7 @@ class Names:
         """Some of the names, with a vocabulary of just their words."""
         lengths = self.offsets[rows + 1] - self.offsets[rows]
         tokens = spans(self.offsets[rows], lengths)
-        used, words = np.unique(self.words[tokens], return_inverse=True)
+        used, words = renumbered(self.words[tokens], len(self.vocabulary.hashes))
         return Names(
             self.vocabulary.take(used),
             offsets_of(lengths),
@@ -116,6 +129,8 @@ def parse_names(texts: Any, for_keys: bool = False) -> Names:
 
 
 def _encode(for_keys: bool, names: pa.Array) -> tuple[Array, pa.Array]:
+    if len(names) >= _MANY:
+        return tokenise_by_phrase(names, for_keys)
     tokens = tokenise(names, for_keys)
     return pc.list_value_length(tokens).to_numpy(), tokens.flatten().dictionary_encode()
 

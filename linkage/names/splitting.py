@@ -7,7 +7,7 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import as_list, rewrite
+from linkage.arrays import rewrite
 from linkage.names.equivalents import (
     HAS_EQUIVALENT,
     HAS_LONE_LETTER,
@@ -22,7 +22,7 @@ from linkage.text.encoding import DAMAGE
 LONGEST_NAME = 400  # Characters read of a name; the longest real ones have about 250.
 QUOTE, OPEN, CLOSE, FORM_MARK = '"', "(", ")", "§"
 
-_NEEDS_TIDYING = DAMAGE + r"|<[a-zA-Z/]|&#?\w+;|[\x{300}-\x{36f}\x{ad}\x{200b}-\x{200d}\x{2060}\x{feff}]"
+NEEDS_TIDYING = DAMAGE + r"|<[a-zA-Z/]|&#?\w+;|[\x{300}-\x{36f}\x{ad}\x{200b}-\x{200d}\x{2060}\x{feff}]"
 _PUNCTUATION = (
     (r"""[„”“«»‟]|,,|''|’’|``""", QUOTE),
     (r"['’`´]", ""),
@@ -39,17 +39,6 @@ _PUNCTUATION = (
         " ",
     ),
 )
-_MANY = 5_000  # Names.
-# What may make any pattern apply to the words before a tail, alone or together with it.
-_IS_HARD = "|".join(
-    [
-        r'[^a-ząćęłńóśźż" ]|spółka| (?:[a-ząćęłńóśźż]|prosta|sp|zo|ka)[ "]*$| i +s ?ka |chron|z *p *ch',
-        r" w +(?:spadku|likwidacji|upad|restrukturyzacji|organizacji)",
-        HAS_EQUIVALENT,
-        *(spelling.pattern for spelling in SPELLINGS),
-    ]
-)
-_REACHES_BACK = r"oddzia|przedstawic|branch|[^ -~ĄĆĘŁŃÓŚŹŻ]"
 _LETTER_RUN = re.compile(r"(?<= )(?:[^\W\d] +){2,}")
 _TRADE_LETTERS = re.compile(r"[pfz](?:[puh]{2,3})(?=[^puh])")
 
@@ -60,19 +49,27 @@ def tokenise(names: pa.Array, for_keys: bool = False) -> pa.Array:
     >>> tokenise(pa.array(['P.H.U. "Żak"Sp.z o.o.']))[0].as_py()
     ['phu', '"', 'żak', '"', '§1']
     """
-    text = pc.utf8_slice_codeunits(names, 0, LONGEST_NAME)
-    text = _marked(text, for_keys) if len(text) < _MANY else _marked_in_parts(text, for_keys)
+    return words_of(marked(shortened(names), for_keys), for_keys)
+
+
+def shortened(names: pa.Array) -> pa.Array:
+    is_any_long = (pc.max(pc.binary_length(names)).as_py() or 0) > LONGEST_NAME
+    return pc.utf8_slice_codeunits(names, 0, LONGEST_NAME) if is_any_long else names
+
+
+def words_of(text: pa.Array, for_keys: bool) -> pa.Array:
+    """Split what `marked` gives, reading spaced letters as one word."""
     text = _rewrite(text, r" \pL +\pL ", partial(_LETTER_RUN.sub, partial(_join_letters, for_keys)))
     if not for_keys:
         text = _rewrite(text, HAS_LONE_LETTER, with_lone_letters)
     return pc.ascii_split_whitespace(pc.ascii_trim_whitespace(text))
 
 
-def _marked(text: pa.Array, for_keys: bool) -> pa.Array:
+def marked(text: pa.Array, for_keys: bool) -> pa.Array:
     """Lower-case words between spaces, with marks for the legal forms."""
     if not len(text):
         return text
-    text = _padded(pc.utf8_lower(_rewrite(text, _NEEDS_TIDYING, tidy)))
+    text = padded(pc.utf8_lower(_rewrite(text, NEEDS_TIDYING, tidy)))
     # The commonest phrase of all goes first, which spares every later pattern a third of the text.
     text = pc.replace_substring(text, "spółka z ograniczoną odpowiedzialnością", "sp z oo ")
     for pattern, replacement in _PUNCTUATION:
@@ -85,26 +82,8 @@ def _marked(text: pa.Array, for_keys: bool) -> pa.Array:
     return text
 
 
-def _padded(text: pa.Array) -> pa.Array:
+def padded(text: pa.Array) -> pa.Array:
     return pc.binary_join_element_wise("", text, "", " ")
-
-
-def _marked_in_parts(text: pa.Array, for_keys: bool) -> pa.Array:
-    """The same as `_marked`, with far fewer passes over a register.
-
-    Most names are plain words, and then a tail from "SP" on that thousands of others share. The words need no pattern
-    at all, and each tail needs them once.
-    """
-    parts = pc.split_pattern(pc.binary_join_element_wise(text, "SP", " "), " SP", max_splits=1)
-    head, tail = pc.list_element(parts, 0), pc.list_element(parts, 1).dictionary_encode()
-    head = pc.replace_substring(pc.replace_substring(pc.utf8_lower(head), "-", " "), '"', ' " ')
-    tails = pa.array([f"SP{each[:-3]}" if each else "" for each in as_list(tail.dictionary)], pa.string())
-    is_hard = pc.or_(
-        pc.match_substring_regex(_padded(head), _IS_HARD),
-        pc.match_substring_regex(tails, _REACHES_BACK, ignore_case=True).take(tail.indices),
-    )
-    joined = pc.binary_join_element_wise("", head, _marked(tails, for_keys).take(tail.indices), " ")
-    return pc.replace_with_mask(joined, is_hard, _marked(text.filter(is_hard), for_keys))
 
 
 def _rewrite(texts: pa.Array, pattern: str, change: Callable[[str], str]) -> pa.Array:

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import Array, hash_strings, string_bytes
+from linkage.arrays import Array, hash_strings, matching, string_bytes
 from linkage.text.cleaning import fold
 
 _ROMAN = {
@@ -62,7 +62,7 @@ class Vocabulary:
     @classmethod
     def of(cls, spellings: pa.Array) -> "Vocabulary":
         folded = fold_words(spellings)
-        return cls(spellings, folded, hash_strings(folded), hash_strings(stem(folded)), _matches(folded, _TRADE))
+        return cls(spellings, folded, hash_strings(folded), hash_strings(stem(folded)), matching(folded, _TRADE))
 
     def take(self, words: Array) -> "Vocabulary":
         return Vocabulary(
@@ -88,13 +88,8 @@ class Vocabulary:
 
     @cached_property
     def is_number(self) -> Array:
-        return _matches(self.folded, r"^\d+$")
+        return matching(self.folded, r"^\d+$")
 
     @cached_property
     def is_filler(self) -> Array:
-        return _matches(self.folded, _FILLER)
-
-
-def _matches(words: pa.Array, pattern: str) -> Array:
-    found: Array = pc.match_substring_regex(words, pattern).to_numpy(zero_copy_only=False)
-    return found
+        return matching(self.folded, _FILLER)

@@ -1,10 +1,7 @@
 """wakat link and match"""
 
-import sys
-from importlib import import_module
 from pathlib import Path
-from types import ModuleType
-from typing import Annotated, cast
+from typing import Annotated
 
 import typer
 
@@ -23,20 +20,6 @@ def show_links(counts: dict[tuple[str, str], int]) -> None:
     show_table(["Employers", *statuses], ([each, *(counts.get((each, s), 0) for s in statuses)] for each in sources))
 
 
-def _load_matcher() -> None:
-    from linkage.text.dictionary import has_dictionary
-
-    if "sklearn" not in sys.modules:
-        # LightGBM would spend a second on importing scikit-learn, for wrappers that no command uses.
-        sys.modules["sklearn"] = cast(ModuleType, None)
-        try:
-            import_module("lightgbm")
-        finally:
-            del sys.modules["sklearn"]
-    if not has_dictionary():
-        warn("Morfeusz is not installed (it has no build for Linux on ARM), so names are matched without lemmas.")
-
-
 def link(context: typer.Context, quarter: Quarter = None, link_at: LinkAt = None, review_at: ReviewAt = None) -> None:
     """Link the employers that are new, or whose evidence changed.
 
@@ -53,11 +36,12 @@ def run_link(
 ) -> None:
     from wakat.estimating.revisions import latest_revisions
     from wakat.linking import relinking
+    from wakat.linking.warming import warming_up
     from wakat.reporting import status
     from wakat.reviewing.running_counts import moves_by
 
-    _load_matcher()
-    done = relinking.link(db, quarter, link_at, review_at)
+    with warming_up():
+        done = relinking.link(db, quarter, link_at, review_at)
     if relinking.has_outdated_model(db):
         warn("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train")
     served = [each for each in required_editions(db) if quarter is None or each.start <= quarter]
@@ -99,14 +83,17 @@ def match(
     """
     from wakat.files.writer import check_output, write_table
     from wakat.linking.two_files import match_files
+    from wakat.linking.warming import warming_up
 
     try:
         thresholds = Thresholds(None if link_at == AUTOMATIC else float(link_at or 0), review_at or 0)
     except ValueError as error:
         raise typer.BadParameter(f"{error}.", param_hint="--link-at and --review-at") from None
     check_output(output, inputs=(queries, register))
-    _load_matcher()
-    table, warnings = match_files(queries, register, top, thresholds, explain, reading, tuple(register_column or ()))
+    with warming_up():
+        table, warnings = match_files(
+            queries, register, top, thresholds, explain, reading, tuple(register_column or ())
+        )
     write_table(table, output, polish)
     best = table["status"][~table.index.duplicated()]
     counts = ", ".join(f"{(best == status).sum():,} {status}" for status in (LINKED, REVIEW, NONE))

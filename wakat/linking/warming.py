@@ -1,0 +1,37 @@
+"""Loading the matcher's libraries on the second core, while the first reads the register."""
+
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
+from typing import cast
+
+from linkage.scoring.first_stage import shipped_first_stage
+from linkage.scoring.model import shipped_model
+from linkage.text.dictionary import has_dictionary
+from wakat.terminal import warn
+
+
+@contextmanager
+def warming_up() -> Iterator[None]:
+    with ThreadPoolExecutor(1) as beside:
+        beside.submit(_load)
+        yield
+    if not has_dictionary():
+        warn("Morfeusz is not installed (it has no build for Linux on ARM), so names were matched without lemmas.")
+
+
+def _load() -> None:
+    import_module("sparse_dot_topn")
+    if "sklearn" not in sys.modules:
+        # LightGBM would spend a second on importing scikit-learn, for wrappers that no command uses.
+        sys.modules["sklearn"] = cast(ModuleType, None)
+        try:
+            import_module("lightgbm")
+        finally:
+            del sys.modules["sklearn"]
+    for model in (shipped_first_stage(), shipped_model()):
+        model.booster.num_trees()
+    has_dictionary()
