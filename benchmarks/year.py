@@ -60,8 +60,8 @@ def year(folder: Path) -> None:
         runs.append(run(*wakat, *step))
         row(label, *runs[-1][:2])
     row("from files to report", sum(each.seconds for each in runs), max(each.gib for each in runs))
-    for command in ("status", "estimate"):
-        row(command, *run(*wakat, command)[:2])
+    for label, command in (("link, with nothing new", "link"), ("status", "status"), ("estimate", "estimate")):
+        row(label, *run(*wakat, command)[:2])
     peer = run(sys.executable, "-c", _PANDAS, _fresh(folder / "peer.db"), *(folder / f"{kind}.csv" for kind in kinds))
     row("pandas: the three files into SQLite", *peer[:2])
     _fresh(folder / "peer.db")

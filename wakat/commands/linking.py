@@ -36,12 +36,10 @@ def run_link(
 ) -> None:
     from wakat.estimating.revisions import latest_revisions
     from wakat.linking import relinking
-    from wakat.linking.warming import warming_up
     from wakat.reporting import status
     from wakat.reviewing.running_counts import moves_by
 
-    with warming_up():
-        done = relinking.link(db, quarter, link_at, review_at)
+    done = relinking.link(db, quarter, link_at, review_at)
     if relinking.has_outdated_model(db):
         warn("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train")
     served = [each for each in required_editions(db) if quarter is None or each.start <= quarter]

@@ -14,6 +14,8 @@ from linkage.scoring.scorer import Scorer
 from wakat.errors import UserError
 from wakat.linking.conflicts import mark_conflicts
 from wakat.linking.evidence import Case, gather_cases, known_names
+from wakat.linking.freshness import inputs_of, is_fresh, note_inputs
+from wakat.linking.warming import warming_up
 from wakat.terminal import progress
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
@@ -84,7 +86,11 @@ def link(
     if not has_ads(db):
         raise UserError("The workspace has no ads. Load some with: wakat import pracuj FILE")
     thresholds = thresholds_of(db, link_at, review_at)
-    runs = [_link_edition(db, edition, quarter, thresholds) for edition in editions]
+    inputs = inputs_of(db, model_of(db).version, thresholds)
+    if not (stale := [each for each in editions if not is_fresh(db, each.id, inputs)]):
+        return Linked(0, {})
+    with warming_up():
+        runs = [_link_edition(db, edition, quarter, thresholds) for edition in stale]
     return Linked(sum(run.weighed for run in runs), {link: old for run in runs for link, old in run.moved.items()})
 
 
@@ -93,6 +99,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
     with progress("Linking") as tell:
         with transaction(db, "DEFERRED"):
             facts, cases, stored = setting(db, "facts"), gather_cases(db, edition, index), weighed(db, edition.id)
+            inputs = inputs_of(db, model.version, thresholds) if quarter is None else ""
             memory = Memory(load_scores(db, edition, model.version))
             linker = Linker(Scorer(index, model, known_names(db, edition, index, cases)), thresholds, memory)
         due, changed, common = [], 0, repr((INDEX_VERSION, model.version))
@@ -114,6 +121,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
             set_setting(db, f"links from {edition.id}", job.limits.link)
             set_setting(db, f"absent {edition.id}", job.absent_share)
             mark_linked(db, edition.id, quarter, facts)
+            note_inputs(db, edition.id, inputs)
     return Linked(changed, moved)
 
 

@@ -110,3 +110,15 @@ def test_result_depends_on_neither_row_order_nor_the_other_queries(names, seed):
     together = match(queries, REGISTER)
     alone = match(queries.tail(1), REGISTER.sample(frac=1, random_state=seed))
     assert together.tail(1).equals(alone) and together["probability"].between(0, 1).all()
+
+
+def test_results_do_not_depend_on_the_number_of_cores(monkeypatch):
+    founder = Founder(random.Random(5))
+    firms = pd.DataFrame([founder.firm() for _ in range(1_500)])
+    queries, results = firms[["advertised", "province"]].rename(columns={"advertised": "name"}), []
+    monkeypatch.setattr("linkage.names.parsing._CHUNK", 400)
+    monkeypatch.setattr("linkage.blocking.index._CHUNK", 400)
+    for cores in (1, 4):
+        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
+        results.append(linkage.match(queries, firms[["regon", "name", "province"]], top=3).to_frame())
+    pd.testing.assert_frame_equal(*results, check_exact=True)

@@ -2,8 +2,9 @@ import sqlite3
 
 import pytest
 
-from tests.support import REGISTER, ad, nip, read, regon
+from tests.support import REGISTER, ad, nip, read, regon, reviewer
 from wakat.demo.market import PERIODS
+from wakat.linking import relinking
 
 
 def test_quarter_by_quarter_gives_the_links_of_all_at_once(linked, market):
@@ -47,7 +48,8 @@ def test_stale_or_damaged_index_rebuilds_itself(linked, damage):
     with sqlite3.connect("wakat.db") as db:
         db.execute(damage)
         db.execute("UPDATE links SET fingerprint = 0")
-    linked("link")
+        db.execute("DELETE FROM settings WHERE name LIKE 'inputs %'")
+    assert "Weighed 0 " not in linked("link").out
     assert linked("export", "links").out == before
 
 
@@ -59,3 +61,21 @@ def test_alias_links_a_brand_and_beats_an_identifier(wakat):
     assert "Next: wakat link" in wakat("status").out
     wakat("link")
     assert wakat.links()[["regon", "evidence"]].to_numpy().tolist() == [[regon(5), "alias"], [regon(2), "alias"]]
+
+
+def test_link_reads_no_employer_unless_something_has_changed(doubtful, connect, monkeypatch):
+    runs, gather = [], relinking.gather_cases
+    monkeypatch.setattr(relinking, "gather_cases", lambda *given: runs.append(1) or gather(*given))
+    changes = [
+        lambda: doubtful.load("pracuj", [ad(99, "Zawimex S.A.")]),
+        lambda: reviewer(connect()).decide("absent"),
+        lambda: doubtful("withdraw", 3) and doubtful.load("aliases", [{"name": "Qwyjx", "nip": nip(5)}]),
+    ]
+    for change in changes:
+        doubtful("link")
+        assert not runs
+        change()
+        doubtful("link")
+        assert runs
+        runs.clear()
+    assert "probability 0.5." in doubtful("link", "--link-at", 0.5).out and runs
