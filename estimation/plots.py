@@ -10,9 +10,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from estimation.model.intervals import wald
-from estimation.model.results import Estimate
+from estimation.model.results import AssumptionRange, Estimate
+from linkage.language.messages import _, figure, labelled, period_name
+from linkage.language.translator import Translator
 
-_BLUE, _ORANGE, _GREY = "#14548c", "#c8600a", "#6b6b6b"
+_BLUE, _PALE, _ORANGE, _GREY = "#14548c", "#cfe0ef", "#c8600a", "#6b6b6b"
 _COLOURS = (_BLUE, _ORANGE, "#1b8a6b", "#9a4a9c", _GREY, "#a3822a")
 _MARKERS = "os^Dv<>P"
 _STYLE: Any = {
@@ -30,21 +32,24 @@ _MOST_PERIODS = 6
 
 
 @contextmanager
-def _axes(picture: io.StringIO, across: str, up: str) -> Iterator[Any]:
+def _axes(picture: io.StringIO, across: str, up: str, words: Translator) -> Iterator[Any]:
+    def tick(value: float, _at: float) -> str:
+        return words.show(figure(round(value, 9), ",.9g"))
+
     with matplotlib.rc_context(_STYLE):
-        figure = Figure((6.8, 3.9), layout="constrained")
-        axes = figure.subplots()
-        axes.set(xlabel=across, ylabel=up)
+        canvas = Figure((6.8, 3.9), layout="constrained")
+        axes = canvas.subplots()
+        axes.set(xlabel=words.show(across), ylabel=words.show(up))
+        axes.xaxis.set_major_formatter(tick)
+        axes.yaxis.set_major_formatter(tick)
         yield axes
         axes.set_ylim(bottom=0)
-        if axes.get_ylim()[1] > 100:
-            axes.yaxis.set_major_formatter("{x:,.0f}")
-        figure.legend(loc="outside upper center", ncols=4, columnspacing=1.2, handletextpad=0.4)
-        figure.savefig(picture, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        canvas.legend(loc="outside upper center", ncols=4, columnspacing=1.2, handletextpad=0.4, fontsize=10)
+        canvas.savefig(picture, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
 
 
-def _short(text: str) -> str:
-    return "".join(filter(str.isprintable, text))[:16]
+def _short(text: str, words: Translator, most: int = 16) -> str:
+    return "".join(filter(str.isprintable, words.show(text).replace("\xa0", " ")))[:most]
 
 
 def _bars(values: Any) -> Any:
@@ -53,30 +58,55 @@ def _bars(values: Any) -> Any:
     return {"y": middle, "yerr": np.nan_to_num([middle - low, high - middle]).clip(0), "capsize": 3}
 
 
-def over_time(estimates: Sequence[Estimate], survey: Mapping[str, tuple[float, float | None]]) -> str:
+def over_time(
+    estimates: Sequence[Estimate],
+    ranges: Mapping[str, AssumptionRange],
+    survey: Mapping[str, tuple[float, float | None]],
+    words: Translator,
+) -> str:
     at = np.arange(len(estimates))
-    with _axes(picture := io.StringIO(), "", "Entities with a vacancy") as axes:
+    with _axes(picture := io.StringIO(), "", _("Entities with a vacancy"), words) as axes:
+        if bars := [(x, own.high - own.low, own.low) for x, e in enumerate(estimates) if (own := ranges.get(e.period))]:
+            places, heights, lows = zip(*bars, strict=True)
+            axes.use_sticky_edges = False
+            axes.bar(
+                places,
+                heights,
+                0.3,
+                lows,
+                color=_PALE,
+                edgecolor=_BLUE,
+                lw=0.5,
+                label=words.show(_("Range of assumptions")),
+            )
         axes.errorbar(
-            at, **_bars([(e.estimate, e.low, e.high) for e in estimates]), fmt="o-", c=_BLUE, lw=2, label="Estimate"
+            at,
+            **_bars([(e.estimate, e.low, e.high) for e in estimates]),
+            fmt="o-",
+            c=_BLUE,
+            lw=2,
+            label=words.show(_("Estimate, 95% interval")),
         )
         figures = np.array([survey.get(each.period, (None, None)) for each in estimates], float)
         if np.isfinite(figures[:, 0]).any():
             rows = np.column_stack([figures[:, 0], *wald(*figures.T)])
-            axes.errorbar(at + 0.04, **_bars(rows), fmt="s--", c=_ORANGE, label="Survey")
-        axes.errorbar(at, np.array([each.naive for each in estimates], float), fmt="^:", c=_GREY, label="Naive")
+            axes.errorbar(at + 0.04, **_bars(rows), fmt="s--", c=_ORANGE, label=words.show(_("Survey")))
+        axes.errorbar(
+            at, np.array([each.naive for each in estimates], float), fmt="^:", c=_GREY, label=words.show(_("Naive"))
+        )
         step = -(-len(at) // _MOST_PERIODS)
-        axes.set_xticks(at[::step], [_short(each.period) for each in estimates[::step]])
+        axes.set_xticks(at[::step], [_short(period_name(each.period), words) for each in estimates[::step]])
         axes.set_xlim(-0.4, len(at) - 0.6)
         axes.grid(axis="x", visible=False)
     return picture.getvalue()
 
 
-def on_the_line(estimates: Sequence[Estimate], finer: Mapping[str, Estimate]) -> str:
+def on_the_line(estimates: Sequence[Estimate], finer: Mapping[str, Estimate], words: Translator) -> str:
     """Each period's strata with its fitted line. `finer` strata, drawn hollow, show whether they lie on it too."""
-    with _axes(picture := io.StringIO(), "c: both ÷ CBOP", "r: Pracuj only ÷ CBOP") as axes:
+    with _axes(picture := io.StringIO(), _("c: both ÷ CBOP"), _("r: Pracuj only ÷ CBOP"), words) as axes:
         for each, colour, marker in zip(estimates[-_MOST_PERIODS:], _COLOURS, _MARKERS, strict=False):
             c, r, names = _rates(each)
-            axes.plot(c, r, marker, c=colour, label=_short(each.period))
+            axes.plot(c, r, marker, c=colour, label=_short(period_name(each.period), words))
             if each.period in finer:
                 axes.plot(*_rates(finer[each.period])[:2], marker, c=colour, markerfacecolor="none")
             if each.p1 and each.alpha is not None:
@@ -84,7 +114,7 @@ def on_the_line(estimates: Sequence[Estimate], finer: Mapping[str, Estimate]) ->
                 a = -each.alpha if each.dependence == "positive" else each.alpha
                 axes.plot(ends, (1 - each.p1) / each.p1 * (a + ends), c=colour, lw=1)
         for name, *point in zip(names, c, r, strict=True):
-            axes.annotate(_short(name), point, xytext=(12, -24), textcoords="offset points")
+            axes.annotate(_short(labelled(name), words, 28), point, xytext=(12, -24), textcoords="offset points")
         axes.set_xlim(0, axes.get_xlim()[1] * 1.05)
     return picture.getvalue()
 
@@ -97,10 +127,12 @@ def _rates(estimate: Estimate) -> tuple[Any, Any, list[str]]:
     return cells[:, 0] / cells[:, 2], cells[:, 1] / cells[:, 2], [each.stratum for each in strata]
 
 
-def by_assumption(curves: Mapping[str, Sequence[tuple[float, float | None]]], assumption: str) -> str:
-    with _axes(picture := io.StringIO(), assumption, "Entities with a vacancy") as axes:
+def by_ratio(curves: Mapping[str, Sequence[tuple[float, float | None]]], words: Translator) -> str:
+    with _axes(
+        picture := io.StringIO(), _("CBOP rate: second stratum ÷ first"), _("Entities with a vacancy"), words
+    ) as axes:
         for (period, points), colour, marker in zip(
             list(curves.items())[-_MOST_PERIODS:], _COLOURS, _MARKERS, strict=False
         ):
-            axes.plot(*np.array(points, float).T, f"{marker}-", c=colour, label=_short(period))
+            axes.plot(*np.array(points, float).T, f"{marker}-", c=colour, label=_short(period_name(period), words))
     return picture.getvalue()

@@ -3,6 +3,8 @@
 import re
 from datetime import date, timedelta
 
+from linkage.language.messages import _
+
 _NUMBER = r"(?P<number>[1-4]|iv|i{1,3})"
 _WORD = r"(?:q|kw(?:artal|artał)?\.?|k)"
 _YEAR = r"(?P<year>(?:19|20|21)\d\d)(?:\s*r(?:oku|\.)?)?"
@@ -23,7 +25,7 @@ def parse_quarter(text: str) -> int:
     for spelling in _SPELLINGS:
         if found := spelling.fullmatch(text.strip().lower()):
             return int(found["year"]) * 4 + (_ROMAN.get(found["number"]) or int(found["number"])) - 1
-    raise ValueError(f'"{text}" is not a quarter. Write it as 2018Q1')
+    raise ValueError(_('"{text}" is not a quarter. Write it as 2018Q1', text=text))
 
 
 def quarter_label(quarter: int) -> str:

@@ -6,13 +6,14 @@ import sqlite3
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from linkage.language.messages import _, figure, span
 from review import log
 from review.influence import RunningCounts
 from review.log import FINAL, UNDO
 from review.workspace import Workspace
 
 BOTH, PRACUJ, UNLINKED = KINDS = ("both", "pracuj", "unlinked")
-LABELS = {BOTH: "Linked, in both lists", PRACUJ: "Linked, in Pracuj alone", UNLINKED: "Not linked"}
+LABELS = {BOTH: _("Linked, in both lists"), PRACUJ: _("Linked, in Pracuj alone"), UNLINKED: _("Not linked")}
 
 
 class Plan(NamedTuple):
@@ -42,7 +43,7 @@ class Rate(NamedTuple):
 
     def figures(self) -> list[str]:
         """The rate and its interval, as tables show them."""
-        return ["-", "-"] if self.rate is None else [f"{self.rate:.1%}", f"{self.low:.1%} - {self.high:.1%}"]
+        return [figure(self.rate, ".1%"), span(self.low, self.high, ".1%")]
 
 
 def audits(db: sqlite3.Connection) -> list[Audit]:
@@ -97,7 +98,7 @@ def items_now(workspace: Workspace, audit: Audit) -> dict[int, Item]:
     """In the sample's order, by the link that stands for each today, in whichever edition now serves the quarter."""
     sql = "SELECT link, entity, employer, province FROM audit_items WHERE audit = ? ORDER BY position"
     rows, links = workspace.db.execute(sql, (audit.id,)).fetchall(), defaultdict(list)
-    for link in workspace.links_of({("pracuj", employer) for _, _, employer, _ in rows}):
+    for link in workspace.links_of({("pracuj", employer) for _link, _entity, employer, _province in rows}):
         if link.served.start <= audit.plan.quarter < link.served.stop:
             for key in (link.employer, *link.formerly):
                 links[key].append(link)

@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from linkage.deciding.outcome import NONE, OUTSIDE, REVIEW
+from linkage.language.messages import N_
 from review import log
 from review.influence import Influence, Outlook, RunningCounts, influence_of
 from review.records import CLERK, Link
 from review.resolution import decided_links, resolve
 from review.workspace import Workspace
 
-OPEN, UNSURE, CONFLICTS, NO_CANDIDATE = "open", "unsure", "conflicts", "no-candidate"
+OPEN, UNSURE, CONFLICTS, NO_CANDIDATE = N_("open"), N_("unsure"), N_("conflicts"), N_("no-candidate")
 VIEWS: dict[str, Callable[[Link], bool]] = {
     OPEN: lambda link: link.is_open and not link.is_unsure,
     UNSURE: lambda link: link.is_unsure,

@@ -6,14 +6,15 @@ Nothing here is stored, so a decision counts at once and outlives any relinking,
 from collections.abc import Iterator
 
 from linkage.deciding.outcome import EVERYWHERE, LINKED, NONE, REVIEW, REVIEW_AT
+from linkage.language.messages import N_
 from review import log
 from review.log import ABSENT, ACCEPT, FINAL, REJECT, Decision
 from review.records import CLERK, Candidate, Link
 from review.standing import absent_before, standing_in
 from review.workspace import Workspace
 
-DISAGREEMENT, ENTITY_LEFT = "clerks disagree", "decided entity has left the register"
-REFUSED_BEFORE = "a clerk passed over this entity in an earlier edition"
+DISAGREEMENT, ENTITY_LEFT = N_("clerks disagree"), N_("decided entity has left the register")
+REFUSED_BEFORE = N_("a clerk passed over this entity in an earlier edition")
 
 
 def current_link(workspace: Workspace, link_id: int) -> Link | None:

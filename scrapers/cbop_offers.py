@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator
 from typing import IO, Any
 
+from linkage.language.messages import _
 from linkage.text.places import is_abroad
 from scrapers.errors import LayoutError
 from scrapers.pages import decode
@@ -32,10 +33,10 @@ def offers_in_json(content: str) -> tuple[list[Any], bool]:
     try:
         parsed = json.loads(content, strict=False)
     except (ValueError, RecursionError) as error:
-        raise LayoutError(f"it is not valid JSON, or is cut off ({error})") from None
+        raise LayoutError(_("it is not valid JSON, or is cut off ({error})", error=error)) from None
     offers = [offer for each in items(parsed) for offer in items(each)]
     if offers and not any(dig(offer, "warunkiPracyIPlacy") for offer in offers):
-        raise LayoutError("it holds no offers in a layout that wakat knows")
+        raise LayoutError(_("it holds no offers in a layout that wakat knows"))
     return offers, any(isinstance(each, list) for each in items(parsed))
 
 
@@ -47,14 +48,16 @@ def offers_in_zip(file: IO[bytes]) -> Iterator[list[Any]]:
             ]
             packed, unpacked = sum(each.compress_size for each in files), sum(each.file_size for each in files)
             if unpacked > min(MOST_UNPACKED, max(64 << 20, 200 * packed)):
-                raise LayoutError(f"its zip unpacks to over 200 times its size or {MOST_UNPACKED >> 30} GiB, the limit")
+                raise LayoutError(
+                    _("its zip unpacks to over 200 times its size or {limit} GiB, the limit", limit=MOST_UNPACKED >> 30)
+                )
             if not files:
-                raise LayoutError("its zip holds no JSON files")
+                raise LayoutError(_("its zip holds no JSON files"))
             for member in files:
                 with archive.open(member) as content:
                     yield offers_in_json(decode(content.read(member.file_size)))[0]
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
-        raise LayoutError(f"its zip is damaged or cut off ({error})") from None
+        raise LayoutError(_("its zip is damaged or cut off ({error})", error=error)) from None
 
 
 def without_contacts(offer: Any) -> Offer:

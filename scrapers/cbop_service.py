@@ -5,6 +5,7 @@ import binascii
 from datetime import date, datetime, timedelta
 from xml.etree.ElementTree import Element
 
+from linkage.language.messages import _
 from scrapers.errors import LayoutError, ScrapeError
 from scrapers.fetcher import Fetcher
 from scrapers.soap import fault_of, leaf, open_reply, tag, value_of
@@ -14,10 +15,14 @@ LARGEST_REPLY = 256 << 20
 _OPENS, CLOSES = 17, 7
 _SUCCESS, _NO_DATA = "Poprawny", "Brak danych"
 _FAILURES = {
-    "Usługa niedostępna": "the service is closed. It is open from 17:00 to 07:00, Polish time",
-    "Przekroczono limit wywołań usługi": f"tonight's {CALLS_A_NIGHT} calls are used up. Run this again tomorrow",
-    "Niepoprawna autoryzacja": "it does not know the partner name. Check WAKAT_CBOP_PARTNER, "
-    "and that you call from the IP address that you declared",
+    "Usługa niedostępna": _("the service is closed. It is open from 17:00 to 07:00, Polish time"),
+    "Przekroczono limit wywołań usługi": _(
+        "tonight's {calls_a_night} calls are used up. Run this again tomorrow", calls_a_night=CALLS_A_NIGHT
+    ),
+    "Niepoprawna autoryzacja": _(
+        "it does not know the partner name. Check WAKAT_CBOP_PARTNER, and that you call from the IP "
+        "address that you declared"
+    ),
 }
 _ACTION = "http://oferty.praca.gov.pl/oferta/Dane"
 _SPACES = 'xmlns:s="http://schemas.xmlsoap.org/soap/envelope/" xmlns:o="http://oferty.praca.gov.pl/oferta"'
@@ -41,22 +46,25 @@ def fetch_offers(fetcher: Fetcher, url: str, partner: str, scope: str) -> bytes 
         fetcher.post(url, envelope, {"Content-Type": "text/xml; charset=utf-8", "SOAPAction": _ACTION})
     )
     if fault := fault_of(root, partner):
-        raise ScrapeError(f"CBOP reports a fault: {fault}")
+        raise ScrapeError(_("CBOP reports a fault: {fault}", fault=fault))
     # Clients differ on the reply's element names, so the known statuses and the data are told by their content.
     texts = {(each.text or "").strip().rstrip(".") for each in root.iter() if len(each.text or "") < 100}
     for status, meaning in _FAILURES.items():
         if status in texts:
-            raise ScrapeError(f'CBOP answers "{status}": {meaning}.')
+            raise ScrapeError(_('CBOP answers "{status}": {meaning}.', status=status, meaning=meaning))
     if _NO_DATA in texts:
         return None
     data = next((part for part in [*parts, *_decoded(root)] if part.startswith(b"PK")), None)
     if _SUCCESS not in texts and (unknown := value_of(root, "Status") or value_of(root, "status")):
         shown = " ".join(unknown.replace(partner, "(hidden)").split())[:200]
         raise ScrapeError(
-            f'CBOP answers "{shown}", which is no status that wakat knows. Ask the ministry what it means.'
+            _(
+                'CBOP answers "{shown}", which is no status that wakat knows. Ask the ministry what it means.',
+                shown=shown,
+            )
         )
     if _SUCCESS not in texts or data is None:
-        raise LayoutError("it has no zip of offers" if _SUCCESS in texts else "it has no status that wakat knows")
+        raise LayoutError(_("it has no zip of offers") if _SUCCESS in texts else _("it has no status that wakat knows"))
     return data
 
 
@@ -66,4 +74,4 @@ def _decoded(root: Element) -> list[bytes]:
             base64.b64decode(each.text or "") for each in root.iter() if (each.text or "").lstrip().startswith("UEs")
         ]
     except (binascii.Error, ValueError):
-        raise LayoutError("its zip is cut off") from None
+        raise LayoutError(_("its zip is cut off")) from None

@@ -13,6 +13,7 @@ from urllib.parse import urljoin
 import httpx
 from protego import Protego
 
+from linkage.language.messages import _
 from scrapers.errors import NoPageError, NotFoundError, RefusedError, ScrapeError, UnavailableError
 from scrapers.sites import Site, shown
 
@@ -64,7 +65,7 @@ class Fetcher:
     def ask(self, url: str, is_answer: Callable[[Reply], bool] = lambda _: False) -> Reply:
         """Call an API, to which robots.txt does not apply. A failure that `is_answer` is the caller's to read."""
         self._stay_on_site(url)
-        for _ in range(_MOST_REDIRECTS):
+        for _hop in range(_MOST_REDIRECTS):
             reply = self._persist(url, partial(self._send, url), True, is_answer)
             if not (300 <= reply.status < 400 and "location" in reply.headers):
                 break
@@ -78,7 +79,7 @@ class Fetcher:
         return reply if _is_fault(reply) else _successful(reply)
 
     def _follow(self, url: str, is_robots: bool) -> Reply:
-        for _ in range(_MOST_REDIRECTS):
+        for _hop in range(_MOST_REDIRECTS):
             self._check(url, is_robots)
             send = self.browser.load if self.browser and not is_robots else self._send
             reply = self._persist(url, partial(send, url), is_counted=not is_robots)
@@ -90,11 +91,11 @@ class Fetcher:
                 url = urljoin(url, reply.headers["location"])
             except ValueError:
                 break
-        raise NoPageError(f"{shown(url)} redirects in a circle, or to no address.")
+        raise NoPageError(_("{url} redirects in a circle, or to no address.", url=shown(url)))
 
     def _stay_on_site(self, url: str) -> None:
         if url not in self.site:
-            raise NoPageError(f"{shown(url)} lies outside the site, so it was not fetched.")
+            raise NoPageError(_("{url} lies outside the site, so it was not fetched.", url=shown(url)))
 
     def _check(self, url: str, is_robots: bool) -> None:
         if is_robots and self.site.may_hold_rules(url):
@@ -105,13 +106,15 @@ class Fetcher:
             try:
                 reply = self._follow(address, is_robots=True)
             except (NoPageError, UnavailableError) as error:
-                raise ScrapeError(f"Cannot read the site's robots.txt, so nothing was fetched. {error}") from None
+                raise ScrapeError(
+                    _("Cannot read the site's robots.txt, so nothing was fetched. {error}", error=error)
+                ) from None
             rules = self._robots[address] = Protego.parse(
                 reply.body.decode("utf-8-sig", "replace") * (reply.status == 200)
             )
             self._delay = max(self._delay, min(rules.crawl_delay(self._robot_name) or 0, LONGEST_WAIT))
         if not self._robots[address].can_fetch(url, self._robot_name):
-            raise NoPageError(f"The site's robots.txt forbids {shown(url)}.")
+            raise NoPageError(_("The site's robots.txt forbids {url}.", url=shown(url)))
 
     @property
     def _robot_name(self) -> str:
@@ -140,15 +143,30 @@ class Fetcher:
             if is_answer(reply):
                 return reply
             _stop_if_refused(reply, is_robots=not is_counted)
-            status, cause = reply.status, f"it answers {reply.status}"
+            status, cause = reply.status, _("it answers {status}", status=reply.status)
             if status < 500 and status not in (408, 429):
                 return reply
             wait = max(wait, _retry_after(reply))
             if wait > LONGEST_WAIT:
-                raise ScrapeError(f"{shown(url)} asks us to wait {wait / 60:,.0f} minutes. Run this again after that.")
+                raise ScrapeError(
+                    _(
+                        "{url} asks us to wait {wait:,.0f} minutes. Run this again after that.",
+                        url=shown(url),
+                        wait=wait / 60,
+                    )
+                )
         if status == 429:
-            raise ScrapeError(f"{shown(url)} keeps saying that we ask too often. Try later, with a longer --delay.")
-        raise UnavailableError(f"{shown(url)} failed {self.manners.retries + 1} times: {cause}. Try again later.")
+            raise ScrapeError(
+                _("{url} keeps saying that we ask too often. Try later, with a longer --delay.", url=shown(url))
+            )
+        raise UnavailableError(
+            _(
+                "{url} failed {retries} times: {cause}. Try again later.",
+                url=shown(url),
+                retries=self.manners.retries + 1,
+                cause=cause,
+            )
+        )
 
     def _send(self, url: str, body: bytes | None = None, headers: Mapping[str, str] | None = None) -> Reply:
         deadline = time.monotonic() + 10 * self.manners.timeout  # A reply that drips never trips the read time-out.
@@ -158,7 +176,9 @@ class Fetcher:
             for chunk in response.iter_bytes():
                 content += chunk
                 if max(len(content), int(stated) if stated.isdigit() else 0) > self.largest:
-                    raise NoPageError(f"{shown(url)} is over the limit of {self.largest >> 20} MiB.")
+                    raise NoPageError(
+                        _("{url} is over the limit of {limit} MiB.", url=shown(url), limit=self.largest >> 20)
+                    )
                 if time.monotonic() > deadline:
                     raise TimeoutError
             return Reply(url, response.status_code, dict(response.headers), bytes(content))
@@ -166,10 +186,10 @@ class Fetcher:
 
 def _cause(error: Exception) -> str:
     if isinstance(error, httpx.TimeoutException | TimeoutError):
-        return "it timed out"
+        return _("it timed out")
     if isinstance(error, httpx.RemoteProtocolError | httpx.ReadError | httpx.DecodingError):
-        return "its reply was cut off"
-    return f"there is no connection ({error})"
+        return _("its reply was cut off")
+    return _("there is no connection ({error})", error=error)
 
 
 def _is_fault(reply: Reply) -> bool:
@@ -179,11 +199,15 @@ def _is_fault(reply: Reply) -> bool:
 def _stop_if_refused(reply: Reply, is_robots: bool) -> None:
     if "cf-mitigated" in reply.headers or _CHALLENGE.search(reply.body[:20_000]):
         raise RefusedError(
-            f"{shown(reply.url)} shows a challenge to keep programs out, and wakat solves none. Ask the site's owner "
-            "for access."
+            _(
+                "{url} shows a challenge to keep programs out, and wakat solves none. Ask the site's owner for access.",
+                url=shown(reply.url),
+            )
         )
     if reply.status in (401, 403, 451) and not is_robots:
-        raise RefusedError(f"{shown(reply.url)} refuses us ({reply.status}). Ask its owner for access.")
+        raise RefusedError(
+            _("{url} refuses us ({status}). Ask its owner for access.", url=shown(reply.url), status=reply.status)
+        )
 
 
 def _successful(reply: Reply) -> Reply:

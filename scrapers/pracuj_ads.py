@@ -5,6 +5,7 @@ from collections.abc import Callable
 from html import unescape
 from typing import Any
 
+from linkage.language.messages import _
 from linkage.text.places import is_abroad
 from scrapers.errors import LayoutError
 from scrapers.pages import assigned_json, embedded_json, tree, words
@@ -49,7 +50,7 @@ def parse_ad(html: str, listed: Record | None = None) -> Record:
         ad["id"] = ad.get("id") or ad_id(ad["url"])
         if all(ad.get(name) for name in ("title", "published")) and ("employer" in ad or "employer" in found):
             return ad
-    raise LayoutError("it is not an ad in any layout that wakat knows")
+    raise LayoutError(_("it is not an ad in any layout that wakat knows"))
 
 
 def own_address(html: str) -> str:

@@ -4,6 +4,7 @@ import re
 from typing import Any, NamedTuple
 from urllib.parse import urljoin
 
+from linkage.language.messages import _
 from linkage.text.identifiers import find_nips
 from scrapers.errors import LayoutError
 from scrapers.pages import embedded_json, tree, words
@@ -41,7 +42,7 @@ def parse_listing(html: str, url: str) -> Listing:
     data = query_data(page, "jobOffers") or dig(page, "props", "pageProps", "data", "jobOffers")
     groups, total = dig(data, "groupedOffers"), dig(data, "offersTotalCount")
     if not isinstance(groups, list) or not isinstance(total, int):
-        raise LayoutError("it is not a listing in any layout that wakat knows")
+        raise LayoutError(_("it is not a listing in any layout that wakat knows"))
     # `lastPublicated` is only the last refresh, and older pages have no other date.
     ads = [
         {
@@ -62,7 +63,7 @@ def parse_listing(html: str, url: str) -> Listing:
         if (address := _address(url, text(dig(offer, "offerAbsoluteUri"))))
     ]
     if groups and not ads:
-        raise LayoutError("its ads have no addresses where wakat looks for them")
+        raise LayoutError(_("its ads have no addresses where wakat looks for them"))
     return Listing(
         [{name: value for name, value in ad.items() if value} for ad in ads], total, bool(ads), _search(page)
     )
@@ -83,7 +84,7 @@ def parse_archive(html: str, url: str) -> Listing:
         address = _address(url, link.attributes.get("href") or "") if link else ""
         published = words(item.css_first(".offers_item_desc_date"))
         if not address or len(parts) < 2 or not published:
-            raise LayoutError("its ads lack the link, title, employer or date where wakat looks for them")
+            raise LayoutError(_("its ads lack the link, title, employer or date where wakat looks for them"))
         ads.append(
             {"id": ad_id(address) or address, "url": address, "title": words(parts[0]), "employer": words(parts[1])}
             | {"place": words(item.css_first(".offers_item_desc_loc")), "published": published}

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any, NamedTuple, Protocol
 from xml.etree.ElementTree import Element
 
+from linkage.language.messages import _
 from linkage.text.identifiers import valid_nip, valid_regon
 from scrapers.errors import LayoutError, ScrapeError
 from scrapers.fetcher import Fetcher, Reply
@@ -52,20 +53,20 @@ class Regon:
         headers = {"Content-Type": "application/soap+xml; charset=utf-8"} | (
             {"sid": self._session} if self._session else {}
         )
-        root, _ = open_reply(
+        root, _parts = open_reply(
             self.fetcher.post(self.url, tag("s:Envelope", header, body, attributes=_SPACES).encode(), headers)
         )
         if fault := fault_of(root, self._key):
-            raise ScrapeError(f"REGON reports a fault: {fault}")
+            raise ScrapeError(_("REGON reports a fault: {fault}", fault=fault))
         if (result := value_of(root, f"{operation}Result")) is None:
-            raise LayoutError("it has no result")
+            raise LayoutError(_("it has no result"))
         return result
 
     def _log_in(self) -> None:
         self._session = ""
         self._session = self._call("Zaloguj", leaf("n:pKluczUzytkownika", self._key))
         if not self._session:
-            raise ScrapeError("REGON does not accept the key. Check WAKAT_REGON_KEY.")
+            raise ScrapeError(_("REGON does not accept the key. Check WAKAT_REGON_KEY."))
 
     def firms(self, nips: Sequence[str]) -> list[Firm]:
         question = tag("n:pParametryWyszukiwania", leaf("d:Nipy", ",".join(_checked(nips))))
@@ -81,7 +82,12 @@ class Regon:
                 return []
             if code not in _SESSION_OVER:
                 break
-        raise ScrapeError(f"REGON gave no result, with the code {code[:10] or 'of an ended session'}. Try again later.")
+        raise ScrapeError(
+            _(
+                "REGON gave no result, with the code {code}. Try again later.",
+                code=code[:10] or _("of an ended session"),
+            )
+        )
 
 
 def _regon_row(row: Element) -> Firm | None:
@@ -89,7 +95,7 @@ def _regon_row(row: Element) -> Firm | None:
     if code == _NOT_FOUND:
         return None
     if code or not (name := value_of(row, "Nazwa")):
-        raise LayoutError(f"it has the error code {code[:10]}" if code else "a row of it has no name")
+        raise LayoutError(_("it has the error code {code}", code=code[:10]) if code else _("a row of it has no name"))
     return Firm(value_of(row, "Nip") or "", valid_regon(value_of(row, "Regon") or ""), name)
 
 
@@ -109,18 +115,20 @@ class VatList:
 
     def firms(self, nips: Sequence[str]) -> list[Firm]:
         address = f"{self.url}/api/search/nips/{','.join(_checked(nips))}?date={self.today}"
-        for _ in range(self.fetcher.manners.retries + 1):
+        for _attempt in range(self.fetcher.manners.retries + 1):
             answer = _json(self.fetcher.ask(address, lambda reply: bool(dig(_json(reply), "code"))))
             if (code := text(dig(answer, "code"))[:20]) != _REPEAT:
                 break
         said = f"{code}: {' '.join(text(dig(answer, 'message')).split())[:200].rstrip('.')}"
         if code == _DAYS_LIMIT:
-            raise ScrapeError(f"The VAT list's limit for today is used up ({said}). Run this again tomorrow.")
+            raise ScrapeError(
+                _("The VAT list's limit for today is used up ({said}). Run this again tomorrow.", said=said)
+            )
         if code:
-            raise ScrapeError(f"The VAT list answers with an error ({said}). Try again later.")
+            raise ScrapeError(_("The VAT list answers with an error ({said}). Try again later.", said=said))
         entries = dig(answer, "result", "entries")
         if not isinstance(entries, list):
-            raise LayoutError("it has no list of entries")
+            raise LayoutError(_("it has no list of entries"))
         subjects = [subject for entry in entries for subject in items(dig(entry, "subjects"))]
         firms = [
             Firm(text(dig(each, "nip")), valid_regon(text(dig(each, "regon"))), text(dig(each, "name")))

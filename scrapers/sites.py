@@ -6,6 +6,7 @@ from ipaddress import ip_address
 
 import httpx
 
+from linkage.language.messages import _
 from scrapers.errors import ScrapeError
 
 _PORTS = {"http": 80, "https": 443}
@@ -45,7 +46,9 @@ class Site:
         origins = set()
         for address in addresses:
             if (origin := _origin(address)) is None:
-                raise ScrapeError(f'"{shown(address)}" is not a web address. It must start with http:// or https://.')
+                raise ScrapeError(
+                    _('"{url}" is not a web address. It must start with http:// or https://.', url=shown(address))
+                )
             origins.add(origin)
         is_home = domain and any(f".{host}".endswith(f".{domain}") for host, _ in origins)
         return cls(frozenset(origins), domain if is_home else "")

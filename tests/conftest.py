@@ -20,6 +20,9 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+os.environ.pop("WAKAT_LANG", None)
+
+
 @pytest.fixture
 def wakat(tmp_path, monkeypatch):
     """The command, run in an empty folder."""

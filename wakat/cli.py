@@ -10,7 +10,8 @@ from typing import Annotated
 
 import typer
 
-from wakat import __version__
+from linkage.language.messages import _
+from wakat import __version__, language
 from wakat.commands import (
     collecting,
     demo,
@@ -23,6 +24,7 @@ from wakat.commands import (
     simulating,
     training,
 )
+from wakat.commands.options import Lang
 from wakat.errors import MissingFlagsError, UserError
 from wakat.terminal import say, warn
 
@@ -45,6 +47,7 @@ def _show_version(asked: bool) -> None:
 def wakat(
     context: typer.Context,
     db: Annotated[Path, typer.Option(envvar="WAKAT_DB", metavar="FILE", help="The workspace.")] = Path("wakat.db"),
+    lang: Lang = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
@@ -76,10 +79,10 @@ app.command()(reporting.report)
 app.command()(reporting.export)
 
 
-def _with_db_first(arguments: list[str]) -> list[str]:
-    """Let --db stand after the command too, where people put it."""
+def _moved_first(flag: str, arguments: list[str]) -> list[str]:
+    """Let a flag of wakat itself stand after the command too, where people put it."""
     for at, argument in enumerate(arguments):
-        width = 2 if argument == "--db" else 1 if argument.startswith("--db=") else 0
+        width = 2 if argument == flag else 1 if argument.startswith(f"{flag}=") else 0
         if width and at + width <= len(arguments):
             return arguments[at : at + width] + arguments[:at] + arguments[at + width :]
     return arguments
@@ -92,17 +95,26 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        app(_with_db_first(arguments), prog_name="wakat")
+        language.choose(None)
+        language.check_environment()
+        app(_moved_first("--db", _moved_first("--lang", arguments)), prog_name="wakat")
     except MissingFlagsError as error:
-        warn(f"Error: {error} Check this guess, and run it:", f"  {shlex.join(['wakat', *arguments, *error.flags])}")
+        warn(
+            _("Error: {error} Check this guess, and run it:", error=error),
+            f"  {shlex.join(['wakat', *arguments, *error.flags])}",
+        )
         sys.exit(1)
     except UserError as error:
-        warn(f"Error: {error}")
+        warn(_("Error: {error}", error=error))
         sys.exit(1)
     except OSError as error:
         if not error.filename:  # Standard output failed; without this, Python tries it again on the way out.
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         warn(
-            f"Error: {error.filename or 'output'}: {error.strerror or error}. Put that right and run the command again."
+            _(
+                "Error: {filename}: {strerror}. Put that right and run the command again.",
+                filename=error.filename or _("output"),
+                strerror=error.strerror or error,
+            )
         )
         sys.exit(1)

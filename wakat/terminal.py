@@ -2,11 +2,18 @@
 
 import re
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TextIO
+
+from linkage.language.translator import ENGLISH, Translator
+from wakat.labels import LABELS
+from wakat.language import language_of
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _NUMERIC = re.compile(r"[-+<]?[\d,.]+%?(?: [-(*].*)?|-|")
+_WIDTH = 80
 
 Tell = Callable[..., None]
 
@@ -15,22 +22,24 @@ def plain(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
-def say(text: str = "") -> None:
-    print(plain(text))
+def worded(value: object, stream: TextIO, indent: str | None = None) -> str:
+    """As this stream's reader should see it. With an `indent`, even an empty one, long lines are broken."""
+    # In English a code stays a code, as flags and exports spell it.
+    language = language_of(stream)
+    text = Translator(language, {} if language == ENGLISH else LABELS).show(value)
+    text = text if indent is None else textwrap.fill(text, _WIDTH, subsequent_indent=indent)
+    return plain(text if language == ENGLISH else text.replace("\xa0", " "))
 
 
-def warn(*lines: str) -> None:
+def say(*lines: str, indent: str | None = None) -> None:
+    for line in lines or [""]:
+        print(worded(line, sys.stdout, indent))
+
+
+def warn(*lines: str, indent: str | None = None) -> None:
     sys.stdout.flush()
     for line in lines:
-        print(plain(line), file=sys.stderr)
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
-def figure(value: float | None, spec: str = ",.0f") -> str:
-    return "-" if value is None or value != value else format(value, spec)
+        print(worded(line, sys.stderr, indent), file=sys.stderr)
 
 
 def numeric_columns(rows: Sequence[Sequence[object]]) -> list[bool]:
@@ -43,14 +52,20 @@ def numeric_columns(rows: Sequence[Sequence[object]]) -> list[bool]:
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Columns are never cut to the terminal's width: a figure that loses a digit is worse than a long line."""
-    cells = [
-        [f"{cell:,}" if isinstance(cell, int) else re.sub(r"[\n\t]", " ", str(cell)) for cell in row] for row in rows
-    ]
-    widths = [max(len(row[at]) for row in [header, *cells]) for at in range(len(header))]
-    right = numeric_columns(cells) or [False] * len(header)
-    for row in [header, ["-" * width for width in widths], *cells]:
+    rows = list(rows)
+    names, *cells = ([re.sub(r"[\n\t]", " ", worded(cell, sys.stdout)) for cell in row] for row in [header, *rows])
+    widths = [max(len(row[at]) for row in [names, *cells]) for at in range(len(names))]
+    right = numeric_columns(rows) or [False] * len(names)
+    for row in [names, ["-" * width for width in widths], *cells]:
         padded = (cell.rjust(w) if r else cell.ljust(w) for cell, w, r in zip(row, widths, right, strict=True))
         say("  ".join(padded).rstrip())
+
+
+def show_facts(facts: Iterable[tuple[str, str]]) -> None:
+    """A label and its value on each line."""
+    lines = [(worded(label, sys.stdout), worded(value, sys.stdout)) for label, value in facts]
+    width = max(len(label) for label, _ in lines) + 2
+    say(*(label.ljust(width) + value for label, value in lines))
 
 
 @contextmanager
@@ -64,5 +79,5 @@ def progress(label: str) -> Iterator[Tell]:
 
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(plain(label), total=None)
+        task = bar.add_task(worded(label, sys.stderr), total=None)
         yield lambda done, total=1: bar.update(task, completed=min(done, total * 0.999), total=total)

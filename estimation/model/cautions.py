@@ -9,11 +9,17 @@ from estimation.model.fitting import line
 from estimation.model.likelihood import Floats
 from estimation.model.results import Estimate
 from estimation.settings import SIGNIFICANCE, UNKNOWN
+from linkage.language.messages import _, arranged, joined, labelled
 
 HANDFUL = 10
-RUNS_AWAY = "The likelihood keeps rising as the population grows, so this model gives no estimate."
-_NOT_IDENTIFIED = "The model is not identified: the strata have about the same overlap rate, so they fix no line"
-_NO_MODEL = "No model fits: the stratum with the higher overlap rate has fewer entities in Pracuj alone"
+DEPENDENCE_NAMES = {
+    "negative": _("negative dependence"),
+    "positive": _("positive dependence"),
+    "none": _("no dependence"),
+}
+RUNS_AWAY = _("The likelihood keeps rising as the population grows, so this model gives no estimate.")
+_NOT_IDENTIFIED = _("The model is not identified: the strata have about the same overlap rate, so they fix no line")
+_NO_MODEL = _("No model fits: the stratum with the higher overlap rate has fewer entities in Pracuj alone")
 
 
 def chi_square_tail(value: float, df: int) -> float:
@@ -48,17 +54,26 @@ def obstacle(result: Estimate, table: Floats, asked: str) -> str:
     """Why there can be no estimate at all, or ""."""
     both, cbop, pracuj = table.sum(0)
     if not both + cbop or not both + pracuj:
-        return f"No entity is in {'Pracuj' if both + cbop else 'CBOP'}, and an estimate needs both lists."
+        return _(
+            "No entity is in {source}, and an estimate needs both lists.", source="Pracuj" if both + cbop else "CBOP"
+        )
     if not both:
-        return "The overlap is zero: no entity is in both lists, so there is no estimate."
+        return _("The overlap is zero: no entity is in both lists, so there is no estimate.")
     if asked == "none":
         empty = [stratum.stratum for stratum in result.strata if not stratum.both]
-        return f"The overlap is zero in {', '.join(empty)}, so there is no estimate; see Chapman's." if empty else ""
+        return (
+            _(
+                "The overlap is zero in {strata}, so there is no estimate; see Chapman's.",
+                strata=joined(map(labelled, empty)),
+            )
+            if empty
+            else ""
+        )
     if len(table) < 2:
-        return "The model is not identified with one stratum. Split the entities, or assume independence."
+        return _("The model is not identified with one stratum. Split the entities, or assume independence.")
     # The paper's bounds always give some figure; no other model has one to offer.
     if (reason := lacks_line(result, table)) and (asked != "negative" or len(table) > 2):
-        return f"{reason}. There is no estimate."
+        return _("{reason}. There is no estimate.", reason=reason)
     return ""
 
 
@@ -69,36 +84,59 @@ def runs_away(result: Estimate) -> bool:
 def warnings(result: Estimate, table: Floats) -> Iterator[str]:
     if reason := lacks_line(result, table):
         yield (
-            f"{reason}. The figure comes only from the paper's bounds, "
-            "has no standard error, and must not be published."
+            _(
+                "{reason}. The figure comes only from the paper's bounds, has no standard error, and must not "
+                "be published.",
+                reason=reason,
+            )
         )
     if result.on_bound:
         other = "positive" if result.dependence == "negative" else "negative"
         points_away = not reason and (line(table[None])[1][0] < 0) == (other == "positive")
-        advice = f" The data point to {other} dependence." if points_away else ""
-        yield f"The fit lies on a bound, so the model does not describe these counts and the figure is unsafe.{advice}"
+        advice = _(" The data point to {model}.", model=DEPENDENCE_NAMES[other]) if points_away else ""
+        yield _(
+            "The fit lies on a bound, so the model does not describe these counts and the figure is unsafe.{advice}",
+            advice=advice,
+        )
     elif result.bootstrap and result.bootstrap.on_bound > SIGNIFICANCE:
-        yield f"{result.bootstrap.on_bound:.0%} of bootstrap draws lie on a bound, so the interval is rough."
+        yield _(
+            "{on_bound:.0%} of bootstrap draws lie on a bound, so the interval is rough.",
+            on_bound=result.bootstrap.on_bound,
+        )
     if result.is_rejected:
         yield (
-            f"The data reject the model (deviance {result.deviance:.1f} on {result.df} df): the strata do not share "
-            "one CBOP rate and one dependence, and the interval leaves that error out."
+            _(
+                "The data reject the model (deviance {deviance:.1f} on {df} df): the strata do not share one "
+                "CBOP rate and one dependence, and the interval leaves that error out.",
+                deviance=result.deviance,
+                df=result.df,
+            )
         )
-    if few := [f"{each.stratum} ({each.both or 'zero'})" for each in result.strata if each.both < HANDFUL]:
-        yield f"The overlap is a handful or less in {', '.join(few)}: one link more or fewer moves the estimate a lot."
+    if few := [each for each in result.strata if each.both < HANDFUL]:
+        yield _(
+            "The overlap is a handful or less in {strata}: one link more or fewer moves the estimate a lot.",
+            strata=joined(
+                arranged("{name:label} ({both})", name=each.stratum, both=each.both or _("zero")) for each in few
+            ),
+        )
     if any(stratum.stratum == UNKNOWN for stratum in result.strata):
-        yield "The register does not give some entities' stratum; they form a stratum of their own."
+        yield _("The register does not give some entities' stratum; they form a stratum of their own.")
 
 
 def on_size_test(test: Estimate) -> str:
     """What the fit to three size classes says of the headline, which has two."""
-    return test.is_rejected * (
-        "With small and medium entities apart, the data reject the model: the size classes do not share one CBOP rate "
-        "and one dependence. The interval leaves that error out."
+    if not test.is_rejected:
+        return ""
+    return _(
+        "With small and medium entities apart, the data reject the model: the size classes do not share "
+        "one CBOP rate and one dependence. The interval leaves that error out."
     )
 
 
 def on_unknown(entities: int) -> list[str]:
     return [
-        f"Entities whose stratum the register does not give: {entities:,}. They are shared out as the others are."
+        _(
+            "Entities whose stratum the register does not give: {entities:,}. They are shared out as the others are.",
+            entities=entities,
+        )
     ] * bool(entities)

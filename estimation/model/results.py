@@ -51,6 +51,16 @@ class Variant:
     on_bound: bool = False
 
 
+@dataclass(frozen=True)
+class AssumptionRange:
+    """How far the estimate moves under other assumptions. It is no confidence interval."""
+
+    low: float
+    high: float
+    stratum: str  # The one whose CBOP rate is varied against the rest's.
+    variants: list[Variant]
+
+
 @dataclass(frozen=True, repr=False)
 class Estimate:
     """One period's result. A figure that the data cannot give is None, and `warnings` says why."""

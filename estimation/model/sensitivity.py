@@ -8,10 +8,13 @@ import pandas as pd
 from estimation.capture import CELLS
 from estimation.model.estimator import point_estimate
 from estimation.model.likelihood import Floats
-from estimation.model.results import Variant
+from estimation.model.results import AssumptionRange, Estimate, Variant
+from estimation.settings import SIZES
 from linkage.text.places import PROVINCES
 
 RATIOS = (0.8, 0.9, 1.0, 1.1, 1.25, 1.5)
+RANGE_RATIOS = {"ratio_0.8": 0.8, "ratio_1.25": 1.25}
+TWO_CLASSES, THREE_CLASSES = "two_size_classes", "three_size_classes"
 
 
 def size_at_ratio(table: Floats, ratio: float) -> float | None:
@@ -34,6 +37,27 @@ def size_at_ratio(table: Floats, ratio: float) -> float | None:
 
 def by_ratio(table: Floats) -> list[Variant]:
     return [Variant(f"{ratio:g}", size_at_ratio(table, ratio)) for ratio in RATIOS] if len(table) == 2 else []
+
+
+def assumption_range(found: Estimate, sizes: Floats | None) -> AssumptionRange | None:
+    """With unequal CBOP rates, and with the other ways to group `sizes`, the counts of the three size classes."""
+    if found.estimate is None or found.se is None or found.dependence == "none":
+        return None
+    names, table, regrouped = tuple(each.stratum for each in found.strata), found.table(), []
+    if sizes is not None:
+        merged = np.array([sizes[:2].sum(0), sizes[2]])
+        groupings = {TWO_CLASSES: (("small_medium", "large"), merged), THREE_CLASSES: (SIZES, sizes)}
+        regrouped = [
+            point_estimate(label, counts, found.dependence)
+            for label, (own, counts) in groupings.items()
+            if own != names
+        ]
+        if len(table) > 2:
+            names, table = groupings[TWO_CLASSES]
+    rates = [Variant(label, size_at_ratio(table, ratio)) for label, ratio in RANGE_RATIOS.items() if len(table) == 2]
+    if not (figures := [each.estimate for each in (*rates, *regrouped) if each.estimate]):
+        return None
+    return AssumptionRange(min(found.estimate, *figures), max(found.estimate, *figures), names[-1], rates + regrouped)
 
 
 def two_way_splits(counts: pd.DataFrame, variable: str, dependence: str) -> Iterator[Variant]:

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from estimation.settings import MAX_AGE
+from linkage.language.messages import _
 
 KEPT = "kept"
 
@@ -19,16 +20,20 @@ class Rule(NamedTuple):
 
 
 RULES = (
-    Rule("period", "not open on the quarter's last day", lambda ads, _: ~ads["is_open"]),
+    Rule("period", _("not open on the quarter's last day"), lambda ads, _: ~ads["is_open"]),
     Rule(
         "employer",
-        "employer hidden, unreadable, foreign or without an identifier",
+        _("employer hidden, unreadable, foreign or without an identifier"),
         lambda ads, _: (ads["flawed"] == "employer") | (ads["is_foreign"] & ~ads["is_linked"]),
     ),
-    Rule("fields", "title, dates, place or vacancies missing", lambda ads, _: ads["flawed"] == "fields"),
-    Rule("not a job", "work abroad, internship or no employment contract", lambda ads, _: ads["flawed"] == "not a job"),
-    Rule("age", "published too long before the quarter's end", lambda ads, max_age: ads["age"] > max_age),
-    Rule("frame", "employer not linked to the register", lambda ads, _: ~ads["is_linked"]),
+    Rule("fields", _("title, dates, place or vacancies missing"), lambda ads, _: ads["flawed"] == "fields"),
+    Rule(
+        _("not a job"),
+        _("work abroad, internship or no employment contract"),
+        lambda ads, _: ads["flawed"] == "not a job",
+    ),
+    Rule("age", _("published too long before the quarter's end"), lambda ads, max_age: ads["age"] > max_age),
+    Rule("frame", _("employer not linked to the register"), lambda ads, _: ~ads["is_linked"]),
 )
 STEPS = (*(rule.step for rule in RULES), KEPT)
 

@@ -245,7 +245,9 @@ def _weigh(scored: list[_Scored], trust: float = 1) -> Outcome:
     if LISTED_TWICE in candidates[0].reasons:
         # A size class may favour one of the rows, but which of them stands for the firm is for a clerk to say.
         candidates[0] = candidates[0]._replace(probability=min(candidates[0].probability, _MOST_IF_LISTED_TWICE))
-    return Outcome(NONE, "known name" if candidates[0].reasons.startswith("+name known") else "name", candidates)
+    return Outcome(
+        NONE, "known name" if candidates[0].reasons.startswith("+name known for this entity") else "name", candidates
+    )
 
 
 def _best_by_row(scored: Iterable[_Scored]) -> list[_Scored]:

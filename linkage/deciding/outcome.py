@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from linkage.language.messages import N_, _
+
 LINKED, REVIEW, NONE = "linked", "review", "none"
 EVERYWHERE = "*"  # In place of a province: the link serves all the employer's ads.
 REVIEW_AT, AUTOMATIC = 0.04, "auto"
@@ -18,9 +20,9 @@ CLAUSE = "data-protection clause"
 LISTED_TWICE = "-listed twice in the register"  # As the scorer words this reason.
 
 # Conflicts.
-CONTRADICTS = "identifier contradicts name"
-SEVERAL_IDENTIFIERS = "one name, several identifiers"
-DISSIMILAR_NAMES = "one identifier, dissimilar names"
+CONTRADICTS = N_("identifier contradicts name")
+SEVERAL_IDENTIFIERS = N_("one name, several identifiers")
+DISSIMILAR_NAMES = N_("one identifier, dissimilar names")
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Thresholds:
 
     def __post_init__(self) -> None:
         if not 0 <= self.review <= (1 if self.link is None else self.link) <= 1:
-            raise ValueError("the thresholds must lie between 0 and 1, the one for review not above the one to link")
+            raise ValueError(_("the thresholds must lie between 0 and 1, the one for review not above the one to link"))
 
     def for_job(self, probabilities: Iterable[float]) -> "Limits":
         """Link from the top down while the expected precision holds, given each employer's best probability.

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from stdnum.pl import nip as stdnum_nip
 from stdnum.pl import regon as stdnum_regon
 
+from linkage.language.messages import _
+
 _EXPONENT = re.compile(r"(\d)(?:[.,](\d+))?e\+?(\d{1,2})", re.IGNORECASE)
 _DECORATION = re.compile(r"^(?:nip|regon)?:?(?:pl)?|[.,]0{1,2}$", re.IGNORECASE)
 _SPACING = re.compile(r"""[\s="'\u2010-\u2015\u2212-]""")
@@ -35,7 +37,9 @@ def compact(text: str, label: str = "identifier") -> str:
     text = _SPACING.sub("", text if text.isascii() else unicodedata.normalize("NFKC", text))
     if exponent := _EXPONENT.fullmatch(text):
         if len(exponent[2] or "") < int(exponent[3]):
-            raise RoundedIdentifierError(f'{label} "{text}" was rounded by a spreadsheet. Save that column as text')
+            raise RoundedIdentifierError(
+                _('{label} "{text}" was rounded by a spreadsheet. Save that column as text', label=label, text=text)
+            )
         return str(int(Decimal(text.replace(",", "."))))
     return _DECORATION.sub("", text).replace(".", "").replace(",", "")
 

@@ -12,6 +12,8 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.screen import Screen
 from textual.widgets import Static
 
+from linkage.language.messages import N_
+from linkage.language.translator import Translator
 from linkage.text.places import PROVINCES
 from review.cards import Card, card_of, choice_of
 from review.log import ABSENT, ACCEPT, REJECT, UNSURE
@@ -22,11 +24,10 @@ from review.state import ReviewState
 from review.ui import keys, render
 from review.ui.candidates import CandidateList
 from review.ui.dialogs import Chooser, Finder, Help, NoteDialog
-from review.ui.language import Words
 from review.ui.render import quarter_name
 from review.ui.status import end_text, status_text
 
-_SAID = {ACCEPT: "Accepted", REJECT: "Rejected", ABSENT: "Not in the register", UNSURE: "Unsure"}
+_SAID = {ACCEPT: N_("Accepted"), REJECT: N_("Rejected"), ABSENT: N_("Not in the register"), UNSURE: N_("Unsure")}
 
 
 class ReviewScreen(Screen[None]):
@@ -44,7 +45,7 @@ class ReviewScreen(Screen[None]):
         Binding("pageup", "scroll_employer(-1)"),
     ]
 
-    def __init__(self, state: ReviewState, say: Words) -> None:
+    def __init__(self, state: ReviewState, say: Translator) -> None:
         super().__init__()
         self.state, self.say, self.is_blind = state, say, state.work.is_blind
         self.queue = state.work if isinstance(state.work, Queue) else None
@@ -191,7 +192,10 @@ class ReviewScreen(Screen[None]):
 
         columns: list[dict[Any, str]] = [
             {view: self.say(view) for view in VIEWS},
-            {None: self.say("all quarters"), **{quarter: quarter_name(quarter) for quarter in queue.counts.quarters}},
+            {
+                None: self.say("all quarters"),
+                **{quarter: quarter_name(quarter, self.say) for quarter in queue.counts.quarters},
+            },
             {"": self.say("all provinces"), **PROVINCES},
         ]
         hint = self.say("Tab moves, arrows choose, Enter applies")
@@ -206,7 +210,7 @@ class ReviewApp(App[None]):
 
     def __init__(self, state: ReviewState, language: str = "en") -> None:
         super().__init__()
-        self.main = ReviewScreen(state, Words(language))
+        self.main = ReviewScreen(state, Translator(language))
 
     def get_default_screen(self) -> Screen[None]:
         return self.main

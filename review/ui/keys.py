@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from rich.text import Text
 
+from linkage.language.messages import N_
+from linkage.language.translator import Translator
 from review.marking import Mark
-from review.ui.language import Words
 from review.ui.render import MARKS
 
 
@@ -18,19 +19,25 @@ class Key(NamedTuple):
 
 
 KEYS = (
-    Key("a", "decide('accept')", "accept", "accept the selected candidate"),
-    Key("r", "decide('reject')", "reject", "reject it; it is never offered again", in_audit=False),
-    Key("n", "decide('absent')", "absent", "the employer is not in the register"),
-    Key("s", "decide('unsure')", "unsure", "unsure: set aside for a second look"),
-    Key("u", "undo", "undo", "undo, as many steps as you like"),
-    Key("/", "search", "search", "search the register by words, NIP or REGON"),
-    Key("e", "decide('accept', True)", "everywhere", "accept it for all of the employer's provinces", in_audit=False),
-    Key("m", "note", "note", "write a note"),
-    Key("h", "history", "history", "find and change any decision or link", in_audit=False),
-    Key("f", "filter", "filter", "filter the queue", in_audit=False),
-    Key("space", "put_off", "later", "leave this one for later"),
-    Key("q", "app.quit", "quit", "quit; every decision is already saved"),
-    Key("?", "help", "help", "help"),
+    Key("a", "decide('accept')", N_("accept"), N_("accept the selected candidate")),
+    Key("r", "decide('reject')", N_("reject"), N_("reject it; it is never offered again"), in_audit=False),
+    Key("n", "decide('absent')", N_("absent"), N_("the employer is not in the register")),
+    Key("s", "decide('unsure')", N_("unsure"), N_("unsure: set aside for a second look")),
+    Key("u", "undo", N_("undo"), N_("undo, as many steps as you like")),
+    Key("/", "search", N_("search"), N_("search the register by words, NIP or REGON")),
+    Key(
+        "e",
+        "decide('accept', True)",
+        N_("everywhere"),
+        N_("accept it for all of the employer's provinces"),
+        in_audit=False,
+    ),
+    Key("m", "note", N_("note"), N_("write a note")),
+    Key("h", "history", N_("history"), N_("find and change any decision or link"), in_audit=False),
+    Key("f", "filter", N_("filter"), N_("filter the queue"), in_audit=False),
+    Key("space", "put_off", N_("later"), N_("leave this one for later")),
+    Key("q", "app.quit", N_("quit"), N_("quit; every decision is already saved")),
+    Key("?", "help", N_("help"), N_("help")),
 )
 
 
@@ -38,7 +45,7 @@ def keys_for(is_blind: bool) -> list[Key]:
     return [key for key in KEYS if key.in_audit or not is_blind]
 
 
-def footer_text(width: int, is_blind: bool, say: Words) -> Text:
+def footer_text(width: int, is_blind: bool, say: Translator) -> Text:
     """As many keys as fit, and always those for quitting and help."""
     labels = [Text.assemble((key.key, "bold reverse"), f" {say(key.label)}") for key in keys_for(is_blind)]
     while len(labels) > 2 and len(Text("  ").join(labels)) > width:
@@ -46,12 +53,12 @@ def footer_text(width: int, is_blind: bool, say: Words) -> Text:
     return Text("  ").join(labels)
 
 
-def help_text(is_blind: bool, say: Words) -> Text:
-    rows = [("↑ ↓ 1-9", "pick a candidate"), *((key.key, key.meaning) for key in keys_for(is_blind)[:-1])]
+def help_text(is_blind: bool, say: Translator) -> Text:
+    rows = [("↑ ↓ 1-9", N_("pick a candidate")), *((key.key, key.meaning) for key in keys_for(is_blind)[:-1])]
     lines = [
         Text.assemble((f"{key:>9}  ", "bold"), say(meaning))
-        for key, meaning in [*rows, ("PgUp PgDn", "scroll the employer")]
+        for key, meaning in [*rows, ("PgUp PgDn", N_("scroll the employer"))]
     ]
-    legend = {Mark.SAME: "same word", Mark.CLOSE: "similar word", Mark.DIFFERENT: "only in this name"}
+    legend = {Mark.SAME: N_("same word"), Mark.CLOSE: N_("similar word"), Mark.DIFFERENT: N_("only in this name")}
     marks = Text("   ").join(Text(MARKS[mark][0].format(say(label)), MARKS[mark][1]) for mark, label in legend.items())
     return Text("\n").join([*lines, Text(), marks])

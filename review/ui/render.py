@@ -6,12 +6,13 @@ from rich.text import Text
 
 from linkage.deciding.employer import FOREVER
 from linkage.deciding.outcome import EVERYWHERE
+from linkage.language.messages import N_, figure, period_name
+from linkage.language.translator import Translator
 from linkage.text.places import PROVINCES
 from review.cards import Card, Choice
 from review.log import Decision, Served
 from review.marking import Mark, marked
 from review.records import Entity, Link
-from review.ui.language import Words
 
 _LONGEST = 300
 # Each mark has a sign of its own, for those who see no colour.
@@ -21,6 +22,8 @@ MARKS = {
     Mark.CLOSE: ("{}~", "#87d7d7"),
     Mark.DIFFERENT: ("‹{}›", "#ffaf5f"),
 }
+# Stored words that the screen shows, beside the verdicts, which are its keys' labels.
+_STORED = (N_("small"), N_("medium"), N_("large"), N_("linked"), N_("review"), N_("none"))
 SOURCES = {"cbop": "CBOP", "pracuj": "Pracuj.pl"}
 
 
@@ -45,23 +48,23 @@ def numbers_of(entity: Entity) -> str:
     return "  ".join(f"{kind}\xa0{each}" for kind, each in (("NIP", entity.nip), ("REGON", entity.regon)) if each)
 
 
-def decision_line(decision: Decision, say: Words) -> str:
+def decision_line(decision: Decision, say: Translator) -> str:
     return f"{decision.clerk}, {decision.decided_at[:10]}: {say(decision.verdict)} {decision.regon or decision.nip}"
 
 
-def edition_line(served: Served, say: Words) -> str:
+def edition_line(served: Served, say: Translator) -> str:
     if served.start:
-        return say("register edition from {quarter}", quarter=quarter_name(served.start))
+        return say("register edition from {quarter}", quarter=quarter_name(served.start, say))
     if served.stop < FOREVER:
-        return say("register edition until {quarter}", quarter=quarter_name(served.stop - 1))
+        return say("register edition until {quarter}", quarter=quarter_name(served.stop - 1, say))
     return say("first register edition")
 
 
-def quarter_name(quarter: int) -> str:
-    return f"{quarter // 4}Q{quarter % 4 + 1}"
+def quarter_name(quarter: int, say: Translator) -> str:
+    return say.show(period_name(f"{quarter // 4}Q{quarter % 4 + 1}"))
 
 
-def employer_text(card: Card, against: Entity | None, change: float, is_blind: bool, say: Words) -> Text:
+def employer_text(card: Card, against: Entity | None, change: float, is_blind: bool, say: Translator) -> Text:
     link = card.link
     lines = [name_text(name, against.name if against else None) for name in card.names]
     facts = [SOURCES[link.source], say("ads: {count}", count=link.ads)]
@@ -70,35 +73,35 @@ def employer_text(card: Card, against: Entity | None, change: float, is_blind: b
     lines += [*map(Text, card.identifiers), Text(", ".join(facts), "dim"), Text(edition_line(link.served, say), "dim")]
     if not is_blind:
         if change >= 0.5:
-            lines.append(Text(say("expected move: {change}", change=say.number(change)), "dim"))
+            lines.append(Text(say("expected move: {change}", change=figure(change)), "dim"))
         if link.conflict:
             lines.append(Text(f"! {say(link.conflict)}", "bold #ff8787"))
         elif not link.is_open:
             lines.append(Text(f"= {say(link.status)}", "bold"))
     places = [place_of(place.town, place.province) for place in card.places]
     sections: dict[str, Iterable[str]] = {
-        "Decisions": [] if is_blind else [decision_line(each, say) for each in link.standing],
-        "In earlier editions": [decision_line(each, say) for each in card.lapsed],
-        "Notes": [f"{each.clerk}: {each.note}" for each in card.notes],
-        "Places": places[:4] + [f"+{len(places) - 4}"] * (len(places) > 4),
-        "Data-protection clause": card.clauses,
-        "Found on": card.pages,
-        "Jobs": card.titles[:4],
-        "Ads": card.urls,
+        say("Decisions"): [] if is_blind else [decision_line(each, say) for each in link.standing],
+        say("In earlier editions"): [decision_line(each, say) for each in card.lapsed],
+        say("Notes"): [f"{each.clerk}: {each.note}" for each in card.notes],
+        say("Places"): places[:4] + [f"+{len(places) - 4}"] * (len(places) > 4),
+        say("Data-protection clause"): card.clauses,
+        say("Found on"): card.pages,
+        say("Jobs"): card.titles[:4],
+        say("Ads"): card.urls,
     }
     for title, items in sections.items():
         if items:
-            lines += [Text(f"\n{say(title)}", "bold dim"), *(Text(printable(item)) for item in items)]
+            lines += [Text(f"\n{title}", "bold dim"), *(Text(printable(item)) for item in items)]
     return Text("\n").join(lines)
 
 
-def choice_text(choice: Choice, link: Link, is_blind: bool, say: Words) -> Text:
+def choice_text(choice: Choice, link: Link, is_blind: bool, say: Translator) -> Text:
     entity = choice.entity
     chance = (
         "" if choice.probability is None else f"{min(choice.probability, 0.99 if choice.probability < 1 else 1):.0%} "
     )
     facts = [place_of(entity.town, entity.province), say(entity.size)]
-    facts += [] if is_blind else [say("in CBOP" if choice.in_cbop else "not in CBOP")]
+    facts += [] if is_blind else [say("in CBOP") if choice.in_cbop else say("not in CBOP")]
     lines = [
         Text.assemble((chance, "bold"), name_text(entity.name, link.name)),
         Text(printable(" · ".join(filter(None, facts)))),
@@ -113,12 +116,12 @@ def choice_text(choice: Choice, link: Link, is_blind: bool, say: Words) -> Text:
     return Text("\n").join(lines)
 
 
-def found_text(entity: Entity, typed: str, say: Words) -> Text:
+def found_text(entity: Entity, typed: str, say: Translator) -> Text:
     facts = " · ".join(filter(None, (place_of(entity.town, entity.province), say(entity.size), numbers_of(entity))))
     return Text.assemble(name_text(entity.name, typed), ("\n  " + printable(facts), "dim"))
 
 
-def history_text(link: Link, entity: Entity | None, say: Words) -> Text:
+def history_text(link: Link, entity: Entity | None, say: Translator) -> Text:
     how = decision_line(link.standing[-1], say) if link.standing else f"{say(link.status)} {link.probability:.0%}"
     edition = edition_line(link.served, say) if link.served.start or link.served.stop < FOREVER else ""
     where = ", ".join(filter(None, (SOURCES[link.source], PROVINCES.get(link.province), edition)))

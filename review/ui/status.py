@@ -2,46 +2,49 @@
 
 from rich.text import Text
 
+from linkage.language.messages import figure
+from linkage.language.translator import Translator
 from linkage.text.places import PROVINCES
 from review.queue import Queue
 from review.sample import Sample
 from review.state import ReviewState
-from review.ui.language import Words
 from review.ui.render import printable, quarter_name
 
 _BAR = 12
 
 
-def status_text(state: ReviewState, say: Words) -> Text:
+def status_text(state: ReviewState, say: Translator) -> Text:
     work, left = state.work, state.work.left()
     if isinstance(work, Queue):
         view, quarter, province = work.filter
-        title = ", ".join(filter(None, (say(view), quarter_name(quarter) if quarter else "", PROVINCES.get(province))))
+        title = ", ".join(
+            filter(None, (say(view), quarter_name(quarter, say) if quarter else "", PROVINCES.get(province)))
+        )
         below = _outlook(work, say)
     else:
         assert isinstance(work, Sample)
-        title = say("Audit of {quarter}", quarter=quarter_name(work.audit.plan.quarter))
+        title = say("Audit of {quarter}", quarter=quarter_name(work.audit.plan.quarter, say))
         below = say("Scores and links are hidden. Choose the right entity, or press n.")
     filled = _BAR * state.done // (state.done + left) if left else _BAR
-    counts = say("{done} done, {left} left", done=say.number(state.done), left=say.number(left))
+    counts = say("{done} done, {left} left", done=figure(state.done), left=figure(left))
     bar = "█" * filled + "░" * (_BAR - filled)
     return Text.assemble(f"{bar} ", (counts, "bold"), f" · {title} · {printable(state.clerk)}\n", below)
 
 
-def _outlook(queue: Queue, say: Words) -> str:
+def _outlook(queue: Queue, say: Translator) -> str:
     if (outlook := queue.outlook()) is None:
         return say("No estimate yet, so employers with most ads come first.")
     return say(
         "{quarter}: {estimate} (SE {se}); open items can move it {low} to {high}",
-        quarter=quarter_name(outlook.quarter),
-        estimate=say.number(outlook.estimate),
-        se=say.number(outlook.se),
-        low=say.number(outlook.low, "+"),
-        high=say.number(outlook.high, "+"),
+        quarter=quarter_name(outlook.quarter, say),
+        estimate=figure(outlook.estimate),
+        se=figure(outlook.se),
+        low=figure(round(outlook.low), "+,"),
+        high=figure(round(outlook.high), "+,"),
     )
 
 
-def end_text(state: ReviewState, say: Words) -> Text:
+def end_text(state: ReviewState, say: Translator) -> Text:
     lines = [Text(say("Nothing is left here."), "bold")]
     if left := state.work.left():
         lines.append(Text(say("{count} more are with other clerks or left for later; Space looks again.", count=left)))

@@ -7,6 +7,7 @@ from datetime import date
 from itertools import count
 from typing import NamedTuple
 
+from linkage.language.messages import _
 from scrapers.errors import NotFoundError, ScrapeError
 from scrapers.pracuj_lists import Listing, archive_address, parse_archive
 from scrapers.records import Record
@@ -44,13 +45,15 @@ class Archive:
             return key, archive_address(self.site, year, month, number)
 
         for number in count(1):
-            (ads, _, has_next, _), body, is_last = self._read(*place(number))
+            (ads, _total, has_next, _more), body, is_last = self._read(*place(number))
             if not ads and number == 1:
-                raise ScrapeError(f"{shown(place(1)[1])} lists no ads in any layout that wakat knows.")
+                raise ScrapeError(_("{url} lists no ads in any layout that wakat knows.", url=shown(place(1)[1])))
             empty = 0 if ads else empty + 1
             if empty == 1:
                 self.empty_pages += 1
-                self.notes.append(f"{name} looks short: page {number} stayed empty. Run this again later.")
+                self.notes.append(
+                    _("{name} looks short: page {number} stayed empty. Run this again later.", name=name, number=number)
+                )
             if (ads and ads == before) or empty == _EMPTY_IN_A_ROW:
                 return
             if not ads:
@@ -66,7 +69,14 @@ class Archive:
             if is_last:
                 break
         if number > 1 and days and not is_recent and (max(days) - min(days)).days < _FEWEST_DAYS:
-            self.notes.append(f"{name} looks short: its ads run only from {min(days)} to {max(days)}.")
+            self.notes.append(
+                _(
+                    "{name} looks short: its ads run only from {first} to {last}.",
+                    name=name,
+                    first=min(days),
+                    last=max(days),
+                )
+            )
 
     def _read(self, key: str, url: str) -> ListPage:
         """Neither an empty page nor a missing link is believed at once."""

@@ -8,6 +8,7 @@ from datetime import date, datetime
 from functools import cached_property
 from itertools import count
 
+from linkage.language.messages import _
 from scrapers import pracuj_lists
 from scrapers.errors import LayoutError, NoPageError, NotFoundError, ScrapeError, UnavailableError
 from scrapers.fetcher import Fetcher
@@ -108,9 +109,8 @@ class Crawl:
         for number in count(1):
             url = pracuj_lists.listing_address(self.site, number)
             try:
-                listing, body, _ = self._page(
-                    key := f"{self.today}, page {number}", url, pracuj_lists.parse_listing, again
-                )
+                key = f"{self.today}, page {number}"
+                listing, body = self._page(key, url, pracuj_lists.parse_listing, again)[:2]
             except NotFoundError:
                 # The live listing has no last page of its own; past it the site may answer 404.
                 if self.harvest.total is None:
@@ -120,7 +120,11 @@ class Crawl:
                 self._keep(key, url, body, {})
             if number == 1 and listing.total and not listing.ads:
                 raise ScrapeError(
-                    f"{shown(url)} counts {listing.total:,} ads but shows none. Its layout may have changed."
+                    _(
+                        "{url} counts {total:,} ads but shows none. Its layout may have changed.",
+                        url=shown(url),
+                        total=listing.total,
+                    )
                 )
             self.harvest.total = listing.total
             if listing.ads == before or not listing.ads:
@@ -140,7 +144,11 @@ class Crawl:
         except LayoutError as error:
             self._keep(key, url, body, {})
             raise ScrapeError(
-                f"Cannot read {shown(url)}: {error}. The page is kept; the parser needs mending."
+                _(
+                    "Cannot read {url}: {error}. The page is kept; the parser needs mending.",
+                    url=shown(url),
+                    error=error,
+                )
             ) from None
 
     def _walk(self, listed: Iterator[Record]) -> None:
@@ -205,12 +213,21 @@ class Crawl:
 
     def _note(self, error: ScrapeError, url: str, is_fresh: bool) -> None:
         is_layout = isinstance(error, LayoutError)
-        message = f"Cannot read {shown(url)}: {error}. The page is kept." if is_layout else str(error)
+        message = (
+            _("Cannot read {url}: {error}. The page is kept.", url=shown(url), error=error) if is_layout else str(error)
+        )
         if len(self.harvest.notes) < _FAILURES_IN_A_ROW:
             self.harvest.notes.append(message)
         if not isinstance(error, NoPageError):
             self.harvest.must_act += 1
             self._streak += is_fresh
         if self._streak >= _FAILURES_IN_A_ROW:
-            cause = "The site's layout has changed" if is_layout else "The site seems to be down"
-            raise ScrapeError(f"{cause}: {self._streak} pages in a row failed. {message}")
+            cause = _("The site's layout has changed") if is_layout else _("The site seems to be down")
+            raise ScrapeError(
+                _(
+                    "{cause}: {streak} pages in a row failed. {message}",
+                    cause=cause,
+                    streak=self._streak,
+                    message=message,
+                )
+            )

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from linkage.language.messages import _
 from scrapers.errors import ScrapeError
 from wakat.workspace.database import Connection
 
@@ -13,4 +14,11 @@ def spend(db: Connection, service: str, day: date, limit: int) -> None:
         (service, day.isoformat(), limit),
     )
     if not counted.rowcount:
-        raise ScrapeError(f"The {limit} calls that {service} allows for {day} are used up. Run this again tomorrow.")
+        raise ScrapeError(
+            _(
+                "The {limit} calls that {service} allows for {day} are used up. Run this again tomorrow.",
+                limit=limit,
+                service=service,
+                day=day,
+            )
+        )

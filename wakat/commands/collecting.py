@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from linkage.language.messages import _, counted
 from scrapers.errors import RefusedError, ScrapeError
 from wakat.commands.network import (
     Contact,
@@ -21,9 +22,9 @@ from wakat.commands.network import (
     fetching,
     manners_of,
 )
-from wakat.commands.options import province_option
+from wakat.commands.options import BadValue, province_option
 from wakat.errors import UserError
-from wakat.terminal import counted, progress, say, warn
+from wakat.terminal import progress, say, warn
 from wakat.workspace.database import open_workspace
 
 if TYPE_CHECKING:
@@ -40,23 +41,35 @@ Profiles = Annotated[str, address("WAKAT_PROFILES_URL", "The employer profiles' 
 def _month(text: str) -> int:
     if found := re.fullmatch(r"(20\d\d)-(0?[1-9]|1[0-2])", text.strip()):
         return int(found[1]) * 12 + int(found[2]) - 1
-    raise typer.BadParameter(f'"{text}" is not a month. Write it as 2018-01.')
+    raise BadValue(_('"{text}" is not a month. Write it as 2018-01.', text=text))
 
 
 def _office(text: str) -> str:
     if re.fullmatch(r"[0-9]{5}", text):
         return text
-    raise typer.BadParameter("an office's code has five digits.")
+    raise BadValue(_("an office's code has five digits."))
 
 
 def _show(harvest: "Harvest") -> None:
     warn(*harvest.notes)
-    total = "The site gives no total." if harvest.total is None else f"The site's own total is {harvest.total:,}."
-    say(f"Ads: {harvest.new:,} new, {harvest.known:,} known, {harvest.failed:,} failed. {total}")
+    total = (
+        _("The site gives no total.")
+        if harvest.total is None
+        else _("The site's own total is {total:,}.", total=harvest.total)
+    )
+    say(
+        _(
+            "Ads: {new:,} new, {known:,} known, {failed:,} failed. {total}",
+            new=harvest.new,
+            known=harvest.known,
+            failed=harvest.failed,
+            total=total,
+        )
+    )
     if harvest.profiles:
-        say(f"Fetched {counted(harvest.profiles, 'employer profile')}.")
+        say(_("Fetched {profiles}.", profiles=counted(harvest.profiles, "employer profile", "employer profiles")))
     if harvest.is_whole and harvest.listed < (harvest.total or 0):
-        warn("The listing shifted while it was read, so some ads were missed. Look for them with --again.")
+        warn(_("The listing shifted while it was read, so some ads were missed. Look for them with --again."))
 
 
 def _crawl(
@@ -79,32 +92,40 @@ def _crawl(
         profiles = sites[1] or (PROFILES if fetcher.site.domain else "")
         crawl = Crawl(db, fetcher, sites[0], profiles, limit, lambda *_: None)
         try:
-            with progress("Collecting") as crawl.tell:
+            with progress(_("Collecting")) as crawl.tell:
                 walk(crawl)
         except RefusedError as error:
             raise ScrapeError(
-                f"{error} You can instead save the listing's pages from your own browser, 50 ads to a page, and run: "
-                "wakat import pracuj FOLDER. See docs/collecting.md."
+                _(
+                    "{error} You can instead save the listing's pages from your own browser, 50 ads to a page, and "
+                    "run: wakat import pracuj FOLDER. See docs/collecting.md.",
+                    error=error,
+                )
             ) from None
         finally:
-            with progress("Storing the ads"):
+            with progress(_("Storing the ads")):
                 warn(*parse_kept_pages(db).warnings)
             _show(crawl.harvest)
     if crawl.harvest.must_act:
-        raise UserError(f"{counted(crawl.harvest.must_act, 'page')} could not be fetched or read. The rest is kept.")
+        raise UserError(
+            _(
+                "{pages} could not be fetched or read. The rest is kept.",
+                pages=counted(crawl.harvest.must_act, "page", "pages"),
+            )
+        )
 
 
 def _reparse(workspace: Path, source: str) -> None:
     from wakat.importing import cbop_snapshots, pracuj_pages
     from wakat.workspace.pages import forget_parsing
 
-    with open_workspace(workspace) as db, progress("Reading the kept pages"):
+    with open_workspace(workspace) as db, progress(_("Reading the kept pages")):
         forget_parsing(
             db, *([cbop_snapshots.SNAPSHOT] if source == "cbop" else [pracuj_pages.AD, pracuj_pages.PROFILE])
         )
         read = cbop_snapshots.parse_kept_snapshots(db) if source == "cbop" else pracuj_pages.parse_kept_pages(db)
     warn(*read.warnings)
-    say(f"Read {counted(read.rows, 'ad')} from the kept pages.")
+    say(_("Read {ads} from the kept pages.", ads=counted(read.rows, "ad", "ads")))
 
 
 @app.command()
@@ -156,7 +177,7 @@ def archive(
     """
     months = [(month // 12, month % 12 + 1) for month in range(first, (last or first) + 1)]
     if not months:
-        raise typer.BadParameter("it lies before --from.", param_hint="--to")
+        raise BadValue(_("it lies before --from."), param_hint="--to")
     sites, manners = [url, profiles_url, ads_url], manners_of(delay, timeout, retries, contact)
     _crawl(context.obj, sites, manners, browser, limit, lambda crawl: crawl.archive(months, valid_days))
 
@@ -192,24 +213,37 @@ def cbop(
         _reparse(context.obj, "cbop")
         return
     if province and office:
-        raise typer.BadParameter("the service takes one or the other.", param_hint="--province and --office")
+        raise BadValue(_("the service takes one or the other."), param_hint=_("--province and --office"))
     if not (partner := os.environ.get("WAKAT_CBOP_PARTNER", "").strip()):
-        raise UserError("CBOP needs the partner name that the ministry issues. Put it in WAKAT_CBOP_PARTNER.")
+        raise UserError(_("CBOP needs the partner name that the ministry issues. Put it in WAKAT_CBOP_PARTNER."))
     moment = datetime.now(WARSAW)
     if not any_hour and not cbop_service.is_open(moment):
-        raise UserError(f"CBOP is open from 17:00 to 07:00, and in Poland it is {moment:%H:%M}. Run this then.")
+        raise UserError(
+            _(
+                "CBOP is open from 17:00 to 07:00, and in Poland it is {moment}. Run this then.",
+                moment=format(moment, "%H:%M"),
+            )
+        )
     day, manners = cbop_service.snapshot_day(moment), manners_of(delay, timeout, retries, contact)
     with open_workspace(context.obj, create=True) as db, ending_plainly(), fetching([url], manners) as fetcher:
         fetcher.largest, before = cbop_service.LARGEST_REPLY, count_ads(db, "cbop")
-        with progress("Collecting"):
+        with progress(_("Collecting")):
             offers = fetch_snapshot(db, fetcher, url, partner, province or office or "", day)
             read = cbop_snapshots.parse_kept_snapshots(db)
         warn(*read.warnings)
         stored = min(read.rows, offers or 0)
         new = count_ads(db, "cbop") - before
     if offers is None:
-        say(f"The offers of {day} were fetched before; {new:,} new.")
+        say(_("The offers of {day} were fetched before; {new:,} new.", day=day, new=new))
     elif offers:
-        say(f"Offers of {day}: {new:,} new, {max(0, stored - new):,} known, {max(0, offers - stored):,} failed.")
+        say(
+            _(
+                "Offers of {day}: {new:,} new, {known:,} known, {failed:,} failed.",
+                day=day,
+                new=new,
+                known=max(0, stored - new),
+                failed=max(0, offers - stored),
+            )
+        )
     else:
-        say(f'CBOP answers "Brak danych": it has no such offers for {day}. Nothing was changed.')
+        say(_('CBOP answers "Brak danych": it has no such offers for {day}. Nothing was changed.', day=day))

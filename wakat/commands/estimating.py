@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from estimation.quarters import quarter_label
+from linkage.language.messages import _
 from wakat.commands import options
-from wakat.commands.options import Dependence, reads_tables
+from wakat.commands.options import BadValue, Dependence, reads_tables
 from wakat.files.options import ReadOptions
 from wakat.terminal import progress, say, warn
 from wakat.workspace.database import open_workspace, transaction
@@ -24,7 +25,7 @@ def asked_by(context: typer.Context) -> "Asked":
 
     flags = context.params
     if flags["revision"] and (flags["live"] or flags.get("counts")):
-        raise typer.BadParameter("it cannot go with --live or --counts.", param_hint="--revision")
+        raise BadValue(_("it cannot go with --live or --counts."), param_hint="--revision")
     sources = {name: context.get_parameter_source(name) for name in ("dependence", "by", "max_age", "draws", "seed")}
     given = [name for name, source in sources.items() if source and source.name == "COMMANDLINE"]
     return Asked(flags["quarter"], flags["live"], flags["revision"], given)
@@ -64,7 +65,7 @@ def estimate(
 
         results = from_counts(read_counts(counts, reading), quarter, settings)
     else:
-        with open_workspace(context.obj) as db, transaction(db, "DEFERRED"), progress("Estimating"):
+        with open_workspace(context.obj) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
             published = Published(db, asked, settings)
             results, notices = published.results(), published.notices
     if as_json:
@@ -93,13 +94,20 @@ def close(
     from wakat.reporting import grids, printing
 
     settings = Settings(dependence.value, by and by.value, max_age, draws, seed)
-    with open_workspace(context.obj) as db, progress("Closing"):
+    with open_workspace(context.obj) as db, progress(_("Closing")):
         revision, result, doubts = closing.close(db, quarter, note.encode(errors="replace").decode(), settings)
-    printing.show_grids([grids.headline([result])])
+    printing.show_grids([grids.headline([result]), grids.assumptions([result])])
     printing.show_warnings([result])
     for doubt in doubts:
-        warn("", f"Warning: {doubt}")
-    say(f"\nClosed {quarter_label(quarter)} as revision {revision.number}. Closing it again adds a revision.")
+        warn("", _("Warning: {doubt}", doubt=doubt))
+    say(
+        "",
+        _(
+            "Closed {period} as revision {number}. Closing it again adds a revision.",
+            period=quarter_label(quarter),
+            number=revision.number,
+        ),
+    )
 
 
 def diff(context: typer.Context, quarter: Closed, as_json: options.Json = False) -> None:
@@ -110,7 +118,7 @@ def diff(context: typer.Context, quarter: Closed, as_json: options.Json = False)
     from wakat.estimating.differences import differences
     from wakat.reporting import printing
 
-    with open_workspace(context.obj) as db, progress("Comparing"):
+    with open_workspace(context.obj) as db, progress(_("Comparing")):
         found = differences(db, quarter)
     if as_json:
         print(json.dumps(printing.differences_as_json(found), indent=2, allow_nan=False))

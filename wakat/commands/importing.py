@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from linkage.language.messages import _, counted
 from wakat.commands.linking import run_link
-from wakat.commands.options import quarter_number, reads_tables
+from wakat.commands.options import BadValue, quarter_number, reads_tables
 from wakat.files.options import ReadOptions
-from wakat.terminal import counted, say, warn
+from wakat.terminal import say, warn
 from wakat.workspace.database import open_workspace
 
 if TYPE_CHECKING:
@@ -40,14 +41,26 @@ Day = Annotated[
 def _scope(text: str) -> str:
     if re.fullmatch(r"all|part|[0-9]{2}|[0-9]{5}", text):
         return text
-    raise typer.BadParameter("it is all, a province's two digits, an office's five, or part.")
+    raise BadValue(_("it is all, a province's two digits, an office's five, or part."))
 
 
-def _report(result: "Imported", noun: str, plural: str = "") -> None:
+def _report(result: "Imported", rows: str) -> None:
     warn(*result.warnings)
-    say(f"Imported {counted(result.rows, noun, plural)}: {result.new:,} new, {result.set_aside:,} set aside.")
+    say(
+        _(
+            "Imported {rows}: {new:,} new, {set_aside:,} set aside.",
+            rows=rows,
+            new=result.new,
+            set_aside=result.set_aside,
+        )
+    )
     if result.ended is not None:
-        say(f"Of these, {result.ended:,} had ended. An entity counts only in the quarters at whose end it existed.")
+        say(
+            _(
+                "Of these, {ended:,} had ended. An entity counts only in the quarters at whose end it existed.",
+                ended=result.ended,
+            )
+        )
 
 
 @app.command()
@@ -68,7 +81,8 @@ def register(
     from wakat.importing.register import import_register
 
     with open_workspace(context.obj, create=True) as db:
-        _report(import_register(db, file, start or 0, reading), "entity", "entities")
+        result = import_register(db, file, start or 0, reading)
+    _report(result, counted(result.rows, "entity", "entities"))
 
 
 def _ads(
@@ -85,7 +99,8 @@ def _ads(
     from wakat.importing.cbop_snapshots import Given
 
     with open_workspace(workspace, create=True) as db:
-        _report(import_ads(db, source, files, valid_days, reading, Given(day and day.date(), scope, force)), "ad")
+        result = import_ads(db, source, files, valid_days, reading, Given(day and day.date(), scope, force))
+    _report(result, counted(result.rows, "ad", "ads"))
 
 
 @app.command()
@@ -131,7 +146,8 @@ def survey(context: typer.Context, file: File, reading: ReadOptions) -> None:
     from wakat.importing.figures import import_survey
 
     with open_workspace(context.obj, create=True) as db:
-        _report(import_survey(db, file, reading), "figure")
+        result = import_survey(db, file, reading)
+    _report(result, counted(result.rows, "figure", "figures"))
 
 
 @app.command()
@@ -144,7 +160,8 @@ def aliases(context: typer.Context, file: File, reading: ReadOptions) -> None:
     from wakat.importing.aliases import import_aliases
 
     with open_workspace(context.obj, create=True) as db:
-        _report(import_aliases(db, file, reading), "alias", "aliases")
+        result = import_aliases(db, file, reading)
+    _report(result, counted(result.rows, "alias", "aliases"))
 
 
 @app.command()
@@ -162,7 +179,8 @@ def decisions(
     from wakat.reviewing.decision_files import import_decisions
 
     with open_workspace(context.obj, create=True) as db:
-        _report(import_decisions(db, file, clerk, reading), "decision")
+        result = import_decisions(db, file, clerk, reading)
+    _report(result, counted(result.rows, "decision", "decisions"))
 
 
 def withdraw(
@@ -180,6 +198,13 @@ def withdraw(
     with open_workspace(context.obj) as db:
         was_linked = has_links(db)
         taken = withdrawal.withdraw(db, number)
-        say(f"Withdrew import {number} ({taken.kind}, {taken.file}). Importing it again restores it.")
+        say(
+            _(
+                "Withdrew import {number} ({kind}, {file}). Importing it again restores it.",
+                number=number,
+                kind=taken.kind,
+                file=taken.file,
+            )
+        )
         if was_linked and editions(db) and has_ads(db) and not are_current(db):
             run_link(db)

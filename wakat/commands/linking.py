@@ -7,9 +7,10 @@ import typer
 
 from estimation.quarters import quarter_label
 from linkage.deciding.outcome import AUTOMATIC, LINKED, NONE, REVIEW, REVIEW_AT, Thresholds
-from wakat.commands.options import LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
+from linkage.language.messages import _, arranged, counted, labelled
+from wakat.commands.options import BadValue, LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
 from wakat.files.options import ReadOptions
-from wakat.terminal import counted, say, show_table, warn
+from wakat.terminal import say, show_table, warn
 from wakat.workspace.database import Connection, open_workspace
 from wakat.workspace.editions import required_editions
 
@@ -17,7 +18,8 @@ from wakat.workspace.editions import required_editions
 def show_links(counts: dict[tuple[str, str], int]) -> None:
     statuses = (LINKED, REVIEW, NONE)
     sources = sorted({source for source, _ in counts})
-    show_table(["Employers", *statuses], ([each, *(counts.get((each, s), 0) for s in statuses)] for each in sources))
+    rows = ([labelled(each), *(counts.get((each, status), 0) for status in statuses)] for each in sources)
+    show_table([_("Employers"), *map(labelled, statuses)], rows)
 
 
 def link(context: typer.Context, quarter: Quarter = None, link_at: LinkAt = None, review_at: ReviewAt = None) -> None:
@@ -41,22 +43,46 @@ def run_link(
 
     done = relinking.link(db, quarter, link_at, review_at)
     if relinking.has_outdated_model(db):
-        warn("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train")
+        warn(_("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train"))
     served = [each for each in required_editions(db) if quarter is None or each.start <= quarter]
     limit = relinking.links_from(db, served[-1])
-    say(f"Weighed {counted(done.weighed, 'new or changed employer')}; a name links from probability {limit}.")
+    say(
+        _(
+            "Weighed {employers}; a name links from probability {limit}.",
+            employers=counted(done.weighed, "new or changed employer", "new or changed employers"),
+            limit=limit,
+        )
+    )
     show_links(status.link_counts(db))
     closed = latest_revisions(db)
     for earlier, links, before, after in moves_by(db, done.moved):
-        period, count = quarter_label(earlier), counted(links, "link")
+        period, count = quarter_label(earlier), counted(links, "link", "links")
         if earlier in closed:
-            warn(f"{period} is closed, so its figure stays, though this changed {count}. See: wakat diff {period}")
+            warn(
+                _(
+                    "{period} is closed, so its figure stays, though this changed {count}. See: wakat diff {period}",
+                    period=period,
+                    count=count,
+                )
+            )
         elif before is None or after is None:
-            warn(f"{period} is open, and this changed {count} in it, so its estimate can move.")
+            warn(
+                _(
+                    "{period} is open, and this changed {count} in it, so its estimate can move.",
+                    period=period,
+                    count=count,
+                )
+            )
         else:
             warn(
-                f"{period} is open, and this changed {count} in it: its estimate moves from {before:,.0f} to "
-                f"{after:,.0f}."
+                _(
+                    "{period} is open, and this changed {count} in it: its estimate moves from {before:,.0f} to "
+                    "{after:,.0f}.",
+                    period=period,
+                    count=count,
+                    before=before,
+                    after=after,
+                )
             )
 
 
@@ -86,7 +112,7 @@ def match(
     try:
         thresholds = Thresholds(None if link_at == AUTOMATIC else float(link_at or 0), review_at or 0)
     except ValueError as error:
-        raise typer.BadParameter(f"{error}.", param_hint="--link-at and --review-at") from None
+        raise BadValue(arranged("{error}.", error=error), param_hint=_("--link-at and --review-at")) from None
     check_output(output, inputs=(queries, register))
     with warming_up():
         table, warnings = match_files(
@@ -94,5 +120,6 @@ def match(
         )
     write_table(table, output, polish)
     best = table["status"][~table.index.duplicated()]
-    counts = ", ".join(f"{(best == status).sum():,} {status}" for status in (LINKED, REVIEW, NONE))
-    warn(*warnings, f"Matched {counted(len(best), 'name')}: {counts}.")
+    counts = {status: (best == status).sum() for status in (LINKED, REVIEW, NONE)}
+    names = counted(len(best), "name", "names")
+    warn(*warnings, _("Matched {names}: {linked:,} linked, {review:,} review, {none:,} none.", names=names, **counts))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from linkage.deciding.outcome import LINKED, OUTSIDE, REVIEW
+from linkage.language.messages import _, counted
 from wakat.commands.network import (
     Contact,
     Delay,
@@ -20,9 +21,9 @@ from wakat.commands.network import (
     fetching,
     manners_of,
 )
-from wakat.commands.options import Quarter
+from wakat.commands.options import BadValue, Quarter
 from wakat.errors import UserError
-from wakat.terminal import counted, progress, say, warn
+from wakat.terminal import progress, say, warn
 from wakat.workspace.database import Connection, open_workspace
 
 if TYPE_CHECKING:
@@ -59,9 +60,9 @@ def lookup(
     from wakat.reviewing.opening import to_look_up
 
     if bool(searxng) == bool(search_url):
-        raise UserError("Name one way to search: --searxng URL, or --search-url with {query} in the address.")
+        raise UserError(_("Name one way to search: --searxng URL, or --search-url with {{query}} in the address."))
     if search_url and search.PLACEHOLDER not in search_url:
-        raise typer.BadParameter("it needs {query} where the words go.", param_hint="--search-url")
+        raise BadValue(_("it needs {{query}} where the words go."), param_hint="--search-url")
     key, today = os.environ.get("WAKAT_REGON_KEY", "").strip(), datetime.now(WARSAW).date()
     manners, engine = manners_of(delay, timeout, retries, contact), searxng or search_url
     with (
@@ -71,16 +72,21 @@ def lookup(
         fetching([regon_url if key else vat_url], manners) as confirmer,
     ):
         if not key:
-            confirmer.spend = partial(spend, db, "the VAT list", today, VatList.CALLS_A_DAY)
+            confirmer.spend = partial(spend, db, _("the VAT list"), today, VatList.CALLS_A_DAY)
         registry = Regon(confirmer, regon_url, key) if key else VatList(confirmer, vat_url, today)
         find = partial(search.searxng if searxng else search.result_page, searcher, engine)
         links = to_look_up(db, quarter)
         done: list[Link] = []
         try:
-            with progress("Looking up") as tell:
+            with progress(_("Looking up")) as tell:
                 (job := Lookup(db, find, registry)).run(links[:limit], done, tell)
             if job.put_off:
-                warn(f"Left for the next run, because some of SearXNG's engines did not answer: {job.put_off:,}.")
+                warn(
+                    _(
+                        "Left for the next run, because some of SearXNG's engines did not answer: {put_off:,}.",
+                        put_off=job.put_off,
+                    )
+                )
         finally:
             _apply(db, done, len(links) - len(done))
 
@@ -93,6 +99,19 @@ def _apply(db: Connection, done: list["Link"], left: int) -> None:
     link(db)
     after = filter(None, (current_link(Handover(db), each.id) for each in done))
     counts = Counter(OUTSIDE if each.evidence == OUTSIDE else each.status for each in after)
-    found = f"{counts[LINKED]:,} linked, {counts[REVIEW]:,} to review, {counts[OUTSIDE]:,} outside the register"
+    found = _(
+        "{linked:,} linked, {review:,} to review, {outside:,} outside the register",
+        linked=counts[LINKED],
+        review=counts[REVIEW],
+        outside=counts[OUTSIDE],
+    )
     rest = len(done) - counts[LINKED] - counts[REVIEW] - counts[OUTSIDE]
-    say(f"Looked up {counted(len(done), 'employer')}: {found}, {rest:,} not found. {left:,} left.")
+    say(
+        _(
+            "Looked up {employers}: {found}, {rest:,} not found. {left:,} left.",
+            employers=counted(len(done), "employer", "employers"),
+            found=found,
+            rest=rest,
+            left=left,
+        )
+    )

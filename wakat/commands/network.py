@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from linkage.language.messages import _
 from scrapers.errors import LayoutError, ScrapeError
 from wakat import __version__
 from wakat.errors import UserError
@@ -49,12 +50,12 @@ def fetching(addresses: list[str], manners: "Manners", browser: bool = False, do
 
 @contextmanager
 def ending_plainly() -> Iterator[None]:
-    kept = "All that was fetched is kept, and the same command goes on from there."
+    kept = _("All that was fetched is kept, and the same command goes on from there.")
     try:
         yield
     except LayoutError as error:
-        raise UserError(f"Cannot read the service's reply: {error}. {kept}") from None
+        raise UserError(_("Cannot read the service's reply: {error}. {kept}", error=error, kept=kept)) from None
     except ScrapeError as error:
         raise UserError(f"{error} {kept}") from None
     except KeyboardInterrupt:
-        raise UserError(f"Interrupted. {kept}") from None
+        raise UserError(_("Interrupted. {kept}", kept=kept)) from None

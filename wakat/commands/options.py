@@ -3,6 +3,7 @@
 import functools
 import inspect
 import re
+import sys
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
@@ -11,7 +12,11 @@ from typing import Annotated, Any
 import typer
 
 from estimation.quarters import parse_quarter
+from linkage.language.messages import _, arranged
+from linkage.language.translator import ENGLISH
+from wakat import language
 from wakat.files.options import ReadOptions
+from wakat.terminal import warn
 
 
 class Dependence(StrEnum):
@@ -34,11 +39,32 @@ class SizeLetters(StrEnum):
     english = "english"
 
 
+class Language(StrEnum):
+    en = "en"
+    pl = "pl"
+
+
+class BadValue(typer.BadParameter):
+    """Typer's own words around it are English, so in another language it stands alone."""
+
+    def show(self, file: Any = None) -> None:
+        if language.language_of(sys.stderr) == ENGLISH:
+            return super().show(file)
+        flag = self.param_hint or (self.param and self.param.opts[0])
+        return warn(_("Error: invalid value for {flag}: {cause}", flag=flag, cause=self.message))
+
+
+def _choose_language(chosen: Language | None) -> Language | None:
+    if chosen:
+        language.choose(Language(chosen).value)
+    return chosen
+
+
 def quarter_number(text: str) -> int:
     try:
         return parse_quarter(text)
     except ValueError as error:
-        raise typer.BadParameter(f"{error}.") from None
+        raise BadValue(arranged("{error}.", error=error)) from None
 
 
 def province_option() -> Any:
@@ -47,20 +73,20 @@ def province_option() -> Any:
 
         if code := province_code(text):
             return code
-        raise typer.BadParameter(f'"{text}" is not a province. Give its name or its code, as 14.')
+        raise BadValue(_('"{text}" is not a province. Give its name or its code, as 14.', text=text))
 
     return typer.Option(parser=code_of, metavar="NAME", help="Only this province.")
 
 
 def _threshold(text: str) -> str:
     if text != "auto" and not re.fullmatch(r"0?\.\d+|0|1(?:\.0*)?", text):
-        raise typer.BadParameter("it must be a probability such as 0.95, or auto.")
+        raise BadValue(_("it must be a probability such as 0.95, or auto."))
     return text
 
 
 def _decimal_mark(text: str) -> str:
     if text not in (",", "."):
-        raise typer.BadParameter("it must be a comma or a full stop.")
+        raise BadValue(_("it must be a comma or a full stop."))
     return text
 
 
@@ -78,6 +104,10 @@ Seed = Annotated[int, typer.Option(min=0, help="Seed of the random draws.")]
 Counts = Annotated[Path | None, typer.Option(metavar="FILE", help="Use this capture table, and no workspace.")]
 Live = Annotated[bool, typer.Option("--live", help="Compute closed quarters too from today's data.")]
 Revision = Annotated[int | None, typer.Option(min=1, metavar="N", help="This revision of a closed quarter.")]
+Lang = Annotated[
+    Language | None,
+    typer.Option(callback=_choose_language, is_eager=True, help="The language; else WAKAT_LANG, or the locale."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 LinkAt = Annotated[
     str | None,

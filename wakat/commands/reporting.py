@@ -6,13 +6,14 @@ from typing import Annotated
 
 import typer
 
-from estimation.quarters import quarter_label
+from linkage.language.messages import _, counted
 from wakat.commands import options
 from wakat.commands.estimating import asked_by
 from wakat.commands.linking import show_links
-from wakat.commands.options import Dependence, reads_tables
+from wakat.commands.options import BadValue, Dependence, reads_tables
 from wakat.files.options import ReadOptions
-from wakat.terminal import counted, progress, say, warn
+from wakat.language import readers_language
+from wakat.terminal import progress, say, show_facts, warn
 from wakat.workspace.database import open_workspace
 
 
@@ -33,31 +34,20 @@ def status(context: typer.Context) -> None:
     Example: wakat --db 2018.db status
     """
     if not context.obj.exists():
-        say(f"There is no workspace at {context.obj} yet.\n\nNext: wakat import register FILE (or try: wakat demo)")
+        say(_("There is no workspace at {path} yet.", path=context.obj), "")
+        say(_("Next: wakat import register FILE (or try: wakat demo)"))
         return
     from wakat.reporting import status as step
 
     with open_workspace(context.obj) as db:
         state = step.status(db)
-    say(f"Workspace  {context.obj}")
-    for edition in state.editions:
-        since = f", from {quarter_label(edition.start)}" if edition.start else ""
-        say(f"Register   {counted(edition.entities, 'entity', 'entities')}{since}")
-    for source, (ads, first, last) in state.ads.items():
-        period = f", {quarter_label(first)} to {quarter_label(last)}" if first else ""
-        say(f"{source:<11}{counted(ads, 'ad')}{period}")
-    if state.survey_periods:
-        say(f"Survey     {counted(state.survey_periods, 'quarter')}")
-    if state.set_aside:
-        say(f"Set aside  {counted(state.set_aside, 'row')}; list them with: wakat export set-aside")
-    for revision in state.closed:
-        say(f"Closed     {quarter_label(revision.quarter)}, revision {revision.number} of {revision.closed_at[:10]}")
+    show_facts([(_("Workspace"), str(context.obj)), *state.facts()])
     if state.links and not state.is_linked:
-        say("\nThe links are stale: something was imported or changed since they were made.")
+        say("", _("The links are stale: something was imported or changed since they were made."))
     if state.links:
         say()
         show_links(state.links)
-    say(f"\nNext: {state.next_step}")
+    say("", _("Next: {next_step}", next_step=state.next_step))
 
 
 @reads_tables("decimal")
@@ -77,6 +67,7 @@ def report(
     seed: options.Seed = 0,
     live: options.Live = False,
     revision: options.Revision = None,
+    lang: options.Lang = None,
 ) -> None:
     """Write the estimates and the study's tables as one HTML page.
 
@@ -89,16 +80,16 @@ def report(
     check_output(output, (".html", ".htm"), inputs=filter(None, (context.obj, counts, survey)))
     settings = Settings(dependence.value, by and by.value, max_age, draws, seed)
     asked, notices = asked_by(context), list[str]()
-    with progress("Writing the report"):
+    with progress(_("Writing the report")):
         if counts:
-            page = counts_report(counts, survey, quarter, settings, reading)
+            page = counts_report(counts, survey, quarter, settings, reading, readers_language())
         else:
             with open_workspace(context.obj) as db:
-                page, notices = workspace_report(db, survey, asked, settings, reading)
+                page, notices = workspace_report(db, survey, asked, settings, reading, readers_language())
     with replacing(output) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
     warn(*notices)
-    say(f"Wrote {output}.")
+    say(_("Wrote {output}.", output=output))
 
 
 def export(
@@ -121,11 +112,11 @@ def export(
     from wakat.reporting.exports import export_table
 
     if revision and what not in (Export.entities, Export.counts):
-        raise typer.BadParameter("only entities and counts have revisions.", param_hint="--revision")
+        raise BadValue(_("only entities and counts have revisions."), param_hint="--revision")
     check_output(output, inputs=[context.obj])
-    with open_workspace(context.obj) as db, progress(f"Gathering the {what.value}"):
+    with open_workspace(context.obj) as db, progress(_("Gathering the table")):
         table, notices = export_table(db, what.value, asked_by(context), Settings(by=by and by.value, max_age=max_age))
     warn(*notices)
     write_table(table, output, polish)
     if output:
-        warn(f"Wrote {counted(len(table), 'row')} to {output}.")
+        warn(_("Wrote {rows} to {output}.", rows=counted(len(table), "row", "rows"), output=output))

@@ -14,19 +14,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from estimation.quarters import quarter_label
-from wakat.commands.options import Json, Quarter, Seed, province_option
+from linkage.language.messages import _, counted
+from wakat.commands.options import Json, Lang, Quarter, Seed, province_option
 from wakat.errors import UserError
-from wakat.terminal import counted, say, show_table
+from wakat.language import readers_language
+from wakat.terminal import say, show_table
 from wakat.workspace.database import Connection, open_workspace, transaction
 
 if TYPE_CHECKING:
     from review.audits import Rate
     from review.state import Worklist
-
-
-class Language(StrEnum):
-    en = "en"
-    pl = "pl"
 
 
 class View(StrEnum):
@@ -37,7 +34,6 @@ class View(StrEnum):
 
 
 Clerk = Annotated[str | None, typer.Option(envvar="WAKAT_CLERK", metavar="NAME", help="Else your login name.")]
-Lang = Annotated[Language | None, typer.Option(help="Else that of the locale.")]
 
 
 def _size(help: str) -> typer.models.OptionInfo:
@@ -47,20 +43,19 @@ def _size(help: str) -> typer.models.OptionInfo:
 
 def _require_terminal(instead: str) -> None:
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
-        raise UserError(f"This needs a terminal, and there is none. {instead}")
+        raise UserError(_("This needs a terminal, and there is none. {instead}", instead=instead))
 
 
-def _work(db: Connection, work: "Worklist", clerk: str | None, language: Language | None) -> None:
+def _work(db: Connection, work: "Worklist", clerk: str | None) -> None:
     from review import leases
     from review.state import ReviewState
     from review.ui.app import ReviewApp
-    from review.ui.language import default_language
     from wakat.reviewing.handover import Handover
 
     with transaction(db):  # A workspace that cannot be written is better told of before the screen changes.
         leases.clear_lapsed(db)
     state = ReviewState(Handover(db), (clerk or "").strip() or getpass.getuser(), work)
-    app = ReviewApp(state, language.value if language else default_language())
+    app = ReviewApp(state, readers_language())
     # Small collections that leave the running counts alone: a large one would stall a key press.
     gc.freeze()
     gc.set_threshold(5_000)
@@ -69,7 +64,13 @@ def _work(db: Connection, work: "Worklist", clerk: str | None, language: Languag
     finally:
         with suppress(sqlite3.OperationalError):  # The lease lapses by itself.
             state.leave()
-    say(f"Saved {counted(state.done, 'decision')}; {counted(work.left(), 'item')} left.")
+    say(
+        _(
+            "Saved {decisions}; {items} left.",
+            decisions=counted(state.done, "decision", "decisions"),
+            items=counted(work.left(), "item", "items"),
+        )
+    )
     if app.return_code:
         raise typer.Exit(app.return_code)
 
@@ -95,13 +96,13 @@ def review(
             beside.submit(import_module, "review.ui.app")  # It loads while SQLite works.
             queue = open_queue(db, Filter(only.value, quarter, province or ""))
         if not queue.left() and not history:
-            say("The queue is empty: nothing to review.")
+            say(_("The queue is empty: nothing to review."))
             if unsure := sum(link.is_unsure for link in queue.links.values()):
-                say(f"{counted(unsure, 'item')} marked unsure: wakat review --only unsure")
-            say("To change an earlier decision or link: wakat review --history")
+                say(_("{items} marked unsure: wakat review --only unsure", items=counted(unsure, "item", "items")))
+            say(_("To change an earlier decision or link: wakat review --history"))
             return
-        _require_terminal("Work in a sheet instead: wakat export queue -o queue.xlsx")
-        _work(db, queue, clerk, lang)
+        _require_terminal(_("Work in a sheet instead: wakat export queue -o queue.xlsx"))
+        _work(db, queue, clerk)
 
 
 def audit(
@@ -130,19 +131,19 @@ def audit(
     with open_workspace(context.obj) as db:
         chosen = [each for each in audits(db) if quarter in (None, each.plan.quarter)]
         if not (report or as_json):
-            _require_terminal("To print the error rates found so far: wakat audit --report")
+            _require_terminal(_("To print the error rates found so far: wakat audit --report"))
             chosen = [open_audit(db, quarter, seed, (both, pracuj, unlinked))]
             if (sample := Sample(Handover(db), chosen[0])).left():
-                _work(db, sample, clerk, lang)
+                _work(db, sample, clerk)
         if not chosen:
-            raise UserError("There is no such audit yet. Start one with: wakat audit --quarter QUARTER")
+            raise UserError(_("There is no such audit yet. Start one with: wakat audit --quarter QUARTER"))
         results = [(quarter_label(each.plan.quarter), each.plan.seed, error_rates(db, each.id)) for each in chosen]
     if as_json:
         rows = [{"period": p, "seed": s, **rate._asdict()} for p, s, rates in results for rate in rates]
         print(json.dumps(rows, indent=2))
         return
     for period, own_seed, rates in results:
-        say(f"\nAudit of {period}, seed {own_seed}\n")
+        say("", _("Audit of {period}, seed {own_seed}", period=period, own_seed=own_seed), "")
         _show_rates(rates)
 
 
@@ -150,6 +151,6 @@ def _show_rates(rates: list["Rate"]) -> None:
     from review.audits import LABELS
 
     show_table(
-        ["Sample", "Drawn", "Checked", "Errors", "Rate", "Exact 95% interval"],
+        [_("Sample"), _("Drawn"), _("Checked"), _("Errors"), _("Rate"), _("Exact 95% interval")],
         ([LABELS[rate.kind], rate.drawn, rate.checked, rate.errors, *rate.figures()] for rate in rates),
     )

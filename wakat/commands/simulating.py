@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from wakat.commands.options import Json, Output, Polish, Seed
-from wakat.terminal import figure, progress, say, show_table
+from linkage.language.messages import _, arranged, figure
+from wakat.commands.options import BadValue, Json, Output, Polish, Seed
+from wakat.terminal import progress, say, show_table
 
 _STEPS = 3 * 35
 
@@ -21,7 +22,7 @@ def _numbers(text: str) -> Any:
     try:
         return [float(each) for each in text.split(",")]
     except ValueError:
-        raise typer.BadParameter("write numbers with commas between them, as 0.05,0.15.") from None
+        raise BadValue(_("write numbers with commas between them, as 0.05,0.15.")) from None
 
 
 def _list(help: str) -> Any:
@@ -54,29 +55,29 @@ def simulate(
     from wakat.files.writer import check_output, write_table
 
     if audit and (len(audit) != 2 or not all(1 <= size <= 1e6 for size in audit)):
-        raise typer.BadParameter("it takes two sizes of 1 or more, as 50,150.", param_hint="--audit")
+        raise BadValue(_("it takes two sizes of 1 or more, as 50,150."), param_hint="--audit")
     given = {"sizes": sizes, "alpha": alpha, "p1": p1, "p2": p2, "found": found, "false": false}
     given |= {"dependence": dependence and dependence.value, "audit": audit and tuple(map(int, audit))}
     given = {name: value for name, value in given.items() if value is not None}
     if study == 2 and given:
-        raise typer.BadParameter("the second study sets its own parameters.", param_hint=f"--{next(iter(given))}")
+        raise BadValue(_("the second study sets its own parameters."), param_hint=f"--{next(iter(given))}")
     check_output(output)
     runs = (2_000, 500)[study - 1] if runs is None else runs
     try:
-        with progress("Simulating") as tell:
+        with progress(_("Simulating")) as tell:
             steps = []
             for step in simulation.second_study(runs, seed) if study == 2 else ():
                 steps.append(step)
                 tell(len(steps), _STEPS)
             table = pd.concat(steps) if steps else simulation.simulate(**given, runs=runs, seed=seed).to_frame()
     except ValueError as error:
-        raise typer.BadParameter(f"{error}.") from None
+        raise BadValue(arranged("{error}.", error=error)) from None
     if output:
         write_table(table, output, polish)
     elif as_json:
         print(table.to_json(orient="records", indent=2))
     else:
-        say(f"{runs:,} runs; bias and CV are relative, coverage is that of 95% intervals\n")
+        say(_("{runs:,} runs; bias and CV are relative, coverage is that of 95% intervals", runs=runs), "")
         _show(table)
 
 
@@ -85,7 +86,7 @@ def _show(table: Any) -> None:
         spec = ",.0f" if row.truth > 1 else ".4f"
         shares = (figure(each, ".1%") for each in (row.wald_coverage, row.log_normal_coverage))
         lead = (
-            [str(row.scenario), f"{row.p1_a:.2f}", f"{row.p1_b:.2f}", row.parameter]
+            [str(row.scenario), figure(row.p1_a, ".2f"), figure(row.p1_b, ".2f"), row.parameter]
             if "scenario" in table
             else [row.parameter]
         )
@@ -99,14 +100,6 @@ def _show(table: Any) -> None:
             *shares,
         ]
 
-    header = ["Scenario", "p1 A", "p1 B"] * ("scenario" in table) + [
-        "",
-        "Truth",
-        "Mean",
-        "Bias",
-        "CV",
-        "RMSE",
-        "Wald",
-        "Log-normal",
-    ]
+    header = [_("Scenario"), "p1 A", "p1 B"] * ("scenario" in table)
+    header += ["", _("Truth"), _("Mean"), _("Bias"), _("CV"), "RMSE", _("Wald"), _("Log-normal")]
     show_table(header, map(cells, table.itertuples()))

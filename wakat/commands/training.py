@@ -6,25 +6,26 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from linkage.language.messages import _, figure
 from wakat.commands.options import Json
-from wakat.terminal import figure, progress, say, show_table, warn
+from wakat.terminal import progress, say, show_table, warn
 from wakat.workspace.database import open_workspace
 
 if TYPE_CHECKING:
     from linkage.training.evaluation import Evaluation
 
 _MEASURES = {
-    "queries": ("Employers judged", ",d"),
-    "linkable": ("  of them in the register", ",d"),
-    "candidate_recall": ("True entity among the candidates", ".4f"),
-    "top1": ("True entity first", ".4f"),
-    "precision": ("Precision of links", ".4f"),
-    "recall": ("Recall of links", ".4f"),
-    "wrong_links": ("Wrong links", ",d"),
-    "review_share": ("Sent to review", ".4f"),
-    "lost": ("Lost", ".4f"),
-    "calibration_error": ("Calibration error", ".4f"),
-    "log_loss": ("Log loss", ".4f"),
+    "queries": (_("Employers judged"), ",d"),
+    "linkable": (_("  of them in the register"), ",d"),
+    "candidate_recall": (_("True entity among the candidates"), ".4f"),
+    "top1": (_("True entity first"), ".4f"),
+    "precision": (_("Precision of links"), ".4f"),
+    "recall": (_("Recall of links"), ".4f"),
+    "wrong_links": (_("Wrong links"), ",d"),
+    "review_share": (_("Sent to review"), ".4f"),
+    "lost": (_("Lost"), ".4f"),
+    "calibration_error": (_("Calibration error"), ".4f"),
+    "log_loss": (_("Log loss"), ".4f"),
 }
 
 
@@ -33,12 +34,12 @@ class Answers(StrEnum):
     cbop = "cbop"
 
 
-def _show(**columns: "Evaluation") -> None:
+def _show(columns: dict[str, "Evaluation"]) -> None:
     rows = (
         [label, *(figure(getattr(each, name), spec) for each in columns.values())]
         for name, (label, spec) in _MEASURES.items()
     )
-    show_table(["Measure", *columns], rows)
+    show_table([_("Measure"), *columns], rows)
 
 
 def evaluate(
@@ -58,13 +59,22 @@ def evaluate(
     if as_json:
         print(json.dumps(result.measures() | {"worst": errors.to_dict("records")}, indent=2))
         return
-    _show(Value=result)
+    _show({_("Value"): result})
     if len(errors):
-        say("\nWorst errors")
+        say("", _("Worst errors"))
     for employer, probability, candidate, answer in errors.itertuples(index=False):
-        say(f"\n{employer}\n  best ({probability:.3f}): {candidate}\n  right:        {answer}")
+        say(
+            "",
+            _(
+                "{employer}\n  best ({probability:.3f}): {candidate}\n  right:        {answer}",
+                employer=employer,
+                probability=probability,
+                candidate=candidate,
+                answer=answer,
+            ),
+        )
     if against is Answers.decisions:
-        warn("", "Clerks see mostly the doubtful employers, so the matcher does better on the whole than on these.")
+        warn("", _("Clerks see mostly the doubtful employers, so the matcher does better on the whole than on these."))
 
 
 def train(
@@ -80,14 +90,14 @@ def train(
     with open_workspace(context.obj) as db:
         if reset:
             learning.reset_model(db)
-            say("The shipped model is back. Apply it with: wakat link")
+            say(_("The shipped model is back. Apply it with: wakat link"))
             return
-        with progress("Training"):
+        with progress(_("Training")):
             before, after, kept = learning.train(db)
-    say("On the decisions held out from training\n")
-    _show(Current=before, New=after)
-    say(
-        "\nKept the new model. Apply it with: wakat link"
-        if kept
-        else "\nThe new model is no better, so the current one stays."
-    )
+    say(_("On the decisions held out from training"), "")
+    _show({_("Current"): before, _("New"): after})
+    say()
+    if kept:
+        say(_("Kept the new model. Apply it with: wakat link"))
+    else:
+        say(_("The new model is no better, so the current one stays."))

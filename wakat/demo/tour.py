@@ -4,15 +4,15 @@ import shlex
 from collections.abc import Callable
 from pathlib import Path
 
-from estimation.model.estimator import estimate
+from linkage.language.messages import _, figure, period_name, span
 from wakat.demo.market import write_market
 from wakat.demo.study import study_counts
 from wakat.errors import UserError
 from wakat.estimating.counting import JudgedAds
-from wakat.estimating.estimates import Settings, from_workspace
-from wakat.reporting.grids import span
+from wakat.estimating.estimates import Settings, from_counts, from_workspace
+from wakat.reporting.grids import assumed_span
 from wakat.reporting.printing import show_warnings
-from wakat.terminal import figure, progress, say, show_table
+from wakat.terminal import progress, say, show_table
 from wakat.workspace.database import open_workspace
 
 _MARK = ".wakat-demo"
@@ -22,21 +22,21 @@ _FILES = ("wakat.db", "register.csv", "cbop.csv", "pracuj.csv", "survey.csv", "a
 def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> None:
     _prepare(folder, seed)
     workspace = folder / "wakat.db"
-    with progress("Inventing a labour market"):
+    with progress(_("Inventing a labour market")):
         truth = write_market(folder, seed)
-    say(f"Wrote a simulated market of invented firms to {folder}.")
+    say(_("Wrote a simulated market of invented firms to {folder}.", folder=folder))
     steps = [["import", kind, str(folder / f"{kind}.csv")] for kind in ("register", "cbop", "pracuj", "survey")]
     for step in [*steps, ["link"]]:
-        say(f"\n$ wakat {shlex.join(step)}")
+        say("", f"$ wakat {shlex.join(step)}")
         run(["--db", str(workspace), *step])
     with open_workspace(workspace) as db:
         results = from_workspace(JudgedAds.of(db), Settings())
-    say("\nEntities with a vacancy in the simulated market\n")
+    say("", _("Entities with a vacancy in the simulated market"), "")
     show_table(
-        ["Quarter", "Truth", "Estimate", "95% interval", "Naive", "In review", "Unidentified"],
+        [_("Quarter"), _("Truth"), _("Estimate"), _("95% interval"), _("Naive"), _("In review"), _("Unidentified")],
         (
             [
-                e.period,
+                period_name(e.period),
                 truth.sizes[e.period],
                 figure(e.estimate),
                 span(e.low, e.high),
@@ -49,15 +49,23 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
         ),
     )
     show_warnings(results)
-    say("\nPoland in 2018, from the counts of Beręsewicz, Cherniaiev and Pater\n")
+    say("", _("Poland in 2018, from the counts of Beręsewicz, Cherniaiev and Pater"), "")
     show_table(
-        ["Quarter", "Estimate", "SE", "95% interval", "Naive"],
+        [_("Quarter"), _("Estimate"), _("SE"), _("95% interval"), _("Range of assumptions"), _("Naive")],
         (
-            [e.period, figure(e.estimate), figure(e.se), span(e.low, e.high), figure(e.naive)]
-            for e in estimate(study_counts(), draws=0)
+            [
+                period_name(e.period),
+                figure(e.estimate),
+                figure(e.se),
+                span(e.low, e.high),
+                assumed_span(r),
+                figure(e.naive),
+            ]
+            for r in from_counts(study_counts(), None, Settings(draws=0))
+            for e in [r.estimate]
         ),
     )
-    say("\nTry next:")
+    say("", _("Try next:"))
     for command in ("review", "estimate", "report"):
         say(f"  wakat --db {shlex.quote(str(workspace))} {command}")
 
@@ -66,8 +74,16 @@ def _prepare(folder: Path, seed: int) -> None:
     """The demo writes only over its own files, and keeps its workspace, which may hold someone's decisions."""
     mark = folder / _MARK
     if mark.exists() and mark.read_text() != str(seed):
-        raise UserError(f"{folder} holds the demo of another seed. Name another folder: wakat demo DIR")
+        raise UserError(
+            _("{folder} holds the demo of another seed. Name another folder: wakat demo DIR", folder=folder)
+        )
     if not mark.exists() and (taken := [name for name in _FILES if (folder / name).exists()]):
-        raise UserError(f"{folder} already has a {taken[0]}, which the demo would overwrite. Name another folder.")
+        raise UserError(
+            _(
+                "{folder} already has a {taken}, which the demo would overwrite. Name another folder.",
+                folder=folder,
+                taken=taken[0],
+            )
+        )
     folder.mkdir(parents=True, exist_ok=True)
     mark.write_text(str(seed))

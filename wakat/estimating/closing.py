@@ -6,6 +6,7 @@ import pandas as pd
 
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
+from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.description import MORE_COLUMNS, Describer, origin_of
@@ -25,11 +26,13 @@ def close(db: Connection, quarter: int, note: str, settings: Settings) -> tuple[
     with transaction(db):
         judged = JudgedAds.of(db, quarter, settings.max_age, Scope.OPEN, (*MORE_COLUMNS, *TRACED))
         if judged.ads.empty:
-            raise UserError(f"No ad is open at the end of {quarter_label(quarter)}, so there is nothing to close.")
+            raise UserError(
+                _("No ad is open at the end of {period}, so there is nothing to close.", period=quarter_label(quarter))
+            )
         (plain,) = from_workspace(judged, settings)
         (full,) = from_workspace(judged, replace(settings, splits=True, sensitivity=True))
         origin = origin_of(db, quarter)
-        figures = {"settings": asdict(settings), "plain": asdict(plain), "full": asdict(full), "origin": origin}
+        figures = {"settings": asdict(settings), "plain": plain.to_stored(), "full": full.to_stored(), "origin": origin}
         figures["description"] = Describer(judged).describe(quarter)
         ads = traced_ads(judged)
         ads = ads[ads["step"].isin((KEPT, "frame"))]
@@ -48,19 +51,33 @@ def traced_ads(judged: JudgedAds) -> pd.DataFrame:
 
 
 def _doubts(db: Connection, quarter: int, result: Result, is_audited: bool) -> list[str]:
-    found, both, period, doubts = result.estimate, result.with_undecided, quarter_label(quarter), []
+    found, both, period, doubts = result.estimate, result.with_undecided, quarter_label(quarter), list[str]()
     if result.awaiting_review and both and found.se and found.estimate and found.bootstrap:
         # Their own spread counts too, since moves of opposite sign may cancel only on average.
         reach = abs(both.estimate - found.estimate) + max(0.0, both.se**2 - found.bootstrap.se**2) ** 0.5
         if reach > _NEGLIGIBLE * found.se:
             doubts.append(
-                f"Links still in review: {result.awaiting_review:,}. They can move the estimate by about {reach:,.0f}, "
-                f"against a standard error of {found.se:,.0f}. Run: wakat review --quarter {period}"
+                _(
+                    "Links still in review: {awaiting_review:,}. They can move the estimate by about {reach:,.0f}, "
+                    "against a standard error of {se:,.0f}. Run: wakat review --quarter {period}",
+                    awaiting_review=result.awaiting_review,
+                    reach=reach,
+                    se=found.se,
+                    period=period,
+                )
             )
     elif result.awaiting_review:
-        doubts.append(f"Links still in review: {result.awaiting_review:,}. Run: wakat review --quarter {period}")
+        doubts.append(
+            _(
+                "Links still in review: {awaiting_review:,}. Run: wakat review --quarter {period}",
+                awaiting_review=result.awaiting_review,
+                period=period,
+            )
+        )
     if not is_audited:
-        doubts.append(f"No audit has checked this quarter's links. Run: wakat audit --quarter {period}")
+        doubts.append(
+            _("No audit has checked this quarter's links. Run: wakat audit --quarter {period}", period=period)
+        )
     if not are_current(db, quarter):
-        doubts.append("The links are stale: something was imported or changed since they were made. Run: wakat link")
+        doubts.append(_("The links are stale: something was imported or changed since they were made. Run: wakat link"))
     return doubts

@@ -13,6 +13,7 @@ from estimation.scope.flaws import FLAWS
 from estimation.scope.rules import KEPT, at_quarter_ends, judge
 from estimation.settings import MAX_AGE, STUDY_SPLIT
 from linkage.deciding.outcome import CLAUSE, NONE, OUTSIDE, REVIEW
+from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.reviewing.current_links import current_links, open_candidates
 from wakat.workspace.ads import Scope, ads_to_judge, latest_quarter
@@ -55,7 +56,7 @@ class JudgedAds:
             last = latest_quarter(db)
             if last is None:
                 raise UserError(
-                    "The workspace has no ads. Load some with: wakat import cbop FILE, and import pracuj FILE"
+                    _("The workspace has no ads. Load some with: wakat import cbop FILE, and import pracuj FILE")
                 )
             ads, links = ads_to_judge(db, scope, more, quarter), current_links(db)
             placed, wordings = placement_table(db), wording_flags(db)
@@ -101,7 +102,7 @@ class JudgedAds:
         """Counting with employers left out would give a wrong figure and no sign of it."""
         if self.pending:
             periods = ", ".join(map(quarter_label, self.pending))
-            raise UserError(f"Some employers of {periods} have not been linked yet. Run: wakat link")
+            raise UserError(_("Some employers of {periods} have not been linked yet. Run: wakat link", periods=periods))
 
     def with_age_limit(self, max_age: int) -> "JudgedAds":
         return replace(self, ads=self.ads.assign(step=judge(self.ads, max_age)), max_age=max_age)

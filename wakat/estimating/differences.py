@@ -11,6 +11,7 @@ from estimation.linkage_error.running_counts import size_and_slopes
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
 from estimation.settings import STUDY_SPLIT, column_of, stratum_of
+from linkage.language.messages import _
 from review import log
 from wakat.errors import UserError
 from wakat.estimating.closing import TRACED, traced_ads
@@ -50,12 +51,12 @@ class Cause(NamedTuple):
 
     def __str__(self) -> str:
         return {
-            "import": f"import {self.number} ({self.name})",
-            "withdrawal": f"withdrawal of import {self.number} ({self.name})",
-            "decision": f"decision by {self.name}",
-            "edition": f"edition of the register, import {self.number} ({self.name})",
-            "model": f"model {self.name}",
-            "relinking": "relinking with other thresholds, look-ups or decisions",
+            "import": _("import {number} ({name})", number=self.number, name=self.name),
+            "withdrawal": _("withdrawal of import {number} ({name})", number=self.number, name=self.name),
+            "decision": _("decision by {name}", name=self.name),
+            "edition": _("edition of the register, import {number} ({name})", number=self.number, name=self.name),
+            "model": _("model {name}", name=self.name),
+            "relinking": _("relinking with other thresholds, look-ups or decisions"),
         }[self.kind]
 
 
@@ -70,7 +71,12 @@ def differences(db: Connection, quarter: int) -> Differences:
     with transaction(db, "DEFERRED"):
         if (revision := latest_revisions(db).get(quarter)) is None:
             period = quarter_label(quarter)
-            raise UserError(f"{period} has not been closed, so there is nothing to compare. Run: wakat close {period}")
+            raise UserError(
+                _(
+                    "{period} has not been closed, so there is nothing to compare. Run: wakat close {period}",
+                    period=period,
+                )
+            )
         settings, old_ads = Settings(**revision.figures["settings"]), stored_table(db, revision, "ads")
         listed, new_ads = pd.DataFrame(columns=LISTED), old_ads.head(0)
         if has_ads(db) and serving(db, quarter):

@@ -12,10 +12,12 @@ from estimation.capture import CELLS, capture_table, in_order, without_unknown
 from estimation.linkage_error.undecided import if_identified
 from estimation.model import cautions
 from estimation.model.estimator import DRAWS, estimate, point_estimate
-from estimation.model.results import Bootstrap, Estimate, Interval, StratumEstimate, Variant
-from estimation.model.sensitivity import by_ratio, two_way_splits
+from estimation.model.results import AssumptionRange, Bootstrap, Estimate, Interval, StratumEstimate, Variant
+from estimation.model.sensitivity import assumption_range, by_ratio, two_way_splits
 from estimation.quarters import last_day, parse_quarter, quarter_label
 from estimation.settings import MAX_AGE, SIZES, SPLITS, STUDY_SPLIT, UNKNOWN, column_of, stratum_of
+from linkage.language import messages
+from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.linkage_error import audited_interval, undecided_interval
@@ -42,6 +44,7 @@ class Result:
 
     estimate: Estimate
     size_test: Estimate | None = None  # The fit to three size classes.
+    assumption_range: AssumptionRange | None = None
     has_ended: bool = True
     awaiting_review: int | None = None
     unidentified: int | None = None
@@ -53,21 +56,31 @@ class Result:
     revision: int | None = None  # None while the quarter is open.
     closed_at: str | None = None
 
+    def to_stored(self) -> dict[str, Any]:
+        """With the warnings' templates, so that they can be shown in any language."""
+        warnings = [each.to_stored() for each in self.estimate.warnings if isinstance(each, messages.Message)]
+        return {**dataclasses.asdict(self), "warnings": warnings}
+
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> "Result":
-        """The reverse of `dataclasses.asdict`, by way of JSON."""
-        intervals = {name: stored[name] and Interval(**stored[name]) for name in ("with_undecided", "audited")}
-        estimates = {name: stored[name] and _estimate_from(stored[name]) for name in ("estimate", "size_test")}
-        variants = {
-            "splits": [Variant(**each) for each in stored["splits"]],
-            "sensitivity": {name: [Variant(**each) for each in own] for name, own in stored["sensitivity"].items()},
-        }
-        fields: dict[str, Any] = {**stored, **intervals, **estimates, **variants}
-        return cls(**fields)
+        fields = dict(stored)
+        fields |= {name: stored[name] and Interval(**stored[name]) for name in ("with_undecided", "audited")}
+        fields |= {name: stored[name] and _estimate_from(stored[name]) for name in ("estimate", "size_test")}
+        fields["splits"] = _variants_from(stored["splits"])
+        fields["sensitivity"] = {name: _variants_from(own) for name, own in stored["sensitivity"].items()}
+        if own := stored["assumption_range"]:
+            fields["assumption_range"] = AssumptionRange(**own | {"variants": _variants_from(own["variants"])})
+        said: dict[str, str] = {each: each for each in map(messages.from_stored, fields.pop("warnings"))}
+        warnings = tuple(said.get(each, each) for each in fields["estimate"].warnings)
+        return cls(**fields | {"estimate": replace(fields["estimate"], warnings=warnings)})
 
     def to_dict(self) -> dict[str, Any]:
         fields = dataclasses.asdict(self)
         return dict(fields.pop("estimate")) | fields
+
+
+def _variants_from(stored: list[dict[str, Any]]) -> list[Variant]:
+    return [Variant(**each) for each in stored]
 
 
 def _estimate_from(stored: dict[str, Any]) -> Estimate:
@@ -83,7 +96,9 @@ def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -
     if quarter is not None:
         periods = ", ".join(counts["period"].unique())
         if (counts := counts[counts["period"] == quarter_label(quarter)]).empty:
-            raise UserError(f"The counts have no {quarter_label(quarter)}. They have: {periods}.")
+            raise UserError(
+                _("The counts have no {period}. They have: {periods}.", period=quarter_label(quarter), periods=periods)
+            )
     has_sizes = set(counts["stratum"]) - {UNKNOWN} == set(SIZES)
     variables = {"size" if has_sizes else "stratum": counts}
     if has_sizes and settings.by == STUDY_SPLIT:
@@ -97,8 +112,11 @@ def _results(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings:
     for found in estimate(counts, dependence=settings.dependence, draws=settings.draws, seed=settings.seed):
         own = {name: in_order(rows[rows["period"] == found.period]) for name, rows in variables.items()}
         result = Result(found)
-        if "size" in own and set(own["size"]["stratum"]) == set(SIZES) and len(found.strata) == 2:
+        has_sizes = "size" in own and set(own["size"]["stratum"]) == set(SIZES)
+        if has_sizes and len(found.strata) == 2:
             result = _with_size_test(result, own["size"])
+        sizes = own["size"][CELLS].to_numpy(float) if has_sizes else None
+        result = replace(result, assumption_range=assumption_range(found, sizes))
         if settings.splits or len(found.strata) > 2:
             wanted = own if settings.splits or not settings.by else {k: v for k, v in own.items() if k == settings.by}
             splits = [each for name, rows in wanted.items() for each in two_way_splits(rows, name, settings.dependence)]
@@ -126,8 +144,11 @@ def from_entities(entities: pd.DataFrame, settings: Settings) -> list[Result]:
     given = [name for name in SPLITS if (entities[column_of(name)] != "").any()]
     if settings.dependence != "none" and by not in given:
         raise UserError(
-            f"The register gives no {column_of(by)}, and the model needs strata. Import a register that has it, "
-            "choose another split with --by, or assume independence with --dependence none."
+            _(
+                "The register gives no {column_of}, and the model needs strata. Import a register that has it, "
+                "choose another split with --by, or assume independence with --dependence none.",
+                column_of=column_of(by),
+            )
         )
     names = [name for name in given if name != STUDY_SPLIT and (settings.splits or name in ("size", by))]
     variables = {name: capture_table(entities, name) for name in names}
@@ -138,7 +159,7 @@ def from_workspace(judged: JudgedAds, settings: Settings) -> list[Result]:
     judged.require_links()
     if judged.entities.empty:
         raise UserError(
-            "No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads"
+            _("No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads")
         )
     by, results = settings.by or STUDY_SPLIT, from_entities(judged.entities, settings)
     results = [_with_linkage(result, judged, by, settings) for result in results]
@@ -154,7 +175,7 @@ def _with_linkage(result: Result, judged: JudgedAds, by: str, settings: Settings
     unlinked = judged.unlinked[judged.unlinked["quarter"] == quarter]
     waiting, unidentified = int(unlinked["in_review"].sum()), int(unlinked["unidentified"].sum())
     has_ended = last_day(quarter) < date.today()
-    found = _warned(found, "" if has_ended else "The quarter has not ended, so its lists are incomplete.")
+    found = _warned(found, "" if has_ended else _("The quarter has not ended, so its lists are incomplete."))
     result = replace(result, estimate=found, has_ended=has_ended, awaiting_review=waiting, unidentified=unidentified)
     if found.se is None:
         return result
@@ -166,7 +187,7 @@ def _with_linkage(result: Result, judged: JudgedAds, by: str, settings: Settings
     audited, staleness = audited_interval(judged, quarter, *drawing) if is_as_audited else (None, "")
     found = _warned(found, staleness)
     if audited and audited.se > audited.estimate / 2:
-        audited, found = None, _warned(found, "The audit has checked too few employers to correct the estimate.")
+        audited, found = None, _warned(found, _("The audit has checked too few employers to correct the estimate."))
     return replace(
         result, estimate=found, with_undecided=undecided_interval(judged, quarter, by, *drawing), audited=audited
     )

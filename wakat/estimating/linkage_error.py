@@ -12,6 +12,7 @@ from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
 from estimation.settings import STUDY_SPLIT, column_of, stratum_of
 from estimation.unknown_stratum import spread_unknown
+from linkage.language.messages import _
 from review import audits
 from review.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
 from wakat.estimating.counting import JudgedAds
@@ -55,17 +56,21 @@ def audited_interval(
     drift = _drift(judged, audit, edition)
     if drift > _MOST_DRIFT * sum(map(sum, audit.table.values())):
         return None, (
-            f"The audit is stale: links have changed since it was drawn, and the counts differ by {drift:,}. It no "
-            "longer corrects the estimate. Draw a new one with another --seed."
+            _(
+                "The audit is stale: links have changed since it was drawn, and the counts differ by {drift:,}. "
+                "It no longer corrects the estimate. Draw a new one with another --seed.",
+                drift=drift,
+            )
         )
     strata, table = spread_unknown(list(audit.table), np.array(list(audit.table.values()), float))
     pools = audit.pools[BOTH], audit.pools[PRACUJ], audit.pools[UNLINKED]
     findings, rng = _findings(judged, audit, strata, edition), generator(seed, quarter_label(quarter))
-    warning = (
-        f"The audit is a little stale: links have changed since it was drawn, and the counts differ by {drift:,}. "
-        "Its correction is of the counts as they were then."
+    warning = _(
+        "The audit is a little stale: links have changed since it was drawn, and the counts differ by "
+        "{drift:,}. Its correction is of the counts as they were then.",
+        drift=drift,
     )
-    return corrected(table, findings, pools, dependence, draws, rng), warning * bool(drift)
+    return corrected(table, findings, pools, dependence, draws, rng), warning if drift else ""
 
 
 def _drift(judged: JudgedAds, audit: Audit, edition: Edition) -> int:

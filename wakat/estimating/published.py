@@ -8,6 +8,7 @@ import pandas as pd
 from estimation.linkage_error.undecided import if_identified
 from estimation.quarters import quarter_label
 from estimation.settings import STUDY_SPLIT
+from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.estimates import Result, Settings, from_entities, from_workspace
@@ -53,8 +54,12 @@ class Published:
         stored = revision.figures["settings"]["max_age"]
         if "max_age" in self.asked.given and self.settings.max_age != stored:
             raise UserError(
-                f"{quarter_label(revision.quarter)} was closed with --max-age {stored}, and its stored entities cannot "
-                "give another limit. Add --live to compute from today's data."
+                _(
+                    "{period} was closed with --max-age {stored}, and its stored entities cannot give another "
+                    "limit. Add --live to compute from today's data.",
+                    period=quarter_label(revision.quarter),
+                    stored=stored,
+                )
             )
 
     def _compare(self, revision: Revision, today: JudgedAds | None) -> None:
@@ -65,21 +70,28 @@ class Published:
             if not own.pending and own.listed[_COMPARED].to_numpy().tolist() == stored[_COMPARED].to_numpy().tolist():
                 return
         self.notices.append(
-            f"{period} is closed, and this is revision {revision.number}. Today's data would differ. Add --live for "
-            f"those, or see: wakat diff {period}"
+            _(
+                "{period} is closed, and this is revision {number}. Today's data would differ. Add --live for "
+                "those, or see: wakat diff {period}",
+                period=period,
+                number=revision.number,
+            )
         )
 
     def _open(self, judged: JudgedAds) -> JudgedAds:
         if self.closed and judged.pending:
             periods = ", ".join(map(quarter_label, judged.pending))
             self.notices.append(
-                f"Left out, because some employers have not been linked yet: {periods}. Run: wakat link"
+                _(
+                    "Left out, because some employers have not been linked yet: {periods}. Run: wakat link",
+                    periods=periods,
+                )
             )
             return judged.without(judged.pending)
         judged.require_links()
         if len(judged.ads) and not are_current(self.db, self.asked.quarter):
             self.notices.append(
-                "The links are stale: something was imported or changed since they were made. Run: wakat link"
+                _("The links are stale: something was imported or changed since they were made. Run: wakat link")
             )
         return judged
 
@@ -115,9 +127,13 @@ class Published:
                 if_identified=found.se and if_identified(found.table(), unidentified, found.dependence),
             )
             self.notices.append(
-                f"{found.period} was closed with other settings, so this is computed from the entities of revision "
-                f"{revision.number}. They cannot give the effect of open links, the audit, the age limit or the "
-                "threshold: add --live for those."
+                _(
+                    "{period} was closed with other settings, so this is computed from the entities of revision "
+                    "{number}. They cannot give the effect of open links, the audit, the age limit or the "
+                    "threshold: add --live for those.",
+                    period=found.period,
+                    number=revision.number,
+                )
             )
         return replace(result, revision=revision.number, closed_at=revision.closed_at)
 
@@ -134,6 +150,10 @@ def _chosen(db: Connection, asked: Asked) -> dict[int, Revision]:
     if asked.revision is not None and not chosen:
         stored = ", ".join(f"{quarter_label(each.quarter)} ({each.number})" for each in own)
         if stored:
-            raise UserError(f"There is no revision {asked.revision}. There are: {stored}.")
-        raise UserError("There is no revision, because no such quarter is closed. Close one with: wakat close QUARTER")
+            raise UserError(
+                _("There is no revision {revision}. There are: {stored}.", revision=asked.revision, stored=stored)
+            )
+        raise UserError(
+            _("There is no revision, because no such quarter is closed. Close one with: wakat close QUARTER")
+        )
     return chosen

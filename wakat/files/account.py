@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from linkage.language.messages import _
 from wakat.errors import UserError
 
 _MOST_KEPT = 10_000
@@ -38,14 +39,33 @@ class Account:
         if 5 * self.lost > self.rows:
             row, reason = min(self.set_aside)
             raise UserError(
-                f"{self.path}, row {row}: {reason}. {self.lost:,} of {self.rows:,} rows cannot be used, which is over "
-                "a fifth, so none was."
+                _(
+                    "{path}, row {row}: {reason}. {lost:,} of {rows:,} rows cannot be used, which is over a fifth, "
+                    "so none was.",
+                    path=self.path,
+                    row=row,
+                    reason=reason,
+                    lost=self.lost,
+                    rows=self.rows,
+                )
             )
 
     def warnings(self) -> list[str]:
-        lines = [f"{self.path}, row {row}: {reason}. Set aside." for row, reason in sorted(self.set_aside)[:5]]
+        lines: list[str] = [
+            _("{path}, row {row}: {reason}. Set aside.", path=self.path, row=row, reason=reason)
+            for row, reason in sorted(self.set_aside)[:5]
+        ]
         if self.lost > 5:
-            lines.append(f"{self.path}: {self.lost - 5:,} more rows set aside.")
+            lines.append(_("{path}: {lost:,} more rows set aside.", path=self.path, lost=self.lost - 5))
         for name, (count, first) in self.blanked.items():
-            lines.append(f"{self.path}, row {first.row}: {first.reason}. Left {name} blank in {count:,} such rows.")
+            lines.append(
+                _(
+                    "{path}, row {row}: {reason}. Left {name} blank in {count:,} such rows.",
+                    path=self.path,
+                    row=first.row,
+                    reason=first.reason,
+                    name=name,
+                    count=count,
+                )
+            )
         return lines

@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+from linkage.language.messages import _
 from linkage.text.cleaning import fold
 from wakat.files.faults import AmbiguousError
 
@@ -56,7 +57,7 @@ def parse_date(text: str, month_first: bool = False) -> date:
             moment = datetime.combine(day, time(hour, int(clock[2]))).isoformat() + (clock[5] or "+00")
             return datetime.fromisoformat(moment).astimezone(WARSAW).date()
     except (ValueError, KeyError, OverflowError):
-        raise ValueError(f'"{text[:40]}" is not a date. Write it as 2018-03-15') from None
+        raise ValueError(_('"{text}" is not a date. Write it as 2018-03-15', text=text[:40])) from None
     return day
 
 
@@ -73,7 +74,7 @@ def _calendar_day(text: str, month_first: bool, typed: str) -> date:
         first, second = second, first
     elif second.isdigit() and "/" in text and int(first) <= 12 < int(second) <= 31:
         raise AmbiguousError(
-            f'"{typed}" has the month first, and dates are read day first. If all do, add --month-first'
+            _('"{typed}" has the month first, and dates are read day first. If all do, add --month-first', typed=typed)
         )
     if len(third) not in (2, 4):
         raise ValueError(text)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.files.unpacking import opened
 
@@ -31,7 +32,7 @@ def detect_encoding(path: Path) -> str:
     """Judge by the whole file, since the first Polish letter can come late."""
     decoder, line, is_utf8, has_utf8 = codecs.getincrementaldecoder("utf-8")(), 1, True, False
     scores, high = dict.fromkeys(_LEGACY, 0), b""
-    with opened(path) as (content, _):
+    with opened(path) as (content, _size):
         start = content.peek(400)[:400]
         for mark, encoding in _MARKS:
             if start.startswith(mark):
@@ -39,7 +40,7 @@ def detect_encoding(path: Path) -> str:
         if start.count(0) > len(start) // 4:
             return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
         if len(start.translate(None, _BINARY)) < 0.95 * len(start) or b"\0" in start.partition(b"\n")[0]:
-            raise UserError(f"{path} is not a table. Use CSV, XLSX, Parquet or JSON Lines.")
+            raise UserError(_("{path} is not a table. Use CSV, XLSX, Parquet or JSON Lines.", path=path))
         while len(high) < _BLOCK:
             block = content.read(_BLOCK)
             try:
@@ -54,7 +55,13 @@ def detect_encoding(path: Path) -> str:
     if is_utf8:
         return "utf-8-sig"
     if has_utf8:
-        raise UserError(f"{path}, line {line}: the file is UTF-8 but this line is not. Mend it, or give --encoding.")
+        raise UserError(
+            _(
+                "{path}, line {line}: the file is UTF-8 but this line is not. Mend it, or give --encoding.",
+                path=path,
+                line=line,
+            )
+        )
     for encoding, letters in _LEGACY.items():
         scores[encoding] = len(high) - len(high.translate(None, letters))
     best = max(scores, key=scores.__getitem__)
@@ -63,6 +70,10 @@ def detect_encoding(path: Path) -> str:
         best
     ]:
         raise UserError(
-            f"{path}, line {line}: cannot tell the encoding. Give it, as in --encoding cp1250 or iso8859-2."
+            _(
+                "{path}, line {line}: cannot tell the encoding. Give it, as in --encoding cp1250 or iso8859-2.",
+                path=path,
+                line=line,
+            )
         )
     return best

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rapidfuzz import fuzz
 
+from linkage.language.messages import _, either, joined
 from linkage.text.cleaning import fold
 from linkage.text.headers import guess_columns, header_words, hold_krs
 from wakat.errors import MissingFlagsError, UserError
@@ -37,9 +38,15 @@ class Headers:
         }
         self.named: dict[str, str] = {}
         for pair in options.columns:
-            ours, _, theirs = (part.strip() for part in pair.partition("="))
+            ours, _sign, theirs = (part.strip() for part in pair.partition("="))
             if ours not in self.keys or not theirs:
-                raise UserError(f'--column "{pair}" must read OURS=THEIRS, with OURS one of: {", ".join(self.keys)}.')
+                raise UserError(
+                    _(
+                        '--column "{pair}" must read OURS=THEIRS, with OURS one of: {list}.',
+                        pair=pair,
+                        list=", ".join(self.keys),
+                    )
+                )
             self.named[ours] = theirs
 
     def _exact(self, row: list[str]) -> dict[str, int]:
@@ -104,13 +111,23 @@ class Headers:
         cells = [fold(cell) for cell in row[:_WIDEST]]
         for at in found.values():
             if cells[at : at + 1] != [""] and at < _WIDEST and cells.count(cells[at]) > 1:
-                raise UserError(f'{path}, row {number}: two columns are called "{row[at]}". Rename or remove one.')
+                raise UserError(
+                    _(
+                        '{path}, row {number}: two columns are called "{row}". Rename or remove one.',
+                        path=path,
+                        number=number,
+                        row=row[at],
+                    )
+                )
 
     def _refusal(self, path: Path, row: list[str], below: Rows, found: dict[str, int], missing: list[str]) -> UserError:
         if missing == ["regon|nip"] and "krs" in found:
             return UserError(
-                f"{path} has KRS numbers, but no REGON or NIP, and CBOP's ads can be linked only by those. Add one of "
-                "them. To link names to this table as it is, use: wakat match"
+                _(
+                    "{path} has KRS numbers, but no REGON or NIP, and CBOP's ads can be linked only by those. Add "
+                    "one of them. To link names to this table as it is, use: wakat match",
+                    path=path,
+                )
             )
         flags, taken, columns = [], set(found.values()), _columns(row, below)
         for need in missing:
@@ -121,16 +138,28 @@ class Headers:
                 continue
             taken.add(-1 if at is None else at)
             flags += [self.options.column_flag, f"{name}={'HEADER' if at is None else row[at].strip() or at + 1}"]
-        names = [need.partition("|")[0] if "published" in need else need.replace("|", " or ") for need in missing]
-        wanted = ", ".join(f'"{self.named[each]}"' if each in self.named else each for each in names)
+        names = [need.partition("|")[0] if "published" in need else either(need.split("|")) for need in missing]
+        wanted = joined(f'"{self.named[each]}"' if each in self.named else each for each in names)
         seen = ", ".join(re.sub(r"\s+", " ", cell)[:30] for cell in row[:20] if cell.strip())
         example = f"{self.options.column_flag} {missing[0].partition('|')[0]}"
         if not seen:
             return MissingFlagsError(
-                f"{path} has no header, so name its columns by position, as in {example}=2.", flags
+                _(
+                    "{path} has no header, so name its columns by position, as in {example}=2.",
+                    path=path,
+                    example=example,
+                ),
+                flags,
             )
         return MissingFlagsError(
-            f"{path} has no column for {wanted} (it has: {seen}). A column is named as in {example}=HEADER.", flags
+            _(
+                "{path} has no column for {wanted} (it has: {seen}). A column is named as in {example}=HEADER.",
+                path=path,
+                wanted=wanted,
+                seen=seen,
+                example=example,
+            ),
+            flags,
         )
 
     def _likeliest(

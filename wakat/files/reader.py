@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import partial, reduce
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from linkage.arrays import Array, as_list, holds, rewrite
+from linkage.language.messages import _, joined
 from linkage.text.cleaning import fold
 from linkage.text.headers import header_words
 from wakat.errors import UserError
@@ -50,6 +51,11 @@ def _is_blank(column: pa.Array) -> Array:
     return np.array(pc.equal(column, "") if column.type == pa.string() else column.is_null(), bool)
 
 
+def _lacking(names: list[str]) -> str:
+    listed = reduce(lambda first, second: _("{first} and no {second}", first=first, second=second), names)
+    return _("it has no {column}", column=listed)
+
+
 def _series(column: pa.Array) -> Any:
     """Numbers with gaps come as floats."""
     if column.type == pa.string():
@@ -78,13 +84,13 @@ class Table:
 
     def _mapping(self) -> list[str]:
         """A line on how the columns were read, unless they all have our own names."""
-        theirs = {name: self.header[at] or f"column {at + 1}" for name, at in self.positions.items()}
+        theirs = {name: self.header[at][:40] or _("column {at}", at=at + 1) for name, at in self.positions.items()}
         if all(name == header.lower() for name, header in theirs.items()):
             return []
-        shown = ", ".join(
-            f"{each.name} = {theirs[each.name][:40]}" for each in self.layout.columns if each.name in theirs
+        shown = joined(
+            joined((each.name, theirs[each.name]), " = ") for each in self.layout.columns if each.name in theirs
         )
-        return [f"Columns of {self.path}: {shown}"]
+        return [_("Columns of {path}: {shown}", path=self.path, shown=shown)]
 
     def _find_header(self, headers: Headers) -> tuple[Sheet, int, list[str], dict[str, int]]:
         tables = []
@@ -107,11 +113,15 @@ class Table:
             if not sheet.name:
                 break  # Going on would close the file.
         if not tables:
-            raise UserError(f"{self.path} is empty. It needs a header and at least one row.")
+            raise UserError(_("{path} is empty. It needs a header and at least one row.", path=self.path))
         best, sheet, number, header, below, found = max(tables, key=lambda table: table[0])
         if best[0] and len(names := [table[1].name for table in tables if table[0] == best]) > 1:
             raise UserError(
-                f"{self.path} has such a table on several sheets ({', '.join(names)}). Choose one with --sheet."
+                _(
+                    "{path} has such a table on several sheets ({list}). Choose one with --sheet.",
+                    path=self.path,
+                    list=", ".join(names),
+                )
             )
         headers.check(self.path, number, header, below)
         return sheet, number, header, found
@@ -166,7 +176,12 @@ class Table:
             if len(row) > width and "".join(row[width:]).strip(_PADDING):
                 self.account.rows += 1
                 self._lose(
-                    number, f"it has {len(row)} fields and the header {width}; put quotes around text with a separator"
+                    number,
+                    _(
+                        "it has {count} fields and the header {width}; put quotes around text with a separator",
+                        count=len(row),
+                        width=width,
+                    ),
                 )
             else:
                 kept[number] = row if len(row) == width else (row + [""] * width)[:width]
@@ -185,7 +200,7 @@ class Table:
 
     def _lose(self, number: int, reason: str) -> None:
         if self.layout.all_rows:
-            raise UserError(f"{self.path}, row {number}: {reason}.")
+            raise UserError(_("{path}, row {number}: {reason}.", path=self.path, number=number, reason=reason))
         self.account.lose(number, reason)
 
     def _parse(self, batch: Batch, keep_cells: bool) -> pd.DataFrame:
@@ -198,7 +213,7 @@ class Table:
         for need in self.layout.filled:
             is_blank = np.logical_and.reduce([_is_blank(columns[name]) for name in need.split("|")])
             for number in numbers[is_blank].tolist():
-                faults.setdefault(number, f"it has no {need.replace('|', ' and no ')}")
+                faults.setdefault(number, _lacking(need.split("|")))
         table = pd.DataFrame({name: _series(each) for name, each in columns.items()}, numbers)
         if keep_cells:
             table["cells"] = np.fromiter(_rows_of(batch.cells), object)
@@ -218,7 +233,13 @@ class Table:
         if (pc.max(pc.binary_length(cells)).as_py() or 0) > longest:
             for number in numbers[pc.utf8_length(cells).to_numpy() > longest][:1]:
                 raise UserError(
-                    f"{self.path}, row {number}: {column.name} is over the limit of {longest:,} characters. Shorten it."
+                    _(
+                        "{path}, row {number}: {name} is over the limit of {longest:,} characters. Shorten it.",
+                        path=self.path,
+                        number=number,
+                        name=column.name,
+                        longest=longest,
+                    )
                 )
         if column.is_prose:
             cells = pc.utf8_trim_whitespace(cells)
@@ -243,7 +264,9 @@ class Table:
             try:
                 parsed.append(self._value(column, cell))
             except AmbiguousError as error:
-                raise UserError(f"{self.path}, row {numbers[codes == code][0]}: {error}.") from None
+                raise UserError(
+                    _("{path}, row {numbers}: {error}.", path=self.path, numbers=numbers[codes == code][0], error=error)
+                ) from None
             except ValueError as error:
                 parsed.append(column.blank)
                 failed[code] = error
@@ -253,13 +276,13 @@ class Table:
                 self.account.blank(column.name, number, str(fault))
             else:
                 named = str(fault).lower().startswith(column.name)
-                faults.setdefault(number, str(fault) if named else f"{column.name} {fault}")
+                faults.setdefault(number, str(fault) if named else joined((column.name, fault), " "))
         return pa.array(parsed, pa.string() if column.blank == "" else None).take(encoded.indices)
 
     def _value(self, column: Column, cell: str) -> Any:
         text = cell.strip(_PADDING)
         if "\n" in text and self._holds_rows(text, self.positions[column.name]):
-            raise AmbiguousError("a quote opens here and takes in the rows after it. Close it, or double it")
+            raise AmbiguousError(_("a quote opens here and takes in the rows after it. Close it, or double it"))
         if not text.isascii():
             text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
         if text[:1] == "'" and _GUARDED.match(text):

@@ -14,6 +14,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.files.decoding import detect_encoding
 from wakat.files.options import ReadOptions
@@ -78,7 +79,12 @@ def _lines(path: Path, content: Any, encoding: str, tell: Callable[[], None]) ->
             if LONGEST_LINE in (lengths := list(map(len, lines))):
                 number += lengths.index(LONGEST_LINE) + 1
                 raise UserError(
-                    f"{path}, line {number}: over the limit of {LONGEST_LINE:,} characters a line. Shorten it."
+                    _(
+                        "{path}, line {number}: over the limit of {longest_line:,} characters a line. Shorten it.",
+                        path=path,
+                        number=number,
+                        longest_line=LONGEST_LINE,
+                    )
                 )
             lines[0] = lines[0] if number else lines[0].lstrip("\ufeff")
             number += len(lines)
@@ -86,10 +92,17 @@ def _lines(path: Path, content: Any, encoding: str, tell: Callable[[], None]) ->
                 tell()
             yield lines
     except LookupError:
-        raise UserError(f'"{encoding}" is not an encoding. Try utf-8, cp1250 or iso8859-2.') from None
+        raise UserError(
+            _('"{encoding}" is not an encoding. Try utf-8, cp1250 or iso8859-2.', encoding=encoding)
+        ) from None
     except UnicodeError:
         raise UserError(
-            f"{path}, after line {number}: the text is not {encoding}. Give the right --encoding."
+            _(
+                "{path}, after line {number}: the text is not {encoding}. Give the right --encoding.",
+                path=path,
+                number=number,
+                encoding=encoding,
+            )
         ) from None
 
 
@@ -114,13 +127,28 @@ def _csv_rows(path: Path, lines: Iterator[str], delimiter: str, number: int) -> 
                 if row == [_END]:
                     return
                 raise UserError(
-                    f"{path}, row {number}: a quote opens and never closes. Close it, or the file is cut off."
+                    _(
+                        "{path}, row {number}: a quote opens and never closes. Close it, or the file is cut off.",
+                        path=path,
+                        number=number,
+                    )
                 )
             yield row
             number += 1
     except csv.Error as error:
-        cause = f"a field is over the limit of {LONGEST_FIELD:,} characters" if "limit" in str(error) else str(error)
-        raise UserError(f"{path}, row {number}: {cause}. Look for a quote left open, or shorten the field.") from None
+        cause = (
+            _("a field is over the limit of {longest_field:,} characters", longest_field=LONGEST_FIELD)
+            if "limit" in str(error)
+            else str(error)
+        )
+        raise UserError(
+            _(
+                "{path}, row {number}: {cause}. Look for a quote left open, or shorten the field.",
+                path=path,
+                number=number,
+                cause=cause,
+            )
+        ) from None
 
 
 def _json(path: Path, lines: Iterator[str], is_array: bool) -> Rows:
@@ -131,11 +159,22 @@ def _json(path: Path, lines: Iterator[str], is_array: bool) -> Rows:
             try:
                 value = json.loads(line) if line.strip() else {}
             except (ValueError, RecursionError) as error:
-                raise UserError(f"{path}, row {number}: not valid JSON ({error}). Mend or remove it.") from None
+                raise UserError(
+                    _(
+                        "{path}, row {number}: not valid JSON ({error}). Mend or remove it.",
+                        path=path,
+                        number=number,
+                        error=error,
+                    )
+                ) from None
             for record in _records_in(path, value) if number == 1 else [value]:
                 if not isinstance(record, dict):
                     raise UserError(
-                        f"{path}, row {number}: it is JSON, but not a table: each record must be an object."
+                        _(
+                            "{path}, row {number}: it is JSON, but not a table: each record must be an object.",
+                            path=path,
+                            number=number,
+                        )
                     )
                 yield _flat(record)
 
@@ -156,7 +195,9 @@ def _records_in(path: Path, value: Any) -> list[Any]:
     if isinstance(value, list):
         return value
     if "features" in value or "geometry" in value:
-        raise UserError(f"{path} is GeoJSON: a map, and not a table. Save its features' properties as CSV.")
+        raise UserError(
+            _("{path} is GeoJSON: a map, and not a table. Save its features' properties as CSV.", path=path)
+        )
     lists = [each for each in value.values() if isinstance(each, list) and each and isinstance(each[0], dict)]
     return lists[0] if len(lists) == 1 and sum(isinstance(each, str) for each in value.values()) < 2 else [value]
 
@@ -179,7 +220,9 @@ def _parquet(path: Path, content: Any, tell: Callable[[float], None]) -> Rows:
             yield from map(list, zip(*([cell_text(v) for v in column.to_pylist()] for column in batch), strict=True))
             tell((done := done + len(batch)) / file.metadata.num_rows)
     except (pa.ArrowException, OSError, UnicodeError) as error:
-        raise UserError(f"{path} is a damaged Parquet file ({error}). Write it again.") from None
+        raise UserError(
+            _("{path} is a damaged Parquet file ({error}). Write it again.", path=path, error=error)
+        ) from None
 
 
 def _workbook(path: Path, data: bytes, options: ReadOptions) -> Iterator[Sheet]:
@@ -190,9 +233,22 @@ def _workbook(path: Path, data: bytes, options: ReadOptions) -> Iterator[Sheet]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         if options.sheet and options.sheet not in book.sheet_names:
-            raise UserError(f'{path} has no sheet "{options.sheet}". It has: {", ".join(book.sheet_names)}.')
+            raise UserError(
+                _(
+                    '{path} has no sheet "{sheet}". It has: {list}.',
+                    path=path,
+                    sheet=options.sheet,
+                    list=", ".join(book.sheet_names),
+                )
+            )
         for name in [options.sheet] if options.sheet else book.sheet_names:
             if (sheet := book.get_sheet_by_name(name)).height:
                 yield Sheet(name, ([cell_text(value) for value in row] for row in sheet.iter_rows()))
     except CalamineError as error:
-        raise UserError(f"{path} cannot be read as a workbook ({error}). Save it again, without a password.") from None
+        raise UserError(
+            _(
+                "{path} cannot be read as a workbook ({error}). Save it again, without a password.",
+                path=path,
+                error=error,
+            )
+        ) from None

@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from linkage.language.messages import _
 from wakat.errors import UserError
 
 MOST_UNPACKED = 64 << 30
@@ -21,16 +22,21 @@ _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 def check_size(path: Path, unpacked: int) -> None:
     if unpacked > MOST_UNPACKED or unpacked > max(RATIO_FROM, MOST_RATIO * path.stat().st_size):
         raise UserError(
-            f"{path} unpacks to over {MOST_RATIO} times its size or over {MOST_UNPACKED >> 30} GiB, which is past the "
-            "limit. If it is real data, unpack or split it first."
+            _(
+                "{path} unpacks to over {most_ratio} times its size or over {limit} GiB, which is past the "
+                "limit. If it is real data, unpack or split it first.",
+                path=path,
+                most_ratio=MOST_RATIO,
+                limit=MOST_UNPACKED >> 30,
+            )
         )
 
 
 def check_readable(path: Path) -> None:
     if not path.exists():
-        raise UserError(f"{path} does not exist. Check the file's name and folder.")
+        raise UserError(_("{path} does not exist. Check the file's name and folder.", path=path))
     if not path.is_file():
-        raise UserError(f"{path} is not a file. Name a file saved on disk.")
+        raise UserError(_("{path} is not a file. Name a file saved on disk.", path=path))
 
 
 def digest(path: Path) -> str:
@@ -82,7 +88,9 @@ def opened(path: Path) -> Iterator[tuple[io.BufferedReader, IO[bytes]]]:
             content: Any = io.BufferedReader(_Limited(inner, path), 1 << 20) if inner else file
             yield content, file
     except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError) as error:
-        raise UserError(f"{path} is a damaged or cut-off archive ({error}). Copy or pack it again.") from None
+        raise UserError(
+            _("{path} is a damaged or cut-off archive ({error}). Copy or pack it again.", path=path, error=error)
+        ) from None
 
 
 def _only_member(archive: zipfile.ZipFile, path: Path) -> Any:
@@ -94,9 +102,11 @@ def _only_member(archive: zipfile.ZipFile, path: Path) -> Any:
         files if len(files) == 1 else [each for each in files if not each.filename.lower().endswith((".txt", ".md"))]
     )
     if len(tables) != 1:
-        raise UserError(f"{path} holds {len(files)} files. Unpack it and name the table that you mean.")
+        raise UserError(
+            _("{path} holds {count} files. Unpack it and name the table that you mean.", path=path, count=len(files))
+        )
     if tables[0].flag_bits & 1:
-        raise UserError(f"{path} has a password. Unpack it first.")
+        raise UserError(_("{path} has a password. Unpack it first.", path=path))
     if tables[0].header_offset < 0:
-        raise zipfile.BadZipFile("its start is missing")
+        raise zipfile.BadZipFile(_("its start is missing"))
     return archive.open(tables[0])

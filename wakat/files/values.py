@@ -4,6 +4,7 @@ import re
 from datetime import date
 
 from estimation.quarters import parse_quarter, quarter_label
+from linkage.language.messages import _
 from linkage.text.cleaning import fold
 from linkage.text.identifiers import compact
 from linkage.text.places import province_code
@@ -40,7 +41,7 @@ def is_missing(text: str) -> bool:
     return text.lower() in _MISSING
 
 
-def code(text: str, _: ReadOptions) -> str:
+def code(text: str, _options: ReadOptions) -> str:
     """An id that a spreadsheet may have taken for a number."""
     if re.fullmatch(r"\d[.,]\d+E\+\d+", text):
         return compact(text, "id")
@@ -50,15 +51,15 @@ def code(text: str, _: ReadOptions) -> str:
 def _identifier(text: str, label: str) -> str:
     digits = text if text.isascii() and text.isdigit() else compact(text, label)
     if digits and not digits.isdigit():
-        raise UnknownValueError(f'{label} "{text[:40]}" is not a number')
+        raise UnknownValueError(_('{label} "{text}" is not a number', label=label, text=text[:40]))
     return digits
 
 
-def nip(text: str, _: ReadOptions) -> str:
+def nip(text: str, _options: ReadOptions) -> str:
     return _identifier(text, "NIP")
 
 
-def regon(text: str, _: ReadOptions) -> str:
+def regon(text: str, _options: ReadOptions) -> str:
     return _identifier(text, "REGON")
 
 
@@ -77,7 +78,7 @@ def quarter_ending(text: str, options: ReadOptions) -> int:
     return when.year * 4 + (when.month - 1) // 3
 
 
-def status(text: str, _: ReadOptions) -> str:
+def status(text: str, _options: ReadOptions) -> str:
     """A firm that is suspended, or in liquidation, still exists."""
     if re.search(
         r"wykresl|skresl|zakoncz|zlikwid|nieaktyw|nieczyn|zamkn|rozwiaz|inactive|struck|dissolved|closed|deleted|ended|ceased|terminated|removed|^(?:nie|no|false|0)$",
@@ -89,10 +90,10 @@ def status(text: str, _: ReadOptions) -> str:
         plain,
     ):
         return "living"
-    raise UnknownValueError(f'"{text[:40]}" is not a status that wakat knows')
+    raise UnknownValueError(_('"{text}" is not a status that wakat knows', text=text[:40]))
 
 
-def quarter(text: str, _: ReadOptions) -> str:
+def quarter(text: str, _options: ReadOptions) -> str:
     return quarter_label(parse_quarter(text))
 
 
@@ -104,10 +105,10 @@ def period(text: str, options: ReadOptions) -> str:
         return text
 
 
-def province(text: str, _: ReadOptions) -> str:
+def province(text: str, _options: ReadOptions) -> str:
     if found := province_code(text):
         return found
-    raise UnknownValueError(f'"{text[:40]}" is not a province')
+    raise UnknownValueError(_('"{text}" is not a province', text=text[:40]))
 
 
 def number(text: str, options: ReadOptions) -> float:
@@ -120,20 +121,20 @@ def number(text: str, options: ReadOptions) -> float:
     if decimal is None:
         if re.fullmatch(r"[1-9]\d{0,2}[.,]000", digits):
             raise AmbiguousError(
-                f'"{text}" may or may not be thousands. Name the decimal mark: --decimal , or --decimal .'
+                _('"{text}" may or may not be thousands. Name the decimal mark: --decimal , or --decimal .', text=text)
             )
         grouped = re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*", digits)
         decimal = "" if grouped else max(",.", key=digits.rfind)
     plain = "".join("." if mark == decimal else "" if mark in ",." else mark for mark in digits)
     if not re.fullmatch(r"\+?\d{1,12}(?:\.\d*)?(?:[eE]\+?0?\d)?", plain):
-        raise ValueError(f'"{text[:40]}" is not a number of 0 or more')
+        raise ValueError(_('"{text}" is not a number of 0 or more', text=text[:40]))
     return float(plain)
 
 
 def count(text: str, options: ReadOptions) -> int:
     value = number(text, options)
     if not value.is_integer():
-        raise ValueError(f'"{text}" is not a whole number')
+        raise ValueError(_('"{text}" is not a whole number', text=text))
     return int(value)
 
 
@@ -170,7 +171,7 @@ def size(text: str, options: ReadOptions) -> str:
             bounds.append(0)
     classes = {"small" if bound < 10 else "medium" if bound < 50 else "large" for bound in bounds}
     if len(classes) != 1 or len(bounds) > 2 or text.startswith("-"):
-        raise UnknownValueError(f'"{text[:40]}" is not one size class (up to 9, 10-49, 50 or more)')
+        raise UnknownValueError(_('"{text}" is not one size class (up to 9, 10-49, 50 or more)', text=text[:40]))
     return classes.pop()
 
 
@@ -180,29 +181,32 @@ def size_letters(letters: set[str], language: str | None) -> dict[str, str]:
     ]
     if letters and len(fitting) != 1:
         raise AmbiguousError(
-            f"the size letters {', '.join(sorted(letters))} do not settle the language. Add --sizes polish (M, S, D) "
-            "or --sizes english (S, M, L), or write the sizes out"
+            _(
+                "the size letters {list} do not settle the language. Add --sizes polish (M, S, D) or --sizes "
+                "english (S, M, L), or write the sizes out",
+                list=", ".join(sorted(letters)),
+            )
         )
     return fitting[0]
 
 
-def sector(text: str, _: ReadOptions) -> str:
+def sector(text: str, _options: ReadOptions) -> str:
     plain = fold(text)
     if re.search("publi|skarbu panstwa|panstwowych|samorzad", plain) and "sektorze prywat" not in plain:
         return "public"
     return "private" if re.search("pr[iy][vw]at|osob fizycznych|wlasnosc zagraniczna", plain) else text
 
 
-def nace(text: str, _: ReadOptions) -> str:
+def nace(text: str, _options: ReadOptions) -> str:
     """The section's letter, from the letter or from a code such as 47.11.Z."""
     if division := re.match(r"\d(?=[.,])|\d\d", text):
         return next(letter for last, letter in _SECTIONS.items() if int(division[0]) <= last)
     if letter := re.match(r"(?:sekcja |section )?([a-v])(?![a-z])", fold(text)):
         return letter[1].upper()
-    raise UnknownValueError(f'"{text[:40]}" is not a NACE section or code')
+    raise UnknownValueError(_('"{text}" is not a NACE section or code', text=text[:40]))
 
 
-def stratum(text: str, _: ReadOptions) -> str:
+def stratum(text: str, _options: ReadOptions) -> str:
     plain = fold(text)
     if plain in ("total", "razem", "ogolem", "suma", "all"):
         return "total"
@@ -216,23 +220,25 @@ def stratum(text: str, _: ReadOptions) -> str:
     return "_".join(found) if found and len(found) == len(words) else text
 
 
-def source(text: str, _: ReadOptions) -> str:
+def source(text: str, _options: ReadOptions) -> str:
     if (plain := fold(text).removesuffix(" pl")) in ("cbop", "pracuj"):
         return plain
-    raise ValueError(f'"{text[:40]}" is neither cbop nor pracuj')
+    raise ValueError(_('"{text}" is neither cbop nor pracuj', text=text[:40]))
 
 
-def verdict(text: str, _: ReadOptions) -> str:
+def verdict(text: str, _options: ReadOptions) -> str:
     if text in ("-", "–", "?"):
         return "unsure" if text == "?" else ""
     for name, words in _VERDICTS.items():
         if fold(text) in words.split(", "):
             return name
-    raise ValueError(f'"{text[:40]}" is not one of accept, reject, absent, unsure (przyjmij, odrzuć, brak, nie wiem)')
+    raise ValueError(
+        _('"{text}" is not one of accept, reject, absent, unsure (przyjmij, odrzuć, brak, nie wiem)', text=text[:40])
+    )
 
 
-def decided_province(text: str, _: ReadOptions) -> str:
+def decided_province(text: str, _options: ReadOptions) -> str:
     """Left blank, it would stretch a decision over all provinces, so an unknown word is no small matter here."""
     if found := UNKNOWN_PROVINCE if text.lower() == UNKNOWN_PROVINCE else province_code(text):
         return found
-    raise ValueError(f'"{text[:40]}" is not a province')
+    raise ValueError(_('"{text}" is not a province', text=text[:40]))

@@ -10,6 +10,7 @@ from typing import IO
 
 import pandas as pd
 
+from linkage.language.messages import _
 from wakat.errors import UserError
 
 FORMATS = (".csv", ".xlsx", ".parquet", ".dta")
@@ -23,11 +24,19 @@ def check_output(path: Path | None, formats: tuple[str, ...] = FORMATS, inputs: 
     if path is None:
         return
     if path.suffix.lower() not in formats:
-        raise UserError(f"Cannot tell a format from the name {path}. End it with one of: {', '.join(formats)}.")
+        raise UserError(
+            _(
+                "Cannot tell a format from the name {path}. End it with one of: {list}.",
+                path=path,
+                list=", ".join(formats),
+            )
+        )
     if not path.parent.is_dir():
-        raise UserError(f"The folder {path.parent} does not exist. Create it, or write somewhere else.")
+        raise UserError(
+            _("The folder {parent} does not exist. Create it, or write somewhere else.", parent=path.parent)
+        )
     if any(path.resolve() == other.resolve() for other in inputs):
-        raise UserError(f"{path} is an input of this command. Write to another file.")
+        raise UserError(_("{path} is an input of this command. Write to another file.", path=path))
 
 
 @contextmanager
@@ -37,15 +46,19 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
         if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(13, "it is read-only")
+            raise PermissionError(13, _("it is read-only"))
         yield draft
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
         raise UserError(
-            f"Cannot write {path}: {error.strerror or error}. Any earlier file is as it was; free some space, close "
-            "the file in other programs, or write somewhere else."
+            _(
+                "Cannot write {path}: {strerror}. Any earlier file is as it was; free some space, close the "
+                "file in other programs, or write somewhere else.",
+                path=path,
+                strerror=error.strerror or error,
+            )
         ) from None
     finally:
         draft.unlink(missing_ok=True)
@@ -75,11 +88,16 @@ def _texts(table: pd.DataFrame) -> list[str]:
     return [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
 
 
+def as_text(cell: str) -> str:
+    """So that a spreadsheet does not take it for a formula."""
+    return _FORMULA.sub("'", cell)
+
+
 def _write_csv(table: pd.DataFrame, file: IO[str], polish: bool, is_terminal: bool = False) -> None:
     def guard(value: object) -> object:
         if not isinstance(value, str):
             return value
-        return _FORMULA.sub("'", _CONTROL.sub(" ", value) if is_terminal else value)
+        return as_text(_CONTROL.sub(" ", value) if is_terminal else value)
 
     guarded = table.assign(**{name: table[name].astype(object).map(guard) for name in _texts(table)})
     guarded.rename(columns=guard).to_csv(
@@ -95,7 +113,9 @@ def _write_workbook(table: pd.DataFrame, path: Path) -> None:
     import xlsxwriter
 
     if len(table) > _MOST_SHEET_ROWS:
-        raise UserError(f"{len(table):,} rows do not fit a sheet. Write .csv or .parquet, or choose a --quarter.")
+        raise UserError(
+            _("{count:,} rows do not fit a sheet. Write .csv or .parquet, or choose a --quarter.", count=len(table))
+        )
     book = xlsxwriter.Workbook(str(path), {"constant_memory": True})
     sheet, as_text, bold = book.add_worksheet(), book.add_format({"num_format": "@"}), book.add_format({"bold": True})
     texts = _texts(table)

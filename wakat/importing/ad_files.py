@@ -12,6 +12,7 @@ import pandas as pd
 
 from estimation.quarters import last_day, quarter_label
 from estimation.scope.history import UNDATED
+from linkage.language.messages import _, either
 from wakat.errors import UserError
 from wakat.files import layouts
 from wakat.files.account import Account
@@ -52,10 +53,10 @@ def import_ads(
         before, latest = count_ads(db, source), latest_quarter(db) or 0
         job = _Import(db, History(db, source), valid_days, options, given)
         for path in (path for path in paths if path not in saved):
-            with progress(f"Importing {path.name}") as tell:
+            with progress(_("Importing {name}", name=path.name)) as tell:
                 job.file(path, tell)
         if pages:
-            with progress("Importing saved pages") as tell:
+            with progress(_("Importing saved pages")) as tell:
                 job.pages(pages, tell)
         job.result.warnings += _ending_most(job.history.settle(given.force), source, job.files)
         job.result.new = max(0, count_ads(db, source) - before)
@@ -67,10 +68,14 @@ def _ending_most(doubted: list[Doubted], source: str, files: dict[int, Path]) ->
     if doubted and source == "cbop":
         number, lacking, total = doubted[0]
         raise UserError(
-            f"{files[number]} would end {lacking:,} of the {total:,} offers that are open, so nothing was imported. "
-            "If it "
-            "covers one province or office, or is only a part, say so with --scope 02, --scope 02140 or --scope part. "
-            "If those offers did end, add --force."
+            _(
+                "{files} would end {lacking:,} of the {total:,} offers that are open, so nothing was imported. "
+                "If it covers one province or office, or is only a part, say so with --scope 02, --scope 02140 "
+                "or --scope part. If those offers did end, add --force.",
+                files=files[number],
+                lacking=lacking,
+                total=total,
+            )
         )
     return [each.warning() for each in doubted]
 
@@ -85,7 +90,12 @@ def changes_warning(db: Connection, history: History, latest: int) -> list[str]:
     ]
     if not changed or not has_links(db):  # Before anything is linked there is no estimate to move.
         return []
-    return [f"This changes the ads of earlier quarters, whose estimates can move unless closed: {', '.join(changed)}."]
+    return [
+        _(
+            "This changes the ads of earlier quarters, whose estimates can move unless closed: {list}.",
+            list=", ".join(changed),
+        )
+    ]
 
 
 def _files_in(path: Path) -> list[Path]:
@@ -95,7 +105,7 @@ def _files_in(path: Path) -> list[Path]:
         each for each in path.rglob("[!.]*") if each.name.lower().endswith((".json", ".json.gz", ".zip"))
     ):
         return files
-    raise UserError(f"The folder {path} has no JSON or zip files. Name the files themselves.")
+    raise UserError(_("The folder {path} has no JSON or zip files. Name the files themselves.", path=path))
 
 
 @dataclass
@@ -157,15 +167,23 @@ class _Import:
         other = "cbop" if self.source == "pracuj" else "pracuj"
         if likeness.source() == other or any(each.kind == other for each in with_content(self.db, sha256)):
             self.result.warnings.append(
-                f"{path} looks like a file of {other}, and was imported as {self.source}. That would distort the "
-                f"estimate. If it is a mistake, run: wakat withdraw {number}"
+                _(
+                    "{path} looks like a file of {other}, and was imported as {source}. That would distort the "
+                    "estimate. If it is a mistake, run: wakat withdraw {number}",
+                    path=path,
+                    other=other,
+                    source=self.source,
+                    number=number,
+                )
             )
         return table.account
 
     def pages(self, paths: list[Path], tell: Tell) -> None:
         files = [file for path in paths for file in saved_pages.files_in(path)]
         if not files:
-            raise UserError(f"The folder {paths[0]} has no .html files. Name a table, or a folder of saved pages.")
+            raise UserError(
+                _("The folder {paths} has no .html files. Name a table, or a folder of saved pages.", paths=paths[0])
+            )
         account = Account(paths[0] if len(paths) == 1 else paths[0].parent)
 
         def told() -> Iterator[Path]:
@@ -185,13 +203,17 @@ class _Import:
 def _absent_columns(table: Table, source: str) -> list[str]:
     """Columns that an import can do without, but that the scope rules cannot."""
     needs = [("province", "town", "place"), *([("nip", "regon"), ("vacancies",)] if source == "cbop" else [])]
-    undated = (
-        f"{table.path} has no date of publication, so the day of its download stands in. The ads look younger than "
-        "they "
-        "are, and the age rule keeps some that it should drop."
+    undated: str = _(
+        "{path} has no date of publication, so the day of its download stands in. The ads look younger "
+        "than they are, and the age rule keeps some that it should drop.",
+        path=table.path,
     )
     return [undated] * ("published" not in table.positions) + [
-        f"{table.path} has no column for {' or '.join(names)}, so none of its ads will count. Name one with --column."
+        _(
+            "{path} has no column for {column}, so none of its ads will count. Name one with --column.",
+            path=table.path,
+            column=either(names),
+        )
         for names in needs
         if not table.positions.keys() & names
     ]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import compress, groupby, repeat
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ import pandas as pd
 from estimation.scope.history import ENDED, FULL, Sighting, Snapshot, Version, quarter_of, spans_of
 from estimation.scope.rules import open_quarters
 from linkage.arrays import run_starts
+from linkage.language.messages import _
 from wakat.workspace import ad_versions, ads
 from wakat.workspace.ad_versions import CONTENT, Sightings
 from wakat.workspace.database import Connection
@@ -28,9 +30,12 @@ class Doubted(NamedTuple):
     open: int
 
     def warning(self) -> str:
-        return (
-            f"Import {self.import_number} lacks {self.lacking:,} of the {self.open:,} open ads, "
-            f"so it is taken to be incomplete, and ends none."
+        return _(
+            "Import {import_number} lacks {lacking:,} of the {open:,} open ads, so it is taken to be "
+            "incomplete, and ends none.",
+            import_number=self.import_number,
+            lacking=self.lacking,
+            open=self.open,
         )
 
 
@@ -173,7 +178,7 @@ class History:
 
 def _counted(rows: list[tuple[Any, ...]]) -> Iterator[tuple[int, int]]:
     """The quarters, up to a year on, in which rows of `ads` can count, each with its wording."""
-    for _, quarter, count, _, _, wording, flaw, *_ in rows:
+    for quarter, count, wording, flaw in map(itemgetter(1, 2, 5, 6), rows):
         yield from ((each, wording) for each in range(quarter, quarter + min(count, 4) * (not flaw)))
 
 
@@ -185,7 +190,7 @@ def _sightings_of(db: Connection, versions: dict[int, Version], in_force: list[S
 
     wanted, found = np.array(sorted(versions)), defaultdict(list)
     relevant = [each for each in in_force if len(wanted) and each.highest >= wanted[0]]
-    for (is_dated, *_), alike in groupby(sorted(relevant, key=lambda each: (likeness(each), each.day)), likeness):
+    for (is_dated, *_rest), alike in groupby(sorted(relevant, key=lambda each: (likeness(each), each.day)), likeness):
         group = list(alike)
         parts = [own[np.isin(own, wanted)] for own in (ad_versions.versions_in(db, each) for each in group)]
         numbers, at = np.concatenate(parts), np.repeat(np.arange(len(group)), [len(each) for each in parts])

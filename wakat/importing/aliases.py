@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from linkage.language.messages import _
 from linkage.names.parsing import parse_names
 from linkage.names.parts import clean_names
 from linkage.text.identifiers import Identifiers, read_identifiers
@@ -37,9 +38,18 @@ def import_aliases(db: Connection, path: Path, options: ReadOptions) -> Imported
     for (number, name, nip, regon), key in zip(rows.itertuples(), clean_names(rows["name"]), strict=True):
         identifiers = read_identifiers(nip, regon)
         if not key or not any(identifiers):
-            table.account.lose(number, "its NIP or REGON fails the checksum" if key else "its name has no letters")
+            table.account.lose(
+                number, _("its NIP or REGON fails the checksum") if key else _("its name has no letters")
+            )
         elif aliases.setdefault(key, (name, identifiers))[1] != identifiers:
-            raise UserError(f'{path}, row {number}: "{name}" is given a second identifier. Keep the right one.')
+            raise UserError(
+                _(
+                    '{path}, row {number}: "{name}" is given a second identifier. Keep the right one.',
+                    path=path,
+                    number=number,
+                    name=name,
+                )
+            )
     table.account.check()
     result.add(table.account)
     with transaction(db):
@@ -54,7 +64,7 @@ def import_aliases(db: Connection, path: Path, options: ReadOptions) -> Imported
         if result.new:
             note_new_facts(db)
         if result.new and has_links(db):
-            result.warnings.append("The links do not know these aliases yet. Run: wakat link")
+            result.warnings.append(_("The links do not know these aliases yet. Run: wakat link"))
     return result
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from estimation.scope.history import ENDED, FULL, UNDATED
+from linkage.language.messages import _
 from linkage.text.places import PROVINCES, province_code
 from scrapers import cbop_offers
 from scrapers.cbop_offers import ad_of, offers_in_json, offers_in_zip, without_contacts
@@ -76,12 +77,15 @@ def store_offers(
                 account.blank(
                     "statusOferty",
                     position,
-                    f'the status "{ad["unknown_status"]}" is unknown, so the offer is not open',
+                    _(
+                        'the status "{unknown_status}" is unknown, so the offer is not open',
+                        unknown_status=ad["unknown_status"],
+                    ),
                 )
             if ad["id"]:
                 yield row_of(ad, seen, account, ENDED if ad["withdrawn"] else FULL, snapshot.scope or "")
             else:
-                account.lose(position, "the offer has no hash")
+                account.lose(position, _("the offer has no hash"))
 
     store_ads(history, number, batches_of(rows()), valid_days)
     if seen and snapshot.scope is not None:
@@ -95,7 +99,7 @@ def is_offer_file(path: Path) -> bool:
             names = [member.filename.lower() for member in members(archive)]
         if sum(name.endswith(".json") for name in names) != 1:
             return any(name.endswith(".json") for name in names)
-    with opened(path) as (content, _):
+    with opened(path) as (content, _size):
         start = content.read(100_000).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     return start[:1] in (b"[", b"{") and (b'"danePracodawcy"' in start or not start.strip(b"[], \r\n"))
 
@@ -112,7 +116,7 @@ def import_offers(
             else:
                 offers, is_whole = offers_in_json(_content(path))
     except LayoutError as error:
-        raise UserError(f"Cannot read {path}: {error}. Get the file again.") from None
+        raise UserError(_("Cannot read {path}: {error}. Get the file again.", path=path, error=error)) from None
     day, notes = given.day or _day_of(path, is_zip), list[str]()
     if given.scope:
         scope = {"all": "", "part": None}.get(given.scope, given.scope)
@@ -120,7 +124,10 @@ def import_offers(
         scope, notes = _checked_scope(path, offers) if is_whole else (None, [])
     if day is None and scope is not None:
         notes.append(
-            f"{path} has no date in its name, so it cannot show which offers ended early. Give one with --day."
+            _(
+                "{path} has no date in its name, so it cannot show which offers ended early. Give one with --day.",
+                path=path,
+            )
         )
     store_offers(history, number, offers, Snapshot(day, scope), account, valid_days)
     account.check()
@@ -139,7 +146,7 @@ def _checked_scope(path: Path, offers: list[Any]) -> tuple[str | None, list[str]
     dated = date_in_name(path.name)
     start = (dated.before if dated else path.name).lower()
     if start.startswith("ukr"):  # The study's authors saved a subset under this name.
-        return None, [f"{path} is taken for a part of the day's offers, so it ends none."]
+        return None, [_("{path} is taken for a part of the day's offers, so it ends none.", path=path)]
     named = re.match(r"(wszystkie|\d{5}|\d\d)[_ .-]", start)
     scope = "" if named is None or named[1] == "wszystkie" else named[1]
     places = Counter(province_code(text(dig(each, "warunkiPracyIPlacy", "wojewodztwo"))) for each in offers)
@@ -147,21 +154,31 @@ def _checked_scope(path: Path, offers: list[Any]) -> tuple[str | None, list[str]
     commonest, count = next(iter(places.most_common(1)), ("", 0))
     if scope and (scope[:2] not in PROVINCES or 2 * places[scope[:2]] < places.total()):
         raise UserError(
-            f"{path} is named as the offers of {scope}, but most of its jobs are elsewhere. Say what it covers with "
-            "--scope all, --scope 02, --scope 02140 or --scope part."
+            _(
+                "{path} is named as the offers of {scope}, but most of its jobs are elsewhere. Say what it "
+                "covers with --scope all, --scope 02, --scope 02140 or --scope part.",
+                path=path,
+                scope=scope,
+            )
         )
     if not scope and count >= _MANY and count > 0.9 * places.total():
         return None, [
-            f"Nearly all the jobs in {path} are in {PROVINCES[commonest]}, so it is taken for a part of the day's "
-            "offers, "
-            f"and ends none. If it is the whole province, add --scope {commonest}."
+            _(
+                "Nearly all the jobs in {path} are in {provinces}, so it is taken for a part of the day's "
+                "offers, and ends none. If it is the whole province, add --scope {commonest}.",
+                path=path,
+                provinces=PROVINCES[commonest],
+                commonest=commonest,
+            )
         ]
     return scope, []
 
 
 def _content(path: Path) -> str:
     if path.stat().st_size <= cbop_offers.MOST_UNPACKED:
-        with opened(path) as (content, _):
+        with opened(path) as (content, _size):
             if len(data := content.read(cbop_offers.MOST_UNPACKED + 1)) <= cbop_offers.MOST_UNPACKED:
                 return data.decode(detect_encoding(path), "replace")
-    raise UserError(f"{path} is over the limit of {cbop_offers.MOST_UNPACKED >> 30} GiB. Split it by day.")
+    raise UserError(
+        _("{path} is over the limit of {limit} GiB. Split it by day.", path=path, limit=cbop_offers.MOST_UNPACKED >> 30)
+    )

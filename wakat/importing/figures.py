@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.files import layouts
 from wakat.files.account import Account
@@ -20,7 +21,7 @@ def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.
     table = Table(path, layout, options)
     rows = table.read()
     if rows.empty:
-        raise UserError(f"{path} has a header but no rows. Check that it was saved whole.")
+        raise UserError(_("{path} has a header but no rows. Check that it was saved whole.", path=path))
     # Merged cells in a sheet give a period once, beside its first stratum.
     rows["period"] = (
         rows["period"].mask(rows["period"] == "").ffill().fillna("all") if (rows["period"] != "").any() else "all"
@@ -29,7 +30,13 @@ def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.
     if len(twice := rows[rows.duplicated(["period", "stratum"])]):
         first = twice.iloc[0]
         raise UserError(
-            f"{path}, row {twice.index[0]}: {first['stratum']} stands twice in {first['period']}. Keep one row."
+            _(
+                "{path}, row {index}: {stratum} stands twice in {period}. Keep one row.",
+                path=path,
+                index=twice.index[0],
+                stratum=first["stratum"],
+                period=first["period"],
+            )
         )
     return rows, table.account
 

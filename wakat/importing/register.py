@@ -13,6 +13,7 @@ from linkage.blocking.index import Index
 from linkage.blocking.postings import MOST_ROWS
 from linkage.blocking.register import LIFE, Register, prepare_register
 from linkage.deciding.employer import FOREVER
+from linkage.language.messages import _, counted
 from wakat.errors import UserError
 from wakat.files import layouts, values
 from wakat.files.account import Account
@@ -21,7 +22,7 @@ from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.unpacking import digest
 from wakat.importing.summary import Imported
-from wakat.terminal import counted, progress
+from wakat.terminal import progress
 from wakat.workspace import editions, entities
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import in_force, record_import, set_edition, with_content
@@ -44,16 +45,22 @@ def _life(batch: pd.DataFrame, table: Table) -> dict[str, Array]:
 def read_register(
     path: Path, options: ReadOptions, layout: layouts.Layout = layouts.REGISTER
 ) -> tuple[Register, Account]:
-    with progress(f"Reading {path.name}") as tell:
+    with progress(_("Reading {name}", name=path.name)) as tell:
         table = Table(path, layout, options, tell)
         texts = [name for name in table.positions if name not in _DATES]
         batches = [batch[texts].assign(**_life(batch, table)) for batch in table.batches()]
         if not batches:
-            raise UserError(f"{path} has a header but no rows. Check that it was saved whole.")
+            raise UserError(_("{path} has a header but no rows. Check that it was saved whole.", path=path))
         rows = pd.concat(batches)
         del batches
         if len(rows) > MOST_ROWS:
-            raise UserError(f"{path} is over the limit of {MOST_ROWS:,} rows. Keep only the entities of your frame.")
+            raise UserError(
+                _(
+                    "{path} is over the limit of {most_rows:,} rows. Keep only the entities of your frame.",
+                    path=path,
+                    most_rows=MOST_ROWS,
+                )
+            )
         if "size" in rows and layout is layouts.REGISTER:
             try:
                 letters = values.size_letters({size for size in rows["size"].unique() if len(size) == 1}, options.sizes)
@@ -62,7 +69,7 @@ def read_register(
             rows["size"] = rows["size"].replace(letters)
         register = prepare_register(rows, any_key=layout is not layouts.REGISTER)
     for number in rows.index[register.unidentified]:
-        table.account.lose(int(number), "neither its REGON nor its NIP is a number that can identify it")
+        table.account.lose(int(number), _("neither its REGON nor its NIP is a number that can identify it"))
     table.account.check()
     return register, table.account
 
@@ -75,15 +82,21 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
     merged, result.rows = result.rows - len(register.entities), len(register.entities)
     if merged:
         result.warnings.append(
-            f"Merged {counted(merged, 'row')} into other rows of the same entity (local units, repeats)."
+            _(
+                "Merged {rows} into other rows of the same entity (local units, repeats).",
+                rows=counted(merged, "row", "rows"),
+            )
         )
     if register.unchecked:
         result.warnings.append(
-            f"Kept {counted(register.unchecked, 'entity', 'entities')} whose identifier fails its checksum."
+            _(
+                "Kept {entities} whose identifier fails its checksum.",
+                entities=counted(register.unchecked, "entity", "entities"),
+            )
         )
     if "last_quarter" in register.entities:
         result.ended = int((register.entities["last_quarter"] < FOREVER).sum())
-    with progress("Storing the register") as tell, ThreadPoolExecutor(1) as beside, transaction(db):
+    with progress(_("Storing the register")) as tell, ThreadPoolExecutor(1) as beside, transaction(db):
         indexing = beside.submit(Index.of, register.entities)
         current = editions.current_edition(db, start)
         edition = editions.edition_with(db, start, content)
@@ -100,8 +113,11 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
             store_index(db, editions.Edition(edition, start, 0, content, len(register.entities)), index)
             if current is not None:
                 result.warnings.append(
-                    "This edition replaces the one that served the same quarters, so the estimates of open quarters "
-                    "can change. To keep those, withdraw this import, and import the file with --from QUARTER."
+                    _(
+                        "This edition replaces the one that served the same quarters, so the estimates of open "
+                        "quarters can change. To keep those, withdraw this import, and import the file with "
+                        "--from QUARTER."
+                    )
                 )
     return result
 
@@ -124,8 +140,11 @@ def twins_warning(register: Register, index: Index) -> list[str]:
     twins = register.entities.iloc[rows].groupby(keys[rows], sort=False)
     shown = [f"  {own['name'].iloc[0]}: {', '.join(own['entity'][:4])}" for _, own in islice(twins, 3)]
     return [
-        f"{counted(twins.ngroups, 'firm')} may be listed twice, with one name and place but other identifiers. A clerk "
-        "will be asked which row to use. For example:",
+        _(
+            "{firms} may be listed twice, with one name and place but other identifiers. A clerk will be "
+            "asked which row to use. For example:",
+            firms=counted(twins.ngroups, "firm", "firms"),
+        ),
         *shown,
     ]
 

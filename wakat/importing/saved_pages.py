@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from estimation.scope.history import BRIEF, FULL, UNDATED
+from linkage.language.messages import _, joined
 from scrapers import pracuj_lists
 from scrapers.errors import LayoutError
 from scrapers.fetcher import LARGEST_PAGE
@@ -32,7 +33,7 @@ _SUFFIXES = (".html", ".htm", ".html.gz", ".htm.gz")
 def is_saved_page(path: Path) -> bool:
     if path.is_dir() or path.name.lower().endswith(_SUFFIXES):
         return True
-    with opened(path) as (content, _):
+    with opened(path) as (content, _size):
         return content.peek(200)[:200].lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"<!doctype html", b"<html"))
 
 
@@ -73,7 +74,7 @@ class SavedPages:
                 rows = self._page(file)
             except LayoutError as error:
                 self.account.rows += 1
-                self.account.lose(self.account.rows, f"{file.name}: {error}")
+                self.account.lose(self.account.rows, joined((file.name, error), ": "))
                 continue
             if (
                 self.valid_days is None
@@ -81,7 +82,7 @@ class SavedPages:
                 and "expires" not in self.account.blanked
             ):
                 raise MissingFlagsError(
-                    f"{file} gives no expiry, so say how long an ad stays open.", ["--valid-days", "30"]
+                    _("{file} gives no expiry, so say how long an ad stays open.", file=file), ["--valid-days", "30"]
                 )
             yield from rows
 
@@ -90,10 +91,10 @@ class SavedPages:
         return row_of(ad | {"page": file.name}, seen, self.account, kind, scope)
 
     def _page(self, file: Path) -> list[dict[str, Any]]:
-        with opened(file) as (content, _):
+        with opened(file) as (content, _size):
             body = content.read(LARGEST_PAGE + 1)
         if len(body) > LARGEST_PAGE:
-            raise LayoutError(f"it is over the limit of {LARGEST_PAGE >> 20} MiB")
+            raise LayoutError(_("it is over the limit of {limit} MiB", limit=LARGEST_PAGE >> 20))
         html = decode(body)
         try:
             ad = parse_ad(html)
@@ -110,7 +111,7 @@ class SavedPages:
     def _profile(self, file: Path, html: str) -> list[dict[str, Any]]:
         profile = pracuj_lists.parse_profile(html)
         if not (company := profile.company_id or re.sub(r"\D", "", file.name)):
-            raise LayoutError("it is a profile that does not give its company's id; put that in the file's name")
+            raise LayoutError(_("it is a profile that does not give its company's id; put that in the file's name"))
         store_profile(self.history.db, self.number, profile._replace(company_id=company))
         return []
 
@@ -119,11 +120,13 @@ class SavedPages:
         dated = [ad for ad in listing.ads if "published" in ad]
         if listing.ads and not dated:
             raise LayoutError(
-                "it is a listing of the older kind, without dates of publication; save the ads' own pages"
+                _("it is a listing of the older kind, without dates of publication; save the ads' own pages")
             )
         for ad in (ad for ad in listing.ads if "published" not in ad):
             self.account.rows += 1
-            self.account.lose(self.account.rows, f"{file.name}: ad {ad['id']} has no date of publication")
+            self.account.lose(
+                self.account.rows, _("{name}: ad {id} has no date of publication", name=file.name, id=ad["id"])
+            )
         day, scope = self.day or day_of_file(file), listing_scope(listing.search)
         seen = day_number(day) if day else UNDATED
         self._listed[seen, scope, listing.total or 0].update(ad["id"] for ad in listing.ads)

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from estimation.scope.history import FULL
+from linkage.language.messages import _, joined
 from scrapers.records import Record
 from wakat.files import layouts
 from wakat.files.account import Account
@@ -33,14 +34,18 @@ def _parsed(name: str, text: str) -> tuple[Any, str]:
 def row_of(record: Record, seen: int, account: Account, kind: str = FULL, scope: str = "") -> dict[str, Any]:
     """What is there but cannot be read is left blank, and entered in the account under its present row."""
     row: dict[str, Any] = {"seen": seen, "kind": kind, "scope": scope, "is_foreign": bool(record.get("is_foreign"))}
-    where = record.get("page") or f"ad {record.get('id', '')[:40]}"
+    where = record.get("page") or _("ad {id}", id=record.get("id", "")[:40])
     for name, column in _COLUMNS.items():
         text = record.get(name, "") if column.is_prose else record.get(name, "")[:LONGEST_VALUE]
         row[name], fault = _parsed(name, text) if column.parse and name != "id" else (text, "")
         if fault:
-            account.blank(name, account.rows, f"{where}: {fault}")
+            account.blank(name, account.rows, joined((where, fault), ": "))
     for name in record.get("unread", "").split():
-        account.blank(name, account.rows, f"{where}: {name} is there, but in a form that wakat does not know")
+        account.blank(
+            name,
+            account.rows,
+            _("{where}: {name} is there, but in a form that wakat does not know", where=where, name=name),
+        )
     return row
 
 

@@ -1,5 +1,6 @@
 """Taking an import or a scrape back. Its facts are hidden, and what they covered shows again."""
 
+from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.importing.ad_history import History
 from wakat.importing.register import settle_editions
@@ -30,17 +31,30 @@ def withdraw(db: Connection, number: int) -> Import:
 def _checked(db: Connection, number: int) -> Import:
     chosen = next((each for each in all_imports(db) if each.id == number), None)
     if chosen is None:
-        raise UserError(f"There is no import {number}. List them with: wakat export imports")
+        raise UserError(_("There is no import {number}. List them with: wakat export imports", number=number))
     if chosen.withdrawn_at:
-        raise UserError(f"Import {number} is withdrawn already. To restore it, import {chosen.file} again.")
+        raise UserError(
+            _(
+                "Import {number} is withdrawn already. To restore it, import {file} again.",
+                number=number,
+                file=chosen.file,
+            )
+        )
     if chosen.kind == "decisions":
         raise UserError(
-            f"Import {number} brought decisions, which are never withdrawn. Import a sheet with the right verdicts, "
-            "or change them in: wakat review --history"
+            _(
+                "Import {number} brought decisions, which are never withdrawn. Import a sheet with the right "
+                "verdicts, or change them in: wakat review --history",
+                number=number,
+            )
         )
     if not chosen.is_exact:
         raise UserError(
-            f"Import {number} was made under workspace format 1, which did not keep what an import replaced. It cannot "
-            "be withdrawn exactly, so nothing was changed. Import the right file over it, or start a new workspace."
+            _(
+                "Import {number} was made under workspace format 1, which did not keep what an import replaced. "
+                "It cannot be withdrawn exactly, so nothing was changed. Import the right file over it, or "
+                "start a new workspace.",
+                number=number,
+            )
         )
     return chosen

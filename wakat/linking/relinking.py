@@ -8,6 +8,7 @@ from linkage.arrays import Array
 from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.deciding.linker import Job, Linker
 from linkage.deciding.outcome import AUTOMATIC, EVERYWHERE, LINKED, REVIEW_AT, Thresholds
+from linkage.language.messages import _
 from linkage.scoring.memory import Memory
 from linkage.scoring.model import Model, shipped_model
 from linkage.scoring.scorer import Scorer
@@ -45,7 +46,7 @@ class Linked(NamedTuple):
 
 
 def index_of(db: Connection, edition: Edition) -> Index:
-    with progress("Indexing the register"):
+    with progress(_("Indexing the register")):
         return load_index(db, edition) or build_index(db, edition)
 
 
@@ -67,7 +68,7 @@ def thresholds_of(db: Connection, link_at: str | None = None, review_at: float |
             setting(db, "review_at", REVIEW_AT) if review_at is None else review_at,
         )
     except ValueError as error:
-        raise UserError(f"Check --link-at and --review-at: {error}.") from None
+        raise UserError(_("Check --link-at and --review-at: {error}.", error=error)) from None
 
 
 def links_from(db: Connection, edition: Edition) -> float | None:
@@ -82,9 +83,9 @@ def link(
     """The workspace is locked only while the results are written."""
     editions = [each for each in required_editions(db) if quarter is None or each.start <= quarter < each.stop]
     if not editions:
-        raise UserError("No register serves that quarter. Load one with: wakat import register FILE --from QUARTER")
+        raise UserError(_("No register serves that quarter. Load one with: wakat import register FILE --from QUARTER"))
     if not has_ads(db):
-        raise UserError("The workspace has no ads. Load some with: wakat import pracuj FILE")
+        raise UserError(_("The workspace has no ads. Load some with: wakat import pracuj FILE"))
     thresholds = thresholds_of(db, link_at, review_at)
     inputs = inputs_of(db, model_of(db).version, thresholds)
     if not (stale := [each for each in editions if not is_fresh(db, each.id, inputs)]):
@@ -96,7 +97,7 @@ def link(
 
 def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresholds: Thresholds) -> Linked:
     index, model = index_of(db, edition), model_of(db)
-    with progress("Linking") as tell:
+    with progress(_("Linking")) as tell:
         with transaction(db, "DEFERRED"):
             facts, cases, stored = setting(db, "facts"), gather_cases(db, edition, index), weighed(db, edition.id)
             inputs = inputs_of(db, model.version, thresholds) if quarter is None else ""

@@ -8,6 +8,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import cast
 
+from linkage.language.messages import _
 from linkage.scoring.first_stage import shipped_first_stage
 from linkage.scoring.model import shipped_model
 from linkage.text.dictionary import has_dictionary
@@ -20,7 +21,7 @@ def warming_up() -> Iterator[None]:
         beside.submit(_load)
         yield
     if not has_dictionary():
-        warn("Morfeusz is not installed (it has no build for Linux on ARM), so names were matched without lemmas.")
+        warn(_("Morfeusz is not installed (it has no build for Linux on ARM), so names were matched without lemmas."))
 
 
 def _load() -> None:

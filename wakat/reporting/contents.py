@@ -4,9 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
+from estimation.model.cautions import DEPENDENCE_NAMES
 from estimation.quarters import parse_quarter, quarter_label
 from estimation.settings import STUDY_SPLIT
+from linkage.language.messages import _, figure, joined, labelled, period_name
+from linkage.language.translator import Translator
+from linkage.text.places import PROVINCES
 from wakat.estimating.description import MORE_COLUMNS, Describer, Description, origin_of, versions
 from wakat.estimating.estimates import Settings, from_counts
 from wakat.estimating.published import Asked, Published
@@ -14,15 +19,15 @@ from wakat.estimating.revisions import all_revisions
 from wakat.files.options import ReadOptions
 from wakat.files.unpacking import digest
 from wakat.importing.figures import read_counts, read_survey, stored_survey
+from wakat.labels import LABELS
 from wakat.reporting import descriptive
 from wakat.reporting.grids import Grid
 from wakat.reporting.page import Part, Survey, render
-from wakat.terminal import figure
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.pages import page_totals
 
-_INPUTS = ["Kind", "File", "SHA-256"]
+_INPUTS = [_("Kind"), _("File"), "SHA-256"]
 
 
 def _in_full(settings: Settings) -> Settings:
@@ -35,37 +40,44 @@ def _survey_in(path: Path | None, options: ReadOptions) -> Survey:
 
 
 def _files(**paths: Path | None) -> list[Sequence[object]]:
-    return [[kind, path.name, digest(path)] for kind, path in paths.items() if path]
+    return [[labelled(kind), path.name, digest(path)] for kind, path in paths.items() if path]
 
 
 def _made_with() -> Grid:
-    return Grid("This page", ["Setting", "Value"], [["Versions", versions()], ["Made on", str(date.today())]])
+    return Grid(
+        _("This page"), [_("Setting"), _("Value")], [[_("Versions"), versions()], [_("Made on"), str(date.today())]]
+    )
 
 
 def _settings(by_period: dict[str, Settings]) -> Grid:
     rows: list[Sequence[object]] = [
-        [period, each.dependence, "large entities and the rest" if each.by in (None, STUDY_SPLIT) else each.by,
+        [period_name(period), DEPENDENCE_NAMES[each.dependence],
+         labelled(each.by) if each.by and each.by != STUDY_SPLIT else _("large entities and the rest"),
          each.max_age, each.draws, str(each.seed)]
         for period, each in by_period.items()
     ]  # fmt: skip
-    return Grid("Settings", ["Period", "Dependence", "Strata", "Oldest ad, in days", "Bootstrap draws", "Seed"], rows)
+    return Grid(
+        _("Settings"),
+        [_("Period"), _("Dependence"), _("Strata"), _("Oldest ad, in days"), _("Bootstrap draws"), _("Seed")],
+        rows,
+    )
 
 
 def counts_report(
-    counts: Path, survey: Path | None, quarter: int | None, settings: Settings, options: ReadOptions
+    counts: Path, survey: Path | None, quarter: int | None, settings: Settings, options: ReadOptions, language: str
 ) -> str:
     results = from_counts(read_counts(counts, options), quarter, _in_full(settings))
     origin: list[Part] = [
-        Grid("Inputs", _INPUTS, _files(counts=counts, survey=survey)),
+        Grid(_("Inputs"), _INPUTS, _files(counts=counts, survey=survey)),
         _settings({"all": settings}),
         _made_with(),
     ]
-    origin.append("Counts alone say nothing of the ads or the links, so the tables on those are left out.")
-    return render(results, _survey_in(survey, options), {"origin": origin})
+    origin.append(_("Counts alone say nothing of the ads or the links, so the tables on those are left out."))
+    return render(results, _survey_in(survey, options), {"origin": origin}, Translator(language, LABELS))
 
 
 def workspace_report(
-    db: Connection, survey: Path | None, asked: Asked, settings: Settings, options: ReadOptions
+    db: Connection, survey: Path | None, asked: Asked, settings: Settings, options: ReadOptions, language: str
 ) -> tuple[str, list[str]]:
     """The page, and the notices on it that the terminal should repeat."""
     with transaction(db, "DEFERRED"):
@@ -73,20 +85,30 @@ def workspace_report(
         results, entities, described = published.results(), published.entities(), _described(published)
         stored: Survey = {(p, s): (value, se) for p, s, value, se in stored_survey(db)}
         audits = descriptive.audit_rates(described)
+        origins = {
+            quarter: published.closed[quarter].figures["origin"]
+            if quarter in published.closed
+            else origin_of(db, quarter)
+            for quarter in (parse_quarter(each.estimate.period) for each in results)
+        }
         own: dict[str, list[Part]] = {
             "funnel": [descriptive.funnel(described, len(described) == 1), descriptive.ages(described)],
             "linkage": [
                 descriptive.link_quality(described),
-                audits if audits.rows else "No audit has checked these links.",
+                audits if audits.rows else _("No audit has checked these links."),
             ],
             "lists": [
                 descriptive.entities_and_vacancies(entities),
                 *descriptive.shares(described, entities),
                 descriptive.titles(described),
             ],
-            "origin": _origin(published, [parse_quarter(each.estimate.period) for each in results], survey),
+            "origin": _origin(published, origins, survey),
         }
-    return render(results, _survey_in(survey, options) or stored, own, published.notices), published.notices
+        bases = {quarter_label(quarter): _basis(published, quarter, origin) for quarter, origin in origins.items()}
+    words = Translator(language, LABELS | PROVINCES)
+    return render(
+        results, _survey_in(survey, options) or stored, own, words, published.notices, bases
+    ), published.notices
 
 
 def _described(published: Published) -> dict[int, Description]:
@@ -99,43 +121,71 @@ def _described(published: Published) -> dict[int, Description]:
     return described
 
 
-def _origin(published: Published, quarters: list[int], survey: Path | None) -> list[Part]:
-    db, closed = published.db, published.closed
-    origins = {each: closed[each].figures["origin"] if each in closed else origin_of(db, each) for each in quarters}
+def _edition(origin: dict[str, Any]) -> str:
+    return f"{origin['edition_file']} ({origin['edition'].rpartition('-')[2]})"
+
+
+def _basis(published: Published, quarter: int, origin: dict[str, Any]) -> str:
+    closed, audit = published.closed.get(quarter), origin["audit"]
+    sentences = [
+        _("Revision {number}, closed on {day}.", number=closed.number, day=closed.closed_at[:10])
+        if closed
+        else _("Not a closed revision: the figure may still change."),
+        _(
+            "Register edition: {edition}. Matching model: {model}.",
+            edition=_edition(origin),
+            model=origin["model"] or "-",
+        ),
+        _("Last audit: {day}.", day=audit["drawn_on"]) if audit else _("No audit has checked these links."),
+    ]
+    return joined(sentences, " ")
+
+
+def _origin(published: Published, origins: dict[int, dict[str, Any]], survey: Path | None) -> list[Part]:
+    db, closed, quarters = published.db, published.closed, list(origins)
     behind: list[Sequence[object]] = [
         [
-            quarter_label(quarter),
-            str(closed[quarter].number) if quarter in closed else "open",
-            f"{origin['edition_file']} ({origin['edition']})",
+            period_name(quarter_label(quarter)),
+            str(closed[quarter].number) if quarter in closed else _("not closed"),
+            _edition(origin),
             origin["model"],
             figure(origin["links_from"], ".3f"),
             origin["decisions"],
-            f"{audit['drawn_on']} ({audit['checked']})" if (audit := origin["audit"]) else "none",
+            f"{audit['drawn_on']} ({audit['checked']})" if (audit := origin["audit"]) else _("no audit"),
         ]
         for quarter, origin in origins.items()
     ]
-    header = ["Period", "Revision", "Register edition", "Model", "Links from", "Decisions", "Last audit (checked)"]
+    header = [
+        _("Period"),
+        _("Revision"),
+        _("Register edition"),
+        _("Model"),
+        _("Links from"),
+        _("Decisions"),
+        _("Last audit (checked)"),
+    ]
     revisions: list[Sequence[object]] = [
-        [quarter_label(each.quarter), str(each.number), each.closed_at[:10],
+        [period_name(quarter_label(each.quarter)), str(each.number), each.closed_at[:10],
          *(figure(each.figures["plain"]["estimate"][name]) for name in ("estimate", "se")),
          each.figures["origin"]["versions"].partition(",")[0], each.note]
         for each in all_revisions(db)
         if each.quarter in quarters
     ]  # fmt: skip
     imports = sorted({tuple(each) for origin in origins.values() for each in origin["imports"]})
-    files = dict.fromkeys((kind, file, sha256) for _, kind, file, sha256 in imports if sha256)
+    files = dict.fromkeys((labelled(kind), file, sha256) for _number, kind, file, sha256 in imports if sha256)
+    pages: list[Sequence[object]] = [[labelled(kind), *rest] for kind, *rest in page_totals(db) if published.open]
     settings = {
         each: published.settings_of(closed[each]) if each in closed else published.settings for each in quarters
     }
     return [
-        Grid("Behind each quarter", header, behind),
+        Grid(_("Behind each quarter"), header, behind),
         Grid(
-            "Revisions of closed quarters",
-            ["Period", "Revision", "Closed on", "Estimate", "SE", "Version", "Note"],
+            _("Revisions of closed quarters"),
+            [_("Period"), _("Revision"), _("Closed on"), _("Estimate"), _("SE"), _("Version"), _("Note")],
             revisions,
         ),
         _settings({quarter_label(quarter): each for quarter, each in settings.items()}),
-        Grid("Inputs", _INPUTS, [*files, *_files(survey=survey)]),
-        Grid("Pages fetched", ["Kind", "Pages", "First", "Last"], list(page_totals(db)) if published.open else []),
+        Grid(_("Inputs"), _INPUTS, [*files, *_files(survey=survey)]),
+        Grid(_("Pages fetched"), [_("Kind"), _("Pages"), _("First"), _("Last")], pages),
         _made_with(),
     ]

@@ -9,6 +9,7 @@ import pandas as pd
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT, RULES, STEPS
 from estimation.settings import UNKNOWN, stratum_order
+from linkage.language.messages import _, figure, labelled, period_name
 from review.audits import LABELS, Rate
 from wakat.estimating.description import AGES, Description
 from wakat.reporting.grids import Grid, share
@@ -25,17 +26,19 @@ def _sum(pairs: Iterable[list[int]]) -> list[int]:
 def funnel(described: Described, is_one_quarter: bool) -> Grid:
     parts = [each[name] for each in described.values() for name in ("funnel", "carried")[: 1 + is_one_quarter]]
     steps = {step: _sum(each[step] for each in parts) for step in STEPS}
-    rows: list[Sequence[object]] = [["Ads collected", *_sum(steps.values())]]
-    rows += [[f"Dropped: {rule.description}", *steps[rule.step]] for rule in RULES]
-    rows.append(["Ads that count", *steps[KEPT]])
-    note = "Each ad stands once, under the first rule that drops it."
-    return Grid("From ads collected to ads that count", ["Step", *_SOURCES.values()], rows, note)
+    rows: list[Sequence[object]] = [[_("Ads collected"), *_sum(steps.values())]]
+    rows += [[_("Dropped: {reason}", reason=rule.description), *steps[rule.step]] for rule in RULES]
+    rows.append([_("Ads that count"), *steps[KEPT]])
+    note = _("Each ad stands once, under the first rule that drops it.")
+    return Grid(_("From ads collected to ads that count"), [_("Step"), *_SOURCES.values()], rows, note)
 
 
 def ages(described: Described) -> Grid:
-    rows: list[Sequence[object]] = [[band, *_sum(each["ages"][band] for each in described.values())] for band in AGES]
-    note = "Ads that pass every rule but that of age."
-    return Grid("Age of ads at the quarter's end", ["Days", *_SOURCES.values()], rows, note)
+    rows: list[Sequence[object]] = [
+        [labelled(band), *_sum(each["ages"][band] for each in described.values())] for band in AGES
+    ]
+    note = _("Ads that pass every rule but that of age.")
+    return Grid(_("Age of ads at the quarter's end"), [_("Days"), *_SOURCES.values()], rows, note)
 
 
 def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
@@ -43,14 +46,24 @@ def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
     columns = ["in_cbop", "cbop_vacancies", "in_pracuj", "pracuj_vacancies"]
     for period, own in entities.groupby("period"):
         sums = own.groupby(own["size"].replace("", UNKNOWN))[columns].sum()
-        rows += [[period, size, *sums.loc[size].tolist()] for size in sorted(sums.index, key=stratum_order)]
-        rows.append([period, "all", *sums.sum().tolist()])
-    header = ["Period", "Size", "CBOP entities", "CBOP vacancies", "Pracuj entities", "Pracuj vacancies"]
+        rows += [
+            [period_name(str(period)), labelled(size), *sums.loc[size].tolist()]
+            for size in sorted(sums.index, key=stratum_order)
+        ]
+        rows.append([period_name(str(period)), labelled("all"), *sums.sum().tolist()])
+    header = [
+        _("Period"),
+        _("Size"),
+        _("CBOP entities"),
+        _("CBOP vacancies"),
+        _("Pracuj entities"),
+        _("Pracuj vacancies"),
+    ]
     return Grid(
-        "Entities and vacancies",
+        _("Entities and vacancies"),
         header,
         rows,
-        "Ads are not de-duplicated, and one that gives no number offers one job.",
+        _("Ads are not de-duplicated, and one that gives no number offers one job."),
     )
 
 
@@ -58,9 +71,9 @@ def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
     """Against the register as it stood in the last quarter."""
     register = described[max(quarter for quarter, each in described.items() if each["register"])]["register"]
     for name, label, title in (
-        ("sector", "Sector", "The register and the lists by sector"),
-        ("size", "Size", "The register and the lists by size"),
-        ("nace", "NACE section", "The register and the lists by NACE section"),
+        ("sector", _("Sector"), _("The register and the lists by sector")),
+        ("size", _("Size"), _("The register and the lists by size")),
+        ("nace", _("NACE section"), _("The register and the lists by NACE section")),
     ):
         sides = (
             entities[entities[side] == 1].drop_duplicates(["regon", "nip"], keep="last")
@@ -68,11 +81,14 @@ def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
         )
         columns = [Counter(register[name]), *(Counter(side[name]) for side in sides)]
         rows: list[Sequence[object]] = [
-            [level or UNKNOWN, *(cell for each in columns for cell in (each[level], share(each[level], each.total())))]
+            [
+                labelled(level or UNKNOWN),
+                *(cell for each in columns for cell in (each[level], share(each[level], each.total()))),
+            ]
             for level in sorted(columns[0], key=lambda level: stratum_order(level or UNKNOWN))
         ]
         if (entities[name] != "").any():
-            yield Grid(title, [label, "Register", "%", "CBOP", "%", "Pracuj", "%"], rows)
+            yield Grid(title, [label, _("Register"), "%", "CBOP", "%", "Pracuj", "%"], rows)
 
 
 def titles(described: Described) -> Grid:
@@ -83,28 +99,32 @@ def titles(described: Described) -> Grid:
     rows: list[Sequence[object]] = [
         [*first, *second] for first, second in zip(*columns, strict=False) if first[0] or second[0]
     ]
-    return Grid("Commonest job titles, as lemmas", ["CBOP", "Ads", "Pracuj", "Ads"], rows)
+    return Grid(_("Commonest job titles, as lemmas"), ["CBOP", _("Ads"), "Pracuj", _("Ads")], rows)
 
 
 def link_quality(described: Described) -> Grid:
     table = pd.DataFrame([row for each in described.values() for row in each["evidence"]], columns=range(6))
     rows: list[Sequence[object]] = [
-        [_SOURCES[source], evidence, *counts, f"{doubt:,.1f}"]
+        [_SOURCES[source], labelled(evidence), *counts, figure(doubt, ",.1f")]
         for source, evidence, *counts, doubt in table.groupby([0, 1], as_index=False).sum().itertuples(index=False)
     ]
     return Grid(
-        "Employers by evidence",
-        ["Source", "Evidence", "Linked", "In review", "No link", "Wrong links expected"],
+        _("Employers by evidence"),
+        [_("Source"), _("Evidence"), _("Linked"), _("In review"), _("No link"), _("Wrong links expected")],
         rows,
-        "An employer counts in each of its quarters. The last column adds up the matcher's own doubt; only an audit "
-        "measures it.",
+        _(
+            "An employer counts in each of its quarters. The last column adds up the matcher's own doubt; only an "
+            "audit measures it."
+        ),
     )
 
 
 def audit_rates(described: Described) -> Grid:
     rows: list[Sequence[object]] = [
-        [quarter_label(quarter), LABELS[rate.kind], rate.checked, rate.errors, *rate.figures()]
+        [period_name(quarter_label(quarter)), LABELS[rate.kind], rate.checked, rate.errors, *rate.figures()]
         for quarter, each in sorted(described.items())
         for rate in map(Rate._make, each["audits"])
     ]
-    return Grid("Audits", ["Period", "Sample", "Checked", "Errors", "Rate", "Exact 95% interval"], rows)
+    return Grid(
+        _("Audits"), [_("Period"), _("Sample"), _("Checked"), _("Errors"), _("Rate"), _("Exact 95% interval")], rows
+    )

@@ -1,21 +1,24 @@
 """The tables of estimates. The terminal and the report show the same ones."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from estimation.model.cautions import DEPENDENCE_NAMES
 from estimation.model.results import Interval, Variant
+from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES, TWO_CLASSES
+from linkage.language.messages import _, arranged, either, figure, joined, labelled, period_name, span
 from wakat.estimating.estimates import AGE, RATIO, THRESHOLD, Result
-from wakat.terminal import figure
 
-UNTESTED = (
+UNTESTED = _(
     "Two strata cannot test the assumption that CBOP reaches all sizes of entity equally. "
     "The study's own 2018 data reject it when small and medium entities are taken apart."
 )
 _SENSITIVITIES = {
-    RATIO: ("If CBOP reaches the strata unequally", "Second stratum's rate ÷ first's"),
-    AGE: ("With another age limit", "Oldest ad, in days"),
-    THRESHOLD: ("With another linking threshold, and no further review", "Link from"),
+    RATIO: (_("If CBOP reaches the strata unequally"), _("Second stratum's rate ÷ first's")),
+    AGE: (_("With another age limit"), _("Oldest ad, in days")),
+    THRESHOLD: (_("With another linking threshold, and no further review"), _("Link from")),
 }
+_REGROUPINGS = {TWO_CLASSES: _("Two size classes"), THREE_CLASSES: _("Three size classes")}
 
 
 class Grid(NamedTuple):
@@ -25,64 +28,99 @@ class Grid(NamedTuple):
     note: str = ""
 
 
-def span(low: float | None, high: float | None) -> str:
-    return "-" if low is None else f"{figure(low)} - {figure(high)}"
-
-
 def share(part: float, whole: float, spec: str = ".1%") -> str:
-    return format(part / whole, spec) if whole else "-"
+    return figure(part / whole if whole else None, spec)
 
 
 def headline(results: list[Result]) -> Grid:
     estimates = [result.estimate for result in results]
-    models = " or ".join(sorted({each.dependence for each in estimates})).replace("none", "no")
-    last = "Chapman" if models == "no" else "alpha"
+    models = sorted({each.dependence for each in estimates})
+    is_naive = models == ["none"]
     rows: list[Sequence[object]] = [
-        [e.period, figure(e.estimate), figure(e.se), span(e.low, e.high), span(*e.wald or (None, None)),
-         figure(e.naive), figure(e.chapman) if models == "no" else figure(e.alpha, ".4f")]
+        [period_name(e.period), figure(e.estimate), figure(e.se), span(e.low, e.high), span(*e.wald or (None, None)),
+         figure(e.naive), figure(e.chapman) if is_naive else figure(e.alpha, ".4f")]
         for e in estimates
     ]  # fmt: skip
-    header = ["Period", "Estimate", "SE", "95% log-normal", "95% Wald", "Naive", last]
-    closed = ", ".join(f"{each.estimate.period} (revision {each.revision})" for each in results if each.revision)
-    return Grid(f"Entities with a vacancy ({models} dependence)", header, rows, closed and f"Closed: {closed}.")
+    header = [_("Period"), _("Estimate"), _("SE"), _("95% log-normal"), _("95% Wald"), _("Naive")]
+    closed = joined(
+        _("{period:quarter} (revision {number})", period=each.estimate.period, number=each.revision)
+        for each in results
+        if each.revision
+    )
+    return Grid(
+        _("Entities with a vacancy ({model})", model=either(DEPENDENCE_NAMES[each] for each in models)),
+        [*header, "Chapman" if is_naive else _("alpha")],
+        rows,
+        closed and _("Closed: {periods}.", periods=closed),
+    )
+
+
+def assumed_span(result: Result) -> str:
+    return span(found.low, found.high) if (found := result.assumption_range) else "-"
+
+
+def assumptions(results: list[Result]) -> Grid:
+    ranges = [(each, found) for each in results if (found := each.assumption_range)]
+    names = {label: _("Rate × {ratio:g}", ratio=ratio) for label, ratio in RANGE_RATIOS.items()} | _REGROUPINGS
+    figures = [{variant.label: variant for variant in found.variants} for _each, found in ranges]
+    labels = [label for label in names if any(label in own for own in figures)]
+    rows: list[Sequence[object]] = [
+        [period_name(each.estimate.period), assumed_span(each), *(_cell(own.get(label)) for label in labels)]
+        for (each, _found), own in zip(ranges, figures, strict=True)
+    ]
+    rate = _(
+        "Rate: how often CBOP reaches the stratum '{stratum}' against the rest. The estimate assumes 1.",
+        stratum=joined(map(labelled, dict.fromkeys(found.stratum for _each, found in ranges))),
+    )
+    notes = [_("This is not a confidence interval."), *[rate] * bool(set(labels) & set(RANGE_RATIOS)), *_marks(rows)]
+    return Grid(
+        _("Range of assumptions"), [_("Period"), _("Range"), *map(names.__getitem__, labels)], rows, joined(notes, " ")
+    )
 
 
 def strata(results: list[Result]) -> Grid:
     rows: list[Sequence[object]] = [
-        [e.period, s.stratum, s.both, s.cbop_only, s.pracuj_only, share(s.both, s.both + s.cbop_only, ".4f"),
+        [period_name(e.period), labelled(s.stratum), s.both, s.cbop_only, s.pracuj_only, share(s.both, s.both + s.cbop_only, ".4f"),
          figure(s.estimate), figure(s.se)]
         for e in (result.estimate for result in results)
         for s in e.strata
     ]  # fmt: skip
-    header = ["Period", "Stratum", "Both", "CBOP only", "Pracuj only", "c", "Estimate", "SE"]
-    return Grid("Capture table", header, rows, "c is the share of CBOP's entities that Pracuj has too.")
+    header = [_("Period"), _("Stratum"), _("Both"), _("CBOP only"), _("Pracuj only"), "c", _("Estimate"), _("SE")]
+    return Grid(_("Capture table"), header, rows, _("c is the share of CBOP's entities that Pracuj has too."))
 
 
 def bootstrap(results: list[Result]) -> Grid:
     drawn = [(each.estimate.period, each.estimate.bootstrap) for each in results if each.estimate.bootstrap]
     return Grid(
-        f"Bootstrap, {drawn[0][1].draws if drawn else 0:,} draws",
-        ["Period", "Mean", "SE", "95% log-normal", "95% Wald", "On a bound"],
+        _("Bootstrap, {draws:,} draws", draws=drawn[0][1].draws if drawn else 0),
+        [_("Period"), _("Mean"), _("SE"), _("95% log-normal"), _("95% Wald"), _("On a bound")],
         [
-            [period, figure(b.mean), figure(b.se), span(*b.log_normal), span(*b.wald), f"{b.on_bound:.1%}"]
+            [
+                period_name(period),
+                figure(b.mean),
+                figure(b.se),
+                span(*b.log_normal),
+                span(*b.wald),
+                figure(b.on_bound, ".1%"),
+            ]
             for period, b in drawn
         ],
     )
 
 
 def model_test(results: list[Result]) -> Grid:
-    tests = [each.size_test or each.estimate for each in results]
+    tests, has_sizes = [each.size_test or each.estimate for each in results], any(each.size_test for each in results)
     return Grid(
-        "Test of the model" + " on three size classes" * any(each.size_test for each in results),
-        ["Period", "Estimate", "Deviance", "df", "p", "Verdict"],
+        _("Test of the model on three size classes") if has_sizes else _("Test of the model"),
+        [_("Period"), _("Estimate"), _("Deviance"), _("df"), "p", _("Verdict")],
         [
             [
-                e.period,
+                period_name(e.period),
                 figure(e.estimate),
                 figure(e.deviance, ".2f"),
                 e.df,
-                f"{e.p_value:.4f}".replace("0.0000", "<0.0001"),
-                "rejected" if e.is_rejected else "not rejected",
+                figure(e.p_value, ".4f") if round(e.p_value, 4) else arranged("<{least}", least=0.0001),
+                _("rejected") if e.is_rejected else _("not rejected"),
             ]
             for e in tests
             if e.p_value is not None
@@ -95,53 +133,67 @@ def _interval(interval: Interval | None) -> list[str]:
 
 
 def linkage(results: list[Result]) -> Iterator[Grid]:
-    own = [(each.estimate.period, each) for each in results if each.awaiting_review is not None]
+    own = [(period_name(each.estimate.period), each) for each in results if each.awaiting_review is not None]
     yield Grid(
-        "Employers not counted",
-        ["Period", "In review", "N with them", "95% interval", "Unidentified", "N with them"],
+        _("Employers not counted"),
+        [_("Period"), _("In review"), _("N with them"), _("95% interval"), _("Unidentified"), _("N with them")],
         [
             [period, r.awaiting_review, *_interval(r.with_undecided), r.unidentified, figure(r.if_identified)]
             for period, r in own
         ],
-        "Links in review are drawn by their probabilities. The unidentified are taken to be in Pracuj alone.",
+        _("Links in review are drawn by their probabilities. The unidentified are taken to be in Pracuj alone."),
     )
     yield Grid(
-        "Corrected by the audit",
-        ["Period", "Estimate", "95% interval"],
+        _("Corrected by the audit"),
+        [_("Period"), _("Estimate"), _("95% interval")],
         [[period, *_interval(result.audited)] for period, result in own if result.audited],
-        "The interval includes the audit's own sampling error.",
+        _("The interval includes the audit's own sampling error."),
     )
 
 
-def _variants(title: str, label: str, periods: Iterable[tuple[str, list[Variant]]]) -> Grid:
+def _cell(variant: Variant | None) -> str:
+    if not variant or not variant.estimate:
+        return "-"
+    return joined([figure(variant.estimate), "*"], " ") if variant.on_bound else figure(variant.estimate)
+
+
+def _marks(rows: list[Sequence[object]]) -> list[str]:
+    marks = {
+        "*": _("* The fit lies on a bound, so the figure is unsafe."),
+        "-": _("A dash: these counts give no figure."),
+    }
+    return [text for mark, text in marks.items() if any(str(each).endswith(mark) for row in rows for each in row[1:])]
+
+
+def _variants(
+    title: str, heading: str, periods: Iterable[tuple[str, list[Variant]]], name: Callable[[str], str]
+) -> Grid:
     columns = {period: {each.label: each for each in variants} for period, variants in periods}
-    labels = dict.fromkeys(name for column in columns.values() for name in column)
-
-    def cell(variant: Variant | None) -> str:
-        return figure(variant.estimate) + " *" * variant.on_bound if variant and variant.estimate else "-"
-
-    rows: list[Sequence[object]] = [[name, *(cell(column.get(name)) for column in columns.values())] for name in labels]
-    marks = {"*": "* The fit lies on a bound, so the figure is unsafe.", "-": "A dash: these counts give no figure."}
-    note = " ".join(
-        text for mark, text in marks.items() if any(str(each).endswith(mark) for row in rows for each in row[1:])
-    )
-    return Grid(title, [label, *columns], rows, note)
+    labels = dict.fromkeys(label for column in columns.values() for label in column)
+    rows: list[Sequence[object]] = [
+        [name(label), *(_cell(column.get(label)) for column in columns.values())] for label in labels
+    ]
+    return Grid(title, [heading, *map(period_name, columns)], rows, joined(_marks(rows), " "))
 
 
 def splits(results: list[Result]) -> Grid:
     grid = _variants(
-        "Every two-way split", "Against the rest", ((each.estimate.period, each.splits) for each in results)
+        _("Every two-way split"),
+        _("Against the rest"),
+        ((each.estimate.period, each.splits) for each in results),
+        lambda label: joined(map(labelled, label.split(" = ", 1)), " = "),
     )
-    empty = [str(row[0]) for row in grid.rows if set(row[1:]) == {"-"}]
+    empty = [row[0] for row in grid.rows if set(row[1:]) == {"-"}]
     if not empty or len(empty) == len(grid.rows):
         return grid
-    note = f"{grid.note} No figure in any period: {', '.join(empty)}."
+    note = joined([grid.note, _("No figure in any period: {splits}.", splits=joined(empty))], " ")
     return grid._replace(rows=[row for row in grid.rows if row[0] not in empty], note=note)
 
 
 def sensitivity(results: list[Result]) -> Iterator[Grid]:
-    for name, (title, label) in _SENSITIVITIES.items():
-        yield _variants(title, label, ((each.estimate.period, each.sensitivity.get(name, [])) for each in results))
+    for name, (title, heading) in _SENSITIVITIES.items():
+        periods = ((each.estimate.period, each.sensitivity.get(name, [])) for each in results)
+        yield _variants(title, heading, periods, lambda label: figure(float(label), "g"))
 
 
 def caveats(results: list[Result]) -> dict[str, list[str]]:

@@ -1,16 +1,18 @@
 """The report: one HTML page that needs nothing else."""
 
-import base64
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from estimation import plots
+from linkage.language.messages import _, figure, joined, labelled, period_name
+from linkage.language.translator import Translator
 from wakat.estimating.estimates import RATIO, Result
-from wakat.reporting import grids
+from wakat.reporting import grids, opening
+from wakat.reporting.downloads import csv_address, csv_name, data_address
 from wakat.reporting.grids import Grid
-from wakat.terminal import counted, figure, numeric_columns, plain
+from wakat.terminal import numeric_columns, plain
 
 Survey = dict[tuple[str, str], tuple[float, float | None]]  # By period and stratum: estimate and SE.
 
@@ -21,34 +23,15 @@ class Picture(NamedTuple):
 
     @property
     def address(self) -> str:
-        return "data:image/svg+xml;base64," + base64.b64encode(self.svg.encode()).decode()
+        return data_address("image/svg+xml", self.svg.encode())
 
 
 Part = Grid | Picture | str
 
 
-def _opening(result: Result) -> Iterator[str]:
-    found = result.estimate
-    if found.low is not None:
-        yield f"The 95% interval runs from {figure(found.low)} to {figure(found.high)}, and allows for chance alone."
-    yield f"The two lists show {counted(found.seen, 'entity', 'entities')}; the rest is inferred from their overlap."
-    if result.awaiting_review and (both := result.with_undecided):
-        yield (
-            f"Links still in review: {result.awaiting_review:,}. Deciding them is expected to give "
-            f"{figure(both.estimate)} ({figure(both.low)} to {figure(both.high)})."
-        )
-    if result.unidentified and result.if_identified:
-        yield (
-            f"Employers not identified: {result.unidentified:,}. If all were in the register, the estimate would be "
-            f"{figure(result.if_identified)}."
-        )
-    if audited := result.audited:
-        yield f"The audit corrects it to {figure(audited.estimate)} ({figure(audited.low)} to {figure(audited.high)})."
-
-
 def _survey_totals(survey: Survey) -> dict[str, tuple[float, float | None]]:
     sums: dict[str, tuple[float, float | None]] = {}
-    for (period, _), (value, _) in survey.items():
+    for (period, _stratum), (value, _se) in survey.items():
         sums[period] = survey.get((period, "total")) or (sums.get(period, (0, None))[0] + value, None)
     return sums
 
@@ -61,67 +44,82 @@ def _beside_survey(results: list[Result], survey: Survey) -> Grid:
         for figures in [("total", e.estimate, e.se), *((each.stratum, each.estimate, each.se) for each in e.strata)]
     ]
     return Grid(
-        "Beside the survey",
-        ["Period", "Stratum", "Estimate", "SE", "Survey", "SE"],
-        [[*row[:2], *map(figure, (*row[2:], *theirs))] for row in ours if (theirs := (survey | totals).get(row[:2]))],
-        "The Demand for Labour survey counts local units separately.",
+        _("Beside the survey"),
+        [_("Period"), _("Stratum"), _("Estimate"), _("SE"), _("Survey"), _("SE")],
+        [
+            [period_name(period), labelled(stratum), *map(figure, (*figures, *theirs))]
+            for period, stratum, *figures in ours
+            if (theirs := (survey | totals).get((period, stratum)))
+        ],
+        _("The Demand for Labour survey counts local units separately."),
     )
 
 
-def _sections(results: list[Result], survey: Survey, own: dict[str, list[Part]]) -> dict[str, list[Part]]:
+def _pictures(results: list[Result], survey: Survey, words: Translator) -> list[list[Part]]:
+    """Of the estimates, of the model's line and of the ratio of rates. The data may give only the first."""
     estimates = [result.estimate for result in results]
-    fitted = [each for each in estimates if each.p1]
+    ranges = {each.estimate.period: each.assumption_range for each in results if each.assumption_range}
     finer = {each.estimate.period: each.size_test for each in results if each.size_test}
     curves = {
         each.estimate.period: [(float(variant.label), variant.estimate) for variant in each.sensitivity[RATIO]]
         for each in results
         if RATIO in each.sensitivity
     }
-    line = "The model holds if a period's strata lie on its line. Two always do."
-    line += " Hollow marks are small and medium entities apart." * bool(finer)
+    first = [
+        _("Estimates with 95% intervals."),
+        *[_("The wide bars show the range of assumptions, which is not a confidence interval.")] * bool(ranges),
+        _("The naive figure takes the two lists to be independent."),
+    ]
+    line = [
+        _("The model holds if a period's strata lie on its line. Two always do."),
+        *[_("Hollow marks are small and medium entities apart.")] * bool(finer),
+    ]
+    fitted = [each for each in estimates if each.p1]
+    return [
+        [Picture(plots.over_time(estimates, ranges, _survey_totals(survey), words), joined(first, " "))],
+        [Picture(plots.on_the_line(fitted, finer, words), joined(line, " "))] if fitted else [],
+        [Picture(plots.by_ratio(curves, words), _("The model assumes a ratio of 1."))] if curves else [],
+    ]
+
+
+def _sections(
+    results: list[Result], survey: Survey, own: dict[str, list[Part]], words: Translator
+) -> dict[str, list[Part]]:
+    over_time, on_the_line, by_ratio = _pictures(results, survey, words)
     return {
-        "Estimates": [
-            Picture(
-                plots.over_time(estimates, _survey_totals(survey)),
-                "Estimates with 95% intervals. The naive figure takes the two lists to be independent.",
-            ),
+        _("Estimates"): [
+            *over_time,
             grids.headline(results),
+            grids.assumptions(results),
             _beside_survey(results, survey),
             grids.bootstrap(results),
         ],
-        "Which ads count": own.get("funnel", []),
-        "The model": [
-            grids.strata(results),
-            *([Picture(plots.on_the_line(fitted, finer), line)] if fitted else []),
-            grids.model_test(results),
-        ],
-        "Sensitivity": [
-            *(
-                [
-                    Picture(
-                        plots.by_assumption(curves, "CBOP rate: second stratum ÷ first"),
-                        "The model assumes a ratio of 1.",
-                    )
-                ]
-                if curves
-                else []
-            ),
-            *grids.sensitivity(results),
-            grids.splits(results),
-        ],
-        "Linkage": [*grids.linkage(results), *own.get("linkage", [])],
-        "The two lists": own.get("lists", []),
-        "What produced this": own["origin"],
+        _("Which ads count"): own.get("funnel", []),
+        _("The model"): [grids.strata(results), *on_the_line, grids.model_test(results)],
+        _("Sensitivity"): [*by_ratio, *grids.sensitivity(results), grids.splits(results)],
+        _("Linkage"): [*grids.linkage(results), *own.get("linkage", [])],
+        _("The two lists"): own.get("lists", []),
+        _("What produced this"): own["origin"],
     }
 
 
-def render(results: list[Result], survey: Survey, own: dict[str, list[Part]], notices: Sequence[str] = ()) -> str:
-    """`own` holds what depends on the input: `origin`, and from a workspace `funnel`, `linkage` and `lists`."""
+def render(
+    results: list[Result],
+    survey: Survey,
+    own: dict[str, list[Part]],
+    words: Translator,
+    notices: Sequence[str] = (),
+    bases: Mapping[str, str] | None = None,
+) -> str:
+    """`own` holds what depends on the input: `origin`, and from a workspace `funnel`, `linkage` and `lists`.
+
+    `bases` says for each period what its figure rests on.
+    """
     # A quarter that is still running, or has no interval, makes a poor headline while another has one.
     latest = max(reversed(results), key=lambda each: (each.estimate.se is not None, each.has_ended))
     sections = {
         title: shown
-        for title, parts in _sections(results, survey, own).items()
+        for title, parts in _sections(results, survey, own, words).items()
         if (shown := [part for part in parts if not isinstance(part, Grid) or part.rows])
     }
     environment = Environment(
@@ -130,15 +128,23 @@ def render(results: list[Result], survey: Survey, own: dict[str, list[Part]], no
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: f"{value:,}" if isinstance(value, int) else plain(str(value)),
+        finalize=lambda value: plain(words.show(value)),
     )
     return environment.get_template("report.jinja").render(
-        period=latest.estimate.period,
+        language=words.language,
+        title=_("Entities with a vacancy"),
+        period=period_name(latest.estimate.period),
         figure=figure(latest.estimate.estimate) if latest.estimate.se is not None else "",
-        opening=list(_opening(latest)),
-        caveats=grids.caveats(results),
-        untested=grids.UNTESTED * grids.is_untested(latest),
-        notices=notices,
+        claim=opening.claim(latest),
+        uncertainties=list(opening.uncertainties(latest)),
+        remarks=joined(opening.remarks(latest), " "),
+        basis=(bases or {}).get(latest.estimate.period, ""),
+        caveats={warning: period_name(", ".join(periods)) for warning, periods in grids.caveats(results).items()},
+        notices=[*notices, *[grids.UNTESTED] * grids.is_untested(latest)],
         sections=sections,
         numeric_columns=numeric_columns,
+        csv_name=lambda grid: csv_name(grid, words),
+        csv_address=lambda grid: csv_address(grid, words),
+        save=_("Save as CSV"),
+        method=_("Method: Beręsewicz, Cherniaiev and Pater,"),
     )

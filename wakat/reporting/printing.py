@@ -1,38 +1,38 @@
 """Estimates as the terminal shows them."""
 
-import textwrap
 from collections.abc import Iterable
 from typing import Any
 
 from estimation.quarters import quarter_label
+from linkage.language.messages import _, figure, joined, labelled
 from wakat.estimating.differences import Differences
 from wakat.estimating.estimates import Result
 from wakat.reporting import grids
 from wakat.reporting.grids import Grid
-from wakat.terminal import figure, say, show_table, warn
+from wakat.terminal import say, show_table, warn
 
 
 def show_grids(tables: Iterable[Grid]) -> None:
     for at, grid in enumerate(grid for grid in tables if grid.rows):
-        say("\n" * bool(at) + f"{grid.title}\n")
+        say(*[""] * bool(at), grid.title, "")
         show_table(grid.header, grid.rows)
         if grid.note:
-            say(textwrap.fill(grid.note, 80))
+            say(grid.note, indent="")
 
 
 def show_estimates(results: list[Result]) -> None:
-    main = (grids.headline, grids.strata, grids.bootstrap, grids.model_test)
+    main = (grids.headline, grids.assumptions, grids.strata, grids.bootstrap, grids.model_test)
     show_grids(
         [*(grid(results) for grid in main), *grids.linkage(results), grids.splits(results), *grids.sensitivity(results)]
     )
     show_warnings(results)
     if any(map(grids.is_untested, results)):
-        say("\n" + textwrap.fill(grids.UNTESTED, 80))
+        say("", grids.UNTESTED, indent="")
 
 
 def show_warnings(results: list[Result]) -> None:
     for warning, periods in grids.caveats(results).items():
-        warn("", textwrap.fill(f"Warning, {', '.join(periods)}: {warning}", 80, subsequent_indent="  "))
+        warn("", _("Warning, {periods:quarter}: {warning}", periods=", ".join(periods), warning=warning), indent="  ")
 
 
 def differences_as_json(found: Differences) -> dict[str, Any]:
@@ -55,27 +55,31 @@ def differences_as_json(found: Differences) -> dict[str, Any]:
 
 def show_differences(found: Differences) -> None:
     revision, before, after, changes = found
-    period = quarter_label(revision.quarter)
+    closed = {"period": quarter_label(revision.quarter), "number": revision.number}
     if not changes:
-        say(f"No entity of {period} has entered, left or changed cell since revision {revision.number}.")
+        say(_("No entity of {period:quarter} has entered, left or changed cell since revision {number}.", **closed))
         return
     show_table(
-        ["Entity", "REGON", "Change", "Was", "Is", "Move", "Cause"],
+        [_("Entity"), "REGON", _("Change"), _("Was"), _("Is"), _("Move"), _("Cause")],
         (
             [
                 each.name[:45],
                 each.regon or each.nip,
-                each.change,
-                *(", ".join(place) if place else "-" for place in (each.before, each.after)),
+                labelled(each.change),
+                *(joined(map(labelled, place)) if place else "-" for place in (each.before, each.after)),
                 figure(each.move, "+,.0f"),
-                "; ".join(map(str, each.causes)),
+                joined(each.causes, "; "),
             ]
             for each in changes
         ),
     )
     move = figure(None if before is None or after is None else after - before, "+,.0f")
+    moved = {"before": figure(before), "after": figure(after), "move": move, **closed}
     say(
-        f"\nSince revision {revision.number} of {period}, the estimate moves from {figure(before)} to {figure(after)} "
-        f"({move})."
+        "",
+        _(
+            "Since revision {number} of {period:quarter}, the estimate moves from {before} to {after} ({move}).",
+            **moved,
+        ),
     )
-    say(f"To publish that: wakat close {period}")
+    say(_("To publish that: wakat close {period}", **closed))

@@ -1,8 +1,11 @@
 """Where the work stands, and what to run next."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from estimation.quarters import quarter_label
 from linkage.deciding.outcome import REVIEW
+from linkage.language.messages import _, counted, joined, labelled
 from wakat.estimating.revisions import Revision, latest_revisions
 from wakat.importing.figures import stored_survey
 from wakat.reviewing.current_links import current_links
@@ -26,16 +29,37 @@ class Status:
     @property
     def next_step(self) -> str:
         if not self.editions:
-            return "wakat import register FILE"
+            return _("wakat import {kind} FILE", kind="register")
         if self.ads and not self.is_linked:
             return "wakat link"
         if missing := [source for source in ("cbop", "pracuj") if source not in self.ads]:
-            return f"wakat import {missing[0]} FILE"
-        return "wakat review, or as things stand: wakat estimate" if self.in_review else "wakat estimate"
+            return _("wakat import {kind} FILE", kind=missing[0])
+        return _("wakat review, or as things stand: wakat estimate") if self.in_review else "wakat estimate"
 
     @property
     def in_review(self) -> int:
         return sum(count for (_, status), count in self.links.items() if status == REVIEW)
+
+    def facts(self) -> Iterator[tuple[str, str]]:
+        for edition in self.editions:
+            since = [_("from {period:quarter}", period=quarter_label(edition.start))] if edition.start else []
+            yield _("Register"), joined([counted(edition.entities, "entity", "entities"), *since])
+        for source, (ads, first, last) in self.ads.items():
+            periods = _(
+                "{first:quarter} to {last:quarter}", first=quarter_label(first or 0), last=quarter_label(last or 0)
+            )
+            yield labelled(source), joined([counted(ads, "ad", "ads"), *([periods] if first else [])])
+        if self.survey_periods:
+            yield _("Survey"), counted(self.survey_periods, "quarter", "quarters")
+        if self.set_aside:
+            rows = counted(self.set_aside, "row", "rows")
+            yield _("Set aside"), _("{rows}; list them with: wakat export set-aside", rows=rows)
+        for each in self.closed:
+            period, day = quarter_label(each.quarter), each.closed_at[:10]
+            yield (
+                _("Closed"),
+                _("{period:quarter}, revision {number} of {day}", period=period, number=each.number, day=day),
+            )
 
 
 def link_counts(db: Connection) -> dict[tuple[str, str], int]:

@@ -12,6 +12,7 @@ import pandas as pd
 from estimation.quarters import parse_quarter, quarter_label
 from linkage.deciding.employer import FOREVER
 from linkage.deciding.outcome import EVERYWHERE
+from linkage.language.messages import _
 from linkage.names.parts import clean_names
 from linkage.text.identifiers import read_identifiers
 from review import log
@@ -67,7 +68,7 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
             except ValueError as error:
                 table.account.lose(row.Index, str(error))
             except AmbiguousError as error:
-                raise UserError(f"{path}, row {row.Index}: {error}.") from None
+                raise UserError(_("{path}, row {index}: {error}.", path=path, index=row.Index, error=error)) from None
         table.account.check()
         result.add(table.account)
         new = [each for each in decisions if each.uid in logged]
@@ -78,7 +79,11 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
             record_import(db, "decisions", path, digest(path), str(options), table.account)
         if waiting := sum(not reader.has_link(each) for each in decisions):
             result.warnings.append(
-                f"Decisions that fit no link yet: {waiting:,}. They apply once their ads are in and after: wakat link"
+                _(
+                    "Decisions that fit no link yet: {waiting:,}. They apply once their ads are in and after: wakat "
+                    "link",
+                    waiting=waiting,
+                )
             )
             if result.new:
                 note_new_facts(db)
@@ -115,7 +120,7 @@ class _Reader:
         """The employers that go by each cleaned name."""
         rows = named_employers(self.db)
         found = defaultdict(set)
-        for (source, _, key), cleaned in zip(rows, clean_names([row.name for row in rows]), strict=True):
+        for (source, _name, key), cleaned in zip(rows, clean_names([row.name for row in rows]), strict=True):
             found[source, cleaned].add(key)
         return found
 
@@ -177,10 +182,12 @@ class _Reader:
 
     def _key(self, source: str, cleaned: str) -> str:
         if not cleaned:
-            raise ValueError("it names no employer")
+            raise ValueError(_("it names no employer"))
         keys = self.keys.get((source, cleaned), {cleaned})
         if cleaned not in keys and len(keys) > 1:
-            raise ValueError(f"{len(keys)} employers have this name. Add employer_key, as in: wakat export queue")
+            raise ValueError(
+                _("{count} employers have this name. Add employer_key, as in: wakat export queue", count=len(keys))
+            )
         return cleaned if cleaned in keys else min(keys)
 
     def _identifiers(self, row: Any) -> tuple[str, str]:
@@ -189,14 +196,14 @@ class _Reader:
         for edition in reversed(self.editions):
             by_regon, by_nip = find_entity(self.db, edition.id, regon, ""), find_entity(self.db, edition.id, "", nip)
             if by_regon and by_nip and by_regon != by_nip and not row.decision_id:
-                raise ValueError("its REGON and its NIP are those of two entities. Clear the wrong one")
+                raise ValueError(_("its REGON and its NIP are those of two entities. Clear the wrong one"))
             if (entity := by_regon or by_nip) and not row.decision_id:
                 found = entity_of(self.db, entity)
                 return found.regon, found.nip
         if row.decision_id and (regon or nip):
             return regon, nip
         if not any(valid):
-            raise ValueError(f"to {row.verdict} an entity it needs a valid REGON or NIP")
+            raise ValueError(_("to {verdict} an entity it needs a valid REGON or NIP", verdict=row.verdict))
         return valid.regon, valid.nip
 
 

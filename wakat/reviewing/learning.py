@@ -8,6 +8,7 @@ import pandas as pd
 from linkage.deciding.employer import Employer, Query
 from linkage.deciding.linker import queries_of
 from linkage.deciding.outcome import Thresholds
+from linkage.language.messages import _
 from linkage.scoring.first_stage import shipped_first_stage
 from linkage.scoring.job_prior import USUAL_SHARE, JobPrior
 from linkage.scoring.model import Model, probabilities, shipped_model
@@ -67,12 +68,9 @@ def _labelled(db: Connection, against: str) -> Labelled:
         links = [link for link in decided_links(Handover(db)) if link.edition == edition.id and link.evidence == CLERK]
     rows = [row for link in sorted(links) if (row := _query(db, edition, link))]
     if not rows:
-        advice = (
-            "wakat import cbop FILE, and wakat link" if against == "cbop" else "wakat review, or try --against cbop"
-        )
-        raise UserError(
-            f"There are no {'linked CBOP employers' if against == 'cbop' else 'decisions'} yet. Run: {advice}"
-        )
+        if against == "cbop":
+            raise UserError(_("There are no linked CBOP employers yet. Run: wakat import cbop FILE, and wakat link"))
+        raise UserError(_("There are no decisions yet. Run: wakat review, or try --against cbop"))
     queries = pd.DataFrame(rows, columns=[*Query._fields, "truth", "held_out"])
     index = index_of(db, edition)
     queries["province"] = index.fill_provinces(queries["province"].tolist(), queries["town"].tolist())
@@ -100,7 +98,7 @@ def evaluate_workspace(db: Connection, against: str, worst: int) -> tuple[Evalua
     queries = labelled.queries
     unseen = queries["held_out"] | (model == shipped_model())
     if not unseen.any():
-        raise UserError("The model was fitted to all of these employers. Decide some more with: wakat review")
+        raise UserError(_("The model was fitted to all of these employers. Decide some more with: wakat review"))
     result = labelled.measure(db, model, unseen)
     errors = result.best[result.best["error"] > 0.5].nlargest(worst, "error")
     ids = {name: (errors[name] + labelled.edition.base).where(errors[name] >= 0, -1) for name in ("row", "truth")}
@@ -121,8 +119,12 @@ def train(db: Connection) -> tuple[Evaluation, Evaluation, bool]:
     learned_from = labelled.examples.only(~held_out.to_numpy())
     if len(held_out) < FEWEST_DECISIONS or not held_out.any() or len(np.unique(learned_from.query)) < 10:
         raise UserError(
-            f"Training needs {FEWEST_DECISIONS} decided employers with candidates, and there are {len(held_out)}. "
-            "Run: wakat review"
+            _(
+                "Training needs {fewest_decisions} decided employers with candidates, and there are {count}. "
+                "Run: wakat review",
+                fewest_decisions=FEWEST_DECISIONS,
+                count=len(held_out),
+            )
         )
     model = fit([learned_from], rounds=60, start=shipped_model(), **_REFIT)
     before, after = (labelled.measure(db, each, held_out) for each in (model_of(db), model))

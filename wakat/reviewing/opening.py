@@ -4,6 +4,7 @@ from typing import Any
 
 from estimation.quarters import quarter_label
 from linkage.deciding.outcome import LINKED
+from linkage.language.messages import _
 from review import log
 from review.audits import Audit, Plan, draw
 from review.cards import card_of
@@ -44,8 +45,13 @@ def open_audit(db: Connection, quarter: int | None, seed: int, sizes: tuple[int,
         counts = open_queue(db, Filter()).counts
         quarters = [each for each in counts.quarters if counts.pracuj_links(each)]
         if not quarters or (quarter and quarter not in quarters):
-            others = f" Choose from: {', '.join(map(quarter_label, quarters))}." if quarters else ""
-            raise UserError(f"No Pracuj employer counts at that quarter's end, so there is nothing to audit.{others}")
+            others = _(" Choose from: {list}.", list=", ".join(map(quarter_label, quarters))) if quarters else ""
+            raise UserError(
+                _(
+                    "No Pracuj employer counts at that quarter's end, so there is nothing to audit.{others}",
+                    others=others,
+                )
+            )
         return draw(Handover(db), counts, Plan(quarter or quarters[-1], seed, *sizes))
 
 

@@ -8,6 +8,7 @@ from estimation.linkage_error.running_counts import RunningCounts
 from estimation.quarters import last_day
 from estimation.settings import MAX_AGE, STUDY_SPLIT, stratum_of
 from linkage.deciding.employer import FOREVER
+from linkage.language.messages import _
 from review.records import CLERK
 from review.resolution import decided_links
 from wakat.errors import UserError
@@ -43,7 +44,7 @@ class _Lives(dict[int, range]):
 def require_links(db: Connection) -> None:
     required_editions(db)
     if not has_links(db):
-        raise UserError("Nothing has been linked yet. Run: wakat link")
+        raise UserError(_("Nothing has been linked yet. Run: wakat link"))
 
 
 def running_counts(db: Connection) -> RunningCounts:

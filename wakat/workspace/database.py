@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+from linkage.language.messages import _
 from wakat.errors import UserError
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
@@ -20,9 +21,9 @@ Connection = sqlite3.Connection
 @contextmanager
 def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
     if path.is_dir():
-        raise UserError(f"{path} is a folder. Give --db the name of a file.")
+        raise UserError(_("{path} is a folder. Give --db the name of a file.", path=path))
     if not create and not path.exists():
-        raise UserError(f"There is no workspace at {path}. Start one with: wakat import register FILE")
+        raise UserError(_("There is no workspace at {path}. Start one with: wakat import register FILE", path=path))
     try:
         with closing(connect(path)) as db:
             _bring_up_to_date(db, path, create)
@@ -37,7 +38,7 @@ def connect(path: Path) -> Connection:
     try:
         wait = float(os.environ.get("WAKAT_WAIT", _WAIT_SECONDS))
     except ValueError:
-        raise UserError("WAKAT_WAIT must be a number of seconds.") from None
+        raise UserError(_("WAKAT_WAIT must be a number of seconds.")) from None
     db = sqlite3.connect(path, timeout=wait, isolation_level=None)
     db.execute("PRAGMA synchronous = FULL")
     db.execute(f"PRAGMA cache_size = {_CACHE_BYTES // _PAGE_BYTES}")
@@ -46,29 +47,44 @@ def connect(path: Path) -> Connection:
 
 
 def explain(error: sqlite3.Error, path: Path) -> str:
-    full = f"The disk of {path} is full or failing. The unfinished step was undone; free some space and run it again."
-    locked = f"{path} is locked by another program. Wait until that ends, or close it, and run the command again."
+    full = _(
+        "The disk of {path} is full or failing. The unfinished step was undone; free some space and run it again.",
+        path=path,
+    )
+    locked = _(
+        "{path} is locked by another program. Wait until that ends, or close it, and run the command again.", path=path
+    )
     return {
         sqlite3.SQLITE_BUSY: locked,
         sqlite3.SQLITE_LOCKED: locked,
         sqlite3.SQLITE_FULL: full,
         sqlite3.SQLITE_IOERR: full,
-        sqlite3.SQLITE_READONLY: f"{path} is read-only. Allow writing to it and to its folder, or work on a copy.",
-        sqlite3.SQLITE_CANTOPEN: f"Cannot open {path}. Check that its folder exists and that you may write there.",
-        sqlite3.SQLITE_NOTADB: f"{path} is not a wakat workspace. Name another file with --db.",
-        sqlite3.SQLITE_CORRUPT: f"{path} is damaged. Go back to a backup of it.",
+        sqlite3.SQLITE_READONLY: _(
+            "{path} is read-only. Allow writing to it and to its folder, or work on a copy.", path=path
+        ),
+        sqlite3.SQLITE_CANTOPEN: _(
+            "Cannot open {path}. Check that its folder exists and that you may write there.", path=path
+        ),
+        sqlite3.SQLITE_NOTADB: _("{path} is not a wakat workspace. Name another file with --db.", path=path),
+        sqlite3.SQLITE_CORRUPT: _("{path} is damaged. Go back to a backup of it.", path=path),
     }.get(getattr(error, "sqlite_errorcode", 0) & 0xFF, "")
 
 
 def _bring_up_to_date(db: Connection, path: Path, create: bool) -> None:
     version, is_new = scalar(db, "PRAGMA user_version"), not scalar(db, "SELECT count(*) FROM sqlite_master")
     if is_new and not create:
-        raise UserError(f"{path} holds nothing yet. Start with: wakat import register FILE")
+        raise UserError(_("{path} holds nothing yet. Start with: wakat import register FILE", path=path))
     if not is_new and scalar(db, "PRAGMA application_id") != APPLICATION_ID:
-        raise UserError(f"{path} is not a wakat workspace. Name another file with --db.")
+        raise UserError(_("{path} is not a wakat workspace. Name another file with --db.", path=path))
     if version > FORMAT_VERSION:
         raise UserError(
-            f"{path} was written by a newer wakat (format {version}; this one reads {FORMAT_VERSION}). Upgrade wakat."
+            _(
+                "{path} was written by a newer wakat (format {version}; this one reads {format_version}). "
+                "Upgrade wakat.",
+                path=path,
+                version=version,
+                format_version=FORMAT_VERSION,
+            )
         )
     if version == FORMAT_VERSION:
         return

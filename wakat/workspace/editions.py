@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from estimation.quarters import quarter_label
 from linkage.deciding.employer import FOREVER
+from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
@@ -43,7 +44,7 @@ def editions(db: Connection) -> list[Edition]:
 
 def required_editions(db: Connection) -> list[Edition]:
     if not (found := editions(db)):
-        raise UserError("The workspace has no register. Load one with: wakat import register FILE")
+        raise UserError(_("The workspace has no register. Load one with: wakat import register FILE"))
     return found
 
 

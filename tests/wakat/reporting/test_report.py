@@ -1,5 +1,8 @@
+import base64
+import csv
 import hashlib
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -9,7 +12,7 @@ from selectolax.lexbor import LexborHTMLParser
 from scrapers.browser import start_chromium
 from tests.review.test_audits import auditor
 from tests.review.test_queue import choose
-from tests.support import reviewer, write
+from tests.support import reviewer, wait_until, write
 from wakat.demo.study import study_counts
 from wakat.workspace.entities import entity_of
 
@@ -30,7 +33,7 @@ def test_a_report_from_counts_opens_with_the_figure_and_names_its_inputs(wakat):
     wakat("report", "--counts", "counts.csv", "--survey", "survey.csv")
     opening = LexborHTMLParser(Path("report.html").read_text(encoding="utf-8")).css_first("header").text()
     assert "48,931 entities" in opening and "42,928 to 56,097" in opening and "reject" in opening
-    assert tables()["Beside the survey"] == [["2018Q4", "total", "48,931", "3,349", "44,108", "1,869"]]
+    assert tables()["Beside the survey"] == [["2018Q4", "Total", "48,931", "3,349", "44,108", "1,869"]]
     assert tables()["Inputs"][0][2] == hashlib.sha256(Path("counts.csv").read_bytes()).hexdigest()
     assert not Path("wakat.db").exists()
 
@@ -57,10 +60,10 @@ def test_no_publishable_figure_is_said_so(wakat):
         assert "no estimate that can be published" in Path("report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("source", ["workspace", "counts"])
-def test_chromium_shows_it_with_no_errors_and_no_requests(linked, chromium, source):
+@pytest.mark.parametrize(("source", "language"), [("workspace", "pl"), ("counts", "en")])
+def test_chromium_shows_it_with_no_errors_and_no_requests(linked, chromium, source, language):
     study_counts().replace({"large": HOSTILE, "2018Q4": "Z" + HOSTILE}).to_csv("<b>.csv", index=False)
-    linked("report", *["--counts", "<b>.csv"] * (source == "counts"))
+    linked("report", "--lang", language, *["--counts", "<b>.csv"] * (source == "counts"))
     with start_chromium("--host-resolver-rules=MAP * ~NOTFOUND") as browser:
         browser.get_log("performance")
         for width in (1200, 360):
@@ -127,3 +130,64 @@ def test_a_tiny_audit_corrects_nothing_and_says_so(linked, connect):
         checker.decide("accept", entity_of(db, checker.link.entity))
     first = linked.json("estimate")[0]
     assert first["audited"] is None and "too few employers" in first["warnings"][-1]
+
+
+def test_the_range_of_assumptions_is_the_studys(wakat):
+    study_counts().to_csv("counts.csv", index=False)
+    asked = ("estimate", "--counts", "counts.csv", "--quarter", "2018Q1", "--by", "large", "--draws", 0)
+    (found,) = wakat.json(*asked)
+    assumed = found["assumption_range"]
+    assert [round(each["estimate"], -3) for each in assumed["variants"]] == [54_000, 95_000, 92_000]
+    assert (round(assumed["low"], -3), round(assumed["high"], -3)) == (54_000, 95_000)
+    assert "95,093" in wakat(*asked).out and "not a confidence interval" in wakat(*asked).out
+    assert wakat.json(*asked, "--dependence", "none")[0]["assumption_range"] is None
+
+
+@pytest.mark.parametrize("language", ["en", "pl"])
+def test_it_names_what_the_figure_rests_on_and_shows_no_codes(linked, language):
+    linked("close", "2018Q4", "--note", "first", "--draws", 20)
+    linked("report", "--lang", language, "--draws", 20)
+    page = LexborHTMLParser(Path("report.html").read_text(encoding="utf-8"))
+    opening, text = page.css_first("header").text(), page.css_first("body").text(separator=" ")
+    assert {"en": "Revision 1, closed on", "pl": "Rewizja 1, zamknięta"}[language] in opening
+    assert "register.csv" in opening and re.findall(r"\w+_\w+", text) == []
+    if language == "pl":
+        assert re.findall(r"\b(?:the|of|and|large|none|\d{4}Q\d)\b", text.partition("Metoda:")[0]) == []
+
+
+SAVED = {
+    "en": ("Entities with a vacancy (negative dependence)", ",", ["2018Q1", "73237"], "'=1+1"),
+    "pl": ("Podmioty z wolnymi miejscami pracy (zależność ujemna)", ";", ["I kw. 2018", "73237"], "'=1+1"),
+}
+
+
+@pytest.mark.parametrize("language", SAVED)
+def test_in_chromium_the_range_is_on_the_first_screen_and_it_saves_and_prints(wakat, chromium, language):
+    study_counts().replace({"2018Q2": "=1+1"}).to_csv("counts.csv", index=False)
+    wakat("report", "--counts", "counts.csv", "--lang", language, "--draws", 20)
+    title, separator, first, guarded = SAVED[language]
+    with start_chromium() as browser:
+        metrics = {"width": 1200, "height": 650, "deviceScaleFactor": 1, "mobile": False}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        browser.execute_cdp_cmd(
+            "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(Path.cwd() / "saved")}
+        )
+        browser.get(Path("report.html").resolve().as_uri())
+        interval, assumed = (each.rect for each in browser.find_elements("css selector", ".uncertainties p"))
+        assert interval["y"] == assumed["y"] < 650 - assumed["height"] and interval["width"] == approx(
+            assumed["width"], abs=1
+        )
+        assert len(browser.find_elements("css selector", "a[download]")) == len(tables())
+        browser.find_element("xpath", f"//h3[.='{title}']/../a").click()
+        wait_until(lambda: list(Path("saved").glob("*.csv")))
+        pdf = base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", {"preferCSSPageSize": True})["data"])
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics | {"width": 657})  # A4 less its margins.
+        assert browser.execute_script("return document.documentElement.scrollWidth") <= 657
+    width, height = map(float, re.search(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)", pdf).groups())
+    assert (width, height) == approx((595, 842), abs=1)
+    (saved,) = Path("saved").iterdir()
+    header, *rows = csv.reader(saved.read_text(encoding="utf-8-sig").splitlines(), delimiter=separator)
+    own = next(row for row in rows if row[0] == first[0])
+    assert len(header) == 9 and own[:2] == first and int(own[3]) < 73237 < int(own[4])
+    assert guarded in [row[0] for row in rows]

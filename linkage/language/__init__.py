@@ -1,0 +1,1 @@
+"""What every package says to people, and its translation. It lies here because all of them import `linkage`."""
