@@ -11,23 +11,19 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from measuring import WAKAT, header, row, run
+from perfect_clerk import decide, read_answers
 
 from review.queue import Filter
 from review.state import ReviewState
 from wakat.reviewing.handover import Handover
 from wakat.reviewing.opening import open_queue
 from wakat.workspace.database import open_workspace
-from wakat.workspace.entities import entity_of, find_entity
 
 SHARES = (0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)
-_ADS = (
-    "SELECT id FROM ad_versions WHERE wording IN (SELECT mention FROM mention_links WHERE link = ?) ORDER BY flaw, id"
-)
 
 
-def errors(workspace: Path, answers: pd.Series, by_uncertainty: bool) -> np.ndarray:
+def errors(workspace: Path, answers: dict[str, str], by_uncertainty: bool) -> np.ndarray:
     with open_workspace(shutil.copy(workspace, workspace.with_name(f"{by_uncertainty}.db"))) as db:
         queue = open_queue(db, Filter())
         state, counts = ReviewState(Handover(db), "perfect", queue), queue.counts
@@ -36,9 +32,7 @@ def errors(workspace: Path, answers: pd.Series, by_uncertainty: bool) -> np.ndar
             if by_uncertainty:
                 pending.sort(key=lambda link: (abs(queue.links[link].probability - 0.5), link))
             state.open(pending[0])
-            regons = answers.reindex([ad for (ad,) in db.execute(_ADS, pending[:1])]).dropna()
-            entity = find_entity(db, state.link.edition, regons.mode()[0], "") if len(regons) else state.link.entity
-            state.decide(*(("accept", entity_of(db, entity)) if entity else ("absent",)))
+            decide(state, answers)
             queue.tidy_up()
             estimates.append([counts.estimate(quarter)[0] for quarter in counts.quarters])
     path = np.array(estimates) / estimates[-1]
@@ -52,7 +46,7 @@ def main(seeds: int) -> None:
     for seed in range(seeds):
         with tempfile.TemporaryDirectory() as folder:
             run(*WAKAT, "demo", folder, "--seed", seed)
-            answers = pd.read_csv(Path(folder, "answers.csv"), dtype=str).set_index("id")["regon"]
+            answers = read_answers(Path(folder))
             results.append([errors(Path(folder, "wakat.db"), answers, order) for order in (False, True)])
     (steps, our_net, our_gross), (_, net, gross) = np.mean(results, axis=0)
     header("share of the queue", "decisions", "net, ours", "net, uncertainty", "gross, ours", "gross, uncertainty")

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 from estimation.quarters import last_day, parse_quarter
 from linkage.text.places import PROVINCES
@@ -57,26 +58,40 @@ class Truth:
     counts: Counter[tuple[str, str, str]]  # By period, stratum and cell.
 
 
+class Firms(NamedTuple):
+    registered: list[Firm]
+    outsiders: list[Firm]
+
+
 def write_market(folder: Path, seed: int, market: Market = Market()) -> Truth:
-    """Write register.csv, cbop.csv, pracuj.csv, survey.csv, and answers.csv with each Pracuj ad's true REGON."""
     rng = random.Random(seed)
+    return write_year(folder, rng, market, write_register(folder, rng, market))
+
+
+def write_register(folder: Path, rng: random.Random, market: Market) -> Firms:
     founder = Founder(rng)
     firms = [founder.firm() for _ in range(market.entities)]
-    outsiders = [founder.firm() for _ in range(max(20, market.entities // 200))]
+    with (folder / "register.csv").open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["regon", "nip", "name", "province", "town", "size", "sector", "nace"])
+        writer.writerows(
+            (f.regon, f.nip, f.name.upper()[:72], f.province, f.town, f.size, f.sector, f.nace) for f in firms
+        )
+    return Firms(firms, [founder.firm() for _ in range(max(20, market.entities // 200))])
+
+
+def write_year(folder: Path, rng: random.Random, market: Market, firms: Firms) -> Truth:
+    """Write cbop.csv, pracuj.csv, survey.csv, and answers.csv with each Pracuj ad's true REGON."""
     with ExitStack() as stack:
         files = {
             name: csv.writer(stack.enter_context((folder / f"{name}.csv").open("w", encoding="utf-8", newline="")))
-            for name in ("register", "survey", *_COLUMNS)
+            for name in ("survey", *_COLUMNS)
         }
-        files["register"].writerow(["regon", "nip", "name", "province", "town", "size", "sector", "nace"])
-        files["register"].writerows(
-            (f.regon, f.nip, f.name.upper()[:72], f.province, f.town, f.size, f.sector, f.nace) for f in firms
-        )
         columns = {name: header.split() for name, header in _COLUMNS.items()}
         for name, header in columns.items():
             files[name].writerow(header)
         truth = Truth({}, Counter())
-        for number, (source, ad) in enumerate(_Advertiser(rng, market, firms, outsiders).year(truth), 1_000_001):
+        for number, (source, ad) in enumerate(_Advertiser(rng, market, *firms).year(truth), 1_000_001):
             ad |= {"id": number, "url": f"https://pracuj.example/praca/ogloszenie,oferta,{number}"}
             files[source].writerow([ad.get(name, "") for name in columns[source]])
             if source == "pracuj":
