@@ -1,8 +1,8 @@
 """Simulated markets from files to estimate: python benchmarks/chain.py demo|study [MARKETS]
 
-Each market is a year, imported and linked by the real commands. It is estimated with no clerk, after a perfect clerk has
-emptied the queue, and after that clerk has audited each quarter. The peer is the estimator on the true counts, which no
-linking can beat. Inventing a register is slow, so each serves several markets.
+Each market is a year, imported and linked by the real commands. It is estimated with no clerk, after a perfect clerk
+has emptied the queue, and after that clerk has audited each quarter. The peer is the estimator on the true counts,
+which no linking can beat. Inventing a register is slow, so each serves several markets.
 """
 
 import json
@@ -49,10 +49,22 @@ class Outcome(NamedTuple):
     decisions: int  # In the whole year.
 
 
+class Unranked:
+    """The order changes nothing when every item is decided, and ranking after each decision is slow."""
+
+    def __init__(self, work: Worklist) -> None:
+        self.record, self.wants = work.record, work.wants
+
+    def catch_up(self) -> None: ...
+
+    def pending(self) -> list[int]:
+        return []
+
+
 def work_through(db: Connection, work: Worklist, answers: dict[str, str]) -> int:
-    state = ReviewState(Handover(db), "perfect", work)
-    state.advance()
-    while state.link:
+    state = ReviewState(Handover(db), "perfect", Unranked(work))
+    for link in work.pending():
+        state.open(link)
         decide(state, answers)
     return state.done
 

@@ -4,13 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from linkage.deciding.adapters import PolishNameIndex, PolishNameSimilarity
     from linkage.deciding.two_tables import Matches, match
     from linkage.names.parts import parse_name
     from linkage.text.titles import clean_title
 
-__all__ = ["Matches", "clean_title", "match", "parse_name"]
+__all__ = ["Matches", "PolishNameIndex", "PolishNameSimilarity", "clean_title", "match", "parse_name"]
 _HOMES = {
     "Matches": "deciding.two_tables",
+    "PolishNameIndex": "deciding.adapters",
+    "PolishNameSimilarity": "deciding.adapters",
     "clean_title": "text.titles",
     "match": "deciding.two_tables",
     "parse_name": "names.parts",

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from linkage.deciding.outcome import LISTED_TWICE
 from linkage.text.clauses import find_controllers
 from linkage.text.cleaning import fold
+from linkage.text.placeholders import is_hidden
 from linkage.text.places import Place
 from review import log
 from review.marking import FORM_WORDS
@@ -42,7 +43,8 @@ class Card(NamedTuple):
 
 def choice_of(workspace: Workspace, link: Link, entity: Entity, candidate: Candidate | None = None) -> Choice:
     others = [other for other in workspace.links_to(entity.id) if other.id != link.id]
-    names = tuple(dict.fromkeys(other.name for other in others if other.name.casefold() != entity.name.casefold()))
+    known = dict.fromkeys(other.name for other in others if not is_hidden(other.name))
+    names = tuple(name for name in known if name.casefold() != entity.name.casefold())
     probability, reasons = (candidate.probability, candidate.reasons) if candidate else (None, "")
     return Choice(entity, probability, reasons, any(other.source == "cbop" for other in others), names[:2])
 
@@ -64,7 +66,7 @@ def card_of(workspace: Workspace, link: Link, is_blind: bool = False) -> Card:
         choices = _with_twins_merged(choices)
     return Card(
         link,
-        _few([link.name, *(each.name for each in wordings)]),
+        _few([link.name, *(each.name for each in wordings if not is_hidden(each.name))]),
         _few(numbers),
         [place for place, _ in places.most_common() if place.province or (place.town and place.town not in located)],
         _few([ad.title for ad in ads]),

@@ -1,8 +1,6 @@
 """The scope rules that an ad alone can answer, whatever the quarter and the links."""
 
-import re
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -11,7 +9,7 @@ import pyarrow.compute as pc
 
 from estimation.scope import contracts
 from linkage.arrays import Array
-from linkage.text.cleaning import fold
+from linkage.text.placeholders import is_hidden, is_unreadable
 from linkage.text.places import is_abroad
 
 # Each flaw and its step of the funnel, in the order in which they are tried. Stored ads hold these words.
@@ -26,27 +24,6 @@ FLAWS = {
     contracts.INTERNSHIP: "not a job",
     contracts.NO_EMPLOYMENT: "not a job",
 }
-_HIDDEN = re.compile(
-    r"^(?:nasz )?klient(?: portalu| serwisu|$| pracuj)|kontakt przez (?:pup|ohp|urzad)|^(?:our |confidential )client$"
-    r"|rekrutacja (?:ukryta|anonimowa|poufna)|(?:ukryta|anonimowa|poufna) rekrutacja|^(?:pracodawca )?anonim\w*$"
-    r"|^confidential$|^brak(?: danych| nazwy)?$|^(?:pracodawca|nazwa|dane)(?: \w+)? (?:ukryt|zastrzezon)\w+$"
-)
-_CYRILLIC = re.compile("[\u0400-\u04ff]")
-
-
-def _is_unreadable(text: str) -> bool:
-    letters = sum(map(str.isalnum, text))
-    return not letters or 2 * len(_CYRILLIC.findall(text)) > letters or text.count("?") + text.count("�") > letters
-
-
-@lru_cache(maxsize=200_000)
-def is_hidden(employer: str) -> bool:
-    """Whether a name says nothing about who the employer is.
-
-    >>> is_hidden("Klient portalu Pracuj.pl"), is_hidden("Klient Serwis sp. z o.o.")
-    (True, False)
-    """
-    return _is_unreadable(employer) or bool(_HIDDEN.search(fold(employer)))
 
 
 def find_flaws(ads: pd.DataFrame, descriptions: pa.DictionaryArray, source: str) -> Array:
@@ -56,7 +33,7 @@ def find_flaws(ads: pd.DataFrame, descriptions: pa.DictionaryArray, source: str)
     tests = (
         ~identified & (source == "cbop"),
         ~identified & _each(ads["employer"], is_hidden),
-        _each(ads["title"], _is_unreadable),
+        _each(ads["title"], is_unreadable),
         ~(ads["published"] <= ads["expires"]),
         (ads["province"] == "") & (ads["town"] == "") & (ads["country"] == ""),
         ~(ads["vacancies"] > 0) & (source == "cbop"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from linkage.arrays import Array, in_threads, occurrences, ranks, run_starts, scramble
+from linkage.arrays import Array, in_threads, occurrences, ranks, run_starts, scramble, spans
 from linkage.blocking.candidates import find_candidates
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
@@ -91,7 +91,7 @@ class Scorer:
 
     def compared(self, readings: Readings, use_dictionary: bool = True) -> Compared:
         """The features of the pairs that pass the first stage. Training uses these too."""
-        index, (origin, way, records) = self.index, readings
+        index, (origin, _, records) = self.index, readings
         pairs = find_candidates(records, index)
         at, first, is_kept = screen(self.first_stage, origin[pairs.query], pairs.row, pairs.glance)
         reading, row = pairs.query[at], pairs.row[at]
@@ -106,6 +106,30 @@ class Scorer:
             more = compare(records, asker, self.known.records, known, index).assign(known_name=1)
             features = pd.concat([features, more], ignore_index=True)
             reading, row = np.r_[reading, asker], np.r_[row, self.known.rows[known]]
+        return Compared(origin[reading], row, self._in_context(features, readings, reading, row, crowded), pruned)
+
+    def pair_scores(self, names: list[str], rows: Array) -> Array:
+        """Log odds for each name and its given row, as if that were its only candidate."""
+        distinct, at = np.unique(np.array(names, object), return_inverse=True)
+        origin, way, records = read_queries(pd.DataFrame({"name": distinct}, dtype=object))
+        counts = occurrences(origin, at)
+        reading = spans(np.searchsorted(origin, at), counts)
+        pair, best = np.repeat(np.arange(len(names)), counts), np.full(len(names), -np.inf)
+        if len(pair):
+            features = compare(records, reading, self.index.records, rows[pair], self.index).assign(
+                known_name=np.float32(0)
+            )
+            readings = Readings(pair, way[reading], records.take(reading))
+            features = self._in_context(features, readings, np.arange(len(pair)), rows[pair], pair[:0])
+            is_named = (readings.records.names.lengths > 0) & (self.index.records.names.lengths[rows[pair]] > 0)
+            np.maximum.at(best, pair[is_named], calibrated(self.model.score(features))[is_named])
+        return best
+
+    def _in_context(
+        self, features: pd.DataFrame, readings: Readings, reading: Array, row: Array, crowded: Array
+    ) -> pd.DataFrame:
+        """With what depends on the towns, the way of reading and the query's other candidates."""
+        index, (origin, way, records) = self.index, readings
         query = origin[reading]
         added = town_features(records.towns[reading], index, row, features)
         added |= {
@@ -117,7 +141,7 @@ class Scorer:
         directions = features.attrs.get("directions", {})
         features = with_margins(pd.concat([features, pd.DataFrame(added, dtype=np.float32)], axis=1), query, row)
         features.attrs["directions"] = directions | {"is_fragment": -1}
-        return Compared(query, row, features, pruned)
+        return features
 
     def known_for(self, names: list[str]) -> list[list[tuple[int, str, str]]]:
         """The known names that each name would be compared with: when they change, so may its link."""

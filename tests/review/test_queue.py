@@ -178,3 +178,28 @@ def test_nothing_typed_can_break_a_search(market, text):
 @given(st.text(), st.text())
 def test_marking_keeps_the_name(name, other):
     assert "".join(piece for piece, _ in marked(name, other)) == name
+
+
+def test_the_links_table_shows_the_best_open_candidate_of_a_link_in_review(doubtful, connect):
+    clerk = reviewer(connect())
+    name, (first, second) = clerk.link.name, (entity_of(clerk.db, each.entity) for each in clerk.link.candidates[:2])
+    shown = ["status", "regon", "candidate_regon", "candidate_name"]
+    links = doubtful.links()
+    assert links.loc[name, shown].tolist() == ["review", "", first.regon, first.name]
+    assert (links.loc[links["status"] != "review", "candidate_regon"] == "").all()
+    clerk.decide("reject", first)
+    assert doubtful.links().loc[name, "candidate_regon"] == second.regon
+
+
+def test_a_placeholder_is_never_shown_as_a_name(doubtful, connect):
+    offers = [
+        ad(1, "kontakt przez PUP", regon=regon(7)),
+        ad(2, "kontakt przez OHP", regon=regon(8)),
+        ad(3, "Dublex Siedlce", regon=regon(8)),
+    ]
+    doubtful.load("cbop", [each | {"vacancies": 1} for each in offers])
+    doubtful("link")
+    clerk = reviewer(connect())
+    choices = card_of(clerk.workspace, clerk.link).choices
+    assert all(each.in_cbop for each in choices[:2])
+    assert not [name for each in choices for name in each.other_names if "kontakt" in name]

@@ -10,13 +10,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from estimation.scope.flaws import find_flaws, is_hidden
+from estimation.scope.flaws import find_flaws
 from estimation.scope.history import FULL, UNDATED
 from linkage.arrays import Array, ahead, as_list, holds, strings
 from linkage.blocking.register import TEXT
 from linkage.names.parts import clean_names
 from linkage.text.cleaning import tidy
 from linkage.text.identifiers import find_nips, read_identifiers
+from linkage.text.placeholders import is_hidden
 from linkage.text.places import is_abroad, parse_place, province_code
 from scrapers.pracuj_ads import ad_id
 from wakat.files import values

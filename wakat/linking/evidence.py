@@ -6,7 +6,6 @@ from functools import cache
 
 import pandas as pd
 
-from estimation.scope.flaws import is_hidden
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.deciding.employer import Employer, Query
@@ -14,6 +13,7 @@ from linkage.deciding.outcome import EVERYWHERE
 from linkage.names.other_readings import are_firms
 from linkage.text.clauses import find_controllers
 from linkage.text.identifiers import Identifiers
+from linkage.text.placeholders import is_hidden
 from review import log
 from review.standing import standing_in
 from wakat.collecting.lookups import found_firms

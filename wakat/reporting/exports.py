@@ -12,7 +12,7 @@ from wakat.estimating.counting import JudgedAds, labels
 from wakat.estimating.estimates import Settings
 from wakat.estimating.published import Asked, Published
 from wakat.files.dates import day_of
-from wakat.reviewing.current_links import current_links
+from wakat.reviewing.current_links import current_links, open_candidates
 from wakat.reviewing.decision_files import decisions_table, province_label
 from wakat.reviewing.opening import QUEUE_COLUMNS, queue_rows
 from wakat.reviewing.running_counts import require_links
@@ -68,15 +68,21 @@ def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
     links = current_links(db, in_full=True)
     if quarter is not None:
         links = links[links.index.isin(JudgedAds.of(db, quarter, scope=Scope.ALL).ads["link"])]
-    links = _with_entities(db, links)
+    best = open_candidates(db, links).sort_values(["probability", "entity"], ascending=[False, True])
+    best = best.drop_duplicates("link").set_index("link")
+    offered = best.join(entities_by_id(db, best["entity"], "regon", "nip", "name"), on="entity")
+    offered = offered[["regon", "nip", "name"]].add_prefix("candidate_")
+    links = _with_entities(db, links).join(offered)
     links = links.assign(
         province=links["province"].map(province_label),
         register_from=labels(links["edition"].map({edition.id: edition.start for edition in editions})),
     )
     columns = ["source", "employer", "province", "status", "probability", "regon", "nip", "register_name", "evidence"]
     links = links.sort_values(["source", "key", "province", "register_from"])
-    links = links[[*columns, "clerk", "decided_at", "model", "ads", "register_from"]]
-    return links.assign(**{name: links[name].astype(object).fillna("") for name in ("regon", "nip", "register_name")})
+    links = links[[*columns, "clerk", "decided_at", "model", "ads", "register_from", *offered]]
+    return links.assign(
+        **{name: links[name].astype(object).fillna("") for name in ("regon", "nip", "register_name", *offered)}
+    )
 
 
 def queue_table(db: Connection, quarter: int | None) -> pd.DataFrame:

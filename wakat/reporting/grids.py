@@ -80,8 +80,8 @@ def assumptions(results: list[Result]) -> Grid:
 
 def strata(results: list[Result]) -> Grid:
     rows: list[Sequence[object]] = [
-        [period_name(e.period), labelled(s.stratum), s.both, s.cbop_only, s.pracuj_only, share(s.both, s.both + s.cbop_only, ".4f"),
-         figure(s.estimate), figure(s.se)]
+        [period_name(e.period), labelled(s.stratum), s.both, s.cbop_only, s.pracuj_only,
+         share(s.both, s.both + s.cbop_only, ".4f"), figure(s.estimate), figure(s.se)]
         for e in (result.estimate for result in results)
         for s in e.strata
     ]  # fmt: skip

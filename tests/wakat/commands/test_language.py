@@ -43,9 +43,9 @@ def test_json_exports_and_what_is_stored_do_not_change_with_the_language(linked,
 
 def test_a_revision_closed_in_one_language_warns_in_the_other(linked):
     closing = linked("close", "2018Q1", "--draws", 20, "--by", "nace", "--lang", "pl")
-    assert "Uwaga, I kw. 2018: Część wspólna liczy najwyżej kilka" in closing.err
-    assert "Warning, 2018Q1: The overlap is a handful" in linked("estimate", "--quarter", "2018Q1").err
-    assert "Część wspólna liczy" in linked("estimate", "--quarter", "2018Q1", "--lang", "pl").err
+    assert "Uwaga, I kw. 2018: Model nie jest identyfikowalny" in closing.err
+    assert "Warning, 2018Q1: The model is not identified" in linked("estimate", "--quarter", "2018Q1").err
+    assert "Model nie jest identyfikowalny" in linked("estimate", "--quarter", "2018Q1", "--lang", "pl").err
 
 
 def test_the_locale_counts_on_a_terminal_and_in_the_report_but_not_in_a_pipe(linked, monkeypatch):

@@ -133,8 +133,10 @@ def test_a_tiny_audit_corrects_nothing_and_says_so(linked, connect):
 
 
 def test_the_range_of_assumptions_is_the_studys(wakat):
-    study_counts().to_csv("counts.csv", index=False)
-    asked = ("estimate", "--counts", "counts.csv", "--quarter", "2018Q1", "--by", "large", "--draws", 0)
+    Path("counts.csv").write_text(
+        "stratum,both,cbop_only,pracuj_only\nsmall,30,4902,1374\nmedium,70,3998,2267\nlarge,534,2584,3780\n"
+    )
+    asked = ("estimate", "--counts", "counts.csv", "--by", "large", "--draws", 0)
     (found,) = wakat.json(*asked)
     assumed = found["assumption_range"]
     assert [round(each["estimate"], -3) for each in assumed["variants"]] == [54_000, 95_000, 92_000]
