@@ -32,7 +32,7 @@ from wakat.reviewing.handover import Handover
 from wakat.reviewing.opening import open_audit, open_queue
 from wakat.workspace.database import Connection, open_workspace
 
-# Long descriptions and expired ads cost time and move no figure.
+# Without long descriptions and expired ads, which take most of the time and count in no quarter.
 MARKETS = {"demo": Market(), "study": replace(YEAR, padding="", expired_ads=0)}
 AUDIT = (50, 150, 50)
 _MARKETS_A_REGISTER = 10

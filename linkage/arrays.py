@@ -17,6 +17,8 @@ _Out = TypeVar("_Out")
 
 _POWERS = np.cumprod(np.r_[np.uint64(1), np.full(4095, 0x100000001B3, np.uint64)])
 _MOST_THREADS = 4  # Beyond this they queue for the interpreter's lock.
+_FEW_TEXTS = 500
+_LATIN = "A-Za-zªµºÀ-ÖØ-öø-\u017f"  # Every letter up to that one.
 
 
 def offsets_of(lengths: Array) -> Array:
@@ -151,4 +153,11 @@ def renumbered(values: Array, limit: int) -> tuple[Array, Array]:
 
 def matching(texts: pa.Array, pattern: str) -> Array:
     """Which texts hold a match of an RE2 pattern."""
-    return np.asarray(pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False))
+    return np.asarray(pc.match_substring_regex(texts, narrowed(pattern, texts)).to_numpy(zero_copy_only=False))
+
+
+def narrowed(pattern: str, texts: pa.Array) -> str:
+    """The same pattern for these texts. Arrow compiles it at each call, and all of Unicode's letters take long."""
+    if len(texts) > _FEW_TEXTS or r"\pL" not in pattern or max("".join(texts.drop_null().to_pylist()) + " ") > "\u017f":
+        return pattern
+    return pattern.replace(r"[^\pL", f"[^{_LATIN}").replace(r"\pL", f"[{_LATIN}]")

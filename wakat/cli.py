@@ -5,6 +5,8 @@ import io
 import os
 import shlex
 import sys
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Annotated
 
@@ -79,6 +81,11 @@ app.command()(reporting.report)
 app.command()(reporting.export)
 
 
+@cache
+def _command() -> Callable[..., object]:
+    return typer.main.get_command(app)
+
+
 def _moved_first(flag: str, arguments: list[str]) -> list[str]:
     """Let a flag of wakat itself stand after the command too, where people put it."""
     for at, argument in enumerate(arguments):
@@ -97,7 +104,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         language.choose(None)
         language.check_environment()
-        app(_moved_first("--db", _moved_first("--lang", arguments)), prog_name="wakat")
+        _command()(_moved_first("--db", _moved_first("--lang", arguments)), prog_name="wakat")
     except MissingFlagsError as error:
         warn(
             _("Error: {error} Check this guess, and run it:", error=error),

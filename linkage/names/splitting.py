@@ -7,7 +7,7 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import rewrite
+from linkage.arrays import narrowed, rewrite
 from linkage.names.equivalents import (
     HAS_EQUIVALENT,
     HAS_LONE_LETTER,
@@ -73,12 +73,12 @@ def marked(text: pa.Array, for_keys: bool) -> pa.Array:
     # The commonest phrase of all goes first, which spares every later pattern a third of the text.
     text = pc.replace_substring(text, "spółka z ograniczoną odpowiedzialnością", "sp z oo ")
     for pattern, replacement in _PUNCTUATION:
-        text = pc.replace_substring_regex(text, pattern, replacement)
+        text = pc.replace_substring_regex(text, narrowed(pattern, text), replacement)
     text = pc.binary_join_element_wise(text, "", " ")
     if not for_keys:
         text = _rewrite(text, HAS_EQUIVALENT, with_equivalents)
     for spelling in SPELLINGS:
-        text = pc.replace_substring_regex(text, spelling.pattern, f" {FORM_MARK}{spelling.form:d}  ")
+        text = pc.replace_substring_regex(text, narrowed(spelling.pattern, text), f" {FORM_MARK}{spelling.form:d}  ")
     return text
 
 
@@ -87,7 +87,7 @@ def padded(text: pa.Array) -> pa.Array:
 
 
 def _rewrite(texts: pa.Array, pattern: str, change: Callable[[str], str]) -> pa.Array:
-    return rewrite(texts, pc.match_substring_regex(texts, pattern), change) if len(texts) else texts
+    return rewrite(texts, pc.match_substring_regex(texts, narrowed(pattern, texts)), change) if len(texts) else texts
 
 
 def _join_letters(for_keys: bool, run: re.Match[str]) -> str:
