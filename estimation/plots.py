@@ -44,7 +44,10 @@ def _axes(picture: io.StringIO, across: str, up: str, words: Translator) -> Iter
         axes.yaxis.set_major_formatter(tick)
         yield axes
         axes.set_ylim(bottom=0)
-        canvas.legend(loc="outside upper center", ncols=4, columnspacing=1.2, handletextpad=0.4, fontsize=10)
+        is_long = sum(map(len, axes.get_legend_handles_labels()[1][:4])) > 56
+        canvas.legend(
+            loc="outside upper center", ncols=2 if is_long else 4, columnspacing=1.2, handletextpad=0.4, fontsize=10
+        )
         canvas.savefig(picture, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
 
 

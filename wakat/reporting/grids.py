@@ -186,7 +186,7 @@ def splits(results: list[Result]) -> Grid:
     empty = [row[0] for row in grid.rows if set(row[1:]) == {"-"}]
     if not empty or len(empty) == len(grid.rows):
         return grid
-    note = joined([grid.note, _("No figure in any period: {splits}.", splits=joined(empty))], " ")
+    note = joined([grid.note, _("Splits left out, with no figure in any period: {splits}.", splits=len(empty))], " ")
     return grid._replace(rows=[row for row in grid.rows if row[0] not in empty], note=note)
 
 
