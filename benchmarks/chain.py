@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import pandas as pd
 from measuring import WAKAT, header, row, run
-from perfect_clerk import decide, read_answers
+from perfect_clerk import Answers, decide, read_answers
 from year import YEAR
 
 from estimation import estimate
@@ -61,7 +61,7 @@ class Unranked:
         return []
 
 
-def work_through(db: Connection, work: Worklist, answers: dict[str, str]) -> int:
+def work_through(db: Connection, work: Worklist, answers: Answers) -> int:
     state = ReviewState(Handover(db), "perfect", Unranked(work))
     for link in work.pending():
         state.open(link)
@@ -70,7 +70,7 @@ def work_through(db: Connection, work: Worklist, answers: dict[str, str]) -> int
 
 
 def estimates(folder: Path, truth: Truth, seed: int) -> Iterator[tuple[str, list[dict], int]]:
-    workspace, answers = folder / "wakat.db", read_answers(folder)
+    workspace = folder / "wakat.db"
 
     def results(part: str = "") -> list[dict]:
         found = json.loads(run(*WAKAT, "--db", workspace, "estimate", "--json", "--draws", 500).out)
@@ -84,6 +84,7 @@ def estimates(folder: Path, truth: Truth, seed: int) -> Iterator[tuple[str, list
     yield "no clerk, links in review drawn", [each | each["with_undecided"] for each in found], 0
     with open_workspace(workspace) as db:
         db.execute("PRAGMA synchronous = OFF")
+        answers = read_answers(folder, db)
         done = work_through(db, open_queue(db, Filter()), answers)
         yield "clerk", results(), done
         for period in truth.sizes:

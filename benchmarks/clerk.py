@@ -23,9 +23,9 @@ from wakat.workspace.database import open_workspace
 SHARES = (0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)
 
 
-def errors(workspace: Path, answers: dict[str, str], by_uncertainty: bool) -> np.ndarray:
+def errors(workspace: Path, by_uncertainty: bool) -> np.ndarray:
     with open_workspace(shutil.copy(workspace, workspace.with_name(f"{by_uncertainty}.db"))) as db:
-        queue = open_queue(db, Filter())
+        queue, answers = open_queue(db, Filter()), read_answers(workspace.parent, db)
         state, counts = ReviewState(Handover(db), "perfect", queue), queue.counts
         estimates = [[counts.estimate(quarter)[0] for quarter in counts.quarters]]
         while pending := queue.pending():
@@ -46,8 +46,7 @@ def main(seeds: int) -> None:
     for seed in range(seeds):
         with tempfile.TemporaryDirectory() as folder:
             run(*WAKAT, "demo", folder, "--seed", seed)
-            answers = read_answers(Path(folder))
-            results.append([errors(Path(folder, "wakat.db"), answers, order) for order in (False, True)])
+            results.append([errors(Path(folder, "wakat.db"), order) for order in (False, True)])
     (steps, our_net, our_gross), (_, net, gross) = np.mean(results, axis=0)
     header("share of the queue", "decisions", "net, ours", "net, uncertainty", "gross, ours", "gross, uncertainty")
     for share, *figures in zip(SHARES, steps, our_net, net, our_gross, gross, strict=True):
