@@ -27,13 +27,13 @@ from estimation.quarters import parse_quarter
 from review.queue import Filter
 from review.sample import Sample
 from review.state import ReviewState, Worklist
-from wakat.demo.market import Market, Truth, write_register, write_year
+from wakat.demo.market import DEMO, Truth, write_register, write_year
 from wakat.reviewing.handover import Handover
 from wakat.reviewing.opening import open_audit, open_queue
 from wakat.workspace.database import Connection, open_workspace
 
 # Without long descriptions and expired ads, which take most of the time and count in no quarter.
-MARKETS = {"demo": Market(), "study": replace(YEAR, padding="", expired_ads=0)}
+MARKETS = {"demo": DEMO, "study": replace(YEAR, padding="", expired_ads=0)}
 AUDIT = (50, 150, 50)
 _MARKETS_A_REGISTER = 10
 
@@ -97,7 +97,8 @@ def on_one_register(size: str, seeds: range) -> list[Outcome]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         firms = write_register(folder, random.Random(f"register {seeds.start}"), MARKETS[size])
-        run(*WAKAT, "--db", folder / "register.db", "import", "register", folder / "register.csv")
+        for kind in ("register", "frame"):
+            run(*WAKAT, "--db", folder / "register.db", "import", kind, folder / f"{kind}.csv")
         for seed in seeds:
             truth = write_year(folder, random.Random(seed), MARKETS[size], firms)
             shutil.copy(folder / "register.db", folder / "wakat.db")

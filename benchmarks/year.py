@@ -1,15 +1,21 @@
-"""The study's full year from files to report: python benchmarks/year.py FOLDER [--tenfold]
+"""The study's full year from files to report: python benchmarks/year.py FOLDER [--whole] [--tenfold]
 
 The folder keeps the files and the workspace, which reviewing.py can then use. The peer is pandas, reading the same
 files into SQLite with no checks at all. --tenfold also imports ten times the Pracuj ads, and needs 25 GB of disk.
+--whole makes a new folder's register one of 5 million, with the study's entities as its frame.
 """
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from measuring import WAKAT, header, row, run
 
+from review.queue import Filter
 from wakat.demo.market import Market, write_market
+from wakat.estimating.counting import JudgedAds
+from wakat.reviewing.opening import open_queue
+from wakat.workspace.database import open_workspace
 
 _PARAGRAPH = (
     " Do obowiązków należy bieżąca współpraca z zespołem, dbałość o jakość oraz terminowe wykonywanie zadań."
@@ -27,6 +33,7 @@ YEAR = Market(
     expired_ads=96_000,
     padding=_PARAGRAPH * 4,
 )
+WHOLE = replace(YEAR, outside_frame=5_000_000 - YEAR.entities, outside_advertisers=1_000)
 _PANDAS = """
 import sqlite3, sys, pandas
 db = sqlite3.connect(sys.argv[1])
@@ -47,9 +54,9 @@ def _rows(path: Path) -> int:
         return sum(1 for _ in file) - 1
 
 
-def year(folder: Path) -> None:
+def year(folder: Path, is_whole: bool) -> None:
     wakat = (*WAKAT, "--db", _fresh(folder / "wakat.db"))
-    kinds = ("register", "cbop", "pracuj")
+    kinds = ("register", *["frame"] * is_whole, "cbop", "pracuj")
     steps = {
         f"import {kind} ({_rows(folder / f'{kind}.csv'):,} rows)": ("import", kind, folder / f"{kind}.csv")
         for kind in kinds
@@ -62,8 +69,12 @@ def year(folder: Path) -> None:
     row("from files to report", sum(each.seconds for each in runs), max(each.gib for each in runs))
     for label, command in (("link, with nothing new", "link"), ("status", "status"), ("estimate", "estimate")):
         row(label, *run(*wakat, command)[:2])
+    with open_workspace(folder / "wakat.db") as db:
+        unlinked = JudgedAds.of(db).unlinked
+        row("items in the clerk's queue", len(open_queue(db, Filter()).pending()), "")
+        row("of those, with an ad that can count", unlinked["link"][unlinked["in_review"]].nunique(), "")
     peer = run(sys.executable, "-c", _PANDAS, _fresh(folder / "peer.db"), *(folder / f"{kind}.csv" for kind in kinds))
-    row("pandas: the three files into SQLite", *peer[:2])
+    row("pandas: the same files into SQLite", *peer[:2])
     _fresh(folder / "peer.db")
 
 
@@ -83,8 +94,8 @@ if __name__ == "__main__":
     place = Path(sys.argv[1])
     place.mkdir(exist_ok=True)
     if not (place / "survey.csv").exists():
-        write_market(place, 0, YEAR)
+        write_market(place, 0, WHOLE if "--whole" in sys.argv else YEAR)
     header("step", "seconds", "GiB")
-    year(place)
+    year(place, "--whole" in sys.argv)
     if "--tenfold" in sys.argv:
         tenfold(place)

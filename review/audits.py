@@ -13,7 +13,7 @@ from review.log import FINAL, UNDO
 from review.workspace import Workspace
 
 BOTH, PRACUJ, UNLINKED = KINDS = ("both", "pracuj", "unlinked")
-LABELS = {BOTH: _("Linked, in both lists"), PRACUJ: _("Linked, in Pracuj alone"), UNLINKED: _("Not linked")}
+LABELS = {BOTH: _("Linked, in both lists"), PRACUJ: _("Linked, in Pracuj alone"), UNLINKED: _("Not counted")}
 
 
 class Plan(NamedTuple):
@@ -58,7 +58,9 @@ def audits(db: sqlite3.Connection) -> list[Audit]:
 
 
 def kind_of(counts: RunningCounts, quarter: int, entity: int | None) -> str:
-    return UNLINKED if entity is None else BOTH if counts.in_cbop(quarter, entity) else PRACUJ
+    if entity is None or not counts.is_counted(quarter, entity):
+        return UNLINKED
+    return BOTH if counts.in_cbop(quarter, entity) else PRACUJ
 
 
 def draw(workspace: Workspace, counts: RunningCounts, plan: Plan) -> Audit:

@@ -22,7 +22,7 @@ class Choice(NamedTuple):
     entity: Entity
     probability: float | None = None
     reasons: str = ""
-    in_cbop: bool = False
+    in_cbop: bool = False  # Never shown: it would nudge a doubtful choice towards the overlap that is being measured.
     other_names: tuple[str, ...] = ()  # Of other employers that are linked to it.
     twins: tuple[Entity, ...] = ()  # Other rows of the register that seem to be the same firm.
 
@@ -89,7 +89,7 @@ def _with_twins_merged(choices: list[Choice]) -> list[Choice]:
         firms.setdefault((words, entity.province, fold(entity.town)) if is_twin else entity.id, []).append(choice)
     merged = []
     for rows in firms.values():
-        first, *others = sorted(rows, key=lambda each: not each.in_cbop)
+        first, *others = sorted(rows, key=lambda each: (not each.entity.in_frame, not each.in_cbop))
         chance = sum(each.probability or 0 for each in rows) if others else first.probability
         merged.append(first._replace(probability=chance, twins=tuple(each.entity for each in others)))
     return merged

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from linkage.deciding.outcome import NONE, OUTSIDE, REVIEW
+from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.language.messages import N_
 from review import log
 from review.influence import Influence, Outlook, RunningCounts, influence_of
@@ -18,7 +18,7 @@ VIEWS: dict[str, Callable[[Link], bool]] = {
     OPEN: lambda link: link.is_open and not link.is_unsure,
     UNSURE: lambda link: link.is_unsure,
     CONFLICTS: lambda link: bool(link.conflict),
-    NO_CANDIDATE: lambda link: link.status == NONE and link.evidence not in (OUTSIDE, CLERK),
+    NO_CANDIDATE: lambda link: link.status == NONE and link.evidence not in (OUTSIDE, OUTSIDE_FRAME, CLERK),
 }
 _RERANK_AFTER = 25  # Decisions. Each one bends the slopes only a little.
 

@@ -16,6 +16,7 @@ class Entity(NamedTuple):
     province: str
     town: str
     size: str
+    in_frame: bool | None = None  # None where the register is the frame.
 
 
 class Candidate(NamedTuple):

@@ -5,7 +5,7 @@ Nothing here is stored, so a decision counts at once and outlives any relinking,
 
 from collections.abc import Iterator
 
-from linkage.deciding.outcome import EVERYWHERE, LINKED, NONE, REVIEW, REVIEW_AT
+from linkage.deciding.outcome import EVERYWHERE, LINKED, NONE, OUTSIDE_FRAME, REVIEW, REVIEW_AT
 from linkage.language.messages import N_
 from review import log
 from review.log import ABSENT, ACCEPT, FINAL, REJECT, Decision
@@ -61,7 +61,7 @@ def _with_standing(workspace: Workspace, link: Link, decisions: list[Decision]) 
     link = link._replace(standing=tuple(standing))
     if len(accepted) + is_absent > 1 or accepted & rejected:
         return _disputed(link, sorted(entity for entity in accepted if entity is not None), is_absent)
-    link = _without(link, rejected)
+    link = _without(workspace, link, rejected)
     if None in accepted:
         return link._replace(status=REVIEW, entity=None, conflict=ENTITY_LEFT)
     if accepted or is_absent:
@@ -83,7 +83,7 @@ def _disputed(link: Link, accepted: list[int], is_absent: bool) -> Link:
     return link._replace(status=REVIEW, entity=None, probability=share, conflict=DISAGREEMENT, candidates=candidates)
 
 
-def _without(link: Link, rejected: set[int | None]) -> Link:
+def _without(workspace: Workspace, link: Link, rejected: set[int | None]) -> Link:
     """The other candidates share out a rejected one's probability, but none is linked without a look."""
     lost = sum(each.probability for each in link.candidates if each.entity in rejected)
     candidates = tuple(
@@ -94,7 +94,9 @@ def _without(link: Link, rejected: set[int | None]) -> Link:
     if len(candidates) == len(link.candidates) or (link.status == LINKED and link.entity not in rejected):
         return link._replace(candidates=candidates)
     probability = candidates[0].probability if candidates else 0.0
-    status = REVIEW if probability >= REVIEW_AT else NONE
+    plausible = [workspace.entity(each.entity) for each in candidates if each.probability >= REVIEW_AT]
+    status = REVIEW if any(each.in_frame is not False for each in plausible) else NONE
+    evidence = OUTSIDE_FRAME if plausible and status == NONE else "rejected"
     return link._replace(
-        status=status, entity=None, probability=probability, conflict="", evidence="rejected", candidates=candidates
+        status=status, entity=None, probability=probability, conflict="", evidence=evidence, candidates=candidates
     )

@@ -44,6 +44,8 @@ class Sample:
             # The auditor has not seen the clerks' decisions, and so overrules none.
             log.append(self.db, [decision._replace(replaces="")])
         item = self._items[link.id]
+        if entity and not item.entity and self.workspace.entity(entity).in_frame is False:
+            entity = None  # It was rightly left out.
         if entity and item.entity:  # The register may have been replaced since the sample was drawn.
             drawn = self.workspace.entity(item.entity)
             entity = (

@@ -22,13 +22,14 @@ OWNERS = {
     "wakat/workspace/editions.py": "editions",
     "wakat/workspace/employers.py": "mentions",
     "wakat/workspace/entities.py": "entities other_names",
+    "wakat/workspace/frames.py": "frames frame_members",
     "wakat/workspace/imports.py": "imports set_aside",
     "wakat/workspace/links.py": "links candidates mention_links former_keys",
     "wakat/workspace/pages.py": "pages kept_offers profiles",
     "wakat/workspace/settings.py": "settings",
     "wakat/workspace/stored_index.py": "index_parts",
 }
-NAMED_JOINS = {("wakat/workspace/ads.py", "ad_versions")}
+NAMED_JOINS = {("wakat/workspace/ads.py", "ad_versions"), ("wakat/workspace/frames.py", "entities")}
 MIGRATIONS = ("wakat/workspace/migrations", "review/tables.py")
 OWNED = {(path, table) for path, tables in OWNERS.items() for table in tables.split()}
 

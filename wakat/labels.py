@@ -1,7 +1,7 @@
 """The words that stand for codes in the report, and in all Polish output."""
 
 from estimation.settings import UNKNOWN
-from linkage.deciding.outcome import CLAUSE, LINKED, NONE, OUTSIDE, REVIEW
+from linkage.deciding.outcome import CLAUSE, LINKED, NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.language.messages import _
 
 LABELS: dict[str, str] = {
@@ -42,10 +42,12 @@ LABELS: dict[str, str] = {
     "rejected": _("Candidates rejected by a clerk"),
     CLAUSE: _("Data-protection clause"),
     OUTSIDE: _("Not in the register"),
+    OUTSIDE_FRAME: _("Candidates outside the frame"),
     # Imports and pages.
     "cbop": "CBOP",
     "pracuj": "Pracuj",
     "register": _("Register"),
+    "frame": _("Frame"),
     "survey": _("Survey"),
     "counts": _("Capture table"),
     "aliases": _("Brands"),

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -55,9 +55,9 @@ class _Quarter:
 class RunningCounts:
     """Every link that counts at a quarter's end, and the capture tables that they make."""
 
-    def __init__(self, strata: Mapping[int, str], existed: Callable[[int, int], bool]) -> None:
-        """`existed` says whether an entity did at a quarter's end."""
-        self._strata, self._existed = strata, existed
+    def __init__(self, stratum_of: Callable[[int, int], str | None]) -> None:
+        """`stratum_of` takes a quarter and an entity, and gives None if that does not count then."""
+        self._stratum_of = stratum_of
         self._quarters: dict[int, _Quarter] = {}
         self._counts_in: dict[int, list[int]] = defaultdict(list)
         self._cbop: set[int] = set()
@@ -72,11 +72,11 @@ class RunningCounts:
             if is_cbop:
                 self._cbop.add(link)
         pracuj, cbop = own.links
-        links = [each for each in links if each[2] and self._existed(each[2], quarter)]
         pracuj.update(entity for _, is_cbop, entity in links if entity and not is_cbop)
         cbop.update(entity for _, is_cbop, entity in links if entity and is_cbop)
         for entity in pracuj.keys() | cbop.keys():
-            own.cells[self._strata[entity]][_CELL[entity in cbop, entity in pracuj]] += 1
+            if stratum := self._stratum_of(quarter, entity):
+                own.cells[stratum][_CELL[entity in cbop, entity in pracuj]] += 1
 
     @property
     def quarters(self) -> list[int]:
@@ -91,6 +91,9 @@ class RunningCounts:
     def pracuj_links(self, quarter: int) -> list[int]:
         return sorted(link for link, own in self._counts_in.items() if quarter in own and link not in self._cbop)
 
+    def is_counted(self, quarter: int, entity: int) -> bool:
+        return self._stratum_of(quarter, entity) is not None
+
     def in_cbop(self, quarter: int, entity: int) -> bool:
         return quarter in self._quarters and self._quarters[quarter].links[True][entity] > 0
 
@@ -102,10 +105,10 @@ class RunningCounts:
         for quarter in self.quarters_of(link):
             own = self._quarters[quarter]
             for each, more in ((self._entities[link], -1), (entity, 1)):
-                if each is not None and self._existed(each, quarter):
+                if each is not None and (stratum := self._stratum_of(quarter, each)):
                     for cell, change in ((own.cell(each), -1), (own.cell(each, is_cbop, more), 1)):
                         if cell is not None:
-                            own.cells[self._strata[each]][cell] += change
+                            own.cells[stratum][cell] += change
                     own.links[is_cbop][each] += more
         self._entities[link] = entity
 
@@ -138,7 +141,7 @@ class RunningCounts:
 
     def _shift(self, quarter: int, entity: int | None, is_cbop: bool, more: int) -> float:
         own = self._quarters[quarter]
-        if entity is None or not self._existed(entity, quarter) or not (slopes := own.slopes.get(self._strata[entity])):
+        if entity is None or not (slopes := own.slopes.get(self._stratum_of(quarter, entity) or "")):
             return 0.0
         before, after = own.cell(entity), own.cell(entity, is_cbop, more)
         return (0.0 if after is None else slopes[after]) - (0.0 if before is None else slopes[before])

@@ -24,7 +24,7 @@ RULES = (
     Rule(
         "employer",
         _("employer hidden, unreadable, foreign or without an identifier"),
-        lambda ads, _: (ads["flawed"] == "employer") | (ads["is_foreign"] & ~ads["is_linked"]),
+        lambda ads, _: (ads["flawed"] == "employer") | (ads["is_foreign"] & (ads["entity"] < 0)),
     ),
     Rule("fields", _("title, dates, place or vacancies missing"), lambda ads, _: ads["flawed"] == "fields"),
     Rule(
@@ -33,7 +33,7 @@ RULES = (
         lambda ads, _: ads["flawed"] == "not a job",
     ),
     Rule("age", _("published too long before the quarter's end"), lambda ads, max_age: ads["age"] > max_age),
-    Rule("frame", _("employer not linked to the register"), lambda ads, _: ~ads["is_linked"]),
+    Rule("frame", _("employer not identified"), lambda ads, _: ~ads["is_linked"]),
 )
 STEPS = (*(rule.step for rule in RULES), KEPT)
 

@@ -21,6 +21,7 @@ _MOST_WORDS_WITH_TRIGRAM = 3_000
 _SIMILAR_WORDS = 8
 _LEAST_SIMILARITY = 0.72
 _PROVINCE_BONUS = 0.25
+_KEYS_WEIGHT = 0.8
 
 
 GLANCE = (
@@ -130,7 +131,7 @@ def _rerank(query: Array, row: Array, key_sum: Array, queries: PlacedNames, inde
     spelt_out |= (letters == 1) & (shared == 0)
     province = agreement(queries.provinces[query], index.records.provinces[row])
     town, form = agreement(queries.towns[query], index.records.towns[row]), agreement(ours.forms[query], theirs.forms)
-    score = 0.8 * key_share + 0.7 * letters + spelt_out + 0.5 * our_share + 0.5 * their_share
+    score = _KEYS_WEIGHT * key_share + 0.7 * letters + spelt_out + 0.5 * our_share + 0.5 * their_share
     score += 0.3 * (province > 0) + 0.25 * (town > 0) + 0.2 * (form > 0)
 
     order = np.lexsort((row, -score, query))
@@ -138,6 +139,16 @@ def _rerank(query: Array, row: Array, key_sum: Array, queries: PlacedNames, inde
     glance = [score, score - _best(score, query), key_sum, key_share, letters, spelt_out, our_share, their_share]
     glance += [shared, our_first == their_first, province, town, form]
     return Pairs(query[order], row[order], np.array([each[order] for each in glance], np.float32).T)
+
+
+def as_if_alone(glance: Array, query: Array) -> Array:
+    """The glances that these pairs would have had, if their queries had found no others."""
+    order, key_sum, glance = glance[:, GLANCE.index("order")], glance[:, GLANCE.index("keys")], glance.copy()
+    key_share = key_sum / _best(key_sum, query)
+    order = order + _KEYS_WEIGHT * (key_share - glance[:, GLANCE.index("key_share")])
+    for name, values in (("order", order), ("behind", order - _best(order, query)), ("key_share", key_share)):
+        glance[:, GLANCE.index(name)] = values
+    return glance
 
 
 def _best(values: Array, query: Array) -> Array:

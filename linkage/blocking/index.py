@@ -20,7 +20,7 @@ from linkage.names.parsing import Names
 from linkage.names.vocabulary import Vocabulary
 from linkage.text.places import town_key
 
-INDEX_VERSION = 3  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
+INDEX_VERSION = 4  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
 _CHUNK = 50_000
 _MOST_CLASSES = 30
 _SMALL_REGISTER = 5_000  # Added to the size, so that a word is not common for standing in 2 names of 10.
@@ -38,6 +38,7 @@ class Index:
     trigrams: Array  # Postings of positions in `word_hashes`.
     sizes: Array  # Each entity's size class as a number; 0 if unknown.
     industries: Array
+    is_outside: Array  # Of the frame.
     first_quarters: Array  # At whose end each entity existed. Empty if the register does not say.
     last_quarters: Array
     scale: Array  # Shrinks the blocking score of a long name.
@@ -52,7 +53,7 @@ class Index:
         hashes, spellings, word = np.unique(vocabulary.hashes, return_index=True, return_inverse=True)
         counts = np.bincount(word[names.words], minlength=len(hashes))
         trigrams = postings.distinct(postings.pack(*keys.trigrams(vocabulary.folded.take(spellings))))
-        classes = _classes(text_column(table, "size")), _classes(text_column(table, "nace"))
+        sizes, industries = (_classes(text_column(table, name)) for name in ("size", "nace"))
         first, last = [table[name].to_numpy(np.int32) if name in table else np.zeros(0, np.int32) for name in LIFE]
         index = cls(
             records,
@@ -62,7 +63,9 @@ class Index:
             counts,
             spellings,
             trigrams,
-            *classes,
+            sizes,
+            industries,
+            np.zeros(len(table), bool),
             first,
             last,
             np.zeros(0),
@@ -72,6 +75,15 @@ class Index:
 
     def __len__(self) -> int:
         return len(self.records)
+
+    def with_frame(self, members: pd.DataFrame) -> "Index":
+        """`members` has the `row`, `size` and `nace` of each entity in the frame."""
+        rows, is_outside = members["row"].to_numpy(np.int64), np.ones(len(self), bool)
+        is_outside[rows] = False
+        # The frame's classes are numbered apart from the register's, and are told from them by `is_outside`.
+        sizes, industries = self.sizes.copy(), self.industries.copy()
+        sizes[rows], industries[rows] = (_classes(text_column(members, name)) for name in ("size", "nace"))
+        return dataclasses.replace(self, sizes=sizes, industries=industries, is_outside=is_outside)
 
     def existed(self, row: int, quarters: tuple[int, int]) -> bool:
         """At the end of any quarter from the first to the second."""

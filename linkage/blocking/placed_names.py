@@ -52,6 +52,13 @@ class PlacedNames:
     def take(self, rows: Array) -> "PlacedNames":
         return PlacedNames(self.names.take(rows), self.provinces[rows], self.towns[rows], self.town_stems[rows])
 
+    def may_be_one(self, first: Array, second: Array) -> Array:
+        """Whether each pair of rows has one name and legal form, and no places that tell them apart."""
+        one, other = self.take(first), self.take(second)
+        is_same = (one.names.signatures == other.names.signatures) & (one.names.forms == other.names.forms)
+        is_unplaced = (one.provinces == 0) | (other.provinces == 0)
+        return np.asarray(is_same & (is_unplaced | ((one.provinces == other.provinces) & (one.names.forms > 0))))
+
     def twin_keys(self) -> Array:
         """Rows that share a key other than 0 have one name, form and place, and so may be one firm listed twice."""
         names = self.names

@@ -64,7 +64,7 @@ def prepare_register(table: pd.DataFrame, any_key: bool = False) -> Register:
     columns |= {name: pa.array(table[name].to_numpy(np.int32)) for name in LIFE if name in table}
     columns["province"] = map_distinct(text_column(table, "province"), province_code)
     columns["town"] = map_distinct(text_column(table, "town"), lambda town: parse_place(town).town)
-    nip, regon, checked, is_unit = _identifiers(text_column(table, "nip"), text_column(table, "regon"))
+    nip, regon, checked, is_unit = clean_identifiers(text_column(table, "nip"), text_column(table, "regon"))
     entity = pc.if_else(pc.equal(regon, ""), nip, regon)
     if any_key:
         entity = _with_other_keys(entity, columns, table.index)
@@ -134,7 +134,8 @@ def frame_of(table: pa.Table) -> pd.DataFrame:
     return table.to_pandas(types_mapper={pa.string(): pd.StringDtype("pyarrow")}.get)
 
 
-def _identifiers(nip: pa.Array, regon: pa.Array) -> tuple[pa.Array, pa.Array, Array, Array]:
+def clean_identifiers(nip: pa.Array, regon: pa.Array) -> tuple[pa.Array, pa.Array, Array, Array]:
+    """The NIPs and REGONs, which rows pass their checksums, and which are of local units."""
     no_nip, no_regon = np.array(pc.equal(nip, "")), np.array(pc.equal(regon, ""))
     checked = (is_sound(nip, "nip") | no_nip) & (is_sound(regon, "regon") | no_regon)
     messy, is_unit = ~checked, np.zeros(len(nip), bool)

@@ -15,14 +15,26 @@ from linkage.deciding import identifier_rules
 from linkage.deciding.agreement import agreement_with, are_one_firm
 from linkage.deciding.clause_rules import named_companies, with_clause
 from linkage.deciding.employer import Employer, FoundFirm, Query
-from linkage.deciding.outcome import EVERYWHERE, LISTED_TWICE, NONE, Candidate, Limits, Outcome, Thresholds
+from linkage.deciding.outcome import (
+    EVERYWHERE,
+    LINKED,
+    LISTED_TWICE,
+    NONE,
+    OUTSIDE_FRAME,
+    REVIEW,
+    Candidate,
+    Limits,
+    Outcome,
+    Thresholds,
+)
+from linkage.scoring.classes import Classes
 from linkage.scoring.job_prior import JobPrior
 from linkage.scoring.memory import Memory
 from linkage.scoring.reasons import NAMESAKE, bit_of, reason_text
-from linkage.scoring.scorer import Progress, Scorer, Scores
+from linkage.scoring.scorer import Progress, Scorer
+from linkage.scoring.scores import Scores
 from linkage.text.identifiers import Identifiers
-
-_TRAVELLER = _MOST_IF_LISTED_TWICE = 0.8
+from linkage.text.places import PROVINCES
 
 
 class _Scored(NamedTuple):
@@ -84,14 +96,20 @@ class Linker:
                 continue
             units = {}
             for unit, each in next(pending).items():
-                hinted = self._with_hints(
-                    employer,
-                    each._replace(status=limits.status(each.probability)) if each.candidates else each,
-                    agreement,
-                )
+                hinted = self._with_hints(employer, _with_status(each, limits), agreement)
                 units[unit] = identifier_rules.with_found_firms(hinted, unit, firms, by_identifier)
             outcomes.append(units)
+        outcomes = [{unit: self._if_it_counts(each, limits) for unit, each in units.items()} for units in outcomes]
         return Job(outcomes, by_name, limits, share)
+
+    def _if_it_counts(self, outcome: Outcome, limits: Limits) -> Outcome:
+        """No clerk is asked to choose among entities that are all outside the frame."""
+        if outcome.status != REVIEW:
+            return outcome
+        least = min(limits.review, outcome.probability)
+        if all(self.scorer.index.is_outside[each.row] for each in outcome.candidates if each.probability >= least):
+            return outcome._replace(status=NONE, evidence=OUTSIDE_FRAME, conflict="")
+        return outcome
 
     def _rows(self, identifiers: Iterable[Identifiers]) -> list[int]:
         return sorted({row for each in identifiers for row in self.scorer.index.by_identifier.rows(each)})
@@ -153,7 +171,7 @@ class Linker:
         bare = sorted({tuple(own) for own, each in zip(asked, employers, strict=True) if each.has_only_a_name and own})
         queries = sorted({query for own in bare for query in own} | {each.query for each in companies if each})
         scores = self._scores(self.scorer, queries, progress)
-        prior = JobPrior.learned(_by_employer(scores, queries, bare), len(bare), index, identified)
+        prior = JobPrior.learned(_by_employer(scores, queries, bare), len(bare), Classes.of(index), identified)
         # Known names serve only employers without an identifier, whose own says more than any borrowed name.
         others = sorted(
             {query for own, each in zip(asked, employers, strict=True) if not each.has_only_a_name for query in own}
@@ -182,16 +200,26 @@ class Linker:
         namesakes = {candidate.row for candidate in together if candidate.reasons & NAMESAKE}
         if not (employer.must_split or (employer.may_split and max(len(namesakes), len(favourites)) > 1)):
             return {EVERYWHERE: _weigh(together)}
-        # A name that advertises where no namesake has its seat travels, so a namesake at home is weaker evidence.
-        provinces = _provinces(employer)
-        seats = {f"{self.scorer.index.records.provinces[row]:02}" for row in namesakes | favourites}
-        trust = _TRAVELLER if len(provinces) > 1 and set(provinces) - seats - {""} and len(namesakes) > 1 else 1
-        return {
-            province: _weigh(
-                [each for query, found in scored.items() if query.province == province for each in found], trust
-            )
-            for province in provinces
+        units = {
+            province: [each for query, found in scored.items() if query.province == province for each in found]
+            for province in _provinces(employer)
         }
+        # A firm that advertises in many provinces without a namesake may well be the advertiser in one with a namesake.
+        seats = {f"{self.scorer.index.records.provinces[row]:02}" for row in namesakes | favourites}
+        away = sorted(units.keys() - seats - {""}) if len(namesakes) > 1 else []
+        traveller, reach = (
+            _weigh([each for at in away for each in units[at]]),
+            len(away) / (len(PROVINCES.keys() - seats) + 1),
+        )
+        weighed = {
+            at: _mixed(_weigh(own), traveller, reach) if away and at in seats else _weigh(own)
+            for at, own in units.items()
+        }
+        # A company may advertise anywhere, so it takes ads at two namesakes' seats to suggest that there are two.
+        are_companies = all(self.scorer.index.records.names.forms[row] for row in namesakes | favourites)
+        if are_companies and len(at_seats := units.keys() & seats) < 2 and not employer.must_split:
+            return {EVERYWHERE: weighed[at_seats.pop()] if at_seats else _weigh(together)}
+        return weighed
 
     def _with_hints(self, employer: Employer, named: Outcome, text_agreements: dict[int, float]) -> Outcome:
         by_identifier = self.scorer.index.by_identifier
@@ -224,7 +252,7 @@ def _by_employer(scores: Scores, queries: list[Query], asked: list[tuple[Query, 
 
 
 def _by_query(scores: Scores, queries: list[Query], prior: JobPrior) -> dict[Query, list[_Scored]]:
-    scored = defaultdict(list)
+    scored, scores = defaultdict(list), scores.candidates()
     for query, *values in zip(
         *(column.tolist() for column in scores._replace(score=prior.adjusted(scores)).in_order()), strict=True
     ):
@@ -232,19 +260,36 @@ def _by_query(scores: Scores, queries: list[Query], prior: JobPrior) -> dict[Que
     return scored
 
 
-def _weigh(scored: list[_Scored], trust: float = 1) -> Outcome:
+def _with_status(outcome: Outcome, limits: Limits) -> Outcome:
+    if not outcome.candidates:
+        return outcome
+    status = limits.status(outcome.probability)
+    # A size class may favour one of two rows, but which of them stands for the firm is for a clerk to say.
+    return outcome._replace(
+        status=REVIEW if status == LINKED and LISTED_TWICE in outcome.candidates[0].reasons else status
+    )
+
+
+def _mixed(own: Outcome, other: Outcome, share: float) -> Outcome:
+    """`other` holds for this share of the cases."""
+    merged = {each.row: each._replace(probability=(1 - share) * each.probability) for each in own.candidates}
+    for each in other.candidates:
+        before = merged.get(each.row, each._replace(probability=0))
+        merged[each.row] = before._replace(probability=before.probability + share * each.probability)
+    candidates = (each._replace(probability=round(each.probability, 6)) for each in merged.values())
+    return own._replace(candidates=sorted(candidates, key=lambda each: (-each.probability, each.row)))
+
+
+def _weigh(scored: list[_Scored]) -> Outcome:
     best = _best_by_row(scored)
     odds = [math.exp(min(candidate.score, 40)) for candidate in best]
     total = 1 + sum(odds)
     candidates = [
-        Candidate(each.row, round(trust * own / total, 6), reason_text(each.reasons))
+        Candidate(each.row, round(own / total, 6), reason_text(each.reasons))
         for each, own in zip(best, odds, strict=True)
     ]
     if not candidates:
         return Outcome(NONE, "name", [])
-    if LISTED_TWICE in candidates[0].reasons:
-        # A size class may favour one of the rows, but which of them stands for the firm is for a clerk to say.
-        candidates[0] = candidates[0]._replace(probability=min(candidates[0].probability, _MOST_IF_LISTED_TWICE))
     return Outcome(
         NONE, "known name" if candidates[0].reasons.startswith("+name known for this entity") else "name", candidates
     )

@@ -10,12 +10,13 @@ from linkage.language.messages import N_, _
 LINKED, REVIEW, NONE = "linked", "review", "none"
 EVERYWHERE = "*"  # In place of a province: the link serves all the employer's ads.
 REVIEW_AT, AUTOMATIC = 0.04, "auto"
-PRECISION = 0.995  # What the automatic links of a job are expected to keep.
-_LOWEST_LINK = 0.91
+PRECISION = 0.9925  # What the automatic links of a job are expected to keep.
+_LOWEST_LINK = 0.91  # However sure the rest of the job is, a doubt as large as this is a question for a clerk.
 _PRIOR_LINKS = 50  # Imagined sure links, without which a job of a few names could link only certainties.
 AGREES, DISSIMILAR = 0.8, 0.45  # Bounds on how well two names agree.
 # Evidence that an employer is known, and known to be outside the register.
 OUTSIDE = "not in register"
+OUTSIDE_FRAME = "outside the frame"  # It may be any of several entities, none of which counts.
 CLAUSE = "data-protection clause"
 LISTED_TWICE = "-listed twice in the register"  # As the scorer words this reason.
 
@@ -37,7 +38,7 @@ class Thresholds:
     def for_job(self, probabilities: Iterable[float]) -> "Limits":
         """Link from the top down while the expected precision holds, given each employer's best probability.
 
-        >>> Thresholds().for_job([0.999] * 100 + [0.97] * 15 + [0.92] * 20).link
+        >>> Thresholds().for_job([0.999] * 100 + [0.97] * 25 + [0.92] * 20).link
         0.921
         """
         if self.link is not None:

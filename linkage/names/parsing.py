@@ -118,7 +118,7 @@ def parse_names(texts: Any, for_keys: bool = False) -> Names:
     counts, encoded = zip(*in_threads(partial(_encode, for_keys), chunks), strict=True)
     unified = pa.chunked_array(encoded).unify_dictionaries()
     spellings = unified.chunk(0).dictionary
-    vocabulary, marks = Vocabulary.of(spellings), np.asarray(spellings.to_numpy(zero_copy_only=False))
+    vocabulary, marks = Vocabulary.of(spellings, for_keys), np.asarray(spellings.to_numpy(zero_copy_only=False))
     reader = _Reader(vocabulary, marks, for_keys)
     parts = in_threads(lambda at: reader.read(unified.chunk(at).indices.to_numpy(), counts[at]), range(len(chunks)))
     lengths, words, roles, forms = (np.concatenate(column) for column in zip(*parts, strict=True))

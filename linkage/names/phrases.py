@@ -26,7 +26,9 @@ _MAY_JOIN = "|".join(
     ]
 )
 _IS_ODD = rf"[^ -~ĄĆĘŁŃÓŚŹŻąćęłńóśźż„”–]|{NEEDS_TIDYING}"
-_LOOKS_FURTHER = r"urz'*[aą]|starostwo|publ\PL|branch|przedstawicielstwo|oddzia| o/|\PLka(?:z[o0]|z?\PL|ko?m)|['`]"
+_LOOKS_FURTHER = (
+    r"urz'*[aą]|starostwo|gmina|miasto|publ\PL|branch|przedstawicielstwo|oddzia| o/|\PLka(?:z[o0]|z?\PL|ko?m)|['`]"
+)
 _NEIGHBOUR = "xxx"  # Stands for the plain word before or after a phrase.
 _HANGS_ON_NEXT = rf" \pL +\pL +[wzi] +{_NEIGHBOUR} "
 

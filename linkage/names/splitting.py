@@ -11,7 +11,9 @@ from linkage.arrays import narrowed, rewrite
 from linkage.names.equivalents import (
     HAS_EQUIVALENT,
     HAS_LONE_LETTER,
+    HAS_OTHER_SCRIPT,
     ends_in_preposition,
+    in_latin_letters,
     with_equivalents,
     with_lone_letters,
 )
@@ -69,7 +71,8 @@ def marked(text: pa.Array, for_keys: bool) -> pa.Array:
     """Lower-case words between spaces, with marks for the legal forms."""
     if not len(text):
         return text
-    text = padded(pc.utf8_lower(_rewrite(text, NEEDS_TIDYING, tidy)))
+    text = _rewrite(text, NEEDS_TIDYING, tidy)
+    text = padded(pc.utf8_lower(text if for_keys else _rewrite(text, HAS_OTHER_SCRIPT, in_latin_letters)))
     # The commonest phrase of all goes first, which spares every later pattern a third of the text.
     text = pc.replace_substring(text, "spółka z ograniczoną odpowiedzialnością", "sp z oo ")
     for pattern, replacement in _PUNCTUATION:
@@ -94,6 +97,8 @@ def _join_letters(for_keys: bool, run: re.Match[str]) -> str:
     """Read "p h u" as one word, but leave a preposition after it, and an initial after a trade prefix."""
     letters, after = "".join(run[0].split()), ""
     rest = run.string[run.end() :]
+    if not for_keys and letters[1:] in ("w", "z", "i") and run.string[: run.start()].rstrip()[-1:].isdigit():
+        return run[0]  # "7a w Płocku"
     if len(letters) > 2 and letters[-1] in "wzi" and (rest if for_keys else ends_in_preposition(letters, rest)):
         letters, after = letters[:-1], letters[-1]
     if len(letters) > 2:

@@ -8,14 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from linkage.arrays import Array, hash_strings, matching, string_bytes
+from linkage.names import numerals
 from linkage.text.cleaning import fold
 
-_ROMAN = {
-    tens + units: str(10 * ten + unit)
-    for ten, tens in enumerate(["", "x", "xx", "xxx"])
-    for unit, units in enumerate(["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"])
-    if len(tens + units) > 1
-}
 # PPHU and its kin, short and spelt out: they say "a business", and tell no two apart.
 _TRADE = (
     r"^(?:p[puhtw]{1,4}|[fz][puh]{1,3}[tw]?|fw|prz|przeds\w*|przedi\w*|firma|zaklad|zakl|wielobr\w*|prod|produkcyjn\w+"
@@ -39,16 +34,19 @@ def stem(words: pa.Array) -> pa.Array:
     >>> stem(pa.array(["radom", "radomiu", "radomski"])).to_pylist()
     ['radom', 'radom', 'radom']
     """
-    polish = pa.array(list(_IN_POLISH.values())).take(pc.index_in(words, pa.array(list(_IN_POLISH))))
-    return pc.replace_substring_regex(pc.coalesce(polish, words), _ENDINGS, r"\1")
+    return pc.replace_substring_regex(replaced(words, _IN_POLISH), _ENDINGS, r"\1")
 
 
-def fold_words(spellings: pa.Array) -> pa.Array:
+def replaced(words: pa.Array, table: dict[str, str]) -> pa.Array:
+    return pc.coalesce(pa.array(list(table.values())).take(pc.index_in(words, pa.array(list(table)))), words)
+
+
+def fold_words(spellings: pa.Array, for_keys: bool = False) -> pa.Array:
     accented = pc.invert(pc.string_is_ascii(spellings))
     plain = [fold(word).replace(" ", "")[:60] for word in spellings.filter(accented).to_pylist()]
     words = pc.replace_with_mask(spellings, accented, pa.array(plain, pa.string())) if plain else spellings
-    numerals = pa.array(list(_ROMAN.values())).take(pc.index_in(words, pa.array(list(_ROMAN))))
-    return pc.replace_substring_regex(pc.coalesce(numerals, words), r"^0+(\d)", r"\1")
+    words = replaced(words, numerals.IN_KEYS if for_keys else numerals.SURELY)
+    return pc.replace_substring_regex(words, r"^0+(\d)", r"\1")
 
 
 @dataclass(frozen=True)
@@ -60,8 +58,8 @@ class Vocabulary:
     is_trade: Array
 
     @classmethod
-    def of(cls, spellings: pa.Array) -> "Vocabulary":
-        folded = fold_words(spellings)
+    def of(cls, spellings: pa.Array, for_keys: bool = False) -> "Vocabulary":
+        folded = fold_words(spellings, for_keys)
         return cls(spellings, folded, hash_strings(folded), hash_strings(stem(folded)), matching(folded, _TRADE))
 
     def take(self, words: Array) -> "Vocabulary":

@@ -32,6 +32,7 @@ def align(ours: Side, theirs: Side) -> Alignment:
     # Words that match start alike, or slip in just the first letter: that rules out nine word pairs in ten.
     alike = (ours.heads[left] ^ theirs.heads[right]) & np.uint64(0xFF) == 0
     alike |= (ours.heads[left] ^ theirs.heads[right]) & np.uint64(0xFFFF00) == 0
+    alike |= ours.values[left] == theirs.values[right]
     left, right = left[alike], right[alike]
     found = Alignment(np.zeros(len(ours.pair), np.float32), np.zeros(len(theirs.pair), np.float32))
     strength = _word_strength(ours, left, theirs, right)
@@ -67,8 +68,9 @@ def _word_strength(ours: Side, left: Array, theirs: Side, right: Array) -> Array
     our_letters, their_letters = ours.letters[left], theirs.letters[right]
     shorter, longer = np.minimum(our_letters, their_letters), np.maximum(our_letters, their_letters)
     our_kinds, their_kinds = ours.kinds[left], theirs.kinds[right]
-    equal = ours.hashes[left] == theirs.hashes[right]
+    equal = ours.values[left] == theirs.values[right]
     numeric = (our_kinds == Kind.NUMBER) | (their_kinds == Kind.NUMBER)
+    numeric |= ours.may_be_number[left] & theirs.may_be_number[right]
     prefix = ((ours.heads[left] ^ theirs.heads[right]) & _MASKS[shorter.clip(max=8)] == 0) & ~numeric
     longer_kind = np.where(our_letters > their_letters, our_kinds, their_kinds)
     cut_here = (theirs.to_end[right] == 1) & theirs.records.names.is_cut[theirs.rows][theirs.pair[right]]
@@ -78,11 +80,13 @@ def _word_strength(ours: Side, left: Array, theirs: Side, right: Array) -> Array
     typed = np.flatnonzero((shorter >= 4) & (longer - shorter <= 3) & ~equal & ~numeric)
     typo = np.zeros(len(left), np.float32)
     typo[typed] = _similarity(ours, left[typed], theirs, right[typed])
+    # A slip seldom makes another word: Marek and Mirek are two people.
+    is_slip = ~(ours.is_listed[left] & theirs.is_listed[right])
     rules = (
         (equal | (prefix & cut_here & (their_letters < our_letters)), EXACT),
         (stems & (ours.roles[left] & theirs.roles[right] & Role.LOCATION > 0), EXACT),
         (stems & declines, INFLECTED),
-        (typo >= 0.8, typo * 0.9),
+        ((typo >= 0.8) & is_slip, typo * 0.9),
         (prefix & (shorter >= 3) & np.isin(longer_kind, (Kind.COMMON, Kind.TRADE, Kind.PLACE)), ABBREVIATED),
         (prefix & (shorter == 1) & (longer_kind == Kind.GIVEN_NAME), INITIAL),
         (prefix & (shorter >= 3), 0.45),

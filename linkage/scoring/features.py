@@ -1,7 +1,6 @@
 """The comparison vector of a pair of names. Each group of features is a small function, and `GROUPS` lists them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -17,23 +16,9 @@ from linkage.blocking.placed_names import PlacedNames
 from linkage.names.legal_forms import PRECEDENCE, Form
 from linkage.names.parsing import ASIDE, Role
 from linkage.scoring.alignment import ANSWERED, EXACT, INFLECTED, INITIALISM, align
+from linkage.scoring.comparison import Comparison, Feature
+from linkage.scoring.differences import contradictions
 from linkage.scoring.pair_side import Kind, Side
-
-# A name, the values, and the way in which more of it may move the score: up (1), down (-1) or either (0).
-Feature = tuple[str, Array, int]
-
-
-@dataclass(frozen=True)
-class Comparison:
-    ours: Side  # The queries.
-    theirs: Side  # The candidates.
-    our_found: Array
-    their_found: Array
-    index: Index
-
-    def sides(self) -> Iterator[tuple[str, Side, Array]]:
-        yield "query", self.ours, self.our_found
-        yield "entity", self.theirs, self.their_found
 
 
 def _share(part: Array, whole: Array) -> Array:
@@ -127,26 +112,6 @@ def places_in_names(pair: Comparison) -> Iterator[Feature]:
     yield "named_town_elsewhere", (best >= 0) & (best < 0.2) & is_plain, -1
 
 
-def contradictions(pair: Comparison) -> Iterator[Feature]:
-    """Two names that each have a place of their own, or one with a number or a letter that the other lacks."""
-    sure, maybe, numbered, lettered = [], [], [], []
-    for _, side, found in pair.sides():
-        lacks = (found < ANSWERED) & (side.roles & ASIDE == 0)
-        sure.append(side.highest(lacks & (side.kinds == Kind.PLACE)))
-        maybe.append(side.highest(lacks & side.may_be_place))
-        # "Alfa II" is Alfa's sister. A number elsewhere in a name is more often a house's or a list's.
-        follows = np.roll(found >= ANSWERED, 1) & (ranks(side.pair) > 0) & (side.roles & Role.AFTER_FORM == 0)
-        numbered.append(side.highest(lacks & follows & (side.kinds == Kind.NUMBER) & (side.letters <= 2)))
-        # A letter that is all that a name has more is no owner's initial.
-        letter = lacks & (side.letters == 1) & (side.kinds == Kind.SHORT) & (side.roles & Role.AFTER_FORM == 0)
-        is_initial = np.roll(np.isin(side.kinds, (Kind.SURNAME, Kind.GIVEN_NAME)), -1) & (side.to_end > 1)
-        lettered.append(side.highest(letter & ~is_initial) & (side.total(lacks & side.in_core & ~letter) == 0))
-    is_whole = ~pair.theirs.records.names.is_cut[pair.theirs.rows]
-    yield "another_place", ((sure[0] & maybe[1]) | (maybe[0] & sure[1])) & is_whole, -1
-    yield "another_number", (numbered[0] & is_whole) | numbered[1], -1
-    yield "another_letter", (lettered[0] & is_whole) | (lettered[1] & (lettered[0] | is_whole)), -1
-
-
 def letters(pair: Comparison) -> Iterator[Feature]:
     sides = (pair.ours, pair.theirs)
     glued, spaced = ([side.text(side.in_core, separator) for side in sides] for separator in ("", " "))
@@ -223,10 +188,15 @@ def competition(pair: Comparison) -> Iterator[Feature]:
     yield "local_name_elsewhere", is_local & (here > 0) & (there > 0) & (here != there), -1
     signatures = ours.records.names.signatures
     yield "same_core", signatures[ours.rows] == theirs.records.names.signatures[theirs.rows], 1
-    yield "query_namesakes", index.holders(signatures)[ours.rows], 0
-    yield "entity_namesakes", index.holders(theirs.records.names.signatures)[theirs.rows].clip(1), -1
+    yield "query_namesakes", pair.namesakes(ours), 0
+    yield "entity_namesakes", pair.namesakes(theirs).clip(1), -1
     first_words = theirs.highest(theirs.counts * (theirs.in_core & (ranks(theirs.pair) == 0)))
     yield "entity_family", np.log1p(first_words), 0
+    rarest = ours.weights * (pair.our_found == EXACT)
+    at = np.flatnonzero((rarest > 0) & (rarest == ours.highest(rarest)[ours.pair]) & (there[ours.pair] > 0))
+    nearby = np.full(len(here), np.nan)
+    nearby[ours.pair[at]] = index.holders(ours.hashes[at], there[ours.pair[at]])
+    yield "rivals_in_province", nearby, -1
     yield "register_size", np.full(len(here), np.log10(len(index) + 1).round().clip(5)), -1
 
 
@@ -244,12 +214,17 @@ def compare(
     rows: Array,
     index: Index,
     use_dictionary: bool = True,
+    hidden: Array | None = None,
 ) -> pd.DataFrame:
-    """One row of features for each pair. Rarity is always that of `index`, whatever the candidates' source."""
+    """One row of features for each pair. Rarity is always that of `index`, whatever the candidates' source.
+
+    `hidden` has a row for each pair, which is counted out of the register.
+    """
+    without = None if hidden is None else index.records.names.take(hidden)
     distinct, at = np.unique(rows, return_inverse=True)
-    ours = Side(queries, query_rows, index, use_dictionary)
-    theirs = Side(candidates.take(distinct), at, index, use_dictionary)
-    pair = Comparison(ours, theirs, *align(ours, theirs), index)
+    ours = Side(queries, query_rows, index, use_dictionary, without)
+    theirs = Side(candidates.take(distinct), at, index, use_dictionary, without)
+    pair = Comparison(ours, theirs, *align(ours, theirs), index, without)
     features = [feature for group in GROUPS for feature in group(pair)]
     table = pd.DataFrame(
         np.array([values for _, values, _ in features], np.float32).T, columns=[name for name, _, _ in features]

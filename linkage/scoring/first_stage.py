@@ -3,10 +3,11 @@
 import numpy as np
 
 from linkage.arrays import Array, ranks, run_starts
-from linkage.blocking.candidates import GLANCE
+from linkage.blocking.candidates import GLANCE, as_if_alone
 from linkage.scoring.model import Model, probabilities, shipped_model
 
 _LEAST_CHANCE = 0.004
+_LEAST_FOR_A_DECOY = 0.05
 _MOST_KEPT = 8
 
 
@@ -29,8 +30,9 @@ def screen(model: Model, query: Array, row: Array, glance: Array) -> tuple[Array
     return at, scores[at], (rank == 0) | (is_close & (rank < _MOST_KEPT))
 
 
-def is_crowded(query: Array, glance: Array) -> Array:
-    """For each pair, whether its query has two candidates or more whose names hold its own, or lie within it."""
-    ours, theirs, shared = (glance[:, GLANCE.index(name)] for name in ("query_shared", "entity_shared", "shared"))
-    is_close = (np.maximum(ours, theirs) >= 0.9) & (np.minimum(ours, theirs) >= 0.45) & (shared >= 0.6)
-    return np.asarray(np.bincount(query, is_close)[query] > 1)
+def without_favourites(model: Model, query: Array, glance: Array) -> Array:
+    """Of pairs that have lost their queries' favourites, those that would now be worth a full comparison."""
+    glance = as_if_alone(glance, query)
+    scores = model.predict(glance)
+    at = np.lexsort((-scores, query))
+    return at[(ranks(query[at]) < 2) & (probabilities(scores[at], query[at]) >= _LEAST_FOR_A_DECOY)]

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from linkage.arrays import occurrences, run_starts, spans
-from linkage.scoring.scorer import Progress, Scorer, Scores
+from linkage.arrays import occurrences, spans
+from linkage.scoring.scorer import Progress, Scorer
+from linkage.scoring.scores import Scores
 
 
 class Memory:
@@ -19,9 +20,7 @@ class Memory:
     @property
     def now(self) -> Scores:
         """All that was asked for, whether remembered or not."""
-        found = Scores.joined(self._now)
-        found = found.take(np.lexsort((found.row, found.query)))
-        return found.take(run_starts(found.query) | run_starts(found.row))
+        return Scores.joined(self._now).in_order()
 
     def scores(self, scorer: Scorer, queries: pd.DataFrame, progress: Progress | None = None) -> Scores:
         names = queries["name"].unique().tolist()

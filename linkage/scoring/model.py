@@ -42,11 +42,6 @@ def shipped_model(name: str = "weights") -> Model:
     return Model(files("linkage.scoring").joinpath(f"{name}.txt").read_text(encoding="utf-8"))
 
 
-def calibrated(scores: Array) -> Array:
-    """In cross-validation the trees are a little too sure, and most of all that a poor likeness is no match."""
-    return 0.93 * scores + 0.35
-
-
 def probabilities(scores: Array, groups: Array) -> Array:
     """Share each group's probability between its candidates and absence.
 

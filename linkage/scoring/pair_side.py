@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 from linkage.arrays import Array, glue, hash_strings, offsets_of, owners, reduce_rows, spans, string_bytes
 from linkage.blocking.index import Index
 from linkage.blocking.placed_names import PlacedNames
+from linkage.names import numerals
 from linkage.names.parsing import Names, Role
-from linkage.names.vocabulary import fold_words, stem
+from linkage.names.vocabulary import fold_words, replaced, stem
 from linkage.text.dictionary import Sense, look_up
 
 
@@ -30,7 +31,10 @@ class Kind(IntEnum):
 class Side:
     """Arrays with one item for each word of each pair."""
 
-    def __init__(self, records: PlacedNames, rows: Array, index: Index, use_dictionary: bool = True) -> None:
+    def __init__(
+        self, records: PlacedNames, rows: Array, index: Index, use_dictionary: bool = True, hidden: Names | None = None
+    ) -> None:
+        """`hidden` has a name for each pair, which is counted out of the register."""
         names, self.rows, self.records = records.names, rows, records
         self.vocabulary = vocabulary = names.vocabulary
         self.lengths = names.lengths[rows]
@@ -41,15 +45,19 @@ class Side:
         self.to_end = self.offsets[self.pair + 1] - np.arange(len(tokens))
         self.hashes, self.stems = vocabulary.hashes[self.words], vocabulary.stems[self.words]
         self.letters = vocabulary.lengths[self.words]
-        counts = index.counts(vocabulary.hashes)
-        self.counts, self.weights = counts[self.words], index.weights(vocabulary, counts)[self.words]
+        self.counts = index.counts(vocabulary.hashes)[self.words] - (0 if hidden is None else self._times_in(hidden))
+        is_light = (vocabulary.is_trade | vocabulary.is_filler)[self.words]
+        self.weights = np.where(is_light, index.weights(vocabulary)[self.words], index.rarity(self.counts))
         entries = [look_up(word if use_dictionary else "") for word in vocabulary.spellings.to_pylist()]
         senses = np.array([entry.senses for entry in entries], np.int64)
         lemmas = hash_strings(
             stem(fold_words(pa.array([entry.place or entry.lemma for entry in entries], pa.string())))
         )
         self.lemmas = np.where(senses > 0, lemmas, vocabulary.stems)[self.words]
-        self.kinds = self._kinds(senses[self.words])
+        self.kinds, self.is_listed = self._kinds(senses[self.words]), senses[self.words] > 0
+        # As `hashes`, but "v" and "piąty" have that of 5.
+        self.values = hash_strings(replaced(vocabulary.folded, numerals.PERHAPS))[self.words]
+        self.may_be_number = (self.kinds == Kind.NUMBER) | (self.values != self.hashes)
         # Radom is also a form of "rada", and "radomski" is in no list of places.
         is_adjective = np.array(pc.match_substring_regex(vocabulary.folded, r"[scz]k(?:i|a|ie)$"), bool)
         self.may_be_place = ((senses & Sense.PLACE > 0) | is_adjective)[self.words]
@@ -59,14 +67,16 @@ class Side:
         proper = self.in_core & ~located & (self.kinds != Kind.FILLER)
         self.in_core = np.where(self.highest(proper)[self.pair], proper, self.in_core)
 
+    def _times_in(self, names: Names) -> Array:
+        lengths = names.lengths[self.pair]
+        theirs = names.vocabulary.hashes[names.words][spans(names.offsets[self.pair], lengths)]
+        return reduce_rows(np.add, (theirs == np.repeat(self.hashes, lengths)).astype(np.int64), offsets_of(lengths))
+
     def _kinds(self, senses: Array) -> Array:
         vocabulary, words = self.vocabulary, self.words
         surname, place = senses & Sense.SURNAME > 0, senses & Sense.PLACE > 0
         given = (senses & Sense.GIVEN_NAME > 0) & (self.letters > 2)
-        follows = np.r_[False, self.pair[1:] == self.pair[:-1]]
-        after_given, before_given = follows & np.roll(given, 1), np.roll(follows & given, -1)
-        after_initial = follows & np.roll(self.letters == 1, 1)
-        named = given | (surname & (after_given | before_given | after_initial))
+        named = given | (surname & (self.before(given | (self.letters == 1)) | self.after(given)))
         rules = (
             (vocabulary.is_trade[words], Kind.TRADE),
             (vocabulary.is_filler[words], Kind.FILLER),
@@ -84,6 +94,13 @@ class Side:
 
     def total(self, values: Array) -> Array:
         return np.bincount(self.pair, values, len(self.rows))
+
+    def before(self, flags: Array) -> Array:
+        """For each word, the flag of the one before it."""
+        return np.asarray(np.roll(flags & (self.to_end > 1), 1))
+
+    def after(self, flags: Array) -> Array:
+        return np.asarray(np.roll(flags, -1) & (self.to_end > 1))
 
     def highest(self, values: Array) -> Array:
         return reduce_rows(np.maximum, values, self.offsets)

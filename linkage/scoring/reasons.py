@@ -11,11 +11,11 @@ import pandas as pd
 from linkage.arrays import Array
 from linkage.names.other_readings import Way
 
-LISTED_TWICE = "-listed twice in the register"
+HAS_NAMESAKES, LISTED_TWICE = "-has namesakes", "-listed twice in the register"
 
 
 def _differ(f: Any) -> Any:
-    return (f.same_core == 0) & (f.least_found < 0.99)
+    return ((f.same_core == 0) & (f.least_found < 0.99)) | (f.contradictions > 0)
 
 
 def _extra(f: Any, side: str) -> Any:
@@ -36,15 +36,17 @@ REASONS: dict[str, Callable[[Any], Any]] = {
     "+same province": lambda f: (f.province > 0) & (f.town <= 0),
     "-little in common": lambda f: f.most_found < 0.5,
     "-other legal form": lambda f: f.clashing_form + f.overlapping_form > 0,
-    "-other number": lambda f: f.clashing_number + f.another_number > 0,
+    "-other number": lambda f: f.another_numeral + f.another_number + f.another_suffix > 0,
     "-other letter": lambda f: f.another_letter > 0,
     "-only three initials fit": lambda f: (f.only_initials > 0) & (f.same_form == 0) & (f.town <= 0),
-    "-other owner": lambda f: f.clashing_surname + f.clashing_given_name > 0,
-    "-other place in the name": lambda f: f.clashing_place + f.another_place > 0,
+    "-other owner": lambda f: f.clashing_surname + f.clashing_given_name + f.another_sex > 0,
+    "-other patron": lambda f: f.another_patron > 0,
+    "-other kind of body": lambda f: f.another_body + f.society_and_company > 0,
+    "-other place in the name": lambda f: f.clashing_place + f.another_place + f.another_street > 0,
     "-ad's name has more words": lambda f: (f.most_found >= 0.5) & _extra(f, "query"),
     "-register's name has more words": lambda f: (f.most_found >= 0.5) & _extra(f, "entity"),
     "-only common words shared": lambda f: (f.most_found >= 0.5) & (f.rarest_shared < 0.55),
-    "-has namesakes": lambda f: f.entity_namesakes > 1,
+    HAS_NAMESAKES: lambda f: f.has_namesakes > 0,
     LISTED_TWICE: lambda f: f.is_twin > 0,
     "-other province": lambda f: f.province < 0,
     "-other town": lambda f: (f.town < 0) & (f.province >= 0),
@@ -52,7 +54,7 @@ REASONS: dict[str, Callable[[Any], Any]] = {
 UNLIKELY = "-unlikely at first sight"
 _BITS = {reason: 1 << bit for bit, reason in enumerate([*REASONS, UNLIKELY])}
 # Flags beside the reasons, which the clerk does not see.
-CONTRADICTED, NAMESAKE, TRANSLATED, CROWDED, IDENTICAL, COINED = (1 << bit for bit in range(len(_BITS), len(_BITS) + 6))
+NAMESAKE, TRANSLATED, FORMLESS, DECOY = (1 << bit for bit in range(len(_BITS), len(_BITS) + 4))
 
 
 def bit_of(reason: str) -> int:
@@ -70,16 +72,13 @@ def reason_codes(features: pd.DataFrame, query: Array) -> Array:
     codes = np.zeros(len(features), np.int64)
     for reason, applies in REASONS.items():
         codes |= applies(f) * _BITS[reason]
-    codes |= (f.another_place + f.another_number + f.another_letter > 0) * CONTRADICTED
-    codes |= (f.is_crowded > 0) * CROWDED | (f.identical > 0) * IDENTICAL
-    is_bare = f.query_extra_aside + f.entity_extra_aside == 0
-    codes |= (is_bare & (f.shared_coined > 0) & (f.shared_letters >= 7) & (f.edits == 0)) * COINED
+    codes |= (f.query_form_size == 0) * FORMLESS
     return np.asarray(codes | _namesakes(f, query) * NAMESAKE | (f.reading == Way.TRANSLATED) * TRANSLATED)
 
 
 def _namesakes(f: Any, query: Array) -> Array:
     """The candidates that the name alone does not tell apart. Where "Alfa S.A." exists, "Alfa Polska S.A." is none."""
-    alike = (f.query_core_found > 0.85) & (f.entity_head_found > 0.85) & (f.clashing_form + f.clashing_number == 0)
+    alike = (f.query_core_found > 0.85) & (f.entity_head_found > 0.85) & (f.clashing_form + f.contradictions == 0)
     exact = (f.same_core > 0) & (f.same_form > 0)
     return np.asarray(np.where(np.isin(query, query[exact]), exact, alike))
 

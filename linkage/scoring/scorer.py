@@ -8,44 +8,23 @@ import numpy as np
 import pandas as pd
 
 from linkage.arrays import Array, in_threads, occurrences, ranks, run_starts, scramble, spans
-from linkage.blocking.candidates import find_candidates
+from linkage.blocking.candidates import Pairs, find_candidates
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.blocking.placed_names import PlacedNames
 from linkage.names.other_readings import Way, readings_of
+from linkage.scoring.decoys import LEAST_TELLING
 from linkage.scoring.features import compare, with_margins
-from linkage.scoring.first_stage import is_crowded, screen, shipped_first_stage
-from linkage.scoring.model import Model, calibrated
-from linkage.scoring.reasons import UNLIKELY, bit_of, reason_codes
+from linkage.scoring.first_stage import screen, shipped_first_stage, without_favourites
+from linkage.scoring.model import Model
+from linkage.scoring.reasons import DECOY, UNLIKELY, bit_of, reason_codes
+from linkage.scoring.scores import Scores
 from linkage.scoring.towns import town_features
 
 Progress = Callable[[int, int], None]  # Done, and total.
 MOST_CANDIDATES = 10
 _LEAST_BATCH, _MOST_BATCH = 500, 2_000  # Between these, an even number of batches keeps two cores busy to the end.
 _PRUNED = -30.0  # Added to a pruned candidate's first score, so that it takes none of the probability.
-
-
-class Scores(NamedTuple):
-    """One item for each candidate of each query, a query's best first."""
-
-    query: Array
-    row: Array
-    score: Array  # Log odds against "not in the register", before anything is learned from the job.
-    reasons: Array
-
-    def take(self, at: Array) -> "Scores":
-        return Scores(*(column[at] for column in self))
-
-    def in_order(self) -> "Scores":
-        """Sorted, with only the best item of each query and row."""
-        at = np.lexsort((self.reasons, -self.score, self.row, self.query))
-        best = self.take(at[run_starts(self.query[at].astype(np.int64) << 24 | self.row[at])])
-        return best.take(np.lexsort((best.row, -best.score, best.query)))
-
-    @classmethod
-    def joined(cls, parts: list["Scores"]) -> "Scores":
-        nothing = cls(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64))
-        return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
 
 class Readings(NamedTuple):
@@ -68,6 +47,7 @@ class Scorer:
     known: KnownNames | None = None
     at_least: int = 1  # Pruned candidates fill a query's list up to this length.
     first_stage: Model = field(default_factory=shipped_first_stage)
+    use_dictionary: bool = True
 
     def scores(self, queries: pd.DataFrame, progress: Progress | None = None) -> Scores:
         if not len(queries):
@@ -84,29 +64,52 @@ class Scorer:
         return Scores.joined(parts)
 
     def _batch(self, readings: Readings) -> Scores:
-        query, row, features, pruned = self.compared(readings)
-        score = calibrated(self.model.score(features)) + features["local_town"].to_numpy()
-        found = Scores.joined([Scores(query, row, score, reason_codes(features, query)), pruned]).in_order()
-        return found.take(ranks(found.query) < MOST_CANDIDATES)
+        pairs, compared = self.compared(readings)
+        found = Scores.joined([self._scored(*compared[:3]), compared.pruned]).in_order()
+        found = found.take(ranks(found.query) < MOST_CANDIDATES)
+        return Scores.joined([found, self._decoys(readings, pairs, found)]).in_order()
 
-    def compared(self, readings: Readings, use_dictionary: bool = True) -> Compared:
-        """The features of the pairs that pass the first stage. Training uses these too."""
+    def _scored(self, query: Array, row: Array, features: pd.DataFrame) -> Scores:
+        score = self.model.score(features) + features["local_town"].to_numpy()
+        return Scores(query, row, score, reason_codes(features, query))
+
+    def compared(self, readings: Readings) -> tuple[Pairs, Compared]:
+        """All candidates, and the features of those that pass the first stage. Training uses these too."""
         index, (origin, _, records) = self.index, readings
         pairs = find_candidates(records, index)
         at, first, is_kept = screen(self.first_stage, origin[pairs.query], pairs.row, pairs.glance)
-        reading, row = pairs.query[at], pairs.row[at]
-        rest = Scores(origin[reading], row, first + _PRUNED, np.full(len(at), bit_of(UNLIKELY)))
+        pairs = Pairs(*(column[at] for column in pairs))
+        rest = Scores(origin[pairs.query], pairs.row, first + _PRUNED, np.full(len(at), bit_of(UNLIKELY)))
         pruned = rest.take(~is_kept & (ranks(rest.query) < self.at_least))
-        reading, row = reading[is_kept], row[is_kept]
-        features = compare(records, reading, index.records, row, index, use_dictionary)
-        features["known_name"] = np.float32(0)
-        crowded = origin[pairs.query[at][is_crowded(origin[pairs.query[at]], pairs.glance[at])]]
+        reading, row = pairs.query[is_kept], pairs.row[is_kept]
+        features = compare(records, reading, index.records, row, index, self.use_dictionary)
+        known_names = 0
         if self.known is not None and len((found := self.known.find(records.names))[0]):
             asker, known = found
-            more = compare(records, asker, self.known.records, known, index).assign(known_name=1)
-            features = pd.concat([features, more], ignore_index=True)
+            more = compare(records, asker, self.known.records, known, index)
+            features, known_names = pd.concat([features, more], ignore_index=True), len(known)
             reading, row = np.r_[reading, asker], np.r_[row, self.known.rows[known]]
-        return Compared(origin[reading], row, self._in_context(features, readings, reading, row, crowded), pruned)
+        return pairs, Compared(
+            origin[reading], row, self._in_context(features, readings, reading, row, known_names), pruned
+        )
+
+    def _decoys(self, readings: Readings, pairs: Pairs, found: Scores) -> Scores:
+        """Hide each name's favourite, and score what comes first then: that is what an absent employer would find.
+
+        A second row of the same firm would be absent with it, and is hidden too.
+        """
+        favourites, query = np.full(readings.query.max() + 1, -1), readings.query[pairs.query]
+        best = found.take(run_starts(found.query) & (found.score > LEAST_TELLING))
+        favourites[best.query] = best.row
+        at = np.flatnonzero((favourites[query] >= 0) & (favourites[query] != pairs.row))
+        at = at[without_favourites(self.first_stage, query[at], pairs.glance[at])]
+        at = at[~self.index.records.may_be_one(pairs.row[at], favourites[query[at]])]
+        if not len(at):
+            return Scores.joined([])
+        index, reading, row, hidden = self.index, pairs.query[at], pairs.row[at], favourites[query[at]]
+        features = compare(readings.records, reading, index.records, row, index, self.use_dictionary, hidden)
+        decoys = self._scored(query[at], row, self._in_context(features, readings, reading, row))
+        return decoys._replace(reasons=decoys.reasons | DECOY)
 
     def pair_scores(self, names: list[str], rows: Array) -> Array:
         """Log odds for each name and its given row, as if that were its only candidate."""
@@ -116,28 +119,31 @@ class Scorer:
         reading = spans(np.searchsorted(origin, at), counts)
         pair, best = np.repeat(np.arange(len(names)), counts), np.full(len(names), -np.inf)
         if len(pair):
-            features = compare(records, reading, self.index.records, rows[pair], self.index).assign(
-                known_name=np.float32(0)
-            )
+            features = compare(records, reading, self.index.records, rows[pair], self.index)
             readings = Readings(pair, way[reading], records.take(reading))
-            features = self._in_context(features, readings, np.arange(len(pair)), rows[pair], pair[:0])
+            features = self._in_context(features, readings, np.arange(len(pair)), rows[pair])
             is_named = (readings.records.names.lengths > 0) & (self.index.records.names.lengths[rows[pair]] > 0)
-            np.maximum.at(best, pair[is_named], calibrated(self.model.score(features))[is_named])
+            np.maximum.at(best, pair[is_named], self.model.score(features)[is_named])
         return best
 
     def _in_context(
-        self, features: pd.DataFrame, readings: Readings, reading: Array, row: Array, crowded: Array
+        self, features: pd.DataFrame, readings: Readings, reading: Array, row: Array, known_names: int = 0
     ) -> pd.DataFrame:
-        """With what depends on the towns, the way of reading and the query's other candidates."""
+        """With what depends on the towns, the way of reading and the query's other candidates.
+
+        The last pairs are with `known_names`.
+        """
         index, (origin, way, records) = self.index, readings
         query = origin[reading]
-        added = town_features(records.towns[reading], index, row, features)
-        added |= {
+        pairs, at = np.unique(query.astype(np.int64) << 24 | row, return_inverse=True)
+        candidates = index.records.take(pairs & 0xFFFFFF)
+        added = town_features(records.towns[reading], index, row, features) | {
+            "known_name": np.arange(len(row)) >= len(row) - known_names,
             "reading": way[reading],
             "is_fragment": way[reading] == Way.FRAGMENT,
-            "is_twin": _twins(query, row, index),
+            "is_twin": _shared(candidates.twin_keys(), pairs)[at],
+            "has_namesakes": _shared(candidates.names.signatures, pairs)[at],
         }
-        added["is_crowded"] = np.isin(query, crowded)
         directions = features.attrs.get("directions", {})
         features = with_margins(pd.concat([features, pd.DataFrame(added, dtype=np.float32)], axis=1), query, row)
         features.attrs["directions"] = directions | {"is_fragment": -1}
@@ -154,12 +160,10 @@ class Scorer:
         return found
 
 
-def _twins(query: Array, row: Array, index: Index) -> Array:
-    """Which candidates have another row of the same name and place beside them."""
-    pairs, at = np.unique(query.astype(np.int64) << 24 | row, return_inverse=True)
-    keys = index.records.take(pairs & 0xFFFFFF).twin_keys()
+def _shared(keys: Array, pairs: Array) -> Array:
+    """Which candidates have a key that another of their query's has too."""
     own = keys + scramble((pairs >> 24).astype(np.uint64))
-    return np.asarray(((keys > 0) & (occurrences(np.sort(own), own) > 1))[at])
+    return np.asarray((keys > 0) & (occurrences(np.sort(own), own) > 1))
 
 
 def read_queries(queries: pd.DataFrame) -> Readings:

@@ -8,7 +8,7 @@ from linkage.blocking.candidates import agreement
 from linkage.blocking.index import Index
 
 _AT_SEAT = 0.9  # How often a local institution advertises in its own town.
-_MOST_FROM_TOWN = 2.0
+_MOST_FROM_TOWN = 2.0  # A town alone must not outweigh a word that differs: its schools and offices all share it.
 
 
 def town_features(towns: Array, index: Index, row: Array, features: pd.DataFrame) -> dict[str, Array]:

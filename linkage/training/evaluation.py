@@ -9,9 +9,10 @@ import recordlinkage
 from linkage.arrays import Array, run_starts
 from linkage.blocking.index import Index
 from linkage.deciding.outcome import Thresholds
+from linkage.scoring.classes import Classes
 from linkage.scoring.job_prior import JobPrior
 from linkage.scoring.model import probabilities
-from linkage.scoring.scorer import Scores
+from linkage.scoring.scores import Scores
 from linkage.training.examples import UNDECIDABLE
 
 _UNLISTED = ("best", "undecidable_linked")
@@ -41,19 +42,27 @@ class Evaluation:
         return {name: None if value != value else value for name, value in vars(self).items() if name not in _UNLISTED}
 
 
-def chances(scores: Scores, names: int, index: Index) -> Array:
-    """The candidates' probabilities, as linking this job would give them."""
-    return probabilities(JobPrior.learned(scores, names, index).adjusted(scores), scores.query)
+def chances(scores: Scores, names: int, index: Index) -> tuple[Array, Array, Array]:
+    """Each candidate's query, row and probability, as linking this job would give them."""
+    prior, found = JobPrior.learned(scores, names, Classes.of(index)), scores.candidates()
+    return found.query, found.row, probabilities(prior.adjusted(found), found.query)
 
 
-def evaluate(query: Array, row: Array, chance: Array, truth: pd.Series, thresholds: Thresholds) -> Evaluation:
-    """`truth` gives the true row, `ABSENT` or `UNDECIDABLE` for each query that is to be judged."""
+def evaluate(
+    query: Array, row: Array, chance: Array, truth: pd.Series, thresholds: Thresholds, is_outside: Array | None = None
+) -> Evaluation:
+    """`truth` gives the true row, `ABSENT` or `UNDECIDABLE` for each query that is to be judged.
+
+    A name whose plausible candidates are all outside the frame goes to no clerk.
+    """
     order = np.lexsort((-chance, query))
     order = order[run_starts(query[order])]
     best = pd.DataFrame({"row": row[order], "probability": chance[order]}, index=query[order])
     best = best.reindex(truth.index).fillna({"row": -3, "probability": 0}).astype({"row": int}).assign(truth=truth)
     limits = thresholds.for_job(best["probability"].tolist())
     in_review = best["probability"].between(limits.review, limits.link, "left")
+    if is_outside is not None and is_outside.any():
+        in_review &= best.index.isin(query[(chance >= limits.review) & ~is_outside[row]])
     undecidable = best["probability"][truth == UNDECIDABLE] >= limits.link
     best, truth = best[truth != UNDECIDABLE], truth[truth != UNDECIDABLE]
     right, linkable = best["row"] == best["truth"], best["truth"] >= 0

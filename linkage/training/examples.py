@@ -8,14 +8,16 @@ import pandas as pd
 from linkage.arrays import Array, run_starts
 from linkage.blocking.candidates import GLANCE, find_candidates
 from linkage.blocking.index import Index
+from linkage.scoring.classes import Classes
 from linkage.scoring.job_prior import JobPrior
-from linkage.scoring.model import Model, calibrated
+from linkage.scoring.model import Model
 from linkage.scoring.reasons import reason_codes
-from linkage.scoring.scorer import Scorer, Scores, read_queries
+from linkage.scoring.scorer import Scorer, read_queries
+from linkage.scoring.scores import Scores
 
 ABSENT, UNDECIDABLE = -1, -2
 _IF_UNDECIDABLE = 0.3  # The chance given to the best candidate of a name that a clerk could not decide.
-_NOT_LEARNED = ["known_name", "local_town", "reading", "is_twin", "is_crowded"]
+_NOT_LEARNED = ["known_name", "local_town", "reading", "is_twin", "has_namesakes"]
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Job:
     weight: float = 1
     dictionary: bool = True
     giveaway: Array | None = None  # By row: log odds that come from how the register was made, and must not be learned.
+    absent_share: float | None = None  # That of the job which this one stands for, if not its own.
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Examples:
         return replace(self, **columns)
 
     def scores(self, learned: Array) -> Scores:
-        return Scores(self.query, self.row, calibrated(learned) + self.reasoned, self.reasons)
+        return Scores(self.query, self.row, learned + self.reasoned, self.reasons).in_order()
 
 
 def _targets(job: Job, query: Array, row: Array) -> Array:
@@ -68,15 +71,16 @@ def at_first_sight(job: Job) -> Examples:
 
 def in_full(job: Job, first_stage: Model, prior: JobPrior | None = None) -> Examples:
     """For the model: the candidates that pass the first stage. The prior defaults to the true one."""
-    scorer = Scorer(job.index, first_stage, first_stage=first_stage)
-    query, row, features, _ = scorer.compared(read_queries(job.queries), job.dictionary)
+    scorer = Scorer(job.index, first_stage, first_stage=first_stage, use_dictionary=job.dictionary)
+    query, row, features, _ = scorer.compared(read_queries(job.queries))[1]
+    is_learned = (job.truth != UNDECIDABLE) & ~np.asarray(job.queries.get("is_misleading", False))
+    target, weight = _targets(job, query, row), job.weight * is_learned[query]
     reasons, reasoned = reason_codes(features, query), features["local_town"].to_numpy()
     if prior is None:
-        absent = np.mean((job.truth == ABSENT) + (1 - _IF_UNDECIDABLE) * (job.truth == UNDECIDABLE))
-        prior = JobPrior.learned(Scores(query, row, np.zeros(len(row)), reasons), len(job.truth), job.index)
-        prior = replace(prior, share=float(absent.clip(0.05, 0.95)))
+        # To linking, an entity that its name does not find is absent too.
+        prior = JobPrior(Classes.of(job.index), job.absent_share or 1 - (target.sum() + 1) / (len(job.truth) + 2))
+        prior = prior.given(Scores(query, row, reasoned, reasons), target)
     offset = prior.offsets(row, reasons) + reasoned
     offset += 0 if job.giveaway is None else job.giveaway[row]
-    target, weight = _targets(job, query, row), job.weight * (job.truth[query] != UNDECIDABLE)
     learned = features.drop(columns=_NOT_LEARNED)
     return Examples(learned, query, row, target, weight, offset, reasons, reasoned, features.attrs["directions"])

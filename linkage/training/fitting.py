@@ -11,13 +11,14 @@ from linkage.scoring.model import Model, probabilities
 from linkage.training.examples import Examples
 
 _SETTINGS = {
-    "learning_rate": 0.06,
+    "learning_rate": 0.1,
+    "extra_trees": True,  # Splits drawn at random give smoother scores, which hold better on unseen names.
     "monotone_constraints_method": "intermediate",
-    "num_leaves": 24,
-    "min_data_in_leaf": 30,
+    "num_leaves": 40,
+    "min_data_in_leaf": 15,
     "min_sum_hessian_in_leaf": 0.2,
     "lambda_l2": 3.0,
-    "feature_fraction": 0.35,
+    "feature_fraction": 0.5,
     "max_delta_step": 3.0,
     "max_bin": 63,
     "deterministic": True,
@@ -52,6 +53,5 @@ def fit(batches: Sequence[Examples], rounds: int = ROUNDS, start: Model | None =
 
 
 def fit_first_stage(batches: Sequence[Examples]) -> Model:
-    return fit(
-        batches, rounds=30, learning_rate=0.35, num_leaves=10, feature_fraction=1.0, monotone_constraints_method="basic"
-    )
+    small = {"num_leaves": 10, "min_data_in_leaf": 30, "monotone_constraints_method": "basic"}
+    return fit(batches, 30, None, learning_rate=0.35, feature_fraction=1.0, extra_trees=False, **small)

@@ -62,7 +62,7 @@ class Inventor:
             return "ordinary"
         return "common" if senses else "brand"
 
-    def _another(self, word: str, kind: str) -> str:
+    def another(self, word: str, kind: str) -> str:
         if kind == "ordinary":
             return word
         # Surnames recur. Most brands are new, and the chain reinvents the obvious ones by itself.
@@ -86,7 +86,7 @@ class Inventor:
         ]
 
         def replace(word: re.Match[str]) -> str:
-            return self._another(word[0], kinds[word[0]])
+            return self.another(word[0], kinds[word[0]])
 
         def stranger(core: str, form: str) -> str:
             while (other := _WORD.sub(replace, core)) == core:
@@ -95,6 +95,17 @@ class Inventor:
 
         names = [stranger(*shape) for shape in self.random.choices(shapes, k=count)]
         return pd.DataFrame({"name": names, "province": self.random.choices(self.provinces, k=count)})
+
+    def sole_traders(self, count: int) -> pd.DataFrame:
+        """People, alone or with a trade or a brand. Their names recur as those of the real register do."""
+        choices, pools = self.random.choices, self.pools
+        trades = [" ".join(words[:2]) for name in self.names if self.is_generic(" ".join((words := name.split())[:2]))]
+        brands = [*pools["brand"], *(self.another("", "brand") for _ in range(count // 10))]
+        surnames = [*pools["surname"] * 10, *(self.another("", "surname") for _ in range(count // 30))]
+        parts = (choices(pool or [""], k=count) for pool in (trades, brands, pools["given"], surnames))
+        shapes = choices(("{2} {3}", "{0} {2} {3}", "{1} {2} {3}", '{0} "{1}" {2} {3}', "{3} {2} {1}"), k=count)
+        names = [shape.format(*words)[:72] for shape, *words in zip(shapes, *parts, strict=True)]
+        return pd.DataFrame({"name": names, "province": choices(self.provinces, k=count)})
 
     def relative(self, name: str, province: str) -> tuple[str, str]:
         """Another entity that could be taken for this one."""
@@ -132,7 +143,7 @@ class Inventor:
         own = [word for word in words if self._kind(word) != "ordinary"] or words or [core]
         for word in self.random.sample(own, min(len(own), self.random.choice((1, 2, 2, 3)))):
             kind = self._kind(word).replace("ordinary", "common")
-            core = core.replace(word, self._another(word, kind))
+            core = core.replace(word, self.another(word, kind))
         return core
 
     def retyped(self, name: str) -> str:
@@ -144,13 +155,13 @@ class Inventor:
         for pattern, short in _SHORT_FORMS.items():
             form = re.sub(pattern, short, form)
         if chance() < 0.4:
-            core = _TRADE.sub(lambda trade: _initials(trade[0]) if chance() < 0.6 else "", core)
+            core = _TRADE.sub(lambda trade: initials(trade[0]) if chance() < 0.6 else "", core)
         words = core.split() or [name]
         is_generic = len(words) >= 3 and all(look_up(word.lower()).senses & Sense.COMMON for word in words[:3])
         quoted = re.search('["„](.{3,}?)["”]', core)
         draw = chance()
         if draw < 0.12 and is_generic:
-            words = [_initials(" ".join(words[:3])), *words[3:]]
+            words = [initials(" ".join(words[:3])), *words[3:]]
         elif draw < 0.25 and is_generic:
             words = [word[: self.random.randint(3, 6)] + "." if len(word) > 8 else word for word in words]
         elif draw < 0.6 and quoted and form:
@@ -167,7 +178,7 @@ class Inventor:
         return " ".join(words) + (form if chance() < 0.75 else "") + branch
 
 
-def _initials(text: str) -> str:
+def initials(text: str) -> str:
     return "".join(word[0] for word in _WORD.findall(text))
 
 

@@ -11,17 +11,20 @@ from linkage.training.fitting import fit, fit_first_stage
 from linkage.training.scenarios import Scenario, pracuj_scenarios, scenarios
 
 
+def labelled_names(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
+    queries, register = (
+        pd.read_csv(folder / f"{name}.csv", dtype=str, keep_default_na=False) for name in ("queries", "register")
+    )
+    return queries, register
+
+
 def all_scenarios(data: Path, seed: int) -> Iterator[Scenario]:
-    for folder, make in (("names", scenarios), ("pracuj-names", pracuj_scenarios)):
-        queries, register = (
-            pd.read_csv(data / folder / f"{name}.csv", dtype=str, keep_default_na=False)
-            for name in ("queries", "register")
-        )
-        yield from make(queries, register, seed)
+    yield from scenarios(*labelled_names(data / "names"), seed)
+    yield from pracuj_scenarios(*labelled_names(data / "pracuj-names"), seed)
 
 
 def rebuild(data: Path, weights: Path) -> None:
-    jobs = [scenario.prepare() for scenario in all_scenarios(data, seed=0)]
+    jobs = [scenario.prepare() for scenario in all_scenarios(data, seed=0) if scenario.weight]
     first_stage = fit_first_stage([at_first_sight(job) for job in jobs])
     model = fit([in_full(job, first_stage) for job in jobs])
     (weights / "first_stage.txt").write_text(first_stage.text, encoding="utf-8")

@@ -1,5 +1,6 @@
 """Jobs made from one set of labelled names, so that the model meets other registers than the one it was given."""
 
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -7,20 +8,25 @@ import numpy as np
 import pandas as pd
 
 from linkage.blocking.index import Index
+from linkage.names.parsing import Role, parse_names
 from linkage.training.examples import UNDECIDABLE, Job
 from linkage.training.invention import Inventor, split_form, without_country
+from linkage.training.near_misses import NearMisses
 
-FULL_SIZE = 844_280
+FULL_SIZE, WHOLE_REGISTER = 844_280, 5_000_000
+_NEAR_MISSES = 4_000
+_FEW = 0.03  # The share of employers that even the whole register lacks.
 
 
 @dataclass(frozen=True)
 class Scenario:
     name: str
     queries: pd.DataFrame  # name, province, true_regon, group, and perhaps town
-    register: pd.DataFrame  # regon, name, province, and perhaps town
-    weight: float
+    register: pd.DataFrame  # regon, name, province, and perhaps town and in_frame
+    weight: float  # In training. One of 0 is only for judging.
     dictionary: bool = True
     has_two_sources: bool = False  # Whether a row's having a place gives away that it is more likely an answer.
+    absent_share: float | None = None
 
     def prepare(self) -> "Job":
         register = self.register.sort_values(["province", "regon"], ignore_index=True)
@@ -32,7 +38,10 @@ class Scenario:
             answers = placed[truth[truth >= 0]].mean()
             giveaway = np.log(np.where(placed, answers / placed.mean(), (1 - answers) / (1 - placed.mean())))
             giveaway -= giveaway[truth[truth >= 0]].mean()  # Linking adds none of it, so on average it must be nothing.
-        return Job(self.queries, truth, Index.of(register), self.weight, self.dictionary, giveaway)
+        index = Index.of(register)
+        if "in_frame" in register:
+            index = index.with_frame(pd.DataFrame({"row": np.flatnonzero(register["in_frame"])}))
+        return Job(self.queries, truth, index, self.weight, self.dictionary, giveaway, self.absent_share)
 
 
 def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: int = FULL_SIZE) -> Iterator[Scenario]:
@@ -70,6 +79,7 @@ def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: in
     yield Scenario("full size", queries, full, 0.9)
     yield Scenario("full size, half absent", queries, without(full, 0.5), 1)
     yield Scenario("among strangers", queries, joined(strangers), 1)
+    yield Scenario("among strangers, 3% absent", _with_few_absent(queries), joined(strangers), 0)
     yield Scenario("small register", queries, without(answers, 0.5), 0.1)
     yield Scenario("no dictionary", queries, without(register, 0.35), 0.1, dictionary=False)
     # The register's own firms as queries: once a firm is taken out, its real sisters and namesakes are left.
@@ -92,7 +102,63 @@ def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: in
     taken = set(zip(register["name"], register["province"], strict=True))
     abroad = abroad[[pair not in taken for pair in zip(abroad["name"], abroad["province"], strict=True)]]
     retyped = pd.concat([retyped, abroad[retyped.columns]], ignore_index=True)
-    yield Scenario("register's names retyped", retyped, register.drop(firms.index[: len(firms) // 2]), 0.2)
+    left = register.drop(firms.index[: len(firms) // 2])
+    # The register has some firms twice. Their second rows count as wrong links, but must not be learned as such.
+    retyped["is_misleading"] = retyped["true_regon"].isin(register["regon"][_is_repeated(register)])
+    yield Scenario("register's names retyped", retyped, left, 0.2)
+    yield _almost_equal(register, inventor, min(_NEAR_MISSES, len(register) // 10))
+
+
+def _is_repeated(register: pd.DataFrame) -> pd.Series:
+    """Whether another row in the province has the same letters before its legal form, in whatever order."""
+    names = parse_names(register["name"])
+    cores = names.text(names.in_core & (names.roles & Role.AFTER_FORM == 0), "").to_pylist()
+    keys = register.assign(letters=["".join(sorted(core)) for core in cores], form=names.forms)
+    is_named = (names.forms > 0) | (names.lengths > 2)
+    return keys.duplicated(["letters", "province", "form"], keep=False) & is_named
+
+
+def _with_few_absent(queries: pd.DataFrame) -> pd.DataFrame:
+    is_absent = queries["true_regon"] == ""
+    luck = np.array([zlib.crc32(name.encode()) % 1000 for name in queries["name"]]) / 1000
+    return queries[~is_absent | (luck * is_absent.sum() < _FEW / (1 - _FEW) * (~is_absent).sum())].reset_index(
+        drop=True
+    )
+
+
+def _almost_equal(register: pd.DataFrame, inventor: Inventor, count: int) -> Scenario:
+    """The other entity of each near miss is always in the register, and the right one half the time.
+
+    The other must be turned down even where hardly anyone is absent, so the scenario stands for such a job.
+    """
+    source, draw = NearMisses(inventor), inventor.random
+    pairs = pd.DataFrame([source.draw() for _ in range(count)])
+    pairs = pairs[~pairs["entity"].isin(register["name"])].drop_duplicates("entity")
+    pairs = pairs[~pairs["entity"].isin(pairs["other"])].reset_index(drop=True)
+    pairs = pairs.assign(
+        province=draw.choices(inventor.provinces, k=len(pairs)), group="near " + pairs.index.astype(str)
+    )
+    entities = pairs.assign(regon=pairs["group"], name=pairs["entity"]).iloc[::2]
+    others = pairs.assign(regon="beside " + pairs["group"], name=pairs["other"]).drop_duplicates("name")
+    provinces = pairs["province"].where([draw.random() < 0.8 for _ in pairs.index], "")
+    queries = pairs.assign(name=pairs["typed"], province=provinces, true_regon=pairs["group"])
+    register = pd.concat([register, entities, others], join="inner")
+    return Scenario("almost equal names", queries, register, 0.5, absent_share=_FEW)
+
+
+def whole_register(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: int = WHOLE_REGISTER) -> Scenario:
+    """As users have it: mostly sole traders, and a frame that holds a sixth of the rows but most of the employers."""
+    rng, inventor = np.random.default_rng(seed), Inventor(register, seed)
+    absent = queries[queries["true_regon"] == ""].drop_duplicates("group")
+    firms = pd.concat([register[register["regon"].isin(queries["true_regon"])], absent])
+    firms = firms.sample(frac=0.3, random_state=rng, replace=True)
+    kin = pd.DataFrame(map(inventor.relative, firms["name"], firms["province"]), columns=["name", "province"])
+    invented = pd.concat([kin, inventor.sole_traders(size * 2 // 3), inventor.strangers(size // 3)])
+    invented = invented.head(size - len(register)).assign(regon=lambda rows: [f"x{at}" for at in range(len(rows))])
+    whole = pd.concat([register[["regon", "name", "province"]], invented], ignore_index=True)
+    turn = np.where(whole["regon"].isin(queries["true_regon"]), rng.random(size) > 0.85, rng.random(size))
+    whole["in_frame"] = np.argsort(np.argsort(turn)) < size * FULL_SIZE // WHOLE_REGISTER
+    return Scenario("whole register", _with_few_absent(queries), whole, 0)
 
 
 def pracuj_scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int) -> Iterator[Scenario]:

@@ -95,16 +95,19 @@ def employer_text(card: Card, against: Entity | None, change: float, is_blind: b
     return Text("\n").join(lines)
 
 
+def _facts(entity: Entity, say: Translator) -> str:
+    frame = {True: say("in the frame"), False: say("outside the frame"), None: ""}[entity.in_frame]
+    return " · ".join(filter(None, (place_of(entity.town, entity.province), say(entity.size), frame)))
+
+
 def choice_text(choice: Choice, link: Link, is_blind: bool, say: Translator) -> Text:
     entity = choice.entity
     chance = (
         "" if choice.probability is None else f"{min(choice.probability, 0.99 if choice.probability < 1 else 1):.0%} "
     )
-    facts = [place_of(entity.town, entity.province), say(entity.size)]
-    facts += [] if is_blind else [say("in CBOP") if choice.in_cbop else say("not in CBOP")]
     lines = [
         Text.assemble((chance, "bold"), name_text(entity.name, link.name)),
-        Text(printable(" · ".join(filter(None, facts)))),
+        Text(printable(_facts(entity, say))),
         Text(numbers_of(entity), "dim"),
         *(Text(f"{say('listed again as')} {numbers_of(twin)}", "dim") for twin in choice.twins),
     ]
@@ -117,7 +120,7 @@ def choice_text(choice: Choice, link: Link, is_blind: bool, say: Translator) -> 
 
 
 def found_text(entity: Entity, typed: str, say: Translator) -> Text:
-    facts = " · ".join(filter(None, (place_of(entity.town, entity.province), say(entity.size), numbers_of(entity))))
+    facts = " · ".join(filter(None, (_facts(entity, say), numbers_of(entity))))
     return Text.assemble(name_text(entity.name, typed), ("\n  " + printable(facts), "dim"))
 
 

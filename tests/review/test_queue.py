@@ -118,7 +118,8 @@ def test_the_papers_conflicts_enter_the_queue(wakat, connect):
 
 
 def test_one_key_decides_all_provinces(wakat, connect):
-    wakat.load("register", REGISTER)
+    others = [entity(at, REGISTER[6]["name"], "02", town=town) for at, town in ((9, "Legnica"), (10, "Lubin"))]
+    wakat.load("register", [*REGISTER, *others])
     wakat.load("pracuj", [ad(at, FIRST, province=code) for at, code in enumerate(("02", "14", "30"))])
     wakat("link")
     clerk = reviewer(connect())

@@ -34,7 +34,7 @@ def drive(clerk, *keys, language="en", size=(80, 24)):
 
 def test_one_small_screen_shows_the_employer_and_its_candidates(doubtful, connect):
     shown = drive(reviewer(connect()))
-    for text in (FIRST, "Spawacz", "mazowieckie", nip(7), regon(8), "Siedlce", "large", "not in CBOP", "same name"):
+    for text in (FIRST, "Spawacz", "mazowieckie", nip(7), regon(8), "Siedlce", "large", "has namesakes", "same name"):
         assert text in shown
     assert "0 done, 3 left" in shown and "▶1." in shown and "? help" in shown
 

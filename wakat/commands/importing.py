@@ -28,8 +28,10 @@ ValidDays = Annotated[
     int | None,
     typer.Option(min=0, max=3650, metavar="N", help="An ad with no expiry is open for N days after publication."),
 ]
-
-
+Start = Annotated[
+    int | None,
+    typer.Option("--from", parser=quarter_number, metavar="2018Q1", help="The first quarter that it serves."),
+]
 Day = Annotated[
     datetime | None,
     typer.Option(
@@ -65,15 +67,7 @@ def _report(result: "Imported", rows: str) -> None:
 
 @app.command()
 @reads_tables("sizes", "month_first")
-def register(
-    context: typer.Context,
-    file: File,
-    reading: ReadOptions,
-    start: Annotated[
-        int | None,
-        typer.Option("--from", parser=quarter_number, metavar="2018Q1", help="The first quarter that it serves."),
-    ] = None,
-) -> None:
+def register(context: typer.Context, file: File, reading: ReadOptions, start: Start = None) -> None:
     """Load an edition of the business register.
 
     Example: wakat import register register-2019.xlsx --from 2019Q1
@@ -83,6 +77,20 @@ def register(
     with open_workspace(context.obj, create=True) as db:
         result = import_register(db, file, start or 0, reading)
     _report(result, counted(result.rows, "entity", "entities"))
+
+
+@app.command()
+@reads_tables("sizes")
+def frame(context: typer.Context, file: File, reading: ReadOptions, start: Start = None) -> None:
+    """Load the frame: the entities of the register that count.
+
+    Example: wakat import frame frame-2019.csv --from 2019Q1
+    """
+    from wakat.importing.frame import import_frame
+
+    with open_workspace(context.obj, create=True) as db:
+        result = import_frame(db, file, start or 0, reading)
+    _report(result, counted(result.rows, "row", "rows"))
 
 
 def _ads(

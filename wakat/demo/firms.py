@@ -91,22 +91,23 @@ class Founder:
             ):
                 return regon, nip
 
-    def firm(self) -> Firm:
-        rng = self.rng
-        size = rng.choices(("small", "medium", "large"), (55, 25, 20))[0]
+    def firm(self, is_framed: bool = True) -> Firm:
+        """Outside the frame, entities are small, and most are sole traders."""
+        rng, local = self.rng, 0.3 if is_framed else 0.8
+        size = rng.choices(("small", "medium", "large"), (55, 25, 20))[0] if is_framed else "small"
         while True:
             town, locative, province = rng.choice(TOWNS)
             draw = rng.random()
             if draw < 0.03:
                 name, advertised, brand = *self._institution(locative), ""
-            elif draw < 0.3 and size != "large":
+            elif draw < local and size != "large":
                 name, advertised, brand = *self._sole_trader(), ""
             else:
                 name, advertised, brand = self._company(town, locative)
             if self._is_new(fold(advertised) + province) and self._is_new(f"{province}:{name}"):
                 break
         sector, nace = ("public", rng.choice("OPQE")) if draw < 0.03 else ("private", rng.choice("CCCFFGGGHIJKMMN"))
-        return Firm(*self._identifiers(), name, advertised, brand, town, province, size, sector, nace, draw < 0.3)
+        return Firm(*self._identifiers(), name, advertised, brand, town, province, size, sector, nace, draw < local)
 
     def _institution(self, locative: str) -> tuple[str, str]:
         rng = self.rng

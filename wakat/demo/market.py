@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,9 +39,9 @@ Ad = dict[str, object]
 
 @dataclass(frozen=True)
 class Market:
-    """The defaults give the demo."""
-
-    entities: int = 40_000
+    entities: int = 40_000  # In the frame.
+    outside_frame: int = 0  # Further entities of the register.
+    outside_advertisers: int = 0  # Of those, in each list and quarter.
     with_vacancy: tuple[float, float] = (0.3, 0.6)  # Shares of small and medium entities, and of large ones.
     alpha: float = 0.07
     p1: float = 0.25
@@ -52,6 +53,9 @@ class Market:
     padding: str = ""  # Added to every description.
 
 
+DEMO = Market(outside_frame=40_000, outside_advertisers=200)
+
+
 @dataclass(frozen=True)
 class Truth:
     sizes: dict[str, int]  # N, by period.
@@ -60,7 +64,8 @@ class Truth:
 
 class Firms(NamedTuple):
     registered: list[Firm]
-    outsiders: list[Firm]
+    outsiders: list[Firm]  # In no register.
+    unframed: list[Firm]  # Those outside the frame that ever advertise.
 
 
 def write_market(folder: Path, seed: int, market: Market = Market()) -> Truth:
@@ -70,14 +75,25 @@ def write_market(folder: Path, seed: int, market: Market = Market()) -> Truth:
 
 def write_register(folder: Path, rng: random.Random, market: Market) -> Firms:
     founder = Founder(rng)
-    firms = [founder.firm() for _ in range(market.entities)]
+    firms, unframed = [founder.firm() for _ in range(market.entities)], []
+    with (folder / "frame.csv").open("w", encoding="utf-8", newline="") as file:
+        rows = ((f.regon, f.size, f.sector, f.nace) for f in firms)
+        csv.writer(file).writerows([("regon", "size", "sector", "nace"), *rows])
+
+    def outside() -> Iterator[Firm]:
+        for at in range(market.outside_frame):
+            yield (firm := founder.firm(is_framed=False))
+            if at < 3 * market.outside_advertisers:
+                unframed.append(firm)
+
     with (folder / "register.csv").open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(["regon", "nip", "name", "province", "town", "size", "sector", "nace"])
         writer.writerows(
-            (f.regon, f.nip, f.name.upper()[:72], f.province, f.town, f.size, f.sector, f.nace) for f in firms
+            (f.regon, f.nip, f.name.upper()[:72], f.province, f.town, f.size, f.sector, f.nace)
+            for f in chain(firms, outside())
         )
-    return Firms(firms, [founder.firm() for _ in range(max(20, market.entities // 200))])
+    return Firms(firms, [founder.firm() for _ in range(max(20, market.entities // 200))], unframed)
 
 
 def write_year(folder: Path, rng: random.Random, market: Market, firms: Firms) -> Truth:
@@ -109,6 +125,7 @@ class _Advertiser:
     market: Market
     firms: list[Firm]
     outsiders: list[Firm]
+    unframed: list[Firm]
 
     def year(self, truth: Truth) -> Iterator[tuple[str, Ad]]:
         rng, market = self.rng, self.market
@@ -132,6 +149,8 @@ class _Advertiser:
                 for source in lists:
                     yield from ((source, self.ad(source, firm, end)) for _ in range(rng.choice(market.ads_each)))
             for source in ("cbop", "pracuj"):
+                for firm in rng.sample(self.unframed, market.outside_advertisers):
+                    yield source, self.ad(source, firm, end)
                 # Ads that do not count come from few firms, so that they add little to the queue.
                 regulars = self.firms[: max(50, market.entities // 100)]
                 yield from ((source, self.stray(source, rng.choice(regulars), end)) for _ in range(market.stray_ads))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from linkage.language.messages import _, figure, period_name, span
-from wakat.demo.market import write_market
+from wakat.demo.market import DEMO, write_market
 from wakat.demo.study import study_counts
 from wakat.errors import UserError
 from wakat.estimating.counting import JudgedAds
@@ -16,16 +16,18 @@ from wakat.terminal import progress, say, show_table
 from wakat.workspace.database import open_workspace
 
 _MARK = ".wakat-demo"
-_FILES = ("wakat.db", "register.csv", "cbop.csv", "pracuj.csv", "survey.csv", "answers.csv")
+_FILES = ("wakat.db", "register.csv", "frame.csv", "cbop.csv", "pracuj.csv", "survey.csv", "answers.csv")
 
 
 def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> None:
     _prepare(folder, seed)
     workspace = folder / "wakat.db"
     with progress(_("Inventing a labour market")):
-        truth = write_market(folder, seed)
+        truth = write_market(folder, seed, DEMO)
     say(_("Wrote a simulated market of invented firms to {folder}.", folder=folder))
-    steps = [["import", kind, str(folder / f"{kind}.csv")] for kind in ("register", "cbop", "pracuj", "survey")]
+    steps = [
+        ["import", kind, str(folder / f"{kind}.csv")] for kind in ("register", "frame", "cbop", "pracuj", "survey")
+    ]
     for step in [*steps, ["link"]]:
         say("", f"$ wakat {shlex.join(step)}")
         run(["--db", str(workspace), *step])

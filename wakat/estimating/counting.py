@@ -1,7 +1,7 @@
 """From ads and links to who is in which list."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,18 +12,21 @@ from estimation.quarters import quarter_label
 from estimation.scope.flaws import FLAWS
 from estimation.scope.rules import KEPT, at_quarter_ends, judge
 from estimation.settings import MAX_AGE, STUDY_SPLIT
-from linkage.deciding.outcome import CLAUSE, NONE, OUTSIDE, REVIEW
+from linkage.deciding.outcome import CLAUSE, NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.language.messages import _
+from review.records import CLERK
 from wakat.errors import UserError
+from wakat.estimating.population import Population
 from wakat.reviewing.current_links import current_links, open_candidates
 from wakat.workspace.ads import Scope, ads_to_judge, latest_quarter
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import required_editions
 from wakat.workspace.employers import wording_flags
-from wakat.workspace.entities import entities_by_id, lives_of
+from wakat.workspace.entities import entities_by_id
 from wakat.workspace.links import NO_ENTITY, best_candidates, placement_table
 
 _BY_NAME = ("name", "known name", CLAUSE)
+_KNOWN_OUTSIDE = (OUTSIDE, OUTSIDE_FRAME, CLERK)
 _NO_LINK = -1
 LISTED = [
     "period", "regon", "nip", "name", "size", "sector", "nace", "province", "in_cbop", "in_pracuj", "cbop_ads",
@@ -39,7 +42,7 @@ class JudgedAds:
     ads: pd.DataFrame
     links: pd.DataFrame
     max_age: int
-    _attributes: list[pd.DataFrame] = field(default_factory=list)  # Of entities; variants share them.
+    population: Population
 
     @classmethod
     def of(
@@ -83,9 +86,10 @@ class JudgedAds:
             at[served] = np.append(own["at"], _NO_LINK)[pd.Index(own["wording"]).get_indexer(ads["wording"][served])]
         ads["link"] = np.append(links.index, _NO_LINK)[at]
         ads["entity"] = np.append(links["entity"], NO_ENTITY)[at]
-        ads["is_linked"], ads["flawed"] = _is_in_frame(db, ads), ads["flaw"].map(FLAWS)
+        population = Population(db)
+        ads["is_linked"], ads["flawed"] = population.counts(ads), ads["flaw"].map(FLAWS)
         ads["is_pending"] = (at == _NO_LINK) & ads["is_named"] & (ads["quarter"] >= editions[0].start)
-        return cls(db, ads.assign(step=judge(ads, max_age)), links, max_age)
+        return cls(db, ads.assign(step=judge(ads, max_age)), links, max_age, population)
 
     @property
     def pending(self) -> list[int]:
@@ -119,7 +123,7 @@ class JudgedAds:
         at = entities.index.get_indexer(self.ads["link"])
         entity = np.where(at < 0, self.ads["entity"], np.append(entities, NO_ENTITY)[at])
         ads = self.ads.assign(entity=entity)
-        ads["is_linked"] = _is_in_frame(self.db, ads)
+        ads["is_linked"] = self.population.counts(ads)
         return replace(self, ads=ads.assign(step=judge(ads, self.max_age)))
 
     @cached_property
@@ -128,15 +132,8 @@ class JudgedAds:
 
     @cached_property
     def candidates(self) -> pd.DataFrame:
-        """The candidates of the links in review, with their attributes."""
-        return self._with_attributes(open_candidates(self.db, self.links))
-
-    def _with_attributes(self, rows: pd.DataFrame) -> pd.DataFrame:
-        wanted = rows["entity"]
-        for part in self._attributes:
-            wanted = wanted[~wanted.isin(part.index)]
-        self._attributes.append(entities_by_id(self.db, wanted, "size", "sector", "nace", "province"))
-        return rows.join(pd.concat([part for part in self._attributes if len(part)] or self._attributes), on="entity")
+        """The candidates of the links in review."""
+        return open_candidates(self.db, self.links)
 
     @cached_property
     def entities(self) -> pd.DataFrame:
@@ -153,7 +150,7 @@ class JudgedAds:
             }
         )
         rows = sums.groupby([kept["quarter"], kept["entity"]]).sum().reset_index()
-        rows = self._with_attributes(rows)
+        rows = self.population.described(rows)
         return rows.assign(
             period=labels(rows["quarter"]), in_cbop=rows["cbop_ads"] > 0, in_pracuj=rows["pracuj_ads"] > 0
         )
@@ -177,17 +174,14 @@ class JudgedAds:
         return rows.assign(
             period=labels(rows["quarter"]),
             in_review=rows["status"] == REVIEW,
-            unidentified=(rows["status"] == NONE) & ~rows["evidence"].isin((OUTSIDE, "clerk")),
+            unidentified=(rows["status"] == NONE) & ~rows["evidence"].isin(_KNOWN_OUTSIDE),
         )
 
-
-def _is_in_frame(db: Connection, ads: pd.DataFrame) -> pd.Series:
-    """Whether each ad has an entity, and that existed at the quarter's end."""
-    lives = lives_of(db, ads["entity"].unique().tolist())
-    first, stop = (
-        ads["entity"].map({each: getattr(life, end) for each, life in lives.items()}) for end in ("start", "stop")
-    )
-    return (ads["entity"] != NO_ENTITY) & ~((ads["quarter"] < first) | (ads["quarter"] >= stop))
+    @cached_property
+    def is_outside(self) -> pd.Series:
+        """Of each ad, whether its employer is known not to count, and so is not merely unidentified."""
+        links = self.links[(self.links["status"] == NONE) & self.links["evidence"].isin(_KNOWN_OUTSIDE)]
+        return ~self.ads["is_linked"] & ((self.ads["entity"] != NO_ENTITY) | self.ads["link"].isin(links.index))
 
 
 def labels(quarters: pd.Series) -> pd.Series:

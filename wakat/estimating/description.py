@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from estimation.scope.rules import KEPT, STEPS
-from linkage.deciding.outcome import LINKED, NONE, REVIEW
+from linkage.deciding.outcome import LINKED, NONE, OUTSIDE_FRAME, REVIEW
 from linkage.text.titles import clean_title
 from review import audits, log
 from wakat import __version__
@@ -20,6 +20,7 @@ from wakat.workspace.database import Connection
 from wakat.workspace.editions import serving
 from wakat.workspace.employers import wording_texts
 from wakat.workspace.entities import class_counts
+from wakat.workspace.frames import Frame, frame_serving, member_counts
 from wakat.workspace.imports import all_imports
 from wakat.workspace.links import model_versions
 from wakat.workspace.settings import setting
@@ -40,7 +41,7 @@ class Describer:
 
     def __init__(self, judged: JudgedAds) -> None:
         self.judged, self.db, self._never_open = judged, judged.db, never_open(judged.db)
-        self._registers: dict[int, pd.DataFrame] = {}
+        self._registers: dict[tuple[int, Frame | None], pd.DataFrame] = {}
 
     @property
     def quarters(self) -> list[int]:
@@ -48,10 +49,12 @@ class Describer:
 
     def describe(self, quarter: int) -> Description:
         """Pairs are of CBOP and Pracuj. `funnel` has the quarter's own ads, and `carried` earlier ones."""
-        ads = self.judged.only(quarter).ads
-        is_own = ads["first_quarter"] == quarter
+        ads, is_outside = (judged := self.judged.only(quarter)).ads, judged.is_outside
+        is_own, steps = ads["first_quarter"] == quarter, ads["step"].astype(object)
+        steps = steps.mask(is_outside & (steps == "frame"), OUTSIDE_FRAME)
         own, carried = (
-            {step: _by_source(ads, part & (ads["step"] == step)) for step in STEPS} for part in (is_own, ~is_own)
+            {step: _by_source(ads, part & (steps == step)) for step in (*STEPS, OUTSIDE_FRAME)}
+            for part in (is_own, ~is_own)
         )
         own["period"] = [sum(each.ads for each in self._never_open if each[:2] == (quarter, side)) for side in (1, 0)]
         aged = ads[ads["step"].isin(("age", KEPT)) & ads["is_linked"]]
@@ -102,9 +105,9 @@ class Describer:
     def _register(self, quarter: int) -> dict[str, dict[str, int]]:
         if (edition := serving(self.db, quarter)) is None:
             return {}
-        if edition.id not in self._registers:
-            self._registers[edition.id] = class_counts(self.db, edition)
-        counts = self._registers[edition.id].query("first_quarter <= @quarter <= last_quarter")
+        if (key := (edition.id, frame := frame_serving(self.db, quarter))) not in self._registers:
+            self._registers[key] = member_counts(self.db, frame, edition) if frame else class_counts(self.db, edition)
+        counts = self._registers[key].query("first_quarter <= @quarter <= last_quarter")
         return {name: counts.groupby(name)["count"].sum().to_dict() for name in CLASSES}
 
 
@@ -118,7 +121,9 @@ def origin_of(db: Connection, quarter: int) -> dict[str, Any]:
     edition, audit = serving(db, quarter), audits.audit_in_use(Handover(db), quarter)
     assert edition is not None
     imports = [each for each in all_imports(db) if not each.withdrawn_at]
+    frame = frame_serving(db, quarter)
     return {
+        "frame": next(([each.id, each.file] for each in imports if frame and each.id == frame.id), None),
         "edition": edition.label,
         "edition_file": next((each.file for each in reversed(imports) if each.edition == edition.id), ""),
         "model": ", ".join(model_versions(db, edition.id)),

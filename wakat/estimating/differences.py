@@ -21,6 +21,7 @@ from wakat.estimating.revisions import Revision, latest_revisions, stored_table
 from wakat.workspace.ads import Scope, has_ads
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import serving
+from wakat.workspace.frames import frame_serving
 from wakat.workspace.imports import all_imports
 from wakat.workspace.links import model_versions, of_employers
 
@@ -125,6 +126,8 @@ class _Causes:
         self.since = sorted(then ^ {number for number, each in self.imports.items() if not each.withdrawn_at})
         self.edition = serving(db, revision.quarter)
         self.model = ", ".join(model_versions(db, self.edition.id)) if self.edition else ""
+        frames = {each[0] for each in (self.origin.get("frame"), frame_serving(db, revision.quarter)) if each}
+        self._of_frame = self._named(each for each in self.since if each in frames)
         decisions = [each for each in log.after(db, self.origin["decisions"]) if each.verdict != log.NOTE]
         self.clerks = {(each.source, each.employer): each.clerk for each in reversed(decisions)}
         for link in of_employers(db, list(self.clerks)):
@@ -148,9 +151,11 @@ class _Causes:
 
     def of_edition(self) -> list[Cause]:
         if self.edition and self.edition.label == self.origin["edition"]:
-            return []
+            return self._of_frame
         own = [each for each in self.since if self.edition and self.imports[each].edition == self.edition.id]
-        return [each._replace(kind="edition") for each in self._named(own[-1:])] or self._of_kinds("register")
+        return [each._replace(kind="edition") for each in self._named(own[-1:])] + self._of_frame or self._of_kinds(
+            "register"
+        )
 
     def of_list(self, entity: str, in_cbop: bool, has_entered: bool) -> list[Cause]:
         source, found = "cbop" if in_cbop else "pracuj", []

@@ -145,7 +145,7 @@ def from_entities(entities: pd.DataFrame, settings: Settings) -> list[Result]:
     if settings.dependence != "none" and by not in given:
         raise UserError(
             _(
-                "The register gives no {column_of}, and the model needs strata. Import a register that has it, "
+                "The register gives no {column_of}, and the model needs strata. Import a frame that has it, "
                 "choose another split with --by, or assume independence with --dependence none.",
                 column_of=column_of(by),
             )

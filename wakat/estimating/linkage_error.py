@@ -18,7 +18,7 @@ from review.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
 from wakat.estimating.counting import JudgedAds
 from wakat.reviewing.handover import Handover
 from wakat.workspace.editions import Edition, serving
-from wakat.workspace.entities import counterpart, entities_by_id
+from wakat.workspace.entities import counterpart
 from wakat.workspace.links import NO_ENTITY
 
 _OUTSIDE = 2
@@ -30,7 +30,8 @@ def undecided_interval(
 ) -> Interval | None:
     period = quarter_label(quarter)
     waiting = judged.unlinked[(judged.unlinked["quarter"] == quarter) & judged.unlinked["in_review"]]
-    options = waiting[["link", "source"]].merge(judged.candidates, on="link").sort_values(["link", "entity"])
+    options = waiting[["quarter", "link", "source"]].merge(judged.candidates, on="link")
+    options = judged.population.described(options).sort_values(["link", "entity"])
     listed = judged.entities[judged.entities["quarter"] == quarter]
     counts = without_unknown(capture_table(listed, by))
     strata = options[column_of(by)].map(lambda value: stratum_of(value, by))
@@ -92,14 +93,22 @@ def _findings(judged: JudgedAds, audit: Audit, strata: list[str], edition: Editi
     kept = judged.ads[(judged.ads["quarter"] == audit.plan.quarter) & (judged.ads["step"] == KEPT)]
     in_cbop = set(kept["entity"][kept["in_cbop"]])
     pracuj_links = kept[~kept["in_cbop"]].groupby("entity")["link"].nunique()
-    sizes = entities_by_id(judged.db, pd.Series([found for *_, found in items if found], dtype="int64"), "size")["size"]
+    todays = {found: counterpart(judged.db, found, edition.id) for *_, found in items if found}
+    counted = pd.DataFrame(
+        {"entity": sorted(set(filter(None, todays.values()))), "quarter": audit.plan.quarter}, dtype="int64"
+    )
+    sizes = judged.population.described(counted).set_index("entity")["size"].to_dict()
     counts = {BOTH: np.zeros(3), PRACUJ: np.zeros(3), UNLINKED: np.zeros(2 * len(strata) + 1)}
     for kind, drawn, found in items:
-        today = found and counterpart(judged.db, found, edition.id)
-        cell = _OUTSIDE if found is None else int(today not in in_cbop)
+        today = todays.get(found or 0)
+        cell = int(today not in in_cbop) if today in sizes else _OUTSIDE
         if kind != UNLINKED:
             counts[kind][KINDS.index(kind) if found == drawn else cell] += 1
-        elif found and pracuj_links.get(today, 0) < 2 and (stratum := stratum_of(sizes[found], STUDY_SPLIT)) in strata:
+        elif (
+            today in sizes
+            and pracuj_links.get(today, 0) < 2
+            and (stratum := stratum_of(sizes[today], STUDY_SPLIT)) in strata
+        ):
             counts[kind][2 * strata.index(stratum) + cell] += 1
         else:
             counts[kind][-1] += 1

@@ -69,6 +69,12 @@ REGISTER = Layout(
     filled=("regon|nip",),
     guesses=OF_REGISTERS,
 )
+FRAME = Layout(
+    tuple(each for each in REGISTER.columns if each.name in ("regon", "nip", "size", "sector", "nace")),
+    needed=("regon|nip",),
+    filled=("regon|nip",),
+    guesses=OF_REGISTERS,
+)
 QUERIES = Layout(
     (NAME, PROVINCE, TOWN, NIP, REGON, LEGAL_FORM, KRS), needed=("name",), all_rows=True, guesses=OF_ENTITIES
 )

@@ -8,19 +8,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from linkage.arrays import Array, string_bytes, strings
+from linkage.arrays import string_bytes, strings
 from linkage.blocking.index import Index
-from linkage.blocking.postings import MOST_ROWS
 from linkage.blocking.register import LIFE, Register, prepare_register
 from linkage.deciding.employer import FOREVER
 from linkage.language.messages import _, counted
-from wakat.errors import UserError
-from wakat.files import layouts, values
+from wakat.files import layouts
 from wakat.files.account import Account
-from wakat.files.faults import AmbiguousError
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.unpacking import digest
+from wakat.importing.entity_rows import read_entity_rows
+from wakat.importing.frame import lack_warnings
 from wakat.importing.summary import Imported
 from wakat.terminal import progress
 from wakat.workspace import editions, entities
@@ -30,43 +29,13 @@ from wakat.workspace.links import drop_edition
 from wakat.workspace.settings import note_new_facts
 from wakat.workspace.stored_index import drop_index, store_index
 
-_DATES = ("founded", "ended", "struck_off", "status")
-
-
-def _life(batch: pd.DataFrame, table: Table) -> dict[str, Array]:
-    """The quarters at whose end each row existed. One that has ended at no stated date existed in none."""
-    if not table.positions.keys() & _DATES:
-        return {}
-    ended = np.fmin(batch["ended"].astype(float), batch["struck_off"].astype(float)) - 1
-    last = ended.fillna((batch["status"] != "ended").astype(int) * FOREVER)
-    return dict(zip(LIFE, (batch["founded"].astype(float).fillna(0).to_numpy(), last.to_numpy()), strict=True))
-
 
 def read_register(
     path: Path, options: ReadOptions, layout: layouts.Layout = layouts.REGISTER
 ) -> tuple[Register, Account]:
     with progress(_("Reading {name}", name=path.name)) as tell:
         table = Table(path, layout, options, tell)
-        texts = [name for name in table.positions if name not in _DATES]
-        batches = [batch[texts].assign(**_life(batch, table)) for batch in table.batches()]
-        if not batches:
-            raise UserError(_("{path} has a header but no rows. Check that it was saved whole.", path=path))
-        rows = pd.concat(batches)
-        del batches
-        if len(rows) > MOST_ROWS:
-            raise UserError(
-                _(
-                    "{path} is over the limit of {most_rows:,} rows. Keep only the entities of your frame.",
-                    path=path,
-                    most_rows=MOST_ROWS,
-                )
-            )
-        if "size" in rows and layout is layouts.REGISTER:
-            try:
-                letters = values.size_letters({size for size in rows["size"].unique() if len(size) == 1}, options.sizes)
-            except AmbiguousError as error:
-                raise UserError(f"{path}: {error}.") from None
-            rows["size"] = rows["size"].replace(letters)
+        rows = read_entity_rows(table, needs_sizes=layout is layouts.REGISTER)
         register = prepare_register(rows, any_key=layout is not layouts.REGISTER)
     for number in rows.index[register.unidentified]:
         table.account.lose(int(number), _("neither its REGON nor its NIP is a number that can identify it"))
@@ -110,6 +79,7 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
         if edition != current:
             result.new = result.rows
             settle_editions(db)
+            result.warnings += lack_warnings(db)
             store_index(db, editions.Edition(edition, start, 0, content, len(register.entities)), index)
             if current is not None:
                 result.warnings.append(

@@ -3,6 +3,7 @@
 from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.importing.ad_history import History
+from wakat.importing.frame import settle_frames
 from wakat.importing.register import settle_editions
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
@@ -21,6 +22,8 @@ def withdraw(db: Connection, number: int) -> Import:
         history.settle()
         if chosen.kind == "register":
             settle_editions(db)
+        if chosen.kind in ("register", "frame"):
+            settle_frames(db)
         for edition in () if has_ads(db) else editions(db):
             drop_edition(db, edition.id)
         if chosen.kind != "survey":

@@ -3,15 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from linkage.arrays import Array
 from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.deciding.linker import Job, Linker
-from linkage.deciding.outcome import AUTOMATIC, EVERYWHERE, LINKED, REVIEW_AT, Thresholds
+from linkage.deciding.outcome import AUTOMATIC, EVERYWHERE, LINKED, REVIEW_AT, Candidate, Outcome, Thresholds
 from linkage.language.messages import _
 from linkage.scoring.memory import Memory
 from linkage.scoring.model import Model, shipped_model
-from linkage.scoring.scorer import Scorer
+from linkage.scoring.reasons import HAS_NAMESAKES
+from linkage.scoring.scorer import MOST_CANDIDATES, Scorer
 from wakat.errors import UserError
 from wakat.linking.conflicts import mark_conflicts
 from wakat.linking.evidence import Case, gather_cases, known_names
@@ -22,6 +24,7 @@ from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import Edition, required_editions
 from wakat.workspace.employers import stable_id
+from wakat.workspace.frames import frames_of, members_in
 from wakat.workspace.links import (
     FormerKey,
     NewCandidate,
@@ -46,8 +49,11 @@ class Linked(NamedTuple):
 
 
 def index_of(db: Connection, edition: Edition) -> Index:
+    """An entity is taken to be in the frame if it is in any that serves the edition's ads."""
     with progress(_("Indexing the register")):
-        return load_index(db, edition) or build_index(db, edition)
+        index = load_index(db, edition) or build_index(db, edition)
+        members = [members_in(db, frame, edition) for frame in frames_of(db, edition)]
+        return index.with_frame(pd.concat(members).drop_duplicates("row", keep="last")) if members else index
 
 
 def model_of(db: Connection) -> Model:
@@ -103,7 +109,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
             inputs = inputs_of(db, model.version, thresholds) if quarter is None else ""
             memory = Memory(load_scores(db, edition, model.version))
             linker = Linker(Scorer(index, model, known_names(db, edition, index, cases)), thresholds, memory)
-        due, changed, common = [], 0, repr((INDEX_VERSION, model.version))
+        due, changed, common = [], 0, repr((INDEX_VERSION, model.version, [each.id for each in frames_of(db, edition)]))
         for case in cases:
             fingerprint = _fingerprint(common, case)
             before, by_name = stored.pop((case.source, case.key), (None, False))
@@ -116,7 +122,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
         with transaction(db):
             moved = _store(db, edition, model, due, job, gone=list(stored))
             store_scores(db, edition, model.version, memory.now)
-            mark_conflicts(db, edition.id)
+            mark_conflicts(db, edition, index.is_outside)
             set_setting(db, "link_at", AUTOMATIC if thresholds.link is None else str(thresholds.link))
             set_setting(db, "review_at", thresholds.review)
             set_setting(db, f"links from {edition.id}", job.limits.link)
@@ -138,6 +144,15 @@ def _fingerprint(common: str, case: Case) -> int:
     hints = (sorted(employer.identifiers), employer.alias, employer.must_split, sorted(employer.text_nips))
     names = sorted({query.name for query in employer.queries})
     return stable_id(common, wordings, hints, employer.found_firms, case.formerly, employer.quarters, names)
+
+
+def _worth_showing(outcome: Outcome) -> list[Candidate]:
+    """The likely candidates, and their namesakes however unlikely."""
+    shown, rest = outcome.candidates[:1], outcome.candidates[1:]
+    shown += [each for each in rest[: _STORED_CANDIDATES - 1] if each.probability >= _WORTH_SHOWING]
+    if any(HAS_NAMESAKES in each.reasons for each in shown):
+        shown += [each for each in rest if HAS_NAMESAKES in each.reasons and each not in shown]
+    return shown[:MOST_CANDIDATES]
 
 
 def _store(
@@ -181,8 +196,7 @@ def _store(
             placed.links.extend([link_id] * len(own))
             candidates += [
                 NewCandidate(link_id, rank, edition.base + row, probability, reasons)
-                for rank, (row, probability, reasons) in enumerate(outcome.candidates[:_STORED_CANDIDATES])
-                if rank == 0 or probability >= _WORTH_SHOWING
+                for rank, (row, probability, reasons) in enumerate(_worth_showing(outcome))
             ]
     add_links(db, links, candidates, placed)
     add_former_keys(db, former)

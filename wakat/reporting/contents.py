@@ -136,6 +136,7 @@ def _basis(published: Published, quarter: int, origin: dict[str, Any]) -> str:
             edition=_edition(origin),
             model=origin["model"] or "-",
         ),
+        _("Frame: {file}.", file=origin["frame"][1]) if origin.get("frame") else _("The register is the frame."),
         _("Last audit: {day}.", day=audit["drawn_on"]) if audit else _("No audit has checked these links."),
     ]
     return joined(sentences, " ")

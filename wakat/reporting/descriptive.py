@@ -9,7 +9,8 @@ import pandas as pd
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT, RULES, STEPS
 from estimation.settings import UNKNOWN, stratum_order
-from linkage.language.messages import _, figure, labelled, period_name
+from linkage.deciding.outcome import OUTSIDE_FRAME
+from linkage.language.messages import _, figure, joined, labelled, period_name
 from review.audits import LABELS, Rate
 from wakat.estimating.description import AGES, Description
 from wakat.reporting.grids import Grid, share
@@ -25,11 +26,15 @@ def _sum(pairs: Iterable[list[int]]) -> list[int]:
 
 def funnel(described: Described, is_one_quarter: bool) -> Grid:
     parts = [each[name] for each in described.values() for name in ("funnel", "carried")[: 1 + is_one_quarter]]
-    steps = {step: _sum(each[step] for each in parts) for step in STEPS}
+    steps = {step: _sum(each.get(step, [0, 0]) for each in parts) for step in (*STEPS, OUTSIDE_FRAME)}
     rows: list[Sequence[object]] = [[_("Ads collected"), *_sum(steps.values())]]
     rows += [[_("Dropped: {reason}", reason=rule.description), *steps[rule.step]] for rule in RULES]
+    rows.append([_("Dropped: {reason}", reason=_("employer outside the frame")), *steps[OUTSIDE_FRAME]])
     rows.append([_("Ads that count"), *steps[KEPT]])
     note = _("Each ad stands once, under the first rule that drops it.")
+    if not all(OUTSIDE_FRAME in each for each in parts):
+        older = _("Quarters closed before wakat knew of frames count those outside the frame as not identified.")
+        note = joined([note, older], " ")
     return Grid(_("From ads collected to ads that count"), [_("Step"), *_SOURCES.values()], rows, note)
 
 
@@ -68,12 +73,12 @@ def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
 
 
 def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
-    """Against the register as it stood in the last quarter."""
+    """Against the frame as it stood in the last quarter."""
     register = described[max(quarter for quarter, each in described.items() if each["register"])]["register"]
     for name, label, title in (
-        ("sector", _("Sector"), _("The register and the lists by sector")),
-        ("size", _("Size"), _("The register and the lists by size")),
-        ("nace", _("NACE section"), _("The register and the lists by NACE section")),
+        ("sector", _("Sector"), _("The frame and the lists by sector")),
+        ("size", _("Size"), _("The frame and the lists by size")),
+        ("nace", _("NACE section"), _("The frame and the lists by NACE section")),
     ):
         sides = (
             entities[entities[side] == 1].drop_duplicates(["regon", "nip"], keep="last")
@@ -88,7 +93,7 @@ def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
             for level in sorted(columns[0], key=lambda level: stratum_order(level or UNKNOWN))
         ]
         if (entities[name] != "").any():
-            yield Grid(title, [label, _("Register"), "%", "CBOP", "%", "Pracuj", "%"], rows)
+            yield Grid(title, [label, _("Frame"), "%", "CBOP", "%", "Pracuj", "%"], rows)
 
 
 def titles(described: Described) -> Grid:

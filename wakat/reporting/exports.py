@@ -8,6 +8,7 @@ from estimation.capture import capture_table
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
 from estimation.settings import STUDY_SPLIT
+from linkage.deciding.outcome import OUTSIDE_FRAME
 from wakat.estimating.counting import JudgedAds, labels
 from wakat.estimating.estimates import Settings
 from wakat.estimating.published import Asked, Published
@@ -28,7 +29,9 @@ from wakat.workspace.links import NO_ENTITY
 def ads_table(db: Connection, quarter: int | None, max_age: int) -> pd.DataFrame:
     """One row an ad, as judged at the first quarter end since its publication, or at the one asked for."""
     more = ("source", "id", "url", "title", "expires", "archived", "country", "contract", "level")
-    ads = JudgedAds.of(db, quarter, max_age, scope=Scope.ALL, more=more).ads
+    judged = JudgedAds.of(db, quarter, max_age, scope=Scope.ALL, more=more)
+    ads, existed = judged.ads, judged.population.existed(judged.ads)
+    is_outside = existed | ads["link"].isin(judged.links.index[judged.links["evidence"] == OUTSIDE_FRAME])
     if quarter is None:
         # An age limit of over a quarter can keep an ad twice.
         ads = ads[(ads["quarter"] == ads["first_quarter"]) | (ads["step"] == KEPT)]
@@ -39,6 +42,7 @@ def ads_table(db: Connection, quarter: int | None, max_age: int) -> pd.DataFrame
         .where(ads["flawed"] == step, "")
         .mask((step == "employer") & (ads["flawed"] != step), "foreign employer")
         .mask((step == "frame") & (ads["entity"] != NO_ENTITY), "the entity did not exist then")
+        .mask((step == "frame") & is_outside.loc[ads.index], OUTSIDE_FRAME)
     )
     ads = ads.assign(
         period=labels(ads["quarter"]),

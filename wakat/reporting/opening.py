@@ -79,8 +79,7 @@ def remarks(result: Result) -> Iterator[str]:
         )
     if result.unidentified and result.if_identified:
         yield _(
-            "Employers not identified: {employers:,}. If all were in the register, the estimate would be "
-            "{estimate:,.0f}.",
+            "Employers not identified: {employers:,}. If all were in the frame, the estimate would be {estimate:,.0f}.",
             employers=result.unidentified,
             estimate=result.if_identified,
         )

@@ -12,6 +12,7 @@ from wakat.reviewing.current_links import current_links
 from wakat.workspace.ads import SourceTotal, source_totals
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition, editions
+from wakat.workspace.frames import Frame, frames
 from wakat.workspace.imports import count_set_aside
 from wakat.workspace.links import are_current
 
@@ -19,6 +20,7 @@ from wakat.workspace.links import are_current
 @dataclass(frozen=True)
 class Status:
     editions: list[Edition]
+    frames: list[Frame]
     ads: dict[str, SourceTotal]
     links: dict[tuple[str, str], int]  # By source and status.
     set_aside: int
@@ -42,8 +44,9 @@ class Status:
 
     def facts(self) -> Iterator[tuple[str, str]]:
         for edition in self.editions:
-            since = [_("from {period:quarter}", period=quarter_label(edition.start))] if edition.start else []
-            yield _("Register"), joined([counted(edition.entities, "entity", "entities"), *since])
+            yield _("Register"), _since(counted(edition.entities, "entity", "entities"), edition.start)
+        for frame in self.frames:
+            yield _("Frame"), _since(counted(frame.size, "row", "rows"), frame.start)
         for source, (ads, first, last) in self.ads.items():
             periods = _(
                 "{first:quarter} to {last:quarter}", first=quarter_label(first or 0), last=quarter_label(last or 0)
@@ -62,6 +65,10 @@ class Status:
             )
 
 
+def _since(size: str, start: int) -> str:
+    return joined([size, _("from {period:quarter}", period=quarter_label(start))]) if start else size
+
+
 def link_counts(db: Connection) -> dict[tuple[str, str], int]:
     return dict(current_links(db).groupby(["source", "status"]).size().items())
 
@@ -70,6 +77,7 @@ def status(db: Connection) -> Status:
     current = editions(db)
     return Status(
         current,
+        frames(db),
         source_totals(db),
         link_counts(db),
         count_set_aside(db),

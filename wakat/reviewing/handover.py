@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from review.records import Ad, Entity, Link, Wording
 from wakat.collecting import lookups
-from wakat.workspace import ads, employers, entities, links
+from wakat.workspace import ads, employers, entities, frames, links
 from wakat.workspace.database import Connection
-from wakat.workspace.editions import edition_labelled, editions
+from wakat.workspace.editions import ROW_BITS, edition_labelled, editions
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,16 @@ class Handover:
     db: Connection
 
     def entity(self, entity: int) -> Entity:
-        return entities.entity_of(self.db, entity)
+        return self._framed([entities.entity_of(self.db, entity)])[0]
+
+    def _framed(self, found: list[Entity]) -> list[Entity]:
+        """They are of one edition. The latest frame that has an entity gives its size."""
+        served = (each for each in editions(self.db) if found and each.id == found[0].id >> ROW_BITS)
+        if not (own := [frame for edition in served for frame in frames.frames_of(self.db, edition)]):
+            return found
+        ids = [each.id for each in found]
+        sizes = {entity: size for frame in own for entity, size in frames.sizes_in(self.db, frame, ids).items()}
+        return [each._replace(size=sizes.get(each.id, each.size), in_frame=each.id in sizes) for each in found]
 
     def find_entity(self, edition: int, regon: str, nip: str) -> int | None:
         return entities.find_entity(self.db, edition, regon, nip)
@@ -27,10 +36,10 @@ class Handover:
 
     def entities_by_number(self, edition: int, nip_start: str, regon_start: str, most: int) -> list[Entity]:
         by_nip = entities.by_number_start(self.db, edition, "nip", nip_start, most)
-        return by_nip + entities.by_number_start(self.db, edition, "regon", regon_start, most)
+        return self._framed(by_nip + entities.by_number_start(self.db, edition, "regon", regon_start, most))
 
     def entities_by_words(self, edition: int, words: list[str], as_starts: bool, most: int) -> list[Entity]:
-        return entities.by_words(self.db, edition, words, as_starts, most)
+        return self._framed(entities.by_words(self.db, edition, words, as_starts, most))
 
     def links_by_id(self, ids: Iterable[int]) -> list[Link]:
         return links.by_id(self.db, ids)

@@ -1,6 +1,6 @@
 """Measuring the matcher against a workspace's decisions, and refitting it with them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,10 @@ from linkage.deciding.employer import Employer, Query
 from linkage.deciding.linker import queries_of
 from linkage.deciding.outcome import Thresholds
 from linkage.language.messages import _
+from linkage.scoring.classes import Classes
 from linkage.scoring.first_stage import shipped_first_stage
 from linkage.scoring.job_prior import USUAL_SHARE, JobPrior
 from linkage.scoring.model import Model, probabilities, shipped_model
-from linkage.scoring.scorer import Scores
 from linkage.training.evaluation import Evaluation, evaluate
 from linkage.training.examples import Examples, Job, in_full
 from linkage.training.fitting import fit
@@ -31,6 +31,7 @@ from wakat.workspace.settings import note_new_facts, set_setting, setting
 FEWEST_DECISIONS = 40
 _MOST_FROM_CBOP = 20_000
 _REFIT = {
+    "extra_trees": False,
     "min_sum_hessian_in_leaf": 0,
     "learning_rate": 0.04,
     "num_leaves": 4,
@@ -49,11 +50,11 @@ class Labelled:
 
     def measure(self, db: Connection, model: Model, chosen: pd.Series) -> Evaluation:
         examples = self.examples.only(chosen.to_numpy())
-        chance = probabilities(self.prior.adjusted(examples.scores(model.score(examples.features))), examples.query)
+        scores = examples.scores(model.score(examples.features))
         return evaluate(
-            examples.query,
-            examples.row,
-            chance,
+            scores.query,
+            scores.row,
+            probabilities(self.prior.adjusted(scores), scores.query),
             self.queries["truth"][chosen],
             Thresholds(links_from(db, self.edition), thresholds_of(db).review),
         )
@@ -76,7 +77,7 @@ def _labelled(db: Connection, against: str) -> Labelled:
     queries["province"] = index.fill_provinces(queries["province"].tolist(), queries["town"].tolist())
     # Clerks see only the doubtful employers, who say nothing of the job as a whole.
     share = USUAL_SHARE if against == "cbop" else setting(db, f"absent {edition.id}", USUAL_SHARE)
-    prior = replace(JobPrior.learned(Scores.joined([]), 0, index), share=share)
+    prior = JobPrior(Classes.of(index), share)
     examples = in_full(Job(queries, queries["truth"].to_numpy(), index), shipped_first_stage(), prior)
     return Labelled(edition, queries, examples, prior)
 

@@ -1,7 +1,8 @@
 """The capture tables that the queue keeps up to date, read without pandas so that the review opens at once."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from estimation.linkage_error.running_counts import RunningCounts
@@ -17,28 +18,31 @@ from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import next_quarter_with_ads, wordings_published
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition, required_editions
-from wakat.workspace.entities import entity_of, lives_of, sizes_of
+from wakat.workspace.entities import lives_of, sizes_of
+from wakat.workspace.frames import Frame, frame_serving, frames, sizes_in
 from wakat.workspace.links import has_links, linked_entities, placements
 
 
-class _Strata(dict[int, str]):
+class _Strata:
+    """Each entity's stratum in each quarter, read when it is first needed."""
+
     def __init__(self, db: Connection) -> None:
-        self.db = db
-
-    def __missing__(self, entity: int) -> str:
-        return self.setdefault(entity, stratum_of(entity_of(self.db, entity).size, STUDY_SPLIT))
-
-
-class _Lives(dict[int, range]):
-    def __init__(self, db: Connection) -> None:
-        self.db = db
+        self.db, self._frames = db, frames(db)
+        self._lives: dict[int, range] = {}
+        self._sizes: dict[Frame | None, dict[int, str]] = defaultdict(dict)  # None stands for the register.
+        self._serving = cache(lambda quarter: frame_serving(db, quarter))
 
     def read(self, entities: Collection[int]) -> None:
-        self.update(dict.fromkeys(entities, range(FOREVER)) | lives_of(self.db, entities))
+        self._lives |= dict.fromkeys(entities, range(FOREVER)) | lives_of(self.db, entities)
+        self._sizes[None] |= sizes_of(self.db, entities)
+        for frame in self._frames:
+            self._sizes[frame] |= sizes_in(self.db, frame, entities)
 
-    def __missing__(self, entity: int) -> range:
-        self.read([entity])
-        return self[entity]
+    def __call__(self, quarter: int, entity: int) -> str | None:
+        if entity not in self._lives:
+            self.read([entity])
+        size = self._sizes[self._serving(quarter)].get(entity)
+        return None if size is None or quarter not in self._lives[entity] else stratum_of(size, STUDY_SPLIT)
 
 
 def require_links(db: Connection) -> None:
@@ -49,16 +53,12 @@ def require_links(db: Connection) -> None:
 
 def running_counts(db: Connection) -> RunningCounts:
     """The matcher's links under the usual age limit. The queue lays the decisions over them."""
-    strata, lives = _Strata(db), _Lives(db)
-    counts = RunningCounts(strata, lambda entity, quarter: quarter in lives[entity])
+    counts = RunningCounts(strata := _Strata(db))
     placed = placements(db)
     for edition in required_editions(db):
         stored = linked_entities(db, edition.id)
         links = dict(zip(stored.ids, zip(*stored, strict=True), strict=True))
-        sizes = sizes_of(db, filter(None, stored.entities))
-        lives.read(sizes)
-        names = {size: stratum_of(size, STUDY_SPLIT) for size in set(sizes.values())}
-        strata.update(zip(sizes, map(names.__getitem__, sizes.values()), strict=True))
+        strata.read(set(filter(None, stored.entities)))
         link_of = {wording: link for wording, link in zip(placed.wordings, placed.links, strict=True) if link in links}
         for quarter in _quarters(db, edition):
             counting = wordings_published(db, quarter, day_number(last_day(quarter)) - MAX_AGE)

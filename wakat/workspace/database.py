@@ -11,7 +11,7 @@ from linkage.language.messages import _
 from wakat.errors import UserError
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
-FORMAT_VERSION = 2  # The number of migrations.
+FORMAT_VERSION = 3  # The number of migrations.
 _WAIT_SECONDS = 30
 _PAGE_BYTES, _CACHE_BYTES = 16 << 10, 200 << 20
 

@@ -41,7 +41,7 @@ def store_entities(db: Connection, edition: int, register: "Register", tell: Tel
 
 
 def _where(db: Connection, where: str, *parameters: object) -> list[Entity]:
-    rows = db.execute(f"SELECT {', '.join(Entity._fields)} FROM entities WHERE {where}", parameters)
+    rows = db.execute(f"SELECT id, {', '.join(COLUMNS[:6])} FROM entities WHERE {where}", parameters)
     return [Entity(*row) for row in rows]
 
 
@@ -102,6 +102,13 @@ def entities_by_id(db: Connection, ids: "pd.Series", *columns: str) -> "pd.DataF
     """The named `COLUMNS`, indexed by id."""
     sql = f"SELECT id, {', '.join(columns)} FROM entities WHERE id IN {bulk.GIVEN}"
     return bulk.frame(db, sql, bulk.given(sorted(set(ids.tolist())))).astype({"id": "int64"}).set_index("id")
+
+
+def with_identifiers(db: Connection, edition: Edition, kind: str, numbers: list[str]) -> "pd.DataFrame":
+    """The `entity`, `size`, `sector` and `nace` of those whose NIP or REGON is a given `number`."""
+    sql = f"""SELECT {kind} AS number, id AS entity, size, sector, nace FROM entities
+        WHERE {kind} IN {bulk.GIVEN} AND {kind} != '' AND +id BETWEEN ? AND ?"""
+    return bulk.frame(db, sql, bulk.given(numbers), *edition.ids)
 
 
 def edition_table(db: Connection, edition: Edition, *columns: str) -> "pd.DataFrame":

@@ -8,7 +8,7 @@ import numpy as np
 
 from linkage.arrays import Array
 from linkage.blocking.index import INDEX_VERSION, Index
-from linkage.scoring.scorer import Scores
+from linkage.scoring.scores import Scores
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import Edition
 from wakat.workspace.entities import OPTIONAL, edition_table

@@ -40,3 +40,54 @@ def test_given_thresholds_hold():
     found = match(queries_of(EVERYONE.head(400)), EVERYONE.iloc[::2], link_at=0.6, review_at=0.3)
     expected = pd.cut(found["probability"], [0, 0.3, 0.6, 2], right=False, labels=["none", "review", "linked"])
     assert found["status"].tolist() == expected.tolist()
+
+
+JOB = queries_of(EVERYONE.head(1_200))
+REGISTER = pd.concat([EVERYONE.iloc[300:], firms(3_000, seed=8)[list(EVERYONE)]])
+
+
+@pytest.fixture(scope="module")
+def usual():
+    return match(JOB, REGISTER)
+
+
+@pytest.mark.parametrize(
+    ("name", "other"),
+    [("scoring.job_prior.IMAGINED", 100), ("scoring.job_prior.TURNS", 12), ("scoring.job_prior.IF_TRANSLATED", 1.0),
+     ("scoring.classes.IMAGINED", 10), ("scoring.decoys.SPREAD", 0.5), ("scoring.decoys.LEAST_TELLING", 0.0),
+     ("scoring.decoys.MOST_TELLING", 9.0), ("scoring.first_stage._LEAST_FOR_A_DECOY", 0.02),
+     ("deciding.outcome._LOWEST_LINK", 0.8), ("deciding.outcome._PRIOR_LINKS", 25),
+     ("scoring.towns._AT_SEAT", 0.8), ("scoring.towns._MOST_FROM_TOWN", 3.0)],
+)  # fmt: skip
+def test_the_exact_value_of_a_hand_set_number_hardly_matters(usual, monkeypatch, name, other):
+    monkeypatch.setattr(f"linkage.{name}", other)
+    assert (match(JOB, REGISTER)["status"] != usual["status"]).mean() < 0.015
+
+
+def test_dropping_a_twentieth_of_the_job_changes_under_one_link_in_a_hundred(usual):
+    kept = JOB.sample(frac=0.95, random_state=0)
+    assert (match(kept, REGISTER)["status"] != usual["status"][kept.index]).mean() < 0.01
+
+
+def test_a_register_full_of_namesakes_makes_a_name_in_another_province_less_sure():
+    companies = EVERYONE[EVERYONE["name"].str.endswith(LTD)]
+    namesakes = companies.iloc[1:400:3].assign(province="32", regon=lambda rows: list(map(regon, range(len(rows)))))
+    queries = companies.head(900)[["name", "province"]].assign(province=lambda rows: ["08", *rows["province"][1:]])
+    plain, crowded = (match(queries, each).iloc[0] for each in (EVERYONE, pd.concat([EVERYONE, namesakes])))
+    assert plain["regon"] == crowded["regon"] and 1 - crowded["probability"] > 2 * (1 - plain["probability"])
+
+
+def test_a_unique_long_name_is_likely_wherever_its_seat_is_though_most_are_absent():
+    names = [
+        "WARMIŃSKIE ZAKŁADY CERAMIKI TERRAKOL SPÓŁKA Z O.O.",
+        "TELVORIX LOGISTICS POLAND SP. Z O.O.",
+        "MORBEL S.A.",
+    ]
+    own = pd.DataFrame({"name": names, "regon": [regon(1), regon(2), regon(3)]})
+    everyone = queries_of(EVERYONE.head(2_000))
+    moved = everyone.assign(province=everyone["province"].where(everyone.index % 4 > 0, "20"))
+    found = match(
+        pd.concat([own[["name"]].assign(province="02"), moved]),
+        pd.concat([own.assign(province="28"), EVERYONE.iloc[1_600:]]),
+    )
+    assert found["probability"].head(3).min() >= 0.8

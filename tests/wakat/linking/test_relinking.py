@@ -1,9 +1,10 @@
 import sqlite3
+from pathlib import Path
 
 import pytest
 
-from tests.support import REGISTER, ad, nip, read, regon, reviewer
-from wakat.demo.market import PERIODS
+from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer
+from wakat.demo.market import PERIODS, Market, write_market
 from wakat.linking import relinking
 
 
@@ -79,3 +80,38 @@ def test_link_reads_no_employer_unless_something_has_changed(doubtful, connect, 
         assert runs
         runs.clear()
     assert "probability 0.5." in doubtful("link", "--link-at", 0.5).out and runs
+
+
+def test_a_company_is_one_question_until_it_has_ads_at_two_namesakes_seats(wakat):
+    name = "MARWITEX LOGISTYKA SPÓŁKA AKCYJNA"
+    wakat.load("register", [entity(1, name, "02", town="Legnica"), entity(2, name, "30", town="Kalisz")])
+    places = [("02", "Legnica"), ("22", "Słupsk")]
+    wakat.load("pracuj", [ad(at, name, province=code, town=town) for at, (code, town) in enumerate(places)])
+    wakat("link")
+    assert wakat.links()[["status", "regon"]].to_numpy().tolist() == [["linked", regon(1)]]
+    wakat.load("pracuj", [ad(2, name, province="30", town="Kalisz")])
+    wakat("link")
+    assert wakat.links().sort_values("province")["regon"].tolist() == [regon(1), "", regon(2)]
+    card = wakat.table("export", "queue").iloc[0]
+    assert "has namesakes" in card["reasons"] and {card["regon"], card["regon_2"]} == {regon(1), regon(2)}
+
+
+def test_a_chain_is_not_linked_to_the_namesake_in_one_of_its_provinces(wakat):
+    name = "MARWITEX LOGISTYKA SPÓŁKA AKCYJNA"
+    wakat.load("register", [entity(1, name, "02"), entity(2, name, "30")])
+    wakat.load("pracuj", [ad(at, name, province=f"{at:02}") for at in range(2, 33, 2)])
+    wakat("link")
+    assert set(wakat.links()["status"]) == {"review"}
+
+
+def test_the_frame_is_favoured_among_namesakes_if_that_is_where_advertisers_are(wakat):
+    write_market(
+        Path(), 3, Market(entities=1_500, outside_frame=6_000, outside_advertisers=10, stray_ads=0, p2=(0.2, 0.5))
+    )
+    sisters = [entity(number, "KWALMET SPÓŁKA AKCYJNA", code) for number, code in ((1, "02"), (2, "04"))]
+    wakat.load("register", [*read("register.csv").to_dict("records"), *sisters])
+    wakat.load("frame", [*read("frame.csv").to_dict("records"), {"regon": regon(2), "size": "small", "nace": "C"}])
+    wakat.load("pracuj", [*read("pracuj.csv").to_dict("records"), ad(1, "Kwalmet S.A.")])
+    wakat("link")
+    link = wakat.links().loc["Kwalmet S.A."]
+    assert regon(2) in (link["regon"], link["candidate_regon"]) and float(link["probability"]) > 0.75

@@ -46,6 +46,7 @@ def test_the_funnel_adds_up_and_agrees_with_the_export(linked):
     )
     assert collected == [sum(column) for column in zip(*steps, strict=True)] == ads.groupby("source").size().tolist()
     reasons = ("period", "employer", "fields", "not a job", "age", "frame", "")
+    steps[5:7] = [[sum(pair) for pair in zip(*steps[5:7], strict=True)]]  # Not identified, and outside the frame.
     assert steps == [ads[ads["reason"] == reason].groupby("source").size().tolist() for reason in reasons]
     assert "inzynier budowa" in [row[0] for row in found["Commonest job titles, as lemmas"]]
 
@@ -111,7 +112,7 @@ def test_an_audit_of_everything_corrects_to_the_estimate_after_it(linked, connec
     first, second, *_ = linked.json("estimate")
     assert first["audited"]["estimate"] == approx(first["estimate"]) and second["audited"] is None
     linked("report")
-    assert tables()["Audits"][0][:2] == ["2018Q1", "Not linked"]
+    assert tables()["Audits"][0][:2] == ["2018Q1", "Not counted"]
 
 
 @pytest.mark.parametrize("by", ["size", "sector", "nace", "province"])

@@ -1,0 +1,41 @@
+"""The scores of many names' candidates, as columns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from linkage.arrays import Array, run_starts
+from linkage.scoring.reasons import DECOY
+
+
+class Scores(NamedTuple):
+    """One item for each candidate of each query, a query's best first.
+
+    Items flagged `DECOY` are no candidates: they are what the query finds when its best candidate is hidden.
+    """
+
+    query: Array
+    row: Array
+    score: Array  # Log odds against "not in the register", before anything is learned from the job.
+    reasons: Array
+
+    def take(self, at: Array) -> "Scores":
+        return Scores(*(column[at] for column in self))
+
+    def candidates(self) -> "Scores":
+        return self.take(self.reasons & DECOY == 0)
+
+    def decoys(self) -> "Scores":
+        return self.take(self.reasons & DECOY > 0)
+
+    def in_order(self) -> "Scores":
+        """Sorted, with only the best item of each query and row."""
+        is_decoy = self.reasons & DECOY > 0
+        at = np.lexsort((self.reasons, -self.score, self.row, is_decoy, self.query))
+        at = at[run_starts(self.query[at]) | run_starts(self.row[at]) | run_starts(is_decoy[at])]
+        return self.take(at[np.lexsort((self.row[at], -self.score[at], is_decoy[at], self.query[at]))])
+
+    @classmethod
+    def joined(cls, parts: list["Scores"]) -> "Scores":
+        nothing = cls(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64))
+        return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))

@@ -1,0 +1,51 @@
+"""Reading the rows of a register or a frame."""
+
+import numpy as np
+import pandas as pd
+
+from linkage.arrays import Array
+from linkage.blocking.postings import MOST_ROWS
+from linkage.blocking.register import LIFE
+from linkage.deciding.employer import FOREVER
+from linkage.language.messages import _
+from wakat.errors import UserError
+from wakat.files import values
+from wakat.files.faults import AmbiguousError
+from wakat.files.reader import Table
+
+_DATES = ("founded", "ended", "struck_off", "status")
+
+
+def _life(batch: pd.DataFrame, table: Table) -> dict[str, Array]:
+    """The quarters at whose end each row existed. One that has ended at no stated date existed in none."""
+    if not table.positions.keys() & _DATES:
+        return {}
+    ended = np.fmin(batch["ended"].astype(float), batch["struck_off"].astype(float)) - 1
+    last = ended.fillna((batch["status"] != "ended").astype(int) * FOREVER)
+    return dict(zip(LIFE, (batch["founded"].astype(float).fillna(0).to_numpy(), last.to_numpy()), strict=True))
+
+
+def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
+    """The columns that the file has, indexed by row. Unless it `needs_sizes`, their letters stay as they are."""
+    path, texts = table.path, [name for name in table.positions if name not in _DATES]
+    batches = [batch[texts].assign(**_life(batch, table)) for batch in table.batches()]
+    if not batches:
+        raise UserError(_("{path} has a header but no rows. Check that it was saved whole.", path=path))
+    rows = pd.concat(batches)
+    if len(rows) > MOST_ROWS:
+        raise UserError(
+            _(
+                "{path} is over the limit of {most_rows:,} rows. Leave out the entities that have ended.",
+                path=path,
+                most_rows=MOST_ROWS,
+            )
+        )
+    if "size" in rows and needs_sizes:
+        try:
+            letters = values.size_letters(
+                {size for size in rows["size"].unique() if len(size) == 1}, table.options.sizes
+            )
+        except AmbiguousError as error:
+            raise UserError(f"{path}: {error}.") from None
+        rows["size"] = rows["size"].replace(letters)
+    return rows

@@ -1,0 +1,118 @@
+"""Reading a frame, and finding its entities in each edition of the register."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from estimation.settings import SIZES
+from linkage.blocking.register import clean_identifiers, text_column
+from linkage.language.messages import _, counted
+from wakat.errors import UserError
+from wakat.files import layouts
+from wakat.files.account import Account
+from wakat.files.options import ReadOptions
+from wakat.files.reader import Table
+from wakat.files.unpacking import digest
+from wakat.importing.entity_rows import read_entity_rows
+from wakat.importing.summary import Imported
+from wakat.terminal import progress
+from wakat.workspace import frames
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.editions import Edition, editions
+from wakat.workspace.entities import with_identifiers
+from wakat.workspace.frames import CLASSES, Frame
+from wakat.workspace.imports import begin_import, finish_import, in_force, with_content
+from wakat.workspace.settings import note_new_facts
+
+_SHOWN = 3
+
+
+def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -> Imported:
+    """A frame with the same start as an earlier one takes its place; the earlier one is kept."""
+    rows, account = _read(path, options)
+    result, sha256, settings = Imported(), digest(path), f"{start} {options}"
+    result.add(account)
+    with progress(_("Storing the frame")), transaction(db):
+        replaced = [each.id for each in frames.frames(db) if each.start == start]
+        if any(each.id in replaced and each.options == settings for each in with_content(db, sha256)):
+            return result
+        frames.add_frame(db, number := begin_import(db, "frame", path.name, sha256, settings), start, rows)
+        lacking = [own for frame, own in settle_frames(db) if frame.id == number]
+        if lacking and all(len(own) == len(rows) for own in lacking):
+            raise UserError(
+                _("The register has none of the entities in {path}. Check that both are the right files.", path=path)
+            )
+        result.new, result.warnings = (
+            result.rows,
+            [*result.warnings, *(_lack(path.name, own) for own in lacking if len(own))],
+        )
+        # They are listed with the rows set aside, but are kept, since a later edition may have them.
+        for row in sorted({row for own in lacking for row in own["row"].tolist()}):
+            account.lose(row, _("the register lacks this entity"))
+        finish_import(db, number, account)
+        result.set_aside = account.lost
+        note_new_facts(db)
+    if replaced:
+        result.warnings.append(
+            _(
+                "This frame replaces the one that served the same quarters, so the estimates of open quarters can "
+                "change. To keep those, withdraw this import, and import the file with --from QUARTER."
+            )
+        )
+    return result
+
+
+def _read(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
+    """A local unit counts as its parent. The parent's own row gives the classes, or else that of its largest unit."""
+    with progress(_("Reading {name}", name=path.name)) as tell:
+        table = Table(path, layouts.FRAME, options, tell)
+        typed = read_entity_rows(table)
+    nip, regon, _checked, is_unit = clean_identifiers(text_column(typed, "nip"), text_column(typed, "regon"))
+    columns = {"regon": regon, "nip": nip} | {name: text_column(typed, name) for name in CLASSES}
+    rows = pd.DataFrame({"row": typed.index} | {name: each.to_pandas() for name, each in columns.items()})
+    is_nameless = (rows["regon"] == "") & (rows["nip"] == "")
+    for number in rows["row"][is_nameless].tolist():
+        table.account.lose(number, _("neither its REGON nor its NIP is a number that can identify it"))
+    table.account.check()
+    turn = pd.DataFrame({"is_unit": is_unit, "smallness": -pd.Index(SIZES).get_indexer(rows["size"])})[~is_nameless]
+    return rows.loc[turn.sort_values(list(turn), kind="stable").index], table.account
+
+
+def settle_frames(db: Connection) -> list[tuple[Frame, pd.DataFrame]]:
+    """Find the members wherever a frame newly meets an edition, and return the rows that the edition lacks."""
+    serving, lacking = frames.frames(db), []
+    frames.keep_members_of(db, serving)
+    for frame, edition in ((frame, edition) for frame in serving for edition in editions(db)):
+        if frame.overlaps(edition) and not frames.has_members(db, frame, edition):
+            lacking.append((frame, _find_members(db, frame, edition)))
+    return lacking
+
+
+def _find_members(db: Connection, frame: Frame, edition: Edition) -> pd.DataFrame:
+    left, found = frames.frame_rows(db, frame).rename_axis("turn").reset_index(), []
+    for kind in ("regon", "nip"):
+        listed = with_identifiers(db, edition, kind, sorted(set(left[kind]) - {""}))
+        if kind == "nip":  # It is an entity's only if no other has it.
+            listed = listed.drop_duplicates("number", keep=False)
+        found.append(left.merge(listed, left_on=kind, right_on="number", suffixes=("", "_listed")))
+        left = left[~left["turn"].isin(found[-1]["turn"])]
+    members = pd.concat([each for each in found if len(each)] or found).sort_values(["entity", "turn"])
+    members = members.drop_duplicates("entity")
+    classes = (members[name].mask(members[name] == "", members[f"{name}_listed"]).tolist() for name in CLASSES)
+    frames.add_members(db, frame, zip(members["entity"].tolist(), *classes, strict=True))
+    return left.sort_values("row")
+
+
+def _lack(name: str, rows: pd.DataFrame) -> str:
+    return _(
+        "The register lacks {rows} of {name}, which cannot count. The first: {first}.",
+        rows=counted(len(rows), "row", "rows"),
+        name=name,
+        first=", ".join(f"{each.row} ({each.regon or each.nip})" for each in rows.head(_SHOWN).itertuples()),
+    )
+
+
+def lack_warnings(db: Connection) -> list[str]:
+    """After a change of editions."""
+    files = {each.id: each.file for each in in_force(db, "frame")}
+    return [_lack(files[frame.id], rows) for frame, rows in settle_frames(db) if len(rows)]

@@ -1,0 +1,23 @@
+"""Format 3: frames beside the register."""
+
+from sqlite_utils import Database
+
+from wakat.workspace.migrations.format_1 import run_script
+
+
+def third_format(db: Database) -> None:
+    run_script(
+        db,
+        """
+        CREATE TABLE frames (
+            import INTEGER PRIMARY KEY,
+            start INTEGER NOT NULL,  -- its first quarter, or 0 for always
+            size INTEGER NOT NULL,
+            rows BLOB NOT NULL  -- Parquet: row, regon, nip, size, sector, nace
+        );
+        CREATE TABLE frame_members (
+            frame INTEGER NOT NULL, entity INTEGER NOT NULL, size TEXT NOT NULL, sector TEXT NOT NULL,
+            nace TEXT NOT NULL, PRIMARY KEY (frame, entity)
+        ) WITHOUT ROWID
+        """,
+    )
