@@ -43,7 +43,8 @@ class Card(NamedTuple):
 
 def choice_of(workspace: Workspace, link: Link, entity: Entity, candidate: Candidate | None = None) -> Choice:
     others = [other for other in workspace.links_to(entity.id) if other.id != link.id]
-    known = dict.fromkeys(other.name for other in others if not is_hidden(other.name))
+    vouched = (other for other in others if other.source == link.source or other.evidence == "identifier")
+    known = dict.fromkeys(other.name for other in vouched if not is_hidden(other.name))
     names = tuple(name for name in known if name.casefold() != entity.name.casefold())
     probability, reasons = (candidate.probability, candidate.reasons) if candidate else (None, "")
     return Choice(entity, probability, reasons, any(other.source == "cbop" for other in others), names[:2])

@@ -3,7 +3,7 @@
 import gc
 import io
 import os
-import shlex
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -28,7 +28,7 @@ from wakat.commands import (
 )
 from wakat.commands.options import Lang
 from wakat.errors import MissingFlagsError, UserError
-from wakat.terminal import say, warn
+from wakat.terminal import command_line, say, warn
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -108,13 +108,16 @@ def main(arguments: list[str] | None = None) -> None:
     except MissingFlagsError as error:
         warn(
             _("Error: {error} Check this guess, and run it:", error=error),
-            f"  {shlex.join(['wakat', *arguments, *error.flags])}",
+            f"  {command_line('wakat', *arguments, *error.flags)}",
         )
         sys.exit(1)
     except UserError as error:
         warn(_("Error: {error}", error=error))
         sys.exit(1)
     except OSError as error:
+        if re.search("libg?omp", str(error)):
+            warn(_("Error: LightGBM needs OpenMP. On macOS run: brew install libomp. On Debian: apt install libgomp1"))
+            sys.exit(1)
         if not error.filename:  # Standard output failed; without this, Python tries it again on the way out.
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         warn(

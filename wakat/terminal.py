@@ -1,6 +1,8 @@
 """Results to standard output; progress and warnings to standard error. Users' text is never read as markup."""
 
 import re
+import shlex
+import subprocess
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -40,6 +42,12 @@ def warn(*lines: str, indent: str | None = None) -> None:
     sys.stdout.flush()
     for line in lines:
         print(worded(line, sys.stderr, indent), file=sys.stderr)
+
+
+def command_line(*words: object) -> str:
+    """To paste into this system's shell. That of Windows knows no single quotes."""
+    texts = list(map(str, words))
+    return subprocess.list2cmdline(texts) if sys.platform == "win32" else shlex.join(texts)
 
 
 def numeric_columns(rows: Sequence[Sequence[object]]) -> list[bool]:

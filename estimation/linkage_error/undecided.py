@@ -41,8 +41,8 @@ def with_undecided(
     return interval_around(linkings.mean(0), linkings, dependence, draws, rng)
 
 
-def if_identified(table: Floats, unidentified: int, dependence: str) -> float | None:
-    """Those known to CBOP are the easy ones to identify, so the rest are taken to be in Pracuj alone."""
+def if_identified(table: Floats, unidentified: int, dependence: str, of_cbop: int = 0) -> float | None:
+    """Those in both lists are the easy ones to identify, so each of the rest is taken to be in its own list alone."""
     grown = table.astype(float)
-    grown[:, 2] *= 1 + unidentified / max(1, table[:, 2].sum())
+    grown[:, 1:] *= 1 + np.array([of_cbop, unidentified - of_cbop]) / table[:, 1:].sum(0).clip(1)
     return point_estimate("", grown, dependence).estimate

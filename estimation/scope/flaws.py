@@ -26,17 +26,20 @@ FLAWS = {
 }
 
 
-def find_flaws(ads: pd.DataFrame, descriptions: pa.DictionaryArray, source: str) -> Array:
-    """Each ad's first flaw, or "". Its dates are day numbers, and its identifiers already validated."""
+def find_flaws(ads: pd.DataFrame, descriptions: pa.DictionaryArray, is_strict: bool) -> Array:
+    """Each ad's first flaw, or "". Its dates are day numbers, and its identifiers already validated.
+
+    The strict rules are the study's for CBOP: an ad needs an identifier and a number of vacancies.
+    """
     identified = (ads["nip"] != "") | (ads["regon"] != "")
     kind = _kind_of_work(ads, descriptions)
     tests = (
-        ~identified & (source == "cbop"),
+        ~identified & is_strict,
         ~identified & _each(ads["employer"], is_hidden),
         _each(ads["title"], is_unreadable),
         ~(ads["published"] <= ads["expires"]),
         (ads["province"] == "") & (ads["town"] == "") & (ads["country"] == ""),
-        ~(ads["vacancies"] > 0) & (source == "cbop"),
+        ~(ads["vacancies"] > 0) & is_strict,
         _each(ads["country"], is_abroad),
         kind == contracts.INTERNSHIP,
         kind == contracts.NO_EMPLOYMENT,

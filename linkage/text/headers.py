@@ -12,6 +12,11 @@ _REPORT_PREFIX = re.compile(r"^(?:lok)?(?:praw|fiz[cp]?)[_ ]", re.IGNORECASE)  #
 _WORD_START = re.compile(r"(?<=[a-ząćęłńóśźż])(?=[A-ZĆŁÓŚŹŻ])|(?<=[A-Z])(?=[A-Z][a-z])")
 _MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "brak", "-"})
 NOT_A_NAME = r"\b(?:id|url|uri|link|kod|code|nr|typ|type|data|date|size|opis|www)\b|id$|symbol|logo|descr|profil|mail"
+# Qualifiers that make a column another party's, or another time's.
+OF_ANOTHER = (
+    r"kontakt|contact|\bosoba\b|person\b|rekruter|recruiter|urzed|placowk|agenc|parent|matk|nadrzed|poprzed|previous"
+    r"|former"
+)
 
 
 def header_words(header: str) -> str:
@@ -46,18 +51,37 @@ def guess_columns(
     guesses: Sequence[Guess], header: Sequence[str], columns: Sequence[Sequence[str]], taken: Collection[int]
 ) -> dict[str, int]:
     """Earlier guesses choose first. `columns` holds a sample of each column's values."""
-    words, found = [header_words(each) for each in header], dict[str, int]()
+    found = dict[str, int]()
     for guess in guesses:
-        fitting = [
-            (guess.fit(columns[at]) is None, rank, len(own), at)
-            for rank, pattern in enumerate(guess.like)
-            for at, own in enumerate(words)
-            if at not in taken and at not in found.values()
-            if re.search(pattern, own) and not re.search(guess.unlike or "$^", own) and guess.suits(columns[at])
-        ]
-        if fitting and guess.column not in found:
-            found[guess.column] = min(fitting)[-1]
+        if guess.column not in found and (fitting := _fitting(guess, header, columns, {*taken, *found.values()})):
+            found[guess.column] = min(fitting, key=lambda at: (fitting[at], len(header_words(header[at])), at))
     return found
+
+
+def _fitting(
+    guess: Guess, header: Sequence[str], columns: Sequence[Sequence[str]], taken: Collection[int]
+) -> dict[int, tuple[bool, int]]:
+    """The free columns that fit, each with its rank: a blank one comes last, and else the earliest pattern first."""
+    words = {at: header_words(each) for at, each in enumerate(header) if at not in taken}
+    return {
+        at: (guess.fit(columns[at]) is None, rank)
+        for rank, pattern in reversed(list(enumerate(guess.like)))
+        for at, own in words.items()
+        if re.search(pattern, own) and not re.search(guess.unlike or "$^", own) and guess.suits(columns[at])
+    }
+
+
+def rivals(
+    guess: Guess, header: Sequence[str], columns: Sequence[Sequence[str]], chosen: int, taken: Collection[int]
+) -> list[int]:
+    """Columns of other values that fit as well as the chosen one. One that only adds words to its header does not."""
+    fitting, words = _fitting(guess, header, columns, set(taken) - {chosen}), set(header_words(header[chosen]).split())
+    return [
+        at
+        for at, rank in fitting.items()
+        if rank == fitting.get(chosen) and not words <= set(header_words(header[at]).split())
+        if any(ours and theirs and ours != theirs for ours, theirs in zip(columns[chosen], columns[at], strict=False))
+    ]
 
 
 def is_text(value: str) -> bool:
@@ -80,9 +104,12 @@ def hold_krs(header: str, values: Sequence[str]) -> bool:
 
 
 NIP = Guess(
-    "nip", [r"\bnip\b", r"\b(?:vat|tax)\b|^taxid"], "status", lambda value: valid_nip(value) or _is_number(value)
+    "nip",
+    [r"\bnip\b", r"\b(?:vat|tax)\b|^taxid"],
+    f"status|{OF_ANOTHER}",
+    lambda value: valid_nip(value) or _is_number(value),
 )
-REGON = Guess("regon", [r"^regon ?9?$", r"\bregon"], "data|date", _is_number)
+REGON = Guess("regon", [r"^regon ?9?$", r"\bregon"], f"data|date|{OF_ANOTHER}", _is_number)
 PROVINCE = Guess("province", [r"wojew|voivod|provinc|\bwoj\b", r"\b(?:state|region)\b"], "kor", province_code)
 TOWN = Guess("town", [r"miejscowosc|miasto|\b(?:city|town)\b|locality"], r"poczt|symbol|\bkor\b", is_text)
 COMPANY = r"firm|compan|organi[sz]a|podmiot|pracodaw|employer|przedsieb|kontrahent|wykonawc|business|entity|spolk"
@@ -108,7 +135,7 @@ OF_ENTITIES = (
             r"(?:full|legal|peln\w) ?(?:name|nazwa)|nazwa peln",
             COMPANY,
         ],
-        NOT_A_NAME + "|forma|rejestr|status|adres|address",
+        f"{NOT_A_NAME}|{OF_ANOTHER}|forma|rejestr|status|adres|address",
         is_text,
     ),
     Guess(

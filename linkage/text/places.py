@@ -120,3 +120,15 @@ def _city(towns: list[str], streets: list[str], province: str) -> str:
             if own != plain[0] or fold(city) in plain or (city == "Warszawa" and own == "wlochy" and is_polish):
                 return city
     return "Warszawa" if plain[:1] == ["warszawa"] and len(plain) > 1 else ""
+
+
+def parse_address(text: str) -> Place:
+    """A postal address, in which the town follows the postcode.
+
+    >>> parse_address("ul. Polna 5, 26-600 Radom, powiat: Radom, woj: mazowieckie")[:2]
+    ('Radom', '14')
+    >>> parse_address("Polna 5 26-600 Radom")[:2], parse_address("Radom, mazowieckie")[:2]
+    (('Radom', ''), ('Radom', '14'))
+    """
+    plain = re.sub(r"(?i)\b(?:powiat|pow|gmina|gm)[:.][^,]*|\bwoj(?:ewództwo)?[:. ]", "", text)
+    return parse_place(re.sub(r"^.*\b\d\d-\d{3},? *(?=[^\W\d])", "", plain))

@@ -31,7 +31,8 @@ def test_a_workspace_of_each_released_format_opens_whole(wakat, connect, version
         if view.startswith("export"):  # Later releases may add columns.
             assert read(io.StringIO(now))[list(table := read(io.StringIO(then)))].equals(table)
         else:
-            assert json.loads(now) == json.loads(then)
+            old, new = json.loads(then), json.loads(now)
+            assert ([{key: own[key] for key in old[0]} for own in new] if isinstance(old, list) else new) == old
     wakat("scrape", "pracuj", "--reparse")
     wakat("link")
     assert wakat.links().loc[["Dublex", "Świeżaki", "Mediomania"], "regon"].tolist() == [regon(8), regon(3), regon(5)]

@@ -31,7 +31,7 @@ def asked_by(context: typer.Context) -> "Asked":
     return Asked(flags["quarter"], flags["live"], flags["revision"], given)
 
 
-@reads_tables("decimal")
+@reads_tables("decimal", "keep_sums")
 def estimate(
     context: typer.Context,
     reading: ReadOptions,
@@ -63,7 +63,8 @@ def estimate(
     if counts:
         from wakat.importing.figures import read_counts
 
-        results = from_counts(read_counts(counts, reading), quarter, settings)
+        rows, account = read_counts(counts, reading)
+        results, notices = from_counts(rows, quarter, settings), account.warnings()
     else:
         with open_workspace(context.obj) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
             published = Published(db, asked, settings)

@@ -22,7 +22,7 @@ app = typer.Typer(
     help="Load a register, ads or other tables.\n\nExample: wakat import register register.csv",
 )
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, XLSX, Parquet or JSON Lines; may be packed.")]
+File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, XLSX, Parquet, JSON or SQLite; may be packed.")]
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="All are loaded, or none is.")]
 ValidDays = Annotated[
     int | None,
@@ -63,10 +63,11 @@ def _report(result: "Imported", rows: str) -> None:
                 ended=result.ended,
             )
         )
+    warn(*result.doubts)
 
 
 @app.command()
-@reads_tables("sizes", "month_first")
+@reads_tables("sizes", "month_first", "pkd")
 def register(context: typer.Context, file: File, reading: ReadOptions, start: Start = None) -> None:
     """Load an edition of the business register.
 
@@ -80,7 +81,7 @@ def register(context: typer.Context, file: File, reading: ReadOptions, start: St
 
 
 @app.command()
-@reads_tables("sizes")
+@reads_tables("sizes", "pkd")
 def frame(context: typer.Context, file: File, reading: ReadOptions, start: Start = None) -> None:
     """Load the frame: the entities of the register that count.
 
@@ -93,6 +94,12 @@ def frame(context: typer.Context, file: File, reading: ReadOptions, start: Start
     _report(result, counted(result.rows, "row", "rows"))
 
 
+def expanded(files: list[Path]) -> list[Path]:
+    """The shells of Windows leave a pattern such as ads/*.csv to the program."""
+    matches = {path: [] if path.exists() else sorted(path.parent.glob(path.name)) for path in files}
+    return [file for path in files for file in matches[path] or [path]]
+
+
 def _ads(
     workspace: Path,
     source: str,
@@ -102,12 +109,15 @@ def _ads(
     day: datetime | None,
     scope: str | None = None,
     force: bool = False,
+    by_name: bool = False,
 ) -> None:
     from wakat.importing.ad_files import import_ads
     from wakat.importing.cbop_snapshots import Given
 
     with open_workspace(workspace, create=True) as db:
-        result = import_ads(db, source, files, valid_days, reading, Given(day and day.date(), scope, force))
+        result = import_ads(
+            db, source, expanded(files), valid_days, reading, Given(day and day.date(), scope, force, by_name)
+        )
     _report(result, counted(result.rows, "ad", "ads"))
 
 
@@ -124,12 +134,15 @@ def cbop(
         typer.Option(parser=_scope, metavar="all|02|02140|part", help="What a snapshot covers, if its name misleads."),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Take a snapshot even if it ends most open offers.")] = False,
+    by_name: Annotated[
+        bool, typer.Option("--by-name", help="Link and count the ads that have no NIP or REGON.")
+    ] = False,
 ) -> None:
-    """Load ads of the public employment offices: tables, or the service's zip and JSON files.
+    """Load ads of the public employment offices: tables, the service's zip and JSON files, or the portal's listings.
 
     Example: wakat import cbop cbop-2018.csv
     """
-    _ads(context.obj, "cbop", files, valid_days, reading, day, scope, force)
+    _ads(context.obj, "cbop", files, valid_days, reading, day, scope, force, by_name)
 
 
 @app.command()
@@ -145,7 +158,7 @@ def pracuj(
 
 
 @app.command()
-@reads_tables("decimal")
+@reads_tables("decimal", "keep_sums")
 def survey(context: typer.Context, file: File, reading: ReadOptions) -> None:
     """Load a survey's estimates, to show beside ours.
 

@@ -39,6 +39,11 @@ class SizeLetters(StrEnum):
     english = "english"
 
 
+class Pkd(StrEnum):
+    old = "2007"
+    new = "2025"
+
+
 class Language(StrEnum):
     en = "en"
     pl = "pl"
@@ -122,12 +127,22 @@ _READING: dict[str, tuple[Any, Any]] = {
     ),
     "encoding": (Annotated[str | None, typer.Option(metavar="NAME", help="As cp1250; else it is detected.")], None),
     "sheet": (
-        Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet; else it is found.")],
+        Annotated[
+            str | None, typer.Option(metavar="NAME", help="The sheet, SQLite table or JSON list; else it is found.")
+        ],
         None,
     ),
     "month_first": (Annotated[bool, typer.Option("--month-first", help="Read 03/04/2018 as 4 March.")], False),
     "decimal": (
         Annotated[str | None, typer.Option(parser=_decimal_mark, metavar="MARK", help="The decimal mark.")],
+        None,
+    ),
+    "keep_sums": (
+        Annotated[bool, typer.Option("--keep-sums", help="A row that equals a sum of others is a stratum.")],
+        False,
+    ),
+    "pkd": (
+        Annotated[Pkd | None, typer.Option(help="The classification of the NACE sections; else it is worked out.")],
         None,
     ),
     "sizes": (Annotated[SizeLetters | None, typer.Option(help="Size letters: M, S, D or S, M, L.")], None),

@@ -50,7 +50,7 @@ def status(context: typer.Context) -> None:
     say("", _("Next: {next_step}", next_step=state.next_step))
 
 
-@reads_tables("decimal")
+@reads_tables("decimal", "keep_sums")
 def report(
     context: typer.Context,
     reading: ReadOptions,
@@ -82,7 +82,7 @@ def report(
     asked, notices = asked_by(context), list[str]()
     with progress(_("Writing the report")):
         if counts:
-            page = counts_report(counts, survey, quarter, settings, reading, readers_language())
+            page, notices = counts_report(counts, survey, quarter, settings, reading, readers_language())
         else:
             with open_workspace(context.obj) as db:
                 page, notices = workspace_report(db, survey, asked, settings, reading, readers_language())

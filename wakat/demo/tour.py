@@ -1,6 +1,5 @@
 """The demo: a simulated market, put through the same commands as real data."""
 
-import shlex
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from wakat.estimating.counting import JudgedAds
 from wakat.estimating.estimates import Settings, from_counts, from_workspace
 from wakat.reporting.grids import assumed_span
 from wakat.reporting.printing import show_warnings
-from wakat.terminal import progress, say, show_table
+from wakat.terminal import command_line, progress, say, show_table
 from wakat.workspace.database import open_workspace
 
 _MARK = ".wakat-demo"
@@ -29,7 +28,7 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
         ["import", kind, str(folder / f"{kind}.csv")] for kind in ("register", "frame", "cbop", "pracuj", "survey")
     ]
     for step in [*steps, ["link"]]:
-        say("", f"$ wakat {shlex.join(step)}")
+        say("", f"$ {command_line('wakat', *step)}")
         run(["--db", str(workspace), *step])
     with open_workspace(workspace) as db:
         results = from_workspace(JudgedAds.of(db), Settings())
@@ -69,13 +68,13 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
     )
     say("", _("Try next:"))
     for command in ("review", "estimate", "report"):
-        say(f"  wakat --db {shlex.quote(str(workspace))} {command}")
+        say(f"  {command_line('wakat', '--db', workspace, command)}")
 
 
 def _prepare(folder: Path, seed: int) -> None:
     """The demo writes only over its own files, and keeps its workspace, which may hold someone's decisions."""
     mark = folder / _MARK
-    if mark.exists() and mark.read_text() != str(seed):
+    if mark.exists() and mark.read_text("utf-8") != str(seed):
         raise UserError(
             _("{folder} holds the demo of another seed. Name another folder: wakat demo DIR", folder=folder)
         )
@@ -88,4 +87,4 @@ def _prepare(folder: Path, seed: int) -> None:
             )
         )
     folder.mkdir(parents=True, exist_ok=True)
-    mark.write_text(str(seed))
+    mark.write_text(str(seed), "utf-8")

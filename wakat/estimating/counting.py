@@ -96,6 +96,11 @@ class JudgedAds:
         """The quarters with employers that `link` has not seen."""
         return sorted(set(self.ads["quarter"][self.ads["is_pending"] & (self.ads["step"] == "frame")].tolist()))
 
+    @property
+    def counts_cbop_by_name(self) -> bool:
+        links = self.ads["link"][self.ads["in_cbop"] & (self.ads["step"] == KEPT)]
+        return bool(self.links["evidence"][links.unique()].isin(_BY_NAME).any())
+
     def only(self, quarter: int) -> "JudgedAds":
         return replace(self, ads=self.ads[self.ads["quarter"] == quarter])
 

@@ -21,6 +21,7 @@ from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.linkage_error import audited_interval, undecided_interval
+from wakat.workspace.frames import nace_version_in
 
 RATIO, AGE, THRESHOLD = "ratio", "max_age", "link_at"
 _AGES = (10, 20, 30, 60, 90)
@@ -55,6 +56,7 @@ class Result:
     sensitivity: dict[str, list[Variant]] = field(default_factory=dict)
     revision: int | None = None  # None while the quarter is open.
     closed_at: str | None = None
+    nace_version: str | None = None  # PKD 2007 or 2025, for the letters of sections.
 
     def to_stored(self) -> dict[str, Any]:
         """With the warnings' templates, so that they can be shown in any language."""
@@ -177,15 +179,19 @@ def _with_linkage(result: Result, judged: JudgedAds, by: str, settings: Settings
     has_ended = last_day(quarter) < date.today()
     found = _warned(found, "" if has_ended else _("The quarter has not ended, so its lists are incomplete."))
     result = replace(result, estimate=found, has_ended=has_ended, awaiting_review=waiting, unidentified=unidentified)
+    result = replace(result, nace_version=nace_version_in(judged.db, quarter))
     if found.se is None:
         return result
-    result = replace(result, if_identified=if_identified(found.table(), unidentified, found.dependence))
+    of_cbop = int((unlinked["unidentified"] & (unlinked["source"] == "cbop")).sum())
+    result = replace(result, if_identified=if_identified(found.table(), unidentified, found.dependence, of_cbop))
     if settings.draws < 2:
         return result
     drawing = found.dependence, settings.draws, settings.seed
     is_as_audited = (by, settings.max_age) == (STUDY_SPLIT, MAX_AGE)
     audited, staleness = audited_interval(judged, quarter, *drawing) if is_as_audited else (None, "")
     found = _warned(found, staleness)
+    if audited and judged.only(quarter).counts_cbop_by_name:
+        found = _warned(found, _("The audit checks Pracuj's links only, and some of CBOP's were made by name too."))
     if audited and audited.se > audited.estimate / 2:
         audited, found = None, _warned(found, _("The audit has checked too few employers to correct the estimate."))
     return replace(

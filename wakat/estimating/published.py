@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from estimation.industries import OLD_PKD
 from estimation.linkage_error.undecided import if_identified
-from estimation.quarters import quarter_label
+from estimation.quarters import parse_quarter, quarter_label
 from estimation.settings import STUDY_SPLIT
 from linkage.language.messages import _
 from wakat.errors import UserError
@@ -15,6 +16,7 @@ from wakat.estimating.estimates import Result, Settings, from_entities, from_wor
 from wakat.estimating.revisions import Revision, all_revisions, stored_table
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection
+from wakat.workspace.frames import nace_version_in
 from wakat.workspace.links import are_current
 
 _COMPARED = ["regon", "nip", "size", "in_cbop", "in_pracuj"]
@@ -98,7 +100,14 @@ class Published:
     def entities(self) -> pd.DataFrame:
         tables = [*self._entities.values(), *([self.open.listed] if self.open else [])]
         tables = [each for each in tables if len(each)] or tables
-        return pd.concat(tables).sort_values("period", kind="stable", ignore_index=True)
+        rows = pd.concat(tables).sort_values("period", kind="stable", ignore_index=True)
+        versions = {period: self.nace_version(parse_quarter(period)) for period in rows["period"].unique()}
+        return rows.assign(nace_version=rows["period"].map(versions).astype(object))
+
+    def nace_version(self, quarter: int) -> str:
+        if quarter in self.closed:
+            return self.closed[quarter].figures["plain"].get("nace_version") or OLD_PKD
+        return nace_version_in(self.db, quarter)
 
     def settings_of(self, revision: Revision) -> Settings:
         named = {name: getattr(self.settings, name) for name in (*self.asked.given, "splits", "sensitivity")}
@@ -135,6 +144,7 @@ class Published:
                     number=revision.number,
                 )
             )
+        result = replace(result, nace_version=self.nace_version(revision.quarter))
         return replace(result, revision=revision.number, closed_at=revision.closed_at)
 
 

@@ -24,6 +24,7 @@ class Account:
     blanked: dict[str, tuple[int, SetAside]] = field(default_factory=dict)  # By column: how many, and the first.
 
     mapping: list[str] = field(default_factory=list)  # How its columns were read, if that needs saying.
+    notes: list[str] = field(default_factory=list)  # What else was read, or left out, that the user might not expect.
 
     def lose(self, row: int, reason: str) -> None:
         self.lost += 1
@@ -68,4 +69,4 @@ class Account:
                     count=count,
                 )
             )
-        return lines
+        return lines + self.notes

@@ -3,7 +3,7 @@
 import re
 
 from linkage.text import headers
-from linkage.text.headers import COMPANY, NOT_A_NAME, OF_ENTITIES, Guess, is_text
+from linkage.text.headers import COMPANY, NOT_A_NAME, OF_ANOTHER, OF_ENTITIES, Guess, is_text
 from wakat.files import values
 from wakat.files.dates import parse_date
 from wakat.files.faults import AmbiguousError
@@ -12,6 +12,9 @@ from wakat.files.options import ReadOptions
 _JOB = r"job|offer|ofert|ogloszen|posting|listing|vacancy|\bad\b|advert"
 _SEEN = r"pobran|scrap|download|crawl|fetch|collect|retriev|extract|zebran|snapshot|\bseen\b"
 _ENDS = r"expir|wygas|wazn|valid|deadline|koniec|zakoncz|\b(?:end|to|do|until|closing|termin)\b"
+_STARTS = r"\b(?:od|from|since)\b|start|pocz"
+_OF_THE_WORK = r"umow|contract|zatrudni|employment|badan|urodz|birth|zaloz|founded"  # Dates that are not the ad's.
+_SOME_PLACES = r"\b(?:dla|for|w tym)\b|niepeln|disab|staz|intern|prakty|cudzoz|zajet|obsadz|filled|parking|nocleg"
 _OF_COMPANY = r"compan|firm|employer|pracodaw|organi"
 
 
@@ -58,13 +61,19 @@ OF_REGISTERS = (
     Guess("size", [r"wielkosc|pracujac|pracownik|zatrudni|employees|\bsize\b"], "", _is_size),
     Guess("sector", [r"sektor|forma wlasnosci nazwa|ownership"], "symbol", is_text),
     Guess(
+        "nace_version",
+        [r"(?:wersja|version|rev|klasyfikacja).*(?:pkd|nace)|(?:pkd|nace).*(?:wersja|version|\brev$)"],
+        "",
+        bool,
+    ),
+    Guess(
         "nace", [r"\b(?:pkd|nace)"], "nazwa|opis|wersja|przewazajace$", lambda value: values.nace(value, ReadOptions())
     ),
 )
 OF_ADS = (
     Guess("downloaded", [_SEEN], "", is_date),
     Guess("archived", [r"archiw|archiv"], "", is_date),
-    Guess("expires", [_ENDS], "", is_date),
+    Guess("expires", [_ENDS], rf"{_STARTS}|{_OF_THE_WORK}", is_date),
     Guess(
         "published",
         [
@@ -74,14 +83,14 @@ OF_ADS = (
             r"^(?:date|data|dzien|day)$",
             r"\bdat[ae]\b",
         ],
-        r"last|ostatni|updat|aktualiz|modif|refresh|odswiez|rozpocz|start",
+        rf"last|ostatni|updat|aktualiz|modif|refresh|odswiez|rozpocz|start|{_OF_THE_WORK}|\bprac[ay]? od",
         is_date,
     ),
-    Guess("downloaded", [r"time|czas|\bdat[ae]\b|publi|updat"], "rozpocz|start", is_date),
+    Guess("downloaded", [r"time|czas|\bdat[ae]\b|publi|updat"], f"rozpocz|start|{_OF_THE_WORK}", is_date),
     Guess(
         "url",
         [rf"(?:{_JOB}).*(?:url|link|uri)|(?:url|link).*(?:{_JOB})", r"url|link|href|\buri\b"],
-        _OF_COMPANY + "|logo|apply|image",
+        _OF_COMPANY + "|logo|apply|image|map|osm|photo|zdjec",
         _is_address,
     ),
     Guess(
@@ -120,7 +129,7 @@ OF_ADS = (
     Guess(
         "vacancies",
         [r"wakat|vacancies|(?:liczba|ilosc|wolnych).*miejsc|openings"],
-        "",
+        _SOME_PLACES,
         lambda value: re.search(r"\d|wielu", value),
     ),
     Guess(
@@ -132,7 +141,7 @@ OF_ADS = (
     Guess(
         "employer",
         [rf"(?:nazwa|name).*(?:{COMPANY})|(?:{COMPANY}).*(?:nazwa|name)", COMPANY],
-        NOT_A_NAME + "|industry|branz|rating|about|wielkosc",
+        f"{NOT_A_NAME}|{OF_ANOTHER}|industry|branz|rating|about|wielkosc|adres|address|telefon|phone",
         is_text,
     ),
     Guess(
@@ -143,7 +152,7 @@ OF_ADS = (
             rf"^(?:{_JOB}|praca)a?(?: ?name)?$|nazwa ?(?:{_JOB})",
             r"^(?:name|nazwa)$",
         ],
-        NOT_A_NAME + "|level|poziom|kategor|categor",
+        f"{NOT_A_NAME}|{OF_ANOTHER}|level|poziom|kategor|categor",
         is_text,
     ),
 )

@@ -8,7 +8,7 @@ from rapidfuzz import fuzz
 
 from linkage.language.messages import _, either, joined
 from linkage.text.cleaning import fold
-from linkage.text.headers import guess_columns, header_words, hold_krs
+from linkage.text.headers import guess_columns, header_words, hold_krs, rivals
 from wakat.errors import MissingFlagsError, UserError
 from wakat.files.dates import day_in_name
 from wakat.files.layouts import Layout
@@ -17,6 +17,8 @@ from wakat.files.options import ReadOptions
 HEADER_WITHIN = 40  # Rows from the top.
 SAMPLE = 200  # Rows against which a guess is checked.
 _WIDEST = 500
+NOTHING = "-"  # In place of a header: the file has no such column, whatever it seems.
+_DECISIVE = ("published", "expires", "archived", "vacancies", "employer", "title", "name", "nip", "regon", "size")
 _COMPANY_FORM = re.compile(r"\b(?:sp|spolka|s a|sa|ltd|gmbh|polska|poland|group|grupa)\b")
 Rows = Sequence[list[str]]
 
@@ -52,6 +54,8 @@ class Headers:
     def _exact(self, row: list[str]) -> dict[str, int]:
         cells, found = [_key(cell) for cell in row[:_WIDEST]], {}
         for ours, theirs in self.named.items():
+            if theirs == NOTHING:
+                continue
             if theirs in row:
                 found[ours] = row.index(theirs)
             elif theirs.isdecimal() and 0 < int(theirs) <= len(row):
@@ -82,6 +86,10 @@ class Headers:
             found.setdefault("krs", found.pop("regon"))
         return found
 
+    def guessed(self, row: list[str], found: dict[str, int]) -> set[str]:
+        """The columns that neither the user nor our own name for them settled."""
+        return {name for name, at in found.items() if name not in self.named and _key(row[at]) != _key(name)}
+
     def score(self, row: list[str]) -> int:
         """How much a row looks like the header."""
         by_position = {name for name, theirs in self.named.items() if theirs.isdecimal() and theirs not in row}
@@ -100,7 +108,7 @@ class Headers:
         return all(numeric) and (bool(numeric) or any(map(str.isdecimal, self.named.values())))
 
     def missing(self, found: dict[str, int]) -> list[str]:
-        named = [name for name in self.named if name != "regon" or "krs" not in found]
+        named = [name for name, at in self.named.items() if at != NOTHING and (name != "regon" or "krs" not in found)]
         return [need for need in dict.fromkeys((*named, *self.layout.needed)) if not found.keys() & need.split("|")]
 
     def check(self, path: Path, number: int, row: list[str], below: Rows) -> None:
@@ -119,6 +127,27 @@ class Headers:
                         row=row[at],
                     )
                 )
+        self._check_ties(path, row, below, found)
+
+    def _check_ties(self, path: Path, row: list[str], below: Rows, found: dict[str, int]) -> None:
+        columns, exact = _columns(row, below), self._exact(row)
+        for guess in self.layout.guesses:
+            if (
+                guess.column in _DECISIVE
+                and (at := found.get(guess.column)) != exact.get(guess.column)
+                and at is not None
+            ):
+                for other in rivals(guess, row[:_WIDEST], columns, at, found.values())[:1]:
+                    raise MissingFlagsError(
+                        _(
+                            '{path}: "{first}" and "{second}" fit {column} equally, and their values differ.',
+                            path=path,
+                            first=row[at],
+                            second=row[other],
+                            column=guess.column,
+                        ),
+                        [self.options.column_flag, f"{guess.column}={row[at].strip()}"],
+                    )
 
     def _refusal(self, path: Path, row: list[str], below: Rows, found: dict[str, int], missing: list[str]) -> UserError:
         if missing == ["regon|nip"] and "krs" in found:

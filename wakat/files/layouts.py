@@ -27,6 +27,7 @@ class Layout:
     filled: tuple[str, ...] = ()  # Likewise, values that a row must have.
     all_rows: bool = False  # A bad row fails the file, where leaving it out would change the meaning.
     guesses: tuple[Guess, ...] = ()  # For the columns that no header names exactly.
+    figures: tuple[str, ...] = ()  # The columns that a row of totals would sum. Such rows are then left to the caller.
 
 
 _COMPANY = (
@@ -59,6 +60,7 @@ REGISTER = Layout(
         ),
         Column("sector", "sektor, sektor wlasnosci", values.sector),
         Column("nace", "sekcja, sekcja pkd, pkd, kod pkd, nace section, section", values.nace),
+        Column("nace_version", "wersja pkd, pkd wersja", values.nace_version),
         Column("short_name"),
         LEGAL_FORM,
         *(Column(name, parse=values.quarter_ending, blank=None) for name in ("founded", "ended", "struck_off")),
@@ -70,7 +72,7 @@ REGISTER = Layout(
     guesses=OF_REGISTERS,
 )
 FRAME = Layout(
-    tuple(each for each in REGISTER.columns if each.name in ("regon", "nip", "size", "sector", "nace")),
+    tuple(each for each in REGISTER.columns if each.name in ("regon", "nip", "size", "sector", "nace", "nace_version")),
     needed=("regon|nip",),
     filled=("regon|nip",),
     guesses=OF_REGISTERS,
@@ -91,14 +93,14 @@ ADS = Layout(
         Column(
             "published",
             "data publikacji, opublikowano, data dodania, data zgloszenia, publication date, published at, "
-            "date posted, added at, data",
+            "date posted, added at, data dodania cbop, data",
             values.day,
             None,
         ),
         Column(
             "expires",
             "wazna do, wazne do, oferta wazna do, data waznosci, data wygasniecia, wygasa, expiry, expiry date, "
-            "expiration date, expires at, valid through, valid until",
+            "data wazn do, expiration date, expires at, valid through, valid until",
             values.day,
             None,
         ),
@@ -120,6 +122,7 @@ ADS = Layout(
         ),
         Column("description", "opis, tresc, opis stanowiska, zakres obowiazkow", is_prose=True),
         Column("downloaded", "", values.day, None),
+        Column("employer_address", "adres pracodawcy, pracodawca adres, adres firmy, company address"),
     ),
     needed=("employer", "title"),
     filled=("id|url|employer|title",),
@@ -134,18 +137,20 @@ COUNTS = Layout(
         Column("pracuj_only", "tylko pracuj, tylko pracuj pl, x01", values.count, None),
     ),
     needed=("stratum", "both", "cbop_only", "pracuj_only"),
-    filled=("stratum", "both", "cbop_only", "pracuj_only"),
+    filled=("both", "cbop_only", "pracuj_only"),
     all_rows=True,
+    figures=("both", "cbop_only", "pracuj_only"),
 )
 SURVEY = Layout(
     (
-        Column("period", _PERIOD, values.quarter),
+        Column("period", _PERIOD, values.period),
         STRATUM,
         Column("estimate", "oszacowanie, szacunek, liczba podmiotow, wartosc", values.number, None),
         Column("se", "blad standardowy, blad, standard error", values.number, None),
     ),
     needed=("period", "estimate"),
-    filled=("period", "estimate"),
+    filled=("estimate",),
+    figures=("estimate",),
 )
 ALIASES = Layout(
     (Column("name", f"alias, brand, marka, nazwa handlowa, nazwa, employer, {_COMPANY}"), NIP, REGON),

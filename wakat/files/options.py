@@ -12,3 +12,9 @@ class ReadOptions:
     decimal: str | None = None
     sizes: str | None = None  # The language of one-letter sizes.
     column_flag: str = field(default="--column", repr=False)  # The flag that gave `columns`.
+    keep_sums: bool = field(default=False, repr=False)
+    pkd: str | None = field(default=None, repr=False)
+
+    def __str__(self) -> str:
+        """As an import records them. Options that are younger than some workspaces show only when they are set."""
+        return " ".join(filter(None, (repr(self), "keep_sums" * self.keep_sums, self.pkd)))

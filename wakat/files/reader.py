@@ -21,15 +21,15 @@ from wakat.errors import UserError
 from wakat.files import values
 from wakat.files.account import Account
 from wakat.files.faults import AmbiguousError, UnknownValueError
+from wakat.files.formats.quick_csv import QuickCsv
+from wakat.files.formats.sheet import LONGEST_FIELD, Sheet
+from wakat.files.formats.sources import sheets
 from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers
 from wakat.files.layouts import Column, Layout
 from wakat.files.options import ReadOptions
-from wakat.files.quick_csv import QuickCsv
-from wakat.files.sources import LONGEST_FIELD, Sheet, sheets
 
 BATCH = 20_000
 LONGEST_VALUE = 10_000  # Of any column but a description.
-_TOTALS = re.compile(r"(?:razem|suma|ogolem|lacznie|(?:grand )?totals?|sum)(?: (?:koncowa|calkowita|\d+))?")
 _GUARDED = re.compile(r"'[=+\-@]")
 _PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\0"
 
@@ -80,7 +80,16 @@ class Table:
             name: [other for other, own in enumerate(words) if own and own == words[at] and other != at]
             for name, at in self.positions.items()
         }
+        self.guessed = headers.guessed(self.header, self.positions)
         self.account.mapping = self._mapping()
+        if hidden := self._sheet.hidden_rows():
+            self.account.notes.append(
+                _(
+                    "{path} has hidden or filtered rows ({rows:,}). They were read like the others.",
+                    path=path,
+                    rows=hidden,
+                )
+            )
 
     def _mapping(self) -> list[str]:
         """A line on how the columns were read, unless they all have our own names."""
@@ -114,6 +123,7 @@ class Table:
                 break  # Going on would close the file.
         if not tables:
             raise UserError(_("{path} is empty. It needs a header and at least one row.", path=self.path))
+        tables = self._visible(tables)
         best, sheet, number, header, below, found = max(tables, key=lambda table: table[0])
         if best[0] and len(names := [table[1].name for table in tables if table[0] == best]) > 1:
             raise UserError(
@@ -126,6 +136,22 @@ class Table:
         headers.check(self.path, number, header, below)
         return sheet, number, header, found
 
+    def _visible(self, tables: list[Any]) -> list[Any]:
+        """A hidden sheet is never chosen unasked."""
+        visible = [each for each in tables if not each[1].is_hidden]
+        passed = ", ".join(each[1].name for each in tables if each[1].is_hidden and (each[0][0] or not visible))
+        if passed and not any(each[0][0] for each in visible):
+            raise UserError(
+                _(
+                    "{path} has such a table only on a hidden sheet ({list}). To read it, name it with --sheet.",
+                    path=self.path,
+                    list=passed,
+                )
+            )
+        if passed:
+            self.account.notes.append(_("{path}: hidden sheets were not read ({list}).", path=self.path, list=passed))
+        return visible
+
     def batches(self, keep_cells: bool = False) -> Iterator[pd.DataFrame]:
         """Text is in Arrow columns. With `keep_cells`, the column `cells` holds each row as the file has it."""
         held = None  # Each batch waits for the next, since only the very last row can be one of totals.
@@ -134,7 +160,10 @@ class Table:
                 if held:
                     yield self._parse(held, keep_cells)
                 held = batch
-        if held and self._is_totals(_rows_of(held.cells.slice(len(held.numbers) - 1))[0]):
+        if held and not self.layout.figures and self._is_totals(_rows_of(held.cells.slice(len(held.numbers) - 1))[0]):
+            self.account.notes.append(
+                _("{path}, row {row}: left out as a row of totals.", path=self.path, row=held.numbers[-1])
+            )
             held = Batch(held.numbers[:-1], held.cells.slice(0, len(held.numbers) - 1))
         if held and len(held.numbers):
             yield self._parse(held, keep_cells)
@@ -143,6 +172,10 @@ class Table:
     def read(self, keep_cells: bool = False) -> pd.DataFrame:
         batches = list(self.batches(keep_cells)) or [self._parse(self._usable([], []), keep_cells)]
         return pd.concat([batch.astype(object) for batch in batches])
+
+    def rows(self) -> Iterator[list[str]]:
+        """The cells as the file has them, for a caller that knows the format."""
+        return (row for batch in self._raw_batches() for row in _rows_of(batch.cells))
 
     def _raw_batches(self) -> Iterator[Batch]:
         start, source, sheet = self._number + 1, self._sheet.rows, self._sheet
@@ -191,7 +224,9 @@ class Table:
     def _is_totals(self, row: list[str]) -> bool:
         filled = [(at, cell) for at, cell in enumerate(row) if cell.strip(_PADDING)]
         (at, label), others = filled[0], filled[1:]
-        if not _TOTALS.fullmatch(fold(label[:40])) or any(re.search(r"^[^=]*[^\W\d_]{3}", cell) for _, cell in others):
+        if not values.TOTAL.fullmatch(fold(label[:40])) or any(
+            re.search(r"^[^=]*[^\W\d_]{3}", cell) for _, cell in others
+        ):
             return False
         # Total is a firm too: in the name's column it needs the company of nothing but sums.
         own = {self.positions.get(name) for name in ("nip", "regon", "province", "id")}

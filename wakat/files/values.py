@@ -3,6 +3,7 @@
 import re
 from datetime import date
 
+from estimation.industries import NEW_PKD, OLD_PKD
 from estimation.quarters import parse_quarter, quarter_label
 from linkage.language.messages import _
 from linkage.text.cleaning import fold
@@ -31,9 +32,9 @@ _SIZE_LETTERS = {
     "polish": {"M": "small", "S": "medium", "Ś": "medium", "D": "large"},
     "english": {"S": "small", "M": "medium", "L": "large"},
 }
-# The last NACE Rev. 2 division of each section.
-_LAST_DIVISIONS = (3, 9, 33, 35, 39, 43, 47, 53, 56, 63, 66, 68, 75, 82, 84, 85, 88, 93, 96, 98, 99)
-_SECTIONS = dict(zip(_LAST_DIVISIONS, "ABCDEFGHIJKLMNOPQRSTU", strict=True))
+TOTAL = re.compile(
+    r"(?:razem|suma|ogolem|lacznie|(?:grand |sub ?)?totals?|sum)(?: (?:koncowa|calkowita|czesciowa|\d+))?"
+)
 
 
 def is_missing(text: str) -> bool:
@@ -198,17 +199,29 @@ def sector(text: str, _options: ReadOptions) -> str:
 
 
 def nace(text: str, _options: ReadOptions) -> str:
-    """The section's letter, from the letter or from a code such as 47.11.Z."""
-    if division := re.match(r"\d(?=[.,])|\d\d", text):
-        return next(letter for last, letter in _SECTIONS.items() if int(division[0]) <= last)
+    """A section's letter, or a code's first digits. Which section a code is in depends on the classification.
+
+    >>> [nace(text, ReadOptions()) for text in ("47.11.Z", "1.11", "111Z", "62.1", "62", "Sekcja K", "J 62.01")]
+    ['4711', '0111', '0111', '6210', '62', 'K', '6201']
+    """
+    if code := re.match(r"(?:[A-V][ .-]?(?=\d\d))?(\d(?=[.,]|\d\d[A-Z])|\d\d)[., ]?(\d{0,2})", text):
+        return code[1].zfill(2) + (code[2] and code[2].ljust(2, "0"))
     if letter := re.match(r"(?:sekcja |section )?([a-v])(?![a-z])", fold(text)):
         return letter[1].upper()
     raise UnknownValueError(_('"{text}" is not a NACE section or code', text=text[:40]))
 
 
+def nace_version(text: str, _options: ReadOptions) -> str:
+    if re.search(r"2025|2[.,]1", text):
+        return NEW_PKD
+    if re.search(r"2007|\b2(?:[.,]0)?$", text):
+        return OLD_PKD
+    raise ValueError(_('"{text}" is neither PKD 2007 nor PKD 2025', text=text[:40]))
+
+
 def stratum(text: str, _options: ReadOptions) -> str:
     plain = fold(text)
-    if plain in ("total", "razem", "ogolem", "suma", "all"):
+    if plain == "all" or (TOTAL.fullmatch(plain) and not plain.startswith("sub") and "czesciowa" not in plain):
         return "total"
     words = [word for word in plain.split() if word not in ("i", "and")]
     found = [

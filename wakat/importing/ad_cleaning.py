@@ -18,7 +18,7 @@ from linkage.names.parts import clean_names
 from linkage.text.cleaning import tidy
 from linkage.text.identifiers import find_nips, read_identifiers
 from linkage.text.placeholders import is_hidden
-from linkage.text.places import is_abroad, parse_place, province_code
+from linkage.text.places import is_abroad, parse_address, parse_place, province_code
 from scrapers.pracuj_ads import ad_id
 from wakat.files import values
 from wakat.importing.ad_history import History
@@ -26,7 +26,6 @@ from wakat.workspace.database import Connection
 from wakat.workspace.descriptions import store_descriptions
 from wakat.workspace.employers import NewWording, add_wordings, employer_key, stable_id, stored_ids
 
-SOURCES = ("cbop", "pracuj")
 _IDENTIFYING = ("employer", "title", "nip", "regon", "province", "town", "country", "published", "contract", "level")
 _POLISH_ARM = re.compile(r"\b(?:polska|polsce|poland|oddzial|branch)\b")
 _tidy = lru_cache(maxsize=100_000)(tidy)
@@ -39,7 +38,7 @@ def store_ads(
 
     Batches that come from a file, and so touch no workspace, are made ready while the one before is stored.
     """
-    ready = (_cleaned(batch, history.source, valid_days) for batch in batches if len(batch))
+    ready = (_cleaned(batch, history, valid_days) for batch in batches if len(batch))
     for ads, descriptions in ahead(ready) if is_from_file else ready:
         ads["wording"] = _store_wordings(history.db, history.source, ads)
         numbers = store_descriptions(history.db, as_list(descriptions.dictionary.cast(pa.binary())))
@@ -53,7 +52,7 @@ def _by_distinct(convert: Any, *columns: pd.Series) -> list[Any]:
     return [converted[row] for row in rows]
 
 
-def _cleaned(batch: pd.DataFrame, source: str, valid_days: int | None) -> tuple[pd.DataFrame, pa.DictionaryArray]:
+def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> tuple[pd.DataFrame, pa.DictionaryArray]:
     """The descriptions come apart, since many ads share one and it needs reading only once."""
     descriptions = strings(batch["description"]).dictionary_encode()
     ads = pd.DataFrame({name: _objects(column) for name, column in batch.items() if name != "description"})
@@ -69,6 +68,11 @@ def _cleaned(batch: pd.DataFrame, source: str, valid_days: int | None) -> tuple[
     for name in ("employer", "title"):
         ads[name] = list(map(_tidy, ads[name].tolist()))
     ads["nip"], ads["regon"] = zip(*_by_distinct(read_identifiers, ads["nip"], ads["regon"]), strict=True)
+    is_placeless = (ads[["province", "town", "place", "country"]] == "").all(axis=1)
+    ads["place"] = ads["place"].mask(is_placeless, ads["employer_address"])
+    is_by_name = (ads["nip"] == "") & (ads["regon"] == "") & history.by_name
+    seats = _by_distinct(parse_address, ads["employer_address"].where(is_by_name, ""))
+    ads["seat_town"], ads["seat_province"], _countries = zip(*seats, strict=True)
     places = _by_distinct(_place, *(ads[name] for name in ("province", "town", "place", "country")))
     ads["province"], ads["town"], ads["country"] = zip(*places, strict=True)
     if (is_nameless := ads["id"] == "").any():
@@ -77,7 +81,7 @@ def _cleaned(batch: pd.DataFrame, source: str, valid_days: int | None) -> tuple[
         ads.loc[is_nameless, "id"] = [f"c{stable_id(*row):016x}" for row in own.itertuples(index=False)]
     ads["text_nips"] = _text_nips(ads, descriptions)
     ads["is_foreign"] = ads.get("is_foreign", False)
-    ads["flaw"] = find_flaws(ads, descriptions, source)
+    ads["flaw"] = find_flaws(ads, descriptions, history.source == "cbop" and not history.by_name)
     return ads, descriptions
 
 
@@ -118,11 +122,14 @@ class _Typed(NamedTuple):
     province: str
     town: str
     is_foreign: bool
+    seat_province: str
+    seat_town: str
 
 
 def _store_wordings(db: Connection, source: str, ads: pd.DataFrame) -> Any:
     rows = list(zip(*(ads[name].tolist() for name in _Typed._fields), strict=True))
-    ids = {row: stable_id(source, *row) for row in dict.fromkeys(rows)}
+    # Without a seat, the id is the one that workspaces of earlier formats hold.
+    ids = {row: stable_id(source, *(row if any(row[-2:]) else row[:-2])) for row in dict.fromkeys(rows)}
     known = stored_ids(db, ids.values())
     new = [_Typed._make(row) for row, wording in ids.items() if wording not in known]
     names = list({typed.employer for typed in new if not is_hidden(typed.employer)})

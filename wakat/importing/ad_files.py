@@ -6,26 +6,26 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
+from itertools import chain
 from pathlib import Path
-
-import pandas as pd
 
 from estimation.quarters import last_day, quarter_label
 from estimation.scope.history import UNDATED
 from linkage.language.messages import _, either
+from scrapers.cbop_portal import is_listing
 from wakat.errors import UserError
 from wakat.files import layouts
 from wakat.files.account import Account
-from wakat.files.dates import day_number
+from wakat.files.dates import day_in_name, day_number
+from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
-from wakat.files.unpacking import digest
 from wakat.importing import cbop_snapshots, saved_pages
 from wakat.importing.ad_cleaning import store_ads
 from wakat.importing.ad_history import Doubted, History
 from wakat.importing.cbop_snapshots import Given
+from wakat.importing.plausibility import doubts_about, doubts_about_flaws, likely_source
 from wakat.importing.saved_pages import SavedPages, day_of_file
-from wakat.importing.source_likeness import SourceLikeness
 from wakat.importing.summary import Imported
 from wakat.terminal import Tell, progress
 from wakat.workspace.ad_versions import sightings_in_force
@@ -34,7 +34,7 @@ from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import begin_import, finish_import, with_content
 from wakat.workspace.links import has_links
 
-_RULES_VERSION = 2  # Raise it when the same file would give other ads, so that importing it again is of use.
+_RULES_VERSION = 3  # Raise it when the same file would give other ads, so that importing it again is of use.
 
 
 def import_ads(
@@ -51,7 +51,7 @@ def import_ads(
     saved = set(pages)
     with transaction(db):
         before, latest = count_ads(db, source), latest_quarter(db) or 0
-        job = _Import(db, History(db, source), valid_days, options, given)
+        job = _Import(db, History(db, source, given.by_name), valid_days, options, given)
         for path in (path for path in paths if path not in saved):
             with progress(_("Importing {name}", name=path.name)) as tell:
                 job.file(path, tell)
@@ -61,6 +61,7 @@ def import_ads(
         job.result.warnings += _ending_most(job.history.settle(given.force), source, job.files)
         job.result.new = max(0, count_ads(db, source) - before)
         job.result.warnings += changes_warning(db, job.history, latest)
+        job.result.doubts += doubts_about_flaws(job.history.flaws)
     return job.result
 
 
@@ -134,7 +135,9 @@ class _Import:
         return None if UNDATED in days and self.history.has_repeats else same[-1].rows
 
     def _read(self, path: Path, sha256: str, settings: str, read: Callable[[int], Account]) -> None:
-        settings = f"{_RULES_VERSION} {self.valid_days} {self.given.day} {self.given.scope} {settings}"
+        settings = (
+            f"{_RULES_VERSION} {self.valid_days} {self.given.day} {self.given.scope} {self.given.by_name} {settings}"
+        )
         if (rows := self._rows_if_known(sha256, settings)) is not None:
             self.result.rows += rows
             return
@@ -148,7 +151,12 @@ class _Import:
             # A snapshot's name can give its date, and two days may have the same offers.
             self._read(path, digest(path), path.name, partial(self._offers, path))
         else:
-            self._read(path, sha256 := digest(path), str(self.options), partial(self._table, path, sha256, tell))
+            self._read(
+                path,
+                sha256 := digest(path),
+                f"{self.options} {day_in_name(path.name) if self.source == 'cbop' else ''}",
+                partial(self._table, path, sha256, tell),
+            )
 
     def _offers(self, path: Path, number: int) -> Account:
         account, notes = cbop_snapshots.import_offers(self.history, number, path, self.given, self.valid_days)
@@ -158,14 +166,19 @@ class _Import:
     def _table(self, path: Path, sha256: str, tell: Tell, number: int) -> Account:
         day = self.given.day
         needed = [*layouts.ADS.needed, *["published|downloaded"] * (not day), *["expires"] * (self.valid_days is None)]
-        table, likeness = Table(path, replace(layouts.ADS, needed=tuple(needed)), self.options, tell), SourceLikeness()
-        self.result.warnings += _absent_columns(table, self.source)
-        batches: Iterator[pd.DataFrame] = map(likeness.watch, table.batches())
+        table = Table(path, replace(layouts.ADS, needed=tuple(needed)), self.options, tell)
+        if self.source == "cbop" and is_listing(table.header) and not self.options.columns:
+            return cbop_snapshots.import_listings(self.history, number, table, self.given, self.valid_days)
+        self.result.warnings += _absent_columns(table, self.source == "cbop" and not self.given.by_name)
+        batches, likeness = table.batches(), ""
+        if (first := next(batches, None)) is not None and len(first):
+            self.result.doubts += doubts_about(table, first)
+            batches, likeness = chain([first], batches), likely_source(first.head(2_000), not self.given.by_name)
         if not table.positions.keys() & {"published", "downloaded"} and day:
             batches = (batch.assign(downloaded=day_number(day)) for batch in batches)
         store_ads(self.history, number, batches, self.valid_days, is_from_file=True)
         other = "cbop" if self.source == "pracuj" else "pracuj"
-        if likeness.source() == other or any(each.kind == other for each in with_content(self.db, sha256)):
+        if likeness == other or any(each.kind == other for each in with_content(self.db, sha256)):
             self.result.warnings.append(
                 _(
                     "{path} looks like a file of {other}, and was imported as {source}. That would distort the "
@@ -200,9 +213,10 @@ class _Import:
         self._read(account.path.resolve(), hashlib.sha256(content.encode()).hexdigest(), "", read)
 
 
-def _absent_columns(table: Table, source: str) -> list[str]:
+def _absent_columns(table: Table, is_strict: bool) -> list[str]:
     """Columns that an import can do without, but that the scope rules cannot."""
-    needs = [("province", "town", "place"), *([("nip", "regon"), ("vacancies",)] if source == "cbop" else [])]
+    needs = [("province", "town", "place"), *([("nip", "regon"), ("vacancies",)] if is_strict else [])]
+    needs = needs[1:] if "employer_address" in table.positions else needs
     undated: str = _(
         "{path} has no date of publication, so the day of its download stands in. The ads look younger "
         "than they are, and the age rule keeps some that it should drop.",

@@ -45,6 +45,8 @@ class History:
 
     db: Connection
     source: str
+    by_name: bool = False  # Whether ads without an identifier are to count, in a list that usually has them.
+    flaws: Counter[str] = field(default_factory=Counter)  # Of the rows added, with "" for none.
     changed: Counter[int] = field(default_factory=Counter)  # By quarter: known ads that now count otherwise.
     added: Counter[int] = field(default_factory=Counter)  # By quarter: new ads that can count.
     _touched: set[str] = field(default_factory=set)
@@ -58,6 +60,7 @@ class History:
 
     def add(self, number: int, cleaned: pd.DataFrame) -> None:
         """The frame has the `CONTENT`, and each row's day `seen`, `kind` and `scope`."""
+        self.flaws.update(cleaned["flaw"].tolist())
         columns = {name: _plain(cleaned[name]) for name in CONTENT}
         stored = ad_versions.store_versions(self.db, self.source, list(columns.values()))
         versions = np.array(stored.versions)

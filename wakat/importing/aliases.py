@@ -9,9 +9,9 @@ from linkage.names.parts import clean_names
 from linkage.text.identifiers import Identifiers, read_identifiers
 from wakat.errors import UserError
 from wakat.files import layouts
+from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
-from wakat.files.unpacking import digest
 from wakat.importing.summary import Imported
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import IN_FORCE, is_repeat, record_import

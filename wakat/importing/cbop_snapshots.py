@@ -13,6 +13,7 @@ from linkage.language.messages import _
 from linkage.text.places import PROVINCES, province_code
 from scrapers import cbop_offers
 from scrapers.cbop_offers import ad_of, offers_in_json, offers_in_zip, without_contacts
+from scrapers.cbop_portal import as_offer
 from scrapers.cbop_service import CLOSES
 from scrapers.errors import LayoutError
 from scrapers.pracuj_ads import PARSER_VERSION
@@ -20,8 +21,9 @@ from scrapers.records import dig, text
 from wakat.errors import UserError
 from wakat.files.account import Account
 from wakat.files.dates import date_in_name, day_number
-from wakat.files.decoding import detect_encoding
-from wakat.files.unpacking import check_readable, members, opened
+from wakat.files.formats.decoding import detect_encoding
+from wakat.files.formats.unpacking import check_readable, members, opened
+from wakat.files.reader import Table
 from wakat.importing.ad_cleaning import store_ads
 from wakat.importing.ad_history import History
 from wakat.importing.scraped_rows import batches_of, row_of
@@ -46,6 +48,7 @@ class Given(NamedTuple):
     day: date | None = None
     scope: str | None = None  # "all", "part", or a province's or an office's digits.
     force: bool = False
+    by_name: bool = False
 
 
 def parse_kept_snapshots(db: Connection) -> Imported:
@@ -72,7 +75,9 @@ def store_offers(
     def rows() -> Iterator[dict[str, Any]]:
         for position, offer in enumerate(offers, 1):
             account.rows += 1
-            ad = ad_of(without_contacts(offer))
+            ad = ad_of(without_contacts(offer)) | {
+                name: text(dig(offer, name)) for name in ("place", "employer_address")
+            }
             if ad["unknown_status"]:
                 account.blank(
                     "statusOferty",
@@ -132,6 +137,17 @@ def import_offers(
     store_offers(history, number, offers, Snapshot(day, scope), account, valid_days)
     account.check()
     return account, notes
+
+
+def import_listings(history: History, number: int, table: Table, given: Given, valid_days: int | None) -> Account:
+    """A saved listing is a page or a search of the portal, so it ends no offer unless the user gives its scope."""
+    account, keys = table.account, [name.rpartition(".")[2] for name in table.header]
+    offers = (as_offer(dict(zip(keys, cells, strict=True))) for cells in table.rows())
+    scope = {"all": "", "part": None}.get(given.scope or "part", given.scope)
+    account.mapping = [_("{path} holds listings of CBOP's portal, and was read as such.", path=table.path)]
+    store_offers(history, number, offers, Snapshot(given.day or _day_of(table.path, False), scope), account, valid_days)
+    account.check()
+    return account
 
 
 def _day_of(path: Path, is_zip: bool) -> date | None:

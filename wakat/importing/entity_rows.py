@@ -1,11 +1,16 @@
 """Reading the rows of a register or a frame."""
 
+import re
+from functools import partial
+
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
-from linkage.arrays import Array
+from estimation.industries import section, version_shown_by
+from linkage.arrays import Array, strings
 from linkage.blocking.postings import MOST_ROWS
-from linkage.blocking.register import LIFE
+from linkage.blocking.register import LIFE, map_distinct
 from linkage.deciding.employer import FOREVER
 from linkage.language.messages import _
 from wakat.errors import UserError
@@ -49,3 +54,36 @@ def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
             raise UserError(f"{path}: {error}.") from None
         rows["size"] = rows["size"].replace(letters)
     return rows
+
+
+def with_sections(rows: pd.DataFrame, table: Table, usual: str, is_told: bool = True) -> tuple[pd.DataFrame, str]:
+    """With letters in place of codes, and their classification. `usual` holds if nothing else shows it."""
+    if "nace" not in rows or not (rows["nace"] != "").any():
+        return rows, ""
+    stated = set(rows["nace_version"].unique()) - {""} if "nace_version" in rows else set()
+    words = re.search("2007|2025", table.header[table.positions["nace"]])
+    version, source = next(
+        each
+        for each in (
+            (table.options.pkd, _("as --pkd says")),
+            (max(stated, default=words and words[0]), _("as the file says")),
+            (version_shown_by(rows["nace"].unique()), _("as its codes show")),
+            (usual, _("which is assumed; if that is wrong, import it again with --pkd")),
+        )
+        if each[0]
+    )
+    version = str(version)
+    if is_told:
+        table.account.notes.append(
+            _(
+                "The sections of {path} are those of PKD {version}, {source}.",
+                path=table.path,
+                version=version,
+                source=source,
+            )
+        )
+    letters = map_distinct(strings(rows["nace"]), lambda code: section(code, version, version))
+    for other in stated - {version}:
+        converted = map_distinct(strings(rows["nace"]), partial(section, version=version, written_in=other))
+        letters = pc.if_else(pc.equal(strings(rows["nace_version"]), other), converted, letters)
+    return rows.assign(nace=pd.arrays.ArrowStringArray(letters)), version

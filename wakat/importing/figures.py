@@ -9,16 +9,18 @@ from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.files import layouts
 from wakat.files.account import Account
+from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
-from wakat.files.unpacking import digest
+from wakat.files.totals import Sum, find_totals, is_quarter, listed, says_total
 from wakat.importing.summary import Imported
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import IN_FORCE, is_repeat, record_import
 
 
 def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
-    table = Table(path, layout, options)
+    """Of the rows that are sums, only a survey's totals for a period stay."""
+    table, is_survey = Table(path, layout, options), layout is layouts.SURVEY
     rows = table.read()
     if rows.empty:
         raise UserError(_("{path} has a header but no rows. Check that it was saved whole.", path=path))
@@ -26,7 +28,29 @@ def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.
     rows["period"] = (
         rows["period"].mask(rows["period"] == "").ffill().fillna("all") if (rows["period"] != "").any() else "all"
     )
-    rows["stratum"] = rows["stratum"].replace("", "total")
+    unnamed = rows.index[rows["stratum"] == ""]
+    rows["stratum"] = rows["stratum"].replace("", "total" if is_survey else "no stratum")
+    sums = find_totals(table, rows, rounding=0.5 * is_survey)
+    for row in [] if is_survey else unnamed.difference(list(sums)):
+        if not says_total(rows["period"][row]):
+            raise UserError(
+                _(
+                    "{path}, row {number}: {reason}.",
+                    path=path,
+                    number=row,
+                    reason=_("it has no {column}", column="stratum"),
+                )
+            )
+    for row, found in sorted(sums.items()):
+        if is_survey and is_quarter(rows["period"][row]) and (found.is_of_period or _has_total(rows, row)):
+            rows.loc[row, "stratum"] = "total" if found.is_of_period else rows["stratum"][row]
+        else:
+            table.account.notes.append(_left_out(path, row, found))
+            rows = rows.drop(row)
+    for row in rows.index[~rows["period"].map(is_quarter)] if is_survey else ():
+        table.account.lose(row, _('"{text}" is not a quarter such as 2018Q1', text=rows["period"][row][:40]))
+        rows = rows.drop(row)
+    table.account.check()
     if len(twice := rows[rows.duplicated(["period", "stratum"])]):
         first = twice.iloc[0]
         raise UserError(
@@ -41,9 +65,21 @@ def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.
     return rows, table.account
 
 
-def read_counts(path: Path, options: ReadOptions) -> pd.DataFrame:
-    rows, _ = _read(path, layouts.COUNTS, options)
-    return rows[(rows["stratum"] != "total") | ~rows["period"].duplicated(keep=False)]
+def _has_total(rows: pd.DataFrame, row: int) -> bool:
+    """A survey's subtotal may stand beside the period's total, since nothing is then added up."""
+    return bool(((rows["period"] == rows["period"][row]) & (rows["stratum"] == "total")).drop(row).any())
+
+
+def _left_out(path: Path, row: int, found: Sum) -> str:
+    if found.parts:
+        return _(
+            "{path}, row {row}: left out, as the sum of rows {parts}.", path=path, row=row, parts=listed(found.parts)
+        )
+    return _("{path}, row {row}: left out as a total, though the other rows do not add up to it.", path=path, row=row)
+
+
+def read_counts(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
+    return _read(path, layouts.COUNTS, options)
 
 
 def read_survey(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:

@@ -4,21 +4,22 @@ from pathlib import Path
 
 import pandas as pd
 
+from estimation.industries import NEW_FROM, NEW_PKD, section
 from estimation.settings import SIZES
 from linkage.blocking.register import clean_identifiers, text_column
 from linkage.language.messages import _, counted
 from wakat.errors import UserError
 from wakat.files import layouts
 from wakat.files.account import Account
+from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
-from wakat.files.unpacking import digest
-from wakat.importing.entity_rows import read_entity_rows
+from wakat.importing.entity_rows import read_entity_rows, with_sections
 from wakat.importing.summary import Imported
 from wakat.terminal import progress
 from wakat.workspace import frames
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import Edition, editions
+from wakat.workspace.editions import Edition, editions, nace_version_of, serving
 from wakat.workspace.entities import with_identifiers
 from wakat.workspace.frames import CLASSES, Frame
 from wakat.workspace.imports import begin_import, finish_import, in_force, with_content
@@ -29,14 +30,18 @@ _SHOWN = 3
 
 def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -> Imported:
     """A frame with the same start as an earlier one takes its place; the earlier one is kept."""
-    rows, account = _read(path, options)
+    edition = serving(db, start) or next(iter(editions(db)), None)
+    usual = NEW_PKD if start >= NEW_FROM else nace_version_of(db, edition)
+    rows, account, nace_version = _read(path, options, usual)
     result, sha256, settings = Imported(), digest(path), f"{start} {options}"
     result.add(account)
     with progress(_("Storing the frame")), transaction(db):
         replaced = [each.id for each in frames.frames(db) if each.start == start]
         if any(each.id in replaced and each.options == settings for each in with_content(db, sha256)):
             return result
-        frames.add_frame(db, number := begin_import(db, "frame", path.name, sha256, settings), start, rows)
+        frames.add_frame(
+            db, number := begin_import(db, "frame", path.name, sha256, settings), start, rows, nace_version
+        )
         lacking = [own for frame, own in settle_frames(db) if frame.id == number]
         if lacking and all(len(own) == len(rows) for own in lacking):
             raise UserError(
@@ -62,11 +67,11 @@ def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -
     return result
 
 
-def _read(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
+def _read(path: Path, options: ReadOptions, usual_version: str) -> tuple[pd.DataFrame, Account, str]:
     """A local unit counts as its parent. The parent's own row gives the classes, or else that of its largest unit."""
     with progress(_("Reading {name}", name=path.name)) as tell:
         table = Table(path, layouts.FRAME, options, tell)
-        typed = read_entity_rows(table)
+        typed, nace_version = with_sections(read_entity_rows(table), table, usual_version)
     nip, regon, _checked, is_unit = clean_identifiers(text_column(typed, "nip"), text_column(typed, "regon"))
     columns = {"regon": regon, "nip": nip} | {name: text_column(typed, name) for name in CLASSES}
     rows = pd.DataFrame({"row": typed.index} | {name: each.to_pandas() for name, each in columns.items()})
@@ -75,14 +80,14 @@ def _read(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
         table.account.lose(number, _("neither its REGON nor its NIP is a number that can identify it"))
     table.account.check()
     turn = pd.DataFrame({"is_unit": is_unit, "smallness": -pd.Index(SIZES).get_indexer(rows["size"])})[~is_nameless]
-    return rows.loc[turn.sort_values(list(turn), kind="stable").index], table.account
+    return rows.loc[turn.sort_values(list(turn), kind="stable").index], table.account, nace_version
 
 
 def settle_frames(db: Connection) -> list[tuple[Frame, pd.DataFrame]]:
     """Find the members wherever a frame newly meets an edition, and return the rows that the edition lacks."""
-    serving, lacking = frames.frames(db), []
-    frames.keep_members_of(db, serving)
-    for frame, edition in ((frame, edition) for frame in serving for edition in editions(db)):
+    current, lacking = frames.frames(db), []
+    frames.keep_members_of(db, current)
+    for frame, edition in ((frame, edition) for frame in current for edition in editions(db)):
         if frame.overlaps(edition) and not frames.has_members(db, frame, edition):
             lacking.append((frame, _find_members(db, frame, edition)))
     return lacking
@@ -98,6 +103,9 @@ def _find_members(db: Connection, frame: Frame, edition: Edition) -> pd.DataFram
         left = left[~left["turn"].isin(found[-1]["turn"])]
     members = pd.concat([each for each in found if len(each)] or found).sort_values(["entity", "turn"])
     members = members.drop_duplicates("entity")
+    theirs = nace_version_of(db, edition)
+    letters = {each: section(each, frame.nace_version or theirs, theirs) for each in members["nace_listed"].unique()}
+    members["nace_listed"] = members["nace_listed"].map(letters)
     classes = (members[name].mask(members[name] == "", members[f"{name}_listed"]).tolist() for name in CLASSES)
     frames.add_members(db, frame, zip(members["entity"].tolist(), *classes, strict=True))
     return left.sort_values("row")

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from estimation.industries import NEW_FROM, NEW_PKD, OLD_PKD
 from linkage.arrays import string_bytes, strings
 from linkage.blocking.index import Index
 from linkage.blocking.register import LIFE, Register, prepare_register
@@ -15,10 +16,10 @@ from linkage.deciding.employer import FOREVER
 from linkage.language.messages import _, counted
 from wakat.files import layouts
 from wakat.files.account import Account
+from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
-from wakat.files.unpacking import digest
-from wakat.importing.entity_rows import read_entity_rows
+from wakat.importing.entity_rows import read_entity_rows, with_sections
 from wakat.importing.frame import lack_warnings
 from wakat.importing.summary import Imported
 from wakat.terminal import progress
@@ -31,22 +32,26 @@ from wakat.workspace.stored_index import drop_index, store_index
 
 
 def read_register(
-    path: Path, options: ReadOptions, layout: layouts.Layout = layouts.REGISTER
-) -> tuple[Register, Account]:
+    path: Path, options: ReadOptions, layout: layouts.Layout = layouts.REGISTER, start: int = 0
+) -> tuple[Register, Account, str]:
+    """Also return the classification of its sections."""
     with progress(_("Reading {name}", name=path.name)) as tell:
         table = Table(path, layout, options, tell)
         rows = read_entity_rows(table, needs_sizes=layout is layouts.REGISTER)
+        rows, nace_version = with_sections(
+            rows, table, NEW_PKD if start >= NEW_FROM else OLD_PKD, layout is layouts.REGISTER
+        )
         register = prepare_register(rows, any_key=layout is not layouts.REGISTER)
     for number in rows.index[register.unidentified]:
         table.account.lose(int(number), _("neither its REGON nor its NIP is a number that can identify it"))
     table.account.check()
-    return register, table.account
+    return register, table.account, nace_version or OLD_PKD
 
 
 def import_register(db: Connection, path: Path, start: int, options: ReadOptions) -> Imported:
     """An edition with the same start as an earlier one takes its place; the earlier one is kept."""
-    register, account = read_register(path, options)
-    result, content = Imported(), _content_digest(register)
+    register, account, nace_version = read_register(path, options, start=start)
+    result, content = Imported(), _content_digest(register, nace_version)
     result.add(account)
     merged, result.rows = result.rows - len(register.entities), len(register.entities)
     if merged:
@@ -70,7 +75,7 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
         current = editions.current_edition(db, start)
         edition = editions.edition_with(db, start, content)
         if edition is None:
-            edition = editions.add_edition(db, start, content, len(register.entities))
+            edition = editions.add_edition(db, start, content, len(register.entities), nace_version)
             entities.store_entities(db, edition, register, tell)
         result.warnings += twins_warning(register, index := indexing.result())
         sha256, settings = digest(path), f"{start} {options}"
@@ -119,8 +124,8 @@ def twins_warning(register: Register, index: Index) -> list[str]:
     ]
 
 
-def _content_digest(register: Register) -> str:
-    content = hashlib.sha256()
+def _content_digest(register: Register, nace_version: str) -> str:
+    content = hashlib.sha256(b"" if nace_version == OLD_PKD else nace_version.encode())
     for column in [*(register.entities[name] for name in entities.COLUMNS), register.other_names["name"]]:
         for array in string_bytes(strings(column)):
             content.update(array.data)

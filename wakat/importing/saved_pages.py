@@ -20,7 +20,7 @@ from scrapers.records import Record
 from wakat.errors import MissingFlagsError
 from wakat.files.account import Account
 from wakat.files.dates import day_in_name, day_number
-from wakat.files.unpacking import opened
+from wakat.files.formats.unpacking import opened
 from wakat.importing.ad_cleaning import store_ads
 from wakat.importing.ad_history import History
 from wakat.importing.pracuj_pages import listing_scope

@@ -12,6 +12,7 @@ class Imported:
     set_aside: int = 0
     ended: int | None = None  # Entities, if the register says.
     warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # What may make the import useless. These are printed last.
 
     def add(self, account: Account) -> None:
         self.rows += account.rows - account.lost

@@ -47,6 +47,11 @@ class Case:
     def is_cbop(self) -> bool:
         return self.source == "cbop"
 
+    @property
+    def takes_aliases(self) -> bool:
+        """CBOP's own identifier says more than a brand's name."""
+        return not (self.is_cbop and self.employer.identifiers)
+
     def usual_name(self, province: str | None) -> str:
         counts: Counter[str] = Counter()
         for wording in self.wordings:
@@ -77,7 +82,7 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
     for case in cases.values():
         case.employer.quarters = max(case.first_quarter, edition.start), min(case.last_quarter, edition.stop - 1)
     _add_web_evidence(db, cases)
-    names = sorted({each.name for case in cases.values() if not case.is_cbop for each in case.employer.queries})
+    names = sorted({each.name for case in cases.values() if case.takes_aliases for each in case.employer.queries})
     _add_clauses(db, [case for case in cases.values() if not case.is_cbop and case.employer.has_only_a_name])
     aliases, decisions = find_aliases(db, names), log.by_employer(log.read(db))
     former = former_keys(wordings, decisions)
@@ -88,7 +93,7 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
 
     for named, case in cases.items():
         found = {aliases[each.name] for each in case.employer.queries if each.name in aliases} if aliases else set()
-        case.employer.alias = found.pop() if len(found) == 1 and not case.is_cbop else None
+        case.employer.alias = found.pop() if len(found) == 1 and case.takes_aliases else None
         case.formerly = former.get(named, [])
         if own := [each for key in (*case.formerly, case.key) for each in decisions.get((case.source, key), ())]:
             case.decisions = standing_in(sorted(own, key=lambda each: each.decided_at), served, is_listed)
@@ -125,15 +130,18 @@ def _add_web_evidence(db: Connection, cases: dict[tuple[str, str], Case]) -> Non
             case.employer.found_firms = firms
 
 
-def known_names(db: Connection, edition: Edition, index: Index, cases: list[Case]) -> KnownNames:
-    """Names of local units, aliases, and the names of employers that an identifier or a clerk has placed."""
+def known_names(db: Connection, edition: Edition, index: Index, cases: list[Case], for_cbop: bool) -> KnownNames:
+    """Names of local units, aliases, and the names of employers that an identifier or a clerk has placed.
+
+    A verdict on a bare name stays on its own side of the overlap. On the other, one mistake would count as a match.
+    """
     names: dict[int, set[tuple[str, str]]] = defaultdict(set)
     for other in other_names(db, edition):
         names[other.row].add((other.name, ""))
     for alias in stored_aliases(db):
         for row in index.by_identifier.rows(alias.identifiers):
             names[row].add((alias.name, ""))
-    for case in cases:
+    for case in (each for each in cases if each.is_cbop == for_cbop or each.employer.identifiers):
         # A decision for one province is about one of several namesakes, and teaches nothing of the name.
         accepted = [each for each in case.decisions if each.verdict == log.ACCEPT and each.province == EVERYWHERE]
         sure = [Identifiers(each.nip, each.regon) for each in accepted] if case.decisions else case.employer.identifiers

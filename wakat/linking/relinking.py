@@ -108,7 +108,8 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
             facts, cases, stored = setting(db, "facts"), gather_cases(db, edition, index), weighed(db, edition.id)
             inputs = inputs_of(db, model.version, thresholds) if quarter is None else ""
             memory = Memory(load_scores(db, edition, model.version))
-            linker = Linker(Scorer(index, model, known_names(db, edition, index, cases)), thresholds, memory)
+            wanted = {case.is_cbop for case in cases if case.employer.has_only_a_name}
+            known = {side: known_names(db, edition, index, cases, side) for side in wanted}
         due, changed, common = [], 0, repr((INDEX_VERSION, model.version, [each.id for each in frames_of(db, edition)]))
         for case in cases:
             fingerprint = _fingerprint(common, case)
@@ -118,9 +119,16 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
             # A link by name rests on the whole job, so it is weighed again, from its remembered scores.
             if is_new or (by_name and before == fingerprint):
                 due.append((case, fingerprint))
-        job = linker.link([case.employer for case, _ in due], tell, _identified(cases, index))
+        # Each side is a job of its own, so that nothing learned of one list draws the other's names towards it.
+        moved, jobs = dict[int, int | None](), []
+        for is_cbop in (True, False):
+            own = [each for each in due if each[0].is_cbop == is_cbop]
+            linker = Linker(Scorer(index, model, known.get(is_cbop)), thresholds, memory)
+            identified = _identified([each for each in cases if each.is_cbop == is_cbop], index)
+            jobs.append((own, job := linker.link([case.employer for case, _ in own], tell, identified)))
         with transaction(db):
-            moved = _store(db, edition, model, due, job, gone=list(stored))
+            for own, each in jobs:
+                moved |= _store(db, edition, model, own, each, gone=list(stored))
             store_scores(db, edition, model.version, memory.now)
             mark_conflicts(db, edition, index.is_outside)
             set_setting(db, "link_at", AUTOMATIC if thresholds.link is None else str(thresholds.link))
@@ -133,8 +141,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
 
 
 def _identified(cases: list[Case], index: Index) -> Array:
-    """The entities that Pracuj's own identifiers give. CBOP's must teach nothing of who advertises on Pracuj."""
-    found = (index.by_identifier.rows(each) for case in cases if not case.is_cbop for each in case.employer.identifiers)
+    found = (index.by_identifier.rows(each) for case in cases for each in case.employer.identifiers)
     return np.array([rows[0] for rows in found if len(rows) == 1], np.int64)
 
 

@@ -30,7 +30,10 @@ def _if_readable(column: layouts.Column) -> layouts.Column:
 _REGISTER = dataclasses.replace(
     layouts.REGISTER,
     columns=(
-        *(_if_readable(each) if each.name in ("size", "nace") else each for each in layouts.REGISTER.columns),
+        *(
+            _if_readable(each) if each.name in ("size", "nace", "nace_version") else each
+            for each in layouts.REGISTER.columns
+        ),
         layouts.Column("id", "", values.code),
     ),
     needed=("name",),
@@ -51,7 +54,7 @@ def match_files(
     table = Table(queries, layouts.QUERIES, options)
     rows = table.read(keep_cells=True)
     options = dataclasses.replace(options, columns=register_columns, column_flag="--register-column")
-    entities, account = read_register(register, options, _REGISTER)
+    entities, account, _version = read_register(register, options, _REGISTER)
     with progress("Matching") as tell:
         found = match_prepared(rows[list(table.positions)], entities, top, thresholds, explain, progress=tell)
     own = _as_given(table, rows["cells"].tolist(), set(found)).iloc[found.index]

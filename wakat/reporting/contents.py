@@ -16,8 +16,8 @@ from wakat.estimating.description import MORE_COLUMNS, Describer, Description, o
 from wakat.estimating.estimates import Settings, from_counts
 from wakat.estimating.published import Asked, Published
 from wakat.estimating.revisions import all_revisions
+from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
-from wakat.files.unpacking import digest
 from wakat.importing.figures import read_counts, read_survey, stored_survey
 from wakat.labels import LABELS
 from wakat.reporting import descriptive
@@ -65,15 +65,18 @@ def _settings(by_period: dict[str, Settings]) -> Grid:
 
 def counts_report(
     counts: Path, survey: Path | None, quarter: int | None, settings: Settings, options: ReadOptions, language: str
-) -> str:
-    results = from_counts(read_counts(counts, options), quarter, _in_full(settings))
+) -> tuple[str, list[str]]:
+    rows, account = read_counts(counts, options)
+    results, notices = from_counts(rows, quarter, _in_full(settings)), account.warnings()
     origin: list[Part] = [
         Grid(_("Inputs"), _INPUTS, _files(counts=counts, survey=survey)),
         _settings({"all": settings}),
         _made_with(),
     ]
     origin.append(_("Counts alone say nothing of the ads or the links, so the tables on those are left out."))
-    return render(results, _survey_in(survey, options), {"origin": origin}, Translator(language, LABELS))
+    return render(
+        results, _survey_in(survey, options), {"origin": origin}, Translator(language, LABELS), notices
+    ), notices
 
 
 def workspace_report(

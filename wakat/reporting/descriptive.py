@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from estimation.quarters import quarter_label
+from estimation.quarters import parse_quarter, quarter_label
 from estimation.scope.rules import KEPT, RULES, STEPS
 from estimation.settings import UNKNOWN, stratum_order
 from linkage.deciding.outcome import OUTSIDE_FRAME
@@ -73,27 +73,40 @@ def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
 
 
 def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
-    """Against the frame as it stood in the last quarter."""
-    register = described[max(quarter for quarter, each in described.items() if each["register"])]["register"]
-    for name, label, title in (
-        ("sector", _("Sector"), _("The frame and the lists by sector")),
-        ("size", _("Size"), _("The frame and the lists by size")),
-        ("nace", _("NACE section"), _("The frame and the lists by NACE section")),
-    ):
-        sides = (
-            entities[entities[side] == 1].drop_duplicates(["regon", "nip"], keep="last")
-            for side in ("in_cbop", "in_pracuj")
-        )
-        columns = [Counter(register[name]), *(Counter(side[name]) for side in sides)]
-        rows: list[Sequence[object]] = [
-            [
-                labelled(level or UNKNOWN),
-                *(cell for each in columns for cell in (each[level], share(each[level], each.total()))),
-            ]
-            for level in sorted(columns[0], key=lambda level: stratum_order(level or UNKNOWN))
-        ]
-        if (entities[name] != "").any():
+    """A letter means one industry under PKD 2007 and another under PKD 2025, so each has its own table."""
+    parts = [
+        ("sector", _("Sector"), _("The frame and the lists by sector"), entities),
+        ("size", _("Size"), _("The frame and the lists by size"), entities),
+        *(
+            (
+                "nace",
+                _("NACE section"),
+                _("The frame and the lists by NACE section (PKD {version})", version=version),
+                own,
+            )
+            for version, own in entities.groupby("nace_version")
+        ),
+    ]
+    for name, label, title, own in parts:
+        if (own[name] != "").any():
+            rows = _shares(described[parse_quarter(own["period"].max())]["register"][name], own, name)
             yield Grid(title, [label, _("Frame"), "%", "CBOP", "%", "Pracuj", "%"], rows)
+
+
+def _shares(frame: dict[str, int], entities: pd.DataFrame, name: str) -> list[Sequence[object]]:
+    """Against the frame as it stood in the last quarter."""
+    sides = (
+        entities[entities[side] == 1].drop_duplicates(["regon", "nip"], keep="last")
+        for side in ("in_cbop", "in_pracuj")
+    )
+    columns = [Counter(frame), *(Counter(side[name]) for side in sides)]
+    return [
+        [
+            labelled(level or UNKNOWN),
+            *(cell for each in columns for cell in (each[level], share(each[level], each.total()))),
+        ]
+        for level in sorted(frame, key=lambda level: stratum_order(level or UNKNOWN))
+    ]
 
 
 def titles(described: Described) -> Grid:

@@ -1,6 +1,8 @@
 """The tables of estimates. The terminal and the report show the same ones."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from estimation.model.cautions import DEPENDENCE_NAMES
@@ -78,11 +80,15 @@ def assumptions(results: list[Result]) -> Grid:
     )
 
 
+def _stratum(name: str, result: Result) -> str:
+    return f"{name} (PKD {result.nace_version})" if result.nace_version and len(name) == 1 else labelled(name)
+
+
 def strata(results: list[Result]) -> Grid:
     rows: list[Sequence[object]] = [
-        [period_name(e.period), labelled(s.stratum), s.both, s.cbop_only, s.pracuj_only,
+        [period_name(e.period), _stratum(s.stratum, result), s.both, s.cbop_only, s.pracuj_only,
          share(s.both, s.both + s.cbop_only, ".4f"), figure(s.estimate), figure(s.se)]
-        for e in (result.estimate for result in results)
+        for result, e in ((result, result.estimate) for result in results)
         for s in e.strata
     ]  # fmt: skip
     header = [_("Period"), _("Stratum"), _("Both"), _("CBOP only"), _("Pracuj only"), "c", _("Estimate"), _("SE")]
@@ -141,7 +147,10 @@ def linkage(results: list[Result]) -> Iterator[Grid]:
             [period, r.awaiting_review, *_interval(r.with_undecided), r.unidentified, figure(r.if_identified)]
             for period, r in own
         ],
-        _("Links in review are drawn by their probabilities. The unidentified are taken to be in Pracuj alone."),
+        _(
+            "Links in review are drawn by their probabilities. The unidentified are taken to be in their own "
+            "list alone."
+        ),
     )
     yield Grid(
         _("Corrected by the audit"),
@@ -176,11 +185,17 @@ def _variants(
     return Grid(title, [heading, *map(period_name, columns)], rows, joined(_marks(rows), " "))
 
 
+def _classified(split: Variant, result: Result) -> Variant:
+    """Sections of the two classifications must not share a row."""
+    is_section = result.nace_version and re.fullmatch("nace = .", split.label)
+    return replace(split, label=f"{split.label} (PKD {result.nace_version})") if is_section else split
+
+
 def splits(results: list[Result]) -> Grid:
     grid = _variants(
         _("Every two-way split"),
         _("Against the rest"),
-        ((each.estimate.period, each.splits) for each in results),
+        ((each.estimate.period, [_classified(own, each) for own in each.splits]) for each in results),
         lambda label: joined(map(labelled, label.split(" = ", 1)), " = "),
     )
     empty = [row[0] for row in grid.rows if set(row[1:]) == {"-"}]

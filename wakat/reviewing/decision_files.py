@@ -24,9 +24,9 @@ from wakat.errors import UserError
 from wakat.files import layouts
 from wakat.files.dates import WARSAW, parse_date
 from wakat.files.faults import AmbiguousError
+from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
-from wakat.files.unpacking import digest
 from wakat.files.values import UNKNOWN_PROVINCE
 from wakat.importing.summary import Imported
 from wakat.reviewing.handover import Handover

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from estimation.industries import OLD_PKD
 from estimation.quarters import quarter_label
 from linkage.deciding.employer import FOREVER
 from linkage.language.messages import _
@@ -58,8 +59,13 @@ def edition_with(db: Connection, start: int, digest: str) -> int | None:
     return found
 
 
-def add_edition(db: Connection, start: int, digest: str, entities: int) -> int:
-    return db.execute("INSERT INTO editions VALUES (NULL, ?, ?, ?, 0)", (start, digest, entities)).lastrowid or 0
+def add_edition(db: Connection, start: int, digest: str, entities: int, nace_version: str) -> int:
+    row = start, digest, entities, nace_version
+    return db.execute("INSERT INTO editions VALUES (NULL, ?, ?, ?, 0, ?)", row).lastrowid or 0
+
+
+def nace_version_of(db: Connection, edition: Edition | None) -> str:
+    return str(scalar(db, "SELECT nace_version FROM editions WHERE id = ?", edition.id) if edition else OLD_PKD)
 
 
 def make_current(db: Connection, in_order: list[int]) -> None:

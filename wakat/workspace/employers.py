@@ -17,6 +17,11 @@ from wakat.workspace.settings import note_new_facts
 if TYPE_CHECKING:
     import pandas as pd
 
+# Where an ad gives its employer's own address, linking and the clerk go by that and not by the place of work.
+_AT_SEATS = """(SELECT id, source, employer, name, company_id, nip, regon, text_nips, ads, first_quarter, last_quarter,
+    iif(seat_town || seat_province = '', province, seat_province) AS province,
+    iif(seat_town || seat_province = '', town, seat_town) AS town FROM mentions)"""
+
 
 def stable_id(*parts: Any) -> int:
     """A number that depends on content alone, never on the order in which rows came."""
@@ -51,6 +56,8 @@ class NewWording(NamedTuple):
     province: str
     town: str
     is_foreign: bool
+    seat_province: str
+    seat_town: str
 
 
 class UsedWording(NamedTuple):
@@ -100,7 +107,7 @@ def recount_wordings(db: Connection) -> None:
 def wordings_in(db: Connection, edition: Edition) -> list[UsedWording]:
     """Those of named employers with an ad in the edition's quarters."""
     rows = db.execute(
-        f"""SELECT {", ".join(UsedWording._fields)} FROM mentions
+        f"""SELECT {", ".join(UsedWording._fields)} FROM {_AT_SEATS}
         WHERE employer != '' AND first_quarter < ? AND last_quarter >= ?""",
         (edition.stop, edition.start),
     )
@@ -109,7 +116,7 @@ def wordings_in(db: Connection, edition: Edition) -> list[UsedWording]:
 
 def wordings_by_id(db: Connection, ids: Iterable[int]) -> list[Wording]:
     """The commonest first."""
-    sql = f"SELECT {', '.join(Wording._fields)} FROM mentions WHERE id IN {bulk.GIVEN} ORDER BY ads DESC, name, town"
+    sql = f"SELECT {', '.join(Wording._fields)} FROM {_AT_SEATS} WHERE id IN {bulk.GIVEN} ORDER BY ads DESC, name, town"
     return [Wording(*row) for row in db.execute(sql, (bulk.given(ids),))]
 
 
@@ -118,7 +125,7 @@ def wording_ids_in(db: Connection, province: str) -> list[int]:
 
 
 def provinces_of(db: Connection, source: str, employer: str) -> set[str]:
-    rows = db.execute("SELECT province FROM mentions WHERE employer = ? AND source = ? AND ads", (employer, source))
+    rows = db.execute(f"SELECT province FROM {_AT_SEATS} WHERE employer = ? AND source = ? AND ads", (employer, source))
     return {province for (province,) in rows}
 
 

@@ -10,7 +10,7 @@ from linkage.deciding.employer import FOREVER
 from wakat.workspace import bulk
 from wakat.workspace.ads import next_quarter_with_ads
 from wakat.workspace.database import Connection, scalar
-from wakat.workspace.editions import Edition
+from wakat.workspace.editions import Edition, nace_version_of, serving
 from wakat.workspace.imports import IN_FORCE
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ class Frame(NamedTuple):
     start: int
     stop: int  # The first quarter of the next frame.
     size: int
+    nace_version: str  # "" if it gives no sections.
 
     def overlaps(self, edition: Edition) -> bool:
         return max(self.start, edition.start) < min(self.stop, edition.stop)
@@ -32,7 +33,7 @@ class Frame(NamedTuple):
 def frames(db: Connection) -> list[Frame]:
     """Of those that start in the same quarter, the last one serves."""
     rows = db.execute(
-        f"""SELECT import, start, lead(start, 1, {FOREVER}) OVER (ORDER BY start), size FROM frames
+        f"""SELECT import, start, lead(start, 1, {FOREVER}) OVER (ORDER BY start), size, nace_version FROM frames
         WHERE import IN (SELECT max(import) FROM frames WHERE {IN_FORCE} GROUP BY start) ORDER BY start"""
     )
     return [Frame(*row) for row in rows]
@@ -43,6 +44,11 @@ def frame_serving(db: Connection, quarter: int) -> Frame | None:
     return next((each for each in frames(db) if each.start <= quarter < each.stop), None)
 
 
+def nace_version_in(db: Connection, quarter: int) -> str:
+    frame = frame_serving(db, quarter)
+    return (frame and frame.nace_version) or nace_version_of(db, serving(db, quarter))
+
+
 def frames_of(db: Connection, edition: Edition) -> list[Frame]:
     """Those that serve the edition's ads. None, if some of its ads come before the first, as any entity then counts."""
     own = [each for each in frames(db) if each.overlaps(edition)]
@@ -50,9 +56,9 @@ def frames_of(db: Connection, edition: Edition) -> list[Frame]:
     return [each for each in own if each.stop > first] if own and own[0].start <= first else []
 
 
-def add_frame(db: Connection, number: int, start: int, rows: "pd.DataFrame") -> None:
+def add_frame(db: Connection, number: int, start: int, rows: "pd.DataFrame", nace_version: str) -> None:
     packed = rows.to_parquet(index=False, compression="zstd")
-    db.execute("INSERT INTO frames VALUES (?, ?, ?, ?)", (number, start, len(rows), packed))
+    db.execute("INSERT INTO frames VALUES (?, ?, ?, ?, ?)", (number, start, len(rows), nace_version, packed))
 
 
 def frame_rows(db: Connection, frame: Frame) -> "pd.DataFrame":

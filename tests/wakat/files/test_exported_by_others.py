@@ -102,7 +102,9 @@ def test_valid_json_that_is_no_table_is_called_that(wakat, indent):
     Path("map.json").write_text(
         json.dumps({"type": "FeatureCollection", "features": [{"geometry": None}]}, indent=indent)
     )
-    assert "not a table" in wakat.fails("import", "register", "map.json")
+    assert "no column for regon" in wakat.fails("import", "register", "map.json")
+    Path("numbers.json").write_text(json.dumps([1, 2], indent=indent))
+    assert "not a table" in wakat.fails("import", "register", "numbers.json")
     Path("wrapped.json").write_text(json.dumps({"total": 1, "items": [entity(1, "ALFA")]}, indent=indent))
     assert "1 entity" in wakat("import", "register", "wrapped.json").out
 

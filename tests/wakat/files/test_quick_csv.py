@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 
 from tests.support import nip
 from wakat.errors import UserError
-from wakat.files import layouts, quick_csv, reader
+from wakat.files import layouts, reader
+from wakat.files.formats import quick_csv
+from wakat.files.formats.quick_csv import QuickCsv
 from wakat.files.options import ReadOptions
-from wakat.files.quick_csv import QuickCsv
 
 HEADER = ["name", "nip", "province"]
 NAMES = st.sampled_from(["Żak S.A.", 'PHU "Łoś", Łódź', "a;b", "NA", "", " ", "dwie\nlinie", "'=1", "Razem", "name"])

@@ -105,20 +105,22 @@ REFUSED = {
     "long name": (column("name", "a", "b" * 10_001, "c"), "row 3: name is over the limit"),
     "endless line": (text() + "x" * 5_000_000, "line 5: over the limit"),
     "bomb": (zipped(a=b"a,b\n" * 20_000_000), "past the limit"),
-    "picture": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0" + bytes(range(256)), "not a table"),
+    "picture": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0" + bytes(range(256)), "PNG format"),
+    "binary": (bytes(range(256)), "not a table"),
     "nothing": ("", "is empty"),
 }
 
 
 def entities(folder, content):
     (path := folder / "register").write_bytes(content.encode() if isinstance(content, str) else content)
-    register, account = read_register(path, ReadOptions())
+    register, account, _ = read_register(path, ReadOptions())
     return sorted(register.entities[HEADER].to_numpy().tolist()), account.warnings()
 
 
 @pytest.mark.parametrize("way", SAVED)
 def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, way):
-    assert entities(tmp_path, SAVED[way]) == (ROWS, [])
+    said = [f"{tmp_path / 'register'}, row 5: left out as a row of totals."] * (way == "totals")
+    assert entities(tmp_path, SAVED[way]) == (ROWS, said)
 
 
 @pytest.mark.parametrize("way", REFUSED)

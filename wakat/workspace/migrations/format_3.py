@@ -1,4 +1,4 @@
-"""Format 3: frames beside the register."""
+"""Format 3: frames beside the register, classifications of industry, and employers' own addresses."""
 
 from sqlite_utils import Database
 
@@ -13,11 +13,15 @@ def third_format(db: Database) -> None:
             import INTEGER PRIMARY KEY,
             start INTEGER NOT NULL,  -- its first quarter, or 0 for always
             size INTEGER NOT NULL,
+            nace_version TEXT NOT NULL,  -- '' if it gives no sections
             rows BLOB NOT NULL  -- Parquet: row, regon, nip, size, sector, nace
         );
         CREATE TABLE frame_members (
             frame INTEGER NOT NULL, entity INTEGER NOT NULL, size TEXT NOT NULL, sector TEXT NOT NULL,
             nace TEXT NOT NULL, PRIMARY KEY (frame, entity)
-        ) WITHOUT ROWID
+        ) WITHOUT ROWID;
+        ALTER TABLE editions ADD COLUMN nace_version TEXT NOT NULL DEFAULT '2007';
+        ALTER TABLE mentions ADD COLUMN seat_province TEXT NOT NULL DEFAULT '';
+        ALTER TABLE mentions ADD COLUMN seat_town TEXT NOT NULL DEFAULT ''
         """,
     )

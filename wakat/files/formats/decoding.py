@@ -8,7 +8,7 @@ import numpy as np
 
 from linkage.language.messages import _
 from wakat.errors import UserError
-from wakat.files.unpacking import opened
+from wakat.files.formats.unpacking import opened
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from linkage.arrays import ahead
-from wakat.files.sources import LONGEST_FIELD
-from wakat.files.unpacking import opened
+from wakat.files.formats.sheet import LONGEST_FIELD
+from wakat.files.formats.unpacking import opened
 
 BLOCK = 8 << 20
 _ENCODINGS = ("utf-8", "utf-8-sig", "utf8", "cp1250", "iso8859-2")

@@ -98,6 +98,8 @@ def _only_member(archive: zipfile.ZipFile, path: Path) -> Any:
     check_size(path, sum(member.file_size for member in files))
     if is_workbook(archive):
         return None
+    if "word/document.xml" in archive.namelist():
+        raise UserError(_("{path} is a Word document. Copy its table into a spreadsheet.", path=path))
     tables = (
         files if len(files) == 1 else [each for each in files if not each.filename.lower().endswith((".txt", ".md"))]
     )

@@ -1,0 +1,42 @@
+"""NACE sections under PKD 2007 (NACE Rev. 2) and PKD 2025 (Rev. 2.1), whose letters differ from J on."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from string import ascii_uppercase
+
+OLD_PKD, NEW_PKD = "2007", "2025"
+NEW_FROM = 2025 * 4  # The quarter.
+_LAST_DIVISIONS = {
+    OLD_PKD: (3, 9, 33, 35, 39, 43, 47, 53, 56, 63, 66, 68, 75, 82, 84, 85, 88, 93, 96, 98, 99),
+    NEW_PKD: (3, 9, 33, 35, 39, 43, 47, 53, 56, 60, 63, 66, 68, 75, 82, 84, 85, 88, 93, 96, 98, 99),
+}
+# Common codes that one of the two has and the other lacks.
+_ONLY_IN = {
+    NEW_PKD: ("V", "4712", "4755", "4933", "5611", "5612", "621", "622", "629", "6811", "6812", "733", "953", "962"),
+    OLD_PKD: ("45", "412", "4719", "6201", "6202", "6203", "6209", "7022", "9602", "9609"),
+}
+
+
+def version_shown_by(codes: Iterable[str]) -> str | None:
+    """Old codes may stay until the end of 2026, so one new code settles it."""
+    distinct = set(codes)
+    return next((version for version, own in _ONLY_IN.items() if any(each.startswith(own) for each in distinct)), None)
+
+
+def section(code: str, version: str, written_in: str) -> str:
+    """The letter under `version`, of a code or of a letter under `written_in`. It is "" where that cannot be told.
+
+    >>> [section(code, NEW_PKD, OLD_PKD) for code in ("6201", "C", "K", "J")], section("K", OLD_PKD, NEW_PKD)
+    (['K', 'C', 'L', ''], 'J')
+    """
+    if code[:1].isdigit():
+        return ascii_uppercase[bisect_left(_LAST_DIVISIONS[version], int(code[:2]))]
+    if version == written_in or not code:
+        return code
+    bounds, at = (0, *_LAST_DIVISIONS[written_in]), ascii_uppercase.index(code)
+    ends = (
+        {section(f"{each:02}", version, version) for each in (bounds[at] + 1, bounds[at + 1])}
+        if at + 1 < len(bounds)
+        else set()
+    )
+    return ends.pop() if len(ends) == 1 else ""

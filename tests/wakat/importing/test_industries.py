@@ -1,0 +1,56 @@
+from pathlib import Path
+
+import pytest
+
+from tests.support import ad, entity, nip, regon
+
+
+def register(*codes, **more):
+    return [entity(at, f"FIRMA {at} SPÓŁKA AKCYJNA", nace=code, **more) for at, code in enumerate(codes, 1)]
+
+
+def sections(wakat, *years):
+    ads = [
+        ad(f"{year}-{at}", "Firma", nip=nip(at), published=f"{year}-03-20", expires=f"{year}-04-19")
+        for year in years
+        for at in (1, 2)
+    ]
+    wakat.load("cbop", ads)
+    wakat("link")
+    return [f"{each.nace} {each.nace_version}" for each in wakat.table("export", "entities").itertuples()]
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "said", "expected"),
+    [
+        (register("62.01.Z", "64.19.Z"), [], "as its codes show", ["J 2007", "K 2007"]),
+        (register("62.10.B", "64.19.Z"), [], "as its codes show", ["K 2025", "L 2025"]),
+        (register("61.10.Z", "64.19.Z"), [], "assumed", ["J 2007", "K 2007"]),
+        (register("61.10.Z", "64.19.Z"), ["--from", "2025Q1"], "assumed", ["K 2025", "L 2025"]),
+        (register("K", "64.19.Z"), ["--pkd", "2025"], "as --pkd says", ["K 2025", "L 2025"]),
+        (
+            [row | {"wersja PKD": year} for row, year in zip(register("K", "K"), (2025, 2007), strict=True)],
+            [],
+            "as the file says",
+            ["K 2025", "L 2025"],
+        ),
+    ],
+)
+def test_an_edition_has_one_classification_and_says_which(wakat, rows, flags, said, expected):
+    assert said in wakat.load("register", rows, *flags).err
+    assert sections(wakat, 2025) == expected
+
+
+def test_a_frame_takes_the_registers_letters_into_its_own_classification(wakat):
+    wakat.load("register", register("K", "K"))
+    wakat.load("frame", [{"regon": regon(1), "nace": "62.10"}, {"regon": regon(2), "nace": ""}])
+    assert sections(wakat, 2025) == ["K 2025", "L 2025"]
+
+
+def test_the_report_never_pools_letters(wakat):
+    wakat.load("register", register("64.19", "62.01"))
+    wakat.load("register", register("64.19", "62.10"), "--from", "2025Q1")
+    assert sections(wakat, 2024, 2025) == ["K 2007", "J 2007", "L 2025", "K 2025"]
+    wakat("report", "-o", "report.html")
+    page = Path("report.html").read_text(encoding="utf-8")
+    assert all(f"by NACE section (PKD {year})</h3>" in page for year in (2007, 2025))

@@ -1,0 +1,108 @@
+"""Finding the rows of a table of figures that are sums of other rows, whatever their labels say."""
+
+import re
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from estimation.settings import SIZES, UNKNOWN
+from linkage.language.messages import _
+from linkage.text.cleaning import fold
+from linkage.text.places import province_code
+from wakat.errors import MissingFlagsError
+from wakat.files.reader import Table
+from wakat.files.values import TOTAL
+
+_BY_CHANCE = 0.001  # A sum that chance would give more often than this is no proof.
+_FEW, _MANY = 8, 100  # Rows among which any may make a subtotal, and among which only a run may.
+
+
+class Sum(NamedTuple):
+    parts: tuple[int, ...]
+    is_of_period: bool  # Of all the other rows of its period.
+
+
+def find_totals(table: Table, rows: pd.DataFrame, rounding: float = 0) -> dict[int, Sum]:
+    """By row. Each part may be off by `rounding`. The smallest rows go first, so a total never counts a subtotal."""
+    figures, found = rows[list(table.layout.figures)].astype(float), dict[int, Sum]()
+    by_row = figures.reindex(range(rows.index.max() + 1)).to_numpy()
+    is_named = (rows["stratum"] == "total") | rows["period"].map(says_total)
+    is_hinted = is_named | (rows["stratum"].map(says_total) & (not table.options.keep_sums))
+    for row in figures.sum(axis=1).sort_values(kind="stable").index:
+        if table.options.keep_sums and not is_named[row]:
+            continue
+        label, own = rows["stratum"][row], by_row[row]
+        others = rows[~is_hinted & ~rows.index.isin([*found, row])]
+        groups = [each for each in _groups(rows.loc[row], others) if len(each.parts) > (not is_hinted[row])]
+        matches = (g for g in groups if np.abs(by_row[list(g.parts)].sum(0) - own).max() <= rounding * len(g.parts))
+        match = next(matches, None)
+        if is_named[row]:
+            if match or (others["period"] == rows["period"][row]).any() or says_total(rows["period"][row]):
+                found[row] = match or Sum((), label == "total")
+        elif match and own.any():
+            tries = (1 if match.is_of_period else len(groups)) * (1 + rounding * len(rows))
+            is_proved = is_hinted[row] or "_" in label or tries / np.prod(own + 1) < _BY_CHANCE
+            if _is_a_stratum(label) or not is_proved:
+                raise _doubt(table, row, label, match)
+            found[row] = match
+        elif is_hinted[row]:
+            raise _doubt(table, row, label, None)
+    return found
+
+
+def says_total(label: str) -> bool:
+    return any(TOTAL.fullmatch(word) for word in fold(label).split())
+
+
+def is_quarter(period: str) -> bool:
+    return bool(re.fullmatch(r"\d{4}Q[1-4]", period))
+
+
+def _is_a_stratum(label: str) -> bool:
+    return label in (*SIZES, UNKNOWN, "public", "private") or len(label) < 3 or bool(province_code(label))
+
+
+def _groups(row: pd.Series, others: pd.DataFrame) -> Iterator[Sum]:
+    """The sets of rows that this one might be the sum of, the likeliest first."""
+    own, is_stratum = tuple(others.index[others["period"] == row["period"]]), _is_a_stratum(row["stratum"])
+    yield Sum(own, True)
+    if not is_quarter(row["period"]) or not is_stratum:
+        yield Sum(tuple(others.index[others["stratum"] == row["stratum"]]), False)
+    yield Sum(tuple(others.index), False)
+    if is_stratum:
+        return
+    if len(own) <= _FEW:
+        yield from (Sum(each, False) for size in range(2, len(own)) for each in combinations(own, size))
+    elif len(own) <= _MANY:
+        at = sum(each < row.name for each in own)
+        yield from (Sum(own[start:at], False) for start in range(at))
+        yield from (Sum(own[at:stop], False) for stop in range(at + 1, len(own) + 1))
+
+
+def listed(parts: tuple[int, ...]) -> str:
+    return ", ".join(map(str, parts)) if len(parts) < 6 else f"{parts[0]}, {parts[1]} … {parts[-1]}"
+
+
+def _doubt(table: Table, row: int, label: str, match: Sum | None) -> MissingFlagsError:
+    if match is None:
+        text = _(
+            '{path}, row {row}: "{label}" sounds like a total, but is no sum of other rows. If it is one, remove it.',
+            path=table.path,
+            row=row,
+            label=label,
+        )
+        return MissingFlagsError(text, ["--keep-sums"])
+    return MissingFlagsError(
+        _(
+            '{path}, row {row}: "{label}" is the sum of rows {parts}, but could be a stratum of its own. If it is a '
+            "total, remove it or call it Total.",
+            path=table.path,
+            row=row,
+            label=label,
+            parts=listed(match.parts),
+        ),
+        ["--keep-sums"],
+    )
