@@ -1,8 +1,9 @@
-"""Simulated markets from files to estimate: python benchmarks/chain.py demo|study [MARKETS]
+"""Simulated markets from files to estimate: python benchmarks/chain.py demo|study MARKETS [FIELD=VALUE ...] [--by-name]
 
 Each market is a year, imported and linked by the real commands. It is estimated with no clerk, after a perfect clerk
-has emptied the queue, and after that clerk has audited each quarter. The peer is the estimator on the true counts,
-which no linking can beat. Inventing a register is slow, so each serves several markets.
+has emptied the queue, after that clerk has audited each quarter, and after the clerk has also found the employers that
+had no candidate. The peer is each estimator with exact links, which no linking can beat. FIELD=VALUE changes the
+`Market`, and --by-name takes every identifier out of CBOP. Inventing a register is slow, so each serves several.
 """
 
 import json
@@ -13,32 +14,33 @@ import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
+from estimators import OBEYING
+from estimators import estimates as with_exact_links
 from measuring import WAKAT, header, row, run
 from perfect_clerk import Answers, decide, read_answers
-from year import YEAR
 
-from estimation import estimate
-from estimation.quarters import parse_quarter
-from review.queue import Filter
+from review.queue import NO_CANDIDATE, Filter
 from review.sample import Sample
 from review.state import ReviewState, Worklist
-from wakat.demo.market import DEMO, Truth, write_register, write_year
+from wakat.demo.market import DEMO, Market, Truth, write_register, write_year
 from wakat.reviewing.handover import Handover
 from wakat.reviewing.opening import open_audit, open_queue
 from wakat.workspace.database import Connection, open_workspace
 
-# Without long descriptions and expired ads, which take most of the time and count in no quarter.
-MARKETS = {"demo": DEMO, "study": replace(YEAR, padding="", expired_ads=0)}
+MARKETS = {"demo": DEMO, "study": OBEYING}
 AUDIT = (50, 150, 50)
 _MARKETS_A_REGISTER = 10
+_EXACT = "exact links"
 
 
 class Outcome(NamedTuple):
+    estimator: str
     way: str
     seed: int
     period: str
@@ -46,6 +48,7 @@ class Outcome(NamedTuple):
     estimate: float
     low: float
     high: float
+    warns: bool
     decisions: int  # In the whole year.
 
 
@@ -69,70 +72,118 @@ def work_through(db: Connection, work: Worklist, answers: Answers) -> int:
     return state.done
 
 
-def estimates(folder: Path, truth: Truth, seed: int) -> Iterator[tuple[str, list[dict], int]]:
-    workspace = folder / "wakat.db"
+def exactly(folder: Path, truth: Truth, sizes: pd.Series) -> dict[str, list[dict]]:
+    responses, found = pd.read_csv(folder / "responses.csv", dtype={"regon": str}), {}
+    lists = pd.Series(truth.listed).rename_axis(["period", "regon"]).str.join("|").str.get_dummies().add_prefix("in_")
+    rows = lists.reset_index().merge(responses, how="outer").fillna(dict.fromkeys(lists, 0))
+    rows = rows.astype(dict.fromkeys(lists, bool)).assign(size=rows["regon"].map(sizes), age=0, told_office=0)
+    for period, own in rows.assign(answers=rows["weight"].notna(), has_vacancy=rows["vacancies"] > 0).groupby("period"):
+        for estimator, figures in with_exact_links(own).items():
+            found.setdefault(estimator, []).append(figures | {"period": period})
+    return found
 
-    def results(part: str = "") -> list[dict]:
-        found = json.loads(run(*WAKAT, "--db", workspace, "estimate", "--json", "--draws", 500).out)
-        return [each | (each.get(part) or {}) for each in found]
 
-    cells = pd.Series(truth.counts).rename_axis(["period", "stratum", None]).unstack(fill_value=0).reset_index()
-    yield "true counts", [each.to_dict() for each in estimate(cells, draws=0)], 0
-    for step in (("import", "cbop", folder / "cbop.csv"), ("import", "pracuj", folder / "pracuj.csv"), ("link",)):
-        run(*WAKAT, "--db", workspace, *step)
-    yield "no clerk", (found := results()), 0
-    yield "no clerk, links in review drawn", [each | each["with_undecided"] for each in found], 0
-    with open_workspace(workspace) as db:
+def without_identifiers(path: Path) -> None:
+    ads = pd.read_csv(path, dtype=str, keep_default_na=False)
+    ads.drop(columns=["nip", "regon", "vacancies"]).to_csv(path, index=False)
+
+
+def estimates(folder: Path, seed: int, by_name: bool) -> Iterator[tuple[str, dict[str, list[dict]], int]]:
+    wakat = (*WAKAT, "--db", folder / "wakat.db")
+
+    def results(part: str = "") -> dict[str, list[dict]]:
+        found = json.loads(run(*wakat, "estimate", "--json", "--draws", 300 if part else 0).out)
+        papers = [each | (each.get(part) or {}) | {"warns": each["size_test"]["p_value"] < 0.05} for each in found]
+        others = {
+            "with the survey": [e | e["with_survey"] | {"warns": bool(e["with_survey"]["warnings"])} for e in found],
+            "three lists": [e | e["lists"]["chosen"] | {"warns": bool(e["lists"]["warnings"])} for e in found],
+        }
+        return {"the paper's": papers} | ({} if part else others)
+
+    if by_name:
+        without_identifiers(folder / "cbop.csv")
+    run(*wakat, "import", "cbop", folder / "cbop.csv", *["--by-name"] * by_name)
+    run(*wakat, "import", "responses", folder / "responses.csv")
+    for source in ("pracuj", "olx"):
+        run(*wakat, "import", "ads", folder / f"{source}.csv", "--source", source)
+    run(*wakat, "link")
+    yield "no clerk", results(), 0
+    with open_workspace(folder / "wakat.db") as db:
         db.execute("PRAGMA synchronous = OFF")
-        answers = read_answers(folder, db)
-        done = work_through(db, open_queue(db, Filter()), answers)
+        answers, queue = read_answers(folder, db), open_queue(db, Filter())
+        done = work_through(db, queue, answers)
         yield "clerk", results(), done
-        for period in truth.sizes:
-            done += work_through(db, Sample(Handover(db), open_audit(db, parse_quarter(period), seed, AUDIT)), answers)
-    yield "clerk, corrected by the audit", results("audited"), done
+        for quarter in queue.counts.quarters:
+            done += work_through(db, Sample(Handover(db), open_audit(db, quarter, seed, AUDIT)), answers)
+        yield "clerk, corrected by the audit", results("audited"), done
+        done += work_through(db, open_queue(db, Filter(NO_CANDIDATE)), answers)
+    yield "clerk, who also finds the unidentified", results(), done
 
 
-def on_one_register(size: str, seeds: range) -> list[Outcome]:
+def on_one_register(market: Market, by_name: bool, seeds: range) -> list[Outcome]:
     outcomes = []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        firms = write_register(folder, random.Random(f"register {seeds.start}"), MARKETS[size])
-        for kind in ("register", "frame"):
+        firms = write_register(folder, random.Random(f"register {seeds.start}"), market)
+        sizes = pd.Series({firm.regon: firm.size for firm in firms.registered})
+        for kind in ("register", *["frame"] * bool(market.outside_frame)):
             run(*WAKAT, "--db", folder / "register.db", "import", kind, folder / f"{kind}.csv")
         for seed in seeds:
-            truth = write_year(folder, random.Random(seed), MARKETS[size], firms)
+            truth = write_year(folder, random.Random(seed), market, firms)
             shutil.copy(folder / "register.db", folder / "wakat.db")
             outcomes += [
-                Outcome(way, seed, e["period"], truth.sizes[e["period"]], e["estimate"], e["low"], e["high"], done)
-                for way, found, done in estimates(folder, truth, seed)
-                for e in found
+                Outcome(
+                    estimator,
+                    way,
+                    seed,
+                    e["period"],
+                    truth.sizes[e["period"]],
+                    e["estimate"],
+                    e["low"],
+                    e["high"],
+                    e["warns"],
+                    done,
+                )
+                for way, found, done in [(_EXACT, exactly(folder, truth, sizes), 0), *estimates(folder, seed, by_name)]
+                for estimator, own in found.items()
+                for e in own
             ]
     return outcomes
 
 
 def summarise(outcomes: pd.DataFrame) -> None:
     """A market's quarters are alike, so standard errors are taken over markets."""
-    outcomes = outcomes.set_index(["seed", "period"])
-    best = outcomes.loc[outcomes["way"] == "true counts", "estimate"]
-    header("way", "bias (SE)", "from the true counts (SE)", "coverage (SE)", "interval's width", "decisions a year")
-    for way, own in outcomes.groupby("way", sort=False):
-        measures = (
-            own["estimate"] / own["truth"] - 1,
-            (own["estimate"] - best) / own["truth"],
-            own["truth"].between(own["low"], own["high"]),
-        )
-        by_market = [100 * each.groupby("seed").mean() for each in measures]
-        width = ((own["high"] - own["low"]) / own["truth"]).mean()
-        cells = (f"{each.mean():.1f}% ({each.sem():.1f})" for each in by_market)
-        row(way, *cells, f"{width:.0%}", f"{own['decisions'].mean():,.0f}")
+    header(
+        "estimator",
+        "way",
+        "bias (SE)",
+        "from exact links (SE)",
+        "coverage (SE)",
+        "its check warns (SE)",
+        "decisions a year",
+    )
+    for estimator, ways in outcomes.set_index(["seed", "period"]).groupby("estimator", sort=False):
+        best = ways.loc[ways["way"] == _EXACT, "estimate"]
+        for way, own in ways.groupby("way", sort=False):
+            errors = own["estimate"] / own["truth"] - 1, (own["estimate"] - best) / own["truth"]
+            measures = *errors, own["truth"].between(own["low"], own["high"]), own["warns"]
+            by_market = [100 * each.groupby("seed").mean() for each in measures]
+            row(
+                estimator,
+                way,
+                *(f"{each.mean():.1f}% ({each.sem():.1f})" for each in by_market),
+                f"{own['decisions'].mean():,.0f}",
+            )
 
 
-def main(size: str, markets: int) -> None:
-    step = min(_MARKETS_A_REGISTER, -(-markets // 2))
-    batches = [range(start, min(start + step, markets)) for start in range(0, markets, step)]
+def main(size: str, markets: str, *more: str) -> None:
+    changes = {name: float(value) for name, _, value in (each.partition("=") for each in more) if value}
+    step, count = min(_MARKETS_A_REGISTER, -(-int(markets) // 2)), int(markets)
+    batches = [range(start, min(start + step, count)) for start in range(0, count, step)]
     with ProcessPoolExecutor(2) as pool:
-        summarise(pd.DataFrame(chain.from_iterable(pool.map(on_one_register, [size] * len(batches), batches))))
+        work = partial(on_one_register, replace(MARKETS[size], **changes), "--by-name" in more)
+        summarise(pd.DataFrame(chain.from_iterable(pool.map(work, batches))))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 40)
+    main(*sys.argv[1:])

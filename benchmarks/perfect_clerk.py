@@ -1,4 +1,4 @@
-"""A simulated clerk, who knows each Pracuj ad's true entity."""
+"""A simulated clerk, who knows each ad's true entity."""
 
 from collections import defaultdict
 from pathlib import Path

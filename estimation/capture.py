@@ -10,6 +10,7 @@ CELLS = ["both", "cbop_only", "pracuj_only"]
 
 def capture_table(entities: pd.DataFrame, by: str = STUDY_SPLIT) -> pd.DataFrame:
     """Count entities, given one row for each `period` and entity, with `in_cbop`, `in_pracuj` and its attributes."""
+    entities = entities[entities["in_cbop"].astype(bool) | entities["in_pracuj"].astype(bool)]
     values = entities[column_of(by)].fillna("")
     cbop, pracuj = entities["in_cbop"].astype(bool), entities["in_pracuj"].astype(bool)
     cells = pd.DataFrame(dict(zip(CELLS, (cbop & pracuj, cbop & ~pracuj, ~cbop & pracuj), strict=True)))

@@ -29,6 +29,7 @@ _STYLE: Any = {
     "legend.frameon": False,
 }
 _MOST_PERIODS = 6
+Bar = tuple[float | None, float | None, float | None]  # A figure, and its interval.
 
 
 @contextmanager
@@ -44,10 +45,9 @@ def _axes(picture: io.StringIO, across: str, up: str, words: Translator) -> Iter
         axes.yaxis.set_major_formatter(tick)
         yield axes
         axes.set_ylim(bottom=0)
-        is_long = sum(map(len, axes.get_legend_handles_labels()[1][:4])) > 56
-        canvas.legend(
-            loc="outside upper center", ncols=2 if is_long else 4, columnspacing=1.2, handletextpad=0.4, fontsize=10
-        )
+        if labels := axes.get_legend_handles_labels()[1]:
+            columns = 2 if sum(map(len, labels[:4])) > 56 else 4
+            canvas.legend(loc="outside upper center", ncols=columns, columnspacing=1.2, handletextpad=0.4, fontsize=10)
         canvas.savefig(picture, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
 
 
@@ -138,4 +138,38 @@ def by_ratio(curves: Mapping[str, Sequence[tuple[float, float | None]]], words: 
             list(curves.items())[-_MOST_PERIODS:], _COLOURS, _MARKERS, strict=False
         ):
             axes.plot(*np.array(points, float).T, f"{marker}-", c=colour, label=_short(period_name(period), words))
+    return picture.getvalue()
+
+
+def side_by_side(series: Mapping[str, Mapping[str, Bar]], words: Translator) -> str:
+    """Each estimator's figures, by period."""
+    periods = sorted({period for own in series.values() for period in own})[-_MOST_PERIODS:]
+    with _axes(picture := io.StringIO(), "", _("Entities with a vacancy"), words) as axes:
+        for turn, (name, own) in enumerate(series.items()):
+            at = np.arange(len(periods)) + 0.16 * (turn - (len(series) - 1) / 2)
+            bars = _bars([own.get(period, (None,) * 3) for period in periods])
+            axes.errorbar(at, **bars, fmt=_MARKERS[turn], c=_COLOURS[turn], label=words.show(name))
+        axes.set_xticks(range(len(periods)), [_short(period_name(each), words) for each in periods])
+        axes.set_xlim(-0.5, len(periods) - 0.5)
+        axes.grid(axis="x", visible=False)
+    return picture.getvalue()
+
+
+def overlaps(names: Sequence[str], histories: Sequence[int], words: Translator) -> str:
+    """A bar for each combination of lists, over dots that say which lists they are."""
+    cells = sorted(range(1, len(histories)), key=lambda cell: (cell.bit_count(), -histories[cell]))
+    with _axes(picture := io.StringIO(), "", _("Entities"), words) as axes:
+        bars = axes.bar(range(len(cells)), [histories[cell] for cell in cells], color=_BLUE)
+        labels = [words.show(histories[cell]) for cell in cells]
+        axes.bar_label(bars, labels, fontsize=9, padding=2, rotation=90 * (len(cells) > 7))
+        axes.margins(y=0.15)
+        axes.set_xticks([])
+        dots = axes.inset_axes((0, -0.09 * len(names) - 0.02, 1, 0.09 * len(names)), sharex=axes)
+        for row in range(len(names)):
+            colours = [_BLUE if cell >> row & 1 else "#e0e0e0" for cell in cells]
+            dots.scatter(range(len(cells)), [row] * len(cells), c=colours)
+        dots.set(ylim=(len(names) - 0.5, -0.5), frame_on=False)
+        dots.set_yticks(range(len(names)), [_short(name, words) for name in names])
+        dots.tick_params(length=0)
+        dots.grid(visible=False)
     return picture.getvalue()

@@ -29,6 +29,7 @@ class Choice(NamedTuple):
 
 class Card(NamedTuple):
     link: Link
+    sources: list[str]
     names: list[str]
     identifiers: list[str]
     places: list[Place]  # The commonest first.
@@ -67,6 +68,7 @@ def card_of(workspace: Workspace, link: Link, is_blind: bool = False) -> Card:
         choices = _with_twins_merged(choices)
     return Card(
         link,
+        list(dict.fromkeys(each.source for each in wordings)) or [link.source],
         _few([link.name, *(each.name for each in wordings if not is_hidden(each.name))]),
         _few(numbers),
         [place for place, _ in places.most_common() if place.province or (place.town and place.town not in located)],

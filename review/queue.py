@@ -66,7 +66,7 @@ class Queue:
 
     def wants(self, link: Link) -> bool:
         view, quarter, _ = self.filter
-        in_quarter = quarter is None or quarter in self.counts.quarters_of(link.id)
+        in_quarter = quarter is None or self.counts.has_ads_in(link.id, quarter)
         return VIEWS[view](link) and in_quarter and (self._in_province is None or link.id in self._in_province)
 
     def _rerank(self) -> None:

@@ -62,6 +62,7 @@ class Wording(NamedTuple):
     town: str
     province: str
     ads: int
+    source: str
 
 
 class Ad(NamedTuple):

@@ -26,6 +26,7 @@ OWNERS = {
     "wakat/workspace/imports.py": "imports set_aside",
     "wakat/workspace/links.py": "links candidates mention_links former_keys",
     "wakat/workspace/pages.py": "pages kept_offers profiles",
+    "wakat/workspace/responses.py": "responses",
     "wakat/workspace/settings.py": "settings",
     "wakat/workspace/stored_index.py": "index_parts",
 }
@@ -52,3 +53,8 @@ def test_only_its_owner_names_a_table():
         for first, second in in_sql.findall(node.value)
     }
     assert {(path, table) for path, table in used if not path.startswith(MIGRATIONS)} == OWNED | NAMED_JOINS
+
+
+def test_only_the_estimator_reads_the_surveys_answers():
+    readers = {path.name for path in (ROOT / "wakat").rglob("*.py") if "responses_in(" in path.read_text("utf-8")}
+    assert readers == {"responses.py", "respondents.py"}

@@ -49,6 +49,8 @@ LABELS: dict[str, str] = {
     "register": _("Register"),
     "frame": _("Frame"),
     "survey": _("Survey"),
+    "responses": _("Survey responses"),
+    "several lists": _("several lists"),
     "counts": _("Capture table"),
     "aliases": _("Brands"),
     "decisions": _("Decisions"),

@@ -62,6 +62,7 @@ class RunningCounts:
         self._counts_in: dict[int, list[int]] = defaultdict(list)
         self._cbop: set[int] = set()
         self._entities: dict[int, int | None] = {}
+        self.on_other_boards: set[tuple[int, int]] = set()  # Links and quarters. They do not move the paper's figure.
 
     def enter(self, quarter: int, links: list[tuple[int, bool, int | None]]) -> None:
         """Add a quarter's links: the id of each, whether it is CBOP's, and its entity."""
@@ -84,6 +85,9 @@ class RunningCounts:
 
     def quarters_of(self, link: int) -> list[int]:
         return self._counts_in.get(link, [])
+
+    def has_ads_in(self, link: int, quarter: int) -> bool:
+        return quarter in self.quarters_of(link) or (link, quarter) in self.on_other_boards
 
     def entity_of(self, link: int) -> int | None:
         return self._entities.get(link)

@@ -67,7 +67,7 @@ def quarter_name(quarter: int, say: Translator) -> str:
 def employer_text(card: Card, against: Entity | None, change: float, is_blind: bool, say: Translator) -> Text:
     link = card.link
     lines = [name_text(name, against.name if against else None) for name in card.names]
-    facts = [SOURCES[link.source], say("ads: {count}", count=link.ads)]
+    facts = [*(SOURCES.get(each, each) for each in card.sources), say("ads: {count}", count=link.ads)]
     if link.province != EVERYWHERE and not is_blind:
         facts.append(say("only {province} (e: everywhere)", province=PROVINCES.get(link.province, say("no province"))))
     lines += [*map(Text, card.identifiers), Text(", ".join(facts), "dim"), Text(edition_line(link.served, say), "dim")]
@@ -127,7 +127,7 @@ def found_text(entity: Entity, typed: str, say: Translator) -> Text:
 def history_text(link: Link, entity: Entity | None, say: Translator) -> Text:
     how = decision_line(link.standing[-1], say) if link.standing else f"{say(link.status)} {link.probability:.0%}"
     edition = edition_line(link.served, say) if link.served.start or link.served.stop < FOREVER else ""
-    where = ", ".join(filter(None, (SOURCES[link.source], PROVINCES.get(link.province), edition)))
+    where = ", ".join(filter(None, ("CBOP" * (link.source == "cbop"), PROVINCES.get(link.province), edition)))
     return Text.assemble(
         (printable(link.name), "bold"),
         f" → {printable(entity.name) if entity else '-'}",

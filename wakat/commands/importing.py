@@ -11,6 +11,7 @@ from linkage.language.messages import _, counted
 from wakat.commands.linking import run_link
 from wakat.commands.options import BadValue, quarter_number, reads_tables
 from wakat.files.options import ReadOptions
+from wakat.labels import LABELS
 from wakat.terminal import say, warn
 from wakat.workspace.database import open_workspace
 
@@ -38,6 +39,9 @@ Day = Annotated[
         formats=["%Y-%m-%d", "%d.%m.%Y"], help="The day of a snapshot or listing, or of a table without dates."
     ),
 ]
+
+# An import's kind is its list's name, and strata and labels share its words.
+_NO_LISTS = {*LABELS, "responses", "count", "period"} - {"cbop", "pracuj"}
 
 
 def _scope(text: str) -> str:
@@ -155,6 +159,43 @@ def pracuj(
     Example: wakat import pracuj ads.csv --valid-days 30 --column employer=Firma
     """
     _ads(context.obj, "pracuj", files, valid_days, reading, day)
+
+
+def _list_name(text: str) -> str:
+    if re.fullmatch(r"[a-z][a-z0-9_]{0,19}", name := text.lower().removesuffix(".pl")) and name not in _NO_LISTS:
+        return name
+    raise BadValue(_("it must be a short name of letters and digits, such as olx, that wakat has no other use for."))
+
+
+@app.command()
+@reads_tables("month_first", "decimal")
+def ads(
+    context: typer.Context,
+    files: Files,
+    source: Annotated[str, typer.Option(parser=_list_name, metavar="NAME", help="The job board's short name.")],
+    reading: ReadOptions,
+    valid_days: ValidDays = None,
+    day: Day = None,
+) -> None:
+    """Load a table of ads from any job board, as another list.
+
+    Example: wakat import ads olx.csv --source olx
+    """
+    _ads(context.obj, source, files, valid_days, reading, day)
+
+
+@app.command()
+@reads_tables("decimal")
+def responses(context: typer.Context, file: File, reading: ReadOptions) -> None:
+    """Load the survey's unit answers. The workspace then holds statistical secrets.
+
+    Example: wakat import responses responses.csv
+    """
+    from wakat.importing.responses import import_responses
+
+    with open_workspace(context.obj, create=True) as db:
+        result = import_responses(db, file, reading)
+    _report(result, counted(result.rows, "row", "rows"))
 
 
 @app.command()

@@ -22,6 +22,7 @@ class Export(StrEnum):
     links = "links"
     entities = "entities"
     counts = "counts"
+    histories = "histories"
     queue = "queue"
     decisions = "decisions"
     set_aside = "set-aside"
@@ -111,8 +112,8 @@ def export(
     from wakat.files.writer import check_output, write_table
     from wakat.reporting.exports import export_table
 
-    if revision and what not in (Export.entities, Export.counts):
-        raise BadValue(_("only entities and counts have revisions."), param_hint="--revision")
+    if revision and what not in (Export.entities, Export.counts, Export.histories):
+        raise BadValue(_("only entities, counts and histories have revisions."), param_hint="--revision")
     check_output(output, inputs=[context.obj])
     with open_workspace(context.obj) as db, progress(_("Gathering the table")):
         table, notices = export_table(db, what.value, asked_by(context), Settings(by=by and by.value, max_age=max_age))

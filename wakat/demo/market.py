@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from estimation.quarters import last_day, parse_quarter
+from estimation.settings import SIZES
 from linkage.text.places import PROVINCES
 from wakat.demo.firms import TOWNS, Firm, Founder
 
@@ -32,6 +33,8 @@ _COLUMNS = {
     "cbop": "id employer nip regon title published expires archived province town country contract vacancies "
     "description",
     "pracuj": "id url employer title published expires archived place contract level description",
+    "olx": "id employer title published expires place contract description",
+    "responses": "period regon vacancies weight",
     "answers": "id regon",
 }
 Ad = dict[str, object]
@@ -51,15 +54,24 @@ class Market:
     stray_ads: int = 1_000  # Out of scope, in each list and quarter.
     expired_ads: int = 0  # Further ads that end before the quarter does.
     padding: str = ""  # Added to every description.
+    large_p1: float = 1  # CBOP's reach among large entities, against the rest. The paper assumes 1.
+    p3: tuple[float, float] = (0, 0)  # The rates of a third board, "olx".
+    p3_if_listed: float = 1  # Its rate among those in another list, against the rest. The log-linear models assume 1.
+    sampled: tuple[float, float, float] = (0, 0, 0)  # By size: the survey's sampling rates.
+    reporting: float = 0.75  # The chance that a respondent reports the vacancy that it has.
+    reporting_if_listed: float = 1  # Against the rest. The estimate with the survey assumes 1.
+    stale: float = 0  # Entities with an old ad and no vacancy, for each that has both. That estimate assumes 0.
 
 
-DEMO = Market(outside_frame=40_000, outside_advertisers=200)
+DEMO = Market(outside_frame=40_000, outside_advertisers=200, p3=(0.12, 0.2), sampled=(0.5, 0.5, 0.5))
+RESPONSE_RATES = (0.35, 0.73, 0.94)  # By size, as in the Demand for Labour survey.
 
 
 @dataclass(frozen=True)
 class Truth:
     sizes: dict[str, int]  # N, by period.
     counts: Counter[tuple[str, str, str]]  # By period, stratum and cell.
+    listed: dict[tuple[str, str], list[str]]  # By period and REGON: the lists that an entity is in.
 
 
 class Firms(NamedTuple):
@@ -97,7 +109,7 @@ def write_register(folder: Path, rng: random.Random, market: Market) -> Firms:
 
 
 def write_year(folder: Path, rng: random.Random, market: Market, firms: Firms) -> Truth:
-    """Write cbop.csv, pracuj.csv, survey.csv, and answers.csv with each Pracuj ad's true REGON."""
+    """Write each list's ads, the survey's figures and responses, and answers.csv with each ad's true REGON."""
     with ExitStack() as stack:
         files = {
             name: csv.writer(stack.enter_context((folder / f"{name}.csv").open("w", encoding="utf-8", newline="")))
@@ -106,11 +118,11 @@ def write_year(folder: Path, rng: random.Random, market: Market, firms: Firms) -
         columns = {name: header.split() for name, header in _COLUMNS.items()}
         for name, header in columns.items():
             files[name].writerow(header)
-        truth = Truth({}, Counter())
+        truth = Truth({}, Counter(), {})
         for number, (source, ad) in enumerate(_Advertiser(rng, market, *firms).year(truth), 1_000_001):
             ad |= {"id": number, "url": f"https://pracuj.example/praca/ogloszenie,oferta,{number}"}
             files[source].writerow([ad.get(name, "") for name in columns[source]])
-            if source == "pracuj":
+            if "answer" in ad:
                 files["answers"].writerow([number, ad["answer"]])
         files["survey"].writerow(["period", "stratum", "estimate", "se"])
         files["survey"].writerows(
@@ -137,17 +149,27 @@ class _Advertiser:
                 if not draws[at] or rng.random() > market.loyalty:
                     draws[at] = (rng.random(), rng.random(), rng.random(), rng.random())
                 (vacancy, cbop, habit, pracuj), large = draws[at], firm.size == "large"
-                if vacancy >= market.with_vacancy[large] * season:
-                    continue
-                truth.sizes[period] += 1
-                in_cbop = cbop < market.p1
+                chance = market.with_vacancy[large] * season
+                has_vacancy, is_stale = vacancy < chance, chance <= vacancy < chance * (1 + market.stale)
+                truth.sizes[period] += has_vacancy
+                in_cbop = cbop < market.p1 * (market.large_p1 if large else 1)
                 in_pracuj = not in_cbop if habit < market.alpha else pracuj < market.p2[large]
                 lists = [source for source, listed in (("cbop", in_cbop), ("pracuj", in_pracuj)) if listed]
+                lists *= has_vacancy or is_stale
                 if lists:
                     cell = "both" if len(lists) == 2 else f"{lists[0]}_only"
                     truth.counts[period, "large" if large else "small_medium", cell] += 1
+                if any(market.p3) and (has_vacancy or is_stale):
+                    lists += ["olx"] * (rng.random() < market.p3[large] * (market.p3_if_listed if lists else 1))
                 for source in lists:
-                    yield from ((source, self.ad(source, firm, end)) for _ in range(rng.choice(market.ads_each)))
+                    truth.listed[period, firm.regon] = lists
+                    for _ in range(rng.choice(market.ads_each)):
+                        yield (
+                            source,
+                            self.ad(source, firm, end) | (_dates(end, rng.randint(15, 30), 45) if is_stale else {}),
+                        )
+                if any(market.sampled):
+                    yield from self.response(firm, period, has_vacancy, bool(lists))
             for source in ("cbop", "pracuj"):
                 for firm in rng.sample(self.unframed, market.outside_advertisers):
                     yield source, self.ad(source, firm, end)
@@ -157,12 +179,23 @@ class _Advertiser:
                 for _ in range(market.expired_ads):
                     yield source, self.ad(source, rng.choice(regulars), end) | _dates(end, rng.randint(35, 85), 30)
 
+    def response(self, firm: Firm, period: str, has_vacancy: bool, is_listed: bool) -> Iterator[tuple[str, Ad]]:
+        market, size = self.market, SIZES.index(firm.size)
+        if self.rng.random() < (chance := market.sampled[size] * RESPONSE_RATES[size]):
+            reports = has_vacancy and self.rng.random() < market.reporting * (
+                market.reporting_if_listed if is_listed else 1
+            )
+            yield (
+                "responses",
+                {"period": period, "regon": firm.regon, "vacancies": int(reports), "weight": round(1 / chance, 4)},
+            )
+
     def ad(self, source: str, firm: Firm, end: date) -> Ad:
         rng = self.rng
         town, _, province = (firm.town, "", firm.province) if firm.is_local or rng.random() < 0.8 else rng.choice(TOWNS)
         ad: Ad = {"title": rng.choice(_TITLES), "description": rng.choice(_TEXTS) + self.market.padding}
         ad |= _dates(end, rng.randint(0, 30), rng.choice((30, 30, 45)))
-        if source == "pracuj":
+        if source != "cbop":
             place = rng.choices(
                 (f"{town}, {PROVINCES[province]}", f"{town} (okolice), {PROVINCES[province]}", town), (7, 1, 2)
             )
@@ -186,6 +219,7 @@ class _Advertiser:
         ad |= {"province": province, "town": town, "country": "Polska"}
         return ad | {
             "employer": name,
+            "answer": firm.regon,
             "contract": "Umowa o pracę na czas określony",
             "vacancies": rng.choice((1, 1, 2, 5)),
         }

@@ -9,13 +9,24 @@ from wakat.demo.study import study_counts
 from wakat.errors import UserError
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.estimates import Settings, from_counts, from_workspace
+from wakat.reporting.alternatives import interval_cells
 from wakat.reporting.grids import assumed_span
 from wakat.reporting.printing import show_warnings
 from wakat.terminal import command_line, progress, say, show_table
 from wakat.workspace.database import open_workspace
 
 _MARK = ".wakat-demo"
-_FILES = ("wakat.db", "register.csv", "frame.csv", "cbop.csv", "pracuj.csv", "survey.csv", "answers.csv")
+_FILES = (
+    "wakat.db",
+    "register.csv",
+    "frame.csv",
+    "cbop.csv",
+    "pracuj.csv",
+    "olx.csv",
+    "survey.csv",
+    "responses.csv",
+    "answers.csv",
+)
 
 
 def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> None:
@@ -25,9 +36,10 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
         truth = write_market(folder, seed, DEMO)
     say(_("Wrote a simulated market of invented firms to {folder}.", folder=folder))
     steps = [
-        ["import", kind, str(folder / f"{kind}.csv")] for kind in ("register", "frame", "cbop", "pracuj", "survey")
+        ["import", kind, str(folder / f"{kind}.csv")]
+        for kind in ("register", "frame", "cbop", "pracuj", "survey", "responses")
     ]
-    for step in [*steps, ["link"]]:
+    for step in [*steps, ["import", "ads", str(folder / "olx.csv"), "--source", "olx"], ["link"]]:
         say("", f"$ {command_line('wakat', *step)}")
         run(["--db", str(workspace), *step])
     with open_workspace(workspace) as db:
@@ -47,6 +59,23 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
             ]
             for r in results
             for e in [r.estimate]
+        ),
+    )
+    say("", _("The same, from the survey's answers and from three lists"), "")
+    show_table(
+        [_("Quarter"), _("Truth"), _("With the survey"), _("95% interval"), _("Three lists"), _("95% interval")],
+        (
+            [
+                period_name(r.estimate.period),
+                truth.sizes[r.estimate.period],
+                *(
+                    cell
+                    for own in (r.with_survey, r.lists and r.lists["chosen"])
+                    if own
+                    for cell in interval_cells(own)
+                ),
+            ]
+            for r in results
         ),
     )
     show_warnings(results)

@@ -42,7 +42,9 @@ def close(db: Connection, quarter: int, note: str, settings: Settings) -> tuple[
 
 def traced_ads(judged: JudgedAds) -> pd.DataFrame:
     """What it takes to say later why an entity came or went. `entity` is its REGON, or else its NIP."""
-    ads = judged.ads.join(link_table(judged.db, in_full=True)[["key", "evidence"]], on="link")
+    ads = judged.of_papers_lists.assign(in_cbop=lambda ads: ads["source"] == "cbop").join(
+        link_table(judged.db, in_full=True)[["key", "evidence"]], on="link"
+    )
     entities = entities_by_id(judged.db, ads["entity"], "regon", "nip")
     entity = ads["entity"].map(entities["regon"].mask(entities["regon"] == "", entities["nip"]))
     ads = ads.assign(entity=entity, step=ads["step"].astype(str), published=ads["published"].fillna(0).astype(int))

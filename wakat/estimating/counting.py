@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.capture import capture_table, without_unknown
+from estimation.lists import CBOP, PAPERS_LISTS, lists_among, with_papers_lists
 from estimation.quarters import quarter_label
 from estimation.scope.flaws import FLAWS
 from estimation.scope.rules import KEPT, at_quarter_ends, judge
@@ -76,7 +77,8 @@ class JudgedAds:
         if quarter is not None:
             ads = ads[ads["quarter"] == quarter].reset_index(drop=True)
         wording = pd.Index(wordings["id"]).get_indexer(ads["wording"])
-        for name in ("in_cbop", "is_named", "is_foreign"):
+        ads["source"] = pd.Categorical(wordings["source"]).take(wording)
+        for name in ("is_named", "is_foreign"):
             ads[name] = wordings[name].to_numpy(bool)[wording]
         at = np.full(len(ads), _NO_LINK)
         placed["at"] = links.index.get_indexer(placed["link"])
@@ -98,8 +100,12 @@ class JudgedAds:
 
     @property
     def counts_cbop_by_name(self) -> bool:
-        links = self.ads["link"][self.ads["in_cbop"] & (self.ads["step"] == KEPT)]
+        links = self.ads["link"][(self.ads["source"] == CBOP) & (self.ads["step"] == KEPT)]
         return bool(self.links["evidence"][links.unique()].isin(_BY_NAME).any())
+
+    @property
+    def of_papers_lists(self) -> pd.DataFrame:
+        return self.ads[self.ads["source"].isin(PAPERS_LISTS)]
 
     def only(self, quarter: int) -> "JudgedAds":
         return replace(self, ads=self.ads[self.ads["quarter"] == quarter])
@@ -142,30 +148,26 @@ class JudgedAds:
 
     @cached_property
     def entities(self) -> pd.DataFrame:
-        """One row for each quarter and entity in either list."""
+        """One row for each quarter and entity in any list, with the `age` of its newest ad."""
         kept = self.ads[self.ads["step"] == KEPT]
         vacancies = kept["vacancies"].fillna(1).astype("int64")  # An ad that gives no number offers one job.
-        sums = pd.DataFrame(
-            {
-                "cbop_ads": kept["in_cbop"],
-                "pracuj_ads": ~kept["in_cbop"],
-                "vacancies": vacancies,
-                "cbop_vacancies": vacancies * kept["in_cbop"],
-                "pracuj_vacancies": vacancies * ~kept["in_cbop"],
-            }
-        )
-        rows = sums.groupby([kept["quarter"], kept["entity"]]).sum().reset_index()
+        sums, names = pd.DataFrame({"vacancies": vacancies}), with_papers_lists(self.ads["source"].unique())
+        for name in names:
+            sums[f"{name}_ads"] = is_own = kept["source"] == name
+            sums[f"{name}_vacancies"] = vacancies * is_own
+        keys = [kept["quarter"], kept["entity"]]
+        rows = sums.groupby(keys).sum().assign(age=kept["age"].groupby(keys).min()).reset_index()
         rows = self.population.described(rows)
-        return rows.assign(
-            period=labels(rows["quarter"]), in_cbop=rows["cbop_ads"] > 0, in_pracuj=rows["pracuj_ads"] > 0
-        )
+        return rows.assign(period=labels(rows["quarter"]), **{f"in_{name}": rows[f"{name}_ads"] > 0 for name in names})
 
     @cached_property
     def listed(self) -> pd.DataFrame:
         """The entities as they are exported, and stored when a quarter is closed."""
         names = entities_by_id(self.db, self.entities["entity"], "regon", "nip", "name")
         rows = self.entities.join(names, on="entity").sort_values(["period", "regon", "nip"], ignore_index=True)
-        return rows[LISTED].astype({"in_cbop": int, "in_pracuj": int})
+        names = lists_among(rows)
+        more = [each for name in names[2:] for each in (f"in_{name}", f"{name}_ads", f"{name}_vacancies")]
+        return rows[[*LISTED, *more]].astype({f"in_{name}": int for name in names})
 
     def counts(self, by: str = STUDY_SPLIT) -> pd.DataFrame:
         """As the model takes them."""
@@ -174,7 +176,8 @@ class JudgedAds:
     @cached_property
     def unlinked(self) -> pd.DataFrame:
         """One row for each quarter and link that would count if it had an entity."""
-        rows = self.ads.loc[(self.ads["step"] == "frame") & (self.ads["link"] != _NO_LINK), ["quarter", "link"]]
+        ads = self.of_papers_lists
+        rows = ads.loc[(ads["step"] == "frame") & (ads["link"] != _NO_LINK), ["quarter", "link"]]
         rows = rows.drop_duplicates().join(self.links[["source", "status", "evidence"]], on="link")
         return rows.assign(
             period=labels(rows["quarter"]),

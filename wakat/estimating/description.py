@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from estimation.lists import PAPERS_LISTS, with_papers_lists
 from estimation.scope.rules import KEPT, STEPS
 from linkage.deciding.outcome import LINKED, NONE, OUTSIDE_FRAME, REVIEW
 from linkage.text.titles import clean_title
@@ -23,6 +24,7 @@ from wakat.workspace.entities import class_counts
 from wakat.workspace.frames import Frame, frame_serving, member_counts
 from wakat.workspace.imports import all_imports
 from wakat.workspace.links import model_versions
+from wakat.workspace.responses import imports_for
 from wakat.workspace.settings import setting
 
 MORE_COLUMNS = ("title",)
@@ -32,15 +34,12 @@ _TITLES = 300  # Far more than are shown, so that the sum over quarters is right
 Description = dict[str, Any]
 
 
-def _by_source(ads: pd.DataFrame, is_counted: pd.Series) -> list[int]:
-    return [int((is_counted & (ads["in_cbop"] == side)).sum()) for side in (True, False)]
-
-
 class Describer:
     """`judged` must hold every ad that is open at a quarter's end, with the `MORE_COLUMNS`."""
 
     def __init__(self, judged: JudgedAds) -> None:
         self.judged, self.db, self._never_open = judged, judged.db, never_open(judged.db)
+        self._lists = with_papers_lists([*judged.ads["source"].unique(), *(each.source for each in self._never_open)])
         self._registers: dict[tuple[int, Frame | None], pd.DataFrame] = {}
 
     @property
@@ -48,23 +47,30 @@ class Describer:
         return sorted({*self.judged.ads["quarter"].unique().tolist(), *(each.quarter for each in self._never_open)})
 
     def describe(self, quarter: int) -> Description:
-        """Pairs are of CBOP and Pracuj. `funnel` has the quarter's own ads, and `carried` earlier ones."""
+        """Counts are in the order of `lists`. `funnel` has the quarter's own ads, and `carried` earlier ones."""
+
+        def by_source(ads: pd.DataFrame, is_counted: pd.Series) -> list[int]:
+            return list(ads["source"][is_counted].value_counts().reindex(self._lists, fill_value=0).tolist())
+
         ads, is_outside = (judged := self.judged.only(quarter)).ads, judged.is_outside
         is_own, steps = ads["first_quarter"] == quarter, ads["step"].astype(object)
         steps = steps.mask(is_outside & (steps == "frame"), OUTSIDE_FRAME)
         own, carried = (
-            {step: _by_source(ads, part & (steps == step)) for step in (*STEPS, OUTSIDE_FRAME)}
+            {step: by_source(ads, part & (steps == step)) for step in (*STEPS, OUTSIDE_FRAME)}
             for part in (is_own, ~is_own)
         )
-        own["period"] = [sum(each.ads for each in self._never_open if each[:2] == (quarter, side)) for side in (1, 0)]
+        own["period"] = [
+            sum(each.ads for each in self._never_open if each[:2] == (quarter, side)) for side in self._lists
+        ]
         aged = ads[ads["step"].isin(("age", KEPT)) & ads["is_linked"]]
         bands = pd.cut(aged["age"], [-1, *AGES.values()], labels=list(AGES))
         kept = ads[ads["step"] == KEPT]
         return {
+            "lists": self._lists,
             "funnel": own,
             "carried": carried,
-            "ages": {band: _by_source(aged, bands == band) for band in AGES},
-            "titles": [self._titles(kept[kept["in_cbop"] == side]) for side in (True, False)],
+            "ages": {band: by_source(aged, bands == band) for band in AGES},
+            "titles": [self._titles(kept[kept["source"] == side]) for side in PAPERS_LISTS],
             "evidence": self._evidence(ads),
             "audits": [
                 list(rate)
@@ -91,8 +97,8 @@ class Describer:
         )
 
     def _evidence(self, ads: pd.DataFrame) -> list[list[Any]]:
-        links = self.judged.links
-        links = links[links.index.isin(ads["link"][ads["step"].isin(("frame", KEPT))])]
+        links = ads.loc[ads["step"].isin(("frame", KEPT)), ["link", "source"]].drop_duplicates().astype({"source": str})
+        links = links.join(self.judged.links[["evidence", "status", "probability"]], on="link", how="inner")
         return [
             [
                 *group,
@@ -130,6 +136,7 @@ def origin_of(db: Connection, quarter: int) -> dict[str, Any]:
         "links_from": setting(db, f"links from {edition.id}"),
         "audit": audit and {"drawn_on": audit.drawn_at[:10], "checked": len(audits.checked_items(db, audit.id))},
         "imports": [[each.id, each.kind, each.file, each.sha256] for each in imports],
+        "responses": imports_for(db, quarter),
         "decisions": log.length(db),
         "versions": versions(),
     }

@@ -100,7 +100,10 @@ def differences(db: Connection, quarter: int) -> Differences:
 def _changes(
     old: pd.DataFrame, new: pd.DataFrame, by: str, causes: "_Causes", slopes: dict[Place, float]
 ) -> Iterator[Change]:
-    then, now = ({row.regon or row.nip: row for row in table.itertuples()} for table in (old, new))
+    then, now = (
+        {row.regon or row.nip: row for row in table.itertuples() if row.in_cbop or row.in_pracuj}
+        for table in (old, new)
+    )
     for entity in sorted(then.keys() | now.keys()):
         rows = then.get(entity), now.get(entity)
         before, after = (

@@ -8,8 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from estimation.alternatives.several_lists import SeveralLists, from_several_lists, history_table
+from estimation.alternatives.survey import WithSurvey
 from estimation.capture import CELLS, capture_table, in_order, without_unknown
 from estimation.linkage_error.undecided import if_identified
+from estimation.lists import PAPERS_LISTS, lists_among
 from estimation.model import cautions
 from estimation.model.estimator import DRAWS, estimate, point_estimate
 from estimation.model.results import AssumptionRange, Bootstrap, Estimate, Interval, StratumEstimate, Variant
@@ -21,6 +24,7 @@ from linkage.language.messages import _
 from wakat.errors import UserError
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.linkage_error import audited_interval, undecided_interval
+from wakat.estimating.respondents import survey_estimate
 from wakat.workspace.frames import nace_version_in
 
 RATIO, AGE, THRESHOLD = "ratio", "max_age", "link_at"
@@ -57,10 +61,17 @@ class Result:
     revision: int | None = None  # None while the quarter is open.
     closed_at: str | None = None
     nace_version: str | None = None  # PKD 2007 or 2025, for the letters of sections.
+    with_survey: WithSurvey | None = None
+    lists: SeveralLists | None = None
+
+    @property
+    def other_warnings(self) -> list[str]:
+        return [warning for each in (self.with_survey, self.lists) if each for warning in each["warnings"]]
 
     def to_stored(self) -> dict[str, Any]:
         """With the warnings' templates, so that they can be shown in any language."""
-        warnings = [each.to_stored() for each in self.estimate.warnings if isinstance(each, messages.Message)]
+        said = (*self.estimate.warnings, *self.other_warnings)
+        warnings = [each.to_stored() for each in said if isinstance(each, messages.Message)]
         return {**dataclasses.asdict(self), "warnings": warnings}
 
     @classmethod
@@ -73,6 +84,9 @@ class Result:
         if own := stored["assumption_range"]:
             fields["assumption_range"] = AssumptionRange(**own | {"variants": _variants_from(own["variants"])})
         said: dict[str, str] = {each: each for each in map(messages.from_stored, fields.pop("warnings"))}
+        for name in ("with_survey", "lists"):
+            if own := stored.get(name):
+                fields[name] = own | {"warnings": [said.get(each, each) for each in own["warnings"]]}
         warnings = tuple(said.get(each, each) for each in fields["estimate"].warnings)
         return cls(**fields | {"estimate": replace(fields["estimate"], warnings=warnings)})
 
@@ -101,12 +115,39 @@ def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -
             raise UserError(
                 _("The counts have no {period}. They have: {periods}.", period=quarter_label(quarter), periods=periods)
             )
+    if "count" in counts:
+        return _from_histories(counts, settings)
     has_sizes = set(counts["stratum"]) - {UNKNOWN} == set(SIZES)
     variables = {"size" if has_sizes else "stratum": counts}
     if has_sizes and settings.by == STUDY_SPLIT:
         merged = counts.assign(stratum=[stratum_of(size, STUDY_SPLIT) for size in counts["stratum"]])
         counts = in_order(merged.groupby(["period", "stratum"], as_index=False)[CELLS].sum())
     return _results(counts, variables, settings)
+
+
+def _from_histories(histories: pd.DataFrame, settings: Settings) -> list[Result]:
+    """The paper's estimate stays the headline, wherever the table has its two lists."""
+    names = lists_among(histories)
+    pair = names if len(names) == 2 and not set(names) & set(PAPERS_LISTS) else PAPERS_LISTS
+    if set(pair) <= set(names):
+        first, second = (histories[f"in_{name}"] == 1 for name in pair)
+        cells = pd.DataFrame(dict(zip(CELLS, (first & second, first & ~second, ~first & second), strict=True)))
+        counts = cells.mul(histories["count"], axis=0).groupby([histories["period"], histories["stratum"]]).sum()
+        results = from_counts(counts.reset_index(), None, settings)
+    else:
+        lacking = (_("The paper's estimate needs lists called cbop and pracuj."),)
+        seen = histories.groupby("period")["count"].sum().to_dict()
+        results = [
+            Result(Estimate(period, settings.dependence, (), count, warnings=lacking)) for period, count in seen.items()
+        ]
+    return _with_lists(results, histories)
+
+
+def _with_lists(results: list[Result], histories: pd.DataFrame) -> list[Result]:
+    return [
+        replace(each, lists=from_several_lists(histories[histories["period"] == each.estimate.period]))
+        for each in results
+    ]
 
 
 def _results(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings: Settings) -> list[Result]:
@@ -154,17 +195,21 @@ def from_entities(entities: pd.DataFrame, settings: Settings) -> list[Result]:
         )
     names = [name for name in given if name != STUDY_SPLIT and (settings.splits or name in ("size", by))]
     variables = {name: capture_table(entities, name) for name in names}
-    return _results(capture_table(entities, by), variables, replace(settings, by=by))
+    results = _results(capture_table(entities, by), variables, replace(settings, by=by))
+    return _with_lists(results, history_table(entities, by)) if len(lists_among(entities)) > 2 else results
 
 
 def from_workspace(judged: JudgedAds, settings: Settings) -> list[Result]:
     judged.require_links()
-    if judged.entities.empty:
+    if not (judged.entities["in_cbop"] | judged.entities["in_pracuj"]).any():
         raise UserError(
             _("No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads")
         )
     by, results = settings.by or STUDY_SPLIT, from_entities(judged.entities, settings)
     results = [_with_linkage(result, judged, by, settings) for result in results]
+    results = [
+        replace(each, with_survey=survey_estimate(judged, parse_quarter(each.estimate.period))) for each in results
+    ]
     if settings.sensitivity:
         ages = sorted({*_AGES, settings.max_age})
         for name, values, vary in ((AGE, ages, judged.with_age_limit), (THRESHOLD, _THRESHOLDS, judged.with_threshold)):

@@ -91,8 +91,8 @@ def _drift(judged: JudgedAds, audit: Audit, edition: Edition) -> int:
 def _findings(judged: JudgedAds, audit: Audit, strata: list[str], edition: Edition) -> Findings:
     items = audits.checked_items(judged.db, audit.id)
     kept = judged.ads[(judged.ads["quarter"] == audit.plan.quarter) & (judged.ads["step"] == KEPT)]
-    in_cbop = set(kept["entity"][kept["in_cbop"]])
-    pracuj_links = kept[~kept["in_cbop"]].groupby("entity")["link"].nunique()
+    in_cbop = set(kept["entity"][kept["source"] == "cbop"])
+    pracuj_links = kept[kept["source"] == "pracuj"].groupby("entity")["link"].nunique()
     todays = {found: counterpart(judged.db, found, edition.id) for *_, found in items if found}
     counted = pd.DataFrame(
         {"entity": sorted(set(filter(None, todays.values()))), "quarter": audit.plan.quarter}, dtype="int64"

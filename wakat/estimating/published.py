@@ -7,19 +7,19 @@ import pandas as pd
 
 from estimation.industries import OLD_PKD
 from estimation.linkage_error.undecided import if_identified
+from estimation.lists import PAPERS_LISTS, lists_among
 from estimation.quarters import parse_quarter, quarter_label
 from estimation.settings import STUDY_SPLIT
 from linkage.language.messages import _
 from wakat.errors import UserError
-from wakat.estimating.counting import JudgedAds
+from wakat.estimating.counting import LISTED, JudgedAds
 from wakat.estimating.estimates import Result, Settings, from_entities, from_workspace
 from wakat.estimating.revisions import Revision, all_revisions, stored_table
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection
 from wakat.workspace.frames import nace_version_in
 from wakat.workspace.links import are_current
-
-_COMPARED = ["regon", "nip", "size", "in_cbop", "in_pracuj"]
+from wakat.workspace.responses import imports_for
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,18 @@ class Published:
         if today is not None:
             own = today.only(revision.quarter).with_age_limit(revision.figures["settings"]["max_age"])
             stored = self._entities[revision.quarter]
-            if not own.pending and own.listed[_COMPARED].to_numpy().tolist() == stored[_COMPARED].to_numpy().tolist():
+            if not own.pending and _members(own.listed, PAPERS_LISTS) == _members(stored, PAPERS_LISTS):
+                is_alike = _members(own.listed, lists_among(own.listed)) == _members(stored, lists_among(stored))
+                if not is_alike or revision.figures["origin"].get("responses", []) != imports_for(
+                    self.db, revision.quarter
+                ):
+                    self.notices.append(
+                        _(
+                            "{period} is closed. Its other lists or survey responses have changed since: add "
+                            "--live for today's.",
+                            period=period,
+                        )
+                    )
                 return
         self.notices.append(
             _(
@@ -101,6 +112,9 @@ class Published:
         tables = [*self._entities.values(), *([self.open.listed] if self.open else [])]
         tables = [each for each in tables if len(each)] or tables
         rows = pd.concat(tables).sort_values("period", kind="stable", ignore_index=True)
+        rows = rows.fillna(0).astype(
+            dict.fromkeys(rows.columns.difference(LISTED), int)
+        )  # Lists that some quarters lack.
         versions = {period: self.nace_version(parse_quarter(period)) for period in rows["period"].unique()}
         return rows.assign(nace_version=rows["period"].map(versions).astype(object))
 
@@ -115,7 +129,7 @@ class Published:
 
     def results(self) -> list[Result]:
         results = [self._result(each) for each in self.closed.values()]
-        if self.open and (len(self.open.entities) or not results):
+        if self.open and (len(self.open.counts()) or not results):
             results += from_workspace(self.open, self.settings)
         return sorted(results, key=lambda each: each.estimate.period)
 
@@ -130,6 +144,7 @@ class Published:
             found, unidentified = result.estimate, plain.unidentified or 0
             result = replace(
                 result,
+                with_survey=plain.with_survey,
                 has_ended=plain.has_ended,
                 awaiting_review=plain.awaiting_review,
                 unidentified=unidentified,
@@ -146,6 +161,11 @@ class Published:
             )
         result = replace(result, nace_version=self.nace_version(revision.quarter))
         return replace(result, revision=revision.number, closed_at=revision.closed_at)
+
+
+def _members(entities: pd.DataFrame, lists: Sequence[str]) -> list[list[object]]:
+    columns = [f"in_{name}" for name in lists if entities[f"in_{name}"].any()]
+    return list(entities.loc[entities[columns].any(axis=1), ["regon", "nip", "size", *columns]].to_numpy().tolist())
 
 
 def _essence(settings: Settings) -> Settings:

@@ -158,6 +158,8 @@ class Headers:
                     path=path,
                 )
             )
+        if self.layout.is_secret and any(re.search(r"\d{4}|^[\d.,]+$", cell) for cell in row):
+            row = [""] * len(row)  # What was taken for the header may be someone's answers.
         flags, taken, columns = [], set(found.values()), _columns(row, below)
         for need in missing:
             name, at = self._likeliest(need.split("|"), row, columns, taken)

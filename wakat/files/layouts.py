@@ -28,6 +28,7 @@ class Layout:
     all_rows: bool = False  # A bad row fails the file, where leaving it out would change the meaning.
     guesses: tuple[Guess, ...] = ()  # For the columns that no header names exactly.
     figures: tuple[str, ...] = ()  # The columns that a row of totals would sum. Such rows are then left to the caller.
+    is_secret: bool = False  # No message may quote a cell.
 
 
 _COMPANY = (
@@ -151,6 +152,39 @@ SURVEY = Layout(
     needed=("period", "estimate"),
     filled=("estimate",),
     figures=("estimate",),
+)
+HISTORIES = Layout(  # Every other column is a list's.
+    (
+        Column("period", _PERIOD, values.period),
+        STRATUM,
+        Column("count", "liczba, liczebnosc, freq, n", values.count, None),
+    ),
+    needed=("count",),
+    all_rows=True,
+    figures=("count",),
+)
+RESPONSES = Layout(
+    (
+        Column("period", _PERIOD, values.quarter),
+        REGON,
+        NIP,
+        Column(
+            "vacancies",
+            "wakaty, liczba wakatow, wolne miejsca pracy, liczba wolnych miejsc pracy, wolne miejsca",
+            values.count,
+            None,
+        ),
+        Column("weight", "waga, wagi, mnoznik, waga uogolniajaca, sampling weight", values.weight, None),
+        Column(
+            "told_office",
+            "reported, reported to office, zgloszone, zgloszone do urzedu pracy, zgloszone do pup",
+            values.yes_or_no,
+            None,
+        ),
+    ),
+    needed=("period", "regon|nip", "vacancies", "weight"),
+    filled=("period", "regon|nip", "vacancies", "weight"),
+    is_secret=True,
 )
 ALIASES = Layout(
     (Column("name", f"alias, brand, marka, nazwa handlowa, nazwa, employer, {_COMPANY}"), NIP, REGON),

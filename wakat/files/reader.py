@@ -94,7 +94,8 @@ class Table:
     def _mapping(self) -> list[str]:
         """A line on how the columns were read, unless they all have our own names."""
         theirs = {name: self.header[at][:40] or _("column {at}", at=at + 1) for name, at in self.positions.items()}
-        if all(name == header.lower() for name, header in theirs.items()):
+        is_by_position = any(pair.partition("=")[2].strip().isdecimal() for pair in self.options.columns)
+        if all(name == header.lower() for name, header in theirs.items()) or (self.layout.is_secret and is_by_position):
             return []
         shown = joined(
             joined((each.name, theirs[each.name]), " = ") for each in self.layout.columns if each.name in theirs
@@ -299,12 +300,15 @@ class Table:
             try:
                 parsed.append(self._value(column, cell))
             except AmbiguousError as error:
+                cause = self._discreet(
+                    error, _("{column} can be read in two ways. Check its quotes, or add --decimal", column=column.name)
+                )
                 raise UserError(
-                    _("{path}, row {numbers}: {error}.", path=self.path, numbers=numbers[codes == code][0], error=error)
+                    _("{path}, row {numbers}: {error}.", path=self.path, numbers=numbers[codes == code][0], error=cause)
                 ) from None
             except ValueError as error:
                 parsed.append(column.blank)
-                failed[code] = error
+                failed[code] = self._discreet(error, _("{column} has a value that it cannot take", column=column.name))
         at = np.isin(codes, list(failed))
         for number, fault in zip(numbers[at].tolist(), map(failed.__getitem__, codes[at].tolist()), strict=True):
             if isinstance(fault, UnknownValueError):
@@ -313,6 +317,9 @@ class Table:
                 named = str(fault).lower().startswith(column.name)
                 faults.setdefault(number, str(fault) if named else joined((column.name, fault), " "))
         return pa.array(parsed, pa.string() if column.blank == "" else None).take(encoded.indices)
+
+    def _discreet(self, error: Exception, without_value: str) -> Exception:
+        return type(error)(without_value) if self.layout.is_secret else error
 
     def _value(self, column: Column, cell: str) -> Any:
         text = cell.strip(_PADDING)

@@ -1,6 +1,7 @@
 """Reading one cell. Each function takes its trimmed, non-empty text."""
 
 import re
+from dataclasses import replace
 from datetime import date
 
 from estimation.industries import NEW_PKD, OLD_PKD
@@ -139,6 +140,20 @@ def count(text: str, options: ReadOptions) -> int:
     return int(value)
 
 
+def weight(text: str, options: ReadOptions) -> float:
+    """Weights have decimals and seldom thousands, so "12,345" is about twelve."""
+    is_lone = len(marks := re.findall("[.,]", text)) == 1 and not options.decimal
+    if value := number(text, replace(options, decimal=marks[0]) if is_lone else options):
+        return value
+    raise ValueError(text)
+
+
+def yes_or_no(text: str, _options: ReadOptions) -> int:
+    if re.fullmatch(r"tak|t|yes|y|true|prawda|[1-9]\d*(?: 0)?|(nie|n|no|false|falsz|0(?: 0)?)", plain := fold(text)):
+        return int(plain[0] not in "nf0")
+    raise UnknownValueError(text)
+
+
 def vacancies(text: str, options: ReadOptions) -> int | None:
     """Pracuj writes "szukamy wielu kandydatów / wakaty: 3", or the words alone."""
     if re.search(r"[^\W\d_]{2}", text):
@@ -234,9 +249,7 @@ def stratum(text: str, _options: ReadOptions) -> str:
 
 
 def source(text: str, _options: ReadOptions) -> str:
-    if (plain := fold(text).removesuffix(" pl")) in ("cbop", "pracuj"):
-        return plain
-    raise ValueError(_('"{text}" is neither cbop nor pracuj', text=text[:40]))
+    return text.lower().removesuffix(".pl")
 
 
 def verdict(text: str, _options: ReadOptions) -> str:

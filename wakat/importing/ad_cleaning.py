@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from estimation.lists import PAPERS_LISTS
 from estimation.scope.flaws import find_flaws
 from estimation.scope.history import FULL, UNDATED
 from linkage.arrays import Array, ahead, as_list, holds, strings
@@ -138,7 +139,8 @@ def _store_wordings(db: Connection, source: str, ads: pd.DataFrame) -> Any:
     def wording(typed: _Typed) -> NewWording:
         plain = cleaned.get(typed.employer, "")
         is_foreign = typed.is_foreign or (plain.endswith(" ltd") and not _POLISH_ARM.search(plain))
-        key = employer_key(typed.company_id, plain, typed.nip, typed.regon)
+        # The boards share their employers, and one board's company ids mean nothing on another.
+        key = employer_key(typed.company_id * (source in PAPERS_LISTS), plain, typed.nip, typed.regon)
         return NewWording(
             ids[typed], source, key, *typed._replace(is_foreign=is_foreign and not (typed.nip or typed.regon))
         )

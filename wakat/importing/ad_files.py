@@ -9,6 +9,7 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
+from estimation.lists import MOST_LISTS, PAPERS_LISTS, with_papers_lists
 from estimation.quarters import last_day, quarter_label
 from estimation.scope.history import UNDATED
 from linkage.language.messages import _, either
@@ -29,7 +30,7 @@ from wakat.importing.saved_pages import SavedPages, day_of_file
 from wakat.importing.summary import Imported
 from wakat.terminal import Tell, progress
 from wakat.workspace.ad_versions import sightings_in_force
-from wakat.workspace.ads import count_ads, latest_quarter
+from wakat.workspace.ads import count_ads, latest_quarter, source_totals
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import begin_import, finish_import, with_content
 from wakat.workspace.links import has_links
@@ -50,6 +51,13 @@ def import_ads(
     pages = [path for path in paths if source == "pracuj" and saved_pages.is_saved_page(path)]
     saved = set(pages)
     with transaction(db):
+        if len(names := with_papers_lists([*source_totals(db), source])) > MOST_LISTS:
+            raise UserError(
+                _(
+                    "A workspace takes five lists at most, and these would be: {list}. Withdraw one first.",
+                    list=", ".join(names),
+                )
+            )
         before, latest = count_ads(db, source), latest_quarter(db) or 0
         job = _Import(db, History(db, source, given.by_name), valid_days, options, given)
         for path in (path for path in paths if path not in saved):
@@ -173,12 +181,15 @@ class _Import:
         batches, likeness = table.batches(), ""
         if (first := next(batches, None)) is not None and len(first):
             self.result.doubts += doubts_about(table, first)
-            batches, likeness = chain([first], batches), likely_source(first.head(2_000), not self.given.by_name)
+            batches, likeness = (
+                chain([first], batches),
+                likely_source(first.head(2_000), self.source == "cbop" and not self.given.by_name),
+            )
         if not table.positions.keys() & {"published", "downloaded"} and day:
             batches = (batch.assign(downloaded=day_number(day)) for batch in batches)
         store_ads(self.history, number, batches, self.valid_days, is_from_file=True)
-        other = "cbop" if self.source == "pracuj" else "pracuj"
-        if likeness == other or any(each.kind == other for each in with_content(self.db, sha256)):
+        twins = (each.kind for each in with_content(self.db, sha256) if each.kind in source_totals(self.db))
+        for other in sorted({likeness * (self.source in PAPERS_LISTS), *twins} - {"", self.source})[:1]:
             self.result.warnings.append(
                 _(
                     "{path} looks like a file of {other}, and was imported as {source}. That would distort the "

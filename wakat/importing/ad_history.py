@@ -73,7 +73,7 @@ class History:
         self._touched.update(cleaned["id"][~is_plain])
         quarters, counts = (each.tolist() for each in open_quarters(cleaned))
         rest = (columns[name] for name in ads.COLUMNS[5:-1])
-        rows = zip(stored.versions, quarters, counts, repeat(1), repeat(self.source == "cbop"), *rest, repeat(number))
+        rows = zip(stored.versions, quarters, counts, repeat(1), repeat(self.source), *rest, repeat(number))
         ads.add_ads(self.db, compress(rows, is_plain.tolist()))
         self.added.update(compress(quarters, (is_plain & (cleaned["flaw"] == "") & (np.array(counts) > 0)).tolist()))
 
@@ -160,13 +160,13 @@ class History:
         snapshots = defaultdict(list)
         for each in sorted((each for each in in_force if each.is_whole), key=lambda each: each.day):
             snapshots[each.scope].append(Snapshot(each.day, each.import_number))
-        employer, in_cbop = cache(partial(employer_of, self.db)), self.source == "cbop"
+        employer = cache(partial(employer_of, self.db))
         before, rows = defaultdict(list), []
         for row in ads.remove_ads(self.db, versions):
             before[row[0]].append(row)
         for own in by_id.values():
             new = [
-                (ad.version, quarter, count, is_first, in_cbop, *ad[1:7], number)
+                (ad.version, quarter, count, is_first, self.source, *ad[1:7], number)
                 for ad, quarter, count, is_first, number in spans_of(
                     [sighting for each in own for sighting in sightings[each.version]], snapshots, employer
                 )

@@ -10,6 +10,7 @@ from wakat.errors import UserError
 from wakat.files import layouts
 from wakat.files.account import Account
 from wakat.files.formats.unpacking import digest
+from wakat.files.histories import read_histories
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.totals import Sum, find_totals, is_quarter, listed, says_total
@@ -79,7 +80,15 @@ def _left_out(path: Path, row: int, found: Sum) -> str:
 
 
 def read_counts(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
-    return _read(path, layouts.COUNTS, options)
+    """The paper's three cells, or else a table of histories: a 0/1 column for each list, and `count`."""
+    try:
+        return _read(path, layouts.COUNTS, options)
+    except UserError as error:
+        try:
+            table = Table(path, layouts.HISTORIES, options)
+        except UserError:
+            raise error from None
+    return read_histories(table), table.account
 
 
 def read_survey(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:

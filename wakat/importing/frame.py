@@ -20,7 +20,7 @@ from wakat.terminal import progress
 from wakat.workspace import frames
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import Edition, editions, nace_version_of, serving
-from wakat.workspace.entities import with_identifiers
+from wakat.workspace.entities import entities_identified
 from wakat.workspace.frames import CLASSES, Frame
 from wakat.workspace.imports import begin_import, finish_import, in_force, with_content
 from wakat.workspace.settings import note_new_facts
@@ -94,21 +94,17 @@ def settle_frames(db: Connection) -> list[tuple[Frame, pd.DataFrame]]:
 
 
 def _find_members(db: Connection, frame: Frame, edition: Edition) -> pd.DataFrame:
-    left, found = frames.frame_rows(db, frame).rename_axis("turn").reset_index(), []
-    for kind in ("regon", "nip"):
-        listed = with_identifiers(db, edition, kind, sorted(set(left[kind]) - {""}))
-        if kind == "nip":  # It is an entity's only if no other has it.
-            listed = listed.drop_duplicates("number", keep=False)
-        found.append(left.merge(listed, left_on=kind, right_on="number", suffixes=("", "_listed")))
-        left = left[~left["turn"].isin(found[-1]["turn"])]
-    members = pd.concat([each for each in found if len(each)] or found).sort_values(["entity", "turn"])
-    members = members.drop_duplicates("entity")
+    rows = frames.frame_rows(db, frame)
+    found = entities_identified(db, edition, rows)
+    members = (
+        rows.join(found, how="inner", rsuffix="_listed").sort_index().drop_duplicates("entity").sort_values("entity")
+    )
     theirs = nace_version_of(db, edition)
     letters = {each: section(each, frame.nace_version or theirs, theirs) for each in members["nace_listed"].unique()}
     members["nace_listed"] = members["nace_listed"].map(letters)
     classes = (members[name].mask(members[name] == "", members[f"{name}_listed"]).tolist() for name in CLASSES)
     frames.add_members(db, frame, zip(members["entity"].tolist(), *classes, strict=True))
-    return left.sort_values("row")
+    return rows.drop(found.index).sort_values("row")
 
 
 def _lack(name: str, rows: pd.DataFrame) -> str:

@@ -26,7 +26,7 @@ def withdraw(db: Connection, number: int) -> Import:
             settle_frames(db)
         for edition in () if has_ads(db) else editions(db):
             drop_edition(db, edition.id)
-        if chosen.kind != "survey":
+        if chosen.kind not in ("survey", "responses"):
             note_new_facts(db)
     return chosen
 

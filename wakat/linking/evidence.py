@@ -18,7 +18,7 @@ from review import log
 from review.standing import standing_in
 from wakat.collecting.lookups import found_firms
 from wakat.importing.aliases import find_aliases, stored_aliases
-from wakat.linking.identity import former_keys, with_identifiers_apart
+from wakat.linking.identity import former_keys, with_boards_together, with_identifiers_apart
 from wakat.workspace import pages
 from wakat.workspace.ads import latest_ads
 from wakat.workspace.database import Connection
@@ -61,7 +61,7 @@ class Case:
 
 def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
     """Every employer with an ad in the edition's quarters."""
-    wordings = with_identifiers_apart(wordings_in(db, edition), index.by_identifier)
+    wordings = with_identifiers_apart(with_boards_together(wordings_in(db, edition)), index.by_identifier)
     provinces = index.fill_provinces([each.province for each in wordings], [each.town for each in wordings])
     cases: dict[tuple[str, str], Case] = {}
     for wording, province in zip(wordings, provinces, strict=True):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
+from estimation.lists import PAPERS_LISTS, PRACUJ
 from linkage.blocking.by_identifier import IdentifierIndex
 from linkage.names.parts import clean_names
 from linkage.text.identifiers import Identifiers
@@ -10,6 +11,22 @@ from review.log import Decision
 from wakat.workspace.employers import UsedWording, employer_key
 
 Named = tuple[str, str]  # Source and key.
+
+
+def with_boards_together(wordings: list[UsedWording]) -> list[UsedWording]:
+    """A name on another board is the Pracuj employer of that name, even if Pracuj knows that by its company id."""
+    if all(each.source in PAPERS_LISTS for each in wordings):
+        return wordings
+    own = [each for each in wordings if each.source == PRACUJ]
+    keys = defaultdict(set)
+    for each, cleaned in zip(own, clean_names([each.name for each in own]), strict=True):
+        keys[cleaned].add(each.employer)
+
+    def shared(wording: UsedWording) -> UsedWording:
+        same = keys.get(wording.employer, set())
+        return wording._replace(source=PRACUJ, employer=min(same) if len(same) == 1 else wording.employer)
+
+    return [each if each.source in PAPERS_LISTS else shared(each) for each in wordings]
 
 
 def with_identifiers_apart(wordings: list[UsedWording], index: IdentifierIndex) -> list[UsedWording]:

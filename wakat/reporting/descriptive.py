@@ -1,11 +1,12 @@
 """The study's descriptive tables, and those on linkage, summed over the quarters that the report shows."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from estimation.lists import PAPERS_LISTS, lists_among, title_of, with_papers_lists
 from estimation.quarters import parse_quarter, quarter_label
 from estimation.scope.rules import KEPT, RULES, STEPS
 from estimation.settings import UNKNOWN, stratum_order
@@ -16,39 +17,47 @@ from wakat.estimating.description import AGES, Description
 from wakat.reporting.grids import Grid, share
 
 Described = Mapping[int, Description]  # By quarter.
-_SOURCES = {"cbop": "CBOP", "pracuj": "Pracuj"}
 _TITLES = 15
 
 
-def _sum(pairs: Iterable[list[int]]) -> list[int]:
-    return list(np.array([[0, 0], *pairs]).sum(0).tolist())
+def _lists(described: Described) -> list[str]:
+    return with_papers_lists(name for each in described.values() for name in each.get("lists", ()))
+
+
+def _by_list(description: Description, values: list[Any]) -> dict[str, Any]:
+    """Quarters that were closed with the paper's two lists alone do not name them."""
+    return dict(zip(description.get("lists", PAPERS_LISTS), values, strict=False))
+
+
+def _sum(described: Described, parts: Sequence[str], key: str) -> list[int]:
+    counts = [_by_list(each, each[part].get(key, [])) for each in described.values() for part in parts]
+    return [sum(own.get(name, 0) for own in counts) for name in _lists(described)]
 
 
 def funnel(described: Described, is_one_quarter: bool) -> Grid:
-    parts = [each[name] for each in described.values() for name in ("funnel", "carried")[: 1 + is_one_quarter]]
-    steps = {step: _sum(each.get(step, [0, 0]) for each in parts) for step in (*STEPS, OUTSIDE_FRAME)}
-    rows: list[Sequence[object]] = [[_("Ads collected"), *_sum(steps.values())]]
+    parts = ("funnel", "carried")[: 1 + is_one_quarter]
+    steps = {step: _sum(described, parts, step) for step in (*STEPS, OUTSIDE_FRAME)}
+    rows: list[Sequence[object]] = [[_("Ads collected"), *map(sum, zip(*steps.values(), strict=True))]]
     rows += [[_("Dropped: {reason}", reason=rule.description), *steps[rule.step]] for rule in RULES]
     rows.append([_("Dropped: {reason}", reason=_("employer outside the frame")), *steps[OUTSIDE_FRAME]])
     rows.append([_("Ads that count"), *steps[KEPT]])
     note = _("Each ad stands once, under the first rule that drops it.")
-    if not all(OUTSIDE_FRAME in each for each in parts):
+    if not all(OUTSIDE_FRAME in each["funnel"] for each in described.values()):
         older = _("Quarters closed before wakat knew of frames count those outside the frame as not identified.")
         note = joined([note, older], " ")
-    return Grid(_("From ads collected to ads that count"), [_("Step"), *_SOURCES.values()], rows, note)
+    return Grid(_("From ads collected to ads that count"), [_("Step"), *map(title_of, _lists(described))], rows, note)
 
 
 def ages(described: Described) -> Grid:
-    rows: list[Sequence[object]] = [
-        [labelled(band), *_sum(each["ages"][band] for each in described.values())] for band in AGES
-    ]
+    rows: list[Sequence[object]] = [[labelled(band), *_sum(described, ["ages"], band)] for band in AGES]
     note = _("Ads that pass every rule but that of age.")
-    return Grid(_("Age of ads at the quarter's end"), [_("Days"), *_SOURCES.values()], rows, note)
+    return Grid(_("Age of ads at the quarter's end"), [_("Days"), *map(title_of, _lists(described))], rows, note)
 
 
 def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
     rows: list[Sequence[object]] = []
-    columns = ["in_cbop", "cbop_vacancies", "in_pracuj", "pracuj_vacancies"]
+    names = lists_among(entities)
+    columns = [each for name in names for each in (f"in_{name}", f"{name}_vacancies")]
     for period, own in entities.groupby("period"):
         sums = own.groupby(own["size"].replace("", UNKNOWN))[columns].sum()
         rows += [
@@ -59,10 +68,11 @@ def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
     header = [
         _("Period"),
         _("Size"),
-        _("CBOP entities"),
-        _("CBOP vacancies"),
-        _("Pracuj entities"),
-        _("Pracuj vacancies"),
+        *(
+            each
+            for name in map(title_of, names)
+            for each in (_("{list} entities", list=name), _("{list} vacancies", list=name))
+        ),
     ]
     return Grid(
         _("Entities and vacancies"),
@@ -90,14 +100,18 @@ def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
     for name, label, title, own in parts:
         if (own[name] != "").any():
             rows = _shares(described[parse_quarter(own["period"].max())]["register"][name], own, name)
-            yield Grid(title, [label, _("Frame"), "%", "CBOP", "%", "Pracuj", "%"], rows)
+            yield Grid(
+                title,
+                [label, _("Frame"), "%", *(each for name in lists_among(own) for each in (title_of(name), "%"))],
+                rows,
+            )
 
 
 def _shares(frame: dict[str, int], entities: pd.DataFrame, name: str) -> list[Sequence[object]]:
     """Against the frame as it stood in the last quarter."""
     sides = (
         entities[entities[side] == 1].drop_duplicates(["regon", "nip"], keep="last")
-        for side in ("in_cbop", "in_pracuj")
+        for side in entities.filter(regex="^in_")
     )
     columns = [Counter(frame), *(Counter(side[name]) for side in sides)]
     return [
@@ -111,8 +125,8 @@ def _shares(frame: dict[str, int], entities: pd.DataFrame, name: str) -> list[Se
 
 def titles(described: Described) -> Grid:
     columns = []
-    for side in (0, 1):
-        lemmas = sum((Counter(each["titles"][side]) for each in described.values()), Counter[str]())
+    for side in PAPERS_LISTS:
+        lemmas = sum((Counter(_by_list(each, each["titles"])[side]) for each in described.values()), Counter[str]())
         columns.append([*sorted(lemmas.items(), key=lambda pair: (-pair[1], pair[0]))[:_TITLES], *[("", "")] * _TITLES])
     rows: list[Sequence[object]] = [
         [*first, *second] for first, second in zip(*columns, strict=False) if first[0] or second[0]
@@ -123,7 +137,7 @@ def titles(described: Described) -> Grid:
 def link_quality(described: Described) -> Grid:
     table = pd.DataFrame([row for each in described.values() for row in each["evidence"]], columns=range(6))
     rows: list[Sequence[object]] = [
-        [_SOURCES[source], labelled(evidence), *counts, figure(doubt, ",.1f")]
+        [title_of(source), labelled(evidence), *counts, figure(doubt, ",.1f")]
         for source, evidence, *counts, doubt in table.groupby([0, 1], as_index=False).sum().itertuples(index=False)
     ]
     return Grid(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from estimation.alternatives.several_lists import history_table
 from estimation.capture import capture_table
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
@@ -13,7 +14,7 @@ from wakat.estimating.counting import JudgedAds, labels
 from wakat.estimating.estimates import Settings
 from wakat.estimating.published import Asked, Published
 from wakat.files.dates import day_of
-from wakat.reviewing.current_links import current_links, open_candidates
+from wakat.reviewing.current_links import by_source, current_links, open_candidates
 from wakat.reviewing.decision_files import decisions_table, province_label
 from wakat.reviewing.opening import QUEUE_COLUMNS, queue_rows
 from wakat.reviewing.running_counts import require_links
@@ -28,7 +29,7 @@ from wakat.workspace.links import NO_ENTITY
 
 def ads_table(db: Connection, quarter: int | None, max_age: int) -> pd.DataFrame:
     """One row an ad, as judged at the first quarter end since its publication, or at the one asked for."""
-    more = ("source", "id", "url", "title", "expires", "archived", "country", "contract", "level")
+    more = ("id", "url", "title", "expires", "archived", "country", "contract", "level")
     judged = JudgedAds.of(db, quarter, max_age, scope=Scope.ALL, more=more)
     ads, existed = judged.ads, judged.population.existed(judged.ads)
     is_outside = existed | ads["link"].isin(judged.links.index[judged.links["evidence"] == OUTSIDE_FRAME])
@@ -76,7 +77,7 @@ def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
     best = best.drop_duplicates("link").set_index("link")
     offered = best.join(entities_by_id(db, best["entity"], "regon", "nip", "name"), on="entity")
     offered = offered[["regon", "nip", "name"]].add_prefix("candidate_")
-    links = _with_entities(db, links).join(offered)
+    links = by_source(db, _with_entities(db, links).join(offered))
     links = links.assign(
         province=links["province"].map(province_label),
         register_from=labels(links["edition"].map({edition.id: edition.start for edition in editions})),
@@ -117,14 +118,14 @@ def imports_table(db: Connection) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def _counts_table(published: Published) -> pd.DataFrame:
+def _counts_table(published: Published, count: Callable[[pd.DataFrame, str], pd.DataFrame]) -> pd.DataFrame:
     entities = published.entities()
     own = {quarter_label(each.quarter): published.settings_of(each) for each in published.closed.values()}
     tables = [
-        capture_table(rows, own.get(period, published.settings).by or STUDY_SPLIT)
+        count(rows, own.get(period, published.settings).by or STUDY_SPLIT)
         for period, rows in entities.groupby("period")
     ]
-    return pd.concat(tables or [capture_table(entities)], ignore_index=True)
+    return pd.concat(tables or [count(entities, STUDY_SPLIT)], ignore_index=True)
 
 
 def export_table(db: Connection, what: str, asked: Asked, settings: Settings) -> tuple[pd.DataFrame, list[str]]:
@@ -141,4 +142,6 @@ def export_table(db: Connection, what: str, asked: Asked, settings: Settings) ->
         if what in tables:
             return tables[what](), []
         published = Published(db, asked, settings)
-        return published.entities() if what == "entities" else _counts_table(published), published.notices
+        if what == "entities":
+            return published.entities(), published.notices
+        return _counts_table(published, capture_table if what == "counts" else history_table), published.notices

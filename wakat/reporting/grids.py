@@ -215,7 +215,7 @@ def caveats(results: list[Result]) -> dict[str, list[str]]:
     """Each warning, and the periods that it concerns."""
     periods: dict[str, list[str]] = {}
     for result in results:
-        for warning in result.estimate.warnings:
+        for warning in (*result.estimate.warnings, *result.other_warnings):
             periods.setdefault(warning, []).append(result.estimate.period)
     return periods
 

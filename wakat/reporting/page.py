@@ -1,15 +1,18 @@
 """The report: one HTML page that needs nothing else."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from estimation import plots
+from estimation.lists import title_of
+from estimation.model.intervals import wald
 from linkage.language.messages import _, figure, joined, labelled, period_name
 from linkage.language.translator import Translator
 from wakat.estimating.estimates import RATIO, Result
-from wakat.reporting import grids, opening
+from wakat.reporting import alternatives, grids, opening
 from wakat.reporting.downloads import csv_address, csv_name, data_address
 from wakat.reporting.grids import Grid
 from wakat.terminal import numeric_columns, plain
@@ -82,6 +85,42 @@ def _pictures(results: list[Result], survey: Survey, words: Translator) -> list[
     ]
 
 
+def _side_by_side(results: list[Result], survey: Survey, words: Translator) -> list[Part]:
+    if not any(each.with_survey or each.lists for each in results):
+        return []
+    published, series = _survey_totals(survey), defaultdict[str, dict[str, plots.Bar]](dict)
+    for result in results:
+        found, period = result.estimate, result.estimate.period
+        series[_("The paper's model")][period] = found.estimate, found.low, found.high
+        if period in published:
+            value, se = published[period]
+            series[_("Survey")][period] = (value, *wald(value, se)) if se else (value, None, None)
+        elif result.with_survey:
+            series[_("Survey")][period] = result.with_survey["survey_alone"], None, None
+        for name, own in (
+            (_("With the survey's answers"), result.with_survey),
+            (_("From all the lists"), result.lists and result.lists["chosen"]),
+        ):
+            if own:
+                series[name][period] = own["estimate"], own["low"], own["high"]
+    return [
+        Picture(
+            plots.side_by_side(series, words),
+            _("Every estimate, with its 95% interval. Each rests on other assumptions."),
+        )
+    ]
+
+
+def _overlaps(results: list[Result], words: Translator) -> list[Part]:
+    return [
+        Picture(
+            plots.overlaps([title_of(name) for name in lists["names"]], lists["histories"], words),
+            _("Entities in each combination of lists, {period:quarter}.", period=period),
+        )
+        for period, lists in [(each.estimate.period, each.lists) for each in results if each.lists][-1:]
+    ]
+
+
 def _sections(
     results: list[Result], survey: Survey, own: dict[str, list[Part]], words: Translator
 ) -> dict[str, list[Part]]:
@@ -94,11 +133,17 @@ def _sections(
             _beside_survey(results, survey),
             grids.bootstrap(results),
         ],
+        _("Other estimates"): [
+            *_side_by_side(results, survey, words),
+            *alternatives.with_survey(results),
+            *_overlaps(results, words),
+            *alternatives.several_lists(results),
+        ],
         _("Which ads count"): own.get("funnel", []),
         _("The model"): [grids.strata(results), *on_the_line, grids.model_test(results)],
         _("Sensitivity"): [*by_ratio, *grids.sensitivity(results), grids.splits(results)],
         _("Linkage"): [*grids.linkage(results), *own.get("linkage", [])],
-        _("The two lists"): own.get("lists", []),
+        _("The lists"): own.get("lists", []),
         _("What produced this"): own["origin"],
     }
 

@@ -7,7 +7,7 @@ from estimation.quarters import quarter_label
 from linkage.language.messages import _, figure, joined, labelled
 from wakat.estimating.differences import Differences
 from wakat.estimating.estimates import Result
-from wakat.reporting import grids
+from wakat.reporting import alternatives, grids
 from wakat.reporting.grids import Grid
 from wakat.terminal import say, show_table, warn
 
@@ -23,7 +23,14 @@ def show_grids(tables: Iterable[Grid]) -> None:
 def show_estimates(results: list[Result]) -> None:
     main = (grids.headline, grids.assumptions, grids.strata, grids.bootstrap, grids.model_test)
     show_grids(
-        [*(grid(results) for grid in main), *grids.linkage(results), grids.splits(results), *grids.sensitivity(results)]
+        [
+            *(grid(results) for grid in main),
+            *grids.linkage(results),
+            grids.splits(results),
+            *grids.sensitivity(results),
+            *alternatives.with_survey(results),
+            *alternatives.several_lists(results),
+        ]
     )
     show_warnings(results)
     if any(map(grids.is_untested, results)):

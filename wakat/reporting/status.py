@@ -8,13 +8,14 @@ from linkage.deciding.outcome import REVIEW
 from linkage.language.messages import _, counted, joined, labelled
 from wakat.estimating.revisions import Revision, latest_revisions
 from wakat.importing.figures import stored_survey
-from wakat.reviewing.current_links import current_links
+from wakat.reviewing.current_links import by_source, current_links
 from wakat.workspace.ads import SourceTotal, source_totals
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition, editions
 from wakat.workspace.frames import Frame, frames
 from wakat.workspace.imports import count_set_aside
 from wakat.workspace.links import are_current
+from wakat.workspace.responses import answered_quarters
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Status:
     links: dict[tuple[str, str], int]  # By source and status.
     set_aside: int
     survey_periods: int
+    answered_periods: int
     is_linked: bool
     closed: list[Revision]
 
@@ -54,6 +56,8 @@ class Status:
             yield labelled(source), joined([counted(ads, "ad", "ads"), *([periods] if first else [])])
         if self.survey_periods:
             yield _("Survey"), counted(self.survey_periods, "quarter", "quarters")
+        if self.answered_periods:
+            yield _("Survey responses"), counted(self.answered_periods, "quarter", "quarters")
         if self.set_aside:
             rows = counted(self.set_aside, "row", "rows")
             yield _("Set aside"), _("{rows}; list them with: wakat export set-aside", rows=rows)
@@ -70,7 +74,7 @@ def _since(size: str, start: int) -> str:
 
 
 def link_counts(db: Connection) -> dict[tuple[str, str], int]:
-    return dict(current_links(db).groupby(["source", "status"]).size().items())
+    return dict(by_source(db, current_links(db)).groupby(["source", "status"]).size().items())
 
 
 def status(db: Connection) -> Status:
@@ -82,6 +86,7 @@ def status(db: Connection) -> Status:
         link_counts(db),
         count_set_aside(db),
         len({figure.period for figure in stored_survey(db)}),
+        len(answered_quarters(db)),
         are_current(db),
         list(latest_revisions(db).values()),
     )

@@ -7,7 +7,8 @@ from review.records import CLERK
 from review.resolution import current_link, decided_links
 from wakat.reviewing.handover import Handover
 from wakat.workspace.database import Connection
-from wakat.workspace.links import NO_ENTITY, candidate_table, link_table
+from wakat.workspace.employers import other_boards_wordings, wording_sources
+from wakat.workspace.links import NO_ENTITY, candidate_table, link_table, placement_table
 
 _DECIDED = ["status", "entity", "evidence", "probability", "conflict", "clerk", "decided_at"]
 
@@ -39,3 +40,12 @@ def open_candidates(db: Connection, links: pd.DataFrame) -> pd.DataFrame:
         pd.DataFrame(rows, columns=list(kinds)),
     )
     return pd.concat([table.astype(kinds) for table in tables], ignore_index=True)
+
+
+def by_source(db: Connection, links: pd.DataFrame) -> pd.DataFrame:
+    """A link that serves several boards, once for each, with that board's `source` and `ads`."""
+    if not other_boards_wordings(db):
+        return links
+    wordings = pd.DataFrame(dict(zip(("wording", "source", "ads"), wording_sources(db), strict=True)))
+    own = placement_table(db).merge(wordings, on="wording").groupby(["link", "source"])["ads"].sum()
+    return links.drop(columns=["source", "ads"], errors="ignore").join(own.reset_index("source"), how="inner")

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from estimation.lists import side_of, with_papers_lists
 from estimation.quarters import parse_quarter, quarter_label
 from linkage.deciding.employer import FOREVER
 from linkage.deciding.outcome import EVERYWHERE
@@ -30,6 +31,7 @@ from wakat.files.reader import Table
 from wakat.files.values import UNKNOWN_PROVINCE
 from wakat.importing.summary import Imported
 from wakat.reviewing.handover import Handover
+from wakat.workspace.ads import source_totals
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import editions, serving
 from wakat.workspace.employers import named_employers, provinces_of, stable_id
@@ -114,6 +116,7 @@ class _Reader:
     def __init__(self, db: Connection, clerk: str, month_first: bool, has_editions: bool) -> None:
         self.month_first, self.has_editions = month_first, has_editions
         self.db, self.clerk, self.now, self.editions = db, clerk, log.now(), editions(db)
+        self.lists = with_papers_lists(source_totals(db))
 
     @cached_property
     def keys(self) -> dict[tuple[str, str], set[str]]:
@@ -121,7 +124,10 @@ class _Reader:
         rows = named_employers(self.db)
         found = defaultdict(set)
         for (source, _name, key), cleaned in zip(rows, clean_names([row.name for row in rows]), strict=True):
-            found[source, cleaned].add(key)
+            found[side_of(source), cleaned].add(key)
+        for (source, cleaned), keys in found.items():  # Another board's name may have joined a company id of Pracuj's.
+            if len(keys) > 1 and cleaned in keys and not self._link_provinces(source, cleaned):
+                keys.remove(cleaned)
         return found
 
     def _link_provinces(self, source: str, key: str) -> set[str]:
@@ -132,7 +138,11 @@ class _Reader:
         return decision.province in provinces or bool(provinces and decision.province == EVERYWHERE)
 
     def decision(self, row: Any) -> Decision:
-        source = row.source or "pracuj"
+        if row.source and row.source not in self.lists:
+            raise ValueError(
+                _('"{text}" is not one of the lists: {list}', text=row.source[:40], list=", ".join(self.lists))
+            )
+        source = side_of(row.source)
         key = row.employer_key or self._key(source, row.cleaned)
         province = {"": EVERYWHERE, UNKNOWN_PROVINCE: ""}.get(row.province, row.province)
         # People give the province of an ad without meaning to decide that province apart.

@@ -61,7 +61,12 @@ def queue_rows(db: Connection, quarter: int | None) -> list[dict[str, Any]]:
     for own, link_id in ((each, link_id) for each in queues for link_id in each.pending()):
         card = card_of(own.workspace, link := own.links[link_id])
         row: dict[str, Any] = dict.fromkeys(QUEUE_COLUMNS, "") | {"probability": round(link.probability, 4)}
-        row |= {"source": link.source, "employer": link.name, "province": link.province, "employer_key": link.employer}
+        row |= {
+            "source": card.sources[0],
+            "employer": link.name,
+            "province": link.province,
+            "employer_key": link.employer,
+        }
         row |= {"conflict": link.conflict, "ads": link.ads, "expected_change": round(own.expected_change(link_id), 1)}
         row |= {
             "towns": "; ".join(each.town for each in card.places[:5] if each.town),

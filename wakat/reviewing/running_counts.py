@@ -18,6 +18,7 @@ from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import next_quarter_with_ads, wordings_published
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition, required_editions
+from wakat.workspace.employers import other_boards_wordings
 from wakat.workspace.entities import lives_of, sizes_of
 from wakat.workspace.frames import Frame, frame_serving, frames, sizes_in
 from wakat.workspace.links import has_links, linked_entities, placements
@@ -54,15 +55,16 @@ def require_links(db: Connection) -> None:
 def running_counts(db: Connection) -> RunningCounts:
     """The matcher's links under the usual age limit. The queue lays the decisions over them."""
     counts = RunningCounts(strata := _Strata(db))
-    placed = placements(db)
+    placed, elsewhere = placements(db), other_boards_wordings(db)
     for edition in required_editions(db):
         stored = linked_entities(db, edition.id)
         links = dict(zip(stored.ids, zip(*stored, strict=True), strict=True))
         strata.read(set(filter(None, stored.entities)))
         link_of = {wording: link for wording, link in zip(placed.wordings, placed.links, strict=True) if link in links}
         for quarter in _quarters(db, edition):
-            counting = wordings_published(db, quarter, day_number(last_day(quarter)) - MAX_AGE)
-            if own := sorted({link_of[wording] for wording in counting if wording in link_of}):
+            counting = link_of.keys() & wordings_published(db, quarter, day_number(last_day(quarter)) - MAX_AGE)
+            counts.on_other_boards |= {(link_of[wording], quarter) for wording in counting & elsewhere}
+            if own := sorted({link_of[wording] for wording in counting - elsewhere}):
                 counts.enter(quarter, [links[link] for link in own])
     return counts
 

@@ -29,7 +29,7 @@ USE_OF_WORDINGS = """
     FROM ads GROUP BY wording
 """
 COLUMNS = (
-    "version", "quarter", "open_quarters", "is_first", "in_cbop", "wording", "flaw", "published", "expires", "archived",
+    "version", "quarter", "open_quarters", "is_first", "source", "wording", "flaw", "published", "expires", "archived",
     "vacancies", "import",
 )  # fmt: skip
 _JUDGED_BY = ("flaw", "quarter", "open_quarters", "is_first", "published", "vacancies", "wording")
@@ -44,12 +44,12 @@ class SourceTotal(NamedTuple):
 
 class QuarterTotal(NamedTuple):
     quarter: int
-    in_cbop: bool
+    source: str
     ads: int
 
 
 def count_ads(db: Connection, source: str) -> int:
-    return int(scalar(db, "SELECT count(*) FROM ads WHERE is_first AND in_cbop = ?", source == "cbop"))
+    return int(scalar(db, "SELECT count(*) FROM ads WHERE is_first AND source = ?", source))
 
 
 def add_ads(db: Connection, rows: Iterable[Sequence[Any]]) -> None:
@@ -68,7 +68,7 @@ def remove_ads(db: Connection, versions: Iterable[int]) -> list[tuple[Any, ...]]
 def source_totals(db: Connection) -> dict[str, SourceTotal]:
     """The quarters are those of publication."""
     rows = db.execute(
-        """SELECT iif(in_cbop, 'cbop', 'pracuj'), count(*), coalesce(min(nullif(quarter, 0)), 0), max(quarter)
+        """SELECT source, count(*), coalesce(min(nullif(quarter, 0)), 0), max(quarter)
         FROM ads WHERE is_first GROUP BY 1"""
     )
     return {source: SourceTotal(*rest) for source, *rest in rows}
@@ -76,7 +76,7 @@ def source_totals(db: Connection) -> dict[str, SourceTotal]:
 
 def never_open(db: Connection) -> list[QuarterTotal]:
     """The ads that were not open at the end of the quarter of their publication."""
-    rows = db.execute("SELECT quarter, in_cbop, count(*) FROM ads WHERE NOT open_quarters GROUP BY 1, 2")
+    rows = db.execute("SELECT quarter, source, count(*) FROM ads WHERE NOT open_quarters GROUP BY 1, 2")
     return [QuarterTotal(*row) for row in rows]
 
 

@@ -125,7 +125,10 @@ def wording_ids_in(db: Connection, province: str) -> list[int]:
 
 
 def provinces_of(db: Connection, source: str, employer: str) -> set[str]:
-    rows = db.execute(f"SELECT province FROM {_AT_SEATS} WHERE employer = ? AND source = ? AND ads", (employer, source))
+    rows = db.execute(
+        f"SELECT province FROM {_AT_SEATS} WHERE employer = ? AND (source = 'cbop') = ? AND ads",
+        (employer, source == "cbop"),
+    )
     return {province for (province,) in rows}
 
 
@@ -139,11 +142,19 @@ def named_employers(db: Connection) -> list[NamedEmployer]:
     return list(map(NamedEmployer._make, rows))
 
 
+def wording_sources(db: Connection) -> tuple[list[int], list[str], list[int]]:
+    """The id, source and number of ads of every wording in use."""
+    ids, sources, ads = bulk.lists(db, "mentions WHERE ads OR first_quarter", ["id", "source", "ads"])
+    return ids, sources, ads
+
+
+def other_boards_wordings(db: Connection) -> set[int]:
+    return set(bulk.lists(db, "mentions WHERE source NOT IN ('cbop', 'pracuj')", ["id"])[0])
+
+
 def wording_flags(db: Connection) -> "pd.DataFrame":
-    """`id`, `in_cbop`, `is_named` and `is_foreign` of every wording."""
-    return bulk.columns(
-        db, "mentions", id="id", in_cbop="source = 'cbop'", is_named="employer != ''", is_foreign="is_foreign"
-    )
+    """`id`, `source`, `is_named` and `is_foreign` of every wording."""
+    return bulk.columns(db, "mentions", id="id", source="source", is_named="employer != ''", is_foreign="is_foreign")
 
 
 def wording_texts(db: Connection) -> "pd.DataFrame":

@@ -104,7 +104,7 @@ def entities_by_id(db: Connection, ids: "pd.Series", *columns: str) -> "pd.DataF
     return bulk.frame(db, sql, bulk.given(sorted(set(ids.tolist())))).astype({"id": "int64"}).set_index("id")
 
 
-def with_identifiers(db: Connection, edition: Edition, kind: str, numbers: list[str]) -> "pd.DataFrame":
+def _with_identifiers(db: Connection, edition: Edition, kind: str, numbers: list[str]) -> "pd.DataFrame":
     """The `entity`, `size`, `sector` and `nace` of those whose NIP or REGON is a given `number`."""
     sql = f"""SELECT {kind} AS number, id AS entity, size, sector, nace FROM entities
         WHERE {kind} IN {bulk.GIVEN} AND {kind} != '' AND +id BETWEEN ? AND ?"""
@@ -128,3 +128,19 @@ def class_counts(db: Connection, edition: Edition) -> "pd.DataFrame":
     sql = """SELECT sector, size, nace, first_quarter, last_quarter, count(*) AS count FROM entities
         WHERE id BETWEEN ? AND ? GROUP BY 1, 2, 3, 4, 5"""
     return bulk.frame(db, sql, *edition.ids)
+
+
+def entities_identified(db: Connection, edition: Edition, rows: "pd.DataFrame") -> "pd.DataFrame":
+    """For each row that the edition has, as `find_entity` would find it: `entity`, `size`, `sector` and `nace`."""
+    import pandas as pd
+
+    found = []
+    for kind in ("regon", "nip"):
+        listed = _with_identifiers(db, edition, kind, sorted(set(rows[kind]) - {""}))
+        found.append(
+            rows[[kind]].join(listed.drop_duplicates("number", keep=False).set_index("number"), on=kind, how="inner")
+        )
+        rows = rows.drop(found[-1].index)
+    return pd.concat([each for each in found if len(each)] or found)[["entity", "size", "sector", "nace"]].astype(
+        {"entity": "int64"}
+    )

@@ -1,4 +1,4 @@
-"""Format 3: frames beside the register, classifications of industry, and employers' own addresses."""
+"""Format 3: frames, classifications of industry, employers' own addresses, any number of lists, survey responses."""
 
 from sqlite_utils import Database
 
@@ -22,6 +22,13 @@ def third_format(db: Database) -> None:
         ) WITHOUT ROWID;
         ALTER TABLE editions ADD COLUMN nace_version TEXT NOT NULL DEFAULT '2007';
         ALTER TABLE mentions ADD COLUMN seat_province TEXT NOT NULL DEFAULT '';
-        ALTER TABLE mentions ADD COLUMN seat_town TEXT NOT NULL DEFAULT ''
+        ALTER TABLE mentions ADD COLUMN seat_town TEXT NOT NULL DEFAULT '';
+        ALTER TABLE ads RENAME COLUMN in_cbop TO source;
+        UPDATE ads SET source = iif(source, 'cbop', 'pracuj');
+        CREATE TABLE responses (
+            quarter INTEGER NOT NULL, unit TEXT NOT NULL, import INTEGER NOT NULL, regon TEXT NOT NULL,
+            nip TEXT NOT NULL, vacancies REAL NOT NULL, weight REAL NOT NULL, told_office INTEGER,
+            PRIMARY KEY (quarter, unit, import)
+        ) WITHOUT ROWID
         """,
     )

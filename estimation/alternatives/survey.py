@@ -1,0 +1,147 @@
+"""The survey's respondents as a probe of how well the lists cover the entities with a vacancy.
+
+`respondents` has a row for each: `size`, `weight`, `has_vacancy`, `told_office` (NaN if not asked), a column such as
+`in_cbop` for each list, and the `age` of its newest ad. Nothing that leaves this module rests on fewer than `LEAST`.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import TypedDict
+
+import numpy as np
+import pandas as pd
+
+from estimation.alternatives.survey_checks import LEAST, Checks, checks_of, share_of
+from estimation.lists import lists_among
+from estimation.model.intervals import Z, log_normal
+from estimation.settings import UNKNOWN, stratum_order
+from linkage.language.messages import _
+
+_FEW = 20  # Listed respondents with a vacancy. Under this a class's interval is rough.
+_READINESS = (0.85, 1.15)
+
+
+class Figure(TypedDict):
+    estimate: float | None
+    se: float | None
+    low: float | None
+    high: float | None
+
+
+class SizeClass(Figure):
+    stratum: str
+    seen: int
+    coverage: float
+
+
+class RateRatio(Figure):
+    papers_estimate: float | None  # What the paper's model gives at this ratio.
+    is_within_range: bool | None  # Of the ratios that the range of assumptions tries.
+
+
+class WithSurvey(Figure):
+    strata: list[SizeClass]
+    survey_alone: float | None
+    rate_ratio: RateRatio | None
+    found_in_cbop: float | None  # The share of those who say that they reported a vacancy to an employment office.
+    by_readiness: dict[str, float]  # If listed entities report a vacancy that many times as readily as the rest.
+    checks: Checks | None
+    warnings: list[str]
+
+
+def parents(units: pd.DataFrame) -> pd.DataFrame:
+    """One row an `entity`. It answers if any of its units does, so its weight is the inverse of that chance."""
+    grouped = units.assign(unasked=1 - 1 / units["weight"].clip(lower=1)).groupby("entity")
+    weight = (1 / (1 - grouped["unasked"].prod())).where(grouped.size() > 1, grouped["weight"].first())
+    answers = {"has_vacancy": grouped["vacancies"].max() > 0, "told_office": grouped["told_office"].max()}
+    return pd.DataFrame({"weight": weight, **answers}).reset_index()
+
+
+def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurvey:
+    """`seen` counts the entities in any list, by size."""
+    is_listed = respondents[[f"in_{name}" for name in lists_among(respondents)]].any(axis=1)
+    respondents = respondents.assign(is_listed=is_listed, size=respondents["size"].replace("", UNKNOWN))
+    probes, seen = respondents[respondents["has_vacancy"]], {size or UNKNOWN: count for size, count in seen.items()}
+    alone = float(probes["weight"].sum()) if len(probes) >= LEAST else None
+    if probes["is_listed"].sum() < LEAST:
+        withheld = _(
+            "Fewer than three listed respondents report a vacancy, so the estimate with the survey is withheld."
+        )
+        return WithSurvey(
+            **_NO_FIGURE,
+            strata=[],
+            survey_alone=alone,
+            rate_ratio=None,
+            found_in_cbop=None,
+            by_readiness={},
+            checks=None,
+            warnings=[withheld],
+        )
+    groups, strata, warnings = _merged_sizes(probes, seen), [], list[str]()
+    for sizes in groups:
+        own, listed = probes[probes["size"].isin(sizes)], sum(seen.get(size, 0) for size in sizes)
+        coverage, variance = _rate(own, "is_listed")
+        figure = _figure(listed / coverage, listed / coverage * math.sqrt(variance), listed)
+        strata.append(SizeClass(**figure, stratum="_".join(sizes), seen=listed, coverage=coverage))
+        if len(sizes) > 1:
+            warnings.append(
+                _("Size classes with too few respondents were merged: {stratum:label}.", stratum="_".join(sizes))
+            )
+        if own["is_listed"].sum() < _FEW:
+            warnings.append(
+                _(
+                    "The survey has few listed respondents among {stratum:label}, so its interval is rough.",
+                    stratum="_".join(sizes),
+                )
+            )
+    total, listed = sum(each["estimate"] or 0 for each in strata), sum(seen.values())
+    checks, failures = checks_of(respondents[is_listed])
+    return WithSurvey(
+        **_figure(total, math.hypot(*(each["se"] or 0 for each in strata)), listed),
+        strata=strata,
+        survey_alone=alone,
+        rate_ratio=_rate_ratio(probes),
+        found_in_cbop=share_of(probes[probes["told_office"] == 1], "in_cbop"),
+        by_readiness={f"{ratio:g}": listed + ratio * (total - listed) for ratio in _READINESS},
+        checks=checks,
+        warnings=warnings + failures,
+    )
+
+
+_NO_FIGURE = Figure(estimate=None, se=None, low=None, high=None)
+
+
+def _merged_sizes(probes: pd.DataFrame, seen: Mapping[str, int]) -> list[list[str]]:
+    """A class with too few listed respondents joins its neighbour."""
+    listed, groups = probes["size"][probes["is_listed"]], list[list[str]]()
+    for size in sorted({*seen, *probes["size"]}, key=stratum_order):
+        if groups and min(listed.isin(groups[-1]).sum(), (listed == size).sum()) < LEAST:
+            groups[-1].append(size)
+        else:
+            groups.append([size])
+    return groups
+
+
+def _rate(probes: pd.DataFrame, column: str) -> tuple[float, float]:
+    """The weighted share, and the variance of its log.
+
+    Reporting a vacancy is a chance event even in a class surveyed in full, so there is no finite-population correction.
+    """
+    rate, weights = share_of(probes, column) or 0.0, probes["weight"]
+    return rate, float(((weights * (probes[column] - rate)) ** 2).sum() / (rate * weights.sum()) ** 2)
+
+
+def _figure(estimate: float, se: float, seen: int) -> Figure:
+    low, high = log_normal(estimate, se, seen)
+    return Figure(estimate=estimate, se=se, low=float(low), high=float(high))
+
+
+def _rate_ratio(probes: pd.DataFrame) -> RateRatio | None:
+    """CBOP's rate among large entities over its rate among the rest."""
+    sides = probes[probes["size"] == "large"], probes[probes["size"].isin(("small", "medium"))]
+    if min(side["in_cbop"].sum() for side in sides) < LEAST:
+        return None
+    (large, first), (rest, second) = (_rate(side, "in_cbop") for side in sides)
+    ratio, log_se = large / rest, math.sqrt(first + second)
+    low, high = (ratio * np.exp([-Z * log_se, Z * log_se])).tolist()
+    return RateRatio(estimate=ratio, se=ratio * log_se, low=low, high=high, papers_estimate=None, is_within_range=None)

@@ -1,0 +1,59 @@
+"""Reading a table of capture histories: a 0/1 column for each list, and a count."""
+
+import pandas as pd
+
+from estimation.lists import MOST_LISTS
+from linkage.language.messages import _
+from wakat.errors import UserError
+from wakat.files import values
+from wakat.files.reader import Table
+from wakat.files.totals import says_total
+
+
+def read_histories(table: Table) -> pd.DataFrame:
+    """`period`, `stratum`, `count`, and a column such as `in_cbop` for each list."""
+    path, typed = table.path, table.read(keep_cells=True)
+    names = {at: name for at, name in enumerate(table.header) if name and at not in table.positions.values()}
+    names = {
+        at: name.lower() if name.lower().removeprefix("in_") in ("cbop", "pracuj") else name
+        for at, name in names.items()
+    }
+    columns = {f"in_{name.removeprefix('in_')}": at for at, name in names.items()}
+    if not 2 <= len(columns) <= MOST_LISTS or len(columns) < len(names) or typed.empty:
+        raise UserError(
+            _(
+                "{path} needs rows, and two to five columns of 0 and 1 beside count, one for each list. "
+                "It has: {list}.",
+                path=path,
+                list=", ".join(names.values()),
+            )
+        )
+    periods = typed["period"].mask(typed["period"] == "").ffill() if (typed["period"] != "").any() else None
+    rows = typed[["stratum", "count"]].assign(period="all" if periods is None else periods.fillna("all"))
+    rows["stratum"] = rows["stratum"].replace("", "all")
+    is_total = typed["cells"].map(lambda cells: says_total(" ".join(cells))) & (rows["stratum"] != "total").any()
+    for name, at in columns.items():
+        rows[name] = [_flag(cells[at].strip(), table) for cells in typed["cells"]]
+    is_total |= rows[list(columns)].isna().all(axis=1) & (2 * rows["count"] == rows["count"].sum())
+    table.account.notes += [
+        _("{path}, row {row}: left out as a row of totals.", path=path, row=row) for row in rows.index[is_total]
+    ]
+    rows = rows[~is_total]
+    is_unseen = (rows[list(columns)] == 0).all(axis=1)
+    faults = (
+        (rows[list(columns)].isna().any(axis=1), _("each list's column must hold 0 or 1")),
+        (is_unseen & (rows["count"].astype(float) > 0), _("entities in no list cannot have been counted")),
+        (~is_unseen & rows["count"].isna(), _("it has no {column}", column="count")),
+        (rows.duplicated(["period", "stratum", *columns]), _("this combination of lists stands twice")),
+    )
+    for is_faulty, reason in faults:
+        for number in rows.index[is_faulty][:1]:
+            raise UserError(_("{path}, row {number}: {reason}.", path=path, number=number, reason=reason))
+    return rows[~is_unseen].astype(dict.fromkeys(["count", *columns], int))
+
+
+def _flag(text: str, table: Table) -> int | None:
+    try:
+        return None if text.isdecimal() and int(text) > 1 else values.yes_or_no(text, table.options)
+    except ValueError:
+        return None

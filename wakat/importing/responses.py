@@ -1,0 +1,65 @@
+"""Importing the survey's unit answers. Whatever is said of a row names it by its number alone."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from estimation.quarters import parse_quarter
+from linkage.blocking.register import clean_identifiers, text_column
+from linkage.language.messages import _
+from wakat.errors import UserError
+from wakat.files import layouts
+from wakat.files.account import Account
+from wakat.files.formats.unpacking import digest
+from wakat.files.options import ReadOptions
+from wakat.files.reader import Table
+from wakat.importing.summary import Imported
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.editions import serving
+from wakat.workspace.entities import entities_identified
+from wakat.workspace.frames import frame_serving, members_among
+from wakat.workspace.imports import is_repeat, record_import
+from wakat.workspace.responses import add_responses
+
+
+def import_responses(db: Connection, path: Path, options: ReadOptions) -> Imported:
+    table, result = Table(path, layouts.RESPONSES, options), Imported()
+    if (typed := table.read()).empty and not table.account.lost:
+        raise UserError(_("{path} has a header but no rows. Check that it was saved whole.", path=path))
+    rows = _units(typed, table.account)
+    table.account.check()
+    with transaction(db):
+        # They are listed with the rows set aside, but are kept, since a later frame may have them.
+        for row in _outside_the_frame(db, rows):
+            table.account.lose(row, _("the unit is outside the frame"))
+        result.add(table.account)
+        if not is_repeat(db, "responses", sha256 := digest(path), str(options)):
+            number = record_import(db, "responses", path, sha256, str(options), table.account)
+            add_responses(db, rows.assign(**{"import": number}))
+            result.new = result.rows
+    return result
+
+
+def _units(typed: pd.DataFrame, account: Account) -> pd.DataFrame:
+    """With the parent's identifiers, and the `unit` that answered."""
+    nip, regon, _checked, is_unit = clean_identifiers(text_column(typed, "nip"), text_column(typed, "regon"))
+    rows = typed.assign(nip=nip.to_pylist(), regon=regon.to_pylist(), quarter=typed["period"].map(parse_quarter))
+    rows["unit"] = typed["regon"].str.zfill(14).where(is_unit, rows["regon"].mask(rows["regon"] == "", rows["nip"]))
+    for row in rows.index[rows["unit"] == ""]:
+        account.lose(row, _("neither its REGON nor its NIP is a number that can identify it"))
+    rows = rows[rows["unit"] != ""]
+    first = rows.index.to_series().groupby([rows["quarter"], rows["unit"]]).transform("min")
+    for row, earlier in first[first != rows.index].items():
+        account.lose(row, _("it repeats the unit of row {row}", row=earlier))
+    return rows[first == rows.index]
+
+
+def _outside_the_frame(db: Connection, rows: pd.DataFrame) -> list[int]:
+    outside = []
+    for quarter, own in rows.groupby("quarter"):
+        if edition := serving(db, quarter):
+            entities = entities_identified(db, edition, own)["entity"]
+            if frame := frame_serving(db, quarter):
+                entities = entities[entities.isin(members_among(db, frame, entities.tolist()).index)]
+            outside += own.index.difference(entities.index).tolist()
+    return sorted(outside)

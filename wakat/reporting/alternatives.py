@@ -1,0 +1,115 @@
+"""The tables of the estimates that use the survey's answers, or more than two lists."""
+
+from collections.abc import Iterator, Sequence
+
+from estimation.alternatives.several_lists import ListModel
+from estimation.alternatives.survey import Figure, WithSurvey
+from estimation.lists import title_of
+from linkage.language.messages import _, figure, joined, labelled, period_name, span
+from wakat.estimating.estimates import Result
+from wakat.reporting.grids import Grid
+
+_MOST_MODELS = 8
+
+
+def interval_cells(own: Figure | ListModel, spec: str = ",.0f") -> list[str]:
+    if own["low"] is not None and own["high"] is None:
+        return [figure(own["estimate"]), _("from {low:,.0f} up", low=own["low"])]
+    return [figure(own["estimate"], spec), span(own["low"], own["high"], spec)]
+
+
+def with_survey(results: list[Result]) -> Iterator[Grid]:
+    own = [(period_name(each.estimate.period), each.with_survey) for each in results if each.with_survey]
+    rows: list[Sequence[object]] = []
+    for period, found in own:
+        rows += [
+            [period, labelled(each["stratum"]), *interval_cells(each), figure(each["coverage"], ".1%"), "-"]
+            for each in found["strata"]
+        ]
+        rows.append([period, labelled("total"), *interval_cells(found), "-", figure(found["survey_alone"])])
+    yield Grid(
+        _("With the survey's answers"),
+        [_("Period"), _("Size"), _("Estimate"), _("95% interval"), _("In a list"), _("Survey alone")],
+        rows,
+        _("The entities in the lists, divided by the listed share of the respondents who report a vacancy."),
+    )
+    yield Grid(
+        _("CBOP's reach among large entities, against the rest"),
+        [_("Period"), _("Ratio"), _("95% interval"), _("Range of assumptions"), _("Paper's model at this ratio")],
+        [
+            [
+                period,
+                *interval_cells(ratio, ".2f"),
+                _("within") if ratio["is_within_range"] else _("outside"),
+                figure(ratio["papers_estimate"]),
+            ]
+            for period, found in own
+            if (ratio := found["rate_ratio"])
+        ],
+        _("The paper assumes 1, and the range of assumptions tries 0.8 to 1.25."),
+    )
+    yield _checks(own)
+
+
+def _checks(own: Sequence[tuple[str, WithSurvey]]) -> Grid:
+    columns: dict[str, dict[str, str]] = {}
+    for period, found in own:
+        if checks := found["checks"]:
+            cells = columns[period] = {_("Listed, and report no vacancy"): figure(checks["report_none"], ".1%")}
+            for check, name in (
+                (checks["by_age"], _("Rises with the ad's age")),
+                (checks["by_list"], _("Differs between the lists")),
+            ):
+                cells[name] = _("yes") if check["has_failed"] else _("no")
+                is_by_age = check is checks["by_age"]
+                for group, share in check["shares"].items():
+                    label = (
+                        _("  ad of {days} days", days=group)
+                        if is_by_age
+                        else _("  in {list:label}", list=title_of(group))
+                    )
+                    cells[label] = figure(share, ".1%")
+            for ratio, size in found["by_readiness"].items():
+                cells[_("Estimate if the listed report {ratio:g} times as readily", ratio=float(ratio))] = figure(size)
+            if found["found_in_cbop"] is not None:
+                cells[_("Told an employment office, and are in CBOP")] = figure(found["found_in_cbop"], ".1%")
+    labels = dict.fromkeys(label for cells in columns.values() for label in cells)
+    return Grid(
+        _("Checks on the estimate with the survey"),
+        [_("Respondents"), *columns],
+        [[label, *(cells.get(label, "-") for cells in columns.values())] for label in labels],
+        _("A dash: the figure would rest on too few respondents."),
+    )
+
+
+def _terms(model: ListModel) -> str:
+    return ", ".join("×".join(map(title_of, term)) for term in model["terms"]) or _("independent lists")
+
+
+def several_lists(results: list[Result]) -> Iterator[Grid]:
+    own = [(period_name(each.estimate.period), each.lists) for each in results if each.lists]
+    yield Grid(
+        _("From all the lists"),
+        [_("Period"), _("Interactions"), _("Estimate"), _("95% interval"), _("Models that fit about as well")],
+        [
+            [period, _terms(chosen), *interval_cells(chosen), span(spread["low"], spread["high"])]
+            for period, found in own
+            if (chosen := found["chosen"]) and (spread := found["spread"])
+        ],
+        _("A log-linear model in each stratum, chosen by BIC. The interval does not allow for that choice."),
+    )
+    for period, found in own[-1:]:
+        yield Grid(
+            joined([_("Log-linear models"), period]),
+            [_("Interactions"), _("Estimate"), _("95% interval"), _("Deviance"), _("df"), "AIC"],
+            [
+                [
+                    _terms(each),
+                    *(interval_cells(each) if each["is_identified"] else ["-", _("not identified")]),
+                    figure(each["deviance"], ",.1f"),
+                    each["df"],
+                    figure(each["aic"], ",.1f"),
+                ]
+                for each in found["models"][:_MOST_MODELS]
+            ],
+        )
