@@ -17,7 +17,7 @@ _Out = TypeVar("_Out")
 
 _POWERS = np.cumprod(np.r_[np.uint64(1), np.full(4095, 0x100000001B3, np.uint64)])
 _MOST_THREADS = 4  # Beyond this they queue for the interpreter's lock.
-_FEW_TEXTS = 500
+_FEW_TEXTS, _MANY_TEXTS = 500, 100_000
 _LATIN = "A-Za-zªµºÀ-ÖØ-öø-\u017f"  # Every letter up to that one.
 
 
@@ -88,6 +88,8 @@ def string_bytes(texts: pa.Array) -> tuple[Array, Array]:
 
 def hash_strings(texts: pa.Array) -> Array:
     """A polynomial hash, so that `glue` can hash a concatenation from the hashes of its parts."""
+    if len(texts) > _MANY_TEXTS:  # The work takes 24 bytes for each letter.
+        return np.concatenate([hash_strings(texts[at : at + _MANY_TEXTS]) for at in range(0, len(texts), _MANY_TEXTS)])
     data, offsets = string_bytes(texts)
     from_end = np.repeat(offsets[1:], np.diff(offsets)) - np.arange(len(data)) - 1
     return reduce_rows(np.add, data * _POWERS[from_end % len(_POWERS)], offsets)

@@ -16,7 +16,7 @@ OWNERS = {
     "wakat/importing/aliases.py": "aliases",
     "wakat/estimating/revisions.py": "revisions",
     "wakat/workspace/ad_versions.py": "ad_versions sightings",
-    "wakat/importing/figures.py": "survey",
+    "wakat/workspace/survey.py": "survey",
     "wakat/workspace/ads.py": "ads",
     "wakat/workspace/descriptions.py": "descriptions",
     "wakat/workspace/editions.py": "editions",

@@ -51,8 +51,8 @@ class Index:
         names, vocabulary = records.names, records.names.vocabulary
         entries = postings.build(in_threads(lambda start: _entries(records, start), range(0, len(records), _CHUNK)))
         hashes, spellings, word = np.unique(vocabulary.hashes, return_index=True, return_inverse=True)
-        counts = np.bincount(word[names.words], minlength=len(hashes))
-        trigrams = postings.distinct(postings.pack(*keys.trigrams(vocabulary.folded.take(spellings))))
+        counts = np.bincount(word, np.bincount(names.words, minlength=len(word)), len(hashes)).astype(np.int64)
+        trigrams = postings.build(_trigrams(vocabulary, spellings, start) for start in range(0, len(hashes), _CHUNK))
         sizes, industries = (_classes(text_column(table, name)) for name in ("size", "nace"))
         first, last = [table[name].to_numpy(np.int32) if name in table else np.zeros(0, np.int32) for name in LIFE]
         index = cls(
@@ -176,6 +176,11 @@ def _classes(column: pa.Array) -> Array:
         ]
     numbers = {label: min(number, 255) for number, label in enumerate(sorted({"", *labels}))}
     return np.asarray(np.array([numbers[label] for label in labels], np.uint8)[encoded.indices.to_numpy()])
+
+
+def _trigrams(vocabulary: Vocabulary, spellings: Array, start: int) -> Array:
+    grams, words = keys.trigrams(vocabulary.folded.take(spellings[start : start + _CHUNK]))
+    return postings.distinct(postings.pack(grams, words + start))
 
 
 def _entries(records: PlacedNames, start: int) -> Array:

@@ -16,7 +16,11 @@ def pack(keys: Array, rows: Array | int) -> Array:
 
 
 def build(entries: Iterable[Array]) -> Array:
-    postings = np.concatenate([np.zeros(0, np.uint64), *entries])
+    """The array grows in place, so the parts and the whole are never in memory together."""
+    postings = np.zeros(0, np.uint64)
+    for part in entries:
+        postings.resize(len(postings) + len(part), refcheck=False)
+        postings[len(postings) - len(part) :] = part
     postings.sort()
     return postings
 

@@ -124,6 +124,7 @@ class History:
             self._derive(ids[start : start + _AT_ONCE], in_force)
         if self._seen or ids:
             recount_wordings(self.db)
+            ads.note_totals(self.db)
         return doubted
 
     def _own_snapshots(self, in_force: list[Sightings]) -> list[Sightings]:

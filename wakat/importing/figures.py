@@ -1,7 +1,6 @@
-"""Small tables of figures: counts, and the survey's estimates. Owns `survey`."""
+"""Small tables of figures: counts, and the survey's estimates."""
 
 from pathlib import Path
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -16,7 +15,8 @@ from wakat.files.reader import Table
 from wakat.files.totals import Sum, find_totals, is_quarter, listed, says_total
 from wakat.importing.summary import Imported
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import IN_FORCE, is_repeat, record_import
+from wakat.workspace.imports import is_repeat, record_import
+from wakat.workspace.survey import add_figures, stored_survey
 
 
 def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
@@ -103,18 +103,6 @@ def import_survey(db: Connection, path: Path, options: ReadOptions) -> Imported:
         before = len(stored_survey(db))
         if not is_repeat(db, "survey", sha256 := digest(path), str(options)):
             number = record_import(db, "survey", path, sha256, str(options), account)
-            db.executemany("INSERT INTO survey VALUES (?, ?, ?, ?, ?)", rows.assign(n=number).itertuples(index=False))
+            add_figures(db, number, rows.itertuples(index=False))
         result.new = len(stored_survey(db)) - before
     return result
-
-
-class SurveyFigure(NamedTuple):
-    period: str
-    stratum: str
-    estimate: float
-    se: float | None
-
-
-def stored_survey(db: Connection) -> list[SurveyFigure]:
-    rows = db.execute(f"SELECT period, stratum, estimate, se FROM survey WHERE {IN_FORCE} ORDER BY import")
-    return list({row[:2]: SurveyFigure(*row) for row in rows}.values())

@@ -18,7 +18,7 @@ from wakat.estimating.published import Asked, Published
 from wakat.estimating.revisions import all_revisions
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
-from wakat.importing.figures import read_counts, read_survey, stored_survey
+from wakat.importing.figures import read_counts, read_survey
 from wakat.labels import LABELS
 from wakat.reporting import descriptive
 from wakat.reporting.grids import Grid
@@ -26,6 +26,7 @@ from wakat.reporting.page import Part, Survey, render
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.pages import page_totals
+from wakat.workspace.survey import stored_survey
 
 _INPUTS = [_("Kind"), _("File"), "SHA-256"]
 

@@ -1,21 +1,24 @@
 """Where the work stands, and what to run next."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from estimation.quarters import quarter_label
 from linkage.deciding.outcome import REVIEW
 from linkage.language.messages import _, counted, joined, labelled
+from review.resolution import decided_links
 from wakat.estimating.revisions import Revision, latest_revisions
-from wakat.importing.figures import stored_survey
-from wakat.reviewing.current_links import by_source, current_links
+from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import SourceTotal, source_totals
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition, editions
+from wakat.workspace.employers import other_boards_wordings, wording_sources
 from wakat.workspace.frames import Frame, frames
 from wakat.workspace.imports import count_set_aside
-from wakat.workspace.links import are_current
+from wakat.workspace.links import are_current, by_id, link_statuses, placements, status_counts
 from wakat.workspace.responses import answered_quarters
+from wakat.workspace.survey import stored_survey
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,17 @@ def _since(size: str, start: int) -> str:
 
 
 def link_counts(db: Connection) -> dict[tuple[str, str], int]:
-    return dict(by_source(db, current_links(db)).groupby(["source", "status"]).size().items())
+    """By source and status, with the clerks' decisions."""
+    decided, counts = {link.id: link.status for link in decided_links(Handover(db))}, Counter[tuple[str, str]]()
+    if other_boards_wordings(db):
+        (wordings, sources, _ads), placed = wording_sources(db), placements(db)
+        source_of, statuses = dict(zip(wordings, sources, strict=True)), link_statuses(db) | decided
+        served = set(zip(placed.links, map(source_of.get, placed.wordings), strict=True))
+        counts.update((source, statuses[link]) for link, source in served if source and link in statuses)
+    else:
+        counts.update(status_counts(db, but=decided))
+        counts.update((link.source, decided[link.id]) for link in by_id(db, decided))
+    return dict(counts)
 
 
 def status(db: Connection) -> Status:

@@ -3,6 +3,7 @@
 In a frame of ads, `wording` is the id of the way in which each names and places its employer.
 """
 
+import json
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,6 +12,7 @@ from review.records import Ad
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
 from wakat.workspace.descriptions import description_of
+from wakat.workspace.settings import set_setting, setting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,7 +51,7 @@ class QuarterTotal(NamedTuple):
 
 
 def count_ads(db: Connection, source: str) -> int:
-    return int(scalar(db, "SELECT count(*) FROM ads WHERE is_first AND source = ?", source))
+    return source_totals(db).get(source, SourceTotal(0, 0, 0)).ads
 
 
 def add_ads(db: Connection, rows: Iterable[Sequence[Any]]) -> None:
@@ -67,11 +69,19 @@ def remove_ads(db: Connection, versions: Iterable[int]) -> list[tuple[Any, ...]]
 
 def source_totals(db: Connection) -> dict[str, SourceTotal]:
     """The quarters are those of publication."""
-    rows = db.execute(
-        """SELECT source, count(*), coalesce(min(nullif(quarter, 0)), 0), max(quarter)
-        FROM ads WHERE is_first GROUP BY 1"""
+    return {source: SourceTotal(*rest) for source, *rest in json.loads(setting(db, "ad totals") or _totals(db))}
+
+
+def note_totals(db: Connection) -> None:
+    """Whoever changes the ads calls this last, so that `status` need not count a million rows."""
+    set_setting(db, "ad totals", _totals(db))
+
+
+def _totals(db: Connection) -> str:
+    sql = (
+        "SELECT source, count(*), coalesce(min(nullif(quarter, 0)), 0), max(quarter) FROM ads WHERE is_first GROUP BY 1"
     )
-    return {source: SourceTotal(*rest) for source, *rest in rows}
+    return json.dumps(db.execute(sql).fetchall())
 
 
 def never_open(db: Connection) -> list[QuarterTotal]:

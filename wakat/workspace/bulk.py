@@ -1,7 +1,8 @@
 """Reading and writing many rows at once. pandas is imported only by those who ask for a frame."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any
 
@@ -52,3 +53,15 @@ def insert(db: Connection, into: str, rows: Iterable[Sequence[Any]]) -> None:
     while batch := list(islice(source, _ROWS_AT_ONCE)):
         marks = f"({', '.join('?' * len(batch[0]))})"
         db.execute(f"{into} VALUES {', '.join([marks] * len(batch))}", list(chain.from_iterable(batch)))
+
+
+@contextmanager
+def indexes_rebuilt(db: Connection, table: str, is_worth_it: bool) -> Iterator[None]:
+    """Within a transaction. Sorting a whole table once is quicker than filing each of many rows in its indexes."""
+    sql = "SELECT name, sql FROM sqlite_master WHERE type = 'index' AND tbl_name = ? AND sql NOT NULL ORDER BY name"
+    indexes = db.execute(sql, (table,)).fetchall() if is_worth_it else []
+    for name, _definition in indexes:
+        db.execute(f"DROP INDEX {name}")
+    yield
+    for _name, definition in indexes:
+        db.execute(definition)

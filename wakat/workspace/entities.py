@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 COLUMNS = ["regon", "nip", "name", "province", "town", "size", "sector", "nace"]
 OPTIONAL = ["legal_form", "first_quarter", "last_quarter"]
 _BATCH = 50_000
+_FEW_EDITIONS = 2  # With more, sorting all their rows again costs more than filing the new ones.
 
 
 class OtherName(NamedTuple):
@@ -29,10 +30,11 @@ class OtherName(NamedTuple):
 def store_entities(db: Connection, edition: int, register: "Register", tell: Tell) -> None:
     base, entities, others = edition << ROW_BITS, register.entities, register.other_names
     names = [name for name in (*COLUMNS, *OPTIONAL) if name in entities]
-    for start in range(0, len(entities), _BATCH):
-        columns = [entities[name].iloc[start : start + _BATCH].to_numpy(object).tolist() for name in names]
-        bulk.insert(db, f"INSERT INTO entities (id, {', '.join(names)})", zip(count(base + start), *columns))
-        tell(start, 1.5 * len(entities))
+    with bulk.indexes_rebuilt(db, "entities", is_worth_it=edition <= _FEW_EDITIONS):
+        for start in range(0, len(entities), _BATCH):
+            columns = [entities[name].iloc[start : start + _BATCH].to_numpy(object).tolist() for name in names]
+            bulk.insert(db, f"INSERT INTO entities (id, {', '.join(names)})", zip(count(base + start), *columns))
+            tell(start, 1.5 * len(entities))
     db.execute("INSERT INTO entity_search (rowid, words) SELECT * FROM entity_words WHERE id >= ?", (base,))
     db.executemany(
         "INSERT OR IGNORE INTO other_names VALUES (?, ?)",

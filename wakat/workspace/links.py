@@ -229,6 +229,19 @@ def same_name_entities(db: Connection, edition: int, employer: str) -> list[int]
     return [entity for (entity,) in rows]
 
 
+def _of_current_editions(db: Connection) -> str:
+    return f"links WHERE edition IN ({', '.join(str(edition.id) for edition in editions(db))})"
+
+
+def link_statuses(db: Connection) -> dict[int, str]:
+    return dict(zip(*bulk.lists(db, _of_current_editions(db), ["id", "status"]), strict=True))
+
+
+def status_counts(db: Connection, but: Iterable[int]) -> dict[tuple[str, str], int]:
+    sql = f"SELECT source, status, count(*) FROM {_of_current_editions(db)} AND id NOT IN {bulk.GIVEN} GROUP BY 1, 2"
+    return {(source, status): count for source, status, count in db.execute(sql, (bulk.given(but),))}
+
+
 def placements(db: Connection) -> Placements:
     return Placements(*bulk.lists(db, "mention_links", ["mention", "link"]))
 
@@ -248,8 +261,7 @@ def link_table(db: Connection, in_full: bool = False) -> "pd.DataFrame":
     columns["entity"] = f"coalesce(entity, {NO_ENTITY})"
     if in_full:
         columns |= {"key": "employer", "employer": "name", "province": "province", "ads": "ads", "model": "model"}
-    current = ", ".join(str(edition.id) for edition in editions(db))
-    links = bulk.columns(db, f"links WHERE edition IN ({current})", **columns)
+    links = bulk.columns(db, _of_current_editions(db), **columns)
     return links.astype({"id": "int64", "edition": "int64", "entity": "int64", "probability": float}).set_index("id")
 
 

@@ -1,7 +1,6 @@
 """Owns `index_parts`: the register's index and the names' scores, kept as arrays and rebuilt when stale or damaged."""
 
 import zlib
-from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -23,16 +22,15 @@ def _stamp(edition: Edition) -> str:
 
 def _load(db: Connection, edition: Edition, stamp: str) -> dict[str, Array]:
     """Nothing, if any part is damaged."""
-    arrays: dict[tuple[str, str], bytearray] = defaultdict(bytearray)
-    rows = db.execute(
-        "SELECT name, dtype, checksum, data FROM index_parts WHERE edition = ? AND stamp = ? ORDER BY rowid",
-        (edition.id, stamp),
-    )
-    for name, dtype, checksum, data in rows:
-        if zlib.adler32(data) != checksum:
-            return {}
-        arrays[name, dtype] += data
-    return {name: np.frombuffer(data, dtype) for (name, dtype), data in arrays.items()}
+    own, parameters = "FROM index_parts WHERE edition = ? AND stamp = ?", (edition.id, stamp)
+    with transaction(db, "DEFERRED"):
+        sizes = db.execute(f"SELECT name, dtype, sum(length(data)) {own} GROUP BY 1, 2", parameters).fetchall()
+        arrays = {name: np.empty(size, np.uint8) for name, _dtype, size in sizes}
+        for name, part, checksum, data in db.execute(f"SELECT name, part, checksum, data {own}", parameters):
+            if zlib.adler32(data) != checksum or part * _PART + len(data) > len(arrays[name]):
+                return {}
+            arrays[name].data[part * _PART : part * _PART + len(data)] = data
+    return {name: arrays[name].view(dtype) for name, dtype, _size in sizes}
 
 
 def _store(db: Connection, edition: Edition, stamp: str, arrays: Mapping[str, Array]) -> None:
