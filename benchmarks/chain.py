@@ -85,6 +85,8 @@ def exactly(folder: Path, truth: Truth, sizes: pd.Series) -> dict[str, list[dict
 
 def without_identifiers(path: Path) -> None:
     ads = pd.read_csv(path, dtype=str, keep_default_na=False)
+    # The market's ads that lack these are of firms with no vacancy, and only the rules on the two kept them out.
+    ads = ads[(ads["vacancies"] != "") & (ads["nip"] != "1111111111")]
     ads.drop(columns=["nip", "regon", "vacancies"]).to_csv(path, index=False)
 
 

@@ -1,6 +1,7 @@
-"""Time and memory of 16,000 names against 844,280: python benchmarks/matching.py [--tenfold] [PEER=PYTHON ...]
+"""Time and memory of 16,000 names against 844,280: python benchmarks/matching.py [--tenfold|--whole] [PEER=PYTHON ...]
 
 Ours is the whole command, from start to exit. A peer's time is the one that it prints, without start-up or training.
+--whole takes a register of 5 million through a workspace instead, and then its next edition.
 """
 
 import sys
@@ -23,9 +24,9 @@ def new_quarter(folder: Path, queries: Path, register: Path) -> None:
     names = pd.read_csv(queries, dtype=str, keep_default_na=False).rename(columns={"name": "employer"})
     names = names.assign(title="Spawacz", company_id=names["id"])
     wakat = (*WAKAT, "--db", folder / "wakat.db")
-    run(*wakat, "import", "register", register)
+    row("wakat import register", *run(*wakat, "import", "register", register)[:2])
     for label, ads in (
-        ("wakat link, first run: 12,000 employers and the index", names[:12_000].assign(published="2018-03-20")),
+        ("wakat link, first run: 12,000 employers", names[:12_000].assign(published="2018-03-20")),
         ("wakat link, new quarter: 4,000 employers", names[12_000:].assign(published="2018-06-20")),
     ):
         ads.to_csv(folder / "ads.csv", index=False)
@@ -33,10 +34,24 @@ def new_quarter(folder: Path, queries: Path, register: Path) -> None:
         row(label, *run(*wakat, "link")[:2])
 
 
+def next_edition(folder: Path, register: Path) -> None:
+    """With every fiftieth name changed."""
+    rows, before = pd.read_csv(register, dtype=str, keep_default_na=False), (folder / "wakat.db").stat().st_size
+    rows.loc[::50, "name"] = "NOWY " + rows["name"][::50]
+    rows.to_csv(register, index=False)
+    result = run(*WAKAT, "--db", folder / "wakat.db", "import", "register", register, "--from", "2019Q1")
+    row(f"the next edition, with {(folder / 'wakat.db').stat().st_size / before - 1:.0%} more disk", *result[:2])
+
+
 def main(arguments: list[str]) -> None:
     header("run", "seconds", "GiB")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        if "--whole" in arguments:
+            run(sys.executable, SHARED / "tools" / "large.py", folder, 5_000_000, 16_000)
+            new_quarter(folder, folder / "queries.csv", folder / "register.csv")
+            next_edition(folder, folder / "register.csv")
+            return
         files = full_job(folder, "wakat match")
         new_quarter(folder, *files)
         for peer, python in (each.split("=") for each in arguments if "=" in each):

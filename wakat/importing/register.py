@@ -30,6 +30,8 @@ from wakat.workspace.links import drop_edition
 from wakat.workspace.settings import note_new_facts
 from wakat.workspace.stored_index import drop_index, store_index
 
+_AT_ONCE = 500_000  # Rows.
+
 
 def read_register(
     path: Path, options: ReadOptions, layout: layouts.Layout = layouts.REGISTER, start: int = 0
@@ -108,7 +110,9 @@ def settle_editions(db: Connection) -> None:
 
 
 def twins_warning(register: Register, index: Index) -> list[str]:
-    keys = index.records.twin_keys() * (index.last_quarters == FOREVER if len(index.last_quarters) else True)
+    parts = np.array_split(np.arange(len(index)), 1 + len(index) // _AT_ONCE)
+    keys = np.concatenate([index.records.take(rows).twin_keys() for rows in parts])
+    keys *= index.last_quarters == FOREVER if len(index.last_quarters) else True
     rows = np.flatnonzero((keys > 0) & pd.Series(keys).duplicated(keep=False).to_numpy())
     if not len(rows):
         return []

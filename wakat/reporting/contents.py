@@ -23,6 +23,7 @@ from wakat.labels import LABELS
 from wakat.reporting import descriptive
 from wakat.reporting.grids import Grid
 from wakat.reporting.page import Part, Survey, render
+from wakat.terminal import warn
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.pages import page_totals
@@ -36,8 +37,11 @@ def _in_full(settings: Settings) -> Settings:
 
 
 def _survey_in(path: Path | None, options: ReadOptions) -> Survey:
-    rows = read_survey(path, replace(options, columns=()))[0].itertuples(index=False) if path else ()
-    return {(period, stratum): (value, se) for period, stratum, value, se in rows}
+    if path is None:
+        return {}
+    rows, account = read_survey(path, replace(options, columns=()))
+    warn(*account.warnings())
+    return {(period, stratum): (value, se) for period, stratum, value, se in rows.itertuples(index=False)}
 
 
 def _files(**paths: Path | None) -> list[Sequence[object]]:

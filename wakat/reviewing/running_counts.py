@@ -8,7 +8,6 @@ from typing import NamedTuple
 from estimation.linkage_error.running_counts import RunningCounts
 from estimation.quarters import last_day
 from estimation.settings import MAX_AGE, STUDY_SPLIT, stratum_of
-from linkage.deciding.employer import FOREVER
 from linkage.language.messages import _
 from review.records import CLERK
 from review.resolution import decided_links
@@ -19,9 +18,9 @@ from wakat.workspace.ads import next_quarter_with_ads, wordings_published
 from wakat.workspace.database import Connection
 from wakat.workspace.editions import Edition, required_editions
 from wakat.workspace.employers import other_boards_wordings
-from wakat.workspace.entities import lives_of, sizes_of
+from wakat.workspace.entities import sizes_and_lives
 from wakat.workspace.frames import Frame, frame_serving, frames, sizes_in
-from wakat.workspace.links import has_links, linked_entities, placements
+from wakat.workspace.links import entities_in_question, has_links, linked_entities, placements
 
 
 class _Strata:
@@ -29,13 +28,14 @@ class _Strata:
 
     def __init__(self, db: Connection) -> None:
         self.db, self._frames = db, frames(db)
-        self._lives: dict[int, range] = {}
+        self._lives: dict[int, tuple[int, int]] = {}
         self._sizes: dict[Frame | None, dict[int, str]] = defaultdict(dict)  # None stands for the register.
         self._serving = cache(lambda quarter: frame_serving(db, quarter))
 
     def read(self, entities: Collection[int]) -> None:
-        self._lives |= dict.fromkeys(entities, range(FOREVER)) | lives_of(self.db, entities)
-        self._sizes[None] |= sizes_of(self.db, entities)
+        ids, sizes, firsts, lasts = sizes_and_lives(self.db, entities)
+        self._lives.update(zip(ids, zip(firsts, lasts, strict=True), strict=True))
+        self._sizes[None].update(zip(ids, sizes, strict=True))
         for frame in self._frames:
             self._sizes[frame] |= sizes_in(self.db, frame, entities)
 
@@ -43,7 +43,9 @@ class _Strata:
         if entity not in self._lives:
             self.read([entity])
         size = self._sizes[self._serving(quarter)].get(entity)
-        return None if size is None or quarter not in self._lives[entity] else stratum_of(size, STUDY_SPLIT)
+        if size is None or not self._lives[entity][0] <= quarter <= self._lives[entity][1]:
+            return None
+        return stratum_of(size, STUDY_SPLIT)
 
 
 def require_links(db: Connection) -> None:
@@ -59,7 +61,7 @@ def running_counts(db: Connection) -> RunningCounts:
     for edition in required_editions(db):
         stored = linked_entities(db, edition.id)
         links = dict(zip(stored.ids, zip(*stored, strict=True), strict=True))
-        strata.read(set(filter(None, stored.entities)))
+        strata.read({*filter(None, stored.entities), *entities_in_question(db, edition.id)})
         link_of = {wording: link for wording, link in zip(placed.wordings, placed.links, strict=True) if link in links}
         for quarter in _quarters(db, edition):
             counting = link_of.keys() & wordings_published(db, quarter, day_number(last_day(quarter)) - MAX_AGE)

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 from itertools import count
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from linkage.deciding.employer import FOREVER
 from review.records import Entity
 from wakat.terminal import Tell
 from wakat.workspace import bulk
@@ -88,16 +87,10 @@ def other_names(db: Connection, edition: Edition) -> list[OtherName]:
     return [OtherName(entity - edition.base, name) for entity, name in rows]
 
 
-def sizes_of(db: Connection, ids: Iterable[int]) -> dict[int, str]:
-    source = f"entities WHERE id IN {bulk.GIVEN}"
-    return dict(zip(*bulk.lists(db, source, ["id", "size"], bulk.given(sorted(ids))), strict=True))
-
-
-def lives_of(db: Connection, ids: Iterable[int]) -> dict[int, range]:
-    """The quarters at whose end each existed, for those that did not always."""
-    source = f"entities WHERE id IN {bulk.GIVEN} AND (first_quarter > 0 OR last_quarter < {FOREVER})"
-    columns = bulk.lists(db, source, ["id", "first_quarter", "last_quarter"], bulk.given(sorted(ids)))
-    return {entity: range(first, last + 1) for entity, first, last in zip(*columns, strict=True)}
+def sizes_and_lives(db: Connection, ids: Iterable[int]) -> list[list[Any]]:
+    """Four columns: the id, the size, and the first and last quarter at whose end the entity existed."""
+    columns = ["id", "size", "first_quarter", "last_quarter"]
+    return bulk.lists(db, f"entities WHERE id IN {bulk.GIVEN}", columns, bulk.given(sorted(ids)))
 
 
 def entities_by_id(db: Connection, ids: "pd.Series", *columns: str) -> "pd.DataFrame":

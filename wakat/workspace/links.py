@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from linkage.deciding.outcome import LINKED
+from linkage.deciding.outcome import LINKED, REVIEW
 from review.log import Served
 from review.records import Candidate, Link
 from wakat.workspace import bulk
@@ -248,6 +248,12 @@ def placements(db: Connection) -> Placements:
 
 def linked_entities(db: Connection, edition: int) -> LinkedEntities:
     return LinkedEntities(*bulk.lists(db, "links WHERE edition = ?", ["id", "source = 'cbop'", "entity"], edition))
+
+
+def entities_in_question(db: Connection, edition: int) -> list[int]:
+    """The candidates of the links in review."""
+    own = f"SELECT id FROM links WHERE edition = ? AND status = '{REVIEW}'"
+    return bulk.lists(db, f"candidates WHERE link IN ({own})", ["entity"], edition)[0]
 
 
 def placement_table(db: Connection) -> "pd.DataFrame":

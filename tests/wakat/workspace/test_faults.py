@@ -63,6 +63,17 @@ def test_imports_and_link_killed_at_random_moments(wakat, market):
     assert exports(wakat) == exports(wakat, "--db", "twin.db") == exports(wakat, "--db", market[0] / "wakat.db")
 
 
+def test_ctrl_c_while_a_register_is_stored_leaves_the_workspace_as_it_was(wakat, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    wakat.load("register", REGISTER[:4])
+    before = dump()
+    monkeypatch.setattr("wakat.workspace.bulk.insert", interrupt)
+    wakat.fails("import", "register", write("next.csv", REGISTER), code=130)
+    assert dump() == before
+
+
 def on_a_small_disk(size, *arguments):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
