@@ -34,9 +34,12 @@ def find(postings: Array, keys: Array, first: Array | int = 0, last: Array | int
     """Where each key's rows from `first` up to `last` start, and how many they are."""
     low, high = pack(keys, first), pack(keys, last)
     order = np.argsort(low)  # Searching in order keeps the cache warm.
-    starts, stops = np.empty((2, len(keys)), np.int64)
-    starts[order], stops[order] = np.searchsorted(postings, low[order]), np.searchsorted(postings, high[order])
-    return starts, stops - starts
+    starts, counts = np.zeros((2, len(keys)), np.int64)
+    starts[order] = np.searchsorted(postings, low[order])
+    # Many keys have no row, which shows without a second search.
+    found = order[postings.take(starts[order], mode="clip") < high[order]] if len(postings) else order
+    counts[found] = np.searchsorted(postings, high[found]) - starts[found]
+    return starts, counts
 
 
 def best_rows(

@@ -45,12 +45,12 @@ def map_distinct(column: pa.Array, convert: Any) -> pa.Array:
 def is_sound(column: pa.Array, kind: str) -> Array:
     """Which values are valid just as they stand. python-stdnum, one by one, would take longer than the matching."""
     weights = np.array(_WEIGHTS[kind], np.int16)
-    pattern = r"^[1-9]\d{9}$" if kind == "nip" else r"^\d{9}$"
-    sound: Array = np.array(pc.match_substring_regex(column, pattern))
+    sound: Array = np.array(pc.and_(pc.ascii_is_decimal(column), pc.equal(pc.binary_length(column), len(weights) + 1)))
     digits = string_bytes(column.filter(sound))[0].reshape(-1, len(weights) + 1) - np.uint8(48)
     check = digits[:, :-1] @ weights % 11
     varied = (digits != digits[:, :1]).any(axis=1)
-    sound[sound] = varied & ((check if kind == "nip" else check % 10) == digits[:, -1])
+    is_right = (check == digits[:, -1]) & (digits[:, 0] > 0) if kind == "nip" else check % 10 == digits[:, -1]
+    sound[sound] = varied & is_right
     return sound
 
 

@@ -32,13 +32,21 @@ class Model:
 
         return lightgbm.Booster(model_str=self.text)
 
+    @cached_property
+    def blocks(self) -> list[Any]:
+        """Each is a booster of its own: one booster keeps one range to predict, and threads would race for it."""
+        import lightgbm
+
+        firsts = range(0, self.booster.num_trees(), _TREES_AT_ONCE)
+        return [lightgbm.Booster(model_str=self.booster.model_to_string(_TREES_AT_ONCE, first)) for first in firsts]
+
     def score(self, features: pd.DataFrame) -> Array:
         return self.predict(features[self.booster.feature_name()].to_numpy(np.float32))
 
     def predict(self, columns: Array) -> Array:
         rows, scores = np.ascontiguousarray(columns), np.zeros(len(columns))
-        for first in range(0, self.booster.num_trees() if len(rows) else 0, _TREES_AT_ONCE):
-            scores += self.booster.predict(rows, first, _TREES_AT_ONCE, raw_score=True, num_threads=1)
+        for block in self.blocks if len(rows) else ():
+            scores += block.predict(rows, raw_score=True, num_threads=1)
         return scores
 
 

@@ -34,5 +34,5 @@ def _load() -> None:
         finally:
             del sys.modules["sklearn"]
     for model in (shipped_first_stage(), shipped_model()):
-        model.booster.num_trees()
+        len(model.blocks)
     has_dictionary()
