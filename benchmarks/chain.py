@@ -133,6 +133,7 @@ def on_one_register(market: Market, by_name: bool, seeds: range) -> list[Outcome
         for seed in seeds:
             truth = write_year(folder, random.Random(seed), market, firms)
             shutil.copy(folder / "register.db", folder / "wakat.db")
+            shutil.copytree(folder / "register.db-index", folder / "wakat.db-index", dirs_exist_ok=True)
             outcomes += [
                 Outcome(
                     estimator,

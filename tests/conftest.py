@@ -47,6 +47,7 @@ def market(tmp_path_factory):
 def linked(wakat, market):
     """The command, run beside a copy of the market's workspace."""
     shutil.copy(market[0] / "wakat.db", "wakat.db")
+    shutil.copytree(market[0] / "wakat.db-index", "wakat.db-index")
     return wakat
 
 

@@ -21,14 +21,14 @@ OWNERS = {
     "wakat/workspace/descriptions.py": "descriptions",
     "wakat/workspace/editions.py": "editions",
     "wakat/workspace/employers.py": "mentions",
-    "wakat/workspace/entities.py": "entities other_names",
+    "wakat/workspace/entities.py": "entities shared_rows fingerprints other_names",
     "wakat/workspace/frames.py": "frames frame_members",
     "wakat/workspace/imports.py": "imports set_aside",
     "wakat/workspace/links.py": "links candidates mention_links former_keys",
     "wakat/workspace/pages.py": "pages kept_offers profiles",
     "wakat/workspace/responses.py": "responses",
     "wakat/workspace/settings.py": "settings",
-    "wakat/workspace/stored_index.py": "index_parts",
+    "wakat/workspace/stored_scores.py": "scores",
 }
 NAMED_JOINS = {("wakat/workspace/ads.py", "ad_versions"), ("wakat/workspace/frames.py", "entities")}
 MIGRATIONS = ("wakat/workspace/migrations", "review/tables.py")

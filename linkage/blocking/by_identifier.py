@@ -41,13 +41,13 @@ class IdentifierIndex:
 
 
 def _packed(numbers: pa.Array) -> Array:
-    rows = np.flatnonzero(pc.match_substring_regex(numbers, r"^\d{1,11}$"))
-    return np.sort(numbers.take(rows).cast(pa.int64()).to_numpy() << _ROW_BITS | rows)
+    rows = np.flatnonzero(pc.and_(pc.ascii_is_decimal(numbers), pc.less(pc.binary_length(numbers), 12)))
+    return np.sort(numbers.take(rows).cast(pa.int64()).to_numpy() << _ROW_BITS | rows).view(np.uint64)
 
 
 def _rows(packed: Array, number: str) -> list[int]:
     if not number:
         return []
     low = int(number) << _ROW_BITS
-    start, stop = packed.searchsorted((low, low + (1 << _ROW_BITS)))
+    start, stop = packed.searchsorted(np.array((low, low + (1 << _ROW_BITS)), np.uint64))
     return [entry - low for entry in packed[start:stop].tolist()]

@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,16 +15,19 @@ from linkage.arrays import Array, hash_strings, in_threads, occurrences, reduce_
 from linkage.blocking import keys, postings
 from linkage.blocking.by_identifier import IdentifierIndex
 from linkage.blocking.placed_names import PlacedNames
-from linkage.blocking.register import LIFE, text_column
+from linkage.blocking.register import text_column
+from linkage.lives import LIFE
 from linkage.names.parsing import Names
 from linkage.names.vocabulary import Vocabulary
 from linkage.text.places import town_key
 
-INDEX_VERSION = 4  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
+INDEX_VERSION = 5  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
 _CHUNK = 50_000
 _MOST_CLASSES = 30
 _SMALL_REGISTER = 5_000  # Added to the size, so that a word is not common for standing in 2 names of 10.
 _TRADE_WEIGHT, _FILLER_WEIGHT = 0.05, 0.2
+
+Filing = Callable[[Iterable[Array]], Array]  # Makes the postings from sorted parts.
 
 
 @dataclass(frozen=True)
@@ -38,38 +41,40 @@ class Index:
     trigrams: Array  # Postings of positions in `word_hashes`.
     sizes: Array  # Each entity's size class as a number; 0 if unknown.
     industries: Array
+    size_labels: pa.Array  # By number.
+    industry_labels: pa.Array
     is_outside: Array  # Of the frame.
-    first_quarters: Array  # At whose end each entity existed. Empty if the register does not say.
+    first_quarters: Array  # At whose end each entity existed.
     last_quarters: Array
     scale: Array  # Shrinks the blocking score of a long name.
 
     @classmethod
-    def of(cls, table: pd.DataFrame) -> "Index":
+    def of(cls, table: pd.DataFrame, filing: Filing = postings.build) -> "Index":
         if len(table) > postings.MOST_ROWS:
             raise ValueError(f"a register can have at most {postings.MOST_ROWS:,} rows")
         records = PlacedNames.of(table)
+        entries = filing(in_threads(lambda start: _entries(records, start), range(0, max(1, len(table)), _CHUNK)))
+        classes = [text_column(table, name) for name in ("size", "nace")]
+        lives = [np.full(len(table), table.get(name, usual), np.uint16) for name, usual in LIFE.items()]
+        return cls.around(records, IdentifierIndex.of(table), entries, classes, lives)
+
+    @classmethod
+    def around(
+        cls, records: PlacedNames, numbers: IdentifierIndex, entries: Array, classes: list[pa.Array], lives: list[Array]
+    ) -> "Index":
+        """Add what is counted over all the rows."""
         names, vocabulary = records.names, records.names.vocabulary
-        entries = postings.build(in_threads(lambda start: _entries(records, start), range(0, len(records), _CHUNK)))
-        hashes, spellings, word = np.unique(vocabulary.hashes, return_index=True, return_inverse=True)
-        counts = np.bincount(word, np.bincount(names.words, minlength=len(word)), len(hashes)).astype(np.int64)
+        uses = np.zeros(len(vocabulary.hashes), np.int64)
+        np.add.at(uses, names.words, 1)
+        used = np.flatnonzero(uses)
+        hashes, first, word = np.unique(vocabulary.hashes[used], return_index=True, return_inverse=True)
+        counts, spellings = np.bincount(word, uses[used], len(hashes)).astype(np.int64), used[first]
         trigrams = postings.build(_trigrams(vocabulary, spellings, start) for start in range(0, len(hashes), _CHUNK))
-        sizes, industries = (_classes(text_column(table, name)) for name in ("size", "nace"))
-        first, last = [table[name].to_numpy(np.int32) if name in table else np.zeros(0, np.int32) for name in LIFE]
+        (sizes, size_labels), (industries, industry_labels) = map(_classes, classes)
         index = cls(
-            records,
-            IdentifierIndex.of(table),
-            entries,
-            hashes,
-            counts,
-            spellings,
-            trigrams,
-            sizes,
-            industries,
-            np.zeros(len(table), bool),
-            first,
-            last,
-            np.zeros(0),
-        )
+            records, numbers, entries, hashes, counts, spellings, trigrams, sizes, industries, size_labels,
+            industry_labels, np.zeros(len(records), bool), lives[0], lives[1], np.zeros(0),
+        )  # fmt: skip
         totals = reduce_rows(np.add, index.weights(vocabulary)[names.words], names.offsets)
         return dataclasses.replace(index, scale=(1 + totals) ** np.float32(-0.35))
 
@@ -82,14 +87,12 @@ class Index:
         is_outside[rows] = False
         # The frame's classes are numbered apart from the register's, and are told from them by `is_outside`.
         sizes, industries = self.sizes.copy(), self.industries.copy()
-        sizes[rows], industries[rows] = (_classes(text_column(members, name)) for name in ("size", "nace"))
+        sizes[rows], industries[rows] = (_classes(text_column(members, name))[0] for name in ("size", "nace"))
         return dataclasses.replace(self, sizes=sizes, industries=industries, is_outside=is_outside)
 
     def existed(self, row: int, quarters: tuple[int, int]) -> bool:
         """At the end of any quarter from the first to the second."""
-        if not len(self.last_quarters):
-            return True
-        return bool(max(self.first_quarters[row], quarters[0]) <= min(self.last_quarters[row], quarters[1]))
+        return bool(max(self.first_quarters.item(row), quarters[0]) <= min(self.last_quarters.item(row), quarters[1]))
 
     def counts(self, hashes: Array) -> Array:
         """How often each word stands in the register."""
@@ -166,8 +169,8 @@ class Index:
         return index
 
 
-def _classes(column: pa.Array) -> Array:
-    """Number a column's values. Head counts go by their order of magnitude, and codes by their start."""
+def _classes(column: pa.Array) -> tuple[Array, pa.Array]:
+    """Number a column's values, and list them. Head counts go by their order of magnitude, and codes by their start."""
     encoded = column.dictionary_encode()
     labels = encoded.dictionary.to_pylist()
     if len(labels) > _MOST_CLASSES:
@@ -175,7 +178,7 @@ def _classes(column: pa.Array) -> Array:
             f"{len(str(2 * int(each)))} digits" if re.fullmatch(r"\d{1,9}", each) else each[:2] for each in labels
         ]
     numbers = {label: min(number, 255) for number, label in enumerate(sorted({"", *labels}))}
-    return np.asarray(np.array([numbers[label] for label in labels], np.uint8)[encoded.indices.to_numpy()])
+    return np.array([numbers[label] for label in labels], np.uint8)[encoded.indices.to_numpy()], pa.array(numbers)
 
 
 def _trigrams(vocabulary: Vocabulary, spellings: Array, start: int) -> Array:

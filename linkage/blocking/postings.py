@@ -1,6 +1,7 @@
 """An inverted index in one sorted array: each entry packs a key's hash above a row's number."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from linkage.arrays import Array, offsets_of, owners, run_starts, scramble, span
 
 MOST_ROWS = (1 << 24) - 1
 _ROW = np.uint64(MOST_ROWS)
+_PILES = np.arange(1, 16, dtype=np.uint64) << np.uint64(60)  # Where each but the first starts.
+_PIECE = 1 << 21
 
 
 def pack(keys: Array, rows: Array | int) -> Array:
@@ -23,6 +26,31 @@ def build(entries: Iterable[Array]) -> Array:
         postings[len(postings) - len(part) :] = part
     postings.sort()
     return postings
+
+
+def build_in(path: Path, entries: Iterable[Array]) -> Array:
+    """The same as a mapped file. Each part must be sorted; only a sixteenth of the whole is ever in memory."""
+    piles = [path.with_suffix(f".{number}") for number in range(len(_PILES) + 1)]
+    for part in entries:
+        for pile, own in zip(piles, np.split(part, part.searchsorted(_PILES)), strict=True):
+            with pile.open("ab") as file:
+                file.write(own.data)
+    with path.open("wb") as file:
+        for pile in piles:
+            file.write(np.sort(np.fromfile(pile, np.uint64)).data)
+            pile.unlink()
+    return np.memmap(path, np.uint64, "r") if path.stat().st_size else np.zeros(0, np.uint64)
+
+
+def moved(postings: Array, new_rows: Array) -> Iterator[Array]:
+    """In sorted pieces, with each row under its new number, or left out if that is -1."""
+    for start in range(0, len(postings), _PIECE):
+        if isinstance(postings, np.memmap):  # Pages that are read through the map would stay in our memory.
+            piece = np.fromfile(str(postings.filename), postings.dtype, _PIECE, offset=start * postings.itemsize)
+        else:
+            piece = postings[start : start + _PIECE]
+        rows = new_rows[(piece & _ROW).view(np.int64)]
+        yield np.sort((piece & ~_ROW | rows.astype(np.uint64))[rows >= 0], kind="stable")
 
 
 def distinct(entries: Array) -> Array:

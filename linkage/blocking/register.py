@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from linkage.arrays import Array, string_bytes, strings
+from linkage.lives import LIFE
 from linkage.names.parsing import parse_names
 from linkage.text.identifiers import compact, is_krs, read_identifiers
 from linkage.text.places import parse_place, province_code
@@ -16,7 +17,6 @@ from linkage.text.places import parse_place, province_code
 TEXT = "string[pyarrow]"
 KEYS = ("krs", "id")
 OPTIONAL = ("legal_form", "short_name", *KEYS)
-LIFE = ("first_quarter", "last_quarter")  # At whose ends an entity existed.
 _WEIGHTS = {"nip": (6, 5, 7, 2, 3, 4, 5, 6, 7), "regon": (8, 9, 2, 3, 4, 5, 6, 7)}
 
 

@@ -3,10 +3,9 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from linkage.lives import FOREVER
 from linkage.text.clauses import Controller
 from linkage.text.identifiers import Identifiers
-
-FOREVER = 10_000 * 4  # A quarter that never comes.
 
 
 class Query(NamedTuple):

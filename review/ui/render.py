@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from rich.text import Text
 
-from linkage.deciding.employer import FOREVER
 from linkage.deciding.outcome import EVERYWHERE
 from linkage.language.messages import N_, figure, period_name
 from linkage.language.translator import Translator
+from linkage.lives import FOREVER
 from linkage.text.places import PROVINCES
 from review.cards import Card, Choice
 from review.log import Decision, Served

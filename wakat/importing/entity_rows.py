@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 from estimation.industries import section, version_shown_by
 from linkage.arrays import Array, strings
 from linkage.blocking.postings import MOST_ROWS
-from linkage.blocking.register import LIFE, map_distinct
-from linkage.deciding.employer import FOREVER
+from linkage.blocking.register import map_distinct
 from linkage.language.messages import _
+from linkage.lives import FOREVER, LIFE
 from wakat.errors import UserError
 from wakat.files import values
 from wakat.files.faults import AmbiguousError

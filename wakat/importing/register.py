@@ -11,9 +11,10 @@ import pandas as pd
 from estimation.industries import NEW_FROM, NEW_PKD, OLD_PKD
 from linkage.arrays import string_bytes, strings
 from linkage.blocking.index import Index
-from linkage.blocking.register import LIFE, Register, prepare_register
-from linkage.deciding.employer import FOREVER
+from linkage.blocking.register import Register, prepare_register
+from linkage.blocking.revising import NEW, fingerprints
 from linkage.language.messages import _, counted
+from linkage.lives import FOREVER, LIFE
 from wakat.files import layouts
 from wakat.files.account import Account
 from wakat.files.formats.unpacking import digest
@@ -23,12 +24,12 @@ from wakat.importing.entity_rows import read_entity_rows, with_sections
 from wakat.importing.frame import lack_warnings
 from wakat.importing.summary import Imported
 from wakat.terminal import progress
-from wakat.workspace import editions, entities
+from wakat.workspace import editions, entities, stored_index
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import in_force, record_import, set_edition, with_content
 from wakat.workspace.links import drop_edition
 from wakat.workspace.settings import note_new_facts
-from wakat.workspace.stored_index import drop_index, store_index
+from wakat.workspace.stored_scores import drop_scores
 
 _AT_ONCE = 500_000  # Rows.
 
@@ -72,14 +73,22 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
         )
     if "last_quarter" in register.entities:
         result.ended = int((register.entities["last_quarter"] < FOREVER).sum())
-    with progress(_("Storing the register")) as tell, ThreadPoolExecutor(1) as beside, transaction(db):
-        indexing = beside.submit(Index.of, register.entities)
+    table, new = register.entities, editions.Edition(0, start, 0, content, len(register.entities))
+    hashes = fingerprints(table[[name for name in (*entities.COLUMNS, *entities.OPTIONAL) if name in table]])
+    donor = stored_index.find_donor(db, hashes)
+    with (
+        progress(_("Storing the register")) as tell,
+        stored_index.building(db, new, donor) as build,
+        ThreadPoolExecutor(1) as beside,
+        transaction(db),
+    ):
+        indexing = beside.submit(build, table[donor.source == NEW] if donor else table)
         current = editions.current_edition(db, start)
         edition = editions.edition_with(db, start, content)
         if edition is None:
-            edition = editions.add_edition(db, start, content, len(register.entities), nace_version)
-            entities.store_entities(db, edition, register, tell)
-        result.warnings += twins_warning(register, index := indexing.result())
+            edition = editions.add_edition(db, start, content, len(table), nace_version)
+            entities.store_entities(db, edition, register, hashes, tell)
+        result.warnings += twins_warning(register, indexing.result())
         sha256, settings = digest(path), f"{start} {options}"
         if edition != current or not any(each.options == settings for each in with_content(db, sha256)):
             set_edition(db, record_import(db, "register", path, sha256, settings, account), edition)
@@ -87,7 +96,6 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
             result.new = result.rows
             settle_editions(db)
             result.warnings += lack_warnings(db)
-            store_index(db, editions.Edition(edition, start, 0, content, len(register.entities)), index)
             if current is not None:
                 result.warnings.append(
                     _(
@@ -104,7 +112,7 @@ def settle_editions(db: Connection) -> None:
     before = {each.id for each in editions.editions(db)}
     editions.make_current(db, [each.edition for each in in_force(db, "register") if each.edition])
     for edition in before - {each.id for each in editions.editions(db)}:
-        drop_index(db, edition)
+        drop_scores(db, edition)
         drop_edition(db, edition)
     note_new_facts(db)
 
@@ -112,7 +120,7 @@ def settle_editions(db: Connection) -> None:
 def twins_warning(register: Register, index: Index) -> list[str]:
     parts = np.array_split(np.arange(len(index)), 1 + len(index) // _AT_ONCE)
     keys = np.concatenate([index.records.take(rows).twin_keys() for rows in parts])
-    keys *= index.last_quarters == FOREVER if len(index.last_quarters) else True
+    keys *= index.last_quarters == FOREVER
     rows = np.flatnonzero((keys > 0) & pd.Series(keys).duplicated(keep=False).to_numpy())
     if not len(rows):
         return []

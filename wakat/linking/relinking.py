@@ -20,6 +20,7 @@ from wakat.linking.evidence import Case, gather_cases, known_names
 from wakat.linking.freshness import inputs_of, is_fresh, note_inputs
 from wakat.linking.warming import warming_up
 from wakat.terminal import progress
+from wakat.workspace import stored_index
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.editions import Edition, required_editions
@@ -37,7 +38,7 @@ from wakat.workspace.links import (
     weighed,
 )
 from wakat.workspace.settings import set_setting, setting
-from wakat.workspace.stored_index import build_index, load_index, load_scores, store_scores
+from wakat.workspace.stored_scores import load_scores, store_scores
 
 _STORED_CANDIDATES = 5
 _WORTH_SHOWING = 0.0005
@@ -51,7 +52,7 @@ class Linked(NamedTuple):
 def index_of(db: Connection, edition: Edition) -> Index:
     """An entity is taken to be in the frame if it is in any that serves the edition's ads."""
     with progress(_("Indexing the register")):
-        index = load_index(db, edition) or build_index(db, edition)
+        index = stored_index.index_of(db, edition)
         members = [members_in(db, frame, edition) for frame in frames_of(db, edition)]
         return index.with_frame(pd.concat(members).drop_duplicates("row", keep="last")) if members else index
 
@@ -107,7 +108,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
         with transaction(db, "DEFERRED"):
             facts, cases, stored = setting(db, "facts"), gather_cases(db, edition, index), weighed(db, edition.id)
             inputs = inputs_of(db, model.version, thresholds) if quarter is None else ""
-            memory = Memory(load_scores(db, edition, model.version))
+            memory = Memory(load_scores(db, edition.id, model.version))
             wanted = {case.is_cbop for case in cases if case.employer.has_only_a_name}
             known = {side: known_names(db, edition, index, cases, side) for side in wanted}
         due, changed, common = [], 0, repr((INDEX_VERSION, model.version, [each.id for each in frames_of(db, edition)]))
@@ -129,7 +130,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
         with transaction(db):
             for own, each in jobs:
                 moved |= _store(db, edition, model, own, each, gone=list(stored))
-            store_scores(db, edition, model.version, memory.now)
+            store_scores(db, edition.id, model.version, memory.now)
             mark_conflicts(db, edition, index.is_outside)
             set_setting(db, "link_at", AUTOMATIC if thresholds.link is None else str(thresholds.link))
             set_setting(db, "review_at", thresholds.review)

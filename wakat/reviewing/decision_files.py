@@ -11,9 +11,9 @@ import pandas as pd
 
 from estimation.lists import side_of, with_papers_lists
 from estimation.quarters import parse_quarter, quarter_label
-from linkage.deciding.employer import FOREVER
 from linkage.deciding.outcome import EVERYWHERE
 from linkage.language.messages import _
+from linkage.lives import FOREVER
 from linkage.names.parts import clean_names
 from linkage.text.identifiers import read_identifiers
 from review import log

@@ -124,3 +124,7 @@ def transaction(db: Connection, mode: str = "IMMEDIATE") -> Iterator[None]:
 def scalar(db: Connection, sql: str, *parameters: Any) -> Any:
     row = db.execute(sql, parameters).fetchone()
     return row[0] if row else None
+
+
+def path_of(db: Connection) -> Path:
+    return Path(db.execute("PRAGMA database_list").fetchone()[2])

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from estimation.industries import OLD_PKD
 from estimation.quarters import quarter_label
-from linkage.deciding.employer import FOREVER
 from linkage.language.messages import _
+from linkage.lives import FOREVER
 from wakat.errors import UserError
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar

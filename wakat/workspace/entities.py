@@ -1,24 +1,26 @@
-"""Owns `entities`, `other_names` and `entity_search`: the rows of every edition of the register."""
+"""Owns `entities`, `shared_rows`, `fingerprints`, `other_names` and `entity_search`: every edition's rows.
+
+A row that an earlier edition has just so is not stored again. `shared_rows` says under which id it stands.
+"""
 
 from collections.abc import Iterable
-from itertools import count
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from review.records import Entity
 from wakat.terminal import Tell
 from wakat.workspace import bulk
-from wakat.workspace.database import Connection
-from wakat.workspace.editions import ROW_BITS, Edition
+from wakat.workspace.database import Connection, scalar
+from wakat.workspace.editions import ROW_BITS, Edition, editions
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from linkage.arrays import Array
     from linkage.blocking.register import Register
 
 COLUMNS = ["regon", "nip", "name", "province", "town", "size", "sector", "nace"]
 OPTIONAL = ["legal_form", "first_quarter", "last_quarter"]
 _BATCH = 50_000
-_FEW_EDITIONS = 2  # With more, sorting all their rows again costs more than filing the new ones.
 
 
 class OtherName(NamedTuple):
@@ -26,14 +28,48 @@ class OtherName(NamedTuple):
     name: str
 
 
-def store_entities(db: Connection, edition: int, register: "Register", tell: Tell) -> None:
+def stored_under(entity: str) -> str:
+    """SQL for the id under which an entity's row is stored."""
+    return f"""coalesce((SELECT iif({entity} < run.id + length, stored + {entity} - run.id, NULL)
+        FROM shared_rows AS run WHERE run.id <= {entity} ORDER BY run.id DESC LIMIT 1), {entity})"""
+
+
+def _id_in(edition: int, row: str = "entities.id") -> str:
+    """SQL for a stored row's id in an edition; NULL if that lacks it."""
+    return f"""iif({row} >> {ROW_BITS} = {edition:d}, {row},
+        (SELECT iif({row} < stored + length, run.id + {row} - stored, NULL) FROM shared_rows AS run
+        WHERE edition = {edition:d} AND stored <= {row} ORDER BY stored DESC LIMIT 1))"""
+
+
+def _rows_of(edition: Edition, columns: str) -> str:
+    return f"""(SELECT {columns} FROM entities WHERE id BETWEEN {edition.ids[0]:d} AND {edition.ids[1]:d}
+        UNION ALL SELECT {columns} FROM shared_rows CROSS JOIN entities
+        ON entities.id >= stored AND entities.id < stored + length WHERE edition = {edition.id:d})"""
+
+
+_GIVEN = f"json_each(?) AS given CROSS JOIN entities ON entities.id = {stored_under('given.value')}"
+
+
+def fingerprints_of(db: Connection, edition: int) -> "Array | None":
+    """A hash of each row. An edition from before format 3 has none."""
+    import numpy as np
+
+    data = scalar(db, "SELECT data FROM fingerprints WHERE edition = ?", edition)
+    return np.frombuffer(data, np.uint64) if data else None
+
+
+def store_entities(db: Connection, edition: int, register: "Register", fingerprints: "Array", tell: Tell) -> None:
     base, entities, others = edition << ROW_BITS, register.entities, register.other_names
-    names = [name for name in (*COLUMNS, *OPTIONAL) if name in entities]
-    with bulk.indexes_rebuilt(db, "entities", is_worth_it=edition <= _FEW_EDITIONS):
-        for start in range(0, len(entities), _BATCH):
-            columns = [entities[name].iloc[start : start + _BATCH].to_numpy(object).tolist() for name in names]
-            bulk.insert(db, f"INSERT INTO entities (id, {', '.join(names)})", zip(count(base + start), *columns))
-            tell(start, 1.5 * len(entities))
+    own, names = _share_rows(db, edition, fingerprints), [name for name in (*COLUMNS, *OPTIONAL) if name in entities]
+    db.execute("INSERT INTO fingerprints VALUES (?, ?)", (edition, fingerprints.data))
+    # Sorting all rows again pays only if most are new.
+    with bulk.indexes_rebuilt(db, "entities", is_worth_it=edition <= 2 and len(own) > len(entities) / 2):
+        for start in range(0, len(own), _BATCH):
+            rows = own[start : start + _BATCH]
+            columns = [entities[name].iloc[rows[0] : rows[-1] + 1].iloc[rows - rows[0]] for name in names]
+            values = zip((rows + base).tolist(), *(each.to_numpy(object).tolist() for each in columns), strict=True)
+            bulk.insert(db, f"INSERT INTO entities (id, {', '.join(names)})", values)
+            tell(start, 1.5 * len(own))
     db.execute("INSERT INTO entity_search (rowid, words) SELECT * FROM entity_words WHERE id >= ?", (base,))
     db.executemany(
         "INSERT OR IGNORE INTO other_names VALUES (?, ?)",
@@ -41,21 +77,40 @@ def store_entities(db: Connection, edition: int, register: "Register", tell: Tel
     )
 
 
-def _where(db: Connection, where: str, *parameters: object) -> list[Entity]:
-    rows = db.execute(f"SELECT id, {', '.join(COLUMNS[:6])} FROM entities WHERE {where}", parameters)
-    return [Entity(*row) for row in rows]
+def _share_rows(db: Connection, edition: int, fingerprints: "Array") -> "Array":
+    """Note the rows that the latest edition has too, and return the others."""
+    import numpy as np
+
+    from linkage.arrays import spans
+    from linkage.blocking.revising import NEW, sources
+
+    if not (before := editions(db)) or (theirs := fingerprints_of(db, before[-1].id)) is None:
+        return np.arange(len(fingerprints))
+    base, stored = before[-1].base, np.arange(len(theirs)) + before[-1].base
+    runs = db.execute("SELECT id, stored, length FROM shared_rows WHERE edition = ?", (before[-1].id,)).fetchall()
+    ids, firsts, lengths = np.array(runs, np.int64).reshape(-1, 3).T
+    stored[spans(ids - base, lengths)] = spans(firsts, lengths)
+    source = sources(fingerprints, theirs)
+    rows = np.flatnonzero(source != NEW)
+    stored = stored[source[rows]]
+    starts = np.flatnonzero((np.diff(rows, prepend=-2) != 1) | (np.diff(stored, prepend=0) != 1))
+    columns = rows[starts] + (edition << ROW_BITS), stored[starts], np.diff(starts, append=len(rows))
+    runs = [(first, edition, *rest) for first, *rest in zip(*(each.tolist() for each in columns), strict=True)]
+    bulk.insert(db, "INSERT INTO shared_rows", runs)
+    return np.flatnonzero(source == NEW)
 
 
-def _ids(edition: int) -> tuple[int, int]:
-    return edition << ROW_BITS, (edition + 1 << ROW_BITS) - 1
+def _where(db: Connection, edition: int, where: str, *parameters: object) -> list[Entity]:
+    sql = f"SELECT {_id_in(edition)} AS entity, {', '.join(COLUMNS[:6])} FROM entities WHERE entity AND {where}"
+    return [Entity(*row) for row in db.execute(sql, parameters)]
 
 
 def entity_of(db: Connection, entity: int) -> Entity:
-    return _where(db, "id = ?", entity)[0]
+    return _where(db, entity >> ROW_BITS, f"id = {stored_under('?1')}", entity)[0]
 
 
 def with_identifier(db: Connection, edition: int, kind: Literal["nip", "regon"], number: str) -> list[Entity]:
-    return _where(db, f"{kind} = ? AND {kind} != '' AND id >> {ROW_BITS} = ?", number, edition)
+    return sorted(_where(db, edition, f"{kind} = ? AND {kind} != ''", number))
 
 
 def find_entity(db: Connection, edition: int, regon: str, nip: str) -> int | None:
@@ -71,15 +126,16 @@ def counterpart(db: Connection, entity: int, edition: int) -> int | None:
 
 
 def by_number_start(db: Connection, edition: int, kind: Literal["nip", "regon"], start: str, most: int) -> list[Entity]:
-    where = f"{kind} >= ? AND {kind} < ? AND {kind} != '' AND +id BETWEEN ? AND ? LIMIT ?"
-    return _where(db, where, start, start + ":", *_ids(edition), most) if start else []
+    where = f"{kind} >= ? AND {kind} < ? AND {kind} != '' LIMIT ?"
+    return _where(db, edition, where, start, start + ":", most) if start else []
 
 
 def by_words(db: Connection, edition: int, words: list[str], as_starts: bool, most: int) -> list[Entity]:
     """The words must be folded, so that none can act as an operator."""
     terms = " ".join(f'"{word}"' + "*" * (as_starts and len(word) > 1) for word in words)
-    rows = "SELECT rowid FROM entity_search WHERE entity_search MATCH ? AND rowid BETWEEN ? AND ? LIMIT ?"
-    return _where(db, f"id IN ({rows})", terms, *_ids(edition), most)
+    is_listed = _id_in(edition, "entity_search.rowid")
+    rows = f"SELECT rowid FROM entity_search WHERE entity_search MATCH ? AND {is_listed} LIMIT ?"
+    return _where(db, edition, f"id IN ({rows})", terms, most)
 
 
 def other_names(db: Connection, edition: Edition) -> list[OtherName]:
@@ -89,40 +145,40 @@ def other_names(db: Connection, edition: Edition) -> list[OtherName]:
 
 def sizes_and_lives(db: Connection, ids: Iterable[int]) -> list[list[Any]]:
     """Four columns: the id, the size, and the first and last quarter at whose end the entity existed."""
-    columns = ["id", "size", "first_quarter", "last_quarter"]
-    return bulk.lists(db, f"entities WHERE id IN {bulk.GIVEN}", columns, bulk.given(sorted(ids)))
+    return bulk.lists(db, _GIVEN, ["value", "size", "first_quarter", "last_quarter"], bulk.given(sorted(set(ids))))
 
 
 def entities_by_id(db: Connection, ids: "pd.Series", *columns: str) -> "pd.DataFrame":
     """The named `COLUMNS`, indexed by id."""
-    sql = f"SELECT id, {', '.join(columns)} FROM entities WHERE id IN {bulk.GIVEN}"
+    sql = f"SELECT value AS id, {', '.join(columns)} FROM {_GIVEN}"
     return bulk.frame(db, sql, bulk.given(sorted(set(ids.tolist())))).astype({"id": "int64"}).set_index("id")
 
 
 def _with_identifiers(db: Connection, edition: Edition, kind: str, numbers: list[str]) -> "pd.DataFrame":
     """The `entity`, `size`, `sector` and `nace` of those whose NIP or REGON is a given `number`."""
-    sql = f"""SELECT {kind} AS number, id AS entity, size, sector, nace FROM entities
-        WHERE {kind} IN {bulk.GIVEN} AND {kind} != '' AND +id BETWEEN ? AND ?"""
-    return bulk.frame(db, sql, bulk.given(numbers), *edition.ids)
+    sql = f"""SELECT {kind} AS number, {_id_in(edition.id)} AS entity, size, sector, nace FROM entities
+        WHERE {kind} IN {bulk.GIVEN} AND {kind} != '' AND entity"""
+    return bulk.frame(db, sql, bulk.given(numbers))
 
 
-def edition_table(db: Connection, edition: Edition, *columns: str) -> "pd.DataFrame":
-    """The named `COLUMNS` of a whole edition, in the order of its rows."""
+def edition_table(db: Connection, edition: Edition, rows: list[int] | None = None) -> "pd.DataFrame":
+    """The given rows of an edition, or all, in their order."""
     import pandas as pd
 
     from linkage.blocking.register import TEXT
 
-    cursor = db.execute(f"SELECT {', '.join(columns)} FROM entities WHERE id BETWEEN ? AND ? ORDER BY id", edition.ids)
-    parts = iter(lambda: cursor.fetchmany(_BATCH), [])
-    kinds = {name: "int32" if name.endswith("_quarter") else TEXT for name in columns}
-    return pd.concat(pd.DataFrame(rows, columns=columns).astype(kinds) for rows in parts)
+    kinds = {name: "int32" if name.endswith("_quarter") else TEXT for name in (*COLUMNS, *OPTIONAL)}
+    parts, wanted = [], range(edition.entities) if rows is None else rows
+    for start in range(0, max(1, len(wanted)), _BATCH):
+        ids = bulk.given(edition.base + row for row in wanted[start : start + _BATCH])
+        parts.append(bulk.frame(db, f"SELECT {', '.join(kinds)} FROM {_GIVEN}", ids).astype(kinds))
+    return pd.concat(parts)
 
 
 def class_counts(db: Connection, edition: Edition) -> "pd.DataFrame":
     """The `count` of entities with each `sector`, `size`, `nace`, `first_quarter` and `last_quarter`."""
-    sql = """SELECT sector, size, nace, first_quarter, last_quarter, count(*) AS count FROM entities
-        WHERE id BETWEEN ? AND ? GROUP BY 1, 2, 3, 4, 5"""
-    return bulk.frame(db, sql, *edition.ids)
+    kinds = "sector, size, nace, first_quarter, last_quarter"
+    return bulk.frame(db, f"SELECT {kinds}, count(*) AS count FROM {_rows_of(edition, kinds)} GROUP BY {kinds}")
 
 
 def entities_identified(db: Connection, edition: Edition, rows: "pd.DataFrame") -> "pd.DataFrame":

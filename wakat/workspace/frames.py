@@ -6,11 +6,12 @@ A frame is kept as its file gave it. Its members are derived from that, for each
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from linkage.deciding.employer import FOREVER
+from linkage.lives import FOREVER
 from wakat.workspace import bulk
 from wakat.workspace.ads import next_quarter_with_ads
 from wakat.workspace.database import Connection, scalar
 from wakat.workspace.editions import Edition, nace_version_of, serving
+from wakat.workspace.entities import stored_under
 from wakat.workspace.imports import IN_FORCE
 
 if TYPE_CHECKING:
@@ -103,7 +104,7 @@ def members_in(db: Connection, frame: Frame, edition: Edition) -> "pd.DataFrame"
 
 def member_counts(db: Connection, frame: Frame, edition: Edition) -> "pd.DataFrame":
     """The `count` of members with each `sector`, `size`, `nace`, `first_quarter` and `last_quarter`."""
-    sql = """SELECT own.sector, own.size, own.nace, first_quarter, last_quarter, count(*) AS count
-        FROM frame_members AS own JOIN entities ON id = entity WHERE frame = ? AND entity BETWEEN ? AND ?
-        GROUP BY 1, 2, 3, 4, 5"""
+    sql = f"""SELECT own.sector, own.size, own.nace, first_quarter, last_quarter, count(*) AS count
+        FROM frame_members AS own CROSS JOIN entities ON entities.id = {stored_under("own.entity")}
+        WHERE frame = ? AND entity BETWEEN ? AND ? GROUP BY 1, 2, 3, 4, 5"""
     return bulk.frame(db, sql, frame.id, *edition.ids)

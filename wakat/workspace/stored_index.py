@@ -1,77 +1,128 @@
-"""Owns `index_parts`: the register's index and the names' scores, kept as arrays and rebuilt when stale or damaged."""
+"""The register's index, as files beside the workspace that are mapped into memory. They can be deleted at any time.
 
-import zlib
-from collections.abc import Mapping
+Of editions that share most of their rows, only the latest keeps an index. Another's is revised from that when needed.
+"""
+
+import json
+import shutil
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from linkage.arrays import Array
+from linkage.blocking import postings
 from linkage.blocking.index import INDEX_VERSION, Index
-from linkage.scoring.scores import Scores
-from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import Edition
-from wakat.workspace.entities import OPTIONAL, edition_table
+from linkage.blocking.revising import NEW, revised, sources
+from wakat.workspace import entities
+from wakat.workspace.database import Connection, path_of
+from wakat.workspace.editions import Edition, editions
 
-_PART = 8 << 20
-_SCORES = "scores "
+_CONTENTS = "contents.json"  # Written last, so a folder without it is unfinished.
+_MOST_NEW = 0.25  # Of the rows. With more, revising saves too little to be done at every run.
+_ABANDONED_AFTER = 24 * 3600
+_PIECE = 1 << 24
+
+
+class Donor(NamedTuple):
+    """An edition whose index can be revised, and where it has each row of the one that is wanted."""
+
+    edition: Edition
+    index: Index
+    source: Array
+
+
+def _home(db: Connection) -> Path:
+    path = path_of(db)
+    return path.with_name(f"{path.name}-index")
 
 
 def _stamp(edition: Edition) -> str:
-    return f"{INDEX_VERSION}:{edition.digest}"
+    return f"{INDEX_VERSION}-{edition.digest[:24]}-"
 
 
-def _load(db: Connection, edition: Edition, stamp: str) -> dict[str, Array]:
-    """Nothing, if any part is damaged."""
-    own, parameters = "FROM index_parts WHERE edition = ? AND stamp = ?", (edition.id, stamp)
-    with transaction(db, "DEFERRED"):
-        sizes = db.execute(f"SELECT name, dtype, sum(length(data)) {own} GROUP BY 1, 2", parameters).fetchall()
-        arrays = {name: np.empty(size, np.uint8) for name, _dtype, size in sizes}
-        for name, part, checksum, data in db.execute(f"SELECT name, part, checksum, data {own}", parameters):
-            if zlib.adler32(data) != checksum or part * _PART + len(data) > len(arrays[name]):
-                return {}
-            arrays[name].data[part * _PART : part * _PART + len(data)] = data
-    return {name: arrays[name].view(dtype) for name, dtype, _size in sizes}
+def _checksum(path: Path) -> list[int]:
+    with path.open("rb") as file:
+        pieces = iter(partial(file.read, _PIECE), b"")
+        return [int(np.frombuffer(piece + bytes(-len(piece) % 8), np.uint64).sum()) + len(piece) for piece in pieces]
 
 
-def _store(db: Connection, edition: Edition, stamp: str, arrays: Mapping[str, Array]) -> None:
-    for name, array in arrays.items():
-        data = np.ascontiguousarray(array).view(np.uint8).data
-        for part, start in enumerate(range(0, max(1, len(data)), _PART)):
-            piece = data[start : start + _PART]
-            db.execute(
-                "INSERT INTO index_parts VALUES (?, ?, ?, ?, ?, ?, ?)",
-                (edition.id, stamp, name, array.dtype.str, part, zlib.adler32(piece), piece),
-            )
+def _opened(folder: Path) -> Index:
+    arrays: dict[str, Array] = {}
+    for name, (dtype, checksum) in json.loads((folder / _CONTENTS).read_bytes()).items():
+        if _checksum(folder / name) != checksum:
+            raise ValueError(name)
+        mapped = np.memmap(folder / name, dtype, "r") if checksum else np.zeros(0, dtype)
+        arrays[name] = mapped if name == "postings" else np.asarray(mapped)
+    return Index.from_arrays(arrays)
 
 
-def load_index(db: Connection, edition: Edition) -> Index | None:
+def _kept(db: Connection, edition: Edition) -> Index | None:
+    for contents in _home(db).glob(f"{_stamp(edition)}*/{_CONTENTS}"):
+        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+            return _opened(contents.parent)
+        shutil.rmtree(contents.parent, ignore_errors=True)
+    return None
+
+
+def find_donor(db: Connection, fingerprints: Array | None) -> Donor | None:
+    for edition in reversed(editions(db)):
+        if fingerprints is not None and (theirs := entities.fingerprints_of(db, edition.id)) is not None:
+            source = sources(fingerprints, theirs)
+            if np.mean(source == NEW) <= _MOST_NEW and (index := _kept(db, edition)):
+                return Donor(edition, index, source)
+    return None
+
+
+@contextmanager
+def building(db: Connection, edition: Edition, donor: Donor | None) -> Iterator[Callable[[pd.DataFrame], Index]]:
+    """Gives the work as a function, which any thread may run, of the rows that the donor lacks."""
+    _home(db).mkdir(exist_ok=True)
+    folder = Path(mkdtemp(prefix=_stamp(edition), dir=_home(db)))
+    folder.chmod(folder.parent.stat().st_mode)
+    is_kept, filing = not donor or donor.edition.start <= edition.start, partial(postings.build_in, folder / "postings")
+
+    def build(rows: pd.DataFrame) -> Index:
+        index = revised(donor.index, donor.source, rows, filing) if donor else Index.of(rows, filing)
+        contents = {}
+        for name, array in index.to_arrays().items() if is_kept else ():
+            if name != "postings":
+                array.tofile(folder / name)
+            contents[name] = array.dtype.str, _checksum(folder / name)
+        if is_kept:
+            (folder / _CONTENTS).write_text(json.dumps(contents), encoding="utf-8")
+        return index
+
     try:
-        return Index.from_arrays(_load(db, edition, _stamp(edition)))
-    except KeyError:
-        return None
+        yield build
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    if not is_kept:
+        shutil.rmtree(folder, ignore_errors=True)  # Its map stays readable. Windows leaves it for a later run.
+    _tidy(db, folder, [edition, donor.edition] if donor and is_kept else [edition])
 
 
-def build_index(db: Connection, edition: Edition) -> Index:
-    index = Index.of(edition_table(db, edition, "regon", "nip", "name", "province", "town", "size", "nace", *OPTIONAL))
-    store_index(db, edition, index)
-    return index
+def index_of(db: Connection, edition: Edition) -> Index:
+    if index := _kept(db, edition):
+        return index
+    donor = find_donor(db, entities.fingerprints_of(db, edition.id))
+    rows = entities.edition_table(db, edition, np.flatnonzero(donor.source == NEW).tolist() if donor else None)
+    with building(db, edition, donor) as build:
+        return build(rows)
 
 
-def store_index(db: Connection, edition: Edition, index: Index) -> None:
-    with transaction(db):
-        drop_index(db, edition.id)
-        _store(db, edition, _stamp(edition), index.to_arrays())
-
-
-def drop_index(db: Connection, edition: int) -> None:
-    db.execute("DELETE FROM index_parts WHERE edition = ?", (edition,))
-
-
-def load_scores(db: Connection, edition: Edition, model: str) -> Scores:
-    arrays = _load(db, edition, f"{_SCORES}{model} {_stamp(edition)}")
-    return Scores(**arrays) if set(arrays) == set(Scores._fields) else Scores.joined([])
-
-
-def store_scores(db: Connection, edition: Edition, model: str, scores: Scores) -> None:
-    db.execute("DELETE FROM index_parts WHERE edition = ? AND stamp LIKE ?", (edition.id, f"{_SCORES}%"))
-    _store(db, edition, f"{_SCORES}{model} {_stamp(edition)}", scores._asdict())
+def _tidy(db: Connection, newest: Path, replaced: list[Edition]) -> None:
+    """Delete the indexes that serve no edition, or that the newest replaces."""
+    wanted = tuple(set(map(_stamp, editions(db))) - set(map(_stamp, replaced)))
+    for folder in set(_home(db).glob("*-*-*")) - {newest}:
+        with suppress(OSError):
+            is_abandoned = time.time() - folder.stat().st_mtime > _ABANDONED_AFTER
+            if not folder.name.startswith(wanted) if (folder / _CONTENTS).exists() else is_abandoned:
+                shutil.rmtree(folder)

@@ -1,4 +1,4 @@
-"""Format 3: frames, classifications of industry, employers' own addresses, any number of lists, survey responses."""
+"""Format 3: frames, editions that share rows, classifications, employers' addresses, job boards, survey responses."""
 
 from sqlite_utils import Database
 
@@ -25,6 +25,16 @@ def third_format(db: Database) -> None:
         ALTER TABLE mentions ADD COLUMN seat_town TEXT NOT NULL DEFAULT '';
         ALTER TABLE ads RENAME COLUMN in_cbop TO source;
         UPDATE ads SET source = iif(source, 'cbop', 'pracuj');
+        DROP TABLE index_parts;
+        CREATE TABLE scores (edition INTEGER PRIMARY KEY, stamp TEXT NOT NULL, data BLOB NOT NULL);
+        CREATE TABLE fingerprints (edition INTEGER PRIMARY KEY, data BLOB NOT NULL);
+        CREATE TABLE shared_rows (
+            id INTEGER PRIMARY KEY,  -- the first of a run of entities that an earlier edition has just so
+            edition INTEGER NOT NULL,
+            stored INTEGER NOT NULL,  -- the id under which that first one is in `entities`
+            length INTEGER NOT NULL
+        );
+        CREATE INDEX shared_rows_by_stored ON shared_rows (edition, stored);
         CREATE TABLE responses (
             quarter INTEGER NOT NULL, unit TEXT NOT NULL, import INTEGER NOT NULL, regon TEXT NOT NULL,
             nip TEXT NOT NULL, vacancies REAL NOT NULL, weight REAL NOT NULL, told_office INTEGER,

@@ -1,0 +1,71 @@
+"""An edition that shares rows and an index with another must behave as if it stood alone."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from linkage.blocking.index import Index
+from linkage.blocking.register import prepare_register
+from linkage.blocking.revising import NEW, fingerprints, revised, sources
+from review.search import search_register
+from tests.support import read, regon
+from wakat.reviewing.handover import Handover
+from wakat.workspace import entities
+from wakat.workspace.editions import editions
+
+
+def changed(rows, seed, share=0.05):
+    """With some entities renamed, moved, struck off and founded."""
+    random, rows = np.random.default_rng(seed), rows.assign(name=rows["name"].str.strip())
+    renamed, moved, gone, copied = (random.random(len(rows)) < share / 4 for _ in range(4))
+    rows.loc[renamed, "name"] = f"NOWY{seed} " + rows["name"][renamed]
+    rows.loc[moved, "province"] = rows["province"].iloc[seed]
+    new = rows[copied].assign(nip="", regon=[regon(900_000 + 1000 * seed + n) for n in range(copied.sum())])
+    return pd.concat([rows[~gone], new.assign(name=new["name"] + " BIS")], ignore_index=True)
+
+
+@pytest.mark.parametrize(("seed", "share"), [(1, 0), (2, 0.05), (3, 0.9)])
+def test_revised_index_is_the_one_built_afresh(market, seed, share):
+    rows = read(market[0] / "register.csv")[:1500]
+    old, new = (prepare_register(each).entities for each in (changed(rows, 0, 0), changed(rows, seed, share)))
+    source = sources(fingerprints(new), fingerprints(old))
+    assert np.mean(source == NEW) <= share
+    made, fresh = revised(Index.of(old), source, new[source == NEW]), Index.of(new)
+    assert made.records.names.text() == fresh.records.names.text()
+    ours, theirs = made.to_arrays(), fresh.to_arrays()
+    differing = {name for name in theirs if not np.array_equal(ours[name], theirs[name])}
+    assert {name for name in differing if "vocabulary" not in name} <= {"records.names.words", "word_spellings"}
+
+
+def test_later_editions_store_what_changed_and_link_as_if_alone(linked, market, connect):
+    rows = read(market[0] / "register.csv")
+    for seed, start in ((1, "2018Q2"), (2, "2018Q4")):
+        (rows := changed(rows, seed)).to_csv(f"{start}.csv", index=False)
+        linked("import", "register", f"{start}.csv", "--from", start)
+    linked("link")
+    db, links = connect(), linked("export", "links").out
+    assert db.execute("SELECT count(*) FROM entities").fetchone()[0] < 1.15 * len(rows)
+    assert len(list(Path("wakat.db-index").iterdir())) == 1
+
+    last, expected = editions(db)[-1], prepare_register(rows).entities
+    assert entities.edition_table(db, last)["name"].tolist() == expected["name"].tolist()
+    assert entities.class_counts(db, last)["count"].sum() == len(expected)
+    for row in range(0, len(expected), 97):
+        entity = entities.entity_of(db, last.base + row)
+        assert (entity.id, entity.name) == (last.base + row, expected["name"][row])
+        assert entities.find_entity(db, last.id, entity.regon, "") == entity.id
+    assert [len(search_register(Handover(db), each.id, "nowy2")) > 0 for each in editions(db)] == [False, False, True]
+
+    shutil.rmtree("wakat.db-index")
+    with closing(sqlite3.connect("wakat.db")) as other, other:
+        for sql in ("DELETE FROM fingerprints", "DELETE FROM scores", "UPDATE links SET fingerprint = 0"):
+            other.execute(sql)
+        other.execute("DELETE FROM settings WHERE name LIKE 'inputs %'")
+    linked("link")
+    assert linked("export", "links").out == links
+    assert len(list(Path("wakat.db-index").iterdir())) == 3
