@@ -132,8 +132,8 @@ def on_one_register(market: Market, by_name: bool, seeds: range) -> list[Outcome
             run(*WAKAT, "--db", folder / "register.db", "import", kind, folder / f"{kind}.csv")
         for seed in seeds:
             truth = write_year(folder, random.Random(seed), market, firms)
-            shutil.copy(folder / "register.db", folder / "wakat.db")
-            shutil.copytree(folder / "register.db-index", folder / "wakat.db-index", dirs_exist_ok=True)
+            for path in folder.glob("register.db*"):
+                shutil.copy(path, folder / path.name.replace("register", "wakat"))
             outcomes += [
                 Outcome(
                     estimator,

@@ -36,11 +36,17 @@ def new_quarter(folder: Path, queries: Path, register: Path) -> None:
 
 def next_edition(folder: Path, register: Path) -> None:
     """With every fiftieth name changed."""
-    rows, before = pd.read_csv(register, dtype=str, keep_default_na=False), (folder / "wakat.db").stat().st_size
+    rows, before = pd.read_csv(register, dtype=str, keep_default_na=False), _disk(folder)
     rows.loc[::50, "name"] = "NOWY " + rows["name"][::50]
     rows.to_csv(register, index=False)
     result = run(*WAKAT, "--db", folder / "wakat.db", "import", "register", register, "--from", "2019Q1")
-    row(f"the next edition, with {(folder / 'wakat.db').stat().st_size / before - 1:.0%} more disk", *result[:2])
+    row(f"the next edition, with {_disk(folder) / before - 1:.0%} more disk", *result[:2])
+    row("wakat link, of the earlier edition's ads again", *run(*WAKAT, "--db", folder / "wakat.db", "link")[:2])
+
+
+def _disk(folder: Path) -> int:
+    """Of the workspace and its index."""
+    return sum(path.stat().st_size for path in folder.glob("wakat.db*"))
 
 
 def main(arguments: list[str]) -> None:
@@ -48,8 +54,7 @@ def main(arguments: list[str]) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if "--whole" in arguments:
-            run(sys.executable, SHARED / "tools" / "large.py", folder, 5_000_000, 16_000)
-            new_quarter(folder, folder / "queries.csv", folder / "register.csv")
+            new_quarter(folder, *full_job(folder, "wakat match", 5_000_000, 16_000))
             next_edition(folder, folder / "register.csv")
             return
         files = full_job(folder, "wakat match")

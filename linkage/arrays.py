@@ -73,7 +73,7 @@ def strings(values: Any) -> pa.Array:
     """Any column of text as one Arrow array, with "" for what is missing."""
     array = values if isinstance(values, pa.Array | pa.ChunkedArray) else pa.array(values, from_pandas=True)
     if isinstance(array, pa.ChunkedArray):
-        array = array.combine_chunks()
+        array = array.chunk(0) if array.num_chunks == 1 else array.combine_chunks()
     return array.cast(pa.string()).fill_null("")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple, Protocol
 from urllib.parse import urljoin
 
@@ -45,12 +45,17 @@ class Manners:
     retries: int = 4
 
 
+_certificates = cache(httpx.create_ssl_context)  # Loading them takes longer than most requests.
+
+
 class Fetcher:
     def __init__(self, site: Site, manners: Manners) -> None:
         self.site, self.manners, self.largest = site, manners, LARGEST_PAGE
         self.browser: Renderer | None = None
         self.spend: Callable[[], None] = lambda: None  # Called before every try, to count it against a quota.
-        self._client = httpx.Client(headers={"User-Agent": manners.agent}, timeout=manners.timeout)
+        self._client = httpx.Client(
+            headers={"User-Agent": manners.agent}, timeout=manners.timeout, verify=_certificates()
+        )
         self._robots: dict[str, Protego] = {}
         self._delay, self._last = manners.delay, -LONGEST_WAIT + time.monotonic()
 

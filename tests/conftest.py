@@ -1,6 +1,6 @@
 import os
 import shutil
-from contextlib import ExitStack
+from contextlib import ExitStack, chdir
 from pathlib import Path
 
 import pytest
@@ -46,8 +46,8 @@ def market(tmp_path_factory):
 @pytest.fixture
 def linked(wakat, market):
     """The command, run beside a copy of the market's workspace."""
-    shutil.copy(market[0] / "wakat.db", "wakat.db")
-    shutil.copytree(market[0] / "wakat.db-index", "wakat.db-index")
+    for path in (market[0] / "wakat.db", *market[0].glob("wakat.db-index-*")):
+        shutil.copy(path, ".")
     return wakat
 
 
@@ -58,13 +58,20 @@ def connect():
         yield lambda path="wakat.db": stack.enter_context(open_workspace(Path(path)))
 
 
-@pytest.fixture
-def doubtful(wakat):
-    """Three employers await review, each between the two Dublexes, and Kreskopol is linked."""
-    wakat.load("register", REGISTER)
+@pytest.fixture(scope="session")
+def doubtful_folder(tmp_path_factory):
     names = ["Dublex sp. z o.o."] * 3 + ["DUBLEX"] * 2 + ["PPHU Dublex", "Kreskopol Sp. z o.o.", "Qwyjx"]
-    wakat.load("pracuj", [ad(number, name) for number, name in enumerate(names)])
-    wakat("link")
+    with chdir(folder := tmp_path_factory.mktemp("doubtful")):
+        Shell().load("register", REGISTER)
+        Shell().load("pracuj", [ad(number, name) for number, name in enumerate(names)])
+        Shell()("link")
+    return folder
+
+
+@pytest.fixture
+def doubtful(wakat, doubtful_folder):
+    """Three employers await review, each between the two Dublexes, and Kreskopol is linked."""
+    shutil.copytree(doubtful_folder, ".", dirs_exist_ok=True)
     return wakat
 
 

@@ -1,7 +1,9 @@
 """An inverted index in one sorted array: each entry packs a key's hash above a row's number."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import numpy as np
 
@@ -30,15 +32,15 @@ def build(entries: Iterable[Array]) -> Array:
 
 def build_in(path: Path, entries: Iterable[Array]) -> Array:
     """The same as a mapped file. Each part must be sorted; only a sixteenth of the whole is ever in memory."""
-    piles = [path.with_suffix(f".{number}") for number in range(len(_PILES) + 1)]
-    for part in entries:
-        for pile, own in zip(piles, np.split(part, part.searchsorted(_PILES)), strict=True):
-            with pile.open("ab") as file:
-                file.write(own.data)
-    with path.open("wb") as file:
+    with ExitStack() as stack, path.open("wb") as file:
+        piles = [stack.enter_context(TemporaryFile(dir=path.parent)) for _ in range(len(_PILES) + 1)]
+        for part in entries:
+            for pile, own in zip(piles, np.split(part, part.searchsorted(_PILES)), strict=True):
+                pile.write(own.data)
         for pile in piles:
-            file.write(np.sort(np.fromfile(pile, np.uint64)).data)
-            pile.unlink()
+            pile.seek(0)
+            file.write(np.sort(np.frombuffer(pile.read(), np.uint64)).data)
+            pile.close()
     return np.memmap(path, np.uint64, "r") if path.stat().st_size else np.zeros(0, np.uint64)
 
 
@@ -46,7 +48,7 @@ def moved(postings: Array, new_rows: Array) -> Iterator[Array]:
     """In sorted pieces, with each row under its new number, or left out if that is -1."""
     for start in range(0, len(postings), _PIECE):
         if isinstance(postings, np.memmap):  # Pages that are read through the map would stay in our memory.
-            piece = np.fromfile(str(postings.filename), postings.dtype, _PIECE, offset=start * postings.itemsize)
+            piece = np.fromfile(str(postings.filename), np.uint64, min(_PIECE, len(postings) - start), offset=8 * start)
         else:
             piece = postings[start : start + _PIECE]
         rows = new_rows[(piece & _ROW).view(np.int64)]

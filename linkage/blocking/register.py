@@ -131,7 +131,7 @@ def _other_names(rows: pa.Table, order: Array, first: Array, entities: pa.Table)
 
 
 def frame_of(table: pa.Table) -> pd.DataFrame:
-    return table.to_pandas(types_mapper={pa.string(): pd.StringDtype("pyarrow")}.get)
+    return table.to_pandas(types_mapper={pa.string(): pd.ArrowDtype(pa.string())}.get)
 
 
 def clean_identifiers(nip: pa.Array, regon: pa.Array) -> tuple[pa.Array, pa.Array, Array, Array]:

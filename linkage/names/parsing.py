@@ -117,6 +117,7 @@ def parse_names(texts: Any, for_keys: bool = False) -> Names:
     chunks = [column[start : start + _CHUNK] for start in range(0, max(1, len(column)), _CHUNK)]
     counts, encoded = zip(*in_threads(partial(_encode, for_keys), chunks), strict=True)
     unified = pa.chunked_array(encoded).unify_dictionaries()
+    del encoded
     spellings = unified.chunk(0).dictionary
     vocabulary, marks = Vocabulary.of(spellings, for_keys), np.asarray(spellings.to_numpy(zero_copy_only=False))
     reader = _Reader(vocabulary, marks, for_keys)
@@ -181,4 +182,4 @@ class _Reader:
         keep = is_word | (~reduce_rows(np.logical_or, is_word, offsets)[owner] & ~self.blank[words])
         keep[keep] = ranks(owner[keep]) < MOST_WORDS
         forms = reduce_rows(np.bitwise_or, self.form[words], offsets)
-        return np.bincount(owner[keep], minlength=len(counts)), words[keep], roles[keep], forms
+        return np.bincount(owner[keep], minlength=len(counts)).astype(np.int8), words[keep], roles[keep], forms

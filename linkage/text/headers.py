@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from linkage.text.cleaning import fold, tidy
@@ -24,7 +25,12 @@ def header_words(header: str) -> str:
     >>> header_words("praw_adSiedzMiejscowosc_Nazwa"), header_words("datePosted")
     ('ad siedz miejscowosc nazwa', 'date posted')
     """
-    return fold(_WORD_START.sub(" ", _REPORT_PREFIX.sub("", tidy(header[:200]))))
+    return _words(header[:200])
+
+
+@lru_cache(maxsize=5_000)  # Looking for the header tries each of the first cells against every guess.
+def _words(header: str) -> str:
+    return fold(_WORD_START.sub(" ", _REPORT_PREFIX.sub("", tidy(header))))
 
 
 class Guess(NamedTuple):
@@ -62,7 +68,7 @@ def _fitting(
     guess: Guess, header: Sequence[str], columns: Sequence[Sequence[str]], taken: Collection[int]
 ) -> dict[int, tuple[bool, int]]:
     """The free columns that fit, each with its rank: a blank one comes last, and else the earliest pattern first."""
-    words = {at: header_words(each) for at, each in enumerate(header) if at not in taken}
+    words = {at: header_words(each) for at, each in enumerate(header) if each and at not in taken}
     return {
         at: (guess.fit(columns[at]) is None, rank)
         for rank, pattern in reversed(list(enumerate(guess.like)))

@@ -1,16 +1,18 @@
 """Reading the rows of a register or a frame."""
 
 import re
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.industries import section, version_shown_by
 from linkage.arrays import Array, strings
 from linkage.blocking.postings import MOST_ROWS
-from linkage.blocking.register import map_distinct
+from linkage.blocking.register import frame_of, map_distinct
 from linkage.language.messages import _
 from linkage.lives import FOREVER, LIFE
 from wakat.errors import UserError
@@ -33,10 +35,16 @@ def _life(batch: pd.DataFrame, table: Table) -> dict[str, Array]:
 def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
     """The columns that the file has, indexed by row. Unless it `needs_sizes`, their letters stay as they are."""
     path, texts = table.path, [name for name in table.positions if name not in _DATES]
-    batches = [batch[texts].assign(**_life(batch, table)) for batch in table.batches()]
-    if not batches:
+    parts: dict[str, list[pa.Array]] = defaultdict(list)
+    for batch in table.batches():
+        columns = {"row": batch.index} | {name: strings(batch[name]) for name in texts} | _life(batch, table)
+        for name, column in columns.items():
+            parts[name].append(column if name in texts else pa.array(column, pa.int32()))
+    if not parts:
         raise UserError(_("{path} has a header but no rows. Check that it was saved whole.", path=path))
-    rows = pd.concat(batches)
+    # One column at a time, so that the register is never in memory twice.
+    rows = frame_of(pa.table({name: pa.concat_arrays(parts.pop(name)) for name in list(parts)}))
+    rows.index = pd.Index(rows.pop("row").to_numpy())
     if len(rows) > MOST_ROWS:
         raise UserError(
             _(
@@ -86,4 +94,5 @@ def with_sections(rows: pd.DataFrame, table: Table, usual: str, is_told: bool = 
     for other in stated - {version}:
         converted = map_distinct(strings(rows["nace"]), partial(section, version=version, written_in=other))
         letters = pc.if_else(pc.equal(strings(rows["nace_version"]), other), converted, letters)
-    return rows.assign(nace=pd.arrays.ArrowStringArray(letters)), version
+    rows["nace"] = pd.arrays.ArrowExtensionArray(letters)
+    return rows, version

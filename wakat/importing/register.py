@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from estimation.industries import NEW_FROM, NEW_PKD, OLD_PKD
 from linkage.arrays import string_bytes, strings
@@ -48,6 +49,8 @@ def read_register(
     for number in rows.index[register.unidentified]:
         table.account.lose(int(number), _("neither its REGON nor its NIP is a number that can identify it"))
     table.account.check()
+    del rows
+    pa.default_memory_pool().release_unused()
     return register, table.account, nace_version or OLD_PKD
 
 

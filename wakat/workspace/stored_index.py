@@ -1,16 +1,13 @@
-"""The register's index, as files beside the workspace that are mapped into memory. They can be deleted at any time.
+"""The register's index, as a file beside the workspace that is mapped into memory. It can be deleted at any time.
 
 Of editions that share most of their rows, only the latest keeps an index. Another's is revised from that when needed.
 """
 
-import json
-import shutil
-import time
+import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from tempfile import mkdtemp
 from typing import NamedTuple
 
 import numpy as np
@@ -20,14 +17,11 @@ from linkage.arrays import Array
 from linkage.blocking import postings
 from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.blocking.revising import NEW, revised, sources
-from wakat.workspace import entities
+from wakat.workspace import array_file, entities
 from wakat.workspace.database import Connection, path_of
 from wakat.workspace.editions import Edition, editions
 
-_CONTENTS = "contents.json"  # Written last, so a folder without it is unfinished.
 _MOST_NEW = 0.25  # Of the rows. With more, revising saves too little to be done at every run.
-_ABANDONED_AFTER = 24 * 3600
-_PIECE = 1 << 24
 
 
 class Donor(NamedTuple):
@@ -38,36 +32,19 @@ class Donor(NamedTuple):
     source: Array
 
 
-def _home(db: Connection) -> Path:
-    path = path_of(db)
-    return path.with_name(f"{path.name}-index")
+def _start(db: Connection, edition: Edition | None = None) -> str:
+    """How the names of the files start."""
+    return f"{path_of(db).name}-index-" + (f"{INDEX_VERSION}-{edition.digest[:16]}-" if edition else "")
 
 
-def _stamp(edition: Edition) -> str:
-    return f"{INDEX_VERSION}-{edition.digest[:24]}-"
-
-
-def _checksum(path: Path) -> list[int]:
-    with path.open("rb") as file:
-        pieces = iter(partial(file.read, _PIECE), b"")
-        return [int(np.frombuffer(piece + bytes(-len(piece) % 8), np.uint64).sum()) + len(piece) for piece in pieces]
-
-
-def _opened(folder: Path) -> Index:
-    arrays: dict[str, Array] = {}
-    for name, (dtype, checksum) in json.loads((folder / _CONTENTS).read_bytes()).items():
-        if _checksum(folder / name) != checksum:
-            raise ValueError(name)
-        mapped = np.memmap(folder / name, dtype, "r") if checksum else np.zeros(0, dtype)
-        arrays[name] = mapped if name == "postings" else np.asarray(mapped)
-    return Index.from_arrays(arrays)
+def _files(db: Connection, edition: Edition | None = None) -> list[Path]:
+    return [each for each in path_of(db).parent.iterdir() if each.name.startswith(_start(db, edition))]
 
 
 def _kept(db: Connection, edition: Edition) -> Index | None:
-    for contents in _home(db).glob(f"{_stamp(edition)}*/{_CONTENTS}"):
-        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-            return _opened(contents.parent)
-        shutil.rmtree(contents.parent, ignore_errors=True)
+    for path in _files(db, edition):
+        with suppress(OSError, ValueError):
+            return Index.from_arrays(array_file.mapped(path))
     return None
 
 
@@ -83,30 +60,30 @@ def find_donor(db: Connection, fingerprints: Array | None) -> Donor | None:
 @contextmanager
 def building(db: Connection, edition: Edition, donor: Donor | None) -> Iterator[Callable[[pd.DataFrame], Index]]:
     """Gives the work as a function, which any thread may run, of the rows that the donor lacks."""
-    _home(db).mkdir(exist_ok=True)
-    folder = Path(mkdtemp(prefix=_stamp(edition), dir=_home(db)))
-    folder.chmod(folder.parent.stat().st_mode)
-    is_kept, filing = not donor or donor.edition.start <= edition.start, partial(postings.build_in, folder / "postings")
+    path = path_of(db).with_name(_start(db, edition) + secrets.token_hex(3))
+    is_kept, filing = not donor or donor.edition.start <= edition.start, partial(postings.build_in, path)
 
     def build(rows: pd.DataFrame) -> Index:
         index = revised(donor.index, donor.source, rows, filing) if donor else Index.of(rows, filing)
-        contents = {}
-        for name, array in index.to_arrays().items() if is_kept else ():
-            if name != "postings":
-                array.tofile(folder / name)
-            contents[name] = array.dtype.str, _checksum(folder / name)
         if is_kept:
-            (folder / _CONTENTS).write_text(json.dumps(contents), encoding="utf-8")
+            array_file.finish(path, index.to_arrays())
         return index
 
     try:
         yield build
     except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
+        _delete([path])
         raise
-    if not is_kept:
-        shutil.rmtree(folder, ignore_errors=True)  # Its map stays readable. Windows leaves it for a later run.
-    _tidy(db, folder, [edition, donor.edition] if donor and is_kept else [edition])
+    replaced = [edition, *([donor.edition] if donor and is_kept else [])]
+    wanted = tuple({_start(db, each) for each in editions(db)} - {_start(db, each) for each in replaced})
+    _delete([each for each in _files(db) if (not is_kept if each == path else not each.name.startswith(wanted))])
+
+
+def _delete(paths: list[Path]) -> None:
+    """A file that is mapped stays readable. Windows refuses to delete it, and a later run tries again."""
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
 
 
 def index_of(db: Connection, edition: Edition) -> Index:
@@ -116,13 +93,3 @@ def index_of(db: Connection, edition: Edition) -> Index:
     rows = entities.edition_table(db, edition, np.flatnonzero(donor.source == NEW).tolist() if donor else None)
     with building(db, edition, donor) as build:
         return build(rows)
-
-
-def _tidy(db: Connection, newest: Path, replaced: list[Edition]) -> None:
-    """Delete the indexes that serve no edition, or that the newest replaces."""
-    wanted = tuple(set(map(_stamp, editions(db))) - set(map(_stamp, replaced)))
-    for folder in set(_home(db).glob("*-*-*")) - {newest}:
-        with suppress(OSError):
-            is_abandoned = time.time() - folder.stat().st_mtime > _ABANDONED_AFTER
-            if not folder.name.startswith(wanted) if (folder / _CONTENTS).exists() else is_abandoned:
-                shutil.rmtree(folder)

@@ -1,4 +1,3 @@
-import shutil
 import sqlite3
 from pathlib import Path
 
@@ -40,23 +39,23 @@ def test_a_new_share_of_absent_employers_reweighs_the_earlier_ones(wakat):
 @pytest.mark.parametrize(
     "damage",
     [
-        lambda folder: folder.rename(folder.with_name("4-old-one")),
-        lambda folder: (folder / "postings").write_bytes(bytes((folder / "postings").stat().st_size)),
-        lambda folder: (folder / "scale").unlink(),
-        lambda folder: (folder / "contents.json").write_bytes(b""),
-        lambda folder: shutil.rmtree(folder.parent),
+        lambda path: path.rename("wakat.db-index-4-old"),
+        lambda path: path.write_bytes(bytes(64) + path.read_bytes()[64:]),
+        lambda path: path.write_bytes(path.read_bytes()[:-3]),
+        lambda path: path.write_bytes(b""),
+        lambda path: path.unlink(),
     ],
 )
 def test_stale_or_damaged_index_rebuilds_itself(linked, damage):
     before = linked("export", "links").out
-    damage(*Path("wakat.db-index").iterdir())
+    damage(*Path().glob("wakat.db-index-*"))
     with sqlite3.connect("wakat.db") as db:
         db.execute("UPDATE scores SET data = zeroblob(8)")
         db.execute("UPDATE links SET fingerprint = 0")
         db.execute("DELETE FROM settings WHERE name LIKE 'inputs %'")
     assert "Weighed 0 " not in linked("link").out
     assert linked("export", "links").out == before
-    assert len(list(Path("wakat.db-index").iterdir())) == 1
+    assert len(list(Path().glob("wakat.db-index-*"))) == 1
 
 
 def test_alias_links_a_brand_and_beats_an_identifier(wakat):

@@ -1,6 +1,5 @@
 """An edition that shares rows and an index with another must behave as if it stood alone."""
 
-import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -50,7 +49,7 @@ def test_later_editions_store_what_changed_and_link_as_if_alone(linked, market, 
     linked("link")
     db, links = connect(), linked("export", "links").out
     assert db.execute("SELECT count(*) FROM entities").fetchone()[0] < 1.15 * len(rows)
-    assert len(list(Path("wakat.db-index").iterdir())) == 1
+    assert len(list(Path().glob("wakat.db-index-*"))) == 1
 
     last, expected = editions(db)[-1], prepare_register(rows).entities
     assert entities.edition_table(db, last)["name"].tolist() == expected["name"].tolist()
@@ -61,11 +60,11 @@ def test_later_editions_store_what_changed_and_link_as_if_alone(linked, market, 
         assert entities.find_entity(db, last.id, entity.regon, "") == entity.id
     assert [len(search_register(Handover(db), each.id, "nowy2")) > 0 for each in editions(db)] == [False, False, True]
 
-    shutil.rmtree("wakat.db-index")
+    next(Path().glob("wakat.db-index-*")).unlink()
     with closing(sqlite3.connect("wakat.db")) as other, other:
         for sql in ("DELETE FROM fingerprints", "DELETE FROM scores", "UPDATE links SET fingerprint = 0"):
             other.execute(sql)
         other.execute("DELETE FROM settings WHERE name LIKE 'inputs %'")
     linked("link")
     assert linked("export", "links").out == links
-    assert len(list(Path("wakat.db-index").iterdir())) == 3
+    assert len(list(Path().glob("wakat.db-index-*"))) == 3

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from linkage.language.messages import _
 from wakat.errors import UserError
@@ -28,6 +29,15 @@ _LEGACY = {
 _DOS = _LETTERS.encode("cp852")
 
 
+def _is_utf8(block: bytes) -> bool:
+    """Several times faster than decoding it."""
+    try:
+        pa.array([block], pa.binary()).cast(pa.string())
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
 def detect_encoding(path: Path) -> str:
     """Judge by the whole file, since the first Polish letter can come late."""
     decoder, line, is_utf8, has_utf8 = codecs.getincrementaldecoder("utf-8")(), 1, True, False
@@ -44,7 +54,8 @@ def detect_encoding(path: Path) -> str:
         while len(high) < _BLOCK:
             block = content.read(_BLOCK)
             try:
-                decoder.decode(block if is_utf8 else b"", final=is_utf8 and not block)
+                if is_utf8 and (decoder.getstate()[0] or not _is_utf8(block)):
+                    decoder.decode(block, final=not block)
             except UnicodeDecodeError as error:
                 is_utf8, line = False, line + block.count(b"\n", 0, error.start)
             line += int(np.count_nonzero(np.frombuffer(block, np.uint8) == 10)) if is_utf8 else 0

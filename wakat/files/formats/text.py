@@ -64,7 +64,7 @@ def csv_sheet(path: Path, head: list[str], rest: Iterator[str], score: HeaderSco
 
     def fit(delimiter: str) -> tuple[int, int]:
         rows = (next(csv.reader([line[:10_000].rstrip("\r\n")], delimiter=delimiter), []) for line in head)
-        return max(((score(row), len(row)) for row in rows if score(row)), default=(0, head[0].count(delimiter)))
+        return max(((own, len(row)) for row in rows if (own := score(row))), default=(0, head[0].count(delimiter)))
 
     stated = re.fullmatch(r'"?sep=(.)"?[\s;,]*', head[0], re.IGNORECASE) if head else None
     delimiter = stated[1] if stated else max(_DELIMITERS, key=fit) if head else ","

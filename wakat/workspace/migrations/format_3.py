@@ -26,6 +26,7 @@ def third_format(db: Database) -> None:
         ALTER TABLE ads RENAME COLUMN in_cbop TO source;
         UPDATE ads SET source = iif(source, 'cbop', 'pracuj');
         DROP TABLE index_parts;
+        INSERT INTO entity_search (entity_search, rank) VALUES ('hashsize', 16777216);  -- fewer merges at an import
         CREATE TABLE scores (edition INTEGER PRIMARY KEY, stamp TEXT NOT NULL, data BLOB NOT NULL);
         CREATE TABLE fingerprints (edition INTEGER PRIMARY KEY, data BLOB NOT NULL);
         CREATE TABLE shared_rows (
