@@ -28,6 +28,7 @@ _SMALL_REGISTER = 5_000  # Added to the size, so that a word is not common for s
 _TRADE_WEIGHT, _FILLER_WEIGHT = 0.05, 0.2
 
 Filing = Callable[[Iterable[Array]], Array]  # Makes the postings from sorted parts.
+IN_MEMORY: Filing = postings.build
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Index:
     scale: Array  # Shrinks the blocking score of a long name.
 
     @classmethod
-    def of(cls, table: pd.DataFrame, filing: Filing = postings.build) -> "Index":
+    def of(cls, table: pd.DataFrame, filing: Filing = IN_MEMORY) -> "Index":
         if len(table) > postings.MOST_ROWS:
             raise ValueError(f"a register can have at most {postings.MOST_ROWS:,} rows")
         records = PlacedNames.of(table)
@@ -75,8 +76,10 @@ class Index:
             records, numbers, entries, hashes, counts, spellings, trigrams, sizes, industries, size_labels,
             industry_labels, np.zeros(len(records), bool), lives[0], lives[1], np.zeros(0),
         )  # fmt: skip
-        totals = reduce_rows(np.add, index.weights(vocabulary)[names.words], names.offsets)
-        return dataclasses.replace(index, scale=(1 + totals) ** np.float32(-0.35))
+        weights, totals = index.weights(vocabulary), []
+        for own in (names.offsets[start : start + _CHUNK + 1] for start in range(0, max(1, len(names)), _CHUNK)):
+            totals.append(reduce_rows(np.add, weights[names.words[own[0] : own[-1]]], own - own[0]))
+        return dataclasses.replace(index, scale=(1 + np.concatenate(totals)) ** np.float32(-0.35))
 
     def __len__(self) -> int:
         return len(self.records)

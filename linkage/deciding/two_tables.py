@@ -93,6 +93,8 @@ def match_prepared(
     if top < 1:
         raise ValueError("top must be 1 or more")
     entities, index = register.entities, Index.of(register.entities)
+    for name in {*entities} - {*_FROM_REGISTER.values()}:
+        del entities[name]  # The index has all that is needed of them, and a whole register leaves little room.
     known = KnownNames(register.other_names.assign(province=""), index) if len(register.other_names) else None
     linker = Linker(Scorer(index, model or shipped_model(), known, at_least=top), thresholds)
     found = []

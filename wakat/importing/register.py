@@ -32,7 +32,11 @@ from wakat.workspace.links import drop_edition
 from wakat.workspace.settings import note_new_facts
 from wakat.workspace.stored_scores import drop_scores
 
-_AT_ONCE = 500_000  # Rows.
+_AT_ONCE = 200_000  # Rows.
+_REPLACES = _(
+    "This edition replaces the one that served the same quarters, so the estimates of open quarters can change. "
+    "To keep those, withdraw this import, and import the file with --from QUARTER."
+)
 
 
 def read_register(
@@ -57,56 +61,49 @@ def read_register(
 def import_register(db: Connection, path: Path, start: int, options: ReadOptions) -> Imported:
     """An edition with the same start as an earlier one takes its place; the earlier one is kept."""
     register, account, nace_version = read_register(path, options, start=start)
-    result, content = Imported(), _content_digest(register, nace_version)
-    result.add(account)
-    merged, result.rows = result.rows - len(register.entities), len(register.entities)
-    if merged:
-        result.warnings.append(
-            _(
-                "Merged {rows} into other rows of the same entity (local units, repeats).",
-                rows=counted(merged, "row", "rows"),
-            )
-        )
-    if register.unchecked:
-        result.warnings.append(
-            _(
-                "Kept {entities} whose identifier fails its checksum.",
-                entities=counted(register.unchecked, "entity", "entities"),
-            )
-        )
-    if "last_quarter" in register.entities:
-        result.ended = int((register.entities["last_quarter"] < FOREVER).sum())
-    table, new = register.entities, editions.Edition(0, start, 0, content, len(register.entities))
-    hashes = fingerprints(table[[name for name in (*entities.COLUMNS, *entities.OPTIONAL) if name in table]])
-    donor = stored_index.find_donor(db, hashes)
+    result, rows, other_names = _summary(register, account), register.entities, register.other_names
+    new = editions.Edition(0, start, 0, _content_digest(register, nace_version), len(rows))
+    hashes = fingerprints(rows[[name for name in (*entities.COLUMNS, *entities.OPTIONAL) if name in rows]])
+    if donor := stored_index.find_donor(db, hashes):
+        rows = rows[donor.source == NEW]
+    del register  # A whole one leaves little room.
+    pa.default_memory_pool().release_unused()
     with (
         progress(_("Storing the register")) as tell,
         stored_index.building(db, new, donor) as build,
         ThreadPoolExecutor(1) as beside,
         transaction(db),
     ):
-        indexing = beside.submit(build, table[donor.source == NEW] if donor else table)
-        current = editions.current_edition(db, start)
-        edition = editions.edition_with(db, start, content)
-        if edition is None:
-            edition = editions.add_edition(db, start, content, len(table), nace_version)
-            entities.store_entities(db, edition, register, hashes, tell)
-        result.warnings += twins_warning(register, indexing.result())
+        indexing, current = beside.submit(build, rows), editions.current_edition(db, start)
+        if (edition := editions.edition_with(db, start, new.digest)) is None:
+            edition = editions.add_edition(db, start, new.digest, new.entities, nace_version)
+            entities.store_fingerprints(db, edition, hashes)
+            entities.store_entities(db, edition, rows, other_names, tell)
+            if donor:
+                entities.share_rows(db, edition, donor.edition, donor.source)
+        result.warnings += twins_warning(db, edition, indexing.result())
         sha256, settings = digest(path), f"{start} {options}"
         if edition != current or not any(each.options == settings for each in with_content(db, sha256)):
             set_edition(db, record_import(db, "register", path, sha256, settings, account), edition)
         if edition != current:
             result.new = result.rows
             settle_editions(db)
-            result.warnings += lack_warnings(db)
-            if current is not None:
-                result.warnings.append(
-                    _(
-                        "This edition replaces the one that served the same quarters, so the estimates of open "
-                        "quarters can change. To keep those, withdraw this import, and import the file with "
-                        "--from QUARTER."
-                    )
-                )
+            result.warnings += [*lack_warnings(db), *[_REPLACES] * (current is not None)]
+    return result
+
+
+def _summary(register: Register, account: Account) -> Imported:
+    result = Imported()
+    result.add(account)
+    merged, result.rows = result.rows - len(register.entities), len(register.entities)
+    if merged:
+        rows = counted(merged, "row", "rows")
+        result.warnings.append(_("Merged {rows} into other rows of the same entity (local units, repeats).", rows=rows))
+    if register.unchecked:
+        kept = counted(register.unchecked, "entity", "entities")
+        result.warnings.append(_("Kept {entities} whose identifier fails its checksum.", entities=kept))
+    if "last_quarter" in register.entities:
+        result.ended = int((register.entities["last_quarter"] < FOREVER).sum())
     return result
 
 
@@ -120,15 +117,16 @@ def settle_editions(db: Connection) -> None:
     note_new_facts(db)
 
 
-def twins_warning(register: Register, index: Index) -> list[str]:
+def twins_warning(db: Connection, edition: int, index: Index) -> list[str]:
     parts = np.array_split(np.arange(len(index)), 1 + len(index) // _AT_ONCE)
     keys = np.concatenate([index.records.take(rows).twin_keys() for rows in parts])
     keys *= index.last_quarters == FOREVER
     rows = np.flatnonzero((keys > 0) & pd.Series(keys).duplicated(keep=False).to_numpy())
     if not len(rows):
         return []
-    twins = register.entities.iloc[rows].groupby(keys[rows], sort=False)
-    shown = [f"  {own['name'].iloc[0]}: {', '.join(own['entity'][:4])}" for _, own in islice(twins, 3)]
+    twins = pd.Series(rows + (edition << editions.ROW_BITS)).groupby(keys[rows], sort=False)
+    examples = ([entities.entity_of(db, each) for each in own[:4]] for _, own in islice(twins, 3))
+    shown = [f"  {own[0].name}: {', '.join(each.regon or each.nip for each in own)}" for own in examples]
     return [
         _(
             "{firms} may be listed twice, with one name and place but other identifiers. A clerk will be "

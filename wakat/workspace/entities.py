@@ -10,13 +10,12 @@ from review.records import Entity
 from wakat.terminal import Tell
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
-from wakat.workspace.editions import ROW_BITS, Edition, editions
+from wakat.workspace.editions import ROW_BITS, Edition
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from linkage.arrays import Array
-    from linkage.blocking.register import Register
 
 COLUMNS = ["regon", "nip", "name", "province", "town", "size", "sector", "nace"]
 OPTIONAL = ["legal_form", "first_quarter", "last_quarter"]
@@ -58,16 +57,18 @@ def fingerprints_of(db: Connection, edition: int) -> "Array | None":
     return np.frombuffer(data, np.uint64) if data else None
 
 
-def store_entities(db: Connection, edition: int, register: "Register", fingerprints: "Array", tell: Tell) -> None:
-    base, entities, others = edition << ROW_BITS, register.entities, register.other_names
-    own, names = _share_rows(db, edition, fingerprints), [name for name in (*COLUMNS, *OPTIONAL) if name in entities]
+def store_fingerprints(db: Connection, edition: int, fingerprints: "Array") -> None:
     db.execute("INSERT INTO fingerprints VALUES (?, ?)", (edition, fingerprints.data))
-    # Sorting all rows again pays only if most are new.
-    with bulk.indexes_rebuilt(db, "entities", is_worth_it=edition <= 2 and len(own) > len(entities) / 2):
+
+
+def store_entities(db: Connection, edition: int, own: "pd.DataFrame", others: "pd.DataFrame", tell: Tell) -> None:
+    """`own` has the rows that it shares with no other edition, indexed by row; `others` has `row` and `name`."""
+    base, names = edition << ROW_BITS, [name for name in (*COLUMNS, *OPTIONAL) if name in own]
+    with bulk.indexes_rebuilt(db, "entities", is_worth_it=len(own) > scalar(db, "SELECT count(*) / 2 FROM entities")):
         for start in range(0, len(own), _BATCH):
-            rows = own[start : start + _BATCH]
-            columns = [entities[name].iloc[rows[0] : rows[-1] + 1].iloc[rows - rows[0]] for name in names]
-            values = zip((rows + base).tolist(), *(each.to_numpy(object).tolist() for each in columns), strict=True)
+            rows = own.iloc[start : start + _BATCH]
+            columns = (rows.index + base, *(rows[name].to_numpy(object) for name in names))
+            values = zip(*(each.tolist() for each in columns), strict=True)
             bulk.insert(db, f"INSERT INTO entities (id, {', '.join(names)})", values)
             tell(start, 1.5 * len(own))
     db.execute("INSERT INTO entity_search (rowid, words) SELECT * FROM entity_words WHERE id >= ?", (base,))
@@ -77,27 +78,21 @@ def store_entities(db: Connection, edition: int, register: "Register", fingerpri
     )
 
 
-def _share_rows(db: Connection, edition: int, fingerprints: "Array") -> "Array":
-    """Note the rows that the latest edition has too, and return the others."""
+def share_rows(db: Connection, edition: int, other: Edition, source: "Array") -> None:
+    """`source` has each row's number in the other edition, or -1."""
     import numpy as np
 
     from linkage.arrays import spans
-    from linkage.blocking.revising import NEW, sources
 
-    if not (before := editions(db)) or (theirs := fingerprints_of(db, before[-1].id)) is None:
-        return np.arange(len(fingerprints))
-    base, stored = before[-1].base, np.arange(len(theirs)) + before[-1].base
-    runs = db.execute("SELECT id, stored, length FROM shared_rows WHERE edition = ?", (before[-1].id,)).fetchall()
+    stored = np.arange(other.entities) + other.base
+    runs = db.execute("SELECT id, stored, length FROM shared_rows WHERE edition = ?", (other.id,)).fetchall()
     ids, firsts, lengths = np.array(runs, np.int64).reshape(-1, 3).T
-    stored[spans(ids - base, lengths)] = spans(firsts, lengths)
-    source = sources(fingerprints, theirs)
-    rows = np.flatnonzero(source != NEW)
+    stored[spans(ids - other.base, lengths)] = spans(firsts, lengths)
+    rows = np.flatnonzero(source >= 0)
     stored = stored[source[rows]]
     starts = np.flatnonzero((np.diff(rows, prepend=-2) != 1) | (np.diff(stored, prepend=0) != 1))
-    columns = rows[starts] + (edition << ROW_BITS), stored[starts], np.diff(starts, append=len(rows))
-    runs = [(first, edition, *rest) for first, *rest in zip(*(each.tolist() for each in columns), strict=True)]
-    bulk.insert(db, "INSERT INTO shared_rows", runs)
-    return np.flatnonzero(source == NEW)
+    ids, lengths = rows[starts] + (edition << ROW_BITS), np.diff(starts, append=len(rows))
+    bulk.insert(db, "INSERT INTO shared_rows", np.c_[ids, np.full(len(ids), edition), stored[starts], lengths].tolist())
 
 
 def _where(db: Connection, edition: int, where: str, *parameters: object) -> list[Entity]:

@@ -28,7 +28,7 @@ class Donor(NamedTuple):
     """An edition whose index can be revised, and where it has each row of the one that is wanted."""
 
     edition: Edition
-    index: Index
+    old: Index
     source: Array
 
 
@@ -64,7 +64,7 @@ def building(db: Connection, edition: Edition, donor: Donor | None) -> Iterator[
     is_kept, filing = not donor or donor.edition.start <= edition.start, partial(postings.build_in, path)
 
     def build(rows: pd.DataFrame) -> Index:
-        index = revised(donor.index, donor.source, rows, filing) if donor else Index.of(rows, filing)
+        index = revised(donor.old, donor.source, rows, filing) if donor else Index.of(rows, filing)
         if is_kept:
             array_file.finish(path, index.to_arrays())
         return index
