@@ -25,9 +25,9 @@ from estimators import estimates as with_exact_links
 from measuring import WAKAT, header, row, run
 from perfect_clerk import Answers, decide, read_answers
 
-from review.queue import NO_CANDIDATE, Filter
-from review.sample import Sample
-from review.state import ReviewState, Worklist
+from review.worklists.queue import NO_CANDIDATE, Filter
+from review.worklists.sample import Sample
+from review.worklists.state import ReviewState, Worklist
 from wakat.demo.market import DEMO, Market, Truth, write_register, write_year
 from wakat.reviewing.handover import Handover
 from wakat.reviewing.opening import open_audit, open_queue

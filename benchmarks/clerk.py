@@ -14,8 +14,8 @@ import numpy as np
 from measuring import WAKAT, header, row, run
 from perfect_clerk import decide, read_answers
 
-from review.queue import Filter
-from review.state import ReviewState
+from review.worklists.queue import Filter
+from review.worklists.state import ReviewState
 from wakat.reviewing.handover import Handover
 from wakat.reviewing.opening import open_queue
 from wakat.workspace.database import open_workspace

@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 from estimation import estimate, simulate
 from estimation.model.intervals import resample
 from estimation.model.likelihood import log_likelihood
-from wakat.demo.study import study_counts
+from estimation.study import study_counts
 
 DRAWS, PEER_DRAWS, RUNS = 100_000, 200, 4_000
 ERRORS = ((1, 0), (0.95, 0), (0.9, 0.005), (0.85, 0.01), (0.8, 0.01))

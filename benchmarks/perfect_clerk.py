@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from review.state import ReviewState
+from review.worklists.state import ReviewState
 from wakat.workspace.database import Connection
-from wakat.workspace.entities import entity_of, find_entity
 from wakat.workspace.links import wording_ids
+from wakat.workspace.register.entities import entity_of, find_entity
 
 Answers = dict[int, list[tuple[str, str, str]]]  # By wording: each ad's flaw, id and true REGON.
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from measuring import WAKAT, header, row, run
 
-from review.queue import Filter
+from review.worklists.queue import Filter
 from wakat.demo.market import Market, write_market
 from wakat.estimating.counting import JudgedAds
 from wakat.reviewing.opening import open_queue

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from estimation.model.intervals import wald
 from estimation.model.results import AssumptionRange, Estimate
-from linkage.language.messages import _, figure, labelled, period_name
-from linkage.language.translator import Translator
+from linkage.messages import _, figure, labelled, period_name
+from linkage.translator import Translator
 
 _BLUE, _PALE, _ORANGE, _GREY = "#14548c", "#cfe0ef", "#c8600a", "#6b6b6b"
 _COLOURS = (_BLUE, _ORANGE, "#1b8a6b", "#9a4a9c", _GREY, "#a3822a")

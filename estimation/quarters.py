@@ -3,7 +3,7 @@
 import re
 from datetime import date, timedelta
 
-from linkage.language.messages import _
+from linkage.messages import _
 
 _NUMBER = r"(?P<number>[1-4]|iv|i{1,3})"
 _WORD = r"(?:q|kw(?:artal|artał)?\.?|k)"

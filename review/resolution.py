@@ -6,7 +6,7 @@ Nothing here is stored, so a decision counts at once and outlives any relinking,
 from collections.abc import Iterator
 
 from linkage.deciding.outcome import EVERYWHERE, LINKED, NONE, OUTSIDE_FRAME, REVIEW, REVIEW_AT
-from linkage.language.messages import N_
+from linkage.messages import N_
 from review import log
 from review.log import ABSENT, ACCEPT, FINAL, REJECT, Decision
 from review.records import CLERK, Candidate, Link

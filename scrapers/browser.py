@@ -9,7 +9,7 @@ from typing import Any
 from selenium import webdriver
 from selenium.common.exceptions import TimeoutException, WebDriverException
 
-from linkage.language.messages import _
+from linkage.messages import _
 from scrapers.errors import NoPageError, ScrapeError
 from scrapers.fetcher import LARGEST_PAGE, Manners, Reply
 from scrapers.sites import Site, shown
@@ -33,11 +33,9 @@ def find_programs() -> tuple[str, str]:
     driver = shutil.which(os.environ.get("WAKAT_CHROMEDRIVER") or "chromedriver")
     if not browser or not driver:
         raise ScrapeError(
-            _(
-                "{program} was not found. Install chromium and chromium-driver, or name them in WAKAT_CHROMIUM "
-                "and WAKAT_CHROMEDRIVER.",
-                program="ChromeDriver" if browser else "Chromium",
-            )
+            "{program} was not found. Install chromium and chromium-driver, or name them in WAKAT_CHROMIUM "
+            "and WAKAT_CHROMEDRIVER.",
+            program="ChromeDriver" if browser else "Chromium",
         )
     return browser, driver
 
@@ -52,7 +50,7 @@ def start_chromium(*flags: str) -> Any:
     try:
         return webdriver.Chrome(options, webdriver.ChromeService(driver))
     except WebDriverException as error:
-        raise ScrapeError(_("Chromium did not start: {cause}", cause=(error.msg or "").splitlines()[0])) from None
+        raise ScrapeError("Chromium did not start: {cause}", cause=(error.msg or "").splitlines()[0]) from None
 
 
 class Browser:
@@ -80,10 +78,10 @@ class Browser:
             raise TimeoutError from None
         except WebDriverException as error:
             if "PROXY" in (error.msg or ""):
-                raise NoPageError(_("{url} leads outside the site, so it was not fetched.", url=shown(url))) from None
+                raise NoPageError("{url} leads outside the site, so it was not fetched.", url=shown(url)) from None
             raise ConnectionError((error.msg or "").splitlines()[0]) from None
         if len(body) > LARGEST_PAGE:
-            raise NoPageError(_("{url} is over the limit of {limit} MiB.", url=shown(url), limit=LARGEST_PAGE >> 20))
+            raise NoPageError("{url} is over the limit of {limit} MiB.", url=shown(url), limit=LARGEST_PAGE >> 20)
         documents = [each["params"] for each in events if each["method"] == "Network.responseReceived"]
         documents = [each for each in documents if each["type"] == "Document" and each["response"]["url"] in self.site]
         if landed not in self.site:

@@ -1,7 +1,9 @@
 """How a collection goes wrong. Each message is a sentence for the user."""
 
+from linkage.errors import Fault
 
-class ScrapeError(Exception):
+
+class ScrapeError(Fault):
     """Going on is useless or impolite."""
 
 

@@ -13,7 +13,7 @@ from urllib.parse import urljoin
 import httpx
 from protego import Protego
 
-from linkage.language.messages import _
+from linkage.messages import _
 from scrapers.errors import NoPageError, NotFoundError, RefusedError, ScrapeError, UnavailableError
 from scrapers.sites import Site, shown
 
@@ -96,11 +96,11 @@ class Fetcher:
                 url = urljoin(url, reply.headers["location"])
             except ValueError:
                 break
-        raise NoPageError(_("{url} redirects in a circle, or to no address.", url=shown(url)))
+        raise NoPageError("{url} redirects in a circle, or to no address.", url=shown(url))
 
     def _stay_on_site(self, url: str) -> None:
         if url not in self.site:
-            raise NoPageError(_("{url} lies outside the site, so it was not fetched.", url=shown(url)))
+            raise NoPageError("{url} lies outside the site, so it was not fetched.", url=shown(url))
 
     def _check(self, url: str, is_robots: bool) -> None:
         if is_robots and self.site.may_hold_rules(url):
@@ -112,14 +112,14 @@ class Fetcher:
                 reply = self._follow(address, is_robots=True)
             except (NoPageError, UnavailableError) as error:
                 raise ScrapeError(
-                    _("Cannot read the site's robots.txt, so nothing was fetched. {error}", error=error)
+                    "Cannot read the site's robots.txt, so nothing was fetched. {error}", error=error
                 ) from None
             rules = self._robots[address] = Protego.parse(
                 reply.body.decode("utf-8-sig", "replace") * (reply.status == 200)
             )
             self._delay = max(self._delay, min(rules.crawl_delay(self._robot_name) or 0, LONGEST_WAIT))
         if not self._robots[address].can_fetch(url, self._robot_name):
-            raise NoPageError(_("The site's robots.txt forbids {url}.", url=shown(url)))
+            raise NoPageError("The site's robots.txt forbids {url}.", url=shown(url))
 
     @property
     def _robot_name(self) -> str:
@@ -154,23 +154,19 @@ class Fetcher:
             wait = max(wait, _retry_after(reply))
             if wait > LONGEST_WAIT:
                 raise ScrapeError(
-                    _(
-                        "{url} asks us to wait {wait:,.0f} minutes. Run this again after that.",
-                        url=shown(url),
-                        wait=wait / 60,
-                    )
+                    "{url} asks us to wait {wait:,.0f} minutes. Run this again after that.",
+                    url=shown(url),
+                    wait=wait / 60,
                 )
         if status == 429:
             raise ScrapeError(
-                _("{url} keeps saying that we ask too often. Try later, with a longer --delay.", url=shown(url))
+                "{url} keeps saying that we ask too often. Try later, with a longer --delay.", url=shown(url)
             )
         raise UnavailableError(
-            _(
-                "{url} failed {retries} times: {cause}. Try again later.",
-                url=shown(url),
-                retries=self.manners.retries + 1,
-                cause=cause,
-            )
+            "{url} failed {retries} times: {cause}. Try again later.",
+            url=shown(url),
+            retries=self.manners.retries + 1,
+            cause=cause,
         )
 
     def _send(self, url: str, body: bytes | None = None, headers: Mapping[str, str] | None = None) -> Reply:
@@ -182,7 +178,7 @@ class Fetcher:
                 content += chunk
                 if max(len(content), int(stated) if stated.isdigit() else 0) > self.largest:
                     raise NoPageError(
-                        _("{url} is over the limit of {limit} MiB.", url=shown(url), limit=self.largest >> 20)
+                        "{url} is over the limit of {limit} MiB.", url=shown(url), limit=self.largest >> 20
                     )
                 if time.monotonic() > deadline:
                     raise TimeoutError
@@ -204,14 +200,12 @@ def _is_fault(reply: Reply) -> bool:
 def _stop_if_refused(reply: Reply, is_robots: bool) -> None:
     if "cf-mitigated" in reply.headers or _CHALLENGE.search(reply.body[:20_000]):
         raise RefusedError(
-            _(
-                "{url} shows a challenge to keep programs out, and wakat solves none. Ask the site's owner for access.",
-                url=shown(reply.url),
-            )
+            "{url} shows a challenge to keep programs out, and wakat solves none. Ask the site's owner for access.",
+            url=shown(reply.url),
         )
     if reply.status in (401, 403, 451) and not is_robots:
         raise RefusedError(
-            _("{url} refuses us ({status}). Ask its owner for access.", url=shown(reply.url), status=reply.status)
+            "{url} refuses us ({status}). Ask its owner for access.", url=shown(reply.url), status=reply.status
         )
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any, NamedTuple, Protocol
 from xml.etree.ElementTree import Element
 
-from linkage.language.messages import _
+from linkage.messages import _
 from linkage.text.identifiers import valid_nip, valid_regon
 from scrapers.errors import LayoutError, ScrapeError
 from scrapers.fetcher import Fetcher, Reply
@@ -57,16 +57,16 @@ class Regon:
             self.fetcher.post(self.url, tag("s:Envelope", header, body, attributes=_SPACES).encode(), headers)
         )
         if fault := fault_of(root, self._key):
-            raise ScrapeError(_("REGON reports a fault: {fault}", fault=fault))
+            raise ScrapeError("REGON reports a fault: {fault}", fault=fault)
         if (result := value_of(root, f"{operation}Result")) is None:
-            raise LayoutError(_("it has no result"))
+            raise LayoutError("it has no result")
         return result
 
     def _log_in(self) -> None:
         self._session = ""
         self._session = self._call("Zaloguj", leaf("n:pKluczUzytkownika", self._key))
         if not self._session:
-            raise ScrapeError(_("REGON does not accept the key. Check WAKAT_REGON_KEY."))
+            raise ScrapeError("REGON does not accept the key. Check WAKAT_REGON_KEY.")
 
     def firms(self, nips: Sequence[str]) -> list[Firm]:
         question = tag("n:pParametryWyszukiwania", leaf("d:Nipy", ",".join(_checked(nips))))
@@ -83,10 +83,7 @@ class Regon:
             if code not in _SESSION_OVER:
                 break
         raise ScrapeError(
-            _(
-                "REGON gave no result, with the code {code}. Try again later.",
-                code=code[:10] or _("of an ended session"),
-            )
+            "REGON gave no result, with the code {code}. Try again later.", code=code[:10] or _("of an ended session")
         )
 
 
@@ -121,14 +118,12 @@ class VatList:
                 break
         said = f"{code}: {' '.join(text(dig(answer, 'message')).split())[:200].rstrip('.')}"
         if code == _DAYS_LIMIT:
-            raise ScrapeError(
-                _("The VAT list's limit for today is used up ({said}). Run this again tomorrow.", said=said)
-            )
+            raise ScrapeError("The VAT list's limit for today is used up ({said}). Run this again tomorrow.", said=said)
         if code:
-            raise ScrapeError(_("The VAT list answers with an error ({said}). Try again later.", said=said))
+            raise ScrapeError("The VAT list answers with an error ({said}). Try again later.", said=said)
         entries = dig(answer, "result", "entries")
         if not isinstance(entries, list):
-            raise LayoutError(_("it has no list of entries"))
+            raise LayoutError("it has no list of entries")
         subjects = [subject for entry in entries for subject in items(dig(entry, "subjects"))]
         firms = [
             Firm(text(dig(each, "nip")), valid_regon(text(dig(each, "regon"))), text(dig(each, "name")))

@@ -4,7 +4,7 @@ import json
 from typing import NamedTuple
 from urllib.parse import quote_plus, urlencode, urljoin
 
-from linkage.language.messages import _
+from linkage.messages import _
 from linkage.text.identifiers import find_nips
 from scrapers.errors import LayoutError, NoPageError, ScrapeError
 from scrapers.fetcher import Fetcher
@@ -34,19 +34,17 @@ def searxng(fetcher: Fetcher, url: str, query: str) -> list[Hit]:
         answer = fetcher.ask(address, lambda each: each.status == 403 and "cf-mitigated" not in each.headers)
         if answer.status == 403:
             raise ScrapeError(
-                _(
-                    "SearXNG answers 403, as it does while JSON is off. Its owner must add json to search.formats "
-                    "in settings.yml."
-                )
+                "SearXNG answers 403, as it does while JSON is off. Its owner must add json to search.formats "
+                "in settings.yml."
             )
         reply = json.loads(answer.body)
     except NoPageError as error:
-        raise ScrapeError(_("{error} Check the address of the SearXNG instance.", error=error)) from None
+        raise ScrapeError("{error} Check the address of the SearXNG instance.", error=error) from None
     except (ValueError, RecursionError):
         reply = None
     results = dig(reply, "results")
     if not isinstance(results, list):
-        raise LayoutError(_("it is not SearXNG's JSON, which the instance's owner must enable"))
+        raise LayoutError("it is not SearXNG's JSON, which the instance's owner must enable")
     if not results and reply.get("unresponsive_engines"):
         raise InconclusiveError(_("SearXNG found nothing while some of its engines did not answer. Try again later."))
     return [
@@ -60,7 +58,7 @@ def result_page(fetcher: Fetcher, template: str, query: str) -> list[Hit]:
     reply = fetcher.get(template.replace(PLACEHOLDER, quote_plus(query)))
     body = tree(decode(reply.body)).body
     if body is None or not words(body):
-        raise LayoutError(_("the page is blank"))
+        raise LayoutError("the page is blank")
     hits = []
     for node in body.traverse():
         if not find_nips(node.text(deep=False), labelled=False):

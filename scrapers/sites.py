@@ -6,7 +6,6 @@ from ipaddress import ip_address
 
 import httpx
 
-from linkage.language.messages import _
 from scrapers.errors import ScrapeError
 
 _PORTS = {"http": 80, "https": 443}
@@ -47,7 +46,7 @@ class Site:
         for address in addresses:
             if (origin := _origin(address)) is None:
                 raise ScrapeError(
-                    _('"{url}" is not a web address. It must start with http:// or https://.', url=shown(address))
+                    '"{url}" is not a web address. It must start with http:// or https://.', url=shown(address)
                 )
             origins.add(origin)
         is_home = domain and any(f".{host}".endswith(f".{domain}") for host, _ in origins)

@@ -9,7 +9,6 @@ from xml.sax.saxutils import escape
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from linkage.language.messages import _
 from scrapers.errors import LayoutError
 from scrapers.fetcher import Reply
 
@@ -26,9 +25,9 @@ def parse_xml(data: bytes | str) -> Element:
     try:
         root: Element = fromstring(data.strip(), forbid_dtd=True)
     except DefusedXmlException:
-        raise LayoutError(_("its XML declares entities, which wakat never expands")) from None
+        raise LayoutError("its XML declares entities, which wakat never expands") from None
     except (ParseError, ValueError, LookupError):
-        raise LayoutError(_("it is not XML, or is cut off")) from None
+        raise LayoutError("it is not XML, or is cut off") from None
     return root
 
 
@@ -55,5 +54,5 @@ def open_reply(reply: Reply) -> tuple[Element, list[bytes]]:
     parts = [body for part in message.walk() if isinstance(body := part.get_payload(decode=True), bytes)]
     envelopes = [part for part in parts if re.search(rb"<(?:[\w-]+:)?Envelope[\s>]", part[:1000])]
     if not envelopes:
-        raise LayoutError(_("it holds no SOAP envelope"))
+        raise LayoutError("it holds no SOAP envelope")
     return parse_xml(envelopes[0]), [part for part in parts if part is not envelopes[0]]

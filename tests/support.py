@@ -12,8 +12,8 @@ import pandas as pd
 from stdnum.pl import nip as stdnum_nip
 from stdnum.pl import regon as stdnum_regon
 
-from review.queue import Filter
-from review.state import ReviewState
+from review.worklists.queue import Filter
+from review.worklists.state import ReviewState
 from wakat.cli import main
 from wakat.demo.market import Market
 from wakat.reviewing.handover import Handover

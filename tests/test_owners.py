@@ -8,8 +8,8 @@ from wakat.workspace.database import open_workspace
 
 ROOT = Path(__file__).parents[1]
 OWNERS = {
-    "review/audits.py": "audits audit_items audit_findings",
-    "review/leases.py": "leases",
+    "review/worklists/audits.py": "audits audit_items audit_findings",
+    "review/worklists/leases.py": "leases",
     "review/log.py": "decisions",
     "wakat/collecting/lookups.py": "answers lookups leads",
     "wakat/collecting/quotas.py": "calls",
@@ -17,20 +17,19 @@ OWNERS = {
     "wakat/estimating/revisions.py": "revisions",
     "wakat/workspace/ad_versions.py": "ad_versions sightings",
     "wakat/workspace/survey.py": "survey",
-    "wakat/workspace/ads.py": "ads",
-    "wakat/workspace/descriptions.py": "descriptions",
-    "wakat/workspace/editions.py": "editions",
+    "wakat/workspace/ads.py": "ads descriptions",
+    "wakat/workspace/register/editions.py": "editions",
     "wakat/workspace/employers.py": "mentions",
-    "wakat/workspace/entities.py": "entities shared_rows fingerprints other_names",
-    "wakat/workspace/frames.py": "frames frame_members",
+    "wakat/workspace/register/entities.py": "entities shared_rows fingerprints other_names",
+    "wakat/workspace/register/frames.py": "frames frame_members",
     "wakat/workspace/imports.py": "imports set_aside",
     "wakat/workspace/links.py": "links candidates mention_links former_keys",
     "wakat/workspace/pages.py": "pages kept_offers profiles",
     "wakat/workspace/responses.py": "responses",
     "wakat/workspace/settings.py": "settings",
-    "wakat/workspace/stored_scores.py": "scores",
+    "wakat/workspace/register/stored_scores.py": "scores",
 }
-NAMED_JOINS = {("wakat/workspace/ads.py", "ad_versions"), ("wakat/workspace/frames.py", "entities")}
+NAMED_JOINS = {("wakat/workspace/ads.py", "ad_versions"), ("wakat/workspace/register/frames.py", "entities")}
 MIGRATIONS = ("wakat/workspace/migrations", "review/tables.py")
 OWNED = {(path, table) for path, tables in OWNERS.items() for table in tables.split()}
 

@@ -5,18 +5,17 @@ import io
 import os
 import re
 import sys
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from linkage.language.messages import _
-from wakat import __version__, language
+from linkage.errors import UserError
+from linkage.messages import _
+from wakat import __version__
 from wakat.commands import (
     collecting,
-    demo,
     estimating,
     importing,
     linking,
@@ -27,9 +26,11 @@ from wakat.commands import (
     training,
 )
 from wakat.commands.options import Lang
-from wakat.errors import MissingFlagsError, UserError
-from wakat.terminal import command_line, say, warn
+from wakat.terminal import command_line, say, warn, worded
+from wakat.translation import language
+from wakat.translation.usage import translate_help, with_typers_words
 
+_UsageError: Any = typer.BadParameter.__base__  # Typer does not export it.
 app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
@@ -61,7 +62,7 @@ def wakat(
     context.obj = db
 
 
-app.command()(demo.demo)
+app.command()(simulating.demo)
 app.command()(reporting.status)
 app.add_typer(importing.app, name="import")
 app.command()(importing.withdraw)
@@ -82,8 +83,9 @@ app.command()(reporting.export)
 
 
 @cache
-def _command() -> Callable[..., object]:
-    return typer.main.get_command(app)
+def _command(help_language: str) -> Any:
+    translate_help(command := typer.main.get_command(app), language.translator(help_language))
+    return command
 
 
 def _moved_first(flag: str, arguments: list[str]) -> list[str]:
@@ -95,6 +97,24 @@ def _moved_first(flag: str, arguments: list[str]) -> list[str]:
     return arguments
 
 
+def _run(arguments: list[str]) -> int | None:
+    arguments = _moved_first("--lang", arguments)
+    asked = re.match(r"--lang[= ](en|pl)\b", " ".join(arguments[:2]))  # Help and syntax errors come before any flag.
+    language.choose(asked[1] if asked else None)
+    language.check_environment()
+    command = _command(language.language_of(sys.stdout))
+    try:
+        code: int | None = command(_moved_first("--db", arguments), prog_name="wakat", standalone_mode=False)
+    except _UsageError as error:
+        error.message = worded(error.message, sys.stderr)
+        if getattr(error, "param_hint", None):
+            error.param_hint = worded(error.param_hint, sys.stderr)
+        error.show(text := io.StringIO())
+        warn(with_typers_words(text.getvalue().rstrip(), language.translator(language.language_of(sys.stderr))))
+        return 2
+    return code
+
+
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(200_000)  # Imports make millions of short-lived rows, and collecting among them is wasted time.
     for stream in (sys.stdout, sys.stderr):
@@ -102,17 +122,13 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        language.choose(None)
-        language.check_environment()
-        _command()(_moved_first("--db", _moved_first("--lang", arguments)), prog_name="wakat")
-    except MissingFlagsError as error:
-        warn(
-            _("Error: {error} Check this guess, and run it:", error=error),
-            f"  {command_line('wakat', *arguments, *error.flags)}",
-        )
-        sys.exit(1)
+        sys.exit(_run(arguments) or 0)
     except UserError as error:
-        warn(_("Error: {error}", error=error))
+        if error.flags:
+            mended = command_line("wakat", *arguments, *error.flags)
+            warn(_("Error: {error} Check this guess, and run it:", error=error), f"  {mended}")
+        else:
+            warn(_("Error: {error}", error=error))
         sys.exit(1)
     except OSError as error:
         if re.search("libg?omp", str(error)):

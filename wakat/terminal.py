@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
 
-from linkage.language.translator import ENGLISH, Translator
-from wakat.labels import LABELS
-from wakat.language import language_of
+from linkage.translator import ENGLISH
+from wakat.translation.labels import LABELS
+from wakat.translation.language import language_of, translator
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _NUMERIC = re.compile(r"[-+<]?[\d,.]+%?(?: [-(*].*)?|-|")
@@ -28,7 +28,7 @@ def worded(value: object, stream: TextIO, indent: str | None = None) -> str:
     """As this stream's reader should see it. With an `indent`, even an empty one, long lines are broken."""
     # In English a code stays a code, as flags and exports spell it.
     language = language_of(stream)
-    text = Translator(language, {} if language == ENGLISH else LABELS).show(value)
+    text = translator(language, {} if language == ENGLISH else LABELS).show(value)
     text = text if indent is None else textwrap.fill(text, _WIDTH, subsequent_indent=indent)
     return plain(text if language == ENGLISH else text.replace("\xa0", " "))
 

@@ -12,7 +12,7 @@ from estimation.model.cautions import chi_square_tail
 from estimation.model.likelihood import Floats
 from estimation.settings import SIGNIFICANCE, STUDY_SPLIT, column_of, stratum_of, stratum_order
 from estimation.unknown_stratum import spread_unknown
-from linkage.language.messages import _
+from linkage.messages import _
 
 _AS_GOOD = 2  # In AIC, by Burnham and Anderson's convention.
 _MOST_SHOWN = 120

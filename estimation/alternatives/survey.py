@@ -15,7 +15,7 @@ from estimation.alternatives.survey_checks import LEAST, Checks, checks_of, shar
 from estimation.lists import lists_among
 from estimation.model.intervals import Z, log_normal
 from estimation.settings import UNKNOWN, stratum_order
-from linkage.language.messages import _
+from linkage.messages import _
 
 _FEW = 20  # Listed respondents with a vacancy. Under this a class's interval is rough.
 _READINESS = (0.85, 1.15)

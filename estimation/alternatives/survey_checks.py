@@ -7,7 +7,7 @@ import pandas as pd
 
 from estimation.lists import lists_among
 from estimation.settings import SIGNIFICANCE
-from linkage.language.messages import _
+from linkage.messages import _
 
 LEAST = 3  # Respondents. A figure that rests on fewer would give their answers away.
 SEVERAL = "several lists"

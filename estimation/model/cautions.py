@@ -9,7 +9,7 @@ from estimation.model.fitting import line
 from estimation.model.likelihood import Floats
 from estimation.model.results import Estimate
 from estimation.settings import SIGNIFICANCE, UNKNOWN
-from linkage.language.messages import _, arranged, joined, labelled
+from linkage.messages import _, arranged, joined, labelled
 
 HANDFUL = 10
 DEPENDENCE_NAMES = {

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from estimation.settings import MAX_AGE
-from linkage.language.messages import _
+from linkage.messages import _
 
 KEPT = "kept"
 

@@ -7,7 +7,7 @@ from linkage.arrays import Array
 from linkage.blocking.index import Index
 from linkage.blocking.placed_names import PlacedNames
 from linkage.deciding.outcome import AGREES
-from linkage.scoring.features import compare
+from linkage.scoring.pairs.features import compare
 from linkage.scoring.scorer import read_queries
 
 

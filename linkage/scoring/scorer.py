@@ -14,12 +14,12 @@ from linkage.blocking.known_names import KnownNames
 from linkage.blocking.placed_names import PlacedNames
 from linkage.names.other_readings import Way, readings_of
 from linkage.scoring.decoys import LEAST_TELLING
-from linkage.scoring.features import compare, with_margins
 from linkage.scoring.first_stage import screen, shipped_first_stage, without_favourites
 from linkage.scoring.model import Model
+from linkage.scoring.pairs.features import compare, with_margins
+from linkage.scoring.pairs.towns import town_features
 from linkage.scoring.reasons import DECOY, UNLIKELY, bit_of, reason_codes
 from linkage.scoring.scores import Scores
-from linkage.scoring.towns import town_features
 
 Progress = Callable[[int, int], None]  # Done, and total.
 MOST_CANDIDATES = 10

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from stdnum.pl import nip as stdnum_nip
 from stdnum.pl import regon as stdnum_regon
 
-from linkage.language.messages import _
+from linkage.messages import _
 
 _EXPONENT = re.compile(r"(\d)(?:[.,](\d+))?e\+?(\d{1,2})", re.IGNORECASE)
 _DECORATION = re.compile(r"^(?:nip|regon)?:?(?:pl)?|[.,]0{1,2}$", re.IGNORECASE)

@@ -12,20 +12,20 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.screen import Screen
 from textual.widgets import Static
 
-from linkage.language.messages import N_
-from linkage.language.translator import Translator
+from linkage.messages import N_
 from linkage.text.places import PROVINCES
+from linkage.translator import Translator
 from review.cards import Card, card_of, choice_of
 from review.log import ABSENT, ACCEPT, REJECT, UNSURE
-from review.queue import VIEWS, Filter, Queue
 from review.records import Entity
 from review.search import search_links, search_register
-from review.state import ReviewState
 from review.ui import keys, render
 from review.ui.candidates import CandidateList
 from review.ui.dialogs import Chooser, Finder, Help, NoteDialog
 from review.ui.render import quarter_name
 from review.ui.status import end_text, status_text
+from review.worklists.queue import VIEWS, Filter, Queue
+from review.worklists.state import ReviewState
 
 _SAID = {ACCEPT: N_("Accepted"), REJECT: N_("Rejected"), ABSENT: N_("Not in the register"), UNSURE: N_("Unsure")}
 
@@ -208,9 +208,9 @@ class ReviewApp(App[None]):
     ENABLE_COMMAND_PALETTE = False
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
 
-    def __init__(self, state: ReviewState, language: str = "en") -> None:
+    def __init__(self, state: ReviewState, say: Translator) -> None:
         super().__init__()
-        self.main = ReviewScreen(state, Translator(language))
+        self.main = ReviewScreen(state, say)
 
     def get_default_screen(self) -> Screen[None]:
         return self.main

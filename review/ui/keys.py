@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from linkage.language.messages import N_
-from linkage.language.translator import Translator
+from linkage.messages import N_
+from linkage.translator import Translator
 from review.marking import Mark
 from review.ui.render import MARKS
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from rich.text import Text
 
 from linkage.deciding.outcome import EVERYWHERE
-from linkage.language.messages import N_, figure, period_name
-from linkage.language.translator import Translator
 from linkage.lives import FOREVER
+from linkage.messages import N_, figure, period_name
 from linkage.text.places import PROVINCES
+from linkage.translator import Translator
 from review.cards import Card, Choice
 from review.log import Decision, Served
 from review.marking import Mark, marked

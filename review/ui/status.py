@@ -2,13 +2,13 @@
 
 from rich.text import Text
 
-from linkage.language.messages import figure
-from linkage.language.translator import Translator
+from linkage.messages import figure
 from linkage.text.places import PROVINCES
-from review.queue import Queue
-from review.sample import Sample
-from review.state import ReviewState
+from linkage.translator import Translator
 from review.ui.render import printable, quarter_name
+from review.worklists.queue import Queue
+from review.worklists.sample import Sample
+from review.worklists.state import ReviewState
 
 _BAR = 12
 

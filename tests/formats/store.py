@@ -10,8 +10,8 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
-from review.sample import Sample
-from review.state import ReviewState
+from review.worklists.sample import Sample
+from review.worklists.state import ReviewState
 from tests.sites.pracuj import job
 from tests.sites.server import serving
 from tests.sites.world import ADDRESSES, PARTNER, World, offer

@@ -1,13 +1,13 @@
 from pytest import approx
 
-from review.audits import exact_interval
 from review.cards import card_of
-from review.sample import Sample
-from review.state import ReviewState
+from review.worklists.audits import exact_interval
+from review.worklists.sample import Sample
+from review.worklists.state import ReviewState
 from tests.review.test_ui import drive
 from wakat.reviewing.handover import Handover
 from wakat.reviewing.opening import open_audit
-from wakat.workspace.entities import entity_of
+from wakat.workspace.register.entities import entity_of
 
 
 def auditor(db, sizes=(3, 4, 2), seed=0):

@@ -8,14 +8,14 @@ from pytest import approx
 
 from estimation.linkage_error.running_counts import size_and_slopes
 from estimation.quarters import quarter_label
-from review import leases
 from review.cards import card_of
 from review.marking import marked
 from review.search import search_links, search_register
+from review.worklists import leases
 from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer
 from wakat.reviewing.handover import Handover
 from wakat.workspace.database import open_workspace
-from wakat.workspace.entities import entity_of
+from wakat.workspace.register.entities import entity_of
 
 FIRST = "Dublex sp. z o.o."
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from scrapers import cbop_service
+from scrapers.cbop import service
 from tests.sites.server import Response
 from tests.sites.world import CONTACT, PARTNER, multipart, offer, zipped
 from tests.support import REGISTER, nip
@@ -59,7 +59,7 @@ def test_a_bad_reply_is_refused(wakat, web, response, words):
 
 def test_twenty_calls_a_night_are_counted_across_runs(wakat, web, monkeypatch):
     web.cbop_status = "Brak danych"
-    monkeypatch.setattr(cbop_service, "snapshot_day", lambda moment: date(2018, 3, 30))
+    monkeypatch.setattr(service, "snapshot_day", lambda moment: date(2018, 3, 30))
     for _ in range(20):
         assert "Brak danych" in wakat(*SCRAPE, "--province", "śląskie").out
     assert "used up" in wakat.fails(*SCRAPE) and len(web.paths("/oferta")) == 20
@@ -67,16 +67,16 @@ def test_twenty_calls_a_night_are_counted_across_runs(wakat, web, monkeypatch):
 
 
 def test_the_service_is_not_called_by_day(wakat, web, monkeypatch):
-    hours = [hour for hour in range(24) if cbop_service.is_open(datetime(2018, 3, 31, hour))]
+    hours = [hour for hour in range(24) if service.is_open(datetime(2018, 3, 31, hour))]
     assert hours == [*range(7), *range(17, 24)]
-    assert cbop_service.snapshot_day(datetime(2018, 4, 1, 6)) == date(2018, 3, 31)
-    monkeypatch.setattr(cbop_service, "is_open", lambda moment: False)
+    assert service.snapshot_day(datetime(2018, 4, 1, 6)) == date(2018, 3, 31)
+    monkeypatch.setattr(service, "is_open", lambda moment: False)
     assert "17:00 to 07:00" in wakat.fails("scrape", "cbop") and web.requests == []
 
 
 def test_a_province_snapshot_ends_only_that_provinces_offers(wakat, web, monkeypatch):
     for day, province, web.offers in ((29, "14", OFFERS[:2]), (29, "30", OFFERS[2:]), (30, "14", OFFERS[:1])):
-        monkeypatch.setattr(cbop_service, "snapshot_day", lambda moment, day=day: date(2018, 3, day))
+        monkeypatch.setattr(service, "snapshot_day", lambda moment, day=day: date(2018, 3, day))
         wakat(*SCRAPE, "--province", province)
     assert ads(wakat)["archived"].tolist() == ["", "2018-03-29", ""]
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scrapers.errors import LayoutError
-from scrapers.pracuj_ads import parse_ad
+from scrapers.pracuj.ads import parse_ad
 from tests.sites.pracuj import ad_page, address, archive_page, job, listing_page
 from tests.sites.server import Response, serving
 from tests.sites.world import World

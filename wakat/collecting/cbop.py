@@ -4,12 +4,12 @@ import io
 import json
 from datetime import date
 
-from scrapers import cbop_service
-from scrapers.cbop_offers import offers_in_zip, without_contacts
+from scrapers.cbop import service
+from scrapers.cbop.offers import offers_in_zip, without_contacts
 from scrapers.fetcher import Fetcher
 from scrapers.sites import shown
 from wakat.collecting.quotas import spend
-from wakat.importing.cbop_snapshots import SNAPSHOT
+from wakat.importing.ads.cbop_snapshots import SNAPSHOT
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import begin_import
 from wakat.workspace.pages import keep_offers, keep_page, kept_page
@@ -20,8 +20,8 @@ def fetch_snapshot(db: Connection, fetcher: Fetcher, url: str, partner: str, sco
     key = f"{day} {scope}".strip()
     if kept_page(db, SNAPSHOT, key):
         return None
-    fetcher.spend = lambda: spend(db, "CBOP", day, cbop_service.CALLS_A_NIGHT)
-    data = cbop_service.fetch_offers(fetcher, url, partner, scope)
+    fetcher.spend = lambda: spend(db, "CBOP", day, service.CALLS_A_NIGHT)
+    data = service.fetch_offers(fetcher, url, partner, scope)
     offers = [without_contacts(offer) for part in offers_in_zip(io.BytesIO(data)) for offer in part] if data else []
     if offers:  # An empty answer is more likely a fault than the end of every offer.
         with transaction(db):

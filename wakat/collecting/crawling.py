@@ -8,17 +8,17 @@ from datetime import date, datetime
 from functools import cached_property
 from itertools import count
 
-from linkage.language.messages import _
-from scrapers import pracuj_lists
+from linkage.messages import _
+from linkage.text.dates import WARSAW
 from scrapers.errors import LayoutError, NoPageError, NotFoundError, ScrapeError, UnavailableError
 from scrapers.fetcher import Fetcher
 from scrapers.pages import decode
-from scrapers.pracuj_lists import Listing
+from scrapers.pracuj import lists
+from scrapers.pracuj.archive import Archive, ListPage
+from scrapers.pracuj.lists import Listing
 from scrapers.records import Record
 from scrapers.sites import shown
-from wakat.collecting.archive import Archive, ListPage
-from wakat.files.dates import WARSAW
-from wakat.importing.pracuj_pages import AD, LISTED, PROFILE, day_fetched, read_ad
+from wakat.importing.ads.pracuj_pages import AD, LISTED, PROFILE, day_fetched, read_ad
 from wakat.terminal import Tell
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import begin_import
@@ -107,10 +107,10 @@ class Crawl:
     def _live(self, again: bool) -> Iterator[Record]:
         before: list[Record] = []
         for number in count(1):
-            url = pracuj_lists.listing_address(self.site, number)
+            url = lists.listing_address(self.site, number)
             try:
                 key = f"{self.today}, page {number}"
-                listing, body = self._page(key, url, pracuj_lists.parse_listing, again)[:2]
+                listing, body = self._page(key, url, lists.parse_listing, again)[:2]
             except NotFoundError:
                 # The live listing has no last page of its own; past it the site may answer 404.
                 if self.harvest.total is None:
@@ -120,11 +120,9 @@ class Crawl:
                 self._keep(key, url, body, {})
             if number == 1 and listing.total and not listing.ads:
                 raise ScrapeError(
-                    _(
-                        "{url} counts {total:,} ads but shows none. Its layout may have changed.",
-                        url=shown(url),
-                        total=listing.total,
-                    )
+                    "{url} counts {total:,} ads but shows none. Its layout may have changed.",
+                    url=shown(url),
+                    total=listing.total,
                 )
             self.harvest.total = listing.total
             if listing.ads == before or not listing.ads:
@@ -144,11 +142,7 @@ class Crawl:
         except LayoutError as error:
             self._keep(key, url, body, {})
             raise ScrapeError(
-                _(
-                    "Cannot read {url}: {error}. The page is kept; the parser needs mending.",
-                    url=shown(url),
-                    error=error,
-                )
+                "Cannot read {url}: {error}. The page is kept; the parser needs mending.", url=shown(url), error=error
             ) from None
 
     def _walk(self, listed: Iterator[Record]) -> None:
@@ -224,10 +218,5 @@ class Crawl:
         if self._streak >= _FAILURES_IN_A_ROW:
             cause = _("The site's layout has changed") if is_layout else _("The site seems to be down")
             raise ScrapeError(
-                _(
-                    "{cause}: {streak} pages in a row failed. {message}",
-                    cause=cause,
-                    streak=self._streak,
-                    message=message,
-                )
+                "{cause}: {streak} pages in a row failed. {message}", cause=cause, streak=self._streak, message=message
             )

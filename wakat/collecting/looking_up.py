@@ -16,8 +16,8 @@ from wakat.collecting.lookups import cache_answer, cached_answer, record_lookup
 from wakat.terminal import Tell
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import wordings_by_id
-from wakat.workspace.entities import with_identifier
 from wakat.workspace.links import wording_ids
+from wakat.workspace.register.entities import with_identifier
 from wakat.workspace.settings import note_new_facts
 
 _TOGETHER = 10  # Employers whose NIPs are confirmed in the same calls, which spares the quotas.

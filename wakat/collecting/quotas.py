@@ -2,7 +2,6 @@
 
 from datetime import date
 
-from linkage.language.messages import _
 from scrapers.errors import ScrapeError
 from wakat.workspace.database import Connection
 
@@ -15,10 +14,8 @@ def spend(db: Connection, service: str, day: date, limit: int) -> None:
     )
     if not counted.rowcount:
         raise ScrapeError(
-            _(
-                "The {limit} calls that {service} allows for {day} are used up. Run this again tomorrow.",
-                limit=limit,
-                service=service,
-                day=day,
-            )
+            "The {limit} calls that {service} allows for {day} are used up. Run this again tomorrow.",
+            limit=limit,
+            service=service,
+            day=day,
         )

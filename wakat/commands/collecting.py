@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from linkage.language.messages import _, counted
+from linkage.errors import UserError
+from linkage.messages import _, counted
 from scrapers.errors import RefusedError, ScrapeError
 from wakat.commands.network import (
     Contact,
@@ -22,8 +23,7 @@ from wakat.commands.network import (
     fetching,
     manners_of,
 )
-from wakat.commands.options import BadValue, province_option
-from wakat.errors import UserError
+from wakat.commands.options import province_option
 from wakat.terminal import progress, say, warn
 from wakat.workspace.database import open_workspace
 
@@ -35,19 +35,19 @@ app = typer.Typer(no_args_is_help=True, help="Collect ads.\n\nExample: wakat scr
 
 UseBrowser = Annotated[bool, typer.Option("--browser", help="Load the pages in headless Chromium.")]
 Reparse = Annotated[bool, typer.Option("--reparse", help="Fetch nothing; read the kept pages again.")]
-Profiles = Annotated[str, address("WAKAT_PROFILES_URL", "The employer profiles' site, if not Pracuj's own.")]
+Profiles = Annotated[str, address("WAKAT_PROFILES_URL", help="The employer profiles' site, if not Pracuj's own.")]
 
 
 def _month(text: str) -> int:
     if found := re.fullmatch(r"(20\d\d)-(0?[1-9]|1[0-2])", text.strip()):
         return int(found[1]) * 12 + int(found[2]) - 1
-    raise BadValue(_('"{text}" is not a month. Write it as 2018-01.', text=text))
+    raise typer.BadParameter(_('"{text}" is not a month. Write it as 2018-01.', text=text))
 
 
 def _office(text: str) -> str:
     if re.fullmatch(r"[0-9]{5}", text):
         return text
-    raise BadValue(_("an office's code has five digits."))
+    raise typer.BadParameter(_("an office's code has five digits."))
 
 
 def _show(harvest: "Harvest") -> None:
@@ -80,9 +80,9 @@ def _crawl(
     limit: int | None,
     walk: Callable[["Crawl"], None],
 ) -> None:
-    from scrapers.pracuj_lists import DOMAIN, PROFILES
+    from scrapers.pracuj.lists import DOMAIN, PROFILES
     from wakat.collecting.crawling import Crawl
-    from wakat.importing.pracuj_pages import parse_kept_pages
+    from wakat.importing.ads.pracuj_pages import parse_kept_pages
 
     with (
         open_workspace(workspace, create=True) as db,
@@ -96,11 +96,9 @@ def _crawl(
                 walk(crawl)
         except RefusedError as error:
             raise ScrapeError(
-                _(
-                    "{error} You can instead save the listing's pages from your own browser, 50 ads to a page, and "
-                    "run: wakat import pracuj FOLDER. See docs/collecting.md.",
-                    error=error,
-                )
+                "{error} You can instead save the listing's pages from your own browser, 50 ads to a page, and "
+                "run: wakat import pracuj FOLDER. See docs/collecting.md.",
+                error=error,
             ) from None
         finally:
             with progress(_("Storing the ads")):
@@ -108,15 +106,13 @@ def _crawl(
             _show(crawl.harvest)
     if crawl.harvest.must_act:
         raise UserError(
-            _(
-                "{pages} could not be fetched or read. The rest is kept.",
-                pages=counted(crawl.harvest.must_act, "page", "pages"),
-            )
+            "{pages} could not be fetched or read. The rest is kept.",
+            pages=counted(crawl.harvest.must_act, "page", "pages"),
         )
 
 
 def _reparse(workspace: Path, source: str) -> None:
-    from wakat.importing import cbop_snapshots, pracuj_pages
+    from wakat.importing.ads import cbop_snapshots, pracuj_pages
     from wakat.workspace.pages import forget_parsing
 
     with open_workspace(workspace) as db, progress(_("Reading the kept pages")):
@@ -135,7 +131,7 @@ def pracuj(
     again: Annotated[bool, typer.Option("--again", help="Read today's listing anew.")] = False,
     browser: UseBrowser = False,
     reparse: Reparse = False,
-    url: Annotated[str, address("WAKAT_PRACUJ_URL", "The site.")] = "https://www.pracuj.pl",
+    url: Annotated[str, address("WAKAT_PRACUJ_URL", help="The site.")] = "https://www.pracuj.pl",
     profiles_url: Profiles = "",
     delay: Delay = 1,
     timeout: Timeout = 30,
@@ -163,8 +159,8 @@ def archive(
         int, typer.Option(min=0, max=3650, metavar="N", help="Days open, if an ad does not say.")
     ] = 30,
     browser: UseBrowser = False,
-    url: Annotated[str, address("WAKAT_ARCHIVE_URL", "The archive.")] = "https://archiwum.pracuj.pl",
-    ads_url: Annotated[str, address("WAKAT_PRACUJ_URL", "The ads' site, if not Pracuj's own.")] = "",
+    url: Annotated[str, address("WAKAT_ARCHIVE_URL", help="The archive.")] = "https://archiwum.pracuj.pl",
+    ads_url: Annotated[str, address("WAKAT_PRACUJ_URL", help="The ads' site, if not Pracuj's own.")] = "",
     profiles_url: Profiles = "",
     delay: Delay = 1,
     timeout: Timeout = 30,
@@ -177,7 +173,7 @@ def archive(
     """
     months = [(month // 12, month % 12 + 1) for month in range(first, (last or first) + 1)]
     if not months:
-        raise BadValue(_("it lies before --from."), param_hint="--to")
+        raise typer.BadParameter(_("it lies before --from."), param_hint="--to")
     sites, manners = [url, profiles_url, ads_url], manners_of(delay, timeout, retries, contact)
     _crawl(context.obj, sites, manners, browser, limit, lambda crawl: crawl.archive(months, valid_days))
 
@@ -190,7 +186,7 @@ def cbop(
     any_hour: Annotated[bool, typer.Option("--any-hour", help="Call even outside 17:00-07:00.")] = False,
     reparse: Reparse = False,
     url: Annotated[
-        str, address("WAKAT_CBOP_URL", "The service.")
+        str, address("WAKAT_CBOP_URL", help="The service.")
     ] = "https://oferty.praca.gov.pl/integration/services/oferta",
     delay: Delay = 1,
     timeout: Timeout = 300,
@@ -203,30 +199,28 @@ def cbop(
 
     Example: wakat scrape cbop
     """
-    from scrapers import cbop_service
+    from linkage.text.dates import WARSAW
+    from scrapers.cbop import service
     from wakat.collecting.cbop import fetch_snapshot
-    from wakat.files.dates import WARSAW
-    from wakat.importing import cbop_snapshots
+    from wakat.importing.ads import cbop_snapshots
     from wakat.workspace.ads import count_ads
 
     if reparse:
         _reparse(context.obj, "cbop")
         return
     if province and office:
-        raise BadValue(_("the service takes one or the other."), param_hint=_("--province and --office"))
+        raise typer.BadParameter(_("the service takes one or the other."), param_hint=_("--province and --office"))
     if not (partner := os.environ.get("WAKAT_CBOP_PARTNER", "").strip()):
-        raise UserError(_("CBOP needs the partner name that the ministry issues. Put it in WAKAT_CBOP_PARTNER."))
+        raise UserError("CBOP needs the partner name that the ministry issues. Put it in WAKAT_CBOP_PARTNER.")
     moment = datetime.now(WARSAW)
-    if not any_hour and not cbop_service.is_open(moment):
+    if not any_hour and not service.is_open(moment):
         raise UserError(
-            _(
-                "CBOP is open from 17:00 to 07:00, and in Poland it is {moment}. Run this then.",
-                moment=format(moment, "%H:%M"),
-            )
+            "CBOP is open from 17:00 to 07:00, and in Poland it is {moment}. Run this then.",
+            moment=format(moment, "%H:%M"),
         )
-    day, manners = cbop_service.snapshot_day(moment), manners_of(delay, timeout, retries, contact)
+    day, manners = service.snapshot_day(moment), manners_of(delay, timeout, retries, contact)
     with open_workspace(context.obj, create=True) as db, ending_plainly(), fetching([url], manners) as fetcher:
-        fetcher.largest, before = cbop_service.LARGEST_REPLY, count_ads(db, "cbop")
+        fetcher.largest, before = service.LARGEST_REPLY, count_ads(db, "cbop")
         with progress(_("Collecting")):
             offers = fetch_snapshot(db, fetcher, url, partner, province or office or "", day)
             read = cbop_snapshots.parse_kept_snapshots(db)

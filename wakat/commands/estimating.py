@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from estimation.quarters import quarter_label
-from linkage.language.messages import _
+from linkage.messages import _
 from wakat.commands import options
-from wakat.commands.options import BadValue, Dependence, reads_tables
+from wakat.commands.options import Dependence, reads_tables
 from wakat.files.options import ReadOptions
 from wakat.terminal import progress, say, warn
 from wakat.workspace.database import open_workspace, transaction
@@ -25,7 +25,7 @@ def asked_by(context: typer.Context) -> "Asked":
 
     flags = context.params
     if flags["revision"] and (flags["live"] or flags.get("counts")):
-        raise BadValue(_("it cannot go with --live or --counts."), param_hint="--revision")
+        raise typer.BadParameter(_("it cannot go with --live or --counts."), param_hint="--revision")
     sources = {name: context.get_parameter_source(name) for name in ("dependence", "by", "max_age", "draws", "seed")}
     given = [name for name, source in sources.items() if source and source.name == "COMMANDLINE"]
     return Asked(flags["quarter"], flags["live"], flags["revision"], given)

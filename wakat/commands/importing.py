@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from linkage.language.messages import _, counted
+from linkage.messages import _, counted
 from wakat.commands.linking import run_link
-from wakat.commands.options import BadValue, quarter_number, reads_tables
+from wakat.commands.options import quarter_number, reads_tables
 from wakat.files.options import ReadOptions
-from wakat.labels import LABELS
 from wakat.terminal import say, warn
+from wakat.translation.labels import LABELS
 from wakat.workspace.database import open_workspace
 
 if TYPE_CHECKING:
-    from wakat.importing.summary import Imported
+    from wakat.files.account import Imported
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -47,7 +47,7 @@ _NO_LISTS = {*LABELS, "responses", "count", "period"} - {"cbop", "pracuj"}
 def _scope(text: str) -> str:
     if re.fullmatch(r"all|part|[0-9]{2}|[0-9]{5}", text):
         return text
-    raise BadValue(_("it is all, a province's two digits, an office's five, or part."))
+    raise typer.BadParameter(_("it is all, a province's two digits, an office's five, or part."))
 
 
 def _report(result: "Imported", rows: str) -> None:
@@ -115,8 +115,8 @@ def _ads(
     force: bool = False,
     by_name: bool = False,
 ) -> None:
-    from wakat.importing.ad_files import import_ads
-    from wakat.importing.cbop_snapshots import Given
+    from wakat.importing.ads.cbop_snapshots import Given
+    from wakat.importing.ads.files import import_ads
 
     with open_workspace(workspace, create=True) as db:
         result = import_ads(
@@ -164,7 +164,9 @@ def pracuj(
 def _list_name(text: str) -> str:
     if re.fullmatch(r"[a-z][a-z0-9_]{0,19}", name := text.lower().removesuffix(".pl")) and name not in _NO_LISTS:
         return name
-    raise BadValue(_("it must be a short name of letters and digits, such as olx, that wakat has no other use for."))
+    raise typer.BadParameter(
+        _("it must be a short name of letters and digits, such as olx, that wakat has no other use for.")
+    )
 
 
 @app.command()
@@ -254,8 +256,8 @@ def withdraw(
     """
     from wakat.importing import withdrawal
     from wakat.workspace.ads import has_ads
-    from wakat.workspace.editions import editions
     from wakat.workspace.links import are_current, has_links
+    from wakat.workspace.register.editions import editions
 
     with open_workspace(context.obj) as db:
         was_linked = has_links(db)

@@ -7,12 +7,12 @@ import typer
 
 from estimation.quarters import quarter_label
 from linkage.deciding.outcome import AUTOMATIC, LINKED, NONE, REVIEW, REVIEW_AT, Thresholds
-from linkage.language.messages import _, arranged, counted, labelled
-from wakat.commands.options import BadValue, LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
+from linkage.messages import _, arranged, counted, labelled
+from wakat.commands.options import LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
 from wakat.files.options import ReadOptions
 from wakat.terminal import say, show_table, warn
 from wakat.workspace.database import Connection, open_workspace
-from wakat.workspace.editions import required_editions
+from wakat.workspace.register.editions import required_editions
 
 
 def show_links(counts: dict[tuple[str, str], int]) -> None:
@@ -112,7 +112,7 @@ def match(
     try:
         thresholds = Thresholds(None if link_at == AUTOMATIC else float(link_at or 0), review_at or 0)
     except ValueError as error:
-        raise BadValue(arranged("{error}.", error=error), param_hint=_("--link-at and --review-at")) from None
+        raise typer.BadParameter(arranged("{error}.", error=error), param_hint=_("--link-at and --review-at")) from None
     check_output(output, inputs=(queries, register))
     with warming_up():
         table, warnings = match_files(

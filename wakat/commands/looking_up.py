@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from linkage.deciding.outcome import LINKED, OUTSIDE, REVIEW
-from linkage.language.messages import _, counted
+from linkage.errors import UserError
+from linkage.messages import _, counted
 from wakat.commands.network import (
     Contact,
     Delay,
@@ -21,8 +22,7 @@ from wakat.commands.network import (
     fetching,
     manners_of,
 )
-from wakat.commands.options import BadValue, Quarter
-from wakat.errors import UserError
+from wakat.commands.options import Quarter
 from wakat.terminal import progress, say, warn
 from wakat.workspace.database import Connection, open_workspace
 
@@ -35,12 +35,14 @@ _REGON = "https://wyszukiwarkaregon.stat.gov.pl/wsBIR/UslugaBIRzewnPubl.svc"
 
 def lookup(
     context: typer.Context,
-    searxng: Annotated[str, address("WAKAT_SEARXNG_URL", "A SearXNG instance that serves JSON.")] = "",
-    search_url: Annotated[str, address("WAKAT_SEARCH_URL", "Or a search address with {query}, for Chromium.")] = "",
+    searxng: Annotated[str, address("WAKAT_SEARXNG_URL", help="A SearXNG instance that serves JSON.")] = "",
+    search_url: Annotated[
+        str, address("WAKAT_SEARCH_URL", help="Or a search address with {query}, for Chromium.")
+    ] = "",
     quarter: Quarter = None,
     limit: Limit = None,
-    regon_url: Annotated[str, address("WAKAT_REGON_URL", "Used if WAKAT_REGON_KEY is set.")] = _REGON,
-    vat_url: Annotated[str, address("WAKAT_VAT_URL", "The VAT list, used otherwise.")] = _VAT,
+    regon_url: Annotated[str, address("WAKAT_REGON_URL", help="Used if WAKAT_REGON_KEY is set.")] = _REGON,
+    vat_url: Annotated[str, address("WAKAT_VAT_URL", help="The VAT list, used otherwise.")] = _VAT,
     delay: Delay = 1,
     timeout: Timeout = 30,
     retries: Retries = 4,
@@ -52,17 +54,17 @@ def lookup(
 
     Example: wakat lookup --searxng http://localhost:8888 --limit 200
     """
+    from linkage.text.dates import WARSAW
     from scrapers import search
     from scrapers.registries import Regon, VatList
     from wakat.collecting.looking_up import Lookup
     from wakat.collecting.quotas import spend
-    from wakat.files.dates import WARSAW
     from wakat.reviewing.opening import to_look_up
 
     if bool(searxng) == bool(search_url):
-        raise UserError(_("Name one way to search: --searxng URL, or --search-url with {{query}} in the address."))
+        raise UserError("Name one way to search: --searxng URL, or --search-url with {{query}} in the address.")
     if search_url and search.PLACEHOLDER not in search_url:
-        raise BadValue(_("it needs {{query}} where the words go."), param_hint="--search-url")
+        raise typer.BadParameter(_("it needs {{query}} where the words go."), param_hint="--search-url")
     key, today = os.environ.get("WAKAT_REGON_KEY", "").strip(), datetime.now(WARSAW).date()
     manners, engine = manners_of(delay, timeout, retries, contact), searxng or search_url
     with (

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from linkage.language.messages import _
+from linkage.errors import UserError
+from linkage.messages import _
 from scrapers.errors import LayoutError, ScrapeError
 from wakat import __version__
-from wakat.errors import UserError
 
 if TYPE_CHECKING:
     from scrapers.fetcher import Fetcher, Manners
@@ -54,8 +54,8 @@ def ending_plainly() -> Iterator[None]:
     try:
         yield
     except LayoutError as error:
-        raise UserError(_("Cannot read the service's reply: {error}. {kept}", error=error, kept=kept)) from None
+        raise UserError("Cannot read the service's reply: {error}. {kept}", error=error, kept=kept) from None
     except ScrapeError as error:
-        raise UserError(f"{error} {kept}") from None
+        raise UserError("{error} {kept}", error=error, kept=kept) from None
     except KeyboardInterrupt:
-        raise UserError(_("Interrupted. {kept}", kept=kept)) from None
+        raise UserError("Interrupted. {kept}", kept=kept) from None

@@ -3,7 +3,6 @@
 import functools
 import inspect
 import re
-import sys
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
@@ -12,11 +11,9 @@ from typing import Annotated, Any
 import typer
 
 from estimation.quarters import parse_quarter
-from linkage.language.messages import _, arranged
-from linkage.language.translator import ENGLISH
-from wakat import language
+from linkage.messages import _, arranged
 from wakat.files.options import ReadOptions
-from wakat.terminal import warn
+from wakat.translation import language
 
 
 class Dependence(StrEnum):
@@ -49,16 +46,6 @@ class Language(StrEnum):
     pl = "pl"
 
 
-class BadValue(typer.BadParameter):
-    """Typer's own words around it are English, so in another language it stands alone."""
-
-    def show(self, file: Any = None) -> None:
-        if language.language_of(sys.stderr) == ENGLISH:
-            return super().show(file)
-        flag = self.param_hint or (self.param and self.param.opts[0])
-        return warn(_("Error: invalid value for {flag}: {cause}", flag=flag, cause=self.message))
-
-
 def _choose_language(chosen: Language | None) -> Language | None:
     if chosen:
         language.choose(Language(chosen).value)
@@ -69,7 +56,7 @@ def quarter_number(text: str) -> int:
     try:
         return parse_quarter(text)
     except ValueError as error:
-        raise BadValue(arranged("{error}.", error=error)) from None
+        raise typer.BadParameter(arranged("{error}.", error=error)) from None
 
 
 def province_option() -> Any:
@@ -78,20 +65,20 @@ def province_option() -> Any:
 
         if code := province_code(text):
             return code
-        raise BadValue(_('"{text}" is not a province. Give its name or its code, as 14.', text=text))
+        raise typer.BadParameter(_('"{text}" is not a province. Give its name or its code, as 14.', text=text))
 
     return typer.Option(parser=code_of, metavar="NAME", help="Only this province.")
 
 
 def _threshold(text: str) -> str:
     if text != "auto" and not re.fullmatch(r"0?\.\d+|0|1(?:\.0*)?", text):
-        raise BadValue(_("it must be a probability such as 0.95, or auto."))
+        raise typer.BadParameter(_("it must be a probability such as 0.95, or auto."))
     return text
 
 
 def _decimal_mark(text: str) -> str:
     if text not in (",", "."):
-        raise BadValue(_("it must be a comma or a full stop."))
+        raise typer.BadParameter(_("it must be a comma or a full stop."))
     return text
 
 

@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from linkage.language.messages import _, counted
+from linkage.messages import _, counted
 from wakat.commands import options
 from wakat.commands.estimating import asked_by
 from wakat.commands.linking import show_links
-from wakat.commands.options import BadValue, Dependence, reads_tables
+from wakat.commands.options import Dependence, reads_tables
 from wakat.files.options import ReadOptions
-from wakat.language import readers_language
 from wakat.terminal import progress, say, show_facts, warn
+from wakat.translation.language import readers_language
 from wakat.workspace.database import open_workspace
 
 
@@ -113,7 +113,7 @@ def export(
     from wakat.reporting.exports import export_table
 
     if revision and what not in (Export.entities, Export.counts, Export.histories):
-        raise BadValue(_("only entities, counts and histories have revisions."), param_hint="--revision")
+        raise typer.BadParameter(_("only entities, counts and histories have revisions."), param_hint="--revision")
     check_output(output, inputs=[context.obj])
     with open_workspace(context.obj) as db, progress(_("Gathering the table")):
         table, notices = export_table(db, what.value, asked_by(context), Settings(by=by and by.value, max_age=max_age))

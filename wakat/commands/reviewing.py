@@ -14,16 +14,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from estimation.quarters import quarter_label
-from linkage.language.messages import _, counted
+from linkage.errors import UserError
+from linkage.messages import _, counted
 from wakat.commands.options import Json, Lang, Quarter, Seed, province_option
-from wakat.errors import UserError
-from wakat.language import readers_language
 from wakat.terminal import say, show_table
+from wakat.translation.language import readers_language, translator
 from wakat.workspace.database import Connection, open_workspace, transaction
 
 if TYPE_CHECKING:
-    from review.audits import Rate
-    from review.state import Worklist
+    from review.worklists.audits import Rate
+    from review.worklists.state import Worklist
 
 
 class View(StrEnum):
@@ -43,19 +43,19 @@ def _size(help: str) -> typer.models.OptionInfo:
 
 def _require_terminal(instead: str) -> None:
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
-        raise UserError(_("This needs a terminal, and there is none. {instead}", instead=instead))
+        raise UserError("This needs a terminal, and there is none. {instead}", instead=instead)
 
 
 def _work(db: Connection, work: "Worklist", clerk: str | None) -> None:
-    from review import leases
-    from review.state import ReviewState
     from review.ui.app import ReviewApp
+    from review.worklists import leases
+    from review.worklists.state import ReviewState
     from wakat.reviewing.handover import Handover
 
     with transaction(db):  # A workspace that cannot be written is better told of before the screen changes.
         leases.clear_lapsed(db)
     state = ReviewState(Handover(db), (clerk or "").strip() or getpass.getuser(), work)
-    app = ReviewApp(state, readers_language())
+    app = ReviewApp(state, translator(readers_language()))
     # Small collections that leave the running counts alone: a large one would stall a key press.
     gc.freeze()
     gc.set_threshold(5_000)
@@ -88,7 +88,7 @@ def review(
 
     Example: wakat review --clerk anna --quarter 2018Q1
     """
-    from review.queue import Filter
+    from review.worklists.queue import Filter
     from wakat.reviewing.opening import open_queue
 
     with open_workspace(context.obj) as db:
@@ -108,9 +108,9 @@ def review(
 def audit(
     context: typer.Context,
     quarter: Quarter = None,
-    both: Annotated[int, _size("Employers linked to an entity in both lists.")] = 50,
-    pracuj: Annotated[int, _size("Employers linked to an entity in Pracuj alone.")] = 150,
-    unlinked: Annotated[int, _size("Employers with no link.")] = 50,
+    both: Annotated[int, _size(help="Employers linked to an entity in both lists.")] = 50,
+    pracuj: Annotated[int, _size(help="Employers linked to an entity in Pracuj alone.")] = 150,
+    unlinked: Annotated[int, _size(help="Employers with no link.")] = 50,
     seed: Seed = 0,
     clerk: Clerk = None,
     lang: Lang = None,
@@ -123,8 +123,8 @@ def audit(
 
     Example: wakat audit --quarter 2018Q1 --clerk piotr
     """
-    from review.audits import audits, error_rates
-    from review.sample import Sample
+    from review.worklists.audits import audits, error_rates
+    from review.worklists.sample import Sample
     from wakat.reviewing.handover import Handover
     from wakat.reviewing.opening import open_audit
 
@@ -136,7 +136,7 @@ def audit(
             if (sample := Sample(Handover(db), chosen[0])).left():
                 _work(db, sample, clerk)
         if not chosen:
-            raise UserError(_("There is no such audit yet. Start one with: wakat audit --quarter QUARTER"))
+            raise UserError("There is no such audit yet. Start one with: wakat audit --quarter QUARTER")
         results = [(quarter_label(each.plan.quarter), each.plan.seed, error_rates(db, each.id)) for each in chosen]
     if as_json:
         rows = [{"period": p, "seed": s, **rate._asdict()} for p, s, rates in results for rate in rates]
@@ -148,7 +148,7 @@ def audit(
 
 
 def _show_rates(rates: list["Rate"]) -> None:
-    from review.audits import LABELS
+    from review.worklists.audits import LABELS
 
     show_table(
         [_("Sample"), _("Drawn"), _("Checked"), _("Errors"), _("Rate"), _("Exact 95% interval")],

@@ -1,12 +1,13 @@
-"""wakat simulate"""
+"""wakat demo and simulate"""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from linkage.language.messages import _, arranged, figure
-from wakat.commands.options import BadValue, Json, Output, Polish, Seed
+from linkage.messages import _, arranged, figure
+from wakat.commands.options import Json, Output, Polish, Seed
 from wakat.terminal import progress, say, show_table
 
 _STEPS = 3 * 35
@@ -22,7 +23,7 @@ def _numbers(text: str) -> Any:
     try:
         return [float(each) for each in text.split(",")]
     except ValueError:
-        raise BadValue(_("write numbers with commas between them, as 0.05,0.15.")) from None
+        raise typer.BadParameter(_("write numbers with commas between them, as 0.05,0.15.")) from None
 
 
 def _list(help: str) -> Any:
@@ -31,14 +32,14 @@ def _list(help: str) -> Any:
 
 def simulate(
     study: Annotated[int, typer.Option(min=1, max=2, help="The paper's study; the second takes no parameters.")] = 1,
-    sizes: Annotated[Any, _list("Each stratum's N. [default: 50000,20000]")] = None,
+    sizes: Annotated[Any, _list(help="Each stratum's N. [default: 50000,20000]")] = None,
     alpha: Annotated[float | None, typer.Option(help="The dependence. [default: 0.05]")] = None,
-    p1: Annotated[Any, _list("The CBOP rate, for all strata or for each. [default: 0.15]")] = None,
-    p2: Annotated[Any, _list("Each stratum's Pracuj rate. [default: 0.05,0.15]")] = None,
+    p1: Annotated[Any, _list(help="The CBOP rate, for all strata or for each. [default: 0.15]")] = None,
+    p2: Annotated[Any, _list(help="Each stratum's Pracuj rate. [default: 0.05,0.15]")] = None,
     dependence: Annotated[Model | None, typer.Option(help="The model. [default: negative]")] = None,
     found: Annotated[float | None, typer.Option(help="The share of true links found. [default: 1]")] = None,
     false: Annotated[float | None, typer.Option(help="The share of Pracuj-only entities wrongly linked.")] = None,
-    audit: Annotated[Any, _list("Audit sizes: both lists, Pracuj alone. [default: 50,150]")] = None,
+    audit: Annotated[Any, _list(help="Audit sizes: both lists, Pracuj alone. [default: 50,150]")] = None,
     runs: Annotated[int | None, typer.Option(help="[default: 2000; in study 2, 500 a step]")] = None,
     seed: Seed = 0,
     output: Output = None,
@@ -55,12 +56,12 @@ def simulate(
     from wakat.files.writer import check_output, write_table
 
     if audit and (len(audit) != 2 or not all(1 <= size <= 1e6 for size in audit)):
-        raise BadValue(_("it takes two sizes of 1 or more, as 50,150."), param_hint="--audit")
+        raise typer.BadParameter(_("it takes two sizes of 1 or more, as 50,150."), param_hint="--audit")
     given = {"sizes": sizes, "alpha": alpha, "p1": p1, "p2": p2, "found": found, "false": false}
     given |= {"dependence": dependence and dependence.value, "audit": audit and tuple(map(int, audit))}
     given = {name: value for name, value in given.items() if value is not None}
     if study == 2 and given:
-        raise BadValue(_("the second study sets its own parameters."), param_hint=f"--{next(iter(given))}")
+        raise typer.BadParameter(_("the second study sets its own parameters."), param_hint=f"--{next(iter(given))}")
     check_output(output)
     runs = (2_000, 500)[study - 1] if runs is None else runs
     try:
@@ -71,7 +72,7 @@ def simulate(
                 tell(len(steps), _STEPS)
             table = pd.concat(steps) if steps else simulation.simulate(**given, runs=runs, seed=seed).to_frame()
     except ValueError as error:
-        raise BadValue(arranged("{error}.", error=error)) from None
+        raise typer.BadParameter(arranged("{error}.", error=error)) from None
     if output:
         write_table(table, output, polish)
     elif as_json:
@@ -103,3 +104,18 @@ def _show(table: Any) -> None:
     header = [_("Scenario"), "p1 A", "p1 B"] * ("scenario" in table)
     header += ["", _("Truth"), _("Mean"), _("Bias"), _("CV"), "RMSE", _("Wald"), _("Log-normal")]
     show_table(header, map(cells, table.itertuples()))
+
+
+def demo(
+    context: typer.Context,
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where its files go.")] = Path("wakat-demo"),
+    seed: Seed = 0,
+) -> None:
+    """Run every step on a simulated market of known size.
+
+    Example: wakat demo
+    """
+    from wakat.demo.tour import run_demo
+
+    root = context.find_root().command
+    run_demo(folder, seed, lambda arguments: root.main(arguments, "wakat", standalone_mode=False))

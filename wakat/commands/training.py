@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from linkage.language.messages import _, figure
+from linkage.messages import _, figure
 from wakat.commands.options import Json
 from wakat.terminal import progress, say, show_table, warn
 from wakat.workspace.database import open_workspace

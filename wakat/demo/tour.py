@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from linkage.language.messages import _, figure, period_name, span
+from estimation.study import study_counts
+from linkage.errors import UserError
+from linkage.messages import _, figure, period_name, span
 from wakat.demo.market import DEMO, write_market
-from wakat.demo.study import study_counts
-from wakat.errors import UserError
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.estimates import Settings, from_counts, from_workspace
 from wakat.reporting.alternatives import interval_cells
@@ -104,16 +104,12 @@ def _prepare(folder: Path, seed: int) -> None:
     """The demo writes only over its own files, and keeps its workspace, which may hold someone's decisions."""
     mark = folder / _MARK
     if mark.exists() and mark.read_text("utf-8") != str(seed):
-        raise UserError(
-            _("{folder} holds the demo of another seed. Name another folder: wakat demo DIR", folder=folder)
-        )
+        raise UserError("{folder} holds the demo of another seed. Name another folder: wakat demo DIR", folder=folder)
     if not mark.exists() and (taken := [name for name in _FILES if (folder / name).exists()]):
         raise UserError(
-            _(
-                "{folder} already has a {taken}, which the demo would overwrite. Name another folder.",
-                folder=folder,
-                taken=taken[0],
-            )
+            "{folder} already has a {taken}, which the demo would overwrite. Name another folder.",
+            folder=folder,
+            taken=taken[0],
         )
     folder.mkdir(parents=True, exist_ok=True)
     mark.write_text(str(seed), "utf-8")

@@ -6,16 +6,16 @@ import pandas as pd
 
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import UserError
+from linkage.messages import _
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.description import MORE_COLUMNS, Describer, origin_of
 from wakat.estimating.estimates import Result, Settings, from_workspace
 from wakat.estimating.revisions import Revision, add_revision
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.entities import entities_by_id
 from wakat.workspace.links import are_current, link_table
+from wakat.workspace.register.entities import entities_by_id
 
 TRACED = ("id", "import")
 _NEGLIGIBLE = 0.05  # Of the standard error.
@@ -27,7 +27,7 @@ def close(db: Connection, quarter: int, note: str, settings: Settings) -> tuple[
         judged = JudgedAds.of(db, quarter, settings.max_age, Scope.OPEN, (*MORE_COLUMNS, *TRACED))
         if judged.ads.empty:
             raise UserError(
-                _("No ad is open at the end of {period}, so there is nothing to close.", period=quarter_label(quarter))
+                "No ad is open at the end of {period}, so there is nothing to close.", period=quarter_label(quarter)
             )
         (plain,) = from_workspace(judged, settings)
         (full,) = from_workspace(judged, replace(settings, splits=True, sensitivity=True))

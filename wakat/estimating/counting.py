@@ -14,17 +14,16 @@ from estimation.scope.flaws import FLAWS
 from estimation.scope.rules import KEPT, at_quarter_ends, judge
 from estimation.settings import MAX_AGE, STUDY_SPLIT
 from linkage.deciding.outcome import CLAUSE, NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
-from linkage.language.messages import _
+from linkage.errors import UserError
 from review.records import CLERK
-from wakat.errors import UserError
 from wakat.estimating.population import Population
 from wakat.reviewing.current_links import current_links, open_candidates
 from wakat.workspace.ads import Scope, ads_to_judge, latest_quarter
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import required_editions
 from wakat.workspace.employers import wording_flags
-from wakat.workspace.entities import entities_by_id
 from wakat.workspace.links import NO_ENTITY, best_candidates, placement_table
+from wakat.workspace.register.editions import required_editions
+from wakat.workspace.register.entities import entities_by_id
 
 _BY_NAME = ("name", "known name", CLAUSE)
 _KNOWN_OUTSIDE = (OUTSIDE, OUTSIDE_FRAME, CLERK)
@@ -60,7 +59,7 @@ class JudgedAds:
             last = latest_quarter(db)
             if last is None:
                 raise UserError(
-                    _("The workspace has no ads. Load some with: wakat import cbop FILE, and import pracuj FILE")
+                    "The workspace has no ads. Load some with: wakat import cbop FILE, and import pracuj FILE"
                 )
             ads, links = ads_to_judge(db, scope, more, quarter), current_links(db)
             placed, wordings = placement_table(db), wording_flags(db)
@@ -117,7 +116,7 @@ class JudgedAds:
         """Counting with employers left out would give a wrong figure and no sign of it."""
         if self.pending:
             periods = ", ".join(map(quarter_label, self.pending))
-            raise UserError(_("Some employers of {periods} have not been linked yet. Run: wakat link", periods=periods))
+            raise UserError("Some employers of {periods} have not been linked yet. Run: wakat link", periods=periods)
 
     def with_age_limit(self, max_age: int) -> "JudgedAds":
         return replace(self, ads=self.ads.assign(step=judge(self.ads, max_age)), max_age=max_age)

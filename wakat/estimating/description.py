@@ -12,18 +12,19 @@ from estimation.lists import PAPERS_LISTS, with_papers_lists
 from estimation.scope.rules import KEPT, STEPS
 from linkage.deciding.outcome import LINKED, NONE, OUTSIDE_FRAME, REVIEW
 from linkage.text.titles import clean_title
-from review import audits, log
+from review import log
+from review.worklists import audits
 from wakat import __version__
 from wakat.estimating.counting import JudgedAds
 from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import never_open
 from wakat.workspace.database import Connection
-from wakat.workspace.editions import serving
 from wakat.workspace.employers import wording_texts
-from wakat.workspace.entities import class_counts
-from wakat.workspace.frames import Frame, frame_serving, member_counts
 from wakat.workspace.imports import all_imports
 from wakat.workspace.links import model_versions
+from wakat.workspace.register.editions import serving
+from wakat.workspace.register.entities import class_counts
+from wakat.workspace.register.frames import Frame, frame_serving, member_counts
 from wakat.workspace.responses import imports_for
 from wakat.workspace.settings import setting
 

@@ -11,19 +11,19 @@ from estimation.linkage_error.running_counts import size_and_slopes
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
 from estimation.settings import STUDY_SPLIT, column_of, stratum_of
-from linkage.language.messages import _
+from linkage.errors import UserError
+from linkage.messages import _
 from review import log
-from wakat.errors import UserError
 from wakat.estimating.closing import TRACED, traced_ads
 from wakat.estimating.counting import LISTED, JudgedAds
 from wakat.estimating.estimates import Result, Settings, from_entities
 from wakat.estimating.revisions import Revision, latest_revisions, stored_table
 from wakat.workspace.ads import Scope, has_ads
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import serving
-from wakat.workspace.frames import frame_serving
 from wakat.workspace.imports import all_imports
 from wakat.workspace.links import model_versions, of_employers
+from wakat.workspace.register.editions import serving
+from wakat.workspace.register.frames import frame_serving
 
 _CELLS = {(1, 1): "both", (1, 0): "cbop_only", (0, 1): "pracuj_only"}
 
@@ -73,10 +73,7 @@ def differences(db: Connection, quarter: int) -> Differences:
         if (revision := latest_revisions(db).get(quarter)) is None:
             period = quarter_label(quarter)
             raise UserError(
-                _(
-                    "{period} has not been closed, so there is nothing to compare. Run: wakat close {period}",
-                    period=period,
-                )
+                "{period} has not been closed, so there is nothing to compare. Run: wakat close {period}", period=period
             )
         settings, old_ads = Settings(**revision.figures["settings"]), stored_table(db, revision, "ads")
         listed, new_ads = pd.DataFrame(columns=LISTED), old_ads.head(0)

@@ -19,13 +19,13 @@ from estimation.model.results import AssumptionRange, Bootstrap, Estimate, Inter
 from estimation.model.sensitivity import assumption_range, by_ratio, two_way_splits
 from estimation.quarters import last_day, parse_quarter, quarter_label
 from estimation.settings import MAX_AGE, SIZES, SPLITS, STUDY_SPLIT, UNKNOWN, column_of, stratum_of
-from linkage.language import messages
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage import messages
+from linkage.errors import UserError
+from linkage.messages import _
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.linkage_error import audited_interval, undecided_interval
 from wakat.estimating.respondents import survey_estimate
-from wakat.workspace.frames import nace_version_in
+from wakat.workspace.register.frames import nace_version_in
 
 RATIO, AGE, THRESHOLD = "ratio", "max_age", "link_at"
 _AGES = (10, 20, 30, 60, 90)
@@ -113,7 +113,7 @@ def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -
         periods = ", ".join(counts["period"].unique())
         if (counts := counts[counts["period"] == quarter_label(quarter)]).empty:
             raise UserError(
-                _("The counts have no {period}. They have: {periods}.", period=quarter_label(quarter), periods=periods)
+                "The counts have no {period}. They have: {periods}.", period=quarter_label(quarter), periods=periods
             )
     if "count" in counts:
         return _from_histories(counts, settings)
@@ -187,11 +187,9 @@ def from_entities(entities: pd.DataFrame, settings: Settings) -> list[Result]:
     given = [name for name in SPLITS if (entities[column_of(name)] != "").any()]
     if settings.dependence != "none" and by not in given:
         raise UserError(
-            _(
-                "The register gives no {column_of}, and the model needs strata. Import a frame that has it, "
-                "choose another split with --by, or assume independence with --dependence none.",
-                column_of=column_of(by),
-            )
+            "The register gives no {column_of}, and the model needs strata. Import a frame that has it, "
+            "choose another split with --by, or assume independence with --dependence none.",
+            column_of=column_of(by),
         )
     names = [name for name in given if name != STUDY_SPLIT and (settings.splits or name in ("size", by))]
     variables = {name: capture_table(entities, name) for name in names}
@@ -203,7 +201,7 @@ def from_workspace(judged: JudgedAds, settings: Settings) -> list[Result]:
     judged.require_links()
     if not (judged.entities["in_cbop"] | judged.entities["in_pracuj"]).any():
         raise UserError(
-            _("No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads")
+            "No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads"
         )
     by, results = settings.by or STUDY_SPLIT, from_entities(judged.entities, settings)
     results = [_with_linkage(result, judged, by, settings) for result in results]

@@ -12,14 +12,14 @@ from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
 from estimation.settings import STUDY_SPLIT, column_of, stratum_of
 from estimation.unknown_stratum import spread_unknown
-from linkage.language.messages import _
-from review import audits
-from review.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
+from linkage.messages import _
+from review.worklists import audits
+from review.worklists.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
 from wakat.estimating.counting import JudgedAds
 from wakat.reviewing.handover import Handover
-from wakat.workspace.editions import Edition, serving
-from wakat.workspace.entities import counterpart
 from wakat.workspace.links import NO_ENTITY
+from wakat.workspace.register.editions import Edition, serving
+from wakat.workspace.register.entities import counterpart
 
 _OUTSIDE = 2
 _MOST_DRIFT = 0.05  # Of the entities seen. Past this, an audit is of other links than today's.

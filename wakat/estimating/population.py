@@ -3,8 +3,8 @@
 import pandas as pd
 
 from wakat.workspace.database import Connection
-from wakat.workspace.entities import entities_by_id
-from wakat.workspace.frames import CLASSES, frames, members_among
+from wakat.workspace.register.entities import entities_by_id
+from wakat.workspace.register.frames import CLASSES, frames, members_among
 
 _READ = (*CLASSES, "province", "first_quarter", "last_quarter")
 

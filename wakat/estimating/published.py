@@ -10,15 +10,15 @@ from estimation.linkage_error.undecided import if_identified
 from estimation.lists import PAPERS_LISTS, lists_among
 from estimation.quarters import parse_quarter, quarter_label
 from estimation.settings import STUDY_SPLIT
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import UserError
+from linkage.messages import _
 from wakat.estimating.counting import LISTED, JudgedAds
 from wakat.estimating.estimates import Result, Settings, from_entities, from_workspace
 from wakat.estimating.revisions import Revision, all_revisions, stored_table
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection
-from wakat.workspace.frames import nace_version_in
 from wakat.workspace.links import are_current
+from wakat.workspace.register.frames import nace_version_in
 from wakat.workspace.responses import imports_for
 
 
@@ -56,12 +56,10 @@ class Published:
         stored = revision.figures["settings"]["max_age"]
         if "max_age" in self.asked.given and self.settings.max_age != stored:
             raise UserError(
-                _(
-                    "{period} was closed with --max-age {stored}, and its stored entities cannot give another "
-                    "limit. Add --live to compute from today's data.",
-                    period=quarter_label(revision.quarter),
-                    stored=stored,
-                )
+                "{period} was closed with --max-age {stored}, and its stored entities cannot give another "
+                "limit. Add --live to compute from today's data.",
+                period=quarter_label(revision.quarter),
+                stored=stored,
             )
 
     def _compare(self, revision: Revision, today: JudgedAds | None) -> None:
@@ -181,9 +179,7 @@ def _chosen(db: Connection, asked: Asked) -> dict[int, Revision]:
         stored = ", ".join(f"{quarter_label(each.quarter)} ({each.number})" for each in own)
         if stored:
             raise UserError(
-                _("There is no revision {revision}. There are: {stored}.", revision=asked.revision, stored=stored)
+                "There is no revision {revision}. There are: {stored}.", revision=asked.revision, stored=stored
             )
-        raise UserError(
-            _("There is no revision, because no such quarter is closed. Close one with: wakat close QUARTER")
-        )
+        raise UserError("There is no revision, because no such quarter is closed. Close one with: wakat close QUARTER")
     return chosen

@@ -4,8 +4,8 @@ from estimation.alternatives.survey import WithSurvey, parents, with_survey
 from estimation.capture import CELLS, capture_table, without_unknown
 from estimation.model.sensitivity import RANGE_RATIOS, size_at_ratio
 from wakat.estimating.counting import JudgedAds
-from wakat.workspace.editions import serving
-from wakat.workspace.entities import entities_identified
+from wakat.workspace.register.editions import serving
+from wakat.workspace.register.entities import entities_identified
 from wakat.workspace.responses import responses_in
 
 

@@ -1,11 +1,11 @@
-"""What became of a file's rows."""
+"""What became of a file's rows, and what an import tells the user of them."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import RowError
+from linkage.messages import _
 
 _MOST_KEPT = 10_000
 
@@ -39,16 +39,13 @@ class Account:
         """A file of which over a fifth is unusable is more likely misread than dirty."""
         if 5 * self.lost > self.rows:
             row, reason = min(self.set_aside)
-            raise UserError(
-                _(
-                    "{path}, row {row}: {reason}. {lost:,} of {rows:,} rows cannot be used, which is over a fifth, "
-                    "so none was.",
-                    path=self.path,
-                    row=row,
-                    reason=reason,
-                    lost=self.lost,
-                    rows=self.rows,
-                )
+            raise RowError(
+                self.path,
+                row,
+                "{reason}. {lost:,} of {rows:,} rows cannot be used, which is over a fifth, so none was.",
+                reason=reason,
+                lost=self.lost,
+                rows=self.rows,
             )
 
     def warnings(self) -> list[str]:
@@ -70,3 +67,18 @@ class Account:
                 )
             )
         return lines + self.notes
+
+
+@dataclass
+class Imported:
+    rows: int = 0
+    new: int = 0
+    set_aside: int = 0
+    ended: int | None = None  # Entities, if the register says.
+    warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # What may make the import useless. These are printed last.
+
+    def add(self, account: Account) -> None:
+        self.rows += account.rows - account.lost
+        self.set_aside += account.lost
+        self.warnings += account.mapping + account.warnings()

@@ -2,11 +2,11 @@
 
 import re
 
+from linkage.errors import AmbiguousError
 from linkage.text import headers
+from linkage.text.dates import parse_date
 from linkage.text.headers import COMPANY, NOT_A_NAME, OF_ANOTHER, OF_ENTITIES, Guess, is_text
 from wakat.files import values
-from wakat.files.dates import parse_date
-from wakat.files.faults import AmbiguousError
 from wakat.files.options import ReadOptions
 
 _JOB = r"job|offer|ofert|ogloszen|posting|listing|vacancy|\bad\b|advert"

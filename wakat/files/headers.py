@@ -6,11 +6,11 @@ from pathlib import Path
 
 from rapidfuzz import fuzz
 
-from linkage.language.messages import _, either, joined
+from linkage.errors import RowError, UserError
+from linkage.messages import either, joined
 from linkage.text.cleaning import fold
+from linkage.text.dates import day_in_name
 from linkage.text.headers import guess_columns, header_words, hold_krs, rivals
-from wakat.errors import MissingFlagsError, UserError
-from wakat.files.dates import day_in_name
 from wakat.files.layouts import Layout
 from wakat.files.options import ReadOptions
 
@@ -43,11 +43,9 @@ class Headers:
             ours, _sign, theirs = (part.strip() for part in pair.partition("="))
             if ours not in self.keys or not theirs:
                 raise UserError(
-                    _(
-                        '--column "{pair}" must read OURS=THEIRS, with OURS one of: {list}.',
-                        pair=pair,
-                        list=", ".join(self.keys),
-                    )
+                    '--column "{pair}" must read OURS=THEIRS, with OURS one of: {list}.',
+                    pair=pair,
+                    list=", ".join(self.keys),
                 )
             self.named[ours] = theirs
 
@@ -119,14 +117,7 @@ class Headers:
         cells = [fold(cell) for cell in row[:_WIDEST]]
         for at in found.values():
             if cells[at : at + 1] != [""] and at < _WIDEST and cells.count(cells[at]) > 1:
-                raise UserError(
-                    _(
-                        '{path}, row {number}: two columns are called "{row}". Rename or remove one.',
-                        path=path,
-                        number=number,
-                        row=row[at],
-                    )
-                )
+                raise RowError(path, number, 'two columns are called "{row}". Rename or remove one.', row=row[at])
         self._check_ties(path, row, below, found)
 
     def _check_ties(self, path: Path, row: list[str], below: Rows, found: dict[str, int]) -> None:
@@ -138,25 +129,20 @@ class Headers:
                 and at is not None
             ):
                 for other in rivals(guess, row[:_WIDEST], columns, at, found.values())[:1]:
-                    raise MissingFlagsError(
-                        _(
-                            '{path}: "{first}" and "{second}" fit {column} equally, and their values differ.',
-                            path=path,
-                            first=row[at],
-                            second=row[other],
-                            column=guess.column,
-                        ),
-                        [self.options.column_flag, f"{guess.column}={row[at].strip()}"],
-                    )
+                    raise UserError(
+                        '{path}: "{first}" and "{second}" fit {column} equally, and their values differ.',
+                        path=path,
+                        first=row[at],
+                        second=row[other],
+                        column=guess.column,
+                    ).mended_by(self.options.column_flag, f"{guess.column}={row[at].strip()}")
 
     def _refusal(self, path: Path, row: list[str], below: Rows, found: dict[str, int], missing: list[str]) -> UserError:
         if missing == ["regon|nip"] and "krs" in found:
             return UserError(
-                _(
-                    "{path} has KRS numbers, but no REGON or NIP, and CBOP's ads can be linked only by those. Add "
-                    "one of them. To link names to this table as it is, use: wakat match",
-                    path=path,
-                )
+                "{path} has KRS numbers, but no REGON or NIP, and CBOP's ads can be linked only by those. Add "
+                "one of them. To link names to this table as it is, use: wakat match",
+                path=path,
             )
         if self.layout.is_secret and any(re.search(r"\d{4}|^[\d.,]+$", cell) for cell in row):
             row = [""] * len(row)  # What was taken for the header may be someone's answers.
@@ -174,24 +160,16 @@ class Headers:
         seen = ", ".join(re.sub(r"\s+", " ", cell)[:30] for cell in row[:20] if cell.strip())
         example = f"{self.options.column_flag} {missing[0].partition('|')[0]}"
         if not seen:
-            return MissingFlagsError(
-                _(
-                    "{path} has no header, so name its columns by position, as in {example}=2.",
-                    path=path,
-                    example=example,
-                ),
-                flags,
-            )
-        return MissingFlagsError(
-            _(
-                "{path} has no column for {wanted} (it has: {seen}). A column is named as in {example}=HEADER.",
-                path=path,
-                wanted=wanted,
-                seen=seen,
-                example=example,
-            ),
-            flags,
-        )
+            return UserError(
+                "{path} has no header, so name its columns by position, as in {example}=2.", path=path, example=example
+            ).mended_by(*flags)
+        return UserError(
+            "{path} has no column for {wanted} (it has: {seen}). A column is named as in {example}=HEADER.",
+            path=path,
+            wanted=wanted,
+            seen=seen,
+            example=example,
+        ).mended_by(*flags)
 
     def _likeliest(
         self, names: list[str], row: list[str], columns: list[list[str]], taken: set[int]

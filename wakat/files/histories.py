@@ -3,8 +3,8 @@
 import pandas as pd
 
 from estimation.lists import MOST_LISTS
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import RowError, UserError
+from linkage.messages import _
 from wakat.files import values
 from wakat.files.reader import Table
 from wakat.files.totals import says_total
@@ -21,12 +21,9 @@ def read_histories(table: Table) -> pd.DataFrame:
     columns = {f"in_{name.removeprefix('in_')}": at for at, name in names.items()}
     if not 2 <= len(columns) <= MOST_LISTS or len(columns) < len(names) or typed.empty:
         raise UserError(
-            _(
-                "{path} needs rows, and two to five columns of 0 and 1 beside count, one for each list. "
-                "It has: {list}.",
-                path=path,
-                list=", ".join(names.values()),
-            )
+            "{path} needs rows, and two to five columns of 0 and 1 beside count, one for each list. It has: {list}.",
+            path=path,
+            list=", ".join(names.values()),
         )
     periods = typed["period"].mask(typed["period"] == "").ffill() if (typed["period"] != "").any() else None
     rows = typed[["stratum", "count"]].assign(period="all" if periods is None else periods.fillna("all"))
@@ -48,7 +45,7 @@ def read_histories(table: Table) -> pd.DataFrame:
     )
     for is_faulty, reason in faults:
         for number in rows.index[is_faulty][:1]:
-            raise UserError(_("{path}, row {number}: {reason}.", path=path, number=number, reason=reason))
+            raise RowError(path, number, "{reason}.", reason=reason)
     return rows[~is_unseen].astype(dict.fromkeys(["count", *columns], int))
 
 

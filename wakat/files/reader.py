@@ -14,13 +14,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from linkage.arrays import Array, as_list, holds, rewrite
-from linkage.language.messages import _, joined
+from linkage.errors import AmbiguousError, RowError, UnknownValueError, UserError
+from linkage.messages import _, joined
 from linkage.text.cleaning import fold
 from linkage.text.headers import header_words
-from wakat.errors import UserError
 from wakat.files import values
 from wakat.files.account import Account
-from wakat.files.faults import AmbiguousError, UnknownValueError
 from wakat.files.formats.quick_csv import QuickCsv
 from wakat.files.formats.sheet import LONGEST_FIELD, Sheet
 from wakat.files.formats.sources import sheets
@@ -123,16 +122,14 @@ class Table:
             if not sheet.name:
                 break  # Going on would close the file.
         if not tables:
-            raise UserError(_("{path} is empty. It needs a header and at least one row.", path=self.path))
+            raise UserError("{path} is empty. It needs a header and at least one row.", path=self.path)
         tables = self._visible(tables)
         best, sheet, number, header, below, found = max(tables, key=lambda table: table[0])
         if best[0] and len(names := [table[1].name for table in tables if table[0] == best]) > 1:
             raise UserError(
-                _(
-                    "{path} has such a table on several sheets ({list}). Choose one with --sheet.",
-                    path=self.path,
-                    list=", ".join(names),
-                )
+                "{path} has such a table on several sheets ({list}). Choose one with --sheet.",
+                path=self.path,
+                list=", ".join(names),
             )
         headers.check(self.path, number, header, below)
         return sheet, number, header, found
@@ -143,11 +140,9 @@ class Table:
         passed = ", ".join(each[1].name for each in tables if each[1].is_hidden and (each[0][0] or not visible))
         if passed and not any(each[0][0] for each in visible):
             raise UserError(
-                _(
-                    "{path} has such a table only on a hidden sheet ({list}). To read it, name it with --sheet.",
-                    path=self.path,
-                    list=passed,
-                )
+                "{path} has such a table only on a hidden sheet ({list}). To read it, name it with --sheet.",
+                path=self.path,
+                list=passed,
             )
         if passed:
             self.account.notes.append(_("{path}: hidden sheets were not read ({list}).", path=self.path, list=passed))
@@ -236,7 +231,7 @@ class Table:
 
     def _lose(self, number: int, reason: str) -> None:
         if self.layout.all_rows:
-            raise UserError(_("{path}, row {number}: {reason}.", path=self.path, number=number, reason=reason))
+            raise RowError(self.path, number, "{reason}.", reason=reason)
         self.account.lose(number, reason)
 
     def _parse(self, batch: Batch, keep_cells: bool) -> pd.DataFrame:
@@ -268,14 +263,12 @@ class Table:
         longest = LONGEST_FIELD if column.is_prose else LONGEST_VALUE
         if (pc.max(pc.binary_length(cells)).as_py() or 0) > longest:
             for number in numbers[pc.utf8_length(cells).to_numpy() > longest][:1]:
-                raise UserError(
-                    _(
-                        "{path}, row {number}: {name} is over the limit of {longest:,} characters. Shorten it.",
-                        path=self.path,
-                        number=number,
-                        name=column.name,
-                        longest=longest,
-                    )
+                raise RowError(
+                    self.path,
+                    number,
+                    "{name} is over the limit of {longest:,} characters. Shorten it.",
+                    name=column.name,
+                    longest=longest,
                 )
         if column.is_prose:
             cells = pc.utf8_trim_whitespace(cells)
@@ -303,9 +296,7 @@ class Table:
                 cause = self._discreet(
                     error, _("{column} can be read in two ways. Check its quotes, or add --decimal", column=column.name)
                 )
-                raise UserError(
-                    _("{path}, row {numbers}: {error}.", path=self.path, numbers=numbers[codes == code][0], error=cause)
-                ) from None
+                raise RowError(self.path, numbers[codes == code][0], "{error}.", error=cause) from None
             except ValueError as error:
                 parsed.append(column.blank)
                 failed[code] = self._discreet(error, _("{column} has a value that it cannot take", column=column.name))
@@ -324,7 +315,7 @@ class Table:
     def _value(self, column: Column, cell: str) -> Any:
         text = cell.strip(_PADDING)
         if "\n" in text and self._holds_rows(text, self.positions[column.name]):
-            raise AmbiguousError(_("a quote opens here and takes in the rows after it. Close it, or double it"))
+            raise AmbiguousError("a quote opens here and takes in the rows after it. Close it, or double it")
         if not text.isascii():
             text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
         if text[:1] == "'" and _GUARDED.match(text):

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from estimation.settings import SIZES, UNKNOWN
-from linkage.language.messages import _
+from linkage.errors import RowError, UserError
 from linkage.text.cleaning import fold
 from linkage.text.places import province_code
-from wakat.errors import MissingFlagsError
 from wakat.files.reader import Table
 from wakat.files.values import TOTAL
 
@@ -46,10 +45,10 @@ def find_totals(table: Table, rows: pd.DataFrame, rounding: float = 0) -> dict[i
             tries = (1 if match.is_of_period else len(groups)) * (1 + rounding * len(rows))
             is_proved = is_hinted[row] or "_" in label or tries / np.prod(own + 1) < _BY_CHANCE
             if _is_a_stratum(label) or not is_proved:
-                raise _doubt(table, row, label, match)
+                raise _doubt(table, row, label, match).mended_by("--keep-sums")
             found[row] = match
         elif is_hinted[row]:
-            raise _doubt(table, row, label, None)
+            raise _doubt(table, row, label, None).mended_by("--keep-sums")
     return found
 
 
@@ -86,23 +85,19 @@ def listed(parts: tuple[int, ...]) -> str:
     return ", ".join(map(str, parts)) if len(parts) < 6 else f"{parts[0]}, {parts[1]} … {parts[-1]}"
 
 
-def _doubt(table: Table, row: int, label: str, match: Sum | None) -> MissingFlagsError:
+def _doubt(table: Table, row: int, label: str, match: Sum | None) -> UserError:
     if match is None:
-        text = _(
-            '{path}, row {row}: "{label}" sounds like a total, but is no sum of other rows. If it is one, remove it.',
-            path=table.path,
-            row=row,
+        return RowError(
+            table.path,
+            row,
+            '"{label}" sounds like a total, but is no sum of other rows. If it is one, remove it.',
             label=label,
         )
-        return MissingFlagsError(text, ["--keep-sums"])
-    return MissingFlagsError(
-        _(
-            '{path}, row {row}: "{label}" is the sum of rows {parts}, but could be a stratum of its own. If it is a '
-            "total, remove it or call it Total.",
-            path=table.path,
-            row=row,
-            label=label,
-            parts=listed(match.parts),
-        ),
-        ["--keep-sums"],
+    return RowError(
+        table.path,
+        row,
+        '"{label}" is the sum of rows {parts}, but could be a stratum of its own. If it is a '
+        "total, remove it or call it Total.",
+        label=label,
+        parts=listed(match.parts),
     )

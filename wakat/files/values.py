@@ -6,12 +6,12 @@ from datetime import date
 
 from estimation.industries import NEW_PKD, OLD_PKD
 from estimation.quarters import parse_quarter, quarter_label
-from linkage.language.messages import _
+from linkage.errors import AmbiguousError, UnknownValueError
+from linkage.messages import _
 from linkage.text.cleaning import fold
+from linkage.text.dates import day_number, parse_date
 from linkage.text.identifiers import compact
 from linkage.text.places import province_code
-from wakat.files.dates import day_number, parse_date
-from wakat.files.faults import AmbiguousError, UnknownValueError
 from wakat.files.options import ReadOptions
 
 UNKNOWN_PROVINCE = "unknown"
@@ -53,7 +53,7 @@ def code(text: str, _options: ReadOptions) -> str:
 def _identifier(text: str, label: str) -> str:
     digits = text if text.isascii() and text.isdigit() else compact(text, label)
     if digits and not digits.isdigit():
-        raise UnknownValueError(_('{label} "{text}" is not a number', label=label, text=text[:40]))
+        raise UnknownValueError('{label} "{text}" is not a number', label=label, text=text[:40])
     return digits
 
 
@@ -76,7 +76,7 @@ def quarter_ending(text: str, options: ReadOptions) -> int:
             date(int(text), 1, 1) if re.fullmatch(r"(?:18|19|20)\d\d", text) else parse_date(text, options.month_first)
         )
     except ValueError as error:
-        raise UnknownValueError(str(error)) from None
+        raise UnknownValueError("{cause}", cause=error) from None
     return when.year * 4 + (when.month - 1) // 3
 
 
@@ -92,7 +92,7 @@ def status(text: str, _options: ReadOptions) -> str:
         plain,
     ):
         return "living"
-    raise UnknownValueError(_('"{text}" is not a status that wakat knows', text=text[:40]))
+    raise UnknownValueError('"{text}" is not a status that wakat knows', text=text[:40])
 
 
 def quarter(text: str, _options: ReadOptions) -> str:
@@ -110,7 +110,7 @@ def period(text: str, options: ReadOptions) -> str:
 def province(text: str, _options: ReadOptions) -> str:
     if found := province_code(text):
         return found
-    raise UnknownValueError(_('"{text}" is not a province', text=text[:40]))
+    raise UnknownValueError('"{text}" is not a province', text=text[:40])
 
 
 def number(text: str, options: ReadOptions) -> float:
@@ -123,7 +123,7 @@ def number(text: str, options: ReadOptions) -> float:
     if decimal is None:
         if re.fullmatch(r"[1-9]\d{0,2}[.,]000", digits):
             raise AmbiguousError(
-                _('"{text}" may or may not be thousands. Name the decimal mark: --decimal , or --decimal .', text=text)
+                '"{text}" may or may not be thousands. Name the decimal mark: --decimal , or --decimal .', text=text
             )
         grouped = re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*", digits)
         decimal = "" if grouped else max(",.", key=digits.rfind)
@@ -151,7 +151,7 @@ def weight(text: str, options: ReadOptions) -> float:
 def yes_or_no(text: str, _options: ReadOptions) -> int:
     if re.fullmatch(r"tak|t|yes|y|true|prawda|[1-9]\d*(?: 0)?|(nie|n|no|false|falsz|0(?: 0)?)", plain := fold(text)):
         return int(plain[0] not in "nf0")
-    raise UnknownValueError(text)
+    raise UnknownValueError("{text}", text=text)
 
 
 def vacancies(text: str, options: ReadOptions) -> int | None:
@@ -187,7 +187,7 @@ def size(text: str, options: ReadOptions) -> str:
             bounds.append(0)
     classes = {"small" if bound < 10 else "medium" if bound < 50 else "large" for bound in bounds}
     if len(classes) != 1 or len(bounds) > 2 or text.startswith("-"):
-        raise UnknownValueError(_('"{text}" is not one size class (up to 9, 10-49, 50 or more)', text=text[:40]))
+        raise UnknownValueError('"{text}" is not one size class (up to 9, 10-49, 50 or more)', text=text[:40])
     return classes.pop()
 
 
@@ -197,11 +197,9 @@ def size_letters(letters: set[str], language: str | None) -> dict[str, str]:
     ]
     if letters and len(fitting) != 1:
         raise AmbiguousError(
-            _(
-                "the size letters {list} do not settle the language. Add --sizes polish (M, S, D) or --sizes "
-                "english (S, M, L), or write the sizes out",
-                list=", ".join(sorted(letters)),
-            )
+            "the size letters {list} do not settle the language. Add --sizes polish (M, S, D) or --sizes "
+            "english (S, M, L), or write the sizes out",
+            list=", ".join(sorted(letters)),
         )
     return fitting[0]
 
@@ -223,7 +221,7 @@ def nace(text: str, _options: ReadOptions) -> str:
         return code[1].zfill(2) + (code[2] and code[2].ljust(2, "0"))
     if letter := re.match(r"(?:sekcja |section )?([a-v])(?![a-z])", fold(text)):
         return letter[1].upper()
-    raise UnknownValueError(_('"{text}" is not a NACE section or code', text=text[:40]))
+    raise UnknownValueError('"{text}" is not a NACE section or code', text=text[:40])
 
 
 def nace_version(text: str, _options: ReadOptions) -> str:

@@ -10,8 +10,8 @@ from typing import IO
 
 import pandas as pd
 
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import UserError
+from linkage.messages import _
 
 FORMATS = (".csv", ".xlsx", ".parquet", ".dta")
 _MOST_SHEET_ROWS = 1_048_575
@@ -25,18 +25,12 @@ def check_output(path: Path | None, formats: tuple[str, ...] = FORMATS, inputs: 
         return
     if path.suffix.lower() not in formats:
         raise UserError(
-            _(
-                "Cannot tell a format from the name {path}. End it with one of: {list}.",
-                path=path,
-                list=", ".join(formats),
-            )
+            "Cannot tell a format from the name {path}. End it with one of: {list}.", path=path, list=", ".join(formats)
         )
     if not path.parent.is_dir():
-        raise UserError(
-            _("The folder {parent} does not exist. Create it, or write somewhere else.", parent=path.parent)
-        )
+        raise UserError("The folder {parent} does not exist. Create it, or write somewhere else.", parent=path.parent)
     if any(path.resolve() == other.resolve() for other in inputs):
-        raise UserError(_("{path} is an input of this command. Write to another file.", path=path))
+        raise UserError("{path} is an input of this command. Write to another file.", path=path)
 
 
 @contextmanager
@@ -53,12 +47,10 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.replace(target)
     except OSError as error:
         raise UserError(
-            _(
-                "Cannot write {path}: {strerror}. Any earlier file is as it was; free some space, close the "
-                "file in other programs, or write somewhere else.",
-                path=path,
-                strerror=error.strerror or error,
-            )
+            "Cannot write {path}: {strerror}. Any earlier file is as it was; free some space, close the "
+            "file in other programs, or write somewhere else.",
+            path=path,
+            strerror=error.strerror or error,
         ) from None
     finally:
         draft.unlink(missing_ok=True)
@@ -114,7 +106,7 @@ def _write_workbook(table: pd.DataFrame, path: Path) -> None:
 
     if len(table) > _MOST_SHEET_ROWS:
         raise UserError(
-            _("{count:,} rows do not fit a sheet. Write .csv or .parquet, or choose a --quarter.", count=len(table))
+            "{count:,} rows do not fit a sheet. Write .csv or .parquet, or choose a --quarter.", count=len(table)
         )
     book = xlsxwriter.Workbook(str(path), {"constant_memory": True})
     sheet, as_text, bold = book.add_worksheet(), book.add_format({"num_format": "@"}), book.add_format({"bold": True})

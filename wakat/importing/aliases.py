@@ -3,16 +3,16 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from linkage.language.messages import _
+from linkage.errors import RowError
+from linkage.messages import _
 from linkage.names.parsing import parse_names
 from linkage.names.parts import clean_names
 from linkage.text.identifiers import Identifiers, read_identifiers
-from wakat.errors import UserError
 from wakat.files import layouts
+from wakat.files.account import Imported
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
-from wakat.importing.summary import Imported
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import IN_FORCE, is_repeat, record_import
 from wakat.workspace.links import has_links
@@ -42,14 +42,7 @@ def import_aliases(db: Connection, path: Path, options: ReadOptions) -> Imported
                 number, _("its NIP or REGON fails the checksum") if key else _("its name has no letters")
             )
         elif aliases.setdefault(key, (name, identifiers))[1] != identifiers:
-            raise UserError(
-                _(
-                    '{path}, row {number}: "{name}" is given a second identifier. Keep the right one.',
-                    path=path,
-                    number=number,
-                    name=name,
-                )
-            )
+            raise RowError(path, number, '"{name}" is given a second identifier. Keep the right one.', name=name)
     table.account.check()
     result.add(table.account)
     with transaction(db):

@@ -13,11 +13,10 @@ from estimation.industries import section, version_shown_by
 from linkage.arrays import Array, strings
 from linkage.blocking.postings import MOST_ROWS
 from linkage.blocking.register import frame_of, map_distinct
-from linkage.language.messages import _
+from linkage.errors import AmbiguousError, UserError
 from linkage.lives import FOREVER, LIFE
-from wakat.errors import UserError
+from linkage.messages import _
 from wakat.files import values
-from wakat.files.faults import AmbiguousError
 from wakat.files.reader import Table
 
 _DATES = ("founded", "ended", "struck_off", "status")
@@ -41,17 +40,15 @@ def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
         for name, column in columns.items():
             parts[name].append(column if name in texts else pa.array(column, pa.int32()))
     if not parts:
-        raise UserError(_("{path} has a header but no rows. Check that it was saved whole.", path=path))
+        raise UserError("{path} has a header but no rows. Check that it was saved whole.", path=path)
     # One column at a time, so that the register is never in memory twice.
     rows = frame_of(pa.table({name: pa.concat_arrays(parts.pop(name)) for name in list(parts)}))
     rows.index = pd.Index(rows.pop("row").to_numpy())
     if len(rows) > MOST_ROWS:
         raise UserError(
-            _(
-                "{path} is over the limit of {most_rows:,} rows. Leave out the entities that have ended.",
-                path=path,
-                most_rows=MOST_ROWS,
-            )
+            "{path} is over the limit of {most_rows:,} rows. Leave out the entities that have ended.",
+            path=path,
+            most_rows=MOST_ROWS,
         )
     if "size" in rows and needs_sizes:
         try:
@@ -59,7 +56,7 @@ def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
                 {size for size in rows["size"].unique() if len(size) == 1}, table.options.sizes
             )
         except AmbiguousError as error:
-            raise UserError(f"{path}: {error}.") from None
+            raise UserError("{path}: {error}.", path=path, error=error) from None
         rows["size"] = rows["size"].replace(letters)
     return rows
 

@@ -4,16 +4,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import RowError, UserError
+from linkage.messages import _
 from wakat.files import layouts
-from wakat.files.account import Account
+from wakat.files.account import Account, Imported
 from wakat.files.formats.unpacking import digest
 from wakat.files.histories import read_histories
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.totals import Sum, find_totals, is_quarter, listed, says_total
-from wakat.importing.summary import Imported
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import is_repeat, record_import
 from wakat.workspace.survey import add_figures, stored_survey
@@ -24,7 +23,7 @@ def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.
     table, is_survey = Table(path, layout, options), layout is layouts.SURVEY
     rows = table.read()
     if rows.empty:
-        raise UserError(_("{path} has a header but no rows. Check that it was saved whole.", path=path))
+        raise UserError("{path} has a header but no rows. Check that it was saved whole.", path=path)
     # Merged cells in a sheet give a period once, beside its first stratum.
     rows["period"] = (
         rows["period"].mask(rows["period"] == "").ffill().fillna("all") if (rows["period"] != "").any() else "all"
@@ -34,14 +33,7 @@ def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.
     sums = find_totals(table, rows, rounding=0.5 * is_survey)
     for row in [] if is_survey else unnamed.difference(list(sums)):
         if not says_total(rows["period"][row]):
-            raise UserError(
-                _(
-                    "{path}, row {number}: {reason}.",
-                    path=path,
-                    number=row,
-                    reason=_("it has no {column}", column="stratum"),
-                )
-            )
+            raise RowError(path, row, "{reason}.", reason=_("it has no {column}", column="stratum"))
     for row, found in sorted(sums.items()):
         if is_survey and is_quarter(rows["period"][row]) and (found.is_of_period or _has_total(rows, row)):
             rows.loc[row, "stratum"] = "total" if found.is_of_period else rows["stratum"][row]
@@ -54,14 +46,12 @@ def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.
     table.account.check()
     if len(twice := rows[rows.duplicated(["period", "stratum"])]):
         first = twice.iloc[0]
-        raise UserError(
-            _(
-                "{path}, row {index}: {stratum} stands twice in {period}. Keep one row.",
-                path=path,
-                index=twice.index[0],
-                stratum=first["stratum"],
-                period=first["period"],
-            )
+        raise RowError(
+            path,
+            twice.index[0],
+            "{stratum} stands twice in {period}. Keep one row.",
+            stratum=first["stratum"],
+            period=first["period"],
         )
     return rows, table.account
 

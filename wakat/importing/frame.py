@@ -7,22 +7,21 @@ import pandas as pd
 from estimation.industries import NEW_FROM, NEW_PKD, section
 from estimation.settings import SIZES
 from linkage.blocking.register import clean_identifiers, text_column
-from linkage.language.messages import _, counted
-from wakat.errors import UserError
+from linkage.errors import UserError
+from linkage.messages import _, counted
 from wakat.files import layouts
-from wakat.files.account import Account
+from wakat.files.account import Account, Imported
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.importing.entity_rows import read_entity_rows, with_sections
-from wakat.importing.summary import Imported
 from wakat.terminal import progress
-from wakat.workspace import frames
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import Edition, editions, nace_version_of, serving
-from wakat.workspace.entities import entities_identified
-from wakat.workspace.frames import CLASSES, Frame
 from wakat.workspace.imports import begin_import, finish_import, in_force, with_content
+from wakat.workspace.register import frames
+from wakat.workspace.register.editions import Edition, editions, nace_version_of, serving
+from wakat.workspace.register.entities import entities_identified
+from wakat.workspace.register.frames import CLASSES, Frame
 from wakat.workspace.settings import note_new_facts
 
 _SHOWN = 3
@@ -45,7 +44,7 @@ def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -
         lacking = [own for frame, own in settle_frames(db) if frame.id == number]
         if lacking and all(len(own) == len(rows) for own in lacking):
             raise UserError(
-                _("The register has none of the entities in {path}. Check that both are the right files.", path=path)
+                "The register has none of the entities in {path}. Check that both are the right files.", path=path
             )
         result.new, result.warnings = (
             result.rows,

@@ -14,23 +14,22 @@ from linkage.arrays import string_bytes, strings
 from linkage.blocking.index import Index
 from linkage.blocking.register import Register, prepare_register
 from linkage.blocking.revising import NEW, fingerprints
-from linkage.language.messages import _, counted
 from linkage.lives import FOREVER, LIFE
+from linkage.messages import _, counted
 from wakat.files import layouts
-from wakat.files.account import Account
+from wakat.files.account import Account, Imported
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.importing.entity_rows import read_entity_rows, with_sections
 from wakat.importing.frame import lack_warnings
-from wakat.importing.summary import Imported
 from wakat.terminal import progress
-from wakat.workspace import editions, entities, stored_index
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import in_force, record_import, set_edition, with_content
 from wakat.workspace.links import drop_edition
+from wakat.workspace.register import editions, entities, stored_index
+from wakat.workspace.register.stored_scores import drop_scores
 from wakat.workspace.settings import note_new_facts
-from wakat.workspace.stored_scores import drop_scores
 
 _AT_ONCE = 200_000  # Rows.
 _REPLACES = _(

@@ -6,26 +6,25 @@ import pandas as pd
 
 from estimation.quarters import parse_quarter
 from linkage.blocking.register import clean_identifiers, text_column
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import UserError
+from linkage.messages import _
 from wakat.files import layouts
-from wakat.files.account import Account
+from wakat.files.account import Account, Imported
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
-from wakat.importing.summary import Imported
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import serving
-from wakat.workspace.entities import entities_identified
-from wakat.workspace.frames import frame_serving, members_among
 from wakat.workspace.imports import is_repeat, record_import
+from wakat.workspace.register.editions import serving
+from wakat.workspace.register.entities import entities_identified
+from wakat.workspace.register.frames import frame_serving, members_among
 from wakat.workspace.responses import add_responses
 
 
 def import_responses(db: Connection, path: Path, options: ReadOptions) -> Imported:
     table, result = Table(path, layouts.RESPONSES, options), Imported()
     if (typed := table.read()).empty and not table.account.lost:
-        raise UserError(_("{path} has a header but no rows. Check that it was saved whole.", path=path))
+        raise UserError("{path} has a header but no rows. Check that it was saved whole.", path=path)
     rows = _units(typed, table.account)
     table.account.check()
     with transaction(db):

@@ -1,15 +1,14 @@
 """Taking an import or a scrape back. Its facts are hidden, and what they covered shows again."""
 
-from linkage.language.messages import _
-from wakat.errors import UserError
-from wakat.importing.ad_history import History
+from linkage.errors import UserError
+from wakat.importing.ads.history import History
 from wakat.importing.frame import settle_frames
 from wakat.importing.register import settle_editions
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import editions
 from wakat.workspace.imports import Import, all_imports, mark_withdrawn
 from wakat.workspace.links import drop_edition
+from wakat.workspace.register.editions import editions
 from wakat.workspace.settings import note_new_facts
 
 
@@ -34,30 +33,22 @@ def withdraw(db: Connection, number: int) -> Import:
 def _checked(db: Connection, number: int) -> Import:
     chosen = next((each for each in all_imports(db) if each.id == number), None)
     if chosen is None:
-        raise UserError(_("There is no import {number}. List them with: wakat export imports", number=number))
+        raise UserError("There is no import {number}. List them with: wakat export imports", number=number)
     if chosen.withdrawn_at:
         raise UserError(
-            _(
-                "Import {number} is withdrawn already. To restore it, import {file} again.",
-                number=number,
-                file=chosen.file,
-            )
+            "Import {number} is withdrawn already. To restore it, import {file} again.", number=number, file=chosen.file
         )
     if chosen.kind == "decisions":
         raise UserError(
-            _(
-                "Import {number} brought decisions, which are never withdrawn. Import a sheet with the right "
-                "verdicts, or change them in: wakat review --history",
-                number=number,
-            )
+            "Import {number} brought decisions, which are never withdrawn. Import a sheet with the right "
+            "verdicts, or change them in: wakat review --history",
+            number=number,
         )
     if not chosen.is_exact:
         raise UserError(
-            _(
-                "Import {number} was made under workspace format 1, which did not keep what an import replaced. "
-                "It cannot be withdrawn exactly, so nothing was changed. Import the right file over it, or "
-                "start a new workspace.",
-                number=number,
-            )
+            "Import {number} was made under workspace format 1, which did not keep what an import replaced. "
+            "It cannot be withdrawn exactly, so nothing was changed. Import the right file over it, or "
+            "start a new workspace.",
+            number=number,
         )
     return chosen

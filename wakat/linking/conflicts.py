@@ -4,7 +4,7 @@ from linkage.arrays import Array
 from linkage.deciding.outcome import AGREES, CONTRADICTS, DISSIMILAR, DISSIMILAR_NAMES, SEVERAL_IDENTIFIERS
 from wakat.workspace import links
 from wakat.workspace.database import Connection
-from wakat.workspace.editions import Edition
+from wakat.workspace.register.editions import Edition
 
 
 def mark_conflicts(db: Connection, edition: Edition, is_outside: Array) -> None:

@@ -22,9 +22,9 @@ from wakat.linking.identity import former_keys, with_boards_together, with_ident
 from wakat.workspace import pages
 from wakat.workspace.ads import latest_ads
 from wakat.workspace.database import Connection
-from wakat.workspace.editions import Edition
 from wakat.workspace.employers import UsedWording, is_known_by_name, wordings_in
-from wakat.workspace.entities import other_names
+from wakat.workspace.register.editions import Edition
+from wakat.workspace.register.entities import other_names
 
 _SHARED_BY = 3
 _FEW = 3  # Wordings of an employer, and ads of each, that are read for a clause.

@@ -9,23 +9,21 @@ from linkage.arrays import Array
 from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.deciding.linker import Job, Linker
 from linkage.deciding.outcome import AUTOMATIC, EVERYWHERE, LINKED, REVIEW_AT, Candidate, Outcome, Thresholds
-from linkage.language.messages import _
+from linkage.errors import UserError
+from linkage.messages import _
 from linkage.scoring.memory import Memory
 from linkage.scoring.model import Model, shipped_model
 from linkage.scoring.reasons import HAS_NAMESAKES
 from linkage.scoring.scorer import MOST_CANDIDATES, Scorer
-from wakat.errors import UserError
+from review import log
+from wakat import __version__
 from wakat.linking.conflicts import mark_conflicts
 from wakat.linking.evidence import Case, gather_cases, known_names
-from wakat.linking.freshness import inputs_of, is_fresh, note_inputs
 from wakat.linking.warming import warming_up
 from wakat.terminal import progress
-from wakat.workspace import stored_index
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import Edition, required_editions
 from wakat.workspace.employers import stable_id
-from wakat.workspace.frames import frames_of, members_in
 from wakat.workspace.links import (
     FormerKey,
     NewCandidate,
@@ -37,8 +35,11 @@ from wakat.workspace.links import (
     mark_linked,
     weighed,
 )
+from wakat.workspace.register import stored_index
+from wakat.workspace.register.editions import Edition, required_editions
+from wakat.workspace.register.frames import frames_of, members_in
+from wakat.workspace.register.stored_scores import load_scores, store_scores
 from wakat.workspace.settings import set_setting, setting
-from wakat.workspace.stored_scores import load_scores, store_scores
 
 _STORED_CANDIDATES = 5
 _WORTH_SHOWING = 0.0005
@@ -75,7 +76,7 @@ def thresholds_of(db: Connection, link_at: str | None = None, review_at: float |
             setting(db, "review_at", REVIEW_AT) if review_at is None else review_at,
         )
     except ValueError as error:
-        raise UserError(_("Check --link-at and --review-at: {error}.", error=error)) from None
+        raise UserError("Check --link-at and --review-at: {error}.", error=error) from None
 
 
 def links_from(db: Connection, edition: Edition) -> float | None:
@@ -90,9 +91,9 @@ def link(
     """The workspace is locked only while the results are written."""
     editions = [each for each in required_editions(db) if quarter is None or each.start <= quarter < each.stop]
     if not editions:
-        raise UserError(_("No register serves that quarter. Load one with: wakat import register FILE --from QUARTER"))
+        raise UserError("No register serves that quarter. Load one with: wakat import register FILE --from QUARTER")
     if not has_ads(db):
-        raise UserError(_("The workspace has no ads. Load some with: wakat import pracuj FILE"))
+        raise UserError("The workspace has no ads. Load some with: wakat import pracuj FILE")
     thresholds = thresholds_of(db, link_at, review_at)
     inputs = inputs_of(db, model_of(db).version, thresholds)
     if not (stale := [each for each in editions if not is_fresh(db, each.id, inputs)]):
@@ -209,3 +210,17 @@ def _store(
     add_links(db, links, candidates, placed)
     add_former_keys(db, former)
     return moved
+
+
+def inputs_of(db: Connection, model: str, thresholds: Thresholds) -> str:
+    """Changes with anything that links rest on. Decisions count, since they teach names."""
+    return repr((__version__, INDEX_VERSION, model, thresholds, setting(db, "facts"), log.length(db)))
+
+
+def is_fresh(db: Connection, edition: int, inputs: str) -> bool:
+    return bool(setting(db, f"inputs {edition}") == inputs)
+
+
+def note_inputs(db: Connection, edition: int, inputs: str) -> None:
+    """A run over only some of the employers gives "", which is never fresh."""
+    set_setting(db, f"inputs {edition}", inputs)

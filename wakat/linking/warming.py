@@ -8,7 +8,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import cast
 
-from linkage.language.messages import _
+from linkage.messages import _
 from linkage.scoring.first_stage import shipped_first_stage
 from linkage.scoring.model import shipped_model
 from linkage.text.dictionary import has_dictionary

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from estimation.alternatives.several_lists import ListModel
 from estimation.alternatives.survey import Figure, WithSurvey
 from estimation.lists import title_of
-from linkage.language.messages import _, figure, joined, labelled, period_name, span
+from linkage.messages import _, figure, joined, labelled, period_name, span
 from wakat.estimating.estimates import Result
 from wakat.reporting.grids import Grid
 

@@ -9,8 +9,7 @@ from typing import Any
 from estimation.model.cautions import DEPENDENCE_NAMES
 from estimation.quarters import parse_quarter, quarter_label
 from estimation.settings import STUDY_SPLIT
-from linkage.language.messages import _, figure, joined, labelled, period_name
-from linkage.language.translator import Translator
+from linkage.messages import _, figure, joined, labelled, period_name
 from linkage.text.places import PROVINCES
 from wakat.estimating.description import MORE_COLUMNS, Describer, Description, origin_of, versions
 from wakat.estimating.estimates import Settings, from_counts
@@ -19,11 +18,12 @@ from wakat.estimating.revisions import all_revisions
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.importing.figures import read_counts, read_survey
-from wakat.labels import LABELS
 from wakat.reporting import descriptive
 from wakat.reporting.grids import Grid
 from wakat.reporting.page import Part, Survey, render
 from wakat.terminal import warn
+from wakat.translation.labels import LABELS
+from wakat.translation.language import translator
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.pages import page_totals
@@ -80,7 +80,7 @@ def counts_report(
     ]
     origin.append(_("Counts alone say nothing of the ads or the links, so the tables on those are left out."))
     return render(
-        results, _survey_in(survey, options), {"origin": origin}, Translator(language, LABELS), notices
+        results, _survey_in(survey, options), {"origin": origin}, translator(language, LABELS), notices
     ), notices
 
 
@@ -113,7 +113,7 @@ def workspace_report(
             "origin": _origin(published, origins, survey),
         }
         bases = {quarter_label(quarter): _basis(published, quarter, origin) for quarter, origin in origins.items()}
-    words = Translator(language, LABELS | PROVINCES)
+    words = translator(language, LABELS | PROVINCES)
     return render(
         results, _survey_in(survey, options) or stored, own, words, published.notices, bases
     ), published.notices

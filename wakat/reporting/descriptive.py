@@ -11,8 +11,8 @@ from estimation.quarters import parse_quarter, quarter_label
 from estimation.scope.rules import KEPT, RULES, STEPS
 from estimation.settings import UNKNOWN, stratum_order
 from linkage.deciding.outcome import OUTSIDE_FRAME
-from linkage.language.messages import _, figure, joined, labelled, period_name
-from review.audits import LABELS, Rate
+from linkage.messages import _, figure, joined, labelled, period_name
+from review.worklists.audits import LABELS, Rate
 from wakat.estimating.description import AGES, Description
 from wakat.reporting.grids import Grid, share
 

@@ -4,10 +4,11 @@ import base64
 import csv
 import io
 import re
+from dataclasses import replace
 
-from linkage.language.messages import _, ends_of
-from linkage.language.translator import POLISH, Translator
+from linkage.messages import _, ends_of
 from linkage.text.cleaning import fold
+from linkage.translator import POLISH, Translator
 from wakat.files.writer import as_text
 from wakat.reporting.grids import Grid
 
@@ -24,7 +25,7 @@ def csv_name(grid: Grid, words: Translator) -> str:
 
 def csv_address(grid: Grid, words: Translator) -> str:
     """Numbers are written as a spreadsheet in that language reads them, and an interval takes two columns."""
-    words, columns = Translator(words.language, words.labels, grouping=False), []
+    words, columns = replace(words, grouping=False), []
     for name, *cells in zip(grid.header, *grid.rows, strict=True):
         if any(map(ends_of, cells)):
             lows, highs = zip(*(ends_of(cell) or ("-", "-") for cell in cells), strict=True)

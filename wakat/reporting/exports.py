@@ -10,21 +10,21 @@ from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
 from estimation.settings import STUDY_SPLIT
 from linkage.deciding.outcome import OUTSIDE_FRAME
+from linkage.text.dates import day_of
 from wakat.estimating.counting import JudgedAds, labels
 from wakat.estimating.estimates import Settings
 from wakat.estimating.published import Asked, Published
-from wakat.files.dates import day_of
 from wakat.reviewing.current_links import by_source, current_links, open_candidates
 from wakat.reviewing.decision_files import decisions_table, province_label
 from wakat.reviewing.opening import QUEUE_COLUMNS, queue_rows
 from wakat.reviewing.running_counts import require_links
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import required_editions
 from wakat.workspace.employers import wording_texts
-from wakat.workspace.entities import entities_by_id
 from wakat.workspace.imports import SetAsideRow, all_imports, set_aside_rows
 from wakat.workspace.links import NO_ENTITY
+from wakat.workspace.register.editions import required_editions
+from wakat.workspace.register.entities import entities_by_id
 
 
 def ads_table(db: Connection, quarter: int | None, max_age: int) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from estimation.model.cautions import DEPENDENCE_NAMES
 from estimation.model.results import Interval, Variant
 from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES, TWO_CLASSES
-from linkage.language.messages import _, arranged, either, figure, joined, labelled, period_name, span
+from linkage.messages import _, arranged, either, figure, joined, labelled, period_name, span
 from wakat.estimating.estimates import AGE, RATIO, THRESHOLD, Result
 
 UNTESTED = _(

@@ -4,14 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES
-from linkage.language.messages import (
-    _,
-    counted,
-    either,
-    figure,
-    joined,
-    ngettext,
-)
+from linkage.messages import _, counted, either, figure, joined, ngettext
 from wakat.estimating.estimates import Result
 
 

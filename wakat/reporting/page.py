@@ -9,8 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from estimation import plots
 from estimation.lists import title_of
 from estimation.model.intervals import wald
-from linkage.language.messages import _, figure, joined, labelled, period_name
-from linkage.language.translator import Translator
+from linkage.messages import _, figure, joined, labelled, period_name
+from linkage.translator import Translator
 from wakat.estimating.estimates import RATIO, Result
 from wakat.reporting import alternatives, grids, opening
 from wakat.reporting.downloads import csv_address, csv_name, data_address

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from estimation.quarters import quarter_label
-from linkage.language.messages import _, figure, joined, labelled
+from linkage.messages import _, figure, joined, labelled
 from wakat.estimating.differences import Differences
 from wakat.estimating.estimates import Result
 from wakat.reporting import alternatives, grids

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 from estimation.quarters import quarter_label
 from linkage.deciding.outcome import REVIEW
-from linkage.language.messages import _, counted, joined, labelled
+from linkage.messages import _, counted, joined, labelled
 from review.resolution import decided_links
 from wakat.estimating.revisions import Revision, latest_revisions
 from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import SourceTotal, source_totals
 from wakat.workspace.database import Connection
-from wakat.workspace.editions import Edition, editions
 from wakat.workspace.employers import other_boards_wordings, wording_sources
-from wakat.workspace.frames import Frame, frames
 from wakat.workspace.imports import count_set_aside
 from wakat.workspace.links import are_current, by_id, link_statuses, placements, status_counts
+from wakat.workspace.register.editions import Edition, editions
+from wakat.workspace.register.frames import Frame, frames
 from wakat.workspace.responses import answered_quarters
 from wakat.workspace.survey import stored_survey
 

@@ -12,32 +12,31 @@ import pandas as pd
 from estimation.lists import side_of, with_papers_lists
 from estimation.quarters import parse_quarter, quarter_label
 from linkage.deciding.outcome import EVERYWHERE
-from linkage.language.messages import _
+from linkage.errors import AmbiguousError, RowError
 from linkage.lives import FOREVER
+from linkage.messages import _
 from linkage.names.parts import clean_names
+from linkage.text.dates import WARSAW, parse_date
 from linkage.text.identifiers import read_identifiers
 from review import log
 from review.log import ABSENT, ACCEPT, FINAL, NOTE, REJECT, Decision, Served
 from review.records import Link
 from review.resolution import DISAGREEMENT, resolve
 from review.standing import overrules, standing_in
-from wakat.errors import UserError
 from wakat.files import layouts
-from wakat.files.dates import WARSAW, parse_date
-from wakat.files.faults import AmbiguousError
+from wakat.files.account import Imported
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.values import UNKNOWN_PROVINCE
-from wakat.importing.summary import Imported
 from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import source_totals
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import editions, serving
 from wakat.workspace.employers import named_employers, provinces_of, stable_id
-from wakat.workspace.entities import entity_of, find_entity
 from wakat.workspace.imports import is_repeat, record_import
 from wakat.workspace.links import of_employers
+from wakat.workspace.register.editions import editions, serving
+from wakat.workspace.register.entities import entity_of, find_entity
 from wakat.workspace.settings import note_new_facts
 
 
@@ -70,7 +69,7 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
             except ValueError as error:
                 table.account.lose(row.Index, str(error))
             except AmbiguousError as error:
-                raise UserError(_("{path}, row {index}: {error}.", path=path, index=row.Index, error=error)) from None
+                raise RowError(path, row.Index, "{error}.", error=error) from None
         table.account.check()
         result.add(table.account)
         new = [each for each in decisions if each.uid in logged]

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from review.records import Ad, Entity, Link, Wording
 from wakat.collecting import lookups
-from wakat.workspace import ads, employers, entities, frames, links
+from wakat.workspace import ads, employers, links
 from wakat.workspace.database import Connection
-from wakat.workspace.editions import ROW_BITS, edition_labelled, editions
+from wakat.workspace.register import entities, frames
+from wakat.workspace.register.editions import ROW_BITS, edition_labelled, editions
 
 
 @dataclass(frozen=True)

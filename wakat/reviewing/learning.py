@@ -8,7 +8,7 @@ import pandas as pd
 from linkage.deciding.employer import Employer, Query
 from linkage.deciding.linker import queries_of
 from linkage.deciding.outcome import Thresholds
-from linkage.language.messages import _
+from linkage.errors import UserError
 from linkage.scoring.classes import Classes
 from linkage.scoring.first_stage import shipped_first_stage
 from linkage.scoring.job_prior import USUAL_SHARE, JobPrior
@@ -18,14 +18,13 @@ from linkage.training.examples import Examples, Job, in_full
 from linkage.training.fitting import fit
 from review.records import CLERK, Link
 from review.resolution import decided_links
-from wakat.errors import UserError
 from wakat.linking.relinking import index_of, links_from, model_of, thresholds_of
 from wakat.reviewing.handover import Handover
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.editions import Edition, required_editions
 from wakat.workspace.employers import stable_id
-from wakat.workspace.entities import entities_by_id
 from wakat.workspace.links import sure_in_cbop
+from wakat.workspace.register.editions import Edition, required_editions
+from wakat.workspace.register.entities import entities_by_id
 from wakat.workspace.settings import note_new_facts, set_setting, setting
 
 FEWEST_DECISIONS = 40
@@ -70,8 +69,8 @@ def _labelled(db: Connection, against: str) -> Labelled:
     rows = [row for link in sorted(links) if (row := _query(db, edition, link))]
     if not rows:
         if against == "cbop":
-            raise UserError(_("There are no linked CBOP employers yet. Run: wakat import cbop FILE, and wakat link"))
-        raise UserError(_("There are no decisions yet. Run: wakat review, or try --against cbop"))
+            raise UserError("There are no linked CBOP employers yet. Run: wakat import cbop FILE, and wakat link")
+        raise UserError("There are no decisions yet. Run: wakat review, or try --against cbop")
     queries = pd.DataFrame(rows, columns=[*Query._fields, "truth", "held_out"])
     index = index_of(db, edition)
     queries["province"] = index.fill_provinces(queries["province"].tolist(), queries["town"].tolist())
@@ -99,7 +98,7 @@ def evaluate_workspace(db: Connection, against: str, worst: int) -> tuple[Evalua
     queries = labelled.queries
     unseen = queries["held_out"] | (model == shipped_model())
     if not unseen.any():
-        raise UserError(_("The model was fitted to all of these employers. Decide some more with: wakat review"))
+        raise UserError("The model was fitted to all of these employers. Decide some more with: wakat review")
     result = labelled.measure(db, model, unseen)
     errors = result.best[result.best["error"] > 0.5].nlargest(worst, "error")
     ids = {name: (errors[name] + labelled.edition.base).where(errors[name] >= 0, -1) for name in ("row", "truth")}
@@ -120,12 +119,10 @@ def train(db: Connection) -> tuple[Evaluation, Evaluation, bool]:
     learned_from = labelled.examples.only(~held_out.to_numpy())
     if len(held_out) < FEWEST_DECISIONS or not held_out.any() or len(np.unique(learned_from.query)) < 10:
         raise UserError(
-            _(
-                "Training needs {fewest_decisions} decided employers with candidates, and there are {count}. "
-                "Run: wakat review",
-                fewest_decisions=FEWEST_DECISIONS,
-                count=len(held_out),
-            )
+            "Training needs {fewest_decisions} decided employers with candidates, and there are {count}. "
+            "Run: wakat review",
+            fewest_decisions=FEWEST_DECISIONS,
+            count=len(held_out),
         )
     model = fit([learned_from], rounds=60, start=shipped_model(), **_REFIT)
     before, after = (labelled.measure(db, each, held_out) for each in (model_of(db), model))

@@ -4,15 +4,15 @@ from typing import Any
 
 from estimation.quarters import quarter_label
 from linkage.deciding.outcome import LINKED
-from linkage.language.messages import _
+from linkage.errors import UserError
+from linkage.messages import _
 from review import log
-from review.audits import Audit, Plan, draw
 from review.cards import card_of
-from review.queue import NO_CANDIDATE, OPEN, UNSURE, Filter, Queue
 from review.records import Link
-from review.state import since_of
+from review.worklists.audits import Audit, Plan, draw
+from review.worklists.queue import NO_CANDIDATE, OPEN, UNSURE, Filter, Queue
+from review.worklists.state import since_of
 from wakat.collecting.lookups import looked_up
-from wakat.errors import UserError
 from wakat.reviewing.handover import Handover
 from wakat.reviewing.running_counts import require_links, running_counts
 from wakat.workspace.database import Connection, transaction
@@ -47,10 +47,7 @@ def open_audit(db: Connection, quarter: int | None, seed: int, sizes: tuple[int,
         if not quarters or (quarter and quarter not in quarters):
             others = _(" Choose from: {list}.", list=", ".join(map(quarter_label, quarters))) if quarters else ""
             raise UserError(
-                _(
-                    "No Pracuj employer counts at that quarter's end, so there is nothing to audit.{others}",
-                    others=others,
-                )
+                "No Pracuj employer counts at that quarter's end, so there is nothing to audit.{others}", others=others
             )
         return draw(Handover(db), counts, Plan(quarter or quarters[-1], seed, *sizes))
 

@@ -8,19 +8,18 @@ from typing import NamedTuple
 from estimation.linkage_error.running_counts import RunningCounts
 from estimation.quarters import last_day
 from estimation.settings import MAX_AGE, STUDY_SPLIT, stratum_of
-from linkage.language.messages import _
+from linkage.errors import UserError
+from linkage.text.dates import day_number
 from review.records import CLERK
 from review.resolution import decided_links
-from wakat.errors import UserError
-from wakat.files.dates import day_number
 from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import next_quarter_with_ads, wordings_published
 from wakat.workspace.database import Connection
-from wakat.workspace.editions import Edition, required_editions
 from wakat.workspace.employers import other_boards_wordings
-from wakat.workspace.entities import sizes_and_lives
-from wakat.workspace.frames import Frame, frame_serving, frames, sizes_in
 from wakat.workspace.links import entities_in_question, has_links, linked_entities, placements
+from wakat.workspace.register.editions import Edition, required_editions
+from wakat.workspace.register.entities import sizes_and_lives
+from wakat.workspace.register.frames import Frame, frame_serving, frames, sizes_in
 
 
 class _Strata:
@@ -51,7 +50,7 @@ class _Strata:
 def require_links(db: Connection) -> None:
     required_editions(db)
     if not has_links(db):
-        raise UserError(_("Nothing has been linked yet. Run: wakat link"))
+        raise UserError("Nothing has been linked yet. Run: wakat link")
 
 
 def running_counts(db: Connection) -> RunningCounts:

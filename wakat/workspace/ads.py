@@ -1,8 +1,9 @@
-"""Owns `ads`: which version describes each ad at which quarter ends. It is derived from the versions and sightings.
+"""Owns `ads` and `descriptions`: which version describes each ad at which quarter ends, and each long text once.
 
 In a frame of ads, `wording` is the id of the way in which each names and places its employer.
 """
 
+import hashlib
 import json
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
@@ -11,7 +12,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from review.records import Ad
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
-from wakat.workspace.descriptions import description_of
 from wakat.workspace.settings import set_setting, setting
 
 if TYPE_CHECKING:
@@ -126,3 +126,20 @@ def latest_ads(db: Connection, wording: int, most: int) -> list[Ad]:
     sql = f"SELECT title, url, description FROM {_WITH_TEXTS} WHERE {latest} ORDER BY id DESC, title LIMIT ?2"
     rows = db.execute(sql, (wording, most)).fetchall()
     return [Ad(title, url, description_of(db, number)) for title, url, number in rows]
+
+
+def store_descriptions(db: Connection, texts: list[bytes]) -> list[int]:
+    """The number of each text, which must be distinct and in UTF-8."""
+    digests = [int.from_bytes(hashlib.sha256(text).digest()[:8]) >> 1 for text in texts]
+    known = dict(
+        db.execute(f"SELECT digest, id FROM descriptions WHERE digest IN {bulk.GIVEN}", (bulk.given(digests),))
+    )
+    start = scalar(db, "SELECT coalesce(max(id), 0) + 1 FROM descriptions")
+    new = [(digest, text) for digest, text in zip(digests, texts, strict=True) if digest not in known]
+    bulk.insert(db, "INSERT INTO descriptions", ((number, *row) for number, row in enumerate(new, start)))
+    known |= {digest: number for number, (digest, _) in enumerate(new, start)}
+    return [known[digest] for digest in digests]
+
+
+def description_of(db: Connection, number: int) -> str:
+    return str(scalar(db, "SELECT CAST(text AS TEXT) FROM descriptions WHERE id = ?", number))

@@ -7,8 +7,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import UserError
+from linkage.messages import _
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
 FORMAT_VERSION = 3  # The number of migrations.
@@ -21,9 +21,9 @@ Connection = sqlite3.Connection
 @contextmanager
 def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
     if path.is_dir():
-        raise UserError(_("{path} is a folder. Give --db the name of a file.", path=path))
+        raise UserError("{path} is a folder. Give --db the name of a file.", path=path)
     if not create and not path.exists():
-        raise UserError(_("There is no workspace at {path}. Start one with: wakat import register FILE", path=path))
+        raise UserError("There is no workspace at {path}. Start one with: wakat import register FILE", path=path)
     try:
         with closing(connect(path)) as db:
             _bring_up_to_date(db, path, create)
@@ -38,7 +38,7 @@ def connect(path: Path) -> Connection:
     try:
         wait = float(os.environ.get("WAKAT_WAIT", _WAIT_SECONDS))
     except ValueError:
-        raise UserError(_("WAKAT_WAIT must be a number of seconds.")) from None
+        raise UserError("WAKAT_WAIT must be a number of seconds.") from None
     db = sqlite3.connect(path, timeout=wait, isolation_level=None)
     db.execute("PRAGMA synchronous = FULL")
     db.execute(f"PRAGMA cache_size = {_CACHE_BYTES // _PAGE_BYTES}")
@@ -73,18 +73,15 @@ def explain(error: sqlite3.Error, path: Path) -> str:
 def _bring_up_to_date(db: Connection, path: Path, create: bool) -> None:
     version, is_new = scalar(db, "PRAGMA user_version"), not scalar(db, "SELECT count(*) FROM sqlite_master")
     if is_new and not create:
-        raise UserError(_("{path} holds nothing yet. Start with: wakat import register FILE", path=path))
+        raise UserError("{path} holds nothing yet. Start with: wakat import register FILE", path=path)
     if not is_new and scalar(db, "PRAGMA application_id") != APPLICATION_ID:
-        raise UserError(_("{path} is not a wakat workspace. Name another file with --db.", path=path))
+        raise UserError("{path} is not a wakat workspace. Name another file with --db.", path=path)
     if version > FORMAT_VERSION:
         raise UserError(
-            _(
-                "{path} was written by a newer wakat (format {version}; this one reads {format_version}). "
-                "Upgrade wakat.",
-                path=path,
-                version=version,
-                format_version=FORMAT_VERSION,
-            )
+            "{path} was written by a newer wakat (format {version}; this one reads {format_version}). Upgrade wakat.",
+            path=path,
+            version=version,
+            format_version=FORMAT_VERSION,
         )
     if version == FORMAT_VERSION:
         return

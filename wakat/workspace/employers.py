@@ -11,7 +11,7 @@ from review.records import Wording
 from wakat.workspace import bulk
 from wakat.workspace.ads import USE_OF_WORDINGS
 from wakat.workspace.database import Connection, scalar
-from wakat.workspace.editions import Edition
+from wakat.workspace.register.editions import Edition
 from wakat.workspace.settings import note_new_facts
 
 if TYPE_CHECKING:

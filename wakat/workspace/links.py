@@ -12,7 +12,7 @@ from review.log import Served
 from review.records import Candidate, Link
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
-from wakat.workspace.editions import editions
+from wakat.workspace.register.editions import editions
 from wakat.workspace.settings import set_setting, setting
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from estimation import estimate
-from wakat.demo.study import study_counts
+from estimation.study import study_counts
 
 REFERENCE = {
     "2018Q1": (54393.2, 2687, 18844.2, 781, 73237.5, 3424, 0.06910, 0.16546, 0.01194, 0.18398, 153960),

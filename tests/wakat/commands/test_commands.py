@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from estimation.study import study_counts
 from tests.support import REGISTER, ad, dump, entity, read, regon, write
-from wakat.demo.study import study_counts
 
 
 def test_with_perfect_links_the_counts_equal_the_truth(wakat, market):

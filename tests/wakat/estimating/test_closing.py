@@ -6,7 +6,7 @@ from pytest import approx
 from tests.review.test_audits import auditor
 from tests.support import ad, read
 from tests.wakat.reporting.test_report import tables
-from wakat.workspace.entities import entity_of
+from wakat.workspace.register.entities import entity_of
 
 FIRST = ("--quarter", "2018Q1")
 VIEWS = [

@@ -11,13 +11,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from linkage.errors import UserError
 from tests.support import ad, call, write
-from wakat.errors import UserError
 from wakat.files import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
+from wakat.importing.ads.plausibility import doubts_about
 from wakat.importing.figures import read_counts, read_survey
-from wakat.importing.plausibility import doubts_about
 
 COUNTS = "stratum,both,cbop_only,pracuj_only\nsmall,200,9000,2000\nlarge,600,2500,1800\n"
 ADS = [ad(at, f"Firma {at}", title=f"Spawacz {at}", vacancies=1 + at % 3) for at in range(1, 13)]

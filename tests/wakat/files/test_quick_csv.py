@@ -9,8 +9,8 @@ from unittest.mock import patch
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from linkage.errors import UserError
 from tests.support import nip
-from wakat.errors import UserError
 from wakat.files import layouts, reader
 from wakat.files.formats import quick_csv
 from wakat.files.formats.quick_csv import QuickCsv

@@ -16,10 +16,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from linkage.errors import UserError
+from linkage.text.dates import parse_date
 from tests.support import ad, nip, regon, write
-from wakat.errors import UserError
 from wakat.files import layouts, values
-from wakat.files.dates import parse_date
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.writer import write_table

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from scrapers import cbop_service
+from scrapers.cbop import service
 from tests.sites.pracuj import job
 from tests.sites.world import offer
 from tests.support import REGISTER, ad, entity, nip, regon
@@ -89,7 +89,7 @@ def test_daily_snapshots_of_unchanged_offers_take_little_room(office, web, conne
     web.offers, sizes, db = [offer(number, KRESKOPOL, nip(1)) for number in range(1_500)], [], connect()
     for day in range(12):
         sizes.append(db.execute("PRAGMA page_count").fetchone()[0])
-        monkeypatch.setattr(cbop_service, "snapshot_day", lambda _, day=day: date(2018, 3, 25) + timedelta(day))
+        monkeypatch.setattr(service, "snapshot_day", lambda _, day=day: date(2018, 3, 25) + timedelta(day))
         office("scrape", "cbop", "--any-hour")
     assert sizes[-1] - sizes[2] < (sizes[1] - sizes[0]) / 4
 

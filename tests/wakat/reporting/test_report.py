@@ -9,12 +9,12 @@ import pytest
 from pytest import approx
 from selectolax.lexbor import LexborHTMLParser
 
+from estimation.study import study_counts
 from scrapers.browser import start_chromium
 from tests.review.test_audits import auditor
 from tests.review.test_queue import choose
 from tests.support import reviewer, wait_until, write
-from wakat.demo.study import study_counts
-from wakat.workspace.entities import entity_of
+from wakat.workspace.register.entities import entity_of
 
 HOSTILE = '<script>alert(1)</script>$\\frac{$ & "x"'
 

@@ -14,8 +14,8 @@ from linkage.blocking.revising import NEW, fingerprints, revised, sources
 from review.search import search_register
 from tests.support import read, regon
 from wakat.reviewing.handover import Handover
-from wakat.workspace import entities
-from wakat.workspace.editions import editions
+from wakat.workspace.register import entities
+from wakat.workspace.register.editions import editions
 
 
 def changed(rows, seed, share=0.05):

@@ -13,8 +13,7 @@ from typing import Any
 
 from defusedxml import ElementTree
 
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import UserError
 from wakat.files.formats.sheet import Rows, Sheet, cell_text, chosen
 from wakat.files.formats.unpacking import check_size
 
@@ -36,12 +35,10 @@ def refuse_unread_format(path: Path, start: bytes) -> None:
     for signature, name in _UNREAD.items():
         if re.match(signature, start, re.DOTALL):
             raise UserError(
-                _(
-                    "{path} is in the {name} format, which wakat does not read. Unpack it, or save the table as CSV, "
-                    "XLSX, Parquet or JSON.",
-                    path=path,
-                    name=name,
-                )
+                "{path} is in the {name} format, which wakat does not read. Unpack it, or save the table as CSV, "
+                "XLSX, Parquet or JSON.",
+                path=path,
+                name=name,
             )
 
 
@@ -56,9 +53,7 @@ def parquet_rows(path: Path, content: Any, tell: Callable[[float], None]) -> Row
             yield from map(list, zip(*([cell_text(v) for v in column.to_pylist()] for column in batch), strict=True))
             tell((done := done + len(batch)) / file.metadata.num_rows)
     except (pa.ArrowException, OSError, UnicodeError) as error:
-        raise UserError(
-            _("{path} is a damaged Parquet file ({error}). Write it again.", path=path, error=error)
-        ) from None
+        raise UserError("{path} is a damaged Parquet file ({error}). Write it again.", path=path, error=error) from None
 
 
 def workbook_sheets(path: Path, data: bytes, asked: str | None) -> Iterator[Sheet]:
@@ -75,11 +70,7 @@ def workbook_sheets(path: Path, data: bytes, asked: str | None) -> Iterator[Shee
                 yield Sheet(name, rows, is_hidden=name in hidden, hidden_rows=partial(_hidden_rows, data, name))
     except CalamineError as error:
         raise UserError(
-            _(
-                "{path} cannot be read as a workbook ({error}). Save it again, without a password.",
-                path=path,
-                error=error,
-            )
+            "{path} cannot be read as a workbook ({error}). Save it again, without a password.", path=path, error=error
         ) from None
 
 
@@ -111,7 +102,7 @@ def database_sheets(path: Path, unpacked: bytes | None, asked: str | None) -> It
                 yield [column[0] for column in cursor.description]
                 yield from ([cell_text(value) for value in row] for row in cursor)
         except sqlite3.Error as error:
-            raise UserError(_("{path} cannot be read as a SQLite file ({error}).", path=path, error=error)) from None
+            raise UserError("{path} cannot be read as a SQLite file ({error}).", path=path, error=error) from None
 
     kinds = "'table', 'view'" if asked else "'table'"
     own = f"type IN ({kinds}) AND name NOT GLOB 'sqlite_*' AND sql NOT LIKE 'CREATE VIRTUAL%'"

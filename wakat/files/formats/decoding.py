@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import UserError
 from wakat.files.formats.unpacking import opened
 
 _MARKS = (
@@ -50,7 +49,7 @@ def detect_encoding(path: Path) -> str:
         if start.count(0) > len(start) // 4:
             return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
         if len(start.translate(None, _BINARY)) < 0.95 * len(start) or b"\0" in start.partition(b"\n")[0]:
-            raise UserError(_("{path} is not a table. Use CSV, XLSX, Parquet or JSON Lines.", path=path))
+            raise UserError("{path} is not a table. Use CSV, XLSX, Parquet or JSON Lines.", path=path)
         while len(high) < _BLOCK:
             block = content.read(_BLOCK)
             try:
@@ -67,11 +66,9 @@ def detect_encoding(path: Path) -> str:
         return "utf-8-sig"
     if has_utf8:
         raise UserError(
-            _(
-                "{path}, line {line}: the file is UTF-8 but this line is not. Mend it, or give --encoding.",
-                path=path,
-                line=line,
-            )
+            "{path}, line {line}: the file is UTF-8 but this line is not. Mend it, or give --encoding.",
+            path=path,
+            line=line,
         )
     for encoding, letters in _LEGACY.items():
         scores[encoding] = len(high) - len(high.translate(None, letters))
@@ -81,10 +78,8 @@ def detect_encoding(path: Path) -> str:
         best
     ]:
         raise UserError(
-            _(
-                "{path}, line {line}: cannot tell the encoding. Give it, as in --encoding cp1250 or iso8859-2.",
-                path=path,
-                line=line,
-            )
+            "{path}, line {line}: cannot tell the encoding. Give it, as in --encoding cp1250 or iso8859-2.",
+            path=path,
+            line=line,
         )
     return best

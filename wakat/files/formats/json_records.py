@@ -7,8 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import RowError, UserError
 from wakat.files.formats.sheet import HeaderScore, Rows, cell_text, chosen
 
 _DEEPEST = 8
@@ -36,14 +35,7 @@ def _values(path: Path, lines: Iterator[str]) -> Iterator[tuple[int, Any]]:
         try:
             value = json.loads(line) if line.strip() else {}
         except (ValueError, RecursionError) as error:
-            raise UserError(
-                _(
-                    "{path}, row {number}: not valid JSON ({error}). Mend or remove it.",
-                    path=path,
-                    number=number,
-                    error=error,
-                )
-            ) from None
+            raise RowError(path, number, "not valid JSON ({error}). Mend or remove it.", error=error) from None
         yield from ((number, each) for each in _listed(value))
 
 
@@ -58,24 +50,11 @@ def _records(path: Path, values: Iterator[tuple[int, Any]], score: HeaderScore, 
     place = None
     for number, value in values:
         if not isinstance(value, dict):
-            raise UserError(
-                _(
-                    "{path}, row {number}: it is JSON, but not a table: each record must be an object.",
-                    path=path,
-                    number=number,
-                )
-            )
+            raise RowError(path, number, "it is JSON, but not a table: each record must be an object.")
         place = _place_of_records(path, value, score, asked) if place is None else place
         found = dict(_lists_in(value, or_empty=True)).get(place) if place else [value]
         if found is None and value:
-            raise UserError(
-                _(
-                    '{path}, row {number}: unlike the first, it has no list "{place}".',
-                    path=path,
-                    number=number,
-                    place=place,
-                )
-            )
+            raise RowError(path, number, 'unlike the first, it has no list "{place}".', place=place)
         yield from map(_flat, found or [])
 
 
@@ -104,7 +83,7 @@ def _place_of_records(path: Path, value: Record, score: HeaderScore, asked: str 
         return ""
     if len(best) > 1 and scores[best[0]]:
         raise UserError(
-            _("{path} has several lists of records ({list}). Choose one with --sheet.", path=path, list=", ".join(best))
+            "{path} has several lists of records ({list}). Choose one with --sheet.", path=path, list=", ".join(best)
         )
     return max(best, key=lambda place: len(lists[place]))
 

@@ -6,8 +6,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import UserError
 
 LONGEST_FIELD = 1_000_000
 Rows = Iterator[list[str]]
@@ -41,7 +40,5 @@ def cell_text(value: Any) -> str:
 def chosen(path: Path, names: list[str], asked: str | None) -> list[str]:
     """The one that --sheet names, or else all."""
     if asked and asked not in names:
-        raise UserError(
-            _('{path} has no sheet "{sheet}". It has: {list}.', path=path, sheet=asked, list=", ".join(names))
-        )
+        raise UserError('{path} has no sheet "{sheet}". It has: {list}.', path=path, sheet=asked, list=", ".join(names))
     return [asked] if asked else names

@@ -9,8 +9,8 @@ from itertools import chain, islice, takewhile
 from pathlib import Path
 from typing import Any
 
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import RowError, UserError
+from linkage.messages import _
 from wakat.files.formats.sheet import LONGEST_FIELD, HeaderScore, Rows, Sheet
 
 LONGEST_LINE = 4 * LONGEST_FIELD
@@ -32,12 +32,10 @@ def blocks_of_lines(
             if longest in (lengths := list(map(len, lines))):
                 number += lengths.index(longest) + 1
                 raise UserError(
-                    _(
-                        "{path}, line {number}: over the limit of {longest_line:,} characters a line. Shorten it.",
-                        path=path,
-                        number=number,
-                        longest_line=longest,
-                    )
+                    "{path}, line {number}: over the limit of {longest_line:,} characters a line. Shorten it.",
+                    path=path,
+                    number=number,
+                    longest_line=longest,
                 )
             lines[0] = lines[0] if number else lines[0].lstrip("\ufeff")
             number += len(lines)
@@ -45,17 +43,13 @@ def blocks_of_lines(
                 tell()
             yield lines
     except LookupError:
-        raise UserError(
-            _('"{encoding}" is not an encoding. Try utf-8, cp1250 or iso8859-2.', encoding=encoding)
-        ) from None
+        raise UserError('"{encoding}" is not an encoding. Try utf-8, cp1250 or iso8859-2.', encoding=encoding) from None
     except UnicodeError:
         raise UserError(
-            _(
-                "{path}, after line {number}: the text is not {encoding}. Give the right --encoding.",
-                path=path,
-                number=number,
-                encoding=encoding,
-            )
+            "{path}, after line {number}: the text is not {encoding}. Give the right --encoding.",
+            path=path,
+            number=number,
+            encoding=encoding,
         ) from None
 
 
@@ -79,13 +73,7 @@ def _csv_rows(path: Path, lines: Iterator[str], delimiter: str, number: int) -> 
             if row and row[-1].endswith(_END):
                 if row == [_END]:
                     return
-                raise UserError(
-                    _(
-                        "{path}, row {number}: a quote opens and never closes. Close it, or the file is cut off.",
-                        path=path,
-                        number=number,
-                    )
-                )
+                raise RowError(path, number, "a quote opens and never closes. Close it, or the file is cut off.")
             yield row
             number += 1
     except csv.Error as error:
@@ -94,13 +82,8 @@ def _csv_rows(path: Path, lines: Iterator[str], delimiter: str, number: int) -> 
             if "limit" in str(error)
             else str(error)
         )
-        raise UserError(
-            _(
-                "{path}, row {number}: {cause}. Look for a quote left open, or shorten the field.",
-                path=path,
-                number=number,
-                cause=cause,
-            )
+        raise RowError(
+            path, number, "{cause}. Look for a quote left open, or shorten the field.", cause=cause
         ) from None
 
 
@@ -117,7 +100,7 @@ def opening_fence(head: list[str], score: HeaderScore) -> int | None:
 def inside_fence(path: Path, lines: Iterator[str]) -> Iterator[str]:
     yield from takewhile(lambda line: not _FENCE.fullmatch(line), lines)
     if any(map(_FENCE.fullmatch, lines)):
-        raise UserError(_("{path} has several blocks between ``` marks. Keep the one table that you mean.", path=path))
+        raise UserError("{path} has several blocks between ``` marks. Keep the one table that you mean.", path=path)
 
 
 def pipe_table(path: Path, head: list[str], rest: Iterator[str]) -> Sheet | None:
@@ -137,6 +120,6 @@ def pipe_table(path: Path, head: list[str], rest: Iterator[str]) -> Sheet | None
         yield from (cells(head[rule - 1]), [])
         yield from map(cells, takewhile(lambda line: "|" in line, body))
         if any("|" in line for line in body):
-            raise UserError(_("{path} has more rows after its table ends. Keep one unbroken table.", path=path))
+            raise UserError("{path} has more rows after its table ends. Keep one unbroken table.", path=path)
 
     return Sheet("", rows(), rule)

@@ -10,8 +10,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from linkage.language.messages import _
-from wakat.errors import UserError
+from linkage.errors import UserError
+from linkage.messages import _
 
 MOST_UNPACKED = 64 << 30
 # Real tables pack 5 to 30 times. Past both of these a file is a bomb or a mistake.
@@ -22,21 +22,19 @@ _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 def check_size(path: Path, unpacked: int) -> None:
     if unpacked > MOST_UNPACKED or unpacked > max(RATIO_FROM, MOST_RATIO * path.stat().st_size):
         raise UserError(
-            _(
-                "{path} unpacks to over {most_ratio} times its size or over {limit} GiB, which is past the "
-                "limit. If it is real data, unpack or split it first.",
-                path=path,
-                most_ratio=MOST_RATIO,
-                limit=MOST_UNPACKED >> 30,
-            )
+            "{path} unpacks to over {most_ratio} times its size or over {limit} GiB, which is past the "
+            "limit. If it is real data, unpack or split it first.",
+            path=path,
+            most_ratio=MOST_RATIO,
+            limit=MOST_UNPACKED >> 30,
         )
 
 
 def check_readable(path: Path) -> None:
     if not path.exists():
-        raise UserError(_("{path} does not exist. Check the file's name and folder.", path=path))
+        raise UserError("{path} does not exist. Check the file's name and folder.", path=path)
     if not path.is_file():
-        raise UserError(_("{path} is not a file. Name a file saved on disk.", path=path))
+        raise UserError("{path} is not a file. Name a file saved on disk.", path=path)
 
 
 def digest(path: Path) -> str:
@@ -89,7 +87,7 @@ def opened(path: Path) -> Iterator[tuple[io.BufferedReader, IO[bytes]]]:
             yield content, file
     except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError) as error:
         raise UserError(
-            _("{path} is a damaged or cut-off archive ({error}). Copy or pack it again.", path=path, error=error)
+            "{path} is a damaged or cut-off archive ({error}). Copy or pack it again.", path=path, error=error
         ) from None
 
 
@@ -99,16 +97,16 @@ def _only_member(archive: zipfile.ZipFile, path: Path) -> Any:
     if is_workbook(archive):
         return None
     if "word/document.xml" in archive.namelist():
-        raise UserError(_("{path} is a Word document. Copy its table into a spreadsheet.", path=path))
+        raise UserError("{path} is a Word document. Copy its table into a spreadsheet.", path=path)
     tables = (
         files if len(files) == 1 else [each for each in files if not each.filename.lower().endswith((".txt", ".md"))]
     )
     if len(tables) != 1:
         raise UserError(
-            _("{path} holds {count} files. Unpack it and name the table that you mean.", path=path, count=len(files))
+            "{path} holds {count} files. Unpack it and name the table that you mean.", path=path, count=len(files)
         )
     if tables[0].flag_bits & 1:
-        raise UserError(_("{path} has a password. Unpack it first.", path=path))
+        raise UserError("{path} has a password. Unpack it first.", path=path)
     if tables[0].header_offset < 0:
         raise zipfile.BadZipFile(_("its start is missing"))
     return archive.open(tables[0])

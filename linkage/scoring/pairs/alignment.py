@@ -1,0 +1,134 @@
+"""How well each word of one name is answered by a word of the other."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from rapidfuzz.distance import OSA
+from rapidfuzz.process import cpdist
+
+from linkage.arrays import Array, spans
+from linkage.blocking.index import Index
+from linkage.names.parsing import Names, Role
+from linkage.scoring.pairs.pair_side import Kind, Side
+
+EXACT = 1.0
+INFLECTED = 0.9
+INITIALISM = 0.85
+ABBREVIATED = 0.75
+INITIAL = 0.6
+ANSWERED = 0.55  # The least strength at which a word counts as found.
+_MASKS = np.array([(1 << 8 * letters) - 1 for letters in range(9)], np.uint64)
+
+
+class Alignment(NamedTuple):
+    """One strength from 0 to 1 for each word of either side."""
+
+    ours: Array
+    theirs: Array
+
+
+def align(ours: Side, theirs: Side) -> Alignment:
+    opposite = theirs.lengths[ours.pair]
+    left, right = np.repeat(np.arange(len(ours.pair)), opposite), spans(theirs.offsets[ours.pair], opposite)
+    # Words that match start alike, or slip in just the first letter: that rules out nine word pairs in ten.
+    alike = (ours.heads[left] ^ theirs.heads[right]) & np.uint64(0xFF) == 0
+    alike |= (ours.heads[left] ^ theirs.heads[right]) & np.uint64(0xFFFF00) == 0
+    alike |= ours.values[left] == theirs.values[right]
+    left, right = left[alike], right[alike]
+    found = Alignment(np.zeros(len(ours.pair), np.float32), np.zeros(len(theirs.pair), np.float32))
+    strength = _word_strength(ours, left, theirs, right)
+    np.maximum.at(found.ours, left, strength)
+    np.maximum.at(found.theirs, right, strength)
+    for one, at, own, many, start, other in (
+        (ours, left, found.ours, theirs, right, found.theirs),
+        (theirs, right, found.theirs, ours, left, found.ours),
+    ):
+        for count in (2, 3):
+            joined = one.hashes[at] == many.glued(count)[start]
+            _mark(own, at[joined], other, start[joined], np.full(joined.sum(), count), EXACT)
+        for heads, letters in ((one.heads, one.letters), one.as_initialism):
+            size = letters[at].clip(max=8)
+            spelt = (many.initials[start] & _MASKS[size] == heads[at]) & (letters[at] <= 8) & (size >= 2)
+            spelt &= ~np.isin(many.kinds[start], (Kind.SHORT, Kind.NUMBER))
+            # "AB Alfa Beta" holds its own initials, which say nothing about the other name's words.
+            spelt &= (own[at] < EXACT) | (one.lengths[one.pair[at]] < size)
+            for long_enough, value in ((size >= 3, INITIALISM), (size == 2, INITIAL)):
+                chosen = spelt & long_enough
+                _mark(own, at[chosen], other, start[chosen], size[chosen].astype(np.int64), value)
+        town = many.records.town_stems[many.rows][one.pair]
+        own[((one.stems == town) | (one.lemmas == town)) & (own < INFLECTED)] = INFLECTED
+    return found
+
+
+def _mark(own: Array, word: Array, other: Array, start: Array, count: Array, strength: float) -> None:
+    np.maximum.at(own, word, np.float32(strength))
+    np.maximum.at(other, spans(start, count), np.float32(strength))
+
+
+def _word_strength(ours: Side, left: Array, theirs: Side, right: Array) -> Array:
+    our_letters, their_letters = ours.letters[left], theirs.letters[right]
+    shorter, longer = np.minimum(our_letters, their_letters), np.maximum(our_letters, their_letters)
+    our_kinds, their_kinds = ours.kinds[left], theirs.kinds[right]
+    equal = ours.values[left] == theirs.values[right]
+    numeric = (our_kinds == Kind.NUMBER) | (their_kinds == Kind.NUMBER)
+    numeric |= ours.may_be_number[left] & theirs.may_be_number[right]
+    prefix = ((ours.heads[left] ^ theirs.heads[right]) & _MASKS[shorter.clip(max=8)] == 0) & ~numeric
+    longer_kind = np.where(our_letters > their_letters, our_kinds, their_kinds)
+    cut_here = (theirs.to_end[right] == 1) & theirs.records.names.is_cut[theirs.rows][theirs.pair[right]]
+    stems = (ours.stems[left] == theirs.stems[right]) | (ours.lemmas[left] == theirs.lemmas[right])
+    # Brands are not declined: Dormed and Dormedia are two names, not two cases of one.
+    declines = (our_kinds != Kind.COINED) | (their_kinds != Kind.COINED)
+    typed = np.flatnonzero((shorter >= 4) & (longer - shorter <= 3) & ~equal & ~numeric)
+    typo = np.zeros(len(left), np.float32)
+    typo[typed] = _similarity(ours, left[typed], theirs, right[typed])
+    # A slip seldom makes another word: Marek and Mirek are two people.
+    is_slip = ~(ours.is_listed[left] & theirs.is_listed[right])
+    rules = (
+        (equal | (prefix & cut_here & (their_letters < our_letters)), EXACT),
+        (stems & (ours.roles[left] & theirs.roles[right] & Role.LOCATION > 0), EXACT),
+        (stems & declines, INFLECTED),
+        ((typo >= 0.8) & is_slip, typo * 0.9),
+        (prefix & (shorter >= 3) & np.isin(longer_kind, (Kind.COMMON, Kind.TRADE, Kind.PLACE)), ABBREVIATED),
+        (prefix & (shorter == 1) & (longer_kind == Kind.GIVEN_NAME), INITIAL),
+        (prefix & (shorter >= 3), 0.45),
+        (typo >= 0.65, typo * 0.6),
+        (prefix, 0.25),
+    )
+    return np.select([rule for rule, _ in rules], [value for _, value in rules]).astype(np.float32)
+
+
+def _similarity(ours: Side, left: Array, theirs: Side, right: Array) -> Array:
+    width = max(1, len(theirs.vocabulary.hashes))
+    pairs, at = np.unique(ours.words[left].astype(np.int64) * width + theirs.words[right], return_inverse=True)
+    similarity = cpdist(
+        ours.vocabulary.folded.to_numpy(zero_copy_only=False)[pairs // width],
+        theirs.vocabulary.folded.to_numpy(zero_copy_only=False)[pairs % width],
+        scorer=OSA.normalized_similarity,
+    )
+    return np.asarray(similarity[at])
+
+
+# A name, the values, and the way in which more of it may move the score: up (1), down (-1) or either (0).
+Feature = tuple[str, Array, int]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    ours: Side  # The queries.
+    theirs: Side  # The candidates.
+    our_found: Array
+    their_found: Array
+    index: Index
+    hidden: Names | None  # For each pair, a name that is counted out of the register.
+
+    def sides(self) -> Iterator[tuple[str, Side, Array]]:
+        yield "query", self.ours, self.our_found
+        yield "entity", self.theirs, self.their_found
+
+    def namesakes(self, side: Side) -> Array:
+        """How many entities have the core of each pair's name on this side."""
+        signatures = side.records.names.signatures
+        holders: Array = self.index.holders(signatures)[side.rows]
+        return holders if self.hidden is None else holders - (signatures[side.rows] == self.hidden.signatures)

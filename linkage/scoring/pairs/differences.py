@@ -1,0 +1,128 @@
+"""Features for the small differences that make two entities of two almost equal names."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from linkage.arrays import Array, matching, reduce_rows
+from linkage.names.parsing import ASIDE, Role
+from linkage.scoring.pairs.alignment import ANSWERED, EXACT, INFLECTED, Comparison, Feature
+from linkage.scoring.pairs.pair_side import Kind, Side
+
+# What an entity is, in the nominative. Of several in a name the first counts: "Fundacja Szkoła Życia".
+_SOCIETIES = (
+    "fundacja foundation", "stowarzyszenie association", "zwiazek nszz organizacja komisja", "klub", "kolo", "rada",
+    "parafia", "wspolnota",
+)  # fmt: skip
+_BODIES = (
+    *_SOCIETIES, "spoldzielnia", "gmina", "miasto", "powiat", "wojewodztwo", "urzad", "starostwo", "zlobek",
+    "przedszkole", "gimnazjum", "liceum", "technikum", "biblioteka",
+)  # fmt: skip
+_BODY_OF = {word: number for number, words in enumerate(_BODIES, 1) for word in words.split()}
+
+_HE, _HIS, _SHE, _HER = 1, 2, 4, 8  # The nominative and the genitive of each sex.
+_GIVEN_NAME_ENDINGS = {"ego$": _HIS, "a$": _SHE | _HIS, "[iy]$": _HE | _HER, "": _HE}
+_ADJECTIVE_ENDINGS = {"[scz]ki$": _HE, "[scz]kiego$": _HIS, "[scz]ka$": _SHE, "[scz]kiej$": _HER}
+_SURNAME_ENDINGS = _ADJECTIVE_ENDINGS | {"[^aeiouy]$": _HE | _SHE | _HER, "": _HE | _HIS | _SHE | _HER}
+
+
+def contradictions(pair: Comparison) -> Iterator[Feature]:
+    is_whole = ~pair.theirs.records.names.is_cut[pair.theirs.rows]
+    clashes = {
+        name: values for group in (_places, _numbers, _people, _bodies) for name, values in group(pair, is_whole)
+    }
+    yield from ((name, values, -1) for name, values in clashes.items())
+    yield "contradictions", np.sum(list(clashes.values()), axis=0), -1
+    ours, theirs = (_body(side) for side in (pair.ours, pair.theirs))
+    yield "body_only_in_query", (ours > 0) & (theirs == 0), -1
+    yield "body_only_in_entity", (ours == 0) & (theirs > 0), -1
+    is_slip = (pair.our_found >= ANSWERED) & (pair.our_found < INFLECTED) & (pair.ours.kinds == Kind.COINED)
+    yield "slips", pair.ours.total(is_slip), -1
+    yield "slips_to_a_registered_word", pair.ours.total(is_slip & (pair.ours.counts > 0)), -1
+
+
+def _lacking(side: Side, found: Array) -> Array:
+    return np.asarray((found < ANSWERED) & (side.roles & ASIDE == 0))
+
+
+def _places(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
+    """Each name has a place, or a patron, of its own."""
+    sure = [side.highest(_lacking(side, found) & (side.kinds == Kind.PLACE)) for _, side, found in pair.sides()]
+    maybe = [side.highest(_lacking(side, found) & side.may_be_place) for _, side, found in pair.sides()]
+    yield "another_place", ((sure[0] & maybe[1]) | (maybe[0] & sure[1])) & is_whole
+    for name, role in (("another_patron", Role.PATRON), ("another_street", Role.ADDRESS)):
+        named = [(side.roles & role > 0) & (side.letters > 3) & ~side.may_be_number for _, side, _ in pair.sides()]
+        ours, theirs = pair.ours.highest(named[0]), pair.theirs.highest(named[1])
+        yield name, ours & theirs & ~pair.ours.highest(named[0] & (pair.our_found >= ANSWERED)) & is_whole
+
+
+def _numbers(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
+    own, trailing, suffixed, lettered = [], [], [], []
+    for _, side, found in pair.sides():
+        is_unfound, lacks, is_head = found < EXACT, _lacking(side, found), side.roles & Role.AFTER_FORM == 0
+        is_numeral = side.may_be_number & (side.letters < 10) & (side.roles & Role.BRANCH == 0)
+        # Inside a name, a lone V or L is more often someone's initial.
+        own.append(side.highest(is_numeral & is_unfound & ((side.letters > 1) | ~side.after(_is_person(side)))))
+        # "Alfa II" is Alfa's sister. A number elsewhere in a name is more often a house's or a list's.
+        is_short = (side.kinds == Kind.NUMBER) & (side.letters <= 2)
+        trailing.append(side.highest(lacks & side.before(found >= ANSWERED) & is_head & is_short))
+        is_suffix = (side.kinds == Kind.NUMBER) | ((side.letters == 1) & ~side.after(_is_person(side)))
+        suffixed.append(side.highest(is_suffix & is_unfound & side.before((side.kinds == Kind.NUMBER) & ~is_unfound)))
+        # A letter that is all that a name has more is no owner's initial.
+        letter = lacks & (side.letters == 1) & (side.kinds == Kind.SHORT) & is_head
+        is_all = side.total(lacks & side.in_core & ~letter) == 0
+        lettered.append(side.highest(letter & ~side.after(_is_person(side))) & is_all)
+    yield "another_numeral", own[0] & own[1]
+    for name, (ours, theirs) in (("number", trailing), ("suffix", suffixed), ("letter", lettered)):
+        yield f"another_{name}", (ours & is_whole) | theirs
+
+
+def _is_person(side: Side) -> Array:
+    return np.asarray((side.kinds == Kind.SURNAME) | (side.kinds == Kind.GIVEN_NAME))
+
+
+def _people(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
+    """Daniela Wierzbowska is a woman. Daniela Wierzbowskiego is a man's name, declined."""
+    ours, theirs = (_sexes(side, found) for _, side, found in pair.sides())
+    yield "another_sex", (ours > 0) & (theirs > 0) & (ours & theirs == 0)
+
+
+def _by_ending(side: Side, endings: dict[str, int]) -> Array:
+    rules = [matching(side.vocabulary.folded, pattern) for pattern in endings]
+    return np.asarray(np.select(rules, list(endings.values()))[side.words])
+
+
+def _sexes(side: Side, found: Array) -> Array:
+    """1 for men and 2 for women, of the people whose surnames the other name has."""
+    is_given = (side.kinds == Kind.GIVEN_NAME) & (side.roles & ASIDE == 0)
+    given, cases = _by_ending(side, _GIVEN_NAME_ENDINGS), _by_ending(side, _SURNAME_ENDINGS)
+    follows, precedes = side.before(is_given), side.after(is_given)
+    is_surname = (side.kinds == Kind.SURNAME) | (follows & ~is_given)
+    is_surname |= (precedes | side.before(side.letters == 1)) & (np.bitwise_count(cases) == 1)
+    cases &= np.select([follows, precedes], [np.roll(given, 1), np.roll(given, -1)], cases)
+    sexes = (cases & (_HE | _HIS) > 0) + 2 * (cases & (_SHE | _HER) > 0)
+    is_cut = (side.to_end == 1) & side.records.names.is_cut[side.rows][side.pair]
+    return reduce_rows(np.bitwise_or, sexes * (is_surname & ~is_cut & (found >= ANSWERED)), side.offsets)
+
+
+def _bodies(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
+    """A town and its county, or a company and the foundation that is named after it."""
+    ours, theirs = (_body(side) for side in (pair.ours, pair.theirs))
+    yield "another_body", (ours > 0) & (theirs > 0) & (ours != theirs)
+    is_company = pair.ours.records.names.forms[pair.ours.rows] > 0
+    is_theirs_a_company = pair.theirs.records.names.forms[pair.theirs.rows] > 0
+    is_ours_society, is_theirs_society = ((body > 0) & (body <= len(_SOCIETIES)) for body in (ours, theirs))
+    yield (
+        "society_and_company",
+        (is_ours_society & (theirs == 0) & is_theirs_a_company & ~is_company)
+        | (is_theirs_society & (ours == 0) & is_company & ~is_theirs_a_company),
+    )
+
+
+def _body(side: Side) -> Array:
+    """The number of each name's kind of body; 0 if it names none."""
+    at = pc.index_in(side.vocabulary.folded, pa.array(list(_BODY_OF))).fill_null(-1).to_numpy()
+    numbers = np.array([*_BODY_OF.values(), 0])[at][side.words] * (side.roles & (ASIDE | Role.LOCATION) == 0)
+    return np.asarray(side.highest((numbers > 0) * side.to_end * 100 + numbers) % 100)

@@ -1,0 +1,1 @@
+"""What a clerk works through: the queue, or an audit's sample."""

@@ -1,0 +1,189 @@
+"""A blind check of a sample of one quarter's Pracuj employers, and the error rates that it finds."""
+
+import json
+import random
+import sqlite3
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from linkage.messages import _, figure, span
+from review import log
+from review.log import FINAL, UNDO
+from review.worklists.influence import RunningCounts
+from review.workspace import Workspace
+
+BOTH, PRACUJ, UNLINKED = KINDS = ("both", "pracuj", "unlinked")
+LABELS = {BOTH: _("Linked, in both lists"), PRACUJ: _("Linked, in Pracuj alone"), UNLINKED: _("Not counted")}
+
+
+class Plan(NamedTuple):
+    quarter: int
+    seed: int = 0
+    both: int = 50
+    pracuj: int = 150
+    unlinked: int = 50
+
+
+class Audit(NamedTuple):
+    id: int
+    plan: Plan
+    table: dict[str, list[int]]  # The capture table when the sample was drawn.
+    pools: dict[str, int]  # How many employers of each kind there were then.
+    drawn_at: str
+
+
+class Rate(NamedTuple):
+    kind: str
+    drawn: int
+    checked: int
+    errors: int
+    rate: float | None
+    low: float | None  # The exact (Clopper-Pearson) 95% interval.
+    high: float | None
+
+    def figures(self) -> list[str]:
+        """The rate and its interval, as tables show them."""
+        return [figure(self.rate, ".1%"), span(self.low, self.high, ".1%")]
+
+
+def audits(db: sqlite3.Connection) -> list[Audit]:
+    rows = db.execute(
+        "SELECT id, counts, pools, drawn_at, quarter, seed, both_size, pracuj_size, unlinked_size "
+        "FROM audits ORDER BY id"
+    )
+    return [
+        Audit(number, Plan(*plan), json.loads(table), json.loads(pools), when)
+        for number, table, pools, when, *plan in rows
+    ]
+
+
+def kind_of(counts: RunningCounts, quarter: int, entity: int | None) -> str:
+    if entity is None or not counts.is_counted(quarter, entity):
+        return UNLINKED
+    return BOTH if counts.in_cbop(quarter, entity) else PRACUJ
+
+
+def draw(workspace: Workspace, counts: RunningCounts, plan: Plan) -> Audit:
+    """The same plan gives the audit that it gave before, so that it can be gone on with."""
+    db = workspace.db
+    for audit in audits(db):
+        if audit.plan == plan:
+            return audit
+    pools: dict[str, list[int]] = {kind: [] for kind in KINDS}
+    for link in counts.pracuj_links(plan.quarter):
+        pools[kind_of(counts, plan.quarter, counts.entity_of(link))].append(link)
+    rng = random.Random(f"{plan.quarter} {plan.seed}")
+    items = [
+        (link, kind)
+        for kind, size in zip(KINDS, (plan.both, plan.pracuj, plan.unlinked), strict=True)
+        for link in rng.sample(pools[kind], min(size, len(pools[kind])))
+    ]
+    rng.shuffle(items)  # The order must not give the kind away.
+    facts = json.dumps(counts.table(plan.quarter)), json.dumps({kind: len(pool) for kind, pool in pools.items()})
+    number = db.execute(
+        "INSERT INTO audits VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", (*plan, *facts, log.now())
+    ).lastrowid
+    names = {link.id: (link.employer, link.province) for link in workspace.links_by_id(link for link, _ in items)}
+    db.executemany(
+        "INSERT INTO audit_items VALUES (?, ?, ?, ?, ?, ?, ?)",
+        ((number, link, at, kind, counts.entity_of(link), *names[link]) for at, (link, kind) in enumerate(items)),
+    )
+    return audits(db)[-1]
+
+
+class Item(NamedTuple):
+    link: int  # As it was when the sample was drawn.
+    entity: int | None
+
+
+def items_now(workspace: Workspace, audit: Audit) -> dict[int, Item]:
+    """In the sample's order, by the link that stands for each today, in whichever edition now serves the quarter."""
+    sql = "SELECT link, entity, employer, province FROM audit_items WHERE audit = ? ORDER BY position"
+    rows, links = workspace.db.execute(sql, (audit.id,)).fetchall(), defaultdict(list)
+    for link in workspace.links_of({("pracuj", employer) for _link, _entity, employer, _province in rows}):
+        if link.served.start <= audit.plan.quarter < link.served.stop:
+            for key in (link.employer, *link.formerly):
+                links[key].append(link)
+    found: dict[int, Item] = {}
+    for drawn, entity, employer, province in rows:
+        if own := links[employer]:
+            best = max(own, key=lambda each: (each.employer == employer, each.province == province, each.ads, each.id))
+            found.setdefault(best.id, Item(drawn, entity))
+    return found
+
+
+def audit_in_use(workspace: Workspace, quarter: int) -> Audit | None:
+    """The quarter's latest finished audit, or else the one that has got furthest."""
+
+    def progress(audit: Audit) -> tuple[int, ...]:
+        found = findings(workspace.db, audit.id)
+        is_finished = all(item.link in found for item in items_now(workspace, audit).values())
+        return is_finished, audit.id if is_finished else len(found), audit.id
+
+    own = [each for each in audits(workspace.db) if each.plan.quarter == quarter and each.table]
+    return max((each for each in own if checked_items(workspace.db, each.id)), key=progress, default=None)
+
+
+class Finding(NamedTuple):
+    link: int
+    verdict: str
+    entity: int | None
+    clerk: str
+    decision: str  # The uid of the correction, if it made one.
+
+
+def add_finding(db: sqlite3.Connection, audit: int, finding: Finding) -> None:
+    db.execute("INSERT INTO audit_findings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", (audit, *finding, log.now()))
+
+
+def findings(db: sqlite3.Connection, audit: int) -> dict[int, Finding]:
+    """Each item's latest finding, the newest last, but for those that the auditor took back."""
+    found: dict[int, Finding] = {}
+    for row in db.execute(
+        f"SELECT {', '.join(Finding._fields)} FROM audit_findings WHERE audit = ? ORDER BY id", (audit,)
+    ):
+        finding = Finding(*row)
+        found.pop(finding.link, None)
+        if finding.verdict != UNDO:
+            found[finding.link] = finding
+    return found
+
+
+class Checked(NamedTuple):
+    kind: str
+    drawn: int | None  # The entity when the sample was drawn.
+    found: int | None
+
+
+def checked_items(db: sqlite3.Connection, audit: int) -> list[Checked]:
+    """The items on which the auditor was sure."""
+    found = findings(db, audit)
+    rows = db.execute("SELECT link, kind, entity FROM audit_items WHERE audit = ?", (audit,))
+    return [
+        Checked(kind, entity, found[link].entity)
+        for link, kind, entity in rows
+        if link in found and found[link].verdict in FINAL
+    ]
+
+
+def error_rates(db: sqlite3.Connection, audit: int) -> list[Rate]:
+    drawn = Counter(kind for (kind,) in db.execute("SELECT kind FROM audit_items WHERE audit = ?", (audit,)))
+    items, rates = checked_items(db, audit), []
+    for kind in KINDS:
+        wrong = [before != after for own, before, after in items if own == kind]
+        figures = (sum(wrong) / len(wrong), *exact_interval(sum(wrong), len(wrong))) if wrong else (None, None, None)
+        rates.append(Rate(kind, drawn[kind], len(wrong), sum(wrong), *figures))
+    return rates
+
+
+def exact_interval(errors: int, checked: int) -> tuple[float, float]:
+    """
+    >>> [round(bound, 4) for bound in exact_interval(9, 1200)]
+    [0.0034, 0.0142]
+    """
+    from scipy.special import betaincinv
+
+    return (
+        float(betaincinv(errors, checked - errors + 1, 0.025)) if errors else 0.0,
+        float(betaincinv(errors + 1, checked - errors, 0.975)) if errors < checked else 1.0,
+    )

@@ -1,0 +1,65 @@
+"""An audit's sample, as an auditor works through it."""
+
+from review import log
+from review.log import ACCEPT, FINAL, UNDO, Decision
+from review.records import Link
+from review.worklists.audits import Audit, Finding, add_finding, findings, items_now
+from review.workspace import Workspace
+
+
+class Sample:
+    is_blind = True
+
+    def __init__(self, workspace: Workspace, audit: Audit) -> None:
+        self.workspace, self.db, self.audit = workspace, workspace.db, audit
+        self.reload()
+
+    def reload(self) -> None:
+        self._items = items_now(self.workspace, self.audit)
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        self._found = findings(self.db, self.audit.id)
+
+    def tidy_up(self) -> None:
+        """A sample's order never changes."""
+
+    def pending(self) -> list[int]:
+        return [link for link, item in self._items.items() if item.link not in self._found]
+
+    def left(self) -> int:
+        return len(self.pending())
+
+    def wants(self, link: Link) -> bool:
+        return link.id in self._items and self._items[link.id].link not in self._found
+
+    def record(self, link: Link, decision: Decision) -> None:
+        entity = (
+            self.workspace.find_entity(link.edition, decision.regon, decision.nip)
+            if decision.verdict == ACCEPT
+            else None
+        )
+        corrects = decision.verdict in FINAL and (entity != link.entity or link.is_open)
+        if corrects:
+            # The auditor has not seen the clerks' decisions, and so overrules none.
+            log.append(self.db, [decision._replace(replaces="")])
+        item = self._items[link.id]
+        if entity and not item.entity and self.workspace.entity(entity).in_frame is False:
+            entity = None  # It was rightly left out.
+        if entity and item.entity:  # The register may have been replaced since the sample was drawn.
+            drawn = self.workspace.entity(item.entity)
+            entity = (
+                item.entity if self.workspace.find_entity(link.edition, drawn.regon, drawn.nip) == entity else entity
+            )
+        self._add(Finding(item.link, decision.verdict, entity, decision.clerk, decision.uid if corrects else ""))
+
+    def undo(self, clerk: str) -> int | None:
+        own = [finding for finding in self._found.values() if finding.clerk == clerk]
+        if not own:
+            return None
+        log.append(self.db, [log.undoing(each, clerk) for each in log.with_uid(self.db, own[-1].decision)])
+        self._add(Finding(own[-1].link, UNDO, None, clerk, ""))
+        return next((link for link, item in self._items.items() if item.link == own[-1].link), 0)
+
+    def _add(self, finding: Finding) -> None:
+        add_finding(self.db, self.audit.id, finding)

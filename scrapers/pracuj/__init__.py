@@ -1,0 +1,1 @@
+"""Pracuj.pl: its ads, listings, profiles and archive."""

@@ -1,0 +1,102 @@
+"""Pracuj.pl's listings, archive and employer profiles."""
+
+import re
+from typing import Any, NamedTuple
+from urllib.parse import urljoin
+
+from linkage.text.identifiers import find_nips
+from scrapers.errors import LayoutError
+from scrapers.pages import embedded_json, tree, words
+from scrapers.pracuj.ads import ad_id, own_address, query_data
+from scrapers.records import Profile, Record, dig, items, text
+
+DOMAIN = "pracuj.pl"
+PROFILES = "https://pracodawcy.pracuj.pl"
+
+
+class Listing(NamedTuple):
+    ads: list[Record]  # Each has `id` and `url`, and whatever else can be trusted.
+    total: int | None
+    has_next: bool
+    search: str = ""  # What the listing was narrowed by.
+
+
+def listing_address(site: str, page: int) -> str:
+    return f"{site.rstrip('/')}/praca?pn={page}"
+
+
+def archive_address(site: str, year: int, month: int, page: int) -> str:
+    return f"{site.rstrip('/')}/archive/offers?Year={year}&Month={month}&PageNumber={page}"
+
+
+def _address(base: str, link: str) -> str:
+    try:
+        return urljoin(base, link).partition("?")[0].partition("#")[0] if link else ""
+    except ValueError:
+        return ""
+
+
+def parse_listing(html: str, url: str) -> Listing:
+    page = next(embedded_json(html, "__NEXT_DATA__"), None)
+    data = query_data(page, "jobOffers") or dig(page, "props", "pageProps", "data", "jobOffers")
+    groups, total = dig(data, "groupedOffers"), dig(data, "offersTotalCount")
+    if not isinstance(groups, list) or not isinstance(total, int):
+        raise LayoutError("it is not a listing in any layout that wakat knows")
+    # `lastPublicated` is only the last refresh, and older pages have no other date.
+    ads = [
+        {
+            "id": ad_id(address) or text(dig(offer, "partitionId")) or address,
+            "url": address,
+            "company_id": text(group.get("companyId")),
+            "profile": _address(url, text(group.get("companyProfileAbsoluteUri"))),
+            "employer": text(group.get("companyName")),
+            "title": text(group.get("jobTitle")),
+            "published": text(group.get("initialPublicated")),
+            "expires": text(group.get("expirationDate")),
+            "place": text(dig(offer, "displayWorkplace")),
+            "contract": ", ".join(map(text, items(group.get("typesOfContract")))),
+            "level": ", ".join(map(text, items(group.get("positionLevels")))),
+        }
+        for group in groups
+        for offer in items(dig(group, "offers"))
+        if (address := _address(url, text(dig(offer, "offerAbsoluteUri"))))
+    ]
+    if groups and not ads:
+        raise LayoutError("its ads have no addresses where wakat looks for them")
+    return Listing(
+        [{name: value for name, value in ad.items() if value} for ad in ads], total, bool(ads), _search(page)
+    )
+
+
+def _search(page: Any) -> str:
+    for query in items(dig(page, "props", "pageProps", "dehydratedState", "queries")):
+        name, *criteria = items(dig(query, "queryKey")) or [""]
+        if name == "jobOffers" and criteria and isinstance(criteria[0], dict):
+            return ",".join(f"{key}={value}" for key, value in sorted(criteria[0].items()) if value and key != "pn")
+    return ""
+
+
+def parse_archive(html: str, url: str) -> Listing:
+    page, ads = tree(html), []
+    for item in page.css("div.offers_item"):
+        link, parts = item.css_first("a.offers_item_link"), item.css(".offers_item_link_cnt_part")
+        address = _address(url, link.attributes.get("href") or "") if link else ""
+        published = words(item.css_first(".offers_item_desc_date"))
+        if not address or len(parts) < 2 or not published:
+            raise LayoutError("its ads lack the link, title, employer or date where wakat looks for them")
+        ads.append(
+            {"id": ad_id(address) or address, "url": address, "title": words(parts[0]), "employer": words(parts[1])}
+            | {"place": words(item.css_first(".offers_item_desc_loc")), "published": published}
+        )
+    return Listing(ads, None, page.css_first("a.offers_nav_next") is not None)
+
+
+def parse_profile(html: str) -> Profile:
+    data = dig(next(embedded_json(html, "__NEXT_DATA__"), None), "props", "pageProps", "data", "companyData")
+    address = re.search(r"/company/(\d+)|/profile/[^/]*,(\d+)", own_address(html))
+    company = text(dig(data, "id")) or text(dig(data, "companyId")) or ((address[1] or address[2]) if address else "")
+    if not (nips := find_nips(text(dig(data, "nip")), labelled=False)):
+        page = tree(html)
+        page.strip_tags(["footer", "nav"])  # The site's own NIP stands there.
+        nips = find_nips(words(page.body))
+    return Profile(company, nips[:3], text(dig(data, "fullName"))[:400])

@@ -1,0 +1,1 @@
+"""Ads from tables, snapshots and pages, into one history."""

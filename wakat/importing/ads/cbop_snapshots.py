@@ -1,0 +1,194 @@
+"""CBOP's daily snapshots, from the service or from files."""
+
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from estimation.scope.history import ENDED, FULL, UNDATED
+from linkage.errors import UserError
+from linkage.messages import _
+from linkage.text.dates import date_in_name, day_number
+from linkage.text.places import PROVINCES, province_code
+from scrapers.cbop.offers import MOST_UNPACKED, ad_of, offers_in_json, offers_in_zip, without_contacts
+from scrapers.cbop.portal import as_offer
+from scrapers.cbop.service import CLOSES
+from scrapers.errors import LayoutError
+from scrapers.pracuj.ads import PARSER_VERSION
+from scrapers.records import dig, text
+from wakat.files.account import Account, Imported
+from wakat.files.formats.decoding import detect_encoding
+from wakat.files.formats.unpacking import check_readable, members, opened
+from wakat.files.reader import Table
+from wakat.importing.ads.cleaning import store_ads
+from wakat.importing.ads.history import History
+from wakat.importing.ads.scraped_rows import batches_of, row_of
+from wakat.workspace.ad_versions import drop_sightings
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.imports import set_rows
+from wakat.workspace.pages import offers_of, pages_to_parse, unparsed_scrapes
+
+SNAPSHOT = "cbop"
+_MANY = 200  # Offers. With fewer, lying in one province may be chance.
+
+
+class Snapshot(NamedTuple):
+    day: date | None
+    scope: str | None  # A province or an office, "" for all, or None if it is only a part of some day's offers.
+
+
+class Given(NamedTuple):
+    """What the user says of the files."""
+
+    day: date | None = None
+    scope: str | None = None  # "all", "part", or a province's or an office's digits.
+    force: bool = False
+    by_name: bool = False
+
+
+def parse_kept_snapshots(db: Connection) -> Imported:
+    history, result = History(db, "cbop"), Imported()
+    with transaction(db):
+        for number in unparsed_scrapes(db, PARSER_VERSION, SNAPSHOT):
+            history.touch_import(number)
+            drop_sightings(db, number)
+            account = Account(Path(f"scrape {number}"))
+            for page in pages_to_parse(db, number, SNAPSHOT, PARSER_VERSION):
+                snapshot = Snapshot(date.fromisoformat(page.context["day"]), page.context["scope"])
+                store_offers(history, number, offers_of(db, page), snapshot, account, None)
+            set_rows(db, number, account.rows - account.lost)
+            result.add(account)
+        result.warnings += [each.warning() for each in history.settle()]
+    return result
+
+
+def store_offers(
+    history: History, number: int, offers: Iterable[Any], snapshot: Snapshot, account: Account, valid_days: int | None
+) -> None:
+    seen = day_number(snapshot.day) if snapshot.day else UNDATED
+
+    def rows() -> Iterator[dict[str, Any]]:
+        for position, offer in enumerate(offers, 1):
+            account.rows += 1
+            ad = ad_of(without_contacts(offer)) | {
+                name: text(dig(offer, name)) for name in ("place", "employer_address")
+            }
+            if ad["unknown_status"]:
+                account.blank(
+                    "statusOferty",
+                    position,
+                    _(
+                        'the status "{unknown_status}" is unknown, so the offer is not open',
+                        unknown_status=ad["unknown_status"],
+                    ),
+                )
+            if ad["id"]:
+                yield row_of(ad, seen, account, ENDED if ad["withdrawn"] else FULL, snapshot.scope or "")
+            else:
+                account.lose(position, _("the offer has no hash"))
+
+    store_ads(history, number, batches_of(rows()), valid_days)
+    if seen and snapshot.scope is not None:
+        history.mark_whole(number, seen, snapshot.scope)
+
+
+def is_offer_file(path: Path) -> bool:
+    check_readable(path)
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            names = [member.filename.lower() for member in members(archive)]
+        if sum(name.endswith(".json") for name in names) != 1:
+            return any(name.endswith(".json") for name in names)
+    with opened(path) as (content, _size):
+        start = content.read(100_000).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return start[:1] in (b"[", b"{") and (b'"danePracodawcy"' in start or not start.strip(b"[], \r\n"))
+
+
+def import_offers(
+    history: History, number: int, path: Path, given: Given, valid_days: int | None
+) -> tuple[Account, list[str]]:
+    """Also return what the user should know of how the file was taken."""
+    account, is_zip = Account(path), zipfile.is_zipfile(path)
+    try:
+        with path.open("rb") as file:
+            if is_zip:
+                offers, is_whole = [without_contacts(offer) for part in offers_in_zip(file) for offer in part], True
+            else:
+                offers, is_whole = offers_in_json(_content(path))
+    except LayoutError as error:
+        raise UserError("Cannot read {path}: {error}. Get the file again.", path=path, error=error) from None
+    day, notes = given.day or _day_of(path, is_zip), list[str]()
+    if given.scope:
+        scope = {"all": "", "part": None}.get(given.scope, given.scope)
+    else:
+        scope, notes = _checked_scope(path, offers) if is_whole else (None, [])
+    if day is None and scope is not None:
+        notes.append(
+            _(
+                "{path} has no date in its name, so it cannot show which offers ended early. Give one with --day.",
+                path=path,
+            )
+        )
+    store_offers(history, number, offers, Snapshot(day, scope), account, valid_days)
+    account.check()
+    return account, notes
+
+
+def import_listings(history: History, number: int, table: Table, given: Given, valid_days: int | None) -> Account:
+    """A saved listing is a page or a search of the portal, so it ends no offer unless the user gives its scope."""
+    account, keys = table.account, [name.rpartition(".")[2] for name in table.header]
+    offers = (as_offer(dict(zip(keys, cells, strict=True))) for cells in table.rows())
+    scope = {"all": "", "part": None}.get(given.scope or "part", given.scope)
+    account.mapping = [_("{path} holds listings of CBOP's portal, and was read as such.", path=table.path)]
+    store_offers(history, number, offers, Snapshot(given.day or _day_of(table.path, False), scope), account, valid_days)
+    account.check()
+    return account
+
+
+def _day_of(path: Path, is_zip: bool) -> date | None:
+    """The time in a zip's name is the download's, and the offers are those of the last 16:00."""
+    if (dated := date_in_name(path.name)) is None:
+        return None
+    return dated.day - timedelta(days=is_zip and dated.hour is not None and dated.hour < CLOSES)
+
+
+def _checked_scope(path: Path, offers: list[Any]) -> tuple[str | None, list[str]]:
+    """The scope that the name gives, if the offers' places of work bear it out."""
+    dated = date_in_name(path.name)
+    start = (dated.before if dated else path.name).lower()
+    if start.startswith("ukr"):  # The study's authors saved a subset under this name.
+        return None, [_("{path} is taken for a part of the day's offers, so it ends none.", path=path)]
+    named = re.match(r"(wszystkie|\d{5}|\d\d)[_ .-]", start)
+    scope = "" if named is None or named[1] == "wszystkie" else named[1]
+    places = Counter(province_code(text(dig(each, "warunkiPracyIPlacy", "wojewodztwo"))) for each in offers)
+    del places[""]
+    commonest, count = next(iter(places.most_common(1)), ("", 0))
+    if scope and (scope[:2] not in PROVINCES or 2 * places[scope[:2]] < places.total()):
+        raise UserError(
+            "{path} is named as the offers of {scope}, but most of its jobs are elsewhere. Say what it "
+            "covers with --scope all, --scope 02, --scope 02140 or --scope part.",
+            path=path,
+            scope=scope,
+        )
+    if not scope and count >= _MANY and count > 0.9 * places.total():
+        return None, [
+            _(
+                "Nearly all the jobs in {path} are in {provinces}, so it is taken for a part of the day's "
+                "offers, and ends none. If it is the whole province, add --scope {commonest}.",
+                path=path,
+                provinces=PROVINCES[commonest],
+                commonest=commonest,
+            )
+        ]
+    return scope, []
+
+
+def _content(path: Path) -> str:
+    if path.stat().st_size <= MOST_UNPACKED:
+        with opened(path) as (content, _size):
+            if len(data := content.read(MOST_UNPACKED + 1)) <= MOST_UNPACKED:
+                return data.decode(detect_encoding(path), "replace")
+    raise UserError("{path} is over the limit of {limit} GiB. Split it by day.", path=path, limit=MOST_UNPACKED >> 30)

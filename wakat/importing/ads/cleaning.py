@@ -1,0 +1,149 @@
+"""Cleaning ads, from whatever they were read, and storing them with their employers and flaws."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from estimation.lists import PAPERS_LISTS
+from estimation.scope.flaws import find_flaws
+from estimation.scope.history import FULL, UNDATED
+from linkage.arrays import Array, ahead, as_list, holds, strings
+from linkage.blocking.register import TEXT
+from linkage.names.parts import clean_names
+from linkage.text.cleaning import tidy
+from linkage.text.identifiers import find_nips, read_identifiers
+from linkage.text.placeholders import is_hidden
+from linkage.text.places import is_abroad, parse_address, parse_place, province_code
+from scrapers.pracuj.ads import ad_id
+from wakat.files import values
+from wakat.importing.ads.history import History
+from wakat.workspace.ads import store_descriptions
+from wakat.workspace.database import Connection
+from wakat.workspace.employers import NewWording, add_wordings, employer_key, stable_id, stored_ids
+
+_IDENTIFYING = ("employer", "title", "nip", "regon", "province", "town", "country", "published", "contract", "level")
+_POLISH_ARM = re.compile(r"\b(?:polska|polsce|poland|oddzial|branch)\b")
+_tidy = lru_cache(maxsize=100_000)(tidy)
+
+
+def store_ads(
+    history: History, number: int, batches: Iterable[pd.DataFrame], valid_days: int | None, is_from_file: bool = False
+) -> None:
+    """Store batches that have the columns of `layouts.ADS`, as seen by the import of this number.
+
+    Batches that come from a file, and so touch no workspace, are made ready while the one before is stored.
+    """
+    ready = (_cleaned(batch, history, valid_days) for batch in batches if len(batch))
+    for ads, descriptions in ahead(ready) if is_from_file else ready:
+        ads["wording"] = _store_wordings(history.db, history.source, ads)
+        numbers = store_descriptions(history.db, as_list(descriptions.dictionary.cast(pa.binary())))
+        ads["description"] = np.array(numbers)[descriptions.indices.to_numpy()]
+        history.add(number, ads)
+
+
+def _by_distinct(convert: Any, *columns: pd.Series) -> list[Any]:
+    rows = list(zip(*(column.tolist() for column in columns), strict=True))
+    converted = {row: convert(*row) for row in set(rows)}
+    return [converted[row] for row in rows]
+
+
+def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> tuple[pd.DataFrame, pa.DictionaryArray]:
+    """The descriptions come apart, since many ads share one and it needs reading only once."""
+    descriptions = strings(batch["description"]).dictionary_encode()
+    ads = pd.DataFrame({name: _objects(column) for name, column in batch.items() if name != "description"})
+    ads = ads.astype(dict.fromkeys(("published", "expires", "archived", "vacancies"), float))
+    is_dated = ads["published"].notna()
+    ads["published"] = ads["published"].fillna(ads["downloaded"].astype(float))
+    if valid_days is not None:
+        ads["expires"] = ads["expires"].fillna(ads["published"] + valid_days)
+    for name, usual in (("seen", UNDATED), ("kind", FULL), ("scope", "")):
+        ads[name] = ads.get(name, usual)
+    # Pracuj's own number, so that a table and a scrape agree on an ad.
+    ads["id"] = [given or ad_id(url) or url for given, url in zip(ads["id"], ads["url"], strict=True)]
+    for name in ("employer", "title"):
+        ads[name] = list(map(_tidy, ads[name].tolist()))
+    ads["nip"], ads["regon"] = zip(*_by_distinct(read_identifiers, ads["nip"], ads["regon"]), strict=True)
+    is_placeless = (ads[["province", "town", "place", "country"]] == "").all(axis=1)
+    ads["place"] = ads["place"].mask(is_placeless, ads["employer_address"])
+    is_by_name = (ads["nip"] == "") & (ads["regon"] == "") & history.by_name
+    seats = _by_distinct(parse_address, ads["employer_address"].where(is_by_name, ""))
+    ads["seat_town"], ads["seat_province"], _countries = zip(*seats, strict=True)
+    places = _by_distinct(_place, *(ads[name] for name in ("province", "town", "place", "country")))
+    ads["province"], ads["town"], ads["country"] = zip(*places, strict=True)
+    if (is_nameless := ads["id"] == "").any():
+        # The day of a download is no part of an ad, which tomorrow's download will show again.
+        own = ads.assign(published=ads["published"].where(is_dated, 0)).loc[is_nameless, list(_IDENTIFYING)]
+        ads.loc[is_nameless, "id"] = [f"c{stable_id(*row):016x}" for row in own.itertuples(index=False)]
+    ads["text_nips"] = _text_nips(ads, descriptions)
+    ads["is_foreign"] = ads.get("is_foreign", False)
+    ads["flaw"] = find_flaws(ads, descriptions, history.source == "cbop" and not history.by_name)
+    return ads, descriptions
+
+
+def _objects(column: pd.Series) -> Array:
+    return np.asarray(strings(column).to_numpy(zero_copy_only=False) if column.dtype == TEXT else column.to_numpy())
+
+
+def _text_nips(ads: pd.DataFrame, descriptions: pa.DictionaryArray) -> Array:
+    found, texts = np.full(len(ads), "", object), descriptions.dictionary
+    may_have = np.array(pc.match_substring(strings(ads["employer"]), "NIP"), bool)
+    if holds(texts, b"NIP", b"VAT"):
+        may_have |= np.array(pc.match_substring_regex(texts, "NIP|VAT").take(descriptions.indices), bool)
+    at = np.flatnonzero(may_have & (ads["nip"] == "") & (ads["regon"] == ""))
+    pairs = zip(ads["employer"].to_numpy()[at], as_list(texts.take(descriptions.indices.take(at))), strict=True)
+    found[at] = [" ".join(sorted(find_nips(f"{name} {text}")[:3])) for name, text in pairs]
+    return found
+
+
+def _place(*typed: str) -> tuple[str, str, str]:
+    province, town, place, country = ("" if values.is_missing(text) else text for text in typed)
+    places = [parse_place(text) for text in (town, place, "" if province_code(province) else province)]
+    code = province_code(province) or next((each.province for each in places if each.province), "")
+    abroad = next((each.country for each in places if each.country), "") if not code else ""
+    country = country if is_abroad(country) else abroad
+    town = places[0].town or places[1].town
+    # "Cała Polska" is a place, though it has no town or province.
+    return code, town, country or ("Polska" if place and not town and not code else "")
+
+
+class _Typed(NamedTuple):
+    """The columns of an ad that make its wording."""
+
+    employer: str
+    company_id: str
+    nip: str
+    regon: str
+    text_nips: str
+    province: str
+    town: str
+    is_foreign: bool
+    seat_province: str
+    seat_town: str
+
+
+def _store_wordings(db: Connection, source: str, ads: pd.DataFrame) -> Any:
+    rows = list(zip(*(ads[name].tolist() for name in _Typed._fields), strict=True))
+    # Without a seat, the id is the one that workspaces of earlier formats hold.
+    ids = {row: stable_id(source, *(row if any(row[-2:]) else row[:-2])) for row in dict.fromkeys(rows)}
+    known = stored_ids(db, ids.values())
+    new = [_Typed._make(row) for row, wording in ids.items() if wording not in known]
+    names = list({typed.employer for typed in new if not is_hidden(typed.employer)})
+    cleaned = dict(zip(names, clean_names(names), strict=True))
+
+    def wording(typed: _Typed) -> NewWording:
+        plain = cleaned.get(typed.employer, "")
+        is_foreign = typed.is_foreign or (plain.endswith(" ltd") and not _POLISH_ARM.search(plain))
+        # The boards share their employers, and one board's company ids mean nothing on another.
+        key = employer_key(typed.company_id * (source in PAPERS_LISTS), plain, typed.nip, typed.regon)
+        return NewWording(
+            ids[typed], source, key, *typed._replace(is_foreign=is_foreign and not (typed.nip or typed.regon))
+        )
+
+    add_wordings(db, map(wording, new))
+    return np.array([ids[row] for row in rows], np.int64)

@@ -1,0 +1,239 @@
+"""Importing files of ads: all of them, or none."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import partial
+from itertools import chain
+from pathlib import Path
+
+from estimation.lists import MOST_LISTS, PAPERS_LISTS, with_papers_lists
+from estimation.quarters import last_day, quarter_label
+from estimation.scope.history import UNDATED
+from linkage.errors import UserError
+from linkage.messages import _, either
+from linkage.text.dates import day_in_name, day_number
+from scrapers.cbop.portal import is_listing
+from wakat.files import layouts
+from wakat.files.account import Account, Imported
+from wakat.files.formats.unpacking import digest
+from wakat.files.options import ReadOptions
+from wakat.files.reader import Table
+from wakat.importing.ads import cbop_snapshots, saved_pages
+from wakat.importing.ads.cbop_snapshots import Given
+from wakat.importing.ads.cleaning import store_ads
+from wakat.importing.ads.history import Doubted, History
+from wakat.importing.ads.plausibility import doubts_about, doubts_about_flaws, likely_source
+from wakat.importing.ads.saved_pages import SavedPages, day_of_file
+from wakat.terminal import Tell, progress
+from wakat.workspace.ad_versions import sightings_in_force
+from wakat.workspace.ads import count_ads, latest_quarter, source_totals
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.imports import begin_import, finish_import, with_content
+from wakat.workspace.links import has_links
+
+_RULES_VERSION = 3  # Raise it when the same file would give other ads, so that importing it again is of use.
+
+
+def import_ads(
+    db: Connection,
+    source: str,
+    paths: Sequence[Path],
+    valid_days: int | None,
+    options: ReadOptions,
+    given: Given,
+) -> Imported:
+    if source == "cbop":
+        paths = [file for path in paths for file in _files_in(path)]
+    pages = [path for path in paths if source == "pracuj" and saved_pages.is_saved_page(path)]
+    saved = set(pages)
+    with transaction(db):
+        if len(names := with_papers_lists([*source_totals(db), source])) > MOST_LISTS:
+            raise UserError(
+                "A workspace takes five lists at most, and these would be: {list}. Withdraw one first.",
+                list=", ".join(names),
+            )
+        before, latest = count_ads(db, source), latest_quarter(db) or 0
+        job = _Import(db, History(db, source, given.by_name), valid_days, options, given)
+        for path in (path for path in paths if path not in saved):
+            with progress(_("Importing {name}", name=path.name)) as tell:
+                job.file(path, tell)
+        if pages:
+            with progress(_("Importing saved pages")) as tell:
+                job.pages(pages, tell)
+        job.result.warnings += _ending_most(job.history.settle(given.force), source, job.files)
+        job.result.new = max(0, count_ads(db, source) - before)
+        job.result.warnings += changes_warning(db, job.history, latest)
+        job.result.doubts += doubts_about_flaws(job.history.flaws)
+    return job.result
+
+
+def _ending_most(doubted: list[Doubted], source: str, files: dict[int, Path]) -> list[str]:
+    if doubted and source == "cbop":
+        number, lacking, total = doubted[0]
+        raise UserError(
+            "{files} would end {lacking:,} of the {total:,} offers that are open, so nothing was imported. "
+            "If it covers one province or office, or is only a part, say so with --scope 02, --scope 02140 "
+            "or --scope part. If those offers did end, add --force.",
+            files=files[number],
+            lacking=lacking,
+            total=total,
+        )
+    return [each.warning() for each in doubted]
+
+
+def changes_warning(db: Connection, history: History, latest: int) -> list[str]:
+    """New ads are no news in the import's own last quarter, nor is any change in a quarter that has not ended."""
+    earlier = Counter({each: count for each, count in history.added.items() if each < max(history.added)})
+    changed = [
+        f"{quarter_label(each)} ({count:,})"
+        for each, count in sorted((history.changed + earlier).items())
+        if 0 < each <= latest and last_day(each) < date.today()
+    ]
+    if not changed or not has_links(db):  # Before anything is linked there is no estimate to move.
+        return []
+    return [
+        _(
+            "This changes the ads of earlier quarters, whose estimates can move unless closed: {list}.",
+            list=", ".join(changed),
+        )
+    ]
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if files := sorted(
+        each for each in path.rglob("[!.]*") if each.name.lower().endswith((".json", ".json.gz", ".zip"))
+    ):
+        return files
+    raise UserError("The folder {path} has no JSON or zip files. Name the files themselves.", path=path)
+
+
+@dataclass
+class _Import:
+    db: Connection
+    history: History
+    valid_days: int | None
+    options: ReadOptions
+    given: Given
+    result: Imported = field(default_factory=Imported)
+    files: dict[int, Path] = field(default_factory=dict)  # By the number of the import.
+
+    @property
+    def source(self) -> str:
+        return self.history.source
+
+    def _rows_if_known(self, sha256: str, settings: str) -> int | None:
+        """Reading a file again changes nothing, unless a later import may have corrected its rows."""
+        same = [each for each in with_content(self.db, sha256) if (each.kind, each.options) == (self.source, settings)]
+        if not same:
+            return None
+        sightings = sightings_in_force(self.db, self.source)
+        days = {each.day for each in sightings if each.import_number == same[-1].id}
+        if any(each.repeats and each.import_number > same[-1].id and each.day in days for each in sightings):
+            return None
+        return None if UNDATED in days and self.history.has_repeats else same[-1].rows
+
+    def _read(self, path: Path, sha256: str, settings: str, read: Callable[[int], Account]) -> None:
+        settings = (
+            f"{_RULES_VERSION} {self.valid_days} {self.given.day} {self.given.scope} {self.given.by_name} {settings}"
+        )
+        if (rows := self._rows_if_known(sha256, settings)) is not None:
+            self.result.rows += rows
+            return
+        account = read(number := begin_import(self.db, self.source, path.name, sha256, settings))
+        finish_import(self.db, number, account)
+        self.files[number] = path
+        self.result.add(account)
+
+    def file(self, path: Path, tell: Tell) -> None:
+        if self.source == "cbop" and cbop_snapshots.is_offer_file(path):
+            # A snapshot's name can give its date, and two days may have the same offers.
+            self._read(path, digest(path), path.name, partial(self._offers, path))
+        else:
+            self._read(
+                path,
+                sha256 := digest(path),
+                f"{self.options} {day_in_name(path.name) if self.source == 'cbop' else ''}",
+                partial(self._table, path, sha256, tell),
+            )
+
+    def _offers(self, path: Path, number: int) -> Account:
+        account, notes = cbop_snapshots.import_offers(self.history, number, path, self.given, self.valid_days)
+        self.result.warnings += notes
+        return account
+
+    def _table(self, path: Path, sha256: str, tell: Tell, number: int) -> Account:
+        day = self.given.day
+        needed = [*layouts.ADS.needed, *["published|downloaded"] * (not day), *["expires"] * (self.valid_days is None)]
+        table = Table(path, replace(layouts.ADS, needed=tuple(needed)), self.options, tell)
+        if self.source == "cbop" and is_listing(table.header) and not self.options.columns:
+            return cbop_snapshots.import_listings(self.history, number, table, self.given, self.valid_days)
+        self.result.warnings += _absent_columns(table, self.source == "cbop" and not self.given.by_name)
+        batches, likeness = table.batches(), ""
+        if (first := next(batches, None)) is not None and len(first):
+            self.result.doubts += doubts_about(table, first)
+            batches, likeness = (
+                chain([first], batches),
+                likely_source(first.head(2_000), self.source == "cbop" and not self.given.by_name),
+            )
+        if not table.positions.keys() & {"published", "downloaded"} and day:
+            batches = (batch.assign(downloaded=day_number(day)) for batch in batches)
+        store_ads(self.history, number, batches, self.valid_days, is_from_file=True)
+        twins = (each.kind for each in with_content(self.db, sha256) if each.kind in source_totals(self.db))
+        for other in sorted({likeness * (self.source in PAPERS_LISTS), *twins} - {"", self.source})[:1]:
+            self.result.warnings.append(
+                _(
+                    "{path} looks like a file of {other}, and was imported as {source}. That would distort the "
+                    "estimate. If it is a mistake, run: wakat withdraw {number}",
+                    path=path,
+                    other=other,
+                    source=self.source,
+                    number=number,
+                )
+            )
+        return table.account
+
+    def pages(self, paths: list[Path], tell: Tell) -> None:
+        files = [file for path in paths for file in saved_pages.files_in(path)]
+        if not files:
+            raise UserError(
+                "The folder {paths} has no .html files. Name a table, or a folder of saved pages.", paths=paths[0]
+            )
+        account = Account(paths[0] if len(paths) == 1 else paths[0].parent)
+
+        def told() -> Iterator[Path]:
+            for done, file in enumerate(files):
+                tell(done, len(files))
+                yield file
+
+        def read(number: int) -> Account:
+            SavedPages(self.history, number, account, self.valid_days, self.given.day).store(told())
+            account.check()
+            return account
+
+        content = "".join(f"{digest(file)} {day_of_file(file)}" for file in files)
+        self._read(account.path.resolve(), hashlib.sha256(content.encode()).hexdigest(), "", read)
+
+
+def _absent_columns(table: Table, is_strict: bool) -> list[str]:
+    """Columns that an import can do without, but that the scope rules cannot."""
+    needs = [("province", "town", "place"), *([("nip", "regon"), ("vacancies",)] if is_strict else [])]
+    needs = needs[1:] if "employer_address" in table.positions else needs
+    undated: str = _(
+        "{path} has no date of publication, so the day of its download stands in. The ads look younger "
+        "than they are, and the age rule keeps some that it should drop.",
+        path=table.path,
+    )
+    return [undated] * ("published" not in table.positions) + [
+        _(
+            "{path} has no column for {column}, so none of its ads will count. Name one with --column.",
+            path=table.path,
+            column=either(names),
+        )
+        for names in needs
+        if not table.positions.keys() & names
+    ]

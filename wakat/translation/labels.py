@@ -1,0 +1,63 @@
+"""The words that stand for codes in the report, and in all Polish output."""
+
+from estimation.settings import UNKNOWN
+from linkage.deciding.outcome import CLAUSE, LINKED, NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
+from linkage.messages import _
+
+LABELS: dict[str, str] = {
+    # Strata, and what they are strata of.
+    "small": _("small entities"),
+    "medium": _("medium entities"),
+    "large": _("large entities"),
+    "small_medium": _("small and medium entities"),
+    "public": _("public sector"),
+    "private": _("private sector"),
+    UNKNOWN: _("not given"),
+    "total": _("Total"),
+    "all": _("Total"),
+    "size": _("Size"),
+    "sector": _("Sector"),
+    "nace": _("NACE section"),
+    "province": _("Province"),
+    "stratum": _("Stratum"),
+    "over a year": _("over a year"),
+    # Cells of the capture table, and how an entity moves between them.
+    "both": _("Both"),
+    "cbop_only": _("CBOP only"),
+    "pracuj_only": _("Pracuj only"),
+    "entered": _("entered"),
+    "left": _("left"),
+    "moved": _("moved"),
+    # Links, and their evidence.
+    LINKED: _("Linked"),
+    REVIEW: _("In review"),
+    NONE: _("No link"),
+    "identifier": _("NIP or REGON"),
+    "name": _("Name"),
+    "known name": _("Name known from other ads"),
+    "NIP in text": _("NIP in the text"),
+    "alias": _("Imported brand"),
+    "lookup": _("Web look-up"),
+    "clerk": _("Clerk's decision"),
+    "rejected": _("Candidates rejected by a clerk"),
+    CLAUSE: _("Data-protection clause"),
+    OUTSIDE: _("Not in the register"),
+    OUTSIDE_FRAME: _("Candidates outside the frame"),
+    # Imports and pages.
+    "cbop": "CBOP",
+    "pracuj": "Pracuj",
+    "register": _("Register"),
+    "frame": _("Frame"),
+    "survey": _("Survey"),
+    "responses": _("Survey responses"),
+    "several lists": _("several lists"),
+    "counts": _("Capture table"),
+    "aliases": _("Brands"),
+    "decisions": _("Decisions"),
+    "scrape cbop": _("Download from CBOP"),
+    "scrape pracuj": _("Download from Pracuj"),
+    "ad": _("Ads"),
+    "profile": _("Employer profiles"),
+    "listing": _("Listing pages"),
+    "listed": _("Whole listings"),
+}

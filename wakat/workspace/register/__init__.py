@@ -1,0 +1,1 @@
+"""The register: its editions, their entities and index, and the frames."""

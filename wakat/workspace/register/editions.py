@@ -1,0 +1,84 @@
+"""Owns `editions`: the register's editions, and the quarters that each one serves."""
+
+from typing import NamedTuple
+
+from estimation.industries import OLD_PKD
+from estimation.quarters import quarter_label
+from linkage.errors import UserError
+from linkage.lives import FOREVER
+from wakat.workspace import bulk
+from wakat.workspace.database import Connection, scalar
+
+ROW_BITS = 24  # An entity's id is its edition's, shifted by this much, plus its row.
+
+
+class Edition(NamedTuple):
+    id: int
+    start: int
+    stop: int  # The first quarter of the next edition.
+    digest: str
+    entities: int
+
+    @property
+    def base(self) -> int:
+        """The id of its first entity."""
+        return self.id << ROW_BITS
+
+    @property
+    def ids(self) -> tuple[int, int]:
+        return self.base, self.base + self.entities - 1
+
+    @property
+    def label(self) -> str:
+        """Names it in decisions, alike in every workspace that has the same register from the same quarter."""
+        return f"{quarter_label(self.start) if self.start else 'first'}-{self.digest[:8]}"
+
+
+def editions(db: Connection) -> list[Edition]:
+    rows = db.execute(
+        f"""SELECT id, start, lead(start, 1, {FOREVER}) OVER (ORDER BY start), digest, entities
+        FROM editions WHERE is_current ORDER BY start"""
+    )
+    return [Edition(*row) for row in rows]
+
+
+def required_editions(db: Connection) -> list[Edition]:
+    if not (found := editions(db)):
+        raise UserError("The workspace has no register. Load one with: wakat import register FILE")
+    return found
+
+
+def current_edition(db: Connection, start: int) -> int | None:
+    found: int | None = scalar(db, "SELECT id FROM editions WHERE start = ? AND is_current", start)
+    return found
+
+
+def edition_with(db: Connection, start: int, digest: str) -> int | None:
+    found: int | None = scalar(db, "SELECT id FROM editions WHERE start = ? AND digest = ?", start, digest)
+    return found
+
+
+def add_edition(db: Connection, start: int, digest: str, entities: int, nace_version: str) -> int:
+    row = start, digest, entities, nace_version
+    return db.execute("INSERT INTO editions VALUES (NULL, ?, ?, ?, 0, ?)", row).lastrowid or 0
+
+
+def nace_version_of(db: Connection, edition: Edition | None) -> str:
+    return str(scalar(db, "SELECT nace_version FROM editions WHERE id = ?", edition.id) if edition else OLD_PKD)
+
+
+def make_current(db: Connection, in_order: list[int]) -> None:
+    """Of those that start in the same quarter, the last one serves."""
+    starts = dict(db.execute("SELECT id, start FROM editions").fetchall())
+    chosen = {starts[edition]: edition for edition in in_order}
+    db.execute(f"UPDATE editions SET is_current = id IN {bulk.GIVEN}", (bulk.given(chosen.values()),))
+
+
+def serving(db: Connection, quarter: int) -> Edition | None:
+    return next((each for each in editions(db) if each.start <= quarter < each.stop), None)
+
+
+def edition_labelled(db: Connection, label: str) -> int | None:
+    """It may have been replaced since."""
+    rows = db.execute("SELECT id, start, 0, digest, entities FROM editions")
+    return next((each.id for each in map(Edition._make, rows) if each.label == label), None)

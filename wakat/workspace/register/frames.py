@@ -1,0 +1,110 @@
+"""Owns `frames` and `frame_members`: which entities count in which quarters, and in which classes.
+
+A frame is kept as its file gave it. Its members are derived from that, for each edition that shares a quarter with it.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from linkage.lives import FOREVER
+from wakat.workspace import bulk
+from wakat.workspace.ads import next_quarter_with_ads
+from wakat.workspace.database import Connection, scalar
+from wakat.workspace.imports import IN_FORCE
+from wakat.workspace.register.editions import Edition, nace_version_of, serving
+from wakat.workspace.register.entities import stored_under
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CLASSES = ["size", "sector", "nace"]
+
+
+class Frame(NamedTuple):
+    id: int  # The number of its import.
+    start: int
+    stop: int  # The first quarter of the next frame.
+    size: int
+    nace_version: str  # "" if it gives no sections.
+
+    def overlaps(self, edition: Edition) -> bool:
+        return max(self.start, edition.start) < min(self.stop, edition.stop)
+
+
+def frames(db: Connection) -> list[Frame]:
+    """Of those that start in the same quarter, the last one serves."""
+    rows = db.execute(
+        f"""SELECT import, start, lead(start, 1, {FOREVER}) OVER (ORDER BY start), size, nace_version FROM frames
+        WHERE import IN (SELECT max(import) FROM frames WHERE {IN_FORCE} GROUP BY start) ORDER BY start"""
+    )
+    return [Frame(*row) for row in rows]
+
+
+def frame_serving(db: Connection, quarter: int) -> Frame | None:
+    """Where there is none, the register is the frame."""
+    return next((each for each in frames(db) if each.start <= quarter < each.stop), None)
+
+
+def nace_version_in(db: Connection, quarter: int) -> str:
+    frame = frame_serving(db, quarter)
+    return (frame and frame.nace_version) or nace_version_of(db, serving(db, quarter))
+
+
+def frames_of(db: Connection, edition: Edition) -> list[Frame]:
+    """Those that serve the edition's ads. None, if some of its ads come before the first, as any entity then counts."""
+    own = [each for each in frames(db) if each.overlaps(edition)]
+    first = (own and next_quarter_with_ads(db, max(edition.start - 1, 0))) or FOREVER - 1
+    return [each for each in own if each.stop > first] if own and own[0].start <= first else []
+
+
+def add_frame(db: Connection, number: int, start: int, rows: "pd.DataFrame", nace_version: str) -> None:
+    packed = rows.to_parquet(index=False, compression="zstd")
+    db.execute("INSERT INTO frames VALUES (?, ?, ?, ?, ?)", (number, start, len(rows), nace_version, packed))
+
+
+def frame_rows(db: Connection, frame: Frame) -> "pd.DataFrame":
+    import io
+
+    import pandas as pd
+
+    return pd.read_parquet(io.BytesIO(scalar(db, "SELECT rows FROM frames WHERE import = ?", frame.id)))
+
+
+def keep_members_of(db: Connection, kept: Iterable[Frame]) -> None:
+    db.execute(f"DELETE FROM frame_members WHERE frame NOT IN {bulk.GIVEN}", (bulk.given(each.id for each in kept),))
+
+
+def has_members(db: Connection, frame: Frame, edition: Edition) -> bool:
+    sql = "SELECT 1 FROM frame_members WHERE frame = ? AND entity BETWEEN ? AND ?"
+    return bool(scalar(db, sql, frame.id, *edition.ids))
+
+
+def add_members(db: Connection, frame: Frame, members: Iterable[Sequence[Any]]) -> None:
+    """Each is an entity and its `CLASSES`."""
+    bulk.insert(db, "INSERT INTO frame_members", ((frame.id, *each) for each in members))
+
+
+def sizes_in(db: Connection, frame: Frame, ids: Iterable[int]) -> dict[int, str]:
+    """Of those entities that are members."""
+    source = f"frame_members WHERE frame = ? AND entity IN {bulk.GIVEN}"
+    return dict(zip(*bulk.lists(db, source, ["entity", "size"], frame.id, bulk.given(sorted(ids))), strict=True))
+
+
+def members_among(db: Connection, frame: Frame, ids: Iterable[int]) -> "pd.DataFrame":
+    """The `CLASSES`, indexed by entity."""
+    sql = f"SELECT entity, size, sector, nace FROM frame_members WHERE frame = ? AND entity IN {bulk.GIVEN}"
+    return bulk.frame(db, sql, frame.id, bulk.given(sorted(ids))).astype({"entity": "int64"}).set_index("entity")
+
+
+def members_in(db: Connection, frame: Frame, edition: Edition) -> "pd.DataFrame":
+    """The `row`, `size` and `nace` of all that the edition has."""
+    source = f"frame_members WHERE frame = {frame.id:d} AND entity BETWEEN {edition.base:d} AND {edition.ids[1]:d}"
+    return bulk.columns(db, source, row=f"entity - {edition.base:d}", size="size", nace="nace")
+
+
+def member_counts(db: Connection, frame: Frame, edition: Edition) -> "pd.DataFrame":
+    """The `count` of members with each `sector`, `size`, `nace`, `first_quarter` and `last_quarter`."""
+    sql = f"""SELECT own.sector, own.size, own.nace, first_quarter, last_quarter, count(*) AS count
+        FROM frame_members AS own CROSS JOIN entities ON entities.id = {stored_under("own.entity")}
+        WHERE frame = ? AND entity BETWEEN ? AND ? GROUP BY 1, 2, 3, 4, 5"""
+    return bulk.frame(db, sql, frame.id, *edition.ids)

@@ -1,0 +1,95 @@
+"""The register's index, as a file beside the workspace that is mapped into memory. It can be deleted at any time.
+
+Of editions that share most of their rows, only the latest keeps an index. Another's is revised from that when needed.
+"""
+
+import secrets
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from linkage.arrays import Array
+from linkage.blocking import array_file, postings
+from linkage.blocking.index import INDEX_VERSION, Index
+from linkage.blocking.revising import NEW, revised, sources
+from wakat.workspace.database import Connection, path_of
+from wakat.workspace.register import entities
+from wakat.workspace.register.editions import Edition, editions
+
+_MOST_NEW = 0.25  # Of the rows. With more, revising saves too little to be done at every run.
+
+
+class Donor(NamedTuple):
+    """An edition whose index can be revised, and where it has each row of the one that is wanted."""
+
+    edition: Edition
+    old: Index
+    source: Array
+
+
+def _start(db: Connection, edition: Edition | None = None) -> str:
+    """How the names of the files start."""
+    return f"{path_of(db).name}-index-" + (f"{INDEX_VERSION}-{edition.digest[:16]}-" if edition else "")
+
+
+def _files(db: Connection, edition: Edition | None = None) -> list[Path]:
+    return [each for each in path_of(db).parent.iterdir() if each.name.startswith(_start(db, edition))]
+
+
+def _kept(db: Connection, edition: Edition) -> Index | None:
+    for path in _files(db, edition):
+        with suppress(OSError, ValueError):
+            return Index.from_arrays(array_file.mapped(path))
+    return None
+
+
+def find_donor(db: Connection, fingerprints: Array | None) -> Donor | None:
+    for edition in reversed(editions(db)):
+        if fingerprints is not None and (theirs := entities.fingerprints_of(db, edition.id)) is not None:
+            source = sources(fingerprints, theirs)
+            if np.mean(source == NEW) <= _MOST_NEW and (index := _kept(db, edition)):
+                return Donor(edition, index, source)
+    return None
+
+
+@contextmanager
+def building(db: Connection, edition: Edition, donor: Donor | None) -> Iterator[Callable[[pd.DataFrame], Index]]:
+    """Gives the work as a function, which any thread may run, of the rows that the donor lacks."""
+    path = path_of(db).with_name(_start(db, edition) + secrets.token_hex(3))
+    is_kept, filing = not donor or donor.edition.start <= edition.start, partial(postings.build_in, path)
+
+    def build(rows: pd.DataFrame) -> Index:
+        index = revised(donor.old, donor.source, rows, filing) if donor else Index.of(rows, filing)
+        if is_kept:
+            array_file.finish(path, index.to_arrays())
+        return index
+
+    try:
+        yield build
+    except BaseException:
+        _delete([path])
+        raise
+    replaced = [edition, *([donor.edition] if donor and is_kept else [])]
+    wanted = tuple({_start(db, each) for each in editions(db)} - {_start(db, each) for each in replaced})
+    _delete([each for each in _files(db) if (not is_kept if each == path else not each.name.startswith(wanted))])
+
+
+def _delete(paths: list[Path]) -> None:
+    """A file that is mapped stays readable. Windows refuses to delete it, and a later run tries again."""
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
+
+
+def index_of(db: Connection, edition: Edition) -> Index:
+    if index := _kept(db, edition):
+        return index
+    donor = find_donor(db, entities.fingerprints_of(db, edition.id))
+    rows = entities.edition_table(db, edition, np.flatnonzero(donor.source == NEW).tolist() if donor else None)
+    with building(db, edition, donor) as build:
+        return build(rows)
