@@ -20,7 +20,7 @@ from linkage.deciding.linker import Linker
 from linkage.deciding.outcome import EVERYWHERE, LINKED, REVIEW
 from linkage.scoring.model import shipped_model
 from linkage.scoring.scorer import Scorer
-from wakat.demo.firms import LIMITED, Founder
+from linkage.training.firms import LIMITED, Founder
 from wakat.demo.market import Market
 
 MARKET = Market()

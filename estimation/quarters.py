@@ -34,3 +34,7 @@ def quarter_label(quarter: int) -> str:
 
 def last_day(quarter: int) -> date:
     return date((quarter + 1) // 4, (quarter + 1) % 4 * 3 + 1, 1) - timedelta(days=1)
+
+
+def is_quarter(period: str) -> bool:
+    return bool(re.fullmatch(r"\d{4}Q[1-4]", period))

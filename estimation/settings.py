@@ -1,6 +1,9 @@
 """The study's choices, and the strata that can take their place."""
 
+from dataclasses import dataclass
+
 MAX_AGE = 30
+DRAWS, MOST_DRAWS = 2_000, 1_000_000
 SIGNIFICANCE = 0.05
 SIZES, UNKNOWN = ("small", "medium", "large"), "unknown"
 # The study's split is the default; every other one is a column of the register.
@@ -22,3 +25,14 @@ def column_of(by: str) -> str:
 
 def stratum_order(stratum: str) -> tuple[int, str]:
     return _ORDER.get(stratum, 3), stratum
+
+
+@dataclass(frozen=True)
+class Settings:
+    dependence: str = "negative"
+    by: str | None = None  # None: the study's split of a workspace, or a file's own strata.
+    max_age: int = MAX_AGE
+    draws: int = DRAWS
+    seed: int = 0
+    splits: bool = False
+    sensitivity: bool = False

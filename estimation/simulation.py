@@ -12,6 +12,7 @@ from estimation.model.estimator import covariances, fit_model
 from estimation.model.fitting import naive_sizes
 from estimation.model.intervals import log_normal, wald
 from estimation.model.likelihood import Floats, probabilities
+from linkage.messages import _
 
 MOST_RUNS, MOST_STRATA = 100_000, 20
 COLUMNS = ("parameter", "truth", "mean", "bias", "cv", "rmse", "wald_coverage", "log_normal_coverage")
@@ -85,16 +86,16 @@ def simulate(
 def _check(
     sizes: Floats, p1: Floats, p2: Sequence[float], shares: list[float], found: float, model: str, runs: int
 ) -> None:
+    is_shaped = len(p2) == len(sizes) and len(p1) in (1, len(sizes))
     rules = {
-        "dependence must be negative, positive or none": model in ("negative", "positive", "none"),
-        f"there must be 2 to {MOST_STRATA} strata": 2 <= len(sizes) <= MOST_STRATA,
-        "each stratum needs one size and one p2, and p1 is one for all or one each": len(p2) == len(sizes)
-        and len(p1) in (1, len(sizes)),
-        "sizes must be whole numbers from 100 to 100 million": all(100 <= n <= 1e8 and n % 1 == 0 for n in sizes),
-        "p1 and p2 must lie strictly between 0 and 1": all(0 < rate < 1 for rate in (*p1, *p2)),
-        "alpha and false must be 0 or more and under 1": all(0 <= share < 1 for share in shares),
-        "found must be above false, and at most 1": shares[-1] < found <= 1,
-        f"runs must lie between 2 and {MOST_RUNS:,}": 2 <= runs <= MOST_RUNS,
+        _("dependence must be negative, positive or none"): model in ("negative", "positive", "none"),
+        _("there must be 2 to {most} strata", most=MOST_STRATA): 2 <= len(sizes) <= MOST_STRATA,
+        _("each stratum needs one size and one p2, and p1 is one for all or one each"): is_shaped,
+        _("sizes must be whole numbers from 100 to 100 million"): all(100 <= n <= 1e8 and n % 1 == 0 for n in sizes),
+        _("p1 and p2 must lie strictly between 0 and 1"): all(0 < rate < 1 for rate in (*p1, *p2)),
+        _("alpha and false must be 0 or more and under 1"): all(0 <= share < 1 for share in shares),
+        _("found must be above false, and at most 1"): shares[-1] < found <= 1,
+        _("runs must lie between 2 and {most:,}", most=MOST_RUNS): 2 <= runs <= MOST_RUNS,
     }
     for rule, holds in rules.items():
         if not holds:

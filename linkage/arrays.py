@@ -69,6 +69,16 @@ def occurrences(ordered: Array, values: Array) -> Array:
     return np.asarray(np.searchsorted(ordered, values, "right") - np.searchsorted(ordered, values, "left"))
 
 
+def equal_pairs(ordered: Array, values: Array) -> tuple[Array, Array]:
+    """A join: for each value and each equal item of a sorted array, the position of the one and of the other.
+
+    >>> [each.tolist() for each in equal_pairs(np.array([3, 3, 5]), np.array([5, 4, 3]))]
+    [[0, 2, 2], [2, 0, 1]]
+    """
+    counts = occurrences(ordered, values)
+    return np.repeat(np.arange(len(values)), counts), spans(np.searchsorted(ordered, values), counts)
+
+
 def strings(values: Any) -> pa.Array:
     """Any column of text as one Arrow array, with "" for what is missing."""
     array = values if isinstance(values, pa.Array | pa.ChunkedArray) else pa.array(values, from_pandas=True)

@@ -25,3 +25,7 @@ class LayoutError(ScrapeError):
 
 class RefusedError(ScrapeError):
     """The site turns us away, or shows a challenge."""
+
+
+class InconclusiveError(ScrapeError):
+    """An empty result that does not show that there is nothing to find."""

@@ -211,9 +211,8 @@ def _stop_if_refused(reply: Reply, is_robots: bool) -> None:
 
 def _successful(reply: Reply) -> Reply:
     if reply.status != 200:
-        raise (NotFoundError if reply.status in (404, 410) else NoPageError)(
-            f"{shown(reply.url)} answers {reply.status}."
-        )
+        kind = NotFoundError if reply.status in (404, 410) else NoPageError
+        raise kind(_("{url} answers {status}.", url=shown(reply.url), status=reply.status))
     return reply
 
 

@@ -4,19 +4,14 @@ import json
 from typing import NamedTuple
 from urllib.parse import quote_plus, urlencode, urljoin
 
-from linkage.messages import _
 from linkage.text.identifiers import find_nips
-from scrapers.errors import LayoutError, NoPageError, ScrapeError
+from scrapers.errors import InconclusiveError, LayoutError, NoPageError, ScrapeError
 from scrapers.fetcher import Fetcher
 from scrapers.pages import decode, tree, words
 from scrapers.records import dig, text
 
 PLACEHOLDER = "{query}"
 _LONGEST_RESULT = 2_000
-
-
-class InconclusiveError(ScrapeError):
-    """An empty result that does not show that there is nothing to find."""
 
 
 class Hit(NamedTuple):
@@ -46,7 +41,7 @@ def searxng(fetcher: Fetcher, url: str, query: str) -> list[Hit]:
     if not isinstance(results, list):
         raise LayoutError("it is not SearXNG's JSON, which the instance's owner must enable")
     if not results and reply.get("unresponsive_engines"):
-        raise InconclusiveError(_("SearXNG found nothing while some of its engines did not answer. Try again later."))
+        raise InconclusiveError("SearXNG found nothing while some of its engines did not answer. Try again later.")
     return [
         Hit(text(dig(each, "url")), f"{text(dig(each, 'title'))} | {text(dig(each, 'content'))}"[:_LONGEST_RESULT])
         for each in results

@@ -21,13 +21,13 @@ settings.load_profile("seeded")
 
 
 os.environ.pop("WAKAT_LANG", None)
+os.environ.pop("WAKAT_DB", None)
 
 
 @pytest.fixture
 def wakat(tmp_path, monkeypatch):
     """The command, run in an empty folder."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("WAKAT_DB", raising=False)
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     return Shell()
 

@@ -2,9 +2,13 @@ import doctest
 import re
 import shlex
 
+import nbformat
 import pytest
 import typer
+from nbclient import NotebookClient
 
+import estimation
+import linkage
 from tests.support import ROOT
 from wakat.cli import app
 
@@ -51,3 +55,24 @@ def test_links_between_pages_lead_somewhere(page):
 def test_the_librarys_examples_run():
     result = doctest.testfile(str(ROOT / "docs" / "library.md"), module_relative=False, encoding="utf-8")
     assert result.attempted > 10 and not result.failed
+
+
+@pytest.mark.parametrize("name", ["wakat", "wakat import", *COMMANDS])
+def test_every_commands_help_is_polish_when_asked(wakat, name):
+    shown = wakat(*name.split()[1:], "--help", "--lang", "pl").out
+    assert shown.startswith("Użycie:") and "Przykład: wakat" in shown
+    assert re.findall(r"\b(?:the|and|is|of|with|else|default|required|Options|Show|var)\b(?![-_])", shown) == []
+
+
+def test_the_notebook_runs_on_the_public_functions_and_finds_the_truth(tmp_path, monkeypatch):
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    notebook = nbformat.read(ROOT / "docs" / "first-estimate.ipynb", 4)
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    assert not re.search(r"from (?:linkage|estimation)|import (?:wakat|review|scrapers)", code)
+    assert set(re.findall(r"\b(?:linkage|estimation)\.(\w+)", code)) <= {*linkage.__all__, *estimation.__all__}
+    notebook.cells.append(
+        nbformat.v4.new_code_cell("print(((table.estimate - pd.Series(truth)) / table.se).abs().max())")
+    )
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    *_others, plot, check = notebook.cells
+    assert "image/png" in plot.outputs[-1].data and float(check.outputs[0].text) < 3

@@ -13,12 +13,10 @@ from estimation.model.fitting import Fits, chapman_sizes, deviance, fit, line, n
 from estimation.model.intervals import log_normal, resample, wald
 from estimation.model.likelihood import Floats, size_covariance
 from estimation.model.results import Bootstrap, Estimate, Estimates, Interval, StratumEstimate, Variant
-from estimation.settings import UNKNOWN
+from estimation.settings import DRAWS, MOST_DRAWS, UNKNOWN
 from estimation.unknown_stratum import spread_unknown
 
 DEPENDENCES = ("negative", "positive", "auto", "none")
-DRAWS = 2_000
-MOST_DRAWS = 1_000_000
 _BATCH = 20_000
 
 

@@ -35,6 +35,9 @@ class Pairs(NamedTuple):
     row: Array
     glance: Array  # For each pair, the cheap comparisons named in `GLANCE`.
 
+    def take(self, at: Array) -> "Pairs":
+        return Pairs(*(column[at] for column in self))
+
 
 def find_candidates(queries: PlacedNames, index: Index, top: int = CANDIDATES) -> Pairs:
     """Return each query's most promising rows of the index, the best first."""

@@ -7,13 +7,15 @@ import pandas as pd
 from recordlinkage.base import BaseCompareFeature, BaseIndexAlgorithm
 from scipy.special import expit
 
-from linkage.arrays import Array, ranks
+from linkage.arrays import Array, equal_pairs, ranks
 from linkage.blocking.candidates import CANDIDATES, find_candidates
 from linkage.blocking.index import Index
 from linkage.blocking.register import text_column
 from linkage.scoring.first_stage import screen, shipped_first_stage
 from linkage.scoring.model import shipped_model
-from linkage.scoring.scorer import Scorer, read_queries
+from linkage.scoring.pairs.context import in_context
+from linkage.scoring.pairs.features import compare
+from linkage.scoring.readings import read_queries
 from linkage.text.places import province_code
 
 _BATCH = 2_000
@@ -85,11 +87,24 @@ class PolishNameSimilarity(BaseCompareFeature):  # type: ignore[misc]
     def _compute_vectorized(self, left: pd.Series, right: pd.Series) -> Array:
         typed, registered = _texts(left), _texts(right)
         names = pd.Index(sorted({*self.among, *registered}), dtype=object)
-        scorer, rows = Scorer(Index.of(pd.DataFrame({"name": names})), shipped_model()), names.get_indexer(registered)
-        step = 10 * _BATCH
-        scores = [scorer.pair_scores(typed[at : at + step], rows[at : at + step]) for at in range(0, len(rows), step)]
+        index, rows, step = Index.of(pd.DataFrame({"name": names})), names.get_indexer(registered), 10 * _BATCH
+        scores = [_pair_scores(index, typed[at : at + step], rows[at : at + step]) for at in range(0, len(rows), step)]
         return np.asarray(expit(np.concatenate([[], *scores])))
 
 
 def _texts(column: pd.Series) -> list[str]:
     return list(text_column(pd.DataFrame({"name": column.array}), "name").to_pylist())
+
+
+def _pair_scores(index: Index, names: list[str], rows: Array) -> Array:
+    """Log odds for each name and its given row, as if that were its only candidate."""
+    distinct, at = np.unique(np.array(names, object), return_inverse=True)
+    readings = read_queries(pd.DataFrame({"name": distinct}, dtype=object))
+    (pair, reading), best = equal_pairs(readings.query, at), np.full(len(names), -np.inf)
+    if len(pair):
+        features = compare(readings.records, reading, index.records, rows[pair], index)
+        readings = readings.take(reading)._replace(query=pair)
+        features = in_context(features, readings, np.arange(len(pair)), rows[pair], index)
+        is_named = (readings.records.names.lengths > 0) & (index.records.names.lengths[rows[pair]] > 0)
+        np.maximum.at(best, pair[is_named], shipped_model().score(features)[is_named])
+    return best

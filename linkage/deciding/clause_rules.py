@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from linkage.blocking.index import Index
 from linkage.deciding.employer import Employer, Query
-from linkage.deciding.outcome import CLAUSE, Candidate, Outcome
+from linkage.deciding.outcome import CLAUSE, Candidate, Outcome, in_order
 from linkage.names.parsing import parse_names
 from linkage.text.dictionary import look_up
 
@@ -78,7 +78,6 @@ def with_clause(named: Outcome, company: NamedCompany, by_clause: Outcome) -> Ou
             )
         else:
             merged[row] = merged[row]._replace(probability=trust * probability + own)
-    candidates = [each._replace(probability=round(each.probability, 6)) for each in merged.values()]
-    candidates.sort(key=lambda each: (-each.probability, each.row))
+    candidates = in_order(merged.values())
     is_by_clause = bool(candidates) and candidates[0].reasons.startswith(reason)
     return named._replace(evidence=CLAUSE if is_by_clause else named.evidence, candidates=candidates)

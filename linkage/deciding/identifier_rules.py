@@ -16,6 +16,7 @@ from linkage.deciding.outcome import (
     SEVERAL_IDENTIFIERS,
     Candidate,
     Outcome,
+    in_order,
 )
 from linkage.text.identifiers import Identifiers
 
@@ -109,5 +110,5 @@ def _merged(hinted: list[Candidate], named: list[Candidate]) -> list[Candidate]:
     merged = {each.row: each for each in _scaled(named, 1 - sum(candidate.probability for candidate in hinted))}
     for candidate in hinted:
         by_name = merged[candidate.row].probability if candidate.row in merged else 0
-        merged[candidate.row] = candidate._replace(probability=round(candidate.probability + by_name, 6))
-    return sorted(merged.values(), key=lambda each: (-each.probability, each.row))
+        merged[candidate.row] = candidate._replace(probability=candidate.probability + by_name)
+    return in_order(merged.values())

@@ -57,8 +57,12 @@ class Limits(NamedTuple):
     link: float
     review: float
 
-    def status(self, probability: float) -> str:
-        return LINKED if probability >= self.link else REVIEW if probability >= self.review else NONE
+    def with_status(self, outcome: "Outcome") -> "Outcome":
+        if not outcome.candidates or outcome.probability < self.review:
+            return outcome._replace(status=NONE)
+        # A size class may favour one of two rows, but which of them stands for the firm is for a clerk to say.
+        is_sure = outcome.probability >= self.link and LISTED_TWICE not in outcome.candidates[0].reasons
+        return outcome._replace(status=LINKED if is_sure else REVIEW)
 
 
 class Candidate(NamedTuple):
@@ -77,3 +81,8 @@ class Outcome(NamedTuple):
     @property
     def probability(self) -> float:
         return self.candidates[0].probability if self.candidates else 0.0
+
+
+def in_order(candidates: Iterable[Candidate]) -> list[Candidate]:
+    rounded = (each._replace(probability=round(each.probability, 6)) for each in candidates)
+    return sorted(rounded, key=lambda each: (-each.probability, each.row))

@@ -24,6 +24,7 @@ class Spelling(NamedTuple):
     form: Form
     label: str
     pattern: str  # RE2, over lower-case words between spaces.
+    is_in_keys: bool = True  # False for a new one: decisions are stored under cleaned names, which must not change.
 
 
 _LETTERS = "[a-ząćęłńóśźż]"

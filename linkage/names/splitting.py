@@ -80,7 +80,7 @@ def marked(text: pa.Array, for_keys: bool) -> pa.Array:
     text = pc.binary_join_element_wise(text, "", " ")
     if not for_keys:
         text = _rewrite(text, HAS_EQUIVALENT, with_equivalents)
-    for spelling in SPELLINGS:
+    for spelling in (each for each in SPELLINGS if each.is_in_keys or not for_keys):
         text = pc.replace_substring_regex(text, narrowed(spelling.pattern, text), f" {FORM_MARK}{spelling.form:d}  ")
     return text
 

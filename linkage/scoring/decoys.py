@@ -40,6 +40,13 @@ class Finds(NamedTuple):
         return np.asarray(np.column_stack([kinds, has(self.reasons, "-other legal form")]) * height[:, None])
 
 
+def favourites_of(found: Scores, queries: Array) -> Array:
+    """The row of each query's best candidate; -1 if that is too poor for a decoy to tell anything."""
+    best, rows = found.best(1), np.full(np.r_[0, queries, found.query].max() + 1, -1)
+    rows[best.query] = np.where(best.score > LEAST_TELLING, best.row, -1)
+    return np.asarray(rows[queries])
+
+
 def fit(finds: Finds, present: Array, decoys: Finds, sure: Array, even: float) -> Array:
     """The weights of the terms.
 

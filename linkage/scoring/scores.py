@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkage.arrays import Array, run_starts
+from linkage.arrays import Array, equal_pairs, ranks, run_starts
 from linkage.scoring.reasons import DECOY
 
 
@@ -21,6 +21,18 @@ class Scores(NamedTuple):
 
     def take(self, at: Array) -> "Scores":
         return Scores(*(column[at] for column in self))
+
+    def of(self, queries: Array) -> "Scores":
+        """The items of these queries, each under its query's position among them."""
+        position, at = equal_pairs(self.query, queries)
+        return self.take(at)._replace(query=position)
+
+    def under(self, numbers: Array) -> "Scores":
+        """With a new number for each query."""
+        return self._replace(query=numbers[self.query])
+
+    def best(self, most: int) -> "Scores":
+        return self.take(ranks(self.query) < most)
 
     def candidates(self) -> "Scores":
         return self.take(self.reasons & DECOY == 0)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from linkage.text.cleaning import fold, tidy
 from linkage.text.identifiers import compact, is_krs, valid_nip, valid_regon
+from linkage.text.placeholders import is_missing
 from linkage.text.places import province_code
 
 _REPORT_PREFIX = re.compile(r"^(?:lok)?(?:praw|fiz[cp]?)[_ ]", re.IGNORECASE)  # As in the REGON service's reports.
 _WORD_START = re.compile(r"(?<=[a-ząćęłńóśźż])(?=[A-ZĆŁÓŚŹŻ])|(?<=[A-Z])(?=[A-Z][a-z])")
-_MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "brak", "-"})
 NOT_A_NAME = r"\b(?:id|url|uri|link|kod|code|nr|typ|type|data|date|size|opis|www)\b|id$|symbol|logo|descr|profil|mail"
 # Qualifiers that make a column another party's, or another time's.
 OF_ANOTHER = (
@@ -41,7 +41,7 @@ class Guess(NamedTuple):
 
     def fit(self, values: Sequence[str]) -> float | None:
         """The share of the values that could be this column's; None if all are blank."""
-        filled, fitting = [each.strip() for each in values if each.strip().lower() not in _MISSING], 0
+        filled, fitting = [each for each in map(str.strip, values) if each and not is_missing(each)], 0
         for value in filled:
             try:
                 fitting += bool(self.fits(value))

@@ -1,4 +1,4 @@
-"""Text that stands where a name should, and names no one."""
+"""Text that stands where a name or a value should, and says nothing."""
 
 import re
 from functools import lru_cache
@@ -9,6 +9,9 @@ _HIDDEN = re.compile(
     r"^(?:nasz )?klient(?: portalu| serwisu|$| pracuj)|kontakt przez (?:pup|ohp|urzad)|^(?:our |confidential )client$"
     r"|rekrutacja (?:ukryta|anonimowa|poufna)|(?:ukryta|anonimowa|poufna) rekrutacja|^(?:pracodawca )?anonim\w*$"
     r"|^confidential$|^brak(?: danych| nazwy)?$|^(?:pracodawca|nazwa|dane)(?: \w+)? (?:ukryt|zastrzezon)\w+$"
+)
+_MISSING = frozenset(
+    {"na", "n/a", "#n/a", "#n/d", "nan", "nat", "null", "none", "brak", "b/d", "b.d.", "-", "–", "\\n"}
 )
 _CYRILLIC = re.compile("[\u0400-\u04ff]")
 
@@ -26,3 +29,8 @@ def is_hidden(employer: str) -> bool:
     (True, False)
     """
     return is_unreadable(employer) or bool(_HIDDEN.search(fold(employer)))
+
+
+def is_missing(text: str) -> bool:
+    """For columns that cannot hold such a word in earnest. A firm called NA is a firm."""
+    return text.lower() in _MISSING

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from linkage.text.cleaning import fold, tidy
+from linkage.text.placeholders import is_missing
 
 PROVINCES = {
     "02": "dolnośląskie", "04": "kujawsko-pomorskie", "06": "lubelskie", "08": "lubuskie",
@@ -132,3 +133,15 @@ def parse_address(text: str) -> Place:
     """
     plain = re.sub(r"(?i)\b(?:powiat|pow|gmina|gm)[:.][^,]*|\bwoj(?:ewództwo)?[:. ]", "", text)
     return parse_place(re.sub(r"^.*\b\d\d-\d{3},? *(?=[^\W\d])", "", plain))
+
+
+def place_of_work(*typed: str) -> tuple[str, str, str]:
+    """The province, town and country, from an ad's province, town, place and country as typed."""
+    province, town, place, country = ("" if is_missing(text) else text for text in typed)
+    places = [parse_place(text) for text in (town, place, "" if province_code(province) else province)]
+    code = province_code(province) or next((each.province for each in places if each.province), "")
+    abroad = next((each.country for each in places if each.country), "") if not code else ""
+    country = country if is_abroad(country) else abroad
+    town = places[0].town or places[1].town
+    # "Cała Polska" is a place, though it has no town or province.
+    return code, town, country or ("Polska" if place and not town and not code else "")

@@ -11,8 +11,9 @@ from linkage.blocking.index import Index
 from linkage.scoring.classes import Classes
 from linkage.scoring.job_prior import JobPrior
 from linkage.scoring.model import Model
+from linkage.scoring.readings import read_queries
 from linkage.scoring.reasons import reason_codes
-from linkage.scoring.scorer import Scorer, read_queries
+from linkage.scoring.scorer import Scorer
 from linkage.scoring.scores import Scores
 
 ABSENT, UNDECIDABLE = -1, -2
@@ -72,7 +73,8 @@ def at_first_sight(job: Job) -> Examples:
 def in_full(job: Job, first_stage: Model, prior: JobPrior | None = None) -> Examples:
     """For the model: the candidates that pass the first stage. The prior defaults to the true one."""
     scorer = Scorer(job.index, first_stage, first_stage=first_stage, use_dictionary=job.dictionary)
-    query, row, features, _ = scorer.compared(read_queries(job.queries))[1]
+    readings = read_queries(job.queries)
+    query, row, features = scorer.compared(readings, scorer.screened(readings).kept)
     is_learned = (job.truth != UNDECIDABLE) & ~np.asarray(job.queries.get("is_misleading", False))
     target, weight = _targets(job, query, row), job.weight * is_learned[query]
     reasons, reasoned = reason_codes(features, query), features["local_town"].to_numpy()

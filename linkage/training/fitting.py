@@ -55,3 +55,9 @@ def fit(batches: Sequence[Examples], rounds: int = ROUNDS, start: Model | None =
 def fit_first_stage(batches: Sequence[Examples]) -> Model:
     small = {"num_leaves": 10, "min_data_in_leaf": 30, "monotone_constraints_method": "basic"}
     return fit(batches, 30, None, learning_rate=0.35, feature_fraction=1.0, extra_trees=False, **small)
+
+
+def refit(decided: Examples, model: Model) -> Model:
+    """Add a few small trees, which a clerk's few hundred decisions can support."""
+    small = {"num_leaves": 4, "min_data_in_leaf": 10, "min_sum_hessian_in_leaf": 0, "lambda_l2": 10.0}
+    return fit([decided], 60, model, learning_rate=0.04, feature_fraction=0.6, extra_trees=False, **small)

@@ -64,6 +64,10 @@ class ReviewScreen(Screen[None]):
     def on_mount(self) -> None:
         self.attempt(self.state.advance)
 
+    def on_click(self, event: events.Click) -> None:
+        if event.style.link:
+            self.app.open_url(event.style.link)
+
     def on_resize(self, event: events.Resize) -> None:
         self.foot.update(keys.footer_text(event.size.width, self.is_blind, self.say))
 

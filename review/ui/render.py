@@ -1,7 +1,11 @@
 """Cards as styled text. Nothing from a user is ever parsed as markup."""
 
-from collections.abc import Iterable
+import re
+import string
+from collections.abc import Sequence
+from urllib.parse import quote
 
+from rich.style import Style
 from rich.text import Text
 
 from linkage.deciding.outcome import EVERYWHERE
@@ -15,6 +19,7 @@ from review.marking import Mark, marked
 from review.records import Entity, Link
 
 _LONGEST = 300
+_LINK_WIDTH = 27  # What the left pane holds on a screen of 80 columns.
 # Each mark has a sign of its own, for those who see no colour.
 MARKS = {
     Mark.PLAIN: ("{}", ""),
@@ -38,6 +43,16 @@ def name_text(name: str, other: str | None) -> Text:
     pieces = marked(printable(name), other[:_LONGEST])
 
     return Text.assemble(*((MARKS[mark][0].format(piece), MARKS[mark][1]) for piece, mark in pieces))
+
+
+def address_text(url: str) -> Text:
+    """A web address becomes a link that fits one line: its site, and its end. Anything else stays text."""
+    if not (found := re.fullmatch(r"https?://(?:www\.)?([\w.:-]+)([/?#]\S*)?", url)) or not url.isprintable():
+        return Text(printable(url))
+    site, room = found[1], _LINK_WIDTH - len(found[1]) - 2
+    path = found[2] or ""
+    label = site + (path if len(path) <= room + 2 else "/…" + path[len(path) - max(0, room) :])
+    return Text.assemble((label, Style(underline=True, link=quote(url, safe=string.punctuation))))
 
 
 def place_of(town: str, province: str) -> str:
@@ -79,19 +94,20 @@ def employer_text(card: Card, against: Entity | None, change: float, is_blind: b
         elif not link.is_open:
             lines.append(Text(f"= {say(link.status)}", "bold"))
     places = [place_of(place.town, place.province) for place in card.places]
-    sections: dict[str, Iterable[str]] = {
+    sections: dict[str, Sequence[str | Text]] = {
         say("Decisions"): [] if is_blind else [decision_line(each, say) for each in link.standing],
         say("In earlier editions"): [decision_line(each, say) for each in card.lapsed],
         say("Notes"): [f"{each.clerk}: {each.note}" for each in card.notes],
         say("Places"): places[:4] + [f"+{len(places) - 4}"] * (len(places) > 4),
         say("Data-protection clause"): card.clauses,
-        say("Found on"): card.pages,
+        say("Found on"): list(map(address_text, card.pages)),
         say("Jobs"): card.titles[:4],
-        say("Ads"): card.urls,
+        say("Ads"): list(map(address_text, card.urls)),
     }
     for title, items in sections.items():
         if items:
-            lines += [Text(f"\n{title}", "bold dim"), *(Text(printable(item)) for item in items)]
+            lines.append(Text(f"\n{title}", "bold dim"))
+            lines += [item if isinstance(item, Text) else Text(printable(item)) for item in items]
     return Text("\n").join(lines)
 
 

@@ -1,6 +1,7 @@
 import asyncio
 import os
 import pty
+import re
 import sqlite3
 import subprocess
 import threading
@@ -11,6 +12,7 @@ import pytest
 from review import log
 from review.ui.app import ReviewApp
 from tests.support import REGISTER, ad, command, entity, nip, regon, reviewer, wait_until
+from wakat.translation.language import translator
 
 FIRST = "Dublex sp. z o.o."
 
@@ -23,7 +25,7 @@ def drive(clerk, *keys, language="en", size=(80, 24)):
     """Press the keys in the real app, and return what the screen then shows."""
 
     async def run():
-        app = ReviewApp(clerk, language)
+        app = ReviewApp(clerk, translator(language))
         async with app.run_test(size=size) as pilot:
             await pilot.press(*keys)
             await pilot.pause()
@@ -90,7 +92,7 @@ def test_the_screen_speaks_polish(doubtful, connect):
 
 def test_a_locked_workspace_keeps_the_item_on_screen(doubtful, connect, monkeypatch):
     monkeypatch.setenv("WAKAT_WAIT", "0.05")
-    other, app = connect(), ReviewApp(reviewer(connect()))
+    other, app = connect(), ReviewApp(reviewer(connect()), translator("en"))
 
     async def run():
         async with app.run_test() as pilot:
@@ -106,7 +108,7 @@ def test_a_locked_workspace_keeps_the_item_on_screen(doubtful, connect, monkeypa
 
 def test_two_clerks_at_once_get_different_items_while_link_runs(linked, connect):
     before = reviewer(connect()).work.left()
-    apps = [ReviewApp(reviewer(connect(), name)) for name in ("anna", "piotr")]
+    apps = [ReviewApp(reviewer(connect(), name), translator("en")) for name in ("anna", "piotr")]
 
     async def work(app):
         async with app.run_test() as pilot:
@@ -159,3 +161,27 @@ def test_no_terminal_or_no_work_is_said_plainly(doubtful):
     assert "needs a terminal" in doubtful.fails("review")
     assert "needs a terminal" in doubtful.fails("audit")
     assert "queue is empty" in doubtful("review", "--province", "opolskie").out
+
+
+@pytest.mark.parametrize(
+    ("url", "opened"),
+    [("https://www.jobs.example/praca/specjalista-ds-kadr-i-plac-warszawa,oferta,1000123", 1), ("file:///etc/x", 0)],
+)
+def test_an_ads_web_address_is_a_link_on_one_line(wakat, connect, url, opened):
+    wakat.load("register", REGISTER)
+    wakat.load("pracuj", [ad(1, FIRST, url=url)])
+    wakat("link")
+
+    async def click():
+        app, seen = ReviewApp(reviewer(connect()), translator("en")), []
+        app.open_url = seen.append
+        async with app.run_test(size=(80, 24)) as pilot:
+            await pilot.pause()
+            ((row, line),) = [
+                each for each in enumerate(screen_text(app).splitlines()) if re.search("jobs|file", each[1])
+            ]
+            await pilot.click(offset=(3, row))
+        return line, seen
+
+    line, seen = asyncio.run(click())
+    assert seen == [url] * opened and line.split("│")[1].strip() in ("jobs.example/…ferta,1000123", "file:///etc/x")

@@ -6,11 +6,11 @@ import time
 
 import pytest
 
+from linkage.training.firms import Founder
 from tests.sites.pracuj import job
 from tests.sites.server import Response
 from tests.sites.world import offer
 from tests.support import command, entity, nip, wait_until
-from wakat.demo.firms import Founder
 
 COUNTS = {"small": (2, 12, 5), "large": (4, 4, 6)}
 

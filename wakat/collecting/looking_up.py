@@ -10,8 +10,9 @@ from linkage.names.parsing import parse_names
 from linkage.text.cleaning import fold
 from linkage.text.places import PROVINCES
 from review.records import Link
+from scrapers.errors import InconclusiveError
 from scrapers.registries import Firm, Registry
-from scrapers.search import Hit, InconclusiveError
+from scrapers.search import Hit
 from wakat.collecting.lookups import cache_answer, cached_answer, record_lookup
 from wakat.terminal import Tell
 from wakat.workspace.database import Connection, transaction

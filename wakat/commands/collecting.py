@@ -12,17 +12,7 @@ import typer
 from linkage.errors import UserError
 from linkage.messages import _, counted
 from scrapers.errors import RefusedError, ScrapeError
-from wakat.commands.network import (
-    Contact,
-    Delay,
-    Limit,
-    Retries,
-    Timeout,
-    address,
-    ending_plainly,
-    fetching,
-    manners_of,
-)
+from wakat.commands.network import Limit, address, ending_plainly, fetching, goes_online
 from wakat.commands.options import province_option
 from wakat.terminal import progress, say, warn
 from wakat.workspace.database import open_workspace
@@ -125,18 +115,16 @@ def _reparse(workspace: Path, source: str) -> None:
 
 
 @app.command()
+@goes_online()
 def pracuj(
     context: typer.Context,
+    manners: "Manners",
     limit: Limit = None,
     again: Annotated[bool, typer.Option("--again", help="Read today's listing anew.")] = False,
     browser: UseBrowser = False,
     reparse: Reparse = False,
     url: Annotated[str, address("WAKAT_PRACUJ_URL", help="The site.")] = "https://www.pracuj.pl",
     profiles_url: Profiles = "",
-    delay: Delay = 1,
-    timeout: Timeout = 30,
-    retries: Retries = 4,
-    contact: Contact = "",
 ) -> None:
     """Collect the ads that Pracuj.pl shows today, and their employers' profiles.
 
@@ -145,13 +133,14 @@ def pracuj(
     if reparse:
         _reparse(context.obj, "pracuj")
     else:
-        manners = manners_of(delay, timeout, retries, contact)
         _crawl(context.obj, [url, profiles_url], manners, browser, limit, lambda crawl: crawl.listings(again))
 
 
 @app.command()
+@goes_online()
 def archive(
     context: typer.Context,
+    manners: "Manners",
     first: Annotated[int, typer.Option("--from", parser=_month, metavar="2018-01", help="The first month.")],
     last: Annotated[int | None, typer.Option("--to", parser=_month, metavar="2018-12", help="The last month.")] = None,
     limit: Limit = None,
@@ -162,10 +151,6 @@ def archive(
     url: Annotated[str, address("WAKAT_ARCHIVE_URL", help="The archive.")] = "https://archiwum.pracuj.pl",
     ads_url: Annotated[str, address("WAKAT_PRACUJ_URL", help="The ads' site, if not Pracuj's own.")] = "",
     profiles_url: Profiles = "",
-    delay: Delay = 1,
-    timeout: Timeout = 30,
-    retries: Retries = 4,
-    contact: Contact = "",
 ) -> None:
     """Collect past ads from Pracuj.pl's archive.
 
@@ -174,13 +159,15 @@ def archive(
     months = [(month // 12, month % 12 + 1) for month in range(first, (last or first) + 1)]
     if not months:
         raise typer.BadParameter(_("it lies before --from."), param_hint="--to")
-    sites, manners = [url, profiles_url, ads_url], manners_of(delay, timeout, retries, contact)
+    sites = [url, profiles_url, ads_url]
     _crawl(context.obj, sites, manners, browser, limit, lambda crawl: crawl.archive(months, valid_days))
 
 
 @app.command()
+@goes_online(timeout=300)
 def cbop(
     context: typer.Context,
+    manners: "Manners",
     province: Annotated[str | None, province_option()] = None,
     office: Annotated[str | None, typer.Option(parser=_office, metavar="CODE", help="Only this labour office.")] = None,
     any_hour: Annotated[bool, typer.Option("--any-hour", help="Call even outside 17:00-07:00.")] = False,
@@ -188,10 +175,6 @@ def cbop(
     url: Annotated[
         str, address("WAKAT_CBOP_URL", help="The service.")
     ] = "https://oferty.praca.gov.pl/integration/services/oferta",
-    delay: Delay = 1,
-    timeout: Timeout = 300,
-    retries: Retries = 4,
-    contact: Contact = "",
 ) -> None:
     """Collect today's offers of the public employment offices.
 
@@ -218,7 +201,7 @@ def cbop(
             "CBOP is open from 17:00 to 07:00, and in Poland it is {moment}. Run this then.",
             moment=format(moment, "%H:%M"),
         )
-    day, manners = service.snapshot_day(moment), manners_of(delay, timeout, retries, contact)
+    day = service.snapshot_day(moment)
     with open_workspace(context.obj, create=True) as db, ending_plainly(), fetching([url], manners) as fetcher:
         fetcher.largest, before = service.LARGEST_REPLY, count_ads(db, "cbop")
         with progress(_("Collecting")):

@@ -1,14 +1,17 @@
 """wakat estimate, close and diff"""
 
 import json
+import sys
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from estimation.quarters import quarter_label
+from estimation.settings import Settings
 from linkage.messages import _
 from wakat.commands import options
-from wakat.commands.options import Dependence, reads_tables
+from wakat.commands.options import reads_tables
 from wakat.files.options import ReadOptions
 from wakat.terminal import progress, say, warn
 from wakat.workspace.database import open_workspace, transaction
@@ -32,21 +35,24 @@ def asked_by(context: typer.Context) -> "Asked":
 
 
 @reads_tables("decimal", "keep_sums")
+@options.estimates
 def estimate(
     context: typer.Context,
     reading: ReadOptions,
+    settings: Settings,
     quarter: options.Quarter = None,
     counts: options.Counts = None,
     as_json: options.Json = False,
-    dependence: options.Model = Dependence.negative,
-    by: options.By = None,
-    max_age: options.MaxAge = 30,
-    draws: options.Draws = 2000,
-    seed: options.Seed = 0,
     splits: Annotated[bool, typer.Option("--splits", help="Add the estimate under every two-way split.")] = False,
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Vary the CBOP rates, age limit and threshold.")
     ] = False,
+    tables: Annotated[
+        bool | None,
+        typer.Option(
+            "--tables/--summary", help="Every table, or the figures in brief; else only a pipe gets the tables."
+        ),
+    ] = None,
     live: options.Live = False,
     revision: options.Revision = None,
 ) -> None:
@@ -54,47 +60,45 @@ def estimate(
 
     Example: wakat estimate --quarter 2018Q1 --json
     """
-    from wakat.estimating.estimates import Settings, from_counts
+    from estimation.findings.analysis import from_counts, quarter_before
     from wakat.estimating.published import Published
-    from wakat.reporting.printing import show_estimates
+    from wakat.importing.figures import read_counts
+    from wakat.reporting.printing import show_estimates, show_summary
 
-    settings = Settings(dependence.value, by and by.value, max_age, draws, seed, splits, sensitivity)
-    asked, notices = asked_by(context), list[str]()
+    settings, asked = replace(settings, splits=splits, sensitivity=sensitivity), asked_by(context)
+    is_brief = not as_json and (sys.stdout.isatty() and not (splits or sensitivity) if tables is None else not tables)
     if counts:
-        from wakat.importing.figures import read_counts
-
         rows, account = read_counts(counts, reading)
         results, notices = from_counts(rows, quarter, settings), account.warnings()
+        earlier = quarter_before(rows, quarter, settings) if is_brief else []
     else:
         with open_workspace(context.obj) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
             published = Published(db, asked, settings)
             results, notices = published.results(), published.notices
+            earlier = published.quarter_before() if is_brief else []
     if as_json:
         print(json.dumps([result.to_dict() for result in results], indent=2, allow_nan=False))
+    elif is_brief:
+        show_summary(results, earlier)
     else:
         show_estimates(results)
     warn(*notices)
 
 
+@options.estimates
 def close(
     context: typer.Context,
     quarter: Closed,
+    settings: Settings,
     note: Annotated[str, typer.Option(metavar="TEXT", help="Why, for those who read the report.")] = "",
-    dependence: options.Model = Dependence.negative,
-    by: options.By = None,
-    max_age: options.MaxAge = 30,
-    draws: options.Draws = 2000,
-    seed: options.Seed = 0,
 ) -> None:
     """Store a quarter's entities and estimate as a revision that never changes.
 
     Example: wakat close 2018Q1 --note "first release"
     """
     from wakat.estimating import closing
-    from wakat.estimating.estimates import Settings
     from wakat.reporting import grids, printing
 
-    settings = Settings(dependence.value, by and by.value, max_age, draws, seed)
     with open_workspace(context.obj) as db, progress(_("Closing")):
         revision, result, doubts = closing.close(db, quarter, note.encode(errors="replace").decode(), settings)
     printing.show_grids([grids.headline([result]), grids.assumptions([result])])

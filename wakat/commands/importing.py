@@ -1,22 +1,21 @@
 """wakat import and withdraw"""
 
 import re
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
 from linkage.messages import _, counted
 from wakat.commands.linking import run_link
 from wakat.commands.options import quarter_number, reads_tables
+from wakat.files.account import Imported
 from wakat.files.options import ReadOptions
 from wakat.terminal import say, warn
 from wakat.translation.labels import LABELS
 from wakat.workspace.database import open_workspace
-
-if TYPE_CHECKING:
-    from wakat.files.account import Imported
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -50,21 +49,18 @@ def _scope(text: str) -> str:
     raise typer.BadParameter(_("it is all, a province's two digits, an office's five, or part."))
 
 
-def _report(result: "Imported", rows: str) -> None:
+def _load(context: typer.Context, rows: Callable[[int], str], load: Callable[..., Imported], *arguments: Any) -> None:
+    """`rows` words a count of what is loaded."""
+    with open_workspace(context.obj, create=True) as db:
+        result = load(db, *arguments)
     warn(*result.warnings)
-    say(
-        _(
-            "Imported {rows}: {new:,} new, {set_aside:,} set aside.",
-            rows=rows,
-            new=result.new,
-            set_aside=result.set_aside,
-        )
-    )
-    if result.ended is not None:
+    counts = {"rows": rows(result.rows), "new": result.new, "set_aside": result.set_aside}
+    say(_("Imported {rows}: {new:,} new, {set_aside:,} set aside.", **counts))
+    if (ended := result.ended) is not None:
         say(
             _(
                 "Of these, {ended:,} had ended. An entity counts only in the quarters at whose end it existed.",
-                ended=result.ended,
+                ended=ended,
             )
         )
     warn(*result.doubts)
@@ -79,9 +75,7 @@ def register(context: typer.Context, file: File, reading: ReadOptions, start: St
     """
     from wakat.importing.register import import_register
 
-    with open_workspace(context.obj, create=True) as db:
-        result = import_register(db, file, start or 0, reading)
-    _report(result, counted(result.rows, "entity", "entities"))
+    _load(context, lambda count: counted(count, "entity", "entities"), import_register, file, start or 0, reading)
 
 
 @app.command()
@@ -93,9 +87,7 @@ def frame(context: typer.Context, file: File, reading: ReadOptions, start: Start
     """
     from wakat.importing.frame import import_frame
 
-    with open_workspace(context.obj, create=True) as db:
-        result = import_frame(db, file, start or 0, reading)
-    _report(result, counted(result.rows, "row", "rows"))
+    _load(context, lambda count: counted(count, "row", "rows"), import_frame, file, start or 0, reading)
 
 
 def expanded(files: list[Path]) -> list[Path]:
@@ -105,24 +97,13 @@ def expanded(files: list[Path]) -> list[Path]:
 
 
 def _ads(
-    workspace: Path,
-    source: str,
-    files: list[Path],
-    valid_days: int | None,
-    reading: ReadOptions,
-    day: datetime | None,
-    scope: str | None = None,
-    force: bool = False,
-    by_name: bool = False,
+    context: typer.Context, source: str, files: list[Path], reading: ReadOptions, day: datetime | None, **given: Any
 ) -> None:
     from wakat.importing.ads.cbop_snapshots import Given
     from wakat.importing.ads.files import import_ads
 
-    with open_workspace(workspace, create=True) as db:
-        result = import_ads(
-            db, source, expanded(files), valid_days, reading, Given(day and day.date(), scope, force, by_name)
-        )
-    _report(result, counted(result.rows, "ad", "ads"))
+    said = Given(day and day.date(), **given)
+    _load(context, lambda count: counted(count, "ad", "ads"), import_ads, source, expanded(files), reading, said)
 
 
 @app.command()
@@ -146,7 +127,7 @@ def cbop(
 
     Example: wakat import cbop cbop-2018.csv
     """
-    _ads(context.obj, "cbop", files, valid_days, reading, day, scope, force, by_name)
+    _ads(context, "cbop", files, reading, day, valid_days=valid_days, scope=scope, force=force, by_name=by_name)
 
 
 @app.command()
@@ -158,7 +139,7 @@ def pracuj(
 
     Example: wakat import pracuj ads.csv --valid-days 30 --column employer=Firma
     """
-    _ads(context.obj, "pracuj", files, valid_days, reading, day)
+    _ads(context, "pracuj", files, reading, day, valid_days=valid_days)
 
 
 def _list_name(text: str) -> str:
@@ -183,7 +164,7 @@ def ads(
 
     Example: wakat import ads olx.csv --source olx
     """
-    _ads(context.obj, source, files, valid_days, reading, day)
+    _ads(context, source, files, reading, day, valid_days=valid_days)
 
 
 @app.command()
@@ -195,9 +176,7 @@ def responses(context: typer.Context, file: File, reading: ReadOptions) -> None:
     """
     from wakat.importing.responses import import_responses
 
-    with open_workspace(context.obj, create=True) as db:
-        result = import_responses(db, file, reading)
-    _report(result, counted(result.rows, "row", "rows"))
+    _load(context, lambda count: counted(count, "row", "rows"), import_responses, file, reading)
 
 
 @app.command()
@@ -209,9 +188,7 @@ def survey(context: typer.Context, file: File, reading: ReadOptions) -> None:
     """
     from wakat.importing.figures import import_survey
 
-    with open_workspace(context.obj, create=True) as db:
-        result = import_survey(db, file, reading)
-    _report(result, counted(result.rows, "figure", "figures"))
+    _load(context, lambda count: counted(count, "figure", "figures"), import_survey, file, reading)
 
 
 @app.command()
@@ -223,9 +200,7 @@ def aliases(context: typer.Context, file: File, reading: ReadOptions) -> None:
     """
     from wakat.importing.aliases import import_aliases
 
-    with open_workspace(context.obj, create=True) as db:
-        result = import_aliases(db, file, reading)
-    _report(result, counted(result.rows, "alias", "aliases"))
+    _load(context, lambda count: counted(count, "alias", "aliases"), import_aliases, file, reading)
 
 
 @app.command()
@@ -242,9 +217,7 @@ def decisions(
     """
     from wakat.reviewing.decision_files import import_decisions
 
-    with open_workspace(context.obj, create=True) as db:
-        result = import_decisions(db, file, clerk, reading)
-    _report(result, counted(result.rows, "decision", "decisions"))
+    _load(context, lambda count: counted(count, "decision", "decisions"), import_decisions, file, clerk, reading)
 
 
 def withdraw(

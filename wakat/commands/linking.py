@@ -37,15 +37,15 @@ def run_link(
     db: Connection, quarter: int | None = None, link_at: str | None = None, review_at: float | None = None
 ) -> None:
     from wakat.estimating.revisions import latest_revisions
-    from wakat.linking import relinking
+    from wakat.linking import matcher, relinking
     from wakat.reporting import status
     from wakat.reviewing.running_counts import moves_by
 
     done = relinking.link(db, quarter, link_at, review_at)
-    if relinking.has_outdated_model(db):
+    if matcher.has_outdated_model(db):
         warn(_("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train"))
     served = [each for each in required_editions(db) if quarter is None or each.start <= quarter]
-    limit = relinking.links_from(db, served[-1])
+    limit = matcher.links_from(db, served[-1])
     say(
         _(
             "Weighed {employers}; a name links from probability {limit}.",

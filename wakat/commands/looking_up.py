@@ -11,30 +11,23 @@ import typer
 from linkage.deciding.outcome import LINKED, OUTSIDE, REVIEW
 from linkage.errors import UserError
 from linkage.messages import _, counted
-from wakat.commands.network import (
-    Contact,
-    Delay,
-    Limit,
-    Retries,
-    Timeout,
-    address,
-    ending_plainly,
-    fetching,
-    manners_of,
-)
+from wakat.commands.network import Limit, address, ending_plainly, fetching, goes_online
 from wakat.commands.options import Quarter
 from wakat.terminal import progress, say, warn
 from wakat.workspace.database import Connection, open_workspace
 
 if TYPE_CHECKING:
     from review.records import Link
+    from scrapers.fetcher import Manners
 
 _VAT = "https://wykazpodatnikowvat.mf.gov.pl"
 _REGON = "https://wyszukiwarkaregon.stat.gov.pl/wsBIR/UslugaBIRzewnPubl.svc"
 
 
+@goes_online()
 def lookup(
     context: typer.Context,
+    manners: "Manners",
     searxng: Annotated[str, address("WAKAT_SEARXNG_URL", help="A SearXNG instance that serves JSON.")] = "",
     search_url: Annotated[
         str, address("WAKAT_SEARCH_URL", help="Or a search address with {query}, for Chromium.")
@@ -43,10 +36,6 @@ def lookup(
     limit: Limit = None,
     regon_url: Annotated[str, address("WAKAT_REGON_URL", help="Used if WAKAT_REGON_KEY is set.")] = _REGON,
     vat_url: Annotated[str, address("WAKAT_VAT_URL", help="The VAT list, used otherwise.")] = _VAT,
-    delay: Delay = 1,
-    timeout: Timeout = 30,
-    retries: Retries = 4,
-    contact: Contact = "",
 ) -> None:
     """Search the web for the NIPs of unlinked employers.
 
@@ -66,7 +55,7 @@ def lookup(
     if search_url and search.PLACEHOLDER not in search_url:
         raise typer.BadParameter(_("it needs {{query}} where the words go."), param_hint="--search-url")
     key, today = os.environ.get("WAKAT_REGON_KEY", "").strip(), datetime.now(WARSAW).date()
-    manners, engine = manners_of(delay, timeout, retries, contact), searxng or search_url
+    engine = searxng or search_url
     with (
         open_workspace(context.obj) as db,
         ending_plainly(),

@@ -10,14 +10,11 @@ from linkage.errors import UserError
 from linkage.messages import _
 from scrapers.errors import LayoutError, ScrapeError
 from wakat import __version__
+from wakat.commands.options import Decorator, as_one_argument, flag
 
 if TYPE_CHECKING:
     from scrapers.fetcher import Fetcher, Manners
 
-Delay = Annotated[float, typer.Option(min=0, envvar="WAKAT_DELAY", metavar="SECONDS", help="Between requests.")]
-Timeout = Annotated[float, typer.Option(min=0.01, metavar="SECONDS", help="How long to wait for a reply.")]
-Retries = Annotated[int, typer.Option(min=0, max=20, metavar="N", help="Further tries of a failed request.")]
-Contact = Annotated[str, typer.Option(envvar="WAKAT_CONTACT", metavar="TEXT", help="Your e-mail, for the User-Agent.")]
 Limit = Annotated[int | None, typer.Option(min=1, metavar="N", help="Stop after this many; the next run goes on.")]
 
 
@@ -25,11 +22,22 @@ def address(variable: str, help: str) -> Any:
     return typer.Option(envvar=variable, metavar="URL", help=help)
 
 
-def manners_of(delay: float, timeout: float, retries: int, contact: str) -> "Manners":
+def _manners(delay: float, timeout: float, retries: int, contact: str) -> "Manners":
     from scrapers.fetcher import Manners
 
     reach = "".join(each for each in contact if " " <= each <= "~")
     return Manners(f"wakat/{__version__} (labour statistics{reach and '; ' + reach})", delay, timeout, retries)
+
+
+def goes_online(timeout: float = 30) -> Decorator:
+    return as_one_argument(
+        "manners",
+        _manners,
+        flag("delay", float, 1, min=0, envvar="WAKAT_DELAY", metavar="SECONDS", help="Between requests."),
+        flag("timeout", float, timeout, min=0.01, metavar="SECONDS", help="How long to wait for a reply."),
+        flag("retries", int, 4, min=0, max=20, metavar="N", help="Further tries of a failed request."),
+        flag("contact", str, "", envvar="WAKAT_CONTACT", metavar="TEXT", help="Your e-mail, for the User-Agent."),
+    )
 
 
 @contextmanager

@@ -11,9 +11,12 @@ from typing import Annotated, Any
 import typer
 
 from estimation.quarters import parse_quarter
+from estimation.settings import DRAWS, MAX_AGE, MOST_DRAWS, Settings
 from linkage.messages import _, arranged
 from wakat.files.options import ReadOptions
 from wakat.translation import language
+
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 
 class Dependence(StrEnum):
@@ -90,8 +93,6 @@ Output = Annotated[
 Polish = Annotated[bool, typer.Option("--polish", help="Write CSV with semicolons and decimal commas.")]
 MaxAge = Annotated[int, typer.Option(min=0, metavar="DAYS", help="Oldest ad that counts at a quarter's end.")]
 By = Annotated[Split | None, typer.Option(help="The strata; else the study's: large entities and the rest.")]
-Model = Annotated[Dependence, typer.Option("--dependence", help="How the two lists depend on each other.")]
-Draws = Annotated[int, typer.Option(min=0, max=1_000_000, help="Bootstrap draws; 0 for none.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the random draws.")]
 Counts = Annotated[Path | None, typer.Option(metavar="FILE", help="Use this capture table, and no workspace.")]
 Live = Annotated[bool, typer.Option("--live", help="Compute closed quarters too from today's data.")]
@@ -107,55 +108,52 @@ LinkAt = Annotated[
 ]
 ReviewAt = Annotated[float | None, typer.Option(min=0, max=1, help="Send to review from this probability up.")]
 
-_READING: dict[str, tuple[Any, Any]] = {
-    "columns": (
-        Annotated[list[str] | None, typer.Option("--column", metavar="OURS=THEIRS", help="Name a column.")],
-        None,
-    ),
-    "encoding": (Annotated[str | None, typer.Option(metavar="NAME", help="As cp1250; else it is detected.")], None),
-    "sheet": (
-        Annotated[
-            str | None, typer.Option(metavar="NAME", help="The sheet, SQLite table or JSON list; else it is found.")
-        ],
-        None,
-    ),
-    "month_first": (Annotated[bool, typer.Option("--month-first", help="Read 03/04/2018 as 4 March.")], False),
-    "decimal": (
-        Annotated[str | None, typer.Option(parser=_decimal_mark, metavar="MARK", help="The decimal mark.")],
-        None,
-    ),
-    "keep_sums": (
-        Annotated[bool, typer.Option("--keep-sums", help="A row that equals a sum of others is a stratum.")],
-        False,
-    ),
-    "pkd": (
-        Annotated[Pkd | None, typer.Option(help="The classification of the NACE sections; else it is worked out.")],
-        None,
-    ),
-    "sizes": (Annotated[SizeLetters | None, typer.Option(help="Size letters: M, S, D or S, M, L.")], None),
-}
+
+def flag(name: str, kind: Any, default: Any, *spellings: str, **option: Any) -> inspect.Parameter:
+    annotation = Annotated[kind, typer.Option(*spellings, **option)]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
 
 
-def reads_tables(*extra: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the reader's flags, and hand them to it as its argument `reading`."""
-    names = ("columns", "encoding", "sheet", *extra)
+def as_one_argument(name: str, build: Callable[..., object], *flags: inspect.Parameter) -> Decorator:
+    """Give a command these flags, and hand it what `build` makes of them as its argument of that name."""
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
-            given = {name: arguments.pop(name) for name in names}
-            given["columns"] = tuple(given["columns"] or ())
-            command(**arguments, reading=ReadOptions(**given))
+            built = build(**{each.name: arguments.pop(each.name) for each in flags})
+            command(**arguments, **{name: built})
 
-        own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
-        flags = [
-            inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, annotation=_READING[name][0], default=_READING[name][1]
-            )
-            for name in names
-        ]
-        vars(run)["__signature__"] = inspect.Signature(own + flags)
-        run.__annotations__ = {each.name: each.annotation for each in own + flags}
+        parameters = [*(each for each in inspect.signature(command).parameters.values() if each.name != name), *flags]
+        vars(run)["__signature__"] = inspect.Signature(parameters)
+        run.__annotations__ = {each.name: each.annotation for each in parameters}
         return run
 
     return decorate
+
+
+_READING = (
+    flag("columns", list[str] | None, None, "--column", metavar="OURS=THEIRS", help="Name a column."),
+    flag("encoding", str | None, None, metavar="NAME", help="As cp1250; else it is detected."),
+    flag("sheet", str | None, None, metavar="NAME", help="The sheet, SQLite table or JSON list; else it is found."),
+    flag("month_first", bool, False, "--month-first", help="Read 03/04/2018 as 4 March."),
+    flag("decimal", str | None, None, parser=_decimal_mark, metavar="MARK", help="The decimal mark."),
+    flag("keep_sums", bool, False, "--keep-sums", help="A row that equals a sum of others is a stratum."),
+    flag("pkd", Pkd | None, None, help="The classification of the NACE sections; else it is worked out."),
+    flag("sizes", SizeLetters | None, None, help="Size letters: M, S, D or S, M, L."),
+)
+
+
+def reads_tables(*extra: str) -> Decorator:
+    flags = (each for each in _READING if each.name in ("columns", "encoding", "sheet", *extra))
+    return as_one_argument("reading", lambda columns, **rest: ReadOptions(tuple(columns or ()), **rest), *flags)
+
+
+estimates = as_one_argument(
+    "settings",
+    lambda dependence, by, **rest: Settings(dependence.value, by and by.value, **rest),
+    flag("dependence", Dependence, Dependence.negative, help="How the two lists depend on each other."),
+    inspect.Parameter("by", inspect.Parameter.KEYWORD_ONLY, annotation=By, default=None),
+    inspect.Parameter("max_age", inspect.Parameter.KEYWORD_ONLY, annotation=MaxAge, default=MAX_AGE),
+    flag("draws", int, DRAWS, min=0, max=MOST_DRAWS, help="Bootstrap draws; 0 for none."),
+    inspect.Parameter("seed", inspect.Parameter.KEYWORD_ONLY, annotation=Seed, default=0),
+)

@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
+from estimation.settings import Settings
 from linkage.messages import _, counted
 from wakat.commands import options
 from wakat.commands.estimating import asked_by
 from wakat.commands.linking import show_links
-from wakat.commands.options import Dependence, reads_tables
+from wakat.commands.options import reads_tables
 from wakat.files.options import ReadOptions
 from wakat.terminal import progress, say, show_facts, warn
 from wakat.translation.language import readers_language
@@ -52,20 +53,17 @@ def status(context: typer.Context) -> None:
 
 
 @reads_tables("decimal", "keep_sums")
+@options.estimates
 def report(
     context: typer.Context,
     reading: ReadOptions,
+    settings: Settings,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The page.")] = Path("report.html"),
     quarter: options.Quarter = None,
     counts: options.Counts = None,
     survey: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A survey's figures, to show beside ours.")
     ] = None,
-    dependence: options.Model = Dependence.negative,
-    by: options.By = None,
-    max_age: options.MaxAge = 30,
-    draws: options.Draws = 2000,
-    seed: options.Seed = 0,
     live: options.Live = False,
     revision: options.Revision = None,
     lang: options.Lang = None,
@@ -74,12 +72,10 @@ def report(
 
     Example: wakat report --counts counts.csv --survey survey.csv -o 2018.html
     """
-    from wakat.estimating.estimates import Settings
     from wakat.files.writer import check_output, replacing
     from wakat.reporting.contents import counts_report, workspace_report
 
     check_output(output, (".html", ".htm"), inputs=filter(None, (context.obj, counts, survey)))
-    settings = Settings(dependence.value, by and by.value, max_age, draws, seed)
     asked, notices = asked_by(context), list[str]()
     with progress(_("Writing the report")):
         if counts:
@@ -108,7 +104,6 @@ def export(
 
     Example: wakat export entities --quarter 2018Q1 -o entities.xlsx
     """
-    from wakat.estimating.estimates import Settings
     from wakat.files.writer import check_output, write_table
     from wakat.reporting.exports import export_table
 

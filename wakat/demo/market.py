@@ -14,7 +14,7 @@ from typing import NamedTuple
 from estimation.quarters import last_day, parse_quarter
 from estimation.settings import SIZES
 from linkage.text.places import PROVINCES
-from wakat.demo.firms import TOWNS, Firm, Founder
+from linkage.training.firms import TOWNS, Firm, Founder
 
 PERIODS = ("2018Q1", "2018Q2", "2018Q3", "2018Q4")
 _SEASON = (1.0, 0.93, 0.9, 0.75)

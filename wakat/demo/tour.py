@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from estimation.findings.analysis import from_counts
+from estimation.settings import Settings
 from estimation.study import study_counts
 from linkage.errors import UserError
 from linkage.messages import _, figure, period_name, span
 from wakat.demo.market import DEMO, write_market
 from wakat.estimating.counting import JudgedAds
-from wakat.estimating.estimates import Settings, from_counts, from_workspace
+from wakat.estimating.estimates import from_workspace
 from wakat.reporting.alternatives import interval_cells
 from wakat.reporting.grids import assumed_span
 from wakat.reporting.printing import show_warnings

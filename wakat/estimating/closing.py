@@ -1,16 +1,19 @@
 """Closing a quarter: storing all that it shows, so that nothing later can move it."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 
 import pandas as pd
 
+from estimation.findings.result import Result
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
+from estimation.settings import Settings
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.description import MORE_COLUMNS, Describer, origin_of
-from wakat.estimating.estimates import Result, Settings, from_workspace
+from wakat.estimating.estimates import from_workspace
 from wakat.estimating.revisions import Revision, add_revision
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
@@ -37,7 +40,7 @@ def close(db: Connection, quarter: int, note: str, settings: Settings) -> tuple[
         ads = traced_ads(judged)
         ads = ads[ads["step"].isin((KEPT, "frame"))]
         revision = add_revision(db, quarter, note, figures, entities=judged.listed, ads=ads)
-        return revision, plain, _doubts(db, quarter, plain, bool(origin["audit"]))
+        return revision, plain, list(_doubts(db, quarter, plain, bool(origin["audit"])))
 
 
 def traced_ads(judged: JudgedAds) -> pd.DataFrame:
@@ -52,34 +55,19 @@ def traced_ads(judged: JudgedAds) -> pd.DataFrame:
     return ads[["in_cbop", *TRACED, "published", "wording", "step"]].join(ads[texts].astype(object).fillna(""))
 
 
-def _doubts(db: Connection, quarter: int, result: Result, is_audited: bool) -> list[str]:
-    found, both, period, doubts = result.estimate, result.with_undecided, quarter_label(quarter), list[str]()
-    if result.awaiting_review and both and found.se and found.estimate and found.bootstrap:
-        # Their own spread counts too, since moves of opposite sign may cancel only on average.
-        reach = abs(both.estimate - found.estimate) + max(0.0, both.se**2 - found.bootstrap.se**2) ** 0.5
-        if reach > _NEGLIGIBLE * found.se:
-            doubts.append(
-                _(
-                    "Links still in review: {awaiting_review:,}. They can move the estimate by about {reach:,.0f}, "
-                    "against a standard error of {se:,.0f}. Run: wakat review --quarter {period}",
-                    awaiting_review=result.awaiting_review,
-                    reach=reach,
-                    se=found.se,
-                    period=period,
-                )
+def _doubts(db: Connection, quarter: int, result: Result, is_audited: bool) -> Iterator[str]:
+    se, reach = result.estimate.se, result.reach_of_review
+    said = {"awaiting_review": result.awaiting_review, "period": quarter_label(quarter)}
+    if reach is not None and se:
+        if reach > _NEGLIGIBLE * se:
+            yield _(
+                "Links still in review: {awaiting_review:,}. They can move the estimate by about {reach:,.0f}, "
+                "against a standard error of {se:,.0f}. Run: wakat review --quarter {period}",
+                **said | {"reach": reach, "se": se},
             )
     elif result.awaiting_review:
-        doubts.append(
-            _(
-                "Links still in review: {awaiting_review:,}. Run: wakat review --quarter {period}",
-                awaiting_review=result.awaiting_review,
-                period=period,
-            )
-        )
+        yield _("Links still in review: {awaiting_review:,}. Run: wakat review --quarter {period}", **said)
     if not is_audited:
-        doubts.append(
-            _("No audit has checked this quarter's links. Run: wakat audit --quarter {period}", period=period)
-        )
+        yield _("No audit has checked this quarter's links. Run: wakat audit --quarter {period}", **said)
     if not are_current(db, quarter):
-        doubts.append(_("The links are stale: something was imported or changed since they were made. Run: wakat link"))
-    return doubts
+        yield _("The links are stale: something was imported or changed since they were made. Run: wakat link")

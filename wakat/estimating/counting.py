@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from estimation.capture import capture_table, without_unknown
@@ -22,7 +21,7 @@ from wakat.workspace.ads import Scope, ads_to_judge, latest_quarter
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import wording_flags
 from wakat.workspace.links import NO_ENTITY, best_candidates, placement_table
-from wakat.workspace.register.editions import required_editions
+from wakat.workspace.register.editions import Edition, required_editions
 from wakat.workspace.register.entities import entities_by_id
 
 _BY_NAME = ("name", "known name", CLAUSE)
@@ -63,33 +62,12 @@ class JudgedAds:
                 )
             ads, links = ads_to_judge(db, scope, more, quarter), current_links(db)
             placed, wordings = placement_table(db), wording_flags(db)
-        numbers = {
-            "quarter": "int64",
-            "open_quarters": "int64",
-            "wording": "int64",
-            "published": float,
-            "vacancies": float,
-        }
-        ads = ads.astype(numbers)
-        ads["first_quarter"] = ads["quarter"].where(ads["is_first"].astype(bool), -1)
-        ads = at_quarter_ends(ads, quarter or last)
-        if quarter is not None:
-            ads = ads[ads["quarter"] == quarter].reset_index(drop=True)
-        wording = pd.Index(wordings["id"]).get_indexer(ads["wording"])
-        ads["source"] = pd.Categorical(wordings["source"]).take(wording)
-        for name in ("is_named", "is_foreign"):
-            ads[name] = wordings[name].to_numpy(bool)[wording]
-        at = np.full(len(ads), _NO_LINK)
-        placed["at"] = links.index.get_indexer(placed["link"])
-        for edition in editions:
-            own = placed[np.append(links["edition"].to_numpy(), 0)[placed["at"]] == edition.id]
-            served = ads["quarter"].between(edition.start, edition.stop - 1).to_numpy()
-            at[served] = np.append(own["at"], _NO_LINK)[pd.Index(own["wording"]).get_indexer(ads["wording"][served])]
-        ads["link"] = np.append(links.index, _NO_LINK)[at]
-        ads["entity"] = np.append(links["entity"], NO_ENTITY)[at]
+        ads = _with_wordings(_at_quarter_ends(ads, quarter, last), wordings)
+        ads["link"] = _links_of(ads, placed.join(links["edition"], on="link"), editions)
+        ads["entity"] = _looked_up(links["entity"], ads["link"], NO_ENTITY)
         population = Population(db)
         ads["is_linked"], ads["flawed"] = population.counts(ads), ads["flaw"].map(FLAWS)
-        ads["is_pending"] = (at == _NO_LINK) & ads["is_named"] & (ads["quarter"] >= editions[0].start)
+        ads["is_pending"] = (ads["link"] == _NO_LINK) & ads["is_named"] & (ads["quarter"] >= editions[0].start)
         return cls(db, ads.assign(step=judge(ads, max_age)), links, max_age, population)
 
     @property
@@ -130,9 +108,8 @@ class JudgedAds:
 
     def with_entities(self, entities: pd.Series) -> "JudgedAds":
         """As if the links of the index had these entities."""
-        at = entities.index.get_indexer(self.ads["link"])
-        entity = np.where(at < 0, self.ads["entity"], np.append(entities, NO_ENTITY)[at])
-        ads = self.ads.assign(entity=entity)
+        is_given, given = self.ads["link"].isin(entities.index), _looked_up(entities, self.ads["link"], NO_ENTITY)
+        ads = self.ads.assign(entity=self.ads["entity"].mask(is_given, given))
         ads["is_linked"] = self.population.counts(ads)
         return replace(self, ads=ads.assign(step=judge(ads, self.max_age)))
 
@@ -189,6 +166,37 @@ class JudgedAds:
         """Of each ad, whether its employer is known not to count, and so is not merely unidentified."""
         links = self.links[(self.links["status"] == NONE) & self.links["evidence"].isin(_KNOWN_OUTSIDE)]
         return ~self.ads["is_linked"] & ((self.ads["entity"] != NO_ENTITY) | self.ads["link"].isin(links.index))
+
+
+def _at_quarter_ends(ads: pd.DataFrame, quarter: int | None, last: int) -> pd.DataFrame:
+    kinds = dict.fromkeys(("quarter", "open_quarters", "wording"), "int64") | {
+        "published": "float",
+        "vacancies": "float",
+    }
+    ads = ads.astype(kinds)
+    ads["first_quarter"] = ads["quarter"].where(ads["is_first"].astype(bool), -1)
+    ads = at_quarter_ends(ads, quarter or last)
+    return ads if quarter is None else ads[ads["quarter"] == quarter].reset_index(drop=True)
+
+
+def _with_wordings(ads: pd.DataFrame, wordings: pd.DataFrame) -> pd.DataFrame:
+    wordings = wordings.astype({"id": "int64", "source": "category", "is_named": bool, "is_foreign": bool})
+    return ads.drop(columns="source", errors="ignore").join(wordings.set_index("id"), on="wording")
+
+
+def _links_of(ads: pd.DataFrame, placed: pd.DataFrame, editions: list[Edition]) -> pd.Series:
+    """The link of each ad's wording, in the edition that serves its quarter."""
+    links = pd.Series(_NO_LINK, ads.index)
+    for edition in editions:
+        own = placed[placed["edition"] == edition.id].set_index("wording")["link"]
+        is_served = ads["quarter"].between(edition.start, edition.stop, "left")
+        links = links.mask(is_served, _looked_up(own, ads["wording"], _NO_LINK))
+    return links
+
+
+def _looked_up(values: pd.Series, keys: pd.Series, missing: int) -> pd.Series:
+    """A left join that keeps ids whole: pandas' own would make floats of them."""
+    return values.reindex(keys, fill_value=missing).set_axis(keys.index)
 
 
 def labels(quarters: pd.Series) -> pd.Series:

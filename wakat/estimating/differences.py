@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from estimation.findings.analysis import from_entities
+from estimation.findings.result import Result
 from estimation.linkage_error.running_counts import size_and_slopes
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
-from estimation.settings import STUDY_SPLIT, column_of, stratum_of
+from estimation.settings import STUDY_SPLIT, Settings, column_of, stratum_of
 from linkage.errors import UserError
 from linkage.messages import _
 from review import log
 from wakat.estimating.closing import TRACED, traced_ads
 from wakat.estimating.counting import LISTED, JudgedAds
-from wakat.estimating.estimates import Result, Settings, from_entities
 from wakat.estimating.revisions import Revision, latest_revisions, stored_table
 from wakat.workspace.ads import Scope, has_ads
 from wakat.workspace.database import Connection, transaction

@@ -1,19 +1,23 @@
 """What `estimate`, `report` and `export` show: closed quarters as they were stored, and open ones from today's data."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from estimation.alternatives.estimators import WITH_SURVEY
+from estimation.findings.analysis import from_entities
+from estimation.findings.result import Result
 from estimation.industries import OLD_PKD
 from estimation.linkage_error.undecided import if_identified
 from estimation.lists import PAPERS_LISTS, lists_among
 from estimation.quarters import parse_quarter, quarter_label
-from estimation.settings import STUDY_SPLIT
+from estimation.settings import STUDY_SPLIT, Settings
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.counting import LISTED, JudgedAds
-from wakat.estimating.estimates import Result, Settings, from_entities, from_workspace
+from wakat.estimating.estimates import from_workspace
 from wakat.estimating.revisions import Revision, all_revisions, stored_table
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection
@@ -131,6 +135,14 @@ class Published:
             results += from_workspace(self.open, self.settings)
         return sorted(results, key=lambda each: each.estimate.period)
 
+    def quarter_before(self) -> list[Result]:
+        """To compare a quarter that was asked for alone with; nothing if it has no figure."""
+        with suppress(UserError):
+            if self.asked.quarter:
+                asked = replace(self.asked, quarter=self.asked.quarter - 1, revision=None)
+                return Published(self.db, asked, replace(self.settings, splits=False, sensitivity=False)).results()
+        return []
+
     def _result(self, revision: Revision) -> Result:
         settings, stored = self.settings_of(revision), Settings(**revision.figures["settings"])
         plain, full = (Result.from_stored(revision.figures[name]) for name in ("plain", "full"))
@@ -142,7 +154,7 @@ class Published:
             found, unidentified = result.estimate, plain.unidentified or 0
             result = replace(
                 result,
-                with_survey=plain.with_survey,
+                others=result.others | {WITH_SURVEY: plain.with_survey},
                 has_ended=plain.has_ended,
                 awaiting_review=plain.awaiting_review,
                 unidentified=unidentified,

@@ -18,6 +18,7 @@ from linkage.errors import AmbiguousError, RowError, UnknownValueError, UserErro
 from linkage.messages import _, joined
 from linkage.text.cleaning import fold
 from linkage.text.headers import header_words
+from linkage.text.placeholders import is_missing
 from wakat.files import values
 from wakat.files.account import Account
 from wakat.files.formats.quick_csv import QuickCsv
@@ -322,7 +323,7 @@ class Table:
             text = text[1:]  # Our own exports guard against formulas in this way.
         if column.parse is None:
             return text
-        is_blank = not text or (values.is_missing(text) and not column.reads_missing)
+        is_blank = not text or (is_missing(text) and not column.reads_missing)
         return column.blank if is_blank else column.parse(text, self.options)
 
     def _holds_rows(self, text: str, at: int) -> bool:

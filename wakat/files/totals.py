@@ -1,6 +1,5 @@
 """Finding the rows of a table of figures that are sums of other rows, whatever their labels say."""
 
-import re
 from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from estimation.quarters import is_quarter
 from estimation.settings import SIZES, UNKNOWN
 from linkage.errors import RowError, UserError
 from linkage.text.cleaning import fold
@@ -54,10 +54,6 @@ def find_totals(table: Table, rows: pd.DataFrame, rounding: float = 0) -> dict[i
 
 def says_total(label: str) -> bool:
     return any(TOTAL.fullmatch(word) for word in fold(label).split())
-
-
-def is_quarter(period: str) -> bool:
-    return bool(re.fullmatch(r"\d{4}Q[1-4]", period))
 
 
 def _is_a_stratum(label: str) -> bool:

@@ -25,9 +25,6 @@ _VERDICTS = {
     "undo": "undo",
     "note": "note, notatka, uwaga",
 }
-_MISSING = frozenset(
-    {"na", "n/a", "#n/a", "#n/d", "nan", "nat", "null", "none", "brak", "b/d", "b.d.", "-", "–", "\\n"}
-)
 _SIZE_WORDS = {"mikro|micro|mal|small": "small", "sred|medium": "medium", "duz|large|big|wielk": "large"}
 _SIZE_LETTERS = {
     "polish": {"M": "small", "S": "medium", "Ś": "medium", "D": "large"},
@@ -36,11 +33,6 @@ _SIZE_LETTERS = {
 TOTAL = re.compile(
     r"(?:razem|suma|ogolem|lacznie|(?:grand |sub ?)?totals?|sum)(?: (?:koncowa|calkowita|czesciowa|\d+))?"
 )
-
-
-def is_missing(text: str) -> bool:
-    """For columns that cannot hold such a word in earnest. A firm called NA is a firm."""
-    return text.lower() in _MISSING
 
 
 def code(text: str, _options: ReadOptions) -> str:

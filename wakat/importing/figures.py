@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from estimation.quarters import is_quarter
 from linkage.errors import RowError, UserError
 from linkage.messages import _
 from wakat.files import layouts
@@ -12,7 +13,7 @@ from wakat.files.formats.unpacking import digest
 from wakat.files.histories import read_histories
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
-from wakat.files.totals import Sum, find_totals, is_quarter, listed, says_total
+from wakat.files.totals import Sum, find_totals, listed, says_total
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import is_repeat, record_import
 from wakat.workspace.survey import add_figures, stored_survey

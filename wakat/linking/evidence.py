@@ -6,9 +6,11 @@ from functools import cache
 
 import pandas as pd
 
+from estimation.lists import PAPERS_LISTS
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
-from linkage.deciding.employer import Employer, Query
+from linkage.deciding.employer import Employer, Query, UsedWording, is_known_by_name
+from linkage.deciding.identity import Named, former_keys, with_boards_together, with_identifiers_apart
 from linkage.deciding.outcome import EVERYWHERE
 from linkage.names.other_readings import are_firms
 from linkage.text.clauses import find_controllers
@@ -18,11 +20,10 @@ from review import log
 from review.standing import standing_in
 from wakat.collecting.lookups import found_firms
 from wakat.importing.aliases import find_aliases, stored_aliases
-from wakat.linking.identity import former_keys, with_boards_together, with_identifiers_apart
 from wakat.workspace import pages
 from wakat.workspace.ads import latest_ads
 from wakat.workspace.database import Connection
-from wakat.workspace.employers import UsedWording, is_known_by_name, wordings_in
+from wakat.workspace.employers import wordings_in
 from wakat.workspace.register.editions import Edition
 from wakat.workspace.register.entities import other_names
 
@@ -37,11 +38,14 @@ class Case:
     source: str
     key: str
     employer: Employer
-    wordings: list[UsedWording]
-    first_quarter: int
-    last_quarter: int
+    wordings: list[UsedWording] = field(default_factory=list)
     decisions: list[log.Decision] = field(default_factory=list)
     formerly: list[str] = field(default_factory=list)
+    fingerprint: int = 0  # Of all its evidence.
+
+    @property
+    def named(self) -> Named:
+        return self.source, self.key
 
     @property
     def is_cbop(self) -> bool:
@@ -52,25 +56,32 @@ class Case:
         """CBOP's own identifier says more than a brand's name."""
         return not (self.is_cbop and self.employer.identifiers)
 
-    def usual_name(self, province: str | None) -> str:
+    def usual_name(self, province: str = EVERYWHERE) -> str:
         counts: Counter[str] = Counter()
         for wording in self.wordings:
-            counts[wording.name] += wording.ads if province in (None, wording.province) else 0
+            counts[wording.name] += wording.ads if province in (EVERYWHERE, wording.province) else 0
         return min(counts, key=lambda name: (-counts[name], name))
 
 
 def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
     """Every employer with an ad in the edition's quarters."""
-    wordings = with_identifiers_apart(with_boards_together(wordings_in(db, edition)), index.by_identifier)
+    wordings = with_boards_together(wordings_in(db, edition), *PAPERS_LISTS)
+    wordings = with_identifiers_apart(wordings, index.by_identifier)
+    cases = _by_employer(wordings, edition, index)
+    _add_web_evidence(db, cases)
+    _add_clauses(db, [case for case in cases.values() if not case.is_cbop and case.employer.has_only_a_name])
+    _add_aliases(db, [case for case in cases.values() if case.takes_aliases])
+    _add_decisions(db, cases, wordings, edition, index)
+    return list(cases.values())
+
+
+def _by_employer(wordings: list[UsedWording], edition: Edition, index: Index) -> dict[Named, Case]:
     provinces = index.fill_provinces([each.province for each in wordings], [each.town for each in wordings])
-    cases: dict[tuple[str, str], Case] = {}
+    cases: dict[Named, Case] = {}
     for wording, province in zip(wordings, provinces, strict=True):
-        source, key, first, last = wording.source, wording.employer, wording.first_quarter, wording.last_quarter
-        case = cases.get((source, key))
-        if case is None:
-            case = cases[source, key] = Case(
-                source, key, Employer([], may_split=is_known_by_name(key)), [], first, last
-            )
+        source, key = wording.source, wording.employer
+        if (case := cases.get((source, key))) is None:
+            case = cases[source, key] = Case(source, key, Employer([], may_split=is_known_by_name(key)))
         employer, identifiers = case.employer, Identifiers(wording.nip, wording.regon)
         name = "" if key[0] in "|#" and is_hidden(wording.name) else wording.name
         employer.queries.append(Query(name, province, wording.town))
@@ -78,32 +89,37 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
             employer.identifiers.append(identifiers)
         employer.text_nips += wording.text_nips.split()
         case.wordings.append(wording if province == wording.province else wording._replace(province=province))
-        case.first_quarter, case.last_quarter = min(first, case.first_quarter), max(last, case.last_quarter)
     for case in cases.values():
-        case.employer.quarters = max(case.first_quarter, edition.start), min(case.last_quarter, edition.stop - 1)
-    _add_web_evidence(db, cases)
-    names = sorted({each.name for case in cases.values() if case.takes_aliases for each in case.employer.queries})
-    _add_clauses(db, [case for case in cases.values() if not case.is_cbop and case.employer.has_only_a_name])
-    aliases, decisions = find_aliases(db, names), log.by_employer(log.read(db))
-    former = former_keys(wordings, decisions)
-    served = log.Served(edition.start, edition.stop, edition.label)
+        first, last = min(e.first_quarter for e in case.wordings), max(e.last_quarter for e in case.wordings)
+        case.employer.quarters = max(first, edition.start), min(last, edition.stop - 1)
+    return cases
 
+
+def _add_aliases(db: Connection, cases: list[Case]) -> None:
+    aliases = find_aliases(db, sorted({name for case in cases for name in case.employer.names}))
+    for case in cases if aliases else ():
+        found = {aliases[name] for name in case.employer.names if name in aliases}
+        case.employer.alias = found.pop() if len(found) == 1 else None
+
+
+def _add_decisions(
+    db: Connection, cases: dict[Named, Case], wordings: list[UsedWording], edition: Edition, index: Index
+) -> None:
     def is_listed(decision: log.Decision) -> bool:
         return bool(index.by_identifier.rows(Identifiers(decision.nip, decision.regon)))
 
+    decisions = log.by_employer(log.read(db))
+    former = former_keys(wordings, {named: own[-1].name for named, own in decisions.items()})
     for named, case in cases.items():
-        found = {aliases[each.name] for each in case.employer.queries if each.name in aliases} if aliases else set()
-        case.employer.alias = found.pop() if len(found) == 1 and case.takes_aliases else None
         case.formerly = former.get(named, [])
         if own := [each for key in (*case.formerly, case.key) for each in decisions.get((case.source, key), ())]:
-            case.decisions = standing_in(sorted(own, key=lambda each: each.decided_at), served, is_listed)
+            case.decisions = standing_in(sorted(own, key=lambda each: each.decided_at), edition.served, is_listed)
             case.employer.must_split = any(each.province != EVERYWHERE for each in case.decisions)
-    return list(cases.values())
 
 
 def _add_clauses(db: Connection, cases: list[Case]) -> None:
     """Only for brands: a name with a legal form says who the employer is, and its clause may name anyone."""
-    names = [case.usual_name(None) for case in cases]
+    names = [case.usual_name() for case in cases]
     controllers = cache(find_controllers)
     for case, name, is_firm in zip(cases, names, are_firms(names), strict=True):
         if not is_firm and not is_hidden(name):
@@ -112,7 +128,7 @@ def _add_clauses(db: Connection, cases: list[Case]) -> None:
             case.employer.controllers = sorted({each for text in texts for each in controllers(text)})
 
 
-def _add_web_evidence(db: Connection, cases: dict[tuple[str, str], Case]) -> None:
+def _add_web_evidence(db: Connection, cases: dict[Named, Case]) -> None:
     profiles = pages.profiles(db)
     profiles_with = Counter(nip for profile in profiles for nip in profile.nips)
     for company, nips, legal_name in profiles:

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from estimation.alternatives.several_lists import ListModel
 from estimation.alternatives.survey import Figure, WithSurvey
+from estimation.findings.result import Result
 from estimation.lists import title_of
 from linkage.messages import _, figure, joined, labelled, period_name, span
-from wakat.estimating.estimates import Result
 from wakat.reporting.grids import Grid
 
 _MOST_MODELS = 8

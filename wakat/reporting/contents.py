@@ -6,13 +6,13 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from estimation.findings.analysis import from_counts, quarter_before
 from estimation.model.cautions import DEPENDENCE_NAMES
 from estimation.quarters import parse_quarter, quarter_label
-from estimation.settings import STUDY_SPLIT
+from estimation.settings import STUDY_SPLIT, Settings
 from linkage.messages import _, figure, joined, labelled, period_name
 from linkage.text.places import PROVINCES
 from wakat.estimating.description import MORE_COLUMNS, Describer, Description, origin_of, versions
-from wakat.estimating.estimates import Settings, from_counts
 from wakat.estimating.published import Asked, Published
 from wakat.estimating.revisions import all_revisions
 from wakat.files.formats.unpacking import digest
@@ -79,9 +79,8 @@ def counts_report(
         _made_with(),
     ]
     origin.append(_("Counts alone say nothing of the ads or the links, so the tables on those are left out."))
-    return render(
-        results, _survey_in(survey, options), {"origin": origin}, translator(language, LABELS), notices
-    ), notices
+    earlier, words = quarter_before(rows, quarter, settings), translator(language, LABELS)
+    return render(results, earlier, _survey_in(survey, options), {"origin": origin}, words, notices), notices
 
 
 def workspace_report(
@@ -113,10 +112,9 @@ def workspace_report(
             "origin": _origin(published, origins, survey),
         }
         bases = {quarter_label(quarter): _basis(published, quarter, origin) for quarter, origin in origins.items()}
+        earlier, notices = published.quarter_before(), published.notices
     words = translator(language, LABELS | PROVINCES)
-    return render(
-        results, _survey_in(survey, options) or stored, own, words, published.notices, bases
-    ), published.notices
+    return render(results, earlier, _survey_in(survey, options) or stored, own, words, notices, bases), notices
 
 
 def _described(published: Published) -> dict[int, Description]:

@@ -8,11 +8,10 @@ from estimation.alternatives.several_lists import history_table
 from estimation.capture import capture_table
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
-from estimation.settings import STUDY_SPLIT
+from estimation.settings import STUDY_SPLIT, Settings
 from linkage.deciding.outcome import OUTSIDE_FRAME
 from linkage.text.dates import day_of
 from wakat.estimating.counting import JudgedAds, labels
-from wakat.estimating.estimates import Settings
 from wakat.estimating.published import Asked, Published
 from wakat.reviewing.current_links import by_source, current_links, open_candidates
 from wakat.reviewing.decision_files import decisions_table, province_label

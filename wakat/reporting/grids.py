@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from estimation.findings.result import AGE, RATIO, THRESHOLD, Result
 from estimation.model.cautions import DEPENDENCE_NAMES
 from estimation.model.results import Interval, Variant
 from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES, TWO_CLASSES
 from linkage.messages import _, arranged, either, figure, joined, labelled, period_name, span
-from wakat.estimating.estimates import AGE, RATIO, THRESHOLD, Result
 
 UNTESTED = _(
     "Two strata cannot test the assumption that CBOP reaches all sizes of entity equally. "
@@ -44,17 +44,21 @@ def headline(results: list[Result]) -> Grid:
         for e in estimates
     ]  # fmt: skip
     header = [_("Period"), _("Estimate"), _("SE"), _("95% log-normal"), _("95% Wald"), _("Naive")]
-    closed = joined(
-        _("{period:quarter} (revision {number})", period=each.estimate.period, number=each.revision)
-        for each in results
-        if each.revision
-    )
     return Grid(
         _("Entities with a vacancy ({model})", model=either(DEPENDENCE_NAMES[each] for each in models)),
         [*header, "Chapman" if is_naive else _("alpha")],
         rows,
-        closed and _("Closed: {periods}.", periods=closed),
+        closed(results),
     )
+
+
+def closed(results: list[Result]) -> str:
+    periods = joined(
+        _("{period:quarter} (revision {number})", period=each.estimate.period, number=each.revision)
+        for each in results
+        if each.revision
+    )
+    return periods and _("Closed: {periods}.", periods=periods)
 
 
 def assumed_span(result: Result) -> str:
@@ -215,7 +219,7 @@ def caveats(results: list[Result]) -> dict[str, list[str]]:
     """Each warning, and the periods that it concerns."""
     periods: dict[str, list[str]] = {}
     for result in results:
-        for warning in (*result.estimate.warnings, *result.other_warnings):
+        for warning in result.warnings:
             periods.setdefault(warning, []).append(result.estimate.period)
     return periods
 

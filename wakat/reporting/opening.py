@@ -1,11 +1,16 @@
-"""The report's first screen: the figure, and the two ways in which it is uncertain."""
+"""The first screen, in the terminal and in the report: the figure, its change, and how far to trust it."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from estimation.findings.headline import Change, Limit, change, main_limit, rounded
+from estimation.findings.result import Result
+from estimation.model.results import AssumptionRange, Estimate, Interval
 from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES
-from linkage.messages import _, counted, either, figure, joined, ngettext
-from wakat.estimating.estimates import Result
+from estimation.quarters import is_quarter, parse_quarter, quarter_label
+from linkage.messages import _, counted, either, figure, joined, ngettext, period_name, span
+from wakat.reporting.grids import Grid
 
 
 class Uncertainty(NamedTuple):
@@ -14,11 +19,19 @@ class Uncertainty(NamedTuple):
     meaning: str
 
 
+def latest(results: list[Result]) -> Result:
+    """A quarter that is still running, or has no interval, makes a poor headline while another has one."""
+    return max(reversed(results), key=lambda each: (each.estimate.se is not None, each.has_ended))
+
+
+def quoted(result: Result, value: float | None) -> int | None:
+    return None if value is None or result.estimate.se is None else rounded(value, result.estimate.se)
+
+
 def claim(result: Result) -> str:
     """What follows the figure."""
-    if result.estimate.se is None:
+    if (count := quoted(result, result.estimate.estimate)) is None:
         return _("These data give no estimate that can be published.")
-    count = round(result.estimate.estimate or 0)
     if result.estimate.period == "all":
         return ngettext("entity had a vacancy.", "entities had a vacancy.", count)
     return ngettext(
@@ -29,38 +42,92 @@ def claim(result: Result) -> str:
     )
 
 
-def uncertainties(result: Result) -> Iterator[Uncertainty]:
-    found = result.estimate
-    if found.low is None or found.high is None:
-        return
-    yield Uncertainty(
-        _("95% confidence interval"),
-        _("{low:,.0f} to {high:,.0f}", low=found.low, high=found.high),
-        _("It allows for chance alone, and holds only if the model's assumptions do."),
+def _change(result: Result, known: Sequence[Result]) -> Change | None:
+    period = result.estimate.period
+    before = quarter_label(parse_quarter(period) - 1) if is_quarter(period) else None
+    return next((change(each, result) for each in known if each.estimate.period == before), None)
+
+
+def movement(result: Result, known: Sequence[Result]) -> str:
+    if (found := _change(result, known)) is None:
+        return ""
+    verdict = _("Chance alone cannot explain it.") if found.exceeds_chance else _("Chance alone could explain it.")
+    if not found.size:
+        return _("That is the same as a quarter before.")
+    if found.size > 0:
+        return _("That is {size:,} more than a quarter before. {verdict}", size=found.size, verdict=verdict)
+    return _("That is {size:,} fewer than a quarter before. {verdict}", size=-found.size, verdict=verdict)
+
+
+def figures(results: list[Result], earlier: Sequence[Result]) -> Grid:
+    rows: list[Sequence[object]] = []
+    for each in results:
+        found, moved = each.estimate, _change(each, [*earlier, *results])
+        spans = (span(*_ends(each, own)) for own in (found, each.assumption_range))
+        size = figure(moved.size, "+," if moved.size else "d") if moved else "-"
+        verdict = [size, _("yes") if moved.exceeds_chance else _("no")] if moved else [size, "-"]
+        rows.append([period_name(found.period), figure(quoted(each, found.estimate)), *spans, *verdict])
+    return Grid(
+        _("The figures"),
+        [_("Period"), _("Entities"), _("95% interval"), _("Assumption range"), _("Change"), _("Beyond chance")],
+        rows,
+        _("The interval allows for chance alone. The range shows how far other assumptions move the figure."),
     )
+
+
+def _ends(result: Result, own: Estimate | AssumptionRange | None) -> tuple[int | None, int | None]:
+    return (quoted(result, own.low), quoted(result, own.high)) if own else (None, None)
+
+
+def limits(results: list[Result]) -> Iterator[tuple[str, str]]:
+    """Sentences on each limit, and the command for the last quarter that it concerns."""
+    periods: dict[Limit, list[str]] = defaultdict(list)
+    for each in results:
+        periods[main_limit(each)].append(each.estimate.period)
+    for limit, own in periods.items():
+        said = {"cause": limit.cause, "remedy": limit.remedy, "periods": ", ".join(own)}
+        yield (
+            _("What most limits trust: {cause} {remedy}", **said)
+            if len(periods) == 1
+            else _("What most limits trust in {periods:quarter}: {cause} {remedy}", **said),
+            limit.command.format(quarter=own[-1]),
+        )
+
+
+def uncertainties(result: Result) -> Iterator[Uncertainty]:
+    def between(own: Estimate | AssumptionRange) -> str:
+        low, high = _ends(result, own)
+        return _("{low:,.0f} to {high:,.0f}", low=low, high=high)
+
+    if result.estimate.low is None:
+        return
+    meaning = _("It allows for chance alone, and holds only if the model's assumptions do.")
+    yield Uncertainty(_("95% confidence interval"), between(result.estimate), meaning)
     if assumed := result.assumption_range:
         sentences = [_("This is not a confidence interval.")]
-        figures = {each.label: figure(each.estimate) for each in assumed.variants if each.estimate}
-        if rates := [label for label in RANGE_RATIOS if label in figures]:
+        given = {each.label: figure(quoted(result, each.estimate)) for each in assumed.variants if each.estimate}
+        if rates := [label for label in RANGE_RATIOS if label in given]:
             sentences.append(
                 _(
                     "If CBOP reaches {stratum:label} {ratios} times as often as the rest, the figure is {figures}.",
                     stratum=assumed.stratum,
                     ratios=either(figure(RANGE_RATIOS[label], "g") for label in rates),
-                    figures=either(figures.pop(label) for label in rates),
+                    figures=either(given.pop(label) for label in rates),
                 )
             )
         sentences += [
             _("Three size classes give {figure}.", figure=value)
             if label == THREE_CLASSES
             else _("Two size classes give {figure}.", figure=value)
-            for label, value in figures.items()
+            for label, value in given.items()
         ]
-        ends = _("{low:,.0f} to {high:,.0f}", low=assumed.low, high=assumed.high)
-        yield Uncertainty(_("Range of assumptions"), ends, joined(sentences, " "))
+        yield Uncertainty(_("Range of assumptions"), between(assumed), joined(sentences, " "))
 
 
 def remarks(result: Result) -> Iterator[str]:
+    def ends(own: Interval) -> dict[str, float]:
+        return {name: quoted(result, value) or value for name, value in vars(own).items()}
+
     seen = counted(result.estimate.seen, "entity", "entities")
     yield _("The two lists show {entities}; the rest is inferred from their overlap.", entities=seen)
     if result.awaiting_review and (both := result.with_undecided):
@@ -68,13 +135,13 @@ def remarks(result: Result) -> Iterator[str]:
             "Links still in review: {links:,}. Deciding them is expected to give {estimate:,.0f} "
             "({low:,.0f} to {high:,.0f}).",
             links=result.awaiting_review,
-            **vars(both),
+            **ends(both),
         )
     if result.unidentified and result.if_identified:
         yield _(
             "Employers not identified: {employers:,}. If all were in the frame, the estimate would be {estimate:,.0f}.",
             employers=result.unidentified,
-            estimate=result.if_identified,
+            estimate=quoted(result, result.if_identified),
         )
     if audited := result.audited:
-        yield _("The audit corrects it to {estimate:,.0f} ({low:,.0f} to {high:,.0f}).", **vars(audited))
+        yield _("The audit corrects it to {estimate:,.0f} ({low:,.0f} to {high:,.0f}).", **ends(audited))

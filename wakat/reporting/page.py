@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from estimation import plots
+from estimation.findings.result import RATIO, Result
 from estimation.lists import title_of
 from estimation.model.intervals import wald
 from linkage.messages import _, figure, joined, labelled, period_name
 from linkage.translator import Translator
-from wakat.estimating.estimates import RATIO, Result
 from wakat.reporting import alternatives, grids, opening
 from wakat.reporting.downloads import csv_address, csv_name, data_address
 from wakat.reporting.grids import Grid
@@ -86,7 +87,7 @@ def _pictures(results: list[Result], survey: Survey, words: Translator) -> list[
 
 
 def _side_by_side(results: list[Result], survey: Survey, words: Translator) -> list[Part]:
-    if not any(each.with_survey or each.lists for each in results):
+    if not any(any(each.others.values()) for each in results):
         return []
     published, series = _survey_totals(survey), defaultdict[str, dict[str, plots.Bar]](dict)
     for result in results:
@@ -97,18 +98,10 @@ def _side_by_side(results: list[Result], survey: Survey, words: Translator) -> l
             series[_("Survey")][period] = (value, *wald(value, se)) if se else (value, None, None)
         elif result.with_survey:
             series[_("Survey")][period] = result.with_survey["survey_alone"], None, None
-        for name, own in (
-            (_("With the survey's answers"), result.with_survey),
-            (_("From all the lists"), result.lists and result.lists["chosen"]),
-        ):
-            if own:
-                series[name][period] = own["estimate"], own["low"], own["high"]
-    return [
-        Picture(
-            plots.side_by_side(series, words),
-            _("Every estimate, with its 95% interval. Each rests on other assumptions."),
-        )
-    ]
+        for title, own in result.other_figures.items():
+            series[title][period] = own["estimate"], own["low"], own["high"]
+    caption = _("Every estimate, with its 95% interval. Each rests on other assumptions.")
+    return [Picture(plots.side_by_side(series, words), caption)]
 
 
 def _overlaps(results: list[Result], words: Translator) -> list[Part]:
@@ -150,6 +143,7 @@ def _sections(
 
 def render(
     results: list[Result],
+    earlier: list[Result],
     survey: Survey,
     own: dict[str, list[Part]],
     words: Translator,
@@ -158,10 +152,9 @@ def render(
 ) -> str:
     """`own` holds what depends on the input: `origin`, and from a workspace `funnel`, `linkage` and `lists`.
 
-    `bases` says for each period what its figure rests on.
+    `bases` says for each period what its figure rests on. `earlier` results serve only for comparison.
     """
-    # A quarter that is still running, or has no interval, makes a poor headline while another has one.
-    latest = max(reversed(results), key=lambda each: (each.estimate.se is not None, each.has_ended))
+    latest = opening.latest(results)
     sections = {
         title: shown
         for title, parts in _sections(results, survey, own, words).items()
@@ -173,13 +166,16 @@ def render(
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: plain(words.show(value)),
+        finalize=lambda value: value if isinstance(value, Markup) else plain(words.show(value)),
     )
     return environment.get_template("report.jinja").render(
         language=words.language,
         title=_("Entities with a vacancy"),
         period=period_name(latest.estimate.period),
-        figure=figure(latest.estimate.estimate) if latest.estimate.se is not None else "",
+        figure=opening.quoted(latest, latest.estimate.estimate),
+        movement=opening.movement(latest, [*earlier, *results]),
+        figures=opening.figures(results, earlier),
+        limits=list(opening.limits(results)),
         claim=opening.claim(latest),
         uncertainties=list(opening.uncertainties(latest)),
         remarks=joined(opening.remarks(latest), " "),

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
+from estimation.findings.result import Result
 from estimation.quarters import quarter_label
 from linkage.messages import _, figure, joined, labelled
 from wakat.estimating.differences import Differences
-from wakat.estimating.estimates import Result
-from wakat.reporting import alternatives, grids
+from wakat.reporting import alternatives, grids, opening
 from wakat.reporting.grids import Grid
 from wakat.terminal import say, show_table, warn
 
@@ -18,6 +18,20 @@ def show_grids(tables: Iterable[Grid]) -> None:
         show_table(grid.header, grid.rows)
         if grid.note:
             say(grid.note, indent="")
+
+
+def show_summary(results: list[Result], earlier: list[Result]) -> None:
+    last, grid = opening.latest(results), opening.figures(results, earlier)
+    count, claim = opening.quoted(last, last.estimate.estimate), opening.claim(last)
+    sentences = [claim if count is None else _("About {count:,} {claim}", count=count, claim=claim)]
+    say(joined([*sentences, opening.movement(last, [*earlier, *results])], " "), "", indent="")
+    show_table(grid.header, grid.rows)
+    say(grid.note, *filter(None, [grids.closed(results)]), indent="")
+    for sentence, command in opening.limits(results):
+        say("", sentence, indent="")
+        say(f"  {command}")
+    show_warnings(results)
+    say("", _("For every table, add --tables."))
 
 
 def show_estimates(results: list[Result]) -> None:

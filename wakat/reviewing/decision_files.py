@@ -99,7 +99,7 @@ def _news(db: Connection, sheet: list[Decision]) -> list[Decision]:
 
     def outcome(decisions: list[Decision]) -> list[set[tuple[str, ...]]]:
         decisions = sorted(decisions, key=lambda each: each.decided_at)
-        served = [Served(each.start, each.stop, each.label) for each in editions(db)] or [Served(0, FOREVER, "")]
+        served = [each.served for each in editions(db)] or [Served(0, FOREVER, "")]
         return [
             {(e.province, e.verdict, e.regon, e.nip) for e in standing_in(decisions, each, lambda _: True)}
             for each in served

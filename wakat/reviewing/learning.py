@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from linkage.deciding.employer import Employer, Query
-from linkage.deciding.linker import queries_of
 from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
 from linkage.scoring.classes import Classes
@@ -15,10 +14,10 @@ from linkage.scoring.job_prior import USUAL_SHARE, JobPrior
 from linkage.scoring.model import Model, probabilities, shipped_model
 from linkage.training.evaluation import Evaluation, evaluate
 from linkage.training.examples import Examples, Job, in_full
-from linkage.training.fitting import fit
+from linkage.training.fitting import refit
 from review.records import CLERK, Link
 from review.resolution import decided_links
-from wakat.linking.relinking import index_of, links_from, model_of, thresholds_of
+from wakat.linking.matcher import index_of, links_from, model_of, thresholds_of
 from wakat.reviewing.handover import Handover
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import stable_id
@@ -29,15 +28,6 @@ from wakat.workspace.settings import note_new_facts, set_setting, setting
 
 FEWEST_DECISIONS = 40
 _MOST_FROM_CBOP = 20_000
-_REFIT = {
-    "extra_trees": False,
-    "min_sum_hessian_in_leaf": 0,
-    "learning_rate": 0.04,
-    "num_leaves": 4,
-    "min_data_in_leaf": 10,
-    "lambda_l2": 10.0,
-    "feature_fraction": 0.6,
-}
 
 
 @dataclass(frozen=True)
@@ -86,9 +76,9 @@ def _query(db: Connection, edition: Edition, link: Link) -> tuple[object, ...] |
     if not wordings or link.employer.startswith("|"):
         return None
     province = max(wordings, key=lambda each: (each.ads, each.province)).province
-    (query,) = queries_of(
-        Employer([Query(link.name, province, each.town) for each in wordings if each.province == province])
-    )
+    (query,) = Employer(
+        [Query(link.name, province, each.town) for each in wordings if each.province == province]
+    ).asked()
     # The same quarter of employers is always held out, so that no model here has ever been fitted to them.
     return *query, -1 if link.entity is None else link.entity - edition.base, stable_id(link.employer) % 4 == 0
 
@@ -124,7 +114,7 @@ def train(db: Connection) -> tuple[Evaluation, Evaluation, bool]:
             fewest_decisions=FEWEST_DECISIONS,
             count=len(held_out),
         )
-    model = fit([learned_from], rounds=60, start=shipped_model(), **_REFIT)
+    model = refit(learned_from, shipped_model())
     before, after = (labelled.measure(db, each, held_out) for each in (model_of(db), model))
     is_better = after.log_loss < before.log_loss - 1e-4 and after.wrong_links <= before.wrong_links
     if is_better:

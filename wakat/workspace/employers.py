@@ -1,12 +1,10 @@
-"""Owns `mentions`: each wording in which ads name and place an employer. It lets linking ignore the number of ads.
-
-Decisions are stored under the employers' keys, so changing how a key is made needs a migration.
-"""
+"""Owns `mentions`: each wording in which ads name and place an employer. It lets linking ignore the number of ads."""
 
 import hashlib
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from linkage.deciding.employer import UsedWording
 from review.records import Wording
 from wakat.workspace import bulk
 from wakat.workspace.ads import USE_OF_WORDINGS
@@ -29,21 +27,6 @@ def stable_id(*parts: Any) -> int:
     return int.from_bytes(digest) >> 1
 
 
-def employer_key(company_id: str, cleaned_name: str, nip: str, regon: str) -> str:
-    """The source's company id, or else the cleaned name with any identifiers beside it; "" if there is neither.
-
-    >>> employer_key("", "alfa S.A.", "", ""), employer_key("17", "alfa S.A.", "", "")
-    ('alfa S.A.', '#17')
-    """
-    if company_id and (cleaned_name or nip or regon):
-        return f"#{company_id}"
-    return f"{cleaned_name}|{nip}|{regon}" if nip or regon else cleaned_name
-
-
-def is_known_by_name(key: str) -> bool:
-    return not key.startswith("#") and "|" not in key
-
-
 class NewWording(NamedTuple):
     id: int
     source: str
@@ -58,23 +41,6 @@ class NewWording(NamedTuple):
     is_foreign: bool
     seat_province: str
     seat_town: str
-
-
-class UsedWording(NamedTuple):
-    """A wording as linking needs it, with the ads that use it."""
-
-    id: int
-    source: str
-    employer: str
-    name: str
-    nip: str
-    regon: str
-    text_nips: str
-    province: str
-    town: str
-    ads: int
-    first_quarter: int
-    last_quarter: int
 
 
 class NamedEmployer(NamedTuple):

@@ -5,10 +5,9 @@ No decision is in them, and every read is of the current editions.
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linkage.deciding.outcome import LINKED, REVIEW
-from review.log import Served
 from review.records import Candidate, Link
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
@@ -27,7 +26,7 @@ _SPELLINGS = {"a": "ąĄ", "c": "ćĆ", "e": "ęĘ", "l": "łŁ", "n": "ńŃ", "
 
 
 class NewLink(NamedTuple):
-    """A row of `links`, column for column."""
+    """A row of `links`, column for column, and then its rows in the other tables."""
 
     id: int
     edition: int
@@ -45,14 +44,9 @@ class NewLink(NamedTuple):
     model: str
     by_name: bool  # Stored as `presence`.
     fingerprint: int
-
-
-class NewCandidate(NamedTuple):
-    link: int
-    rank: int
-    entity: int
-    probability: float
-    reasons: str
+    candidates: list[tuple[Any, ...]]  # Entity, probability and reasons.
+    wordings: list[int]
+    formerly: list[str]  # Keys that its ads had, or would have, under which decisions on it may stand.
 
 
 class Weighed(NamedTuple):
@@ -84,23 +78,22 @@ class LinkedEntities(NamedTuple):
     entities: list[int | None]
 
 
-class FormerKey(NamedTuple):
-    """A key that the employer's ads had, or would have, under which decisions on it may stand."""
-
-    link: int
-    source: str
-    key: str
-
-
-def delete_links(db: Connection, edition: int, employers: Iterable[tuple[str, str]]) -> dict[int, int | None]:
-    """Return the entity that each of their wordings had."""
+def replace_links(
+    db: Connection, edition: int, employers: Iterable[tuple[str, str]], links: list[NewLink]
+) -> dict[int, int | None]:
+    """Put these in place of the employers' links. Return those whose ads had another entity, with that entity."""
     own, parameters = f"{_OF_EMPLOYERS} AND edition = ?2", (bulk.given(employers), edition)
     old = bulk.given(sorted(bulk.lists(db, f"links WHERE {own}", ["id"], *parameters)[0]))
     source = f"links JOIN mention_links ON link = id WHERE id IN {bulk.GIVEN}"
-    entities = dict(zip(*bulk.lists(db, source, ["mention", "entity"], old), strict=True))
+    before = dict(zip(*bulk.lists(db, source, ["mention", "entity"], old), strict=True))
     for table, column in _PARTS:
         db.execute(f"DELETE FROM {table} WHERE {column} IN {bulk.GIVEN}", (old,))
-    return entities
+    links = sorted(links)
+    bulk.insert(db, "INSERT INTO links", (link[:-3] for link in links))
+    bulk.insert(db, "INSERT INTO candidates", ((e.id, at, *own) for e in links for at, own in enumerate(e.candidates)))
+    bulk.insert(db, "INSERT INTO mention_links", ((e.id, wording) for e in links for wording in sorted(e.wordings)))
+    bulk.insert(db, "INSERT INTO former_keys", ((e.id, e.source, key) for e in links for key in sorted(e.formerly)))
+    return {e.id: was for e in links for was in {before.get(each, e.entity) for each in e.wordings} - {e.entity}}
 
 
 def drop_edition(db: Connection, edition: int) -> None:
@@ -108,22 +101,12 @@ def drop_edition(db: Connection, edition: int) -> None:
         db.execute(f"DELETE FROM {table} WHERE {column} IN (SELECT id FROM links WHERE edition = ?)", (edition,))
 
 
-def add_former_keys(db: Connection, keys: list[FormerKey]) -> None:
-    bulk.insert(db, "INSERT INTO former_keys", sorted(keys))
-
-
-def add_links(db: Connection, links: list[NewLink], candidates: list[NewCandidate], placed: Placements) -> None:
-    bulk.insert(db, "INSERT INTO links", sorted(links))
-    bulk.insert(db, "INSERT INTO candidates", sorted(candidates))
-    bulk.insert(db, "INSERT INTO mention_links", sorted(zip(placed.links, placed.wordings, strict=True)))
-
-
 def set_conflict(db: Connection, link: int, conflict: str) -> None:
     db.execute("UPDATE links SET conflict = ?1 WHERE id = ?2 AND conflict != ?1", (conflict, link))
 
 
 def _links(db: Connection, where: str, *parameters: object, in_full: bool = True) -> list[Link]:
-    current = {each.id: Served(each.start, each.stop, each.label) for each in editions(db)}
+    current = {each.id: each.served for each in editions(db)}
     candidates, formerly, own = defaultdict(list), defaultdict(list), f"(SELECT id FROM links WHERE {where})"
     if in_full:
         sql = f"SELECT link, entity, probability, reasons FROM candidates WHERE link IN {own} ORDER BY link, rank"

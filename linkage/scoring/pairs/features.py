@@ -8,7 +8,7 @@ from rapidfuzz import fuzz
 from rapidfuzz.distance import JaroWinkler, Levenshtein, Prefix
 from rapidfuzz.process import cpdist
 
-from linkage.arrays import Array, ranks, reduce_rows, run_starts
+from linkage.arrays import Array, ranks, reduce_rows
 from linkage.blocking.candidates import agreement
 from linkage.blocking.index import Index
 from linkage.blocking.keys import stem_keys
@@ -203,7 +203,6 @@ GROUPS = (
     coverage, key_words, kinds_of_word, word_order, places_in_names, contradictions, letters, legal_forms,
     coincidence, competition,
 )  # fmt: skip
-_MARGINS = ("query_core_found", "both_found", "shared_weight", "letters", "rarest_shared", "letters_whole")
 
 
 def compare(
@@ -230,18 +229,3 @@ def compare(
     )
     table.attrs["directions"] = {name: direction for name, _, direction in features}
     return table
-
-
-def with_margins(features: pd.DataFrame, query: Array, entity: Array) -> pd.DataFrame:
-    """Add each pair's margin over the best other entity for the same query."""
-    margins = {}
-    for name in _MARGINS:
-        values = np.nan_to_num(features[name].to_numpy())
-        order = np.lexsort((-values, query))
-        best = order[run_starts(query[order])]
-        group = np.searchsorted(query[best], query)
-        is_best = entity == entity[best][group]
-        runner_up = np.zeros(len(best), np.float32)
-        np.maximum.at(runner_up, group[~is_best], values[~is_best])
-        margins[f"margin_{name}"] = values - np.where(is_best, runner_up[group], values[best][group])
-    return pd.concat([features, pd.DataFrame(margins, index=features.index)], axis=1)

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import linkage
+from linkage.training.firms import Founder
 from tests.support import nip
-from wakat.demo.firms import Founder
 
 LTD = "SPÓŁKA Z OGRANICZONĄ ODPOWIEDZIALNOŚCIĄ"
 # The ad's name, the entity, and an entity that could be taken for it.

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from linkage.names import equivalents, legal_forms, splitting
 from linkage.names.phrases import tokenise_by_phrase
 from linkage.names.splitting import tokenise
-from wakat.demo.firms import Founder
+from linkage.training.firms import Founder
 
 # Taken from the patterns themselves, so that a word added to one is tried here too.
 PATTERNS = [

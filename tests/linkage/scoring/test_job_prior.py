@@ -57,7 +57,7 @@ def usual():
      ("scoring.classes.IMAGINED", 10), ("scoring.decoys.SPREAD", 0.5), ("scoring.decoys.LEAST_TELLING", 0.0),
      ("scoring.decoys.MOST_TELLING", 9.0), ("scoring.first_stage._LEAST_FOR_A_DECOY", 0.02),
      ("deciding.outcome._LOWEST_LINK", 0.8), ("deciding.outcome._PRIOR_LINKS", 25),
-     ("scoring.towns._AT_SEAT", 0.8), ("scoring.towns._MOST_FROM_TOWN", 3.0)],
+     ("scoring.pairs.context._AT_SEAT", 0.8), ("scoring.pairs.context._MOST_FROM_TOWN", 3.0)],
 )  # fmt: skip
 def test_the_exact_value_of_a_hand_set_number_hardly_matters(usual, monkeypatch, name, other):
     monkeypatch.setattr(f"linkage.{name}", other)

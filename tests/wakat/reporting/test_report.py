@@ -32,7 +32,10 @@ def test_a_report_from_counts_opens_with_the_figure_and_names_its_inputs(wakat):
     write("survey.csv", [{"period": "2018Q4", "estimate": 44108, "se": 1869}])
     wakat("report", "--counts", "counts.csv", "--survey", "survey.csv")
     opening = LexborHTMLParser(Path("report.html").read_text(encoding="utf-8")).css_first("header").text()
-    assert "48,931 entities" in opening and "42,928 to 56,097" in opening and "reject" in opening
+    assert "49,000 entities" in opening and "43,000 to 56,000" in opening and "reject" in opening
+    assert "14,000 fewer" in opening and "wakat import responses FILE" in opening and "Beręsewicz" in opening
+    assert tables()["The figures"][1] == ["2018Q2", "63,000", "58,000 - 69,000", "45,000 - 83,000", "-10,000", "yes"]
+    assert tables()["Entities with a vacancy (negative dependence)"][3][1:4] == ["48,931", "3,349", "42,928 - 56,097"]
     assert tables()["Beside the survey"] == [["2018Q4", "Total", "48,931", "3,349", "44,108", "1,869"]]
     assert tables()["Inputs"][0][2] == hashlib.sha256(Path("counts.csv").read_bytes()).hexdigest()
     assert not Path("wakat.db").exists()

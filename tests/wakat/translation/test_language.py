@@ -65,3 +65,16 @@ def test_an_unknown_language_is_refused(wakat, monkeypatch):
     assert "--lang" in wakat.fails("status", "--lang", "de", code=2)
     monkeypatch.setenv("WAKAT_LANG", "de")
     assert "Set it to en or pl" in wakat.fails("status")
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["lin", "link --quart 1", "link --quarter", "link x", "withdraw", "withdraw x", "export x", "export", "--db x",
+     "estimate --draws -1", "estimate --draws 2000000", "estimate --json=1", "link --review-at x", "import ads f",
+     "import cbop f --day x", "simulate --runs 1", "link --link-at 7", "match a b --link-at 0.1 --review-at 0.5"],
+)  # fmt: skip
+def test_errors_of_syntax_are_polish_too(wakat, words):
+    english, polish = (wakat.fails(*flags, *words.split(), code=2) for flags in ((), ("--lang", "pl")))
+    assert "Error:" in english and "Błąd:" in polish
+    left = re.findall(r"\b(?:Usage|Try|Error|No|Missing|Invalid|Input|Value|Option|argument|not|be|for|from)\b", polish)
+    assert left == []

@@ -1,21 +1,18 @@
 """CBOP's daily snapshots, from the service or from files."""
 
-import re
 import zipfile
-from collections import Counter
 from collections.abc import Iterable, Iterator
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from estimation.scope.history import ENDED, FULL, UNDATED
 from linkage.errors import UserError
 from linkage.messages import _
-from linkage.text.dates import date_in_name, day_number
-from linkage.text.places import PROVINCES, province_code
+from linkage.text.dates import day_number
+from scrapers.cbop.file_names import checked_scope, day_of
 from scrapers.cbop.offers import MOST_UNPACKED, ad_of, offers_in_json, offers_in_zip, without_contacts
 from scrapers.cbop.portal import as_offer
-from scrapers.cbop.service import CLOSES
 from scrapers.errors import LayoutError
 from scrapers.pracuj.ads import PARSER_VERSION
 from scrapers.records import dig, text
@@ -32,7 +29,6 @@ from wakat.workspace.imports import set_rows
 from wakat.workspace.pages import offers_of, pages_to_parse, unparsed_scrapes
 
 SNAPSHOT = "cbop"
-_MANY = 200  # Offers. With fewer, lying in one province may be chance.
 
 
 class Snapshot(NamedTuple):
@@ -45,6 +41,7 @@ class Given(NamedTuple):
 
     day: date | None = None
     scope: str | None = None  # "all", "part", or a province's or an office's digits.
+    valid_days: int | None = None
     force: bool = False
     by_name: bool = False
 
@@ -107,9 +104,7 @@ def is_offer_file(path: Path) -> bool:
     return start[:1] in (b"[", b"{") and (b'"danePracodawcy"' in start or not start.strip(b"[], \r\n"))
 
 
-def import_offers(
-    history: History, number: int, path: Path, given: Given, valid_days: int | None
-) -> tuple[Account, list[str]]:
+def import_offers(history: History, number: int, path: Path, given: Given) -> tuple[Account, list[str]]:
     """Also return what the user should know of how the file was taken."""
     account, is_zip = Account(path), zipfile.is_zipfile(path)
     try:
@@ -120,11 +115,11 @@ def import_offers(
                 offers, is_whole = offers_in_json(_content(path))
     except LayoutError as error:
         raise UserError("Cannot read {path}: {error}. Get the file again.", path=path, error=error) from None
-    day, notes = given.day or _day_of(path, is_zip), list[str]()
+    day, notes = given.day or day_of(path, is_zip), list[str]()
     if given.scope:
         scope = {"all": "", "part": None}.get(given.scope, given.scope)
     else:
-        scope, notes = _checked_scope(path, offers) if is_whole else (None, [])
+        scope, notes = checked_scope(path, offers) if is_whole else (None, [])
     if day is None and scope is not None:
         notes.append(
             _(
@@ -132,58 +127,22 @@ def import_offers(
                 path=path,
             )
         )
-    store_offers(history, number, offers, Snapshot(day, scope), account, valid_days)
+    store_offers(history, number, offers, Snapshot(day, scope), account, given.valid_days)
     account.check()
     return account, notes
 
 
-def import_listings(history: History, number: int, table: Table, given: Given, valid_days: int | None) -> Account:
+def import_listings(history: History, number: int, table: Table, given: Given) -> Account:
     """A saved listing is a page or a search of the portal, so it ends no offer unless the user gives its scope."""
     account, keys = table.account, [name.rpartition(".")[2] for name in table.header]
     offers = (as_offer(dict(zip(keys, cells, strict=True))) for cells in table.rows())
     scope = {"all": "", "part": None}.get(given.scope or "part", given.scope)
     account.mapping = [_("{path} holds listings of CBOP's portal, and was read as such.", path=table.path)]
-    store_offers(history, number, offers, Snapshot(given.day or _day_of(table.path, False), scope), account, valid_days)
+    store_offers(
+        history, number, offers, Snapshot(given.day or day_of(table.path, False), scope), account, given.valid_days
+    )
     account.check()
     return account
-
-
-def _day_of(path: Path, is_zip: bool) -> date | None:
-    """The time in a zip's name is the download's, and the offers are those of the last 16:00."""
-    if (dated := date_in_name(path.name)) is None:
-        return None
-    return dated.day - timedelta(days=is_zip and dated.hour is not None and dated.hour < CLOSES)
-
-
-def _checked_scope(path: Path, offers: list[Any]) -> tuple[str | None, list[str]]:
-    """The scope that the name gives, if the offers' places of work bear it out."""
-    dated = date_in_name(path.name)
-    start = (dated.before if dated else path.name).lower()
-    if start.startswith("ukr"):  # The study's authors saved a subset under this name.
-        return None, [_("{path} is taken for a part of the day's offers, so it ends none.", path=path)]
-    named = re.match(r"(wszystkie|\d{5}|\d\d)[_ .-]", start)
-    scope = "" if named is None or named[1] == "wszystkie" else named[1]
-    places = Counter(province_code(text(dig(each, "warunkiPracyIPlacy", "wojewodztwo"))) for each in offers)
-    del places[""]
-    commonest, count = next(iter(places.most_common(1)), ("", 0))
-    if scope and (scope[:2] not in PROVINCES or 2 * places[scope[:2]] < places.total()):
-        raise UserError(
-            "{path} is named as the offers of {scope}, but most of its jobs are elsewhere. Say what it "
-            "covers with --scope all, --scope 02, --scope 02140 or --scope part.",
-            path=path,
-            scope=scope,
-        )
-    if not scope and count >= _MANY and count > 0.9 * places.total():
-        return None, [
-            _(
-                "Nearly all the jobs in {path} are in {provinces}, so it is taken for a part of the day's "
-                "offers, and ends none. If it is the whole province, add --scope {commonest}.",
-                path=path,
-                provinces=PROVINCES[commonest],
-                commonest=commonest,
-            )
-        ]
-    return scope, []
 
 
 def _content(path: Path) -> str:

@@ -15,17 +15,17 @@ from estimation.scope.flaws import find_flaws
 from estimation.scope.history import FULL, UNDATED
 from linkage.arrays import Array, ahead, as_list, holds, strings
 from linkage.blocking.register import TEXT
+from linkage.deciding.employer import employer_key
 from linkage.names.parts import clean_names
 from linkage.text.cleaning import tidy
 from linkage.text.identifiers import find_nips, read_identifiers
 from linkage.text.placeholders import is_hidden
-from linkage.text.places import is_abroad, parse_address, parse_place, province_code
+from linkage.text.places import parse_address, place_of_work
 from scrapers.pracuj.ads import ad_id
-from wakat.files import values
 from wakat.importing.ads.history import History
 from wakat.workspace.ads import store_descriptions
 from wakat.workspace.database import Connection
-from wakat.workspace.employers import NewWording, add_wordings, employer_key, stable_id, stored_ids
+from wakat.workspace.employers import NewWording, add_wordings, stable_id, stored_ids
 
 _IDENTIFYING = ("employer", "title", "nip", "regon", "province", "town", "country", "published", "contract", "level")
 _POLISH_ARM = re.compile(r"\b(?:polska|polsce|poland|oddzial|branch)\b")
@@ -74,7 +74,7 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
     is_by_name = (ads["nip"] == "") & (ads["regon"] == "") & history.by_name
     seats = _by_distinct(parse_address, ads["employer_address"].where(is_by_name, ""))
     ads["seat_town"], ads["seat_province"], _countries = zip(*seats, strict=True)
-    places = _by_distinct(_place, *(ads[name] for name in ("province", "town", "place", "country")))
+    places = _by_distinct(place_of_work, *(ads[name] for name in ("province", "town", "place", "country")))
     ads["province"], ads["town"], ads["country"] = zip(*places, strict=True)
     if (is_nameless := ads["id"] == "").any():
         # The day of a download is no part of an ad, which tomorrow's download will show again.
@@ -99,17 +99,6 @@ def _text_nips(ads: pd.DataFrame, descriptions: pa.DictionaryArray) -> Array:
     pairs = zip(ads["employer"].to_numpy()[at], as_list(texts.take(descriptions.indices.take(at))), strict=True)
     found[at] = [" ".join(sorted(find_nips(f"{name} {text}")[:3])) for name, text in pairs]
     return found
-
-
-def _place(*typed: str) -> tuple[str, str, str]:
-    province, town, place, country = ("" if values.is_missing(text) else text for text in typed)
-    places = [parse_place(text) for text in (town, place, "" if province_code(province) else province)]
-    code = province_code(province) or next((each.province for each in places if each.province), "")
-    abroad = next((each.country for each in places if each.country), "") if not code else ""
-    country = country if is_abroad(country) else abroad
-    town = places[0].town or places[1].town
-    # "Cała Polska" is a place, though it has no town or province.
-    return code, town, country or ("Polska" if place and not town and not code else "")
 
 
 class _Typed(NamedTuple):

@@ -37,14 +37,7 @@ from wakat.workspace.links import has_links
 _RULES_VERSION = 3  # Raise it when the same file would give other ads, so that importing it again is of use.
 
 
-def import_ads(
-    db: Connection,
-    source: str,
-    paths: Sequence[Path],
-    valid_days: int | None,
-    options: ReadOptions,
-    given: Given,
-) -> Imported:
+def import_ads(db: Connection, source: str, paths: Sequence[Path], options: ReadOptions, given: Given) -> Imported:
     if source == "cbop":
         paths = [file for path in paths for file in _files_in(path)]
     pages = [path for path in paths if source == "pracuj" and saved_pages.is_saved_page(path)]
@@ -56,7 +49,7 @@ def import_ads(
                 list=", ".join(names),
             )
         before, latest = count_ads(db, source), latest_quarter(db) or 0
-        job = _Import(db, History(db, source, given.by_name), valid_days, options, given)
+        job = _Import(db, History(db, source, given.by_name), options, given)
         for path in (path for path in paths if path not in saved):
             with progress(_("Importing {name}", name=path.name)) as tell:
                 job.file(path, tell)
@@ -116,7 +109,6 @@ def _files_in(path: Path) -> list[Path]:
 class _Import:
     db: Connection
     history: History
-    valid_days: int | None
     options: ReadOptions
     given: Given
     result: Imported = field(default_factory=Imported)
@@ -138,9 +130,8 @@ class _Import:
         return None if UNDATED in days and self.history.has_repeats else same[-1].rows
 
     def _read(self, path: Path, sha256: str, settings: str, read: Callable[[int], Account]) -> None:
-        settings = (
-            f"{_RULES_VERSION} {self.valid_days} {self.given.day} {self.given.scope} {self.given.by_name} {settings}"
-        )
+        given = self.given
+        settings = f"{_RULES_VERSION} {given.valid_days} {given.day} {given.scope} {given.by_name} {settings}"
         if (rows := self._rows_if_known(sha256, settings)) is not None:
             self.result.rows += rows
             return
@@ -162,16 +153,20 @@ class _Import:
             )
 
     def _offers(self, path: Path, number: int) -> Account:
-        account, notes = cbop_snapshots.import_offers(self.history, number, path, self.given, self.valid_days)
+        account, notes = cbop_snapshots.import_offers(self.history, number, path, self.given)
         self.result.warnings += notes
         return account
 
     def _table(self, path: Path, sha256: str, tell: Tell, number: int) -> Account:
         day = self.given.day
-        needed = [*layouts.ADS.needed, *["published|downloaded"] * (not day), *["expires"] * (self.valid_days is None)]
+        needed = [
+            *layouts.ADS.needed,
+            *["published|downloaded"] * (not day),
+            *["expires"] * (self.given.valid_days is None),
+        ]
         table = Table(path, replace(layouts.ADS, needed=tuple(needed)), self.options, tell)
         if self.source == "cbop" and is_listing(table.header) and not self.options.columns:
-            return cbop_snapshots.import_listings(self.history, number, table, self.given, self.valid_days)
+            return cbop_snapshots.import_listings(self.history, number, table, self.given)
         self.result.warnings += _absent_columns(table, self.source == "cbop" and not self.given.by_name)
         batches, likeness = table.batches(), ""
         if (first := next(batches, None)) is not None and len(first):
@@ -182,7 +177,7 @@ class _Import:
             )
         if not table.positions.keys() & {"published", "downloaded"} and day:
             batches = (batch.assign(downloaded=day_number(day)) for batch in batches)
-        store_ads(self.history, number, batches, self.valid_days, is_from_file=True)
+        store_ads(self.history, number, batches, self.given.valid_days, is_from_file=True)
         twins = (each.kind for each in with_content(self.db, sha256) if each.kind in source_totals(self.db))
         for other in sorted({likeness * (self.source in PAPERS_LISTS), *twins} - {"", self.source})[:1]:
             self.result.warnings.append(
@@ -211,7 +206,7 @@ class _Import:
                 yield file
 
         def read(number: int) -> Account:
-            SavedPages(self.history, number, account, self.valid_days, self.given.day).store(told())
+            SavedPages(self.history, number, account, self.given.valid_days, self.given.day).store(told())
             account.check()
             return account
 

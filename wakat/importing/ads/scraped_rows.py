@@ -10,12 +10,12 @@ import pandas as pd
 from estimation.scope.history import FULL
 from linkage.errors import AmbiguousError
 from linkage.messages import _, joined
+from linkage.text.placeholders import is_missing
 from scrapers.records import Record
 from wakat.files import layouts
 from wakat.files.account import Account
 from wakat.files.options import ReadOptions
 from wakat.files.reader import LONGEST_VALUE
-from wakat.files.values import is_missing
 
 _BATCH = 1_000
 _COLUMNS = {column.name: column for column in layouts.ADS.columns}

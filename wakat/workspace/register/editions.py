@@ -6,6 +6,7 @@ from estimation.industries import OLD_PKD
 from estimation.quarters import quarter_label
 from linkage.errors import UserError
 from linkage.lives import FOREVER
+from review.log import Served
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
 
@@ -32,6 +33,10 @@ class Edition(NamedTuple):
     def label(self) -> str:
         """Names it in decisions, alike in every workspace that has the same register from the same quarter."""
         return f"{quarter_label(self.start) if self.start else 'first'}-{self.digest[:8]}"
+
+    @property
+    def served(self) -> Served:
+        return Served(self.start, self.stop, self.label)
 
 
 def editions(db: Connection) -> list[Edition]:

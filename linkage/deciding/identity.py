@@ -3,30 +3,28 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from estimation.lists import PAPERS_LISTS, PRACUJ
 from linkage.blocking.by_identifier import IdentifierIndex
+from linkage.deciding.employer import UsedWording, employer_key
 from linkage.names.parts import clean_names
 from linkage.text.identifiers import Identifiers
-from review.log import Decision
-from wakat.workspace.employers import UsedWording, employer_key
 
 Named = tuple[str, str]  # Source and key.
 
 
-def with_boards_together(wordings: list[UsedWording]) -> list[UsedWording]:
-    """A name on another board is the Pracuj employer of that name, even if Pracuj knows that by its company id."""
-    if all(each.source in PAPERS_LISTS for each in wordings):
+def with_boards_together(wordings: list[UsedWording], offices: str, board: str) -> list[UsedWording]:
+    """A name on any further board is the first `board`'s employer of that name, even one known by its company id."""
+    if all(each.source in (offices, board) for each in wordings):
         return wordings
-    own = [each for each in wordings if each.source == PRACUJ]
+    own = [each for each in wordings if each.source == board]
     keys = defaultdict(set)
     for each, cleaned in zip(own, clean_names([each.name for each in own]), strict=True):
         keys[cleaned].add(each.employer)
 
     def shared(wording: UsedWording) -> UsedWording:
         same = keys.get(wording.employer, set())
-        return wording._replace(source=PRACUJ, employer=min(same) if len(same) == 1 else wording.employer)
+        return wording._replace(source=board, employer=min(same) if len(same) == 1 else wording.employer)
 
-    return [each if each.source in PAPERS_LISTS else shared(each) for each in wordings]
+    return [each if each.source in (offices, board) else shared(each) for each in wordings]
 
 
 def with_identifiers_apart(wordings: list[UsedWording], index: IdentifierIndex) -> list[UsedWording]:
@@ -53,11 +51,14 @@ def with_identifiers_apart(wordings: list[UsedWording], index: IdentifierIndex) 
     return [each._replace(employer=keys[each.id]) if each.id in keys else each for each in wordings]
 
 
-def former_keys(wordings: list[UsedWording], decisions: Mapping[Named, list[Decision]]) -> dict[Named, list[str]]:
-    """The keys that each employer's ads would have had without their company id, or had with one."""
+def former_keys(wordings: list[UsedWording], decided: Mapping[Named, str]) -> dict[Named, list[str]]:
+    """The keys that each employer's ads would have had without their company id, or had with one.
+
+    `decided` has the name of each employer that a clerk has decided.
+    """
     present = {(each.source, each.employer) for each in wordings}
     numbered = [each for each in wordings if each.employer[0] == "#"]
-    orphans = {named: own[-1].name for named, own in decisions.items() if named[1][:1] == "#" and named not in present}
+    orphans = {named: name for named, name in decided.items() if named[1][:1] == "#" and named not in present}
     names = sorted({each.name for each in numbered} | set(orphans.values()))
     cleaned, holders = dict(zip(names, clean_names(names), strict=True)), defaultdict(set)
     for each in numbered:

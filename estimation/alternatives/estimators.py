@@ -1,0 +1,25 @@
+"""The estimators that stand beside the paper's. One that is listed here is stored, shown and exported like the rest."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from estimation.alternatives.several_lists import from_several_lists
+from linkage.messages import _
+
+WITH_SURVEY = "with_survey"
+
+
+class Estimator(NamedTuple):
+    name: str  # Its field in JSON.
+    title: str
+    # From one period's histories to a dictionary with `warnings`, or to None if they give no figure.
+    fit: Callable[[pd.DataFrame], Any]
+    figure: Callable[[Any], Any] = dict  # Finds `estimate`, `low` and `high` in that.
+
+
+ESTIMATORS = (
+    Estimator(WITH_SURVEY, _("With the survey's answers"), lambda histories: None),  # Only a workspace has those.
+    Estimator("lists", _("From all the lists"), from_several_lists, lambda found: found["chosen"]),
+)

@@ -1,0 +1,110 @@
+"""From counts, histories or entities to results."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from estimation.alternatives.estimators import ESTIMATORS
+from estimation.alternatives.several_lists import history_table
+from estimation.capture import CELLS, capture_table, in_order, without_unknown
+from estimation.findings.result import RATIO, Result
+from estimation.lists import PAPERS_LISTS, lists_among
+from estimation.model import cautions
+from estimation.model.estimator import estimate
+from estimation.model.results import Estimate
+from estimation.model.sensitivity import assumption_range, by_ratio, two_way_splits
+from estimation.quarters import quarter_label
+from estimation.settings import SIZES, SPLITS, STUDY_SPLIT, UNKNOWN, Settings, column_of, stratum_of
+from linkage.errors import UserError
+from linkage.messages import _
+
+
+def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -> list[Result]:
+    if quarter is not None:
+        periods = ", ".join(counts["period"].unique())
+        if (counts := counts[counts["period"] == quarter_label(quarter)]).empty:
+            raise UserError(
+                "The counts have no {period}. They have: {periods}.", period=quarter_label(quarter), periods=periods
+            )
+    if "count" in counts:
+        return _from_histories(counts, settings)
+    has_sizes = set(counts["stratum"]) - {UNKNOWN} == set(SIZES)
+    variables = {"size" if has_sizes else "stratum": counts}
+    if has_sizes and settings.by == STUDY_SPLIT:
+        merged = counts.assign(stratum=[stratum_of(size, STUDY_SPLIT) for size in counts["stratum"]])
+        counts = in_order(merged.groupby(["period", "stratum"], as_index=False)[CELLS].sum())
+    return _results(counts, variables, settings)
+
+
+def quarter_before(counts: pd.DataFrame, quarter: int | None, settings: Settings) -> list[Result]:
+    """To compare a quarter that was asked for alone with."""
+    is_there = quarter and (counts["period"] == quarter_label(quarter - 1)).any()
+    return from_counts(counts, quarter - 1, settings) if quarter and is_there else []
+
+
+def _from_histories(histories: pd.DataFrame, settings: Settings) -> list[Result]:
+    """The paper's estimate stays the headline, wherever the table has its two lists."""
+    names = lists_among(histories)
+    pair = names if len(names) == 2 and not set(names) & set(PAPERS_LISTS) else PAPERS_LISTS
+    if set(pair) <= set(names):
+        first, second = (histories[f"in_{name}"] == 1 for name in pair)
+        cells = pd.DataFrame(dict(zip(CELLS, (first & second, first & ~second, ~first & second), strict=True)))
+        counts = cells.mul(histories["count"], axis=0).groupby([histories["period"], histories["stratum"]]).sum()
+        results = from_counts(counts.reset_index(), None, settings)
+    else:
+        lacking = (_("The paper's estimate needs lists called cbop and pracuj."),)
+        seen = histories.groupby("period")["count"].sum().to_dict()
+        results = [
+            Result(Estimate(period, settings.dependence, (), count, warnings=lacking)) for period, count in seen.items()
+        ]
+    return _with_others(results, histories)
+
+
+def _with_others(results: list[Result], histories: pd.DataFrame) -> list[Result]:
+    for result in results:
+        own = histories[histories["period"] == result.estimate.period]
+        result.others.update({each.name: each.fit(own) for each in ESTIMATORS})
+    return results
+
+
+def _results(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings: Settings) -> list[Result]:
+    results, variables = [], {name: without_unknown(rows) for name, rows in variables.items()}
+    for found in estimate(counts, dependence=settings.dependence, draws=settings.draws, seed=settings.seed):
+        own = {name: in_order(rows[rows["period"] == found.period]) for name, rows in variables.items()}
+        result = Result(found)
+        has_sizes = "size" in own and set(own["size"]["stratum"]) == set(SIZES)
+        if has_sizes and len(found.strata) == 2:
+            result = _with_size_test(result, own["size"])
+        sizes = own["size"][CELLS].to_numpy(float) if has_sizes else None
+        result = replace(result, assumption_range=assumption_range(found, sizes))
+        if settings.splits or len(found.strata) > 2:
+            wanted = own if settings.splits or not settings.by else {k: v for k, v in own.items() if k == settings.by}
+            splits = [each for name, rows in wanted.items() for each in two_way_splits(rows, name, settings.dependence)]
+            result = replace(result, splits=splits)
+        if settings.sensitivity and found.se is not None and found.dependence != "none" and len(found.strata) == 2:
+            result = replace(result, sensitivity={RATIO: by_ratio(found.table())})
+        results.append(result)
+    return results
+
+
+def _with_size_test(result: Result, sizes: pd.DataFrame) -> Result:
+    found = result.estimate
+    if found.dependence == "none" or found.estimate is None:
+        return result
+    (test,) = estimate(sizes, dependence=found.dependence, draws=0)
+    return replace(result, size_test=test).warned(cautions.on_size_test(test))
+
+
+def from_entities(entities: pd.DataFrame, settings: Settings) -> list[Result]:
+    by = settings.by or STUDY_SPLIT
+    given = [name for name in SPLITS if (entities[column_of(name)] != "").any()]
+    if settings.dependence != "none" and by not in given:
+        raise UserError(
+            "The register gives no {column_of}, and the model needs strata. Import a frame that has it, "
+            "choose another split with --by, or assume independence with --dependence none.",
+            column_of=column_of(by),
+        )
+    names = [name for name in given if name != STUDY_SPLIT and (settings.splits or name in ("size", by))]
+    variables = {name: capture_table(entities, name) for name in names}
+    results = _results(capture_table(entities, by), variables, replace(settings, by=by))
+    return _with_others(results, history_table(entities, by))

@@ -1,0 +1,105 @@
+"""What a reader may quote: a figure rounded to its precision, its change, and what most limits trust in it."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from estimation.findings.result import Result
+from estimation.model.intervals import Z
+from linkage.messages import _
+
+
+def rounded(value: float, se: float) -> int:
+    """To the largest power of ten that is at most half the standard error.
+
+    >>> rounded(73237.5, 3424), rounded(13601, 863)
+    (73000, 13600)
+    """
+    return round(round(value, -math.floor(math.log10(max(1, se / 2)))))
+
+
+class Change(NamedTuple):
+    size: int  # Between the rounded figures.
+    exceeds_chance: bool
+
+
+def change(before: Result, after: Result) -> Change | None:
+    """None if the two cannot be compared. They are taken as independent, though many firms advertise in both."""
+    first, second = before.estimate, after.estimate
+    is_alike = first.dependence == second.dependence and before.has_ended and after.has_ended
+    if not (is_alike and first.se and second.se and first.estimate and second.estimate):
+        return None
+    size = rounded(second.estimate, second.se) - rounded(first.estimate, first.se)
+    return Change(size, abs(second.estimate - first.estimate) > Z * math.hypot(first.se, second.se))
+
+
+class Limit(NamedTuple):
+    cause: str
+    remedy: str
+    command: str  # With {quarter} where one is named.
+
+
+_NO_FIT = Limit(
+    _("the model does not describe these counts."), _("Read the warnings, and see the fit:"), "wakat estimate --tables"
+)
+_UNFINISHED = Limit(
+    _("the quarter has not ended, so its lists are incomplete."),
+    _("When it has, load the rest of the ads:"),
+    "wakat import cbop FILE",
+)
+_INDEPENDENCE = Limit(
+    _("the figure takes the two lists to be independent, and in the study they were not."),
+    _("The study's model allows for that:"),
+    "wakat estimate --dependence negative",
+)
+_EQUAL_REACH = Limit(
+    _("the figure assumes that CBOP reaches small and large employers equally, which two lists cannot show."),
+    _("The survey's answers would measure it:"),
+    "wakat import responses FILE",
+)
+_DISAGREEMENT = Limit(
+    _("an estimator that rests on other assumptions gives another figure."),
+    _("See them side by side, with their checks:"),
+    "wakat report",
+)
+_IN_REVIEW = Limit(_("some links still await a clerk."), _("Decide them:"), "wakat review --quarter {quarter}")
+_UNIDENTIFIED = Limit(
+    _("some employers are not identified, and so are not counted."),
+    _("An audit would measure their effect:"),
+    "wakat audit --quarter {quarter}",
+)
+_WRONG_LINKS = Limit(
+    _("the audit found wrong or missing links."),
+    _("Look for the missing ones:"),
+    "wakat review --quarter {quarter} --only no-candidate",
+)
+_CHANCE = Limit(
+    _("chance, since few entities are in both lists."),
+    _("One more job board would give a closer estimate beside it:"),
+    "wakat import ads FILE --source NAME",
+)
+
+
+def main_limit(result: Result) -> Limit:
+    """Whatever makes the figure unusable; or else what can move it furthest."""
+    found = result.estimate
+    if not result.has_ended:
+        return _UNFINISHED
+    if found.estimate is None or found.se is None or (found.on_bound and found.dependence != "none"):
+        return _NO_FIT
+    if found.dependence == "none":
+        return _INDEPENDENCE
+    return max((Z * found.se, _CHANCE), *_moves(result, found.estimate))[1]
+
+
+def _moves(result: Result, estimate: float) -> Iterator[tuple[float, Limit]]:
+    others = [each["estimate"] for each in result.other_figures.values()]
+    yield from ((abs(other - estimate), _DISAGREEMENT) for other in others if other)
+    is_measured = result.with_survey and result.with_survey["estimate"]
+    if (assumed := result.assumption_range) and not is_measured:
+        yield max(assumed.high - estimate, estimate - assumed.low), _EQUAL_REACH
+    yield result.reach_of_review or 0, _IN_REVIEW
+    if result.audited:
+        yield abs(result.audited.estimate - estimate), _WRONG_LINKS
+    elif result.if_identified:
+        yield abs(result.if_identified - estimate), _UNIDENTIFIED

@@ -1,0 +1,77 @@
+"""From the linker's outcomes to stored links, and the conflicts that show only when those are set side by side."""
+
+from collections.abc import Iterator
+
+from linkage.arrays import Array
+from linkage.deciding.linker import Job
+from linkage.deciding.outcome import (
+    AGREES,
+    CONTRADICTS,
+    DISSIMILAR,
+    DISSIMILAR_NAMES,
+    EVERYWHERE,
+    LINKED,
+    SEVERAL_IDENTIFIERS,
+    Candidate,
+    Outcome,
+)
+from linkage.scoring.reasons import HAS_NAMESAKES
+from linkage.scoring.scorer import MOST_CANDIDATES
+from wakat.linking.evidence import Case
+from wakat.workspace import links
+from wakat.workspace.database import Connection
+from wakat.workspace.employers import stable_id
+from wakat.workspace.links import NewLink
+from wakat.workspace.register.editions import Edition
+
+_STORED_CANDIDATES = 5
+_WORTH_SHOWING = 0.0005
+
+
+def new_links(edition: Edition, model: str, cases: list[Case], job: Job) -> Iterator[NewLink]:
+    for case, by_province, by_name in zip(cases, job.outcomes, job.by_name, strict=True):
+        for province, outcome in by_province.items():
+            own = [wording for wording in case.wordings if province in (EVERYWHERE, wording.province)]
+            yield NewLink(
+                id=stable_id(edition.id, case.source, case.key, province),
+                edition=edition.id,
+                source=case.source,
+                employer=case.key,
+                province=province,
+                name=case.usual_name(province),
+                ads=sum(wording.ads for wording in own),
+                status=outcome.status,
+                probability=outcome.probability,
+                entity=edition.base + outcome.candidates[0].row if outcome.status == LINKED else None,
+                evidence=outcome.evidence,
+                conflict=outcome.conflict,
+                agreement=outcome.agreement,
+                model=model,
+                by_name=by_name,
+                fingerprint=case.fingerprint,
+                candidates=[(edition.base + row, *rest) for row, *rest in _worth_showing(outcome)],
+                wordings=[wording.id for wording in own],
+                formerly=case.formerly,
+            )
+
+
+def _worth_showing(outcome: Outcome) -> list[Candidate]:
+    """The likely candidates, and their namesakes however unlikely."""
+    shown, rest = outcome.candidates[:1], outcome.candidates[1:]
+    shown += [each for each in rest[: _STORED_CANDIDATES - 1] if each.probability >= _WORTH_SHOWING]
+    if any(HAS_NAMESAKES in each.reasons for each in shown):
+        shown += [each for each in rest if HAS_NAMESAKES in each.reasons and each not in shown]
+    return shown[:MOST_CANDIDATES]
+
+
+def mark_conflicts(db: Connection, edition: Edition, is_outside: Array) -> None:
+    """A name that agrees with its identifier's entity is no conflict, however many namesakes it has."""
+    for link in links.by_identifier_below(db, edition.id, AGREES):
+        conflict, same_name = "", links.same_name_entities(db, edition.id, link.employer)
+        if len(same_name) > 1:
+            conflict = SEVERAL_IDENTIFIERS
+        elif link.agreement < DISSIMILAR:
+            is_shared = links.count_names_identifying(db, edition.id, link.entity) > 1
+            conflict = DISSIMILAR_NAMES if is_shared else CONTRADICTS
+        may_count = not all(is_outside[entity - edition.base] for entity in (link.entity, *same_name))
+        links.set_conflict(db, link.id, conflict if may_count else "")
