@@ -32,6 +32,10 @@ def quarter_label(quarter: int) -> str:
     return f"{quarter // 4}Q{quarter % 4 + 1}"
 
 
+def quarter_with(day: date) -> int:
+    return day.year * 4 + (day.month - 1) // 3
+
+
 def last_day(quarter: int) -> date:
     return date((quarter + 1) // 4, (quarter + 1) % 4 * 3 + 1, 1) - timedelta(days=1)
 

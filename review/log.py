@@ -116,17 +116,8 @@ def latest_of(db: sqlite3.Connection, clerk: str) -> list[Decision]:
 
 
 def undoing(decision: Decision, clerk: str) -> Decision:
-    return Decision(
-        new_uid(),
-        decision.source,
-        decision.employer,
-        decision.province,
-        decision.name,
-        UNDO,
-        clerk=clerk,
-        decided_at=now(),
-        replaces=decision.uid,
-    )
+    about = decision.source, decision.employer, decision.province, decision.name
+    return Decision(new_uid(), *about, UNDO, clerk=clerk, decided_at=now(), replaces=decision.uid)
 
 
 def by_employer(decisions: Iterable[Decision]) -> dict[tuple[str, str], list[Decision]]:

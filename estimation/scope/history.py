@@ -7,16 +7,16 @@ the earlier row of the same publication date, and with another date it is anothe
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from estimation.quarters import last_day
+from estimation.quarters import last_day, quarter_with
+from linkage.text.dates import day_number, day_of
 
 FULL, BRIEF, ENDED = "full", "brief", "ended"  # A whole ad; a line in a list; an ad that is shown as closed.
 UNDATED = 0
-_EPOCH = date(1970, 1, 1)
 
 
 class Version(NamedTuple):
@@ -62,13 +62,12 @@ Snapshots = Mapping[str, Sequence[Snapshot]]  # By scope, in order of days.
 
 @cache
 def quarter_of(day: int) -> int:
-    when = _EPOCH + timedelta(days=min(day, (date.max - _EPOCH).days))
-    return when.year * 4 + (when.month - 1) // 3
+    return quarter_with(day_of(min(day, day_number(date.max))))
 
 
 @cache
 def _end_of(quarter: int) -> int:
-    return (last_day(quarter) - _EPOCH).days
+    return day_number(last_day(quarter))
 
 
 def spans_of(sightings: list[Sighting], snapshots: Snapshots, employer_of: Callable[[int], str]) -> list[Span]:

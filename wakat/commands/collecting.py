@@ -42,20 +42,10 @@ def _office(text: str) -> str:
 
 def _show(harvest: "Harvest") -> None:
     warn(*harvest.notes)
-    total = (
-        _("The site gives no total.")
-        if harvest.total is None
-        else _("The site's own total is {total:,}.", total=harvest.total)
-    )
-    say(
-        _(
-            "Ads: {new:,} new, {known:,} known, {failed:,} failed. {total}",
-            new=harvest.new,
-            known=harvest.known,
-            failed=harvest.failed,
-            total=total,
-        )
-    )
+    total = _("The site gives no total.")
+    if harvest.total is not None:
+        total = _("The site's own total is {total:,}.", total=harvest.total)
+    say(_("Ads: {new:,} new, {known:,} known, {failed:,} failed. {total}", **vars(harvest) | {"total": total}))
     if harvest.profiles:
         say(_("Fetched {profiles}.", profiles=counted(harvest.profiles, "employer profile", "employer profiles")))
     if harvest.is_whole and harvest.listed < (harvest.total or 0):

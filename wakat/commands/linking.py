@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from estimation.quarters import quarter_label
 from linkage.deciding.outcome import AUTOMATIC, LINKED, NONE, REVIEW, REVIEW_AT, Thresholds
 from linkage.messages import _, arranged, counted, labelled
 from wakat.commands.options import LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
@@ -46,44 +45,11 @@ def run_link(
         warn(_("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train"))
     served = [each for each in required_editions(db) if quarter is None or each.start <= quarter]
     limit = matcher.links_from(db, served[-1])
-    say(
-        _(
-            "Weighed {employers}; a name links from probability {limit}.",
-            employers=counted(done.weighed, "new or changed employer", "new or changed employers"),
-            limit=limit,
-        )
-    )
+    employers = counted(done.weighed, "new or changed employer", "new or changed employers")
+    say(_("Weighed {employers}; a name links from probability {limit}.", employers=employers, limit=limit))
     show_links(status.link_counts(db))
     closed = latest_revisions(db)
-    for earlier, links, before, after in moves_by(db, done.moved):
-        period, count = quarter_label(earlier), counted(links, "link", "links")
-        if earlier in closed:
-            warn(
-                _(
-                    "{period} is closed, so its figure stays, though this changed {count}. See: wakat diff {period}",
-                    period=period,
-                    count=count,
-                )
-            )
-        elif before is None or after is None:
-            warn(
-                _(
-                    "{period} is open, and this changed {count} in it, so its estimate can move.",
-                    period=period,
-                    count=count,
-                )
-            )
-        else:
-            warn(
-                _(
-                    "{period} is open, and this changed {count} in it: its estimate moves from {before:,.0f} to "
-                    "{after:,.0f}.",
-                    period=period,
-                    count=count,
-                    before=before,
-                    after=after,
-                )
-            )
+    warn(*(move.warning(move.quarter in closed) for move in moves_by(db, done.moved)))
 
 
 @reads_tables()

@@ -39,17 +39,17 @@ def status(context: typer.Context) -> None:
         say(_("There is no workspace at {path} yet.", path=context.obj), "")
         say(_("Next: wakat import register FILE (or try: wakat demo)"))
         return
-    from wakat.reporting import status as step
+    from wakat.reporting.status import facts, link_counts, next_step
+    from wakat.workspace.links import are_current
 
     with open_workspace(context.obj) as db:
-        state = step.status(db)
-    show_facts([(_("Workspace"), str(context.obj)), *state.facts()])
-    if state.links and not state.is_linked:
-        say("", _("The links are stale: something was imported or changed since they were made."))
-    if state.links:
-        say()
-        show_links(state.links)
-    say("", _("Next: {next_step}", next_step=state.next_step))
+        show_facts([(_("Workspace"), str(context.obj)), *facts(db)])
+        if links := link_counts(db):
+            if not are_current(db):
+                say("", _("The links are stale: something was imported or changed since they were made."))
+            say()
+            show_links(links)
+        say("", _("Next: {next_step}", next_step=next_step(db, links)))
 
 
 @reads_tables("decimal", "keep_sums")

@@ -8,6 +8,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from enum import StrEnum
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Annotated
 
@@ -36,9 +37,7 @@ class View(StrEnum):
 Clerk = Annotated[str | None, typer.Option(envvar="WAKAT_CLERK", metavar="NAME", help="Else your login name.")]
 
 
-def _size(help: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(min=0, metavar="N", help=help)
-    return option
+_size = partial(typer.Option, min=0, metavar="N")
 
 
 def _require_terminal(instead: str) -> None:
@@ -64,13 +63,8 @@ def _work(db: Connection, work: "Worklist", clerk: str | None) -> None:
     finally:
         with suppress(sqlite3.OperationalError):  # The lease lapses by itself.
             state.leave()
-    say(
-        _(
-            "Saved {decisions}; {items} left.",
-            decisions=counted(state.done, "decision", "decisions"),
-            items=counted(work.left(), "item", "items"),
-        )
-    )
+    decisions, items = counted(state.done, "decision", "decisions"), counted(work.left(), "item", "items")
+    say(_("Saved {decisions}; {items} left.", decisions=decisions, items=items))
     if app.return_code:
         raise typer.Exit(app.return_code)
 

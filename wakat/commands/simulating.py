@@ -85,21 +85,8 @@ def simulate(
 def _show(table: Any) -> None:
     def cells(row: Any) -> list[str]:
         spec = ",.0f" if row.truth > 1 else ".4f"
-        shares = (figure(each, ".1%") for each in (row.wald_coverage, row.log_normal_coverage))
-        lead = (
-            [str(row.scenario), figure(row.p1_a, ".2f"), figure(row.p1_b, ".2f"), row.parameter]
-            if "scenario" in table
-            else [row.parameter]
-        )
-        return [
-            *lead,
-            figure(row.truth, spec),
-            figure(row.mean, spec),
-            figure(row.bias, "+.1%"),
-            figure(row.cv, ".1%"),
-            figure(row.rmse, spec),
-            *shares,
-        ]
+        lead = [str(row.scenario), figure(row.p1_a, ".2f"), figure(row.p1_b, ".2f")] if "scenario" in table else []
+        return [*lead, row.parameter, *map(figure, row[-7:], (spec, spec, "+.1%", ".1%", spec, ".1%", ".1%"))]
 
     header = [_("Scenario"), "p1 A", "p1 B"] * ("scenario" in table)
     header += ["", _("Truth"), _("Mean"), _("Bias"), _("CV"), "RMSE", _("Wald"), _("Log-normal")]

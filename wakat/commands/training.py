@@ -62,17 +62,9 @@ def evaluate(
     _show({_("Value"): result})
     if len(errors):
         say("", _("Worst errors"))
-    for employer, probability, candidate, answer in errors.itertuples(index=False):
-        say(
-            "",
-            _(
-                "{employer}\n  best ({probability:.3f}): {candidate}\n  right:        {answer}",
-                employer=employer,
-                probability=probability,
-                candidate=candidate,
-                answer=answer,
-            ),
-        )
+    for error in errors.to_dict("records"):
+        said = error | {"candidate": error["best_candidate"], "answer": error["right_answer"]}
+        say("", _("{employer}\n  best ({probability:.3f}): {candidate}\n  right:        {answer}", **said))
     if against is Answers.decisions:
         warn("", _("Clerks see mostly the doubtful employers, so the matcher does better on the whole than on these."))
 

@@ -1,10 +1,11 @@
 """What became of a file's rows, and what an import tells the user of them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from linkage.errors import RowError
+from linkage.errors import RowError, UserError
 from linkage.messages import _
 
 _MOST_KEPT = 10_000
@@ -35,37 +36,32 @@ class Account:
         count, first = self.blanked.get(name, (0, SetAside(row, reason)))
         self.blanked[name] = count + 1, first
 
+    def lose_unidentified(self, rows: Iterable[int]) -> None:
+        for row in rows:
+            self.lose(int(row), _("neither its REGON nor its NIP is a number that can identify it"))
+
+    def at(self, row: int, text: str) -> str:
+        return _("{path}, row {row}: {cause}", path=self.path, row=row, cause=text)
+
     def check(self) -> None:
         """A file of which over a fifth is unusable is more likely misread than dirty."""
         if 5 * self.lost > self.rows:
             row, reason = min(self.set_aside)
-            raise RowError(
-                self.path,
-                row,
-                "{reason}. {lost:,} of {rows:,} rows cannot be used, which is over a fifth, so none was.",
-                reason=reason,
-                lost=self.lost,
-                rows=self.rows,
-            )
+            said = {"reason": reason, "lost": self.lost, "rows": self.rows}
+            text = _("{reason}. {lost:,} of {rows:,} rows cannot be used, which is over a fifth, so none was.", **said)
+            raise RowError(self.path, row, text)
+
+    def check_not_empty(self) -> None:
+        if not self.rows:
+            raise UserError("{path} has a header but no rows. Check that it was saved whole.", path=self.path)
 
     def warnings(self) -> list[str]:
-        lines: list[str] = [
-            _("{path}, row {row}: {reason}. Set aside.", path=self.path, row=row, reason=reason)
-            for row, reason in sorted(self.set_aside)[:5]
-        ]
+        lines = [self.at(row, _("{reason}. Set aside.", reason=reason)) for row, reason in sorted(self.set_aside)[:5]]
         if self.lost > 5:
             lines.append(_("{path}: {lost:,} more rows set aside.", path=self.path, lost=self.lost - 5))
-        for name, (count, first) in self.blanked.items():
-            lines.append(
-                _(
-                    "{path}, row {row}: {reason}. Left {name} blank in {count:,} such rows.",
-                    path=self.path,
-                    row=first.row,
-                    reason=first.reason,
-                    name=name,
-                    count=count,
-                )
-            )
+        for name, (count, (row, reason)) in self.blanked.items():
+            text = _("{reason}. Left {name} blank in {count:,} such rows.", reason=reason, name=name, count=count)
+            lines.append(self.at(row, text))
         return lines + self.notes
 
 
@@ -78,7 +74,8 @@ class Imported:
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # What may make the import useless. These are printed last.
 
-    def add(self, account: Account) -> None:
+    def add(self, account: Account) -> "Imported":
         self.rows += account.rows - account.lost
         self.set_aside += account.lost
         self.warnings += account.mapping + account.warnings()
+        return self

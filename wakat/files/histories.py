@@ -10,6 +10,11 @@ from wakat.files.reader import Table
 from wakat.files.totals import says_total
 
 
+def periods_of(rows: pd.DataFrame) -> pd.Series:
+    """Merged cells in a sheet give a period once, beside its first stratum."""
+    return rows["period"].astype("string").replace("", pd.NA).ffill().fillna("all").astype(object)
+
+
 def read_histories(table: Table) -> pd.DataFrame:
     """`period`, `stratum`, `count`, and a column such as `in_cbop` for each list."""
     path, typed = table.path, table.read(keep_cells=True)
@@ -25,16 +30,13 @@ def read_histories(table: Table) -> pd.DataFrame:
             path=path,
             list=", ".join(names.values()),
         )
-    periods = typed["period"].mask(typed["period"] == "").ffill() if (typed["period"] != "").any() else None
-    rows = typed[["stratum", "count"]].assign(period="all" if periods is None else periods.fillna("all"))
+    rows = typed[["stratum", "count"]].assign(period=periods_of(typed))
     rows["stratum"] = rows["stratum"].replace("", "all")
     is_total = typed["cells"].map(lambda cells: says_total(" ".join(cells))) & (rows["stratum"] != "total").any()
     for name, at in columns.items():
         rows[name] = [_flag(cells[at].strip(), table) for cells in typed["cells"]]
     is_total |= rows[list(columns)].isna().all(axis=1) & (2 * rows["count"] == rows["count"].sum())
-    table.account.notes += [
-        _("{path}, row {row}: left out as a row of totals.", path=path, row=row) for row in rows.index[is_total]
-    ]
+    table.account.notes += [table.account.at(row, _("left out as a row of totals.")) for row in rows.index[is_total]]
     rows = rows[~is_total]
     is_unseen = (rows[list(columns)] == 0).all(axis=1)
     faults = (

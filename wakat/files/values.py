@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from estimation.industries import NEW_PKD, OLD_PKD
-from estimation.quarters import parse_quarter, quarter_label
+from estimation.quarters import parse_quarter, quarter_label, quarter_with
 from linkage.errors import AmbiguousError, UnknownValueError
 from linkage.messages import _
 from linkage.text.cleaning import fold
@@ -64,12 +64,10 @@ def day(text: str, options: ReadOptions) -> int:
 def quarter_ending(text: str, options: ReadOptions) -> int:
     """The first quarter that ends on or after a date."""
     try:
-        when = (
-            date(int(text), 1, 1) if re.fullmatch(r"(?:18|19|20)\d\d", text) else parse_date(text, options.month_first)
-        )
+        is_year = re.fullmatch(r"(?:18|19|20)\d\d", text)
+        return quarter_with(date(int(text), 1, 1) if is_year else parse_date(text, options.month_first))
     except ValueError as error:
         raise UnknownValueError("{cause}", cause=error) from None
-    return when.year * 4 + (when.month - 1) // 3
 
 
 def status(text: str, _options: ReadOptions) -> str:

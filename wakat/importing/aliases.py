@@ -10,11 +10,10 @@ from linkage.names.parts import clean_names
 from linkage.text.identifiers import Identifiers, read_identifiers
 from wakat.files import layouts
 from wakat.files.account import Imported
-from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import IN_FORCE, is_repeat, record_import
+from wakat.workspace.imports import IN_FORCE, record_if_new
 from wakat.workspace.links import has_links
 from wakat.workspace.settings import note_new_facts
 
@@ -48,8 +47,7 @@ def import_aliases(db: Connection, path: Path, options: ReadOptions) -> Imported
     with transaction(db):
         stored = {alias.key: alias.identifiers for alias in stored_aliases(db)}
         result.new = sum(stored.get(key) != found for key, (_, found) in aliases.items())
-        if not is_repeat(db, "aliases", sha256 := digest(path), str(options)):
-            number = record_import(db, "aliases", path, sha256, str(options), table.account)
+        if number := record_if_new(db, "aliases", table.account, options):
             db.executemany(
                 "INSERT INTO aliases VALUES (?, ?, ?, ?, ?)",
                 ((key, name, *found, number) for key, (name, found) in aliases.items()),

@@ -39,8 +39,7 @@ def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
         columns = {"row": batch.index} | {name: strings(batch[name]) for name in texts} | _life(batch, table)
         for name, column in columns.items():
             parts[name].append(column if name in texts else pa.array(column, pa.int32()))
-    if not parts:
-        raise UserError("{path} has a header but no rows. Check that it was saved whole.", path=path)
+    table.account.check_not_empty()
     # One column at a time, so that the register is never in memory twice.
     rows = frame_of(pa.table({name: pa.concat_arrays(parts.pop(name)) for name in list(parts)}))
     rows.index = pd.Index(rows.pop("row").to_numpy())

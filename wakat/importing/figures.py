@@ -9,13 +9,12 @@ from linkage.errors import RowError, UserError
 from linkage.messages import _
 from wakat.files import layouts
 from wakat.files.account import Account, Imported
-from wakat.files.formats.unpacking import digest
-from wakat.files.histories import read_histories
+from wakat.files.histories import periods_of, read_histories
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.totals import Sum, find_totals, listed, says_total
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import is_repeat, record_import
+from wakat.workspace.imports import record_if_new
 from wakat.workspace.survey import add_figures, stored_survey
 
 
@@ -23,12 +22,8 @@ def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.
     """Of the rows that are sums, only a survey's totals for a period stay."""
     table, is_survey = Table(path, layout, options), layout is layouts.SURVEY
     rows = table.read()
-    if rows.empty:
-        raise UserError("{path} has a header but no rows. Check that it was saved whole.", path=path)
-    # Merged cells in a sheet give a period once, beside its first stratum.
-    rows["period"] = (
-        rows["period"].mask(rows["period"] == "").ffill().fillna("all") if (rows["period"] != "").any() else "all"
-    )
+    table.account.check_not_empty()
+    rows["period"] = periods_of(rows)
     unnamed = rows.index[rows["stratum"] == ""]
     rows["stratum"] = rows["stratum"].replace("", "total" if is_survey else "no stratum")
     sums = find_totals(table, rows, rounding=0.5 * is_survey)
@@ -39,21 +34,14 @@ def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.
         if is_survey and is_quarter(rows["period"][row]) and (found.is_of_period or _has_total(rows, row)):
             rows.loc[row, "stratum"] = "total" if found.is_of_period else rows["stratum"][row]
         else:
-            table.account.notes.append(_left_out(path, row, found))
+            table.account.notes.append(table.account.at(row, _left_out(found)))
             rows = rows.drop(row)
     for row in rows.index[~rows["period"].map(is_quarter)] if is_survey else ():
         table.account.lose(row, _('"{text}" is not a quarter such as 2018Q1', text=rows["period"][row][:40]))
         rows = rows.drop(row)
     table.account.check()
-    if len(twice := rows[rows.duplicated(["period", "stratum"])]):
-        first = twice.iloc[0]
-        raise RowError(
-            path,
-            twice.index[0],
-            "{stratum} stands twice in {period}. Keep one row.",
-            stratum=first["stratum"],
-            period=first["period"],
-        )
+    for row, twice in rows[rows.duplicated(["period", "stratum"])].iterrows():
+        raise RowError(path, row, "{stratum} stands twice in {period}. Keep one row.", **twice[["stratum", "period"]])
     return rows, table.account
 
 
@@ -62,12 +50,10 @@ def _has_total(rows: pd.DataFrame, row: int) -> bool:
     return bool(((rows["period"] == rows["period"][row]) & (rows["stratum"] == "total")).drop(row).any())
 
 
-def _left_out(path: Path, row: int, found: Sum) -> str:
+def _left_out(found: Sum) -> str:
     if found.parts:
-        return _(
-            "{path}, row {row}: left out, as the sum of rows {parts}.", path=path, row=row, parts=listed(found.parts)
-        )
-    return _("{path}, row {row}: left out as a total, though the other rows do not add up to it.", path=path, row=row)
+        return _("left out, as the sum of rows {parts}.", parts=listed(found.parts))
+    return _("left out as a total, though the other rows do not add up to it.")
 
 
 def read_counts(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
@@ -88,12 +74,10 @@ def read_survey(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account
 
 def import_survey(db: Connection, path: Path, options: ReadOptions) -> Imported:
     rows, account = read_survey(path, options)
-    result = Imported()
-    result.add(account)
+    result = Imported().add(account)
     with transaction(db):
         before = len(stored_survey(db))
-        if not is_repeat(db, "survey", sha256 := digest(path), str(options)):
-            number = record_import(db, "survey", path, sha256, str(options), account)
+        if number := record_if_new(db, "survey", account, options):
             add_figures(db, number, rows.itertuples(index=False))
         result.new = len(stored_survey(db)) - before
     return result

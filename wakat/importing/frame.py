@@ -32,8 +32,7 @@ def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -
     edition = serving(db, start) or next(iter(editions(db)), None)
     usual = NEW_PKD if start >= NEW_FROM else nace_version_of(db, edition)
     rows, account, nace_version = _read(path, options, usual)
-    result, sha256, settings = Imported(), digest(path), f"{start} {options}"
-    result.add(account)
+    result, sha256, settings = Imported().add(account), digest(path), f"{start} {options}"
     with progress(_("Storing the frame")), transaction(db):
         replaced = [each.id for each in frames.frames(db) if each.start == start]
         if any(each.id in replaced and each.options == settings for each in with_content(db, sha256)):
@@ -46,10 +45,8 @@ def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -
             raise UserError(
                 "The register has none of the entities in {path}. Check that both are the right files.", path=path
             )
-        result.new, result.warnings = (
-            result.rows,
-            [*result.warnings, *(_lack(path.name, own) for own in lacking if len(own))],
-        )
+        result.new = result.rows
+        result.warnings += [_lack(path.name, own) for own in lacking if len(own)]
         # They are listed with the rows set aside, but are kept, since a later edition may have them.
         for row in sorted({row for own in lacking for row in own["row"].tolist()}):
             account.lose(row, _("the register lacks this entity"))
@@ -75,8 +72,7 @@ def _read(path: Path, options: ReadOptions, usual_version: str) -> tuple[pd.Data
     columns = {"regon": regon, "nip": nip} | {name: text_column(typed, name) for name in CLASSES}
     rows = pd.DataFrame({"row": typed.index} | {name: each.to_pandas() for name, each in columns.items()})
     is_nameless = (rows["regon"] == "") & (rows["nip"] == "")
-    for number in rows["row"][is_nameless].tolist():
-        table.account.lose(number, _("neither its REGON nor its NIP is a number that can identify it"))
+    table.account.lose_unidentified(rows["row"][is_nameless])
     table.account.check()
     turn = pd.DataFrame({"is_unit": is_unit, "smallness": -pd.Index(SIZES).get_indexer(rows["size"])})[~is_nameless]
     return rows.loc[turn.sort_values(list(turn), kind="stable").index], table.account, nace_version

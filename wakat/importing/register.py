@@ -49,8 +49,7 @@ def read_register(
             rows, table, NEW_PKD if start >= NEW_FROM else OLD_PKD, layout is layouts.REGISTER
         )
         register = prepare_register(rows, any_key=layout is not layouts.REGISTER)
-    for number in rows.index[register.unidentified]:
-        table.account.lose(int(number), _("neither its REGON nor its NIP is a number that can identify it"))
+    table.account.lose_unidentified(rows.index[register.unidentified])
     table.account.check()
     del rows
     pa.default_memory_pool().release_unused()
@@ -92,8 +91,7 @@ def import_register(db: Connection, path: Path, start: int, options: ReadOptions
 
 
 def _summary(register: Register, account: Account) -> Imported:
-    result = Imported()
-    result.add(account)
+    result = Imported().add(account)
     merged, result.rows = result.rows - len(register.entities), len(register.entities)
     if merged:
         rows = counted(merged, "row", "rows")

@@ -6,15 +6,13 @@ import pandas as pd
 
 from estimation.quarters import parse_quarter
 from linkage.blocking.register import clean_identifiers, text_column
-from linkage.errors import UserError
 from linkage.messages import _
 from wakat.files import layouts
 from wakat.files.account import Account, Imported
-from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import is_repeat, record_import
+from wakat.workspace.imports import record_if_new
 from wakat.workspace.register.editions import serving
 from wakat.workspace.register.entities import entities_identified
 from wakat.workspace.register.frames import frame_serving, members_among
@@ -23,8 +21,8 @@ from wakat.workspace.responses import add_responses
 
 def import_responses(db: Connection, path: Path, options: ReadOptions) -> Imported:
     table, result = Table(path, layouts.RESPONSES, options), Imported()
-    if (typed := table.read()).empty and not table.account.lost:
-        raise UserError("{path} has a header but no rows. Check that it was saved whole.", path=path)
+    typed = table.read()
+    table.account.check_not_empty()
     rows = _units(typed, table.account)
     table.account.check()
     with transaction(db):
@@ -32,8 +30,7 @@ def import_responses(db: Connection, path: Path, options: ReadOptions) -> Import
         for row in _outside_the_frame(db, rows):
             table.account.lose(row, _("the unit is outside the frame"))
         result.add(table.account)
-        if not is_repeat(db, "responses", sha256 := digest(path), str(options)):
-            number = record_import(db, "responses", path, sha256, str(options), table.account)
+        if number := record_if_new(db, "responses", table.account, options):
             add_responses(db, rows.assign(**{"import": number}))
             result.new = result.rows
     return result
@@ -44,8 +41,7 @@ def _units(typed: pd.DataFrame, account: Account) -> pd.DataFrame:
     nip, regon, _checked, is_unit = clean_identifiers(text_column(typed, "nip"), text_column(typed, "regon"))
     rows = typed.assign(nip=nip.to_pylist(), regon=regon.to_pylist(), quarter=typed["period"].map(parse_quarter))
     rows["unit"] = typed["regon"].str.zfill(14).where(is_unit, rows["regon"].mask(rows["regon"] == "", rows["nip"]))
-    for row in rows.index[rows["unit"] == ""]:
-        account.lose(row, _("neither its REGON nor its NIP is a number that can identify it"))
+    account.lose_unidentified(rows.index[rows["unit"] == ""])
     rows = rows[rows["unit"] != ""]
     first = rows.index.to_series().groupby([rows["quarter"], rows["unit"]]).transform("min")
     for row, earlier in first[first != rows.index].items():

@@ -20,7 +20,7 @@ from wakat.reviewing.running_counts import require_links
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import wording_texts
-from wakat.workspace.imports import SetAsideRow, all_imports, set_aside_rows
+from wakat.workspace.imports import Import, SetAsideRow, all_imports, set_aside_rows
 from wakat.workspace.links import NO_ENTITY
 from wakat.workspace.register.editions import required_editions
 from wakat.workspace.register.entities import entities_by_id
@@ -94,27 +94,12 @@ def queue_table(db: Connection, quarter: int | None) -> pd.DataFrame:
     return table.assign(province=table["province"].map(province_label))
 
 
-def set_aside_table(db: Connection) -> pd.DataFrame:
-    return pd.DataFrame(set_aside_rows(db), columns=SetAsideRow._fields)
-
-
 def imports_table(db: Connection) -> pd.DataFrame:
-    rows = [
-        (
-            e.id,
-            e.kind,
-            e.file,
-            e.imported_at,
-            e.rows,
-            "withdrawn" if e.withdrawn_at else "active",
-            e.set_aside,
-            e.withdrawn_at,
-            e.sha256,
-        )
-        for e in all_imports(db)
-    ]
-    columns = ["number", "kind", "file", "time", "rows", "state", "set_aside", "withdrawn_at", "sha256"]
-    return pd.DataFrame(rows, columns=columns)
+    table = pd.DataFrame(all_imports(db), columns=Import._fields).rename(
+        columns={"id": "number", "imported_at": "time"}
+    )
+    table["state"] = ["withdrawn" if each else "active" for each in table["withdrawn_at"]]
+    return table[["number", "kind", "file", "time", "rows", "state", "set_aside", "withdrawn_at", "sha256"]]
 
 
 def _counts_table(published: Published, count: Callable[[pd.DataFrame, str], pd.DataFrame]) -> pd.DataFrame:
@@ -134,7 +119,7 @@ def export_table(db: Connection, what: str, asked: Asked, settings: Settings) ->
         "links": lambda: links_table(db, asked.quarter),
         "queue": lambda: queue_table(db, asked.quarter),
         "decisions": lambda: decisions_table(db),
-        "set-aside": lambda: set_aside_table(db),
+        "set-aside": lambda: pd.DataFrame(set_aside_rows(db), columns=SetAsideRow._fields),
         "imports": lambda: imports_table(db),
     }
     with transaction(db, "DEFERRED"):

@@ -25,7 +25,6 @@ from review.resolution import DISAGREEMENT, resolve
 from review.standing import overrules, standing_in
 from wakat.files import layouts
 from wakat.files.account import Imported
-from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.values import UNKNOWN_PROVINCE
@@ -33,7 +32,7 @@ from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import source_totals
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import named_employers, provinces_of, stable_id
-from wakat.workspace.imports import is_repeat, record_import
+from wakat.workspace.imports import record_if_new
 from wakat.workspace.links import of_employers
 from wakat.workspace.register.editions import editions, serving
 from wakat.workspace.register.entities import entity_of, find_entity
@@ -76,8 +75,7 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
         for own in log.by_employer(each for each in decisions if each.uid not in logged).values():
             new += _news(db, own)
         result.new = log.append(db, new) if new else 0
-        if result.new or not is_repeat(db, "decisions", digest(path), str(options)):
-            record_import(db, "decisions", path, digest(path), str(options), table.account)
+        record_if_new(db, "decisions", table.account, options, is_new=result.new > 0)
         if waiting := sum(not reader.has_link(each) for each in decisions):
             result.warnings.append(
                 _(

@@ -6,9 +6,10 @@ from functools import cache
 from typing import NamedTuple
 
 from estimation.linkage_error.running_counts import RunningCounts
-from estimation.quarters import last_day
+from estimation.quarters import last_day, quarter_label
 from estimation.settings import MAX_AGE, STUDY_SPLIT, stratum_of
 from linkage.errors import UserError
+from linkage.messages import _, counted
 from linkage.text.dates import day_number
 from review.records import CLERK
 from review.resolution import decided_links
@@ -82,6 +83,19 @@ class Move(NamedTuple):
     links: int
     before: float | None
     after: float | None
+
+    def warning(self, is_closed: bool) -> str:
+        said = self._asdict() | {"period": quarter_label(self.quarter), "count": counted(self.links, "link", "links")}
+        if is_closed:
+            return _(
+                "{period} is closed, so its figure stays, though this changed {count}. See: wakat diff {period}", **said
+            )
+        if self.before is None or self.after is None:
+            return _("{period} is open, and this changed {count} in it, so its estimate can move.", **said)
+        return _(
+            "{period} is open, and this changed {count} in it: its estimate moves from {before:,.0f} to {after:,.0f}.",
+            **said,
+        )
 
 
 def moves_by(db: Connection, moved: dict[int, int | None]) -> list[Move]:

@@ -1,14 +1,12 @@
 """Owns `imports` and `set_aside`: the record of each file and scrape, and of the rows that it left behind."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from review.log import now
+from wakat.files.account import Account
+from wakat.files.formats.unpacking import digest
 from wakat.workspace.database import Connection, scalar
-
-if TYPE_CHECKING:
-    from wakat.files.account import Account
-
 
 # For the owners of facts, whose tables have a column `import`.
 IN_FORCE = "import NOT IN (SELECT id FROM imports WHERE withdrawn_at != '')"
@@ -67,22 +65,24 @@ def set_edition(db: Connection, number: int, edition: int) -> None:
     db.execute("UPDATE imports SET edition = ? WHERE id = ?", (edition, number))
 
 
-def finish_import(db: Connection, number: int, account: "Account") -> None:
+def finish_import(db: Connection, number: int, account: Account) -> None:
     db.execute(
         "UPDATE imports SET rows = ?, set_aside = ? WHERE id = ?", (account.rows - account.lost, account.lost, number)
     )
     db.executemany("INSERT INTO set_aside VALUES (?, ?, ?)", ((number, *lost) for lost in account.set_aside))
 
 
-def record_import(db: Connection, kind: str, path: Path, sha256: str, options: str, account: "Account") -> int:
+def record_import(db: Connection, kind: str, path: Path, sha256: str, options: str, account: Account) -> int:
     number = begin_import(db, kind, path.name, sha256, options)
     finish_import(db, number, account)
     return number
 
 
-def is_repeat(db: Connection, kind: str, sha256: str, options: str) -> bool:
-    """Whether the last import of this kind was of the same file, read in the same way."""
-    return any((last.sha256, last.options) == (sha256, options) for last in in_force(db, kind)[-1:])
+def record_if_new(db: Connection, kind: str, account: Account, options: object, is_new: bool = False) -> int | None:
+    """None if the last import of this kind was of the same file, read in the same way."""
+    content = digest(account.path), str(options)
+    is_new = is_new or all((last.sha256, last.options) != content for last in in_force(db, kind)[-1:])
+    return record_import(db, kind, account.path, *content, account) if is_new else None
 
 
 def mark_withdrawn(db: Connection, number: int) -> None:

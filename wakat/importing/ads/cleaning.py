@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -101,38 +101,21 @@ def _text_nips(ads: pd.DataFrame, descriptions: pa.DictionaryArray) -> Array:
     return found
 
 
-class _Typed(NamedTuple):
-    """The columns of an ad that make its wording."""
-
-    employer: str
-    company_id: str
-    nip: str
-    regon: str
-    text_nips: str
-    province: str
-    town: str
-    is_foreign: bool
-    seat_province: str
-    seat_town: str
-
-
 def _store_wordings(db: Connection, source: str, ads: pd.DataFrame) -> Any:
-    rows = list(zip(*(ads[name].tolist() for name in _Typed._fields), strict=True))
+    rows = list(zip(*(ads[name].tolist() for name in ("employer", *NewWording._fields[4:])), strict=True))
     # Without a seat, the id is the one that workspaces of earlier formats hold.
     ids = {row: stable_id(source, *(row if any(row[-2:]) else row[:-2])) for row in dict.fromkeys(rows)}
     known = stored_ids(db, ids.values())
-    new = [_Typed._make(row) for row, wording in ids.items() if wording not in known]
-    names = list({typed.employer for typed in new if not is_hidden(typed.employer)})
+    new = [NewWording(wording, source, "", *row) for row, wording in ids.items() if wording not in known]
+    names = list({each.name for each in new if not is_hidden(each.name)})
     cleaned = dict(zip(names, clean_names(names), strict=True))
 
-    def wording(typed: _Typed) -> NewWording:
-        plain = cleaned.get(typed.employer, "")
+    def with_key(typed: NewWording) -> NewWording:
+        plain = cleaned.get(typed.name, "")
         is_foreign = typed.is_foreign or (plain.endswith(" ltd") and not _POLISH_ARM.search(plain))
         # The boards share their employers, and one board's company ids mean nothing on another.
         key = employer_key(typed.company_id * (source in PAPERS_LISTS), plain, typed.nip, typed.regon)
-        return NewWording(
-            ids[typed], source, key, *typed._replace(is_foreign=is_foreign and not (typed.nip or typed.regon))
-        )
+        return typed._replace(employer=key, is_foreign=is_foreign and not (typed.nip or typed.regon))
 
-    add_wordings(db, map(wording, new))
+    add_wordings(db, map(with_key, new))
     return np.array([ids[row] for row in rows], np.int64)
