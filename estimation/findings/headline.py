@@ -59,7 +59,7 @@ _EQUAL_REACH = Limit(
 )
 _DISAGREEMENT = Limit(
     _("an estimator that rests on other assumptions gives another figure."),
-    _("See them side by side, with their checks:"),
+    _("The report has them side by side, with their checks:"),
     "wakat report",
 )
 _IN_REVIEW = Limit(_("some links still await a clerk."), _("Decide them:"), "wakat review --quarter {quarter}")

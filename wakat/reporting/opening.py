@@ -9,7 +9,7 @@ from estimation.findings.result import Result
 from estimation.model.results import AssumptionRange, Estimate, Interval
 from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES
 from estimation.quarters import is_quarter, parse_quarter, quarter_label
-from linkage.messages import _, counted, either, figure, joined, ngettext, period_name, span
+from linkage.messages import _, arranged, counted, either, figure, joined, ngettext, period_name, span
 from wakat.reporting.grids import Grid
 
 
@@ -77,6 +77,15 @@ def figures(results: list[Result], earlier: Sequence[Result]) -> Grid:
 
 def _ends(result: Result, own: Estimate | AssumptionRange | None) -> tuple[int | None, int | None]:
     return (quoted(result, own.low), quoted(result, own.high)) if own else (None, None)
+
+
+def other_figures(result: Result) -> str:
+    sentences = [
+        arranged("{title}: {value:,}.", title=title, value=value)
+        for title, own in result.other_figures.items()
+        if (value := quoted(result, own["estimate"]))
+    ]
+    return joined(sentences, " ")
 
 
 def limits(results: list[Result]) -> Iterator[tuple[str, str]]:

@@ -173,7 +173,9 @@ def render(
         title=_("Entities with a vacancy"),
         period=period_name(latest.estimate.period),
         figure=opening.quoted(latest, latest.estimate.estimate),
-        movement=opening.movement(latest, [*earlier, *results]),
+        sentences=joined(
+            filter(None, [opening.movement(latest, [*earlier, *results]), opening.other_figures(latest)]), " "
+        ),
         figures=opening.figures(results, earlier),
         limits=list(opening.limits(results)),
         claim=opening.claim(latest),
