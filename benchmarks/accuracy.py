@@ -1,7 +1,7 @@
 """The matcher's accuracy, cross-validated by employer: python benchmarks/accuracy.py [--whole] [PEER=PYTHON ...]
 
 Each fold's two stages are fitted to the other folds' employers in every scenario. They are then judged on scenarios
-drawn with another seed. A peer is judged on both sets of names as given. This also draws docs/reliability.svg.
+drawn with another seed. A peer is judged on both sets of names as given. This also draws docs/images/reliability.svg.
 --whole adds the register of 5 million.
 """
 
@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from measuring import SHARED, header, row, run
+from support.measuring import SHARED, header, row, run
 
 from linkage.arrays import in_threads
 from linkage.deciding.outcome import Limits, Thresholds
@@ -113,7 +113,7 @@ def main(arguments: list[str]) -> None:
         result = results[scenario.name] = judged(job, scores, np.arange(len(job.truth)))
         figures = *(getattr(result, each) for each in MEASURES), unsteady(job, scores, result)
         row(scenario.name, f"{(job.truth == ABSENT).mean():.0%}", *(f"{each:.4f}" for each in figures))
-    draw_reliability(results, Path(__file__).parents[1] / "docs" / "reliability.svg")
+    draw_reliability(results, Path(__file__).parents[1] / "docs/images/reliability.svg")
     compare([each for each in arguments if "=" in each])
 
 

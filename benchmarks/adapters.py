@@ -9,8 +9,8 @@ from unittest.mock import patch
 
 import pandas as pd
 import recordlinkage
-from measuring import SHARED, header, row
 from recordlinkage.preprocessing import clean
+from support.measuring import SHARED, header, row
 
 from linkage import PolishNameIndex, PolishNameSimilarity
 from linkage.training.examples import at_first_sight, in_full

@@ -22,8 +22,8 @@ from typing import NamedTuple
 import pandas as pd
 from estimators import OBEYING
 from estimators import estimates as with_exact_links
-from measuring import WAKAT, header, row, run
-from perfect_clerk import Answers, decide, read_answers
+from support.measuring import WAKAT, header, row, run
+from support.perfect_clerk import Answers, decide, read_answers
 
 from review.worklists.queue import NO_CANDIDATE, Filter
 from review.worklists.sample import Sample

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-from measuring import SHARED, WAKAT, header, row, run
+from support.measuring import SHARED, WAKAT, header, row, run
 
 from linkage.deciding.outcome import CLAUSE
 from linkage.names.other_readings import are_firms

@@ -11,8 +11,8 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from measuring import WAKAT, header, row, run
-from perfect_clerk import decide, read_answers
+from support.measuring import WAKAT, header, row, run
+from support.perfect_clerk import decide, read_answers
 
 from review.worklists.queue import Filter
 from review.worklists.state import ReviewState

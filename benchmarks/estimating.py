@@ -6,8 +6,8 @@ The peer is the paper's way: a general optimiser for each draw of the bootstrap.
 import time
 
 import numpy as np
-from measuring import WAKAT, header, row, run
 from scipy.optimize import minimize
+from support.measuring import WAKAT, header, row, run
 
 from estimation import estimate, simulate
 from estimation.model.intervals import resample

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from measuring import header, row
+from support.measuring import header, row
 from year import YEAR
 
 from estimation import capture_table, estimate

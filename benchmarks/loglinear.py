@@ -6,7 +6,7 @@ R fits each model with glm, and finds the ends of the multinomial profile with u
 import time
 
 import pandas as pd
-from measuring import header, row, run
+from support.measuring import header, row, run
 
 from estimation.alternatives.several_lists import from_several_lists
 

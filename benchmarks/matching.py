@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-from measuring import SHARED, WAKAT, header, row, run
+from support.measuring import SHARED, WAKAT, header, row, run
 
 
 def full_job(folder: Path, label: str, *sizes: int) -> tuple[Path, Path]:

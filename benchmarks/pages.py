@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measuring import WAKAT, header, row, run
+from support.measuring import WAKAT, header, row, run
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.sites.pracuj import ad_page, job

@@ -13,7 +13,7 @@ import subprocess
 import sys
 import time
 
-from measuring import WAKAT, header, row
+from support.measuring import WAKAT, header, row
 
 from review.search import search_register
 from wakat.reviewing.handover import Handover

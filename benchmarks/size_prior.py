@@ -11,7 +11,7 @@ import sys
 
 import numpy as np
 import pandas as pd
-from measuring import header, row
+from support.measuring import header, row
 
 import estimation
 from linkage.blocking.index import Index

@@ -9,7 +9,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from measuring import WAKAT, header, row, run
+from support.measuring import WAKAT, header, row, run
 
 from review.worklists.queue import Filter
 from wakat.demo.market import Market, write_market

@@ -1,6 +1,7 @@
 """Named arrays in one file, to be mapped into memory. A list of them and a checksum stand at its end."""
 
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -22,7 +23,8 @@ def _checksum(path: Path, size: int) -> int:
 def finish(path: Path, arrays: Mapping[str, Array]) -> None:
     """An array that is mapped from the start of this very file stays where it is."""
     places = {}
-    with path.open("ab") as file:
+    with path.open("r+b") as file:
+        file.seek(0, os.SEEK_END)
         for name, array in arrays.items():
             is_there = isinstance(array, np.memmap)
             places[name] = array.dtype.str, 0 if is_there else file.tell(), len(array)

@@ -32,7 +32,7 @@ def build(entries: Iterable[Array]) -> Array:
 
 def build_in(path: Path, entries: Iterable[Array]) -> Array:
     """The same as a mapped file. Each part must be sorted; only a sixteenth of the whole is ever in memory."""
-    with ExitStack() as stack, path.open("wb") as file:
+    with ExitStack() as stack, path.open("w+b") as file:
         piles = [stack.enter_context(TemporaryFile(dir=path.parent)) for _ in range(len(_PILES) + 1)]
         for part in entries:
             for pile, own in zip(piles, np.split(part, part.searchsorted(_PILES)), strict=True):
@@ -41,7 +41,8 @@ def build_in(path: Path, entries: Iterable[Array]) -> Array:
             pile.seek(0)
             file.write(np.sort(np.frombuffer(pile.read(), np.uint64)).data)
             pile.close()
-    return np.memmap(path, np.uint64, "r") if path.stat().st_size else np.zeros(0, np.uint64)
+        file.flush()
+        return np.memmap(file, np.uint64, "r") if file.tell() else np.zeros(0, np.uint64)
 
 
 def moved(postings: Array, new_rows: Array) -> Iterator[Array]:

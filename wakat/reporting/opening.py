@@ -48,7 +48,7 @@ def _change(result: Result, known: Sequence[Result]) -> Change | None:
     return next((change(each, result) for each in known if each.estimate.period == before), None)
 
 
-def movement(result: Result, known: Sequence[Result]) -> str:
+def _movement(result: Result, known: Sequence[Result]) -> str:
     if (found := _change(result, known)) is None:
         return ""
     verdict = _("Chance alone cannot explain it.") if found.exceeds_chance else _("Chance alone could explain it.")
@@ -79,13 +79,11 @@ def _ends(result: Result, own: Estimate | AssumptionRange | None) -> tuple[int |
     return (quoted(result, own.low), quoted(result, own.high)) if own else (None, None)
 
 
-def other_figures(result: Result) -> str:
-    sentences = [
-        arranged("{title}: {value:,}.", title=title, value=value)
-        for title, own in result.other_figures.items()
-        if (value := quoted(result, own["estimate"]))
-    ]
-    return joined(sentences, " ")
+def context(result: Result, known: Sequence[Result]) -> str:
+    """What follows the figure: its change, and what the other estimators say."""
+    others = {title: quoted(result, own["estimate"]) for title, own in result.other_figures.items()}
+    sentences = [arranged("{title}: {value:,}.", title=title, value=value) for title, value in others.items() if value]
+    return joined(filter(None, [_movement(result, known), *sentences]), " ")
 
 
 def limits(results: list[Result]) -> Iterator[tuple[str, str]]:

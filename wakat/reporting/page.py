@@ -173,9 +173,7 @@ def render(
         title=_("Entities with a vacancy"),
         period=period_name(latest.estimate.period),
         figure=opening.quoted(latest, latest.estimate.estimate),
-        sentences=joined(
-            filter(None, [opening.movement(latest, [*earlier, *results]), opening.other_figures(latest)]), " "
-        ),
+        sentences=opening.context(latest, [*earlier, *results]),
         figures=opening.figures(results, earlier),
         limits=list(opening.limits(results)),
         claim=opening.claim(latest),

@@ -24,7 +24,7 @@ def show_summary(results: list[Result], earlier: list[Result]) -> None:
     last, grid = opening.latest(results), opening.figures(results, earlier)
     count, claim = opening.quoted(last, last.estimate.estimate), opening.claim(last)
     sentences = [claim if count is None else _("About {count:,} {claim}", count=count, claim=claim)]
-    sentences += filter(None, [opening.movement(last, [*earlier, *results]), opening.other_figures(last)])
+    sentences += filter(None, [opening.context(last, [*earlier, *results])])
     say(joined(sentences, " "), "", indent="")
     show_table(grid.header, grid.rows)
     say(grid.note, *filter(None, [grids.closed(results)]), indent="")

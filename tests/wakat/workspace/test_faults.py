@@ -147,3 +147,10 @@ def test_row_order_changes_no_link_and_no_estimate(linked, market):
     linked("link")
     assert exports(linked) == exports(linked, "--db", "ordered.db")
     assert linked.json("estimate") == linked.json("--db", "ordered.db", "estimate")
+
+
+def test_an_index_that_cannot_be_written_is_named_and_leaves_nothing(linked):
+    next(Path().glob("wakat.db-index-*")).unlink()
+    ran = on_a_small_disk(100_000, "link", "--link-at", 0.9)
+    assert ran.returncode == 1 and "wakat.db-index-" in ran.stderr and "Traceback" not in ran.stderr
+    assert not list(Path().glob("wakat.db-index-*")) and "Weighed" in linked("link", "--link-at", 0.9).out

@@ -64,9 +64,13 @@ def building(db: Connection, edition: Edition, donor: Donor | None) -> Iterator[
     is_kept, filing = not donor or donor.edition.start <= edition.start, partial(postings.build_in, path)
 
     def build(rows: pd.DataFrame) -> Index:
-        index = revised(donor.old, donor.source, rows, filing) if donor else Index.of(rows, filing)
-        if is_kept:
-            array_file.finish(path, index.to_arrays())
+        try:
+            index = revised(donor.old, donor.source, rows, filing) if donor else Index.of(rows, filing)
+            if is_kept:
+                with suppress(FileNotFoundError):  # Another command has built one meanwhile, and deleted ours.
+                    array_file.finish(path, index.to_arrays())
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, error.filename or str(path)) from None
         return index
 
     try:

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-SHARED = Path(os.environ.get("WAKAT_SHARED", Path(__file__).resolve().parents[2] / "shared"))
+SHARED = Path(os.environ.get("WAKAT_SHARED", Path(__file__).resolve().parents[3] / "shared"))
 WAKAT = (sys.executable, "-m", "wakat")
 
 
