@@ -54,10 +54,12 @@ class Index:
         if len(table) > postings.MOST_ROWS:
             raise ValueError(f"a register can have at most {postings.MOST_ROWS:,} rows")
         records = PlacedNames.of(table)
+        numbers = IdentifierIndex.of(table)
+        pa.default_memory_pool().release_unused()  # Or Arrow would keep what these needed.
         entries = filing(in_threads(lambda start: _entries(records, start), range(0, max(1, len(table)), _CHUNK)))
         classes = [text_column(table, name) for name in ("size", "nace")]
         lives = [np.full(len(table), table.get(name, usual), np.uint16) for name, usual in LIFE.items()]
-        return cls.around(records, IdentifierIndex.of(table), entries, classes, lives)
+        return cls.around(records, numbers, entries, classes, lives)
 
     @classmethod
     def around(

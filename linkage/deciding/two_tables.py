@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import pandas as pd
+import pyarrow as pa
 
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
@@ -95,6 +96,7 @@ def match_prepared(
     entities, index = register.entities, Index.of(register.entities)
     for name in {*entities} - {*_FROM_REGISTER.values()}:
         del entities[name]  # The index has all that is needed of them, and a whole register leaves little room.
+    pa.default_memory_pool().release_unused()
     known = KnownNames(register.other_names.assign(province=""), index) if len(register.other_names) else None
     linker = Linker(Scorer(index, model or shipped_model(), known, at_least=top), thresholds)
     found = []
