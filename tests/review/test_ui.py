@@ -107,6 +107,7 @@ def test_a_locked_workspace_keeps_the_item_on_screen(doubtful, connect, monkeypa
 
 
 def test_two_clerks_at_once_get_different_items_while_link_runs(linked, connect):
+    linked("link", "--link-at", "0.99")  # A longer queue: whoever finishes first holds one item more.
     before = reviewer(connect()).work.left()
     apps = [ReviewApp(reviewer(connect(), name), translator("en")) for name in ("anna", "piotr")]
 
@@ -117,10 +118,11 @@ def test_two_clerks_at_once_get_different_items_while_link_runs(linked, connect)
     async def run():
         await asyncio.gather(*map(work, apps))
 
-    with subprocess.Popen(command("link", "--review-at", "0.0499"), stdout=subprocess.DEVNULL) as linking:
+    relink = command("link", "--link-at", "0.99", "--review-at", "0.0499")
+    with subprocess.Popen(relink, stdout=subprocess.DEVNULL) as linking:
         asyncio.run(run())
     decisions = log.read(connect())
-    assert linking.returncode == 0 and before >= 10
+    assert linking.returncode == 0 and before >= 11
     assert len({(each.employer, each.province) for each in decisions}) == 10
     assert sorted(each.clerk for each in decisions) == ["anna"] * 5 + ["piotr"] * 5
 
