@@ -38,8 +38,9 @@ def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -
 
 def quarter_before(counts: pd.DataFrame, quarter: int | None, settings: Settings) -> list[Result]:
     """To compare a quarter that was asked for alone with."""
-    is_there = quarter and (counts["period"] == quarter_label(quarter - 1)).any()
-    return from_counts(counts, quarter - 1, settings) if quarter and is_there else []
+    if quarter and (counts["period"] == quarter_label(quarter - 1)).any():
+        return from_counts(counts, quarter - 1, settings)
+    return []
 
 
 def _from_histories(histories: pd.DataFrame, settings: Settings) -> list[Result]:

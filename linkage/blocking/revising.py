@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from linkage.arrays import Array, offsets_of, scramble, spans, string_bytes, strings
 from linkage.blocking import postings
 from linkage.blocking.by_identifier import IdentifierIndex
-from linkage.blocking.index import Filing, Index
+from linkage.blocking.index import IN_MEMORY, Filing, Index
 from linkage.blocking.placed_names import PlacedNames
 from linkage.names.parsing import Names
 from linkage.names.vocabulary import Vocabulary
@@ -41,7 +41,7 @@ def sources(wanted: Array, known: Array) -> Array:
     return found
 
 
-def revised(old: Index, source: Array, added: pd.DataFrame, filing: Filing = postings.build) -> Index:
+def revised(old: Index, source: Array, added: pd.DataFrame, filing: Filing = IN_MEMORY) -> Index:
     """What `Index.of` would give. `source` has each row's number in `old`, or `NEW` for those of `added`, in order."""
     new, is_new = Index.of(added), source == NEW
     at = np.where(is_new, len(old) + np.cumsum(is_new, dtype=np.int32) - 1, source)  # In the two, end to end.
@@ -51,7 +51,7 @@ def revised(old: Index, source: Array, added: pd.DataFrame, filing: Filing = pos
     def joined(ours: Array, theirs: Array) -> Array:
         return np.asarray(np.concatenate([ours, theirs])[at])
 
-    def refiled(ours: Array, theirs: Array, file: Filing = postings.build) -> Array:
+    def refiled(ours: Array, theirs: Array, file: Filing = IN_MEMORY) -> Array:
         return file(chain(postings.moved(ours, rows[: len(old)]), postings.moved(theirs, rows[len(old) :])))
 
     one, other = old.records, new.records

@@ -109,9 +109,12 @@ LinkAt = Annotated[
 ReviewAt = Annotated[float | None, typer.Option(min=0, max=1, help="Send to review from this probability up.")]
 
 
-def flag(name: str, kind: Any, default: Any, *spellings: str, **option: Any) -> inspect.Parameter:
-    annotation = Annotated[kind, typer.Option(*spellings, **option)]
+def _keyword(name: str, annotation: Any, default: Any) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
+
+
+def flag(name: str, kind: Any, default: Any, *spellings: str, **option: Any) -> inspect.Parameter:
+    return _keyword(name, Annotated[kind, typer.Option(*spellings, **option)], default)
 
 
 def as_one_argument(name: str, build: Callable[..., object], *flags: inspect.Parameter) -> Decorator:
@@ -152,8 +155,8 @@ estimates = as_one_argument(
     "settings",
     lambda dependence, by, **rest: Settings(dependence.value, by and by.value, **rest),
     flag("dependence", Dependence, Dependence.negative, help="How the two lists depend on each other."),
-    inspect.Parameter("by", inspect.Parameter.KEYWORD_ONLY, annotation=By, default=None),
-    inspect.Parameter("max_age", inspect.Parameter.KEYWORD_ONLY, annotation=MaxAge, default=MAX_AGE),
+    _keyword("by", By, None),
+    _keyword("max_age", MaxAge, MAX_AGE),
     flag("draws", int, DRAWS, min=0, max=MOST_DRAWS, help="Bootstrap draws; 0 for none."),
-    inspect.Parameter("seed", inspect.Parameter.KEYWORD_ONLY, annotation=Seed, default=0),
+    _keyword("seed", Seed, 0),
 )

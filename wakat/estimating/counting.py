@@ -169,10 +169,7 @@ class JudgedAds:
 
 
 def _at_quarter_ends(ads: pd.DataFrame, quarter: int | None, last: int) -> pd.DataFrame:
-    kinds = dict.fromkeys(("quarter", "open_quarters", "wording"), "int64") | {
-        "published": "float",
-        "vacancies": "float",
-    }
+    kinds = {"quarter": "int64", "open_quarters": "int64", "wording": "int64", "published": float, "vacancies": float}
     ads = ads.astype(kinds)
     ads["first_quarter"] = ads["quarter"].where(ads["is_first"].astype(bool), -1)
     ads = at_quarter_ends(ads, quarter or last)
@@ -181,7 +178,7 @@ def _at_quarter_ends(ads: pd.DataFrame, quarter: int | None, last: int) -> pd.Da
 
 def _with_wordings(ads: pd.DataFrame, wordings: pd.DataFrame) -> pd.DataFrame:
     wordings = wordings.astype({"id": "int64", "source": "category", "is_named": bool, "is_foreign": bool})
-    return ads.drop(columns="source", errors="ignore").join(wordings.set_index("id"), on="wording")
+    return ads.join(wordings.set_index("id"), on="wording")
 
 
 def _links_of(ads: pd.DataFrame, placed: pd.DataFrame, editions: list[Edition]) -> pd.Series:
@@ -190,7 +187,7 @@ def _links_of(ads: pd.DataFrame, placed: pd.DataFrame, editions: list[Edition]) 
     for edition in editions:
         own = placed[placed["edition"] == edition.id].set_index("wording")["link"]
         is_served = ads["quarter"].between(edition.start, edition.stop, "left")
-        links = links.mask(is_served, _looked_up(own, ads["wording"], _NO_LINK))
+        links[is_served] = _looked_up(own, ads["wording"][is_served], _NO_LINK).to_numpy("int64")
     return links
 
 

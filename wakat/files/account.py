@@ -43,6 +43,9 @@ class Account:
     def at(self, row: int, text: str) -> str:
         return _("{path}, row {row}: {cause}", path=self.path, row=row, cause=text)
 
+    def note(self, row: int, text: str) -> None:
+        self.notes.append(self.at(row, text))
+
     def check(self) -> None:
         """A file of which over a fifth is unusable is more likely misread than dirty."""
         if 5 * self.lost > self.rows:

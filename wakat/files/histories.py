@@ -36,7 +36,8 @@ def read_histories(table: Table) -> pd.DataFrame:
     for name, at in columns.items():
         rows[name] = [_flag(cells[at].strip(), table) for cells in typed["cells"]]
     is_total |= rows[list(columns)].isna().all(axis=1) & (2 * rows["count"] == rows["count"].sum())
-    table.account.notes += [table.account.at(row, _("left out as a row of totals.")) for row in rows.index[is_total]]
+    for row in rows.index[is_total]:
+        table.account.note(row, _("left out as a row of totals."))
     rows = rows[~is_total]
     is_unseen = (rows[list(columns)] == 0).all(axis=1)
     faults = (

@@ -158,7 +158,7 @@ class Table:
                     yield self._parse(held, keep_cells)
                 held = batch
         if held and not self.layout.figures and self._is_totals(_rows_of(held.cells.slice(len(held.numbers) - 1))[0]):
-            self.account.notes.append(self.account.at(held.numbers[-1], _("left out as a row of totals.")))
+            self.account.note(held.numbers[-1], _("left out as a row of totals."))
             held = Batch(held.numbers[:-1], held.cells.slice(0, len(held.numbers) - 1))
         if held and len(held.numbers):
             yield self._parse(held, keep_cells)

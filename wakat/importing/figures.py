@@ -34,7 +34,7 @@ def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.
         if is_survey and is_quarter(rows["period"][row]) and (found.is_of_period or _has_total(rows, row)):
             rows.loc[row, "stratum"] = "total" if found.is_of_period else rows["stratum"][row]
         else:
-            table.account.notes.append(table.account.at(row, _left_out(found)))
+            table.account.note(row, _left_out(found))
             rows = rows.drop(row)
     for row in rows.index[~rows["period"].map(is_quarter)] if is_survey else ():
         table.account.lose(row, _('"{text}" is not a quarter such as 2018Q1', text=rows["period"][row][:40]))

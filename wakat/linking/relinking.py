@@ -107,7 +107,8 @@ def _due(cases: list[Case], stored: dict[Named, Weighed], quarter: int | None) -
     for case in cases:
         (first, last), before = case.employer.quarters, stored.get(case.named)
         if before and before.fingerprint == case.fingerprint:
-            unchanged.update([case.named] * before.by_name)
+            if before.by_name:
+                unchanged.add(case.named)
         elif quarter is None or first <= quarter <= last:
             changed.add(case.named)
     return changed, unchanged
