@@ -9,6 +9,9 @@ import json
 import sys
 import tempfile
 import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -17,14 +20,17 @@ from matplotlib.figure import Figure
 from support.measuring import SHARED, header, row, run
 
 from linkage.arrays import in_threads
-from linkage.deciding.outcome import Limits, Thresholds
-from linkage.scoring.scorer import Scorer
+from linkage.blocking.register import prepare_register
+from linkage.deciding.linker import Linker
+from linkage.deciding.two_tables import employers_of
+from linkage.evidence.records import EVERYWHERE
+from linkage.scoring.scorer import Required, Scorer
 from linkage.scoring.scores import Scores
-from linkage.training.evaluation import Evaluation, chances, evaluate
-from linkage.training.examples import ABSENT, Job, at_first_sight, in_full
+from linkage.training.evaluation import Evaluation, evaluate
+from linkage.training.examples import ABSENT, Job, first_stage_examples, model_examples
 from linkage.training.fitting import fit, fit_first_stage
 from linkage.training.rebuild import all_scenarios, labelled_names
-from linkage.training.scenarios import whole_register
+from linkage.training.scenarios import Scenario, whole_register
 
 FOLDS = 5
 MEASURES = (
@@ -44,45 +50,67 @@ def folds_of(job: Job) -> np.ndarray:
 
 def fitted_without_each_fold() -> list[dict]:
     learning = [each.prepare() for each in all_scenarios(SHARED / "data", 0) if each.weight]
-    glances = list(in_threads(at_first_sight, learning))
+    blocked = list(in_threads(first_stage_examples, learning))
     # The pairs to learn from are chosen once. Those that are judged pass a first stage that has not seen them.
-    chooser = fit_first_stage(glances)
-    examples = list(in_threads(lambda job: in_full(job, chooser), learning))
+    chooser = fit_first_stage(blocked)
+    examples = list(in_threads(lambda job: model_examples(job, chooser), learning))
 
     def without(fold: int, parts: list) -> list:
         return [each.only(folds_of(job) != fold) for each, job in zip(parts, learning, strict=True)]
 
     return [
-        {"first_stage": fit_first_stage(without(fold, glances)), "model": fit(without(fold, examples))}
+        {"first_stage": fit_first_stage(without(fold, blocked)), "model": fit(without(fold, examples))}
         for fold in range(FOLDS)
     ]
 
 
-def held_out_scores(job: Job, folds: list[dict]) -> Scores:
-    parts = []
-    for fold, stages in enumerate(folds):
-        own = np.flatnonzero(folds_of(job) == fold)
-        scores = Scorer(job.index, use_dictionary=job.dictionary, **stages).scores(job.queries.iloc[own])
-        parts.append(scores._replace(query=own[scores.query]))
-    return Scores.joined(parts).in_order()
+@dataclass(frozen=True)
+class HeldOutScorer(Scorer):
+    """Scores each name with the stages that were fitted without its employer."""
+
+    folds: Sequence[dict] = ()
+    fold_of: dict[tuple[str, str], int] = field(default_factory=dict)  # By name and province.
+
+    def scores(self, queries: pd.DataFrame, progress: None = None, required: Required | None = None) -> Scores:
+        places = zip(queries["name"], queries["province"], strict=True)
+        folds, parts = np.array([self.fold_of.get(each, self.fold_of[each[0], ""]) for each in places]), []
+        for fold, stages in enumerate(self.folds):
+            own = np.flatnonzero(folds == fold)
+            at = np.flatnonzero(np.isin(required.query, own)) if required else []
+            wanted = Required(np.searchsorted(own, required.query[at]), required.row[at]) if len(at) else None
+            scorer = Scorer(self.index, use_dictionary=self.use_dictionary, **stages)
+            parts.append(scorer.scores(queries.iloc[own], None, wanted).under(own))
+        return Scores.joined(parts).in_order()
 
 
-def judged(job: Job, scores: Scores, asked: np.ndarray) -> Evaluation:
-    found = chances(scores.take(np.isin(scores.query, asked)), len(asked), job.index)
-    return evaluate(*found, pd.Series(job.truth)[asked], Thresholds(), job.index.is_outside)
+def judged(job: Job, folds: list[dict], asked: np.ndarray) -> Evaluation:
+    """Link these queries as `wakat match` would."""
+    names, own = job.queries["name"], folds_of(job)
+    fold_of = dict(zip(zip(names, repeat("")), own, strict=True))
+    fold_of |= dict(zip(zip(names, job.queries["province"], strict=True), own, strict=True))
+    scorer = HeldOutScorer(job.index, folds[0]["model"], use_dictionary=job.dictionary, folds=folds, fold_of=fold_of)
+    linked = Linker(scorer).link(employers_of(job.queries.iloc[asked], job.index))
+    return evaluate([each[EVERYWHERE] for each in linked.outcomes], job.truth[asked], linked.limits.link)
 
 
-def unsteady(job: Job, scores: Scores, whole: Evaluation) -> float:
+def unsteady(job: Job, folds: list[dict], whole: Evaluation) -> float:
     """The share of names whose status changes when a twentieth of the job is dropped: the worst of five draws."""
     shares = []
     for seed in range(5):
-        part = judged(job, scores, np.flatnonzero(np.random.default_rng(seed).random(len(job.truth)) > 0.05))
-        before, after = (
-            each.best["probability"][part.best.index].map(Limits(each.links_from, Thresholds().review).status)
-            for each in (whole, part)
-        )
-        shares.append((before != after).mean())
+        asked = np.flatnonzero(np.random.default_rng(seed).random(len(job.truth)) > 0.05)
+        after = judged(job, folds, asked).best["status"]
+        shares.append((whole.best["status"][asked[after.index]].to_numpy() != after.to_numpy()).mean())
     return max(shares)
+
+
+def address_scenarios() -> list[Scenario]:
+    """No model is fitted to these."""
+    queries, register = labelled_names(SHARED / "data" / "addresses")
+    entities = prepare_register(register).entities.astype(str)
+    return [
+        Scenario("addresses", queries, entities, 0),
+        Scenario("addresses, the town alone", queries.drop(columns=["address", "postcode"]), entities, 0),
+    ]
 
 
 def draw_reliability(results: dict[str, Evaluation], path: Path) -> None:
@@ -103,15 +131,14 @@ def draw_reliability(results: dict[str, Evaluation], path: Path) -> None:
 
 def main(arguments: list[str]) -> None:
     folds, results = fitted_without_each_fold(), {}
-    scenarios = list(all_scenarios(SHARED / "data", 1))
+    scenarios = [*all_scenarios(SHARED / "data", 1), *address_scenarios()]
     if "--whole" in arguments:
         scenarios.append(whole_register(*labelled_names(SHARED / "data" / "names"), 1))
     header("scenario", "absent", *MEASURES, "unsteady")
     for scenario in scenarios:
         job = scenario.prepare()
-        scores = held_out_scores(job, folds)
-        result = results[scenario.name] = judged(job, scores, np.arange(len(job.truth)))
-        figures = *(getattr(result, each) for each in MEASURES), unsteady(job, scores, result)
+        result = results[scenario.name] = judged(job, folds, np.arange(len(job.truth)))
+        figures = *(getattr(result, each) for each in MEASURES), unsteady(job, folds, result)
         row(scenario.name, f"{(job.truth == ABSENT).mean():.0%}", *(f"{each:.4f}" for each in figures))
     draw_reliability(results, Path(__file__).parents[1] / "docs/images/reliability.svg")
     compare([each for each in arguments if "=" in each])

@@ -13,7 +13,7 @@ from recordlinkage.preprocessing import clean
 from support.measuring import SHARED, header, row
 
 from linkage import PolishNameIndex, PolishNameSimilarity
-from linkage.training.examples import at_first_sight, in_full
+from linkage.training.examples import first_stage_examples, model_examples
 from linkage.training.fitting import fit, fit_first_stage
 from linkage.training.rebuild import all_scenarios
 
@@ -55,8 +55,8 @@ def compare_pipelines() -> None:
 
 if __name__ == "__main__":
     jobs = [each.prepare() for each in all_scenarios(SHARED / "data", 0) if not each.name.startswith("pracuj")]
-    first_stage = fit_first_stage([at_first_sight(job) for job in jobs])
-    model = fit([in_full(job, first_stage) for job in jobs])
+    first_stage = fit_first_stage([first_stage_examples(job) for job in jobs])
+    model = fit([model_examples(job, first_stage) for job in jobs])
     with patch.multiple(
         "linkage.deciding.adapters", shipped_model=lambda: model, shipped_first_stage=lambda: first_stage
     ):

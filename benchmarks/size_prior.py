@@ -17,7 +17,8 @@ import estimation
 from linkage.blocking.index import Index
 from linkage.deciding.employer import Employer, Query
 from linkage.deciding.linker import Linker
-from linkage.deciding.outcome import EVERYWHERE, LINKED, REVIEW
+from linkage.deciding.outcome import LINKED, REVIEW
+from linkage.evidence.records import EVERYWHERE
 from linkage.scoring.model import shipped_model
 from linkage.scoring.scorer import Scorer
 from linkage.training.firms import LIMITED, Founder

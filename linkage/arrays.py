@@ -149,6 +149,18 @@ def rewrite(texts: pa.Array, chosen: Any, change: Callable[[str], str]) -> pa.Ar
     return pc.replace_with_mask(texts, chosen, pa.array(changed, pa.string())) if changed else texts
 
 
+def map_distinct(column: pa.Array, convert: Callable[[str], str]) -> pa.Array:
+    encoded = column.dictionary_encode()
+    return pa.array([convert(value) for value in as_list(encoded.dictionary)], pa.string()).take(encoded.indices)
+
+
+def hash_distinct(column: pa.Array, convert: Callable[[str], str]) -> Array:
+    """The hash of each converted value; 0 for what becomes blank."""
+    encoded = column.dictionary_encode()
+    converted = pa.array([convert(value) for value in as_list(encoded.dictionary)], pa.string())
+    return np.asarray(hash_strings(converted)[encoded.indices.to_numpy()])
+
+
 def as_list(column: pa.Array) -> list[Any]:
     """Several times faster than `to_pylist`."""
     return list(column.to_numpy(zero_copy_only=False).tolist())

@@ -3,7 +3,9 @@
 from collections import Counter
 from typing import NamedTuple
 
-from linkage.deciding.outcome import LISTED_TWICE
+from linkage.evidence.kinds import reasons_text
+from linkage.evidence.name import LISTED_TWICE
+from linkage.evidence.records import BY_CLERK, IN_OTHER_ADS, Evidence, has_finding
 from linkage.text.clauses import find_controllers
 from linkage.text.cleaning import fold
 from linkage.text.placeholders import is_hidden
@@ -21,10 +23,14 @@ _FEW = 6
 class Choice(NamedTuple):
     entity: Entity
     probability: float | None = None
-    reasons: str = ""
+    evidence: tuple[Evidence, ...] = ()
     in_cbop: bool = False  # Never shown: it would nudge a doubtful choice towards the overlap that is being measured.
     other_names: tuple[str, ...] = ()  # Of other employers that are linked to it.
     twins: tuple[Entity, ...] = ()  # Other rows of the register that seem to be the same firm.
+
+    @property
+    def reasons(self) -> str:
+        return reasons_text(self.evidence)
 
 
 class Card(NamedTuple):
@@ -47,8 +53,8 @@ def choice_of(workspace: Workspace, link: Link, entity: Entity, candidate: Candi
     vouched = (other for other in others if other.source == link.source or other.evidence == "identifier")
     known = dict.fromkeys(other.name for other in vouched if not is_hidden(other.name))
     names = tuple(name for name in known if name.casefold() != entity.name.casefold())
-    probability, reasons = (candidate.probability, candidate.reasons) if candidate else (None, "")
-    return Choice(entity, probability, reasons, any(other.source == "cbop" for other in others), names[:2])
+    probability, evidence = (candidate.probability, candidate.evidence) if candidate else (None, ())
+    return Choice(entity, probability, evidence, any(other.source == "cbop" for other in others), names[:2])
 
 
 def card_of(workspace: Workspace, link: Link, is_blind: bool = False) -> Card:
@@ -88,7 +94,7 @@ def _with_twins_merged(choices: list[Choice]) -> list[Choice]:
     for choice in choices:
         entity = choice.entity
         words = frozenset(fold(entity.name).split()) - FORM_WORDS
-        is_twin = LISTED_TWICE in choice.reasons
+        is_twin = has_finding(choice.evidence, LISTED_TWICE)
         firms.setdefault((words, entity.province, fold(entity.town)) if is_twin else entity.id, []).append(choice)
     merged = []
     for rows in firms.values():
@@ -105,14 +111,14 @@ def _few(texts: list[str]) -> list[str]:
 def _choices(workspace: Workspace, link: Link) -> list[Choice]:
     candidates = {candidate.entity: candidate for candidate in link.candidates}
     if link.entity is not None:  # It leads, though a clerk may have found it by searching.
-        candidates = {
-            link.entity: candidates.get(link.entity, Candidate(link.entity, 1.0, "+a clerk chose it"))
-        } | candidates
+        candidates = {link.entity: candidates.get(link.entity, Candidate(link.entity, 1.0, (BY_CLERK,)))} | candidates
     if link.conflict:
         rejected = {
             workspace.find_entity(link.edition, e.regon, e.nip) for e in link.standing if e.verdict == log.REJECT
         }
         for entity in workspace.same_name_entities(link)[:_FEW]:
             if entity not in rejected:
-                candidates.setdefault(entity, Candidate(entity, 0.0, "+other ads of this name give it"))
+                candidates.setdefault(
+                    entity, Candidate(entity, 0.0, (Evidence("identifier", None, (IN_OTHER_ADS.code,)),))
+                )
     return [choice_of(workspace, link, workspace.entity(entity), candidate) for entity, candidate in candidates.items()]

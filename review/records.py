@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from linkage.deciding.outcome import REVIEW
+from linkage.evidence.records import CLERK, Evidence
 from review.log import UNSURE, Decision, Served
-
-CLERK = "clerk"
 
 
 class Entity(NamedTuple):
@@ -22,7 +21,7 @@ class Entity(NamedTuple):
 class Candidate(NamedTuple):
     entity: int
     probability: float
-    reasons: str
+    evidence: tuple[Evidence, ...]
 
 
 class Link(NamedTuple):

@@ -5,11 +5,12 @@ Nothing here is stored, so a decision counts at once and outlives any relinking,
 
 from collections.abc import Iterator
 
-from linkage.deciding.outcome import EVERYWHERE, LINKED, NONE, OUTSIDE_FRAME, REVIEW, REVIEW_AT
+from linkage.deciding.outcome import LINKED, NONE, OUTSIDE_FRAME, REVIEW, REVIEW_AT
+from linkage.evidence.records import BY_CLERK, CLERK, EVERYWHERE
 from linkage.messages import N_
 from review import log
 from review.log import ABSENT, ACCEPT, FINAL, REJECT, Decision
-from review.records import CLERK, Candidate, Link
+from review.records import Candidate, Link
 from review.standing import absent_before, standing_in
 from review.workspace import Workspace
 
@@ -79,7 +80,7 @@ def _with_standing(workspace: Workspace, link: Link, decisions: list[Decision]) 
 def _disputed(link: Link, accepted: list[int], is_absent: bool) -> Link:
     share = 1 / max(2, len(accepted) + is_absent)
     others = (each._replace(probability=0.0) for each in link.candidates if each.entity not in accepted)
-    candidates = (*(Candidate(entity, share, "+a clerk chose it") for entity in accepted), *others)
+    candidates = (*(Candidate(entity, share, (BY_CLERK,)) for entity in accepted), *others)
     return link._replace(status=REVIEW, entity=None, probability=share, conflict=DISAGREEMENT, candidates=candidates)
 
 

@@ -5,7 +5,7 @@ from itertools import islice
 
 from rapidfuzz import fuzz
 
-from linkage.deciding.outcome import EVERYWHERE
+from linkage.evidence.records import EVERYWHERE
 from linkage.text.cleaning import fold
 from linkage.text.identifiers import valid_regon
 from review import log

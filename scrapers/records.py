@@ -26,3 +26,4 @@ class Profile(NamedTuple):
     company_id: str  # If the page gives it.
     nips: list[str]
     legal_name: str
+    address: str = ""

@@ -127,4 +127,4 @@ def wait_until(condition, seconds=90):
 
 def dump(path="wakat.db"):
     with closing(sqlite3.connect(path)) as db:
-        return [line for line in db.iterdump() if '"scores"' not in line]
+        return list(db.iterdump())

@@ -20,14 +20,13 @@ OWNERS = {
     "wakat/workspace/ads.py": "ads descriptions",
     "wakat/workspace/register/editions.py": "editions",
     "wakat/workspace/employers.py": "mentions",
-    "wakat/workspace/register/entities.py": "entities shared_rows fingerprints other_names",
+    "wakat/workspace/register/entities.py": "entities shared_rows fingerprints other_names renamed",
     "wakat/workspace/register/frames.py": "frames frame_members",
     "wakat/workspace/imports.py": "imports set_aside",
     "wakat/workspace/links.py": "links candidates mention_links former_keys",
     "wakat/workspace/pages.py": "pages kept_offers profiles",
     "wakat/workspace/responses.py": "responses",
     "wakat/workspace/settings.py": "settings",
-    "wakat/workspace/register/stored_scores.py": "scores",
 }
 NAMED_JOINS = {("wakat/workspace/ads.py", "ad_versions"), ("wakat/workspace/register/frames.py", "entities")}
 MIGRATIONS = ("wakat/workspace/migrations", "review/tables.py")

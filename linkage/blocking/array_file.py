@@ -2,6 +2,7 @@
 
 import json
 import os
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,14 +11,16 @@ import numpy as np
 from linkage.arrays import Array
 
 _END = np.dtype([("listed_at", "<u8"), ("checksum", "<u8")])
-_PIECE = 1 << 17  # Words.
+_PIECE = 1 << 20  # Bytes.
 
 
 def _checksum(path: Path, size: int) -> int:
     """Read rather than mapped, since pages that are read through a map stay in our memory."""
+    checksum = 0
     with path.open("rb") as file:
-        pieces = (np.fromfile(file, "<u8", min(_PIECE, size // 8 - at)) for at in range(0, size // 8, _PIECE))
-        return sum(number * int(piece.sum()) for number, piece in enumerate(pieces, 1)) % 2**64
+        for at in range(0, size, _PIECE):
+            checksum = zlib.crc32(file.read(min(_PIECE, size - at)), checksum)
+    return checksum
 
 
 def finish(path: Path, arrays: Mapping[str, Array]) -> None:

@@ -24,7 +24,7 @@ _PROVINCE_BONUS = 0.25
 _KEYS_WEIGHT = 0.8
 
 
-GLANCE = (
+BLOCKING_FEATURES = (
     "order", "behind", "keys", "key_share", "letters", "spelt_out", "query_shared", "entity_shared", "shared",
     "first_word", "province", "town", "form",
 )  # fmt: skip
@@ -33,7 +33,7 @@ GLANCE = (
 class Pairs(NamedTuple):
     query: Array  # Ascending.
     row: Array
-    glance: Array  # For each pair, the cheap comparisons named in `GLANCE`.
+    blocking_features: Array  # For each pair, the cheap comparisons named in `BLOCKING_FEATURES`.
 
     def take(self, at: Array) -> "Pairs":
         return Pairs(*(column[at] for column in self))
@@ -139,19 +139,32 @@ def _rerank(query: Array, row: Array, key_sum: Array, queries: PlacedNames, inde
 
     order = np.lexsort((row, -score, query))
     order = order[ranks(query[order]) < top]
-    glance = [score, score - _best(score, query), key_sum, key_share, letters, spelt_out, our_share, their_share]
-    glance += [shared, our_first == their_first, province, town, form]
-    return Pairs(query[order], row[order], np.array([each[order] for each in glance], np.float32).T)
+    blocking_features = [
+        score,
+        score - _best(score, query),
+        key_sum,
+        key_share,
+        letters,
+        spelt_out,
+        our_share,
+        their_share,
+    ]
+    blocking_features += [shared, our_first == their_first, province, town, form]
+    return Pairs(query[order], row[order], np.array([each[order] for each in blocking_features], np.float32).T)
 
 
-def as_if_alone(glance: Array, query: Array) -> Array:
-    """The glances that these pairs would have had, if their queries had found no others."""
-    order, key_sum, glance = glance[:, GLANCE.index("order")], glance[:, GLANCE.index("keys")], glance.copy()
+def as_if_alone(blocking_features: Array, query: Array) -> Array:
+    """The features that these pairs would have had, if their queries had found no others."""
+    order, key_sum, blocking_features = (
+        blocking_features[:, BLOCKING_FEATURES.index("order")],
+        blocking_features[:, BLOCKING_FEATURES.index("keys")],
+        blocking_features.copy(),
+    )
     key_share = key_sum / _best(key_sum, query)
-    order = order + _KEYS_WEIGHT * (key_share - glance[:, GLANCE.index("key_share")])
+    order = order + _KEYS_WEIGHT * (key_share - blocking_features[:, BLOCKING_FEATURES.index("key_share")])
     for name, values in (("order", order), ("behind", order - _best(order, query)), ("key_share", key_share)):
-        glance[:, GLANCE.index(name)] = values
-    return glance
+        blocking_features[:, BLOCKING_FEATURES.index(name)] = values
+    return blocking_features
 
 
 def _best(values: Array, query: Array) -> Array:

@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from linkage.arrays import Array, hash_strings, in_threads, occurrences, reduce_rows, string_bytes
 from linkage.blocking import keys, postings
+from linkage.blocking.attributes import SMALL_REGISTER, Attribute
 from linkage.blocking.by_identifier import IdentifierIndex
 from linkage.blocking.placed_names import PlacedNames
 from linkage.blocking.register import text_column
@@ -21,10 +22,9 @@ from linkage.names.parsing import Names
 from linkage.names.vocabulary import Vocabulary
 from linkage.text.places import town_key
 
-INDEX_VERSION = 5  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
+INDEX_VERSION = 6  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
 _CHUNK = 50_000
 _MOST_CLASSES = 30
-_SMALL_REGISTER = 5_000  # Added to the size, so that a word is not common for standing in 2 names of 10.
 _TRADE_WEIGHT, _FILLER_WEIGHT = 0.05, 0.2
 
 Filing = Callable[[Iterable[Array]], Array]  # Makes the postings from sorted parts.
@@ -48,6 +48,7 @@ class Index:
     first_quarters: Array  # At whose end each entity existed.
     last_quarters: Array
     scale: Array  # Shrinks the blocking score of a long name.
+    attributes: dict[str, Array] = dataclasses.field(default_factory=dict)  # Postings, which the evidence files.
 
     @classmethod
     def of(cls, table: pd.DataFrame, filing: Filing = IN_MEMORY) -> "Index":
@@ -95,6 +96,15 @@ class Index:
         sizes[rows], industries[rows] = (_classes(text_column(members, name))[0] for name in ("size", "nace"))
         return dataclasses.replace(self, sizes=sizes, industries=industries, is_outside=is_outside)
 
+    def attribute(self, name: str) -> Attribute:
+        if name not in self._attributes:
+            self._attributes[name] = Attribute(self.attributes.get(name, np.zeros(0, np.uint64)), len(self))
+        return self._attributes[name]
+
+    @cached_property
+    def _attributes(self) -> dict[str, Attribute]:
+        return {}
+
     def existed(self, row: int, quarters: tuple[int, int]) -> bool:
         """At the end of any quarter from the first to the second."""
         return bool(max(self.first_quarters.item(row), quarters[0]) <= min(self.last_quarters.item(row), quarters[1]))
@@ -110,7 +120,7 @@ class Index:
 
     def rarity(self, counts: Array) -> Array:
         """From 0 for what every name has to 1 for what one has, whatever the register's size."""
-        size = len(self) + _SMALL_REGISTER
+        size = len(self) + SMALL_REGISTER
         return np.asarray(np.log(size / np.maximum(counts, 1)) / np.log(size), np.float32).clip(0.02)
 
     def weights(self, vocabulary: Vocabulary, counts: Array | None = None) -> Array:
@@ -129,12 +139,8 @@ class Index:
         """How unlikely each word's spelling is, in nats, judging by the trigrams of the register's words."""
         grams, word = keys.trigrams(vocabulary.folded)
         counts = postings.find(self.trigrams, grams)[1]
-        rarity = np.log((len(self.word_hashes) + _SMALL_REGISTER) / (counts + 2 + len(self.word_hashes) / 10_000))
+        rarity = np.log((len(self.word_hashes) + SMALL_REGISTER) / (counts + 2 + len(self.word_hashes) / 10_000))
         return np.asarray(np.bincount(word, rarity, len(vocabulary.hashes)) * 0.4)
-
-    def town_shares(self, towns: Array) -> Array:
-        """The share of a province's entities that each town has, roughly."""
-        return np.asarray((occurrences(self._towns, towns) + 2) / (np.count_nonzero(self._towns) / 16 + 200))
 
     def fill_provinces(self, provinces: list[str], towns: list[str]) -> list[str]:
         """Where a province is missing, take the one that holds nine in ten of the town's entities."""
@@ -159,10 +165,6 @@ class Index:
         return np.asarray(
             (self.records.names.vocabulary.lengths[self.word_spellings] + np.float32(2)) ** np.float32(-0.5)
         )
-
-    @cached_property
-    def _towns(self) -> Array:
-        return np.asarray(np.sort(self.records.towns))
 
     def to_arrays(self) -> dict[str, Array]:
         """Plain arrays, for the caller to store."""
@@ -216,6 +218,8 @@ def _flatten(part: Any, prefix: str) -> dict[str, Array]:
         value, name = getattr(part, field.name), prefix + field.name
         if field.type in _PARTS:
             arrays |= _flatten(value, name + ".")
+        elif isinstance(value, dict):
+            arrays |= {f"{name}.{key}": each for key, each in value.items()}
         elif isinstance(value, pa.Array):
             arrays[name], arrays[name + ".offsets"] = string_bytes(value)
         else:
@@ -229,6 +233,8 @@ def _assemble(kind: Any, arrays: Mapping[str, Array], prefix: str) -> Any:
         name = prefix + field.name
         if field.type in _PARTS:
             values.append(_assemble(field.type, arrays, name + "."))
+        elif field.default_factory is dict:
+            values.append({key.partition(".")[2]: each for key, each in arrays.items() if key.startswith(name + ".")})
         elif field.type is pa.Array:
             offsets = arrays[name + ".offsets"].astype(np.int32)
             values.append(pa.StringArray.from_buffers(len(offsets) - 1, *map(pa.py_buffer, (offsets, arrays[name]))))

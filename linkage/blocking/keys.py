@@ -91,11 +91,14 @@ def as_one_word(names: Names) -> Iterator[Keys]:
 
 
 def in_town(records: PlacedNames, towns: Array, rows: Array) -> Keys:
-    """A name's first word with a town: the way to one "Szkoła Podstawowa" of thousands."""
-    names = records.names
-    usable = (towns != 0) & (names.lengths[rows] > 0)
-    first = names.vocabulary.stems[names.words[names.offsets[rows[usable]]]]
-    return (scramble(first) + towns[usable]) ^ _IN_TOWN, rows[usable]
+    """A town with each of a name's first two words and its numbers: the way to one "Szkoła Podstawowa" of thousands."""
+    names, rows, towns = records.names, rows[towns != 0], towns[towns != 0]
+    at, town = spans(names.offsets[rows], names.lengths[rows]), np.repeat(towns, names.lengths[rows])
+    # Without a legal form, a name that starts "Miejskie Przedszkole" is also written the other way round.
+    first = np.where(names.forms[names.owner[at]] == 0, 2, 1)
+    usable = (at - names.offsets[names.owner[at]] < first) | names.vocabulary.is_number[names.words[at]]
+    at, town = at[usable], town[usable]
+    return (scramble(names.vocabulary.stems[names.words[at]]) + town) ^ _IN_TOWN, names.owner[at]
 
 
 def trigrams(folded: pa.Array) -> Keys:

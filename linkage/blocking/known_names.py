@@ -1,4 +1,4 @@
-"""Names that the register lacks, but that CBOP, a clerk or the user gave for an entity."""
+"""Names that the register lacks, but that another edition, CBOP, a clerk or the user gave for an entity."""
 
 from collections.abc import Iterator
 
@@ -27,7 +27,7 @@ class KnownNames:
         own = index.records.names.take(rows)
         new = np.flatnonzero((records.names.signatures != own.signatures) & (records.names.lengths > 0))
         self.index, self.rows, self.records = index, rows[new], records.take(new)
-        self.entries = list(table[["row", "name", "province"]].iloc[new].itertuples(index=False, name=None))
+        self.names: list[str] = table["name"].iloc[new].tolist()
         at = np.arange(len(new))
         self.postings = postings.build(postings.pack(hashes, at) for hashes in self._keys(self.records.names))
 
@@ -45,7 +45,7 @@ class KnownNames:
         for hashes in self._keys(names):
             starts, counts = postings.find(self.postings, hashes)
             counts[(counts > _MOST_SHARING) | (hashes == 0)] = 0
-            known = (self.postings[spans(starts, counts)] & np.uint64(postings.MOST_ROWS)).astype(np.int64)
+            known = postings.rows_of(self.postings[spans(starts, counts)])
             found.append(np.repeat(np.arange(len(names)), counts) << 24 | known)
         pairs = np.unique(np.concatenate(found))
         return pairs >> 24, pairs & postings.MOST_ROWS

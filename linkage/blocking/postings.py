@@ -52,8 +52,8 @@ def moved(postings: Array, new_rows: Array) -> Iterator[Array]:
             piece = np.fromfile(str(postings.filename), np.uint64, min(_PIECE, len(postings) - start), offset=8 * start)
         else:
             piece = postings[start : start + _PIECE]
-        rows = new_rows[(piece & _ROW).view(np.int64)]
-        yield np.sort((piece & ~_ROW | rows.astype(np.uint64))[rows >= 0], kind="stable")
+        rows = new_rows[rows_of(piece)]
+        yield np.sort((keys_of(piece) | rows.astype(np.uint64))[rows >= 0], kind="stable")
 
 
 def distinct(entries: Array) -> Array:
@@ -71,6 +71,20 @@ def find(postings: Array, keys: Array, first: Array | int = 0, last: Array | int
     found = order[postings.take(starts[order], mode="clip") < high[order]] if len(postings) else order
     counts[found] = np.searchsorted(postings, high[found]) - starts[found]
     return starts, counts
+
+
+def holds(postings: Array, keys: Array, rows: Array) -> Array:
+    """Whether each row is filed under its key."""
+    return np.asarray(find(postings, keys, rows, rows + 1)[1] > 0)
+
+
+def rows_of(entries: Array) -> Array:
+    return np.asarray((entries & _ROW).view(np.int64))
+
+
+def keys_of(entries: Array) -> Array:
+    """As they are filed, which is not as they were given."""
+    return np.asarray(entries & ~_ROW)
 
 
 def best_rows(

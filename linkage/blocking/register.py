@@ -1,7 +1,7 @@
 """The register as linking needs it: one row an entity, in an order that the file's own does not affect."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,14 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from linkage.arrays import Array, string_bytes, strings
-from linkage.lives import LIFE
+from linkage.blocking.particulars import PARTICULARS, address_columns, domains, krs_numbers, local_units
+from linkage.lives import FOREVER, LIFE
 from linkage.names.parsing import parse_names
 from linkage.text.identifiers import compact, is_krs, read_identifiers
-from linkage.text.places import parse_place, province_code
 
 TEXT = "string[pyarrow]"
 KEYS = ("krs", "id")
-OPTIONAL = ("legal_form", "short_name", *KEYS)
 _WEIGHTS = {"nip": (6, 5, 7, 2, 3, 4, 5, 6, 7), "regon": (8, 9, 2, 3, 4, 5, 6, 7)}
 
 
@@ -37,11 +36,6 @@ def text_column(table: pd.DataFrame, name: str) -> pa.Array:
     return strings(column if pd.api.types.is_string_dtype(column) else column.astype(TEXT))
 
 
-def map_distinct(column: pa.Array, convert: Any) -> pa.Array:
-    encoded = column.dictionary_encode()
-    return pa.array([convert(value) for value in encoded.dictionary.to_pylist()], pa.string()).take(encoded.indices)
-
-
 def is_sound(column: pa.Array, kind: str) -> Array:
     """Which values are valid just as they stand. python-stdnum, one by one, would take longer than the matching."""
     weights = np.array(_WEIGHTS[kind], np.int16)
@@ -59,16 +53,20 @@ def prepare_register(table: pd.DataFrame, any_key: bool = False) -> Register:
 
     With `any_key`, a row without a NIP or REGON is known by its `krs`, its `id`, or else its label in the index.
     """
-    columns = {name: text_column(table, name) for name in ("name", "size", "sector", "nace")}
-    columns |= {name: text_column(table, name) for name in OPTIONAL if name in table and (any_key or name not in KEYS)}
+    column = partial(text_column, table)
+    columns = {name: column(name) for name in ("name", "size", "sector", "nace")}
+    columns |= {name: column(name) for name in ("legal_form", "short_name", *["id"] * any_key) if name in table}
+    columns |= {name: domains(column(name)) for name in ("website", "email") if name in table}
+    if "krs" in table or {"registry", "registry_number"} <= {*table}:
+        columns["krs"] = krs_numbers(column)
     columns |= {name: pa.array(table[name].to_numpy(np.int32)) for name in LIFE if name in table}
-    columns["province"] = map_distinct(text_column(table, "province"), province_code)
-    columns["town"] = map_distinct(text_column(table, "town"), lambda town: parse_place(town).town)
+    columns |= address_columns(column, {*table})
     nip, regon, checked, is_unit = clean_identifiers(text_column(table, "nip"), text_column(table, "regon"))
     entity = pc.if_else(pc.equal(regon, ""), nip, regon)
     if any_key:
         entity = _with_other_keys(entity, columns, table.index)
     rows = pa.table(columns | {"entity": entity, "regon": regon, "nip": nip, "checked": checked, "unit": is_unit})
+    rows = rows.append_column("is_local_unit", pa.array(is_unit))
     identified = np.array(pc.not_equal(entity, ""))
     rows = _adopt_twins(_adopt_regons(rows if identified.all() else rows.filter(identified)))
     rows = rows.combine_chunks()
@@ -77,16 +75,26 @@ def prepare_register(table: pd.DataFrame, any_key: bool = False) -> Register:
     ranks = np.argsort(np.argsort(provinces.dictionary.to_pylist())).astype(np.uint8)
     by_province = np.argsort(ranks[provinces.indices.to_numpy()[leading]], kind="stable")
     entities = rows.take(leading[by_province])
+    is_branch = rows["is_local_unit"].to_numpy()[order] & ~first
     for name, widest in zip(LIFE, (np.minimum, np.maximum), strict=True) if len(rows) else ():
         if name in columns:  # A sole trader lives while any of their activities does.
-            life = widest.reduceat(rows[name].to_numpy()[order], np.flatnonzero(first))
+            life = widest.reduceat(rows[name].to_numpy()[order[~is_branch]], np.flatnonzero(first[~is_branch]))
             entities = entities.set_column(entities.column_names.index(name), name, pa.array(life[by_province]))
+    if len(units := _open_units(rows.take(order[is_branch]))):
+        parents = pc.index_in(units["entity"], entities["entity"].combine_chunks()).to_numpy()
+        entities = entities.append_column("local_units", local_units(units, parents, len(entities)))
     return Register(
-        frame_of(entities.drop_columns(["checked", "unit"])),
+        frame_of(entities.drop_columns(["checked", "unit", "is_local_unit"])),
         _other_names(rows, order, first, entities),
         np.flatnonzero(~identified),
         int((~np.array(entities["checked"], bool)).sum()),
     )
+
+
+def _open_units(units: pa.Table) -> pa.Table:
+    """Those that have a place, and have not closed."""
+    units = units.filter(pc.not_equal(units["town"], ""))
+    return units.filter(pc.equal(units["last_quarter"], FOREVER)) if "last_quarter" in units.column_names else units
 
 
 def _by_entity(rows: pa.Table) -> tuple[Array, Array]:
@@ -98,7 +106,7 @@ def _by_entity(rows: pa.Table) -> tuple[Array, Array]:
     rule = [("entity", "ascending"), ("checked", "descending"), ("unit", "ascending")]
     rule += [
         (name, "descending")
-        for name in ("last_quarter", "nip", "size", "province", "name", "town")
+        for name in ("last_quarter", "nip", "size", "province", "name", "town", *PARTICULARS)
         if name in rows.column_names
     ]
     repeated = order[is_repeated]
@@ -107,9 +115,6 @@ def _by_entity(rows: pa.Table) -> tuple[Array, Array]:
 
 
 def _with_other_keys(entity: pa.Array, columns: dict[str, pa.Array], labels: pd.Index) -> pa.Array:
-    if "krs" in columns:
-        digits = pc.replace_substring_regex(columns["krs"], r"[.,]0+$|\D", "")
-        columns["krs"] = pc.if_else(pc.equal(digits, ""), "", pc.utf8_lpad(digits, 10, "0"))
     for name in KEYS:
         if name in columns:
             is_used = pc.and_(pc.equal(entity, ""), pc.not_equal(columns[name], ""))

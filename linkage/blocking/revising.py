@@ -1,5 +1,6 @@
 """The index of another edition of the register, from one in hand and the few rows that differ."""
 
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -41,9 +42,9 @@ def sources(wanted: Array, known: Array) -> Array:
     return found
 
 
-def revised(old: Index, source: Array, added: pd.DataFrame, filing: Filing = IN_MEMORY) -> Index:
-    """What `Index.of` would give. `source` has each row's number in `old`, or `NEW` for those of `added`, in order."""
-    new, is_new = Index.of(added), source == NEW
+def revised(old: Index, source: Array, new: Index, filing: Filing = IN_MEMORY) -> Index:
+    """What `Index.of` would give. `source` has each row's number in `old`, or `NEW` for those of `new`, in order."""
+    is_new = source == NEW
     at = np.where(is_new, len(old) + np.cumsum(is_new, dtype=np.int32) - 1, source)  # In the two, end to end.
     rows = np.full(len(old) + len(new), -1, np.int32)
     rows[at] = np.arange(len(at))
@@ -73,7 +74,10 @@ def revised(old: Index, source: Array, added: pd.DataFrame, filing: Filing = IN_
         pa.concat_arrays([old.industry_labels.take(old.industries), new.industry_labels.take(new.industries)]).take(at),
     ]
     lives = [joined(old.first_quarters, new.first_quarters), joined(old.last_quarters, new.last_quarters)]
-    return Index.around(records, numbers, refiled(old.postings, new.postings, filing), classes, lives)
+    index = Index.around(records, numbers, refiled(old.postings, new.postings, filing), classes, lives)
+    names = sorted(old.attributes.keys() | new.attributes.keys())
+    filed = {name: refiled(old.attribute(name).postings, new.attribute(name).postings) for name in names}
+    return replace(index, attributes={name: each for name, each in filed.items() if len(each)})
 
 
 def _names(old: Names, new: Names, at: Array) -> Names:

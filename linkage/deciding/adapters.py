@@ -60,9 +60,9 @@ class PolishNameIndex(BaseIndexAlgorithm):  # type: ignore[misc]
         asked["name"], index = text_column(asked, "name").to_pylist(), Index.of(listed.iloc[by_province])
         found = [np.zeros((2, 0), np.int64)]
         for start in range(0, len(asked) if len(listed) else 0, _BATCH):
-            origin, _, records = read_queries(asked.iloc[start : start + _BATCH])
+            origin, _, records, _ = read_queries(asked.iloc[start : start + _BATCH])
             pairs = find_candidates(records, index, max(top, CANDIDATES))
-            at = screen(shipped_first_stage(), origin[pairs.query], pairs.row, pairs.glance)[0]
+            at = screen(shipped_first_stage(), origin[pairs.query], pairs.row, pairs.blocking_features)[0]
             at = at[ranks(origin[pairs.query[at]]) < top]
             found.append(np.array([start + origin[pairs.query[at]], by_province[pairs.row[at]]]))
         return np.concatenate(found, axis=1)
@@ -104,7 +104,7 @@ def _pair_scores(index: Index, names: list[str], rows: Array) -> Array:
     if len(pair):
         features = compare(readings.records, reading, index.records, rows[pair], index)
         readings = readings.take(reading)._replace(query=pair)
-        features = in_context(features, readings, np.arange(len(pair)), rows[pair], index)
+        features = in_context(features, readings, np.arange(len(pair)), rows[pair], index, np.zeros(len(pair)))
         is_named = (readings.records.names.lengths > 0) & (index.records.names.lengths[rows[pair]] > 0)
         np.maximum.at(best, pair[is_named], shipped_model().score(features)[is_named])
     return best

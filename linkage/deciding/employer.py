@@ -4,27 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from linkage.evidence.records import Query, Statement
 from linkage.lives import FOREVER
-from linkage.text.clauses import Controller
 from linkage.text.identifiers import Identifiers
-
-
-class Query(NamedTuple):
-    """One way in which ads name and place an employer."""
-
-    name: str
-    province: str = ""
-    town: str = ""
-
-
-class FoundFirm(NamedTuple):
-    """A firm whose NIP a web search gave, as a registry confirmed it."""
-
-    province: str  # That of the ads that the search was for.
-    nip: str
-    regon: str
-    name: str
-    names_employer: bool  # Whether the result that gave it has the employer's name too.
 
 
 @dataclass
@@ -32,9 +14,7 @@ class Employer:
     queries: list[Query]
     identifiers: list[Identifiers] = field(default_factory=list)  # From its own field or profile.
     alias: Identifiers | None = None
-    text_nips: list[str] = field(default_factory=list)
-    found_firms: list[FoundFirm] = field(default_factory=list)
-    controllers: list[Controller] = field(default_factory=list)  # Named in its ads' data-protection clauses.
+    statements: list[Statement] = field(default_factory=list)
     quarters: tuple[int, int] = (FOREVER, FOREVER)  # The first and last of its ads; by default, from now on.
     may_split: bool = False  # Known by name alone, so its ads in two provinces may be two firms'.
     must_split: bool = False  # A clerk has decided one of its provinces apart.
@@ -52,7 +32,7 @@ class Employer:
         return {query.name for query in self.queries}
 
     def asked(self) -> list[Query]:
-        """One for each name and province. A chain's many towns say nothing of its seat, so only a lone one counts."""
+        """One for each name and province. Of a chain's many towns, none helps to find its seat."""
         towns = defaultdict(set)
         for name, province, town in self.queries:
             towns[name, province].add(town)
@@ -72,6 +52,9 @@ class UsedWording(NamedTuple):
     text_nips: str
     province: str
     town: str
+    workplace: str  # Its street and number, if the ads give them.
+    employer_address: str
+    website: str
     ads: int
     first_quarter: int
     last_quarter: int

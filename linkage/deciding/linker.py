@@ -1,50 +1,65 @@
-"""The one linker behind `link` and `match`: it weighs an employer's evidence, strongest first."""
+"""The one linker behind `link`, `match` and every measure of them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, compress
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from linkage.arrays import Array
-from linkage.deciding import identifier_rules
-from linkage.deciding.agreement import agreements, found_firms
-from linkage.deciding.clause_rules import named_companies, with_clause
-from linkage.deciding.employer import Employer, FoundFirm, Query
-from linkage.deciding.name_rules import Scored, by_name, weigh
-from linkage.deciding.outcome import EVERYWHERE, NONE, OUTSIDE_FRAME, REVIEW, Limits, Outcome, Thresholds
+from linkage.deciding.cases import Asked, Scored, by_province
+from linkage.deciding.employer import Employer
+from linkage.deciding.outcome import (
+    CONTRADICTS,
+    DISSIMILAR,
+    LINKED,
+    NONE,
+    OUTSIDE,
+    REVIEW,
+    Candidate,
+    Limits,
+    Outcome,
+    Thresholds,
+)
+from linkage.deciding.status import if_it_counts, outcome_of
+from linkage.deciding.weighing import Case, Stated, weigh
+from linkage.evidence import identifier
+from linkage.evidence.address import seat_among
+from linkage.evidence.kind import Said
+from linkage.evidence.kinds import KINDS
+from linkage.evidence.records import EVERYWHERE, Query, Statement
+from linkage.scoring.agreement import agreements
 from linkage.scoring.classes import Classes
 from linkage.scoring.job_prior import JobPrior
-from linkage.scoring.memory import Memory
-from linkage.scoring.scorer import Progress, Scorer
-from linkage.scoring.scores import Scores
-from linkage.text.identifiers import Identifiers
+from linkage.scoring.scorer import Progress, Required, Scorer
+from linkage.scoring.scores import OWN_NAME, Scores
 
 Outcomes = dict[str, Outcome]  # An employer's: by province, or one under `EVERYWHERE`.
 
 
 class Job(NamedTuple):
     outcomes: list[Outcomes]
-    by_name: list[bool]  # Whose result rests on the name, and so on the rest of the job.
+    is_weighed: list[bool]  # Whose result rests on the weighing, and so on the rest of the job.
     limits: Limits
     absent_share: float
 
 
-class _Hints(NamedTuple):
-    """What is known of an employer beside its name."""
+class _Open(NamedTuple):
+    """An employer that no alias or single identifier settles."""
 
-    agreements: dict[int, float]  # With the rows of its own identifiers, or else of the NIPs in its ads' texts.
-    firms: dict[FoundFirm, bool]
+    employer: Employer
+    own_rows: list[int]  # If it has identifiers of several entities.
+    statements: list[Statement]
+    asked: list[Asked]
 
 
 @dataclass(frozen=True)
 class Linker:
     scorer: Scorer
     thresholds: Thresholds = field(default_factory=Thresholds)
-    memory: Memory | None = None
 
     def link(
         self, employers: Sequence[Employer], progress: Progress | None = None, identified: Array | None = None
@@ -53,96 +68,154 @@ class Linker:
         own_rows = [self._own_rows(each) for each in employers]
         if identified is None:
             identified = np.array([rows[0] for rows in own_rows if len(rows) == 1], np.int64)
-        needs_name = [not rows and not each.alias for each, rows in zip(employers, own_rows, strict=True)]
-        named = list(compress(employers, needs_name))
-        weighed, prior = self._weigh_names(named, identified, progress)
-        limits = self.thresholds.for_job(_best_probabilities(named, weighed))
-
-        outcomes, pending = [], iter(weighed)
-        for employer, is_named, hints in zip(employers, needs_name, self._hints(employers, own_rows), strict=True):
-            own = self._settled(employer, next(pending), limits, hints) if is_named else self._sure(employer, hints)
-            outcomes.append({province: self._if_it_counts(each, limits) for province, each in own.items()})
-        return Job(outcomes, needs_name, limits, prior.share)
-
-    def _rows(self, identifiers: Iterable[Identifiers]) -> list[int]:
-        return sorted({row for each in identifiers for row in self.scorer.index.by_identifier.rows(each)})
+        is_weighed = [len(rows) != 1 and not each.alias for each, rows in zip(employers, own_rows, strict=True)]
+        is_settled = [not each for each in is_weighed]
+        opened = self._opened(list(compress(employers, is_weighed)), list(compress(own_rows, is_weighed)))
+        weighed, limits, prior = self._weighed(opened, identified, progress)
+        settled = self._settled(list(compress(employers, is_settled)), list(compress(own_rows, is_settled)))
+        sources, index = (iter(settled), iter(weighed)), self.scorer.index
+        outcomes = [
+            {province: if_it_counts(outcome, limits, index) for province, outcome in next(sources[each]).items()}
+            for each in is_weighed
+        ]
+        return Job(outcomes, is_weighed, limits, prior.share)
 
     def _own_rows(self, employer: Employer) -> list[int]:
         """An entity that did not exist at the time is a candidate only where there is no other."""
-        if len(rows := self._rows(employer.identifiers)) < 2:
+        index = self.scorer.index
+        if len(rows := sorted({row for each in employer.identifiers for row in index.by_identifier.rows(each)})) < 2:
             return rows
-        return [row for row in rows if self.scorer.index.existed(row, employer.quarters)] or rows
+        return [row for row in rows if index.existed(row, employer.quarters)] or rows
 
-    def _hints(self, employers: Sequence[Employer], own_rows: list[list[int]]) -> Iterable[_Hints]:
-        index, in_texts = self.scorer.index, ((Identifiers(nip, "") for nip in each.text_nips) for each in employers)
-        rows = [own or self._rows(in_text) for own, in_text in zip(own_rows, in_texts, strict=True)]
-        return map(_Hints, agreements(index, employers, rows), found_firms(index, employers))
-
-    def _sure(self, employer: Employer, hints: _Hints) -> Outcomes:
-        """An alias beats an identifier, and either beats the name."""
-        if employer.alias:
-            outcome = identifier_rules.by_alias(self.scorer.index.by_identifier.rows(employer.alias))
-        else:
-            outcome = identifier_rules.by_identifier(hints.agreements)
-        return dict.fromkeys(employer.provinces if employer.must_split else [EVERYWHERE], outcome)
-
-    def _weigh_names(
-        self, employers: list[Employer], identified: Array, progress: Progress | None
-    ) -> tuple[list[Outcomes], JobPrior]:
-        """Score the names, learn from all of them what kind of job this is, and weigh each in that light."""
-        index, asked = self.scorer.index, [each.asked() for each in employers]
-        companies = named_companies(employers, index)
-        bare = sorted({tuple(own) for own, each in zip(asked, employers, strict=True) if each.has_only_a_name and own})
-        queries = sorted({*chain.from_iterable(bare), *(each.query for each in companies if each)})
-        scores = self._scores(self.scorer, queries, progress)
-        prior = JobPrior.learned(_by_employer(scores, queries, bare), len(bare), Classes.of(index), identified)
-        of_bare = _by_query(scores, queries, prior)
-        # Known names serve only employers without an identifier, whose own says more than any borrowed name.
-        others = sorted({*chain.from_iterable(compress(asked, (not each.has_only_a_name for each in employers)))})
-        of_others = _by_query(self._scores(replace(self.scorer, known=None), others, None), others, prior)
-
-        weighed = []
-        for employer, own, company in zip(employers, asked, companies, strict=True):
-            scored = of_bare if employer.has_only_a_name else of_others
-            outcomes = by_name(employer, {query: scored[query] for query in own}, index)
-            if company:
-                by_clause = weigh(of_bare[company.query])
-                outcomes = {province: with_clause(each, company, by_clause) for province, each in outcomes.items()}
-            weighed.append(outcomes)
-        return weighed, prior
-
-    def _scores(self, scorer: Scorer, queries: list[Query], progress: Progress | None) -> Scores:
-        table = pd.DataFrame(queries, columns=Query._fields, dtype=object)
-        return self.memory.scores(scorer, table, progress) if self.memory else scorer.scores(table, progress)
-
-    def _settled(self, employer: Employer, weighed: Outcomes, limits: Limits, hints: _Hints) -> Outcomes:
-        """Give each result by name its status, and set the weaker hints against it."""
-        numbers, settled = self.scorer.index.by_identifier, {}
-        for province, outcome in weighed.items():
-            outcome = limits.with_status(outcome)
-            if any(map(numbers.covers, employer.identifiers)):
-                outcome = identifier_rules.with_unlisted_identifiers(outcome, employer.identifiers, numbers)
+    def _settled(self, employers: list[Employer], own_rows: list[list[int]]) -> Iterable[Outcomes]:
+        """An alias beats an identifier. No name outweighs either, so none is looked for."""
+        rows = [None if each.alias else own[0] for each, own in zip(employers, own_rows, strict=True)]
+        index = self.scorer.index
+        for employer, row, agreement in zip(
+            employers, rows, agreements(index, [each.names for each in employers], rows), strict=True
+        ):
+            if employer.alias:
+                found, evidence = index.by_identifier.rows(employer.alias), (identifier.by_alias(employer.alias),)
+                candidates = [Candidate(each, 1 / len(found), evidence) for each in found]
+                status = LINKED if len(found) == 1 else REVIEW
+                outcome = Outcome(status, identifier.ALIAS, candidates) if found else Outcome(NONE, OUTSIDE, [])
             else:
-                outcome = identifier_rules.with_text_nips(outcome, hints.agreements)
-            settled[province] = identifier_rules.with_found_firms(outcome, province, hints.firms, numbers)
-        return settled
+                assert row is not None
+                candidate = Candidate(row, 1.0, (identifier.listed(employer.identifiers, agreement < DISSIMILAR),))
+                outcome = Outcome(
+                    LINKED, identifier.NAME, [candidate], CONTRADICTS * (agreement < DISSIMILAR), agreement
+                )
+            yield dict.fromkeys(employer.provinces if employer.must_split else [EVERYWHERE], outcome)
 
-    def _if_it_counts(self, outcome: Outcome, limits: Limits) -> Outcome:
-        """No clerk is asked to choose among entities that are all outside the frame."""
-        if outcome.status != REVIEW:
-            return outcome
-        least = min(limits.review, outcome.probability)
-        if all(self.scorer.index.is_outside[each.row] for each in outcome.candidates if each.probability >= least):
-            return outcome._replace(status=NONE, evidence=OUTSIDE_FRAME, conflict="")
-        return outcome
+    def _opened(self, employers: list[Employer], own_rows: list[list[int]]) -> list[_Open]:
+        """Let each kind make of the statements what it will weigh."""
+        stated = [list(each.statements) for each in employers]
+        for own, employer, rows in zip(stated, employers, own_rows, strict=True):
+            own += [] if rows else map(identifier.unlisted, sorted(employer.identifiers))
+        resolved: list[list[Statement]] = [[] for _ in employers]
+        made = [(at, own) for at, own in enumerate(stated) if own]
+        for kind in KINDS:
+            of_kind = ((at, [each for each in own if each.kind == kind.name]) for at, own in made)
+            if said := {at: Said(frozenset(employers[at].names), own) for at, own in of_kind if own}:
+                for at, own in zip(said, kind.resolve(list(said.values()), self.scorer), strict=True):
+                    resolved[at] += own
+        return [_Open(*each, _asked(each[0], each[2])) for each in zip(employers, own_rows, resolved, strict=True)]
+
+    def _weighed(
+        self, opened: list[_Open], identified: Array, progress: Progress | None
+    ) -> tuple[list[Outcomes], Limits, JobPrior]:
+        index = self.scorer.index
+        stated = Stated.of([each.statements for each in opened], index)
+        scored, prior = self._by_name(opened, _found_rows(opened, stated), identified, progress)
+        cases, places = list[Case](), list[tuple[int, str]]()
+        for at, ((employer, own_rows, statements, _), own) in enumerate(zip(opened, scored, strict=True)):
+            for province, candidates in by_province(employer, own, index).items():
+                own_statements = [
+                    each for each in statements if EVERYWHERE in (province, each.province) or each.province == province
+                ]
+                candidates = _among(candidates, own_rows) if own_rows else candidates
+                cases.append(
+                    Case(
+                        frozenset(employer.names), candidates, own_statements, employer.has_only_a_name, bool(own_rows)
+                    )
+                )
+                places.append((at, province))
+        weighed = list(weigh(cases, stated, index, prior))
+        # A name that stands in many rows of a table is one question.
+        bare = compress(weighed, (each.is_bare for each in cases))
+        limits = self.thresholds.for_job(each[1] for each in {own.candidates[0][:2] for own in bare if own.candidates})
+        outcomes: list[Outcomes] = [{} for _ in opened]
+        for (at, province), case, own_weighed in zip(places, cases, weighed, strict=True):
+            identifiers = opened[at].employer.identifiers
+            is_unlisted = not case.is_listed and any(map(index.by_identifier.covers, identifiers))
+            if case.is_listed:
+                piece = identifier.listed(identifiers, False)
+                own_weighed.candidates[:] = [e._replace(evidence=(piece, *e.evidence)) for e in own_weighed.candidates]
+            outcomes[at][province] = outcome_of(case, own_weighed, limits, is_unlisted)
+        return outcomes, limits, prior
+
+    def _by_name(
+        self, opened: list[_Open], found: list[dict[str, set[int]]], identified: Array, progress: Progress | None
+    ) -> tuple[list[dict[Asked, list[Scored]]], JobPrior]:
+        """Score the names, and learn from those that stand alone what kind of job this is."""
+        is_bare = [each.employer.has_only_a_name for each in opened]
+        wanted: tuple[dict[Query, set[int]], ...] = (defaultdict(set), defaultdict(set))
+        for each, rows, side in zip(opened, found, is_bare, strict=True):
+            for province, query in each.asked:
+                wanted[side][query].update(rows.get(province, ()), rows.get(EVERYWHERE, ()))
+        # Known names serve only employers without an identifier, whose own says more than any borrowed name.
+        scorers = replace(self.scorer, known=None), self.scorer
+        queries = [sorted(own) for own in wanted]
+        scores = [_scores(scorers[side], queries[side], wanted[side], progress if side else None) for side in (0, 1)]
+        bare = sorted({tuple(sorted({query for _, query in each.asked})) for each in compress(opened, is_bare)} - {()})
+        by_employer = _by_employer(scores[True], queries[True], bare)
+        prior = JobPrior.learned(by_employer, len(bare), Classes.of(self.scorer.index), identified)
+        scored = [self._by_query(own, asked, prior) for own, asked in zip(scores, queries, strict=True)]
+        return [
+            {asked: scored[side][asked[1]] for asked in each.asked} for each, side in zip(opened, is_bare, strict=True)
+        ], prior
+
+    def _by_query(self, scores: Scores, queries: list[Query], prior: JobPrior) -> dict[Query, list[Scored]]:
+        scored, found, known = defaultdict(list), scores.candidates(), self.scorer.known
+        columns = (column.tolist() for column in found._replace(score=prior.adjusted(found)).in_order())
+        for at, row, score, reasons, known_name in zip(*columns, strict=True):
+            words = queries[at].name if known is None or known_name == OWN_NAME else known.names[known_name]
+            scored[queries[at]].append(Scored(row, score, reasons, words))
+        return scored
 
 
-def _best_probabilities(employers: list[Employer], weighed: list[Outcomes]) -> list[float]:
-    """Of those known by name alone. A name that stands in many rows of a table is one question."""
-    bare = compress(weighed, (each.has_only_a_name for each in employers))
-    return [
-        best.probability for best in {each.candidates[0] for own in bare for each in own.values() if each.candidates}
-    ]
+def _asked(employer: Employer, statements: list[Statement]) -> list[Asked]:
+    """A name is looked for at the seat, where one is stated, and else at the place of work."""
+    asked = []
+    for query in employer.asked():
+        seat = seat_among(statements, query.province) if statements else None
+        asked.append((query.province, Query(query.name, seat.province, seat.town) if seat else query))
+    return asked
+
+
+def _found_rows(opened: list[_Open], stated: list[Stated]) -> list[dict[str, set[int]]]:
+    """For each employer, by the province of its ads, the entities that its evidence finds without the name."""
+    rows = defaultdict(set)
+    for statement, row in (each for own in stated for each in own.found()):
+        rows[statement].add(row)
+    found = []
+    for each in opened:
+        own = {EVERYWHERE: set(each.own_rows)}
+        for statement in each.statements:
+            own.setdefault(statement.province, set()).update(rows.get(statement, ()))
+        found.append(own)
+    return found
+
+
+def _among(scored: list[Scored], rows: list[int]) -> list[Scored]:
+    """A hidden name scores none of them."""
+    return [each for each in scored if each.row in rows] or [Scored(row, 0.0, 0, "") for row in rows]
+
+
+def _scores(scorer: Scorer, queries: list[Query], found: dict[Query, set[int]], progress: Progress | None) -> Scores:
+    pairs = [(at, row) for at, query in enumerate(queries) for row in sorted(found[query])]
+    required = Required(*np.array(pairs, np.int64).T) if pairs else None
+    return scorer.scores(pd.DataFrame(queries, columns=Query._fields, dtype=object), progress, required)
 
 
 def _by_employer(scores: Scores, queries: list[Query], asked: list[tuple[Query, ...]]) -> Scores:
@@ -150,11 +223,3 @@ def _by_employer(scores: Scores, queries: list[Query], asked: list[tuple[Query, 
     pairs = [(numbers[query], employer) for employer, own in enumerate(asked) for query in own]
     query, employer = np.array(pairs, np.int64).reshape(-1, 2).T
     return scores.of(query).under(employer).in_order()
-
-
-def _by_query(scores: Scores, queries: list[Query], prior: JobPrior) -> dict[Query, list[Scored]]:
-    scored, found = defaultdict(list), scores.candidates()
-    columns = (column.tolist() for column in found._replace(score=prior.adjusted(found)).in_order())
-    for query, *values in zip(*columns, strict=True):
-        scored[queries[query]].append(Scored(*values))
-    return scored

@@ -8,16 +8,20 @@ import pyarrow as pa
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.blocking.register import Register, prepare_register, text_column
-from linkage.deciding.employer import Employer, Query
+from linkage.deciding.employer import Employer
 from linkage.deciding.linker import Linker
-from linkage.deciding.outcome import EVERYWHERE, LINKED, NONE, REVIEW, REVIEW_AT, Candidate, Thresholds
+from linkage.deciding.outcome import LINKED, NONE, REVIEW, REVIEW_AT, Candidate, Thresholds
+from linkage.evidence import address, krs, website
+from linkage.evidence.kinds import reasons_text, weights_text, with_attributes
+from linkage.evidence.records import EVERYWHERE, Query
 from linkage.names.legal_forms import form_label, stated_form
 from linkage.names.other_readings import are_firms
 from linkage.scoring.model import Model, shipped_model
 from linkage.scoring.scorer import Progress, Scorer
+from linkage.text.addresses import address_from
 from linkage.text.headers import OF_ENTITIES, guess_columns, hold_krs
 from linkage.text.identifiers import read_identifiers
-from linkage.text.places import parse_place, province_code
+from linkage.text.places import province_code
 
 _FROM_REGISTER = {
     "regon": "regon", "nip": "nip", "register_name": "name", "krs": "krs", "register_id": "id", "register_row": "row",
@@ -55,11 +59,12 @@ def match(
 ) -> Matches:
     """Find each query's entity in the register.
 
-    Both tables need `name`, and may have `province`, `town`, `nip`, `regon` and `legal_form`; usual Polish and English
+    Both tables need `name`, and may have `province`, `town`, `nip`, `regon`, `krs`, `legal_form`, `website`, `email`,
+    and `street`, `house_number` and `postcode` or one `address`; usual Polish and English
     headers for these will do. The result's frame has the queries' columns, then `status`, `probability`, `regon`, `nip`
     and `register_name`: one row a query with its best candidate, or up to `top` with a `rank`. A register's KRS number
     comes back as `krs`, its own id as `register_id`, and for want of any key its index as `register_row`. `explain`
-    adds `evidence` and `reasons`.
+    adds `evidence`, `reasons` and `weights`.
     """
     thresholds, asked, listed = Thresholds(link_at, review_at), _ours(queries, "queries"), _ours(register, "register")
     found = match_prepared(asked.reset_index(drop=True), prepare_register(listed, True), top, thresholds, explain)
@@ -93,41 +98,59 @@ def match_prepared(
     """The result's own columns, indexed by the query's position."""
     if top < 1:
         raise ValueError("top must be 1 or more")
-    entities, index = register.entities, Index.of(register.entities)
+    entities, index = register.entities, with_attributes(Index.of(register.entities), register.entities)
     for name in {*entities} - {*_FROM_REGISTER.values()}:
         del entities[name]  # The index has all that is needed of them, and a whole register leaves little room.
     pa.default_memory_pool().release_unused()
     known = KnownNames(register.other_names.assign(province=""), index) if len(register.other_names) else None
     linker = Linker(Scorer(index, model or shipped_model(), known, at_least=top), thresholds)
     found = []
-    for at, by_province in enumerate(linker.link(_employers(queries, index), progress).outcomes):
+    for at, by_province in enumerate(linker.link(employers_of(queries, index), progress).outcomes):
         outcome = by_province[EVERYWHERE]
-        for rank, candidate in enumerate(outcome.candidates[:top] or [Candidate(-1, 0.0, "")], 1):
+        for rank, candidate in enumerate(outcome.candidates[:top] or [Candidate(-1, 0.0, ())], 1):
             found.append((at, rank, outcome.status if rank == 1 else NONE, outcome.evidence, *candidate))
-    result = pd.DataFrame(found, columns=["at", "rank", "status", "evidence", *Candidate._fields])
+    result = pd.DataFrame(found, columns=["at", "rank", "status", "evidence", "row", "probability", "pieces"])
+    for name, text in (("reasons", reasons_text), ("weights", weights_text)) if explain else ():
+        result[name] = list(map(text, result["pieces"]))
     shown = {ours: theirs for ours, theirs in _FROM_REGISTER.items() if theirs in entities}
     for ours, theirs in shown.items():
         result[ours] = entities[theirs].array.take(result["row"].to_numpy(int), allow_fill=True, fill_value="")
-    added = ["status", "probability", *shown, *(["rank"] if top > 1 else []), *(["evidence", "reasons"] * explain)]
+    added = [
+        "status",
+        "probability",
+        *shown,
+        *(["rank"] if top > 1 else []),
+        *(["evidence", "reasons", "weights"] * explain),
+    ]
     return result.astype({"at": int}).set_index("at")[added]
 
 
-def _employers(queries: pd.DataFrame, index: Index) -> list[Employer]:
-    names, provinces, towns, nips, regons = (
-        text_column(queries, name).to_pylist() for name in ("name", "province", "town", "nip", "regon")
-    )
+def employers_of(queries: pd.DataFrame, index: Index) -> list[Employer]:
+    def column(name: str) -> list[str]:
+        return list(text_column(queries, name).to_pylist())
+
+    names = column("name")
     if "legal_form" in queries:
-        forms = (form_label(stated_form(text)) for text in text_column(queries, "legal_form").to_pylist())
+        forms = (form_label(stated_form(text)) for text in column("legal_form"))
         names = [
             f"{name} {form}" if name and form and not is_firm else name
             for name, form, is_firm in zip(names, forms, are_firms(names), strict=True)
         ]
-    places = [parse_place(town) for town in towns]
-    towns = [place.town for place in places]
-    stated = [province_code(text) or place.province for text, place in zip(provinces, places, strict=True)]
-    return [
-        Employer([Query(name, province, town)], [identifiers] if any(identifiers) else [])
-        for name, province, town, identifiers in zip(
-            names, index.fill_provinces(stated, towns), towns, map(read_identifiers, nips, regons), strict=True
-        )
-    ]
+    places = list(map(address_from, *map(column, ("address", "street", "house_number", "postcode", "town"))))
+    stated = [province_code(text) or place.province for text, place in zip(column("province"), places, strict=True)]
+    employers = []
+    for name, place, province, identifiers, number, *domains in zip(
+        names,
+        places,
+        index.fill_provinces(stated, [each.town for each in places]),
+        map(read_identifiers, column("nip"), column("regon")),
+        *map(column, ("krs", "website", "email")),
+        strict=True,
+    ):
+        # A town alone is often a place of work. Whoever lists a firm's street means its own.
+        origin = address.SEAT if place.house_number or place.street or place.postcode else address.WORKPLACE
+        statements = address.stated(origin, place._replace(province=province)) + (krs.stated(number) if number else [])
+        statements += [each for text in domains if text for each in website.stated(text)]
+        own = [identifiers] if any(identifiers) else []
+        employers.append(Employer([Query(name, province, place.town)], own, statements=statements))
+    return employers

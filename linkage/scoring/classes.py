@@ -7,8 +7,8 @@ import numpy as np
 from linkage.arrays import Array, renumbered
 from linkage.blocking.index import Index
 
-IMAGINED = 5  # Links that each class is given beforehand, so that a rare one says little.
-_TURNS = 8
+PSEUDO_COUNT = 5  # Links that each class is given beforehand, so that a rare one says little.
+_IPF_ITERATIONS = 8
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,12 @@ class Classes:
         """
         linked, effects = np.bincount(self.cells[rows], chance, len(self.listed)), np.ones((3, len(self.listed)))
         totals = np.bincount(self.is_company, linked)[self.is_company]
-        for turn in range(3 * _TURNS):
+        for turn in range(3 * _IPF_ITERATIONS):
             level, own = self.levels[turn % 3], effects[turn % 3]
             expected = totals * self._shares(effects.prod(axis=0)) / own
-            own[:] = ((np.bincount(level, linked) + IMAGINED) / (np.bincount(level, expected) + IMAGINED))[level]
+            own[:] = ((np.bincount(level, linked) + PSEUDO_COUNT) / (np.bincount(level, expected) + PSEUDO_COUNT))[
+                level
+            ]
         return replace(self, log_ratios=np.log(self._shares(effects.prod(axis=0)) / self._shares(1)))
 
     def _shares(self, rates: Array | int) -> Array:

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from linkage.arrays import Array, run_starts
-from linkage.scoring.reasons import FORMLESS, has
+from linkage.scoring.reasons import Reason, has
 from linkage.scoring.scores import Scores
 
 # Log odds. Below the first, decoys are not looked for; above the second, they are too few to tell scores apart.
-LEAST_TELLING, MOST_TELLING = -1.0, 7.0
-SPREAD = 1.0  # How far the model is expected to be off, in log odds, before any decoy is seen.
+LEAST_INFORMATIVE, MOST_INFORMATIVE = -1.0, 7.0
+PRIOR_SD = 1.0  # How far the model is expected to be off, in log odds, before any decoy is seen.
 _STEPS = 8  # Of Newton's method, which needs about four.
 
 
@@ -34,16 +34,16 @@ class Finds(NamedTuple):
 
     def terms(self) -> Array:
         """A column for each kind of find that may be off in its own way, and the more so the higher its score."""
-        flags = (has(self.reasons, "+same name"), self.reasons & FORMLESS > 0, has(self.reasons, "-other province"))
+        flags = [has(self.reasons, each) for each in (Reason.SAME_NAME, Reason.FORMLESS, Reason.OTHER_PROVINCE)]
         kinds = np.eye(8)[4 * flags[0] + 2 * flags[1] + flags[2]]
-        height = ((self.odds - LEAST_TELLING) / (MOST_TELLING - LEAST_TELLING)).clip(0, 1)
-        return np.asarray(np.column_stack([kinds, has(self.reasons, "-other legal form")]) * height[:, None])
+        height = ((self.odds - LEAST_INFORMATIVE) / (MOST_INFORMATIVE - LEAST_INFORMATIVE)).clip(0, 1)
+        return np.asarray(np.column_stack([kinds, has(self.reasons, Reason.OTHER_FORM)]) * height[:, None])
 
 
 def favourites_of(found: Scores, queries: Array) -> Array:
     """The row of each query's best candidate; -1 if that is too poor for a decoy to tell anything."""
     best, rows = found.best(1), np.full(np.r_[0, queries, found.query].max() + 1, -1)
-    rows[best.query] = np.where(best.score > LEAST_TELLING, best.row, -1)
+    rows[best.query] = np.where(best.score > LEAST_INFORMATIVE, best.row, -1)
     return np.asarray(rows[queries])
 
 
@@ -55,7 +55,7 @@ def fit(finds: Finds, present: Array, decoys: Finds, sure: Array, even: float) -
     """
     terms, odds = np.r_[finds.terms(), decoys.terms()], np.r_[finds.odds, decoys.odds] - even
     weight, is_real = np.r_[present, sure], np.arange(len(odds)) < len(present)
-    fitted, prior = np.zeros(terms.shape[1]), np.eye(terms.shape[1]) / SPREAD**2
+    fitted, prior = np.zeros(terms.shape[1]), np.eye(terms.shape[1]) / PRIOR_SD**2
     for _ in range(_STEPS):
         chance = 1 / (1 + np.exp(-(odds + np.einsum("ij,j", terms, fitted)).clip(-40, 40)))
         slope = np.einsum("ij,i", terms, weight * (is_real - chance)) - prior @ fitted

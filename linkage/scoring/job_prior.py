@@ -1,8 +1,8 @@
 """What a job says of itself, and how that turns scores into probabilities that hold for it.
 
 The same likeness of names means less when most employers are absent, or when the register is full of lookalikes. The
-job also shows how often the place of work is the seat, and which classes of entity advertise. Each of these is
-measured from the probabilities, and the probabilities from them, in turns.
+job also shows how often the place of work is in the seat's province, and which classes of entity advertise. These are
+estimated together with the probabilities, by expectation-maximisation (EM).
 Nothing here knows of CBOP: an entity's being in that list must not raise its chance.
 """
 
@@ -16,13 +16,13 @@ from linkage.scoring import decoys
 from linkage.scoring.classes import Classes
 from linkage.scoring.decoys import Finds
 from linkage.scoring.model import probabilities
-from linkage.scoring.reasons import TRANSLATED, has
+from linkage.scoring.reasons import Reason, has
 from linkage.scoring.scores import Scores
 
 # The model's scores are for a job with these shares. Training allows for each job's own, so they are only an origin.
 USUAL_SHARE, _USUALLY_AT_SEAT = 0.2, 0.75
-IMAGINED = 50  # Names of the usual kind, added to every job. A job with fewer of its own is taken to be usual.
-TURNS = 6
+PSEUDO_COUNT = 50  # Names of the usual kind, added to every job. A job with fewer of its own is taken to be usual.
+EM_ITERATIONS = 6
 IF_TRANSLATED = 0.0  # No labelled name is a translation, so one that fits gets even odds, and goes to a clerk.
 
 
@@ -31,30 +31,28 @@ class JobPrior:
     classes: Classes
     share: float = USUAL_SHARE  # Of absent employers.
     in_province: float = _USUALLY_AT_SEAT  # The share of ads from the province of the seat.
-    in_town: float = _USUALLY_AT_SEAT
     corrections: Array | None = None  # What the decoys have shown: a weight for each of their terms.
 
     @classmethod
     def learned(cls, scores: Scores, names: int, classes: Classes, identified: Array | None = None) -> "JobPrior":
         """`scores` are of `names` employers known by name alone; `identified` are the rows of their fellows."""
-        prior, found, trust = cls(classes), scores.candidates(), max(0, 1 - IMAGINED / max(1, names))
-        for _ in range(TURNS if trust else 0):
+        prior, found, trust = cls(classes), scores.candidates(), _trust(names)
+        for _ in range(EM_ITERATIONS if trust else 0):
             chance = trust * probabilities(prior.adjusted(found), found.query)
             prior = prior.given(found, chance, identified)._with_decoys(found, scores.decoys(), chance)
-            odds = Finds.of(found._replace(score=prior.adjusted(found) - _share_score(prior.share))).odds
-            prior = replace(prior, share=absent_share(odds, names, trust))
+            odds = Finds.of(found._replace(score=prior.adjusted(found) - share_score(prior.share))).odds
+            prior = replace(prior, share=absent_share(odds, names))
         return prior
 
     def given(self, found: Scores, chance: Array, identified: Array | None = None) -> "JobPrior":
         """With the seats and classes that these candidates show, each counted by its chance."""
-        chance = chance * ~has(found.reasons, "+name known for this entity")
-        of_companies = chance * has(found.reasons, "+same legal form")
+        chance = chance * ~has(found.reasons, Reason.KNOWN_NAME)
+        of_companies = chance * has(found.reasons, Reason.SAME_FORM)
         sure = np.unique([] if identified is None else identified).astype(np.int64)
         return replace(
             self,
             classes=self.classes.given(np.r_[found.row, sure], np.r_[chance, np.ones(len(sure))]),
             in_province=_at_seat(_province(found.reasons), of_companies),
-            in_town=_at_seat(_town(found.reasons), of_companies),
         )
 
     def _with_decoys(self, found: Scores, hidden: Scores, chance: Array) -> "JobPrior":
@@ -65,32 +63,36 @@ class JobPrior:
 
     def _as_usual(self, scores: Scores) -> Scores:
         """As they would be at the usual share of absent employers, before the decoys."""
-        return scores._replace(score=scores.score + self.offsets(scores.row, scores.reasons) - _share_score(self.share))
+        return scores._replace(score=scores.score + self.offsets(scores.row, scores.reasons) - share_score(self.share))
 
     def offsets(self, row: Array, reasons: Array) -> Array:
-        places = _seat_ratios(self.in_province)[_province(reasons) + 1] + _seat_ratios(self.in_town)[_town(reasons) + 1]
-        return np.asarray(_share_score(self.share) + places + self.classes.ratios(row))
+        places = _seat_ratios(self.in_province)[_province(reasons) + 1]
+        return np.asarray(share_score(self.share) + places + self.classes.ratios(row))
 
     def adjusted(self, found: Scores) -> Array:
         """The candidates' log odds in this job."""
         usual = self._as_usual(found)
-        score = usual.score + _share_score(self.share)
+        score = usual.score + share_score(self.share)
         if self.corrections is not None:
             correction = np.einsum("ij,j", Finds.of(usual).terms(), self.corrections)
             score = score + correction[np.cumsum(run_starts(found.query)) - 1]
-        score = np.where(found.reasons & TRANSLATED, np.minimum(score, IF_TRANSLATED), score)
-        return np.asarray(np.where(has(found.reasons, "+translated name fits"), IF_TRANSLATED, score))
+        score = np.where(has(found.reasons, Reason.TRANSLATED), np.minimum(score, IF_TRANSLATED), score)
+        return np.asarray(np.where(has(found.reasons, Reason.TRANSLATION_FITS), IF_TRANSLATED, score))
+
+
+def _trust(names: int) -> float:
+    return max(0, 1 - PSEUDO_COUNT / max(1, names))
 
 
 def _log_odds(chance: float) -> float:
     return math.log(chance / (1 - chance))
 
 
-def _share_score(share: float) -> float:
+def share_score(share: float) -> float:
     return _log_odds(USUAL_SHARE) - _log_odds(share)
 
 
-def absent_share(odds: Array, names: int, trust: float = 1) -> float:
+def absent_share(odds: Array, names: int) -> float:
     """The likeliest share, given the log odds at the usual share of those names that have a candidate.
 
     This is Saerens, Latinne and Decaestecker's adjustment.
@@ -98,26 +100,25 @@ def absent_share(odds: Array, names: int, trust: float = 1) -> float:
     >>> round(absent_share(np.repeat([9.0, -9.0], [10_000, 30_000]), 50_000), 2)
     0.8
     """
+    if not (trust := _trust(names)):
+        return USUAL_SHARE
     against, low, high = np.exp(np.sort(odds).clip(-40, 40)), 0.0, 1.0
     for _ in range(30):
         share = (low + high) / 2
-        absent = names - len(odds) + (1 / (1 + against * math.exp(_share_score(share)))).sum()
-        is_more = trust * absent + IMAGINED * USUAL_SHARE > share * (trust * names + IMAGINED)
+        absent = names - len(odds) + (1 / (1 + against * math.exp(share_score(share)))).sum()
+        is_more = trust * absent + PSEUDO_COUNT * USUAL_SHARE > share * (trust * names + PSEUDO_COUNT)
         low, high = (share, high) if is_more else (low, share)
     return share
 
 
 def _province(reasons: Array) -> Array:
-    return np.asarray(has(reasons, "+same province", "+same town").astype(np.intp) - has(reasons, "-other province"))
-
-
-def _town(reasons: Array) -> Array:
-    return np.asarray(has(reasons, "+same town").astype(np.intp) - has(reasons, "-other town"))
+    return np.asarray(has(reasons, Reason.SAME_PROVINCE).astype(np.intp) - has(reasons, Reason.OTHER_PROVINCE))
 
 
 def _at_seat(agreements: Array, chance: Array) -> float:
     return float(
-        (chance[agreements > 0].sum() + IMAGINED * _USUALLY_AT_SEAT) / (chance[agreements != 0].sum() + IMAGINED)
+        (chance[agreements > 0].sum() + PSEUDO_COUNT * _USUALLY_AT_SEAT)
+        / (chance[agreements != 0].sum() + PSEUDO_COUNT)
     )
 
 

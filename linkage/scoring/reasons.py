@@ -1,17 +1,58 @@
-"""A few plain words on what spoke for (+) and against (-) a candidate."""
+"""What the comparison of two names found, as flags. Their bits never leave memory: evidence stores their names."""
 
 from collections.abc import Callable
-from functools import cache
+from enum import IntFlag, auto
 from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from linkage.arrays import Array
 from linkage.names.other_readings import Way
 
-HAS_NAMESAKES, LISTED_TWICE = "-has namesakes", "-listed twice in the register"
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Reason(IntFlag):
+    KNOWN_NAME = auto()
+    TRANSLATION_FITS = auto()
+    SAME_NAME = auto()
+    NEARLY_SAME_NAME = auto()
+    RARE_WORD = auto()
+    SIMILAR_SPELLING = auto()
+    INITIALS_FIT = auto()
+    SAME_OWNER = auto()
+    SAME_FORM = auto()
+    SAME_PROVINCE = auto()
+    LITTLE_IN_COMMON = auto()
+    OTHER_FORM = auto()
+    FOREIGN_FORM = auto()
+    ROLE = auto()
+    SECOND_RARE_WORD = auto()
+    OTHER_ORDER = auto()
+    OTHER_NUMBER = auto()
+    OTHER_LETTER = auto()
+    ONLY_INITIALS = auto()
+    OTHER_OWNER = auto()
+    OTHER_PATRON = auto()
+    OTHER_BODY = auto()
+    OTHER_PLACE = auto()
+    LONGER_IN_AD = auto()
+    LONGER_IN_REGISTER = auto()
+    ONLY_COMMON_WORDS = auto()
+    HAS_NAMESAKES = auto()
+    LISTED_TWICE = auto()
+    OTHER_PROVINCE = auto()
+    PRUNED = auto()
+    # The rest serve the weighing alone.
+    NAMESAKE = auto()  # The name does not tell it from the query's other namesakes.
+    TRANSLATED = auto()
+    FORMLESS = auto()  # The query has no legal form.
+    RELATIVE = auto()  # If it is not the employer, it may well be its sister or parent.
+    NAMES_TOWN = auto()  # The query's name has the candidate's town.
+    LOCAL = auto()  # It is of a kind that works in its own town.
+    DECOY = auto()
 
 
 def _differ(f: Any) -> Any:
@@ -22,58 +63,69 @@ def _extra(f: Any, side: str) -> Any:
     return sum(getattr(f, f"{side}_extra_{kind}") for kind in ("coined", "common", "short")) > 0
 
 
-REASONS: dict[str, Callable[[Any], Any]] = {
-    "+name known for this entity": lambda f: f.known_name > 0,
-    "+translated name fits": lambda f: (f.reading == Way.TRANSLATED) & (f.least_found >= 0.7),
-    "+same name": lambda f: ~_differ(f),
-    "+nearly the same name": lambda f: _differ(f) & (f.least_found >= 0.75),
-    "+shares a rare word": lambda f: (f.least_found < 0.75) & (f.rarest_shared >= 0.75),
-    "+similar spelling": lambda f: (f.least_found < 0.75) & (f.rarest_shared < 0.75) & (f.letters >= 80),
-    "+initials fit": lambda f: f.query_initialism + f.entity_initialism > 1,
-    "+same owner": lambda f: _differ(f) & (f.shared_surname > 0) & (f.shared_given_name > 0),
-    "+same legal form": lambda f: f.same_form > 0,
-    "+same town": lambda f: f.town > 0,
-    "+same province": lambda f: (f.province > 0) & (f.town <= 0),
-    "-little in common": lambda f: f.most_found < 0.5,
-    "-other legal form": lambda f: f.clashing_form + f.overlapping_form > 0,
-    "-other number": lambda f: f.another_numeral + f.another_number + f.another_suffix > 0,
-    "-other letter": lambda f: f.another_letter > 0,
-    "-only three initials fit": lambda f: (f.only_initials > 0) & (f.same_form == 0) & (f.town <= 0),
-    "-other owner": lambda f: f.clashing_surname + f.clashing_given_name + f.another_sex > 0,
-    "-other patron": lambda f: f.another_patron > 0,
-    "-other kind of body": lambda f: f.another_body + f.society_and_company > 0,
-    "-other place in the name": lambda f: f.clashing_place + f.another_place + f.another_street > 0,
-    "-ad's name has more words": lambda f: (f.most_found >= 0.5) & _extra(f, "query"),
-    "-register's name has more words": lambda f: (f.most_found >= 0.5) & _extra(f, "entity"),
-    "-only common words shared": lambda f: (f.most_found >= 0.5) & (f.rarest_shared < 0.55),
-    HAS_NAMESAKES: lambda f: f.has_namesakes > 0,
-    LISTED_TWICE: lambda f: f.is_twin > 0,
-    "-other province": lambda f: f.province < 0,
-    "-other town": lambda f: (f.town < 0) & (f.province >= 0),
+def _is_plain(f: Any) -> Any:
+    """No brand or owner tells it from its like in other towns."""
+    return f.shared_coined + f.shared_short + f.shared_surname + f.shared_given_name == 0
+
+
+def _is_local(f: Any) -> Any:
+    return (f.national == 0) & _is_plain(f) & ((f.entity_form_size == 0) | (f.municipal > 0))
+
+
+def _is_distinctive(f: Any) -> Any:
+    return (f.shared_coined + f.shared_short > 0) | ((f.rarest_shared >= 0.7) & (f.shared_number == 0))
+
+
+_RULES: dict[Reason, Callable[[Any], Any]] = {
+    Reason.KNOWN_NAME: lambda f: f.known_name > 0,
+    Reason.TRANSLATION_FITS: lambda f: (f.reading == Way.TRANSLATED) & (f.least_found >= 0.7),
+    Reason.SAME_NAME: lambda f: ~_differ(f),
+    Reason.NEARLY_SAME_NAME: lambda f: _differ(f) & (f.least_found >= 0.75),
+    Reason.RARE_WORD: lambda f: (f.least_found < 0.75) & (f.rarest_shared >= 0.75),
+    Reason.SIMILAR_SPELLING: lambda f: (f.least_found < 0.75) & (f.rarest_shared < 0.75) & (f.letters >= 80),
+    Reason.INITIALS_FIT: lambda f: f.query_initialism + f.entity_initialism > 1,
+    Reason.SAME_OWNER: lambda f: _differ(f) & (f.shared_surname > 0) & (f.shared_given_name > 0),
+    Reason.SAME_FORM: lambda f: f.same_form > 0,
+    Reason.SAME_PROVINCE: lambda f: f.province > 0,
+    Reason.LITTLE_IN_COMMON: lambda f: f.most_found < 0.5,
+    Reason.OTHER_FORM: lambda f: f.clashing_form + f.overlapping_form > 0,
+    Reason.FOREIGN_FORM: lambda f: f.foreign_form > 0,
+    Reason.ROLE: lambda f: f.role > 0,
+    Reason.SECOND_RARE_WORD: lambda f: f.second_rare_word > 0,
+    Reason.OTHER_ORDER: lambda f: f.another_order > 0,
+    Reason.OTHER_NUMBER: lambda f: f.another_numeral + f.another_number + f.another_suffix > 0,
+    Reason.OTHER_LETTER: lambda f: f.another_letter > 0,
+    Reason.ONLY_INITIALS: lambda f: (f.only_initials > 0) & (f.same_form == 0),
+    Reason.OTHER_OWNER: lambda f: f.clashing_surname + f.clashing_given_name + f.another_sex > 0,
+    Reason.OTHER_PATRON: lambda f: f.another_patron > 0,
+    Reason.OTHER_BODY: lambda f: f.another_body + f.society_and_company > 0,
+    Reason.OTHER_PLACE: lambda f: f.clashing_place + f.another_place + f.another_street > 0,
+    Reason.LONGER_IN_AD: lambda f: (f.most_found >= 0.5) & _extra(f, "query"),
+    Reason.LONGER_IN_REGISTER: lambda f: (f.most_found >= 0.5) & _extra(f, "entity"),
+    Reason.ONLY_COMMON_WORDS: lambda f: (f.most_found >= 0.5) & (f.rarest_shared < 0.55),
+    Reason.HAS_NAMESAKES: lambda f: f.has_namesakes > 0,
+    Reason.LISTED_TWICE: lambda f: f.is_twin > 0,
+    Reason.OTHER_PROVINCE: lambda f: f.province < 0,
+    Reason.TRANSLATED: lambda f: f.reading == Way.TRANSLATED,
+    Reason.FORMLESS: lambda f: f.query_form_size == 0,
+    # Two firms of just one name are strangers: a group gives each of its companies a name of its own.
+    Reason.RELATIVE: lambda f: _is_distinctive(f) & (f.identical + f.has_namesakes == 0) & ~_is_local(f),
+    Reason.NAMES_TOWN: lambda f: f.shared_place > 0,
+    Reason.LOCAL: _is_local,
 }
-UNLIKELY = "-unlikely at first sight"
-_BITS = {reason: 1 << bit for bit, reason in enumerate([*REASONS, UNLIKELY])}
-# Flags beside the reasons, which the clerk does not see.
-NAMESAKE, TRANSLATED, FORMLESS, DECOY = (1 << bit for bit in range(len(_BITS), len(_BITS) + 4))
 
 
-def bit_of(reason: str) -> int:
-    return _BITS[reason]
-
-
-def has(codes: Array, *reasons: str) -> Array:
+def has(codes: Array, reasons: Reason) -> Array:
     """Which codes hold any of these reasons."""
-    return np.asarray(codes & sum(map(bit_of, reasons)) > 0)
+    return np.asarray(codes & reasons.value > 0)
 
 
-def reason_codes(features: pd.DataFrame, query: Array) -> Array:
-    """One bit for each reason and flag that applies."""
+def reason_codes(features: "pd.DataFrame", query: Array) -> Array:
     f = SimpleNamespace(**dict(zip(features, features.to_numpy(np.float32).T, strict=True)))
-    codes = np.zeros(len(features), np.int64)
-    for reason, applies in REASONS.items():
-        codes |= applies(f) * _BITS[reason]
-    codes |= (f.query_form_size == 0) * FORMLESS
-    return np.asarray(codes | _namesakes(f, query) * NAMESAKE | (f.reading == Way.TRANSLATED) * TRANSLATED)
+    codes: Array = _namesakes(f, query) * np.int64(Reason.NAMESAKE)
+    for reason, applies in _RULES.items():
+        codes |= applies(f) * np.int64(reason)
+    return codes
 
 
 def _namesakes(f: Any, query: Array) -> Array:
@@ -81,8 +133,3 @@ def _namesakes(f: Any, query: Array) -> Array:
     alike = (f.query_core_found > 0.85) & (f.entity_head_found > 0.85) & (f.clashing_form + f.contradictions == 0)
     exact = (f.same_core > 0) & (f.same_form > 0)
     return np.asarray(np.where(np.isin(query, query[exact]), exact, alike))
-
-
-@cache
-def reason_text(code: int) -> str:
-    return "; ".join(reason for reason, bit in _BITS.items() if code & bit)

@@ -1,6 +1,6 @@
 """Scoring names against an index. A name's scores never depend on the others in its batch."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,15 +13,14 @@ from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.scoring.decoys import favourites_of
 from linkage.scoring.first_stage import screen, shipped_first_stage, without_favourites
-from linkage.scoring.model import Model
+from linkage.scoring.model import Model, probabilities
 from linkage.scoring.pairs.context import in_context
 from linkage.scoring.pairs.features import compare
 from linkage.scoring.readings import Readings, read_queries
-from linkage.scoring.reasons import DECOY, UNLIKELY, bit_of, reason_codes
-from linkage.scoring.scores import Scores
+from linkage.scoring.reasons import Reason, reason_codes
+from linkage.scoring.scores import OWN_NAME, Scores
 
 Progress = Callable[[int, int], None]  # Done, and total.
-MOST_CANDIDATES = 10
 _LEAST_BATCH, _MOST_BATCH = 500, 2_000
 _PRUNED = -30.0  # Added to a pruned candidate's first score, so that it takes none of the probability.
 
@@ -36,6 +35,14 @@ class Compared(NamedTuple):
     query: Array
     row: Array
     features: pd.DataFrame
+    known_name: Array
+
+
+class Required(NamedTuple):
+    """Pairs that other evidence has found, which are scored however unlike their names are."""
+
+    query: Array
+    row: Array
 
 
 @dataclass(frozen=True)
@@ -47,61 +54,84 @@ class Scorer:
     first_stage: Model = field(default_factory=shipped_first_stage)
     use_dictionary: bool = True
 
-    def scores(self, queries: pd.DataFrame, progress: Progress | None = None) -> Scores:
+    def scores(
+        self, queries: pd.DataFrame, progress: Progress | None = None, required: Required | None = None
+    ) -> Scores:
         if not len(queries):
             return Scores.joined([])
         # Reading names costs much the same for few as for many, so all are read at once.
         readings, parts = read_queries(queries), []
         batches = _batches(readings, len(queries))
-        for part in in_threads(lambda at: self._score_batch(readings.take(at)), batches):
+        for part in in_threads(lambda at: self._score_batch(readings.take(at), required), batches):
             parts.append(part)
             if progress:
                 progress(len(parts), len(batches))
         return Scores.joined(parts)
 
-    def _score_batch(self, readings: Readings) -> Scores:
+    def chances(self, queries: Sequence[tuple[str, str, str]], least: float) -> list[dict[int, float]]:
+        """For each name, province and town, the rows that it may mean in a usual job, with their probabilities."""
+        found = self.scores(pd.DataFrame(queries, columns=["name", "province", "town"], dtype=object)).candidates()
+        chances: list[dict[int, float]] = [{} for _ in queries]
+        for query, row, chance in zip(found.query, found.row, probabilities(found.score, found.query), strict=True):
+            if chance >= least:
+                chances[query][int(row)] = float(chance)
+        return chances
+
+    def _score_batch(self, readings: Readings, required: Required | None) -> Scores:
         pairs, kept, pruned = self.screened(readings)
-        scored = self._scored(self.compared(readings, kept))
-        found = Scores.joined([scored, pruned]).in_order().best(MOST_CANDIDATES)
+        reading, row = _with_required(readings, kept, required) if required else (kept.query, kept.row)
+        found = Scores.joined([self._scored(self.compared(readings, reading, row)), pruned]).in_order()
         return Scores.joined([found, self._decoys(readings, pairs, found)]).in_order()
 
     def screened(self, readings: Readings) -> Screened:
         """Find the candidates, and let the first stage prune them."""
         pairs = find_candidates(readings.records, self.index)
-        at, first, is_kept = screen(self.first_stage, readings.query[pairs.query], pairs.row, pairs.glance)
+        at, first, is_kept = screen(self.first_stage, readings.query[pairs.query], pairs.row, pairs.blocking_features)
         pairs = pairs.take(at)
-        rest = Scores(readings.query[pairs.query], pairs.row, first + _PRUNED, np.full(len(at), bit_of(UNLIKELY)))
+        reasons, own_name = np.full(len(at), Reason.PRUNED.value), np.full(len(at), OWN_NAME)
+        rest = Scores(readings.query[pairs.query], pairs.row, first + _PRUNED, reasons, own_name)
         return Screened(pairs, pairs.take(is_kept), rest.take(~is_kept & (ranks(rest.query) < self.at_least)))
 
-    def compared(self, readings: Readings, pairs: Pairs, hidden: Array | None = None) -> Compared:
+    def compared(self, readings: Readings, reading: Array, row: Array, hidden: Array | None = None) -> Compared:
         """Compare each pair, and each name with the known names like it. Decoys have a `hidden` row instead."""
-        index, records, reading, row = self.index, readings.records, pairs.query, pairs.row
+        index, records, known_name = self.index, readings.records, np.full(len(row), OWN_NAME)
         features = compare(records, reading, index.records, row, index, self.use_dictionary, hidden)
         if self.known is not None and hidden is None and len((found := self.known.find(records.names))[0]):
             asker, known = found
             more = compare(records, asker, self.known.records, known, index)
             features = pd.concat([features, more], ignore_index=True)
-            reading, row = np.r_[reading, asker], np.r_[row, self.known.rows[known]]
-        features = in_context(features, readings, reading, row, index, known_names=len(row) - len(pairs.row))
-        return Compared(readings.query[reading], row, features)
+            reading, row, known_name = (
+                np.r_[reading, asker],
+                np.r_[row, self.known.rows[known]],
+                np.r_[known_name, known],
+            )
+        features = in_context(features, readings, reading, row, index, known_name != OWN_NAME)
+        return Compared(readings.query[reading], row, features, known_name)
 
     def _scored(self, compared: Compared) -> Scores:
-        query, row, features = compared
-        score = self.model.score(features) + features["local_town"].to_numpy()
-        return Scores(query, row, score, reason_codes(features, query))
+        query, row, features, known_name = compared
+        return Scores(query, row, self.model.score(features), reason_codes(features, query), known_name)
 
     def _decoys(self, readings: Readings, pairs: Pairs, found: Scores) -> Scores:
         """Hide each name's favourite, and score what comes first then: that is what an absent employer would find."""
         query = readings.query[pairs.query]
         hidden = favourites_of(found, query)
         rivals = np.flatnonzero((hidden >= 0) & (hidden != pairs.row))
-        rivals = rivals[without_favourites(self.first_stage, query[rivals], pairs.glance[rivals])]
+        rivals = rivals[without_favourites(self.first_stage, query[rivals], pairs.blocking_features[rivals])]
         # A second row of the same firm would be absent with it.
         rivals = rivals[~self.index.records.may_be_one(pairs.row[rivals], hidden[rivals])]
         if not len(rivals):
             return Scores.joined([])
-        decoys = self._scored(self.compared(readings, pairs.take(rivals), hidden[rivals]))
-        return decoys._replace(reasons=decoys.reasons | DECOY)
+        decoys = self._scored(self.compared(readings, pairs.query[rivals], pairs.row[rivals], hidden[rivals]))
+        return decoys._replace(reasons=decoys.reasons | Reason.DECOY.value)
+
+
+def _with_required(readings: Readings, kept: Pairs, required: Required) -> tuple[Array, Array]:
+    """The readings and rows to compare. A query's first reading is of its whole name."""
+    queries, firsts = np.unique(readings.query, return_index=True)
+    is_new = ~np.isin(required.query << 24 | required.row, readings.query[kept.query] << 24 | kept.row)
+    at = np.flatnonzero(is_new & np.isin(required.query, queries))
+    return np.r_[kept.query, firsts[np.searchsorted(queries, required.query[at])]], np.r_[kept.row, required.row[at]]
 
 
 def _batches(readings: Readings, queries: int) -> list[Array]:

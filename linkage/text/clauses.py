@@ -39,11 +39,11 @@ _AGENCY = re.compile(
     r"recruit|rekrutac|personaln|personnel|staff|human|headhunt|talent|kadr|prac[ay]\b|\b(?:hr|work\w*|jobs?)\b",
     re.IGNORECASE,
 )
-_GO_BETWEEN = re.compile(
-    r"pracuj\b|e-?recruit|hrlink|taleo|traffit|workday|successfactors|smartrecruiters|teamtailor|softgarden|recruitee"
-    r"|elevato|greenhouse|hrappka|linkedin",
-    re.IGNORECASE,
+PORTALS_AND_TOOLS = (
+    "pracuj erecruiter e-recruiter hrlink taleo traffit workday successfactors smartrecruiters teamtailor softgarden "
+    "recruitee elevato elevatosoftware greenhouse hrappka linkedin"
 )
+_GO_BETWEEN = re.compile(rf"e-?recruit|(?:{PORTALS_AND_TOOLS.replace(' ', '|')})\b", re.IGNORECASE)
 _BEFORE, _AFTER, _LIST_WITHIN = 150, 450, 130  # Characters.
 
 

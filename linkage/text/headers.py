@@ -5,7 +5,9 @@ from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from linkage.text.addresses import house_key, read_postcode
 from linkage.text.cleaning import fold, tidy
+from linkage.text.domains import HOST
 from linkage.text.identifiers import compact, is_krs, valid_nip, valid_regon
 from linkage.text.placeholders import is_missing
 from linkage.text.places import province_code
@@ -118,6 +120,14 @@ NIP = Guess(
 REGON = Guess("regon", [r"^regon ?9?$", r"\bregon"], f"data|date|{OF_ANOTHER}", _is_number)
 PROVINCE = Guess("province", [r"wojew|voivod|provinc|\bwoj\b", r"\b(?:state|region)\b"], "kor", province_code)
 TOWN = Guess("town", [r"miejscowosc|miasto|\b(?:city|town)\b|locality"], r"poczt|symbol|\bkor\b", is_text)
+_OF_ANOTHER_ADDRESS = rf"\bkor\b|koresp|mailing|{OF_ANOTHER}"
+EMAIL = Guess("email", [r"mail"], OF_ANOTHER, lambda value: "@" in value or re.match(HOST, value.lower()))
+WEBSITE = Guess(
+    "website",
+    [r"\bwww\b|web ?site|stron[ay] ?(?:www|internet)|home ?page|^(?:strona|domain|domena|web)$"],
+    OF_ANOTHER,
+    lambda value: re.match(HOST, value.lower()),
+)
 COMPANY = r"firm|compan|organi[sz]a|podmiot|pracodaw|employer|przedsieb|kontrahent|wykonawc|business|entity|spolk"
 OF_ENTITIES = (
     NIP,
@@ -125,7 +135,22 @@ OF_ENTITIES = (
     Guess("krs", [r"\bkrs\b|^(?:nr|numer)krs"], "data|date", _is_number),
     PROVINCE,
     TOWN,
-    Guess("town", [r"^(?:adres|address|siedziba|adres siedziby|location|lokalizacja)$"], "", is_text),
+    Guess("postcode", [r"kod ?poczt|post(?:al)? ?code|\bzip\b|\bpna\b", r"^kod$"], _OF_ANOTHER_ADDRESS, read_postcode),
+    Guess(
+        "house_number",
+        [r"(?:nr|numer) ?(?:domu|nieruchomosci|budynku|posesji)|(?:house|building|street) ?(?:no|nr|num)"],
+        _OF_ANOTHER_ADDRESS,
+        lambda value: len(value) < 30 and house_key(value),
+    ),
+    Guess("street", [r"\bulica\b|\bstreet\b"], f"symbol|\\bid\\b|{_OF_ANOTHER_ADDRESS}", is_text),
+    EMAIL,
+    WEBSITE,
+    Guess(
+        "address",
+        [r"^(?:(?:pelny |full |registered )?(?:adres|address)(?: siedziby| firmy)?|siedziba|location|lokalizacja)$"],
+        "",
+        lambda value: is_text(value) or house_key(value),
+    ),
     Guess(
         "legal_form",
         [r"szczegolna forma prawna nazwa", r"forma ?prawn|legal ?form|^forma?$|(?:company|organi\w+|entity) type"],

@@ -54,6 +54,16 @@ def is_krs(digits: str) -> bool:
     return len(digits) == 10 and digits.startswith("00")
 
 
+def read_krs(text: str) -> str:
+    """Return the ten digits, or "".
+
+    >>> read_krs("KRS 413 997"), read_krs("413997.0"), read_krs("0"), read_krs("5260250995")
+    ('0000413997', '0000413997', '', '')
+    """
+    digits = re.sub(r"[.,]0+$|[^0-9]", "", text).zfill(10)
+    return digits if is_krs(digits) and digits.strip("0") else ""
+
+
 def valid_nip(text: str) -> str:
     """Return the ten digits, or "" if they are no NIP."""
     digits = compact(text, "NIP")

@@ -5,20 +5,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from linkage.arrays import Array, run_starts
-from linkage.blocking.candidates import GLANCE, find_candidates
+from linkage.arrays import Array, occurrences, run_starts
+from linkage.blocking.candidates import BLOCKING_FEATURES, agreement, find_candidates
 from linkage.blocking.index import Index
 from linkage.scoring.classes import Classes
 from linkage.scoring.job_prior import JobPrior
 from linkage.scoring.model import Model
 from linkage.scoring.readings import read_queries
-from linkage.scoring.reasons import reason_codes
+from linkage.scoring.reasons import Reason, has, reason_codes
 from linkage.scoring.scorer import Scorer
 from linkage.scoring.scores import Scores
 
 ABSENT, UNDECIDABLE = -1, -2
 _IF_UNDECIDABLE = 0.3  # The chance given to the best candidate of a name that a clerk could not decide.
-_NOT_LEARNED = ["known_name", "local_town", "reading", "is_twin", "has_namesakes"]
+_NOT_LEARNED = [
+    "known_name",
+    "reading",
+    "is_twin",
+    "has_namesakes",
+    "foreign_form",
+    "role",
+    "second_rare_word",
+    "municipal",
+]
 
 
 @dataclass(frozen=True)
@@ -30,6 +39,7 @@ class Job:
     dictionary: bool = True
     giveaway: Array | None = None  # By row: log odds that come from how the register was made, and must not be learned.
     absent_share: float | None = None  # That of the job which this one stands for, if not its own.
+    at_seat: float | None = None  # The share of ads from the entity's own town, where the job was made with one.
 
 
 @dataclass(frozen=True)
@@ -42,8 +52,6 @@ class Examples:
     target: Array  # 1 for the true entity.
     weight: Array
     offset: Array  # What is known of a score beforehand. The trees learn only the rest.
-    reasons: Array
-    reasoned: Array  # The part of the offset that the scorer adds itself.
     directions: dict[str, int]
 
     def only(self, queries: Array) -> "Examples":
@@ -52,37 +60,52 @@ class Examples:
         columns = {name: values[keep] for name, values in vars(self).items() if name != "directions"}
         return replace(self, **columns)
 
-    def scores(self, learned: Array) -> Scores:
-        return Scores(self.query, self.row, learned + self.reasoned, self.reasons).in_order()
-
 
 def _targets(job: Job, query: Array, row: Array) -> Array:
     truth = job.truth[query]
     return np.asarray((truth == row) + _IF_UNDECIDABLE * ((truth == UNDECIDABLE) & run_starts(query)))
 
 
-def at_first_sight(job: Job) -> Examples:
+def _town_weights(job: Job, towns: Array, row: Array) -> Array:
+    """What linking will add for the town, and the trees must therefore leave out."""
+    assert job.at_seat is not None
+    theirs = job.index.records
+    place = theirs.towns + theirs.provinces.astype(np.uint64)
+    share = occurrences(np.sort(place), place[row]) / np.bincount(theirs.provinces, theirs.towns > 0)[
+        theirs.provinces[row]
+    ].clip(1)
+    same = agreement(towns, theirs.towns[row])
+    return np.asarray(np.select([same > 0, same < 0], [np.log(job.at_seat / share), np.log(1 - job.at_seat)]))
+
+
+def first_stage_examples(job: Job) -> Examples:
     """For the first stage: every candidate of the names read whole."""
     pairs = find_candidates(read_queries(job.queries).records.take(np.arange(len(job.queries))), job.index)
     query, row, nothing = pairs.query, pairs.row, np.zeros(len(pairs.row))
-    features, weight = pd.DataFrame(pairs.glance, columns=GLANCE), nothing + job.weight
+    features, weight = pd.DataFrame(pairs.blocking_features, columns=BLOCKING_FEATURES), nothing + job.weight
     offset = nothing if job.giveaway is None else job.giveaway[row]
-    return Examples(features, query, row, _targets(job, query, row), weight, offset, nothing, nothing, {})
+    return Examples(features, query, row, _targets(job, query, row), weight, offset, {})
 
 
-def in_full(job: Job, first_stage: Model, prior: JobPrior | None = None) -> Examples:
+def model_examples(job: Job, first_stage: Model, prior: JobPrior | None = None) -> Examples:
     """For the model: the candidates that pass the first stage. The prior defaults to the true one."""
     scorer = Scorer(job.index, first_stage, first_stage=first_stage, use_dictionary=job.dictionary)
     readings = read_queries(job.queries)
-    query, row, features = scorer.compared(readings, scorer.screened(readings).kept)
+    kept = scorer.screened(readings).kept
+    query, row, features, known_name = scorer.compared(readings, kept.query, kept.row)
     is_learned = (job.truth != UNDECIDABLE) & ~np.asarray(job.queries.get("is_misleading", False))
     target, weight = _targets(job, query, row), job.weight * is_learned[query]
-    reasons, reasoned = reason_codes(features, query), features["local_town"].to_numpy()
+    reasons = reason_codes(features, query)
     if prior is None:
         # To linking, an entity that its name does not find is absent too.
         prior = JobPrior(Classes.of(job.index), job.absent_share or 1 - (target.sum() + 1) / (len(job.truth) + 2))
-        prior = prior.given(Scores(query, row, reasoned, reasons), target)
-    offset = prior.offsets(row, reasons) + reasoned
+        prior = prior.given(Scores(query, row, target, reasons, known_name), target)
+    offset = prior.offsets(row, reasons)
     offset += 0 if job.giveaway is None else job.giveaway[row]
+    offset += (
+        0
+        if job.at_seat is None
+        else _town_weights(job, readings.records.towns[query], row) * has(reasons, Reason.SAME_PROVINCE)
+    )
     learned = features.drop(columns=_NOT_LEARNED)
-    return Examples(learned, query, row, target, weight, offset, reasons, reasoned, features.attrs["directions"])
+    return Examples(learned, query, row, target, weight, offset, features.attrs["directions"])

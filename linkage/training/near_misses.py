@@ -31,7 +31,7 @@ class NearMiss(NamedTuple):
 
 
 class NearMisses:
-    """Each kind is a method, and `KINDS` lists them."""
+    """Each kind is a method. `KINDS` lists those in which the other entity is never the right one."""
 
     def __init__(self, inventor: Inventor) -> None:
         self.inventor, self.random, names = inventor, inventor.random, inventor.names
@@ -146,6 +146,34 @@ class NearMisses:
         )
         return NearMiss(
             head + seat + form, initials(head) + seat + form, initials(head) + self.choice(self.seats) + form
+        )
+
+    def compounds(self) -> NearMiss:
+        first, second, form = self._brand(), self._brand(), self.choice(self.companies)[1]
+        digit, letter = self.choice("23456789"), self.choice("ABCDEFGHKMNPQRTX")
+        own, other = self.choice(
+            ((f"{first}-{second}", f"{second}-{first}"),) * 2 + ((digit + letter, letter + digit),)
+        )
+        return NearMiss(own + self.choice((form, form, "")), own + form, other + form)
+
+    def chance_initials(self) -> NearMiss:
+        """Any three letters are the initials of some firm that nobody calls so."""
+        words = self.random.sample([self._brand(), self._brand(), self.choice((self._brand(), "E", "DE"))], 3)
+        letters, form = "".join(word[0] for word in words), self.choice(self.companies)[1]
+        return NearMiss(letters, letters + form, " ".join(words) + form)
+
+    def forms(self) -> NearMiss:
+        brand = self._brand()
+        own, other = (" SPÓŁKA AKCYJNA", _LIMITED)[:: self.choice((1, 1, 1, -1))]
+        return NearMiss(brand + own, brand + own, brand + other)
+
+    def abbreviations(self) -> NearMiss:
+        """The trade, cut short, stands before the brand, and in the register on either side of it."""
+        (trade, form), brand = self.choice(self.plain), self._brand()
+        short = " ".join(word[: self.random.randint(3, 6)] + "." if len(word) > 4 else word for word in trade.split())
+        registered = self.choice((f"{brand} {trade}", f"{trade} {brand}"))
+        return NearMiss(
+            f"{short} {brand}{form}", registered + self.choice((form, form, "")), f"{trade} {self._brand()}{form}"
         )
 
     KINDS = (

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from linkage.training.examples import at_first_sight, in_full
+from linkage.training.examples import first_stage_examples, model_examples
 from linkage.training.fitting import fit, fit_first_stage
 from linkage.training.scenarios import Scenario, pracuj_scenarios, scenarios
 
@@ -25,8 +25,8 @@ def all_scenarios(data: Path, seed: int) -> Iterator[Scenario]:
 
 def rebuild(data: Path, weights: Path) -> None:
     jobs = [scenario.prepare() for scenario in all_scenarios(data, seed=0) if scenario.weight]
-    first_stage = fit_first_stage([at_first_sight(job) for job in jobs])
-    model = fit([in_full(job, first_stage) for job in jobs])
+    first_stage = fit_first_stage([first_stage_examples(job) for job in jobs])
+    model = fit([model_examples(job, first_stage) for job in jobs])
     (weights / "first_stage.txt").write_text(first_stage.text, encoding="utf-8")
     (weights / "weights.txt").write_text(model.text, encoding="utf-8")
 

@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 
 from linkage.blocking.index import Index
+from linkage.evidence.kinds import with_attributes
 from linkage.names.parsing import Role, parse_names
+from linkage.scoring.job_prior import USUAL_SHARE
 from linkage.training.examples import UNDECIDABLE, Job
+from linkage.training.institutions import AT_SEAT, Institutions
 from linkage.training.invention import Inventor, split_form, without_country
 from linkage.training.near_misses import NearMisses
 
 FULL_SIZE, WHOLE_REGISTER = 844_280, 5_000_000
-_NEAR_MISSES = 4_000
+_NEAR_MISSES, _REWORDED, _INSTITUTIONS, _TOWNS = 4_000, 2_000, 2_500, 600
 _FEW = 0.03  # The share of employers that even the whole register lacks.
 
 
@@ -27,6 +30,7 @@ class Scenario:
     dictionary: bool = True
     has_two_sources: bool = False  # Whether a row's having a place gives away that it is more likely an answer.
     absent_share: float | None = None
+    at_seat: float | None = None
 
     def prepare(self) -> "Job":
         register = self.register.sort_values(["province", "regon"], ignore_index=True)
@@ -38,10 +42,10 @@ class Scenario:
             answers = placed[truth[truth >= 0]].mean()
             giveaway = np.log(np.where(placed, answers / placed.mean(), (1 - answers) / (1 - placed.mean())))
             giveaway -= giveaway[truth[truth >= 0]].mean()  # Linking adds none of it, so on average it must be nothing.
-        index = Index.of(register)
+        index = with_attributes(Index.of(register), register)
         if "in_frame" in register:
             index = index.with_frame(pd.DataFrame({"row": np.flatnonzero(register["in_frame"])}))
-        return Job(self.queries, truth, index, self.weight, self.dictionary, giveaway, self.absent_share)
+        return Job(self.queries, truth, index, self.weight, self.dictionary, giveaway, self.absent_share, self.at_seat)
 
 
 def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: int = FULL_SIZE) -> Iterator[Scenario]:
@@ -107,6 +111,10 @@ def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: in
     retyped["is_misleading"] = retyped["true_regon"].isin(register["regon"][_is_repeated(register)])
     yield Scenario("register's names retyped", retyped, left, 0.2)
     yield _almost_equal(register, inventor, min(_NEAR_MISSES, len(register) // 10))
+    asked, listed = Institutions(inventor).job(_TOWNS, min(_INSTITUTIONS, len(register) // 10))
+    placeless_others = others[[bool(split_form(name)[1]) for name in others["name"]]].assign(town="")
+    yield Scenario("institutions", asked, pd.concat([placeless_others, listed], join="inner"), 0.3, at_seat=AT_SEAT)
+    yield _reworded(register, inventor, min(_REWORDED, len(register) // 10))
 
 
 def _is_repeated(register: pd.DataFrame) -> pd.Series:
@@ -144,6 +152,24 @@ def _almost_equal(register: pd.DataFrame, inventor: Inventor, count: int) -> Sce
     queries = pairs.assign(name=pairs["typed"], province=provinces, true_regon=pairs["group"])
     register = pd.concat([register, entities, others], join="inner")
     return Scenario("almost equal names", queries, register, 0.5, absent_share=_FEW)
+
+
+def _reworded(register: pd.DataFrame, inventor: Inventor, count: int) -> Scenario:
+    """Companies whose names look less or more like another's than they are."""
+    source, draw, queries, rows = NearMisses(inventor), inventor.random, [], []
+    for at in range(count):
+        here, there = draw.choices(inventor.provinces, k=2)
+        kind = draw.choice((source.compounds, source.chance_initials, source.forms, source.forms, source.abbreviations))
+        pair, group = kind(), f"reworded {at}"
+        queries.append((pair.typed, here if draw.random() < 0.9 else "", group, group))
+        # A name in another legal form may be the same firm's, so the right one is there to be preferred.
+        if kind in (source.forms, source.abbreviations) or draw.random() < 0.5:
+            rows.append((group, pair.entity[:72], there if kind == source.forms else here))
+        for copy in range(draw.choice((1, 2)) if kind == source.forms else 1):
+            rows.append((f"beside {group} {copy}", pair.other[:72], draw.choice((here, here, there))))
+    register = pd.concat([register, pd.DataFrame(rows, columns=["regon", "name", "province"])])
+    asked = pd.DataFrame(queries, columns=["name", "province", "true_regon", "group"])
+    return Scenario("reworded names", asked, register, 0.5, absent_share=USUAL_SHARE)
 
 
 def whole_register(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: int = WHOLE_REGISTER) -> Scenario:

@@ -8,7 +8,8 @@ from urllib.parse import quote
 from rich.style import Style
 from rich.text import Text
 
-from linkage.deciding.outcome import EVERYWHERE
+from linkage.evidence.kinds import findings_of
+from linkage.evidence.records import EVERYWHERE
 from linkage.lives import FOREVER
 from linkage.messages import N_, figure, period_name
 from linkage.text.places import PROVINCES
@@ -128,7 +129,7 @@ def choice_text(choice: Choice, link: Link, is_blind: bool, say: Translator) -> 
         *(Text(f"{say('listed again as')} {numbers_of(twin)}", "dim") for twin in choice.twins),
     ]
     for sign, colour in (("+", "#87d787"), ("-", "#ffaf5f")):
-        if reasons := [say(each[1:]) for each in choice.reasons.split("; ") if each.startswith(sign)]:
+        if reasons := [say(each.words) for each in findings_of(choice.evidence) if each.is_in_favour == (sign == "+")]:
             lines.append(Text(f"{sign} {', '.join(reasons)}", colour))
     if choice.other_names and not is_blind:
         lines.append(Text(printable(f"{say('also')}: {'; '.join(choice.other_names)}"), "dim"))

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
+from linkage.evidence.records import CLERK
 from linkage.messages import N_
 from review import log
-from review.records import CLERK, Link
+from review.records import Link
 from review.resolution import decided_links, resolve
 from review.worklists.influence import Influence, Outlook, RunningCounts, influence_of
 from review.workspace import Workspace

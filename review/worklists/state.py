@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from itertools import product
 from typing import Protocol
 
-from linkage.deciding.outcome import EVERYWHERE
+from linkage.evidence.records import EVERYWHERE
 from review import log
 from review.log import ACCEPT, NOTE, REJECT, UNSURE, Decision
 from review.records import Entity, Link

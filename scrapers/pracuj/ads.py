@@ -10,7 +10,7 @@ from scrapers.errors import LayoutError
 from scrapers.pages import assigned_json, embedded_json, tree, words
 from scrapers.records import Record, dig, items, text
 
-PARSER_VERSION = 2  # Raise it when a parser is mended: the kept pages are then read again.
+PARSER_VERSION = 3  # Raise it when a parser is mended: the kept pages are then read again.
 _AD_ID = re.compile(r",oferta,(\d+)")
 _CANONICAL = re.compile(r"<(?:link|meta)\b[^<>]{0,200}(?:canonical|og:url)[^<>]{0,2000}>")
 _ADDRESS = re.compile(r"https?://[^\"'\s<>]+")

@@ -99,4 +99,20 @@ def parse_profile(html: str) -> Profile:
         page = tree(html)
         page.strip_tags(["footer", "nav"])  # The site's own NIP stands there.
         nips = find_nips(words(page.body))
-    return Profile(company, nips[:3], text(dig(data, "fullName"))[:400])
+    return Profile(company, nips[:3], text(dig(data, "fullName"))[:400], _postal_address(dig(data, "addressContract")))
+
+
+def _postal_address(given: Any) -> str:
+    """Its layout is not published, so a text will do, and so will an object's parts under any usual names."""
+    if not isinstance(given, dict):
+        return text(given)[:300]
+    parts = (
+        next((text(value) for key, value in given.items() if re.fullmatch(pattern, key.lower()) and text(value)), "")
+        for pattern in (
+            r"street(?:name|address)?|address",
+            r"(?:house|building|street)(?:no|number)",
+            r".*(?:zip|post).*",
+            "city|town",
+        )
+    )
+    return "{} {}, {} {}".format(*parts).strip(" ,")[:300]

@@ -4,8 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from linkage.deciding.employer import FoundFirm
-from linkage.deciding.outcome import EVERYWHERE
+from linkage.evidence.records import EVERYWHERE, FoundFirm
 from linkage.names.parsing import parse_names
 from linkage.text.cleaning import fold
 from linkage.text.places import PROVINCES

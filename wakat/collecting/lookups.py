@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from typing import Any
 
-from linkage.deciding.employer import FoundFirm
+from linkage.evidence.records import FoundFirm
 from review.log import now
 from wakat.workspace.database import Connection, scalar
 

@@ -54,7 +54,8 @@ def _load(context: typer.Context, rows: Callable[[int], str], load: Callable[...
     with open_workspace(context.obj, create=True) as db:
         result = load(db, *arguments)
     warn(*result.warnings)
-    counts = {"rows": rows(result.rows), "new": result.new, "set_aside": result.set_aside}
+    loaded = counted(result.rows, "local unit", "local units") if result.are_local_units else rows(result.rows)
+    counts = {"rows": loaded, "new": result.new, "set_aside": result.set_aside}
     say(_("Imported {rows}: {new:,} new, {set_aside:,} set aside.", **counts))
     if (ended := result.ended) is not None:
         say(
@@ -69,7 +70,7 @@ def _load(context: typer.Context, rows: Callable[[int], str], load: Callable[...
 @app.command()
 @reads_tables("sizes", "month_first", "pkd")
 def register(context: typer.Context, file: File, reading: ReadOptions, start: Start = None) -> None:
-    """Load an edition of the business register.
+    """Load an edition of the business register, or a REGON report of its local units.
 
     Example: wakat import register register-2019.xlsx --from 2019Q1
     """

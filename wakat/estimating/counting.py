@@ -12,9 +12,9 @@ from estimation.quarters import quarter_label
 from estimation.scope.flaws import FLAWS
 from estimation.scope.rules import KEPT, at_quarter_ends, judge
 from estimation.settings import MAX_AGE, STUDY_SPLIT
-from linkage.deciding.outcome import CLAUSE, NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
+from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.errors import UserError
-from review.records import CLERK
+from linkage.evidence.records import CLERK
 from wakat.estimating.population import Population
 from wakat.reviewing.current_links import current_links, open_candidates
 from wakat.workspace.ads import Scope, ads_to_judge, latest_quarter
@@ -24,7 +24,7 @@ from wakat.workspace.links import NO_ENTITY, best_candidates, placement_table
 from wakat.workspace.register.editions import Edition, required_editions
 from wakat.workspace.register.entities import entities_by_id
 
-_BY_NAME = ("name", "known name", CLAUSE)
+_BY_NAME = ("name", "known name", "data-protection clause", "address", "website")
 _KNOWN_OUTSIDE = (OUTSIDE, OUTSIDE_FRAME, CLERK)
 _NO_LINK = -1
 LISTED = [

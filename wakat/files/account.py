@@ -74,6 +74,7 @@ class Imported:
     new: int = 0
     set_aside: int = 0
     ended: int | None = None  # Entities, if the register says.
+    are_local_units: bool = False  # Added to the entities of a register.
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # What may make the import useless. These are printed last.
 

@@ -57,6 +57,8 @@ OF_REGISTERS = (
         "nip|vat",
         lambda value: values.status(value, ReadOptions()),
     ),
+    Guess("registry", [r"^rodzaj rejestru(?: ewidencji)? nazwa$"], "", is_text),
+    Guess("registry_number", [r"^numer w ?rejestrze ewidencji$"], "", bool),
     *OF_ENTITIES,
     Guess("size", [r"wielkosc|pracujac|pracownik|zatrudni|employees|\bsize\b"], "", _is_size),
     Guess("sector", [r"sektor|forma wlasnosci nazwa|ownership"], "symbol", is_text),
@@ -93,6 +95,7 @@ OF_ADS = (
         _OF_COMPANY + "|logo|apply|image|map|osm|photo|zdjec",
         _is_address,
     ),
+    headers.WEBSITE._replace(like=[*headers.WEBSITE.like, rf"(?:{_OF_COMPANY})\w* (?:url|site|web)$"]),
     Guess(
         "company_id",
         [rf"^id (?:{_OF_COMPANY})|(?:{_OF_COMPANY})\w* ?(?:id|key)$"],
@@ -113,6 +116,12 @@ OF_ADS = (
     headers.PROVINCE,
     headers.TOWN,
     Guess("country", [r"country|\bkraj\b|panstwo"], "", is_text),
+    Guess(
+        "employer_address",
+        [rf"(?:{_OF_COMPANY})\w* (?:adres|address)$|^adres (?:{_OF_COMPANY}|siedziby)|^siedziba"],
+        "mail|www|url",
+        is_text,
+    ),
     Guess(
         "place",
         [r"lokali|location|miejsce|workplace|\bplace\b", r"adres|address|\bloc\b|region"],

@@ -43,6 +43,15 @@ _PROVINCE = "wojewodztwo, woj, voivodeship, kod wojewodztwa, region"
 PROVINCE = Column("province", _PROVINCE, values.province)
 TOWN = Column("town", "miejscowosc, miasto, city")
 LEGAL_FORM, KRS = Column("legal_form"), Column("krs", "", values.code)
+WEBSITE = Column("website", "strona www, strona internetowa, www")
+_PARTICULARS = (
+    Column("street", "ulica"),
+    Column("house_number", "nr domu, numer domu", values.code),
+    Column("postcode", "kod pocztowy", values.code),
+    Column("address", "adres"),
+    WEBSITE,
+    Column("email", "e mail"),
+)
 _PERIOD = "okres, kwartal, quarter"
 STRATUM = Column("stratum", "warstwa, grupa, wielkosc, size", values.stratum)
 
@@ -67,6 +76,9 @@ REGISTER = Layout(
         *(Column(name, parse=values.quarter_ending, blank=None) for name in ("founded", "ended", "struck_off")),
         Column("status", "", values.status),
         KRS,
+        Column("registry"),
+        Column("registry_number"),
+        *_PARTICULARS,
     ),
     needed=("regon|nip", "name"),
     filled=("regon|nip",),
@@ -79,7 +91,10 @@ FRAME = Layout(
     guesses=OF_REGISTERS,
 )
 QUERIES = Layout(
-    (NAME, PROVINCE, TOWN, NIP, REGON, LEGAL_FORM, KRS), needed=("name",), all_rows=True, guesses=OF_ENTITIES
+    (NAME, PROVINCE, TOWN, NIP, REGON, LEGAL_FORM, KRS, *_PARTICULARS),
+    needed=("name",),
+    all_rows=True,
+    guesses=OF_ENTITIES,
 )
 ADS = Layout(
     (
@@ -124,6 +139,7 @@ ADS = Layout(
         Column("description", "opis, tresc, opis stanowiska, zakres obowiazkow", is_prose=True),
         Column("downloaded", "", values.day, None),
         Column("employer_address", "adres pracodawcy, pracodawca adres, adres firmy, company address"),
+        WEBSITE,
     ),
     needed=("employer", "title"),
     filled=("id|url|employer|title",),

@@ -74,8 +74,8 @@ class Table:
         self._sheets = sheets(path, options, headers.score, tell)
         self._sheet, self._number, header, self.positions = self._find_header(headers)
         self.header = [cell.strip(_PADDING) for cell in header]
-        words = [header_words(cell) for cell in self.header]
-        # A REGON report has legal persons' and sole traders' columns side by side, and each row fills one of the two.
+        words = [re.sub(r"^regon ?(?:9|14)$", "regon", header_words(cell)) for cell in self.header]
+        # A REGON report has legal persons', sole traders' and local units' columns side by side. A row fills one set.
         self._spares = {
             name: [other for other, own in enumerate(words) if own and own == words[at] and other != at]
             for name, at in self.positions.items()

@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.industries import section, version_shown_by
-from linkage.arrays import Array, strings
+from linkage.arrays import Array, map_distinct, strings
 from linkage.blocking.postings import MOST_ROWS
-from linkage.blocking.register import frame_of, map_distinct
+from linkage.blocking.register import frame_of
 from linkage.errors import AmbiguousError, UserError
 from linkage.lives import FOREVER, LIFE
 from linkage.messages import _

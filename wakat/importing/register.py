@@ -1,37 +1,27 @@
 """Reading a register, and storing it as an edition."""
 
-import hashlib
-from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from estimation.industries import NEW_FROM, NEW_PKD, OLD_PKD
-from linkage.arrays import string_bytes, strings
-from linkage.blocking.index import Index
 from linkage.blocking.register import Register, prepare_register
-from linkage.blocking.revising import NEW, fingerprints
-from linkage.lives import FOREVER, LIFE
+from linkage.lives import FOREVER
 from linkage.messages import _, counted
 from wakat.files import layouts
 from wakat.files.account import Account, Imported
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
+from wakat.importing.editions import NewEdition, settle_editions, storing, twins_warning
 from wakat.importing.entity_rows import read_entity_rows, with_sections
 from wakat.importing.frame import lack_warnings
+from wakat.importing.local_units import is_report_of_units, with_units
 from wakat.terminal import progress
-from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import in_force, record_import, set_edition, with_content
-from wakat.workspace.links import drop_edition
-from wakat.workspace.register import editions, entities, stored_index
-from wakat.workspace.register.stored_scores import drop_scores
-from wakat.workspace.settings import note_new_facts
+from wakat.workspace.database import Connection
+from wakat.workspace.imports import record_import, set_edition, with_content
+from wakat.workspace.register import editions, stored_index
 
-_AT_ONCE = 200_000  # Rows.
 _REPLACES = _(
     "This edition replaces the one that served the same quarters, so the estimates of open quarters can change. "
     "To keep those, withdraw this import, and import the file with --from QUARTER."
@@ -58,35 +48,44 @@ def read_register(
 
 def import_register(db: Connection, path: Path, start: int, options: ReadOptions) -> Imported:
     """An edition with the same start as an earlier one takes its place; the earlier one is kept."""
+    if editions.serving(db, start) and is_report_of_units(table := Table(path, layouts.REGISTER, options)):
+        return _import_units(db, table, start)
     register, account, nace_version = read_register(path, options, start=start)
-    result, rows, other_names = _summary(register, account), register.entities, register.other_names
-    new = editions.Edition(0, start, 0, _content_digest(register, nace_version), len(rows))
-    hashes = fingerprints(rows[[name for name in (*entities.COLUMNS, *entities.OPTIONAL) if name in rows]])
-    if donor := stored_index.find_donor(db, hashes):
-        rows = rows[donor.source == NEW]
-    del register  # A whole one leaves little room.
-    pa.default_memory_pool().release_unused()
-    with (
-        progress(_("Storing the register")) as tell,
-        stored_index.building(db, new, donor) as build,
-        ThreadPoolExecutor(1) as beside,
-        transaction(db),
-    ):
-        indexing, current = beside.submit(build, rows), editions.current_edition(db, start)
-        if (edition := editions.edition_with(db, start, new.digest)) is None:
-            edition = editions.add_edition(db, start, new.digest, new.entities, nace_version)
-            entities.store_fingerprints(db, edition, hashes)
-            entities.store_entities(db, edition, rows, other_names, tell)
-            if donor:
-                entities.share_rows(db, edition, donor.edition, donor.source)
-        result.warnings += twins_warning(db, edition, indexing.result())
-        sha256, settings = digest(path), f"{start} {options}"
-        if edition != current or not any(each.options == settings for each in with_content(db, sha256)):
-            set_edition(db, record_import(db, "register", path, sha256, settings, account), edition)
-        if edition != current:
-            result.new = result.rows
-            settle_editions(db)
-            result.warnings += [*lack_warnings(db), *[_REPLACES] * (current is not None)]
+    result = _summary(register, account)
+    with stored_index.locked(db):
+        new = NewEdition.of(db, register, start, nace_version)
+        del register  # A whole one leaves little room.
+        pa.default_memory_pool().release_unused()
+        with storing(db, new) as (edition, index):
+            result.warnings += twins_warning(db, edition, index)
+            current = editions.current_edition(db, start)
+            sha256, settings = digest(path), f"{start} {options}"
+            if edition != current or not any(each.options == settings for each in with_content(db, sha256)):
+                set_edition(db, record_import(db, "register", path, sha256, settings, account), edition)
+            if edition != current:
+                result.new = result.rows
+                settle_editions(db)
+                result.warnings += [*lack_warnings(db), *[_REPLACES] * (current is not None)]
+    return result
+
+
+def _import_units(db: Connection, table: Table, start: int) -> Imported:
+    """They make a new edition of the one that has their parents, so that a withdrawal takes them back."""
+    rows, account = read_entity_rows(table, needs_sizes=False), table.account
+    with stored_index.locked(db):
+        parents = editions.serving(db, start)
+        assert parents is not None
+        new = with_units(db, parents, start, rows, account)
+        account.check()
+        result = Imported(are_local_units=True).add(account)
+        if new:
+            with storing(db, new) as (edition, _index):
+                settings = f"{start} {table.options}"
+                set_edition(
+                    db, record_import(db, "register", table.path, digest(table.path), settings, account), edition
+                )
+                settle_editions(db)
+                result.new, result.warnings = result.rows, result.warnings + lack_warnings(db)
     return result
 
 
@@ -102,44 +101,3 @@ def _summary(register: Register, account: Account) -> Imported:
     if "last_quarter" in register.entities:
         result.ended = int((register.entities["last_quarter"] < FOREVER).sum())
     return result
-
-
-def settle_editions(db: Connection) -> None:
-    """For each start, the edition of the latest import in force serves. What was derived from the others goes."""
-    before = {each.id for each in editions.editions(db)}
-    editions.make_current(db, [each.edition for each in in_force(db, "register") if each.edition])
-    for edition in before - {each.id for each in editions.editions(db)}:
-        drop_scores(db, edition)
-        drop_edition(db, edition)
-    note_new_facts(db)
-
-
-def twins_warning(db: Connection, edition: int, index: Index) -> list[str]:
-    parts = np.array_split(np.arange(len(index)), 1 + len(index) // _AT_ONCE)
-    keys = np.concatenate([index.records.take(rows).twin_keys() for rows in parts])
-    keys *= index.last_quarters == FOREVER
-    rows = np.flatnonzero((keys > 0) & pd.Series(keys).duplicated(keep=False).to_numpy())
-    if not len(rows):
-        return []
-    twins = pd.Series(rows + (edition << editions.ROW_BITS)).groupby(keys[rows], sort=False)
-    examples = ([entities.entity_of(db, each) for each in own[:4]] for _, own in islice(twins, 3))
-    shown = [f"  {own[0].name}: {', '.join(each.regon or each.nip for each in own)}" for own in examples]
-    return [
-        _(
-            "{firms} may be listed twice, with one name and place but other identifiers. A clerk will be "
-            "asked which row to use. For example:",
-            firms=counted(twins.ngroups, "firm", "firms"),
-        ),
-        *shown,
-    ]
-
-
-def _content_digest(register: Register, nace_version: str) -> str:
-    content = hashlib.sha256(b"" if nace_version == OLD_PKD else nace_version.encode())
-    for column in [*(register.entities[name] for name in entities.COLUMNS), register.other_names["name"]]:
-        for array in string_bytes(strings(column)):
-            content.update(array.data)
-    for name in ("legal_form", *LIFE):
-        if name in register.entities:
-            content.update(pd.util.hash_pandas_object(register.entities[name], index=False).to_numpy().tobytes())
-    return content.hexdigest()

@@ -2,8 +2,8 @@
 
 from linkage.errors import UserError
 from wakat.importing.ads.history import History
+from wakat.importing.editions import settle_editions
 from wakat.importing.frame import settle_frames
-from wakat.importing.register import settle_editions
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import Import, all_imports, mark_withdrawn

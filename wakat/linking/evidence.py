@@ -9,11 +9,12 @@ import pandas as pd
 from estimation.lists import PAPERS_LISTS
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
-from linkage.deciding.employer import Employer, Query, UsedWording, is_known_by_name
+from linkage.deciding.employer import Employer, UsedWording, is_known_by_name
 from linkage.deciding.identity import Named, former_keys, with_boards_together, with_identifiers_apart
-from linkage.deciding.outcome import EVERYWHERE
-from linkage.names.other_readings import are_firms
-from linkage.text.clauses import find_controllers
+from linkage.evidence import address, lookup, nip, website
+from linkage.evidence.kinds import statements_in
+from linkage.evidence.records import EVERYWHERE, Query, Statement
+from linkage.text.addresses import read_address
 from linkage.text.identifiers import Identifiers
 from linkage.text.placeholders import is_hidden
 from review import log
@@ -21,14 +22,14 @@ from review.standing import standing_in
 from wakat.collecting.lookups import found_firms
 from wakat.importing.aliases import find_aliases, stored_aliases
 from wakat.workspace import pages
-from wakat.workspace.ads import latest_ads
+from wakat.workspace.ads import description_of, latest_descriptions
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import wordings_in
 from wakat.workspace.register.editions import Edition
-from wakat.workspace.register.entities import other_names
+from wakat.workspace.register.entities import names_elsewhere, other_names
 
 _SHARED_BY = 3
-_FEW = 3  # Wordings of an employer, and ads of each, that are read for a clause.
+_MOST_TEXTS = 24  # Of an employer's ads, that are read.
 
 
 @dataclass
@@ -69,7 +70,7 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
     wordings = with_identifiers_apart(wordings, index.by_identifier)
     cases = _by_employer(wordings, edition, index)
     _add_web_evidence(db, cases)
-    _add_clauses(db, [case for case in cases.values() if not case.is_cbop and case.employer.has_only_a_name])
+    _add_texts(db, edition, [case for case in cases.values() if not case.is_cbop and case.employer.has_only_a_name])
     _add_aliases(db, [case for case in cases.values() if case.takes_aliases])
     _add_decisions(db, cases, wordings, edition, index)
     return list(cases.values())
@@ -87,12 +88,26 @@ def _by_employer(wordings: list[UsedWording], edition: Edition, index: Index) ->
         employer.queries.append(Query(name, province, wording.town))
         if any(identifiers) and identifiers not in employer.identifiers:
             employer.identifiers.append(identifiers)
-        employer.text_nips += wording.text_nips.split()
-        case.wordings.append(wording if province == wording.province else wording._replace(province=province))
+        case.wordings.append(
+            wording := wording if province == wording.province else wording._replace(province=province)
+        )
+        if not any(identifiers):
+            employer.statements += _statements_of(wording)
     for case in cases.values():
         first, last = min(e.first_quarter for e in case.wordings), max(e.last_quarter for e in case.wordings)
         case.employer.quarters = max(first, edition.start), min(last, edition.stop - 1)
     return cases
+
+
+def _statements_of(wording: UsedWording) -> list[Statement]:
+    province = wording.province
+    workplace = read_address(wording.workplace, wording.town)._replace(province=province)
+    return [
+        *address.stated(address.WORKPLACE, workplace, province),
+        *address.stated(address.SEAT, read_address(wording.employer_address), province),
+        *website.stated(wording.website, province),
+        *(nip.stated(each, province) for each in wording.text_nips.split()),
+    ]
 
 
 def _add_aliases(db: Connection, cases: list[Case]) -> None:
@@ -117,52 +132,67 @@ def _add_decisions(
             case.employer.must_split = any(each.province != EVERYWHERE for each in case.decisions)
 
 
-def _add_clauses(db: Connection, cases: list[Case]) -> None:
-    """Only for brands: a name with a legal form says who the employer is, and its clause may name anyone."""
-    names = [case.usual_name() for case in cases]
-    controllers = cache(find_controllers)
-    for case, name, is_firm in zip(cases, names, are_firms(names), strict=True):
-        if not is_firm and not is_hidden(name):
-            wordings = sorted(case.wordings, key=lambda each: (-each.ads, each.name, each.town))[:_FEW]
-            texts = {ad.description for wording in wordings for ad in latest_ads(db, wording.id, _FEW)}
-            case.employer.controllers = sorted({each for text in texts for each in controllers(text)})
+def _add_texts(db: Connection, edition: Edition, cases: list[Case]) -> None:
+    """What the latest ads' texts say. Reading all of a chain's thousands would add time, and nothing else."""
+    wordings = [each.id for case in cases for each in case.wordings]
+    texts = latest_descriptions(db, wordings, edition.start, edition.stop, _MOST_TEXTS)
+    read = cache(lambda number: tuple(statements_in(description_of(db, number))))
+    for case in cases:
+        own = sorted(case.wordings, key=lambda each: (-each.ads, each.name, each.town, each.id))
+        in_turn = sorted(
+            (rank, at, number) for at, e in enumerate(own) for rank, number in enumerate(texts.get(e.id, ()))
+        )
+        for _rank, at, number in in_turn[:_MOST_TEXTS]:
+            case.employer.statements += [each._replace(province=own[at].province) for each in read(number)]
 
 
 def _add_web_evidence(db: Connection, cases: dict[Named, Case]) -> None:
     profiles = pages.profiles(db)
-    profiles_with = Counter(nip for profile in profiles for nip in profile.nips)
-    for company, nips, legal_name in profiles:
+    profiles_with = Counter(number for profile in profiles for number in profile.nips)
+    for company, nips, legal_name, seat in profiles:
         if case := cases.get(("pracuj", f"#{company}")):
+            employer = case.employer
             if legal_name:
-                case.employer.queries += [each._replace(name=legal_name) for each in set(case.employer.queries)]
+                employer.queries += [each._replace(name=legal_name) for each in set(employer.queries)]
+            employer.statements += address.stated(address.SEAT, read_address(seat))
             # One of several, or one that many profiles show, may be a parent's or the site's: the name must fit.
-            own = [nip for nip in nips if profiles_with[nip] < _SHARED_BY]
-            if len(own) == 1 and all(each.nip != own[0] for each in case.employer.identifiers):
-                case.employer.identifiers.append(Identifiers(own[0], ""))
+            own = [number for number in nips if profiles_with[number] < _SHARED_BY]
+            if len(own) == 1 and all(each.nip != own[0] for each in employer.identifiers):
+                employer.identifiers.append(Identifiers(own[0], ""))
             elif len(own) != 1:
-                case.employer.text_nips += nips
+                employer.statements += map(nip.stated, nips)
     for key, firms in found_firms(db).items():
         if case := cases.get(("pracuj", key)):
-            case.employer.found_firms = firms
+            case.employer.statements += map(lookup.stated, firms)
 
 
 def known_names(db: Connection, edition: Edition, index: Index, cases: list[Case], for_cbop: bool) -> KnownNames:
-    """Names of local units, aliases, and the names of employers that an identifier or a clerk has placed.
+    """Names of local units and other editions, aliases, and those of employers that an identifier or a clerk placed.
 
-    A verdict on a bare name stays on its own side of the overlap. On the other, one mistake would count as a match.
+    Decisions on CBOP's name-only employers never supply names to Pracuj, or the reverse: one mistake would then count
+    as an overlap.
     """
     names: dict[int, set[tuple[str, str]]] = defaultdict(set)
     for other in other_names(db, edition):
         names[other.row].add((other.name, ""))
+    for elsewhere in names_elsewhere(db, edition):
+        for row in index.by_identifier.rows(Identifiers("" if elsewhere.regon else elsewhere.nip, elsewhere.regon)):
+            names[row].add((elsewhere.name, ""))
     for alias in stored_aliases(db):
         for row in index.by_identifier.rows(alias.identifiers):
             names[row].add((alias.name, ""))
     for case in (each for each in cases if each.is_cbop == for_cbop or each.employer.identifiers):
-        # A decision for one province is about one of several namesakes, and teaches nothing of the name.
-        accepted = [each for each in case.decisions if each.verdict == log.ACCEPT and each.province == EVERYWHERE]
-        sure = [Identifiers(each.nip, each.regon) for each in accepted] if case.decisions else case.employer.identifiers
-        rows = {row for each in sure for row in index.by_identifier.rows(each)}
+        rows = {row for each in _sure_identifiers(case) for row in index.by_identifier.rows(each)}
         if len(rows) == 1:
             names[rows.pop()].update((query.name, query.province) for query in case.employer.queries)
     table = [(row, name, province) for row, found in names.items() for name, province in found]
     return KnownNames(pd.DataFrame(table, columns=["row", "name", "province"]), index)
+
+
+def _sure_identifiers(case: Case) -> list[Identifiers]:
+    """A clerk's doubt takes nothing away from an identifier. A verdict against its entity does."""
+    if verdicts := [each for each in case.decisions if each.verdict in log.FINAL]:
+        # A decision for one province is about one of several namesakes, and teaches nothing of the name.
+        return [Identifiers(e.nip, e.regon) for e in verdicts if e.verdict == log.ACCEPT and e.province == EVERYWHERE]
+    rejected = {number for each in case.decisions if each.verdict == log.REJECT for number in (each.nip, each.regon)}
+    return [each for each in case.employer.identifiers if rejected.isdisjoint(filter(None, each))]

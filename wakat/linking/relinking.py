@@ -11,7 +11,6 @@ from linkage.deciding.linker import Linker
 from linkage.deciding.outcome import AUTOMATIC, Thresholds
 from linkage.errors import UserError
 from linkage.messages import _
-from linkage.scoring.memory import Memory
 from linkage.scoring.scorer import Scorer
 from review import log
 from wakat import __version__
@@ -26,7 +25,6 @@ from wakat.workspace.employers import stable_id
 from wakat.workspace.links import NewLink, Weighed, mark_linked, replace_links, weighed
 from wakat.workspace.register.editions import Edition, required_editions
 from wakat.workspace.register.frames import frames_of
-from wakat.workspace.register.stored_scores import load_scores, store_scores
 from wakat.workspace.settings import set_setting, setting
 
 
@@ -65,7 +63,6 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
         with transaction(db, "DEFERRED"):
             facts, inputs = setting(db, "facts"), _inputs(db, model.version, thresholds)
             cases, stored = gather_cases(db, edition, index), weighed(db, edition.id)
-            memory = Memory(load_scores(db, edition.id, model.version))
             sides = {case.is_cbop for case in cases if case.employer.has_only_a_name}
             known = {side: known_names(db, edition, index, cases, side) for side in sides}
             _add_fingerprints(cases, (INDEX_VERSION, model.version, [each.id for each in frames_of(db, edition)]))
@@ -75,14 +72,13 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
         for is_cbop in (True, False):
             side = [case for case in cases if case.is_cbop == is_cbop]
             own = [case for case in side if case.named in due]
-            linker = Linker(Scorer(index, model, known.get(is_cbop)), thresholds, memory)
-            job = linker.link([case.employer for case in own], tell, _identified(side, index))
+            linker = Linker(Scorer(index, model, known.get(is_cbop)), thresholds)
+            job = linker.link([case.employer for case in own], tell, identified_rows(side, index))
             links += new_links(edition, model.version, own, job)
         with transaction(db):
             gone = stored.keys() - {case.named for case in cases}
             moved = replace_links(db, edition.id, due | gone, links)
             mark_conflicts(db, edition, index.is_outside)
-            store_scores(db, edition.id, model.version, memory.now)
             set_setting(db, "link_at", AUTOMATIC if thresholds.link is None else str(thresholds.link))
             set_setting(db, "review_at", thresholds.review)
             set_setting(db, f"links from {edition.id}", job.limits.link)
@@ -96,24 +92,24 @@ def _add_fingerprints(cases: list[Case], common: object) -> None:
     for case in cases:
         employer = case.employer
         wordings = sorted((each.id, each.name, each.province, each.ads) for each in case.wordings)
-        hints = sorted(employer.identifiers), employer.alias, employer.must_split, sorted(employer.text_nips)
-        rest = employer.found_firms, case.formerly, employer.quarters, sorted(employer.names)
+        hints = sorted(employer.identifiers), employer.alias, employer.must_split
+        rest = sorted(map(repr, employer.statements)), case.formerly, employer.quarters, sorted(employer.names)
         case.fingerprint = stable_id(common, wordings, hints, *rest)
 
 
 def _due(cases: list[Case], stored: dict[Named, Weighed], quarter: int | None) -> tuple[set[Named], set[Named]]:
-    """Those whose evidence has changed; and the others that were linked by name, as that rests on the whole job."""
+    """Those whose evidence has changed; and the others that were weighed, as that rests on the whole job."""
     changed, unchanged = set(), set()
     for case in cases:
         (first, last), before = case.employer.quarters, stored.get(case.named)
         if before and before.fingerprint == case.fingerprint:
-            if before.by_name:
+            if before.is_weighed:
                 unchanged.add(case.named)
         elif quarter is None or first <= quarter <= last:
             changed.add(case.named)
     return changed, unchanged
 
 
-def _identified(cases: list[Case], index: Index) -> Array:
+def identified_rows(cases: list[Case], index: Index) -> Array:
     found = (index.by_identifier.rows(each) for case in cases for each in case.employer.identifiers)
     return np.array([rows[0] for rows in found if len(rows) == 1], np.int64)

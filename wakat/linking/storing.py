@@ -9,14 +9,14 @@ from linkage.deciding.outcome import (
     CONTRADICTS,
     DISSIMILAR,
     DISSIMILAR_NAMES,
-    EVERYWHERE,
     LINKED,
     SEVERAL_IDENTIFIERS,
     Candidate,
     Outcome,
 )
-from linkage.scoring.reasons import HAS_NAMESAKES
-from linkage.scoring.scorer import MOST_CANDIDATES
+from linkage.evidence.name import HAS_NAMESAKES
+from linkage.evidence.records import EVERYWHERE
+from review import records
 from wakat.linking.evidence import Case
 from wakat.workspace import links
 from wakat.workspace.database import Connection
@@ -29,7 +29,7 @@ _WORTH_SHOWING = 0.0005
 
 
 def new_links(edition: Edition, model: str, cases: list[Case], job: Job) -> Iterator[NewLink]:
-    for case, by_province, by_name in zip(cases, job.outcomes, job.by_name, strict=True):
+    for case, by_province, is_weighed in zip(cases, job.outcomes, job.is_weighed, strict=True):
         for province, outcome in by_province.items():
             own = [wording for wording in case.wordings if province in (EVERYWHERE, wording.province)]
             yield NewLink(
@@ -47,9 +47,11 @@ def new_links(edition: Edition, model: str, cases: list[Case], job: Job) -> Iter
                 conflict=outcome.conflict,
                 agreement=outcome.agreement,
                 model=model,
-                by_name=by_name,
+                is_weighed=is_weighed,
                 fingerprint=case.fingerprint,
-                candidates=[(edition.base + row, *rest) for row, *rest in _worth_showing(outcome)],
+                candidates=[
+                    records.Candidate(edition.base + e.row, e.probability, e.evidence) for e in _worth_showing(outcome)
+                ],
                 wordings=[wording.id for wording in own],
                 formerly=case.formerly,
             )
@@ -59,9 +61,9 @@ def _worth_showing(outcome: Outcome) -> list[Candidate]:
     """The likely candidates, and their namesakes however unlikely."""
     shown, rest = outcome.candidates[:1], outcome.candidates[1:]
     shown += [each for each in rest[: _STORED_CANDIDATES - 1] if each.probability >= _WORTH_SHOWING]
-    if any(HAS_NAMESAKES in each.reasons for each in shown):
-        shown += [each for each in rest if HAS_NAMESAKES in each.reasons and each not in shown]
-    return shown[:MOST_CANDIDATES]
+    if any(HAS_NAMESAKES in each.findings for each in shown):
+        shown += [each for each in rest if HAS_NAMESAKES in each.findings and each not in shown]
+    return shown
 
 
 def mark_conflicts(db: Connection, edition: Edition, is_outside: Array) -> None:

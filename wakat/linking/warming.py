@@ -1,12 +1,9 @@
 """Loading the matcher's libraries on the second core, while the first reads the register."""
 
-import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from importlib import import_module
-from types import ModuleType
-from typing import cast
 
 from linkage.messages import _
 from linkage.scoring.first_stage import shipped_first_stage
@@ -26,13 +23,6 @@ def warming_up() -> Iterator[None]:
 
 def _load() -> None:
     import_module("sparse_dot_topn")
-    if "sklearn" not in sys.modules:
-        # LightGBM would spend a second on importing scikit-learn, for wrappers that no command uses.
-        sys.modules["sklearn"] = cast(ModuleType, None)
-        try:
-            import_module("lightgbm")
-        finally:
-            del sys.modules["sklearn"]
     for model in (shipped_first_stage(), shipped_model()):
         len(model.blocks)
     has_dictionary()

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from linkage.deciding.outcome import REVIEW
-from review.records import CLERK
+from linkage.evidence.records import CLERK
 from review.resolution import current_link, decided_links
 from wakat.reviewing.handover import Handover
 from wakat.workspace.database import Connection

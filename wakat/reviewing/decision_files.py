@@ -11,8 +11,8 @@ import pandas as pd
 
 from estimation.lists import side_of, with_papers_lists
 from estimation.quarters import parse_quarter, quarter_label
-from linkage.deciding.outcome import EVERYWHERE
 from linkage.errors import AmbiguousError, RowError
+from linkage.evidence.records import EVERYWHERE
 from linkage.lives import FOREVER
 from linkage.messages import _
 from linkage.names.parts import clean_names

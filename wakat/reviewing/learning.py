@@ -1,27 +1,36 @@
 """Measuring the matcher against a workspace's decisions, and refitting it with them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from linkage.deciding.employer import Employer, Query
+from linkage.blocking.index import Index
+from linkage.blocking.known_names import KnownNames
+from linkage.deciding.employer import Employer
+from linkage.deciding.identity import Named
+from linkage.deciding.linker import Linker, Outcomes
 from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
+from linkage.evidence import address
+from linkage.evidence.records import CLERK, EVERYWHERE, Query
 from linkage.scoring.classes import Classes
 from linkage.scoring.first_stage import shipped_first_stage
 from linkage.scoring.job_prior import USUAL_SHARE, JobPrior
-from linkage.scoring.model import Model, probabilities, shipped_model
+from linkage.scoring.model import Model, shipped_model
+from linkage.scoring.scorer import Scorer
+from linkage.text.addresses import Address
 from linkage.training.evaluation import Evaluation, evaluate
-from linkage.training.examples import Examples, Job, in_full
+from linkage.training.examples import ABSENT, Job, model_examples
 from linkage.training.fitting import refit
-from review.records import CLERK, Link
 from review.resolution import decided_links
-from wakat.linking.matcher import index_of, links_from, model_of, thresholds_of
+from wakat.linking.evidence import Case, gather_cases, known_names
+from wakat.linking.matcher import index_of, model_of, thresholds_of
+from wakat.linking.relinking import identified_rows
 from wakat.reviewing.handover import Handover
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import stable_id
-from wakat.workspace.links import sure_in_cbop
 from wakat.workspace.register.editions import Edition, required_editions
 from wakat.workspace.register.entities import entities_by_id
 from wakat.workspace.settings import note_new_facts, set_setting, setting
@@ -30,71 +39,104 @@ FEWEST_DECISIONS = 40
 _MOST_FROM_CBOP = 20_000
 
 
+class Answer(NamedTuple):
+    case: Case
+    province: str
+    truth: int
+
+    @property
+    def is_held_out(self) -> bool:
+        """Always the same quarter of employers, so that no model here has ever been fitted to them."""
+        return stable_id(self.case.key) % 4 == 0
+
+    @property
+    def query(self) -> Query:
+        """The name and place of most of its ads."""
+        own = [each for each in self.case.wordings if self.province in (EVERYWHERE, each.province)]
+        usual = max(own, key=lambda each: (each.ads, each.name, each.province))
+        return Query(usual.name, usual.province, usual.town)
+
+
+class _Side(NamedTuple):
+    """The employers that are linked together as one job."""
+
+    cases: list[Case]
+    known: KnownNames
+
+
 @dataclass(frozen=True)
 class Labelled:
     edition: Edition
-    queries: pd.DataFrame  # name, province, town, truth, held_out
-    examples: Examples
-    prior: JobPrior
+    index: Index
+    sides: list[_Side]
+    answers: list[Answer]
 
-    def measure(self, db: Connection, model: Model, chosen: pd.Series) -> Evaluation:
-        examples = self.examples.only(chosen.to_numpy())
-        scores = examples.scores(model.score(examples.features))
-        return evaluate(
-            scores.query,
-            scores.row,
-            probabilities(self.prior.adjusted(scores), scores.query),
-            self.queries["truth"][chosen],
-            Thresholds(links_from(db, self.edition), thresholds_of(db).review),
-        )
+    def measure(self, model: Model, thresholds: Thresholds, chosen: list[Answer]) -> Evaluation:
+        """Link as `wakat link` does, and compare."""
+        outcomes, links_from = dict[Named, Outcomes](), 0.0
+        for cases, known in self.sides:
+            linker = Linker(Scorer(self.index, model, known), thresholds)
+            job = linker.link([each.employer for each in cases], None, identified_rows(cases, self.index))
+            outcomes |= dict(zip((each.named for each in cases), job.outcomes, strict=True))
+            links_from = job.limits.link
+        found = ((outcomes[each.case.named], each) for each in chosen)
+        best = [own.get(each.province) or own.get(each.query.province) or own[EVERYWHERE] for own, each in found]
+        return evaluate(best, [each.truth for each in chosen], links_from)
 
 
 def _labelled(db: Connection, against: str) -> Labelled:
-    """Employers with a known answer in the newest edition, matched by name alone."""
+    """The newest edition's employers, without whatever would give away the answers that are known."""
     edition = required_editions(db)[-1]
-    if against == "cbop":
-        links = sure_in_cbop(db, edition.id, _MOST_FROM_CBOP)
-    else:
-        links = [link for link in decided_links(Handover(db)) if link.edition == edition.id and link.evidence == CLERK]
-    rows = [row for link in sorted(links) if (row := _query(db, edition, link))]
-    if not rows:
-        if against == "cbop":
-            raise UserError("There are no linked CBOP employers yet. Run: wakat import cbop FILE, and wakat link")
-        raise UserError("There are no decisions yet. Run: wakat review, or try --against cbop")
-    queries = pd.DataFrame(rows, columns=[*Query._fields, "truth", "held_out"])
     index = index_of(db, edition)
-    queries["province"] = index.fill_provinces(queries["province"].tolist(), queries["town"].tolist())
-    # Clerks see only the doubtful employers, who say nothing of the job as a whole.
-    share = USUAL_SHARE if against == "cbop" else setting(db, f"absent {edition.id}", USUAL_SHARE)
-    prior = JobPrior(Classes.of(index), share)
-    examples = in_full(Job(queries, queries["truth"].to_numpy(), index), shipped_first_stage(), prior)
-    return Labelled(edition, queries, examples, prior)
+    cases = gather_cases(db, edition, index)
+    if against == "cbop":
+        if not (answers := _identified_in_cbop(cases, index)):
+            raise UserError("There are no linked CBOP employers yet. Run: wakat import cbop FILE, and wakat link")
+        side = _Side([each.case for each in answers], known_names(db, edition, index, [], True))
+        return Labelled(edition, index, [side], answers)
+    decided = (link for link in decided_links(Handover(db)) if link.edition == edition.id and link.evidence == CLERK)
+    cases = [replace(case, decisions=[]) for case in cases]
+    named = {case.named: case for case in cases if case.employer.has_only_a_name}
+    answers = [
+        Answer(case, link.province, ABSENT if link.entity is None else link.entity - edition.base)
+        for link in sorted(decided)
+        if (case := named.get((link.source, link.employer))) and link.province in (EVERYWHERE, *case.employer.provinces)
+    ]
+    if not answers:
+        raise UserError("There are no decisions yet. Run: wakat review, or try --against cbop")
+    sides = [
+        _Side([each for each in cases if each.is_cbop == is_cbop], known_names(db, edition, index, cases, is_cbop))
+        for is_cbop in sorted({each.case.is_cbop for each in answers}, reverse=True)
+    ]
+    return Labelled(edition, index, sides, answers)
 
 
-def _query(db: Connection, edition: Edition, link: Link) -> tuple[object, ...] | None:
-    wordings = [each for each in Handover(db).wordings(link) if each.name == link.name]
-    if not wordings or link.employer.startswith("|"):
-        return None
-    province = max(wordings, key=lambda each: (each.ads, each.province)).province
-    (query,) = Employer(
-        [Query(link.name, province, each.town) for each in wordings if each.province == province]
-    ).asked()
-    # The same quarter of employers is always held out, so that no model here has ever been fitted to them.
-    return *query, -1 if link.entity is None else link.entity - edition.base, stable_id(link.employer) % 4 == 0
+def _identified_in_cbop(cases: list[Case], index: Index) -> list[Answer]:
+    """CBOP's employers that have a name and one entity, with their identifiers taken away."""
+    answers = []
+    for case in sorted((each for each in cases if each.is_cbop), key=lambda each: stable_id(each.key)):
+        rows = {row for each in case.employer.identifiers for row in index.by_identifier.rows(each)}
+        if len(rows) == 1 and (queries := [each for each in case.employer.queries if each.name]):
+            places = {Address(town=each.town, province=each.province) for each in queries}
+            statements = [each for place in sorted(places) for each in address.stated(address.WORKPLACE, place)]
+            employer = Employer(queries, statements=statements, quarters=case.employer.quarters)
+            wordings = [each for each in case.wordings if each.name in employer.names]
+            answers.append(
+                Answer(replace(case, employer=employer, wordings=wordings or case.wordings), EVERYWHERE, rows.pop())
+            )
+    return answers[:_MOST_FROM_CBOP]
 
 
 def evaluate_workspace(db: Connection, against: str, worst: int) -> tuple[Evaluation, pd.DataFrame]:
     labelled, model = _labelled(db, against), model_of(db)
-    queries = labelled.queries
-    unseen = queries["held_out"] | (model == shipped_model())
-    if not unseen.any():
+    if not (unseen := [each for each in labelled.answers if each.is_held_out or model == shipped_model()]):
         raise UserError("The model was fitted to all of these employers. Decide some more with: wakat review")
-    result = labelled.measure(db, model, unseen)
+    result = labelled.measure(model, thresholds_of(db), unseen)
     errors = result.best[result.best["error"] > 0.5].nlargest(worst, "error")
     ids = {name: (errors[name] + labelled.edition.base).where(errors[name] >= 0, -1) for name in ("row", "truth")}
     names = entities_by_id(db, pd.concat(ids.values()), "name")["name"]
     table = {
-        "employer": queries["name"][errors.index],
+        "employer": [unseen[at].case.usual_name(unseen[at].province) for at in errors.index],
         "probability": errors["probability"].round(3),
         "best_candidate": ids["row"].map(names).fillna("(none)"),
         "right_answer": ids["truth"].map(names).fillna("(not in the register)"),
@@ -105,17 +147,22 @@ def evaluate_workspace(db: Connection, against: str, worst: int) -> tuple[Evalua
 def train(db: Connection) -> tuple[Evaluation, Evaluation, bool]:
     """Add trees to the shipped model. Return the held-out results before and after, and whether the new one is kept."""
     labelled = _labelled(db, "decisions")
-    held_out = labelled.queries["held_out"]
-    learned_from = labelled.examples.only(~held_out.to_numpy())
-    if len(held_out) < FEWEST_DECISIONS or not held_out.any() or len(np.unique(learned_from.query)) < 10:
+    held_out, rest = ([each for each in labelled.answers if each.is_held_out == side] for side in (True, False))
+    queries = pd.DataFrame([each.query for each in rest], columns=Query._fields, dtype=object)
+    job = Job(queries, np.array([each.truth for each in rest]), labelled.index)
+    # Clerks see only the doubtful employers, who say nothing of the job as a whole.
+    prior = JobPrior(Classes.of(labelled.index), setting(db, f"absent {labelled.edition.id}", USUAL_SHARE))
+    is_enough = len(labelled.answers) >= FEWEST_DECISIONS and held_out and rest
+    examples = model_examples(job, shipped_first_stage(), prior) if is_enough else None
+    if examples is None or len(np.unique(examples.query)) < 10:
         raise UserError(
             "Training needs {fewest_decisions} decided employers with candidates, and there are {count}. "
             "Run: wakat review",
             fewest_decisions=FEWEST_DECISIONS,
-            count=len(held_out),
+            count=len(labelled.answers),
         )
-    model = refit(learned_from, shipped_model())
-    before, after = (labelled.measure(db, each, held_out) for each in (model_of(db), model))
+    model = refit(examples, shipped_model())
+    before, after = (labelled.measure(each, thresholds_of(db), held_out) for each in (model_of(db), model))
     is_better = after.log_loss < before.log_loss - 1e-4 and after.wrong_links <= before.wrong_links
     if is_better:
         _use(db, model.text)

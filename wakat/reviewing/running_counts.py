@@ -9,9 +9,9 @@ from estimation.linkage_error.running_counts import RunningCounts
 from estimation.quarters import last_day, quarter_label
 from estimation.settings import MAX_AGE, STUDY_SPLIT, stratum_of
 from linkage.errors import UserError
+from linkage.evidence.records import CLERK
 from linkage.messages import _, counted
 from linkage.text.dates import day_number
-from review.records import CLERK
 from review.resolution import decided_links
 from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import next_quarter_with_ads, wordings_published

@@ -12,8 +12,6 @@ from wakat.translation.language import CATALOGUE
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("wakat", "review", "estimation", "scrapers", "linkage")
-_REASONS = re.compile(r"(?:; )?[+-][a-zN][\w' -]{5,}(?:; [+-][\w' -]+)*")  # As candidates store them.
-_WITH_REASONS = ("linkage/deciding", "linkage/scoring", "review")
 
 _FAULTS = re.findall(r"class (\w+)", "".join(path.read_text("utf-8") for path in ROOT.glob("*/errors.py")))
 
@@ -39,9 +37,6 @@ def messages_in(path: Path) -> Iterator[MessageId]:
                 yield from _prose(text)
             case ast.FunctionDef() if "Example: wakat" in (text := ast.get_docstring(node) or ""):
                 yield from _prose(text)
-            case ast.Constant(str(text)) if _REASONS.fullmatch(text):
-                if path.relative_to(ROOT).as_posix().startswith(_WITH_REASONS):
-                    yield from (each[1:] for each in text.split("; ") if each)
 
 
 def _prose(help: str) -> list[str]:

@@ -1,7 +1,7 @@
 """The words that stand for codes in the report, and in all Polish output."""
 
 from estimation.settings import UNKNOWN
-from linkage.deciding.outcome import CLAUSE, LINKED, NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
+from linkage.deciding.outcome import LINKED, NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.messages import _
 
 LABELS: dict[str, str] = {
@@ -40,7 +40,10 @@ LABELS: dict[str, str] = {
     "lookup": _("Web look-up"),
     "clerk": _("Clerk's decision"),
     "rejected": _("Candidates rejected by a clerk"),
-    CLAUSE: _("Data-protection clause"),
+    "data-protection clause": _("Data-protection clause"),
+    "address": _("Address"),
+    "website": _("Website"),
+    "KRS number": _("KRS number"),
     OUTSIDE: _("Not in the register"),
     OUTSIDE_FRAME: _("Candidates outside the frame"),
     # Imports and pages.

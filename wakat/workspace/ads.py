@@ -5,6 +5,7 @@ In a frame of ads, `wording` is the id of the way in which each names and places
 
 import hashlib
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -126,6 +127,25 @@ def latest_ads(db: Connection, wording: int, most: int) -> list[Ad]:
     sql = f"SELECT title, url, description FROM {_WITH_TEXTS} WHERE {latest} ORDER BY id DESC, title LIMIT ?2"
     rows = db.execute(sql, (wording, most)).fetchall()
     return [Ad(title, url, description_of(db, number)) for title, url, number in rows]
+
+
+def latest_descriptions(
+    db: Connection, wordings: Iterable[int], start: int, stop: int, most: int
+) -> dict[int, list[int]]:
+    """By wording, the numbers of the distinct texts of its latest ads from quarter `start` up to `stop`."""
+    rows = db.execute(
+        f"""SELECT wording, description FROM (
+            SELECT ads.wording, description,
+                row_number() OVER (PARTITION BY ads.wording ORDER BY max(quarter) DESC, max(id) DESC) AS place
+            FROM {_WITH_TEXTS} WHERE ads.wording IN {bulk.GIVEN} AND quarter < ? AND quarter + max(open_quarters, 1) > ?
+            GROUP BY 1, 2
+        ) WHERE place <= ?""",
+        (bulk.given(wordings), stop, start, most),
+    )
+    found = defaultdict(list)
+    for wording, description in rows:
+        found[wording].append(description)
+    return found
 
 
 def store_descriptions(db: Connection, texts: list[bytes]) -> list[int]:

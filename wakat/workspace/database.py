@@ -11,7 +11,7 @@ from linkage.errors import UserError
 from linkage.messages import _
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
-FORMAT_VERSION = 3  # The number of migrations.
+FORMAT_VERSION = 4  # The number of migrations.
 _WAIT_SECONDS = 30
 _PAGE_BYTES, _CACHE_BYTES = 16 << 10, 200 << 20
 

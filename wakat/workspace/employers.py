@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # Where an ad gives its employer's own address, linking and the clerk go by that and not by the place of work.
 _AT_SEATS = """(SELECT id, source, employer, name, company_id, nip, regon, text_nips, ads, first_quarter, last_quarter,
+    workplace, employer_address, website,
     iif(seat_town || seat_province = '', province, seat_province) AS province,
     iif(seat_town || seat_province = '', town, seat_town) AS town FROM mentions)"""
 
@@ -41,6 +42,9 @@ class NewWording(NamedTuple):
     is_foreign: bool
     seat_province: str
     seat_town: str
+    workplace: str
+    employer_address: str
+    website: str
 
 
 class NamedEmployer(NamedTuple):

@@ -3,11 +3,13 @@
 No decision is in them, and every read is of the current editions.
 """
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from linkage.deciding.outcome import LINKED, REVIEW
+from linkage.evidence.records import Evidence
 from review.records import Candidate, Link
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
@@ -42,9 +44,9 @@ class NewLink(NamedTuple):
     conflict: str
     agreement: float
     model: str
-    by_name: bool  # Stored as `presence`.
+    is_weighed: bool  # Stored as `presence`.
     fingerprint: int
-    candidates: list[tuple[Any, ...]]  # Entity, probability and reasons.
+    candidates: list[Candidate]
     wordings: list[int]
     formerly: list[str]  # Keys that its ads had, or would have, under which decisions on it may stand.
 
@@ -53,7 +55,7 @@ class Weighed(NamedTuple):
     """What tells whether an employer must be linked again."""
 
     fingerprint: int
-    by_name: bool
+    is_weighed: bool
 
 
 class LinkByIdentifier(NamedTuple):
@@ -90,7 +92,12 @@ def replace_links(
         db.execute(f"DELETE FROM {table} WHERE {column} IN {bulk.GIVEN}", (old,))
     links = sorted(links)
     bulk.insert(db, "INSERT INTO links", (link[:-3] for link in links))
-    bulk.insert(db, "INSERT INTO candidates", ((e.id, at, *own) for e in links for at, own in enumerate(e.candidates)))
+    candidates = (
+        (link.id, rank, each.entity, each.probability, json.dumps(each.evidence, ensure_ascii=False))
+        for link in links
+        for rank, each in enumerate(link.candidates)
+    )
+    bulk.insert(db, "INSERT INTO candidates", candidates)
     bulk.insert(db, "INSERT INTO mention_links", ((e.id, wording) for e in links for wording in sorted(e.wordings)))
     bulk.insert(db, "INSERT INTO former_keys", ((e.id, e.source, key) for e in links for key in sorted(e.formerly)))
     return {e.id: was for e in links for was in {before.get(each, e.entity) for each in e.wordings} - {e.entity}}
@@ -109,9 +116,12 @@ def _links(db: Connection, where: str, *parameters: object, in_full: bool = True
     current = {each.id: each.served for each in editions(db)}
     candidates, formerly, own = defaultdict(list), defaultdict(list), f"(SELECT id FROM links WHERE {where})"
     if in_full:
-        sql = f"SELECT link, entity, probability, reasons FROM candidates WHERE link IN {own} ORDER BY link, rank"
-        for link, entity, probability, reasons in db.execute(sql, parameters):
-            candidates[link].append(Candidate(entity, probability, reasons))
+        sql = f"SELECT link, entity, probability, evidence FROM candidates WHERE link IN {own} ORDER BY link, rank"
+        for link, entity, probability, stored in db.execute(sql, parameters):
+            evidence = (
+                Evidence(kind, weight, tuple(codes), words) for kind, weight, codes, words in json.loads(stored)
+            )
+            candidates[link].append(Candidate(entity, probability, tuple(evidence)))
         for link, key in db.execute(f"SELECT link, key FROM former_keys WHERE link IN {own}", parameters):
             formerly[link].append(key)
     columns = "id, edition, source, employer, province, name, ads, status, probability, entity, evidence, conflict"
@@ -138,10 +148,6 @@ def doubtful(db: Connection, statuses: Sequence[str]) -> list[Link]:
 
 def to_entity(db: Connection, entity: int) -> list[Link]:
     return _links(db, "entity = ? LIMIT 50", entity, in_full=False)
-
-
-def sure_in_cbop(db: Connection, edition: int, most: int) -> list[Link]:
-    return _links(db, f"{_BY_IDENTIFIER} AND source = 'cbop' ORDER BY id LIMIT ?", edition, most, in_full=False)
 
 
 def ids_by_words(db: Connection, words: list[str], most: int) -> list[int]:
@@ -184,7 +190,7 @@ def are_current(db: Connection, quarter: int | None = None) -> bool:
 
 def weighed(db: Connection, edition: int) -> dict[tuple[str, str], Weighed]:
     rows = db.execute("SELECT source, employer, fingerprint, presence FROM links WHERE edition = ?", (edition,))
-    return {(source, key): Weighed(fingerprint, bool(by_name)) for source, key, fingerprint, by_name in rows}
+    return {(source, key): Weighed(fingerprint, bool(own)) for source, key, fingerprint, own in rows}
 
 
 def by_identifier_below(db: Connection, edition: int, agreement: float) -> list[LinkByIdentifier]:

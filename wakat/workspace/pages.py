@@ -121,11 +121,11 @@ def page_totals(db: Connection) -> list[PageTotal]:
 
 
 def store_profile(db: Connection, number: int, profile: Profile) -> None:
-    row = (profile.company_id, " ".join(profile.nips), profile.legal_name, number)
-    db.execute("INSERT OR REPLACE INTO profiles VALUES (?, ?, ?, ?)", row)
+    row = (profile.company_id, " ".join(profile.nips), profile.legal_name, number, profile.address)
+    db.execute("INSERT OR REPLACE INTO profiles VALUES (?, ?, ?, ?, ?)", row)
     note_new_facts(db)
 
 
 def profiles(db: Connection) -> list[Profile]:
-    rows = db.execute(f"SELECT company_id, nips, legal_name FROM profiles WHERE {IN_FORCE} ORDER BY import")
-    return list({company: Profile(company, nips.split(), name) for company, nips, name in rows}.values())
+    rows = db.execute(f"SELECT company_id, nips, legal_name, address FROM profiles WHERE {IN_FORCE} ORDER BY import")
+    return list({company: Profile(company, nips.split(), *rest) for company, nips, *rest in rows}.values())

@@ -6,7 +6,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import Array, matching, reduce_rows
+from linkage.arrays import Array, matching, ranks, reduce_rows
+from linkage.names.equivalents import FOREIGN_INITIALS
+from linkage.names.legal_forms import Form
 from linkage.names.parsing import ASIDE, Role
 from linkage.scoring.pairs.alignment import ANSWERED, EXACT, INFLECTED, Comparison, Feature
 from linkage.scoring.pairs.pair_side import Kind, Side
@@ -18,9 +20,18 @@ _SOCIETIES = (
 )  # fmt: skip
 _BODIES = (
     *_SOCIETIES, "spoldzielnia", "gmina", "miasto", "powiat", "wojewodztwo", "urzad", "starostwo", "zlobek",
-    "przedszkole", "gimnazjum", "liceum", "technikum", "biblioteka",
+    "przedszkole", "gimnazjum", "liceum", "technikum", "biblioteka", "szkola", "poradnia", "bursa", "szpital",
+    "hospicjum", "apteka", "muzeum", "teatr", "filharmonia", "archiwum", "sad", "prokuratura", "komenda", "areszt",
+    "nadlesnictwo", "uniwersytet", "politechnika",
 )  # fmt: skip
 _BODY_OF = {word: number for number, words in enumerate(_BODIES, 1) for word in words.split()}
+
+_FORM_ABROAD = rf"^(?:{FOREIGN_INITIALS}|ooo|oao|zao|tov|tow|pat|sarl|sc)$"
+_ROLE = (
+    r"^(?:franczyz\w*|franchis\w*|ajen(?:t|tka|cja)|agent|de[ai]ler|diler|dystrybutor|distributor|reseller"
+    r"|przedstawiciel|autoryzowan[aey]|authori[sz]ed|partner(?:sk[aie]+)?|licencjobiorca|podwykonawca|kontrahent)$"
+)
+_RARE = 0.75
 
 _HE, _HIS, _SHE, _HER = 1, 2, 4, 8  # The nominative and the genitive of each sex.
 _GIVEN_NAME_ENDINGS = {"ego$": _HIS, "a$": _SHE | _HIS, "[iy]$": _HE | _HER, "": _HE}
@@ -41,6 +52,22 @@ def contradictions(pair: Comparison) -> Iterator[Feature]:
     is_slip = (pair.our_found >= ANSWERED) & (pair.our_found < INFLECTED) & (pair.ours.kinds == Kind.COINED)
     yield "slips", pair.ours.total(is_slip), -1
     yield "slips_to_a_registered_word", pair.ours.total(is_slip & (pair.ours.counts > 0)), -1
+
+
+def doubts(pair: Comparison) -> Iterator[Feature]:
+    """Words of the query's that the candidate lacks, and that suggest another firm trading under the same brand."""
+    ours, is_foreign = pair.ours, pair.theirs.records.names.forms[pair.theirs.rows] & Form.FOREIGN > 0
+    lacks = _lacking(ours, pair.our_found) & (ours.roles & (Role.AFTER_FORM | Role.LOCATION) == 0)
+    is_form = matching(ours.vocabulary.folded, _FORM_ABROAD)[ours.words] & (ranks(ours.pair) == 0)
+    is_formless = ours.records.names.forms[ours.rows] == 0
+    yield "foreign_form", ours.highest(lacks & is_form) & is_formless & ~is_foreign, -1
+    yield "role", ours.highest(lacks & matching(ours.vocabulary.folded, _ROLE)[ours.words]), -1
+    # A word that the register cuts off, or misspells, is no second word.
+    is_rare = (ours.kinds == Kind.COINED) & (ours.weights >= _RARE) & (pair.our_found == 0)
+    is_cut = pair.theirs.records.names.is_cut[pair.theirs.rows]
+    # One person's business may trade under several brands.
+    is_owned = ours.highest((ours.kinds == Kind.GIVEN_NAME) & (pair.our_found >= ANSWERED))
+    yield "second_rare_word", ours.highest(lacks & is_rare) & ~is_cut & ~is_owned, -1
 
 
 def _lacking(side: Side, found: Array) -> Array:
@@ -110,7 +137,15 @@ def _sexes(side: Side, found: Array) -> Array:
 def _bodies(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
     """A town and its county, or a company and the foundation that is named after it."""
     ours, theirs = (_body(side) for side in (pair.ours, pair.theirs))
-    yield "another_body", (ours > 0) & (theirs > 0) & (ours != theirs)
+    rural, urban = (
+        [
+            side.highest(matching(side.vocabulary.folded, word)[side.words] & (found < ANSWERED))
+            for _, side, found in pair.sides()
+        ]
+        for word in ("^gminy$", "^miejski$")
+    )
+    is_other_office = (ours == _BODY_OF["urzad"]) & ((rural[0] & urban[1]) | (urban[0] & rural[1]))
+    yield "another_body", (ours > 0) & (theirs > 0) & ((ours != theirs) | is_other_office)
     is_company = pair.ours.records.names.forms[pair.ours.rows] > 0
     is_theirs_a_company = pair.theirs.records.names.forms[pair.theirs.rows] > 0
     is_ours_society, is_theirs_society = ((body > 0) & (body <= len(_SOCIETIES)) for body in (ours, theirs))

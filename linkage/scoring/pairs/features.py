@@ -8,7 +8,7 @@ from rapidfuzz import fuzz
 from rapidfuzz.distance import JaroWinkler, Levenshtein, Prefix
 from rapidfuzz.process import cpdist
 
-from linkage.arrays import Array, ranks, reduce_rows
+from linkage.arrays import Array, matching, ranks, reduce_rows
 from linkage.blocking.candidates import agreement
 from linkage.blocking.index import Index
 from linkage.blocking.keys import stem_keys
@@ -16,8 +16,12 @@ from linkage.blocking.placed_names import PlacedNames
 from linkage.names.legal_forms import PRECEDENCE, Form
 from linkage.names.parsing import ASIDE, Role
 from linkage.scoring.pairs.alignment import ANSWERED, EXACT, INFLECTED, INITIALISM, Comparison, Feature, align
-from linkage.scoring.pairs.differences import contradictions
+from linkage.scoring.pairs.differences import contradictions, doubts
 from linkage.scoring.pairs.pair_side import Kind, Side
+
+_NATIONAL = r"^(?:(?:(?:ogolno)?polsk|europejsk)i?(?:[aei]|ch)|(?:krajow|(?:miedzy)?narodow|glown|centraln)[aey])$"
+_MUNICIPAL = r"^(?:miejsk|gminn|powiatow|komunaln|wodociag|kanalizac|ciepln|mieszkaniow|oczyszczani)"
+_REGIONAL = r"^(?:kolo|okreg\w*|region\w*|rejon\w*|powiatow\w+|wojewodzk\w+|gminn\w+|miejsk\w+|terenow\w+|zarzad)$"
 
 
 def _share(part: Array, whole: Array) -> Array:
@@ -175,12 +179,25 @@ def coincidence(pair: Comparison) -> Iterator[Feature]:
     yield "only_initials", by_initials[0] | by_initials[1], -1
 
 
+def _is_national(side: Side) -> Array:
+    """A body for the whole country. Its branches, and what is only named after the country, are local."""
+    is_proper = side.roles & (ASIDE | Role.LOCATION | Role.QUOTED) == 0
+    says_so = matching(side.vocabulary.folded, _NATIONAL)[side.words] & is_proper & (ranks(side.pair) < 3)
+    is_part = (side.roles & Role.BRANCH > 0) | (side.kinds == Kind.NUMBER)
+    is_part |= matching(side.vocabulary.folded, _REGIONAL)[side.words]
+    return np.asarray(side.highest(says_so) & ~side.highest(is_part) & (side.records.names.forms[side.rows] == 0))
+
+
 def competition(pair: Comparison) -> Iterator[Feature]:
     ours, theirs, index = pair.ours, pair.theirs, pair.index
     here, there = ours.records.provinces[ours.rows], theirs.records.provinces[theirs.rows]
     yield "province", agreement(here, there), 1
     is_generic = ours.total(ours.in_core & (ours.kinds != Kind.COMMON) & (ours.kinds != Kind.NUMBER)) == 0
-    is_local = ours.records.names.forms[ours.rows] | theirs.records.names.forms[theirs.rows] == 0
+    is_national = _is_national(theirs) & _is_national(ours)
+    yield "national", is_national, 1
+    yield "municipal", theirs.highest(matching(theirs.vocabulary.folded, _MUNICIPAL)[theirs.words]), 0
+    is_generic &= ~is_national & (ours.records.names.forms[ours.rows] & Form.JOINT_STOCK == 0)
+    is_local = (ours.records.names.forms[ours.rows] | theirs.records.names.forms[theirs.rows] == 0) & ~is_national
     yield "generic_name_elsewhere", is_generic & (here > 0) & (there > 0) & (here != there), -1
     is_plain = ours.total(ours.in_core & np.isin(ours.kinds, (Kind.COINED, Kind.SURNAME, Kind.SHORT))) == 0
     yield "plain_name_without_province", is_plain & is_local & (here == 0), -1
@@ -200,7 +217,7 @@ def competition(pair: Comparison) -> Iterator[Feature]:
 
 
 GROUPS = (
-    coverage, key_words, kinds_of_word, word_order, places_in_names, contradictions, letters, legal_forms,
+    coverage, key_words, kinds_of_word, word_order, places_in_names, contradictions, doubts, letters, legal_forms,
     coincidence, competition,
 )  # fmt: skip
 

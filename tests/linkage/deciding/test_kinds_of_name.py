@@ -61,7 +61,7 @@ def test_an_institutions_english_name_reaches_a_clerk(best):
 
 
 def test_three_initials_say_little(best):
-    assert best("VEA")[0].probability < 0.5
+    assert best("VEA")[0].probability < 0.2
 
 
 def test_employers_keys_do_not_follow_the_matchers_spellings():

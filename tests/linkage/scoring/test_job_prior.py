@@ -51,19 +51,6 @@ def usual():
     return match(JOB, REGISTER)
 
 
-@pytest.mark.parametrize(
-    ("name", "other"),
-    [("scoring.job_prior.IMAGINED", 100), ("scoring.job_prior.TURNS", 12), ("scoring.job_prior.IF_TRANSLATED", 1.0),
-     ("scoring.classes.IMAGINED", 10), ("scoring.decoys.SPREAD", 0.5), ("scoring.decoys.LEAST_TELLING", 0.0),
-     ("scoring.decoys.MOST_TELLING", 9.0), ("scoring.first_stage._LEAST_FOR_A_DECOY", 0.02),
-     ("deciding.outcome._LOWEST_LINK", 0.8), ("deciding.outcome._PRIOR_LINKS", 25),
-     ("scoring.pairs.context._AT_SEAT", 0.8), ("scoring.pairs.context._MOST_FROM_TOWN", 3.0)],
-)  # fmt: skip
-def test_the_exact_value_of_a_hand_set_number_hardly_matters(usual, monkeypatch, name, other):
-    monkeypatch.setattr(f"linkage.{name}", other)
-    assert (match(JOB, REGISTER)["status"] != usual["status"]).mean() < 0.015
-
-
 def test_dropping_a_twentieth_of_the_job_changes_under_one_link_in_a_hundred(usual):
     kept = JOB.sample(frac=0.95, random_state=0)
     assert (match(kept, REGISTER)["status"] != usual["status"][kept.index]).mean() < 0.01

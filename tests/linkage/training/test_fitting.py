@@ -1,6 +1,6 @@
 import numpy as np
 
-from linkage.training.examples import at_first_sight, in_full
+from linkage.training.examples import first_stage_examples, model_examples
 from linkage.training.fitting import fit, fit_first_stage
 from linkage.training.scenarios import scenarios
 from tests.support import read
@@ -15,8 +15,8 @@ def test_weights_can_be_rebuilt_from_labelled_names(market):
         name=queries["employer"], province="", true_regon=queries["regon"], group=queries["employer"]
     )
     jobs = [each.prepare() for each in scenarios(queries.reset_index(drop=True), register, seed=0, size=4_000)][:5]
-    first_stage = fit_first_stage([at_first_sight(job) for job in jobs[1:]])
-    batches = [in_full(job, first_stage) for job in jobs]
-    scores = fit(batches[1:], rounds=30).score(batches[0].features)
+    first_stage = fit_first_stage([first_stage_examples(job) for job in jobs[1:]])
+    batches = [model_examples(job, first_stage) for job in jobs]
+    scores = fit(batches[1:], rounds=60).score(batches[0].features)
     is_match = batches[0].target == 1
-    assert np.median(scores[is_match]) > np.median(scores[~is_match]) + 1 and is_match.sum() > 250
+    assert np.median(scores[is_match]) > 1 > np.quantile(scores[~is_match], 0.95) and is_match.sum() > 250

@@ -50,7 +50,6 @@ def test_stale_or_damaged_index_rebuilds_itself(linked, damage):
     before = linked("export", "links").out
     damage(*Path().glob("wakat.db-index-*"))
     with sqlite3.connect("wakat.db") as db:
-        db.execute("UPDATE scores SET data = zeroblob(8)")
         db.execute("UPDATE links SET fingerprint = 0")
         db.execute("DELETE FROM settings WHERE name LIKE 'inputs %'")
     assert "Weighed 0 " not in linked("link").out

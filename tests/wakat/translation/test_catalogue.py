@@ -7,8 +7,8 @@ from babel.messages.pofile import read_po
 from hypothesis import given
 from hypothesis import strategies as st
 
+from linkage.evidence.kinds import FINDINGS
 from linkage.messages import _, counted, figure, from_stored, joined, period_name
-from linkage.scoring.reasons import REASONS
 from wakat.translation.extraction import PACKAGES, ROOT, source_messages
 from wakat.translation.language import CATALOGUE, translator
 
@@ -33,7 +33,7 @@ def fields(text):
 def test_no_translation_is_missing_or_stale(catalogue):
     """After a change, run `python -m wakat.translation.extraction` and fill in wakat/translation/pl.po."""
     assert {message.id for message in source_messages() if message.id} == set(catalogue)
-    assert {reason[1:] for reason in REASONS} <= set(catalogue)
+    assert {each.words for each in FINDINGS.values()} <= set(catalogue)
     assert [key for key, each in catalogue.items() if each.fuzzy or not all(forms(each.string))] == []
 
 

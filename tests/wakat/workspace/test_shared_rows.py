@@ -34,7 +34,7 @@ def test_revised_index_is_the_one_built_afresh(market, seed, share):
     old, new = (prepare_register(each).entities for each in (changed(rows, 0, 0), changed(rows, seed, share)))
     source = sources(fingerprints(new), fingerprints(old))
     assert np.mean(source == NEW) <= share
-    made, fresh = revised(Index.of(old), source, new[source == NEW]), Index.of(new)
+    made, fresh = revised(Index.of(old), source, Index.of(new[source == NEW])), Index.of(new)
     assert made.records.names.text() == fresh.records.names.text()
     ours, theirs = made.to_arrays(), fresh.to_arrays()
     differing = {name for name in theirs if not np.array_equal(ours[name], theirs[name])}
@@ -62,7 +62,7 @@ def test_later_editions_store_what_changed_and_link_as_if_alone(linked, market, 
 
     next(Path().glob("wakat.db-index-*")).unlink()
     with closing(sqlite3.connect("wakat.db")) as other, other:
-        for sql in ("DELETE FROM fingerprints", "DELETE FROM scores", "UPDATE links SET fingerprint = 0"):
+        for sql in ("DELETE FROM fingerprints", "UPDATE links SET fingerprint = 0"):
             other.execute(sql)
         other.execute("DELETE FROM settings WHERE name LIKE 'inputs %'")
     linked("link")

@@ -17,7 +17,9 @@ from linkage.arrays import Array, ahead, as_list, holds, strings
 from linkage.blocking.register import TEXT
 from linkage.deciding.employer import employer_key
 from linkage.names.parts import clean_names
+from linkage.text.addresses import read_address
 from linkage.text.cleaning import tidy
+from linkage.text.domains import domain_of
 from linkage.text.identifiers import find_nips, read_identifiers
 from linkage.text.placeholders import is_hidden
 from linkage.text.places import parse_address, place_of_work
@@ -71,9 +73,12 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
     ads["nip"], ads["regon"] = zip(*_by_distinct(read_identifiers, ads["nip"], ads["regon"]), strict=True)
     is_placeless = (ads[["province", "town", "place", "country"]] == "").all(axis=1)
     ads["place"] = ads["place"].mask(is_placeless, ads["employer_address"])
-    is_by_name = (ads["nip"] == "") & (ads["regon"] == "") & history.by_name
-    seats = _by_distinct(parse_address, ads["employer_address"].where(is_by_name, ""))
+    is_unidentified = (ads["nip"] == "") & (ads["regon"] == "")
+    seats = _by_distinct(parse_address, ads["employer_address"].where(is_unidentified & history.by_name, ""))
     ads["seat_town"], ads["seat_province"], _countries = zip(*seats, strict=True)
+    ads["workplace"] = _by_distinct(_street_address, ads["place"].where(is_unidentified, ""))
+    ads["employer_address"] = _by_distinct(_tidy, ads["employer_address"].where(is_unidentified, ""))
+    ads["website"] = _by_distinct(domain_of, ads["website"].where(is_unidentified, ""))
     places = _by_distinct(place_of_work, *(ads[name] for name in ("province", "town", "place", "country")))
     ads["province"], ads["town"], ads["country"] = zip(*places, strict=True)
     if (is_nameless := ads["id"] == "").any():
@@ -84,6 +89,11 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
     ads["is_foreign"] = ads.get("is_foreign", False)
     ads["flaw"] = find_flaws(ads, descriptions, history.source == "cbop" and not history.by_name)
     return ads, descriptions
+
+
+def _street_address(place: str) -> str:
+    address = read_address(place) if re.search(r"\d", place) else None
+    return str(address) if address and (address.house_number or address.postcode) else ""
 
 
 def _objects(column: pd.Series) -> Array:
@@ -101,10 +111,18 @@ def _text_nips(ads: pd.DataFrame, descriptions: pa.DictionaryArray) -> Array:
     return found
 
 
+def _as_first_stored(wording: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Without the fields that later formats added, if they are blank, so that it keeps its stored id."""
+    for added in (3, 2):
+        if any(wording[-added:]):
+            break
+        wording = wording[:-added]
+    return wording
+
+
 def _store_wordings(db: Connection, source: str, ads: pd.DataFrame) -> Any:
     rows = list(zip(*(ads[name].tolist() for name in ("employer", *NewWording._fields[4:])), strict=True))
-    # Without a seat, the id is the one that workspaces of earlier formats hold.
-    ids = {row: stable_id(source, *(row if any(row[-2:]) else row[:-2])) for row in dict.fromkeys(rows)}
+    ids = {row: stable_id(source, *_as_first_stored(row)) for row in dict.fromkeys(rows)}
     known = stored_ids(db, ids.values())
     new = [NewWording(wording, source, "", *row) for row, wording in ids.items() if wording not in known]
     names = list({each.name for each in new if not is_hidden(each.name)})

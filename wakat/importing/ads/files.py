@@ -34,7 +34,7 @@ from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import begin_import, finish_import, with_content
 from wakat.workspace.links import has_links
 
-_RULES_VERSION = 3  # Raise it when the same file would give other ads, so that importing it again is of use.
+_RULES_VERSION = 4  # Raise it when the same file would give other ads, so that importing it again is of use.
 
 
 def import_ads(db: Connection, source: str, paths: Sequence[Path], options: ReadOptions, given: Given) -> Imported:

@@ -5,7 +5,8 @@ from sqlite_utils import Migrations
 from wakat.workspace.migrations.format_1 import first_format
 from wakat.workspace.migrations.format_2 import second_format
 from wakat.workspace.migrations.format_3 import third_format
+from wakat.workspace.migrations.format_4 import fourth_format
 
 migrations = Migrations("wakat")
-for step in (first_format, second_format, third_format):
+for step in (first_format, second_format, third_format, fourth_format):
     migrations()(step)

@@ -1,4 +1,4 @@
-"""Owns `entities`, `shared_rows`, `fingerprints`, `other_names` and `entity_search`: every edition's rows.
+"""Owns `entities`, `shared_rows`, `fingerprints`, `other_names`, `renamed` and `entity_search`: every edition's rows.
 
 A row that an earlier edition has just so is not stored again. `shared_rows` says under which id it stands.
 """
@@ -10,7 +10,7 @@ from review.records import Entity
 from wakat.terminal import Tell
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
-from wakat.workspace.register.editions import ROW_BITS, Edition
+from wakat.workspace.register.editions import ROW_BITS, Edition, editions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,12 +19,19 @@ if TYPE_CHECKING:
 
 COLUMNS = ["regon", "nip", "name", "province", "town", "size", "sector", "nace"]
 OPTIONAL = ["legal_form", "first_quarter", "last_quarter"]
+PARTICULARS = ["street", "house_number", "postcode", "website", "email", "krs", "local_units"]
 _BATCH = 50_000
 
 
 class OtherName(NamedTuple):
     row: int  # In its edition.
     name: str
+
+
+class NameElsewhere(NamedTuple):
+    name: str
+    nip: str
+    regon: str
 
 
 def stored_under(entity: str) -> str:
@@ -63,7 +70,7 @@ def store_fingerprints(db: Connection, edition: int, fingerprints: "Array") -> N
 
 def store_entities(db: Connection, edition: int, own: "pd.DataFrame", others: "pd.DataFrame", tell: Tell) -> None:
     """`own` has the rows that it shares with no other edition, indexed by row; `others` has `row` and `name`."""
-    base, names = edition << ROW_BITS, [name for name in (*COLUMNS, *OPTIONAL) if name in own]
+    base, names = edition << ROW_BITS, [name for name in (*COLUMNS, *OPTIONAL, *PARTICULARS) if name in own]
     with bulk.indexes_rebuilt(db, "entities", is_worth_it=len(own) > scalar(db, "SELECT count(*) / 2 FROM entities")):
         for start in range(0, len(own), _BATCH):
             rows = own.iloc[start : start + _BATCH]
@@ -72,6 +79,13 @@ def store_entities(db: Connection, edition: int, own: "pd.DataFrame", others: "p
             bulk.insert(db, f"INSERT INTO entities (id, {', '.join(names)})", values)
             tell(start, 1.5 * len(own))
     db.execute("INSERT INTO entity_search (rowid, words) SELECT * FROM entity_words WHERE id >= ?", (base,))
+    for kind, same in (("regon", "1"), ("nip", "old.regon = '' AND new.regon = ''")) if edition > 1 else ():
+        db.execute(
+            f"""INSERT OR IGNORE INTO renamed SELECT iif(value, new.id, old.id) FROM entities AS new
+            CROSS JOIN entities AS old ON old.{kind} = new.{kind} AND old.{kind} != '' CROSS JOIN json_each('[0, 1]')
+            WHERE new.id >= ? AND old.name != new.name AND {same}""",
+            (base,),
+        )
     db.executemany(
         "INSERT OR IGNORE INTO other_names VALUES (?, ?)",
         zip((others["row"] + base).tolist(), others["name"], strict=True),
@@ -138,6 +152,16 @@ def other_names(db: Connection, edition: Edition) -> list[OtherName]:
     return [OtherName(entity - edition.base, name) for entity, name in rows]
 
 
+def names_elsewhere(db: Connection, edition: Edition) -> list[NameElsewhere]:
+    """The names that entities have in the other current editions, where these differ."""
+    others = " OR ".join(_id_in(each.id) for each in editions(db) if each.id != edition.id) or "0"
+    rows = db.execute(
+        f"""SELECT DISTINCT name, nip, regon FROM renamed CROSS JOIN entities USING (id)
+        WHERE {_id_in(edition.id)} IS NULL AND ({others})"""
+    )
+    return list(map(NameElsewhere._make, rows))
+
+
 def sizes_and_lives(db: Connection, ids: Iterable[int]) -> list[list[Any]]:
     """Four columns: the id, the size, and the first and last quarter at whose end the entity existed."""
     return bulk.lists(db, _GIVEN, ["value", "size", "first_quarter", "last_quarter"], bulk.given(sorted(set(ids))))
@@ -162,7 +186,7 @@ def edition_table(db: Connection, edition: Edition, rows: list[int] | None = Non
 
     from linkage.blocking.register import TEXT
 
-    kinds = {name: "int32" if name.endswith("_quarter") else TEXT for name in (*COLUMNS, *OPTIONAL)}
+    kinds = {name: "int32" if name.endswith("_quarter") else TEXT for name in (*COLUMNS, *OPTIONAL, *PARTICULARS)}
     parts, wanted = [], range(edition.entities) if rows is None else rows
     for start in range(0, max(1, len(wanted)), _BATCH):
         ids = bulk.given(edition.base + row for row in wanted[start : start + _BATCH])

@@ -1,6 +1,7 @@
 """The register's index, as a file beside the workspace that is mapped into memory. It can be deleted at any time.
 
 Of editions that share most of their rows, only the latest keeps an index. Another's is revised from that when needed.
+Whoever writes or deletes these files holds their lock, so that no command loses one that it is reading.
 """
 
 import secrets
@@ -12,16 +13,21 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from filelock import FileLock
 
 from linkage.arrays import Array
 from linkage.blocking import array_file, postings
 from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.blocking.revising import NEW, revised, sources
+from linkage.evidence.kinds import with_attributes
+from linkage.messages import _
+from wakat.terminal import warn
 from wakat.workspace.database import Connection, path_of
 from wakat.workspace.register import entities
 from wakat.workspace.register.editions import Edition, editions
 
 _MOST_NEW = 0.25  # Of the rows. With more, revising saves too little to be done at every run.
+_CONTENT = "edition's content"  # The array that says which edition a file is the index of.
 
 
 class Donor(NamedTuple):
@@ -30,6 +36,11 @@ class Donor(NamedTuple):
     edition: Edition
     old: Index
     source: Array
+
+
+def locked(db: Connection) -> FileLock:
+    """It waits for as long as another command builds an index. Take it before any transaction, never within one."""
+    return FileLock(path_of(db).with_name(f"{path_of(db).name}-lock"), is_singleton=True)
 
 
 def _start(db: Connection, edition: Edition | None = None) -> str:
@@ -41,10 +52,15 @@ def _files(db: Connection, edition: Edition | None = None) -> list[Path]:
     return [each for each in path_of(db).parent.iterdir() if each.name.startswith(_start(db, edition))]
 
 
+def _content(edition: Edition) -> Array:
+    return np.frombuffer(f"{INDEX_VERSION} {edition.digest}".encode(), np.uint8)
+
+
 def _kept(db: Connection, edition: Edition) -> Index | None:
     for path in _files(db, edition):
         with suppress(OSError, ValueError):
-            return Index.from_arrays(array_file.mapped(path))
+            if np.array_equal((arrays := array_file.mapped(path)).get(_CONTENT, ()), _content(edition)):
+                return Index.from_arrays(arrays)
     return None
 
 
@@ -65,10 +81,10 @@ def building(db: Connection, edition: Edition, donor: Donor | None) -> Iterator[
 
     def build(rows: pd.DataFrame) -> Index:
         try:
-            index = revised(donor.old, donor.source, rows, filing) if donor else Index.of(rows, filing)
+            index = with_attributes(Index.of(rows) if donor else Index.of(rows, filing), rows)
+            index = revised(donor.old, donor.source, index, filing) if donor else index
             if is_kept:
-                with suppress(FileNotFoundError):  # Another command has built one meanwhile, and deleted ours.
-                    array_file.finish(path, index.to_arrays())
+                array_file.finish(path, index.to_arrays() | {_CONTENT: _content(edition)})
         except OSError as error:
             raise OSError(error.errno, error.strerror, error.filename or str(path)) from None
         return index
@@ -93,7 +109,12 @@ def _delete(paths: list[Path]) -> None:
 def index_of(db: Connection, edition: Edition) -> Index:
     if index := _kept(db, edition):
         return index
-    donor = find_donor(db, entities.fingerprints_of(db, edition.id))
-    rows = entities.edition_table(db, edition, np.flatnonzero(donor.source == NEW).tolist() if donor else None)
-    with building(db, edition, donor) as build:
-        return build(rows)
+    with locked(db):
+        if index := _kept(db, edition):  # Another command was building it.
+            return index
+        for path in _files(db, edition)[:1]:
+            warn(_("{path} is damaged, or is another register's index. It is being built again.", path=path.name))
+        donor = find_donor(db, entities.fingerprints_of(db, edition.id))
+        rows = entities.edition_table(db, edition, np.flatnonzero(donor.source == NEW).tolist() if donor else None)
+        with building(db, edition, donor) as build:
+            return build(rows)

@@ -1,0 +1,88 @@
+"""Whether an employer is one case or one for each province, and each case's candidates by name."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from linkage.blocking.index import Index
+from linkage.deciding.employer import Employer
+from linkage.evidence.records import EVERYWHERE, Query
+from linkage.scoring.reasons import Reason
+from linkage.text.places import PROVINCES
+
+_NAMESAKE, _LISTED_TWICE = Reason.NAMESAKE.value, Reason.LISTED_TWICE.value
+
+
+class Scored(NamedTuple):
+    row: int
+    score: float  # With what the job has taught.
+    reasons: int
+    words: str  # The name that was compared.
+
+
+Asked = tuple[str, Query]  # The province of some ads, and how their employer is looked for.
+
+
+def best_of_each(scored: Iterable[Scored]) -> list[Scored]:
+    best: dict[int, Scored] = {}
+    for each in sorted(scored, key=lambda each: (-each.score, each.row, each.reasons, each.words)):
+        best.setdefault(each.row, each)
+    return list(best.values())
+
+
+def by_province(employer: Employer, scored: Mapping[Asked, list[Scored]], index: Index) -> dict[str, list[Scored]]:
+    """An employer is one case, unless namesakes make each province a case of its own."""
+    scored = {asked: _without_ended(own, employer, index) for asked, own in scored.items()}
+    together = list(chain.from_iterable(scored.values()))
+    favourites = {own[0].row for own in scored.values() if own and own[0].score > 0}
+    namesakes = {each.row for each in together if each.reasons & _NAMESAKE}
+    if not (employer.must_split or (employer.may_split and max(len(namesakes), len(favourites)) > 1)):
+        return {EVERYWHERE: best_of_each(together)}
+    if len({query for _, query in scored}) < min(2, len(scored)) and not employer.must_split:
+        return {EVERYWHERE: best_of_each(together)}  # The ads of every province state one seat.
+
+    def in_provinces(*provinces: str) -> list[Scored]:
+        return best_of_each(each for (province, _), own in scored.items() if province in provinces for each in own)
+
+    seats = {f"{index.records.provinces[row]:02}" for row in namesakes | favourites}
+    apart = {province: in_provinces(province) for province in employer.provinces}
+    if len(namesakes) > 1:
+        apart = _with_traveller(apart, seats, in_provinces)
+    # A company may advertise anywhere, so it takes ads at two namesakes' seats to suggest that there are two.
+    are_companies = all(index.records.names.forms[row] for row in namesakes | favourites)
+    if are_companies and len(at_seats := apart.keys() & seats) < 2 and not employer.must_split:
+        return {EVERYWHERE: apart[at_seats.pop()] if at_seats else best_of_each(together)}
+    return apart
+
+
+def _without_ended(scored: list[Scored], employer: Employer, index: Index) -> list[Scored]:
+    """An entity that did not exist at the time is a candidate only where there is no good other."""
+    living = [each for each in scored if index.existed(each.row, employer.quarters)]
+    if len(living) == len(scored) or not living or living[0].score < 0:
+        return scored
+    if not any(each.reasons & _LISTED_TWICE for each in living[1:]):  # It is no longer one of a pair.
+        living[0] = living[0]._replace(reasons=living[0].reasons & ~_LISTED_TWICE)
+    return living
+
+
+def _with_traveller(
+    apart: dict[str, list[Scored]], seats: set[str], in_provinces: Callable[..., list[Scored]]
+) -> dict[str, list[Scored]]:
+    """A firm that advertises in many provinces without a namesake may well be the advertiser in one with a namesake."""
+    if not (away := apart.keys() - seats - {""}):
+        return apart
+    traveller, reach = in_provinces(*away), len(away) / (len(PROVINCES.keys() - seats) + 1)
+    return {at: _mixed(own, traveller, reach) if at in seats else own for at, own in apart.items()}
+
+
+def _mixed(own: Sequence[Scored], other: Sequence[Scored], share: float) -> list[Scored]:
+    """`other` holds for this share of the cases."""
+    chances, absent = dict.fromkeys((each.row for each in (*own, *other)), 0.0), 0.0
+    for scored, weight in ((own, 1 - share), (other, share)):
+        total = 1 + sum(math.exp(each.score) for each in scored)
+        absent += weight / total
+        for each in scored:
+            chances[each.row] += weight * math.exp(each.score) / total
+    rows = {each.row: each for each in (*other, *own)}
+    return best_of_each(each._replace(score=math.log(chances[row] / absent)) for row, each in rows.items())

@@ -1,0 +1,142 @@
+"""From a case's weighed candidates to its status. Strong evidence that disagrees is a question, never an override."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from linkage.blocking.index import Index
+from linkage.deciding.outcome import (
+    CONTRADICTS,
+    LINKED,
+    NONE,
+    OUTSIDE,
+    OUTSIDE_FRAME,
+    REVIEW,
+    SEVERAL_IDENTIFIERS,
+    Candidate,
+    Limits,
+    Outcome,
+)
+from linkage.deciding.weighing import Case, Weighed
+from linkage.evidence import address, clause, identifier, krs, lookup, nip
+from linkage.evidence.name import LISTED_TWICE, code_of
+from linkage.messages import N_
+from linkage.scoring.reasons import Reason
+
+POINT_APART = N_("the name and other evidence point to different entities")
+NAMES_RELATIVE = N_("an ad's text names a company of a similar name")
+_NAME_FITS = frozenset(map(code_of, Reason.SAME_NAME | Reason.NEARLY_SAME_NAME | Reason.RARE_WORD))
+_NAME_IS_IN_DOUBT = frozenset(map(code_of, Reason.FOREIGN_FORM | Reason.ROLE | Reason.SECOND_RARE_WORD))
+_OTHER_NUMBER = frozenset({identifier.OTHER_IDENTIFIER.code, krs.OTHER_KRS.code})
+_IN_TEXT = frozenset({nip.NIP_IN_TEXT.code, krs.SAME_KRS.code})
+
+
+class _Facts(NamedTuple):
+    case: Case
+    weighed: Weighed
+    best: Candidate
+    is_sure: bool  # By the sum of its evidence.
+    by_name: Candidate | None  # The one that the name alone would link.
+
+    def says(self, kind: str, origin: str) -> bool:
+        return any((each.kind, each.origin) == (kind, origin) for each in self.case.statements)
+
+    @property
+    def gives_own_number(self) -> bool:
+        return self.says(identifier.NAME, identifier.OWN) or self.says(krs.NAME, krs.OWN)
+
+
+def _number_contradicts_name(facts: _Facts) -> bool:
+    named = (each for each in facts.weighed.candidates if facts.by_name and each.row == facts.by_name.row)
+    return any(each.findings & _OTHER_NUMBER for each in named) and facts.gives_own_number
+
+
+def _point_apart(facts: _Facts) -> bool:
+    return facts.by_name is not None and facts.by_name.row != facts.best.row and bool(facts.weighed.identifying)
+
+
+def _clause_names_another(facts: _Facts) -> bool:
+    return (
+        facts.is_sure and clause.OTHER_COMPANY.code in facts.best.findings and facts.says(clause.NAME, clause.RELATED)
+    )
+
+
+def _text_names_a_relative(facts: _Facts) -> bool:
+    is_unnumbered = facts.is_sure and not facts.best.findings & _IN_TEXT
+    return is_unnumbered and any(e.findings & _IN_TEXT and e.findings & _NAME_FITS for e in facts.weighed.candidates)
+
+
+def _local_but_elsewhere(facts: _Facts) -> bool:
+    """Every town has a school and a waterworks of this name, and the register may lack this town's."""
+    is_local = any(each.row == facts.best.row and each.reasons & Reason.LOCAL.value for each in facts.case.scored)
+    return (
+        facts.is_sure and is_local and address.ELSEWHERE.code in facts.best.findings and not facts.weighed.identifying
+    )
+
+
+def _only_anothers_words(facts: _Facts) -> bool:
+    """The name says nothing for the entity, and what does may be an agency's."""
+    is_own = any(origin.is_own for _, origin in facts.weighed.identifying)
+    return facts.is_sure and bool(facts.weighed.identifying) and not is_own and not facts.best.findings & _NAME_FITS
+
+
+def _name_is_in_doubt(facts: _Facts) -> bool:
+    """A dealer, a foreign sister or a joint venture uses the brand, and often its website, too."""
+    is_settled = any(origin.is_identifier or origin.is_own for _, origin in facts.weighed.identifying)
+    return facts.is_sure and bool(facts.best.findings & _NAME_IS_IN_DOUBT) and not is_settled
+
+
+class Conflict(NamedTuple):
+    applies: Callable[[_Facts], bool]
+    words: str = ""  # For the clerk, unless the candidate's own findings say it.
+    keeps_link: bool = False  # It counts while the clerk looks.
+
+
+# The first that applies sends the case to a clerk.
+CONFLICTS = (
+    Conflict(
+        lambda facts: facts.case.is_listed and not (facts.is_sure and facts.best.findings & _NAME_FITS),
+        SEVERAL_IDENTIFIERS,
+    ),
+    Conflict(_number_contradicts_name, CONTRADICTS),
+    Conflict(_point_apart, POINT_APART),
+    Conflict(_clause_names_another, POINT_APART),
+    Conflict(_local_but_elsewhere),
+    Conflict(_only_anothers_words),
+    Conflict(_name_is_in_doubt),
+    # A size class may favour one of two rows, but which of them stands for the firm is for a clerk to say.
+    Conflict(lambda facts: facts.is_sure and LISTED_TWICE in facts.best.findings and not facts.weighed.identifying),
+    Conflict(_text_names_a_relative, NAMES_RELATIVE, keeps_link=True),
+)
+
+
+def outcome_of(case: Case, weighed: Weighed, limits: Limits, is_unlisted: bool) -> Outcome:
+    """`is_unlisted` says that the employer has a valid identifier of a kind that the register lists, but lacks."""
+    candidates, by_name = weighed.candidates, weighed.by_name
+    is_found_outside = any(each.origin == lookup.OUTSIDE_REGISTER for each in case.statements)
+    if not candidates or not by_name:
+        return Outcome(NONE, OUTSIDE if is_unlisted or is_found_outside else "name", [])
+    best = candidates[0]
+    evidence = (
+        identifier.NAME if case.is_listed else next((kind for kind, _ in weighed.identifying), best.evidence[0].kind)
+    )
+    is_identified = case.is_listed or any(origin.is_identifier for _, origin in weighed.identifying)
+    is_sure = best.probability >= (limits.with_identifier if is_identified else limits.link)
+    facts = _Facts(case, weighed, best, is_sure, by_name if by_name.probability >= limits.link else None)
+    for conflict in CONFLICTS if is_sure or case.statements or case.is_listed else ():
+        if conflict.applies(facts):
+            return Outcome(LINKED if conflict.keeps_link else REVIEW, evidence, candidates, conflict.words)
+    if is_sure:
+        return Outcome(LINKED, evidence, candidates)
+    if is_unlisted or (is_found_outside and by_name.probability < 0.5 and not weighed.identifying):
+        return Outcome(NONE, OUTSIDE, candidates)
+    return Outcome(REVIEW if best.probability >= limits.review else NONE, evidence, candidates)
+
+
+def if_it_counts(outcome: Outcome, limits: Limits, index: Index) -> Outcome:
+    """No clerk is asked to choose among entities that are all outside the frame."""
+    if outcome.status != REVIEW:
+        return outcome
+    least = min(limits.review, outcome.probability)
+    if all(index.is_outside[each.row] for each in outcome.candidates if each.probability >= least):
+        return outcome._replace(status=NONE, evidence=OUTSIDE_FRAME, conflict="")
+    return outcome

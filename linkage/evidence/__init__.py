@@ -1,0 +1,1 @@
+"""What is known of an employer, as evidence for or against entities. Each kind has one file."""

@@ -1,0 +1,110 @@
+"""The company that a brand's data-protection clauses name."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple, cast
+
+import numpy as np
+
+from linkage.evidence.kind import ByRow, Kind, Level, Origin, Said
+from linkage.evidence.records import Finding, Query, Statement
+from linkage.messages import N_
+from linkage.names.other_readings import are_firms
+from linkage.names.parsing import parse_names
+from linkage.text.clauses import Controller, find_controllers
+from linkage.text.dictionary import look_up
+from linkage.text.placeholders import is_hidden
+
+if TYPE_CHECKING:
+    from linkage.blocking.index import Index
+    from linkage.scoring.scorer import Scorer
+
+NAME = "data-protection clause"
+IN_TEXT, RELATED, UNRELATED, DOUBTFUL = "text", "related", "unrelated", "doubtful"
+NAMED = Finding("named_in_clause", True, N_("named in the data-protection clause"))
+OTHER_COMPANY = Finding("clause_names_another", False, N_("the data-protection clause names another company"))
+MAY_BE_ANOTHER = Finding("may_be_agency_or_sister", False, N_("may be an agency or a sister company"))
+_SHARED_BY = 3  # Brands. A company that so many name is more likely their agency than all of them.
+_LEAST_CHANCE = 0.01
+
+
+class _Company(NamedTuple):
+    controller: Controller
+    origin: str
+
+
+def _in_text(text: str) -> Iterator[Statement]:
+    return (Statement(NAME, IN_TEXT, each, each.quote) for each in find_controllers(text))
+
+
+def _resolve(said: Sequence[Said], scorer: "Scorer") -> list[list[Statement]]:
+    """Only for brands: a name with a legal form says who the employer is, and its clause may name anyone."""
+    names = sorted({name for own in said for name in own.names})
+    firms = {name for name, is_firm in zip(names, are_firms(names), strict=True) if is_firm or is_hidden(name)}
+    companies = _named_companies([Said(own.names, [] if own.names <= firms else own.statements) for own in said])
+    seats = {each: _town(each.controller.seat) for each in companies if each}
+    provinces = scorer.index.fill_provinces([""] * len(seats), list(seats.values()))
+    queries = [Query(e.controller.name, code, town) for (e, town), code in zip(seats.items(), provinces, strict=True)]
+    chances = dict(zip(seats, scorer.chances(queries, _LEAST_CHANCE), strict=True))
+    resolved: list[list[Statement]] = []
+    for company in companies:
+        # An unrelated company that the register lacks may be a misreading, and says nothing.
+        is_usable = company and (company.origin == RELATED or sum(chances[company].values()) >= 0.5)
+        rows = tuple(chances[company].items()) if company else ()
+        resolved.append(
+            [Statement(NAME, company.origin, rows, company.controller.quote)] if company and is_usable else []
+        )
+    return resolved
+
+
+def _town(seat: str) -> str:
+    return look_up(seat.lower()).place or seat * (seat in ("Warsaw", "Cracow"))
+
+
+def _named_companies(said: Sequence[Said]) -> list[_Company | None]:
+    """For each employer, the company that its clauses name most often."""
+    controllers = [sorted({cast(Controller, each.value) for each in own.statements}) for own in said]
+    texts = sorted({name for own in said for name in own.names} | {each.name for own in controllers for each in own})
+    names = parse_names(texts)
+    in_core = names.in_core & ~names.vocabulary.is_filler[names.words]
+    cores = dict(zip(texts, names.text(in_core).to_pylist(), strict=True))
+    naming = Counter(core for own in controllers for core in {cores[each.name] for each in own})
+    found: list[_Company | None] = []
+    for (brands, _statements), own in zip(said, controllers, strict=True):
+        related = {each for each in own if any(_are_related(cores[brand], cores[each.name]) for brand in brands)}
+        if not (named := [each for each in own if cores[each.name] and (each in related or not each.is_go_between)]):
+            found.append(None)
+            continue
+        counts = Counter(cores[each.name] for each in named)
+        chosen = max(named, key=lambda each: (counts[cores[each.name]], each in related, bool(each.seat)))
+        is_alone = len(counts) == 1 and not any(each.is_one_of_several for each in named)
+        may_be_agency = any(each.may_be_agency for each in named) or naming[cores[chosen.name]] >= _SHARED_BY
+        origin = RELATED if chosen in related else DOUBTFUL if may_be_agency else UNRELATED
+        found.append(_Company(chosen, origin if is_alone else DOUBTFUL))
+    return found
+
+
+def _are_related(brand: str, company: str) -> bool:
+    first = brand.partition(" ")[0]
+    return bool(first) and (first in company.split() or (len(first) > 4 and first in company.replace(" ", "")))
+
+
+def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
+    rows = [dict(cast(Sequence[tuple[int, float]], each.value)) for each in statements]
+    return [ByRow(NAMED, rows, np.ones(len(index), bool))]
+
+
+KIND = Kind(
+    NAME,
+    N_("data-protection clause"),
+    {
+        RELATED: Origin(m=0.98, u_of_relatives=0.02, is_own=True),
+        UNRELATED: Origin(m=0.97, u_of_relatives=0.02, is_own=True),
+        DOUBTFUL: Origin(m=0.5, u_of_relatives=0.3, caveat=MAY_BE_ANOTHER),
+    },
+    (NAMED,),
+    OTHER_COMPANY,
+    _levels,
+    _resolve,
+    _in_text,
+)

@@ -1,0 +1,58 @@
+"""The employer's own NIP or REGON, and aliases. One that the register lists leaves no other candidate."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, cast
+
+from linkage.evidence.kind import ByRow, Kind, Level, Origin
+from linkage.evidence.records import Evidence, Finding, Statement
+from linkage.messages import N_
+from linkage.text.identifiers import Identifiers
+
+if TYPE_CHECKING:
+    from linkage.blocking.index import Index
+
+NAME, ALIAS, OWN = "identifier", "alias", "own"
+OWN_IDENTIFIER = Finding("own_identifier", True, N_("own identifier"))
+IMPORTED_ALIAS = Finding("imported_alias", True, N_("imported alias"))
+NAMES_DIFFER = Finding("names_differ", False, N_("names differ"))
+OTHER_IDENTIFIER = Finding("other_identifier", False, N_("other NIP or REGON"))
+
+
+def _words(identifiers: Identifiers) -> str:
+    return ", ".join(f"{kind} {number}" for kind, number in zip(("NIP", "REGON"), identifiers, strict=True) if number)
+
+
+def listed(identifiers: Sequence[Identifiers], names_differ: bool) -> Evidence:
+    findings = (OWN_IDENTIFIER.code, *[NAMES_DIFFER.code] * names_differ)
+    return Evidence(NAME, None, findings, ", ".join(map(_words, sorted(identifiers))))
+
+
+def by_alias(alias: Identifiers) -> Evidence:
+    return Evidence(ALIAS, None, (IMPORTED_ALIAS.code,), _words(alias))
+
+
+def unlisted(identifiers: Identifiers) -> Statement:
+    """It speaks against every entity that has another number of its kind."""
+    return Statement(NAME, OWN, identifiers, _words(identifiers))
+
+
+def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
+    numbers = [cast(Identifiers, each.value) for each in statements]
+    return [
+        ByRow(OWN_IDENTIFIER, [{} if number else None for number in own], has_one)
+        for own, has_one in zip(
+            zip(*numbers, strict=True), (index.by_identifier.has_nip, index.by_identifier.has_regon), strict=True
+        )
+    ]
+
+
+# The weighing sees only the numbers that agree with no entity, so it cannot measure how many do.
+_UNLISTED = Origin(m=0.99, u_of_relatives=0.001, is_own=True, is_measured=False)
+KIND = Kind(
+    NAME,
+    N_("NIP or REGON"),
+    {OWN: _UNLISTED},
+    (OWN_IDENTIFIER, IMPORTED_ALIAS, NAMES_DIFFER),
+    OTHER_IDENTIFIER,
+    _levels,
+)

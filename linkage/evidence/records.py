@@ -1,0 +1,64 @@
+"""What is said of an employer, and what that is worth for one candidate."""
+
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
+
+from linkage.messages import N_
+
+EVERYWHERE = "*"  # In place of a province: all the employer's ads.
+
+
+class Query(NamedTuple):
+    """One way in which ads name and place an employer."""
+
+    name: str
+    province: str = ""
+    town: str = ""
+
+
+class Statement(NamedTuple):
+    """Something that a field, a profile, an ad's text or a look-up says of an employer, beside its name."""
+
+    kind: str
+    origin: str  # One of its kind's.
+    value: Hashable
+    words: str
+    province: str = EVERYWHERE  # Of the ads that it holds for.
+
+
+class Finding(NamedTuple):
+    """What a comparison can show. Rules and workspaces use the code, which never changes; people read the words."""
+
+    code: str
+    is_in_favour: bool
+    words: str
+
+
+class Evidence(NamedTuple):
+    """One piece, for or against one candidate."""
+
+    kind: str
+    weight: float | None  # In log odds. None if it is not weighed: it settles the matter, or only tells the clerk.
+    findings: tuple[str, ...]  # Codes.
+    words: str = ""  # That it came from.
+
+
+# What review adds to the matcher's evidence.
+CLERK = "clerk"
+CHOSEN = Finding("chosen_by_clerk", True, N_("a clerk chose it"))
+IN_OTHER_ADS = Finding("in_other_ads", True, N_("other ads of this name give it"))
+BY_CLERK = Evidence(CLERK, None, (CHOSEN.code,))
+
+
+def has_finding(evidence: Iterable[Evidence], code: str) -> bool:
+    return any(code in piece.findings for piece in evidence)
+
+
+class FoundFirm(NamedTuple):
+    """A firm whose NIP a web search gave, as a registry confirmed it."""
+
+    province: str  # That of the ads that the search was for.
+    nip: str
+    regon: str
+    name: str
+    names_employer: bool  # Whether the result that gave it has the employer's name too.

@@ -1,0 +1,124 @@
+"""Storing an edition of the register, with its index."""
+
+import hashlib
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from estimation.industries import OLD_PKD
+from linkage.arrays import Array, string_bytes, strings
+from linkage.blocking.index import Index
+from linkage.blocking.particulars import fingerprints_of_particulars
+from linkage.blocking.register import Register
+from linkage.blocking.revising import NEW, fingerprints
+from linkage.lives import FOREVER, LIFE
+from linkage.messages import _, counted
+from wakat.terminal import progress
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.imports import in_force
+from wakat.workspace.links import drop_edition
+from wakat.workspace.register import editions, entities, stored_index
+from wakat.workspace.settings import note_new_facts
+
+_AT_ONCE = 200_000  # Rows.
+
+
+class NewEdition(NamedTuple):
+    edition: editions.Edition  # With no id yet.
+    nace_version: str
+    rows: pd.DataFrame  # Those that the donor lacks, indexed by row.
+    other_names: pd.DataFrame
+    fingerprints: Array | None
+    donor: stored_index.Donor | None
+
+    @classmethod
+    def of(cls, db: Connection, register: Register, start: int, nace_version: str) -> "NewEdition":
+        rows, edition = (
+            register.entities,
+            editions.Edition(0, start, 0, _digest(db, register, start, nace_version), len(register.entities)),
+        )
+        hashes = fingerprints(rows[[name for name in (*entities.COLUMNS, *entities.OPTIONAL) if name in rows]])
+        donor = stored_index.find_donor(db, hashes := hashes + fingerprints_of_particulars(rows))
+        return cls(
+            edition, nace_version, rows[donor.source == NEW] if donor else rows, register.other_names, hashes, donor
+        )
+
+
+@contextmanager
+def storing(db: Connection, new: NewEdition) -> Iterator[tuple[int, Index]]:
+    """Gives its id and index, within the transaction that stores it. One that is stored already is not stored again."""
+    edition = new.edition
+    with (
+        progress(_("Storing the register")) as tell,
+        stored_index.building(db, edition, new.donor) as build,
+        ThreadPoolExecutor(1) as beside,
+        transaction(db),
+    ):
+        indexing = beside.submit(build, new.rows)
+        if (number := editions.edition_with(db, edition.start, edition.digest)) is None:
+            number = editions.add_edition(db, edition.start, edition.digest, edition.entities, new.nace_version)
+            if new.fingerprints is not None:
+                entities.store_fingerprints(db, number, new.fingerprints)
+            entities.store_entities(db, number, new.rows, new.other_names, tell)
+            if new.donor:
+                entities.share_rows(db, number, new.donor.edition, new.donor.source)
+        yield number, indexing.result()
+
+
+def settle_editions(db: Connection) -> None:
+    """For each start, the edition of the latest import in force serves. What was derived from the others goes."""
+    before = {each.id for each in editions.editions(db)}
+    editions.make_current(db, [each.edition for each in in_force(db, "register") if each.edition])
+    for edition in before - {each.id for each in editions.editions(db)}:
+        drop_edition(db, edition)
+    note_new_facts(db)
+
+
+def twins_warning(db: Connection, edition: int, index: Index) -> list[str]:
+    parts = np.array_split(np.arange(len(index)), 1 + len(index) // _AT_ONCE)
+    keys = np.concatenate([index.records.take(rows).twin_keys() for rows in parts])
+    keys *= index.last_quarters == FOREVER
+    rows = np.flatnonzero((keys > 0) & pd.Series(keys).duplicated(keep=False).to_numpy())
+    if not len(rows):
+        return []
+    twins = pd.Series(rows + (edition << editions.ROW_BITS)).groupby(keys[rows], sort=False)
+    examples = ([entities.entity_of(db, each) for each in own[:4]] for _, own in islice(twins, 3))
+    shown = [f"  {own[0].name}: {', '.join(each.regon or each.nip for each in own)}" for own in examples]
+    return [
+        _(
+            "{firms} may be listed twice, with one name and place but other identifiers. A clerk will be "
+            "asked which row to use. For example:",
+            firms=counted(twins.ngroups, "firm", "firms"),
+        ),
+        *shown,
+    ]
+
+
+def _digest(db: Connection, register: Register, start: int, nace_version: str) -> str:
+    """A hash of all the content. Its start labels the edition in decisions, and is of what format 3 read alone.
+
+    So "not in the register" still holds when the same register is imported again with its addresses.
+    """
+    rows, others = register.entities, register.other_names
+    content = hashlib.sha256(b"" if nace_version == OLD_PKD else nace_version.encode())
+    for column in [*(rows[name] for name in entities.COLUMNS), others["name"]]:
+        for array in string_bytes(strings(column)):
+            content.update(array.data)
+    for name in ("legal_form", *LIFE):
+        if name in rows:
+            content.update(pd.util.hash_pandas_object(rows[name], index=False).to_numpy().tobytes())
+    earlier, particulars = content.hexdigest(), fingerprints_of_particulars(rows)
+    if not particulars.any():
+        stored = editions.edition_with(db, start, earlier)
+        listed = (
+            set(entities.other_names(db, editions.Edition(stored, start, 0, earlier, len(rows)))) if stored else set()
+        )
+        if listed == set(others.itertuples(index=False, name=None)):
+            return earlier
+    content.update(particulars.tobytes() + others["row"].to_numpy(np.int64).tobytes())
+    return earlier[:8] + content.hexdigest()[8:]
