@@ -33,7 +33,7 @@ from wakat.reviewing.handover import Handover
 from wakat.reviewing.opening import open_audit, open_queue
 from wakat.workspace.database import Connection, open_workspace
 
-MARKETS = {"demo": DEMO, "study": OBEYING}
+MARKETS = {"demo": DEMO, "study": replace(OBEYING, particulars=True)}
 AUDIT = (50, 150, 50)
 _MARKETS_A_REGISTER = 10
 _EXACT = "exact links"
@@ -124,12 +124,13 @@ def estimates(folder: Path, seed: int, by_name: bool) -> Iterator[tuple[str, dic
 
 def on_one_register(market: Market, by_name: bool, seeds: range) -> list[Outcome]:
     outcomes = []
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
         firms = write_register(folder, random.Random(f"register {seeds.start}"), market)
         sizes = pd.Series({firm.regon: firm.size for firm in firms.registered})
-        for kind in ("register", *["frame"] * bool(market.outside_frame)):
-            run(*WAKAT, "--db", folder / "register.db", "import", kind, folder / f"{kind}.csv")
+        for name in ("register", *["local-units"] * bool(market.particulars), *["frame"] * bool(market.outside_frame)):
+            kind = "frame" if name == "frame" else "register"
+            run(*WAKAT, "--db", folder / "register.db", "import", kind, folder / f"{name}.csv")
         for seed in seeds:
             truth = write_year(folder, random.Random(seed), market, firms)
             for path in folder.glob("register.db*"):

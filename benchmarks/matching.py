@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from support.measuring import SHARED, WAKAT, header, row, run
 
@@ -17,6 +18,29 @@ def full_job(folder: Path, label: str, *sizes: int) -> tuple[Path, Path]:
     files = folder / "queries.csv", folder / "register.csv"
     row(label, *run(*WAKAT, "match", *files, "-o", folder / "links.csv")[:2])
     return files
+
+
+def with_particulars(folder: Path, queries: Path, register: Path) -> None:
+    """The same job, with an address on every row of both files, and as many websites and numbers as REGON has."""
+    draw = np.random.default_rng(0)
+    places = pd.read_csv(SHARED / "data" / "addresses" / "register.csv", dtype=str, keep_default_na=False)
+    for path in (register, queries):
+        rows = pd.read_csv(path, dtype=str, keep_default_na=False)
+        own = places.sample(len(rows), replace=True, random_state=draw).set_axis(rows.index)
+        numbers = pd.Series(draw.integers(1, 1_000_000, len(rows))).astype(str)
+        rows = rows.assign(
+            **own[["town", "street", "postcode"]],
+            house_number=draw.integers(1, 120, len(rows)),
+            website=("www.firma" + numbers + ".pl").where(draw.random(len(rows)) < 0.09, ""),
+            email=("biuro@firma" + numbers + ".pl").where(draw.random(len(rows)) < 0.16, ""),
+            krs=numbers.str.zfill(10).where(draw.random(len(rows)) < (0.72 if path == register else 0.05), ""),
+        )
+        rows.to_csv(path.with_stem(f"full-{path.stem}"), index=False)
+    files = (folder / f"full-{name}.csv" for name in ("queries", "register"))
+    row(
+        "wakat match, with addresses, domains and KRS numbers",
+        *run(*WAKAT, "match", *files, "-o", folder / "links.csv")[:2],
+    )
 
 
 def new_quarter(folder: Path, queries: Path, register: Path) -> None:
@@ -58,6 +82,7 @@ def main(arguments: list[str]) -> None:
             next_edition(folder, folder / "register.csv")
             return
         files = full_job(folder, "wakat match")
+        with_particulars(folder, *files)
         new_quarter(folder, *files)
         for peer, python in (each.split("=") for each in arguments if "=" in each):
             result = run(python, SHARED / "tools" / "peers.py", peer, *files, folder / "links.csv")

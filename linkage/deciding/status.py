@@ -40,6 +40,9 @@ class _Facts(NamedTuple):
     def says(self, kind: str, origin: str) -> bool:
         return any((each.kind, each.origin) == (kind, origin) for each in self.case.statements)
 
+    def is_local(self, row: int) -> bool:
+        return any(each.row == row and each.reasons & Reason.LOCAL.value for each in self.case.scored)
+
     @property
     def gives_own_number(self) -> bool:
         return self.says(identifier.NAME, identifier.OWN) or self.says(krs.NAME, krs.OWN)
@@ -51,7 +54,8 @@ def _number_contradicts_name(facts: _Facts) -> bool:
 
 
 def _point_apart(facts: _Facts) -> bool:
-    return facts.by_name is not None and facts.by_name.row != facts.best.row and bool(facts.weighed.identifying)
+    named = facts.by_name
+    return bool(named and named.row != facts.best.row and facts.weighed.identifying and not facts.is_local(named.row))
 
 
 def _clause_names_another(facts: _Facts) -> bool:
@@ -65,12 +69,12 @@ def _text_names_a_relative(facts: _Facts) -> bool:
     return is_unnumbered and any(e.findings & _IN_TEXT and e.findings & _NAME_FITS for e in facts.weighed.candidates)
 
 
-def _local_but_elsewhere(facts: _Facts) -> bool:
-    """Every town has a school and a waterworks of this name, and the register may lack this town's."""
-    is_local = any(each.row == facts.best.row and each.reasons & Reason.LOCAL.value for each in facts.case.scored)
-    return (
-        facts.is_sure and is_local and address.ELSEWHERE.code in facts.best.findings and not facts.weighed.identifying
-    )
+def _is_elsewhere(facts: _Facts) -> bool:
+    """Every town has a school of this name, and a firm seldom moves its seat out of its province."""
+    findings = facts.best.findings
+    is_far = facts.says(address.NAME, address.SEAT) and code_of(Reason.SAME_PROVINCE) not in findings
+    is_unexplained = facts.is_sure and address.ELSEWHERE.code in findings and not facts.weighed.identifying
+    return is_unexplained and (is_far or facts.is_local(facts.best.row))
 
 
 def _only_anothers_words(facts: _Facts) -> bool:
@@ -100,7 +104,7 @@ CONFLICTS = (
     Conflict(_number_contradicts_name, CONTRADICTS),
     Conflict(_point_apart, POINT_APART),
     Conflict(_clause_names_another, POINT_APART),
-    Conflict(_local_but_elsewhere),
+    Conflict(_is_elsewhere),
     Conflict(_only_anothers_words),
     Conflict(_name_is_in_doubt),
     # A size class may favour one of two rows, but which of them stands for the firm is for a clerk to say.

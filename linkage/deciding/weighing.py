@@ -153,6 +153,8 @@ class _Weighing:
         weights, odds = np.zeros((2, len(found) + 1, len(self.row)))  # A blank row serves a job with no statements.
         for at, each in enumerate(found):
             weights[at], odds[at] = each
+        # A firm may change its name, but a school does not become a kindergarten.
+        odds *= ~has(self.reasons, Reason.OTHER_BODY)
         share = unnamed[self.is_brand][self.case]
         strongest = np.where(odds.any(axis=0), odds.argmax(axis=0), weights.argmax(axis=0)), np.arange(len(self.row))
         further = np.minimum(weights, math.log(FURTHER_RATIO))

@@ -155,15 +155,12 @@ def _resolve(said: Sequence[Said], scorer: "Scorer") -> list[list[Statement]]:
         for statement in statements:
             if isinstance(found := statement.value, StatedAddress):
                 is_own = found.is_seat and _is_about(found.before, {first_words[name] for name in names})
-                town = town_in_register(found.address.town, found.address.postcode)
+                town = town_in_register(found.address.town)
                 # A seat that the register has never heard of is more often a parent's, abroad.
                 is_polish = found.address.postcode or (is_own and is_firm and _may_be_polish(found))
                 if town or is_polish:
                     address = found.address._replace(town=town or found.address.town)
                     own.append(statement._replace(origin=SEAT if is_own else IN_TEXT, value=address))
-            elif (address := cast(Address, statement.value)).postcode or address.house_number:
-                town = town_in_register(address.town, address.postcode)
-                own.append(statement._replace(value=address._replace(town=town or address.town)))
             else:
                 own.append(statement)
         resolved.append(_most_specific(own, is_firm))
@@ -187,13 +184,11 @@ def _may_be_polish(found: StatedAddress) -> bool:
     )
 
 
-def _town_in_register(index: "Index", town: str, postcode: str) -> str:
-    """The town as it stands, else its nominative, else the postcode's: each folded, and only if the register has it."""
-    for spellings in ([town_key(town)], nominatives(town)):
-        holders = index.attribute("town").holders(hash_strings(strings(spellings)))
-        if holders.any() and town:
-            return spellings[holders.argmax()]
-    return ""
+def _town_in_register(index: "Index", town: str) -> str:
+    """Folded, and in the nominative; "" if the register has no such town."""
+    spellings = [town_key(town), *nominatives(town)]
+    holders = index.attribute("town").holders(hash_strings(strings(spellings)))
+    return spellings[holders.argmax()] if holders.any() else ""
 
 
 def _most_specific(statements: list[Statement], is_firm: bool) -> list[Statement]:
@@ -238,7 +233,7 @@ KIND = Kind(
     NAME,
     N_("address"),
     {
-        SEAT: Origin(m=0.9, u_of_relatives=0.4, m_if_local=0.97, is_own=True),
+        SEAT: Origin(m=0.95, u_of_relatives=0.4, m_if_local=0.97, is_own=True),
         IN_TEXT: Origin(m=0.5, u_of_relatives=0.3),
         WORKPLACE: Origin(m=0.65, u_of_relatives=0.3, m_if_local=0.97),
     },

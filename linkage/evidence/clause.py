@@ -25,7 +25,7 @@ NAMED = Finding("named_in_clause", True, N_("named in the data-protection clause
 OTHER_COMPANY = Finding("clause_names_another", False, N_("the data-protection clause names another company"))
 MAY_BE_ANOTHER = Finding("may_be_agency_or_sister", False, N_("may be an agency or a sister company"))
 _SHARED_BY = 3  # Brands. A company that so many name is more likely their agency than all of them.
-_LEAST_CHANCE = 0.01
+_LEAST_CHANCE = 0.1
 
 
 class _Company(NamedTuple):

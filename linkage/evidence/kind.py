@@ -34,7 +34,7 @@ class Agreement(NamedTuple):
     """Of pairs of a statement and a row, at one level."""
 
     is_comparable: Array
-    agrees: Array  # From 0 to 1.
+    agrees: Array
     u: Array  # The chance that a stranger agrees.
     other_holders: Array  # How many other firms, in the register or not, have the value too.
 
@@ -101,10 +101,12 @@ class ByRow:
 
     def compare(self, statement: Array, row: Array) -> Agreement:
         pairs = zip(statement.tolist(), row.tolist(), strict=True)
-        agrees = np.array([(self.rows[at] or {}).get(own, 0.0) for at, own in pairs])
-        u = np.full(len(row), 1 / (len(self.can_differ) + SMALL_REGISTER))
+        chance = np.array([(self.rows[at] or {}).get(own, 0.0) for at, own in pairs])
+        # A statement that is unsure of its row is as likely to have meant another firm, in the register or not.
+        agrees, unsure = chance > 0, np.where(chance > 0, 1 - chance, 0)
+        u = np.maximum(unsure, 1 / (len(self.can_differ) + SMALL_REGISTER))
         is_stated = np.array([own is not None for own in self.rows], bool)[statement]
-        return Agreement(is_stated & (self.can_differ[row] | (agrees > 0)), agrees, u, np.zeros(len(row)))
+        return Agreement(is_stated & (self.can_differ[row] | agrees), agrees, u, unsure / (1 - unsure))
 
 
 class Said(NamedTuple):

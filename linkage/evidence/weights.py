@@ -59,7 +59,6 @@ class Comparisons:
     statement: Array
     share: Array  # A case's statements of one kind are alternatives, which share its weight.
     level: Array
-    agrees: Array
     u: Array
     other_holders: Array
     advertisers: Array  # That give this value for this entity.
@@ -82,13 +81,12 @@ class Comparisons:
         at, pair = equal_pairs(pairs.case, case)
         statement, row, share = said[at], pairs.row[pair], 1 / np.bincount(case)[case[at]]
         level, pattern = np.full(len(pair), len(levels)), np.zeros(len(pair), np.int64)
-        agrees, u, other_holders = np.zeros((3, len(pair)))
+        u, other_holders = np.zeros((2, len(pair)))
         for number, each in enumerate(levels):
             found, is_open = each.compare(statement, row), level == len(levels)
             pattern |= found.is_comparable << number
-            reaches = is_open & found.is_comparable & (found.agrees > 0)
-            level[reaches], agrees[reaches] = number, found.agrees[reaches]
-            other_holders[reaches] = found.other_holders[reaches]
+            reaches = is_open & found.is_comparable & found.agrees
+            level[reaches], other_holders[reaches] = number, found.other_holders[reaches]
             u = np.where(is_open & found.is_comparable, found.u, u)
         origins = list(kind.origins)
         origin = np.array([origins.index(each.origin) for each in statements], np.int64)[statement]
@@ -101,7 +99,7 @@ class Comparisons:
         is_measured = np.array([each.is_measured for each in kind.origins.values()])[codes // 2 % len(origins)]
         pair, level = pair[kept], level[kept]
         return cls(
-            kind, levels, len(pairs.row), pair, statement[kept], share[kept], level, agrees[kept], u[kept],
+            kind, levels, len(pairs.row), pair, statement[kept], share[kept], level, u[kept],
             other_holders[kept], _distinct_in(row[kept] * (len(levels) + 1) + level, pairs.advertiser[pair]), group,
             group * classes + pairs.rivals_class[pair], prior, is_measured,
         )  # fmt: skip
@@ -116,10 +114,8 @@ class Comparisons:
         not_by_chance = np.where(self.level < len(self.levels), of_relatives / (of_relatives + self.u), 0)
         is_measured = self.is_measured[self.group]
         return Rates(
-            self._shares(self.group, chance * is_measured, self.agrees, self.prior.m),
-            self._shares(
-                self.rivals_group, chance_as_rival * is_measured, self.agrees * not_by_chance, self.prior.relatives
-            ),
+            self._shares(self.group, chance * is_measured, self.level < len(self.levels), self.prior.m),
+            self._shares(self.rivals_group, chance_as_rival * is_measured, not_by_chance, self.prior.relatives),
         )
 
     def _shares(self, group: Array, weight: Array, agrees: Array, prior: Array) -> Array:
@@ -132,24 +128,21 @@ class Comparisons:
         """The likelihood ratio of each comparison."""
         m, relatives = rates.m[self.group], rates.relatives[self.rivals_group]
         at = np.arange(len(self.level)), self.level
-        if_differs = m[:, -1] / (relatives[:, -1] * (1 - self.u))
+        if_differs = np.minimum(m[:, -1] / (relatives[:, -1] * (1 - self.u)), 1)
         if_agrees = m[at] / (relatives[at] + relatives[:, -1] * self.u)
-        # A statement that cannot have been meant of a wrong candidate still does not rule the right one in.
-        return np.asarray(
-            self.agrees * np.maximum(if_agrees, if_differs) + (1 - self.agrees) * np.minimum(if_differs, 1)
-        )
+        return np.asarray(np.where(self.level < len(self.levels), np.maximum(if_agrees, if_differs), if_differs))
 
     def weights(self, rates: Rates, coverage: float) -> Weights:
         """`coverage` is the share of employers that are in the register."""
         # What cannot be compared has a ratio of 1.
         ratio = 1 + np.bincount(self.pair, self.share * (self.ratios(rates) - 1), self.pairs)
         m, anothers = rates.m[self.group, self.level], rates.m[self.group, -1] * coverage
-        odds = self.identifies * self.agrees * m / ((self.other_holders + anothers) * self.advertisers)
+        odds = self.identifies * m / ((self.other_holders + anothers) * self.advertisers)
         return Weights(np.log(ratio), np.bincount(self.pair, self.share * odds, self.pairs))
 
     def closest(self) -> Array:
         """For each pair that has any, its comparison of the closest level."""
-        order = np.lexsort((self.statement, -self.agrees, self.level, self.pair))
+        order = np.lexsort((self.statement, self.u, self.level, self.pair))
         return np.asarray(order[run_starts(self.pair[order])])
 
 

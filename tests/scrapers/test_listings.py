@@ -116,3 +116,14 @@ def test_robots_txt_may_redirect_to_another_host(wakat, web):
 def test_retry_after_may_be_an_asctime_date(wakat, web):
     web.meddle = only("/praca", Response("", 429, {"Retry-After": time.asctime(time.gmtime(time.time() + 7200))}))
     assert "wait 120 minutes" in wakat.fails("scrape", "pracuj")
+
+
+@pytest.mark.parametrize(
+    "address", ["ul. Polna 3, 08-110 Siedlce", {"street": "Polna 3", "zipCode": "08-110", "city": "Siedlce"}]
+)
+def test_a_profiles_address_tells_namesakes_apart(wakat, web, address):
+    web.live, web.profiles = [job(1, "Dublex sp. z o.o.")], {501: {"addressContract": address}}
+    wakat.load("register", REGISTER)
+    wakat("scrape", "pracuj")
+    wakat("link")
+    assert wakat.links().iloc[0]["regon"] == regon(8)

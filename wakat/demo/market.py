@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import chain
+from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,14 @@ from estimation.quarters import last_day, parse_quarter
 from estimation.settings import SIZES
 from linkage.text.places import PROVINCES
 from linkage.training.firms import TOWNS, Firm, Founder
+from wakat.demo.particulars import (
+    REGISTER_COLUMNS,
+    UNIT_COLUMNS,
+    particulars_of,
+    register_cells,
+    said_in_ads,
+    unit_rows,
+)
 
 PERIODS = ("2018Q1", "2018Q2", "2018Q3", "2018Q4")
 _SEASON = (1.0, 0.93, 0.9, 0.75)
@@ -61,9 +70,10 @@ class Market:
     reporting: float = 0.75  # The chance that a respondent reports the vacancy that it has.
     reporting_if_listed: float = 1  # Against the rest. The estimate with the survey assumes 1.
     stale: float = 0  # Entities with an old ad and no vacancy, for each that has both. That estimate assumes 0.
+    particulars: bool = False  # Whether firms have addresses, websites, KRS numbers and local units.
 
 
-DEMO = Market(outside_frame=40_000, outside_advertisers=200, p3=(0.12, 0.2), sampled=(0.5, 0.5, 0.5))
+DEMO = Market(outside_frame=40_000, outside_advertisers=200, p3=(0.12, 0.2), sampled=(0.5, 0.5, 0.5), particulars=True)
 RESPONSE_RATES = (0.35, 0.73, 0.94)  # By size, as in the Demand for Labour survey.
 
 
@@ -98,11 +108,24 @@ def write_register(folder: Path, rng: random.Random, market: Market) -> Firms:
             if at < 3 * market.outside_advertisers:
                 unframed.append(firm)
 
+    if more := REGISTER_COLUMNS * bool(market.particulars):
+        with (folder / "local-units.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows(chain([UNIT_COLUMNS], *map(unit_rows, firms)))
     with (folder / "register.csv").open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(["regon", "nip", "name", "province", "town", "size", "sector", "nace"])
+        writer.writerow(["regon", "nip", "name", "province", "town", "size", "sector", "nace", *more])
         writer.writerows(
-            (f.regon, f.nip, f.name.upper()[:72], f.province, f.town, f.size, f.sector, f.nace)
+            (
+                f.regon,
+                f.nip,
+                f.name.upper()[:72],
+                f.province,
+                f.town,
+                f.size,
+                f.sector,
+                f.nace,
+                *(register_cells(f) if more else ()),
+            )
             for f in chain(firms, outside())
         )
     return Firms(firms, [founder.firm() for _ in range(max(20, market.entities // 200))], unframed)
@@ -138,6 +161,10 @@ class _Advertiser:
     firms: list[Firm]
     outsiders: list[Firm]
     unframed: list[Firm]
+
+    @cached_property
+    def agencies(self) -> list[Firm]:
+        return list(islice((each for each in self.firms if not each.is_local), 5 + len(self.firms) // 2_000))
 
     def year(self, truth: Truth) -> Iterator[tuple[str, Ad]]:
         rng, market = self.rng, self.market
@@ -193,6 +220,8 @@ class _Advertiser:
     def ad(self, source: str, firm: Firm, end: date) -> Ad:
         rng = self.rng
         town, _, province = (firm.town, "", firm.province) if firm.is_local or rng.random() < 0.8 else rng.choice(TOWNS)
+        if self.market.particulars and town != firm.town and (units := particulars_of(firm).units):
+            *_, town, province = units[len(town) % len(units)]
         ad: Ad = {"title": rng.choice(_TITLES), "description": rng.choice(_TEXTS) + self.market.padding}
         ad |= _dates(end, rng.randint(0, 30), rng.choice((30, 30, 45)))
         if source != "cbop":
@@ -202,6 +231,8 @@ class _Advertiser:
             contract = rng.choice(("Umowa o pracę", "Umowa o pracę, Kontrakt B2B", ""))
             if firm.brand and int(firm.nip) % 3 == 0:
                 ad["description"] = f"{ad['description']} Administratorem danych jest nasza spółka, NIP {firm.nip}."
+            if self.market.particulars:
+                ad["description"] = f"{ad['description']}{said_in_ads(firm, self.agencies)}"
             return ad | {
                 "employer": firm.advertised,
                 "place": place[0],

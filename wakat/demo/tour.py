@@ -20,7 +20,7 @@ from wakat.workspace.database import open_workspace
 
 _MARK = ".wakat-demo"
 _IMPORTED = ("register", "frame", "cbop", "pracuj", "survey", "responses")
-_FILES = ("wakat.db", *(f"{name}.csv" for name in (*_IMPORTED, "olx", "answers")))
+_FILES = ("wakat.db", *(f"{name}.csv" for name in (*_IMPORTED, "local-units", "olx", "answers")))
 
 
 def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> None:
@@ -30,6 +30,7 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
         truth = write_market(folder, seed, DEMO)
     say(_("Wrote a simulated market of invented firms to {folder}.", folder=folder))
     steps = [["import", kind, str(folder / f"{kind}.csv")] for kind in _IMPORTED]
+    steps.insert(1, ["import", "register", str(folder / "local-units.csv")])
     for step in [*steps, ["import", "ads", str(folder / "olx.csv"), "--source", "olx"], ["link"]]:
         say("", f"$ {command_line('wakat', *step)}")
         run(["--db", str(workspace), *step])

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 
 from linkage.training.examples import first_stage_examples, model_examples
 from linkage.training.fitting import fit, fit_first_stage
@@ -18,5 +19,8 @@ def test_weights_can_be_rebuilt_from_labelled_names(market):
     first_stage = fit_first_stage([first_stage_examples(job) for job in jobs[1:]])
     batches = [model_examples(job, first_stage) for job in jobs]
     scores = fit(batches[1:], rounds=60).score(batches[0].features)
-    is_match = batches[0].target == 1
-    assert np.median(scores[is_match]) > 1 > np.quantile(scores[~is_match], 0.95) and is_match.sum() > 250
+    is_match, query = batches[0].target == 1, batches[0].query
+    # The wrong pairs here have passed the first stage, so many are namesakes that no score can put below a bound.
+    assert np.median(scores[is_match]) > 1 > np.median(scores[~is_match]) and is_match.sum() > 250
+    is_first = scores == pd.Series(scores).groupby(query).transform("max")
+    assert is_first[is_match].mean() > 0.97

@@ -1,9 +1,10 @@
 import sqlite3
+import subprocess
 from pathlib import Path
 
 import pytest
 
-from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer
+from tests.support import REGISTER, ad, command, entity, nip, read, regon, reviewer
 from wakat.demo.market import PERIODS, Market, write_market
 from wakat.linking import relinking
 
@@ -42,6 +43,7 @@ def test_a_new_share_of_absent_employers_reweighs_the_earlier_ones(wakat):
         lambda path: path.rename("wakat.db-index-4-old"),
         lambda path: path.write_bytes(bytes(64) + path.read_bytes()[64:]),
         lambda path: path.write_bytes(path.read_bytes()[:-3]),
+        lambda path: path.write_bytes((data := path.read_bytes())[64:128] + data[:64] + data[128:]),
         lambda path: path.write_bytes(b""),
         lambda path: path.unlink(),
     ],
@@ -118,3 +120,14 @@ def test_the_frame_is_favoured_among_namesakes_if_that_is_where_advertisers_are(
     wakat("link")
     link = wakat.links().loc["Kwalmet S.A."]
     assert regon(2) in (link["regon"], link["candidate_regon"]) and float(link["probability"]) > 0.75
+
+
+def test_two_register_imports_at_once_both_succeed(wakat, market):
+    rows = read(market[0] / "register.csv")
+    wakat("import", "register", market[0] / "register.csv")
+    running = []
+    for year in range(2019, 2023):
+        rows.assign(name=rows["name"].mask(rows.index % 50 == year % 50, "NOWA")).to_csv(f"{year}.csv", index=False)
+        running.append(subprocess.Popen(command("import", "register", f"{year}.csv", "--from", f"{year}Q1")))
+    assert [each.wait() for each in running] == [0] * 4
+    assert len(wakat.table("export", "imports")) == 5

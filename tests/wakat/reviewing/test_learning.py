@@ -43,3 +43,13 @@ def test_training_keeps_a_better_model_and_only_a_better_one(linked, market):
     linked("train", "--reset")
     linked("link")
     assert set(linked.links()["model"]) == shipped
+
+
+def test_evaluate_measures_the_whole_linker_and_copes_with_a_hidden_name(wakat):
+    wakat.load("register", REGISTER)
+    wakat.load("pracuj", [ad(1, "Sklepy Migotka", description="Administratorem danych jest Kreskopol sp. z o.o.")])
+    wakat.load("cbop", [ad(1, "kontakt przez PUP", company_id=7, nip=nip(2)), ad(2, "Kreskopol", nip=nip(1))])
+    wakat.load("decisions", [{"employer": "Sklepy Migotka", "verdict": "accept", "nip": nip(1)}])
+    wakat("link")
+    assert wakat.json("evaluate")["recall"] == 1
+    assert wakat.json("evaluate", "--against", "cbop")["queries"] == 1
