@@ -36,11 +36,10 @@ def with_particulars(folder: Path, queries: Path, register: Path) -> None:
             krs=numbers.str.zfill(10).where(draw.random(len(rows)) < (0.72 if path == register else 0.05), ""),
         )
         rows.to_csv(path.with_stem(f"full-{path.stem}"), index=False)
-    files = (folder / f"full-{name}.csv" for name in ("queries", "register"))
-    row(
-        "wakat match, with addresses, domains and KRS numbers",
-        *run(*WAKAT, "match", *files, "-o", folder / "links.csv")[:2],
-    )
+        rows.loc[:, :"town"].to_csv(path.with_stem(f"towns-{path.stem}"), index=False)
+    for prefix, label in (("towns", "towns"), ("full", "addresses, domains and KRS numbers")):
+        files = (folder / f"{prefix}-{name}.csv" for name in ("queries", "register"))
+        row(f"wakat match, with {label}", *run(*WAKAT, "match", *files, "-o", folder / "links.csv")[:2])
 
 
 def new_quarter(folder: Path, queries: Path, register: Path) -> None:

@@ -17,7 +17,7 @@ from linkage.blocking.attributes import SMALL_REGISTER, Attribute
 from linkage.blocking.by_identifier import IdentifierIndex
 from linkage.blocking.placed_names import PlacedNames
 from linkage.blocking.register import text_column
-from linkage.lives import LIFE
+from linkage.lives import FOREVER, LIFE
 from linkage.names.parsing import Names
 from linkage.names.vocabulary import Vocabulary
 from linkage.text.places import town_key
@@ -104,6 +104,11 @@ class Index:
     @cached_property
     def _attributes(self) -> dict[str, Attribute]:
         return {}
+
+    @cached_property
+    def has_lives(self) -> bool:
+        """Whether the register says of any entity when it began or ended."""
+        return bool(self.first_quarters.any() or (self.last_quarters < FOREVER).any())
 
     def existed(self, row: int, quarters: tuple[int, int]) -> bool:
         """At the end of any quarter from the first to the second."""

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import Array, as_list, hash_strings, map_distinct, matching, rewrite, scramble, strings
+from linkage.arrays import Array, as_list, hash_strings, in_threads, map_distinct, matching, rewrite, scramble, strings
 from linkage.text.addresses import Address, LocalUnit, address_from, pack_units, read_postcode
 from linkage.text.domains import HOST, PUBLIC
 from linkage.text.placeholders import is_missing
@@ -30,22 +30,21 @@ def address_columns(column: Columns, present: set[str]) -> dict[str, pa.Array]:
     """`province` and `town`, and the parts of an address if the register has any."""
     province = map_distinct(column("province"), province_code)
     if not present & {"address", *ADDRESS}:
-        return {"province": province, "town": _towns(column("town"))}
-    parts = {name: pc.utf8_trim_whitespace(column(name)) for name in (*ADDRESS, "town")}
+        return {"province": province, "town": map_distinct(column("town"), _town)}
+    parts = {name: column(name) for name in (*ADDRESS, "town")}
+    whole, is_odd = pc.utf8_trim_whitespace(column("address")), np.zeros(len(province), bool)
     # A street's column may have the number too.
-    is_whole = pc.and_(pc.equal(parts["house_number"], ""), pc.match_substring_regex(parts["street"], r"\d"))
-    whole = pc.if_else(is_whole, parts["street"], pc.utf8_trim_whitespace(column("address")))
-    parts["street"], is_odd = pc.if_else(is_whole, "", parts["street"]), np.zeros(len(whole), bool)
-    if pc.any(pc.not_equal(whole, "")).as_py():
+    is_whole = np.array(pc.equal(parts["house_number"], ""), bool)
+    is_whole[is_whole] = matching(parts["street"].filter(is_whole), r"\d")
+    if is_whole.any():
+        whole, parts["street"] = pc.if_else(is_whole, parts["street"], whole), pc.if_else(is_whole, "", parts["street"])
+    if pc.any(is_given := pc.not_equal(whole, "")).as_py():
         usual = pc.extract_regex(whole, _USUAL)
         parts = {name: _either(own, usual.field(name).fill_null("")) for name, own in parts.items()}
-        is_odd = np.array(pc.and_(pc.not_equal(whole, ""), pc.or_(usual.is_null(), pc.equal(parts["town"], ""))))
-    parts |= {"province": province, "town": _towns(parts["town"])}
-    parts["postcode"] = map_distinct(parts["postcode"], read_postcode)
-    parts["street"] = map_distinct(parts["street"], lambda street: "" if is_missing(street) else street)
-    parts["street"] = pc.if_else(
-        pc.equal(pc.utf8_lower(parts["street"]), pc.utf8_lower(parts["town"])), "", parts["street"]
-    )
+        is_odd = np.array(pc.and_(is_given, pc.or_(usual.is_null(), pc.equal(parts["town"], ""))))
+    cleaning = {"street": _unless_missing, "house_number": _unless_missing, "postcode": read_postcode, "town": _town}
+    parts = dict(zip(parts, in_threads(lambda name: map_distinct(parts[name], cleaning[name]), parts), strict=True))
+    parts |= {"province": province, "street": _without_villages(parts["street"], parts["town"])}
     if is_odd.any():
         typed = (as_list(column(name).filter(is_odd)) for name in ("address", *ADDRESS, "town"))
         for name, values in zip(Address._fields, zip(*map(address_from, *typed), strict=True), strict=True):
@@ -55,8 +54,19 @@ def address_columns(column: Columns, present: set[str]) -> dict[str, pa.Array]:
     return parts
 
 
-def _towns(typed: pa.Array) -> pa.Array:
-    return map_distinct(typed, lambda town: parse_place(town).town)
+def _town(typed: str) -> str:
+    return parse_place(typed).town
+
+
+def _unless_missing(typed: str) -> str:
+    return "" if is_missing(typed.strip()) else typed.strip()
+
+
+def _without_villages(streets: pa.Array, towns: pa.Array) -> pa.Array:
+    """A village with no streets often has its own name in the street's place."""
+    is_same = np.array(pc.equal(pc.binary_length(streets), pc.binary_length(towns)), bool)
+    is_same[is_same] = pc.equal(*(pc.utf8_lower(each.filter(is_same)) for each in (streets, towns)))
+    return pc.if_else(is_same, "", streets)
 
 
 def _either(first: pa.Array, second: pa.Array) -> pa.Array:

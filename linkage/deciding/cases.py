@@ -33,7 +33,8 @@ def best_of_each(scored: Iterable[Scored]) -> list[Scored]:
 
 def by_province(employer: Employer, scored: Mapping[Asked, list[Scored]], index: Index) -> dict[str, list[Scored]]:
     """An employer is one case, unless namesakes make each province a case of its own."""
-    scored = {asked: _without_ended(own, employer, index) for asked, own in scored.items()}
+    if index.has_lives:
+        scored = {asked: _without_ended(own, employer, index) for asked, own in scored.items()}
     together = list(chain.from_iterable(scored.values()))
     favourites = {own[0].row for own in scored.values() if own and own[0].score > 0}
     namesakes = {each.row for each in together if each.reasons & _NAMESAKE}

@@ -140,7 +140,7 @@ class Linker:
                     )
                 )
                 places.append((at, province))
-        weighed = list(weigh(cases, stated, index, prior))
+        weighed = list(weigh(cases, stated, index, prior, self.scorer.at_least))
         # A name that stands in many rows of a table is one question.
         bare = compress(weighed, (each.is_bare for each in cases))
         limits = self.thresholds.for_job(each[1] for each in {own.candidates[0][:2] for own in bare if own.candidates})

@@ -12,7 +12,7 @@ from linkage.deciding.employer import Employer
 from linkage.deciding.linker import Linker
 from linkage.deciding.outcome import LINKED, NONE, REVIEW, REVIEW_AT, Candidate, Thresholds
 from linkage.evidence import address, krs, website
-from linkage.evidence.kinds import reasons_text, weights_text, with_attributes
+from linkage.evidence.kinds import indexed, reasons_text, weights_text
 from linkage.evidence.records import EVERYWHERE, Query
 from linkage.names.legal_forms import form_label, stated_form
 from linkage.names.other_readings import are_firms
@@ -98,7 +98,7 @@ def match_prepared(
     """The result's own columns, indexed by the query's position."""
     if top < 1:
         raise ValueError("top must be 1 or more")
-    entities, index = register.entities, with_attributes(Index.of(register.entities), register.entities)
+    entities, index = register.entities, indexed(register.entities)
     for name in {*entities} - {*_FROM_REGISTER.values()}:
         del entities[name]  # The index has all that is needed of them, and a whole register leaves little room.
     pa.default_memory_pool().release_unused()

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkage.arrays import Array, offsets_of, owners, reduce_rows
+from linkage.arrays import Array, offsets_of, owners, ranks, reduce_rows
 from linkage.blocking.attributes import SMALL_REGISTER
 from linkage.blocking.index import Index
 from linkage.deciding.cases import Scored
@@ -27,11 +27,12 @@ from linkage.scoring.job_prior import JobPrior, absent_share, share_score
 from linkage.scoring.reasons import Reason, has
 
 MOST_CANDIDATES = 10
-EM_ITERATIONS = 6
+EM_ITERATIONS = 4
 # Of the employers that their names do not find, the prior share that are in the register under another.
 USUALLY_UNNAMED, PSEUDO_COUNT = 0.5, 5
 # A relative or an agency that shares one value is likely to share the next, which can then multiply the odds only so.
 FURTHER_RATIO = 1.6
+LEAST_CHANCE = 0.0005
 _LEAST_SHOWN = 0.05  # Log odds.
 
 
@@ -197,45 +198,54 @@ class _Weighing:
         return np.asarray(shares.clip(max=1))
 
 
-def weigh(cases: Sequence[Case], stated: Sequence[Stated], index: Index, prior: JobPrior) -> Iterator[Weighed]:
+def weigh(
+    cases: Sequence[Case], stated: Sequence[Stated], index: Index, prior: JobPrior, at_least: int
+) -> Iterator[Weighed]:
+    """Beyond its first `at_least`, a case keeps the candidates that are likely, namesakes, or named in its ads."""
     weighing = _Weighing(cases, stated, index, prior)
     scores = weighing.estimated()
-    pieces, identifying = _pieces(weighing.comparisons, stated, scores.kinds)
-    chance, by_name = (weighing.chances(each).round(6).tolist() for each in (scores.total, weighing.by_name))
-    of_class = prior.classes.ratios(weighing.row)
-    of_class = np.where(np.abs(of_class) >= _LEAST_SHOWN, of_class, 0)
-    of_name, of_class = (scores.name - of_class).round(2).tolist(), of_class.round(2).tolist()
-    order = np.lexsort((weighing.row, -scores.total.round(9), weighing.case)).tolist()
-
-    def candidate(at: int, scored: Scored, probability: float) -> Candidate:
-        evidence = name.of_name(of_name[at], scored.reasons, scored.words), *pieces.get(at, ())
-        return Candidate(
-            scored.row, probability, evidence + (Evidence(name.CLASS, of_class[at], ()),) * bool(of_class[at])
-        )
-
-    for case, start in zip(cases, weighing.offsets.tolist(), strict=False):
-        best = order[start : start + min(len(case.scored), MOST_CANDIDATES)]
-        yield Weighed(
-            [candidate(at, case.scored[at - start], chance[at]) for at in best],
-            Candidate(case.scored[0].row, by_name[start], ()) if best else None,
-            [each[1:] for each in sorted(identifying.get(best[0], ()), key=lambda each: -each[0])] if best else [],
-        )
+    chance, by_name = (weighing.chances(each).round(6) for each in (scores.total, weighing.by_name))
+    order = np.lexsort((weighing.row, -scores.total.round(9), weighing.case))
+    rank, is_of_note = ranks(weighing.case[order]), has(weighing.reasons, Reason.HAS_NAMESAKES)
+    is_of_note |= (chance >= LEAST_CHANCE) | (by_name >= 0.5)
+    for each in weighing.comparisons:
+        is_of_note[each.pair[each.identifies]] |= any(origin.is_identifier for origin in each.kind.origins.values())
+    order = order[(rank < at_least) | (is_of_note[order] & (rank < MOST_CANDIDATES))]
+    pieces, identifying = _pieces(weighing.comparisons, stated, scores.kinds, order)
+    of_class = prior.classes.ratios(weighing.row[order]).round(2)
+    of_class[np.abs(of_class) < _LEAST_SHOWN] = 0
+    candidates = defaultdict(list)
+    columns = order, weighing.case[order], chance[order], (scores.name[order] - of_class).round(2), of_class
+    starts = weighing.offsets.tolist()
+    for at, case, probability, name_weight, class_weight in zip(*(each.tolist() for each in columns), strict=True):
+        scored = cases[case].scored[at - starts[case]]
+        evidence = name.of_name(name_weight, scored.reasons, scored.words), *pieces.get(at, ())
+        evidence += (Evidence(name.CLASS, class_weight, ()),) if class_weight else ()
+        candidates[case].append(Candidate(scored.row, probability, evidence))
+    best = dict(zip(weighing.case[order][::-1].tolist(), order[::-1].tolist(), strict=True))
+    for at, own in enumerate(cases):
+        if not own.scored:
+            yield Weighed([], None, [])
+            continue
+        strongest_first = sorted(identifying.get(best[at], ()), key=lambda each: -each[0])
+        named = Candidate(own.scored[0].row, by_name.item(starts[at]), ())
+        yield Weighed(candidates[at], named, [(kind, origin) for _, kind, origin in strongest_first])
 
 
 def _pieces(
-    compared: Sequence[Comparisons], stated: Sequence[Stated], weights: Array
+    compared: Sequence[Comparisons], stated: Sequence[Stated], weights: Array, kept: Array
 ) -> tuple[dict[int, list[Evidence]], dict[int, list[tuple[float, str, Origin]]]]:
     """By pair: each kind's evidence, and the weight, kind and origin of that which singles the entity out."""
     pieces, identifying = defaultdict(list), defaultdict(list)
-    for own, (kind, statements), weight in zip(
-        compared, ((e.kind, e.statements) for e in stated), weights, strict=False
-    ):
-        at, findings = own.closest(), [*(level.finding.code for level in own.levels), kind.disagreement.code]
+    for own, said, weight in zip(compared, stated, weights, strict=False):
+        kind, at = own.kind, own.closest()
+        at, findings = at[np.isin(own.pair[at], kept)], [*(e.finding.code for e in own.levels), kind.disagreement.code]
         columns = own.pair[at], own.statement[at], own.level[at], own.identifies[at], weight[own.pair[at]].round(2)
         for pair, number, level, identifies, value in zip(*(each.tolist() for each in columns), strict=True):
-            origin = kind.origins[statements[number].origin]
+            statement = said.statements[number]
+            origin = kind.origins[statement.origin]
             caveat = (origin.caveat.code,) if identifies and origin.caveat else ()
-            pieces[pair].append(Evidence(kind.name, value, (findings[level], *caveat), statements[number].words))
+            pieces[pair].append(Evidence(kind.name, value, (findings[level], *caveat), statement.words))
             if identifies:
                 identifying[pair].append((value, kind.name, origin))
     return pieces, identifying

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -14,7 +15,7 @@ from linkage.messages import N_
 if TYPE_CHECKING:
     import pandas as pd
 
-    from linkage.blocking.index import Index
+    from linkage.blocking.index import Filing, Index
 
 KINDS = (identifier.KIND, krs.KIND, nip.KIND, lookup.KIND, clause.KIND, website.KIND, address.KIND)
 
@@ -37,16 +38,25 @@ LABELS = {kind.name: kind.label for kind in KINDS} | {
 }
 
 
-def with_attributes(index: "Index", register: "pd.DataFrame") -> "Index":
-    """File the values that each kind compares."""
+def indexed(register: "pd.DataFrame", filing: "Filing | None" = None) -> "Index":
+    """Its names, and the values that each kind compares."""
+    from linkage.blocking.index import IN_MEMORY, Index
+
+    with ThreadPoolExecutor(1) as beside:
+        attributes = beside.submit(_attributes, register)
+        return dataclasses.replace(Index.of(register, filing or IN_MEMORY), attributes=attributes.result())
+
+
+def _attributes(register: "pd.DataFrame") -> dict[str, Array]:
     from linkage.blocking.register import text_column
 
-    filed: dict[str, Array] = {}
-    for kind in (each for each in KINDS if any(column in register for column in each.columns)):
-        for attribute, (keys, rows) in kind.attributes(partial(text_column, register)):
-            if keys.any():
-                filed[attribute] = Attribute.of(keys, rows, len(index)).postings
-    return dataclasses.replace(index, attributes=filed)
+    return {
+        attribute: Attribute.of(keys, rows, len(register)).postings
+        for kind in KINDS
+        if any(column in register for column in kind.columns)
+        for attribute, (keys, rows) in kind.attributes(partial(text_column, register))
+        if keys.any()
+    }
 
 
 def statements_in(description: str) -> Iterator[Statement]:

@@ -48,14 +48,15 @@ def code_of(reason: Reason) -> str:
 
 
 LISTED_TWICE, HAS_NAMESAKES = code_of(Reason.LISTED_TWICE), code_of(Reason.HAS_NAMESAKES)
+_CODES, _IS_KNOWN = {reason.value: code_of(reason) for reason in _FOR | _AGAINST}, Reason.KNOWN_NAME.value
 FINDINGS = [Finding(code_of(reason), reason in _FOR, words) for reason, words in (_FOR | _AGAINST).items()]
 
 
 @cache
 def _findings(reasons: int) -> tuple[str, ...]:
-    return tuple(code_of(reason) for reason in (*_FOR, *_AGAINST) if reasons & reason)
+    return tuple(code for bit, code in _CODES.items() if reasons & bit)
 
 
 def of_name(weight: float, reasons: int, words: str) -> Evidence:
     """`words` are the employer's name, or the known name that it was compared with."""
-    return Evidence(KNOWN_NAME if reasons & Reason.KNOWN_NAME.value else NAME, weight, _findings(reasons), words)
+    return Evidence(KNOWN_NAME if reasons & _IS_KNOWN else NAME, weight, _findings(reasons), words)

@@ -29,8 +29,9 @@ def screen(model: Model, query: Array, row: Array, blocking_features: Array) -> 
     is_close = (probabilities(scores[at], query[at]) >= _LEAST_CHANCE) | (
         blocking_features[at, BLOCKING_FEATURES.index("letters")] == 1
     )
-    # The best in the employer's town stay too, for the address to weigh.
-    in_town = np.flatnonzero(blocking_features[at, BLOCKING_FEATURES.index("town")] > 0)
+    # The best in the employer's town that have half of its name stay too, for the address to weigh.
+    town, shared = (blocking_features[at, BLOCKING_FEATURES.index(name)] for name in ("town", "query_shared"))
+    in_town = np.flatnonzero((town > 0) & (shared >= 0.5))
     is_kept = (rank == 0) | (is_close & (rank < _MOST_KEPT))
     is_kept[in_town[ranks(query[at[in_town]]) < _MOST_IN_TOWN]] = True
     return at, scores[at], is_kept

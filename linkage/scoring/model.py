@@ -8,14 +8,12 @@ import hashlib
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.resources import files
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from linkage.arrays import Array
-
-_TREES_AT_ONCE = 100  # So many fit the processor's cache, which saves a third of the time.
+from linkage.scoring.forest import Forest
 
 
 @dataclass(frozen=True)
@@ -27,27 +25,14 @@ class Model:
         return hashlib.sha256(self.text.encode()).hexdigest()[:10]
 
     @cached_property
-    def booster(self) -> Any:
-        import lightgbm
-
-        return lightgbm.Booster(model_str=self.text)
-
-    @cached_property
-    def blocks(self) -> list[Any]:
-        """Each is a booster of its own: one booster keeps one range to predict, and threads would race for it."""
-        import lightgbm
-
-        firsts = range(0, self.booster.num_trees(), _TREES_AT_ONCE)
-        return [lightgbm.Booster(model_str=self.booster.model_to_string(_TREES_AT_ONCE, first)) for first in firsts]
+    def forest(self) -> Forest:
+        return Forest.of(self.text)
 
     def score(self, features: pd.DataFrame) -> Array:
-        return self.predict(features[self.booster.feature_name()].to_numpy(np.float32))
+        return self.predict(features[self.forest.feature_names].to_numpy(np.float32))
 
     def predict(self, columns: Array) -> Array:
-        rows, scores = np.ascontiguousarray(columns), np.zeros(len(columns))
-        for block in self.blocks if len(rows) else ():
-            scores += block.predict(rows, raw_score=True, num_threads=1)
-        return scores
+        return self.forest.predict(columns)
 
 
 @cache

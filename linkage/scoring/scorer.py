@@ -7,14 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from linkage.arrays import Array, in_threads, ranks
-from linkage.blocking.candidates import Pairs, find_candidates
+from linkage.arrays import Array, in_threads, ranks, scramble
+from linkage.blocking.candidates import Pairs, agreement, find_candidates
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
+from linkage.names.parsing import Names
 from linkage.scoring.decoys import favourites_of
 from linkage.scoring.first_stage import screen, shipped_first_stage, without_favourites
 from linkage.scoring.model import Model, probabilities
 from linkage.scoring.pairs.context import in_context
+from linkage.scoring.pairs.differences import bodies
 from linkage.scoring.pairs.features import compare
 from linkage.scoring.readings import Readings, read_queries
 from linkage.scoring.reasons import Reason, reason_codes
@@ -22,6 +24,7 @@ from linkage.scoring.scores import OWN_NAME, Scores
 
 Progress = Callable[[int, int], None]  # Done, and total.
 _LEAST_BATCH, _MOST_BATCH = 500, 2_000
+_UNLIKE = -20.0  # The score of a name with nothing in common: less than any register's entity has by chance.
 _PRUNED = -30.0  # Added to a pruned candidate's first score, so that it takes none of the probability.
 
 
@@ -79,7 +82,13 @@ class Scorer:
 
     def _score_batch(self, readings: Readings, required: Required | None) -> Scores:
         pairs, kept, pruned = self.screened(readings)
-        reading, row = _with_required(readings, kept, required) if required else (kept.query, kept.row)
+        reading, row = kept.query, kept.row
+        if required:
+            more, rows = _not_yet_kept(readings, kept, required)
+            is_alike = np.isin(readings.query[more] << 24 | rows, readings.query[pairs.query] << 24 | pairs.row)
+            is_alike |= _share_a_word(readings.records.names.take(more), self.index.records.names.take(rows))
+            reading, row = np.r_[reading, more[is_alike]], np.r_[row, rows[is_alike]]
+            pruned = Scores.joined([pruned, self._unlike(readings, more[~is_alike], rows[~is_alike])])
         found = Scores.joined([self._scored(self.compared(readings, reading, row)), pruned]).in_order()
         return Scores.joined([found, self._decoys(readings, pairs, found)]).in_order()
 
@@ -112,6 +121,21 @@ class Scorer:
         query, row, features, known_name = compared
         return Scores(query, row, self.model.score(features), reason_codes(features, query), known_name)
 
+    def _unlike(self, readings: Readings, reading: Array, row: Array) -> Scores:
+        """Names with nothing in common need no full comparison."""
+        ours, theirs = readings.records.take(reading), self.index.records.take(row)
+        our_body, their_body = bodies(ours.names), bodies(theirs.names)
+        province = agreement(ours.provinces, theirs.provinces)
+        found = {
+            Reason.LITTLE_IN_COMMON: np.ones(len(row), bool),
+            Reason.OTHER_BODY: (our_body > 0) & (their_body > 0) & (our_body != their_body),
+            Reason.FORMLESS: ours.names.forms == 0,
+            Reason.SAME_PROVINCE: province > 0,
+            Reason.OTHER_PROVINCE: province < 0,
+        }
+        reasons = np.sum([applies * np.int64(reason) for reason, applies in found.items()], axis=0)
+        return Scores(readings.query[reading], row, np.full(len(row), _UNLIKE), reasons, np.full(len(row), OWN_NAME))
+
     def _decoys(self, readings: Readings, pairs: Pairs, found: Scores) -> Scores:
         """Hide each name's favourite, and score what comes first then: that is what an absent employer would find."""
         query = readings.query[pairs.query]
@@ -126,12 +150,21 @@ class Scorer:
         return decoys._replace(reasons=decoys.reasons | Reason.DECOY.value)
 
 
-def _with_required(readings: Readings, kept: Pairs, required: Required) -> tuple[Array, Array]:
-    """The readings and rows to compare. A query's first reading is of its whole name."""
+def _not_yet_kept(readings: Readings, kept: Pairs, required: Required) -> tuple[Array, Array]:
+    """The readings and rows of this batch's required pairs. A query's first reading is of its whole name."""
     queries, firsts = np.unique(readings.query, return_index=True)
     is_new = ~np.isin(required.query << 24 | required.row, readings.query[kept.query] << 24 | kept.row)
     at = np.flatnonzero(is_new & np.isin(required.query, queries))
-    return np.r_[kept.query, firsts[np.searchsorted(queries, required.query[at])]], np.r_[kept.row, required.row[at]]
+    return firsts[np.searchsorted(queries, required.query[at])], required.row[at]
+
+
+def _share_a_word(ours: Names, theirs: Names) -> Array:
+    """Of the cores, name by name."""
+    our_stems, their_stems = (
+        (each.vocabulary.stems[each.words] + scramble(each.owner.astype(np.uint64)))[each.in_core]
+        for each in (ours, theirs)
+    )
+    return np.asarray(np.bincount(ours.owner[ours.in_core], np.isin(our_stems, their_stems), len(ours)) > 0)
 
 
 def _batches(readings: Readings, queries: int) -> list[Array]:

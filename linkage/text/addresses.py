@@ -125,7 +125,7 @@ def address_from(whole: str, street: str, house_number: str, postcode: str, town
         own = Address("" if is_nameless else street.strip(), house_number.strip(), "", place.town)
     else:
         own = read_address(street, place.town or "?")._replace(town=place.town)
-    rest = read_address(whole, place.town)
+    rest = read_address(whole, place.town) if whole else Address()
     parts = zip(own._replace(postcode=read_postcode(postcode) or own.postcode), rest, place, strict=True)
     return Address(*(first or second or third for first, second, third in parts))
 

@@ -18,16 +18,13 @@ from linkage.scoring.scores import Scores
 
 ABSENT, UNDECIDABLE = -1, -2
 _IF_UNDECIDABLE = 0.3  # The chance given to the best candidate of a name that a clerk could not decide.
+# These give reasons. The trees must not learn the first row, and make next to no use of the rest.
 _NOT_LEARNED = [
-    "known_name",
-    "reading",
-    "is_twin",
-    "has_namesakes",
-    "foreign_form",
-    "role",
-    "second_rare_word",
-    "municipal",
-]
+    "known_name", "reading", "is_twin", "has_namesakes", "foreign_form", "role", "second_rare_word", "municipal",
+    "clashing_coined", "clashing_common", "entity_extra_given_name", "entity_extra_place", "entity_extra_short",
+    "entity_extra_surname", "entity_missing_after", "query_extra_number", "query_extra_place", "query_extra_short",
+    "query_extra_common", "query_missing_before", "shared_short", "shared_surname", "national",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from linkage.arrays import Array, run_starts
+from linkage.scoring.forest import MOST_LEAVES
 from linkage.scoring.model import Model, probabilities
 from linkage.training.examples import Examples
 
@@ -14,7 +15,7 @@ _SETTINGS = {
     "learning_rate": 0.1,
     "extra_trees": True,  # Splits drawn at random give smoother scores, which hold better on unseen names.
     "monotone_constraints_method": "intermediate",
-    "num_leaves": 40,
+    "num_leaves": MOST_LEAVES,
     "min_data_in_leaf": 15,
     "min_sum_hessian_in_leaf": 0.2,
     "lambda_l2": 3.0,
@@ -47,7 +48,7 @@ def fit(batches: Sequence[Examples], rounds: int = ROUNDS, start: Model | None =
         _SETTINGS | {"objective": objective, "monotone_constraints": directions} | settings,
         lightgbm.Dataset(features.to_numpy(np.float32), target, feature_name=list(features)),
         num_boost_round=rounds,
-        init_model=start.booster if start else None,
+        init_model=lightgbm.Booster(model_str=start.text) if start else None,
     )
     return Model(booster.model_to_string())
 

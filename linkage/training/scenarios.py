@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from linkage.blocking.index import Index
-from linkage.evidence.kinds import with_attributes
+from linkage.evidence.kinds import indexed
 from linkage.names.parsing import Role, parse_names
 from linkage.scoring.job_prior import USUAL_SHARE
 from linkage.training.examples import UNDECIDABLE, Job
@@ -42,7 +41,7 @@ class Scenario:
             answers = placed[truth[truth >= 0]].mean()
             giveaway = np.log(np.where(placed, answers / placed.mean(), (1 - answers) / (1 - placed.mean())))
             giveaway -= giveaway[truth[truth >= 0]].mean()  # Linking adds none of it, so on average it must be nothing.
-        index = with_attributes(Index.of(register), register)
+        index = indexed(register)
         if "in_frame" in register:
             index = index.with_frame(pd.DataFrame({"row": np.flatnonzero(register["in_frame"])}))
         return Job(self.queries, truth, index, self.weight, self.dictionary, giveaway, self.absent_share, self.at_seat)

@@ -46,8 +46,8 @@ LEGAL_FORM, KRS = Column("legal_form"), Column("krs", "", values.code)
 WEBSITE = Column("website", "strona www, strona internetowa, www")
 _PARTICULARS = (
     Column("street", "ulica"),
-    Column("house_number", "nr domu, numer domu", values.code),
-    Column("postcode", "kod pocztowy", values.code),
+    Column("house_number", "nr domu, numer domu"),
+    Column("postcode", "kod pocztowy"),
     Column("address", "adres"),
     WEBSITE,
     Column("email", "e mail"),

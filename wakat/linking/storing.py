@@ -14,7 +14,10 @@ from linkage.deciding.outcome import (
     Candidate,
     Outcome,
 )
+from linkage.deciding.weighing import LEAST_CHANCE
+from linkage.evidence.krs import SAME_KRS
 from linkage.evidence.name import HAS_NAMESAKES
+from linkage.evidence.nip import NIP_IN_TEXT
 from linkage.evidence.records import EVERYWHERE
 from review import records
 from wakat.linking.evidence import Case
@@ -25,7 +28,6 @@ from wakat.workspace.links import NewLink
 from wakat.workspace.register.editions import Edition
 
 _STORED_CANDIDATES = 5
-_WORTH_SHOWING = 0.0005
 
 
 def new_links(edition: Edition, model: str, cases: list[Case], job: Job) -> Iterator[NewLink]:
@@ -58,12 +60,12 @@ def new_links(edition: Edition, model: str, cases: list[Case], job: Job) -> Iter
 
 
 def _worth_showing(outcome: Outcome) -> list[Candidate]:
-    """The likely candidates, and their namesakes however unlikely."""
-    shown, rest = outcome.candidates[:1], outcome.candidates[1:]
-    shown += [each for each in rest[: _STORED_CANDIDATES - 1] if each.probability >= _WORTH_SHOWING]
-    if any(HAS_NAMESAKES in each.findings for each in shown):
-        shown += [each for each in rest if HAS_NAMESAKES in each.findings and each not in shown]
-    return shown
+    """The likely candidates and, however unlikely, their namesakes and those whose numbers the ads give."""
+    likely = [each for each in outcome.candidates[:_STORED_CANDIDATES] if each.probability >= LEAST_CHANCE]
+    shown = likely or outcome.candidates[:1]
+    has_namesakes = any(HAS_NAMESAKES in each.findings for each in shown)
+    named = {NIP_IN_TEXT.code, SAME_KRS.code, *[HAS_NAMESAKES] * has_namesakes}
+    return shown + [each for each in outcome.candidates[len(shown) :] if each.findings & named]
 
 
 def mark_conflicts(db: Connection, edition: Edition, is_outside: Array) -> None:

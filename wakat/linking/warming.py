@@ -24,5 +24,5 @@ def warming_up() -> Iterator[None]:
 def _load() -> None:
     import_module("sparse_dot_topn")
     for model in (shipped_first_stage(), shipped_model()):
-        len(model.blocks)
+        len(model.forest.tables)
     has_dictionary()

@@ -58,6 +58,9 @@ def align(ours: Side, theirs: Side) -> Alignment:
                 chosen = spelt & long_enough
                 _mark(own, at[chosen], other, start[chosen], size[chosen].astype(np.int64), value)
         town = many.records.town_stems[many.rows][one.pair]
+        # One word that starts like another may be chance. Two in a row, as in "Rob. Inż.", are abbreviations.
+        is_short = own == np.float32(ABBREVIATED)
+        own[is_short & (one.before(is_short) | one.after(is_short))] = INFLECTED
         own[((one.stems == town) | (one.lemmas == town)) & (own < INFLECTED)] = INFLECTED
     return found
 

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from linkage.arrays import Array, matching, ranks, reduce_rows
 from linkage.names.equivalents import FOREIGN_INITIALS
 from linkage.names.legal_forms import Form
-from linkage.names.parsing import ASIDE, Role
-from linkage.scoring.pairs.alignment import ANSWERED, EXACT, INFLECTED, Comparison, Feature
+from linkage.names.parsing import ASIDE, Names, Role
+from linkage.scoring.pairs.alignment import ANSWERED, EXACT, Comparison, Feature
 from linkage.scoring.pairs.pair_side import Kind, Side
 
 # What an entity is, in the nominative. Of several in a name the first counts: "Fundacja Szkoła Życia".
@@ -49,9 +49,6 @@ def contradictions(pair: Comparison) -> Iterator[Feature]:
     ours, theirs = (_body(side) for side in (pair.ours, pair.theirs))
     yield "body_only_in_query", (ours > 0) & (theirs == 0), -1
     yield "body_only_in_entity", (ours == 0) & (theirs > 0), -1
-    is_slip = (pair.our_found >= ANSWERED) & (pair.our_found < INFLECTED) & (pair.ours.kinds == Kind.COINED)
-    yield "slips", pair.ours.total(is_slip), -1
-    yield "slips_to_a_registered_word", pair.ours.total(is_slip & (pair.ours.counts > 0)), -1
 
 
 def doubts(pair: Comparison) -> Iterator[Feature]:
@@ -157,7 +154,12 @@ def _bodies(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
 
 
 def _body(side: Side) -> Array:
+    return np.asarray(bodies(side.records.names)[side.rows])
+
+
+def bodies(names: Names) -> Array:
     """The number of each name's kind of body; 0 if it names none."""
-    at = pc.index_in(side.vocabulary.folded, pa.array(list(_BODY_OF))).fill_null(-1).to_numpy()
-    numbers = np.array([*_BODY_OF.values(), 0])[at][side.words] * (side.roles & (ASIDE | Role.LOCATION) == 0)
-    return np.asarray(side.highest((numbers > 0) * side.to_end * 100 + numbers) % 100)
+    at = pc.index_in(names.vocabulary.folded, pa.array(list(_BODY_OF))).fill_null(-1).to_numpy()
+    numbers = np.array([*_BODY_OF.values(), 0])[at][names.words] * (names.roles & (ASIDE | Role.LOCATION) == 0)
+    to_end = names.offsets[names.owner + 1] - np.arange(len(numbers))
+    return np.asarray(reduce_rows(np.maximum, (numbers > 0) * to_end * 100 + numbers, names.offsets) % 100)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from rapidfuzz import fuzz
-from rapidfuzz.distance import JaroWinkler, Levenshtein, Prefix
+from rapidfuzz.distance import Levenshtein, Prefix
 from rapidfuzz.process import cpdist
 
 from linkage.arrays import Array, matching, ranks, reduce_rows
@@ -64,7 +64,6 @@ def key_words(pair: Comparison) -> Iterator[Feature]:
     named = shared & ours.in_core & (ours.kinds != Kind.PLACE)
     yield "shared_weight", ours.total(ours.weights * pair.our_found), 1
     yield "shared_words", ours.total(shared & (ours.kinds < Kind.FILLER)), 1
-    yield "shared_letters", ours.total(ours.letters * (named & (ours.kinds < Kind.FILLER))), 1
     yield "rarest_shared", ours.highest(ours.weights * named * pair.our_found), 1
     fewest = reduce_rows(np.minimum, np.where(pair.their_found == EXACT, pair.theirs.counts, 1e6), pair.theirs.offsets)
     yield "rivals_for_rarest_shared", np.log1p(fewest), -1
@@ -117,12 +116,10 @@ def places_in_names(pair: Comparison) -> Iterator[Feature]:
 
 def letters(pair: Comparison) -> Iterator[Feature]:
     sides = (pair.ours, pair.theirs)
-    glued, spaced = ([side.text(side.in_core, separator) for side in sides] for separator in ("", " "))
+    glued = [side.text(side.in_core, "") for side in sides]
     whole = [side.text(side.roles & ASIDE == 0, " ") for side in sides]
     yield "letters_whole", cpdist(*whole, scorer=fuzz.ratio), 1
     yield "letters", cpdist(*glued, scorer=fuzz.ratio), 1
-    yield "letters_sorted", cpdist(*spaced, scorer=fuzz.token_sort_ratio), 1
-    yield "letters_start", cpdist(*glued, scorer=JaroWinkler.similarity), 1
     yield "edits", cpdist(*glued, scorer=Levenshtein.distance, score_cutoff=6), -1
     shorter = np.minimum(*(side.total(side.letters * side.in_core) for side in (pair.ours, pair.theirs)))
     yield "prefix", _share(cpdist(*glued, scorer=Prefix.similarity), shorter), 1
@@ -166,7 +163,6 @@ def coincidence(pair: Comparison) -> Iterator[Feature]:
     cores = [side.total((found < INFLECTED) & side.in_core) for _, side, found in pair.sides()]
     forms = [side.records.names.forms[side.rows] for side in (ours, theirs)]
     yield "identical", (lacking[0] + lacking[1] == 0) & (forms[0] == forms[1]) & (forms[0] > 0), 1
-    yield "words_apart", lacking[0] + lacking[1], -1
     yield "surprise_of_all_words", np.where(lacking[0] + lacking[1] == 0, shared, -20), 1
     yield "surprise_of_core", np.where(cores[0] + cores[1] == 0, shared, -20), 1
     yield "surprise_of_query", np.where(cores[0] == 0, shared, -20), 1
@@ -189,7 +185,7 @@ def _is_national(side: Side) -> Array:
 
 
 def competition(pair: Comparison) -> Iterator[Feature]:
-    ours, theirs, index = pair.ours, pair.theirs, pair.index
+    ours, theirs = pair.ours, pair.theirs
     here, there = ours.records.provinces[ours.rows], theirs.records.provinces[theirs.rows]
     yield "province", agreement(here, there), 1
     is_generic = ours.total(ours.in_core & (ours.kinds != Kind.COMMON) & (ours.kinds != Kind.NUMBER)) == 0
@@ -208,12 +204,6 @@ def competition(pair: Comparison) -> Iterator[Feature]:
     yield "entity_namesakes", pair.namesakes(theirs).clip(1), -1
     first_words = theirs.highest(theirs.counts * (theirs.in_core & (ranks(theirs.pair) == 0)))
     yield "entity_family", np.log1p(first_words), 0
-    rarest = ours.weights * (pair.our_found == EXACT)
-    at = np.flatnonzero((rarest > 0) & (rarest == ours.highest(rarest)[ours.pair]) & (there[ours.pair] > 0))
-    nearby = np.full(len(here), np.nan)
-    nearby[ours.pair[at]] = index.holders(ours.hashes[at], there[ours.pair[at]])
-    yield "rivals_in_province", nearby, -1
-    yield "register_size", np.full(len(here), np.log10(len(index) + 1).round().clip(5)), -1
 
 
 GROUPS = (

@@ -139,7 +139,7 @@ def test_evidence_that_agrees_never_lowers_the_true_entity(at, columns):
 OTHER_VALUES = {
     "scoring.job_prior.PSEUDO_COUNT": 100, "scoring.job_prior.EM_ITERATIONS": 2, "scoring.classes.PSEUDO_COUNT": 10,
     "scoring.decoys.PRIOR_SD": 0.5, "scoring.decoys.LEAST_INFORMATIVE": 0.0, "scoring.decoys.MOST_INFORMATIVE": 9.0,
-    "scoring.first_stage._LEAST_FOR_A_DECOY": 0.02, "scoring.first_stage._MOST_IN_TOWN": 4,
+    "scoring.first_stage._LEAST_FOR_A_DECOY": 0.2,
     "deciding.outcome._LOWEST_LINK": 0.6, "deciding.weighing.EM_ITERATIONS": 2, "deciding.weighing.PSEUDO_COUNT": 20,
     "deciding.weighing.USUALLY_UNNAMED": 0.25, "deciding.weighing.FURTHER_RATIO": 2.5,
     "evidence.weights.PSEUDO_COUNT": 20, "evidence.weights.CLOSEST_SHARE": 0.5, "evidence.kind.MOST_FOUND": 2,

@@ -19,7 +19,7 @@ from linkage.arrays import Array
 from linkage.blocking import array_file, postings
 from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.blocking.revising import NEW, revised, sources
-from linkage.evidence.kinds import with_attributes
+from linkage.evidence.kinds import indexed
 from linkage.messages import _
 from wakat.terminal import warn
 from wakat.workspace.database import Connection, path_of
@@ -81,8 +81,7 @@ def building(db: Connection, edition: Edition, donor: Donor | None) -> Iterator[
 
     def build(rows: pd.DataFrame) -> Index:
         try:
-            index = with_attributes(Index.of(rows) if donor else Index.of(rows, filing), rows)
-            index = revised(donor.old, donor.source, index, filing) if donor else index
+            index = revised(donor.old, donor.source, indexed(rows), filing) if donor else indexed(rows, filing)
             if is_kept:
                 array_file.finish(path, index.to_arrays() | {_CONTENT: _content(edition)})
         except OSError as error:
