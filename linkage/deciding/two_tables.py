@@ -60,9 +60,10 @@ def match(
     """Find each query's entity in the register.
 
     Both tables need `name`, and may have `province`, `town`, `nip`, `regon`, `krs`, `legal_form`, `website`, `email`,
-    and `street`, `house_number` and `postcode` or one `address`; usual Polish and English
-    headers for these will do. The result's frame has the queries' columns, then `status`, `probability`, `regon`, `nip`
-    and `register_name`: one row a query with its best candidate, or up to `top` with a `rank`. A register's KRS number
+    and `street`, `house_number` and `postcode` or one `address`. Usual Polish and English headers for these will do.
+
+    The result's frame has the queries' columns, then `status`, `probability`, `regon`, `nip` and `register_name`: one
+    row a query with its best candidate, or up to `top` with a `rank`. A register's KRS number
     comes back as `krs`, its own id as `register_id`, and for want of any key its index as `register_row`. `explain`
     adds `evidence`, `reasons` and `weights`.
     """

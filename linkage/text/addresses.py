@@ -15,7 +15,7 @@ from linkage.text.places import parse_place
 STREET_TYPE = r"(?:ul|al|os|oś|pl)\b\.?|(?:ulic[ay]|alej[aei]|alejach|alei|placu?|osiedl[eu]|rond(?:o|zie)|skwer)\b"
 # A house's number, and whatever follows it of flats and floors.
 HOUSE = (
-    r"\d{1,4}(?: ?(?![mpi]\.? ?\d)[A-Za-z]\b)?"
+    r"\d{1,4}(?: ?(?![mpi]\.? ?\d|(?<= )[wz] )[A-Za-z]\b)?"
     r"(?: ?[/\\-] ?\w{1,5}\b|,? ?(?:lok|lokal|m|bud|budynek|pok|p|piętro|i)\b\.? ?(?:nr )?\w?\d\w{0,4}\b)*"
 )
 _LONGEST = 300

@@ -51,11 +51,13 @@ _PARTS = [
     )
 ]
 _TOWN_AFTER_STREET = re.compile(rf", ?{_TOWN}")
+# A page's lines often come glued together.
 _GLUED = re.compile(
-    rf"(?<=[a-ząćęłńóśźż]{{2}})(?=[{_UPPER}]|www\.)|(?<=\d)(?=[{_UPPER}a-z][a-ząćęłńóśźż])|(?<=\w)(?=\d\d-\d{{3}} )"
+    rf"(?<=[a-ząćęłńóśźż]{{2}})(?=[{_UPPER}]|www\.|tel[.:]|z dopisk|(?<=\w{{4}})lub )"
+    rf"|(?<=\d)(?=[{_UPPER}a-z][a-ząćęłńóśźż])|(?<=\w)(?=\d\d ?- ?\d{{3}} )"
 )
 _OPENS_A_NAME = re.compile(r"(?:Now|Star|Wielk|Mał|Doln|Górn)(?:[aey]|i?ej|[iy]m|[iy]ch|ie?)$")
-_ADJECTIVE = re.compile(r"(?:[sczl]k|[rl]n|ow)(?:[aeiy]|ie|i?ej|[iy]m|[iy]ch)$")
+_ADJECTIVE = re.compile(r"(?:[sczl]k|[rl]n|ow|icz)(?:[aeiy]|ie|i?ej|[iy]m|[iy]ch)$")
 _LOOK_BACK, _REACH = 90, 200  # Characters.
 _MOST = 40
 
@@ -73,7 +75,7 @@ def find_addresses(description: str) -> list[StatedAddress]:
     >>> [(each.address[:4], each.is_seat) for each in find_addresses(text)]
     [(('ul. Długiej', '4', '33-300', 'Nowym Sączu'), True)]
     """
-    text, found, done = " ".join(description.split()), [], 0
+    text, found, done = " ".join(description.split()).replace(" W-w", " Warszaw"), [], 0
     for lead, start in _starts(text)[:_MOST]:
         if start < done:
             continue

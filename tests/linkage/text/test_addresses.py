@@ -75,6 +75,9 @@ def test_a_declined_town_has_its_name_among_its_nominatives(declined, town):
         ("z siedzibą przy ul. Suwak 3, 02-676 WarszawaDane są", [(True, "ul. Suwak", "3", "02-676", "Warszawa")]),
         ("with its seat in Warsaw, 00-854, at Al. Solna 9 for", [(True, "Al. Solna", "9", "00-854", "Warsaw")]),
         ("Alfa | Paproć 95 | 64-300 Nowy Tomyśl | tel.", [(False, "Paproć", "95", "64-300", "Nowy Tomyśl")]),
+        ("z siedzibą w Dąbrowie Górniczej.", [(True, "", "", "", "Dąbrowie Górniczej")]),
+        ("ul. Polna 1662 - 020 Jasintel. 61", [(False, "ul. Polna", "16", "62-020", "Jasin")]),
+        ("Alfa, ul. Polna 1 w Opolu", [(False, "ul. Polna", "1", "", "Opolu")]),
         ("Szkolenia w siedzibie firmy. Ustawa z 29.08.1997, poz. 883, tel. 22-100-200", []),
     ],
 )
