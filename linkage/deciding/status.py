@@ -18,13 +18,19 @@ from linkage.deciding.outcome import (
 )
 from linkage.deciding.weighing import Case, Weighed
 from linkage.evidence import address, clause, identifier, krs, lookup, nip
-from linkage.evidence.name import LISTED_TWICE, code_of
+from linkage.evidence.name import LISTED_TWICE, code_of, may_have_converted
 from linkage.messages import N_
 from linkage.scoring.reasons import Reason
 
 POINT_APART = N_("the name and other evidence point to different entities")
 NAMES_RELATIVE = N_("an ad's text names a company of a similar name")
-_NAME_FITS = frozenset(map(code_of, Reason.SAME_NAME | Reason.NEARLY_SAME_NAME | Reason.RARE_WORD))
+_NAME_FITS = frozenset(
+    map(
+        code_of,
+        Reason.SAME_NAME | Reason.SAME_CORE | Reason.PART_OF_NAME | Reason.NEARLY_SAME_NAME | Reason.RARE_WORD
+        | Reason.INITIALS_FIT | Reason.KNOWN_NAME,
+    )
+)  # fmt: skip
 _NAME_IS_IN_DOUBT = frozenset(map(code_of, Reason.FOREIGN_FORM | Reason.ROLE | Reason.SECOND_RARE_WORD))
 _OTHER_NUMBER = frozenset({identifier.OTHER_IDENTIFIER.code, krs.OTHER_KRS.code})
 _IN_TEXT = frozenset({nip.NIP_IN_TEXT.code, krs.SAME_KRS.code})
@@ -89,6 +95,13 @@ def _name_is_in_doubt(facts: _Facts) -> bool:
     return facts.is_sure and bool(facts.best.findings & _NAME_IS_IN_DOUBT) and not is_settled
 
 
+def _has_another_form(facts: _Facts) -> bool:
+    """Firms convert, and keep their names. So do sisters."""
+    if facts.is_sure:
+        return may_have_converted(facts.best.findings) and not facts.weighed.identifying
+    return not facts.gives_own_number and any(may_have_converted(each.findings) for each in facts.weighed.candidates)
+
+
 class Conflict(NamedTuple):
     applies: Callable[[_Facts], bool]
     words: str = ""  # For the clerk, unless the candidate's own findings say it.
@@ -107,6 +120,7 @@ CONFLICTS = (
     Conflict(_is_elsewhere),
     Conflict(_only_anothers_words),
     Conflict(_name_is_in_doubt),
+    Conflict(_has_another_form),
     # A size class may favour one of two rows, but which of them stands for the firm is for a clerk to say.
     Conflict(lambda facts: facts.is_sure and LISTED_TWICE in facts.best.findings and not facts.weighed.identifying),
     Conflict(_text_names_a_relative, NAMES_RELATIVE, keeps_link=True),
@@ -126,7 +140,7 @@ def outcome_of(case: Case, weighed: Weighed, limits: Limits, is_unlisted: bool) 
     is_identified = case.is_listed or any(origin.is_identifier for _, origin in weighed.identifying)
     is_sure = best.probability >= (limits.with_identifier if is_identified else limits.link)
     facts = _Facts(case, weighed, best, is_sure, by_name if by_name.probability >= limits.link else None)
-    for conflict in CONFLICTS if is_sure or case.statements or case.is_listed else ():
+    for conflict in CONFLICTS:
         if conflict.applies(facts):
             return Outcome(LINKED if conflict.keeps_link else REVIEW, evidence, candidates, conflict.words)
     if is_sure:
@@ -141,6 +155,7 @@ def if_it_counts(outcome: Outcome, limits: Limits, index: Index) -> Outcome:
     if outcome.status != REVIEW:
         return outcome
     least = min(limits.review, outcome.probability)
-    if all(index.is_outside[each.row] for each in outcome.candidates if each.probability >= least):
+    in_question = (e for e in outcome.candidates if e.probability >= least or may_have_converted(e.findings))
+    if all(index.is_outside[each.row] for each in in_question):
         return outcome._replace(status=NONE, evidence=OUTSIDE_FRAME, conflict="")
     return outcome

@@ -207,6 +207,7 @@ def weigh(
     chance, by_name = (weighing.chances(each).round(6) for each in (scores.total, weighing.by_name))
     order = np.lexsort((weighing.row, -scores.total.round(9), weighing.case))
     rank, is_of_note = ranks(weighing.case[order]), has(weighing.reasons, Reason.HAS_NAMESAKES)
+    is_of_note |= has(weighing.reasons, Reason.EXACT) & has(weighing.reasons, Reason.OTHER_FORM)
     is_of_note |= (chance >= LEAST_CHANCE) | (by_name >= 0.5)
     for each in weighing.comparisons:
         is_of_note[each.pair[each.identifies]] |= any(origin.is_identifier for origin in each.kind.origins.values())

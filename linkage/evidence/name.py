@@ -1,5 +1,6 @@
 """The name, with the province: the model's score, as the job has calibrated it."""
 
+from collections.abc import Collection
 from functools import cache
 
 from linkage.evidence.records import Evidence, Finding
@@ -11,6 +12,8 @@ _FOR = {
     Reason.KNOWN_NAME: N_("name known for this entity"),
     Reason.TRANSLATION_FITS: N_("translated name fits"),
     Reason.SAME_NAME: N_("same name"),
+    Reason.SAME_CORE: N_("same name, but for a place or a word like Group"),
+    Reason.PART_OF_NAME: N_("part of the ad's name fits"),
     Reason.NEARLY_SAME_NAME: N_("nearly the same name"),
     Reason.RARE_WORD: N_("shares a rare word"),
     Reason.SIMILAR_SPELLING: N_("similar spelling"),
@@ -48,6 +51,7 @@ def code_of(reason: Reason) -> str:
 
 
 LISTED_TWICE, HAS_NAMESAKES = code_of(Reason.LISTED_TWICE), code_of(Reason.HAS_NAMESAKES)
+_SAME, _OTHER_FORM = {code_of(Reason.SAME_NAME), code_of(Reason.SAME_CORE)}, code_of(Reason.OTHER_FORM)
 _CODES, _IS_KNOWN = {reason.value: code_of(reason) for reason in _FOR | _AGAINST}, Reason.KNOWN_NAME.value
 FINDINGS = [Finding(code_of(reason), reason in _FOR, words) for reason, words in (_FOR | _AGAINST).items()]
 
@@ -55,6 +59,11 @@ FINDINGS = [Finding(code_of(reason), reason in _FOR, words) for reason, words in
 @cache
 def _findings(reasons: int) -> tuple[str, ...]:
     return tuple(code for bit, code in _CODES.items() if reasons & bit)
+
+
+def may_have_converted(findings: Collection[str]) -> bool:
+    """The name is the same, and the legal form is not."""
+    return _OTHER_FORM in findings and not _SAME.isdisjoint(findings)
 
 
 def of_name(weight: float, reasons: int, words: str) -> Evidence:

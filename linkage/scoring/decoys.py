@@ -34,7 +34,7 @@ class Finds(NamedTuple):
 
     def terms(self) -> Array:
         """A column for each kind of find that may be off in its own way, and the more so the higher its score."""
-        flags = [has(self.reasons, each) for each in (Reason.SAME_NAME, Reason.FORMLESS, Reason.OTHER_PROVINCE)]
+        flags = [has(self.reasons, each) for each in (Reason.EXACT, Reason.FORMLESS, Reason.OTHER_PROVINCE)]
         kinds = np.eye(8)[4 * flags[0] + 2 * flags[1] + flags[2]]
         height = ((self.odds - LEAST_INFORMATIVE) / (MOST_INFORMATIVE - LEAST_INFORMATIVE)).clip(0, 1)
         return np.asarray(np.column_stack([kinds, has(self.reasons, Reason.OTHER_FORM)]) * height[:, None])

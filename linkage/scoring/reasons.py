@@ -18,6 +18,8 @@ class Reason(IntFlag):
     KNOWN_NAME = auto()
     TRANSLATION_FITS = auto()
     SAME_NAME = auto()
+    SAME_CORE = auto()
+    PART_OF_NAME = auto()
     NEARLY_SAME_NAME = auto()
     RARE_WORD = auto()
     SIMILAR_SPELLING = auto()
@@ -46,6 +48,7 @@ class Reason(IntFlag):
     OTHER_PROVINCE = auto()
     PRUNED = auto()
     # The rest serve the weighing alone.
+    EXACT = auto()  # The cores are equal, in whichever reading and of whichever of the entity's names.
     NAMESAKE = auto()  # The name does not tell it from the query's other namesakes.
     TRANSLATED = auto()
     FORMLESS = auto()  # The query has no legal form.
@@ -57,6 +60,23 @@ class Reason(IntFlag):
 
 def _differ(f: Any) -> Any:
     return ((f.same_core == 0) & (f.least_found < 0.99)) | (f.contradictions > 0)
+
+
+def _is_own(f: Any) -> Any:
+    """The two names as the clerk sees them, and not a part, a translation or a known name."""
+    return (f.known_name == 0) & (f.reading == Way.WHOLE)
+
+
+def _is_spelt_out(f: Any) -> Any:
+    return f.query_initialism + f.entity_initialism > 1
+
+
+def _has_filler(f: Any) -> Any:
+    return f.query_extra_filler + f.entity_extra_filler + f.query_extra_place + f.entity_extra_place > 0
+
+
+def _is_near(f: Any) -> Any:
+    return (f.least_found >= 0.75) & ~_is_spelt_out(f)
 
 
 def _extra(f: Any, side: str) -> Any:
@@ -79,15 +99,19 @@ def _is_distinctive(f: Any) -> Any:
 _RULES: dict[Reason, Callable[[Any], Any]] = {
     Reason.KNOWN_NAME: lambda f: f.known_name > 0,
     Reason.TRANSLATION_FITS: lambda f: (f.reading == Way.TRANSLATED) & (f.least_found >= 0.7),
-    Reason.SAME_NAME: lambda f: ~_differ(f),
-    Reason.NEARLY_SAME_NAME: lambda f: _differ(f) & (f.least_found >= 0.75),
-    Reason.RARE_WORD: lambda f: (f.least_found < 0.75) & (f.rarest_shared >= 0.75),
-    Reason.SIMILAR_SPELLING: lambda f: (f.least_found < 0.75) & (f.rarest_shared < 0.75) & (f.letters >= 80),
-    Reason.INITIALS_FIT: lambda f: f.query_initialism + f.entity_initialism > 1,
+    Reason.SAME_NAME: lambda f: _is_own(f) & ~_differ(f) & ~_has_filler(f),
+    Reason.SAME_CORE: lambda f: _is_own(f) & ~_differ(f) & _has_filler(f),
+    Reason.PART_OF_NAME: lambda f: np.isin(f.reading, (Way.FIRM, Way.FRAGMENT)) & (f.least_found >= 0.75),
+    Reason.NEARLY_SAME_NAME: lambda f: _is_own(f) & _differ(f) & _is_near(f),
+    Reason.RARE_WORD: lambda f: (f.known_name == 0) & _differ(f) & ~_is_near(f) & (f.rarest_in_both >= 0.75),
+    Reason.SIMILAR_SPELLING: lambda f: (
+        _is_own(f) & (f.least_found < 0.75) & (f.rarest_in_both < 0.75) & (f.letters >= 80)
+    ),
+    Reason.INITIALS_FIT: _is_spelt_out,
     Reason.SAME_OWNER: lambda f: _differ(f) & (f.shared_surname > 0) & (f.shared_given_name > 0),
     Reason.SAME_FORM: lambda f: f.same_form > 0,
     Reason.SAME_PROVINCE: lambda f: f.province > 0,
-    Reason.LITTLE_IN_COMMON: lambda f: f.most_found < 0.5,
+    Reason.LITTLE_IN_COMMON: lambda f: (f.most_found < 0.5) & (f.rarest_in_both < 0.75) & (f.letters < 80),
     Reason.OTHER_FORM: lambda f: f.clashing_form + f.overlapping_form > 0,
     Reason.FOREIGN_FORM: lambda f: f.foreign_form > 0,
     Reason.ROLE: lambda f: f.role > 0,
@@ -100,12 +124,15 @@ _RULES: dict[Reason, Callable[[Any], Any]] = {
     Reason.OTHER_PATRON: lambda f: f.another_patron > 0,
     Reason.OTHER_BODY: lambda f: f.another_body + f.society_and_company > 0,
     Reason.OTHER_PLACE: lambda f: f.clashing_place + f.another_place + f.another_street > 0,
-    Reason.LONGER_IN_AD: lambda f: (f.most_found >= 0.5) & _extra(f, "query"),
-    Reason.LONGER_IN_REGISTER: lambda f: (f.most_found >= 0.5) & _extra(f, "entity"),
-    Reason.ONLY_COMMON_WORDS: lambda f: (f.most_found >= 0.5) & (f.rarest_shared < 0.55),
+    Reason.LONGER_IN_AD: lambda f: _is_own(f) & _differ(f) & (f.most_found >= 0.5) & _extra(f, "query"),
+    Reason.LONGER_IN_REGISTER: lambda f: _is_own(f) & _differ(f) & (f.most_found >= 0.5) & _extra(f, "entity"),
+    Reason.ONLY_COMMON_WORDS: lambda f: (
+        _differ(f) & (f.most_found >= 0.5) & (f.rarest_in_both > 0) & (f.rarest_in_both < 0.55)
+    ),
     Reason.HAS_NAMESAKES: lambda f: f.has_namesakes > 0,
     Reason.LISTED_TWICE: lambda f: f.is_twin > 0,
     Reason.OTHER_PROVINCE: lambda f: f.province < 0,
+    Reason.EXACT: lambda f: ~_differ(f),
     Reason.TRANSLATED: lambda f: f.reading == Way.TRANSLATED,
     Reason.FORMLESS: lambda f: f.query_form_size == 0,
     # Two firms of just one name are strangers: a group gives each of its companies a name of its own.

@@ -16,7 +16,7 @@ from linkage.deciding.outcome import (
 )
 from linkage.deciding.weighing import LEAST_CHANCE
 from linkage.evidence.krs import SAME_KRS
-from linkage.evidence.name import HAS_NAMESAKES
+from linkage.evidence.name import HAS_NAMESAKES, may_have_converted
 from linkage.evidence.nip import NIP_IN_TEXT
 from linkage.evidence.records import EVERYWHERE
 from review import records
@@ -65,7 +65,9 @@ def _worth_showing(outcome: Outcome) -> list[Candidate]:
     shown = likely or outcome.candidates[:1]
     has_namesakes = any(HAS_NAMESAKES in each.findings for each in shown)
     named = {NIP_IN_TEXT.code, SAME_KRS.code, *[HAS_NAMESAKES] * has_namesakes}
-    return shown + [each for each in outcome.candidates[len(shown) :] if each.findings & named]
+    return shown + [
+        each for each in outcome.candidates[len(shown) :] if each.findings & named or may_have_converted(each.findings)
+    ]
 
 
 def mark_conflicts(db: Connection, edition: Edition, is_outside: Array) -> None:

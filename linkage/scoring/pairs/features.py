@@ -65,6 +65,7 @@ def key_words(pair: Comparison) -> Iterator[Feature]:
     yield "shared_weight", ours.total(ours.weights * pair.our_found), 1
     yield "shared_words", ours.total(shared & (ours.kinds < Kind.FILLER)), 1
     yield "rarest_shared", ours.highest(ours.weights * named * pair.our_found), 1
+    yield "rarest_in_both", ours.highest(ours.weights * (pair.our_found >= INFLECTED)), 1
     fewest = reduce_rows(np.minimum, np.where(pair.their_found == EXACT, pair.theirs.counts, 1e6), pair.theirs.offsets)
     yield "rivals_for_rarest_shared", np.log1p(fewest), -1
 
