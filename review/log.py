@@ -11,6 +11,8 @@ from typing import NamedTuple
 ACCEPT, REJECT, ABSENT, UNSURE = VERDICTS = ("accept", "reject", "absent", "unsure")
 UNDO, NOTE = "undo", "note"
 FINAL = (ACCEPT, ABSENT)
+# How a decision was made: on a card, there by finding an entity that was no candidate, with a whole page, and so on.
+CARD, SEARCH, PAGE, SHEET, AUDIT, OVERLAP = WAYS = ("card", "search", "page", "sheet", "audit", "overlap")
 
 
 class Decision(NamedTuple):
@@ -28,6 +30,7 @@ class Decision(NamedTuple):
     replaces: str = ""  # The uids that it undoes, or that the clerk saw and overruled.
     since: int = 0  # The first quarter that it holds for, if an entity's leaving the register prompted it.
     edition: str = ""  # The label of the edition that the clerk saw.
+    via: str = ""  # One of `WAYS`. Formats 1 to 3 did not record it.
 
     @property
     def action(self) -> str:
@@ -88,6 +91,23 @@ def with_uid(db: sqlite3.Connection, uid: str) -> list[Decision]:
 def naming(db: sqlite3.Connection, number: str) -> list[Decision]:
     """Those about the entity with this NIP or REGON."""
     return _read(db, "? IN (nip, regon)", number)
+
+
+def of_clerk(db: sqlite3.Connection, clerk: str, most: int) -> list[Decision]:
+    """The newest first. The name may be cut short, and in either case."""
+    names = [name for name in clerks(db) if name.casefold().startswith(clerk.casefold())]
+    names = [name for name in names if name.casefold() == clerk.casefold()] or names
+    sql = f"SELECT {_COLUMNS} FROM decisions WHERE clerk IN ({', '.join('?' * len(names))}) ORDER BY id DESC LIMIT ?"
+    return [Decision(*row) for row in db.execute(sql, (*names, most))]
+
+
+def employers(db: sqlite3.Connection) -> set[tuple[str, str]]:
+    """The source and key of each that is in the log."""
+    return set(db.execute("SELECT source, employer FROM decisions"))
+
+
+def clerks(db: sqlite3.Connection) -> list[str]:
+    return [name for (name,) in db.execute("SELECT DISTINCT clerk FROM decisions ORDER BY 1")]
 
 
 def length(db: sqlite3.Connection) -> int:

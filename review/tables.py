@@ -37,3 +37,9 @@ DESK = (
         clerk TEXT NOT NULL, decision TEXT NOT NULL, found_at TEXT NOT NULL
     )""",
 )
+
+PAGES = (
+    "ALTER TABLE decisions ADD COLUMN via TEXT NOT NULL DEFAULT ''",
+    "DROP TABLE leases",
+    "CREATE TABLE leases (clerk TEXT NOT NULL, link INTEGER NOT NULL, until REAL NOT NULL, PRIMARY KEY (clerk, link))",
+)

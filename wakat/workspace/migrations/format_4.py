@@ -1,9 +1,10 @@
-"""Format 4: addresses, domains, KRS numbers and local units; renamed entities; candidates with typed evidence."""
+"""Format 4: entities' particulars and former names, candidates with typed evidence, and how each decision was made."""
 
 import json
 
 from sqlite_utils import Database
 
+from review import tables
 from wakat.workspace.migrations.format_1 import run_script
 
 # Candidates held their reasons as phrases. The rest of those became their codes by taking underscores for spaces.
@@ -36,6 +37,8 @@ def fourth_format(db: Database) -> None:
     ):
         for column in columns.split():
             db.execute(f"ALTER TABLE {table} ADD COLUMN {column} TEXT NOT NULL DEFAULT ''")
+    for statement in tables.PAGES:
+        db.execute(statement)
     run_script(
         db,
         """
