@@ -11,6 +11,7 @@ from linkage.deciding.outcome import (
     OUTSIDE,
     OUTSIDE_FRAME,
     REVIEW,
+    REVIEW_AT,
     SEVERAL_IDENTIFIERS,
     Candidate,
     Limits,
@@ -48,6 +49,8 @@ class _Facts(NamedTuple):
 
     def is_local(self, row: int) -> bool:
         return any(each.row == row and each.reasons & Reason.LOCAL.value for each in self.case.scored)
+
+    limits: Limits
 
     @property
     def gives_own_number(self) -> bool:
@@ -99,7 +102,11 @@ def _has_another_form(facts: _Facts) -> bool:
     """Firms convert, and keep their names. So do sisters."""
     if facts.is_sure:
         return may_have_converted(facts.best.findings) and not facts.weighed.identifying
-    return not facts.gives_own_number and any(may_have_converted(each.findings) for each in facts.weighed.candidates)
+    if (
+        facts.gives_own_number or facts.best.probability < facts.limits.review > REVIEW_AT
+    ):  # The user wants less review.
+        return False
+    return any(may_have_converted(each.findings) for each in facts.weighed.candidates)
 
 
 class Conflict(NamedTuple):
@@ -139,7 +146,7 @@ def outcome_of(case: Case, weighed: Weighed, limits: Limits, is_unlisted: bool) 
     )
     is_identified = case.is_listed or any(origin.is_identifier for _, origin in weighed.identifying)
     is_sure = best.probability >= (limits.with_identifier if is_identified else limits.link)
-    facts = _Facts(case, weighed, best, is_sure, by_name if by_name.probability >= limits.link else None)
+    facts = _Facts(case, weighed, best, is_sure, by_name if by_name.probability >= limits.link else None, limits)
     for conflict in CONFLICTS:
         if conflict.applies(facts):
             return Outcome(LINKED if conflict.keeps_link else REVIEW, evidence, candidates, conflict.words)

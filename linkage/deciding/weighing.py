@@ -241,7 +241,11 @@ def _pieces(
     for own, said, weight in zip(compared, stated, weights, strict=False):
         kind, at = own.kind, own.closest()
         at, findings = at[np.isin(own.pair[at], kept)], [*(e.finding.code for e in own.levels), kind.disagreement.code]
-        columns = own.pair[at], own.statement[at], own.level[at], own.identifies[at], weight[own.pair[at]].round(2)
+        levels = own.level[at]
+        if kind.likeness:
+            levels = np.where(own.identifies[at] & (own.other_holders[at] > 1), len(findings), levels)
+            findings.append(kind.likeness.code)
+        columns = own.pair[at], own.statement[at], levels, own.identifies[at], weight[own.pair[at]].round(2)
         for pair, number, level, identifies, value in zip(*(each.tolist() for each in columns), strict=True):
             statement = said.statements[number]
             origin = kind.origins[statement.origin]

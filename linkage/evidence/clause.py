@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 NAME = "data-protection clause"
 IN_TEXT, RELATED, UNRELATED, DOUBTFUL = "text", "related", "unrelated", "doubtful"
 NAMED = Finding("named_in_clause", True, N_("named in the data-protection clause"))
+RESEMBLES = Finding("like_company_in_clause", True, N_("resembles the company in the data-protection clause"))
 OTHER_COMPANY = Finding("clause_names_another", False, N_("the data-protection clause names another company"))
 MAY_BE_ANOTHER = Finding("may_be_agency_or_sister", False, N_("may be an agency or a sister company"))
 _SHARED_BY = 3  # Brands. A company that so many name is more likely their agency than all of them.
@@ -107,4 +108,5 @@ KIND = Kind(
     _levels,
     _resolve,
     _in_text,
+    likeness=RESEMBLES,
 )

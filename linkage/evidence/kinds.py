@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from linkage.arrays import Array
 from linkage.blocking.attributes import Attribute
 from linkage.evidence import address, clause, identifier, krs, lookup, name, nip, website
-from linkage.evidence.records import CHOSEN, CLERK, IN_OTHER_ADS, Evidence, Finding, Statement
+from linkage.evidence.records import CHOSEN, CLERK, FOR_SIBLING, IN_OTHER_ADS, Evidence, Finding, Statement
 from linkage.messages import N_
 
 if TYPE_CHECKING:
@@ -23,9 +23,10 @@ FINDINGS = {
     finding.code: finding
     for finding in (
         *name.FINDINGS,
-        *(each for kind in KINDS for each in (*kind.findings, kind.disagreement)),
+        *(each for kind in KINDS for each in (*kind.findings, kind.disagreement, kind.likeness) if each),
         *(origin.caveat for kind in KINDS for origin in kind.origins.values() if origin.caveat),
         CHOSEN,
+        FOR_SIBLING,
         IN_OTHER_ADS,
     )
 }

@@ -61,9 +61,12 @@ def _findings(reasons: int) -> tuple[str, ...]:
     return tuple(code for bit, code in _CODES.items() if reasons & bit)
 
 
+def is_same_name(findings: Collection[str]) -> bool:
+    return not _SAME.isdisjoint(findings)
+
+
 def may_have_converted(findings: Collection[str]) -> bool:
-    """The name is the same, and the legal form is not."""
-    return _OTHER_FORM in findings and not _SAME.isdisjoint(findings)
+    return _OTHER_FORM in findings and is_same_name(findings)
 
 
 def of_name(weight: float, reasons: int, words: str) -> Evidence:

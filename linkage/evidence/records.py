@@ -47,6 +47,7 @@ class Evidence(NamedTuple):
 CLERK = "clerk"
 CHOSEN = Finding("chosen_by_clerk", True, N_("a clerk chose it"))
 IN_OTHER_ADS = Finding("in_other_ads", True, N_("other ads of this name give it"))
+FOR_SIBLING = Finding("chosen_for_sibling", True, N_("a clerk chose it for a similar name"))
 BY_CLERK = Evidence(CLERK, None, (CHOSEN.code,))
 
 

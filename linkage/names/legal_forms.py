@@ -2,6 +2,7 @@
 
 import re
 from enum import IntFlag
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from linkage.text.cleaning import fold
@@ -82,6 +83,42 @@ def form_label(forms: int) -> str:
     labels = {spelling.form: spelling.label for spelling in SPELLINGS}
     known = forms & ~int(Form.SOME_COMPANY) or forms
     return " ".join(labels[form] for form in reversed(PRECEDENCE) if known & form)
+
+
+@cache
+def _spellings() -> list[tuple[Spelling, re.Pattern[str]]]:
+    return [(each, re.compile(each.pattern)) for each in SPELLINGS]
+
+
+def _forms_at(name: str) -> list[tuple[int, int, Spelling]]:
+    """For one name at a time, as a screen needs it. Linking reads whole columns, in `parsing.py`."""
+    text, found = " " + "".join(each.lower()[0] if each.isalnum() else " " for each in name) + " ", []
+    for spelling, pattern in _spellings():
+        while match := pattern.search(text):
+            start, stop = match.start() + match[0].index(match[0].strip()), match.start() + len(match[0].rstrip())
+            found.append((start - 1, stop - 1, spelling))
+            text = text[:start] + "_" * (stop - start) + text[stop:]
+    return sorted(found)
+
+
+@lru_cache(maxsize=100_000)
+def forms_in(name: str) -> int:
+    """
+    >>> [form_label(forms_in(name)) for name in ("Alfa Sp. z o.o. Sp. k.", "ALFA SPÓŁKA AKCYJNA", "Salfa")]
+    ['sp. z o.o. sp.k.', 'S.A.', '']
+    """
+    return sum({int(spelling.form) for *_span, spelling in _forms_at(name)})
+
+
+def with_short_forms(name: str) -> str:
+    """
+    >>> with_short_forms('"ALFA" SPÓŁKA Z OGRANICZONĄ ODPOWIEDZIALNOŚCIĄ SPÓŁKA KOMANDYTOWA W RADOMIU')
+    '"ALFA" sp. z o.o. sp.k. W RADOMIU'
+    """
+    for start, stop, spelling in reversed(_forms_at(name)):
+        if spelling.form != Form.FOREIGN and stop - start > len(spelling.label) + 1:
+            name = name[:start] + spelling.label + name[stop:].removeprefix(".")
+    return name
 
 
 # As a column of its own words them: the REGON service uses the plural.

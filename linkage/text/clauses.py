@@ -8,7 +8,7 @@ _ABOUT_DATA = re.compile(
     r"|of your data)"
 )
 _HINTS = ("danych", "dane osob", "rażam zgod", "personal data", "controller")
-_FORM = (
+FORM = (
     r"(?i:sp(?:\.|ółk[aęąi])? ?z\.? ?(?:o\.? ?o\b\.?|ograniczon[aą] odpowiedzialno[sś]ci[aą])"
     r"|sp(?:\.|ółk[aęąi]) ?(?:akcyjn|komandytow(?:o-akcyjn)?|jawn|cywiln)[aą]|sp\. ?[kj]\b\.?|s\. ?[ac]\b\.?"
     r"|gmbh|ltd\b\.?|limited\b|b\.v\.)|SA\b"
@@ -20,14 +20,14 @@ _LEAD = r"(?:przez|jest|są|aby|zgodę|rekrutacji w|pracy w|by|is|are|authori[sz
 _NAMED = re.compile(
     rf"\b{_LEAD}[\s:–-]+(?:administratora(?: danych)?[\s,:–-]+)?(?:(?:spółk[aęi]|firm[aę]|company|the|a)\s+)*"
     rf"(?P<name>[\"„]?[A-ZĆŁÓŚŹŻ\d](?:(?!\b(?:{_LEAD}|dan(?:ych|e)|zgodnie|data|ustaw\w+)\b|\w{{5}}\. ).){{0,110}}?"
-    rf"(?:(?:[ ,]*(?<![^\W\d])(?:{_FORM}))+|(?=,? {_SEAT} )))"
+    rf"(?:(?:[ ,]*(?<![^\W\d])(?:{FORM}))+|(?=,? {_SEAT} )))"
     rf"(?:[ ,.]*{_SEAT} (?:we?|in) (?P<town>[A-ZĆŁÓŚŹŻ][\w-]+(?: [A-ZĆŁÓŚŹŻ][^\W\d]{{3,}})?))?"
 )
 _OTHERS = (
     r"(?i:współadministr|joint controller|affiliat|other (?:entit|compan)|group compan"
     r"|(?:podmiot|spółk|spółek)\w* (?:\w+ ){0,3}grup|inn\w+ spółk|spółk\w* (?:powiązan|zależn))"
 )
-_ANOTHER_FIRM = re.compile(rf"(?<![^\W\d])(?:{_FORM})|{_OTHERS}")
+_ANOTHER_FIRM = re.compile(rf"(?<![^\W\d])(?:{FORM})|{_OTHERS}")
 _FOR_A_CLIENT = re.compile(
     r"(?:dla|w imieniu|na zlecenie) (?:\w+ ){0,3}klient(?:a|ów)\b[^.]{0,120}?(?:poszuk|szukamy|rekrut|zatrudni)"
     r"|dla (?:naszego|swojego) klienta|nasz(?:ym)? klient(?:em jest|,| to| -)|our client\b"
