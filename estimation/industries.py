@@ -4,6 +4,8 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from string import ascii_uppercase
 
+from linkage.messages import _, joined
+
 OLD_PKD, NEW_PKD = "2007", "2025"
 NEW_FROM = 2025 * 4  # The quarter.
 _LAST_DIVISIONS = {
@@ -15,6 +17,28 @@ _ONLY_IN = {
     NEW_PKD: ("V", "4712", "4755", "4933", "5611", "5612", "621", "622", "629", "6811", "6812", "733", "953", "962"),
     OLD_PKD: ("45", "412", "4719", "6201", "6202", "6203", "6209", "7022", "9602", "9609"),
 }
+_UP_TO_I = (
+    _("Agriculture"), _("Mining"), _("Manufacturing"), _("Energy"), _("Water and waste"), _("Construction"), _("Trade"),
+    _("Transport"), _("Hotels and catering"),
+)  # fmt: skip
+_FROM_FINANCE = (
+    _("Finance and insurance"), _("Real estate"), _("Professional services"), _("Support services"),
+    _("Public administration"), _("Education"), _("Health and social work"), _("Arts and recreation"),
+    _("Other services"), _("Households"), _("Extraterritorial bodies"),
+)  # fmt: skip
+_NAMES = {
+    OLD_PKD: (*_UP_TO_I, _("Information and communication"), *_FROM_FINANCE),
+    NEW_PKD: (*_UP_TO_I, _("Publishing and broadcasting"), _("Telecommunications and IT"), *_FROM_FINANCE),
+}
+
+
+def section_name(letter: str, version: str) -> str:
+    """
+    >>> section_name("K", OLD_PKD), section_name("K", NEW_PKD), section_name("", OLD_PKD)
+    ('K Finance and insurance', 'K Telecommunications and IT', '')
+    """
+    name = dict(zip(ascii_uppercase, _NAMES[version], strict=False)).get(letter)
+    return joined([letter, name], " ") if name else letter
 
 
 def version_shown_by(codes: Iterable[str]) -> str | None:

@@ -1,23 +1,33 @@
 """All that the screen says of one employer and its candidates."""
 
+import re
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
+from urllib.parse import quote_plus
 
-from linkage.evidence.kinds import reasons_text
+from linkage.evidence.kinds import findings_of
 from linkage.evidence.name import LISTED_TWICE
-from linkage.evidence.records import BY_CLERK, IN_OTHER_ADS, Evidence, has_finding
-from linkage.text.clauses import find_controllers
+from linkage.evidence.records import BY_CLERK, CLERK, FOR_SIBLING, IN_OTHER_ADS, Evidence, Finding, has_finding
+from linkage.text.addresses import Address, read_address
 from linkage.text.cleaning import fold
+from linkage.text.domains import domain_of
 from linkage.text.placeholders import is_hidden
-from linkage.text.places import Place
+from linkage.text.places import PROVINCES, Place
 from review import log
 from review.marking import FORM_WORDS
-from review.records import Candidate, Entity, Link
+from review.quotes import Quote, Subject, distinct, quotes_in
+from review.records import Ad, Candidate, Entity, Link, Wording
 from review.resolution import decisions_on
+from review.search import search_register
 from review.standing import absent_before
 from review.workspace import Workspace
 
 _FEW = 6
+_MOST_TEXTS = 8  # That are read for quotes.
+_MOST_CHOICES = 9
+_SEARCH_HITS = 3
+_WEB_SEARCH = "https://www.google.com/search?q="
 
 
 class Choice(NamedTuple):
@@ -29,23 +39,44 @@ class Choice(NamedTuple):
     twins: tuple[Entity, ...] = ()  # Other rows of the register that seem to be the same firm.
 
     @property
-    def reasons(self) -> str:
-        return reasons_text(self.evidence)
+    def findings(self) -> list[Finding]:
+        return findings_of(self.evidence)
 
 
 class Card(NamedTuple):
-    link: Link
+    links: Sequence[Link]
     sources: list[str]
     names: list[str]
     identifiers: list[str]
     places: list[Place]  # The commonest first.
-    titles: list[str]
-    urls: list[str]
+    addresses: list[Address]  # Seats first.
+    domains: list[str]
+    quarters: tuple[int, int] | None
+    ads: list[Ad]
     pages: list[str]  # Where a look-up found a candidate's NIP.
-    clauses: list[str]  # What the ads' data-protection clauses say.
+    controllers: list[str]  # The companies that the data-protection clauses name.
+    quotes: list[Quote]
     notes: list[log.Decision]
     lapsed: list[log.Decision]  # "Not in the register", said of earlier editions.
     choices: list[Choice]
+
+    @property
+    def link(self) -> Link:
+        return self.links[0]
+
+    @property
+    def titles(self) -> list[str]:
+        return _few([ad.title for ad in self.ads])
+
+    @property
+    def urls(self) -> list[str]:
+        return _few([ad.url for ad in self.ads])
+
+    @property
+    def web_search(self) -> str:
+        """The study's own: the name, "NIP", and the province."""
+        provinces = [PROVINCES[each.province] for each in self.places if each.province in PROVINCES]
+        return _WEB_SEARCH + quote_plus(" ".join([self.link.name[:200], "NIP", *provinces[:1]]), errors="replace")
 
 
 def choice_of(workspace: Workspace, link: Link, entity: Entity, candidate: Candidate | None = None) -> Choice:
@@ -57,35 +88,75 @@ def choice_of(workspace: Workspace, link: Link, entity: Entity, candidate: Candi
     return Choice(entity, probability, evidence, any(other.source == "cbop" for other in others), names[:2])
 
 
-def card_of(workspace: Workspace, link: Link, is_blind: bool = False) -> Card:
-    wordings = workspace.wordings(link)
-    places: Counter[Place] = Counter()
-    for wording in wordings:
-        places[Place(wording.town, wording.province)] += wording.ads
-    located = {place.town for place in places if place.province}
+def card_of(workspace: Workspace, *links: Link, is_blind: bool = False, sibling: Link | None = None) -> Card:
+    """The links are of one employer. `sibling` is the one of a like name that was decided last."""
+    link = links[0]
+    wordings = sorted((each for own in links for each in workspace.wordings(own)), key=lambda each: -each.ads)
     ads = [ad for wording in wordings[:_FEW] for ad in workspace.latest_ads(wording, _FEW)]
-    numbers = [
-        f"{kind} {number}" for each in wordings for kind, number in (("NIP", each.nip), ("REGON", each.regon)) if number
-    ]
-    choices, decisions = _choices(workspace, link), [] if is_blind else decisions_on(workspace, link)
+    quotes = quotes_in(list(dict.fromkeys(ad.description for ad in ads))[:_MOST_TEXTS])
+    places, decisions = _places(wordings), [] if is_blind else decisions_on(workspace, link)
+    choices = choices_of(workspace, links, sibling)
+    if all(each.is_unidentified for each in links):
+        choices += _search_hits(workspace, links, choices, places)
     if is_blind:
         choices = sorted((Choice(each.entity) for each in choices), key=lambda each: each.entity.name.casefold())
     elif link.entity is None:
         choices = _with_twins_merged(choices)
+    quarters = [each for wording in wordings for each in (wording.first_quarter, wording.last_quarter) if each]
+    domains = [
+        *(domain_of(e.website) for e in wordings),
+        *(e.words.lower() for e in quotes if e.subject == Subject.WEBSITE),
+    ]
     return Card(
-        link,
+        links,
         list(dict.fromkeys(each.source for each in wordings)) or [link.source],
         _few([link.name, *(each.name for each in wordings if not is_hidden(each.name))]),
-        _few(numbers),
-        [place for place, _ in places.most_common() if place.province or (place.town and place.town not in located)],
-        _few([ad.title for ad in ads]),
-        _few([ad.url for ad in ads])[:3],
+        _identifiers(wordings, quotes),
+        places,
+        _addresses(workspace.stated_seats(link), wordings, quotes, places),
+        _few(domains),
+        (min(quarters), max(quarters)) if quarters else None,
+        ads,
         _few(workspace.lookup_pages(link)),
-        _few(list({each.name: each.quote for ad in ads for each in find_controllers(ad.description)}.values()))[:2],
+        [each.words for each in quotes if each.subject == Subject.CONTROLLER],
+        distinct(quotes, link.name),
         [each for each in decisions if each.note],
         absent_before(decisions, link.served),
-        choices,
+        choices[:_MOST_CHOICES],
     )
+
+
+def _places(wordings: list[Wording]) -> list[Place]:
+    places: Counter[Place] = Counter()
+    for wording in wordings:
+        places[Place(wording.town, wording.province)] += wording.ads
+    located = {place.town for place in places if place.province}
+    return [place for place, _ in places.most_common() if place.province or (place.town and place.town not in located)]
+
+
+def _identifiers(wordings: list[Wording], quotes: list[Quote]) -> list[str]:
+    own = [pair for each in wordings for pair in (("NIP", each.nip), ("REGON", each.regon))]
+    own += [("NIP", number) for each in wordings for number in each.text_nips.split()]
+    for words in (each.words for each in quotes if each.subject == Subject.NUMBER):
+        own.append((re.split(r"\W", words)[0], re.sub(r"\D", "", words)))
+    return _few([f"{kind}\xa0{number.zfill(10 * (kind == 'KRS'))}" for kind, number in own if number])
+
+
+def _addresses(seats: list[str], wordings: list[Wording], quotes: list[Quote], places: list[Place]) -> list[Address]:
+    stated = [*map(read_address, _few([*seats, *(each.employer_address for each in wordings)]))]
+    stated += [each.address for each in quotes if each.address]
+    stated += [read_address(e.workplace, e.town)._replace(province=e.province) for e in wordings[:_FEW] if e.workplace]
+    towns = {each.town for each in stated}
+    return list(
+        dict.fromkeys([*stated, *(Address(town=e.town, province=e.province) for e in places if e.town not in towns)])
+    )
+
+
+def _search_hits(workspace: Workspace, links: Sequence[Link], shown: list[Choice], places: list[Place]) -> list[Choice]:
+    link = links[0]
+    taken = {each.entity.id for each in shown} | _rejected(workspace, links)
+    found = search_register(workspace, link.edition, link.name, places[0].province if places else "")
+    return [Choice(entity) for entity in found if entity.id not in taken][:_SEARCH_HITS]
 
 
 def _with_twins_merged(choices: list[Choice]) -> list[Choice]:
@@ -101,24 +172,32 @@ def _with_twins_merged(choices: list[Choice]) -> list[Choice]:
         first, *others = sorted(rows, key=lambda each: (not each.entity.in_frame, not each.in_cbop))
         chance = sum(each.probability or 0 for each in rows) if others else first.probability
         merged.append(first._replace(probability=chance, twins=tuple(each.entity for each in others)))
-    return merged
+    return sorted(merged, key=lambda each: -(each.probability or 0))
 
 
 def _few(texts: list[str]) -> list[str]:
     return list(dict.fromkeys(filter(None, texts)))[:_FEW]
 
 
-def _choices(workspace: Workspace, link: Link) -> list[Choice]:
-    candidates = {candidate.entity: candidate for candidate in link.candidates}
+def _rejected(workspace: Workspace, links: Sequence[Link]) -> set[int | None]:
+    own = ((link.edition, each) for link in links for each in link.standing if each.verdict == log.REJECT)
+    return {workspace.find_entity(edition, each.regon, each.nip) for edition, each in own}
+
+
+def choices_of(workspace: Workspace, links: Sequence[Link], sibling: Link | None = None) -> list[Choice]:
+    """Each candidate as it stands in the province where it is likeliest."""
+    link, candidates = links[0], dict[int, Candidate]()
+    for candidate in sorted((each for own in links for each in own.candidates), key=lambda each: -each.probability):
+        candidates.setdefault(candidate.entity, candidate)
     if link.entity is not None:  # It leads, though a clerk may have found it by searching.
         candidates = {link.entity: candidates.get(link.entity, Candidate(link.entity, 1.0, (BY_CLERK,)))} | candidates
-    if link.conflict:
-        rejected = {
-            workspace.find_entity(link.edition, e.regon, e.nip) for e in link.standing if e.verdict == log.REJECT
-        }
-        for entity in workspace.same_name_entities(link)[:_FEW]:
-            if entity not in rejected:
-                candidates.setdefault(
-                    entity, Candidate(entity, 0.0, (Evidence("identifier", None, (IN_OTHER_ADS.code,)),))
-                )
-    return [choice_of(workspace, link, workspace.entity(entity), candidate) for entity, candidate in candidates.items()]
+    rejected = _rejected(workspace, links)
+    for entity in workspace.same_name_entities(link)[:_FEW] if link.conflict else ():
+        if entity not in rejected:
+            candidates.setdefault(entity, Candidate(entity, 0.0, (Evidence("identifier", None, (IN_OTHER_ADS.code,)),)))
+    choices = [
+        choice_of(workspace, link, workspace.entity(e.entity), e) for e in list(candidates.values())[:_MOST_CHOICES]
+    ]
+    if sibling and sibling.entity and sibling.entity not in {*candidates, *rejected}:
+        choices.append(Choice(workspace.entity(sibling.entity), None, (Evidence(CLERK, None, (FOR_SIBLING.code,)),)))
+    return choices

@@ -51,7 +51,7 @@ def _spelt_out(short: list[str], long: list[str]) -> Iterator[str]:
     words = [word for word in long if word not in FORM_WORDS]
     initials = "".join(word[0] for word in words)
     for word in short:
-        if len(word) > 2 and (at := initials.find(word)) >= 0:
+        if len(word) > 2 and word not in long and (at := initials.find(word)) >= 0:
             yield from (word, *words[at : at + len(word)])
 
 

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from linkage.deciding.outcome import REVIEW
+from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.evidence.records import CLERK, Evidence
+from linkage.text.addresses import Address, LocalUnit
 from review.log import UNSURE, Decision, Served
 
 
@@ -16,6 +17,20 @@ class Entity(NamedTuple):
     town: str
     size: str
     in_frame: bool | None = None  # None where the register is the frame.
+
+
+class Details(NamedTuple):
+    """The rest of what the register says of an entity."""
+
+    legal_form: str
+    address: Address
+    domains: list[str]
+    krs: str
+    industry: str
+    quarters: tuple[int, int]  # The first and the last at whose end it existed.
+    units: list[LocalUnit]
+    former_names: list[str]  # In other editions.
+    other_names: list[str]
 
 
 class Candidate(NamedTuple):
@@ -43,12 +58,22 @@ class Link(NamedTuple):
     formerly: tuple[str, ...] = ()  # Other keys under which decisions on this employer may stand.
 
     @property
+    def item(self) -> tuple[int, str, str]:
+        """The links of an employer that is split by province share this, and one card."""
+        return self.edition, self.source, self.employer
+
+    @property
     def is_unsure(self) -> bool:
         return self.evidence != CLERK and any(each.verdict == UNSURE for each in self.standing)
 
     @property
     def is_open(self) -> bool:
         return self.status == REVIEW or bool(self.conflict)
+
+    @property
+    def is_unidentified(self) -> bool:
+        """It has no likely candidate, and nothing shows that it is outside the register or the frame."""
+        return self.status == NONE and self.evidence not in (OUTSIDE, OUTSIDE_FRAME, CLERK)
 
 
 class Wording(NamedTuple):
@@ -62,6 +87,12 @@ class Wording(NamedTuple):
     province: str
     ads: int
     source: str
+    workplace: str
+    employer_address: str
+    website: str
+    text_nips: str
+    first_quarter: int | None
+    last_quarter: int | None
 
 
 class Ad(NamedTuple):

@@ -1,10 +1,10 @@
 """What review is handed. It owns the decisions, leases and audits, and asks for everything else here."""
 
 import sqlite3
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Protocol
 
-from review.records import Ad, Entity, Link, Wording
+from review.records import Ad, Details, Entity, Link, Wording
 
 
 class Workspace(Protocol):
@@ -13,6 +13,8 @@ class Workspace(Protocol):
         """For review's own tables."""
 
     def entity(self, entity: int) -> Entity: ...
+
+    def details(self, entity: int) -> Details: ...
 
     def find_entity(self, edition: int, regon: str, nip: str) -> int | None: ...
 
@@ -23,14 +25,19 @@ class Workspace(Protocol):
 
     def entities_by_words(self, edition: int, words: list[str], as_starts: bool, most: int) -> list[Entity]: ...
 
+    def entities_by_krs(self, edition: int, krs: str) -> list[Entity]: ...
+
+    def share_with_word(self, edition: int, word: str, most: int) -> tuple[int, int]:
+        """How many entities have it in their name or town, counted up to `most`, and how many there are in all."""
+
     def links_by_id(self, ids: Iterable[int]) -> list[Link]:
         """Like all links here: the matcher's results in the current editions, without the decisions."""
 
     def links_of(self, employers: Iterable[tuple[str, str]]) -> list[Link]:
         """By source and key, present or former."""
 
-    def doubtful_links(self, statuses: Sequence[str]) -> list[Link]:
-        """Those with one of the statuses, or with a conflict."""
+    def doubtful_links(self) -> list[Link]:
+        """Those in review, in conflict or unidentified. Their candidates come without the evidence."""
 
     def links_to(self, entity: int) -> list[Link]: ...
 
@@ -47,5 +54,8 @@ class Workspace(Protocol):
         """The commonest first."""
 
     def latest_ads(self, wording: Wording, most: int) -> list[Ad]: ...
+
+    def stated_seats(self, link: Link) -> list[str]:
+        """As the employer's profile gives them."""
 
     def lookup_pages(self, link: Link) -> list[str]: ...

@@ -15,7 +15,7 @@ from wakat.translation.language import language_of, translator
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _NUMERIC = re.compile(r"[-+<]?[\d,.]+%?(?: [-(*].*)?|-|")
-_WIDTH = 80
+_WIDTH, _NARROWEST = 80, 12
 
 Tell = Callable[..., None]
 
@@ -58,11 +58,20 @@ def numeric_columns(rows: Sequence[Sequence[object]]) -> list[bool]:
     ]
 
 
-def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Columns are never cut to the terminal's width: a figure that loses a digit is worse than a long line."""
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], fit: bool = False) -> None:
+    """Columns are never cut to the terminal's width: a figure that loses a digit is worse than a long line.
+
+    With `fit`, the first column's words take more lines if that keeps a row within 80 columns.
+    """
     rows = list(rows)
     names, *cells = ([re.sub(r"[\n\t]", " ", worded(cell, sys.stdout)) for cell in row] for row in [header, *rows])
     widths = [max(len(row[at]) for row in [names, *cells]) for at in range(len(names))]
+    if fit and (excess := sum(widths) + 2 * (len(widths) - 1) - _WIDTH) > 0:
+        widths[0] = max(_NARROWEST, widths[0] - excess)
+        wrapped = ((textwrap.wrap(label, widths[0], subsequent_indent=" "), rest) for label, *rest in cells)
+        cells = [
+            [line, *([""] * len(rest) if at else rest)] for lines, rest in wrapped for at, line in enumerate(lines)
+        ]
     right = numeric_columns(rows) or [False] * len(names)
     for row in [names, ["-" * width for width in widths], *cells]:
         padded = (cell.rjust(w) if r else cell.ljust(w) for cell, w, r in zip(row, widths, right, strict=True))

@@ -37,6 +37,7 @@ class _Quarter:
     links: tuple[Counter[int], Counter[int]] = field(default_factory=lambda: (Counter(), Counter()))  # Pracuj, CBOP.
     cells: dict[str, list[int]] = field(default_factory=lambda: defaultdict(lambda: [0, 0, 0]))
     slopes: dict[str, list[float]] = field(default_factory=dict)
+    usual: dict[bool, tuple[float, float, float]] = field(default_factory=dict)  # By whether the link is CBOP's.
 
     def cell(self, entity: int, is_cbop: bool = False, more: int = 0) -> int | None:
         """The entity's cell, if the list had `more` links to it."""
@@ -51,6 +52,16 @@ class _Quarter:
         slopes = dict(zip(names, fitted[1], strict=True))
         return fitted[0], np.array([slopes.get(name, fitted[1].mean(0)) for name in self.cells])
 
+    def usual_shift(self, is_cbop: bool) -> tuple[float, float, float]:
+        """One more entity in a list is like those that it has: of their strata, and as often in the other list."""
+        alone, other = _CELL[is_cbop, not is_cbop], _CELL[not is_cbop, is_cbop]
+        shifts = np.array([(own[0] - own[other], own[alone]) for own in self.slopes.values()])
+        counts = np.array([(self.cells[name][0], self.cells[name][alone]) for name in self.slopes])
+        if not counts.any():
+            return 0.0, 0.0, 0.0
+        size, mean, square = (float(np.average(each, weights=counts)) for each in (abs(shifts), shifts, shifts**2))
+        return size, mean, square
+
 
 class RunningCounts:
     """Every link that counts at a quarter's end, and the capture tables that they make."""
@@ -62,7 +73,7 @@ class RunningCounts:
         self._counts_in: dict[int, list[int]] = defaultdict(list)
         self._cbop: set[int] = set()
         self._entities: dict[int, int | None] = {}
-        self.on_other_boards: set[tuple[int, int]] = set()  # Links and quarters. They do not move the paper's figure.
+        self.on_other_boards: dict[int, set[int]] = defaultdict(set)  # Quarters. They do not move the paper's figure.
 
     def enter(self, quarter: int, links: list[tuple[int, bool, int | None]]) -> None:
         """Add a quarter's links: the id of each, whether it is CBOP's, and its entity."""
@@ -86,8 +97,10 @@ class RunningCounts:
     def quarters_of(self, link: int) -> list[int]:
         return self._counts_in.get(link, [])
 
-    def has_ads_in(self, link: int, quarter: int) -> bool:
-        return quarter in self.quarters_of(link) or (link, quarter) in self.on_other_boards
+    def has_ads_in(self, link: int, quarter: int | None) -> bool:
+        """With no quarter, in any."""
+        quarters = [*self.quarters_of(link), *self.on_other_boards.get(link, ())]
+        return bool(quarters) if quarter is None else quarter in quarters
 
     def entity_of(self, link: int) -> int | None:
         return self._entities.get(link)
@@ -121,6 +134,7 @@ class RunningCounts:
         for own in self._quarters.values():
             fitted = own.fit()
             own.slopes = dict(zip(own.cells, fitted[1].tolist(), strict=True)) if fitted else {}
+            own.usual = {is_cbop: own.usual_shift(is_cbop) for is_cbop in (False, True)}
 
     def estimate(self, quarter: int) -> tuple[float, float] | None:
         """N, and its standard error by the delta method."""
@@ -138,10 +152,9 @@ class RunningCounts:
             return [0.0] * len(quarters)
         return [self._shift(own, held, is_cbop, -1) + self._shift(own, entity, is_cbop, 1) for own in quarters]
 
-    def usual_shift(self, link: int) -> float:
-        """Over the link's quarters, how far an entity new to Pracuj's list moves N, on average over the strata."""
-        slopes = (self._quarters[quarter].slopes.values() for quarter in self.quarters_of(link))
-        return sum(abs(each[2]) / len(strata) for strata in slopes for each in strata)
+    def usual_shifts(self, link: int) -> list[tuple[float, float, float]]:
+        """For each of its quarters, the mean size, mean and mean square of N's move if a search found its entity."""
+        return [self._quarters[quarter].usual[link in self._cbop] for quarter in self.quarters_of(link)]
 
     def _shift(self, quarter: int, entity: int | None, is_cbop: bool, more: int) -> float:
         own = self._quarters[quarter]

@@ -1,4 +1,4 @@
-"""The dialogues: search, history, note, filter and help."""
+"""The dialogues: search, history, note, filter, help and the ads' texts."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
@@ -109,8 +109,10 @@ class Chooser(Dialog[list[Any]]):
         )
 
 
-class Help(Dialog[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("question_mark,q,enter", "dismiss")]
+class Reader(Dialog[None]):
+    """A long text to scroll through."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("question_mark,q,t,enter", "dismiss")]
 
     def __init__(self, title: str, hint: str, text: Text) -> None:
         super().__init__(title, hint)

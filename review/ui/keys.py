@@ -1,8 +1,10 @@
 """The keys: one table serves the bindings, the foot of the screen and the help."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rich.text import Text
+from textual.binding import Binding, BindingType
 
 from linkage.messages import N_
 from linkage.translator import Translator
@@ -24,12 +26,18 @@ KEYS = (
     Key("n", "decide('absent')", N_("absent"), N_("the employer is not in the register")),
     Key("s", "decide('unsure')", N_("unsure"), N_("unsure: set aside for a second look")),
     Key("u", "undo", N_("undo"), N_("undo, as many steps as you like")),
-    Key("/", "search", N_("search"), N_("search the register by words, NIP or REGON")),
+    Key("/", "search", N_("search"), N_("search the register by words, NIP, REGON or KRS")),
+    Key("t", "texts", N_("text"), N_("read the ads' full text")),
+    Key("l", "page", N_("list"), N_("decide easy items a page at a time"), in_audit=False),
+    Key("w", "web", N_("web"), N_("search the web; then paste the NIP, REGON or KRS here")),
+    Key(
+        "p", "take_apart", N_("province"), N_("take one province apart, then the next, then all again"), in_audit=False
+    ),
     Key(
         "e",
         "decide('accept', True)",
         N_("everywhere"),
-        N_("accept it for all of the employer's provinces"),
+        N_("accept it for provinces not on the card too"),
         in_audit=False,
     ),
     Key("m", "note", N_("note"), N_("write a note")),
@@ -39,26 +47,41 @@ KEYS = (
     Key("q", "app.quit", N_("quit"), N_("quit; every decision is already saved")),
     Key("?", "help", N_("help"), N_("help")),
 )
+PAGE_KEYS = (
+    Key("enter", "confirm", N_("confirm the page"), ""),
+    Key("space", "except", N_("exception"), ""),
+    Key("c", "card", N_("card"), ""),
+    Key("u", "undo", N_("undo"), ""),
+    Key("escape", "dismiss", N_("back"), ""),
+)
+_NAMES = {"enter": "Enter", "space": "Space", "escape": "Esc"}
 
 
 def keys_for(is_blind: bool) -> list[Key]:
     return [key for key in KEYS if key.in_audit or not is_blind]
 
 
-def footer_text(width: int, is_blind: bool, say: Translator) -> Text:
-    """As many keys as fit, and always those for quitting and help."""
-    labels = [Text.assemble((key.key, "bold reverse"), f" {say(key.label)}") for key in keys_for(is_blind)]
-    while len(labels) > 2 and len(Text("  ").join(labels)) > width:
-        del labels[-3]
-    return Text("  ").join(labels)
+def bindings(keys: Sequence[Key]) -> list[BindingType]:
+    """With Caps Lock on too."""
+    return [
+        Binding(f"{k.key},{k.key.upper()}" if len(k.key) == 1 and k.key.isalpha() else k.key, k.action) for k in keys
+    ]
+
+
+def footer_text(width: int, keys: Sequence[Key], say: Translator) -> Text:
+    """As many keys as fit, and always the last."""
+    labels = [Text.assemble((_NAMES.get(key.key, key.key), "bold reverse"), f" {say(key.label)}") for key in keys]
+    while len(labels) > 1 and len(Text(" ").join(labels)) > width:
+        del labels[-2]
+    return Text("  " if len(Text("  ").join(labels)) <= width else " ").join(labels)
 
 
 def help_text(is_blind: bool, say: Translator) -> Text:
     rows = [("↑ ↓ 1-9", N_("pick a candidate")), *((key.key, key.meaning) for key in keys_for(is_blind)[:-1])]
     lines = [
-        Text.assemble((f"{key:>9}  ", "bold"), say(meaning))
-        for key, meaning in [*rows, ("PgUp PgDn", N_("scroll the employer"))]
+        Text.assemble((f"{_NAMES.get(key, key):>9}  ", "bold"), say(meaning))
+        for key, meaning in [*rows, ("PgUp PgDn", N_("scroll the card"))]
     ]
     legend = {Mark.SAME: N_("same word"), Mark.CLOSE: N_("similar word"), Mark.DIFFERENT: N_("only in this name")}
     marks = Text("   ").join(Text(MARKS[mark][0].format(say(label)), MARKS[mark][1]) for mark, label in legend.items())
-    return Text("\n").join([*lines, Text(), marks])
+    return Text("\n").join([*lines, marks, Text(say("= agrees   ~ close   ≠ differs   +2.3 is ten times the odds"))])

@@ -5,8 +5,9 @@ from rich.text import Text
 from linkage.messages import figure
 from linkage.text.places import PROVINCES
 from linkage.translator import Translator
-from review.ui.render import printable, quarter_name
-from review.worklists.queue import Queue
+from review.comparison import quarter_name
+from review.ui.render import printable
+from review.worklists.queue import FirstItems, Queue
 from review.worklists.sample import Sample
 from review.worklists.state import ReviewState
 
@@ -18,12 +19,16 @@ def status_text(state: ReviewState, say: Translator) -> Text:
     if isinstance(work, Queue):
         view, quarter, province = work.filter
         title = ", ".join(
-            filter(None, (say(view), quarter_name(quarter, say) if quarter else "", PROVINCES.get(province)))
+            filter(None, (say(view), say.show(quarter_name(quarter)) if quarter else "", PROVINCES.get(province)))
         )
-        below = _outlook(work, say)
+        below = (
+            say("A second opinion. The first answer and the scores are hidden.")
+            if state.item.is_blind
+            else _outlook(work, say)
+        )
     else:
         assert isinstance(work, Sample)
-        title = say("Audit of {quarter}", quarter=quarter_name(work.audit.plan.quarter, say))
+        title = say("Audit of {quarter}", quarter=quarter_name(work.audit.plan.quarter))
         below = say("Scores and links are hidden. Choose the right entity, or press n.")
     filled = _BAR * state.done // (state.done + left) if left else _BAR
     counts = say("{done} done, {left} left", done=figure(state.done), left=figure(left))
@@ -32,11 +37,20 @@ def status_text(state: ReviewState, say: Translator) -> Text:
 
 
 def _outlook(queue: Queue, say: Translator) -> str:
+    if isinstance(queue, FirstItems):
+        return say("Working out the estimate. Until then, employers with most ads come first.")
     if (outlook := queue.outlook()) is None:
         return say("No estimate yet, so employers with most ads come first.")
+    if outlook.is_settled:
+        return say(
+            "{quarter}: {estimate} (SE {se}); the open items can no longer matter",
+            quarter=quarter_name(outlook.quarter),
+            estimate=figure(outlook.estimate),
+            se=figure(outlook.se),
+        )
     return say(
         "{quarter}: {estimate} (SE {se}); open items can move it {low} to {high}",
-        quarter=quarter_name(outlook.quarter, say),
+        quarter=quarter_name(outlook.quarter),
         estimate=figure(outlook.estimate),
         se=figure(outlook.se),
         low=figure(round(outlook.low), "+,"),
@@ -48,7 +62,7 @@ def end_text(state: ReviewState, say: Translator) -> Text:
     lines = [Text(say("Nothing is left here."), "bold")]
     if left := state.work.left():
         lines.append(Text(say("{count} more are with other clerks or left for later; Space looks again.", count=left)))
-    if state.work.is_blind:
+    if isinstance(state.work, Sample):
         lines.append(Text(say("u undoes, q quits and shows the error rates.")))
     else:
         lines.append(Text(say("u undoes, f changes the filter, h shows the history, q quits.")))

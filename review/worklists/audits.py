@@ -4,16 +4,24 @@ import json
 import random
 import sqlite3
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from linkage.evidence.records import CLERK
 from linkage.messages import _, figure, span
 from review import log
-from review.log import FINAL, UNDO
+from review.log import FINAL, PAGE, UNDO
+from review.resolution import decisions_on, resolve
 from review.worklists.influence import RunningCounts
 from review.workspace import Workspace
 
 BOTH, PRACUJ, UNLINKED = KINDS = ("both", "pracuj", "unlinked")
-LABELS = {BOTH: _("Linked, in both lists"), PRACUJ: _("Linked, in Pracuj alone"), UNLINKED: _("Not counted")}
+LABELS = {
+    BOTH: _("Linked, in both lists"),
+    PRACUJ: _("Linked, in Pracuj alone"),
+    UNLINKED: _("Not counted"),
+    PAGE: _("Of all these, by the page"),
+}
 
 
 class Plan(NamedTuple):
@@ -168,12 +176,38 @@ def checked_items(db: sqlite3.Connection, audit: int) -> list[Checked]:
 
 def error_rates(db: sqlite3.Connection, audit: int) -> list[Rate]:
     drawn = Counter(kind for (kind,) in db.execute("SELECT kind FROM audit_items WHERE audit = ?", (audit,)))
-    items, rates = checked_items(db, audit), []
-    for kind in KINDS:
-        wrong = [before != after for own, before, after in items if own == kind]
-        figures = (sum(wrong) / len(wrong), *exact_interval(sum(wrong), len(wrong))) if wrong else (None, None, None)
-        rates.append(Rate(kind, drawn[kind], len(wrong), sum(wrong), *figures))
-    return rates
+    items = checked_items(db, audit)
+    return [
+        _rate(kind, drawn[kind], [before != after for own, before, after in items if own == kind]) for kind in KINDS
+    ]
+
+
+def _rate(kind: str, drawn: int, wrong: list[bool]) -> Rate:
+    figures = (sum(wrong) / len(wrong), *exact_interval(sum(wrong), len(wrong))) if wrong else (None, None, None)
+    return Rate(kind, drawn, len(wrong), sum(wrong), *figures)
+
+
+def _decided_items(workspace: Workspace, audit: Audit) -> Iterator[tuple[log.Decision, bool | None]]:
+    """The clerks' decisions that stood in the sample when it was drawn, and whether each was wrong, once checked."""
+    found, items = findings(workspace.db, audit.id), items_now(workspace, audit)
+    for stored in workspace.links_by_id(items):
+        item = items[stored.id]
+        finding = found.get(item.link)
+        before = [each for each in decisions_on(workspace, stored) if each.decided_at <= audit.drawn_at]
+        link = resolve(workspace, stored, [each for each in before if not (finding and each.uid == finding.decision)])
+        is_wrong = finding.entity != item.entity if finding and finding.verdict in FINAL else None
+        if link.evidence == CLERK:
+            yield from {each.clerk: (each, is_wrong) for each in link.standing if each.verdict in FINAL}.values()
+
+
+def checked_decisions(workspace: Workspace, audit: Audit) -> list[tuple[log.Decision, bool]]:
+    return [(each, is_wrong) for each, is_wrong in _decided_items(workspace, audit) if is_wrong is not None]
+
+
+def page_rate(workspace: Workspace, audit: Audit) -> list[Rate]:
+    """Of the sample's items that were decided by the page, if it has any."""
+    own = [is_wrong for each, is_wrong in _decided_items(workspace, audit) if each.via == PAGE]
+    return [_rate(PAGE, len(own), [each for each in own if each is not None])] * bool(own)
 
 
 def exact_interval(errors: int, checked: int) -> tuple[float, float]:

@@ -1,19 +1,25 @@
 """What a decision is expected to do to the estimate. The application supplies the estimator's side of it."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 from linkage.deciding.outcome import LINKED
+from linkage.names.legal_forms import forms_in
+from review.log import ABSENT, CARD, SEARCH
 from review.records import Link
 
 # A conflict has no probability of its own: this is the assumed chance that such a link is wrong.
 _DOUBT = 0.25
+_FOUND, _PRIOR_SEARCHES = 0.3, 10  # How often a search succeeds until the clerks show otherwise, and how firmly.
+_NEGLIGIBLE = 0.1  # Of the standard error. An error that large adds 0.5% to the root mean square error.
 
 
 class RunningCounts(Protocol):
     @property
     def quarters(self) -> list[int]: ...
     def quarters_of(self, link: int) -> list[int]: ...
-    def has_ads_in(self, link: int, quarter: int) -> bool: ...
+    def has_ads_in(self, link: int, quarter: int | None) -> bool: ...
     def entity_of(self, link: int) -> int | None: ...
     def pracuj_links(self, quarter: int) -> list[int]: ...
     def is_counted(self, quarter: int, entity: int) -> bool: ...
@@ -22,7 +28,7 @@ class RunningCounts(Protocol):
     def move(self, link: int, entity: int | None) -> None: ...
     def refit(self) -> None: ...
     def estimate(self, quarter: int) -> tuple[float, float] | None: ...
-    def usual_shift(self, link: int) -> float: ...
+    def usual_shifts(self, link: int) -> list[tuple[float, float, float]]: ...
     def shifts(self, link: int, entity: int | None) -> list[float]: ...
 
 
@@ -41,16 +47,50 @@ class Outlook(NamedTuple):
     low: float  # What deciding every open item would add to the estimate, 95 times in 100.
     high: float
 
+    @property
+    def reach(self) -> float:
+        """In standard errors."""
+        return max(-self.low, self.high) / max(self.se, 1)
 
-def influence_of(link: Link, counts: RunningCounts) -> dict[int, Influence]:
+    @property
+    def is_settled(self) -> bool:
+        return self.reach < _NEGLIGIBLE
+
+
+class Searches:
+    """How often clerks find an employer that is none of its candidates, for companies' names and for the rest."""
+
+    def __init__(self, decided: Iterable[Link]) -> None:
+        outcomes = {
+            (link.item, bool(forms_in(link.name)), each.via == SEARCH)
+            for link in decided
+            for each in link.standing
+            if each.via == SEARCH or (each.verdict, each.via) == (ABSENT, CARD)
+        }
+        self._counts = Counter(outcome[1:] for outcome in outcomes)
+
+    def promise(self, link: Link) -> float:
+        """The chance that its entity is none of its candidates, and that a search will find it."""
+        if link.status == LINKED:
+            return 0.0
+        found, missed = (
+            (self._counts[bool(forms_in(link.name)), each] for each in (True, False)) if self._counts else (0, 0)
+        )
+        rate = (found + _FOUND * _PRIOR_SEARCHES) / (found + missed + _PRIOR_SEARCHES)
+        return rate * max(0.0, 1 - sum(each.probability for each in link.candidates))
+
+
+def influence_of(link: Link, counts: RunningCounts, promise: float) -> dict[int, Influence]:
     """By quarter."""
     quarters = counts.quarters_of(link.id)
     if not quarters:
         return {}
     trust = 1 - _DOUBT * (link.status == LINKED)
     answers: list[tuple[int | None, float]] = [(each.entity, trust * each.probability) for each in link.candidates]
-    answers.append((None, max(0.0, 1 - sum(chance for _, chance in answers))))
-    sizes, means, squares = ([0.0] * len(quarters) for _ in range(3))
+    answers.append((None, max(0.0, 1 - promise - sum(chance for _, chance in answers))))
+    sizes, means, squares = (
+        [promise * each for each in own] for own in zip(*counts.usual_shifts(link.id), strict=True)
+    )
     for entity, chance in answers:
         for at, shift in enumerate(counts.shifts(link.id, entity)):
             sizes[at] += chance * abs(shift)

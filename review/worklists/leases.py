@@ -2,6 +2,7 @@
 
 import sqlite3
 import time
+from collections.abc import Iterable
 
 LEASE_SECONDS = 600
 
@@ -11,9 +12,11 @@ def held_by_others(db: sqlite3.Connection, clerk: str) -> set[int]:
     return {link for (link,) in rows}
 
 
-def take(db: sqlite3.Connection, clerk: str, link: int) -> None:
-    """A clerk holds one item at a time."""
-    db.execute("INSERT OR REPLACE INTO leases VALUES (?, ?, ?)", (clerk, link, time.time() + LEASE_SECONDS))
+def take(db: sqlite3.Connection, clerk: str, links: Iterable[int]) -> None:
+    """In place of those that the clerk held."""
+    release(db, clerk)
+    until = time.time() + LEASE_SECONDS
+    db.executemany("INSERT INTO leases VALUES (?, ?, ?)", ((clerk, link, until) for link in set(links)))
 
 
 def release(db: sqlite3.Connection, clerk: str) -> None:

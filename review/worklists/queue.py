@@ -5,22 +5,18 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
-from linkage.evidence.records import CLERK
+from linkage.evidence.records import CLERK, EVERYWHERE
 from linkage.messages import N_
 from review import log
 from review.records import Link
 from review.resolution import decided_links, resolve
-from review.worklists.influence import Influence, Outlook, RunningCounts, influence_of
+from review.worklists.influence import Influence, Outlook, RunningCounts, Searches, influence_of
+from review.worklists.overlap import Overlap
+from review.worklists.siblings import Siblings
 from review.workspace import Workspace
 
 OPEN, UNSURE, CONFLICTS, NO_CANDIDATE = N_("open"), N_("unsure"), N_("conflicts"), N_("no-candidate")
-VIEWS: dict[str, Callable[[Link], bool]] = {
-    OPEN: lambda link: link.is_open and not link.is_unsure,
-    UNSURE: lambda link: link.is_unsure,
-    CONFLICTS: lambda link: bool(link.conflict),
-    NO_CANDIDATE: lambda link: link.status == NONE and link.evidence not in (OUTSIDE, OUTSIDE_FRAME, CLERK),
-}
+VIEWS = (OPEN, UNSURE, CONFLICTS, NO_CANDIDATE)
 _RERANK_AFTER = 25  # Decisions. Each one bends the slopes only a little.
 
 
@@ -31,72 +27,121 @@ class Filter(NamedTuple):
 
 
 class _Rank(NamedTuple):
-    """Sorts the item that matters most first."""
+    """Sorts what matters most first."""
 
     minus_change: float
-    minus_ads: int
+    minus_ads: float  # That are expected to find their entity.
     employer: str
     province: str
     link: int
 
 
-class Queue:
-    is_blind = False
+Item = tuple[int, str, str]
 
-    def __init__(self, workspace: Workspace, read_counts: Callable[[], RunningCounts], chosen: Filter) -> None:
-        self.workspace, self.db, self._read_counts, self.filter = workspace, workspace.db, read_counts, chosen
+
+class Queue:
+    """An item is an employer in one edition. Its first link stands for it."""
+
+    def __init__(
+        self, workspace: Workspace, read_counts: Callable[[], RunningCounts], chosen: Filter, overlap: Overlap
+    ) -> None:
+        self.workspace, self._read_counts = workspace, read_counts
+        self.filter, self.overlap = chosen, overlap
         self.reload()
 
     def reload(self) -> None:
         """Read everything again, for another filter or for what a run of `link` has changed."""
-        self._seen = log.length(self.db)
+        self._seen = log.length(self.workspace.db)
         self.counts = self._read_counts()
-        statuses = (REVIEW, NONE if self.filter.view == NO_CANDIDATE else REVIEW)
-        stored = self.workspace.doubtful_links(statuses)
-        links = {link.id: link for link in stored}
-        for link in decided_links(self.workspace):
-            links[link.id] = link
-            self.counts.move(link.id, link.entity)
+        self.links: dict[int, Link] = {}
+        self._read_links()
         self._in_province = self.workspace.link_ids_in(self.filter.province) if self.filter.province else None
-        self.links = {link.id: link for link in links.values() if link.is_open or self.wants(link)}
         self._rivals: dict[int, set[int]] = defaultdict(set)
+        self._siblings = Siblings(self.workspace)
         for link in self.links.values():
+            self._siblings.add(link)
             for candidate in link.candidates:
                 self._rivals[candidate.entity].add(link.id)
         self._rerank()
 
+    def _read_links(self) -> None:
+        self.links = {link.id: link for link in self.workspace.doubtful_links()}
+        for link in sorted(decided_links(self.workspace), key=lambda link: [e.decided_at for e in link.standing[-1:]]):
+            self._update(link)
+
+    def _update(self, link: Link) -> None:
+        """The links stay in the order of their latest decisions."""
+        self.counts.move(link.id, link.entity)
+        self.links.pop(link.id, None)
+        self.links[link.id] = link
+
+    def _is_undecided(self, link: Link) -> bool:
+        return link.is_open or (link.is_unidentified and self.counts.has_ads_in(link.id, None))
+
     def wants(self, link: Link) -> bool:
         view, quarter, _ = self.filter
+        if view == OPEN:
+            is_in_view = (self._is_undecided(link) and not link.is_unsure) or self.is_blind(link)
+        else:
+            is_in_view = {UNSURE: link.is_unsure, CONFLICTS: bool(link.conflict)}.get(view, link.is_unidentified)
         in_quarter = quarter is None or self.counts.has_ads_in(link.id, quarter)
-        return VIEWS[view](link) and in_quarter and (self._in_province is None or link.id in self._in_province)
+        return is_in_view and in_quarter and (self._in_province is None or link.id in self._in_province)
+
+    def is_blind(self, link: Link) -> bool:
+        return self.overlap.to_repeat(link) is not None
+
+    def as_offered(self, link: Link) -> Link:
+        """A second clerk sees the matcher's link, and decides for the same provinces as the first."""
+        if first := self.overlap.to_repeat(link):
+            return self.workspace.links_by_id([link.id])[0]._replace(province=first.province)
+        return link
 
     def _rerank(self) -> None:
         self.counts.refit()
         self._changes = 0
+        self._searches = Searches(self.links.values())
         self._influence: dict[int, dict[int, Influence]] = {}
-        self._ranks: dict[int, _Rank] = {}
+        self._means: dict[int, float] = defaultdict(float)
+        self._variances: dict[int, float] = defaultdict(float)
+        self._link_ranks: dict[Item, dict[int, _Rank]] = defaultdict(dict)
+        self._ranks: dict[Item, _Rank] = {}
         self._weigh(self.links)
 
     def _weigh(self, ids: Iterable[int]) -> None:
-        for link_id in ids:
-            self._influence.pop(link_id, None)
-            self._ranks.pop(link_id, None)
-            if link := self.links.get(link_id):
-                by_quarter = influence_of(link, self.counts)
-                if link.is_open:
-                    self._influence[link_id] = by_quarter
-                if self.wants(link):
+        for link in filter(None, map(self.links.get, ids)):
+            self._add_to_outlook(self._influence.pop(link.id, {}), -1)
+            own = self._link_ranks[link.item]
+            own.pop(link.id, None)
+            is_undecided, is_wanted = self._is_undecided(link), self.wants(link)
+            if is_undecided or is_wanted:
+                promise = self._searches.promise(link)
+                by_quarter = influence_of(link, self.counts, promise)
+                if is_undecided:
+                    self._add_to_outlook(self._influence.setdefault(link.id, by_quarter), 1)
+                if is_wanted:
                     change = sum(each.expected for at, each in by_quarter.items() if self.filter.quarter in (None, at))
-                    self._ranks[link_id] = _Rank(-round(change, 3), -link.ads, link.employer, link.province, link_id)
+                    ads = link.ads * (promise + sum(each.probability for each in link.candidates))
+                    own[link.id] = _Rank(-round(change, 3), -round(ads, 3), link.employer, link.province, link.id)
+            self._ranks.pop(link.item, None)
+            if own:
+                change, ads = sum(e.minus_change for e in own.values()), sum(e.minus_ads for e in own.values())
+                self._ranks[link.item] = _Rank(round(change, 3), round(ads, 3), *min(own.values())[2:])
+
+    def _add_to_outlook(self, by_quarter: dict[int, Influence], sign: int) -> None:
+        for quarter, influence in by_quarter.items():
+            self._means[quarter] += sign * influence.mean
+            self._variances[quarter] += sign * influence.variance
 
     def catch_up(self) -> None:
         """Take in the decisions made since the last look, by any clerk."""
-        seen, self._seen = self._seen, log.length(self.db)
-        for stored in self.workspace.links_of({(each.source, each.employer) for each in log.after(self.db, seen)}):
+        seen, self._seen = self._seen, log.length(self.workspace.db)
+        for stored in self.workspace.links_of(
+            {(each.source, each.employer) for each in log.after(self.workspace.db, seen)}
+        ):
             link = resolve(self.workspace, stored)
             touched = {link.id}.union(*(self._rivals[e] for e in (self.counts.entity_of(link.id), link.entity) if e))
-            self.counts.move(link.id, link.entity)
-            self.links[link.id] = link
+            self._update(link)
+            self._siblings.add(link)
             self._weigh(touched)
             self._changes += 1
 
@@ -110,33 +155,71 @@ class Queue:
     def left(self) -> int:
         return len(self._ranks)
 
+    def together(self, link_id: int) -> list[int]:
+        """The links of its item that are in the queue."""
+        link = self.links.get(link_id)
+        return [rank.link for rank in sorted(self._link_ranks[link.item].values())] if link else []
+
+    def siblings(self, link: Link) -> list[int]:
+        """Its own item, and then those of its siblings, if they are in the queue."""
+        items = {self.links[each].item for each in self._siblings.of(link) if each in self.links} - {link.item}
+        ranks = [self._ranks.get(link.item), *sorted(self._ranks[each] for each in items if each in self._ranks)]
+        return [rank.link for rank in ranks if rank]
+
+    def families(self) -> list[list[int]]:
+        """All the queue's links, in the order in which one clerk would meet them, and those of siblings together."""
+        families, seen = [], set[int]()
+        for first in self.pending():
+            if first not in seen:
+                families.append(
+                    [e for item in self.siblings(self.links[first]) if item not in seen for e in self.together(item)]
+                )
+                seen.update(families[-1])
+        return families
+
+    def last_answer(self, link: Link) -> Link | None:
+        """The sibling that was decided last."""
+        siblings = self._siblings.of(link) - {link.id}
+        answered = {each for each in siblings if each in self.links and self.links[each].evidence == CLERK}
+        return next((self.links[each] for each in reversed(self.links) if each in answered), None) if answered else None
+
     def expected_change(self, link_id: int) -> float:
-        return abs(self._ranks[link_id].minus_change) if link_id in self._ranks else 0.0
+        rank = self._link_ranks[self.links[link_id].item].get(link_id) if link_id in self.links else None
+        return abs(rank.minus_change) if rank else 0.0
 
     def outlook(self) -> Outlook | None:
         """For the filter's quarter, or else for the one that the open items can move most, in standard errors."""
-        means: dict[int, float] = defaultdict(float)
-        variances: dict[int, float] = defaultdict(float)
-        for by_quarter in self._influence.values():
-            for quarter, influence in by_quarter.items():
-                means[quarter] += influence.mean
-                variances[quarter] += influence.variance
         found = []
         for quarter in [self.filter.quarter] if self.filter.quarter else self.counts.quarters:
             if fitted := self.counts.estimate(quarter):
-                spread = 1.96 * math.sqrt(variances[quarter])
-                found.append(Outlook(quarter, *fitted, means[quarter] - spread, means[quarter] + spread))
-        return max(found, key=lambda each: (max(-each.low, each.high) / max(each.se, 1), each.quarter), default=None)
+                mean, spread = round(self._means[quarter], 3), 1.96 * math.sqrt(abs(round(self._variances[quarter], 3)))
+                found.append(Outlook(quarter, *fitted, mean - spread, mean + spread))
+        return max(found, key=lambda each: (each.reach, each.quarter), default=None)
 
     def record(self, link: Link, decision: log.Decision) -> None:
-        log.append(self.db, [decision])
+        log.append(self.workspace.db, [decision])
 
-    def undo(self, clerk: str) -> int | None:
-        """Take back the clerk's latest action that still stands, and return its link (0 if that is gone)."""
-        if not (decisions := log.latest_of(self.db, clerk)):
+    def undo(self, clerk: str) -> list[int] | None:
+        """Take back the clerk's latest action that still stands, and return the links that it was about."""
+        if not (decisions := log.latest_of(self.workspace.db, clerk)):
             return None
-        log.append(self.db, [log.undoing(each, clerk) for each in decisions])
-        decision = decisions[0]
-        links = self.workspace.links_of([(decision.source, decision.employer)])
-        links.sort(key=lambda link: (link.province == decision.province, link.served.was_seen_by(decision)))
-        return links[-1].id if links else 0
+        log.append(self.workspace.db, [log.undoing(each, clerk) for each in decisions])
+        first = decisions[-1]
+        provinces = {each.province for each in decisions if each.employer == first.employer}
+        links = self.workspace.links_of([(first.source, first.employer)])
+        links.sort(
+            key=lambda link: (link.served.was_seen_by(first), link.province in provinces, link.ads), reverse=True
+        )
+        own = [link for link in links if link.item == links[0].item and provinces & {link.province, EVERYWHERE}]
+        return [link.id for link in own or links[:1]]
+
+
+class FirstItems(Queue):
+    """A few items to start on while the whole queue loads."""
+
+    def __init__(self, workspace: Workspace, counts: RunningCounts, chosen: Filter, links: list[Link]) -> None:
+        self._given = links
+        super().__init__(workspace, lambda: counts, chosen, Overlap())
+
+    def _read_links(self) -> None:
+        self.links = {link.id: resolve(self.workspace, link) for link in self._given}

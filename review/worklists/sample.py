@@ -1,15 +1,13 @@
 """An audit's sample, as an auditor works through it."""
 
 from review import log
-from review.log import ACCEPT, FINAL, UNDO, Decision
+from review.log import ACCEPT, AUDIT, FINAL, UNDO, Decision
 from review.records import Link
 from review.worklists.audits import Audit, Finding, add_finding, findings, items_now
 from review.workspace import Workspace
 
 
 class Sample:
-    is_blind = True
-
     def __init__(self, workspace: Workspace, audit: Audit) -> None:
         self.workspace, self.db, self.audit = workspace, workspace.db, audit
         self.reload()
@@ -33,6 +31,19 @@ class Sample:
     def wants(self, link: Link) -> bool:
         return link.id in self._items and self._items[link.id].link not in self._found
 
+    def is_blind(self, link: Link) -> bool:
+        return True
+
+    def as_offered(self, link: Link) -> Link:
+        return link
+
+    def together(self, link_id: int) -> list[int]:
+        """Each link was drawn by itself, and is judged so."""
+        return [link_id]
+
+    def siblings(self, link: Link) -> list[int]:
+        return []
+
     def record(self, link: Link, decision: Decision) -> None:
         entity = (
             self.workspace.find_entity(link.edition, decision.regon, decision.nip)
@@ -42,7 +53,7 @@ class Sample:
         corrects = decision.verdict in FINAL and (entity != link.entity or link.is_open)
         if corrects:
             # The auditor has not seen the clerks' decisions, and so overrules none.
-            log.append(self.db, [decision._replace(replaces="")])
+            log.append(self.db, [decision._replace(replaces="", via=AUDIT)])
         item = self._items[link.id]
         if entity and not item.entity and self.workspace.entity(entity).in_frame is False:
             entity = None  # It was rightly left out.
@@ -53,13 +64,13 @@ class Sample:
             )
         self._add(Finding(item.link, decision.verdict, entity, decision.clerk, decision.uid if corrects else ""))
 
-    def undo(self, clerk: str) -> int | None:
+    def undo(self, clerk: str) -> list[int] | None:
         own = [finding for finding in self._found.values() if finding.clerk == clerk]
         if not own:
             return None
         log.append(self.db, [log.undoing(each, clerk) for each in log.with_uid(self.db, own[-1].decision)])
         self._add(Finding(own[-1].link, UNDO, None, clerk, ""))
-        return next((link for link, item in self._items.items() if item.link == own[-1].link), 0)
+        return [link for link, item in self._items.items() if item.link == own[-1].link]
 
     def _add(self, finding: Finding) -> None:
         add_finding(self.db, self.audit.id, finding)

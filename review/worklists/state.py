@@ -1,14 +1,14 @@
 """One clerk's work: the item in hand, and what each key does to the workspace. The screens only show this."""
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import product
-from typing import Protocol
+from itertools import chain
+from typing import NamedTuple, Protocol
 
 from linkage.evidence.records import EVERYWHERE
 from review import log
-from review.log import ACCEPT, NOTE, REJECT, UNSURE, Decision
+from review.log import ACCEPT, CARD, NOTE, OVERLAP, PAGE, REJECT, SEARCH, UNSURE, Decision
 from review.records import Entity, Link
 from review.resolution import ENTITY_LEFT, current_link
 from review.standing import overrules
@@ -19,97 +19,186 @@ from review.workspace import Workspace
 class Worklist(Protocol):
     """The queue, or an audit's sample."""
 
-    is_blind: bool
-
     def reload(self) -> None: ...
     def catch_up(self) -> None: ...
     def tidy_up(self) -> None: ...
     def pending(self) -> list[int]: ...
     def left(self) -> int: ...
     def wants(self, link: Link) -> bool: ...
+    def is_blind(self, link: Link) -> bool: ...
+    def as_offered(self, link: Link) -> Link: ...
+    def together(self, link_id: int) -> list[int]: ...
+    def siblings(self, link: Link) -> list[int]: ...
     def record(self, link: Link, decision: Decision) -> None: ...
-    def undo(self, clerk: str) -> int | None: ...
+    def undo(self, clerk: str) -> list[int] | None: ...
+
+
+class Item(NamedTuple):
+    """What a card asks about: the links of one employer, of which the clerk may have taken one apart."""
+
+    links: Sequence[Link] = ()
+    is_blind: bool = False
+    apart: int | None = None
+
+    @property
+    def in_question(self) -> Sequence[Link]:
+        return self.links if self.apart is None else [self.links[self.apart]]
+
+
+class Answer(NamedTuple):
+    links: Sequence[Link]
+    verdict: str
+    entities: Sequence[Entity | None] = (None,)
 
 
 class ReviewState:
     def __init__(self, workspace: Workspace, clerk: str, work: Worklist) -> None:
         self.workspace, self.db, self.clerk, self.work = workspace, workspace.db, clerk, work
-        self.link: Link | None = None
-        self.done = 0
+        self.item = Item()
         self.passed: set[int] = set()  # Put off, or found unsure again: not offered until the next reload.
+        self.exceptions: set[int] = set()  # Marked on a page, and so left for cards.
+        self._done: tuple[int, ...] = ()  # How many items each key decided.
+
+    @property
+    def link(self) -> Link | None:
+        return next(iter(self.item.in_question), None)
+
+    @property
+    def done(self) -> int:
+        return sum(self._done)
 
     @contextmanager
-    def _saving(self) -> Iterator[None]:
+    def saving(self) -> Iterator[None]:
         """All that a key writes is on disk when this ends, or none of it is."""
-        before = self.link, self.done, set(self.passed)
+        before = self.item, self._done, set(self.passed)
         self.db.execute("BEGIN IMMEDIATE")
         try:
             with self.db:
                 yield
         except sqlite3.Error:
-            self.link, self.done, self.passed = before
+            self.item, self._done, self.passed = before
             self.work.reload()
             raise
 
     def advance(self) -> None:
-        with self._saving():
+        with self.saving():
             self._next()
 
-    def _next(self) -> None:
+    def free_links(self, family_first: bool = True) -> Iterator[list[int]]:
+        """By item, those that this clerk may be given. The rest of the family in hand comes first."""
         self.work.catch_up()
-        barred = leases.held_by_others(self.db, self.clerk) | self.passed
-        for link_id in self.work.pending():
-            link = None if link_id in barred else current_link(self.workspace, link_id)
-            if link and self.work.wants(link):
-                self._take(link)
-                return
-        self._take(None)
+        barred, seen = leases.held_by_others(self.db, self.clerk) | self.passed, set[int]()
+        family = self.work.siblings(self.link) if self.link and family_first else []
+        for first in chain(family, _lazily(self.work.pending)):
+            if ids := [each for each in self.work.together(first) if each not in barred and each not in seen]:
+                seen.update(ids)
+                yield ids
 
-    def _take(self, link: Link | None) -> None:
-        self.link = link
-        if link:
-            leases.take(self.db, self.clerk, link.id)
-        else:
-            leases.release(self.db, self.clerk)
+    def item_of(self, ids: Iterable[int]) -> Item:
+        """Those of the links that the worklist still wants, and that one card can ask about."""
+        links = [link for each in ids if (link := current_link(self.workspace, each)) and self.work.wants(link)]
+        if not links:
+            return Item()
+        is_blind = self.work.is_blind(links[0])
+        offered = [self.work.as_offered(link) for link in links if self.work.is_blind(link) == is_blind]
+        return Item([each for each in offered if not is_blind or each.province == offered[0].province], is_blind)
 
-    def open(self, link_id: int) -> None:
-        with self._saving():
-            self._take(current_link(self.workspace, link_id))
+    def _next(self) -> None:
+        before = self.item
+        item = next((item for item in map(self.item_of, self.free_links()) if item.links), Item())
+        # Whoever takes one province apart will want the next apart too.
+        goes_on = before.apart is not None and len(item.links) > 1 and item.links[0].item == before.links[0].item
+        self._take(item._replace(apart=0) if goes_on and point_apart(item.links) else item)
+
+    def _take(self, item: Item) -> None:
+        """The siblings are kept for this clerk too."""
+        self.item = item
+        family = [
+            each for link in item.links[:1] for first in self.work.siblings(link) for each in self.work.together(first)
+        ]
+        leases.take(
+            self.db,
+            self.clerk,
+            {*(link.id for link in item.links), *family} - self.passed - leases.held_by_others(self.db, self.clerk),
+        )
+
+    def _take_links(self, ids: Sequence[int]) -> None:
+        """Whether or not the worklist wants them."""
+        item = self.item_of(ids)
+        links = [link for each in ids if (link := current_link(self.workspace, each))]
+        if item.is_blind or links:
+            self._take(item if item.is_blind else Item(links))
+
+    def open(self, *ids: int) -> None:
+        with self.saving():
+            self._take_links(ids)
 
     def start_over(self) -> None:
         self.work.reload()
         self.passed.clear()
+        self.item = Item()
         self.advance()
 
     def put_off(self) -> None:
-        if self.link:
-            self.passed.add(self.link.id)
-            self.advance()
+        self.passed.update(link.id for link in self.item.in_question)
+        self.advance()
+
+    def take_apart(self) -> None:
+        """The first province, then each next one, and then all of them again."""
+        links, is_blind, apart = self.item
+        following = 0 if apart is None else apart + 1
+        if len(links) > 1 and not is_blind:
+            self.item = self.item._replace(apart=following if following < len(links) else None)
 
     def decide(
         self, verdict: str, entity: Entity | None = None, everywhere: bool = False, twins: Sequence[Entity] = ()
     ) -> None:
-        """`everywhere` decides all the provinces of an employer that is asked about one at a time."""
-        if (link := self.link) is None:
+        """`everywhere` also decides the employer's provinces that are not in question."""
+        if not (links := self.item.in_question):
             return
-        with self._saving():
-            scopes = [link.province]
-            if everywhere and link.province != EVERYWHERE:
-                # A decision for one province outranks one for all, so this province needs its own if it has had one.
-                scopes = [EVERYWHERE] + scopes * any(each.province != EVERYWHERE for each in link.standing)
-            action = log.new_uid()
-            for at, (scope, row) in enumerate(product(scopes, (entity, *twins))):
-                decision = self._decision(link._replace(province=scope), verdict, row)
-                self.work.record(link, decision._replace(uid=f"{action}+{at}" if at else action))
-            self.done += 1
-            self.work.catch_up()
-            after = current_link(self.workspace, link.id)
-            if verdict == REJECT and after and after.is_open:
-                self._take(after)
+        was_offered = entity is None or any(each.entity == entity.id for link in links for each in link.candidates)
+        via = OVERLAP if self.item.is_blind else CARD if was_offered or verdict != ACCEPT else SEARCH
+        with self.saving():
+            self._record([Answer(links, verdict, (entity, *twins))], via, everywhere)
+            after = [each for link in links if (each := current_link(self.workspace, link.id))]
+            if verdict == REJECT and any(each.is_open or each.is_unidentified for each in after):
+                renewed = {each.id: each for each in after}
+                self._take(self.item._replace(links=[renewed.get(each.id, each) for each in self.item.links]))
                 return
-            if after and self.work.wants(after) and (verdict == UNSURE or not after.conflict):
-                self.passed.add(link.id)
+            # A dispute that a second clerk starts is for a third to settle.
+            settles = verdict != UNSURE and via != OVERLAP
+            self.passed.update(e.id for e in after if self.work.wants(e) and not (settles and e.conflict))
             self._next()
+
+    def decide_page(self, answers: Sequence[Answer]) -> None:
+        with self.saving():
+            self._record(answers, PAGE)
+
+    def _record(self, answers: Sequence[Answer], via: str, everywhere: bool = False) -> None:
+        """As one action, which one undo takes back."""
+        decisions = [
+            (link, self._decision(link, verdict, entity)._replace(via=via))
+            for links, verdict, entities in answers
+            for link in self._scopes(links, everywhere)
+            for entity in entities
+        ]
+        action = log.new_uid()
+        for at, (link, decision) in enumerate(decisions):
+            self.work.record(link, decision._replace(uid=f"{action}+{at}" if at else action))
+        self._done += (len(answers),) * bool(answers)
+        self.work.catch_up()
+
+    def _scopes(self, links: Sequence[Link], everywhere: bool) -> list[Link]:
+        """A link for each decision to make. An answer for all of an employer's provinces holds for new ones too."""
+        first = links[0]
+        if not everywhere and first.province != EVERYWHERE:
+            own = {e.id for e in self.workspace.links_of([(first.source, first.employer)]) if e.item == first.item}
+            if self.item.is_blind or len(links) == 1 or own - {each.id for each in links}:
+                return list(links)
+        standing = tuple(dict.fromkeys(each for link in links for each in link.standing))
+        # A decision for one province outranks one for all, so a province that has had one needs its own.
+        apart = [link for link in links if any(each.province != EVERYWHERE for each in link.standing)]
+        return [first._replace(province=EVERYWHERE, standing=standing), *apart]
 
     def _decision(self, link: Link, verdict: str, entity: Entity | None = None, note: str = "") -> Decision:
         identifiers = (entity.regon, entity.nip) if entity and verdict in (ACCEPT, REJECT) else ("", "")
@@ -122,19 +211,18 @@ class ReviewState:
 
     def note(self, text: str) -> None:
         if self.link and text.strip():
-            with self._saving():
+            with self.saving():
                 log.append(self.db, [self._decision(self.link, NOTE, note=text.strip())])
 
     def undo(self) -> bool:
-        with self._saving():
-            link_id = self.work.undo(self.clerk)
-            if link_id is None:
+        with self.saving():
+            ids = self.work.undo(self.clerk)
+            if ids is None:
                 return False
-            self.done = max(0, self.done - 1)
-            self.passed.discard(link_id)
+            self._done = self._done[:-1]
+            self.passed.difference_update(ids)
             self.work.catch_up()
-            if link := current_link(self.workspace, link_id):
-                self._take(link)
+            self._take_links(ids)
         return True
 
     def tidy_up(self) -> None:
@@ -151,3 +239,12 @@ class ReviewState:
 def since_of(link: Link) -> int:
     """A new answer for an entity that has left the register must not change the quarters that still had it."""
     return link.served.start if link.conflict == ENTITY_LEFT else max((each.since for each in link.standing), default=0)
+
+
+def point_apart(links: Iterable[Link]) -> bool:
+    """Whether an employer's provinces favour different entities."""
+    return len({link.candidates[0].entity for link in links if link.is_open and link.candidates}) > 1
+
+
+def _lazily(make: Callable[[], list[int]]) -> Iterator[int]:
+    yield from make()

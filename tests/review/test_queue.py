@@ -21,7 +21,8 @@ FIRST = "Dublex sp. z o.o."
 
 
 def choose(clerk, verdict="accept", at=0, **more):
-    clerk.decide(verdict, card_of(clerk.workspace, clerk.link).choices[at].entity, **more)
+    choices = card_of(clerk.workspace, *clerk.item.in_question).choices
+    clerk.decide(*((verdict, choices[at].entity) if choices else ("absent",)), **more)
 
 
 def conflicts(db):
@@ -32,7 +33,7 @@ def conflicts(db):
 
 def test_without_an_estimate_most_ads_come_first(doubtful, connect):
     queue = reviewer(connect()).work
-    assert [queue.links[link].ads for link in queue.pending()] == [3, 2, 1] and queue.outlook() is None
+    assert [queue.links[link].ads for link in queue.pending()] == [3, 2, 1, 1] and queue.outlook() is None
 
 
 def test_the_ledger_follows_the_real_counts_and_estimate(linked, connect):
@@ -61,8 +62,8 @@ def test_one_missed_link_moves_the_estimate_as_in_the_study():
 def test_filters(doubtful, connect):
     db = connect()
     assert reviewer(db, view="no-candidate").link.name == "Qwyjx"
-    assert [reviewer(db, province=code).work.left() for code in ("14", "02")] == [3, 0]
-    assert [reviewer(db, quarter=2018 * 4 + at).work.left() for at in (0, 1)] == [3, 0]
+    assert [reviewer(db, province=code).work.left() for code in ("14", "02")] == [4, 0]
+    assert [reviewer(db, quarter=2018 * 4 + at).work.left() for at in (0, 1)] == [4, 0]
 
 
 def test_a_lease_lapses_and_the_disagreement_is_flagged(doubtful, connect, monkeypatch):
@@ -117,29 +118,18 @@ def test_the_papers_conflicts_enter_the_queue(wakat, connect):
     assert queue.loc["Kreskopol sp. z o.o.", ["nip", "nip_2"]].tolist() == [nip(5), nip(1)]
 
 
-def test_one_key_decides_all_provinces(wakat, connect):
-    others = [entity(at, REGISTER[6]["name"], "02", town=town) for at, town in ((9, "Legnica"), (10, "Lubin"))]
-    wakat.load("register", [*REGISTER, *others])
-    wakat.load("pracuj", [ad(at, FIRST, province=code) for at, code in enumerate(("02", "14", "30"))])
-    wakat("link")
-    clerk = reviewer(connect())
-    assert clerk.work.left() == 3
-    choose(clerk, everywhere=True)
-    assert clerk.link is None and wakat.links()["regon"].nunique() == 1
-
-
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
 def test_a_filled_in_queue_comes_back(doubtful, kind):
     import pandas as pd
 
     doubtful("export", "queue", "-o", name := f"queue.{kind}")
     sheet = read(name) if kind == "csv" else pd.read_excel(name, dtype=str)
-    sheet["verdict"] = ["Accept", "n", ""]
+    sheet["verdict"] = ["Accept", "n", "", ""]
     sheet.to_csv(name, index=False) if kind == "csv" else sheet.to_excel(name, index=False)
     assert "2 new" in doubtful("import", "decisions", name, "--clerk", "ewa").out
     assert "0 new" in doubtful("import", "decisions", name, "--clerk", "ewa").out
     links = doubtful.links().loc[sheet["employer"]]
-    assert links["status"].tolist() == ["linked", "none", "review"] and links["regon"].iloc[0] == regon(7)
+    assert links["status"].tolist() == ["linked", "none", "review", "none"] and links["regon"].iloc[0] == regon(7)
 
 
 def test_the_log_gives_another_workspace_the_same_links(linked, market, connect):

@@ -21,11 +21,11 @@ def screen_text(app):
     return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
 
 
-def drive(clerk, *keys, language="en", size=(80, 24)):
+def drive(clerk, *keys, language="en", size=(80, 24), load_rest=None):
     """Press the keys in the real app, and return what the screen then shows."""
 
     async def run():
-        app = ReviewApp(clerk, translator(language))
+        app = ReviewApp(clerk, translator(language), load_rest)
         async with app.run_test(size=size) as pilot:
             await pilot.press(*keys)
             await pilot.pause()
@@ -38,7 +38,7 @@ def test_one_small_screen_shows_the_employer_and_its_candidates(doubtful, connec
     shown = drive(reviewer(connect()))
     for text in (FIRST, "Spawacz", "mazowieckie", nip(7), regon(8), "Siedlce", "large", "has namesakes", "same name"):
         assert text in shown
-    assert "0 done, 3 left" in shown and "▶1." in shown and "? help" in shown
+    assert "0 done, 4 left" in shown and "▶1." in shown and "? help" in shown
 
 
 def test_differing_words_are_marked_by_more_than_colour(doubtful, connect):
@@ -69,8 +69,8 @@ def test_a_note_is_saved_at_once_and_keeps_the_selection(doubtful, connect):
 
 
 def test_the_queue_ends_cleanly_and_the_filter_finds_the_unsure(doubtful, connect):
-    assert "Nothing is left" in drive(reviewer(connect()), "s", "a", "n", "a", "r", "/")
-    assert len(log.read(connect())) == 3
+    assert "Nothing is left" in drive(reviewer(connect()), "s", "a", "n", "n", "a", "r", "/")
+    assert len(log.read(connect())) == 4
     assert FIRST in drive(reviewer(connect()), "f", "down", "enter")
 
 
@@ -182,8 +182,11 @@ def test_an_ads_web_address_is_a_link_on_one_line(wakat, connect, url, opened):
             ((row, line),) = [
                 each for each in enumerate(screen_text(app).splitlines()) if re.search("jobs|file", each[1])
             ]
-            await pilot.click(offset=(3, row))
+            await pilot.click(offset=(14, row))
         return line, seen
 
     line, seen = asyncio.run(click())
-    assert seen == [url] * opened and line.split("│")[1].strip() in ("jobs.example/…ferta,1000123", "file:///etc/x")
+    assert seen == [url] * opened and line.removeprefix("web search").strip() in (
+        "jobs.example/…ferta,1000123",
+        "file:///etc/x",
+    )

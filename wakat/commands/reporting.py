@@ -8,6 +8,7 @@ import typer
 
 from estimation.settings import Settings
 from linkage.messages import _, counted
+from review.log import VERDICTS
 from wakat.commands import options
 from wakat.commands.estimating import asked_by
 from wakat.commands.linking import show_links
@@ -39,7 +40,7 @@ def status(context: typer.Context) -> None:
         say(_("There is no workspace at {path} yet.", path=context.obj), "")
         say(_("Next: wakat import register FILE (or try: wakat demo)"))
         return
-    from wakat.reporting.status import facts, link_counts, next_step
+    from wakat.reporting.status import facts, link_counts, next_step, review_outlook
     from wakat.workspace.links import are_current
 
     with open_workspace(context.obj) as db:
@@ -49,7 +50,9 @@ def status(context: typer.Context) -> None:
                 say("", _("The links are stale: something was imported or changed since they were made."))
             say()
             show_links(links)
-        say("", _("Next: {next_step}", next_step=next_step(db, links)))
+        waiting, outlook = review_outlook(db) if links else (False, [])
+        say(*(line for each in outlook for line in ("", each)), "", indent="")
+        say(_("Next: {next_step}", next_step=next_step(db, waiting)))
 
 
 @reads_tables("decimal", "keep_sums")
@@ -99,6 +102,10 @@ def export(
     polish: options.Polish = False,
     live: options.Live = False,
     revision: options.Revision = None,
+    split: Annotated[
+        int,
+        typer.Option(min=1, max=100, metavar="N", help="Deal the queue out to this many files, one for each clerk."),
+    ] = 1,
 ) -> None:
     """Write a table as CSV, XLSX, Parquet or Stata.
 
@@ -106,13 +113,23 @@ def export(
     """
     from wakat.files.writer import check_output, write_table
     from wakat.reporting.exports import export_table
+    from wakat.reviewing.queue_sheet import queue_sheets
 
     if revision and what not in (Export.entities, Export.counts, Export.histories):
         raise typer.BadParameter(_("only entities, counts and histories have revisions."), param_hint="--revision")
+    if split > 1 and not (what == Export.queue and output):
+        raise typer.BadParameter(_("only a queue that is written with -o can be split."), param_hint="--split")
     check_output(output, inputs=[context.obj])
     with open_workspace(context.obj) as db, progress(_("Gathering the table")):
-        table, notices = export_table(db, what.value, asked_by(context), Settings(by=by and by.value, max_age=max_age))
+        if what == Export.queue:
+            tables, notices = queue_sheets(db, quarter, split), list[str]()
+        else:
+            settings = Settings(by=by and by.value, max_age=max_age)
+            table, notices = export_table(db, what.value, asked_by(context), settings)
+            tables = [table]
     warn(*notices)
-    write_table(table, output, polish)
-    if output:
-        warn(_("Wrote {rows} to {output}.", rows=counted(len(table), "row", "rows"), output=output))
+    for number, table in enumerate(tables, 1):
+        path = output.with_stem(f"{output.stem}-{number}") if output and split > 1 else output
+        write_table(table, path, polish, {"verdict": VERDICTS} if what == Export.queue else None)
+        if path:
+            warn(_("Wrote {rows} to {output}.", rows=counted(len(table), "row", "rows"), output=path))

@@ -1,29 +1,31 @@
-"""wakat review and audit"""
+"""wakat review, audit and clerks"""
 
 import gc
 import getpass
 import json
 import sqlite3
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from enum import StrEnum
 from functools import partial
-from importlib import import_module
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from estimation.quarters import quarter_label
 from linkage.errors import UserError
-from linkage.messages import _, counted
+from linkage.messages import _, counted, figure
 from wakat.commands.options import Json, Lang, Quarter, Seed, province_option
 from wakat.terminal import say, show_table
 from wakat.translation.language import readers_language, translator
 from wakat.workspace.database import Connection, open_workspace, transaction
+from wakat.workspace.settings import set_setting, setting
 
 if TYPE_CHECKING:
     from review.worklists.audits import Rate
+    from review.worklists.queue import Queue
     from review.worklists.state import Worklist
 
 
@@ -45,7 +47,11 @@ def _require_terminal(instead: str) -> None:
         raise UserError("This needs a terminal, and there is none. {instead}", instead=instead)
 
 
-def _work(db: Connection, work: "Worklist", clerk: str | None) -> None:
+def _name_of(clerk: str | None) -> str:
+    return (clerk or "").strip() or getpass.getuser()
+
+
+def _work(db: Connection, work: "Worklist", clerk: str, load_rest: "Callable[[], Future[Queue]] | None" = None) -> None:
     from review.ui.app import ReviewApp
     from review.worklists import leases
     from review.worklists.state import ReviewState
@@ -53,17 +59,18 @@ def _work(db: Connection, work: "Worklist", clerk: str | None) -> None:
 
     with transaction(db):  # A workspace that cannot be written is better told of before the screen changes.
         leases.clear_lapsed(db)
-    state = ReviewState(Handover(db), (clerk or "").strip() or getpass.getuser(), work)
-    app = ReviewApp(state, translator(readers_language()))
+    state = ReviewState(Handover(db), clerk, work)
+    app = ReviewApp(state, translator(readers_language()), load_rest)
     # Small collections that leave the running counts alone: a large one would stall a key press.
     gc.freeze()
     gc.set_threshold(5_000)
+    sys.setswitchinterval(0.0002)  # A key must not wait its turn behind the queue that is loading.
     try:
         app.run()
     finally:
         with suppress(sqlite3.OperationalError):  # The lease lapses by itself.
             state.leave()
-    decisions, items = counted(state.done, "decision", "decisions"), counted(work.left(), "item", "items")
+    decisions, items = counted(state.done, "decision", "decisions"), counted(state.work.left(), "item", "items")
     say(_("Saved {decisions}; {items} left.", decisions=decisions, items=items))
     if app.return_code:
         raise typer.Exit(app.return_code)
@@ -77,18 +84,33 @@ def review(
     province: Annotated[str | None, province_option()] = None,
     only: Annotated[View, typer.Option(help="Which items.")] = View.open,
     history: Annotated[bool, typer.Option("--history", help="Open even if the queue is empty.")] = False,
+    overlap: Annotated[
+        float | None,
+        typer.Option(
+            min=0,
+            max=100,
+            metavar="PERCENT",
+            help="Give this share of the items to a second clerk, blind. The workspace remembers it.",
+        ),
+    ] = None,
 ) -> None:
     """Decide the doubtful links, the most influential first.
 
     Example: wakat review --clerk anna --quarter 2018Q1
     """
+    from review.worklists.overlap import Overlap
     from review.worklists.queue import Filter
-    from wakat.reviewing.opening import open_queue
+    from wakat.reviewing.opening import first_items, load_beside, open_queue
 
     with open_workspace(context.obj) as db:
-        with ThreadPoolExecutor(1) as beside:
-            beside.submit(import_module, "review.ui.app")  # It loads while SQLite works.
-            queue = open_queue(db, Filter(only.value, quarter, province or ""))
+        if overlap is not None:
+            set_setting(db, "overlap", overlap)
+        chosen, second = (
+            Filter(only.value, quarter, province or ""),
+            Overlap(_name_of(clerk), setting(db, "overlap", 0)),
+        )
+        first = first_items(db, chosen)
+        queue = first or open_queue(db, chosen, second)
         if not queue.left() and not history:
             say(_("The queue is empty: nothing to review."))
             if unsure := sum(link.is_unsure for link in queue.links.values()):
@@ -96,7 +118,7 @@ def review(
             say(_("To change an earlier decision or link: wakat review --history"))
             return
         _require_terminal(_("Work in a sheet instead: wakat export queue -o queue.xlsx"))
-        _work(db, queue, clerk)
+        _work(db, queue, second.clerk, partial(load_beside, db, chosen, second) if first else None)
 
 
 def audit(
@@ -117,7 +139,7 @@ def audit(
 
     Example: wakat audit --quarter 2018Q1 --clerk piotr
     """
-    from review.worklists.audits import audits, error_rates
+    from review.worklists.audits import audits, error_rates, page_rate
     from review.worklists.sample import Sample
     from wakat.reviewing.handover import Handover
     from wakat.reviewing.opening import open_audit
@@ -128,10 +150,13 @@ def audit(
             _require_terminal(_("To print the error rates found so far: wakat audit --report"))
             chosen = [open_audit(db, quarter, seed, (both, pracuj, unlinked))]
             if (sample := Sample(Handover(db), chosen[0])).left():
-                _work(db, sample, clerk)
+                _work(db, sample, _name_of(clerk))
         if not chosen:
             raise UserError("There is no such audit yet. Start one with: wakat audit --quarter QUARTER")
-        results = [(quarter_label(each.plan.quarter), each.plan.seed, error_rates(db, each.id)) for each in chosen]
+        results = [
+            (quarter_label(each.plan.quarter), each.plan.seed, error_rates(db, each.id) + page_rate(Handover(db), each))
+            for each in chosen
+        ]
     if as_json:
         rows = [{"period": p, "seed": s, **rate._asdict()} for p, s, rates in results for rate in rates]
         print(json.dumps(rows, indent=2))
@@ -145,6 +170,45 @@ def _show_rates(rates: list["Rate"]) -> None:
     from review.worklists.audits import LABELS
 
     show_table(
-        [_("Sample"), _("Drawn"), _("Checked"), _("Errors"), _("Rate"), _("Exact 95% interval")],
+        [_("Sample"), _("Drawn"), _("Checked"), _("Errors"), _("Rate"), _("95% interval")],
         ([LABELS[rate.kind], rate.drawn, rate.checked, rate.errors, *rate.figures()] for rate in rates),
+        fit=True,
+    )
+
+
+def clerks(context: typer.Context, as_json: Json = False) -> None:
+    """Show each clerk's decisions, pace, errors and disputes.
+
+    Example: wakat clerks
+    """
+    from review.supervision import clerks_work
+    from wakat.reviewing.handover import Handover
+
+    with open_workspace(context.obj) as db, transaction(db, "DEFERRED"):
+        work = clerks_work(Handover(db))
+    if as_json:
+        rows = [e._asdict() | {"agreement": e.agreed / e.compared if e.compared else None} for e in work]
+        print(json.dumps(rows, indent=2))
+        return
+    if not work:
+        say(_("No clerk has decided anything yet. Start with: wakat review"))
+        return
+    show_table(
+        [_("Clerk"), _("Accept"), _("Reject"), _("Absent"), _("Unsure"), _("By page"), _("Per hour"), _("Undos")],
+        ([e.clerk, e.accept, e.reject, e.absent, e.unsure, e.by_page, figure(e.per_hour), e.undos] for e in work),
+    )
+    say()
+    show_table(
+        [_("Clerk"), _("Audited"), _("Errors"), _("Open disputes"), _("Decided twice"), _("Agreed")],
+        (
+            [
+                e.clerk,
+                e.audited,
+                e.audit_errors,
+                e.disputes,
+                e.compared,
+                figure(e.agreed / e.compared if e.compared else None, ".0%"),
+            ]
+            for e in work
+        ),
     )

@@ -224,6 +224,7 @@ DECISIONS = Layout(
         Column("replaces"),
         Column("since"),
         Column("edition", "wydanie, operat, register from, quarter, kwartal, period"),
+        Column("via"),
     ),
     needed=("employer", "verdict"),
 )

@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -14,6 +14,7 @@ from linkage.errors import UserError
 from linkage.messages import _
 
 FORMATS = (".csv", ".xlsx", ".parquet", ".dta")
+Choices = Mapping[str, Sequence[str]]
 _MOST_SHEET_ROWS = 1_048_575
 _FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
@@ -56,8 +57,11 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def write_table(table: pd.DataFrame, path: Path | None, polish: bool = False) -> None:
-    """With no path, CSV goes to standard output. `polish` gives a CSV semicolons and decimal commas."""
+def write_table(table: pd.DataFrame, path: Path | None, polish: bool = False, choices: Choices | None = None) -> None:
+    """With no path, CSV goes to standard output. `polish` gives a CSV semicolons and decimal commas.
+
+    `choices` gives columns of a workbook a drop-down list.
+    """
     if path is None:
         _write_csv(table, sys.stdout, polish, is_terminal=sys.stdout.isatty())
         return
@@ -69,7 +73,7 @@ def write_table(table: pd.DataFrame, path: Path | None, polish: bool = False) ->
                 with draft.open("w", encoding="utf-8-sig", newline="") as file:
                     _write_csv(table, file, polish)
             case ".xlsx":
-                _write_workbook(table, draft)
+                _write_workbook(table, draft, choices or {})
             case ".parquet":
                 table.to_parquet(draft, index=False)
             case _:
@@ -101,7 +105,7 @@ def _write_csv(table: pd.DataFrame, file: IO[str], polish: bool, is_terminal: bo
     )
 
 
-def _write_workbook(table: pd.DataFrame, path: Path) -> None:
+def _write_workbook(table: pd.DataFrame, path: Path, choices: Choices) -> None:
     import xlsxwriter
 
     if len(table) > _MOST_SHEET_ROWS:
@@ -116,6 +120,9 @@ def _write_workbook(table: pd.DataFrame, path: Path) -> None:
         # A text format on the whole column also keeps the zeros of what a clerk types in later.
         sheet.set_column(at, at, min(50, widest + 3), as_text if name in texts else None)
         sheet.write_string(0, at, name, bold)
+        if name in choices:  # Other words, such as the Polish ones, may still be typed.
+            listed = {"validate": "list", "source": list(choices[name]), "show_error": False}
+            sheet.data_validation(1, at, max(1, len(table)), at, listed)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
     for number, row in enumerate(table.itertuples(index=False, name=None), 1):

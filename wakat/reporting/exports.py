@@ -15,7 +15,6 @@ from wakat.estimating.counting import JudgedAds, labels
 from wakat.estimating.published import Asked, Published
 from wakat.reviewing.current_links import by_source, current_links, open_candidates
 from wakat.reviewing.decision_files import decisions_table, province_label
-from wakat.reviewing.opening import QUEUE_COLUMNS, queue_rows
 from wakat.reviewing.running_counts import require_links
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
@@ -89,11 +88,6 @@ def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
     )
 
 
-def queue_table(db: Connection, quarter: int | None) -> pd.DataFrame:
-    table = pd.DataFrame(queue_rows(db, quarter), columns=QUEUE_COLUMNS)
-    return table.assign(province=table["province"].map(province_label))
-
-
 def imports_table(db: Connection) -> pd.DataFrame:
     table = pd.DataFrame(all_imports(db), columns=Import._fields).rename(
         columns={"id": "number", "imported_at": "time"}
@@ -117,7 +111,6 @@ def export_table(db: Connection, what: str, asked: Asked, settings: Settings) ->
     tables: dict[str, Callable[[], pd.DataFrame]] = {
         "ads": lambda: ads_table(db, asked.quarter, settings.max_age),
         "links": lambda: links_table(db, asked.quarter),
-        "queue": lambda: queue_table(db, asked.quarter),
         "decisions": lambda: decisions_table(db),
         "set-aside": lambda: pd.DataFrame(set_aside_rows(db), columns=SetAsideRow._fields),
         "imports": lambda: imports_table(db),

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 from estimation.lists import PAPERS_LISTS
 from estimation.quarters import quarter_label
-from linkage.deciding.outcome import REVIEW
 from linkage.messages import _, counted, joined, labelled
 from review.resolution import decided_links
+from review.worklists.queue import Filter
 from wakat.estimating.revisions import latest_revisions
 from wakat.reviewing.handover import Handover
+from wakat.reviewing.opening import open_queue
 from wakat.workspace.ads import source_totals
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings, wording_sources
@@ -21,15 +22,44 @@ from wakat.workspace.responses import answered_quarters
 from wakat.workspace.survey import stored_survey
 
 
-def next_step(db: Connection, links: dict[tuple[str, str], int]) -> str:
+def next_step(db: Connection, is_waiting: bool) -> str:
     if not editions(db):
         return _("wakat import {kind} FILE", kind="register")
     if (ads := source_totals(db)) and not are_current(db):
         return "wakat link"
     if missing := [source for source in PAPERS_LISTS if source not in ads]:
         return _("wakat import {kind} FILE", kind=missing[0])
-    is_waiting = any(count for (_source, status), count in links.items() if status == REVIEW)
     return _("wakat review, or as things stand: wakat estimate") if is_waiting else "wakat estimate"
+
+
+def review_outlook(db: Connection) -> tuple[bool, list[str]]:
+    """Whether more review is of use, and that in words."""
+    queue = open_queue(db, Filter())
+    left = queue.left() + len({link.item for link in queue.links.values() if link.is_unsure})
+    items, outlook = counted(left, "item", "items"), queue.outlook()
+    if not left:
+        return False, []
+    if outlook is None:
+        return True, [_("The clerks' queue has {items}.", items=items)]
+    if outlook.is_settled:
+        return False, [
+            _(
+                "The clerks' queue has {items}, which can no longer matter: together they can move no estimate by a "
+                "tenth of its standard error.",
+                items=items,
+            )
+        ]
+    return True, [
+        _(
+            "The clerks' queue has {items}, which can move the estimate for {period:quarter} by {low:+,.0f} to "
+            "{high:+,.0f}. Its standard error is {se:,.0f}.",
+            items=items,
+            period=quarter_label(outlook.quarter),
+            low=outlook.low,
+            high=outlook.high,
+            se=outlook.se,
+        )
+    ]
 
 
 def facts(db: Connection) -> Iterator[tuple[str, str]]:

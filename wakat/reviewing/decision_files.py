@@ -14,12 +14,12 @@ from estimation.quarters import parse_quarter, quarter_label
 from linkage.errors import AmbiguousError, RowError
 from linkage.evidence.records import EVERYWHERE
 from linkage.lives import FOREVER
-from linkage.messages import _
+from linkage.messages import _, counted
 from linkage.names.parts import clean_names
 from linkage.text.dates import WARSAW, parse_date
 from linkage.text.identifiers import read_identifiers
 from review import log
-from review.log import ABSENT, ACCEPT, FINAL, NOTE, REJECT, Decision, Served
+from review.log import ABSENT, ACCEPT, FINAL, NOTE, REJECT, SHEET, WAYS, Decision, Served
 from review.records import Link
 from review.resolution import DISAGREEMENT, resolve
 from review.standing import overrules, standing_in
@@ -37,6 +37,8 @@ from wakat.workspace.links import of_employers
 from wakat.workspace.register.editions import editions, serving
 from wakat.workspace.register.entities import entity_of, find_entity
 from wakat.workspace.settings import note_new_facts
+
+_NAMED = 10
 
 
 def province_label(province: str) -> str:
@@ -74,7 +76,9 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
         new = [each for each in decisions if each.uid in logged]
         for own in log.by_employer(each for each in decisions if each.uid not in logged).values():
             new += _news(db, own)
+        before = _disputes(db, new)
         result.new = log.append(db, new) if new else 0
+        result.warnings += _of_disputes([link for key, link in _disputes(db, new).items() if key not in before])
         record_if_new(db, "decisions", table.account, options, is_new=result.new > 0)
         if waiting := sum(not reader.has_link(each) for each in decisions):
             result.warnings.append(
@@ -87,6 +91,23 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
             if result.new:
                 note_new_facts(db)
     return result
+
+
+def _disputes(db: Connection, decisions: list[Decision]) -> dict[tuple[str, str], Link]:
+    links = (resolve(Handover(db), each) for each in of_employers(db, {(e.source, e.employer) for e in decisions}))
+    return {(link.source, link.employer): link for link in links if link.conflict == DISAGREEMENT}
+
+
+def _of_disputes(links: list[Link]) -> list[str]:
+    if not links:
+        return []
+    heading = _(
+        "This contradicts another clerk on {employers}, now unlinked until someone decides again: wakat review --only "
+        "conflicts",
+        employers=counted(len(links), "employer", "employers"),
+    )
+    named = sorted(f"  {link.name} ({', '.join(sorted({each.clerk for each in link.standing}))})" for link in links)
+    return [heading, *named[:_NAMED], *["  …"] * (len(named) > _NAMED)]
 
 
 def _news(db: Connection, sheet: list[Decision]) -> list[Decision]:
@@ -159,7 +180,7 @@ class _Reader:
         uid = row.decision_id or f"d{stable_id(*said, *[edition] * (row.verdict == ABSENT)):x}"
         decision = Decision(
             uid, source, key, province, row.employer, row.verdict, regon, nip, clerk, when or self.now, row.note,
-            row.replaces, since, edition,
+            row.replaces, since, edition, (row.via if row.via in WAYS else "") if row.decision_id else SHEET,
         )  # fmt: skip
         return decision if row.decision_id else decision._replace(replaces=self._replaced(decision, links))
 

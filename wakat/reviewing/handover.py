@@ -1,17 +1,18 @@
 """The workspace as `review` asks for it: each question goes to the owner of the table that answers it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from review.records import Ad, Entity, Link, Wording
+from estimation.industries import section_name
+from review.records import Ad, Details, Entity, Link, Wording
 from wakat.collecting import lookups
-from wakat.workspace import ads, employers, links
+from wakat.workspace import ads, employers, links, pages
 from wakat.workspace.database import Connection
 from wakat.workspace.register import entities, frames
-from wakat.workspace.register.editions import ROW_BITS, edition_labelled, editions
+from wakat.workspace.register.editions import ROW_BITS, edition_labelled, editions, nace_version_of
 
 
-@dataclass(frozen=True)
+@dataclass
 class Handover:
     db: Connection
 
@@ -26,6 +27,11 @@ class Handover:
         ids = [each.id for each in found]
         sizes = {entity: size for frame in own for entity, size in frames.sizes_in(self.db, frame, ids).items()}
         return [each._replace(size=sizes.get(each.id, each.size), in_frame=each.id in sizes) for each in found]
+
+    def details(self, entity: int) -> Details:
+        details = entities.details_of(self.db, entity)
+        version = nace_version_of(self.db, next(each for each in editions(self.db) if each.id == entity >> ROW_BITS))
+        return details._replace(industry=section_name(details.industry, version))
 
     def find_entity(self, edition: int, regon: str, nip: str) -> int | None:
         return entities.find_entity(self.db, edition, regon, nip)
@@ -42,14 +48,21 @@ class Handover:
     def entities_by_words(self, edition: int, words: list[str], as_starts: bool, most: int) -> list[Entity]:
         return self._framed(entities.by_words(self.db, edition, words, as_starts, most))
 
+    def entities_by_krs(self, edition: int, krs: str) -> list[Entity]:
+        return self._framed(entities.with_identifier(self.db, edition, "krs", krs))
+
+    def share_with_word(self, edition: int, word: str, most: int) -> tuple[int, int]:
+        size = next(each.entities for each in editions(self.db) if each.id == edition)
+        return entities.count_with_word(self.db, edition, word, most), size
+
     def links_by_id(self, ids: Iterable[int]) -> list[Link]:
         return links.by_id(self.db, ids)
 
     def links_of(self, employers: Iterable[tuple[str, str]]) -> list[Link]:
         return links.of_employers(self.db, employers)
 
-    def doubtful_links(self, statuses: Sequence[str]) -> list[Link]:
-        return links.doubtful(self.db, statuses)
+    def doubtful_links(self) -> list[Link]:
+        return links.doubtful(self.db)
 
     def links_to(self, entity: int) -> list[Link]:
         return links.to_entity(self.db, entity)
@@ -77,6 +90,10 @@ class Handover:
 
     def latest_ads(self, wording: Wording, most: int) -> list[Ad]:
         return ads.latest_ads(self.db, wording.id, most)
+
+    def stated_seats(self, link: Link) -> list[str]:
+        company = link.employer.removeprefix("#")
+        return [each.address for each in pages.profiles(self.db, company) if each.address]
 
     def lookup_pages(self, link: Link) -> list[str]:
         return lookups.pages_naming(self.db, link.employer)

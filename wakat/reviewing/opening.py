@@ -1,43 +1,78 @@
-"""Opening the queue or an audit on a workspace, and the queue as a sheet."""
+"""Opening the queue or an audit on a workspace."""
 
-from typing import Any
+from concurrent.futures import Future
+from contextlib import closing
+from itertools import islice
+from threading import Thread
+from typing import cast
 
+from estimation.linkage_error.running_counts import RunningCounts
 from estimation.quarters import quarter_label
 from linkage.deciding.outcome import LINKED
 from linkage.errors import UserError
 from linkage.messages import _
 from review import log
-from review.cards import card_of
 from review.records import Link
 from review.worklists.audits import Audit, Plan, draw
-from review.worklists.queue import NO_CANDIDATE, OPEN, UNSURE, Filter, Queue
-from review.worklists.state import since_of
+from review.worklists.overlap import Overlap
+from review.worklists.queue import NO_CANDIDATE, OPEN, Filter, FirstItems, Queue
 from wakat.collecting.lookups import looked_up
 from wakat.reviewing.handover import Handover
-from wakat.reviewing.running_counts import require_links, running_counts
-from wakat.workspace.database import Connection, transaction
+from wakat.reviewing.running_counts import counting_wordings, require_links, running_counts
+from wakat.workspace import links
+from wakat.workspace.database import Connection, connect, path_of, transaction
 
-_FOUND = 0.3  # The assumed chance that a search finds an employer that has no candidate.
-_OTHERS = (2, 3)
-QUEUE_COLUMNS = [
-    "source", "employer", "province", "verdict", "regon", "nip", "register_name", "register_town", "probability",
-    "reasons", "note", *(f"{name}_{rank}" for rank in _OTHERS for name in ("name", "regon", "nip")),
-    "conflict", "towns", "titles", "url", "ads", "expected_change", "employer_key", "replaces", "since", "edition",
-]  # fmt: skip
+_MANY_LINKS = 20_000  # From here on the whole queue takes a noticeable time to load.
+_FIRST_ITEMS = 30
 
 
-def open_queue(db: Connection, chosen: Filter) -> Queue:
+def open_queue(db: Connection, chosen: Filter, overlap: Overlap | None = None) -> Queue:
     require_links(db)
+    workspace = Handover(db)
     with transaction(db, "DEFERRED"):
-        return Queue(Handover(db), lambda: running_counts(db), chosen)
+        return Queue(workspace, lambda: running_counts(workspace), chosen, overlap or Overlap())
+
+
+def first_items(db: Connection, chosen: Filter) -> FirstItems | None:
+    """In a large workspace, the undecided employers with most ads."""
+    if chosen.view != OPEN or chosen.province or links.count_links(db) < _MANY_LINKS:
+        return None
+    workspace, decided, counts = Handover(db), log.employers(db), RunningCounts(lambda _quarter, _entity: None)
+    waiting = (each for each in links.in_review(db) if each[1:] not in decided)
+    if quarter := chosen.quarter:
+        counting = set(counting_wordings(db, quarter))
+        waiting = (each for each in waiting if not counting.isdisjoint(links.wording_ids(db, each[0])))
+    own = workspace.links_of({each[1:] for each in islice(waiting, _FIRST_ITEMS)})
+    if quarter:
+        counts.on_other_boards |= {e.id: {quarter} for e in own if not counting.isdisjoint(links.wording_ids(db, e.id))}
+    first = FirstItems(workspace, counts, chosen, own)
+    return first if first.left() else None
+
+
+def load_beside(db: Connection, chosen: Filter, overlap: Overlap) -> Future[Queue]:
+    """The whole queue, read by a thread on a connection of its own, and then handed to this one."""
+    path, loading = path_of(db), Future[Queue]()
+
+    def load() -> None:
+        try:
+            with closing(connect(path)) as own:
+                queue = open_queue(own, chosen, overlap)
+            cast(Handover, queue.workspace).db = db
+            loading.set_result(queue)
+        except Exception as error:
+            loading.set_exception(error)
+
+    loading.set_running_or_notify_cancel()
+    Thread(target=load, daemon=True).start()  # A clerk who quits at once must not wait for it.
+    return loading
 
 
 def views_of(db: Connection, quarter: int | None, *views: str) -> list[Queue]:
     """Several views of the queue as it stands now, over one reading of the counts."""
     require_links(db)
     with transaction(db, "DEFERRED"):
-        counts = running_counts(db)
-        return [Queue(Handover(db), lambda: counts, Filter(view, quarter)) for view in views]
+        counts = running_counts(Handover(db))
+        return [Queue(Handover(db), lambda: counts, Filter(view, quarter), Overlap()) for view in views]
 
 
 def open_audit(db: Connection, quarter: int | None, seed: int, sizes: tuple[int, int, int]) -> Audit:
@@ -52,43 +87,13 @@ def open_audit(db: Connection, quarter: int | None, seed: int, sizes: tuple[int,
         return draw(Handover(db), counts, Plan(quarter or quarters[-1], seed, *sizes))
 
 
-def queue_rows(db: Connection, quarter: int | None) -> list[dict[str, Any]]:
-    """One row an item, with its best candidate filled in and the verdict left to the clerk. Unsure ones come last."""
-    rows, queues = [], views_of(db, quarter, OPEN, UNSURE)
-    for own, link_id in ((each, link_id) for each in queues for link_id in each.pending()):
-        card = card_of(own.workspace, link := own.links[link_id])
-        row: dict[str, Any] = dict.fromkeys(QUEUE_COLUMNS, "") | {"probability": round(link.probability, 4)}
-        row |= {
-            "source": card.sources[0],
-            "employer": link.name,
-            "province": link.province,
-            "employer_key": link.employer,
-        }
-        row |= {"conflict": link.conflict, "ads": link.ads, "expected_change": round(own.expected_change(link_id), 1)}
-        row |= {
-            "towns": "; ".join(each.town for each in card.places[:5] if each.town),
-            "titles": "; ".join(card.titles[:3]),
-        }
-        row["url"], row["since"] = "".join(card.urls[:1]), quarter_label(since) if (since := since_of(link)) else ""
-        seen = [each for each in link.standing if each.verdict == log.REJECT or each.province == link.province]
-        row["replaces"], row["edition"] = " ".join(each.uid for each in seen), link.served.label
-        for choice in card.choices[:1]:
-            row |= {"regon": choice.entity.regon, "nip": choice.entity.nip, "reasons": choice.reasons}
-            row |= {"register_name": choice.entity.name, "register_town": choice.entity.town}
-        for rank, choice in zip(_OTHERS, card.choices[1:], strict=False):
-            row |= {f"{name}_{rank}": getattr(choice.entity, name) for name in ("name", "regon", "nip")}
-        rows.append(row)
-    return rows
-
-
 def to_look_up(db: Connection, quarter: int | None) -> list[Link]:
     """The unlinked Pracuj employers that have not been looked up yet, the most influential first."""
     done, ranked = looked_up(db), {}
     for queue in views_of(db, quarter, OPEN, NO_CANDIDATE):
-        for link in map(queue.links.__getitem__, queue.pending()):
+        for link in (queue.links[each] for first in queue.pending() for each in queue.together(first)):
             is_named = link.source == "pracuj" and link.status != LINKED and link.evidence != "identifier"
             if is_named and (link.employer, link.province) not in done:
-                change = max(queue.expected_change(link.id), _FOUND * queue.counts.usual_shift(link.id))
-                rank = (-change, not queue.counts.quarters_of(link.id), -link.ads, link.id)
+                rank = (-queue.expected_change(link.id), not queue.counts.quarters_of(link.id), -link.ads, link.id)
                 ranked[link.employer, link.province] = rank, link
     return [link for _, link in sorted(ranked.values())]

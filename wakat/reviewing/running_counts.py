@@ -26,18 +26,18 @@ from wakat.workspace.register.frames import Frame, frame_serving, frames, sizes_
 class _Strata:
     """Each entity's stratum in each quarter, read when it is first needed."""
 
-    def __init__(self, db: Connection) -> None:
-        self.db, self._frames = db, frames(db)
+    def __init__(self, workspace: Handover) -> None:
+        self.workspace, self._frames = workspace, frames(workspace.db)
         self._lives: dict[int, tuple[int, int]] = {}
         self._sizes: dict[Frame | None, dict[int, str]] = defaultdict(dict)  # None stands for the register.
-        self._serving = cache(lambda quarter: frame_serving(db, quarter))
+        self._serving = cache(lambda quarter: frame_serving(workspace.db, quarter))
 
     def read(self, entities: Collection[int]) -> None:
-        ids, sizes, firsts, lasts = sizes_and_lives(self.db, entities)
+        ids, sizes, firsts, lasts = sizes_and_lives(self.workspace.db, entities)
         self._lives.update(zip(ids, zip(firsts, lasts, strict=True), strict=True))
         self._sizes[None].update(zip(ids, sizes, strict=True))
         for frame in self._frames:
-            self._sizes[frame] |= sizes_in(self.db, frame, entities)
+            self._sizes[frame] |= sizes_in(self.workspace.db, frame, entities)
 
     def __call__(self, quarter: int, entity: int) -> str | None:
         if entity not in self._lives:
@@ -54,9 +54,9 @@ def require_links(db: Connection) -> None:
         raise UserError("Nothing has been linked yet. Run: wakat link")
 
 
-def running_counts(db: Connection) -> RunningCounts:
+def running_counts(workspace: Handover) -> RunningCounts:
     """The matcher's links under the usual age limit. The queue lays the decisions over them."""
-    counts = RunningCounts(strata := _Strata(db))
+    db, counts = workspace.db, RunningCounts(strata := _Strata(workspace))
     placed, elsewhere = placements(db), other_boards_wordings(db)
     for edition in required_editions(db):
         stored = linked_entities(db, edition.id)
@@ -64,11 +64,16 @@ def running_counts(db: Connection) -> RunningCounts:
         strata.read({*filter(None, stored.entities), *entities_in_question(db, edition.id)})
         link_of = {wording: link for wording, link in zip(placed.wordings, placed.links, strict=True) if link in links}
         for quarter in _quarters(db, edition):
-            counting = link_of.keys() & wordings_published(db, quarter, day_number(last_day(quarter)) - MAX_AGE)
-            counts.on_other_boards |= {(link_of[wording], quarter) for wording in counting & elsewhere}
+            counting = link_of.keys() & counting_wordings(db, quarter)
+            for wording in counting & elsewhere:
+                counts.on_other_boards[link_of[wording]].add(quarter)
             if own := sorted({link_of[wording] for wording in counting - elsewhere}):
                 counts.enter(quarter, [links[link] for link in own])
     return counts
+
+
+def counting_wordings(db: Connection, quarter: int) -> list[int]:
+    return wordings_published(db, quarter, day_number(last_day(quarter)) - MAX_AGE)
 
 
 def _quarters(db: Connection, edition: Edition) -> Iterator[int]:
@@ -102,7 +107,7 @@ def moves_by(db: Connection, moved: dict[int, int | None]) -> list[Move]:
     """What it did to each quarter that `link` gave these links another entity than the one stated."""
     if not moved:
         return []
-    counts, moved = running_counts(db), dict(moved)
+    counts, moved = running_counts(Handover(db)), dict(moved)
     for link in decided_links(Handover(db)):
         counts.move(link.id, link.entity)
         if link.evidence == CLERK:

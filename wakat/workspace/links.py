@@ -5,10 +5,10 @@ No decision is in them, and every read is of the current editions.
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
-from linkage.deciding.outcome import LINKED, REVIEW
+from linkage.deciding.outcome import LINKED, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.evidence.records import Evidence
 from review.records import Candidate, Link
 from wakat.workspace import bulk
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 NO_ENTITY = -1
 _BY_IDENTIFIER = f"edition = ? AND evidence = 'identifier' AND status = '{LINKED}'"
+_DOUBTFUL = f"(status != '{LINKED}' AND evidence NOT IN ('{OUTSIDE}', '{OUTSIDE_FRAME}') OR conflict != '')"
 _EMPLOYERS = "(SELECT json_extract(value, '$[0]'), json_extract(value, '$[1]') FROM json_each(?1))"
 _OF_EMPLOYERS = f"(source, employer) IN {_EMPLOYERS}"
 _PARTS = (("candidates", "link"), ("mention_links", "link"), ("former_keys", "link"), ("links", "id"))
@@ -112,18 +113,20 @@ def set_conflict(db: Connection, link: int, conflict: str) -> None:
     db.execute("UPDATE links SET conflict = ?1 WHERE id = ?2 AND conflict != ?1", (conflict, link))
 
 
-def _links(db: Connection, where: str, *parameters: object, in_full: bool = True) -> list[Link]:
+def _evidence(stored: str | None) -> tuple[Evidence, ...]:
+    pieces = json.loads(stored) if stored else ()
+    return tuple(Evidence(kind, weight, tuple(codes), words) for kind, weight, codes, words in pieces)
+
+
+def _links(db: Connection, where: str, *parameters: object, with_evidence: bool = True) -> list[Link]:
     current = {each.id: each.served for each in editions(db)}
     candidates, formerly, own = defaultdict(list), defaultdict(list), f"(SELECT id FROM links WHERE {where})"
-    if in_full:
-        sql = f"SELECT link, entity, probability, evidence FROM candidates WHERE link IN {own} ORDER BY link, rank"
-        for link, entity, probability, stored in db.execute(sql, parameters):
-            evidence = (
-                Evidence(kind, weight, tuple(codes), words) for kind, weight, codes, words in json.loads(stored)
-            )
-            candidates[link].append(Candidate(entity, probability, tuple(evidence)))
-        for link, key in db.execute(f"SELECT link, key FROM former_keys WHERE link IN {own}", parameters):
-            formerly[link].append(key)
+    columns = f"link, entity, probability, {'evidence' if with_evidence else 'NULL'}"
+    sql = f"SELECT {columns} FROM candidates WHERE link IN {own} ORDER BY link, rank"
+    for link, entity, probability, stored in db.execute(sql, parameters):
+        candidates[link].append(Candidate(entity, probability, _evidence(stored)))
+    for link, key in db.execute(f"SELECT link, key FROM former_keys WHERE link IN {own}", parameters):
+        formerly[link].append(key)
     columns = "id, edition, source, employer, province, name, ads, status, probability, entity, evidence, conflict"
     return [
         Link._make((link, edition, current[edition], *rest, tuple(candidates[link]), (), tuple(formerly[link])))
@@ -142,12 +145,28 @@ def of_employers(db: Connection, employers: Iterable[tuple[str, str]]) -> list[L
     return _links(db, f"id IN (SELECT id FROM links WHERE {_OF_EMPLOYERS} UNION {former})", bulk.given(employers))
 
 
-def doubtful(db: Connection, statuses: Sequence[str]) -> list[Link]:
-    return _links(db, f"status IN {bulk.GIVEN} OR conflict != ''", bulk.given(statuses))
+def doubtful_ids(db: Connection) -> list[int]:
+    """Of the links in review, in conflict or unidentified."""
+    return bulk.lists(db, f"links WHERE {_DOUBTFUL}", ["id"])[0]
+
+
+def in_review(db: Connection) -> list[tuple[int, str, str]]:
+    """The id, source and employer of each, those with most ads first."""
+    return db.execute(
+        f"SELECT id, source, employer FROM links WHERE status = '{REVIEW}' ORDER BY ads DESC, id"
+    ).fetchall()
+
+
+def count_links(db: Connection) -> int:
+    return int(scalar(db, "SELECT count(*) FROM links"))
+
+
+def doubtful(db: Connection) -> list[Link]:
+    return _links(db, f"id IN {bulk.GIVEN}", bulk.given(doubtful_ids(db)), with_evidence=False)
 
 
 def to_entity(db: Connection, entity: int) -> list[Link]:
-    return _links(db, "entity = ? LIMIT 50", entity, in_full=False)
+    return _links(db, "entity = ? LIMIT 50", entity, with_evidence=False)
 
 
 def ids_by_words(db: Connection, words: list[str], most: int) -> list[int]:
@@ -240,8 +259,8 @@ def linked_entities(db: Connection, edition: int) -> LinkedEntities:
 
 
 def entities_in_question(db: Connection, edition: int) -> list[int]:
-    """The candidates of the links in review."""
-    own = f"SELECT id FROM links WHERE edition = ? AND status = '{REVIEW}'"
+    """The candidates of the doubtful links."""
+    own = f"SELECT id FROM links WHERE edition = ? AND {_DOUBTFUL}"
     return bulk.lists(db, f"candidates WHERE link IN ({own})", ["entity"], edition)[0]
 
 

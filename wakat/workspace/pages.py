@@ -126,6 +126,10 @@ def store_profile(db: Connection, number: int, profile: Profile) -> None:
     note_new_facts(db)
 
 
-def profiles(db: Connection) -> list[Profile]:
-    rows = db.execute(f"SELECT company_id, nips, legal_name, address FROM profiles WHERE {IN_FORCE} ORDER BY import")
+def profiles(db: Connection, only: str | None = None) -> list[Profile]:
+    """Each company's latest, or that of the one with this id."""
+    chosen = f"{IN_FORCE} AND {'?1 IS NULL' if only is None else 'company_id = ?1'}"
+    rows = db.execute(
+        f"SELECT company_id, nips, legal_name, address FROM profiles WHERE {chosen} ORDER BY import", (only,)
+    )
     return list({company: Profile(company, nips.split(), *rest) for company, nips, *rest in rows}.values())

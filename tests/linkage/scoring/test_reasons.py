@@ -37,7 +37,7 @@ def test_a_reason_is_true_of_the_names_as_they_are_written(name, true, untrue):
     assert true in reasons and untrue not in reasons
 
 
-def test_an_exact_name_with_another_legal_form_is_asked_whatever_the_thresholds():
-    for limits in ({}, {"review_at": 0.9}, {"link_at": 0.05}):
+def test_an_exact_name_with_another_legal_form_is_asked_however_low_or_high_it_scores():
+    for limits in ({}, {"link_at": 0.001, "review_at": 0}):
         found = best("Gawron sp. z o.o.", **limits)
         assert (found["status"], found["nip"]) == ("review", nip(3)) and "-other legal form" in found["reasons"]

@@ -8,6 +8,7 @@ from estimation.quarters import parse_quarter
 from tests.review.test_ui import drive
 from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer
 from wakat.demo.market import Market, write_market
+from wakat.reviewing.handover import Handover
 from wakat.reviewing.running_counts import running_counts
 
 NAMES = {1: "Kreskopol Sp. z o.o.", 2: "Zawimex S.A.", 5: "Tergolin S.A."}
@@ -123,10 +124,10 @@ def test_a_frame_may_come_before_the_register(wakat):
 def test_no_clerk_is_asked_about_entities_that_are_all_outside_the_frame(doubtful):
     doubtful.load("cbop", [ad(1, "Piekarnia Rogalik", nip=nip(2))])
     doubtful("link")
-    assert len(doubtful.table("export", "queue")) == 4
+    assert len(doubtful.table("export", "queue")) == 5
     doubtful.load("frame", members(1))
     doubtful("link")
-    assert doubtful.table("export", "queue").empty
+    assert doubtful.table("export", "queue")["employer"].tolist() == ["Qwyjx"]
     assert doubtful.links().loc["DUBLEX", ["status", "evidence"]].tolist() == ["none", "outside the frame"]
     assert doubtful.json("estimate")[0]["unidentified"] == 1
 
@@ -157,5 +158,5 @@ def test_true_links_to_a_whole_register_give_the_frames_true_counts(wakat, conne
     wakat("link")
     counts = wakat.table("export", "counts").set_index(["period", "stratum"]).astype(int).stack()
     assert counts.to_dict() == dict(truth.counts)
-    table = running_counts(connect()).table(parse_quarter("2018Q1"))
+    table = running_counts(Handover(connect())).table(parse_quarter("2018Q1"))
     assert table == {stratum: counts.sort_index()["2018Q1", stratum].tolist() for stratum in ("large", "small_medium")}

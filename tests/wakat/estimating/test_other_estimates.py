@@ -106,7 +106,7 @@ def test_one_employer_on_two_boards_costs_one_decision(wakat, connect, company_i
     wakat.load("pracuj", [ad(1, "Dublex", company_id=company_id)])
     wakat.load("ads", [ad(1, "DUBLEX", company_id="5"), ad(2, "Qwyjx", company_id="17")], "--source", "olx")
     wakat("link")
-    assert reviewer(connect(), quarter=2018 * 4).work.left() == 1
+    assert reviewer(connect(), quarter=2018 * 4).work.left() == 2  # Dublex, and Qwyjx, which has no candidate.
     wakat.load("decisions", [{"source": "olx", "employer": "Dublex", "verdict": "accept", "nip": nip(8)}])
     assert wakat.table("export", "entities")[["regon", "in_pracuj", "in_olx"]].to_numpy().tolist() == [
         [regon(8), "1", "1"]

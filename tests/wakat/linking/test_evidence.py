@@ -1,5 +1,6 @@
 import pytest
 
+from linkage.evidence.kinds import reasons_text
 from review.cards import card_of
 from tests.support import REGISTER, ad, entity, nip, regon, reviewer, write
 
@@ -142,7 +143,7 @@ def test_a_brand_links_by_its_clause_only_when_that_is_safe(wakat, text, is_link
 def test_the_card_quotes_the_clause(office, connect):
     links_of(office, ad(1, "Migotka", description="Opis. Administratorem danych jest Dublex sp. z o.o."))
     clerk = reviewer(connect())
-    assert "jest Dublex sp. z o.o." in card_of(clerk.workspace, clerk.link).clauses[0]
+    assert "jest Dublex sp. z o.o." in str(card_of(clerk.workspace, clerk.link).quotes[0])
 
 
 def test_a_firm_listed_twice_is_reported_and_asked_about_once(wakat, connect):
@@ -151,4 +152,4 @@ def test_a_firm_listed_twice_is_reported_and_asked_about_once(wakat, connect):
     assert links_of(wakat, ad(1, "Zawimex S.A.")).iloc[0]["status"] == "review"
     clerk = reviewer(connect())
     choice = card_of(clerk.workspace, clerk.link).choices[0]
-    assert len(choice.twins) == 1 and choice.probability > 0.9 and "listed twice" in choice.reasons
+    assert len(choice.twins) == 1 and choice.probability > 0.9 and "listed twice" in reasons_text(choice.evidence)

@@ -6,7 +6,8 @@ A row that an earlier edition has just so is not stored again. `shared_rows` say
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from review.records import Entity
+from linkage.text.addresses import Address, unpack_units
+from review.records import Details, Entity
 from wakat.terminal import Tell
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
@@ -118,7 +119,26 @@ def entity_of(db: Connection, entity: int) -> Entity:
     return _where(db, entity >> ROW_BITS, f"id = {stored_under('?1')}", entity)[0]
 
 
-def with_identifier(db: Connection, edition: int, kind: Literal["nip", "regon"], number: str) -> list[Entity]:
+def details_of(db: Connection, entity: int) -> Details:
+    columns = "legal_form, street, house_number, postcode, town, province, website, email, krs, nace"
+    sql = f"SELECT {columns}, first_quarter, last_quarter, local_units FROM entities WHERE id = {stored_under('?1')}"
+    form, *address, website, email, krs, nace, first, last, units = db.execute(sql, (entity,)).fetchone()
+    own, others = entity_of(db, entity), (counterpart(db, entity, each.id) for each in editions(db))
+    former = [name for each in others if each and (name := entity_of(db, each).name) != own.name]
+    return Details(
+        form,
+        Address(*address),
+        list(dict.fromkeys(filter(None, (website, email)))),
+        krs,
+        nace,
+        (first, last),
+        unpack_units(units),
+        list(dict.fromkeys(former)),
+        bulk.lists(db, "other_names WHERE entity = ?", ["name"], entity)[0],
+    )
+
+
+def with_identifier(db: Connection, edition: int, kind: Literal["nip", "regon", "krs"], number: str) -> list[Entity]:
     return sorted(_where(db, edition, f"{kind} = ? AND {kind} != ''", number))
 
 
@@ -142,9 +162,16 @@ def by_number_start(db: Connection, edition: int, kind: Literal["nip", "regon"],
 def by_words(db: Connection, edition: int, words: list[str], as_starts: bool, most: int) -> list[Entity]:
     """The words must be folded, so that none can act as an operator."""
     terms = " ".join(f'"{word}"' + "*" * (as_starts and len(word) > 1) for word in words)
+    return _where(db, edition, f"id IN ({_matching(edition)})", terms, most)
+
+
+def count_with_word(db: Connection, edition: int, word: str, most: int) -> int:
+    return int(scalar(db, f"SELECT count(*) FROM ({_matching(edition)})", f'"{word}"', most))
+
+
+def _matching(edition: int) -> str:
     is_listed = _id_in(edition, "entity_search.rowid")
-    rows = f"SELECT rowid FROM entity_search WHERE entity_search MATCH ? AND {is_listed} LIMIT ?"
-    return _where(db, edition, f"id IN ({rows})", terms, most)
+    return f"SELECT rowid FROM entity_search WHERE entity_search MATCH ? AND {is_listed} LIMIT ?"
 
 
 def other_names(db: Connection, edition: Edition) -> list[OtherName]:

@@ -1,0 +1,23 @@
+"""The items that go to a second clerk, who is not shown the first one's answer."""
+
+import zlib
+from typing import NamedTuple
+
+from linkage.evidence.records import CLERK
+from review.log import AUDIT, FINAL, OVERLAP, Decision
+from review.records import Link
+
+
+class Overlap(NamedTuple):
+    clerk: str = ""
+    percent: float = 0
+
+    def to_repeat(self, link: Link) -> Decision | None:
+        """The decision on this link that the clerk is to make again, if there is one."""
+        if not self.percent or link.evidence != CLERK or link.conflict:
+            return None
+        is_drawn = zlib.crc32(link.employer.encode(errors="replace")) % 10_000 < 100 * self.percent
+        if not is_drawn or any(each.clerk == self.clerk or each.via in (AUDIT, OVERLAP) for each in link.standing):
+            return None
+        own = [each for each in link.standing if each.verdict in FINAL and link.served.was_seen_by(each)]
+        return own[-1] if len(own) == 1 else None

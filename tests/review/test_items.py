@@ -1,0 +1,169 @@
+"""One firm is one question, easy questions come by the page, and no employer is out of reach."""
+
+import re
+
+import pytest
+
+from review import log
+from review.cards import card_of
+from review.worklists.overlap import Overlap
+from review.worklists.pages import take_page
+from review.worklists.queue import Filter
+from review.worklists.state import ReviewState
+from tests.review.test_queue import FIRST, choose
+from tests.review.test_ui import drive
+from tests.support import REGISTER, ad, auditing, entity, read, regon, reviewer
+from wakat.reviewing import opening
+from wakat.reviewing.handover import Handover
+
+LTD = "SPÓŁKA Z OGRANICZONĄ ODPOWIEDZIALNOŚCIĄ"
+
+
+@pytest.fixture
+def split(wakat):
+    """Dublex advertises in three provinces, two of which have Dublexes of their own."""
+    others = [entity(at, REGISTER[6]["name"], "02", town=town) for at, town in ((9, "Legnica"), (10, "Lubin"))]
+    wakat.load("register", [*REGISTER, *others])
+    wakat.load("pracuj", [ad(at, FIRST, province=code) for at, code in enumerate(("02", "14", "30"))])
+    wakat("link")
+    return wakat
+
+
+def test_a_split_employer_is_one_card_that_lists_its_provinces(split, connect):
+    shown = drive(reviewer(connect()))
+    assert "0 done, 1 left" in shown and "its provinces point to different entities" in shown
+    assert all(name in shown for name in ("dolnośląskie", "mazowieckie", "wielkopolskie"))
+
+
+@pytest.mark.parametrize(("key", "status"), [("a", "linked"), ("n", "none"), ("e", "linked")])
+def test_one_key_decides_all_provinces_and_one_undo_takes_that_back(split, connect, key, status):
+    assert "Nothing is left" in drive(reviewer(connect()), key)
+    assert set(split.links()["status"]) == {status} and split.links()["regon"].nunique() == 1
+    assert "3 provinces" in drive(reviewer(connect()), "u")
+    assert set(split.links()["status"]) == {"review"}
+
+
+def test_a_province_can_be_taken_apart(split, connect):
+    clerk = reviewer(connect())
+    clerk.take_apart()
+    province = clerk.link.province
+    clerk.decide("absent")
+    assert len(clerk.item.links) == 2
+    while clerk.item.apart is not None:
+        clerk.take_apart()
+    choose(clerk)
+    links = split.links().set_index("province")
+    assert links.pop("status").to_dict() == {e: "none" if e == province else "linked" for e in ("02", "14", "30")}
+
+
+def test_a_filter_by_province_decides_that_province_alone(split, connect):
+    reviewer(connect(), province="02").decide("absent")
+    assert split.links()["status"].tolist() == ["none", "review", "review"]
+
+
+@pytest.fixture
+def family(wakat):
+    names = ["Vertal"] * 5 + ["Dublex"] * 4 + ["Vertal SSC"] * 2 + ["Vertal Finanse i Kadry"]
+    wakat.load("register", [*REGISTER, entity(9, f"VERTAL {LTD}", "02"), entity(10, f"VERTAL {LTD}", "30")])
+    wakat.load("pracuj", [ad(at, name) for at, name in enumerate(names)])
+    wakat("link")
+    return wakat
+
+
+def test_siblings_come_in_a_row_with_the_last_answer(family, connect):
+    clerk, met = reviewer(connect()), []
+    assert reviewer(connect(), "piotr").link.name == "Dublex"
+    shown = drive(clerk, "/", *"tergolin", "enter", "a")
+    assert "Last answer: Vertal → TERGOLIN S.A." in shown and re.search(r"\d\. +‹TERGOLIN›", shown)
+    assert [each.via for each in log.read(clerk.db)] == ["search"]
+    while clerk.link:
+        met.append(clerk.link.name)
+        clerk.decide("absent")
+    assert sorted(met) == ["Vertal Finanse i Kadry", "Vertal SSC"]
+
+
+def test_the_sheet_keeps_siblings_together_even_when_it_is_split(family):
+    assert [name[0] for name in family.table("export", "queue")["employer"]] in (list("VVVD"), list("DVVV"))
+    family("export", "queue", "--split", 2, "-o", "queue.csv")
+    sheets = [{name[0] for name in read(f"queue-{at}.csv")["employer"]} for at in (1, 2)]
+    assert sheets in ([{"V"}, {"D"}], [{"D"}, {"V"}])
+    assert "can be split" in family.fails("export", "links", "--split", 2, "-o", "x.csv", code=2)
+
+
+@pytest.fixture
+def easy(wakat):
+    names = ["Kreskopol sp. z o.o.", "Zawimex S.A.", "Qwyjx sp. z o.o.", "Brendolino", "Tergolin sp. z o.o.", FIRST]
+    wakat.load("register", REGISTER)
+    wakat.load("pracuj", [ad(at, name) for at, name in enumerate(names)])
+    wakat("link", "--link-at", 1)
+    return wakat
+
+
+def test_a_page_has_the_likely_and_the_unlikely_apart_and_nothing_that_needs_a_card(easy, connect):
+    clerk = reviewer(connect())
+    lines = take_page(clerk, clerk.work, 10, set())
+    assert [(each.links[0].name, each.is_likely) for each in lines] == [
+        ("Kreskopol sp. z o.o.", True),
+        ("Zawimex S.A.", True),
+        ("Qwyjx sp. z o.o.", False),
+    ]
+    other = reviewer(connect(), "piotr")
+    assert not take_page(other, other.work, 10, set())
+
+
+def test_one_key_confirms_a_page_but_for_its_exceptions_and_one_undo_takes_it_back(easy, connect):
+    before = easy.links()["status"]
+    assert "No easy items are left" in drive(reviewer(connect()), "l", "down", "space", "enter")
+    changed = easy.links()["status"].compare(before)["self"].to_dict()
+    assert changed == {"Kreskopol sp. z o.o.": "linked"} and easy.links().loc["Qwyjx sp. z o.o.", "evidence"] == "clerk"
+    assert easy.table("export", "decisions")["via"].tolist() == ["page", "page"]
+    drive(reviewer(connect()), "u")
+    assert easy.links()["status"].equals(before) and (easy.links()["clerk"] == "").all()
+
+
+def test_an_audit_measures_the_pages_apart(easy, connect):
+    drive(reviewer(connect()), "l", "enter")
+    auditor = auditing(connect())
+    while auditor.link:
+        auditor.decide("absent")
+    (page,) = (each for each in easy.json("audit") if each["kind"] == "page")
+    assert (page["checked"], page["errors"]) == (3, 2)
+    (anna,) = (each for each in easy.json("clerks") if each["clerk"] == "anna")
+    assert [anna[name] for name in ("by_page", "audited", "audit_errors", "disputes")] == [3, 3, 2, 2]
+    for language in ("en", "pl"):
+        for command in (("audit", "--report"), ("clerks",)):
+            assert max(map(len, easy("--lang", language, *command).out.splitlines())) <= 80
+
+
+def test_an_unidentified_employer_is_queued_with_the_search_ready_and_stays_none(wakat, connect):
+    wakat.load("register", REGISTER)
+    old = {"published": "2018-01-02", "expires": "2018-01-20"}
+    wakat.load("pracuj", [ad(1, "Qwyjx Złotów"), ad(2, "Xyzzal", **old)])
+    wakat("link")
+    queue = wakat.table("export", "queue")
+    assert queue[["employer", "status"]].to_numpy().tolist() == [["Qwyjx Złotów", "none"]]
+    assert queue["web_search"][0].endswith("q=Qwyjx+Z%C5%82ot%C3%B3w+NIP+mazowieckie")
+    clerk = reviewer(connect())
+    assert regon(5) in [each.entity.regon for each in card_of(clerk.workspace, clerk.link).choices]
+    assert set(wakat.links()["status"]) == {"none"}
+    assert "Xyzzal" in [each.name for each in reviewer(connect(), "piotr", view="no-candidate").work.links.values()]
+
+
+def test_the_unidentified_are_ranked_among_the_rest_by_what_finding_them_would_move(linked, connect):
+    queue = reviewer(connect()).work
+    own = [each for each in queue.pending() if queue.links[each].is_unidentified]
+    assert own and all(queue.expected_change(each) > 0 for each in own if queue.counts.quarters_of(each))
+    assert queue.pending().index(own[0]) < len(queue.pending()) - len(own)
+
+
+def test_a_large_workspace_shows_a_card_before_the_whole_queue_is_read(linked, connect, monkeypatch):
+    monkeypatch.setattr(opening, "_MANY_LINKS", 1)
+    db, chosen = connect(), Filter(quarter=2018 * 4)
+    clerk = ReviewState(Handover(db), "anna", opening.first_items(db, chosen))
+    whole = opening.open_queue(db, chosen)
+    assert 0 < clerk.work.left() <= whole.left() and all(map(whole.wants, map(whole.links.get, clerk.work.pending())))
+    assert "Working out the estimate" in drive(clerk, "n")
+    loading = opening.load_beside(db, chosen, Overlap())
+    loading.result()
+    shown = drive(clerk, "n", "n", load_rest=lambda: loading)
+    assert f"3 done, {whole.left() - 3} left" in shown and "(SE " in shown
