@@ -1,12 +1,13 @@
 """Simulated markets from files to estimate: python benchmarks/chain.py demo|study MARKETS [FIELD=VALUE ...] [--by-name]
 
-Each market is a year, imported and linked by the real commands. It is estimated with no clerk, after a perfect clerk
-has emptied the queue, after that clerk has audited each quarter, and after the clerk has also found the employers that
-had no candidate. The peer is each estimator with exact links, which no linking can beat. FIELD=VALUE changes the
+Each market is a year, imported and linked by the real commands. It is estimated with no clerk, when the screen tells a
+perfect clerk that the rest cannot matter, when the queue is empty, after an audit of each quarter, and after the same
+queue with the easy items by the page. The peer is each estimator with exact links. FIELD=VALUE changes the
 `Market`, and --by-name takes every identifier out of CBOP. Inventing a register is slow, so each serves several.
 """
 
 import json
+import math
 import random
 import shutil
 import sys
@@ -23,11 +24,11 @@ import pandas as pd
 from estimators import OBEYING
 from estimators import estimates as with_exact_links
 from support.measuring import WAKAT, header, row, run
-from support.perfect_clerk import Answers, decide, read_answers
+from support.perfect_clerk import Answers, decide, decide_pages, follow_queue, read_answers
 
-from review.worklists.queue import NO_CANDIDATE, Filter
+from review.worklists.queue import Filter
 from review.worklists.sample import Sample
-from review.worklists.state import ReviewState, Worklist
+from review.worklists.state import ReviewState
 from wakat.demo.market import DEMO, Market, Truth, write_register, write_year
 from wakat.reviewing.handover import Handover
 from wakat.reviewing.opening import open_audit, open_queue
@@ -50,24 +51,13 @@ class Outcome(NamedTuple):
     high: float
     warns: bool
     decisions: int  # In the whole year.
+    keys: float
 
 
-class Unranked:
-    """The order changes nothing when every item is decided, and ranking after each decision is slow."""
-
-    def __init__(self, work: Worklist) -> None:
-        self.record, self.wants = work.record, work.wants
-
-    def catch_up(self) -> None: ...
-
-    def pending(self) -> list[int]:
-        return []
-
-
-def work_through(db: Connection, work: Worklist, answers: Answers) -> int:
-    state = ReviewState(Handover(db), "perfect", Unranked(work))
-    for link in work.pending():
-        state.open(link)
+def check(db: Connection, sample: Sample, answers: Answers) -> int:
+    state = ReviewState(Handover(db), "auditor", sample)
+    state.advance()
+    while state.link:
         decide(state, answers)
     return state.done
 
@@ -90,7 +80,7 @@ def without_identifiers(path: Path) -> None:
     ads.drop(columns=["nip", "regon", "vacancies"]).to_csv(path, index=False)
 
 
-def estimates(folder: Path, seed: int, by_name: bool) -> Iterator[tuple[str, dict[str, list[dict]], int]]:
+def estimates(folder: Path, seed: int, by_name: bool) -> Iterator[tuple[str, dict[str, list[dict]], tuple[int, float]]]:
     wakat = (*WAKAT, "--db", folder / "wakat.db")
 
     def results(part: str = "") -> dict[str, list[dict]]:
@@ -109,17 +99,25 @@ def estimates(folder: Path, seed: int, by_name: bool) -> Iterator[tuple[str, dic
     for source in ("pracuj", "olx"):
         run(*wakat, "import", "ads", folder / f"{source}.csv", "--source", source)
     run(*wakat, "link")
-    yield "no clerk", results(), 0
+    shutil.copy(folder / "wakat.db", folder / "linked.db")
+    yield "no clerk", results(), (0, 0)
     with open_workspace(folder / "wakat.db") as db:
         db.execute("PRAGMA synchronous = OFF")
         answers, queue = read_answers(folder, db), open_queue(db, Filter())
-        done = work_through(db, queue, answers)
-        yield "clerk", results(), done
+        state = ReviewState(Handover(db), "perfect", queue)
+        keys = follow_queue(state, answers, until_settled=True)
+        yield "clerk, until the rest cannot matter", results(), (state.done, keys)
+        keys += follow_queue(state, answers)
+        yield "clerk", results(), (done := state.done, keys)
         for quarter in queue.counts.quarters:
-            done += work_through(db, Sample(Handover(db), open_audit(db, quarter, seed, AUDIT)), answers)
-        yield "clerk, corrected by the audit", results("audited"), done
-        done += work_through(db, open_queue(db, Filter(NO_CANDIDATE)), answers)
-    yield "clerk, who also finds the unidentified", results(), done
+            done += check(db, Sample(Handover(db), open_audit(db, quarter, seed, AUDIT)), answers)
+        yield "clerk, corrected by the audit", results("audited"), (done, math.nan)
+    shutil.copy(folder / "linked.db", folder / "wakat.db")
+    with open_workspace(folder / "wakat.db") as db:
+        db.execute("PRAGMA synchronous = OFF")
+        state = ReviewState(Handover(db), "perfect", open_queue(db, Filter()))
+        keys = decide_pages(state, answers) + follow_queue(state, answers)
+    yield "clerk, pages first", results(), (state.done, keys)
 
 
 def on_one_register(market: Market, by_name: bool, seeds: range) -> list[Outcome]:
@@ -146,9 +144,12 @@ def on_one_register(market: Market, by_name: bool, seeds: range) -> list[Outcome
                     e["low"],
                     e["high"],
                     e["warns"],
-                    done,
+                    *work,
                 )
-                for way, found, done in [(_EXACT, exactly(folder, truth, sizes), 0), *estimates(folder, seed, by_name)]
+                for way, found, work in [
+                    (_EXACT, exactly(folder, truth, sizes), (0, 0)),
+                    *estimates(folder, seed, by_name),
+                ]
                 for estimator, own in found.items()
                 for e in own
             ]
@@ -165,6 +166,7 @@ def summarise(outcomes: pd.DataFrame) -> None:
         "coverage (SE)",
         "its check warns (SE)",
         "decisions a year",
+        "keys",
     )
     for estimator, ways in outcomes.set_index(["seed", "period"]).groupby("estimator", sort=False):
         best = ways.loc[ways["way"] == _EXACT, "estimate"]
@@ -176,7 +178,7 @@ def summarise(outcomes: pd.DataFrame) -> None:
                 estimator,
                 way,
                 *(f"{each.mean():.1f}% ({each.sem():.1f})" for each in by_market),
-                f"{own['decisions'].mean():,.0f}",
+                *(f"{own[name].mean():,.0f}".replace("nan", "") for name in ("decisions", "keys")),
             )
 
 

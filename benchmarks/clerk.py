@@ -31,9 +31,10 @@ def errors(workspace: Path, by_uncertainty: bool) -> np.ndarray:
         while pending := queue.pending():
             if by_uncertainty:
                 pending.sort(key=lambda link: (abs(queue.links[link].probability - 0.5), link))
-            state.open(pending[0])
+            state.open(*queue.together(pending[0]))
             decide(state, answers)
-            queue.tidy_up()
+            while queue.tidy_up():
+                pass
             estimates.append([counts.estimate(quarter)[0] for quarter in counts.quarters])
     path = np.array(estimates) / estimates[-1]
     moves = np.abs(np.diff(path, axis=0, append=path[-1:])).mean(1)

@@ -18,7 +18,7 @@ from support.measuring import WAKAT, header, row
 from review.search import search_register
 from wakat.reviewing.handover import Handover
 
-DECISIONS = 100
+DECISIONS, WHILE_LOADING = 100, 10
 TYPED = ("przedsiębiorstwo usług komunalnych radom", "gminny ośrodek", "jan kow", "firma handlowo", "5261", "transport")
 
 
@@ -55,9 +55,14 @@ def main(workspace: str) -> None:
     command = [*WAKAT, "--db", workspace, "review", "--clerk", "benchmark", "--lang", "en"]
     start = time.perf_counter()
     with subprocess.Popen(command, stdin=theirs, stdout=theirs, stderr=theirs, env=environment):
-        show("open, to the first employer", [until(ours, "Pracuj.pl", start)])
-        show("decide, to the next employer", [press(ours, "an"[n % 2], f"{n + 1} done") for n in range(DECISIONS)])
+        show("open, to the first employer", [until(ours, "Candidates", start)])
+        keys = [press(ours, "n", f"{n + 1} done") for n in range(DECISIONS)]
+        show("decide, while the queue loads", keys[:WHILE_LOADING])
+        show("decide, to the next employer", keys[WHILE_LOADING:])
         show("undo", [press(ours, "u", f" {n} done".strip()) for n in reversed(range(DECISIONS))])
+        show("open a page of easy items", [press(ours, "l", "Likely")])
+        show("confirm it, to the next page", [press(ours, "\r", "by the page")])
+        press(ours, "u", "Undone")
         press(ours, "q", "Saved")
     db = sqlite3.connect(workspace)
     (edition,) = db.execute("SELECT max(id) FROM editions WHERE is_current").fetchone()

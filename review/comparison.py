@@ -115,7 +115,8 @@ def _of_addresses(ours: Address, theirs: Address) -> Agreement:
     if province == Agreement.DIFFERS or not (ours.town and theirs.town):
         return min(province, Agreement.CLOSE)
     # A text declines its towns, and gives no province.
-    if town_key(theirs.town) not in [town_key(ours.town), *(() if ours.province else nominatives(ours.town))]:
+    town = town_key(theirs.town)
+    if town != town_key(ours.town) and (ours.province or town not in nominatives(ours.town)):
         return Agreement.DIFFERS
     if not (ours.street or ours.house_number):
         return Agreement.AGREES if not (theirs.street or theirs.house_number) else Agreement.CLOSE

@@ -12,6 +12,7 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
 from linkage.messages import N_
+from linkage.text.dictionary import look_up
 from linkage.text.places import PROVINCES
 from linkage.translator import Translator
 from review.cards import Card, Choice, card_of, choice_of
@@ -240,9 +241,10 @@ class ReviewApp(App[None]):
     def get_default_screen(self) -> Screen[None]:
         return self.main
 
-    async def on_ready(self) -> None:
-        if self.load_rest:
-            self.run_worker(self._take_over(self.load_rest()))
+    def on_ready(self) -> None:
+        self.set_timer(0.05, lambda: self.run_worker(self._load()))  # Once the first card has reached the terminal.
 
-    async def _take_over(self, loading: Future[Queue]) -> None:
-        self.main.take_over(await asyncio.wrap_future(loading))
+    async def _load(self) -> None:
+        look_up("radomiu")  # The dictionary takes a while to load, which a later key must not wait for.
+        if self.load_rest:
+            self.main.take_over(await asyncio.wrap_future(self.load_rest()))

@@ -76,7 +76,11 @@ class WorkScreen(Screen[_Result], Generic[_Result]):
             return
         self.tell(said)
         self.show_status()
-        self.set_timer(0.15, self.state.tidy_up)
+        self.set_timer(0.15, self._tidy_up)
+
+    def _tidy_up(self) -> None:
+        if self.state.tidy_up():
+            self.set_timer(0.01, self._tidy_up)
 
     def action_undo(self) -> None:
         self.attempt(self.state.undo, self.say("Undone"))

@@ -18,6 +18,7 @@ from review.workspace import Workspace
 OPEN, UNSURE, CONFLICTS, NO_CANDIDATE = N_("open"), N_("unsure"), N_("conflicts"), N_("no-candidate")
 VIEWS = (OPEN, UNSURE, CONFLICTS, NO_CANDIDATE)
 _RERANK_AFTER = 25  # Decisions. Each one bends the slopes only a little.
+_AT_A_TIME = 500
 
 
 class Filter(NamedTuple):
@@ -62,7 +63,14 @@ class Queue:
             self._siblings.add(link)
             for candidate in link.candidates:
                 self._rivals[candidate.entity].add(link.id)
-        self._rerank()
+        self._influence: dict[int, dict[int, Influence]] = {}
+        self._means: dict[int, float] = defaultdict(float)
+        self._variances: dict[int, float] = defaultdict(float)
+        self._link_ranks: dict[Item, dict[int, _Rank]] = defaultdict(dict)
+        self._ranks: dict[Item, _Rank] = {}
+        self._refit()
+        while self.tidy_up():
+            pass
 
     def _read_links(self) -> None:
         self.links = {link.id: link for link in self.workspace.doubtful_links()}
@@ -96,16 +104,9 @@ class Queue:
             return self.workspace.links_by_id([link.id])[0]._replace(province=first.province)
         return link
 
-    def _rerank(self) -> None:
+    def _refit(self) -> None:
         self.counts.refit()
-        self._changes = 0
-        self._searches = Searches(self.links.values())
-        self._influence: dict[int, dict[int, Influence]] = {}
-        self._means: dict[int, float] = defaultdict(float)
-        self._variances: dict[int, float] = defaultdict(float)
-        self._link_ranks: dict[Item, dict[int, _Rank]] = defaultdict(dict)
-        self._ranks: dict[Item, _Rank] = {}
-        self._weigh(self.links)
+        self._changes, self._searches, self._stale = 0, Searches(self.links.values()), list(self.links)
 
     def _weigh(self, ids: Iterable[int]) -> None:
         for link in filter(None, map(self.links.get, ids)):
@@ -145,9 +146,13 @@ class Queue:
             self._weigh(touched)
             self._changes += 1
 
-    def tidy_up(self) -> None:
-        if self._changes >= _RERANK_AFTER:
-            self._rerank()
+    def tidy_up(self) -> bool:
+        """Rank some items anew, too few to hold up a key. Return whether there are more."""
+        if self._changes >= _RERANK_AFTER and not self._stale:
+            self._refit()
+        self._weigh(self._stale[-_AT_A_TIME:])
+        del self._stale[-_AT_A_TIME:]
+        return bool(self._stale)
 
     def pending(self) -> list[int]:
         return [rank.link for rank in sorted(self._ranks.values())]

@@ -19,8 +19,9 @@ class Sample:
     def catch_up(self) -> None:
         self._found = findings(self.db, self.audit.id)
 
-    def tidy_up(self) -> None:
+    def tidy_up(self) -> bool:
         """A sample's order never changes."""
+        return False
 
     def pending(self) -> list[int]:
         return [link for link, item in self._items.items() if item.link not in self._found]

@@ -21,7 +21,7 @@ class Worklist(Protocol):
 
     def reload(self) -> None: ...
     def catch_up(self) -> None: ...
-    def tidy_up(self) -> None: ...
+    def tidy_up(self) -> bool: ...
     def pending(self) -> list[int]: ...
     def left(self) -> int: ...
     def wants(self, link: Link) -> bool: ...
@@ -225,12 +225,14 @@ class ReviewState:
             self._take_links(ids)
         return True
 
-    def tidy_up(self) -> None:
-        """Work that can wait until the next item is on the screen."""
-        self.work.tidy_up()
+    def tidy_up(self) -> bool:
+        """Some of the work that can wait until the next item is on the screen. Return whether there is more."""
+        if self.work.tidy_up():
+            return True
         # Left to itself, SQLite would do this in the middle of a decision.
         with suppress(sqlite3.OperationalError):
             self.db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+        return False
 
     def leave(self) -> None:
         leases.release(self.db, self.clerk)

@@ -11,6 +11,7 @@ import pytest
 
 from review import log
 from review.ui.app import ReviewApp
+from review.worklists.queue import FirstItems
 from tests.support import REGISTER, ad, command, entity, nip, regon, reviewer, wait_until
 from wakat.translation.language import translator
 
@@ -27,6 +28,8 @@ def drive(clerk, *keys, language="en", size=(80, 24), load_rest=None):
     async def run():
         app = ReviewApp(clerk, translator(language), load_rest)
         async with app.run_test(size=size) as pilot:
+            while load_rest and isinstance(clerk.work, FirstItems):
+                await pilot.pause(0.02)
             await pilot.press(*keys)
             await pilot.pause()
             return screen_text(app)

@@ -61,9 +61,9 @@ def _work(db: Connection, work: "Worklist", clerk: str, load_rest: "Callable[[],
         leases.clear_lapsed(db)
     state = ReviewState(Handover(db), clerk, work)
     app = ReviewApp(state, translator(readers_language()), load_rest)
-    # Small collections that leave the running counts alone: a large one would stall a key press.
+    # Only small collections: one that went through the running counts would stall a key press.
     gc.freeze()
-    gc.set_threshold(5_000)
+    gc.set_threshold(5_000, 10, 1_000_000)
     sys.setswitchinterval(0.0002)  # A key must not wait its turn behind the queue that is loading.
     try:
         app.run()
