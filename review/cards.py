@@ -11,6 +11,7 @@ from linkage.evidence.name import LISTED_TWICE
 from linkage.evidence.records import BY_CLERK, CLERK, FOR_SIBLING, IN_OTHER_ADS, Evidence, Finding, has_finding
 from linkage.text.addresses import Address, read_address
 from linkage.text.cleaning import fold
+from linkage.text.dictionary import look_up
 from linkage.text.domains import domain_of
 from linkage.text.placeholders import is_hidden
 from linkage.text.places import PROVINCES, Place
@@ -19,7 +20,7 @@ from review.marking import FORM_WORDS
 from review.quotes import Quote, Subject, distinct, quotes_in
 from review.records import Ad, Candidate, Entity, Link, Wording
 from review.resolution import decisions_on
-from review.search import search_register
+from review.search import is_rare, search_register, telling_words
 from review.standing import absent_before
 from review.workspace import Workspace
 
@@ -27,6 +28,7 @@ _FEW = 6
 _MOST_TEXTS = 8  # That are read for quotes.
 _MOST_CHOICES = 9
 _SEARCH_HITS = 3
+_FAINT = 0.02
 _WEB_SEARCH = "https://www.google.com/search?q="
 
 
@@ -49,7 +51,8 @@ class Card(NamedTuple):
     names: list[str]
     identifiers: list[str]
     places: list[Place]  # The commonest first.
-    addresses: list[Address]  # Seats first.
+    seats: list[Address]  # That the ads or the profile state.
+    addresses: list[Address]  # The other ones in the texts, and the places of work.
     domains: list[str]
     quarters: tuple[int, int] | None
     ads: list[Ad]
@@ -97,7 +100,7 @@ def card_of(workspace: Workspace, *links: Link, is_blind: bool = False, sibling:
     places, decisions = _places(wordings), [] if is_blind else decisions_on(workspace, link)
     choices = choices_of(workspace, links, sibling)
     if all(each.is_unidentified for each in links):
-        choices += _search_hits(workspace, links, choices, places)
+        choices = _with_search_hits(workspace, links, choices, places)
     if is_blind:
         choices = sorted((Choice(each.entity) for each in choices), key=lambda each: each.entity.name.casefold())
     elif link.entity is None:
@@ -113,7 +116,8 @@ def card_of(workspace: Workspace, *links: Link, is_blind: bool = False, sibling:
         _few([link.name, *(each.name for each in wordings if not is_hidden(each.name))]),
         _identifiers(wordings, quotes),
         places,
-        _addresses(workspace.stated_seats(link), wordings, quotes, places),
+        _seats([*workspace.stated_seats(link), *(each.employer_address for each in wordings)], quotes),
+        _addresses(wordings, quotes, places),
         _few(domains),
         (min(quarters), max(quarters)) if quarters else None,
         ads,
@@ -142,9 +146,19 @@ def _identifiers(wordings: list[Wording], quotes: list[Quote]) -> list[str]:
     return _few([f"{kind}\xa0{number.zfill(10 * (kind == 'KRS'))}" for kind, number in own if number])
 
 
-def _addresses(seats: list[str], wordings: list[Wording], quotes: list[Quote], places: list[Place]) -> list[Address]:
-    stated = [*map(read_address, _few([*seats, *(each.employer_address for each in wordings)]))]
-    stated += [each.address for each in quotes if each.address]
+def _seats(stated: list[str], quotes: list[Quote]) -> list[Address]:
+    in_texts = (_undeclined(each.address) for each in quotes if each.address and each.subject == Subject.SEAT)
+    return list(dict.fromkeys([*map(read_address, _few(stated)), *in_texts]))
+
+
+def _undeclined(address: Address) -> Address:
+    return (
+        address._replace(town=look_up(address.town.lower()).place.title() or address.town) if address.town else address
+    )
+
+
+def _addresses(wordings: list[Wording], quotes: list[Quote], places: list[Place]) -> list[Address]:
+    stated = [_undeclined(each.address) for each in quotes if each.address and each.subject != Subject.SEAT]
     stated += [read_address(e.workplace, e.town)._replace(province=e.province) for e in wordings[:_FEW] if e.workplace]
     towns = {each.town for each in stated}
     return list(
@@ -152,11 +166,20 @@ def _addresses(seats: list[str], wordings: list[Wording], quotes: list[Quote], p
     )
 
 
-def _search_hits(workspace: Workspace, links: Sequence[Link], shown: list[Choice], places: list[Place]) -> list[Choice]:
+def _with_search_hits(
+    workspace: Workspace, links: Sequence[Link], choices: list[Choice], places: list[Place]
+) -> list[Choice]:
+    """Of the faint candidates, and of what a search for the name finds, those that have its first rare word."""
     link = links[0]
-    taken = {each.entity.id for each in shown} | _rejected(workspace, links)
+    word = next((each for each in telling_words(link.name) if is_rare(workspace, link.edition, each)), "")
+
+    def has_word(entity: Entity) -> bool:
+        return word in fold(f"{entity.name} {entity.town}")
+
+    taken = {each.entity.id for each in choices} | _rejected(workspace, links)
     found = search_register(workspace, link.edition, link.name, places[0].province if places else "")
-    return [Choice(entity) for entity in found if entity.id not in taken][:_SEARCH_HITS]
+    kept = [each for each in choices if each.probability is None or each.probability >= _FAINT or has_word(each.entity)]
+    return kept + [Choice(each) for each in found if each.id not in taken and has_word(each)][:_SEARCH_HITS]
 
 
 def _with_twins_merged(choices: list[Choice]) -> list[Choice]:

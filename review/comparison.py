@@ -9,6 +9,7 @@ from linkage.lives import FOREVER
 from linkage.messages import N_, _, joined, period_name
 from linkage.names.legal_forms import form_label, forms_in, stated_form
 from linkage.text.addresses import Address, house_key, nominatives, street_key
+from linkage.text.cleaning import fold
 from linkage.text.places import PROVINCES, town_key
 from review.cards import Card, Choice
 from review.marking import Mark, marked
@@ -55,7 +56,7 @@ def compare(card: Card, choice: Choice | None, details: Details | None) -> list[
         Field(NAME, card.link.name, entity.name, _of_names(card.link.name, entity.name)),
         _other_names(card, entity, details.former_names, others),
         _form(card.link.name, entity, details),
-        _address(card.addresses, details.address),
+        _address(card.seats, card.addresses, details.address),
         *_units(card.addresses, details),
         _websites(card.domains, details.domains),
         Field("industry", "; ".join(card.titles), joined(filter(None, [details.industry, *size_and_frame(entity)]))),
@@ -85,11 +86,17 @@ def _of_names(ours: str, theirs: str) -> Agreement:
     return Agreement.DIFFERS if marks <= {Mark.DIFFERENT} else Agreement.CLOSE
 
 
+def _of_whole_names(ours: str, theirs: str) -> Agreement:
+    forms = {forms_in(ours), forms_in(theirs)} - {0}
+    return min(_of_names(ours, theirs), Agreement.CLOSE if len(forms) > 1 else Agreement.AGREES)
+
+
 def _other_names(card: Card, entity: Entity, former: list[str], others: list[str]) -> Field:
     """Those that fit the other side's name come first."""
-    ours = {name: _of_names(name, entity.name) for name in [*card.names[1:], *card.controllers][: 3 * _FEW]}
+    own = [name for name in [*card.names, *card.controllers] if fold(name) != fold(card.link.name)]
+    ours = {name: _of_whole_names(name, entity.name) for name in own[: 3 * _FEW]}
     distinct = (name for name in dict.fromkeys([*former, *others]) if name and name != entity.name)
-    theirs = {name: _of_names(card.link.name, name) for name in list(distinct)[: 10 * _FEW]}
+    theirs = {name: _of_whole_names(card.link.name, name) for name in list(distinct)[: 10 * _FEW]}
     ours_first, theirs_first = (sorted(own, key=own.__getitem__, reverse=True)[:_FEW] for own in (ours, theirs))
     shown = [_("formerly {name}", name=name) if name in former else name for name in theirs_first]
     best = max([*ours.values(), *theirs.values(), Agreement.UNKNOWN])
@@ -128,11 +135,17 @@ def address_line(address: Address) -> str:
     return ", ".join(filter(None, (str(address), PROVINCES.get(address.province))))
 
 
-def _address(ours: list[Address], theirs: Address) -> Field:
-    agreement = {each: _of_addresses(each, theirs) for each in ours}
-    first = sorted(agreement, key=lambda each: (agreement[each], bool(each.house_number)), reverse=True)
-    best = max([*agreement.values(), Agreement.UNKNOWN])
-    return Field("address", _some(list(map(address_line, first))), address_line(theirs), best)
+def _address(seats: list[Address], others: list[Address], theirs: Address) -> Field:
+    """Where a seat is stated, the places of work say nothing of the agreement."""
+    agreement = {each: _of_addresses(each, theirs) for each in [*seats, *others]}
+
+    def closeness(own: Address) -> tuple[bool, Agreement, bool, bool]:
+        return own in seats, agreement[own], own.province == theirs.province, bool(own.house_number)
+
+    first = sorted(agreement, key=closeness, reverse=True)
+    ours = _some(list(map(address_line, first)))
+    best = agreement[first[0]] if first else Agreement.UNKNOWN
+    return Field("address", _("seat: {address}", address=ours) if seats else ours, address_line(theirs), best)
 
 
 def _units(ours: list[Address], details: Details) -> Iterator[Field]:

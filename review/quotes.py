@@ -24,7 +24,7 @@ _NAME_BEFORE = re.compile(rf"(?:[\"„]?{_NAME}[\"”]?,? ){{1,4}}$")
 _NUMBER = re.compile(r"\b(?:NIP|REGON|KRS)\b\D{0,20}\d[\d -]{4,14}\d")
 _SENTENCE_END = re.compile(r"(?<=[a-ząćęłńóśźż]{4})[.!?](?= ?[A-ZĆŁÓŚŹŻ])")
 _CONTEXT = 200  # Characters on either side.
-_NEXT_TO = 12
+_NEXT_TO, _IN_SIGHT = 12, 40
 _LONGEST_TEXT = 20_000
 
 
@@ -110,7 +110,9 @@ def distinct(quotes: list[Quote], name: str) -> list[Quote]:
                 end = gap + len(quote.words)
                 kept[at] = each._replace(words=each.words + each.after[:end], after=each.after[end:])
                 break
-            if words in fold(each.words) or (quote.subject == Subject.COMPANY and fold(each.words) in words):
+            if words in fold(each.before[-_IN_SIGHT:] + each.words + each.after[:_IN_SIGHT]) or (
+                quote.subject == Subject.COMPANY and fold(each.words) in words
+            ):
                 break
         else:
             kept += [quote] * (

@@ -18,6 +18,7 @@ from review.workspace import Workspace
 SHOWN = 30
 _READ = 250  # Matches that are read for ranking; a common word has far more.
 _COUNTED = 2_000
+_FEW_HOLDERS, _ONE_IN = 10, 20_000  # A word is rare if so few entities have it, or so small a share.
 _MOST_WORDS, _RAREST = 8, 3
 _CLERK = re.compile(r"(?:^|\s)@(.*)")
 _NUMBER = re.compile(r"(?:nip|regon|krs|nr|pl| )*(\d[\d ]{2,})")
@@ -61,6 +62,11 @@ def rarity_of(workspace: Workspace, edition: int, word: str) -> float:
     """Its inverse document frequency. All very common words have the same."""
     holders, entities = workspace.share_with_word(edition, word, _COUNTED)
     return math.log((entities + 1) / (holders + 0.5))
+
+
+def is_rare(workspace: Workspace, edition: int, word: str) -> bool:
+    holders, entities = workspace.share_with_word(edition, word, _COUNTED)
+    return holders <= max(_FEW_HOLDERS, entities / _ONE_IN)
 
 
 def entities_numbered(workspace: Workspace, edition: int, text: str) -> list[Entity]:

@@ -37,7 +37,7 @@ class Workspace(Protocol):
         """By source and key, present or former."""
 
     def doubtful_links(self) -> list[Link]:
-        """Those in review, in conflict or unidentified. Their candidates come without the evidence."""
+        """Those in review, in conflict or unidentified. Only the first candidate of each has its evidence."""
 
     def links_to(self, entity: int) -> list[Link]: ...
 

@@ -12,7 +12,7 @@ _FOR = {
     Reason.KNOWN_NAME: N_("name known for this entity"),
     Reason.TRANSLATION_FITS: N_("translated name fits"),
     Reason.SAME_NAME: N_("same name"),
-    Reason.SAME_CORE: N_("same name, but for a place or a word like Group"),
+    Reason.SAME_CORE: N_("same name, but for minor words"),
     Reason.PART_OF_NAME: N_("part of the ad's name fits"),
     Reason.NEARLY_SAME_NAME: N_("nearly the same name"),
     Reason.RARE_WORD: N_("shares a rare word"),

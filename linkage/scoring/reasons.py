@@ -71,10 +71,6 @@ def _is_spelt_out(f: Any) -> Any:
     return f.query_initialism + f.entity_initialism > 1
 
 
-def _has_filler(f: Any) -> Any:
-    return f.query_extra_filler + f.entity_extra_filler + f.query_extra_place + f.entity_extra_place > 0
-
-
 def _is_near(f: Any) -> Any:
     return (f.least_found >= 0.75) & ~_is_spelt_out(f)
 
@@ -99,8 +95,8 @@ def _is_distinctive(f: Any) -> Any:
 _RULES: dict[Reason, Callable[[Any], Any]] = {
     Reason.KNOWN_NAME: lambda f: f.known_name > 0,
     Reason.TRANSLATION_FITS: lambda f: (f.reading == Way.TRANSLATED) & (f.least_found >= 0.7),
-    Reason.SAME_NAME: lambda f: _is_own(f) & ~_differ(f) & ~_has_filler(f),
-    Reason.SAME_CORE: lambda f: _is_own(f) & ~_differ(f) & _has_filler(f),
+    Reason.SAME_NAME: lambda f: _is_own(f) & ~_differ(f) & (f.words_lacking == 0),
+    Reason.SAME_CORE: lambda f: _is_own(f) & ~_differ(f) & (f.words_lacking > 0),
     Reason.PART_OF_NAME: lambda f: np.isin(f.reading, (Way.FIRM, Way.FRAGMENT)) & (f.least_found >= 0.75),
     Reason.NEARLY_SAME_NAME: lambda f: _is_own(f) & _differ(f) & _is_near(f),
     Reason.RARE_WORD: lambda f: (f.known_name == 0) & _differ(f) & ~_is_near(f) & (f.rarest_in_both >= 0.75),

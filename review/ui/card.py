@@ -29,7 +29,7 @@ _SIGNS = {
 }
 _LABEL_WIDTH, _WEIGHT_WIDTH = 12, 6
 _FULL_BAR = 8.0  # In log odds.
-_FEW_QUOTES, _FEW_CHOICES = 2, 3  # They are shown however little room there is.
+_FEW_QUOTES, _FEW_CHOICES = 2, 2  # They are shown however little room there is.
 _LONGEST_TEXT = 20_000
 
 
@@ -49,10 +49,12 @@ class CardView:
         fields = compare(card, choice, self.workspace.details(choice.entity.id) if choice else None)
         reasons = list(self._reasons(choice)) if choice else []
         quotes, choices = min(2 * len(card.quotes), _FEW_QUOTES), max(1, min(len(card.choices), _FEW_CHOICES))
-        spare = self.height - len(head) - quotes - choices - len(fields) - len(reasons) - 2
+        spare = (
+            self.height - len(head) - quotes - choices - len(fields) - len(reasons) - 3
+        )  # Two rules, and a long name.
         table = self._table(fields, choice, spare)
-        spare = max(0, spare + len(fields) + 1 - len(table))
-        more_choices = min(max(0, len(card.choices) - choices), spare // 2 if card.quotes else spare)
+        spare = max(0, spare + len(fields) + 2 - len(table))
+        more_choices = min(max(0, len(card.choices) - choices), (spare + 1) // 2 if card.quotes else spare)
         return Text("\n").join(
             [
                 *head,
@@ -146,7 +148,7 @@ class CardView:
         shown = say("{first}-{last} of {count}", first=first + 1, last=first + lines, count=len(choices))
         yield self._rule((3, say("Candidates") + f" {shown}" * (len(choices) > lines)))
         if not choices:
-            yield Text(say("No candidate. Press / to search, or n."))
+            yield Text(say("No candidate. Search the register (/) or the web (w), or press n."))
         for at, choice in list(enumerate(choices))[first : first + lines]:
             line = self._choice(choice, f"{'▶' if at == selected else ' '}{at + 1}.")
             line.stylize_before(Style(bgcolor="#303a48" if at == selected else None, meta={"pick": at}))
@@ -191,6 +193,7 @@ class CardView:
                     Text(with_short_forms(ours) if "names" in field.label else ours),
                     Text(with_short_forms(theirs) if "names" in field.label else theirs),
                 )
+            spare += field.label == NAME
             most = max(1 + (field.label == NAME), min(1 + spare, 3 if field.label == NAME else 2))
             cells = [wrapped(text, width, most) for text, width in zip(texts, (left, right), strict=True)]
             if field.label == "industry":  # Job titles could take any room.

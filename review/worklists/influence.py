@@ -5,13 +5,16 @@ from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 from linkage.deciding.outcome import LINKED
+from linkage.evidence.clause import OTHER_COMPANY
+from linkage.evidence.records import has_finding
 from linkage.names.legal_forms import forms_in
 from review.log import ABSENT, CARD, SEARCH
 from review.records import Link
 
 # A conflict has no probability of its own: this is the assumed chance that such a link is wrong.
 _DOUBT = 0.25
-_FOUND, _PRIOR_SEARCHES = 0.3, 10  # How often a search succeeds until the clerks show otherwise, and how firmly.
+# How often a search succeeds until the clerks show otherwise, by whether the company's name is known; and how firmly.
+_USUAL_SUCCESS, _PRIOR_SEARCHES = {True: 0.05, False: 0.3}, 10
 _NEGLIGIBLE = 0.1  # Of the standard error. An error that large adds 0.5% to the root mean square error.
 
 
@@ -58,26 +61,32 @@ class Outlook(NamedTuple):
 
 
 class Searches:
-    """How often clerks find an employer that is none of its candidates, for companies' names and for the rest."""
+    """How often clerks find an employer that is none of its candidates: where its company's name is known, and not."""
 
     def __init__(self, decided: Iterable[Link]) -> None:
         outcomes = {
-            (link.item, bool(forms_in(link.name)), each.via == SEARCH)
+            (link.item, _names_company(link), each.via == SEARCH)
             for link in decided
             for each in link.standing
             if each.via == SEARCH or (each.verdict, each.via) == (ABSENT, CARD)
         }
         self._counts = Counter(outcome[1:] for outcome in outcomes)
 
+    def success_rate(self, link: Link) -> float:
+        kind = _names_company(link)
+        found, missed = self._counts[kind, True], self._counts[kind, False]
+        return (found + _USUAL_SUCCESS[kind] * _PRIOR_SEARCHES) / (found + missed + _PRIOR_SEARCHES)
+
     def promise(self, link: Link) -> float:
         """The chance that its entity is none of its candidates, and that a search will find it."""
-        if link.status == LINKED:
-            return 0.0
-        found, missed = (
-            (self._counts[bool(forms_in(link.name)), each] for each in (True, False)) if self._counts else (0, 0)
-        )
-        rate = (found + _FOUND * _PRIOR_SEARCHES) / (found + missed + _PRIOR_SEARCHES)
-        return rate * max(0.0, 1 - sum(each.probability for each in link.candidates))
+        elsewhere = max(0.0, 1 - sum(each.probability for each in link.candidates))
+        return 0.0 if link.status == LINKED else elsewhere * self.success_rate(link)
+
+
+def _names_company(link: Link) -> bool:
+    """The matcher has then searched by the name that the register would have. A brand's company may have any."""
+    in_clause = any(has_finding(each.evidence, OTHER_COMPANY.code) for each in link.candidates[:1])
+    return in_clause or bool(forms_in(link.name))
 
 
 def influence_of(link: Link, counts: RunningCounts, promise: float) -> dict[int, Influence]:

@@ -4,7 +4,6 @@ from itertools import chain, zip_longest
 from typing import NamedTuple
 
 from linkage.evidence.name import LISTED_TWICE, is_same_name, may_have_converted
-from linkage.names.legal_forms import forms_in
 from review.cards import Choice, choices_of
 from review.log import ABSENT, ACCEPT
 from review.records import Link
@@ -13,6 +12,7 @@ from review.worklists.queue import Queue
 from review.worklists.state import Answer, ReviewState, point_apart
 
 LIKELY, UNLIKELY = 0.7, 0.3
+_FUTILE = 0.1
 
 
 class Line(NamedTuple):
@@ -27,15 +27,15 @@ class Line(NamedTuple):
         return Answer(self.links, ABSENT)
 
 
-def _is_likely(links: list[Link]) -> bool | None:
-    """None if it needs a card. So does a brand with no likely candidate: only a search can tell where it belongs."""
+def _is_likely(queue: Queue, links: list[Link]) -> bool | None:
+    """None if it needs a card, as it does while searches for such names often succeed."""
     if any(each.conflict or each.standing or each.entity for each in links) or point_apart(links):
         return None
     best = max((link.candidates[0].probability for link in links if link.candidates), default=0.0)
     if best >= LIKELY:
         return True
     all_together = max(sum(each.probability for each in link.candidates) for link in links)
-    return False if all_together <= UNLIKELY and forms_in(links[0].name) else None
+    return False if all_together <= UNLIKELY and queue.searches.success_rate(links[0]) <= _FUTILE else None
 
 
 def take_page(state: ReviewState, queue: Queue, most: int, left_out: set[int]) -> list[Line]:
@@ -43,22 +43,22 @@ def take_page(state: ReviewState, queue: Queue, most: int, left_out: set[int]) -
     halves: dict[bool, list[list[int]]] = {True: [], False: []}
     with state.saving():
         for ids in state.free_links(family_first=False):
-            is_likely = _is_likely([queue.links[each] for each in ids]) if left_out.isdisjoint(ids) else None
+            is_likely = _is_likely(queue, [queue.links[each] for each in ids]) if left_out.isdisjoint(ids) else None
             if is_likely is not None and len(halves[is_likely]) < 2 * most:
                 halves[is_likely].append(ids)
                 if min(map(len, halves.values())) >= most:
                     break
         lines: list[Line] = []
         for ids in filter(None, chain.from_iterable(zip_longest(*halves.values()))):
-            if len(lines) < most and (line := _line(state, ids)):
+            if len(lines) < most and (line := _line(state, queue, ids)):
                 lines.append(line)
         leases.take(state.db, state.clerk, (link.id for line in lines for link in line.links))
     return sorted(lines, key=lambda line: (not line.is_likely, line.links[0].name.casefold()))
 
 
-def _line(state: ReviewState, ids: list[int]) -> Line | None:
+def _line(state: ReviewState, queue: Queue, ids: list[int]) -> Line | None:
     links = list(state.item_of(ids).links)
-    if not links or (is_likely := _is_likely(links)) is None:
+    if not links or (is_likely := _is_likely(queue, links)) is None:
         return None
     choices = choices_of(state.workspace, links)
     findings = [{finding.code for finding in each.findings} for each in choices]

@@ -106,7 +106,7 @@ class Queue:
 
     def _refit(self) -> None:
         self.counts.refit()
-        self._changes, self._searches, self._stale = 0, Searches(self.links.values()), list(self.links)
+        self._changes, self.searches, self._stale = 0, Searches(self.links.values()), list(self.links)
 
     def _weigh(self, ids: Iterable[int]) -> None:
         for link in filter(None, map(self.links.get, ids)):
@@ -115,7 +115,7 @@ class Queue:
             own.pop(link.id, None)
             is_undecided, is_wanted = self._is_undecided(link), self.wants(link)
             if is_undecided or is_wanted:
-                promise = self._searches.promise(link)
+                promise = self.searches.promise(link)
                 by_quarter = influence_of(link, self.counts, promise)
                 if is_undecided:
                     self._add_to_outlook(self._influence.setdefault(link.id, by_quarter), 1)

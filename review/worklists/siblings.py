@@ -1,28 +1,20 @@
 """Employers whose names share their first rare word, such as Antal, Antal SSC and Grupa Antal."""
 
 from collections import defaultdict
-from functools import cache
+from functools import cache, partial
 
 from review.records import Link
-from review.search import telling_words
+from review.search import is_rare, telling_words
 from review.workspace import Workspace
 
 _FIRST_WORDS = 3
-_FEW_HOLDERS, _ONE_IN = 10, 20_000  # A word is rare if so few entities have it, or so small a share.
-_MOST_HOLDERS = 1_000
 
 
 class Siblings:
     def __init__(self, workspace: Workspace) -> None:
         self._names: dict[int, list[str]] = {}
         self._by_word: dict[tuple[int, str, str], set[int]] = defaultdict(set)
-
-        @cache
-        def is_rare(edition: int, word: str) -> bool:
-            holders, entities = workspace.share_with_word(edition, word, _MOST_HOLDERS)
-            return holders <= max(_FEW_HOLDERS, entities / _ONE_IN)
-
-        self._is_rare = is_rare
+        self._is_rare = cache(partial(is_rare, workspace))
 
     def add(self, link: Link) -> None:
         if link.id not in self._names:

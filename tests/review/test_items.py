@@ -138,11 +138,11 @@ def test_an_audit_measures_the_pages_apart(easy, connect):
 def test_an_unidentified_employer_is_queued_with_the_search_ready_and_stays_none(wakat, connect):
     wakat.load("register", REGISTER)
     old = {"published": "2018-01-02", "expires": "2018-01-20"}
-    wakat.load("pracuj", [ad(1, "Qwyjx Złotów"), ad(2, "Xyzzal", **old)])
+    wakat.load("pracuj", [ad(1, "Złotów Qwyjx"), ad(2, "Xyzzal", **old)])
     wakat("link")
     queue = wakat.table("export", "queue")
-    assert queue[["employer", "status"]].to_numpy().tolist() == [["Qwyjx Złotów", "none"]]
-    assert queue["web_search"][0].endswith("q=Qwyjx+Z%C5%82ot%C3%B3w+NIP+mazowieckie")
+    assert queue[["employer", "status"]].to_numpy().tolist() == [["Złotów Qwyjx", "none"]]
+    assert queue["web_search"][0].endswith("q=Z%C5%82ot%C3%B3w+Qwyjx+NIP+mazowieckie")
     clerk = reviewer(connect())
     assert regon(5) in [each.entity.regon for each in card_of(clerk.workspace, clerk.link).choices]
     assert set(wakat.links()["status"]) == {"none"}
@@ -167,3 +167,16 @@ def test_a_large_workspace_shows_a_card_before_the_whole_queue_is_read(linked, c
     loading.result()
     shown = drive(clerk, "n", "n", load_rest=lambda: loading)
     assert f"3 done, {whole.left() - 3} left" in shown and "(SE " in shown
+
+
+def test_brands_come_by_the_page_only_once_searching_for_them_has_proved_futile(wakat, connect):
+    names = [f"Qwy{first}j{second}x" for first in "aeiou" for second in "aeiouy"]
+    wakat.load("register", REGISTER)
+    wakat.load("pracuj", [ad(at, name) for at, name in enumerate(names)])
+    wakat("link")
+    clerk = reviewer(connect())
+    assert not take_page(clerk, clerk.work, 10, set())
+    for _ in range(25):
+        clerk.decide("absent")
+    clerk.tidy_up()
+    assert [line.is_likely for line in take_page(clerk, clerk.work, 10, set())] == [False] * 5

@@ -118,10 +118,11 @@ def _evidence(stored: str | None) -> tuple[Evidence, ...]:
     return tuple(Evidence(kind, weight, tuple(codes), words) for kind, weight, codes, words in pieces)
 
 
-def _links(db: Connection, where: str, *parameters: object, with_evidence: bool = True) -> list[Link]:
+def _links(db: Connection, where: str, *parameters: object, in_full: bool = True) -> list[Link]:
+    """Unless `in_full`, only the first candidate has its evidence."""
     current = {each.id: each.served for each in editions(db)}
     candidates, formerly, own = defaultdict(list), defaultdict(list), f"(SELECT id FROM links WHERE {where})"
-    columns = f"link, entity, probability, {'evidence' if with_evidence else 'NULL'}"
+    columns = f"link, entity, probability, {'evidence' if in_full else 'iif(rank, NULL, evidence)'}"
     sql = f"SELECT {columns} FROM candidates WHERE link IN {own} ORDER BY link, rank"
     for link, entity, probability, stored in db.execute(sql, parameters):
         candidates[link].append(Candidate(entity, probability, _evidence(stored)))
@@ -162,11 +163,11 @@ def count_links(db: Connection) -> int:
 
 
 def doubtful(db: Connection) -> list[Link]:
-    return _links(db, f"id IN {bulk.GIVEN}", bulk.given(doubtful_ids(db)), with_evidence=False)
+    return _links(db, f"id IN {bulk.GIVEN}", bulk.given(doubtful_ids(db)), in_full=False)
 
 
 def to_entity(db: Connection, entity: int) -> list[Link]:
-    return _links(db, "entity = ? LIMIT 50", entity, with_evidence=False)
+    return _links(db, "entity = ? LIMIT 50", entity, in_full=False)
 
 
 def ids_by_words(db: Connection, words: list[str], most: int) -> list[int]:

@@ -29,6 +29,7 @@ def best(name, **more):
         ("Vertal - IT Services", "+part of the ad's name fits", "same name"),
         ("Budpol S.A.", "+same name;", "only common words"),
         ("Trellix sp. z o.o.", "+same name, but for", "+same name;"),
+        ("Budpol S.A. Oddział w Kole", "+same name, but for", "+same name;"),
         ("RSM Poland", "initials fit", "same name"),
     ],
 )
