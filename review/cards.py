@@ -99,7 +99,7 @@ def card_of(workspace: Workspace, *links: Link, is_blind: bool = False, sibling:
     quotes = quotes_in(list(dict.fromkeys(ad.description for ad in ads))[:_MOST_TEXTS])
     places, decisions = _places(wordings), [] if is_blind else decisions_on(workspace, link)
     choices = choices_of(workspace, links, sibling)
-    if all(each.is_unidentified for each in links):
+    if not is_blind and all(each.is_unidentified for each in links):
         choices = _with_search_hits(workspace, links, choices, places)
     if is_blind:
         choices = sorted((Choice(each.entity) for each in choices), key=lambda each: each.entity.name.casefold())

@@ -164,7 +164,11 @@ def coincidence(pair: Comparison) -> Iterator[Feature]:
     cores = [side.total((found < INFLECTED) & side.in_core) for _, side, found in pair.sides()]
     forms = [side.records.names.forms[side.rows] for side in (ours, theirs)]
     yield "identical", (lacking[0] + lacking[1] == 0) & (forms[0] == forms[1]) & (forms[0] > 0), 1
-    yield "words_lacking", lacking[0] + lacking[1], -1
+    yield (
+        "words_lacking",
+        pair.ours.total(pair.our_found < INFLECTED) + pair.theirs.total(pair.their_found < INFLECTED),
+        -1,
+    )
     yield "surprise_of_all_words", np.where(lacking[0] + lacking[1] == 0, shared, -20), 1
     yield "surprise_of_core", np.where(cores[0] + cores[1] == 0, shared, -20), 1
     yield "surprise_of_query", np.where(cores[0] == 0, shared, -20), 1
