@@ -29,6 +29,7 @@ from linkage.scoring.reasons import Reason, has
 MOST_CANDIDATES = 10
 EM_ITERATIONS = 4
 # Of the employers that their names do not find, the prior share that are in the register under another.
+_SOME_DOUBT = 0.1  # The odds that a statement means another firm.
 USUALLY_UNNAMED, PSEUDO_COUNT = 0.5, 5
 # A relative or an agency that shares one value is likely to share the next, which can then multiply the odds only so.
 FURTHER_RATIO = 1.6
@@ -243,7 +244,7 @@ def _pieces(
         at, findings = at[np.isin(own.pair[at], kept)], [*(e.finding.code for e in own.levels), kind.disagreement.code]
         levels = own.level[at]
         if kind.likeness:
-            levels = np.where(own.identifies[at] & (own.other_holders[at] > 1), len(findings), levels)
+            levels = np.where(own.identifies[at] & (own.other_holders[at] > _SOME_DOUBT), len(findings), levels)
             findings.append(kind.likeness.code)
         columns = own.pair[at], own.statement[at], levels, own.identifies[at], weight[own.pair[at]].round(2)
         for pair, number, level, identifies, value in zip(*(each.tolist() for each in columns), strict=True):

@@ -12,6 +12,7 @@ from linkage.messages import N_
 from linkage.names.other_readings import are_firms
 from linkage.names.parsing import parse_names
 from linkage.text.clauses import Controller, find_controllers
+from linkage.text.cleaning import fold
 from linkage.text.dictionary import look_up
 from linkage.text.placeholders import is_hidden
 
@@ -43,6 +44,11 @@ def _resolve(said: Sequence[Said], scorer: "Scorer") -> list[list[Statement]]:
     names = sorted({name for own in said for name in own.names})
     firms = {name for name, is_firm in zip(names, are_firms(names), strict=True) if is_firm or is_hidden(name)}
     companies = _named_companies([Said(own.names, [] if own.names <= firms else own.statements) for own in said])
+    # A clause that only repeats the name would have the name weighed twice.
+    companies = [
+        None if each and fold(each.controller.name) in map(fold, own.names) else each
+        for each, own in zip(companies, said, strict=True)
+    ]
     seats = {each: _town(each.controller.seat) for each in companies if each}
     provinces = scorer.index.fill_provinces([""] * len(seats), list(seats.values()))
     queries = [Query(e.controller.name, code, town) for (e, town), code in zip(seats.items(), provinces, strict=True)]

@@ -133,5 +133,5 @@ class Kind:
     in_text: Callable[[str], Iterable[Statement]] = lambda _: ()
     columns: Sequence[str] = ()  # Of the register.
     attributes: Callable[[Columns], Iterable[tuple[str, Keys]]] = lambda _: ()
-    # In place of a level's finding, where the statement more likely means another firm.
+    # In place of a level's finding, where the statement may well mean another firm.
     likeness: Finding | None = None

@@ -211,7 +211,9 @@ class CardView:
         for sign, colour in (("+", FOR), ("-", AGAINST)):
             if reasons := [say(each.words) for each in choice.findings if each.is_in_favour == (sign == "+")]:
                 parts.append(Text(f"{sign} {', '.join(reasons)}", colour))
-        parts += [Text(f"{say('listed again as')} {' '.join(numbers_of(twin))}", "dim") for twin in choice.twins]
+        if choice.twins:
+            twins = "; ".join(" ".join(numbers_of(each)) for each in choice.twins)
+            parts.append(fitted(Text(f"{say('listed again as')} {twins}", "dim"), self.width))
         if choice.probability is None and not parts and not self.item.is_blind:
             parts.append(Text(say("Found by searching, and not weighed."), "dim"))
         if (together := Text("  ").join(parts)).cell_len <= self.width:
