@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from rapidfuzz import fuzz
+from rapidfuzz.process import cpdist
 
 from linkage.arrays import Array, in_threads, ranks, scramble
 from linkage.blocking.candidates import Pairs, agreement, find_candidates
@@ -25,6 +27,7 @@ from linkage.scoring.scores import OWN_NAME, Scores
 Progress = Callable[[int, int], None]  # Done, and total.
 _LEAST_BATCH, _MOST_BATCH = 500, 2_000
 _UNLIKE = -20.0  # The score of a name with nothing in common: less than any register's entity has by chance.
+_SPELT_ALIKE = 70  # Of 100.
 _PRUNED = -30.0  # Added to a pruned candidate's first score, so that it takes none of the probability.
 
 
@@ -86,7 +89,8 @@ class Scorer:
         if required:
             more, rows = _not_yet_kept(readings, kept, required)
             is_alike = np.isin(readings.query[more] << 24 | rows, readings.query[pairs.query] << 24 | pairs.row)
-            is_alike |= _share_a_word(readings.records.names.take(more), self.index.records.names.take(rows))
+            ours, theirs = readings.records.names.take(more), self.index.records.names.take(rows)
+            is_alike |= _share_a_word(ours, theirs) | _are_spelt_alike(ours, theirs)
             reading, row = np.r_[reading, more[is_alike]], np.r_[row, rows[is_alike]]
             pruned = Scores.joined([pruned, self._unlike(readings, more[~is_alike], rows[~is_alike])])
         found = Scores.joined([self._scored(self.compared(readings, reading, row)), pruned]).in_order()
@@ -156,6 +160,11 @@ def _not_yet_kept(readings: Readings, kept: Pairs, required: Required) -> tuple[
     is_new = ~np.isin(required.query << 24 | required.row, readings.query[kept.query] << 24 | kept.row)
     at = np.flatnonzero(is_new & np.isin(required.query, queries))
     return firsts[np.searchsorted(queries, required.query[at])], required.row[at]
+
+
+def _are_spelt_alike(ours: Names, theirs: Names) -> Array:
+    cores = (each.text(each.in_core, "").to_pylist() for each in (ours, theirs))
+    return np.asarray(cpdist(*cores, scorer=fuzz.ratio) >= _SPELT_ALIKE)
 
 
 def _share_a_word(ours: Names, theirs: Names) -> Array:
