@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from itertools import islice
 from typing import NamedTuple
 
 from linkage.evidence.records import Evidence
@@ -95,8 +96,12 @@ def _other_names(card: Card, entity: Entity, former: list[str], others: list[str
     """Those that fit the other side's name come first."""
     own = [name for name in [*card.names, *card.controllers] if fold(name) != fold(card.link.name)]
     ours = {name: _of_whole_names(name, entity.name) for name in own[: 3 * _FEW]}
-    distinct = (name for name in dict.fromkeys([*former, *others]) if name and name != entity.name)
-    theirs = {name: _of_whole_names(card.link.name, name) for name in list(distinct)[: 10 * _FEW]}
+    distinct = (
+        name
+        for name in dict.fromkeys([*former, *others])
+        if name and _of_whole_names(name, entity.name) != Agreement.AGREES
+    )
+    theirs = {name: _of_whole_names(card.link.name, name) for name in islice(distinct, 10 * _FEW)}
     ours_first, theirs_first = (sorted(own, key=own.__getitem__, reverse=True)[:_FEW] for own in (ours, theirs))
     shown = [_("formerly {name}", name=name) if name in former else name for name in theirs_first]
     best = max([*ours.values(), *theirs.values(), Agreement.UNKNOWN])

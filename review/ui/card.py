@@ -70,8 +70,8 @@ class CardView:
         facts = [
             *(render.SOURCES.get(each, each) for each in card.sources),
             say("ads: {count}", count=sum(link.ads for link in card.links)),
-            say.show(quarters_name(*card.quarters)) if card.quarters else "",
             say("expected move: {change}", change=figure(change)) if change >= 0.5 and not self.item.is_blind else "",
+            say.show(quarters_name(*card.quarters)) if card.quarters else "",
         ]
         name, said = Text(printable(card.link.name), "bold"), Text(printable(" · ".join(filter(None, facts))), "dim")
         links = [render.link_text(say("web search"), card.web_search), *map(render.address_text, card.urls[:1])]

@@ -20,6 +20,7 @@ from review.records import Entity, Link
 
 _LONGEST = 300
 _LINK_WIDTH = 27
+_NO_BREAK = "\xa0"
 FOR, AGAINST, ALARM = "#87d787", "#ffaf5f", "bold #ff8787"
 _CONSOLE = Console(width=500, color_system=None)
 # Each mark has a sign of its own, for those who see no colour.
@@ -35,7 +36,7 @@ SOURCES = {"cbop": "CBOP", "pracuj": "Pracuj.pl"}
 
 
 def printable(text: str) -> str:
-    shown = "".join(each if each.isprintable() else " " for each in text[:_LONGEST])
+    shown = "".join(each if each.isprintable() or each == _NO_BREAK else " " for each in text[:_LONGEST])
     return shown + "…" * (len(text) > _LONGEST)
 
 
@@ -56,8 +57,11 @@ def fitted(text: Text, width: int, pad: bool = False) -> Text:
 
 def wrapped(text: Text, width: int, most: int) -> list[Text]:
     """At most so many lines. The last shows if more follows."""
+    text = text.copy()
+    text.plain = text.plain.replace(_NO_BREAK, "\ue000")  # Rich would break a line at it.
     lines = list(text.wrap(_CONSOLE, width)) if text.cell_len > width and most > 1 else [text]
     for line in lines:
+        line.plain = line.plain.replace("\ue000", " ")
         line.rstrip()
     return [*lines[: most - 1], fitted(Text(" ").join(lines[most - 1 :]), width)][: len(lines)]
 

@@ -125,9 +125,9 @@ def test_a_quote_is_the_ads_own_words(text):
 
 
 def test_a_clause_that_only_repeats_the_name_is_not_weighed_again(wakat):
-    clause = "Zgoda na przetwarzanie danych osobowych przez Kreskopol Finanse z siedzibą w Łodzi."
+    clause = "Zgoda na przetwarzanie danych osobowych przez Dublex Finanse z siedzibą w Łodzi."
     wakat.load("register", REGISTER)
-    wakat.load("pracuj", [ad(1, "Kreskopol Finanse", description=clause)])
+    wakat.load("pracuj", [ad(1, "Dublex Finanse", description=clause)])
     wakat("link")
     row = wakat.table("export", "queue").iloc[0]
-    assert "Kreskopol Finanse z siedzibą" in row["quotes"] and "clause" not in row["reasons"]
+    assert "Dublex Finanse z siedzibą" in row["quotes"] and "clause" not in row["reasons"]
