@@ -38,7 +38,7 @@ def test_each_kind_of_result_gets_its_status(wakat, unfound, connect, monkeypatc
     assert links["evidence"].tolist() == ["lookup", "lookup", "not in register", "name", "lookup"]
     assert links.loc["Dublex", "regon"] == regon(8) and bool(unfound.paths("/bir")) == bool(key)
     clerk = reviewer(connect())
-    card = card_of(clerk.workspace, clerk.link)
+    card = card_of(clerk.workspace, next(each for each in clerk.work.links.values() if each.name == NAMES[0]))
     assert card.choices[0].entity.nip == nip(5) and card.pages == ["https://katalog.example/0"]
     assert KEY.encode() not in b"".join(path.read_bytes() for path in Path().glob("wakat.db*"))
 
