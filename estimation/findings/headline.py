@@ -47,6 +47,11 @@ _UNFINISHED = Limit(
     _("When it has, load the rest of the ads:"),
     "wakat import cbop FILE",
 )
+_NOT_WHOLE = Limit(
+    _("the ads that were delivered failed a check, so the figure may be far off."),
+    _("Put the delivery right, and check it again:"),
+    "wakat check --quarter {quarter}",
+)
 _INDEPENDENCE = Limit(
     _("the figure takes the two lists to be independent, and in the study they were not."),
     _("The study's model allows for that:"),
@@ -85,6 +90,8 @@ def main_limit(result: Result) -> Limit:
     found = result.estimate
     if not result.has_ended:
         return _UNFINISHED
+    if result.failed_checks:
+        return _NOT_WHOLE
     if found.estimate is None or found.se is None or (found.on_bound and found.dependence != "none"):
         return _NO_FIT
     if found.dependence == "none":

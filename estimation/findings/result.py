@@ -15,6 +15,17 @@ RATIO, AGE, THRESHOLD = "ratio", "max_age", "link_at"
 
 
 @dataclass(frozen=True)
+class FailedCheck:
+    """A sign that a quarter's ads are not whole."""
+
+    check: str
+    source: str
+    message: str
+    days: list[str] = field(default_factory=list)
+    provinces: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
 class Result:
     """What only a workspace can tell is None for a file of counts."""
 
@@ -32,6 +43,7 @@ class Result:
     revision: int | None = None  # None while the quarter is open.
     closed_at: str | None = None
     nace_version: str | None = None  # PKD 2007 or 2025, for the letters of sections.
+    failed_checks: list[FailedCheck] = field(default_factory=list)
     others: dict[str, Any] = field(default_factory=dict)  # What each of the `ESTIMATORS` found, if anything.
 
     @property
@@ -51,7 +63,8 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         others = (self.others.get(each.name) for each in ESTIMATORS)
-        return [*self.estimate.warnings, *(warning for own in others if own for warning in own["warnings"])]
+        failed = (each.message for each in self.failed_checks)
+        return [*failed, *self.estimate.warnings, *(warning for own in others if own for warning in own["warnings"])]
 
     @property
     def reach_of_review(self) -> float | None:
@@ -60,6 +73,14 @@ class Result:
         if not (self.awaiting_review and both and found.estimate and found.bootstrap):
             return None
         return abs(both.estimate - found.estimate) + math.sqrt(max(0.0, both.se**2 - found.bootstrap.se**2))
+
+    def withheld(self) -> "Result":
+        """Without the figures of the paper's model, if they must not be published."""
+        if (found := self.estimate).is_publishable:
+            return self
+        strata = tuple(replace(each, estimate=None, p2=None) for each in found.strata)
+        found = replace(found, strata=strata, estimate=None, alpha=None, p1=None, bootstrap=None)
+        return replace(self, estimate=found, size_test=None, assumption_range=None, splits=[], sensitivity={})
 
     def warned(self, warning: str) -> "Result":
         found = self.estimate
@@ -90,6 +111,9 @@ class Result:
             for name, *_rest in ESTIMATORS
             if (own := fields.pop(name, None))
         }
+        fields["failed_checks"] = [
+            FailedCheck(**each | {"message": said[each["message"]]}) for each in stored.get("failed_checks", ())
+        ]
         warnings = tuple(said.get(each, each) for each in fields["estimate"].warnings)
         return cls(**fields | {"estimate": replace(fields["estimate"], warnings=warnings)})
 

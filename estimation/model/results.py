@@ -89,6 +89,11 @@ class Estimate:
     def is_rejected(self) -> bool:
         return self.p_value is not None and self.p_value < SIGNIFICANCE
 
+    @property
+    def is_publishable(self) -> bool:
+        """A figure with no standard error comes only from the paper's bounds."""
+        return self.se is not None
+
     def table(self) -> Floats:
         """The counts, a row a stratum: both, CBOP only, Pracuj only."""
         return np.array([(each.both, each.cbop_only, each.pracuj_only) for each in self.strata], float)

@@ -15,6 +15,7 @@ from estimation.quarters import last_day, parse_quarter
 from estimation.settings import MAX_AGE, STUDY_SPLIT, Settings
 from linkage.errors import UserError
 from linkage.messages import _
+from wakat.estimating.checking import Checker
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.linkage_error import audited_interval, undecided_interval
 from wakat.estimating.respondents import survey_estimate
@@ -24,7 +25,7 @@ _AGES = (10, 20, 30, 60, 90)
 _THRESHOLDS = (0.5, 0.7, 0.85, 0.95, 0.98, 0.995)
 
 
-def from_workspace(judged: JudgedAds, settings: Settings) -> list[Result]:
+def from_workspace(judged: JudgedAds, settings: Settings, checker: Checker | None = None) -> list[Result]:
     judged.require_links()
     if not (judged.entities["in_cbop"] | judged.entities["in_pracuj"]).any():
         raise UserError(
@@ -32,6 +33,12 @@ def from_workspace(judged: JudgedAds, settings: Settings) -> list[Result]:
         )
     by, results = settings.by or STUDY_SPLIT, from_entities(judged.entities, settings)
     results = [_with_linkage(result, judged, by, settings) for result in results]
+    quarters = [parse_quarter(each.estimate.period) for each in results]
+    checker = checker or Checker(judged.db, settings.max_age, quarters)
+    results = [
+        replace(each, failed_checks=checker.failed(quarter, judged) if each.has_ended else [])
+        for each, quarter in zip(results, quarters, strict=True)
+    ]
     for each in results:
         each.others[WITH_SURVEY] = survey_estimate(judged, parse_quarter(each.estimate.period))
     if settings.sensitivity:

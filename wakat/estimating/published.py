@@ -156,6 +156,7 @@ class Published:
                 result,
                 others=result.others | {WITH_SURVEY: plain.with_survey},
                 has_ended=plain.has_ended,
+                failed_checks=plain.failed_checks,
                 awaiting_review=plain.awaiting_review,
                 unidentified=unidentified,
                 if_identified=found.se and if_identified(found.table(), unidentified, found.dependence),

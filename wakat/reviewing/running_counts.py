@@ -1,7 +1,7 @@
 """The capture tables that the queue keeps up to date, read without pandas so that the review opens at once."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from functools import cache
 from typing import NamedTuple
 
@@ -14,11 +14,11 @@ from linkage.messages import _, counted
 from linkage.text.dates import day_number
 from review.resolution import decided_links
 from wakat.reviewing.handover import Handover
-from wakat.workspace.ads import next_quarter_with_ads, wordings_published
+from wakat.workspace.ads import quarters_with_ads, wordings_published
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings
 from wakat.workspace.links import entities_in_question, has_links, linked_entities, placements
-from wakat.workspace.register.editions import Edition, required_editions
+from wakat.workspace.register.editions import required_editions
 from wakat.workspace.register.entities import sizes_and_lives
 from wakat.workspace.register.frames import Frame, frame_serving, frames, sizes_in
 
@@ -63,7 +63,7 @@ def running_counts(workspace: Handover) -> RunningCounts:
         links = dict(zip(stored.ids, zip(*stored, strict=True), strict=True))
         strata.read({*filter(None, stored.entities), *entities_in_question(db, edition.id)})
         link_of = {wording: link for wording, link in zip(placed.wordings, placed.links, strict=True) if link in links}
-        for quarter in _quarters(db, edition):
+        for quarter in quarters_with_ads(db, edition.start, edition.stop):
             counting = link_of.keys() & counting_wordings(db, quarter)
             for wording in counting & elsewhere:
                 counts.on_other_boards[link_of[wording]].add(quarter)
@@ -74,13 +74,6 @@ def running_counts(workspace: Handover) -> RunningCounts:
 
 def counting_wordings(db: Connection, quarter: int) -> list[int]:
     return wordings_published(db, quarter, day_number(last_day(quarter)) - MAX_AGE)
-
-
-def _quarters(db: Connection, edition: Edition) -> Iterator[int]:
-    quarter = next_quarter_with_ads(db, max(edition.start - 1, 0))
-    while quarter and quarter < edition.stop:
-        yield quarter
-        quarter = next_quarter_with_ads(db, quarter)
 
 
 class Move(NamedTuple):

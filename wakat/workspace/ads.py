@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from linkage.lives import FOREVER
 from review.records import Ad
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
@@ -110,6 +111,31 @@ def ads_to_judge(db: Connection, scope: Scope, more: Sequence[str], quarter: int
         return bulk.columns(db, f"ads WHERE {where}", **{name: name for name in _JUDGED_BY})
     columns = {name: f'ads."{name}"' if name in COLUMNS else name for name in (*_JUDGED_BY, *more)}
     return bulk.columns(db, f"{_WITH_TEXTS} WHERE {where}", **columns)
+
+
+def published_within(db: Connection, spans: list[tuple[int, int]], flaws: list[str]) -> "pd.DataFrame":
+    """`version`, `wording`, `quarter`, `published`, `is_open` at that quarter's end, and `flaw`, counted from 1."""
+    within = " OR ".join(f"published BETWEEN {first:d} AND {last:d}" for first, last in spans)
+    flaw = " ".join(f"WHEN '{name}' THEN {at}" for at, name in enumerate(["", *flaws]))
+    columns = {name: name for name in ("version", "wording", "quarter", "published")}
+    columns |= {"is_open": "open_quarters > 0", "flaw": f"CASE flaw {flaw} END"}
+    return bulk.columns(db, f"ads WHERE is_first AND ({within})", **columns).astype("int64")
+
+
+def contents_of(db: Connection, versions: Iterable[int]) -> "pd.DataFrame":
+    """`id`, `title`, `expires` and the number of the `description`, indexed by version."""
+    columns = "version, id, title, coalesce(expires, 0) AS expires, description"
+    sql = f"SELECT {columns} FROM ad_versions WHERE version IN {bulk.GIVEN}"
+    return bulk.frame(db, sql, bulk.given(sorted(versions))).astype({"version": "int64"}).set_index("version")
+
+
+def quarters_with_ads(db: Connection, start: int = 0, stop: int = FOREVER) -> list[int]:
+    """Those in which an ad that can count was published."""
+    found, quarter = [], next_quarter_with_ads(db, max(start - 1, 0))
+    while quarter and quarter < stop:
+        found.append(quarter)
+        quarter = next_quarter_with_ads(db, quarter)
+    return found
 
 
 def next_quarter_with_ads(db: Connection, after: int) -> int | None:

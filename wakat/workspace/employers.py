@@ -130,3 +130,11 @@ def wording_flags(db: Connection) -> "pd.DataFrame":
 def wording_texts(db: Connection) -> "pd.DataFrame":
     """`employer` (as typed), `company_id`, `province` and `town`, indexed by the wording's id."""
     return bulk.frame(db, "SELECT id, name AS employer, company_id, province, town FROM mentions").set_index("id")
+
+
+def wording_places(db: Connection) -> "pd.DataFrame":
+    """`source`, `province`, and numbers for the `employer` and its `name`, indexed by the wording's id."""
+    rows = bulk.columns(db, "mentions", id="id", source="source", province="province", employer="employer", name="name")
+    unnamed = rows["id"].astype(str)
+    numbers = {name: rows[name].where(rows[name] != "", unnamed).factorize()[0] for name in ("employer", "name")}
+    return rows.assign(**numbers).astype({"id": "int64", "source": "category", "province": "category"}).set_index("id")

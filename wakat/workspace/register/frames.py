@@ -108,3 +108,12 @@ def member_counts(db: Connection, frame: Frame, edition: Edition) -> "pd.DataFra
         FROM frame_members AS own CROSS JOIN entities ON entities.id = {stored_under("own.entity")}
         WHERE frame = ? AND entity BETWEEN ? AND ? GROUP BY 1, 2, 3, 4, 5"""
     return bulk.frame(db, sql, frame.id, *edition.ids)
+
+
+def some_members(db: Connection, frame: Frame | None, edition: Edition, about: int) -> list[int]:
+    """Taken at even steps through the edition. With no frame, all its entities are members."""
+    if frame is None:
+        return list(range(edition.base, edition.base + edition.entities, max(1, edition.entities // about)))
+    source = "frame_members WHERE frame = ? AND entity BETWEEN ? AND ? ORDER BY entity"
+    members = bulk.lists(db, f"(SELECT entity FROM {source})", ["entity"], frame.id, *edition.ids)[0]
+    return members[:: max(1, len(members) // about)]

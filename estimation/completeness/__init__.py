@@ -1,0 +1,1 @@
+"""Whether the ads that were delivered for a quarter are whole."""
