@@ -1,6 +1,6 @@
 import os
 import shutil
-from contextlib import ExitStack, chdir
+from contextlib import ExitStack, chdir, contextmanager
 from pathlib import Path
 
 import pytest
@@ -56,6 +56,20 @@ def connect():
     """Opens connections to the folder's workspace, and closes them after the test."""
     with ExitStack() as stack:
         yield lambda path="wakat.db": stack.enter_context(open_workspace(Path(path)))
+
+
+@pytest.fixture
+def read_only(monkeypatch):
+    """Within it the folder is on a read-only disk, as far as wakat can tell. Permissions would not bind root."""
+
+    @contextmanager
+    def mounted():
+        access, folder = os.access, Path().resolve()
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "access", lambda path, mode: Path(path).resolve() != folder and access(path, mode))
+            yield
+
+    return mounted
 
 
 @pytest.fixture(scope="session")

@@ -1,10 +1,12 @@
 """Opening a workspace safely, and saying what to do when SQLite cannot go on."""
 
 import os
+import shutil
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from linkage.errors import UserError
@@ -25,7 +27,7 @@ def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
     if not create and not path.exists():
         raise UserError("There is no workspace at {path}. Start one with: wakat import register FILE", path=path)
     try:
-        with closing(connect(path)) as db:
+        with scratch_copy(path) if _needs_copy(path) else closing(connect(path)) as db:
             _bring_up_to_date(db, path, create)
             yield db
     except sqlite3.Error as error:
@@ -34,12 +36,45 @@ def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
         raise
 
 
+def is_writable(path: Path) -> bool:
+    """SQLite keeps its log beside the file, so the folder counts too."""
+    return not path.exists() or all(os.access(each, os.W_OK) for each in (path, path.resolve().parent))
+
+
+def _log_of(path: Path) -> Path:
+    return Path(f"{path.resolve()}-wal")
+
+
+def _needs_copy(path: Path) -> bool:
+    """Reading in place cannot upgrade a workspace, nor see what is still in its log."""
+    if is_writable(path):
+        return False
+    with closing(connect(path)) as db:
+        is_older = 0 < scalar(db, "PRAGMA user_version") < FORMAT_VERSION
+    return is_older or (_log_of(path).exists() and _log_of(path).stat().st_size > 0)
+
+
+@contextmanager
+def scratch_copy(path: Path, prepare: Callable[[Connection], object] = lambda db: None) -> Iterator[Connection]:
+    """Stands in for a workspace that cannot be written. After `prepare` it refuses writes, which would be lost."""
+    with TemporaryDirectory(prefix="wakat-") as folder:
+        shutil.copyfile(path, copy := Path(folder, path.name))
+        if _log_of(path).exists():
+            shutil.copyfile(_log_of(path), _log_of(copy))
+        with closing(connect(copy)) as db:
+            _bring_up_to_date(db, path, create=False, needs_backup=False)
+            prepare(db)
+            db.execute("PRAGMA query_only = ON")
+            yield db
+
+
 def connect(path: Path) -> Connection:
     try:
         wait = float(os.environ.get("WAKAT_WAIT", _WAIT_SECONDS))
     except ValueError:
         raise UserError("WAKAT_WAIT must be a number of seconds.") from None
-    db = sqlite3.connect(path, timeout=wait, isolation_level=None)
+    address = path if is_writable(path) else f"{path.resolve().as_uri()}?mode=ro&immutable=1"
+    db = sqlite3.connect(address, timeout=wait, isolation_level=None, uri=address != path)
     db.execute("PRAGMA synchronous = FULL")
     db.execute(f"PRAGMA cache_size = {_CACHE_BYTES // _PAGE_BYTES}")
     db.execute("PRAGMA journal_size_limit = 67108864")
@@ -70,7 +105,7 @@ def explain(error: sqlite3.Error, path: Path) -> str:
     }.get(getattr(error, "sqlite_errorcode", 0) & 0xFF, "")
 
 
-def _bring_up_to_date(db: Connection, path: Path, create: bool) -> None:
+def _bring_up_to_date(db: Connection, path: Path, create: bool, needs_backup: bool = True) -> None:
     version, is_new = scalar(db, "PRAGMA user_version"), not scalar(db, "SELECT count(*) FROM sqlite_master")
     if is_new and not create:
         raise UserError("{path} holds nothing yet. Start with: wakat import register FILE", path=path)
@@ -92,7 +127,7 @@ def _bring_up_to_date(db: Connection, path: Path, create: bool) -> None:
     if is_new:
         db.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
         db.execute("PRAGMA journal_mode = WAL")
-    else:
+    elif needs_backup:
         _back_up(db, path.with_name(f"{path.name}.format-{version}.backup"))
     with transaction(db):
         migrations.apply(Database(db, execute_plugins=False))

@@ -1,6 +1,5 @@
 """Whatever goes wrong, the workspace stays whole and the same command finishes the work."""
 
-import os
 import random
 import resource
 import shutil
@@ -99,14 +98,21 @@ def test_an_output_is_replaced_only_when_complete(linked, arguments):
     assert output.read_text() == "earlier" and not list(Path().glob(".*.part"))
 
 
-def test_a_read_only_workspace_is_read_but_not_written(linked, monkeypatch):
+def test_a_read_only_workspace_is_read_but_not_written(linked, read_only):
     before = dump()
-    Path("wakat.db").chmod(0o444)
-    if os.access("wakat.db", os.W_OK):  # Permissions do not bind root, so SQLite is made to do as it would for others.
-        connect = sqlite3.connect
-        monkeypatch.setattr(sqlite3, "connect", lambda path, **more: connect(f"file:{path}?mode=ro", uri=True, **more))
-    assert "read-only" in linked.fails("import", "pracuj", write("more.csv", [ad(1, "Alfa")]))
-    assert linked.json("estimate", "--draws", 0) and dump() == before
+    with read_only():
+        assert "read-only" in linked.fails("import", "pracuj", write("more.csv", [ad(1, "Alfa")]))
+        assert linked.json("estimate", "--draws", 0) and "Next" in linked("status").out
+        assert not list(Path().glob("wakat.db-[ws]*"))
+    assert dump() == before
+
+
+def test_a_read_only_workspace_is_read_with_its_log(linked, connect, read_only):
+    connect().execute("SELECT 1 FROM links")  # While this is open, the import stays in the log.
+    linked.load("pracuj", [ad(1, "Alfa")])
+    with read_only():
+        assert linked.table("export", "imports")["rows"].iloc[-1] == "1"
+        assert "read-only" in linked.fails("link")
 
 
 def test_a_locked_workspace_is_read_but_not_written(linked, connect, monkeypatch):
