@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from linkage.errors import RowError, UserError
-from linkage.messages import _
+from linkage.messages import _, counted
 
 _MOST_KEPT = 10_000
 
@@ -72,9 +72,10 @@ class Account:
 class Imported:
     rows: int = 0
     new: int = 0
+    corrected: int = 0  # Known ads of which a row now says something else.
     set_aside: int = 0
     ended: int | None = None  # Entities, if the register says.
-    are_local_units: bool = False  # Added to the entities of a register.
+    loaded: str = ""  # The rows, counted in their own word.
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # What may make the import useless. These are printed last.
 
@@ -83,3 +84,16 @@ class Imported:
         self.set_aside += account.lost
         self.warnings += account.mapping + account.warnings()
         return self
+
+    def summary(self) -> str:
+        counts = {name: getattr(self, name) for name in ("new", "corrected", "set_aside")}
+        rows = self.loaded or counted(self.rows, "row", "rows")
+        if self.corrected:
+            return _(
+                "Imported {rows}: {new:,} new, {corrected:,} corrected, {set_aside:,} set aside.", rows=rows, **counts
+            )
+        return _("Imported {rows}: {new:,} new, {set_aside:,} set aside.", rows=rows, **counts)
+
+    def to_dict(self) -> dict[str, Any]:
+        counts = {name: int(getattr(self, name)) for name in ("rows", "new", "corrected", "set_aside")}
+        return counts | {"ended": self.ended, "warnings": self.warnings + self.doubts}

@@ -14,7 +14,12 @@ class ReadOptions:
     column_flag: str = field(default="--column", repr=False)  # The flag that gave `columns`.
     keep_sums: bool = field(default=False, repr=False)
     pkd: str | None = field(default=None, repr=False)
+    where: tuple[str, ...] = field(default=(), repr=False)  # Each COLUMN=VALUE.
 
     def __str__(self) -> str:
         """As an import records them. Options that are younger than some workspaces show only when they are set."""
-        return " ".join(filter(None, (repr(self), "keep_sums" * self.keep_sums, self.pkd)))
+        return " ".join(filter(None, (repr(self), "keep_sums" * self.keep_sums, self.pkd, self.filter)))
+
+    @property
+    def filter(self) -> str:
+        return " ".join(f"--where {each}" for each in sorted(self.where))

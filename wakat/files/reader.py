@@ -27,10 +27,12 @@ from wakat.files.formats.sources import sheets
 from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers
 from wakat.files.layouts import Column, Layout
 from wakat.files.options import ReadOptions
+from wakat.files.row_filter import RowFilter
 
 BATCH = 20_000
 LONGEST_VALUE = 10_000  # Of any column but a description.
 _GUARDED = re.compile(r"'[=+\-@]")
+_LIST_HEADER = re.compile(r"(?:data )?source|zrodlo(?: danych)?|lista?|portal|serwis|board")
 _PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\0"
 
 
@@ -80,6 +82,9 @@ class Table:
             name: [other for other, own in enumerate(words) if own and own == words[at] and other != at]
             for name, at in self.positions.items()
         }
+        self._list_column = next((at for at, own in enumerate(words) if _LIST_HEADER.fullmatch(own)), None)
+        self._lists: set[str] = set()
+        self._filter = RowFilter(path, self.header, options.where)
         self.guessed = headers.guessed(self.header, self.positions)
         self.account.mapping = self._mapping()
         if hidden := self._sheet.hidden_rows():
@@ -172,7 +177,21 @@ class Table:
         """The cells as the file has them, for a caller that knows the format."""
         return (row for batch in self._raw_batches() for row in _rows_of(batch.cells))
 
+    def lists_named(self) -> tuple[str, list[str]]:
+        """Once the file is read: the header of a column that says which list a row is from, and its values."""
+        return ("", []) if self._list_column is None else (self.header[self._list_column], sorted(self._lists))
+
     def _raw_batches(self) -> Iterator[Batch]:
+        for numbers, cells in self._all_batches():
+            if self._list_column is not None and len(self._lists) < SAMPLE:
+                self._lists.update(filter(None, map(str.strip, cells.column(self._list_column).unique().to_pylist())))
+            if self._filter.conditions:
+                is_chosen = self._filter.chosen(cells)
+                numbers, cells = numbers[is_chosen], cells.filter(is_chosen)
+            yield Batch(numbers, cells)
+        self.account.notes += self._filter.finish(self.layout.is_secret)
+
+    def _all_batches(self) -> Iterator[Batch]:
         start, source, sheet = self._number + 1, self._sheet.rows, self._sheet
         if sheet.encoding and self._number == 1:
             quick = QuickCsv(self.path, sheet.encoding, sheet.delimiter, len(self.header))

@@ -77,7 +77,8 @@ def _import_units(db: Connection, table: Table, start: int) -> Imported:
         assert parents is not None
         new = with_units(db, parents, start, rows, account)
         account.check()
-        result = Imported(are_local_units=True).add(account)
+        result = Imported().add(account)
+        result.loaded = counted(result.rows, "local unit", "local units")
         if new:
             with storing(db, new) as (edition, _index):
                 settings = f"{start} {table.options}"

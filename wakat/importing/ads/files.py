@@ -14,6 +14,7 @@ from estimation.quarters import last_day, quarter_label
 from estimation.scope.history import UNDATED
 from linkage.errors import UserError
 from linkage.messages import _, either
+from linkage.text.cleaning import fold
 from linkage.text.dates import day_in_name, day_number
 from scrapers.cbop.portal import is_listing
 from wakat.files import layouts
@@ -27,7 +28,7 @@ from wakat.importing.ads.cleaning import store_ads
 from wakat.importing.ads.history import Doubted, History
 from wakat.importing.ads.plausibility import doubts_about, doubts_about_flaws, likely_source
 from wakat.importing.ads.saved_pages import SavedPages, day_of_file
-from wakat.terminal import Tell, progress
+from wakat.terminal import Tell, command_line, progress
 from wakat.workspace.ad_versions import sightings_in_force
 from wakat.workspace.ads import count_ads, latest_quarter, source_totals
 from wakat.workspace.database import Connection, transaction
@@ -42,6 +43,10 @@ def import_ads(db: Connection, source: str, paths: Sequence[Path], options: Read
         paths = [file for path in paths for file in _files_in(path)]
     pages = [path for path in paths if source == "pracuj" and saved_pages.is_saved_page(path)]
     saved = set(pages)
+    if options.where and (
+        others := pages or [e for e in paths if source == "cbop" and cbop_snapshots.is_offer_file(e)]
+    ):
+        raise UserError("--where chooses rows of a table, and {path} is not one. Leave it out.", path=others[0])
     with transaction(db):
         if len(names := with_papers_lists([*source_totals(db), source])) > MOST_LISTS:
             raise UserError(
@@ -58,6 +63,7 @@ def import_ads(db: Connection, source: str, paths: Sequence[Path], options: Read
                 job.pages(pages, tell)
         job.result.warnings += _ending_most(job.history.settle(given.force), source, job.files)
         job.result.new = max(0, count_ads(db, source) - before)
+        job.result.corrected = job.history.corrected
         job.result.warnings += changes_warning(db, job.history, latest)
         job.result.doubts += doubts_about_flaws(job.history.flaws)
     return job.result
@@ -178,7 +184,11 @@ class _Import:
         if not table.positions.keys() & {"published", "downloaded"} and day:
             batches = (batch.assign(downloaded=day_number(day)) for batch in batches)
         store_ads(self.history, number, batches, self.given.valid_days, is_from_file=True)
-        twins = (each.kind for each in with_content(self.db, sha256) if each.kind in source_totals(self.db))
+        self.result.doubts += _mixed_lists(table, self.source)
+        same = (
+            each for each in with_content(self.db, sha256) if not (self.options.where and "--where" in each.options)
+        )
+        twins = (each.kind for each in same if each.kind in source_totals(self.db))
         for other in sorted({likeness * (self.source in PAPERS_LISTS), *twins} - {"", self.source})[:1]:
             self.result.warnings.append(
                 _(
@@ -212,6 +222,24 @@ class _Import:
 
         content = "".join(f"{digest(file)} {day_of_file(file)}" for file in files)
         self._read(account.path.resolve(), hashlib.sha256(content.encode()).hexdigest(), "", read)
+
+
+def _mixed_lists(table: Table, source: str) -> list[str]:
+    header, names = table.lists_named()
+    if len(names) < 2 or table.options.where or not any(name in fold(e) for e in names for name in PAPERS_LISTS):
+        return []
+    own = next((each for each in names if source in fold(each)), "VALUE")
+    return [
+        _(
+            'The column "{header}" of {path} names several lists ({names}), and all its rows were imported as '
+            "{source}. If that is a mistake, withdraw this import, and add: {flag}",
+            header=header,
+            path=table.path,
+            names=", ".join(names[:5]),
+            source=source,
+            flag=command_line("--where", f"{header}={own}"),
+        )
+    ]
 
 
 def _absent_columns(table: Table, is_strict: bool) -> list[str]:

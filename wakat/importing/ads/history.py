@@ -49,6 +49,7 @@ class History:
     flaws: Counter[str] = field(default_factory=Counter)  # Of the rows added, with "" for none.
     changed: Counter[int] = field(default_factory=Counter)  # By quarter: known ads that now count otherwise.
     added: Counter[int] = field(default_factory=Counter)  # By quarter: new ads that can count.
+    corrected: int = 0  # Ads of earlier imports that now read otherwise.
     _touched: set[str] = field(default_factory=set)
     _seen: dict[tuple[int, int, str, str], list[int]] = field(default_factory=lambda: defaultdict(list))
     _repeating: set[int] = field(default_factory=set)
@@ -162,7 +163,7 @@ class History:
         for each in sorted((each for each in in_force if each.is_whole), key=lambda each: each.day):
             snapshots[each.scope].append(Snapshot(each.day, each.import_number))
         employer = cache(partial(employer_of, self.db))
-        before, rows = defaultdict(list), []
+        before, rows, imports = defaultdict(list), [], {number for number, *_rest in self._seen}
         for row in ads.remove_ads(self.db, versions):
             before[row[0]].append(row)
         for own in by_id.values():
@@ -174,6 +175,8 @@ class History:
             ]
             if old := [row for each in own for row in before[each.version]]:
                 self.changed.update({quarter for quarter, _ in set(_counted(old)) ^ set(_counted(new))})
+                is_known, is_run_again = old[0][-1] not in imports, sum(e[3] for e in new) > sum(e[3] for e in old)
+                self.corrected += is_known and not is_run_again and {e[0] for e in new} != {e[0] for e in old}
             else:
                 self.added.update(quarter for quarter, _ in _counted(new[:1]) if quarter == new[0][1])
             rows += new
