@@ -14,7 +14,7 @@ OWNERS = {
     "wakat/collecting/lookups.py": "answers lookups leads",
     "wakat/collecting/quotas.py": "calls",
     "wakat/importing/aliases.py": "aliases",
-    "wakat/estimating/revisions.py": "revisions",
+    "wakat/workspace/revisions.py": "revisions",
     "wakat/workspace/ad_versions.py": "ad_versions sightings",
     "wakat/workspace/survey.py": "survey",
     "wakat/workspace/ads.py": "ads descriptions",
@@ -27,6 +27,7 @@ OWNERS = {
     "wakat/workspace/pages.py": "pages kept_offers profiles",
     "wakat/workspace/responses.py": "responses",
     "wakat/workspace/settings.py": "settings",
+    "wakat/workspace/source_files.py": "source_files",
 }
 NAMED_JOINS = {("wakat/workspace/ads.py", "ad_versions"), ("wakat/workspace/register/frames.py", "entities")}
 MIGRATIONS = ("wakat/workspace/migrations", "review/tables.py")

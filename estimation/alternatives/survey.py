@@ -51,7 +51,7 @@ class WithSurvey(Figure):
 
 def parents(units: pd.DataFrame) -> pd.DataFrame:
     """One row an `entity`. It answers if any of its units does, so its weight is the inverse of that chance."""
-    grouped = units.assign(unasked=1 - 1 / units["weight"].clip(lower=1)).groupby("entity")
+    grouped = units.assign(unasked=1 - 1 / units["weight"].clip(lower=1)).groupby("entity", sort=False)
     weight = (1 / (1 - grouped["unasked"].prod())).where(grouped.size() > 1, grouped["weight"].first())
     answers = {"has_vacancy": grouped["vacancies"].max() > 0, "told_office": grouped["told_office"].max()}
     return pd.DataFrame({"weight": weight, **answers}).reset_index()

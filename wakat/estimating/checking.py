@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
 from itertools import combinations
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -11,16 +12,21 @@ from estimation.completeness import checks
 from estimation.completeness.deliveries import Delivery, counting_days
 from estimation.findings.result import FailedCheck
 from estimation.lists import PAPERS_LISTS, with_papers_lists
+from estimation.quarters import last_day, quarter_label
 from estimation.scope.flaws import FLAWS
 from estimation.scope.rules import KEPT
+from linkage.errors import UserError
 from linkage.text.dates import day_number
+from linkage.text.places import PROVINCES
 from wakat.estimating.counting import JudgedAds
 from wakat.workspace import ads
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import wording_places
+from wakat.workspace.links import has_links
 from wakat.workspace.register.editions import serving
 from wakat.workspace.register.entities import entities_by_id
 from wakat.workspace.register.frames import frame_serving, some_members
+from wakat.workspace.revisions import closed_quarters
 
 _SAMPLE = 10_000  # Of the frame, for its provinces' shares.
 
@@ -30,7 +36,7 @@ class Checker:
 
     def __init__(self, db: Connection, max_age: int, quarters: Iterable[int]) -> None:
         self.db, self.max_age = db, max_age
-        self._wanted = {each - back for each in quarters for back in range(checks.EARLIER_QUARTERS + 1)}
+        self._wanted = {each - back for each in quarters if each for back in range(checks.EARLIER_QUARTERS + 1)}
         self._deliveries: dict[int, dict[str, Delivery]] = {}
         self._frames: dict[object, dict[str, int]] = {}
 
@@ -44,6 +50,8 @@ class Checker:
         return rows.join(wording_places(self.db), on="wording")
 
     def deliveries(self, quarter: int) -> dict[str, Delivery]:
+        if quarter not in self._wanted:
+            return {}
         if quarter not in self._deliveries:
             own, days = self._ads[self._ads["quarter"] == quarter], counting_days(quarter, self.max_age)
             names = with_papers_lists(self._ads["source"].unique())
@@ -83,6 +91,62 @@ class Checker:
             first, second = (own[own["source"] == name] for name in pair)
             counts = (len(first.merge(second[keys].drop_duplicates())) for keys in (alike, [*alike, "id"]))
             yield checks.Shared(pair, *counts)
+
+
+class Checked(NamedTuple):
+    quarter: int
+    deliveries: dict[str, Delivery]
+    failed: list[FailedCheck]
+    has_links: bool
+    earlier_quarters: int  # That it was compared with.
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = {
+            name: {
+                "ads": each.ads,
+                "employers": each.employers,
+                "ads_by_day": {day.isoformat(): count for day, count in each.ads_by_day.items()},
+                "employers_by_province": {
+                    PROVINCES.get(k, k): v for k, v in sorted(each.employers_by_province.items())
+                },
+                "dropped": dict(sorted(each.dropped.items())),
+            }
+            for name, each in self.deliveries.items()
+        }
+        found = {
+            "period": quarter_label(self.quarter),
+            "passed": not self.failed,
+            "failed_checks": list(map(vars, self.failed)),
+        }
+        return found | {"links_checked": self.has_links, "earlier_quarters": self.earlier_quarters, "lists": lists}
+
+
+def checkable_quarters(db: Connection, max_age: int) -> list[int]:
+    """Those with an ad in the days that count."""
+    first_days = {each: day_number(counting_days(each, max_age)[0]) for each in ads.quarters_with_ads(db)}
+    return [quarter for quarter, day in first_days.items() if ads.has_published(db, quarter, day)]
+
+
+def due_for_checking(db: Connection, max_age: int) -> list[int]:
+    if (latest := ads.latest_quarter(db)) is None:
+        raise UserError("The workspace has no ads. Load some with: wakat import pracuj FILE")
+    quarters, closed, today = checkable_quarters(db, max_age) or [latest], closed_quarters(db), date.today()
+    # A quarter with no ads between two that have some is due too, and so is one whose ads stop early.
+    span = range(quarters[0], max(quarters[-1], *ads.quarters_with_ads(db, quarters[-1]), 0) + 1)
+    return [each for each in span if each not in closed and last_day(each) < today] or quarters[-1:]
+
+
+def check_quarters(db: Connection, quarters: list[int], max_age: int) -> list[Checked]:
+    checker, found = Checker(db, max_age, quarters), []
+    for quarter in quarters:
+        judged = JudgedAds.of(db, quarter, max_age) if serving(db, quarter) and has_links(db) else None
+        judged = None if judged and judged.pending else judged
+        earlier = (checker.deliveries(quarter - back - 1).values() for back in range(checks.EARLIER_QUARTERS))
+        count = sum(any(each.ads for each in own) for own in earlier)
+        found.append(
+            Checked(quarter, checker.deliveries(quarter), checker.failed(quarter, judged), bool(judged), count)
+        )
+    return found
 
 
 def _linking(judged: JudgedAds, name: str) -> checks.Linking:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, replace
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -11,42 +12,65 @@ from estimation.scope.rules import KEPT
 from estimation.settings import Settings
 from linkage.errors import UserError
 from linkage.messages import _
+from wakat.estimating.checking import Checker
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.description import MORE_COLUMNS, Describer, origin_of
 from wakat.estimating.estimates import from_workspace
-from wakat.estimating.revisions import Revision, add_revision
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.links import are_current, link_table
+from wakat.workspace.register.editions import editions
 from wakat.workspace.register.entities import entities_by_id
+from wakat.workspace.revisions import Revision, add_revision
 
 TRACED = ("id", "import")
 _NEGLIGIBLE = 0.05  # Of the standard error.
 
 
-def close(db: Connection, quarter: int, note: str, settings: Settings) -> tuple[Revision, Result, list[str]]:
-    """Also return what whoever signs the figure should know."""
-    with transaction(db):
+class Draft(NamedTuple):
+    quarter: int
+    result: Result
+    figures: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    doubts: list[str]  # What whoever signs the figure should know.
+
+    @property
+    def objections(self) -> list[str]:
+        found = self.result.estimate
+        unsound = (
+            () if found.is_publishable else (*found.warnings, _("These data give no estimate that can be published."))
+        )
+        return [*(each.message for each in self.result.failed_checks), *unsound]
+
+
+def draft(db: Connection, quarter: int, settings: Settings) -> Draft:
+    """The revision as of one moment. Nothing is locked, so a person can take time over it."""
+    with transaction(db, "DEFERRED"):
         judged = JudgedAds.of(db, quarter, settings.max_age, Scope.OPEN, (*MORE_COLUMNS, *TRACED))
         if judged.ads.empty:
             raise UserError(
                 "No ad is open at the end of {period}, so there is nothing to close.", period=quarter_label(quarter)
             )
-        (plain,) = from_workspace(judged, settings)
-        (full,) = from_workspace(judged, replace(settings, splits=True, sensitivity=True))
+        checker = Checker(db, settings.max_age, [quarter])
+        (plain,) = from_workspace(judged, settings, checker)
+        (full,) = from_workspace(judged, replace(settings, splits=True, sensitivity=True), checker)
         origin = origin_of(db, quarter)
         figures = {"settings": asdict(settings), "plain": plain.to_stored(), "full": full.to_stored(), "origin": origin}
-        figures["description"] = Describer(judged).describe(quarter)
+        figures["description"] = Describer(judged, checker).describe(quarter)
         ads = traced_ads(judged)
-        ads = ads[ads["step"].isin((KEPT, "frame"))]
-        revision = add_revision(db, quarter, note, figures, entities=judged.listed, ads=ads)
-        return revision, plain, list(_doubts(db, quarter, plain, bool(origin["audit"])))
+        tables = {"entities": judged.listed, "ads": ads[ads["step"].isin((KEPT, "frame"))]}
+        return Draft(quarter, plain, figures, tables, list(_doubts(db, quarter, plain, bool(origin["audit"]))))
+
+
+def close(db: Connection, drafted: Draft, note: str) -> Revision:
+    with transaction(db):
+        return add_revision(db, drafted.quarter, note, drafted.figures, **drafted.tables)
 
 
 def traced_ads(judged: JudgedAds) -> pd.DataFrame:
     """What it takes to say later why an entity came or went. `entity` is its REGON, or else its NIP."""
     ads = judged.of_papers_lists.assign(in_cbop=lambda ads: ads["source"] == "cbop").join(
-        link_table(judged.db, in_full=True)[["key", "evidence"]], on="link"
+        link_table(judged.db, editions(judged.db), in_full=True)[["key", "evidence"]], on="link"
     )
     entities = entities_by_id(judged.db, ads["entity"], "regon", "nip")
     entity = ads["entity"].map(entities["regon"].mask(entities["regon"] == "", entities["nip"]))

@@ -60,8 +60,9 @@ class JudgedAds:
                 raise UserError(
                     "The workspace has no ads. Load some with: wakat import cbop FILE, and import pracuj FILE"
                 )
-            ads, links = ads_to_judge(db, scope, more, quarter), current_links(db)
-            placed, wordings = placement_table(db), wording_flags(db)
+            own = [each for each in editions if quarter is None or each.serves(quarter)]
+            ads, links = ads_to_judge(db, scope, more, quarter), current_links(db, own)
+            placed, wordings = placement_table(db, own), wording_flags(db)
         ads = _with_wordings(_at_quarter_ends(ads, quarter, last), wordings)
         ads["link"] = _links_of(ads, placed.join(links["edition"], on="link"), editions)
         ads["entity"] = _looked_up(links["entity"], ads["link"], NO_ENTITY)
@@ -115,7 +116,7 @@ class JudgedAds:
 
     @cached_property
     def _best_candidates(self) -> pd.Series:
-        return best_candidates(self.db)
+        return best_candidates(self.db, self.links.index.tolist())
 
     @cached_property
     def candidates(self) -> pd.DataFrame:

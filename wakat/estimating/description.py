@@ -15,6 +15,7 @@ from linkage.text.titles import clean_title
 from review import log
 from review.worklists import audits
 from wakat import __version__
+from wakat.estimating.checking import Checker
 from wakat.estimating.counting import JudgedAds
 from wakat.reviewing.handover import Handover
 from wakat.workspace.ads import never_open
@@ -38,7 +39,8 @@ Description = dict[str, Any]
 class Describer:
     """`judged` must hold every ad that is open at a quarter's end, with the `MORE_COLUMNS`."""
 
-    def __init__(self, judged: JudgedAds) -> None:
+    def __init__(self, judged: JudgedAds, checker: Checker) -> None:
+        self._checker = checker
         self.judged, self.db, self._never_open = judged, judged.db, never_open(judged.db)
         self._lists = with_papers_lists([*judged.ads["source"].unique(), *(each.source for each in self._never_open)])
         self._registers: dict[tuple[int, Frame | None], pd.DataFrame] = {}
@@ -80,6 +82,10 @@ class Describer:
                 for rate in audits.error_rates(self.db, audit.id)
                 if rate.checked
             ],
+            "days": {
+                name: {day.isoformat(): count for day, count in each.ads_by_day.items()}
+                for name, each in self._checker.deliveries(quarter).items()
+            },
             "register": self._register(quarter) if len(kept) else {},
         }
 

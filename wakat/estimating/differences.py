@@ -18,13 +18,13 @@ from linkage.messages import _
 from review import log
 from wakat.estimating.closing import TRACED, traced_ads
 from wakat.estimating.counting import LISTED, JudgedAds
-from wakat.estimating.revisions import Revision, latest_revisions, stored_table
 from wakat.workspace.ads import Scope, has_ads
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import all_imports
 from wakat.workspace.links import model_versions, of_employers
 from wakat.workspace.register.editions import serving
 from wakat.workspace.register.frames import frame_serving
+from wakat.workspace.revisions import Revision, latest_revisions, stored_table
 
 _CELLS = {(1, 1): "both", (1, 0): "cbop_only", (0, 1): "pracuj_only"}
 

@@ -17,9 +17,9 @@ from review.worklists import audits
 from review.worklists.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
 from wakat.estimating.counting import JudgedAds
 from wakat.reviewing.handover import Handover
-from wakat.workspace.links import NO_ENTITY
+from wakat.workspace.links import NO_ENTITY, employers_of
 from wakat.workspace.register.editions import Edition, serving
-from wakat.workspace.register.entities import counterpart
+from wakat.workspace.register.entities import counterpart, entities_by_id
 
 _OUTSIDE = 2
 _MOST_DRIFT = 0.05  # Of the entities seen. Past this, an audit is of other links than today's.
@@ -31,7 +31,7 @@ def undecided_interval(
     period = quarter_label(quarter)
     waiting = judged.unlinked[(judged.unlinked["quarter"] == quarter) & judged.unlinked["in_review"]]
     options = waiting[["quarter", "link", "source"]].merge(judged.candidates, on="link")
-    options = judged.population.described(options).sort_values(["link", "entity"])
+    options = _in_lasting_order(judged, judged.population.described(options))
     listed = judged.entities[judged.entities["quarter"] == quarter]
     counts = without_unknown(capture_table(listed, by))
     strata = options[column_of(by)].map(lambda value: stratum_of(value, by))
@@ -42,6 +42,14 @@ def undecided_interval(
     )
     options = options[options["stratum"] >= 0]  # A stratum that no list has yet cannot be estimated from one entity.
     return with_undecided(counts[CELLS].to_numpy(float), options, dependence, draws, generator(seed, period))
+
+
+def _in_lasting_order(judged: JudgedAds, options: pd.DataFrame) -> pd.DataFrame:
+    """The draws follow this order. Ids would not do, since they depend on what was imported first."""
+    employers = employers_of(judged.db, options["link"].tolist())
+    numbers = entities_by_id(judged.db, options["entity"], "regon", "nip")
+    keys = options[["link", "entity"]].join(employers, on="link").join(numbers, on="entity")
+    return options.loc[keys.sort_values([*employers, *numbers]).index]
 
 
 def audited_interval(

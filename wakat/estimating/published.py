@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -16,14 +17,15 @@ from estimation.quarters import parse_quarter, quarter_label
 from estimation.settings import STUDY_SPLIT, Settings
 from linkage.errors import UserError
 from linkage.messages import _
+from wakat.estimating.checking import Checker
 from wakat.estimating.counting import LISTED, JudgedAds
 from wakat.estimating.estimates import from_workspace
-from wakat.estimating.revisions import Revision, all_revisions, stored_table
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection
-from wakat.workspace.links import are_current
+from wakat.workspace.links import are_current, is_left_behind
 from wakat.workspace.register.frames import nace_version_in
 from wakat.workspace.responses import imports_for
+from wakat.workspace.revisions import Revision, all_revisions, stored_table
 
 
 @dataclass(frozen=True)
@@ -45,14 +47,28 @@ class Published:
         self._entities = {quarter: stored_table(db, each, "entities") for quarter, each in self.closed.items()}
         for revision in self.closed.values():
             self._check_age(revision)
+        behind = [each for each in self.closed if is_left_behind(db, each)]
         try:
-            today = JudgedAds.of(db, asked.quarter, settings.max_age, scope, more)
+            today = None if asked.quarter in behind else JudgedAds.of(db, asked.quarter, settings.max_age, scope, more)
         except UserError:  # The ads or the register have been withdrawn.
             if not self.closed:
                 raise
             today = None
-        for revision in self.closed.values():
-            self._compare(revision, today)
+        notices = {
+            quarter: self._compare(each, today) for quarter, each in self.closed.items() if quarter not in behind
+        }
+        self.notices += filter(None, notices.values())
+        self.differing = [quarter for quarter, notice in notices.items() if notice]
+        if unseen := [
+            each for each in self.closed if each not in self.differing and (each in behind or not are_current(db, each))
+        ]:
+            self.notices.append(
+                _(
+                    "Closed, and not compared with today's data: {periods}. To compare one: wakat diff {period}",
+                    periods=", ".join(map(quarter_label, unseen)),
+                    period=quarter_label(unseen[-1]),
+                )
+            )
         is_all_closed = asked.revision is not None or asked.quarter in self.closed
         self.open = None if today is None or is_all_closed else self._open(today.without(self.closed))
 
@@ -66,31 +82,23 @@ class Published:
                 stored=stored,
             )
 
-    def _compare(self, revision: Revision, today: JudgedAds | None) -> None:
-        period = quarter_label(revision.quarter)
-        if today is not None:
-            own = today.only(revision.quarter).with_age_limit(revision.figures["settings"]["max_age"])
-            stored = self._entities[revision.quarter]
-            if not own.pending and _members(own.listed, PAPERS_LISTS) == _members(stored, PAPERS_LISTS):
-                is_alike = _members(own.listed, lists_among(own.listed)) == _members(stored, lists_among(stored))
-                if not is_alike or revision.figures["origin"].get("responses", []) != imports_for(
-                    self.db, revision.quarter
-                ):
-                    self.notices.append(
-                        _(
-                            "{period} is closed. Its other lists or survey responses have changed since: add "
-                            "--live for today's.",
-                            period=period,
-                        )
-                    )
-                return
-        self.notices.append(
-            _(
+    def _compare(self, revision: Revision, today: JudgedAds | None) -> str:
+        """What to say if today's data differ."""
+        period, stored = quarter_label(revision.quarter), self._entities[revision.quarter]
+        own = today and today.only(revision.quarter).with_age_limit(revision.figures["settings"]["max_age"])
+        if not own or own.pending or _members(own.listed, PAPERS_LISTS) != _members(stored, PAPERS_LISTS):
+            return _(
                 "{period} is closed, and this is revision {number}. Today's data would differ. Add --live for "
                 "those, or see: wakat diff {period}",
                 period=period,
                 number=revision.number,
             )
+        is_alike = _members(own.listed, lists_among(own.listed)) == _members(stored, lists_among(stored))
+        if is_alike and revision.figures["origin"].get("responses", []) == imports_for(self.db, revision.quarter):
+            return ""
+        return _(
+            "{period} is closed. Its other lists or survey responses have changed since: add --live for today's.",
+            period=period,
         )
 
     def _open(self, judged: JudgedAds) -> JudgedAds:
@@ -109,6 +117,11 @@ class Published:
                 _("The links are stale: something was imported or changed since they were made. Run: wakat link")
             )
         return judged
+
+    @cached_property
+    def checker(self) -> Checker:
+        quarters = self.open.ads["quarter"].unique().tolist() if self.open else []
+        return Checker(self.db, self.settings.max_age, quarters)
 
     def entities(self) -> pd.DataFrame:
         tables = [*self._entities.values(), *([self.open.listed] if self.open else [])]
@@ -132,7 +145,7 @@ class Published:
     def results(self) -> list[Result]:
         results = [self._result(each) for each in self.closed.values()]
         if self.open and (len(self.open.counts()) or not results):
-            results += from_workspace(self.open, self.settings)
+            results += from_workspace(self.open, self.settings, self.checker)
         return sorted(results, key=lambda each: each.estimate.period)
 
     def quarter_before(self) -> list[Result]:
@@ -186,7 +199,7 @@ def _essence(settings: Settings) -> Settings:
 def _chosen(db: Connection, asked: Asked) -> dict[int, Revision]:
     if asked.live:
         return {}
-    own = [each for each in all_revisions(db) if asked.quarter in (None, each.quarter)]
+    own = all_revisions(db, asked.quarter)
     chosen = {each.quarter: each for each in own if asked.revision in (None, each.number)}
     if asked.revision is not None and not chosen:
         stored = ", ".join(f"{quarter_label(each.quarter)} ({each.number})" for each in own)

@@ -13,7 +13,7 @@ def survey_estimate(judged: JudgedAds, quarter: int) -> WithSurvey | None:
     units, edition = responses_in(judged.db, quarter), serving(judged.db, quarter)
     if units.empty or edition is None:
         return None
-    units = units.join(entities_identified(judged.db, edition, units)["entity"], how="inner")
+    units = units.join(entities_identified(judged.db, edition, units)["entity"], how="inner").sort_index()
     listed = judged.entities[judged.entities["quarter"] == quarter].set_index("entity")
     respondents = parents(units).assign(quarter=quarter)
     # One that is unlisted and has no vacancy enters no figure, and most are such.

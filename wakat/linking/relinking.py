@@ -15,16 +15,17 @@ from linkage.scoring.scorer import Scorer
 from review import log
 from wakat import __version__
 from wakat.linking.evidence import Case, gather_cases, known_names
-from wakat.linking.matcher import index_of, model_of, thresholds_of
+from wakat.linking.matcher import has_outdated_model, index_of, model_of, thresholds_of
 from wakat.linking.storing import mark_conflicts, new_links
 from wakat.linking.warming import warming_up
-from wakat.terminal import progress
+from wakat.terminal import progress, warn
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import stable_id
 from wakat.workspace.links import NewLink, Weighed, mark_linked, replace_links, weighed
 from wakat.workspace.register.editions import Edition, required_editions
 from wakat.workspace.register.frames import frames_of
+from wakat.workspace.register.past import editions_for
 from wakat.workspace.settings import set_setting, setting
 
 
@@ -36,13 +37,22 @@ class Linked(NamedTuple):
 def link(
     db: Connection, quarter: int | None = None, link_at: str | None = None, review_at: float | None = None
 ) -> Linked:
-    """The workspace is locked only while the results are written."""
-    editions = [each for each in required_editions(db) if quarter is None or each.start <= quarter < each.stop]
-    if not editions:
+    """Past editions are left alone, unless the quarter is one of theirs."""
+    required_editions(db)
+    if not (editions := editions_for(db, quarter)):
         raise UserError("No register serves that quarter. Load one with: wakat import register FILE --from QUARTER")
     if not has_ads(db):
         raise UserError("The workspace has no ads. Load some with: wakat import pracuj FILE")
-    thresholds = thresholds_of(db, link_at, review_at)
+    if has_outdated_model(db):
+        warn(_("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train"))
+    return link_editions(db, editions, quarter, thresholds_of(db, link_at, review_at))
+
+
+def link_editions(
+    db: Connection, editions: list[Edition], quarter: int | None = None, thresholds: Thresholds | None = None
+) -> Linked:
+    """The workspace is locked only while the results are written."""
+    thresholds = thresholds or thresholds_of(db)
     inputs = _inputs(db, model_of(db).version, thresholds)
     if not (stale := [each for each in editions if setting(db, f"inputs {each.id}") != inputs]):
         return Linked(0, {})
@@ -84,6 +94,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
             set_setting(db, f"links from {edition.id}", job.limits.link)
             set_setting(db, f"absent {edition.id}", job.absent_share)
             set_setting(db, f"inputs {edition.id}", inputs if quarter is None else "")
+            set_setting(db, "inputs", inputs)
             mark_linked(db, edition.id, quarter, facts)
     return Linked(len(changed), moved)
 

@@ -9,15 +9,16 @@ from wakat.reviewing.handover import Handover
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings, wording_sources
 from wakat.workspace.links import NO_ENTITY, candidate_table, link_table, placement_table
+from wakat.workspace.register.editions import Edition, editions
 
 _DECIDED = ["status", "entity", "evidence", "probability", "conflict", "clerk", "decided_at"]
 
 
-def current_links(db: Connection, in_full: bool = False) -> pd.DataFrame:
+def current_links(db: Connection, among: list[Edition], in_full: bool = False) -> pd.DataFrame:
     """The columns of `link_table`, with `clerk`, `decided_at` and `is_decided`."""
-    links = link_table(db, in_full).assign(clerk="", decided_at="")
+    links = link_table(db, among, in_full).assign(clerk="", decided_at="")
     decided = {}
-    for link in decided_links(Handover(db)):
+    for link in decided_links(Handover(db, among)):
         by = (
             (link.standing[-1].clerk, link.standing[-1].decided_at)
             if link.evidence in (CLERK, "rejected")
@@ -47,5 +48,5 @@ def by_source(db: Connection, links: pd.DataFrame) -> pd.DataFrame:
     if not other_boards_wordings(db):
         return links
     wordings = pd.DataFrame(dict(zip(("wording", "source", "ads"), wording_sources(db), strict=True)))
-    own = placement_table(db).merge(wordings, on="wording").groupby(["link", "source"])["ads"].sum()
+    own = placement_table(db, editions(db)).merge(wordings, on="wording").groupby(["link", "source"])["ads"].sum()
     return links.drop(columns=["source", "ads"], errors="ignore").join(own.reset_index("source"), how="inner")

@@ -9,12 +9,17 @@ from wakat.collecting import lookups
 from wakat.workspace import ads, employers, links, pages
 from wakat.workspace.database import Connection
 from wakat.workspace.register import entities, frames
-from wakat.workspace.register.editions import ROW_BITS, edition_labelled, editions, nace_version_of
+from wakat.workspace.register.editions import ROW_BITS, Edition, edition_labelled, editions, nace_version_of
 
 
 @dataclass
 class Handover:
     db: Connection
+    only: list[Edition] | None = None  # Whose links it offers; else every edition's.
+
+    @property
+    def editions(self) -> list[Edition]:
+        return editions(self.db) if self.only is None else self.only
 
     def entity(self, entity: int) -> Entity:
         return self._framed([entities.entity_of(self.db, entity)])[0]
@@ -59,10 +64,11 @@ class Handover:
         return links.by_id(self.db, ids)
 
     def links_of(self, employers: Iterable[tuple[str, str]]) -> list[Link]:
-        return links.of_employers(self.db, employers)
+        own = {each.id for each in self.editions}
+        return [each for each in links.of_employers(self.db, employers) if each.edition in own]
 
     def doubtful_links(self) -> list[Link]:
-        return links.doubtful(self.db)
+        return links.doubtful(self.db, self.editions)
 
     def links_to(self, entity: int) -> list[Link]:
         return links.to_entity(self.db, entity)

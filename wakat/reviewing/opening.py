@@ -21,6 +21,7 @@ from wakat.reviewing.handover import Handover
 from wakat.reviewing.running_counts import counting_wordings, require_links, running_counts
 from wakat.workspace import links
 from wakat.workspace.database import Connection, connect, path_of, transaction
+from wakat.workspace.register.past import editions_in_work
 
 _MANY_LINKS = 20_000  # From here on the whole queue takes a noticeable time to load.
 _FIRST_ITEMS = 30
@@ -28,7 +29,7 @@ _FIRST_ITEMS = 30
 
 def open_queue(db: Connection, chosen: Filter, overlap: Overlap | None = None) -> Queue:
     require_links(db)
-    workspace = Handover(db)
+    workspace = Handover(db, editions_in_work(db, chosen.quarter))
     with transaction(db, "DEFERRED"):
         return Queue(workspace, lambda: running_counts(workspace), chosen, overlap or Overlap())
 
@@ -37,8 +38,9 @@ def first_items(db: Connection, chosen: Filter) -> FirstItems | None:
     """In a large workspace, the undecided employers with most ads."""
     if chosen.view != OPEN or chosen.province or links.count_links(db) < _MANY_LINKS:
         return None
-    workspace, decided, counts = Handover(db), log.employers(db), RunningCounts(lambda _quarter, _entity: None)
-    waiting = (each for each in links.in_review(db) if each[1:] not in decided)
+    workspace = Handover(db, editions_in_work(db, chosen.quarter))
+    decided, counts = log.employers(db), RunningCounts(lambda _quarter, _entity: None)
+    waiting = (each for each in links.in_review(db, workspace.editions) if each[1:] not in decided)
     if quarter := chosen.quarter:
         counting = set(counting_wordings(db, quarter))
         waiting = (each for each in waiting if not counting.isdisjoint(links.wording_ids(db, each[0])))
@@ -71,13 +73,13 @@ def views_of(db: Connection, quarter: int | None, *views: str) -> list[Queue]:
     """Several views of the queue as it stands now, over one reading of the counts."""
     require_links(db)
     with transaction(db, "DEFERRED"):
-        counts = running_counts(Handover(db))
-        return [Queue(Handover(db), lambda: counts, Filter(view, quarter), Overlap()) for view in views]
+        counts = running_counts(workspace := Handover(db, editions_in_work(db, quarter)))
+        return [Queue(workspace, lambda: counts, Filter(view, quarter), Overlap()) for view in views]
 
 
 def open_audit(db: Connection, quarter: int | None, seed: int, sizes: tuple[int, int, int]) -> Audit:
     with transaction(db):
-        counts = open_queue(db, Filter()).counts
+        counts = open_queue(db, Filter(quarter=quarter)).counts
         quarters = [each for each in counts.quarters if counts.pracuj_links(each)]
         if not quarters or (quarter and quarter not in quarters):
             others = _(" Choose from: {list}.", list=", ".join(map(quarter_label, quarters))) if quarters else ""

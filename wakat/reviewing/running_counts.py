@@ -57,8 +57,8 @@ def require_links(db: Connection) -> None:
 def running_counts(workspace: Handover) -> RunningCounts:
     """The matcher's links under the usual age limit. The queue lays the decisions over them."""
     db, counts = workspace.db, RunningCounts(strata := _Strata(workspace))
-    placed, elsewhere = placements(db), other_boards_wordings(db)
-    for edition in required_editions(db):
+    placed, elsewhere = placements(db, workspace.editions), other_boards_wordings(db)
+    for edition in workspace.editions:
         stored = linked_entities(db, edition.id)
         links = dict(zip(stored.ids, zip(*stored, strict=True), strict=True))
         strata.read({*filter(None, stored.entities), *entities_in_question(db, edition.id)})
@@ -96,12 +96,12 @@ class Move(NamedTuple):
         )
 
 
-def moves_by(db: Connection, moved: dict[int, int | None]) -> list[Move]:
+def moves_by(workspace: Handover, moved: dict[int, int | None]) -> list[Move]:
     """What it did to each quarter that `link` gave these links another entity than the one stated."""
     if not moved:
         return []
-    counts, moved = running_counts(Handover(db)), dict(moved)
-    for link in decided_links(Handover(db)):
+    counts, moved = running_counts(workspace), dict(moved)
+    for link in decided_links(workspace):
         counts.move(link.id, link.entity)
         if link.evidence == CLERK:
             moved.pop(link.id, None)

@@ -148,6 +148,10 @@ def wordings_published(db: Connection, quarter: int, since: int) -> list[int]:
     return bulk.lists(db, f"ads WHERE {Scope.SOUND} AND quarter = ? AND published >= ?", ["wording"], quarter, since)[0]
 
 
+def has_published(db: Connection, quarter: int, since: int) -> bool:
+    return bool(scalar(db, f"SELECT 1 FROM ads WHERE {Scope.SOUND} AND quarter = ? AND published >= ?", quarter, since))
+
+
 def latest_ads(db: Connection, wording: int, most: int) -> list[Ad]:
     latest = "ads.wording = ?1 AND quarter = (SELECT max(quarter) FROM ads WHERE wording = ?1)"
     sql = f"SELECT title, url, description FROM {_WITH_TEXTS} WHERE {latest} ORDER BY id DESC, title LIMIT ?2"

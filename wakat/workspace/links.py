@@ -13,7 +13,8 @@ from linkage.evidence.records import Evidence
 from review.records import Candidate, Link
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
-from wakat.workspace.register.editions import editions
+from wakat.workspace.register.editions import Edition, editions
+from wakat.workspace.register.past import editions_for, past_editions
 from wakat.workspace.settings import set_setting, setting
 
 if TYPE_CHECKING:
@@ -146,15 +147,10 @@ def of_employers(db: Connection, employers: Iterable[tuple[str, str]]) -> list[L
     return _links(db, f"id IN (SELECT id FROM links WHERE {_OF_EMPLOYERS} UNION {former})", bulk.given(employers))
 
 
-def doubtful_ids(db: Connection) -> list[int]:
-    """Of the links in review, in conflict or unidentified."""
-    return bulk.lists(db, f"links WHERE {_DOUBTFUL}", ["id"])[0]
-
-
-def in_review(db: Connection) -> list[tuple[int, str, str]]:
+def in_review(db: Connection, among: list[Edition]) -> list[tuple[int, str, str]]:
     """The id, source and employer of each, those with most ads first."""
     return db.execute(
-        f"SELECT id, source, employer FROM links WHERE status = '{REVIEW}' ORDER BY ads DESC, id"
+        f"SELECT id, source, employer FROM {_of(among)} AND status = '{REVIEW}' ORDER BY ads DESC, id"
     ).fetchall()
 
 
@@ -162,8 +158,10 @@ def count_links(db: Connection) -> int:
     return int(scalar(db, "SELECT count(*) FROM links"))
 
 
-def doubtful(db: Connection) -> list[Link]:
-    return _links(db, f"id IN {bulk.GIVEN}", bulk.given(doubtful_ids(db)), in_full=False)
+def doubtful(db: Connection, among: list[Edition]) -> list[Link]:
+    """Those in review, in conflict or unidentified."""
+    ids = bulk.lists(db, f"{_of(among)} AND {_DOUBTFUL}", ["id"])[0]
+    return _links(db, f"id IN {bulk.GIVEN}", bulk.given(ids), in_full=False)
 
 
 def to_entity(db: Connection, entity: int) -> list[Link]:
@@ -203,8 +201,16 @@ def are_current(db: Connection, quarter: int | None = None) -> bool:
     """Whether `link` has run since the facts last changed."""
     return all(
         setting(db, "facts") in (setting(db, f"linked {each.id}"), setting(db, f"linked {each.id} {quarter}"))
-        for each in editions(db)
-        if quarter is None or each.start <= quarter < each.stop
+        for each in editions_for(db, quarter)
+    )
+
+
+def is_left_behind(db: Connection, quarter: int) -> bool:
+    """Whether its edition is past, and the facts or the other editions' links have moved on since it was linked."""
+    return any(
+        not are_current(db, quarter) or setting(db, "inputs") not in (None, setting(db, f"inputs {each.id}"))
+        for each in past_editions(db)
+        if each.serves(quarter)
     )
 
 
@@ -238,21 +244,25 @@ def same_name_entities(db: Connection, edition: int, employer: str) -> list[int]
     return [entity for (entity,) in rows]
 
 
-def _of_current_editions(db: Connection) -> str:
-    return f"links WHERE edition IN ({', '.join(str(edition.id) for edition in editions(db))})"
+def _of(among: list[Edition]) -> str:
+    return f"links WHERE edition IN ({', '.join(str(edition.id) for edition in among)})"
 
 
-def link_statuses(db: Connection) -> dict[int, str]:
-    return dict(zip(*bulk.lists(db, _of_current_editions(db), ["id", "status"]), strict=True))
+def _placed(among: list[Edition]) -> str:
+    return f"mention_links WHERE link IN (SELECT id FROM {_of(among)})"
 
 
-def status_counts(db: Connection, but: Iterable[int]) -> dict[tuple[str, str], int]:
-    sql = f"SELECT source, status, count(*) FROM {_of_current_editions(db)} AND id NOT IN {bulk.GIVEN} GROUP BY 1, 2"
+def link_statuses(db: Connection, among: list[Edition]) -> dict[int, str]:
+    return dict(zip(*bulk.lists(db, _of(among), ["id", "status"]), strict=True))
+
+
+def status_counts(db: Connection, among: list[Edition], but: Iterable[int]) -> dict[tuple[str, str], int]:
+    sql = f"SELECT source, status, count(*) FROM {_of(among)} AND id NOT IN {bulk.GIVEN} GROUP BY 1, 2"
     return {(source, status): count for source, status, count in db.execute(sql, (bulk.given(but),))}
 
 
-def placements(db: Connection) -> Placements:
-    return Placements(*bulk.lists(db, "mention_links", ["mention", "link"]))
+def placements(db: Connection, among: list[Edition]) -> Placements:
+    return Placements(*bulk.lists(db, _placed(among), ["mention", "link"]))
 
 
 def linked_entities(db: Connection, edition: int) -> LinkedEntities:
@@ -265,24 +275,26 @@ def entities_in_question(db: Connection, edition: int) -> list[int]:
     return bulk.lists(db, f"candidates WHERE link IN ({own})", ["entity"], edition)[0]
 
 
-def placement_table(db: Connection) -> "pd.DataFrame":
+def placement_table(db: Connection, among: list[Edition]) -> "pd.DataFrame":
     """`link` and `wording`."""
-    return bulk.columns(db, "mention_links", link="link", wording="mention").astype("int64")
+    return bulk.columns(db, _placed(among), link="link", wording="mention").astype("int64")
 
 
-def link_table(db: Connection, in_full: bool = False) -> "pd.DataFrame":
+def link_table(db: Connection, among: list[Edition], in_full: bool = False) -> "pd.DataFrame":
     """Indexed by id. `in_full` adds `key`, `employer` (the name), `province`, `ads` and `model`."""
     columns = {name: name for name in ("id", "edition", "source", "status", "evidence", "probability", "conflict")}
     columns["entity"] = f"coalesce(entity, {NO_ENTITY})"
     if in_full:
         columns |= {"key": "employer", "employer": "name", "province": "province", "ads": "ads", "model": "model"}
-    links = bulk.columns(db, _of_current_editions(db), **columns)
+    links = bulk.columns(db, _of(among), **columns)
     return links.astype({"id": "int64", "edition": "int64", "entity": "int64", "probability": float}).set_index("id")
 
 
-def best_candidates(db: Connection) -> "pd.Series":
+def best_candidates(db: Connection, links: Iterable[int]) -> "pd.Series":
     """Each link's likeliest entity."""
-    table = bulk.columns(db, "candidates WHERE rank = 0", link="link", entity="entity")
+    table = bulk.frame(
+        db, f"SELECT link, entity FROM candidates WHERE rank = 0 AND link IN {bulk.GIVEN}", bulk.given(links)
+    )
     return table.astype("int64").set_index("link")["entity"]
 
 
@@ -291,3 +303,9 @@ def candidate_table(db: Connection, links: Iterable[int]) -> "pd.DataFrame":
     return bulk.frame(
         db, f"SELECT link, entity, probability FROM candidates WHERE link IN {bulk.GIVEN}", bulk.given(links)
     )
+
+
+def employers_of(db: Connection, links: Iterable[int]) -> "pd.DataFrame":
+    """`source`, `employer` and `province`, indexed by id."""
+    sql = f"SELECT id, source, employer, province FROM links WHERE id IN {bulk.GIVEN}"
+    return bulk.frame(db, sql, bulk.given(links)).astype({"id": "int64"}).set_index("id")

@@ -19,9 +19,13 @@ class Revision(NamedTuple):
     figures: dict[str, Any]  # settings, origin, description, and the results `plain` and `full`.
 
 
-def all_revisions(db: Connection) -> list[Revision]:
-    rows = db.execute("SELECT quarter, number, closed_at, note, figures FROM revisions ORDER BY 1, 2")
-    return [Revision._make((*row[:-1], json.loads(row[-1]))) for row in rows]
+def all_revisions(db: Connection, quarter: int | None = None) -> list[Revision]:
+    sql = "SELECT quarter, number, closed_at, note, figures FROM revisions WHERE quarter = coalesce(?, quarter)"
+    return [Revision._make((*row[:-1], json.loads(row[-1]))) for row in db.execute(f"{sql} ORDER BY 1, 2", (quarter,))]
+
+
+def closed_quarters(db: Connection) -> set[int]:
+    return {quarter for (quarter,) in db.execute("SELECT quarter FROM revisions")}
 
 
 def latest_revisions(db: Connection) -> dict[int, Revision]:
@@ -37,7 +41,7 @@ def add_revision(
         "INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?)",
         (quarter, number, now(), note, json.dumps(figures), zlib.compress(rows.encode())),
     )
-    return latest_revisions(db)[quarter]
+    return all_revisions(db, quarter)[-1]
 
 
 def stored_table(db: Connection, revision: Revision, name: str) -> "pd.DataFrame":

@@ -43,6 +43,10 @@ def fourth_format(db: Database) -> None:
         db,
         """
         CREATE INDEX entities_by_krs ON entities (krs) WHERE krs != '';
+        CREATE INDEX links_by_edition ON links (edition);
+        CREATE TABLE source_files (  -- what `run` has imported
+            path TEXT, flags TEXT, stamp TEXT NOT NULL, sha256 TEXT NOT NULL, PRIMARY KEY (path, flags)
+        );
         DROP TABLE scores;
         ALTER TABLE candidates RENAME COLUMN reasons TO evidence;
         UPDATE candidates SET evidence = as_evidence(evidence);

@@ -38,6 +38,9 @@ class Edition(NamedTuple):
     def served(self) -> Served:
         return Served(self.start, self.stop, self.label)
 
+    def serves(self, quarter: int) -> bool:
+        return self.start <= quarter < self.stop
+
 
 def editions(db: Connection) -> list[Edition]:
     rows = db.execute(
@@ -80,7 +83,7 @@ def make_current(db: Connection, in_order: list[int]) -> None:
 
 
 def serving(db: Connection, quarter: int) -> Edition | None:
-    return next((each for each in editions(db) if each.start <= quarter < each.stop), None)
+    return next((each for each in editions(db) if each.serves(quarter)), None)
 
 
 def edition_labelled(db: Connection, label: str) -> int | None:
