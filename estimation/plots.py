@@ -173,3 +173,18 @@ def overlaps(names: Sequence[str], histories: Sequence[int], words: Translator) 
         dots.tick_params(length=0)
         dots.grid(visible=False)
     return picture.getvalue()
+
+
+def by_day(lists: Mapping[str, Mapping[str, int]], failed: Sequence[str], words: Translator) -> str:
+    """Each list's ads, by day in ISO form. All have the same days."""
+    days = list(next(iter(lists.values())))
+    with _axes(picture := io.StringIO(), "", _("Ads"), words) as axes:
+        for (name, own), colour, marker in zip(lists.items(), _COLOURS, _MARKERS, strict=False):
+            axes.plot(
+                list(own.values()), f"{marker}-", c=colour, markersize=4, label=_short(name, words), clip_on=False
+            )
+        for at in (at for at, day in enumerate(days) if day in failed):
+            axes.axvspan(at - 0.5, at + 0.5, color="#fbe3cd", lw=0, zorder=0)
+        ticks = range(len(days) - 1, -1, -7 * (1 + len(days) // 40))
+        axes.set_xticks(ticks, [days[at] for at in ticks])
+    return picture.getvalue()

@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 import holidays
 
+from estimation.settings import SIGNIFICANCE
+
 CHANCE = 1e-5  # A check tries some hundred runs of days and provinces in each list.
 _CHRISTMAS_WEEK = 0.2  # The least share of a working day's ads that its days are expected to have.
 _LONG_RUN = 3  # Working days.
@@ -38,6 +40,11 @@ def is_beyond_chance(observed: float, total: float, share: float, chance: float 
     return surprise(observed, total, share) > -math.log(chance)
 
 
+def is_clearly_under(observed: float, rest: float, odds: float) -> bool:
+    """Than these odds against the rest would give. A count that only just falls short may well be chance."""
+    return is_beyond_chance(observed, observed + rest, odds / (1 + odds), SIGNIFICANCE)
+
+
 def working_weight(day: date, days_off: Mapping[date, str]) -> float:
     if day.weekday() > 4 or day in days_off or (day.month, day.day) == (12, 24):
         return 0.0
@@ -58,16 +65,19 @@ def gaps_in(employers: Mapping[date, int]) -> list[Gap]:
 
 def _short_runs(counts: dict[date, int], weights: dict[date, float], found: list[Gap]) -> Iterator[tuple[float, Gap]]:
     days = list(weights)
-    # Christmas week may be as busy as any other, or nearly empty, so other days are never judged by it.
+    # Christmas week may be as busy as any other, or nearly empty, so other days are judged by it only as a last resort.
     ordinary = {day for day in days if weights[day] == 1}
     for start, stop in combinations(range(len(days) + 1), 2):
         run = days[start:stop]
-        if not (others := ordinary.difference(run)) or any(run[0] < each.first < run[-1] for each in found):
+        if not (others := ordinary.difference(run) or set(days).difference(run)) or any(
+            run[0] < each.first < run[-1] for each in found
+        ):
             continue
         observed, length = sum(map(counts.__getitem__, run)), sum(map(weights.__getitem__, run))
         rest = sum(map(counts.__getitem__, others))
         expected, test = rest * length / len(others), (observed, observed + rest, length / (length + len(others)))
-        if observed < expected * (_OF_LONG_RUN if length >= _LONG_RUN else _OF_SHORT_RUN) and is_beyond_chance(*test):
+        least = (_OF_LONG_RUN if length >= _LONG_RUN else _OF_SHORT_RUN) * length / len(others)
+        if is_clearly_under(observed, rest, least) and is_beyond_chance(*test):
             yield surprise(*test), Gap(run[0], run[-1], observed, expected)
 
 
@@ -84,11 +94,13 @@ def _with_days_off(gap: Gap, employers: Mapping[date, int], working: Mapping[dat
 def thin_provinces(employers: Mapping[str, int], usual: Mapping[str, float], fraction: float) -> list[str]:
     """Those with under this fraction of their usual share. Once one is beyond doubt, the rest need less proof."""
     total, all_usual = sum(employers.values()), sum(usual.values())
+    shares = {province: count / all_usual for province, count in sorted(usual.items()) if 0 < count < all_usual}
 
-    def lacks(province: str, chance: float) -> bool:
-        observed, share = employers.get(province, 0), usual[province] / all_usual
-        is_large = observed * (1 - share) < fraction * share * (total - observed)
-        return is_large and is_beyond_chance(observed, total, share, chance)
+    def is_thin(province: str, is_first: bool) -> bool:
+        observed, share = employers.get(province, 0), shares[province]
+        least = fraction * share / (1 - share)
+        if is_first:
+            return is_clearly_under(observed, total - observed, least) and is_beyond_chance(observed, total, share)
+        return observed < least * (total - observed) and is_beyond_chance(observed, total, share, SIGNIFICANCE)
 
-    provinces = sorted(each for each, count in usual.items() if count)
-    return [each for each in provinces if lacks(each, 0.05)] if any(lacks(each, CHANCE) for each in provinces) else []
+    return [each for each in shares if is_thin(each, False)] if any(is_thin(each, True) for each in shares) else []

@@ -6,27 +6,31 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from estimation import plots
 from estimation.findings.analysis import from_counts, quarter_before
+from estimation.findings.result import Result
+from estimation.lists import title_of
 from estimation.model.cautions import DEPENDENCE_NAMES
 from estimation.quarters import parse_quarter, quarter_label
 from estimation.settings import STUDY_SPLIT, Settings
 from linkage.messages import _, figure, joined, labelled, period_name
 from linkage.text.places import PROVINCES
+from linkage.translator import Translator
 from wakat.estimating.description import MORE_COLUMNS, Describer, Description, origin_of, versions
 from wakat.estimating.published import Asked, Published
-from wakat.estimating.revisions import all_revisions
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.importing.figures import read_counts, read_survey
 from wakat.reporting import descriptive
 from wakat.reporting.grids import Grid
-from wakat.reporting.page import Part, Survey, render
+from wakat.reporting.page import Part, Picture, Survey, render
 from wakat.terminal import warn
 from wakat.translation.labels import LABELS
 from wakat.translation.language import translator
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.pages import page_totals
+from wakat.workspace.revisions import all_revisions
 from wakat.workspace.survey import stored_survey
 
 _INPUTS = [_("Kind"), _("File"), "SHA-256"]
@@ -87,6 +91,7 @@ def workspace_report(
     db: Connection, survey: Path | None, asked: Asked, settings: Settings, options: ReadOptions, language: str
 ) -> tuple[str, list[str]]:
     """The page, and the notices on it that the terminal should repeat."""
+    words = translator(language, LABELS | PROVINCES)
     with transaction(db, "DEFERRED"):
         published = Published(db, asked, _in_full(settings), Scope.OPEN, MORE_COLUMNS)
         results, entities, described = published.results(), published.entities(), _described(published)
@@ -100,6 +105,7 @@ def workspace_report(
         }
         own: dict[str, list[Part]] = {
             "funnel": [descriptive.funnel(described, len(described) == 1), descriptive.ages(described)],
+            "checks": _checks(results, described, words),
             "linkage": [
                 descriptive.link_quality(described),
                 audits if audits.rows else _("No audit has checked these links."),
@@ -113,14 +119,27 @@ def workspace_report(
         }
         bases = {quarter_label(quarter): _basis(published, quarter, origin) for quarter, origin in origins.items()}
         earlier, notices = published.quarter_before(), published.notices
-    words = translator(language, LABELS | PROVINCES)
     return render(results, earlier, _survey_in(survey, options) or stored, own, words, notices, bases), notices
+
+
+def _checks(results: list[Result], described: dict[int, Description], words: Translator) -> list[Part]:
+    """The latest quarter's ads by day, and those of any whose days failed a check."""
+    parts = list[Part]()
+    for result in results:
+        period, failed = result.estimate.period, result.failed_checks
+        missing = sorted({day for each in failed for day in each.days})
+        if (days := described.get(parse_quarter(period), {}).get("days")) and (missing or result is results[-1]):
+            caption = [_("Ads by day of publication, in the days that count for {period:quarter}.", period=period)]
+            caption += [_("The shaded days failed a check.")] * bool(missing)
+            by_list = {title_of(name): own for name, own in days.items()}
+            parts.append(Picture(plots.by_day(by_list, missing, words), joined(caption, " ")))
+    return parts
 
 
 def _described(published: Published) -> dict[int, Description]:
     described = {quarter: each.figures["description"] for quarter, each in published.closed.items()}
     if published.open:
-        describer = Describer(published.open)
+        describer = Describer(published.open, published.checker)
         for quarter in describer.quarters:
             if quarter not in described and published.asked.quarter in (None, quarter):
                 described[quarter] = describer.describe(quarter)
@@ -173,10 +192,10 @@ def _origin(published: Published, origins: dict[int, dict[str, Any]], survey: Pa
     ]
     revisions: list[Sequence[object]] = [
         [period_name(quarter_label(each.quarter)), str(each.number), each.closed_at[:10],
-         *(figure(each.figures["plain"]["estimate"][name]) for name in ("estimate", "se")),
+         figure(found.estimate), figure(found.se),
          each.figures["origin"]["versions"].partition(",")[0], each.note]
-        for each in all_revisions(db)
-        if each.quarter in quarters
+        for each in all_revisions(db, published.asked.quarter)
+        if each.quarter in quarters and (found := Result.from_stored(each.figures["plain"]).withheld().estimate)
     ]  # fmt: skip
     imports = sorted({tuple(each) for origin in origins.values() for each in origin["imports"]})
     files = dict.fromkeys((labelled(kind), file, sha256) for _number, kind, file, sha256 in imports if sha256)

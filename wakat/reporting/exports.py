@@ -68,7 +68,7 @@ def _dates(days: pd.Series) -> pd.Series:
 def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
     require_links(db)
     editions = required_editions(db)
-    links = current_links(db, in_full=True)
+    links = current_links(db, editions, in_full=True)
     if quarter is not None:
         links = links[links.index.isin(JudgedAds.of(db, quarter, scope=Scope.ALL).ads["link"])]
     best = open_candidates(db, links).sort_values(["probability", "entity"], ascending=[False, True])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from estimation.findings.result import AGE, RATIO, THRESHOLD, Result
 from estimation.model.cautions import DEPENDENCE_NAMES
-from estimation.model.results import Interval, Variant
+from estimation.model.results import Estimate, Interval, Variant
 from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES, TWO_CLASSES
 from linkage.messages import _, arranged, either, figure, joined, labelled, period_name, span
 
@@ -34,13 +34,22 @@ def share(part: float, whole: float, spec: str = ".1%") -> str:
     return figure(part / whole if whole else None, spec)
 
 
+def _marked(found: Estimate, value: float | None) -> str:
+    return figure(value) if found.is_publishable or value is None else joined([figure(value), "*"], " ")
+
+
+def _unsound(results: list[Result]) -> str:
+    has_any = any(each.estimate.estimate is not None and not each.estimate.is_publishable for each in results)
+    return _("* This figure must not be published: see the warning.") if has_any else ""
+
+
 def headline(results: list[Result]) -> Grid:
     estimates = [result.estimate for result in results]
     models = sorted({each.dependence for each in estimates})
     is_naive = models == ["none"]
     rows: list[Sequence[object]] = [
-        [period_name(e.period), figure(e.estimate), figure(e.se), span(e.low, e.high), span(*e.wald or (None, None)),
-         figure(e.naive), figure(e.chapman) if is_naive else figure(e.alpha, ".4f")]
+        [period_name(e.period), _marked(e, e.estimate), figure(e.se), span(e.low, e.high),
+         span(*e.wald or (None, None)), figure(e.naive), figure(e.chapman) if is_naive else figure(e.alpha, ".4f")]
         for e in estimates
     ]  # fmt: skip
     header = [_("Period"), _("Estimate"), _("SE"), _("95% log-normal"), _("95% Wald"), _("Naive")]
@@ -48,7 +57,7 @@ def headline(results: list[Result]) -> Grid:
         _("Entities with a vacancy ({model})", model=either(DEPENDENCE_NAMES[each] for each in models)),
         [*header, "Chapman" if is_naive else _("alpha")],
         rows,
-        closed(results),
+        joined(filter(None, [closed(results), _unsound(results)]), " "),
     )
 
 
@@ -91,12 +100,13 @@ def _stratum(name: str, result: Result) -> str:
 def strata(results: list[Result]) -> Grid:
     rows: list[Sequence[object]] = [
         [period_name(e.period), _stratum(s.stratum, result), s.both, s.cbop_only, s.pracuj_only,
-         share(s.both, s.both + s.cbop_only, ".4f"), figure(s.estimate), figure(s.se)]
+         share(s.both, s.both + s.cbop_only, ".4f"), _marked(e, s.estimate), figure(s.se)]
         for result, e in ((result, result.estimate) for result in results)
         for s in e.strata
     ]  # fmt: skip
     header = [_("Period"), _("Stratum"), _("Both"), _("CBOP only"), _("Pracuj only"), "c", _("Estimate"), _("SE")]
-    return Grid(_("Capture table"), header, rows, _("c is the share of CBOP's entities that Pracuj has too."))
+    notes = [_("c is the share of CBOP's entities that Pracuj has too."), _unsound(results)]
+    return Grid(_("Capture table"), header, rows, joined(filter(None, notes), " "))
 
 
 def bootstrap(results: list[Result]) -> Grid:
@@ -126,7 +136,7 @@ def model_test(results: list[Result]) -> Grid:
         [
             [
                 period_name(e.period),
-                figure(e.estimate),
+                figure(e.estimate if e.is_publishable else None),
                 figure(e.deviance, ".2f"),
                 e.df,
                 figure(e.p_value, ".4f") if round(e.p_value, 4) else arranged("<{least}", least=0.0001),

@@ -42,6 +42,11 @@ def claim(result: Result) -> str:
     )
 
 
+def headline(result: Result) -> str:
+    count = quoted(result, result.estimate.estimate)
+    return claim(result) if count is None else _("About {count:,} {claim}", count=count, claim=claim(result))
+
+
 def _change(result: Result, known: Sequence[Result]) -> Change | None:
     period = result.estimate.period
     before = quarter_label(parse_quarter(period) - 1) if is_quarter(period) else None

@@ -132,7 +132,7 @@ def _sections(
             *_overlaps(results, words),
             *alternatives.several_lists(results),
         ],
-        _("Which ads count"): own.get("funnel", []),
+        _("Which ads count"): [*own.get("funnel", []), *own.get("checks", [])],
         _("The model"): [grids.strata(results), *on_the_line, grids.model_test(results)],
         _("Sensitivity"): [*by_ratio, *grids.sensitivity(results), grids.splits(results)],
         _("Linkage"): [*grids.linkage(results), *own.get("linkage", [])],
@@ -154,6 +154,7 @@ def render(
 
     `bases` says for each period what its figure rests on. `earlier` results serve only for comparison.
     """
+    results = [each.withheld() for each in results]
     latest = opening.latest(results)
     sections = {
         title: shown

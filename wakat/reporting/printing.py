@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from estimation.findings.result import Result
+from estimation.lists import title_of
 from estimation.quarters import quarter_label
-from linkage.messages import _, figure, joined, labelled
+from linkage.messages import _, figure, joined, labelled, period_name
+from wakat.estimating.checking import Checked
 from wakat.estimating.differences import Differences
 from wakat.reporting import alternatives, grids, opening
 from wakat.reporting.grids import Grid
@@ -22,9 +24,7 @@ def show_grids(tables: Iterable[Grid]) -> None:
 
 def show_summary(results: list[Result], earlier: list[Result]) -> None:
     last, grid = opening.latest(results), opening.figures(results, earlier)
-    count, claim = opening.quoted(last, last.estimate.estimate), opening.claim(last)
-    sentences = [claim if count is None else _("About {count:,} {claim}", count=count, claim=claim)]
-    sentences += filter(None, [opening.context(last, [*earlier, *results])])
+    sentences = [opening.headline(last), *filter(None, [opening.context(last, [*earlier, *results])])]
     say(joined(sentences, " "), "", indent="")
     show_table(grid.header, grid.rows)
     say(grid.note, *filter(None, [grids.closed(results)]), indent="")
@@ -55,6 +55,46 @@ def show_estimates(results: list[Result]) -> None:
 def show_warnings(results: list[Result]) -> None:
     for warning, periods in grids.caveats(results).items():
         warn("", _("Warning, {periods:quarter}: {warning}", periods=", ".join(periods), warning=warning), indent="  ")
+
+
+def show_checks(checked: list[Checked]) -> None:
+    show_table(
+        [
+            _("Period"),
+            _("List"),
+            _("Ads"),
+            _("Employers"),
+            _("Days with ads"),
+            _("Provinces"),
+            _("Dropped"),
+            _("Checks"),
+        ],
+        (
+            [
+                period_name(quarter_label(each.quarter)),
+                title_of(name),
+                own.ads,
+                own.employers,
+                sum(map(bool, own.ads_by_day.values())),
+                len(own.employers_by_province),
+                grids.share(own.dropped.total(), own.ads, ".0%"),
+                _("failed") if any(check.source == name for check in each.failed) else _("passed"),
+            ]
+            for each in checked
+            for name, own in each.deliveries.items()
+        ),
+    )
+    say(_("These are the ads of the days that count."))
+    for each in checked:
+        lines = [check.message for check in each.failed]
+        lines += [_("Its links were not checked. Run: wakat link")] * (not each.has_links)
+        lines += [
+            _("There is no earlier quarter, so ads that are missing evenly from all days and provinces would not show.")
+        ] * (not each.earlier_quarters)
+        for line in lines:
+            say("", joined([period_name(quarter_label(each.quarter)), line], ": "), indent="  ")
+    if not any(each.failed for each in checked):
+        say("", _("Every check passed."))
 
 
 def differences_as_json(found: Differences) -> dict[str, Any]:

@@ -75,7 +75,8 @@ def test_chromium_shows_it_with_no_errors_and_no_requests(linked, chromium, sour
             browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
             browser.get(address := Path("report.html").resolve().as_uri())
             assert browser.execute_script("return document.documentElement.scrollWidth") <= width
-        assert browser.execute_script("return [...document.images].map(each => each.naturalWidth > 0)") == [True] * 3
+        drawn = browser.execute_script("return [...document.images].map(each => each.naturalWidth > 0)")
+        assert len(drawn) >= 3 and all(drawn)
         assert browser.execute_script("return document.scripts.length") == 0 and browser.get_log("browser") == []
         assert (HOSTILE in browser.execute_script("return document.body.innerText")) == (source == "counts")
         events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
