@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from linkage.errors import UserError
 from linkage.messages import _
@@ -22,16 +23,32 @@ from wakat.commands import (
     looking_up,
     reporting,
     reviewing,
+    running,
     simulating,
     training,
 )
-from wakat.commands.options import Lang
+from wakat.commands.options import Lang, UsageError
 from wakat.terminal import command_line, say, warn, worded
 from wakat.translation import language
 from wakat.translation.usage import translate_help, with_typers_words
 
-_UsageError: Any = typer.BadParameter.__base__  # Typer does not export it.
+_COMMANDS = {
+    "Getting started": ("demo", "init", "status"),
+    "Each quarter": ("run", "review", "audit", "close", "report", "export"),
+    "The steps of a run": ("scrape", "import", "link", "check", "estimate"),
+    "Now and then": ("diff", "withdraw", "lookup", "clerks", "match", "train", "evaluate", "simulate"),
+}
+
+
+class _InOrderOfWork(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for title, names in _COMMANDS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(8), self.commands[name].get_short_help_str(85)) for name in names])
+
+
 app = typer.Typer(
+    cls=_InOrderOfWork,
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -64,6 +81,8 @@ def wakat(
 
 app.command()(simulating.demo)
 app.command()(reporting.status)
+app.command()(running.init)
+app.command()(running.run)
 app.add_typer(importing.app, name="import")
 app.command()(importing.withdraw)
 app.add_typer(collecting.app, name="scrape")
@@ -75,6 +94,7 @@ app.command()(reviewing.audit)
 app.command()(reviewing.clerks)
 app.command()(training.train)
 app.command()(training.evaluate)
+app.command()(estimating.check)
 app.command()(estimating.estimate)
 app.command()(estimating.close)
 app.command()(estimating.diff)
@@ -98,22 +118,22 @@ def _moved_first(flag: str, arguments: list[str]) -> list[str]:
     return arguments
 
 
-def _run(arguments: list[str]) -> int | None:
+def _run(arguments: list[str]) -> int:
     arguments = _moved_first("--lang", arguments)
     asked = re.match(r"--lang[= ](en|pl)\b", " ".join(arguments[:2]))  # Help and syntax errors come before any flag.
     language.choose(asked[1] if asked else None)
     language.check_environment()
     command = _command(language.language_of(sys.stdout))
     try:
-        code: int | None = command(_moved_first("--db", arguments), prog_name="wakat", standalone_mode=False)
-    except _UsageError as error:
+        code = command(_moved_first("--db", arguments), prog_name="wakat", standalone_mode=False)
+    except UsageError as error:
         error.message = worded(error.message, sys.stderr)
         if getattr(error, "param_hint", None):
             error.param_hint = worded(error.param_hint, sys.stderr)
         error.show(text := io.StringIO())
         warn(with_typers_words(text.getvalue().rstrip(), language.translator(language.language_of(sys.stderr))))
         return 2
-    return code
+    return code if isinstance(code, int) else 0
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -123,7 +143,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        sys.exit(_run(arguments) or 0)
+        sys.exit(_run(arguments))
     except UserError as error:
         if error.flags:
             mended = command_line("wakat", *arguments, *error.flags)

@@ -1,5 +1,6 @@
 """Results to standard output; progress and warnings to standard error. Users' text is never read as markup."""
 
+import json
 import re
 import shlex
 import subprocess
@@ -16,6 +17,8 @@ from wakat.translation.language import language_of, translator
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _NUMERIC = re.compile(r"[-+<]?[\d,.]+%?(?: [-(*].*)?|-|")
 _WIDTH, _NARROWEST = 80, 12
+
+NEEDS_A_PERSON = 3  # An exit code.
 
 Tell = Callable[..., None]
 
@@ -42,6 +45,14 @@ def warn(*lines: str, indent: str | None = None) -> None:
     sys.stdout.flush()
     for line in lines:
         print(worded(line, sys.stderr, indent), file=sys.stderr)
+
+
+def as_json(value: object) -> str:
+    return json.dumps(value, indent=2, allow_nan=False)
+
+
+def print_json(value: object) -> None:
+    print(as_json(value))
 
 
 def command_line(*words: object) -> str:

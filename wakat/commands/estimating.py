@@ -1,6 +1,5 @@
 """wakat estimate, close and diff"""
 
-import json
 import sys
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
@@ -8,12 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from estimation.quarters import quarter_label
-from estimation.settings import Settings
+from estimation.settings import MAX_AGE, Settings
+from linkage.errors import UserError
 from linkage.messages import _
 from wakat.commands import options
 from wakat.commands.options import reads_tables
 from wakat.files.options import ReadOptions
-from wakat.terminal import progress, say, warn
+from wakat.linking.catching_up import up_to_date
+from wakat.terminal import NEEDS_A_PERSON, print_json, progress, say, warn, worded
 from wakat.workspace.database import open_workspace, transaction
 
 if TYPE_CHECKING:
@@ -32,6 +33,33 @@ def asked_by(context: typer.Context) -> "Asked":
     sources = {name: context.get_parameter_source(name) for name in ("dependence", "by", "max_age", "draws", "seed")}
     given = [name for name, source in sources.items() if source and source.name == "COMMANDLINE"]
     return Asked(flags["quarter"], flags["live"], flags["revision"], given)
+
+
+def check(
+    context: typer.Context,
+    quarter: options.Quarter = None,
+    max_age: options.MaxAge = MAX_AGE,
+    as_json: options.Json = False,
+) -> None:
+    """Look for days, provinces and employers that the ads lack.
+
+    It checks the open quarters that have ended, or else the latest. The exit code is 3 if a check fails.
+
+    Example: wakat check --quarter last
+    """
+    from wakat.estimating.checking import check_quarters, due_for_checking
+    from wakat.reporting.printing import show_checks
+
+    with open_workspace(context.obj) as db:
+        quarters = [quarter] if quarter else due_for_checking(db, max_age)
+    with up_to_date(context.obj, quarters[-1]) as db, transaction(db, "DEFERRED"), progress(_("Checking")):
+        checked = check_quarters(db, quarters, max_age)
+    if as_json:
+        print_json([each.to_dict() for each in checked])
+    else:
+        show_checks(checked)
+    if any(each.failed for each in checked):
+        raise typer.Exit(NEEDS_A_PERSON)
 
 
 @reads_tables("decimal", "keep_sums")
@@ -72,17 +100,22 @@ def estimate(
         results, notices = from_counts(rows, quarter, settings), account.warnings()
         earlier = quarter_before(rows, quarter, settings) if is_brief else []
     else:
-        with open_workspace(context.obj) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
+        with up_to_date(context.obj, quarter, live) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
             published = Published(db, asked, settings)
             results, notices = published.results(), published.notices
             earlier = published.quarter_before() if is_brief else []
     if as_json:
-        print(json.dumps([result.to_dict() for result in results], indent=2, allow_nan=False))
+        print_json([result.to_dict() for result in results])
     elif is_brief:
         show_summary(results, earlier)
     else:
         show_estimates(results)
     warn(*notices)
+
+
+def _is_confirmed(question: str) -> bool:
+    print(worded(question, sys.stderr), end=" ", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes", "t", "tak")
 
 
 @options.estimates
@@ -91,6 +124,9 @@ def close(
     quarter: Closed,
     settings: Settings,
     note: Annotated[str, typer.Option(metavar="TEXT", help="Why, for those who read the report.")] = "",
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Refuse a figure that must not be published, or whose checks failed.")
+    ] = False,
 ) -> None:
     """Store a quarter's entities and estimate as a revision that never changes.
 
@@ -99,8 +135,19 @@ def close(
     from wakat.estimating import closing
     from wakat.reporting import grids, printing
 
-    with open_workspace(context.obj) as db, progress(_("Closing")):
-        revision, result, doubts = closing.close(db, quarter, note.encode(errors="replace").decode(), settings)
+    is_watched = bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+    with up_to_date(context.obj, quarter) as db:
+        with progress(_("Closing")):
+            draft = closing.draft(db, quarter, settings)
+        if draft.objections and (strict or is_watched):
+            warn(*draft.objections, indent="")
+            if strict or not _is_confirmed(_("Close {period} all the same? [y/N]", period=quarter_label(quarter))):
+                raise UserError("{period} was not closed.", period=quarter_label(quarter))
+        revision, result, doubts = (
+            closing.close(db, draft, note.encode(errors="replace").decode()),
+            draft.result,
+            draft.doubts,
+        )
     printing.show_grids([grids.headline([result]), grids.assumptions([result])])
     printing.show_warnings([result])
     for doubt in doubts:
@@ -123,9 +170,9 @@ def diff(context: typer.Context, quarter: Closed, as_json: options.Json = False)
     from wakat.estimating.differences import differences
     from wakat.reporting import printing
 
-    with open_workspace(context.obj) as db, progress(_("Comparing")):
+    with up_to_date(context.obj, quarter) as db, progress(_("Comparing")):
         found = differences(db, quarter)
     if as_json:
-        print(json.dumps(printing.differences_as_json(found), indent=2, allow_nan=False))
+        print_json(printing.differences_as_json(found))
     else:
         printing.show_differences(found)

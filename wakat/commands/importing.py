@@ -10,10 +10,10 @@ import typer
 
 from linkage.messages import _, counted
 from wakat.commands.linking import run_link
-from wakat.commands.options import quarter_number, reads_tables
+from wakat.commands.options import Decorator, Json, quarter_number, reads_tables
 from wakat.files.account import Imported
 from wakat.files.options import ReadOptions
-from wakat.terminal import say, warn
+from wakat.terminal import print_json, say, warn
 from wakat.translation.labels import LABELS
 from wakat.workspace.database import open_workspace
 
@@ -49,46 +49,64 @@ def _scope(text: str) -> str:
     raise typer.BadParameter(_("it is all, a province's two digits, an office's five, or part."))
 
 
-def _load(context: typer.Context, rows: Callable[[int], str], load: Callable[..., Imported], *arguments: Any) -> None:
+def _load(
+    context: typer.Context, rows: Callable[[int], str], load: Callable[..., Imported], *arguments: Any
+) -> Imported:
     """`rows` words a count of what is loaded."""
     with open_workspace(context.obj, create=True) as db:
         result = load(db, *arguments)
+    result.loaded = result.loaded or rows(result.rows)
+    if context.parent and context.parent.command.name == "import":  # `run` has a summary of its own.
+        _show(result, context.params["as_json"])
+    return result
+
+
+def _show(result: Imported, as_json: bool) -> None:
     warn(*result.warnings)
-    loaded = counted(result.rows, "local unit", "local units") if result.are_local_units else rows(result.rows)
-    counts = {"rows": loaded, "new": result.new, "set_aside": result.set_aside}
-    say(_("Imported {rows}: {new:,} new, {set_aside:,} set aside.", **counts))
-    if (ended := result.ended) is not None:
-        say(
-            _(
-                "Of these, {ended:,} had ended. An entity counts only in the quarters at whose end it existed.",
-                ended=ended,
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        say(result.summary())
+        if (ended := result.ended) is not None:
+            say(
+                _(
+                    "Of these, {ended:,} had ended. An entity counts only in the quarters at whose end it existed.",
+                    ended=ended,
+                )
             )
-        )
     warn(*result.doubts)
 
 
-@app.command()
-@reads_tables("sizes", "month_first", "pkd")
-def register(context: typer.Context, file: File, reading: ReadOptions, start: Start = None) -> None:
+def _imports(*extra: str) -> Decorator:
+    return lambda command: app.command()(reads_tables("where", *extra)(command))
+
+
+@_imports("sizes", "month_first", "pkd")
+def register(
+    context: typer.Context, file: File, reading: ReadOptions, start: Start = None, as_json: Json = False
+) -> Imported:
     """Load an edition of the business register, or a REGON report of its local units.
 
     Example: wakat import register register-2019.xlsx --from 2019Q1
     """
     from wakat.importing.register import import_register
 
-    _load(context, lambda count: counted(count, "entity", "entities"), import_register, file, start or 0, reading)
+    return _load(
+        context, lambda count: counted(count, "entity", "entities"), import_register, file, start or 0, reading
+    )
 
 
-@app.command()
-@reads_tables("sizes", "pkd")
-def frame(context: typer.Context, file: File, reading: ReadOptions, start: Start = None) -> None:
+@_imports("sizes", "pkd")
+def frame(
+    context: typer.Context, file: File, reading: ReadOptions, start: Start = None, as_json: Json = False
+) -> Imported:
     """Load the frame: the entities of the register that count.
 
     Example: wakat import frame frame-2019.csv --from 2019Q1
     """
     from wakat.importing.frame import import_frame
 
-    _load(context, lambda count: counted(count, "row", "rows"), import_frame, file, start or 0, reading)
+    return _load(context, lambda count: counted(count, "row", "rows"), import_frame, file, start or 0, reading)
 
 
 def expanded(files: list[Path]) -> list[Path]:
@@ -99,16 +117,15 @@ def expanded(files: list[Path]) -> list[Path]:
 
 def _ads(
     context: typer.Context, source: str, files: list[Path], reading: ReadOptions, day: datetime | None, **given: Any
-) -> None:
+) -> Imported:
     from wakat.importing.ads.cbop_snapshots import Given
     from wakat.importing.ads.files import import_ads
 
     said = Given(day and day.date(), **given)
-    _load(context, lambda count: counted(count, "ad", "ads"), import_ads, source, expanded(files), reading, said)
+    return _load(context, lambda count: counted(count, "ad", "ads"), import_ads, source, expanded(files), reading, said)
 
 
-@app.command()
-@reads_tables("month_first", "decimal")
+@_imports("month_first", "decimal")
 def cbop(
     context: typer.Context,
     files: Files,
@@ -123,24 +140,29 @@ def cbop(
     by_name: Annotated[
         bool, typer.Option("--by-name", help="Link and count the ads that have no NIP or REGON.")
     ] = False,
-) -> None:
+    as_json: Json = False,
+) -> Imported:
     """Load ads of the public employment offices: tables, the service's zip and JSON files, or the portal's listings.
 
     Example: wakat import cbop cbop-2018.csv
     """
-    _ads(context, "cbop", files, reading, day, valid_days=valid_days, scope=scope, force=force, by_name=by_name)
+    return _ads(context, "cbop", files, reading, day, valid_days=valid_days, scope=scope, force=force, by_name=by_name)
 
 
-@app.command()
-@reads_tables("month_first", "decimal")
+@_imports("month_first", "decimal")
 def pracuj(
-    context: typer.Context, files: Files, reading: ReadOptions, valid_days: ValidDays = None, day: Day = None
-) -> None:
+    context: typer.Context,
+    files: Files,
+    reading: ReadOptions,
+    valid_days: ValidDays = None,
+    day: Day = None,
+    as_json: Json = False,
+) -> Imported:
     """Load ads of Pracuj.pl: tables, saved pages and listings, or folders of them.
 
     Example: wakat import pracuj ads.csv --valid-days 30 --column employer=Firma
     """
-    _ads(context, "pracuj", files, reading, day, valid_days=valid_days)
+    return _ads(context, "pracuj", files, reading, day, valid_days=valid_days)
 
 
 def _list_name(text: str) -> str:
@@ -151,8 +173,7 @@ def _list_name(text: str) -> str:
     )
 
 
-@app.command()
-@reads_tables("month_first", "decimal")
+@_imports("month_first", "decimal")
 def ads(
     context: typer.Context,
     files: Files,
@@ -160,65 +181,63 @@ def ads(
     reading: ReadOptions,
     valid_days: ValidDays = None,
     day: Day = None,
-) -> None:
+    as_json: Json = False,
+) -> Imported:
     """Load a table of ads from any job board, as another list.
 
     Example: wakat import ads olx.csv --source olx
     """
-    _ads(context, source, files, reading, day, valid_days=valid_days)
+    return _ads(context, source, files, reading, day, valid_days=valid_days)
 
 
-@app.command()
-@reads_tables("decimal")
-def responses(context: typer.Context, file: File, reading: ReadOptions) -> None:
+@_imports("decimal")
+def responses(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Imported:
     """Load the survey's unit answers. The workspace then holds statistical secrets.
 
     Example: wakat import responses responses.csv
     """
     from wakat.importing.responses import import_responses
 
-    _load(context, lambda count: counted(count, "row", "rows"), import_responses, file, reading)
+    return _load(context, lambda count: counted(count, "row", "rows"), import_responses, file, reading)
 
 
-@app.command()
-@reads_tables("decimal", "keep_sums")
-def survey(context: typer.Context, file: File, reading: ReadOptions) -> None:
+@_imports("decimal", "keep_sums")
+def survey(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Imported:
     """Load a survey's estimates, to show beside ours.
 
     Example: wakat import survey survey.csv
     """
     from wakat.importing.figures import import_survey
 
-    _load(context, lambda count: counted(count, "figure", "figures"), import_survey, file, reading)
+    return _load(context, lambda count: counted(count, "figure", "figures"), import_survey, file, reading)
 
 
-@app.command()
-@reads_tables()
-def aliases(context: typer.Context, file: File, reading: ReadOptions) -> None:
+@_imports()
+def aliases(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Imported:
     """Load brand names, each with its entity's NIP or REGON.
 
     Example: wakat import aliases brands.csv
     """
     from wakat.importing.aliases import import_aliases
 
-    _load(context, lambda count: counted(count, "alias", "aliases"), import_aliases, file, reading)
+    return _load(context, lambda count: counted(count, "alias", "aliases"), import_aliases, file, reading)
 
 
-@app.command()
-@reads_tables("month_first")
+@_imports("month_first")
 def decisions(
     context: typer.Context,
     file: File,
     reading: ReadOptions,
     clerk: Annotated[str, typer.Option(metavar="NAME", help="Who decided, for rows that do not say.")] = "import",
-) -> None:
+    as_json: Json = False,
+) -> Imported:
     """Load a filled-in queue, or another workspace's decisions.
 
     Example: wakat import decisions queue.xlsx --clerk anna
     """
     from wakat.reviewing.decision_files import import_decisions
 
-    _load(context, lambda count: counted(count, "decision", "decisions"), import_decisions, file, clerk, reading)
+    return _load(context, lambda count: counted(count, "decision", "decisions"), import_decisions, file, clerk, reading)
 
 
 def withdraw(

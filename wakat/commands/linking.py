@@ -7,11 +7,12 @@ import typer
 
 from linkage.deciding.outcome import AUTOMATIC, LINKED, NONE, REVIEW, REVIEW_AT, Thresholds
 from linkage.messages import _, arranged, counted, labelled
-from wakat.commands.options import LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
+from wakat.commands.options import Json, LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
 from wakat.files.options import ReadOptions
-from wakat.terminal import say, show_table, warn
+from wakat.terminal import print_json, say, show_table, warn
 from wakat.workspace.database import Connection, open_workspace
-from wakat.workspace.register.editions import required_editions
+from wakat.workspace.register.past import editions_for
+from wakat.workspace.revisions import closed_quarters
 
 
 def show_links(counts: dict[tuple[str, str], int]) -> None:
@@ -21,7 +22,19 @@ def show_links(counts: dict[tuple[str, str], int]) -> None:
     show_table([_("Employers"), *map(labelled, statuses)], rows)
 
 
-def link(context: typer.Context, quarter: Quarter = None, link_at: LinkAt = None, review_at: ReviewAt = None) -> None:
+def links_as_json(counts: dict[tuple[str, str], int]) -> dict[str, dict[str, int]]:
+    return {
+        source: {each: counts.get((source, each), 0) for each in (LINKED, REVIEW, NONE)} for source, _ in sorted(counts)
+    }
+
+
+def link(
+    context: typer.Context,
+    quarter: Quarter = None,
+    link_at: LinkAt = None,
+    review_at: ReviewAt = None,
+    as_json: Json = False,
+) -> None:
     """Link the employers that are new, or whose evidence changed.
 
     The workspace remembers the thresholds that it was last given.
@@ -29,27 +42,32 @@ def link(context: typer.Context, quarter: Quarter = None, link_at: LinkAt = None
     Example: wakat link --quarter 2018Q1
     """
     with open_workspace(context.obj) as db:
-        run_link(db, quarter, link_at, review_at)
+        run_link(db, quarter, link_at, review_at, as_json)
 
 
 def run_link(
-    db: Connection, quarter: int | None = None, link_at: str | None = None, review_at: float | None = None
+    db: Connection,
+    quarter: int | None = None,
+    link_at: str | None = None,
+    review_at: float | None = None,
+    as_json: bool = False,
 ) -> None:
-    from wakat.estimating.revisions import latest_revisions
     from wakat.linking import matcher, relinking
     from wakat.reporting import status
+    from wakat.reviewing.handover import Handover
     from wakat.reviewing.running_counts import moves_by
 
     done = relinking.link(db, quarter, link_at, review_at)
-    if matcher.has_outdated_model(db):
-        warn(_("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train"))
-    served = [each for each in required_editions(db) if quarter is None or each.start <= quarter]
-    limit = matcher.links_from(db, served[-1])
-    employers = counted(done.weighed, "new or changed employer", "new or changed employers")
-    say(_("Weighed {employers}; a name links from probability {limit}.", employers=employers, limit=limit))
-    show_links(status.link_counts(db))
-    closed = latest_revisions(db)
-    warn(*(move.warning(move.quarter in closed) for move in moves_by(db, done.moved)))
+    editions, closed = editions_for(db, quarter), closed_quarters(db)
+    limit, counts = matcher.links_from(db, editions[-1]), status.link_counts(db, quarter)
+    warnings = [move.warning(move.quarter in closed) for move in moves_by(Handover(db, editions), done.moved)]
+    if as_json:
+        print_json({"weighed": done.weighed, "links_from": limit, "links": links_as_json(counts), "warnings": warnings})
+    else:
+        employers = counted(done.weighed, "new or changed employer", "new or changed employers")
+        say(_("Weighed {employers}; a name links from probability {limit}.", employers=employers, limit=limit))
+        show_links(counts)
+    warn(*warnings)
 
 
 @reads_tables()

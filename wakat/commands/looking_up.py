@@ -13,8 +13,9 @@ from linkage.errors import UserError
 from linkage.messages import _, counted
 from wakat.commands.network import Limit, address, ending_plainly, fetching, goes_online
 from wakat.commands.options import Quarter
+from wakat.linking.catching_up import up_to_date
 from wakat.terminal import progress, say, warn
-from wakat.workspace.database import Connection, open_workspace
+from wakat.workspace.database import Connection
 
 if TYPE_CHECKING:
     from review.records import Link
@@ -57,7 +58,7 @@ def lookup(
     key, today = os.environ.get("WAKAT_REGON_KEY", "").strip(), datetime.now(WARSAW).date()
     engine = searxng or search_url
     with (
-        open_workspace(context.obj) as db,
+        up_to_date(context.obj, quarter, quarter is not None) as db,
         ending_plainly(),
         fetching([engine], manners, browser=bool(search_url)) as searcher,
         fetching([regon_url if key else vat_url], manners) as confirmer,

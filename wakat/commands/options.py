@@ -4,19 +4,22 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
+from datetime import date
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from estimation.quarters import parse_quarter
+from estimation.quarters import parse_quarter, quarter_with
 from estimation.settings import DRAWS, MAX_AGE, MOST_DRAWS, Settings
 from linkage.messages import _, arranged
 from wakat.files.options import ReadOptions
 from wakat.translation import language
 
-Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+UsageError: Any = typer.BadParameter.__base__  # Typer does not export it.
+LAST = "last"
 
 
 class Dependence(StrEnum):
@@ -57,7 +60,7 @@ def _choose_language(chosen: Language | None) -> Language | None:
 
 def quarter_number(text: str) -> int:
     try:
-        return parse_quarter(text)
+        return quarter_with(date.today()) - 1 if text.strip().lower() == LAST else parse_quarter(text)
     except ValueError as error:
         raise typer.BadParameter(arranged("{error}.", error=error)) from None
 
@@ -76,6 +79,12 @@ def province_option() -> Any:
 def _threshold(text: str) -> str:
     if text != "auto" and not re.fullmatch(r"0?\.\d+|0|1(?:\.0*)?", text):
         raise typer.BadParameter(_("it must be a probability such as 0.95, or auto."))
+    return text
+
+
+def _condition(text: str) -> str:
+    if "=" not in text[1:]:
+        raise typer.BadParameter(_("write it as COLUMN=VALUE."))
     return text
 
 
@@ -120,11 +129,11 @@ def flag(name: str, kind: Any, default: Any, *spellings: str, **option: Any) -> 
 def as_one_argument(name: str, build: Callable[..., object], *flags: inspect.Parameter) -> Decorator:
     """Give a command these flags, and hand it what `build` makes of them as its argument of that name."""
 
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(command)
-        def run(**arguments: Any) -> None:
+        def run(**arguments: Any) -> Any:
             built = build(**{each.name: arguments.pop(each.name) for each in flags})
-            command(**arguments, **{name: built})
+            return command(**arguments, **{name: built})
 
         parameters = [*(each for each in inspect.signature(command).parameters.values() if each.name != name), *flags]
         vars(run)["__signature__"] = inspect.Signature(parameters)
@@ -142,13 +151,18 @@ _READING = (
     flag("decimal", str | None, None, parser=_decimal_mark, metavar="MARK", help="The decimal mark."),
     flag("keep_sums", bool, False, "--keep-sums", help="A row that equals a sum of others is a stratum."),
     flag("pkd", Pkd | None, None, help="The classification of the NACE sections; else it is worked out."),
+    flag("where", list[str] | None, None, parser=_condition, metavar="COLUMN=VALUE", help="Read only such rows."),
     flag("sizes", SizeLetters | None, None, help="Size letters: M, S, D or S, M, L."),
 )
 
 
 def reads_tables(*extra: str) -> Decorator:
     flags = (each for each in _READING if each.name in ("columns", "encoding", "sheet", *extra))
-    return as_one_argument("reading", lambda columns, **rest: ReadOptions(tuple(columns or ()), **rest), *flags)
+
+    def build(columns: list[str] | None, where: list[str] | None = None, **rest: Any) -> ReadOptions:
+        return ReadOptions(tuple(columns or ()), where=tuple(where or ()), **rest)
+
+    return as_one_argument("reading", build, *flags)
 
 
 estimates = as_one_argument(

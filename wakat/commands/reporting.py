@@ -11,10 +11,11 @@ from linkage.messages import _, counted
 from review.log import VERDICTS
 from wakat.commands import options
 from wakat.commands.estimating import asked_by
-from wakat.commands.linking import show_links
+from wakat.commands.linking import links_as_json, show_links
 from wakat.commands.options import reads_tables
 from wakat.files.options import ReadOptions
-from wakat.terminal import progress, say, show_facts, warn
+from wakat.linking.catching_up import up_to_date
+from wakat.terminal import print_json, progress, say, show_facts, warn
 from wakat.translation.language import readers_language
 from wakat.workspace.database import open_workspace
 
@@ -31,26 +32,35 @@ class Export(StrEnum):
     imports = "imports"
 
 
-def status(context: typer.Context) -> None:
+def status(context: typer.Context, as_json: options.Json = False) -> None:
     """Show where the work stands, and what to run next.
 
     Example: wakat --db 2018.db status
     """
+    if not context.obj.exists() and as_json:
+        print_json({"workspace": None, "next": "wakat init"})
+        return
     if not context.obj.exists():
         say(_("There is no workspace at {path} yet.", path=context.obj), "")
-        say(_("Next: wakat import register FILE (or try: wakat demo)"))
+        say(_("Next: wakat init, or wakat import register FILE (or try: wakat demo)"))
         return
-    from wakat.reporting.status import facts, link_counts, next_step, review_outlook
+    from wakat.reporting.status import facts, facts_as_json, link_counts, next_step, review_outlook
     from wakat.workspace.links import are_current
 
     with open_workspace(context.obj) as db:
+        links = link_counts(db)
+        waiting, outlook = review_outlook(db) if links else (False, [])
+        if as_json:
+            linking = {"links": links_as_json(links), "links_are_current": bool(links) and are_current(db)}
+            rest = {"needs_review": waiting, "next": next_step(db, waiting)}
+            print_json({"workspace": str(context.obj)} | facts_as_json(db) | linking | rest)
+            return
         show_facts([(_("Workspace"), str(context.obj)), *facts(db)])
-        if links := link_counts(db):
+        if links:
             if not are_current(db):
                 say("", _("The links are stale: something was imported or changed since they were made."))
             say()
             show_links(links)
-        waiting, outlook = review_outlook(db) if links else (False, [])
         say(*(line for each in outlook for line in ("", each)), "", indent="")
         say(_("Next: {next_step}", next_step=next_step(db, waiting)))
 
@@ -84,7 +94,7 @@ def report(
         if counts:
             page, notices = counts_report(counts, survey, quarter, settings, reading, readers_language())
         else:
-            with open_workspace(context.obj) as db:
+            with up_to_date(context.obj, quarter, live) as db:
                 page, notices = workspace_report(db, survey, asked, settings, reading, readers_language())
     with replacing(output) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
@@ -120,7 +130,8 @@ def export(
     if split > 1 and not (what == Export.queue and output):
         raise typer.BadParameter(_("only a queue that is written with -o can be split."), param_hint="--split")
     check_output(output, inputs=[context.obj])
-    with open_workspace(context.obj) as db, progress(_("Gathering the table")):
+    is_todays = live or what in (Export.ads, Export.links) or (what == Export.queue and quarter is not None)
+    with up_to_date(context.obj, quarter, is_todays) as db, progress(_("Gathering the table")):
         if what == Export.queue:
             tables, notices = queue_sheets(db, quarter, split), list[str]()
         else:

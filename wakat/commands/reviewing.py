@@ -18,6 +18,7 @@ from estimation.quarters import quarter_label
 from linkage.errors import UserError
 from linkage.messages import _, counted, figure
 from wakat.commands.options import Json, Lang, Quarter, Seed, province_option
+from wakat.linking.catching_up import up_to_date
 from wakat.terminal import say, show_table
 from wakat.translation.language import readers_language, translator
 from wakat.workspace.database import Connection, open_workspace, transaction
@@ -102,7 +103,7 @@ def review(
     from review.worklists.queue import Filter
     from wakat.reviewing.opening import first_items, load_beside, open_queue
 
-    with open_workspace(context.obj) as db:
+    with up_to_date(context.obj, quarter, quarter is not None) as db:
         if overlap is not None:
             set_setting(db, "overlap", overlap)
         chosen, second = (
@@ -144,7 +145,7 @@ def audit(
     from wakat.reviewing.handover import Handover
     from wakat.reviewing.opening import open_audit
 
-    with open_workspace(context.obj) as db:
+    with up_to_date(context.obj, quarter, quarter is not None and not (report or as_json)) as db:
         chosen = [each for each in audits(db) if quarter in (None, each.plan.quarter)]
         if not (report or as_json):
             _require_terminal(_("To print the error rates found so far: wakat audit --report"))

@@ -9,18 +9,20 @@ from estimation.settings import Settings
 from estimation.study import study_counts
 from linkage.errors import UserError
 from linkage.messages import _, figure, period_name, span
-from wakat.demo.market import DEMO, write_market
+from wakat.demo.market import DEMO, PERIODS, write_market
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.estimates import from_workspace
 from wakat.reporting.alternatives import interval_cells
 from wakat.reporting.grids import assumed_span, headline
 from wakat.reporting.printing import show_warnings
+from wakat.running.config import NAME
 from wakat.terminal import command_line, progress, say, show_table
 from wakat.workspace.database import open_workspace
 
 _MARK = ".wakat-demo"
-_IMPORTED = ("register", "frame", "cbop", "pracuj", "survey", "responses")
-_FILES = ("wakat.db", *(f"{name}.csv" for name in (*_IMPORTED, "local-units", "olx", "answers")))
+_SOURCES = {"register": "register", "local-units": "register"}  # Files, and their kinds.
+_SOURCES |= {name: name for name in ("frame", "cbop", "pracuj", "survey", "responses")} | {"olx": "ads"}
+_FILES = ("wakat.db", NAME, "out", *(f"{name}.csv" for name in (*_SOURCES, "answers")))
 
 
 def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> None:
@@ -29,11 +31,9 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
     with progress(_("Inventing a labour market")):
         truth = write_market(folder, seed, DEMO)
     say(_("Wrote a simulated market of invented firms to {folder}.", folder=folder))
-    steps = [["import", kind, str(folder / f"{kind}.csv")] for kind in _IMPORTED]
-    steps.insert(1, ["import", "register", str(folder / "local-units.csv")])
-    for step in [*steps, ["import", "ads", str(folder / "olx.csv"), "--source", "olx"], ["link"]]:
-        say("", f"$ {command_line('wakat', *step)}")
-        run(["--db", str(workspace), *step])
+    (folder / NAME).write_text(_config(), "utf-8")
+    say("", f"$ {command_line('wakat', '--db', workspace, 'run')}")
+    run(["--db", str(workspace), "run"])
     with open_workspace(workspace) as db:
         results = from_workspace(JudgedAds.of(db), Settings())
     _show_beside_truth(results, truth.sizes)
@@ -47,6 +47,19 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
     say("", _("Try next:"))
     for command in ("review", "estimate", "report"):
         say(f"  {command_line('wakat', '--db', workspace, command)}")
+
+
+def _config() -> str:
+    lines = ["# The demo's settings. `wakat init` writes a commented file for your own.", f'quarter = "{PERIODS[-1]}"']
+    for name, kind in _SOURCES.items():
+        lines += [
+            "",
+            "[[source]]",
+            f'kind = "{kind}"',
+            *[f'source = "{name}"'] * (kind == "ads"),
+            f'files = "{name}.csv"',
+        ]
+    return "\n".join([*lines, "", "[output]", 'folder = "out"', ""])
 
 
 def _show_beside_truth(results: list[Result], truth: dict[str, int]) -> None:

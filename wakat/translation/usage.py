@@ -17,7 +17,7 @@ _TYPERS_WORDS = (
     N_("Input should be a valid integer, unable to parse string as an integer"),
     N_("Input should be a valid number, unable to parse string as a number"),
     N_("Input should be greater than or equal to"), N_("Input should be less than or equal to"),
-    N_("is not readable."),
+    N_("is not readable."), N_("Getting started:"), N_("Each quarter:"), N_("The steps of a run:"), N_("Now and then:"),
 )  # fmt: skip
 
 

@@ -1,0 +1,168 @@
+import json
+import shutil
+import subprocess
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from estimation.quarters import quarter_label, quarter_with
+from tests.support import REGISTER, ad, call, command, dump, read, wait_until, write
+
+CONFIG = """quarter = "2018Q2"
+[[source]]
+kind = "pracuj"
+files = "in/pracuj*.csv"
+[[source]]
+kind = "cbop"
+files = ["in/cbop.csv"]
+[[source]]
+kind = "register"
+files = "in/register.csv"
+[estimate]
+draws = 50
+"""
+
+
+@pytest.fixture
+def delivered(wakat, market):
+    Path("in").mkdir()
+    for name in ("register", "cbop", "pracuj"):
+        shutil.copy(market[0] / f"{name}.csv", "in")
+    Path("wakat.toml").write_text(CONFIG)
+    return wakat
+
+
+def run(*flags):
+    ran = call("run", "--json", *flags)
+    done = json.loads(ran.out)
+    assert ran.code == (3 if done["needs_a_person"] else 0)
+    return done
+
+
+def files():
+    return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in Path("out").iterdir()}
+
+
+def test_a_run_gives_what_the_commands_give_and_a_second_changes_nothing(delivered, market):
+    first = run()
+    assert [each["kind"] for each in first["imports"]] == ["register", "pracuj", "cbop"] and not first["failed_checks"]
+    by_hand = delivered.json("--db", market[0] / "wakat.db", "estimate", "--quarter", "2018Q2", "--draws", 50)
+    assert [first["estimate"]] == by_hand == json.loads(Path("out/estimate-2018Q2.json").read_text())
+    assert "Ads by day" in Path("out/report-2018Q2.html").read_text("utf-8") and len(read("out/entities-2018Q2.csv"))
+    before = dump(), files()
+    assert run() == first | {"imports": [], "weighed": 0, "written": []} and (dump(), files()) == before
+    assert delivered.json("status")["closed"] == []
+    Path("out/counts-2018Q2.csv").unlink()
+    assert run()["written"] == ["out/counts-2018Q2.csv"]
+
+
+def test_late_and_changed_files_come_in_and_a_withdrawn_one_stays_out(delivered):
+    run()
+    ads = read("in/pracuj.csv")
+    late = ads.head(30).assign(title="Inny tytuł", id=[*ads["id"][:20], *range(10)])
+    late.to_csv("in/pracuj-late.csv", index=False)
+    (came,) = run()["imports"]
+    assert (came["files"], came["new"], came["corrected"]) == (["in/pracuj-late.csv"], 10, 20)
+    delivered("withdraw", 4)
+    Path("in/pracuj-late.csv").touch()
+    assert (done := run())["imports"] == [] and done["written"]
+    late.head(5).to_csv("in/pracuj-late.csv", index=False)
+    assert "5 ads: 0 new, 5 corrected" in call("run").out
+
+
+def test_a_refused_file_needs_a_person_and_no_figure_is_written(delivered):
+    Path("in/pracuj-2.csv").write_text("a,b\n1,2\n")
+    done = run()
+    assert "pracuj-2.csv" in done["needs_a_person"][0] and not done["estimate"] and not Path("out").exists()
+    Path("in/pracuj-2.csv").unlink()
+    assert [each["kind"] for each in run()["imports"]] == ["pracuj"] and files()
+
+
+def test_a_failed_check_needs_a_person(delivered):
+    ads = read("in/cbop.csv")
+    ads[~ads["published"].between("2018-06-13", "2018-06-30")].to_csv("in/cbop.csv", index=False)
+    ran = call("run")
+    assert ran.code == 3 and "- CBOP has no ads from 2018-06-13 to 2018-06-30" in ran.out and "About " in ran.out
+
+
+def test_a_killed_run_goes_on(delivered, market):
+    with subprocess.Popen(command("run"), stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
+        wait_until(lambda: Path("wakat.db").exists() and '"pracuj"' in call("status", "--json").out)
+        process.kill()
+    whole = delivered.json("--db", market[0] / "wakat.db", "estimate", "--quarter", "2018Q2", "--draws", 50)
+    assert [run()["estimate"]] == whole and len(delivered.table("export", "imports")) == 3
+
+
+def test_the_quarter_is_the_last_that_has_ended(delivered):
+    Path("wakat.toml").write_text(CONFIG.partition("\n")[2])
+    done = run()
+    assert done["period"] == quarter_label(quarter_with(date.today()) - 1) == run("--quarter", "last")["period"]
+    assert "wakat run --quarter 2018Q4" in done["needs_a_person"][0]
+
+
+def test_paths_start_from_the_settings_file_and_keys_are_flags(wakat):
+    Path("job").mkdir()
+    write("job/register.csv", REGISTER)
+    rows = [{"kto": "Zawimex SA", "title": "Spawacz", "published": "2018-03-20", "b": b} for b in ("olx", "x")]
+    write("job/both.csv", rows)
+    text = """db = "own.db"
+        [[source]]
+        kind = "register"
+        files = "register.csv"
+        [[source]]
+        kind = "ads"
+        source = "olx"
+        files = "*th.csv"
+        valid-days = 30
+        month-first = true
+        column = { employer = "kto" }
+        where.b = "olx"
+    """
+    Path("job/wakat.toml").write_text(text, "utf-16")
+    assert [each["rows"] for each in run("--config", "job/wakat.toml")["imports"]] == [len(REGISTER), 1]
+    assert wakat.json("--db", "job/own.db", "status")["links"]["olx"]["linked"] == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("draws", "max_age", 'line 12: there is no key "max_age". The nearest is "max-age"'),
+        ("[estimate]", "[estimates]", 'line 11: there is no key "estimates". The nearest is "estimate"'),
+        ('files = ["in', 'file = ["in', 'line 7: there is no key "file". The nearest is "files"'),
+        ('kind = "cbop"', 'knd = "cbop"', 'line 6: there is no key "knd". The nearest is "kind"'),
+        ('"cbop"', '"cbob"', 'line 6: "kind" must be one of'),
+        ('"cbop"', '"ads"', "line 5: source: it is needed"),
+        ('"cbop"', '"cbop"\nby-name = "no"', 'line 7: "by-name" takes true or false'),
+        ("50", "-1", "line 12: draws:"),
+        ("50", "[1, 2]", 'line 12: "draws" takes one value'),
+        ("2018Q2", "spring", "line 1:"),
+        ("draws = 50", 'regon-key = "abc123"', 'line 12: "regon-key" looks like a secret'),
+        ("50", "", "line 12"),
+    ],
+)
+def test_a_wrong_setting_is_named_before_anything_is_done(wakat, old, new, said):
+    Path("wakat.toml").write_text(CONFIG.replace(old, new))
+    error = wakat.fails("run")
+    assert said in error and "abc123" not in error and not Path("wakat.db").exists()
+
+
+def test_init_writes_settings_that_run_takes_with_every_comment_in_force(wakat):
+    assert "wakat init" in wakat.fails("run")
+    wakat("init")
+    assert "exists already" in wakat.fails("init")
+    lines = Path("wakat.toml").read_text().splitlines()
+    Path("wakat.toml").write_text("\n".join(each.removeprefix("# ") for each in lines[2:]))
+    assert "No file fits in/register/*.csv." in run()["needs_a_person"]
+
+
+def test_the_steps_give_json(wakat):
+    assert wakat.json("status")["workspace"] is None
+    assert wakat.json("import", "register", write("register.csv", REGISTER))["new"] == len(REGISTER)
+    wakat.load("pracuj", [ad(1, "Zawimex SA")])
+    assert wakat.json("status")["next"] == "wakat link"
+    assert (
+        wakat.json("link")["links"]
+        == {"pracuj": {"linked": 1, "review": 0, "none": 0}}
+        == wakat.json("status")["links"]
+    )

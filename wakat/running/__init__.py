@@ -1,0 +1,1 @@
+"""A quarter from files to outputs, as wakat.toml says."""

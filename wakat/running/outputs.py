@@ -1,0 +1,77 @@
+"""The files that a run writes."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from estimation.findings.result import Result
+from estimation.quarters import parse_quarter
+from estimation.settings import Settings
+from wakat.estimating.description import origin_of
+from wakat.estimating.published import Asked
+from wakat.files.options import ReadOptions
+from wakat.files.writer import replacing, write_table
+from wakat.reporting.exports import export_table
+from wakat.reviewing.queue_sheet import queue_sheets
+from wakat.terminal import as_json
+from wakat.workspace.database import Connection
+from wakat.workspace.settings import set_setting, setting
+
+
+@dataclass(frozen=True)
+class Outputs:
+    folder: Path
+    exports: tuple[str, ...]
+    format: str
+    polish: bool
+    language: str
+
+
+def write_outputs(db: Connection, result: Result, settings: Settings, wanted: Outputs) -> tuple[list[Path], list[Path]]:
+    """Return all the quarter's files, and those written now. They stay as they are while all that they rest on does."""
+    period = result.estimate.period
+    asked, figures = Asked(quarter := parse_quarter(period)), as_json([result.to_dict()]) + "\n"
+    writers: dict[str, Callable[[Path], None]] = {
+        f"report-{period}.html": partial(_report, db, asked, settings, wanted.language),
+        f"estimate-{period}.json": partial(_text, figures),
+        **{f"{e}-{period}.{wanted.format}": partial(_table, db, e, asked, settings, wanted) for e in wanted.exports},
+    }
+    basis = (
+        origin_of(db, quarter),
+        setting(db, "inputs"),
+        figures,
+        settings,
+        wanted.folder.resolve(),
+        *list(vars(wanted).values())[1:],
+    )
+    stamp, paths = hashlib.sha256(repr(basis).encode()).hexdigest(), [wanted.folder / name for name in writers]
+    is_current = setting(db, f"outputs {period}") == stamp
+    if due := [each for each in paths if not (is_current and each.exists())]:
+        set_setting(db, f"outputs {period}", "")
+        wanted.folder.mkdir(parents=True, exist_ok=True)
+        for path in due:
+            for draft in path.parent.glob(f".{path.name}.*.part"):  # Of a run that was killed.
+                draft.unlink()
+            writers[path.name](path)
+        set_setting(db, f"outputs {period}", stamp)
+    return paths, due
+
+
+def _text(text: str, path: Path) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _report(db: Connection, asked: Asked, settings: Settings, language: str, path: Path) -> None:
+    from wakat.reporting.contents import workspace_report
+
+    _text(workspace_report(db, None, asked, settings, ReadOptions(), language)[0], path)
+
+
+def _table(db: Connection, what: str, asked: Asked, settings: Settings, wanted: Outputs, path: Path) -> None:
+    if what == "queue":
+        write_table(queue_sheets(db, asked.quarter, 1)[0], path, wanted.polish)
+    else:
+        write_table(export_table(db, what, asked, settings)[0], path, wanted.polish)
