@@ -2,20 +2,32 @@
 
 import pandas as pd
 
-from estimation.settings import STUDY_SPLIT, column_of, stratum_of, stratum_order
+from estimation.lists import PAPERS_LISTS, lists_among
+from estimation.settings import STUDY_SPLIT, UNKNOWN, column_of, stratum_of, stratum_order
 from estimation.unknown_stratum import spread_unknown
 
 CELLS = ["both", "cbop_only", "pracuj_only"]
 
 
+def values_of(entities: pd.DataFrame, column: str) -> pd.Series:
+    """As text, with one word for all that is missing."""
+    if column not in entities:
+        raise ValueError(f'cannot split by "{column}". Choose from: {", ".join(map(str, entities.columns))}')
+    values = entities[column].astype(object)
+    return values.astype(str).mask(values.isna() | (values.astype(str) == ""), UNKNOWN)
+
+
+def strata_of(entities: pd.DataFrame, by: str) -> pd.Series:
+    values = values_of(entities, column_of(by))
+    return values.map({value: stratum_of(value, by) for value in values.unique()}).rename("stratum")
+
+
 def capture_table(entities: pd.DataFrame, by: str = STUDY_SPLIT) -> pd.DataFrame:
-    """Count entities, given one row for each `period` and entity, with `in_cbop`, `in_pracuj` and its attributes."""
+    """Count entities by any column, given one row for each `period` and entity, with `in_cbop` and `in_pracuj`."""
     entities = entities[entities["in_cbop"].astype(bool) | entities["in_pracuj"].astype(bool)]
-    values = entities[column_of(by)].fillna("")
     cbop, pracuj = entities["in_cbop"].astype(bool), entities["in_pracuj"].astype(bool)
     cells = pd.DataFrame(dict(zip(CELLS, (cbop & pracuj, cbop & ~pracuj, ~cbop & pracuj), strict=True)))
-    strata = values.map({value: stratum_of(value, by) for value in values.unique()}).rename("stratum")
-    counts = cells.groupby([entities["period"], strata]).sum().astype(int).reset_index()
+    counts = cells.groupby([entities["period"], strata_of(entities, by)]).sum().astype(int).reset_index()
     return in_order(counts)
 
 
@@ -34,3 +46,15 @@ def without_unknown(counts: pd.DataFrame) -> pd.DataFrame:
         for name, cells in zip(*spread_unknown(own["stratum"].tolist(), own[CELLS].to_numpy(float)), strict=True)
     ]
     return pd.DataFrame(rows, columns=["period", "stratum", *CELLS]).astype(dict.fromkeys(CELLS, int))
+
+
+def two_list_counts(histories: pd.DataFrame) -> pd.DataFrame | None:
+    """The capture table of the paper's lists, or of the only two. None if the histories have neither."""
+    names = lists_among(histories)
+    pair = names if len(names) == 2 and not set(names) & set(PAPERS_LISTS) else PAPERS_LISTS
+    if not set(pair) <= set(names):
+        return None
+    first, second = (histories[f"in_{name}"] == 1 for name in pair)
+    cells = pd.DataFrame(dict(zip(CELLS, (first & second, first & ~second, ~first & second), strict=True)))
+    counts = cells.mul(histories["count"], axis=0).groupby([histories["period"], histories["stratum"]]).sum()
+    return counts.reset_index()

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 MAX_AGE = 30
 DRAWS, MOST_DRAWS = 2_000, 1_000_000
+REPLICATES, MOST_REPLICATES = 500, 2_000
 SIGNIFICANCE = 0.05
 SIZES, UNKNOWN = ("small", "medium", "large"), "unknown"
 # The study's split is the default; every other one is a column of the register.
 STUDY_SPLIT = "large"
 SPLITS = (STUDY_SPLIT, "size", "sector", "nace", "province")
+DOMAINS = ("province", "nace", "sector", "size")
+LAGS = {"on_quarter": 1, "on_year": 4}  # The changes, and how many quarters back each looks.
 _STUDY_STRATA = {"small": "small_medium", "medium": "small_medium", "large": "large"}
 _ORDER = {"small": 0, "small_medium": 0, "medium": 1, "large": 2, UNKNOWN: 4}
 
@@ -18,8 +21,6 @@ def stratum_of(value: str, by: str) -> str:
 
 
 def column_of(by: str) -> str:
-    if by not in SPLITS:
-        raise ValueError(f'cannot split by "{by}". Choose from: {", ".join(SPLITS)}')
     return "size" if by == STUDY_SPLIT else by
 
 

@@ -9,6 +9,8 @@ from estimation.alternatives.estimators import ESTIMATORS, WITH_SURVEY
 from estimation.alternatives.several_lists import SeveralLists
 from estimation.alternatives.survey import Figure, WithSurvey
 from estimation.model.results import AssumptionRange, Bootstrap, Estimate, Interval, StratumEstimate, Variant
+from estimation.weighting.change import Change
+from estimation.weighting.domains import Domain
 from linkage import messages
 
 RATIO, AGE, THRESHOLD = "ratio", "max_age", "link_at"
@@ -44,6 +46,9 @@ class Result:
     closed_at: str | None = None
     nace_version: str | None = None  # PKD 2007 or 2025, for the letters of sections.
     failed_checks: list[FailedCheck] = field(default_factory=list)
+    revised_from: float | None = None  # The figure of the revision before.
+    change: dict[str, Change | None] | None = None  # By the `LAGS`.
+    domains: list[Domain] = field(default_factory=list)  # Those asked for. They are never stored.
     others: dict[str, Any] = field(default_factory=dict)  # What each of the `ESTIMATORS` found, if anything.
 
     @property
