@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from estimation.alternatives.loglinear import Fit, fit_models, hierarchical_models, profile_interval
+from estimation.capture import strata_of
 from estimation.lists import lists_among
 from estimation.model.cautions import chi_square_tail
 from estimation.model.likelihood import Floats
-from estimation.settings import SIGNIFICANCE, STUDY_SPLIT, column_of, stratum_of, stratum_order
+from estimation.settings import SIGNIFICANCE, STUDY_SPLIT, stratum_order
 from estimation.unknown_stratum import spread_unknown
 from linkage.messages import _
 
@@ -50,9 +51,8 @@ class SeveralLists(TypedDict):
 
 def history_table(entities: pd.DataFrame, by: str = STUDY_SPLIT) -> pd.DataFrame:
     """The `count` of entities in each period, stratum and combination of lists."""
-    strata = entities[column_of(by)].map({each: stratum_of(each, by) for each in entities[column_of(by)].unique()})
     columns = [f"in_{name}" for name in lists_among(entities)]
-    rows = entities[columns].astype(int).assign(period=entities["period"], stratum=strata)
+    rows = entities[columns].astype(int).assign(period=entities["period"], stratum=strata_of(entities, by))
     return rows.groupby(["period", "stratum", *columns]).size().reset_index(name="count")
 
 

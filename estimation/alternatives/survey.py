@@ -11,9 +11,13 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
+from estimation.alternatives.domain_coverage import UnevenCoverage, uneven_coverage
 from estimation.alternatives.survey_checks import LEAST, Checks, checks_of, share_of
+from estimation.capture import CELLS, capture_table, without_unknown
 from estimation.lists import lists_among
 from estimation.model.intervals import Z, log_normal
+from estimation.model.likelihood import Floats
+from estimation.model.sensitivity import RANGE_RATIOS, size_at_ratio
 from estimation.settings import UNKNOWN, stratum_order
 from linkage.messages import _
 
@@ -37,6 +41,7 @@ class SizeClass(Figure):
 class RateRatio(Figure):
     papers_estimate: float | None  # What the paper's model gives at this ratio.
     is_within_range: bool | None  # Of the ratios that the range of assumptions tries.
+    most_influence: float | None
 
 
 class WithSurvey(Figure):
@@ -47,6 +52,10 @@ class WithSurvey(Figure):
     by_readiness: dict[str, float]  # If listed entities report a vacancy that many times as readily as the rest.
     checks: Checks | None
     warnings: list[str]
+    # Revisions of earlier releases lack these.
+    uneven_coverage: list[UnevenCoverage]
+    most_influence: float | None  # How far one respondent can move the estimate.
+    is_protected: bool  # Rounded for publication.
 
 
 def parents(units: pd.DataFrame) -> pd.DataFrame:
@@ -55,6 +64,23 @@ def parents(units: pd.DataFrame) -> pd.DataFrame:
     weight = (1 / (1 - grouped["unasked"].prod())).where(grouped.size() > 1, grouped["weight"].first())
     answers = {"has_vacancy": grouped["vacancies"].max() > 0, "told_office": grouped["told_office"].max()}
     return pd.DataFrame({"weight": weight, **answers}).reset_index()
+
+
+def beside_lists(respondents: pd.DataFrame, listed: pd.DataFrame) -> WithSurvey:
+    """`listed` has one period's entities, indexed as the respondents' `entity`."""
+    columns = [f"in_{name}" for name in lists_among(listed)]
+    flags = {name: respondents["entity"].isin(listed.index[listed[name].astype(bool)]) for name in columns}
+    ages = respondents["entity"].map(listed["age"]) if "age" in listed else np.nan
+    found = with_survey(respondents.assign(**flags, age=ages), listed["size"].value_counts().to_dict())
+    if ratio := found["rate_ratio"]:
+        found["rate_ratio"] = at_ratio(ratio, without_unknown(capture_table(listed))[CELLS].to_numpy(float))
+    return found
+
+
+def at_ratio(ratio: RateRatio, table: Floats) -> RateRatio:
+    value = ratio["estimate"] or 1
+    is_within = min(RANGE_RATIOS.values()) <= value <= max(RANGE_RATIOS.values())
+    return {**ratio, "papers_estimate": size_at_ratio(table, value), "is_within_range": is_within}
 
 
 def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurvey:
@@ -68,7 +94,7 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurve
             "Fewer than three listed respondents report a vacancy, so the estimate with the survey is withheld."
         )
         return WithSurvey(
-            **_NO_FIGURE,
+            **NO_FIGURE,
             strata=[],
             survey_alone=alone,
             rate_ratio=None,
@@ -76,11 +102,16 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurve
             by_readiness={},
             checks=None,
             warnings=[withheld],
+            uneven_coverage=[],
+            most_influence=None,
+            is_protected=False,
         )
     groups, strata, warnings = _merged_sizes(probes, seen), [], list[str]()
+    influence = 0.0
     for sizes in groups:
         own, listed = probes[probes["size"].isin(sizes)], sum(seen.get(size, 0) for size in sizes)
-        coverage, variance = _rate(own, "is_listed")
+        coverage, variance, most = _rate(own, "is_listed")
+        influence = max(influence, listed / coverage * most)
         figure = _figure(listed / coverage, listed / coverage * math.sqrt(variance), listed)
         strata.append(SizeClass(**figure, stratum="_".join(sizes), seen=listed, coverage=coverage))
         if len(sizes) > 1:
@@ -105,10 +136,13 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurve
         by_readiness={f"{ratio:g}": listed + ratio * (total - listed) for ratio in _READINESS},
         checks=checks,
         warnings=warnings + failures,
+        uneven_coverage=list(uneven_coverage(probes)),
+        most_influence=influence,
+        is_protected=False,
     )
 
 
-_NO_FIGURE = Figure(estimate=None, se=None, low=None, high=None)
+NO_FIGURE = Figure(estimate=None, se=None, low=None, high=None)
 
 
 def _merged_sizes(probes: pd.DataFrame, seen: Mapping[str, int]) -> list[list[str]]:
@@ -122,13 +156,14 @@ def _merged_sizes(probes: pd.DataFrame, seen: Mapping[str, int]) -> list[list[st
     return groups
 
 
-def _rate(probes: pd.DataFrame, column: str) -> tuple[float, float]:
-    """The weighted share, and the variance of its log.
+def _rate(probes: pd.DataFrame, column: str) -> tuple[float, float, float]:
+    """The weighted share, the variance of its log, and the most that one respondent moves that log.
 
     Reporting a vacancy is a chance event even in a class surveyed in full, so there is no finite-population correction.
     """
     rate, weights = share_of(probes, column) or 0.0, probes["weight"]
-    return rate, float(((weights * (probes[column] - rate)) ** 2).sum() / (rate * weights.sum()) ** 2)
+    moves = weights * (probes[column] - rate) / (rate * weights.sum())
+    return rate, float((moves**2).sum()), float(weights.max() * max(rate, 1 - rate) / (rate * weights.sum()))
 
 
 def _figure(estimate: float, se: float, seen: int) -> Figure:
@@ -141,7 +176,15 @@ def _rate_ratio(probes: pd.DataFrame) -> RateRatio | None:
     sides = probes[probes["size"] == "large"], probes[probes["size"].isin(("small", "medium"))]
     if min(side["in_cbop"].sum() for side in sides) < LEAST:
         return None
-    (large, first), (rest, second) = (_rate(side, "in_cbop") for side in sides)
+    (large, first, of_large), (rest, second, of_rest) = (_rate(side, "in_cbop") for side in sides)
     ratio, log_se = large / rest, math.sqrt(first + second)
     low, high = (ratio * np.exp([-Z * log_se, Z * log_se])).tolist()
-    return RateRatio(estimate=ratio, se=ratio * log_se, low=low, high=high, papers_estimate=None, is_within_range=None)
+    return RateRatio(
+        estimate=ratio,
+        se=ratio * log_se,
+        low=low,
+        high=high,
+        papers_estimate=None,
+        is_within_range=None,
+        most_influence=ratio * max(of_large, of_rest),
+    )

@@ -12,6 +12,16 @@ from linkage.messages import _
 LEAST = 3  # Respondents. A figure that rests on fewer would give their answers away.
 SEVERAL = "several lists"
 _AGES = {"0-10": 10, "11-20": 20, "21+": math.inf}
+FAILURES = (
+    _(
+        "The older a respondent's ad, the more often it reports no vacancy. Some ads are stale, so the "
+        "estimate with the survey is too high. Try a lower --max-age."
+    ),
+    _(
+        "Respondents in some lists report a vacancy more readily than those in others. Unlisted ones may "
+        "differ too, and the estimate with the survey would then be off."
+    ),
+)
 
 
 class Check(TypedDict):
@@ -36,7 +46,7 @@ def checks_of(listed: pd.DataFrame) -> tuple[Checks, list[str]]:
     flags = listed[[f"in_{name}" for name in names]].set_axis(names, axis=1)
     groups = flags.idxmax(axis=1).where(flags.sum(axis=1) == 1, SEVERAL)
     ages = pd.cut(listed["age"], [-1, *_AGES.values()], labels=list(_AGES))
-    rising = _tail(_score(listed, listed["age"]))
+    rising = _tail(_score(listed, listed["age"])) if listed["age"].notna().all() else None
     # Each group against the rest, two-sided, with Bonferroni's allowance for their number.
     tails = [_tail(abs(_score(listed, groups == each))) for each in groups.unique() if (groups == each).sum() >= LEAST]
     unequal = min(1.0, 2 * len(tails) * min(tails)) if len(tails) > 1 else None
@@ -45,18 +55,8 @@ def checks_of(listed: pd.DataFrame) -> tuple[Checks, list[str]]:
         by_age=_check(listed, ages, list(_AGES), rising),
         by_list=_check(listed, groups, [*names, SEVERAL], unequal),
     )
-    failures = (
-        _(
-            "The older a respondent's ad, the more often it reports no vacancy. Some ads are stale, so the "
-            "estimate with the survey is too high. Try a lower --max-age."
-        ),
-        _(
-            "Respondents in some lists report a vacancy more readily than those in others. Unlisted ones may "
-            "differ too, and the estimate with the survey would then be off."
-        ),
-    )
     return checks, [
-        text for text, own in zip(failures, (checks["by_age"], checks["by_list"]), strict=True) if own["has_failed"]
+        text for text, own in zip(FAILURES, (checks["by_age"], checks["by_list"]), strict=True) if own["has_failed"]
     ]
 
 

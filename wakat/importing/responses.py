@@ -1,4 +1,4 @@
-"""Importing the survey's unit answers. Whatever is said of a row names it by its number alone."""
+"""Reading and importing the survey's unit answers. Whatever is said of a row names it by its number alone."""
 
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from wakat.files import layouts
 from wakat.files.account import Account, Imported
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
+from wakat.terminal import warn
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import record_if_new
 from wakat.workspace.register.editions import serving
@@ -19,18 +20,32 @@ from wakat.workspace.register.frames import frame_serving, members_among
 from wakat.workspace.responses import add_responses
 
 
-def import_responses(db: Connection, path: Path, options: ReadOptions) -> Imported:
-    table, result = Table(path, layouts.RESPONSES, options), Imported()
+def _read(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
+    table = Table(path, layouts.RESPONSES, options)
     typed = table.read()
     table.account.check_not_empty()
     rows = _units(typed, table.account)
     table.account.check()
+    return rows.astype(dict.fromkeys(("vacancies", "weight", "told_office"), float)), table.account
+
+
+def given_responses(path: Path | None, options: ReadOptions) -> pd.DataFrame | None:
+    """For one command, which stores nothing of them."""
+    if path is None:
+        return None
+    rows, account = _read(Path(path), options)
+    warn(*account.mapping, *account.warnings())
+    return rows
+
+
+def import_responses(db: Connection, path: Path, options: ReadOptions) -> Imported:
+    (rows, account), result = _read(path, options), Imported()
     with transaction(db):
         # They are listed with the rows set aside, but are kept, since a later frame may have them.
         for row in _outside_the_frame(db, rows):
-            table.account.lose(row, _("the unit is outside the frame"))
-        result.add(table.account)
-        if number := record_if_new(db, "responses", table.account, options):
+            account.lose(row, _("the unit is outside the frame"))
+        result.add(account)
+        if number := record_if_new(db, "responses", account, options):
             add_responses(db, rows.assign(**{"import": number}))
             result.new = result.rows
     return result

@@ -18,8 +18,8 @@ def add_responses(db: Connection, rows: "pd.DataFrame") -> None:
 
 def responses_in(db: Connection, quarter: int) -> "pd.DataFrame":
     """A later import corrects a unit's answer."""
-    sql = f"""SELECT regon, nip, vacancies, weight, told_office, max(import) FROM responses
-        WHERE quarter = ? AND {IN_FORCE} GROUP BY unit ORDER BY unit"""
+    sql = f"""SELECT unit, regon, nip, vacancies, weight, told_office, max(import) FROM responses
+        WHERE quarter = ? AND {IN_FORCE} GROUP BY unit"""
     return bulk.frame(db, sql, quarter).astype({"told_office": float})
 
 

@@ -1,0 +1,94 @@
+"""What may be published of the estimate with the survey.
+
+Plain rounding is not enough: a figure that moves at all when one firm leaves the frame tells that firm's answer. So
+figures are rounded up or down at random, afresh whenever any fact changes, to a step several times what one respondent
+can do. The rest is withheld.
+"""
+
+import hashlib
+import json
+import math
+import random
+
+from estimation.alternatives.survey import NO_FIGURE, Figure, RateRatio, WithSurvey, at_ratio
+from estimation.alternatives.survey_checks import FAILURES
+from estimation.model.intervals import Z, log_normal
+from estimation.model.likelihood import Floats
+from estimation.settings import SIGNIFICANCE
+
+_STEPS_PER_RESPONDENT = 4
+
+
+def protected(found: WithSurvey, table: Floats, facts: str) -> WithSurvey:
+    """`facts` must differ between any two states of the data. `table` has the paper's counts."""
+    if found.get("is_protected"):
+        return found
+    # The seed includes the exact figures, so that nobody without the answers can repeat the draws.
+    rng = random.Random(hashlib.sha256(json.dumps([facts, found], sort_keys=True).encode()).digest())
+
+    def is_told(p_value: float | None) -> bool:
+        """A fixed level would flip with one respondent, and tell of it."""
+        return p_value is not None and p_value < SIGNIFICANCE * 10 ** -rng.random()
+
+    total, ratio, checks = NO_FIGURE, None, found["checks"]
+    if rounded := _rounded(found, found.get("most_influence"), rng):
+        seen = sum(each["seen"] for each in found["strata"])
+        size, se = max(seen, rounded[0]), rounded[1]
+        low, high = map(float, log_normal(size, se, seen))
+        total = Figure(estimate=size, se=se, low=low, high=high)
+    if (exact := found["rate_ratio"]) and (rounded := _rounded(exact, exact.get("most_influence"), rng)):
+        size, se = rounded
+        low, high = (size * math.exp(side * Z * se / size) for side in (-1, 1))
+        ratio = at_ratio(
+            RateRatio(
+                estimate=size,
+                se=se,
+                low=low,
+                high=high,
+                papers_estimate=None,
+                is_within_range=None,
+                most_influence=None,
+            ),
+            table,
+        )
+    tested = (checks["by_age"], checks["by_list"]) if checks else ()
+    return WithSurvey(
+        **total,
+        strata=[],
+        survey_alone=None,
+        rate_ratio=ratio,
+        found_in_cbop=None,
+        by_readiness={},
+        checks=None,
+        warnings=[text for text, check in zip(FAILURES, tested, strict=False) if is_told(check["p_value"])],
+        uneven_coverage=[
+            {**each, "p_value": SIGNIFICANCE} for each in found.get("uneven_coverage", ()) if is_told(each["p_value"])
+        ],
+        most_influence=None,
+        is_protected=True,
+    )
+
+
+def _rounded(exact: Figure, influence: float | None, rng: random.Random) -> tuple[float, float] | None:
+    """The figure, and its error with the rounding's added. None if the step would leave nothing of it."""
+    if not (exact["estimate"] and exact["se"]):
+        return None
+    # Revisions of earlier releases do not have the influence.
+    step = _round_step(_STEPS_PER_RESPONDENT * influence if influence else exact["se"])
+    if step > exact["estimate"] / 2:
+        return None
+    se = math.hypot(exact["se"], step / math.sqrt(6))
+    return _at_random(exact["estimate"], step, rng), _at_random(se, _round_step(se / 5), rng)
+
+
+def _round_step(least: float) -> float:
+    """
+    >>> _round_step(130), _round_step(0.04), _round_step(600)
+    (200.0, 0.05, 1000.0)
+    """
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(each * power for each in (1, 2, 5, 10) if each * power >= least)
+
+
+def _at_random(value: float, step: float, rng: random.Random) -> float:
+    return round(math.floor(value / step + rng.random()) * step, 9)
