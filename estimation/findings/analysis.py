@@ -6,17 +6,14 @@ import pandas as pd
 
 from estimation.alternatives.estimators import ESTIMATORS
 from estimation.alternatives.several_lists import history_table
-from estimation.capture import CELLS, capture_table, in_order, without_unknown
+from estimation.capture import CELLS, capture_table, in_order, two_list_counts, without_unknown
 from estimation.findings.result import RATIO, Result
-from estimation.lists import PAPERS_LISTS, lists_among
 from estimation.model import cautions
-from estimation.model.estimator import estimate
-from estimation.model.results import Estimate
+from estimation.model.estimator import estimate, without_papers_lists
 from estimation.model.sensitivity import assumption_range, by_ratio, two_way_splits
 from estimation.quarters import quarter_label
 from estimation.settings import SIZES, SPLITS, STUDY_SPLIT, UNKNOWN, Settings, column_of, stratum_of
 from linkage.errors import UserError
-from linkage.messages import _
 
 
 def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -> list[Result]:
@@ -45,19 +42,10 @@ def quarter_before(counts: pd.DataFrame, quarter: int | None, settings: Settings
 
 def _from_histories(histories: pd.DataFrame, settings: Settings) -> list[Result]:
     """The paper's estimate stays the headline, wherever the table has its two lists."""
-    names = lists_among(histories)
-    pair = names if len(names) == 2 and not set(names) & set(PAPERS_LISTS) else PAPERS_LISTS
-    if set(pair) <= set(names):
-        first, second = (histories[f"in_{name}"] == 1 for name in pair)
-        cells = pd.DataFrame(dict(zip(CELLS, (first & second, first & ~second, ~first & second), strict=True)))
-        counts = cells.mul(histories["count"], axis=0).groupby([histories["period"], histories["stratum"]]).sum()
-        results = from_counts(counts.reset_index(), None, settings)
+    if (counts := two_list_counts(histories)) is not None:
+        results = from_counts(counts, None, settings)
     else:
-        lacking = (_("The paper's estimate needs lists called cbop and pracuj."),)
-        seen = histories.groupby("period")["count"].sum().to_dict()
-        results = [
-            Result(Estimate(period, settings.dependence, (), count, warnings=lacking)) for period, count in seen.items()
-        ]
+        results = list(map(Result, without_papers_lists(histories, settings.dependence)))
     return _with_others(results, histories)
 
 

@@ -15,18 +15,13 @@ from estimation.model.likelihood import Floats, size_covariance
 from estimation.model.results import Bootstrap, Estimate, Estimates, Interval, StratumEstimate, Variant
 from estimation.settings import DRAWS, MOST_DRAWS, UNKNOWN
 from estimation.unknown_stratum import spread_unknown
+from linkage.messages import _
 
 DEPENDENCES = ("negative", "positive", "auto", "none")
 _BATCH = 20_000
 
 
 def estimate(counts: pd.DataFrame, *, dependence: str = "negative", draws: int = DRAWS, seed: int = 0) -> Estimates:
-    """Estimate each period's number of entities with a vacancy.
-
-    `counts` has `stratum`, `both`, `cbop_only`, `pracuj_only` and, for several periods, `period`. `dependence` is
-    "negative" (the study's model), "positive", "auto" (whichever the data point to) or "none" (Lincoln-Petersen in
-    each stratum). `draws` is the size of the bootstrap; 0 leaves it out.
-    """
     if dependence not in DEPENDENCES:
         raise ValueError(f"dependence must be one of: {', '.join(DEPENDENCES)}")
     if not 0 <= draws <= MOST_DRAWS:
@@ -37,6 +32,12 @@ def estimate(counts: pd.DataFrame, *, dependence: str = "negative", draws: int =
             for period, rows in checked(counts).groupby("period", sort=False)
         )
     )
+
+
+def without_papers_lists(histories: pd.DataFrame, dependence: str) -> list[Estimate]:
+    lacking = (_("The paper's estimate needs lists called cbop and pracuj."),)
+    seen = histories.groupby("period")["count"].sum().to_dict()
+    return [Estimate(period, dependence, (), count, warnings=lacking) for period, count in seen.items()]
 
 
 def checked(counts: pd.DataFrame) -> pd.DataFrame:

@@ -117,6 +117,7 @@ class Estimates(Sequence[Estimate]):
     """The periods' results, by position or by name: `results[0]`, `results["2018Q1"]`."""
 
     periods: tuple[Estimate, ...]
+    lists: dict[str, Any] = field(default_factory=dict, compare=False)  # By period: the log-linear models, if any.
 
     @overload
     def __getitem__(self, key: int | str) -> Estimate: ...
@@ -125,7 +126,7 @@ class Estimates(Sequence[Estimate]):
     def __getitem__(self, key: int | str | slice) -> "Estimate | Estimates":
         if isinstance(key, str):
             return {each.period: each for each in self.periods}[key]
-        return Estimates(self.periods[key]) if isinstance(key, slice) else self.periods[key]
+        return Estimates(self.periods[key], self.lists) if isinstance(key, slice) else self.periods[key]
 
     def __len__(self) -> int:
         return len(self.periods)

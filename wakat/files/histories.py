@@ -24,12 +24,13 @@ def read_histories(table: Table) -> pd.DataFrame:
         for at, name in names.items()
     }
     columns = {f"in_{name.removeprefix('in_')}": at for at, name in names.items()}
-    if not 2 <= len(columns) <= MOST_LISTS or len(columns) < len(names) or typed.empty:
-        raise UserError(
-            "{path} needs rows, and two to five columns of 0 and 1 beside count, one for each list. It has: {list}.",
-            path=path,
-            list=", ".join(names.values()),
-        )
+    refusal = UserError(
+        "{path} needs rows, and two to five columns of 0 and 1 beside count, one for each list. It has: {list}.",
+        path=path,
+        list=", ".join(names.values()),
+    )
+    if len(columns) < max(2, len(names)) or typed.empty:
+        raise refusal
     rows = typed[["stratum", "count"]].assign(period=periods_of(typed))
     rows["stratum"] = rows["stratum"].replace("", "all")
     is_total = typed["cells"].map(lambda cells: says_total(" ".join(cells))) & (rows["stratum"] != "total").any()
@@ -49,6 +50,9 @@ def read_histories(table: Table) -> pd.DataFrame:
     for is_faulty, reason in faults:
         for number in rows.index[is_faulty][:1]:
             raise RowError(path, number, "{reason}.", reason=reason)
+    # Boards come and go over the years, so the limit is each period's.
+    if (rows[list(columns)] == 1).groupby(rows["period"]).any().sum(axis=1).max() > MOST_LISTS:
+        raise refusal
     return rows[~is_unseen].astype(dict.fromkeys(["count", *columns], int))
 
 
