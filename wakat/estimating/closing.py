@@ -16,6 +16,8 @@ from wakat.estimating.checking import Checker
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.description import MORE_COLUMNS, Describer, origin_of
 from wakat.estimating.estimates import from_workspace
+from wakat.estimating.respondents import for_publication
+from wakat.estimating.weighted_quarters import EarlierQuarters, weighted
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.links import are_current, link_table
@@ -43,7 +45,7 @@ class Draft(NamedTuple):
         return [*(each.message for each in self.result.failed_checks), *unsound]
 
 
-def draft(db: Connection, quarter: int, settings: Settings) -> Draft:
+def draft(db: Connection, quarter: int, settings: Settings, responses: pd.DataFrame | None = None) -> Draft:
     """The revision as of one moment. Nothing is locked, so a person can take time over it."""
     with transaction(db, "DEFERRED"):
         judged = JudgedAds.of(db, quarter, settings.max_age, Scope.OPEN, (*MORE_COLUMNS, *TRACED))
@@ -52,10 +54,13 @@ def draft(db: Connection, quarter: int, settings: Settings) -> Draft:
                 "No ad is open at the end of {period}, so there is nothing to close.", period=quarter_label(quarter)
             )
         checker = Checker(db, settings.max_age, [quarter])
-        (plain,) = from_workspace(judged, settings, checker)
+        (plain,) = from_workspace(judged, settings, checker, responses)
+        plain = EarlierQuarters(db, settings).with_changes(plain, weighted(judged.listed, settings))
         (full,) = from_workspace(judged, replace(settings, splits=True, sensitivity=True), checker)
         origin = origin_of(db, quarter)
-        figures = {"settings": asdict(settings), "plain": plain.to_stored(), "full": full.to_stored(), "origin": origin}
+        # Exact figures of two revisions would give answers away to anyone who can open the workspace.
+        kept = plain if responses is None else for_publication(plain, origin)
+        figures = {"settings": asdict(settings), "plain": kept.to_stored(), "full": full.to_stored(), "origin": origin}
         figures["description"] = Describer(judged, checker).describe(quarter)
         ads = traced_ads(judged)
         tables = {"entities": judged.listed, "ads": ads[ads["step"].isin((KEPT, "frame"))]}

@@ -1,7 +1,7 @@
 """What the report says of one quarter beside its estimate, as plain values that a revision can store."""
 
 import platform
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import cached_property
 from importlib.metadata import version
 from typing import Any
@@ -23,7 +23,7 @@ from wakat.workspace.database import Connection
 from wakat.workspace.employers import wording_texts
 from wakat.workspace.imports import all_imports
 from wakat.workspace.links import model_versions
-from wakat.workspace.register.editions import serving
+from wakat.workspace.register.editions import editions_labelled, serving
 from wakat.workspace.register.entities import class_counts
 from wakat.workspace.register.frames import Frame, frame_serving, member_counts
 from wakat.workspace.responses import imports_for
@@ -68,12 +68,14 @@ class Describer:
         aged = ads[ads["step"].isin(("age", KEPT)) & ads["is_linked"]]
         bands = pd.cut(aged["age"], [-1, *AGES.values()], labels=list(AGES))
         kept = ads[ads["step"] == KEPT]
+        titles = [self._titles(kept[kept["source"] == side]) for side in PAPERS_LISTS]
         return {
             "lists": self._lists,
             "funnel": own,
             "carried": carried,
             "ages": {band: by_source(aged, bands == band) for band in AGES},
-            "titles": [self._titles(kept[kept["source"] == side]) for side in PAPERS_LISTS],
+            "titles": [{lemma: own.total() for lemma, own in each.items()} for each in titles],
+            "wordings": [{lemma: commonest(own) for lemma, own in each.items()} for each in titles],
             "evidence": self._evidence(ads),
             "audits": [
                 list(rate)
@@ -93,14 +95,15 @@ class Describer:
     def _towns(self) -> pd.Series:
         return wording_texts(self.db)["town"]
 
-    def _titles(self, ads: pd.DataFrame) -> dict[str, int]:
-        lemmas = Counter[str]()
+    def _titles(self, ads: pd.DataFrame) -> dict[str, Counter[str]]:
+        """The commonest lemmas, each with the titles that it stands for."""
+        lemmas = defaultdict[str, Counter[str]](Counter)
         # A town matters only where the title may name it, which spares cleaning a common title once for each town.
         pairs = zip(ads["title"], ads["wording"].map(self._towns), strict=True)
         for (title, town), count in Counter((t, town * (town[:3].lower() in t.lower())) for t, town in pairs).items():
-            lemmas[clean_title(title, town)] += count
+            lemmas[clean_title(title, town)][title] += count
         return dict(
-            sorted((pair for pair in lemmas.items() if pair[0]), key=lambda pair: (-pair[1], pair[0]))[:_TITLES]
+            sorted((pair for pair in lemmas.items() if pair[0]), key=lambda pair: (-pair[1].total(), pair[0]))[:_TITLES]
         )
 
     def _evidence(self, ads: pd.DataFrame) -> list[list[Any]]:
@@ -124,6 +127,10 @@ class Describer:
         return {name: counts.groupby(name)["count"].sum().to_dict() for name in CLASSES}
 
 
+def commonest(counts: Counter[str]) -> str:
+    return min(counts, key=lambda text: (-counts[text], len(text), text))
+
+
 def versions() -> str:
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pandas", "scipy", "lightgbm"))
     return f"wakat {__version__}, Python {platform.python_version()}, {libraries}"
@@ -132,15 +139,15 @@ def versions() -> str:
 def origin_of(db: Connection, quarter: int) -> dict[str, Any]:
     """All that today's figure for a quarter rests on."""
     edition, audit = serving(db, quarter), audits.audit_in_use(Handover(db), quarter)
-    assert edition is not None
     imports = [each for each in all_imports(db) if not each.withdrawn_at]
-    frame = frame_serving(db, quarter)
+    frame, parts = frame_serving(db, quarter), editions_labelled(db, edition.label) if edition else []
+    files = {each.edition: each.file for each in imports if each.edition in parts}
     return {
         "frame": next(([each.id, each.file] for each in imports if frame and each.id == frame.id), None),
-        "edition": edition.label,
-        "edition_file": next((each.file for each in reversed(imports) if each.edition == edition.id), ""),
-        "model": ", ".join(model_versions(db, edition.id)),
-        "links_from": setting(db, f"links from {edition.id}"),
+        "edition": edition.label if edition else "",
+        "edition_file": ", ".join(files.values()),
+        "model": ", ".join(model_versions(db, edition.id) if edition else ()),
+        "links_from": edition and setting(db, f"links from {edition.id}"),
         "audit": audit and {"drawn_on": audit.drawn_at[:10], "checked": len(audits.checked_items(db, audit.id))},
         "imports": [[each.id, each.kind, each.file, each.sha256] for each in imports],
         "responses": imports_for(db, quarter),

@@ -5,6 +5,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+import pandas as pd
+
 from estimation.alternatives.estimators import WITH_SURVEY
 from estimation.capture import CELLS
 from estimation.findings.analysis import from_entities
@@ -25,7 +27,9 @@ _AGES = (10, 20, 30, 60, 90)
 _THRESHOLDS = (0.5, 0.7, 0.85, 0.95, 0.98, 0.995)
 
 
-def from_workspace(judged: JudgedAds, settings: Settings, checker: Checker | None = None) -> list[Result]:
+def from_workspace(
+    judged: JudgedAds, settings: Settings, checker: Checker | None = None, responses: pd.DataFrame | None = None
+) -> list[Result]:
     judged.require_links()
     if not (judged.entities["in_cbop"] | judged.entities["in_pracuj"]).any():
         raise UserError(
@@ -40,7 +44,7 @@ def from_workspace(judged: JudgedAds, settings: Settings, checker: Checker | Non
         for each, quarter in zip(results, quarters, strict=True)
     ]
     for each in results:
-        each.others[WITH_SURVEY] = survey_estimate(judged, parse_quarter(each.estimate.period))
+        each.others[WITH_SURVEY] = survey_estimate(judged, parse_quarter(each.estimate.period), responses)
     if settings.sensitivity:
         ages = sorted({*_AGES, settings.max_age})
         for name, values, vary in ((AGE, ages, judged.with_age_limit), (THRESHOLD, _THRESHOLDS, judged.with_threshold)):

@@ -1,9 +1,9 @@
 """What `estimate`, `report` and `export` show: closed quarters as they were stored, and open ones from today's data."""
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -15,11 +15,16 @@ from estimation.linkage_error.undecided import if_identified
 from estimation.lists import PAPERS_LISTS, lists_among
 from estimation.quarters import parse_quarter, quarter_label
 from estimation.settings import STUDY_SPLIT, Settings
+from estimation.weighting.domains import domains_of
+from estimation.weighting.weights import Weighted, with_weights
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.checking import Checker
 from wakat.estimating.counting import LISTED, JudgedAds
+from wakat.estimating.description import origin_of
 from wakat.estimating.estimates import from_workspace
+from wakat.estimating.respondents import for_publication, survey_estimate
+from wakat.estimating.weighted_quarters import EarlierQuarters, own_settings, weighted
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection
 from wakat.workspace.links import are_current, is_left_behind
@@ -34,6 +39,8 @@ class Asked:
     live: bool = False
     revision: int | None = None
     given: Collection[str] = ()  # The settings that the user named. A revision keeps its own for the rest.
+    domains: Sequence[Sequence[str]] = ()  # Each a variable, or a cross of several.
+    responses: pd.DataFrame | None = None  # The survey's answers, which are never stored.
 
 
 class Published:
@@ -54,14 +61,13 @@ class Published:
             if not self.closed:
                 raise
             today = None
+        self.today = today
         notices = {
             quarter: self._compare(each, today) for quarter, each in self.closed.items() if quarter not in behind
         }
         self.notices += filter(None, notices.values())
-        self.differing = [quarter for quarter, notice in notices.items() if notice]
-        if unseen := [
-            each for each in self.closed if each not in self.differing and (each in behind or not are_current(db, each))
-        ]:
+        self.agreeing = [quarter for quarter, notice in notices.items() if not notice and are_current(db, quarter)]
+        if unseen := [each for each in self.closed if each not in self.agreeing and not notices.get(each)]:
             self.notices.append(
                 _(
                     "Closed, and not compared with today's data: {periods}. To compare one: wakat diff {period}",
@@ -140,24 +146,61 @@ class Published:
 
     def settings_of(self, revision: Revision) -> Settings:
         named = {name: getattr(self.settings, name) for name in (*self.asked.given, "splits", "sensitivity")}
-        return replace(Settings(**revision.figures["settings"]), **named)
+        return replace(own_settings(revision), **named)
+
+    def with_weights(self, replicates: int) -> pd.DataFrame:
+        entities = self.entities()
+        periods = {period: self._weighted(parse_quarter(period), own) for period, own in entities.groupby("period")}
+        if lacking := ", ".join(period for period, own in periods.items() if not own):
+            self.notices.append(
+                _("The weights are blank where there is no figure that can be published: {periods}.", periods=lacking)
+            )
+        return with_weights(entities, list(filter(None, periods.values())), replicates)
+
+    def _weighted(self, quarter: int, entities: pd.DataFrame) -> Weighted | None:
+        revision = self.closed.get(quarter)
+        return weighted(entities, self.settings_of(revision) if revision else self.settings, revision)
+
+    def origin(self, quarter: int) -> dict[str, Any]:
+        return dict(self.closed[quarter].figures["origin"]) if quarter in self.closed else origin_of(self.db, quarter)
 
     def results(self) -> list[Result]:
-        results = [self._result(each) for each in self.closed.values()]
+        results = [self._with_answers(self._result(each)) for each in self.closed.values()]
         if self.open and (len(self.open.counts()) or not results):
-            results += from_workspace(self.open, self.settings, self.checker)
-        return sorted(results, key=lambda each: each.estimate.period)
+            results += from_workspace(self.open, self.settings, self.checker, self.asked.responses)
+        if self.asked.responses is not None and not any(each.with_survey for each in results):
+            self.notices.append(_("The survey's answers were not used: they are of other quarters, or need --live."))
+        earlier = EarlierQuarters(self.db, self.settings, self.asked.live, self.settings_of)
+        return [self._broken_down(each, earlier) for each in sorted(results, key=lambda each: each.estimate.period)]
 
-    def quarter_before(self) -> list[Result]:
-        """To compare a quarter that was asked for alone with; nothing if it has no figure."""
-        with suppress(UserError):
-            if self.asked.quarter:
-                asked = replace(self.asked, quarter=self.asked.quarter - 1, revision=None)
-                return Published(self.db, asked, replace(self.settings, splits=False, sensitivity=False)).results()
-        return []
+    def for_publication(self) -> list[Result]:
+        """With no figure that is unsound, or that could give a respondent away."""
+        return [for_publication(e, self.origin(parse_quarter(e.estimate.period))).withheld() for e in self.results()]
+
+    def _with_answers(self, result: Result) -> Result:
+        """A revision does not hold enough to set answers beside it, but today's data will do while they agree."""
+        quarter = parse_quarter(result.estimate.period)
+        if self.asked.responses is None or not self.today or quarter not in self.agreeing:
+            return result
+        own = self.today.only(quarter).with_age_limit(own_settings(self.closed[quarter]).max_age)
+        found = survey_estimate(own, quarter, self.asked.responses) or result.with_survey
+        return replace(result, others=result.others | {WITH_SURVEY: found})
+
+    def _broken_down(self, result: Result, earlier: EarlierQuarters) -> Result:
+        """A revision keeps the change that it was closed with."""
+        if result.change is not None and not self.asked.domains:
+            return result
+        quarter, listed = parse_quarter(period := result.estimate.period), self.open.listed if self.open else None
+        entities = (
+            self._entities[quarter] if listed is None or quarter in self.closed else listed[listed["period"] == period]
+        )
+        own = self._weighted(quarter, entities)
+        if result.change is None:
+            result = earlier.with_changes(result, own, result.closed_at)
+        return replace(result, domains=[row for each in self.asked.domains if own for row in domains_of(own, each)])
 
     def _result(self, revision: Revision) -> Result:
-        settings, stored = self.settings_of(revision), Settings(**revision.figures["settings"])
+        settings, stored = self.settings_of(revision), own_settings(revision)
         plain, full = (Result.from_stored(revision.figures[name]) for name in ("plain", "full"))
         if _essence(settings) == _essence(stored):
             splits = full.splits if settings.splits else plain.splits
@@ -183,7 +226,11 @@ class Published:
                     number=revision.number,
                 )
             )
-        result = replace(result, nace_version=self.nace_version(revision.quarter))
+        before = [each.figures["plain"]["estimate"] for each in all_revisions(self.db, revision.quarter)][
+            : revision.number - 1
+        ]
+        revised_from = before[-1]["estimate"] if before and before[-1]["se"] else None
+        result = replace(result, nace_version=self.nace_version(revision.quarter), revised_from=revised_from)
         return replace(result, revision=revision.number, closed_at=revision.closed_at)
 
 

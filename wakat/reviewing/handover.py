@@ -9,7 +9,7 @@ from wakat.collecting import lookups
 from wakat.workspace import ads, employers, links, pages
 from wakat.workspace.database import Connection
 from wakat.workspace.register import entities, frames
-from wakat.workspace.register.editions import ROW_BITS, Edition, edition_labelled, editions, nace_version_of
+from wakat.workspace.register.editions import ROW_BITS, Edition, editions, editions_labelled, nace_version_of
 
 
 @dataclass
@@ -42,7 +42,7 @@ class Handover:
         return entities.find_entity(self.db, edition, regon, nip)
 
     def was_listed(self, entity: int, label: str) -> bool:
-        edition = edition_labelled(self.db, label)
+        edition = next(iter(editions_labelled(self.db, label)), None)
         there = None if edition is None else entities.counterpart(self.db, entity, edition)
         return there is not None and self.entity(there).name == self.entity(entity).name
 

@@ -86,7 +86,7 @@ def serving(db: Connection, quarter: int) -> Edition | None:
     return next((each for each in editions(db) if each.serves(quarter)), None)
 
 
-def edition_labelled(db: Connection, label: str) -> int | None:
-    """It may have been replaced since."""
-    rows = db.execute("SELECT id, start, 0, digest, entities FROM editions")
-    return next((each.id for each in map(Edition._make, rows) if each.label == label), None)
+def editions_labelled(db: Connection, label: str) -> list[int]:
+    """An edition, and those that added local units to it. They may have been replaced since."""
+    rows = db.execute("SELECT id, start, 0, digest, entities FROM editions ORDER BY id")
+    return [each.id for each in map(Edition._make, rows) if each.label == label]
