@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from estimation.model.intervals import wald
 from estimation.model.results import AssumptionRange, Estimate
+from estimation.weighting.domains import Domain
 from linkage.messages import _, figure, labelled, period_name
 from linkage.translator import Translator
 
@@ -33,12 +34,12 @@ Bar = tuple[float | None, float | None, float | None]  # A figure, and its inter
 
 
 @contextmanager
-def _axes(picture: io.StringIO, across: str, up: str, words: Translator) -> Iterator[Any]:
+def _axes(picture: io.StringIO, across: str, up: str, words: Translator, height: float = 3.9) -> Iterator[Any]:
     def tick(value: float, _at: float) -> str:
         return words.show(figure(round(value, 9), ",.9g"))
 
     with matplotlib.rc_context(_STYLE):
-        canvas = Figure((6.8, 3.9), layout="constrained")
+        canvas = Figure((6.8, height), layout="constrained")
         axes = canvas.subplots()
         axes.set(xlabel=words.show(across), ylabel=words.show(up))
         axes.xaxis.set_major_formatter(tick)
@@ -187,4 +188,23 @@ def by_day(lists: Mapping[str, Mapping[str, int]], failed: Sequence[str], words:
             axes.axvspan(at - 0.5, at + 0.5, color="#fbe3cd", lw=0, zorder=0)
         ticks = range(len(days) - 1, -1, -7 * (1 + len(days) // 40))
         axes.set_xticks(ticks, [days[at] for at in ticks])
+    return picture.getvalue()
+
+
+def by_domain(domains: Mapping[str, Domain], words: Translator) -> str:
+    """By name. The largest is at the top."""
+    names = sorted(domains, key=lambda name: domains[name]["estimate"] or 0)
+    fields = ("estimate", "low", "high", "by_cbop", "by_pracuj")
+    size, low, high, *lists = np.array([[domains[name].get(each) for each in fields] for name in names], float).T
+    at = np.arange(len(names)) + 0.7
+    with _axes(picture := io.StringIO(), _("Entities with a vacancy"), "", words, 1.2 + 0.23 * len(names)) as axes:
+        errors = {"xerr": [size - low, high - size], "error_kw": {"ecolor": _BLUE, "lw": 1.2}}
+        axes.barh(at, size, 0.72, color=_PALE, label=words.show(_("Estimate, 95% interval")), **errors)
+        for own, name, colour, marker in zip(lists, ("CBOP", "Pracuj"), _COLOURS[1:], "v^", strict=False):
+            label = words.show(_("By {list}'s shares", list=name))
+            axes.plot(own, at + (0.2 if marker == "v" else -0.2), marker, c=colour, markersize=3.5, label=label)
+        axes.set_yticks(at, [_short(name, words, 36) for name in names], fontsize=10)
+        axes.set_ylim(top=at[-1] + 0.7)
+        axes.tick_params(axis="y", length=0)
+        axes.grid(axis="y", visible=False)
     return picture.getvalue()

@@ -27,7 +27,7 @@ class Message(str):
 
 class _English(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
-        return format(value, "" if format_spec in (QUARTER, LABEL) else format_spec)
+        return format(value, "" if format_spec in (QUARTER, LABEL) or isinstance(value, Message) else format_spec)
 
 
 def _message(template: str, plural: str, values: dict[str, Any]) -> Message:

@@ -80,6 +80,8 @@ def _days(name: str, own: Delivery) -> Iterator[FailedCheck]:
                 **said,
             )
             if any(own.ads_by_day[day] for day in days)
+            else _("{list} has no ads of {first}.", **said)
+            if first == last
             else _("{list} has no ads from {first} to {last}.", **said)
         )
         yield FailedCheck("days", name, message, days=[day.isoformat() for day in days])

@@ -24,7 +24,7 @@ class Change(NamedTuple):
 
 
 def change(before: Result, after: Result) -> Change | None:
-    """None if the two cannot be compared. They are taken as independent, though many firms advertise in both."""
+    """From counts alone, which cannot tell who is in both quarters. None if the two cannot be compared."""
     first, second = before.estimate, after.estimate
     is_alike = first.dependence == second.dependence and before.has_ended and after.has_ended
     if not (is_alike and first.se and second.se and first.estimate and second.estimate):
@@ -60,7 +60,7 @@ _INDEPENDENCE = Limit(
 _EQUAL_REACH = Limit(
     _("the figure assumes that CBOP reaches small and large employers equally, which two lists cannot show."),
     _("The survey's answers would measure it:"),
-    "wakat import responses FILE",
+    "wakat estimate --responses FILE",
 )
 _DISAGREEMENT = Limit(
     _("an estimator that rests on other assumptions gives another figure."),
@@ -86,6 +86,17 @@ _CHANCE = Limit(
 
 
 def main_limit(result: Result) -> Limit:
+    """With no remedy where its command could not work on these data."""
+    limit, is_from_counts = _furthest(result), result.awaiting_review is None
+    is_of_no_use = (
+        (limit is _INDEPENDENCE and len(result.estimate.strata) < 2)
+        or (limit is _CHANCE and result.lists)
+        or (limit in (_EQUAL_REACH, _CHANCE) and is_from_counts)
+    )
+    return Limit(limit.cause, "", "") if is_of_no_use else limit
+
+
+def _furthest(result: Result) -> Limit:
     """Whatever makes the figure unusable; or else what can move it furthest."""
     found = result.estimate
     if not result.has_ended:

@@ -1,13 +1,14 @@
 """wakat estimate, close and diff"""
 
 import sys
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from estimation.quarters import quarter_label
-from estimation.settings import MAX_AGE, Settings
+from estimation.settings import LAGS, MAX_AGE, Settings
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.commands import options
@@ -15,7 +16,7 @@ from wakat.commands.options import reads_tables
 from wakat.files.options import ReadOptions
 from wakat.linking.catching_up import up_to_date
 from wakat.terminal import NEEDS_A_PERSON, print_json, progress, say, warn, worded
-from wakat.workspace.database import open_workspace, transaction
+from wakat.workspace.database import Connection, open_workspace, transaction
 
 if TYPE_CHECKING:
     from wakat.estimating.published import Asked
@@ -23,16 +24,27 @@ if TYPE_CHECKING:
 Closed = Annotated[int, typer.Argument(parser=options.quarter_number, metavar="QUARTER", help="As 2018Q1.")]
 
 
-def asked_by(context: typer.Context) -> "Asked":
-    """Which figures a command with --quarter, --live and --revision is to give."""
+def asked_by(context: typer.Context, reading: ReadOptions) -> "Asked":
+    """Which figures a command with --quarter, --live, --revision, --domain and --responses is to give."""
     from wakat.estimating.published import Asked
+    from wakat.importing.responses import given_responses
 
     flags = context.params
     if flags["revision"] and (flags["live"] or flags.get("counts")):
         raise typer.BadParameter(_("it cannot go with --live or --counts."), param_hint="--revision")
+    for name in (each for each in ("domain", "responses") if flags[each] and flags.get("counts")):
+        raise typer.BadParameter(_("it needs a workspace's entities, which --counts lacks."), param_hint=f"--{name}")
     sources = {name: context.get_parameter_source(name) for name in ("dependence", "by", "max_age", "draws", "seed")}
     given = [name for name, source in sources.items() if source and source.name == "COMMANDLINE"]
-    return Asked(flags["quarter"], flags["live"], flags["revision"], given)
+    domains = [each.split(",") for each in dict.fromkeys(flags["domain"] or ())]
+    return Asked(
+        flags["quarter"], flags["live"], flags["revision"], given, domains, given_responses(flags["responses"], reading)
+    )
+
+
+def opened_for(context: typer.Context, asked: "Asked") -> AbstractContextManager[Connection]:
+    is_todays = asked.live or asked.responses is not None
+    return up_to_date(context.obj, asked.quarter, is_todays, LAGS.values() if asked.live else ())
 
 
 def check(
@@ -83,6 +95,8 @@ def estimate(
     ] = None,
     live: options.Live = False,
     revision: options.Revision = None,
+    domain: options.Domains = None,
+    responses: options.Responses = None,
 ) -> None:
     """Estimate how many entities had a vacancy at each quarter's end.
 
@@ -93,21 +107,20 @@ def estimate(
     from wakat.importing.figures import read_counts
     from wakat.reporting.printing import show_estimates, show_summary
 
-    settings, asked = replace(settings, splits=splits, sensitivity=sensitivity), asked_by(context)
+    settings, asked = replace(settings, splits=splits, sensitivity=sensitivity), asked_by(context, reading)
     is_brief = not as_json and (sys.stdout.isatty() and not (splits or sensitivity) if tables is None else not tables)
     if counts:
         rows, account = read_counts(counts, reading)
         results, notices = from_counts(rows, quarter, settings), account.warnings()
         earlier = quarter_before(rows, quarter, settings) if is_brief else []
     else:
-        with up_to_date(context.obj, quarter, live) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
+        with opened_for(context, asked) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
             published = Published(db, asked, settings)
-            results, notices = published.results(), published.notices
-            earlier = published.quarter_before() if is_brief else []
+            results, notices, earlier = published.results(), published.notices, []
     if as_json:
         print_json([result.to_dict() for result in results])
     elif is_brief:
-        show_summary(results, earlier)
+        show_summary(results, earlier, counts)
     else:
         show_estimates(results)
     warn(*notices)
@@ -118,27 +131,31 @@ def _is_confirmed(question: str) -> bool:
     return sys.stdin.readline().strip().lower() in ("y", "yes", "t", "tak")
 
 
+@reads_tables("decimal")
 @options.estimates
 def close(
     context: typer.Context,
     quarter: Closed,
+    reading: ReadOptions,
     settings: Settings,
     note: Annotated[str, typer.Option(metavar="TEXT", help="Why, for those who read the report.")] = "",
     strict: Annotated[
         bool, typer.Option("--strict", help="Refuse a figure that must not be published, or whose checks failed.")
     ] = False,
+    responses: options.Responses = None,
 ) -> None:
     """Store a quarter's entities and estimate as a revision that never changes.
 
     Example: wakat close 2018Q1 --note "first release"
     """
     from wakat.estimating import closing
+    from wakat.importing.responses import given_responses
     from wakat.reporting import grids, printing
 
     is_watched = bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
     with up_to_date(context.obj, quarter) as db:
         with progress(_("Closing")):
-            draft = closing.draft(db, quarter, settings)
+            draft = closing.draft(db, quarter, settings, given_responses(responses, reading))
         if draft.objections and (strict or is_watched):
             warn(*draft.objections, indent="")
             if strict or not _is_confirmed(_("Close {period} all the same? [y/N]", period=quarter_label(quarter))):
@@ -162,16 +179,26 @@ def close(
     )
 
 
-def diff(context: typer.Context, quarter: Closed, as_json: options.Json = False) -> None:
-    """List what today's data would change in a closed quarter, and why.
+def diff(
+    context: typer.Context,
+    quarter: Closed,
+    first: Annotated[
+        int | None, typer.Option("--from", min=1, metavar="N", help="This revision; else the latest.")
+    ] = None,
+    last: Annotated[
+        int | None, typer.Option("--to", min=1, metavar="N", help="This revision; else today's data.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Explain what a later revision or today's data change in a closed quarter.
 
-    Example: wakat diff 2018Q1
+    Example: wakat diff 2018Q1 --from 1 --to 2
     """
     from wakat.estimating.differences import differences
     from wakat.reporting import printing
 
-    with up_to_date(context.obj, quarter) as db, progress(_("Comparing")):
-        found = differences(db, quarter)
+    with up_to_date(context.obj, quarter, not last) as db, progress(_("Comparing")):
+        found = differences(db, quarter, first, last)
     if as_json:
         print_json(printing.differences_as_json(found))
     else:

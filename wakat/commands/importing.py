@@ -194,6 +194,8 @@ def ads(
 def responses(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Imported:
     """Load the survey's unit answers. The workspace then holds statistical secrets.
 
+    To keep them out of it, give --responses FILE to estimate, report, close and export instead.
+
     Example: wakat import responses responses.csv
     """
     from wakat.importing.responses import import_responses

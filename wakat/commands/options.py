@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from estimation.quarters import parse_quarter, quarter_with
-from estimation.settings import DRAWS, MAX_AGE, MOST_DRAWS, Settings
+from estimation.settings import DOMAINS, DRAWS, MAX_AGE, MOST_DRAWS, Settings
 from linkage.messages import _, arranged
 from wakat.files.options import ReadOptions
 from wakat.translation import language
@@ -82,6 +82,13 @@ def _threshold(text: str) -> str:
     return text
 
 
+def _domain(text: str) -> str:
+    names = list(dict.fromkeys(re.split(r"\s*[,+*:×]\s*", text.strip().lower())))
+    if not set(names) <= set(DOMAINS):
+        raise typer.BadParameter(_("it is province, nace, sector or size, or several with commas between them."))
+    return ",".join(names)
+
+
 def _condition(text: str) -> str:
     if "=" not in text[1:]:
         raise typer.BadParameter(_("write it as COLUMN=VALUE."))
@@ -110,6 +117,16 @@ Lang = Annotated[
     Language | None,
     typer.Option(callback=_choose_language, is_eager=True, help="The language; else WAKAT_LANG, or the locale."),
 ]
+Domains = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--domain",
+        parser=_domain,
+        metavar="NAME[,NAME]",
+        help="Split by province, nace, sector or size, or by a cross.",
+    ),
+]
+Responses = Annotated[Path | None, typer.Option(metavar="FILE", help="The survey's unit answers. They are not stored.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 LinkAt = Annotated[
     str | None,

@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from estimation.settings import Settings
+from estimation.settings import MOST_REPLICATES, Settings
 from linkage.messages import _, counted
 from review.log import VERDICTS
 from wakat.commands import options
-from wakat.commands.estimating import asked_by
+from wakat.commands.estimating import asked_by, opened_for
 from wakat.commands.linking import links_as_json, show_links
 from wakat.commands.options import reads_tables
 from wakat.files.options import ReadOptions
@@ -24,6 +24,7 @@ class Export(StrEnum):
     ads = "ads"
     links = "links"
     entities = "entities"
+    estimates = "estimates"
     counts = "counts"
     histories = "histories"
     queue = "queue"
@@ -71,7 +72,9 @@ def report(
     context: typer.Context,
     reading: ReadOptions,
     settings: Settings,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The page.")] = Path("report.html"),
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="A .html page or a .xlsx workbook.")
+    ] = Path("report.html"),
     quarter: options.Quarter = None,
     counts: options.Counts = None,
     survey: Annotated[
@@ -80,35 +83,38 @@ def report(
     live: options.Live = False,
     revision: options.Revision = None,
     lang: options.Lang = None,
+    domain: options.Domains = None,
+    responses: options.Responses = None,
 ) -> None:
-    """Write the estimates and the study's tables as one HTML page.
+    """Write the release, as one HTML page or one workbook.
 
     Example: wakat report --counts counts.csv --survey survey.csv -o 2018.html
     """
-    from wakat.files.writer import check_output, replacing
-    from wakat.reporting.contents import counts_report, workspace_report
+    from wakat.files.writer import check_output
+    from wakat.reporting.contents import counts_report, workspace_report, write_report
 
-    check_output(output, (".html", ".htm"), inputs=filter(None, (context.obj, counts, survey)))
-    asked, notices = asked_by(context), list[str]()
+    check_output(output, (".html", ".htm", ".xlsx"), inputs=filter(None, (context.obj, counts, survey, responses)))
+    asked = asked_by(context, reading)
     with progress(_("Writing the report")):
         if counts:
             page, notices = counts_report(counts, survey, quarter, settings, reading, readers_language())
         else:
-            with up_to_date(context.obj, quarter, live) as db:
+            with opened_for(context, asked) as db:
                 page, notices = workspace_report(db, survey, asked, settings, reading, readers_language())
-    with replacing(output) as draft:
-        draft.write_text(page, encoding="utf-8", errors="replace")
+        write_report(page, output)
     warn(*notices)
     say(_("Wrote {output}.", output=output))
 
 
+@reads_tables("decimal")
+@options.estimates
 def export(
     context: typer.Context,
     what: Annotated[Export, typer.Argument(help="The table.")],
+    reading: ReadOptions,
+    settings: Settings,
     output: options.Output = None,
     quarter: options.Quarter = None,
-    by: options.By = None,
-    max_age: options.MaxAge = 30,
     polish: options.Polish = False,
     live: options.Live = False,
     revision: options.Revision = None,
@@ -116,6 +122,12 @@ def export(
         int,
         typer.Option(min=1, max=100, metavar="N", help="Deal the queue out to this many files, one for each clerk."),
     ] = 1,
+    replicates: Annotated[
+        int,
+        typer.Option(min=0, max=MOST_REPLICATES, metavar="R", help="Add this many replicate weights to the entities."),
+    ] = 0,
+    domain: options.Domains = None,
+    responses: options.Responses = None,
 ) -> None:
     """Write a table as CSV, XLSX, Parquet or Stata.
 
@@ -125,18 +137,28 @@ def export(
     from wakat.reporting.exports import export_table
     from wakat.reviewing.queue_sheet import queue_sheets
 
-    if revision and what not in (Export.entities, Export.counts, Export.histories):
-        raise typer.BadParameter(_("only entities, counts and histories have revisions."), param_hint="--revision")
+    if revision and what not in (Export.entities, Export.estimates, Export.counts, Export.histories):
+        raise typer.BadParameter(
+            _("only entities, estimates, counts and histories have revisions."), param_hint="--revision"
+        )
     if split > 1 and not (what == Export.queue and output):
         raise typer.BadParameter(_("only a queue that is written with -o can be split."), param_hint="--split")
-    check_output(output, inputs=[context.obj])
-    is_todays = live or what in (Export.ads, Export.links) or (what == Export.queue and quarter is not None)
-    with up_to_date(context.obj, quarter, is_todays) as db, progress(_("Gathering the table")):
+    own = {
+        "replicates": (replicates, Export.entities),
+        "domain": (domain, Export.estimates),
+        "responses": (responses, Export.estimates),
+    }
+    for name, table_name in ((name, kind) for name, (given, kind) in own.items() if given and what != kind):
+        raise typer.BadParameter(_("it goes only with: wakat export {table}", table=table_name), param_hint=f"--{name}")
+    check_output(output, inputs=filter(None, (context.obj, responses)))
+    asked = asked_by(context, reading)
+    is_todays = what in (Export.ads, Export.links) or (what == Export.queue and quarter is not None)
+    opened = up_to_date(context.obj, quarter) if is_todays else opened_for(context, asked)
+    with opened as db, progress(_("Gathering the table")):
         if what == Export.queue:
             tables, notices = queue_sheets(db, quarter, split), list[str]()
         else:
-            settings = Settings(by=by and by.value, max_age=max_age)
-            table, notices = export_table(db, what.value, asked_by(context), settings)
+            table, notices = export_table(db, what.value, asked, settings, replicates)
             tables = [table]
     warn(*notices)
     for number, table in enumerate(tables, 1):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from estimation.settings import Settings
+from estimation.settings import MOST_REPLICATES, Settings
 from linkage.errors import UserError
 from linkage.messages import _, arranged
 from wakat.commands import options
@@ -39,8 +39,10 @@ def _link(link_at: options.LinkAt = None, review_at: options.ReviewAt = None) ->
 
 @_sections.command("estimate")
 @options.estimates
-def _estimate(settings: Settings) -> Settings:
-    return settings
+def _estimate(
+    settings: Settings, domain: options.Domains = None, responses: options.Responses = None
+) -> tuple[Settings, list[list[str]], Path | None]:
+    return settings, [each.split(",") for each in dict.fromkeys(domain or ())], responses
 
 
 @_sections.command("output")
@@ -50,10 +52,18 @@ def _output(
     format: Format = Format.csv,
     polish: options.Polish = False,
     lang: options.Language | None = None,
+    replicates: Annotated[int, typer.Option(min=0, max=MOST_REPLICATES)] = 0,
 ) -> dict[str, Any]:
-    exports = tuple(map(str, export or (Export.entities, Export.counts)))
+    exports = tuple(map(str, export or (Export.estimates, Export.entities, Export.counts)))
     language = str(lang or readers_language())
-    return {"folder": folder, "exports": exports, "format": str(format), "polish": polish, "language": language}
+    return {
+        "folder": folder,
+        "exports": exports,
+        "format": str(format),
+        "polish": polish,
+        "language": language,
+        "replicates": replicates,
+    }
 
 
 def _flags(section: Section, command: Any, *others: str) -> list[str]:
@@ -133,16 +143,25 @@ def run(
     given = {name: _parsed(each, commands[name], flags[name], context)() for name, each in own.sections.items()}
     sources, default = [_source(each, context) for each in own.sources], _quarter_in(own.top)
 
+    from wakat.estimating.published import Asked
     from wakat.running.outputs import Outputs
     from wakat.running.quarter import run_quarter
     from wakat.running.summary import show_run
 
     outputs = Outputs(**given["output"] | {"folder": own.top.file(given["output"]["folder"])})
-    done = run_quarter(context.obj, quarter or default, sources, given["link"], given["estimate"], outputs)
+    settings, domains, responses = given["estimate"]
+    responses = responses and own.top.file(str(responses))
+    done = run_quarter(
+        context.obj, Asked(quarter or default, domains=domains), sources, responses, given["link"], settings, outputs
+    )
     if as_json:
         print_json(done.to_dict())
     else:
-        show_run(done, [*[f"--db={context.obj}"] * (context.obj != Path("wakat.db")), *flags["estimate"]])
+        closing = [each for each in flags["estimate"] if not each.startswith(("--domain", "--responses"))]
+        closing += [f"--responses={responses}"] * bool(responses) + [f"--db={context.obj}"] * (
+            context.obj != Path("wakat.db")
+        )
+        show_run(done, closing)
     if done.needs:
         raise typer.Exit(NEEDS_A_PERSON)
 

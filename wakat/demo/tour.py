@@ -59,7 +59,7 @@ def _config() -> str:
             *[f'source = "{name}"'] * (kind == "ads"),
             f'files = "{name}.csv"',
         ]
-    return "\n".join([*lines, "", "[output]", 'folder = "out"', ""])
+    return "\n".join([*lines, "", "[estimate]", 'domain = ["province", "nace"]', "", "[output]", 'folder = "out"', ""])
 
 
 def _show_beside_truth(results: list[Result], truth: dict[str, int]) -> None:

@@ -27,12 +27,12 @@ def with_survey(results: list[Result]) -> Iterator[Grid]:
             for each in found["strata"]
         ]
         rows.append([period, labelled("total"), *interval_cells(found), "-", figure(found["survey_alone"])])
-    yield Grid(
-        _("With the survey's answers"),
-        [_("Period"), _("Size"), _("Estimate"), _("95% interval"), _("In a list"), _("Survey alone")],
-        rows,
-        _("The entities in the lists, divided by the listed share of the respondents who report a vacancy."),
-    )
+    header = [_("Period"), _("Size"), _("Estimate"), _("95% interval"), _("In a list"), _("Survey alone")]
+    notes = [_("The entities in the lists, divided by the listed share of the respondents who report a vacancy.")]
+    if any(is_protected := [found.get("is_protected") for _period, found in own]):
+        notes.append(_("To keep the answers secret, these figures are rounded up or down at random."))
+    width = 4 if all(is_protected) else len(header)
+    yield Grid(_("With the survey's answers"), header[:width], [row[:width] for row in rows], joined(notes, " "))
     yield Grid(
         _("CBOP's reach among large entities, against the rest"),
         [_("Period"), _("Ratio"), _("95% interval"), _("Range of assumptions"), _("Paper's model at this ratio")],

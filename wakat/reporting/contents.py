@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +17,18 @@ from estimation.settings import STUDY_SPLIT, Settings
 from linkage.messages import _, figure, joined, labelled, period_name
 from linkage.text.places import PROVINCES
 from linkage.translator import Translator
-from wakat.estimating.description import MORE_COLUMNS, Describer, Description, origin_of, versions
+from wakat.estimating.checking import Checker
+from wakat.estimating.description import MORE_COLUMNS, Describer, Description, versions
 from wakat.estimating.published import Asked, Published
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
+from wakat.files.writer import replacing
 from wakat.importing.figures import read_counts, read_survey
-from wakat.reporting import descriptive
+from wakat.reporting import descriptive, notes, opening
 from wakat.reporting.grids import Grid
-from wakat.reporting.page import Part, Picture, Survey, render
+from wakat.reporting.page import render
+from wakat.reporting.sections import Paragraph, Part, Picture, Report, Survey, compose
+from wakat.reporting.workbook import write_workbook
 from wakat.terminal import warn
 from wakat.translation.labels import LABELS
 from wakat.translation.language import translator
@@ -72,44 +77,55 @@ def _settings(by_period: dict[str, Settings]) -> Grid:
     )
 
 
+def _notes(
+    results: list[Result], max_age: int | None, origin: dict[str, Any] | None, were_checked: bool
+) -> dict[str, list[Part]]:
+    quality = notes.quality(opening.latest(results), origin, were_checked)
+    return {
+        "method": list(map(Paragraph, notes.definitions(max_age))),
+        "quality": [Paragraph(text, name) for name, text in quality],
+    }
+
+
 def counts_report(
     counts: Path, survey: Path | None, quarter: int | None, settings: Settings, options: ReadOptions, language: str
-) -> tuple[str, list[str]]:
+) -> tuple[Report, list[str]]:
     rows, account = read_counts(counts, options)
-    results, notices = from_counts(rows, quarter, _in_full(settings)), account.warnings()
-    origin: list[Part] = [
+    results = [each.withheld() for each in from_counts(rows, quarter, _in_full(settings))]
+    own = _notes(results, None, None, False)
+    own["quality"].append(
+        Paragraph(_("Counts alone say nothing of the ads or the links, so the tables on those are left out."))
+    )
+    own["origin"] = [
         Grid(_("Inputs"), _INPUTS, _files(counts=counts, survey=survey)),
         _settings({"all": settings}),
         _made_with(),
     ]
-    origin.append(_("Counts alone say nothing of the ads or the links, so the tables on those are left out."))
     earlier, words = quarter_before(rows, quarter, settings), translator(language, LABELS)
-    return render(results, earlier, _survey_in(survey, options), {"origin": origin}, words, notices), notices
+    return compose(results, earlier, _survey_in(survey, options), own, words), account.warnings()
 
 
 def workspace_report(
     db: Connection, survey: Path | None, asked: Asked, settings: Settings, options: ReadOptions, language: str
-) -> tuple[str, list[str]]:
-    """The page, and the notices on it that the terminal should repeat."""
+) -> tuple[Report, list[str]]:
+    """Also return the notices for whoever runs it."""
     words = translator(language, LABELS | PROVINCES)
+    asked = replace(asked, domains=list(dict.fromkeys([("province",), ("nace",), *map(tuple, asked.domains)])))
     with transaction(db, "DEFERRED"):
         published = Published(db, asked, _in_full(settings), Scope.OPEN, MORE_COLUMNS)
-        results, entities, described = published.results(), published.entities(), _described(published)
+        results, entities, described = published.for_publication(), published.entities(), _described(published)
         stored: Survey = {(p, s): (value, se) for p, s, value, se in stored_survey(db)}
-        audits = descriptive.audit_rates(described)
-        origins = {
-            quarter: published.closed[quarter].figures["origin"]
-            if quarter in published.closed
-            else origin_of(db, quarter)
-            for quarter in (parse_quarter(each.estimate.period) for each in results)
-        }
-        own: dict[str, list[Part]] = {
-            "funnel": [descriptive.funnel(described, len(described) == 1), descriptive.ages(described)],
-            "checks": _checks(results, described, words),
-            "linkage": [
-                descriptive.link_quality(described),
-                audits if audits.rows else _("No audit has checked these links."),
+        origins = {each: published.origin(each) for each in (parse_quarter(each.estimate.period) for each in results)}
+        latest = parse_quarter(opening.latest(results).estimate.period)
+        max_age = (published.settings_of(published.closed[latest]) if latest in published.closed else settings).max_age
+        own = _notes(results, max_age, origins[latest], "days" in described[latest])
+        own |= {
+            "funnel": [
+                descriptive.funnel(described, len(described) == 1),
+                descriptive.ages(described),
+                *_checks(results, described, words),
             ],
+            "linkage": [descriptive.link_quality(described), descriptive.audit_rates(described)],
             "lists": [
                 descriptive.entities_and_vacancies(entities),
                 *descriptive.shares(described, entities),
@@ -117,9 +133,17 @@ def workspace_report(
             ],
             "origin": _origin(published, origins, survey),
         }
-        bases = {quarter_label(quarter): _basis(published, quarter, origin) for quarter, origin in origins.items()}
-        earlier, notices = published.quarter_before(), published.notices
-    return render(results, earlier, _survey_in(survey, options) or stored, own, words, notices, bases), notices
+        own["quality"] += map(Paragraph, published.notices)
+        basis = _basis(published, latest, origins[latest])
+    return compose(results, [], _survey_in(survey, options) or stored, own, words, basis), published.notices
+
+
+def write_report(report: Report, path: Path) -> None:
+    with replacing(path) as draft:
+        if path.suffix.lower() == ".xlsx":
+            write_workbook(report, draft)
+        else:
+            draft.write_text(render(report), encoding="utf-8", errors="replace")
 
 
 def _checks(results: list[Result], described: dict[int, Description], words: Translator) -> list[Part]:
@@ -132,12 +156,16 @@ def _checks(results: list[Result], described: dict[int, Description], words: Tra
             caption = [_("Ads by day of publication, in the days that count for {period:quarter}.", period=period)]
             caption += [_("The shaded days failed a check.")] * bool(missing)
             by_list = {title_of(name): own for name, own in days.items()}
-            parts.append(Picture(plots.by_day(by_list, missing, words), joined(caption, " ")))
+            parts.append(Picture(partial(plots.by_day, by_list, missing, words), joined(caption, " ")))
     return parts
 
 
 def _described(published: Published) -> dict[int, Description]:
     described = {quarter: each.figures["description"] for quarter, each in published.closed.items()}
+    for quarter, own in described.items():
+        if "wordings" not in own and published.today:  # Earlier releases stored the titles' lemmas alone.
+            today = Describer(published.today, Checker(published.db, 0, [])).describe(quarter)
+            described[quarter] = own | {"wordings": today["wordings"]}
     if published.open:
         describer = Describer(published.open, published.checker)
         for quarter in describer.quarters:
@@ -151,18 +179,13 @@ def _edition(origin: dict[str, Any]) -> str:
 
 
 def _basis(published: Published, quarter: int, origin: dict[str, Any]) -> str:
-    closed, audit = published.closed.get(quarter), origin["audit"]
+    closed = published.closed.get(quarter)
     sentences = [
         _("Revision {number}, closed on {day}.", number=closed.number, day=closed.closed_at[:10])
         if closed
         else _("Not a closed revision: the figure may still change."),
-        _(
-            "Register edition: {edition}. Matching model: {model}.",
-            edition=_edition(origin),
-            model=origin["model"] or "-",
-        ),
+        _("Register: {file}.", file=origin["edition_file"]),
         _("Frame: {file}.", file=origin["frame"][1]) if origin.get("frame") else _("The register is the frame."),
-        _("Last audit: {day}.", day=audit["drawn_on"]) if audit else _("No audit has checked these links."),
     ]
     return joined(sentences, " ")
 

@@ -13,7 +13,7 @@ from estimation.settings import UNKNOWN, stratum_order
 from linkage.deciding.outcome import OUTSIDE_FRAME
 from linkage.messages import _, figure, joined, labelled, period_name
 from review.worklists.audits import LABELS, Rate
-from wakat.estimating.description import AGES, Description
+from wakat.estimating.description import AGES, Description, commonest
 from wakat.reporting.grids import Grid, share
 
 Described = Mapping[int, Description]  # By quarter.
@@ -123,15 +123,33 @@ def _shares(frame: dict[str, int], entities: pd.DataFrame, name: str) -> list[Se
     ]
 
 
+def _wordings(described: Described, side: str, lemma: str) -> Counter[str]:
+    found = Counter[str]()
+    for each in described.values():
+        if wording := _by_list(each, each.get("wordings", [])).get(side, {}).get(lemma):
+            found[wording] += _by_list(each, each["titles"])[side].get(lemma, 0)
+    return found
+
+
 def titles(described: Described) -> Grid:
     columns = []
     for side in PAPERS_LISTS:
         lemmas = sum((Counter(_by_list(each, each["titles"])[side]) for each in described.values()), Counter[str]())
-        columns.append([*sorted(lemmas.items(), key=lambda pair: (-pair[1], pair[0]))[:_TITLES], *[("", "")] * _TITLES])
+        worded = [
+            (commonest(wordings), count)
+            for lemma, count in sorted(lemmas.items(), key=lambda pair: (-pair[1], pair[0]))[:_TITLES]
+            if (wordings := _wordings(described, side, lemma))
+        ]
+        columns.append([*worded, *[("", "")] * _TITLES])
     rows: list[Sequence[object]] = [
         [*first, *second] for first, second in zip(*columns, strict=False) if first[0] or second[0]
     ]
-    return Grid(_("Commonest job titles, as lemmas"), ["CBOP", _("Ads"), "Pracuj", _("Ads")], rows)
+    return Grid(
+        _("Commonest job titles"),
+        ["CBOP", _("Ads"), "Pracuj", _("Ads")],
+        rows,
+        _("Each is counted with its other forms and spellings."),
+    )
 
 
 def link_quality(described: Described) -> Grid:

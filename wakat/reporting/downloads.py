@@ -23,15 +23,21 @@ def csv_name(grid: Grid, words: Translator) -> str:
     return "-".join(fold(words.show(grid.title)).split()) + ".csv"
 
 
-def csv_address(grid: Grid, words: Translator) -> str:
-    """Numbers are written as a spreadsheet in that language reads them, and an interval takes two columns."""
-    words, columns = replace(words, grouping=False), []
+def split_columns(grid: Grid) -> list[list[object]]:
+    """Each with its heading first. An interval takes two."""
+    columns: list[list[object]] = []
     for name, *cells in zip(grid.header, *grid.rows, strict=True):
         if any(map(ends_of, cells)):
-            lows, highs = zip(*(ends_of(cell) or ("-", "-") for cell in cells), strict=True)
+            lows, highs = zip(*(ends_of(cell) or (cell, "-") for cell in cells), strict=True)
             columns += [[_("{column}: from", column=name), *lows], [_("{column}: to", column=name), *highs]]
         else:
             columns.append([name, *cells])
+    return columns
+
+
+def csv_address(grid: Grid, words: Translator) -> str:
+    """Numbers are written as a spreadsheet in that language reads them."""
+    words, columns = replace(words, grouping=False), split_columns(grid)
     writer = csv.writer(text := io.StringIO(), delimiter=";" if words.language == POLISH else ",")
     writer.writerows([_cell(words.show(cell)) for cell in row] for row in zip(*columns, strict=True))
     return data_address("text/csv;charset=utf-8", text.getvalue().encode("utf-8-sig", errors="replace"))

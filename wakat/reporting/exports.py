@@ -10,9 +10,11 @@ from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
 from estimation.settings import STUDY_SPLIT, Settings
 from linkage.deciding.outcome import OUTSIDE_FRAME
+from linkage.errors import UserError
 from linkage.text.dates import day_of
 from wakat.estimating.counting import JudgedAds, labels
 from wakat.estimating.published import Asked, Published
+from wakat.reporting.breakdowns import estimates_table
 from wakat.reviewing.current_links import by_source, current_links, open_candidates
 from wakat.reviewing.decision_files import decisions_table, province_label
 from wakat.reviewing.running_counts import require_links
@@ -106,7 +108,9 @@ def _counts_table(published: Published, count: Callable[[pd.DataFrame, str], pd.
     return pd.concat(tables or [count(entities, STUDY_SPLIT)], ignore_index=True)
 
 
-def export_table(db: Connection, what: str, asked: Asked, settings: Settings) -> tuple[pd.DataFrame, list[str]]:
+def export_table(
+    db: Connection, what: str, asked: Asked, settings: Settings, replicates: int = 0
+) -> tuple[pd.DataFrame, list[str]]:
     """The table, and what must be said beside it."""
     tables: dict[str, Callable[[], pd.DataFrame]] = {
         "ads": lambda: ads_table(db, asked.quarter, settings.max_age),
@@ -120,5 +124,12 @@ def export_table(db: Connection, what: str, asked: Asked, settings: Settings) ->
             return tables[what](), []
         published = Published(db, asked, settings)
         if what == "entities":
-            return published.entities(), published.notices
-        return _counts_table(published, capture_table if what == "counts" else history_table), published.notices
+            return published.with_weights(replicates), published.notices
+        if what == "estimates":
+            return estimates_table(published.for_publication()), published.notices
+        table = _counts_table(published, capture_table if what == "counts" else history_table)
+    if what == "histories" and table.empty:
+        raise UserError(
+            "No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads"
+        )
+    return table, published.notices

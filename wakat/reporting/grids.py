@@ -205,15 +205,23 @@ def _classified(split: Variant, result: Result) -> Variant:
     return replace(split, label=f"{split.label} (PKD {result.nace_version})") if is_section else split
 
 
+def _split_name(label: str) -> str:
+    variable, _equals, value = label.partition(" = ")
+    return _("All Poland, with {value:label} as one stratum ({variable:label})", value=value, variable=variable)
+
+
 def splits(results: list[Result]) -> Grid:
     grid = _variants(
-        _("Every two-way split"),
-        _("Against the rest"),
+        _("The national total under other strata"),
+        _("Every row is the whole country"),
         ((each.estimate.period, [_classified(own, each) for own in each.splits]) for each in results),
-        lambda label: joined(map(labelled, label.split(" = ", 1)), " = "),
+        _split_name,
+    )
+    grid = grid._replace(
+        note=joined(filter(None, [_("These are not the figures of the classes named."), grid.note]), " ")
     )
     empty = [row[0] for row in grid.rows if set(row[1:]) == {"-"}]
-    if not empty or len(empty) == len(grid.rows):
+    if not empty:
         return grid
     note = joined([grid.note, _("Splits left out, with no figure in any period: {splits}.", splits=len(empty))], " ")
     return grid._replace(rows=[row for row in grid.rows if row[0] not in empty], note=note)
@@ -223,15 +231,6 @@ def sensitivity(results: list[Result]) -> Iterator[Grid]:
     for name, (title, heading) in _SENSITIVITIES.items():
         periods = ((each.estimate.period, each.sensitivity.get(name, [])) for each in results)
         yield _variants(title, heading, periods, lambda label: figure(float(label), "g"))
-
-
-def caveats(results: list[Result]) -> dict[str, list[str]]:
-    """Each warning, and the periods that it concerns."""
-    periods: dict[str, list[str]] = {}
-    for result in results:
-        for warning in result.warnings:
-            periods.setdefault(warning, []).append(result.estimate.period)
-    return periods
 
 
 def is_untested(result: Result) -> bool:

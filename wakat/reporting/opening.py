@@ -1,8 +1,8 @@
 """The first screen, in the terminal and in the report: the figure, its change, and how far to trust it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from estimation.findings.headline import Change, Limit, change, main_limit, rounded
 from estimation.findings.result import Result
@@ -48,20 +48,52 @@ def headline(result: Result) -> str:
 
 
 def _change(result: Result, known: Sequence[Result]) -> Change | None:
-    period = result.estimate.period
+    period, found = result.estimate.period, result.estimate
+    if (own := (result.change or {}).get("on_quarter")) and found.estimate and found.se:
+        return Change(
+            rounded(found.estimate, found.se) - rounded(own["before"], own["before_se"]), own["exceeds_chance"]
+        )
     before = quarter_label(parse_quarter(period) - 1) if is_quarter(period) else None
     return next((change(each, result) for each in known if each.estimate.period == before), None)
 
 
-def _movement(result: Result, known: Sequence[Result]) -> str:
-    if (found := _change(result, known)) is None:
+def movement(result: Result, known: Sequence[Result]) -> str:
+    """The sentences that follow the figure."""
+    sentences, changes = [], result.change or {}
+    if found := _change(result, known):
+        verdict = _("Chance alone cannot explain it.") if found.exceeds_chance else _("Chance alone could explain it.")
+        if own := changes.get("on_quarter"):
+            verdict = joined([_("The change is {percent}.", percent=_percent(own)), verdict], " ")
+        if not found.size:
+            sentences.append(_("That is the same as a quarter before."))
+        elif found.size > 0:
+            sentences.append(
+                _("That is {size:,} more than a quarter before. {verdict}", size=found.size, verdict=verdict)
+            )
+        else:
+            sentences.append(
+                _("That is {size:,} fewer than a quarter before. {verdict}", size=-found.size, verdict=verdict)
+            )
+    if own := changes.get("on_year"):
+        sentences.append(_("On a year before, the change is {percent}.", percent=_percent(own)))
+    return joined(filter(None, [*sentences, revised(result)]), " ")
+
+
+def _percent(own: Mapping[str, Any]) -> str:
+    shares = {name: own[f"percent{end}"] / 100 for name, end in (("change", ""), ("low", "_low"), ("high", "_high"))}
+    return _("{change:+.0%} (95% interval {low:+.0%} to {high:+.0%})", **shares)
+
+
+def revised(result: Result) -> str:
+    if (before := quoted(result, result.revised_from)) is None:
         return ""
-    verdict = _("Chance alone cannot explain it.") if found.exceeds_chance else _("Chance alone could explain it.")
-    if not found.size:
-        return _("That is the same as a quarter before.")
-    if found.size > 0:
-        return _("That is {size:,} more than a quarter before. {verdict}", size=found.size, verdict=verdict)
-    return _("That is {size:,} fewer than a quarter before. {verdict}", size=-found.size, verdict=verdict)
+    if before != quoted(result, result.estimate.estimate):
+        return _("It is revised from {before:,}.", before=before)
+    return _(
+        "It is revised from {before:,.0f} to {after:,.0f}, which round alike.",
+        before=result.revised_from,
+        after=result.estimate.estimate,
+    )
 
 
 def figures(results: list[Result], earlier: Sequence[Result]) -> Grid:
@@ -88,22 +120,21 @@ def context(result: Result, known: Sequence[Result]) -> str:
     """What follows the figure: its change, and what the other estimators say."""
     others = {title: quoted(result, own["estimate"]) for title, own in result.other_figures.items()}
     sentences = [arranged("{title}: {value:,}.", title=title, value=value) for title, value in others.items() if value]
-    return joined(filter(None, [_movement(result, known), *sentences]), " ")
+    return joined(filter(None, [movement(result, known), *sentences]), " ")
 
 
 def limits(results: list[Result]) -> Iterator[tuple[str, str]]:
-    """Sentences on each limit, and the command for the last quarter that it concerns."""
+    """Sentences on each limit, and any command for the last quarter that it concerns."""
     periods: dict[Limit, list[str]] = defaultdict(list)
     for each in results:
         periods[main_limit(each)].append(each.estimate.period)
     for limit, own in periods.items():
-        said = {"cause": limit.cause, "remedy": limit.remedy, "periods": ", ".join(own)}
-        yield (
-            _("What most limits trust: {cause} {remedy}", **said)
+        cause = (
+            _("What most limits trust: {cause}", cause=limit.cause)
             if len(periods) == 1
-            else _("What most limits trust in {periods:quarter}: {cause} {remedy}", **said),
-            limit.command.format(quarter=own[-1]),
+            else _("What most limits trust in {periods:quarter}: {cause}", cause=limit.cause, periods=", ".join(own))
         )
+        yield joined(filter(None, [cause, limit.remedy]), " "), limit.command.format(quarter=own[-1])
 
 
 def uncertainties(result: Result) -> Iterator[Uncertainty]:
@@ -136,24 +167,36 @@ def uncertainties(result: Result) -> Iterator[Uncertainty]:
         yield Uncertainty(_("Range of assumptions"), between(assumed), joined(sentences, " "))
 
 
-def remarks(result: Result) -> Iterator[str]:
+class Remarks(NamedTuple):
+    coverage: str
+    review: str = ""
+    unidentified: str = ""
+    audit: str = ""
+
+
+def remarks(result: Result) -> Remarks:
     def ends(own: Interval) -> dict[str, float]:
         return {name: quoted(result, value) or value for name, value in vars(own).items()}
 
     seen = counted(result.estimate.seen, "entity", "entities")
-    yield _("The two lists show {entities}; the rest is inferred from their overlap.", entities=seen)
+    said = Remarks(_("The two lists show {entities}; the rest is inferred from their overlap.", entities=seen))
     if result.awaiting_review and (both := result.with_undecided):
-        yield _(
+        review = _(
             "Links still in review: {links:,}. Deciding them is expected to give {estimate:,.0f} "
             "({low:,.0f} to {high:,.0f}).",
             links=result.awaiting_review,
             **ends(both),
         )
+        said = said._replace(review=review)
     if result.unidentified and result.if_identified:
-        yield _(
+        unidentified = _(
             "Employers not identified: {employers:,}. If all were in the frame, the estimate would be {estimate:,.0f}.",
             employers=result.unidentified,
             estimate=quoted(result, result.if_identified),
         )
+        said = said._replace(unidentified=unidentified)
     if audited := result.audited:
-        yield _("The audit corrects it to {estimate:,.0f} ({low:,.0f} to {high:,.0f}).", **ends(audited))
+        said = said._replace(
+            audit=_("The audit corrects it to {estimate:,.0f} ({low:,.0f} to {high:,.0f}).", **ends(audited))
+        )
+    return said

@@ -1,17 +1,20 @@
 """Estimates as the terminal shows them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from estimation.findings.result import Result
 from estimation.lists import title_of
 from estimation.quarters import quarter_label
 from linkage.messages import _, figure, joined, labelled, period_name
+from wakat.estimating.causes import Cause
 from wakat.estimating.checking import Checked
-from wakat.estimating.differences import Differences
-from wakat.reporting import alternatives, grids, opening
+from wakat.estimating.differences import Change, Differences
+from wakat.reporting import alternatives, breakdowns, grids, opening
+from wakat.reporting.caveats import caveats
 from wakat.reporting.grids import Grid
-from wakat.terminal import say, show_table, warn
+from wakat.terminal import command_line, say, show_table, warn
 
 
 def show_grids(tables: Iterable[Grid]) -> None:
@@ -22,15 +25,19 @@ def show_grids(tables: Iterable[Grid]) -> None:
             say(grid.note, indent="")
 
 
-def show_summary(results: list[Result], earlier: list[Result]) -> None:
+def show_summary(results: list[Result], earlier: list[Result], counts: Path | None) -> None:
     last, grid = opening.latest(results), opening.figures(results, earlier)
     sentences = [opening.headline(last), *filter(None, [opening.context(last, [*earlier, *results])])]
     say(joined(sentences, " "), "", indent="")
     show_table(grid.header, grid.rows)
     say(grid.note, *filter(None, [grids.closed(results)]), indent="")
+    for each in breakdowns.domains_in(results):
+        say()
+        show_grids([breakdowns.domain_grid(results, each, is_rounded=True)])
     for sentence, command in opening.limits(results):
         say("", sentence, indent="")
-        say(f"  {command}")
+        if command:
+            say(f"  {command} {command_line('--counts', counts)}" if counts else f"  {command}")
     show_warnings(results)
     say("", _("For every table, add --tables."))
 
@@ -40,6 +47,8 @@ def show_estimates(results: list[Result]) -> None:
     show_grids(
         [
             *(grid(results) for grid in main),
+            breakdowns.changes(results),
+            *(breakdowns.domain_grid(results, each) for each in breakdowns.domains_in(results)),
             *grids.linkage(results),
             grids.splits(results),
             *grids.sensitivity(results),
@@ -53,7 +62,7 @@ def show_estimates(results: list[Result]) -> None:
 
 
 def show_warnings(results: list[Result]) -> None:
-    for warning, periods in grids.caveats(results).items():
+    for warning, periods in caveats(results).items():
         warn("", _("Warning, {periods:quarter}: {warning}", periods=", ".join(periods), warning=warning), indent="  ")
 
 
@@ -97,30 +106,66 @@ def show_checks(checked: list[Checked]) -> None:
         say("", _("Every check passed."))
 
 
+def _causes(causes: Sequence[Cause]) -> dict[str, Any]:
+    return {"cause": "; ".join(map(str, causes)), "causes": [each._asdict() for each in causes]}
+
+
 def differences_as_json(found: Differences) -> dict[str, Any]:
-    revision, before, after, changes = found
+    revision, later, before, after, by_cause, changes = found
     return {
         "period": quarter_label(revision.quarter),
         "revision": revision.number,
         "closed_at": revision.closed_at,
+        "to_revision": later and later.number,
         "estimate_before": before,
         "estimate_after": after,
         "move": None if before is None or after is None else after - before,
+        "by_cause": [{"entities": each.entities, "move": each.move} | _causes(each.causes) for each in by_cause],
         "changes": [
             vars(each)
             | {"before": each.before and each.before._asdict(), "after": each.after and each.after._asdict()}
-            | {"cause": "; ".join(map(str, each.causes)), "causes": [cause._asdict() for cause in each.causes]}
+            | _causes(each.causes)
             for each in changes
         ],
     }
 
 
 def show_differences(found: Differences) -> None:
-    revision, before, after, changes = found
-    closed = {"period": quarter_label(revision.quarter), "number": revision.number}
-    if not changes:
-        say(_("No entity of {period:quarter} has entered, left or changed cell since revision {number}.", **closed))
+    revision, later, before, after, by_cause, changes = found
+    said = {"period": quarter_label(revision.quarter), "number": revision.number, "later": later and later.number}
+    if not by_cause:
+        say(
+            _(
+                "No entity of {period:quarter} entered, left or changed cell between revisions {number} and {later}.",
+                **said,
+            )
+            if later
+            else _("No entity of {period:quarter} has entered, left or changed cell since revision {number}.", **said)
+        )
         return
+    move = figure(None if before is None or after is None else after - before, "+,.0f")
+    said |= {"before": figure(before), "after": figure(after), "move": move}
+    say(
+        _(
+            "From revision {number} to {later}, {period:quarter} moves from {before} to {after} ({move}).",
+            **said,
+        )
+        if later
+        else _(
+            "Since revision {number} of {period:quarter}, the estimate moves from {before} to {after} ({move}).", **said
+        ),
+        "",
+    )
+    rows = ([joined(each.causes, "; "), each.entities, figure(each.move, "+,.0f")] for each in by_cause)
+    show_table([_("Cause"), _("Entities"), _("Move")], rows, fit=True)
+    if changes:
+        say()
+        _show_changes(changes)
+    if not later:
+        say("", _("To publish that: wakat close {period}", **said))
+
+
+def _show_changes(changes: list[Change]) -> None:
     show_table(
         [_("Entity"), "REGON", _("Change"), _("Was"), _("Is"), _("Move"), _("Cause")],
         (
@@ -135,13 +180,3 @@ def show_differences(found: Differences) -> None:
             for each in changes
         ),
     )
-    move = figure(None if before is None or after is None else after - before, "+,.0f")
-    moved = {"before": figure(before), "after": figure(after), "move": move, **closed}
-    say(
-        "",
-        _(
-            "Since revision {number} of {period:quarter}, the estimate moves from {before} to {after} ({move}).",
-            **moved,
-        ),
-    )
-    say(_("To publish that: wakat close {period}", **closed))

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from estimation.findings.result import Result
@@ -13,6 +13,7 @@ from wakat.estimating.description import origin_of
 from wakat.estimating.published import Asked
 from wakat.files.options import ReadOptions
 from wakat.files.writer import replacing, write_table
+from wakat.reporting.contents import workspace_report, write_report
 from wakat.reporting.exports import export_table
 from wakat.reviewing.queue_sheet import queue_sheets
 from wakat.terminal import as_json
@@ -27,14 +28,18 @@ class Outputs:
     format: str
     polish: bool
     language: str
+    replicates: int
 
 
-def write_outputs(db: Connection, result: Result, settings: Settings, wanted: Outputs) -> tuple[list[Path], list[Path]]:
+def write_outputs(
+    db: Connection, result: Result, asked: Asked, settings: Settings, wanted: Outputs
+) -> tuple[list[Path], list[Path]]:
     """Return all the quarter's files, and those written now. They stay as they are while all that they rest on does."""
     period = result.estimate.period
-    asked, figures = Asked(quarter := parse_quarter(period)), as_json([result.to_dict()]) + "\n"
+    quarter, figures = parse_quarter(period), as_json([result.to_dict()]) + "\n"
+    report = cache(lambda: workspace_report(db, None, asked, settings, ReadOptions(), wanted.language)[0])
     writers: dict[str, Callable[[Path], None]] = {
-        f"report-{period}.html": partial(_report, db, asked, settings, wanted.language),
+        **{f"report-{period}.{each}": lambda path: write_report(report(), path) for each in ("html", "xlsx")},
         f"estimate-{period}.json": partial(_text, figures),
         **{f"{e}-{period}.{wanted.format}": partial(_table, db, e, asked, settings, wanted) for e in wanted.exports},
     }
@@ -64,14 +69,8 @@ def _text(text: str, path: Path) -> None:
         draft.write_text(text, encoding="utf-8", errors="replace")
 
 
-def _report(db: Connection, asked: Asked, settings: Settings, language: str, path: Path) -> None:
-    from wakat.reporting.contents import workspace_report
-
-    _text(workspace_report(db, None, asked, settings, ReadOptions(), language)[0], path)
-
-
 def _table(db: Connection, what: str, asked: Asked, settings: Settings, wanted: Outputs, path: Path) -> None:
     if what == "queue":
         write_table(queue_sheets(db, asked.quarter, 1)[0], path, wanted.polish)
     else:
-        write_table(export_table(db, what, asked, settings)[0], path, wanted.polish)
+        write_table(export_table(db, what, asked, settings, wanted.replicates)[0], path, wanted.polish)

@@ -1,7 +1,7 @@
 """One run: import, link, check, estimate, write. Each step keeps its own work, so a run that is killed can go on."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,8 @@ from linkage.errors import UserError
 from linkage.messages import _, arranged
 from wakat.estimating.checking import check_quarters, checkable_quarters
 from wakat.estimating.published import Asked, Published
+from wakat.files.options import ReadOptions
+from wakat.importing.responses import given_responses
 from wakat.linking.catching_up import up_to_date
 from wakat.reporting.status import review_outlook
 from wakat.running.outputs import Outputs, write_outputs
@@ -26,7 +28,6 @@ class Run:
     arrivals: list[Arrival] = field(default_factory=list)
     weighed: int = 0
     result: Result | None = None
-    earlier: list[Result] = field(default_factory=list)
     failed_checks: list[FailedCheck] = field(default_factory=list)
     outputs: list[Path] = field(default_factory=list)
     written: list[Path] = field(default_factory=list)
@@ -51,15 +52,16 @@ class Run:
 
 def run_quarter(
     path: Path,
-    quarter: int,
+    asked: Asked,
     sources: list[Source],
+    responses: Path | None,
     thresholds: tuple[str | None, float | None],
     settings: Settings,
     outputs: Outputs,
 ) -> Run:
     from wakat.linking.relinking import link
 
-    run = Run(quarter)
+    run = Run(asked.quarter or 0)
     with open_workspace(path, create=True) as db:
         for arrival in import_new(db, sources):
             run.arrivals.append(arrival)
@@ -69,25 +71,26 @@ def run_quarter(
                 run.needs.append(arrival.error)
         try:
             run.weighed = link(db, None, *thresholds).weighed
+            asked = replace(asked, responses=given_responses(responses, ReadOptions()))
         except UserError as error:
             run.needs.append(arranged("{error}", error=error))
             return run
     if any(each.error and each.files for each in run.arrivals):
         run.needs.append(_("Nothing was estimated or written, because a file was refused."))
         return run
-    with up_to_date(path, quarter) as db:
-        _estimate(db, run, settings)
+    with up_to_date(path, run.quarter) as db:
+        _estimate(db, run, asked, settings)
         if run.result:
             with progress(_("Writing the report")):
-                run.outputs, run.written = write_outputs(db, run.result, settings, outputs)
+                run.outputs, run.written = write_outputs(db, run.result, asked, settings, outputs)
     return run
 
 
-def _estimate(db: Connection, run: Run, settings: Settings) -> None:
+def _estimate(db: Connection, run: Run, asked: Asked, settings: Settings) -> None:
     with transaction(db, "DEFERRED"), progress(_("Estimating")):
         try:
-            published = Published(db, Asked(run.quarter), settings)
-            (run.result,), run.earlier = published.results(), published.quarter_before()
+            published = Published(db, asked, settings)
+            (run.result,) = published.results()
         except UserError as error:
             run.needs += _without_figure(db, run, settings, error)
             return

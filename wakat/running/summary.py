@@ -17,7 +17,7 @@ def show_run(run: Run, closing_flags: list[str]) -> None:
     if result := run.result:
         say(
             "",
-            joined([opening.headline(result), *filter(None, [opening.context(result, run.earlier)])], " "),
+            joined([opening.headline(result), *filter(None, [opening.context(result, [])])], " "),
             indent="",
         )
         say(*(arranged("{name}: {span}.", name=each.name, span=each.span) for each in opening.uncertainties(result)))

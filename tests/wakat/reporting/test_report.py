@@ -33,7 +33,7 @@ def test_a_report_from_counts_opens_with_the_figure_and_names_its_inputs(wakat):
     wakat("report", "--counts", "counts.csv", "--survey", "survey.csv")
     opening = LexborHTMLParser(Path("report.html").read_text(encoding="utf-8")).css_first("header").text()
     assert "49,000 entities" in opening and "43,000 to 56,000" in opening and "reject" in opening
-    assert "14,000 fewer" in opening and "wakat import responses FILE" in opening and "Beręsewicz" in opening
+    assert "14,000 fewer" in opening and "wakat " not in opening and "Beręsewicz" in opening
     assert tables()["The figures"][1] == ["2018Q2", "63,000", "58,000 - 69,000", "45,000 - 83,000", "-10,000", "yes"]
     assert tables()["Entities with a vacancy (negative dependence)"][3][1:4] == ["48,931", "3,349", "42,928 - 56,097"]
     assert tables()["Beside the survey"] == [["2018Q4", "Total", "48,931", "3,349", "44,108", "1,869"]]
@@ -51,7 +51,7 @@ def test_the_funnel_adds_up_and_agrees_with_the_export(linked):
     reasons = ("period", "employer", "fields", "not a job", "age", "frame", "")
     steps[5:7] = [[sum(pair) for pair in zip(*steps[5:7], strict=True)]]  # Not identified, and outside the frame.
     assert steps == [ads[ads["reason"] == reason].groupby("source").size().tolist() for reason in reasons]
-    assert "inzynier budowa" in [row[0] for row in found["Commonest job titles, as lemmas"]]
+    assert [row[0].lower() for row in found["Commonest job titles"]].count("inżynier budowy") == 1
 
 
 def test_no_publishable_figure_is_said_so(wakat):

@@ -14,7 +14,8 @@ from estimation.settings import Settings
 from estimation.study import study_counts
 from tests.support import command
 
-FIRST, SECOND, *_REST = from_counts(study_counts(), None, Settings(draws=50))
+# As from a workspace, since counts alone get no advice that needs one.
+FIRST, SECOND, *_REST = (replace(e, awaiting_review=0) for e in from_counts(study_counts(), None, Settings(draws=50)))
 MEASURED = replace(FIRST, others={"with_survey": {"estimate": 74_000, "warnings": []}})
 
 
@@ -32,7 +33,7 @@ def test_a_terminal_gets_the_summary_and_a_pipe_the_tables(wakat):
     words = ("estimate", "--counts", "counts.csv", "--quarter", "2018Q2", "--draws", 0)
     brief, piped = on_a_terminal(*words), wakat(*words).out
     assert brief.startswith("About 63,000 entities had a vacancy at the end of 2018Q2. That is 10,000 fewer")
-    assert len(brief.splitlines()) < 20 and "Wald" not in brief and "wakat import responses FILE" in brief
+    assert len(brief.splitlines()) < 20 and "Wald" not in brief and "most limits trust" in brief
     assert "95% Wald" in piped and on_a_terminal(*words, "--tables").splitlines() == piped.splitlines()
     assert wakat(*words, "--summary").out.splitlines() == brief.splitlines()
 
@@ -69,7 +70,7 @@ def test_only_like_quarters_are_compared():
 @pytest.mark.parametrize(
     ("result", "advice"),
     [
-        (FIRST, "import responses"),
+        (FIRST, "--responses"),
         (replace(FIRST, has_ended=False), "import cbop"),
         (replace(FIRST, estimate=replace(FIRST.estimate, on_bound=True)), "--tables"),
         (replace(FIRST, awaiting_review=900, with_undecided=Interval(110_000, 5_000, 0, 0)), "review"),

@@ -1,0 +1,94 @@
+"""The report's prose: why the estimators differ, the definitions and method, and the quality of the figure."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from estimation.findings.headline import main_limit
+from estimation.findings.result import Result
+from linkage.messages import _, figure, joined
+from wakat.reporting import opening
+
+
+def why_they_differ(result: Result) -> Iterator[str]:
+    """A sentence or two on each other estimator."""
+    if (naive := opening.quoted(result, result.estimate.naive)) and result.estimate.dependence != "none":
+        yield _(
+            "The naive figure, {figure:,}, takes the two lists to be independent. Many employers use only one of them "
+            "by habit, which shrinks their overlap and makes that figure too high.",
+            figure=naive,
+        )
+    if (surveyed := result.with_survey) and surveyed["estimate"]:
+        yield _(
+            "With the survey's answers the figure is {figure:,.0f}. It measures the lists' coverage among the "
+            "respondents, so it need not assume that CBOP reaches all sizes equally. It is too low if listed firms "
+            "report their vacancies more readily than others.",
+            figure=surveyed["estimate"],
+        )
+    if result.lists and (chosen := result.lists["chosen"]):
+        yield _(
+            "From all the lists the figure is {figure}. It measures how each pair of lists depends on each other, and "
+            "need not assume equal reach. It is too low if a further board mostly repeats the others' employers.",
+            figure=figure(opening.quoted(result, chosen["estimate"]) or chosen["estimate"]),
+        )
+
+
+def definitions(max_age: int | None) -> Iterator[str]:
+    yield _(
+        "An entity is a business or institution in the survey's frame, with all its local units. It has a vacancy if "
+        "it is looking for at least one employee on the quarter's last day. The figures count entities, not jobs."
+    )
+    if max_age is not None:
+        yield _(
+            "An ad counts if it is open on that day, is at most {days} days old, and offers employment in Poland. Its "
+            "employer is identified in the business register, which also gives the size, industry and province.",
+            days=max_age,
+        )
+    yield _(
+        "The public employment offices' ads (CBOP) and those of Pracuj.pl are two incomplete lists of such entities. "
+        "Their overlap shows how many neither has, by a dual-system model that lets the lists depend on each other."
+    )
+    if max_age is not None:
+        yield _(
+            "For a province or an industry, each entity seen stands for the same number of entities as the others of "
+            "its stratum. Those errors, and the errors of changes, come from drawing the entities again."
+        )
+
+
+def _checks(result: Result, were_run: bool) -> str:
+    if result.failed_checks:
+        return joined((each.message for each in result.failed_checks), " ")
+    if were_run and result.has_ended:
+        return _("No day or province is missing from the ads, and no list repeats another's.")
+    return _("The ads were not checked for missing days or provinces.")
+
+
+def _revisions(result: Result) -> str:
+    if not result.revision:
+        return _("Not a closed revision: the figure may still change.")
+    closed = _("Revision {number}, closed on {day}.", number=result.revision, day=(result.closed_at or "")[:10])
+    return joined(filter(None, [closed, opening.revised(result)]), " ")
+
+
+def quality(result: Result, origin: dict[str, Any] | None, were_checked: bool) -> Iterator[Sequence[str]]:
+    """A heading and its text. Counts alone have no `origin`."""
+
+    def sentences(*parts: str) -> str:
+        return joined(filter(None, parts), " ")
+
+    coverage, review, unidentified, audit = opening.remarks(result)
+    yield _("Coverage"), coverage
+    if origin:
+        linked = _(
+            "Employers are identified by their NIP or REGON, or else by their name and all that their ads state."
+        )
+        yield _("Linkage"), sentences(linked, unidentified)
+        decided = _("Entries in the clerks' log: {count:,}.", count=origin["decisions"])
+        yield _("Review"), sentences(decided, review if result.awaiting_review else _("No link awaits a clerk."))
+        if drawn := origin["audit"]:
+            checked = _(
+                "An audit drawn on {day} checked {count:,} links.", day=drawn["drawn_on"], count=drawn["checked"]
+            )
+        yield _("Audit"), sentences(checked, audit) if drawn else _("No audit has checked these links.")
+        yield _("Checks"), _checks(result, were_checked)
+        yield _("Revisions"), _revisions(result)
+    yield _("Main limit"), _("What most limits trust: {cause}", cause=main_limit(result).cause)

@@ -1,0 +1,125 @@
+"""The report's tables as one workbook, with a sheet of contents. Numbers are numbers, and text stays text."""
+
+import re
+import textwrap
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from linkage.messages import Message, _
+from linkage.translator import ENGLISH, Translator
+from wakat.reporting.downloads import split_columns
+from wakat.reporting.grids import Grid
+from wakat.reporting.sections import Paragraph, Report
+from wakat.terminal import plain
+
+_NUMBER = re.compile(r"(?P<sign>[-+]?)\d+(?:\.(?P<decimals>\d+))?(?P<percent>%?)")
+_BLUE, _TEXT_WIDTH, _LINE = "#14548c", 110, 15
+
+
+def write_workbook(report: Report, path: Path) -> None:
+    book = _Book(xlsxwriter.Workbook(str(path)), report.words)
+    book.write(report)
+    try:
+        book.book.close()
+    except xlsxwriter.exceptions.FileCreateError as error:
+        raise error.args[0] from None
+
+
+class _Book:
+    def __init__(self, book: Any, words: Translator) -> None:
+        self.book, self.words, self._unformatted = book, words, replace(Translator(ENGLISH), grouping=False)
+        self._formats: dict[str, Any] = {}
+
+    def _format(self, **properties: object) -> Any:
+        if (key := repr(properties)) not in self._formats:
+            self._formats[key] = self.book.add_format({"valign": "top", **properties})
+        return self._formats[key]
+
+    def _text(self, value: object) -> str:
+        return plain(self.words.show(value))
+
+    def write(self, report: Report) -> None:
+        name, opening = self._text(_("Contents")), report.opening
+        sheet = self.book.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 0, _TEXT_WIDTH)
+        sheet.fit_to_pages(1, 0)
+        sheet.write_string(0, 0, self._text(opening.title), self._format(bold=True, font_size=15, font_color=_BLUE))
+        row, tables = 1, 0
+        for line in opening.lines(self.words):
+            self._paragraph(sheet, row := row + 1, line)
+        for title, parts in report.sections.items():
+            if own := [each for each in parts if isinstance(each, Grid | Paragraph)]:
+                sheet.write_string(row := row + 2, 0, self._text(title), self._format(bold=True, font_color=_BLUE))
+            for part in own:
+                if isinstance(part, Paragraph):
+                    text = ". ".join(filter(None, (self._text(part.heading), part.for_readers(self.words))))
+                    self._paragraph(sheet, row := row + 1, plain(text))
+                else:
+                    label = f"{(tables := tables + 1)}. {self._text(part.title)}"
+                    sheet.write_url(row := row + 1, 0, f"internal:'{self._table(part, label, name)}'!A1", string=label)
+
+    def _paragraph(self, sheet: Any, row: int, text: str) -> None:
+        sheet.set_row(row, _LINE * len(textwrap.wrap(text, _TEXT_WIDTH - 10)) + 3)  # Not every program fits it itself.
+        sheet.write_string(row, 0, text, self._format(text_wrap=True))
+
+    def _table(self, grid: Grid, label: str, contents: str) -> str:
+        """Return the sheet's name, which has 31 characters at most, and none of those that Excel forbids."""
+        sheet = self.book.add_worksheet(name := " ".join(re.sub(r"[][:*?/\\']", " ", label).split())[:31].strip())
+        sheet.hide_gridlines(2)
+        sheet.write_string(0, 0, label, self._format(bold=True, font_size=13, font_color=_BLUE))
+        sheet.write_url(1, 0, f"internal:'{contents}'!A1", string=contents)
+        columns = split_columns(grid)
+        for at, (heading, *cells) in enumerate(columns):
+            is_numeric = any([self._cell(sheet, row, at, cell) for row, cell in enumerate(cells, 4)])  # noqa: C419
+            align = "right" if is_numeric else "left"
+            heading = self._text(heading)
+            sheet.write_string(
+                3,
+                at,
+                heading,
+                self._format(
+                    bold=True,
+                    bottom=1,
+                    text_wrap=True,
+                    align=align,
+                    valign="bottom",
+                    indent=int(at > 0 and not is_numeric),
+                    bg_color="#e8f0f8",
+                ),
+            )
+            widest = max(map(len, [*heading.split(), heading[:14], *map(self._text, cells)]))
+            sheet.set_column(at, at, min(70, widest + 3))
+        if grid.note:
+            row, last = len(grid.rows) + 5, max(3, len(columns) - 1)
+            sheet.merge_range(
+                row, 0, row + 5, last, "", note := self._format(text_wrap=True, italic=True, font_color="#555555")
+            )
+            sheet.write_string(row, 0, self._text(grid.note), note)
+        sheet.set_row(3, 3 * _LINE)
+        sheet.freeze_panes(4, 0)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        return name
+
+    def _cell(self, sheet: Any, row: int, column: int, cell: object) -> bool:
+        """Whether it is a number. A plain string may be the user's text, such as a period called 2018."""
+        text = self._unformatted.show(cell)
+        is_figure = isinstance(cell, int) or (isinstance(cell, Message) and "figure" in cell.values)
+        if not (is_figure and (found := _NUMBER.fullmatch(text))):
+            sheet.write_string(
+                row,
+                column,
+                self._text(cell),
+                self._format(align="right" if text == "-" else "left", indent=int(column > 0)),
+            )
+            return False
+        pattern = "#,##0" + ("." + "0" * len(found["decimals"]) if found["decimals"] else "") + found["percent"]
+        value = float(text.rstrip("%")) / (100 if found["percent"] else 1)
+        sheet.write_number(
+            row, column, round(value, 9), self._format(num_format=f"+{pattern}" if found["sign"] == "+" else pattern)
+        )
+        return True
