@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
@@ -12,6 +13,8 @@ from wakat.files.formats.sheet import HeaderScore, Rows, cell_text, chosen
 
 _DEEPEST = 8
 _SAMPLE = 20
+_KEYS, _VALUES = ("key", "klucz", "code", "name", "nazwa", "label"), ("value", "values", "wartosc")
+_WIDEST_PAIR = 6  # Fields. One with more is a record that happens to have a name and a value.
 Record = dict[str, Any]
 
 
@@ -47,11 +50,18 @@ def _listed(value: Any) -> list[Any]:
 
 def _records(path: Path, values: Iterator[tuple[int, Any]], score: HeaderScore, asked: str | None) -> Iterator[Record]:
     """The first value shows where the records are. A collector may have saved many replies of that shape."""
-    place = None
+    place, is_nested = None, False
     for number, value in values:
         if not isinstance(value, dict):
             raise RowError(path, number, "it is JSON, but not a table: each record must be an object.")
-        place = _place_of_records(path, value, score, asked) if place is None else place
+        if place is None:
+            place = _place_of_records(path, value, score, asked)
+            is_nested = bool(asked and place) and (
+                place not in dict(_lists_in(value)) or score(list(_flat(value))) >= 3
+            )
+        if is_nested:
+            yield from _nested_records(value, place)
+            continue
         found = dict(_lists_in(value, or_empty=True)).get(place) if place else [value]
         if found is None and value:
             raise RowError(path, number, 'unlike the first, it has no list "{place}".', place=place)
@@ -68,11 +78,43 @@ def _lists_in(value: Record, start: str = "", or_empty: bool = False) -> Iterato
                 yield start + key, records
 
 
+def _places_in(value: Record, depth: int = 0) -> Iterator[str]:
+    """The paths of its lists, and of the lists in their records."""
+    for place, records in _lists_in(value, or_empty=True):
+        yield place
+        for each in records if depth < _DEEPEST else ():
+            yield from (f"{place}.{inner}" for inner in _places_in(each, depth + 1))
+
+
+def _nested_records(value: Record, place: str) -> Iterator[Record]:
+    """Each has its parent's fields too, under a name that is never guessed to be its own."""
+    for start, records in _lists_in(value):
+        if start == place:
+            parents = {f"parent.{key}": each for key, each in _flat(value).items() if not isinstance(each, list)}
+            yield from (_flat(each) | parents for each in records)
+        elif place.startswith(f"{start}."):
+            yield from (inner for each in records for inner in _nested_records(each, place[len(start) + 1 :]))
+
+
+def _as_fields(value: Any) -> Any:
+    """A list of keys and values, as an object."""
+    if not (isinstance(value, list) and value and all(isinstance(each, dict) for each in value)):
+        return value
+    key, content = (next((name for name in names if all(name in e for e in value)), "") for names in (_KEYS, _VALUES))
+    if not (key and content) or any(len(each) > _WIDEST_PAIR for each in value):
+        return value
+    fields = defaultdict(list)
+    for each in value:
+        fields[cell_text(each[key])].append(each[content])
+    return {name: own[0] if len(own) == 1 else own for name, own in fields.items()}
+
+
 def _place_of_records(path: Path, value: Record, score: HeaderScore, asked: str | None) -> str:
     """The path to the list whose keys look most like our columns; "" if the value is itself a record."""
     lists = dict(_lists_in(value))
-    if asked and lists:
-        return chosen(path, list(lists), asked)[0]
+    if asked and (places := list(dict.fromkeys(_places_in(value)))):
+        ending = [each for each in places if each.endswith(f".{asked}")]
+        return ending[0] if asked not in places and len(ending) == 1 else chosen(path, places, asked)[0]
     scores = {
         place: score(list(dict.fromkeys(key for each in records[:_SAMPLE] for key in _flat(each))))
         for place, records in lists.items()
@@ -92,7 +134,7 @@ def _flat(record: Record, start: str = "") -> Record:
     if record.get("type") == "Feature" and isinstance(record.get("properties"), dict):  # GeoJSON.
         return {key: record[key] for key in record.keys() & {"id"}} | _flat(record["properties"])
     flat: Record = {}
-    for key, each in record.items():
+    for key, each in zip(record, map(_as_fields, record.values()), strict=True):
         is_nested = isinstance(each, dict) and start.count(".") < _DEEPEST
         flat |= _flat(each, f"{start}{key}.") if is_nested else {start + key: each}
     return flat
