@@ -19,7 +19,8 @@ from linkage.names.other_readings import are_firms
 from linkage.scoring.model import Model, shipped_model
 from linkage.scoring.scorer import Progress, Scorer
 from linkage.text.addresses import address_from
-from linkage.text.headers import OF_ENTITIES, guess_columns, hold_krs
+from linkage.text.columns.kinds import Sample
+from linkage.text.columns.of_entities import OF_ENTITIES, hold_krs
 from linkage.text.identifiers import read_identifiers
 from linkage.text.places import province_code
 
@@ -76,10 +77,10 @@ def match(
 def _ours(table: pd.DataFrame, label: str) -> pd.DataFrame:
     """The columns that linking can use, under our names."""
     header = [str(each) for each in table.columns]
-    sample = [column.dropna().astype(str).tolist() for _, column in table.head(200).items()]
+    sample = [column.astype(str).mask(column.isna(), "").tolist() for _, column in table.head(200).items()]
     names = dict.fromkeys([*(each.column for each in OF_ENTITIES), "size", "nace"])
     found = {name: header.index(name) for name in names if name in header}
-    found |= guess_columns([each for each in OF_ENTITIES if each.column not in found], header, sample, found.values())
+    found = Sample(header, sample).choose(OF_ENTITIES, found)
     if "name" not in found:
         raise ValueError(f"the {label} table needs a column called name")
     if "regon" in found and hold_krs(header[found["regon"]], sample[found["regon"]]):

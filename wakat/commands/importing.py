@@ -81,7 +81,7 @@ def _imports(*extra: str) -> Decorator:
     return lambda command: app.command()(reads_tables("where", *extra)(command))
 
 
-@_imports("sizes", "month_first", "pkd")
+@_imports("sizes", "month_first", "decimal", "pkd")
 def register(
     context: typer.Context, file: File, reading: ReadOptions, start: Start = None, as_json: Json = False
 ) -> Imported:
@@ -96,7 +96,7 @@ def register(
     )
 
 
-@_imports("sizes", "pkd")
+@_imports("sizes", "decimal", "pkd")
 def frame(
     context: typer.Context, file: File, reading: ReadOptions, start: Start = None, as_json: Json = False
 ) -> Imported:

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from estimation.quarters import parse_quarter, quarter_with
-from estimation.settings import DOMAINS, DRAWS, MAX_AGE, MOST_DRAWS, Settings
+from estimation.settings import DOMAINS, DRAWS, MAX_AGE, MOST_DRAWS, SIZES, Settings
 from linkage.messages import _, arranged
 from wakat.files.options import ReadOptions
 from wakat.translation import language
@@ -38,6 +38,8 @@ class Split(StrEnum):
 
 
 class SizeLetters(StrEnum):
+    """Imports have recorded these under this name, and are known again by that record."""
+
     polish = "polish"
     english = "english"
 
@@ -87,6 +89,16 @@ def _domain(text: str) -> str:
     if not set(names) <= set(DOMAINS):
         raise typer.BadParameter(_("it is province, nace, sector or size, or several with commas between them."))
     return ",".join(names)
+
+
+def _sizes(text: str) -> str:
+    from wakat.files.values import HEAD_COUNTS, size_codes
+
+    if text in ("polish", "english"):
+        return SizeLetters(text)
+    if text != HEAD_COUNTS and not set(size_codes(text).values()) <= set(SIZES):
+        raise typer.BadParameter(_("it is polish, english, counts, or codes as 1=small,2=medium,3=large."))
+    return text
 
 
 def _condition(text: str) -> str:
@@ -169,7 +181,14 @@ _READING = (
     flag("keep_sums", bool, False, "--keep-sums", help="A row that equals a sum of others is a stratum."),
     flag("pkd", Pkd | None, None, help="The classification of the NACE sections; else it is worked out."),
     flag("where", list[str] | None, None, parser=_condition, metavar="COLUMN=VALUE", help="Read only such rows."),
-    flag("sizes", SizeLetters | None, None, help="Size letters: M, S, D or S, M, L."),
+    flag(
+        "sizes",
+        str | None,
+        None,
+        parser=_sizes,
+        metavar="HOW",
+        help="polish (M, S, D), english (S, M, L), counts, or codes as 1=small,2=medium,3=large.",
+    ),
 )
 
 

@@ -26,6 +26,7 @@ class Account:
 
     mapping: list[str] = field(default_factory=list)  # How its columns were read, if that needs saying.
     notes: list[str] = field(default_factory=list)  # What else was read, or left out, that the user might not expect.
+    doubts: list[str] = field(default_factory=list)  # Columns that the values speak against.
 
     def lose(self, row: int, reason: str) -> None:
         self.lost += 1
@@ -65,7 +66,7 @@ class Account:
         for name, (count, (row, reason)) in self.blanked.items():
             text = _("{reason}. Left {name} blank in {count:,} such rows.", reason=reason, name=name, count=count)
             lines.append(self.at(row, text))
-        return lines + self.notes
+        return lines + self.notes + self.doubts
 
 
 @dataclass

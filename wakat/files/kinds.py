@@ -1,11 +1,17 @@
-"""The words by which the columns of registers and ads are recognised, whatever their exporter called them."""
+"""The kinds of column in registers and ads: the words of their headers, and the test of their values."""
 
 import re
+from collections import Counter
+from contextlib import suppress
 
+from estimation.settings import SIZES
 from linkage.errors import AmbiguousError
-from linkage.text import headers
+from linkage.messages import _
+from linkage.text.cleaning import fold
+from linkage.text.columns import of_entities
+from linkage.text.columns.kinds import OF_ANOTHER, Doubt, Kind, Known, Values, doubt_if_usual, is_filled
+from linkage.text.columns.of_entities import COMPANY, NOT_A_NAME, OF_ENTITIES, is_text
 from linkage.text.dates import parse_date
-from linkage.text.headers import COMPANY, NOT_A_NAME, OF_ANOTHER, OF_ENTITIES, Guess, is_text
 from wakat.files import values
 from wakat.files.options import ReadOptions
 
@@ -16,6 +22,12 @@ _STARTS = r"\b(?:od|from|since)\b|start|pocz"
 _OF_THE_WORK = r"umow|contract|zatrudni|employment|badan|urodz|birth|zaloz|founded"  # Dates that are not the ad's.
 _SOME_PLACES = r"\b(?:dla|for|w tym)\b|niepeln|disab|staz|intern|prakty|cudzoz|zajet|obsadz|filled|parking|nocleg"
 _OF_COMPANY = r"compan|firm|employer|pracodaw|organi"
+_OF_A_DEAL = r"umow|contract|agreement|zamowien|licen|konces|zezwol|projek|project"  # Its dates are not the entity's.
+_MAP = re.compile(r"(?i)openstreetmap|\bosm\.org|/maps?\b|//maps?[.y]|[?&]m?lat=")
+_CONTRACT = re.compile(
+    r"\b(?:umowa|kontrakt|contract|b2b|uop|permanent|internship|zlecenie|dzielo|samozatrudnienie|staz|praktyk[ai])\b"
+)
+_SHORTEST_RUN = 3  # Days.
 
 
 def is_date(value: str) -> bool:
@@ -37,46 +49,110 @@ def _is_size(value: str) -> bool:
         return True
 
 
+def _names_a_size(value: str) -> bool:
+    """In a word or a range. A bare number or letter could be anything."""
+    is_word = values.stratum(value, ReadOptions()) in SIZES
+    return bool(is_word or re.fullmatch(r"(?i)(?:0|1|10|50|250) ?[-\u2013] ?(?:9|49|249)|(?:50|250) ?\+|do 9", value))
+
+
+def _names_a_contract(value: str) -> bool:
+    return len(value) < 120 and not _is_address(value) and bool(_CONTRACT.search(fold(value.replace("_", " "))))
+
+
+def _is_industry(value: str) -> bool:
+    """A year is none, unless it is also one of the classes 20.11 to 20.17, 20.20 and 20.30."""
+    is_year = re.fullmatch(r"19[89]\d|20(?:0\d|1[089]|2[1-9])", value)
+    return not is_year and bool(values.nace(value, ReadOptions()))
+
+
+def _ends_at_once(expiries: Values, known: Known) -> Doubt | None:
+    days = []
+    for pair in zip(known.get("published", ()), expiries, strict=False):
+        with suppress(ValueError, AmbiguousError):
+            days.append((parse_date(pair[1].strip()) - parse_date(pair[0].strip())).days)
+    evidence = _("it lies before the publication, or within {days} days of it", days=_SHORTEST_RUN)
+    return doubt_if_usual((each <= _SHORTEST_RUN for each in days), evidence)
+
+
+def _all_zero(counts: Values, _known: Known) -> Doubt | None:
+    return doubt_if_usual((not re.search("[1-9]", each) for each in counts if re.search(r"\d", each)), _("it is zero"))
+
+
+def _not_the_ads_own(urls: Values, known: Known) -> Doubt | None:
+    rows = zip(urls, known.get("employer", ()), known.get("title", ()), strict=False)
+    by_ad = {(employer, title): url for url, employer, title in rows if is_filled(url)}
+    uses, shared = Counter(by_ad.values()), _("ads of other employers or titles have the same one")
+    maps = (bool(_MAP.search(each)) for each in urls if is_filled(each))
+    return doubt_if_usual(maps, _("it is a link to a map")) or doubt_if_usual(
+        (uses[e] > 1 for e in by_ad.values()), shared
+    )
+
+
+def _only_flags(counts: Values, _known: Known) -> Doubt | None:
+    return doubt_if_usual((each.strip() in ("0", "1") for each in counts), _("it is 0 or 1"))
+
+
+def _is_count(value: str) -> bool:
+    return value.replace(" ", "").isdecimal()
+
+
+OF_HISTORIES = (Kind("count", [], "", lambda value: value[:1].isdecimal(), _is_count, _only_flags),)
 OF_REGISTERS = (
-    Guess("struck_off", [r"skresl.*regon", r"skresl|wykresl|struck|strik|delet|deregist|remov"], "", is_date),
-    Guess(
+    Kind("struck_off", [r"skresl.*regon", r"skresl|wykresl|struck|strik|delet|deregist|remov"], _OF_A_DEAL, is_date),
+    Kind(
         "ended",
         [r"zakoncz.*dzial", r"zakoncz|zaprzest|likwidac|dissol|clos|terminat|ceas|\bend(?:ed)?\b"],
-        "upadl|postep|zawiesz",
+        f"upadl|postep|zawiesz|{_OF_A_DEAL}",
         is_date,
     ),
-    Guess(
+    Kind(
         "founded",
         [r"powsta|found|establish|incorporat|utworz|zaloz", r"rozpocz|\bstart", r"rejestracji|registration"],
-        "zawiesz|wznow",
+        f"zawiesz|wznow|{_OF_A_DEAL}",
         is_date,
     ),
-    Guess(
+    Kind(
         "status",
         [r"\b(?:status|stan)\b", r"^(?:state|(?:is |czy )?(?:active|aktywn\w))$"],
-        "nip|vat",
+        f"nip|vat|{_OF_A_DEAL}",
         lambda value: values.status(value, ReadOptions()),
     ),
-    Guess("registry", [r"^rodzaj rejestru(?: ewidencji)? nazwa$"], "", is_text),
-    Guess("registry_number", [r"^numer w ?rejestrze ewidencji$"], "", bool),
+    Kind("registry", [r"^rodzaj rejestru(?: ewidencji)? nazwa$"], "", is_text),
+    Kind("registry_number", [r"^numer w ?rejestrze ewidencji$"], "", bool),
     *OF_ENTITIES,
-    Guess("size", [r"wielkosc|pracujac|pracownik|zatrudni|employees|\bsize\b"], "", _is_size),
-    Guess("sector", [r"sektor|forma wlasnosci nazwa|ownership"], "symbol", is_text),
-    Guess(
-        "nace_version",
-        [r"(?:wersja|version|rev|klasyfikacja).*(?:pkd|nace)|(?:pkd|nace).*(?:wersja|version|\brev$)"],
+    Kind(
+        "size",
+        [r"wielkosc|pracujac|pracownik|zatrudni|employees|\bsize\b"],
         "",
-        bool,
+        _is_size,
+        _names_a_size,
+        hints=r"warstw|\bklas|\bstrat|\bclass|kategor|\bgrup",
     ),
-    Guess(
-        "nace", [r"\b(?:pkd|nace)"], "nazwa|opis|wersja|przewazajace$", lambda value: values.nace(value, ReadOptions())
+    Kind("sector", [r"sektor|forma wlasnosci nazwa|ownership"], "symbol", is_text),
+    Kind(
+        "nace_version",
+        [
+            r"(?:wersja|version|rev|klasyfikacja).*(?:pkd|nace)|(?:pkd|nace).*(?:wersja|version|\brev$)",
+            r"\b(?:rok|year) (?:pkd|nace)|(?:pkd|nace) (?:rok|year)\b",
+        ],
+        "",
+        lambda value: values.nace_version(value, ReadOptions()),
+    ),
+    Kind(
+        "nace",
+        [
+            r"(?:glown|przewaz|main|primary).*\b(?:pkd|nace)|\b(?:pkd|nace).*(?:glown|przewaz|main|primary)",
+            r"\b(?:pkd|nace)",
+        ],
+        r"nazwa|opis|wersja|przewazajace$|pozostal|dodatk|other|secondary|\b(?:rok|year|data|date|liczba)\b",
+        _is_industry,
     ),
 )
 OF_ADS = (
-    Guess("downloaded", [_SEEN], "", is_date),
-    Guess("archived", [r"archiw|archiv"], "", is_date),
-    Guess("expires", [_ENDS], rf"{_STARTS}|{_OF_THE_WORK}", is_date),
-    Guess(
+    Kind("downloaded", [_SEEN], "", is_date),
+    Kind("archived", [r"archiw|archiv"], "", is_date),
+    Kind("expires", [_ENDS], rf"{_STARTS}|{_OF_THE_WORK}", is_date, doubt=_ends_at_once),
+    Kind(
         "published",
         [
             r"initial|first|pierwsz",
@@ -88,21 +164,22 @@ OF_ADS = (
         rf"last|ostatni|updat|aktualiz|modif|refresh|odswiez|rozpocz|start|{_OF_THE_WORK}|\bprac[ay]? od",
         is_date,
     ),
-    Guess("downloaded", [r"time|czas|\bdat[ae]\b|publi|updat"], f"rozpocz|start|{_OF_THE_WORK}", is_date),
-    Guess(
+    Kind("downloaded", [r"time|czas|\bdat[ae]\b|publi|updat"], f"rozpocz|start|{_OF_THE_WORK}", is_date),
+    Kind(
         "url",
         [rf"(?:{_JOB}).*(?:url|link|uri)|(?:url|link).*(?:{_JOB})", r"url|link|href|\buri\b"],
         _OF_COMPANY + "|logo|apply|image|map|osm|photo|zdjec",
         _is_address,
+        doubt=_not_the_ads_own,
     ),
-    headers.WEBSITE._replace(like=[*headers.WEBSITE.like, rf"(?:{_OF_COMPANY})\w* (?:url|site|web)$"]),
-    Guess(
+    of_entities.WEBSITE._replace(like=[*of_entities.WEBSITE.like, rf"(?:{_OF_COMPANY})\w* (?:url|site|web)$"]),
+    Kind(
         "company_id",
         [rf"^id (?:{_OF_COMPANY})|(?:{_OF_COMPANY})\w* ?(?:id|key)$"],
         "tax",
         lambda value: len(value) < 80,
     ),
-    Guess(
+    Kind(
         "id",
         [
             rf"(?:{_JOB})\w* ?(?:id|key|nr|number)$|^(?:id|nr|numer|identyfikator) ?(?:{_JOB})",
@@ -111,49 +188,51 @@ OF_ADS = (
         "",
         lambda value: len(value) < 200,
     ),
-    headers.NIP,
-    headers.REGON,
-    headers.PROVINCE,
-    headers.TOWN,
-    Guess("country", [r"country|\bkraj\b|panstwo"], "", is_text),
-    Guess(
+    of_entities.NIP,
+    of_entities.REGON,
+    of_entities.PROVINCE,
+    of_entities.TOWN,
+    Kind("country", [r"country|\bkraj\b|panstwo"], "", is_text),
+    Kind(
         "employer_address",
         [rf"(?:{_OF_COMPANY})\w* (?:adres|address)$|^adres (?:{_OF_COMPANY}|siedziby)|^siedziba"],
         "mail|www|url",
         is_text,
     ),
-    Guess(
+    Kind(
         "place",
         [r"lokali|location|miejsce|workplace|\bplace\b", r"adres|address|\bloc\b|region"],
         "type|typ\\b|mail|url|liczba",
         is_text,
     ),
-    Guess(
+    Kind(
         "contract",
-        [r"umow|contract", r"employment ?type|type of employment|(?:rodzaj|forma|typ) ?zatrudn"],
+        [r"umow|contract|agreement", r"employment ?type|type of employment|(?:rodzaj|forma|typ) ?zatrudn"],
         "salary|wynagr",
-        is_text,
+        lambda value: is_text(value) or _names_a_contract(value),
+        _names_a_contract,
     ),
-    Guess("level", [r"poziom|level|seniority"], "jezyk|language|wyksz|educat|skill", is_text),
-    Guess(
+    Kind("level", [r"poziom|level|seniority"], "jezyk|language|wyksz|educat|skill", is_text),
+    Kind(
         "vacancies",
         [r"wakat|vacancies|(?:liczba|ilosc|wolnych).*miejsc|openings"],
         _SOME_PLACES,
         lambda value: re.search(r"\d|wielu", value),
+        doubt=_all_zero,
     ),
-    Guess(
+    Kind(
         "description",
         [r"^(?:job ?)?descr|^opis|tresc", r"descr|\bopis|content|\btext\b|obowiazk|responsib"],
         _OF_COMPANY,
         bool,
     ),
-    Guess(
+    Kind(
         "employer",
         [rf"(?:nazwa|name).*(?:{COMPANY})|(?:{COMPANY}).*(?:nazwa|name)", COMPANY],
         f"{NOT_A_NAME}|{OF_ANOTHER}|industry|branz|rating|about|wielkosc|adres|address|telefon|phone",
         is_text,
     ),
-    Guess(
+    Kind(
         "title",
         [
             r"title|tytul|stanowisk",

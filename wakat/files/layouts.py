@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from linkage.text.headers import OF_ENTITIES, Guess
+from linkage.messages import _
+from linkage.text.columns.kinds import Kind
+from linkage.text.columns.of_entities import OF_ENTITIES, is_text
 from wakat.files import values
-from wakat.files.guesses import OF_ADS, OF_REGISTERS
+from wakat.files.kinds import OF_ADS, OF_HISTORIES, OF_REGISTERS
 from wakat.files.options import ReadOptions
 
 
@@ -19,6 +21,10 @@ class Column:
     is_prose: bool = False  # May be long and hold line breaks.
     reads_missing: bool = False  # To this column a word such as "brak" is a value.
 
+    @property
+    def all_headers(self) -> list[str]:
+        return [each.strip() for each in (self.name, *self.headers.split(",")) if each]
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -26,9 +32,22 @@ class Layout:
     needed: tuple[str, ...]  # Columns that must be there; "a|b" takes either.
     filled: tuple[str, ...] = ()  # Likewise, values that a row must have.
     all_rows: bool = False  # A bad row fails the file, where leaving it out would change the meaning.
-    guesses: tuple[Guess, ...] = ()  # For the columns that no header names exactly.
+    kinds: tuple[Kind, ...] = ()  # For the columns that other headers may name, or whose values may belie theirs.
+    sought: tuple[str, ...] = ()  # Those that are looked for among the unused columns.
+    if_lacking: tuple[tuple[str, str], ...] = ()  # What follows if a column that matters is not there.
+    tells_unused: bool = True
     figures: tuple[str, ...] = ()  # The columns that a row of totals would sum. Such rows are then left to the caller.
     is_secret: bool = False  # No message may quote a cell.
+
+    def kind_of(self, column: Column) -> Kind:
+        """With no kind of its own, a column takes the values that it can read."""
+
+        def fits(value: str) -> bool:
+            if column.parse is None or column.parse is values.stratum:
+                return is_text(value)
+            return column.parse(value, ReadOptions(decimal=".")) is not None
+
+        return next((each for each in self.kinds if each.column == column.name), Kind(column.name, [], "", fits))
 
 
 _COMPANY = (
@@ -82,19 +101,27 @@ REGISTER = Layout(
     ),
     needed=("regon|nip", "name"),
     filled=("regon|nip",),
-    guesses=OF_REGISTERS,
+    kinds=OF_REGISTERS,
+    sought=("regon", "nip", "size", "province"),
+    if_lacking=(
+        ("size", _("an estimate needs a frame that has the sizes.")),
+        ("province", _("namesakes are harder to tell apart, and there are no figures by province.")),
+    ),
 )
 FRAME = Layout(
     tuple(each for each in REGISTER.columns if each.name in ("regon", "nip", "size", "sector", "nace", "nace_version")),
     needed=("regon|nip",),
     filled=("regon|nip",),
-    guesses=OF_REGISTERS,
+    kinds=OF_REGISTERS,
+    sought=("regon", "nip", "size"),
+    if_lacking=(("size", _("the register's sizes make the strata.")),),
 )
 QUERIES = Layout(
     (NAME, PROVINCE, TOWN, NIP, REGON, LEGAL_FORM, KRS, *_PARTICULARS),
     needed=("name",),
     all_rows=True,
-    guesses=OF_ENTITIES,
+    kinds=OF_ENTITIES,
+    tells_unused=False,
 )
 ADS = Layout(
     (
@@ -143,7 +170,16 @@ ADS = Layout(
     ),
     needed=("employer", "title"),
     filled=("id|url|employer|title",),
-    guesses=OF_ADS,
+    kinds=OF_ADS,
+    sought=("contract", "province", "nip", "regon"),
+    if_lacking=(
+        ("province|town|place|country|employer_address", _("none of its ads will count. Name one with --column.")),
+        ("contract", _("only an ad's title or description can show that it offers no employment.")),
+        (
+            "published",
+            _("the day of download stands in. The ads look younger than they are, and the age rule keeps too many."),
+        ),
+    ),
 )
 COUNTS = Layout(
     (
@@ -173,11 +209,14 @@ HISTORIES = Layout(  # Every other column is a list's.
     (
         Column("period", _PERIOD, values.period),
         STRATUM,
-        Column("count", "liczba, liczebnosc, freq, n", values.count, None),
+        Column("count", "liczba, liczebnosc, freq, frequency, n", values.count, None),
     ),
     needed=("count",),
     all_rows=True,
     figures=("count",),
+    kinds=OF_HISTORIES,
+    sought=("count",),
+    tells_unused=False,
 )
 RESPONSES = Layout(
     (
@@ -206,7 +245,8 @@ ALIASES = Layout(
     (Column("name", f"alias, brand, marka, nazwa handlowa, nazwa, employer, {_COMPANY}"), NIP, REGON),
     needed=("name", "nip|regon"),
     filled=("name", "nip|regon"),
-    guesses=OF_ENTITIES,
+    sought=("nip", "regon"),
+    kinds=OF_ENTITIES,
 )
 DECISIONS = Layout(
     (

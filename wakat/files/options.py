@@ -10,7 +10,7 @@ class ReadOptions:
     sheet: str | None = None
     month_first: bool = False
     decimal: str | None = None
-    sizes: str | None = None  # The language of one-letter sizes.
+    sizes: str | None = None  # The language of one-letter sizes, what their codes mean, or that they are head counts.
     column_flag: str = field(default="--column", repr=False)  # The flag that gave `columns`.
     keep_sums: bool = field(default=False, repr=False)
     pkd: str | None = field(default=None, repr=False)

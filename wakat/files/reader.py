@@ -17,14 +17,14 @@ from linkage.arrays import Array, as_list, holds, rewrite
 from linkage.errors import AmbiguousError, RowError, UnknownValueError, UserError
 from linkage.messages import _, joined
 from linkage.text.cleaning import fold
-from linkage.text.headers import header_words
+from linkage.text.columns.kinds import Sample, header_words
 from linkage.text.placeholders import is_missing
 from wakat.files import values
 from wakat.files.account import Account
 from wakat.files.formats.quick_csv import QuickCsv
 from wakat.files.formats.sheet import LONGEST_FIELD, Sheet
 from wakat.files.formats.sources import sheets
-from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers
+from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers, sample_of
 from wakat.files.layouts import Column, Layout
 from wakat.files.options import ReadOptions
 from wakat.files.row_filter import RowFilter
@@ -74,7 +74,8 @@ class Table:
         self.path, self.layout, self.options, self.account = path, layout, options, Account(path)
         headers, self._tell = Headers(layout, options), tell
         self._sheets = sheets(path, options, headers.score, tell)
-        self._sheet, self._number, header, self.positions = self._find_header(headers)
+        self._sheet, self._number, header, sample, self.positions = self._find_header(headers)
+        self.account.doubts += headers.confirm(path, sample, self.positions)
         self.header = [cell.strip(_PADDING) for cell in header]
         words = [re.sub(r"^regon ?(?:9|14)$", "regon", header_words(cell)) for cell in self.header]
         # A REGON report has legal persons', sole traders' and local units' columns side by side. A row fills one set.
@@ -85,8 +86,14 @@ class Table:
         self._list_column = next((at for at, own in enumerate(words) if _LIST_HEADER.fullmatch(own)), None)
         self._lists: set[str] = set()
         self._filter = RowFilter(path, self.header, options.where)
-        self.guessed = headers.guessed(self.header, self.positions)
-        self.account.mapping = self._mapping()
+        self.sizes_met: set[str] = set()  # As typed, while they are few.
+        is_by_position = any(pair.partition("=")[2].strip().isdecimal() for pair in options.columns)
+        if not (layout.is_secret and is_by_position):  # What was taken for the header may be someone's answers.
+            used = {*self._filter.conditions, *chain.from_iterable(self._spares.values())}
+            self.account.mapping = self._mapping()
+            self.account.mapping += (
+                headers.on_the_rest(path, sample, self.positions, used) if layout.tells_unused else ()
+            )
         if hidden := self._sheet.hidden_rows():
             self.account.notes.append(
                 _(
@@ -99,15 +106,14 @@ class Table:
     def _mapping(self) -> list[str]:
         """A line on how the columns were read, unless they all have our own names."""
         theirs = {name: self.header[at][:40] or _("column {at}", at=at + 1) for name, at in self.positions.items()}
-        is_by_position = any(pair.partition("=")[2].strip().isdecimal() for pair in self.options.columns)
-        if all(name == header.lower() for name, header in theirs.items()) or (self.layout.is_secret and is_by_position):
+        if all(name == header.lower() for name, header in theirs.items()):
             return []
         shown = joined(
             joined((each.name, theirs[each.name]), " = ") for each in self.layout.columns if each.name in theirs
         )
         return [_("Columns of {path}: {shown}", path=self.path, shown=shown)]
 
-    def _find_header(self, headers: Headers) -> tuple[Sheet, int, list[str], dict[str, int]]:
+    def _find_header(self, headers: Headers) -> tuple[Sheet, int, list[str], Sample, dict[str, int]]:
         tables = []
         for sheet in self._sheets:
             top = list(islice(sheet.rows, HEADER_WITHIN + SAMPLE))
@@ -121,24 +127,24 @@ class Table:
                 elif score < 2:
                     at, header = first, top[first]
                 rest, below = sheet._replace(rows=chain(top[at + 1 :], sheet.rows)), top[at + 1 :]
-                found = headers.positions(header, below)
+                found = headers.positions(header, sample := sample_of(header, below))
                 tables.append(
-                    ((not headers.missing(found), score), rest, sheet.first_number + at, header, below, found)
+                    ((not headers.missing(found), score), rest, sheet.first_number + at, header, sample, found)
                 )
             if not sheet.name:
                 break  # Going on would close the file.
         if not tables:
             raise UserError("{path} is empty. It needs a header and at least one row.", path=self.path)
         tables = self._visible(tables)
-        best, sheet, number, header, below, found = max(tables, key=lambda table: table[0])
+        best, sheet, number, header, sample, found = max(tables, key=lambda table: table[0])
         if best[0] and len(names := [table[1].name for table in tables if table[0] == best]) > 1:
             raise UserError(
                 "{path} has such a table on several sheets ({list}). Choose one with --sheet.",
                 path=self.path,
                 list=", ".join(names),
             )
-        headers.check(self.path, number, header, below)
-        return sheet, number, header, found
+        headers.check(self.path, number, header, sample, found)
+        return sheet, number, header, sample, found
 
     def _visible(self, tables: list[Any]) -> list[Any]:
         """A hidden sheet is never chosen unasked."""
@@ -307,6 +313,8 @@ class Table:
     def _by_value(self, column: Column, cells: pa.Array, numbers: Array, faults: dict[int, str]) -> pa.Array:
         encoded, parsed, failed = cells.dictionary_encode(), [], {}
         codes = encoded.indices.to_numpy()
+        if column.name == "size" and len(self.sizes_met) < SAMPLE:
+            self.sizes_met.update(each.strip(_PADDING) for each in as_list(encoded.dictionary))
         for code, cell in enumerate(as_list(encoded.dictionary)):
             try:
                 parsed.append(self._value(column, cell))

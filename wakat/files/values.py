@@ -4,17 +4,19 @@ import re
 from dataclasses import replace
 from datetime import date
 
-from estimation.industries import NEW_PKD, OLD_PKD
+from estimation.industries import MOVED, NEW_PKD, OLD_PKD
 from estimation.quarters import parse_quarter, quarter_label, quarter_with
+from estimation.settings import SIZES
 from linkage.errors import AmbiguousError, UnknownValueError
 from linkage.messages import _
 from linkage.text.cleaning import fold
 from linkage.text.dates import day_number, parse_date
 from linkage.text.identifiers import compact
+from linkage.text.placeholders import is_missing
 from linkage.text.places import province_code
 from wakat.files.options import ReadOptions
 
-UNKNOWN_PROVINCE = "unknown"
+UNKNOWN_PROVINCE, HEAD_COUNTS = "unknown", "counts"
 _VERDICTS = {
     "accept": "accept, accepted, a, yes, ok, tak, t, akceptuj, akceptuje, zaakceptuj, akceptacja, zaakceptowano, "
     "zaakceptowany, zaakceptowane, przyjmij, przyjeto, przyjety, przyjete, zatwierdz, zatwierdzam, zatwierdzono, zgoda",
@@ -158,6 +160,10 @@ def size(text: str, options: ReadOptions) -> str:
     >>> [size(text, ReadOptions()) for text in ("Duże", "10-49", "do 9", "50+", "1 200")]
     ['large', 'medium', 'small', 'large', 'large']
     """
+    if "=" in (options.sizes or ""):
+        if named := size_codes(options.sizes or "").get(code(text, options).lower()):
+            return named
+        raise UnknownValueError('"{text}" is not among the codes of --sizes', text=text[:40])
     if text.upper() in ("M", "S", "Ś", "D", "L"):
         return text.upper()
     plain = fold(text)
@@ -181,9 +187,33 @@ def size(text: str, options: ReadOptions) -> str:
     return classes.pop()
 
 
+def size_codes(given: str) -> dict[str, str]:
+    """
+    >>> size_codes("1=small, 2=średnie")
+    {'1': 'small', '2': 'medium'}
+    """
+    pairs = (each.partition("=") for each in given.split(","))
+    return {key.strip().lower(): stratum(name, ReadOptions()) for key, _sign, name in pairs}
+
+
+def check_head_counts(typed: set[str], options: ReadOptions) -> None:
+    """All of a column's values. Classes are often numbered, from 0 or from 1, and in either direction."""
+    numbers = {code(each, options) for each in typed if each and not is_missing(each)}
+    if len(numbers) > 1 and numbers <= set("012345") and options.sizes in (None, *_SIZE_LETTERS):
+        meanings = (f"{each}={SIZES[min(at, 2)]}" for at, each in enumerate(sorted(numbers)))
+        raise AmbiguousError(
+            "the sizes are {list}, which look like codes of classes. Say what they mean, as in --sizes {example}, "
+            "or add --sizes counts if they are numbers of persons",
+            list=", ".join(sorted(numbers)),
+            example=",".join(meanings),
+        )
+
+
 def size_letters(letters: set[str], language: str | None) -> dict[str, str]:
     fitting = [
-        meaning for name, meaning in _SIZE_LETTERS.items() if letters <= set(meaning) and language in (None, name)
+        meaning
+        for name, meaning in _SIZE_LETTERS.items()
+        if letters <= set(meaning) and language in (None, HEAD_COUNTS, name)
     ]
     if letters and len(fitting) != 1:
         raise AmbiguousError(
@@ -191,7 +221,7 @@ def size_letters(letters: set[str], language: str | None) -> dict[str, str]:
             "english (S, M, L), or write the sizes out",
             list=", ".join(sorted(letters)),
         )
-    return fitting[0]
+    return fitting[0] if letters else {}
 
 
 def sector(text: str, _options: ReadOptions) -> str:
@@ -208,7 +238,8 @@ def nace(text: str, _options: ReadOptions) -> str:
     ['4711', '0111', '0111', '6210', '62', 'K', '6201']
     """
     if code := re.match(r"(?:[A-V][ .-]?(?=\d\d))?(\d(?=[.,]|\d\d[A-Z])|\d\d)[., ]?(\d{0,2})", text):
-        return code[1].zfill(2) + (code[2] and code[2].ljust(2, "0"))
+        digits = code[1].zfill(2) + (code[2] and code[2].ljust(2, "0"))
+        return subclass if (subclass := digits + text[code.end() :].lstrip(". ")[:1].upper()) in MOVED else digits
     if letter := re.match(r"(?:sekcja |section )?([a-v])(?![a-z])", fold(text)):
         return letter[1].upper()
     raise UnknownValueError('"{text}" is not a NACE section or code', text=text[:40])

@@ -38,6 +38,8 @@ _REGISTER = dataclasses.replace(
     ),
     needed=("name",),
     filled=("name|regon|nip",),
+    sought=("province",),
+    tells_unused=False,
 )
 
 

@@ -48,7 +48,7 @@ def _in_full(settings: Settings) -> Settings:
 def _survey_in(path: Path | None, options: ReadOptions) -> Survey:
     if path is None:
         return {}
-    rows, account = read_survey(path, replace(options, columns=()))
+    rows, account = read_survey(path, replace(options, columns=(), column_flag=""))
     warn(*account.warnings())
     return {(period, stratum): (value, se) for period, stratum, value, se in rows.itertuples(index=False)}
 

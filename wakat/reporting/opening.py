@@ -118,8 +118,10 @@ def _ends(result: Result, own: Estimate | AssumptionRange | None) -> tuple[int |
 
 def context(result: Result, known: Sequence[Result]) -> str:
     """What follows the figure: its change, and what the other estimators say."""
-    others = {title: quoted(result, own["estimate"]) for title, own in result.other_figures.items()}
-    sentences = [arranged("{title}: {value:,}.", title=title, value=value) for title, value in others.items() if value]
+    others = {title: quoted(result, own["estimate"]) or own["estimate"] for title, own in result.other_figures.items()}
+    sentences = [
+        arranged("{title}: {value:,.0f}.", title=title, value=value) for title, value in others.items() if value
+    ]
     return joined(filter(None, [movement(result, known), *sentences]), " ")
 
 

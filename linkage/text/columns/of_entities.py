@@ -1,95 +1,17 @@
-"""Recognising a table's columns by the words of their headers, and checking each guess against the values."""
+"""The kinds of column that describe an entity."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Sequence
 
+from linkage.messages import _
 from linkage.text.addresses import house_key, read_postcode
-from linkage.text.cleaning import fold, tidy
+from linkage.text.cities import province_of_city
+from linkage.text.columns.kinds import OF_ANOTHER, Doubt, Kind, Known, Values, doubt_if_usual, header_words, is_filled
 from linkage.text.domains import HOST
 from linkage.text.identifiers import compact, is_krs, valid_nip, valid_regon
-from linkage.text.placeholders import is_missing
 from linkage.text.places import province_code
 
-_REPORT_PREFIX = re.compile(r"^(?:lok)?(?:praw|fiz[cp]?)[_ ]", re.IGNORECASE)  # As in the REGON service's reports.
-_WORD_START = re.compile(r"(?<=[a-ząćęłńóśźż])(?=[A-ZĆŁÓŚŹŻ])|(?<=[A-Z])(?=[A-Z][a-z])")
 NOT_A_NAME = r"\b(?:id|url|uri|link|kod|code|nr|typ|type|data|date|size|opis|www)\b|id$|symbol|logo|descr|profil|mail"
-# Qualifiers that make a column another party's, or another time's.
-OF_ANOTHER = (
-    r"kontakt|contact|\bosoba\b|person\b|rekruter|recruiter|urzed|placowk|agenc|parent|matk|nadrzed|poprzed|previous"
-    r"|former"
-)
-
-
-def header_words(header: str) -> str:
-    """
-    >>> header_words("praw_adSiedzMiejscowosc_Nazwa"), header_words("datePosted")
-    ('ad siedz miejscowosc nazwa', 'date posted')
-    """
-    return _words(header[:200])
-
-
-@lru_cache(maxsize=5_000)  # Looking for the header tries each of the first cells against every guess.
-def _words(header: str) -> str:
-    return fold(_WORD_START.sub(" ", _REPORT_PREFIX.sub("", tidy(header))))
-
-
-class Guess(NamedTuple):
-    column: str
-    like: Sequence[str]  # Patterns over a header's words, the likeliest first.
-    unlike: str
-    fits: Callable[[str], object]  # Of one value.
-
-    def fit(self, values: Sequence[str]) -> float | None:
-        """The share of the values that could be this column's; None if all are blank."""
-        filled, fitting = [each for each in map(str.strip, values) if each and not is_missing(each)], 0
-        for value in filled:
-            try:
-                fitting += bool(self.fits(value))
-            except ValueError:
-                continue
-        return fitting / len(filled) if filled else None
-
-    def suits(self, values: Sequence[str]) -> bool:
-        return (share := self.fit(values)) is None or share >= 0.6
-
-
-def guess_columns(
-    guesses: Sequence[Guess], header: Sequence[str], columns: Sequence[Sequence[str]], taken: Collection[int]
-) -> dict[str, int]:
-    """Earlier guesses choose first. `columns` holds a sample of each column's values."""
-    found = dict[str, int]()
-    for guess in guesses:
-        if guess.column not in found and (fitting := _fitting(guess, header, columns, {*taken, *found.values()})):
-            found[guess.column] = min(fitting, key=lambda at: (fitting[at], len(header_words(header[at])), at))
-    return found
-
-
-def _fitting(
-    guess: Guess, header: Sequence[str], columns: Sequence[Sequence[str]], taken: Collection[int]
-) -> dict[int, tuple[bool, int]]:
-    """The free columns that fit, each with its rank: a blank one comes last, and else the earliest pattern first."""
-    words = {at: header_words(each) for at, each in enumerate(header) if each and at not in taken}
-    return {
-        at: (guess.fit(columns[at]) is None, rank)
-        for rank, pattern in reversed(list(enumerate(guess.like)))
-        for at, own in words.items()
-        if re.search(pattern, own) and not re.search(guess.unlike or "$^", own) and guess.suits(columns[at])
-    }
-
-
-def rivals(
-    guess: Guess, header: Sequence[str], columns: Sequence[Sequence[str]], chosen: int, taken: Collection[int]
-) -> list[int]:
-    """Columns of other values that fit as well as the chosen one. One that only adds words to its header does not."""
-    fitting, words = _fitting(guess, header, columns, set(taken) - {chosen}), set(header_words(header[chosen]).split())
-    return [
-        at
-        for at, rank in fitting.items()
-        if rank == fitting.get(chosen) and not words <= set(header_words(header[at]).split())
-        if any(ours and theirs and ours != theirs for ours, theirs in zip(columns[chosen], columns[at], strict=False))
-    ]
 
 
 def is_text(value: str) -> bool:
@@ -111,18 +33,58 @@ def hold_krs(header: str, values: Sequence[str]) -> bool:
     )
 
 
-NIP = Guess(
+def _is_nip(value: str) -> bool:
+    return len(compact(value)) == 10 and bool(valid_nip(value)) and not is_krs(value)
+
+
+def _is_regon(value: str) -> bool:
+    return len(compact(value)) in (9, 14) and bool(valid_regon(value))
+
+
+def _one_for_all(values: Values, known: Known) -> Doubt | None:
+    """Such as the number of the office or the site that gave the file."""
+    names = known.get("employer", known.get("name", ()))
+    pairs = {(value, name) for value, name in zip(values, names, strict=False) if is_filled(value)}
+    if len(pairs) >= 10 and len({value for value, _name in pairs}) == 1:
+        return Doubt(len(pairs), len(pairs), _("different names have one and the same number"))
+    return None
+
+
+def _not_of_the_towns(values: Values, known: Known) -> Doubt | None:
+    """A site's own ids for its regions look like the official codes."""
+    numbers = [each.strip() for each in values if each.strip().isdecimal()]
+    if (others := sum(not province_code(each) and 0 < int(each) < 33 for each in numbers)) > len(numbers) / 5:
+        return Doubt(others, len(numbers), _("its number is no province's code"), is_proof=True)
+    pairs = zip(values, known.get("town", known.get("place", ())), strict=False)
+    wrong = [
+        province_code(value) != own for value, town in pairs if is_filled(value) and (own := province_of_city(town))
+    ]
+    if numbers and 2 * sum(wrong) > len(wrong):
+        return Doubt(sum(wrong), len(wrong), _("the town lies in another province"), is_proof=True)
+    return doubt_if_usual(wrong, _("the town lies in another province"))
+
+
+NIP = Kind(
     "nip",
     [r"\bnip\b", r"\b(?:vat|tax)\b|^taxid"],
     f"status|{OF_ANOTHER}",
     lambda value: valid_nip(value) or _is_number(value),
+    _is_nip,
+    _one_for_all,
 )
-REGON = Guess("regon", [r"^regon ?9?$", r"\bregon"], f"data|date|{OF_ANOTHER}", _is_number)
-PROVINCE = Guess("province", [r"wojew|voivod|provinc|\bwoj\b", r"\b(?:state|region)\b"], "kor", province_code)
-TOWN = Guess("town", [r"miejscowosc|miasto|\b(?:city|town)\b|locality"], r"poczt|symbol|\bkor\b", is_text)
+REGON = Kind("regon", [r"^regon ?9?$", r"\bregon"], f"data|date|{OF_ANOTHER}", _is_number, _is_regon, _one_for_all)
+PROVINCE = Kind(
+    "province",
+    [r"wojew|voivod|provinc|\bwoj\b", r"\b(?:state|region)\b"],
+    "kor",
+    province_code,
+    lambda value: is_text(value) and province_code(value),
+    _not_of_the_towns,
+)
+TOWN = Kind("town", [r"miejscowosc|miasto|\b(?:city|town)\b|locality"], r"poczt|symbol|\bkor\b", is_text)
 _OF_ANOTHER_ADDRESS = rf"\bkor\b|koresp|mailing|{OF_ANOTHER}"
-EMAIL = Guess("email", [r"mail"], OF_ANOTHER, lambda value: "@" in value or re.match(HOST, value.lower()))
-WEBSITE = Guess(
+EMAIL = Kind("email", [r"mail"], OF_ANOTHER, lambda value: "@" in value or re.match(HOST, value.lower()))
+WEBSITE = Kind(
     "website",
     [r"\bwww\b|web ?site|stron[ay] ?(?:www|internet)|home ?page|^(?:strona|domain|domena|web)$"],
     OF_ANOTHER,
@@ -132,33 +94,33 @@ COMPANY = r"firm|compan|organi[sz]a|podmiot|pracodaw|employer|przedsieb|kontrahe
 OF_ENTITIES = (
     NIP,
     REGON,
-    Guess("krs", [r"\bkrs\b|^(?:nr|numer)krs"], "data|date", _is_number),
+    Kind("krs", [r"\bkrs\b|^(?:nr|numer)krs"], f"data|date|{OF_ANOTHER}", _is_number),
     PROVINCE,
     TOWN,
-    Guess("postcode", [r"kod ?poczt|post(?:al)? ?code|\bzip\b|\bpna\b", r"^kod$"], _OF_ANOTHER_ADDRESS, read_postcode),
-    Guess(
+    Kind("postcode", [r"kod ?poczt|post(?:al)? ?code|\bzip\b|\bpna\b", r"^kod$"], _OF_ANOTHER_ADDRESS, read_postcode),
+    Kind(
         "house_number",
         [r"(?:nr|numer) ?(?:domu|nieruchomosci|budynku|posesji)|(?:house|building|street) ?(?:no|nr|num)"],
         _OF_ANOTHER_ADDRESS,
         lambda value: len(value) < 30 and house_key(value),
     ),
-    Guess("street", [r"\bulica\b|\bstreet\b"], f"symbol|\\bid\\b|{_OF_ANOTHER_ADDRESS}", is_text),
+    Kind("street", [r"\bulica\b|\bstreet\b"], f"symbol|\\bid\\b|{_OF_ANOTHER_ADDRESS}", is_text),
     EMAIL,
     WEBSITE,
-    Guess(
+    Kind(
         "address",
         [r"^(?:(?:pelny |full |registered )?(?:adres|address)(?: siedziby| firmy)?|siedziba|location|lokalizacja)$"],
         "",
         lambda value: is_text(value) or house_key(value),
     ),
-    Guess(
+    Kind(
         "legal_form",
         [r"szczegolna forma prawna nazwa", r"forma ?prawn|legal ?form|^forma?$|(?:company|organi\w+|entity) type"],
         "symbol|podstawowa",
         is_text,
     ),
-    Guess("short_name", [r"skrocon|short ?name|^skrot|trade ?name"], "", is_text),
-    Guess(
+    Kind("short_name", [r"skrocon|short ?name|^skrot|trade ?name"], "", is_text),
+    Kind(
         "name",
         [
             r"^(?:nazwa|name)$",
@@ -169,7 +131,7 @@ OF_ENTITIES = (
         f"{NOT_A_NAME}|{OF_ANOTHER}|forma|rejestr|status|adres|address",
         is_text,
     ),
-    Guess(
+    Kind(
         "id", [r"^(?:id|key|klucz|identyfikator)$", rf"^(?:id (?:{COMPANY})\w*|(?:{COMPANY})\w* (?:id|key))$"], "", bool
     ),
 )

@@ -16,7 +16,6 @@ from tests.support import ad, call, write
 from wakat.files import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
-from wakat.importing.ads.plausibility import doubts_about
 from wakat.importing.figures import read_counts, read_survey
 
 COUNTS = "stratum,both,cbop_only,pracuj_only\nsmall,200,9000,2000\nlarge,600,2500,1800\n"
@@ -128,7 +127,7 @@ WAYS = ["csv", "total", "fence", "pipes", "reply", "replies", "geojson", "sqlite
 def ads_in(path):
     table = Table(path, layouts.ADS, ReadOptions())
     ads = table.read()
-    assert not list(doubts_about(table, ads))
+    assert not table.account.doubts
     return ads[[*HEADERS, "id", "url"]].to_numpy().tolist()
 
 

@@ -13,7 +13,7 @@ from estimation.lists import MOST_LISTS, PAPERS_LISTS, with_papers_lists
 from estimation.quarters import last_day, quarter_label
 from estimation.scope.history import UNDATED
 from linkage.errors import UserError
-from linkage.messages import _, either
+from linkage.messages import _
 from linkage.text.cleaning import fold
 from linkage.text.dates import day_in_name, day_number
 from scrapers.cbop.portal import is_listing
@@ -26,7 +26,7 @@ from wakat.importing.ads import cbop_snapshots, saved_pages
 from wakat.importing.ads.cbop_snapshots import Given
 from wakat.importing.ads.cleaning import store_ads
 from wakat.importing.ads.history import Doubted, History
-from wakat.importing.ads.plausibility import doubts_about, doubts_about_flaws, likely_source
+from wakat.importing.ads.remarks import doubts_about_flaws, lacking_fields, likely_source
 from wakat.importing.ads.saved_pages import SavedPages, day_of_file
 from wakat.terminal import Tell, command_line, progress
 from wakat.workspace.ad_versions import sightings_in_force
@@ -36,6 +36,9 @@ from wakat.workspace.imports import begin_import, finish_import, with_content
 from wakat.workspace.links import has_links
 
 _RULES_VERSION = 4  # Raise it when the same file would give other ads, so that importing it again is of use.
+_CBOP_NEEDS = tuple(
+    (each, _("none of its ads will count. Name one with --column.")) for each in ("nip|regon", "vacancies")
+)
 
 
 def import_ads(db: Connection, source: str, paths: Sequence[Path], options: ReadOptions, given: Given) -> Imported:
@@ -65,6 +68,7 @@ def import_ads(db: Connection, source: str, paths: Sequence[Path], options: Read
         job.result.new = max(0, count_ads(db, source) - before)
         job.result.corrected = job.history.corrected
         job.result.warnings += changes_warning(db, job.history, latest)
+        job.result.warnings += lacking_fields(job.history.flaws)
         job.result.doubts += doubts_about_flaws(job.history.flaws)
     return job.result
 
@@ -170,13 +174,13 @@ class _Import:
             *["published|downloaded"] * (not day),
             *["expires"] * (self.given.valid_days is None),
         ]
-        table = Table(path, replace(layouts.ADS, needed=tuple(needed)), self.options, tell)
+        strict = _CBOP_NEEDS if self.source == "cbop" and not self.given.by_name else ()
+        layout = replace(layouts.ADS, needed=tuple(needed), if_lacking=(*layouts.ADS.if_lacking, *strict))
+        table = Table(path, layout, self.options, tell)
         if self.source == "cbop" and is_listing(table.header) and not self.options.columns:
             return cbop_snapshots.import_listings(self.history, number, table, self.given)
-        self.result.warnings += _absent_columns(table, self.source == "cbop" and not self.given.by_name)
         batches, likeness = table.batches(), ""
         if (first := next(batches, None)) is not None and len(first):
-            self.result.doubts += doubts_about(table, first)
             batches, likeness = (
                 chain([first], batches),
                 likely_source(first.head(2_000), self.source == "cbop" and not self.given.by_name),
@@ -239,24 +243,4 @@ def _mixed_lists(table: Table, source: str) -> list[str]:
             source=source,
             flag=command_line("--where", f"{header}={own}"),
         )
-    ]
-
-
-def _absent_columns(table: Table, is_strict: bool) -> list[str]:
-    """Columns that an import can do without, but that the scope rules cannot."""
-    needs = [("province", "town", "place"), *([("nip", "regon"), ("vacancies",)] if is_strict else [])]
-    needs = needs[1:] if "employer_address" in table.positions else needs
-    undated: str = _(
-        "{path} has no date of publication, so the day of its download stands in. The ads look younger "
-        "than they are, and the age rule keeps some that it should drop.",
-        path=table.path,
-    )
-    return [undated] * ("published" not in table.positions) + [
-        _(
-            "{path} has no column for {column}, so none of its ads will count. Name one with --column.",
-            path=table.path,
-            column=either(names),
-        )
-        for names in needs
-        if not table.positions.keys() & names
     ]

@@ -1,0 +1,1 @@
+"""Telling what a table's columns are: a header proposes, and the values decide."""
