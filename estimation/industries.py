@@ -15,8 +15,11 @@ _LAST_DIVISIONS = {
 # Common codes that one of the two has and the other lacks.
 _ONLY_IN = {
     NEW_PKD: ("V", "4712", "4755", "4933", "5611", "5612", "621", "622", "629", "6811", "6812", "733", "953", "962"),
-    OLD_PKD: ("45", "412", "4719", "6201", "6202", "6203", "6209", "7022", "9602", "9609"),
+    OLD_PKD: ("45", "411", "412", "4719", "6201", "6202", "6203", "6209", "7022", "9602", "9609"),
 }
+# Activities that PKD 2025 moved to another section: each old code, and its successor.
+MOVED = {"4110": "6812", "4520": "9531", "5210A": "3524", "6391": "6031"}
+_REUSED = ("5210A", "6391")  # These may mean something else in PKD 2025.
 _UP_TO_I = (
     _("Agriculture"), _("Mining"), _("Manufacturing"), _("Energy"), _("Water and waste"), _("Construction"), _("Trade"),
     _("Transport"), _("Hotels and catering"),
@@ -54,6 +57,10 @@ def section(code: str, version: str, written_in: str) -> str:
     (['K', 'C', 'L', ''], 'J')
     """
     if code[:1].isdigit():
+        if version == NEW_PKD and (written_in == OLD_PKD or code not in _REUSED):
+            code = MOVED.get(code, code)
+        elif version == OLD_PKD and written_in == NEW_PKD:
+            code = next((old for old, new in MOVED.items() if new == code), code)
         return ascii_uppercase[bisect_left(_LAST_DIVISIONS[version], int(code[:2]))]
     if version == written_in or not code:
         return code

@@ -54,3 +54,24 @@ def test_the_report_never_pools_letters(wakat):
     wakat("report", "-o", "report.html")
     page = Path("report.html").read_text(encoding="utf-8")
     assert all(f"by NACE section (PKD {year})</h3>" in page for year in (2007, 2025))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "letter"),
+    [
+        ("45.20.Z", "95.31.A", "T"),
+        ("41.10.Z", "68.12.A", "M"),
+        ("63.91.Z", "60.31.Z", "J"),
+        ("52.10.A", "35.24.Z", "D"),
+    ],
+)
+def test_an_activity_that_moved_lands_beside_its_successor(wakat, old, new, letter):
+    rows = [row | {"wersja PKD": year} for row, year in zip(register(old, new), (2007, 2025), strict=True)]
+    wakat.load("register", rows)
+    assert sections(wakat, 2025) == [f"{letter} 2025"] * 2
+
+
+def test_an_old_code_is_converted_without_a_column_of_versions_and_only_in_a_mixed_register(wakat):
+    wakat.load("register", register("45.20.Z", "62.01.Z"))
+    wakat.load("register", register("45.20.Z", "62.10.B"), "--from", "2025Q1")
+    assert sections(wakat, 2024, 2025) == ["G 2007", "J 2007", "T 2025", "K 2025"]
