@@ -12,6 +12,7 @@ from urllib.parse import urljoin
 
 import httpx
 from protego import Protego
+from socksio.exceptions import SOCKSError
 
 from linkage.messages import _
 from scrapers.errors import NoPageError, NotFoundError, RefusedError, ScrapeError, UnavailableError
@@ -53,9 +54,16 @@ class Fetcher:
         self.site, self.manners, self.largest = site, manners, LARGEST_PAGE
         self.browser: Renderer | None = None
         self.spend: Callable[[], None] = lambda: None  # Called before every try, to count it against a quota.
-        self._client = httpx.Client(
-            headers={"User-Agent": manners.agent}, timeout=manners.timeout, verify=_certificates()
-        )
+        # SearXNG's limiter takes a request without a language for a bot's.
+        headers = {"User-Agent": manners.agent, "Accept-Language": "pl, en;q=0.5"}
+        try:
+            self._client = httpx.Client(headers=headers, timeout=manners.timeout, verify=_certificates())
+        except (ValueError, httpx.InvalidURL):
+            raise ScrapeError(
+                "A proxy in http_proxy, https_proxy or all_proxy cannot be used. Its address must start with "
+                "http://, https:// or socks5://."
+            ) from None
+        self._held = 0.0
         self._robots: dict[str, Protego] = {}
         self._delay, self._last = manners.delay, -LONGEST_WAIT + time.monotonic()
 
@@ -63,6 +71,10 @@ class Fetcher:
         self._client.close()
         if self.browser:
             self.browser.close()
+
+    def hold_off(self, seconds: float) -> None:
+        """Whatever is asked next waits so long after the last reply."""
+        self._held = max(self._held, min(seconds, LONGEST_WAIT))
 
     def get(self, url: str) -> Reply:
         return self._follow(url, is_robots=False)
@@ -134,29 +146,31 @@ class Fetcher:
     ) -> Reply:
         wait, status = self._delay, 0
         for attempt in range(self.manners.retries + 1):
-            time.sleep(max(0.0, self._last + wait - time.monotonic()))
+            time.sleep(max(0.0, self._last + max(wait, self._held) - time.monotonic()))
+            self._held = 0.0
             if is_counted:
                 self.spend()
             wait = min(LONGEST_WAIT, max(self._delay, 0.01) * 2 ** (attempt + 1))
             try:
                 reply = send()
-            except (httpx.HTTPError, ConnectionError, TimeoutError) as error:
+            except (httpx.HTTPError, SOCKSError, ConnectionError, TimeoutError) as error:
                 status, cause = 0, _cause(error)
                 continue
             finally:
                 self._last = time.monotonic()
+            if reply.status >= 400:
+                self.hold_off(_retry_after(reply))
             if is_answer(reply):
                 return reply
             _stop_if_refused(reply, is_robots=not is_counted)
             status, cause = reply.status, _("it answers {status}", status=reply.status)
             if status < 500 and status not in (408, 429):
                 return reply
-            wait = max(wait, _retry_after(reply))
-            if wait > LONGEST_WAIT:
+            if (asked := _retry_after(reply)) > LONGEST_WAIT:
                 raise ScrapeError(
                     "{url} asks us to wait {wait:,.0f} minutes. Run this again after that.",
                     url=shown(url),
-                    wait=wait / 60,
+                    wait=asked / 60,
                 )
         if status == 429:
             raise ScrapeError(

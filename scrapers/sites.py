@@ -27,6 +27,10 @@ def _reach(host: str) -> str:
     return "web" if number.is_global else "loopback" if number.is_loopback else host
 
 
+def is_loopback(host: str) -> bool:
+    return _reach(host) == "loopback"
+
+
 def shown(address: str) -> str:
     """An address without the password that it may carry."""
     scheme, _, rest = address[:200].partition("://")
