@@ -1,8 +1,11 @@
 """Asking REGON or the VAT list whose a NIP is."""
 
 import json
+import time
+from collections import deque
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 from xml.etree.ElementTree import Element
 
@@ -15,7 +18,8 @@ from scrapers.soap import fault_of, leaf, named, open_reply, parse_xml, tag, val
 
 _PUBLIC, _COMMON = "http://CIS/BIR/PUBL/2014/07", "http://CIS/BIR/2014/07"
 _SPACES = 'xmlns:s="http://www.w3.org/2003/05/soap-envelope" xmlns:a="http://www.w3.org/2005/08/addressing"'
-_DAYS_LIMIT, _REPEAT = "WL-191", "WL-195"
+_DAYS_LIMIT, _REPEAT, _UPDATING = "WL-191", "WL-195", "WL-196"
+_BAD_NUMBER = ("WL-112", "WL-113", "WL-114", "WL-115")  # The only errors of an entry that asking again cannot mend.
 _NOT_FOUND, _SESSION_OVER = "4", ("7", "")
 
 
@@ -27,6 +31,7 @@ class Firm(NamedTuple):
 
 class Registry(Protocol):
     batch: int
+    unanswered: set[str]  # The NIPs of the last call of which it could not say whether it has them.
 
     def firms(self, nips: Sequence[str]) -> list[Firm]: ...
 
@@ -40,11 +45,23 @@ def _checked(nips: Sequence[str]) -> list[str]:
 
 class Regon:
     batch = 20
+    # It allows 3 calls a second, 120 NIPs a minute and 6,000 an hour. This pace keeps all three, even across runs.
+    CALLS_A_SECOND, NIPS_A_MINUTE, MINUTE = 3, 100, 60.0
 
     def __init__(self, fetcher: Fetcher, url: str, key: str) -> None:
         self.fetcher, self.url, self._key, self._session = fetcher, url, key, ""
+        self.unanswered, self._calls, self._counted = set[str](), deque[float](), deque[float]()
 
-    def _call(self, operation: str, *arguments: str) -> str:
+    def _keep_to_limits(self, cost: int) -> None:
+        windows = (self._calls, 1, self.CALLS_A_SECOND, 1.0), (self._counted, cost, self.NIPS_A_MINUTE, self.MINUTE)
+        for times, count, most, seconds in windows:
+            while len(times) + count > most:
+                time.sleep(max(0.0, times.popleft() + seconds - time.monotonic()))
+        self._calls.append(now := time.monotonic())
+        self._counted.extend([now] * cost)
+
+    def _call(self, operation: str, *arguments: str, cost: int = 1) -> str:
+        self.fetcher.spend = partial(self._keep_to_limits, cost)
         space, port = (_COMMON, "IUslugaBIR") if operation == "GetValue" else (_PUBLIC, "IUslugaBIRzewnPubl")
         header = tag("s:Header", leaf("a:To", self.url), leaf("a:Action", f"{space}/{port}/{operation}"))
         body = tag(
@@ -73,7 +90,7 @@ class Regon:
         for is_retry in (False, True):
             if is_retry or not self._session:
                 self._log_in()
-            if result := self._call("DaneSzukajPodmioty", question):
+            if result := self._call("DaneSzukajPodmioty", question, cost=len(nips)):
                 return [
                     firm for row in named(parse_xml(result), "dane") if (firm := _regon_row(row)) and firm.nip in nips
                 ]
@@ -109,21 +126,27 @@ class VatList:
 
     def __init__(self, fetcher: Fetcher, url: str, today: date) -> None:
         self.fetcher, self.url, self.today = fetcher, url.rstrip("/"), today
+        self.unanswered: set[str] = set()
 
     def firms(self, nips: Sequence[str]) -> list[Firm]:
         address = f"{self.url}/api/search/nips/{','.join(_checked(nips))}?date={self.today}"
-        for _attempt in range(self.fetcher.manners.retries + 1):
+        for attempt in range(self.fetcher.manners.retries + 1):
             answer = _json(self.fetcher.ask(address, lambda reply: bool(dig(_json(reply), "code"))))
-            if (code := text(dig(answer, "code"))[:20]) != _REPEAT:
+            if (code := text(dig(answer, "code"))[:20]) not in (_REPEAT, _UPDATING):
                 break
+            self.fetcher.hold_off(self.fetcher.manners.delay * 2 ** (attempt + 1))
         said = f"{code}: {' '.join(text(dig(answer, 'message')).split())[:200].rstrip('.')}"
         if code == _DAYS_LIMIT:
             raise ScrapeError("The VAT list's limit for today is used up ({said}). Run this again tomorrow.", said=said)
+        if code == _UPDATING:
+            raise ScrapeError("The VAT list is being updated ({said}). Run this again in an hour or so.", said=said)
         if code:
             raise ScrapeError("The VAT list answers with an error ({said}). Try again later.", said=said)
         entries = dig(answer, "result", "entries")
         if not isinstance(entries, list):
             raise LayoutError("it has no list of entries")
+        failed = (e for e in entries if dig(e, "error") and text(dig(e, "error", "code")) not in _BAD_NUMBER)
+        self.unanswered = {text(dig(each, "identifier")) for each in failed}
         subjects = [subject for entry in entries for subject in items(dig(entry, "subjects"))]
         firms = [
             Firm(text(dig(each, "nip")), valid_regon(text(dig(each, "regon"))), text(dig(each, "name")))

@@ -6,7 +6,7 @@ from urllib.parse import quote_plus, urlencode, urljoin
 
 from linkage.text.identifiers import find_nips
 from scrapers.errors import InconclusiveError, LayoutError, NoPageError, ScrapeError
-from scrapers.fetcher import Fetcher
+from scrapers.fetcher import Fetcher, Reply
 from scrapers.pages import decode, tree, words
 from scrapers.records import dig, text
 
@@ -23,10 +23,21 @@ class Hit(NamedTuple):
         return find_nips(f"{self.text} | {self.url.replace('-', '/')}", labelled=False)
 
 
+def _is_searxngs_refusal(reply: Reply) -> bool:
+    """Its limiter names no time to come back."""
+    is_limited = reply.status == 429 and "retry-after" not in reply.headers
+    return (is_limited or reply.status == 403) and "cf-mitigated" not in reply.headers
+
+
 def searxng(fetcher: Fetcher, url: str, query: str) -> list[Hit]:
     address = f"{url.rstrip('/').removesuffix('/search')}/search?{urlencode({'q': query, 'format': 'json'})}"
     try:
-        answer = fetcher.ask(address, lambda each: each.status == 403 and "cf-mitigated" not in each.headers)
+        answer = fetcher.ask(address, _is_searxngs_refusal)
+        if answer.status == 429:
+            raise ScrapeError(
+                "SearXNG's limiter refuses us: it allows programs four searches an hour, and no delay helps. Its owner "
+                "must add this machine's address to pass_ip in limiter.toml, or turn the limiter off."
+            )
         if answer.status == 403:
             raise ScrapeError(
                 "SearXNG answers 403, as it does while JSON is off. Its owner must add json to search.formats "

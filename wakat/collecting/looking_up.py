@@ -77,7 +77,7 @@ class Lookup:
         for start in range(0, len(asked), self.registry.batch):
             firms = self.registry.firms(batch := asked[start : start + self.registry.batch])
             with transaction(self.db):
-                for nip in batch:
+                for nip in (each for each in batch if each not in self.registry.unanswered):
                     cache_answer(self.db, "firm", nip, [firm for firm in firms if firm.nip == nip])
 
     def _store(self, link: Link, nips: dict[str, list[Hit]]) -> bool:

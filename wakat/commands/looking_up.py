@@ -16,6 +16,7 @@ from wakat.commands.options import Quarter
 from wakat.linking.catching_up import up_to_date
 from wakat.terminal import progress, say, warn
 from wakat.workspace.database import Connection
+from wakat.workspace.register.past import editions_in_work
 
 if TYPE_CHECKING:
     from review.records import Link
@@ -80,15 +81,15 @@ def lookup(
                     )
                 )
         finally:
-            _apply(db, done, len(links) - len(done))
+            _apply(db, done, len(links) - len(done), quarter)
 
 
-def _apply(db: Connection, done: list["Link"], left: int) -> None:
+def _apply(db: Connection, done: list["Link"], left: int, quarter: int | None) -> None:
     from review.resolution import current_link
-    from wakat.linking.relinking import link
+    from wakat.linking.relinking import link_editions
     from wakat.reviewing.handover import Handover
 
-    link(db)
+    link_editions(db, editions_in_work(db, quarter))
     after = filter(None, (current_link(Handover(db), each.id) for each in done))
     counts = Counter(OUTSIDE if each.evidence == OUTSIDE else each.status for each in after)
     found = _(
