@@ -24,7 +24,7 @@ _EMPLOYMENT_FIELD = re.compile(
     r"o prace|zastepstw|na czas|okres probny|\betat|mianowan|powolan|\bwybor\b|sluzb"
     r"|employment|permanent|\buop\b|full time"
 )
-_INTERNSHIP_FIELD = re.compile(r"staz|prakty|wolontariat|intern|apprentice|volunt|przygotowanie zawodowe")
+_INTERNSHIP_FIELD = re.compile(r"staz|prakty|wolontariat|intern|apprentice|trainee|volunt|przygotowanie zawodowe")
 _CIVIL_FIELD = re.compile(
     r"zlecen|dzielo|b2b|agencyjn|swiadczenie uslug|nie dotyczy|mandate|specific|agency|samozatrud|dzialalnosc"
     r"|cywilno|contractor|^kontrakt$"

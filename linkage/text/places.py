@@ -1,7 +1,7 @@
 """Provinces, countries, and the place strings of job ads."""
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from linkage.text.cleaning import fold, tidy
@@ -23,20 +23,10 @@ _CODES = {fold(name).replace(" ", ""): code for code, name in PROVINCES.items()}
 }
 _PROVINCE_LABEL = re.compile(r"\b(?:woj|wojewodztwo|voivodeship|province)\b|^pl ?(?=\d)")
 _POLAND = frozenset({"", "polska", "poland", "pl", "pol", "rp", "rzeczpospolita polska", "cala polska", "616"})
-_COUNTRIES = frozenset(
-    re.split(
-        r",\s+",
-        """zagranica, abroad, albania, anglia, arabia saudyjska, australia, austria, belgia, bialorus, brazylia,
-        bulgaria, chiny, chorwacja, cypr, czarnogora, czechy, dania, egipt, estonia, finlandia, francja, gibraltar,
-        grecja, gruzja, hiszpania, holandia, indie, irlandia, irlandia polnocna, islandia, izrael, japonia, kanada,
-        katar, kazachstan, korea poludniowa, liechtenstein, litwa, lotwa, luksemburg, malta, meksyk, moldawia, monako,
-        niderlandy, niemcy, norwegia, nowa zelandia, portugalia, republika czeska, rosja, rumunia, serbia, singapur,
-        slowacja, slowenia, stany zjednoczone, szkocja, szwajcaria, szwecja, turcja, ukraina, usa, walia, wegry,
-        wielka brytania, wlochy, zjednoczone emiraty arabskie, belgium, czech republic, czechia, denmark, finland,
-        france, germany, hungary, ireland, italy, lithuania, netherlands, norway, romania, slovakia, spain, sweden,
-        switzerland, ukraine, united kingdom, united states, uk""",
-    )
-)
+# Beside the names that Babel has.
+_OTHER_COUNTRIES = """zagranica, abroad, anglia, szkocja, walia, irlandia polnocna, niderlandy, republika czeska,
+    usa, uk, czech republic, turkey, hongkong, makau, rpa, korea, macedonia, birma, mjanma, palestyna,
+    wybrzeze kosci sloniowej"""
 _EXONYMS = {"warsaw": "Warszawa", "cracow": "Kraków"}
 _ASIDE = re.compile(r"\([^()]*\)|\bi okolice\b|\bokolice\b|\b\d\d-\d{3}\b|\bk/.*", re.IGNORECASE)
 _STREET = re.compile(r"(?:ul|al|os|pl)\.|(?:ul|ulica|alej[ae]|plac|osiedle) |.*\d", re.IGNORECASE)
@@ -79,6 +69,19 @@ def province_code(text: str) -> str:
     return _CODES.get(plain.lstrip("0123456789"), "")
 
 
+@cache
+def _countries() -> frozenset[str]:
+    from babel import Locale
+
+    names = (
+        name
+        for language in ("pl", "en")
+        for code, name in Locale(language).territories.items()
+        if code.isalpha() and code != "PL"  # The numbered ones are continents.
+    )
+    return frozenset(fold(_ASIDE.sub("", each)) for each in (*names, *_OTHER_COUNTRIES.split(",")))
+
+
 def is_abroad(country: str) -> bool:
     return fold(country) not in _POLAND
 
@@ -105,7 +108,7 @@ def parse_place(text: str) -> Place:
     province = provinces[0] if provinces else ""
     if city := _city(towns, streets, province):
         return Place(city, province)
-    if towns and not provinces and fold(towns[-1]) in _COUNTRIES:
+    if towns and not provinces and fold(towns[-1]) in _countries():
         return Place(towns[0] if len(towns) > 1 else "", "", towns[-1])
     # A village has no streets, so its houses' numbers follow its own name.
     villages = [found[1] for found in map(_NUMBERED.fullmatch, streets[-1:]) if found]

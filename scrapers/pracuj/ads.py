@@ -123,7 +123,7 @@ def _of_2023(page: Any, html: str) -> Record | None:
         "expires": text(offer.get("expirationDate")),
         "contract": _names(offer.get("typesOfContracts")),
         "level": _names(offer.get("positionLevels")) or _names(offer.get("positionLevelsName")),
-        "withdrawn": "yes" * (offer.get("isActive") is False),
+        "withdrawn": "yes" * (offer.get("isActive") is False or offer.get("terminated") is True),
     }
     ad = (_posting(html) or {}) | {name: value for name, value in found.items() if value}
     given = {"expires": offer.get("expirationDate"), "place": offer.get("workplaces")}

@@ -45,7 +45,7 @@ class Archive:
             return key, archive_address(self.site, year, month, number)
 
         for number in count(1):
-            (ads, _total, has_next, _more), body, is_last = self._read(*place(number))
+            (ads, _total, has_next, *_more), body, is_last = self._read(*place(number))
             if not ads and number == 1:
                 raise ScrapeError("{url} lists no ads in any layout that wakat knows.", url=shown(place(1)[1]))
             empty = 0 if ads else empty + 1

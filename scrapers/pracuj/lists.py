@@ -19,6 +19,8 @@ class Listing(NamedTuple):
     total: int | None
     has_next: bool
     search: str = ""  # What the listing was narrowed by.
+    groups: int = 0  # On this page. An ad with several places is one group.
+    total_groups: int | None = None  # What the pages follow. `total` counts places.
 
 
 def listing_address(site: str, page: int) -> str:
@@ -64,7 +66,12 @@ def parse_listing(html: str, url: str) -> Listing:
     if groups and not ads:
         raise LayoutError("its ads have no addresses where wakat looks for them")
     return Listing(
-        [{name: value for name, value in ad.items() if value} for ad in ads], total, bool(ads), _search(page)
+        [{name: value for name, value in ad.items() if value} for ad in ads],
+        total,
+        bool(ads),
+        _search(page),
+        len(groups),
+        in_all if isinstance(in_all := dig(data, "groupedOffersTotalCount"), int) else None,
     )
 
 
@@ -93,7 +100,8 @@ def parse_archive(html: str, url: str) -> Listing:
 
 def parse_profile(html: str) -> Profile:
     data = dig(next(embedded_json(html, "__NEXT_DATA__"), None), "props", "pageProps", "data", "companyData")
-    address = re.search(r"/company/(\d+)|/profile/[^/]*,(\d+)", own_address(html))
+    # The code before ",pl" is no id, even when it has only digits.
+    address = re.search(r"/company/(\d+)\b|/profile/[^/]*,(\d+)/?$", own_address(html))
     company = text(dig(data, "id")) or text(dig(data, "companyId")) or ((address[1] or address[2]) if address else "")
     if not (nips := find_nips(text(dig(data, "nip")), labelled=False)):
         page = tree(html)

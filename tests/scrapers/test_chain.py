@@ -4,8 +4,10 @@ import random
 import subprocess
 import time
 
+import pandas as pd
 import pytest
 
+import estimation
 from linkage.training.firms import Founder
 from tests.sites.pracuj import job
 from tests.sites.server import Response
@@ -44,7 +46,9 @@ def finish(wakat, *lookup):
     queue = wakat.table("export", "queue")
     wakat.load("decisions", queue[queue["employer"] == "Mediomania"].assign(verdict="accept").to_dict("records"))
     (result,) = wakat.json("estimate", "--draws", 0)
-    assert result["estimate"] > sum(map(sum, COUNTS.values())) or result["warnings"]
+    rows = [(name, *cells) for name, cells in COUNTS.items()]
+    (exact,) = estimation.estimate(pd.DataFrame(rows, columns=["stratum", "both", "cbop_only", "pracuj_only"]), draws=0)
+    assert result["estimate"] == pytest.approx(exact.estimate) and exact.estimate > exact.seen
     return [(each["both"], each["cbop_only"], each["pracuj_only"]) for each in result["strata"]]
 
 

@@ -59,7 +59,8 @@ def ad_page(ad, body=""):
         return _page(_posting(ad))
     if ad["layout"] == "2023":
         offer = {"employerName": ad["employer"], "companyId": ad["company"], "expirationDate": ad["expires"]}
-        offer |= {"dateOfInitialPublication": ad["published"], "positionLevelsName": "undefined level", "x": None}
+        offer |= {"dateOfInitialPublication": ad["published"], "positionLevelsName": ad.get("level", "undefined level")}
+        offer |= {"terminated": ad.get("terminated", False), "x": None}
         literal = json.dumps({"offerReducer": {"offer": offer}}).replace("<", "\\u003c").replace("null", "undefined")
         posting = _posting(ad | {"published": ad["published"] + "Z", "expires": ad["expires"] + "Z"}, is_flat=True)
         return _page(f"<script>window['kansas-offerview'] = {literal};</script>{posting}")

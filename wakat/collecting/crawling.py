@@ -105,14 +105,14 @@ class Crawl:
             self.harvest.must_act += reader.empty_pages
 
     def _live(self, again: bool) -> Iterator[Record]:
-        before: list[Record] = []
+        before, page_size = list[Record](), 0
         for number in count(1):
             url = lists.listing_address(self.site, number)
             try:
                 key = f"{self.today}, page {number}"
                 listing, body = self._page(key, url, lists.parse_listing, again)[:2]
             except NotFoundError:
-                # The live listing has no last page of its own; past it the site may answer 404.
+                # Older listings do not tell their last page; past it the site may answer 404.
                 if self.harvest.total is None:
                     raise
                 return
@@ -128,6 +128,9 @@ class Crawl:
             if listing.ads == before or not listing.ads:
                 return
             yield from (before := listing.ads)
+            page_size = max(page_size, listing.groups)
+            if listing.total_groups is not None and number * page_size >= listing.total_groups:
+                return
 
     def _keep(self, key: str, url: str, body: bytes, context: dict[str, bool]) -> None:
         keep_page(self.db, self.number, LISTING, key, shown(url), body, context)

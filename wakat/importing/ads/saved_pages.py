@@ -110,7 +110,8 @@ class SavedPages:
 
     def _profile(self, file: Path, html: str) -> list[dict[str, Any]]:
         profile = lists.parse_profile(html)
-        if not (company := profile.company_id or re.sub(r"\D", "", file.name)):
+        in_name = re.fullmatch(r"\D*(\d+)\.html?(?:\.gz)?", file.name)
+        if not (company := profile.company_id or (in_name[1] if in_name else "")):
             raise LayoutError("it is a profile that does not give its company's id; put that in the file's name")
         store_profile(self.history.db, self.number, profile._replace(company_id=company))
         return []
