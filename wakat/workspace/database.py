@@ -14,6 +14,7 @@ from linkage.messages import _
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
 FORMAT_VERSION = 4  # The number of migrations.
+_OLDEST_SQLITE = (3, 35)  # For an upsert that names no column.
 _WAIT_SECONDS = 30
 _PAGE_BYTES, _CACHE_BYTES = 16 << 10, 200 << 20
 
@@ -22,6 +23,11 @@ Connection = sqlite3.Connection
 
 @contextmanager
 def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise UserError(
+            "wakat needs SQLite 3.35 or later, and this Python has {version}. Use a newer Python.",
+            version=sqlite3.sqlite_version,
+        )
     if path.is_dir():
         raise UserError("{path} is a folder. Give --db the name of a file.", path=path)
     if not create and not path.exists():

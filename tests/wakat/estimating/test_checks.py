@@ -54,8 +54,7 @@ def test_missing_days_are_named_and_go_with_the_figure(wakat, deliver):
     assert "wakat check --quarter 2018Q1" in summary.out and "2018-03-13" in summary.err
     wakat("report", "--lang", "pl")
     assert (
-        "CBOP nie ma ogłoszeń od 2018-03-13" in (page := Path("report.html").read_text("utf-8"))
-        and "Zacienione" in page
+        "CBOP nie ma ofert od 2018-03-13" in (page := Path("report.html").read_text("utf-8")) and "Zacienione" in page
     )
 
 

@@ -131,3 +131,15 @@ def test_two_register_imports_at_once_both_succeed(wakat, market):
         running.append(subprocess.Popen(command("import", "register", f"{year}.csv", "--from", f"{year}Q1")))
     assert [each.wait() for each in running] == [0] * 4
     assert len(wakat.table("export", "imports")) == 5
+
+
+def test_link_with_a_quarter_leaves_the_other_quarters_employers_for_later(wakat):
+    wakat.load("register", REGISTER)
+    wakat.load("pracuj", [ad(1, "Zawimex S.A."), ad(2, "Tergolin S.A.", published="2018-06-20", expires="2018-07-20")])
+    assert wakat.json("link", "--quarter", "2018Q2")["weighed"] == 1 and list(wakat.links().index) == ["Tergolin S.A."]
+    assert wakat.table("export", "entities", "--quarter", "2018Q2")["regon"].tolist() == [regon(5)]
+    assert (
+        "2018Q1 have not been linked" in wakat.fails("export", "entities")
+        and wakat.json("status")["next"] == "wakat link"
+    )
+    assert wakat.json("link")["weighed"] == 1 and wakat.links()["regon"].tolist() == [regon(5), regon(2)]

@@ -160,3 +160,8 @@ def test_an_index_that_cannot_be_written_is_named_and_leaves_nothing(linked):
     ran = on_a_small_disk(100_000, "link", "--link-at", 0.9)
     assert ran.returncode == 1 and "wakat.db-index-" in ran.stderr and "Traceback" not in ran.stderr
     assert not list(Path().glob("wakat.db-index-*")) and "Weighed" in linked("link", "--link-at", 0.9).out
+
+
+def test_an_old_sqlite_is_named(wakat, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    assert "SQLite 3.35 or later" in wakat.fails("import", "pracuj", write("ads.csv", [ad(1, "Alfa")]))
