@@ -9,7 +9,7 @@ from estimation.findings.result import FailedCheck, Result
 from estimation.quarters import quarter_label
 from estimation.settings import Settings
 from linkage.errors import UserError
-from linkage.messages import _, arranged
+from linkage.messages import _, arranged, joined
 from wakat.estimating.checking import check_quarters, checkable_quarters
 from wakat.estimating.published import Asked, Published
 from wakat.files.options import ReadOptions
@@ -66,14 +66,15 @@ def run_quarter(
         for arrival in import_new(db, sources):
             run.arrivals.append(arrival)
             if imported := arrival.imported:
-                warn(*imported.warnings, *imported.doubts)
+                said = [joined(["", each], "  ") for each in (*imported.warnings, *imported.doubts)]
+                warn(*[arranged("{name}:", name=arrival.name)] * bool(said), *said)
             else:
                 run.needs.append(arrival.error)
         try:
             run.weighed = link(db, None, *thresholds).weighed
             asked = replace(asked, responses=given_responses(responses, ReadOptions()))
         except UserError as error:
-            run.needs.append(arranged("{error}", error=error))
+            run.needs += [] if run.needs else [arranged("{error}", error=error)]  # Else it follows from those.
             return run
     if any(each.error and each.files for each in run.arrivals):
         run.needs.append(_("Nothing was estimated or written, because a file was refused."))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from linkage.errors import UserError
-from linkage.messages import _, arranged
+from linkage.messages import _, arranged, joined
 from wakat.files.account import Imported
 from wakat.files.formats.unpacking import digest
 from wakat.workspace.database import Connection, transaction
@@ -50,6 +50,11 @@ class Arrival:
     files: list[Path]
     imported: Imported | None = None
     error: str = ""
+
+    @property
+    def name(self) -> str:
+        more = [_("and {count:,} more", count=len(self.files) - 1)] * (len(self.files) > 1)
+        return joined([self.files[0], *more], " ")
 
 
 def in_order(sources: list[Source]) -> list[Source]:

@@ -4,14 +4,13 @@ from estimation.quarters import quarter_label
 from linkage.messages import _, arranged, counted, joined
 from wakat.reporting import opening
 from wakat.running.quarter import Run
-from wakat.terminal import command_line, say
+from wakat.terminal import command_line, say, warn
 
 
 def show_run(run: Run, closing_flags: list[str]) -> None:
-    arrived = [(each.files, each.imported) for each in run.arrivals if each.imported]
-    for files, imported in arrived:
-        names = joined([files[0].name, *[_("and {count:,} more", count=len(files) - 1)] * (len(files) > 1)], " ")
-        say(joined([names, imported.summary()], ": "))
+    for each in run.arrivals:
+        if each.imported:
+            say(joined([each.name, each.imported.summary()], ": "))
     if not run.arrivals:
         say(_("No file is new or changed."))
     if result := run.result:
@@ -24,6 +23,7 @@ def show_run(run: Run, closing_flags: list[str]) -> None:
         folder = run.outputs[0].parent
         written = _("Wrote {files} to {folder}.", files=counted(len(run.written), "file", "files"), folder=folder)
         say(written if run.written else _("The files in {folder} are up to date.", folder=folder))
+        warn(*(_("Warning: {doubt}", doubt=each) for each in result.warnings if each not in run.needs), indent="  ")
     say("", _("Needs a person:") if run.needs else _("Nothing needs a person."))
     for need in run.needs:
         say(joined(["-", need], " "))
