@@ -91,7 +91,7 @@ def report(
     Example: wakat report --counts counts.csv --survey survey.csv -o 2018.html
     """
     from wakat.files.writer import check_output
-    from wakat.reporting.contents import counts_report, workspace_report, write_report
+    from wakat.reporting.release.contents import counts_report, workspace_report, write_report
 
     check_output(output, (".html", ".htm", ".xlsx"), inputs=filter(None, (context.obj, counts, survey, responses)))
     asked = asked_by(context, reading)

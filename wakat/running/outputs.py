@@ -13,8 +13,8 @@ from wakat.estimating.description import origin_of
 from wakat.estimating.published import Asked
 from wakat.files.options import ReadOptions
 from wakat.files.writer import replacing, write_table
-from wakat.reporting.contents import workspace_report, write_report
 from wakat.reporting.exports import export_table
+from wakat.reporting.release.contents import workspace_report, write_report
 from wakat.reviewing.queue_sheet import queue_sheets
 from wakat.terminal import as_json
 from wakat.workspace.database import Connection

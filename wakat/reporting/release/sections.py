@@ -13,9 +13,10 @@ from estimation.model.intervals import wald
 from estimation.settings import UNKNOWN
 from linkage.messages import _, arranged, figure, joined, labelled, period_name
 from linkage.translator import Translator
-from wakat.reporting import alternatives, breakdowns, grids, notes, opening
+from wakat.reporting import alternatives, breakdowns, grids, opening
 from wakat.reporting.caveats import caveats, for_readers
 from wakat.reporting.grids import Grid
+from wakat.reporting.release import notes
 from wakat.terminal import numeric_columns, plain
 
 Survey = dict[tuple[str, str], tuple[float, float | None]]  # By period and stratum: estimate and SE.

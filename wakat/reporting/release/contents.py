@@ -24,11 +24,12 @@ from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.writer import replacing
 from wakat.importing.figures import read_counts, read_survey
-from wakat.reporting import descriptive, notes, opening
+from wakat.reporting import opening
 from wakat.reporting.grids import Grid
-from wakat.reporting.page import render
-from wakat.reporting.sections import Paragraph, Part, Picture, Report, Survey, compose
-from wakat.reporting.workbook import write_workbook
+from wakat.reporting.release import descriptive, notes
+from wakat.reporting.release.page import render
+from wakat.reporting.release.sections import Paragraph, Part, Picture, Report, Survey, compose
+from wakat.reporting.release.workbook import write_workbook
 from wakat.terminal import warn
 from wakat.translation.labels import LABELS
 from wakat.translation.language import translator

@@ -10,9 +10,9 @@ import xlsxwriter
 
 from linkage.messages import Message, _
 from linkage.translator import ENGLISH, Translator
-from wakat.reporting.downloads import split_columns
 from wakat.reporting.grids import Grid
-from wakat.reporting.sections import Paragraph, Report
+from wakat.reporting.release.downloads import split_columns
+from wakat.reporting.release.sections import Paragraph, Report
 from wakat.terminal import plain
 
 _NUMBER = re.compile(r"(?P<sign>[-+]?)\d+(?:\.(?P<decimals>\d+))?(?P<percent>%?)")

@@ -4,15 +4,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from linkage.messages import _
-from wakat.reporting.downloads import csv_address, csv_name, data_address
-from wakat.reporting.sections import Report
+from wakat.reporting.release.downloads import csv_address, csv_name, data_address
+from wakat.reporting.release.sections import Report
 from wakat.terminal import numeric_columns, plain
 
 
 def render(report: Report) -> str:
     words = report.words
     environment = Environment(
-        loader=PackageLoader("wakat.reporting", "."),
+        loader=PackageLoader("wakat.reporting.release", "."),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -1,0 +1,1 @@
+"""The report for readers, as a page or a workbook."""
