@@ -1,9 +1,8 @@
 """The one reader of tables: any format in, batches of clean columns out, and an account of the rows left behind."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterator
-from functools import partial, reduce
+from functools import reduce
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,31 +12,24 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import Array, as_list, holds, rewrite
-from linkage.errors import AmbiguousError, RowError, UnknownValueError, UserError
+from linkage.arrays import Array, as_list
+from linkage.errors import RowError, UserError
 from linkage.messages import _, joined
 from linkage.text.cleaning import fold
 from linkage.text.columns.kinds import Sample, header_words
-from linkage.text.placeholders import is_missing
 from wakat.files import values
 from wakat.files.account import Account
+from wakat.files.cells import PADDING, CellParser
 from wakat.files.formats.quick_csv import QuickCsv
-from wakat.files.formats.sheet import LONGEST_FIELD, Sheet
+from wakat.files.formats.sheet import Sheet
 from wakat.files.formats.sources import sheets
 from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers, sample_of
-from wakat.files.layouts import Column, Layout
+from wakat.files.layouts import Layout
 from wakat.files.options import ReadOptions
 from wakat.files.row_filter import RowFilter
 
 BATCH = 20_000
-LONGEST_VALUE = 10_000  # Of any column but a description.
-_GUARDED = re.compile(r"'[=+\-@]")
 _LIST_HEADER = re.compile(r"(?:data )?source|zrodlo(?: danych)?|lista?|portal|serwis|board")
-_PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\0"
-
-
-_ACCENTS = "\u0300-\u036f"
-_NEEDS_CARE = f"[\n\xa0{_ACCENTS}]|'[=+\\-@]"  # A line break, hard space, loose accent or guard.
 
 
 class Batch(NamedTuple):
@@ -76,7 +68,7 @@ class Table:
         self._sheets = sheets(path, options, headers.score, tell)
         self._sheet, self._number, header, sample, self.positions = self._find_header(headers)
         self.account.doubts += headers.confirm(path, sample, self.positions)
-        self.header = [cell.strip(_PADDING) for cell in header]
+        self.header = [cell.strip(PADDING) for cell in header]
         words = [re.sub(r"^regon ?(?:9|14)$", "regon", header_words(cell)) for cell in self.header]
         # A REGON report has legal persons', sole traders' and local units' columns side by side. A row fills one set.
         self._spares = {
@@ -86,7 +78,9 @@ class Table:
         self._list_column = next((at for at, own in enumerate(words) if _LIST_HEADER.fullmatch(own)), None)
         self._lists: set[str] = set()
         self._filter = RowFilter(path, self.header, options.where)
-        self.sizes_met: set[str] = set()  # As typed, while they are few.
+        self.parser = CellParser(
+            self.account, options, self.positions, len(header), self._sheet.delimiter, layout.is_secret
+        )
         is_by_position = any(pair.partition("=")[2].strip().isdecimal() for pair in options.columns)
         if not (layout.is_secret and is_by_position):  # What was taken for the header may be someone's answers.
             used = {*self._filter.conditions, *chain.from_iterable(self._spares.values())}
@@ -219,14 +213,14 @@ class Table:
             self.header[0] or not any(self.header[1:]) or pc.any(pc.equal(cells.column(1), self.header[1])).as_py()
         ):
             return False
-        return any(pc.min(pc.binary_length(pc.utf8_trim(each, _PADDING))).as_py() for each in cells.columns)
+        return any(pc.min(pc.binary_length(pc.utf8_trim(each, PADDING))).as_py() for each in cells.columns)
 
     def _usable(self, numbers: list[int], rows: list[list[str]]) -> Batch:
         width, kept = len(self.header), {}
         for number, row in zip(numbers, rows, strict=True):
-            if not ((row and row[0].strip(_PADDING)) or "".join(row).strip(_PADDING)) or row == self.header:
+            if not ((row and row[0].strip(PADDING)) or "".join(row).strip(PADDING)) or row == self.header:
                 continue
-            if len(row) > width and "".join(row[width:]).strip(_PADDING):
+            if len(row) > width and "".join(row[width:]).strip(PADDING):
                 self.account.rows += 1
                 self._lose(
                     number,
@@ -242,7 +236,7 @@ class Table:
         return Batch(np.array(list(kept), int), pa.table(columns, names=list(map(str, range(width)))))
 
     def _is_totals(self, row: list[str]) -> bool:
-        filled = [(at, cell) for at, cell in enumerate(row) if cell.strip(_PADDING)]
+        filled = [(at, cell) for at, cell in enumerate(row) if cell.strip(PADDING)]
         (at, label), others = filled[0], filled[1:]
         if not values.TOTAL.fullmatch(fold(label[:40])) or any(
             re.search(r"^[^=]*[^\W\d_]{3}", cell) for _, cell in others
@@ -262,7 +256,9 @@ class Table:
         numbers, faults, columns = batch.numbers, dict[int, str](), {}
         for column in self.layout.columns:
             if column.name in self.positions:
-                columns[column.name] = self._column(column, self._cells(column.name, batch.cells), numbers, faults)
+                columns[column.name] = self.parser.column(
+                    column, self._cells(column.name, batch.cells), numbers, faults
+                )
             else:
                 columns[column.name] = pa.repeat("", len(numbers)) if column.blank == "" else pa.nulls(len(numbers))
         for need in self.layout.filled:
@@ -280,80 +276,5 @@ class Table:
     def _cells(self, name: str, table: pa.Table) -> pa.Array:
         cells = table.column(self.positions[name]).combine_chunks()
         for spare in self._spares[name]:
-            cells = pc.if_else(pc.equal(pc.utf8_trim(cells, _PADDING), ""), table.column(spare).combine_chunks(), cells)
+            cells = pc.if_else(pc.equal(pc.utf8_trim(cells, PADDING), ""), table.column(spare).combine_chunks(), cells)
         return cells
-
-    def _column(self, column: Column, cells: pa.Array, numbers: Array, faults: dict[int, str]) -> pa.Array:
-        longest = LONGEST_FIELD if column.is_prose else LONGEST_VALUE
-        if (pc.max(pc.binary_length(cells)).as_py() or 0) > longest:
-            for number in numbers[pc.utf8_length(cells).to_numpy() > longest][:1]:
-                raise RowError(
-                    self.path,
-                    number,
-                    "{name} is over the limit of {longest:,} characters. Shorten it.",
-                    name=column.name,
-                    longest=longest,
-                )
-        if column.is_prose:
-            cells = pc.utf8_trim_whitespace(cells)
-            is_loose = holds(cells, b"\xcc", b"\xcd") and pc.match_substring_regex(cells, f"[{_ACCENTS}]")
-            return cells if is_loose is False else rewrite(cells, is_loose, partial(unicodedata.normalize, "NFC"))
-        # Most cells of a large file need nothing done to them, which Arrow can tell without a Python loop.
-        if column.parse is None:
-            is_easy = pc.invert(pc.match_substring_regex(cells, _NEEDS_CARE))
-        elif column.parse in (values.nip, values.regon, values.code):
-            is_easy = pc.or_(pc.ascii_is_decimal(cells), pc.equal(cells, ""))
-        else:
-            return self._by_value(column, cells, numbers, faults)
-        is_hard = pc.invert(is_easy)
-        hard = self._by_value(column, cells.filter(is_hard), numbers[np.array(is_hard, bool)], faults)
-        easy = pc.utf8_trim(cells, _PADDING)
-        return pc.replace_with_mask(easy, is_hard, hard) if len(hard) else easy
-
-    def _by_value(self, column: Column, cells: pa.Array, numbers: Array, faults: dict[int, str]) -> pa.Array:
-        encoded, parsed, failed = cells.dictionary_encode(), [], {}
-        codes = encoded.indices.to_numpy()
-        if column.name == "size" and len(self.sizes_met) < SAMPLE:
-            self.sizes_met.update(each.strip(_PADDING) for each in as_list(encoded.dictionary))
-        for code, cell in enumerate(as_list(encoded.dictionary)):
-            try:
-                parsed.append(self._value(column, cell))
-            except AmbiguousError as error:
-                cause = self._discreet(
-                    error, _("{column} can be read in two ways. Check its quotes, or add --decimal", column=column.name)
-                )
-                raise RowError(self.path, numbers[codes == code][0], "{error}.", error=cause) from None
-            except ValueError as error:
-                parsed.append(column.blank)
-                failed[code] = self._discreet(error, _("{column} has a value that it cannot take", column=column.name))
-        at = np.isin(codes, list(failed))
-        for number, fault in zip(numbers[at].tolist(), map(failed.__getitem__, codes[at].tolist()), strict=True):
-            if isinstance(fault, UnknownValueError):
-                self.account.blank(column.name, number, str(fault))
-            else:
-                named = str(fault).lower().startswith(column.name)
-                faults.setdefault(number, str(fault) if named else joined((column.name, fault), " "))
-        return pa.array(parsed, pa.string() if column.blank == "" else None).take(encoded.indices)
-
-    def _discreet(self, error: Exception, without_value: str) -> Exception:
-        return type(error)(without_value) if self.layout.is_secret else error
-
-    def _value(self, column: Column, cell: str) -> Any:
-        text = cell.strip(_PADDING)
-        if "\n" in text and self._holds_rows(text, self.positions[column.name]):
-            raise AmbiguousError("a quote opens here and takes in the rows after it. Close it, or double it")
-        if not text.isascii():
-            text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
-        if text[:1] == "'" and _GUARDED.match(text):
-            text = text[1:]  # Our own exports guard against formulas in this way.
-        if column.parse is None:
-            return text
-        is_blank = not text or (is_missing(text) and not column.reads_missing)
-        return column.blank if is_blank else column.parse(text, self.options)
-
-    def _holds_rows(self, text: str, at: int) -> bool:
-        """Whether a cell's lines have just the separators that the end of one row and the start of another would."""
-        if not self._sheet.delimiter or len(self.header) < 2:
-            return False
-        first, *middle, last = (line.count(self._sheet.delimiter) for line in text.split("\n"))
-        return first == len(self.header) - 1 - at and (last == at or middle[:1] == [len(self.header) - 1])

@@ -51,7 +51,7 @@ def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
         )
     if "size" in rows and needs_sizes:
         try:
-            values.check_head_counts(table.sizes_met, table.options)
+            values.check_head_counts(table.parser.sizes_met, table.options)
             letters = values.size_letters(
                 {size for size in rows["size"].unique() if len(size) == 1}, table.options.sizes
             )
