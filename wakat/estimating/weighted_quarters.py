@@ -15,6 +15,7 @@ from estimation.weighting.change import change_between
 from estimation.weighting.weights import Weighted
 from linkage.errors import UserError
 from wakat.estimating.counting import JudgedAds
+from wakat.workspace.ads import quarters_with_ads
 from wakat.workspace.database import Connection
 from wakat.workspace.revisions import Revision, all_revisions, stored_table
 
@@ -68,6 +69,8 @@ class EarlierQuarters:
         return self._known[key]
 
     def _today(self, quarter: int) -> pd.DataFrame | None:
+        if not quarters_with_ads(self.db, quarter, quarter + 1):
+            return None
         with suppress(UserError):
             if not (judged := JudgedAds.of(self.db, quarter, self.settings.max_age)).pending:
                 return judged.listed

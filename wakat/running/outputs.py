@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from estimation.quarters import parse_quarter
 from estimation.settings import Settings
 from wakat.estimating.description import origin_of
 from wakat.estimating.published import Asked
+from wakat.estimating.respondents import for_publication
 from wakat.files.options import ReadOptions
 from wakat.files.writer import replacing, write_table
 from wakat.reporting.exports import export_table
@@ -18,6 +19,7 @@ from wakat.reporting.release.contents import workspace_report, write_report
 from wakat.reviewing.queue_sheet import queue_sheets
 from wakat.terminal import as_json
 from wakat.workspace.database import Connection
+from wakat.workspace.revisions import all_revisions
 from wakat.workspace.settings import set_setting, setting
 
 
@@ -36,21 +38,16 @@ def write_outputs(
 ) -> tuple[list[Path], list[Path]]:
     """Return all the quarter's files, and those written now. They stay as they are while all that they rest on does."""
     period = result.estimate.period
-    quarter, figures = parse_quarter(period), as_json([result.to_dict()]) + "\n"
+    today = origin_of(db, quarter := parse_quarter(period))
+    origin = all_revisions(db, quarter)[-1].figures["origin"] if result.revision else today
+    figures = as_json([for_publication(result, origin).to_dict()]) + "\n"
     report = cache(lambda: workspace_report(db, None, asked, settings, ReadOptions(), wanted.language)[0])
     writers: dict[str, Callable[[Path], None]] = {
         **{f"report-{period}.{each}": lambda path: write_report(report(), path) for each in ("html", "xlsx")},
         f"estimate-{period}.json": partial(_text, figures),
         **{f"{e}-{period}.{wanted.format}": partial(_table, db, e, asked, settings, wanted) for e in wanted.exports},
     }
-    basis = (
-        origin_of(db, quarter),
-        setting(db, "inputs"),
-        figures,
-        settings,
-        wanted.folder.resolve(),
-        *list(vars(wanted).values())[1:],
-    )
+    basis = today, setting(db, "inputs"), figures, settings, replace(wanted, folder=wanted.folder.resolve())
     stamp, paths = hashlib.sha256(repr(basis).encode()).hexdigest(), [wanted.folder / name for name in writers]
     is_current = setting(db, f"outputs {period}") == stamp
     if due := [each for each in paths if not (is_current and each.exists())]:
