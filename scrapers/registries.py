@@ -19,7 +19,7 @@ from scrapers.soap import fault_of, leaf, named, open_reply, parse_xml, tag, val
 _PUBLIC, _COMMON = "http://CIS/BIR/PUBL/2014/07", "http://CIS/BIR/2014/07"
 _SPACES = 'xmlns:s="http://www.w3.org/2003/05/soap-envelope" xmlns:a="http://www.w3.org/2005/08/addressing"'
 _DAYS_LIMIT, _REPEAT, _UPDATING = "WL-191", "WL-195", "WL-196"
-_BAD_NUMBER = ("WL-112", "WL-113", "WL-114", "WL-115")  # The only errors of an entry that asking again cannot mend.
+_BAD_NUMBER = ("WL-113", "WL-114", "WL-115")  # The only errors of an entry that asking again cannot mend.
 _NOT_FOUND, _SESSION_OVER = "4", ("7", "")
 
 
