@@ -1,5 +1,6 @@
 """Reading a register, and storing it as an edition."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
@@ -22,6 +23,7 @@ from wakat.workspace.database import Connection
 from wakat.workspace.imports import record_import, set_edition, with_content
 from wakat.workspace.register import editions, stored_index
 
+_UNITS = replace(layouts.REGISTER, sought=(), if_lacking=())
 _REPLACES = _(
     "This edition replaces the one that served the same quarters, so the estimates of open quarters can change. "
     "To keep those, withdraw this import, and import the file with --from QUARTER."
@@ -48,7 +50,7 @@ def read_register(
 
 def import_register(db: Connection, path: Path, start: int, options: ReadOptions) -> Imported:
     """An edition with the same start as an earlier one takes its place; the earlier one is kept."""
-    if editions.serving(db, start) and is_report_of_units(table := Table(path, layouts.REGISTER, options)):
+    if editions.serving(db, start) and is_report_of_units(table := Table(path, _UNITS, options)):
         return _import_units(db, table, start)
     register, account, nace_version = read_register(path, options, start=start)
     result = _summary(register, account)
