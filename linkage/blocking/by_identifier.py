@@ -31,10 +31,6 @@ class IdentifierIndex:
         by_nip, by_regon = _rows(self.nips, identifiers.nip), _rows(self.regons, identifiers.regon)
         return [row for row in by_regon if row in by_nip] or by_regon + by_nip
 
-    def contradicts(self, row: int, identifiers: Identifiers) -> bool:
-        """Whether an entity has identifiers of the same kind, given that they are not these."""
-        return bool((identifiers.nip and self.has_nip[row]) or (identifiers.regon and self.has_regon[row]))
-
     def covers(self, identifiers: Identifiers) -> bool:
         """Whether the register lists this kind of identifier at all."""
         return bool((identifiers.nip and len(self.nips)) or (identifiers.regon and len(self.regons)))
