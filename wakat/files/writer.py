@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import pandas as pd
 
@@ -132,9 +132,16 @@ def _write_workbook(table: pd.DataFrame, path: Path, choices: Choices) -> None:
                     sheet.write_string(number, at, value, as_text)
             elif not pd.isna(value):
                 sheet.write_number(number, at, value)
+    save_workbook(book)
+
+
+def save_workbook(book: Any) -> None:
+    """A failure is the system's own error, which `replacing` explains."""
+    from xlsxwriter.exceptions import FileCreateError
+
     try:
         book.close()
-    except xlsxwriter.exceptions.FileCreateError as error:
+    except FileCreateError as error:
         raise error.args[0] from None
 
 

@@ -10,6 +10,7 @@ import xlsxwriter
 
 from linkage.messages import Message, _
 from linkage.translator import ENGLISH, Translator
+from wakat.files.writer import save_workbook
 from wakat.reporting.grids import Grid
 from wakat.reporting.release.downloads import split_columns
 from wakat.reporting.release.sections import Paragraph, Report
@@ -22,10 +23,7 @@ _BLUE, _TEXT_WIDTH, _LINE = "#14548c", 110, 15
 def write_workbook(report: Report, path: Path) -> None:
     book = _Book(xlsxwriter.Workbook(str(path)), report.words)
     book.write(report)
-    try:
-        book.book.close()
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise error.args[0] from None
+    save_workbook(book.book)
 
 
 class _Book:
