@@ -47,6 +47,10 @@ def warn(*lines: str, indent: str | None = None) -> None:
         print(worded(line, sys.stderr, indent), file=sys.stderr)
 
 
+def is_interactive() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+
+
 def as_json(value: object) -> str:
     return json.dumps(value, indent=2, allow_nan=False)
 

@@ -15,7 +15,7 @@ from wakat.commands import options
 from wakat.commands.options import reads_tables
 from wakat.files.options import ReadOptions
 from wakat.linking.catching_up import up_to_date
-from wakat.terminal import NEEDS_A_PERSON, print_json, progress, say, warn, worded
+from wakat.terminal import NEEDS_A_PERSON, is_interactive, print_json, progress, say, warn, worded
 from wakat.workspace.database import Connection, open_workspace, transaction
 
 if TYPE_CHECKING:
@@ -152,22 +152,17 @@ def close(
     from wakat.importing.responses import given_responses
     from wakat.reporting import grids, printing
 
-    is_watched = bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
     with up_to_date(context.obj, quarter) as db:
         with progress(_("Closing")):
             draft = closing.draft(db, quarter, settings, given_responses(responses, reading))
-        if draft.objections and (strict or is_watched):
+        if draft.objections and (strict or is_interactive()):
             warn(*draft.objections, indent="")
             if strict or not _is_confirmed(_("Close {period} all the same? [y/N]", period=quarter_label(quarter))):
                 raise UserError("{period} was not closed.", period=quarter_label(quarter))
-        revision, result, doubts = (
-            closing.close(db, draft, note.encode(errors="replace").decode()),
-            draft.result,
-            draft.doubts,
-        )
-    printing.show_grids([grids.headline([result]), grids.assumptions([result])])
-    printing.show_warnings([result])
-    for doubt in doubts:
+        revision = closing.close(db, draft, note.encode(errors="replace").decode())
+    printing.show_grids([grids.headline([draft.result]), grids.assumptions([draft.result])])
+    printing.show_warnings([draft.result])
+    for doubt in draft.doubts:
         warn("", _("Warning: {doubt}", doubt=doubt))
     say(
         "",

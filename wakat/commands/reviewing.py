@@ -19,7 +19,7 @@ from linkage.errors import UserError
 from linkage.messages import _, counted, figure
 from wakat.commands.options import Json, Lang, Quarter, Seed, province_option
 from wakat.linking.catching_up import up_to_date
-from wakat.terminal import say, show_table
+from wakat.terminal import is_interactive, say, show_table
 from wakat.translation.language import readers_language, translator
 from wakat.workspace.database import Connection, open_workspace, transaction
 from wakat.workspace.settings import set_setting, setting
@@ -44,7 +44,7 @@ _size = partial(typer.Option, min=0, metavar="N")
 
 
 def _require_terminal(instead: str) -> None:
-    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+    if not is_interactive():
         raise UserError("This needs a terminal, and there is none. {instead}", instead=instead)
 
 
