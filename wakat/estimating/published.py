@@ -79,7 +79,7 @@ class Published:
         self.open = None if today is None or is_all_closed else self._open(today.without(self.closed))
 
     def _check_age(self, revision: Revision) -> None:
-        stored = revision.figures["settings"]["max_age"]
+        stored = own_settings(revision).max_age
         if "max_age" in self.asked.given and self.settings.max_age != stored:
             raise UserError(
                 "{period} was closed with --max-age {stored}, and its stored entities cannot give another "
@@ -91,7 +91,7 @@ class Published:
     def _compare(self, revision: Revision, today: JudgedAds | None) -> str:
         """What to say if today's data differ."""
         period, stored = quarter_label(revision.quarter), self._entities[revision.quarter]
-        own = today and today.only(revision.quarter).with_age_limit(revision.figures["settings"]["max_age"])
+        own = today and today.only(revision.quarter).with_age_limit(own_settings(revision).max_age)
         if not own or own.pending or _members(own.listed, PAPERS_LISTS) != _members(stored, PAPERS_LISTS):
             return _(
                 "{period} is closed, and this is revision {number}. Today's data would differ. Add --live for "
@@ -226,9 +226,8 @@ class Published:
                     number=revision.number,
                 )
             )
-        before = [each.figures["plain"]["estimate"] for each in all_revisions(self.db, revision.quarter)][
-            : revision.number - 1
-        ]
+        revisions = all_revisions(self.db, revision.quarter)
+        before = [each.figures["plain"]["estimate"] for each in revisions if each.number < revision.number]
         revised_from = before[-1]["estimate"] if before and before[-1]["se"] else None
         result = replace(result, nace_version=self.nace_version(revision.quarter), revised_from=revised_from)
         return replace(result, revision=revision.number, closed_at=revision.closed_at)
