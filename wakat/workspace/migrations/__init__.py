@@ -6,7 +6,8 @@ from wakat.workspace.migrations.format_1 import first_format
 from wakat.workspace.migrations.format_2 import second_format
 from wakat.workspace.migrations.format_3 import third_format
 from wakat.workspace.migrations.format_4 import fourth_format
+from wakat.workspace.migrations.format_5 import fifth_format
 
 migrations = Migrations("wakat")
-for step in (first_format, second_format, third_format, fourth_format):
+for step in (first_format, second_format, third_format, fourth_format, fifth_format):
     migrations()(step)

@@ -1,10 +1,9 @@
-"""Format 4: entities' particulars and former names, candidates with typed evidence, and how each decision was made."""
+"""Format 4: addresses, domains, KRS numbers and local units; renamed entities; candidates with typed evidence."""
 
 import json
 
 from sqlite_utils import Database
 
-from review import tables
 from wakat.workspace.migrations.format_1 import run_script
 
 # Candidates held their reasons as phrases. The rest of those became their codes by taking underscores for spaces.
@@ -37,16 +36,10 @@ def fourth_format(db: Database) -> None:
     ):
         for column in columns.split():
             db.execute(f"ALTER TABLE {table} ADD COLUMN {column} TEXT NOT NULL DEFAULT ''")
-    for statement in tables.PAGES:
-        db.execute(statement)
     run_script(
         db,
         """
         CREATE INDEX entities_by_krs ON entities (krs) WHERE krs != '';
-        CREATE INDEX links_by_edition ON links (edition);
-        CREATE TABLE source_files (  -- what `run` has imported
-            path TEXT, flags TEXT, stamp TEXT NOT NULL, sha256 TEXT NOT NULL, PRIMARY KEY (path, flags)
-        );
         DROP TABLE scores;
         ALTER TABLE candidates RENAME COLUMN reasons TO evidence;
         UPDATE candidates SET evidence = as_evidence(evidence);
