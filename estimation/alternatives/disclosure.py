@@ -20,7 +20,10 @@ _STEPS_PER_RESPONDENT = 4
 
 
 def protected(found: WithSurvey, table: Floats, facts: str) -> WithSurvey:
-    """`facts` must differ between any two states of the data. `table` has the paper's counts."""
+    """`facts` must change with every row of the answers, and with all else that could move the figure.
+
+    `table` has the paper's counts.
+    """
     if found.get("is_protected"):
         return found
     # The seed includes the exact figures, so that nobody without the answers can repeat the draws.

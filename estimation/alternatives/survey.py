@@ -110,7 +110,7 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurve
     influence = 0.0
     for sizes in groups:
         own, listed = probes[probes["size"].isin(sizes)], sum(seen.get(size, 0) for size in sizes)
-        coverage, variance, most = _rate(own, "is_listed")
+        coverage, variance, most = _rate(own, "is_listed", respondents[respondents["size"].isin(sizes)])
         influence = max(influence, listed / coverage * most)
         figure = _figure(listed / coverage, listed / coverage * math.sqrt(variance), listed)
         strata.append(SizeClass(**figure, stratum="_".join(sizes), seen=listed, coverage=coverage))
@@ -131,7 +131,7 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurve
         **_figure(total, math.hypot(*(each["se"] or 0 for each in strata)), listed),
         strata=strata,
         survey_alone=alone,
-        rate_ratio=_rate_ratio(probes),
+        rate_ratio=_rate_ratio(respondents),
         found_in_cbop=share_of(probes[probes["told_office"] == 1], "in_cbop"),
         by_readiness={f"{ratio:g}": listed + ratio * (total - listed) for ratio in _READINESS},
         checks=checks,
@@ -156,14 +156,16 @@ def _merged_sizes(probes: pd.DataFrame, seen: Mapping[str, int]) -> list[list[st
     return groups
 
 
-def _rate(probes: pd.DataFrame, column: str) -> tuple[float, float, float]:
-    """The weighted share, the variance of its log, and the most that one respondent moves that log.
+def _rate(probes: pd.DataFrame, column: str, respondents: pd.DataFrame) -> tuple[float, float, float]:
+    """The weighted share, the variance of its log, and the most that one respondent could move that log.
 
+    The last is of the heaviest respondent, whatever it answered, because it sets the step of the published rounding.
     Reporting a vacancy is a chance event even in a class surveyed in full, so there is no finite-population correction.
     """
     rate, weights = share_of(probes, column) or 0.0, probes["weight"]
     moves = weights * (probes[column] - rate) / (rate * weights.sum())
-    return rate, float((moves**2).sum()), float(weights.max() * max(rate, 1 - rate) / (rate * weights.sum()))
+    most = respondents["weight"].max() * max(rate, 1 - rate) / (rate * weights.sum())
+    return rate, float((moves**2).sum()), float(most)
 
 
 def _figure(estimate: float, se: float, seen: int) -> Figure:
@@ -171,12 +173,13 @@ def _figure(estimate: float, se: float, seen: int) -> Figure:
     return Figure(estimate=estimate, se=se, low=float(low), high=float(high))
 
 
-def _rate_ratio(probes: pd.DataFrame) -> RateRatio | None:
+def _rate_ratio(respondents: pd.DataFrame) -> RateRatio | None:
     """CBOP's rate among large entities over its rate among the rest."""
-    sides = probes[probes["size"] == "large"], probes[probes["size"].isin(("small", "medium"))]
-    if min(side["in_cbop"].sum() for side in sides) < LEAST:
+    sides = [respondents[respondents["size"].isin(sizes)] for sizes in (["large"], ["small", "medium"])]
+    if min((side["has_vacancy"] & side["in_cbop"]).sum() for side in sides) < LEAST:
         return None
-    (large, first, of_large), (rest, second, of_rest) = (_rate(side, "in_cbop") for side in sides)
+    rates = [_rate(side[side["has_vacancy"]], "in_cbop", side) for side in sides]
+    (large, first, of_large), (rest, second, of_rest) = rates
     ratio, log_se = large / rest, math.sqrt(first + second)
     low, high = (ratio * np.exp([-Z * log_se, Z * log_se])).tolist()
     return RateRatio(
