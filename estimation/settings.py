@@ -28,6 +28,9 @@ def stratum_order(stratum: str) -> tuple[int, str]:
     return _ORDER.get(stratum, 3), stratum
 
 
+MODEL_SETTINGS = ("dependence", "by", "max_age", "draws", "seed")  # Those that a flag or wakat.toml can give.
+
+
 @dataclass(frozen=True)
 class Settings:
     dependence: str = "negative"
@@ -37,3 +40,21 @@ class Settings:
     seed: int = 0
     splits: bool = False
     sensitivity: bool = False
+
+    @property
+    def strata(self) -> str:
+        """What a workspace's entities are split by."""
+        return self.by or STUDY_SPLIT
+
+    def differences_from(self, other: "Settings") -> dict[str, object]:
+        """Its own values, by the names of their flags.
+
+        >>> Settings(by="large", max_age=10).differences_from(Settings())
+        {'max-age': 10}
+        """
+        ours, theirs = ({**vars(settings), "by": settings.strata} for settings in (self, other))
+        return {name.replace("_", "-"): ours[name] for name in MODEL_SETTINGS if ours[name] != theirs[name]}
+
+    def as_flags(self, base: "Settings") -> list[str]:
+        """The flags that make these settings of those."""
+        return [f"--{name}={value}" for name, value in self.differences_from(base).items()]

@@ -43,3 +43,8 @@ PAGES = (
     "DROP TABLE leases",
     "CREATE TABLE leases (clerk TEXT NOT NULL, link INTEGER NOT NULL, until REAL NOT NULL, PRIMARY KEY (clerk, link))",
 )
+
+AUDIT_SETTINGS = (
+    "ALTER TABLE audits ADD COLUMN strata TEXT NOT NULL DEFAULT 'large'",
+    "ALTER TABLE audits ADD COLUMN max_age INTEGER NOT NULL DEFAULT 30",
+)

@@ -27,7 +27,7 @@ OWNERS = {
     "wakat/workspace/pages.py": "pages kept_offers profiles",
     "wakat/workspace/responses.py": "responses",
     "wakat/workspace/settings.py": "settings",
-    "wakat/workspace/source_files.py": "source_files",
+    "wakat/workspace/source_files.py": "source_files readings",
 }
 NAMED_JOINS = {("wakat/workspace/ads.py", "ad_versions"), ("wakat/workspace/register/frames.py", "entities")}
 MIGRATIONS = ("wakat/workspace/migrations", "review/tables.py")

@@ -28,6 +28,7 @@ from wakat.commands import (
     training,
 )
 from wakat.commands.options import Lang, UsageError
+from wakat.commands.settings.resolution import Setup
 from wakat.terminal import command_line, say, warn, worded
 from wakat.translation import language
 from wakat.translation.usage import translate_help, with_typers_words
@@ -66,7 +67,17 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def wakat(
     context: typer.Context,
-    db: Annotated[Path, typer.Option(envvar="WAKAT_DB", metavar="FILE", help="The workspace.")] = Path("wakat.db"),
+    db: Annotated[
+        Path | None, typer.Option(envvar="WAKAT_DB", metavar="FILE", help="The workspace; else wakat.db.")
+    ] = None,
+    config: Annotated[
+        Path | None,
+        typer.Option(
+            envvar="WAKAT_CONFIG",
+            metavar="FILE",
+            help="The settings; else wakat.toml, beside the workspace or in this folder.",
+        ),
+    ] = None,
     lang: Lang = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -76,7 +87,7 @@ def wakat(
 
     Example: wakat demo
     """
-    context.obj = db
+    context.obj = Setup(db, config)
 
 
 app.command()(simulating.demo)
@@ -125,7 +136,9 @@ def _run(arguments: list[str]) -> int:
     language.check_environment()
     command = _command(language.language_of(sys.stdout))
     try:
-        code = command(_moved_first("--db", arguments), prog_name="wakat", standalone_mode=False)
+        code = command(
+            _moved_first("--db", _moved_first("--config", arguments)), prog_name="wakat", standalone_mode=False
+        )
     except UsageError as error:
         error.message = worded(error.message, sys.stderr)
         if getattr(error, "param_hint", None):

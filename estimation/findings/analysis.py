@@ -10,6 +10,7 @@ from estimation.capture import CELLS, capture_table, in_order, two_list_counts, 
 from estimation.findings.result import RATIO, Result
 from estimation.model import cautions
 from estimation.model.estimator import estimate, without_papers_lists
+from estimation.model.results import Estimate
 from estimation.model.sensitivity import assumption_range, by_ratio, two_way_splits
 from estimation.quarters import quarter_label
 from estimation.settings import SIZES, SPLITS, STUDY_SPLIT, UNKNOWN, Settings, column_of, stratum_of
@@ -84,16 +85,21 @@ def _with_size_test(result: Result, sizes: pd.DataFrame) -> Result:
     return replace(result, size_test=test).warned(cautions.on_size_test(test))
 
 
-def from_entities(entities: pd.DataFrame, settings: Settings) -> list[Result]:
-    by = settings.by or STUDY_SPLIT
-    given = [name for name in SPLITS if (entities[column_of(name)] != "").any()]
-    if settings.dependence != "none" and by not in given:
+def require_strata(entities: pd.DataFrame, settings: Settings) -> None:
+    if settings.dependence != "none" and not (entities[column_of(settings.strata)] != "").any():
         raise UserError(
             "The register gives no {column_of}, and the model needs strata. Import a frame that has it, "
             "choose another split with --by, or assume independence with --dependence none.",
-            column_of=column_of(by),
+            column_of=column_of(settings.strata),
         )
-    names = [name for name in given if name != STUDY_SPLIT and (settings.splits or name in ("size", by))]
-    variables = {name: capture_table(entities, name) for name in names}
-    results = _results(capture_table(entities, by), variables, replace(settings, by=by))
-    return _with_others(results, history_table(entities, by))
+
+
+def from_entities(entities: pd.DataFrame, period: str, settings: Settings) -> Result:
+    """The entities are those of this period."""
+    by = settings.strata
+    if (counts := capture_table(entities, by)).empty:
+        return Result(Estimate(period, settings.dependence, (), 0))
+    given = [name for name in SPLITS if name != STUDY_SPLIT and (entities[column_of(name)] != "").any()]
+    variables = {name: capture_table(entities, name) for name in given if settings.splits or name in ("size", by)}
+    (result,) = _with_others(_results(counts, variables, replace(settings, by=by)), history_table(entities, by))
+    return result

@@ -116,7 +116,8 @@ def _moves(result: Result, estimate: float) -> Iterator[tuple[float, Limit]]:
     is_measured = result.with_survey and result.with_survey["estimate"]
     if (assumed := result.assumption_range) and not is_measured:
         yield max(assumed.high - estimate, estimate - assumed.low), _EQUAL_REACH
-    yield result.reach_of_review or 0, _IN_REVIEW
+    if result.awaiting_review and result.with_undecided:
+        yield abs(result.with_undecided.estimate - estimate), _IN_REVIEW
     if result.audited:
         yield abs(result.audited.estimate - estimate), _WRONG_LINKS
     elif result.if_identified:

@@ -1,17 +1,15 @@
-"""One period's result, as it is shown and stored."""
+"""All the estimates of one period, and what must be said beside them."""
 
 import dataclasses
-import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from estimation.alternatives.estimators import ESTIMATORS, WITH_SURVEY
 from estimation.alternatives.several_lists import SeveralLists
 from estimation.alternatives.survey import Figure, WithSurvey
-from estimation.model.results import AssumptionRange, Bootstrap, Estimate, Interval, StratumEstimate, Variant
+from estimation.model.results import AssumptionRange, Estimate, Interval, Variant
 from estimation.weighting.change import Change
 from estimation.weighting.domains import Domain
-from linkage import messages
 
 RATIO, AGE, THRESHOLD = "ratio", "max_age", "link_at"
 
@@ -71,13 +69,12 @@ class Result:
         failed = (each.message for each in self.failed_checks)
         return [*failed, *self.estimate.warnings, *(warning for own in others if own for warning in own["warnings"])]
 
-    @property
-    def reach_of_review(self) -> float | None:
-        """How far the links in review can move the estimate. Moves of opposite sign cancel only on average."""
-        found, both = self.estimate, self.with_undecided
-        if not (self.awaiting_review and both and found.estimate and found.bootstrap):
-            return None
-        return abs(both.estimate - found.estimate) + math.sqrt(max(0.0, both.se**2 - found.bootstrap.se**2))
+    def with_variants(self, by: str, splits: bool, sensitivity: bool) -> "Result":
+        """With no more variants than are asked for. More than two strata always come with the splits of their own."""
+        usual = [split for split in self.splits if len(self.estimate.strata) > 2 and split.label.startswith(f"{by} = ")]
+        return replace(
+            self, splits=self.splits if splits else usual, sensitivity=self.sensitivity if sensitivity else {}
+        )
 
     def withheld(self) -> "Result":
         """Without the figures of the paper's model, if they must not be published."""
@@ -91,50 +88,7 @@ class Result:
         found = self.estimate
         return replace(self, estimate=replace(found, warnings=(*found.warnings, warning))) if warning else self
 
-    def _fields(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         fields = dataclasses.asdict(self)
         others = fields.pop("others")
-        return fields | {each.name: others.get(each.name) for each in ESTIMATORS}
-
-    def to_stored(self) -> dict[str, Any]:
-        """With the warnings' templates, so that they can be shown in any language."""
-        warnings = [each.to_stored() for each in self.warnings if isinstance(each, messages.Message)]
-        return {**self._fields(), "warnings": warnings}
-
-    @classmethod
-    def from_stored(cls, stored: dict[str, Any]) -> "Result":
-        fields = dict(stored)
-        fields |= {name: stored[name] and Interval(**stored[name]) for name in ("with_undecided", "audited")}
-        fields |= {name: stored[name] and _estimate_from(stored[name]) for name in ("estimate", "size_test")}
-        fields["splits"] = _variants_from(stored["splits"])
-        fields["sensitivity"] = {name: _variants_from(own) for name, own in stored["sensitivity"].items()}
-        if own := stored["assumption_range"]:
-            fields["assumption_range"] = AssumptionRange(**own | {"variants": _variants_from(own["variants"])})
-        said: dict[str, str] = {each: each for each in map(messages.from_stored, fields.pop("warnings"))}
-        fields["others"] = {
-            name: own | {"warnings": [said.get(each, each) for each in own["warnings"]]}
-            for name, *_rest in ESTIMATORS
-            if (own := fields.pop(name, None))
-        }
-        fields["failed_checks"] = [
-            FailedCheck(**each | {"message": said[each["message"]]}) for each in stored.get("failed_checks", ())
-        ]
-        warnings = tuple(said.get(each, each) for each in fields["estimate"].warnings)
-        return cls(**fields | {"estimate": replace(fields["estimate"], warnings=warnings)})
-
-    def to_dict(self) -> dict[str, Any]:
-        fields = self._fields()
-        return dict(fields.pop("estimate")) | fields
-
-
-def _variants_from(stored: list[dict[str, Any]]) -> list[Variant]:
-    return [Variant(**each) for each in stored]
-
-
-def _estimate_from(stored: dict[str, Any]) -> Estimate:
-    def frozen(fields: dict[str, Any]) -> dict[str, Any]:
-        return {name: tuple(value) if isinstance(value, list) else value for name, value in fields.items()}
-
-    strata = tuple(StratumEstimate(**each) for each in stored["strata"])
-    bootstrap = stored["bootstrap"] and Bootstrap(**frozen(stored["bootstrap"]))
-    return Estimate(**frozen(stored | {"strata": strata, "bootstrap": bootstrap}))
+        return dict(fields.pop("estimate")) | fields | {each.name: others.get(each.name) for each in ESTIMATORS}

@@ -7,33 +7,37 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from estimation.model.fitting import line
+from estimation.model.fitting import chapman_sizes, line, naive_sizes
 from estimation.model.likelihood import Floats
 from estimation.unknown_stratum import spread_unknown
 
 _CELL = {(True, True): 0, (True, False): 1, (False, True): 2}  # By (in CBOP, in Pracuj).
 
 
-def size_and_slopes(table: Floats) -> tuple[float, Floats] | None:
+def size_and_slopes(table: Floats, dependence: str = "negative") -> tuple[float, Floats] | None:
     """N by the closed form, and what one entity more in each cell adds to it; None if the strata fix no line.
 
     >>> size, slopes = size_and_slopes(np.array([[100.0, 8900, 3641], [534, 2584, 3780]]))
     >>> round(size), slopes.shape
     (73237, (2, 3))
     """
-    if len(table) < 2 or np.count_nonzero(table[:, 0]) < 2:
+    if np.count_nonzero(table[:, 0]) < (1 if dependence == "none" else 2):
         return None
     step = 1e-4
     tables = np.concatenate([table[None], table + step * np.eye(table.size).reshape(-1, *table.shape)])
-    k = line(tables)[0]
-    if not (np.isfinite(k) & (k > 0)).all():
-        return None
-    sizes = tables[..., :2].sum((1, 2)) * (1 + k)
+    if dependence == "none":
+        sizes = np.where(table[:, 0] > 0, naive_sizes(tables), chapman_sizes(tables)).sum(1)
+    else:
+        k = line(tables)[0]
+        if not (np.isfinite(k) & (k > 0)).all():
+            return None
+        sizes = tables[..., :2].sum((1, 2)) * (1 + k)
     return float(sizes[0]), ((sizes[1:] - sizes[0]) / step).reshape(table.shape)
 
 
 @dataclass
 class _Quarter:
+    dependence: str
     links: tuple[Counter[int], Counter[int]] = field(default_factory=lambda: (Counter(), Counter()))  # Pracuj, CBOP.
     cells: dict[str, list[int]] = field(default_factory=lambda: defaultdict(lambda: [0, 0, 0]))
     slopes: dict[str, list[float]] = field(default_factory=dict)
@@ -47,7 +51,7 @@ class _Quarter:
     def fit(self) -> tuple[float, Floats] | None:
         """A stratum that was shared out gets the others' mean slopes."""
         names, table = spread_unknown(list(self.cells), np.array(list(self.cells.values()), float).reshape(-1, 3))
-        if (fitted := size_and_slopes(table)) is None:
+        if (fitted := size_and_slopes(table, self.dependence)) is None:
             return None
         slopes = dict(zip(names, fitted[1], strict=True))
         return fitted[0], np.array([slopes.get(name, fitted[1].mean(0)) for name in self.cells])
@@ -66,9 +70,9 @@ class _Quarter:
 class RunningCounts:
     """Every link that counts at a quarter's end, and the capture tables that they make."""
 
-    def __init__(self, stratum_of: Callable[[int, int], str | None]) -> None:
+    def __init__(self, stratum_of: Callable[[int, int], str | None], dependence: str = "negative") -> None:
         """`stratum_of` takes a quarter and an entity, and gives None if that does not count then."""
-        self._stratum_of = stratum_of
+        self._stratum_of, self._dependence = stratum_of, dependence
         self._quarters: dict[int, _Quarter] = {}
         self._counts_in: dict[int, list[int]] = defaultdict(list)
         self._cbop: set[int] = set()
@@ -77,7 +81,7 @@ class RunningCounts:
 
     def enter(self, quarter: int, links: list[tuple[int, bool, int | None]]) -> None:
         """Add a quarter's links: the id of each, whether it is CBOP's, and its entity."""
-        own = self._quarters[quarter] = _Quarter()
+        own = self._quarters[quarter] = _Quarter(self._dependence)
         for link, is_cbop, entity in links:
             self._counts_in[link].append(quarter)
             self._entities[link] = entity

@@ -33,7 +33,7 @@ class Version(NamedTuple):
 
 class Sighting(NamedTuple):
     day: int
-    order: int  # In which the sightings were stored.
+    order: tuple[int, int]  # Of two that disagree, the later wins.
     kind: str
     scope: str
     import_number: int

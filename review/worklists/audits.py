@@ -30,6 +30,8 @@ class Plan(NamedTuple):
     both: int = 50
     pracuj: int = 150
     unlinked: int = 50
+    strata: str = "large"  # Its table is by these, of the ads within this age limit.
+    max_age: int = 30
 
 
 class Audit(NamedTuple):
@@ -56,7 +58,7 @@ class Rate(NamedTuple):
 
 def audits(db: sqlite3.Connection) -> list[Audit]:
     rows = db.execute(
-        "SELECT id, counts, pools, drawn_at, quarter, seed, both_size, pracuj_size, unlinked_size "
+        "SELECT id, counts, pools, drawn_at, quarter, seed, both_size, pracuj_size, unlinked_size, strata, max_age "
         "FROM audits ORDER BY id"
     )
     return [
@@ -88,9 +90,8 @@ def draw(workspace: Workspace, counts: RunningCounts, plan: Plan) -> Audit:
     ]
     rng.shuffle(items)  # The order must not give the kind away.
     facts = json.dumps(counts.table(plan.quarter)), json.dumps({kind: len(pool) for kind, pool in pools.items()})
-    number = db.execute(
-        "INSERT INTO audits VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", (*plan, *facts, log.now())
-    ).lastrowid
+    row = *plan[:-2], *facts, log.now(), plan.strata, plan.max_age
+    number = db.execute("INSERT INTO audits VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row).lastrowid
     names = {link.id: (link.employer, link.province) for link in workspace.links_by_id(link for link, _ in items)}
     db.executemany(
         "INSERT INTO audit_items VALUES (?, ?, ?, ?, ?, ?, ?)",
@@ -120,13 +121,14 @@ def items_now(workspace: Workspace, audit: Audit) -> dict[int, Item]:
     return found
 
 
-def audit_in_use(workspace: Workspace, quarter: int) -> Audit | None:
-    """The quarter's latest finished audit, or else the one that has got furthest."""
+def audit_in_use(workspace: Workspace, quarter: int, strata: str, max_age: int) -> Audit | None:
+    """The quarter's latest finished audit, or else the one that has got furthest. These settings come first."""
 
     def progress(audit: Audit) -> tuple[int, ...]:
         found = findings(workspace.db, audit.id)
         is_finished = all(item.link in found for item in items_now(workspace, audit).values())
-        return is_finished, audit.id if is_finished else len(found), audit.id
+        has_settings = (audit.plan.strata, audit.plan.max_age) == (strata, max_age)
+        return has_settings, is_finished, audit.id if is_finished else len(found), audit.id
 
     own = [each for each in audits(workspace.db) if each.plan.quarter == quarter and each.table]
     return max((each for each in own if checked_items(workspace.db, each.id)), key=progress, default=None)

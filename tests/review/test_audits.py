@@ -10,8 +10,8 @@ from wakat.reviewing.opening import open_audit
 from wakat.workspace.register.entities import entity_of
 
 
-def auditor(db, sizes=(3, 4, 2), seed=0):
-    opened = ReviewState(Handover(db), "ewa", Sample(Handover(db), open_audit(db, 2018 * 4, seed, sizes)))
+def auditor(db, sizes=(3, 4, 2), seed=0, audit=None):
+    opened = ReviewState(Handover(db), "ewa", Sample(Handover(db), audit or open_audit(db, 2018 * 4, seed, sizes)))
     opened.advance()
     return opened
 

@@ -14,6 +14,7 @@ from linkage.messages import _, counted
 from scrapers.errors import RefusedError, ScrapeError
 from wakat.commands.network import Limit, address, ending_plainly, fetching, goes_online
 from wakat.commands.options import province_option
+from wakat.commands.settings.resolution import workspace_of
 from wakat.terminal import progress, say, warn
 from wakat.workspace.database import open_workspace
 
@@ -121,9 +122,9 @@ def pracuj(
     Example: wakat scrape pracuj --limit 100 --contact you@office.example
     """
     if reparse:
-        _reparse(context.obj, "pracuj")
+        _reparse(workspace_of(context), "pracuj")
     else:
-        _crawl(context.obj, [url, profiles_url], manners, browser, limit, lambda crawl: crawl.listings(again))
+        _crawl(workspace_of(context), [url, profiles_url], manners, browser, limit, lambda crawl: crawl.listings(again))
 
 
 @app.command()
@@ -150,7 +151,7 @@ def archive(
     if not months:
         raise typer.BadParameter(_("it lies before --from."), param_hint="--to")
     sites = [url, profiles_url, ads_url]
-    _crawl(context.obj, sites, manners, browser, limit, lambda crawl: crawl.archive(months, valid_days))
+    _crawl(workspace_of(context), sites, manners, browser, limit, lambda crawl: crawl.archive(months, valid_days))
 
 
 @app.command()
@@ -179,7 +180,7 @@ def cbop(
     from wakat.workspace.ads import count_ads
 
     if reparse:
-        _reparse(context.obj, "cbop")
+        _reparse(workspace_of(context), "cbop")
         return
     if province and office:
         raise typer.BadParameter(_("the service takes one or the other."), param_hint=_("--province and --office"))
@@ -192,7 +193,11 @@ def cbop(
             moment=format(moment, "%H:%M"),
         )
     day = service.snapshot_day(moment)
-    with open_workspace(context.obj, create=True) as db, ending_plainly(), fetching([url], manners) as fetcher:
+    with (
+        open_workspace(workspace_of(context), create=True) as db,
+        ending_plainly(),
+        fetching([url], manners) as fetcher,
+    ):
         fetcher.largest, before = service.LARGEST_REPLY, count_ads(db, "cbop")
         with progress(_("Collecting")):
             offers = fetch_snapshot(db, fetcher, url, partner, province or office or "", day)

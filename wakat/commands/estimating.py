@@ -13,38 +13,21 @@ from linkage.errors import UserError
 from linkage.messages import _
 from wakat.commands import options
 from wakat.commands.options import reads_tables
+from wakat.commands.settings.resolution import answers_of, request_of, settings_of, setup_of
 from wakat.files.options import ReadOptions
-from wakat.linking.catching_up import up_to_date
-from wakat.terminal import NEEDS_A_PERSON, is_interactive, print_json, progress, say, warn, worded
+from wakat.linking.thresholds import thresholds_in_force
+from wakat.terminal import NEEDS_A_PERSON, command_line, is_interactive, print_json, progress, say, warn, worded
 from wakat.workspace.database import Connection, open_workspace, transaction
 
 if TYPE_CHECKING:
-    from wakat.estimating.published import Asked
+    from wakat.estimating.selection import Request
 
 Closed = Annotated[int, typer.Argument(parser=options.quarter_number, metavar="QUARTER", help="As 2018Q1.")]
 
 
-def asked_by(context: typer.Context, reading: ReadOptions) -> "Asked":
-    """Which figures a command with --quarter, --live, --revision, --domain and --responses is to give."""
-    from wakat.estimating.published import Asked
-    from wakat.importing.responses import given_responses
-
-    flags = context.params
-    if flags["revision"] and (flags["live"] or flags.get("counts")):
-        raise typer.BadParameter(_("it cannot go with --live or --counts."), param_hint="--revision")
-    for name in (each for each in ("domain", "responses") if flags[each] and flags.get("counts")):
-        raise typer.BadParameter(_("it needs a workspace's entities, which --counts lacks."), param_hint=f"--{name}")
-    sources = {name: context.get_parameter_source(name) for name in ("dependence", "by", "max_age", "draws", "seed")}
-    given = [name for name, source in sources.items() if source and source.name == "COMMANDLINE"]
-    domains = [each.split(",") for each in dict.fromkeys(flags["domain"] or ())]
-    return Asked(
-        flags["quarter"], flags["live"], flags["revision"], given, domains, given_responses(flags["responses"], reading)
-    )
-
-
-def opened_for(context: typer.Context, asked: "Asked") -> AbstractContextManager[Connection]:
-    is_todays = asked.live or asked.responses is not None
-    return up_to_date(context.obj, asked.quarter, is_todays, LAGS.values() if asked.live else ())
+def opened_for(context: typer.Context, request: "Request") -> AbstractContextManager[Connection]:
+    lags = LAGS.values() if request.live else ()
+    return setup_of(context).opened(request.quarter, request.live, lags, as_for_closing=True)
 
 
 def check(
@@ -62,9 +45,10 @@ def check(
     from wakat.estimating.checking import check_quarters, due_for_checking
     from wakat.reporting.printing import show_checks
 
-    with open_workspace(context.obj) as db:
+    setup, max_age = setup_of(context), settings_of(context, Settings(max_age=max_age)).max_age
+    with open_workspace(setup.workspace) as db:
         quarters = [quarter] if quarter else due_for_checking(db, max_age)
-    with up_to_date(context.obj, quarters[-1]) as db, transaction(db, "DEFERRED"), progress(_("Checking")):
+    with setup.opened(quarters[-1]) as db, transaction(db, "DEFERRED"), progress(_("Checking")):
         checked = check_quarters(db, quarters, max_age)
     if as_json:
         print_json([each.to_dict() for each in checked])
@@ -103,20 +87,27 @@ def estimate(
     Example: wakat estimate --quarter 2018Q1 --json
     """
     from estimation.findings.analysis import from_counts, quarter_before
-    from wakat.estimating.published import Published
+    from wakat.estimating.selection import select, with_changes_between
+    from wakat.estimating.today import Extras
     from wakat.importing.figures import read_counts
     from wakat.reporting.printing import show_estimates, show_summary
 
-    settings, asked = replace(settings, splits=splits, sensitivity=sensitivity), asked_by(context, reading)
+    request = request_of(context, settings, reading)
+    settings = replace(request.settings, splits=splits, sensitivity=sensitivity)
     is_brief = not as_json and (sys.stdout.isatty() and not (splits or sensitivity) if tables is None else not tables)
     if counts:
         rows, account = read_counts(counts, reading)
         results, notices = from_counts(rows, quarter, settings), account.warnings()
         earlier = quarter_before(rows, quarter, settings) if is_brief else []
     else:
-        with opened_for(context, asked) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
-            published = Published(db, asked, settings)
-            results, notices, earlier = published.results(), published.notices, []
+        with opened_for(context, request) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
+            selection = select(db, request, Extras(splits, sensitivity))
+            # A revision's JSON never changes, so only what people read takes its changes from the page.
+            quarters = selection.estimated() if as_json else with_changes_between(selection.estimated())
+            results = [each.confidential(each.result_with(request.domains, splits, sensitivity)) for each in quarters]
+        notices, earlier = selection.notices, []
+        if not as_json and any(each.exact_with_survey for each in quarters):
+            notices.append(_("The figures with the survey's answers are exact here. Publish only those of the report."))
     if as_json:
         print_json([result.to_dict() for result in results])
     elif is_brief:
@@ -149,20 +140,23 @@ def close(
     Example: wakat close 2018Q1 --note "first release"
     """
     from wakat.estimating import closing
-    from wakat.importing.responses import given_responses
+    from wakat.estimating.record import storage
     from wakat.reporting import grids, printing
 
-    with up_to_date(context.obj, quarter) as db:
+    setup, request = setup_of(context), request_of(context, settings, reading, uses_domains=False)
+    with setup.opened(quarter, as_for_closing=True) as db:
         with progress(_("Closing")):
-            draft = closing.draft(db, quarter, settings, given_responses(responses, reading))
-        if draft.objections and (strict or is_interactive()):
-            warn(*draft.objections, indent="")
-            if strict or not _is_confirmed(_("Close {period} all the same? [y/N]", period=quarter_label(quarter))):
+            draft = closing.draft(db, quarter, request, thresholds_in_force(db, setup.thresholds))
+        is_refused = strict and bool(draft.objections)
+        if is_refused or (is_interactive() and (draft.objections or draft.surprises)):
+            warn(*draft.objections, *draft.surprises, indent="")
+            if is_refused or not _is_confirmed(_("Close {period} all the same? [y/N]", period=quarter_label(quarter))):
                 raise UserError("{period} was not closed.", period=quarter_label(quarter))
-        revision = closing.close(db, draft, note.encode(errors="replace").decode())
-    printing.show_grids([grids.headline([draft.result]), grids.assumptions([draft.result])])
-    printing.show_warnings([draft.result])
-    for doubt in draft.doubts:
+        revision = storage.store(db, draft.quarter, note.encode(errors="replace").decode())
+    result = draft.quarter.result
+    printing.show_grids([grids.headline([result]), grids.assumptions([result])])
+    printing.show_warnings([result])
+    for doubt in (*draft.surprises, *draft.doubts):
         warn("", _("Warning: {doubt}", doubt=doubt))
     say(
         "",
@@ -189,12 +183,13 @@ def diff(
 
     Example: wakat diff 2018Q1 --from 1 --to 2
     """
-    from wakat.estimating.differences import differences
+    from wakat.estimating.changes.differences import differences
     from wakat.reporting import printing
 
-    with up_to_date(context.obj, quarter, not last) as db, progress(_("Comparing")):
-        found = differences(db, quarter, first, last)
+    setup, answers = setup_of(context), None if last else answers_of(context)
+    with setup.opened(quarter, not last, as_for_closing=True) as db, progress(_("Comparing")):
+        found = differences(db, quarter, first, last, answers)
     if as_json:
         print_json(printing.differences_as_json(found))
     else:
-        printing.show_differences(found)
+        printing.show_differences(found, command_line(*setup.closing_command(quarter_label(quarter), found.settings)))

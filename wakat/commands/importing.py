@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,11 +12,14 @@ import typer
 from linkage.messages import _, counted
 from wakat.commands.linking import run_link
 from wakat.commands.options import Decorator, Json, quarter_number, reads_tables
+from wakat.commands.settings.resolution import setup_of, workspace_of
 from wakat.files.account import Imported
 from wakat.files.options import ReadOptions
+from wakat.importing.importer import Importer
+from wakat.linking.thresholds import thresholds_in_force
 from wakat.terminal import print_json, say, warn
 from wakat.translation.labels import LABELS
-from wakat.workspace.database import open_workspace
+from wakat.workspace.database import Connection, open_workspace
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -49,16 +53,20 @@ def _scope(text: str) -> str:
     raise typer.BadParameter(_("it is all, a province's two digits, an office's five, or part."))
 
 
-def _load(
-    context: typer.Context, rows: Callable[[int], str], load: Callable[..., Imported], *arguments: Any
-) -> Imported:
-    """`rows` words a count of what is loaded."""
-    with open_workspace(context.obj, create=True) as db:
-        result = load(db, *arguments)
-    result.loaded = result.loaded or rows(result.rows)
-    if context.parent and context.parent.command.name == "import":  # `run` has a summary of its own.
+def _importing(context: typer.Context, files: list[Path], importer: Importer) -> Importer:
+    """A source in wakat.toml is parsed as one of these commands too, and `run` then loads its files itself."""
+    if context.parent:
+        with open_workspace(workspace_of(context), create=True) as db:
+            result = importer.load(db, files)
         _show(result, context.params["as_json"])
-    return result
+    return importer
+
+
+def _of_one_file(
+    kind: str, reading: ReadOptions, rows: Callable[[int], str], load: Callable[..., Imported]
+) -> Importer:
+    """`load` takes the workspace, the file and how to read it. `rows` words a count of what is loaded."""
+    return Importer(kind, reading, lambda db, paths: load(db, paths[0], options=reading).counted_as(rows))
 
 
 def _show(result: Imported, as_json: bool) -> None:
@@ -83,30 +91,32 @@ def _imports(*extra: str) -> Decorator:
 
 @_imports("sizes", "month_first", "decimal", "pkd")
 def register(
-    context: typer.Context, file: File, reading: ReadOptions, start: Start = None, as_json: Json = False
-) -> Imported:
-    """Load an edition of the business register, or a REGON report of its local units.
+    context: typer.Context, files: Files, reading: ReadOptions, start: Start = None, as_json: Json = False
+) -> Importer:
+    """Load an edition of the business register, in one file or several, and REGON's reports of its local units.
 
     Example: wakat import register register-2019.xlsx --from 2019Q1
     """
-    from wakat.importing.register import import_register
+    from wakat.importing.register import RegisterFile, import_register
 
-    return _load(
-        context, lambda count: counted(count, "entity", "entities"), import_register, file, start or 0, reading
-    )
+    def load(db: Connection, paths: list[Path]) -> Imported:
+        return import_register(db, [RegisterFile(path, reading) for path in paths], start or 0)
+
+    return _importing(context, expanded(files), Importer("register", reading, load, True, start or 0))
 
 
 @_imports("sizes", "decimal", "pkd")
 def frame(
     context: typer.Context, file: File, reading: ReadOptions, start: Start = None, as_json: Json = False
-) -> Imported:
+) -> Importer:
     """Load the frame: the entities of the register that count.
 
     Example: wakat import frame frame-2019.csv --from 2019Q1
     """
     from wakat.importing.frame import import_frame
 
-    return _load(context, lambda count: counted(count, "row", "rows"), import_frame, file, start or 0, reading)
+    load = partial(import_frame, start=start or 0)
+    return _importing(context, [file], _of_one_file("frame", reading, lambda n: counted(n, "row", "rows"), load))
 
 
 def expanded(files: list[Path]) -> list[Path]:
@@ -117,12 +127,15 @@ def expanded(files: list[Path]) -> list[Path]:
 
 def _ads(
     context: typer.Context, source: str, files: list[Path], reading: ReadOptions, day: datetime | None, **given: Any
-) -> Imported:
+) -> Importer:
     from wakat.importing.ads.cbop_snapshots import Given
     from wakat.importing.ads.files import import_ads
 
-    said = Given(day and day.date(), **given)
-    return _load(context, lambda count: counted(count, "ad", "ads"), import_ads, source, expanded(files), reading, said)
+    def load(db: Connection, paths: list[Path]) -> Imported:
+        imported = import_ads(db, source, paths, reading, Given(day and day.date(), **given))
+        return imported.counted_as(lambda count: counted(count, "ad", "ads"))
+
+    return _importing(context, expanded(files), Importer(source, reading, load, takes_several=True))
 
 
 @_imports("month_first", "decimal")
@@ -141,7 +154,7 @@ def cbop(
         bool, typer.Option("--by-name", help="Link and count the ads that have no NIP or REGON.")
     ] = False,
     as_json: Json = False,
-) -> Imported:
+) -> Importer:
     """Load ads of the public employment offices: tables, the service's zip and JSON files, or the portal's listings.
 
     Example: wakat import cbop cbop-2018.csv
@@ -157,7 +170,7 @@ def pracuj(
     valid_days: ValidDays = None,
     day: Day = None,
     as_json: Json = False,
-) -> Imported:
+) -> Importer:
     """Load ads of Pracuj.pl: tables, saved pages and listings, or folders of them.
 
     Example: wakat import pracuj ads.csv --valid-days 30 --column employer=Firma
@@ -182,7 +195,7 @@ def ads(
     valid_days: ValidDays = None,
     day: Day = None,
     as_json: Json = False,
-) -> Imported:
+) -> Importer:
     """Load a table of ads from any job board, as another list.
 
     Example: wakat import ads olx.csv --source olx
@@ -191,7 +204,7 @@ def ads(
 
 
 @_imports("decimal")
-def responses(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Imported:
+def responses(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Importer:
     """Load the survey's unit answers. The workspace then holds statistical secrets.
 
     To keep them out of it, give --responses FILE to estimate, report, close and export instead.
@@ -200,29 +213,32 @@ def responses(context: typer.Context, file: File, reading: ReadOptions, as_json:
     """
     from wakat.importing.responses import import_responses
 
-    return _load(context, lambda count: counted(count, "row", "rows"), import_responses, file, reading)
+    importer = _of_one_file("responses", reading, lambda count: counted(count, "row", "rows"), import_responses)
+    return _importing(context, [file], importer)
 
 
 @_imports("decimal", "keep_sums")
-def survey(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Imported:
+def survey(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Importer:
     """Load a survey's estimates, to show beside ours.
 
     Example: wakat import survey survey.csv
     """
     from wakat.importing.figures import import_survey
 
-    return _load(context, lambda count: counted(count, "figure", "figures"), import_survey, file, reading)
+    importer = _of_one_file("survey", reading, lambda count: counted(count, "figure", "figures"), import_survey)
+    return _importing(context, [file], importer)
 
 
 @_imports()
-def aliases(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Imported:
+def aliases(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Importer:
     """Load brand names, each with its entity's NIP or REGON.
 
     Example: wakat import aliases brands.csv
     """
     from wakat.importing.aliases import import_aliases
 
-    return _load(context, lambda count: counted(count, "alias", "aliases"), import_aliases, file, reading)
+    importer = _of_one_file("aliases", reading, lambda count: counted(count, "alias", "aliases"), import_aliases)
+    return _importing(context, [file], importer)
 
 
 @_imports("month_first")
@@ -232,14 +248,16 @@ def decisions(
     reading: ReadOptions,
     clerk: Annotated[str, typer.Option(metavar="NAME", help="Who decided, for rows that do not say.")] = "import",
     as_json: Json = False,
-) -> Imported:
+) -> Importer:
     """Load a filled-in queue, or another workspace's decisions.
 
     Example: wakat import decisions queue.xlsx --clerk anna
     """
     from wakat.reviewing.decision_files import import_decisions
 
-    return _load(context, lambda count: counted(count, "decision", "decisions"), import_decisions, file, clerk, reading)
+    load = partial(import_decisions, clerk=clerk)
+    importer = _of_one_file("decisions", reading, lambda count: counted(count, "decision", "decisions"), load)
+    return _importing(context, [file], importer)
 
 
 def withdraw(
@@ -254,9 +272,10 @@ def withdraw(
     from wakat.workspace.links import are_current, has_links
     from wakat.workspace.register.editions import editions
 
-    with open_workspace(context.obj) as db:
+    setup = setup_of(context)
+    with open_workspace(setup.workspace) as db:
         was_linked = has_links(db)
-        taken = withdrawal.withdraw(db, number)
+        taken, others = withdrawal.withdraw(db, number)
         say(
             _(
                 "Withdrew import {number} ({kind}, {file}). Importing it again restores it.",
@@ -265,5 +284,13 @@ def withdraw(
                 file=taken.file,
             )
         )
+        if others:
+            say(
+                _(
+                    "These were of the same edition, and went with it: {files}. Import them again, or let the next "
+                    "run do so.",
+                    files=", ".join(dict.fromkeys(record.file for record in others)),
+                )
+            )
         if was_linked and editions(db) and has_ads(db) and not are_current(db):
-            run_link(db)
+            run_link(db, thresholds_in_force(db, setup.thresholds), setup.estimate.settings)

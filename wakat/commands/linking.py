@@ -5,10 +5,13 @@ from typing import Annotated
 
 import typer
 
-from linkage.deciding.outcome import AUTOMATIC, LINKED, NONE, REVIEW, REVIEW_AT, Thresholds
+from estimation.settings import Settings
+from linkage.deciding.outcome import LINKED, NONE, REVIEW, Thresholds
 from linkage.messages import _, arranged, counted, labelled
 from wakat.commands.options import Json, LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
+from wakat.commands.settings.resolution import setup_of
 from wakat.files.options import ReadOptions
+from wakat.linking.thresholds import GivenThresholds, choose_thresholds
 from wakat.terminal import print_json, say, show_table, warn
 from wakat.workspace.database import Connection, open_workspace
 from wakat.workspace.register.past import editions_for
@@ -37,30 +40,30 @@ def link(
 ) -> None:
     """Link the employers that are new, or whose evidence changed.
 
-    The workspace remembers the thresholds that it was last given.
+    Where there is no wakat.toml, the workspace remembers the thresholds that it was last given.
 
     Example: wakat link --quarter 2018Q1
     """
-    with open_workspace(context.obj) as db:
-        run_link(db, quarter, link_at, review_at, as_json)
+    setup, flags = setup_of(context), GivenThresholds(link_at, review_at)
+    setup.tell_thresholds(flags)
+    with open_workspace(setup.workspace) as db:
+        run_link(db, choose_thresholds(db, flags, setup.thresholds), setup.estimate.settings, quarter, as_json)
+    if setup.config and flags != GivenThresholds():
+        warn(_("These thresholds hold until the next link or run. To keep them, put them in wakat.toml."))
 
 
 def run_link(
-    db: Connection,
-    quarter: int | None = None,
-    link_at: str | None = None,
-    review_at: float | None = None,
-    as_json: bool = False,
+    db: Connection, thresholds: Thresholds, settings: Settings, quarter: int | None = None, as_json: bool = False
 ) -> None:
     from wakat.linking import matcher, relinking
     from wakat.reporting import status
     from wakat.reviewing.handover import Handover
     from wakat.reviewing.running_counts import moves_by
 
-    done = relinking.link(db, quarter, link_at, review_at)
+    done = relinking.link(db, thresholds, quarter)
     editions, closed = editions_for(db, quarter), closed_quarters(db)
     limit, counts = matcher.links_from(db, editions[-1]), status.link_counts(db, quarter)
-    warnings = [move.warning(move.quarter in closed) for move in moves_by(Handover(db, editions), done.moved)]
+    warnings = [move.warning(move.quarter in closed) for move in moves_by(Handover(db, editions), done.moved, settings)]
     if as_json:
         print_json({"weighed": done.weighed, "links_from": limit, "links": links_as_json(counts), "warnings": warnings})
     else:
@@ -72,14 +75,15 @@ def run_link(
 
 @reads_tables()
 def match(
+    context: typer.Context,
     queries: Annotated[Path, typer.Argument(help="A table with a column of names.")],
     register: Annotated[Path, typer.Argument(help="A table with names, and any key or none.")],
     reading: ReadOptions,
     output: Output = None,
     top: Annotated[int, typer.Option(min=1, metavar="K", help="Candidates a query, up to 10; adds a rank.")] = 1,
     explain: Annotated[bool, typer.Option("--explain", help="Add the evidence and reasons.")] = False,
-    link_at: LinkAt = AUTOMATIC,
-    review_at: ReviewAt = REVIEW_AT,
+    link_at: LinkAt = None,
+    review_at: ReviewAt = None,
     register_column: Annotated[
         list[str] | None, typer.Option(metavar="OURS=THEIRS", help="Name a column of the register.")
     ] = None,
@@ -93,8 +97,10 @@ def match(
     from wakat.linking.two_files import match_files
     from wakat.linking.warming import warming_up
 
+    setup, flags = setup_of(context), GivenThresholds(link_at, review_at)
+    setup.tell_thresholds(flags)
     try:
-        thresholds = Thresholds(None if link_at == AUTOMATIC else float(link_at or 0), review_at or 0)
+        thresholds = flags.over(setup.thresholds).resolved()
     except ValueError as error:
         raise typer.BadParameter(arranged("{error}.", error=error), param_hint=_("--link-at and --review-at")) from None
     check_output(output, inputs=(queries, register))

@@ -13,7 +13,8 @@ from linkage.errors import UserError
 from linkage.messages import _, counted
 from wakat.commands.network import Limit, address, ending_plainly, fetching, goes_online
 from wakat.commands.options import Quarter
-from wakat.linking.catching_up import up_to_date
+from wakat.commands.settings.resolution import settings_of, setup_of
+from wakat.linking.thresholds import last_thresholds
 from wakat.terminal import progress, say, warn
 from wakat.workspace.database import Connection
 from wakat.workspace.register.past import editions_in_work
@@ -59,7 +60,7 @@ def lookup(
     key, today = os.environ.get("WAKAT_REGON_KEY", "").strip(), datetime.now(WARSAW).date()
     engine = searxng or search_url
     with (
-        up_to_date(context.obj, quarter, quarter is not None) as db,
+        setup_of(context).opened(quarter, quarter is not None) as db,
         ending_plainly(),
         fetching([engine], manners, browser=bool(search_url)) as searcher,
         fetching([regon_url if key else vat_url], manners) as confirmer,
@@ -68,7 +69,7 @@ def lookup(
             confirmer.spend = partial(spend, db, _("the VAT list"), today, VatList.CALLS_A_DAY)
         registry = Regon(confirmer, regon_url, key) if key else VatList(confirmer, vat_url, today)
         find = partial(search.searxng if searxng else search.result_page, searcher, engine)
-        links = to_look_up(db, quarter)
+        links = to_look_up(db, quarter, settings_of(context))
         done: list[Link] = []
         try:
             with progress(_("Looking up")) as tell:
@@ -89,7 +90,7 @@ def _apply(db: Connection, done: list["Link"], left: int, quarter: int | None) -
     from wakat.linking.relinking import link_editions
     from wakat.reviewing.handover import Handover
 
-    link_editions(db, editions_in_work(db, quarter))
+    link_editions(db, editions_in_work(db, quarter), last_thresholds(db))
     after = filter(None, (current_link(Handover(db), each.id) for each in done))
     counts = Counter(OUTSIDE if each.evidence == OUTSIDE else each.status for each in after)
     found = _(

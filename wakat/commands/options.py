@@ -44,6 +44,19 @@ class SizeLetters(StrEnum):
     english = "english"
 
 
+class Export(StrEnum):
+    ads = "ads"
+    links = "links"
+    entities = "entities"
+    estimates = "estimates"
+    counts = "counts"
+    histories = "histories"
+    queue = "queue"
+    decisions = "decisions"
+    set_aside = "set-aside"
+    imports = "imports"
+
+
 class Pkd(StrEnum):
     old = "2007"
     new = "2025"
@@ -142,9 +155,13 @@ Responses = Annotated[Path | None, typer.Option(metavar="FILE", help="The survey
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 LinkAt = Annotated[
     str | None,
-    typer.Option(parser=_threshold, metavar="P|auto", help="Link from this probability up; auto suits it to the job."),
+    typer.Option(
+        parser=_threshold, metavar="P|auto", help="Link from this probability up; else auto, which suits it to the job."
+    ),
 ]
-ReviewAt = Annotated[float | None, typer.Option(min=0, max=1, help="Send to review from this probability up.")]
+ReviewAt = Annotated[
+    float | None, typer.Option(min=0, max=1, help="Send to review from this probability up; else 0.04.")
+]
 
 
 def _keyword(name: str, annotation: Any, default: Any) -> inspect.Parameter:

@@ -1,36 +1,22 @@
 """wakat status, report and export"""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from estimation.quarters import quarter_label
 from estimation.settings import MOST_REPLICATES, Settings
 from linkage.messages import _, counted
 from review.log import VERDICTS
 from wakat.commands import options
-from wakat.commands.estimating import asked_by, opened_for
+from wakat.commands.estimating import opened_for
 from wakat.commands.linking import links_as_json, show_links
-from wakat.commands.options import reads_tables
+from wakat.commands.options import Export, reads_tables
+from wakat.commands.settings.resolution import request_of, settings_of, setup_of
 from wakat.files.options import ReadOptions
-from wakat.linking.catching_up import up_to_date
 from wakat.terminal import print_json, progress, say, show_facts, warn
-from wakat.translation.language import readers_language
-from wakat.workspace.database import open_workspace
-
-
-class Export(StrEnum):
-    ads = "ads"
-    links = "links"
-    entities = "entities"
-    estimates = "estimates"
-    counts = "counts"
-    histories = "histories"
-    queue = "queue"
-    decisions = "decisions"
-    set_aside = "set-aside"
-    imports = "imports"
+from wakat.workspace.database import open_workspace, transaction
 
 
 def status(context: typer.Context, as_json: options.Json = False) -> None:
@@ -38,32 +24,39 @@ def status(context: typer.Context, as_json: options.Json = False) -> None:
 
     Example: wakat --db 2018.db status
     """
-    if not context.obj.exists() and as_json:
+    setup = setup_of(context)
+    if not setup.workspace.exists() and as_json:
         print_json({"workspace": None, "next": "wakat init"})
         return
-    if not context.obj.exists():
-        say(_("There is no workspace at {path} yet.", path=context.obj), "")
+    if not setup.workspace.exists():
+        say(_("There is no workspace at {path} yet.", path=setup.workspace), "")
         say(_("Next: wakat init, or wakat import register FILE (or try: wakat demo)"))
         return
-    from wakat.reporting.status import facts, facts_as_json, link_counts, next_step, review_outlook
-    from wakat.workspace.links import are_current
+    from wakat.reporting.status import facts, facts_as_json, status_of
 
-    with open_workspace(context.obj) as db:
-        links = link_counts(db)
-        waiting, outlook = review_outlook(db) if links else (False, [])
+    with open_workspace(setup.workspace) as db:
+        state = status_of(db, settings_of(context), setup.thresholds, setup.estimate.responses)
         if as_json:
-            linking = {"links": links_as_json(links), "links_are_current": bool(links) and are_current(db)}
-            rest = {"needs_review": waiting, "next": next_step(db, waiting)}
-            print_json({"workspace": str(context.obj)} | facts_as_json(db) | linking | rest)
+            rest = {
+                "links": links_as_json(state.links),
+                "links_are_current": bool(state.links) and state.links_are_current,
+                "needs_review": state.review.matters,
+                "closed_but_changed": list(map(quarter_label, state.closed_notices)),
+                "next": state.next_step,
+            }
+            print_json({"workspace": str(setup.workspace)} | facts_as_json(db) | rest)
             return
-        show_facts([(_("Workspace"), str(context.obj)), *facts(db)])
-        if links:
-            if not are_current(db):
-                say("", _("The links are stale: something was imported or changed since they were made."))
-            say()
-            show_links(links)
-        say(*(line for each in outlook for line in ("", each)), "", indent="")
-        say(_("Next: {next_step}", next_step=next_step(db, waiting)))
+        show_facts([(_("Workspace"), str(setup.workspace)), *facts(db)])
+    if state.links:
+        if not state.links_are_current:
+            say("", _("The links are stale: something was imported or changed since they were made."))
+        say()
+        show_links(state.links)
+    if state.review.items:
+        say("", state.review.sentence(), indent="")
+    for notice in state.closed_notices.values():
+        say("", notice)
+    say("", _("Next: {next_step}", next_step=state.next_step))
 
 
 @reads_tables("decimal", "keep_sums")
@@ -90,17 +83,22 @@ def report(
 
     Example: wakat report --counts counts.csv --survey survey.csv -o 2018.html
     """
+    from wakat.estimating.selection import select
+    from wakat.estimating.today import FOR_THE_REPORT
     from wakat.files.writer import check_output
-    from wakat.reporting.release.contents import counts_report, workspace_report, write_report
+    from wakat.reporting.release.contents import counts_report, quarters_report, write_report
 
-    check_output(output, (".html", ".htm", ".xlsx"), inputs=filter(None, (context.obj, counts, survey, responses)))
-    asked = asked_by(context, reading)
+    setup = setup_of(context)
+    inputs = setup.workspace, counts, survey, responses or setup.estimate.responses
+    check_output(output, (".html", ".htm", ".xlsx"), inputs=filter(None, inputs))
+    request, language = request_of(context, settings, reading), setup.report_language()
     with progress(_("Writing the report")):
         if counts:
-            page, notices = counts_report(counts, survey, quarter, settings, reading, readers_language())
+            page, notices = counts_report(counts, survey, quarter, request.settings, reading, language)
         else:
-            with opened_for(context, asked) as db:
-                page, notices = workspace_report(db, survey, asked, settings, reading, readers_language())
+            with opened_for(context, request) as db, transaction(db, "DEFERRED"):
+                selection = select(db, request, FOR_THE_REPORT)
+            page, notices = quarters_report(selection, request.domains, survey, reading, language), selection.notices
         write_report(page, output)
     warn(*notices)
     say(_("Wrote {output}.", output=output))
@@ -150,15 +148,16 @@ def export(
     }
     for name, table_name in ((name, kind) for name, (given, kind) in own.items() if given and what != kind):
         raise typer.BadParameter(_("it goes only with: wakat export {table}", table=table_name), param_hint=f"--{name}")
-    check_output(output, inputs=filter(None, (context.obj, responses)))
-    asked = asked_by(context, reading)
+    setup, has_estimates = setup_of(context), what == Export.estimates
+    check_output(output, inputs=filter(None, (setup.workspace, responses or setup.estimate.responses)))
+    request = request_of(context, settings, reading, uses_domains=has_estimates, uses_answers=has_estimates)
     is_todays = what in (Export.ads, Export.links) or (what == Export.queue and quarter is not None)
-    opened = up_to_date(context.obj, quarter) if is_todays else opened_for(context, asked)
+    opened = setup.opened(quarter) if is_todays else opened_for(context, request)
     with opened as db, progress(_("Gathering the table")):
         if what == Export.queue:
-            tables, notices = queue_sheets(db, quarter, split), list[str]()
+            tables, notices = queue_sheets(db, quarter, request.settings, split), list[str]()
         else:
-            table, notices = export_table(db, what.value, asked, settings, replicates)
+            table, notices = export_table(db, what.value, request, replicates)
             tables = [table]
     warn(*notices)
     for number, table in enumerate(tables, 1):

@@ -18,7 +18,7 @@ from estimation.quarters import quarter_label
 from linkage.errors import UserError
 from linkage.messages import _, counted, figure
 from wakat.commands.options import Json, Lang, Quarter, Seed, province_option
-from wakat.linking.catching_up import up_to_date
+from wakat.commands.settings.resolution import settings_of, setup_of, workspace_of
 from wakat.terminal import is_interactive, say, show_table
 from wakat.translation.language import readers_language, translator
 from wakat.workspace.database import Connection, open_workspace, transaction
@@ -103,15 +103,16 @@ def review(
     from review.worklists.queue import Filter
     from wakat.reviewing.opening import first_items, load_beside, open_queue
 
-    with up_to_date(context.obj, quarter, quarter is not None) as db:
+    settings = settings_of(context)
+    with setup_of(context).opened(quarter, quarter is not None) as db:
         if overlap is not None:
             set_setting(db, "overlap", overlap)
         chosen, second = (
             Filter(only.value, quarter, province or ""),
             Overlap(_name_of(clerk), setting(db, "overlap", 0)),
         )
-        first = first_items(db, chosen)
-        queue = first or open_queue(db, chosen, second)
+        first = first_items(db, chosen, settings)
+        queue = first or open_queue(db, chosen, second, settings)
         if not queue.left() and not history:
             say(_("The queue is empty: nothing to review."))
             if unsure := sum(link.is_unsure for link in queue.links.values()):
@@ -119,7 +120,7 @@ def review(
             say(_("To change an earlier decision or link: wakat review --history"))
             return
         _require_terminal(_("Work in a sheet instead: wakat export queue -o queue.xlsx"))
-        _work(db, queue, second.clerk, partial(load_beside, db, chosen, second) if first else None)
+        _work(db, queue, second.clerk, partial(load_beside, db, chosen, second, settings) if first else None)
 
 
 def audit(
@@ -145,11 +146,11 @@ def audit(
     from wakat.reviewing.handover import Handover
     from wakat.reviewing.opening import open_audit
 
-    with up_to_date(context.obj, quarter, quarter is not None and not (report or as_json)) as db:
+    with setup_of(context).opened(quarter, quarter is not None and not (report or as_json)) as db:
         chosen = [each for each in audits(db) if quarter in (None, each.plan.quarter)]
         if not (report or as_json):
             _require_terminal(_("To print the error rates found so far: wakat audit --report"))
-            chosen = [open_audit(db, quarter, seed, (both, pracuj, unlinked))]
+            chosen = [open_audit(db, quarter, seed, (both, pracuj, unlinked), settings_of(context))]
             if (sample := Sample(Handover(db), chosen[0])).left():
                 _work(db, sample, _name_of(clerk))
         if not chosen:
@@ -185,7 +186,7 @@ def clerks(context: typer.Context, as_json: Json = False) -> None:
     from review.supervision import clerks_work
     from wakat.reviewing.handover import Handover
 
-    with open_workspace(context.obj) as db, transaction(db, "DEFERRED"):
+    with open_workspace(workspace_of(context)) as db, transaction(db, "DEFERRED"):
         work = clerks_work(Handover(db))
     if as_json:
         rows = [e._asdict() | {"agreement": e.agreed / e.compared if e.compared else None} for e in work]

@@ -8,6 +8,7 @@ import typer
 
 from linkage.messages import _, figure
 from wakat.commands.options import Json
+from wakat.commands.settings.resolution import workspace_of
 from wakat.terminal import progress, say, show_table, warn
 from wakat.workspace.database import open_workspace
 
@@ -54,7 +55,7 @@ def evaluate(
     """
     from wakat.reviewing.learning import evaluate_workspace
 
-    with open_workspace(context.obj) as db:
+    with open_workspace(workspace_of(context)) as db:
         result, errors = evaluate_workspace(db, against.value, worst)
     if as_json:
         print(json.dumps(result.measures() | {"worst": errors.to_dict("records")}, indent=2))
@@ -79,7 +80,7 @@ def train(
     """
     from wakat.reviewing import learning
 
-    with open_workspace(context.obj) as db:
+    with open_workspace(workspace_of(context)) as db:
         if reset:
             learning.reset_model(db)
             say(_("The shipped model is back. Apply it with: wakat link"))

@@ -10,19 +10,19 @@ from estimation.study import study_counts
 from linkage.errors import UserError
 from linkage.messages import _, figure, period_name, span
 from wakat.demo.market import DEMO, PERIODS, write_market
-from wakat.estimating.counting import JudgedAds
-from wakat.estimating.estimates import from_workspace
+from wakat.estimating.selection import Request, select
+from wakat.files.options import ReadOptions
+from wakat.importing.responses import read_responses
 from wakat.reporting.alternatives import interval_cells
 from wakat.reporting.grids import assumed_span, headline
 from wakat.reporting.printing import show_warnings
-from wakat.running.config import NAME
 from wakat.terminal import command_line, progress, say, show_table
-from wakat.workspace.database import open_workspace
+from wakat.workspace.database import open_workspace, transaction
 
-_MARK = ".wakat-demo"
+_MARK, NAME = ".wakat-demo", "wakat.toml"
 _SOURCES = {"register": "register", "local-units": "register"}  # Files, and their kinds.
-_SOURCES |= {name: name for name in ("frame", "cbop", "pracuj", "survey", "responses")} | {"olx": "ads"}
-_FILES = ("wakat.db", NAME, "out", *(f"{name}.csv" for name in (*_SOURCES, "answers")))
+_SOURCES |= {name: name for name in ("frame", "cbop", "pracuj", "survey")} | {"olx": "ads"}
+_FILES = ("wakat.db", NAME, "out", *(f"{name}.csv" for name in (*_SOURCES, "responses", "answers")))
 
 
 def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> None:
@@ -34,8 +34,9 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
     (folder / NAME).write_text(_config(), "utf-8")
     say("", f"$ {command_line('wakat', '--db', workspace, 'run')}")
     run(["--db", str(workspace), "run"])
-    with open_workspace(workspace) as db:
-        results = from_workspace(JudgedAds.of(db), Settings())
+    request = Request(live=True, answers=read_responses(folder / "responses.csv", ReadOptions())[0])
+    with open_workspace(workspace) as db, transaction(db, "DEFERRED"):
+        results = [quarter.result for quarter in select(db, request).estimated()]
     _show_beside_truth(results, truth.sizes)
     show_warnings(results)
     say("", _("Poland in 2018, from the counts of Beręsewicz, Cherniaiev and Pater"), "")
@@ -59,7 +60,8 @@ def _config() -> str:
             *[f'source = "{name}"'] * (kind == "ads"),
             f'files = "{name}.csv"',
         ]
-    return "\n".join([*lines, "", "[estimate]", 'domain = ["province", "nace"]', "", "[output]", 'folder = "out"', ""])
+    lines += ["", "[estimate]", 'domain = ["province", "nace"]', 'responses = "responses.csv"']
+    return "\n".join([*lines, "", "[output]", 'folder = "out"', ""])
 
 
 def _show_beside_truth(results: list[Result], truth: dict[str, int]) -> None:

@@ -139,7 +139,7 @@ def due_for_checking(db: Connection, max_age: int) -> list[int]:
 def check_quarters(db: Connection, quarters: list[int], max_age: int) -> list[Checked]:
     checker, found = Checker(db, max_age, quarters), []
     for quarter in quarters:
-        judged = JudgedAds.of(db, quarter, max_age) if serving(db, quarter) and has_links(db) else None
+        judged = JudgedAds.of(db, [quarter], max_age) if serving(db, quarter) and has_links(db) else None
         judged = None if judged and judged.pending else judged
         earlier = (checker.deliveries(quarter - back - 1).values() for back in range(checks.EARLIER_QUARTERS))
         count = sum(any(each.ads for each in own) for own in earlier)

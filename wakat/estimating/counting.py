@@ -1,6 +1,6 @@
 """From ads and links to who is in which list."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,10 +17,10 @@ from linkage.errors import UserError
 from linkage.evidence.records import CLERK
 from wakat.estimating.population import Population
 from wakat.reviewing.current_links import current_links, open_candidates
-from wakat.workspace.ads import Scope, ads_to_judge, latest_quarter
+from wakat.workspace.ads import Scope, ads_to_judge, ids_of, latest_quarter
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import wording_flags
-from wakat.workspace.links import NO_ENTITY, best_candidates, placement_table
+from wakat.workspace.links import NO_ENTITY, best_candidates, keys_of, placement_table
 from wakat.workspace.register.editions import Edition, required_editions
 from wakat.workspace.register.entities import entities_by_id
 
@@ -33,6 +33,23 @@ LISTED = [
 ]  # fmt: skip
 
 
+class _Candidates:
+    """They are read once, for all the quarters and variants that share these links."""
+
+    def __init__(self, db: Connection, links: pd.DataFrame) -> None:
+        self._db, self._links = db, links
+
+    @cached_property
+    def best(self) -> pd.Series:
+        """Of each link that a threshold decides."""
+        links = self._links[self._links["evidence"].isin(_BY_NAME) & (self._links["conflict"] == "")]
+        return best_candidates(self._db, links.index.tolist()).reindex(links.index, fill_value=NO_ENTITY)
+
+    @cached_property
+    def in_review(self) -> pd.DataFrame:
+        return open_candidates(self._db, self._links)
+
+
 @dataclass(frozen=True)
 class JudgedAds:
     """Ads at quarter ends, each with the `step` that dropped it, and the links that they were judged by."""
@@ -42,12 +59,13 @@ class JudgedAds:
     links: pd.DataFrame
     max_age: int
     population: Population
+    _candidates: _Candidates
 
     @classmethod
     def of(
         cls,
         db: Connection,
-        quarter: int | None = None,
+        quarters: Collection[int] | None = None,
         max_age: int = MAX_AGE,
         scope: Scope = Scope.SOUND,
         more: Sequence[str] = (),
@@ -60,16 +78,16 @@ class JudgedAds:
                 raise UserError(
                     "The workspace has no ads. Load some with: wakat import cbop FILE, and import pracuj FILE"
                 )
-            own = [each for each in editions if quarter is None or each.serves(quarter)]
-            ads, links = ads_to_judge(db, scope, more, quarter), current_links(db, own)
+            own = [each for each in editions if quarters is None or any(map(each.serves, quarters))]
+            ads, links = ads_to_judge(db, scope, more, quarters), current_links(db, own)
             placed, wordings = placement_table(db, own), wording_flags(db)
-        ads = _with_wordings(_at_quarter_ends(ads, quarter, last), wordings)
+        ads = _with_wordings(_at_quarter_ends(ads, quarters, last), wordings)
         ads["link"] = _links_of(ads, placed.join(links["edition"], on="link"), editions)
         ads["entity"] = _looked_up(links["entity"], ads["link"], NO_ENTITY)
         population = Population(db)
         ads["is_linked"], ads["flawed"] = population.counts(ads), ads["flaw"].map(FLAWS)
         ads["is_pending"] = (ads["link"] == _NO_LINK) & ads["is_named"] & (ads["quarter"] >= editions[0].start)
-        return cls(db, ads.assign(step=judge(ads, max_age)), links, max_age, population)
+        return cls(db, ads.assign(step=judge(ads, max_age)), links, max_age, population, _Candidates(db, links))
 
     @property
     def pending(self) -> list[int]:
@@ -88,9 +106,6 @@ class JudgedAds:
     def only(self, quarter: int) -> "JudgedAds":
         return replace(self, ads=self.ads[self.ads["quarter"] == quarter])
 
-    def without(self, quarters: Iterable[int]) -> "JudgedAds":
-        return replace(self, ads=self.ads[~self.ads["quarter"].isin(list(quarters))])
-
     def require_links(self) -> None:
         """Counting with employers left out would give a wrong figure and no sign of it."""
         if self.pending:
@@ -98,12 +113,14 @@ class JudgedAds:
             raise UserError("Some employers of {periods} have not been linked yet. Run: wakat link", periods=periods)
 
     def with_age_limit(self, max_age: int) -> "JudgedAds":
+        if max_age == self.max_age:
+            return self
         return replace(self, ads=self.ads.assign(step=judge(self.ads, max_age)), max_age=max_age)
 
     def with_threshold(self, link_at: float) -> "JudgedAds":
         """As if names had linked from this probability. Identifiers and clerks' decisions stand."""
-        links = self.links[self.links["evidence"].isin(_BY_NAME) & (self.links["conflict"] == "")]
-        best = self._best_candidates.reindex(links.index, fill_value=NO_ENTITY)
+        best = self._candidates.best
+        links = self.links.loc[best.index]
         entities = best.where(links["probability"] >= link_at, NO_ENTITY).mask(links["is_decided"], links["entity"])
         return self.with_entities(entities)
 
@@ -114,14 +131,10 @@ class JudgedAds:
         ads["is_linked"] = self.population.counts(ads)
         return replace(self, ads=ads.assign(step=judge(ads, self.max_age)))
 
-    @cached_property
-    def _best_candidates(self) -> pd.Series:
-        return best_candidates(self.db, self.links.index.tolist())
-
-    @cached_property
+    @property
     def candidates(self) -> pd.DataFrame:
         """The candidates of the links in review."""
-        return open_candidates(self.db, self.links)
+        return self._candidates.in_review
 
     @cached_property
     def entities(self) -> pd.DataFrame:
@@ -148,7 +161,31 @@ class JudgedAds:
 
     def counts(self, by: str = STUDY_SPLIT) -> pd.DataFrame:
         """As the model takes them."""
-        return without_unknown(capture_table(self.entities, by))
+        kept = self.ads.loc[self.ads["step"] == KEPT, ["quarter", "entity", "source"]]
+        flags = pd.DataFrame({f"in_{name}": kept["source"] == name for name in PAPERS_LISTS})
+        rows = self.population.described(flags.groupby([kept["quarter"], kept["entity"]]).any().reset_index())
+        return without_unknown(capture_table(rows.assign(period=labels(rows["quarter"])), by))
+
+    def traced(self) -> pd.DataFrame:
+        """What it takes to say later why an entity came or went. `entity` is its REGON, or else its NIP."""
+        ads = self.of_papers_lists
+        ads = ads[ads["step"].isin((KEPT, "frame"))]
+        numbers = entities_by_id(self.db, ads["entity"], "regon", "nip")
+        links = keys_of(self.db, ads["link"].unique().tolist())
+        texts = {
+            "entity": ads["entity"].map(numbers["regon"].mask(numbers["regon"] == "", numbers["nip"])),
+            "key": ads["link"].map(links["key"]),
+            "evidence": ads["link"].map(links["evidence"]),
+        }
+        columns = {
+            "in_cbop": ads["source"] == CBOP,
+            "id": ads["version"].map(ids_of(self.db, ads["version"].tolist())),
+            "import": ads["import"],
+            "published": ads["published"].fillna(0).astype(int),
+            "wording": ads["wording"],
+            "step": ads["step"].astype(str),
+        }
+        return pd.DataFrame(columns | {name: column.astype(object).fillna("") for name, column in texts.items()})
 
     @cached_property
     def unlinked(self) -> pd.DataFrame:
@@ -169,12 +206,12 @@ class JudgedAds:
         return ~self.ads["is_linked"] & ((self.ads["entity"] != NO_ENTITY) | self.ads["link"].isin(links.index))
 
 
-def _at_quarter_ends(ads: pd.DataFrame, quarter: int | None, last: int) -> pd.DataFrame:
+def _at_quarter_ends(ads: pd.DataFrame, quarters: Collection[int] | None, last: int) -> pd.DataFrame:
     kinds = {"quarter": "int64", "open_quarters": "int64", "wording": "int64", "published": float, "vacancies": float}
     ads = ads.astype(kinds)
     ads["first_quarter"] = ads["quarter"].where(ads["is_first"].astype(bool), -1)
-    ads = at_quarter_ends(ads, quarter or last)
-    return ads if quarter is None else ads[ads["quarter"] == quarter].reset_index(drop=True)
+    ads = at_quarter_ends(ads, max(quarters or [last]))
+    return ads if quarters is None else ads[ads["quarter"].isin(list(quarters))].reset_index(drop=True)
 
 
 def _with_wordings(ads: pd.DataFrame, wordings: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from estimation.model.estimator import generator
 from estimation.model.results import Interval
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
-from estimation.settings import STUDY_SPLIT, column_of, stratum_of
+from estimation.settings import Settings, column_of, stratum_of
 from estimation.unknown_stratum import spread_unknown
 from linkage.messages import _
 from review.worklists import audits
@@ -25,10 +25,8 @@ _OUTSIDE = 2
 _MOST_DRIFT = 0.05  # Of the entities seen. Past this, an audit is of other links than today's.
 
 
-def undecided_interval(
-    judged: JudgedAds, quarter: int, by: str, dependence: str, draws: int, seed: int
-) -> Interval | None:
-    period = quarter_label(quarter)
+def undecided_interval(judged: JudgedAds, quarter: int, settings: Settings) -> Interval | None:
+    by, rng = settings.strata, generator(settings.seed, quarter_label(quarter))
     waiting = judged.unlinked[(judged.unlinked["quarter"] == quarter) & judged.unlinked["in_review"]]
     options = waiting[["quarter", "link", "source"]].merge(judged.candidates, on="link")
     options = _in_lasting_order(judged, judged.population.described(options))
@@ -41,7 +39,7 @@ def undecided_interval(
         **{name: options["entity"].isin(listed["entity"][listed[name]]) for name in ("in_cbop", "in_pracuj")},
     )
     options = options[options["stratum"] >= 0]  # A stratum that no list has yet cannot be estimated from one entity.
-    return with_undecided(counts[CELLS].to_numpy(float), options, dependence, draws, generator(seed, period))
+    return with_undecided(counts[CELLS].to_numpy(float), options, settings.dependence, settings.draws, rng)
 
 
 def _in_lasting_order(judged: JudgedAds, options: pd.DataFrame) -> pd.DataFrame:
@@ -52,15 +50,18 @@ def _in_lasting_order(judged: JudgedAds, options: pd.DataFrame) -> pd.DataFrame:
     return options.loc[keys.sort_values([*employers, *numbers]).index]
 
 
-def audited_interval(
-    judged: JudgedAds, quarter: int, dependence: str, draws: int, seed: int
-) -> tuple[Interval | None, str]:
+def audited_interval(judged: JudgedAds, quarter: int, settings: Settings) -> tuple[Interval | None, str]:
     """From the quarter's audit, and the table as it stood when that was drawn; with a warning if it has changed since.
 
     Today's table already holds the audit's corrections, so correcting it would count them twice.
     """
-    audit, edition = audits.audit_in_use(Handover(judged.db), quarter), serving(judged.db, quarter)
-    if audit is None or edition is None:
+    audit = audits.audit_in_use(Handover(judged.db), quarter, settings.strata, settings.max_age)
+    edition = serving(judged.db, quarter)
+    if (
+        audit is None
+        or edition is None
+        or (audit.plan.strata, audit.plan.max_age) != (settings.strata, settings.max_age)
+    ):
         return None, ""
     drift = _drift(judged, audit, edition)
     if drift > _MOST_DRIFT * sum(map(sum, audit.table.values())):
@@ -73,13 +74,13 @@ def audited_interval(
         )
     strata, table = spread_unknown(list(audit.table), np.array(list(audit.table.values()), float))
     pools = audit.pools[BOTH], audit.pools[PRACUJ], audit.pools[UNLINKED]
-    findings, rng = _findings(judged, audit, strata, edition), generator(seed, quarter_label(quarter))
+    findings, rng = _findings(judged, audit, strata, edition), generator(settings.seed, quarter_label(quarter))
     warning = _(
         "The audit is a little stale: links have changed since it was drawn, and the counts differ by "
         "{drift:,}. Its correction is of the counts as they were then.",
         drift=drift,
     )
-    return corrected(table, findings, pools, dependence, draws, rng), warning if drift else ""
+    return corrected(table, findings, pools, settings.dependence, settings.draws, rng), warning if drift else ""
 
 
 def _drift(judged: JudgedAds, audit: Audit, edition: Edition) -> int:
@@ -91,7 +92,7 @@ def _drift(judged: JudgedAds, audit: Audit, edition: Edition) -> int:
         if item.link in found and found[item.link].decision
     }
     as_drawn = judged.only(audit.plan.quarter).with_entities(pd.Series(undone, dtype="int64"))
-    today = capture_table(as_drawn.entities).set_index("stratum")[CELLS]
+    today = capture_table(as_drawn.entities, audit.plan.strata).set_index("stratum")[CELLS]
     then = pd.DataFrame.from_dict(audit.table, "index", columns=CELLS)
     return int(today.sub(then, fill_value=0).abs().to_numpy().sum())
 
@@ -105,17 +106,18 @@ def _findings(judged: JudgedAds, audit: Audit, strata: list[str], edition: Editi
     counted = pd.DataFrame(
         {"entity": sorted(set(filter(None, todays.values()))), "quarter": audit.plan.quarter}, dtype="int64"
     )
-    sizes = judged.population.described(counted).set_index("entity")["size"].to_dict()
+    by = audit.plan.strata
+    classes = judged.population.described(counted).set_index("entity")[column_of(by)].to_dict()
     counts = {BOTH: np.zeros(3), PRACUJ: np.zeros(3), UNLINKED: np.zeros(2 * len(strata) + 1)}
     for kind, drawn, found in items:
         today = todays.get(found or 0)
-        cell = int(today not in in_cbop) if today in sizes else _OUTSIDE
+        cell = int(today not in in_cbop) if today in classes else _OUTSIDE
         if kind != UNLINKED:
             counts[kind][KINDS.index(kind) if found == drawn else cell] += 1
         elif (
-            today in sizes
+            today in classes
             and pracuj_links.get(today, 0) < 2
-            and (stratum := stratum_of(sizes[today], STUDY_SPLIT)) in strata
+            and (stratum := stratum_of(classes[today], by)) in strata
         ):
             counts[kind][2 * strata.index(stratum) + cell] += 1
         else:

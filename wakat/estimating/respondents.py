@@ -1,37 +1,63 @@
-"""Setting the survey's respondents beside the lists. Only aggregates leave this module."""
+"""Setting the survey's respondents beside the lists. Only aggregates and hashes leave this module."""
 
-from dataclasses import replace
-from typing import Any
+import hashlib
+from dataclasses import dataclass
 
 import pandas as pd
 
 from estimation.alternatives.disclosure import protected
-from estimation.alternatives.estimators import WITH_SURVEY
 from estimation.alternatives.survey import WithSurvey, beside_lists, parents
-from estimation.findings.result import Result
+from estimation.capture import CELLS
 from wakat.estimating.counting import JudgedAds
+from wakat.workspace.database import Connection
+from wakat.workspace.imports import all_imports
 from wakat.workspace.register.editions import serving
 from wakat.workspace.register.entities import entities_identified
+from wakat.workspace.register.frames import frame_serving
 from wakat.workspace.responses import responses_in
 
-
-def survey_estimate(judged: JudgedAds, quarter: int, given: pd.DataFrame | None = None) -> WithSurvey | None:
-    """Answers that are given take the place of any in the workspace."""
-    units = responses_in(judged.db, quarter) if given is None else given[given["quarter"] == quarter]
-    if units.empty or (edition := serving(judged.db, quarter)) is None:
-        return None
-    units = units.join(entities_identified(judged.db, edition, units)["entity"], how="inner").sort_values("unit")
-    listed = judged.entities[judged.entities["quarter"] == quarter].set_index("entity")
-    respondents = parents(units).assign(quarter=quarter)
-    # One that is unlisted and has no vacancy enters no figure, and most are such.
-    respondents = respondents[respondents["has_vacancy"] | respondents["entity"].isin(listed.index)]
-    return beside_lists(judged.population.described(respondents), listed)
+_ANSWER = {"unit": str, "vacancies": float, "weight": float, "told_office": float}
 
 
-def for_publication(result: Result, origin: dict[str, Any]) -> Result:
-    if not result.with_survey:
-        return result
-    facts = repr((origin["imports"], origin["decisions"], origin["model"], origin["links_from"], result.estimate.seen))
-    return replace(
-        result, others=result.others | {WITH_SURVEY: protected(result.with_survey, result.estimate.table(), facts)}
-    )
+@dataclass(frozen=True)
+class SurveyEstimate:
+    exact: WithSurvey
+    protected: WithSurvey
+
+
+class Answers:
+    """One quarter's. Those that are given take the place of any in the workspace."""
+
+    def __init__(self, db: Connection, quarter: int, given: pd.DataFrame | None) -> None:
+        units = responses_in(db, quarter) if given is None else given[given["quarter"] == quarter]
+        self._db, self._quarter, self._units = db, quarter, units.sort_values("unit")
+
+    @property
+    def digest(self) -> str:
+        """It tells whether they have changed. It is stored, so the draw must not follow from it."""
+        return "" if self._units.empty else _hash("digest", self._rows)
+
+    @property
+    def _rows(self) -> pd.DataFrame:
+        return self._units[list(_ANSWER)].astype(_ANSWER)
+
+    def estimate(self, judged: JudgedAds) -> SurveyEstimate | None:
+        """`judged` has this quarter's ads alone."""
+        if self._units.empty or (edition := serving(self._db, self._quarter)) is None:
+            return None
+        units = self._units.join(entities_identified(self._db, edition, self._units)["entity"], how="inner")
+        respondents = judged.population.described(parents(units.sort_values("unit")).assign(quarter=self._quarter))
+        exact = beside_lists(respondents, judged.entities.set_index("entity"))
+        # A new draw must follow any change that could have moved the figure, whatever the respondent answered.
+        # Otherwise a figure that stays where it was would tell that answer.
+        frame = frame_serving(self._db, self._quarter)
+        frame_content = [record.sha256 for record in all_imports(self._db) if frame and record.id == frame.id]
+        facts = _hash(f"draw {edition.digest} {frame_content} {judged.max_age}", self._rows, judged.listed)
+        return SurveyEstimate(exact, protected(exact, judged.counts()[CELLS].to_numpy(float), facts))
+
+
+def _hash(purpose: str, *tables: pd.DataFrame) -> str:
+    content = hashlib.sha256(purpose.encode())
+    for table in tables:
+        content.update(table.to_csv(index=False, lineterminator="\n").encode(errors="replace"))
+    return content.hexdigest()

@@ -1,6 +1,6 @@
 """What became of a file's rows, and what an import tells the user of them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -79,11 +79,16 @@ class Imported:
     loaded: str = ""  # The rows, counted in their own word.
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # What may make the import useless. These are printed last.
+    imports: dict[Path, list[int]] = field(default_factory=dict)  # The numbers of those that hold each file.
 
     def add(self, account: Account) -> "Imported":
         self.rows += account.rows - account.lost
         self.set_aside += account.lost
         self.warnings += account.mapping + account.warnings()
+        return self
+
+    def counted_as(self, rows: Callable[[int], str]) -> "Imported":
+        self.loaded = rows(self.rows)
         return self
 
     def summary(self) -> str:

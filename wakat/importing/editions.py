@@ -73,7 +73,10 @@ def storing(db: Connection, new: NewEdition) -> Iterator[tuple[int, Index]]:
 def settle_editions(db: Connection) -> None:
     """For each start, the edition of the latest import in force serves. What was derived from the others goes."""
     before = {each.id for each in editions.editions(db)}
-    editions.make_current(db, [each.edition for each in in_force(db, "register") if each.edition])
+    records = in_force(db, "register")
+    places = {record.id: record.position for record in records}
+    records.sort(key=lambda record: (places.get(record.basis or 0, record.position), record.basis or 0))
+    editions.make_current(db, [record.edition for record in records if record.edition])
     for edition in before - {each.id for each in editions.editions(db)}:
         drop_edition(db, edition)
     note_new_facts(db)

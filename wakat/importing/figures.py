@@ -14,7 +14,7 @@ from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.totals import Sum, find_totals, listed, says_total
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import record_if_new
+from wakat.workspace.imports import last_of, record_if_new
 from wakat.workspace.survey import add_figures, stored_survey
 
 
@@ -79,5 +79,6 @@ def import_survey(db: Connection, path: Path, options: ReadOptions) -> Imported:
         before = len(stored_survey(db))
         if number := record_if_new(db, "survey", account, options):
             add_figures(db, number, rows.itertuples(index=False))
+        result.imports[path] = last_of(db, "survey")
         result.new = len(stored_survey(db)) - before
     return result

@@ -35,7 +35,8 @@ def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -
     result, sha256, settings = Imported().add(account), digest(path), f"{start} {options}"
     with progress(_("Storing the frame")), transaction(db):
         replaced = [each.id for each in frames.frames(db) if each.start == start]
-        if any(each.id in replaced and each.options == settings for each in with_content(db, sha256)):
+        if same := [each.id for each in with_content(db, sha256) if each.id in replaced and each.options == settings]:
+            result.imports[path] = same
             return result
         frames.add_frame(
             db, number := begin_import(db, "frame", path.name, sha256, settings), start, rows, nace_version
@@ -45,7 +46,7 @@ def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -
             raise UserError(
                 "The register has none of the entities in {path}. Check that both are the right files.", path=path
             )
-        result.new = result.rows
+        result.new, result.imports[path] = result.rows, [number]
         result.warnings += [_lack(path.name, own) for own in lacking if len(own)]
         # They are listed with the rows set aside, but are kept, since a later edition may have them.
         for row in sorted({row for own in lacking for row in own["row"].tolist()}):

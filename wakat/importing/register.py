@@ -1,14 +1,18 @@
-"""Reading a register, and storing it as an edition."""
+"""Reading a register, in one file or several, and storing it with its local units as an edition."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
+import pandas as pd
 import pyarrow as pa
 
 from estimation.industries import NEW_FROM, NEW_PKD, OLD_PKD
 from linkage.blocking.register import Register, prepare_register
+from linkage.errors import UserError
 from linkage.lives import FOREVER
-from linkage.messages import _, counted
+from linkage.messages import _, counted, joined
 from wakat.files import layouts
 from wakat.files.account import Account, Imported
 from wakat.files.formats.unpacking import digest
@@ -18,9 +22,10 @@ from wakat.importing.editions import NewEdition, settle_editions, storing, twins
 from wakat.importing.entity_rows import read_entity_rows, with_sections
 from wakat.importing.frame import lack_warnings
 from wakat.importing.local_units import is_report_of_units, with_units
+from wakat.importing.register_parts import RegisterPart, joined_rows, read_parts
 from wakat.terminal import progress
-from wakat.workspace.database import Connection
-from wakat.workspace.imports import record_import, set_edition, with_content
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.imports import Import, in_force, record_import, set_edition, set_position
 from wakat.workspace.register import editions, stored_index
 
 _UNITS = replace(layouts.REGISTER, sought=(), if_lacking=())
@@ -30,6 +35,11 @@ _REPLACES = _(
 )
 
 
+class RegisterFile(NamedTuple):
+    path: Path
+    options: ReadOptions
+
+
 def read_register(
     path: Path, options: ReadOptions, layout: layouts.Layout = layouts.REGISTER, start: int = 0
 ) -> tuple[Register, Account, str]:
@@ -37,9 +47,7 @@ def read_register(
     with progress(_("Reading {name}", name=path.name)) as tell:
         table = Table(path, layout, options, tell)
         rows = read_entity_rows(table, needs_sizes=layout is layouts.REGISTER)
-        rows, nace_version = with_sections(
-            rows, table, NEW_PKD if start >= NEW_FROM else OLD_PKD, layout is layouts.REGISTER
-        )
+        rows, nace_version = with_sections(rows, table, _usual_version(start), layout is layouts.REGISTER)
         register = prepare_register(rows, any_key=layout is not layouts.REGISTER)
     table.account.lose_unidentified(rows.index[register.unidentified])
     table.account.check()
@@ -48,52 +56,107 @@ def read_register(
     return register, table.account, nace_version or OLD_PKD
 
 
-def import_register(db: Connection, path: Path, start: int, options: ReadOptions) -> Imported:
-    """An edition with the same start as an earlier one takes its place; the earlier one is kept."""
-    if editions.serving(db, start) and is_report_of_units(table := Table(path, _UNITS, options)):
-        return _import_units(db, table, start)
-    register, account, nace_version = read_register(path, options, start=start)
-    result = _summary(register, account)
-    with stored_index.locked(db):
-        new = NewEdition.of(db, register, start, nace_version)
-        del register  # A whole one leaves little room.
-        pa.default_memory_pool().release_unused()
-        with storing(db, new) as (edition, index):
-            result.warnings += twins_warning(db, edition, index)
-            current = editions.current_edition(db, start)
-            sha256, settings = digest(path), f"{start} {options}"
-            if edition != current or not any(each.options == settings for each in with_content(db, sha256)):
-                set_edition(db, record_import(db, "register", path, sha256, settings, account), edition)
-            if edition != current:
-                result.new = result.rows
-                settle_editions(db)
-                result.warnings += [*lack_warnings(db), *[_REPLACES] * (current is not None)]
+def _usual_version(start: int) -> str:
+    return NEW_PKD if start >= NEW_FROM else OLD_PKD
+
+
+def import_register(db: Connection, files: Sequence[RegisterFile], start: int) -> Imported:
+    """The files make one edition, all of them or none. It takes the place of one with the same start, which is kept.
+
+    Reports of local units alone are added to the edition that serves.
+    """
+    units = [file for file in files if is_report_of_units(Table(file.path, _UNITS, file.options))]
+    parts, result, loaded = [file for file in files if file not in units], Imported(), []
+    with stored_index.locked(db), transaction(db):
+        before = editions.current_edition(db, start)
+        if parts:
+            _store_entities(db, parts, start, result)
+            loaded.append(counted(result.rows, "entity", "entities"))
+        if units:
+            count = sum(_add_units(db, file, start, result) for file in units)
+            loaded.append(counted(count, "local unit", "local units"))
+        result.loaded = joined(loaded)
+        if editions.current_edition(db, start) != before:
+            result.new = result.rows
+            result.warnings += lack_warnings(db)
+            if parts and before is not None:
+                result.warnings.append(_REPLACES)
     return result
 
 
-def _import_units(db: Connection, table: Table, start: int) -> Imported:
+def _read(files: list[RegisterFile], start: int, result: Imported) -> tuple[Register, list[Account], str]:
+    if len(files) == 1:
+        register, account, nace_version = read_register(*files[0], start=start)
+        return register, [account], nace_version
+    parts: list[RegisterPart] = read_parts(files, _usual_version(start))
+    rows: pd.DataFrame = joined_rows(parts, result.warnings)
+    return prepare_register(rows), [part.account for part in parts], max(part.nace_version for part in parts) or OLD_PKD
+
+
+def _store_entities(db: Connection, files: list[RegisterFile], start: int, result: Imported) -> None:
+    register, accounts, nace_version = _read(files, start, result)
+    _summarise(register, accounts, result)
+    new = NewEdition.of(db, register, start, nace_version)
+    del register  # A whole one leaves little room.
+    pa.default_memory_pool().release_unused()
+    with storing(db, new) as (edition, index):
+        result.warnings += twins_warning(db, edition, index)
+        is_serving, basis = edition == editions.current_edition(db, start), None
+        for file, account in zip(files, accounts, strict=True):
+            sha256, options = digest(file.path), f"{start} {file.options}"
+            number = _same_import(db, sha256, options, edition) if is_serving and len(files) == 1 else None
+            if number is None:
+                number = record_import(db, "register", file.path, sha256, options, account)
+                set_edition(db, number, edition, basis := basis or number)
+                set_position(db, number, basis)
+            result.imports[file.path] = [number]
+        if not is_serving:
+            settle_editions(db)
+
+
+def _same_import(db: Connection, sha256: str, options: str, edition: int) -> int | None:
+    basis = _last_import_of(db, edition).basis
+    same = (
+        record.id
+        for record in in_force(db, "register")
+        if (record.sha256, record.options, record.basis) == (sha256, options, basis)
+    )
+    return next(same, None)
+
+
+def _last_import_of(db: Connection, edition: int) -> Import:
+    return [record for record in in_force(db, "register") if record.edition == edition][-1]
+
+
+def _add_units(db: Connection, file: RegisterFile, start: int, result: Imported) -> int:
     """They make a new edition of the one that has their parents, so that a withdrawal takes them back."""
+    if (parents := editions.serving(db, start)) is None:
+        raise UserError(
+            "{path} is a report of local units, and there is no register with their parents. Import that too.",
+            path=file.path,
+        )
+    table = Table(file.path, _UNITS, file.options)
     rows, account = read_entity_rows(table, needs_sizes=False), table.account
-    with stored_index.locked(db):
-        parents = editions.serving(db, start)
-        assert parents is not None
-        new = with_units(db, parents, start, rows, account)
-        account.check()
-        result = Imported().add(account)
-        result.loaded = counted(result.rows, "local unit", "local units")
+    new = with_units(db, parents, start, rows, account)
+    account.check()
+    result.add(account)
+    sha256, options, edition = digest(file.path), f"{start} {file.options}", parents.id
+    number = None if new else _same_import(db, sha256, options, edition)
+    if number is None:
+        basis = _last_import_of(db, parents.id).basis
         if new:
             with storing(db, new) as (edition, _index):
-                settings = f"{start} {table.options}"
-                set_edition(
-                    db, record_import(db, "register", table.path, digest(table.path), settings, account), edition
-                )
-                settle_editions(db)
-                result.new, result.warnings = result.rows, result.warnings + lack_warnings(db)
-    return result
+                pass
+        set_edition(db, number := record_import(db, "register", file.path, sha256, options, account), edition, basis)
+        if new:
+            settle_editions(db)
+    result.imports[file.path] = [number]
+    return account.rows - account.lost
 
 
-def _summary(register: Register, account: Account) -> Imported:
-    result = Imported().add(account)
+def _summarise(register: Register, accounts: list[Account], result: Imported) -> None:
+    for account in accounts:
+        result.add(account)
     merged, result.rows = result.rows - len(register.entities), len(register.entities)
     if merged:
         rows = counted(merged, "row", "rows")
@@ -103,4 +166,3 @@ def _summary(register: Register, account: Account) -> Imported:
         result.warnings.append(_("Kept {entities} whose identifier fails its checksum.", entities=kept))
     if "last_quarter" in register.entities:
         result.ended = int((register.entities["last_quarter"] < FOREVER).sum())
-    return result

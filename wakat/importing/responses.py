@@ -13,14 +13,14 @@ from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.terminal import warn
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import record_if_new
+from wakat.workspace.imports import last_of, record_if_new
 from wakat.workspace.register.editions import serving
 from wakat.workspace.register.entities import entities_identified
 from wakat.workspace.register.frames import frame_serving, members_among
 from wakat.workspace.responses import add_responses
 
 
-def _read(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
+def read_responses(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
     table = Table(path, layouts.RESPONSES, options)
     typed = table.read()
     table.account.check_not_empty()
@@ -33,13 +33,13 @@ def given_responses(path: Path | None, options: ReadOptions) -> pd.DataFrame | N
     """For one command, which stores nothing of them."""
     if path is None:
         return None
-    rows, account = _read(Path(path), options)
+    rows, account = read_responses(Path(path), options)
     warn(*account.mapping, *account.warnings())
     return rows
 
 
 def import_responses(db: Connection, path: Path, options: ReadOptions) -> Imported:
-    (rows, account), result = _read(path, options), Imported()
+    (rows, account), result = read_responses(path, options), Imported()
     with transaction(db):
         # They are listed with the rows set aside, but are kept, since a later frame may have them.
         for row in _outside_the_frame(db, rows):
@@ -48,6 +48,7 @@ def import_responses(db: Connection, path: Path, options: ReadOptions) -> Import
         if number := record_if_new(db, "responses", account, options):
             add_responses(db, rows.assign(**{"import": number}))
             result.new = result.rows
+        result.imports[path] = last_of(db, "responses")
     return result
 
 

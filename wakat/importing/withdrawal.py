@@ -1,33 +1,98 @@
-"""Taking an import or a scrape back. Its facts are hidden, and what they covered shows again."""
+"""Taking imports back, restoring them, and giving one an earlier place. What is derived from them follows."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from linkage.errors import UserError
 from wakat.importing.ads.history import History
 from wakat.importing.editions import settle_editions
 from wakat.importing.frame import settle_frames
+from wakat.workspace import imports
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import Import, all_imports, mark_withdrawn
+from wakat.workspace.imports import Import, all_imports, in_force
 from wakat.workspace.links import drop_edition
 from wakat.workspace.register.editions import editions
 from wakat.workspace.settings import note_new_facts
 
 
-def withdraw(db: Connection, number: int) -> Import:
+def withdraw(db: Connection, number: int) -> tuple[Import, list[Import]]:
+    """Return it, and the other imports that went with it."""
     with transaction(db):
         chosen = _checked(db, number)
-        history = History(db, chosen.kind.removeprefix("scrape "))
-        history.touch_import(number)
-        mark_withdrawn(db, number)
-        history.settle()
-        if chosen.kind == "register":
-            settle_editions(db)
-        if chosen.kind in ("register", "frame"):
-            settle_frames(db)
+        # A file that several editions were made from is wrong in all of them.
+        same_file = [
+            record
+            for record in (in_force(db, "register") if chosen.kind == "register" else [chosen])
+            if (record.sha256, record.options) == (chosen.sha256, chosen.options)
+        ]
+        taken = _with_dependents(db, same_file)
+        with _changing(db, taken):
+            for record in taken:
+                imports.mark_withdrawn(db, record.id, is_superseded=record not in same_file)
         for edition in () if has_ads(db) else editions(db):
             drop_edition(db, edition.id)
-        if chosen.kind not in ("survey", "responses"):
-            note_new_facts(db)
-    return chosen
+    return chosen, [record for record in taken if record not in same_file]
+
+
+def supersede(db: Connection, records: list[Import]) -> None:
+    """Withdraw imports whose files are read in another way now."""
+    with _changing(db, taken := _with_dependents(db, records)):
+        for record in taken:
+            imports.mark_withdrawn(db, record.id, is_superseded=True)
+
+
+def restore(db: Connection, records: list[Import]) -> None:
+    with _changing(db, records):
+        for record in records:
+            imports.mark_in_force(db, record.id)
+
+
+def reposition(db: Connection, positions: dict[int, int]) -> None:
+    """Give these imports, by number, the places that their contents first had."""
+    records = [record for record in all_imports(db) if record.id in positions]
+
+    def order(kind: str) -> list[int]:
+        return [record.id for record in in_force(db, kind)]
+
+    before = {record.kind: order(record.kind) for record in records}
+    for number, position in positions.items():
+        imports.set_position(db, number, position)
+    with _changing(db, [record for record in records if order(record.kind) != before[record.kind]]):
+        pass
+
+
+def _with_dependents(db: Connection, records: list[Import]) -> list[Import]:
+    """A register's parts are one edition, and each report of local units makes a new edition of the one before."""
+    dependents = [
+        other
+        for other in in_force(db, "register")
+        if any(other.basis == record.basis and other.position >= record.position for record in records)
+    ]
+    return sorted({*records, *dependents})
+
+
+@contextmanager
+def _changing(db: Connection, records: list[Import]) -> Iterator[None]:
+    """Afterwards, derive again all that these imports bear on."""
+    kinds = {record.kind.removeprefix("scrape ") for record in records}
+    histories = [History(db, kind) for kind in sorted(kinds)]
+
+    def touch() -> None:
+        for history in histories:
+            history.touch_imports([record.id for record in records])
+
+    touch()
+    yield
+    touch()
+    for history in histories:
+        history.settle()
+    if "register" in kinds:
+        settle_editions(db)
+    if kinds & {"register", "frame"}:
+        settle_frames(db)
+    if kinds - {"survey", "responses"}:
+        note_new_facts(db)
 
 
 def _checked(db: Connection, number: int) -> Import:

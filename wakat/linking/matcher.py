@@ -3,8 +3,6 @@
 import pandas as pd
 
 from linkage.blocking.index import Index
-from linkage.deciding.outcome import AUTOMATIC, REVIEW_AT, Thresholds
-from linkage.errors import UserError
 from linkage.messages import _
 from linkage.scoring.model import Model, shipped_model
 from wakat.terminal import progress
@@ -30,18 +28,6 @@ def model_of(db: Connection) -> Model:
 def has_outdated_model(db: Connection) -> bool:
     """Whether `train` added its trees to the weights of another release, whose features were not today's."""
     return bool(setting(db, "model")) and setting(db, "model built on") != shipped_model().version
-
-
-def thresholds_of(db: Connection, link_at: str | None = None, review_at: float | None = None) -> Thresholds:
-    """A threshold that is not given stays as it last was."""
-    link_at = link_at or setting(db, "link_at", AUTOMATIC)
-    try:
-        return Thresholds(
-            None if link_at == AUTOMATIC else float(link_at),
-            setting(db, "review_at", REVIEW_AT) if review_at is None else review_at,
-        )
-    except ValueError as error:
-        raise UserError("Check --link-at and --review-at: {error}.", error=error) from None
 
 
 def links_from(db: Connection, edition: Edition) -> float | None:

@@ -8,15 +8,16 @@ from linkage.arrays import Array
 from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.deciding.identity import Named
 from linkage.deciding.linker import Linker
-from linkage.deciding.outcome import AUTOMATIC, Thresholds
+from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
 from linkage.messages import _
 from linkage.scoring.scorer import Scorer
 from review import log
 from wakat import __version__
 from wakat.linking.evidence import Case, gather_cases, known_names
-from wakat.linking.matcher import has_outdated_model, index_of, model_of, thresholds_of
+from wakat.linking.matcher import has_outdated_model, index_of, model_of
 from wakat.linking.storing import mark_conflicts, new_links
+from wakat.linking.thresholds import note_thresholds
 from wakat.linking.warming import warming_up
 from wakat.terminal import progress, warn
 from wakat.workspace.ads import has_ads
@@ -34,9 +35,7 @@ class Linked(NamedTuple):
     moved: dict[int, int | None]  # The links whose ads had another entity before, and that entity.
 
 
-def link(
-    db: Connection, quarter: int | None = None, link_at: str | None = None, review_at: float | None = None
-) -> Linked:
+def link(db: Connection, thresholds: Thresholds, quarter: int | None = None) -> Linked:
     """Past editions are left alone, unless the quarter is one of theirs."""
     required_editions(db)
     if not (editions := editions_for(db, quarter)):
@@ -45,16 +44,20 @@ def link(
         raise UserError("The workspace has no ads. Load some with: wakat import pracuj FILE")
     if has_outdated_model(db):
         warn(_("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train"))
-    return link_editions(db, editions, quarter, thresholds_of(db, link_at, review_at))
+    return link_editions(db, editions, thresholds, quarter)
+
+
+def outdated(db: Connection, editions: list[Edition], thresholds: Thresholds) -> list[Edition]:
+    """Those for which anything that links rest on has changed."""
+    inputs = _inputs(db, model_of(db).version, thresholds)
+    return [edition for edition in editions if setting(db, f"inputs {edition.id}") != inputs]
 
 
 def link_editions(
-    db: Connection, editions: list[Edition], quarter: int | None = None, thresholds: Thresholds | None = None
+    db: Connection, editions: list[Edition], thresholds: Thresholds, quarter: int | None = None
 ) -> Linked:
     """The workspace is locked only while the results are written."""
-    thresholds = thresholds or thresholds_of(db)
-    inputs = _inputs(db, model_of(db).version, thresholds)
-    if not (stale := [each for each in editions if setting(db, f"inputs {each.id}") != inputs]):
+    if not (stale := outdated(db, editions, thresholds)):
         return Linked(0, {})
     with warming_up():
         runs = [_link_edition(db, edition, quarter, thresholds) for edition in stale]
@@ -89,8 +92,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
             gone = stored.keys() - {case.named for case in cases}
             moved = replace_links(db, edition.id, due | gone, links)
             mark_conflicts(db, edition, index.is_outside)
-            set_setting(db, "link_at", AUTOMATIC if thresholds.link is None else str(thresholds.link))
-            set_setting(db, "review_at", thresholds.review)
+            note_thresholds(db, thresholds)
             set_setting(db, f"links from {edition.id}", job.limits.link)
             set_setting(db, f"absent {edition.id}", job.absent_share)
             set_setting(db, f"inputs {edition.id}", inputs if quarter is None else "")

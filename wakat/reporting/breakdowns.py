@@ -115,7 +115,7 @@ def changes(results: list[Result]) -> Grid:
         _("Change on the quarter and the year before"),
         header,
         rows,
-        _("A closed quarter keeps the change that it was closed with."),
+        _("A change is between the figures shown. A quarter that is not shown is taken as it then stood."),
     )
 
 

@@ -1,22 +1,25 @@
 """The tables that `export` writes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
 from estimation.alternatives.several_lists import history_table
 from estimation.capture import capture_table
-from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
-from estimation.settings import STUDY_SPLIT, Settings
+from estimation.settings import STUDY_SPLIT
+from estimation.weighting.weights import weight_names
 from linkage.deciding.outcome import OUTSIDE_FRAME
 from linkage.errors import UserError
+from linkage.messages import _
 from linkage.text.dates import day_of
-from wakat.estimating.counting import JudgedAds, labels
-from wakat.estimating.published import Asked, Published
+from wakat.estimating.counting import LISTED, JudgedAds, labels
+from wakat.estimating.record.quarter import Quarter, QuarterData
+from wakat.estimating.selection import NOTHING_TO_ESTIMATE, Request, select, select_data
 from wakat.reporting.breakdowns import estimates_table
 from wakat.reviewing.current_links import by_source, current_links, open_candidates
 from wakat.reviewing.decision_files import decisions_table, province_label
+from wakat.reviewing.queue_sheet import queue_sheets
 from wakat.reviewing.running_counts import require_links
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection, transaction
@@ -26,11 +29,13 @@ from wakat.workspace.links import NO_ENTITY
 from wakat.workspace.register.editions import required_editions
 from wakat.workspace.register.entities import entities_by_id
 
+OF_QUARTERS = ("estimates", "entities", "counts", "histories")  # The tables that come from the quarters' records.
+
 
 def ads_table(db: Connection, quarter: int | None, max_age: int) -> pd.DataFrame:
     """One row an ad, as judged at the first quarter end since its publication, or at the one asked for."""
     more = ("id", "url", "title", "expires", "archived", "country", "contract", "level")
-    judged = JudgedAds.of(db, quarter, max_age, scope=Scope.ALL, more=more)
+    judged = JudgedAds.of(db, None if quarter is None else [quarter], max_age, scope=Scope.ALL, more=more)
     ads, existed = judged.ads, judged.population.existed(judged.ads)
     is_outside = existed | ads["link"].isin(judged.links.index[judged.links["evidence"] == OUTSIDE_FRAME])
     if quarter is None:
@@ -72,7 +77,7 @@ def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
     editions = required_editions(db)
     links = current_links(db, editions, in_full=True)
     if quarter is not None:
-        links = links[links.index.isin(JudgedAds.of(db, quarter, scope=Scope.ALL).ads["link"])]
+        links = links[links.index.isin(JudgedAds.of(db, [quarter], scope=Scope.ALL).ads["link"])]
     best = open_candidates(db, links).sort_values(["probability", "entity"], ascending=[False, True])
     best = best.drop_duplicates("link").set_index("link")
     offered = best.join(entities_by_id(db, best["entity"], "regon", "nip", "name"), on="entity")
@@ -98,38 +103,79 @@ def imports_table(db: Connection) -> pd.DataFrame:
     return table[["number", "kind", "file", "time", "rows", "state", "set_aside", "withdrawn_at", "sha256"]]
 
 
-def _counts_table(published: Published, count: Callable[[pd.DataFrame, str], pd.DataFrame]) -> pd.DataFrame:
-    entities = published.entities()
-    own = {quarter_label(each.quarter): published.settings_of(each) for each in published.closed.values()}
-    tables = [
-        count(rows, own.get(period, published.settings).by or STUDY_SPLIT)
-        for period, rows in entities.groupby("period")
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Of several quarters' entities. A list that a quarter lacks has none of them."""
+    rows = pd.concat([table for table in tables if len(table)] or [pd.DataFrame(columns=LISTED)], ignore_index=True)
+    return rows.fillna(0).astype(dict.fromkeys(rows.columns.difference(LISTED), int))
+
+
+def entities_of(quarters: Sequence[QuarterData]) -> pd.DataFrame:
+    rows = _stacked([quarter.entities for quarter in quarters])
+    versions = {quarter.period: quarter.provenance.nace_version for quarter in quarters}
+    return rows.assign(nace_version=rows["period"].map(versions).astype(object))
+
+
+def weighted_entities(quarters: Sequence[Quarter], replicates: int) -> tuple[pd.DataFrame, list[str]]:
+    """Also return a notice if some have no weights."""
+    quarters = [quarter for quarter in quarters if len(quarter.entities)]
+    blank = pd.DataFrame(columns=weight_names(replicates), dtype=float)
+    weights = [
+        quarter.sample.columns(replicates) if quarter.sample else blank.reindex(quarter.entities.index)
+        for quarter in quarters
     ]
-    return pd.concat(tables or [count(entities, STUDY_SPLIT)], ignore_index=True)
+    table = entities_of(quarters).join(pd.concat(weights or [blank], ignore_index=True))
+    if lacking := ", ".join(quarter.period for quarter in quarters if not quarter.sample):
+        return table, [
+            _("The weights are blank where there is no figure that can be published: {periods}.", periods=lacking)
+        ]
+    return table, []
 
 
-def export_table(
-    db: Connection, what: str, asked: Asked, settings: Settings, replicates: int = 0
+def counts_table(quarters: Sequence[QuarterData], as_histories: bool = False) -> pd.DataFrame:
+    """Each quarter by its own strata."""
+    entities, count = entities_of(quarters), history_table if as_histories else capture_table
+    strata = {quarter.period: quarter.settings.strata for quarter in quarters}
+    tables = [count(rows, strata[period]) for period, rows in entities.groupby("period")]
+    table = pd.concat(tables or [count(entities, STUDY_SPLIT)], ignore_index=True)
+    if as_histories and table.empty:
+        raise UserError(NOTHING_TO_ESTIMATE)
+    return table
+
+
+def table_of_quarters(
+    what: str, quarters: list[Quarter], domains: Sequence[Sequence[str]], replicates: int
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The table, and what must be said beside it."""
+    """One of the `OF_QUARTERS`, and what must be said beside it."""
+    if what == "entities":
+        return weighted_entities(quarters, replicates)
+    if what == "estimates":
+        return estimates_table([quarter.result_with(domains).withheld() for quarter in quarters]), []
+    return counts_table(quarters, what == "histories"), []
+
+
+def table_of_workspace(db: Connection, what: str, request: Request) -> pd.DataFrame:
+    """A table that has no revisions."""
     tables: dict[str, Callable[[], pd.DataFrame]] = {
-        "ads": lambda: ads_table(db, asked.quarter, settings.max_age),
-        "links": lambda: links_table(db, asked.quarter),
+        "ads": lambda: ads_table(db, request.quarter, request.settings.max_age),
+        "links": lambda: links_table(db, request.quarter),
         "decisions": lambda: decisions_table(db),
         "set-aside": lambda: pd.DataFrame(set_aside_rows(db), columns=SetAsideRow._fields),
         "imports": lambda: imports_table(db),
+        "queue": lambda: queue_sheets(db, request.quarter, request.settings)[0],
     }
     with transaction(db, "DEFERRED"):
-        if what in tables:
-            return tables[what](), []
-        published = Published(db, asked, settings)
-        if what == "entities":
-            return published.with_weights(replicates), published.notices
-        if what == "estimates":
-            return estimates_table(published.for_publication()), published.notices
-        table = _counts_table(published, capture_table if what == "counts" else history_table)
-    if what == "histories" and table.empty:
-        raise UserError(
-            "No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads"
-        )
-    return table, published.notices
+        return tables[what]()
+
+
+def export_table(db: Connection, what: str, request: Request, replicates: int = 0) -> tuple[pd.DataFrame, list[str]]:
+    """The table, and what must be said beside it."""
+    if what not in OF_QUARTERS:
+        return table_of_workspace(db, what, request), []
+    with transaction(db, "DEFERRED"):
+        if what in ("counts", "histories"):
+            data, notices = select_data(db, request)
+            return counts_table(data, what == "histories"), notices
+        selection = select(db, request)
+    quarters = selection.estimated() if what == "estimates" else selection.quarters
+    table, notices = table_of_quarters(what, quarters, request.domains, replicates)
+    return table, selection.notices + notices

@@ -8,9 +8,9 @@ from estimation.findings.result import Result
 from estimation.lists import title_of
 from estimation.quarters import quarter_label
 from linkage.messages import _, figure, joined, labelled, period_name
-from wakat.estimating.causes import Cause
+from wakat.estimating.changes.causes import Cause
+from wakat.estimating.changes.differences import Change, Differences
 from wakat.estimating.checking import Checked
-from wakat.estimating.differences import Change, Differences
 from wakat.reporting import alternatives, breakdowns, grids, opening
 from wakat.reporting.caveats import caveats
 from wakat.reporting.grids import Grid
@@ -111,7 +111,14 @@ def _causes(causes: Sequence[Cause]) -> dict[str, Any]:
 
 
 def differences_as_json(found: Differences) -> dict[str, Any]:
-    revision, later, before, after, by_cause, changes = found
+    revision, later, before, after, comparison = (
+        found.revision,
+        found.later,
+        found.before,
+        found.after,
+        found.comparison,
+    )
+    by_cause, changes = found.by_cause, found.changes
     return {
         "period": quarter_label(revision.quarter),
         "revision": revision.number,
@@ -127,11 +134,24 @@ def differences_as_json(found: Differences) -> dict[str, Any]:
             | _causes(each.causes)
             for each in changes
         ],
+        "reclassified": comparison.reclassified,
+        "in_other_lists": comparison.in_other_lists,
+        "responses_changed": comparison.has_other_answers,
+        "survey_changed": comparison.has_other_survey,
     }
 
 
-def show_differences(found: Differences) -> None:
-    revision, later, before, after, by_cause, changes = found
+def show_differences(found: Differences, closing_command: str) -> None:
+    _show_move(found)
+    if others := found.comparison.beside_the_model():
+        say("", _("Beside the paper's estimate: {differences}.", differences=joined(others, "; ")), indent="")
+    if not found.later and (found.by_cause or others):
+        say("", _("To publish that: {command}", command=closing_command))
+
+
+def _show_move(found: Differences) -> None:
+    revision, later, before, after = found.revision, found.later, found.before, found.after
+    by_cause, changes = found.by_cause, found.changes
     said = {"period": quarter_label(revision.quarter), "number": revision.number, "later": later and later.number}
     if not by_cause:
         say(
@@ -161,8 +181,6 @@ def show_differences(found: Differences) -> None:
     if changes:
         say()
         _show_changes(changes)
-    if not later:
-        say("", _("To publish that: wakat close {period}", **said))
 
 
 def _show_changes(changes: list[Change]) -> None:

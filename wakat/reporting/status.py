@@ -2,15 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from estimation.lists import PAPERS_LISTS
 from estimation.quarters import quarter_label
+from estimation.settings import Settings
+from linkage.errors import UserError
 from linkage.messages import _, counted, joined, labelled
 from review.resolution import decided_links
-from review.worklists.queue import Filter
+from wakat.files.options import ReadOptions
+from wakat.linking.thresholds import GivenThresholds, last_thresholds, thresholds_in_force
 from wakat.reviewing.handover import Handover
-from wakat.reviewing.opening import open_queue
+from wakat.reviewing.outlook import ReviewOutlook, review_outlook
 from wakat.workspace.ads import source_totals
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings, wording_sources
@@ -20,51 +26,48 @@ from wakat.workspace.register.editions import editions
 from wakat.workspace.register.frames import frames
 from wakat.workspace.register.past import editions_in_work
 from wakat.workspace.responses import answered_quarters
-from wakat.workspace.revisions import latest_revisions
+from wakat.workspace.revisions import closed_quarters, latest_revisions
 from wakat.workspace.survey import stored_survey
 
 
-def next_step(db: Connection, is_waiting: bool) -> str:
+@dataclass(frozen=True)
+class Status:
+    links: dict[tuple[str, str], int]  # By source and status.
+    links_are_current: bool
+    review: ReviewOutlook
+    closed_notices: dict[int, str]  # By quarter: why a closed one may need a revision.
+    next_step: str
+
+
+def status_of(db: Connection, settings: Settings, in_file: GivenThresholds | None, responses: Path | None) -> Status:
+    links, review, notices = link_counts(db), review_outlook(db, settings), _closed_notices(db, responses)
+    is_current = are_current(db) and thresholds_in_force(db, in_file) == last_thresholds(db)
+    return Status(links, is_current, review, notices, _next_step(db, is_current, review, notices))
+
+
+def _closed_notices(db: Connection, responses: Path | None) -> dict[int, str]:
+    if not closed_quarters(db):
+        return {}
+    from wakat.estimating.changes.notices import revised_predecessors, revisions_in_work, todays_changes
+    from wakat.importing.responses import read_responses
+
+    answers = None
+    with suppress(OSError, UserError):  # Not everyone who asks for the status may read them.
+        answers = read_responses(responses, ReadOptions())[0] if responses else None
+    notices = revised_predecessors(db, revisions_in_work(db).values()) | todays_changes(db, answers)
+    return dict(sorted(notices.items()))
+
+
+def _next_step(db: Connection, is_current: bool, review: ReviewOutlook, closed_notices: dict[int, str]) -> str:
     if not editions(db):
         return _("wakat import {kind} FILE", kind="register")
-    if (ads := source_totals(db)) and not are_current(db):
+    if (ads := source_totals(db)) and not is_current:
         return "wakat link"
     if missing := [source for source in PAPERS_LISTS if source not in ads]:
         return _("wakat import {kind} FILE", kind=missing[0])
-    return _("wakat review, or as things stand: wakat estimate") if is_waiting else "wakat estimate"
-
-
-def review_outlook(db: Connection, quarter: int | None = None) -> tuple[bool, list[str]]:
-    """Whether more review is of use, and that in words."""
-    queue = open_queue(db, Filter(quarter=quarter))
-    unsure = (
-        e for e in queue.links.values() if e.is_unsure and (not quarter or queue.counts.has_ads_in(e.id, quarter))
-    )
-    left = queue.left() + len({link.item for link in unsure})
-    items, outlook = counted(left, "item", "items"), queue.outlook()
-    if not left:
-        return False, []
-    if outlook is None:
-        return True, [_("The clerks' queue has {items}.", items=items)]
-    if outlook.is_settled:
-        return False, [
-            _(
-                "The clerks' queue has {items}, which can no longer matter: together they can move no estimate by a "
-                "tenth of its standard error.",
-                items=items,
-            )
-        ]
-    return True, [
-        _(
-            "The clerks' queue has {items}, which can move the estimate for {period:quarter} by {low:+,.0f} to "
-            "{high:+,.0f}. Its standard error is {se:,.0f}.",
-            items=items,
-            period=quarter_label(outlook.quarter),
-            low=outlook.low,
-            high=outlook.high,
-            se=outlook.se,
-        )
-    ]
+    if closed_notices:
+        return f"wakat diff {quarter_label(min(closed_notices))}"
+    return _("wakat review, or as things stand: wakat estimate") if review.matters else "wakat estimate"
 
 
 def facts(db: Connection) -> Iterator[tuple[str, str]]:

@@ -26,8 +26,9 @@ from linkage.training.examples import ABSENT, Job, model_examples
 from linkage.training.fitting import refit
 from review.resolution import decided_links
 from wakat.linking.evidence import Case, gather_cases, known_names
-from wakat.linking.matcher import index_of, model_of, thresholds_of
+from wakat.linking.matcher import index_of, model_of
 from wakat.linking.relinking import identified_rows
+from wakat.linking.thresholds import last_thresholds
 from wakat.reviewing.handover import Handover
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import stable_id
@@ -131,7 +132,7 @@ def evaluate_workspace(db: Connection, against: str, worst: int) -> tuple[Evalua
     labelled, model = _labelled(db, against), model_of(db)
     if not (unseen := [each for each in labelled.answers if each.is_held_out or model == shipped_model()]):
         raise UserError("The model was fitted to all of these employers. Decide some more with: wakat review")
-    result = labelled.measure(model, thresholds_of(db), unseen)
+    result = labelled.measure(model, last_thresholds(db), unseen)
     errors = result.best[result.best["error"] > 0.5].nlargest(worst, "error")
     ids = {name: (errors[name] + labelled.edition.base).where(errors[name] >= 0, -1) for name in ("row", "truth")}
     names = entities_by_id(db, pd.concat(ids.values()), "name")["name"]
@@ -162,7 +163,7 @@ def train(db: Connection) -> tuple[Evaluation, Evaluation, bool]:
             count=len(labelled.answers),
         )
     model = refit(examples, shipped_model())
-    before, after = (labelled.measure(each, thresholds_of(db), held_out) for each in (model_of(db), model))
+    before, after = (labelled.measure(each, last_thresholds(db), held_out) for each in (model_of(db), model))
     is_better = after.log_loss < before.log_loss - 1e-4 and after.wrong_links <= before.wrong_links
     if is_better:
         _use(db, model.text)

@@ -8,6 +8,7 @@ from typing import cast
 
 from estimation.linkage_error.running_counts import RunningCounts
 from estimation.quarters import quarter_label
+from estimation.settings import Settings
 from linkage.deciding.outcome import LINKED
 from linkage.errors import UserError
 from linkage.messages import _
@@ -27,14 +28,16 @@ _MANY_LINKS = 20_000  # From here on the whole queue takes a noticeable time to 
 _FIRST_ITEMS = 30
 
 
-def open_queue(db: Connection, chosen: Filter, overlap: Overlap | None = None) -> Queue:
+def open_queue(
+    db: Connection, chosen: Filter, overlap: Overlap | None = None, settings: Settings = Settings()
+) -> Queue:
     require_links(db)
     workspace = Handover(db, editions_in_work(db, chosen.quarter))
     with transaction(db, "DEFERRED"):
-        return Queue(workspace, lambda: running_counts(workspace), chosen, overlap or Overlap())
+        return Queue(workspace, lambda: running_counts(workspace, settings), chosen, overlap or Overlap())
 
 
-def first_items(db: Connection, chosen: Filter) -> FirstItems | None:
+def first_items(db: Connection, chosen: Filter, settings: Settings = Settings()) -> FirstItems | None:
     """In a large workspace, the undecided employers with most ads."""
     if chosen.view != OPEN or chosen.province or links.count_links(db) < _MANY_LINKS:
         return None
@@ -42,7 +45,7 @@ def first_items(db: Connection, chosen: Filter) -> FirstItems | None:
     decided, counts = log.employers(db), RunningCounts(lambda _quarter, _entity: None)
     waiting = (each for each in links.in_review(db, workspace.editions) if each[1:] not in decided)
     if quarter := chosen.quarter:
-        counting = set(counting_wordings(db, quarter))
+        counting = set(counting_wordings(db, quarter, settings.max_age))
         waiting = (each for each in waiting if not counting.isdisjoint(links.wording_ids(db, each[0])))
     own = workspace.links_of({each[1:] for each in islice(waiting, _FIRST_ITEMS)})
     if quarter:
@@ -51,14 +54,14 @@ def first_items(db: Connection, chosen: Filter) -> FirstItems | None:
     return first if first.left() else None
 
 
-def load_beside(db: Connection, chosen: Filter, overlap: Overlap) -> Future[Queue]:
+def load_beside(db: Connection, chosen: Filter, overlap: Overlap, settings: Settings = Settings()) -> Future[Queue]:
     """The whole queue, read by a thread on a connection of its own, and then handed to this one."""
     path, loading = path_of(db), Future[Queue]()
 
     def load() -> None:
         try:
             with closing(connect(path)) as own:
-                queue = open_queue(own, chosen, overlap)
+                queue = open_queue(own, chosen, overlap, settings)
             cast(Handover, queue.workspace).db = db
             loading.set_result(queue)
         except Exception as error:
@@ -69,30 +72,34 @@ def load_beside(db: Connection, chosen: Filter, overlap: Overlap) -> Future[Queu
     return loading
 
 
-def views_of(db: Connection, quarter: int | None, *views: str) -> list[Queue]:
+def views_of(db: Connection, quarter: int | None, settings: Settings, *views: str) -> list[Queue]:
     """Several views of the queue as it stands now, over one reading of the counts."""
     require_links(db)
     with transaction(db, "DEFERRED"):
-        counts = running_counts(workspace := Handover(db, editions_in_work(db, quarter)))
+        counts = running_counts(workspace := Handover(db, editions_in_work(db, quarter)), settings)
         return [Queue(workspace, lambda: counts, Filter(view, quarter), Overlap()) for view in views]
 
 
-def open_audit(db: Connection, quarter: int | None, seed: int, sizes: tuple[int, int, int]) -> Audit:
+def open_audit(
+    db: Connection, quarter: int | None, seed: int, sizes: tuple[int, int, int], settings: Settings = Settings()
+) -> Audit:
     with transaction(db):
-        counts = open_queue(db, Filter(quarter=quarter)).counts
+        counts = open_queue(db, Filter(quarter=quarter), settings=settings).counts
         quarters = [each for each in counts.quarters if counts.pracuj_links(each)]
         if not quarters or (quarter and quarter not in quarters):
             others = _(" Choose from: {list}.", list=", ".join(map(quarter_label, quarters))) if quarters else ""
             raise UserError(
                 "No Pracuj employer counts at that quarter's end, so there is nothing to audit.{others}", others=others
             )
-        return draw(Handover(db), counts, Plan(quarter or quarters[-1], seed, *sizes))
+        return draw(
+            Handover(db), counts, Plan(quarter or quarters[-1], seed, *sizes, settings.strata, settings.max_age)
+        )
 
 
-def to_look_up(db: Connection, quarter: int | None) -> list[Link]:
+def to_look_up(db: Connection, quarter: int | None, settings: Settings) -> list[Link]:
     """The unlinked Pracuj employers that have not been looked up yet, the most influential first."""
     done, ranked = looked_up(db), {}
-    for queue in views_of(db, quarter, OPEN, NO_CANDIDATE):
+    for queue in views_of(db, quarter, settings, OPEN, NO_CANDIDATE):
         for link in (queue.links[each] for first in queue.pending() for each in queue.together(first)):
             is_named = link.source == "pracuj" and link.status != LINKED and link.evidence != "identifier"
             if is_named and (link.employer, link.province) not in done:

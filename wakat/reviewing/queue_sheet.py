@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from estimation.quarters import quarter_label
+from estimation.settings import Settings
 from linkage.evidence.kinds import reasons_text
 from review import log
 from review.cards import card_of
@@ -27,13 +28,13 @@ COLUMNS = [
 ]  # fmt: skip
 
 
-def queue_sheets(db: Connection, quarter: int | None, parts: int = 1) -> list[pd.DataFrame]:
+def queue_sheets(db: Connection, quarter: int | None, settings: Settings, parts: int = 1) -> list[pd.DataFrame]:
     """One row a link, with its best candidate filled in and the verdict left to the clerk. Unsure ones come last.
 
     Siblings are dealt out together, each time to the shortest sheet, so that every clerk has a share of what matters.
     """
     sheets: list[list[dict[str, Any]]] = [[] for _ in range(parts)]
-    for queue in views_of(db, quarter, OPEN, UNSURE):
+    for queue in views_of(db, quarter, settings, OPEN, UNSURE):
         for family in queue.families():
             links = filter(None, (current_link(queue.workspace, each) for each in family))
             min(sheets, key=len).extend(_row(queue, link) for link in links)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from estimation.linkage_error.running_counts import RunningCounts
 from estimation.quarters import last_day, quarter_label
-from estimation.settings import MAX_AGE, STUDY_SPLIT, stratum_of
+from estimation.settings import Settings, column_of, stratum_of
 from linkage.errors import UserError
 from linkage.evidence.records import CLERK
 from linkage.messages import _, counted
@@ -19,33 +19,37 @@ from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings
 from wakat.workspace.links import entities_in_question, has_links, linked_entities, placements
 from wakat.workspace.register.editions import required_editions
-from wakat.workspace.register.entities import sizes_and_lives
-from wakat.workspace.register.frames import Frame, frame_serving, frames, sizes_in
+from wakat.workspace.register.entities import classes_and_lives
+from wakat.workspace.register.frames import CLASSES, Frame, classes_in, frame_serving, frames
 
 
 class _Strata:
     """Each entity's stratum in each quarter, read when it is first needed."""
 
-    def __init__(self, workspace: Handover) -> None:
-        self.workspace, self._frames = workspace, frames(workspace.db)
+    def __init__(self, workspace: Handover, by: str) -> None:
+        self.workspace, self._by, self._frames = workspace, by, frames(workspace.db)
         self._lives: dict[int, tuple[int, int]] = {}
-        self._sizes: dict[Frame | None, dict[int, str]] = defaultdict(dict)  # None stands for the register.
+        self._classes: dict[Frame | None, dict[int, str]] = defaultdict(dict)  # None stands for the register.
         self._serving = cache(lambda quarter: frame_serving(workspace.db, quarter))
 
     def read(self, entities: Collection[int]) -> None:
-        ids, sizes, firsts, lasts = sizes_and_lives(self.workspace.db, entities)
+        db, column = self.workspace.db, column_of(self._by)
+        ids, classes, firsts, lasts = classes_and_lives(db, entities, column)
         self._lives.update(zip(ids, zip(firsts, lasts, strict=True), strict=True))
-        self._sizes[None].update(zip(ids, sizes, strict=True))
+        self._classes[None].update(zip(ids, classes, strict=True))
         for frame in self._frames:
-            self._sizes[frame] |= sizes_in(self.workspace.db, frame, entities)
+            if column in CLASSES:
+                self._classes[frame] |= classes_in(db, frame, entities, column)
+            else:  # A frame gives no provinces.
+                self._classes[frame] |= {each: self._classes[None][each] for each in classes_in(db, frame, entities)}
 
     def __call__(self, quarter: int, entity: int) -> str | None:
         if entity not in self._lives:
             self.read([entity])
-        size = self._sizes[self._serving(quarter)].get(entity)
-        if size is None or not self._lives[entity][0] <= quarter <= self._lives[entity][1]:
+        value = self._classes[self._serving(quarter)].get(entity)
+        if value is None or not self._lives[entity][0] <= quarter <= self._lives[entity][1]:
             return None
-        return stratum_of(size, STUDY_SPLIT)
+        return stratum_of(value, self._by)
 
 
 def require_links(db: Connection) -> None:
@@ -54,9 +58,10 @@ def require_links(db: Connection) -> None:
         raise UserError("Nothing has been linked yet. Run: wakat link")
 
 
-def running_counts(workspace: Handover) -> RunningCounts:
-    """The matcher's links under the usual age limit. The queue lays the decisions over them."""
-    db, counts = workspace.db, RunningCounts(strata := _Strata(workspace))
+def running_counts(workspace: Handover, settings: Settings = Settings()) -> RunningCounts:
+    """Of the matcher's links. The queue lays the decisions over them."""
+    db, strata = workspace.db, _Strata(workspace, settings.strata)
+    counts = RunningCounts(strata, settings.dependence)
     placed, elsewhere = placements(db, workspace.editions), other_boards_wordings(db)
     for edition in workspace.editions:
         stored = linked_entities(db, edition.id)
@@ -64,7 +69,7 @@ def running_counts(workspace: Handover) -> RunningCounts:
         strata.read({*filter(None, stored.entities), *entities_in_question(db, edition.id)})
         link_of = {wording: link for wording, link in zip(placed.wordings, placed.links, strict=True) if link in links}
         for quarter in quarters_with_ads(db, edition.start, edition.stop):
-            counting = link_of.keys() & counting_wordings(db, quarter)
+            counting = link_of.keys() & counting_wordings(db, quarter, settings.max_age)
             for wording in counting & elsewhere:
                 counts.on_other_boards[link_of[wording]].add(quarter)
             if own := sorted({link_of[wording] for wording in counting - elsewhere}):
@@ -72,8 +77,8 @@ def running_counts(workspace: Handover) -> RunningCounts:
     return counts
 
 
-def counting_wordings(db: Connection, quarter: int) -> list[int]:
-    return wordings_published(db, quarter, day_number(last_day(quarter)) - MAX_AGE)
+def counting_wordings(db: Connection, quarter: int, max_age: int) -> list[int]:
+    return wordings_published(db, quarter, day_number(last_day(quarter)) - max_age)
 
 
 class Move(NamedTuple):
@@ -96,11 +101,11 @@ class Move(NamedTuple):
         )
 
 
-def moves_by(workspace: Handover, moved: dict[int, int | None]) -> list[Move]:
+def moves_by(workspace: Handover, moved: dict[int, int | None], settings: Settings) -> list[Move]:
     """What it did to each quarter that `link` gave these links another entity than the one stated."""
     if not moved:
         return []
-    counts, moved = running_counts(workspace), dict(moved)
+    counts, moved = running_counts(workspace, settings), dict(moved)
     for link in decided_links(workspace):
         counts.move(link.id, link.entity)
         if link.evidence == CLERK:

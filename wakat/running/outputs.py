@@ -1,73 +1,166 @@
-"""The files that a run writes."""
+"""The files that a run writes. One is up to date if it holds the very bytes that were written from this record."""
 
 import hashlib
+import json
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
-from estimation.findings.result import Result
-from estimation.quarters import parse_quarter
-from estimation.settings import Settings
-from wakat.estimating.description import origin_of
-from wakat.estimating.published import Asked
-from wakat.estimating.respondents import for_publication
+import pandas as pd
+
+from estimation.quarters import is_quarter, parse_quarter
+from linkage.errors import UserError
+from linkage.messages import _, arranged
+from review import log
+from wakat import __version__
+from wakat.estimating.record import storage
+from wakat.estimating.record.quarter import Quarter
+from wakat.estimating.selection import Request, Selection
+from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.writer import replacing, write_table
-from wakat.reporting.exports import export_table
-from wakat.reporting.release.contents import workspace_report, write_report
-from wakat.reviewing.queue_sheet import queue_sheets
+from wakat.reporting.exports import OF_QUARTERS, table_of_quarters, table_of_workspace
+from wakat.reporting.release.contents import quarters_report, write_report
+from wakat.reporting.release.sections import Report
+from wakat.running.output_settings import OutputSettings
 from wakat.terminal import as_json
 from wakat.workspace.database import Connection
-from wakat.workspace.revisions import all_revisions
+from wakat.workspace.imports import all_imports
+from wakat.workspace.revisions import latest_revisions
 from wakat.workspace.settings import set_setting, setting
 
+_PUBLISHABLE_TABLES = ("estimates", "counts", "histories")  # The others name entities, employers or clerks.
 
-@dataclass(frozen=True)
+
+class _Output(NamedTuple):
+    path: Path
+    basis: str  # A hash of all that it is made from.
+    write: Callable[[Path], None]
+    is_internal: bool = False
+
+
+@dataclass
 class Outputs:
-    folder: Path
-    exports: tuple[str, ...]
-    format: str
-    polish: bool
-    language: str
-    replicates: int
+    files: list[Path] = field(default_factory=list)
+    internal: list[Path] = field(default_factory=list)  # Those of the files that must not be published.
+    written: list[Path] = field(default_factory=list)  # Now.
+    failures: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
-def write_outputs(
-    db: Connection, result: Result, asked: Asked, settings: Settings, wanted: Outputs
-) -> tuple[list[Path], list[Path]]:
-    """Return all the quarter's files, and those written now. They stay as they are while all that they rest on does."""
-    period = result.estimate.period
-    today = origin_of(db, quarter := parse_quarter(period))
-    origin = all_revisions(db, quarter)[-1].figures["origin"] if result.revision else today
-    figures = as_json([for_publication(result, origin).to_dict()]) + "\n"
-    report = cache(lambda: workspace_report(db, None, asked, settings, ReadOptions(), wanted.language)[0])
-    writers: dict[str, Callable[[Path], None]] = {
-        **{f"report-{period}.{each}": lambda path: write_report(report(), path) for each in ("html", "xlsx")},
-        f"estimate-{period}.json": partial(_text, figures),
-        **{f"{e}-{period}.{wanted.format}": partial(_table, db, e, asked, settings, wanted) for e in wanted.exports},
-    }
-    basis = today, setting(db, "inputs"), figures, settings, replace(wanted, folder=wanted.folder.resolve())
-    stamp, paths = hashlib.sha256(repr(basis).encode()).hexdigest(), [wanted.folder / name for name in writers]
-    is_current = setting(db, f"outputs {period}") == stamp
-    if due := [each for each in paths if not (is_current and each.exists())]:
-        set_setting(db, f"outputs {period}", "")
-        wanted.folder.mkdir(parents=True, exist_ok=True)
-        for path in due:
-            for draft in path.parent.glob(f".{path.name}.*.part"):  # Of a run that was killed.
-                draft.unlink()
-            writers[path.name](path)
-        set_setting(db, f"outputs {period}", stamp)
-    return paths, due
+def write_outputs(db: Connection, quarter: Quarter, request: Request, wanted: OutputSettings) -> Outputs:
+    outputs, result, before = _outputs(db, quarter, request, wanted), Outputs(), _manifest(db, quarter.period)
+    manifest: dict[str, list[str]] = {}  # By name: the basis, and the hash of the file.
+    for output in outputs:
+        result.files.append(path := output.path)
+        if output.is_internal:
+            result.internal.append(path)
+        try:
+            if before.get(path.name) != [output.basis, _content_of(path)]:
+                _write(output)
+                result.written.append(path)
+            manifest[path.name] = [output.basis, _content_of(path)]
+        except UserError as error:
+            result.failures.append(arranged("{error}", error=error))
+    for name, (_basis, content) in before.items():
+        # A table that is no longer asked for would keep an old figure beside the new one.
+        if wanted.folder / name not in result.files and _content_of(wanted.folder / name) == content:
+            with suppress(OSError):
+                (wanted.folder / name).unlink()
+    if manifest != before:
+        set_setting(db, f"files of {quarter.period}", json.dumps(manifest))
+    result.notes += _other_quarters_notes(db, wanted.folder, quarter.period)
+    return result
 
 
-def _text(text: str, path: Path) -> None:
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", errors="replace")
+def _outputs(db: Connection, quarter: Quarter, request: Request, wanted: OutputSettings) -> list[_Output]:
+    def path(name: str, extension: str) -> Path:
+        return wanted.folder / f"{name}-{quarter.period}.{extension}"
+
+    @cache
+    def report() -> Report:
+        return quarters_report(Selection([quarter]), request.domains, None, ReadOptions(), wanted.language)
+
+    def write_json(target: Path) -> None:
+        with replacing(target) as draft:
+            text = as_json([quarter.result_with(request.domains).to_dict()]) + "\n"
+            draft.write_text(text, encoding="utf-8", errors="replace")
+
+    def write_export(what: str, target: Path) -> None:
+        if what in OF_QUARTERS:
+            table = table_of_quarters(what, [quarter], request.domains, wanted.replicates)[0]
+        else:
+            table = table_of_workspace(db, what, request)
+        write_table(table, target, wanted.polish)
+
+    basis = _hashed(_content_of_record(quarter), request.domains, replace(wanted, folder=Path()), __version__)
+    todays = _hashed(basis, request.settings, setting(db, "inputs"), log.length(db), all_imports(db))
+    return [
+        *(_Output(path("report", kind), basis, lambda to: write_report(report(), to)) for kind in ("html", "xlsx")),
+        _Output(path("estimate", "json"), basis, write_json),
+        *(
+            _Output(
+                path(what, wanted.format),
+                basis if what in OF_QUARTERS else todays,
+                partial(write_export, what),
+                is_internal=what not in _PUBLISHABLE_TABLES,
+            )
+            for what in dict.fromkeys(wanted.exports)
+        ),
+    ]
 
 
-def _table(db: Connection, what: str, asked: Asked, settings: Settings, wanted: Outputs, path: Path) -> None:
-    if what == "queue":
-        write_table(queue_sheets(db, asked.quarter, 1)[0], path, wanted.polish)
-    else:
-        write_table(export_table(db, what, asked, settings, wanted.replicates)[0], path, wanted.polish)
+def _write(output: _Output) -> None:
+    folder = output.path.parent
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for draft in folder.glob(f".{output.path.name}.*.part"):  # Of a run that was killed.
+            draft.unlink()
+    except OSError as error:
+        raise UserError("Cannot write to {folder}: {strerror}.", folder=folder, strerror=error.strerror) from None
+    output.write(output.path)
+
+
+def _content_of_record(quarter: Quarter) -> tuple[object, ...]:
+    figures = storage.as_figures(replace(quarter, review=None, exact_with_survey=None))
+    entities = pd.util.hash_pandas_object(quarter.entities, index=False).to_numpy().tobytes()
+    return json.dumps(figures), quarter.revisions, hashlib.sha256(entities).hexdigest()
+
+
+def _hashed(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()
+
+
+def _content_of(path: Path) -> str:
+    """Empty if it cannot be read."""
+    try:
+        return digest(path)
+    except (OSError, UserError):
+        return ""
+
+
+def _manifest(db: Connection, period: str) -> dict[str, list[str]]:
+    manifest: dict[str, list[str]] = json.loads(setting(db, f"files of {period}", "{}"))
+    return manifest
+
+
+def _other_quarters_notes(db: Connection, folder: Path, own_period: str) -> list[str]:
+    """Files can outlive their revision, or the whole history, if a backup was restored."""
+    notes, revisions = list[str](), latest_revisions(db)
+    for path in sorted(folder.glob("estimate-*.json")):
+        if is_quarter(period := path.stem.removeprefix("estimate-")) and period != own_period:
+            revision = revisions.get(parse_quarter(period))
+            with suppress(OSError, ValueError, LookupError, TypeError):  # Someone else's file.
+                if json.loads(path.read_bytes())[0]["closed_at"] != (revision.closed_at if revision else None):
+                    notes.append(
+                        _(
+                            "The files of {period} in {folder} are not of its present revision. Run: wakat run "
+                            "--quarter {period}",
+                            period=period,
+                            folder=folder,
+                        )
+                    )
+    return notes

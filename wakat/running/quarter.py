@@ -1,6 +1,5 @@
 """One run: import, link, check, estimate, write. Each step keeps its own work, so a run that is killed can go on."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,93 +9,127 @@ from estimation.quarters import quarter_label
 from estimation.settings import Settings
 from linkage.errors import UserError
 from linkage.messages import _, arranged, joined
+from wakat.estimating.changes.notices import revised_predecessors, revisions_in_work, todays_changes
 from wakat.estimating.checking import check_quarters, checkable_quarters
-from wakat.estimating.published import Asked, Published
+from wakat.estimating.closing import note_draft
+from wakat.estimating.record.quarter import Quarter
+from wakat.estimating.selection import Request, select
+from wakat.estimating.today import FOR_THE_REPORT
 from wakat.files.options import ReadOptions
 from wakat.importing.responses import given_responses
 from wakat.linking.catching_up import up_to_date
-from wakat.reporting.status import review_outlook
+from wakat.linking.thresholds import GivenThresholds, choose_thresholds
+from wakat.running.intake import Arrival, Intake, take_in
+from wakat.running.output_settings import OutputSettings
 from wakat.running.outputs import Outputs, write_outputs
-from wakat.running.sources import Arrival, Source, import_new
+from wakat.running.sources import Source, cause_of
 from wakat.terminal import progress, warn
 from wakat.workspace.database import Connection, open_workspace, transaction
+
+
+@dataclass(frozen=True)
+class RunPlan:
+    workspace: Path
+    quarter: int
+    sources: list[Source]
+    thresholds: GivenThresholds
+    settings: Settings
+    domains: list[list[str]]
+    responses: Path | None
+    outputs: OutputSettings
 
 
 @dataclass
 class Run:
     quarter: int
-    arrivals: list[Arrival] = field(default_factory=list)
+    intake: Intake
     weighed: int = 0
-    result: Result | None = None
+    result: Result | None = None  # Fit to publish, as far as the survey's secrets go.
     failed_checks: list[FailedCheck] = field(default_factory=list)
-    outputs: list[Path] = field(default_factory=list)
-    written: list[Path] = field(default_factory=list)
+    outputs: Outputs = field(default_factory=Outputs)
     needs: list[str] = field(default_factory=list)  # What needs a person.
+    notes: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "period": quarter_label(self.quarter),
             "imports": [
-                {"kind": each.kind, "files": list(map(str, each.files)), **each.imported.to_dict()}
-                for each in self.arrivals
-                if each.imported
+                {"kind": arrival.command, "files": list(map(str, arrival.files)), **arrival.imported.to_dict()}
+                for arrival in self.intake.arrivals
             ],
             "weighed": self.weighed,
             "estimate": self.result and self.result.to_dict(),
             "failed_checks": list(map(vars, self.failed_checks)),
-            "outputs": list(map(str, self.outputs)),
-            "written": list(map(str, self.written)),
+            "outputs": list(map(str, self.outputs.files)),
+            "internal": list(map(str, self.outputs.internal)),
+            "written": list(map(str, self.outputs.written)),
             "needs_a_person": self.needs,
+            "notes": self.notes,
         }
 
 
-def run_quarter(
-    path: Path,
-    asked: Asked,
-    sources: list[Source],
-    responses: Path | None,
-    thresholds: tuple[str | None, float | None],
-    settings: Settings,
-    outputs: Outputs,
-) -> Run:
+def run_quarter(plan: RunPlan) -> Run:
     from wakat.linking.relinking import link
 
-    run = Run(asked.quarter or 0)
-    with open_workspace(path, create=True) as db:
-        for arrival in import_new(db, sources):
-            run.arrivals.append(arrival)
-            if imported := arrival.imported:
-                said = [joined(["", each], "  ") for each in (*imported.warnings, *imported.doubts)]
-                warn(*[arranged("{name}:", name=arrival.name)] * bool(said), *said)
-            else:
-                run.needs.append(arrival.error)
+    request = Request(plan.settings, plan.quarter, domains=plan.domains)
+    with open_workspace(plan.workspace, create=True) as db:
+        intake = take_in(db, plan.sources, _show_warnings)
+        run = Run(plan.quarter, intake, needs=[*intake.refusals, *intake.needs], notes=[*intake.notes])
+        is_refused, is_linked = bool(intake.refusals), True
         try:
-            run.weighed = link(db, None, *thresholds).weighed
-            asked = replace(asked, responses=given_responses(responses, ReadOptions()))
+            run.weighed = link(db, choose_thresholds(db, GivenThresholds(), plan.thresholds)).weighed
         except UserError as error:
-            run.needs += [] if run.needs else [arranged("{error}", error=error)]  # Else it follows from those.
+            run.needs.append(arranged("{error}", error=error))
+            is_linked = False
+        try:
+            request = replace(request, answers=given_responses(plan.responses, ReadOptions()))
+        except (OSError, UserError) as error:
+            run.needs.append(cause_of(error, plan.responses or Path()))
+            is_refused = True
+        if is_refused:
+            run.needs.append(_("Nothing was estimated or written, because a file was refused."))
+        if is_refused or not is_linked:
+            run.needs += todays_changes(db, request.answers).values()
             return run
-    if any(each.error and each.files for each in run.arrivals):
-        run.needs.append(_("Nothing was estimated or written, because a file was refused."))
-        return run
-    with up_to_date(path, run.quarter) as db:
-        _estimate(db, run, asked, settings)
-        if run.result:
+    with up_to_date(plan.workspace, plan.thresholds, plan.quarter, as_for_closing=True) as db:
+        if quarter := _estimate(db, run, request):
             with progress(_("Writing the report")):
-                run.outputs, run.written = write_outputs(db, run.result, asked, settings, outputs)
+                run.outputs = write_outputs(db, quarter, request, plan.outputs)
+            run.needs += run.outputs.failures
+            run.notes += run.outputs.notes
+            note_draft(db, quarter)
     return run
 
 
-def _estimate(db: Connection, run: Run, asked: Asked, settings: Settings) -> None:
+def _show_warnings(arrival: Arrival) -> None:
+    if lines := [*arrival.imported.warnings, *arrival.imported.doubts]:
+        warn(arranged("{name}:", name=arrival.name), *(joined(["", line], "  ") for line in lines))
+
+
+def _estimate(db: Connection, run: Run, request: Request) -> Quarter | None:
     with transaction(db, "DEFERRED"), progress(_("Estimating")):
+        closed = revisions_in_work(db, run.quarter)
         try:
-            published = Published(db, asked, settings)
-            (run.result,) = published.results()
+            selection = select(db, request, replace(FOR_THE_REPORT, review=True), also_compared=closed)
+            (quarter,) = selection.estimated()
         except UserError as error:
-            run.needs += _without_figure(db, run, settings, error)
-            return
-        run.failed_checks = run.result.failed_checks
-        run.needs += published.notices if run.result.revision else _before_closing(db, run.quarter, run.result)
+            run.needs += [
+                *_without_figure(db, run, request.settings, error),
+                *todays_changes(db, request.answers).values(),
+            ]
+            return None
+        run.result, run.failed_checks = quarter.result_with(request.domains), quarter.result.failed_checks
+        run.needs += [] if quarter.revisions else _before_closing(quarter)
+        run.needs += [*selection.notices, *revised_predecessors(db, closed.values()).values()]
+    if quarter.revisions and (flags := quarter.settings.as_flags(request.settings)):
+        run.notes.append(
+            _(
+                "{period} was closed with {flags}, and keeps that. To apply today's settings, close it again.",
+                period=quarter.period,
+                flags=" ".join(flags),
+            )
+        )
+    return quarter
 
 
 def _without_figure(db: Connection, run: Run, settings: Settings, error: UserError) -> list[str]:
@@ -109,13 +142,14 @@ def _without_figure(db: Connection, run: Run, settings: Settings, error: UserErr
             )
         ]
     run.failed_checks = check_quarters(db, [run.quarter], settings.max_age)[0].failed
-    return [*(each.message for each in run.failed_checks), arranged("{error}", error=error)]
+    return [*(check.message for check in run.failed_checks), arranged("{error}", error=error)]
 
 
-def _before_closing(db: Connection, quarter: int, result: Result) -> Iterator[str]:
-    yield from (each.message for each in result.failed_checks)
+def _before_closing(quarter: Quarter) -> list[str]:
+    result = quarter.result
+    needs = [check.message for check in result.failed_checks]
     if not (result.estimate.is_publishable and result.has_ended):
-        yield from result.estimate.warnings
-    is_waiting, outlook = review_outlook(db, quarter)
-    if is_waiting:
-        yield _("{outlook} Run: wakat review --quarter {period}", outlook=outlook[0], period=quarter_label(quarter))
+        needs += result.estimate.warnings
+    if quarter.review and quarter.review.matters:
+        needs.append(quarter.review.request())
+    return needs

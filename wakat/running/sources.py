@@ -1,118 +1,130 @@
-"""Importing the files that are new or have changed."""
+"""The sources of wakat.toml, and the contents that their files hold today."""
 
 import glob
 import hashlib
-import os
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from pathlib import Path
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatch
+from pathlib import Path, PurePath
 
 from linkage.errors import UserError
-from linkage.messages import _, arranged, joined
-from wakat.files.account import Imported
+from linkage.messages import _, arranged
 from wakat.files.formats.unpacking import digest
-from wakat.workspace.database import Connection, transaction
-from wakat.workspace.source_files import SourceFile, forget, imported_with, note_imported
-
-_ORDER = ("register", "frame")  # The others' rows are looked up in these.
+from wakat.importing.ads.cbop_snapshots import is_offer_file
+from wakat.importing.ads.files import offer_files_in
+from wakat.importing.importer import Importer
+from wakat.workspace.source_files import KnownFile
 
 
 @dataclass(frozen=True)
 class Source:
-    kind: str
+    command: str  # Of `wakat import`.
+    flags: list[str]
     folder: Path
     patterns: list[str]
-    flags: list[str]
-    takes_several: bool  # Files at once. A day's snapshots must be weighed together.
-    load: Callable[[list[Path]], Imported]
+    importer: Importer
 
     @property
-    def key(self) -> str:
-        return " ".join([self.kind, *sorted(self.flags)])
+    def kind(self) -> str:
+        return self.importer.kind
 
     @property
-    def start(self) -> list[str]:
-        return [each for each in self.flags if each.startswith("--from=")]
-
-    def files(self) -> list[Path]:
-        def matches(pattern: str) -> list[str]:
-            is_name = (self.folder / pattern).exists()
-            return [pattern] if is_name else sorted(glob.glob(pattern, root_dir=self.folder, recursive=True))  # noqa: PTH207
-
-        names = (name for each in self.patterns for name in matches(str(Path(each).expanduser())))
-        # Excel leaves such a file beside a workbook that is open.
-        return list(dict.fromkeys(self.folder / name for name in names if not Path(name).name.startswith("~$")))
+    def keys(self) -> str:
+        return " ".join([self.command, *sorted(self.flags)])
 
 
 @dataclass(frozen=True)
-class Arrival:
-    kind: str
-    files: list[Path]
-    imported: Imported | None = None
-    error: str = ""
-
-    @property
-    def name(self) -> str:
-        more = [_("and {count:,} more", count=len(self.files) - 1)] * (len(self.files) > 1)
-        return joined([self.files[0], *more], " ")
+class InputFile:
+    path: Path
+    name: str  # The same after the whole folder has moved.
+    stamp: str
+    content: str
 
 
-def in_order(sources: list[Source]) -> list[Source]:
-    return sorted(sources, key=lambda each: (*_ORDER, each.kind).index(each.kind))
+@dataclass
+class Scan:
+    """What one source has today."""
+
+    source: Source
+    files: list[InputFile] = field(default_factory=list)
+    unreadable: dict[Path, str] = field(default_factory=dict)  # With the cause.
+    never_matched: list[str] = field(default_factory=list)  # Patterns.
 
 
-def import_new(db: Connection, sources: list[Source]) -> Iterator[Arrival]:
-    """A file that is refused does not hold up the other sources, and is tried again by the next run."""
-    for at, source in enumerate(sources := in_order(sources)):
-        if not (files := source.files()):
-            if not imported_with(db, source.key):
-                yield Arrival(source.kind, [], error=_("No file fits {list}.", list=", ".join(source.patterns)))
-            continue
-        new = _new(db, source, files)
-        for batch in [list(new)] * bool(new) if source.takes_several else [[each] for each in new]:
-            if source.kind == "register":
-                # A register replaces the one before it, whose local units must then be added again.
-                later = (e for e in sources[at + 1 :] if (e.kind, e.start) == (source.kind, source.start))
-                for each in later:
-                    forget(db, each.key, [_name(each, file) for file in each.files()])
-            try:
-                imported = source.load(batch)
-            except UserError as error:
-                yield Arrival(source.kind, batch, error=_with_remedy(error))
-                break
-            with transaction(db):
-                note_imported(db, source.key, {_name(source, each): new[each] for each in batch})
-            yield Arrival(source.kind, batch, imported)
+def scan(source: Source, known: dict[str, KnownFile]) -> Scan:
+    result, paths = Scan(source), list[Path]()
+    for pattern in source.patterns:
+        matches = _matches(source, pattern)
+        if not matches and not _has_matched(_name(source, source.folder / Path(pattern).expanduser()), known):
+            result.never_matched.append(pattern)
+        paths += matches
+    for path in dict.fromkeys(paths):
+        try:
+            result.files.append(_input_file(source, path, known))
+        except (OSError, UserError) as error:
+            result.unreadable[path] = cause_of(error, path)
+    return result
 
 
-def _with_remedy(error: UserError) -> str:
-    if not error.flags:
-        return arranged("{error}", error=error)
-    return _(
-        "{error} Check this guess, and add it to the source as a key: {flags}", error=error, flags=" ".join(error.flags)
-    )
+def cause_of(error: OSError | UserError, path: Path) -> str:
+    if isinstance(error, OSError):
+        return _(
+            "Cannot read {path}: {strerror}. If another program has it open, close that.",
+            path=error.filename or path,
+            strerror=error.strerror or error,
+        )
+    if error.flags:
+        flags = " ".join(error.flags)
+        return _("{error} Check this guess, and add it to the source as a key: {flags}", error=error, flags=flags)
+    return arranged("{error}", error=error)
 
 
-def _name(source: Source, file: Path) -> str:
-    """The same after the whole folder has moved."""
-    own = file.relative_to(source.folder) if file.is_relative_to(source.folder) else file
-    return own.as_posix().encode(errors="replace").decode()
+def _matches(source: Source, pattern: str) -> list[Path]:
+    pattern = str(Path(pattern).expanduser())
+    is_name = (source.folder / pattern).exists()
+    names = [pattern] if is_name else sorted(glob.glob(pattern, root_dir=source.folder, recursive=True))  # noqa: PTH207
+    # Excel leaves such a file beside a workbook that is open.
+    paths = [source.folder / name for name in names if not Path(name).name.startswith("~$")]
+    if source.kind == "cbop":
+        return [file for path in paths for file in (offer_files_in(path) if path.is_dir() else [path])]
+    return paths
 
 
-def _new(db: Connection, source: Source, files: list[Path]) -> dict[Path, SourceFile]:
-    known, new = imported_with(db, source.key), dict[Path, SourceFile]()
-    for file in files:
-        parts = sorted(each for each in file.rglob("*") if each.is_file()) if file.is_dir() else [file]
-        stamp = _hashed([(each.st_size, each.st_mtime_ns, each.st_ctime_ns) for each in map(os.stat, parts)])
-        before, follows_register = known.get(_name(source, file)), bool(new) and source.kind == "register"
-        if before and before.stamp == stamp and not follows_register:
-            continue
-        now = SourceFile(stamp, _hashed(list(map(digest, parts))))
-        if before and before.sha256 == now.sha256 and not follows_register:
-            note_imported(db, source.key, {_name(source, file): now})
-        else:
-            new[file] = now
-    return new
+def _has_matched(pattern: str, names: Collection[str]) -> bool:
+    """A pattern may name the folder that a file was in."""
+    wanted = PurePath(pattern).parts
+    return any(name == pattern or _starts_with(PurePath(name).parts, wanted) for name in names)
+
+
+def _starts_with(parts: Sequence[str], pattern: Sequence[str]) -> bool:
+    """
+    >>> _starts_with(["in", "2018", "a.csv"], ["in", "**", "*.csv"]), _starts_with(["in", "a.csv"], ["in", "b*"])
+    (True, False)
+    """
+    if not pattern:
+        return True
+    if pattern[0] == "**":
+        return any(_starts_with(parts[at:], pattern[1:]) for at in range(len(parts) + 1))
+    return bool(parts) and fnmatch(parts[0], pattern[0]) and _starts_with(parts[1:], pattern[1:])
+
+
+def _name(source: Source, path: Path) -> str:
+    relative = path.relative_to(source.folder) if path.is_relative_to(source.folder) else path
+    return relative.as_posix().encode(errors="replace").decode()
+
+
+def _input_file(source: Source, path: Path, known: dict[str, KnownFile]) -> InputFile:
+    parts = sorted(part for part in path.rglob("*") if part.is_file()) if path.is_dir() else [path]
+    stamp = _hashed([(stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for stat in map(Path.stat, parts)])
+    name = _name(source, path)
+    if name in known and known[name].stamp == stamp:
+        return InputFile(path, name, stamp, known[name].content)
+    content = _hashed(list(map(digest, parts)))
+    if source.kind == "cbop" and is_offer_file(path):
+        # A snapshot's name gives its day and scope, and two days may have the same offers.
+        content += f" {re.sub(r'[^0-9]', '', path.name)}"
+    return InputFile(path, name, stamp, content)
 
 
 def _hashed(values: object) -> str:

@@ -1,32 +1,44 @@
 """The few lines that a run ends with."""
 
-from estimation.quarters import quarter_label
+from estimation.findings.result import Result
 from linkage.messages import _, arranged, counted, joined
 from wakat.reporting import opening
+from wakat.running.outputs import Outputs
 from wakat.running.quarter import Run
-from wakat.terminal import command_line, say, warn
+from wakat.terminal import say, warn
 
 
-def show_run(run: Run, closing_flags: list[str]) -> None:
-    for each in run.arrivals:
-        if each.imported:
-            say(joined([each.name, each.imported.summary()], ": "))
-    if not run.arrivals:
+def show_run(run: Run, closing_command: str) -> None:
+    for arrival in run.intake.arrivals:
+        say(joined([arrival.name, arrival.imported.summary()], ": "))
+    if not (run.intake.arrivals or run.intake.refusals):
         say(_("No file is new or changed."))
     if result := run.result:
-        say(
-            "",
-            joined([opening.headline(result), *filter(None, [opening.context(result, [])])], " "),
-            indent="",
-        )
-        say(*(arranged("{name}: {span}.", name=each.name, span=each.span) for each in opening.uncertainties(result)))
-        folder = run.outputs[0].parent
-        written = _("Wrote {files} to {folder}.", files=counted(len(run.written), "file", "files"), folder=folder)
-        say(written if run.written else _("The files in {folder} are up to date.", folder=folder))
-        warn(*(_("Warning: {doubt}", doubt=each) for each in result.warnings if each not in run.needs), indent="  ")
+        _show_figure(result)
+        _show_outputs(run.outputs)
+        warn(*(_("Warning: {doubt}", doubt=text) for text in result.warnings if text not in run.needs), indent="  ")
+    for note in run.notes:
+        say(note)
     say("", _("Needs a person:") if run.needs else _("Nothing needs a person."))
     for need in run.needs:
         say(joined(["-", need], " "))
     if result and not result.revision and not run.needs:
-        command = command_line("wakat", "close", quarter_label(run.quarter), *closing_flags)
-        say(_("To keep this figure: {command}", command=command))
+        say(_("To keep this figure: {command}", command=closing_command))
+
+
+def _show_figure(result: Result) -> None:
+    say("", joined([opening.headline(result), *filter(None, [opening.context(result, [])])], " "), indent="")
+    for uncertainty in opening.uncertainties(result):
+        say(arranged("{name}: {span}.", name=uncertainty.name, span=uncertainty.span))
+
+
+def _show_outputs(outputs: Outputs) -> None:
+    folder = outputs.files[0].parent
+    if outputs.written:
+        say("", _("Wrote {files} to {folder}.", files=counted(len(outputs.written), "file", "files"), folder=folder))
+    elif not outputs.failures:
+        say("", _("The files in {folder} are up to date.", folder=folder))
+    public = ", ".join(path.name for path in outputs.files if path not in outputs.internal)
+    say(_("For publication: {files}.", files=public))
+    if outputs.internal:
+        say(_("Internal, not for publication: {files}.", files=", ".join(path.name for path in outputs.internal)))

@@ -22,6 +22,11 @@ def choose(language: str | None) -> None:
     _chosen = language
 
 
+def is_chosen() -> bool:
+    """By the flag."""
+    return _chosen is not None
+
+
 def _asked() -> str:
     return _chosen or os.environ.get("WAKAT_LANG", "").strip()[:2].lower()
 

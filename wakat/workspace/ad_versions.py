@@ -14,7 +14,7 @@ from estimation.scope.history import Version
 from linkage.arrays import Array, run_starts
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
-from wakat.workspace.imports import IN_FORCE
+from wakat.workspace.imports import IN_FORCE, POSITION
 
 CONTENT = (
     "id", "wording", "flaw", "published", "expires", "archived", "vacancies", "url", "title", "country", "contract",
@@ -31,6 +31,7 @@ class Sightings(NamedTuple):
     is_whole: bool  # An ad of this scope that it lacks was not open.
     repeats: bool  # Some of its ids were known before.
     highest: int
+    position: int = 0  # Of its import.
 
 
 class Stored(NamedTuple):
@@ -77,7 +78,7 @@ def ids_of(db: Connection, versions: Array, unexpired_on: int | None = None) -> 
 def add_sightings(db: Connection, source: str, sightings: Sightings, versions: Collection[int]) -> None:
     ordered = np.sort(np.fromiter(versions, "<i8"))
     ordered = ordered[run_starts(ordered)]
-    _, number, *facts, _ = sightings
+    _id, number, *facts, _highest, _position = sightings
     packed = zlib.compress(np.diff(ordered, prepend=0).astype("<i8").tobytes())
     db.execute(
         "INSERT INTO sightings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -90,9 +91,9 @@ def mark_partial(db: Connection, sightings: Sightings) -> None:
 
 
 def sightings_in_force(db: Connection, source: str) -> list[Sightings]:
-    columns = "id, import, day, kind, scope, is_whole, repeats, highest"
-    rows = db.execute(f"SELECT {columns} FROM sightings WHERE source = ? AND {IN_FORCE} ORDER BY id", (source,))
-    return [Sightings(*row) for row in rows]
+    columns = f"id, import, day, kind, scope, is_whole, repeats, highest, {POSITION}"
+    sql = f"SELECT {columns} FROM sightings WHERE source = ? AND {IN_FORCE} ORDER BY id"
+    return [Sightings(*row) for row in db.execute(sql, (source,))]
 
 
 def versions_in(db: Connection, sightings: Sightings) -> Array:

@@ -6,10 +6,11 @@ In a frame of ads, `wording` is the id of the way in which each names and places
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from estimation.scope.history import quarter_of
 from linkage.lives import FOREVER
 from review.records import Ad
 from wakat.workspace import bulk
@@ -36,7 +37,7 @@ COLUMNS = (
     "version", "quarter", "open_quarters", "is_first", "source", "wording", "flaw", "published", "expires", "archived",
     "vacancies", "import",
 )  # fmt: skip
-_JUDGED_BY = ("flaw", "quarter", "open_quarters", "is_first", "published", "vacancies", "wording")
+_JUDGED_BY = ("version", "import", "flaw", "quarter", "open_quarters", "is_first", "published", "vacancies", "wording")
 _WITH_TEXTS = "ads JOIN ad_versions USING (version)"
 
 
@@ -102,15 +103,32 @@ def has_ads(db: Connection) -> bool:
     return bool(scalar(db, "SELECT 1 FROM ads"))
 
 
-def ads_to_judge(db: Connection, scope: Scope, more: Sequence[str], quarter: int | None) -> "pd.DataFrame":
+def _open_at_end_of(quarter: int) -> str:
+    return f"{quarter:d} BETWEEN quarter AND quarter + max(open_quarters, 1) - 1"
+
+
+def ads_to_judge(db: Connection, scope: Scope, more: Sequence[str], quarters: Collection[int] | None) -> "pd.DataFrame":
     """What the scope rules need of each ad, and the columns named in `more`."""
     where = scope.replace("flaw", "ads.flaw")
-    if quarter is not None:
-        where += f" AND {quarter:d} BETWEEN quarter AND quarter + max(open_quarters, 1) - 1"
+    if quarters is not None:
+        where += f" AND ({' OR '.join(map(_open_at_end_of, sorted(quarters))) or 0})"
     if not more:
         return bulk.columns(db, f"ads WHERE {where}", **{name: name for name in _JUDGED_BY})
     columns = {name: f'ads."{name}"' if name in COLUMNS else name for name in (*_JUDGED_BY, *more)}
     return bulk.columns(db, f"{_WITH_TEXTS} WHERE {where}", **columns)
+
+
+def titles_of(db: Connection, versions: Iterable[int]) -> dict[int, str]:
+    return _texts_of(db, "title", versions)
+
+
+def ids_of(db: Connection, versions: Iterable[int]) -> dict[int, str]:
+    return _texts_of(db, "id", versions)
+
+
+def _texts_of(db: Connection, column: str, versions: Iterable[int]) -> dict[int, str]:
+    source = f"ad_versions WHERE version IN {bulk.GIVEN}"
+    return dict(zip(*bulk.lists(db, source, ["version", column], bulk.given(sorted(versions))), strict=True))
 
 
 def published_within(db: Connection, spans: list[tuple[int, int]], flaws: list[str]) -> "pd.DataFrame":
@@ -145,7 +163,9 @@ def next_quarter_with_ads(db: Connection, after: int) -> int | None:
 
 def wordings_published(db: Connection, quarter: int, since: int) -> list[int]:
     """The wording of each sound ad that was published from that day on, and is open at the quarter's end."""
-    return bulk.lists(db, f"ads WHERE {Scope.SOUND} AND quarter = ? AND published >= ?", ["wording"], quarter, since)[0]
+    first = quarter_of(max(0, since))
+    where = f"{Scope.SOUND} AND quarter BETWEEN ? AND ? AND {_open_at_end_of(quarter)} AND published >= ?"
+    return bulk.lists(db, f"ads WHERE {where}", ["wording"], first, quarter, since)[0]
 
 
 def has_published(db: Connection, quarter: int, since: int) -> bool:
@@ -193,3 +213,8 @@ def store_descriptions(db: Connection, texts: list[bytes]) -> list[int]:
 
 def description_of(db: Connection, number: int) -> str:
     return str(scalar(db, "SELECT CAST(text AS TEXT) FROM descriptions WHERE id = ?", number))
+
+
+def quarters_supplied_by(db: Connection, import_number: int) -> set[int]:
+    """Those with an ad on which this import has the last word."""
+    return {quarter for (quarter,) in db.execute("SELECT DISTINCT quarter FROM ads WHERE import = ?", (import_number,))}

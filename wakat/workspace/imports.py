@@ -10,6 +10,7 @@ from wakat.workspace.database import Connection, scalar
 
 # For the owners of facts, whose tables have a column `import`.
 IN_FORCE = "import NOT IN (SELECT id FROM imports WHERE withdrawn_at != '')"
+POSITION = "(SELECT position FROM imports WHERE imports.id = import)"  # Of two facts that disagree, the later wins.
 
 
 class Import(NamedTuple):
@@ -24,6 +25,9 @@ class Import(NamedTuple):
     withdrawn_at: str
     is_exact: bool  # Whether it can be withdrawn, leaving no trace.
     edition: int | None
+    position: int  # Its place in the order of arrival. A file that is read again under other keys keeps its place.
+    basis: int | None  # Of a part of a register: the import that began its edition.
+    is_superseded: bool  # Withdrawn, but not by a person.
 
 
 class SetAsideRow(NamedTuple):
@@ -43,7 +47,8 @@ def all_imports(db: Connection) -> list[Import]:
 
 
 def in_force(db: Connection, kind: str) -> list[Import]:
-    return _imports(db, "kind = ? AND withdrawn_at = ''", kind)
+    """In the order in which they count."""
+    return sorted(_imports(db, "kind = ? AND withdrawn_at = ''", kind), key=lambda record: record.position)
 
 
 def with_content(db: Connection, sha256: str) -> list[Import]:
@@ -53,7 +58,8 @@ def with_content(db: Connection, sha256: str) -> list[Import]:
 
 def begin_import(db: Connection, kind: str, file: str, sha256: str = "", options: str = "") -> int:
     row = (kind, file.encode(errors="replace").decode(), sha256, options, now())
-    sql = "INSERT INTO imports (kind, file, sha256, options, imported_at) VALUES (?, ?, ?, ?, ?)"
+    sql = """INSERT INTO imports (kind, file, sha256, options, imported_at, position)
+        VALUES (?, ?, ?, ?, ?, (SELECT coalesce(max(id), 0) + 1 FROM imports))"""
     return db.execute(sql, row).lastrowid or 0
 
 
@@ -61,8 +67,12 @@ def set_rows(db: Connection, number: int, rows: int) -> None:
     db.execute("UPDATE imports SET rows = ? WHERE id = ?", (rows, number))
 
 
-def set_edition(db: Connection, number: int, edition: int) -> None:
-    db.execute("UPDATE imports SET edition = ? WHERE id = ?", (edition, number))
+def set_edition(db: Connection, number: int, edition: int, basis: int | None) -> None:
+    db.execute("UPDATE imports SET edition = ?, basis = ? WHERE id = ?", (edition, basis, number))
+
+
+def set_position(db: Connection, number: int, position: int) -> None:
+    db.execute("UPDATE imports SET position = ? WHERE id = ?", (position, number))
 
 
 def finish_import(db: Connection, number: int, account: Account) -> None:
@@ -85,8 +95,17 @@ def record_if_new(db: Connection, kind: str, account: Account, options: object, 
     return record_import(db, kind, account.path, *content, account) if is_new else None
 
 
-def mark_withdrawn(db: Connection, number: int) -> None:
-    db.execute("UPDATE imports SET withdrawn_at = ? WHERE id = ?", (now(), number))
+def last_of(db: Connection, kind: str) -> list[int]:
+    """The number of the import that has the last word, if there is any."""
+    return [record.id for record in in_force(db, kind)[-1:]]
+
+
+def mark_withdrawn(db: Connection, number: int, is_superseded: bool = False) -> None:
+    db.execute("UPDATE imports SET withdrawn_at = ?, is_superseded = ? WHERE id = ?", (now(), is_superseded, number))
+
+
+def mark_in_force(db: Connection, number: int) -> None:
+    db.execute("UPDATE imports SET withdrawn_at = '', is_superseded = 0 WHERE id = ?", (number,))
 
 
 def set_aside_rows(db: Connection) -> list[SetAsideRow]:

@@ -309,3 +309,9 @@ def employers_of(db: Connection, links: Iterable[int]) -> "pd.DataFrame":
     """`source`, `employer` and `province`, indexed by id."""
     sql = f"SELECT id, source, employer, province FROM links WHERE id IN {bulk.GIVEN}"
     return bulk.frame(db, sql, bulk.given(links)).astype({"id": "int64"}).set_index("id")
+
+
+def keys_of(db: Connection, links: Iterable[int]) -> "pd.DataFrame":
+    """The employer's `key` and the matcher's `evidence`, indexed by id."""
+    sql = f"SELECT id, employer AS key, evidence FROM links WHERE id IN {bulk.GIVEN}"
+    return bulk.frame(db, sql, bulk.given(links)).astype({"id": "int64"}).set_index("id")

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection
-from wakat.workspace.imports import IN_FORCE
+from wakat.workspace.imports import IN_FORCE, POSITION
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +18,7 @@ def add_responses(db: Connection, rows: "pd.DataFrame") -> None:
 
 def responses_in(db: Connection, quarter: int) -> "pd.DataFrame":
     """A later import corrects a unit's answer."""
-    sql = f"""SELECT unit, regon, nip, vacancies, weight, told_office, max(import) FROM responses
+    sql = f"""SELECT unit, regon, nip, vacancies, weight, told_office, max({POSITION}) FROM responses
         WHERE quarter = ? AND {IN_FORCE} GROUP BY unit"""
     return bulk.frame(db, sql, quarter).astype({"told_office": float})
 

@@ -16,7 +16,7 @@ class Revision(NamedTuple):
     number: int
     closed_at: str
     note: str
-    figures: dict[str, Any]  # settings, origin, description, and the results `plain` and `full`.
+    figures: dict[str, Any]  # Only `wakat.estimating.record` knows their layout.
 
 
 def all_revisions(db: Connection, quarter: int | None = None) -> list[Revision]:
@@ -44,9 +44,8 @@ def add_revision(
     return all_revisions(db, quarter)[-1]
 
 
-def stored_table(db: Connection, revision: Revision, name: str) -> "pd.DataFrame":
-    """`entities`, or the `ads` behind them."""
+def stored_tables(db: Connection, revision: Revision) -> dict[str, "pd.DataFrame"]:
     import pandas as pd
 
     packed = scalar(db, "SELECT rows FROM revisions WHERE quarter = ? AND number = ?", *revision[:2])
-    return pd.DataFrame(json.loads(zlib.decompress(packed))[name])
+    return {name: pd.DataFrame(columns) for name, columns in json.loads(zlib.decompress(packed)).items()}

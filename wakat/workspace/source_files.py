@@ -1,24 +1,43 @@
-"""Owns `source_files`: the files that `run` has imported. They stay when withdrawn, so it does not restore them."""
+"""Owns `source_files` and `readings`: what `run` found under each name, and which imports hold which contents."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from wakat.workspace.database import Connection
 
 
-class SourceFile(NamedTuple):
+class KnownFile(NamedTuple):
     stamp: str  # Its size and times, which spare reading it.
-    sha256: str
+    content: str  # A hash.
+    is_present: bool  # At the last run.
 
 
-def imported_with(db: Connection, flags: str) -> dict[str, SourceFile]:
-    rows = db.execute("SELECT path, stamp, sha256 FROM source_files WHERE flags = ?", (flags,))
-    return {path: SourceFile(*rest) for path, *rest in rows}
+class Reading(NamedTuple):
+    """A content, as read under one source's keys."""
+
+    content: str
+    kind: str
+    source_keys: str
+    import_number: int | None  # None if it made no import that can be taken back.
 
 
-def note_imported(db: Connection, flags: str, files: dict[str, SourceFile]) -> None:
-    rows = [(path, flags, *file) for path, file in files.items()]
+def known_files(db: Connection) -> dict[str, KnownFile]:
+    rows = db.execute("SELECT path, stamp, content, is_present FROM source_files")
+    return {path: KnownFile(stamp, content, bool(is_present)) for path, stamp, content, is_present in rows}
+
+
+def note_files(db: Connection, files: dict[str, KnownFile]) -> None:
+    rows = [(path, *file) for path, file in files.items()]
     db.executemany("INSERT OR REPLACE INTO source_files VALUES (?, ?, ?, ?)", rows)
 
 
-def forget(db: Connection, flags: str, paths: list[str]) -> None:
-    db.executemany("DELETE FROM source_files WHERE flags = ? AND path = ?", [(flags, path) for path in paths])
+def all_readings(db: Connection) -> list[Reading]:
+    return [Reading(*row) for row in db.execute("SELECT * FROM readings ORDER BY rowid")]
+
+
+def add_readings(db: Connection, readings: Iterable[Reading]) -> None:
+    db.executemany("INSERT OR IGNORE INTO readings VALUES (?, ?, ?, ?)", readings)
+
+
+def forget_readings(db: Connection, readings: Iterable[Reading]) -> None:
+    db.executemany("DELETE FROM readings WHERE (content, kind, source_keys) = (?, ?, ?) AND import IS ?", readings)

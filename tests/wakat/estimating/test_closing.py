@@ -20,7 +20,7 @@ VIEWS = [
 @pytest.fixture
 def closed(linked):
     ran = linked("close", "2018Q1", "--note", "first release")
-    assert "revision 1" in ran.out and "No audit" in ran.err and "still in review" in ran.err
+    assert "revision 1" in ran.out and "No audit" in ran.err and "clerks' queue" in ran.err
     return linked
 
 
@@ -35,7 +35,7 @@ def take_one_link_away(wakat):
 def test_a_closed_quarter_stays_whatever_happens(closed):
     before = [closed(*view, *FIRST) for view in VIEWS]
     closed("report", *FIRST)
-    report = tables()
+    report, page = tables(), Path("report.html").read_bytes()
     assert "would differ" not in before[0].err and report["Revisions of closed quarters"][0][-1] == "first release"
     assert closed.json("estimate", *FIRST, "--live")[0]["se"] == closed.json("estimate", *FIRST)[0]["se"]
     take_one_link_away(closed)
@@ -44,8 +44,7 @@ def test_a_closed_quarter_stays_whatever_happens(closed):
         after = [closed(*view, *FIRST) for view in VIEWS]
         assert [each.out for each in after] == [each.out for each in before]
         assert all("would differ" in each.err for each in after)
-    closed("report")
-    assert tables() == report and "would differ" in Path("report.html").read_text(encoding="utf-8")
+    assert "would differ" in closed("report").err and Path("report.html").read_bytes() == page
 
 
 def test_closing_again_adds_a_revision(closed):

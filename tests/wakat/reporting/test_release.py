@@ -195,7 +195,8 @@ def test_answers_given_as_a_file_give_the_same_and_are_never_stored(surveyed):
     assert repr(exact["estimate"]) not in "".join(dump()) and "responses" not in set(
         surveyed.table("export", "imports")["kind"]
     )
-    assert surveyed.json("estimate", *given, *FIRST)[0]["with_survey"] == exact
+    assert surveyed.json("estimate", *given, *FIRST)[0]["with_survey"] == kept
+    assert surveyed.json("estimate", *given, *FIRST, "--live")[0]["with_survey"] == exact
     surveyed("import", "responses", "responses.csv")
     assert surveyed.json("estimate", *FIRST, "--live")[0]["with_survey"] == exact
 

@@ -1,5 +1,4 @@
 import json
-import shutil
 import subprocess
 from datetime import date
 from pathlib import Path
@@ -8,40 +7,7 @@ import pytest
 
 from estimation.quarters import quarter_label, quarter_with
 from tests.support import REGISTER, ad, call, command, dump, read, wait_until, write
-
-CONFIG = """quarter = "2018Q2"
-[[source]]
-kind = "pracuj"
-files = "in/pracuj*.csv"
-[[source]]
-kind = "cbop"
-files = ["in/cbop.csv"]
-[[source]]
-kind = "register"
-files = "in/register.csv"
-[estimate]
-draws = 50
-"""
-
-
-@pytest.fixture
-def delivered(wakat, market):
-    Path("in").mkdir()
-    for name in ("register", "cbop", "pracuj"):
-        shutil.copy(market[0] / f"{name}.csv", "in")
-    Path("wakat.toml").write_text(CONFIG)
-    return wakat
-
-
-def run(*flags):
-    ran = call("run", "--json", *flags)
-    done = json.loads(ran.out)
-    assert ran.code == (3 if done["needs_a_person"] else 0)
-    return done
-
-
-def files():
-    return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in Path("out").iterdir()}
+from tests.wakat.running.support import CONFIG, files, run
 
 
 def test_a_run_gives_what_the_commands_give_and_a_second_changes_nothing(delivered, market):

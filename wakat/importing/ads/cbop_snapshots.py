@@ -50,7 +50,7 @@ def parse_kept_snapshots(db: Connection) -> Imported:
     history, result = History(db, "cbop"), Imported()
     with transaction(db):
         for number in unparsed_scrapes(db, PARSER_VERSION, SNAPSHOT):
-            history.touch_import(number)
+            history.touch_imports([number])
             drop_sightings(db, number)
             account = Account(Path(f"scrape {number}"))
             for page in pages_to_parse(db, number, SNAPSHOT, PARSER_VERSION):

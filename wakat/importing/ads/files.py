@@ -32,7 +32,7 @@ from wakat.terminal import Tell, command_line, progress
 from wakat.workspace.ad_versions import sightings_in_force
 from wakat.workspace.ads import count_ads, latest_quarter, source_totals
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import begin_import, finish_import, with_content
+from wakat.workspace.imports import Import, begin_import, finish_import, with_content
 from wakat.workspace.links import has_links
 
 _RULES_VERSION = 4  # Raise it when the same file would give other ads, so that importing it again is of use.
@@ -105,12 +105,14 @@ def changes_warning(db: Connection, history: History, latest: int) -> list[str]:
     ]
 
 
+def offer_files_in(folder: Path) -> list[Path]:
+    return sorted(file for file in folder.rglob("[!.]*") if file.name.lower().endswith((".json", ".json.gz", ".zip")))
+
+
 def _files_in(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
-    if files := sorted(
-        each for each in path.rglob("[!.]*") if each.name.lower().endswith((".json", ".json.gz", ".zip"))
-    ):
+    if files := offer_files_in(path):
         return files
     raise UserError("The folder {path} has no JSON or zip files. Name the files themselves.", path=path)
 
@@ -128,39 +130,42 @@ class _Import:
     def source(self) -> str:
         return self.history.source
 
-    def _rows_if_known(self, sha256: str, settings: str) -> int | None:
+    def _known_import(self, sha256: str, settings: str) -> Import | None:
         """Reading a file again changes nothing, unless a later import may have corrected its rows."""
         same = [each for each in with_content(self.db, sha256) if (each.kind, each.options) == (self.source, settings)]
         if not same:
             return None
         sightings = sightings_in_force(self.db, self.source)
         days = {each.day for each in sightings if each.import_number == same[-1].id}
-        if any(each.repeats and each.import_number > same[-1].id and each.day in days for each in sightings):
+        if any(each.repeats and each.position > same[-1].position and each.day in days for each in sightings):
             return None
-        return None if UNDATED in days and self.history.has_repeats else same[-1].rows
+        return None if UNDATED in days and self.history.has_repeats else same[-1]
 
-    def _read(self, path: Path, sha256: str, settings: str, read: Callable[[int], Account]) -> None:
+    def _read(self, path: Path, sha256: str, settings: str, read: Callable[[int], Account]) -> int:
+        """Return the number of the import that holds it."""
         given = self.given
         settings = f"{_RULES_VERSION} {given.valid_days} {given.day} {given.scope} {given.by_name} {settings}"
-        if (rows := self._rows_if_known(sha256, settings)) is not None:
-            self.result.rows += rows
-            return
+        if known := self._known_import(sha256, settings):
+            self.result.rows += known.rows
+            return known.id
         account = read(number := begin_import(self.db, self.source, path.name, sha256, settings))
         finish_import(self.db, number, account)
         self.files[number] = path
         self.result.add(account)
+        return number
 
     def file(self, path: Path, tell: Tell) -> None:
         if self.source == "cbop" and cbop_snapshots.is_offer_file(path):
             # A snapshot's name can give its date, and two days may have the same offers.
-            self._read(path, digest(path), path.name, partial(self._offers, path))
+            number = self._read(path, digest(path), path.name, partial(self._offers, path))
         else:
-            self._read(
+            number = self._read(
                 path,
                 sha256 := digest(path),
                 f"{self.options} {day_in_name(path.name) if self.source == 'cbop' else ''}",
                 partial(self._table, path, sha256, tell),
             )
+        self.result.imports[path] = [number]
 
     def _offers(self, path: Path, number: int) -> Account:
         account, notes = cbop_snapshots.import_offers(self.history, number, path, self.given)
@@ -225,7 +230,8 @@ class _Import:
             return account
 
         content = "".join(f"{digest(file)} {day_of_file(file)}" for file in files)
-        self._read(account.path.resolve(), hashlib.sha256(content.encode()).hexdigest(), "", read)
+        number = self._read(account.path.resolve(), hashlib.sha256(content.encode()).hexdigest(), "", read)
+        self.result.imports |= {path: [number] for path in paths}
 
 
 def _mixed_lists(table: Table, source: str) -> list[str]:

@@ -1,7 +1,7 @@
 """Adding what an import saw to the ads' history, and working out again what the history says of the ads it touched."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import compress, groupby, repeat
@@ -82,10 +82,10 @@ class History:
         """That import saw every ad of this scope that was open on that day."""
         self._whole.add((number, day, scope))
 
-    def touch_import(self, number: int) -> None:
-        """Call this before an import's sightings are hidden or dropped."""
+    def touch_imports(self, numbers: Collection[int]) -> None:
+        """Their sightings must be in force: call this before they are hidden, and after they are restored."""
         in_force = ad_versions.sightings_in_force(self.db, self.source)
-        self._touch([each for each in in_force if each.import_number == number], in_force)
+        self._touch([each for each in in_force if each.import_number in numbers], in_force)
 
     def _touch(self, own: list[Sightings], in_force: list[Sightings]) -> None:
         # A snapshot also bears on the ads that it lacks, back to the snapshot before it.
@@ -207,7 +207,9 @@ def _sightings_of(db: Connection, versions: dict[int, Version], in_force: list[S
         for version, position in zip(numbers[order].tolist(), at[order].tolist(), strict=True):
             each = group[position]
             found[version].append(
-                Sighting(each.day, each.id, each.kind, each.scope, each.import_number, versions[version])
+                Sighting(
+                    each.day, (each.position, each.id), each.kind, each.scope, each.import_number, versions[version]
+                )
             )
     return found
 

@@ -48,7 +48,7 @@ def parse_kept_pages(db: Connection) -> Imported:
     history, result = History(db, "pracuj"), Imported()
     with transaction(db):
         for number in unparsed_scrapes(db, PARSER_VERSION, AD, PROFILE, LISTED):
-            history.touch_import(number)
+            history.touch_imports([number])
             drop_sightings(db, number)
             account = Account(Path(f"scrape {number}"))
             store_ads(history, number, batches_of(_kept_rows(db, number, account)), None)

@@ -1,30 +1,28 @@
-"""Gathering what the report shows, from a workspace or from files of figures."""
+"""Gathering what the report shows, from quarters' records or from files of figures."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from estimation import plots
 from estimation.findings.analysis import from_counts, quarter_before
 from estimation.findings.result import Result
 from estimation.lists import title_of
 from estimation.model.cautions import DEPENDENCE_NAMES
-from estimation.quarters import parse_quarter, quarter_label
 from estimation.settings import STUDY_SPLIT, Settings
 from linkage.messages import _, figure, joined, labelled, period_name
 from linkage.text.places import PROVINCES
 from linkage.translator import Translator
-from wakat.estimating.checking import Checker
-from wakat.estimating.description import MORE_COLUMNS, Describer, Description, versions
-from wakat.estimating.published import Asked, Published
+from wakat.estimating.record.provenance import Provenance, versions
+from wakat.estimating.record.quarter import Quarter
+from wakat.estimating.selection import Selection, with_changes_between
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.writer import replacing
 from wakat.importing.figures import read_counts, read_survey
 from wakat.reporting import opening
+from wakat.reporting.exports import entities_of
 from wakat.reporting.grids import Grid
 from wakat.reporting.release import descriptive, notes
 from wakat.reporting.release.page import render
@@ -33,17 +31,12 @@ from wakat.reporting.release.workbook import write_workbook
 from wakat.terminal import warn
 from wakat.translation.labels import LABELS
 from wakat.translation.language import translator
-from wakat.workspace.ads import Scope
-from wakat.workspace.database import Connection, transaction
-from wakat.workspace.pages import page_totals
-from wakat.workspace.revisions import all_revisions
-from wakat.workspace.survey import stored_survey
 
 _INPUTS = [_("Kind"), _("File"), "SHA-256"]
 
 
 def _in_full(settings: Settings) -> Settings:
-    return replace(settings, by=settings.by or STUDY_SPLIT, splits=True, sensitivity=True)
+    return replace(settings, by=settings.strata, splits=True, sensitivity=True)
 
 
 def _survey_in(path: Path | None, options: ReadOptions) -> Survey:
@@ -58,10 +51,9 @@ def _files(**paths: Path | None) -> list[Sequence[object]]:
     return [[labelled(kind), path.name, digest(path)] for kind, path in paths.items() if path]
 
 
-def _made_with() -> Grid:
-    return Grid(
-        _("This page"), [_("Setting"), _("Value")], [[_("Versions"), versions()], [_("Made on"), str(date.today())]]
-    )
+def _made_with(by_period: dict[str, str]) -> Grid:
+    rows: list[Sequence[object]] = [[period_name(period), text] for period, text in by_period.items()]
+    return Grid(_("Computed with"), [_("Period"), _("Versions")], rows)
 
 
 def _settings(by_period: dict[str, Settings]) -> Grid:
@@ -78,10 +70,8 @@ def _settings(by_period: dict[str, Settings]) -> Grid:
     )
 
 
-def _notes(
-    results: list[Result], max_age: int | None, origin: dict[str, Any] | None, were_checked: bool
-) -> dict[str, list[Part]]:
-    quality = notes.quality(opening.latest(results), origin, were_checked)
+def _notes(results: list[Result], latest: Quarter | None) -> dict[str, list[Part]]:
+    quality, max_age = notes.quality(opening.latest(results), latest), latest.settings.max_age if latest else None
     return {
         "method": list(map(Paragraph, notes.definitions(max_age))),
         "quality": [Paragraph(text, name) for name, text in quality],
@@ -93,50 +83,47 @@ def counts_report(
 ) -> tuple[Report, list[str]]:
     rows, account = read_counts(counts, options)
     results = [each.withheld() for each in from_counts(rows, quarter, _in_full(settings))]
-    own = _notes(results, None, None, False)
+    own = _notes(results, None)
     own["quality"].append(
         Paragraph(_("Counts alone say nothing of the ads or the links, so the tables on those are left out."))
     )
     own["origin"] = [
         Grid(_("Inputs"), _INPUTS, _files(counts=counts, survey=survey)),
         _settings({"all": settings}),
-        _made_with(),
+        _made_with({"all": versions()}),
     ]
     earlier, words = quarter_before(rows, quarter, settings), translator(language, LABELS)
     return compose(results, earlier, _survey_in(survey, options), own, words), account.warnings()
 
 
-def workspace_report(
-    db: Connection, survey: Path | None, asked: Asked, settings: Settings, options: ReadOptions, language: str
-) -> tuple[Report, list[str]]:
-    """Also return the notices for whoever runs it."""
-    words = translator(language, LABELS | PROVINCES)
-    asked = replace(asked, domains=list(dict.fromkeys([("province",), ("nace",), *map(tuple, asked.domains)])))
-    with transaction(db, "DEFERRED"):
-        published = Published(db, asked, _in_full(settings), Scope.OPEN, MORE_COLUMNS)
-        results, entities, described = published.for_publication(), published.entities(), _described(published)
-        stored: Survey = {(p, s): (value, se) for p, s, value, se in stored_survey(db)}
-        origins = {each: published.origin(each) for each in (parse_quarter(each.estimate.period) for each in results)}
-        latest = parse_quarter(opening.latest(results).estimate.period)
-        max_age = (published.settings_of(published.closed[latest]) if latest in published.closed else settings).max_age
-        own = _notes(results, max_age, origins[latest], "days" in described[latest])
-        own |= {
-            "funnel": [
-                descriptive.funnel(described, len(described) == 1),
-                descriptive.ages(described),
-                *_checks(results, described, words),
-            ],
-            "linkage": [descriptive.link_quality(described), descriptive.audit_rates(described)],
-            "lists": [
-                descriptive.entities_and_vacancies(entities),
-                *descriptive.shares(described, entities),
-                descriptive.titles(described),
-            ],
-            "origin": _origin(published, origins, survey),
-        }
-        own["quality"] += map(Paragraph, published.notices)
-        basis = _basis(published, latest, origins[latest])
-    return compose(results, [], _survey_in(survey, options) or stored, own, words, basis), published.notices
+def quarters_report(
+    selection: Selection, domains: Sequence[Sequence[str]], survey: Path | None, options: ReadOptions, language: str
+) -> Report:
+    """It comes from the records alone, and from a `survey` that is named beside them."""
+    words, quarters = translator(language, LABELS | PROVINCES), with_changes_between(selection.estimated())
+    results = [quarter.result.withheld() for quarter in quarters]
+    at = results.index(opening.latest(results))
+    latest, domains = quarters[at], list(dict.fromkeys([("province",), ("nace",), *map(tuple, domains)]))
+    results[at] = latest.result_with(domains, splits=True, sensitivity=True).withheld()
+    described = {quarter.number: quarter.description for quarter in selection.quarters if quarter.description}
+    entities = entities_of(selection.quarters)
+    parts = _notes(results, latest)
+    parts |= {
+        "funnel": [
+            descriptive.funnel(described, len(described) == 1),
+            descriptive.ages(described),
+            *_checks(quarters, words),
+        ],
+        "linkage": [descriptive.link_quality(described), descriptive.audit_rates(described)],
+        "lists": [
+            descriptive.entities_and_vacancies(entities),
+            *descriptive.shares(described, entities),
+            descriptive.titles(described),
+        ],
+        "origin": _origin(quarters, survey),
+    }
+    stored = {(row.period, row.stratum): (row.estimate, row.se) for quarter in quarters for row in quarter.survey}
+    return compose(results, [], _survey_in(survey, options) or stored, parts, words, _basis(latest))
 
 
 def write_report(report: Report, path: Path) -> None:
@@ -147,63 +134,50 @@ def write_report(report: Report, path: Path) -> None:
             draft.write_text(render(report), encoding="utf-8", errors="replace")
 
 
-def _checks(results: list[Result], described: dict[int, Description], words: Translator) -> list[Part]:
+def _checks(quarters: list[Quarter], words: Translator) -> list[Part]:
     """The latest quarter's ads by day, and those of any whose days failed a check."""
     parts = list[Part]()
-    for result in results:
-        period, failed = result.estimate.period, result.failed_checks
-        missing = sorted({day for each in failed for day in each.days})
-        if (days := described.get(parse_quarter(period), {}).get("days")) and (missing or result is results[-1]):
-            caption = [_("Ads by day of publication, in the days that count for {period:quarter}.", period=period)]
-            caption += [_("The shaded days failed a check.")] * bool(missing)
-            by_list = {title_of(name): own for name, own in days.items()}
+    for quarter in quarters:
+        missing = sorted({day for check in quarter.result.failed_checks for day in check.days})
+        days = quarter.description.ads_by_day if quarter.description else {}
+        if days and (missing or quarter is quarters[-1]):
+            caption = [
+                _("Ads by day of publication, in the days that count for {period:quarter}.", period=quarter.period)
+            ]
+            if missing:
+                caption.append(_("The shaded days failed a check."))
+            by_list = {title_of(source): counts for source, counts in days.items()}
             parts.append(Picture(partial(plots.by_day, by_list, missing, words), joined(caption, " ")))
     return parts
 
 
-def _described(published: Published) -> dict[int, Description]:
-    described = {quarter: each.figures["description"] for quarter, each in published.closed.items()}
-    for quarter, own in described.items():
-        if "wordings" not in own and published.today:  # Earlier releases stored the titles' lemmas alone.
-            today = Describer(published.today, Checker(published.db, 0, [])).describe(quarter)
-            described[quarter] = own | {"wordings": today["wordings"]}
-    if published.open:
-        describer = Describer(published.open, published.checker)
-        for quarter in describer.quarters:
-            if quarter not in described and published.asked.quarter in (None, quarter):
-                described[quarter] = describer.describe(quarter)
-    return described
+def _register_files(provenance: Provenance) -> str:
+    return ", ".join(provenance.files(provenance.edition_imports))
 
 
-def _edition(origin: dict[str, Any]) -> str:
-    return f"{origin['edition_file']} ({origin['edition'].rpartition('-')[2]})"
-
-
-def _basis(published: Published, quarter: int, origin: dict[str, Any]) -> str:
-    closed = published.closed.get(quarter)
+def _basis(quarter: Quarter) -> str:
+    provenance = quarter.provenance
+    frame = provenance.files([provenance.frame_import or 0])
     sentences = [
-        _("Revision {number}, closed on {day}.", number=closed.number, day=closed.closed_at[:10])
-        if closed
-        else _("Not a closed revision: the figure may still change."),
-        _("Register: {file}.", file=origin["edition_file"]),
-        _("Frame: {file}.", file=origin["frame"][1]) if origin.get("frame") else _("The register is the frame."),
+        notes.state_of(quarter.result),
+        _("Register: {file}.", file=_register_files(provenance)),
+        _("Frame: {file}.", file=frame[0]) if frame else _("The register is the frame."),
     ]
     return joined(sentences, " ")
 
 
-def _origin(published: Published, origins: dict[int, dict[str, Any]], survey: Path | None) -> list[Part]:
-    db, closed, quarters = published.db, published.closed, list(origins)
+def _origin(quarters: list[Quarter], survey: Path | None) -> list[Part]:
     behind: list[Sequence[object]] = [
         [
-            period_name(quarter_label(quarter)),
-            str(closed[quarter].number) if quarter in closed else _("not closed"),
-            _edition(origin),
-            origin["model"],
-            figure(origin["links_from"], ".3f"),
-            origin["decisions"],
-            f"{audit['drawn_on']} ({audit['checked']})" if (audit := origin["audit"]) else _("no audit"),
+            period_name(quarter.period),
+            str(quarter.result.revision) if quarter.result.revision else _("not closed"),
+            f"{_register_files(provenance)} ({provenance.edition.rpartition('-')[2]})",
+            provenance.model,
+            figure(provenance.links_from, ".3f"),
+            provenance.decisions,
+            f"{provenance.audit.drawn_on} ({provenance.audit.checked})" if provenance.audit else _("no audit"),
         ]
-        for quarter, origin in origins.items()
+        for quarter, provenance in ((quarter, quarter.provenance) for quarter in quarters)
     ]
     header = [
         _("Period"),
@@ -215,18 +189,14 @@ def _origin(published: Published, origins: dict[int, dict[str, Any]], survey: Pa
         _("Last audit (checked)"),
     ]
     revisions: list[Sequence[object]] = [
-        [period_name(quarter_label(each.quarter)), str(each.number), each.closed_at[:10],
-         figure(found.estimate), figure(found.se),
-         each.figures["origin"]["versions"].partition(",")[0], each.note]
-        for each in all_revisions(db, published.asked.quarter)
-        if each.quarter in quarters and (found := Result.from_stored(each.figures["plain"]).withheld().estimate)
+        [period_name(quarter.period), str(entry.number), entry.closed_at[:10], figure(entry.estimate), figure(entry.se),
+         entry.version, entry.note]
+        for quarter in quarters
+        for entry in quarter.revisions
     ]  # fmt: skip
-    imports = sorted({tuple(each) for origin in origins.values() for each in origin["imports"]})
-    files = dict.fromkeys((labelled(kind), file, sha256) for _number, kind, file, sha256 in imports if sha256)
-    pages: list[Sequence[object]] = [[labelled(kind), *rest] for kind, *rest in page_totals(db) if published.open]
-    settings = {
-        each: published.settings_of(closed[each]) if each in closed else published.settings for each in quarters
-    }
+    imports = sorted({file for quarter in quarters for file in quarter.provenance.imports})
+    files = dict.fromkeys((labelled(file.kind), file.name, file.sha256) for file in imports if file.sha256)
+    pages: list[Sequence[object]] = [[labelled(kind), *rest] for kind, *rest in quarters[-1].provenance.pages]
     return [
         Grid(_("Behind each quarter"), header, behind),
         Grid(
@@ -234,8 +204,8 @@ def _origin(published: Published, origins: dict[int, dict[str, Any]], survey: Pa
             [_("Period"), _("Revision"), _("Closed on"), _("Estimate"), _("SE"), _("Version"), _("Note")],
             revisions,
         ),
-        _settings({quarter_label(quarter): each for quarter, each in settings.items()}),
+        _settings({quarter.period: quarter.settings for quarter in quarters}),
         Grid(_("Inputs"), _INPUTS, [*files, *_files(survey=survey)]),
         Grid(_("Pages fetched"), [_("Kind"), _("Pages"), _("First"), _("Last")], pages),
-        _made_with(),
+        _made_with({quarter.period: quarter.provenance.versions for quarter in quarters}),
     ]

@@ -1,8 +1,7 @@
 """The study's descriptive tables, and those on linkage, summed over the quarters that the report shows."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -12,8 +11,8 @@ from estimation.scope.rules import KEPT, RULES, STEPS
 from estimation.settings import UNKNOWN, stratum_order
 from linkage.deciding.outcome import OUTSIDE_FRAME
 from linkage.messages import _, figure, joined, labelled, period_name
-from review.worklists.audits import LABELS, Rate
-from wakat.estimating.description import AGES, Description, commonest
+from review.worklists.audits import LABELS
+from wakat.estimating.record.description import AGES, AdsByList, Description, EvidenceCount, commonest
 from wakat.reporting.grids import Grid, share
 
 Described = Mapping[int, Description]  # By quarter.
@@ -21,35 +20,35 @@ _TITLES = 15
 
 
 def _lists(described: Described) -> list[str]:
-    return with_papers_lists(name for each in described.values() for name in each.get("lists", ()))
+    return with_papers_lists(name for description in described.values() for name in description.lists)
 
 
-def _by_list(description: Description, values: list[Any]) -> dict[str, Any]:
-    """Quarters that were closed with the paper's two lists alone do not name them."""
-    return dict(zip(description.get("lists", PAPERS_LISTS), values, strict=False))
-
-
-def _sum(described: Described, parts: Sequence[str], key: str) -> list[int]:
-    counts = [_by_list(each, each[part].get(key, [])) for each in described.values() for part in parts]
-    return [sum(own.get(name, 0) for own in counts) for name in _lists(described)]
+def _sum(described: Described, counts: Iterable[AdsByList]) -> list[int]:
+    totals = sum(map(Counter, counts), Counter[str]())
+    return [totals[name] for name in _lists(described)]
 
 
 def funnel(described: Described, is_one_quarter: bool) -> Grid:
-    parts = ("funnel", "carried")[: 1 + is_one_quarter]
-    steps = {step: _sum(described, parts, step) for step in (*STEPS, OUTSIDE_FRAME)}
+    parts = [description.funnel for description in described.values()]
+    if is_one_quarter:
+        parts += [description.carried for description in described.values()]
+    steps = {step: _sum(described, (part.get(step, {}) for part in parts)) for step in (*STEPS, OUTSIDE_FRAME)}
     rows: list[Sequence[object]] = [[_("Ads collected"), *map(sum, zip(*steps.values(), strict=True))]]
     rows += [[_("Dropped: {reason}", reason=rule.description), *steps[rule.step]] for rule in RULES]
     rows.append([_("Dropped: {reason}", reason=_("employer outside the frame")), *steps[OUTSIDE_FRAME]])
     rows.append([_("Ads that count"), *steps[KEPT]])
     note = _("Each ad stands once, under the first rule that drops it.")
-    if not all(OUTSIDE_FRAME in each["funnel"] for each in described.values()):
+    if not all(OUTSIDE_FRAME in each.funnel for each in described.values()):
         older = _("Quarters closed before wakat knew of frames count those outside the frame as not identified.")
         note = joined([note, older], " ")
     return Grid(_("From ads collected to ads that count"), [_("Step"), *map(title_of, _lists(described))], rows, note)
 
 
 def ages(described: Described) -> Grid:
-    rows: list[Sequence[object]] = [[labelled(band), *_sum(described, ["ages"], band)] for band in AGES]
+    rows: list[Sequence[object]] = [
+        [labelled(band), *_sum(described, (description.ages[band] for description in described.values()))]
+        for band in AGES
+    ]
     note = _("Ads that pass every rule but that of age.")
     return Grid(_("Age of ads at the quarter's end"), [_("Days"), *map(title_of, _lists(described))], rows, note)
 
@@ -99,7 +98,7 @@ def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
     ]
     for name, label, title, own in parts:
         if (own[name] != "").any():
-            rows = _shares(described[parse_quarter(own["period"].max())]["register"][name], own, name)
+            rows = _shares(described[parse_quarter(own["period"].max())].frame[name], own, name)
             yield Grid(
                 title,
                 [label, _("Frame"), "%", *(each for name in lists_among(own) for each in (title_of(name), "%"))],
@@ -123,23 +122,16 @@ def _shares(frame: dict[str, int], entities: pd.DataFrame, name: str) -> list[Se
     ]
 
 
-def _wordings(described: Described, side: str, lemma: str) -> Counter[str]:
-    found = Counter[str]()
-    for each in described.values():
-        if wording := _by_list(each, each.get("wordings", [])).get(side, {}).get(lemma):
-            found[wording] += _by_list(each, each["titles"])[side].get(lemma, 0)
-    return found
-
-
 def titles(described: Described) -> Grid:
     columns = []
-    for side in PAPERS_LISTS:
-        lemmas = sum((Counter(_by_list(each, each["titles"])[side]) for each in described.values()), Counter[str]())
-        worded = [
-            (commonest(wordings), count)
-            for lemma, count in sorted(lemmas.items(), key=lambda pair: (-pair[1], pair[0]))[:_TITLES]
-            if (wordings := _wordings(described, side, lemma))
-        ]
+    for source in PAPERS_LISTS:
+        ads, wordings = Counter[str](), defaultdict[str, Counter[str]](Counter)
+        for title in (title for description in described.values() for title in description.titles[source]):
+            ads[title.lemma] += title.ads
+            if title.wording:
+                wordings[title.lemma][title.wording] += title.ads
+        lemmas = sorted(ads, key=lambda lemma: (-ads[lemma], lemma))[:_TITLES]
+        worded = [(commonest(wordings[lemma]), ads[lemma]) for lemma in lemmas if wordings[lemma]]
         columns.append([*worded, *[("", "")] * _TITLES])
     rows: list[Sequence[object]] = [
         [*first, *second] for first, second in zip(*columns, strict=False) if first[0] or second[0]
@@ -153,10 +145,12 @@ def titles(described: Described) -> Grid:
 
 
 def link_quality(described: Described) -> Grid:
-    table = pd.DataFrame([row for each in described.values() for row in each["evidence"]], columns=range(6))
+    table = pd.DataFrame([row for each in described.values() for row in each.evidence], columns=EvidenceCount._fields)
     rows: list[Sequence[object]] = [
         [title_of(source), labelled(evidence), *counts, figure(doubt, ",.1f")]
-        for source, evidence, *counts, doubt in table.groupby([0, 1], as_index=False).sum().itertuples(index=False)
+        for source, evidence, *counts, doubt in table.groupby(["source", "evidence"], as_index=False)
+        .sum()
+        .itertuples(index=False)
     ]
     return Grid(
         _("Employers by evidence"),
@@ -173,7 +167,7 @@ def audit_rates(described: Described) -> Grid:
     rows: list[Sequence[object]] = [
         [period_name(quarter_label(quarter)), LABELS[rate.kind], rate.checked, rate.errors, *rate.figures()]
         for quarter, each in sorted(described.items())
-        for rate in map(Rate._make, each["audits"])
+        for rate in each.audit_rates
     ]
     return Grid(
         _("Audits"), [_("Period"), _("Sample"), _("Checked"), _("Errors"), _("Rate"), _("Exact 95% interval")], rows

@@ -1,11 +1,11 @@
 """The report's prose: why the estimators differ, the definitions and method, and the quality of the figure."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from estimation.findings.headline import main_limit
 from estimation.findings.result import Result
 from linkage.messages import _, figure, joined
+from wakat.estimating.record.quarter import Quarter
 from wakat.reporting import opening
 
 
@@ -62,33 +62,31 @@ def _checks(result: Result, were_run: bool) -> str:
     return _("The ads were not checked for missing days or provinces.")
 
 
-def _revisions(result: Result) -> str:
+def state_of(result: Result) -> str:
     if not result.revision:
         return _("Not a closed revision: the figure may still change.")
-    closed = _("Revision {number}, closed on {day}.", number=result.revision, day=(result.closed_at or "")[:10])
-    return joined(filter(None, [closed, opening.revised(result)]), " ")
+    return _("Revision {number}, closed on {day}.", number=result.revision, day=(result.closed_at or "")[:10])
 
 
-def quality(result: Result, origin: dict[str, Any] | None, were_checked: bool) -> Iterator[Sequence[str]]:
-    """A heading and its text. Counts alone have no `origin`."""
+def quality(result: Result, quarter: Quarter | None) -> Iterator[Sequence[str]]:
+    """A heading and its text. Counts alone have no `quarter`."""
 
     def sentences(*parts: str) -> str:
         return joined(filter(None, parts), " ")
 
     coverage, review, unidentified, audit = opening.remarks(result)
     yield _("Coverage"), coverage
-    if origin:
+    if quarter:
+        provenance, were_checked = quarter.provenance, bool(quarter.description and quarter.description.ads_by_day)
         linked = _(
             "Employers are identified by their NIP or REGON, or else by their name and all that their ads state."
         )
         yield _("Linkage"), sentences(linked, unidentified)
-        decided = _("Entries in the clerks' log: {count:,}.", count=origin["decisions"])
+        decided = _("Entries in the clerks' log: {count:,}.", count=provenance.decisions)
         yield _("Review"), sentences(decided, review if result.awaiting_review else _("No link awaits a clerk."))
-        if drawn := origin["audit"]:
-            checked = _(
-                "An audit drawn on {day} checked {count:,} links.", day=drawn["drawn_on"], count=drawn["checked"]
-            )
+        if drawn := provenance.audit:
+            checked = _("An audit drawn on {day} checked {count:,} links.", day=drawn.drawn_on, count=drawn.checked)
         yield _("Audit"), sentences(checked, audit) if drawn else _("No audit has checked these links.")
         yield _("Checks"), _checks(result, were_checked)
-        yield _("Revisions"), _revisions(result)
+        yield _("Revisions"), sentences(state_of(result), opening.revised(result))
     yield _("Main limit"), _("What most limits trust: {cause}", cause=main_limit(result).cause)

@@ -7,7 +7,8 @@ from wakat.workspace.migrations.format_2 import second_format
 from wakat.workspace.migrations.format_3 import third_format
 from wakat.workspace.migrations.format_4 import fourth_format
 from wakat.workspace.migrations.format_5 import fifth_format
+from wakat.workspace.migrations.format_6 import sixth_format
 
 migrations = Migrations("wakat")
-for step in (first_format, second_format, third_format, fourth_format, fifth_format):
+for step in (first_format, second_format, third_format, fourth_format, fifth_format, sixth_format):
     migrations()(step)

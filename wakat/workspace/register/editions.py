@@ -90,3 +90,8 @@ def editions_labelled(db: Connection, label: str) -> list[int]:
     """An edition, and those that added local units to it. They may have been replaced since."""
     rows = db.execute("SELECT id, start, 0, digest, entities FROM editions ORDER BY id")
     return [each.id for each in map(Edition._make, rows) if each.label == label]
+
+
+def start_of(db: Connection, edition: int) -> int | None:
+    start: int | None = scalar(db, "SELECT start FROM editions WHERE id = ?", edition)
+    return start

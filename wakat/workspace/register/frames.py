@@ -10,7 +10,7 @@ from linkage.lives import FOREVER
 from wakat.workspace import bulk
 from wakat.workspace.ads import next_quarter_with_ads
 from wakat.workspace.database import Connection, scalar
-from wakat.workspace.imports import IN_FORCE
+from wakat.workspace.imports import IN_FORCE, POSITION
 from wakat.workspace.register.editions import Edition, nace_version_of, serving
 from wakat.workspace.register.entities import stored_under
 
@@ -35,7 +35,9 @@ def frames(db: Connection) -> list[Frame]:
     """Of those that start in the same quarter, the last one serves."""
     rows = db.execute(
         f"""SELECT import, start, lead(start, 1, {FOREVER}) OVER (ORDER BY start), size, nace_version FROM frames
-        WHERE import IN (SELECT max(import) FROM frames WHERE {IN_FORCE} GROUP BY start) ORDER BY start"""
+        WHERE import IN (
+            SELECT import FROM (SELECT import, max({POSITION}) FROM frames WHERE {IN_FORCE} GROUP BY start)
+        ) ORDER BY start"""
     )
     return [Frame(*row) for row in rows]
 
@@ -84,10 +86,10 @@ def add_members(db: Connection, frame: Frame, members: Iterable[Sequence[Any]]) 
     bulk.insert(db, "INSERT INTO frame_members", ((frame.id, *each) for each in members))
 
 
-def sizes_in(db: Connection, frame: Frame, ids: Iterable[int]) -> dict[int, str]:
+def classes_in(db: Connection, frame: Frame, ids: Iterable[int], column: str = "size") -> dict[int, str]:
     """Of those entities that are members."""
     source = f"frame_members WHERE frame = ? AND entity IN {bulk.GIVEN}"
-    return dict(zip(*bulk.lists(db, source, ["entity", "size"], frame.id, bulk.given(sorted(ids))), strict=True))
+    return dict(zip(*bulk.lists(db, source, ["entity", column], frame.id, bulk.given(sorted(ids))), strict=True))
 
 
 def members_among(db: Connection, frame: Frame, ids: Iterable[int]) -> "pd.DataFrame":

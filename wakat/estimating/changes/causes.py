@@ -4,25 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from estimation.scope.rules import KEPT
-from estimation.settings import Settings
 from linkage.messages import _
 from review import log
+from wakat.estimating.record.quarter import QuarterData
 from wakat.workspace.database import Connection
 from wakat.workspace.imports import all_imports
 from wakat.workspace.links import of_employers
-
-
-class State(NamedTuple):
-    """A quarter as a revision has it, or as today's data do."""
-
-    entities: pd.DataFrame
-    ads: pd.DataFrame
-    origin: dict[str, Any]
-    settings: Settings
-    estimate: float | None
 
 
 class Cause(NamedTuple):
@@ -43,13 +31,13 @@ class Cause(NamedTuple):
 
 
 class Causes:
-    def __init__(self, db: Connection, old: State, new: State) -> None:
-        self.old, self.new, self.imports = old.origin, new.origin, {each.id: each for each in all_imports(db)}
-        then, self.now = ({number for number, *_ in origin["imports"]} for origin in (self.old, self.new))
+    def __init__(self, db: Connection, old: QuarterData, new: QuarterData) -> None:
+        self.old, self.new, self.imports = old.provenance, new.provenance, {each.id: each for each in all_imports(db)}
+        then, self.now = ({file.number for file in provenance.imports} for provenance in (self.old, self.new))
         self.since, self.has_other_age = sorted(then ^ self.now), old.settings.max_age != new.settings.max_age
-        frames = {each[0] for each in (self.old.get("frame"), self.new.get("frame")) if each}
-        self._of_frame = self._named(each for each in self.since if each in frames)
-        made = log.after(db, self.old["decisions"])[: self.new["decisions"] - self.old["decisions"]]
+        frames = self.old.frame_import, self.new.frame_import
+        self._of_frame = self._named(number for number in self.since if number in frames)
+        made = log.after(db, self.old.decisions)[: self.new.decisions - self.old.decisions]
         decisions = [each for each in made if each.verdict != log.NOTE]
         self.clerks = {(each.source, each.employer): each.clerk for each in reversed(decisions)}
         for link in of_employers(db, list(self.clerks)):
@@ -59,7 +47,7 @@ class Causes:
         self.by_id: list[dict[Any, list[Any]]] = [defaultdict(list), defaultdict(list)]
         self.counting: list[dict[Any, list[Any]]] = [defaultdict(list), defaultdict(list)]
         for table, by_id, counting in zip((old.ads, new.ads), self.by_id, self.counting, strict=True):
-            for ad in table.rename(columns={"import": "number"}).itertuples():
+            for ad in () if table is None else table.rename(columns={"import": "number"}).itertuples():
                 by_id[ad.in_cbop, ad.id, ad.published].append(ad)
                 if ad.step == KEPT:
                     counting[ad.entity, ad.in_cbop].append(ad)
@@ -72,16 +60,10 @@ class Causes:
         return self._named(each for each in self.since if self.imports[each].kind.removeprefix("scrape ") in kinds)
 
     def of_edition(self) -> list[Cause]:
-        if self.new["edition"] == self.old["edition"]:
+        if self.new.edition == self.old.edition:
             return self._of_frame
-        own = [
-            each
-            for each in self.since
-            if each in self.now and self.imports[each].edition and self.imports[each].file in self.new["edition_file"]
-        ]
-        return [each._replace(kind="edition") for each in self._named(own[-1:])] + self._of_frame or self._of_kinds(
-            "register"
-        )
+        arrived = self._named(number for number in self.since if number in self.new.edition_imports)
+        return [cause._replace(kind="edition") for cause in arrived[:1]] + self._of_frame or self._of_kinds("register")
 
     def of_list(self, entity: str, in_cbop: bool, has_entered: bool) -> list[Cause]:
         source, found = "cbop" if in_cbop else "pracuj", []
@@ -103,7 +85,7 @@ class Causes:
             return aliases
         if edition := self.of_edition():
             return edition
-        if self.new["model"] != self.old["model"]:
-            return [Cause("model", name=self.new["model"])]
+        if self.new.model != self.old.model:
+            return [Cause("model", name=self.new.model)]
         # Other ads teach the matcher names and rates.
         return self._of_kinds("cbop", "pracuj", "aliases", "register")[-3:]

@@ -55,20 +55,17 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Config:
+class ConfigFile:
     top: Section
     sources: list[Section]
     sections: dict[str, Section]
 
 
-def find_config(workspace: Path) -> Path:
-    for path in (workspace.with_name(NAME), Path(NAME)):
-        if path.is_file():
-            return path
-    raise UserError("There is no wakat.toml beside the workspace or in this folder. Write one with: wakat init")
+def find_config(workspace: Path) -> Path | None:
+    return next((path for path in (workspace.parent / NAME, Path(NAME)) if path.is_file()), None)
 
 
-def read_config(path: Path) -> Config:
+def read_config(path: Path) -> ConfigFile:
     if path.stat().st_size > _LARGEST:
         raise UserError("{path} is over the limit of 1 MB for settings. Name the right file.", path=path)
     text = _decoded(path.read_bytes())
@@ -81,11 +78,11 @@ def read_config(path: Path) -> Config:
     top = Section(path, values, lines)
     top.check_keys(["db", "quarter", SOURCE, *SECTIONS])
     sources = values.get(SOURCE, [])
-    if not (sources and isinstance(sources, list) and all(isinstance(each, dict) for each in sources)):
+    if not (isinstance(sources, list) and all(isinstance(each, dict) for each in sources)):
         raise top.error(SOURCE, _("each source of files needs a section of its own, headed [[source]]."))
     for name in (each for each in SECTIONS if not isinstance(values.get(each, {}), dict)):
         raise top.error(name, _("this must be one section, headed [{name}].", name=name))
-    return Config(
+    return ConfigFile(
         top,
         [Section(path, each, _lines_of(lines, SOURCE, at)) for at, each in enumerate(sources)],
         {name: Section(path, values.get(name, {}), _lines_of(lines, name, 0)) for name in SECTIONS},

@@ -1,0 +1,136 @@
+import json
+import re
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+from pytest import approx
+
+from tests.support import SMALL_MARKET, ad, call, read, write
+from tests.wakat.reporting.test_report import tables
+from tests.wakat.running.support import configure, files, needs, run
+from wakat.demo.market import write_market
+
+FIRST, SECOND = ("--quarter", "2018Q1"), ("--quarter", "2018Q2")
+
+
+def late_file(market):
+    firms = read(market[0] / "register.csv").tail(60)
+    write("in/pracuj-late.csv", [ad(f"late{at}", firm["name"], nip=firm["nip"]) for at, firm in firms.iterrows()])
+
+
+def test_run_and_status_name_every_closed_quarter_that_a_late_file_changes(configured, market):
+    for quarter in ("2018Q1", "2018Q2"):
+        configured("close", quarter)
+    assert run()["needs_a_person"] == [] == configured.json("status")["closed_but_changed"]
+    before = files()
+    late_file(market)
+    (need,) = run()["needs_a_person"]
+    assert need.startswith("2018Q1 is closed") and re.search(r"\d\d entities entered", need) and files() == before
+    assert need in configured("status").out and configured.json("status")["closed_but_changed"] == ["2018Q1"]
+
+
+def test_a_page_shows_the_change_between_its_own_figures(configured, market):
+    for quarter in ("2018Q1", "2018Q2"):
+        configured("close", quarter)
+    closed = configured("estimate", *SECOND, "--json").out
+    late_file(market)
+    run()
+    configured("close", "2018Q1")
+    (need,) = run()["needs_a_person"]
+    assert need.startswith("2018Q2 was closed when 2018Q1 stood at") and need in configured("status").out
+    assert configured("estimate", *SECOND, "--json").out == closed
+    configured("report")
+    first, second = (
+        [int(row[at].replace(",", "").replace("-", "-0")) for at in (1, 4)] for row in tables()["The figures"][:2]
+    )
+    assert second[1] == second[0] - first[0]
+    assert f"{second[1]:+,}" in configured("estimate", "--summary").out
+    configured("close", "2018Q2")
+    assert run()["needs_a_person"] == []
+
+
+def test_other_classes_in_the_frame_are_a_change(linked, market):
+    linked("close", "2018Q1", "--by", "sector", "--draws", 0)
+    frame = read(market[0] / "frame.csv")
+    linked.load("frame", frame.assign(sector=frame["sector"].to_numpy()[::-1]).to_dict("records"))
+    linked("link")
+    assert "would differ" in linked("estimate", *FIRST).err
+    assert "wakat close 2018Q1 --by=sector" in linked("diff", "2018Q1").out
+    linked.load("frame", frame.assign(nace="A").to_dict("records"))
+    linked("link")
+    found = linked.json("diff", "2018Q1")
+    assert found["reclassified"] and "another size, sector, industry" in linked("estimate", *FIRST).err
+
+
+def test_diff_blames_the_file_that_did_it(linked, market):
+    linked("close", "2018Q1", "--draws", 0)
+    register = read(market[0] / "register.csv")
+    register.assign(size="large").to_csv("regon-2018.csv", index=False)
+    register.to_csv("2018.csv", index=False)
+    linked("import", "register", "regon-2018.csv"), linked("import", "register", "2018.csv", "--from", "2019Q1")
+    assert "(regon-2018.csv)" in (causes := linked("diff", "2018Q1").out) and "(2018.csv)" not in causes
+
+
+def test_a_revisions_outputs_stay_whatever_comes_later_and_show_no_exact_answer(wakat):
+    Path("in").mkdir()
+    write_market(Path("in"), 2, replace(SMALL_MARKET, sampled=(1, 1, 1)))
+    configure('responses = "in/responses.csv"')
+    ran = call("run")
+    exact = wakat.json("estimate", *SECOND)[0]["with_survey"]
+    published = json.loads(Path("out/estimate-2018Q2.json").read_text())[0]["with_survey"]
+    assert published["is_protected"] and run()["estimate"]["with_survey"] == published != exact
+    assert "Internal, not for publication: entities-2018Q2.csv" in ran.out
+    wakat("close", "2018Q2")
+    assert run()["estimate"]["with_survey"] == published
+    before = {path: path.read_bytes() for path in Path("out").glob("*") if path.suffix != ".xlsx"}
+
+    read("in/responses.csv").iloc[::2].to_csv("in/responses.csv", index=False)
+    wakat("import", "survey", "in/survey.csv")
+    wakat("close", "2018Q1")
+    shutil.rmtree("out")
+    assert "the survey responses have changed" in needs(run())
+    assert {path: path.read_bytes() for path in before} == before
+
+
+def test_a_late_respondent_moves_the_published_figure_whatever_it_answers(wakat, connect):
+    from estimation.settings import Settings
+    from wakat.estimating.respondents import Answers
+    from wakat.estimating.today import Today
+    from wakat.files.options import ReadOptions
+    from wakat.importing.responses import read_responses
+
+    write_market(Path(), 2, replace(SMALL_MARKET, sampled=(1, 1, 1)))
+    for kind in ("register", "cbop", "pracuj"):
+        wakat("import", kind, f"{kind}.csv")
+    wakat("link")
+    db, answers = connect(), read_responses(Path("responses.csv"), ReadOptions())[0].query("quarter == 2018 * 4")
+    judged = Today(db, Settings(), [2018 * 4]).judged(2018 * 4)
+
+    def published(rows):
+        figure = Answers(db, 2018 * 4, rows).estimate(judged).protected
+        return figure["estimate"], figure["se"], figure["rate_ratio"]["estimate"]
+
+    unlisted, whole = answers[~answers["regon"].isin(judged.listed["regon"])], published(answers)
+    moved = [
+        sum(published(answers.drop(row)) != whole for row in unlisted.index[unlisted["vacancies"] == answer][:20])
+        for answer in (0, 1)
+    ]
+    assert min(moved) >= 8 and moved[0] == approx(moved[1], abs=6)
+
+
+def test_files_of_another_history_are_written_again(configured, market):
+    run()
+    shutil.copy("wakat.db", "backup.db")
+    before = Path("out/estimate-2018Q2.json").read_text()
+    configured("close", "2018Q2", "--max-age", 10), run(), configured("close", "2018Q1"), run(*FIRST)
+    shutil.copy("backup.db", "wakat.db")
+    done = run()
+    assert Path("out/estimate-2018Q2.json").read_text() == before and "The files of 2018Q1" in done["notes"][0]
+
+
+def test_other_output_settings_rewrite_the_files_and_leave_none_behind(configured):
+    run()
+    configure("[output]", "polish = true", 'export = ["counts"]')
+    assert "out/counts-2018Q2.csv" in run()["written"] and ";" in Path("out/counts-2018Q2.csv").read_text("utf-8")
+    assert not list(Path("out").glob("e*.csv"))

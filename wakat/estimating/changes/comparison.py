@@ -1,0 +1,97 @@
+"""The one comparison of two records of a quarter. It serves `diff`, and every notice that today's data differ."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from estimation.capture import CELLS, strata_of
+from estimation.lists import PAPERS_LISTS, lists_among
+from estimation.settings import DOMAINS
+from linkage.messages import _, counted
+from wakat.estimating.record.provenance import Provenance
+from wakat.estimating.record.quarter import QuarterData
+
+
+class Place(NamedTuple):
+    """Where an entity stands in the capture table."""
+
+    stratum: str
+    cell: str
+
+
+class EntityMove(NamedTuple):
+    name: str
+    regon: str
+    nip: str
+    before: Place | None
+    after: Place | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    moves: list[EntityMove]  # The entities that entered, left or changed cell.
+    reclassified: int  # Others, whose size, sector, industry or province changed.
+    in_other_lists: int  # Those that entered or left a list beyond the paper's two.
+    has_other_answers: bool
+    has_other_survey: bool
+
+    def beside_the_model(self) -> list[str]:
+        """The differences that leave the paper's estimate alone, in words."""
+        reclassified, elsewhere = (counted(n, "entity", "entities") for n in (self.reclassified, self.in_other_lists))
+        facts = {
+            _("another size, sector, industry or province for {entities}", entities=reclassified): self.reclassified,
+            _("other job boards differ in {entities}", entities=elsewhere): self.in_other_lists,
+            _("the survey responses have changed"): self.has_other_answers,
+            _("the survey's published figures have changed"): self.has_other_survey,
+        }
+        return [fact for fact, holds in facts.items() if holds]
+
+    def in_words(self) -> list[str]:
+        """Empty if nothing differs."""
+        entities = counted(len(self.moves), "entity", "entities")
+        moved = [_("{entities} entered, left or changed cell", entities=entities)] if self.moves else []
+        return moved + self.beside_the_model()
+
+
+def compare(old: QuarterData, new: QuarterData) -> Comparison:
+    """The strata are those of the new one."""
+    before, after = (_by_identifier(data.entities, new.settings.strata) for data in (old, new))
+    before, after = before.align(after, join="outer")
+    before, after = before.where(before.notna(), ""), after.where(after.notna(), "")
+    has_moved = (before["place"] != after["place"]).to_numpy(bool)
+    stays = (before["name"] != "") & (after["name"] != "") & ~has_moved
+    boards = [f"in_{name}" for name in lists_among(before) if name not in PAPERS_LISTS]
+    shown = after[has_moved].mask(after["place"] == "", before)
+    return Comparison(
+        moves=[
+            EntityMove(row.name, row.regon, row.nip, was or None, is_now or None)
+            for row, was, is_now in zip(
+                shown.itertuples(), before["place"][has_moved], after["place"][has_moved], strict=True
+            )
+        ],
+        reclassified=int((stays & (before[list(DOMAINS)] != after[list(DOMAINS)]).any(axis=1)).sum()),
+        in_other_lists=int(((before[boards] == 1) != (after[boards] == 1)).any(axis=1).sum()),
+        has_other_answers=_has_other_answers(old.provenance, new.provenance),
+        has_other_survey=set(old.survey) != set(new.survey),
+    )
+
+
+def _by_identifier(entities: pd.DataFrame, by: str) -> pd.DataFrame:
+    """With each one's `place`, which is "" if only other boards have it."""
+    cells = dict(zip(((1, 1), (1, 0), (0, 1)), CELLS, strict=True))
+    lists = zip(entities["in_cbop"], entities["in_pracuj"], strict=True)
+    places = [
+        Place(stratum, cells[listed]) if listed in cells else ""
+        for stratum, listed in zip(strata_of(entities, by), lists, strict=True)
+    ]
+    rows = entities.astype(object).assign(place=pd.Series(places, entities.index, object))
+    return rows.set_axis(entities["regon"].mask(entities["regon"] == "", entities["nip"]).to_numpy())
+
+
+def _has_other_answers(old: Provenance, new: Provenance) -> bool:
+    if old.answers_are_given and not new.answers_are_given and not new.answers_digest:
+        return False  # The file was not given this time, which does not say that it has changed.
+    if old.answers_digest is None or new.answers_digest is None:
+        return old.answer_imports != new.answer_imports
+    return old.answers_digest != new.answers_digest

@@ -1,0 +1,167 @@
+"""What has changed in a closed quarter since one of its revisions, and why."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import pandas as pd
+
+from estimation.capture import CELLS, capture_table
+from estimation.linkage_error.running_counts import size_and_slopes
+from estimation.model.estimator import estimate
+from estimation.quarters import quarter_label
+from estimation.settings import Settings
+from linkage.errors import UserError
+from wakat.estimating.changes.causes import Cause, Causes
+from wakat.estimating.changes.comparison import Comparison, EntityMove, Place, compare
+from wakat.estimating.record import storage
+from wakat.estimating.record.provenance import provenance_of
+from wakat.estimating.record.quarter import Quarter, QuarterData
+from wakat.estimating.today import Extras, Today
+from wakat.workspace.ads import has_ads
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.register.editions import serving
+from wakat.workspace.revisions import Revision, all_revisions
+
+
+@dataclass(frozen=True)
+class Change:
+    name: str
+    regon: str
+    nip: str
+    change: str  # entered, left or moved
+    before: Place | None
+    after: Place | None
+    causes: list[Cause]
+    move: float | None  # Roughly what it alone does to the estimate.
+
+
+class Share(NamedTuple):
+    """The part of the whole move that comes from the entities with these causes."""
+
+    causes: tuple[Cause, ...]
+    entities: int
+    move: float | None
+
+
+@dataclass(frozen=True)
+class Differences:
+    revision: Revision
+    later: Revision | None  # None for today's data.
+    settings: Settings  # Of the later one. Today's data are taken under those of the revision.
+    before: float | None
+    after: float | None
+    by_cause: list[Share]
+    changes: list[Change]
+    comparison: Comparison
+
+
+def differences(
+    db: Connection, quarter: int, first: int | None, last: int | None, answers: pd.DataFrame | None
+) -> Differences:
+    """From revision `first`, else the one before `last` or the latest; to revision `last`, else today's data."""
+    with transaction(db, "DEFERRED"):
+        revision, later = _revisions(db, quarter, first, last)
+        old = storage.load(db, revision)
+        new = storage.load(db, later) if later else _today(db, old, answers)
+        comparison, causes = compare(old, new), Causes(db, old, new)
+    slopes = _slopes(old) if new.settings.strata == old.settings.strata else {}
+    changes = sorted((_explained(move, causes, slopes) for move in comparison.moves), key=lambda c: -abs(c.move or 0))
+    before = old.result.estimate.estimate
+    if isinstance(new, Quarter):
+        after = new.result.estimate.estimate
+    else:
+        after = _size(_places(new.entities, new.settings), new.settings)
+    by_cause = _by_cause(old, new.settings, changes)
+    return Differences(revision, later, new.settings, before, after, by_cause, changes, comparison)
+
+
+def _revisions(db: Connection, quarter: int, first: int | None, last: int | None) -> tuple[Revision, Revision | None]:
+    period = quarter_label(quarter)
+    if not (revisions := all_revisions(db, quarter)):
+        raise UserError(
+            "{period} has not been closed, so there is nothing to compare. Run: wakat close {period}", period=period
+        )
+    first = first or (last - 1 if last else len(revisions))
+    if not 1 <= first <= len(revisions) or (last and not first < last <= len(revisions)):
+        raise UserError(
+            "The last revision of {period} is {count}. Choose among them, with --from before --to.",
+            period=period,
+            count=len(revisions),
+        )
+    return revisions[first - 1], revisions[last - 1] if last else None
+
+
+def _today(db: Connection, old: Quarter, answers: pd.DataFrame | None) -> QuarterData:
+    if not (has_ads(db) and serving(db, old.number)):
+        provenance = provenance_of(db, old.number, old.settings, old.provenance.answers_digest or "", False)
+        return QuarterData(
+            number=old.number,
+            settings=old.settings,
+            provenance=provenance,
+            entities=old.entities[:0],
+            survey=old.survey,
+        )
+    today = Today(db, old.settings, [], [old.number], answers, Extras(ads=True))
+    today.judged(old.number).require_links()
+    return today.data(old.number)
+
+
+def _slopes(quarter: Quarter) -> dict[Place, float]:
+    """What one entity more in each place adds to the estimate."""
+    closed = quarter.result.estimate
+    if not (fitted := size_and_slopes(closed.table(), closed.dependence)):
+        return {}
+    return {
+        Place(stratum.stratum, cell): float(slope)
+        for stratum, slopes in zip(closed.strata, fitted[1], strict=True)
+        for cell, slope in zip(CELLS, slopes, strict=True)
+    }
+
+
+def _places(entities: pd.DataFrame, settings: Settings) -> Counter[Place]:
+    rows = capture_table(entities, settings.strata).to_dict("records") if len(entities) else []
+    return Counter({Place(row["stratum"], cell): row[cell] for row in rows for cell in CELLS})
+
+
+def _size(places: Counter[Place], settings: Settings) -> float | None:
+    rows = [(name, *(places[Place(name, cell)] for cell in CELLS)) for name in {each.stratum for each in +places}]
+    counts = pd.DataFrame(rows, columns=["stratum", *CELLS])
+    return estimate(counts, dependence=settings.dependence, draws=0)[0].estimate if rows else None
+
+
+def _by_cause(old: Quarter, settings: Settings, changes: list[Change]) -> list[Share]:
+    """The model is fitted again as each cause is added, in one order and in the reverse, so the moves add up."""
+    groups: dict[tuple[Cause, ...], list[Change]] = defaultdict(list)
+    for change in changes:
+        groups[tuple(sorted(change.causes or [Cause("relinking")], key=str))].append(change)
+    start, moves = _places(old.entities, settings), defaultdict[tuple[Cause, ...], list[float | None]](list)
+    base = _size(start, settings)
+    for order in (list(groups), list(groups)[::-1]):
+        places, sizes = start.copy(), [base]
+        for causes in order:
+            places.update(each.after for each in groups[causes] if each.after)
+            places.subtract(each.before for each in groups[causes] if each.before)
+            sizes.append(_size(places, settings))
+        for causes, (before, after) in zip(order, pairwise(sizes), strict=True):
+            moves[causes].append(after - before if before and after else None)
+    shares = [
+        Share(causes, len(groups[causes]), None if None in own else sum(filter(None, own)) / 2)
+        for causes, own in moves.items()
+    ]
+    if base and (closed := old.result.estimate.estimate) and abs(base - closed) > 0.5:
+        shares.append(Share((Cause("settings"),), 0, base - closed))
+    return sorted(shares, key=lambda each: -abs(each.move or 0))
+
+
+def _explained(move: EntityMove, causes: Causes, slopes: dict[Place, float]) -> Change:
+    name, regon, nip, before, after = move
+    reasons = causes.of_edition() if before and after and before.stratum != after.stratum else []
+    for in_cbop, cells in ((True, ("both", "cbop_only")), (False, ("both", "pracuj_only"))):
+        was_listed, is_listed = (place is not None and place.cell in cells for place in (before, after))
+        if was_listed != is_listed:
+            reasons = reasons + causes.of_list(regon or nip, in_cbop, is_listed)
+    kind = "moved" if before and after else "entered" if after else "left"
+    shift = sum(sign * slopes.get(place, 0) for sign, place in ((-1, before), (1, after)) if place) if slopes else None
+    return Change(name, regon, nip, kind, before, after, list(dict.fromkeys(reasons)), shift)

@@ -1,0 +1,1 @@
+"""A quarter as one record: its parts, and how it is stored and loaded."""

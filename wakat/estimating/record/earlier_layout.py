@@ -1,0 +1,102 @@
+"""Revisions that were closed under workspace formats 2 to 5, brought to the layout of today's record."""
+
+from typing import Any
+
+import numpy as np
+
+from estimation.alternatives.disclosure import protected
+from estimation.alternatives.estimators import WITH_SURVEY
+from estimation.capture import CELLS
+from estimation.industries import OLD_PKD
+from estimation.lists import PAPERS_LISTS
+from linkage import messages
+from wakat.workspace.database import Connection
+from wakat.workspace.imports import all_imports
+from wakat.workspace.register.editions import editions_labelled
+from wakat.workspace.revisions import Revision
+from wakat.workspace.survey import survey_of_imports
+
+Stored = dict[str, Any]
+
+
+def is_of_earlier_layout(revision: Revision) -> bool:
+    return "plain" in revision.figures
+
+
+def upgraded(db: Connection, revision: Revision) -> Stored:
+    """What it did not store is read from the imports that it names, which never change."""
+    figures = revision.figures
+    origin, result = figures["origin"], _result(figures["plain"], figures["full"])
+    with_survey = result["others"][WITH_SURVEY]
+    if with_survey:
+        result["others"][WITH_SURVEY] = _as_first_protected(with_survey, result["estimate"], origin)
+    imports = [number for number, *_rest in origin["imports"]]
+    return {
+        "settings": figures["settings"],
+        "provenance": _provenance(db, origin, result["nace_version"], with_survey),
+        "survey": survey_of_imports(db, revision.quarter, imports),
+        "result": result,
+        "exact_with_survey": with_survey if with_survey and not with_survey.get("is_protected") else None,
+        "description": _description(figures["description"]),
+    }
+
+
+def _result(plain: Stored, full: Stored) -> Stored:
+    """`full` had the variants. The warnings' templates stood apart, in one list."""
+    result = plain | {name: full[name] for name in ("splits", "sensitivity")}
+    templates: dict[str, str] = {text: text for text in map(messages.from_stored, result.pop("warnings"))}
+
+    def with_templates(part: Stored) -> Stored:
+        return part | {"warnings": [templates.get(text, text) for text in part["warnings"]]}
+
+    others = {name: result.pop(name, None) for name in (WITH_SURVEY, "lists")}
+    return result | {
+        "estimate": with_templates(result["estimate"]),
+        "others": {name: other and with_templates(other) for name, other in others.items()},
+        "failed_checks": [check | {"message": templates[check["message"]]} for check in plain.get("failed_checks", ())],
+        "nace_version": plain.get("nace_version") or OLD_PKD,
+    }
+
+
+def _as_first_protected(with_survey: Any, estimate: Stored, origin: Stored) -> Any:
+    """These stored the exact figure, and rounded it for each report. The same draw gives what was published."""
+    facts = repr((origin["imports"], origin["decisions"], origin["model"], origin["links_from"], estimate["seen"]))
+    table = np.array([[stratum[cell] for cell in CELLS] for stratum in estimate["strata"]], float)
+    return protected(with_survey, table, facts)
+
+
+def _provenance(db: Connection, origin: Stored, nace_version: str, with_survey: Stored | None) -> Stored:
+    numbers, same_register = {number for number, *_rest in origin["imports"]}, editions_labelled(db, origin["edition"])
+    audit, frame = origin["audit"], origin.get("frame")
+    return {
+        **{name: origin[name] for name in ("imports", "edition", "model", "links_from", "decisions", "versions")},
+        "edition_imports": [e.id for e in all_imports(db) if e.id in numbers and e.edition in same_register],
+        "frame_import": frame[0] if frame else None,
+        "nace_version": nace_version,
+        "audit": (audit["drawn_on"], audit["checked"]) if audit else None,
+        "answer_imports": origin.get("responses", []),
+        "answers_digest": None if with_survey or origin.get("responses") else "",
+        "answers_are_given": bool(with_survey and with_survey.get("is_protected")),
+        "pages": [],
+    }
+
+
+def _description(stored: Stored) -> Stored:
+    """Counts stood in the order of the lists, which were at first the paper's two and were not named."""
+    lists = stored.get("lists", PAPERS_LISTS)
+    wordings = stored.get("wordings", [{}, {}])
+    return {
+        "lists": lists,
+        **{
+            name: {row: dict(zip(lists, counts, strict=False)) for row, counts in stored[name].items()}
+            for name in ("funnel", "carried", "ages")
+        },
+        "titles": {
+            source: [(lemma, worded.get(lemma, ""), ads) for lemma, ads in titles.items()]
+            for source, titles, worded in zip(PAPERS_LISTS, stored["titles"], wordings, strict=True)
+        },
+        "evidence": stored["evidence"],
+        "audit_rates": stored["audits"],
+        "ads_by_day": stored.get("days", {}),
+        "frame": stored["register"],
+    }

@@ -1,0 +1,18 @@
+"""An import with its flags settled, for `wakat import` or `wakat run` to give files to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from wakat.files.account import Imported
+from wakat.files.options import ReadOptions
+from wakat.workspace.database import Connection
+
+
+@dataclass(frozen=True)
+class Importer:
+    kind: str  # As the workspace records it. That of ads is their list's name.
+    reading: ReadOptions
+    load: Callable[[Connection, list[Path]], Imported]
+    takes_several: bool = False  # Files at once. A day's snapshots must be weighed together.
+    start: int = 0  # Of a register or a frame: the first quarter that it serves.
