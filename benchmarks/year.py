@@ -76,6 +76,11 @@ def year(folder: Path, is_whole: bool) -> None:
     peer = run(sys.executable, "-c", _PANDAS, _fresh(folder / "peer.db"), *(folder / f"{kind}.csv" for kind in kinds))
     row("pandas: the same files into SQLite", *peer[:2])
     _fresh(folder / "peer.db")
+    row("from files to report, against pandas", f"{sum(each.seconds for each in runs) / peer.seconds:.2f} times", "")
+    sources = (f'[[source]]\nkind = "{kind}"\nfiles = "{kind}.csv"\n' for kind in kinds)
+    (config := folder / "run.toml").write_text("\n".join(sources), "utf-8")
+    for label in ("run, after those steps", "run, with nothing new"):
+        row(label, *run(*wakat, "--config", config, "run", "--quarter", "2018Q4", codes=(0, 3))[:2])
 
 
 def tenfold(folder: Path) -> None:

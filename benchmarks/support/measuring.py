@@ -27,13 +27,13 @@ sys.exit(code)
 """
 
 
-def run(*command: object) -> Run:
+def run(*command: object, codes: tuple[int, ...] = (0,)) -> Run:
     with tempfile.NamedTemporaryFile("r") as peak:
         start = time.perf_counter()
         words = [sys.executable, "-S", "-c", _GO_BETWEEN, peak.name, *map(str, command)]
         done = subprocess.run(words, capture_output=True, text=True)
         seconds = time.perf_counter() - start
-        if done.returncode:
+        if done.returncode not in codes:
             sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stderr[-2000:]}")
         return Run(seconds, int(peak.read()) / 2**20, done.stdout)
 

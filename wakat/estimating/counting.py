@@ -112,6 +112,12 @@ class JudgedAds:
             periods = ", ".join(map(quarter_label, self.pending))
             raise UserError("Some employers of {periods} have not been linked yet. Run: wakat link", periods=periods)
 
+    def newest_by_link(self) -> "JudgedAds":
+        """Far fewer ads, which give the same entities in CBOP and Pracuj under any age limit and threshold."""
+        ads = self.of_papers_lists
+        ads = ads[ads["is_open"] & ads["flawed"].isna()].sort_values("age")
+        return replace(self, ads=ads.drop_duplicates(["quarter", "link", "source", "is_foreign"]))
+
     def with_age_limit(self, max_age: int) -> "JudgedAds":
         if max_age == self.max_age:
             return self

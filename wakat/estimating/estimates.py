@@ -33,7 +33,9 @@ def from_workspace(judged: JudgedAds, quarter: int, settings: Settings) -> Resul
     if result.estimate.is_publishable:
         result = _with_linkage_error(result, judged, quarter, settings)
     if settings.sensitivity and result.estimate.seen:
-        result = replace(result, sensitivity=result.sensitivity | _sensitivity(result, judged, settings))
+        result = replace(
+            result, sensitivity=result.sensitivity | _sensitivity(result, judged.newest_by_link(), settings)
+        )
     return result
 
 

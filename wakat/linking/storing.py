@@ -1,5 +1,6 @@
 """From the linker's outcomes to stored links, and the conflicts that show only when those are set side by side."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from linkage.arrays import Array
@@ -72,12 +73,25 @@ def _worth_showing(outcome: Outcome) -> list[Candidate]:
 
 def mark_conflicts(db: Connection, edition: Edition, is_outside: Array) -> None:
     """A name that agrees with its identifier's entity is no conflict, however many namesakes it has."""
-    for link in links.by_identifier_below(db, edition.id, AGREES):
-        conflict, same_name = "", links.same_name_entities(db, edition.id, link.employer)
+    identified = links.by_identifier(db, edition.id)
+    entities_by_name, names_by_entity = defaultdict[str, set[int]](set), defaultdict[int, set[str]](set)
+    for link in identified:
+        entities_by_name[_name_in_key(link.employer)].add(link.entity)
+        names_by_entity[link.entity].add(link.name)
+    entities_by_name.pop("", None)
+    for link in (link for link in identified if link.agreement < AGREES):
+        conflict, same_name = "", entities_by_name.get(_name_in_key(link.employer), ())
         if len(same_name) > 1:
             conflict = SEVERAL_IDENTIFIERS
         elif link.agreement < DISSIMILAR:
-            is_shared = links.count_names_identifying(db, edition.id, link.entity) > 1
-            conflict = DISSIMILAR_NAMES if is_shared else CONTRADICTS
-        may_count = not all(is_outside[entity - edition.base] for entity in (link.entity, *same_name))
-        links.set_conflict(db, link.id, conflict if may_count else "")
+            conflict = DISSIMILAR_NAMES if len(names_by_entity[link.entity]) > 1 else CONTRADICTS
+        if all(is_outside[entity - edition.base] for entity in (link.entity, *same_name)):
+            conflict = ""
+        if conflict != link.conflict:
+            links.set_conflict(db, link.id, conflict)
+
+
+def _name_in_key(employer: str) -> str:
+    """Empty unless the key is a name with an identifier."""
+    name, bar, _identifier = employer.partition("|")
+    return name if bar else ""

@@ -7,6 +7,7 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import AbstractContextManager
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -38,6 +39,7 @@ COLUMNS = (
     "vacancies", "import",
 )  # fmt: skip
 _JUDGED_BY = ("version", "import", "flaw", "quarter", "open_quarters", "is_first", "published", "vacancies", "wording")
+_MANY = 10_000  # Ads.
 _WITH_TEXTS = "ads JOIN ad_versions USING (version)"
 
 
@@ -55,6 +57,12 @@ class QuarterTotal(NamedTuple):
 
 def count_ads(db: Connection, source: str) -> int:
     return source_totals(db).get(source, SourceTotal(0, 0, 0)).ads
+
+
+def adding_many(db: Connection, expected: int) -> AbstractContextManager[None]:
+    """Within it, read no ad by its wording or quarter."""
+    stored = sum(total.ads for total in source_totals(db).values())
+    return bulk.indexes_rebuilt(db, "ads", is_worth_it=expected > max(_MANY, stored / 2))
 
 
 def add_ads(db: Connection, rows: Iterable[Sequence[Any]]) -> None:

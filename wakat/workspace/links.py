@@ -63,8 +63,10 @@ class Weighed(NamedTuple):
 class LinkByIdentifier(NamedTuple):
     id: int
     employer: str
+    name: str
     entity: int
     agreement: float
+    conflict: str
 
 
 class Placements(NamedTuple):
@@ -111,7 +113,7 @@ def drop_edition(db: Connection, edition: int) -> None:
 
 
 def set_conflict(db: Connection, link: int, conflict: str) -> None:
-    db.execute("UPDATE links SET conflict = ?1 WHERE id = ?2 AND conflict != ?1", (conflict, link))
+    db.execute("UPDATE links SET conflict = ? WHERE id = ?", (conflict, link))
 
 
 def _evidence(stored: str | None) -> tuple[Evidence, ...]:
@@ -219,17 +221,9 @@ def weighed(db: Connection, edition: int) -> dict[tuple[str, str], Weighed]:
     return {(source, key): Weighed(fingerprint, bool(own)) for source, key, fingerprint, own in rows}
 
 
-def by_identifier_below(db: Connection, edition: int, agreement: float) -> list[LinkByIdentifier]:
-    rows = db.execute(
-        f"SELECT id, employer, entity, fit FROM links WHERE {_BY_IDENTIFIER} AND fit < ?", (edition, agreement)
-    )
-    return [LinkByIdentifier(*row) for row in rows]
-
-
-def count_names_identifying(db: Connection, edition: int, entity: int) -> int:
-    return int(
-        scalar(db, f"SELECT count(DISTINCT name) FROM links WHERE {_BY_IDENTIFIER} AND entity = ?", edition, entity)
-    )
+def by_identifier(db: Connection, edition: int) -> list[LinkByIdentifier]:
+    sql = f"SELECT id, employer, name, entity, fit, conflict FROM links WHERE {_BY_IDENTIFIER}"
+    return list(map(LinkByIdentifier._make, db.execute(sql, (edition,))))
 
 
 def same_name_entities(db: Connection, edition: int, employer: str) -> list[int]:
@@ -238,7 +232,8 @@ def same_name_entities(db: Connection, edition: int, employer: str) -> list[int]
     if not (name and bar):
         return []
     rows = db.execute(
-        f"SELECT DISTINCT entity FROM links WHERE {_BY_IDENTIFIER} AND employer > ? AND employer < ? ORDER BY entity",
+        f"""SELECT DISTINCT entity FROM links INDEXED BY links_by_employer
+        WHERE {_BY_IDENTIFIER} AND employer > ? AND employer < ? ORDER BY entity""",
         (edition, name + "|", name + "}"),
     )
     return [entity for (entity,) in rows]

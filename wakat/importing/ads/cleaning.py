@@ -31,6 +31,7 @@ from wakat.workspace.employers import NewWording, add_wordings, stable_id, store
 
 _IDENTIFYING = ("employer", "title", "nip", "regon", "province", "town", "country", "published", "contract", "level")
 _POLISH_ARM = re.compile(r"\b(?:polska|polsce|poland|oddzial|branch)\b")
+_WORDINGS_AT_ONCE = 200_000
 _tidy = lru_cache(maxsize=100_000)(tidy)
 
 
@@ -42,11 +43,13 @@ def store_ads(
     Batches that come from a file, and so touch no workspace, are made ready while the one before is stored.
     """
     ready = (_cleaned(batch, history, valid_days) for batch in batches if len(batch))
+    wordings = _Wordings(history.db, history.source)
     for ads, descriptions in ahead(ready) if is_from_file else ready:
-        ads["wording"] = _store_wordings(history.db, history.source, ads)
+        ads["wording"] = wordings.ids_of(ads)
         numbers = store_descriptions(history.db, as_list(descriptions.dictionary.cast(pa.binary())))
         ads["description"] = np.array(numbers)[descriptions.indices.to_numpy()]
         history.add(number, ads)
+    wordings.store()
 
 
 def _by_distinct(convert: Any, *columns: pd.Series) -> list[Any]:
@@ -120,20 +123,32 @@ def _as_first_stored(wording: tuple[Any, ...]) -> tuple[Any, ...]:
     return wording
 
 
-def _store_wordings(db: Connection, source: str, ads: pd.DataFrame) -> Any:
-    rows = list(zip(*(ads[name].tolist() for name in ("employer", *NewWording._fields[4:])), strict=True))
-    ids = {row: stable_id(source, *_as_first_stored(row)) for row in dict.fromkeys(rows)}
-    known = stored_ids(db, ids.values())
-    new = [NewWording(wording, source, "", *row) for row, wording in ids.items() if wording not in known]
-    names = list({each.name for each in new if not is_hidden(each.name)})
-    cleaned = dict(zip(names, clean_names(names), strict=True))
+class _Wordings:
+    """They are stored many batches at a time, since cleaning names has a high fixed cost."""
 
-    def with_key(typed: NewWording) -> NewWording:
-        plain = cleaned.get(typed.name, "")
-        is_foreign = typed.is_foreign or (plain.endswith(" ltd") and not _POLISH_ARM.search(plain))
-        # The boards share their employers, and one board's company ids mean nothing on another.
-        key = employer_key(typed.company_id * (source in PAPERS_LISTS), plain, typed.nip, typed.regon)
-        return typed._replace(employer=key, is_foreign=is_foreign and not (typed.nip or typed.regon))
+    def __init__(self, db: Connection, source: str) -> None:
+        self._db, self._source, self._ids = db, source, dict[tuple[Any, ...], int]()
 
-    add_wordings(db, map(with_key, new))
-    return np.array([ids[row] for row in rows], np.int64)
+    def ids_of(self, ads: pd.DataFrame) -> Array:
+        if len(self._ids) > _WORDINGS_AT_ONCE:
+            self.store()
+        rows = list(zip(*(ads[name].tolist() for name in ("employer", *NewWording._fields[4:])), strict=True))
+        for row in set(rows).difference(self._ids):
+            self._ids[row] = stable_id(self._source, *_as_first_stored(row))
+        return np.array(list(map(self._ids.__getitem__, rows)), np.int64)
+
+    def store(self) -> None:
+        known = stored_ids(self._db, self._ids.values())
+        new = [NewWording(number, self._source, "", *row) for row, number in self._ids.items() if number not in known]
+        names = [name for name in {wording.name for wording in new} if not is_hidden(name)]
+        cleaned = dict(zip(names, clean_names(names), strict=True))
+        add_wordings(self._db, (_with_key(wording, cleaned.get(wording.name, "")) for wording in new))
+        self._ids.clear()
+
+
+def _with_key(typed: NewWording, cleaned_name: str) -> NewWording:
+    is_foreign = typed.is_foreign or (cleaned_name.endswith(" ltd") and not _POLISH_ARM.search(cleaned_name))
+    # The boards share their employers, and one board's company ids mean nothing on another.
+    company_id = typed.company_id if typed.source in PAPERS_LISTS else ""
+    key = employer_key(company_id, cleaned_name, typed.nip, typed.regon)
+    return typed._replace(employer=key, is_foreign=is_foreign and not (typed.nip or typed.regon))

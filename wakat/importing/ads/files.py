@@ -30,12 +30,13 @@ from wakat.importing.ads.remarks import doubts_about_flaws, lacking_fields, like
 from wakat.importing.ads.saved_pages import SavedPages, day_of_file
 from wakat.terminal import Tell, command_line, progress
 from wakat.workspace.ad_versions import sightings_in_force
-from wakat.workspace.ads import count_ads, latest_quarter, source_totals
+from wakat.workspace.ads import adding_many, count_ads, latest_quarter, source_totals
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import Import, begin_import, finish_import, with_content
 from wakat.workspace.links import has_links
 
 _RULES_VERSION = 4  # Raise it when the same file would give other ads, so that importing it again is of use.
+_BYTES_AN_AD = 1_500  # In a table with descriptions. It only tells a large file from a small one.
 _CBOP_NEEDS = tuple(
     (each, _("none of its ads will count. Name one with --column.")) for each in ("nip|regon", "vacancies")
 )
@@ -192,7 +193,8 @@ class _Import:
             )
         if not table.positions.keys() & {"published", "downloaded"} and day:
             batches = (batch.assign(downloaded=day_number(day)) for batch in batches)
-        store_ads(self.history, number, batches, self.given.valid_days, is_from_file=True)
+        with adding_many(self.db, path.stat().st_size // _BYTES_AN_AD):
+            store_ads(self.history, number, batches, self.given.valid_days, is_from_file=True)
         self.result.doubts += _mixed_lists(table, self.source)
         same = (
             each for each in with_content(self.db, sha256) if not (self.options.where and "--where" in each.options)

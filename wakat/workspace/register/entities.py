@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 COLUMNS = ["regon", "nip", "name", "province", "town", "size", "sector", "nace"]
 OPTIONAL = ["legal_form", "first_quarter", "last_quarter"]
 PARTICULARS = ["street", "house_number", "postcode", "website", "email", "krs", "local_units"]
+COUNTED_BY = ("sector", "size", "nace", "province", "first_quarter", "last_quarter")
 _BATCH = 50_000
 
 
@@ -222,9 +223,9 @@ def edition_table(db: Connection, edition: Edition, rows: list[int] | None = Non
 
 
 def class_counts(db: Connection, edition: Edition) -> "pd.DataFrame":
-    """The `count` of entities with each `sector`, `size`, `nace`, `first_quarter` and `last_quarter`."""
-    kinds = "sector, size, nace, first_quarter, last_quarter"
-    return bulk.frame(db, f"SELECT {kinds}, count(*) AS count FROM {_rows_of(edition, kinds)} GROUP BY {kinds}")
+    """The `count` of entities with each combination of the `COUNTED_BY`."""
+    counts = bulk.counts_by(db, _rows_of(edition, ", ".join(COUNTED_BY)), COUNTED_BY)
+    return counts.astype({"first_quarter": int, "last_quarter": int})
 
 
 def entities_identified(db: Connection, edition: Edition, rows: "pd.DataFrame") -> "pd.DataFrame":

@@ -12,7 +12,7 @@ from wakat.workspace.ads import next_quarter_with_ads
 from wakat.workspace.database import Connection, scalar
 from wakat.workspace.imports import IN_FORCE, POSITION
 from wakat.workspace.register.editions import Edition, nace_version_of, serving
-from wakat.workspace.register.entities import stored_under
+from wakat.workspace.register.entities import COUNTED_BY, stored_under
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,11 +105,12 @@ def members_in(db: Connection, frame: Frame, edition: Edition) -> "pd.DataFrame"
 
 
 def member_counts(db: Connection, frame: Frame, edition: Edition) -> "pd.DataFrame":
-    """The `count` of members with each `sector`, `size`, `nace`, `first_quarter` and `last_quarter`."""
-    sql = f"""SELECT own.sector, own.size, own.nace, first_quarter, last_quarter, count(*) AS count
+    """The `count` of members with each combination of the `COUNTED_BY`."""
+    source = f"""(SELECT own.sector, own.size, own.nace, province, first_quarter, last_quarter
         FROM frame_members AS own CROSS JOIN entities ON entities.id = {stored_under("own.entity")}
-        WHERE frame = ? AND entity BETWEEN ? AND ? GROUP BY 1, 2, 3, 4, 5"""
-    return bulk.frame(db, sql, frame.id, *edition.ids)
+        WHERE frame = ? AND entity BETWEEN ? AND ?)"""
+    counts = bulk.counts_by(db, source, COUNTED_BY, frame.id, *edition.ids)
+    return counts.astype({"first_quarter": int, "last_quarter": int})
 
 
 def some_members(db: Connection, frame: Frame | None, edition: Edition, about: int) -> list[int]:
