@@ -1,5 +1,6 @@
 """The capture table: how many entities of each stratum are in both lists, or in just one."""
 
+import numpy as np
 import pandas as pd
 
 from estimation.lists import PAPERS_LISTS, lists_among
@@ -13,8 +14,9 @@ def values_of(entities: pd.DataFrame, column: str) -> pd.Series:
     """As text, with one word for all that is missing."""
     if column not in entities:
         raise ValueError(f'cannot split by "{column}". Choose from: {", ".join(map(str, entities.columns))}')
-    values = entities[column].astype(object)
-    return values.astype(str).mask(values.isna() | (values.astype(str) == ""), UNKNOWN)
+    codes, values = pd.factorize(entities[column])
+    texts = np.array([*(str(value) or UNKNOWN for value in values), UNKNOWN], object)
+    return pd.Series(texts[codes], entities.index, name=column)
 
 
 def strata_of(entities: pd.DataFrame, by: str) -> pd.Series:

@@ -1,6 +1,7 @@
 """Finding the register's rows by identifier."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -28,8 +29,15 @@ class IdentifierIndex:
 
     def rows(self, identifiers: Identifiers) -> list[int]:
         """The entities that these identifiers can mean. The REGON settles a NIP that several share."""
-        by_nip, by_regon = _rows(self.nips, identifiers.nip), _rows(self.regons, identifiers.regon)
-        return [row for row in by_regon if row in by_nip] or by_regon + by_nip
+        if identifiers not in self._found:
+            by_nip, by_regon = _rows(self.nips, identifiers.nip), _rows(self.regons, identifiers.regon)
+            self._found[identifiers] = [row for row in by_regon if row in by_nip] or by_regon + by_nip
+        return self._found[identifiers]
+
+    @cached_property
+    def _found(self) -> dict[Identifiers, list[int]]:
+        """Linking asks for each several times."""
+        return {}
 
     def covers(self, identifiers: Identifiers) -> bool:
         """Whether the register lists this kind of identifier at all."""

@@ -1,7 +1,9 @@
 """Which entities count in a quarter, and what the frame or else the register says of them."""
 
+import numpy as np
 import pandas as pd
 
+from linkage.lives import LIFE
 from wakat.workspace.database import Connection
 from wakat.workspace.register.entities import entities_by_id
 from wakat.workspace.register.frames import CLASSES, frames, members_among
@@ -13,22 +15,24 @@ class Population:
     """It reads each entity once."""
 
     def __init__(self, db: Connection) -> None:
-        self.db, self._asked, nothing = db, set[int](), pd.Series([], dtype="int64")
+        self.db, self._asked, nothing = db, pd.Index([], "int64"), pd.Series([], dtype="int64")
         self._listed = entities_by_id(db, nothing, *_READ)
         self._members = {frame: members_among(db, frame, []) for frame in frames(db)}
 
     def _read(self, entities: pd.Series) -> None:
-        if new := set(entities.unique().tolist()) - self._asked:
-            self._asked |= new
-            self._listed = _extended(self._listed, entities_by_id(self.db, pd.Series(list(new)), *_READ))
+        if new := entities[self._asked.get_indexer(entities) < 0].unique().tolist():
+            self._asked = self._asked.append(pd.Index(new))
+            self._listed = _extended(self._listed, entities_by_id(self.db, pd.Series(new), *_READ))
             for frame, members in self._members.items():
                 self._members[frame] = _extended(members, members_among(self.db, frame, new))
 
     def existed(self, rows: pd.DataFrame) -> pd.Series:
         """Whether each row's `entity` did at the end of its `quarter`."""
         self._read(rows["entity"])
-        life = rows[["entity"]].join(self._listed[["first_quarter", "last_quarter"]].astype(float), on="entity")
-        return rows["quarter"].between(life["first_quarter"], life["last_quarter"])
+        at = self._listed.index.get_indexer(rows["entity"])
+        # One that is not listed gets the last item, which no quarter lies within.
+        first, last = (np.append(self._listed[name].to_numpy(int), -1)[at] for name in LIFE)
+        return (first <= rows["quarter"]) & (rows["quarter"] <= last)
 
     def counts(self, rows: pd.DataFrame) -> pd.Series:
         """Whether it also was in the frame."""

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 
 import pandas as pd
 
@@ -100,13 +100,18 @@ def _by_employer(wordings: list[UsedWording], edition: Edition, index: Index) ->
 
 
 def _statements_of(wording: UsedWording) -> list[Statement]:
-    province = wording.province
-    workplace = read_address(wording.workplace, wording.town)._replace(province=province)
+    return _statements(
+        wording.province, wording.town, wording.workplace, wording.employer_address, wording.website, wording.text_nips
+    )
+
+
+@lru_cache(maxsize=10_000)  # Most wordings state a town alone.
+def _statements(province: str, town: str, workplace: str, seat: str, domain: str, nips: str) -> list[Statement]:
     return [
-        *address.stated(address.WORKPLACE, workplace, province),
-        *address.stated(address.SEAT, read_address(wording.employer_address), province),
-        *website.stated(wording.website, province),
-        *(nip.stated(each, province) for each in wording.text_nips.split()),
+        *address.stated(address.WORKPLACE, read_address(workplace, town)._replace(province=province), province),
+        *address.stated(address.SEAT, read_address(seat), province),
+        *website.stated(domain, province),
+        *(nip.stated(number, province) for number in nips.split()),
     ]
 
 

@@ -1,5 +1,8 @@
 """Linking the employers that are new, or whose evidence has changed."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -59,9 +62,19 @@ def link_editions(
     """The workspace is locked only while the results are written."""
     if not (stale := outdated(db, editions, thresholds)):
         return Linked(0, {})
-    with warming_up():
+    with warming_up(), _without_collection():
         runs = [_link_edition(db, edition, quarter, thresholds) for edition in stale]
     return Linked(sum(run.weighed for run in runs), {link: old for run in runs for link, old in run.moved.items()})
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Linking keeps millions of small records alive, and looking for cycles among them takes a twentieth of it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _inputs(db: Connection, model: str, thresholds: Thresholds) -> str:
