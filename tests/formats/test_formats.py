@@ -10,7 +10,7 @@ from sqlite_utils import Migrations
 
 from review.search import search_register
 from tests.formats.store import FOLDER
-from tests.support import REGISTER, ad, dump, read, regon
+from tests.support import REGISTER, ad, call, dump, read, regon
 from tests.wakat.workspace.test_faults import MORTAL
 from wakat.reviewing.handover import Handover
 from wakat.workspace import database
@@ -37,6 +37,29 @@ def test_a_workspace_of_each_released_format_opens_whole(wakat, connect, version
     wakat("link")
     assert wakat.links().loc[["Dublex", "Świeżaki", "Mediomania"], "regon"].tolist() == [regon(8), regon(3), regon(5)]
     assert search_register(Handover(connect()), 1, "zawimex")[0].regon == regon(2)
+
+
+@pytest.mark.parametrize("version", [2, 3, 4, 5])
+def test_a_revision_of_each_released_format_gives_the_figures_that_it_gave(wakat, version):
+    """Each was closed twice by the release of its format, the later ones with stored answers and a run's files."""
+    Path("wakat.db").write_bytes(gzip.decompress((FOLDER / f"closed-{version}.db.gz").read_bytes()))
+    then = json.loads(gzip.decompress((FOLDER / f"closed-{version}.json.gz").read_bytes()))
+    (now,) = wakat.json("estimate", "--quarter", "2018Q1", "--splits", "--sensitivity")
+    assert is_within(then["estimate"], now) and now["revision"] == 2
+    assert wakat("export", "counts").out == then["counts"] and wakat.json("diff", "2018Q1", "--to", 2)["changes"]
+    wakat("report", "--lang", "pl")
+    for name, text in then.get("files", {}).items():
+        Path(name).write_text(text, "utf-8", newline="")
+    if "files" in then:
+        done = json.loads(call("run", "--json").out)
+        assert done["imports"] == [] and is_within(then["published"], done["estimate"]["with_survey"])
+
+
+def is_within(old, new):
+    """Later releases may add keys, and word a warning anew."""
+    if isinstance(old, dict):
+        return all(name == "warnings" or is_within(value, new[name]) for name, value in old.items())
+    return len(old) == len(new) and all(map(is_within, old, new)) if isinstance(old, list) else old == new
 
 
 @pytest.mark.parametrize("fails", [False, True])

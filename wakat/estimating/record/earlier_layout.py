@@ -36,7 +36,7 @@ def upgraded(db: Connection, revision: Revision) -> Stored:
         "provenance": _provenance(db, origin, result["nace_version"], with_survey),
         "survey": survey_of_imports(db, revision.quarter, imports),
         "result": result,
-        "exact_with_survey": with_survey if with_survey and not with_survey.get("is_protected") else None,
+        "exact_with_survey": _exact(with_survey),
         "description": _description(figures["description"]),
     }
 
@@ -56,6 +56,14 @@ def _result(plain: Stored, full: Stored) -> Stored:
         "failed_checks": [check | {"message": templates[check["message"]]} for check in plain.get("failed_checks", ())],
         "nace_version": plain.get("nace_version") or OLD_PKD,
     }
+
+
+def _exact(with_survey: Stored | None) -> Stored | None:
+    """With the fields that formats 3 and 4 lacked."""
+    if not with_survey or with_survey.get("is_protected"):
+        return None
+    ratio = with_survey["rate_ratio"] and {"most_influence": None} | with_survey["rate_ratio"]
+    return {"uneven_coverage": [], "most_influence": None, "is_protected": False} | with_survey | {"rate_ratio": ratio}
 
 
 def _as_first_protected(with_survey: Any, estimate: Stored, origin: Stored) -> Any:
