@@ -24,7 +24,7 @@ from linkage.scoring.scorer import Scorer
 from linkage.training.firms import LIMITED, Founder
 from wakat.demo.market import Market
 
-MARKET = Market()
+MARKET = Market(is_uneven=True)
 
 
 def population(seed: int) -> pd.DataFrame:

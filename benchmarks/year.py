@@ -32,6 +32,7 @@ YEAR = Market(
     stray_ads=8_000,
     expired_ads=96_000,
     padding=_PARAGRAPH * 4,
+    is_uneven=True,
 )
 WHOLE = replace(YEAR, outside_frame=5_000_000 - YEAR.entities, outside_advertisers=1_000)
 _PANDAS = """

@@ -4,7 +4,16 @@ import numpy as np
 import pandas as pd
 
 from estimation.lists import PAPERS_LISTS, lists_among
-from estimation.settings import STUDY_SPLIT, UNKNOWN, column_of, stratum_of, stratum_order
+from estimation.settings import (
+    PUBLIC,
+    PUBLIC_APART,
+    STUDY_SPLIT,
+    UNKNOWN,
+    column_of,
+    private_split,
+    stratum_of,
+    stratum_order,
+)
 from estimation.unknown_stratum import spread_unknown
 
 CELLS = ["both", "cbop_only", "pracuj_only"]
@@ -19,17 +28,23 @@ def values_of(entities: pd.DataFrame, column: str) -> pd.Series:
     return pd.Series(texts[codes], entities.index, name=column)
 
 
-def strata_of(entities: pd.DataFrame, by: str) -> pd.Series:
+def strata_of(entities: pd.DataFrame, by: str, public_apart: bool = False) -> pd.Series:
+    if public_apart:
+        return strata_of(entities, private_split(by)).mask(entities["sector"] == PUBLIC, PUBLIC_APART)
     values = values_of(entities, column_of(by))
     return values.map({value: stratum_of(value, by) for value in values.unique()}).rename("stratum")
 
 
 def capture_table(entities: pd.DataFrame, by: str = STUDY_SPLIT) -> pd.DataFrame:
     """Count entities by any column, given one row for each `period` and entity, with `in_cbop` and `in_pracuj`."""
+    return model_table(entities, by, public_apart=False)
+
+
+def model_table(entities: pd.DataFrame, by: str, public_apart: bool) -> pd.DataFrame:
     entities = entities[entities["in_cbop"].astype(bool) | entities["in_pracuj"].astype(bool)]
     cbop, pracuj = entities["in_cbop"].astype(bool), entities["in_pracuj"].astype(bool)
     cells = pd.DataFrame(dict(zip(CELLS, (cbop & pracuj, cbop & ~pracuj, ~cbop & pracuj), strict=True)))
-    counts = cells.groupby([entities["period"], strata_of(entities, by)]).sum().astype(int).reset_index()
+    counts = cells.groupby([entities["period"], strata_of(entities, by, public_apart)]).sum().astype(int).reset_index()
     return in_order(counts)
 
 

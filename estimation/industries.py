@@ -71,3 +71,14 @@ def section(code: str, version: str, written_in: str) -> str:
         else set()
     )
     return ends.pop() if len(ends) == 1 else ""
+
+
+def sections_under(version: str, letters: Iterable[str], written_in: str) -> tuple[str, ...]:
+    """All the sections that these overlap.
+
+    >>> sections_under(NEW_PKD, "JK", OLD_PKD), sections_under(OLD_PKD, "K", NEW_PKD)
+    (('J', 'K', 'L'), ('J',))
+    """
+    divisions = [f"{number:02}" for number in range(1, 100)]
+    wanted = [division for division in divisions if section(division, written_in, written_in) in letters]
+    return tuple(sorted({section(division, version, version) for division in wanted}))

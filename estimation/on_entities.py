@@ -1,23 +1,58 @@
 """The public functions on a data frame of entities, like that of `wakat export entities`."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from estimation.alternatives.survey import beside_lists, parents
-from estimation.capture import capture_table
+from estimation.capture import model_table
+from estimation.findings.public_entities import is_public_apart
 from estimation.model.estimator import estimate
-from estimation.settings import MOST_REPLICATES, STUDY_SPLIT
+from estimation.series import Method
+from estimation.settings import APART, AUTO, MOST_REPLICATES, POOLED, STUDY_SPLIT, Settings, column_of
+from estimation.weighting.anchoring import SurveyRow, SurveyTable
+from estimation.weighting.design import Anchor, Design
 from estimation.weighting.domains import Domain, domains_of
-from estimation.weighting.weights import Weighted, identifiers_of, weight_names, with_weights
+from estimation.weighting.weights import WeightedSample, identifiers_of, weight_names, with_weights
 
 
-def weighted_periods(entities: pd.DataFrame, by: str, dependence: str, seed: int) -> list[Weighted]:
+def weighted_periods(
+    entities: pd.DataFrame, by: str, dependence: str, seed: int, public: str = POOLED
+) -> list[WeightedSample]:
     """Those that have a figure."""
-    fits = estimate(capture_table(entities, by), dependence=dependence, draws=0, seed=seed)
-    return [
-        Weighted(entities[entities["period"].astype(str) == e.period], e, by, seed) for e in fits if e.is_publishable
-    ]
+    if public not in (AUTO, APART, POOLED):
+        raise ValueError(f"public must be one of: {AUTO}, {APART}, {POOLED}")
+    samples, settings = [], Settings(dependence, by)
+    for _period, rows in entities.groupby(entities["period"].astype(str)):
+        counts = model_table(rows, by, is_public_apart(rows, public))
+        fits = estimate(counts, dependence=dependence, draws=0, seed=seed)
+        samples += [WeightedSample(rows, Design(e, Method.of(e, settings), seed)) for e in fits if e.is_publishable]
+    return samples
+
+
+def _anchored(samples: list[WeightedSample], survey: pd.DataFrame | None) -> list[WeightedSample]:
+    """A period with no table of its own takes the latest earlier one's ratios."""
+    if survey is None:
+        return samples
+    if missing := [name for name in ("period", "domain", "value", "estimate") if name not in survey]:
+        raise ValueError(f"the survey's table lacks the column {', '.join(missing)}")
+    survey = survey.dropna(subset="estimate").assign(se=survey.get("se", math.nan))
+    anchored, latest = [], dict[str, Anchor]()
+    for sample in samples:
+        rows: dict[str, list[SurveyRow]] = {}
+        for row in survey[survey["period"].astype(str) == sample.estimate.period].itertuples():
+            figures = float(row.estimate), None if pd.isna(row.se) else float(row.se)
+            rows.setdefault(row.domain, []).append(SurveyRow((str(row.value),), *figures))
+        total = next(iter(rows.pop("total", ())), None)
+        for variable in (
+            name for name in rows if name in sample.entities and name != column_of(sample.design.method.strata)
+        ):
+            if anchor := sample.anchor_to(SurveyTable(variable, sample.estimate.period, rows[variable], total)):
+                latest[variable] = anchor
+        anchored.append(WeightedSample(sample.entities, replace(sample.design, anchors=list(latest.values()))))
+    return anchored
 
 
 def _numbered(entities: pd.DataFrame) -> pd.DataFrame:
@@ -25,16 +60,26 @@ def _numbered(entities: pd.DataFrame) -> pd.DataFrame:
 
 
 def weights(
-    entities: pd.DataFrame, replicates: int = 0, *, by: str = STUDY_SPLIT, dependence: str = "negative", seed: int = 0
+    entities: pd.DataFrame,
+    replicates: int = 0,
+    *,
+    by: str = STUDY_SPLIT,
+    dependence: str = "negative",
+    seed: int = 0,
+    public: str = POOLED,
+    survey: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """The entities with a `weight` that adds up to each period's estimate, and with `weight_1` and on.
 
-    `by` is the model's strata. The weights are blank in a period that has no figure.
+    `by` is the model's strata, and `public` is "pooled", "apart" or "auto". `survey` is the survey's table by domain,
+    with `period`, `domain`, `value`, `estimate` and `se`; the weights are then anchored to it. They are blank in a
+    period that has no figure.
     """
     if not 0 <= replicates <= MOST_REPLICATES:
         raise ValueError(f"replicates must lie between 0 and {MOST_REPLICATES:,}")
-    own = _numbered(entities)
-    added = with_weights(own[[]], weighted_periods(own, by, dependence, seed), replicates).set_axis(entities.index)
+    numbered = _numbered(entities)
+    samples = _anchored(weighted_periods(numbered, by, dependence, seed, public), survey)
+    added = with_weights(numbered[[]], samples, replicates).set_axis(entities.index)
     return pd.concat(
         [entities.drop(columns=entities.filter(regex=r"^weight(_\d+)?$").columns), added[weight_names(replicates)]],
         axis=1,
@@ -48,12 +93,18 @@ def domains(
     by: str = STUDY_SPLIT,
     dependence: str = "negative",
     seed: int = 0,
+    public: str = POOLED,
+    survey: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """Each period's estimate, split by any column, or by a cross of several. `by` is the model's strata."""
+    """Each period's estimate, split by any column, or by a cross of several. The rest is as in `weights`.
+
+    Without a `survey`, every row is `lists_only`: it is as uneven as the lists are, and may be far off.
+    """
     names = [domain] if isinstance(domain, str) else list(domain)
-    periods = weighted_periods(_numbered(entities), by, dependence, seed)
-    rows = [{"period": each.estimate.period, **row} for each in periods for row in domains_of(each, names)]
-    return pd.DataFrame(rows, columns=["period", *Domain.__annotations__])
+    samples = _anchored(weighted_periods(_numbered(entities), by, dependence, seed, public), survey)
+    rows = [{"period": sample.estimate.period, **row} for sample in samples for row in domains_of(sample, names)]
+    columns = list(Domain.__annotations__)
+    return pd.DataFrame(rows, columns=["period", *columns[: columns.index("in_frame")]])
 
 
 def estimate_with_survey(entities: pd.DataFrame, responses: pd.DataFrame) -> pd.DataFrame:

@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 
 from estimation.model.intervals import wald
 from estimation.model.results import AssumptionRange, Estimate
+from estimation.quarters import parse_quarter
+from estimation.settings import PUBLIC_APART
 from estimation.weighting.domains import Domain
 from linkage.messages import _, figure, labelled, period_name
 from linkage.translator import Translator
@@ -95,12 +97,31 @@ def over_time(
         if np.isfinite(figures[:, 0]).any():
             rows = np.column_stack([figures[:, 0], *wald(*figures.T)])
             axes.errorbar(at + 0.04, **_bars(rows), fmt="s--", c=_ORANGE, label=words.show(_("Survey")))
-        axes.errorbar(
-            at, np.array([each.naive for each in estimates], float), fmt="^:", c=_GREY, label=words.show(_("Naive"))
-        )
+        if np.isfinite(naive := np.array([each.naive for each in estimates], float)).any():
+            axes.errorbar(at, naive, fmt="^:", c=_GREY, label=words.show(_("Naive")))
         step = -(-len(at) // _MOST_PERIODS)
         axes.set_xticks(at[::step], [_short(period_name(each.period), words) for each in estimates[::step]])
         axes.set_xlim(-0.4, len(at) - 0.6)
+        axes.grid(axis="x", visible=False)
+    return picture.getvalue()
+
+
+def series(figures: Mapping[str, Bar], breaks: Sequence[str], words: Translator) -> str:
+    """By quarter. The line is not drawn across a gap, nor into a quarter that follows a break."""
+    at = np.array(list(map(parse_quarter, figures)))
+    middle, low, high = np.array(list(figures.values()), float).T
+    starts = [turn for turn, period in enumerate(figures) if turn and (period in breaks or at[turn] > at[turn - 1] + 1)]
+    with _axes(picture := io.StringIO(), "", "", words, 2.3) as axes:
+        for run in np.split(np.arange(len(at)), starts):
+            axes.plot(at[run], middle[run], "o-", c=_BLUE, lw=2, markersize=5)
+        axes.vlines(at, low, high, color=_PALE, lw=9, zorder=1)
+        for period in breaks:
+            axes.axvline(parse_quarter(period) - 0.5, c=_ORANGE, ls="--", lw=1)
+        names = [_short(period_name(period), words) for period in figures]
+        axes.set_xticks(at, ["\n".join(name.rsplit(" ", 1)) for name in names], fontsize=8 if len(at) > 8 else 10)
+        axes.tick_params(axis="y", labelsize=10)
+        axes.set_xlim(at[0] - 0.5, at[-1] + 0.5)
+        axes.set_ylim(top=high.max() * 1.08)
         axes.grid(axis="x", visible=False)
     return picture.getvalue()
 
@@ -124,7 +145,7 @@ def on_the_line(estimates: Sequence[Estimate], finer: Mapping[str, Estimate], wo
 
 
 def _rates(estimate: Estimate) -> tuple[Any, Any, list[str]]:
-    strata = [each for each in estimate.strata if each.both + each.cbop_only]
+    strata = [each for each in estimate.strata if each.both + each.cbop_only and each.stratum != PUBLIC_APART]
     cells = np.array([(each.both, each.pracuj_only, each.both + each.cbop_only) for each in strata], float).reshape(
         -1, 3
     )
@@ -194,15 +215,12 @@ def by_day(lists: Mapping[str, Mapping[str, int]], failed: Sequence[str], words:
 def by_domain(domains: Mapping[str, Domain], words: Translator) -> str:
     """By name. The largest is at the top."""
     names = sorted(domains, key=lambda name: domains[name]["estimate"] or 0)
-    fields = ("estimate", "low", "high", "by_cbop", "by_pracuj")
-    size, low, high, *lists = np.array([[domains[name].get(each) for each in fields] for name in names], float).T
+    fields = ("estimate", "low", "high")
+    size, low, high = np.array([[domains[name].get(each) for each in fields] for name in names], float).T
     at = np.arange(len(names)) + 0.7
     with _axes(picture := io.StringIO(), _("Entities with a vacancy"), "", words, 1.2 + 0.23 * len(names)) as axes:
         errors = {"xerr": [size - low, high - size], "error_kw": {"ecolor": _BLUE, "lw": 1.2}}
         axes.barh(at, size, 0.72, color=_PALE, label=words.show(_("Estimate, 95% interval")), **errors)
-        for own, name, colour, marker in zip(lists, ("CBOP", "Pracuj"), _COLOURS[1:], "v^", strict=False):
-            label = words.show(_("By {list}'s shares", list=name))
-            axes.plot(own, at + (0.2 if marker == "v" else -0.2), marker, c=colour, markersize=3.5, label=label)
         axes.set_yticks(at, [_short(name, words, 36) for name in names], fontsize=10)
         axes.set_ylim(top=at[-1] + 0.7)
         axes.tick_params(axis="y", length=0)

@@ -12,12 +12,21 @@ STUDY_SPLIT = "large"
 SPLITS = (STUDY_SPLIT, "size", "sector", "nace", "province")
 DOMAINS = ("province", "nace", "sector", "size")
 LAGS = {"on_quarter": 1, "on_year": 4}  # The changes, and how many quarters back each looks.
+SERIES_LENGTH = 12  # Quarters, in a release. The ratios of a survey's table serve no longer than that.
+PAPER, SURVEY, LISTS = "paper", "survey", "lists"  # The estimators that can give the headline.
+AUTO, APART, POOLED = "auto", "apart", "pooled"  # What is done with the public entities.
+PUBLIC, PUBLIC_APART = "public", "public_apart"  # Their sector; and their stratum, the last, when the model omits it.
 _STUDY_STRATA = {"small": "small_medium", "medium": "small_medium", "large": "large"}
-_ORDER = {"small": 0, "small_medium": 0, "medium": 1, "large": 2, UNKNOWN: 4}
+_ORDER = {"small": 0, "small_medium": 0, "medium": 1, "large": 2, UNKNOWN: 4, PUBLIC_APART: 5}
 
 
 def stratum_of(value: str, by: str) -> str:
     return (_STUDY_STRATA.get(value) if by == STUDY_SPLIT else value) or UNKNOWN
+
+
+def private_split(by: str) -> str:
+    """What the others are split by when the public entities are apart. By sector they would be one stratum."""
+    return STUDY_SPLIT if by == "sector" else by
 
 
 def column_of(by: str) -> str:
@@ -28,7 +37,7 @@ def stratum_order(stratum: str) -> tuple[int, str]:
     return _ORDER.get(stratum, 3), stratum
 
 
-MODEL_SETTINGS = ("dependence", "by", "max_age", "draws", "seed")  # Those that a flag or wakat.toml can give.
+MODEL_SETTINGS = ("dependence", "by", "max_age", "draws", "seed", "public", "estimator")
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,8 @@ class Settings:
     seed: int = 0
     splits: bool = False
     sensitivity: bool = False
+    public: str = AUTO
+    estimator: str = PAPER
 
     @property
     def strata(self) -> str:

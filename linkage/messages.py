@@ -8,6 +8,7 @@ from typing import Any
 
 # Beside Python's own, a template can use these formats. Only a translator gives them effect.
 QUARTER, LABEL = "quarter", "label"
+_NOTICE = "{fact} {remedy}"
 
 
 class Message(str):
@@ -83,19 +84,61 @@ def either(choices: Iterable[str]) -> str:
     return reduce(lambda first, second: _("{first} or {second}", first=first, second=second), choices)
 
 
-def figure(value: float | None, spec: str = ",.0f") -> str:
-    return "-" if value is None or value != value else arranged(f"{{figure:{spec}}}", figure=value)
+class Number(Message):
+    """A table's cell that is a number, for a workbook to write as one."""
+
+    value: float
+    spec: str
+    mark: str  # Such as "*", which a note explains.
 
 
-def span(low: float | None, high: float | None, spec: str = ",.0f") -> str:
-    return "-" if low is None else _("{low} - {high}", low=figure(low, spec), high=figure(high, spec))
+class Span(Message):
+    """A table's cell that is an interval."""
+
+    low: "Number"
+    high: "Number"
 
 
-def ends_of(value: object) -> tuple[str, str] | None:
-    """The two figures of a `span`."""
-    if isinstance(value, Message) and value.template == "{low} - {high}":
-        return value.values["low"], value.values["high"]
-    return None
+class Missing(str):
+    """A table's cell with no figure."""
+
+
+MISSING = Missing("-")
+
+
+def figure(value: float | None, spec: str = ",.0f", mark: str = "") -> Number | Missing:
+    if value is None or value != value:
+        return MISSING
+    number = Number(text := arranged(f"{{figure:{spec}}} {mark}".strip(), figure=value))
+    vars(number).update(vars(text), value=value, spec=spec, mark=mark)
+    return number
+
+
+def span(low: float | None, high: float | None, spec: str = ",.0f") -> Span | Missing:
+    if low is None:
+        return MISSING
+    ends = {"low": figure(low, spec), "high": figure(high, spec)}
+    interval = Span(text := _("{low} - {high}", **ends))
+    vars(interval).update(vars(text), **ends)
+    return interval
+
+
+def notice(fact: str, remedy: str) -> Message:
+    """The fact is for every reader. The remedy is for whoever runs wakat, and no document shows it."""
+    return arranged(_NOTICE, fact=fact, remedy=remedy)
+
+
+def fact_of(text: str) -> str:
+    """
+    >>> fact_of(notice(_("The links are stale."), _("Run: wakat link"))), fact_of("No remedy. Run: nothing")
+    ('The links are stale.', 'No remedy. Run: nothing')
+    """
+    if not isinstance(text, Message):
+        return text
+    if text.template == _NOTICE:
+        return str(text.values["fact"])
+    values = {name: fact_of(value) if isinstance(value, Message) else value for name, value in text.values.items()}
+    return _message(text.template, text.plural, values)
 
 
 def period_name(text: str) -> Message:

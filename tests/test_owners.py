@@ -16,7 +16,7 @@ OWNERS = {
     "wakat/importing/aliases.py": "aliases",
     "wakat/workspace/revisions.py": "revisions",
     "wakat/workspace/ad_versions.py": "ad_versions sightings",
-    "wakat/workspace/survey.py": "survey",
+    "wakat/workspace/survey.py": "survey survey_domains",
     "wakat/workspace/ads.py": "ads descriptions",
     "wakat/workspace/register/editions.py": "editions",
     "wakat/workspace/employers.py": "mentions",

@@ -8,14 +8,15 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from numbers import Integral
 from typing import TextIO
 
+from linkage.messages import Number, Span
 from linkage.translator import ENGLISH
 from wakat.translation.labels import LABELS
 from wakat.translation.language import language_of, translator
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_NUMERIC = re.compile(r"[-+<]?[\d,.]+%?(?: [-(*].*)?|-|")
 _WIDTH, _NARROWEST = 80, 12
 
 NEEDS_A_PERSON = 3  # An exit code.
@@ -68,7 +69,7 @@ def command_line(*words: object) -> str:
 def numeric_columns(rows: Sequence[Sequence[object]]) -> list[bool]:
     """Which columns to align right. The first names its row."""
     return [
-        at > 0 and all(_NUMERIC.fullmatch(str(cell)) for cell in column)
+        at > 0 and any(isinstance(cell, Integral | Number | Span) for cell in column)
         for at, column in enumerate(zip(*rows, strict=True))
     ]
 

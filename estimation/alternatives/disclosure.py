@@ -10,19 +10,23 @@ import json
 import math
 import random
 
-from estimation.alternatives.survey import NO_FIGURE, Figure, RateRatio, WithSurvey, at_ratio
+import numpy as np
+
+from estimation.alternatives.domain_coverage import UnevenCoverage
+from estimation.alternatives.survey import FEW, NO_FIGURE, Figure, RateRatio, SizeClass, WithSurvey, at_ratio
 from estimation.alternatives.survey_checks import FAILURES
 from estimation.model.intervals import Z, log_normal
 from estimation.model.likelihood import Floats
 from estimation.settings import SIGNIFICANCE
+from linkage.messages import _
 
 _STEPS_PER_RESPONDENT = 4
 
 
-def protected(found: WithSurvey, table: Floats, facts: str) -> WithSurvey:
+def protected(found: WithSurvey, table: Floats, facts: str, with_strata: bool = False) -> WithSurvey:
     """`facts` must change with every row of the answers, and with all else that could move the figure.
 
-    `table` has the paper's counts.
+    `table` has the paper's counts. The size classes are published only `with_strata`, when weights will show them.
     """
     if found.get("is_protected"):
         return found
@@ -55,21 +59,54 @@ def protected(found: WithSurvey, table: Floats, facts: str) -> WithSurvey:
             table,
         )
     tested = (checks["by_age"], checks["by_list"]) if checks else ()
+    warnings: list[str] = [text for text, check in zip(FAILURES, tested, strict=False) if is_told(check["p_value"])]
+    uneven: list[UnevenCoverage] = [
+        {**e, "p_value": SIGNIFICANCE} for e in found.get("uneven_coverage", ()) if is_told(e["p_value"])
+    ]
+    # The order of the draws must stay, or the figures of revisions that were stored exact would move.
+    fewest = min((size_class.get("respondents", math.inf) for size_class in found["strata"]), default=math.inf)
+    if not total["estimate"]:
+        warnings.append(_("Too few respondents report a vacancy, so the estimate with the survey is withheld."))
+    elif fewest < FEW * 2 ** rng.uniform(-0.5, 0.5):
+        warnings.append(_("The survey has few listed respondents in some size class, so its interval is rough."))
     return WithSurvey(
         **total,
-        strata=[],
+        strata=_size_classes(found["strata"], total, rng) if with_strata else [],
         survey_alone=None,
         rate_ratio=ratio,
         found_in_cbop=None,
         by_readiness={},
         checks=None,
-        warnings=[text for text, check in zip(FAILURES, tested, strict=False) if is_told(check["p_value"])],
-        uneven_coverage=[
-            {**each, "p_value": SIGNIFICANCE} for each in found.get("uneven_coverage", ()) if is_told(each["p_value"])
-        ],
+        warnings=warnings,
+        uneven_coverage=uneven,
         most_influence=None,
         is_protected=True,
     )
+
+
+def _size_classes(exact: list[SizeClass], total: Figure, rng: random.Random) -> list[SizeClass]:
+    """Each is rounded by its own step, and then they are scaled to the protected total and its error.
+
+    They become one class if the step would leave nothing of some class.
+    """
+    if not (total["estimate"] and total["se"]):
+        return []
+    names, seen = (
+        [size_class["stratum"] for size_class in exact],
+        np.array([size_class["seen"] for size_class in exact]),
+    )
+    rounded = [_rounded(size_class, size_class.get("most_influence"), rng) for size_class in exact]
+    if None in rounded:
+        names, seen, rounded = ["_".join(names)], seen.sum(keepdims=True), [(total["estimate"], total["se"])]
+    sizes, errors = np.array(rounded).T
+    unseen = (sizes - seen).clip(1e-9)
+    sizes = seen + unseen * (total["estimate"] - seen.sum()) / unseen.sum()
+    errors = errors * total["se"] / math.hypot(*errors)
+    columns = np.transpose([sizes, errors, *log_normal(sizes, errors, seen)]).tolist()
+    return [
+        SizeClass(estimate=size, se=se, low=low, high=high, stratum=name, seen=count, coverage=count / size)
+        for name, count, (size, se, low, high) in zip(names, seen.tolist(), columns, strict=True)
+    ]
 
 
 def _rounded(exact: Figure, influence: float | None, rng: random.Random) -> tuple[float, float] | None:

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from estimation.alternatives.several_lists import from_several_lists
+from estimation.settings import LISTS, SURVEY
 from linkage.messages import _
 
 WITH_SURVEY = "with_survey"
+PAPERS_TITLE = _("The paper's model")
 
 
 class Estimator(NamedTuple):
@@ -17,9 +19,11 @@ class Estimator(NamedTuple):
     # From one period's histories to a dictionary with `warnings`, or to None if they give no figure.
     fit: Callable[[pd.DataFrame], Any]
     figure: Callable[[Any], Any] = dict  # Finds `estimate`, `low` and `high` in that.
+    choice: str = ""  # The value of --estimator that lets it lead, if it can.
 
 
 ESTIMATORS = (
-    Estimator(WITH_SURVEY, _("With the survey's answers"), lambda histories: None),  # Only a workspace has those.
-    Estimator("lists", _("From all the lists"), from_several_lists, lambda found: found["chosen"]),
+    # Only a workspace has the answers.
+    Estimator(WITH_SURVEY, _("With the survey's answers"), lambda histories: None, choice=SURVEY),
+    Estimator("lists", _("From all the lists"), from_several_lists, lambda found: found["chosen"], LISTS),
 )

@@ -102,6 +102,12 @@ def fit_models(table: Floats, models: list[Terms]) -> list[Fit]:
     ]
 
 
+def unseen_under(terms: Terms, tables: Floats) -> Floats:
+    """For many tables at once. Half an entity stands in for an empty cell, which could leave the unseen unbounded."""
+    counts = np.maximum(tables[..., 1:], 0.5)
+    return np.asarray(np.exp(_poisson(_designs([terms], tables.shape[-1])[0, 1:], counts)[1][..., 0]))
+
+
 def profile_interval(table: Floats, fit: Fit) -> tuple[float, float | None]:
     """For the total over the strata. It has no upper end if the likelihood never falls far enough."""
     from scipy.special import gammaln, xlogy

@@ -49,10 +49,12 @@ class SeveralLists(TypedDict):
     warnings: list[str]
 
 
-def history_table(entities: pd.DataFrame, by: str = STUDY_SPLIT) -> pd.DataFrame:
+def history_table(entities: pd.DataFrame, by: str = STUDY_SPLIT, public_apart: bool = False) -> pd.DataFrame:
     """The `count` of entities in each period, stratum and combination of lists."""
     columns = [f"in_{name}" for name in lists_among(entities)]
-    rows = entities[columns].astype(int).assign(period=entities["period"], stratum=strata_of(entities, by))
+    rows = (
+        entities[columns].astype(int).assign(period=entities["period"], stratum=strata_of(entities, by, public_apart))
+    )
     return rows.groupby(["period", "stratum", *columns]).size().reset_index(name="count")
 
 

@@ -6,7 +6,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -21,8 +21,8 @@ from estimation.model.sensitivity import RANGE_RATIOS, size_at_ratio
 from estimation.settings import UNKNOWN, stratum_order
 from linkage.messages import _
 
-_FEW = 20  # Listed respondents with a vacancy. Under this a class's interval is rough.
-_READINESS = (0.85, 1.15)
+FEW = 20  # Listed respondents with a vacancy. Under this a class's interval is rough.
+READINESS = (0.85, 1.15)
 
 
 class Figure(TypedDict):
@@ -36,6 +36,9 @@ class SizeClass(Figure):
     stratum: str
     seen: int
     coverage: float
+    # Neither is ever published, and revisions of earlier releases lack them.
+    respondents: NotRequired[int]  # That are listed and report a vacancy.
+    most_influence: NotRequired[float]
 
 
 class RateRatio(Figure):
@@ -113,12 +116,22 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurve
         coverage, variance, most = _rate(own, "is_listed", respondents[respondents["size"].isin(sizes)])
         influence = max(influence, listed / coverage * most)
         figure = _figure(listed / coverage, listed / coverage * math.sqrt(variance), listed)
-        strata.append(SizeClass(**figure, stratum="_".join(sizes), seen=listed, coverage=coverage))
+        respondents_listed, of_one = int(own["is_listed"].sum()), listed / coverage * most
+        strata.append(
+            SizeClass(
+                **figure,
+                stratum="_".join(sizes),
+                seen=listed,
+                coverage=coverage,
+                respondents=respondents_listed,
+                most_influence=of_one,
+            )
+        )
         if len(sizes) > 1:
             warnings.append(
                 _("Size classes with too few respondents were merged: {stratum:label}.", stratum="_".join(sizes))
             )
-        if own["is_listed"].sum() < _FEW:
+        if own["is_listed"].sum() < FEW:
             warnings.append(
                 _(
                     "The survey has few listed respondents among {stratum:label}, so its interval is rough.",
@@ -133,7 +146,7 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurve
         survey_alone=alone,
         rate_ratio=_rate_ratio(respondents),
         found_in_cbop=share_of(probes[probes["told_office"] == 1], "in_cbop"),
-        by_readiness={f"{ratio:g}": listed + ratio * (total - listed) for ratio in _READINESS},
+        by_readiness={f"{ratio:g}": listed + ratio * (total - listed) for ratio in READINESS},
         checks=checks,
         warnings=warnings + failures,
         uneven_coverage=list(uneven_coverage(probes)),

@@ -7,19 +7,22 @@ import pandas as pd
 
 from estimation.lists import lists_among
 from estimation.settings import SIGNIFICANCE
-from linkage.messages import _
+from linkage.messages import _, notice
 
 LEAST = 3  # Respondents. A figure that rests on fewer would give their answers away.
 SEVERAL = "several lists"
 _AGES = {"0-10": 10, "11-20": 20, "21+": math.inf}
 FAILURES = (
-    _(
-        "The older a respondent's ad, the more often it reports no vacancy. Some ads are stale, so the "
-        "estimate with the survey is too high. Try a lower --max-age."
+    notice(
+        _(
+            "Respondents with older ads report a vacancy less often than chance would usually give. Some ads may be "
+            "stale, and the estimate with the survey would then be too high."
+        ),
+        _("Try a lower --max-age."),
     ),
     _(
-        "Respondents in some lists report a vacancy more readily than those in others. Unlisted ones may "
-        "differ too, and the estimate with the survey would then be off."
+        "Respondents in some lists seem to report a vacancy more readily than those in others. If unlisted ones differ "
+        "too, the estimate with the survey is off."
     ),
 )
 

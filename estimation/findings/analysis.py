@@ -6,14 +6,30 @@ import pandas as pd
 
 from estimation.alternatives.estimators import ESTIMATORS
 from estimation.alternatives.several_lists import history_table
-from estimation.capture import CELLS, capture_table, in_order, two_list_counts, without_unknown
+from estimation.capture import CELLS, capture_table, in_order, model_table, two_list_counts, without_unknown
+from estimation.findings.leading import led_by
+from estimation.findings.public_entities import is_public_apart, public_sector_test_of, public_sector_warning
 from estimation.findings.result import RATIO, Result
 from estimation.model import cautions
 from estimation.model.estimator import estimate, without_papers_lists
-from estimation.model.results import Estimate
+from estimation.model.fitting import chapman_sizes
+from estimation.model.likelihood import Floats
+from estimation.model.public_stratum import with_public
+from estimation.model.results import Estimate, Variant
 from estimation.model.sensitivity import assumption_range, by_ratio, two_way_splits
-from estimation.quarters import quarter_label
-from estimation.settings import SIZES, SPLITS, STUDY_SPLIT, UNKNOWN, Settings, column_of, stratum_of
+from estimation.quarters import is_quarter, parse_quarter, quarter_label
+from estimation.settings import (
+    PUBLIC,
+    PUBLIC_APART,
+    SIZES,
+    SPLITS,
+    STUDY_SPLIT,
+    UNKNOWN,
+    Settings,
+    column_of,
+    private_split,
+    stratum_of,
+)
 from linkage.errors import UserError
 
 
@@ -25,11 +41,17 @@ def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -
                 "The counts have no {period}. They have: {periods}.", period=quarter_label(quarter), periods=periods
             )
     if "count" in counts:
-        return _from_histories(counts, settings)
-    has_sizes = set(counts["stratum"]) - {UNKNOWN} == set(SIZES)
-    variables = {"size" if has_sizes else "stratum": counts}
+        return [led_by(result, settings.estimator) for result in _from_histories(counts, settings)]
+    return [led_by(result, settings.estimator) for result in _from_two_lists(counts, settings)]
+
+
+def _from_two_lists(counts: pd.DataFrame, settings: Settings) -> list[Result]:
+    has_sizes = set(counts["stratum"]) - {UNKNOWN, PUBLIC_APART} == set(SIZES)
+    variables = {"size" if has_sizes else "stratum": counts[counts["stratum"] != PUBLIC_APART]}
     if has_sizes and settings.by == STUDY_SPLIT:
-        merged = counts.assign(stratum=[stratum_of(size, STUDY_SPLIT) for size in counts["stratum"]])
+        merged = counts.assign(
+            stratum=[size if size == PUBLIC_APART else stratum_of(size, STUDY_SPLIT) for size in counts["stratum"]]
+        )
         counts = in_order(merged.groupby(["period", "stratum"], as_index=False)[CELLS].sum())
     return _results(counts, variables, settings)
 
@@ -42,9 +64,9 @@ def quarter_before(counts: pd.DataFrame, quarter: int | None, settings: Settings
 
 
 def _from_histories(histories: pd.DataFrame, settings: Settings) -> list[Result]:
-    """The paper's estimate stays the headline, wherever the table has its two lists."""
+    """The paper's estimate needs its two lists among them."""
     if (counts := two_list_counts(histories)) is not None:
-        results = from_counts(counts, None, settings)
+        results = _from_two_lists(counts, settings)
     else:
         results = list(map(Result, without_papers_lists(histories, settings.dependence)))
     return _with_others(results, histories)
@@ -58,6 +80,36 @@ def _with_others(results: list[Result], histories: pd.DataFrame) -> list[Result]
 
 
 def _results(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings: Settings) -> list[Result]:
+    """The model and its variants are of the entities in `variables`. Public ones that are apart are added to each."""
+    is_public = (counts["stratum"] == PUBLIC_APART) & counts["period"].duplicated(keep=False)
+    public = dict(zip(counts["period"][is_public], counts.loc[is_public, CELLS].to_numpy(float), strict=True))
+    return [
+        _with_public(result, public[result.estimate.period]) if result.estimate.period in public else result
+        for result in _of_model(counts[~is_public], variables, settings)
+    ]
+
+
+def _with_public(result: Result, counts: Floats) -> Result:
+    added, assumed = float(chapman_sizes(counts)), result.assumption_range
+
+    def shifted(variants: list[Variant]) -> list[Variant]:
+        return [variant.plus(added) for variant in variants]
+
+    if assumed:
+        assumed = replace(
+            assumed, low=assumed.low + added, high=assumed.high + added, variants=shifted(assumed.variants)
+        )
+    return replace(
+        result,
+        estimate=with_public(result.estimate, counts),
+        size_test=with_public(result.size_test, counts) if result.size_test else None,
+        assumption_range=assumed,
+        splits=shifted(result.splits),
+        sensitivity={name: shifted(variants) for name, variants in result.sensitivity.items()},
+    )
+
+
+def _of_model(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings: Settings) -> list[Result]:
     results, variables = [], {name: without_unknown(rows) for name, rows in variables.items()}
     for found in estimate(counts, dependence=settings.dependence, draws=settings.draws, seed=settings.seed):
         own = {name: in_order(rows[rows["period"] == found.period]) for name, rows in variables.items()}
@@ -95,11 +147,16 @@ def require_strata(entities: pd.DataFrame, settings: Settings) -> None:
 
 
 def from_entities(entities: pd.DataFrame, period: str, settings: Settings) -> Result:
-    """The entities are those of this period."""
-    by = settings.strata
-    if (counts := capture_table(entities, by)).empty:
+    """The paper's result, with the lists' beside it. The entities are those of this period."""
+    are_apart = is_public_apart(entities, settings.public)
+    if (counts := model_table(entities, settings.strata, are_apart)).empty:
         return Result(Estimate(period, settings.dependence, (), 0))
-    given = [name for name in SPLITS if name != STUDY_SPLIT and (entities[column_of(name)] != "").any()]
-    variables = {name: capture_table(entities, name) for name in given if settings.splits or name in ("size", by)}
-    (result,) = _with_others(_results(counts, variables, replace(settings, by=by)), history_table(entities, by))
-    return result
+    by = private_split(settings.strata) if are_apart else settings.strata
+    modelled = entities[entities["sector"] != PUBLIC] if are_apart else entities
+    given = [name for name in SPLITS if name != STUDY_SPLIT and (modelled[column_of(name)] != "").any()]
+    variables = {name: capture_table(modelled, name) for name in given if settings.splits or name in ("size", by)}
+    results = _results(counts, variables, replace(settings, by=by))
+    (result,) = _with_others(results, history_table(entities, settings.strata, are_apart))
+    quarter = parse_quarter(period) if is_quarter(period) else None
+    result = replace(result, public_sector=public_sector_test_of(entities))
+    return result.warned(public_sector_warning(entities, quarter, settings.public, are_apart))

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from estimation.findings.result import Result
 from estimation.model.intervals import Z
+from estimation.series import Method, series_break
+from estimation.settings import LISTS, PAPER, SURVEY, Settings
 from linkage.messages import _
 
 
@@ -21,16 +23,18 @@ def rounded(value: float, se: float) -> int:
 class Change(NamedTuple):
     size: int  # Between the rounded figures.
     exceeds_chance: bool
+    series_break: str | None = None
 
 
 def change(before: Result, after: Result) -> Change | None:
     """From counts alone, which cannot tell who is in both quarters. None if the two cannot be compared."""
     first, second = before.estimate, after.estimate
-    is_alike = first.dependence == second.dependence and before.has_ended and after.has_ended
-    if not (is_alike and first.se and second.se and first.estimate and second.estimate):
+    if not (before.has_ended and after.has_ended and first.se and second.se and first.estimate and second.estimate):
         return None
     size = rounded(second.estimate, second.se) - rounded(first.estimate, first.se)
-    return Change(size, abs(second.estimate - first.estimate) > Z * math.hypot(first.se, second.se))
+    methods = [Method.of(result.estimate, Settings(estimator=result.estimator)) for result in (before, after)]
+    broken = series_break(first.period, methods[0], second.period, methods[1])
+    return Change(size, abs(second.estimate - first.estimate) > Z * math.hypot(first.se, second.se), broken)
 
 
 class Limit(NamedTuple):
@@ -62,6 +66,12 @@ _EQUAL_REACH = Limit(
     _("The survey's answers would measure it:"),
     "wakat estimate --responses FILE",
 )
+_OWN_ASSUMPTIONS = {
+    SURVEY: Limit(
+        _("the figure assumes that listed and unlisted firms report a vacancy to the survey equally readily."), "", ""
+    ),
+    LISTS: Limit(_("other models fit the lists about as well, and give other figures."), "", ""),
+}
 _DISAGREEMENT = Limit(
     _("an estimator that rests on other assumptions gives another figure."),
     _("The report has them side by side, with their checks:"),
@@ -105,7 +115,7 @@ def _furthest(result: Result) -> Limit:
         return _NOT_WHOLE
     if found.estimate is None or found.se is None or (found.on_bound and found.dependence != "none"):
         return _NO_FIT
-    if found.dependence == "none":
+    if found.dependence == "none" and result.estimator == PAPER:
         return _INDEPENDENCE
     return max((Z * found.se, _CHANCE), *_moves(result, found.estimate))[1]
 
@@ -114,8 +124,8 @@ def _moves(result: Result, estimate: float) -> Iterator[tuple[float, Limit]]:
     others = [each["estimate"] for each in result.other_figures.values()]
     yield from ((abs(other - estimate), _DISAGREEMENT) for other in others if other)
     is_measured = result.with_survey and result.with_survey["estimate"]
-    if (assumed := result.assumption_range) and not is_measured:
-        yield max(assumed.high - estimate, estimate - assumed.low), _EQUAL_REACH
+    if (assumed := result.assumption_range) and (result.estimator != PAPER or not is_measured):
+        yield max(assumed.high - estimate, estimate - assumed.low), _OWN_ASSUMPTIONS.get(result.estimator, _EQUAL_REACH)
     if result.awaiting_review and result.with_undecided:
         yield abs(result.with_undecided.estimate - estimate), _IN_REVIEW
     if result.audited:

@@ -4,14 +4,18 @@ import dataclasses
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from estimation.alternatives.estimators import ESTIMATORS, WITH_SURVEY
+from estimation.alternatives.estimators import ESTIMATORS, PAPERS_TITLE, WITH_SURVEY
 from estimation.alternatives.several_lists import SeveralLists
 from estimation.alternatives.survey import Figure, WithSurvey
 from estimation.model.results import AssumptionRange, Estimate, Interval, Variant
+from estimation.public_sector import PublicSectorTest
+from estimation.settings import PAPER
 from estimation.weighting.change import Change
 from estimation.weighting.domains import Domain
+from linkage.messages import arranged
 
 RATIO, AGE, THRESHOLD = "ratio", "max_age", "link_at"
+LISTS_ONLY, EARLIER_TABLE = "lists_only", "earlier_table"
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class FailedCheck:
 class Result:
     """What only a workspace can tell is None for a file of counts."""
 
-    estimate: Estimate
+    estimate: Estimate  # The headline.
     size_test: Estimate | None = None  # The fit to three size classes.
     assumption_range: AssumptionRange | None = None
     has_ended: bool = True
@@ -48,10 +52,25 @@ class Result:
     change: dict[str, Change | None] | None = None  # By the `LAGS`.
     domains: list[Domain] = field(default_factory=list)  # Those asked for. They are never stored.
     others: dict[str, Any] = field(default_factory=dict)  # What each of the `ESTIMATORS` found, if anything.
+    estimator: str = PAPER  # The one that gives the headline.
+    paper: "Result | None" = None  # The paper's result, if another estimator leads.
+    public_sector: PublicSectorTest | None = None
+    exact_with_survey: WithSurvey | None = None  # Confidential, and shown in place of the protected one.
+
+    @property
+    def of_paper(self) -> "Result":
+        """With the other estimators, and with this one's revision and classification."""
+        if self.paper is None:
+            return self
+        shared = ("others", "exact_with_survey", "revision", "closed_at", "nace_version")
+        return replace(self.paper, **{name: getattr(self, name) for name in shared})
 
     @property
     def with_survey(self) -> WithSurvey | None:
-        return self.others.get(WITH_SURVEY)
+        return self.exact_with_survey or self.others.get(WITH_SURVEY)
+
+    def _other(self, name: str) -> Any:
+        return self.with_survey if name == WITH_SURVEY else self.others.get(name)
 
     @property
     def lists(self) -> SeveralLists | None:
@@ -59,36 +78,70 @@ class Result:
 
     @property
     def other_figures(self) -> dict[str, Figure]:
-        """By the estimator's title."""
-        found = {each.title: each.figure(own) for each in ESTIMATORS if (own := self.others.get(each.name))}
+        """Of the estimators that do not lead, by their titles."""
+        found = {
+            e.title: e.figure(own) for e in ESTIMATORS if e.choice != self.estimator and (own := self._other(e.name))
+        }
+        if self.paper and (paper := self.paper.estimate).is_publishable:
+            found = {PAPERS_TITLE: Figure(estimate=paper.estimate, se=paper.se, low=paper.low, high=paper.high)} | found
         return {title: own for title, own in found.items() if own}
 
     @property
+    def headline_warnings(self) -> list[str]:
+        """Those that bear on the figure that leads."""
+        leading = next((self.others.get(each.name) for each in ESTIMATORS if each.choice == self.estimator), None)
+        failed = [check.message for check in self.failed_checks]
+        return [*failed, *self.estimate.warnings, *(leading["warnings"] if leading else ())]
+
+    @property
     def warnings(self) -> list[str]:
-        others = (self.others.get(each.name) for each in ESTIMATORS)
-        failed = (each.message for each in self.failed_checks)
-        return [*failed, *self.estimate.warnings, *(warning for own in others if own for warning in own["warnings"])]
+        """All of them. The terminal, the JSON and the quality report give this same list."""
+        of_paper = self.paper.estimate.warnings if self.paper else ()
+        others = (self.others.get(each.name) for each in ESTIMATORS if each.choice != self.estimator)
+        return [
+            *self.headline_warnings,
+            *(warning for other in others if other for warning in other["warnings"]),
+            *(arranged("{title}: {warning}", title=PAPERS_TITLE, warning=warning) for warning in of_paper),
+        ]
 
     def with_variants(self, by: str, splits: bool, sensitivity: bool) -> "Result":
         """With no more variants than are asked for. More than two strata always come with the splits of their own."""
-        usual = [split for split in self.splits if len(self.estimate.strata) > 2 and split.label.startswith(f"{by} = ")]
+        if self.paper:
+            return replace(self, paper=self.paper.with_variants(by, splits, sensitivity))
+        modelled = len(self.estimate.strata) - self.estimate.has_public_apart
+        usual = [split for split in self.splits if modelled > 2 and split.label.startswith(f"{by} = ")]
         return replace(
             self, splits=self.splits if splits else usual, sensitivity=self.sensitivity if sensitivity else {}
         )
 
     def withheld(self) -> "Result":
         """Without the figures of the paper's model, if they must not be published."""
+        if self.paper:
+            return replace(self, paper=self.paper.withheld())
         if (found := self.estimate).is_publishable:
             return self
         strata = tuple(replace(each, estimate=None, p2=None) for each in found.strata)
         found = replace(found, strata=strata, estimate=None, alpha=None, p1=None, bootstrap=None)
         return replace(self, estimate=found, size_test=None, assumption_range=None, splits=[], sensitivity={})
 
-    def warned(self, warning: str) -> "Result":
-        found = self.estimate
-        return replace(self, estimate=replace(found, warnings=(*found.warnings, warning))) if warning else self
+    def warned(self, *warnings: str) -> "Result":
+        """Empty ones are left out."""
+        return replace(
+            self, estimate=replace(self.estimate, warnings=(*self.estimate.warnings, *filter(None, warnings)))
+        )
+
+    def flags_of(self, row: Domain) -> list[str]:
+        is_carried = row["anchored_to"] not in (None, self.estimate.period)
+        flags = {row["flag"]: True, LISTS_ONLY: row["lists_only"], EARLIER_TABLE: is_carried}
+        return [flag for flag, holds in flags.items() if flag and holds]
 
     def to_dict(self) -> dict[str, Any]:
-        fields = dataclasses.asdict(self)
-        others = fields.pop("others")
-        return dict(fields.pop("estimate")) | fields | {each.name: others.get(each.name) for each in ESTIMATORS}
+        fields = dataclasses.asdict(replace(self, paper=None, others={}, exact_with_survey=None))
+        del fields["others"], fields["exact_with_survey"]
+        fields = fields.pop("estimate") | fields | {each.name: self._other(each.name) for each in ESTIMATORS}
+        fields["warnings"] = self.warnings
+        fields["domains"] = [row | {"flag": " ".join(self.flags_of(row))} for row in self.domains]
+        fields["paper"] = self.paper.to_dict() if self.paper else None
+        if test := self.public_sector:
+            fields["public_sector"] = vars(test) | {"is_apart": self.of_paper.estimate.has_public_apart}
+        return dict(fields)

@@ -50,6 +50,7 @@ def corrected(
     dependence: str,
     draws: int,
     rng: np.random.Generator,
+    public_apart: bool = False,
 ) -> Interval | None:
     """`pools` are the numbers of employers that the three samples were drawn from. An empty sample corrects nothing."""
     shares, drawn = [], []
@@ -60,4 +61,4 @@ def corrected(
         spread = rng.dirichlet(weights, draws) - weights / weights.sum()
         drawn.append(shares[-1] + spread * np.sqrt(max(0, 1 - checked / max(pool, 1))) * bool(checked))
     centre = _corrected(table, Findings(*(each[None] for each in shares)), pools[2])[0]
-    return interval_around(centre, _corrected(table, Findings(*drawn), pools[2]), dependence, draws, rng)
+    return interval_around(centre, _corrected(table, Findings(*drawn), pools[2]), dependence, draws, rng, public_apart)

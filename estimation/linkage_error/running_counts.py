@@ -4,43 +4,58 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from estimation.model.fitting import chapman_sizes, line, naive_sizes
 from estimation.model.likelihood import Floats
+from estimation.public_sector import is_apart, public_sector_test
+from estimation.settings import PUBLIC_APART, Settings, stratum_order
 from estimation.unknown_stratum import spread_unknown
 
 _CELL = {(True, True): 0, (True, False): 1, (False, True): 2}  # By (in CBOP, in Pracuj).
 
 
-def size_and_slopes(table: Floats, dependence: str = "negative") -> tuple[float, Floats] | None:
+def size_and_slopes(
+    table: Floats, dependence: str = "negative", public_apart: bool = False
+) -> tuple[float, Floats] | None:
     """N by the closed form, and what one entity more in each cell adds to it; None if the strata fix no line.
 
     >>> size, slopes = size_and_slopes(np.array([[100.0, 8900, 3641], [534, 2584, 3780]]))
     >>> round(size), slopes.shape
     (73237, (2, 3))
     """
-    if np.count_nonzero(table[:, 0]) < (1 if dependence == "none" else 2):
+    modelled = len(table) - public_apart
+    if np.count_nonzero(table[:modelled, 0]) < (1 if dependence == "none" else 2):
         return None
     step = 1e-4
     tables = np.concatenate([table[None], table + step * np.eye(table.size).reshape(-1, *table.shape)])
+    tables, public = tables[:, :modelled], chapman_sizes(tables[:, modelled:]).sum(1)
     if dependence == "none":
-        sizes = np.where(table[:, 0] > 0, naive_sizes(tables), chapman_sizes(tables)).sum(1)
+        sizes = public + np.where(table[:modelled, 0] > 0, naive_sizes(tables), chapman_sizes(tables)).sum(1)
     else:
         k = line(tables)[0]
         if not (np.isfinite(k) & (k > 0)).all():
             return None
-        sizes = tables[..., :2].sum((1, 2)) * (1 + k)
+        sizes = public + tables[..., :2].sum((1, 2)) * (1 + k)
     return float(sizes[0]), ((sizes[1:] - sizes[0]) / step).reshape(table.shape)
+
+
+class EntityClass(NamedTuple):
+    """All that decides an entity's stratum, whether or not the public ones are apart."""
+
+    pooled: str
+    apart: str
+    size: str
 
 
 @dataclass
 class _Quarter:
-    dependence: str
+    settings: Settings
     links: tuple[Counter[int], Counter[int]] = field(default_factory=lambda: (Counter(), Counter()))  # Pracuj, CBOP.
-    cells: dict[str, list[int]] = field(default_factory=lambda: defaultdict(lambda: [0, 0, 0]))
-    slopes: dict[str, list[float]] = field(default_factory=dict)
+    cells: dict[EntityClass, list[int]] = field(default_factory=lambda: defaultdict(lambda: [0, 0, 0]))
+    slopes: dict[EntityClass, list[float]] = field(default_factory=dict)
     usual: dict[bool, tuple[float, float, float]] = field(default_factory=dict)  # By whether the link is CBOP's.
 
     def cell(self, entity: int, is_cbop: bool = False, more: int = 0) -> int | None:
@@ -48,13 +63,38 @@ class _Quarter:
         pracuj, cbop = self.links
         return _CELL.get((cbop.get(entity, 0) + more * is_cbop > 0, pracuj.get(entity, 0) + more * (not is_cbop) > 0))
 
+    def _is_public_apart(self) -> bool:
+        in_pracuj = defaultdict[str, Floats](lambda: np.zeros((2, 2)))
+        for kind, (both, _cbop_only, pracuj_only) in self.cells.items():
+            in_pracuj[kind.size][int(kind.apart == PUBLIC_APART)] += pracuj_only, both
+        has_public = any(kind.apart == PUBLIC_APART and any(counts) for kind, counts in self.cells.items())
+        test = public_sector_test(np.array(list(in_pracuj.values())).reshape(-1, 2, 2))
+        return is_apart(self.settings.public, test, has_public)
+
+    def strata(self) -> list[str]:
+        """Of each of the `cells`."""
+        are_apart = self._is_public_apart()
+        return [kind.apart if are_apart else kind.pooled for kind in self.cells]
+
+    def table(self) -> dict[str, list[int]]:
+        sums = defaultdict[str, Floats](lambda: np.zeros(3))
+        for stratum, counts in zip(self.strata(), self.cells.values(), strict=True):
+            sums[stratum] += counts
+        return {name: sums[name].astype(int).tolist() for name in sorted(sums, key=stratum_order) if sums[name].any()}
+
     def fit(self) -> tuple[float, Floats] | None:
-        """A stratum that was shared out gets the others' mean slopes."""
-        names, table = spread_unknown(list(self.cells), np.array(list(self.cells.values()), float).reshape(-1, 3))
-        if (fitted := size_and_slopes(table, self.dependence)) is None:
+        """N, and the slopes of each of the `cells`. A stratum that was shared out gets the others' mean slopes."""
+        counted = self.table()
+        names, table = spread_unknown(list(counted), np.array(list(counted.values()), float).reshape(-1, 3))
+        if (fitted := size_and_slopes(table, self.settings.dependence, PUBLIC_APART in names)) is None:
             return None
         slopes = dict(zip(names, fitted[1], strict=True))
-        return fitted[0], np.array([slopes.get(name, fitted[1].mean(0)) for name in self.cells])
+        return fitted[0], np.array([slopes.get(name, fitted[1].mean(0)) for name in self.strata()])
+
+    def slopes_of(self, kind: EntityClass) -> list[float] | None:
+        """A class that no list has yet takes those of its stratum."""
+        alike = (slopes for other, slopes in self.slopes.items() if other[:2] == kind[:2])
+        return self.slopes.get(kind) or next(alike, None)
 
     def usual_shift(self, is_cbop: bool) -> tuple[float, float, float]:
         """One more entity in a list is like those that it has: of their strata, and as often in the other list."""
@@ -70,9 +110,9 @@ class _Quarter:
 class RunningCounts:
     """Every link that counts at a quarter's end, and the capture tables that they make."""
 
-    def __init__(self, stratum_of: Callable[[int, int], str | None], dependence: str = "negative") -> None:
-        """`stratum_of` takes a quarter and an entity, and gives None if that does not count then."""
-        self._stratum_of, self._dependence = stratum_of, dependence
+    def __init__(self, class_of: Callable[[int, int], EntityClass | None], settings: Settings = Settings()) -> None:
+        """`class_of` takes a quarter and an entity, and gives None if that does not count then."""
+        self._class_of, self._settings = class_of, settings
         self._quarters: dict[int, _Quarter] = {}
         self._counts_in: dict[int, list[int]] = defaultdict(list)
         self._cbop: set[int] = set()
@@ -81,7 +121,7 @@ class RunningCounts:
 
     def enter(self, quarter: int, links: list[tuple[int, bool, int | None]]) -> None:
         """Add a quarter's links: the id of each, whether it is CBOP's, and its entity."""
-        own = self._quarters[quarter] = _Quarter(self._dependence)
+        own = self._quarters[quarter] = _Quarter(self._settings)
         for link, is_cbop, entity in links:
             self._counts_in[link].append(quarter)
             self._entities[link] = entity
@@ -91,7 +131,7 @@ class RunningCounts:
         pracuj.update(entity for _, is_cbop, entity in links if entity and not is_cbop)
         cbop.update(entity for _, is_cbop, entity in links if entity and is_cbop)
         for entity in pracuj.keys() | cbop.keys():
-            if stratum := self._stratum_of(quarter, entity):
+            if stratum := self._class_of(quarter, entity):
                 own.cells[stratum][_CELL[entity in cbop, entity in pracuj]] += 1
 
     @property
@@ -113,20 +153,20 @@ class RunningCounts:
         return sorted(link for link, own in self._counts_in.items() if quarter in own and link not in self._cbop)
 
     def is_counted(self, quarter: int, entity: int) -> bool:
-        return self._stratum_of(quarter, entity) is not None
+        return self._class_of(quarter, entity) is not None
 
     def in_cbop(self, quarter: int, entity: int) -> bool:
         return quarter in self._quarters and self._quarters[quarter].links[True][entity] > 0
 
     def table(self, quarter: int) -> dict[str, list[int]]:
-        return {stratum: list(cells) for stratum, cells in sorted(self._quarters[quarter].cells.items()) if any(cells)}
+        return self._quarters[quarter].table()
 
     def move(self, link: int, entity: int | None) -> None:
         is_cbop = link in self._cbop
         for quarter in self.quarters_of(link):
             own = self._quarters[quarter]
             for each, more in ((self._entities[link], -1), (entity, 1)):
-                if each is not None and (stratum := self._stratum_of(quarter, each)):
+                if each is not None and (stratum := self._class_of(quarter, each)):
                     for cell, change in ((own.cell(each), -1), (own.cell(each, is_cbop, more), 1)):
                         if cell is not None:
                             own.cells[stratum][cell] += change
@@ -162,7 +202,8 @@ class RunningCounts:
 
     def _shift(self, quarter: int, entity: int | None, is_cbop: bool, more: int) -> float:
         own = self._quarters[quarter]
-        if entity is None or not (slopes := own.slopes.get(self._stratum_of(quarter, entity) or "")):
+        kind = None if entity is None else self._class_of(quarter, entity)
+        if entity is None or kind is None or not (slopes := own.slopes_of(kind)):
             return 0.0
         before, after = own.cell(entity), own.cell(entity, is_cbop, more)
         return (0.0 if after is None else slopes[after]) - (0.0 if before is None else slopes[before])

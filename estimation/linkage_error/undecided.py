@@ -5,7 +5,7 @@ import pandas as pd
 
 from estimation.model.estimator import interval_around, point_estimate
 from estimation.model.likelihood import Floats
-from estimation.model.results import Interval
+from estimation.model.results import Estimate, Interval
 
 _MOST_LINKINGS = 250  # Each serves several of the bootstrap's draws.
 
@@ -35,14 +35,19 @@ def draw_linkings(table: Floats, options: pd.DataFrame, draws: int, rng: np.rand
 
 
 def with_undecided(
-    table: Floats, options: pd.DataFrame, dependence: str, draws: int, rng: np.random.Generator
+    table: Floats,
+    options: pd.DataFrame,
+    dependence: str,
+    draws: int,
+    rng: np.random.Generator,
+    public_apart: bool = False,
 ) -> Interval | None:
     linkings = draw_linkings(table, options, min(draws, _MOST_LINKINGS), rng)
-    return interval_around(linkings.mean(0), linkings, dependence, draws, rng)
+    return interval_around(linkings.mean(0), linkings, dependence, draws, rng, public_apart)
 
 
-def if_identified(table: Floats, unidentified: int, dependence: str, of_cbop: int = 0) -> float | None:
+def if_identified(estimate: Estimate, unidentified: int, of_cbop: int = 0) -> float | None:
     """Those in both lists are the easy ones to identify, so each of the rest is taken to be in its own list alone."""
-    grown = table.astype(float)
+    table, grown = estimate.table(), estimate.table()
     grown[:, 1:] *= 1 + np.array([of_cbop, unidentified - of_cbop]) / table[:, 1:].sum(0).clip(1)
-    return point_estimate("", grown, dependence).estimate
+    return point_estimate("", grown, estimate.dependence, estimate.has_public_apart).estimate

@@ -1,15 +1,15 @@
 """What a reader must be told about a fit, in plain words."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from estimation.model.fitting import line
 from estimation.model.likelihood import Floats
-from estimation.model.results import Estimate
+from estimation.model.results import Estimate, StratumEstimate
 from estimation.settings import SIGNIFICANCE, UNKNOWN
-from linkage.messages import _, arranged, joined, labelled
+from linkage.messages import _, arranged, joined, labelled, notice
 
 HANDFUL = 10
 DEPENDENCE_NAMES = {
@@ -70,7 +70,9 @@ def obstacle(result: Estimate, table: Floats, asked: str) -> str:
             else ""
         )
     if len(table) < 2:
-        return _("The model is not identified with one stratum. Split the entities, or assume independence.")
+        return notice(
+            _("The model is not identified with one stratum."), _("Split the entities, or assume independence.")
+        )
     # The paper's bounds always give some figure; no other model has one to offer.
     if (reason := lacks_line(result, table)) and (asked != "negative" or len(table) > 2):
         return _("{reason}. There is no estimate.", reason=reason)
@@ -106,21 +108,23 @@ def warnings(result: Estimate, table: Floats) -> Iterator[str]:
     if result.is_rejected:
         yield (
             _(
-                "The data reject the model (deviance {deviance:.1f} on {df} df): the strata do not share one "
-                "CBOP rate and one dependence, and the interval leaves that error out.",
+                "The data reject the model (deviance {deviance:.1f} on {df} df). That suggests that the strata do not "
+                "share one CBOP rate and one dependence, and the interval leaves that error out.",
                 deviance=result.deviance,
                 df=result.df,
             )
         )
-    if few := [each for each in result.strata if each.both < HANDFUL]:
-        yield _(
-            "The overlap is a handful or less in {strata}: one link more or fewer moves the estimate a lot.",
-            strata=joined(
-                arranged("{name:label} ({both})", name=each.stratum, both=each.both or _("zero")) for each in few
-            ),
-        )
+    yield from on_small_overlaps(result.strata)
     if any(stratum.stratum == UNKNOWN for stratum in result.strata):
         yield _("The register does not give some entities' stratum; they form a stratum of their own.")
+
+
+def on_small_overlaps(strata: Iterable[StratumEstimate]) -> Iterator[str]:
+    if few := [stratum for stratum in strata if stratum.both < HANDFUL]:
+        yield _(
+            "The overlap is a handful or less in {strata}: one link more or fewer moves the estimate a lot.",
+            strata=joined(arranged("{name:label} ({both})", name=e.stratum, both=e.both or _("zero")) for e in few),
+        )
 
 
 def on_size_test(test: Estimate) -> str:
@@ -128,8 +132,8 @@ def on_size_test(test: Estimate) -> str:
     if not test.is_rejected:
         return ""
     return _(
-        "With small and medium entities apart, the data reject the model: the size classes do not share "
-        "one CBOP rate and one dependence. The interval leaves that error out."
+        "With small and medium entities apart, the data reject the model. That suggests that the size classes do not "
+        "share one CBOP rate and one dependence. The interval leaves that error out."
     )
 
 

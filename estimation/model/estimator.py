@@ -3,6 +3,7 @@
 import math
 import zlib
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,9 @@ from estimation.model import cautions
 from estimation.model.fitting import Fits, chapman_sizes, deviance, fit, line, naive_sizes
 from estimation.model.intervals import log_normal, resample, wald
 from estimation.model.likelihood import Floats, size_covariance
+from estimation.model.public_stratum import with_public
 from estimation.model.results import Bootstrap, Estimate, Estimates, Interval, StratumEstimate, Variant
-from estimation.settings import DRAWS, MOST_DRAWS, UNKNOWN
+from estimation.settings import DRAWS, MOST_DRAWS, PUBLIC_APART, UNKNOWN
 from estimation.unknown_stratum import spread_unknown
 from linkage.messages import _
 
@@ -57,7 +59,10 @@ def generator(seed: int, period: str) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(period.encode())])
 
 
-def fit_model(tables: Floats, dependence: str, start: Floats | None = None) -> Fits:
+def fit_model(tables: Floats, dependence: str, start: Floats | None = None, public_apart: bool = False) -> Fits:
+    if public_apart:
+        private = fit_model(tables[:, :-1], dependence, start)
+        return private._replace(sizes=np.hstack([private.sizes, chapman_sizes(tables[:, -1:])]))
     if dependence != "none":
         return fit(tables, dependence == "positive", start)
     # A draw with no overlap has no Lincoln-Petersen estimate, so Chapman's stands in for it.
@@ -66,6 +71,8 @@ def fit_model(tables: Floats, dependence: str, start: Floats | None = None) -> F
 
 
 def estimate_period(period: str, names: list[str], table: Floats, dependence: str, draws: int, seed: int) -> Estimate:
+    if names[-1] == PUBLIC_APART and len(names) > 1:
+        return with_public(estimate_period(period, names[:-1], table[:-1], dependence, draws, seed), table[-1])
     known, spread = spread_unknown(names, table)
     unplaced = cautions.on_unknown(int(table[names.index(UNKNOWN)].sum()) if known != names else 0)
     result, table, fitted = _fitted(period, known, spread, dependence)
@@ -78,8 +85,10 @@ def estimate_period(period: str, names: list[str], table: Floats, dependence: st
     return replace(result, warnings=(*cautions.warnings(result, table), *unplaced))
 
 
-def point_estimate(label: str, table: Floats, dependence: str) -> Variant:
+def point_estimate(label: str, table: Floats, dependence: str, public_apart: bool = False) -> Variant:
     """The figure alone, and none where the strata do not identify the model."""
+    if public_apart:
+        return point_estimate(label, table[:-1], dependence).plus(float(chapman_sizes(table[-1])))
     if dependence != "none" and cautions.rates_are_alike(table):
         return Variant(label, None)
     result = _fitted("", [""] * len(table), table, dependence)[0]
@@ -87,21 +96,22 @@ def point_estimate(label: str, table: Floats, dependence: str) -> Variant:
 
 
 def interval_around(
-    centre: Floats, tables: Floats, dependence: str, draws: int, rng: np.random.Generator
+    centre: Floats, tables: Floats, dependence: str, draws: int, rng: np.random.Generator, public_apart: bool = False
 ) -> Interval | None:
     """The estimate for `centre`. Its error is the bootstrap's over `tables`, each of which may be the true one."""
-    result, _, fitted = _fitted("", [""] * len(centre), centre, dependence)
+    modelled = centre[: len(centre) - public_apart]
+    result, _, fitted = _fitted("", [""] * len(modelled), modelled, dependence)
     if fitted is None or result.estimate is None or not centre.any(1).all():
         return None
-    sizes = fit_model(tables, dependence, fitted.theta[0]).sizes
+    size = result.estimate + (float(chapman_sizes(centre[-1])) if public_apart else 0)
+    refit = partial(fit_model, dependence=dependence, start=fitted.theta[0], public_apart=public_apart)
+    sizes = refit(tables).sizes
     totals = []
     for at in np.array_split(np.arange(draws) % len(tables), -(-draws // _BATCH)):
-        totals.append(
-            fit_model(resample(tables[at], sizes[at], len(at), rng), dependence, fitted.theta[0]).sizes.sum(1)
-        )
+        totals.append(refit(resample(tables[at], sizes[at], len(at), rng)).sizes.sum(1))
     se = float(np.concatenate(totals).std())
-    low, high = log_normal(result.estimate, se, centre.sum())
-    return Interval(result.estimate, se, float(low), float(high))
+    low, high = log_normal(size, se, centre.sum())
+    return Interval(size, se, float(low), float(high))
 
 
 def _fitted(period: str, names: list[str], table: Floats, dependence: str) -> tuple[Estimate, Floats, Fits | None]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.model.likelihood import Floats
-from estimation.settings import SIGNIFICANCE
+from estimation.settings import PUBLIC_APART, SIGNIFICANCE
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,9 @@ class Variant:
     label: str
     estimate: float | None
     on_bound: bool = False
+
+    def plus(self, entities: float) -> "Variant":
+        return self if self.estimate is None else dataclasses.replace(self, estimate=self.estimate + entities)
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,11 @@ class Estimate:
     def is_publishable(self) -> bool:
         """A figure with no standard error comes only from the paper's bounds."""
         return self.se is not None
+
+    @property
+    def has_public_apart(self) -> bool:
+        """Then the last stratum is the public entities', by Chapman's formula, and the model is of the others."""
+        return bool(self.strata) and self.strata[-1].stratum == PUBLIC_APART
 
     def table(self) -> Floats:
         """The counts, a row a stratum: both, CBOP only, Pracuj only."""

@@ -8,8 +8,10 @@ from typing import TypedDict
 import numpy as np
 
 from estimation.model.intervals import Z
+from estimation.model.likelihood import Floats
+from estimation.series import series_break
 from estimation.settings import LAGS
-from estimation.weighting.weights import Weighted
+from estimation.weighting.weights import WeightedSample
 
 
 class Change(TypedDict):
@@ -22,25 +24,47 @@ class Change(TypedDict):
     percent_low: float
     percent_high: float
     exceeds_chance: bool
+    series_break: str | None  # If there is one, the change is not that of the market alone.
 
 
-def change_between(earlier: Weighted, later: Weighted) -> Change | None:
+def with_seed_of(earlier: WeightedSample, later: WeightedSample) -> WeightedSample:
+    if earlier.design.seed == later.design.seed:
+        return earlier
+    return WeightedSample(earlier.entities, replace(earlier.design, seed=later.design.seed))
+
+
+def break_between(earlier: WeightedSample, later: WeightedSample) -> str | None:
+    return series_break(earlier.estimate.period, earlier.design.method, later.estimate.period, later.design.method)
+
+
+def percent_change(before: float, after: float, replicates_before: Floats, replicates_after: Floats) -> list[float]:
+    """With the two ends of its 95% interval, which is symmetric in the log."""
+    growth = math.log(after / before)
+    margin = Z * math.sqrt(((np.log(replicates_after.clip(1) / replicates_before.clip(1)) - growth) ** 2).mean())
+    return [100 * math.expm1(growth + step) for step in (0, -margin, margin)]
+
+
+def change_between(earlier: WeightedSample, later: WeightedSample) -> Change | None:
     first, second = earlier.estimate, later.estimate
-    if first.dependence != second.dependence or not (first.estimate and first.se and second.estimate):
+    if not (first.estimate and first.se and second.estimate):
         return None
-    if earlier.seed != later.seed:
-        earlier = replace(earlier, seed=later.seed)
-    difference, growth = second.estimate - first.estimate, math.log(second.estimate / first.estimate)
-    se = math.sqrt(((later.totals - earlier.totals - difference) ** 2).mean())
-    margin = Z * math.sqrt(((np.log(later.totals.clip(1) / earlier.totals.clip(1)) - growth) ** 2).mean())
-    percent, low, high = (100 * math.expm1(growth + step) for step in (0, -margin, margin))
+    earlier, difference = with_seed_of(earlier, later), second.estimate - first.estimate
+    percent, low, high = percent_change(first.estimate, second.estimate, earlier.totals, later.totals)
     return Change(
-        since=first.period, before=first.estimate, before_se=first.se, difference=difference, se=se, percent=percent,
-        percent_low=low, percent_high=high, exceeds_chance=abs(growth) > margin,
-    )  # fmt: skip
+        since=first.period,
+        before=first.estimate,
+        before_se=first.se,
+        difference=difference,
+        se=math.sqrt(((later.totals - earlier.totals - difference) ** 2).mean()),
+        percent=percent,
+        percent_low=low,
+        percent_high=high,
+        exceeds_chance=low > 0 or high < 0,
+        series_break=break_between(earlier, later),
+    )
 
 
-def changes_since(later: Weighted, lagged: Callable[[int], Weighted | None]) -> dict[str, Change | None]:
+def changes_since(later: WeightedSample, lagged: Callable[[int], WeightedSample | None]) -> dict[str, Change | None]:
     """On the quarter and on the year. `lagged` gives the entities of that many quarters before."""
     samples = {name: lagged(lag) for name, lag in LAGS.items()}
     return {name: change_between(earlier, later) if earlier else None for name, earlier in samples.items()}

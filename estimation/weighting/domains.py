@@ -1,7 +1,7 @@
 """The estimate, split by what is known of the entities. The model is not fitted again."""
 
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -9,13 +9,15 @@ import pandas as pd
 from estimation.capture import values_of
 from estimation.model.intervals import log_normal
 from estimation.model.likelihood import Floats
-from estimation.settings import stratum_order
-from estimation.weighting.weights import Weighted
+from estimation.settings import SURVEY, stratum_order
+from estimation.weighting.change import break_between, percent_change, with_seed_of
+from estimation.weighting.weights import WeightedSample
 from linkage.arrays import Array
 
 FEWEST_SEEN, HIGHEST_CV = 3, 0.2
-WITHHELD, HIGH_CV = "withheld", "high_cv"
+WITHHELD, HIGH_CV, OVER_FRAME = "withheld", "high_cv", "over_frame"
 CROSS = ","
+Key = tuple[str, ...]  # A domain's value of each variable.
 
 
 class Domain(TypedDict):
@@ -29,31 +31,112 @@ class Domain(TypedDict):
     by_cbop: float | None  # If each stratum were shared out as CBOP's entities alone are.
     by_pracuj: float | None
     flag: str
+    lists_only: bool  # No table of the survey anchors it, so it is as uneven as the lists are.
+    anchored_to: str | None  # The period of that table; of the oldest, for a cross.
+    seen_in_cbop: int
+    seen_in_pracuj: int
+    in_frame: int | None
+    share: float | None  # Of the frame's entities, those with a vacancy.
+    share_change: float | None  # Like the rest, on the quarter before.
+    percent_change: float | None
+    percent_change_low: float | None
+    percent_change_high: float | None
 
 
-def domains_of(weighted: Weighted, variables: Sequence[str]) -> list[Domain]:
-    keys = list(zip(*(values_of(weighted.seen, name) for name in variables), strict=True))
-    values = sorted(set(keys), key=lambda key: list(map(stratum_order, key)))
-    groups = pd.Series(keys).map(dict(zip(values, range(len(values)), strict=True)).get).to_numpy(int)
-    seen, sizes = np.bincount(groups), np.bincount(groups, weighted.weights)
-    errors = np.sqrt(((weighted.replicate_totals(groups, len(values)) - sizes[:, None]) ** 2).mean(1))
-    columns = [sizes, errors, *log_normal(sizes, errors, seen)]
-    columns += [_by_one_list(weighted, groups, name) for name in ("in_cbop", "in_pracuj")]
-    found = []
-    for value, count, figures in zip(values, seen.tolist(), np.transpose(columns).tolist(), strict=True):
-        flag = WITHHELD if count < FEWEST_SEEN else HIGH_CV if figures[1] > HIGHEST_CV * figures[0] else ""
-        size, se, low, high, by_cbop, by_pracuj = [None] * len(figures) if flag == WITHHELD else figures
-        found.append(
-            Domain(
-                domain=CROSS.join(variables), value=CROSS.join(value), estimate=size, se=se, low=low, high=high,
-                seen=count, by_cbop=by_cbop, by_pracuj=by_pracuj, flag=flag,
-            )
+class _Totals(NamedTuple):
+    keys: list[Key]
+    groups: Array  # Of each entity seen.
+    sizes: Floats
+    replicates: Floats
+
+
+def _totals(sample: WeightedSample, variables: Sequence[str]) -> _Totals:
+    of_entities = list(zip(*(values_of(sample.seen, name) for name in variables), strict=True))
+    keys = sorted(set(of_entities), key=lambda key: list(map(stratum_order, key)))
+    groups = pd.Series(of_entities).map({key: at for at, key in enumerate(keys)}.get).to_numpy(int)
+    return _Totals(keys, groups, np.bincount(groups, sample.weights), sample.replicate_totals(groups, len(keys)))
+
+
+def domains_of(sample: WeightedSample, variables: Sequence[str], earlier: WeightedSample | None = None) -> list[Domain]:
+    """`earlier` is the quarter before, for the changes."""
+    totals, frame = _totals(sample, variables), sample.frame_sizes(variables)
+    seen = np.bincount(totals.groups)
+    errors = np.sqrt(((totals.replicates - totals.sizes[:, None]) ** 2).mean(1))
+    lows, highs = log_normal(totals.sizes, errors, seen)
+    by_list = {name: _by_one_list(sample, totals.groups, name) for name in ("cbop", "pracuj")}
+    in_list = {name: np.bincount(totals.groups, sample.seen[f"in_{name}"].to_numpy(bool)) for name in by_list}
+    rows = []
+    for at, key in enumerate(totals.keys):
+        size, in_frame = float(totals.sizes[at]), frame[key] if frame else None
+        row = Domain(
+            domain=CROSS.join(variables), value=CROSS.join(key), estimate=size, se=float(errors[at]),
+            low=float(lows[at]), high=float(highs[at]), seen=int(seen[at]), by_cbop=float(by_list["cbop"][at]),
+            by_pracuj=float(by_list["pracuj"][at]), flag=HIGH_CV if errors[at] > HIGHEST_CV * size else "",
+            lists_only=not _is_anchored(sample, variables, key), anchored_to=None,
+            seen_in_cbop=int(in_list["cbop"][at]), seen_in_pracuj=int(in_list["pracuj"][at]), in_frame=in_frame,
+            share=None, share_change=None, percent_change=None, percent_change_low=None, percent_change_high=None,
         )  # fmt: skip
-    return found
+        if not row["lists_only"]:
+            periods = (anchor.period for anchor in sample.design.anchors if anchor.variable in variables)
+            row["anchored_to"] = min(periods, default=None)
+        if seen[at] < FEWEST_SEEN:
+            row.update(
+                {
+                    "flag": WITHHELD,
+                    "estimate": None,
+                    "se": None,
+                    "low": None,
+                    "high": None,
+                    "by_cbop": None,
+                    "by_pracuj": None,
+                }
+            )
+        elif in_frame and size > in_frame * (1 + 1e-6):
+            row.update({"flag": OVER_FRAME, "low": None, "high": None})
+        elif in_frame:
+            row.update({"high": min(float(highs[at]), in_frame), "share": min(1.0, size / in_frame)})
+        rows.append(row)
+    if earlier and _can_compare(earlier, sample, variables):
+        _add_changes(rows, totals, with_seed_of(earlier, sample), variables)
+    return rows
 
 
-def _by_one_list(weighted: Weighted, groups: Array, column: str) -> Floats:
-    strata, is_listed = weighted.cells // 3, weighted.seen[column].to_numpy(bool)
+def _is_anchored(sample: WeightedSample, variables: Sequence[str], key: Key) -> bool:
+    """Once there is a table, the estimator's own strata need none."""
+    design = sample.design
+    anchored = {(anchor.variable, value) for anchor in design.anchors for e in anchor.domains for value in e.values}
+    strata = {stratum.stratum for stratum in design.estimate.strata}
+    if design.estimate.has_public_apart:
+        anchored |= {("sector", "public"), ("sector", "private")}
+    else:
+        by_size = design.method.estimator == SURVEY or design.method.strata in ("large", "size")
+        anchored |= {("size" if by_size else design.method.strata, stratum) for stratum in strata}
+    return bool(design.anchors) and all(pair in anchored for pair in zip(variables, key, strict=True))
+
+
+def _can_compare(earlier: WeightedSample, later: WeightedSample, variables: Sequence[str]) -> bool:
+    has_other_sections = "nace" in variables and earlier.design.nace_version != later.design.nace_version
+    return not has_other_sections and not break_between(earlier, later)
+
+
+def _add_changes(rows: list[Domain], totals: _Totals, earlier: WeightedSample, variables: Sequence[str]) -> None:
+    """A row that was anchored in only one of the two quarters has none."""
+    before, frame = _totals(earlier, variables), earlier.frame_sizes(variables)
+    places, seen = {key: at for at, key in enumerate(before.keys)}, np.bincount(before.groups)
+    for at, (key, row) in enumerate(zip(totals.keys, rows, strict=True)):
+        then, size = places.get(key), row["estimate"]
+        if then is None or not size or seen[then] < FEWEST_SEEN:
+            continue
+        if _is_anchored(earlier, variables, key) == row["lists_only"]:
+            continue
+        percent, low, high = percent_change(before.sizes[then], size, before.replicates[then], totals.replicates[at])
+        row.update({"percent_change": percent, "percent_change_low": low, "percent_change_high": high})
+        if row["share"] is not None and frame and frame[key]:
+            row["share_change"] = row["share"] - min(1.0, float(before.sizes[then]) / frame[key])
+
+
+def _by_one_list(sample: WeightedSample, groups: Array, name: str) -> Floats:
+    strata, is_listed = sample.strata, sample.seen[f"in_{name}"].to_numpy(bool)
     is_listed = is_listed | (np.bincount(strata, is_listed) == 0)[strata]  # A stratum that it lacks keeps its shares.
-    weights = np.bincount(strata, weighted.weights) / np.bincount(strata, is_listed).clip(1)
+    weights = np.bincount(strata, sample.weights) / np.bincount(strata, is_listed).clip(1)
     return np.asarray(np.bincount(groups, is_listed * weights[strata]), float)

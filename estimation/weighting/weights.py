@@ -1,17 +1,23 @@
-"""One period's entities, each standing for itself and for some that neither list has."""
+"""One period's entities, each standing for itself and for some that no list has."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from estimation.capture import strata_of
-from estimation.model.estimator import fit_model
+from estimation.capture import values_of
+from estimation.lists import PAPERS_LISTS, lists_among
 from estimation.model.likelihood import Floats
 from estimation.model.results import Estimate
-from estimation.settings import REPLICATES
-from estimation.weighting.replicates import poisson_draws
+from estimation.settings import PAPER, REPLICATES, UNKNOWN
+from estimation.weighting.anchoring import SurveyTable, anchored_totals, fit_anchor, within_bounds
+from estimation.weighting.base_weights import BaseWeights, base_weights
+from estimation.weighting.design import Anchor, Design
+from estimation.weighting.raking import Margin, raking_factors
+from estimation.weighting.replicates import poisson_draws, sums_by
 from linkage.arrays import Array
 
 
@@ -24,95 +30,129 @@ def identifiers_of(entities: pd.DataFrame) -> pd.Series:
     return found
 
 
-def sums_by(groups: Array, count: int, values: Array) -> Floats:
-    """Of the rows of `values`, for each group from 0 up to `count`."""
-    sums, order = np.zeros((count, values.shape[1])), np.argsort(groups, kind="stable")
-    present, starts = np.unique(groups[order], return_index=True)
-    for group, rows in zip(present, np.split(order, starts[1:]), strict=False):
-        sums[group] = values[rows].sum(0)
-    return sums
-
-
-@dataclass(frozen=True)
-class Weighted:
-    """The estimate must be that of these entities, and one that can be published."""
-
+@dataclass(frozen=True, eq=False)
+class WeightedSample:
     entities: pd.DataFrame
-    estimate: Estimate
-    by: str
-    seed: int
+    design: Design
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.design.estimate
 
     @cached_property
     def seen(self) -> pd.DataFrame:
-        """Those in CBOP or Pracuj. The rest weigh nothing."""
-        return self.entities[self.entities["in_cbop"].astype(bool) | self.entities["in_pracuj"].astype(bool)]
+        """Those in the lists that the estimator uses. The rest weigh nothing."""
+        lists = PAPERS_LISTS if self.design.method.estimator == PAPER else lists_among(self.entities)
+        return self.entities[self.entities[[f"in_{name}" for name in lists]].astype(bool).any(axis=1)]
 
-    @cached_property
-    def cells(self) -> Array:
-        """Of each entity seen, in the capture table laid flat. A last row has those whose stratum was shared out."""
-        names = pd.Index([each.stratum for each in self.estimate.strata])
-        rows = names.get_indexer(strata_of(self.seen, self.by)) % (len(names) + 1)
-        cbop, pracuj = (self.seen[name].to_numpy(bool) for name in ("in_cbop", "in_pracuj"))
-        return np.asarray(3 * rows + np.select([cbop & pracuj, cbop], [0, 1], 2))
-
-    def _tables(self, draws: Array) -> Floats:
-        rows = len(self.estimate.strata) + 1
-        return sums_by(self.cells, 3 * rows, draws).T.reshape(-1, rows, 3)
+    @property
+    def strata(self) -> Array:
+        """The number of each seen entity's stratum."""
+        return np.asarray(self._base.strata[self._base.cells])
 
     @cached_property
     def weights(self) -> Floats:
-        sizes = np.array([[each.estimate for each in self.estimate.strata]], float)
-        counted = self._tables(np.ones((len(self.seen), 1)))
-        return np.asarray(_cell_weights(counted, self.estimate.table()[None], sizes)[self.cells, 0])
-
-    def replicated(self, replicates: int) -> tuple[Array, Floats]:
-        """How often each entity seen is drawn, and the weight of each cell under the model fitted again."""
-        draws = poisson_draws(identifiers_of(self.seen), replicates, self.seed)
-        counted, found = self._tables(draws), self.estimate
-        known = counted[:, :-1]
-        shares = np.where(known.any(1, keepdims=True), known, known.sum(2, keepdims=True))
-        tables = known + counted[:, -1:] * shares / shares.sum(1, keepdims=True).clip(1)
-        start = np.array([found.p1 or 0, found.alpha or 0, *(each.p2 for each in found.strata)], float)
-        with np.errstate(all="ignore"):
-            sizes = fit_model(tables, found.dependence, start).sizes
-        return draws, _cell_weights(counted, tables, np.where(np.isfinite(sizes), sizes, tables.sum(2)))
-
-    @cached_property
-    def _usual(self) -> tuple[Array, Floats]:
-        return self.replicated(REPLICATES)
+        """Of each entity seen."""
+        return np.asarray(self._raked(self._base.of_sample, np.ones((len(self.seen), 1)), None)[self._cells[0], 0])
 
     def replicate_totals(self, groups: Array, count: int) -> Floats:
         """A row for each group of the entities seen, and a column for each replicate."""
-        draws, weights = self._usual
-        pairs, at = np.unique(groups * len(weights) + self.cells, return_inverse=True)
+        draws, weights = self._usual_replicates
+        pairs, at = np.unique(groups * len(weights) + self._cells[0], return_inverse=True)
         return sums_by(pairs // len(weights), count, sums_by(at, len(pairs), draws) * weights[pairs % len(weights)])
 
     @cached_property
     def totals(self) -> Floats:
-        return np.asarray(self.replicate_totals(np.zeros(len(self.seen), int), 1)[0])
+        """Of each replicate. Anchoring leaves them as they are."""
+        sample = self._unanchored
+        return np.asarray(sample.replicate_totals(np.zeros(len(sample.seen), int), 1)[0])
 
     def columns(self, replicates: int) -> pd.DataFrame:
         """`weight`, and `weight_1` and on, for every entity."""
         values = [self.weights[:, None]]
         if replicates:
-            draws, weights = self.replicated(replicates)
-            values.append(draws * weights[self.cells])
+            draws, weights = self._replicates(replicates)
+            values.append(draws * weights[self._cells[0]])
         table = pd.DataFrame(np.hstack(values), self.seen.index, weight_names(replicates))
         return table.reindex(self.entities.index, fill_value=0.0)
+
+    def anchor_to(self, table: SurveyTable) -> Anchor | None:
+        """The table must be of this period. None if it has too few of the domains that were seen."""
+        sample = self._unanchored
+        groups, values = pd.factorize(values_of(sample.seen, table.variable), sort=True)
+        totals = np.column_stack([np.bincount(groups, sample.weights), sample.replicate_totals(groups, len(values))])
+        return fit_anchor(table, dict(zip(values, totals, strict=True)))
+
+    def frame_sizes(self, variables: Sequence[str]) -> Counter[tuple[str, ...]] | None:
+        """By the values of these variables. None if the frame is not known, or lacks one."""
+        frame = self.design.frame
+        if not frame or not all(name in frame[0]._fields for name in variables):
+            return None
+        sizes = Counter[tuple[str, ...]]()
+        for cell in frame:
+            sizes[tuple(getattr(cell, name) or UNKNOWN for name in variables)] += cell.entities
+        return sizes
+
+    @cached_property
+    def _unanchored(self) -> "WeightedSample":
+        return WeightedSample(self.entities, replace(self.design, anchors=[])) if self.design.anchors else self
+
+    @cached_property
+    def _base(self) -> BaseWeights:
+        return base_weights(self.seen, self.design)
+
+    @cached_property
+    def _cells(self) -> tuple[Array, Array]:
+        """Each entity's cell; and for each cell, its cell of the base weights and then its domain of each anchor.
+
+        The values that an anchor lacks form one more domain, after its own.
+        """
+        keys = [self._base.cells]
+        for anchor in self.design.anchors:
+            numbers = {value: at for at, domain in enumerate(anchor.domains) for value in domain.values}
+            keys.append(values_of(self.seen, anchor.variable).map(numbers).fillna(len(anchor.domains)).to_numpy(int))
+        distinct, cells = np.unique(np.column_stack(keys), axis=0, return_inverse=True)
+        return cells.ravel(), distinct.T
+
+    @cached_property
+    def _usual_replicates(self) -> tuple[Array, Floats]:
+        return self._replicates(REPLICATES)
+
+    def _replicates(self, count: int) -> tuple[Array, Floats]:
+        """How often each entity seen is drawn, and each cell's weight when everything is fitted again."""
+        draws = poisson_draws(identifiers_of(self.seen), count, self.design.seed)
+        return draws, self._raked(self._base.of_replicates(draws), draws, self.design.seed)
+
+    def _raked(self, of_base_cells: Floats, draws: Array, seed: int | None) -> Floats:
+        """Each cell's weight, such that every anchored domain and every stratum has its total."""
+        cells, (base_cells, *domains) = self._cells
+        weights = of_base_cells[base_cells]
+        if not self.design.anchors:
+            return np.asarray(weights)
+        counts = sums_by(cells, len(weights), draws)
+        totals, strata = counts * weights, self._base.strata[base_cells]
+        margins = [
+            Margin(groups, self._targets(anchor, groups, totals, counts, seed))
+            for anchor, groups in zip(self.design.anchors, domains, strict=True)
+        ]
+        margins.append(Margin(strata, sums_by(strata, int(strata.max()) + 1, totals)))
+        return np.asarray(weights * raking_factors(totals, margins))
+
+    def _targets(self, anchor: Anchor, groups: Array, totals: Floats, counts: Floats, seed: int | None) -> Floats:
+        targets, seen = (sums_by(groups, len(anchor.domains) + 1, values) for values in (totals, counts))
+        most = np.full((len(anchor.domains), 1), np.inf)
+        if frame := self.frame_sizes([anchor.variable]):
+            most[:, 0] = [sum(frame[value,] for value in domain.values) for domain in anchor.domains]
+        anchored = anchored_totals(anchor, targets[:-1], self.estimate.period, seed)
+        targets[:-1] = within_bounds(anchored, np.minimum(seen[:-1], most), most)
+        return targets
 
 
 def weight_names(replicates: int) -> list[str]:
     return ["weight", *(f"weight_{number}" for number in range(1, replicates + 1))]
 
 
-def with_weights(entities: pd.DataFrame, periods: list[Weighted], replicates: int) -> pd.DataFrame:
+def with_weights(entities: pd.DataFrame, samples: list[WeightedSample], replicates: int) -> pd.DataFrame:
     """The weights are blank in a period that is not among these. The index must be unique."""
     nothing = pd.DataFrame(columns=weight_names(replicates), dtype=float)
-    return entities.join(pd.concat([each.columns(replicates) for each in periods] or [nothing]))
-
-
-def _cell_weights(counted: Floats, fitted: Floats, sizes: Floats) -> Floats:
-    """A row a cell. An entity whose stratum was shared out gets the mean weight of its cell's shares."""
-    weights = sizes / fitted.sum(2).clip(1e-9)
-    shared = ((fitted - counted[:, :-1]) * weights[..., None]).sum(1) / counted[:, -1].clip(1)
-    return np.asarray(np.hstack([np.repeat(weights, 3, axis=1), shared]).T)
+    return entities.join(pd.concat([sample.columns(replicates) for sample in samples] or [nothing]))

@@ -66,6 +66,7 @@ def estimate(
     settings: Settings,
     quarter: options.Quarter = None,
     counts: options.Counts = None,
+    survey: options.Survey = None,
     as_json: options.Json = False,
     splits: Annotated[bool, typer.Option("--splits", help="Add the estimate under every two-way split.")] = False,
     sensitivity: Annotated[
@@ -101,20 +102,24 @@ def estimate(
         earlier = quarter_before(rows, quarter, settings) if is_brief else []
     else:
         with opened_for(context, request) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
-            selection = select(db, request, Extras(splits, sensitivity))
+            selection = select(db, request, Extras(splits, sensitivity, domains=bool(request.domains)))
             # A revision's JSON never changes, so only what people read takes its changes from the page.
             quarters = selection.estimated() if as_json else with_changes_between(selection.estimated())
             results = [each.confidential(each.result_with(request.domains, splits, sensitivity)) for each in quarters]
         notices, earlier = selection.notices, []
         if not as_json and any(each.exact_with_survey for each in quarters):
             notices.append(_("The figures with the survey's answers are exact here. Publish only those of the report."))
+    if survey:
+        from wakat.reporting.documents.quality_report import beside, survey_in
+
+        results = beside(results, survey_in(survey, reading))
     if as_json:
         print_json([result.to_dict() for result in results])
     elif is_brief:
         show_summary(results, earlier, counts)
     else:
         show_estimates(results)
-    warn(*notices)
+    warn(*(text for text in notices if as_json or not any(text in result.warnings for result in results)))
 
 
 def _is_confirmed(question: str) -> bool:
@@ -154,9 +159,14 @@ def close(
                 raise UserError("{period} was not closed.", period=quarter_label(quarter))
         revision = storage.store(db, draft.quarter, note.encode(errors="replace").decode())
     result = draft.quarter.result
-    printing.show_grids([grids.headline([result]), grids.assumptions([result])])
+    printing.show_grids(
+        [grids.leading([result]), grids.headline([result.of_paper]), grids.assumptions([result.of_paper])]
+    )
     printing.show_warnings([result])
-    for doubt in (*draft.surprises, *draft.doubts):
+    doubts = [*draft.surprises, *draft.doubts]
+    if revision.number > 1 and not note:
+        doubts.append(_("With no --note, the release gives what changed in the data as the reason for the revision."))
+    for doubt in doubts:
         warn("", _("Warning: {doubt}", doubt=doubt))
     say(
         "",

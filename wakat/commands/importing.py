@@ -217,13 +217,13 @@ def responses(context: typer.Context, file: File, reading: ReadOptions, as_json:
     return _importing(context, [file], importer)
 
 
-@_imports("decimal", "keep_sums")
+@_imports("decimal", "keep_sums", "pkd")
 def survey(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Importer:
-    """Load a survey's estimates, to show beside ours.
+    """Load the survey's published figures. Its tables by industry and province anchor ours.
 
     Example: wakat import survey survey.csv
     """
-    from wakat.importing.figures import import_survey
+    from wakat.importing.survey import import_survey
 
     importer = _of_one_file("survey", reading, lambda count: counted(count, "figure", "figures"), import_survey)
     return _importing(context, [file], importer)

@@ -37,6 +37,18 @@ class Split(StrEnum):
     province = "province"
 
 
+class Public(StrEnum):
+    auto = "auto"
+    apart = "apart"
+    pooled = "pooled"
+
+
+class Estimator(StrEnum):
+    paper = "paper"
+    survey = "survey"
+    lists = "lists"
+
+
 class SizeLetters(StrEnum):
     """Imports have recorded these under this name, and are known again by that record."""
 
@@ -151,6 +163,7 @@ Domains = Annotated[
         help="Split by province, nace, sector or size, or by a cross.",
     ),
 ]
+Survey = Annotated[Path | None, typer.Option(metavar="FILE", help="A survey's figures, to show beside ours.")]
 Responses = Annotated[Path | None, typer.Option(metavar="FILE", help="The survey's unit answers. They are not stored.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 LinkAt = Annotated[
@@ -220,10 +233,17 @@ def reads_tables(*extra: str) -> Decorator:
 
 estimates = as_one_argument(
     "settings",
-    lambda dependence, by, **rest: Settings(dependence.value, by and by.value, **rest),
+    lambda **flags: Settings(**{name: getattr(given, "value", given) for name, given in flags.items()}),
     flag("dependence", Dependence, Dependence.negative, help="How the two lists depend on each other."),
     _keyword("by", By, None),
     _keyword("max_age", MaxAge, MAX_AGE),
     flag("draws", int, DRAWS, min=0, max=MOST_DRAWS, help="Bootstrap draws; 0 for none."),
     _keyword("seed", Seed, 0),
+    flag(
+        "public",
+        Public,
+        Public.auto,
+        help="Estimate the public entities apart; auto does so when the data call for it.",
+    ),
+    flag("estimator", Estimator, Estimator.paper, help="The one that gives the headline, the weights and the change."),
 )

@@ -66,42 +66,59 @@ def report(
     reading: ReadOptions,
     settings: Settings,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="A .html page or a .xlsx workbook.")
-    ] = Path("report.html"),
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="A .html page or a .xlsx workbook; else report.html or release.html."
+        ),
+    ] = None,
+    release: Annotated[
+        bool, typer.Option("--release", help="Write the short release instead, in both languages.")
+    ] = False,
     quarter: options.Quarter = None,
     counts: options.Counts = None,
-    survey: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A survey's figures, to show beside ours.")
-    ] = None,
+    survey: options.Survey = None,
     live: options.Live = False,
     revision: options.Revision = None,
     lang: options.Lang = None,
     domain: options.Domains = None,
     responses: options.Responses = None,
 ) -> None:
-    """Write the release, as one HTML page or one workbook.
+    """Write the quality report or the release, as one HTML page or one workbook.
 
     Example: wakat report --counts counts.csv --survey survey.csv -o 2018.html
     """
     from wakat.estimating.selection import select
     from wakat.estimating.today import FOR_THE_REPORT
     from wakat.files.writer import check_output
-    from wakat.reporting.release.contents import counts_report, quarters_report, write_report
+    from wakat.reporting.documents.page import write_document
+    from wakat.reporting.documents.quality_report import counts_report, quarters_report
+    from wakat.reporting.documents.release import releases
 
-    setup = setup_of(context)
+    if release and (counts or survey):
+        raise typer.BadParameter(_("it is made from a workspace alone."), param_hint="--release")
+    setup, output = setup_of(context), output or Path("release.html" if release else "report.html")
     inputs = setup.workspace, counts, survey, responses or setup.estimate.responses
     check_output(output, (".html", ".htm", ".xlsx"), inputs=filter(None, inputs))
     request, language = request_of(context, settings, reading), setup.report_language()
     with progress(_("Writing the report")):
         if counts:
             page, notices = counts_report(counts, survey, quarter, request.settings, reading, language)
+            documents = {output: page}
         else:
             with opened_for(context, request) as db, transaction(db, "DEFERRED"):
                 selection = select(db, request, FOR_THE_REPORT)
-            page, notices = quarters_report(selection, request.domains, survey, reading, language), selection.notices
-        write_report(page, output)
+            notices = selection.notices
+            if release:
+                documents = {
+                    output if own == language else output.with_stem(f"{output.stem}-{own}"): document
+                    for own, document in releases(selection, setup.imprint).items()
+                }
+            else:
+                documents = {output: quarters_report(selection, request.domains, survey, reading, language)}
+        for path, document in documents.items():
+            write_document(document, path)
     warn(*notices)
-    say(_("Wrote {output}.", output=output))
+    say(_("Wrote {output}.", output=", ".join(map(str, documents))))
 
 
 @reads_tables("decimal")
@@ -142,15 +159,23 @@ def export(
     if split > 1 and not (what == Export.queue and output):
         raise typer.BadParameter(_("only a queue that is written with -o can be split."), param_hint="--split")
     own = {
-        "replicates": (replicates, Export.entities),
-        "domain": (domain, Export.estimates),
-        "responses": (responses, Export.estimates),
+        "replicates": (replicates, [Export.entities]),
+        "domain": (domain, [Export.estimates]),
+        "responses": (responses, [Export.estimates, Export.entities]),
     }
-    for name, table_name in ((name, kind) for name, (given, kind) in own.items() if given and what != kind):
-        raise typer.BadParameter(_("it goes only with: wakat export {table}", table=table_name), param_hint=f"--{name}")
+    for name, tables_named in ((name, kinds) for name, (given, kinds) in own.items() if given and what not in kinds):
+        cause = _("it goes only with: wakat export {table}", table=tables_named[0])
+        raise typer.BadParameter(cause, param_hint=f"--{name}")
     setup, has_estimates = setup_of(context), what == Export.estimates
     check_output(output, inputs=filter(None, (setup.workspace, responses or setup.estimate.responses)))
-    request = request_of(context, settings, reading, uses_domains=has_estimates, uses_answers=has_estimates)
+    request = request_of(
+        context,
+        settings,
+        reading,
+        uses_domains=has_estimates,
+        uses_answers=has_estimates,
+        uses_weights=what == Export.entities,
+    )
     is_todays = what in (Export.ads, Export.links) or (what == Export.queue and quarter is not None)
     opened = setup.opened(quarter) if is_todays else opened_for(context, request)
     with opened as db, progress(_("Gathering the table")):

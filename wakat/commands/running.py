@@ -75,6 +75,7 @@ def run(
         domains=[domain.split(",") for domain in dict.fromkeys(config.estimate.domains)],
         responses=config.estimate.responses,
         outputs=replace(config.output, language=setup.report_language()),
+        imprint=config.release,
     )
     done = run_quarter(plan)
     if as_json:

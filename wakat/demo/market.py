@@ -2,10 +2,10 @@
 
 import csv
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import chain, islice
@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from estimation.quarters import last_day, parse_quarter
 from estimation.settings import SIZES
+from estimation.study import section_rates
 from linkage.text.places import PROVINCES
 from linkage.training.firms import TOWNS, Firm, Founder
 from wakat.demo.particulars import (
@@ -26,6 +27,8 @@ from wakat.demo.particulars import (
 )
 
 PERIODS = ("2018Q1", "2018Q2", "2018Q3", "2018Q4")
+_SECTIONS = section_rates()
+_REACH = {section: (row.cbop, row.pracuj) for section, row in _SECTIONS.iterrows()}
 _SEASON = (1.0, 0.93, 0.9, 0.75)
 _TITLES = (
     "Specjalista ds. kadr i płac", "Kierownik robót", "Inżynier budowy", "Magazynier (k/m)", "Kierowca kat. C+E",
@@ -71,9 +74,18 @@ class Market:
     reporting_if_listed: float = 1  # Against the rest. The estimate with the survey assumes 1.
     stale: float = 0  # Entities with an old ad and no vacancy, for each that has both. That estimate assumes 0.
     particulars: bool = False  # Whether firms have addresses, websites, KRS numbers and local units.
+    is_uneven: bool = False  # Whether the sections have the study's shares, and the lists reach them as they did there.
+    public_duty: float = 0  # The share of public entities that post in CBOP whatever their habit.
 
 
-DEMO = Market(outside_frame=40_000, outside_advertisers=200, p3=(0.12, 0.2), sampled=(0.5, 0.5, 0.5), particulars=True)
+DEMO = Market(
+    outside_frame=40_000,
+    outside_advertisers=200,
+    p3=(0.12, 0.2),
+    sampled=(0.5, 0.5, 0.5),
+    particulars=True,
+    is_uneven=True,
+)
 RESPONSE_RATES = (0.35, 0.73, 0.94)  # By size, as in the Demand for Labour survey.
 
 
@@ -82,6 +94,7 @@ class Truth:
     sizes: dict[str, int]  # N, by period.
     counts: Counter[tuple[str, str, str]]  # By period, stratum and cell.
     listed: dict[tuple[str, str], list[str]]  # By period and REGON: the lists that an entity is in.
+    by_domain: Counter[tuple[str, str, str]]  # N by period, variable and value.
 
 
 class Firms(NamedTuple):
@@ -98,6 +111,8 @@ def write_market(folder: Path, seed: int, market: Market = Market()) -> Truth:
 def write_register(folder: Path, rng: random.Random, market: Market) -> Firms:
     founder = Founder(rng)
     firms, unframed = [founder.firm() for _ in range(market.entities)], []
+    if market.is_uneven:
+        firms = _with_studys_sections(firms, rng)
     with (folder / "frame.csv").open("w", encoding="utf-8", newline="") as file:
         rows = ((f.regon, f.size, f.sector, f.nace) for f in firms)
         csv.writer(file).writerows([("regon", "size", "sector", "nace"), *rows])
@@ -131,8 +146,17 @@ def write_register(folder: Path, rng: random.Random, market: Market) -> Firms:
     return Firms(firms, [founder.firm() for _ in range(max(20, market.entities // 200))], unframed)
 
 
+def _with_studys_sections(firms: list[Firm], rng: random.Random) -> list[Firm]:
+    """The public bodies are the public administration."""
+    shares = _SECTIONS["share"].drop("O")
+    sections = rng.choices(list(shares.index), list(shares), k=len(firms))
+    return [
+        replace(firm, nace="O" if firm.sector == "public" else own) for firm, own in zip(firms, sections, strict=True)
+    ]
+
+
 def write_year(folder: Path, rng: random.Random, market: Market, firms: Firms) -> Truth:
-    """Write each list's ads, the survey's figures and responses, and answers.csv with each ad's true REGON."""
+    """Write each list's ads, the survey's figures, tables and responses, and answers.csv with each ad's true REGON."""
     with ExitStack() as stack:
         files = {
             name: csv.writer(stack.enter_context((folder / f"{name}.csv").open("w", encoding="utf-8", newline="")))
@@ -141,16 +165,25 @@ def write_year(folder: Path, rng: random.Random, market: Market, firms: Firms) -
         columns = {name: header.split() for name, header in _COLUMNS.items()}
         for name, header in columns.items():
             files[name].writerow(header)
-        truth = Truth({}, Counter(), {})
+        reported = defaultdict[tuple[str, str, str], list[float]](list)  # The weights of those with a vacancy.
+        truth = Truth({}, Counter(), {}, Counter())
         for number, (source, ad) in enumerate(_Advertiser(rng, market, *firms).year(truth), 1_000_001):
             ad |= {"id": number, "url": f"https://pracuj.example/praca/ogloszenie,oferta,{number}"}
             files[source].writerow([ad.get(name, "") for name in columns[source]])
+            if source == "responses" and ad["vacancies"]:
+                for variable in ("total", "nace", "province"):
+                    reported[str(ad["period"]), variable, str(ad.get(variable, "total"))].append(
+                        float(str(ad["weight"]))
+                    )
             if "answer" in ad:
                 files["answers"].writerow([number, ad["answer"]])
         files["survey"].writerow(["period", "stratum", "estimate", "se"])
         files["survey"].writerows(
             (p, "total", round(n * rng.gauss(0.85, 0.03)), round(n * 0.03)) for p, n in truth.sizes.items()
         )
+    with (folder / "survey-tables.csv").open("w", encoding="utf-8", newline="") as file:
+        rows = ((*key, round(sum(own)), round(sum(w * w for w in own) ** 0.5)) for key, own in sorted(reported.items()))
+        csv.writer(file).writerows([("period", "domain", "value", "estimate", "se"), *rows])
     return truth
 
 
@@ -179,8 +212,13 @@ class _Advertiser:
                 chance = market.with_vacancy[large] * season
                 has_vacancy, is_stale = vacancy < chance, chance <= vacancy < chance * (1 + market.stale)
                 truth.sizes[period] += has_vacancy
-                in_cbop = cbop < market.p1 * (market.large_p1 if large else 1)
-                in_pracuj = not in_cbop if habit < market.alpha else pracuj < market.p2[large]
+                for variable in ("nace", "province"):
+                    truth.by_domain[period, variable, getattr(firm, variable)] += has_vacancy
+                of_cbop, of_pracuj = _REACH[firm.nace] if market.is_uneven else (1, 1)
+                in_cbop = cbop < market.p1 * of_cbop * (market.large_p1 if large else 1)
+                in_pracuj = not in_cbop if habit < market.alpha * of_pracuj else pracuj < market.p2[large] * of_pracuj
+                if market.public_duty and firm.sector == "public":
+                    in_cbop |= rng.random() < market.public_duty
                 lists = [source for source, listed in (("cbop", in_cbop), ("pracuj", in_pracuj)) if listed]
                 lists *= has_vacancy or is_stale
                 if lists:
@@ -212,10 +250,8 @@ class _Advertiser:
             reports = has_vacancy and self.rng.random() < market.reporting * (
                 market.reporting_if_listed if is_listed else 1
             )
-            yield (
-                "responses",
-                {"period": period, "regon": firm.regon, "vacancies": int(reports), "weight": round(1 / chance, 4)},
-            )
+            answer = {"period": period, "regon": firm.regon, "vacancies": int(reports), "weight": round(1 / chance, 4)}
+            yield "responses", answer | {"nace": firm.nace, "province": firm.province}
 
     def ad(self, source: str, firm: Firm, end: date) -> Ad:
         rng = self.rng

@@ -1,19 +1,25 @@
 """The demo: a simulated market, put through the same commands as real data."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from estimation.findings.analysis import from_counts
 from estimation.findings.result import Result
 from estimation.settings import Settings
 from estimation.study import study_counts
+from estimation.weighting.domains import domains_of
+from estimation.weighting.weights import WeightedSample
 from linkage.errors import UserError
 from linkage.messages import _, figure, period_name, span
-from wakat.demo.market import DEMO, PERIODS, write_market
+from wakat.demo.market import DEMO, PERIODS, Truth, write_market
+from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Request, select
+from wakat.estimating.today import Extras
 from wakat.files.options import ReadOptions
 from wakat.importing.responses import read_responses
 from wakat.reporting.alternatives import interval_cells
+from wakat.reporting.breakdowns import value_name
 from wakat.reporting.grids import assumed_span, headline
 from wakat.reporting.printing import show_warnings
 from wakat.terminal import command_line, progress, say, show_table
@@ -21,8 +27,8 @@ from wakat.workspace.database import open_workspace, transaction
 
 _MARK, NAME = ".wakat-demo", "wakat.toml"
 _SOURCES = {"register": "register", "local-units": "register"}  # Files, and their kinds.
-_SOURCES |= {name: name for name in ("frame", "cbop", "pracuj", "survey")} | {"olx": "ads"}
-_FILES = ("wakat.db", NAME, "out", *(f"{name}.csv" for name in (*_SOURCES, "responses", "answers")))
+_SOURCES |= {name: name for name in ("frame", "cbop", "pracuj")} | {"survey-tables": "survey", "olx": "ads"}
+_FILES = ("wakat.db", NAME, "out", *(f"{name}.csv" for name in (*_SOURCES, "survey", "responses", "answers")))
 
 
 def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> None:
@@ -36,8 +42,10 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
     run(["--db", str(workspace), "run"])
     request = Request(live=True, answers=read_responses(folder / "responses.csv", ReadOptions())[0])
     with open_workspace(workspace) as db, transaction(db, "DEFERRED"):
-        results = [quarter.result for quarter in select(db, request).estimated()]
+        quarters = select(db, request, Extras(domains=True)).estimated()
+    results = [quarter.result for quarter in quarters]
     _show_beside_truth(results, truth.sizes)
+    _show_industries(quarters[-1], truth)
     show_warnings(results)
     say("", _("Poland in 2018, from the counts of Beręsewicz, Cherniaiev and Pater"), "")
     study = from_counts(study_counts(), None, Settings(draws=0))
@@ -61,7 +69,9 @@ def _config() -> str:
             f'files = "{name}.csv"',
         ]
     lines += ["", "[estimate]", 'domain = ["province", "nace"]', 'responses = "responses.csv"']
-    return "\n".join([*lines, "", "[output]", 'folder = "out"', ""])
+    lines += ["", "[output]", 'folder = "out"', "", "[release]"]
+    lines += ['publisher = { en = "wakat\'s demo: invented data", pl = "Demo programu wakat: dane zmyślone" }']
+    return "\n".join([*lines, 'contact = "vacancies@example.org"', "next-release = 2019-05-15", ""])
 
 
 def _show_beside_truth(results: list[Result], truth: dict[str, int]) -> None:
@@ -80,11 +90,41 @@ def _show_beside_truth(results: list[Result], truth: dict[str, int]) -> None:
     show_table([_("Quarter"), _("Truth"), _("With the survey"), interval, _("Three lists"), interval], others)
 
 
+def _show_industries(quarter: Quarter, truth: Truth) -> None:
+    if not quarter.sample:
+        return
+    result, unanchored = (
+        quarter.result_with([["nace"]]),
+        WeightedSample(quarter.entities, replace(quarter.sample.design, anchors=[])),
+    )
+    say(
+        "",
+        _("Industries in {period:quarter}, which the lists cover as unevenly as in the study", period=quarter.period),
+        "",
+    )
+    show_table(
+        [_("NACE section"), _("Truth"), _("Estimate"), _("95% interval"), _("Lists alone")],
+        (
+            [
+                value_name(row, result),
+                truth.by_domain[quarter.period, "nace", row["value"]],
+                figure(row["estimate"]),
+                span(row["low"], row["high"]),
+                figure(plain["estimate"]),
+            ]
+            for row, plain in zip(result.domains, domains_of(unanchored, ["nace"]), strict=True)
+        ),
+    )
+
+
 def _prepare(folder: Path, seed: int) -> None:
     """The demo writes only over its own files, and keeps its workspace, which may hold someone's decisions."""
     mark = folder / _MARK
-    if mark.exists() and mark.read_text("utf-8") != str(seed):
-        raise UserError("{folder} holds the demo of another seed. Name another folder: wakat demo DIR", folder=folder)
+    market = f"{seed} {DEMO}"
+    if mark.exists() and mark.read_text("utf-8") != market:
+        raise UserError(
+            "{folder} holds the demo of another seed or release. Name another folder: wakat demo DIR", folder=folder
+        )
     if not mark.exists() and (taken := [name for name in _FILES if (folder / name).exists()]):
         raise UserError(
             "{folder} already has a {taken}, which the demo would overwrite. Name another folder.",
@@ -92,4 +132,4 @@ def _prepare(folder: Path, seed: int) -> None:
             taken=taken[0],
         )
     folder.mkdir(parents=True, exist_ok=True)
-    mark.write_text(str(seed), "utf-8")
+    mark.write_text(market, "utf-8")

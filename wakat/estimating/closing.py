@@ -1,16 +1,17 @@
 """Closing a quarter: computing all that it shows, and what whoever signs it should know first."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from estimation.quarters import quarter_label
 from estimation.settings import MODEL_SETTINGS, Settings
 from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
 from linkage.messages import _
+from wakat.estimating.changes.comparison import compare
 from wakat.estimating.record import storage
 from wakat.estimating.record.quarter import Quarter
-from wakat.estimating.selection import STALE_LINKS, Request, Selection
+from wakat.estimating.selection import Request, Selection
 from wakat.estimating.today import EVERYTHING, Today
 from wakat.linking.relinking import link_editions
 from wakat.reviewing.handover import Handover
@@ -41,7 +42,18 @@ def draft(db: Connection, number: int, request: Request, thresholds: Thresholds)
             )
         today.judged(number).require_links()
         (quarter,) = Selection([today.record(number)]).estimated()
+        for revision in all_revisions(db, number)[-1:]:
+            quarter = replace(quarter, revision_causes=_causes_of_revision(storage.load(db, revision), quarter))
         return Draft(quarter, _objections(quarter), surprises, _doubts(db, quarter))
+
+
+def _causes_of_revision(before: Quarter, after: Quarter) -> list[str]:
+    causes = compare(before, after).in_words()
+    if after.settings.differences_from(before.settings):
+        causes.append(_("the method's settings have changed"))
+    if not causes and after.result.change != before.result.change:
+        causes.append(_("an earlier quarter has been revised"))
+    return causes
 
 
 def note_draft(db: Connection, quarter: Quarter) -> None:
@@ -90,8 +102,6 @@ def _doubts(db: Connection, quarter: Quarter) -> list[str]:
         doubts.append(
             _("No audit has checked this quarter's links. Run: wakat audit --quarter {period}", period=quarter.period)
         )
-    if not are_current(db, quarter.number):
-        doubts.append(STALE_LINKS)
     for revision in all_revisions(db, quarter.number)[-1:]:
         if earlier := storage.settings_of(revision).as_flags(quarter.settings):
             doubts.append(

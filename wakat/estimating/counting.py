@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from estimation.capture import capture_table, without_unknown
+from estimation.capture import model_table, without_unknown
 from estimation.lists import CBOP, PAPERS_LISTS, lists_among, with_papers_lists
 from estimation.quarters import quarter_label
 from estimation.scope.flaws import FLAWS
@@ -165,12 +165,12 @@ class JudgedAds:
         more = [each for name in names[2:] for each in (f"in_{name}", f"{name}_ads", f"{name}_vacancies")]
         return rows[[*LISTED, *more]].astype({f"in_{name}": int for name in names})
 
-    def counts(self, by: str = STUDY_SPLIT) -> pd.DataFrame:
+    def counts(self, by: str = STUDY_SPLIT, public_apart: bool = False) -> pd.DataFrame:
         """As the model takes them."""
         kept = self.ads.loc[self.ads["step"] == KEPT, ["quarter", "entity", "source"]]
         flags = pd.DataFrame({f"in_{name}": kept["source"] == name for name in PAPERS_LISTS})
         rows = self.population.described(flags.groupby([kept["quarter"], kept["entity"]]).any().reset_index())
-        return without_unknown(capture_table(rows.assign(period=labels(rows["quarter"])), by))
+        return without_unknown(model_table(rows.assign(period=labels(rows["quarter"])), by, public_apart))
 
     def traced(self) -> pd.DataFrame:
         """What it takes to say later why an entity came or went. `entity` is its REGON, or else its NIP."""

@@ -10,7 +10,7 @@ from estimation.linkage_error.undecided import if_identified
 from estimation.model.estimator import point_estimate
 from estimation.model.results import Variant
 from estimation.quarters import last_day, quarter_label
-from estimation.settings import Settings
+from estimation.settings import PUBLIC_APART, Settings
 from linkage.messages import _
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.linkage_error import audited_interval, undecided_interval
@@ -20,7 +20,7 @@ _THRESHOLDS = (0.5, 0.7, 0.85, 0.95, 0.98, 0.995)
 
 
 def from_workspace(judged: JudgedAds, quarter: int, settings: Settings) -> Result:
-    """`judged` has this quarter's ads alone."""
+    """The paper's result. `judged` has this quarter's ads alone."""
     result = from_entities(judged.entities, quarter_label(quarter), settings)
     result = replace(
         result,
@@ -28,8 +28,6 @@ def from_workspace(judged: JudgedAds, quarter: int, settings: Settings) -> Resul
         unidentified=int(judged.unlinked["unidentified"].sum()),
         has_ended=last_day(quarter) < date.today(),
     )
-    if not result.has_ended:
-        result = result.warned(_("The quarter has not ended, so its lists are incomplete."))
     if result.estimate.is_publishable:
         result = _with_linkage_error(result, judged, quarter, settings)
     if settings.sensitivity and result.estimate.seen:
@@ -42,13 +40,15 @@ def from_workspace(judged: JudgedAds, quarter: int, settings: Settings) -> Resul
 def _with_linkage_error(result: Result, judged: JudgedAds, quarter: int, settings: Settings) -> Result:
     estimate, unlinked = result.estimate, judged.unlinked
     of_cbop = int((unlinked["unidentified"] & (unlinked["source"] == "cbop")).sum())
-    with_all = if_identified(estimate.table(), result.unidentified or 0, estimate.dependence, of_cbop)
+    with_all = if_identified(estimate, result.unidentified or 0, of_cbop)
     result = replace(result, if_identified=with_all)
     if settings.draws < 2:
         return result
     fitted = replace(settings, dependence=estimate.dependence)
-    audited, staleness = audited_interval(judged, quarter, fitted)
-    result = replace(result, with_undecided=undecided_interval(judged, quarter, fitted)).warned(staleness)
+    audited, staleness = audited_interval(judged, quarter, fitted, estimate.has_public_apart)
+    result = replace(
+        result, with_undecided=undecided_interval(judged, quarter, fitted, estimate.has_public_apart)
+    ).warned(staleness)
     if audited and judged.counts_cbop_by_name:
         result = result.warned(_("The audit checks Pracuj's links only, and some of CBOP's were made by name too."))
     if audited and audited.se > audited.estimate / 2:
@@ -58,8 +58,9 @@ def _with_linkage_error(result: Result, judged: JudgedAds, quarter: int, setting
 
 def _sensitivity(result: Result, judged: JudgedAds, settings: Settings) -> dict[str, list[Variant]]:
     def variant(value: float, varied: JudgedAds) -> Variant:
-        table = varied.counts(settings.strata)[CELLS].to_numpy(float)
-        return point_estimate(f"{value:g}", table, result.estimate.dependence)
+        counts = varied.counts(settings.strata, result.estimate.has_public_apart)
+        has_public = bool((counts["stratum"] == PUBLIC_APART).any())
+        return point_estimate(f"{value:g}", counts[CELLS].to_numpy(float), result.estimate.dependence, has_public)
 
     return {
         AGE: [variant(age, judged.with_age_limit(age)) for age in sorted({*_AGES, settings.max_age})],

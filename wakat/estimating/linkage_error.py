@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from estimation.capture import CELLS, capture_table, without_unknown
+from estimation.capture import CELLS, model_table, strata_of, without_unknown
 from estimation.linkage_error.correction import Findings, corrected
 from estimation.linkage_error.undecided import with_undecided
 from estimation.model.estimator import generator
 from estimation.model.results import Interval
 from estimation.quarters import quarter_label
 from estimation.scope.rules import KEPT
-from estimation.settings import Settings, column_of, stratum_of
+from estimation.settings import PUBLIC_APART, Settings
 from estimation.unknown_stratum import spread_unknown
-from linkage.messages import _
+from linkage.messages import _, notice
 from review.worklists import audits
 from review.worklists.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
 from wakat.estimating.counting import JudgedAds
@@ -25,21 +25,23 @@ _OUTSIDE = 2
 _MOST_DRIFT = 0.05  # Of the entities seen. Past this, an audit is of other links than today's.
 
 
-def undecided_interval(judged: JudgedAds, quarter: int, settings: Settings) -> Interval | None:
+def undecided_interval(judged: JudgedAds, quarter: int, settings: Settings, public_apart: bool) -> Interval | None:
     by, rng = settings.strata, generator(settings.seed, quarter_label(quarter))
     waiting = judged.unlinked[(judged.unlinked["quarter"] == quarter) & judged.unlinked["in_review"]]
     options = waiting[["quarter", "link", "source"]].merge(judged.candidates, on="link")
     options = _in_lasting_order(judged, judged.population.described(options))
     listed = judged.entities[judged.entities["quarter"] == quarter]
-    counts = without_unknown(capture_table(listed, by))
-    strata = options[column_of(by)].map(lambda value: stratum_of(value, by))
+    counts = without_unknown(model_table(listed, by, public_apart))
+    strata = strata_of(options, by, public_apart)
     options = options.assign(
         is_cbop=options["source"] == "cbop",
         stratum=pd.Index(counts["stratum"]).get_indexer(strata),
         **{name: options["entity"].isin(listed["entity"][listed[name]]) for name in ("in_cbop", "in_pracuj")},
     )
     options = options[options["stratum"] >= 0]  # A stratum that no list has yet cannot be estimated from one entity.
-    return with_undecided(counts[CELLS].to_numpy(float), options, settings.dependence, settings.draws, rng)
+    return with_undecided(
+        counts[CELLS].to_numpy(float), options, settings.dependence, settings.draws, rng, public_apart
+    )
 
 
 def _in_lasting_order(judged: JudgedAds, options: pd.DataFrame) -> pd.DataFrame:
@@ -50,7 +52,9 @@ def _in_lasting_order(judged: JudgedAds, options: pd.DataFrame) -> pd.DataFrame:
     return options.loc[keys.sort_values([*employers, *numbers]).index]
 
 
-def audited_interval(judged: JudgedAds, quarter: int, settings: Settings) -> tuple[Interval | None, str]:
+def audited_interval(
+    judged: JudgedAds, quarter: int, settings: Settings, public_apart: bool
+) -> tuple[Interval | None, str]:
     """From the quarter's audit, and the table as it stood when that was drawn; with a warning if it has changed since.
 
     Today's table already holds the audit's corrections, so correcting it would count them twice.
@@ -63,14 +67,15 @@ def audited_interval(judged: JudgedAds, quarter: int, settings: Settings) -> tup
         or (audit.plan.strata, audit.plan.max_age) != (settings.strata, settings.max_age)
     ):
         return None, ""
-    drift = _drift(judged, audit, edition)
-    if drift > _MOST_DRIFT * sum(map(sum, audit.table.values())):
-        return None, (
+    drift = _drift(judged, audit, edition, public_apart)
+    if drift > _MOST_DRIFT * sum(map(sum, audit.table.values())) or (PUBLIC_APART in audit.table) != public_apart:
+        return None, notice(
             _(
                 "The audit is stale: links have changed since it was drawn, and the counts differ by {drift:,}. "
-                "It no longer corrects the estimate. Draw a new one with another --seed.",
+                "It no longer corrects the estimate.",
                 drift=drift,
-            )
+            ),
+            _("Draw a new one with another --seed."),
         )
     strata, table = spread_unknown(list(audit.table), np.array(list(audit.table.values()), float))
     pools = audit.pools[BOTH], audit.pools[PRACUJ], audit.pools[UNLINKED]
@@ -80,10 +85,12 @@ def audited_interval(judged: JudgedAds, quarter: int, settings: Settings) -> tup
         "{drift:,}. Its correction is of the counts as they were then.",
         drift=drift,
     )
-    return corrected(table, findings, pools, settings.dependence, settings.draws, rng), warning if drift else ""
+    return corrected(
+        table, findings, pools, settings.dependence, settings.draws, rng, public_apart
+    ), warning if drift else ""
 
 
-def _drift(judged: JudgedAds, audit: Audit, edition: Edition) -> int:
+def _drift(judged: JudgedAds, audit: Audit, edition: Edition, public_apart: bool) -> int:
     """How far today's counts, without the audit's own corrections, are from those that it was drawn from."""
     found = audits.findings(judged.db, audit.id)
     undone = {
@@ -92,7 +99,7 @@ def _drift(judged: JudgedAds, audit: Audit, edition: Edition) -> int:
         if item.link in found and found[item.link].decision
     }
     as_drawn = judged.only(audit.plan.quarter).with_entities(pd.Series(undone, dtype="int64"))
-    today = capture_table(as_drawn.entities, audit.plan.strata).set_index("stratum")[CELLS]
+    today = model_table(as_drawn.entities, audit.plan.strata, public_apart).set_index("stratum")[CELLS]
     then = pd.DataFrame.from_dict(audit.table, "index", columns=CELLS)
     return int(today.sub(then, fill_value=0).abs().to_numpy().sum())
 
@@ -106,19 +113,15 @@ def _findings(judged: JudgedAds, audit: Audit, strata: list[str], edition: Editi
     counted = pd.DataFrame(
         {"entity": sorted(set(filter(None, todays.values()))), "quarter": audit.plan.quarter}, dtype="int64"
     )
-    by = audit.plan.strata
-    classes = judged.population.described(counted).set_index("entity")[column_of(by)].to_dict()
+    described = judged.population.described(counted).set_index("entity")
+    classes = strata_of(described, audit.plan.strata, PUBLIC_APART in strata).to_dict()
     counts = {BOTH: np.zeros(3), PRACUJ: np.zeros(3), UNLINKED: np.zeros(2 * len(strata) + 1)}
     for kind, drawn, found in items:
         today = todays.get(found or 0)
         cell = int(today not in in_cbop) if today in classes else _OUTSIDE
         if kind != UNLINKED:
             counts[kind][KINDS.index(kind) if found == drawn else cell] += 1
-        elif (
-            today in classes
-            and pracuj_links.get(today, 0) < 2
-            and (stratum := stratum_of(classes[today], by)) in strata
-        ):
+        elif today in classes and pracuj_links.get(today, 0) < 2 and (stratum := classes[today]) in strata:
             counts[kind][2 * strata.index(stratum) + cell] += 1
         else:
             counts[kind][-1] += 1

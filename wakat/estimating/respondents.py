@@ -41,7 +41,7 @@ class Answers:
     def _rows(self) -> pd.DataFrame:
         return self._units[list(_ANSWER)].astype(_ANSWER)
 
-    def estimate(self, judged: JudgedAds) -> SurveyEstimate | None:
+    def estimate(self, judged: JudgedAds, with_strata: bool = False) -> SurveyEstimate | None:
         """`judged` has this quarter's ads alone."""
         if self._units.empty or (edition := serving(self._db, self._quarter)) is None:
             return None
@@ -53,7 +53,7 @@ class Answers:
         frame = frame_serving(self._db, self._quarter)
         frame_content = [record.sha256 for record in all_imports(self._db) if frame and record.id == frame.id]
         facts = _hash(f"draw {edition.digest} {frame_content} {judged.max_age}", self._rows, judged.listed)
-        return SurveyEstimate(exact, protected(exact, judged.counts()[CELLS].to_numpy(float), facts))
+        return SurveyEstimate(exact, protected(exact, judged.counts()[CELLS].to_numpy(float), facts, with_strata))
 
 
 def _hash(purpose: str, *tables: pd.DataFrame) -> str:

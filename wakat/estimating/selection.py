@@ -7,19 +7,18 @@ import pandas as pd
 
 from estimation.findings.analysis import require_strata
 from estimation.quarters import quarter_label
-from estimation.settings import LAGS, Settings
+from estimation.settings import LAGS, PAPER, Settings
 from estimation.weighting.change import change_between
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.changes.notices import closed_quarter_notices, comparable
 from wakat.estimating.record.quarter import Quarter, QuarterData
 from wakat.estimating.stored_quarters import stored_quarter
-from wakat.estimating.today import Extras, Today
+from wakat.estimating.today import STALE_LINKS, Extras, Today
 from wakat.workspace.database import Connection
 from wakat.workspace.links import are_current
 from wakat.workspace.revisions import Revision, all_revisions
 
-STALE_LINKS = _("The links are stale: something was imported or changed since they were made. Run: wakat link")
 NOTHING_TO_ESTIMATE = _(
     "No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads"
 )
@@ -46,7 +45,9 @@ class Selection:
         quarters = [quarter for quarter in self.quarters if quarter.has_lists or quarter.revisions]
         if not quarters:
             raise UserError(NOTHING_TO_ESTIMATE)
-        if unclosed := [quarter for quarter in quarters if not quarter.revisions]:
+        if unclosed := [
+            quarter for quarter in quarters if not quarter.revisions and quarter.settings.estimator == PAPER
+        ]:
             require_strata(pd.concat([quarter.entities for quarter in unclosed]), unclosed[0].settings)
         return quarters
 
@@ -140,5 +141,7 @@ def with_changes_between(quarters: list[Quarter]) -> list[Quarter]:
                 changes[name] = None
                 if earlier.sample and quarter.sample and quarter.result.has_ended:
                     changes[name] = change_between(earlier.sample, quarter.sample)
+        if (before := shown.get(quarter.number - 1)) and quarter.previous_design:
+            quarter = replace(quarter, previous_design=before.design, previous_entities=before.entities)
         adjusted.append(replace(quarter, result=replace(quarter.result, change=changes)))
     return adjusted

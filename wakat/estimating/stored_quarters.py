@@ -1,16 +1,19 @@
 """A closed quarter as it was stored, or as its stored entities give it under other settings."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 
 from estimation.alternatives.estimators import WITH_SURVEY
 from estimation.findings.analysis import from_entities, require_strata
+from estimation.findings.leading import led_by
 from estimation.linkage_error.undecided import if_identified
-from estimation.settings import LAGS, MODEL_SETTINGS, Settings
+from estimation.settings import LAGS, MODEL_SETTINGS, SURVEY, Settings
 from estimation.weighting.change import changes_since
-from estimation.weighting.weights import Weighted
+from estimation.weighting.weights import WeightedSample
 from linkage.errors import UserError
 from linkage.messages import _
+from wakat.estimating.designs import plain_design, refitted
 from wakat.estimating.record import storage
 from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.today import Extras
@@ -50,24 +53,42 @@ def _under(quarter: Quarter, overrides: dict[str, object], extras: Extras = Extr
     if not settings.differences_from(quarter.settings):
         return quarter
     require_strata(quarter.entities, settings)
+    stored = quarter.result
+    if settings.estimator == SURVEY and not (stored.with_survey and stored.with_survey["strata"]):
+        raise UserError(
+            "{period} was not closed with --estimator survey, and its revision cannot give that. Add --live.",
+            period=quarter.period,
+        )
     with_variants = replace(settings, splits=extras.splits, sensitivity=extras.sensitivity)
-    stored, result = quarter.result, from_entities(quarter.entities, quarter.period, with_variants)
-    kept = ("has_ended", "failed_checks", "awaiting_review", "nace_version", "revision", "closed_at", "revised_from")
-    estimate, unidentified = result.estimate, stored.unidentified or 0
-    result = replace(
-        result,
-        others=result.others | {WITH_SURVEY: stored.with_survey},
+    of_paper, unidentified = from_entities(quarter.entities, quarter.period, with_variants), stored.unidentified or 0
+    of_paper = replace(
+        of_paper,
+        others=of_paper.others | {WITH_SURVEY: stored.with_survey},
         unidentified=unidentified,
-        if_identified=if_identified(estimate.table(), unidentified, estimate.dependence) if estimate.se else None,
-        **{name: getattr(stored, name) for name in kept},
+        if_identified=if_identified(of_paper.estimate, unidentified) if of_paper.estimate.se else None,
     )
-    return replace(quarter, settings=settings, result=result, review=None)
+    kept = ("has_ended", "failed_checks", "awaiting_review", "nace_version", "revision", "closed_at", "revised_from")
+    result = led_by(of_paper, settings.estimator, quarter.entities)
+    result = replace(result, **{name: getattr(stored, name) for name in kept})
+    design = plain_design(result, settings)
+    if design and quarter.design and extras.domains:
+        design = refitted(design, quarter.design, quarter.entities, quarter.survey_domains, quarter.survey)
+    return replace(
+        quarter,
+        settings=settings,
+        has_public_apart=of_paper.estimate.has_public_apart,
+        result=result,
+        design=design,
+        review=None,
+    )
 
 
 def _with_changes(db: Connection, quarter: Quarter, revision: Revision, overrides: dict[str, object]) -> Quarter:
-    def as_it_then_stood(lag: int) -> Weighted | None:
+    def as_it_then_stood(lag: int) -> WeightedSample | None:
         then = [each for each in all_revisions(db, revision.quarter - lag) if each.closed_at <= revision.closed_at]
-        return _under(storage.load(db, then[-1]), overrides).sample if then else None
+        with suppress(UserError):  # It cannot be given under these settings.
+            return _under(storage.load(db, then[-1]), overrides).sample if then else None
+        return None
 
     sample = quarter.sample if quarter.result.has_ended else None
     changes = changes_since(sample, as_it_then_stood) if sample else dict.fromkeys(LAGS)

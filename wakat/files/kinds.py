@@ -96,7 +96,19 @@ def _is_count(value: str) -> bool:
     return value.replace(" ", "").isdecimal()
 
 
+def _has_digit(value: str) -> bool:
+    """Or is a sign that stands for a figure."""
+    return len(value) == 1 or any(map(str.isdecimal, value))
+
+
 OF_HISTORIES = (Kind("count", [], "", lambda value: value[:1].isdecimal(), _is_count, _only_flags),)
+OF_SURVEY_TABLES = (
+    Kind("cv", [r"wzgledn|relative|\bcv\b"], "", _has_digit),
+    Kind("se", [r"blad|error|^se\b"], "", _has_digit),
+    Kind("nace", [r"sekcj|section|\bpkd|\bnace"], "wersja|version|nazwa", bool),
+    Kind("province", [r"wojew|voivod|province"], "", bool),
+    Kind("estimate", [r"podmiot|jednost|entit|units|oszacow|estimate"], "procent|udzial|share", _has_digit),
+)
 OF_REGISTERS = (
     Kind("struck_off", [r"skresl.*regon", r"skresl|wykresl|struck|strik|delet|deregist|remov"], _OF_A_DEAL, is_date),
     Kind(

@@ -8,7 +8,7 @@ from linkage.messages import _
 from linkage.text.columns.kinds import Kind
 from linkage.text.columns.of_entities import OF_ENTITIES, is_text
 from wakat.files import values
-from wakat.files.kinds import OF_ADS, OF_HISTORIES, OF_REGISTERS
+from wakat.files.kinds import OF_ADS, OF_HISTORIES, OF_REGISTERS, OF_SURVEY_TABLES
 from wakat.files.options import ReadOptions
 
 
@@ -204,6 +204,25 @@ SURVEY = Layout(
     needed=("period", "estimate"),
     filled=("estimate",),
     figures=("estimate",),
+)
+SURVEY_BY_DOMAIN = Layout(
+    (
+        Column("period", _PERIOD, values.period),
+        Column("domain", "przekroj, zmienna, variable"),
+        Column("value", "wyszczegolnienie, specification, kategoria, category"),
+        Column("nace", "sekcja, sekcje, sekcja pkd, pkd, nace section, section, branza, industry"),
+        Column("province", _PROVINCE),
+        Column("sector", "sektor, sektor wlasnosci"),
+        STRATUM,
+        Column("estimate", "oszacowanie, szacunek, liczba podmiotow, wartosc", values.published_number, None),
+        Column("se", "blad standardowy, blad, standard error", values.published_number, None),
+        Column("cv", "wzgledny blad standardowy, relative standard error, rse", values.published_number, None),
+        Column("nace_version", "wersja pkd, pkd wersja", values.nace_version),
+        Column("label", "nazwa, nazwa sekcji"),
+    ),
+    needed=("period", "estimate", "value|nace|province|sector"),
+    figures=("estimate",),
+    kinds=OF_SURVEY_TABLES,
 )
 HISTORIES = Layout(  # Every other column is a list's.
     (

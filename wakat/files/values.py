@@ -224,6 +224,11 @@ def size_letters(letters: set[str], language: str | None) -> dict[str, str]:
     return fitting[0] if letters else {}
 
 
+def published_number(text: str, options: ReadOptions) -> float | None:
+    """None for the signs with which a statistical office marks a figure that it does not give."""
+    return None if text.strip().lower() in ("#", ".", "x", "-", "–", "—", ":") else number(text.rstrip(" %"), options)
+
+
 def sector(text: str, _options: ReadOptions) -> str:
     plain = fold(text)
     if re.search("publi|skarbu panstwa|panstwowych|samorzad", plain) and "sektorze prywat" not in plain:

@@ -8,17 +8,14 @@ from estimation.quarters import is_quarter
 from linkage.errors import RowError, UserError
 from linkage.messages import _
 from wakat.files import layouts
-from wakat.files.account import Account, Imported
+from wakat.files.account import Account
 from wakat.files.histories import periods_of, read_histories
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.totals import Sum, find_totals, listed, says_total
-from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import last_of, record_if_new
-from wakat.workspace.survey import add_figures, stored_survey
 
 
-def _read(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
+def read_figures(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
     """Of the rows that are sums, only a survey's totals for a period stay."""
     table, is_survey = Table(path, layout, options), layout is layouts.SURVEY
     rows = table.read()
@@ -59,26 +56,10 @@ def _left_out(found: Sum) -> str:
 def read_counts(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
     """The paper's three cells, or else a table of histories: a 0/1 column for each list, and `count`."""
     try:
-        return _read(path, layouts.COUNTS, options)
+        return read_figures(path, layouts.COUNTS, options)
     except UserError as error:
         try:
             table = Table(path, layouts.HISTORIES, options)
         except UserError:
             raise error from None
     return read_histories(table), table.account
-
-
-def read_survey(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
-    return _read(path, layouts.SURVEY, options)
-
-
-def import_survey(db: Connection, path: Path, options: ReadOptions) -> Imported:
-    rows, account = read_survey(path, options)
-    result = Imported().add(account)
-    with transaction(db):
-        before = len(stored_survey(db))
-        if number := record_if_new(db, "survey", account, options):
-            add_figures(db, number, rows.itertuples(index=False))
-        result.imports[path] = last_of(db, "survey")
-        result.new = len(stored_survey(db)) - before
-    return result

@@ -6,7 +6,7 @@ from estimation.alternatives.several_lists import ListModel
 from estimation.alternatives.survey import Figure, WithSurvey
 from estimation.findings.result import Result
 from estimation.lists import title_of
-from linkage.messages import _, figure, joined, labelled, period_name, span
+from linkage.messages import MISSING, _, figure, joined, labelled, period_name, span
 from wakat.reporting.grids import Grid
 
 _MOST_MODELS = 8
@@ -23,16 +23,22 @@ def with_survey(results: list[Result]) -> Iterator[Grid]:
     rows: list[Sequence[object]] = []
     for period, found in own:
         rows += [
-            [period, labelled(each["stratum"]), *interval_cells(each), figure(each["coverage"], ".1%"), "-"]
+            [period, labelled(each["stratum"]), *interval_cells(each), figure(each["coverage"], ".1%"), MISSING]
             for each in found["strata"]
         ]
-        rows.append([period, labelled("total"), *interval_cells(found), "-", figure(found["survey_alone"])])
+        rows.append([period, labelled("total"), *interval_cells(found), MISSING, figure(found["survey_alone"])])
     header = [_("Period"), _("Size"), _("Estimate"), _("95% interval"), _("In a list"), _("Survey alone")]
     notes = [_("The entities in the lists, divided by the listed share of the respondents who report a vacancy.")]
     if any(is_protected := [found.get("is_protected") for _period, found in own]):
         notes.append(_("To keep the answers secret, these figures are rounded up or down at random."))
     width = 4 if all(is_protected) else len(header)
-    yield Grid(_("With the survey's answers"), header[:width], [row[:width] for row in rows], joined(notes, " "))
+    yield Grid(
+        _("With the survey's answers"),
+        header[:width],
+        [row[:width] for row in rows],
+        joined(notes, " "),
+        _("With the survey"),
+    )
     yield Grid(
         _("CBOP's reach among large entities, against the rest"),
         [_("Period"), _("Ratio"), _("95% interval"), _("Range of assumptions"), _("Paper's model at this ratio")],
@@ -47,6 +53,7 @@ def with_survey(results: list[Result]) -> Iterator[Grid]:
             if (ratio := found["rate_ratio"])
         ],
         _("The paper assumes 1, and the range of assumptions tries 0.8 to 1.25."),
+        _("CBOP's reach"),
     )
     yield _checks(own)
 
@@ -57,8 +64,8 @@ def _checks(own: Sequence[tuple[str, WithSurvey]]) -> Grid:
         if checks := found["checks"]:
             cells = columns[period] = {_("Listed, and report no vacancy"): figure(checks["report_none"], ".1%")}
             for check, name in (
-                (checks["by_age"], _("Rises with the ad's age")),
-                (checks["by_list"], _("Differs between the lists")),
+                (checks["by_age"], _("Seems to rise with the ad's age")),
+                (checks["by_list"], _("Seems to differ between the lists")),
             ):
                 cells[name] = _("yes") if check["has_failed"] else _("no")
                 is_by_age = check is checks["by_age"]
@@ -77,8 +84,9 @@ def _checks(own: Sequence[tuple[str, WithSurvey]]) -> Grid:
     return Grid(
         _("Checks on the estimate with the survey"),
         [_("Respondents"), *columns],
-        [[label, *(cells.get(label, "-") for cells in columns.values())] for label in labels],
+        [[label, *(cells.get(label, MISSING) for cells in columns.values())] for label in labels],
         _("A dash: the figure would rest on too few respondents."),
+        _("Checks on the survey"),
     )
 
 
@@ -105,11 +113,12 @@ def several_lists(results: list[Result]) -> Iterator[Grid]:
             [
                 [
                     _terms(each),
-                    *(interval_cells(each) if each["is_identified"] else ["-", _("not identified")]),
+                    *(interval_cells(each) if each["is_identified"] else [MISSING, _("not identified")]),
                     figure(each["deviance"], ",.1f"),
                     each["df"],
                     figure(each["aic"], ",.1f"),
                 ]
                 for each in found["models"][:_MOST_MODELS]
             ],
+            short_title=_("Log-linear models"),
         )

@@ -1,21 +1,39 @@
 """The tables of domains and of change."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
 from estimation.findings.headline import rounded
 from estimation.findings.result import Result
 from estimation.industries import OLD_PKD, section_name
+from estimation.series import BREAKS
 from estimation.settings import UNKNOWN
-from estimation.weighting.domains import CROSS, FEWEST_SEEN, HIGH_CV, HIGHEST_CV, WITHHELD, Domain
-from linkage.messages import _, arranged, figure, joined, labelled, period_name, span
+from estimation.weighting.domains import CROSS, FEWEST_SEEN, HIGH_CV, HIGHEST_CV, OVER_FRAME, WITHHELD, Domain
+from linkage.messages import MISSING, _, arranged, figure, joined, labelled, notice, period_name, span
 from linkage.text.places import PROVINCES
 from wakat.reporting.grids import Grid
 
 UNEVEN, FAILED_CHECK, UNFINISHED = "uneven_coverage", "failed_check", "unfinished"
-_FLAGS = {WITHHELD: _("withheld"), HIGH_CV: _("imprecise")}
-_COLUMNS = ["period", "domain", "value", "estimate", "se", "low", "high", "flag", "revision"]
+_FLAG_NOTES = {
+    HIGH_CV: _("* The standard error is over {share:.0%} of the figure.", share=HIGHEST_CV),
+    WITHHELD: _("No figure is given where fewer than {count} entities were seen.", count=FEWEST_SEEN),
+    OVER_FRAME: _("No figure is given where it would exceed the entities in the frame."),
+}
+_LISTS_ONLY = notice(
+    _(
+        "These are the entities that the lists show, and no estimates. The lists cover industries and places unevenly, "
+        "and no table of the survey was at hand to correct that."
+    ),
+    _("Load one with: wakat import survey FILE"),
+)
+_FIGURES = ("estimate", "se", "low", "high")
+_SHARES_AND_CHANGES = ("share", "share_change", "percent_change", "percent_change_low", "percent_change_high")
+_EXPORTED = [
+    "period", "domain", "value", *_FIGURES, "flag", "revision", "seen", "by_cbop", "by_pracuj", "label", "in_frame",
+    *_SHARES_AND_CHANGES, "anchored_to", "nace_version",
+]  # fmt: skip
 
 
 def value_name(row: Domain, result: Result) -> str:
@@ -27,113 +45,158 @@ def value_name(row: Domain, result: Result) -> str:
     return joined(map(name, row["domain"].split(CROSS), row["value"].split(CROSS)))
 
 
+def has_estimate(row: Domain) -> bool:
+    """One that a reader may be shown."""
+    return not row["lists_only"] and row["flag"] not in (WITHHELD, OVER_FRAME)
+
+
 def _unevenness(row: Domain, result: Result) -> bool | None:
-    """Whether its coverage is higher than the rest's; None if the survey shows no difference."""
-    found = result.with_survey.get("uneven_coverage", ()) if result.with_survey else ()
+    """Whether the survey's answers suggest that the lists cover it better than the rest; None if they show nothing."""
+    found = result.with_survey.get("uneven_coverage", ()) if result.with_survey and row["lists_only"] else ()
     return next((e["is_higher"] for e in found if (e["domain"], e["value"]) == (row["domain"], row["value"])), None)
 
 
-def _cells(row: Domain, result: Result, is_rounded: bool) -> list[object]:
-    def shown(value: float | None) -> float | None:
-        return rounded(value, row["se"]) if is_rounded and value and row["se"] else value
+class _Column(NamedTuple):
+    heading: str
+    cell: Callable[[Domain], object]
+    is_detail: bool = False  # The release leaves it out.
 
-    shares = [each for each in (row["by_cbop"], row["by_pracuj"]) if each is not None]
-    notes = [_FLAGS[row["flag"]]] if row["flag"] else []
-    if (is_higher := _unevenness(row, result)) is not None:
-        notes.append(_("too high") if is_higher else _("too low"))
+
+def _estimate_columns(is_rounded: bool) -> list[_Column]:
+    def shown(row: Domain, value: float | None) -> float | None:
+        """Rounding must not take a limit past the frame."""
+        if not (is_rounded and value and row["se"]):
+            return value
+        return min(rounded(value, row["se"]), row["in_frame"] or float("inf"))
+
+    def change(row: Domain) -> object:
+        return figure(None if row["percent_change"] is None else round(row["percent_change"]) / 100, "+.0%")
+
+    def is_beyond_chance(row: Domain) -> str:
+        low, high = row["percent_change_low"], row["percent_change_high"]
+        return MISSING if low is None or high is None else _("yes") if low > 0 or high < 0 else _("no")
+
     return [
-        value_name(row, result),
-        figure(shown(row["estimate"])),
-        figure(row["se"]),
-        span(shown(row["low"]), shown(row["high"])),
-        row["seen"],
-        span(shown(min(shares, default=None)), shown(max(shares, default=None))),
-        joined(notes),
+        _Column(_("Entities"), lambda row: figure(shown(row, row["estimate"]), mark="*" if row["flag"] else "")),
+        _Column(_("SE"), lambda row: figure(row["se"]), is_detail=True),
+        _Column(_("95% interval"), lambda row: span(shown(row, row["low"]), shown(row, row["high"]))),
+        _Column(_("Share of the frame"), lambda row: figure(row["share"], ".1%")),
+        _Column(_("Change on the quarter"), change),
+        _Column(_("Beyond chance"), is_beyond_chance),
     ]
 
 
-def domain_grid(results: list[Result], domain: str, is_rounded: bool = False) -> Grid:
-    own = [(each, row) for each in results for row in each.domains if row["domain"] == domain]
-    variables, flags = domain.split(CROSS), {row["flag"] for _each, row in own}
-    name, periods = (
-        joined(map(labelled, variables), " × "),
-        list(dict.fromkeys(each.estimate.period for each, _row in own)),
-    )
-    header = [name, _("Entities"), _("SE"), _("95% interval"), _("Seen"), _("By either list"), _("Note")]
-    rows: list[Sequence[object]] = [
-        [*[period_name(each.estimate.period)] * (len(periods) > 1), *_cells(row, each, is_rounded)] for each, row in own
-    ]
-    notes = [_("A province is that of the entity's seat, not of the job.")] * ("province" in variables)
-    notes += [
-        _("Sections are those of PKD {version}.", version=version)
-        for version in sorted({each.nace_version or OLD_PKD for each, _row in own})
-        if "nace" in variables
-    ]
-    notes.append(
-        _(
-            "The figures assume that the lists cover each row equally. By either list: what "
-            "CBOP's shares alone and Pracuj's alone would give."
+def _notes(rows: list[tuple[Result, Domain]], variables: list[str]) -> Iterator[str]:
+    estimated = [(result, row) for result, row in rows if not row["lists_only"]]
+    if not estimated:
+        yield _LISTS_ONLY
+    elif len(estimated) < len(rows):
+        yield _("A row that the survey's table lacks has only the number of entities seen.")
+    if any(row["anchored_to"] == result.estimate.period for result, row in estimated):
+        yield _("The figures are anchored to the survey's published table.")
+    carried = {(result.estimate.period, row["anchored_to"]) for result, row in estimated if row["anchored_to"]}
+    for period, table in sorted(pair for pair in carried if pair[0] != pair[1]):
+        yield _(
+            "The survey has no table for {period:quarter} yet. The figures use the ratios of {table:quarter}, and the "
+            "intervals include their added error.",
+            period=period,
+            table=table,
         )
+    if "province" in variables:
+        yield _("A province is that of the entity's seat, not of the job.")
+        if estimated:
+            yield _("The survey instead counts a local unit in its own province.")
+    if "nace" in variables:
+        for version in sorted({result.nace_version or OLD_PKD for result, _row in rows}):
+            yield _("Sections are those of PKD {version}.", version=version)
+    yield from (note for flag, note in _FLAG_NOTES.items() if any(row["flag"] == flag for _result, row in estimated))
+
+
+def domain_grid(results: list[Result], domain: str, is_rounded: bool = False, in_detail: bool = True) -> Grid:
+    """A row that no table of the survey anchors shows the lists' own counts, and never an estimate."""
+    rows = [(result, row) for result in results for row in result.domains if row["domain"] == domain]
+    variables, periods = domain.split(CROSS), list(dict.fromkeys(result.estimate.period for result, _row in rows))
+    name, anchored = joined(map(labelled, variables), " × "), [not row["lists_only"] for _result, row in rows]
+    columns: dict[str, list[object]] = {}
+    if len(periods) > 1:
+        columns[_("Period")] = [period_name(result.estimate.period) for result, _row in rows]
+    columns[name] = [value_name(row, result) for result, row in rows]
+    for column in (column for column in _estimate_columns(is_rounded) if in_detail or not column.is_detail):
+        cells = [column.cell(row) if has_estimate(row) else MISSING for _result, row in rows]
+        if any(cell is not MISSING for cell in cells):
+            columns[column.heading] = cells
+    if not any(anchored):
+        columns[_("In {list}", list="CBOP")] = [row["seen_in_cbop"] for _result, row in rows]
+        columns[_("In {list}", list="Pracuj")] = [row["seen_in_pracuj"] for _result, row in rows]
+    if in_detail or not all(anchored):
+        columns[_("Seen")] = [row["seen"] for _result, row in rows]
+    suspicions = [_unevenness(row, result) for result, row in rows]
+    if in_detail and any(suspicion is not None for suspicion in suspicions):
+        words = {True: _("possibly better covered"), False: _("possibly worse covered"), None: ""}
+        columns[_("By the survey's answers")] = [words[suspicion] for suspicion in suspicions]
+    subject = joined([name, period_name(periods[0])]) if len(periods) == 1 else name
+    title = _("{domain}: entities with a vacancy", domain=subject)
+    if not any(anchored):
+        title = _("{domain}: entities in the lists", domain=subject)
+    return Grid(
+        title, list(columns), list(zip(*columns.values(), strict=True)), joined(_notes(rows, variables), " "), name
     )
-    notes += [_("Imprecise: the standard error is over {share:.0%} of the figure.", share=HIGHEST_CV)] * (
-        HIGH_CV in flags
-    )
-    notes += [_("Withheld: fewer than {count} entities were seen.", count=FEWEST_SEEN)] * (WITHHELD in flags)
-    if any(_unevenness(row, each) is not None for each, row in own):
-        notes.append(
-            _("Too high, too low: the survey's answers show that the lists cover it better or worse than the rest.")
-        )
-    title = _(
-        "{domain}: entities with a vacancy", domain=joined([name, *map(period_name, periods * (len(periods) == 1))])
-    )
-    header = [*[_("Period")] * (len(periods) > 1), *header]
-    width = len(header) - (not any(row[-1] for row in rows))
-    return Grid(title, header[:width], [row[:width] for row in rows], joined(notes, " "))
 
 
 def domains_in(results: list[Result]) -> list[str]:
-    return list(dict.fromkeys(row["domain"] for each in results for row in each.domains))
+    return list(dict.fromkeys(row["domain"] for result in results for row in result.domains))
 
 
 def changes(results: list[Result]) -> Grid:
+    pairs = [(result, change) for result in results for change in filter(None, (result.change or {}).values())]
     rows: list[Sequence[object]] = [
         [
-            *map(period_name, (each.estimate.period, own["since"])),
-            *map(
-                figure,
-                (own["before"], own["difference"], own["se"], own["percent"] / 100),
-                (",.0f", "+,.0f", ",.0f", "+.1%"),
+            period_name(result.estimate.period),
+            period_name(change["since"]),
+            figure(change["before"]),
+            figure(change["difference"], "+,.0f", mark="†" if change["series_break"] else ""),
+            figure(change["se"]),
+            *(
+                figure(percent / 100, "+.1%")
+                for percent in (change["percent"], change["percent_low"], change["percent_high"])
             ),
-            *(figure(own[end] / 100, "+.1%") for end in ("percent_low", "percent_high")),
         ]
-        for each in results
-        for own in filter(None, (each.change or {}).values())
+        for result, change in pairs
     ]
     header = [_("Period"), _("Since"), _("Then"), _("Change"), _("SE"), arranged("%")]
     header += [_("{column}: from", column="95%"), _("{column}: to", column="95%")]
-    return Grid(
-        _("Change on the quarter and the year before"),
-        header,
-        rows,
-        _("A change is between the figures shown. A quarter that is not shown is taken as it then stood."),
-    )
+    notes = [_("A change is between the figures shown. A quarter that is not shown is taken as it then stood.")]
+    for code in dict.fromkeys(change["series_break"] for _result, change in pairs if change["series_break"]):
+        notes.append(_("† A break in the series: {cause}.", cause=BREAKS[code]))
+    return Grid(_("Change on the quarter and the year before"), header, rows, joined(notes, " "), _("Changes"))
 
 
-def _tidy_rows(result: Result) -> Iterator[dict[str, object]]:
-    found = result.estimate
-    common = [FAILED_CHECK] * bool(result.failed_checks) + [UNFINISHED] * (not result.has_ended)
-    is_imprecise = bool(found.se and found.estimate and found.se > HIGHEST_CV * found.estimate)
-    flags = [WITHHELD] * (not found.is_publishable) + [HIGH_CV] * is_imprecise + common
-    figures = {name: getattr(found, name) for name in ("estimate", "se", "low", "high", "seen")}
-    yield {"domain": "total", "value": "total", **figures, "flag": " ".join(flags), "label": "total"}
-    for row in result.domains:
-        flags = [row["flag"], *[UNEVEN] * (_unevenness(row, result) is not None), *common]
-        yield {**row, "flag": " ".join(filter(None, flags)), "label": value_name(row, result)}
+def _exported_rows(result: Result) -> Iterator[dict[str, object]]:
+    total, change = result.estimate, (result.change or {}).get("on_quarter")
+    common = {FAILED_CHECK: bool(result.failed_checks), UNFINISHED: not result.has_ended}
+    is_imprecise = bool(total.se and total.estimate and total.se > HIGHEST_CV * total.estimate)
+    flags = {WITHHELD: not total.is_publishable, HIGH_CV: is_imprecise} | common
+    row: dict[str, object] = {name: getattr(total, name) for name in (*_FIGURES, "seen")}
+    if change and not change["series_break"]:
+        percents = change["percent"], change["percent_low"], change["percent_high"]
+        row |= dict(zip(_SHARES_AND_CHANGES[2:], percents, strict=True))
+    yield row | {"domain": "total", "value": "total", "label": "total", "flag": _joined_flags(flags)}
+    for domain in result.domains:
+        flags = dict.fromkeys(result.flags_of(domain), True) | {UNEVEN: _unevenness(domain, result) is not None}
+        yield {**domain, "flag": _joined_flags(flags | common), "label": value_name(domain, result)}
+
+
+def _joined_flags(flags: dict[str, bool]) -> str:
+    return " ".join(flag for flag, holds in flags.items() if holds)
 
 
 def estimates_table(results: list[Result]) -> pd.DataFrame:
-    rows = [row | {"period": e.estimate.period, "revision": e.revision} for e in results for row in _tidy_rows(e)]
-    table = pd.DataFrame(rows, columns=[*_COLUMNS, "seen", "by_cbop", "by_pracuj", "label"])
-    return table.astype(
-        dict.fromkeys(("estimate", "se", "low", "high", "by_cbop", "by_pracuj"), float) | {"revision": "Int64"}
-    )
+    rows = [
+        row | {"period": result.estimate.period, "revision": result.revision, "nace_version": result.nace_version}
+        for result in results
+        for row in _exported_rows(result)
+    ]
+    table = pd.DataFrame(rows, columns=_EXPORTED)
+    numbers = dict.fromkeys((*_FIGURES, "by_cbop", "by_pracuj", *_SHARES_AND_CHANGES), float)
+    table = table.astype(numbers | {"revision": "Int64", "in_frame": "Int64"})
+    return table.assign(anchored_to=table["anchored_to"].astype(object).where(table["anchored_to"].notna(), ""))

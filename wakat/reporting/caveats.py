@@ -1,14 +1,11 @@
 """The warnings that go with the figures, each said once."""
 
-import re
 from collections import defaultdict
 from string import Formatter
 from typing import Any
 
 from estimation.findings.result import Result
 from linkage.messages import Message, arranged, figure, from_stored
-
-_ADVICE = re.compile(r"(?<!\w)--\w|\bwakat [a-z]+\b(?![,.])")
 
 
 def caveats(results: list[Result]) -> dict[str, list[str]]:
@@ -41,12 +38,3 @@ def _merged(messages: list[Any]) -> str:
             low, high = (figure(end(own), specs.get(name) or "") for end in (min, max))
             values[name] = value if low == high else arranged("{low}\N{EN DASH}{high}", low=low, high=high)
     return from_stored({"template": first.template, "plural": first.plural, "values": values})
-
-
-def for_readers(text: str) -> str:
-    """Without its sentences of advice on flags and commands. Stored revisions have such sentences too.
-
-    >>> for_readers("Some ads are stale. Try a lower --max-age. Run: wakat link")
-    'Some ads are stale.'
-    """
-    return " ".join(each for each in re.split(r"(?<=\.) (?=[A-ZĄĆĘŁŃÓŚŹŻ])", text) if not _ADVICE.search(each))

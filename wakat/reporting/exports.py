@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from estimation.alternatives.several_lists import history_table
-from estimation.capture import capture_table
+from estimation.capture import model_table
 from estimation.scope.rules import KEPT
 from estimation.settings import STUDY_SPLIT
 from estimation.weighting.weights import weight_names
@@ -16,6 +16,7 @@ from linkage.text.dates import day_of
 from wakat.estimating.counting import LISTED, JudgedAds, labels
 from wakat.estimating.record.quarter import Quarter, QuarterData
 from wakat.estimating.selection import NOTHING_TO_ESTIMATE, Request, select, select_data
+from wakat.estimating.today import Extras
 from wakat.reporting.breakdowns import estimates_table
 from wakat.reviewing.current_links import by_source, current_links, open_candidates
 from wakat.reviewing.decision_files import decisions_table, province_label
@@ -133,10 +134,10 @@ def weighted_entities(quarters: Sequence[Quarter], replicates: int) -> tuple[pd.
 
 def counts_table(quarters: Sequence[QuarterData], as_histories: bool = False) -> pd.DataFrame:
     """Each quarter by its own strata."""
-    entities, count = entities_of(quarters), history_table if as_histories else capture_table
-    strata = {quarter.period: quarter.settings.strata for quarter in quarters}
-    tables = [count(rows, strata[period]) for period, rows in entities.groupby("period")]
-    table = pd.concat(tables or [count(entities, STUDY_SPLIT)], ignore_index=True)
+    entities, count = entities_of(quarters), history_table if as_histories else model_table
+    strata = {quarter.period: (quarter.settings.strata, quarter.has_public_apart) for quarter in quarters}
+    tables = [count(rows, *strata[period]) for period, rows in entities.groupby("period")]
+    table = pd.concat(tables or [count(entities, STUDY_SPLIT, False)], ignore_index=True)
     if as_histories and table.empty:
         raise UserError(NOTHING_TO_ESTIMATE)
     return table
@@ -175,7 +176,7 @@ def export_table(db: Connection, what: str, request: Request, replicates: int = 
         if what in ("counts", "histories"):
             data, notices = select_data(db, request)
             return counts_table(data, what == "histories"), notices
-        selection = select(db, request)
+        selection = select(db, request, Extras(domains=what == "entities" or bool(request.domains)))
     quarters = selection.estimated() if what == "estimates" else selection.quarters
     table, notices = table_of_quarters(what, quarters, request.domains, replicates)
     return table, selection.notices + notices

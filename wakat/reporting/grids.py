@@ -5,21 +5,24 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from estimation.alternatives.estimators import ESTIMATORS
 from estimation.findings.result import AGE, RATIO, THRESHOLD, Result
 from estimation.model.cautions import DEPENDENCE_NAMES
 from estimation.model.results import Estimate, Interval, Variant
 from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES, TWO_CLASSES
-from linkage.messages import _, arranged, either, figure, joined, labelled, period_name, span
+from estimation.settings import PAPER
+from linkage.messages import MISSING, Number, _, arranged, either, figure, joined, labelled, period_name, span
 
 UNTESTED = _(
     "Two strata cannot test the assumption that CBOP reaches all sizes of entity equally. "
     "The study's own 2018 data reject it when small and medium entities are taken apart."
 )
 _SENSITIVITIES = {
-    RATIO: (_("If CBOP reaches the strata unequally"), _("Second stratum's rate ÷ first's")),
-    AGE: (_("With another age limit"), _("Oldest ad, in days")),
-    THRESHOLD: (_("With another linking threshold, and no further review"), _("Link from")),
+    RATIO: (_("If CBOP reaches the strata unequally"), _("Second stratum's rate ÷ first's"), _("Unequal reach")),
+    AGE: (_("With another age limit"), _("Oldest ad, in days"), _("Age limit")),
+    THRESHOLD: (_("With another linking threshold, and no further review"), _("Link from"), _("Linking threshold")),
 }
+ESTIMATOR_TITLES = {estimator.choice: estimator.title for estimator in ESTIMATORS}
 _REGROUPINGS = {TWO_CLASSES: _("Two size classes"), THREE_CLASSES: _("Three size classes")}
 
 
@@ -28,6 +31,7 @@ class Grid(NamedTuple):
     header: Sequence[str]
     rows: list[Sequence[object]]
     note: str = ""
+    short_title: str = ""  # For a sheet's name, if the title has over 27 characters in either language.
 
 
 def share(part: float, whole: float, spec: str = ".1%") -> str:
@@ -35,7 +39,7 @@ def share(part: float, whole: float, spec: str = ".1%") -> str:
 
 
 def _marked(found: Estimate, value: float | None) -> str:
-    return figure(value) if found.is_publishable or value is None else joined([figure(value), "*"], " ")
+    return figure(value, mark="" if found.is_publishable else "*")
 
 
 def _unsound(results: list[Result]) -> str:
@@ -58,7 +62,20 @@ def headline(results: list[Result]) -> Grid:
         [*header, "Chapman" if is_naive else _("alpha")],
         rows,
         joined(filter(None, [closed(results), _unsound(results)]), " "),
+        _("The paper's model"),
     )
+
+
+def leading(results: list[Result]) -> Grid:
+    """Empty while the paper's estimate leads."""
+    rows: list[Sequence[object]] = [
+        [period_name(e.period), ESTIMATOR_TITLES[result.estimator], figure(e.estimate), figure(e.se),
+         span(e.low, e.high), assumed_span(result)]
+        for result, e in ((result, result.estimate) for result in results)
+        if result.paper
+    ]  # fmt: skip
+    header = [_("Period"), _("Estimator"), _("Estimate"), _("SE"), _("95% interval"), _("Range of assumptions")]
+    return Grid(_("The headline"), header, rows, closed(results))
 
 
 def closed(results: list[Result]) -> str:
@@ -71,7 +88,7 @@ def closed(results: list[Result]) -> str:
 
 
 def assumed_span(result: Result) -> str:
-    return span(found.low, found.high) if (found := result.assumption_range) else "-"
+    return span(found.low, found.high) if (found := result.assumption_range) else MISSING
 
 
 def assumptions(results: list[Result]) -> Grid:
@@ -89,7 +106,11 @@ def assumptions(results: list[Result]) -> Grid:
     )
     notes = [_("This is not a confidence interval."), *[rate] * bool(set(labels) & set(RANGE_RATIOS)), *_marks(rows)]
     return Grid(
-        _("Range of assumptions"), [_("Period"), _("Range"), *map(names.__getitem__, labels)], rows, joined(notes, " ")
+        _("Range of assumptions"),
+        [_("Period"), _("Range"), *map(names.__getitem__, labels)],
+        rows,
+        joined(notes, " "),
+        _("Assumptions"),
     )
 
 
@@ -125,6 +146,7 @@ def bootstrap(results: list[Result]) -> Grid:
             ]
             for period, b in drawn
         ],
+        short_title=_("Bootstrap"),
     )
 
 
@@ -145,11 +167,12 @@ def model_test(results: list[Result]) -> Grid:
             for e in tests
             if e.p_value is not None
         ],
+        short_title=_("Test of the model"),
     )
 
 
 def _interval(interval: Interval | None) -> list[str]:
-    return [figure(interval.estimate), span(interval.low, interval.high)] if interval else ["-", "-"]
+    return [figure(interval.estimate), span(interval.low, interval.high)] if interval else [MISSING, MISSING]
 
 
 def linkage(results: list[Result]) -> Iterator[Grid]:
@@ -165,27 +188,28 @@ def linkage(results: list[Result]) -> Iterator[Grid]:
             "Links in review are drawn by their probabilities. The unidentified are taken to be in their own "
             "list alone."
         ),
+        _("Not counted"),
     )
     yield Grid(
         _("Corrected by the audit"),
         [_("Period"), _("Estimate"), _("95% interval")],
         [[period, *_interval(result.audited)] for period, result in own if result.audited],
         _("The interval includes the audit's own sampling error."),
+        _("After the audit"),
     )
 
 
 def _cell(variant: Variant | None) -> str:
-    if not variant or not variant.estimate:
-        return "-"
-    return joined([figure(variant.estimate), "*"], " ") if variant.on_bound else figure(variant.estimate)
+    return figure(variant.estimate or None, mark="*" if variant.on_bound else "") if variant else MISSING
 
 
 def _marks(rows: list[Sequence[object]]) -> list[str]:
-    marks = {
-        "*": _("* The fit lies on a bound, so the figure is unsafe."),
-        "-": _("A dash: these counts give no figure."),
-    }
-    return [text for mark, text in marks.items() if any(str(each).endswith(mark) for row in rows for each in row[1:])]
+    cells, notes = [cell for row in rows for cell in row[1:]], list[str]()
+    if any(isinstance(cell, Number) and cell.mark for cell in cells):
+        notes.append(_("* The fit lies on a bound, so the figure is unsafe."))
+    if any(cell is MISSING for cell in cells):
+        notes.append(_("A dash: these counts give no figure."))
+    return notes
 
 
 def _variants(
@@ -218,9 +242,10 @@ def splits(results: list[Result]) -> Grid:
         _split_name,
     )
     grid = grid._replace(
-        note=joined(filter(None, [_("These are not the figures of the classes named."), grid.note]), " ")
+        note=joined(filter(None, [_("These are not the figures of the classes named."), grid.note]), " "),
+        short_title=_("Other strata"),
     )
-    empty = [row[0] for row in grid.rows if set(row[1:]) == {"-"}]
+    empty = [row[0] for row in grid.rows if all(cell is MISSING for cell in row[1:])]
     if not empty:
         return grid
     note = joined([grid.note, _("Splits left out, with no figure in any period: {splits}.", splits=len(empty))], " ")
@@ -228,11 +253,18 @@ def splits(results: list[Result]) -> Grid:
 
 
 def sensitivity(results: list[Result]) -> Iterator[Grid]:
-    for name, (title, heading) in _SENSITIVITIES.items():
+    for name, (title, heading, short_title) in _SENSITIVITIES.items():
         periods = ((each.estimate.period, each.sensitivity.get(name, [])) for each in results)
-        yield _variants(title, heading, periods, lambda label: figure(float(label), "g"))
+        yield _variants(title, heading, periods, lambda label: figure(float(label), "g"))._replace(
+            short_title=short_title
+        )
 
 
 def is_untested(result: Result) -> bool:
     found = result.estimate
-    return found.estimate is not None and found.dependence != "none" and (result.size_test or found).p_value is None
+    return (
+        result.estimator == PAPER
+        and found.estimate is not None
+        and found.dependence != "none"
+        and (result.size_test or found).p_value is None
+    )

@@ -9,8 +9,15 @@ from estimation.findings.result import Result
 from estimation.model.results import AssumptionRange, Estimate, Interval
 from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES
 from estimation.quarters import is_quarter, parse_quarter, quarter_label
-from linkage.messages import _, arranged, counted, either, figure, joined, ngettext, period_name, span
+from estimation.series import BREAKS
+from estimation.settings import LISTS, SURVEY
+from linkage.messages import MISSING, _, arranged, counted, either, figure, joined, ngettext, period_name, span
 from wakat.reporting.grids import Grid
+
+_RANGE_MEANINGS = {
+    SURVEY: _("It is the figure if listed firms report a vacancy 15% less or more readily than the rest."),
+    LISTS: _("It spans the models that fit the lists about as well."),
+}
 
 
 class Uncertainty(NamedTuple):
@@ -51,7 +58,9 @@ def _change(result: Result, known: Sequence[Result]) -> Change | None:
     period, found = result.estimate.period, result.estimate
     if (own := (result.change or {}).get("on_quarter")) and found.estimate and found.se:
         return Change(
-            rounded(found.estimate, found.se) - rounded(own["before"], own["before_se"]), own["exceeds_chance"]
+            rounded(found.estimate, found.se) - rounded(own["before"], own["before_se"]),
+            own["exceeds_chance"],
+            own["series_break"],
         )
     before = quarter_label(parse_quarter(period) - 1) if is_quarter(period) else None
     return next((change(each, result) for each in known if each.estimate.period == before), None)
@@ -59,8 +68,17 @@ def _change(result: Result, known: Sequence[Result]) -> Change | None:
 
 def movement(result: Result, known: Sequence[Result]) -> str:
     """The sentences that follow the figure."""
+    return joined(filter(None, [changes_in_words(result, known), revised(result)]), " ")
+
+
+def changes_in_words(result: Result, known: Sequence[Result]) -> str:
     sentences, changes = [], result.change or {}
-    if found := _change(result, known):
+    if (found := _change(result, known)) and found.series_break:
+        cause = BREAKS[found.series_break]
+        sentences.append(
+            _("It cannot be compared with a quarter before. This is a break in the series: {cause}.", cause=cause)
+        )
+    elif found:
         verdict = _("Chance alone cannot explain it.") if found.exceeds_chance else _("Chance alone could explain it.")
         if own := changes.get("on_quarter"):
             verdict = joined([_("The change is {percent}.", percent=_percent(own)), verdict], " ")
@@ -74,13 +92,20 @@ def movement(result: Result, known: Sequence[Result]) -> str:
             sentences.append(
                 _("That is {size:,} fewer than a quarter before. {verdict}", size=-found.size, verdict=verdict)
             )
-    if own := changes.get("on_year"):
+    if (own := changes.get("on_year")) and own["series_break"]:
+        cause = BREAKS[own["series_break"]]
+        sentences.append(
+            _("It cannot be compared with a year before, across a break in the series: {cause}.", cause=cause)
+        )
+    elif own:
         sentences.append(_("On a year before, the change is {percent}.", percent=_percent(own)))
-    return joined(filter(None, [*sentences, revised(result)]), " ")
+    return joined(sentences, " ")
 
 
 def _percent(own: Mapping[str, Any]) -> str:
-    shares = {name: own[f"percent{end}"] / 100 for name, end in (("change", ""), ("low", "_low"), ("high", "_high"))}
+    shares = {
+        name: round(own[f"percent{end}"]) / 100 for name, end in (("change", ""), ("low", "_low"), ("high", "_high"))
+    }
     return _("{change:+.0%} (95% interval {low:+.0%} to {high:+.0%})", **shares)
 
 
@@ -101,8 +126,11 @@ def figures(results: list[Result], earlier: Sequence[Result]) -> Grid:
     for each in results:
         found, moved = each.estimate, _change(each, [*earlier, *results])
         spans = (span(*_ends(each, own)) for own in (found, each.assumption_range))
-        size = figure(moved.size, "+," if moved.size else "d") if moved else "-"
-        verdict = [size, _("yes") if moved.exceeds_chance else _("no")] if moved else [size, "-"]
+        verdict: list[str] = [MISSING, MISSING]
+        if moved and moved.series_break:
+            verdict[1] = _("break in the series")
+        elif moved:
+            verdict = [figure(moved.size, "+," if moved.size else "d"), _("yes") if moved.exceeds_chance else _("no")]
         rows.append([period_name(found.period), figure(quoted(each, found.estimate)), *spans, *verdict])
     return Grid(
         _("The figures"),
@@ -148,7 +176,10 @@ def uncertainties(result: Result) -> Iterator[Uncertainty]:
         return
     meaning = _("It allows for chance alone, and holds only if the model's assumptions do.")
     yield Uncertainty(_("95% confidence interval"), between(result.estimate), meaning)
-    if assumed := result.assumption_range:
+    if (assumed := result.assumption_range) and result.paper:
+        meaning = joined([_("This is not a confidence interval."), _RANGE_MEANINGS[result.estimator]], " ")
+        yield Uncertainty(_("Range of assumptions"), between(assumed), meaning)
+    elif assumed:
         sentences = [_("This is not a confidence interval.")]
         given = {each.label: figure(quoted(result, each.estimate)) for each in assumed.variants if each.estimate}
         if rates := [label for label in RANGE_RATIOS if label in given]:
@@ -181,6 +212,8 @@ def remarks(result: Result) -> Remarks:
         return {name: quoted(result, value) or value for name, value in vars(own).items()}
 
     seen = counted(result.estimate.seen, "entity", "entities")
+    if result.paper:
+        return Remarks(_("The lists show {entities}; the rest is estimated.", entities=seen))
     said = Remarks(_("The two lists show {entities}; the rest is inferred from their overlap.", entities=seen))
     if result.awaiting_review and (both := result.with_undecided):
         review = _(

@@ -7,7 +7,7 @@ from typing import Any
 from estimation.findings.result import Result
 from estimation.lists import title_of
 from estimation.quarters import quarter_label
-from linkage.messages import _, figure, joined, labelled, period_name
+from linkage.messages import MISSING, _, figure, joined, labelled, period_name
 from wakat.estimating.changes.causes import Cause
 from wakat.estimating.changes.differences import Change, Differences
 from wakat.estimating.checking import Checked
@@ -44,14 +44,16 @@ def show_summary(results: list[Result], earlier: list[Result], counts: Path | No
 
 def show_estimates(results: list[Result]) -> None:
     main = (grids.headline, grids.assumptions, grids.strata, grids.bootstrap, grids.model_test)
+    of_paper = [result.of_paper for result in results]
     show_grids(
         [
-            *(grid(results) for grid in main),
+            grids.leading(results),
+            *(grid(of_paper) for grid in main),
             breakdowns.changes(results),
             *(breakdowns.domain_grid(results, each) for each in breakdowns.domains_in(results)),
-            *grids.linkage(results),
-            grids.splits(results),
-            *grids.sensitivity(results),
+            *grids.linkage(of_paper),
+            grids.splits(of_paper),
+            *grids.sensitivity(of_paper),
             *alternatives.with_survey(results),
             *alternatives.several_lists(results),
         ]
@@ -191,7 +193,7 @@ def _show_changes(changes: list[Change]) -> None:
                 each.name[:45],
                 each.regon or each.nip,
                 labelled(each.change),
-                *(joined(map(labelled, place)) if place else "-" for place in (each.before, each.after)),
+                *(joined(map(labelled, place)) if place else MISSING for place in (each.before, each.after)),
                 figure(each.move, "+,.0f"),
                 joined(each.causes, "; "),
             ]

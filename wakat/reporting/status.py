@@ -27,7 +27,7 @@ from wakat.workspace.register.frames import frames
 from wakat.workspace.register.past import editions_in_work
 from wakat.workspace.responses import answered_quarters
 from wakat.workspace.revisions import closed_quarters, latest_revisions
-from wakat.workspace.survey import stored_survey
+from wakat.workspace.survey import stored_domains, stored_survey
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def facts(db: Connection) -> Iterator[tuple[str, str]]:
     for source, (ads, first, last) in source_totals(db).items():
         periods = _("{first:quarter} to {last:quarter}", first=quarter_label(first), last=quarter_label(last or 0))
         yield labelled(source), joined([counted(ads, "ad", "ads"), *([periods] if first else [])])
-    if surveyed := {figure.period for figure in stored_survey(db)}:
+    if surveyed := {row.period for row in stored_survey(db)} | {row.period for row in stored_domains(db)}:
         yield _("Survey"), counted(len(surveyed), "quarter", "quarters")
     if answered := answered_quarters(db):
         yield _("Survey responses"), counted(len(answered), "quarter", "quarters")

@@ -30,7 +30,7 @@ class Handover:
         if not (own := [frame for edition in served for frame in frames.frames_of(self.db, edition)]):
             return found
         ids = [each.id for each in found]
-        sizes = {entity: size for frame in own for entity, size in frames.classes_in(self.db, frame, ids).items()}
+        sizes = {entity: size for frame in own for entity, size in frames.sizes_in(self.db, frame, ids).items()}
         return [each._replace(size=sizes.get(each.id, each.size), in_frame=each.id in sizes) for each in found]
 
     def details(self, entity: int) -> Details:

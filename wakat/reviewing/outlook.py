@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from estimation.quarters import quarter_label
-from estimation.settings import Settings
+from estimation.settings import PAPER, Settings
 from linkage.messages import _, counted
 from review.worklists.influence import Outlook
 from review.worklists.queue import Filter
@@ -17,12 +17,18 @@ class ReviewOutlook:
     items: int
     quarter: int | None  # The one that was asked for.
     reach: Outlook | None  # None if there is no estimate to move.
+    is_of_headline: bool = True  # It is always of the paper's estimate.
 
     @property
     def matters(self) -> bool:
         return bool(self.items) and not (self.reach and self.reach.is_settled)
 
     def sentence(self) -> str:
+        if self.reach and not self.is_of_headline:
+            return _("{outlook} That is the paper's estimate, not the headline.", outlook=self._of_paper())
+        return self._of_paper()
+
+    def _of_paper(self) -> str:
         items = counted(self.items, "item", "items")
         if self.reach is None:
             return _("The clerks' queue has {items}.", items=items)
@@ -57,4 +63,4 @@ def review_outlook(db: Connection, settings: Settings, quarter: int | None = Non
         for link in queue.links.values()
         if link.is_unsure and (quarter is None or queue.counts.has_ads_in(link.id, quarter))
     }
-    return ReviewOutlook(queue.left() + len(unsure), quarter, queue.outlook())
+    return ReviewOutlook(queue.left() + len(unsure), quarter, queue.outlook(), settings.estimator == PAPER)

@@ -2,12 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
-from estimation.linkage_error.running_counts import RunningCounts
+from estimation.linkage_error.running_counts import EntityClass, RunningCounts
 from estimation.quarters import last_day, quarter_label
-from estimation.settings import Settings, column_of, stratum_of
+from estimation.settings import PUBLIC, PUBLIC_APART, Settings, column_of, private_split, stratum_of
 from linkage.errors import UserError
 from linkage.evidence.records import CLERK
 from linkage.messages import _, counted
@@ -23,33 +23,39 @@ from wakat.workspace.register.entities import classes_and_lives
 from wakat.workspace.register.frames import CLASSES, Frame, classes_in, frame_serving, frames
 
 
-class _Strata:
-    """Each entity's stratum in each quarter, read when it is first needed."""
+class _Classes:
+    """Each entity's class in each quarter, read when it is first needed."""
 
     def __init__(self, workspace: Handover, by: str) -> None:
-        self.workspace, self._by, self._frames = workspace, by, frames(workspace.db)
+        self.workspace, self._frames = workspace, frames(workspace.db)
         self._lives: dict[int, tuple[int, int]] = {}
-        self._classes: dict[Frame | None, dict[int, str]] = defaultdict(dict)  # None stands for the register.
+        self._classes: dict[Frame | None, dict[int, EntityClass]] = defaultdict(dict)  # None stands for the register.
         self._serving = cache(lambda quarter: frame_serving(workspace.db, quarter))
+        self._class_of = cache(partial(_entity_class, by))
 
     def read(self, entities: Collection[int]) -> None:
-        db, column = self.workspace.db, column_of(self._by)
-        ids, classes, firsts, lasts = classes_and_lives(db, entities, column)
+        db, columns = self.workspace.db, [*CLASSES, "province"]
+        ids, *classes, provinces, firsts, lasts = classes_and_lives(db, entities, columns)
         self._lives.update(zip(ids, zip(firsts, lasts, strict=True), strict=True))
-        self._classes[None].update(zip(ids, classes, strict=True))
+        self._classes[None].update(zip(ids, map(self._class_of, *classes, provinces), strict=True))
+        seats = dict(zip(ids, provinces, strict=True))  # A frame gives none.
         for frame in self._frames:
-            if column in CLASSES:
-                self._classes[frame] |= classes_in(db, frame, entities, column)
-            else:  # A frame gives no provinces.
-                self._classes[frame] |= {each: self._classes[None][each] for each in classes_in(db, frame, entities)}
+            members, *classes = classes_in(db, frame, entities)
+            self._classes[frame].update(
+                zip(members, map(self._class_of, *classes, map(seats.get, members)), strict=True)
+            )
 
-    def __call__(self, quarter: int, entity: int) -> str | None:
+    def __call__(self, quarter: int, entity: int) -> EntityClass | None:
         if entity not in self._lives:
             self.read([entity])
-        value = self._classes[self._serving(quarter)].get(entity)
-        if value is None or not self._lives[entity][0] <= quarter <= self._lives[entity][1]:
-            return None
-        return stratum_of(value, self._by)
+        first, last = self._lives[entity]
+        return self._classes[self._serving(quarter)].get(entity) if first <= quarter <= last else None
+
+
+def _entity_class(by: str, size: str, sector: str, nace: str, province: str) -> EntityClass:
+    values = {"size": size, "sector": sector, "nace": nace, "province": province}
+    pooled, private = (stratum_of(values[column_of(split)], split) for split in (by, private_split(by)))
+    return EntityClass(pooled, PUBLIC_APART if sector == PUBLIC else private, size)
 
 
 def require_links(db: Connection) -> None:
@@ -60,13 +66,13 @@ def require_links(db: Connection) -> None:
 
 def running_counts(workspace: Handover, settings: Settings = Settings()) -> RunningCounts:
     """Of the matcher's links. The queue lays the decisions over them."""
-    db, strata = workspace.db, _Strata(workspace, settings.strata)
-    counts = RunningCounts(strata, settings.dependence)
+    db, classes = workspace.db, _Classes(workspace, settings.strata)
+    counts = RunningCounts(classes, settings)
     placed, elsewhere = placements(db, workspace.editions), other_boards_wordings(db)
     for edition in workspace.editions:
         stored = linked_entities(db, edition.id)
         links = dict(zip(stored.ids, zip(*stored, strict=True), strict=True))
-        strata.read({*filter(None, stored.entities), *entities_in_question(db, edition.id)})
+        classes.read({*filter(None, stored.entities), *entities_in_question(db, edition.id)})
         link_of = {wording: link for wording, link in zip(placed.wordings, placed.links, strict=True) if link in links}
         for quarter in quarters_with_ads(db, edition.start, edition.stop):
             counting = link_of.keys() & counting_wordings(db, quarter, settings.max_age)

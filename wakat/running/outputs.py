@@ -14,6 +14,7 @@ import pandas as pd
 from estimation.quarters import is_quarter, parse_quarter
 from linkage.errors import UserError
 from linkage.messages import _, arranged
+from linkage.translator import ENGLISH, POLISH
 from review import log
 from wakat import __version__
 from wakat.estimating.record import storage
@@ -22,9 +23,12 @@ from wakat.estimating.selection import Request, Selection
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.writer import replacing, write_table
+from wakat.reporting.documents.document import Document
+from wakat.reporting.documents.page import write_document
+from wakat.reporting.documents.quality_report import quarters_report
+from wakat.reporting.documents.release import release
 from wakat.reporting.exports import OF_QUARTERS, table_of_quarters, table_of_workspace
-from wakat.reporting.release.contents import quarters_report, write_report
-from wakat.reporting.release.sections import Report
+from wakat.reporting.imprint import Imprint
 from wakat.running.output_settings import OutputSettings
 from wakat.terminal import as_json
 from wakat.workspace.database import Connection
@@ -51,8 +55,10 @@ class Outputs:
     notes: list[str] = field(default_factory=list)
 
 
-def write_outputs(db: Connection, quarter: Quarter, request: Request, wanted: OutputSettings) -> Outputs:
-    outputs, result, before = _outputs(db, quarter, request, wanted), Outputs(), _manifest(db, quarter.period)
+def write_outputs(
+    db: Connection, quarter: Quarter, request: Request, wanted: OutputSettings, imprint: Imprint
+) -> Outputs:
+    outputs, result, before = _outputs(db, quarter, request, wanted, imprint), Outputs(), _manifest(db, quarter.period)
     manifest: dict[str, list[str]] = {}  # By name: the basis, and the hash of the file.
     for output in outputs:
         result.files.append(path := output.path)
@@ -76,13 +82,18 @@ def write_outputs(db: Connection, quarter: Quarter, request: Request, wanted: Ou
     return result
 
 
-def _outputs(db: Connection, quarter: Quarter, request: Request, wanted: OutputSettings) -> list[_Output]:
+def _outputs(
+    db: Connection, quarter: Quarter, request: Request, wanted: OutputSettings, imprint: Imprint
+) -> list[_Output]:
     def path(name: str, extension: str) -> Path:
         return wanted.folder / f"{name}-{quarter.period}.{extension}"
 
     @cache
-    def report() -> Report:
+    def report() -> Document:
         return quarters_report(Selection([quarter]), request.domains, None, ReadOptions(), wanted.language)
+
+    def write_release(language: str, target: Path) -> None:
+        write_document(release(quarter, imprint, language), target)
 
     def write_json(target: Path) -> None:
         with replacing(target) as draft:
@@ -99,7 +110,15 @@ def _outputs(db: Connection, quarter: Quarter, request: Request, wanted: OutputS
     basis = _hashed(_content_of_record(quarter), request.domains, replace(wanted, folder=Path()), __version__)
     todays = _hashed(basis, request.settings, setting(db, "inputs"), log.length(db), all_imports(db))
     return [
-        *(_Output(path("report", kind), basis, lambda to: write_report(report(), to)) for kind in ("html", "xlsx")),
+        *(
+            _Output(
+                wanted.folder / f"release-{quarter.period}-{language}.html",
+                _hashed(basis, imprint),
+                partial(write_release, language),
+            )
+            for language in (ENGLISH, POLISH)
+        ),
+        *(_Output(path("report", kind), basis, lambda to: write_document(report(), to)) for kind in ("html", "xlsx")),
         _Output(path("estimate", "json"), basis, write_json),
         *(
             _Output(

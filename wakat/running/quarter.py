@@ -19,6 +19,7 @@ from wakat.files.options import ReadOptions
 from wakat.importing.responses import given_responses
 from wakat.linking.catching_up import up_to_date
 from wakat.linking.thresholds import GivenThresholds, choose_thresholds
+from wakat.reporting.imprint import Imprint
 from wakat.running.intake import Arrival, Intake, take_in
 from wakat.running.output_settings import OutputSettings
 from wakat.running.outputs import Outputs, write_outputs
@@ -37,6 +38,7 @@ class RunPlan:
     domains: list[list[str]]
     responses: Path | None
     outputs: OutputSettings
+    imprint: Imprint
 
 
 @dataclass
@@ -94,7 +96,7 @@ def run_quarter(plan: RunPlan) -> Run:
     with up_to_date(plan.workspace, plan.thresholds, plan.quarter, as_for_closing=True) as db:
         if quarter := _estimate(db, run, request):
             with progress(_("Writing the report")):
-                run.outputs = write_outputs(db, quarter, request, plan.outputs)
+                run.outputs = write_outputs(db, quarter, request, plan.outputs, plan.imprint)
             run.needs += run.outputs.failures
             run.notes += run.outputs.notes
             note_draft(db, quarter)

@@ -1,6 +1,6 @@
 """The words that stand for codes in the report, and in all Polish output."""
 
-from estimation.settings import UNKNOWN
+from estimation.settings import PUBLIC_APART, UNKNOWN
 from linkage.deciding.outcome import LINKED, NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.messages import _
 
@@ -11,6 +11,7 @@ LABELS: dict[str, str] = {
     "large": _("large entities"),
     "small_medium": _("small and medium entities"),
     "public": _("public sector"),
+    PUBLIC_APART: _("public entities"),
     "private": _("private sector"),
     UNKNOWN: _("not given"),
     "total": _("Total"),

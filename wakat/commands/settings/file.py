@@ -12,7 +12,7 @@ from linkage.errors import UserError
 from linkage.messages import _
 
 NAME = "wakat.toml"
-SOURCE, SECTIONS = "source", ("link", "estimate", "output")
+SOURCE, SECTIONS = "source", ("link", "estimate", "output", "release")
 _SECRET = re.compile(r"(?i)partner|passw|secret|token|(?:^|[-_])key$")
 _LARGEST = 1 << 20
 

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from estimation.settings import MODEL_SETTINGS, Settings
+from estimation.settings import MODEL_SETTINGS, SURVEY, Settings
 from linkage.messages import _
 from wakat.commands.settings.file import find_config, read_config
 from wakat.commands.settings.sections import Config, EstimateSection, parse_config
 from wakat.files.options import ReadOptions
 from wakat.linking.catching_up import up_to_date
 from wakat.linking.thresholds import GivenThresholds
+from wakat.reporting.imprint import Imprint
 from wakat.terminal import warn
 from wakat.translation.language import is_chosen, readers_language
 from wakat.workspace.database import Connection
@@ -54,6 +55,10 @@ class Setup:
     def thresholds(self) -> GivenThresholds | None:
         """None if there is no file."""
         return self.config.link if self.config else None
+
+    @property
+    def imprint(self) -> Imprint:
+        return self.config.release if self.config else Imprint()
 
     def tell(self, values: dict[str, object]) -> None:
         """Say which defaults the file has changed."""
@@ -123,6 +128,7 @@ def request_of(
     reading: ReadOptions,
     uses_domains: bool = True,
     uses_answers: bool = True,
+    uses_weights: bool = False,
 ) -> "Request":
     """Which figures a command is to give, by its --quarter, --live, --revision, --domain and --responses."""
     from wakat.estimating.selection import Request
@@ -132,10 +138,11 @@ def request_of(
         raise typer.BadParameter(_("it cannot go with --live or --counts."), param_hint="--revision")
     if given.get("counts"):
         uses_domains = uses_answers = False
-        for name in (name for name in ("domain", "responses") if name in flagged):
+        for name in (name for name in ("domain", "responses", "public") if name in flagged):
             cause = _("it needs a workspace's entities, which --counts lacks.")
             raise typer.BadParameter(cause, param_hint=f"--{name}")
     settings, from_file = _under_flags(context, flags)
+    uses_answers |= uses_weights and settings.estimator == SURVEY
     domains = dict.fromkeys(given.get("domain") or section.domains) if uses_domains else {}
     if domains and "domain" not in flagged:
         from_file["domain"] = " ".join(domains)

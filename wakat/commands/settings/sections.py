@@ -1,5 +1,6 @@
 """The sections of wakat.toml as values. Their keys are flags, so the flags' own parsers check them."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -14,6 +15,7 @@ from linkage.messages import _, arranged
 from wakat.commands import options
 from wakat.commands.settings.file import ConfigFile, Section
 from wakat.linking.thresholds import GivenThresholds
+from wakat.reporting.imprint import Imprint
 from wakat.running.output_settings import OutputSettings
 
 _sections = typer.Typer(add_completion=False)
@@ -39,6 +41,7 @@ class Config:
     link: GivenThresholds
     estimate: EstimateSection
     output: OutputSettings
+    release: Imprint
 
 
 @_sections.command("link")
@@ -66,6 +69,23 @@ def _output(
 ) -> OutputSettings:
     exports = tuple(map(str, export)) if export else ("estimates", "entities", "counts")
     return OutputSettings(context.obj.file(folder), exports, str(format), polish, str(lang or ""), replicates)
+
+
+@_sections.command("release")
+def _release(
+    publisher: list[str] | None = None, contact: list[str] | None = None, next_release: list[str] | None = None
+) -> Imprint:
+    return Imprint(*map(_by_language, (publisher, contact, next_release)))
+
+
+def _by_language(texts: list[str] | None) -> dict[str, str]:
+    """A table such as { en = "Statistics Poland", pl = "GUS" } comes as en=… and pl=…."""
+    languages = defaultdict[str, list[str]](list)
+    for text in texts or ():
+        language, sign, rest = text.partition("=")
+        is_labelled = bool(sign) and language in list(options.Language)
+        languages[language if is_labelled else ""].append(rest if is_labelled else text)
+    return {language: ", ".join(parts) for language, parts in languages.items()}
 
 
 def parse_config(file: ConfigFile) -> Config:

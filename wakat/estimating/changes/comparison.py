@@ -35,6 +35,7 @@ class Comparison:
     in_other_lists: int  # Those that entered or left a list beyond the paper's two.
     has_other_answers: bool
     has_other_survey: bool
+    has_other_public: bool  # Whether the public entities are apart.
 
     def beside_the_model(self) -> list[str]:
         """The differences that leave the paper's estimate alone, in words."""
@@ -51,12 +52,13 @@ class Comparison:
         """Empty if nothing differs."""
         entities = counted(len(self.moves), "entity", "entities")
         moved = [_("{entities} entered, left or changed cell", entities=entities)] if self.moves else []
-        return moved + self.beside_the_model()
+        public = [_("the public entities are treated otherwise")] if self.has_other_public else []
+        return moved + public + self.beside_the_model()
 
 
 def compare(old: QuarterData, new: QuarterData) -> Comparison:
     """The strata are those of the new one."""
-    before, after = (_by_identifier(data.entities, new.settings.strata) for data in (old, new))
+    before, after = (_by_identifier(data.entities, new) for data in (old, new))
     before, after = before.align(after, join="outer")
     before, after = before.where(before.notna(), ""), after.where(after.notna(), "")
     has_moved = (before["place"] != after["place"]).to_numpy(bool)
@@ -73,17 +75,20 @@ def compare(old: QuarterData, new: QuarterData) -> Comparison:
         reclassified=int((stays & (before[list(DOMAINS)] != after[list(DOMAINS)]).any(axis=1)).sum()),
         in_other_lists=int(((before[boards] == 1) != (after[boards] == 1)).any(axis=1).sum()),
         has_other_answers=_has_other_answers(old.provenance, new.provenance),
-        has_other_survey=set(old.survey) != set(new.survey),
+        has_other_survey={*old.survey, *old.survey_domains} != {*new.survey, *new.survey_domains},
+        has_other_public=old.has_public_apart != new.has_public_apart,
     )
 
 
-def _by_identifier(entities: pd.DataFrame, by: str) -> pd.DataFrame:
+def _by_identifier(entities: pd.DataFrame, model: QuarterData) -> pd.DataFrame:
     """With each one's `place`, which is "" if only other boards have it."""
     cells = dict(zip(((1, 1), (1, 0), (0, 1)), CELLS, strict=True))
     lists = zip(entities["in_cbop"], entities["in_pracuj"], strict=True)
     places = [
         Place(stratum, cells[listed]) if listed in cells else ""
-        for stratum, listed in zip(strata_of(entities, by), lists, strict=True)
+        for stratum, listed in zip(
+            strata_of(entities, model.settings.strata, model.has_public_apart), lists, strict=True
+        )
     ]
     rows = entities.astype(object).assign(place=pd.Series(places, entities.index, object))
     return rows.set_axis(entities["regon"].mask(entities["regon"] == "", entities["nip"]).to_numpy())

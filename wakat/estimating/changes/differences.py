@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from estimation.capture import CELLS, capture_table
+from estimation.capture import CELLS, model_table
 from estimation.linkage_error.running_counts import size_and_slopes
 from estimation.model.estimator import estimate
 from estimation.quarters import quarter_label
-from estimation.settings import Settings
+from estimation.settings import PAPER, Settings
 from linkage.errors import UserError
 from wakat.estimating.changes.causes import Cause, Causes
 from wakat.estimating.changes.comparison import Comparison, EntityMove, Place, compare
@@ -66,14 +66,18 @@ def differences(
         old = storage.load(db, revision)
         new = storage.load(db, later) if later else _today(db, old, answers)
         comparison, causes = compare(old, new), Causes(db, old, new)
-    slopes = _slopes(old) if new.settings.strata == old.settings.strata else {}
+    is_papers = old.settings.estimator == new.settings.estimator == PAPER
+    has_same_strata = new.settings.strata == old.settings.strata and not comparison.has_other_public
+    slopes = _slopes(old) if is_papers and has_same_strata else {}
     changes = sorted((_explained(move, causes, slopes) for move in comparison.moves), key=lambda c: -abs(c.move or 0))
     before = old.result.estimate.estimate
     if isinstance(new, Quarter):
         after = new.result.estimate.estimate
     else:
-        after = _size(_places(new.entities, new.settings), new.settings)
-    by_cause = _by_cause(old, new.settings, changes)
+        after = _size(_places(new.entities, new), new.settings)
+    by_cause = _by_cause(old, new, changes)
+    if not is_papers:  # The causes are weighed in the paper's model, which then is not the headline.
+        by_cause = [share._replace(move=None) for share in by_cause if share.entities]
     return Differences(revision, later, new.settings, before, after, by_cause, changes, comparison)
 
 
@@ -103,15 +107,15 @@ def _today(db: Connection, old: Quarter, answers: pd.DataFrame | None) -> Quarte
             entities=old.entities[:0],
             survey=old.survey,
         )
-    today = Today(db, old.settings, [], [old.number], answers, Extras(ads=True))
+    today = Today(db, old.settings, [old.number], (), answers, Extras(ads=True))
     today.judged(old.number).require_links()
-    return today.data(old.number)
+    return today.data(old.number) if old.settings.estimator == PAPER else today.record(old.number)
 
 
 def _slopes(quarter: Quarter) -> dict[Place, float]:
     """What one entity more in each place adds to the estimate."""
     closed = quarter.result.estimate
-    if not (fitted := size_and_slopes(closed.table(), closed.dependence)):
+    if not (fitted := size_and_slopes(closed.table(), closed.dependence, closed.has_public_apart)):
         return {}
     return {
         Place(stratum.stratum, cell): float(slope)
@@ -120,8 +124,10 @@ def _slopes(quarter: Quarter) -> dict[Place, float]:
     }
 
 
-def _places(entities: pd.DataFrame, settings: Settings) -> Counter[Place]:
-    rows = capture_table(entities, settings.strata).to_dict("records") if len(entities) else []
+def _places(entities: pd.DataFrame, model: QuarterData) -> Counter[Place]:
+    rows = (
+        model_table(entities, model.settings.strata, model.has_public_apart).to_dict("records") if len(entities) else []
+    )
     return Counter({Place(row["stratum"], cell): row[cell] for row in rows for cell in CELLS})
 
 
@@ -131,19 +137,19 @@ def _size(places: Counter[Place], settings: Settings) -> float | None:
     return estimate(counts, dependence=settings.dependence, draws=0)[0].estimate if rows else None
 
 
-def _by_cause(old: Quarter, settings: Settings, changes: list[Change]) -> list[Share]:
+def _by_cause(old: Quarter, new: QuarterData, changes: list[Change]) -> list[Share]:
     """The model is fitted again as each cause is added, in one order and in the reverse, so the moves add up."""
     groups: dict[tuple[Cause, ...], list[Change]] = defaultdict(list)
     for change in changes:
         groups[tuple(sorted(change.causes or [Cause("relinking")], key=str))].append(change)
-    start, moves = _places(old.entities, settings), defaultdict[tuple[Cause, ...], list[float | None]](list)
-    base = _size(start, settings)
+    start, moves = _places(old.entities, new), defaultdict[tuple[Cause, ...], list[float | None]](list)
+    base = _size(start, new.settings)
     for order in (list(groups), list(groups)[::-1]):
         places, sizes = start.copy(), [base]
         for causes in order:
             places.update(each.after for each in groups[causes] if each.after)
             places.subtract(each.before for each in groups[causes] if each.before)
-            sizes.append(_size(places, settings))
+            sizes.append(_size(places, new.settings))
         for causes, (before, after) in zip(order, pairwise(sizes), strict=True):
             moves[causes].append(after - before if before and after else None)
     shares = [

@@ -1,6 +1,7 @@
 """What the report says of a quarter's ads and links, beside its estimate."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import pandas as pd
 
 from estimation.lists import PAPERS_LISTS, with_papers_lists
 from estimation.scope.rules import KEPT, STEPS
+from estimation.weighting.design import FrameCell
 from linkage.deciding.outcome import LINKED, NONE, OUTSIDE_FRAME, REVIEW
 from linkage.text.titles import clean_title
 from review.worklists import audits
@@ -17,9 +19,6 @@ from wakat.estimating.counting import JudgedAds
 from wakat.workspace.ads import never_open, titles_of
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import wording_texts
-from wakat.workspace.register.editions import serving
-from wakat.workspace.register.entities import class_counts
-from wakat.workspace.register.frames import Frame, frame_serving, member_counts
 
 AGES = {"0": 0, "1-10": 10, "11-20": 20, "21-30": 30, "31-60": 60, "61-365": 365, "over a year": 10**6}
 CLASSES = ("sector", "size", "nace")
@@ -60,10 +59,9 @@ class Description:
 class Describer:
     """It reads what the quarters have in common once."""
 
-    def __init__(self, db: Connection, checker: Checker) -> None:
-        self._db, self._checker = db, checker
+    def __init__(self, db: Connection, checker: Checker, frame_cells: Callable[[int], list[FrameCell]]) -> None:
+        self._db, self._checker, self._frame_cells = db, checker, frame_cells
         self._never_open = {(total.quarter, total.source): total.ads for total in never_open(db)}
-        self._class_counts: dict[tuple[int, Frame | None], pd.DataFrame] = {}
 
     @property
     def quarters_with_unopened_ads(self) -> set[int]:
@@ -124,15 +122,11 @@ class Describer:
         return sorted(job_titles, key=lambda title: (-title.ads, title.lemma))[:_TITLES]
 
     def _frame(self, quarter: int) -> dict[str, dict[str, int]]:
-        if (edition := serving(self._db, quarter)) is None:
-            return {}
-        frame = frame_serving(self._db, quarter)
-        if (edition.id, frame) not in self._class_counts:
-            counts = member_counts(self._db, frame, edition) if frame else class_counts(self._db, edition)
-            self._class_counts[edition.id, frame] = counts
-        counts = self._class_counts[edition.id, frame]
-        counts = counts[(counts["first_quarter"] <= quarter) & (quarter <= counts["last_quarter"])]
-        return {name: counts.groupby(name)["count"].sum().to_dict() for name in CLASSES}
+        sizes = {name: Counter[str]() for name in CLASSES}
+        for cell in self._frame_cells(quarter):
+            for name in CLASSES:
+                sizes[name][getattr(cell, name)] += cell.entities
+        return {name: dict(sorted(counts.items())) for name, counts in sizes.items()}
 
 
 def _evidence_counts(judged: JudgedAds) -> list[EvidenceCount]:

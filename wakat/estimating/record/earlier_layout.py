@@ -9,7 +9,11 @@ from estimation.alternatives.estimators import WITH_SURVEY
 from estimation.capture import CELLS
 from estimation.industries import OLD_PKD
 from estimation.lists import PAPERS_LISTS
+from estimation.public_sector import DUTY_FROM
+from estimation.quarters import parse_quarter
+from estimation.series import PUBLIC_DUTY
 from linkage import messages
+from linkage.messages import N_, _
 from wakat.workspace.database import Connection
 from wakat.workspace.imports import all_imports
 from wakat.workspace.register.editions import editions_labelled
@@ -17,6 +21,38 @@ from wakat.workspace.revisions import Revision
 from wakat.workspace.survey import survey_of_imports
 
 Stored = dict[str, Any]
+_FACTS_AND_REMEDIES = (
+    (
+        N_(
+            "The older a respondent's ad, the more often it reports no vacancy. Some ads are stale, so the "
+            "estimate with the survey is too high."
+        ),
+        N_("Try a lower --max-age."),
+    ),
+    (
+        N_(
+            "The audit is stale: links have changed since it was drawn, and the counts differ by {drift:,}. "
+            "It no longer corrects the estimate."
+        ),
+        N_("Draw a new one with another --seed."),
+    ),
+)
+# Stored warnings whose wording has since changed. Naming them keeps them in the catalogue.
+_RETIRED = (
+    N_(
+        "Respondents in some lists report a vacancy more readily than those in others. Unlisted ones may "
+        "differ too, and the estimate with the survey would then be off."
+    ),
+    N_(
+        "The data reject the model (deviance {deviance:.1f} on {df} df): the strata do not share one "
+        "CBOP rate and one dependence, and the interval leaves that error out."
+    ),
+    N_(
+        "With small and medium entities apart, the data reject the model: the size classes do not share "
+        "one CBOP rate and one dependence. The interval leaves that error out."
+    ),
+    N_("The model is not identified with one stratum. Split the entities, or assume independence."),
+)
 
 
 def is_of_earlier_layout(revision: Revision) -> bool:
@@ -35,16 +71,33 @@ def upgraded(db: Connection, revision: Revision) -> Stored:
         "settings": figures["settings"],
         "provenance": _provenance(db, origin, result["nace_version"], with_survey),
         "survey": survey_of_imports(db, revision.quarter, imports),
-        "result": result,
+        "result": with_series_breaks(result),
         "exact_with_survey": _exact(with_survey),
         "description": _description(figures["description"]),
     }
 
 
+def with_series_breaks(result: Stored) -> Stored:
+    """A change was given only within one method, but also across the law of 2025."""
+    period = result["estimate"]["period"]
+    for change in filter(None, (result.get("change") or {}).values()):
+        crosses = parse_quarter(change["since"]) < DUTY_FROM <= parse_quarter(period)
+        change.setdefault("series_break", PUBLIC_DUTY if crosses else None)
+    return result
+
+
+def _as_notice(warning: messages.Message) -> str:
+    """The same words, with the remedy that they ended in set apart."""
+    for fact, remedy in _FACTS_AND_REMEDIES:
+        if warning.template == f"{fact} {remedy}":
+            return messages.notice(_(fact, **warning.values), _(remedy))
+    return warning
+
+
 def _result(plain: Stored, full: Stored) -> Stored:
     """`full` had the variants. The warnings' templates stood apart, in one list."""
     result = plain | {name: full[name] for name in ("splits", "sensitivity")}
-    templates: dict[str, str] = {text: text for text in map(messages.from_stored, result.pop("warnings"))}
+    templates: dict[str, str] = {text: _as_notice(text) for text in map(messages.from_stored, result.pop("warnings"))}
 
     def with_templates(part: Stored) -> Stored:
         return part | {"warnings": [templates.get(text, text) for text in part["warnings"]]}

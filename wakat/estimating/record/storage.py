@@ -8,14 +8,16 @@ from typing import Any, get_type_hints
 from cattrs import Converter
 
 from estimation.findings.result import Result
-from estimation.settings import Settings
+from estimation.series import Method
+from estimation.settings import SERIES_LENGTH, Settings
 from linkage import messages
-from wakat.estimating.record.earlier_layout import is_of_earlier_layout, upgraded
-from wakat.estimating.record.quarter import Quarter, RevisionEntry
+from wakat.estimating.designs import plain_design
+from wakat.estimating.record.earlier_layout import is_of_earlier_layout, upgraded, with_series_breaks
+from wakat.estimating.record.quarter import Quarter, RevisionEntry, SeriesPoint
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.revisions import Revision, add_revision, all_revisions, stored_tables
 
-_TABLES = ("entities", "ads")
+_TABLES = ("entities", "ads", "previous_entities")
 _DERIVED = ("number", "revisions")  # The table of revisions has these.
 _MESSAGE = "$message"
 
@@ -24,8 +26,9 @@ def store(db: Connection, quarter: Quarter, note: str) -> Revision:
     if not quarter.provenance.answer_imports or quarter.provenance.answers_are_given:
         # Exact figures of two revisions would give answers away to anyone who can open the workspace.
         quarter = replace(quarter, exact_with_survey=None)
+    tables = {name: table for name in _TABLES if (table := getattr(quarter, name)) is not None}
     with transaction(db):
-        return add_revision(db, quarter.number, note, as_figures(quarter), entities=quarter.entities, ads=quarter.ads)
+        return add_revision(db, quarter.number, note, as_figures(quarter), **tables)
 
 
 def as_figures(quarter: Quarter) -> dict[str, Any]:
@@ -45,12 +48,28 @@ def load(db: Connection, revision: Revision) -> Quarter:
         closed_at=revision.closed_at,
         revised_from=entries[-2].estimate if len(entries) > 1 else None,
     )
+    if "design" not in parts:  # Earlier releases stored neither that nor the series.
+        parts |= {"design": plain_design(parts["result"], parts["settings"]), "series": _series_then(db, revision)}
     return Quarter(number=revision.quarter, revisions=entries, **stored_tables(db, revision), **parts)
 
 
 def result_of(db: Connection, revision: Revision) -> Result:
     """Quicker than loading the whole record."""
     return _converter().structure(_figures_of(db, revision)["result"], Result)
+
+
+def series_point(db: Connection, revision: Revision) -> SeriesPoint | None:
+    estimate = result_of(db, revision).estimate
+    return SeriesPoint.of(estimate, Method.of(estimate, settings_of(revision)), revision.number)
+
+
+def _series_then(db: Connection, revision: Revision) -> list[SeriesPoint]:
+    then = {
+        earlier.quarter: earlier
+        for earlier in all_revisions(db)
+        if 0 < revision.quarter - earlier.quarter < SERIES_LENGTH and earlier.closed_at <= revision.closed_at
+    }
+    return [point for earlier in then.values() if (point := series_point(db, earlier))]
 
 
 def settings_of(revision: Revision) -> Settings:
@@ -69,7 +88,8 @@ def entry_of(db: Connection, revision: Revision) -> RevisionEntry:
 def _figures_of(db: Connection, revision: Revision) -> dict[str, Any]:
     if is_of_earlier_layout(revision):
         return upgraded(db, revision)
-    return {name: _with_messages(value) for name, value in revision.figures.items()}
+    figures = {name: _with_messages(value) for name, value in revision.figures.items()}
+    return figures | {"result": with_series_breaks(figures["result"])}
 
 
 def _unstructured(value: Any) -> Any:

@@ -8,7 +8,8 @@ from wakat.workspace.migrations.format_3 import third_format
 from wakat.workspace.migrations.format_4 import fourth_format
 from wakat.workspace.migrations.format_5 import fifth_format
 from wakat.workspace.migrations.format_6 import sixth_format
+from wakat.workspace.migrations.format_7 import seventh_format
 
 migrations = Migrations("wakat")
-for step in (first_format, second_format, third_format, fourth_format, fifth_format, sixth_format):
+for step in (first_format, second_format, third_format, fourth_format, fifth_format, sixth_format, seventh_format):
     migrations()(step)

@@ -190,9 +190,9 @@ def names_elsewhere(db: Connection, edition: Edition) -> list[NameElsewhere]:
     return list(map(NameElsewhere._make, rows))
 
 
-def classes_and_lives(db: Connection, ids: Iterable[int], column: str) -> list[list[Any]]:
-    """Four columns: the id, the one named, and the first and last quarter at whose end the entity existed."""
-    return bulk.lists(db, _GIVEN, ["value", column, "first_quarter", "last_quarter"], bulk.given(sorted(set(ids))))
+def classes_and_lives(db: Connection, ids: Iterable[int], columns: list[str]) -> list[list[Any]]:
+    """As columns: the id, those named, and the first and last quarter at whose end the entity existed."""
+    return bulk.lists(db, _GIVEN, ["value", *columns, "first_quarter", "last_quarter"], bulk.given(sorted(set(ids))))
 
 
 def entities_by_id(db: Connection, ids: "pd.Series", *columns: str) -> "pd.DataFrame":

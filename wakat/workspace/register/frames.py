@@ -86,10 +86,15 @@ def add_members(db: Connection, frame: Frame, members: Iterable[Sequence[Any]]) 
     bulk.insert(db, "INSERT INTO frame_members", ((frame.id, *each) for each in members))
 
 
-def classes_in(db: Connection, frame: Frame, ids: Iterable[int], column: str = "size") -> dict[int, str]:
-    """Of those entities that are members."""
+def classes_in(db: Connection, frame: Frame, ids: Iterable[int]) -> list[list[Any]]:
+    """As columns: those of the entities that are members, and their `CLASSES`."""
     source = f"frame_members WHERE frame = ? AND entity IN {bulk.GIVEN}"
-    return dict(zip(*bulk.lists(db, source, ["entity", column], frame.id, bulk.given(sorted(ids))), strict=True))
+    return bulk.lists(db, source, ["entity", *CLASSES], frame.id, bulk.given(sorted(ids)))
+
+
+def sizes_in(db: Connection, frame: Frame, ids: Iterable[int]) -> dict[int, str]:
+    members, sizes, *_rest = classes_in(db, frame, ids)
+    return dict(zip(members, sizes, strict=True))
 
 
 def members_among(db: Connection, frame: Frame, ids: Iterable[int]) -> "pd.DataFrame":

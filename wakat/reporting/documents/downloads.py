@@ -3,16 +3,13 @@
 import base64
 import csv
 import io
-import re
 from dataclasses import replace
 
-from linkage.messages import _, ends_of
+from linkage.messages import MISSING, Number, Span, _
 from linkage.text.cleaning import fold
 from linkage.translator import POLISH, Translator
 from wakat.files.writer import as_text
 from wakat.reporting.grids import Grid
-
-_NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?%?")
 
 
 def data_address(kind: str, content: bytes) -> str:
@@ -27,8 +24,9 @@ def split_columns(grid: Grid) -> list[list[object]]:
     """Each with its heading first. An interval takes two."""
     columns: list[list[object]] = []
     for name, *cells in zip(grid.header, *grid.rows, strict=True):
-        if any(map(ends_of, cells)):
-            lows, highs = zip(*(ends_of(cell) or (cell, "-") for cell in cells), strict=True)
+        if any(isinstance(cell, Span) for cell in cells):
+            ends = ((cell.low, cell.high) if isinstance(cell, Span) else (cell, MISSING) for cell in cells)
+            lows, highs = zip(*ends, strict=True)
             columns += [[_("{column}: from", column=name), *lows], [_("{column}: to", column=name), *highs]]
         else:
             columns.append([name, *cells])
@@ -39,9 +37,11 @@ def csv_address(grid: Grid, words: Translator) -> str:
     """Numbers are written as a spreadsheet in that language reads them."""
     words, columns = replace(words, grouping=False), split_columns(grid)
     writer = csv.writer(text := io.StringIO(), delimiter=";" if words.language == POLISH else ",")
-    writer.writerows([_cell(words.show(cell)) for cell in row] for row in zip(*columns, strict=True))
+    writer.writerows([_cell(cell, words) for cell in row] for row in zip(*columns, strict=True))
     return data_address("text/csv;charset=utf-8", text.getvalue().encode("utf-8-sig", errors="replace"))
 
 
-def _cell(text: str) -> str:
-    return "" if text == "-" else text if _NUMBER.fullmatch(text) else as_text(text.replace("\xa0", " "))
+def _cell(cell: object, words: Translator) -> str:
+    if cell is MISSING:
+        return ""
+    return words.show(cell) if isinstance(cell, int | Number) else as_text(words.show(cell).replace("\xa0", " "))

@@ -1,17 +1,20 @@
-"""Gathering what the report shows, from quarters' records or from files of figures."""
+"""Gathering what the quality report shows, from quarters' records or from files of figures."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from estimation import plots
+from estimation.alternatives.estimators import PAPERS_TITLE
 from estimation.findings.analysis import from_counts, quarter_before
+from estimation.findings.beside_survey import PublishedFigure, far_from_survey
 from estimation.findings.result import Result
 from estimation.lists import title_of
 from estimation.model.cautions import DEPENDENCE_NAMES
-from estimation.settings import STUDY_SPLIT, Settings
-from linkage.messages import _, figure, joined, labelled, period_name
+from estimation.settings import APART, AUTO, POOLED, STUDY_SPLIT, Settings
+from linkage.messages import MISSING, _, figure, joined, labelled, period_name
 from linkage.text.places import PROVINCES
 from linkage.translator import Translator
 from wakat.estimating.record.provenance import Provenance, versions
@@ -19,19 +22,20 @@ from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Selection, with_changes_between
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
-from wakat.files.writer import replacing
-from wakat.importing.figures import read_counts, read_survey
-from wakat.reporting import opening
+from wakat.importing.figures import read_counts
+from wakat.importing.survey import read_survey
+from wakat.reporting import grids, opening
+from wakat.reporting.documents import descriptive, notes
+from wakat.reporting.documents.document import Document, Paragraph, Part, Picture
+from wakat.reporting.documents.sections import Survey, compose
 from wakat.reporting.exports import entities_of
 from wakat.reporting.grids import Grid
-from wakat.reporting.release import descriptive, notes
-from wakat.reporting.release.page import render
-from wakat.reporting.release.sections import Paragraph, Part, Picture, Report, Survey, compose
-from wakat.reporting.release.workbook import write_workbook
 from wakat.terminal import warn
 from wakat.translation.labels import LABELS
 from wakat.translation.language import translator
+from wakat.workspace.survey import SurveyFigure
 
+_PUBLIC_CHOICES = {AUTO: _("apart if the data call for it"), APART: _("apart"), POOLED: _("pooled")}
 _INPUTS = [_("Kind"), _("File"), "SHA-256"]
 
 
@@ -39,12 +43,28 @@ def _in_full(settings: Settings) -> Settings:
     return replace(settings, by=settings.strata, splits=True, sensitivity=True)
 
 
-def _survey_in(path: Path | None, options: ReadOptions) -> Survey:
+def by_period(figures: Iterable[SurveyFigure]) -> Survey:
+    survey: Survey = defaultdict(dict)
+    for row in figures:
+        survey[row.period][row.stratum] = PublishedFigure(row.estimate, row.se)
+    return survey
+
+
+def survey_in(path: Path | None, options: ReadOptions) -> Survey:
     if path is None:
         return {}
-    rows, account = read_survey(path, replace(options, columns=(), column_flag=""))
-    warn(*account.warnings())
-    return {(period, stratum): (value, se) for period, stratum, value, se in rows.itertuples(index=False)}
+    published = read_survey(path, replace(options, columns=(), column_flag=""))
+    warn(*published.account.warnings())
+    return by_period(published.figures)
+
+
+def beside(results: list[Result], survey: Survey) -> list[Result]:
+    """With a warning wherever this survey's figure is far from ours."""
+    warnings = [far_from_survey(result.estimate, survey.get(result.estimate.period, {})) for result in results]
+    return [
+        result.warned(*(warning for warning in new if warning not in result.warnings))
+        for result, new in zip(results, warnings, strict=True)
+    ]
 
 
 def _files(**paths: Path | None) -> list[Sequence[object]]:
@@ -58,14 +78,24 @@ def _made_with(by_period: dict[str, str]) -> Grid:
 
 def _settings(by_period: dict[str, Settings]) -> Grid:
     rows: list[Sequence[object]] = [
-        [period_name(period), DEPENDENCE_NAMES[each.dependence],
+        [period_name(period), grids.ESTIMATOR_TITLES.get(each.estimator, PAPERS_TITLE),
+         DEPENDENCE_NAMES[each.dependence],
          labelled(each.by) if each.by and each.by != STUDY_SPLIT else _("large entities and the rest"),
-         each.max_age, each.draws, str(each.seed)]
+         _PUBLIC_CHOICES[each.public], each.max_age, each.draws, str(each.seed)]
         for period, each in by_period.items()
     ]  # fmt: skip
     return Grid(
         _("Settings"),
-        [_("Period"), _("Dependence"), _("Strata"), _("Oldest ad, in days"), _("Bootstrap draws"), _("Seed")],
+        [
+            _("Period"),
+            _("Estimator"),
+            _("Dependence"),
+            _("Strata"),
+            _("Public entities"),
+            _("Oldest ad, in days"),
+            _("Bootstrap draws"),
+            _("Seed"),
+        ],
         rows,
     )
 
@@ -73,16 +103,17 @@ def _settings(by_period: dict[str, Settings]) -> Grid:
 def _notes(results: list[Result], latest: Quarter | None) -> dict[str, list[Part]]:
     quality, max_age = notes.quality(opening.latest(results), latest), latest.settings.max_age if latest else None
     return {
-        "method": list(map(Paragraph, notes.definitions(max_age))),
+        "method": list(map(Paragraph, notes.definitions(opening.latest(results), max_age))),
         "quality": [Paragraph(text, name) for name, text in quality],
     }
 
 
 def counts_report(
     counts: Path, survey: Path | None, quarter: int | None, settings: Settings, options: ReadOptions, language: str
-) -> tuple[Report, list[str]]:
+) -> tuple[Document, list[str]]:
     rows, account = read_counts(counts, options)
-    results = [each.withheld() for each in from_counts(rows, quarter, _in_full(settings))]
+    published = survey_in(survey, options)
+    results = beside([result.withheld() for result in from_counts(rows, quarter, _in_full(settings))], published)
     own = _notes(results, None)
     own["quality"].append(
         Paragraph(_("Counts alone say nothing of the ads or the links, so the tables on those are left out."))
@@ -93,12 +124,12 @@ def counts_report(
         _made_with({"all": versions()}),
     ]
     earlier, words = quarter_before(rows, quarter, settings), translator(language, LABELS)
-    return compose(results, earlier, _survey_in(survey, options), own, words), account.warnings()
+    return compose(results, earlier, published, own, words), account.warnings()
 
 
 def quarters_report(
     selection: Selection, domains: Sequence[Sequence[str]], survey: Path | None, options: ReadOptions, language: str
-) -> Report:
+) -> Document:
     """It comes from the records alone, and from a `survey` that is named beside them."""
     words, quarters = translator(language, LABELS | PROVINCES), with_changes_between(selection.estimated())
     results = [quarter.result.withheld() for quarter in quarters]
@@ -122,16 +153,8 @@ def quarters_report(
         ],
         "origin": _origin(quarters, survey),
     }
-    stored = {(row.period, row.stratum): (row.estimate, row.se) for quarter in quarters for row in quarter.survey}
-    return compose(results, [], _survey_in(survey, options) or stored, parts, words, _basis(latest))
-
-
-def write_report(report: Report, path: Path) -> None:
-    with replacing(path) as draft:
-        if path.suffix.lower() == ".xlsx":
-            write_workbook(report, draft)
-        else:
-            draft.write_text(render(report), encoding="utf-8", errors="replace")
+    given, stored = survey_in(survey, options), by_period(row for quarter in quarters for row in quarter.survey)
+    return compose(beside(results, given), [], given or stored, parts, words, notes.state_of(latest.result))
 
 
 def _checks(quarters: list[Quarter], words: Translator) -> list[Part]:
@@ -155,23 +178,13 @@ def _register_files(provenance: Provenance) -> str:
     return ", ".join(provenance.files(provenance.edition_imports))
 
 
-def _basis(quarter: Quarter) -> str:
-    provenance = quarter.provenance
-    frame = provenance.files([provenance.frame_import or 0])
-    sentences = [
-        notes.state_of(quarter.result),
-        _("Register: {file}.", file=_register_files(provenance)),
-        _("Frame: {file}.", file=frame[0]) if frame else _("The register is the frame."),
-    ]
-    return joined(sentences, " ")
-
-
 def _origin(quarters: list[Quarter], survey: Path | None) -> list[Part]:
     behind: list[Sequence[object]] = [
         [
             period_name(quarter.period),
             str(quarter.result.revision) if quarter.result.revision else _("not closed"),
             f"{_register_files(provenance)} ({provenance.edition.rpartition('-')[2]})",
+            ", ".join(provenance.files([provenance.frame_import or 0])) or MISSING,
             provenance.model,
             figure(provenance.links_from, ".3f"),
             provenance.decisions,
@@ -183,6 +196,7 @@ def _origin(quarters: list[Quarter], survey: Path | None) -> list[Part]:
         _("Period"),
         _("Revision"),
         _("Register edition"),
+        _("Frame"),
         _("Model"),
         _("Links from"),
         _("Decisions"),
@@ -198,11 +212,12 @@ def _origin(quarters: list[Quarter], survey: Path | None) -> list[Part]:
     files = dict.fromkeys((labelled(file.kind), file.name, file.sha256) for file in imports if file.sha256)
     pages: list[Sequence[object]] = [[labelled(kind), *rest] for kind, *rest in quarters[-1].provenance.pages]
     return [
-        Grid(_("Behind each quarter"), header, behind),
+        Grid(_("Behind each quarter"), header, behind, short_title=_("Sources")),
         Grid(
             _("Revisions of closed quarters"),
             [_("Period"), _("Revision"), _("Closed on"), _("Estimate"), _("SE"), _("Version"), _("Note")],
             revisions,
+            short_title=_("Revisions"),
         ),
         _settings({quarter.period: quarter.settings for quarter in quarters}),
         Grid(_("Inputs"), _INPUTS, [*files, *_files(survey=survey)]),

@@ -4,13 +4,36 @@ from collections.abc import Iterator, Sequence
 
 from estimation.findings.headline import main_limit
 from estimation.findings.result import Result
+from estimation.settings import LISTS, PAPER, SURVEY
 from linkage.messages import _, figure, joined
 from wakat.estimating.record.quarter import Quarter
 from wakat.reporting import opening
 
+_METHODS = {
+    PAPER: _(
+        "The public employment offices' ads (CBOP) and those of Pracuj.pl are two incomplete lists of such entities. "
+        "Their overlap shows how many neither has, by a dual-system model that lets the lists depend on each other."
+    ),
+    SURVEY: _(
+        "The public employment offices (CBOP) and the job boards give incomplete lists of such entities. The Demand "
+        "for Labour survey's respondents show what share of them the lists have. To keep their answers secret, the "
+        "figure is rounded up or down at random."
+    ),
+    LISTS: _(
+        "The public employment offices (CBOP) and the job boards give three or more incomplete lists of such entities. "
+        "Their overlaps show how many none has, by a log-linear model."
+    ),
+}
+
 
 def why_they_differ(result: Result) -> Iterator[str]:
     """A sentence or two on each other estimator."""
+    if result.paper and (of_paper := opening.quoted(result.paper, result.paper.estimate.estimate)):
+        yield _(
+            "The paper's model gives {figure:,}. It assumes that CBOP reaches small and large employers equally, which "
+            "the study's own data reject.",
+            figure=of_paper,
+        )
     if (naive := opening.quoted(result, result.estimate.naive)) and result.estimate.dependence != "none":
         yield _(
             "The naive figure, {figure:,}, takes the two lists to be independent. Many employers use only one of them "
@@ -32,7 +55,7 @@ def why_they_differ(result: Result) -> Iterator[str]:
         )
 
 
-def definitions(max_age: int | None) -> Iterator[str]:
+def definitions(result: Result, max_age: int | None) -> Iterator[str]:
     yield _(
         "An entity is a business or institution in the survey's frame, with all its local units. It has a vacancy if "
         "it is looking for at least one employee on the quarter's last day. The figures count entities, not jobs."
@@ -43,14 +66,15 @@ def definitions(max_age: int | None) -> Iterator[str]:
             "employer is identified in the business register, which also gives the size, industry and province.",
             days=max_age,
         )
-    yield _(
-        "The public employment offices' ads (CBOP) and those of Pracuj.pl are two incomplete lists of such entities. "
-        "Their overlap shows how many neither has, by a dual-system model that lets the lists depend on each other."
-    )
-    if max_age is not None:
+    yield _METHODS[result.estimator]
+    if result.estimate.has_public_apart:
         yield _(
-            "For a province or an industry, each entity seen stands for the same number of entities as the others of "
-            "its stratum. Those errors, and the errors of changes, come from drawing the entities again."
+            "Public entities, which must post in CBOP, are estimated apart, with the two lists taken to be independent."
+        )
+    if any(not row["lists_only"] for row in result.domains):
+        yield _(
+            "Industries and provinces combine the lists with the survey's published shares, and add up to the total. "
+            "They assume that all industries and provinces report their vacancies to the survey equally readily."
         )
 
 
@@ -74,7 +98,10 @@ def quality(result: Result, quarter: Quarter | None) -> Iterator[Sequence[str]]:
     def sentences(*parts: str) -> str:
         return joined(filter(None, parts), " ")
 
-    coverage, review, unidentified, audit = opening.remarks(result)
+    coverage, (_coverage, review, unidentified, audit) = (
+        opening.remarks(result).coverage,
+        opening.remarks(result.of_paper),
+    )
     yield _("Coverage"), coverage
     if quarter:
         provenance, were_checked = quarter.provenance, bool(quarter.description and quarter.description.ads_by_day)

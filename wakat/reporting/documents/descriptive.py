@@ -41,7 +41,13 @@ def funnel(described: Described, is_one_quarter: bool) -> Grid:
     if not all(OUTSIDE_FRAME in each.funnel for each in described.values()):
         older = _("Quarters closed before wakat knew of frames count those outside the frame as not identified.")
         note = joined([note, older], " ")
-    return Grid(_("From ads collected to ads that count"), [_("Step"), *map(title_of, _lists(described))], rows, note)
+    return Grid(
+        _("From ads collected to ads that count"),
+        [_("Step"), *map(title_of, _lists(described))],
+        rows,
+        note,
+        _("Which ads count"),
+    )
 
 
 def ages(described: Described) -> Grid:
@@ -50,7 +56,13 @@ def ages(described: Described) -> Grid:
         for band in AGES
     ]
     note = _("Ads that pass every rule but that of age.")
-    return Grid(_("Age of ads at the quarter's end"), [_("Days"), *map(title_of, _lists(described))], rows, note)
+    return Grid(
+        _("Age of ads at the quarter's end"),
+        [_("Days"), *map(title_of, _lists(described))],
+        rows,
+        note,
+        _("Age of ads"),
+    )
 
 
 def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
@@ -78,6 +90,7 @@ def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
         header,
         rows,
         _("Ads are not de-duplicated, and one that gives no number offers one job."),
+        _("Entities and jobs"),
     )
 
 
@@ -103,6 +116,7 @@ def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
                 title,
                 [label, _("Frame"), "%", *(each for name in lists_among(own) for each in (title_of(name), "%"))],
                 rows,
+                short_title=_("Lists: {variable}", variable=label),
             )
 
 
@@ -141,6 +155,7 @@ def titles(described: Described) -> Grid:
         ["CBOP", _("Ads"), "Pracuj", _("Ads")],
         rows,
         _("Each is counted with its other forms and spellings."),
+        _("Job titles"),
     )
 
 
@@ -160,6 +175,7 @@ def link_quality(described: Described) -> Grid:
             "An employer counts in each of its quarters. The last column adds up the matcher's own doubt; only an "
             "audit measures it."
         ),
+        _("Evidence"),
     )
 
 

@@ -1,26 +1,26 @@
-"""The report's tables as one workbook, with a sheet of contents. Numbers are numbers, and text stays text."""
+"""A document's tables as one workbook, with a sheet of contents. Numbers are numbers, and text stays text."""
 
 import re
 import textwrap
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 
-from linkage.messages import Message, _
-from linkage.translator import ENGLISH, Translator
+from linkage.messages import MISSING, Number, _, fact_of, figure
+from linkage.translator import Translator
 from wakat.files.writer import save_workbook
+from wakat.reporting.documents.document import Document, Paragraph
+from wakat.reporting.documents.downloads import split_columns
 from wakat.reporting.grids import Grid
-from wakat.reporting.release.downloads import split_columns
-from wakat.reporting.release.sections import Paragraph, Report
 from wakat.terminal import plain
 
-_NUMBER = re.compile(r"(?P<sign>[-+]?)\d+(?:\.(?P<decimals>\d+))?(?P<percent>%?)")
+_SPEC = re.compile(r"(?P<sign>\+?),?(?:\.(?P<decimals>\d+))?(?P<kind>[dfg%]?)")
+_LONGEST_NAME = 31  # Of a sheet.
 _BLUE, _TEXT_WIDTH, _LINE = "#14548c", 110, 15
 
 
-def write_workbook(report: Report, path: Path) -> None:
+def write_workbook(report: Document, path: Path) -> None:
     book = _Book(xlsxwriter.Workbook(str(path)), report.words)
     book.write(report)
     save_workbook(book.book)
@@ -28,7 +28,7 @@ def write_workbook(report: Report, path: Path) -> None:
 
 class _Book:
     def __init__(self, book: Any, words: Translator) -> None:
-        self.book, self.words, self._unformatted = book, words, replace(Translator(ENGLISH), grouping=False)
+        self.book, self.words = book, words
         self._formats: dict[str, Any] = {}
 
     def _format(self, **properties: object) -> Any:
@@ -37,9 +37,9 @@ class _Book:
         return self._formats[key]
 
     def _text(self, value: object) -> str:
-        return plain(self.words.show(value))
+        return plain(self.words.show(fact_of(value) if isinstance(value, str) else value))
 
-    def write(self, report: Report) -> None:
+    def write(self, report: Document) -> None:
         name, opening = self._text(_("Contents")), report.opening
         sheet = self.book.add_worksheet(name)
         sheet.hide_gridlines(2)
@@ -47,26 +47,31 @@ class _Book:
         sheet.fit_to_pages(1, 0)
         sheet.write_string(0, 0, self._text(opening.title), self._format(bold=True, font_size=15, font_color=_BLUE))
         row, tables = 1, 0
-        for line in opening.lines(self.words):
-            self._paragraph(sheet, row := row + 1, line)
+        for line in opening.lines():
+            self._paragraph(sheet, row := row + 1, self._text(line))
         for title, parts in report.sections.items():
             if own := [each for each in parts if isinstance(each, Grid | Paragraph)]:
                 sheet.write_string(row := row + 2, 0, self._text(title), self._format(bold=True, font_color=_BLUE))
             for part in own:
                 if isinstance(part, Paragraph):
-                    text = ". ".join(filter(None, (self._text(part.heading), part.for_readers(self.words))))
+                    text = ". ".join(filter(None, (self._text(part.heading), self._text(part.text))))
                     self._paragraph(sheet, row := row + 1, plain(text))
                 else:
                     label = f"{(tables := tables + 1)}. {self._text(part.title)}"
-                    sheet.write_url(row := row + 1, 0, f"internal:'{self._table(part, label, name)}'!A1", string=label)
+                    sheet.write_url(
+                        row := row + 1, 0, f"internal:'{self._table(part, tables, label, name)}'!A1", string=label
+                    )
 
     def _paragraph(self, sheet: Any, row: int, text: str) -> None:
         sheet.set_row(row, _LINE * len(textwrap.wrap(text, _TEXT_WIDTH - 10)) + 3)  # Not every program fits it itself.
         sheet.write_string(row, 0, text, self._format(text_wrap=True))
 
-    def _table(self, grid: Grid, label: str, contents: str) -> str:
-        """Return the sheet's name, which has 31 characters at most, and none of those that Excel forbids."""
-        sheet = self.book.add_worksheet(name := " ".join(re.sub(r"[][:*?/\\']", " ", label).split())[:31].strip())
+    def _table(self, grid: Grid, number: int, label: str, contents: str) -> str:
+        """Return the sheet's name, which has whole words, and none of the characters that Excel forbids."""
+        title = (
+            re.sub(r"[][*?/\\]", " ", self._text(grid.short_title or grid.title)).replace("'", "’").replace(":", ",")
+        )
+        sheet = self.book.add_worksheet(name := textwrap.shorten(f"{number}. {title}", _LONGEST_NAME, placeholder="…"))
         sheet.hide_gridlines(2)
         sheet.write_string(0, 0, label, self._format(bold=True, font_size=13, font_color=_BLUE))
         sheet.write_url(1, 0, f"internal:'{contents}'!A1", string=contents)
@@ -105,19 +110,28 @@ class _Book:
 
     def _cell(self, sheet: Any, row: int, column: int, cell: object) -> bool:
         """Whether it is a number. A plain string may be the user's text, such as a period called 2018."""
-        text = self._unformatted.show(cell)
-        is_figure = isinstance(cell, int) or (isinstance(cell, Message) and "figure" in cell.values)
-        if not (is_figure and (found := _NUMBER.fullmatch(text))):
-            sheet.write_string(
-                row,
-                column,
-                self._text(cell),
-                self._format(align="right" if text == "-" else "left", indent=int(column > 0)),
-            )
+        if isinstance(cell, int):
+            cell = figure(cell)
+        if not isinstance(cell, Number):
+            style = self._format(align="right" if cell is MISSING else "left", indent=int(column > 0))
+            sheet.write_string(row, column, self._text(cell), style)
             return False
-        pattern = "#,##0" + ("." + "0" * len(found["decimals"]) if found["decimals"] else "") + found["percent"]
-        value = float(text.rstrip("%")) / (100 if found["percent"] else 1)
-        sheet.write_number(
-            row, column, round(value, 9), self._format(num_format=f"+{pattern}" if found["sign"] == "+" else pattern)
-        )
+        value, pattern = _as_shown(cell)
+        sheet.write_number(row, column, value, self._format(num_format=pattern))
         return True
+
+
+def _as_shown(number: Number) -> tuple[float, str]:
+    """Its value to the digits that the page has, and the spreadsheet's format for them.
+
+    >>> _as_shown(figure(-0.1234, "+.1%")), _as_shown(figure(1234.6, mark="*"))
+    ((-0.123, '+#,##0.0%;-#,##0.0%;#,##0.0%'), (1235.0, '#,##0" *"'))
+    """
+    spec = _SPEC.fullmatch(number.spec)
+    if spec is None or spec["kind"] == "g":
+        return number.value, "General"
+    decimals, is_percent = int(spec["decimals"] or 0), spec["kind"] == "%"
+    pattern = "#,##0" + ("." + "0" * decimals if decimals else "") + ("%" if is_percent else "")
+    pattern += f'" {number.mark}"' if number.mark else ""
+    signed = f"+{pattern};-{pattern};{pattern}" if spec["sign"] else pattern
+    return round(float(number.value), decimals + (2 if is_percent else 0)), signed

@@ -1,0 +1,189 @@
+"""Reading and importing the survey's published figures: by stratum, or by industry, province and sector."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from estimation.findings.beside_survey import TOTAL
+from estimation.industries import NEW_FROM, NEW_PKD, OLD_PKD
+from estimation.quarters import is_quarter, parse_quarter
+from estimation.settings import SIZES, UNKNOWN
+from linkage.errors import RowError, UserError
+from linkage.messages import _
+from linkage.text.cleaning import fold
+from linkage.text.places import province_code
+from wakat.files import layouts, values
+from wakat.files.account import Account, Imported
+from wakat.files.histories import periods_of
+from wakat.files.options import ReadOptions
+from wakat.files.reader import Table
+from wakat.files.section_names import Sections, read_sections
+from wakat.importing.figures import read_figures
+from wakat.workspace.database import Connection, transaction
+from wakat.workspace.imports import last_of, record_if_new
+from wakat.workspace.register.editions import serving
+from wakat.workspace.register.frames import nace_version_in
+from wakat.workspace.survey import SurveyDomain, SurveyFigure, add_figures, stored_domains, stored_survey
+
+_VARIABLES = ("nace", "province", "sector", "size")
+_VARIABLE_WORDS = {
+    "nace": "nace|pkd|sekcj|section|industr|branz",
+    "province": "province|woj|voivod",
+    "sector": "se[ck]tor",
+    "size": "size|wielkosc|stratum",
+}
+_THE_COUNTRY = ("polska", "poland", "kraj", "polska ogolem", "gospodarka narodowa")
+
+
+class PublishedSurvey(NamedTuple):
+    figures: list[SurveyFigure]
+    domains: list[SurveyDomain]
+    account: Account
+
+
+class _Label(NamedTuple):
+    """What a row is of."""
+
+    variable: str  # Or `TOTAL`.
+    value: str
+    sections: Sections | None = None
+
+
+def _by_date(quarter: int) -> str:
+    return NEW_PKD if quarter >= NEW_FROM else OLD_PKD
+
+
+def read_survey(path: Path, options: ReadOptions, usual_version: Callable[[int], str] = _by_date) -> PublishedSurvey:
+    """`usual_version` gives a quarter's PKD, for a table that does not show its own."""
+    try:
+        table = Table(path, layouts.SURVEY_BY_DOMAIN, options)
+    except UserError:
+        rows, account = read_figures(path, layouts.SURVEY, options)
+        return PublishedSurvey(list(map(SurveyFigure._make, rows.itertuples(index=False))), [], account)
+    rows, account = table.read(), table.account
+    account.check_not_empty()
+    rows["period"] = periods_of(rows)
+    labels = _labels(rows, account)
+    account.check()
+    figures, domains, seen = list[SurveyFigure](), list[SurveyDomain](), dict[tuple[str, ...], float]()
+    versions = _versions(rows, labels, table, usual_version)
+    for number, label in labels.items():
+        period, estimate, se = _figures_of(rows.loc[number])
+        version = versions[period] if label.sections else ""
+        value = "+".join(label.sections.under(version)) if label.sections else label.value
+        if not value:
+            raise RowError(path, number, "PKD {version} has no such section. Check --pkd.", version=version)
+        if (key := (period, label.variable, value)) in seen:
+            if label.variable == TOTAL and seen[key] == estimate:  # Each variable's rows may end with it.
+                continue
+            raise RowError(
+                path, number, "{stratum} stands twice in {period}. Keep one row.", stratum=value, period=period
+            )
+        seen[key] = estimate
+        if label.variable in (TOTAL, "size"):
+            figures.append(SurveyFigure(period, value, estimate, se))
+        else:
+            domains.append(SurveyDomain(period, label.variable, value, estimate, se, version))
+    if domains and all(se is None for se in [row.se for row in figures] + [row.se for row in domains]):
+        account.notes.append(_("{path} has no standard errors, so those of the survey of 2018 are assumed.", path=path))
+    return PublishedSurvey(figures, domains, account)
+
+
+def _figures_of(row: pd.Series) -> tuple[str, float, float | None]:
+    se = row["estimate"] * row["cv"] / 100 if pd.isna(row["se"]) and not pd.isna(row["cv"]) else row["se"]
+    return row["period"], float(row["estimate"]), None if pd.isna(se) else float(se)
+
+
+def _labels(rows: pd.DataFrame, account: Account) -> dict[int, _Label]:
+    """By row. A figure that is withheld or crossed, or is of "the rest", is left out: the total stands for it."""
+    labels = {}
+    for number, row in rows.iterrows():
+        cells = _cells_of(row)
+        if pd.isna(row["estimate"]) or len(cells) > 1:
+            continue
+        variable, text = next(iter(cells.items()), (TOTAL, ""))
+        if not is_quarter(row["period"]):
+            account.lose(number, _('"{text}" is not a quarter such as 2018Q1', text=row["period"][:40]))
+        elif label := _label_of(variable, text):
+            labels[number] = label
+        elif not re.fullmatch(rf"{UNKNOWN}|pozostal\w+(?: sekcje)?|inne|others?(?: sections)?|the rest", fold(text)):
+            account.lose(number, _('"{text}" is no section, province, sector or size', text=text[:40]))
+    if left_out := len(rows) - len(labels) - account.lost:
+        account.notes.append(
+            _("Rows of {path} with no figure of one domain, left out: {rows:,}.", path=account.path, rows=left_out)
+        )
+    return labels
+
+
+def _cells_of(row: Any) -> dict[str, str]:
+    """By variable, those that narrow the row down. The variable is "" where only the text can tell it."""
+    cells = {name: row["stratum" if name == "size" else name] for name in _VARIABLES}
+    named = [name for name, words in _VARIABLE_WORDS.items() if re.search(words, fold(row["domain"]))]
+    cells |= dict.fromkeys(named or [""], row["value"]) if row["value"] else {}
+    return {name: text for name, text in cells.items() if text and not _is_total(text)}
+
+
+def _is_total(text: str) -> bool:
+    return values.stratum(text, ReadOptions()) == TOTAL or fold(text) in _THE_COUNTRY
+
+
+def _label_of(variable: str, text: str) -> _Label | None:
+    if variable == TOTAL:
+        return _Label(TOTAL, TOTAL)
+    size, sector = values.stratum(text, ReadOptions()), values.sector(text, ReadOptions())
+    if variable in ("size", "") and set(size.split("_")) <= set(SIZES):
+        return _Label("size", size)
+    if variable in ("province", "") and (code := province_code(text)):
+        return _Label("province", code)
+    if variable in ("nace", "") and (sections := read_sections(text)):
+        return _Label("nace", "", sections)
+    return _Label("sector", sector) if variable in ("sector", "") and sector in ("public", "private") else None
+
+
+def _versions(
+    rows: pd.DataFrame, labels: dict[int, _Label], table: Table, usual_version: Callable[[int], str]
+) -> dict[str, str]:
+    """Each period's PKD. The account is told where it came from."""
+    headers = " ".join(table.header[at] for name, at in table.positions.items() if name in ("nace", "value"))
+    in_header, versions, notes = re.search("2007|2025", headers), {}, []
+    of_sections = rows.loc[[number for number, label in labels.items() if label.sections]]
+    for period, group in of_sections.groupby("period"):
+        sections = [*(labels[number].sections for number in group.index), *map(read_sections, group["label"])]
+        shown = {each.version for each in sections if each} - {None}
+        stated = max(group["nace_version"], default="") or (in_header and in_header[0])
+        version, source = next(
+            choice
+            for choice in (
+                (table.options.pkd, _("as --pkd says")),
+                (stated, _("as the file says")),
+                (shown.pop() if len(shown) == 1 else None, _("as its codes show")),
+                (
+                    usual_version(parse_quarter(period)),
+                    _("which is assumed; if that is wrong, import it again with --pkd"),
+                ),
+            )
+            if choice[0]
+        )
+        versions[period] = str(version)
+        said = {"path": table.path, "version": str(version), "source": source}
+        notes.append(_("The sections of {path} are those of PKD {version}, {source}.", **said))
+    table.account.notes += dict.fromkeys(notes)
+    return versions
+
+
+def import_survey(db: Connection, path: Path, options: ReadOptions) -> Imported:
+    def usual_version(quarter: int) -> str:
+        return nace_version_in(db, quarter) if serving(db, quarter) else _by_date(quarter)
+
+    survey = read_survey(path, options, usual_version)
+    result = Imported().add(survey.account)
+    with transaction(db):
+        before = len(stored_survey(db)) + len(stored_domains(db))
+        if number := record_if_new(db, "survey", survey.account, options):
+            add_figures(db, number, survey.figures, survey.domains)
+        result.imports[path] = last_of(db, "survey")
+        result.new = max(0, len(stored_survey(db)) + len(stored_domains(db)) - before)
+    return result

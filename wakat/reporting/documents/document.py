@@ -1,0 +1,53 @@
+"""A document's parts, which a page and a workbook lay out each in its own way."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from linkage.messages import _, arranged, figure, joined
+from linkage.translator import Translator
+from wakat.reporting.grids import Grid
+from wakat.reporting.opening import Uncertainty
+
+CREDIT = joined(
+    [
+        _("Method: Beręsewicz, Cherniaiev and Pater,"),
+        "Estimating the number of entities with vacancies using administrative and online data.",
+    ],
+    " ",
+)
+
+
+class Picture(NamedTuple):
+    draw: Callable[[], str]  # As SVG.
+    caption: str
+
+
+class Paragraph(NamedTuple):
+    text: str
+    heading: str = ""
+
+
+Part = Grid | Picture | Paragraph
+
+
+class Opening(NamedTuple):
+    title: str
+    figure: int | None
+    claim: str
+    movement: str
+    uncertainties: list[Uncertainty]
+    caveats: list[str]
+    status: str  # Whether the figure may still change.
+    publisher: str = ""
+
+    def lines(self) -> Iterator[str]:
+        headline = joined([figure(self.figure), self.claim], " ") if self.figure else self.claim
+        spans = (arranged("{name}: {span}. {meaning}", **uncertainty._asdict()) for uncertainty in self.uncertainties)
+        return filter(None, [self.publisher, self.status, headline, self.movement, *spans, *self.caveats])
+
+
+class Document(NamedTuple):
+    opening: Opening
+    sections: dict[str, list[Part]]
+    words: Translator
+    is_release: bool = False

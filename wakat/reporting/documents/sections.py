@@ -1,0 +1,196 @@
+"""What the quality report says, in its order."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from itertools import compress
+
+from estimation import plots
+from estimation.alternatives.estimators import PAPERS_TITLE
+from estimation.findings.beside_survey import PublishedFigure, pairs, survey_total
+from estimation.findings.result import RATIO, Result
+from estimation.lists import title_of
+from estimation.model.intervals import wald
+from estimation.settings import UNKNOWN
+from linkage.messages import MISSING, _, figure, joined, labelled, period_name
+from linkage.translator import Translator
+from wakat.reporting import alternatives, breakdowns, grids, opening
+from wakat.reporting.caveats import caveats
+from wakat.reporting.documents import notes
+from wakat.reporting.documents.document import CREDIT, Document, Opening, Paragraph, Part, Picture
+from wakat.reporting.grids import Grid
+from wakat.terminal import numeric_columns
+
+Survey = dict[str, dict[str, PublishedFigure]]  # By period and stratum.
+_DOMAIN_TITLES = {"province": _("Provinces"), "nace": _("Industries")}
+_MOST_BARS = 25
+
+
+def _survey_totals(survey: Survey) -> dict[str, PublishedFigure]:
+    return {period: total for period, figures in survey.items() if (total := survey_total(figures))}
+
+
+def _beside_survey(results: list[Result], survey: Survey) -> Grid:
+    rows: list[Sequence[object]] = [
+        [period_name(result.estimate.period), labelled(pair.stratum), *map(figure, (*pair.ours, *pair.survey))]
+        for result in results
+        for pair in pairs(result.estimate, survey.get(result.estimate.period, {}))
+    ]
+    return Grid(
+        _("Beside the survey"),
+        [_("Period"), _("Stratum"), _("Estimate"), _("SE"), _("Survey"), _("SE")],
+        rows,
+        _("The Demand for Labour survey counts local units separately, and misses the vacancies that go unreported."),
+    )
+
+
+def _over_time(results: list[Result], survey: Survey, words: Translator) -> list[Part]:
+    """One quarter alone makes no chart."""
+    if len(results) < 2:
+        return []
+    ranges = {result.estimate.period: result.assumption_range for result in results if result.assumption_range}
+    caption = [_("Estimates with 95% intervals.")]
+    if ranges:
+        caption.append(_("The wide bars show the range of assumptions, which is not a confidence interval."))
+    if any(result.estimate.naive for result in results):
+        caption.append(_("The naive figure takes the two lists to be independent."))
+    estimates = [result.estimate for result in results]
+    return [Picture(partial(plots.over_time, estimates, ranges, _survey_totals(survey), words), joined(caption, " "))]
+
+
+def _on_the_line(of_paper: list[Result], words: Translator) -> list[Part]:
+    finer = {result.estimate.period: result.size_test for result in of_paper if result.size_test}
+    caption = [_("The model holds if a period's strata lie on its line. Two always do.")]
+    if finer:
+        caption.append(_("Hollow marks are small and medium entities apart."))
+    fitted = [result.estimate for result in of_paper if result.estimate.p1]
+    return [Picture(partial(plots.on_the_line, fitted, finer, words), joined(caption, " "))] if fitted else []
+
+
+def _by_ratio(of_paper: list[Result], words: Translator) -> list[Part]:
+    curves = {
+        result.estimate.period: [(float(variant.label), variant.estimate) for variant in result.sensitivity[RATIO]]
+        for result in of_paper
+        if RATIO in result.sensitivity
+    }
+    return [Picture(partial(plots.by_ratio, curves, words), _("The model assumes a ratio of 1."))] if curves else []
+
+
+def _side_by_side(results: list[Result], survey: Survey, words: Translator) -> list[Part]:
+    if not any(any(each.others.values()) for each in results):
+        return []
+    published, series = _survey_totals(survey), defaultdict[str, dict[str, plots.Bar]](dict)
+    for result in (result.of_paper for result in results):
+        found, period = result.estimate, result.estimate.period
+        series[PAPERS_TITLE][period] = found.estimate, found.low, found.high
+        if period in published:
+            value, se = published[period]
+            series[_("Survey")][period] = (value, *wald(value, se)) if se else (value, None, None)
+        for title, own in result.other_figures.items():
+            series[title][period] = own["estimate"], own["low"], own["high"]
+    caption = _("Every estimate, with its 95% interval. Each rests on other assumptions.")
+    return [Picture(partial(plots.side_by_side, series, words), caption)]
+
+
+def _overlaps(results: list[Result], words: Translator) -> list[Part]:
+    return [
+        Picture(
+            partial(plots.overlaps, [title_of(name) for name in lists["names"]], lists["histories"], words),
+            _("Entities in each combination of lists, {period:quarter}.", period=period),
+        )
+        for period, lists in [(each.estimate.period, each.lists) for each in results if each.lists][-1:]
+    ]
+
+
+def _domains(latest: Result, words: Translator) -> dict[str, list[Part]]:
+    sections: dict[str, list[Part]] = {}
+    for domain in breakdowns.domains_in([latest]):
+        own = [row for row in latest.domains if row["domain"] == domain]
+        if all(row["value"] == UNKNOWN for row in own):
+            continue
+        bars = {breakdowns.value_name(row, latest): row for row in own if breakdowns.has_estimate(row)}
+        caption = _(
+            "Entities with a vacancy, {period:quarter}. The lines are 95% intervals.",
+            period=latest.estimate.period,
+        )
+        chart = [Picture(partial(plots.by_domain, bars, words), caption)] * (0 < len(bars) <= _MOST_BARS)
+        grid = breakdowns.domain_grid([latest], domain, is_rounded=True)
+        sections[_DOMAIN_TITLES.get(domain, grid.header[0])] = [*chart, grid]
+    return sections
+
+
+def _sections(
+    results: list[Result], earlier: list[Result], survey: Survey, own: dict[str, list[Part]], words: Translator
+) -> dict[str, list[Part]]:
+    of_paper, latest = [result.of_paper for result in results], opening.latest(results)
+    return {
+        **_domains(latest, words),
+        _("Estimates"): [
+            opening.figures(results, earlier),
+            *_over_time(results, survey, words),
+            breakdowns.changes(results),
+            grids.leading(results),
+            grids.headline(of_paper),
+            grids.assumptions(of_paper),
+            grids.bootstrap(of_paper),
+        ],
+        _("Other estimates"): [
+            *map(Paragraph, notes.why_they_differ(latest)),
+            *_side_by_side(results, survey, words),
+            _beside_survey(results, survey),
+            *alternatives.with_survey(results),
+            *_overlaps(results, words),
+            *alternatives.several_lists(results),
+        ],
+        _("Which ads count"): own.get("funnel", []),
+        _("The model"): [grids.strata(of_paper), *_on_the_line(of_paper, words), grids.model_test(of_paper)],
+        _("Sensitivity"): [*_by_ratio(of_paper, words), *grids.sensitivity(of_paper), grids.splits(of_paper)],
+        _("Linkage"): [*grids.linkage(of_paper), *own.get("linkage", [])],
+        _("The lists"): own.get("lists", []),
+        _("Definitions and method"): own["method"],
+        _("Quality"): [*own["quality"], *_caveats([each for each in results if each is not latest])],
+        _("What produced this"): own["origin"],
+    }
+
+
+def _caveats(results: list[Result]) -> list[Paragraph]:
+    return [Paragraph(text, period_name(", ".join(periods))) for text, periods in caveats(results).items()]
+
+
+def _without_dashes(part: Part) -> Part:
+    """Rows that have no figure at all are left out."""
+    if not isinstance(part, Grid) or not any(is_numeric := numeric_columns(part.rows)):
+        return part
+    return part._replace(
+        rows=[row for row in part.rows if any(cell is not MISSING for cell in compress(row, is_numeric))]
+    )
+
+
+def compose(
+    results: list[Result],
+    earlier: list[Result],
+    survey: Survey,
+    own: dict[str, list[Part]],
+    words: Translator,
+    status: str = "",
+) -> Document:
+    """`own` has what depends on the input: `method`, `quality`, `origin`, and perhaps `funnel`, `linkage` and `lists`.
+
+    The `status` says whether the latest figure is closed. `earlier` results serve only for comparison.
+    """
+    latest = opening.latest(results)
+    sections = {
+        title: shown
+        for title, parts in _sections(results, earlier, survey, own, words).items()
+        if (shown := [part for part in map(_without_dashes, parts) if not isinstance(part, Grid) or part.rows])
+    }
+    first = Opening(
+        title=_("Entities with a vacancy, {period:quarter}: quality report", period=latest.estimate.period),
+        figure=opening.quoted(latest, latest.estimate.estimate),
+        claim=opening.claim(latest),
+        movement=opening.movement(latest, [*earlier, *results]),
+        uncertainties=list(opening.uncertainties(latest)),
+        caveats=[*latest.warnings, grids.UNTESTED] if grids.is_untested(latest) else latest.warnings,
+        status=joined(filter(None, [status, CREDIT]), " "),
+    )
+    return Document(first, sections, words)

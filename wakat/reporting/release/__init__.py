@@ -1,1 +1,0 @@
-"""The report for readers, as a page or a workbook."""
