@@ -15,17 +15,20 @@ from estimation import capture_table, estimate
 from estimation.alternatives.several_lists import from_several_lists, history_table
 from estimation.alternatives.survey import with_survey
 from estimation.settings import SIZES
+from estimation.study import section_rates
 from wakat.demo.market import RESPONSE_RATES, Market
 
 OBEYING = replace(YEAR, padding="", expired_ads=0, stray_ads=2_000, p3=(0.1, 0.2), sampled=(0.108, 0.12, 0.15))
 SCENARIOS = {
-    "all assumptions hold": {},
+    "all assumptions hold": {"is_uneven": False},
+    "industries are covered as unevenly as in the study": {},
     "CBOP reaches large entities 1.25 times as often": {"large_p1": 1.25},
     "15% stale ads": {"stale": 0.15},
     "the listed report 1.15 times as readily": {"reporting_if_listed": 1.15},
     "the third board takes the listed 1.5 times as often": {"p3_if_listed": 1.5},
 }
 _SIZE_SHARES = (0.55, 0.25, 0.2)
+_SECTIONS = section_rates()
 
 
 def quarter(market: Market, rng: np.random.Generator) -> pd.DataFrame:
@@ -33,8 +36,10 @@ def quarter(market: Market, rng: np.random.Generator) -> pd.DataFrame:
     chances = np.take(market.with_vacancy, (0, 0, 1)) * (1 + market.stale)
     size = np.repeat(range(3), rng.binomial((market.entities * np.array(_SIZE_SHARES)).astype(int), chances))
     large, draws = (size == 2).astype(int), rng.random((8, len(size)))
-    is_real, in_cbop = draws[0] < 1 / (1 + market.stale), draws[1] < market.p1 * market.large_p1**large
-    in_pracuj = np.where(draws[2] < market.alpha, ~in_cbop, draws[3] < np.take(market.p2, large))
+    section = rng.choice(len(_SECTIONS), len(size), p=_SECTIONS["share"])
+    cbop, pracuj = _SECTIONS[["cbop", "pracuj"]].to_numpy()[section].T if market.is_uneven else (1, 1)
+    is_real, in_cbop = draws[0] < 1 / (1 + market.stale), draws[1] < market.p1 * market.large_p1**large * cbop
+    in_pracuj = np.where(draws[2] < market.alpha * pracuj, ~in_cbop, draws[3] < np.take(market.p2, large) * pracuj)
     in_olx = draws[4] < np.take(market.p3, large) * market.p3_if_listed ** (in_cbop | in_pracuj)
     chance = np.take(np.multiply(market.sampled, RESPONSE_RATES), size)
     reports = is_real & (draws[5] < market.reporting * market.reporting_if_listed ** (in_cbop | in_pracuj | in_olx))

@@ -219,7 +219,7 @@ def by_domain(domains: Mapping[str, Domain], words: Translator) -> str:
     size, low, high = np.array([[domains[name].get(each) for each in fields] for name in names], float).T
     at = np.arange(len(names)) + 0.7
     with _axes(picture := io.StringIO(), _("Entities with a vacancy"), "", words, 1.2 + 0.23 * len(names)) as axes:
-        errors = {"xerr": [size - low, high - size], "error_kw": {"ecolor": _BLUE, "lw": 1.2}}
+        errors = {"xerr": np.clip([size - low, high - size], 0, None), "error_kw": {"ecolor": _BLUE, "lw": 1.2}}
         axes.barh(at, size, 0.72, color=_PALE, label=words.show(_("Estimate, 95% interval")), **errors)
         axes.set_yticks(at, [_short(name, words, 36) for name in names], fontsize=10)
         axes.set_ylim(top=at[-1] + 0.7)

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 
 from estimation.model.likelihood import Floats
-from estimation.settings import APART, AUTO, SIGNIFICANCE
+from estimation.settings import APART, AUTO
 
 DUTY_FROM = 2025 * 4 + 1  # The first quarter that ended under the duty.
 _LEAST_RATIO = 2  # Below this, Chapman's bias for the public entities is the larger of the two errors.
+_LEVEL = 0.01  # Stricter than usual, since it is tried every quarter and a false alarm breaks the series twice.
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class PublicSectorTest:
 
     @property
     def shows_duty(self) -> bool:
-        return self.public_share >= _LEAST_RATIO * self.private_share and self.p_value < SIGNIFICANCE
+        return self.public_share >= _LEAST_RATIO * self.private_share and self.p_value < _LEVEL
 
 
 def public_sector_test(counts: Floats) -> PublicSectorTest | None:

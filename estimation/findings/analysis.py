@@ -157,6 +157,9 @@ def from_entities(entities: pd.DataFrame, period: str, settings: Settings) -> Re
     variables = {name: capture_table(modelled, name) for name in given if settings.splits or name in ("size", by)}
     results = _results(counts, variables, replace(settings, by=by))
     (result,) = _with_others(results, history_table(entities, settings.strata, are_apart))
+    if are_apart and result.lists and not (result.lists["chosen"] and result.lists["chosen"]["high"]):
+        # When CBOP has nearly all public entities, their other cells are empty, and no model of them is identified.
+        (result,) = _with_others(results, history_table(entities, settings.strata))
     quarter = parse_quarter(period) if is_quarter(period) else None
     result = replace(result, public_sector=public_sector_test_of(entities))
     return result.warned(public_sector_warning(entities, quarter, settings.public, are_apart))

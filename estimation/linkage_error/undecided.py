@@ -5,7 +5,7 @@ import pandas as pd
 
 from estimation.model.estimator import interval_around, point_estimate
 from estimation.model.likelihood import Floats
-from estimation.model.results import Estimate, Interval
+from estimation.model.results import Interval
 
 _MOST_LINKINGS = 250  # Each serves several of the bootstrap's draws.
 
@@ -46,8 +46,10 @@ def with_undecided(
     return interval_around(linkings.mean(0), linkings, dependence, draws, rng, public_apart)
 
 
-def if_identified(estimate: Estimate, unidentified: int, of_cbop: int = 0) -> float | None:
+def if_identified(
+    table: Floats, unidentified: int, dependence: str, of_cbop: int = 0, public_apart: bool = False
+) -> float | None:
     """Those in both lists are the easy ones to identify, so each of the rest is taken to be in its own list alone."""
-    table, grown = estimate.table(), estimate.table()
+    grown = table.astype(float)
     grown[:, 1:] *= 1 + np.array([of_cbop, unidentified - of_cbop]) / table[:, 1:].sum(0).clip(1)
-    return point_estimate("", grown, estimate.dependence, estimate.has_public_apart).estimate
+    return point_estimate("", grown, dependence, public_apart).estimate

@@ -1,7 +1,6 @@
 """The weights before any anchoring: each stratum's estimate, shared equally among its entities that were seen."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -99,15 +98,17 @@ def _of_log_linear_model(seen: pd.DataFrame, design: Design) -> BaseWeights:
 
 
 def _of_survey(seen: pd.DataFrame, design: Design) -> BaseWeights:
-    """A replicate draws each class's coverage by its published error, so that it tells nothing more of the answers."""
+    """A replicate draws each class's size by its published error, so that it tells nothing more of the answers."""
     strata = design.estimate.strata
     numbers = {size: at for at, stratum in enumerate(strata) for size in stratum.stratum.split("_")}
     cells = values_of(seen, "size").map(numbers).to_numpy(int)
     sizes = _sizes(design).T
-    of_sample = sizes / np.bincount(cells, minlength=len(strata)).clip(1)[:, None]
     log_errors = np.array([[stratum.se or 0] for stratum in strata]) / sizes.clip(1)
-    keys = [f"coverage {design.estimate.period} {stratum.stratum}" for stratum in strata]
-    noise = partial(normal_draws, keys, seed=design.seed)
-    return BaseWeights(
-        cells, np.arange(len(strata)), of_sample, lambda draws: of_sample * np.exp(log_errors * noise(draws.shape[1]))
-    )
+    keys = [f"{design.estimate.period} {stratum.stratum}" for stratum in strata]
+
+    def of_replicates(draws: Array) -> Floats:
+        drawn_sizes = sizes * np.exp(log_errors * normal_draws(keys, draws.shape[1], design.seed))
+        return np.asarray(drawn_sizes / sums_by(cells, len(strata), draws).clip(1))
+
+    of_sample = sizes / np.bincount(cells, minlength=len(strata)).clip(1)[:, None]
+    return BaseWeights(cells, np.arange(len(strata)), of_sample, of_replicates)

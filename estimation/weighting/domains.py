@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.capture import values_of
-from estimation.model.intervals import log_normal
+from estimation.model.intervals import Z, log_normal
 from estimation.model.likelihood import Floats
 from estimation.settings import SURVEY, stratum_order
 from estimation.weighting.change import break_between, percent_change, with_seed_of
@@ -70,31 +70,25 @@ def domains_of(sample: WeightedSample, variables: Sequence[str], earlier: Weight
         size, in_frame = float(totals.sizes[at]), frame[key] if frame else None
         row = Domain(
             domain=CROSS.join(variables), value=CROSS.join(key), estimate=size, se=float(errors[at]),
-            low=float(lows[at]), high=float(highs[at]), seen=int(seen[at]), by_cbop=float(by_list["cbop"][at]),
-            by_pracuj=float(by_list["pracuj"][at]), flag=HIGH_CV if errors[at] > HIGHEST_CV * size else "",
+            low=min(float(lows[at]), size), high=float(highs[at]), seen=int(seen[at]),
+            by_cbop=float(by_list["cbop"][at]), by_pracuj=float(by_list["pracuj"][at]),
+            flag=HIGH_CV if errors[at] > HIGHEST_CV * size else "",
             lists_only=not _is_anchored(sample, variables, key), anchored_to=None,
             seen_in_cbop=int(in_list["cbop"][at]), seen_in_pracuj=int(in_list["pracuj"][at]), in_frame=in_frame,
             share=None, share_change=None, percent_change=None, percent_change_low=None, percent_change_high=None,
         )  # fmt: skip
         if not row["lists_only"]:
+            # On its lower bound, nothing is unseen, and the log-normal interval would have no width.
+            row["high"] = max(float(highs[at]), size + Z * float(errors[at]))
             periods = (anchor.period for anchor in sample.design.anchors if anchor.variable in variables)
             row["anchored_to"] = min(periods, default=None)
         if seen[at] < FEWEST_SEEN:
-            row.update(
-                {
-                    "flag": WITHHELD,
-                    "estimate": None,
-                    "se": None,
-                    "low": None,
-                    "high": None,
-                    "by_cbop": None,
-                    "by_pracuj": None,
-                }
-            )
+            row.update({"flag": WITHHELD, "estimate": None, "se": None, "low": None, "high": None})
+            row.update({"by_cbop": None, "by_pracuj": None})
         elif in_frame and size > in_frame * (1 + 1e-6):
             row.update({"flag": OVER_FRAME, "low": None, "high": None})
         elif in_frame:
-            row.update({"high": min(float(highs[at]), in_frame), "share": min(1.0, size / in_frame)})
+            row.update({"high": min(row["high"] or size, in_frame), "share": min(1.0, size / in_frame)})
         rows.append(row)
     if earlier and _can_compare(earlier, sample, variables):
         _add_changes(rows, totals, with_seed_of(earlier, sample), variables)

@@ -40,7 +40,9 @@ def from_workspace(judged: JudgedAds, quarter: int, settings: Settings) -> Resul
 def _with_linkage_error(result: Result, judged: JudgedAds, quarter: int, settings: Settings) -> Result:
     estimate, unlinked = result.estimate, judged.unlinked
     of_cbop = int((unlinked["unidentified"] & (unlinked["source"] == "cbop")).sum())
-    with_all = if_identified(estimate, result.unidentified or 0, of_cbop)
+    with_all = if_identified(
+        estimate.table(), result.unidentified or 0, estimate.dependence, of_cbop, estimate.has_public_apart
+    )
     result = replace(result, if_identified=with_all)
     if settings.draws < 2:
         return result

@@ -61,11 +61,15 @@ def _under(quarter: Quarter, overrides: dict[str, object], extras: Extras = Extr
         )
     with_variants = replace(settings, splits=extras.splits, sensitivity=extras.sensitivity)
     of_paper, unidentified = from_entities(quarter.entities, quarter.period, with_variants), stored.unidentified or 0
+    model = of_paper.estimate
+    with_all = (
+        if_identified(model.table(), unidentified, model.dependence, 0, model.has_public_apart) if model.se else None
+    )
     of_paper = replace(
         of_paper,
         others=of_paper.others | {WITH_SURVEY: stored.with_survey},
         unidentified=unidentified,
-        if_identified=if_identified(of_paper.estimate, unidentified) if of_paper.estimate.se else None,
+        if_identified=with_all,
     )
     kept = ("has_ended", "failed_checks", "awaiting_review", "nace_version", "revision", "closed_at", "revised_from")
     result = led_by(of_paper, settings.estimator, quarter.entities)

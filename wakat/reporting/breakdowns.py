@@ -70,7 +70,8 @@ def _estimate_columns(is_rounded: bool) -> list[_Column]:
         return min(rounded(value, row["se"]), row["in_frame"] or float("inf"))
 
     def change(row: Domain) -> object:
-        return figure(None if row["percent_change"] is None else round(row["percent_change"]) / 100, "+.0%")
+        percent = None if row["percent_change"] is None else round(row["percent_change"])
+        return figure(percent and percent / 100, "+.0%" if percent else ".0%")
 
     def is_beyond_chance(row: Domain) -> str:
         low, high = row["percent_change_low"], row["percent_change_high"]

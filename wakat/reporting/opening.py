@@ -128,7 +128,7 @@ def figures(results: list[Result], earlier: Sequence[Result]) -> Grid:
         spans = (span(*_ends(each, own)) for own in (found, each.assumption_range))
         verdict: list[str] = [MISSING, MISSING]
         if moved and moved.series_break:
-            verdict[1] = _("break in the series")
+            verdict[1] = _("break")
         elif moved:
             verdict = [figure(moved.size, "+," if moved.size else "d"), _("yes") if moved.exceeds_chance else _("no")]
         rows.append([period_name(found.period), figure(quoted(each, found.estimate)), *spans, *verdict])

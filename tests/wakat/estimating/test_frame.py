@@ -54,7 +54,7 @@ def test_the_report_tells_outside_the_frame_from_not_identified(office):
         re.sub(r"<style.*?</style>|<[^>]*>", " ", Path("report.html").read_text("utf-8"), flags=re.S).split()
     )
     assert "employer not identified 0 1 Dropped: employer outside the frame 1 1 Ads that count 1 2" in text
-    assert "The frame and the lists by size" in text and "small entities 2 66.7%" in text and "Frame: frame.csv" in text
+    assert "The frame and the lists by size" in text and "small entities 2 66.7%" in text and "frame.csv" in text
 
 
 def test_the_frames_classes_override_the_registers_where_it_gives_them(office):

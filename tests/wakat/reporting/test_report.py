@@ -157,7 +157,7 @@ def test_it_names_what_the_figure_rests_on_and_shows_no_codes(linked, language):
     page = LexborHTMLParser(Path("report.html").read_text(encoding="utf-8"))
     opening, text = page.css_first("header").text(), page.css_first("body").text(separator=" ")
     assert {"en": "Revision 1, closed on", "pl": "Rewizja 1, zamknięta"}[language] in opening
-    assert "register.csv" in opening and re.findall(r"\w+_\w+", text) == []
+    assert "register.csv" in text and "register.csv" not in opening and re.findall(r"\w+_\w+", text) == []
     if language == "pl":
         assert re.findall(r"\b(?:the|of|and|large|none|\d{4}Q\d)\b", text.partition("Metoda:")[0]) == []
 

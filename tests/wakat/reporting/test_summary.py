@@ -62,9 +62,9 @@ def test_rounding_moves_a_figure_by_a_quarter_of_its_error_at_most(value, se):
 
 
 def test_only_like_quarters_are_compared():
-    assert change(FIRST, SECOND) == (-10_000, True) and change(FIRST, FIRST) == (0, False)
+    assert change(FIRST, SECOND) == (-10_000, True, None) and change(FIRST, FIRST) == (0, False, None)
     assert change(FIRST, replace(SECOND, has_ended=False)) is None
-    assert change(FIRST, replace(SECOND, estimate=replace(SECOND.estimate, dependence="none"))) is None
+    assert change(FIRST, replace(SECOND, estimate=replace(SECOND.estimate, dependence="none"))).series_break == "method"
 
 
 @pytest.mark.parametrize(

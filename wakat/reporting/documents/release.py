@@ -10,7 +10,7 @@ from estimation.findings.result import Result
 from estimation.quarters import parse_quarter
 from estimation.series import BREAKS, series_break
 from estimation.settings import UNKNOWN
-from linkage.messages import MISSING, _, figure, joined, period_name, span
+from linkage.messages import _, figure, joined, period_name, span
 from linkage.text.places import PROVINCES
 from linkage.translator import ENGLISH, POLISH, Translator
 from wakat.estimating.record.quarter import Quarter, SeriesPoint
@@ -86,13 +86,13 @@ def _series(quarter: Quarter, words: Translator) -> list[Part]:
     rows: list[Sequence[object]] = []
     for point in points:
         number, mark = parse_quarter(point.period), "†" if breaks.get(point.period) else ""
-        is_comparable = number - 1 in figures and not mark
+        difference = figures[number] - figures[number - 1] if number - 1 in figures and not mark else None
         rows.append(
             [
                 period_name(point.period),
                 figure(figures[number], mark=mark),
                 span(rounded(point.low, point.se), rounded(point.high, point.se)),
-                figure(figures[number] - figures[number - 1], "+,") if is_comparable else MISSING,
+                figure(difference, "+," if difference else "d"),
                 _("final") if point.revision else _("provisional"),
             ]
         )
@@ -110,6 +110,7 @@ def _series(quarter: Quarter, words: Translator) -> list[Part]:
 
 
 def _method(quarter: Quarter, result: Result) -> Iterator[str]:
-    yield joined(notes.definitions(result, quarter.settings.max_age), " ")
+    yield from notes.definitions(result, quarter.settings.max_age)
     limit = _("What most limits trust: {cause}", cause=main_limit(result).cause)
-    yield joined([limit, _("The quality report has the checks, the other estimates and the sources."), CREDIT], " ")
+    yield joined([limit, _("The quality report has the checks, the other estimates and the sources.")], " ")
+    yield CREDIT
