@@ -57,7 +57,7 @@ def far_from_survey(estimate: Estimate, survey: Mapping[str, PublishedFigure]) -
     """A warning for each figure that is."""
     return [
         _(
-            "{stratum:label}: the survey's own figure is {survey:,.0f}, far from our {ours:,.0f}. The survey misses "
+            "The survey's own figure ({stratum:label}) is {survey:,.0f}, far from our {ours:,.0f}. The survey misses "
             "vacancies that go unreported, but a gap this wide suggests that one of the two is off.",
             stratum=pair.stratum,
             survey=pair.survey.estimate,

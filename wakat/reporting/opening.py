@@ -114,6 +114,8 @@ def revised(result: Result) -> str:
         return ""
     if before != quoted(result, result.estimate.estimate):
         return _("It is revised from {before:,}.", before=before)
+    if round(result.revised_from or 0) == round(result.estimate.estimate or 0):
+        return _("The figure itself is unchanged.")
     return _(
         "It is revised from {before:,.0f} to {after:,.0f}, which round alike.",
         before=result.revised_from,

@@ -43,8 +43,8 @@ class ReviewOutlook:
             "{high:+,.0f}. Its standard error is {se:,.0f}.",
             items=items,
             period=quarter_label(self.reach.quarter),
-            low=self.reach.low,
-            high=self.reach.high,
+            low=round(self.reach.low),
+            high=round(self.reach.high),
             se=self.reach.se,
         )
 
