@@ -203,7 +203,7 @@ def test_every_warning_of_the_terminal_is_in_the_json_and_the_report_without_its
     office("report", *flags)
     page = text_of("report.html")
     assert (
-        all(words in page for words in ("The links are stale", "may be far off", "own figure is 100"))
+        all(words in page for words in ("The links are stale", "may be far off", "is 100, far from"))
         and "--" not in page
     )
 

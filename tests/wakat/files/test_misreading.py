@@ -16,7 +16,8 @@ from tests.support import ad, call, write
 from wakat.files import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
-from wakat.importing.figures import read_counts, read_survey
+from wakat.importing.figures import read_counts
+from wakat.importing.survey import read_survey
 
 COUNTS = "stratum,both,cbop_only,pracuj_only\nsmall,200,9000,2000\nlarge,600,2500,1800\n"
 ADS = [ad(at, f"Firma {at}", title=f"Spawacz {at}", vacancies=1 + at % 3) for at in range(1, 13)]
@@ -39,7 +40,7 @@ def test_a_surveys_total_is_kept_as_its_total_and_a_subtotal_is_not_added_twice(
     rows = ["2018Q1,małe,30100", "2018Q1,średnie,12050", "2018Q1,małe i średnie,42150", "2018Q1,duże,9000"]
     rows += ["2018Q2,małe,30500", "2018Q2,duże,8000", "2018Q2,Polska,38501"]
     (path := tmp_path / "survey.csv").write_text("\n".join(["period,stratum,estimate", *rows]), encoding="utf-8")
-    assert read_survey(path, ReadOptions())[0]["stratum"].tolist() == [
+    assert [figure.stratum for figure in read_survey(path, ReadOptions()).figures] == [
         "small",
         "medium",
         "large",
