@@ -9,7 +9,8 @@ from urllib.parse import quote_plus
 from linkage.evidence.kinds import findings_of
 from linkage.evidence.name import LISTED_TWICE
 from linkage.evidence.records import BY_CLERK, CLERK, FOR_SIBLING, IN_OTHER_ADS, Evidence, Finding, has_finding
-from linkage.text.addresses import Address, read_address
+from linkage.text.addresses.reading import read_address
+from linkage.text.addresses.records import Address
 from linkage.text.cleaning import fold
 from linkage.text.dictionary import look_up
 from linkage.text.domains import domain_of

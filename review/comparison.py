@@ -9,7 +9,8 @@ from linkage.evidence.records import Evidence
 from linkage.lives import FOREVER
 from linkage.messages import N_, _, joined, period_name
 from linkage.names.legal_forms import form_label, forms_in, stated_form
-from linkage.text.addresses import Address, house_key, nominatives, street_key
+from linkage.text.addresses.keys import house_key, nominatives, street_key
+from linkage.text.addresses.records import Address
 from linkage.text.cleaning import fold
 from linkage.text.places import PROVINCES, town_key
 from review.cards import Card, Choice

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-from linkage.text.addresses import Address
+from linkage.text.addresses.in_text import find_addresses
+from linkage.text.addresses.records import Address
 from linkage.text.clauses import FORM, find_controllers
 from linkage.text.cleaning import fold
 from linkage.text.domains import find_domains
-from linkage.text.seats import find_addresses
 
 _NAME = r"[A-ZĆŁÓŚŹŻ\d][\w&+-]*"
 _GROUP = re.compile(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.evidence.records import CLERK, Evidence
-from linkage.text.addresses import Address, LocalUnit
+from linkage.text.addresses.records import Address, LocalUnit
 from review.log import UNSURE, Decision, Served
 
 

@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from linkage.arrays import Array, as_list, hash_strings, in_threads, map_distinct, matching, rewrite, scramble, strings
-from linkage.text.addresses import Address, LocalUnit, address_from, pack_units, read_postcode
+from linkage.text.addresses.reading import address_from, read_postcode
+from linkage.text.addresses.records import Address, LocalUnit, pack_units
 from linkage.text.domains import HOST, PUBLIC
 from linkage.text.placeholders import is_missing
 from linkage.text.places import parse_place, province_code

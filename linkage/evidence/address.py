@@ -18,11 +18,12 @@ from linkage.evidence.records import EVERYWHERE, Finding, Statement
 from linkage.messages import N_
 from linkage.names.other_readings import are_firms
 from linkage.names.parsing import parse_names
-from linkage.text.addresses import Address, house_key, nominatives, street_key, unpack_units
+from linkage.text.addresses.in_text import StatedAddress, find_addresses
+from linkage.text.addresses.keys import house_key, nominatives, street_key
+from linkage.text.addresses.records import Address, unpack_units
 from linkage.text.cleaning import fold
 from linkage.text.dictionary import look_up
 from linkage.text.places import PROVINCES, parse_place, town_key
-from linkage.text.seats import StatedAddress, find_addresses
 
 if TYPE_CHECKING:
     from linkage.blocking.index import Index

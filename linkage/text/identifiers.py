@@ -10,6 +10,7 @@ from stdnum.pl import nip as stdnum_nip
 from stdnum.pl import regon as stdnum_regon
 
 from linkage.messages import _
+from linkage.text.placeholders import is_filler
 
 _EXPONENT = re.compile(r"(\d)(?:[.,](\d+))?e\+?(\d{1,2})", re.IGNORECASE)
 _DECORATION = re.compile(r"^(?:nip|regon)?:?(?:pl)?|[.,]0{1,2}$", re.IGNORECASE)
@@ -57,11 +58,12 @@ def is_krs(digits: str) -> bool:
 def read_krs(text: str) -> str:
     """Return the ten digits, or "".
 
-    >>> read_krs("KRS 413 997"), read_krs("413997.0"), read_krs("0"), read_krs("5260250995")
+    >>> read_krs("KRS 413 997"), read_krs("413997.0"), read_krs("1"), read_krs("5260250995")
     ('0000413997', '0000413997', '', '')
     """
     digits = re.sub(r"[.,]0+$|[^0-9]", "", text).zfill(10)
-    return digits if is_krs(digits) and digits.strip("0") else ""
+    # The first hundred firms of the court register lose their numbers, so that a form's "1" links nobody.
+    return digits if is_krs(digits) and int(digits) > 100 and not is_filler(digits.lstrip("0")) else ""
 
 
 def valid_nip(text: str) -> str:

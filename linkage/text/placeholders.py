@@ -13,6 +13,10 @@ _HIDDEN = re.compile(
 _MISSING = frozenset(
     {"na", "n/a", "#n/a", "#n/d", "nan", "nat", "null", "none", "brak", "b/d", "b.d.", "-", "–", "\\n"}
 )
+_FILLER = re.compile(
+    r"(.)\1\1+|0?12345?6?7?8?9?0?|0?987654?3?2?1?|brak\w*|niedotyczy|nieznan[aey]|niepodano|niema|nieposiada\w*"
+    r"|unknown|test|abcd?|xyz|asdf?|qwerty?"
+)
 _CYRILLIC = re.compile("[\u0400-\u04ff]")
 
 
@@ -34,3 +38,12 @@ def is_hidden(employer: str) -> bool:
 def is_missing(text: str) -> bool:
     """For columns that cannot hold such a word in earnest. A firm called NA is a firm."""
     return text.lower() in _MISSING
+
+
+def is_filler(text: str) -> bool:
+    """Whether it was typed only because a form would not take a blank. Two of those must never count as agreeing.
+
+    >>> [is_filler(text) for text in ("xxx", "123456", "Nie dotyczy", "Polna")]
+    [True, True, True, False]
+    """
+    return bool(_FILLER.fullmatch(re.sub(r"[\W_]", "", text.lower())))

@@ -12,7 +12,8 @@ from linkage.blocking.register import TEXT, clean_identifiers, text_column
 from linkage.blocking.revising import NEW
 from linkage.lives import FOREVER
 from linkage.messages import _
-from linkage.text.addresses import LocalUnit, address_from, pack_units, unpack_units
+from linkage.text.addresses.reading import address_from
+from linkage.text.addresses.records import LocalUnit, pack_units, unpack_units
 from linkage.text.identifiers import Identifiers
 from wakat.files.account import Account
 from wakat.files.reader import Table

@@ -14,7 +14,7 @@ from linkage.deciding.identity import Named, former_keys, with_boards_together, 
 from linkage.evidence import address, lookup, nip, website
 from linkage.evidence.kinds import statements_in
 from linkage.evidence.records import EVERYWHERE, Query, Statement
-from linkage.text.addresses import read_address
+from linkage.text.addresses.reading import read_address
 from linkage.text.identifiers import Identifiers
 from linkage.text.placeholders import is_hidden
 from review import log

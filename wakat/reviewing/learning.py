@@ -20,7 +20,7 @@ from linkage.scoring.first_stage import shipped_first_stage
 from linkage.scoring.job_prior import USUAL_SHARE, JobPrior
 from linkage.scoring.model import Model, shipped_model
 from linkage.scoring.scorer import Scorer
-from linkage.text.addresses import Address
+from linkage.text.addresses.records import Address
 from linkage.training.evaluation import Evaluation, evaluate
 from linkage.training.examples import ABSENT, Job, model_examples
 from linkage.training.fitting import refit

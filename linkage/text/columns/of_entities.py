@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from linkage.messages import _
-from linkage.text.addresses import house_key, read_postcode
+from linkage.text.addresses.keys import house_key
+from linkage.text.addresses.reading import read_postcode
 from linkage.text.cities import province_of_city
 from linkage.text.columns.kinds import OF_ANOTHER, Doubt, Kind, Known, Values, doubt_if_usual, header_words, is_filled
 from linkage.text.domains import HOST

@@ -4,9 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from linkage.blocking.register import prepare_register
-from linkage.text.addresses import Address, address_from, house_key, nominatives, read_address, street_key
+from linkage.text.addresses.in_text import find_addresses
+from linkage.text.addresses.keys import house_key, nominatives, street_key
+from linkage.text.addresses.reading import address_from, read_address
+from linkage.text.addresses.records import Address
 from linkage.text.domains import domain_of, find_domains
-from linkage.text.seats import find_addresses
 from tests.support import regon
 
 TYPED = {

@@ -17,7 +17,7 @@ from linkage.arrays import Array, ahead, as_list, holds, strings
 from linkage.blocking.register import TEXT
 from linkage.deciding.employer import employer_key
 from linkage.names.parts import clean_names
-from linkage.text.addresses import read_address
+from linkage.text.addresses.reading import read_address
 from linkage.text.cleaning import tidy
 from linkage.text.domains import domain_of
 from linkage.text.identifiers import find_nips, read_identifiers

@@ -6,7 +6,7 @@ A row that an earlier edition has just so is not stored again. `shared_rows` say
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from linkage.text.addresses import Address, unpack_units
+from linkage.text.addresses.records import Address, unpack_units
 from review.records import Details, Entity
 from wakat.terminal import Tell
 from wakat.workspace import bulk

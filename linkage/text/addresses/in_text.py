@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from linkage.text.addresses import HOUSE, STREET_TYPE, Address
+from linkage.text.addresses.reading import HOUSE, STREET_TYPE
+from linkage.text.addresses.records import Address
 from linkage.text.dictionary import Sense, look_up
 
 _UPPER = "A-ZĆŁÓŚŹŻ"
