@@ -10,8 +10,10 @@ import pyarrow.compute as pc
 from linkage.arrays import strings
 from linkage.names.equivalents import FOREIGN_INITIALS
 from linkage.names.legal_forms import Form
-from linkage.names.parsing import parse_names
+from linkage.names.parsing import BRANCH_WORDS, parse_names
 from linkage.names.translation import MAY_BE_ENGLISH, translations
+from linkage.text.cleaning import fold
+from linkage.text.dictionary import Sense, look_up
 
 _LONGEST = 400
 _PAGE_TEXT = re.compile(
@@ -26,6 +28,9 @@ _PARENT = re.compile(
 )
 _BRACKET = re.compile(r"(.*?)\((?:dawniej|dawn\.|d\.|formerly)?(.{4,}?)\)(.*)", re.IGNORECASE | re.DOTALL)
 _DASH = re.compile(r"(.+?)\s[-–—|/]\s(.+)", re.DOTALL)
+_CAPITAL_FORM = r"(?:\bs\.? ?a\b|\bz ?o\.? ?o\b|akcyjna|odpowiedzialnością)\.?"
+_MAY_HAVE_UNIT = rf"{_CAPITAL_FORM},? \S+ \S"
+_UNIT = re.compile(rf"(?i)(?P<firm>.+{_CAPITAL_FORM}),? (?P<unit>[^\W\d]{{4,}} .+)")
 _GROUP = re.compile(r"^\W*grupa\b|\bgroup\W*$", re.IGNORECASE)
 _FOREIGN_END = re.compile(rf"(?<=\w\w) {FOREIGN_INITIALS.replace(' *', '[./]?')}\.?$", re.IGNORECASE)
 _INITIALS = re.compile(r"(?<![\w.])(?:[^\W\d][.-] ?)+[Ii](?:[.-] ?[^\W\d])+(?!\w)")
@@ -73,7 +78,28 @@ def readings_of(names: list[str]) -> list[Reading]:
         # The register may itself have the parent in the name.
         others = {joined, _PAGE_TEXT.sub("", names[at][:_LONGEST]) if name != names[at] else name} - {name}
         readings += [Reading(at, other, Way.WHOLE) for other in sorted(others)]
-    return readings + _parts(plain) + _translated(plain)
+    return readings + _parts(plain) + _without_units(plain) + _translated(plain)
+
+
+def _without_units(names: list[str]) -> list[Reading]:
+    """A company's name ends with its legal form. What follows is mostly an office or a plant of it.
+
+    >>> [each.text for each in _without_units(["Alfa S.A. Biuro Rynku Wschodniego", "Alfa sp. z o.o. Beta sp.k."])]
+    ['Alfa S.A.']
+    """
+    splits = [(at, found) for at in _where(names, _MAY_HAVE_UNIT) if (found := _UNIT.fullmatch(names[at]))]
+    parsed = parse_names([found["unit"] for _, found in splits])
+    are_whole = are_firms([found["firm"] for _, found in splits])
+    return [
+        Reading(at, found["firm"], Way.FIRM)
+        for (at, found), is_firm, form in zip(splits, are_whole, parsed.forms, strict=True)
+        if is_firm and not form and _opens_a_unit(found["unit"].split()[0].lower())
+    ]
+
+
+def _opens_a_unit(word: str) -> bool:
+    """Parsing itself sets a branch aside."""
+    return bool(look_up(word).senses & Sense.COMMON) and fold(word) not in BRANCH_WORDS
 
 
 def _where(names: list[str], pattern: str) -> list[int]:

@@ -31,7 +31,7 @@ MOST_WORDS = 24
 _CHUNK = 220_000
 _MANY = 3_000  # Names. For fewer, finding the phrases costs more than it spares.
 
-_BRANCH = ("oddzial", "oddz", "filia", "delegatura", "siedziba", "ekspozytura", "inspektorat", "branch", "siedz")
+BRANCH_WORDS = ("oddzial", "oddz", "filia", "delegatura", "siedziba", "ekspozytura", "inspektorat", "branch", "siedz")
 _ADDRESS = ("ul", "ulica", "nip", "regon", "krs", "kraz", "tel")
 _PATRON = ("im", "imienia")
 _LOCATIVE = ("w", "we")
@@ -142,7 +142,7 @@ class _Reader:
     def __init__(self, vocabulary: Vocabulary, marks: Array, for_keys: bool) -> None:
         self.form = np.array([int(mark[1:]) if mark[:1] == FORM_MARK else 0 for mark in marks], np.uint16)
         self.quote, self.open, self.close = marks == QUOTE, marks == OPEN, marks == CLOSE
-        self.branch, self.address = vocabulary.among(*_BRANCH), vocabulary.among(*_ADDRESS)
+        self.branch, self.address = vocabulary.among(*BRANCH_WORDS), vocabulary.among(*_ADDRESS)
         self.patron, self.locative = vocabulary.among(*_PATRON), vocabulary.among(*_LOCATIVE)
         self.mark = self.quote | self.open | self.close | (self.form > 0)
         self.signal = self.mark | self.address | self.patron | self.locative | vocabulary.among(*_STOP, "siedziba")

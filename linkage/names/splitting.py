@@ -101,8 +101,10 @@ def _join_letters(for_keys: bool, run: re.Match[str]) -> str:
         return run[0]  # "7a w Płocku"
     if len(letters) > 2 and letters[-1] in "wzi" and (rest if for_keys else ends_in_preposition(letters, rest)):
         letters, after = letters[:-1], letters[-1]
+    # In "P.P.H.U. i T." the last letter is one more trade, and no owner's initial.
+    ends_in_trade = not for_keys and len(letters) > 2 and letters[-2] == "i"
     if len(letters) > 2:
         letters = letters[0] + letters[1:-1].replace("i", "") + letters[-1]
-    if trade := _TRADE_LETTERS.match(letters):
+    if not ends_in_trade and (trade := _TRADE_LETTERS.match(letters)):
         letters = f"{trade[0]} {letters[trade.end() :]}"
     return f"{letters} {after} "

@@ -48,13 +48,16 @@ def align(ours: Side, theirs: Side) -> Alignment:
         for count in (2, 3):
             joined = one.hashes[at] == many.glued(count)[start]
             _mark(own, at[joined], other, start[joined], np.full(joined.sum(), count), EXACT)
-        for heads, letters in ((one.heads, one.letters), one.as_initialism):
+        for heads, letters in ((one.heads, one.letters), *one.as_initialisms):
             size = letters[at].clip(max=8)
             spelt = (many.initials[start] & _MASKS[size] == heads[at]) & (letters[at] <= 8) & (size >= 2)
             spelt &= ~np.isin(many.kinds[start], (Kind.SHORT, Kind.NUMBER))
             # "AB Alfa Beta" holds its own initials, which say nothing about the other name's words.
             spelt &= (own[at] < EXACT) | (one.lengths[one.pair[at]] < size)
-            for long_enough, value in ((size >= 3, INITIALISM), (size == 2, INITIAL)):
+            # Two letters fit by chance, unless they stand for ordinary words beside a name that both sides have.
+            is_beside_name = (one.before(own >= EXACT) | one.after(own >= EXACT))[at]
+            is_sure = (size >= 3) | (is_beside_name & (many.kinds[start] == Kind.COMMON))
+            for long_enough, value in ((is_sure, INITIALISM), (~is_sure, INITIAL)):
                 chosen = spelt & long_enough
                 _mark(own, at[chosen], other, start[chosen], size[chosen].astype(np.int64), value)
         town = many.records.town_stems[many.rows][one.pair]

@@ -125,10 +125,10 @@ class Side:
         return _pack_heads(self.vocabulary.folded)[self.words]
 
     @cached_property
-    def as_initialism(self) -> tuple[Array, Array]:
-        """Heads and lengths without an inner "i" ("and"), as in PWiK: names are kept without that word."""
-        shorter = pc.replace_substring_regex(self.vocabulary.folded, r"(.)i(.)", r"\1\2")
-        return _pack_heads(shorter)[self.words], np.diff(string_bytes(shorter)[1])[self.words]
+    def as_initialisms(self) -> list[tuple[Array, Array]]:
+        """Heads and lengths less the initials of "i", "na" and "dla", as in PWiK and TUnŻ: names lack those words."""
+        variants = [pc.replace_substring_regex(self.vocabulary.folded, rf"\B{each}\B", "") for each in ("i", "[ind]")]
+        return [(_pack_heads(each)[self.words], np.diff(string_bytes(each)[1])[self.words]) for each in variants]
 
     @cached_property
     def initials(self) -> Array:
