@@ -20,12 +20,13 @@ from matplotlib.figure import Figure
 from support.measuring import SHARED, header, row, run
 
 from linkage.arrays import in_threads
-from linkage.blocking.register import prepare_register
 from linkage.deciding.linker import Linker
 from linkage.deciding.two_tables import employers_of
 from linkage.evidence.records import EVERYWHERE
+from linkage.evidence.register import prepare_register
 from linkage.scoring.scorer import Required, Scorer
 from linkage.scoring.scores import Scores
+from linkage.text.places import province_code
 from linkage.training.evaluation import Evaluation, evaluate
 from linkage.training.examples import ABSENT, Job, first_stage_examples, model_examples
 from linkage.training.fitting import fit, fit_first_stage
@@ -34,8 +35,8 @@ from linkage.training.scenarios import Scenario, whole_register
 
 FOLDS = 5
 MEASURES = (
-    "links_from", "top1", "recall_at_99", "precision", "recall", "review_share", "lost", "undecidable_linked",
-    "calibration_error",
+    "links_from", "top1", "recall_at_99", "recall_at_95", "precision", "recall", "review_share", "lost",
+    "undecidable_linked", "calibration_error",
 )  # fmt: skip
 DRAWN = (
     "as given", "among strangers", "full size", "full size, half absent", "pracuj-names",
@@ -107,9 +108,12 @@ def address_scenarios() -> list[Scenario]:
     """No model is fitted to these."""
     queries, register = labelled_names(SHARED / "data" / "addresses")
     entities = prepare_register(register).entities.astype(str)
+    brands, operators = labelled_names(SHARED / "data" / "brands")
+    brands = brands.assign(province=brands["province"].map(province_code), group=brands["id"])
     return [
         Scenario("addresses", queries, entities, 0),
         Scenario("addresses, the town alone", queries.drop(columns=["address", "postcode"]), entities, 0),
+        Scenario("brands", brands, prepare_register(operators).entities.astype(str), 0),
     ]
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 from support.measuring import SHARED, WAKAT, header, row, run
 
-from linkage.evidence.clause import NAME as CLAUSE
+from linkage.evidence.kinds.clause import NAME as CLAUSE
 from linkage.names.other_readings import are_firms
 from linkage.text.clauses import find_controllers
 

@@ -8,7 +8,7 @@ import re
 import pandas as pd
 from support.measuring import SHARED
 
-from linkage.evidence import address, krs, website
+from linkage.evidence.kinds import address, krs, website
 
 CUE = re.compile(r"(?i:siedzib|\bseat|headquart|\b(?:ul|al|os)\b\.? |www\.|http|KRS\b)|\b\d\d-\d{3}\b")
 

@@ -1,24 +1,31 @@
 """All that the screen says of one employer and its candidates."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 from urllib.parse import quote_plus
 
-from linkage.evidence.kinds import findings_of
+from linkage.evidence.explaining import findings_of
+from linkage.evidence.kinds import address, identifier
 from linkage.evidence.name import LISTED_TWICE
-from linkage.evidence.records import BY_CLERK, CLERK, FOR_SIBLING, IN_OTHER_ADS, Evidence, Finding, has_finding
-from linkage.text.addresses.reading import read_address
+from linkage.evidence.records import (
+    BY_CLERK,
+    CLERK,
+    FOR_SIBLING,
+    IN_OTHER_ADS,
+    Evidence,
+    Finding,
+    ShownStatement,
+    has_finding,
+)
 from linkage.text.addresses.records import Address
 from linkage.text.cleaning import fold
-from linkage.text.dictionary import look_up
-from linkage.text.domains import domain_of
+from linkage.text.identifiers import Identifiers
 from linkage.text.placeholders import is_hidden
 from linkage.text.places import PROVINCES, Place
 from review import log
 from review.marking import FORM_WORDS
-from review.quotes import Quote, Subject, distinct, quotes_in
+from review.quotes import Quote, distinct, quotes_in
 from review.records import Ad, Candidate, Entity, Link, Wording
 from review.resolution import decisions_on
 from review.search import is_rare, search_register, telling_words
@@ -50,15 +57,11 @@ class Card(NamedTuple):
     links: Sequence[Link]
     sources: list[str]
     names: list[str]
-    identifiers: list[str]
     places: list[Place]  # The commonest first.
-    seats: list[Address]  # That the ads or the profile state.
-    addresses: list[Address]  # The other ones in the texts, and the places of work.
-    domains: list[str]
+    statements: list[ShownStatement]
     quarters: tuple[int, int] | None
     ads: list[Ad]
     pages: list[str]  # Where a look-up found a candidate's NIP.
-    controllers: list[str]  # The companies that the data-protection clauses name.
     quotes: list[Quote]
     notes: list[log.Decision]
     lapsed: list[log.Decision]  # "Not in the register", said of earlier editions.
@@ -107,23 +110,15 @@ def card_of(workspace: Workspace, *links: Link, is_blind: bool = False, sibling:
     elif link.entity is None:
         choices = _with_twins_merged(choices)
     quarters = [each for wording in wordings for each in (wording.first_quarter, wording.last_quarter) if each]
-    domains = [
-        *(domain_of(e.website) for e in wordings),
-        *(e.words.lower() for e in quotes if e.subject == Subject.WEBSITE),
-    ]
     return Card(
         links,
         list(dict.fromkeys(each.source for each in wordings)) or [link.source],
         _few([link.name, *(each.name for each in wordings if not is_hidden(each.name))]),
-        _identifiers(wordings, quotes),
         places,
-        _seats([*workspace.stated_seats(link), *(each.employer_address for each in wordings)], quotes),
-        _addresses(wordings, quotes, places),
-        _few(domains),
+        _statements(links, wordings, places),
         (min(quarters), max(quarters)) if quarters else None,
         ads,
         _few(workspace.lookup_pages(link)),
-        [each.words for each in quotes if each.subject == Subject.CONTROLLER],
         distinct(quotes, link.name),
         [each for each in decisions if each.note],
         absent_before(decisions, link.served),
@@ -139,32 +134,15 @@ def _places(wordings: list[Wording]) -> list[Place]:
     return [place for place, _ in places.most_common() if place.province or (place.town and place.town not in located)]
 
 
-def _identifiers(wordings: list[Wording], quotes: list[Quote]) -> list[str]:
-    own = [pair for each in wordings for pair in (("NIP", each.nip), ("REGON", each.regon))]
-    own += [("NIP", number) for each in wordings for number in each.text_nips.split()]
-    for words in (each.words for each in quotes if each.subject == Subject.NUMBER):
-        own.append((re.split(r"\W", words)[0], re.sub(r"\D", "", words)))
-    return _few([f"{kind}\xa0{number.zfill(10 * (kind == 'KRS'))}" for kind, number in own if number])
-
-
-def _seats(stated: list[str], quotes: list[Quote]) -> list[Address]:
-    in_texts = (_undeclined(each.address) for each in quotes if each.address and each.subject == Subject.SEAT)
-    return list(dict.fromkeys([*map(read_address, _few(stated)), *in_texts]))
-
-
-def _undeclined(address: Address) -> Address:
-    return (
-        address._replace(town=look_up(address.town.lower()).place.title() or address.town) if address.town else address
-    )
-
-
-def _addresses(wordings: list[Wording], quotes: list[Quote], places: list[Place]) -> list[Address]:
-    stated = [_undeclined(each.address) for each in quotes if each.address and each.subject != Subject.SEAT]
-    stated += [read_address(e.workplace, e.town)._replace(province=e.province) for e in wordings[:_FEW] if e.workplace]
-    towns = {each.town for each in stated}
-    return list(
-        dict.fromkeys([*stated, *(Address(town=e.town, province=e.province) for e in places if e.town not in towns)])
-    )
+def _statements(links: Sequence[Link], wordings: list[Wording], places: list[Place]) -> list[ShownStatement]:
+    """Those that the matcher weighed. An employer that its identifier settled has only that, and its places."""
+    weighed = [statement for link in links for statement in link.statements if statement.kind != identifier.NAME]
+    numbers = (identifier.in_words(Identifiers(wording.nip, wording.regon)) for wording in wordings)
+    own = [ShownStatement(identifier.NAME, identifier.OWN, words, words) for words in numbers if words]
+    if not any(statement.kind == address.NAME for statement in weighed):
+        lines = (address.line_of(Address(town=place.town, province=place.province)) for place in places)
+        own += [ShownStatement(address.NAME, address.WORKPLACE, line, line) for line in lines]
+    return list(dict.fromkeys(own + weighed))
 
 
 def _with_search_hits(

@@ -1,177 +1,182 @@
-"""An employer and one entity side by side, field by field."""
+"""An employer and one entity side by side. The marks and weights are the matcher's; nothing is compared again here."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
-from itertools import islice
 from typing import NamedTuple
 
-from linkage.evidence.records import Evidence
+from linkage.evidence import name
+from linkage.evidence.explaining import FINDINGS
+from linkage.evidence.kind import EvidenceKind
+from linkage.evidence.kinds import KINDS
+from linkage.evidence.kinds.clause import OTHER_NAMES
+from linkage.evidence.kinds.identifier import NUMBERS
+from linkage.evidence.records import Evidence, Reach, has_finding
 from linkage.lives import FOREVER
 from linkage.messages import N_, _, joined, period_name
 from linkage.names.legal_forms import form_label, forms_in, stated_form
-from linkage.text.addresses.keys import house_key, nominatives, street_key
-from linkage.text.addresses.records import Address
+from linkage.scoring.reasons import Reason
 from linkage.text.cleaning import fold
-from linkage.text.places import PROVINCES, town_key
+from linkage.text.places import town_key
 from review.cards import Card, Choice
 from review.marking import Mark, marked
 from review.records import Details, Entity
 
-NAME, OTHER_NAMES = N_("name"), N_("other names")
+NAME, JOB_TITLES = N_("name"), N_("job titles")
 _FEW = 3
-# The kinds of evidence that each field shows the weight of.
-_KINDS = {
-    NAME: ("name",),
-    OTHER_NAMES: ("known name", "data-protection clause"),
-    N_("form"): (),
-    N_("address"): ("address",),
-    N_("local units"): (),
-    N_("website"): ("website",),
-    N_("industry"): ("class",),
-    N_("dates"): (),
-    N_("numbers"): ("identifier", "KRS number", "NIP in text", "lookup"),
-}
 _SIZES = (N_("small"), N_("medium"), N_("large"))
+_NO_DETAILS = Details("", {}, "", (0, FOREVER), [], [], [])
 
 
-class Agreement(IntEnum):
-    UNKNOWN = 0
+class Sign(IntEnum):
+    NONE = 0
     DIFFERS = 1
     CLOSE = 2
     AGREES = 3
 
 
-class Field(NamedTuple):
+class Row(NamedTuple):
     label: str
     ours: str  # The employer's.
     theirs: str
-    agreement: Agreement = Agreement.UNKNOWN
+    sign: Sign = Sign.NONE
     weight: float | None = None
 
 
-def compare(card: Card, choice: Choice | None, details: Details | None) -> list[Field]:
-    """The fields that say something. With no candidate, the employer's side alone."""
-    entity = choice.entity if choice else Entity(0, "", "", "", "", "", "")
-    details = details or Details("", Address(), [], "", "", (0, FOREVER), [], [], [])
-    others = [*details.other_names, *(each.name for each in details.units), *(choice.other_names if choice else ())]
-    fields = [
-        Field(NAME, card.link.name, entity.name, _of_names(card.link.name, entity.name)),
-        _other_names(card, entity, details.former_names, others),
-        _form(card.link.name, entity, details),
-        _address(card.seats, card.addresses, details.address),
-        *_units(card.addresses, details),
-        _websites(card.domains, details.domains),
-        Field("industry", "; ".join(card.titles), joined(filter(None, [details.industry, *size_and_frame(entity)]))),
+def compare(card: Card, choice: Choice | None, details: Details | None) -> list[Row]:
+    """The rows that say something. With no candidate, the employer's side alone."""
+    choice, details = choice or Choice(Entity(0, "", "", "", "", "", "")), details or _NO_DETAILS
+    kinds_by_row = defaultdict[str, list[EvidenceKind]](list)
+    for kind in reversed(KINDS):
+        kinds_by_row[kind.row or kind.label].insert(0, kind)
+    of_kinds = {label: _of_kinds(label, kinds, card, choice, details) for label, kinds in kinds_by_row.items()}
+    industry = joined(filter(None, [details.industry, *size_and_frame(choice.entity)]))
+    rows = [
+        *_names(card, choice, details, of_kinds.pop(OTHER_NAMES)),
+        _form(card, choice, details),
+        *(row for label, row in of_kinds.items() if label != NUMBERS),
+        *_local_units(card, details),
+        Row(JOB_TITLES, "; ".join(card.titles), ""),
+        Row(N_("industry"), "", industry, weight=_weight(choice.evidence, name.CLASS)),
         *_dates(card.quarters, details.quarters),
-        _numbers(card, entity, details),
+        of_kinds[NUMBERS],
+        *_ways(choice.evidence),
     ]
-    weighed = (each._replace(weight=_weight(choice.evidence if choice else (), each.label)) for each in fields)
-    return [each for each in weighed if each.ours or each.theirs or each.weight]
+    return [_with_honest_sign(row) for row in rows if row.ours or row.theirs or row.weight]
 
 
-def _weight(evidence: Sequence[Evidence], label: str) -> float | None:
-    weights = [each.weight for each in evidence if each.kind in _KINDS[label] and each.weight is not None]
+def _with_honest_sign(row: Row) -> Row:
+    """A name may be the same and yet too common to count for much. Then it must not look like proof."""
+    weight = round(row.weight or 0, 1)
+    is_belied = (row.sign == Sign.AGREES and weight < 0) or (row.sign == Sign.DIFFERS and weight > 0)
+    return row._replace(sign=Sign.CLOSE) if is_belied else row
+
+
+def _weight(evidence: Sequence[Evidence], *kinds: str) -> float | None:
+    weights = [piece.weight for piece in evidence if piece.kind in kinds and piece.weight is not None]
     return sum(weights) if weights else None
+
+
+def _sign(piece: Evidence) -> Sign:
+    finding = FINDINGS[piece.findings[0]]
+    if not finding.is_in_favour:
+        return Sign.DIFFERS
+    return Sign.AGREES if finding.reach == Reach.LINKS else Sign.CLOSE
+
+
+def _of_kinds(label: str, kinds: list[EvidenceKind], card: Card, choice: Choice, details: Details) -> Row:
+    """What was compared with this candidate comes first."""
+    by_name = {kind.name: kind for kind in kinds}
+    pieces = [piece for piece in choice.evidence if piece.kind in by_name and piece.findings]
+    compared = [piece.words for piece in sorted(pieces, key=_sign, reverse=True)]
+    statements = [statement for statement in card.statements if statement.kind in by_name]
+    ours = {}
+    for statement in sorted(statements, key=lambda statement: statement.words not in compared):
+        origin = by_name[statement.kind].origins.get(statement.origin)
+        shown = joined([_(origin.label), statement.as_read], ": ") if origin and origin.label else statement.as_read
+        ours[statement.words] = shown
+    lacking = [words for words in compared if words not in ours and label != NUMBERS]
+    theirs = [text for kind in kinds for text in kind.shown(details.fields)]
+    sign = max(map(_sign, pieces), default=Sign.NONE)
+    return Row(label, _some([*lacking, *ours.values()]), _some(theirs), sign, _weight(pieces, *by_name))
+
+
+def _some(texts: Sequence[str]) -> str:
+    distinct = list(dict.fromkeys(filter(None, texts)))
+    more = [f"+{len(distinct) - _FEW}"] if len(distinct) > _FEW else []
+    return joined([*distinct[:_FEW], *more], "; ")
+
+
+def _has(evidence: Sequence[Evidence], reasons: Reason) -> bool:
+    return any(has_finding(evidence, name.code_of(reason)) for reason in reasons)
+
+
+def _name_sign(evidence: Sequence[Evidence]) -> Sign:
+    if _has(evidence, Reason.SAME_NAME | Reason.SAME_CORE):
+        return Sign.AGREES
+    if _has(evidence, Reason.LITTLE_IN_COMMON):
+        return Sign.DIFFERS
+    return Sign.CLOSE if any(piece.kind == name.NAME and piece.findings for piece in evidence) else Sign.NONE
+
+
+def _names(card: Card, choice: Choice, details: Details, of_clause: Row) -> list[Row]:
+    """The name, and the other names of either side. Those that fit the opposite name come first."""
+    employer, entity, evidence = card.link.name, choice.entity.name, choice.evidence
+    is_brand = has_finding(evidence, name.AS_A_BRAND.code)
+    known = [piece.words for piece in evidence if piece.kind == name.KNOWN_NAME]
+    others = [*known, *details.former_names, *details.other_names, *(unit.name for unit in details.units)]
+    theirs = [text for text in dict.fromkeys([*others, *choice.other_names]) if text and _unlike(text, entity)]
+    theirs = sorted(theirs[: 10 * _FEW], key=lambda text: (text not in known, _unlike(employer, text)))[:_FEW]
+    shown = [_("formerly {name}", name=text) if text in details.former_names else text for text in theirs]
+    ours = [text for text in card.names if fold(text) != fold(employer)][:_FEW]
+    weights = [of_clause.weight, None if is_brand else _weight(evidence, name.KNOWN_NAME)]
+    return [
+        Row(NAME, employer, entity, _name_sign(evidence), None if is_brand else _weight(evidence, name.NAME)),
+        Row(
+            OTHER_NAMES,
+            joined(filter(None, [of_clause.ours, *ours]), "; "),
+            joined(shown, "; "),
+            max(of_clause.sign, Sign.AGREES if known else Sign.NONE),
+            None if weights == [None, None] else sum(filter(None, weights)),
+        ),
+    ]
+
+
+def _unlike(ours: str, theirs: str) -> int:
+    """How many words of the one name the other lacks."""
+    return sum(mark not in (Mark.SAME, Mark.PLAIN) for _piece, mark in marked(ours, theirs))
+
+
+def _form(card: Card, choice: Choice, details: Details) -> Row:
+    ours = form_label(forms_in(card.link.name))
+    theirs = form_label(forms_in(choice.entity.name) or stated_form(details.legal_form)) or details.legal_form.lower()
+    signs = {Reason.SAME_FORM: Sign.AGREES, Reason.OTHER_FORM: Sign.DIFFERS}
+    sign = next((sign for reason, sign in signs.items() if _has(choice.evidence, reason)), Sign.NONE)
+    return Row(N_("form"), ours, theirs, sign)
+
+
+def _local_units(card: Card, details: Details) -> Iterator[Row]:
+    """Those in the ads' towns come first, in full."""
+    towns = {town_key(place.town) for place in card.places if place.town}
+    near = [unit.address for unit in details.units if town_key(unit.address.town) in towns]
+    if details.units:
+        far = [unit.address.town for unit in details.units if unit.address not in near]
+        yield Row(N_("local units"), "", _some([*map(str, near), *far]))
+
+
+def _ways(evidence: Sequence[Evidence]) -> Iterator[Row]:
+    """The weights that no field has, without which the rest would not add up to the candidate's log odds."""
+    is_brand = has_finding(evidence, name.AS_A_BRAND.code)
+    if is_brand:
+        said = _("the name is left aside"), _("one entity among all")
+        yield Row(N_("as a brand"), *said, weight=_weight(evidence, name.NAME, name.KNOWN_NAME))
+    if weight := _weight(evidence, name.OTHER_WAY):
+        yield Row(N_("other way"), _("by its name") if is_brand else _("as a brand"), "", weight=weight)
 
 
 def size_and_frame(entity: Entity) -> list[str]:
     frame = {True: [_("in the frame")], False: [_("outside the frame")], None: []}[entity.in_frame]
-    return [*[_(each) for each in _SIZES if each == entity.size], *frame]
-
-
-def _of_names(ours: str, theirs: str) -> Agreement:
-    if not (ours and theirs):
-        return Agreement.UNKNOWN
-    marks = {mark for pair in ((ours, theirs), (theirs, ours)) for _piece, mark in marked(*pair)} - {Mark.PLAIN}
-    if marks == {Mark.SAME}:
-        return Agreement.AGREES
-    return Agreement.DIFFERS if marks <= {Mark.DIFFERENT} else Agreement.CLOSE
-
-
-def _of_whole_names(ours: str, theirs: str) -> Agreement:
-    forms = {forms_in(ours), forms_in(theirs)} - {0}
-    return min(_of_names(ours, theirs), Agreement.CLOSE if len(forms) > 1 else Agreement.AGREES)
-
-
-def _other_names(card: Card, entity: Entity, former: list[str], others: list[str]) -> Field:
-    """Those that fit the other side's name come first."""
-    own = [name for name in [*card.names, *card.controllers] if fold(name) != fold(card.link.name)]
-    ours = {name: _of_whole_names(name, entity.name) for name in own[: 3 * _FEW]}
-    distinct = (
-        name
-        for name in dict.fromkeys([*former, *others])
-        if name and _of_whole_names(name, entity.name) != Agreement.AGREES
-    )
-    theirs = {name: _of_whole_names(card.link.name, name) for name in islice(distinct, 10 * _FEW)}
-    ours_first, theirs_first = (sorted(own, key=own.__getitem__, reverse=True)[:_FEW] for own in (ours, theirs))
-    shown = [_("formerly {name}", name=name) if name in former else name for name in theirs_first]
-    best = max([*ours.values(), *theirs.values(), Agreement.UNKNOWN])
-    return Field(
-        OTHER_NAMES, "; ".join(ours_first), joined(shown, "; "), best if best > Agreement.DIFFERS else Agreement.UNKNOWN
-    )
-
-
-def _form(name: str, entity: Entity, details: Details) -> Field:
-    ours, theirs = form_label(forms_in(name)), form_label(forms_in(entity.name) or stated_form(details.legal_form))
-    return Field("form", ours, theirs or details.legal_form.lower(), _of_values([ours], [theirs]))
-
-
-def _of_values(ours: Sequence[str], theirs: Sequence[str]) -> Agreement:
-    if not (any(ours) and any(theirs)):
-        return Agreement.UNKNOWN
-    return Agreement.AGREES if set(ours) & set(theirs) - {""} else Agreement.DIFFERS
-
-
-def _of_addresses(ours: Address, theirs: Address) -> Agreement:
-    """They agree if all that both say does, and are close if they share the town or, for want of one, the province."""
-    province = _of_values([ours.province], [theirs.province])
-    if province == Agreement.DIFFERS or not (ours.town and theirs.town):
-        return min(province, Agreement.CLOSE)
-    # A text declines its towns, and gives no province.
-    town = town_key(theirs.town)
-    if town != town_key(ours.town) and (ours.province or town not in nominatives(ours.town)):
-        return Agreement.DIFFERS
-    if not (ours.street or ours.house_number):
-        return Agreement.AGREES if not (theirs.street or theirs.house_number) else Agreement.CLOSE
-    parts = [(street_key(each.street), house_key(each.house_number)) for each in (ours, theirs)]
-    return Agreement.CLOSE if any(a and b and a != b for a, b in zip(*parts, strict=True)) else Agreement.AGREES
-
-
-def address_line(address: Address) -> str:
-    return ", ".join(filter(None, (str(address), PROVINCES.get(address.province))))
-
-
-def _address(seats: list[Address], others: list[Address], theirs: Address) -> Field:
-    """Where a seat is stated, the places of work say nothing of the agreement."""
-    agreement = {each: _of_addresses(each, theirs) for each in [*seats, *others]}
-
-    def closeness(own: Address) -> tuple[bool, Agreement, bool, bool]:
-        return own in seats, agreement[own], own.province == theirs.province, bool(own.house_number)
-
-    first = sorted(agreement, key=closeness, reverse=True)
-    ours = _some(list(map(address_line, first)))
-    best = agreement[first[0]] if first else Agreement.UNKNOWN
-    return Field("address", _("seat: {address}", address=ours) if seats else ours, address_line(theirs), best)
-
-
-def _units(ours: list[Address], details: Details) -> Iterator[Field]:
-    towns = {town_key(each.town) for each in ours if each.town}
-    near = [each.address for each in details.units if town_key(each.address.town) in towns]
-    if details.units:
-        theirs = [*map(str, near), *(each.address.town for each in details.units if each.address not in near)]
-        agreement = max([Agreement.UNKNOWN, *(_of_addresses(own, each) for each in near[:20] for own in ours[:20])])
-        yield Field("local units", _some([each.town for each in ours]), _some(theirs), agreement)
-
-
-def _some(texts: list[str]) -> str:
-    distinct = list(dict.fromkeys(filter(None, texts)))
-    return "; ".join(distinct[:_FEW]) + f"; +{len(distinct) - _FEW}" * (len(distinct) > _FEW)
-
-
-def _websites(ours: list[str], theirs: list[str]) -> Field:
-    is_under = any(f".{a}".endswith(f".{b}") or f".{b}".endswith(f".{a}") for a in ours for b in theirs)
-    ours = sorted(ours, key=lambda each: each not in theirs)
-    return Field("website", _some(ours), _some(theirs), Agreement.AGREES if is_under else _of_values(ours, theirs))
+    return [*[_(size) for size in _SIZES if size == entity.size], *frame]
 
 
 def quarter_name(quarter: int) -> str:
@@ -182,22 +187,14 @@ def quarters_name(first: int, last: int) -> str:
     return joined(map(quarter_name, dict.fromkeys((first, last))), " - ")
 
 
-def _dates(ours: tuple[int, int] | None, theirs: tuple[int, int]) -> Iterator[Field]:
+def _dates(ours: tuple[int, int] | None, theirs: tuple[int, int]) -> Iterator[Row]:
     first, last = theirs
     since = [_("from {quarter}", quarter=quarter_name(first))] if first else []
     until = [_("until {quarter}", quarter=quarter_name(last))] if last < FOREVER else []
     if ours and (since or until):
-        agreement = Agreement.AGREES if first <= ours[1] and ours[0] <= last else Agreement.DIFFERS
-        yield Field("dates", quarters_name(*ours), joined(since + until, " "), agreement)
+        agreement = Sign.AGREES if first <= ours[1] and ours[0] <= last else Sign.DIFFERS
+        yield Row(N_("dates"), quarters_name(*ours), joined(since + until, " "), agreement)
 
 
-def numbers_of(entity: Entity, krs: str = "") -> list[str]:
-    numbers = ("NIP", entity.nip), ("REGON", entity.regon), ("KRS", krs)
-    return [f"{kind}\xa0{number}" for kind, number in numbers if number]
-
-
-def _numbers(card: Card, entity: Entity, details: Details) -> Field:
-    theirs = numbers_of(entity, details.krs)
-    kinds = {each.partition("\xa0")[0] for each in theirs}
-    comparable = [each for each in card.identifiers if each.partition("\xa0")[0] in kinds]
-    return Field("numbers", " ".join(card.identifiers), " ".join(theirs), _of_values(comparable, theirs))
+def numbers_of(entity: Entity) -> list[str]:
+    return [f"{kind}\xa0{number}" for kind, number in (("NIP", entity.nip), ("REGON", entity.regon)) if number]

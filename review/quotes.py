@@ -9,7 +9,7 @@ from linkage.text.addresses.in_text import find_addresses
 from linkage.text.addresses.records import Address
 from linkage.text.clauses import FORM, find_controllers
 from linkage.text.cleaning import fold
-from linkage.text.domains import find_domains
+from linkage.text.domains import find_sites
 
 _NAME = r"[A-ZĆŁÓŚŹŻ\d][\w&+-]*"
 _GROUP = re.compile(
@@ -79,7 +79,7 @@ def _statements(text: str) -> Iterator[tuple[Subject, str, Address | None]]:
     for form in _FORM.finditer(text):
         if name := _NAME_BEFORE.search(text, max(0, form.start() - 80), form.start()):
             yield Subject.COMPANY, name[0] + form[0], None
-    yield from ((Subject.WEBSITE, domain, None) for domain in find_domains(text))
+    yield from ((Subject.WEBSITE, domain, None) for domain in find_sites(text))
 
 
 def _quote(text: str, subject: Subject, words: str) -> Quote:

@@ -1,10 +1,11 @@
 """What review knows of entities, links and ads. The workspace fills these in from its own tables."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
-from linkage.evidence.records import CLERK, Evidence
-from linkage.text.addresses.records import Address, LocalUnit
+from linkage.evidence.records import CLERK, Evidence, ShownStatement
+from linkage.text.addresses.records import LocalUnit
 from review.log import UNSURE, Decision, Served
 
 
@@ -23,9 +24,7 @@ class Details(NamedTuple):
     """The rest of what the register says of an entity."""
 
     legal_form: str
-    address: Address
-    domains: list[str]
-    krs: str
+    fields: Mapping[str, str]  # Its columns, for the kinds of evidence to show.
     industry: str
     quarters: tuple[int, int]  # The first and the last at whose end it existed.
     units: list[LocalUnit]
@@ -56,6 +55,7 @@ class Link(NamedTuple):
     candidates: tuple[Candidate, ...] = ()
     standing: tuple[Decision, ...] = ()
     formerly: tuple[str, ...] = ()  # Other keys under which decisions on this employer may stand.
+    statements: tuple[ShownStatement, ...] = ()  # Some of those that the matcher weighed.
 
     @property
     def item(self) -> tuple[int, str, str]:
@@ -87,10 +87,6 @@ class Wording(NamedTuple):
     province: str
     ads: int
     source: str
-    workplace: str
-    employer_address: str
-    website: str
-    text_nips: str
     first_quarter: int | None
     last_quarter: int | None
 

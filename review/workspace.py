@@ -55,7 +55,4 @@ class Workspace(Protocol):
 
     def latest_ads(self, wording: Wording, most: int) -> list[Ad]: ...
 
-    def stated_seats(self, link: Link) -> list[str]:
-        """As the employer's profile gives them."""
-
     def lookup_pages(self, link: Link) -> list[str]: ...

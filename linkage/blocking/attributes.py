@@ -43,8 +43,17 @@ class Attribute:
         return filled
 
     @cached_property
+    def _rare_values(self) -> tuple[int, int]:
+        """How many values one entity has, and how many two have."""
+        counts = np.diff(np.flatnonzero(run_starts(postings.keys_of(self.postings))), append=len(self.postings))
+        return int(np.count_nonzero(counts == 1)), int(np.count_nonzero(counts == 2))
+
+    @property
+    def unshared_values(self) -> int:
+        return self._rare_values[0]
+
+    @property
     def unseen_holders(self) -> float:
         """How many further holders to expect of a value that one entity alone has: Good and Turing's estimate."""
-        counts = np.diff(np.flatnonzero(run_starts(postings.keys_of(self.postings))), append=len(self.postings))
-        once, twice = (int(np.count_nonzero(counts == each)) for each in (1, 2))
+        once, twice = self._rare_values
         return min(1.0, (2 * twice + PSEUDO_VALUES * USUALLY_SHARED) / (once + PSEUDO_VALUES))

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from linkage.arrays import Array
-from linkage.blocking.register import is_sound, text_column
+from linkage.blocking.columns import is_sound, text_column
 from linkage.text.identifiers import Identifiers
 
 _ROW_BITS = 24

@@ -15,14 +15,14 @@ from linkage.arrays import Array, hash_strings, in_threads, occurrences, reduce_
 from linkage.blocking import keys, postings
 from linkage.blocking.attributes import SMALL_REGISTER, Attribute
 from linkage.blocking.by_identifier import IdentifierIndex
+from linkage.blocking.columns import text_column
 from linkage.blocking.placed_names import PlacedNames
-from linkage.blocking.register import text_column
 from linkage.lives import FOREVER, LIFE
 from linkage.names.parsing import Names
 from linkage.names.vocabulary import Vocabulary
 from linkage.text.places import town_key
 
-INDEX_VERSION = 6  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
+INDEX_VERSION = 7  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
 _CHUNK = 50_000
 _MOST_CLASSES = 30
 _TRADE_WEIGHT, _FILLER_WEIGHT = 0.05, 0.2
@@ -47,6 +47,7 @@ class Index:
     is_outside: Array  # Of the frame.
     first_quarters: Array  # At whose end each entity existed.
     last_quarters: Array
+    town_names: pa.Array  # Folded and sorted.
     scale: Array  # Shrinks the blocking score of a long name.
     attributes: dict[str, Array] = dataclasses.field(default_factory=dict)  # Postings, which the evidence files.
 
@@ -60,13 +61,22 @@ class Index:
         entries = filing(in_threads(lambda start: _entries(records, start), range(0, max(1, len(table)), _CHUNK)))
         classes = [text_column(table, name) for name in ("size", "nace")]
         lives = [np.full(len(table), table.get(name, usual), np.uint16) for name, usual in LIFE.items()]
-        return cls.around(records, numbers, entries, classes, lives)
+        towns = map(town_key, text_column(table, "town").unique().to_pylist())
+        return cls.around(records, numbers, entries, classes, lives, towns)
 
     @classmethod
     def around(
-        cls, records: PlacedNames, numbers: IdentifierIndex, entries: Array, classes: list[pa.Array], lives: list[Array]
+        cls,
+        records: PlacedNames,
+        numbers: IdentifierIndex,
+        entries: Array,
+        classes: list[pa.Array],
+        lives: list[Array],
+        towns: Iterable[str],
     ) -> "Index":
-        """Add what is counted over all the rows."""
+        """Add what is counted over all the rows. Of the `towns`, those that no row has are left out."""
+        town_names = pa.array(sorted(set(towns)), pa.string())
+        town_names = town_names.filter(np.isin(hash_strings(town_names), pd.unique(records.towns)))
         names, vocabulary = records.names, records.names.vocabulary
         uses = np.zeros(len(vocabulary.hashes), np.int64)
         np.add.at(uses, names.words, 1)
@@ -77,7 +87,7 @@ class Index:
         (sizes, size_labels), (industries, industry_labels) = map(_classes, classes)
         index = cls(
             records, numbers, entries, hashes, counts, spellings, trigrams, sizes, industries, size_labels,
-            industry_labels, np.zeros(len(records), bool), lives[0], lives[1], np.zeros(0),
+            industry_labels, np.zeros(len(records), bool), lives[0], lives[1], town_names, np.zeros(0),
         )  # fmt: skip
         weights, totals = index.weights(vocabulary), []
         for own in (names.offsets[start : start + _CHUNK + 1] for start in range(0, max(1, len(names)), _CHUNK)):

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from linkage.arrays import Array, hash_strings, reduce_rows, scramble
-from linkage.blocking.register import text_column
+from linkage.blocking.columns import text_column
 from linkage.names.legal_forms import Form, stated_form
 from linkage.names.parsing import Names, parse_names
 from linkage.names.vocabulary import stem

@@ -74,7 +74,8 @@ def revised(old: Index, source: Array, new: Index, filing: Filing = IN_MEMORY) -
         pa.concat_arrays([old.industry_labels.take(old.industries), new.industry_labels.take(new.industries)]).take(at),
     ]
     lives = [joined(old.first_quarters, new.first_quarters), joined(old.last_quarters, new.last_quarters)]
-    index = Index.around(records, numbers, refiled(old.postings, new.postings, filing), classes, lives)
+    towns = old.town_names.to_pylist() + new.town_names.to_pylist()
+    index = Index.around(records, numbers, refiled(old.postings, new.postings, filing), classes, lives, towns)
     names = sorted(old.attributes.keys() | new.attributes.keys())
     filed = {name: refiled(old.attribute(name).postings, new.attribute(name).postings) for name in names}
     return replace(index, attributes={name: each for name, each in filed.items() if len(each)})

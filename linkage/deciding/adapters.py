@@ -9,8 +9,8 @@ from scipy.special import expit
 
 from linkage.arrays import Array, equal_pairs, ranks
 from linkage.blocking.candidates import CANDIDATES, find_candidates
+from linkage.blocking.columns import text_column
 from linkage.blocking.index import Index
-from linkage.blocking.register import text_column
 from linkage.scoring.first_stage import screen, shipped_first_stage
 from linkage.scoring.model import shipped_model
 from linkage.scoring.pairs.context import in_context

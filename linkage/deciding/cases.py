@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from linkage.blocking.index import Index
 from linkage.deciding.employer import Employer
-from linkage.evidence.records import EVERYWHERE, Query
+from linkage.evidence.records import EVERYWHERE, Query, Statement
 from linkage.scoring.reasons import Reason
 from linkage.text.places import PROVINCES
 
@@ -19,6 +19,16 @@ class Scored(NamedTuple):
     score: float  # With what the job has taught.
     reasons: int
     words: str  # The name that was compared.
+
+
+class Case(NamedTuple):
+    """An employer, or its ads in one province."""
+
+    names: frozenset[str]
+    scored: list[Scored]  # The best first.
+    statements: list[Statement]
+    is_bare: bool  # It has no identifier, so the job is measured by it.
+    is_listed: bool  # Its own identifiers show that it is one of its candidates.
 
 
 Asked = tuple[str, Query]  # The province of some ads, and how their employer is looked for.

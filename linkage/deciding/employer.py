@@ -55,6 +55,7 @@ class UsedWording(NamedTuple):
     workplace: str  # Its street and number, if the ads give them.
     employer_address: str
     website: str
+    more_fields: str  # Those of further kinds of evidence, as JSON.
     ads: int
     first_quarter: int
     last_quarter: int

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from linkage.arrays import Array
-from linkage.deciding.cases import Asked, Scored, by_province
+from linkage.deciding.cases import Asked, Case, Scored, by_province
 from linkage.deciding.employer import Employer
 from linkage.deciding.outcome import (
     CONTRADICTS,
@@ -24,13 +24,14 @@ from linkage.deciding.outcome import (
     Outcome,
     Thresholds,
 )
+from linkage.deciding.ranking import rank_candidates
 from linkage.deciding.status import if_it_counts, outcome_of
-from linkage.deciding.weighing import Case, Stated, weigh
-from linkage.evidence import identifier
-from linkage.evidence.address import seat_among
-from linkage.evidence.kind import Said
-from linkage.evidence.kinds import KINDS
+from linkage.deciding.weighing import StatementIndex
+from linkage.evidence.kind import EmployerStatements
+from linkage.evidence.kinds import identifier
+from linkage.evidence.kinds.address import seat_among
 from linkage.evidence.records import EVERYWHERE, Query, Statement
+from linkage.evidence.statements import resolved
 from linkage.scoring.agreement import agreements
 from linkage.scoring.classes import Classes
 from linkage.scoring.job_prior import JobPrior
@@ -108,24 +109,20 @@ class Linker:
             yield dict.fromkeys(employer.provinces if employer.must_split else [EVERYWHERE], outcome)
 
     def _opened(self, employers: list[Employer], own_rows: list[list[int]]) -> list[_Open]:
-        """Let each kind make of the statements what it will weigh."""
-        stated = [list(each.statements) for each in employers]
-        for own, employer, rows in zip(stated, employers, own_rows, strict=True):
-            own += [] if rows else map(identifier.unlisted, sorted(employer.identifiers))
-        resolved: list[list[Statement]] = [[] for _ in employers]
-        made = [(at, own) for at, own in enumerate(stated) if own]
-        for kind in KINDS:
-            of_kind = ((at, [each for each in own if each.kind == kind.name]) for at, own in made)
-            if said := {at: Said(frozenset(employers[at].names), own) for at, own in of_kind if own}:
-                for at, own in zip(said, kind.resolve(list(said.values()), self.scorer), strict=True):
-                    resolved[at] += own
-        return [_Open(*each, _asked(each[0], each[2])) for each in zip(employers, own_rows, resolved, strict=True)]
+        made = []
+        for employer, rows in zip(employers, own_rows, strict=True):
+            unlisted = [] if rows else map(identifier.unlisted, sorted(employer.identifiers))
+            made.append(EmployerStatements(frozenset(employer.names), [*employer.statements, *unlisted]))
+        return [
+            _Open(employer, rows, statements, _asked(employer, statements))
+            for employer, rows, statements in zip(employers, own_rows, resolved(made, self.scorer), strict=True)
+        ]
 
     def _weighed(
         self, opened: list[_Open], identified: Array, progress: Progress | None
     ) -> tuple[list[Outcomes], Limits, JobPrior]:
         index = self.scorer.index
-        stated = Stated.of([each.statements for each in opened], index)
+        stated = StatementIndex.by_kind([each.statements for each in opened], index)
         scored, prior = self._by_name(opened, _found_rows(opened, stated), identified, progress)
         cases, places = list[Case](), list[tuple[int, str]]()
         for at, ((employer, own_rows, statements, _), own) in enumerate(zip(opened, scored, strict=True)):
@@ -140,7 +137,7 @@ class Linker:
                     )
                 )
                 places.append((at, province))
-        weighed = list(weigh(cases, stated, index, prior, self.scorer.at_least))
+        weighed = list(rank_candidates(cases, stated, index, prior, self.scorer.at_least))
         # A name that stands in many rows of a table is one question.
         bare = compress(weighed, (each.is_bare for each in cases))
         limits = self.thresholds.for_job(each[1] for each in {own.candidates[0][:2] for own in bare if own.candidates})
@@ -151,7 +148,8 @@ class Linker:
             if case.is_listed:
                 piece = identifier.listed(identifiers, False)
                 own_weighed.candidates[:] = [e._replace(evidence=(piece, *e.evidence)) for e in own_weighed.candidates]
-            outcomes[at][province] = outcome_of(case, own_weighed, limits, is_unlisted)
+            outcome = outcome_of(case, own_weighed, limits, is_unlisted)
+            outcomes[at][province] = outcome._replace(statements=case.statements)
         return outcomes, limits, prior
 
     def _by_name(
@@ -193,7 +191,7 @@ def _asked(employer: Employer, statements: list[Statement]) -> list[Asked]:
     return asked
 
 
-def _found_rows(opened: list[_Open], stated: list[Stated]) -> list[dict[str, set[int]]]:
+def _found_rows(opened: list[_Open], stated: list[StatementIndex]) -> list[dict[str, set[int]]]:
     """For each employer, by the province of its ads, the entities that its evidence finds without the name."""
     rows = defaultdict(set)
     for statement, row in (each for own in stated for each in own.found()):

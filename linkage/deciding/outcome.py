@@ -1,11 +1,11 @@
 """What linking says of an employer."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from linkage.evidence.records import Evidence
+from linkage.evidence.records import Evidence, Statement
 from linkage.messages import N_, _
 
 LINKED, REVIEW, NONE = "linked", "review", "none"
@@ -71,6 +71,7 @@ class Outcome(NamedTuple):
     candidates: list[Candidate]  # The best first.
     conflict: str = ""
     agreement: float = 1.0  # For a link by identifier: how well the names agree.
+    statements: Sequence[Statement] = ()  # That were weighed.
 
     @property
     def probability(self) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from linkage.blocking.index import Index
+from linkage.deciding.cases import Case
 from linkage.deciding.outcome import (
     CONTRADICTS,
     LINKED,
@@ -17,9 +18,9 @@ from linkage.deciding.outcome import (
     Limits,
     Outcome,
 )
-from linkage.deciding.weighing import Case, Weighed
-from linkage.evidence import address, clause, identifier, krs, lookup, nip
-from linkage.evidence.name import LISTED_TWICE, code_of, may_have_converted
+from linkage.deciding.ranking import RankedCandidates
+from linkage.evidence.kinds import address, clause, identifier, krs, lookup, nip
+from linkage.evidence.name import AS_A_BRAND, LISTED_TWICE, code_of, may_have_converted
 from linkage.messages import N_
 from linkage.scoring.reasons import Reason
 
@@ -39,7 +40,7 @@ _IN_TEXT = frozenset({nip.NIP_IN_TEXT.code, krs.SAME_KRS.code})
 
 class _Facts(NamedTuple):
     case: Case
-    weighed: Weighed
+    weighed: RankedCandidates
     best: Candidate
     is_sure: bool  # By the sum of its evidence.
     by_name: Candidate | None  # The one that the name alone would link.
@@ -47,8 +48,11 @@ class _Facts(NamedTuple):
     def says(self, kind: str, origin: str) -> bool:
         return any((each.kind, each.origin) == (kind, origin) for each in self.case.statements)
 
+    def has(self, row: int, reason: Reason) -> bool:
+        return any(scored.row == row and scored.reasons & reason.value for scored in self.case.scored)
+
     def is_local(self, row: int) -> bool:
-        return any(each.row == row and each.reasons & Reason.LOCAL.value for each in self.case.scored)
+        return self.has(row, Reason.LOCAL)
 
     limits: Limits
 
@@ -86,16 +90,29 @@ def _is_elsewhere(facts: _Facts) -> bool:
     return is_unexplained and (is_far or facts.is_local(facts.best.row))
 
 
+def _is_generic_and_far(facts: _Facts) -> bool:
+    """Every town has a waterworks of this name, and the employer's may be missing from the register."""
+    return facts.is_sure and facts.has(facts.best.row, Reason.GENERIC_ELSEWHERE) and not facts.weighed.identifying
+
+
 def _only_anothers_words(facts: _Facts) -> bool:
     """The name says nothing for the entity, and what does may be an agency's."""
-    is_own = any(origin.is_own for _, origin in facts.weighed.identifying)
+    is_own = any(piece.is_own for piece in facts.weighed.identifying)
     return facts.is_sure and bool(facts.weighed.identifying) and not is_own and not facts.best.findings & _NAME_FITS
 
 
 def _name_is_in_doubt(facts: _Facts) -> bool:
     """A dealer, a foreign sister or a joint venture uses the brand, and often its website, too."""
-    is_settled = any(origin.is_identifier or origin.is_own for _, origin in facts.weighed.identifying)
+    is_settled = any(piece.is_identifier or piece.is_own for piece in facts.weighed.identifying)
     return facts.is_sure and bool(facts.best.findings & _NAME_IS_IN_DOUBT) and not is_settled
+
+
+def _may_be_another_body(facts: _Facts) -> bool:
+    """A school and its kindergarten share a house and a website, and so do "Alfa" and "Alfa 2"."""
+    row, is_numbered = facts.best.row, any(piece.is_identifier for piece in facts.weighed.identifying)
+    is_other_body = facts.has(row, Reason.OTHER_BODY) and not facts.has(row, Reason.MAY_RUN_IT)
+    is_doubted = is_other_body or facts.has(row, Reason.OTHER_NUMBER)
+    return facts.is_sure and AS_A_BRAND.code in facts.best.findings and is_doubted and not is_numbered
 
 
 def _has_another_form(facts: _Facts) -> bool:
@@ -125,8 +142,10 @@ CONFLICTS = (
     Conflict(_point_apart, POINT_APART),
     Conflict(_clause_names_another, POINT_APART),
     Conflict(_is_elsewhere),
+    Conflict(_is_generic_and_far),
     Conflict(_only_anothers_words),
     Conflict(_name_is_in_doubt),
+    Conflict(_may_be_another_body),
     Conflict(_has_another_form),
     # A size class may favour one of two rows, but which of them stands for the firm is for a clerk to say.
     Conflict(lambda facts: facts.is_sure and LISTED_TWICE in facts.best.findings and not facts.weighed.identifying),
@@ -134,7 +153,7 @@ CONFLICTS = (
 )
 
 
-def outcome_of(case: Case, weighed: Weighed, limits: Limits, is_unlisted: bool) -> Outcome:
+def outcome_of(case: Case, weighed: RankedCandidates, limits: Limits, is_unlisted: bool) -> Outcome:
     """`is_unlisted` says that the employer has a valid identifier of a kind that the register lists, but lacks."""
     candidates, by_name = weighed.candidates, weighed.by_name
     is_found_outside = any(each.origin == lookup.OUTSIDE_REGISTER for each in case.statements)
@@ -142,9 +161,11 @@ def outcome_of(case: Case, weighed: Weighed, limits: Limits, is_unlisted: bool) 
         return Outcome(NONE, OUTSIDE if is_unlisted or is_found_outside else "name", [])
     best = candidates[0]
     evidence = (
-        identifier.NAME if case.is_listed else next((kind for kind, _ in weighed.identifying), best.evidence[0].kind)
+        identifier.NAME
+        if case.is_listed
+        else next((piece.kind for piece in weighed.identifying), best.evidence[0].kind)
     )
-    is_identified = case.is_listed or any(origin.is_identifier for _, origin in weighed.identifying)
+    is_identified = case.is_listed or any(piece.is_identifier for piece in weighed.identifying)
     is_sure = best.probability >= (limits.with_identifier if is_identified else limits.link)
     facts = _Facts(case, weighed, best, is_sure, by_name if by_name.probability >= limits.link else None, limits)
     for conflict in CONFLICTS:

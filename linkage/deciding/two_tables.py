@@ -5,24 +5,25 @@ from dataclasses import dataclass
 import pandas as pd
 import pyarrow as pa
 
+from linkage.blocking.columns import text_column
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
-from linkage.blocking.register import Register, prepare_register, text_column
 from linkage.deciding.employer import Employer
 from linkage.deciding.linker import Linker
 from linkage.deciding.outcome import LINKED, NONE, REVIEW, REVIEW_AT, Candidate, Thresholds
-from linkage.evidence import address, krs, website
-from linkage.evidence.kinds import indexed, reasons_text, weights_text
+from linkage.evidence.columns import INPUT_COLUMNS, OF_ENTITIES
+from linkage.evidence.explaining import reasons_text, weights_text
+from linkage.evidence.kinds import address
 from linkage.evidence.records import EVERYWHERE, Query
+from linkage.evidence.register import Register, indexed, prepare_register
+from linkage.evidence.statements import statements_of
 from linkage.names.legal_forms import form_label, stated_form
 from linkage.names.other_readings import are_firms
 from linkage.scoring.model import Model, shipped_model
 from linkage.scoring.scorer import Progress, Scorer
-from linkage.text.addresses.reading import address_from
 from linkage.text.columns.kinds import Sample
-from linkage.text.columns.of_entities import OF_ENTITIES, hold_krs
+from linkage.text.columns.of_entities import hold_krs
 from linkage.text.identifiers import read_identifiers
-from linkage.text.places import province_code
 
 _FROM_REGISTER = {
     "regon": "regon", "nip": "nip", "register_name": "name", "krs": "krs", "register_id": "id", "register_row": "row",
@@ -138,21 +139,14 @@ def employers_of(queries: pd.DataFrame, index: Index) -> list[Employer]:
             f"{name} {form}" if name and form and not is_firm else name
             for name, form, is_firm in zip(names, forms, are_firms(names), strict=True)
         ]
-    places = list(map(address_from, *map(column, ("address", "street", "house_number", "postcode", "town"))))
-    stated = [province_code(text) or place.province for text, place in zip(column("province"), places, strict=True)]
+    present = [name for name in ("province", "town", *(each.type.column for each in INPUT_COLUMNS)) if name in queries]
+    rows = [dict(zip(present, cells, strict=True)) for _name, *cells in zip(names, *map(column, present), strict=True)]
+    places = list(map(address.of_query, rows))
+    provinces = index.fill_provinces([place.province for place in places], [place.town for place in places])
     employers = []
-    for name, place, province, identifiers, number, *domains in zip(
-        names,
-        places,
-        index.fill_provinces(stated, [each.town for each in places]),
-        map(read_identifiers, column("nip"), column("regon")),
-        *map(column, ("krs", "website", "email")),
-        strict=True,
+    for name, fields, place, province, identifiers in zip(
+        names, rows, places, provinces, map(read_identifiers, column("nip"), column("regon")), strict=True
     ):
-        # A town alone is often a place of work. Whoever lists a firm's street means its own.
-        origin = address.SEAT if place.house_number or place.street or place.postcode else address.WORKPLACE
-        statements = address.stated(origin, place._replace(province=province)) + (krs.stated(number) if number else [])
-        statements += [each for text in domains if text for each in website.stated(text)]
         own = [identifiers] if any(identifiers) else []
-        employers.append(Employer([Query(name, province, place.town)], own, statements=statements))
+        employers.append(Employer([Query(name, province, place.town)], own, statements=statements_of(fields)))
     return employers

@@ -1,21 +1,23 @@
-"""What a kind of evidence must say of itself. The weights are measured elsewhere, alike for every kind."""
+"""What a kind of evidence must say of itself. Reading, storing, weighing and showing are alike for every kind."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
 import pyarrow as pa
 
 from linkage.arrays import Array
-from linkage.blocking.attributes import SMALL_REGISTER, Attribute
+from linkage.evidence.levels import Level
 from linkage.evidence.records import Finding, Statement
+from linkage.text.columns.kinds import Kind
 
 if TYPE_CHECKING:
     from linkage.blocking.index import Index
     from linkage.scoring.scorer import Scorer
 
-MOST_FOUND = 20  # A value that more entities share finds none of them.
+Columns = Callable[[str], pa.Array]  # The table's column of this name; blank if it has none.
+Fields = Mapping[str, str]  # One query, ad or entity, by column. A column that is not there may be missing.
+Keys = tuple[Array, Array]  # Hashes of values, and the row of each.
 
 
 class Origin(NamedTuple):
@@ -27,111 +29,66 @@ class Origin(NamedTuple):
     is_own: bool = False  # The employer says it of itself, so it may link a name that does not fit.
     is_identifier: bool = False  # It names one entity, so --link-at, which is for names, does not hold it back.
     is_measured: bool = True
+    needs_proof: bool = False  # It finds nobody, until other kinds have shown in this job that it would be right.
     caveat: Finding | None = None
+    label: str = ""  # That the card puts before such a statement.
 
 
-class Agreement(NamedTuple):
-    """Of pairs of a statement and a row, at one level."""
+class InputColumn(NamedTuple):
+    """A column that registers and queries may have. `type` has its name, its headers' words and its values' test."""
 
-    is_comparable: Array
-    agrees: Array
-    u: Array  # The chance that a stranger agrees.
-    other_holders: Array  # How many other firms, in the register or not, have the value too.
-
-
-class Level(Protocol):
-    """A way of agreeing."""
-
-    @property
-    def finding(self) -> Finding: ...
-
-    @property
-    def identifies(self) -> bool:
-        """Whether it tells one entity from most others, and so finds candidates."""
-
-    def found(self) -> tuple[Array, Array]:
-        """Pairs of a statement and a row that agree."""
-
-    def reach(self) -> Array:
-        """For each statement, the share of the register's entities that it could find."""
-
-    def compare(self, statement: Array, row: Array) -> Agreement: ...
+    type: Kind
+    headers: str = ""  # Whole headers that are taken for it, folded and comma-separated.
+    in_ads: Kind | None = None  # How it is recognised in a table of ads, if ads may have it.
+    is_code: bool = False  # A spreadsheet may have turned it into a number.
 
 
-@dataclass(frozen=True)
-class ByKey:
-    """The row has the statement's value."""
-
-    finding: Finding
-    attribute: Attribute
-    keys: Array  # By statement; 0 if it has no such value.
-    identifies: bool = True
-
-    def found(self) -> tuple[Array, Array]:
-        return self.attribute.rows(self.keys, MOST_FOUND)
-
-    def reach(self) -> Array:
-        return np.asarray((self.keys != 0) * self.attribute.is_filled.mean())
-
-    def compare(self, statement: Array, row: Array) -> Agreement:
-        attribute, holders = self.attribute, self.attribute.holders(self.keys)[statement]
-        is_comparable = (self.keys[statement] != 0) & attribute.is_filled[row]
-        agrees = is_comparable & (holders > 0)
-        agrees[agrees] = attribute.holds(self.keys[statement[agrees]], row[agrees])
-        u = (holders + 1) / (attribute.entities + SMALL_REGISTER)
-        return Agreement(is_comparable, agrees, u, holders - 1 + attribute.unseen_holders * self.identifies)
-
-
-@dataclass(frozen=True)
-class ByRow:
-    """The statement points to the row."""
-
-    finding: Finding
-    rows: Sequence[Mapping[int, float] | None]  # By statement: each row that it may mean, with the chance that it does.
-    can_differ: Array  # By row: whether it has something to compare.
-    identifies: bool = True
-
-    def found(self) -> tuple[Array, Array]:
-        pairs = [(statement, row) for statement, own in enumerate(self.rows) for row in own or ()]
-        statement, row = np.array(pairs, np.int64).reshape(-1, 2).T
-        return statement, row
-
-    def reach(self) -> Array:
-        return np.full(len(self.rows), self.can_differ.mean())
-
-    def compare(self, statement: Array, row: Array) -> Agreement:
-        pairs = zip(statement.tolist(), row.tolist(), strict=True)
-        chance = np.array([(self.rows[at] or {}).get(own, 0.0) for at, own in pairs])
-        # A statement that is unsure of its row is as likely to have meant another firm, in the register or not.
-        agrees, unsure = chance > 0, np.where(chance > 0, 1 - chance, 0)
-        u = np.maximum(unsure, 1 / (len(self.can_differ) + SMALL_REGISTER))
-        is_stated = np.array([own is not None for own in self.rows], bool)[statement]
-        return Agreement(is_stated & (self.can_differ[row] | agrees), agrees, u, unsure / (1 - unsure))
-
-
-class Said(NamedTuple):
+class EmployerStatements(NamedTuple):
     """One employer's statements of one kind."""
 
     names: frozenset[str]
     statements: list[Statement]
 
 
-Columns = Callable[[str], pa.Array]  # The register's column of this name; blank if it has none.
-Keys = tuple[Array, Array]  # Hashes of values, and the row of each.
+def _as_they_are(employers: Sequence[EmployerStatements], _scorer: "Scorer") -> list[list[Statement]]:
+    return [employer.statements for employer in employers]
 
 
 @dataclass(frozen=True)
-class Kind:
+class EvidenceKind:
     name: str  # Stored with links and candidates, so it never changes.
-    label: str
+    label: str  # Of its weight and its row on the card. Kinds with one `row` share it.
     origins: Mapping[str, Origin]
     findings: Sequence[Finding]  # Those of its levels.
-    disagreement: Finding
+    disagreement: Finding | None  # None if a difference says nothing.
     levels: Callable[[Sequence[Statement], "Index"], Sequence[Level]]  # The closest agreement first.
+    level_shares: Mapping[Finding, float] | None = None  # A prior: where the true pairs that agree do so; else evenly.
+
+    # The register's side.
+    inputs: Sequence[InputColumn] = ()
+    stored: Sequence[str] = ()  # The columns that an entity keeps.
+    clean: Callable[[Columns, Set[str]], dict[str, pa.Array]] = lambda _column, _present: {}  # Makes those.
+    attributes: Callable[[Columns], Iterable[tuple[str, Keys]]] = lambda _column: ()  # What the index files.
+
+    # The employer's side.
+    stated: Callable[[Fields], Iterable[Statement]] = lambda _fields: ()  # By a query's columns, or an ad's.
+    in_text: Callable[[str], Iterable[Statement]] = lambda _text: ()
     # The statements to weigh, from those that were made. It sees all the job's employers that have any.
-    resolve: Callable[[Sequence[Said], "Scorer"], list[list[Statement]]] = lambda said, _: [e.statements for e in said]
-    in_text: Callable[[str], Iterable[Statement]] = lambda _: ()
-    columns: Sequence[str] = ()  # Of the register.
-    attributes: Callable[[Columns], Iterable[tuple[str, Keys]]] = lambda _: ()
-    # In place of a level's finding, where the statement may well mean another firm.
-    likeness: Finding | None = None
+    resolve: Callable[[Sequence[EmployerStatements], "Scorer"], list[list[Statement]]] = _as_they_are
+    # It says only what a name could, so beside the name it weighs nothing. `resolve` gets the earlier kinds' results.
+    stands_for_name: bool = False
+
+    # The card.
+    row: str = ""
+    shown: Callable[[Fields], Iterable[str]] = lambda _entity: ()  # The entity's side of that row.
+    likeness: Finding | None = None  # In place of a level's finding, where the statement may well mean another firm.
+
+    def __post_init__(self) -> None:
+        """Without one of these, its columns would be read and then silently do nothing."""
+        for part in ("stored", "clean", "attributes", "stated", "shown") if self.inputs else ():
+            if getattr(self, part) is getattr(EvidenceKind, part):
+                raise TypeError(f"the kind {self.name} has columns, so it needs `{part}`")
+
+    @property
+    def gives_identifiers(self) -> bool:
+        return any(origin.is_identifier for origin in self.origins.values())

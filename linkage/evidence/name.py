@@ -7,7 +7,8 @@ from linkage.evidence.records import Evidence, Finding
 from linkage.messages import N_
 from linkage.scoring.reasons import Reason
 
-NAME, KNOWN_NAME, CLASS = "name", "known name", "class"
+NAME, KNOWN_NAME, CLASS, OTHER_WAY = "name", "known name", "class", "other way"
+AS_A_BRAND = Finding("weighed_as_brand", False, N_("weighed as a brand or former name"))
 _FOR = {
     Reason.KNOWN_NAME: N_("name known for this entity"),
     Reason.TRANSLATION_FITS: N_("translated name fits"),
@@ -54,6 +55,7 @@ LISTED_TWICE, HAS_NAMESAKES = code_of(Reason.LISTED_TWICE), code_of(Reason.HAS_N
 _SAME, _OTHER_FORM = {code_of(Reason.SAME_NAME), code_of(Reason.SAME_CORE)}, code_of(Reason.OTHER_FORM)
 _CODES, _IS_KNOWN = {reason.value: code_of(reason) for reason in _FOR | _AGAINST}, Reason.KNOWN_NAME.value
 FINDINGS = [Finding(code_of(reason), reason in _FOR, words) for reason, words in (_FOR | _AGAINST).items()]
+FINDINGS.append(AS_A_BRAND)
 
 
 @cache
@@ -69,6 +71,7 @@ def may_have_converted(findings: Collection[str]) -> bool:
     return _OTHER_FORM in findings and is_same_name(findings)
 
 
-def of_name(weight: float, reasons: int, words: str) -> Evidence:
+def of_name(weight: float, reasons: int, words: str, is_brand: bool) -> Evidence:
     """`words` are the employer's name, or the known name that it was compared with."""
-    return Evidence(KNOWN_NAME if reasons & _IS_KNOWN else NAME, weight, _findings(reasons), words)
+    findings = (*_findings(reasons), AS_A_BRAND.code) if is_brand else _findings(reasons)
+    return Evidence(KNOWN_NAME if reasons & _IS_KNOWN else NAME, weight, findings, words)

@@ -1,6 +1,7 @@
 """What is said of an employer, and what that is worth for one candidate."""
 
 from collections.abc import Hashable, Iterable
+from enum import IntEnum
 from typing import NamedTuple
 
 from linkage.messages import N_
@@ -24,6 +25,24 @@ class Statement(NamedTuple):
     value: Hashable
     words: str
     province: str = EVERYWHERE  # Of the ads that it holds for.
+    as_read: str = ""  # For the card, if that is not its words.
+
+
+class ShownStatement(NamedTuple):
+    """What a link keeps of a statement that was weighed."""
+
+    kind: str
+    origin: str
+    words: str
+    as_read: str
+
+
+class Reach(IntEnum):
+    """What agreeing in some way can do."""
+
+    SUPPORTS = 0  # Many entities agree so, as in a town. It only adds to what else there is.
+    FINDS = 1  # It tells one entity from most others, and so brings it to a clerk whatever its name.
+    LINKS = 2  # If the employer says it of itself, it may link too.
 
 
 class Finding(NamedTuple):
@@ -32,6 +51,7 @@ class Finding(NamedTuple):
     code: str
     is_in_favour: bool
     words: str
+    reach: Reach = Reach.SUPPORTS
 
 
 class Evidence(NamedTuple):

@@ -55,6 +55,8 @@ class Reason(IntFlag):
     RELATIVE = auto()  # If it is not the employer, it may well be its sister or parent.
     NAMES_TOWN = auto()  # The query's name has the candidate's town.
     LOCAL = auto()  # It is of a kind that works in its own town.
+    GENERIC_ELSEWHERE = auto()  # The name is of ordinary words, and the seat is in another province.
+    MAY_RUN_IT = auto()  # The query is a school, a clinic or the like, and this is a firm or society.
     DECOY = auto()
 
 
@@ -135,6 +137,10 @@ _RULES: dict[Reason, Callable[[Any], Any]] = {
     Reason.RELATIVE: lambda f: _is_distinctive(f) & (f.identical + f.has_namesakes == 0) & ~_is_local(f),
     Reason.NAMES_TOWN: lambda f: f.shared_place > 0,
     Reason.LOCAL: _is_local,
+    Reason.GENERIC_ELSEWHERE: lambda f: (
+        (f.generic_name_elsewhere > 0) & (f.query_words > 1) | _is_local(f) & (f.province < 0)
+    ),
+    Reason.MAY_RUN_IT: lambda f: f.may_run_it > 0,
 }
 
 

@@ -10,7 +10,7 @@ import recordlinkage
 from linkage.deciding.outcome import LINKED, OUTSIDE_FRAME, REVIEW, Outcome
 from linkage.training.examples import UNDECIDABLE
 
-_UNLISTED = ("best", "undecidable_linked")
+_UNLISTED = ("best", "recall_at_95", "undecidable_linked")
 _NO_CANDIDATE = -3
 
 
@@ -23,6 +23,7 @@ class Evaluation:
     candidate_recall: float
     top1: float
     recall_at_99: float
+    recall_at_95: float
     precision: float
     recall: float
     review_share: float
@@ -55,6 +56,7 @@ def evaluate(outcomes: Sequence[Outcome], truth: Sequence[int], links_from: floa
         candidate_recall=float(best["is_offered"][linkable].mean()),
         top1=float(right[linkable].mean()),
         recall_at_99=_recall_at(0.99, best["probability"], right, int(linkable.sum())),
+        recall_at_95=_recall_at(0.95, best["probability"], right, int(linkable.sum())),
         precision=recordlinkage.precision(true_links, made) if linked.any() else np.nan,
         recall=recordlinkage.recall(true_links, made) if linkable.any() else np.nan,
         review_share=float(review_share),

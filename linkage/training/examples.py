@@ -24,7 +24,7 @@ _NOT_LEARNED = [
     "clashing_coined", "clashing_common", "entity_extra_given_name", "entity_extra_place", "entity_extra_short",
     "entity_extra_surname", "entity_missing_after", "query_extra_number", "query_extra_place", "query_extra_short",
     "query_extra_common", "query_missing_before", "shared_short", "shared_surname", "national", "rarest_in_both",
-    "words_lacking",
+    "words_lacking", "may_run_it",
 ]  # fmt: skip
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from linkage.evidence.kinds import indexed
+from linkage.evidence.register import indexed
 from linkage.names.parsing import Role, parse_names
 from linkage.scoring.job_prior import USUAL_SHARE
 from linkage.training.examples import UNDECIDABLE, Job

@@ -13,7 +13,7 @@ from linkage.names.legal_forms import with_short_forms
 from linkage.text.places import PROVINCES
 from linkage.translator import Translator
 from review.cards import Card, Choice
-from review.comparison import NAME, Agreement, Field, compare, numbers_of, quarters_name, size_and_frame
+from review.comparison import JOB_TITLES, NAME, Row, Sign, compare, numbers_of, quarters_name, size_and_frame
 from review.quotes import Quote
 from review.records import Link
 from review.ui import render
@@ -22,10 +22,10 @@ from review.worklists.state import Item, point_apart
 from review.workspace import Workspace
 
 _SIGNS = {
-    Agreement.UNKNOWN: (" ", ""),
-    Agreement.DIFFERS: ("≠", f"bold {AGAINST}"),
-    Agreement.CLOSE: ("~", "bold #87d7d7"),
-    Agreement.AGREES: ("=", f"bold {FOR}"),
+    Sign.NONE: (" ", ""),
+    Sign.DIFFERS: ("≠", f"bold {AGAINST}"),
+    Sign.CLOSE: ("~", "bold #87d7d7"),
+    Sign.AGREES: ("=", f"bold {FOR}"),
 }
 _LABEL_WIDTH, _WEIGHT_WIDTH = 12, 6
 _FULL_BAR = 8.0  # In log odds.
@@ -52,6 +52,8 @@ class CardView:
         spare = (
             self.height - len(head) - quotes - choices - len(fields) - len(reasons) - 3
         )  # Two rules, and a long name.
+        if spare < 0:
+            fields = [field for field in fields if field.label != JOB_TITLES]
         table = self._table(fields, choice, spare)
         spare = max(0, spare + len(fields) + 2 - len(table))
         more_choices = min(max(0, len(card.choices) - choices), (spare + 1) // 2 if card.quotes else spare)
@@ -175,7 +177,7 @@ class CardView:
         said = fitted(Text(printable(" · ".join(filter(None, facts))), "dim"), max(room // 3, room - name.cell_len - 2))
         return Text.assemble(start, fitted(name, room - said.cell_len - 1, pad=True), " ", said)
 
-    def _table(self, fields: list[Field], choice: Choice | None, spare: int) -> list[Text]:
+    def _table(self, fields: list[Row], choice: Choice | None, spare: int) -> list[Text]:
         """A field takes more lines while there are some to spare, the name first."""
         say, weights = self.say, [each.weight for each in fields if each.weight is not None]
         bar = self.width // 20 if weights else 0
@@ -196,11 +198,11 @@ class CardView:
             spare += field.label == NAME
             most = max(1 + (field.label == NAME), min(1 + spare, 3 if field.label == NAME else 2))
             cells = [wrapped(text, width, most) for text, width in zip(texts, (left, right), strict=True)]
-            if field.label == "industry":  # Job titles could take any room.
-                cells[0] = wrapped(texts[0], left, len(cells[1]))
+            if field.label == JOB_TITLES:  # They could take any room.
+                cells[0] = wrapped(texts[0], left, 1)
             spare -= max(map(len, cells)) - 1
             for at, (own, other) in enumerate(zip_longest(*cells, fillvalue=Text())):
-                label, sign = ("", (" ", "")) if at else (say(field.label), _SIGNS[field.agreement])
+                label, sign = ("", (" ", "")) if at else (say(field.label), _SIGNS[field.sign])
                 weight = _weight_text(field.weight, bar, say) if field.weight is not None and not at else ""
                 parts = fitted(own, left, pad=True), " ", sign, " ", fitted(other, right, pad=True), weight
                 lines.append(Text.assemble(fitted(Text(label, "dim"), _LABEL_WIDTH, pad=True), *parts))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 from linkage.deciding.outcome import LINKED
-from linkage.evidence.clause import OTHER_COMPANY
+from linkage.evidence.kinds.clause import OTHER_COMPANY
 from linkage.evidence.records import has_finding
 from linkage.names.legal_forms import forms_in
 from review.log import ABSENT, CARD, SEARCH

@@ -14,6 +14,8 @@ from estimation.scope.rules import KEPT, at_quarter_ends, judge
 from estimation.settings import MAX_AGE, STUDY_SPLIT
 from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.errors import UserError
+from linkage.evidence.kinds import KINDS
+from linkage.evidence.name import KNOWN_NAME, NAME
 from linkage.evidence.records import CLERK
 from wakat.estimating.population import Population
 from wakat.reviewing.current_links import current_links, open_candidates
@@ -24,7 +26,8 @@ from wakat.workspace.links import NO_ENTITY, best_candidates, keys_of, placement
 from wakat.workspace.register.editions import Edition, required_editions
 from wakat.workspace.register.entities import entities_by_id
 
-_BY_NAME = ("name", "known name", "data-protection clause", "address", "website")
+# The evidence of the links that a threshold for names decides.
+_BY_NAME = (NAME, KNOWN_NAME, *(kind.name for kind in KINDS if not kind.gives_identifiers))
 _KNOWN_OUTSIDE = (OUTSIDE, OUTSIDE_FRAME, CLERK)
 _NO_LINK = -1
 LISTED = [

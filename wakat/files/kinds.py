@@ -6,11 +6,12 @@ from contextlib import suppress
 
 from estimation.settings import SIZES
 from linkage.errors import AmbiguousError
+from linkage.evidence.columns import INPUT_COLUMNS, OF_ENTITIES
 from linkage.messages import _
 from linkage.text.cleaning import fold
 from linkage.text.columns import of_entities
 from linkage.text.columns.kinds import OF_ANOTHER, Doubt, Kind, Known, Values, doubt_if_usual, is_filled
-from linkage.text.columns.of_entities import COMPANY, NOT_A_NAME, OF_ENTITIES, is_text
+from linkage.text.columns.of_entities import COMPANY, NOT_A_NAME, is_text
 from linkage.text.dates import parse_date
 from wakat.files import values
 from wakat.files.options import ReadOptions
@@ -184,7 +185,7 @@ OF_ADS = (
         _is_address,
         doubt=_not_the_ads_own,
     ),
-    of_entities.WEBSITE._replace(like=[*of_entities.WEBSITE.like, rf"(?:{_OF_COMPANY})\w* (?:url|site|web)$"]),
+    *(column.in_ads for column in INPUT_COLUMNS if column.in_ads),
     Kind(
         "company_id",
         [rf"^id (?:{_OF_COMPANY})|(?:{_OF_COMPANY})\w* ?(?:id|key)$"],

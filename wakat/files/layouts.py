@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from linkage.evidence.columns import AD_COLUMNS, INPUT_COLUMNS, OF_ENTITIES
 from linkage.messages import _
 from linkage.text.columns.kinds import Kind
-from linkage.text.columns.of_entities import OF_ENTITIES, is_text
+from linkage.text.columns.of_entities import is_text
 from wakat.files import values
 from wakat.files.kinds import OF_ADS, OF_HISTORIES, OF_REGISTERS, OF_SURVEY_TABLES
 from wakat.files.options import ReadOptions
@@ -61,16 +62,8 @@ REGON = Column("regon", "nr regon, numer regon, regon pracodawcy, regon9, regon1
 _PROVINCE = "wojewodztwo, woj, voivodeship, kod wojewodztwa, region"
 PROVINCE = Column("province", _PROVINCE, values.province)
 TOWN = Column("town", "miejscowosc, miasto, city")
-LEGAL_FORM, KRS = Column("legal_form"), Column("krs", "", values.code)
-WEBSITE = Column("website", "strona www, strona internetowa, www")
-_PARTICULARS = (
-    Column("street", "ulica"),
-    Column("house_number", "nr domu, numer domu"),
-    Column("postcode", "kod pocztowy"),
-    Column("address", "adres"),
-    WEBSITE,
-    Column("email", "e mail"),
-)
+LEGAL_FORM = Column("legal_form")
+_OF_EVIDENCE = [Column(each.type.column, each.headers, values.code if each.is_code else None) for each in INPUT_COLUMNS]
 _PERIOD = "okres, kwartal, quarter"
 STRATUM = Column("stratum", "warstwa, grupa, wielkosc, size", values.stratum)
 
@@ -94,10 +87,9 @@ REGISTER = Layout(
         LEGAL_FORM,
         *(Column(name, parse=values.quarter_ending, blank=None) for name in ("founded", "ended", "struck_off")),
         Column("status", "", values.status),
-        KRS,
         Column("registry"),
         Column("registry_number"),
-        *_PARTICULARS,
+        *_OF_EVIDENCE,
     ),
     needed=("regon|nip", "name"),
     filled=("regon|nip",),
@@ -117,7 +109,7 @@ FRAME = Layout(
     if_lacking=(("size", _("the register's sizes make the strata.")),),
 )
 QUERIES = Layout(
-    (NAME, PROVINCE, TOWN, NIP, REGON, LEGAL_FORM, KRS, *_PARTICULARS),
+    (NAME, PROVINCE, TOWN, NIP, REGON, LEGAL_FORM, *_OF_EVIDENCE),
     needed=("name",),
     all_rows=True,
     kinds=OF_ENTITIES,
@@ -166,7 +158,7 @@ ADS = Layout(
         Column("description", "opis, tresc, opis stanowiska, zakres obowiazkow", is_prose=True),
         Column("downloaded", "", values.day, None),
         Column("employer_address", "adres pracodawcy, pracodawca adres, adres firmy, company address"),
-        WEBSITE,
+        *(column for column in _OF_EVIDENCE if column.name in AD_COLUMNS),
     ),
     needed=("employer", "title"),
     filled=("id|url|employer|title",),

@@ -13,9 +13,8 @@ import pandas as pd
 from estimation.industries import OLD_PKD
 from linkage.arrays import Array, string_bytes, strings
 from linkage.blocking.index import Index
-from linkage.blocking.particulars import fingerprints_of_particulars
-from linkage.blocking.register import Register
 from linkage.blocking.revising import NEW, fingerprints
+from linkage.evidence.register import Register
 from linkage.lives import FOREVER, LIFE
 from linkage.messages import _, counted
 from wakat.terminal import progress
@@ -43,7 +42,7 @@ class NewEdition(NamedTuple):
             editions.Edition(0, start, 0, _digest(db, register, start, nace_version), len(register.entities)),
         )
         hashes = fingerprints(rows[[name for name in (*entities.COLUMNS, *entities.OPTIONAL) if name in rows]])
-        donor = stored_index.find_donor(db, hashes := hashes + fingerprints_of_particulars(rows))
+        donor = stored_index.find_donor(db, hashes := hashes + entities.fingerprints_of_evidence(rows))
         return cls(
             edition, nace_version, rows[donor.source == NEW] if donor else rows, register.other_names, hashes, donor
         )
@@ -115,7 +114,7 @@ def _digest(db: Connection, register: Register, start: int, nace_version: str) -
     for name in ("legal_form", *LIFE):
         if name in rows:
             content.update(pd.util.hash_pandas_object(rows[name], index=False).to_numpy().tobytes())
-    earlier, particulars = content.hexdigest(), fingerprints_of_particulars(rows)
+    earlier, particulars = content.hexdigest(), entities.fingerprints_of_evidence(rows)
     if not particulars.any():
         stored = editions.edition_with(db, start, earlier)
         listed = (

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 
 from estimation.industries import section, version_shown_by
 from linkage.arrays import Array, map_distinct, strings
+from linkage.blocking.columns import frame_of
 from linkage.blocking.postings import MOST_ROWS
-from linkage.blocking.register import frame_of
 from linkage.errors import AmbiguousError, UserError
 from linkage.lives import FOREVER, LIFE
 from linkage.messages import _

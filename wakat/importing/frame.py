@@ -6,7 +6,7 @@ import pandas as pd
 
 from estimation.industries import NEW_FROM, NEW_PKD, section
 from estimation.settings import SIZES
-from linkage.blocking.register import clean_identifiers, text_column
+from linkage.blocking.columns import clean_identifiers, text_column
 from linkage.errors import UserError
 from linkage.messages import _, counted
 from wakat.files import layouts

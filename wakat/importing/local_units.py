@@ -7,8 +7,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from linkage.blocking.particulars import fingerprints_of_particulars
-from linkage.blocking.register import TEXT, clean_identifiers, text_column
+from linkage.blocking.columns import TEXT, clean_identifiers, text_column
 from linkage.blocking.revising import NEW
 from linkage.lives import FOREVER
 from linkage.messages import _
@@ -58,7 +57,9 @@ def with_units(db: Connection, edition: Edition, start: int, rows: pd.DataFrame,
     source[after.index] = NEW
     if (fingerprints := entities.fingerprints_of(db, edition.id)) is not None:
         fingerprints = fingerprints.copy()
-        fingerprints[after.index] += fingerprints_of_particulars(after) - fingerprints_of_particulars(before)
+        fingerprints[after.index] += entities.fingerprints_of_evidence(after) - entities.fingerprints_of_evidence(
+            before
+        )
     other_names = pd.DataFrame(sorted(all_names), columns=["row", "name"])
     added = hashlib.sha256(f"{edition.digest} {after['local_units'].to_dict()} {sorted(all_names)}".encode())
     return NewEdition(

@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 
 from estimation.industries import NEW_FROM, NEW_PKD, OLD_PKD
-from linkage.blocking.register import Register, prepare_register
 from linkage.errors import UserError
+from linkage.evidence.register import Register, prepare_register
 from linkage.lives import FOREVER
 from linkage.messages import _, counted, joined
 from wakat.files import layouts

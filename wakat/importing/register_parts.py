@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 
 from estimation.industries import OLD_PKD, section
 from linkage.arrays import map_distinct, strings
+from linkage.blocking.columns import TEXT, clean_identifiers, text_column
 from linkage.blocking.postings import MOST_ROWS
-from linkage.blocking.register import TEXT, clean_identifiers, text_column
 from linkage.errors import UserError
 from linkage.lives import FOREVER
 from linkage.messages import _, counted

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from estimation.quarters import parse_quarter
-from linkage.blocking.register import clean_identifiers, text_column
+from linkage.blocking.columns import clean_identifiers, text_column
 from linkage.messages import _
 from wakat.files import layouts
 from wakat.files.account import Account, Imported

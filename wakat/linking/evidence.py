@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
+from operator import attrgetter
 
 import pandas as pd
 
@@ -11,9 +12,9 @@ from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.deciding.employer import Employer, UsedWording, is_known_by_name
 from linkage.deciding.identity import Named, former_keys, with_boards_together, with_identifiers_apart
-from linkage.evidence import address, lookup, nip, website
-from linkage.evidence.kinds import statements_in
+from linkage.evidence.kinds import address, lookup, nip
 from linkage.evidence.records import EVERYWHERE, Query, Statement
+from linkage.evidence.statements import statements_in, statements_of
 from linkage.text.addresses.reading import read_address
 from linkage.text.identifiers import Identifiers
 from linkage.text.placeholders import is_hidden
@@ -25,9 +26,12 @@ from wakat.workspace import pages
 from wakat.workspace.ads import description_of, latest_descriptions
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import wordings_in
+from wakat.workspace.more_fields import unpacked
 from wakat.workspace.register.editions import Edition
 from wakat.workspace.register.entities import names_elsewhere, other_names
 
+_STATING = ("province", "town", "workplace", "employer_address", "website", "text_nips")
+_stating_fields = attrgetter(*_STATING)
 _SHARED_BY = 3
 _MOST_TEXTS = 24  # Of an employer's ads, that are read.
 
@@ -100,19 +104,13 @@ def _by_employer(wordings: list[UsedWording], edition: Edition, index: Index) ->
 
 
 def _statements_of(wording: UsedWording) -> list[Statement]:
-    return _statements(
-        wording.province, wording.town, wording.workplace, wording.employer_address, wording.website, wording.text_nips
-    )
+    return _statements(_stating_fields(wording), wording.more_fields)
 
 
 @lru_cache(maxsize=10_000)  # Most wordings state a town alone.
-def _statements(province: str, town: str, workplace: str, seat: str, domain: str, nips: str) -> list[Statement]:
-    return [
-        *address.stated(address.WORKPLACE, read_address(workplace, town)._replace(province=province), province),
-        *address.stated(address.SEAT, read_address(seat), province),
-        *website.stated(domain, province),
-        *(nip.stated(number, province) for number in nips.split()),
-    ]
+def _statements(values: tuple[str, ...], more_fields: str) -> list[Statement]:
+    fields = dict(zip(_STATING, values, strict=True)) | unpacked(more_fields)
+    return statements_of(fields, fields["province"])
 
 
 def _add_aliases(db: Connection, cases: list[Case]) -> None:
@@ -159,7 +157,7 @@ def _add_web_evidence(db: Connection, cases: dict[Named, Case]) -> None:
             employer = case.employer
             if legal_name:
                 employer.queries += [each._replace(name=legal_name) for each in set(employer.queries)]
-            employer.statements += address.stated(address.SEAT, read_address(seat))
+            employer.statements += address.stated(address.SEAT, read_address(seat), seat)
             # One of several, or one that many profiles show, may be a parent's or the site's: the name must fit.
             own = [number for number in nips if profiles_with[number] < _SHARED_BY]
             if len(own) == 1 and all(each.nip != own[0] for each in employer.identifiers):

@@ -15,11 +15,12 @@ from linkage.deciding.outcome import (
     Candidate,
     Outcome,
 )
-from linkage.deciding.weighing import LEAST_CHANCE
-from linkage.evidence.krs import SAME_KRS
+from linkage.deciding.ranking import LEAST_CHANCE
+from linkage.evidence.kinds.krs import SAME_KRS
+from linkage.evidence.kinds.nip import NIP_IN_TEXT
 from linkage.evidence.name import HAS_NAMESAKES, may_have_converted
-from linkage.evidence.nip import NIP_IN_TEXT
 from linkage.evidence.records import EVERYWHERE
+from linkage.evidence.statements import shown_statements
 from review import records
 from wakat.linking.evidence import Case
 from wakat.workspace import links
@@ -52,6 +53,7 @@ def new_links(edition: Edition, model: str, cases: list[Case], job: Job) -> Iter
                 model=model,
                 is_weighed=is_weighed,
                 fingerprint=case.fingerprint,
+                statements=shown_statements(outcome.statements),
                 candidates=[
                     records.Candidate(edition.base + e.row, e.probability, e.evidence) for e in _worth_showing(outcome)
                 ],

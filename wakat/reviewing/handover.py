@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from estimation.industries import section_name
 from review.records import Ad, Details, Entity, Link, Wording
 from wakat.collecting import lookups
-from wakat.workspace import ads, employers, links, pages
+from wakat.workspace import ads, employers, links
 from wakat.workspace.database import Connection
 from wakat.workspace.register import entities, frames
 from wakat.workspace.register.editions import ROW_BITS, Edition, editions, editions_labelled, nace_version_of
@@ -96,10 +96,6 @@ class Handover:
 
     def latest_ads(self, wording: Wording, most: int) -> list[Ad]:
         return ads.latest_ads(self.db, wording.id, most)
-
-    def stated_seats(self, link: Link) -> list[str]:
-        company = link.employer.removeprefix("#")
-        return [each.address for each in pages.profiles(self.db, company) if each.address]
 
     def lookup_pages(self, link: Link) -> list[str]:
         return lookups.pages_naming(self.db, link.employer)

@@ -13,7 +13,7 @@ from linkage.deciding.identity import Named
 from linkage.deciding.linker import Linker, Outcomes
 from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
-from linkage.evidence import address
+from linkage.evidence.kinds import address
 from linkage.evidence.records import CLERK, EVERYWHERE, Query
 from linkage.scoring.classes import Classes
 from linkage.scoring.first_stage import shipped_first_stage

@@ -6,10 +6,10 @@ import pandas as pd
 
 from estimation.quarters import quarter_label
 from estimation.settings import Settings
-from linkage.evidence.kinds import reasons_text
+from linkage.evidence.explaining import reasons_text
+from linkage.evidence.kinds import address
 from review import log
 from review.cards import card_of
-from review.comparison import address_line
 from review.records import Link
 from review.resolution import current_link
 from review.worklists.queue import OPEN, UNSURE, Queue
@@ -63,7 +63,7 @@ def _row(queue: Queue, link: Link) -> dict[str, Any]:
         "since": quarter_label(since) if (since := since_of(link)) else "",
         "edition": link.served.label,
     }
-    places = [address_line(queue.workspace.details(each.entity.id).address) for each in card.choices[:3]]
+    places = [address.shown(queue.workspace.details(each.entity.id).fields)[0] for each in card.choices[:3]]
     for choice, place in zip(card.choices[:1], places, strict=False):
         row |= {"regon": choice.entity.regon, "nip": choice.entity.nip, "reasons": reasons_text(choice.evidence)}
         row |= {"register_name": choice.entity.name, "register_town": choice.entity.town, "register_place": place}

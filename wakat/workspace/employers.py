@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 # Where an ad gives its employer's own address, linking and the clerk go by that and not by the place of work.
 _AT_SEATS = """(SELECT id, source, employer, name, company_id, nip, regon, text_nips, ads, first_quarter, last_quarter,
-    workplace, employer_address, website,
+    workplace, employer_address, website, more_fields,
     iif(seat_town || seat_province = '', province, seat_province) AS province,
     iif(seat_town || seat_province = '', town, seat_town) AS town FROM mentions)"""
 
@@ -45,6 +45,7 @@ class NewWording(NamedTuple):
     workplace: str
     employer_address: str
     website: str
+    more_fields: str
 
 
 class NamedEmployer(NamedTuple):

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from linkage.deciding.outcome import LINKED, OUTSIDE, OUTSIDE_FRAME, REVIEW
-from linkage.evidence.records import Evidence
+from linkage.evidence.records import Evidence, ShownStatement
 from review.records import Candidate, Link
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
@@ -48,6 +48,7 @@ class NewLink(NamedTuple):
     model: str
     is_weighed: bool  # Stored as `presence`.
     fingerprint: int
+    statements: tuple[ShownStatement, ...]
     candidates: list[Candidate]
     wordings: list[int]
     formerly: list[str]  # Keys that its ads had, or would have, under which decisions on it may stand.
@@ -95,7 +96,8 @@ def replace_links(
     for table, column in _PARTS:
         db.execute(f"DELETE FROM {table} WHERE {column} IN {bulk.GIVEN}", (old,))
     links = sorted(links)
-    bulk.insert(db, "INSERT INTO links", (link[:-3] for link in links))
+    rows = ((*link[:-4], json.dumps(link.statements, ensure_ascii=False) if link.statements else "") for link in links)
+    bulk.insert(db, "INSERT INTO links", rows)
     candidates = (
         (link.id, rank, each.entity, each.probability, json.dumps(each.evidence, ensure_ascii=False))
         for link in links
@@ -121,8 +123,12 @@ def _evidence(stored: str | None) -> tuple[Evidence, ...]:
     return tuple(Evidence(kind, weight, tuple(codes), words) for kind, weight, codes, words in pieces)
 
 
+def _statements(stored: str | None) -> tuple[ShownStatement, ...]:
+    return tuple(map(ShownStatement._make, json.loads(stored))) if stored else ()
+
+
 def _links(db: Connection, where: str, *parameters: object, in_full: bool = True) -> list[Link]:
-    """Unless `in_full`, only the first candidate has its evidence."""
+    """Unless `in_full`, only the first candidate has its evidence, and there are no statements."""
     current = {each.id: each.served for each in editions(db)}
     candidates, formerly, own = defaultdict(list), defaultdict(list), f"(SELECT id FROM links WHERE {where})"
     columns = f"link, entity, probability, {'evidence' if in_full else 'iif(rank, NULL, evidence)'}"
@@ -132,9 +138,21 @@ def _links(db: Connection, where: str, *parameters: object, in_full: bool = True
     for link, key in db.execute(f"SELECT link, key FROM former_keys WHERE link IN {own}", parameters):
         formerly[link].append(key)
     columns = "id, edition, source, employer, province, name, ads, status, probability, entity, evidence, conflict"
+    sql = f"SELECT {columns}, {'statements' if in_full else 'NULL'} FROM links WHERE {where}"
     return [
-        Link._make((link, edition, current[edition], *rest, tuple(candidates[link]), (), tuple(formerly[link])))
-        for link, edition, *rest in db.execute(f"SELECT {columns} FROM links WHERE {where}", parameters)
+        Link._make(
+            (
+                link,
+                edition,
+                current[edition],
+                *rest,
+                tuple(candidates[link]),
+                (),
+                tuple(formerly[link]),
+                _statements(said),
+            )
+        )
+        for link, edition, *rest, said in db.execute(sql, parameters)
         if edition in current
     ]
 

@@ -12,6 +12,7 @@ from linkage.names.legal_forms import Form
 from linkage.names.parsing import ASIDE, Names, Role
 from linkage.scoring.pairs.alignment import ANSWERED, EXACT, Comparison, Feature
 from linkage.scoring.pairs.pair_side import Kind, Side
+from linkage.text.dictionary import Sense, look_up
 
 # What an entity is, in the nominative. Of several in a name the first counts: "Fundacja Szkoła Życia".
 _SOCIETIES = (
@@ -65,6 +66,7 @@ def doubts(pair: Comparison) -> Iterator[Feature]:
     # One person's business may trade under several brands.
     is_owned = ours.highest((ours.kinds == Kind.GIVEN_NAME) & (pair.our_found >= ANSWERED))
     yield "second_rare_word", ours.highest(lacks & is_rare) & ~is_cut & ~is_owned, -1
+    yield "may_run_it", is_establishment(_body(ours)) & are_operators(pair.theirs.records.names)[pair.theirs.rows], 1
 
 
 def _lacking(side: Side, found: Array) -> Array:
@@ -155,6 +157,21 @@ def _bodies(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
 
 def _body(side: Side) -> Array:
     return np.asarray(bodies(side.records.names)[side.rows])
+
+
+def is_establishment(body: Array) -> Array:
+    return np.asarray(body >= _BODY_OF["zlobek"])
+
+
+def are_operators(names: Names) -> Array:
+    """Companies, societies and people's businesses, any of which may run a school or a clinic of another name."""
+    senses = np.array([look_up(word).senses for word in names.vocabulary.spellings.to_pylist()], np.int64)[names.words]
+    is_named = (names.roles & (ASIDE | Role.LOCATION | Role.QUOTED) == 0) & (names.vocabulary.lengths[names.words] > 2)
+    is_given, is_surname = (is_named & (senses & sense > 0) for sense in (Sense.GIVEN_NAME, Sense.SURNAME))
+    is_person = (is_given[:-1] & is_surname[1:]) | (is_surname[:-1] & is_given[1:])
+    has_owner = np.bincount(names.owner[1:], is_person & (names.owner[1:] == names.owner[:-1]), len(names)) > 0
+    body = bodies(names)
+    return np.asarray((names.forms > 0) | has_owner | ((body > 0) & (body <= _BODY_OF["spoldzielnia"])))
 
 
 def bodies(names: Names) -> Array:

@@ -44,12 +44,14 @@ def street_name(street: str) -> StreetName:
     typed = re.findall(r"[^\W_]+(?:-[^\W_]+)*", re.sub(r" ?- ?", "-", street.lower()))
     words = [word for part in typed if not _NO_NAME.fullmatch(fold(word := max(part.split("-"), key=len)))]
     given = [word for word in words if look_up(word).senses & Sense.GIVEN_NAME] if len(words) > 1 else []
+    if len(given) > 1 and given[-1] == words[-1] and look_up(given[-1]).senses & Sense.SURNAME:
+        given.pop()  # As in "Doktora Henryka Jordana".
     *others, last = [word for word in words if word not in given] or words or typed or [""]
     initials = {fold(word)[:1] for word in (*given, *re.findall(r"\b([^\W\d])\.", street)) if word != last}
-    # A title or a rank is cut short in many ways, so an abbreviation cannot tell two streets apart.
-    in_full = {fold(word)[:3] for word in others if word not in given and f"{word}." not in street.lower()}
+    # A patron's title or rank is written in many ways, and tells no two streets apart.
+    in_full = {fold(word)[:3] for word in others if len(word) > 3 and f"{word}." not in street.lower()}
     key = "rynek" if fold(last) == "rynku" else _CASE_ENDING.sub("", fold(last))
-    return StreetName(key, tuple(sorted(in_full)) if words else (), tuple(sorted(initials)))
+    return StreetName(key, () if initials else tuple(sorted(in_full)), tuple(sorted(initials)))
 
 
 def street_key(street: str) -> str:

@@ -4,11 +4,8 @@ import re
 from collections.abc import Sequence
 
 from linkage.messages import _
-from linkage.text.addresses.keys import house_key
-from linkage.text.addresses.reading import read_postcode
 from linkage.text.cities import province_of_city
 from linkage.text.columns.kinds import OF_ANOTHER, Doubt, Kind, Known, Values, doubt_if_usual, header_words, is_filled
-from linkage.text.domains import HOST
 from linkage.text.identifiers import compact, is_krs, valid_nip, valid_regon
 from linkage.text.places import province_code
 
@@ -19,7 +16,7 @@ def is_text(value: str) -> bool:
     return len(value) < 400 and bool(re.search(r"[^\W\d_]{2}", value)) and not value.startswith(("http", "www.", "{"))
 
 
-def _is_number(value: str) -> bool:
+def is_number(value: str) -> bool:
     return compact(value).isdigit()
 
 
@@ -69,11 +66,11 @@ NIP = Kind(
     "nip",
     [r"\bnip\b", r"\b(?:vat|tax)\b|^taxid"],
     f"status|{OF_ANOTHER}",
-    lambda value: valid_nip(value) or _is_number(value),
+    lambda value: valid_nip(value) or is_number(value),
     _is_nip,
     _one_for_all,
 )
-REGON = Kind("regon", [r"^regon ?9?$", r"\bregon"], f"data|date|{OF_ANOTHER}", _is_number, _is_regon, _one_for_all)
+REGON = Kind("regon", [r"^regon ?9?$", r"\bregon"], f"data|date|{OF_ANOTHER}", is_number, _is_regon, _one_for_all)
 PROVINCE = Kind(
     "province",
     [r"wojew|voivod|provinc|\bwoj\b", r"\b(?:state|region)\b"],
@@ -83,37 +80,10 @@ PROVINCE = Kind(
     _not_of_the_towns,
 )
 TOWN = Kind("town", [r"miejscowosc|miasto|\b(?:city|town)\b|locality"], r"poczt|symbol|\bkor\b", is_text)
-_OF_ANOTHER_ADDRESS = rf"\bkor\b|koresp|mailing|{OF_ANOTHER}"
-EMAIL = Kind("email", [r"mail"], OF_ANOTHER, lambda value: "@" in value or re.match(HOST, value.lower()))
-WEBSITE = Kind(
-    "website",
-    [r"\bwww\b|web ?site|stron[ay] ?(?:www|internet)|home ?page|^(?:strona|domain|domena|web)$"],
-    OF_ANOTHER,
-    lambda value: re.match(HOST, value.lower()),
-)
 COMPANY = r"firm|compan|organi[sz]a|podmiot|pracodaw|employer|przedsieb|kontrahent|wykonawc|business|entity|spolk"
-OF_ENTITIES = (
-    NIP,
-    REGON,
-    Kind("krs", [r"\bkrs\b|^(?:nr|numer)krs"], f"data|date|{OF_ANOTHER}", _is_number),
-    PROVINCE,
-    TOWN,
-    Kind("postcode", [r"kod ?poczt|post(?:al)? ?code|\bzip\b|\bpna\b", r"^kod$"], _OF_ANOTHER_ADDRESS, read_postcode),
-    Kind(
-        "house_number",
-        [r"(?:nr|numer) ?(?:domu|nieruchomosci|budynku|posesji)|(?:house|building|street) ?(?:no|nr|num)"],
-        _OF_ANOTHER_ADDRESS,
-        lambda value: len(value) < 30 and house_key(value),
-    ),
-    Kind("street", [r"\bulica\b|\bstreet\b"], f"symbol|\\bid\\b|{_OF_ANOTHER_ADDRESS}", is_text),
-    EMAIL,
-    WEBSITE,
-    Kind(
-        "address",
-        [r"^(?:(?:pelny |full |registered )?(?:adres|address)(?: siedziby| firmy)?|siedziba|location|lokalizacja)$"],
-        "",
-        lambda value: is_text(value) or house_key(value),
-    ),
+# Columns are chosen in this order, with those of the kinds of evidence in between.
+NUMBERS_AND_PLACES = (NIP, REGON, PROVINCE, TOWN)
+NAMES_AND_KEYS = (
     Kind(
         "legal_form",
         [r"szczegolna forma prawna nazwa", r"forma ?prawn|legal ?form|^forma?$|(?:company|organi\w+|entity) type"],

@@ -99,7 +99,7 @@ def test_the_explanation_gives_each_piece_with_its_weight_and_its_words():
         ("name", "Kwalmet sp.j."),
         ("address", "Janki 12a, 05-090 Janki"),
     ]
-    odds = math.exp(sum(float(weight) for _, weight, _ in pieces))
+    odds = math.exp(sum(map(float, re.findall(r" ([+-]\d+\.\d\d)", found["weights"]))))  # With the other way's.
     assert found["probability"] == pytest.approx(odds / (1 + odds), abs=0.005)
 
 
@@ -140,10 +140,11 @@ OTHER_VALUES = {
     "scoring.job_prior.PSEUDO_COUNT": 100, "scoring.job_prior.EM_ITERATIONS": 2, "scoring.classes.PSEUDO_COUNT": 10,
     "scoring.decoys.PRIOR_SD": 0.5, "scoring.decoys.LEAST_INFORMATIVE": 0.0, "scoring.decoys.MOST_INFORMATIVE": 9.0,
     "scoring.first_stage._LEAST_FOR_A_DECOY": 0.2,
-    "deciding.outcome._LOWEST_LINK": 0.6, "deciding.weighing.EM_ITERATIONS": 2, "deciding.weighing.PSEUDO_COUNT": 20,
-    "deciding.weighing.USUALLY_UNNAMED": 0.25, "deciding.weighing.FURTHER_RATIO": 2.5,
-    "evidence.weights.PSEUDO_COUNT": 20, "evidence.weights.CLOSEST_SHARE": 0.5, "evidence.kind.MOST_FOUND": 2,
-    "evidence.weights.RELATIVES_AMONG_OTHERS": 0.15, "blocking.attributes.USUALLY_SHARED": 0.3,
+    "deciding.outcome._LOWEST_LINK": 0.6, "deciding.weighing.EM_ITERATIONS": 2,
+    "deciding.weighing.SURE_BY_NAME": 0.98, "evidence.rates.PSEUDO_COUNT_IF_RARE": 30,
+    "evidence.rates.USUALLY_UNNAMED": 0.25, "evidence.rates.LEAST_FAILING": 0.9,
+    "evidence.rates.PSEUDO_COUNT": 20, "evidence.levels.MOST_FOUND": 2,
+    "evidence.rates.RELATIVES_AMONG_OTHERS": 0.15, "blocking.attributes.USUALLY_SHARED": 0.3,
 }  # fmt: skip
 
 

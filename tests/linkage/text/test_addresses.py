@@ -3,12 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from linkage.blocking.register import prepare_register
+from linkage.evidence.register import prepare_register
 from linkage.text.addresses.in_text import find_addresses
 from linkage.text.addresses.keys import house_key, nominatives, street_key
 from linkage.text.addresses.reading import address_from, read_address
 from linkage.text.addresses.records import Address
-from linkage.text.domains import domain_of, find_domains
+from linkage.text.domains import find_sites, site_of
 from tests.support import regon
 
 TYPED = {
@@ -92,7 +92,7 @@ def test_addresses_are_found_in_running_text(text, found):
     ["jan@gmail.com", "biuro@poczta.onet.pl", "https://www.pracuj.pl/x", "alfa.traffit.com", "brak", "facebook.com/a"],
 )
 def test_a_portal_a_tool_or_a_public_mailbox_has_no_domain(typed):
-    assert domain_of(typed) == ""
+    assert site_of(typed) == ""
 
 
 @given(st.lists(st.text(max_size=12) | st.sampled_from(["ul. ", "z siedzibą w ", "26-600", " 5/3", ",", "www.", "A"])))
@@ -100,4 +100,4 @@ def test_no_text_breaks_the_readers(parts):
     text = "".join(parts)
     assert all(isinstance(part, str) for part in (*read_address(text), *address_from(*[text] * 5)))
     assert all(each.address.town or each.address.house_number for each in find_addresses(text))
-    assert all("." in each for each in find_domains(text)) and " " not in house_key(text)
+    assert all("." in each for each in find_sites(text)) and " " not in house_key(text)

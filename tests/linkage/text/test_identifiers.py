@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from linkage.blocking.register import is_sound
+from linkage.blocking.columns import is_sound
 from linkage.text.identifiers import RoundedIdentifierError, find_nips, read_identifiers, valid_nip, valid_regon
 from linkage.text.places import Place, parse_place, province_code
 

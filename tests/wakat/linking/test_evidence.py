@@ -1,6 +1,6 @@
 import pytest
 
-from linkage.evidence.kinds import reasons_text
+from linkage.evidence.explaining import reasons_text
 from review.cards import card_of
 from tests.support import REGISTER, ad, entity, nip, regon, reviewer, write
 

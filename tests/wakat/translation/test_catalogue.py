@@ -7,7 +7,7 @@ from babel.messages.pofile import read_po
 from hypothesis import given
 from hypothesis import strategies as st
 
-from linkage.evidence.kinds import FINDINGS
+from linkage.evidence.explaining import FINDINGS
 from linkage.messages import _, counted, figure, from_stored, joined, period_name
 from wakat.translation.extraction import PACKAGES, ROOT, source_messages
 from wakat.translation.language import CATALOGUE, translator

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from linkage.blocking.index import Index
-from linkage.blocking.register import prepare_register
 from linkage.blocking.revising import NEW, fingerprints, revised, sources
+from linkage.evidence.register import prepare_register
 from review.search import search_register
 from tests.support import read, regon
 from wakat.reviewing.handover import Handover

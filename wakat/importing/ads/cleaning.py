@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,13 @@ from estimation.lists import PAPERS_LISTS
 from estimation.scope.flaws import find_flaws
 from estimation.scope.history import FULL, UNDATED
 from linkage.arrays import Array, ahead, as_list, holds, strings
-from linkage.blocking.register import TEXT
+from linkage.blocking.columns import TEXT, text_column
 from linkage.deciding.employer import employer_key
+from linkage.evidence.columns import AD_COLUMNS
+from linkage.evidence.kinds import KINDS
 from linkage.names.parts import clean_names
 from linkage.text.addresses.reading import read_address
 from linkage.text.cleaning import tidy
-from linkage.text.domains import domain_of
 from linkage.text.identifiers import find_nips, read_identifiers
 from linkage.text.placeholders import is_hidden
 from linkage.text.places import parse_address, place_of_work
@@ -28,6 +29,7 @@ from wakat.importing.ads.history import History
 from wakat.workspace.ads import store_descriptions
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import NewWording, add_wordings, stable_id, stored_ids
+from wakat.workspace.more_fields import packed
 
 _IDENTIFYING = ("employer", "title", "nip", "regon", "province", "town", "country", "published", "contract", "level")
 _POLISH_ARM = re.compile(r"\b(?:polska|polsce|poland|oddzial|branch)\b")
@@ -81,7 +83,7 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
     ads["seat_town"], ads["seat_province"], _countries = zip(*seats, strict=True)
     ads["workplace"] = _by_distinct(_street_address, ads["place"].where(is_unidentified, ""))
     ads["employer_address"] = _by_distinct(_tidy, ads["employer_address"].where(is_unidentified, ""))
-    ads["website"] = _by_distinct(domain_of, ads["website"].where(is_unidentified, ""))
+    _clean_evidence(ads, is_unidentified)
     places = _by_distinct(place_of_work, *(ads[name] for name in ("province", "town", "place", "country")))
     ads["province"], ads["town"], ads["country"] = zip(*places, strict=True)
     if (is_nameless := ads["id"] == "").any():
@@ -92,6 +94,18 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
     ads["is_foreign"] = ads.get("is_foreign", False)
     ads["flaw"] = find_flaws(ads, descriptions, history.source == "cbop" and not history.by_name)
     return ads, descriptions
+
+
+def _clean_evidence(ads: pd.DataFrame, is_unidentified: pd.Series) -> None:
+    """As a register's columns are. An ad with an identifier needs none of them."""
+    table = ads[AD_COLUMNS].where(is_unidentified, "").assign(name=ads["employer"])
+    filled = {name for name in AD_COLUMNS if table[name].any()}
+    ads[AD_COLUMNS] = ""
+    for kind in (kind for kind in KINDS if filled.intersection(kind.stored)):
+        for name, cleaned in kind.clean(partial(text_column, table), filled).items():
+            ads[name] = as_list(cleaned)
+    more = sorted(filled.difference(NewWording._fields))
+    ads["more_fields"] = [packed(row) for row in ads[more].to_dict("records")] if more else ""
 
 
 def _street_address(place: str) -> str:
@@ -116,7 +130,7 @@ def _text_nips(ads: pd.DataFrame, descriptions: pa.DictionaryArray) -> Array:
 
 def _as_first_stored(wording: tuple[Any, ...]) -> tuple[Any, ...]:
     """Without the fields that later formats added, if they are blank, so that it keeps its stored id."""
-    for added in (3, 2):
+    for added in (1, 3, 2):
         if any(wording[-added:]):
             break
         wording = wording[:-added]

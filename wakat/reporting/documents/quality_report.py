@@ -14,6 +14,7 @@ from estimation.findings.result import Result
 from estimation.lists import title_of
 from estimation.model.cautions import DEPENDENCE_NAMES
 from estimation.settings import APART, AUTO, POOLED, STUDY_SPLIT, Settings
+from linkage.evidence.kinds import KINDS
 from linkage.messages import MISSING, _, figure, joined, labelled, period_name
 from linkage.text.places import PROVINCES
 from linkage.translator import Translator
@@ -127,11 +128,16 @@ def counts_report(
     return compose(results, earlier, published, own, words), account.warnings()
 
 
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def quarters_report(
     selection: Selection, domains: Sequence[Sequence[str]], survey: Path | None, options: ReadOptions, language: str
 ) -> Document:
     """It comes from the records alone, and from a `survey` that is named beside them."""
-    words, quarters = translator(language, LABELS | PROVINCES), with_changes_between(selection.estimated())
+    evidence = {kind.name: _capitalised(translator(language)(kind.label)) for kind in KINDS}
+    words, quarters = translator(language, LABELS | PROVINCES | evidence), with_changes_between(selection.estimated())
     results = [quarter.result.withheld() for quarter in quarters]
     at = results.index(opening.latest(results))
     latest, domains = quarters[at], list(dict.fromkeys([("province",), ("nace",), *map(tuple, domains)]))

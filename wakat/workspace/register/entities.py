@@ -6,11 +6,13 @@ A row that an earlier edition has just so is not stored again. `shared_rows` say
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from linkage.text.addresses.records import Address, unpack_units
+from linkage.evidence.columns import STORED_COLUMNS
+from linkage.text.addresses.records import unpack_units
 from review.records import Details, Entity
 from wakat.terminal import Tell
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
+from wakat.workspace.more_fields import packed, unpacked
 from wakat.workspace.register.editions import ROW_BITS, Edition, editions
 
 if TYPE_CHECKING:
@@ -20,7 +22,9 @@ if TYPE_CHECKING:
 
 COLUMNS = ["regon", "nip", "name", "province", "town", "size", "sector", "nace"]
 OPTIONAL = ["legal_form", "first_quarter", "last_quarter"]
-PARTICULARS = ["street", "house_number", "postcode", "website", "email", "krs", "local_units"]
+# A row's fingerprint rests on this order.
+_OF_EVIDENCE = ["street", "house_number", "postcode", "website", "email", "krs", "local_units", "more_fields"]
+_IN_MORE_FIELDS = [name for name in STORED_COLUMNS if name not in (*COLUMNS, *_OF_EVIDENCE)]
 COUNTED_BY = ("sector", "size", "nace", "province", "first_quarter", "last_quarter")
 _BATCH = 50_000
 
@@ -66,13 +70,33 @@ def fingerprints_of(db: Connection, edition: int) -> "Array | None":
     return np.frombuffer(data, np.uint64) if data else None
 
 
+def _as_stored(rows: "pd.DataFrame") -> "pd.DataFrame":
+    if not (names := [name for name in _IN_MORE_FIELDS if name in rows]):
+        return rows
+    return rows.assign(more_fields=[packed(dict(zip(names, row, strict=True))) for row in rows[names].to_numpy()])
+
+
+def fingerprints_of_evidence(rows: "pd.DataFrame") -> "Array":
+    """A hash of what each row has for the kinds of evidence. A blank or missing column adds nothing to it."""
+    import numpy as np
+
+    from linkage.arrays import hash_strings, scramble, strings
+
+    hashes, stored = np.zeros(len(rows), np.uint64), _as_stored(rows)
+    for number, name in enumerate(_OF_EVIDENCE):
+        if name in stored:
+            hashes += scramble(hash_strings(strings(stored[name])) * np.uint64(2 * number + 3))
+    return hashes
+
+
 def store_fingerprints(db: Connection, edition: int, fingerprints: "Array") -> None:
     db.execute("INSERT INTO fingerprints VALUES (?, ?)", (edition, fingerprints.data))
 
 
 def store_entities(db: Connection, edition: int, own: "pd.DataFrame", others: "pd.DataFrame", tell: Tell) -> None:
     """`own` has the rows that it shares with no other edition, indexed by row; `others` has `row` and `name`."""
-    base, names = edition << ROW_BITS, [name for name in (*COLUMNS, *OPTIONAL, *PARTICULARS) if name in own]
+    base, own = edition << ROW_BITS, _as_stored(own)
+    names = [name for name in (*COLUMNS, *OPTIONAL, *_OF_EVIDENCE) if name in own]
     with bulk.indexes_rebuilt(db, "entities", is_worth_it=len(own) > scalar(db, "SELECT count(*) / 2 FROM entities")):
         for start in range(0, len(own), _BATCH):
             rows = own.iloc[start : start + _BATCH]
@@ -121,19 +145,17 @@ def entity_of(db: Connection, entity: int) -> Entity:
 
 
 def details_of(db: Connection, entity: int) -> Details:
-    columns = "legal_form, street, house_number, postcode, town, province, website, email, krs, nace"
-    sql = f"SELECT {columns}, first_quarter, last_quarter, local_units FROM entities WHERE id = {stored_under('?1')}"
-    form, *address, website, email, krs, nace, first, last, units = db.execute(sql, (entity,)).fetchone()
-    own, others = entity_of(db, entity), (counterpart(db, entity, each.id) for each in editions(db))
-    former = [name for each in others if each and (name := entity_of(db, each).name) != own.name]
+    names = [*COLUMNS, *OPTIONAL, *_OF_EVIDENCE]
+    row = db.execute(f"SELECT {', '.join(names)} FROM entities WHERE id = {stored_under('?1')}", (entity,)).fetchone()
+    fields = dict(zip(names, row, strict=True))
+    others = (counterpart(db, entity, edition.id) for edition in editions(db))
+    former = [name for other in others if other and (name := entity_of(db, other).name) != fields["name"]]
     return Details(
-        form,
-        Address(*address),
-        list(dict.fromkeys(filter(None, (website, email)))),
-        krs,
-        nace,
-        (first, last),
-        unpack_units(units),
+        fields["legal_form"],
+        {name: value for name, value in fields.items() if isinstance(value, str)} | unpacked(fields["more_fields"]),
+        fields["nace"],
+        (fields["first_quarter"], fields["last_quarter"]),
+        unpack_units(fields["local_units"]),
         list(dict.fromkeys(former)),
         bulk.lists(db, "other_names WHERE entity = ?", ["name"], entity)[0],
     )
@@ -212,14 +234,16 @@ def edition_table(db: Connection, edition: Edition, rows: list[int] | None = Non
     """The given rows of an edition, or all, in their order."""
     import pandas as pd
 
-    from linkage.blocking.register import TEXT
+    from linkage.blocking.columns import TEXT
 
-    kinds = {name: "int32" if name.endswith("_quarter") else TEXT for name in (*COLUMNS, *OPTIONAL, *PARTICULARS)}
+    kinds = {name: "int32" if name.endswith("_quarter") else TEXT for name in (*COLUMNS, *OPTIONAL, *_OF_EVIDENCE)}
     parts, wanted = [], range(edition.entities) if rows is None else rows
     for start in range(0, max(1, len(wanted)), _BATCH):
         ids = bulk.given(edition.base + row for row in wanted[start : start + _BATCH])
         parts.append(bulk.frame(db, f"SELECT {', '.join(kinds)} FROM {_GIVEN}", ids).astype(kinds))
-    return pd.concat(parts)
+    table = pd.concat(parts)
+    more = table.pop("more_fields")
+    return table.assign(**{name: [unpacked(text).get(name, "") for text in more] for name in _IN_MORE_FIELDS})
 
 
 def class_counts(db: Connection, edition: Edition) -> "pd.DataFrame":

@@ -19,7 +19,7 @@ from linkage.arrays import Array
 from linkage.blocking import array_file, postings
 from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.blocking.revising import NEW, revised, sources
-from linkage.evidence.kinds import indexed
+from linkage.evidence.register import indexed
 from linkage.messages import _
 from wakat.terminal import warn
 from wakat.workspace.database import Connection, path_of

@@ -1,25 +1,47 @@
-"""Cleaning what a register says of its entities beside their names: addresses, domains, KRS numbers, local units."""
+"""Cleaning a register's addresses and local units, in bulk."""
 
-import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Set
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import Array, as_list, hash_strings, in_threads, map_distinct, matching, rewrite, scramble, strings
+from linkage.arrays import Array, as_list, in_threads, map_distinct, matching
+from linkage.evidence.kind import Columns, InputColumn
+from linkage.text.addresses.keys import house_key
 from linkage.text.addresses.reading import address_from, read_postcode
 from linkage.text.addresses.records import Address, LocalUnit, pack_units
-from linkage.text.domains import HOST, PUBLIC
+from linkage.text.columns.kinds import OF_ANOTHER, Kind
+from linkage.text.columns.of_entities import is_text
 from linkage.text.placeholders import is_missing
 from linkage.text.places import parse_place, province_code
 
 ADDRESS = ("street", "house_number", "postcode")
-PARTICULARS = (*ADDRESS, "website", "email", "krs", "local_units")
-Columns = Callable[[str], pa.Array]
 
+_OF_ANOTHER_ADDRESS = rf"\bkor\b|koresp|mailing|{OF_ANOTHER}"
+_POSTCODE = Kind(
+    "postcode", [r"kod ?poczt|post(?:al)? ?code|\bzip\b|\bpna\b", r"^kod$"], _OF_ANOTHER_ADDRESS, read_postcode
+)
+_HOUSE_NUMBER = Kind(
+    "house_number",
+    [r"(?:nr|numer) ?(?:domu|nieruchomosci|budynku|posesji)|(?:house|building|street) ?(?:no|nr|num)"],
+    _OF_ANOTHER_ADDRESS,
+    lambda value: len(value) < 30 and house_key(value),
+)
+_STREET = Kind("street", [r"\bulica\b|\bstreet\b"], f"symbol|\\bid\\b|{_OF_ANOTHER_ADDRESS}", is_text)
+_WHOLE = Kind(
+    "address",
+    [r"^(?:(?:pelny |full |registered )?(?:adres|address)(?: siedziby| firmy)?|siedziba|location|lokalizacja)$"],
+    "",
+    lambda value: is_text(value) or house_key(value),
+)
+INPUTS = (
+    InputColumn(_POSTCODE, "kod pocztowy"),
+    InputColumn(_HOUSE_NUMBER, "nr domu, numer domu"),
+    InputColumn(_STREET, "ulica"),
+    InputColumn(_WHOLE, "adres"),
+)
 # Nearly every address of a register has this shape, which Arrow reads a hundred times as fast as Python reads any.
 _USUAL = (
     r"^(?P<street>[^\d,;|()]*[^\d,;|() .])? ?(?P<house_number>\d{1,4}[A-Za-z]?(?:/\d{1,4}[A-Za-z]?)?)"
@@ -27,7 +49,7 @@ _USUAL = (
 )
 
 
-def address_columns(column: Columns, present: set[str]) -> dict[str, pa.Array]:
+def address_columns(column: Columns, present: Set[str]) -> dict[str, pa.Array]:
     """`province` and `town`, and the parts of an address if the register has any."""
     province = map_distinct(column("province"), province_code)
     if not present & {"address", *ADDRESS}:
@@ -74,25 +96,6 @@ def _either(first: pa.Array, second: pa.Array) -> pa.Array:
     return pc.if_else(pc.equal(first, ""), second, first)
 
 
-def domains(typed: pa.Array) -> pa.Array:
-    """What `domain_of` gives, for a whole column."""
-    is_filled = pc.not_equal(typed, "")
-    hosts = pc.extract_regex(pc.utf8_lower(typed.filter(is_filled)), HOST).field("host").fill_null("")
-    return pc.replace_with_mask(typed, is_filled, pc.if_else(matching(hosts, PUBLIC), "", hosts))
-
-
-def krs_numbers(column: Columns) -> pa.Array:
-    """In a REGON report, the number in "a register" is the court's only where the next column says so."""
-    is_court = pc.match_substring_regex(column("registry"), "^rejestr (?:przedsi|stowarzysz)", ignore_case=True)
-    typed = _either(column("krs"), pc.if_else(is_court, column("registry_number"), ""))
-    digits = rewrite(typed, pc.and_(pc.not_equal(typed, ""), pc.invert(pc.ascii_is_decimal(typed))), _digits)
-    return pc.if_else(pc.equal(pc.utf8_ltrim(digits, "0"), ""), "", pc.utf8_lpad(digits, 10, "0"))
-
-
-def _digits(text: str) -> str:
-    return re.sub(r"[.,]0+$|[^0-9]", "", text)
-
-
 def local_units(units: pa.Table, rows: Array, entities: int) -> pa.Array:
     """The column that holds each entity's units. `rows` says whose each unit is."""
     found, packed = defaultdict(list), [""] * entities
@@ -101,12 +104,3 @@ def local_units(units: pa.Table, rows: Array, entities: int) -> pa.Array:
     for row, own in found.items():
         packed[row] = pack_units(own)
     return pa.array(packed, pa.string())
-
-
-def fingerprints_of_particulars(entities: pd.DataFrame) -> Array:
-    """A hash of each row's, to which a blank or missing column adds nothing."""
-    found = np.zeros(len(entities), np.uint64)
-    for number, name in enumerate(PARTICULARS):
-        if name in entities:
-            found += scramble(hash_strings(strings(entities[name])) * np.uint64(2 * number + 3))
-    return found

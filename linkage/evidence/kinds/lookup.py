@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from linkage.evidence.kind import ByRow, Kind, Level, Origin, Said
-from linkage.evidence.records import Finding, FoundFirm, Statement
+from linkage.evidence.kind import EmployerStatements, EvidenceKind, Origin
+from linkage.evidence.kinds.identifier import NUMBERS
+from linkage.evidence.levels import ByRow, Level
+from linkage.evidence.records import Finding, FoundFirm, Reach, Statement
 from linkage.messages import N_
 from linkage.text.identifiers import Identifiers
 
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
 
 NAME = "lookup"
 FOUND, SAME_NAME, ONE_OF_NAMESAKES, BRAND, OUTSIDE_REGISTER = "found", "same name", "namesakes", "brand", "outside"
-ON_THE_WEB = Finding("found_on_web", True, N_("found on the web"))
+ON_THE_WEB = Finding("found_on_web", True, N_("found on the web"), Reach.LINKS)
 OTHER_FIRM = Finding("web_shows_another", False, N_("the web shows another firm"))
 OTHER_LEGAL_NAME = Finding("legal_name_differs", False, N_("legal name differs"))
 
@@ -25,7 +27,7 @@ def stated(firm: FoundFirm) -> Statement:
     return Statement(NAME, FOUND, firm, f"{firm.name}, NIP {firm.nip}", firm.province)
 
 
-def _resolve(said: Sequence[Said], scorer: "Scorer") -> list[list[Statement]]:
+def _resolve(said: Sequence[EmployerStatements], scorer: "Scorer") -> list[list[Statement]]:
     from linkage.scoring.agreement import are_one_firm
 
     pairs = sorted(
@@ -54,7 +56,7 @@ def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
 
 
 # Only doubtful employers are looked up, so the job's sure links cannot show how often a look-up is right.
-KIND = Kind(
+KIND = EvidenceKind(
     NAME,
     N_("web look-up"),
     {
@@ -66,5 +68,6 @@ KIND = Kind(
     (ON_THE_WEB,),
     OTHER_FIRM,
     _levels,
-    _resolve,
+    resolve=_resolve,
+    row=NUMBERS,
 )

@@ -11,19 +11,31 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import Array, hash_distinct, hash_strings, scramble, strings
+from linkage.arrays import Array, hash_strings, strings
 from linkage.blocking.attributes import SMALL_REGISTER
-from linkage.evidence.kind import Agreement, ByKey, Columns, Keys, Kind, Level, Origin, Said
-from linkage.evidence.records import EVERYWHERE, Finding, Statement
+from linkage.evidence.kind import Columns, EmployerStatements, EvidenceKind, Fields, Keys, Origin
+from linkage.evidence.kinds.address_columns import INPUTS, address_columns
+from linkage.evidence.kinds.address_keys import (
+    STREET_WORDS,
+    TypedAddress,
+    best_readings,
+    is_other_street,
+    keys_of,
+    keys_of_columns,
+    street_words,
+)
+from linkage.evidence.levels import Agreement, ByKey, Level, Spread
+from linkage.evidence.records import EVERYWHERE, Finding, Reach, Statement
 from linkage.messages import N_
 from linkage.names.other_readings import are_firms
 from linkage.names.parsing import parse_names
 from linkage.text.addresses.in_text import StatedAddress, find_addresses
-from linkage.text.addresses.keys import house_key, nominatives, street_key
+from linkage.text.addresses.keys import nominatives
+from linkage.text.addresses.reading import address_from, read_address
 from linkage.text.addresses.records import Address, unpack_units
 from linkage.text.cleaning import fold
 from linkage.text.dictionary import look_up
-from linkage.text.places import PROVINCES, parse_place, town_key
+from linkage.text.places import PROVINCES, parse_place, province_code, town_key
 
 if TYPE_CHECKING:
     from linkage.blocking.index import Index
@@ -31,90 +43,92 @@ if TYPE_CHECKING:
 
 NAME = "address"
 SEAT, IN_TEXT, WORKPLACE = "seat", "text", "workplace"
-SAME_ADDRESS = Finding("same_address", True, N_("same address"))
-SAME_NUMBER = Finding("same_postcode_and_number", True, N_("same postcode and house number"))
-UNIT_AT_ADDRESS = Finding("unit_at_address", True, N_("a local unit at this address"))
+SAME_ADDRESS = Finding("same_address", True, N_("same address"), Reach.LINKS)
+SAME_NUMBER = Finding("same_postcode_and_number", True, N_("same postcode and house number"), Reach.LINKS)
+UNIT_AT_ADDRESS = Finding("unit_at_address", True, N_("a local unit at this address"), Reach.LINKS)
 SAME_STREET = Finding("same_street", True, N_("same street"))
 SAME_POSTCODE = Finding("same_postcode", True, N_("same postcode"))
 SAME_TOWN = Finding("same_town", True, N_("same town"))
 UNIT_IN_TOWN = Finding("unit_in_town", True, N_("a local unit in this town"))
 ELSEWHERE = Finding("other_town", False, N_("other town"))
-# Each level's attribute, and whether it identifies.
+# Each level's attribute.
 _LEVELS = {
-    SAME_ADDRESS: ("house", True), SAME_NUMBER: ("number", True), UNIT_AT_ADDRESS: ("unit house", True),
-    SAME_STREET: ("street", False), SAME_POSTCODE: ("postcode", False), SAME_TOWN: ("town", False),
-    UNIT_IN_TOWN: ("unit town", False),
+    SAME_ADDRESS: "house", SAME_NUMBER: "number", UNIT_AT_ADDRESS: "unit house", SAME_STREET: "street",
+    SAME_POSTCODE: "postcode", SAME_TOWN: "town", UNIT_IN_TOWN: "unit town",
 }  # fmt: skip
+_OF_A_QUERY = ("address", "street", "house_number", "postcode", "town")
 _OURS = re.compile(r"(?i)\b(?:nasz\w*|our)\W+(?:\w+\W+)?$")
 _SUBJECT_WORDS = 12  # Before a seat, among which the employer's name must stand.
 
 
-def stated(origin: str, address: Address, province: str = EVERYWHERE) -> list[Statement]:
-    """Nothing, if the address says no more than the province."""
-    return [Statement(NAME, origin, address, str(address), province)] if address.town or address.postcode else []
+def stated(origin: str, address: Address, text: str = "") -> list[Statement]:
+    """`text` is as it was typed. Nothing is stated if the address says no more than the province."""
+    is_placed = address.town or address.postcode
+    return [Statement(NAME, origin, TypedAddress(address, text), str(address))] if is_placed else []
+
+
+def of_query(fields: Fields) -> Address:
+    address = address_from(*(fields.get(name, "") for name in _OF_A_QUERY))
+    return address._replace(province=province_code(fields.get("province", "")) or address.province)
+
+
+def _stated(fields: Fields) -> list[Statement]:
+    if "workplace" in fields:  # An ad's.
+        place, town, seat = fields["workplace"], fields["town"], fields["employer_address"]
+        workplace = read_address(place, town)._replace(province=fields["province"])
+        return stated(WORKPLACE, workplace, place and f"{place}, {town}") + stated(SEAT, read_address(seat), seat)
+    address = of_query(fields)
+    # A town alone is often a place of work. Whoever lists a firm's street means its own.
+    origin = SEAT if address.house_number or address.street or address.postcode else WORKPLACE
+    return stated(origin, address, fields.get("address", "") or fields.get("street", ""))
 
 
 def _in_text(text: str) -> Iterator[Statement]:
     return (Statement(NAME, IN_TEXT, each, each.quote) for each in find_addresses(text))
 
 
-def _keys(column: Columns) -> dict[str, Array]:
-    """Each level's hash of each address; 0 where a part that it needs is missing."""
-    town, postcode = hash_distinct(column("town"), town_key), hash_distinct(column("postcode"), str)
-    if not (
-        pc.any(pc.not_equal(column("street"), "")).as_py() or pc.any(pc.not_equal(column("house_number"), "")).as_py()
-    ):
-        return {"town": town, "postcode": postcode}
-    street, house = hash_distinct(column("street"), street_key), hash_distinct(column("house_number"), house_key)
-    number = hash_distinct(column("house_number"), lambda text: re.sub(r"\D", "", house_key(text)))
-    in_town = scramble(town) + street
-    return {
-        "house": (scramble(in_town) + house) * ((town != 0) & (house != 0)),
-        "number": (scramble(postcode) + number) * ((postcode != 0) & (number != 0)),
-        "street": in_town * ((town != 0) & (street != 0)),
-        "postcode": postcode,
-        "town": town,
-    }
-
-
-def _keys_of(addresses: Sequence[Address]) -> dict[str, Array]:
-    return _keys(lambda name: pa.array([getattr(each, name) for each in addresses], pa.string()))
-
-
 def _attributes(column: Columns) -> Iterator[tuple[str, Keys]]:
-    for name, keys in _keys(column).items():
+    for name, keys in keys_of_columns(column).items():
         yield name, (keys, np.arange(len(keys)))
     rows = np.flatnonzero(pc.not_equal(column("local_units"), ""))
-    units = [unpack_units(each) for each in column("local_units").take(rows).to_pylist()]
-    for name, keys in _keys_of([unit.address for own in units for unit in own]).items():
+    units = [unpack_units(packed) for packed in column("local_units").take(rows).to_pylist()]
+    addresses, parents = [unit.address for own in units for unit in own], np.repeat(rows, list(map(len, units)))
+    for name, keys in keys_of(addresses).items():
         if name in ("house", "town"):
-            yield f"unit {name}", (keys, np.repeat(rows, list(map(len, units))))
+            yield f"unit {name}", (keys, parents)
+    streets = pa.concat_arrays([column("street"), strings([address.street for address in addresses])])
+    yield STREET_WORDS, street_words(streets, np.r_[np.arange(len(column("street"))), parents].astype(np.int64))
 
 
 @dataclass(frozen=True)
-class _AtSeat:
-    """The name's weight has counted the province, so what is left to weigh is the place within it."""
+class _AtPlace:
+    """A level's keys, and what they cannot see: the street's other words, and the province."""
 
     by_key: ByKey
     index: "Index"
-    provinces: Array  # By statement, as are the rest; 0 if unknown.
+    streets: pa.Array | None  # By statement, as are the rest; None if the level has no street.
+    provinces: Array  # 0 if unknown, or if the level is of local units, which may lie anywhere.
     is_seat: Array
 
     @property
     def finding(self) -> Finding:
         return self.by_key.finding
 
-    @property
-    def identifies(self) -> bool:
-        return self.by_key.identifies
-
     def found(self) -> tuple[Array, Array]:
-        return self.by_key.found()
+        statement, row = self.by_key.found()
+        is_kept = ~self._is_other_street(statement, row)
+        return statement[is_kept], row[is_kept]
 
-    def reach(self) -> Array:
-        return self.by_key.reach()
+    def spread(self) -> Spread:
+        return self.by_key.spread()
+
+    def _is_other_street(self, statement: Array, row: Array) -> Array:
+        if self.streets is None:
+            return np.zeros(len(row), bool)
+        return is_other_street(self.streets.take(statement), row, self.index.attribute(STREET_WORDS))
 
     def compare(self, statement: Array, row: Array) -> Agreement:
+        """The name's weight has counted the province, so what is left to weigh is the place within it."""
         found, bounds = self.by_key.compare(statement, row), self.index.bounds
         ours, theirs = self.provinces[statement], self.index.records.provinces[row]
         is_within, is_apart = (ours > 0) & (ours == theirs), (ours > 0) & (theirs > 0) & (ours != theirs)
@@ -122,24 +136,25 @@ class _AtSeat:
         holders = self.by_key.attribute.holders(self.by_key.keys, first, last)
         u = (holders + 1) / (last - first + SMALL_REGISTER / len(PROVINCES))
         # Towns in two provinces share names, but hardly whole addresses.
-        agrees = found.agrees & (self.identifies | ~is_apart)
+        agrees = found.agrees & (bool(self.finding.reach) | ~is_apart)
+        agrees[agrees] = ~self._is_other_street(statement[agrees], row[agrees])
         is_comparable = found.is_comparable & (agrees | ~is_apart | self.is_seat[statement])
         return found._replace(is_comparable=is_comparable, agrees=agrees, u=np.where(is_within, u[statement], found.u))
 
 
 def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
-    addresses = [cast(Address, each.value) for each in statements]
-    keys, levels = _keys_of(addresses), list[Level]()
-    provinces = np.array([int(each.province or 0) for each in addresses], np.int64)
-    is_seat = np.array([each.origin == SEAT for each in statements])
-    for finding, (name, identifies) in _LEVELS.items():
-        if name in index.attributes and (own := keys.get(name.removeprefix("unit "))) is not None:
-            level = ByKey(finding, index.attribute(name), own, identifies)
-            levels.append(level if name.startswith("unit") else _AtSeat(level, index, provinces, is_seat))
+    addresses = [cast(Address, statement.value) for statement in statements]
+    keys, streets, levels = keys_of(addresses), strings([address.street for address in addresses]), list[Level]()
+    provinces = np.array([int(address.province or 0) for address in addresses], np.int64)
+    is_seat = np.array([statement.origin == SEAT for statement in statements])
+    for finding, name in _LEVELS.items():
+        if name in index.attributes and (part := name.removeprefix("unit ")) in keys:
+            by_key, of_street = ByKey(finding, index.attribute(name), keys[part]), part in ("house", "street")
+            levels.append(_AtPlace(by_key, index, streets if of_street else None, provinces * (part == name), is_seat))
     return levels
 
 
-def _resolve(said: Sequence[Said], scorer: "Scorer") -> list[list[Statement]]:
+def _resolve(said: Sequence[EmployerStatements], scorer: "Scorer") -> list[list[Statement]]:
     """Settle whose each address in a text is, and which of the register's towns each means."""
     in_texts = sorted({name for own in said if any(e.origin == IN_TEXT for e in own.statements) for name in own.names})
     parsed = parse_names(in_texts)
@@ -150,6 +165,8 @@ def _resolve(said: Sequence[Said], scorer: "Scorer") -> list[list[Statement]]:
     )
     firms = {name for name, is_firm in zip(with_seats, are_firms(with_seats), strict=True) if is_firm}
     town_in_register = cache(partial(_town_in_register, scorer.index))
+    typed = (statement.value for employer in said for statement in employer.statements)
+    best = best_readings(dict.fromkeys(value for value in typed if isinstance(value, TypedAddress)), scorer.index)
     resolved = []
     for names, statements in said:
         own, is_firm = [], bool(names & firms)
@@ -161,11 +178,25 @@ def _resolve(said: Sequence[Said], scorer: "Scorer") -> list[list[Statement]]:
                 is_polish = found.address.postcode or (is_own and is_firm and _may_be_polish(found))
                 if town or is_polish:
                     address = found.address._replace(town=town or found.address.town)
-                    own.append(statement._replace(origin=SEAT if is_own else IN_TEXT, value=address))
+                    origin, shown = SEAT if is_own else IN_TEXT, _undeclined(found.address)
+                    own.append(statement._replace(origin=origin, value=address, as_read=line_of(shown)))
             else:
-                own.append(statement)
+                address, shown = best[cast(TypedAddress, found)]
+                own.append(statement._replace(value=address, words=str(shown), as_read=line_of(shown)))
         resolved.append(_most_specific(own, is_firm))
     return _with_provinces(resolved, scorer.index)
+
+
+def _undeclined(address: Address) -> Address:
+    return address._replace(town=look_up(address.town.lower()).place.title() or address.town)
+
+
+def line_of(address: Address) -> str:
+    return ", ".join(filter(None, (str(address), PROVINCES.get(address.province))))
+
+
+def shown(entity: Fields) -> list[str]:
+    return [line_of(Address(*(entity.get(name, "") for name in Address._fields)))]
 
 
 def _is_about(before: str, first_words: set[str]) -> bool:
@@ -230,19 +261,25 @@ def seat_among(statements: Sequence[Statement], province: str) -> Address | None
     return seats[0] if len(Counter(town_key(each.town) for each in seats)) == 1 else None
 
 
-KIND = Kind(
+KIND = EvidenceKind(
     NAME,
     N_("address"),
     {
-        SEAT: Origin(m=0.95, u_of_relatives=0.4, m_if_local=0.97, is_own=True),
+        SEAT: Origin(m=0.95, u_of_relatives=0.4, m_if_local=0.97, is_own=True, label=N_("seat")),
         IN_TEXT: Origin(m=0.5, u_of_relatives=0.3),
         WORKPLACE: Origin(m=0.65, u_of_relatives=0.3, m_if_local=0.97),
     },
     list(_LEVELS),
     ELSEWHERE,
     _levels,
-    _resolve,
-    _in_text,
-    ("town", "street", "house_number", "postcode", "local_units"),
-    _attributes,
+    # About as in the ministry's lists of schools, which have no local units.
+    level_shares=dict(zip(_LEVELS, (0.8, 0.05, 0.05, 0.02, 0.03, 0.04, 0.02), strict=True)),
+    inputs=INPUTS,
+    stored=("town", "street", "house_number", "postcode", "local_units"),
+    clean=address_columns,
+    attributes=_attributes,
+    stated=_stated,
+    in_text=_in_text,
+    resolve=_resolve,
+    shown=shown,
 )

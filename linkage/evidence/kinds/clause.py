@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
-from linkage.evidence.kind import ByRow, Kind, Level, Origin, Said
-from linkage.evidence.records import Finding, Query, Statement
+from linkage.evidence.kind import EmployerStatements, EvidenceKind, Origin
+from linkage.evidence.levels import ByRow, Level
+from linkage.evidence.records import Finding, Query, Reach, Statement
 from linkage.messages import N_
 from linkage.names.other_readings import are_firms
 from linkage.names.parsing import parse_names
@@ -22,10 +23,11 @@ if TYPE_CHECKING:
 
 NAME = "data-protection clause"
 IN_TEXT, RELATED, UNRELATED, DOUBTFUL = "text", "related", "unrelated", "doubtful"
-NAMED = Finding("named_in_clause", True, N_("named in the data-protection clause"))
+NAMED = Finding("named_in_clause", True, N_("named in the data-protection clause"), Reach.LINKS)
 RESEMBLES = Finding("like_company_in_clause", True, N_("resembles the company in the data-protection clause"))
 OTHER_COMPANY = Finding("clause_names_another", False, N_("the data-protection clause names another company"))
 MAY_BE_ANOTHER = Finding("may_be_agency_or_sister", False, N_("may be an agency or a sister company"))
+OTHER_NAMES = N_("other names")  # The card's row.
 _SHARED_BY = 3  # Brands. A company that so many name is more likely their agency than all of them.
 _LEAST_CHANCE = 0.1
 
@@ -39,11 +41,13 @@ def _in_text(text: str) -> Iterator[Statement]:
     return (Statement(NAME, IN_TEXT, each, each.quote) for each in find_controllers(text))
 
 
-def _resolve(said: Sequence[Said], scorer: "Scorer") -> list[list[Statement]]:
+def _resolve(said: Sequence[EmployerStatements], scorer: "Scorer") -> list[list[Statement]]:
     """Only for brands: a name with a legal form says who the employer is, and its clause may name anyone."""
     names = sorted({name for own in said for name in own.names})
     firms = {name for name, is_firm in zip(names, are_firms(names), strict=True) if is_firm or is_hidden(name)}
-    companies = _named_companies([Said(own.names, [] if own.names <= firms else own.statements) for own in said])
+    companies = _named_companies(
+        [EmployerStatements(own.names, [] if own.names <= firms else own.statements) for own in said]
+    )
     # A clause that only repeats the name would have the name weighed twice.
     companies = [
         None if each and fold(each.controller.name) in map(fold, own.names) else each
@@ -59,7 +63,9 @@ def _resolve(said: Sequence[Said], scorer: "Scorer") -> list[list[Statement]]:
         is_usable = company and (company.origin == RELATED or sum(chances[company].values()) >= 0.5)
         rows = tuple(chances[company].items()) if company else ()
         resolved.append(
-            [Statement(NAME, company.origin, rows, company.controller.quote)] if company and is_usable else []
+            [Statement(NAME, company.origin, rows, company.controller.quote, as_read=company.controller.name)]
+            if company and is_usable
+            else []
         )
     return resolved
 
@@ -68,7 +74,7 @@ def _town(seat: str) -> str:
     return look_up(seat.lower()).place or seat * (seat in ("Warsaw", "Cracow"))
 
 
-def _named_companies(said: Sequence[Said]) -> list[_Company | None]:
+def _named_companies(said: Sequence[EmployerStatements]) -> list[_Company | None]:
     """For each employer, the company that its clauses name most often."""
     controllers = [sorted({cast(Controller, each.value) for each in own.statements}) for own in said]
     texts = sorted({name for own in said for name in own.names} | {each.name for own in controllers for each in own})
@@ -101,7 +107,7 @@ def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
     return [ByRow(NAMED, rows, np.ones(len(index), bool))]
 
 
-KIND = Kind(
+KIND = EvidenceKind(
     NAME,
     N_("data-protection clause"),
     {
@@ -112,7 +118,8 @@ KIND = Kind(
     (NAMED,),
     OTHER_COMPANY,
     _levels,
-    _resolve,
-    _in_text,
+    in_text=_in_text,
+    resolve=_resolve,
+    row=OTHER_NAMES,
     likeness=RESEMBLES,
 )

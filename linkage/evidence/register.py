@@ -1,6 +1,7 @@
 """The register as linking needs it: one row an entity, in an order that the file's own does not affect."""
 
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -8,15 +9,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import Array, string_bytes, strings
-from linkage.blocking.particulars import PARTICULARS, address_columns, domains, krs_numbers, local_units
+from linkage.arrays import Array, strings
+from linkage.blocking.attributes import Attribute
+from linkage.blocking.columns import clean_identifiers, frame_of, text_column
+from linkage.blocking.index import IN_MEMORY, Filing, Index
+from linkage.evidence.kinds import KINDS
+from linkage.evidence.kinds.address_columns import local_units
 from linkage.lives import FOREVER, LIFE
 from linkage.names.parsing import parse_names
-from linkage.text.identifiers import compact, is_krs, read_identifiers
 
-TEXT = "string[pyarrow]"
 KEYS = ("krs", "id")
-_WEIGHTS = {"nip": (6, 5, 7, 2, 3, 4, 5, 6, 7), "regon": (8, 9, 2, 3, 4, 5, 6, 7)}
+_TIE_BREAKING = [name for kind in reversed(KINDS) for name in kind.stored if name != "town"]
 
 
 @dataclass(frozen=True)
@@ -27,27 +30,6 @@ class Register:
     unchecked: int  # Entities whose only identifier fails its checksum.
 
 
-def text_column(table: pd.DataFrame, name: str) -> pa.Array:
-    if name not in table:
-        return pa.repeat("", len(table))
-    column = table[name]
-    if pd.api.types.is_float_dtype(column) and (column.dropna() % 1 == 0).all():
-        column = column.astype("Int64")  # One missing value has made floats of whole numbers.
-    return strings(column if pd.api.types.is_string_dtype(column) else column.astype(TEXT))
-
-
-def is_sound(column: pa.Array, kind: str) -> Array:
-    """Which values are valid just as they stand. python-stdnum, one by one, would take longer than the matching."""
-    weights = np.array(_WEIGHTS[kind], np.int16)
-    sound: Array = np.array(pc.and_(pc.ascii_is_decimal(column), pc.equal(pc.binary_length(column), len(weights) + 1)))
-    digits = string_bytes(column.filter(sound))[0].reshape(-1, len(weights) + 1) - np.uint8(48)
-    check = digits[:, :-1] @ weights % 11
-    varied = (digits != digits[:, :1]).any(axis=1)
-    is_right = (check == digits[:, -1]) & (digits[:, 0] > 0) if kind == "nip" else check % 10 == digits[:, -1]
-    sound[sound] = varied & is_right
-    return sound
-
-
 def prepare_register(table: pd.DataFrame, any_key: bool = False) -> Register:
     """Clean the identifiers and places, and merge the rows that stand for one entity.
 
@@ -56,11 +38,9 @@ def prepare_register(table: pd.DataFrame, any_key: bool = False) -> Register:
     column = partial(text_column, table)
     columns = {name: column(name) for name in ("name", "size", "sector", "nace")}
     columns |= {name: column(name) for name in ("legal_form", "short_name", *["id"] * any_key) if name in table}
-    columns |= {name: domains(column(name)) for name in ("website", "email") if name in table}
-    if "krs" in table or {"registry", "registry_number"} <= {*table}:
-        columns["krs"] = krs_numbers(column)
     columns |= {name: pa.array(table[name].to_numpy(np.int32)) for name in LIFE if name in table}
-    columns |= address_columns(column, {*table})
+    for kind in KINDS:
+        columns |= kind.clean(column, {*table})
     nip, regon, checked, is_unit = clean_identifiers(text_column(table, "nip"), text_column(table, "regon"))
     entity = pc.if_else(pc.equal(regon, ""), nip, regon)
     if any_key:
@@ -91,6 +71,23 @@ def prepare_register(table: pd.DataFrame, any_key: bool = False) -> Register:
     )
 
 
+def indexed(entities: pd.DataFrame, filing: Filing = IN_MEMORY) -> Index:
+    """Their names, and the values that each kind of evidence compares."""
+    with ThreadPoolExecutor(1) as beside:
+        attributes = beside.submit(_attributes, entities)
+        return replace(Index.of(entities, filing), attributes=attributes.result())
+
+
+def _attributes(entities: pd.DataFrame) -> dict[str, Array]:
+    return {
+        attribute: Attribute.of(keys, rows, len(entities)).postings
+        for kind in KINDS
+        if any(column in entities for column in kind.stored)
+        for attribute, (keys, rows) in kind.attributes(partial(text_column, entities))
+        if keys.any()
+    }
+
+
 def _open_units(units: pa.Table) -> pa.Table:
     """Those that have a place, and have not closed."""
     units = units.filter(pc.not_equal(units["town"], ""))
@@ -106,7 +103,7 @@ def _by_entity(rows: pa.Table) -> tuple[Array, Array]:
     rule = [("entity", "ascending"), ("checked", "descending"), ("unit", "ascending")]
     rule += [
         (name, "descending")
-        for name in ("last_quarter", "nip", "size", "province", "name", "town", *PARTICULARS)
+        for name in ("last_quarter", "nip", "size", "province", "name", "town", *_TIE_BREAKING)
         if name in rows.column_names
     ]
     repeated = order[is_repeated]
@@ -133,37 +130,6 @@ def _other_names(rows: pa.Table, order: Array, first: Array, entities: pa.Table)
         others = pa.concat_tables([others, short.filter(pc.match_substring_regex(short["name"], r"\pL"))])
     at = pc.index_in(others["entity"], entities["entity"].combine_chunks()) if len(others) else pa.array([], pa.int32())
     return frame_of(pa.table({"row": at.cast(pa.int64()), "name": others["name"]})).drop_duplicates()
-
-
-def frame_of(table: pa.Table) -> pd.DataFrame:
-    return table.to_pandas(types_mapper={pa.string(): pd.ArrowDtype(pa.string())}.get)
-
-
-def clean_identifiers(nip: pa.Array, regon: pa.Array) -> tuple[pa.Array, pa.Array, Array, Array]:
-    """The NIPs and REGONs, which rows pass their checksums, and which are of local units."""
-    no_nip, no_regon = np.array(pc.equal(nip, "")), np.array(pc.equal(regon, ""))
-    checked = (is_sound(nip, "nip") | no_nip) & (is_sound(regon, "regon") | no_regon)
-    messy, is_unit = ~checked, np.zeros(len(nip), bool)
-    if not messy.any():
-        return nip, regon, checked, is_unit
-    typed = zip(nip.filter(messy).to_pylist(), regon.filter(messy).to_pylist(), strict=True)
-    nips, regons, checked[messy], is_unit[messy] = zip(*(_read_row(*pair) for pair in typed), strict=True)
-    return (
-        pc.replace_with_mask(nip, pa.array(messy), pa.array(nips)),
-        pc.replace_with_mask(regon, pa.array(messy), pa.array(regons)),
-        checked,
-        is_unit,
-    )
-
-
-def _read_row(nip: str, regon: str) -> tuple[str, str, bool, bool]:
-    found, digits = read_identifiers(nip, regon), compact(regon)
-    if any(found):
-        return *found, True, len(digits) > 10 and not digits.endswith("00000")
-    # The register defines the population, so a failed checksum alone does not take an entity out of it.
-    digits = "" if is_krs(digits) else digits
-    nip, digits = (text if text.isdigit() and len(set(text)) > 1 else "" for text in (compact(nip), digits))
-    return nip and nip.zfill(10), digits and digits.zfill(9)[:9], False, False
 
 
 def _adopt_regons(rows: pa.Table) -> pa.Table:
