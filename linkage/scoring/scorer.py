@@ -18,7 +18,7 @@ from linkage.scoring.decoys import favourites_of
 from linkage.scoring.first_stage import screen, shipped_first_stage, without_favourites
 from linkage.scoring.model import Model, probabilities
 from linkage.scoring.pairs.context import in_context
-from linkage.scoring.pairs.differences import are_operators, bodies, is_establishment
+from linkage.scoring.pairs.differences import bodies, may_run
 from linkage.scoring.pairs.features import compare
 from linkage.scoring.readings import Readings, read_queries
 from linkage.scoring.reasons import Reason, reason_codes
@@ -133,7 +133,7 @@ class Scorer:
         found = {
             Reason.LITTLE_IN_COMMON: np.ones(len(row), bool),
             Reason.OTHER_BODY: (our_body > 0) & (their_body > 0) & (our_body != their_body),
-            Reason.MAY_RUN_IT: is_establishment(our_body) & are_operators(theirs.names),
+            Reason.MAY_RUN_IT: may_run(theirs.names, np.arange(len(row)), our_body),
             Reason.FORMLESS: ours.names.forms == 0,
             Reason.SAME_PROVINCE: province > 0,
             Reason.OTHER_PROVINCE: province < 0,

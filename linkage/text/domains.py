@@ -92,6 +92,7 @@ def is_filler_site(site: str) -> bool:
     return any(len(label) < 2 or is_filler(label) for label in own_labels(site)[-1:])
 
 
+@lru_cache(maxsize=100_000)
 def glued(text: str) -> str:
     return fold(text).replace(" ", "")
 
@@ -102,9 +103,9 @@ def is_in_name(label: str, name: str) -> bool:
     >>> is_in_name("alfa-bud", 'PHU "Alfa Bud"'), is_in_name("radom", "Wodociągi Radom")
     (True, False)
     """
-    wanted, words = glued(label), re.findall(r"[^\W_]+", name.lower())[:24]
-    if len(wanted) < 2 or wanted not in glued(name):
+    if len(wanted := glued(label)) < 2 or wanted not in glued(name):
         return False
+    words = re.findall(r"[^\W_]+", name.lower())[:24]
     for start in range(len(words)):
         run = ""
         for count, word in enumerate(words[start:], 1):

@@ -118,7 +118,7 @@ def _in_brands(brands: dict[int, str], index: "Index") -> tuple[Found, Found]:
     ):
         at = statements[owner]
         partial[at][row] = max(partial[at].get(row, 0), 1 / holders)
-        if len(head) >= _SHORTEST and is_in_name(head, brands[at]):
+        if len(head) >= _SHORTEST and head in glued(brands[at]) and is_in_name(head, brands[at]):
             whole[at].add(row)
     return _shared_equally(brands, whole), partial
 

@@ -66,7 +66,7 @@ def doubts(pair: Comparison) -> Iterator[Feature]:
     # One person's business may trade under several brands.
     is_owned = ours.highest((ours.kinds == Kind.GIVEN_NAME) & (pair.our_found >= ANSWERED))
     yield "second_rare_word", ours.highest(lacks & is_rare) & ~is_cut & ~is_owned, -1
-    yield "may_run_it", is_establishment(_body(ours)) & are_operators(pair.theirs.records.names)[pair.theirs.rows], 1
+    yield "may_run_it", may_run(pair.theirs.records.names, pair.theirs.rows, _body(ours)), 1
 
 
 def _lacking(side: Side, found: Array) -> Array:
@@ -159,12 +159,15 @@ def _body(side: Side) -> Array:
     return np.asarray(bodies(side.records.names)[side.rows])
 
 
-def is_establishment(body: Array) -> Array:
-    return np.asarray(body >= _BODY_OF["zlobek"])
+def may_run(names: Names, rows: Array, our_body: Array) -> Array:
+    """Whether each query is a school, a clinic or the like, and its candidate is of a kind that runs those."""
+    may: Array = our_body >= _BODY_OF["zlobek"]
+    may[may] = _are_operators(names.take(rows[may]))
+    return may
 
 
-def are_operators(names: Names) -> Array:
-    """Companies, societies and people's businesses, any of which may run a school or a clinic of another name."""
+def _are_operators(names: Names) -> Array:
+    """Companies, societies and people's businesses."""
     senses = np.array([look_up(word).senses for word in names.vocabulary.spellings.to_pylist()], np.int64)[names.words]
     is_named = (names.roles & (ASIDE | Role.LOCATION | Role.QUOTED) == 0) & (names.vocabulary.lengths[names.words] > 2)
     is_given, is_surname = (is_named & (senses & sense > 0) for sense in (Sense.GIVEN_NAME, Sense.SURNAME))
