@@ -32,6 +32,7 @@ DOMAIN_HAS_WORD = Finding("domain_has_its_word", True, N_("the domain has a word
 BRAND_HAS_NAME = Finding("brand_has_its_name", True, N_("the brand has its whole name"), Reach.FINDS)
 BRAND_HAS_WORD = Finding("brand_has_its_word", True, N_("the brand has a rare word of its name"), Reach.FINDS)
 _SHORTEST, _SHORTEST_PART, _LONGEST = 3, 5, 40  # Letters.
+_MOST_WITH_WORD = 5  # Entities. Each is one more name to compare, for every brand of the job.
 Found = dict[int, dict[int, float]]  # By statement and row: the chance that the words mean that row.
 
 
@@ -110,7 +111,7 @@ def _in_brands(brands: dict[int, str], index: "Index") -> tuple[Found, Found]:
     statements, filed, parsed = list(brands), Attribute(index.postings, len(index)), parse_names(list(brands.values()))
     parsed = parsed.only(_distinctive(parsed) & (parsed.vocabulary.lengths[parsed.words] >= _SHORTEST))
     hashes, owners = map(np.concatenate, zip(keys.words(parsed), keys.glued(parsed, 1), strict=True))
-    numbers, rows = filed.rows(hashes, MOST_FOUND)
+    numbers, rows = filed.rows(hashes, _MOST_WITH_WORD)
     whole, partial = defaultdict[int, set[int]](set), {at: dict[int, float]() for at in brands}
     heads = _heads(index.records.names.take(rows))
     for owner, holders, row, head in zip(
