@@ -2,7 +2,7 @@
 
 Each market is a year, imported and linked by the real commands. It is estimated with no clerk, when the screen tells a
 perfect clerk that the rest cannot matter, when the queue is empty, after an audit of each quarter, and after the same
-queue with the easy items by the page. The peer is each estimator with exact links. FIELD=VALUE changes the
+queue by a clerk who cannot find every brand. The peer is each estimator with exact links. FIELD=VALUE changes the
 `Market`, and --by-name takes every identifier out of CBOP. Inventing a register is slow, so each serves several.
 """
 
@@ -24,7 +24,7 @@ import pandas as pd
 from estimators import OBEYING
 from estimators import estimates as with_exact_links
 from support.measuring import WAKAT, header, row, run
-from support.perfect_clerk import Answers, decide, decide_pages, follow_queue, read_answers
+from support.perfect_clerk import Answers, decide, follow_queue, read_answers
 
 from review.worklists.queue import Filter
 from review.worklists.sample import Sample
@@ -36,6 +36,7 @@ from wakat.workspace.database import Connection, open_workspace
 
 MARKETS = {"demo": DEMO, "study": replace(OBEYING, particulars=True)}
 AUDIT = (50, 150, 50)
+WEB_FAILS = 1 / 3  # Assumed, of the employers that only the web could identify.
 _MARKETS_A_REGISTER = 10
 _EXACT = "exact links"
 
@@ -116,8 +117,8 @@ def estimates(folder: Path, seed: int, by_name: bool) -> Iterator[tuple[str, dic
     with open_workspace(folder / "wakat.db") as db:
         db.execute("PRAGMA synchronous = OFF")
         state = ReviewState(Handover(db), "perfect", open_queue(db, Filter()))
-        keys = decide_pages(state, answers) + follow_queue(state, answers)
-    yield "clerk, pages first", results(), (state.done, keys)
+        keys = follow_queue(state, answers, web_fails=WEB_FAILS)
+    yield "clerk, who cannot find every brand", results(), (state.done, keys)
 
 
 def on_one_register(market: Market, by_name: bool, seeds: range) -> list[Outcome]:

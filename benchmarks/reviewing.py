@@ -7,16 +7,17 @@ undone, but stay in the log, so use a workspace of year.py. The peer for search 
 import os
 import pty
 import select
-import sqlite3
 import statistics
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 from support.measuring import WAKAT, header, row
 
 from review.search import search_register
 from wakat.reviewing.handover import Handover
+from wakat.workspace.database import connect
 
 DECISIONS, WHILE_LOADING = 100, 10
 TYPED = ("przedsiębiorstwo usług komunalnych radom", "gminny ośrodek", "jan kow", "firma handlowo", "5261", "transport")
@@ -60,14 +61,14 @@ def main(workspace: str) -> None:
         show("decide, while the queue loads", keys[:WHILE_LOADING])
         show("decide, to the next employer", keys[WHILE_LOADING:])
         show("undo", [press(ours, "u", f" {n} done".strip()) for n in reversed(range(DECISIONS))])
-        show("open a page of easy items", [press(ours, "l", "Likely")])
-        show("confirm it, to the next page", [press(ours, "\r", "by the page")])
-        press(ours, "u", "Undone")
+        show("open the list", [press(ours, "l", "the whole queue")])
+        show("move in the list", [press(ours, "j", "Candidates") for _ in range(30)])
         press(ours, "q", "Saved")
-    db = sqlite3.connect(workspace)
+    db = connect(Path(workspace))
     (edition,) = db.execute("SELECT max(id) FROM editions WHERE is_current").fetchone()
+    (workspace_in_use := Handover(db)).prepare_search()()
     texts = [text[:length] for text in TYPED for length in range(1, len(text) + 1)]
-    show("search, at each letter typed", [timed(search_register, Handover(db), edition, text) for text in texts])
+    show("search, at each letter typed", [timed(search_register, workspace_in_use, edition, text) for text in texts])
     scan = "SELECT count(*) FROM entities WHERE name LIKE ?"
     show("LIKE scan", [timed(db.execute, scan, (f"%{text}%",)) for text in TYPED])
 

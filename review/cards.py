@@ -1,7 +1,8 @@
 """All that the screen says of one employer and its candidates."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 from urllib.parse import quote_plus
 
@@ -13,6 +14,8 @@ from linkage.evidence.records import (
     CLERK,
     FOR_SIBLING,
     IN_OTHER_ADS,
+    IN_TEXT,
+    NAMED_IN_TEXT,
     Evidence,
     Finding,
     ShownStatement,
@@ -20,15 +23,17 @@ from linkage.evidence.records import (
 )
 from linkage.text.addresses.records import Address
 from linkage.text.cleaning import fold
+from linkage.text.dictionary import is_word
 from linkage.text.identifiers import Identifiers
 from linkage.text.placeholders import is_hidden
 from linkage.text.places import PROVINCES, Place
 from review import log
 from review.marking import FORM_WORDS
-from review.quotes import Quote, distinct, quotes_in
+from review.named_companies import named_companies
+from review.quotes import Quote, quotes_in
 from review.records import Ad, Candidate, Entity, Link, Wording
 from review.resolution import decisions_on
-from review.search import is_rare, search_register, telling_words
+from review.search import has_word, is_rare, ranked, telling_words, with_words
 from review.standing import absent_before
 from review.workspace import Workspace
 
@@ -37,6 +42,8 @@ _MOST_TEXTS = 8  # That are read for quotes.
 _MOST_CHOICES = 9
 _SEARCH_HITS = 3
 _FAINT = 0.02
+_REMOTE = 0.05  # Beside a company that the ads name and the register lacks, such a candidate is only a trap.
+_NAMED = Evidence(IN_TEXT, None, (NAMED_IN_TEXT.code,))
 _WEB_SEARCH = "https://www.google.com/search?q="
 
 
@@ -63,6 +70,7 @@ class Card(NamedTuple):
     ads: list[Ad]
     pages: list[str]  # Where a look-up found a candidate's NIP.
     quotes: list[Quote]
+    unlisted: list[str]  # Companies that the ads name, and the register lacks.
     notes: list[log.Decision]
     lapsed: list[log.Decision]  # "Not in the register", said of earlier editions.
     choices: list[Choice]
@@ -70,6 +78,10 @@ class Card(NamedTuple):
     @property
     def link(self) -> Link:
         return self.links[0]
+
+    @property
+    def place(self) -> Place:
+        return next(iter(self.places), Place())
 
     @property
     def titles(self) -> list[str]:
@@ -100,11 +112,17 @@ def card_of(workspace: Workspace, *links: Link, is_blind: bool = False, sibling:
     link = links[0]
     wordings = sorted((each for own in links for each in workspace.wordings(own)), key=lambda each: -each.ads)
     ads = [ad for wording in wordings[:_FEW] for ad in workspace.latest_ads(wording, _FEW)]
-    quotes = quotes_in(list(dict.fromkeys(ad.description for ad in ads))[:_MOST_TEXTS])
+    quotes = quotes_in(list(dict.fromkeys(ad.description for ad in ads))[:_MOST_TEXTS], link.name)
     places, decisions = _places(wordings), [] if is_blind else decisions_on(workspace, link)
     choices = choices_of(workspace, links, sibling)
     if not is_blind and all(each.is_unidentified for each in links):
-        choices = _with_search_hits(workspace, links, choices, places)
+        choices = _with_search_hits(workspace, links, choices, next(iter(places), Place()))
+    named = named_companies(workspace, link.edition, quotes, link.name, [choice.entity for choice in choices])
+    unwanted = _rejected(workspace, links) | {choice.entity.id for choice in choices}
+    in_ads = [Choice(entity, None, (_NAMED,)) for entity in dict.fromkeys(named.listed) if entity.id not in unwanted]
+    if named.unlisted and not is_blind and link.entity is None and not link.conflict:
+        choices = [choice for choice in choices if _is_more_than_remote(choice)]
+    choices = choices[: _MOST_CHOICES - len(in_ads)] + in_ads
     if is_blind:
         choices = sorted((Choice(each.entity) for each in choices), key=lambda each: each.entity.name.casefold())
     elif link.entity is None:
@@ -119,11 +137,16 @@ def card_of(workspace: Workspace, *links: Link, is_blind: bool = False, sibling:
         (min(quarters), max(quarters)) if quarters else None,
         ads,
         _few(workspace.lookup_pages(link)),
-        distinct(quotes, link.name),
-        [each for each in decisions if each.note],
+        quotes,
+        named.unlisted,
+        log.notes_in(decisions),
         absent_before(decisions, link.served),
         choices[:_MOST_CHOICES],
     )
+
+
+def _is_more_than_remote(choice: Choice) -> bool:
+    return bool(choice.evidence) if choice.probability is None else choice.probability >= _REMOTE
 
 
 def _places(wordings: list[Wording]) -> list[Place]:
@@ -145,20 +168,38 @@ def _statements(links: Sequence[Link], wordings: list[Wording], places: list[Pla
     return list(dict.fromkeys(own + weighed))
 
 
-def _with_search_hits(
-    workspace: Workspace, links: Sequence[Link], choices: list[Choice], places: list[Place]
+def _with_search_hits(workspace: Workspace, links: Sequence[Link], choices: list[Choice], place: Place) -> list[Choice]:
+    """Of the faint candidates, and of the entities with the name's words, those that have a rare one of them."""
+    link, words, resembles = links[0], telling_words(links[0].name), _resemblance(workspace, links[0])
+    kept = [
+        each for each in choices if each.probability is None or each.probability >= _FAINT or resembles(each.entity)
+    ]
+    found = ranked(workspace, link.edition, words, with_words(workspace, link.edition, words), place)
+    return kept + _new_choices(workspace, links, choices, filter(resembles, found))
+
+
+def with_similar_names(workspace: Workspace, card: Card) -> Card:
+    """Add what the matcher's index has for an unidentified employer. That takes longer than a key may."""
+    if card.unlisted or not all(link.is_unidentified for link in card.links):
+        return card
+    found = workspace.entities_like(card.link.edition, card.link.name, card.place)
+    more = _new_choices(workspace, card.links, card.choices, filter(_resemblance(workspace, card.link), found))
+    return card._replace(choices=(card.choices + more)[:_MOST_CHOICES])
+
+
+def _resemblance(workspace: Workspace, link: Link) -> Callable[[Entity], bool]:
+    """Whether an entity has the name's first rare word, perhaps mistyped, or a rare one that is in no dictionary."""
+    rare = [word for word in telling_words(link.name) if is_rare(workspace, link.edition, word)]
+    coined = {fold(word) for word in re.findall(r"[^\W\d_]{5,}", link.name) if not is_word(word)}
+    words = [*rare[:1], *coined.intersection(rare)]
+    return lambda entity: not words or any(has_word(entity, word) for word in words)
+
+
+def _new_choices(
+    workspace: Workspace, links: Sequence[Link], choices: list[Choice], found: Iterable[Entity]
 ) -> list[Choice]:
-    """Of the faint candidates, and of what a search for the name finds, those that have its first rare word."""
-    link = links[0]
-    word = next((each for each in telling_words(link.name) if is_rare(workspace, link.edition, each)), "")
-
-    def has_word(entity: Entity) -> bool:
-        return word in fold(f"{entity.name} {entity.town}")
-
-    taken = {each.entity.id for each in choices} | _rejected(workspace, links)
-    found = search_register(workspace, link.edition, link.name, places[0].province if places else "")
-    kept = [each for each in choices if each.probability is None or each.probability >= _FAINT or has_word(each.entity)]
-    return kept + [Choice(each) for each in found if each.id not in taken and has_word(each)][:_SEARCH_HITS]
+    taken = {choice.entity.id for choice in choices} | _rejected(workspace, links)
+    return [Choice(entity) for entity in found if entity.id not in taken][:_SEARCH_HITS]
 
 
 def _with_twins_merged(choices: list[Choice]) -> list[Choice]:

@@ -89,7 +89,8 @@ def _of_kinds(label: str, kinds: list[EvidenceKind], card: Card, choice: Choice,
     by_name = {kind.name: kind for kind in kinds}
     pieces = [piece for piece in choice.evidence if piece.kind in by_name and piece.findings]
     compared = [piece.words for piece in sorted(pieces, key=_sign, reverse=True)]
-    statements = [statement for statement in card.statements if statement.kind in by_name]
+    stated = {kind.name for kind in kinds if not kind.stands_for_name}
+    statements = [statement for statement in card.statements if statement.kind in stated]
     ours = {}
     for statement in sorted(statements, key=lambda statement: statement.words not in compared):
         origin = by_name[statement.kind].origins.get(statement.origin)

@@ -11,8 +11,9 @@ from typing import NamedTuple
 ACCEPT, REJECT, ABSENT, UNSURE = VERDICTS = ("accept", "reject", "absent", "unsure")
 UNDO, NOTE = "undo", "note"
 FINAL = (ACCEPT, ABSENT)
-# How a decision was made: on a card, there by finding an entity that was no candidate, with a whole page, and so on.
-CARD, SEARCH, PAGE, SHEET, AUDIT, OVERLAP = WAYS = ("card", "search", "page", "sheet", "audit", "overlap")
+# How a decision was made: on a card, there by finding an entity that was no candidate, for several lines of the list
+# at once, and so on. Earlier releases had a page of proposals, which one key confirmed.
+CARD, SEARCH, LIST, SHEET, AUDIT, OVERLAP, PAGE = WAYS = ("card", "search", "list", "sheet", "audit", "overlap", "page")
 
 
 class Decision(NamedTuple):
@@ -120,19 +121,27 @@ def after(db: sqlite3.Connection, position: int) -> list[Decision]:
     return [Decision(*row) for row in rows]
 
 
-def latest_of(db: sqlite3.Connection, clerk: str) -> list[Decision]:
-    """The verdicts of the clerk's latest action that has not been undone."""
+def latest_actions(db: sqlite3.Connection, clerk: str, most: int) -> list[list[Decision]]:
+    """What the clerk's last keys in the queue did, and has not been undone. The newest comes first.
+
+    A sheet and an audit have their own ways of being corrected, so no key takes back a part of one.
+    """
     undone: set[str] = set()
-    latest: list[Decision] = []
+    actions: dict[str, list[Decision]] = {}
     for row in db.execute(f"SELECT {_COLUMNS} FROM decisions WHERE clerk = ? ORDER BY id DESC", (clerk,)):
         decision = Decision(*row)
-        if latest and decision.action != latest[0].action:
-            break
         if decision.verdict == UNDO:
             undone.update(decision.replaces.split())
-        elif decision.verdict in VERDICTS and decision.uid not in undone:
-            latest.append(decision)
-    return latest
+        elif decision.uid not in undone and decision.via not in (SHEET, AUDIT):
+            if len(actions) == most and decision.action not in actions:
+                break
+            actions.setdefault(decision.action, []).insert(0, decision)
+    return list(actions.values())
+
+
+def notes_in(decisions: list[Decision]) -> list[Decision]:
+    undone = {uid for decision in decisions if decision.verdict == UNDO for uid in decision.replaces.split()}
+    return [decision for decision in decisions if decision.note and decision.uid not in undone]
 
 
 def undoing(decision: Decision, clerk: str) -> Decision:

@@ -1,121 +1,154 @@
-"""The sentences of ads that help to tell who the employer is."""
+"""The few sentences of an employer's ads that say most of who it is, with the names in them marked."""
 
 import re
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 from linkage.text.addresses.in_text import find_addresses
-from linkage.text.addresses.records import Address
 from linkage.text.clauses import FORM, find_controllers
 from linkage.text.cleaning import fold
 from linkage.text.domains import find_sites
+from review.marking import FORM_WORDS
 
 _NAME = r"[A-ZĆŁÓŚŹŻ\d][\w&+-]*"
+_OWNS = r"właściciel\w*|operator\w*|franczyzobiorc\w+"
 _GROUP = re.compile(
     rf"(?i:należ\w+ do|część|częścią|członk\w+|w skład|w ramach|part of|member of|belongs? to|subsidiary of|owned by"
-    rf"|właściciel\w* (?:marki|sieci)|operator\w* (?:marki|sieci)|franczyzobiorc\w+|spółk\w+ (?:córk|zależn)\w+)"
+    rf"|spółk\w+ (?:córk|zależn)\w+)"
     rf"(?: [^\W\d]+,?){{0,4}}?(?: (?i:grup\w*|koncern\w*|holding\w*|sieci)(?: [a-z]\w+)?(?: {_NAME}){{1,3}}"
     rf"|(?: {_NAME}){{1,3}} (?:Group|Holding)\b)"
-    rf"|(?i:właściciel\w*|operator\w*|franczyzobiorc\w+) (?i:marki|marek|sieci)(?: [a-z]\w+){{0,2}}(?: {_NAME}){{1,3}}"
 )
+_OWNER = re.compile(rf"(?i:{_OWNS}) (?i:marki|marek|sieci)(?: [a-z]\w+){{0,2}}(?: {_NAME}){{1,3}}")
 _FORM = re.compile(rf"(?<![^\W\d])(?:{FORM})(?:[ ,]*(?:{FORM}))?")
-_NAME_BEFORE = re.compile(rf"(?:[\"„]?{_NAME}[\"”]?,? ){{1,4}}$")
+_NAME_BEFORE = re.compile(rf"(?:[\"„]?{_NAME}[\"”]?,? (?:(?:i|&|na|and|of|-) (?=[A-ZĆŁÓŚŹŻ]))?){{1,6}}$")
 _NUMBER = re.compile(r"\b(?:NIP|REGON|KRS)\b\D{0,20}\d[\d -]{4,14}\d")
-_SENTENCE_END = re.compile(r"(?<=[a-ząćęłńóśźż]{4})[.!?](?= ?[A-ZĆŁÓŚŹŻ])")
-_CONTEXT = 200  # Characters on either side.
-_NEXT_TO, _IN_SIGHT = 12, 40
+# A page's lines often come glued together, with no full stop between them.
+_SENTENCE_END = re.compile(
+    r"(?<=[a-ząćęłńóśźż)]{4}[.!?]) ?(?=[A-ZĆŁÓŚŹŻ]|www\.)|(?<=\d\w[.!?]|.\d[.!?]) (?=[A-ZĆŁÓŚŹŻ][a-ząćęłńóśźż])"
+    r"|(?<=[a-ząćęłńóśźż]{4}[,;:])(?=[A-ZĆŁÓŚŹŻ])|(?<=[a-ząćęłńóśźż]{5})(?=[A-ZĆŁÓŚŹŻ][a-ząćęłńóśźż]{3,} [a-z])"
+)
+_CONTEXT = 160  # Characters beyond a sentence's first and last mention. Some run on for a page.
 _LONGEST_TEXT = 20_000
+_MOST_QUOTES, _MOST_IN_A_LIST = 4, 2
 
 
 class Subject(IntEnum):
-    """What a quote names. The most telling comes first."""
+    """What a mention is of. Its value is how much it tells."""
 
-    CONTROLLER = 0
-    NUMBER = 1
-    SEAT = 2
-    GROUP = 3
-    COMPANY = 4
-    ADDRESS = 5
-    WEBSITE = 6
+    WEBSITE = 1
+    ADDRESS = 2
+    GROUP = 5
+    SEAT = 6
+    COMPANY = 8
+    OWNERSHIP = 9
+    NUMBER = 12
+    CONTROLLER = 15
+
+
+class Mention(NamedTuple):
+    start: int
+    stop: int
+    subject: Subject
+    key: str  # The same however it is worded.
 
 
 class Quote(NamedTuple):
-    subject: Subject
-    before: str
-    words: str
-    after: str
-    address: Address | None = None
+    text: str
+    mentions: list[Mention]
 
     def __str__(self) -> str:
-        return self.before + self.words + self.after
+        return self.text
+
+    def words(self, mention: Mention) -> str:
+        return self.text[mention.start : mention.stop]
+
+    def has(self, subject: Subject) -> bool:
+        return any(mention.subject == subject for mention in self.mentions)
 
 
-def quotes_in(descriptions: Iterable[str]) -> list[Quote]:
-    """Each thing once, however many ads say it.
+def quotes_in(descriptions: Iterable[str], employer: str = "") -> list[Quote]:
+    """Each is the sentence that tells most of what the earlier ones have not. The employer's own name tells nothing.
 
     >>> text = "Szukamy kasjera. Sklep należy do międzynarodowej grupy Alfa Retail. Więcej na www.alfa.pl"
-    >>> [(each.subject.name, str(each)) for each in quotes_in([text, text])]
-    [('GROUP', 'Sklep należy do międzynarodowej grupy Alfa Retail'), ('WEBSITE', 'Więcej na www.alfa.pl')]
+    >>> list(map(str, quotes_in([text, text])))
+    ['Sklep należy do międzynarodowej grupy Alfa Retail.', 'Więcej na www.alfa.pl']
     """
-    found: dict[str, Quote] = {}
-    for description in dict.fromkeys(descriptions):
-        text = " ".join(description[:_LONGEST_TEXT].split())
-        for subject, words, address in _statements(text):
-            key = fold(words).replace(" ", "")
-            if key not in found or subject < found[key].subject:
-                found[key] = _quote(text, subject, words)._replace(address=address)
-    return sorted(found.values(), key=lambda each: each.subject)
+    texts = dict.fromkeys(" ".join(description[:_LONGEST_TEXT].split()) for description in descriptions)
+    sentences = list({quote.text: quote for text in texts for quote in _sentences(text)}.values())
+    told, chosen = {_company_key(employer)} if _FORM.search(employer) else set(), list[Quote]()
+    told_of = set[Subject]()
+
+    def news(quote: Quote) -> int:
+        new = {each.key: each.subject for each in sorted(quote.mentions, key=lambda each: each.subject)}
+        subjects = [subject for key, subject in new.items() if key not in told]
+        # A second address or website is one of a list of offices.
+        minor = {subject for subject in subjects if subject <= Subject.ADDRESS} - told_of
+        return sum(minor) + sum(sorted(subject for subject in subjects if subject > Subject.ADDRESS)[-3:])
+
+    while sentences and len(chosen) < _MOST_QUOTES:
+        best = max(sentences, key=lambda quote: (news(quote), -len(quote.text)))
+        if not news(best):
+            break
+        chosen.append(best)
+        told |= {mention.key for mention in best.mentions}
+        told_of |= {Subject.ADDRESS if each.subject == Subject.SEAT else each.subject for each in best.mentions}
+    return chosen
 
 
-def _statements(text: str) -> Iterator[tuple[Subject, str, Address | None]]:
-    for controller in find_controllers(text):
-        if not controller.is_go_between:
-            yield Subject.CONTROLLER, controller.name, None
+def _company_key(name: str) -> str:
+    return "".join(word[:6] for word in fold(name).split() if word not in FORM_WORDS and not word.startswith("spolk"))
+
+
+def _mentions(text: str) -> Iterator[Mention]:
+    def located(words: str, subject: Subject, key: str) -> Iterator[Mention]:
+        """The readers part words that a page glued together, so theirs may have spaces that the text lacks."""
+        pattern = re.escape(words) if words in text else " ?".join(map(re.escape, words.replace(" ", "")))
+        return (Mention(*found.span(), subject, key) for found in re.finditer(pattern, text, re.IGNORECASE))
+
+    controllers = find_controllers(text)
+    for controller in (each for each in controllers if not each.is_go_between):
+        in_clause = text.find(controller.quote.removeprefix("…"))
+        named = located(controller.name, Subject.CONTROLLER, _company_key(controller.name))
+        yield from [mention for mention in named if mention.start >= in_clause][:1]
     for stated in find_addresses(text):
-        yield Subject.SEAT if stated.is_seat else Subject.ADDRESS, stated.quote, stated.address
-    for subject, pattern in ((Subject.NUMBER, _NUMBER), (Subject.GROUP, _GROUP)):
-        yield from ((subject, each[0], None) for each in pattern.finditer(text))
+        place = fold(stated.address.street or stated.address.town).rpartition(" ")[2]
+        subject = Subject.SEAT if stated.is_seat else Subject.ADDRESS
+        yield from located(stated.quote, subject, f"{place[:5]} {stated.address.house_number}")
+    for subject, pattern in ((Subject.NUMBER, _NUMBER), (Subject.GROUP, _GROUP), (Subject.OWNERSHIP, _OWNER)):
+        for found in pattern.finditer(text):
+            key = re.sub(r"\D", "", found[0]) if subject == Subject.NUMBER else fold(found[0].split()[-1])
+            yield Mention(*found.span(), subject, f"{subject.name} {key}")
+    go_betweens = {_company_key(each.name) for each in controllers if each.is_go_between}
     for form in _FORM.finditer(text):
-        if name := _NAME_BEFORE.search(text, max(0, form.start() - 80), form.start()):
-            yield Subject.COMPANY, name[0] + form[0], None
-    yield from ((Subject.WEBSITE, domain, None) for domain in find_sites(text))
+        name = _NAME_BEFORE.search(text, max(0, form.start() - 100), form.start())
+        if name and (key := _company_key(name[0])) not in go_betweens:
+            yield Mention(name.start(), form.end(), Subject.COMPANY, key)
+    for site in find_sites(text)[: 2 * _MOST_QUOTES]:
+        yield from located(site, Subject.WEBSITE, site)
 
 
-def _quote(text: str, subject: Subject, words: str) -> Quote:
-    """The readers part words that a page glued together, so theirs may have spaces that the text lacks."""
-    found = (
-        re.search(" ?".join(map(re.escape, words.replace(" ", ""))), text, re.IGNORECASE) if words not in text else None
-    )
-    start, stop = found.span() if found else (at := text.find(words), at + len(words))
-    if start < 0:
-        return Quote(subject, "", words, "")
-    before, after = text[max(0, start - _CONTEXT) : start], text[stop : stop + _CONTEXT]
-    ends = _SENTENCE_END.search(text, stop, stop + _CONTEXT)
-    return Quote(
-        subject,
-        _SENTENCE_END.split(before)[-1].lstrip(),
-        text[start:stop],
-        after[: ends.start() - stop] if ends else after,
-    )
+def _sentences(text: str) -> Iterator[Quote]:
+    """Those that have any mention. None ends within one."""
+    mentions = sorted(_mentions(text))
+    ends = [end.end() for end in _SENTENCE_END.finditer(text)] if mentions else []
+    ends = [0, *(end for end in ends if not any(each.start < end < each.stop for each in mentions)), len(text)]
+    for first, last in pairwise(ends):
+        if inside := _without_lists([mention for mention in mentions if first <= mention.start < last]):
+            start, stop = max(first, inside[0].start - _CONTEXT), min(last, max(e.stop for e in inside) + _CONTEXT)
+            start = start if start == first else text.find(" ", start) + 1
+            stop = stop if stop == last else text.rfind(" ", 0, stop)
+            start, stop = min(start, inside[0].start), max(stop, *(mention.stop for mention in inside))
+            before, after = "…" if start > first else "", "…" if stop < last else ""
+            shift = len(before) - start
+            moved = [each._replace(start=each.start + shift, stop=each.stop + shift) for each in inside]
+            yield Quote(before + text[start:stop].rstrip() + after, moved)
 
 
-def distinct(quotes: list[Quote], name: str) -> list[Quote]:
-    """Without those that only repeat the employer's name. Words that stand side by side become one quote."""
-    kept: list[Quote] = []
-    for quote in quotes:
-        words = fold(quote.words)
-        for at, each in enumerate(kept):
-            if 0 <= (gap := each.after.find(quote.words)) <= _NEXT_TO:
-                end = gap + len(quote.words)
-                kept[at] = each._replace(words=each.words + each.after[:end], after=each.after[end:])
-                break
-            if words in fold(each.before[-_IN_SIGHT:] + each.words + each.after[:_IN_SIGHT]) or (
-                quote.subject == Subject.COMPANY and fold(each.words) in words
-            ):
-                break
-        else:
-            kept += [quote] * (
-                quote.subject != Subject.COMPANY or fold(name) not in words or len(words) > len(name) + 2
-            )
-    return kept
+def _without_lists(mentions: list[Mention]) -> list[Mention]:
+    """A list of offices, with their telephones, is cut short."""
+    addresses = [mention for mention in mentions if mention.subject == Subject.ADDRESS]
+    if len(addresses) <= _MOST_IN_A_LIST:
+        return mentions
+    return [mention for mention in mentions if mention.start <= addresses[0].start]

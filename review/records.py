@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from linkage.deciding.conflicts import Conflict
 from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.evidence.records import CLERK, Evidence, ShownStatement
 from linkage.text.addresses.records import LocalUnit
@@ -65,6 +66,11 @@ class Link(NamedTuple):
     @property
     def is_unsure(self) -> bool:
         return self.evidence != CLERK and any(each.verdict == UNSURE for each in self.standing)
+
+    def is_in_dispute_of(self, clerk: str) -> bool:
+        """Whether this clerk and another disagree on it."""
+        parties = {decision.clerk.casefold() for decision in self.standing if decision.verdict != UNSURE}
+        return self.conflict == Conflict.DISAGREEMENT and clerk.casefold() in parties and len(parties) > 1
 
     @property
     def is_open(self) -> bool:

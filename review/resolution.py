@@ -5,17 +5,14 @@ Nothing here is stored, so a decision counts at once and outlives any relinking,
 
 from collections.abc import Iterator
 
+from linkage.deciding.conflicts import Conflict
 from linkage.deciding.outcome import LINKED, NONE, OUTSIDE_FRAME, REVIEW, REVIEW_AT
 from linkage.evidence.records import BY_CLERK, CLERK, EVERYWHERE
-from linkage.messages import N_
 from review import log
 from review.log import ABSENT, ACCEPT, FINAL, REJECT, Decision
 from review.records import Candidate, Link
 from review.standing import absent_before, standing_in
 from review.workspace import Workspace
-
-DISAGREEMENT, ENTITY_LEFT = N_("clerks disagree"), N_("decided entity has left the register")
-REFUSED_BEFORE = N_("a clerk passed over this entity in an earlier edition")
 
 
 def current_link(workspace: Workspace, link_id: int) -> Link | None:
@@ -43,7 +40,7 @@ def resolve(workspace: Workspace, link: Link, decisions: list[Decision] | None =
         # The matcher must not quietly bring back the very link that a clerk took away.
         labels = [label for each in absent_before(decisions, link.served) for label in each.edition.split()]
         if any(workspace.was_listed(link.entity, label) for label in labels):
-            return link._replace(status=REVIEW, entity=None, conflict=REFUSED_BEFORE)
+            return link._replace(status=REVIEW, entity=None, conflict=Conflict.REFUSED_BEFORE)
     return link
 
 
@@ -64,7 +61,7 @@ def _with_standing(workspace: Workspace, link: Link, decisions: list[Decision]) 
         return _disputed(link, sorted(entity for entity in accepted if entity is not None), is_absent)
     link = _without(workspace, link, rejected)
     if None in accepted:
-        return link._replace(status=REVIEW, entity=None, conflict=ENTITY_LEFT)
+        return link._replace(status=REVIEW, entity=None, conflict=Conflict.ENTITY_LEFT)
     if accepted or is_absent:
         entity = next(iter(accepted), None)
         status = NONE if entity is None else LINKED
@@ -81,7 +78,9 @@ def _disputed(link: Link, accepted: list[int], is_absent: bool) -> Link:
     share = 1 / max(2, len(accepted) + is_absent)
     others = (each._replace(probability=0.0) for each in link.candidates if each.entity not in accepted)
     candidates = (*(Candidate(entity, share, (BY_CLERK,)) for entity in accepted), *others)
-    return link._replace(status=REVIEW, entity=None, probability=share, conflict=DISAGREEMENT, candidates=candidates)
+    return link._replace(
+        status=REVIEW, entity=None, probability=share, conflict=Conflict.DISAGREEMENT, candidates=candidates
+    )
 
 
 def _without(workspace: Workspace, link: Link, rejected: set[int | None]) -> Link:

@@ -2,13 +2,17 @@
 
 import math
 import re
+from functools import partial
 from itertools import islice
 
 from rapidfuzz import fuzz
+from rapidfuzz.distance import OSA
 
 from linkage.evidence.records import EVERYWHERE
+from linkage.messages import _
 from linkage.text.cleaning import fold
-from linkage.text.identifiers import valid_regon
+from linkage.text.identifiers import is_krs, valid_nip, valid_regon
+from linkage.text.places import Place
 from review import log
 from review.marking import FORM_WORDS
 from review.records import Entity, Link
@@ -20,6 +24,8 @@ _READ = 250  # Matches that are read for ranking; a common word has far more.
 _COUNTED = 2_000
 _FEW_HOLDERS, _ONE_IN = 10, 20_000  # A word is rare if so few entities have it, or so small a share.
 _MOST_WORDS, _RAREST = 8, 3
+_SHORTEST_MISTYPED, _TWO_SLIPS_FROM, _IF_MISTYPED = 4, 9, 0.9
+_ANYWHERE = Place()
 _CLERK = re.compile(r"(?:^|\s)@(.*)")
 _NUMBER = re.compile(r"(?:nip|regon|krs|nr|pl| )*(\d[\d ]{2,})")
 
@@ -36,26 +42,82 @@ def _digits(text: str) -> str:
     return found[1].replace(" ", "") if found else ""
 
 
-def search_register(workspace: Workspace, edition: int, text: str, province: str = "") -> list[Entity]:
-    """Each word may be the start of one. Entities rank by how rare the words are that they have."""
-    found = entities_numbered(workspace, edition, text)
-    if found or not (words := telling_words(text)):
-        return found
-    rarity = {word: rarity_of(workspace, edition, word) for word in words}
-    found = workspace.entities_by_words(edition, words, False, _READ)
-    if len(found) < SHOWN:
+def search_register(workspace: Workspace, edition: int, text: str, place: Place = _ANYWHERE) -> list[Entity]:
+    """Each word may be the start of one. If no entity has them all, the matcher's index looks for names like it."""
+    if is_number(text) and (numbered := entities_numbered(workspace, edition, text)):
+        return numbered
+    words = telling_words(text)
+    found = with_words(workspace, edition, words)
+    if not any(_has_all(entity, words) for entity in found) and len("".join(words)) >= _SHORTEST_MISTYPED:
+        found += workspace.entities_like(edition, text[:300], place)
+    return ranked(workspace, edition, words, found, place)
+
+
+def with_words(workspace: Workspace, edition: int, words: list[str]) -> list[Entity]:
+    """Those that have all the words or, for want of those, one of the rarest."""
+    found = workspace.entities_by_words(edition, words, False, _READ) if words else []
+    if words and len(found) < SHOWN:
         found += workspace.entities_by_words(edition, words, True, _READ)
     if len(set(found)) < SHOWN and len(words) > 1:
-        for word in sorted(words, key=rarity.__getitem__, reverse=True)[:_RAREST]:
+        for word in sorted(words, key=partial(rarity_of, workspace, edition), reverse=True)[:_RAREST]:
             found += workspace.entities_by_words(edition, [word], False, _READ // _RAREST)
-    typed = " ".join(words)
+    return found
+
+
+def _has_all(entity: Entity, words: list[str]) -> bool:
+    theirs = f" {fold(entity.name)} {fold(entity.town)}"
+    return all(f" {word}" in theirs for word in words)
+
+
+def has_word(entity: Entity, word: str) -> float:
+    """1 if its name or town has a word that starts so; a little less if it has this one mistyped or in parts."""
+    theirs = f"{fold(entity.name)} {fold(entity.town)}".split()
+    if any(each.startswith(word) for each in theirs):
+        return 1
+    if len(word) < _SHORTEST_MISTYPED or word.isdigit():
+        return 0
+    slips = 1 + (len(word) >= _TWO_SLIPS_FROM)
+    is_mistyped = any(OSA.distance(word, each, score_cutoff=slips) <= slips for each in theirs)
+    return _IF_MISTYPED if is_mistyped or word in "".join(theirs) else 0
+
+
+def ranked(workspace: Workspace, edition: int, words: list[str], found: list[Entity], place: Place) -> list[Entity]:
+    """By how rare the words are that they have."""
+    rarity, typed = {word: rarity_of(workspace, edition, word) for word in words}, " ".join(words)
 
     def rank(entity: Entity) -> tuple[float, float, int]:
-        name, theirs = " ".join(telling_words(entity.name)), f" {fold(entity.name)} {fold(entity.town)}"
-        likeness = fuzz.token_sort_ratio(typed, name) + 10 * name.startswith(typed) + 3 * (entity.province == province)
-        return -sum(rarity[word] for word in words if f" {word}" in theirs), -likeness, entity.id
+        name = " ".join(telling_words(entity.name))
+        nearness = 3 * (entity.province == place.province) + 5 * bool(place.town and entity.town == place.town)
+        likeness = fuzz.token_sort_ratio(typed, name) + 10 * name.startswith(typed) + nearness
+        return -sum(rarity[word] * has_word(entity, word) for word in words), -likeness, entity.id
 
     return sorted(set(found), key=rank)[:SHOWN]
+
+
+def is_number(text: str) -> bool:
+    return bool(_digits(text))
+
+
+def number_fault(text: str) -> str:
+    """Why a whole number has found no entity."""
+    digits = _digits(text)
+    if "krs" in text.lower() or is_krs(digits):
+        return _("No entity of the register has KRS {number}.", number=digits.zfill(10))
+    if len(digits) not in (9, 10, 14):
+        return _("{number}: a NIP has 10 digits, and a REGON 9 or 14.", number=digits)
+    kind, is_valid = ("NIP", valid_nip(digits)) if len(digits) == 10 else ("REGON", valid_regon(digits))
+    if is_valid:
+        return _("No entity of the register has {kind} {number}.", kind=kind, number=digits)
+    return _("{kind} {number} fails its checksum: a digit is wrong.", kind=kind, number=digits)
+
+
+def entities_with_number(workspace: Workspace, edition: int, text: str) -> list[Entity]:
+    """By a whole number, and never by the start of one."""
+    found, digits = entities_numbered(workspace, edition, text), _digits(text)
+    if "krs" in text.lower() or is_krs(digits):
+        return found
+    regon = valid_regon(digits) if len(digits) == 14 else digits
+    return [entity for entity in found if entity.nip == digits or entity.regon == regon]
 
 
 def rarity_of(workspace: Workspace, edition: int, word: str) -> float:
@@ -73,8 +135,8 @@ def entities_numbered(workspace: Workspace, edition: int, text: str) -> list[Ent
     """By a KRS number, or by a NIP or REGON or the start of one."""
     if not (digits := _digits(text)):
         return []
-    is_krs = "krs" in text.lower() or (len(digits) == 10 and digits.startswith("00"))
-    found = workspace.entities_by_krs(edition, digits.zfill(10)) if is_krs else []
+    may_be_krs = "krs" in text.lower() or is_krs(digits)
+    found = workspace.entities_by_krs(edition, digits.zfill(10)) if may_be_krs else []
     if "krs" not in text.lower():
         regon = valid_regon(digits) if len(digits) > 10 else digits
         found += workspace.entities_by_number(edition, digits, regon, SHOWN)

@@ -52,6 +52,11 @@ def absent_before(decisions: list[Decision], edition: Served) -> list[Decision]:
     return [each for each in lapsed if each.verdict == ABSENT and each.uid not in gone]
 
 
+def may_overrule(clerk: str, seen: list[Decision], is_party: bool) -> list[Decision]:
+    """Of the decisions that a clerk has seen. A party to a dispute may change their own, but a third settles it."""
+    return [decision for decision in seen if not is_party or decision.clerk.casefold() == clerk.casefold()]
+
+
 def overrules(later: Decision, earlier: Decision) -> bool:
     if later.verdict == earlier.verdict == ABSENT:
         return later.edition == earlier.edition

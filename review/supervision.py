@@ -6,9 +6,10 @@ from datetime import datetime
 from itertools import pairwise
 from typing import NamedTuple
 
+from linkage.deciding.conflicts import Conflict
 from review import log
-from review.log import ACCEPT, FINAL, OVERLAP, PAGE, SHEET, UNDO, VERDICTS, Decision
-from review.resolution import DISAGREEMENT, decided_links
+from review.log import ACCEPT, FINAL, LIST, OVERLAP, PAGE, SHEET, UNDO, VERDICTS, Decision
+from review.resolution import decided_links
 from review.standing import same_entity
 from review.worklists.audits import audits, checked_decisions
 from review.worklists.leases import LEASE_SECONDS
@@ -22,6 +23,7 @@ class ClerksWork(NamedTuple):
     absent: int
     unsure: int
     by_page: int
+    by_list: int  # Several lines at once.
     per_hour: float | None  # On the screen, without the breaks.
     undos: int
     audited: int  # The clerk's decisions that an auditor checked.
@@ -36,16 +38,16 @@ def clerks_work(workspace: Workspace) -> list[ClerksWork]:
     undone = {uid for each in decisions if each.verdict == UNDO for uid in each.replaces.split()}
     verdicts = [each for each in decisions if each.verdict in VERDICTS]
     kept = [each for each in verdicts if each.uid not in undone]
-    # One key may write several rows: for provinces, for twins, or for a page.
+    # One key may write several rows: for provinces, for twins, or for several employers.
     items = list({(each.action, each.source, each.employer): each for each in kept}.values())
     counts = Counter((each.clerk, each.verdict) for each in items)
-    counts.update((each.clerk, PAGE) for each in items if each.via == PAGE)
+    counts.update((each.clerk, each.via) for each in items if each.via in (PAGE, LIST))
     undos = {(e.clerk, e.replaces.partition("+")[0]) for e in decisions if e.verdict == UNDO}
     counts.update((clerk, UNDO) for clerk, _action in undos)
     for audit in audits(workspace.db):
         for decision, is_wrong in checked_decisions(workspace, audit):
             counts.update([(decision.clerk, "audited"), *[(decision.clerk, "wrong")] * is_wrong])
-    disputed = (link for link in decided_links(workspace) if link.conflict == DISAGREEMENT)
+    disputed = (link for link in decided_links(workspace) if link.conflict == Conflict.DISAGREEMENT)
     parties = {(each.clerk, link.source, link.employer) for link in disputed for each in link.standing}
     counts.update((clerk, "disputes") for clerk, *_employer in parties)
     for first, second in _pairs(kept):
@@ -56,7 +58,7 @@ def clerks_work(workspace: Workspace) -> list[ClerksWork]:
         ClerksWork._make(
             (
                 clerk,
-                *(counts[clerk, name] for name in (*VERDICTS, PAGE)),
+                *(counts[clerk, name] for name in (*VERDICTS, PAGE, LIST)),
                 paces.get(clerk),
                 *(counts[clerk, name] for name in (UNDO, "audited", "wrong", "disputes", "compared", "agreed")),
             )

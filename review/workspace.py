@@ -1,9 +1,10 @@
 """What review is handed. It owns the decisions, leases and audits, and asks for everything else here."""
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Protocol
 
+from linkage.text.places import Place
 from review.records import Ad, Details, Entity, Link, Wording
 
 
@@ -25,6 +26,12 @@ class Workspace(Protocol):
 
     def entities_by_words(self, edition: int, words: list[str], as_starts: bool, most: int) -> list[Entity]: ...
 
+    def entities_like(self, edition: int, name: str, place: Place) -> list[Entity]:
+        """The matcher's candidates for a name, the best first. They forgive a wrong letter, and glued words."""
+
+    def prepare_search(self) -> Callable[[], None]:
+        """The work of loading what `entities_like` needs, for another thread to do."""
+
     def entities_by_krs(self, edition: int, krs: str) -> list[Entity]: ...
 
     def share_with_word(self, edition: int, word: str, most: int) -> tuple[int, int]:
@@ -42,6 +49,9 @@ class Workspace(Protocol):
     def links_to(self, entity: int) -> list[Link]: ...
 
     def link_ids_in(self, province: str) -> set[int]: ...
+
+    def link_ids_stating(self, kind: str, part: str) -> set[int]:
+        """Of the links that were weighed on a statement of this kind with this in its words."""
 
     def link_ids_by_number(self, number: str) -> list[int]: ...
 

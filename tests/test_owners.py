@@ -9,6 +9,7 @@ from wakat.workspace.database import open_workspace
 ROOT = Path(__file__).parents[1]
 OWNERS = {
     "review/worklists/audits.py": "audits audit_items audit_findings",
+    "review/worklists/flags.py": "flags",
     "review/worklists/leases.py": "leases",
     "review/log.py": "decisions",
     "wakat/collecting/lookups.py": "answers lookups leads",

@@ -63,8 +63,10 @@ class PlacedNames:
         """Rows that share a key other than 0 have one name, form and place, and so may be one firm listed twice."""
         names = self.names
         words = reduce_rows(np.add, scramble(names.vocabulary.hashes[names.words]), names.offsets)
-        key = words + scramble(
-            self.towns + (names.forms.astype(np.uint64) << np.uint64(8)) + self.provinces.astype(np.uint64)
+        key = (
+            words
+            + names.small_words
+            + scramble(self.towns + (names.forms.astype(np.uint64) << np.uint64(8)) + self.provinces.astype(np.uint64))
         )
         return np.asarray(key * (((names.forms > 0) | (self.towns > 0)) & (names.lengths > 0)))
 

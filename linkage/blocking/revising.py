@@ -100,6 +100,7 @@ def _names(old: Names, new: Names, at: Array) -> Names:
         _rows_of(roles, offsets, at),
         np.r_[old.forms, new.forms][at],
         np.r_[old.is_cut, new.is_cut][at],
+        np.r_[old.small_words, new.small_words][at],
     )
 
 

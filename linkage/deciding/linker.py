@@ -11,9 +11,9 @@ import pandas as pd
 
 from linkage.arrays import Array
 from linkage.deciding.cases import Asked, Case, Scored, by_province
+from linkage.deciding.conflicts import Conflict
 from linkage.deciding.employer import Employer
 from linkage.deciding.outcome import (
-    CONTRADICTS,
     DISSIMILAR,
     LINKED,
     NONE,
@@ -103,9 +103,8 @@ class Linker:
             else:
                 assert row is not None
                 candidate = Candidate(row, 1.0, (identifier.listed(employer.identifiers, agreement < DISSIMILAR),))
-                outcome = Outcome(
-                    LINKED, identifier.NAME, [candidate], CONTRADICTS * (agreement < DISSIMILAR), agreement
-                )
+                conflict = Conflict.CONTRADICTS if agreement < DISSIMILAR else ""
+                outcome = Outcome(LINKED, identifier.NAME, [candidate], conflict, agreement)
             yield dict.fromkeys(employer.provinces if employer.must_split else [EVERYWHERE], outcome)
 
     def _opened(self, employers: list[Employer], own_rows: list[list[int]]) -> list[_Open]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from linkage.evidence.records import Evidence, Statement
-from linkage.messages import N_, _
+from linkage.messages import _
 
 LINKED, REVIEW, NONE = "linked", "review", "none"
 REVIEW_AT, AUTOMATIC = 0.04, "auto"
@@ -17,11 +17,6 @@ AGREES, DISSIMILAR = 0.8, 0.45  # Bounds on how well two names agree.
 # Evidence that an employer is known, and known to be outside the register.
 OUTSIDE = "not in register"
 OUTSIDE_FRAME = "outside the frame"  # It may be any of several entities, none of which counts.
-
-# Conflicts.
-CONTRADICTS = N_("identifier contradicts name")
-SEVERAL_IDENTIFIERS = N_("one name, several identifiers")
-DISSIMILAR_NAMES = N_("one identifier, dissimilar names")
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from linkage.scoring.reasons import Reason, has
 MOST_CANDIDATES = 10
 LEAST_CHANCE = 0.0005
 _LEAST_SHOWN = 0.05  # Log odds.
-_SOME_DOUBT = 1.1  # Holders. From here on, a statement may well mean another firm.
+_SOME_DOUBT = 0.1  # From these odds on, a statement may well mean another firm.
 
 
 class IdentifyingPiece(NamedTuple):
@@ -103,10 +103,10 @@ def _pieces(
         compared.pair[at],
         statements,
         compared.level[at],
-        compared.holders[at],
+        compared.doubt[at],
         weights[compared.pair[at]].round(2),
     )
-    for pair, number, level, holders, weight in zip(*(column.tolist() for column in columns), strict=True):
+    for pair, number, level, doubt, weight in zip(*(column.tolist() for column in columns), strict=True):
         if not (finding := findings[level]):
             continue
         statement = stated.statements[number]
@@ -114,6 +114,6 @@ def _pieces(
         if finding.reach and not origin.needs_proof:
             is_own = origin.is_own and finding.reach == Reach.LINKS
             identifying = IdentifyingPiece(not kind.stands_for_name, weight, kind.name, is_own, origin.is_identifier)
-            codes = [kind.likeness.code] if kind.likeness and holders > _SOME_DOUBT else codes
+            codes = [kind.likeness.code] if kind.likeness and doubt > _SOME_DOUBT else codes
             codes += [origin.caveat.code] if origin.caveat else []
         yield pair, Evidence(kind.name, weight, tuple(codes), statement.words), identifying

@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 from linkage.blocking.index import Index
 from linkage.deciding.cases import Case
+from linkage.deciding.conflicts import Conflict
 from linkage.deciding.outcome import (
-    CONTRADICTS,
     LINKED,
     NONE,
     OUTSIDE,
     OUTSIDE_FRAME,
     REVIEW,
     REVIEW_AT,
-    SEVERAL_IDENTIFIERS,
     Candidate,
     Limits,
     Outcome,
@@ -21,16 +20,13 @@ from linkage.deciding.outcome import (
 from linkage.deciding.ranking import RankedCandidates
 from linkage.evidence.kinds import address, clause, identifier, krs, lookup, nip
 from linkage.evidence.name import AS_A_BRAND, LISTED_TWICE, code_of, may_have_converted
-from linkage.messages import N_
 from linkage.scoring.reasons import Reason
 
-POINT_APART = N_("the name and other evidence point to different entities")
-NAMES_RELATIVE = N_("an ad's text names a company of a similar name")
 _NAME_FITS = frozenset(
     map(
         code_of,
         Reason.SAME_NAME | Reason.SAME_CORE | Reason.PART_OF_NAME | Reason.NEARLY_SAME_NAME | Reason.RARE_WORD
-        | Reason.INITIALS_FIT | Reason.KNOWN_NAME,
+        | Reason.OTHER_BRANCH | Reason.INITIALS_FIT | Reason.KNOWN_NAME,
     )
 )  # fmt: skip
 _NAME_IS_IN_DOUBT = frozenset(map(code_of, Reason.FOREIGN_FORM | Reason.ROLE | Reason.SECOND_RARE_WORD))
@@ -126,30 +122,30 @@ def _has_another_form(facts: _Facts) -> bool:
     return any(may_have_converted(each.findings) for each in facts.weighed.candidates)
 
 
-class Conflict(NamedTuple):
+class _Rule(NamedTuple):
     applies: Callable[[_Facts], bool]
-    words: str = ""  # For the clerk, unless the candidate's own findings say it.
+    code: str = ""  # For the clerk, unless the candidate's own findings say it.
     keeps_link: bool = False  # It counts while the clerk looks.
 
 
 # The first that applies sends the case to a clerk.
 CONFLICTS = (
-    Conflict(
+    _Rule(
         lambda facts: facts.case.is_listed and not (facts.is_sure and facts.best.findings & _NAME_FITS),
-        SEVERAL_IDENTIFIERS,
+        Conflict.SEVERAL_IDENTIFIERS,
     ),
-    Conflict(_number_contradicts_name, CONTRADICTS),
-    Conflict(_point_apart, POINT_APART),
-    Conflict(_clause_names_another, POINT_APART),
-    Conflict(_is_elsewhere),
-    Conflict(_is_generic_and_far),
-    Conflict(_only_anothers_words),
-    Conflict(_name_is_in_doubt),
-    Conflict(_may_be_another_body),
-    Conflict(_has_another_form),
+    _Rule(_number_contradicts_name, Conflict.CONTRADICTS),
+    _Rule(_point_apart, Conflict.POINT_APART),
+    _Rule(_clause_names_another, Conflict.POINT_APART),
+    _Rule(_is_elsewhere),
+    _Rule(_is_generic_and_far),
+    _Rule(_only_anothers_words),
+    _Rule(_name_is_in_doubt),
+    _Rule(_may_be_another_body),
+    _Rule(_has_another_form),
     # A size class may favour one of two rows, but which of them stands for the firm is for a clerk to say.
-    Conflict(lambda facts: facts.is_sure and LISTED_TWICE in facts.best.findings and not facts.weighed.identifying),
-    Conflict(_text_names_a_relative, NAMES_RELATIVE, keeps_link=True),
+    _Rule(lambda facts: facts.is_sure and LISTED_TWICE in facts.best.findings and not facts.weighed.identifying),
+    _Rule(_text_names_a_relative, Conflict.NAMES_RELATIVE, keeps_link=True),
 )
 
 
@@ -170,7 +166,7 @@ def outcome_of(case: Case, weighed: RankedCandidates, limits: Limits, is_unliste
     facts = _Facts(case, weighed, best, is_sure, by_name if by_name.probability >= limits.link else None, limits)
     for conflict in CONFLICTS:
         if conflict.applies(facts):
-            return Outcome(LINKED if conflict.keeps_link else REVIEW, evidence, candidates, conflict.words)
+            return Outcome(LINKED if conflict.keeps_link else REVIEW, evidence, candidates, conflict.code)
     if is_sure:
         return Outcome(LINKED, evidence, candidates)
     if is_unlisted or (is_found_outside and by_name.probability < 0.5 and not weighed.identifying):

@@ -62,6 +62,7 @@ class Comparisons:
     u: Array  # For each level, the chance that a stranger agrees there; infinite where this pair does not.
     loosest_u: Array  # At the loosest level that could be compared.
     holders: Array  # Of the value at its level.
+    doubt: Array
 
     @classmethod
     def of(
@@ -80,13 +81,14 @@ class Comparisons:
         made_at, pair = equal_pairs(pairs.case, case)
         level, pattern = np.full(len(pair), len(levels)), np.zeros(len(pair), np.int64)
         u, holders = np.full((len(pair), len(levels)), np.inf), np.ones(len(pair))
-        loosest_u = np.zeros(len(pair))
+        loosest_u, doubt = np.zeros((2, len(pair)))
         for number, way in reversed(list(enumerate(levels))):
             found = way.compare(statement[made_at], pairs.row[pair])
             agrees = found.is_comparable & found.agrees
             loosest_u = np.where(pattern > 0, loosest_u, found.u * found.is_comparable)
             pattern |= found.is_comparable.astype(np.int64) << number
             level[agrees], holders[agrees], u[agrees, number] = number, found.holders[agrees], found.u[agrees]
+            doubt[agrees] = found.doubt[agrees]
         kept = pattern > 0
         codes, group = np.unique((pattern * len(origins) + origin[made_at])[kept], return_inverse=True)
         groups = [
@@ -94,7 +96,7 @@ class Comparisons:
             for code in codes.tolist()
         ]
         is_complete = pattern & -pattern == 1 << level
-        columns = level[kept], is_complete[kept], u[kept], loosest_u[kept], holders[kept]
+        columns = level[kept], is_complete[kept], u[kept], loosest_u[kept], holders[kept], doubt[kept]
         return cls(kind, levels, pairs, made, groups, pair[kept], made_at[kept], group, *columns)
 
     @cached_property

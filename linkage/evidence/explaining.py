@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from linkage.evidence import name
 from linkage.evidence.kinds import KINDS, identifier
-from linkage.evidence.records import CHOSEN, CLERK, FOR_SIBLING, IN_OTHER_ADS, Evidence, Finding
+from linkage.evidence.records import CHOSEN, CLERK, FOR_SIBLING, IN_OTHER_ADS, NAMED_IN_TEXT, Evidence, Finding
 from linkage.messages import N_
 
 FINDINGS = {
@@ -16,6 +16,7 @@ FINDINGS = {
         CHOSEN,
         FOR_SIBLING,
         IN_OTHER_ADS,
+        NAMED_IN_TEXT,
     )
 }
 LABELS = {kind.name: kind.label for kind in KINDS} | {

@@ -19,7 +19,8 @@ class Agreement(NamedTuple):
     is_comparable: Array
     agrees: Array
     u: Array  # The chance that a stranger agrees.
-    holders: Array  # How many entities have the value. For a statement that is unsure of its row, 1 / its chance.
+    holders: Array  # How many entities have the value.
+    doubt: Array  # The odds that the statement means another firm altogether.
 
 
 class Spread(NamedTuple):
@@ -66,7 +67,8 @@ class ByKey:
         is_comparable = (self.keys[statement] != 0) & attribute.is_filled[row]
         agrees = is_comparable & (holders > 0)
         agrees[agrees] = attribute.holds(self.keys[statement[agrees]], row[agrees])
-        return Agreement(is_comparable, agrees, (holders + 1) / (attribute.entities + SMALL_REGISTER), holders)
+        u = (holders + 1) / (attribute.entities + SMALL_REGISTER)
+        return Agreement(is_comparable, agrees, u, holders, np.zeros(len(row)))
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,7 @@ class ByRow:
     finding: Finding
     rows: Sequence[Mapping[int, float] | None]  # By statement: each row that it may mean, with the chance that it does.
     can_differ: Array  # By row: whether it has something to compare.
+    may_mean_none: bool = False  # What its chances leave over is for a firm outside the register, not for other rows.
 
     def found(self) -> tuple[Array, Array]:
         pairs = [(statement, row) for statement, rows in enumerate(self.rows) for row in rows or ()]
@@ -117,4 +120,6 @@ class ByRow:
         agrees, unsure = chance > 0, np.where(chance > 0, 1 - chance, 0)
         u = np.maximum(unsure, 1 / (len(self.can_differ) + SMALL_REGISTER))
         is_stated = np.array([rows is not None for rows in self.rows], bool)[statement]
-        return Agreement(is_stated & (self.can_differ[row] | agrees), agrees, u, 1 / (1 - unsure))
+        others, none = unsure / (1 - unsure), np.zeros(len(row))
+        holders, doubt = (1 + none, others) if self.may_mean_none else (1 + others, none)
+        return Agreement(is_stated & (self.can_differ[row] | agrees), agrees, u, holders, doubt)

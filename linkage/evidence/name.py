@@ -37,6 +37,7 @@ _AGAINST = {
     Reason.OTHER_PATRON: N_("other patron"),
     Reason.OTHER_BODY: N_("other kind of body"),
     Reason.OTHER_PLACE: N_("other place in the name"),
+    Reason.OTHER_BRANCH: N_("other branch"),
     Reason.LONGER_IN_AD: N_("ad's name has more words"),
     Reason.LONGER_IN_REGISTER: N_("register's name has more words"),
     Reason.ONLY_COMMON_WORDS: N_("only common words shared"),

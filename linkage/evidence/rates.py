@@ -82,7 +82,9 @@ class Rates:
         # With the true entity hidden, does the value point to just one other?
         is_true_holder = is_sure[compared.pair] & compared.identifies
         has_true_holder = np.bincount(compared.made_at, is_true_holder, len(compared.made.case))[compared.made_at] > 0
-        is_stray = misleads & compared.identifies & (np.round(compared.holders) - has_true_holder == 1)
+        is_stray = (
+            misleads & compared.identifies & (compared.doubt < 1) & (np.round(compared.holders) - has_true_holder == 1)
+        )
         cases = np.isin(compared.made.case, compared.pairs.case[is_sure])
         unshared = np.array([level.spread().unshared if level.finding.reach else 0 for level in compared.levels])
         tried = self._by_origin(cases * self._measured_origins[compared.made.origin]) * unshared
@@ -120,7 +122,8 @@ class Rates:
         at = compared.origin, compared.level.clip(max=len(compared.levels) - 1)
         # For the candidate to be a stranger, the statement must also have failed to find the employer's own entity.
         fails = (1 - (self.true_finds * self._filled).sum(axis=1)).clip(LEAST_FAILING)[compared.origin]
-        odds = self.true_finds[at] / ((compared.holders - 1 + self.stray_finds[at]) * compared.advertisers * fails)
+        wrong_finds = (compared.holders - 1 + self.stray_finds[at]) * fails + compared.doubt
+        odds = self.true_finds[at] / (wrong_finds * compared.advertisers)
         alternatives = 1 + compared.statements_by_pair - compared.by_pair(compared.is_complete | compared.identifies)
         lead_odds = compared.highest_by_pair(odds * compared.identifies) / (
             alternatives if compared.kind.disagreement else 1

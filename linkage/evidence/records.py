@@ -64,7 +64,8 @@ class Evidence(NamedTuple):
 
 
 # What review adds to the matcher's evidence.
-CLERK = "clerk"
+CLERK, IN_TEXT = "clerk", "text"
+NAMED_IN_TEXT = Finding("named_in_text", True, N_("an ad's text names a company like it"))
 CHOSEN = Finding("chosen_by_clerk", True, N_("a clerk chose it"))
 IN_OTHER_ADS = Finding("in_other_ads", True, N_("other ads of this name give it"))
 FOR_SIBLING = Finding("chosen_for_sibling", True, N_("a clerk chose it for a similar name"))

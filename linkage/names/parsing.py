@@ -1,6 +1,6 @@
 """Parsed names in bulk: each name's words, the part of the name that each word is in, and its legal forms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntFlag
 from functools import cached_property, partial
 from typing import Any
@@ -60,6 +60,7 @@ class Names:
     roles: Array
     forms: Array
     is_cut: Array
+    small_words: Array  # How many were dropped, such as "i" and "dla". They may be a numeral or initials.
 
     def __len__(self) -> int:
         return len(self.forms)
@@ -84,12 +85,13 @@ class Names:
             self.roles[tokens],
             self.forms[rows],
             self.is_cut[rows],
+            self.small_words[rows],
         )
 
     def only(self, chosen: Array) -> "Names":
         """The same names with just the chosen words."""
         offsets = offsets_of(chosen)[self.offsets]
-        return Names(self.vocabulary, offsets, self.words[chosen], self.roles[chosen], self.forms, self.is_cut)
+        return replace(self, offsets=offsets, words=self.words[chosen], roles=self.roles[chosen])
 
     @cached_property
     def in_core(self) -> Array:
@@ -122,11 +124,11 @@ def parse_names(texts: Any, for_keys: bool = False) -> Names:
     vocabulary, marks = Vocabulary.of(spellings, for_keys), np.asarray(spellings.to_numpy(zero_copy_only=False))
     reader = _Reader(vocabulary, marks, for_keys)
     parts = in_threads(lambda at: reader.read(unified.chunk(at).indices.to_numpy(), counts[at]), range(len(chunks)))
-    lengths, words, roles, forms = (np.concatenate(column) for column in zip(*parts, strict=True))
+    lengths, words, roles, forms, small_words = (np.concatenate(column) for column in zip(*parts, strict=True))
     width = pc.utf8_length(column).to_numpy()
     # A cut that fell on a space leaves one character fewer.
     is_cut = (width == REGISTER_WIDTH) | (width == REGISTER_WIDTH - 1)
-    return Names(vocabulary, offsets_of(lengths), words, roles, forms, is_cut)
+    return Names(vocabulary, offsets_of(lengths), words, roles, forms, is_cut, small_words)
 
 
 def _encode(for_keys: bool, names: pa.Array) -> tuple[Array, pa.Array]:
@@ -149,9 +151,10 @@ class _Reader:
         if not for_keys:
             is_letter = np.array(pc.is_in(vocabulary.spellings, pa.array(AS_LETTER.values())), bool)
             self.signal, self.locative = self.signal & ~is_letter, self.locative & ~is_letter
+        self.small = self.signal & vocabulary.among("i", "ds", "dla", "do", "na", "ze", "of")
         self.blank = self.mark | (vocabulary.lengths == 0)
 
-    def read(self, words: Array, counts: Array) -> tuple[Array, Array, Array, Array]:
+    def read(self, words: Array, counts: Array) -> tuple[Array, ...]:
         offsets = offsets_of(counts)
         owner, position = owners(offsets), np.arange(len(words))
         start = offsets[owner]
@@ -182,4 +185,5 @@ class _Reader:
         keep = is_word | (~reduce_rows(np.logical_or, is_word, offsets)[owner] & ~self.blank[words])
         keep[keep] = ranks(owner[keep]) < MOST_WORDS
         forms = reduce_rows(np.bitwise_or, self.form[words], offsets)
-        return np.bincount(owner[keep], minlength=len(counts)).astype(np.int8), words[keep], roles[keep], forms
+        lengths, small_words = (np.bincount(owner[at], minlength=len(counts)) for at in (keep, self.small[words]))
+        return lengths.astype(np.int8), words[keep], roles[keep], forms, small_words.astype(np.uint8)

@@ -40,6 +40,7 @@ class Reason(IntFlag):
     OTHER_PATRON = auto()
     OTHER_BODY = auto()
     OTHER_PLACE = auto()
+    OTHER_BRANCH = auto()
     LONGER_IN_AD = auto()
     LONGER_IN_REGISTER = auto()
     ONLY_COMMON_WORDS = auto()
@@ -81,6 +82,10 @@ def _extra(f: Any, side: str) -> Any:
     return sum(getattr(f, f"{side}_extra_{kind}") for kind in ("coined", "common", "short")) > 0
 
 
+def _is_other_branch(f: Any) -> Any:
+    return (f.query_has_branch * f.entity_has_branch > 0) & (f.query_extra_aside * f.entity_extra_aside > 0)
+
+
 def _is_plain(f: Any) -> Any:
     """No brand or owner tells it from its like in other towns."""
     return f.shared_coined + f.shared_short + f.shared_surname + f.shared_given_name == 0
@@ -98,7 +103,7 @@ _RULES: dict[Reason, Callable[[Any], Any]] = {
     Reason.KNOWN_NAME: lambda f: f.known_name > 0,
     Reason.TRANSLATION_FITS: lambda f: (f.reading == Way.TRANSLATED) & (f.least_found >= 0.7),
     Reason.SAME_NAME: lambda f: _is_own(f) & ~_differ(f) & (f.words_lacking == 0),
-    Reason.SAME_CORE: lambda f: _is_own(f) & ~_differ(f) & (f.words_lacking > 0),
+    Reason.SAME_CORE: lambda f: _is_own(f) & ~_differ(f) & (f.words_lacking > 0) & ~_is_other_branch(f),
     Reason.PART_OF_NAME: lambda f: np.isin(f.reading, (Way.FIRM, Way.FRAGMENT)) & (f.least_found >= 0.75),
     Reason.NEARLY_SAME_NAME: lambda f: _is_own(f) & _differ(f) & _is_near(f),
     Reason.RARE_WORD: lambda f: (f.known_name == 0) & _differ(f) & ~_is_near(f) & (f.rarest_in_both >= 0.75),
@@ -122,6 +127,7 @@ _RULES: dict[Reason, Callable[[Any], Any]] = {
     Reason.OTHER_PATRON: lambda f: f.another_patron > 0,
     Reason.OTHER_BODY: lambda f: f.another_body + f.society_and_company > 0,
     Reason.OTHER_PLACE: lambda f: f.clashing_place + f.another_place + f.another_street > 0,
+    Reason.OTHER_BRANCH: _is_other_branch,
     Reason.LONGER_IN_AD: lambda f: _is_own(f) & _differ(f) & (f.most_found >= 0.5) & _extra(f, "query"),
     Reason.LONGER_IN_REGISTER: lambda f: _is_own(f) & _differ(f) & (f.most_found >= 0.5) & _extra(f, "entity"),
     Reason.ONLY_COMMON_WORDS: lambda f: (

@@ -1,12 +1,13 @@
 """A card laid out for the screen's size: the employer, its ads' words, the candidates, and one of them compared."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import zip_longest
+from functools import partial
 
 from rich.style import Style
 from rich.text import Text
 
+from linkage.deciding.conflicts import conflict_words
 from linkage.evidence.records import EVERYWHERE
 from linkage.messages import figure
 from linkage.names.legal_forms import with_short_forms
@@ -14,23 +15,16 @@ from linkage.text.places import PROVINCES
 from linkage.translator import Translator
 from review.cards import Card, Choice
 from review.comparison import JOB_TITLES, NAME, Row, Sign, compare, numbers_of, quarters_name, size_and_frame
-from review.quotes import Quote
 from review.records import Link
 from review.ui import render
+from review.ui.quotes import fewest_lines, quote_lines
 from review.ui.render import AGAINST, ALARM, FOR, fitted, printable, wrapped
+from review.ui.table import ComparisonTable, rule
 from review.worklists.state import Item, point_apart
 from review.workspace import Workspace
 
-_SIGNS = {
-    Sign.NONE: (" ", ""),
-    Sign.DIFFERS: ("≠", f"bold {AGAINST}"),
-    Sign.CLOSE: ("~", "bold #87d7d7"),
-    Sign.AGREES: ("=", f"bold {FOR}"),
-}
-_LABEL_WIDTH, _WEIGHT_WIDTH = 12, 6
-_FULL_BAR = 8.0  # In log odds.
-_FEW_QUOTES, _FEW_CHOICES = 2, 2  # They are shown however little room there is.
-_LONGEST_TEXT = 20_000
+_FEW_CHOICES = 2  # They are shown however little room there is.
+_RULES = 2
 
 
 @dataclass(frozen=True)
@@ -43,29 +37,41 @@ class CardView:
     height: int
 
     def text(self, selected: int, change: float, sibling: Link | None) -> Text:
-        card = self.card
+        """What decides is always there. The rest is added, the most useful first, while there is room."""
+        card, width = self.card, self.width
         choice = card.choices[selected] if card.choices else None
-        head = [fitted(each, self.width) for each in (*self._head(change), *self._remarks(sibling))]
-        fields = compare(card, choice, self.workspace.details(choice.entity.id) if choice else None)
-        reasons = list(self._reasons(choice)) if choice else []
-        quotes, choices = min(2 * len(card.quotes), _FEW_QUOTES), max(1, min(len(card.choices), _FEW_CHOICES))
-        spare = (
-            self.height - len(head) - quotes - choices - len(fields) - len(reasons) - 3
-        )  # Two rules, and a long name.
-        if spare < 0:
-            fields = [field for field in fields if field.label != JOB_TITLES]
-        table = self._table(fields, choice, spare)
-        spare = max(0, spare + len(fields) + 2 - len(table))
-        more_choices = min(max(0, len(card.choices) - choices), (spare + 1) // 2 if card.quotes else spare)
-        return Text("\n").join(
-            [
-                *head,
-                *self._quotes(quotes + spare - more_choices),
-                *self._choices(selected, choices + more_choices),
-                *table,
-                *reasons,
-            ]
-        )
+        head = [fitted(line, width) for line in (*self._head(change), *self._remarks(sibling))]
+        rows = compare(card, choice, self.workspace.details(choice.entity.id) if choice else None)
+        table, reasons = ComparisonTable(rows, self.say, width), list(self._reasons(choice)) if choice else []
+        short_quotes = [partial(quote_lines, quote, width, fewest_lines(quote, width)) for quote in card.quotes]
+        # By part of the card, and by position in it.
+        quotes: dict[int, list[Text]] = {0: short_quotes[0]()} if card.quotes else {}
+        lines = {at: table.lines(row, 3 if row.label == NAME else 1) for at, row in enumerate(rows) if _decides(row)}
+        choices = {at: [Text()] for at in range(max(1, min(len(card.choices), _FEW_CHOICES)))}
+        taken = sum(len(part_lines) for part in (quotes, lines, choices) for part_lines in part.values())
+        spare = self.height - len(head) - len(reasons) - _RULES - taken
+        minor = [(at, row) for at, row in enumerate(rows) if not _decides(row)]
+        wishes: list[tuple[dict[int, list[Text]], int, Callable[[], list[Text]]]] = [
+            *((quotes, at, make) for at, make in enumerate(short_quotes[:2])),
+            *((lines, at, partial(table.lines, row, 1)) for at, row in minor if row.label != JOB_TITLES),
+            *(
+                (lines, at, partial(table.lines, row, 2))
+                for at, row in enumerate(rows)
+                if row.sign and row.label != NAME
+            ),
+            *((choices, at, lambda: [Text()]) for at in range(min(len(card.choices), 2 * _FEW_CHOICES))),
+            *((quotes, at, make) for at, make in enumerate(short_quotes)),
+            *((lines, at, partial(table.lines, row, 1)) for at, row in minor if row.label == JOB_TITLES),
+            *((choices, at, lambda: [Text()]) for at in range(len(card.choices))),
+            *((quotes, at, partial(quote_lines, quote, width)) for at, quote in enumerate(card.quotes)),
+            *((lines, at, partial(table.lines, row, 3)) for at, row in enumerate(rows) if row.label != JOB_TITLES),
+        ]
+        for part, at, make in wishes:
+            if spare > 0 and 0 <= (more := len(wished := make()) - len(part.get(at, ()))) <= spare:
+                part[at], spare = wished, spare - more
+        in_order = [[line for at in sorted(part) for line in part[at]] for part in (quotes, lines)]
+        candidates = self._choices(selected, len(choices))
+        return Text("\n").join([*head, *in_order[0], *candidates, table.heading(bool(choice)), *in_order[1], *reasons])
 
     def _head(self, change: float) -> Iterator[Text]:
         card, say = self.card, self.say
@@ -75,14 +81,17 @@ class CardView:
             say("expected move: {change}", change=figure(change)) if change >= 0.5 and not self.item.is_blind else "",
             say.show(quarters_name(*card.quarters)) if card.quarters else "",
         ]
-        name, said = Text(printable(card.link.name), "bold"), Text(printable(" · ".join(filter(None, facts))), "dim")
+        for company in card.unlisted:
+            said = say("The ads name {company}, which the register lacks.", company=render.short_name(company))
+            yield from wrapped(Text(f"! {said}", ALARM), self.width, 2)
+        name, told = Text(printable(card.link.name), "bold"), Text(printable(" · ".join(filter(None, facts))), "dim")
         links = [render.link_text(say("web search"), card.web_search), *map(render.address_text, card.urls[:1])]
-        if name.cell_len + said.cell_len + 2 <= self.width:
-            yield Text("  ").join([name, said])
+        if name.cell_len + told.cell_len + 2 <= self.width:
+            yield Text("  ").join([name, told])
             yield Text("  ").join([*links, Text(render.edition_line(card.link.served, say), "dim")])
         else:
-            yield name
-            yield Text("  ").join([links[0], said, Text(render.edition_line(card.link.served, say), "dim"), *links[1:]])
+            yield from wrapped(name, self.width, 2)
+            yield Text("  ").join([links[0], told, Text(render.edition_line(card.link.served, say), "dim"), *links[1:]])
 
     def _remarks(self, sibling: Link | None) -> Iterator[Text]:
         card, say = self.card, self.say
@@ -92,7 +101,7 @@ class CardView:
         if self.item.is_blind:
             return
         for conflict in dict.fromkeys(link.conflict for link in card.links if link.conflict):
-            yield Text(f"! {say(conflict)}", ALARM)
+            yield from wrapped(Text(f"! {say(conflict_words(conflict))}", ALARM), self.width, 2)
         if not card.link.is_open and not card.link.is_unidentified:
             yield Text(f"= {say(card.link.status)}", "bold")
         if sibling:
@@ -126,34 +135,16 @@ class CardView:
         elif self.card.link.province != EVERYWHERE and not is_blind:
             yield Text(say("only {province} (e: everywhere)", province=names[0]), "dim")
 
-    def _quotes(self, lines: int) -> Iterator[Text]:
-        """Each has one line, or two if its words need them or there is room."""
-        quotes = self.card.quotes
-        for at, quote in enumerate(quotes):
-            own = min(lines, 2 if len(quote.words) > self.width - 12 or lines > len(quotes) - at else 1)
-            if not own:
-                break
-            lines -= own
-            text = _quote_text(quote, own * (self.width - 2) - 8 * (own - 1))
-            yield from (Text.assemble(("│ ", "dim"), each) for each in wrapped(text, self.width - 2, own))
-
-    def _rule(self, *titles: tuple[int, str]) -> Text:
-        """Each title starts at its column."""
-        line = ""
-        for column, title in titles:
-            line = f"{line:─<{max(column - 1, 1)}} {title} " if title else line
-        return fitted(Text(f"{line:─<{self.width}}"[: self.width], "dim"), self.width)
-
     def _choices(self, selected: int, lines: int) -> Iterator[Text]:
         choices, say = self.card.choices, self.say
         first = max(0, selected - lines + 1)
         shown = say("{first}-{last} of {count}", first=first + 1, last=first + lines, count=len(choices))
-        yield self._rule((3, say("Candidates") + f" {shown}" * (len(choices) > lines)))
+        yield rule(self.width, (3, f"{say('Candidates')} {shown}" if len(choices) > lines else say("Candidates")))
         if not choices:
             yield Text(say("No candidate. Search the register (/) or the web (w), or press n."))
         for at, choice in list(enumerate(choices))[first : first + lines]:
             line = self._choice(choice, f"{'▶' if at == selected else ' '}{at + 1}.")
-            line.stylize_before(Style(bgcolor="#303a48" if at == selected else None, meta={"pick": at}))
+            line.stylize_before(Style(bgcolor=render.HIGHLIGHT if at == selected else None, meta={"pick": at}))
             yield line
 
     def _choice(self, choice: Choice, number: str) -> Text:
@@ -175,80 +166,22 @@ class CardView:
             if name.cell_len + len(" · ".join(filter(None, facts))) + 2 <= room:
                 break
         said = fitted(Text(printable(" · ".join(filter(None, facts))), "dim"), max(room // 3, room - name.cell_len - 2))
-        return Text.assemble(start, fitted(name, room - said.cell_len - 1, pad=True), " ", said)
-
-    def _table(self, fields: list[Row], choice: Choice | None, spare: int) -> list[Text]:
-        """A field takes more lines while there are some to spare, the name first."""
-        say, weights = self.say, [each.weight for each in fields if each.weight is not None]
-        bar = self.width // 20 if weights else 0
-        room = self.width - _LABEL_WIDTH - 3 - (_WEIGHT_WIDTH + bar + 1) * bool(weights)
-        left, right = room * 9 // 20, room - room * 9 // 20
-        total = say("weight {sum:+.1f}", sum=sum(weights)) if weights else ""
-        titles = (_LABEL_WIDTH, say("In the ads")), (_LABEL_WIDTH + left + 3, say("In the register") * bool(choice))
-        lines = [self._rule(*titles, (self.width - len(total) - 1, total))]
-        for field in fields:
-            ours, theirs = printable(say.show(field.ours)), printable(say.show(field.theirs))
-            if field.label == NAME:
-                texts = render.name_text(ours, theirs), render.name_text(theirs, ours)
-            else:
-                texts = (
-                    Text(with_short_forms(ours) if "names" in field.label else ours),
-                    Text(with_short_forms(theirs) if "names" in field.label else theirs),
-                )
-            spare += field.label == NAME
-            most = max(1 + (field.label == NAME), min(1 + spare, 3 if field.label == NAME else 2))
-            cells = [wrapped(text, width, most) for text, width in zip(texts, (left, right), strict=True)]
-            if field.label == JOB_TITLES:  # They could take any room.
-                cells[0] = wrapped(texts[0], left, 1)
-            spare -= max(map(len, cells)) - 1
-            for at, (own, other) in enumerate(zip_longest(*cells, fillvalue=Text())):
-                label, sign = ("", (" ", "")) if at else (say(field.label), _SIGNS[field.sign])
-                weight = _weight_text(field.weight, bar, say) if field.weight is not None and not at else ""
-                parts = fitted(own, left, pad=True), " ", sign, " ", fitted(other, right, pad=True), weight
-                lines.append(Text.assemble(fitted(Text(label, "dim"), _LABEL_WIDTH, pad=True), *parts))
-        return lines
+        return Text.assemble(start, render.fitted_name(name, room - said.cell_len - 1), " ", said)
 
     def _reasons(self, choice: Choice) -> Iterator[Text]:
         say, parts = self.say, []
-        for sign, colour in (("+", FOR), ("-", AGAINST)):
+        for sign, colour in (("-", AGAINST), ("+", FOR)):
             if reasons := [say(each.words) for each in choice.findings if each.is_in_favour == (sign == "+")]:
                 parts.append(Text(f"{sign} {', '.join(reasons)}", colour))
         if choice.twins:
             twins = "; ".join(" ".join(numbers_of(each)) for each in choice.twins)
             parts.append(fitted(Text(f"{say('listed again as')} {twins}", "dim"), self.width))
         if choice.probability is None and not parts and not self.item.is_blind:
-            parts.append(Text(say("Found by searching, and not weighed."), "dim"))
+            parts.append(Text(say("It comes from a search, and was not weighed."), "dim"))
         if (together := Text("  ").join(parts)).cell_len <= self.width:
             parts = [together] * bool(parts)
-        yield from (line for part in parts for line in wrapped(part, self.width, 2))
+        yield from (line for part in parts for line in wrapped(part, self.width, 3))
 
 
-def _weight_text(weight: float, width: int, say: Translator) -> Text:
-    eighths = round(8 * width * min(1, abs(weight) / _FULL_BAR))
-    bar = "█" * (eighths // 8) + " ▏▎▍▌▋▊▉"[eighths % 8].strip()
-    return Text(f"{say.format_field(weight, '+.1f'):>{_WEIGHT_WIDTH}} {bar}", FOR if weight >= 0 else AGAINST)
-
-
-def _quote_text(quote: Quote, room: int) -> Text:
-    """The words that matter, with as much of their sentence as fits."""
-    before, words, after = map(printable, (quote.before, quote.words, quote.after))
-    spare = max(0, room - len(words))
-    kept = max(spare // 3, spare - len(after))
-    if len(before) > kept:
-        before = "…" + before[len(before) - kept :].partition(" ")[2]
-    return Text.assemble((before, "italic"), (words, "bold"), (after, "italic"))
-
-
-def full_texts(card: Card, say: Translator) -> Text:
-    """Every place, and then the latest ads, each text once, with the quoted words in bold."""
-    places = "; ".join(printable(render.place_of(each.town, each.province)) for each in card.places)
-    lines = [Text.assemble((f"{say('Places')}: ", "dim"), places)] * bool(places)
-    shown = set()
-    for ad in card.ads:
-        if (ad.title, ad.description) not in shown:
-            shown.add((ad.title, ad.description))
-            kept = "".join(e if e.isprintable() or e == "\n" else " " for e in ad.description[:_LONGEST_TEXT])
-            text = Text(kept.strip() or say("This ad has no text."))
-            text.highlight_words([each.words for each in card.quotes] or ["\0"], "bold reverse")
-            lines += [Text(), Text.assemble((printable(ad.title), "bold"), "  ", render.address_text(ad.url)), text]
-    return Text("\n").join(lines)
+def _decides(row: Row) -> bool:
+    return row.label == NAME or row.sign == Sign.DIFFERS or bool(row.weight)

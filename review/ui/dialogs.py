@@ -33,12 +33,12 @@ class Finder(Dialog[Any]):
         title: str,
         hint: str,
         prompt: str,
-        nothing: str,
+        why_nothing: Callable[[str], str],
         find: Callable[[str], Sequence[tuple[Any, Text]]],
         text: str = "",
     ) -> None:
         super().__init__(title, hint)
-        self.find, self.nothing = find, nothing
+        self.find, self.why_nothing = find, why_nothing
         self.field, self.rows = Input(text, placeholder=prompt, max_length=300), OptionList()
         self.rows.can_focus = False
         self.found: Sequence[tuple[Any, Text]] = []
@@ -60,7 +60,8 @@ class Finder(Dialog[Any]):
         if self.field.value != self.shown:
             self.shown = self.field.value
             self.found = self.find(self.shown)
-            self.rows.set_options([text for _, text in self.found] or [Option(Text(self.nothing), disabled=True)])
+            nothing = Option(Text(self.why_nothing(self.shown)), disabled=True)
+            self.rows.set_options([text for _, text in self.found] or [nothing])
             self.rows.highlighted = 0 if self.found else None
 
     def action_move(self, step: int) -> None:

@@ -28,8 +28,8 @@ KEYS = (
     Key("u", "undo", N_("undo"), N_("undo, as many steps as you like")),
     Key("/", "search", N_("search"), N_("search the register by words, NIP, REGON or KRS")),
     Key("t", "texts", N_("text"), N_("read the ads' full text")),
-    Key("l", "page", N_("list"), N_("decide easy items a page at a time"), in_audit=False),
-    Key("w", "web", N_("web"), N_("search the web; then paste the NIP, REGON or KRS here")),
+    Key("l", "list", N_("list"), N_("show or hide the queue as a list"), in_audit=False),
+    Key("w", "web", N_("web"), N_("search the web; then type or paste the NIP, REGON or KRS here")),
     Key(
         "p", "take_apart", N_("province"), N_("take one province apart, then the next, then all again"), in_audit=False
     ),
@@ -41,20 +41,21 @@ KEYS = (
         in_audit=False,
     ),
     Key("m", "note", N_("note"), N_("write a note")),
+    Key("b", "flag", N_("flag"), N_("flag it, to find it again in the list"), in_audit=False),
     Key("h", "history", N_("history"), N_("find and change any decision or link"), in_audit=False),
     Key("f", "filter", N_("filter"), N_("filter the queue"), in_audit=False),
     Key("space", "put_off", N_("later"), N_("leave this one for later")),
     Key("q", "app.quit", N_("quit"), N_("quit; every decision is already saved")),
     Key("?", "help", N_("help"), N_("help")),
 )
-PAGE_KEYS = (
-    Key("enter", "confirm", N_("confirm the page"), ""),
-    Key("space", "except", N_("exception"), ""),
-    Key("c", "card", N_("card"), ""),
-    Key("u", "undo", N_("undo"), ""),
-    Key("escape", "dismiss", N_("back"), ""),
+ONLY_IN_LIST = (
+    Key("x", "select(False)", N_("select"), N_("in the list: select this line, for one verdict on several")),
+    Key("asterisk", "select(True)", N_("all"), N_("in the list: select all the lines")),
+    Key("v", "narrow", N_("narrow"), N_("in the list: show only some lines")),
+    Key("escape", "back", N_("back"), N_("in the list: clear the selection, or go back")),
 )
-_NAMES = {"enter": "Enter", "space": "Space", "escape": "Esc"}
+LIST_KEYS = (*KEYS[:1], *KEYS[2:5], *ONLY_IN_LIST, *KEYS[5:7], KEYS[-1])
+_NAMES = {"space": "Space", "escape": "Esc", "asterisk": "*"}
 
 
 def keys_for(is_blind: bool) -> list[Key]:
@@ -77,7 +78,11 @@ def footer_text(width: int, keys: Sequence[Key], say: Translator) -> Text:
 
 
 def help_text(is_blind: bool, say: Translator) -> Text:
-    rows = [("↑ ↓ 1-9", N_("pick a candidate")), *((key.key, key.meaning) for key in keys_for(is_blind)[:-1])]
+    shown = [*keys_for(is_blind)[:-1], *(() if is_blind else ONLY_IN_LIST)]
+    rows = [
+        ("↑ ↓ 1-9", N_("pick a candidate; in the list, with ← → or 1-9")),
+        *((key.key, key.meaning) for key in shown),
+    ]
     lines = [
         Text.assemble((f"{_NAMES.get(key, key):>9}  ", "bold"), say(meaning))
         for key, meaning in [*rows, ("PgUp PgDn", N_("scroll the card"))]

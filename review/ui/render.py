@@ -2,6 +2,8 @@
 
 import re
 import string
+from collections.abc import Sequence
+from itertools import groupby
 from urllib.parse import quote
 
 from rich.console import Console
@@ -22,6 +24,7 @@ _LONGEST = 300
 _LINK_WIDTH = 27
 _NO_BREAK = "\xa0"
 FOR, AGAINST, ALARM = "#87d787", "#ffaf5f", "bold #ff8787"
+HIGHLIGHT = "#303a48"
 _CONSOLE = Console(width=500, color_system=None)
 # Each mark has a sign of its own, for those who see no colour.
 MARKS = {
@@ -40,8 +43,12 @@ def printable(text: str) -> str:
     return shown + "…" * (len(text) > _LONGEST)
 
 
+def short_name(name: str) -> str:
+    return with_short_forms(printable(name))
+
+
 def name_text(name: str, other: str | None) -> Text:
-    name = with_short_forms(printable(name))
+    name = short_name(name)
     if not other:
         return Text(name, "bold")
     return Text.assemble(
@@ -53,6 +60,35 @@ def fitted(text: Text, width: int, pad: bool = False) -> Text:
     text = text.copy()
     text.truncate(max(1, width), overflow="ellipsis", pad=pad)
     return text
+
+
+def elided(text: Text, kept: Sequence[tuple[int, int]], room: int) -> Text:
+    """Shortened to the room by dropping the words that lie furthest from the `kept` spans, which all stay.
+
+    >>> elided(Text("Dane osobowe przetwarza spółka Alfa S.A. w celu rekrutacji"), [(31, 40)], 28).plain
+    '… spółka Alfa S.A. w celu …'
+    """
+    if text.cell_len <= room or not kept:
+        return text
+    words = [found.span() for found in re.finditer(r"\S+", text.plain)]
+
+    def distance(word: tuple[int, int]) -> int:
+        return min(max(0, start - word[1] + 1, word[0] - stop + 1) for start, stop in kept)
+
+    shown = {word for word in words if not distance(word)}
+    length = sum(stop - start + 1 for start, stop in shown) + 2 * (len(kept) + 1)
+    for word in sorted(set(words) - shown, key=lambda word: (distance(word), word)):
+        if (length := length + word[1] - word[0] + 1) > room + 2:
+            break
+        shown.add(word)
+    runs = [(is_shown, list(run)) for is_shown, run in groupby(words, shown.__contains__)]
+    return Text(" ").join(text[run[0][0] : run[-1][1]] if is_shown else Text("…") for is_shown, run in runs)
+
+
+def fitted_name(name: Text, width: int) -> Text:
+    """The words that both names have give way first, since those that differ decide."""
+    differing = [found.span() for found in re.finditer(r"^\S+|\S*[‹~]\S*", name.plain)]
+    return fitted(elided(name, differing, width), width, pad=True)
 
 
 def wrapped(text: Text, width: int, most: int) -> list[Text]:

@@ -58,7 +58,9 @@ def _outlook(queue: Queue, say: Translator) -> str:
     )
 
 
-def end_text(state: ReviewState, say: Translator) -> Text:
+def end_text(state: ReviewState, say: Translator, is_in_list: bool) -> Text:
+    if is_in_list:
+        return Text(say("No line is in hand. v narrows the list anew; Esc goes back to the cards."))
     lines = [Text(say("Nothing is left here."), "bold")]
     if left := state.work.left():
         lines.append(Text(say("{count} more are with other clerks or left for later; Space looks again.", count=left)))

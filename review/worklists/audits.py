@@ -10,7 +10,7 @@ from typing import NamedTuple
 from linkage.evidence.records import CLERK
 from linkage.messages import _, figure, span
 from review import log
-from review.log import FINAL, PAGE, UNDO
+from review.log import FINAL, LIST, PAGE, UNDO
 from review.resolution import decisions_on, resolve
 from review.worklists.influence import RunningCounts
 from review.workspace import Workspace
@@ -21,6 +21,7 @@ LABELS = {
     PRACUJ: _("Linked, in Pracuj alone"),
     UNLINKED: _("Not counted"),
     PAGE: _("Of all these, by the page"),
+    LIST: _("Of all these, in bulk"),
 }
 
 
@@ -206,10 +207,13 @@ def checked_decisions(workspace: Workspace, audit: Audit) -> list[tuple[log.Deci
     return [(each, is_wrong) for each, is_wrong in _decided_items(workspace, audit) if is_wrong is not None]
 
 
-def page_rate(workspace: Workspace, audit: Audit) -> list[Rate]:
-    """Of the sample's items that were decided by the page, if it has any."""
-    own = [is_wrong for each, is_wrong in _decided_items(workspace, audit) if each.via == PAGE]
-    return [_rate(PAGE, len(own), [each for each in own if each is not None])] * bool(own)
+def bulk_rates(workspace: Workspace, audit: Audit) -> list[Rate]:
+    """Of the sample's items that were decided several at a time, if it has any."""
+    by_way = defaultdict(list)
+    for decision, is_wrong in _decided_items(workspace, audit):
+        by_way[decision.via].append(is_wrong)
+    checked = {way: [is_wrong for is_wrong in by_way[way] if is_wrong is not None] for way in (PAGE, LIST)}
+    return [_rate(way, len(by_way[way]), wrong) for way, wrong in checked.items() if by_way[way]]
 
 
 def exact_interval(errors: int, checked: int) -> tuple[float, float]:

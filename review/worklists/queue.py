@@ -37,7 +37,7 @@ class _Rank(NamedTuple):
     link: int
 
 
-Item = tuple[int, str, str]
+ItemKey = tuple[int, str, str]
 
 
 class Queue:
@@ -66,8 +66,8 @@ class Queue:
         self._influence: dict[int, dict[int, Influence]] = {}
         self._means: dict[int, float] = defaultdict(float)
         self._variances: dict[int, float] = defaultdict(float)
-        self._link_ranks: dict[Item, dict[int, _Rank]] = defaultdict(dict)
-        self._ranks: dict[Item, _Rank] = {}
+        self._link_ranks: dict[ItemKey, dict[int, _Rank]] = defaultdict(dict)
+        self._ranks: dict[ItemKey, _Rank] = {}
         self._refit()
         while self.tidy_up():
             pass
@@ -90,6 +90,7 @@ class Queue:
         view, quarter, _ = self.filter
         if view == OPEN:
             is_in_view = (self._is_undecided(link) and not link.is_unsure) or self.is_blind(link)
+            is_in_view = is_in_view and not link.is_in_dispute_of(self.overlap.clerk)
         else:
             is_in_view = {UNSURE: link.is_unsure, CONFLICTS: bool(link.conflict)}.get(view, link.is_unidentified)
         in_quarter = quarter is None or self.counts.has_ads_in(link.id, quarter)
@@ -160,6 +161,9 @@ class Queue:
     def left(self) -> int:
         return len(self._ranks)
 
+    def has_item(self, item: ItemKey) -> bool:
+        return item in self._ranks
+
     def together(self, link_id: int) -> list[int]:
         """The links of its item that are in the queue."""
         link = self.links.get(link_id)
@@ -170,6 +174,9 @@ class Queue:
         items = {self.links[each].item for each in self._siblings.of(link) if each in self.links} - {link.item}
         ranks = [self._ranks.get(link.item), *sorted(self._ranks[each] for each in items if each in self._ranks)]
         return [rank.link for rank in ranks if rank]
+
+    def group_of(self, link: Link) -> set[int]:
+        return {link.id, *self._siblings.of(link)}
 
     def families(self) -> list[list[int]]:
         """All the queue's links, in the order in which one clerk would meet them, and those of siblings together."""
@@ -204,12 +211,15 @@ class Queue:
     def record(self, link: Link, decision: log.Decision) -> None:
         log.append(self.workspace.db, [decision])
 
+    def latest(self, clerk: str, most: int) -> list[list[log.Decision]]:
+        return log.latest_actions(self.workspace.db, clerk, most)
+
     def undo(self, clerk: str) -> list[int] | None:
         """Take back the clerk's latest action that still stands, and return the links that it was about."""
-        if not (decisions := log.latest_of(self.workspace.db, clerk)):
+        if not (decisions := next(iter(self.latest(clerk, 1)), None)):
             return None
         log.append(self.workspace.db, [log.undoing(each, clerk) for each in decisions])
-        first = decisions[-1]
+        first = decisions[0]
         provinces = {each.province for each in decisions if each.employer == first.employer}
         links = self.workspace.links_of([(first.source, first.employer)])
         links.sort(

@@ -65,6 +65,18 @@ class Sample:
             )
         self._add(Finding(item.link, decision.verdict, entity, decision.clerk, decision.uid if corrects else ""))
 
+    def latest(self, clerk: str, most: int) -> list[list[Decision]]:
+        """The auditor's findings, as if they were decisions."""
+        links = {item.link: link for link, item in self._items.items()}
+        found = [each for each in self._found.values() if each.clerk == clerk and each.link in links][-most:]
+        actions = []
+        for finding in reversed(found):
+            link = self.workspace.links_by_id([links[finding.link]])[0]
+            entity = self.workspace.entity(finding.entity) if finding.entity else None
+            about, numbers = (link.source, link.employer, link.province, link.name), entity[1:3] if entity else ("", "")
+            actions.append([Decision("", *about, finding.verdict, *numbers, clerk, edition=link.served.label)])
+        return actions
+
     def undo(self, clerk: str) -> list[int] | None:
         own = [finding for finding in self._found.values() if finding.clerk == clerk]
         if not own:

@@ -6,13 +6,14 @@ from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import NamedTuple, Protocol
 
+from linkage.deciding.conflicts import Conflict
 from linkage.evidence.records import EVERYWHERE
 from review import log
-from review.log import ACCEPT, CARD, NOTE, OVERLAP, PAGE, REJECT, SEARCH, UNSURE, Decision
+from review.log import ACCEPT, CARD, LIST, NOTE, OVERLAP, REJECT, SEARCH, UNSURE, Decision
 from review.records import Entity, Link
-from review.resolution import ENTITY_LEFT, current_link
-from review.standing import overrules
-from review.worklists import leases
+from review.resolution import current_link
+from review.standing import may_overrule, overrules
+from review.worklists import flags, leases
 from review.workspace import Workspace
 
 
@@ -30,6 +31,7 @@ class Worklist(Protocol):
     def together(self, link_id: int) -> list[int]: ...
     def siblings(self, link: Link) -> list[int]: ...
     def record(self, link: Link, decision: Decision) -> None: ...
+    def latest(self, clerk: str, most: int) -> list[list[Decision]]: ...
     def undo(self, clerk: str) -> list[int] | None: ...
 
 
@@ -56,7 +58,8 @@ class ReviewState:
         self.workspace, self.db, self.clerk, self.work = workspace, workspace.db, clerk, work
         self.item = Item()
         self.passed: set[int] = set()  # Put off, or found unsure again: not offered until the next reload.
-        self.exceptions: set[int] = set()  # Marked on a page, and so left for cards.
+        self.kept: set[int] = set()  # Selected in the list, and so held for this clerk too.
+        self.in_turn: Callable[[], Iterable[int]] | None = None  # The list's order, in place of the worklist's.
         self._done: tuple[int, ...] = ()  # How many items each key decided.
 
     @property
@@ -84,12 +87,12 @@ class ReviewState:
         with self.saving():
             self._next()
 
-    def free_links(self, family_first: bool = True) -> Iterator[list[int]]:
+    def _free_links(self) -> Iterator[list[int]]:
         """By item, those that this clerk may be given. The rest of the family in hand comes first."""
         self.work.catch_up()
         barred, seen = leases.held_by_others(self.db, self.clerk) | self.passed, set[int]()
-        family = self.work.siblings(self.link) if self.link and family_first else []
-        for first in chain(family, _lazily(self.work.pending)):
+        family = self.work.siblings(self.link) if self.link else []
+        for first in self.in_turn() if self.in_turn else chain(family, _lazily(self.work.pending)):
             if ids := [each for each in self.work.together(first) if each not in barred and each not in seen]:
                 seen.update(ids)
                 yield ids
@@ -105,7 +108,7 @@ class ReviewState:
 
     def _next(self) -> None:
         before = self.item
-        item = next((item for item in map(self.item_of, self.free_links()) if item.links), Item())
+        item = next((item for item in map(self.item_of, self._free_links()) if item.links), Item())
         # Whoever takes one province apart will want the next apart too.
         goes_on = before.apart is not None and len(item.links) > 1 and item.links[0].item == before.links[0].item
         self._take(item._replace(apart=0) if goes_on and point_apart(item.links) else item)
@@ -119,7 +122,9 @@ class ReviewState:
         leases.take(
             self.db,
             self.clerk,
-            {*(link.id for link in item.links), *family} - self.passed - leases.held_by_others(self.db, self.clerk),
+            {*(link.id for link in item.links), *family, *self.kept}
+            - self.passed
+            - leases.held_by_others(self.db, self.clerk),
         )
 
     def _take_links(self, ids: Sequence[int]) -> None:
@@ -170,9 +175,13 @@ class ReviewState:
             self.passed.update(e.id for e in after if self.work.wants(e) and not (settles and e.conflict))
             self._next()
 
-    def decide_page(self, answers: Sequence[Answer]) -> None:
+    def decide_several(self, items: Sequence[Sequence[int]], verdict: str, entities: Sequence[Entity | None]) -> None:
+        """One verdict for the links of several items. Those that somebody has decided meanwhile are left alone."""
         with self.saving():
-            self._record(answers, PAGE)
+            self.work.catch_up()
+            wanted = (item.links for item in map(self.item_of, items) if item.links and not item.is_blind)
+            self._record([Answer(links, verdict, entities) for links in wanted], LIST)
+            self._next()
 
     def _record(self, answers: Sequence[Answer], via: str, everywhere: bool = False) -> None:
         """As one action, which one undo takes back."""
@@ -206,6 +215,7 @@ class ReviewState:
         decision = Decision(log.new_uid(), *place, verdict, *identifiers, self.clerk, log.now(), note)
         # Only what stood on this clerk's screen is overruled. Anything decided since stays, and shows as disagreement.
         seen = [each for each in link.standing if each.province == link.province or each.verdict == REJECT]
+        seen = may_overrule(self.clerk, seen, link.is_in_dispute_of(self.clerk))
         replaced = [each.uid for each in seen if verdict != NOTE and overrules(decision, each)]
         return decision._replace(replaces=" ".join(replaced), since=since_of(link), edition=link.served.label)
 
@@ -214,16 +224,32 @@ class ReviewState:
             with self.saving():
                 log.append(self.db, [self._decision(self.link, NOTE, note=text.strip())])
 
-    def undo(self) -> bool:
+    def hold(self) -> None:
+        """Keep what is selected from the other clerks."""
         with self.saving():
-            ids = self.work.undo(self.clerk)
-            if ids is None:
-                return False
-            self._done = self._done[:-1]
+            self._take(self.item)
+
+    @property
+    def is_flagged(self) -> bool:
+        return self.link is not None and (self.link.source, self.link.employer) in flags.flagged_by(self.db, self.clerk)
+
+    def toggle_flag(self) -> None:
+        if self.link:
+            with self.saving():
+                flags.toggle_flag(self.db, self.clerk, self.link)
+
+    def undo(self) -> list[Decision]:
+        """Return what was taken back; nothing, if there was nothing."""
+        with self.saving():
+            undone = next(iter(self.work.latest(self.clerk, 1)), [])
+            if (ids := self.work.undo(self.clerk)) is None:
+                return []
+            if any(decision.verdict != NOTE for decision in undone):
+                self._done = self._done[:-1]
             self.passed.difference_update(ids)
             self.work.catch_up()
             self._take_links(ids)
-        return True
+        return undone
 
     def tidy_up(self) -> bool:
         """Some of the work that can wait until the next item is on the screen. Return whether there is more."""
@@ -240,7 +266,11 @@ class ReviewState:
 
 def since_of(link: Link) -> int:
     """A new answer for an entity that has left the register must not change the quarters that still had it."""
-    return link.served.start if link.conflict == ENTITY_LEFT else max((each.since for each in link.standing), default=0)
+    return (
+        link.served.start
+        if link.conflict == Conflict.ENTITY_LEFT
+        else max((each.since for each in link.standing), default=0)
+    )
 
 
 def point_apart(links: Iterable[Link]) -> bool:

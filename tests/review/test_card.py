@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from textual import events
 
 from review.cards import card_of
-from review.quotes import distinct, quotes_in
+from review.quotes import quotes_in
 from review.search import search_register
 from review.ui.app import ReviewApp
 from tests.review.test_ui import drive, screen_text
@@ -104,7 +104,7 @@ def test_candidates_stand_in_the_order_of_their_chances(linked, connect):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("Administratorem danych jest Alfa S.A. z siedzibą w Radomiu.", ["Alfa S.A. z siedzibą w Radomiu"]),
+        ("Administratorem danych jest Alfa S.A. z siedzibą w Radomiu.", ["Alfa S.A.", "siedzibą w Radomiu"]),
         ("Dla klienta, firmy Beta Stal Sp. z o.o., szukamy spawacza.", ["Beta Stal Sp. z o.o."]),
         ("We are part of the Gamma Group and grow fast.", ["part of the Gamma Group"]),
         ("Jesteśmy właścicielem marki Delta Moda.", ["właścicielem marki Delta Moda"]),
@@ -112,7 +112,9 @@ def test_candidates_stand_in_the_order_of_their_chances(linked, connect):
     ],
 )
 def test_what_is_quoted(text, words):
-    assert [each.words for each in distinct(quotes_in([text]), "Dublex sp. z o.o.")] == words
+    quotes = quotes_in([text], "Dublex sp. z o.o.")
+    assert list(map(str, quotes)) == [text] * bool(words)
+    assert {quote.words(mention) for quote in quotes for mention in quote.mentions} == set(words)
 
 
 @given(
@@ -121,7 +123,7 @@ def test_what_is_quoted(text, words):
     )
 )
 def test_a_quote_is_the_ads_own_words(text):
-    assert all(str(each) in " ".join(text.split()) for each in quotes_in([text]))
+    assert all(str(each).strip("…") in " ".join(text.split()) for each in quotes_in([text]))
 
 
 def test_a_clause_that_only_repeats_the_name_is_not_weighed_again(wakat):

@@ -1,4 +1,4 @@
-"""One firm is one question, easy questions come by the page, and no employer is out of reach."""
+"""One firm is one question, the list decides nothing by itself, and no employer is out of reach."""
 
 import re
 
@@ -6,8 +6,8 @@ import pytest
 
 from review import log
 from review.cards import card_of
+from review.worklists.listing import Listing
 from review.worklists.overlap import Overlap
-from review.worklists.pages import take_page
 from review.worklists.queue import Filter
 from review.worklists.state import ReviewState
 from tests.review.test_queue import FIRST, choose
@@ -99,37 +99,90 @@ def easy(wakat):
     return wakat
 
 
-def test_a_page_has_the_likely_and_the_unlikely_apart_and_nothing_that_needs_a_card(easy, connect):
+def test_the_list_decides_nothing_in_advance_and_shows_the_evidence(easy, connect):
+    shown = drive(reviewer(connect()), "l", "down", "enter", "space", "escape", "l")
+    assert not log.read(connect()) and "of 6" in shown and "Candidates" in shown and "✓" not in shown
+
+
+def line_of(clerk, name):
+    """The keys that go down the list to this employer."""
+    return ["l", *["down"] * [link.name for link in Listing(clerk).lines()].index(name)]
+
+
+def test_a_cards_key_decides_the_line_at_once_and_the_next_line_follows(easy, connect):
     clerk = reviewer(connect())
-    lines = take_page(clerk, clerk.work, 10, set())
-    assert [(each.links[0].name, each.is_likely) for each in lines] == [
-        ("Kreskopol sp. z o.o.", True),
-        ("Zawimex S.A.", True),
-        ("Qwyjx sp. z o.o.", False),
-    ]
-    other = reviewer(connect(), "piotr")
-    assert not take_page(other, other.work, 10, set())
+    names = [link.name for link in Listing(clerk).lines()]
+    drive(clerk, *line_of(clerk, FIRST), "2", "a")
+    assert easy.links().loc[FIRST, ["regon", "clerk"]].tolist() == [regon(8), "anna"] and len(log.read(clerk.db)) == 1
+    assert clerk.link.name == [*names, names[-2]][names.index(FIRST) + 1]
 
 
-def test_one_key_confirms_a_page_but_for_its_exceptions_and_one_undo_takes_it_back(easy, connect):
-    before = easy.links()["status"]
-    assert "No easy items are left" in drive(reviewer(connect()), "l", "down", "space", "enter")
-    changed = easy.links()["status"].compare(before)["self"].to_dict()
-    assert changed == {"Kreskopol sp. z o.o.": "linked"} and easy.links().loc["Qwyjx sp. z o.o.", "evidence"] == "clerk"
-    assert easy.table("export", "decisions")["via"].tolist() == ["page", "page"]
-    drive(reviewer(connect()), "u")
-    assert easy.links()["status"].equals(before) and (easy.links()["clerk"] == "").all()
+def test_several_lines_take_one_verdict_and_one_undo_takes_it_back(easy, connect):
+    before = easy.links()
+    shown = drive(reviewer(connect()), "l", "v", "down", "enter", "asterisk", "n")
+    decided = easy.table("export", "decisions")
+    assert set(decided["employer"]) == {"Qwyjx sp. z o.o.", "Brendolino"} and set(decided["via"]) == {"list"}
+    assert "and 1 more" in shown and "Undone. Not in the register" in drive(reviewer(connect()), "u")
+    assert easy.links().equals(before)
 
 
-def test_an_audit_measures_the_pages_apart(easy, connect):
-    drive(reviewer(connect()), "l", "enter")
+def test_selected_lines_are_all_linked_to_the_one_entity_and_kept_from_other_clerks(family, connect):
+    anna = reviewer(connect())
+    assert "selected: 3" in drive(anna, "l", "v", "down", "down", "enter", "asterisk")
+    piotr = reviewer(connect(), "piotr")
+    assert [link.name for link in Listing(piotr).lines()] == ["Dublex"]
+    drive(reviewer(connect()), "l", "v", "down", "down", "enter", "asterisk", "2", "a")
+    assert family.links().query("clerk == 'anna'")["regon"].tolist() == [regon(10)] * 3
+
+
+def test_no_verdict_falls_on_selected_lines_from_a_line_outside_them(easy, connect):
+    assert "Nothing decided" in drive(reviewer(connect()), "l", "x", "down", "a") and not log.read(connect())
+
+
+def test_a_selected_line_that_is_decided_meanwhile_is_left_alone(easy, connect):
+    anna = reviewer(connect())
+    listing = Listing(anna)
+    listing.toggle(listing.lines())
+    selected = listing.selected_links()
+    easy.load("decisions", [{"employer": FIRST, "verdict": "accept", "regon": regon(7)}], "--clerk", "piotr")
+    anna.decide_several(selected, "absent", [None])
+    assert easy.links().loc[FIRST, "clerk"] == "piotr" and anna.done == 5
+
+
+def test_flags_outlive_a_restart_and_are_each_clerks_own(easy, connect):
+    anna = reviewer(connect())
+    drive(anna, *line_of(anna, "Brendolino"), "b")
+    anna.leave()
+    narrowing = "l", "v", "end", "enter"
+    shown = drive(anna := reviewer(connect()), *narrowing)
+    assert "1 of 1 · my flags" in shown and re.search("⚑ +Brendolino", shown)
+    anna.leave()
+    assert "- of 0" in drive(reviewer(connect(), "piotr"), *narrowing) and not log.read(connect())
+
+
+def test_the_list_narrows_to_one_domain(wakat, connect):
+    sites = {"Migotka": "www.grupa.pl", "Brendolino": "praca.grupa.pl", "Qwyjx": "innagrupa.pl"}
+    wakat.load("register", REGISTER)
+    wakat.load("pracuj", [ad(at, name, website=site) for at, (name, site) in enumerate(sites.items())])
+    wakat("link")
+    clerk = reviewer(connect())
+    shown = drive(clerk, *line_of(clerk, "Migotka"), "v", "down", "down", "down", "enter")
+    assert "of 2 · this domain: grupa.pl" in shown and "Qwyjx" not in shown
+
+
+@pytest.mark.parametrize("way", ["page", "list"])
+def test_an_audit_measures_what_was_decided_in_bulk_apart(easy, connect, way):
+    row = {"verdict": "accept", "clerk": "anna", "via": way, "decided_at": "2020-01-01"}
+    rows = [row | {"employer": "Zawimex S.A.", "regon": regon(2)}, row | {"employer": FIRST, "regon": regon(7)}]
+    rows.append(row | {"employer": "Brendolino", "verdict": "absent"})
+    easy.load("decisions", [each | {"decision_id": f"d{at}"} for at, each in enumerate(rows)])
     auditor = auditing(connect())
     while auditor.link:
         auditor.decide("absent")
-    (page,) = (each for each in easy.json("audit") if each["kind"] == "page")
-    assert (page["checked"], page["errors"]) == (3, 2)
+    (rate,) = (each for each in easy.json("audit") if each["kind"] == way)
+    assert (rate["checked"], rate["errors"]) == (3, 2)
     (anna,) = (each for each in easy.json("clerks") if each["clerk"] == "anna")
-    assert [anna[name] for name in ("by_page", "audited", "audit_errors", "disputes")] == [3, 3, 2, 2]
+    assert [anna[name] for name in (f"by_{way}", "audited", "audit_errors", "disputes")] == [3, 3, 2, 2]
     for language in ("en", "pl"):
         for command in (("audit", "--report"), ("clerks",)):
             assert max(map(len, easy("--lang", language, *command).out.splitlines())) <= 80
@@ -167,16 +220,3 @@ def test_a_large_workspace_shows_a_card_before_the_whole_queue_is_read(linked, c
     loading.result()
     shown = drive(clerk, "n", "n", load_rest=lambda: loading)
     assert f"3 done, {whole.left() - 3} left" in shown and "(SE " in shown
-
-
-def test_brands_come_by_the_page_only_once_searching_for_them_has_proved_futile(wakat, connect):
-    names = [f"Qwy{first}j{second}x" for first in "aeiou" for second in "aeiouy"]
-    wakat.load("register", REGISTER)
-    wakat.load("pracuj", [ad(at, name) for at, name in enumerate(names)])
-    wakat("link")
-    clerk = reviewer(connect())
-    assert not take_page(clerk, clerk.work, 10, set())
-    for _ in range(25):
-        clerk.decide("absent")
-    clerk.tidy_up()
-    assert [line.is_likely for line in take_page(clerk, clerk.work, 10, set())] == [False] * 5

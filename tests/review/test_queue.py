@@ -27,7 +27,9 @@ def choose(clerk, verdict="accept", at=0, **more):
 
 def conflicts(db):
     return {
-        link.name: link.conflict for link in reviewer(db, "lead", view="conflicts").work.links.values() if link.conflict
+        link.name: conflict_words(link.conflict)
+        for link in reviewer(db, "lead", view="conflicts").work.links.values()
+        if link.conflict
     }
 
 

@@ -49,7 +49,7 @@ def test_a_second_clerk_is_blind_and_their_agreement_is_counted(doubtful, connec
     }
     assert doubtful.links().loc[FIRST, "status"] == "review"
     lead = reviewer(connect(), "lead", overlap=100)
-    assert (lead.work.left(), lead.link.conflict) == (1, "clerks disagree")
+    assert (lead.work.left(), lead.link.conflict) == (1, "disagreement")
 
 
 def test_the_overlap_is_about_the_share_that_was_asked_for(linked, connect):

@@ -141,7 +141,7 @@ def audit(
 
     Example: wakat audit --quarter 2018Q1 --clerk piotr
     """
-    from review.worklists.audits import audits, error_rates, page_rate
+    from review.worklists.audits import audits, bulk_rates, error_rates
     from review.worklists.sample import Sample
     from wakat.reviewing.handover import Handover
     from wakat.reviewing.opening import open_audit
@@ -156,7 +156,11 @@ def audit(
         if not chosen:
             raise UserError("There is no such audit yet. Start one with: wakat audit --quarter QUARTER")
         results = [
-            (quarter_label(each.plan.quarter), each.plan.seed, error_rates(db, each.id) + page_rate(Handover(db), each))
+            (
+                quarter_label(each.plan.quarter),
+                each.plan.seed,
+                error_rates(db, each.id) + bulk_rates(Handover(db), each),
+            )
             for each in chosen
         ]
     if as_json:
@@ -196,8 +200,11 @@ def clerks(context: typer.Context, as_json: Json = False) -> None:
         say(_("No clerk has decided anything yet. Start with: wakat review"))
         return
     show_table(
-        [_("Clerk"), _("Accept"), _("Reject"), _("Absent"), _("Unsure"), _("By page"), _("Per hour"), _("Undos")],
-        ([e.clerk, e.accept, e.reject, e.absent, e.unsure, e.by_page, figure(e.per_hour), e.undos] for e in work),
+        [_("Clerk"), _("Accept"), _("Reject"), _("Absent"), _("Unsure"), _("In bulk"), _("Per hour"), _("Undos")],
+        (
+            [e.clerk, e.accept, e.reject, e.absent, e.unsure, e.by_page + e.by_list, figure(e.per_hour), e.undos]
+            for e in work
+        ),
     )
     say()
     show_table(

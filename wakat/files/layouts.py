@@ -276,6 +276,7 @@ DECISIONS = Layout(
         Column("since"),
         Column("edition", "wydanie, operat, register from, quarter, kwartal, period"),
         Column("via"),
+        Column("offered"),
     ),
     needed=("employer", "verdict"),
 )

@@ -4,14 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from linkage.arrays import Array
+from linkage.deciding.conflicts import Conflict
 from linkage.deciding.linker import Job
 from linkage.deciding.outcome import (
     AGREES,
-    CONTRADICTS,
     DISSIMILAR,
-    DISSIMILAR_NAMES,
     LINKED,
-    SEVERAL_IDENTIFIERS,
     Candidate,
     Outcome,
 )
@@ -84,9 +82,9 @@ def mark_conflicts(db: Connection, edition: Edition, is_outside: Array) -> None:
     for link in (link for link in identified if link.agreement < AGREES):
         conflict, same_name = "", entities_by_name.get(_name_in_key(link.employer), ())
         if len(same_name) > 1:
-            conflict = SEVERAL_IDENTIFIERS
+            conflict = Conflict.SEVERAL_IDENTIFIERS
         elif link.agreement < DISSIMILAR:
-            conflict = DISSIMILAR_NAMES if len(names_by_entity[link.entity]) > 1 else CONTRADICTS
+            conflict = Conflict.DISSIMILAR_NAMES if len(names_by_entity[link.entity]) > 1 else Conflict.CONTRADICTS
         if all(is_outside[entity - edition.base] for entity in (link.entity, *same_name)):
             conflict = ""
         if conflict != link.conflict:

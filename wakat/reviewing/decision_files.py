@@ -11,6 +11,7 @@ import pandas as pd
 
 from estimation.lists import side_of, with_papers_lists
 from estimation.quarters import parse_quarter, quarter_label
+from linkage.deciding.conflicts import Conflict
 from linkage.errors import AmbiguousError, RowError
 from linkage.evidence.records import EVERYWHERE
 from linkage.lives import FOREVER
@@ -21,8 +22,8 @@ from linkage.text.identifiers import read_identifiers
 from review import log
 from review.log import ABSENT, ACCEPT, FINAL, NOTE, REJECT, SHEET, WAYS, Decision, Served
 from review.records import Link
-from review.resolution import DISAGREEMENT, resolve
-from review.standing import overrules, standing_in
+from review.resolution import resolve
+from review.standing import may_overrule, overrules, standing_in
 from wakat.files import layouts
 from wakat.files.account import Imported
 from wakat.files.options import ReadOptions
@@ -45,19 +46,25 @@ def province_label(province: str) -> str:
     return {EVERYWHERE: "", "": UNKNOWN_PROVINCE}.get(province, province)
 
 
+def offered_code(regon: str, nip: str) -> str:
+    """What a sheet's row was filled in with. The letter keeps a spreadsheet from taking it for a number."""
+    return f"r{regon} n{nip}"
+
+
 def decisions_table(db: Connection) -> pd.DataFrame:
     table = pd.DataFrame(log.read(db), columns=Decision._fields, dtype=object)
     table = table.rename(columns={"uid": "decision_id", "employer": "employer_key", "name": "employer"}).assign(
         province=table["province"].map(province_label),
         since=[quarter_label(each) if each else "" for each in table["since"]],
     )
-    return table[[column.name for column in layouts.DECISIONS.columns]]
+    return table[[column.name for column in layouts.DECISIONS.columns if column.name in table]]
 
 
 def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOptions) -> Imported:
     """Rows with neither a verdict nor a note are passed over, so a queue can come back half filled."""
     table, result = Table(path, layouts.DECISIONS, options), Imported()
     rows = table.read()
+    result.warnings += _of_changes_without_verdict(db, rows[rows["verdict"] == ""])
     rows["verdict"] = rows["verdict"].mask((rows["verdict"] == "") & (rows["note"] != ""), NOTE)
     rows = rows[rows["verdict"] != ""].assign(cleaned=lambda rows: clean_names(rows["employer"]))
     table.account.rows = len(rows) + table.account.lost
@@ -93,16 +100,41 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
     return result
 
 
+def _of_changes_without_verdict(db: Connection, rows: pd.DataFrame) -> list[str]:
+    """A clerk who types another entity's number has made a decision, and forgotten only to say which."""
+
+    def is_changed(row: Any) -> bool:
+        numbers = read_identifiers(row.nip, row.regon)
+        if row.offered:
+            return any(f"{mark}{n}" not in row.offered.split() for mark, n in zip("nr", numbers, strict=True) if n)
+        # A sheet of an earlier release does not say what it offered.
+        found = (
+            {find_entity(db, edition.id, numbers.regon, ""), find_entity(db, edition.id, "", numbers.nip)}
+            for edition in editions(db)
+        )
+        return any(len(entities - {None}) > 1 for entities in found)
+
+    return [
+        _(
+            "Row {row}: the REGON or NIP was changed, but with no verdict nothing is decided of {name}.",
+            row=row.Index,
+            name=row.employer,
+        )
+        for row in rows.itertuples()
+        if is_changed(row)
+    ]
+
+
 def _disputes(db: Connection, decisions: list[Decision]) -> dict[tuple[str, str], Link]:
     links = (resolve(Handover(db), each) for each in of_employers(db, {(e.source, e.employer) for e in decisions}))
-    return {(link.source, link.employer): link for link in links if link.conflict == DISAGREEMENT}
+    return {(link.source, link.employer): link for link in links if link.conflict == Conflict.DISAGREEMENT}
 
 
 def _of_disputes(links: list[Link]) -> list[str]:
     if not links:
         return []
     heading = _(
-        "This contradicts another clerk on {employers}, now unlinked until someone decides again: wakat review --only "
+        "This contradicts another clerk on {employers}, now unlinked until a third decides: wakat review --only "
         "conflicts",
         employers=counted(len(links), "employer", "employers"),
     )
@@ -199,12 +231,15 @@ class _Reader:
         return asked[-1][1].label if asked else "".join(labels[-1:])
 
     def _replaced(self, decision: Decision, links: list[Link]) -> str:
-        """Of what stood when the queue was exported, that which the verdict overrules. A new word settles a dispute."""
+        """Of what stood when the queue was exported, that which the verdict overrules."""
         stood = [each for uid in decision.replaces.split() for each in log.with_uid(self.db, uid)]
         unknown = set(decision.replaces.split()) - {each.uid for each in stood}
         if not decision.replaces and decision.verdict in FINAL and not log.with_uid(self.db, decision.uid):
-            disputed = [link for link in links if link.conflict == DISAGREEMENT and link.served.was_seen_by(decision)]
+            disputed = [
+                link for link in links if link.conflict == Conflict.DISAGREEMENT and link.served.was_seen_by(decision)
+            ]
             stood = [each for link in disputed for each in link.standing]
+        stood = may_overrule(decision.clerk, stood, any(link.is_in_dispute_of(decision.clerk) for link in links))
         overruled = {each.uid for each in stood if overrules(decision, each)}
         return "" if decision.verdict == NOTE else " ".join(sorted(overruled | unknown))
 

@@ -1,11 +1,13 @@
 """The workspace as `review` asks for it: each question goes to the owner of the table that answers it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 
 from estimation.industries import section_name
+from linkage.text.places import Place
 from review.records import Ad, Details, Entity, Link, Wording
 from wakat.collecting import lookups
+from wakat.reviewing.name_search import NameSearch
 from wakat.workspace import ads, employers, links
 from wakat.workspace.database import Connection
 from wakat.workspace.register import entities, frames
@@ -16,6 +18,7 @@ from wakat.workspace.register.editions import ROW_BITS, Edition, editions, editi
 class Handover:
     db: Connection
     only: list[Edition] | None = None  # Whose links it offers; else every edition's.
+    _search: NameSearch = field(default_factory=NameSearch)
 
     @property
     def editions(self) -> list[Edition]:
@@ -53,6 +56,14 @@ class Handover:
     def entities_by_words(self, edition: int, words: list[str], as_starts: bool, most: int) -> list[Entity]:
         return self._framed(entities.by_words(self.db, edition, words, as_starts, most))
 
+    def entities_like(self, edition: int, name: str, place: Place) -> list[Entity]:
+        (served,) = (each for each in editions(self.db) if each.id == edition)
+        rows = self._search.rows_like(self.db, served, name, place)
+        return self._framed([entities.entity_of(self.db, served.base + row) for row in rows])
+
+    def prepare_search(self) -> Callable[[], None]:
+        return self._search.preparing(self.db, self.editions[-1])
+
     def entities_by_krs(self, edition: int, krs: str) -> list[Entity]:
         return self._framed(entities.with_identifier(self.db, edition, "krs", krs))
 
@@ -75,6 +86,9 @@ class Handover:
 
     def link_ids_in(self, province: str) -> set[int]:
         return links.ids_in(self.db, province, employers.wording_ids_in(self.db, province))
+
+    def link_ids_stating(self, kind: str, part: str) -> set[int]:
+        return links.ids_stating(self.db, kind, part)
 
     def link_ids_by_number(self, number: str) -> list[int]:
         return [

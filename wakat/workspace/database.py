@@ -13,7 +13,7 @@ from linkage.errors import UserError
 from linkage.messages import _
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
-FORMAT_VERSION = 8  # The number of migrations.
+FORMAT_VERSION = 9  # The number of migrations.
 _OLDEST_SQLITE = (3, 35)  # For an upsert that names no column.
 _WAIT_SECONDS = 30
 _PAGE_BYTES, _CACHE_BYTES = 16 << 10, 200 << 20

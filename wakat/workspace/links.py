@@ -195,6 +195,15 @@ def ids_by_words(db: Connection, words: list[str], most: int) -> list[int]:
     return [link for (link,) in db.execute(sql, [*patterns, most])]
 
 
+def ids_stating(db: Connection, kind: str, part: str) -> set[int]:
+    rows = db.execute("SELECT id, statements FROM links WHERE instr(statements, ?)", (part,))
+    return {
+        link
+        for link, stored in rows
+        if any(each.kind == kind and f".{part}/" in f".{each.words}/" for each in _statements(stored))
+    }
+
+
 def ids_in(db: Connection, province: str, wordings: list[int]) -> set[int]:
     """Of the links that are for this province, or serve one of these wordings."""
     sql = f"SELECT link FROM mention_links WHERE mention IN {bulk.GIVEN} UNION SELECT id FROM links WHERE province = ?"

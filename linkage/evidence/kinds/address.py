@@ -58,6 +58,11 @@ _LEVELS = {
 }  # fmt: skip
 _OF_A_QUERY = ("address", "street", "house_number", "postcode", "town")
 _OURS = re.compile(r"(?i)\b(?:nasz\w*|our)\W+(?:\w+\W+)?$")
+_CLIENT = re.compile(r"\b(?:klient(?:a|em|ow)?|clients?|partner(?:a|em)|zleceniodawc\w+)\b")
+_PARENT = re.compile(
+    r"\b(?:nalez\w+ do|czesc(?:ia)?|czlonk\w+|w sklad|spolk\w+ (?:cork|zalezn|matk)\w*|oddzialem|filia|part of"
+    r"|member of|subsidiary|parent|owned by|belongs? to|(?:trip|visit|wyjazd\w*) (?:to|do))\b"
+)
 _SUBJECT_WORDS = 12  # Before a seat, among which the employer's name must stand.
 
 
@@ -200,9 +205,19 @@ def shown(entity: Fields) -> list[str]:
 
 
 def _is_about(before: str, first_words: set[str]) -> bool:
-    words = fold(before).split()[-_SUBJECT_WORDS:]
+    """Whether a seat is the employer's. What is said after a client or a parent comes up is said of that firm."""
+    words = " ".join(fold(before).split()[-_SUBJECT_WORDS:])
+    if _PARENT.search(words):
+        return False
+    if client := _CLIENT.search(words):
+        return _has_name(words[client.end() :].split(), first_words)
+    return bool(_OURS.search(before)) or _has_name(words.split(), first_words)
+
+
+def _has_name(words: list[str], first_words: set[str]) -> bool:
+    """Whether the words have the first one of any of the employer's names."""
     glued = "".join(words)
-    return bool(_OURS.search(before)) or any(each in words or (len(each) > 4 and each in glued) for each in first_words)
+    return any(first in words or (len(first) > 4 and first in glued) for first in first_words)
 
 
 def _may_be_polish(found: StatedAddress) -> bool:

@@ -104,7 +104,7 @@ def _are_related(brand: str, company: str) -> bool:
 
 def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
     rows = [dict(cast(Sequence[tuple[int, float]], each.value)) for each in statements]
-    return [ByRow(NAMED, rows, np.ones(len(index), bool))]
+    return [ByRow(NAMED, rows, np.ones(len(index), bool), may_mean_none=True)]
 
 
 KIND = EvidenceKind(

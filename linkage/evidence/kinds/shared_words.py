@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from linkage.arrays import Array, hash_strings, strings
-from linkage.blocking import keys
 from linkage.blocking.attributes import Attribute
 from linkage.evidence.kind import EmployerStatements, EvidenceKind, Origin
 from linkage.evidence.kinds import website
@@ -108,6 +107,8 @@ def _in_domains(labels: dict[int, str], index: "Index") -> tuple[Found, Found]:
 
 def _in_brands(brands: dict[int, str], index: "Index") -> tuple[Found, Found]:
     """The rows whose whole name a brand has; and those with which it shares a word, or two in a row, that few have."""
+    from linkage.blocking import keys  # It needs pandas, which the clerk's screen must not wait for.
+
     statements, filed, parsed = list(brands), Attribute(index.postings, len(index)), parse_names(list(brands.values()))
     parsed = parsed.only(_distinctive(parsed) & (parsed.vocabulary.lengths[parsed.words] >= _SHORTEST))
     hashes, owners = map(np.concatenate, zip(keys.words(parsed), keys.glued(parsed, 1), strict=True))

@@ -1,5 +1,6 @@
 """The words on one side of a set of pairs, laid out pair by pair, with what is known of each."""
 
+from dataclasses import replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -106,10 +107,7 @@ class Side:
         return reduce_rows(np.maximum, values, self.offsets)
 
     def text(self, chosen: Array, separator: str) -> Array:
-        names = self.records.names
-        paired = Names(
-            self.vocabulary, self.offsets, self.words, self.roles, names.forms[self.rows], names.is_cut[self.rows]
-        )
+        paired = replace(self.records.names, offsets=self.offsets, words=self.words, roles=self.roles)
         return np.asarray(paired.text(chosen, separator).to_numpy(zero_copy_only=False))
 
     def glued(self, count: int) -> Array:
