@@ -29,6 +29,7 @@ _SENTENCE_END = re.compile(
     r"(?<=[a-ząćęłńóśźż)]{4}[.!?]) ?(?=[A-ZĆŁÓŚŹŻ]|www\.)|(?<=\d\w[.!?]|.\d[.!?]) (?=[A-ZĆŁÓŚŹŻ][a-ząćęłńóśźż])"
     r"|(?<=[a-ząćęłńóśźż]{4}[,;:])(?=[A-ZĆŁÓŚŹŻ])|(?<=[a-ząćęłńóśźż]{5})(?=[A-ZĆŁÓŚŹŻ][a-ząćęłńóśźż]{3,} [a-z])"
 )
+_TELEPHONE = re.compile(r"(?i)\+48|\b(?:tel|fax|faks)\b")
 _CONTEXT = 160  # Characters beyond a sentence's first and last mention. Some run on for a page.
 _LONGEST_TEXT = 20_000
 _MOST_QUOTES, _MOST_IN_A_LIST = 4, 2
@@ -118,7 +119,7 @@ def _mentions(text: str) -> Iterator[Mention]:
         yield from located(stated.quote, subject, f"{place[:5]} {stated.address.house_number}")
     for subject, pattern in ((Subject.NUMBER, _NUMBER), (Subject.GROUP, _GROUP), (Subject.OWNERSHIP, _OWNER)):
         for found in pattern.finditer(text):
-            key = re.sub(r"\D", "", found[0]) if subject == Subject.NUMBER else fold(found[0].split()[-1])
+            key = re.sub(r"\D", "", found[0]) if subject == Subject.NUMBER else fold(found[0].split()[-1])[:6]
             yield Mention(*found.span(), subject, f"{subject.name} {key}")
     go_betweens = {_company_key(each.name) for each in controllers if each.is_go_between}
     for form in _FORM.finditer(text):
@@ -143,7 +144,9 @@ def _sentences(text: str) -> Iterator[Quote]:
             before, after = "…" if start > first else "", "…" if stop < last else ""
             shift = len(before) - start
             moved = [each._replace(start=each.start + shift, stop=each.stop + shift) for each in inside]
-            yield Quote(before + text[start:stop].rstrip() + after, moved)
+            is_directory = len(_TELEPHONE.findall(text, start, stop)) > 1
+            if not is_directory or any(mention.subject > Subject.ADDRESS for mention in inside):
+                yield Quote(before + text[start:stop].rstrip() + after, moved)
 
 
 def _without_lists(mentions: list[Mention]) -> list[Mention]:

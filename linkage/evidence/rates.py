@@ -107,7 +107,11 @@ class Rates:
         # Several statements of one origin that agree with one candidate have found it once.
         finding = np.unique(compared.pair * len(self.true_finds) + compared.origin, return_inverse=True)[1]
         once = compared.identifies / np.bincount(finding, compared.identifies).clip(1)[finding]
-        finds = self._by_origin_and_level(chances.unnamed[compared.pair] * once)
+        # Absent employers find lookalikes too, which EM alone would take for more and more true finds.
+        needs_proof = np.array([origin.needs_proof for origin in compared.kind.origins.values()])[compared.origin]
+        finds = self._by_origin_and_level(
+            chances.unnamed[compared.pair] * once * (self.agrees_otherwise | ~needs_proof)
+        )
         tried = self._by_origin(missed[compared.made.case]) * self._filled
         true_finds = _posterior(prior.true_finds, finds, tried, PSEUDO_COUNT_IF_RARE).clip(max=1)
         return replace(self, m=m, m_if_unnamed=m_if_unnamed, rivals=rivals, true_finds=true_finds)

@@ -41,7 +41,7 @@ def quote_lines(quote: Quote, width: int, lines: int | None = None) -> list[Text
     if lines is not None:
         # Wrapping wastes some of each line but the last.
         text = render.elided(text, _telling(quote), lines * room - 8 * (lines - 1))
-    return [Text.assemble(_MARGIN, line) for line in render.wrapped(text, room, 99)]
+    return [Text.assemble(_MARGIN, line) for line in render.wrapped(text, room, 99) if line.plain != "…"]
 
 
 def fewest_lines(quote: Quote, width: int) -> int:

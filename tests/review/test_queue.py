@@ -8,6 +8,7 @@ from pytest import approx
 
 from estimation.linkage_error.running_counts import size_and_slopes
 from estimation.quarters import quarter_label
+from linkage.deciding.conflicts import conflict_words
 from review.cards import card_of
 from review.marking import marked
 from review.search import search_links, search_register
