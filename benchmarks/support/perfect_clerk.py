@@ -28,14 +28,14 @@ def read_answers(folder: Path, db: Connection) -> Answers:
     return answers
 
 
-def _truth(db: Connection, link: Link, answers: Answers) -> int | None:
+def true_entity(db: Connection, link: Link, answers: Answers) -> int | None:
     """Where firms share a name, the one with most of the ads."""
     regons = [regon for *_, regon in sorted(ad for wording in wording_ids(db, link.id) for ad in answers[wording])]
     return find_entity(db, link.edition, max(regons, key=regons.count), "") if regons else link.entity
 
 
 def _truths(db: Connection, links: Sequence[Link], answers: Answers) -> set[int | None]:
-    return {_truth(db, link, answers) for link in links}
+    return {true_entity(db, link, answers) for link in links}
 
 
 def _keys_to_select(state: ReviewState, entity: int | None) -> tuple[int, bool]:
@@ -60,7 +60,7 @@ def decide(state: ReviewState, answers: Answers, count_keys: bool = False, web_f
     if len(_truths(state.db, state.item.in_question, answers)) > 1:
         state.take_apart()
         keys += 1
-    entity = _truth(state.db, state.link, answers)
+    entity = true_entity(state.db, state.link, answers)
     if count_keys:
         to_select, takes_web = _keys_to_select(state, entity)
         if entity and takes_web and random.Random(state.link.employer).random() < web_fails:
