@@ -103,7 +103,7 @@ class Years(RuleBasedStateMachine):
         with open_workspace(self.folder / "wakat.db") as db:
             clerk = reviewer(db)
             if undo:
-                assert clerk.undo() == bool(self.choices)
+                assert bool(clerk.undo()) == bool(self.choices)
                 del self.choices[-1:]
             else:
                 link = min(clerk.workspace.links_of([("pracuj", BRAND.lower())]), key=lambda each: each.served)

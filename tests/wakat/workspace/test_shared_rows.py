@@ -58,7 +58,8 @@ def test_later_editions_store_what_changed_and_link_as_if_alone(linked, market, 
         entity = entities.entity_of(db, last.base + row)
         assert (entity.id, entity.name) == (last.base + row, expected["name"][row])
         assert entities.find_entity(db, last.id, entity.regon, "") == entity.id
-    assert [len(search_register(Handover(db), each.id, "nowy2")) > 0 for each in editions(db)] == [False, False, True]
+    hits = [search_register(Handover(db), edition.id, "nowy2") for edition in editions(db)]
+    assert [any("NOWY2" in entity.name for entity in found) for found in hits] == [False, False, True]
 
     next(Path().glob("wakat.db-index-*")).unlink()
     with closing(sqlite3.connect("wakat.db")) as other, other:
