@@ -10,7 +10,8 @@ from review.search import has_word, telling_words, with_words
 from review.workspace import Workspace
 
 _MOST, _SHORT = 2, 5  # Companies, and letters.
-_DECLINED_FORM = ("spolk", "ograniczon", "akcyjn", "komandytow", "jawn", "cywiln")
+# A sentence declines these, and the register's names may lack them.
+_FORM_OR_GROUP = ("spolk", "ograniczon", "akcyjn", "komandytow", "jawn", "cywiln", "grup", "kapitalow", "koncern")
 
 
 class NamedCompanies(NamedTuple):
@@ -19,7 +20,7 @@ class NamedCompanies(NamedTuple):
 
 
 def _words(name: str) -> list[str]:
-    return [word for word in telling_words(name) if not word.startswith(_DECLINED_FORM)]
+    return [word for word in telling_words(name) if not word.startswith(_FORM_OR_GROUP)]
 
 
 def _names(quotes: list[Quote], employer: str) -> list[str]:
@@ -46,7 +47,8 @@ def named_companies(
     named = NamedCompanies([], [])
     for name in _names(quotes, employer):
         words = _words(name)
-        if not words or any(_fits(entity, words) for entity in offered):
+        # The matcher has weighed the employer's own name, and it allows for more than a search does.
+        if not words or words == _words(employer) or any(_fits(entity, words) for entity in offered):
             continue
         found = [entity for entity in dict.fromkeys(with_words(workspace, edition, words)) if _fits(entity, words)]
         named.listed.extend(sorted(found, key=lambda entity: len(entity.name))[:_MOST])

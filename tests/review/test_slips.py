@@ -167,6 +167,18 @@ def test_a_company_that_the_ads_name_and_the_register_lacks_is_the_first_line(wa
     assert lines[2].startswith("! The ads name Elbrena Polska Sp. z o.o., which the register lacks.")
 
 
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("Zawmex S.A.", "Pracodawcą jest Zawmex S.A. z siedzibą w Warszawie."),
+        ("Zawimex S.A. oddział Maflex", "Należymy do Grupy Kapitałowej ZAWIMEX S.A. od lat."),
+    ],
+)
+def test_the_register_is_not_said_to_lack_a_mistyped_or_declined_name(wakat, connect, name, text):
+    shown = card_for(wakat, connect, name, text)
+    assert "ZAWIMEX" in shown and "lacks" not in shown
+
+
 def test_a_company_that_the_ads_name_is_offered_if_the_register_has_it(wakat, connect):
     shown = card_for(wakat, connect, "Migotka", "Tergolin S.A. jest właścicielem sieci sklepów Migotka.")
     assert "lacks" not in shown and "TERGOLIN" in shown
