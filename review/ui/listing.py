@@ -42,7 +42,9 @@ def listing_text(listing: Listing, say: Translator, width: int, height: int) -> 
 
 
 def _line(listing: Listing, link: Link, is_flagged: bool, width: int) -> Text:
-    best = next((each for each in link.candidates[:1] if each.probability >= _FAINT), None)
+    best = listing.best_candidate(link)
+    if best and best.probability < _FAINT:
+        best = None
     entity, is_in_hand = listing.state.workspace.entity(best.entity).name if best else "", listing.is_in_hand(link)
     marks = {"▶": is_in_hand, "x": link.item in listing.selected, "⚑": is_flagged, "!": bool(link.conflict)}
     side = (width - 11) // 2

@@ -6,7 +6,7 @@ from typing import cast
 
 from linkage.evidence.kinds import website
 from linkage.text.domains import registered_domain
-from review.records import Link
+from review.records import Candidate, Link
 from review.worklists import flags, leases
 from review.worklists.queue import ItemKey, Queue
 from review.worklists.state import ReviewState
@@ -62,6 +62,12 @@ class Listing:
         """The first link of each item that is still open, and that no other clerk has in hand."""
         queue, held = self.queue, leases.held_by_others(self.state.db, self.state.clerk)
         return [queue.links[link.id] for link in self._order if queue.has_item(link.item) and link.id not in held]
+
+    def best_candidate(self, link: Link) -> Candidate | None:
+        """Over all the provinces of its item, as on the card."""
+        provinces = [self.queue.links[link_id] for link_id in self.queue.together(link.id)]
+        leaders = (candidate for province in provinces for candidate in province.candidates[:1])
+        return max(leaders, key=lambda candidate: candidate.probability, default=None)
 
     def following(self) -> Iterator[int]:
         """The lines after the one in hand, and then those before it, the nearest first."""
