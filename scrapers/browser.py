@@ -7,9 +7,8 @@ from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
-from urllib.parse import urlsplit
-from urllib.request import getproxies, proxy_bypass
 
+import httpx
 from selenium import webdriver
 from selenium.common.exceptions import TimeoutException, WebDriverException
 from urllib3.exceptions import HTTPError
@@ -17,7 +16,8 @@ from urllib3.exceptions import HTTPError
 from linkage.messages import _
 from scrapers.errors import NoPageError, ScrapeError
 from scrapers.fetcher import LARGEST_PAGE, Manners, Reply
-from scrapers.sites import Site, is_loopback, shown
+from scrapers.proxies import proxy_for
+from scrapers.sites import Site, shown
 
 _NAMES = (
     "chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome",
@@ -25,6 +25,7 @@ _NAMES = (
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
 )  # fmt: skip
+_PROXY_KINDS = {"http": "PROXY", "https": "HTTPS", "socks5": "SOCKS5", "socks5h": "SOCKS5"}
 _MARGIN = 60  # Seconds that we wait for the driver, past its own wait for a page.
 _FLAGS = (
     "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
@@ -64,35 +65,46 @@ class _Service(webdriver.ChromeService):
 def _routing(site: Site) -> list[str]:
     """Any address off the site goes to a proxy whose name never resolves, and so fails before a packet is sent."""
     domains = [site.domain, f"*.{site.domain}"] if site.domain else []
-    hosts, origins = [host for host, _port in site.origins], [f"{host}:{port}" for host, port in site.origins]
-    proxies, (host, port) = getproxies(), min(site.origins)
-    given = (
-        ""
-        if proxy_bypass(host) or is_loopback(host)
-        else proxies.get("https" if port == 443 else "http", proxies.get("all", ""))
-    )
-    if not given:
-        rules = [
+    proxies = {(host, port): proxy_for("https" if port == 443 else "http", host, port) for host, port in site.origins}
+    direct = [origin for origin, proxy in proxies.items() if proxy is None]
+    if len(direct) == len(proxies):
+        bypassed = [*domains, *(_host_and_port(*origin) for origin in direct)]
+        return [
+            _resolving_only(direct, domains),
             "--proxy-server=http://off-site.invalid",
-            f"--proxy-bypass-list=<-loopback>;{';'.join([*domains, *origins])}",
+            f"--proxy-bypass-list=<-loopback>;{';'.join(bypassed)}",
         ]
-        return [_resolving([*domains, *hosts]), *rules]
-    proxy = urlsplit(given if "://" in given else f"http://{given}")
-    if proxy.username:
+    proxied = {host: proxy for (host, _port), proxy in sorted(proxies.items()) if proxy}
+    proxied |= dict.fromkeys(domains, next(iter(proxied.values())))
+    if any(proxy.username for proxy in proxied.values()):
         raise ScrapeError("Chromium cannot be given a proxy's password. Use a proxy that needs none, or no browser.")
-    kind = {"http": "PROXY", "https": "HTTPS"}.get(proxy.scheme, "SOCKS5")
+    routes = [(host, "DIRECT") for host, _port in direct]
+    routes += [
+        (host, f"{_PROXY_KINDS[proxy.scheme]} {_host_and_port(*_origin(proxy))}") for host, proxy in proxied.items()
+    ]
     script = f"""function FindProxyForURL(url, host) {{
-        const isOwn = {json.dumps([*domains, *hosts])}.some(each => shExpMatch(host, each));
-        return isOwn ? {json.dumps(f"{kind} {proxy.netloc}")} : "PROXY off-site.invalid:80";
+        const route = {json.dumps(routes)}.find(([pattern]) => shExpMatch(host, pattern));
+        return route ? route[1] : "PROXY off-site.invalid:80";
     }}"""
+    # Chromium skips the script for this machine's addresses, so only the resolver can keep it from their other ports.
     return [
-        _resolving([proxy.hostname or ""]),
+        _resolving_only([*direct, *map(_origin, proxied.values())], []),
         f"--proxy-pac-url=data:application/x-ns-proxy-autoconfig;base64,{b64encode(script.encode()).decode()}",
     ]
 
 
-def _resolving(hosts: list[str]) -> str:
-    return f"--host-resolver-rules=MAP * ~NOTFOUND, {', '.join(f'EXCLUDE {host}' for host in hosts)}"
+def _origin(proxy: httpx.URL) -> tuple[str, int]:
+    return proxy.host, proxy.port or {"http": 80, "https": 443}.get(proxy.scheme, 1080)
+
+
+def _host_and_port(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def _resolving_only(origins: list[tuple[str, int]], domains: list[str]) -> str:
+    allowed = (f"MAP {address} {address}" for address in (_host_and_port(*origin) for origin in origins))
+    rules = [*allowed, "MAP * ~NOTFOUND", *(f"EXCLUDE {domain}" for domain in domains)]
+    return f"--host-resolver-rules={', '.join(rules)}"
 
 
 def start_chromium(*flags: str) -> Any:
@@ -118,14 +130,15 @@ class Browser:
 
     def load(self, url: str) -> Reply:
         try:
-            self.driver.get_log("performance")
+            self._events()
             self.driver.get(url)
-            events = [json.loads(entry["message"])["message"] for entry in self.driver.get_log("performance")]
+            events = self._events()
             landed, body = self.driver.current_url, self.driver.page_source.encode(errors="replace")
         except TimeoutException:
             raise TimeoutError from None
         except WebDriverException as error:
-            if "PROXY" in (error.msg or ""):
+            # Its words cannot tell: a dead proxy gives the same error as an address off the site.
+            if "net::" in (error.msg or "") and self._last_document(url) not in self.site:
                 raise NoPageError("{url} leads outside the site, so it was not fetched.", url=shown(url)) from None
             raise ConnectionError((error.msg or "").splitlines()[0]) from None
         except HTTPError:
@@ -142,6 +155,17 @@ class Browser:
         return Reply(
             landed, response["status"], {name.lower(): value for name, value in response["headers"].items()}, body
         )
+
+    def _events(self) -> list[dict[str, Any]]:
+        """Those since the last call."""
+        return [json.loads(entry["message"])["message"] for entry in self.driver.get_log("performance")]
+
+    def _last_document(self, url: str) -> str:
+        """Where the redirects from this address led."""
+        requests = [event["params"] for event in self._events() if event["method"] == "Network.requestWillBeSent"]
+        documents = [request for request in requests if request.get("type") == "Document"]
+        own_frame = [document for document in documents if document["frameId"] == documents[0]["frameId"]]
+        return str(own_frame[-1]["request"]["url"]) if own_frame else url
 
     def close(self) -> None:
         with suppress(Exception):  # After Ctrl-C the driver has already gone.

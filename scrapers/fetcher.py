@@ -16,7 +16,8 @@ from socksio.exceptions import SOCKSError
 
 from linkage.messages import _
 from scrapers.errors import NoPageError, NotFoundError, RefusedError, ScrapeError, UnavailableError
-from scrapers.sites import Site, shown
+from scrapers.proxies import proxy_for
+from scrapers.sites import Site, origin_of, shown
 
 LARGEST_PAGE = 10 << 20
 LONGEST_WAIT = 600  # Seconds. A site that asks for more is better tried another time.
@@ -54,21 +55,14 @@ class Fetcher:
         self.site, self.manners, self.largest = site, manners, LARGEST_PAGE
         self.browser: Renderer | None = None
         self.spend: Callable[[], None] = lambda: None  # Called before every try, to count it against a quota.
-        # SearXNG's limiter takes a request without a language for a bot's.
-        headers = {"User-Agent": manners.agent, "Accept-Language": "pl, en;q=0.5"}
-        try:
-            self._client = httpx.Client(headers=headers, timeout=manners.timeout, verify=_certificates())
-        except (ValueError, httpx.InvalidURL):
-            raise ScrapeError(
-                "A proxy in http_proxy, https_proxy or all_proxy cannot be used. Its address must start with "
-                "http://, https:// or socks5://."
-            ) from None
+        self._clients: dict[httpx.URL | None, httpx.Client] = {}  # By proxy.
         self._held = 0.0
         self._robots: dict[str, Protego] = {}
         self._delay, self._last = manners.delay, -LONGEST_WAIT + time.monotonic()
 
     def close(self) -> None:
-        self._client.close()
+        for client in self._clients.values():
+            client.close()
         if self.browser:
             self.browser.close()
 
@@ -154,7 +148,7 @@ class Fetcher:
             try:
                 reply = send()
             except (httpx.HTTPError, SOCKSError, ConnectionError, TimeoutError) as error:
-                status, cause = 0, _cause(error)
+                status, cause = 0, _cause(error, url)
                 continue
             finally:
                 self._last = time.monotonic()
@@ -183,9 +177,21 @@ class Fetcher:
             cause=cause,
         )
 
+    def _client_for(self, url: str) -> httpx.Client:
+        """httpx's own reading of no_proxy fails on IPv6 addresses, and ignores ranges."""
+        if (proxy := _proxy_of(url)) not in self._clients:
+            # SearXNG's limiter takes a request without a language for a bot's.
+            headers = {"User-Agent": self.manners.agent, "Accept-Language": "pl, en;q=0.5"}
+            self._clients[proxy] = httpx.Client(
+                headers=headers, timeout=self.manners.timeout, verify=_certificates(), proxy=proxy, trust_env=False
+            )
+        return self._clients[proxy]
+
     def _send(self, url: str, body: bytes | None = None, headers: Mapping[str, str] | None = None) -> Reply:
         deadline = time.monotonic() + 10 * self.manners.timeout  # A reply that drips never trips the read time-out.
-        with self._client.stream("GET" if body is None else "POST", url, content=body, headers=headers) as response:
+        with self._client_for(url).stream(
+            "GET" if body is None else "POST", url, content=body, headers=headers
+        ) as response:
             content = bytearray()
             stated = response.headers.get("content-length", "")
             for chunk in response.iter_bytes():
@@ -199,11 +205,18 @@ class Fetcher:
             return Reply(url, response.status_code, dict(response.headers), bytes(content))
 
 
-def _cause(error: Exception) -> str:
+def _proxy_of(url: str) -> httpx.URL | None:
+    origin = origin_of(url)
+    return origin and proxy_for(httpx.URL(url).scheme, *origin)
+
+
+def _cause(error: Exception, url: str) -> str:
     if isinstance(error, httpx.TimeoutException | TimeoutError):
         return _("it timed out")
     if isinstance(error, httpx.RemoteProtocolError | httpx.ReadError | httpx.DecodingError):
         return _("its reply was cut off")
+    if proxy := _proxy_of(url):
+        return _("there is no connection through the proxy {proxy} ({error})", proxy=shown(str(proxy)), error=error)
     return _("there is no connection ({error})", error=error)
 
 
@@ -217,6 +230,8 @@ def _stop_if_refused(reply: Reply, is_robots: bool) -> None:
             "{url} shows a challenge to keep programs out, and wakat solves none. Ask the site's owner for access.",
             url=shown(reply.url),
         )
+    if reply.status == 407:
+        raise RefusedError("The proxy asks for a password. Put it in the proxy's address, as in http://name:word@host.")
     if reply.status in (401, 403, 451) and not is_robots:
         raise RefusedError(
             "{url} refuses us ({status}). Ask its owner for access.", url=shown(reply.url), status=reply.status

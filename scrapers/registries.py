@@ -131,8 +131,11 @@ class VatList:
     def firms(self, nips: Sequence[str]) -> list[Firm]:
         address = f"{self.url}/api/search/nips/{','.join(_checked(nips))}?date={self.today}"
         for attempt in range(self.fetcher.manners.retries + 1):
-            answer = _json(self.fetcher.ask(address, lambda reply: bool(dig(_json(reply), "code"))))
-            if (code := text(dig(answer, "code"))[:20]) not in (_REPEAT, _UPDATING):
+            reply = self.fetcher.ask(address, lambda reply: bool(dig(_json(reply), "code")))
+            answer = _json(reply)
+            code = text(dig(answer, "code"))[:20]
+            may_pass = code in (_REPEAT, _UPDATING) or (reply.status >= 500 and code != _DAYS_LIMIT)
+            if not may_pass:
                 break
             self.fetcher.hold_off(self.fetcher.manners.delay * 2 ** (attempt + 1))
         said = f"{code}: {' '.join(text(dig(answer, 'message')).split())[:200].rstrip('.')}"

@@ -11,7 +11,7 @@ from scrapers.errors import ScrapeError
 _PORTS = {"http": 80, "https": 443}
 
 
-def _origin(address: str) -> tuple[str, int] | None:
+def origin_of(address: str) -> tuple[str, int] | None:
     try:
         url = httpx.URL(address)
     except (httpx.InvalidURL, ValueError):
@@ -21,7 +21,7 @@ def _origin(address: str) -> tuple[str, int] | None:
 
 def _reach(host: str) -> str:
     try:
-        number = ip_address("127.0.0.1" if host == "localhost" else host)
+        number = ip_address("127.0.0.1" if f".{host}".endswith(".localhost") else host)
     except ValueError:
         return "web"
     return "web" if number.is_global else "loopback" if number.is_loopback else host
@@ -48,7 +48,7 @@ class Site:
         """`domain` counts only if one of the addresses lies in it."""
         origins = set()
         for address in addresses:
-            if (origin := _origin(address)) is None:
+            if (origin := origin_of(address)) is None:
                 raise ScrapeError(
                     '"{url}" is not a web address. It must start with http:// or https://.', url=shown(address)
                 )
@@ -58,7 +58,7 @@ class Site:
 
     def may_hold_rules(self, address: str) -> bool:
         """robots.txt may redirect to another host (RFC 9309), but not from the web into the user's own network."""
-        if (origin := _origin(address)) is None:
+        if (origin := origin_of(address)) is None:
             return False
         return _reach(origin[0]) in ("web", *(_reach(host) for host, _ in self.origins))
 
@@ -68,7 +68,7 @@ class Site:
         >>> "https://it.jobs.example/a" in site, "https://jobs.example.test/" in site, "file:///etc/hosts" in site
         (True, False, False)
         """
-        if (origin := _origin(address)) is None:
+        if (origin := origin_of(address)) is None:
             return False
         in_domain = bool(self.domain) and f".{origin[0]}".endswith(f".{self.domain}") and origin[1] in _PORTS.values()
         return in_domain or origin in self.origins

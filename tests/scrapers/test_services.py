@@ -12,8 +12,9 @@ import pytest
 from linkage.text.places import parse_place
 from scrapers import fetcher, registries
 from scrapers.browser import Browser
-from scrapers.errors import NoPageError, UnavailableError
+from scrapers.errors import NoPageError, ScrapeError, UnavailableError
 from scrapers.fetcher import Fetcher, Manners
+from scrapers.pracuj import lists
 from scrapers.pracuj.ads import parse_ad
 from scrapers.pracuj.lists import parse_profile
 from scrapers.sites import Site
@@ -68,17 +69,20 @@ def test_a_socks_proxy_is_used_and_one_of_another_kind_is_named(wakat, web, monk
                 site.sendall(self.request.recv(1 << 16))
                 relayed.append(self.request.sendall(site.makefile("rb").read()))
 
-    web.live, relayed = [job(1, "Alfa")], []
+    web.live, relayed, site = [job(1, "Alfa")], [], "http://jobs.invalid"
     for name in ("no_proxy", "NO_PROXY", "http_proxy", "HTTP_PROXY", "all_proxy"):
         monkeypatch.delenv(name, raising=False)
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Socks) as proxy:
         threading.Thread(target=proxy.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setenv("ALL_PROXY", f"socks4://127.0.0.1:{proxy.server_address[1]}")
-        assert "socks5://" in wakat.fails("scrape", "pracuj")
-        monkeypatch.setenv("ALL_PROXY", f"socks5://127.0.0.1:{proxy.server_address[1]}")
-        assert "1 new" in wakat("scrape", "pracuj").out
+        with pytest.raises(ScrapeError, match="socks5://"):
+            Fetcher(Site.of([site]), Manners("wakat/test")).ask(site)
+        for scheme in ("socks5", "socks5h"):
+            monkeypatch.setenv("ALL_PROXY", f"{scheme}://127.0.0.1:{proxy.server_address[1]}")
+            with closing(Fetcher(Site.of([site]), Manners("wakat/test"))) as client:
+                assert b"Alfa" in client.ask(lists.listing_address(site, 1)).body
         proxy.shutdown()
-    assert len(relayed) == len(web.requests)
+    assert len(relayed) == len(web.requests) == 2
 
 
 @pytest.mark.usefixtures("unfound")
@@ -109,6 +113,13 @@ def test_regons_limits_count_each_nip(web, waits):
     for seconds, most, cost in ((1, 3, lambda _count: 1), (60, 6000 // 60, int)):
         assert max(sum(cost(n) for at, n in calls if start <= at < start + seconds) for start, _n in calls) <= most
     assert sum(count for _at, count in calls) == 601
+
+
+@pytest.mark.usefixtures("unfound")
+def test_a_server_error_of_the_vat_list_is_retried_though_it_has_a_code(wakat, web):
+    failures = [vat_error("WL-100", 503)] * 2
+    web.meddle = lambda request: failures.pop() if failures and "/api/" in request.path else None
+    assert "1 outside the register" in wakat("lookup").out and not failures
 
 
 @pytest.mark.usefixtures("unfound")
