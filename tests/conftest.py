@@ -12,6 +12,8 @@ from tests.sites.server import serving
 from tests.sites.world import ADDRESSES, PARTNER, World
 from tests.support import REGISTER, SMALL_MARKET, Shell, ad, call
 from wakat.demo.market import write_market
+from wakat.files.system import may_write
+from wakat.workspace import database
 from wakat.workspace.database import open_workspace
 
 settings.register_profile(
@@ -60,13 +62,14 @@ def connect():
 
 @pytest.fixture
 def read_only(monkeypatch):
-    """Within it the folder is on a read-only disk, as far as wakat can tell. Permissions would not bind root."""
+    """Within it the folder cannot be written, as far as wakat can tell. Permissions would not bind root."""
 
     @contextmanager
-    def mounted():
-        access, folder = os.access, Path().resolve()
+    def mounted(whole_disk=False):
+        folder = Path().resolve()
         with monkeypatch.context() as patch:
-            patch.setattr(os, "access", lambda path, mode: Path(path).resolve() != folder and access(path, mode))
+            patch.setattr(database, "may_write", lambda path: path.resolve() != folder and may_write(path))
+            patch.setattr(database, "is_on_read_only_disk", lambda path: whole_disk)
             yield
 
     return mounted

@@ -1,7 +1,10 @@
 import csv
 import io
 import json
+import os
+import shlex
 import sqlite3
+import subprocess
 import sys
 import time
 from contextlib import closing, redirect_stderr, redirect_stdout
@@ -9,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
+import pytest
 from stdnum.pl import nip as stdnum_nip
 from stdnum.pl import regon as stdnum_regon
 
@@ -136,3 +140,21 @@ def wait_until(condition, seconds=90):
 def dump(path="wakat.db"):
     with closing(sqlite3.connect(path)) as db:
         return list(db.iterdump())
+
+
+def unless_windows(lacking):
+    if sys.platform == "win32":
+        pytest.skip(f"Windows has no {lacking}")
+
+
+def pseudo_terminal():
+    unless_windows("pseudo-terminals")
+    return os.openpty()
+
+
+def shell_words(line):
+    """The arguments that this system's shell makes of a suggested command."""
+    if sys.platform != "win32":
+        return shlex.split(line)
+    echo = f'"{sys.executable}" -c "import json, sys; print(json.dumps(sys.argv[1:]))" {line}'
+    return json.loads(subprocess.run(echo, shell=True, capture_output=True, stdin=subprocess.DEVNULL).stdout)

@@ -11,9 +11,10 @@ from linkage.messages import _, arranged, counted, labelled
 from wakat.commands.options import Json, LinkAt, Output, Polish, Quarter, ReviewAt, reads_tables
 from wakat.commands.settings.resolution import setup_of
 from wakat.files.options import ReadOptions
+from wakat.files.patterns import only_match
 from wakat.linking.thresholds import GivenThresholds, choose_thresholds
 from wakat.terminal import print_json, say, show_table, warn
-from wakat.workspace.database import Connection, open_workspace
+from wakat.workspace.database import Connection, open_workspace, transaction
 from wakat.workspace.register.past import editions_for
 from wakat.workspace.revisions import closed_quarters
 
@@ -60,10 +61,17 @@ def run_link(
     from wakat.reviewing.handover import Handover
     from wakat.reviewing.running_counts import moves_by
 
+    linked_editions = editions_for(db, quarter)
     done = relinking.link(db, thresholds, quarter)
-    editions, closed = editions_for(db, quarter), closed_quarters(db)
-    limit, counts = matcher.links_from(db, editions[-1]), status.link_counts(db, quarter)
-    warnings = [move.warning(move.quarter in closed) for move in moves_by(Handover(db, editions), done.moved, settings)]
+    with transaction(db, "DEFERRED"):
+        editions, closed = editions_for(db, quarter), closed_quarters(db)
+        limit, counts = matcher.links_from(db, editions[-1]), status.link_counts(db, quarter)
+        moves = moves_by(Handover(db, editions), done.moved, settings) if editions == linked_editions else []
+        warnings = [move.warning(move.quarter in closed) for move in moves]
+    if editions != linked_editions:
+        warn(_("Another command replaced the register meanwhile. The links are those of the new one."))
+        run_link(db, thresholds, settings, quarter, as_json)
+        return
     if as_json:
         print_json({"weighed": done.weighed, "links_from": limit, "links": links_as_json(counts), "warnings": warnings})
     else:
@@ -76,8 +84,8 @@ def run_link(
 @reads_tables()
 def match(
     context: typer.Context,
-    queries: Annotated[Path, typer.Argument(help="A table with a column of names.")],
-    register: Annotated[Path, typer.Argument(help="A table with names, and any key or none.")],
+    queries: Annotated[Path, typer.Argument(callback=only_match, help="A table with a column of names.")],
+    register: Annotated[Path, typer.Argument(callback=only_match, help="A table with names, and any key or none.")],
     reading: ReadOptions,
     output: Output = None,
     top: Annotated[int, typer.Option(min=1, metavar="K", help="Candidates a query, up to 10; adds a rank.")] = 1,

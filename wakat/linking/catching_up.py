@@ -43,7 +43,7 @@ def up_to_date(
             link_editions(db, behind, thresholds)
             yield db
         else:
-            with scratch_copy(path, lambda copy: link_editions(copy, behind, thresholds)) as copy:
+            with scratch_copy(db, path, lambda copy: link_editions(copy, behind, thresholds)) as copy:
                 yield copy
 
 

@@ -30,6 +30,7 @@ from wakat.workspace.links import NewLink, Weighed, mark_linked, replace_links, 
 from wakat.workspace.register.editions import Edition, required_editions
 from wakat.workspace.register.frames import frames_of
 from wakat.workspace.register.past import editions_for
+from wakat.workspace.register.stored_index import delete_unused
 from wakat.workspace.settings import set_setting, setting
 
 
@@ -47,7 +48,10 @@ def link(db: Connection, thresholds: Thresholds, quarter: int | None = None) -> 
         raise UserError("The workspace has no ads. Load some with: wakat import pracuj FILE")
     if has_outdated_model(db):
         warn(_("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train"))
-    return link_editions(db, editions, thresholds, quarter)
+    delete_unused(db)
+    done = link_editions(db, editions, thresholds, quarter)
+    # Another command may have replaced the register meanwhile.
+    return done if editions_for(db, quarter) == editions else link(db, thresholds, quarter)
 
 
 def outdated(db: Connection, editions: list[Edition], thresholds: Thresholds) -> list[Edition]:
@@ -102,6 +106,8 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
             job = linker.link([case.employer for case in own], tell, identified_rows(side, index))
             links += new_links(edition, model.version, own, job)
         with transaction(db):
+            if edition not in required_editions(db):
+                return Linked(0, {})
             gone = stored.keys() - {case.named for case in cases}
             moved = replace_links(db, edition.id, due | gone, links)
             mark_conflicts(db, edition, index.is_outside)

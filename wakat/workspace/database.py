@@ -3,14 +3,15 @@
 import os
 import shutil
 import sqlite3
+import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from linkage.errors import UserError
 from linkage.messages import _
+from wakat.files.system import is_on_read_only_disk, may_write, sqlite_uri, temporary_folder
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
 FORMAT_VERSION = 9  # The number of migrations.
@@ -33,8 +34,7 @@ def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
     if not create and not path.exists():
         raise UserError("There is no workspace at {path}. Start one with: wakat import register FILE", path=path)
     try:
-        with scratch_copy(path) if _needs_copy(path) else closing(connect(path)) as db:
-            _bring_up_to_date(db, path, create)
+        with _for_writing(path, create) if is_writable(path) else _for_reading(path) as db:
             yield db
     except sqlite3.Error as error:
         if advice := explain(error, path):
@@ -43,47 +43,110 @@ def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
 
 
 def is_writable(path: Path) -> bool:
-    """SQLite keeps its log beside the file, so the folder counts too."""
-    return not path.exists() or all(os.access(each, os.W_OK) for each in (path, path.resolve().parent))
+    """SQLite keeps its log beside the file, so that and the folder count too."""
+    if not path.exists():
+        return True
+    # Another command may delete the log at any moment.
+    is_log_writable = all(may_write(file) or not file.exists() for file in _log_files(path))
+    return may_write(path) and may_write(path.resolve().parent) and is_log_writable
 
 
-def _log_of(path: Path) -> Path:
-    return Path(f"{path.resolve()}-wal")
-
-
-def _needs_copy(path: Path) -> bool:
-    """Reading in place cannot upgrade a workspace, nor see what is still in its log."""
-    if is_writable(path):
-        return False
-    with closing(connect(path)) as db:
-        is_older = 0 < scalar(db, "PRAGMA user_version") < FORMAT_VERSION
-    return is_older or (_log_of(path).exists() and _log_of(path).stat().st_size > 0)
+def _log_files(path: Path) -> tuple[Path, Path]:
+    """The write-ahead log and its shared index. They exist while any command has the workspace open."""
+    return Path(f"{path.resolve()}-wal"), Path(f"{path.resolve()}-shm")
 
 
 @contextmanager
-def scratch_copy(path: Path, prepare: Callable[[Connection], object] = lambda db: None) -> Iterator[Connection]:
-    """Stands in for a workspace that cannot be written. After `prepare` it refuses writes, which would be lost."""
-    with TemporaryDirectory(prefix="wakat-") as folder:
-        shutil.copyfile(path, copy := Path(folder, path.name))
-        if _log_of(path).exists():
-            shutil.copyfile(_log_of(path), _log_of(copy))
-        with closing(connect(copy)) as db:
-            _bring_up_to_date(db, path, create=False, needs_backup=False)
-            prepare(db)
-            db.execute("PRAGMA query_only = ON")
+def _for_writing(path: Path, create: bool) -> Iterator[Connection]:
+    if not path.exists():
+        with suppress(OSError):  # SQLite then says why it cannot.
+            path.touch()  # SQLite would withhold writing from the user's group, whatever the umask.
+    with closing(connect(path)) as db:
+        _bring_up_to_date(db, path, create)
+        yield db
+
+
+@contextmanager
+def _for_reading(path: Path) -> Iterator[Connection]:
+    with temporary_folder() as folder, closing(_consistent_view(path, folder)) as db:
+        db.execute("PRAGMA query_only = ON")
+        if _format_of(db, path, create=False) == FORMAT_VERSION:
             yield db
+        else:
+            with scratch_copy(db, path) as upgraded:
+                yield upgraded
+
+
+def _consistent_view(path: Path, folder: Path) -> Connection:
+    """For a user who may not write, while the owner may start or stop writing at any moment.
+
+    With the owner's log there, SQLite's own locks protect a reader. Without it a reader can take no lock, and a log of
+    its own making would shut the owner out. So it reads a copy, made while nothing changed.
+    """
+    log, shared_index = _log_files(path)
+    deadline = time.monotonic() + _seconds_to_wait()
+    while True:
+        if is_on_read_only_disk(path) and not log.exists():
+            return _connect(sqlite_uri(path.absolute(), "mode=ro&immutable=1"))
+        if log.exists() and shared_index.exists():
+            with suppress(sqlite3.OperationalError):  # The owner has just closed it.
+                return _connect(sqlite_uri(path.absolute(), "mode=ro"))
+        if _copy_unless_changing(path, copy := folder / path.name):
+            return connect(copy)
+        if time.monotonic() > deadline:
+            raise UserError("{path} keeps changing while it is read. Run the command again later.", path=path)
+
+
+def _copy_unless_changing(path: Path, copy: Path) -> bool:
+    log, copied_log = _log_files(path)[0], _log_files(copy)[0]
+
+    def sizes_and_times() -> list[tuple[int, int]]:
+        return [(stat.st_size, stat.st_mtime_ns) for stat in (file.stat() for file in (path, log) if file.exists())]
+
+    try:
+        before = sizes_and_times()
+        shutil.copyfile(path, copy)
+        copied_log.unlink(missing_ok=True)
+        if log.exists():
+            shutil.copyfile(log, copied_log)
+        return sizes_and_times() == before
+    except FileNotFoundError:
+        return False
+
+
+@contextmanager
+def scratch_copy(
+    db: Connection, path: Path, prepare: Callable[[Connection], object] = lambda db: None
+) -> Iterator[Connection]:
+    """Stands in for a workspace that cannot be written. After `prepare` it refuses writes, which would be lost."""
+    with temporary_folder() as folder, closing(connect(folder / path.name)) as copy:
+        db.backup(copy)
+        _bring_up_to_date(copy, path, create=False, needs_backup=False)
+        prepare(copy)
+        copy.execute("PRAGMA query_only = ON")
+        yield copy
+
+
+def _seconds_to_wait() -> float:
+    try:
+        return float(os.environ.get("WAKAT_WAIT", _WAIT_SECONDS))
+    except ValueError:
+        raise UserError("WAKAT_WAIT must be a number of seconds.") from None
 
 
 def connect(path: Path) -> Connection:
+    return _connect(sqlite_uri(path.absolute(), "mode=rwc"))
+
+
+def _connect(uri: str) -> Connection:
+    db = sqlite3.connect(uri, timeout=_seconds_to_wait(), isolation_level=None, uri=True)
     try:
-        wait = float(os.environ.get("WAKAT_WAIT", _WAIT_SECONDS))
-    except ValueError:
-        raise UserError("WAKAT_WAIT must be a number of seconds.") from None
-    address = path if is_writable(path) else f"{path.resolve().as_uri()}?mode=ro&immutable=1"
-    db = sqlite3.connect(address, timeout=wait, isolation_level=None, uri=address != path)
-    db.execute("PRAGMA synchronous = FULL")
-    db.execute(f"PRAGMA cache_size = {_CACHE_BYTES // _PAGE_BYTES}")
-    db.execute("PRAGMA journal_size_limit = 67108864")
+        db.execute("PRAGMA synchronous = FULL")
+        db.execute(f"PRAGMA cache_size = {_CACHE_BYTES // _PAGE_BYTES}")
+        db.execute("PRAGMA journal_size_limit = 67108864")
+    except sqlite3.Error:
+        db.close()
+        raise
     return db
 
 
@@ -111,7 +174,8 @@ def explain(error: sqlite3.Error, path: Path) -> str:
     }.get(getattr(error, "sqlite_errorcode", 0) & 0xFF, "")
 
 
-def _bring_up_to_date(db: Connection, path: Path, create: bool, needs_backup: bool = True) -> None:
+def _format_of(db: Connection, path: Path, create: bool) -> int:
+    """It is 0 for a new workspace. A file that is no workspace of ours is refused."""
     version, is_new = scalar(db, "PRAGMA user_version"), not scalar(db, "SELECT count(*) FROM sqlite_master")
     if is_new and not create:
         raise UserError("{path} holds nothing yet. Start with: wakat import register FILE", path=path)
@@ -124,13 +188,17 @@ def _bring_up_to_date(db: Connection, path: Path, create: bool, needs_backup: bo
             version=version,
             format_version=FORMAT_VERSION,
         )
-    if version == FORMAT_VERSION:
+    return 0 if is_new else int(version)
+
+
+def _bring_up_to_date(db: Connection, path: Path, create: bool, needs_backup: bool = True) -> None:
+    if (version := _format_of(db, path, create)) == FORMAT_VERSION:
         return
     from sqlite_utils import Database
 
     from wakat.workspace.migrations import migrations
 
-    if is_new:
+    if version == 0:
         db.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
         db.execute("PRAGMA journal_mode = WAL")
     elif needs_backup:

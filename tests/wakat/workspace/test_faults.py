@@ -1,7 +1,6 @@
 """Whatever goes wrong, the workspace stays whole and the same command finishes the work."""
 
 import random
-import resource
 import shutil
 import sqlite3
 import subprocess
@@ -11,20 +10,20 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import REGISTER, ad, command, dump, read, write
+from tests.support import REGISTER, ad, command, dump, read, unless_windows, write
 from wakat.workspace import database
 
 TABLES = ("ads", "links", "counts")
 # The command, killed when SQLite has taken the given number of steps; it prints how many it took if it lives.
 MORTAL = """
-import atexit, os, signal, sys
+import atexit, os, sys
 from wakat import cli
 from wakat.workspace import database
 steps, connect = 0, database.connect
 def step():
     global steps
     if (steps := steps + 1) == int(sys.argv[1]):
-        os.kill(os.getpid(), signal.SIGKILL)
+        os._exit(9)  # As abrupt as a kill, on any system.
 def watched(path):
     (db := connect(path)).set_progress_handler(step, 100)
     return db
@@ -56,7 +55,7 @@ def test_imports_and_link_killed_at_random_moments(wakat, market):
         for moment in sorted(rng.sample(range(1, steps * 9 // 10), 2)):
             assert subprocess.run(
                 [sys.executable, "-c", MORTAL, str(moment), *step], capture_output=True
-            ).returncode in (-9, 0)
+            ).returncode in (9, 0)
             assert is_whole()
         wakat(*step)
     assert exports(wakat) == exports(wakat, "--db", "twin.db") == exports(wakat, "--db", market[0] / "wakat.db")
@@ -74,6 +73,9 @@ def test_ctrl_c_while_a_register_is_stored_leaves_the_workspace_as_it_was(wakat,
 
 
 def on_a_small_disk(size, *arguments):
+    unless_windows("limit on a process's files")
+    import resource
+
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
@@ -98,9 +100,10 @@ def test_an_output_is_replaced_only_when_complete(linked, arguments):
     assert output.read_text() == "earlier" and not list(Path().glob(".*.part"))
 
 
-def test_a_read_only_workspace_is_read_but_not_written(linked, read_only):
+@pytest.mark.parametrize("whole_disk", [True, False])
+def test_a_read_only_workspace_is_read_but_not_written(linked, read_only, whole_disk):
     before = dump()
-    with read_only():
+    with read_only(whole_disk):
         assert "read-only" in linked.fails("import", "pracuj", write("more.csv", [ad(1, "Alfa")]))
         assert linked.json("estimate", "--draws", 0) and "Next" in linked("status").out
         assert not list(Path().glob("wakat.db-[ws]*"))

@@ -16,6 +16,7 @@ from defusedxml import ElementTree
 from linkage.errors import UserError
 from wakat.files.formats.sheet import Rows, Sheet, cell_text, chosen
 from wakat.files.formats.unpacking import check_size
+from wakat.files.system import sqlite_uri
 
 _UNREAD = {
     rb"%PDF": "PDF", rb"RD[AX][23]\n|X\n\0\0\0": "R", rb"<stata_dta>|[\x71-\x73][\x01\x02]\x01\0": "Stata",
@@ -92,7 +93,7 @@ def database_sheets(path: Path, unpacked: bytes | None, asked: str | None) -> It
     """Each table is a sheet. A view is read only if it is asked for."""
 
     def rows(sql: str) -> Rows:
-        address = ":memory:" if unpacked else f"{path.resolve().as_uri()}?mode=ro"
+        address = ":memory:" if unpacked else sqlite_uri(path.absolute(), "mode=ro")
         try:
             with closing(sqlite3.connect(address, uri=True, check_same_thread=False)) as db:
                 if unpacked:  # These two bytes would ask for a write-ahead log, which memory cannot have.

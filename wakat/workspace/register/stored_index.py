@@ -5,6 +5,7 @@ Whoever writes or deletes these files holds their lock, so that no command loses
 """
 
 import secrets
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -13,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from linkage.arrays import Array
 from linkage.blocking import array_file, postings
@@ -21,6 +22,7 @@ from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.blocking.revising import NEW, revised, sources
 from linkage.evidence.register import indexed
 from linkage.messages import _
+from wakat.files.system import delete, may_write
 from wakat.terminal import warn
 from wakat.workspace.database import Connection, path_of
 from wakat.workspace.register import entities
@@ -40,7 +42,11 @@ class Donor(NamedTuple):
 
 def locked(db: Connection) -> FileLock:
     """It waits for as long as another command builds an index. Take it before any transaction, never within one."""
-    return FileLock(path_of(db).with_name(f"{path_of(db).name}-lock"), is_singleton=True)
+    path = path_of(db).with_name(f"{path_of(db).name}-lock")
+    if path.exists() and not may_write(path):  # An earlier release made it for one user alone.
+        with suppress(OSError):
+            path.unlink()
+    return FileLock(path, mode=0o666, is_singleton=True)  # It holds no data, and every user must be able to take it.
 
 
 def _start(db: Connection, edition: Edition | None = None) -> str:
@@ -76,7 +82,8 @@ def find_donor(db: Connection, fingerprints: Array | None) -> Donor | None:
 @contextmanager
 def building(db: Connection, edition: Edition, donor: Donor | None) -> Iterator[Callable[[pd.DataFrame], Index]]:
     """Gives the work as a function, which any thread may run, of the rows that the donor lacks."""
-    path = path_of(db).with_name(_start(db, edition) + secrets.token_hex(3))
+    workspace = path_of(db)
+    path = workspace.with_name(_start(db, edition) + secrets.token_hex(3))
     is_kept, filing = not donor or donor.edition.start <= edition.start, partial(postings.build_in, path)
 
     def build(rows: pd.DataFrame) -> Index:
@@ -84,6 +91,8 @@ def building(db: Connection, edition: Edition, donor: Donor | None) -> Iterator[
             index = revised(donor.old, donor.source, indexed(rows), filing) if donor else indexed(rows, filing)
             if is_kept:
                 array_file.finish(path, index.to_arrays() | {_CONTENT: _content(edition)})
+                with suppress(OSError):  # Not every disk has permissions.
+                    shutil.copymode(workspace, path)
         except OSError as error:
             raise OSError(error.errno, error.strerror, error.filename or str(path)) from None
         return index
@@ -91,18 +100,27 @@ def building(db: Connection, edition: Edition, donor: Donor | None) -> Iterator[
     try:
         yield build
     except BaseException:
-        _delete([path])
+        delete(path)
         raise
-    replaced = [edition, *([donor.edition] if donor and is_kept else [])]
-    wanted = tuple({_start(db, each) for each in editions(db)} - {_start(db, each) for each in replaced})
-    _delete([each for each in _files(db) if (not is_kept if each == path else not each.name.startswith(wanted))])
+    if not is_kept:
+        delete(path)
+    replaced = {edition.digest, donor.edition.digest} if donor and is_kept else {edition.digest}
+    for old in _files_of_other_editions(db, [other for other in editions(db) if other.digest not in replaced]):
+        if old != path:
+            delete(old)
 
 
-def _delete(paths: list[Path]) -> None:
-    """A file that is mapped stays readable. Windows refuses to delete it, and a later run tries again."""
-    for path in paths:
-        with suppress(OSError):
-            path.unlink()
+def _files_of_other_editions(db: Connection, wanted: list[Edition]) -> list[Path]:
+    starts = tuple(_start(db, edition) for edition in wanted)
+    return [path for path in _files(db) if not path.name.startswith(starts)]
+
+
+def delete_unused(db: Connection) -> None:
+    """Windows keeps a replaced index for as long as any clerk's screen has it mapped, so each `link` tries again."""
+    if _files_of_other_editions(db, editions(db)):
+        with suppress(Timeout, OSError), locked(db).acquire(blocking=False):
+            for path in _files_of_other_editions(db, editions(db)):
+                delete(path)
 
 
 def index_of(db: Connection, edition: Edition) -> Index:

@@ -1,0 +1,82 @@
+"""What Windows and Unix do differently with files."""
+
+import gc
+import os
+import secrets
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePath
+from urllib.parse import quote
+
+_left_to_delete: list[Path] = []
+
+
+def may_write(path: Path) -> bool:
+    """Whether this user may change an existing file, or add files to a folder."""
+    if sys.platform != "win32":
+        return os.access(path, os.W_OK)  # Opening and closing the file would drop SQLite's locks on it.
+    try:  # There, os.access knows nothing of users' permissions.
+        if path.is_dir():
+            (probe := path / f".wakat-{secrets.token_hex(4)}").touch(exist_ok=False)
+            delete(probe)
+        else:
+            path.open("r+b").close()
+    except OSError:
+        return False
+    return True
+
+
+def is_on_read_only_disk(path: Path) -> bool:
+    return sys.platform != "win32" and bool(os.statvfs(path).f_flag & os.ST_RDONLY)
+
+
+def shows_changes_in_times() -> bool:
+    """A copy can keep a file's size and time of modification. Only Unix also notes when it last changed."""
+    return sys.platform != "win32"
+
+
+def sqlite_uri(path: PurePath, parameters: str) -> str:
+    """The whole path is escaped, because SQLite refuses the server's name that `as_uri` gives for a network share.
+
+    >>> from pathlib import PureWindowsPath
+    >>> sqlite_uri(PureWindowsPath("//server/share/a.db"), "mode=ro")
+    'file:%5C%5Cserver%5Cshare%5Ca.db?mode=ro'
+    """
+    return f"file:{quote(os.fsencode(path), safe='')}?{parameters}"
+
+
+def delete(path: Path) -> None:
+    """A file or folder. Windows refuses while a file is mapped or open, so `delete_leftovers` tries again."""
+    try:
+        _remove(path)
+    except OSError:
+        _left_to_delete.append(path)
+
+
+def delete_leftovers() -> None:
+    """For the end of a command, when it has let go of its files."""
+    if _left_to_delete:
+        gc.collect()
+    while _left_to_delete:
+        with suppress(OSError):
+            _remove(_left_to_delete.pop())
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    """A failure to delete it never hides another error."""
+    folder = Path(tempfile.mkdtemp(prefix="wakat-"))
+    try:
+        yield folder
+    finally:
+        delete(folder)
