@@ -19,6 +19,8 @@ _ONLY_IN = {
 }
 # Activities that PKD 2025 moved to another section: each old code, and its successor.
 MOVED = {"4110": "6812", "4520": "9531", "5210A": "3524", "6391": "6031"}
+# The repair of motorcycles was a part of 45.40, whose trade stayed in G.
+_MOVED_BACK = {new: old for old, new in MOVED.items()} | {"9532": "4540"}
 _REUSED = ("5210A", "6391")  # These may mean something else in PKD 2025.
 _UP_TO_I = (
     _("Agriculture"), _("Mining"), _("Manufacturing"), _("Energy"), _("Water and waste"), _("Construction"), _("Trade"),
@@ -60,7 +62,7 @@ def section(code: str, version: str, written_in: str) -> str:
         if version == NEW_PKD and (written_in == OLD_PKD or code not in _REUSED):
             code = MOVED.get(code, code)
         elif version == OLD_PKD and written_in == NEW_PKD:
-            code = next((old for old, new in MOVED.items() if new == code), code)
+            code = _MOVED_BACK.get(code, code)
         return ascii_uppercase[bisect_left(_LAST_DIVISIONS[version], int(code[:2]))]
     if version == written_in or not code:
         return code

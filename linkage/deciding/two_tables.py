@@ -23,6 +23,7 @@ from linkage.scoring.model import Model, shipped_model
 from linkage.scoring.scorer import Progress, Scorer
 from linkage.text.columns.kinds import Sample
 from linkage.text.columns.of_entities import hold_krs
+from linkage.text.columns.siblings import siblings_only
 from linkage.text.identifiers import read_identifiers
 
 _FROM_REGISTER = {
@@ -81,7 +82,9 @@ def _ours(table: pd.DataFrame, label: str) -> pd.DataFrame:
     sample = [column.astype(str).mask(column.isna(), "").tolist() for _, column in table.head(200).items()]
     names = dict.fromkeys([*(each.column for each in OF_ENTITIES), "size", "nace"])
     found = {name: header.index(name) for name in names if name in header}
-    found = Sample(header, sample).choose(OF_ENTITIES, found)
+    whole = Sample(header, sample)
+    narrowed = siblings_only(whole, whole.choose(OF_ENTITIES, found), "name" in found)
+    found = narrowed.choose(OF_ENTITIES, {name: at for name, at in found.items() if narrowed.header[at]})
     if "name" not in found:
         raise ValueError(f"the {label} table needs a column called name")
     if "regon" in found and hold_krs(header[found["regon"]], sample[found["regon"]]):

@@ -41,6 +41,7 @@ class InputColumn(NamedTuple):
     headers: str = ""  # Whole headers that are taken for it, folded and comma-separated.
     in_ads: Kind | None = None  # How it is recognised in a table of ads, if ads may have it.
     is_code: bool = False  # A spreadsheet may have turned it into a number.
+    is_unmistakable: Callable[[str], object] | None = None  # Of a value. Such values are noticed under any header.
 
 
 class EmployerStatements(NamedTuple):

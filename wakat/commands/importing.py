@@ -15,6 +15,7 @@ from wakat.commands.options import Decorator, Json, quarter_number, reads_tables
 from wakat.commands.settings.resolution import setup_of, workspace_of
 from wakat.files.account import Imported
 from wakat.files.options import ReadOptions
+from wakat.files.patterns import expanded, only_match
 from wakat.importing.importer import Importer
 from wakat.linking.thresholds import thresholds_in_force
 from wakat.terminal import print_json, say, warn
@@ -26,7 +27,9 @@ app = typer.Typer(
     help="Load a register, ads or other tables.\n\nExample: wakat import register register.csv",
 )
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, XLSX, Parquet, JSON or SQLite; may be packed.")]
+File = Annotated[
+    Path, typer.Argument(metavar="FILE", callback=only_match, help="CSV, XLSX, Parquet, JSON or SQLite; may be packed.")
+]
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="All are loaded, or none is.")]
 ValidDays = Annotated[
     int | None,
@@ -58,7 +61,7 @@ def _importing(context: typer.Context, files: list[Path], importer: Importer) ->
     if context.parent:
         with open_workspace(workspace_of(context), create=True) as db:
             result = importer.load(db, files)
-        _show(result, context.params["as_json"])
+        _show(result, importer.kind, context.params["as_json"])
     return importer
 
 
@@ -69,19 +72,12 @@ def _of_one_file(
     return Importer(kind, reading, lambda db, paths: load(db, paths[0], options=reading).counted_as(rows))
 
 
-def _show(result: Imported, as_json: bool) -> None:
+def _show(result: Imported, kind: str, as_json: bool) -> None:
     warn(*result.warnings)
     if as_json:
         print_json(result.to_dict())
     else:
-        say(result.summary())
-        if (ended := result.ended) is not None:
-            say(
-                _(
-                    "Of these, {ended:,} had ended. An entity counts only in the quarters at whose end it existed.",
-                    ended=ended,
-                )
-            )
+        say(result.summary(), *(result.on_ended() if kind == "register" else ()))
     warn(*result.doubts)
 
 
@@ -117,12 +113,6 @@ def frame(
 
     load = partial(import_frame, start=start or 0)
     return _importing(context, [file], _of_one_file("frame", reading, lambda n: counted(n, "row", "rows"), load))
-
-
-def expanded(files: list[Path]) -> list[Path]:
-    """The shells of Windows leave a pattern such as ads/*.csv to the program."""
-    matches = {path: [] if path.exists() else sorted(path.parent.glob(path.name)) for path in files}
-    return [file for path in files for file in matches[path] or [path]]
 
 
 def _ads(

@@ -27,6 +27,7 @@ class Account:
     mapping: list[str] = field(default_factory=list)  # How its columns were read, if that needs saying.
     notes: list[str] = field(default_factory=list)  # What else was read, or left out, that the user might not expect.
     doubts: list[str] = field(default_factory=list)  # Columns that the values speak against.
+    ending_headers: dict[str, None] = field(default_factory=dict)  # Of the columns that ended any entity, in order.
 
     def lose(self, row: int, reason: str) -> None:
         self.lost += 1
@@ -76,6 +77,7 @@ class Imported:
     corrected: int = 0  # Known ads of which a row now says something else.
     set_aside: int = 0
     ended: int | None = None  # Entities, if the register says.
+    ended_by: list[str] = field(default_factory=list)  # The headers of the columns that say so.
     loaded: str = ""  # The rows, counted in their own word.
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # What may make the import useless. These are printed last.
@@ -84,6 +86,7 @@ class Imported:
     def add(self, account: Account) -> "Imported":
         self.rows += account.rows - account.lost
         self.set_aside += account.lost
+        self.ended_by += [header for header in account.ending_headers if header not in self.ended_by]
         self.warnings += account.mapping + account.warnings()
         return self
 
@@ -100,6 +103,21 @@ class Imported:
             )
         return _("Imported {rows}: {new:,} new, {set_aside:,} set aside.", rows=rows, **counts)
 
+    def on_ended(self) -> list[str]:
+        """For a register."""
+        if self.ended is None:
+            return [_("No column was taken to say that any of these has ended.")]
+        if not self.ended:
+            return [_("None of these had ended.")]
+        return [
+            _(
+                "Of these, {ended:,} had ended, according to {headers}. An entity counts only in the quarters at whose "
+                "end it existed.",
+                ended=self.ended,
+                headers=", ".join(f'"{header}"' for header in self.ended_by),
+            )
+        ]
+
     def to_dict(self) -> dict[str, Any]:
         counts = {name: int(getattr(self, name)) for name in ("rows", "new", "corrected", "set_aside")}
-        return counts | {"ended": self.ended, "warnings": self.warnings + self.doubts}
+        return counts | {"ended": self.ended, "ended_by": self.ended_by, "warnings": self.warnings + self.doubts}

@@ -9,16 +9,19 @@ from linkage.messages import _, either
 from linkage.text.cleaning import fold
 from linkage.text.columns.kinds import Doubt, Kind, Sample, header_words, is_filled
 from linkage.text.columns.of_entities import hold_krs
+from linkage.text.columns.siblings import siblings_only
+from wakat.files.existence import DOUBTFUL, may_be_of_another_thing
+from wakat.files.known_formats import known_positions
 from wakat.files.layouts import Layout
 from wakat.files.options import ReadOptions
-from wakat.files.suggestions import refusal
+from wakat.files.suggestions import holds_records, printed, refusal
 from wakat.terminal import command_line
 
 HEADER_WITHIN = 40  # Rows from the top.
 SAMPLE = 1_000  # Rows whose values are tested.
 _WIDEST = 500
 _ENOUGH = 10  # Rows from which a doubt stops an import.
-_MOST_NAMED = 15
+_MOST_NAMED = 40
 NOTHING = "-"  # In place of a header: the file has no such column, whatever it seems.
 _DECISIVE = (
     "published",
@@ -80,23 +83,60 @@ class Headers:
         return found
 
     def positions(self, row: list[str], sample: Sample) -> dict[str, int]:
-        found = sample.choose(self.kinds, self._exact(row, sample))
+        exact = self._exact(row, sample)
+        given = {name: at for name, at in exact.items() if name in self.named}
+        narrowed = self._about_the_entity(row, sample)
+        if narrowed is not sample:
+            by_header = self._exact(row, narrowed).items()
+            exact = {name: at for name, at in by_header if name not in self.named and at not in given.values()} | given
+        if "status" in exact and "status" not in given and self._is_doubtful_status(sample, exact["status"]):
+            del exact["status"]
+        found = narrowed.choose(self.kinds, exact)
         if (
             "krs" in self.keys
             and (at := found.get("regon", _WIDEST)) < _WIDEST
             and hold_krs(row[at], sample.columns[at])
         ):
             found.setdefault("krs", found.pop("regon"))
-        for kind in self._lacking(sample, found) if any(sample.columns) else ():
-            if (sure := sample.notice(kind, found, self._free(sample, found))[0]) is not None:
+        for name, places in self.of_known_format(sample).items():
+            found = {other: at for other, at in found.items() if other != name and at not in places}
+            if places:
+                found[name] = places[0]
+        for kind in self._lacking(narrowed, found) if any(sample.columns) else ():
+            free = self._free(narrowed, found)
+            if kind in self.layout.by_values_alone:  # Values cannot tell a postal address from the seat's.
+                free = [at for at in free if not re.search(kind.unlike, header_words(narrowed.header[at]))]
+            if (sure := narrowed.notice(kind, found, free)[0]) is not None:
                 found[kind.column] = sure
         return found
+
+    def _about_the_entity(self, row: list[str], sample: Sample) -> Sample:
+        """An ad is exempt: its town is the job's, and not that of its employer's columns."""
+        if "name" not in self.keys:
+            return sample
+        return siblings_only(sample, sample.choose(self.kinds, self._exact(row, sample)), "name" in self.named)
+
+    def _is_doubtful_status(self, sample: Sample, at: int) -> bool:
+        """One with the entity's own prefix is not."""
+        others = [cell for cell in sample.header if "status" not in _key(cell)]  # Those have a status of their own.
+        return _key(sample.header[at]) == "status" and may_be_of_another_thing(others)
+
+    def of_known_format(self, sample: Sample) -> dict[str, list[int]]:
+        known = known_positions(self.layout.formats, sample.header)
+        return {name: places for name, places in known.items() if name not in self.named}
 
     def _lacking(self, sample: Sample, found: dict[str, int]) -> Iterator[Kind]:
         """The kinds that we need, and for which no column has just the right values."""
         for kind in (each for each in self.kinds if each.column in self.layout.sought):
             at = found.get(kind.column)
             if at is None or (at < _WIDEST and not kind.test(sample.columns[at], sample.known(found)).is_flawless):
+                yield kind
+        for kind in self.layout.by_values_alone:
+            # Beside a street's column, a whole address is another one.
+            is_covered = kind.column in found or (
+                kind.column == "address" and found.keys() & {"street", "house_number"}
+            )
+            if kind.column in self.keys and kind.column not in self.named and not is_covered:
                 yield kind
 
     def _free(self, sample: Sample, found: dict[str, int]) -> list[int]:
@@ -128,12 +168,15 @@ class Headers:
         """Refuse a header that lacks needed columns, has one of ours twice, or has two that fit equally."""
         if missing := self.missing(found):
             raise refusal(path, self.layout, self.options, sample, found, {e: self.named.get(e, "") for e in missing})
-        cells, exact = list(map(fold, sample.header)), self._exact(row, sample)
+        cells, narrowed = list(map(fold, sample.header)), self._about_the_entity(row, sample)
+        exact = self._exact(row, narrowed)
         for at in found.values():
             if cells[at : at + 1] != [""] and at < _WIDEST and cells.count(cells[at]) > 1:
                 raise RowError(path, number, 'two columns are called "{row}". Rename or remove one.', row=row[at])
         for kind in (e for e in self.kinds if e.column in _DECISIVE and e.column in self.keys and e.column in found):
-            for other in sample.rivals(kind, found)[:1] if (at := found[kind.column]) != exact.get(kind.column) else ():
+            for other in (
+                narrowed.rivals(kind, found)[:1] if (at := found[kind.column]) != exact.get(kind.column) else ()
+            ):
                 raise UserError(
                     '{path}: "{first}" and "{second}" fit {column} equally, and their values differ.',
                     path=path,
@@ -178,7 +221,7 @@ class Headers:
         names = {at: sample.header[at].strip() for at in self._free(sample, found) if at not in used}
         names = {at: name or str(at + 1) for at, name in names.items() if name or any(sample.columns[at])}
         if names:
-            shown = [re.sub(r"\s+", " ", name)[:40] for name in names.values()]
+            shown = [printed(name) for name in names.values()]
             more = [f"+{len(shown) - _MOST_NAMED}"] * (len(shown) > _MOST_NAMED)
             yield _(
                 "Columns of {path} that were not used: {list}.", path=path, list=", ".join(shown[:_MOST_NAMED] + more)
@@ -192,7 +235,8 @@ class Headers:
                     column=kind.column,
                     flag=flag,
                 )
-        for at in (at for at in names if any(each.startswith("{'") for each in sample.columns[at][:20])):
+        yield from self._on_existence(sample, found, names)
+        for at in (at for at in names if holds_records(sample.columns[at])):
             flag = command_line("--sheet", names[at])
             yield _(
                 '"{header}" holds records of its own. To read those instead, add {flag}', header=names[at], flag=flag
@@ -205,3 +249,18 @@ class Headers:
                     column=either(need.split("|")[:3]),
                     consequence=consequence,
                 )
+
+    def _on_existence(self, sample: Sample, found: dict[str, int], unused: dict[int, str]) -> Iterator[str]:
+        settled = {*found, *self.of_known_format(sample)}
+        for kind in (kind for kind in self.kinds if kind.column in DOUBTFUL and kind.column not in settled):
+            for at, header in unused.items():
+                if (
+                    re.search(DOUBTFUL[kind.column], header_words(header))
+                    and kind.test(sample.columns[at], {}).is_possible
+                ):
+                    yield _(
+                        '"{header}" was not used, since it may be about a shop, a licence or a tax. If it is about the '
+                        "entity's own existence, add {flag}",
+                        header=header,
+                        flag=command_line(self.options.column_flag, f"{kind.column}={header}"),
+                    )

@@ -7,6 +7,7 @@ from contextlib import suppress
 from estimation.settings import SIZES
 from linkage.errors import AmbiguousError
 from linkage.evidence.columns import INPUT_COLUMNS, OF_ENTITIES
+from linkage.evidence.kinds.address_columns import HOUSE_NUMBER, POSTCODE, STREET
 from linkage.messages import _
 from linkage.text.cleaning import fold
 from linkage.text.columns import of_entities
@@ -14,6 +15,7 @@ from linkage.text.columns.kinds import OF_ANOTHER, Doubt, Kind, Known, Values, d
 from linkage.text.columns.of_entities import COMPANY, NOT_A_NAME, is_text
 from linkage.text.dates import parse_date
 from wakat.files import values
+from wakat.files.existence import UNMISTAKABLE
 from wakat.files.options import ReadOptions
 
 _JOB = r"job|offer|ofert|ogloszen|posting|listing|vacancy|\bad\b|advert"
@@ -23,11 +25,11 @@ _STARTS = r"\b(?:od|from|since)\b|start|pocz"
 _OF_THE_WORK = r"umow|contract|zatrudni|employment|badan|urodz|birth|zaloz|founded"  # Dates that are not the ad's.
 _SOME_PLACES = r"\b(?:dla|for|w tym)\b|niepeln|disab|staz|intern|prakty|cudzoz|zajet|obsadz|filled|parking|nocleg"
 _OF_COMPANY = r"compan|firm|employer|pracodaw|organi"
-_OF_A_DEAL = r"umow|contract|agreement|zamowien|licen|konces|zezwol|projek|project"  # Its dates are not the entity's.
 _MAP = re.compile(r"(?i)openstreetmap|\bosm\.org|/maps?\b|//maps?[.y]|[?&]m?lat=")
 _CONTRACT = re.compile(
     r"\b(?:umowa|kontrakt|contract|b2b|uop|permanent|internship|zlecenie|dzielo|samozatrudnienie|staz|praktyk[ai])\b"
 )
+_PKD_SUBCLASS = re.compile(r"\d\d\.?\d\d[. ]?[A-Z](?:$|[ ,;:-])")
 _SHORTEST_RUN = 3  # Days.
 
 
@@ -64,6 +66,10 @@ def _is_industry(value: str) -> bool:
     """A year is none, unless it is also one of the classes 20.11 to 20.17, 20.20 and 20.30."""
     is_year = re.fullmatch(r"19[89]\d|20(?:0\d|1[089]|2[1-9])", value)
     return not is_year and bool(values.nace(value, ReadOptions()))
+
+
+def _is_mark(value: str) -> bool:
+    return values.is_marked(value) or fold(value) in ("nie", "n", "no", "false", "falsz", "0", "0 0")
 
 
 def _ends_at_once(expiries: Values, known: Known) -> Doubt | None:
@@ -110,25 +116,23 @@ OF_SURVEY_TABLES = (
     Kind("province", [r"wojew|voivod|province"], "", bool),
     Kind("estimate", [r"podmiot|jednost|entit|units|oszacow|estimate"], "procent|udzial|share", _has_digit),
 )
+_NACE = Kind(
+    "nace",
+    [
+        r"(?:glown|przewaz|main|primary).*\b(?:pkd|nace)|\b(?:pkd|nace).*(?:glown|przewaz|main|primary)",
+        r"\b(?:pkd|nace)",
+    ],
+    r"nazwa|opis|wersja|przewazajace$|pozostal|dodatk|other|secondary|\b(?:rok|year|data|date|liczba)\b",
+    _is_industry,
+)
 OF_REGISTERS = (
-    Kind("struck_off", [r"skresl.*regon", r"skresl|wykresl|struck|strik|delet|deregist|remov"], _OF_A_DEAL, is_date),
+    *(Kind(column, [UNMISTAKABLE[column]], "", is_date) for column in ("struck_off", "ended", "founded")),
+    Kind("status", [UNMISTAKABLE["status"]], "", lambda value: values.status(value, ReadOptions())),
     Kind(
-        "ended",
-        [r"zakoncz.*dzial", r"zakoncz|zaprzest|likwidac|dissol|clos|terminat|ceas|\bend(?:ed)?\b"],
-        f"upadl|postep|zawiesz|{_OF_A_DEAL}",
-        is_date,
-    ),
-    Kind(
-        "founded",
-        [r"powsta|found|establish|incorporat|utworz|zaloz", r"rozpocz|\bstart", r"rejestracji|registration"],
-        f"zawiesz|wznow|{_OF_A_DEAL}",
-        is_date,
-    ),
-    Kind(
-        "status",
-        [r"\b(?:status|stan)\b", r"^(?:state|(?:is |czy )?(?:active|aktywn\w))$"],
-        f"nip|vat|{_OF_A_DEAL}",
-        lambda value: values.status(value, ReadOptions()),
+        "is_main_activity",
+        [r"przewazaj|glown|\bmain\b|primary|principal"],
+        r"adres|address|siedzib|office|konto|rachun|account|mail|telef|phone",
+        _is_mark,
     ),
     Kind("registry", [r"^rodzaj rejestru(?: ewidencji)? nazwa$"], "", is_text),
     Kind("registry_number", [r"^numer w ?rejestrze ewidencji$"], "", bool),
@@ -151,15 +155,12 @@ OF_REGISTERS = (
         "",
         lambda value: values.nace_version(value, ReadOptions()),
     ),
-    Kind(
-        "nace",
-        [
-            r"(?:glown|przewaz|main|primary).*\b(?:pkd|nace)|\b(?:pkd|nace).*(?:glown|przewaz|main|primary)",
-            r"\b(?:pkd|nace)",
-        ],
-        r"nazwa|opis|wersja|przewazajace$|pozostal|dodatk|other|secondary|\b(?:rok|year|data|date|liczba)\b",
-        _is_industry,
-    ),
+    _NACE,
+)
+# These are noticed by their values under any header, if no header announced them.
+BY_VALUES_ALONE = (
+    _NACE._replace(marks=_PKD_SUBCLASS.match),
+    *(column.type._replace(marks=column.is_unmistakable) for column in INPUT_COLUMNS if column.is_unmistakable),
 )
 OF_ADS = (
     Kind("downloaded", [_SEEN], "", is_date),
@@ -218,6 +219,7 @@ OF_ADS = (
         "type|typ\\b|mail|url|liczba",
         is_text,
     ),
+    *(part._replace(unlike=f"{part.unlike}|{_OF_COMPANY}|siedzib") for part in (POSTCODE, HOUSE_NUMBER, STREET)),
     Kind(
         "contract",
         [r"umow|contract|agreement", r"employment ?type|type of employment|(?:rodzaj|forma|typ) ?zatrudn"],

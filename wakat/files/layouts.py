@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from linkage.evidence.columns import AD_COLUMNS, INPUT_COLUMNS, OF_ENTITIES
+from linkage.evidence.kinds.address_columns import ADDRESS
 from linkage.messages import _
 from linkage.text.columns.kinds import Kind
 from linkage.text.columns.of_entities import is_text
 from wakat.files import values
-from wakat.files.kinds import OF_ADS, OF_HISTORIES, OF_REGISTERS, OF_SURVEY_TABLES
+from wakat.files.kinds import BY_VALUES_ALONE, OF_ADS, OF_HISTORIES, OF_REGISTERS, OF_SURVEY_TABLES
+from wakat.files.known_formats import REGISTER_FORMATS, KnownFormat
 from wakat.files.options import ReadOptions
 
 
@@ -35,6 +37,8 @@ class Layout:
     all_rows: bool = False  # A bad row fails the file, where leaving it out would change the meaning.
     kinds: tuple[Kind, ...] = ()  # For the columns that other headers may name, or whose values may belie theirs.
     sought: tuple[str, ...] = ()  # Those that are looked for among the unused columns.
+    by_values_alone: tuple[Kind, ...] = ()  # Likewise, but only if the table seems to have no such column at all.
+    formats: tuple[KnownFormat, ...] = ()
     if_lacking: tuple[tuple[str, str], ...] = ()  # What follows if a column that matters is not there.
     tells_unused: bool = True
     figures: tuple[str, ...] = ()  # The columns that a row of totals would sum. Such rows are then left to the caller.
@@ -83,6 +87,7 @@ REGISTER = Layout(
         Column("sector", "sektor, sektor wlasnosci", values.sector),
         Column("nace", "sekcja, sekcja pkd, pkd, kod pkd, nace section, section", values.nace),
         Column("nace_version", "wersja pkd, pkd wersja", values.nace_version),
+        Column("is_main_activity"),
         Column("short_name"),
         LEGAL_FORM,
         *(Column(name, parse=values.quarter_ending, blank=None) for name in ("founded", "ended", "struck_off")),
@@ -95,17 +100,21 @@ REGISTER = Layout(
     filled=("regon|nip",),
     kinds=OF_REGISTERS,
     sought=("regon", "nip", "size", "province"),
+    by_values_alone=BY_VALUES_ALONE,
+    formats=REGISTER_FORMATS,
     if_lacking=(
         ("size", _("an estimate needs a frame that has the sizes.")),
         ("province", _("namesakes are harder to tell apart, and there are no figures by province.")),
     ),
 )
+_OF_FRAMES = ("regon", "nip", "size", "sector", "nace", "nace_version", "is_main_activity")
 FRAME = Layout(
-    tuple(each for each in REGISTER.columns if each.name in ("regon", "nip", "size", "sector", "nace", "nace_version")),
+    tuple(column for column in REGISTER.columns if column.name in _OF_FRAMES),
     needed=("regon|nip",),
     filled=("regon|nip",),
     kinds=OF_REGISTERS,
     sought=("regon", "nip", "size"),
+    by_values_alone=BY_VALUES_ALONE,
     if_lacking=(("size", _("the register's sizes make the strata.")),),
 )
 QUERIES = Layout(
@@ -113,6 +122,7 @@ QUERIES = Layout(
     needed=("name",),
     all_rows=True,
     kinds=OF_ENTITIES,
+    by_values_alone=BY_VALUES_ALONE,
     tells_unused=False,
 )
 ADS = Layout(
@@ -146,6 +156,7 @@ ADS = Layout(
         Column("province", _PROVINCE),
         TOWN,
         Column("place", "miejsce pracy, miejsce, lokalizacja, location, company location, workplace"),
+        *(column for column in _OF_EVIDENCE if column.name in ADDRESS),  # Of the place of work.
         Column("country", "kraj, panstwo"),
         Column("contract", "umowa, rodzaj umowy, typ umowy, rodzaj zatrudnienia, type of contract, contract type"),
         Column("level", "poziom, poziom stanowiska, employment level, position level"),

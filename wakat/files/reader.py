@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import reduce
 from itertools import chain, islice
 from pathlib import Path
@@ -27,8 +28,10 @@ from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers, sample_of
 from wakat.files.layouts import Layout
 from wakat.files.options import ReadOptions
 from wakat.files.row_filter import RowFilter
+from wakat.files.suggestions import holds_records, printed
 
 BATCH = 20_000
+_MOST_NESTED_TRIED = 5
 _LIST_HEADER = re.compile(r"(?:data )?source|zrodlo(?: danych)?|lista?|portal|serwis|board")
 
 
@@ -75,6 +78,7 @@ class Table:
             name: [other for other, own in enumerate(words) if own and own == words[at] and other != at]
             for name, at in self.positions.items()
         }
+        self._spares |= {name: places[1:] for name, places in headers.of_known_format(sample).items() if places}
         self._list_column = next((at for at, own in enumerate(words) if _LIST_HEADER.fullmatch(own)), None)
         self._lists: set[str] = set()
         self._filter = RowFilter(path, self.header, options.where)
@@ -99,7 +103,7 @@ class Table:
 
     def _mapping(self) -> list[str]:
         """A line on how the columns were read, unless they all have our own names."""
-        theirs = {name: self.header[at][:40] or _("column {at}", at=at + 1) for name, at in self.positions.items()}
+        theirs = {name: printed(self.header[at]) or _("column {at}", at=at + 1) for name, at in self.positions.items()}
         if all(name == header.lower() for name, header in theirs.items()):
             return []
         shown = joined(
@@ -137,8 +141,27 @@ class Table:
                 path=self.path,
                 list=", ".join(names),
             )
+        if headers.missing(found) and (flags := self._flags_for_nested_table(sample)):
+            raise UserError(
+                '{path} seems to have its records within "{header}".', path=self.path, header=flags[-1]
+            ).mended_by(*flags)
         headers.check(self.path, number, header, sample, found)
         return sheet, number, header, sample, found
+
+    def _flags_for_nested_table(self, sample: Sample) -> list[str]:
+        """Each list within the records is tried, so that the flags that are offered do work."""
+        nested = [header for header, cells in zip(*sample, strict=True) if holds_records(cells)]
+        for header in nested[:_MOST_NESTED_TRIED]:
+            if header == self.options.sheet:
+                continue
+            try:
+                Table(self.path, self.layout, replace(self.options, sheet=header))
+            except UserError as error:
+                if "--sheet" in error.flags:  # They lie deeper still.
+                    return list(error.flags)
+            else:
+                return ["--sheet", header]
+        return []
 
     def _visible(self, tables: list[Any]) -> list[Any]:
         """A hidden sheet is never chosen unasked."""

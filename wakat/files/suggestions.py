@@ -8,12 +8,23 @@ from rapidfuzz import fuzz
 from linkage.errors import UserError
 from linkage.messages import either, joined
 from linkage.text.cleaning import fold
-from linkage.text.columns.kinds import Sample, header_words
+from linkage.text.columns.kinds import Sample, Values, header_words
 from linkage.text.dates import day_in_name
 from wakat.files.layouts import Layout
 from wakat.files.options import ReadOptions
 
 _COMPANY_FORM = re.compile(r"\b(?:sp|spolka|s a|sa|ltd|gmbh|polska|poland|group|grupa)\b")
+_MOST_LISTED, _LONGEST_HEADER = 60, 200
+
+
+def printed(header: str) -> str:
+    """Whole, so that it can be pasted into --column."""
+    return " ".join(header.split())[:_LONGEST_HEADER]
+
+
+def holds_records(cells: Values) -> bool:
+    """Whether it is a list of records within a JSON record."""
+    return any(cell.startswith("{'") for cell in cells[:20])
 
 
 def refusal(
@@ -30,7 +41,7 @@ def refusal(
         sample = sample._replace(header=[""] * len(sample.header))  # It may be someone's answers.
     names = (need.partition("|")[0] if "published" in need else either(need.split("|")) for need in missing)
     wanted = joined(f'"{given}"' if given else name for name, given in zip(names, missing.values(), strict=True))
-    seen = ", ".join(re.sub(r"\s+", " ", cell)[:30] for cell in sample.header[:20] if cell.strip())
+    seen = ", ".join(printed(cell) for cell in sample.header[:_MOST_LISTED] if cell.strip())
     said = {"path": path, "example": f"{options.column_flag} {next(iter(missing)).partition('|')[0]}"}
     if not options.column_flag:
         return UserError("{path} has no column for {wanted} (it has: {seen}).", path=path, wanted=wanted, seen=seen)

@@ -140,6 +140,10 @@ def weight(text: str, options: ReadOptions) -> float:
     raise ValueError(text)
 
 
+def is_marked(text: str) -> bool:
+    return fold(text) in ("tak", "t", "yes", "y", "true", "prawda", "x", "1", "1 0")
+
+
 def yes_or_no(text: str, _options: ReadOptions) -> int:
     if re.fullmatch(r"tak|t|yes|y|true|prawda|[1-9]\d*(?: 0)?|(nie|n|no|false|falsz|0(?: 0)?)", plain := fold(text)):
         return int(plain[0] not in "nf0")

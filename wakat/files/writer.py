@@ -12,6 +12,8 @@ import pandas as pd
 
 from linkage.errors import UserError
 from linkage.messages import _
+from wakat.files.system import may_write
+from wakat.translation.language import is_terminal
 
 FORMATS = (".csv", ".xlsx", ".parquet", ".dta")
 Choices = Mapping[str, Sequence[str]]
@@ -40,8 +42,8 @@ def replacing(path: Path) -> Iterator[Path]:
     target = path.resolve()
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(13, _("it is read-only"))
+        if target.exists() and not may_write(target):
+            raise PermissionError(13, _("it is read-only, or open in another program"))
         yield draft
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
@@ -63,7 +65,7 @@ def write_table(table: pd.DataFrame, path: Path | None, polish: bool = False, ch
     `choices` gives columns of a workbook a drop-down list.
     """
     if path is None:
-        _write_csv(table, sys.stdout, polish, is_terminal=sys.stdout.isatty())
+        _write_csv(table, sys.stdout, polish, is_terminal=is_terminal(sys.stdout))
         return
     check_output(path)
     with replacing(path) as draft:

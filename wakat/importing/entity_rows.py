@@ -11,29 +11,33 @@ import pyarrow.compute as pc
 
 from estimation.industries import section, version_shown_by
 from linkage.arrays import Array, map_distinct, strings
-from linkage.blocking.columns import frame_of
+from linkage.blocking.columns import frame_of, text_column
 from linkage.blocking.postings import MOST_ROWS
 from linkage.errors import AmbiguousError, UserError
 from linkage.lives import FOREVER, LIFE
 from linkage.messages import _
 from wakat.files import values
+from wakat.files.existence import EXISTENCE_COLUMNS
 from wakat.files.reader import Table
-
-_DATES = ("founded", "ended", "struck_off", "status")
 
 
 def _life(batch: pd.DataFrame, table: Table) -> dict[str, Array]:
     """The quarters at whose end each row existed. One that has ended at no stated date existed in none."""
-    if not table.positions.keys() & _DATES:
+    if not table.positions.keys() & EXISTENCE_COLUMNS:
         return {}
     ended = np.fmin(batch["ended"].astype(float), batch["struck_off"].astype(float)) - 1
+    ending = {column: batch[column].notna() for column in ("ended", "struck_off")} | {
+        "status": batch["status"] == "ended"
+    }
+    for column in (column for column, ends in ending.items() if ends.any()):
+        table.account.ending_headers[table.header[table.positions[column]] or str(table.positions[column] + 1)] = None
     last = ended.fillna((batch["status"] != "ended").astype(int) * FOREVER)
     return dict(zip(LIFE, (batch["founded"].astype(float).fillna(0).to_numpy(), last.to_numpy()), strict=True))
 
 
 def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
     """The columns that the file has, indexed by row. Unless it `needs_sizes`, their letters stay as they are."""
-    path, texts = table.path, [name for name in table.positions if name not in _DATES]
+    path, texts = table.path, [name for name in table.positions if name not in EXISTENCE_COLUMNS]
     parts: dict[str, list[pa.Array]] = defaultdict(list)
     for batch in table.batches():
         columns = {"row": batch.index} | {name: strings(batch[name]) for name in texts} | _life(batch, table)
@@ -49,6 +53,8 @@ def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
             path=path,
             most_rows=MOST_ROWS,
         )
+    if "is_main_activity" in rows:
+        _keep_main_activities(rows, rows.pop("is_main_activity"))
     if "size" in rows and needs_sizes:
         try:
             values.check_head_counts(table.parser.sizes_met, table.options)
@@ -59,6 +65,17 @@ def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
             raise UserError("{path}: {error}.", path=path, error=error) from None
         rows["size"] = rows["size"].replace(letters)
     return rows
+
+
+def _keep_main_activities(rows: pd.DataFrame, marks: pd.Series) -> None:
+    """Where an entity has a row for each activity, all its rows get the code of the one that is marked as main."""
+    is_main = marks.isin(list(filter(values.is_marked, marks.unique()))).to_numpy(bool)
+    entities = pc.binary_join_element_wise(text_column(rows, "regon"), text_column(rows, "nip"), " ")
+    among_main = np.array(pc.index_in(entities, entities.filter(is_main)).fill_null(-1))
+    source = np.arange(len(rows))
+    source[among_main >= 0] = np.flatnonzero(is_main)[among_main[among_main >= 0]]
+    for name in {"nace", "nace_version"}.intersection(rows):
+        rows[name] = rows[name].array.take(source)
 
 
 def with_sections(rows: pd.DataFrame, table: Table, usual: str, is_told: bool = True) -> tuple[pd.DataFrame, str]:

@@ -11,6 +11,8 @@ from wakat.terminal import say, warn
 def show_run(run: Run, closing_command: str) -> None:
     for arrival in run.intake.arrivals:
         say(joined([arrival.name, arrival.imported.summary()], ": "))
+        if arrival.imported.ended:
+            say(*arrival.imported.on_ended())
     if not (run.intake.arrivals or run.intake.refusals):
         say(_("No file is new or changed."))
     if result := run.result:

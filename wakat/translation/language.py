@@ -44,9 +44,22 @@ def readers_language() -> str:
     return POLISH if (_asked() or setting.lower()).startswith(("pl", "polish")) else ENGLISH
 
 
+def is_terminal(stream: TextIO | None) -> bool:
+    """On Windows `isatty` is true of NUL too, which is what a scheduled task gets."""
+    if stream is None or not stream.isatty():
+        return False
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno()))
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong())))
+    return True
+
+
 def language_of(stream: TextIO) -> str:
     """A script may be reading a pipe, so there the locale does not count."""
-    return readers_language() if _asked() or stream.isatty() else ENGLISH
+    return readers_language() if _asked() or is_terminal(stream) else ENGLISH
 
 
 def translator(language: str, labels: Mapping[str, str] | None = None) -> Translator:

@@ -1,5 +1,6 @@
 """Cleaning a register's addresses and local units, in bulk."""
 
+import re
 from collections import defaultdict
 from collections.abc import Set
 
@@ -10,7 +11,7 @@ import pyarrow.compute as pc
 from linkage.arrays import Array, as_list, in_threads, map_distinct, matching
 from linkage.evidence.kind import Columns, InputColumn
 from linkage.text.addresses.keys import house_key
-from linkage.text.addresses.reading import address_from, read_postcode
+from linkage.text.addresses.reading import address_from, read_address, read_postcode
 from linkage.text.addresses.records import Address, LocalUnit, pack_units
 from linkage.text.columns.kinds import OF_ANOTHER, Kind
 from linkage.text.columns.of_entities import is_text
@@ -20,27 +21,46 @@ from linkage.text.places import parse_place, province_code
 ADDRESS = ("street", "house_number", "postcode")
 
 _OF_ANOTHER_ADDRESS = rf"\bkor\b|koresp|mailing|{OF_ANOTHER}"
-_POSTCODE = Kind(
-    "postcode", [r"kod ?poczt|post(?:al)? ?code|\bzip\b|\bpna\b", r"^kod$"], _OF_ANOTHER_ADDRESS, read_postcode
+POSTCODE = Kind(
+    "postcode",
+    [r"kod ?poczt|post(?:al)? ?code|\bzip\b|\bpna\b", r"^(?:adres.* )?kod$"],
+    _OF_ANOTHER_ADDRESS,
+    read_postcode,
 )
-_HOUSE_NUMBER = Kind(
+HOUSE_NUMBER = Kind(
     "house_number",
-    [r"(?:nr|numer) ?(?:domu|nieruchomosci|budynku|posesji)|(?:house|building|street) ?(?:no|nr|num)"],
+    [
+        r"(?:nr|numer) ?(?:domu|nieruchomosci|budynku|posesji)|(?:house|building|street) ?(?:no|nr|num)",
+        r"\b(?:budynek|dom|building|house)$",
+    ],
     _OF_ANOTHER_ADDRESS,
     lambda value: len(value) < 30 and house_key(value),
 )
-_STREET = Kind("street", [r"\bulica\b|\bstreet\b"], f"symbol|\\bid\\b|{_OF_ANOTHER_ADDRESS}", is_text)
+STREET = Kind(
+    "street",
+    [r"\bulica\b|\bstreet\b", r"nazwa ulicy"],
+    f"symbol|\\b(?:id|typ|type|cecha)\\b|{_OF_ANOTHER_ADDRESS}",
+    is_text,
+)
 _WHOLE = Kind(
     "address",
     [r"^(?:(?:pelny |full |registered )?(?:adres|address)(?: siedziby| firmy)?|siedziba|location|lokalizacja)$"],
-    "",
+    _OF_ANOTHER_ADDRESS,
     lambda value: is_text(value) or house_key(value),
 )
+
+
+def _is_whole_address(value: str) -> bool:
+    """A sentence that only mentions one is longer."""
+    has_sign = re.search(r"\b\d\d-\d{3}\b|(?i:^(?:ul|al|os|pl)\. ?\w)", value)
+    return bool(has_sign and len(value) < 120 and read_address(value).house_number)
+
+
 INPUTS = (
-    InputColumn(_POSTCODE, "kod pocztowy"),
-    InputColumn(_HOUSE_NUMBER, "nr domu, numer domu"),
-    InputColumn(_STREET, "ulica"),
-    InputColumn(_WHOLE, "adres"),
+    InputColumn(POSTCODE, "kod pocztowy", is_unmistakable=re.compile(r"\d\d-\d{3}").fullmatch),
+    InputColumn(HOUSE_NUMBER, "nr domu, numer domu"),
+    InputColumn(STREET, "ulica"),
+    InputColumn(_WHOLE, "adres", is_unmistakable=_is_whole_address),
 )
 # Nearly every address of a register has this shape, which Arrow reads a hundred times as fast as Python reads any.
 _USUAL = (

@@ -41,7 +41,9 @@ SAME_SITE = Finding("same_website", True, N_("same website or e-mail domain"), R
 SAME_OWNER = Finding("same_registered_domain", True, N_("same registered domain"), Reach.LINKS)
 UNDER_ITS_DOMAIN = Finding("under_its_domain", True, N_("a site under its domain"), Reach.FINDS)
 _COLUMNS = ("website", "email")
-_EMAIL = Kind("email", [r"mail"], OF_ANOTHER, lambda value: "@" in value or re.match(HOST, value.lower()))
+_EMAIL = Kind(
+    "email", [r"mail|poczt[ay] elektroniczn"], OF_ANOTHER, lambda value: "@" in value or re.match(HOST, value.lower())
+)
 _WEBSITE = Kind(
     "website",
     [r"\bwww\b|web ?site|stron[ay] ?(?:www|internet)|home ?page|^(?:strona|domain|domena|web)$"],
@@ -152,7 +154,10 @@ KIND = EvidenceKind(
     Finding("other_website", False, N_("other website")),
     _levels,
     level_shares={SAME_SITE: 0.7, SAME_OWNER: 0.15, UNDER_ITS_DOMAIN: 0.15},
-    inputs=[InputColumn(_EMAIL, "e mail"), InputColumn(_WEBSITE, "strona www, strona internetowa, www", _IN_ADS)],
+    inputs=[
+        InputColumn(_EMAIL, "e mail", is_unmistakable=re.compile(r"[\w.+-]+@[\w-]+(?:\.[\w-]+)+").fullmatch),
+        InputColumn(_WEBSITE, "strona www, strona internetowa, www", _IN_ADS),
+    ],
     stored=_COLUMNS,
     clean=_clean,
     attributes=_attributes,

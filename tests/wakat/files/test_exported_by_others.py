@@ -1,14 +1,13 @@
 """Registers and ads with the headers and habits of other people's exports."""
 
 import json
-import shlex
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import linkage
-from tests.support import REGISTER, ad, entity, nip, regon, write
+from tests.support import REGISTER, ad, entity, nip, regon, shell_words, write
 
 JUNE = {"published": "2018-06-20", "expires": "2018-07-20"}
 
@@ -88,7 +87,7 @@ def test_a_workspace_never_takes_krs_numbers_for_regons(wakat):
 
 def pasted(wakat, *arguments):
     message = wakat.fails(*arguments)
-    return message, wakat(*shlex.split(message.splitlines()[-1])[1:])
+    return message, wakat(*shell_words(message.splitlines()[-1])[1:])
 
 
 def test_a_file_without_a_header_is_read_by_position(wakat):

@@ -1,7 +1,6 @@
 """A header proposes, and the values decide."""
 
 import json
-import shlex
 from pathlib import Path
 
 import pytest
@@ -10,7 +9,7 @@ from hypothesis import strategies as st
 
 from linkage.errors import UserError
 from linkage.text.places import PROVINCES
-from tests.support import ad, call, entity, nip, regon, write
+from tests.support import ad, call, entity, nip, regon, shell_words, write
 from wakat.files import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
@@ -192,4 +191,4 @@ def test_a_suggested_command_works_on_the_file(wakat, command, text, has_suggest
     Path("table.csv").write_text(text)
     error, _newline, suggested = wakat.fails(*command, "table.csv").partition("\n  wakat ")
     assert bool(suggested) == has_suggestion and "no column" in error
-    assert not suggested or call(*shlex.split(suggested)).code == 0
+    assert not suggested or call(*shell_words(suggested)).code == 0

@@ -18,8 +18,10 @@ from linkage.blocking.columns import TEXT, text_column
 from linkage.deciding.employer import employer_key
 from linkage.evidence.columns import AD_COLUMNS
 from linkage.evidence.kinds import KINDS
+from linkage.evidence.kinds.address_columns import ADDRESS
 from linkage.names.parts import clean_names
-from linkage.text.addresses.reading import read_address
+from linkage.text.addresses.reading import address_from, read_address
+from linkage.text.addresses.records import Address
 from linkage.text.cleaning import tidy
 from linkage.text.identifiers import find_nips, read_identifiers
 from linkage.text.placeholders import is_hidden
@@ -81,7 +83,8 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
     is_unidentified = (ads["nip"] == "") & (ads["regon"] == "")
     seats = _by_distinct(parse_address, ads["employer_address"].where(is_unidentified & history.by_name, ""))
     ads["seat_town"], ads["seat_province"], _countries = zip(*seats, strict=True)
-    ads["workplace"] = _by_distinct(_street_address, ads["place"].where(is_unidentified, ""))
+    address_parts = (ads[name].where(is_unidentified, "") for name in ("place", *ADDRESS, "town"))
+    ads["workplace"] = _by_distinct(_street_address, *address_parts)
     ads["employer_address"] = _by_distinct(_tidy, ads["employer_address"].where(is_unidentified, ""))
     _clean_evidence(ads, is_unidentified)
     places = _by_distinct(place_of_work, *(ads[name] for name in ("province", "town", "place", "country")))
@@ -108,8 +111,12 @@ def _clean_evidence(ads: pd.DataFrame, is_unidentified: pd.Series) -> None:
     ads["more_fields"] = [packed(row) for row in ads[more].to_dict("records")] if more else ""
 
 
-def _street_address(place: str) -> str:
-    address = read_address(place) if re.search(r"\d", place) else None
+def _street_address(place: str, street: str, house_number: str, postcode: str, town: str) -> str:
+    whole = place if re.search(r"\d", place) else ""
+    if street or house_number or postcode:
+        address: Address | None = address_from(whole, street, house_number, postcode, town or ("" if whole else place))
+    else:
+        address = read_address(whole) if whole else None
     return str(address) if address and (address.house_number or address.postcode) else ""
 
 
