@@ -1,9 +1,11 @@
 """The `wakat` command."""
 
+import errno
 import gc
 import io
 import os
 import re
+import stat
 import sys
 from functools import cache
 from pathlib import Path
@@ -29,6 +31,7 @@ from wakat.commands import (
 )
 from wakat.commands.options import Lang, UsageError
 from wakat.commands.settings.resolution import Setup
+from wakat.files.system import delete_leftovers
 from wakat.terminal import command_line, say, warn, worded
 from wakat.translation import language
 from wakat.translation.usage import translate_help, with_typers_words
@@ -154,27 +157,41 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    arguments = sys.argv[1:] if arguments is None else arguments
+    code = _run_and_explain(sys.argv[1:] if arguments is None else arguments)
+    delete_leftovers()
+    sys.exit(code)
+
+
+def _run_and_explain(arguments: list[str]) -> int:
     try:
-        sys.exit(_run(arguments))
+        code = _run(arguments)
+        sys.stdout.flush()
+        return code
     except UserError as error:
         if error.flags:
             mended = command_line("wakat", *arguments, *error.flags)
             warn(_("Error: {error} Check this guess, and run it:", error=error), f"  {mended}")
         else:
             warn(_("Error: {error}", error=error))
-        sys.exit(1)
     except OSError as error:
-        if re.search("libg?omp", str(error)):
-            warn(_("Error: LightGBM needs OpenMP. On macOS run: brew install libomp. On Debian: apt install libgomp1"))
-            sys.exit(1)
-        if not error.filename:  # Standard output failed; without this, Python tries it again on the way out.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        warn(
-            _(
-                "Error: {filename}: {strerror}. Put that right and run the command again.",
-                filename=error.filename or _("output"),
-                strerror=error.strerror or error,
-            )
+        _explain(error)
+    return 1
+
+
+def _explain(error: OSError) -> None:
+    if re.search("libg?omp", str(error)):
+        warn(_("Error: LightGBM needs OpenMP. On macOS run: brew install libomp. On Debian: apt install libgomp1"))
+        return
+    if not error.filename:
+        # The reader of a pipe has gone, as `head` does. Windows calls that an invalid argument.
+        is_closed_pipe = error.errno in (errno.EPIPE, errno.EINVAL) and stat.S_ISFIFO(os.fstat(1).st_mode)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or Python would try standard output again on the way out.
+        if is_closed_pipe:
+            return
+    warn(
+        _(
+            "Error: {filename}: {strerror}. Put that right and run the command again.",
+            filename=error.filename or _("output"),
+            strerror=error.strerror or error,
         )
-        sys.exit(1)
+    )

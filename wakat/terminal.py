@@ -3,7 +3,6 @@
 import json
 import re
 import shlex
-import subprocess
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -14,7 +13,7 @@ from typing import TextIO
 from linkage.messages import Number, Span
 from linkage.translator import ENGLISH
 from wakat.translation.labels import LABELS
-from wakat.translation.language import language_of, translator
+from wakat.translation.language import is_terminal, language_of, translator
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _WIDTH, _NARROWEST = 80, 12
@@ -49,7 +48,7 @@ def warn(*lines: str, indent: str | None = None) -> None:
 
 
 def is_interactive() -> bool:
-    return bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+    return is_terminal(sys.stdin) and is_terminal(sys.stdout)
 
 
 def as_json(value: object) -> str:
@@ -61,9 +60,22 @@ def print_json(value: object) -> None:
 
 
 def command_line(*words: object) -> str:
-    """To paste into this system's shell. That of Windows knows no single quotes."""
-    texts = list(map(str, words))
-    return subprocess.list2cmdline(texts) if sys.platform == "win32" else shlex.join(texts)
+    """To paste into this system's shell."""
+    return " ".join(map(quoted_for_windows if sys.platform == "win32" else shlex.quote, map(str, words)))
+
+
+def quoted_for_windows(word: str) -> str:
+    r"""For the Command Prompt, which knows no single quotes, and expands %NAME% even within double ones.
+
+    >>> print(*map(quoted_for_windows, [r"in\a.csv", r"C:\R&D", 'name="A" B', "%PATH%"]))
+    in\a.csv "C:\R&D" "name=""A"" B" ""^%"PATH"^%""
+    """
+    if re.fullmatch(r"[\w+=:./\\-]+", word):
+        return word
+    parts = word.split("%") if word.count("%") > 1 else [word]
+    # Backslashes before a quote are halved when the program reads its arguments.
+    escaped = (re.sub(r'(\\+)(?="|$)', r"\1\1", part).replace('"', '""') for part in parts)
+    return "^%".join(f'"{part}"' for part in escaped)
 
 
 def numeric_columns(rows: Sequence[Sequence[object]]) -> list[bool]:
@@ -104,7 +116,7 @@ def show_facts(facts: Iterable[tuple[str, str]]) -> None:
 @contextmanager
 def progress(label: str) -> Iterator[Tell]:
     """A bar that takes (share) or (done, total), and pulses until it is first told."""
-    if not sys.stderr.isatty():
+    if not is_terminal(sys.stderr):
         yield lambda *_: None
         return
     from rich.console import Console

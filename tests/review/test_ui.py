@@ -1,6 +1,5 @@
 import asyncio
 import os
-import pty
 import re
 import sqlite3
 import subprocess
@@ -12,7 +11,7 @@ import pytest
 from review import log
 from review.ui.app import ReviewApp
 from review.worklists.queue import FirstItems
-from tests.support import REGISTER, ad, command, entity, nip, regon, reviewer, wait_until
+from tests.support import REGISTER, ad, command, entity, nip, pseudo_terminal, regon, reviewer, wait_until
 from wakat.translation.language import translator
 
 FIRST = "Dublex sp. z o.o."
@@ -131,7 +130,7 @@ def test_two_clerks_at_once_get_different_items_while_link_runs(linked, connect)
 
 
 def test_decisions_survive_kill_9(linked, connect):
-    master, terminal = pty.openpty()
+    master, terminal = pseudo_terminal()
     seen = bytearray()
 
     def watch():

@@ -14,7 +14,7 @@ from scrapers.pracuj.ads import parse_ad
 from tests.sites.pracuj import ad_page, address, archive_page, job, listing_page
 from tests.sites.server import Response, serving
 from tests.sites.world import World
-from tests.support import REGISTER, command, nip, regon, wait_until
+from tests.support import REGISTER, command, nip, regon, unless_windows, wait_until
 
 CHALLENGE = Response("<html><head><title>Just a moment...</title></head></html>", 403)
 
@@ -159,6 +159,7 @@ def test_the_browser_retries_and_stops_at_a_challenge(wakat, site, chromium):
 
 
 def test_ctrl_c_keeps_what_was_fetched(wakat, site):
+    unless_windows("way to send Ctrl-C to one process")
     site.meddle = lambda request: time.sleep(30) if ",1003" in request.path else None
     with subprocess.Popen(
         command("scrape", "pracuj"),

@@ -17,6 +17,7 @@ from wakat.commands.settings.resolution import answers_of, request_of, settings_
 from wakat.files.options import ReadOptions
 from wakat.linking.thresholds import thresholds_in_force
 from wakat.terminal import NEEDS_A_PERSON, command_line, is_interactive, print_json, progress, say, warn, worded
+from wakat.translation.language import is_terminal
 from wakat.workspace.database import Connection, open_workspace, transaction
 
 if TYPE_CHECKING:
@@ -95,7 +96,9 @@ def estimate(
 
     request = request_of(context, settings, reading)
     settings = replace(request.settings, splits=splits, sensitivity=sensitivity)
-    is_brief = not as_json and (sys.stdout.isatty() and not (splits or sensitivity) if tables is None else not tables)
+    is_brief = not as_json and (
+        is_terminal(sys.stdout) and not (splits or sensitivity) if tables is None else not tables
+    )
     if counts:
         rows, account = read_counts(counts, reading)
         results, notices = from_counts(rows, quarter, settings), account.warnings()

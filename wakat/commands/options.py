@@ -15,6 +15,7 @@ from estimation.quarters import parse_quarter, quarter_with
 from estimation.settings import DOMAINS, DRAWS, MAX_AGE, MOST_DRAWS, SIZES, Settings
 from linkage.messages import _, arranged
 from wakat.files.options import ReadOptions
+from wakat.files.patterns import only_match
 from wakat.translation import language
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -147,7 +148,9 @@ Polish = Annotated[bool, typer.Option("--polish", help="Write CSV with semicolon
 MaxAge = Annotated[int, typer.Option(min=0, metavar="DAYS", help="Oldest ad that counts at a quarter's end.")]
 By = Annotated[Split | None, typer.Option(help="The strata; else the study's: large entities and the rest.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the random draws.")]
-Counts = Annotated[Path | None, typer.Option(metavar="FILE", help="Use this capture table, and no workspace.")]
+Counts = Annotated[
+    Path | None, typer.Option(metavar="FILE", callback=only_match, help="Use this capture table, and no workspace.")
+]
 Live = Annotated[bool, typer.Option("--live", help="Compute closed quarters too from today's data.")]
 Revision = Annotated[int | None, typer.Option(min=1, metavar="N", help="This revision of a closed quarter.")]
 Lang = Annotated[
@@ -163,8 +166,13 @@ Domains = Annotated[
         help="Split by province, nace, sector or size, or by a cross.",
     ),
 ]
-Survey = Annotated[Path | None, typer.Option(metavar="FILE", help="A survey's figures, to show beside ours.")]
-Responses = Annotated[Path | None, typer.Option(metavar="FILE", help="The survey's unit answers. They are not stored.")]
+Survey = Annotated[
+    Path | None, typer.Option(metavar="FILE", callback=only_match, help="A survey's figures, to show beside ours.")
+]
+Responses = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", callback=only_match, help="The survey's unit answers. They are not stored."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 LinkAt = Annotated[
     str | None,

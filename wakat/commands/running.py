@@ -32,7 +32,8 @@ def _source(section: Section, context: typer.Context) -> "Source":
     if not section.texts("files"):
         raise section.error("files", _('a source needs "files", a name or a pattern.'))
     importer = parsed(section, commands[name], [*flags, "FILE"])()
-    return Source(name, flags, section.path.parent, section.texts("files"), importer)
+    patterns = [section.with_home_expanded(pattern) for pattern in section.texts("files")]
+    return Source(name, flags, section.path.parent, patterns, importer)
 
 
 def _quarter_in(top: Section) -> int:

@@ -1,6 +1,5 @@
 """The sources of wakat.toml, and the contents that their files hold today."""
 
-import glob
 import hashlib
 import re
 from collections.abc import Collection, Sequence
@@ -11,6 +10,8 @@ from pathlib import Path, PurePath
 from linkage.errors import UserError
 from linkage.messages import _, arranged
 from wakat.files.formats.unpacking import digest
+from wakat.files.patterns import matching
+from wakat.files.system import shows_changes_in_times
 from wakat.importing.ads.cbop_snapshots import is_offer_file
 from wakat.importing.ads.files import offer_files_in
 from wakat.importing.importer import Importer
@@ -56,7 +57,7 @@ def scan(source: Source, known: dict[str, KnownFile]) -> Scan:
     result, paths = Scan(source), list[Path]()
     for pattern in source.patterns:
         matches = _matches(source, pattern)
-        if not matches and not _has_matched(_name(source, source.folder / Path(pattern).expanduser()), known):
+        if not matches and not _has_matched(_name(source, source.folder / pattern), known):
             result.never_matched.append(pattern)
         paths += matches
     for path in dict.fromkeys(paths):
@@ -81,11 +82,7 @@ def cause_of(error: OSError | UserError, path: Path) -> str:
 
 
 def _matches(source: Source, pattern: str) -> list[Path]:
-    pattern = str(Path(pattern).expanduser())
-    is_name = (source.folder / pattern).exists()
-    names = [pattern] if is_name else sorted(glob.glob(pattern, root_dir=source.folder, recursive=True))  # noqa: PTH207
-    # Excel leaves such a file beside a workbook that is open.
-    paths = [source.folder / name for name in names if not Path(name).name.startswith("~$")]
+    paths = matching(pattern, source.folder)
     if source.kind == "cbop":
         return [file for path in paths for file in (offer_files_in(path) if path.is_dir() else [path])]
     return paths
@@ -118,7 +115,7 @@ def _input_file(source: Source, path: Path, known: dict[str, KnownFile]) -> Inpu
     parts = sorted(part for part in path.rglob("*") if part.is_file()) if path.is_dir() else [path]
     stamp = _hashed([(stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for stat in map(Path.stat, parts)])
     name = _name(source, path)
-    if name in known and known[name].stamp == stamp:
+    if shows_changes_in_times() and name in known and known[name].stamp == stamp:
         return InputFile(path, name, stamp, known[name].content)
     content = _hashed(list(map(digest, parts)))
     if source.kind == "cbop" and is_offer_file(path):

@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import re
 import subprocess
 from datetime import date, timedelta
@@ -13,7 +12,7 @@ from hypothesis import strategies as st
 
 from estimation.completeness.deliveries import counting_days
 from estimation.completeness.shortfalls import gaps_in, thin_provinces
-from tests.support import call, command, read, write
+from tests.support import call, command, pseudo_terminal, read, write
 
 
 @pytest.fixture
@@ -111,7 +110,7 @@ def test_many_unidentified_employers_are_in_the_summary(wakat, deliver):
 def test_a_terminal_is_asked_before_a_doubtful_quarter_is_closed(wakat, deliver, answer, closed):
     deliver(cbop=lambda ads: ads[~ads["published"].between("2018-03-13", "2018-03-31")])
     wakat("link")
-    ours, theirs = pty.openpty()
+    ours, theirs = pseudo_terminal()
     os.write(ours, f"{answer}\n".encode())
     ran = subprocess.run(command("close", "2018Q1"), stdin=theirs, stdout=theirs, stderr=subprocess.PIPE, text=True)
     os.close(ours), os.close(theirs)

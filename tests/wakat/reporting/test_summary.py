@@ -1,5 +1,4 @@
 import os
-import pty
 import subprocess
 from dataclasses import replace
 
@@ -12,7 +11,7 @@ from estimation.findings.headline import change, main_limit, rounded
 from estimation.model.results import Interval
 from estimation.settings import Settings
 from estimation.study import study_counts
-from tests.support import command
+from tests.support import command, pseudo_terminal
 
 # As from a workspace, since counts alone get no advice that needs one.
 FIRST, SECOND, *_REST = (replace(e, awaiting_review=0) for e in from_counts(study_counts(), None, Settings(draws=50)))
@@ -20,7 +19,7 @@ MEASURED = replace(FIRST, others={"with_survey": {"estimate": 74_000, "warnings"
 
 
 def on_a_terminal(*arguments):
-    ours, theirs = pty.openpty()
+    ours, theirs = pseudo_terminal()
     subprocess.run(command(*arguments), stdout=theirs, check=True)
     shown = os.read(ours, 1 << 16).decode()
     os.close(ours)

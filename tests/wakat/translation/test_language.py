@@ -1,12 +1,11 @@
 import os
-import pty
 import re
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from tests.support import call, command
+from tests.support import call, command, pseudo_terminal
 
 ENGLISH_WORDS = re.compile(r"\b(the|and|is|of|with|not|has|from|entities|small_medium|cbop_only)\b")
 
@@ -54,7 +53,7 @@ def test_the_locale_counts_on_a_terminal_and_in_the_report_but_not_in_a_pipe(lin
     linked("report", "--draws", 20, "--quarter", "2018Q1")
     assert '<html lang="pl">' in Path("report.html").read_text(encoding="utf-8")
     for flags, expected in (((), "Baza robocza"), (("--lang", "en"), "Workspace")):
-        ours, theirs = pty.openpty()
+        ours, theirs = pseudo_terminal()
         subprocess.run(command("status", *flags), stdout=theirs, check=True)
         assert expected in os.read(ours, 4096).decode()
         os.close(ours)

@@ -14,7 +14,9 @@ from linkage.messages import _
 NAME = "wakat.toml"
 SOURCE, SECTIONS = "source", ("link", "estimate", "output", "release")
 _SECRET = re.compile(r"(?i)partner|passw|secret|token|(?:^|[-_])key$")
-_LARGEST = 1 << 20
+_CONTROL = re.compile(r"[\b\t\n\f\r]")
+_QUOTES = _("Text goes in quotes, and a path with backslashes in single ones.")
+_LARGEST, _DEEPEST = 1 << 20, 10  # Bytes, and levels.
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,23 @@ class Section:
         return list(flat(self.values.get(key, []), ""))
 
     def file(self, text: str) -> Path:
-        return self.path.parent / Path(text).expanduser()
+        return self.path.parent / self.with_home_expanded(text)
+
+    def with_home_expanded(self, text: str) -> str:
+        try:
+            return str(Path(text).expanduser()) if text.startswith("~") else text
+        except RuntimeError:
+            key = next((key for key in self.values if text in self.texts(key)), "")
+            cause = _(
+                '"{text}" starts with the home folder of a user that does not exist. Give the whole path.', text=text
+            )
+            raise self.error(key, cause) from None
+
+    def check_backslashes(self) -> None:
+        """Within double quotes, TOML reads the \\r of "in\\regon.csv" as a control character."""
+        for key in self.values:
+            if any(_CONTROL.search(text) for text in self.texts(key)):
+                raise self.error(key, _("{key} has a backslash within double quotes. {hint}", key=key, hint=_QUOTES))
 
 
 @dataclass(frozen=True)
@@ -72,8 +90,11 @@ def read_config(path: Path) -> ConfigFile:
     try:
         values = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        hint = _("Text goes in quotes, and a path with backslashes in single ones.")
-        raise UserError("{path} is not valid TOML: {error}. {hint}", path=path, error=error, hint=hint) from None
+        raise UserError("{path} is not valid TOML: {error}. {hint}", path=path, error=error, hint=_QUOTES) from None
+    except RecursionError:
+        values = None
+    if values is None or _is_too_deep(values):
+        raise UserError("{path} has lists or tables within others, over {depth} deep.", path=path, depth=_DEEPEST)
     lines = dict(enumerate(text.splitlines(), 1))
     top = Section(path, values, lines)
     top.check_keys(["db", "quarter", SOURCE, *SECTIONS])
@@ -82,11 +103,20 @@ def read_config(path: Path) -> ConfigFile:
         raise top.error(SOURCE, _("each source of files needs a section of its own, headed [[source]]."))
     for name in (each for each in SECTIONS if not isinstance(values.get(each, {}), dict)):
         raise top.error(name, _("this must be one section, headed [{name}].", name=name))
-    return ConfigFile(
+    config = ConfigFile(
         top,
         [Section(path, each, _lines_of(lines, SOURCE, at)) for at, each in enumerate(sources)],
         {name: Section(path, values.get(name, {}), _lines_of(lines, name, 0)) for name in SECTIONS},
     )
+    with_paths = [*config.sources, config.sections["estimate"], config.sections["output"]]
+    for section in (Section(path, {"db": values.get("db", "")}, lines), *with_paths):
+        section.check_backslashes()
+    return config
+
+
+def _is_too_deep(value: Any, depth: int = 0) -> bool:
+    inner = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
+    return depth > _DEEPEST or any(_is_too_deep(item, depth + 1) for item in inner)
 
 
 def _decoded(content: bytes) -> str:
