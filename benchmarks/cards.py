@@ -15,8 +15,8 @@ from review.cards import Card, card_of, with_similar_names
 from review.ui.card import CardView
 from review.worklists.queue import Filter
 from review.worklists.state import ReviewState
-from wakat.reviewing.handover import Handover
-from wakat.reviewing.opening import open_queue
+from wakat.reviewing.review_store import Handover
+from wakat.reviewing.worklists import open_queue
 from wakat.translation.language import translator
 from wakat.workspace.database import open_workspace
 

@@ -30,8 +30,8 @@ from review.worklists.queue import Filter
 from review.worklists.sample import Sample
 from review.worklists.state import ReviewState
 from wakat.demo.market import DEMO, Market, Truth, write_register, write_year
-from wakat.reviewing.handover import Handover
-from wakat.reviewing.opening import open_audit, open_queue
+from wakat.reviewing.review_store import Handover
+from wakat.reviewing.worklists import open_audit, open_queue
 from wakat.workspace.database import Connection, open_workspace
 
 MARKETS = {"demo": DEMO, "study": replace(OBEYING, particulars=True)}

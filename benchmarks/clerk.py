@@ -16,8 +16,8 @@ from support.perfect_clerk import decide, read_answers
 
 from review.worklists.queue import Filter
 from review.worklists.state import ReviewState
-from wakat.reviewing.handover import Handover
-from wakat.reviewing.opening import open_queue
+from wakat.reviewing.review_store import Handover
+from wakat.reviewing.worklists import open_queue
 from wakat.workspace.database import open_workspace
 
 SHARES = (0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)

@@ -16,7 +16,7 @@ from pathlib import Path
 from support.measuring import WAKAT, header, row
 
 from review.search import search_register
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.workspace.database import connect
 
 DECISIONS, WHILE_LOADING = 100, 10

@@ -14,7 +14,7 @@ from support.measuring import WAKAT, header, row, run
 from review.worklists.queue import Filter
 from wakat.demo.market import Market, write_market
 from wakat.estimating.counting import JudgedAds
-from wakat.reviewing.opening import open_queue
+from wakat.reviewing.worklists import open_queue
 from wakat.workspace.database import open_workspace
 
 _PARAGRAPH = (

@@ -28,13 +28,13 @@ from linkage.text.identifiers import Identifiers
 from linkage.text.placeholders import is_hidden
 from linkage.text.places import PROVINCES, Place
 from review import log
+from review.effective_decisions import absent_before
 from review.marking import FORM_WORDS
 from review.named_companies import named_companies
 from review.quotes import Quote, quotes_in
 from review.records import Ad, Candidate, Entity, Link, Wording
 from review.resolution import decisions_on
 from review.search import has_word, is_rare, ranked, telling_words, with_words
-from review.standing import absent_before
 from review.workspace import Workspace
 
 _FEW = 6

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+from linkage.active_period import FOREVER
 from linkage.evidence import name
 from linkage.evidence.explaining import FINDINGS
 from linkage.evidence.kind import EvidenceKind
@@ -12,7 +13,6 @@ from linkage.evidence.kinds import KINDS
 from linkage.evidence.kinds.clause import OTHER_NAMES
 from linkage.evidence.kinds.identifier import NUMBERS
 from linkage.evidence.records import Evidence, Reach, has_finding
-from linkage.lives import FOREVER
 from linkage.messages import N_, _, joined, period_name
 from linkage.names.legal_forms import form_label, forms_in, stated_form
 from linkage.scoring.reasons import Reason

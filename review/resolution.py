@@ -9,9 +9,9 @@ from linkage.deciding.conflicts import Conflict
 from linkage.deciding.outcome import LINKED, NONE, OUTSIDE_FRAME, REVIEW, REVIEW_AT
 from linkage.evidence.records import BY_CLERK, CLERK, EVERYWHERE
 from review import log
+from review.effective_decisions import absent_before, standing_in
 from review.log import ABSENT, ACCEPT, FINAL, REJECT, Decision
 from review.records import Candidate, Link
-from review.standing import absent_before, standing_in
 from review.workspace import Workspace
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from linkage.deciding.conflicts import Conflict
 from review import log
+from review.effective_decisions import same_entity
 from review.log import ACCEPT, FINAL, LIST, OVERLAP, PAGE, SHEET, UNDO, VERDICTS, Decision
 from review.resolution import decided_links
-from review.standing import same_entity
 from review.worklists.audits import audits, checked_decisions
 from review.worklists.leases import LEASE_SECONDS
 from review.workspace import Workspace

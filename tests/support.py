@@ -22,8 +22,8 @@ from review.worklists.sample import Sample
 from review.worklists.state import ReviewState
 from wakat.cli import main
 from wakat.demo.market import Market
-from wakat.reviewing.handover import Handover
-from wakat.reviewing.opening import open_audit, open_queue
+from wakat.reviewing.review_store import Handover
+from wakat.reviewing.worklists import open_audit, open_queue
 
 SMALL_MARKET = Market(entities=2_500, stray_ads=120, p1=0.35, p2=(0.1, 0.45), alpha=0.1)
 ROOT = Path(__file__).parents[1]

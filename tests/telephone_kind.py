@@ -9,7 +9,7 @@ from linkage.evidence.kind import EvidenceKind, InputColumn, Origin
 from linkage.evidence.kinds import KINDS
 from linkage.evidence.levels import ByKey
 from linkage.evidence.records import Finding, Reach, Statement
-from linkage.text.columns.kinds import Kind
+from linkage.text.columns.column_type import Kind
 
 SAME = Finding("same_telephone", True, "same telephone", Reach.LINKS)
 

@@ -12,7 +12,7 @@ OWNERS = {
     "review/worklists/flags.py": "flags",
     "review/worklists/leases.py": "leases",
     "review/log.py": "decisions",
-    "wakat/collecting/lookups.py": "answers lookups leads",
+    "wakat/collecting/lookup_cache.py": "answers lookups leads",
     "wakat/collecting/quotas.py": "calls",
     "wakat/importing/aliases.py": "aliases",
     "wakat/workspace/revisions.py": "revisions",

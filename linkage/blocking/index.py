@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from linkage.active_period import FOREVER, LIFE
 from linkage.arrays import Array, hash_strings, in_threads, occurrences, reduce_rows, string_bytes
 from linkage.blocking import keys, postings
 from linkage.blocking.attributes import SMALL_REGISTER, Attribute
 from linkage.blocking.by_identifier import IdentifierIndex
 from linkage.blocking.columns import text_column
 from linkage.blocking.placed_names import PlacedNames
-from linkage.lives import FOREVER, LIFE
 from linkage.names.parsing import Names
 from linkage.names.vocabulary import Vocabulary
 from linkage.text.places import town_key

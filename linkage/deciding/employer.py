@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from linkage.active_period import FOREVER
 from linkage.evidence.records import Query, Statement
-from linkage.lives import FOREVER
 from linkage.text.identifiers import Identifiers
 
 

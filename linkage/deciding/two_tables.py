@@ -21,7 +21,7 @@ from linkage.names.legal_forms import form_label, stated_form
 from linkage.names.other_readings import are_firms
 from linkage.scoring.model import Model, shipped_model
 from linkage.scoring.scorer import Progress, Scorer
-from linkage.text.columns.kinds import Sample
+from linkage.text.columns.column_type import Sample
 from linkage.text.columns.of_entities import hold_krs
 from linkage.text.columns.siblings import siblings_only
 from linkage.text.identifiers import read_identifiers

@@ -9,7 +9,7 @@ import pyarrow as pa
 from linkage.arrays import Array
 from linkage.evidence.levels import Level
 from linkage.evidence.records import Finding, Statement
-from linkage.text.columns.kinds import Kind
+from linkage.text.columns.column_type import Kind
 
 if TYPE_CHECKING:
     from linkage.blocking.index import Index

@@ -9,13 +9,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from linkage.active_period import FOREVER, LIFE
 from linkage.arrays import Array, strings
 from linkage.blocking.attributes import Attribute
 from linkage.blocking.columns import clean_identifiers, frame_of, text_column
 from linkage.blocking.index import IN_MEMORY, Filing, Index
 from linkage.evidence.kinds import KINDS
 from linkage.evidence.kinds.address_columns import local_units
-from linkage.lives import FOREVER, LIFE
 from linkage.names.parsing import parse_names
 
 KEYS = ("krs", "id")

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.style import Style
 from rich.text import Text
 
-from linkage.lives import FOREVER
+from linkage.active_period import FOREVER
 from linkage.messages import N_
 from linkage.names.legal_forms import with_short_forms
 from linkage.text.places import PROVINCES

@@ -19,8 +19,8 @@ from review.ui import keys, render
 from review.ui.actions import action_text
 from review.ui.card import CardView
 from review.ui.dialogs import Chooser, Finder, NoteDialog, Reader
-from review.ui.frame import Frame
 from review.ui.listing import NARROWINGS
+from review.ui.page_layout import Frame
 from review.ui.quotes import full_texts
 from review.ui.status import end_text
 from review.ui.typed_number import TypedNumber

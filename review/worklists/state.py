@@ -9,10 +9,10 @@ from typing import NamedTuple, Protocol
 from linkage.deciding.conflicts import Conflict
 from linkage.evidence.records import EVERYWHERE
 from review import log
+from review.effective_decisions import may_overrule, overrules
 from review.log import ACCEPT, CARD, LIST, NOTE, OVERLAP, REJECT, SEARCH, UNSURE, Decision
 from review.records import Entity, Link
 from review.resolution import current_link
-from review.standing import may_overrule, overrules
 from review.worklists import flags, leases
 from review.workspace import Workspace
 

@@ -16,8 +16,8 @@ from tests.sites.pracuj import job
 from tests.sites.server import serving
 from tests.sites.world import ADDRESSES, PARTNER, World, offer
 from tests.support import REGISTER, Shell, ad, nip, regon, reviewer
-from wakat.reviewing.handover import Handover
-from wakat.reviewing.opening import open_audit
+from wakat.reviewing.review_store import Handover
+from wakat.reviewing.worklists import open_audit
 from wakat.workspace.database import FORMAT_VERSION, open_workspace
 
 FOLDER = Path(__file__).parent

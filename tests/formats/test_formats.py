@@ -12,7 +12,7 @@ from review.search import search_register
 from tests.formats.store import FOLDER
 from tests.support import REGISTER, ad, call, dump, read, regon
 from tests.wakat.workspace.test_faults import MORTAL
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.workspace import database
 from wakat.workspace.migrations import migrations
 

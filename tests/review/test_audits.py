@@ -5,8 +5,8 @@ from review.worklists.audits import exact_interval
 from review.worklists.sample import Sample
 from review.worklists.state import ReviewState
 from tests.review.test_ui import drive
-from wakat.reviewing.handover import Handover
-from wakat.reviewing.opening import open_audit
+from wakat.reviewing.review_store import Handover
+from wakat.reviewing.worklists import open_audit
 from wakat.workspace.register.entities import entity_of
 
 

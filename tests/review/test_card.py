@@ -13,7 +13,7 @@ from review.search import search_register
 from review.ui.app import ReviewApp
 from tests.review.test_ui import drive, screen_text
 from tests.support import REGISTER, ad, auditing, entity, nip, regon, reviewer
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.translation.language import translator
 
 TEXT = (

@@ -13,8 +13,8 @@ from review.worklists.state import ReviewState
 from tests.review.test_queue import FIRST, choose
 from tests.review.test_ui import drive
 from tests.support import REGISTER, ad, auditing, entity, read, regon, reviewer
-from wakat.reviewing import opening
-from wakat.reviewing.handover import Handover
+from wakat.reviewing import worklists
+from wakat.reviewing.review_store import Handover
 
 LTD = "SPÓŁKA Z OGRANICZONĄ ODPOWIEDZIALNOŚCIĄ"
 
@@ -210,13 +210,13 @@ def test_the_unidentified_are_ranked_among_the_rest_by_what_finding_them_would_m
 
 
 def test_a_large_workspace_shows_a_card_before_the_whole_queue_is_read(linked, connect, monkeypatch):
-    monkeypatch.setattr(opening, "_MANY_LINKS", 1)
+    monkeypatch.setattr(worklists, "_MANY_LINKS", 1)
     db, chosen = connect(), Filter(quarter=2018 * 4)
-    clerk = ReviewState(Handover(db), "anna", opening.first_items(db, chosen))
-    whole = opening.open_queue(db, chosen)
+    clerk = ReviewState(Handover(db), "anna", worklists.first_items(db, chosen))
+    whole = worklists.open_queue(db, chosen)
     assert 0 < clerk.work.left() <= whole.left() and all(map(whole.wants, map(whole.links.get, clerk.work.pending())))
     assert "Working out the estimate" in drive(clerk, "n")
-    loading = opening.load_beside(db, chosen, Overlap())
+    loading = worklists.load_beside(db, chosen, Overlap())
     loading.result()
     shown = drive(clerk, "n", "n", load_rest=lambda: loading)
     assert f"3 done, {whole.left() - 3} left" in shown and "(SE " in shown

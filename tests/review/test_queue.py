@@ -14,7 +14,7 @@ from review.marking import marked
 from review.search import search_links, search_register
 from review.worklists import leases
 from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.workspace.database import open_workspace
 from wakat.workspace.register.entities import entity_of
 

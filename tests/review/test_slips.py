@@ -15,7 +15,7 @@ from review.ui.app import ReviewApp
 from tests.review.test_queue import FIRST, choose
 from tests.review.test_ui import drive, screen_text
 from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer, write
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.translation.language import translator
 
 LTD = "SPÓŁKA Z OGRANICZONĄ ODPOWIEDZIALNOŚCIĄ"

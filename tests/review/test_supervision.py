@@ -8,7 +8,7 @@ from review.search import search_links
 from tests.review.test_queue import FIRST, choose
 from tests.review.test_ui import drive
 from tests.support import nip, regon, reviewer, write
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 
 
 def work_of(wakat, *names):

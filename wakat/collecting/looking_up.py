@@ -12,7 +12,7 @@ from review.records import Link
 from scrapers.errors import InconclusiveError
 from scrapers.registries import Firm, Registry
 from scrapers.search import Hit
-from wakat.collecting.lookups import cache_answer, cached_answer, record_lookup
+from wakat.collecting.lookup_cache import cache_answer, cached_answer, record_lookup
 from wakat.terminal import Tell
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import wordings_by_id

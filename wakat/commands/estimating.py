@@ -89,8 +89,8 @@ def estimate(
     Example: wakat estimate --quarter 2018Q1 --json
     """
     from estimation.findings.analysis import from_counts, quarter_before
+    from wakat.estimating.live_quarters import Extras
     from wakat.estimating.selection import select, with_changes_between
-    from wakat.estimating.today import Extras
     from wakat.importing.figures import read_counts
     from wakat.reporting.printing import show_estimates, show_summary
 
@@ -149,7 +149,7 @@ def close(
     """
     from wakat.estimating import closing
     from wakat.estimating.record import storage
-    from wakat.reporting import grids, printing
+    from wakat.reporting import estimate_tables, printing
 
     setup, request = setup_of(context), request_of(context, settings, reading, uses_domains=False)
     with setup.opened(quarter, as_for_closing=True) as db:
@@ -163,7 +163,11 @@ def close(
         revision = storage.store(db, draft.quarter, note.encode(errors="replace").decode())
     result = draft.quarter.result
     printing.show_grids(
-        [grids.leading([result]), grids.headline([result.of_paper]), grids.assumptions([result.of_paper])]
+        [
+            estimate_tables.leading([result]),
+            estimate_tables.headline([result.of_paper]),
+            estimate_tables.assumptions([result.of_paper]),
+        ]
     )
     printing.show_warnings([result])
     doubts = [*draft.surprises, *draft.doubts]

@@ -13,9 +13,9 @@ from linkage.messages import _, counted
 from wakat.commands.linking import run_link
 from wakat.commands.options import Decorator, Json, quarter_number, reads_tables
 from wakat.commands.settings.resolution import setup_of, workspace_of
-from wakat.files.account import Imported
 from wakat.files.options import ReadOptions
 from wakat.files.patterns import expanded, only_match
+from wakat.files.read_report import Imported
 from wakat.importing.importer import Importer
 from wakat.linking.thresholds import thresholds_in_force
 from wakat.terminal import print_json, say, warn

@@ -58,7 +58,7 @@ def run_link(
 ) -> None:
     from wakat.linking import matcher, relinking
     from wakat.reporting import status
-    from wakat.reviewing.handover import Handover
+    from wakat.reviewing.review_store import Handover
     from wakat.reviewing.running_counts import moves_by
 
     linked_editions = editions_for(db, quarter)
@@ -102,8 +102,8 @@ def match(
     Example: wakat match names.csv register.csv -o links.xlsx --explain
     """
     from wakat.files.writer import check_output, write_table
+    from wakat.linking.preload import warming_up
     from wakat.linking.two_files import match_files
-    from wakat.linking.warming import warming_up
 
     setup, flags = setup_of(context), GivenThresholds(link_at, review_at)
     setup.tell_thresholds(flags)

@@ -51,7 +51,7 @@ def lookup(
     from scrapers.registries import Regon, VatList
     from wakat.collecting.looking_up import Lookup
     from wakat.collecting.quotas import spend
-    from wakat.reviewing.opening import to_look_up
+    from wakat.reviewing.worklists import to_look_up
 
     if bool(searxng) == bool(search_url):
         raise UserError("Name one way to search: --searxng URL, or --search-url with {{query}} in the address.")
@@ -88,7 +88,7 @@ def lookup(
 def _apply(db: Connection, done: list["Link"], left: int, quarter: int | None) -> None:
     from review.resolution import current_link
     from wakat.linking.relinking import link_editions
-    from wakat.reviewing.handover import Handover
+    from wakat.reviewing.review_store import Handover
 
     link_editions(db, editions_in_work(db, quarter), last_thresholds(db))
     after = filter(None, (current_link(Handover(db), each.id) for each in done))

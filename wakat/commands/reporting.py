@@ -87,8 +87,8 @@ def report(
 
     Example: wakat report --counts counts.csv --survey survey.csv -o 2018.html
     """
+    from wakat.estimating.live_quarters import FOR_THE_REPORT
     from wakat.estimating.selection import select
-    from wakat.estimating.today import FOR_THE_REPORT
     from wakat.files.writer import check_output
     from wakat.reporting.documents.page import write_document
     from wakat.reporting.documents.quality_report import counts_report, quarters_report

@@ -56,7 +56,7 @@ def _work(db: Connection, work: "Worklist", clerk: str, load_rest: "Callable[[],
     from review.ui.app import ReviewApp
     from review.worklists import leases
     from review.worklists.state import ReviewState
-    from wakat.reviewing.handover import Handover
+    from wakat.reviewing.review_store import Handover
 
     with transaction(db):  # A workspace that cannot be written is better told of before the screen changes.
         leases.clear_lapsed(db)
@@ -101,7 +101,7 @@ def review(
     """
     from review.worklists.overlap import Overlap
     from review.worklists.queue import Filter
-    from wakat.reviewing.opening import first_items, load_beside, open_queue
+    from wakat.reviewing.worklists import first_items, load_beside, open_queue
 
     settings = settings_of(context)
     with setup_of(context).opened(quarter, quarter is not None) as db:
@@ -143,8 +143,8 @@ def audit(
     """
     from review.worklists.audits import audits, bulk_rates, error_rates
     from review.worklists.sample import Sample
-    from wakat.reviewing.handover import Handover
-    from wakat.reviewing.opening import open_audit
+    from wakat.reviewing.review_store import Handover
+    from wakat.reviewing.worklists import open_audit
 
     with setup_of(context).opened(quarter, quarter is not None and not (report or as_json)) as db:
         chosen = [each for each in audits(db) if quarter in (None, each.plan.quarter)]
@@ -188,7 +188,7 @@ def clerks(context: typer.Context, as_json: Json = False) -> None:
     Example: wakat clerks
     """
     from review.supervision import clerks_work
-    from wakat.reviewing.handover import Handover
+    from wakat.reviewing.review_store import Handover
 
     with open_workspace(workspace_of(context)) as db, transaction(db, "DEFERRED"):
         work = clerks_work(Handover(db))

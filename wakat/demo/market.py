@@ -17,7 +17,7 @@ from estimation.settings import SIZES
 from estimation.study import section_rates
 from linkage.text.places import PROVINCES
 from linkage.training.firms import TOWNS, Firm, Founder
-from wakat.demo.particulars import (
+from wakat.demo.register_attributes import (
     REGISTER_COLUMNS,
     UNIT_COLUMNS,
     particulars_of,

@@ -13,14 +13,14 @@ from estimation.weighting.weights import WeightedSample
 from linkage.errors import UserError
 from linkage.messages import _, figure, period_name, span
 from wakat.demo.market import DEMO, PERIODS, Truth, write_market
+from wakat.estimating.live_quarters import Extras
 from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Request, select
-from wakat.estimating.today import Extras
 from wakat.files.options import ReadOptions
 from wakat.importing.responses import read_responses
 from wakat.reporting.alternatives import interval_cells
 from wakat.reporting.breakdowns import value_name
-from wakat.reporting.grids import assumed_span, headline
+from wakat.reporting.estimate_tables import assumed_span, headline
 from wakat.reporting.printing import show_warnings
 from wakat.terminal import command_line, progress, say, show_table
 from wakat.workspace.database import open_workspace, transaction

@@ -9,12 +9,12 @@ from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.changes.comparison import compare
+from wakat.estimating.live_quarters import EVERYTHING, Today
 from wakat.estimating.record import storage
 from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Request, Selection
-from wakat.estimating.today import EVERYTHING, Today
 from wakat.linking.relinking import link_editions
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.reviewing.running_counts import moves_by
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.links import are_current, has_links

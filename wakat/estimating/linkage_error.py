@@ -16,7 +16,7 @@ from linkage.messages import _, notice
 from review.worklists import audits
 from review.worklists.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
 from wakat.estimating.counting import JudgedAds
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.workspace.links import NO_ENTITY, employers_of
 from wakat.workspace.register.editions import Edition, serving
 from wakat.workspace.register.entities import counterpart, entities_by_id

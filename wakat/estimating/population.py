@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from linkage.lives import LIFE
+from linkage.active_period import LIFE
 from wakat.workspace.database import Connection
 from wakat.workspace.register.entities import entities_by_id
 from wakat.workspace.register.frames import CLASSES, frames, members_among

@@ -12,9 +12,9 @@ from estimation.weighting.change import change_between
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.changes.notices import closed_quarter_notices, comparable
+from wakat.estimating.live_quarters import STALE_LINKS, Extras, Today
 from wakat.estimating.record.quarter import Quarter, QuarterData
 from wakat.estimating.stored_quarters import stored_quarter
-from wakat.estimating.today import STALE_LINKS, Extras, Today
 from wakat.workspace.database import Connection
 from wakat.workspace.links import are_current
 from wakat.workspace.revisions import Revision, all_revisions

@@ -14,9 +14,9 @@ from estimation.weighting.weights import WeightedSample
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.designs import plain_design, refitted
+from wakat.estimating.live_quarters import Extras
 from wakat.estimating.record import storage
 from wakat.estimating.record.quarter import Quarter
-from wakat.estimating.today import Extras
 from wakat.workspace.database import Connection
 from wakat.workspace.revisions import Revision, all_revisions
 

@@ -15,11 +15,11 @@ from linkage.errors import AmbiguousError, RowError, UnknownValueError
 from linkage.messages import _, joined
 from linkage.text.placeholders import is_missing
 from wakat.files import values
-from wakat.files.account import Account
 from wakat.files.formats.sheet import LONGEST_FIELD
 from wakat.files.headers import SAMPLE
 from wakat.files.layouts import Column
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Account
 
 LONGEST_VALUE = 10_000  # Of any column but a description.
 _GUARDED = re.compile(r"'[=+\-@]")

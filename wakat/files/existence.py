@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from linkage.text.columns.kinds import header_words
+from linkage.text.columns.column_type import header_words
 
 EXISTENCE_COLUMNS = ("founded", "ended", "struck_off", "status")
 

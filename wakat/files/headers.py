@@ -7,7 +7,7 @@ from pathlib import Path
 from linkage.errors import RowError, UserError
 from linkage.messages import _, either
 from linkage.text.cleaning import fold
-from linkage.text.columns.kinds import Doubt, Kind, Sample, header_words, is_filled
+from linkage.text.columns.column_type import Doubt, Kind, Sample, header_words, is_filled
 from linkage.text.columns.of_entities import hold_krs
 from linkage.text.columns.siblings import siblings_only
 from wakat.files.existence import DOUBTFUL, may_be_of_another_thing

@@ -7,10 +7,10 @@ from typing import Any
 from linkage.evidence.columns import AD_COLUMNS, INPUT_COLUMNS, OF_ENTITIES
 from linkage.evidence.kinds.address_columns import ADDRESS
 from linkage.messages import _
-from linkage.text.columns.kinds import Kind
+from linkage.text.columns.column_type import Kind
 from linkage.text.columns.of_entities import is_text
 from wakat.files import values
-from wakat.files.kinds import BY_VALUES_ALONE, OF_ADS, OF_HISTORIES, OF_REGISTERS, OF_SURVEY_TABLES
+from wakat.files.column_types import BY_VALUES_ALONE, OF_ADS, OF_HISTORIES, OF_REGISTERS, OF_SURVEY_TABLES
 from wakat.files.known_formats import REGISTER_FORMATS, KnownFormat
 from wakat.files.options import ReadOptions
 

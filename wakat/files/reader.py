@@ -17,9 +17,8 @@ from linkage.arrays import Array, as_list
 from linkage.errors import RowError, UserError
 from linkage.messages import _, joined
 from linkage.text.cleaning import fold
-from linkage.text.columns.kinds import Sample, header_words
+from linkage.text.columns.column_type import Sample, header_words
 from wakat.files import values
-from wakat.files.account import Account
 from wakat.files.cells import PADDING, CellParser
 from wakat.files.formats.quick_csv import QuickCsv
 from wakat.files.formats.sheet import Sheet
@@ -27,6 +26,7 @@ from wakat.files.formats.sources import sheets
 from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers, sample_of
 from wakat.files.layouts import Layout
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Account
 from wakat.files.row_filter import RowFilter
 from wakat.files.suggestions import holds_records, printed
 

@@ -8,7 +8,7 @@ from rapidfuzz import fuzz
 from linkage.errors import UserError
 from linkage.messages import either, joined
 from linkage.text.cleaning import fold
-from linkage.text.columns.kinds import Sample, Values, header_words
+from linkage.text.columns.column_type import Sample, Values, header_words
 from linkage.text.dates import day_in_name
 from wakat.files.layouts import Layout
 from wakat.files.options import ReadOptions

@@ -9,8 +9,8 @@ from linkage.names.parsing import parse_names
 from linkage.names.parts import clean_names
 from linkage.text.identifiers import Identifiers, read_identifiers
 from wakat.files import layouts
-from wakat.files.account import Imported
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Imported
 from wakat.files.reader import Table
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import IN_FORCE, POSITION, last_of, record_if_new

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from estimation.industries import OLD_PKD
+from linkage.active_period import FOREVER, LIFE
 from linkage.arrays import Array, string_bytes, strings
 from linkage.blocking.index import Index
 from linkage.blocking.revising import NEW, fingerprints
 from linkage.evidence.register import Register
-from linkage.lives import FOREVER, LIFE
 from linkage.messages import _, counted
 from wakat.terminal import progress
 from wakat.workspace.database import Connection, transaction

@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.industries import section, version_shown_by
+from linkage.active_period import FOREVER, LIFE
 from linkage.arrays import Array, map_distinct, strings
 from linkage.blocking.columns import frame_of, text_column
 from linkage.blocking.postings import MOST_ROWS
 from linkage.errors import AmbiguousError, UserError
-from linkage.lives import FOREVER, LIFE
 from linkage.messages import _
 from wakat.files import values
 from wakat.files.existence import EXISTENCE_COLUMNS

@@ -8,9 +8,9 @@ from estimation.quarters import is_quarter
 from linkage.errors import RowError, UserError
 from linkage.messages import _
 from wakat.files import layouts
-from wakat.files.account import Account
 from wakat.files.histories import periods_of, read_histories
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Account
 from wakat.files.reader import Table
 from wakat.files.totals import Sum, find_totals, listed, says_total
 

@@ -10,9 +10,9 @@ from linkage.blocking.columns import clean_identifiers, text_column
 from linkage.errors import UserError
 from linkage.messages import _, counted
 from wakat.files import layouts
-from wakat.files.account import Account, Imported
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Account, Imported
 from wakat.files.reader import Table
 from wakat.importing.entity_rows import read_entity_rows, with_sections
 from wakat.terminal import progress

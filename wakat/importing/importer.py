@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from wakat.files.account import Imported
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Imported
 from wakat.workspace.database import Connection
 
 

@@ -7,14 +7,14 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from linkage.active_period import FOREVER
 from linkage.blocking.columns import TEXT, clean_identifiers, text_column
 from linkage.blocking.revising import NEW
-from linkage.lives import FOREVER
 from linkage.messages import _
 from linkage.text.addresses.reading import address_from
 from linkage.text.addresses.records import LocalUnit, pack_units, unpack_units
 from linkage.text.identifiers import Identifiers
-from wakat.files.account import Account
+from wakat.files.read_report import Account
 from wakat.files.reader import Table
 from wakat.importing.editions import NewEdition
 from wakat.workspace.database import Connection

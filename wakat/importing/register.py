@@ -9,14 +9,14 @@ import pandas as pd
 import pyarrow as pa
 
 from estimation.industries import NEW_FROM, NEW_PKD, OLD_PKD
+from linkage.active_period import FOREVER
 from linkage.errors import UserError
 from linkage.evidence.register import Register, prepare_register
-from linkage.lives import FOREVER
 from linkage.messages import _, counted, joined
 from wakat.files import layouts
-from wakat.files.account import Account, Imported
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Account, Imported
 from wakat.files.reader import Table
 from wakat.importing.editions import NewEdition, settle_editions, storing, twins_warning
 from wakat.importing.entity_rows import read_entity_rows, with_sections

@@ -10,15 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.industries import OLD_PKD, section
+from linkage.active_period import FOREVER
 from linkage.arrays import map_distinct, strings
 from linkage.blocking.columns import TEXT, clean_identifiers, text_column
 from linkage.blocking.postings import MOST_ROWS
 from linkage.errors import UserError
-from linkage.lives import FOREVER
 from linkage.messages import _, counted
 from wakat.files import layouts
-from wakat.files.account import Account
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Account
 from wakat.files.reader import Table
 from wakat.importing.entity_rows import read_entity_rows, with_sections
 from wakat.terminal import progress

@@ -8,8 +8,8 @@ from estimation.quarters import parse_quarter
 from linkage.blocking.columns import clean_identifiers, text_column
 from linkage.messages import _
 from wakat.files import layouts
-from wakat.files.account import Account, Imported
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Account, Imported
 from wakat.files.reader import Table
 from wakat.terminal import warn
 from wakat.workspace.database import Connection, transaction

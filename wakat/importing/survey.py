@@ -16,9 +16,9 @@ from linkage.messages import _
 from linkage.text.cleaning import fold
 from linkage.text.places import province_code
 from wakat.files import layouts, values
-from wakat.files.account import Account, Imported
 from wakat.files.histories import periods_of
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Account, Imported
 from wakat.files.reader import Table
 from wakat.files.section_names import Sections, read_sections
 from wakat.importing.figures import read_figures

@@ -19,8 +19,8 @@ from linkage.text.addresses.reading import read_address
 from linkage.text.identifiers import Identifiers
 from linkage.text.placeholders import is_hidden
 from review import log
-from review.standing import standing_in
-from wakat.collecting.lookups import found_firms
+from review.effective_decisions import standing_in
+from wakat.collecting.lookup_cache import found_firms
 from wakat.importing.aliases import find_aliases, stored_aliases
 from wakat.workspace import pages
 from wakat.workspace.ads import description_of, latest_descriptions

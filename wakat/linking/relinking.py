@@ -19,9 +19,9 @@ from review import log
 from wakat import __version__
 from wakat.linking.evidence import Case, gather_cases, known_names
 from wakat.linking.matcher import has_outdated_model, index_of, model_of
+from wakat.linking.preload import warming_up
 from wakat.linking.storing import mark_conflicts, new_links
 from wakat.linking.thresholds import note_thresholds
-from wakat.linking.warming import warming_up
 from wakat.terminal import progress, warn
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction

@@ -7,7 +7,7 @@ from estimation.alternatives.survey import Figure, WithSurvey
 from estimation.findings.result import Result
 from estimation.lists import title_of
 from linkage.messages import MISSING, _, figure, joined, labelled, period_name, span
-from wakat.reporting.grids import Grid
+from wakat.reporting.estimate_tables import Grid
 
 _MOST_MODELS = 8
 

@@ -13,7 +13,7 @@ from estimation.settings import UNKNOWN
 from estimation.weighting.domains import CROSS, FEWEST_SEEN, HIGH_CV, HIGHEST_CV, OVER_FRAME, WITHHELD, Domain
 from linkage.messages import MISSING, _, arranged, figure, joined, labelled, notice, period_name, span
 from linkage.text.places import PROVINCES
-from wakat.reporting.grids import Grid
+from wakat.reporting.estimate_tables import Grid
 
 UNEVEN, FAILED_CHECK, UNFINISHED = "uneven_coverage", "failed_check", "unfinished"
 _FLAG_NOTES = {

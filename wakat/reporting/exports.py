@@ -14,9 +14,9 @@ from linkage.errors import UserError
 from linkage.messages import _
 from linkage.text.dates import day_of
 from wakat.estimating.counting import LISTED, JudgedAds, labels
+from wakat.estimating.live_quarters import Extras
 from wakat.estimating.record.quarter import Quarter, QuarterData
 from wakat.estimating.selection import NOTHING_TO_ESTIMATE, Request, select, select_data
-from wakat.estimating.today import Extras
 from wakat.reporting.breakdowns import estimates_table
 from wakat.reviewing.current_links import by_source, current_links, open_candidates
 from wakat.reviewing.decision_files import decisions_table, province_label

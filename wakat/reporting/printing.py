@@ -11,9 +11,9 @@ from linkage.messages import MISSING, _, figure, joined, labelled, period_name
 from wakat.estimating.changes.causes import Cause
 from wakat.estimating.changes.differences import Change, Differences
 from wakat.estimating.checking import Checked
-from wakat.reporting import alternatives, breakdowns, grids, opening
+from wakat.reporting import alternatives, breakdowns, estimate_tables, headline_text
 from wakat.reporting.caveats import caveats
-from wakat.reporting.grids import Grid
+from wakat.reporting.estimate_tables import Grid
 from wakat.terminal import command_line, say, show_table, warn
 
 
@@ -26,15 +26,15 @@ def show_grids(tables: Iterable[Grid]) -> None:
 
 
 def show_summary(results: list[Result], earlier: list[Result], counts: Path | None) -> None:
-    last, grid = opening.latest(results), opening.figures(results, earlier)
-    sentences = [opening.headline(last), *filter(None, [opening.context(last, [*earlier, *results])])]
+    last, grid = headline_text.latest(results), headline_text.figures(results, earlier)
+    sentences = [headline_text.headline(last), *filter(None, [headline_text.context(last, [*earlier, *results])])]
     say(joined(sentences, " "), "", indent="")
     show_table(grid.header, grid.rows)
-    say(grid.note, *filter(None, [grids.closed(results)]), indent="")
+    say(grid.note, *filter(None, [estimate_tables.closed(results)]), indent="")
     for each in breakdowns.domains_in(results):
         say()
         show_grids([breakdowns.domain_grid(results, each, is_rounded=True)])
-    for sentence, command in opening.limits(results):
+    for sentence, command in headline_text.limits(results):
         say("", sentence, indent="")
         if command:
             say(f"  {command} {command_line('--counts', counts)}" if counts else f"  {command}")
@@ -43,24 +43,30 @@ def show_summary(results: list[Result], earlier: list[Result], counts: Path | No
 
 
 def show_estimates(results: list[Result]) -> None:
-    main = (grids.headline, grids.assumptions, grids.strata, grids.bootstrap, grids.model_test)
+    main = (
+        estimate_tables.headline,
+        estimate_tables.assumptions,
+        estimate_tables.strata,
+        estimate_tables.bootstrap,
+        estimate_tables.model_test,
+    )
     of_paper = [result.of_paper for result in results]
     show_grids(
         [
-            grids.leading(results),
+            estimate_tables.leading(results),
             *(grid(of_paper) for grid in main),
             breakdowns.changes(results),
             *(breakdowns.domain_grid(results, each) for each in breakdowns.domains_in(results)),
-            *grids.linkage(of_paper),
-            grids.splits(of_paper),
-            *grids.sensitivity(of_paper),
+            *estimate_tables.linkage(of_paper),
+            estimate_tables.splits(of_paper),
+            *estimate_tables.sensitivity(of_paper),
             *alternatives.with_survey(results),
             *alternatives.several_lists(results),
         ]
     )
     show_warnings(results)
-    if any(map(grids.is_untested, results)):
-        say("", grids.UNTESTED, indent="")
+    if any(map(estimate_tables.is_untested, results)):
+        say("", estimate_tables.UNTESTED, indent="")
 
 
 def show_warnings(results: list[Result]) -> None:
@@ -88,7 +94,7 @@ def show_checks(checked: list[Checked]) -> None:
                 own.employers,
                 sum(map(bool, own.ads_by_day.values())),
                 len(own.employers_by_province),
-                grids.share(own.dropped.total(), own.ads, ".0%"),
+                estimate_tables.share(own.dropped.total(), own.ads, ".0%"),
                 _("failed") if any(check.source == name for check in each.failed) else _("passed"),
             ]
             for each in checked

@@ -15,8 +15,8 @@ from linkage.messages import _, counted, joined, labelled
 from review.resolution import decided_links
 from wakat.files.options import ReadOptions
 from wakat.linking.thresholds import GivenThresholds, last_thresholds, thresholds_in_force
-from wakat.reviewing.handover import Handover
 from wakat.reviewing.outlook import ReviewOutlook, review_outlook
+from wakat.reviewing.review_store import Handover
 from wakat.workspace.ads import source_totals
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings, wording_sources

@@ -5,7 +5,7 @@ import pandas as pd
 from linkage.deciding.outcome import REVIEW
 from linkage.evidence.records import CLERK
 from review.resolution import current_link, decided_links
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings, wording_sources
 from wakat.workspace.links import NO_ENTITY, candidate_table, link_table, placement_table

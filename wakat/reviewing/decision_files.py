@@ -11,25 +11,25 @@ import pandas as pd
 
 from estimation.lists import side_of, with_papers_lists
 from estimation.quarters import parse_quarter, quarter_label
+from linkage.active_period import FOREVER
 from linkage.deciding.conflicts import Conflict
 from linkage.errors import AmbiguousError, RowError
 from linkage.evidence.records import EVERYWHERE
-from linkage.lives import FOREVER
 from linkage.messages import _, counted
 from linkage.names.parts import clean_names
 from linkage.text.dates import WARSAW, parse_date
 from linkage.text.identifiers import read_identifiers
 from review import log
+from review.effective_decisions import may_overrule, overrules, standing_in
 from review.log import ABSENT, ACCEPT, FINAL, NOTE, REJECT, SHEET, WAYS, Decision, Served
 from review.records import Link
 from review.resolution import resolve
-from review.standing import may_overrule, overrules, standing_in
 from wakat.files import layouts
-from wakat.files.account import Imported
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Imported
 from wakat.files.reader import Table
 from wakat.files.values import UNKNOWN_PROVINCE
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.workspace.ads import source_totals
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import named_employers, provinces_of, stable_id

@@ -29,7 +29,7 @@ from wakat.linking.evidence import Case, gather_cases, known_names
 from wakat.linking.matcher import index_of, model_of
 from wakat.linking.relinking import identified_rows
 from wakat.linking.thresholds import last_thresholds
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import stable_id
 from wakat.workspace.register.editions import Edition, required_editions

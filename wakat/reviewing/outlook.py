@@ -7,7 +7,7 @@ from estimation.settings import PAPER, Settings
 from linkage.messages import _, counted
 from review.worklists.influence import Outlook
 from review.worklists.queue import Filter
-from wakat.reviewing.opening import open_queue
+from wakat.reviewing.worklists import open_queue
 from wakat.workspace.database import Connection
 from wakat.workspace.links import has_links
 

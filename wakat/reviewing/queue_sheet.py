@@ -16,7 +16,7 @@ from review.resolution import current_link
 from review.worklists.queue import OPEN, UNSURE, Queue
 from review.worklists.state import since_of
 from wakat.reviewing.decision_files import offered_code, province_label
-from wakat.reviewing.opening import views_of
+from wakat.reviewing.worklists import views_of
 from wakat.workspace.database import Connection
 
 _OTHERS = (2, 3)

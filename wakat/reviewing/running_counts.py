@@ -13,7 +13,7 @@ from linkage.evidence.records import CLERK
 from linkage.messages import _, counted
 from linkage.text.dates import day_number
 from review.resolution import decided_links
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.workspace.ads import quarters_with_ads, wordings_published
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings

@@ -12,15 +12,15 @@ from linkage.messages import _, arranged, joined
 from wakat.estimating.changes.notices import revised_predecessors, revisions_in_work, todays_changes
 from wakat.estimating.checking import check_quarters, checkable_quarters
 from wakat.estimating.closing import note_draft
+from wakat.estimating.live_quarters import FOR_THE_REPORT
 from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Request, select
-from wakat.estimating.today import FOR_THE_REPORT
 from wakat.files.options import ReadOptions
 from wakat.importing.responses import given_responses
-from wakat.linking.catching_up import up_to_date
+from wakat.linking.refreshing import up_to_date
 from wakat.linking.thresholds import GivenThresholds, choose_thresholds
 from wakat.reporting.imprint import Imprint
-from wakat.running.intake import Arrival, Intake, take_in
+from wakat.running.importing_sources import Arrival, Intake, take_in
 from wakat.running.output_settings import OutputSettings
 from wakat.running.outputs import Outputs, write_outputs
 from wakat.running.sources import Source, cause_of

@@ -2,7 +2,7 @@
 
 from estimation.findings.result import Result
 from linkage.messages import _, arranged, counted, joined
-from wakat.reporting import opening
+from wakat.reporting import headline_text
 from wakat.running.outputs import Outputs
 from wakat.running.quarter import Run
 from wakat.terminal import say, warn
@@ -29,8 +29,10 @@ def show_run(run: Run, closing_command: str) -> None:
 
 
 def _show_figure(result: Result) -> None:
-    say("", joined([opening.headline(result), *filter(None, [opening.context(result, [])])], " "), indent="")
-    for uncertainty in opening.uncertainties(result):
+    say(
+        "", joined([headline_text.headline(result), *filter(None, [headline_text.context(result, [])])], " "), indent=""
+    )
+    for uncertainty in headline_text.uncertainties(result):
         say(arranged("{name}: {span}.", name=uncertainty.name, span=uncertainty.span))
 
 

@@ -12,7 +12,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from estimation.scope.history import quarter_of
-from linkage.lives import FOREVER
+from linkage.active_period import FOREVER
 from review.records import Ad
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from review.log import now
-from wakat.files.account import Account
 from wakat.files.formats.unpacking import digest
+from wakat.files.read_report import Account
 from wakat.workspace.database import Connection, scalar
 
 # For the owners of facts, whose tables have a column `import`.

@@ -13,7 +13,7 @@ from linkage.evidence.kind import Columns, InputColumn
 from linkage.text.addresses.keys import house_key
 from linkage.text.addresses.reading import address_from, read_address, read_postcode
 from linkage.text.addresses.records import Address, LocalUnit, pack_units
-from linkage.text.columns.kinds import OF_ANOTHER, Kind
+from linkage.text.columns.column_type import OF_ANOTHER, Kind
 from linkage.text.columns.of_entities import is_text
 from linkage.text.placeholders import is_missing
 from linkage.text.places import parse_place, province_code

@@ -17,7 +17,7 @@ from linkage.evidence.kind import Columns, EmployerStatements, EvidenceKind, Fie
 from linkage.evidence.levels import ByAnyKey, ByKey, Level
 from linkage.evidence.records import Finding, Reach, Statement
 from linkage.messages import N_
-from linkage.text.columns.kinds import OF_ANOTHER, Kind
+from linkage.text.columns.column_type import OF_ANOTHER, Kind
 from linkage.text.domains import (
     HOST,
     PLAIN,

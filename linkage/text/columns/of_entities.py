@@ -5,7 +5,16 @@ from collections.abc import Sequence
 
 from linkage.messages import _
 from linkage.text.cities import province_of_city
-from linkage.text.columns.kinds import OF_ANOTHER, Doubt, Kind, Known, Values, doubt_if_usual, header_words, is_filled
+from linkage.text.columns.column_type import (
+    OF_ANOTHER,
+    Doubt,
+    Kind,
+    Known,
+    Values,
+    doubt_if_usual,
+    header_words,
+    is_filled,
+)
 from linkage.text.identifiers import compact, is_krs, valid_nip, valid_regon
 from linkage.text.places import province_code
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from linkage.text.columns.kinds import Sample, header_words
+from linkage.text.columns.column_type import Sample, header_words
 
 _NAME_WORDS = {"nazwa", "name", "pelna", "full", "legal"}
 _IDENTIFIER = re.compile(r"\b(?:nip|regon\d*|krs|tax ?id)\b")

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from linkage.training.firms import Firm
 from tests.linkage.deciding.test_two_tables import LTD, firms, match
 from tests.support import regon
-from wakat.demo.particulars import REGISTER_COLUMNS, particulars_of, register_cells
+from wakat.demo.register_attributes import REGISTER_COLUMNS, particulars_of, register_cells
 
 COLUMNS = ["name", "province", "town", *REGISTER_COLUMNS]
 OWN = pd.DataFrame(

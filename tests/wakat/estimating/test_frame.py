@@ -8,7 +8,7 @@ from estimation.quarters import parse_quarter
 from tests.review.test_ui import drive
 from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer
 from wakat.demo.market import Market, write_market
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.reviewing.running_counts import running_counts
 
 NAMES = {1: "Kreskopol Sp. z o.o.", 2: "Zawimex S.A.", 5: "Tergolin S.A."}

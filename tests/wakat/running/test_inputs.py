@@ -10,7 +10,7 @@ import pytest
 from tests.support import REGISTER, ad, call, entity, nip, regon, write
 from tests.wakat.running.support import configure, needs, run
 from wakat.importing import register, withdrawal
-from wakat.running import intake, sources
+from wakat.running import sources
 
 UNITS = [
     {"lokpraw_regon14": regon(2) + "00000", "lokpraw_nazwa": "Huta Qwyjx", "lokpraw_adSiedzMiejscowosc_Nazwa": "Ełk"}
@@ -220,7 +220,9 @@ class History:
         if self.rng.random() < 0.4:
             with self.monkeypatch.context() as patch, suppress(Killed):
                 patch.setattr(
-                    *self.rng.choice([(intake, "add_readings"), (withdrawal, "reposition"), (withdrawal, "restore")]),
+                    *self.rng.choice(
+                        [(importing_sources, "add_readings"), (withdrawal, "reposition"), (withdrawal, "restore")]
+                    ),
                     kill,
                 )
                 call("run")

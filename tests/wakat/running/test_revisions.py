@@ -95,8 +95,8 @@ def test_a_revisions_outputs_stay_whatever_comes_later_and_show_no_exact_answer(
 
 def test_a_late_respondent_moves_the_published_figure_whatever_it_answers(wakat, connect):
     from estimation.settings import Settings
+    from wakat.estimating.live_quarters import Today
     from wakat.estimating.respondents import Answers
-    from wakat.estimating.today import Today
     from wakat.files.options import ReadOptions
     from wakat.importing.responses import read_responses
 

@@ -56,7 +56,7 @@ def test_the_queue_weighs_by_the_same_settings_as_the_estimate(configured, conne
 
 def test_an_audit_corrects_the_figure_of_the_settings_that_it_was_drawn_under(configured, connect):
     from estimation.settings import Settings
-    from wakat.reviewing.opening import open_audit
+    from wakat.reviewing.worklists import open_audit
 
     db = connect()
     checker = auditor(db, (40, 60, 0), 0, open_audit(db, 2018 * 4, 0, (40, 60, 0), Settings(max_age=20)))

@@ -13,7 +13,7 @@ from linkage.blocking.revising import NEW, fingerprints, revised, sources
 from linkage.evidence.register import prepare_register
 from review.search import search_register
 from tests.support import read, regon
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.workspace.register import entities
 from wakat.workspace.register.editions import editions
 

@@ -14,7 +14,7 @@ from linkage.messages import _
 from wakat.commands.settings.file import find_config, read_config
 from wakat.commands.settings.sections import Config, EstimateSection, parse_config
 from wakat.files.options import ReadOptions
-from wakat.linking.catching_up import up_to_date
+from wakat.linking.refreshing import up_to_date
 from wakat.linking.thresholds import GivenThresholds
 from wakat.reporting.imprint import Imprint
 from wakat.terminal import warn

@@ -15,10 +15,10 @@ from estimation.settings import PAPER, Settings
 from linkage.errors import UserError
 from wakat.estimating.changes.causes import Cause, Causes
 from wakat.estimating.changes.comparison import Comparison, EntityMove, Place, compare
+from wakat.estimating.live_quarters import Extras, Today
 from wakat.estimating.record import storage
 from wakat.estimating.record.provenance import provenance_of
 from wakat.estimating.record.quarter import Quarter, QuarterData
-from wakat.estimating.today import Extras, Today
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.register.editions import serving

@@ -10,8 +10,8 @@ from estimation.settings import LAGS, Settings
 from linkage.errors import UserError
 from linkage.messages import _, joined
 from wakat.estimating.changes.comparison import compare
+from wakat.estimating.live_quarters import Today
 from wakat.estimating.record import storage
-from wakat.estimating.today import Today
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.links import are_current, is_left_behind
 from wakat.workspace.register.past import past_editions

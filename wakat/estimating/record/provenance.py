@@ -10,7 +10,7 @@ from estimation.settings import Settings
 from review import log
 from review.worklists import audits
 from wakat import __version__
-from wakat.reviewing.handover import Handover
+from wakat.reviewing.review_store import Handover
 from wakat.workspace.database import Connection
 from wakat.workspace.imports import all_imports
 from wakat.workspace.links import model_versions

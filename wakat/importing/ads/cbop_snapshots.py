@@ -16,9 +16,9 @@ from scrapers.cbop.portal import as_offer
 from scrapers.errors import LayoutError
 from scrapers.pracuj.ads import PARSER_VERSION
 from scrapers.records import dig, text
-from wakat.files.account import Account, Imported
 from wakat.files.formats.decoding import detect_encoding
 from wakat.files.formats.unpacking import check_readable, members, opened
+from wakat.files.read_report import Account, Imported
 from wakat.files.reader import Table
 from wakat.importing.ads.cleaning import store_ads
 from wakat.importing.ads.history import History

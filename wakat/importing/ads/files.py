@@ -18,9 +18,9 @@ from linkage.text.cleaning import fold
 from linkage.text.dates import day_in_name, day_number
 from scrapers.cbop.portal import is_listing
 from wakat.files import layouts
-from wakat.files.account import Account, Imported
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Account, Imported
 from wakat.files.reader import Table
 from wakat.importing.ads import cbop_snapshots, saved_pages
 from wakat.importing.ads.cbop_snapshots import Given

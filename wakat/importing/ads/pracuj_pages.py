@@ -12,7 +12,7 @@ from scrapers.pages import decode
 from scrapers.pracuj import lists
 from scrapers.pracuj.ads import PARSER_VERSION, parse_ad
 from scrapers.records import Record
-from wakat.files.account import Account, Imported
+from wakat.files.read_report import Account, Imported
 from wakat.importing.ads.cleaning import store_ads
 from wakat.importing.ads.history import History
 from wakat.importing.ads.scraped_rows import batches_of, row_of

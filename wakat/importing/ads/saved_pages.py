@@ -19,8 +19,8 @@ from scrapers.pages import decode
 from scrapers.pracuj import lists
 from scrapers.pracuj.ads import ad_id, parse_ad
 from scrapers.records import Record
-from wakat.files.account import Account
 from wakat.files.formats.unpacking import opened
+from wakat.files.read_report import Account
 from wakat.importing.ads.cleaning import store_ads
 from wakat.importing.ads.history import History
 from wakat.importing.ads.pracuj_pages import listing_scope

@@ -13,9 +13,9 @@ from linkage.messages import _, joined
 from linkage.text.placeholders import is_missing
 from scrapers.records import Record
 from wakat.files import layouts
-from wakat.files.account import Account
 from wakat.files.cells import LONGEST_VALUE
 from wakat.files.options import ReadOptions
+from wakat.files.read_report import Account
 
 _BATCH = 1_000
 _COLUMNS = {column.name: column for column in layouts.ADS.columns}

@@ -13,7 +13,7 @@ from linkage.deciding.outcome import OUTSIDE_FRAME
 from linkage.messages import _, figure, joined, labelled, period_name
 from review.worklists.audits import LABELS
 from wakat.estimating.record.description import AGES, AdsByList, Description, EvidenceCount, commonest
-from wakat.reporting.grids import Grid, share
+from wakat.reporting.estimate_tables import Grid, share
 
 Described = Mapping[int, Description]  # By quarter.
 _TITLES = 15

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from linkage.messages import _, arranged, figure, joined
 from linkage.translator import Translator
-from wakat.reporting.grids import Grid
-from wakat.reporting.opening import Uncertainty
+from wakat.reporting.estimate_tables import Grid
+from wakat.reporting.headline_text import Uncertainty
 
 CREDIT = joined(
     [

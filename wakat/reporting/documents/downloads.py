@@ -9,7 +9,7 @@ from linkage.messages import MISSING, Number, Span, _
 from linkage.text.cleaning import fold
 from linkage.translator import POLISH, Translator
 from wakat.files.writer import as_text
-from wakat.reporting.grids import Grid
+from wakat.reporting.estimate_tables import Grid
 
 
 def data_address(kind: str, content: bytes) -> str:

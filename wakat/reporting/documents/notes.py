@@ -7,7 +7,7 @@ from estimation.findings.result import Result
 from estimation.settings import LISTS, PAPER, SURVEY
 from linkage.messages import _, figure, joined
 from wakat.estimating.record.quarter import Quarter
-from wakat.reporting import opening
+from wakat.reporting import headline_text
 
 _METHODS = {
     PAPER: _(
@@ -28,13 +28,13 @@ _METHODS = {
 
 def why_they_differ(result: Result) -> Iterator[str]:
     """A sentence or two on each other estimator."""
-    if result.paper and (of_paper := opening.quoted(result.paper, result.paper.estimate.estimate)):
+    if result.paper and (of_paper := headline_text.quoted(result.paper, result.paper.estimate.estimate)):
         yield _(
             "The paper's model gives {figure:,}. It assumes that CBOP reaches small and large employers equally, which "
             "the study's own data reject.",
             figure=of_paper,
         )
-    if (naive := opening.quoted(result, result.estimate.naive)) and result.estimate.dependence != "none":
+    if (naive := headline_text.quoted(result, result.estimate.naive)) and result.estimate.dependence != "none":
         yield _(
             "The naive figure, {figure:,}, takes the two lists to be independent. Many employers use only one of them "
             "by habit, which shrinks their overlap and makes that figure too high.",
@@ -51,7 +51,7 @@ def why_they_differ(result: Result) -> Iterator[str]:
         yield _(
             "From all the lists the figure is {figure}. It measures how each pair of lists depends on each other, and "
             "need not assume equal reach. It is too low if a further board mostly repeats the others' employers.",
-            figure=figure(opening.quoted(result, chosen["estimate"]) or chosen["estimate"]),
+            figure=figure(headline_text.quoted(result, chosen["estimate"]) or chosen["estimate"]),
         )
 
 
@@ -99,8 +99,8 @@ def quality(result: Result, quarter: Quarter | None) -> Iterator[Sequence[str]]:
         return joined(filter(None, parts), " ")
 
     coverage, (_coverage, review, unidentified, audit) = (
-        opening.remarks(result).coverage,
-        opening.remarks(result.of_paper),
+        headline_text.remarks(result).coverage,
+        headline_text.remarks(result.of_paper),
     )
     yield _("Coverage"), coverage
     if quarter:
@@ -115,5 +115,5 @@ def quality(result: Result, quarter: Quarter | None) -> Iterator[Sequence[str]]:
             checked = _("An audit drawn on {day} checked {count:,} links.", day=drawn.drawn_on, count=drawn.checked)
         yield _("Audit"), sentences(checked, audit) if drawn else _("No audit has checked these links.")
         yield _("Checks"), _checks(result, were_checked)
-        yield _("Revisions"), sentences(state_of(result), opening.revised(result))
+        yield _("Revisions"), sentences(state_of(result), headline_text.revised(result))
     yield _("Main limit"), _("What most limits trust: {cause}", cause=main_limit(result).cause)

@@ -25,12 +25,12 @@ from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.importing.figures import read_counts
 from wakat.importing.survey import read_survey
-from wakat.reporting import grids, opening
+from wakat.reporting import estimate_tables, headline_text
 from wakat.reporting.documents import descriptive, notes
 from wakat.reporting.documents.document import Document, Paragraph, Part, Picture
 from wakat.reporting.documents.sections import Survey, compose
+from wakat.reporting.estimate_tables import Grid
 from wakat.reporting.exports import entities_of
-from wakat.reporting.grids import Grid
 from wakat.terminal import warn
 from wakat.translation.labels import LABELS
 from wakat.translation.language import translator
@@ -79,7 +79,7 @@ def _made_with(by_period: dict[str, str]) -> Grid:
 
 def _settings(by_period: dict[str, Settings]) -> Grid:
     rows: list[Sequence[object]] = [
-        [period_name(period), grids.ESTIMATOR_TITLES.get(each.estimator, PAPERS_TITLE),
+        [period_name(period), estimate_tables.ESTIMATOR_TITLES.get(each.estimator, PAPERS_TITLE),
          DEPENDENCE_NAMES[each.dependence],
          labelled(each.by) if each.by and each.by != STUDY_SPLIT else _("large entities and the rest"),
          _PUBLIC_CHOICES[each.public], each.max_age, each.draws, str(each.seed)]
@@ -102,9 +102,9 @@ def _settings(by_period: dict[str, Settings]) -> Grid:
 
 
 def _notes(results: list[Result], latest: Quarter | None) -> dict[str, list[Part]]:
-    quality, max_age = notes.quality(opening.latest(results), latest), latest.settings.max_age if latest else None
+    quality, max_age = notes.quality(headline_text.latest(results), latest), latest.settings.max_age if latest else None
     return {
-        "method": list(map(Paragraph, notes.definitions(opening.latest(results), max_age))),
+        "method": list(map(Paragraph, notes.definitions(headline_text.latest(results), max_age))),
         "quality": [Paragraph(text, name) for name, text in quality],
     }
 
@@ -139,7 +139,7 @@ def quarters_report(
     evidence = {kind.name: _capitalised(translator(language)(kind.label)) for kind in KINDS}
     words, quarters = translator(language, LABELS | PROVINCES | evidence), with_changes_between(selection.estimated())
     results = [quarter.result.withheld() for quarter in quarters]
-    at = results.index(opening.latest(results))
+    at = results.index(headline_text.latest(results))
     latest, domains = quarters[at], list(dict.fromkeys([("province",), ("nace",), *map(tuple, domains)]))
     results[at] = latest.result_with(domains, splits=True, sensitivity=True).withheld()
     described = {quarter.number: quarter.description for quarter in selection.quarters if quarter.description}

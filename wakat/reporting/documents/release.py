@@ -15,10 +15,10 @@ from linkage.text.places import PROVINCES
 from linkage.translator import ENGLISH, POLISH, Translator
 from wakat.estimating.record.quarter import Quarter, SeriesPoint
 from wakat.estimating.selection import Selection
-from wakat.reporting import breakdowns, opening
+from wakat.reporting import breakdowns, headline_text
 from wakat.reporting.documents import notes
 from wakat.reporting.documents.document import CREDIT, Document, Opening, Paragraph, Part, Picture
-from wakat.reporting.grids import Grid
+from wakat.reporting.estimate_tables import Grid
 from wakat.reporting.imprint import Imprint, in_language
 from wakat.translation.labels import LABELS
 from wakat.translation.language import translator
@@ -29,7 +29,7 @@ _DOMAINS = {"nace": _("Industries"), "province": _("Provinces")}
 def releases(selection: Selection, imprint: Imprint) -> dict[str, Document]:
     """By language, of the latest quarter that has a figure."""
     quarters = selection.estimated()
-    latest = opening.latest([quarter.result for quarter in quarters])
+    latest = headline_text.latest([quarter.result for quarter in quarters])
     quarter = next(quarter for quarter in quarters if quarter.result is latest)
     return {language: release(quarter, imprint, language) for language in (ENGLISH, POLISH)}
 
@@ -54,10 +54,10 @@ def release(quarter: Quarter, imprint: Imprint, language: str) -> Document:
     ]
     front = Opening(
         title=joined([_("Entities with a vacancy"), period_name(quarter.period)]),
-        figure=opening.quoted(result, result.estimate.estimate),
-        claim=opening.claim(result),
-        movement=opening.changes_in_words(result, []),
-        uncertainties=list(opening.uncertainties(result)),
+        figure=headline_text.quoted(result, result.estimate.estimate),
+        claim=headline_text.claim(result),
+        movement=headline_text.changes_in_words(result, []),
+        uncertainties=list(headline_text.uncertainties(result)),
         caveats=result.headline_warnings,
         status=_status(quarter),
         publisher=in_language(language, imprint.publisher),
@@ -71,7 +71,7 @@ def _status(quarter: Quarter) -> str:
     latest = quarter.revisions[-1]
     sentences: list[str] = [_("Final figure, closed on {day}.", day=latest.closed_at[:10])]
     if latest.number > 1:
-        sentences += [_("This is revision {number}.", number=latest.number), opening.revised(quarter.result)]
+        sentences += [_("This is revision {number}.", number=latest.number), headline_text.revised(quarter.result)]
         if reason := latest.note.strip().rstrip(".") or joined(quarter.revision_causes, "; "):
             sentences.append(_("The reason: {reason}.", reason=reason))
     return joined(filter(None, sentences), " ")

@@ -14,11 +14,11 @@ from estimation.model.intervals import wald
 from estimation.settings import UNKNOWN
 from linkage.messages import MISSING, _, figure, joined, labelled, period_name
 from linkage.translator import Translator
-from wakat.reporting import alternatives, breakdowns, grids, opening
+from wakat.reporting import alternatives, breakdowns, estimate_tables, headline_text
 from wakat.reporting.caveats import caveats
 from wakat.reporting.documents import notes
 from wakat.reporting.documents.document import CREDIT, Document, Opening, Paragraph, Part, Picture
-from wakat.reporting.grids import Grid
+from wakat.reporting.estimate_tables import Grid
 from wakat.terminal import numeric_columns
 
 Survey = dict[str, dict[str, PublishedFigure]]  # By period and stratum.
@@ -122,17 +122,17 @@ def _domains(latest: Result, words: Translator) -> dict[str, list[Part]]:
 def _sections(
     results: list[Result], earlier: list[Result], survey: Survey, own: dict[str, list[Part]], words: Translator
 ) -> dict[str, list[Part]]:
-    of_paper, latest = [result.of_paper for result in results], opening.latest(results)
+    of_paper, latest = [result.of_paper for result in results], headline_text.latest(results)
     return {
         **_domains(latest, words),
         _("Estimates"): [
-            opening.figures(results, earlier),
+            headline_text.figures(results, earlier),
             *_over_time(results, survey, words),
             breakdowns.changes(results),
-            grids.leading(results),
-            grids.headline(of_paper),
-            grids.assumptions(of_paper),
-            grids.bootstrap(of_paper),
+            estimate_tables.leading(results),
+            estimate_tables.headline(of_paper),
+            estimate_tables.assumptions(of_paper),
+            estimate_tables.bootstrap(of_paper),
         ],
         _("Other estimates"): [
             *map(Paragraph, notes.why_they_differ(latest)),
@@ -143,9 +143,17 @@ def _sections(
             *alternatives.several_lists(results),
         ],
         _("Which ads count"): own.get("funnel", []),
-        _("The model"): [grids.strata(of_paper), *_on_the_line(of_paper, words), grids.model_test(of_paper)],
-        _("Sensitivity"): [*_by_ratio(of_paper, words), *grids.sensitivity(of_paper), grids.splits(of_paper)],
-        _("Linkage"): [*grids.linkage(of_paper), *own.get("linkage", [])],
+        _("The model"): [
+            estimate_tables.strata(of_paper),
+            *_on_the_line(of_paper, words),
+            estimate_tables.model_test(of_paper),
+        ],
+        _("Sensitivity"): [
+            *_by_ratio(of_paper, words),
+            *estimate_tables.sensitivity(of_paper),
+            estimate_tables.splits(of_paper),
+        ],
+        _("Linkage"): [*estimate_tables.linkage(of_paper), *own.get("linkage", [])],
         _("The lists"): own.get("lists", []),
         _("Definitions and method"): own["method"],
         _("Quality"): [*own["quality"], *_caveats([each for each in results if each is not latest])],
@@ -178,7 +186,7 @@ def compose(
 
     The `status` says whether the latest figure is closed. `earlier` results serve only for comparison.
     """
-    latest = opening.latest(results)
+    latest = headline_text.latest(results)
     sections = {
         title: shown
         for title, parts in _sections(results, earlier, survey, own, words).items()
@@ -186,11 +194,13 @@ def compose(
     }
     first = Opening(
         title=_("Entities with a vacancy, {period:quarter}: quality report", period=latest.estimate.period),
-        figure=opening.quoted(latest, latest.estimate.estimate),
-        claim=opening.claim(latest),
-        movement=opening.movement(latest, [*earlier, *results]),
-        uncertainties=list(opening.uncertainties(latest)),
-        caveats=[*latest.warnings, grids.UNTESTED] if grids.is_untested(latest) else latest.warnings,
+        figure=headline_text.quoted(latest, latest.estimate.estimate),
+        claim=headline_text.claim(latest),
+        movement=headline_text.movement(latest, [*earlier, *results]),
+        uncertainties=list(headline_text.uncertainties(latest)),
+        caveats=[*latest.warnings, estimate_tables.UNTESTED]
+        if estimate_tables.is_untested(latest)
+        else latest.warnings,
         status=joined(filter(None, [status, CREDIT]), " "),
     )
     return Document(first, sections, words)

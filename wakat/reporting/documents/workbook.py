@@ -12,7 +12,7 @@ from linkage.translator import Translator
 from wakat.files.writer import save_workbook
 from wakat.reporting.documents.document import Document, Paragraph
 from wakat.reporting.documents.downloads import split_columns
-from wakat.reporting.grids import Grid
+from wakat.reporting.estimate_tables import Grid
 from wakat.terminal import plain
 
 _SPEC = re.compile(r"(?P<sign>\+?),?(?:\.(?P<decimals>\d+))?(?P<kind>[dfg%]?)")

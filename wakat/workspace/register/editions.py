@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from estimation.industries import OLD_PKD
 from estimation.quarters import quarter_label
+from linkage.active_period import FOREVER
 from linkage.errors import UserError
-from linkage.lives import FOREVER
 from review.log import Served
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar

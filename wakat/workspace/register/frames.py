@@ -6,7 +6,7 @@ A frame is kept as its file gave it. Its members are derived from that, for each
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from linkage.lives import FOREVER
+from linkage.active_period import FOREVER
 from wakat.workspace import bulk
 from wakat.workspace.ads import next_quarter_with_ads
 from wakat.workspace.database import Connection, scalar

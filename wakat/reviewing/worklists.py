@@ -17,8 +17,8 @@ from review.records import Link
 from review.worklists.audits import Audit, Plan, draw
 from review.worklists.overlap import Overlap
 from review.worklists.queue import NO_CANDIDATE, OPEN, Filter, FirstItems, Queue
-from wakat.collecting.lookups import looked_up
-from wakat.reviewing.handover import Handover
+from wakat.collecting.lookup_cache import looked_up
+from wakat.reviewing.review_store import Handover
 from wakat.reviewing.running_counts import counting_wordings, require_links, running_counts
 from wakat.workspace import links
 from wakat.workspace.database import Connection, connect, path_of, transaction

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from estimation.industries import section_name
 from linkage.text.places import Place
 from review.records import Ad, Details, Entity, Link, Wording
-from wakat.collecting import lookups
+from wakat.collecting import lookup_cache
 from wakat.reviewing.name_search import NameSearch
 from wakat.workspace import ads, employers, links
 from wakat.workspace.database import Connection
@@ -112,4 +112,4 @@ class Handover:
         return ads.latest_ads(self.db, wording.id, most)
 
     def lookup_pages(self, link: Link) -> list[str]:
-        return lookups.pages_naming(self.db, link.employer)
+        return lookup_cache.pages_naming(self.db, link.employer)

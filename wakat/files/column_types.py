@@ -11,7 +11,7 @@ from linkage.evidence.kinds.address_columns import HOUSE_NUMBER, POSTCODE, STREE
 from linkage.messages import _
 from linkage.text.cleaning import fold
 from linkage.text.columns import of_entities
-from linkage.text.columns.kinds import OF_ANOTHER, Doubt, Kind, Known, Values, doubt_if_usual, is_filled
+from linkage.text.columns.column_type import OF_ANOTHER, Doubt, Kind, Known, Values, doubt_if_usual, is_filled
 from linkage.text.columns.of_entities import COMPANY, NOT_A_NAME, is_text
 from linkage.text.dates import parse_date
 from wakat.files import values

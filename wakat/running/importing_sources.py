@@ -11,7 +11,7 @@ from pathlib import Path
 
 from linkage.errors import UserError
 from linkage.messages import _, joined
-from wakat.files.account import Imported
+from wakat.files.read_report import Imported
 from wakat.importing import withdrawal
 from wakat.importing.register import RegisterFile, import_register
 from wakat.running.gone_files import settle_gone_files

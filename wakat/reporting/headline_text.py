@@ -12,7 +12,7 @@ from estimation.quarters import is_quarter, parse_quarter, quarter_label
 from estimation.series import BREAKS
 from estimation.settings import LISTS, SURVEY
 from linkage.messages import MISSING, _, arranged, counted, either, figure, joined, ngettext, period_name, span
-from wakat.reporting.grids import Grid
+from wakat.reporting.estimate_tables import Grid
 
 _RANGE_MEANINGS = {
     SURVEY: _("It is the figure if listed firms report a vacancy 15% less or more readily than the rest."),
