@@ -24,11 +24,11 @@ from linkage.deciding.linker import Linker
 from linkage.deciding.two_tables import employers_of
 from linkage.evidence.records import EVERYWHERE
 from linkage.evidence.register import prepare_register
-from linkage.scoring.scorer import Required, Scorer
+from linkage.scoring.scorer import RequiredPairs, Scorer
 from linkage.scoring.scores import Scores
 from linkage.text.places import province_code
 from linkage.training.evaluation import Evaluation, evaluate
-from linkage.training.examples import ABSENT, Job, first_stage_examples, model_examples
+from linkage.training.examples import ABSENT, LabelledJob, first_stage_examples, model_examples
 from linkage.training.fitting import fit, fit_first_stage
 from linkage.training.rebuild import all_scenarios, labelled_names
 from linkage.training.scenarios import Scenario, whole_register
@@ -45,7 +45,7 @@ DRAWN = (
 BINS = (0, 0.04, 0.15, 0.35, 0.6, 0.85, 0.95, 0.99, 1)
 
 
-def folds_of(job: Job) -> np.ndarray:
+def folds_of(job: LabelledJob) -> np.ndarray:
     return np.array([zlib.crc32(group.encode()) % FOLDS for group in job.queries["group"]])
 
 
@@ -72,19 +72,19 @@ class HeldOutScorer(Scorer):
     folds: Sequence[dict] = ()
     fold_of: dict[tuple[str, str], int] = field(default_factory=dict)  # By name and province.
 
-    def scores(self, queries: pd.DataFrame, progress: None = None, required: Required | None = None) -> Scores:
+    def scores(self, queries: pd.DataFrame, progress: None = None, required: RequiredPairs | None = None) -> Scores:
         places = zip(queries["name"], queries["province"], strict=True)
         folds, parts = np.array([self.fold_of.get(each, self.fold_of[each[0], ""]) for each in places]), []
         for fold, stages in enumerate(self.folds):
             own = np.flatnonzero(folds == fold)
             at = np.flatnonzero(np.isin(required.query, own)) if required else []
-            wanted = Required(np.searchsorted(own, required.query[at]), required.row[at]) if len(at) else None
+            wanted = RequiredPairs(np.searchsorted(own, required.query[at]), required.row[at]) if len(at) else None
             scorer = Scorer(self.index, use_dictionary=self.use_dictionary, **stages)
             parts.append(scorer.scores(queries.iloc[own], None, wanted).under(own))
         return Scores.joined(parts).in_order()
 
 
-def judged(job: Job, folds: list[dict], asked: np.ndarray) -> Evaluation:
+def judged(job: LabelledJob, folds: list[dict], asked: np.ndarray) -> Evaluation:
     """Link these queries as `wakat match` would."""
     names, own = job.queries["name"], folds_of(job)
     fold_of = dict(zip(zip(names, repeat("")), own, strict=True))
@@ -94,7 +94,7 @@ def judged(job: Job, folds: list[dict], asked: np.ndarray) -> Evaluation:
     return evaluate([each[EVERYWHERE] for each in linked.outcomes], job.truth[asked], linked.limits.link)
 
 
-def unsteady(job: Job, folds: list[dict], whole: Evaluation) -> float:
+def unsteady(job: LabelledJob, folds: list[dict], whole: Evaluation) -> float:
     """The share of names whose status changes when a twentieth of the job is dropped: the worst of five draws."""
     shares = []
     for seed in range(5):

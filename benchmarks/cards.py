@@ -15,7 +15,7 @@ from review.cards import Card, card_of, with_similar_names
 from review.ui.card import CardView
 from review.worklists.queue import Filter
 from review.worklists.state import ReviewState
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.worklists import open_queue
 from wakat.translation.language import translator
 from wakat.workspace.database import open_workspace
@@ -39,7 +39,7 @@ def findings(card: Card, truth: int | None) -> list[str]:
 def main(path: Path) -> None:
     with open_workspace(path) as db:
         answers = read_answers(path.parent, db) if path.with_name("answers.csv").exists() else None
-        state, tally = ReviewState(Handover(db), "benchmark", open_queue(db, Filter())), Counter[str]()
+        state, tally = ReviewState(SqliteReviewStore(db), "benchmark", open_queue(db, Filter())), Counter[str]()
         state.advance()
         while state.link and tally["cards"] < CARDS:
             card = with_similar_names(state.workspace, card_of(state.workspace, *state.item.in_question))

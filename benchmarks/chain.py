@@ -27,14 +27,14 @@ from support.measuring import WAKAT, header, row, run
 from support.perfect_clerk import Answers, decide, follow_queue, read_answers
 
 from review.worklists.queue import Filter
-from review.worklists.sample import Sample
+from review.worklists.sample import AuditSample
 from review.worklists.state import ReviewState
 from wakat.demo.market import DEMO, Market, Truth, write_register, write_year
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.worklists import open_audit, open_queue
 from wakat.workspace.database import Connection, open_workspace
 
-MARKETS = {"demo": DEMO, "study": replace(OBEYING, particulars=True)}
+MARKETS = {"demo": DEMO, "study": replace(OBEYING, has_attributes=True)}
 AUDIT = (50, 150, 50)
 WEB_FAILS = 1 / 3  # Assumed, of the employers that only the web could identify.
 _MARKETS_A_REGISTER = 10
@@ -55,8 +55,8 @@ class Outcome(NamedTuple):
     keys: float
 
 
-def check(db: Connection, sample: Sample, answers: Answers) -> int:
-    state = ReviewState(Handover(db), "auditor", sample)
+def check(db: Connection, sample: AuditSample, answers: Answers) -> int:
+    state = ReviewState(SqliteReviewStore(db), "auditor", sample)
     state.advance()
     while state.link:
         decide(state, answers)
@@ -105,18 +105,18 @@ def estimates(folder: Path, seed: int, by_name: bool) -> Iterator[tuple[str, dic
     with open_workspace(folder / "wakat.db") as db:
         db.execute("PRAGMA synchronous = OFF")
         answers, queue = read_answers(folder, db), open_queue(db, Filter())
-        state = ReviewState(Handover(db), "perfect", queue)
+        state = ReviewState(SqliteReviewStore(db), "perfect", queue)
         keys = follow_queue(state, answers, until_settled=True)
         yield "clerk, until the rest cannot matter", results(), (state.done, keys)
         keys += follow_queue(state, answers)
         yield "clerk", results(), (done := state.done, keys)
         for quarter in queue.counts.quarters:
-            done += check(db, Sample(Handover(db), open_audit(db, quarter, seed, AUDIT)), answers)
+            done += check(db, AuditSample(SqliteReviewStore(db), open_audit(db, quarter, seed, AUDIT)), answers)
         yield "clerk, corrected by the audit", results("audited"), (done, math.nan)
     shutil.copy(folder / "linked.db", folder / "wakat.db")
     with open_workspace(folder / "wakat.db") as db:
         db.execute("PRAGMA synchronous = OFF")
-        state = ReviewState(Handover(db), "perfect", open_queue(db, Filter()))
+        state = ReviewState(SqliteReviewStore(db), "perfect", open_queue(db, Filter()))
         keys = follow_queue(state, answers, web_fails=WEB_FAILS)
     yield "clerk, who cannot find every brand", results(), (state.done, keys)
 
@@ -127,7 +127,11 @@ def on_one_register(market: Market, by_name: bool, seeds: range) -> list[Outcome
         folder = Path(temporary)
         firms = write_register(folder, random.Random(f"register {seeds.start}"), market)
         sizes = pd.Series({firm.regon: firm.size for firm in firms.registered})
-        for name in ("register", *["local-units"] * bool(market.particulars), *["frame"] * bool(market.outside_frame)):
+        for name in (
+            "register",
+            *["local-units"] * bool(market.has_attributes),
+            *["frame"] * bool(market.outside_frame),
+        ):
             kind = "frame" if name == "frame" else "register"
             run(*WAKAT, "--db", folder / "register.db", "import", kind, folder / f"{name}.csv")
         for seed in seeds:

@@ -16,7 +16,7 @@ from support.perfect_clerk import decide, read_answers
 
 from review.worklists.queue import Filter
 from review.worklists.state import ReviewState
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.worklists import open_queue
 from wakat.workspace.database import open_workspace
 
@@ -26,7 +26,7 @@ SHARES = (0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)
 def errors(workspace: Path, by_uncertainty: bool) -> np.ndarray:
     with open_workspace(shutil.copy(workspace, workspace.with_name(f"{by_uncertainty}.db"))) as db:
         queue, answers = open_queue(db, Filter()), read_answers(workspace.parent, db)
-        state, counts = ReviewState(Handover(db), "perfect", queue), queue.counts
+        state, counts = ReviewState(SqliteReviewStore(db), "perfect", queue), queue.counts
         estimates = [[counts.estimate(quarter)[0] for quarter in counts.quarters]]
         while pending := queue.pending():
             if by_uncertainty:

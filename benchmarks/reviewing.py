@@ -16,7 +16,7 @@ from pathlib import Path
 from support.measuring import WAKAT, header, row
 
 from review.search import search_register
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.database import connect
 
 DECISIONS, WHILE_LOADING = 100, 10
@@ -66,7 +66,7 @@ def main(workspace: str) -> None:
         press(ours, "q", "Saved")
     db = connect(Path(workspace))
     (edition,) = db.execute("SELECT max(id) FROM editions WHERE is_current").fetchone()
-    (workspace_in_use := Handover(db)).prepare_search()()
+    (workspace_in_use := SqliteReviewStore(db)).prepare_search()()
     texts = [text[:length] for text in TYPED for length in range(1, len(text) + 1)]
     show("search, at each letter typed", [timed(search_register, workspace_in_use, edition, text) for text in texts])
     scan = "SELECT count(*) FROM entities WHERE name LIKE ?"

@@ -21,14 +21,14 @@ from linkage.deciding.outcome import LINKED, REVIEW
 from linkage.evidence.records import EVERYWHERE
 from linkage.scoring.model import shipped_model
 from linkage.scoring.scorer import Scorer
-from linkage.training.firms import LIMITED, Founder
+from linkage.training.firms import LIMITED, FirmGenerator
 from wakat.demo.market import Market
 
 MARKET = Market(is_uneven=True)
 
 
 def population(seed: int) -> pd.DataFrame:
-    founder, rng = Founder(random.Random(seed)), np.random.default_rng(seed)
+    founder, rng = FirmGenerator(random.Random(seed)), np.random.default_rng(seed)
     firms = pd.DataFrame([founder.firm() for _ in range(2 * MARKET.entities)])
     companies = firms.index[~firms["is_local"]]
     for pair in companies[: len(companies) // 6 * 2].to_numpy().reshape(-1, 2):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimation.linkage_error.correction import Findings, corrected
+from estimation.linkage_error.correction import AuditCounts, corrected
 from estimation.model.estimator import covariances, fit_model
 from estimation.model.fitting import naive_sizes
 from estimation.model.intervals import log_normal, wald
@@ -112,7 +112,7 @@ def _audited(
             rng.hypergeometric(bad, pool - bad, size)
             for bad, pool, size in zip(errors, pools, (both, alone), strict=True)
         )
-        findings = Findings(
+        findings = AuditCounts(
             np.array([both - false, false, 0]), np.array([lost, alone - lost, 0]), np.zeros(2 * len(table) + 1)
         )
         interval = corrected(table, findings, (*pools, 0), dependence, _AUDIT_DRAWS, rng)

@@ -92,7 +92,7 @@ class Number(Message):
     mark: str  # Such as "*", which a note explains.
 
 
-class Span(Message):
+class NumberRange(Message):
     """A table's cell that is an interval."""
 
     low: "Number"
@@ -114,11 +114,11 @@ def figure(value: float | None, spec: str = ",.0f", mark: str = "") -> Number | 
     return number
 
 
-def span(low: float | None, high: float | None, spec: str = ",.0f") -> Span | Missing:
+def span(low: float | None, high: float | None, spec: str = ",.0f") -> NumberRange | Missing:
     if low is None:
         return MISSING
     ends = {"low": figure(low, spec), "high": figure(high, spec)}
-    interval = Span(text := _("{low} - {high}", **ends))
+    interval = NumberRange(text := _("{low} - {high}", **ends))
     vars(interval).update(vars(text), **ends)
     return interval
 

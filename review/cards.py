@@ -35,7 +35,7 @@ from review.quotes import Quote, quotes_in
 from review.records import Ad, Candidate, Entity, Link, Wording
 from review.resolution import decisions_on
 from review.search import has_word, is_rare, ranked, telling_words, with_words
-from review.workspace import Workspace
+from review.workspace import ReviewStore
 
 _FEW = 6
 _MOST_TEXTS = 8  # That are read for quotes.
@@ -98,7 +98,7 @@ class Card(NamedTuple):
         return _WEB_SEARCH + quote_plus(" ".join([self.link.name[:200], "NIP", *provinces[:1]]), errors="replace")
 
 
-def choice_of(workspace: Workspace, link: Link, entity: Entity, candidate: Candidate | None = None) -> Choice:
+def choice_of(workspace: ReviewStore, link: Link, entity: Entity, candidate: Candidate | None = None) -> Choice:
     others = [other for other in workspace.links_to(entity.id) if other.id != link.id]
     vouched = (other for other in others if other.source == link.source or other.evidence == "identifier")
     known = dict.fromkeys(other.name for other in vouched if not is_hidden(other.name))
@@ -107,7 +107,7 @@ def choice_of(workspace: Workspace, link: Link, entity: Entity, candidate: Candi
     return Choice(entity, probability, evidence, any(other.source == "cbop" for other in others), names[:2])
 
 
-def card_of(workspace: Workspace, *links: Link, is_blind: bool = False, sibling: Link | None = None) -> Card:
+def card_of(workspace: ReviewStore, *links: Link, is_blind: bool = False, sibling: Link | None = None) -> Card:
     """The links are of one employer. `sibling` is the one of a like name that was decided last."""
     link = links[0]
     wordings = sorted((each for own in links for each in workspace.wordings(own)), key=lambda each: -each.ads)
@@ -168,7 +168,9 @@ def _statements(links: Sequence[Link], wordings: list[Wording], places: list[Pla
     return list(dict.fromkeys(own + weighed))
 
 
-def _with_search_hits(workspace: Workspace, links: Sequence[Link], choices: list[Choice], place: Place) -> list[Choice]:
+def _with_search_hits(
+    workspace: ReviewStore, links: Sequence[Link], choices: list[Choice], place: Place
+) -> list[Choice]:
     """Of the faint candidates, and of the entities with the name's words, those that have a rare one of them."""
     link, words, resembles = links[0], telling_words(links[0].name), _resemblance(workspace, links[0])
     kept = [
@@ -178,7 +180,7 @@ def _with_search_hits(workspace: Workspace, links: Sequence[Link], choices: list
     return kept + _new_choices(workspace, links, choices, filter(resembles, found))
 
 
-def with_similar_names(workspace: Workspace, card: Card) -> Card:
+def with_similar_names(workspace: ReviewStore, card: Card) -> Card:
     """Add what the matcher's index has for an unidentified employer. That takes longer than a key may."""
     if card.unlisted or not all(link.is_unidentified for link in card.links):
         return card
@@ -187,7 +189,7 @@ def with_similar_names(workspace: Workspace, card: Card) -> Card:
     return card._replace(choices=(card.choices + more)[:_MOST_CHOICES])
 
 
-def _resemblance(workspace: Workspace, link: Link) -> Callable[[Entity], bool]:
+def _resemblance(workspace: ReviewStore, link: Link) -> Callable[[Entity], bool]:
     """Whether an entity has the name's first rare word, perhaps mistyped, or a rare one that is in no dictionary."""
     rare = [word for word in telling_words(link.name) if is_rare(workspace, link.edition, word)]
     coined = {fold(word) for word in re.findall(r"[^\W\d_]{5,}", link.name) if not is_word(word)}
@@ -196,7 +198,7 @@ def _resemblance(workspace: Workspace, link: Link) -> Callable[[Entity], bool]:
 
 
 def _new_choices(
-    workspace: Workspace, links: Sequence[Link], choices: list[Choice], found: Iterable[Entity]
+    workspace: ReviewStore, links: Sequence[Link], choices: list[Choice], found: Iterable[Entity]
 ) -> list[Choice]:
     taken = {choice.entity.id for choice in choices} | _rejected(workspace, links)
     return [Choice(entity) for entity in found if entity.id not in taken][:_SEARCH_HITS]
@@ -222,12 +224,12 @@ def _few(texts: list[str]) -> list[str]:
     return list(dict.fromkeys(filter(None, texts)))[:_FEW]
 
 
-def _rejected(workspace: Workspace, links: Sequence[Link]) -> set[int | None]:
-    own = ((link.edition, each) for link in links for each in link.standing if each.verdict == log.REJECT)
+def _rejected(workspace: ReviewStore, links: Sequence[Link]) -> set[int | None]:
+    own = ((link.edition, each) for link in links for each in link.effective_decisions if each.verdict == log.REJECT)
     return {workspace.find_entity(edition, each.regon, each.nip) for edition, each in own}
 
 
-def choices_of(workspace: Workspace, links: Sequence[Link], sibling: Link | None = None) -> list[Choice]:
+def choices_of(workspace: ReviewStore, links: Sequence[Link], sibling: Link | None = None) -> list[Choice]:
     """Each candidate as it stands in the province where it is likeliest."""
     link, candidates = links[0], dict[int, Candidate]()
     for candidate in sorted((each for own in links for each in own.candidates), key=lambda each: -each.probability):

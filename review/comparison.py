@@ -20,12 +20,12 @@ from linkage.text.cleaning import fold
 from linkage.text.places import town_key
 from review.cards import Card, Choice
 from review.marking import Mark, marked
-from review.records import Details, Entity
+from review.records import Entity, EntityDetails
 
 NAME, JOB_TITLES = N_("name"), N_("job titles")
 _FEW = 3
 _SIZES = (N_("small"), N_("medium"), N_("large"))
-_NO_DETAILS = Details("", {}, "", (0, FOREVER), [], [], [])
+_NO_DETAILS = EntityDetails("", {}, "", (0, FOREVER), [], [], [])
 
 
 class Sign(IntEnum):
@@ -35,7 +35,7 @@ class Sign(IntEnum):
     AGREES = 3
 
 
-class Row(NamedTuple):
+class ComparisonRow(NamedTuple):
     label: str
     ours: str  # The employer's.
     theirs: str
@@ -43,7 +43,7 @@ class Row(NamedTuple):
     weight: float | None = None
 
 
-def compare(card: Card, choice: Choice | None, details: Details | None) -> list[Row]:
+def compare(card: Card, choice: Choice | None, details: EntityDetails | None) -> list[ComparisonRow]:
     """The rows that say something. With no candidate, the employer's side alone."""
     choice, details = choice or Choice(Entity(0, "", "", "", "", "", "")), details or _NO_DETAILS
     kinds_by_row = defaultdict[str, list[EvidenceKind]](list)
@@ -56,8 +56,8 @@ def compare(card: Card, choice: Choice | None, details: Details | None) -> list[
         _form(card, choice, details),
         *(row for label, row in of_kinds.items() if label != NUMBERS),
         *_local_units(card, details),
-        Row(JOB_TITLES, "; ".join(card.titles), ""),
-        Row(N_("industry"), "", industry, weight=_weight(choice.evidence, name.CLASS)),
+        ComparisonRow(JOB_TITLES, "; ".join(card.titles), ""),
+        ComparisonRow(N_("industry"), "", industry, weight=_weight(choice.evidence, name.CLASS)),
         *_dates(card.quarters, details.quarters),
         of_kinds[NUMBERS],
         *_ways(choice.evidence),
@@ -65,7 +65,7 @@ def compare(card: Card, choice: Choice | None, details: Details | None) -> list[
     return [_with_honest_sign(row) for row in rows if row.ours or row.theirs or row.weight]
 
 
-def _with_honest_sign(row: Row) -> Row:
+def _with_honest_sign(row: ComparisonRow) -> ComparisonRow:
     """A name may be the same and yet too common to count for much. Then it must not look like proof."""
     weight = round(row.weight or 0, 1)
     is_belied = (row.sign == Sign.AGREES and weight < 0) or (row.sign == Sign.DIFFERS and weight > 0)
@@ -84,7 +84,9 @@ def _sign(piece: Evidence) -> Sign:
     return Sign.AGREES if finding.reach == Reach.LINKS else Sign.CLOSE
 
 
-def _of_kinds(label: str, kinds: list[EvidenceKind], card: Card, choice: Choice, details: Details) -> Row:
+def _of_kinds(
+    label: str, kinds: list[EvidenceKind], card: Card, choice: Choice, details: EntityDetails
+) -> ComparisonRow:
     """What was compared with this candidate comes first."""
     by_name = {kind.name: kind for kind in kinds}
     pieces = [piece for piece in choice.evidence if piece.kind in by_name and piece.findings]
@@ -99,7 +101,7 @@ def _of_kinds(label: str, kinds: list[EvidenceKind], card: Card, choice: Choice,
     lacking = [words for words in compared if words not in ours and label != NUMBERS]
     theirs = [text for kind in kinds for text in kind.shown(details.fields)]
     sign = max(map(_sign, pieces), default=Sign.NONE)
-    return Row(label, _some([*lacking, *ours.values()]), _some(theirs), sign, _weight(pieces, *by_name))
+    return ComparisonRow(label, _some([*lacking, *ours.values()]), _some(theirs), sign, _weight(pieces, *by_name))
 
 
 def _some(texts: Sequence[str]) -> str:
@@ -120,7 +122,7 @@ def _name_sign(evidence: Sequence[Evidence]) -> Sign:
     return Sign.CLOSE if any(piece.kind == name.NAME and piece.findings for piece in evidence) else Sign.NONE
 
 
-def _names(card: Card, choice: Choice, details: Details, of_clause: Row) -> list[Row]:
+def _names(card: Card, choice: Choice, details: EntityDetails, of_clause: ComparisonRow) -> list[ComparisonRow]:
     """The name, and the other names of either side. Those that fit the opposite name come first."""
     employer, entity, evidence = card.link.name, choice.entity.name, choice.evidence
     is_brand = has_finding(evidence, name.AS_A_BRAND.code)
@@ -132,8 +134,8 @@ def _names(card: Card, choice: Choice, details: Details, of_clause: Row) -> list
     ours = [text for text in card.names if fold(text) != fold(employer)][:_FEW]
     weights = [of_clause.weight, None if is_brand else _weight(evidence, name.KNOWN_NAME)]
     return [
-        Row(NAME, employer, entity, _name_sign(evidence), None if is_brand else _weight(evidence, name.NAME)),
-        Row(
+        ComparisonRow(NAME, employer, entity, _name_sign(evidence), None if is_brand else _weight(evidence, name.NAME)),
+        ComparisonRow(
             OTHER_NAMES,
             joined(filter(None, [of_clause.ours, *ours]), "; "),
             joined(shown, "; "),
@@ -148,31 +150,31 @@ def _unlike(ours: str, theirs: str) -> int:
     return sum(mark not in (Mark.SAME, Mark.PLAIN) for _piece, mark in marked(ours, theirs))
 
 
-def _form(card: Card, choice: Choice, details: Details) -> Row:
+def _form(card: Card, choice: Choice, details: EntityDetails) -> ComparisonRow:
     ours = form_label(forms_in(card.link.name))
     theirs = form_label(forms_in(choice.entity.name) or stated_form(details.legal_form)) or details.legal_form.lower()
     signs = {Reason.SAME_FORM: Sign.AGREES, Reason.OTHER_FORM: Sign.DIFFERS}
     sign = next((sign for reason, sign in signs.items() if _has(choice.evidence, reason)), Sign.NONE)
-    return Row(N_("form"), ours, theirs, sign)
+    return ComparisonRow(N_("form"), ours, theirs, sign)
 
 
-def _local_units(card: Card, details: Details) -> Iterator[Row]:
+def _local_units(card: Card, details: EntityDetails) -> Iterator[ComparisonRow]:
     """Those in the ads' towns come first, in full."""
     towns = {town_key(place.town) for place in card.places if place.town}
     near = [unit.address for unit in details.units if town_key(unit.address.town) in towns]
     if details.units:
         far = [unit.address.town for unit in details.units if unit.address not in near]
-        yield Row(N_("local units"), "", _some([*map(str, near), *far]))
+        yield ComparisonRow(N_("local units"), "", _some([*map(str, near), *far]))
 
 
-def _ways(evidence: Sequence[Evidence]) -> Iterator[Row]:
+def _ways(evidence: Sequence[Evidence]) -> Iterator[ComparisonRow]:
     """The weights that no field has, without which the rest would not add up to the candidate's log odds."""
     is_brand = has_finding(evidence, name.AS_A_BRAND.code)
     if is_brand:
         said = _("the name is left aside"), _("one entity among all")
-        yield Row(N_("as a brand"), *said, weight=_weight(evidence, name.NAME, name.KNOWN_NAME))
+        yield ComparisonRow(N_("as a brand"), *said, weight=_weight(evidence, name.NAME, name.KNOWN_NAME))
     if weight := _weight(evidence, name.OTHER_WAY):
-        yield Row(N_("other way"), _("by its name") if is_brand else _("as a brand"), "", weight=weight)
+        yield ComparisonRow(N_("other way"), _("by its name") if is_brand else _("as a brand"), "", weight=weight)
 
 
 def size_and_frame(entity: Entity) -> list[str]:
@@ -188,13 +190,13 @@ def quarters_name(first: int, last: int) -> str:
     return joined(map(quarter_name, dict.fromkeys((first, last))), " - ")
 
 
-def _dates(ours: tuple[int, int] | None, theirs: tuple[int, int]) -> Iterator[Row]:
+def _dates(ours: tuple[int, int] | None, theirs: tuple[int, int]) -> Iterator[ComparisonRow]:
     first, last = theirs
     since = [_("from {quarter}", quarter=quarter_name(first))] if first else []
     until = [_("until {quarter}", quarter=quarter_name(last))] if last < FOREVER else []
     if ours and (since or until):
         agreement = Sign.AGREES if first <= ours[1] and ours[0] <= last else Sign.DIFFERS
-        yield Row(N_("dates"), quarters_name(*ours), joined(since + until, " "), agreement)
+        yield ComparisonRow(N_("dates"), quarters_name(*ours), joined(since + until, " "), agreement)
 
 
 def numbers_of(entity: Entity) -> list[str]:

@@ -6,10 +6,12 @@ that the clerk saw, and of no other.
 
 from collections.abc import Callable
 
-from review.log import ABSENT, ACCEPT, REJECT, UNDO, UNSURE, VERDICTS, Decision, Served
+from review.log import ABSENT, ACCEPT, REJECT, UNDO, UNSURE, VERDICTS, Decision, EditionPeriod
 
 
-def standing_in(decisions: list[Decision], edition: Served, has_entity: Callable[[Decision], bool]) -> list[Decision]:
+def effective_in(
+    decisions: list[Decision], edition: EditionPeriod, has_entity: Callable[[Decision], bool]
+) -> list[Decision]:
     """`has_entity` says whether this edition has the entity that a decision names."""
     undone = {uid for each in decisions if each.verdict == UNDO for uid in each.replaces.split()}
 
@@ -45,7 +47,7 @@ def _last_words(live: list[Decision]) -> list[Decision]:
     ]
 
 
-def absent_before(decisions: list[Decision], edition: Served) -> list[Decision]:
+def absent_before(decisions: list[Decision], edition: EditionPeriod) -> list[Decision]:
     """The "not in the register" that were said of an earlier edition, and never taken back."""
     gone = {uid for each in decisions for uid in each.replaces.split()}
     lapsed = (each for each in decisions if not edition.was_seen_by(each) and not edition.precedes(each))

@@ -39,7 +39,7 @@ class Decision(NamedTuple):
         return self.uid.partition("+")[0]
 
 
-class Served(NamedTuple):
+class EditionPeriod(NamedTuple):
     """An edition of the register, and the quarters that it serves."""
 
     start: int

@@ -7,7 +7,7 @@ from linkage.text.cleaning import fold
 from review.quotes import Quote, Subject
 from review.records import Entity
 from review.search import has_word, telling_words, with_words
-from review.workspace import Workspace
+from review.workspace import ReviewStore
 
 _MOST, _SHORT = 2, 5  # Companies, and letters.
 # A sentence declines these, and the register's names may lack them.
@@ -41,7 +41,7 @@ def _names(quotes: list[Quote], employer: str) -> list[str]:
 
 
 def named_companies(
-    workspace: Workspace, edition: int, quotes: list[Quote], employer: str, offered: list[Entity]
+    workspace: ReviewStore, edition: int, quotes: list[Quote], employer: str, offered: list[Entity]
 ) -> NamedCompanies:
     """A company is listed if an entity's name has all its words, or nearly. `offered` are the matcher's candidates."""
     named = NamedCompanies([], [])

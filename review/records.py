@@ -7,7 +7,7 @@ from linkage.deciding.conflicts import Conflict
 from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
 from linkage.evidence.records import CLERK, Evidence, ShownStatement
 from linkage.text.addresses.records import LocalUnit
-from review.log import UNSURE, Decision, Served
+from review.log import UNSURE, Decision, EditionPeriod
 
 
 class Entity(NamedTuple):
@@ -21,7 +21,7 @@ class Entity(NamedTuple):
     in_frame: bool | None = None  # None where the register is the frame.
 
 
-class Details(NamedTuple):
+class EntityDetails(NamedTuple):
     """The rest of what the register says of an entity."""
 
     legal_form: str
@@ -42,7 +42,7 @@ class Candidate(NamedTuple):
 class Link(NamedTuple):
     id: int
     edition: int
-    served: Served
+    served: EditionPeriod
     source: str
     employer: str
     province: str
@@ -54,7 +54,7 @@ class Link(NamedTuple):
     evidence: str
     conflict: str
     candidates: tuple[Candidate, ...] = ()
-    standing: tuple[Decision, ...] = ()
+    effective_decisions: tuple[Decision, ...] = ()
     formerly: tuple[str, ...] = ()  # Other keys under which decisions on this employer may stand.
     statements: tuple[ShownStatement, ...] = ()  # Some of those that the matcher weighed.
 
@@ -65,11 +65,11 @@ class Link(NamedTuple):
 
     @property
     def is_unsure(self) -> bool:
-        return self.evidence != CLERK and any(each.verdict == UNSURE for each in self.standing)
+        return self.evidence != CLERK and any(each.verdict == UNSURE for each in self.effective_decisions)
 
     def is_in_dispute_of(self, clerk: str) -> bool:
         """Whether this clerk and another disagree on it."""
-        parties = {decision.clerk.casefold() for decision in self.standing if decision.verdict != UNSURE}
+        parties = {decision.clerk.casefold() for decision in self.effective_decisions if decision.verdict != UNSURE}
         return self.conflict == Conflict.DISAGREEMENT and clerk.casefold() in parties and len(parties) > 1
 
     @property

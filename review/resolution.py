@@ -9,30 +9,30 @@ from linkage.deciding.conflicts import Conflict
 from linkage.deciding.outcome import LINKED, NONE, OUTSIDE_FRAME, REVIEW, REVIEW_AT
 from linkage.evidence.records import BY_CLERK, CLERK, EVERYWHERE
 from review import log
-from review.effective_decisions import absent_before, standing_in
+from review.effective_decisions import absent_before, effective_in
 from review.log import ABSENT, ACCEPT, FINAL, REJECT, Decision
 from review.records import Candidate, Link
-from review.workspace import Workspace
+from review.workspace import ReviewStore
 
 
-def current_link(workspace: Workspace, link_id: int) -> Link | None:
+def current_link(workspace: ReviewStore, link_id: int) -> Link | None:
     for link in workspace.links_by_id([link_id]):
         return resolve(workspace, link)
     return None
 
 
-def decided_links(workspace: Workspace) -> Iterator[Link]:
+def decided_links(workspace: ReviewStore) -> Iterator[Link]:
     """Every link whose employer is in the log."""
     decisions = log.by_employer(log.read(workspace.db))
     for link in workspace.links_of(decisions):
         yield resolve(workspace, link, None if link.formerly else decisions[link.source, link.employer])
 
 
-def decisions_on(workspace: Workspace, link: Link) -> list[Decision]:
+def decisions_on(workspace: ReviewStore, link: Link) -> list[Decision]:
     return log.of_employer(workspace.db, link.source, link.employer, *link.formerly)
 
 
-def resolve(workspace: Workspace, link: Link, decisions: list[Decision] | None = None) -> Link:
+def resolve(workspace: ReviewStore, link: Link, decisions: list[Decision] | None = None) -> Link:
     decisions = decisions_on(workspace, link) if decisions is None else decisions
     decisions = [each for each in decisions if each.province in (link.province, EVERYWHERE)]
     link = _with_standing(workspace, link, decisions)
@@ -44,19 +44,19 @@ def resolve(workspace: Workspace, link: Link, decisions: list[Decision] | None =
     return link
 
 
-def _with_standing(workspace: Workspace, link: Link, decisions: list[Decision]) -> Link:
-    standing = standing_in(
+def _with_standing(workspace: ReviewStore, link: Link, decisions: list[Decision]) -> Link:
+    effective = effective_in(
         decisions, link.served, lambda each: workspace.find_entity(link.edition, each.regon, each.nip) is not None
     )
-    if any(each.verdict in FINAL and each.province != EVERYWHERE for each in standing):
-        standing = [each for each in standing if each.province != EVERYWHERE or each.verdict == REJECT]
-    if not standing:
+    if any(each.verdict in FINAL and each.province != EVERYWHERE for each in effective):
+        effective = [each for each in effective if each.province != EVERYWHERE or each.verdict == REJECT]
+    if not effective:
         return link
-    entities = {each: workspace.find_entity(link.edition, each.regon, each.nip) for each in standing}
-    rejected = {entities[each] for each in standing if each.verdict == REJECT} - {None}
-    accepted = {entities[each] for each in standing if each.verdict == ACCEPT}
-    is_absent = any(each.verdict == ABSENT for each in standing)
-    link = link._replace(standing=tuple(standing))
+    entities = {each: workspace.find_entity(link.edition, each.regon, each.nip) for each in effective}
+    rejected = {entities[each] for each in effective if each.verdict == REJECT} - {None}
+    accepted = {entities[each] for each in effective if each.verdict == ACCEPT}
+    is_absent = any(each.verdict == ABSENT for each in effective)
+    link = link._replace(effective_decisions=tuple(effective))
     if len(accepted) + is_absent > 1 or accepted & rejected:
         return _disputed(link, sorted(entity for entity in accepted if entity is not None), is_absent)
     link = _without(workspace, link, rejected)
@@ -83,7 +83,7 @@ def _disputed(link: Link, accepted: list[int], is_absent: bool) -> Link:
     )
 
 
-def _without(workspace: Workspace, link: Link, rejected: set[int | None]) -> Link:
+def _without(workspace: ReviewStore, link: Link, rejected: set[int | None]) -> Link:
     """The other candidates share out a rejected one's probability, but none is linked without a look."""
     lost = sum(each.probability for each in link.candidates if each.entity in rejected)
     candidates = tuple(

@@ -17,7 +17,7 @@ from review import log
 from review.marking import FORM_WORDS
 from review.records import Entity, Link
 from review.resolution import current_link
-from review.workspace import Workspace
+from review.workspace import ReviewStore
 
 SHOWN = 30
 _READ = 250  # Matches that are read for ranking; a common word has far more.
@@ -42,7 +42,7 @@ def _digits(text: str) -> str:
     return found[1].replace(" ", "") if found else ""
 
 
-def search_register(workspace: Workspace, edition: int, text: str, place: Place = _ANYWHERE) -> list[Entity]:
+def search_register(workspace: ReviewStore, edition: int, text: str, place: Place = _ANYWHERE) -> list[Entity]:
     """Each word may be the start of one. If no entity has them all, the matcher's index looks for names like it."""
     if is_number(text) and (numbered := entities_numbered(workspace, edition, text)):
         return numbered
@@ -53,7 +53,7 @@ def search_register(workspace: Workspace, edition: int, text: str, place: Place 
     return ranked(workspace, edition, words, found, place)
 
 
-def with_words(workspace: Workspace, edition: int, words: list[str]) -> list[Entity]:
+def with_words(workspace: ReviewStore, edition: int, words: list[str]) -> list[Entity]:
     """Those that have all the words or, for want of those, one of the rarest."""
     found = workspace.entities_by_words(edition, words, False, _READ) if words else []
     if words and len(found) < SHOWN:
@@ -81,7 +81,7 @@ def has_word(entity: Entity, word: str) -> float:
     return _IF_MISTYPED if is_mistyped or word in "".join(theirs) else 0
 
 
-def ranked(workspace: Workspace, edition: int, words: list[str], found: list[Entity], place: Place) -> list[Entity]:
+def ranked(workspace: ReviewStore, edition: int, words: list[str], found: list[Entity], place: Place) -> list[Entity]:
     """By how rare the words are that they have."""
     rarity, typed = {word: rarity_of(workspace, edition, word) for word in words}, " ".join(words)
 
@@ -111,7 +111,7 @@ def number_fault(text: str) -> str:
     return _("{kind} {number} fails its checksum: a digit is wrong.", kind=kind, number=digits)
 
 
-def entities_with_number(workspace: Workspace, edition: int, text: str) -> list[Entity]:
+def entities_with_number(workspace: ReviewStore, edition: int, text: str) -> list[Entity]:
     """By a whole number, and never by the start of one."""
     found, digits = entities_numbered(workspace, edition, text), _digits(text)
     if "krs" in text.lower() or is_krs(digits):
@@ -120,18 +120,18 @@ def entities_with_number(workspace: Workspace, edition: int, text: str) -> list[
     return [entity for entity in found if entity.nip == digits or entity.regon == regon]
 
 
-def rarity_of(workspace: Workspace, edition: int, word: str) -> float:
+def rarity_of(workspace: ReviewStore, edition: int, word: str) -> float:
     """Its inverse document frequency. All very common words have the same."""
     holders, entities = workspace.share_with_word(edition, word, _COUNTED)
     return math.log((entities + 1) / (holders + 0.5))
 
 
-def is_rare(workspace: Workspace, edition: int, word: str) -> bool:
+def is_rare(workspace: ReviewStore, edition: int, word: str) -> bool:
     holders, entities = workspace.share_with_word(edition, word, _COUNTED)
     return holders <= max(_FEW_HOLDERS, entities / _ONE_IN)
 
 
-def entities_numbered(workspace: Workspace, edition: int, text: str) -> list[Entity]:
+def entities_numbered(workspace: ReviewStore, edition: int, text: str) -> list[Entity]:
     """By a KRS number, or by a NIP or REGON or the start of one."""
     if not (digits := _digits(text)):
         return []
@@ -143,7 +143,7 @@ def entities_numbered(workspace: Workspace, edition: int, text: str) -> list[Ent
     return list(dict.fromkeys(found))[:SHOWN]
 
 
-def search_links(workspace: Workspace, text: str) -> list[Link]:
+def search_links(workspace: ReviewStore, text: str) -> list[Link]:
     """By the employer's name or the entity's number; with nothing typed, those decided last.
 
     "@anna" keeps those that this clerk decided.
@@ -165,7 +165,7 @@ def search_links(workspace: Workspace, text: str) -> list[Link]:
     return list(islice(filter(None, (current_link(workspace, link_id) for link_id in dict.fromkeys(ids))), SHOWN))
 
 
-def _decided_by(workspace: Workspace, decisions: list[log.Decision]) -> list[int]:
+def _decided_by(workspace: ReviewStore, decisions: list[log.Decision]) -> list[int]:
     return [
         link.id
         for each in decisions

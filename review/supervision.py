@@ -13,7 +13,7 @@ from review.log import ACCEPT, FINAL, LIST, OVERLAP, PAGE, SHEET, UNDO, VERDICTS
 from review.resolution import decided_links
 from review.worklists.audits import audits, checked_decisions
 from review.worklists.leases import LEASE_SECONDS
-from review.workspace import Workspace
+from review.workspace import ReviewStore
 
 
 class ClerksWork(NamedTuple):
@@ -33,7 +33,7 @@ class ClerksWork(NamedTuple):
     agreed: int
 
 
-def clerks_work(workspace: Workspace) -> list[ClerksWork]:
+def clerks_work(workspace: ReviewStore) -> list[ClerksWork]:
     decisions = log.read(workspace.db)
     undone = {uid for each in decisions if each.verdict == UNDO for uid in each.replaces.split()}
     verdicts = [each for each in decisions if each.verdict in VERDICTS]
@@ -48,7 +48,7 @@ def clerks_work(workspace: Workspace) -> list[ClerksWork]:
         for decision, is_wrong in checked_decisions(workspace, audit):
             counts.update([(decision.clerk, "audited"), *[(decision.clerk, "wrong")] * is_wrong])
     disputed = (link for link in decided_links(workspace) if link.conflict == Conflict.DISAGREEMENT)
-    parties = {(each.clerk, link.source, link.employer) for link in disputed for each in link.standing}
+    parties = {(each.clerk, link.source, link.employer) for link in disputed for each in link.effective_decisions}
     counts.update((clerk, "disputes") for clerk, *_employer in parties)
     for first, second in _pairs(kept):
         agree = first.verdict == second.verdict and (first.verdict != ACCEPT or same_entity(first, second))

@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from linkage.text.places import Place
-from review.records import Ad, Details, Entity, Link, Wording
+from review.records import Ad, Entity, EntityDetails, Link, Wording
 
 
-class Workspace(Protocol):
+class ReviewStore(Protocol):
     @property
     def db(self) -> sqlite3.Connection:
         """For review's own tables."""
 
     def entity(self, entity: int) -> Entity: ...
 
-    def details(self, entity: int) -> Details: ...
+    def details(self, entity: int) -> EntityDetails: ...
 
     def find_entity(self, edition: int, regon: str, nip: str) -> int | None: ...
 

@@ -15,7 +15,7 @@ from urllib3.exceptions import HTTPError
 
 from linkage.messages import _
 from scrapers.errors import NoPageError, ScrapeError
-from scrapers.fetcher import LARGEST_PAGE, Manners, Reply
+from scrapers.fetcher import LARGEST_PAGE, FetchPolicy, Reply
 from scrapers.proxies import proxy_for
 from scrapers.sites import Site, shown
 
@@ -122,10 +122,10 @@ def start_chromium(*flags: str) -> Any:
 
 
 class Browser:
-    def __init__(self, site: Site, manners: Manners) -> None:
-        self.driver = start_chromium(f"--user-agent={manners.agent}", *_routing(site))
-        self.driver.command_executor.client_config.timeout = manners.timeout + _MARGIN
-        self.driver.set_page_load_timeout(manners.timeout)
+    def __init__(self, site: Site, policy: FetchPolicy) -> None:
+        self.driver = start_chromium(f"--user-agent={policy.agent}", *_routing(site))
+        self.driver.command_executor.client_config.timeout = policy.timeout + _MARGIN
+        self.driver.set_page_load_timeout(policy.timeout)
         self.site = site
 
     def load(self, url: str) -> Reply:

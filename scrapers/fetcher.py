@@ -40,7 +40,7 @@ class Renderer(Protocol):
 
 
 @dataclass(frozen=True)
-class Manners:
+class FetchPolicy:
     agent: str
     delay: float = 1.0  # Seconds between requests, and the first step of the back-off.
     timeout: float = 30.0
@@ -51,14 +51,14 @@ _certificates = cache(httpx.create_ssl_context)  # Loading them takes longer tha
 
 
 class Fetcher:
-    def __init__(self, site: Site, manners: Manners) -> None:
-        self.site, self.manners, self.largest = site, manners, LARGEST_PAGE
+    def __init__(self, site: Site, policy: FetchPolicy) -> None:
+        self.site, self.policy, self.largest = site, policy, LARGEST_PAGE
         self.browser: Renderer | None = None
         self.spend: Callable[[], None] = lambda: None  # Called before every try, to count it against a quota.
         self._clients: dict[httpx.URL | None, httpx.Client] = {}  # By proxy.
         self._held = 0.0
         self._robots: dict[str, Protego] = {}
-        self._delay, self._last = manners.delay, -LONGEST_WAIT + time.monotonic()
+        self._delay, self._last = policy.delay, -LONGEST_WAIT + time.monotonic()
 
     def close(self) -> None:
         for client in self._clients.values():
@@ -129,7 +129,7 @@ class Fetcher:
 
     @property
     def _robot_name(self) -> str:
-        return self.manners.agent.partition("/")[0]
+        return self.policy.agent.partition("/")[0]
 
     def _persist(
         self,
@@ -139,7 +139,7 @@ class Fetcher:
         is_answer: Callable[[Reply], bool] = lambda _: False,
     ) -> Reply:
         wait, status = self._delay, 0
-        for attempt in range(self.manners.retries + 1):
+        for attempt in range(self.policy.retries + 1):
             time.sleep(max(0.0, self._last + max(wait, self._held) - time.monotonic()))
             self._held = 0.0
             if is_counted:
@@ -173,7 +173,7 @@ class Fetcher:
         raise UnavailableError(
             "{url} failed {retries} times: {cause}. Try again later.",
             url=shown(url),
-            retries=self.manners.retries + 1,
+            retries=self.policy.retries + 1,
             cause=cause,
         )
 
@@ -181,14 +181,14 @@ class Fetcher:
         """httpx's own reading of no_proxy fails on IPv6 addresses, and ignores ranges."""
         if (proxy := _proxy_of(url)) not in self._clients:
             # SearXNG's limiter takes a request without a language for a bot's.
-            headers = {"User-Agent": self.manners.agent, "Accept-Language": "pl, en;q=0.5"}
+            headers = {"User-Agent": self.policy.agent, "Accept-Language": "pl, en;q=0.5"}
             self._clients[proxy] = httpx.Client(
-                headers=headers, timeout=self.manners.timeout, verify=_certificates(), proxy=proxy, trust_env=False
+                headers=headers, timeout=self.policy.timeout, verify=_certificates(), proxy=proxy, trust_env=False
             )
         return self._clients[proxy]
 
     def _send(self, url: str, body: bytes | None = None, headers: Mapping[str, str] | None = None) -> Reply:
-        deadline = time.monotonic() + 10 * self.manners.timeout  # A reply that drips never trips the read time-out.
+        deadline = time.monotonic() + 10 * self.policy.timeout  # A reply that drips never trips the read time-out.
         with self._client_for(url).stream(
             "GET" if body is None else "POST", url, content=body, headers=headers
         ) as response:

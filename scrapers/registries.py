@@ -23,7 +23,7 @@ _BAD_NUMBER = ("WL-113", "WL-114", "WL-115")  # The only errors of an entry that
 _NOT_FOUND, _SESSION_OVER = "4", ("7", "")
 
 
-class Firm(NamedTuple):
+class RegisteredFirm(NamedTuple):
     nip: str
     regon: str
     name: str
@@ -33,7 +33,7 @@ class Registry(Protocol):
     batch: int
     unanswered: set[str]  # The NIPs of the last call of which it could not say whether it has them.
 
-    def firms(self, nips: Sequence[str]) -> list[Firm]: ...
+    def firms(self, nips: Sequence[str]) -> list[RegisteredFirm]: ...
 
 
 def _checked(nips: Sequence[str]) -> list[str]:
@@ -85,7 +85,7 @@ class Regon:
         if not self._session:
             raise ScrapeError("REGON does not accept the key. Check WAKAT_REGON_KEY.")
 
-    def firms(self, nips: Sequence[str]) -> list[Firm]:
+    def firms(self, nips: Sequence[str]) -> list[RegisteredFirm]:
         question = tag("n:pParametryWyszukiwania", leaf("d:Nipy", ",".join(_checked(nips))))
         for is_retry in (False, True):
             if is_retry or not self._session:
@@ -104,13 +104,13 @@ class Regon:
         )
 
 
-def _regon_row(row: Element) -> Firm | None:
+def _regon_row(row: Element) -> RegisteredFirm | None:
     code = value_of(row, "ErrorCode")
     if code == _NOT_FOUND:
         return None
     if code or not (name := value_of(row, "Nazwa")):
         raise LayoutError(_("it has the error code {code}", code=code[:10]) if code else _("a row of it has no name"))
-    return Firm(value_of(row, "Nip") or "", valid_regon(value_of(row, "Regon") or ""), name)
+    return RegisteredFirm(value_of(row, "Nip") or "", valid_regon(value_of(row, "Regon") or ""), name)
 
 
 def _json(reply: Reply) -> Any:
@@ -128,16 +128,16 @@ class VatList:
         self.fetcher, self.url, self.today = fetcher, url.rstrip("/"), today
         self.unanswered: set[str] = set()
 
-    def firms(self, nips: Sequence[str]) -> list[Firm]:
+    def firms(self, nips: Sequence[str]) -> list[RegisteredFirm]:
         address = f"{self.url}/api/search/nips/{','.join(_checked(nips))}?date={self.today}"
-        for attempt in range(self.fetcher.manners.retries + 1):
+        for attempt in range(self.fetcher.policy.retries + 1):
             reply = self.fetcher.ask(address, lambda reply: bool(dig(_json(reply), "code")))
             answer = _json(reply)
             code = text(dig(answer, "code"))[:20]
             may_pass = code in (_REPEAT, _UPDATING) or (reply.status >= 500 and code != _DAYS_LIMIT)
             if not may_pass:
                 break
-            self.fetcher.hold_off(self.fetcher.manners.delay * 2 ** (attempt + 1))
+            self.fetcher.hold_off(self.fetcher.policy.delay * 2 ** (attempt + 1))
         said = f"{code}: {' '.join(text(dig(answer, 'message')).split())[:200].rstrip('.')}"
         if code == _DAYS_LIMIT:
             raise ScrapeError("The VAT list's limit for today is used up ({said}). Run this again tomorrow.", said=said)
@@ -152,7 +152,7 @@ class VatList:
         self.unanswered = {text(dig(each, "identifier")) for each in failed}
         subjects = [subject for entry in entries for subject in items(dig(entry, "subjects"))]
         firms = [
-            Firm(text(dig(each, "nip")), valid_regon(text(dig(each, "regon"))), text(dig(each, "name")))
+            RegisteredFirm(text(dig(each, "nip")), valid_regon(text(dig(each, "regon"))), text(dig(each, "name")))
             for each in subjects
         ]
         return [firm for firm in firms if firm.nip in nips and firm.name]

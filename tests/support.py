@@ -18,11 +18,11 @@ from stdnum.pl import regon as stdnum_regon
 
 from review.worklists.overlap import Overlap
 from review.worklists.queue import Filter
-from review.worklists.sample import Sample
+from review.worklists.sample import AuditSample
 from review.worklists.state import ReviewState
 from wakat.cli import main
 from wakat.demo.market import Market
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.worklists import open_audit, open_queue
 
 SMALL_MARKET = Market(entities=2_500, stray_ads=120, p1=0.35, p2=(0.1, 0.45), alpha=0.1)
@@ -114,13 +114,15 @@ REGISTER = [
 
 
 def reviewer(db, clerk="anna", overlap=0, **chosen):
-    opened = ReviewState(Handover(db), clerk, open_queue(db, Filter(**chosen), Overlap(clerk, overlap)))
+    opened = ReviewState(SqliteReviewStore(db), clerk, open_queue(db, Filter(**chosen), Overlap(clerk, overlap)))
     opened.advance()
     return opened
 
 
 def auditing(db, clerk="ewa"):
-    opened = ReviewState(Handover(db), clerk, Sample(Handover(db), open_audit(db, None, 0, (50, 150, 50))))
+    opened = ReviewState(
+        SqliteReviewStore(db), clerk, AuditSample(SqliteReviewStore(db), open_audit(db, None, 0, (50, 150, 50)))
+    )
     opened.advance()
     return opened
 

@@ -9,7 +9,7 @@ from linkage.evidence.kind import EvidenceKind, InputColumn, Origin
 from linkage.evidence.kinds import KINDS
 from linkage.evidence.levels import ByKey
 from linkage.evidence.records import Finding, Reach, Statement
-from linkage.text.columns.column_type import Kind
+from linkage.text.columns.column_type import ColumnType
 
 SAME = Finding("same_telephone", True, "same telephone", Reach.LINKS)
 
@@ -27,7 +27,7 @@ def levels(statements, index):
     return [ByKey(SAME, index.attribute("telephone"), hash_strings(strings([each.value for each in statements])))]
 
 
-COLUMN = Kind("telephone", [r"telefon|phone"], "", digits)
+COLUMN = ColumnType("telephone", [r"telefon|phone"], "", digits)
 TELEPHONE = EvidenceKind(
     "telephone",
     "telephone",

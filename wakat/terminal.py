@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from numbers import Integral
 from typing import TextIO
 
-from linkage.messages import Number, Span
+from linkage.messages import Number, NumberRange
 from linkage.translator import ENGLISH
 from wakat.translation.labels import LABELS
 from wakat.translation.language import is_terminal, language_of, translator
@@ -81,7 +81,7 @@ def quoted_for_windows(word: str) -> str:
 def numeric_columns(rows: Sequence[Sequence[object]]) -> list[bool]:
     """Which columns to align right. The first names its row."""
     return [
-        at > 0 and any(isinstance(cell, Integral | Number | Span) for cell in column)
+        at > 0 and any(isinstance(cell, Integral | Number | NumberRange) for cell in column)
         for at, column in enumerate(zip(*rows, strict=True))
     ]
 

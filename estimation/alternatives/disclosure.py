@@ -13,7 +13,15 @@ import random
 import numpy as np
 
 from estimation.alternatives.domain_coverage import UnevenCoverage
-from estimation.alternatives.survey import FEW, NO_FIGURE, Figure, RateRatio, SizeClass, WithSurvey, at_ratio
+from estimation.alternatives.survey import (
+    FEW,
+    NO_FIGURE,
+    IntervalEstimate,
+    RateRatio,
+    SizeClass,
+    SurveyBasedEstimate,
+    at_ratio,
+)
 from estimation.alternatives.survey_checks import FAILURES
 from estimation.model.intervals import Z, log_normal
 from estimation.model.likelihood import Floats
@@ -23,7 +31,7 @@ from linkage.messages import _
 _STEPS_PER_RESPONDENT = 4
 
 
-def protected(found: WithSurvey, table: Floats, facts: str, with_strata: bool = False) -> WithSurvey:
+def protected(found: SurveyBasedEstimate, table: Floats, facts: str, with_strata: bool = False) -> SurveyBasedEstimate:
     """`facts` must change with every row of the answers, and with all else that could move the figure.
 
     `table` has the paper's counts. The size classes are published only `with_strata`, when weights will show them.
@@ -42,7 +50,7 @@ def protected(found: WithSurvey, table: Floats, facts: str, with_strata: bool = 
         seen = sum(each["seen"] for each in found["strata"])
         size, se = max(seen, rounded[0]), rounded[1]
         low, high = map(float, log_normal(size, se, seen))
-        total = Figure(estimate=size, se=se, low=low, high=high)
+        total = IntervalEstimate(estimate=size, se=se, low=low, high=high)
     if (exact := found["rate_ratio"]) and (rounded := _rounded(exact, exact.get("most_influence"), rng)):
         size, se = rounded
         low, high = (size * math.exp(side * Z * se / size) for side in (-1, 1))
@@ -69,7 +77,7 @@ def protected(found: WithSurvey, table: Floats, facts: str, with_strata: bool = 
         warnings.append(_("Too few respondents report a vacancy, so the estimate with the survey is withheld."))
     elif fewest < FEW * 2 ** rng.uniform(-0.5, 0.5):
         warnings.append(_("The survey has few listed respondents in some size class, so its interval is rough."))
-    return WithSurvey(
+    return SurveyBasedEstimate(
         **total,
         strata=_size_classes(found["strata"], total, rng) if with_strata else [],
         survey_alone=None,
@@ -84,7 +92,7 @@ def protected(found: WithSurvey, table: Floats, facts: str, with_strata: bool = 
     )
 
 
-def _size_classes(exact: list[SizeClass], total: Figure, rng: random.Random) -> list[SizeClass]:
+def _size_classes(exact: list[SizeClass], total: IntervalEstimate, rng: random.Random) -> list[SizeClass]:
     """Each is rounded by its own step, and then they are scaled to the protected total and its error.
 
     They become one class if the step would leave nothing of some class.
@@ -109,7 +117,7 @@ def _size_classes(exact: list[SizeClass], total: Figure, rng: random.Random) -> 
     ]
 
 
-def _rounded(exact: Figure, influence: float | None, rng: random.Random) -> tuple[float, float] | None:
+def _rounded(exact: IntervalEstimate, influence: float | None, rng: random.Random) -> tuple[float, float] | None:
     """The figure, and its error with the rounding's added. None if the step would leave nothing of it."""
     if not (exact["estimate"] and exact["se"]):
         return None

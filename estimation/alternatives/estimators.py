@@ -13,7 +13,7 @@ WITH_SURVEY = "with_survey"
 PAPERS_TITLE = _("The paper's model")
 
 
-class Estimator(NamedTuple):
+class AlternativeEstimator(NamedTuple):
     name: str  # Its field in JSON.
     title: str
     # From one period's histories to a dictionary with `warnings`, or to None if they give no figure.
@@ -24,6 +24,6 @@ class Estimator(NamedTuple):
 
 ESTIMATORS = (
     # Only a workspace has the answers.
-    Estimator(WITH_SURVEY, _("With the survey's answers"), lambda histories: None, choice=SURVEY),
-    Estimator("lists", _("From all the lists"), from_several_lists, lambda found: found["chosen"], LISTS),
+    AlternativeEstimator(WITH_SURVEY, _("With the survey's answers"), lambda histories: None, choice=SURVEY),
+    AlternativeEstimator("lists", _("From all the lists"), from_several_lists, lambda found: found["chosen"], LISTS),
 )

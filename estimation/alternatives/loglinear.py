@@ -20,7 +20,7 @@ _GRID = np.sinh(np.linspace(-3.2, 3.2, 33)) / 1.5  # In standard errors of the l
 _DROPS = np.linspace(0, Z**2 / 2, 101)
 
 
-class Fit(NamedTuple):
+class LogLinearFit(NamedTuple):
     terms: Terms
     unseen: Floats  # By stratum; NaN where the model is not identified.
     log_se: Floats
@@ -75,7 +75,7 @@ def _poisson(design: Floats, counts: Floats) -> tuple[Floats, Floats, Floats]:
     return np.exp(logs), effects[..., 0], information
 
 
-def fit_models(table: Floats, models: list[Terms]) -> list[Fit]:
+def fit_models(table: Floats, models: list[Terms]) -> list[LogLinearFit]:
     from scipy.special import gammaln, xlogy
 
     counts, designs = table[:, 1:], _designs(models, table.shape[1])[:, None, 1:]
@@ -89,7 +89,7 @@ def fit_models(table: Floats, models: list[Terms]) -> list[Fit]:
     likelihood = (xlogy(counts, fitted) - fitted - gammaln(counts + 1)).sum((1, 2))
     parameters = designs.any(2).sum((1, 2)) * len(table)
     return [
-        Fit(
+        LogLinearFit(
             terms,
             unseen[at],
             log_se[at],
@@ -108,7 +108,7 @@ def unseen_under(terms: Terms, tables: Floats) -> Floats:
     return np.asarray(np.exp(_poisson(_designs([terms], tables.shape[-1])[0, 1:], counts)[1][..., 0]))
 
 
-def profile_interval(table: Floats, fit: Fit) -> tuple[float, float | None]:
+def profile_interval(table: Floats, fit: LogLinearFit) -> tuple[float, float | None]:
     """For the total over the strata. It has no upper end if the likelihood never falls far enough."""
     from scipy.special import gammaln, xlogy
 

@@ -6,7 +6,7 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
-from estimation.alternatives.loglinear import Fit, fit_models, hierarchical_models, profile_interval
+from estimation.alternatives.loglinear import LogLinearFit, fit_models, hierarchical_models, profile_interval
 from estimation.capture import strata_of
 from estimation.lists import lists_among
 from estimation.model.cautions import chi_square_tail
@@ -34,18 +34,18 @@ class ListModel(TypedDict):
     fits_as_well: bool
 
 
-class Spread(TypedDict):
+class ModelSpread(TypedDict):
     low: float
     high: float
 
 
-class SeveralLists(TypedDict):
+class MultiListEstimate(TypedDict):
     names: list[str]
     seen: int
     histories: list[int]  # Summed over the strata. Bit k of a position says "in list k".
     models: list[ListModel]  # By AIC.
     chosen: ListModel | None
-    spread: Spread | None
+    spread: ModelSpread | None
     warnings: list[str]
 
 
@@ -58,7 +58,7 @@ def history_table(entities: pd.DataFrame, by: str = STUDY_SPLIT, public_apart: b
     return rows.groupby(["period", "stratum", *columns]).size().reset_index(name="count")
 
 
-def from_several_lists(histories: pd.DataFrame) -> SeveralLists | None:
+def from_several_lists(histories: pd.DataFrame) -> MultiListEstimate | None:
     """`histories` are one period's. A list that is empty then is left out."""
     names = [name for name in lists_among(histories) if (histories[f"in_{name}"] * histories["count"]).any()]
     if len(names) < 3:
@@ -78,18 +78,18 @@ def from_several_lists(histories: pd.DataFrame) -> SeveralLists | None:
     models = [_described(fit, table, names, strata, fit is best or _criterion(fit, 2) <= bar) for fit in shown]
     chosen = next((model for model, fit in zip(models, shown, strict=True) if fit is best), None)
     equals = [each["estimate"] for each in models if each["fits_as_well"] and each["estimate"] is not None]
-    spread = Spread(low=min(equals), high=max(equals)) if equals else None
-    return SeveralLists(
+    spread = ModelSpread(low=min(equals), high=max(equals)) if equals else None
+    return MultiListEstimate(
         names=names, seen=int(table.sum()), histories=table.sum(0).astype(int).tolist(), models=models, chosen=chosen,
         spread=spread, warnings=_warnings(models, chosen, int((table[:, 1:] == 0).sum())),
     )  # fmt: skip
 
 
-def _criterion(fit: Fit, penalty: float) -> float:
+def _criterion(fit: LogLinearFit, penalty: float) -> float:
     return round(penalty * fit.parameters - 2 * fit.log_likelihood, 6)
 
 
-def _described(fit: Fit, table: Floats, names: list[str], strata: list[str], fits_as_well: bool) -> ListModel:
+def _described(fit: LogLinearFit, table: Floats, names: list[str], strata: list[str], fits_as_well: bool) -> ListModel:
     sizes = table.sum(1) + fit.unseen
     is_identified = bool(np.isfinite(sizes).all())
     low, high = profile_interval(table, fit) if is_identified else (None, None)

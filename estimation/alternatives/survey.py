@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.alternatives.domain_coverage import UnevenCoverage, uneven_coverage
-from estimation.alternatives.survey_checks import LEAST, Checks, checks_of, share_of
+from estimation.alternatives.survey_checks import LEAST, AssumptionTests, checks_of, share_of
 from estimation.capture import CELLS, capture_table, without_unknown
 from estimation.lists import lists_among
 from estimation.model.intervals import Z, log_normal
@@ -25,14 +25,14 @@ FEW = 20  # Listed respondents with a vacancy. Under this a class's interval is 
 READINESS = (0.85, 1.15)
 
 
-class Figure(TypedDict):
+class IntervalEstimate(TypedDict):
     estimate: float | None
     se: float | None
     low: float | None
     high: float | None
 
 
-class SizeClass(Figure):
+class SizeClass(IntervalEstimate):
     stratum: str
     seen: int
     coverage: float
@@ -41,19 +41,19 @@ class SizeClass(Figure):
     most_influence: NotRequired[float]
 
 
-class RateRatio(Figure):
+class RateRatio(IntervalEstimate):
     papers_estimate: float | None  # What the paper's model gives at this ratio.
     is_within_range: bool | None  # Of the ratios that the range of assumptions tries.
     most_influence: float | None
 
 
-class WithSurvey(Figure):
+class SurveyBasedEstimate(IntervalEstimate):
     strata: list[SizeClass]
     survey_alone: float | None
     rate_ratio: RateRatio | None
     found_in_cbop: float | None  # The share of those who say that they reported a vacancy to an employment office.
     by_readiness: dict[str, float]  # If listed entities report a vacancy that many times as readily as the rest.
-    checks: Checks | None
+    checks: AssumptionTests | None
     warnings: list[str]
     # Revisions of earlier releases lack these.
     uneven_coverage: list[UnevenCoverage]
@@ -69,7 +69,7 @@ def parents(units: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"weight": weight, **answers}).reset_index()
 
 
-def beside_lists(respondents: pd.DataFrame, listed: pd.DataFrame) -> WithSurvey:
+def beside_lists(respondents: pd.DataFrame, listed: pd.DataFrame) -> SurveyBasedEstimate:
     """`listed` has one period's entities, indexed as the respondents' `entity`."""
     columns = [f"in_{name}" for name in lists_among(listed)]
     flags = {name: respondents["entity"].isin(listed.index[listed[name].astype(bool)]) for name in columns}
@@ -86,7 +86,7 @@ def at_ratio(ratio: RateRatio, table: Floats) -> RateRatio:
     return {**ratio, "papers_estimate": size_at_ratio(table, value), "is_within_range": is_within}
 
 
-def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurvey:
+def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> SurveyBasedEstimate:
     """`seen` counts the entities in any list, by size."""
     is_listed = respondents[[f"in_{name}" for name in lists_among(respondents)]].any(axis=1)
     respondents = respondents.assign(is_listed=is_listed, size=respondents["size"].replace("", UNKNOWN))
@@ -96,7 +96,7 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurve
         withheld = _(
             "Fewer than three listed respondents report a vacancy, so the estimate with the survey is withheld."
         )
-        return WithSurvey(
+        return SurveyBasedEstimate(
             **NO_FIGURE,
             strata=[],
             survey_alone=alone,
@@ -140,7 +140,7 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurve
             )
     total, listed = sum(each["estimate"] or 0 for each in strata), sum(seen.values())
     checks, failures = checks_of(respondents[is_listed])
-    return WithSurvey(
+    return SurveyBasedEstimate(
         **_figure(total, math.hypot(*(each["se"] or 0 for each in strata)), listed),
         strata=strata,
         survey_alone=alone,
@@ -155,7 +155,7 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> WithSurve
     )
 
 
-NO_FIGURE = Figure(estimate=None, se=None, low=None, high=None)
+NO_FIGURE = IntervalEstimate(estimate=None, se=None, low=None, high=None)
 
 
 def _merged_sizes(probes: pd.DataFrame, seen: Mapping[str, int]) -> list[list[str]]:
@@ -181,9 +181,9 @@ def _rate(probes: pd.DataFrame, column: str, respondents: pd.DataFrame) -> tuple
     return rate, float((moves**2).sum()), float(most)
 
 
-def _figure(estimate: float, se: float, seen: int) -> Figure:
+def _figure(estimate: float, se: float, seen: int) -> IntervalEstimate:
     low, high = log_normal(estimate, se, seen)
-    return Figure(estimate=estimate, se=se, low=float(low), high=float(high))
+    return IntervalEstimate(estimate=estimate, se=se, low=float(low), high=float(high))
 
 
 def _rate_ratio(respondents: pd.DataFrame) -> RateRatio | None:

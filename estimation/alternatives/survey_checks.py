@@ -27,23 +27,23 @@ FAILURES = (
 )
 
 
-class Check(TypedDict):
+class AssumptionTest(TypedDict):
     shares: dict[str, float | None]
     p_value: float | None
     has_failed: bool
 
 
-class Checks(TypedDict):
+class AssumptionTests(TypedDict):
     report_none: float | None  # The share of all listed respondents. It bounds the share of stale ads.
-    by_age: Check
-    by_list: Check
+    by_age: AssumptionTest
+    by_list: AssumptionTest
 
 
 def share_of(rows: pd.DataFrame, column: str) -> float | None:
     return float((rows["weight"] * rows[column]).sum() / rows["weight"].sum()) if len(rows) >= LEAST else None
 
 
-def checks_of(listed: pd.DataFrame) -> tuple[Checks, list[str]]:
+def checks_of(listed: pd.DataFrame) -> tuple[AssumptionTests, list[str]]:
     """Also return a warning for each check that fails."""
     listed, names = listed.assign(none=~listed["has_vacancy"]), lists_among(listed)
     flags = listed[[f"in_{name}" for name in names]].set_axis(names, axis=1)
@@ -53,7 +53,7 @@ def checks_of(listed: pd.DataFrame) -> tuple[Checks, list[str]]:
     # Each group against the rest, two-sided, with Bonferroni's allowance for their number.
     tails = [_tail(abs(_score(listed, groups == each))) for each in groups.unique() if (groups == each).sum() >= LEAST]
     unequal = min(1.0, 2 * len(tails) * min(tails)) if len(tails) > 1 else None
-    checks = Checks(
+    checks = AssumptionTests(
         report_none=share_of(listed, "none"),
         by_age=_check(listed, ages, list(_AGES), rising),
         by_list=_check(listed, groups, [*names, SEVERAL], unequal),
@@ -63,7 +63,7 @@ def checks_of(listed: pd.DataFrame) -> tuple[Checks, list[str]]:
     ]
 
 
-def _check(listed: pd.DataFrame, groups: pd.Series, names: list[str], p_value: float | None) -> Check:
+def _check(listed: pd.DataFrame, groups: pd.Series, names: list[str], p_value: float | None) -> AssumptionTest:
     shares = {name: share_of(listed[groups == name], "none") for name in names}
     if any(0 < (groups == name).sum() < LEAST for name in names):
         # The withheld share could be worked out from the others and the whole, so the smallest of those goes too.
@@ -71,7 +71,7 @@ def _check(listed: pd.DataFrame, groups: pd.Series, names: list[str], p_value: f
             (each for each in names if shares[each] is not None), key=lambda each: (groups == each).sum()
         )[:1]:
             shares[name] = None
-    return Check(shares=shares, p_value=p_value, has_failed=p_value is not None and p_value < SIGNIFICANCE)
+    return AssumptionTest(shares=shares, p_value=p_value, has_failed=p_value is not None and p_value < SIGNIFICANCE)
 
 
 def _score(listed: pd.DataFrame, values: pd.Series) -> float:

@@ -24,7 +24,7 @@ _MOST_UNIDENTIFIED, _MOST_OUTSIDE = 0.2, 0.8
 _MOST_ALIKE, _MOST_IDENTICAL = 0.5, 0.02
 
 
-class Shared(NamedTuple):
+class SharedAds(NamedTuple):
     """Ads that two lists have with the same employer, title, dates and text."""
 
     lists: tuple[str, str]
@@ -32,7 +32,7 @@ class Shared(NamedTuple):
     identical: int  # With the same id too.
 
 
-class Linking(NamedTuple):
+class LinkingCounts(NamedTuple):
     """A list's employers whose ads pass every other rule."""
 
     employers: int
@@ -144,7 +144,7 @@ def _rules(name: str, own: Delivery, past: list[Delivery]) -> Iterator[FailedChe
             yield FailedCheck("rules", name, _("{share:.0%} of {list}'s ads are dropped ({reason}).", **said))
 
 
-def check_shared(shared: Shared, now: Mapping[str, Delivery]) -> Iterator[FailedCheck]:
+def check_shared(shared: SharedAds, now: Mapping[str, Delivery]) -> Iterator[FailedCheck]:
     fewest = min(now[name].ads for name in shared.lists)
     is_copy = shared.alike > max(_FEW, _MOST_ALIKE * fewest) or shared.identical > max(_FEW, _MOST_IDENTICAL * fewest)
     if is_copy:
@@ -158,7 +158,7 @@ def check_shared(shared: Shared, now: Mapping[str, Delivery]) -> Iterator[Failed
         yield FailedCheck("shared ads", shared.lists[1], message)
 
 
-def check_linking(name: str, linking: Linking) -> Iterator[FailedCheck]:
+def check_linking(name: str, linking: LinkingCounts) -> Iterator[FailedCheck]:
     said = {"list": title_of(name), **linking._asdict()}
     if linking.unidentified > max(_FEW, _MOST_UNIDENTIFIED * linking.employers):
         message = _(

@@ -17,7 +17,7 @@ class PublishedFigure(NamedTuple):
     se: float | None
 
 
-class Pair(NamedTuple):
+class StratumComparison(NamedTuple):
     stratum: str
     ours: PublishedFigure
     survey: PublishedFigure
@@ -44,13 +44,13 @@ def _for_stratum(survey: Mapping[str, PublishedFigure], stratum: str) -> Publish
     return PublishedFigure(sum(sizes), None if None in errors else math.hypot(*errors))
 
 
-def pairs(estimate: Estimate, survey: Mapping[str, PublishedFigure]) -> Iterator[Pair]:
+def pairs(estimate: Estimate, survey: Mapping[str, PublishedFigure]) -> Iterator[StratumComparison]:
     """The total first. With the public entities apart, our strata lack them and so are not the survey's."""
     if estimate.estimate is not None and (total := survey_total(survey)):
-        yield Pair(TOTAL, PublishedFigure(estimate.estimate, estimate.se), total)
+        yield StratumComparison(TOTAL, PublishedFigure(estimate.estimate, estimate.se), total)
     for stratum in () if estimate.has_public_apart else estimate.strata:
         if stratum.estimate is not None and (theirs := _for_stratum(survey, stratum.stratum)):
-            yield Pair(stratum.stratum, PublishedFigure(stratum.estimate, stratum.se), theirs)
+            yield StratumComparison(stratum.stratum, PublishedFigure(stratum.estimate, stratum.se), theirs)
 
 
 def far_from_survey(estimate: Estimate, survey: Mapping[str, PublishedFigure]) -> list[str]:

@@ -20,13 +20,13 @@ def rounded(value: float, se: float) -> int:
     return round(round(value, -math.floor(math.log10(max(1, se / 2)))))
 
 
-class Change(NamedTuple):
+class RoundedChange(NamedTuple):
     size: int  # Between the rounded figures.
     exceeds_chance: bool
     series_break: str | None = None
 
 
-def change(before: Result, after: Result) -> Change | None:
+def change(before: Result, after: Result) -> RoundedChange | None:
     """From counts alone, which cannot tell who is in both quarters. None if the two cannot be compared."""
     first, second = before.estimate, after.estimate
     if not (before.has_ended and after.has_ended and first.se and second.se and first.estimate and second.estimate):
@@ -34,68 +34,68 @@ def change(before: Result, after: Result) -> Change | None:
     size = rounded(second.estimate, second.se) - rounded(first.estimate, first.se)
     methods = [Method.of(result.estimate, Settings(estimator=result.estimator)) for result in (before, after)]
     broken = series_break(first.period, methods[0], second.period, methods[1])
-    return Change(size, abs(second.estimate - first.estimate) > Z * math.hypot(first.se, second.se), broken)
+    return RoundedChange(size, abs(second.estimate - first.estimate) > Z * math.hypot(first.se, second.se), broken)
 
 
-class Limit(NamedTuple):
+class QualityLimit(NamedTuple):
     cause: str
     remedy: str
     command: str  # With {quarter} where one is named.
 
 
-_NO_FIT = Limit(
+_NO_FIT = QualityLimit(
     _("the model does not describe these counts."), _("Read the warnings, and see the fit:"), "wakat estimate --tables"
 )
-_UNFINISHED = Limit(
+_UNFINISHED = QualityLimit(
     _("the quarter has not ended, so its lists are incomplete."),
     _("When it has, load the rest of the ads:"),
     "wakat import cbop FILE",
 )
-_NOT_WHOLE = Limit(
+_NOT_WHOLE = QualityLimit(
     _("the ads that were delivered failed a check, so the figure may be far off."),
     _("Put the delivery right, and check it again:"),
     "wakat check --quarter {quarter}",
 )
-_INDEPENDENCE = Limit(
+_INDEPENDENCE = QualityLimit(
     _("the figure takes the two lists to be independent, and in the study they were not."),
     _("The study's model allows for that:"),
     "wakat estimate --dependence negative",
 )
-_EQUAL_REACH = Limit(
+_EQUAL_REACH = QualityLimit(
     _("the figure assumes that CBOP reaches small and large employers equally, which two lists cannot show."),
     _("The survey's answers would measure it:"),
     "wakat estimate --responses FILE",
 )
 _OWN_ASSUMPTIONS = {
-    SURVEY: Limit(
+    SURVEY: QualityLimit(
         _("the figure assumes that listed and unlisted firms report a vacancy to the survey equally readily."), "", ""
     ),
-    LISTS: Limit(_("other models fit the lists about as well, and give other figures."), "", ""),
+    LISTS: QualityLimit(_("other models fit the lists about as well, and give other figures."), "", ""),
 }
-_DISAGREEMENT = Limit(
+_DISAGREEMENT = QualityLimit(
     _("an estimator that rests on other assumptions gives another figure."),
     _("The report has them side by side, with their checks:"),
     "wakat report",
 )
-_IN_REVIEW = Limit(_("some links still await a clerk."), _("Decide them:"), "wakat review --quarter {quarter}")
-_UNIDENTIFIED = Limit(
+_IN_REVIEW = QualityLimit(_("some links still await a clerk."), _("Decide them:"), "wakat review --quarter {quarter}")
+_UNIDENTIFIED = QualityLimit(
     _("some employers are not identified, and so are not counted."),
     _("An audit would measure their effect:"),
     "wakat audit --quarter {quarter}",
 )
-_WRONG_LINKS = Limit(
+_WRONG_LINKS = QualityLimit(
     _("the audit found wrong or missing links."),
     _("Look for the missing ones:"),
     "wakat review --quarter {quarter} --only no-candidate",
 )
-_CHANCE = Limit(
+_CHANCE = QualityLimit(
     _("chance, since few entities are in both lists."),
     _("One more job board would give a closer estimate beside it:"),
     "wakat import ads FILE --source NAME",
 )
 
 
-def main_limit(result: Result) -> Limit:
+def main_limit(result: Result) -> QualityLimit:
     """With no remedy where its command could not work on these data."""
     limit, is_from_counts = _furthest(result), result.awaiting_review is None
     is_of_no_use = (
@@ -103,10 +103,10 @@ def main_limit(result: Result) -> Limit:
         or (limit is _CHANCE and result.lists)
         or (limit in (_EQUAL_REACH, _CHANCE) and is_from_counts)
     )
-    return Limit(limit.cause, "", "") if is_of_no_use else limit
+    return QualityLimit(limit.cause, "", "") if is_of_no_use else limit
 
 
-def _furthest(result: Result) -> Limit:
+def _furthest(result: Result) -> QualityLimit:
     """Whatever makes the figure unusable; or else what can move it furthest."""
     found = result.estimate
     if not result.has_ended:
@@ -120,7 +120,7 @@ def _furthest(result: Result) -> Limit:
     return max((Z * found.se, _CHANCE), *_moves(result, found.estimate))[1]
 
 
-def _moves(result: Result, estimate: float) -> Iterator[tuple[float, Limit]]:
+def _moves(result: Result, estimate: float) -> Iterator[tuple[float, QualityLimit]]:
     others = [each["estimate"] for each in result.other_figures.values()]
     yield from ((abs(other - estimate), _DISAGREEMENT) for other in others if other)
     is_measured = result.with_survey and result.with_survey["estimate"]

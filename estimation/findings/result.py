@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from estimation.alternatives.estimators import ESTIMATORS, PAPERS_TITLE, WITH_SURVEY
-from estimation.alternatives.several_lists import SeveralLists
-from estimation.alternatives.survey import Figure, WithSurvey
+from estimation.alternatives.several_lists import MultiListEstimate
+from estimation.alternatives.survey import IntervalEstimate, SurveyBasedEstimate
 from estimation.model.results import AssumptionRange, Estimate, Interval, Variant
 from estimation.public_sector import PublicSectorTest
 from estimation.settings import PAPER
-from estimation.weighting.change import Change
+from estimation.weighting.change import QuarterlyChange
 from estimation.weighting.domains import Domain
 from linkage.messages import arranged
 
@@ -49,13 +49,13 @@ class Result:
     nace_version: str | None = None  # PKD 2007 or 2025, for the letters of sections.
     failed_checks: list[FailedCheck] = field(default_factory=list)
     revised_from: float | None = None  # The figure of the revision before.
-    change: dict[str, Change | None] | None = None  # By the `LAGS`.
+    change: dict[str, QuarterlyChange | None] | None = None  # By the `LAGS`.
     domains: list[Domain] = field(default_factory=list)  # Those asked for. They are never stored.
     others: dict[str, Any] = field(default_factory=dict)  # What each of the `ESTIMATORS` found, if anything.
     estimator: str = PAPER  # The one that gives the headline.
     paper: "Result | None" = None  # The paper's result, if another estimator leads.
     public_sector: PublicSectorTest | None = None
-    exact_with_survey: WithSurvey | None = None  # Confidential, and shown in place of the protected one.
+    exact_with_survey: SurveyBasedEstimate | None = None  # Confidential, and shown in place of the protected one.
 
     @property
     def of_paper(self) -> "Result":
@@ -66,24 +66,26 @@ class Result:
         return replace(self.paper, **{name: getattr(self, name) for name in shared})
 
     @property
-    def with_survey(self) -> WithSurvey | None:
+    def with_survey(self) -> SurveyBasedEstimate | None:
         return self.exact_with_survey or self.others.get(WITH_SURVEY)
 
     def _other(self, name: str) -> Any:
         return self.with_survey if name == WITH_SURVEY else self.others.get(name)
 
     @property
-    def lists(self) -> SeveralLists | None:
+    def lists(self) -> MultiListEstimate | None:
         return self.others.get("lists")
 
     @property
-    def other_figures(self) -> dict[str, Figure]:
+    def other_figures(self) -> dict[str, IntervalEstimate]:
         """Of the estimators that do not lead, by their titles."""
         found = {
             e.title: e.figure(own) for e in ESTIMATORS if e.choice != self.estimator and (own := self._other(e.name))
         }
         if self.paper and (paper := self.paper.estimate).is_publishable:
-            found = {PAPERS_TITLE: Figure(estimate=paper.estimate, se=paper.se, low=paper.low, high=paper.high)} | found
+            found = {
+                PAPERS_TITLE: IntervalEstimate(estimate=paper.estimate, se=paper.se, low=paper.low, high=paper.high)
+            } | found
         return {title: own for title, own in found.items() if own}
 
     @property

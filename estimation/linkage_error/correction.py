@@ -11,7 +11,7 @@ from estimation.model.results import Interval
 _PRIOR = 0.5  # Jeffreys'. An audit that finds no error has not shown that there is none.
 
 
-class Findings(NamedTuple):
+class AuditCounts(NamedTuple):
     """What the audited employers turned out to be, as counts or as shares."""
 
     both: Floats  # Of those linked into both lists: truly in both, in Pracuj alone, outside the register.
@@ -32,7 +32,7 @@ def corrected_overlap(table: Floats, found: Floats | float, false: Floats | floa
     return np.stack([both, in_cbop - both, in_pracuj - both], axis=-1)
 
 
-def _corrected(table: Floats, shares: Findings, unlinked: int) -> Floats:
+def _corrected(table: Floats, shares: AuditCounts, unlinked: int) -> Floats:
     """One table for each row of the shares."""
     both, pracuj = (each[:, None] * table[:, cell, None] for each, cell in ((shares.both, 0), (shares.pracuj, 2)))
     inside = np.stack([both[..., :2].sum(-1), table[:, 1] + both[..., 2], pracuj[..., :2].sum(-1)], axis=-1)
@@ -45,7 +45,7 @@ def _corrected(table: Floats, shares: Findings, unlinked: int) -> Floats:
 
 def corrected(
     table: Floats,
-    findings: Findings,
+    findings: AuditCounts,
     pools: tuple[int, int, int],
     dependence: str,
     draws: int,
@@ -60,5 +60,7 @@ def corrected(
         weights = counts + 2 * _PRIOR / (len(counts) - 1)
         spread = rng.dirichlet(weights, draws) - weights / weights.sum()
         drawn.append(shares[-1] + spread * np.sqrt(max(0, 1 - checked / max(pool, 1))) * bool(checked))
-    centre = _corrected(table, Findings(*(each[None] for each in shares)), pools[2])[0]
-    return interval_around(centre, _corrected(table, Findings(*drawn), pools[2]), dependence, draws, rng, public_apart)
+    centre = _corrected(table, AuditCounts(*(each[None] for each in shares)), pools[2])[0]
+    return interval_around(
+        centre, _corrected(table, AuditCounts(*drawn), pools[2]), dependence, draws, rng, public_apart
+    )

@@ -51,7 +51,7 @@ class EntityClass(NamedTuple):
 
 
 @dataclass
-class _Quarter:
+class _QuarterCounts:
     settings: Settings
     links: tuple[Counter[int], Counter[int]] = field(default_factory=lambda: (Counter(), Counter()))  # Pracuj, CBOP.
     cells: dict[EntityClass, list[int]] = field(default_factory=lambda: defaultdict(lambda: [0, 0, 0]))
@@ -113,7 +113,7 @@ class RunningCounts:
     def __init__(self, class_of: Callable[[int, int], EntityClass | None], settings: Settings = Settings()) -> None:
         """`class_of` takes a quarter and an entity, and gives None if that does not count then."""
         self._class_of, self._settings = class_of, settings
-        self._quarters: dict[int, _Quarter] = {}
+        self._quarters: dict[int, _QuarterCounts] = {}
         self._counts_in: dict[int, list[int]] = defaultdict(list)
         self._cbop: set[int] = set()
         self._entities: dict[int, int | None] = {}
@@ -121,7 +121,7 @@ class RunningCounts:
 
     def enter(self, quarter: int, links: list[tuple[int, bool, int | None]]) -> None:
         """Add a quarter's links: the id of each, whether it is CBOP's, and its entity."""
-        own = self._quarters[quarter] = _Quarter(self._settings)
+        own = self._quarters[quarter] = _QuarterCounts(self._settings)
         for link, is_cbop, entity in links:
             self._counts_in[link].append(quarter)
             self._entities[link] = entity

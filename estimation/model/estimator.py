@@ -10,7 +10,7 @@ import pandas as pd
 
 from estimation.capture import CELLS, in_order
 from estimation.model import cautions
-from estimation.model.fitting import Fits, chapman_sizes, deviance, fit, line, naive_sizes
+from estimation.model.fitting import ModelFits, chapman_sizes, deviance, fit, line, naive_sizes
 from estimation.model.intervals import log_normal, resample, wald
 from estimation.model.likelihood import Floats, size_covariance
 from estimation.model.public_stratum import with_public
@@ -59,7 +59,7 @@ def generator(seed: int, period: str) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(period.encode())])
 
 
-def fit_model(tables: Floats, dependence: str, start: Floats | None = None, public_apart: bool = False) -> Fits:
+def fit_model(tables: Floats, dependence: str, start: Floats | None = None, public_apart: bool = False) -> ModelFits:
     if public_apart:
         private = fit_model(tables[:, :-1], dependence, start)
         return private._replace(sizes=np.hstack([private.sizes, chapman_sizes(tables[:, -1:])]))
@@ -67,7 +67,7 @@ def fit_model(tables: Floats, dependence: str, start: Floats | None = None, publ
         return fit(tables, dependence == "positive", start)
     # A draw with no overlap has no Lincoln-Petersen estimate, so Chapman's stands in for it.
     sizes = np.where(tables[..., 0] > 0, naive_sizes(tables), chapman_sizes(tables))
-    return Fits(sizes, np.zeros((len(tables), 2 + tables.shape[1])), (tables[..., 0] == 0).any(1))
+    return ModelFits(sizes, np.zeros((len(tables), 2 + tables.shape[1])), (tables[..., 0] == 0).any(1))
 
 
 def estimate_period(period: str, names: list[str], table: Floats, dependence: str, draws: int, seed: int) -> Estimate:
@@ -114,7 +114,7 @@ def interval_around(
     return Interval(size, se, float(low), float(high))
 
 
-def _fitted(period: str, names: list[str], table: Floats, dependence: str) -> tuple[Estimate, Floats, Fits | None]:
+def _fitted(period: str, names: list[str], table: Floats, dependence: str) -> tuple[Estimate, Floats, ModelFits | None]:
     """The result without its errors, the table without its empty strata, and the fit if there is one."""
     names, table = [name for name, row in zip(names, table, strict=True) if row.any()], table[table.any(1)]
     pooled = table.sum(0)
@@ -156,7 +156,7 @@ def _without_figures(result: Estimate) -> Estimate:
     return replace(result, estimate=None, alpha=None, p1=None, strata=strata)
 
 
-def _with_fit(result: Estimate, table: Floats, fitted: Fits) -> Estimate:
+def _with_fit(result: Estimate, table: Floats, fitted: ModelFits) -> Estimate:
     sizes, theta = fitted.sizes[0], fitted.theta[0]
     p2 = theta[2:] if result.dependence != "none" else table[:, 0] / table[:, :2].sum(1)
     strata = tuple(
@@ -171,7 +171,7 @@ def _with_fit(result: Estimate, table: Floats, fitted: Fits) -> Estimate:
     return replace(result, p1=float(theta[0]), alpha=round(float(theta[1]), 8), deviance=misfit, df=df, p_value=p_value)
 
 
-def _with_errors(result: Estimate, table: Floats, fitted: Fits, draws: int, rng: np.random.Generator) -> Estimate:
+def _with_errors(result: Estimate, table: Floats, fitted: ModelFits, draws: int, rng: np.random.Generator) -> Estimate:
     total = float(fitted.sizes.sum())
     covariance = None if result.on_bound else covariances(table[None], fitted, result.dependence)[0]
     if draws > 1:
@@ -199,7 +199,7 @@ def _with_errors(result: Estimate, table: Floats, fitted: Fits, draws: int, rng:
     return replace(result, se=se, low=low, high=high, wald=wald(total, se), strata=strata)
 
 
-def covariances(tables: Floats, fitted: Fits, dependence: str) -> Floats:
+def covariances(tables: Floats, fitted: ModelFits, dependence: str) -> Floats:
     if dependence != "none":
         return size_covariance(fitted.theta, tables, dependence == "positive")
     variances = fitted.sizes * tables[..., 1] * tables[..., 2] / np.maximum(tables[..., 0], 1) ** 2

@@ -10,7 +10,7 @@ _EDGE = 1e-9
 _MOST_STEPS = 200
 
 
-class Fits(NamedTuple):
+class ModelFits(NamedTuple):
     sizes: Floats  # (draws, strata)
     theta: Floats  # p1, alpha, then each p2
     on_bound: Floats
@@ -46,7 +46,7 @@ def caps_of(tables: Floats, positive: bool) -> Floats:
     return naive_sizes(tables) if tables.shape[1] == 2 and not positive else np.full(tables.shape[:2], np.inf)
 
 
-def fit(tables: Floats, positive: bool = False, start: Floats | None = None) -> Fits:
+def fit(tables: Floats, positive: bool = False, start: Floats | None = None) -> ModelFits:
     """Fit every table. Without a `start`, the search begins from several points and keeps the best."""
     tables = np.asarray(tables, float)
     k, a, c = line(tables)
@@ -63,7 +63,7 @@ def fit(tables: Floats, positive: bool = False, start: Floats | None = None) -> 
         found[rest] = sizes(tables[rest], probabilities(theta[rest], positive), caps)
         at_edge = ((theta[rest] < 1e-6) | (theta[rest] > 1 - 1e-6))[:, : None if tables.shape[1] == 2 else 2]
         on_bound[rest] = at_edge.any(1) | (found[rest] >= caps * (1 - 1e-7)).any(1) | (tables.shape[1] == 2)
-    return Fits(found, theta, on_bound)
+    return ModelFits(found, theta, on_bound)
 
 
 def _search(tables: Floats, caps: Floats, positive: bool, near: Floats, start: Floats | None) -> Floats:

@@ -13,7 +13,7 @@ Floats = NDArray[Any]
 _TINY = 1e-300
 
 
-class Cells(NamedTuple):
+class CellProbabilities(NamedTuple):
     """Probabilities of the four cells (11, 10, 01, 00), with derivatives by (p1, alpha, p2)."""
 
     p: Floats
@@ -36,7 +36,7 @@ def probabilities(theta: Floats, positive: bool) -> Floats:
     return np.asarray(cbop * given)
 
 
-def cells(theta: Floats, positive: bool) -> Cells:
+def cells(theta: Floats, positive: bool) -> CellProbabilities:
     cbop, given, by_alpha, independent = _factors(theta, positive)
     by_p1, sign = np.array([1, 1, -1, -1]), np.array([1, -1, 1, -1])
     by_p2 = independent * sign
@@ -44,7 +44,7 @@ def cells(theta: Floats, positive: bool) -> Cells:
     second[..., 0, 1] = second[..., 1, 0] = by_p1 * by_alpha
     second[..., 0, 2] = second[..., 2, 0] = by_p1 * by_p2
     second[..., 1, 2] = second[..., 2, 1] = -cbop * sign
-    return Cells(cbop * given, np.stack([by_p1 * given, cbop * by_alpha, cbop * by_p2], axis=-1), second)
+    return CellProbabilities(cbop * given, np.stack([by_p1 * given, cbop * by_alpha, cbop * by_p2], axis=-1), second)
 
 
 def sizes(tables: Floats, p: Floats, caps: Floats) -> Floats:

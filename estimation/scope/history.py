@@ -19,7 +19,7 @@ FULL, BRIEF, ENDED = "full", "brief", "ended"  # A whole ad; a line in a list; a
 UNDATED = 0
 
 
-class Version(NamedTuple):
+class AdVersion(NamedTuple):
     version: int
     wording: int
     flaw: str
@@ -37,27 +37,27 @@ class Sighting(NamedTuple):
     kind: str
     scope: str
     import_number: int
-    ad: Version
+    ad: AdVersion
 
 
-class Snapshot(NamedTuple):
+class SnapshotDay(NamedTuple):
     """A day on which all the ads of some scope were seen."""
 
     day: int
     import_number: int
 
 
-class Span(NamedTuple):
+class QuarterRange(NamedTuple):
     """Quarter ends in a row at which one version describes an ad."""
 
-    ad: Version
+    ad: AdVersion
     quarter: int
     open_quarters: int
     is_first: bool
     import_number: int  # The import that had the last word.
 
 
-Snapshots = Mapping[str, Sequence[Snapshot]]  # By scope, in order of days.
+Snapshots = Mapping[str, Sequence[SnapshotDay]]  # By scope, in order of days.
 
 
 @cache
@@ -70,7 +70,7 @@ def _end_of(quarter: int) -> int:
     return day_number(last_day(quarter))
 
 
-def spans_of(sightings: list[Sighting], snapshots: Snapshots, employer_of: Callable[[int], str]) -> list[Span]:
+def spans_of(sightings: list[Sighting], snapshots: Snapshots, employer_of: Callable[[int], str]) -> list[QuarterRange]:
     """`employer_of` gives a wording's employer."""
 
     def precedence(each: Sighting) -> tuple[object, ...]:
@@ -103,31 +103,31 @@ def spans_of(sightings: list[Sighting], snapshots: Snapshots, employer_of: Calla
     return [span for spans in histories for span in spans]
 
 
-def _until(spans: list[Span], stop: int) -> list[Span]:
+def _until(spans: list[QuarterRange], stop: int) -> list[QuarterRange]:
     cut = [each._replace(open_quarters=max(0, min(each.open_quarters, stop - each.quarter))) for each in spans]
     return [each for each in cut if each.is_first or each.open_quarters]
 
 
-def _open_from(ad: Version, quarter: int) -> int:
+def _open_from(ad: AdVersion, quarter: int) -> int:
     """At how many quarter ends from this one on the ad's own dates keep it open."""
     assert ad.expires is not None
     return max(0, quarter_of(min(ad.expires, ad.expires if ad.archived is None else ad.archived) + 1) - quarter)
 
 
-def _has_dates(ad: Version) -> bool:
+def _has_dates(ad: AdVersion) -> bool:
     return ad.published is not None and ad.expires is not None and ad.published <= ad.expires
 
 
-def _by_its_dates(ad: Version, import_number: int) -> Span:
+def _by_its_dates(ad: AdVersion, import_number: int) -> QuarterRange:
     start = ad.expires if ad.published is None else ad.published
     quarter = 0 if start is None else quarter_of(start)
-    return Span(ad, quarter, _open_from(ad, quarter) if _has_dates(ad) else 1, True, import_number)
+    return QuarterRange(ad, quarter, _open_from(ad, quarter) if _has_dates(ad) else 1, True, import_number)
 
 
-def _run(run: list[Sighting], snapshots: Snapshots) -> list[Span]:
+def _run(run: list[Sighting], snapshots: Snapshots) -> list[QuarterRange]:
     full = [each for each in run if each.kind == FULL]
     seen = sorted((each for each in run if each.day and each.kind != ENDED and _has_dates(each.ad)), key=_day)
-    ended = sorted(Snapshot(each.day, each.import_number) for each in run if each.day and each.kind == ENDED)
+    ended = sorted(SnapshotDay(each.day, each.import_number) for each in run if each.day and each.kind == ENDED)
     if not seen:
         last = ([each for each in run if each.kind == FULL or (each.kind == ENDED and not each.day)] or run)[-1]
         if last.kind == ENDED:  # It was never seen open.
@@ -140,16 +140,16 @@ def _run(run: list[Sighting], snapshots: Snapshots) -> list[Span]:
     return list(_Timeline(seen, described, [ended, *covering]).spans())
 
 
-def _day(each: Sighting | Snapshot) -> int:
+def _day(each: Sighting | SnapshotDay) -> int:
     return each.day
 
 
 class _Timeline(NamedTuple):
     seen: list[Sighting]
     described: list[Sighting]
-    absences: list[Sequence[Snapshot]]  # On these days, an ad that was not seen was not open.
+    absences: list[Sequence[SnapshotDay]]  # On these days, an ad that was not seen was not open.
 
-    def _absence_after(self, day: int) -> Snapshot | None:
+    def _absence_after(self, day: int) -> SnapshotDay | None:
         following = (days[at] for days in self.absences if (at := bisect_right(days, day, key=_day)) < len(days))
         return min(following, default=None)
 
@@ -174,7 +174,7 @@ class _Timeline(NamedTuple):
             return True, after.import_number  # It was extended.
         return is_open, None
 
-    def spans(self) -> Iterator[Span]:
+    def spans(self) -> Iterator[QuarterRange]:
         last = self.seen[-1]
         assert last.ad.published is not None and last.ad.expires is not None
         gone = self._absence_after(last.day)
@@ -196,5 +196,5 @@ class _Timeline(NamedTuple):
                 yield from [span] if span else []
                 brought = min(each.import_number for each in self.described if each.ad.version == shown.ad.version)
                 ad = shown.ad._replace(expires=expires, archived=archived)
-                span = Span(ad, quarter, count, span is None, settled_by or brought)
+                span = QuarterRange(ad, quarter, count, span is None, settled_by or brought)
         yield from [span] if span else []

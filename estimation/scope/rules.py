@@ -13,27 +13,27 @@ from linkage.messages import _
 KEPT = "kept"
 
 
-class Rule(NamedTuple):
+class ScopeRule(NamedTuple):
     step: str
     description: str
     drops: Callable[[pd.DataFrame, int], Any]
 
 
 RULES = (
-    Rule("period", _("not open on the quarter's last day"), lambda ads, _: ~ads["is_open"]),
-    Rule(
+    ScopeRule("period", _("not open on the quarter's last day"), lambda ads, _: ~ads["is_open"]),
+    ScopeRule(
         "employer",
         _("employer hidden, unreadable, foreign or without an identifier"),
         lambda ads, _: (ads["flawed"] == "employer") | (ads["is_foreign"] & (ads["entity"] < 0)),
     ),
-    Rule("fields", _("title, dates, place or vacancies missing"), lambda ads, _: ads["flawed"] == "fields"),
-    Rule(
+    ScopeRule("fields", _("title, dates, place or vacancies missing"), lambda ads, _: ads["flawed"] == "fields"),
+    ScopeRule(
         _("not a job"),
         _("work abroad, internship or no employment contract"),
         lambda ads, _: ads["flawed"] == "not a job",
     ),
-    Rule("age", _("published too long before the quarter's end"), lambda ads, max_age: ads["age"] > max_age),
-    Rule("frame", _("employer not identified"), lambda ads, _: ~ads["is_linked"]),
+    ScopeRule("age", _("published too long before the quarter's end"), lambda ads, max_age: ads["age"] > max_age),
+    ScopeRule("frame", _("employer not identified"), lambda ads, _: ~ads["is_linked"]),
 )
 STEPS = (*(rule.step for rule in RULES), KEPT)
 

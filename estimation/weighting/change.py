@@ -14,7 +14,7 @@ from estimation.settings import LAGS
 from estimation.weighting.weights import WeightedSample
 
 
-class Change(TypedDict):
+class QuarterlyChange(TypedDict):
     since: str
     before: float
     before_se: float
@@ -44,13 +44,13 @@ def percent_change(before: float, after: float, replicates_before: Floats, repli
     return [100 * math.expm1(growth + step) for step in (0, -margin, margin)]
 
 
-def change_between(earlier: WeightedSample, later: WeightedSample) -> Change | None:
+def change_between(earlier: WeightedSample, later: WeightedSample) -> QuarterlyChange | None:
     first, second = earlier.estimate, later.estimate
     if not (first.estimate and first.se and second.estimate):
         return None
     earlier, difference = with_seed_of(earlier, later), second.estimate - first.estimate
     percent, low, high = percent_change(first.estimate, second.estimate, earlier.totals, later.totals)
-    return Change(
+    return QuarterlyChange(
         since=first.period,
         before=first.estimate,
         before_se=first.se,
@@ -64,7 +64,9 @@ def change_between(earlier: WeightedSample, later: WeightedSample) -> Change | N
     )
 
 
-def changes_since(later: WeightedSample, lagged: Callable[[int], WeightedSample | None]) -> dict[str, Change | None]:
+def changes_since(
+    later: WeightedSample, lagged: Callable[[int], WeightedSample | None]
+) -> dict[str, QuarterlyChange | None]:
     """On the quarter and on the year. `lagged` gives the entities of that many quarters before."""
     samples = {name: lagged(lag) for name, lag in LAGS.items()}
     return {name: change_between(earlier, later) if earlier else None for name, earlier in samples.items()}

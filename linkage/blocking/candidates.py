@@ -30,16 +30,16 @@ BLOCKING_FEATURES = (
 )  # fmt: skip
 
 
-class Pairs(NamedTuple):
+class BlockedPairs(NamedTuple):
     query: Array  # Ascending.
     row: Array
     blocking_features: Array  # For each pair, the cheap comparisons named in `BLOCKING_FEATURES`.
 
-    def take(self, at: Array) -> "Pairs":
-        return Pairs(*(column[at] for column in self))
+    def take(self, at: Array) -> "BlockedPairs":
+        return BlockedPairs(*(column[at] for column in self))
 
 
-def find_candidates(queries: PlacedNames, index: Index, top: int = CANDIDATES) -> Pairs:
+def find_candidates(queries: PlacedNames, index: Index, top: int = CANDIDATES) -> BlockedPairs:
     """Return each query's most promising rows of the index, the best first."""
     hashes, askers, weights = (np.concatenate(column) for column in zip(*_routes(queries, index), strict=True))
     starts, counts = postings.find(index.postings, hashes)
@@ -108,7 +108,7 @@ def _similar_words(queries: PlacedNames, index: Index) -> tuple[Array, Array, Ar
     return index.word_hashes[word[close]][at], np.repeat(names.owner, per_word[names.words]), similarity[close][at]
 
 
-def _rerank(query: Array, row: Array, key_sum: Array, queries: PlacedNames, index: Index, top: int) -> Pairs:
+def _rerank(query: Array, row: Array, key_sum: Array, queries: PlacedNames, index: Index, top: int) -> BlockedPairs:
     """Look at the whole of each name, common words too, which the keys could not."""
     key_share = key_sum / _best(key_sum, query)
     is_near = key_share >= _LEAST_SHARE
@@ -150,7 +150,7 @@ def _rerank(query: Array, row: Array, key_sum: Array, queries: PlacedNames, inde
         their_share,
     ]
     blocking_features += [shared, our_first == their_first, province, town, form]
-    return Pairs(query[order], row[order], np.array([each[order] for each in blocking_features], np.float32).T)
+    return BlockedPairs(query[order], row[order], np.array([each[order] for each in blocking_features], np.float32).T)
 
 
 def as_if_alone(blocking_features: Array, query: Array) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from linkage.active_period import FOREVER, LIFE
+from linkage.active_period import ACTIVE_PERIOD, FOREVER
 from linkage.arrays import Array, hash_strings, in_threads, occurrences, reduce_rows, string_bytes
 from linkage.blocking import keys, postings
 from linkage.blocking.attributes import SMALL_REGISTER, Attribute
@@ -60,7 +60,7 @@ class Index:
         pa.default_memory_pool().release_unused()  # Or Arrow would keep what these needed.
         entries = filing(in_threads(lambda start: _entries(records, start), range(0, max(1, len(table)), _CHUNK)))
         classes = [text_column(table, name) for name in ("size", "nace")]
-        lives = [np.full(len(table), table.get(name, usual), np.uint16) for name, usual in LIFE.items()]
+        lives = [np.full(len(table), table.get(name, usual), np.uint16) for name, usual in ACTIVE_PERIOD.items()]
         towns = map(town_key, text_column(table, "town").unique().to_pylist())
         return cls.around(records, numbers, entries, classes, lives, towns)
 
@@ -116,7 +116,7 @@ class Index:
         return {}
 
     @cached_property
-    def has_lives(self) -> bool:
+    def has_active_periods(self) -> bool:
         """Whether the register says of any entity when it began or ended."""
         return bool(self.first_quarters.any() or (self.last_quarters < FOREVER).any())
 

@@ -14,7 +14,7 @@ from linkage.text.places import PROVINCES
 _NAMESAKE, _LISTED_TWICE = Reason.NAMESAKE.value, Reason.LISTED_TWICE.value
 
 
-class Scored(NamedTuple):
+class NameScore(NamedTuple):
     row: int
     score: float  # With what the job has taught.
     reasons: int
@@ -25,25 +25,27 @@ class Case(NamedTuple):
     """An employer, or its ads in one province."""
 
     names: frozenset[str]
-    scored: list[Scored]  # The best first.
+    scored: list[NameScore]  # The best first.
     statements: list[Statement]
     is_bare: bool  # It has no identifier, so the job is measured by it.
     is_listed: bool  # Its own identifiers show that it is one of its candidates.
 
 
-Asked = tuple[str, Query]  # The province of some ads, and how their employer is looked for.
+ProvinceQuery = tuple[str, Query]  # The province of some ads, and how their employer is looked for.
 
 
-def best_of_each(scored: Iterable[Scored]) -> list[Scored]:
-    best: dict[int, Scored] = {}
+def best_of_each(scored: Iterable[NameScore]) -> list[NameScore]:
+    best: dict[int, NameScore] = {}
     for each in sorted(scored, key=lambda each: (-each.score, each.row, each.reasons, each.words)):
         best.setdefault(each.row, each)
     return list(best.values())
 
 
-def by_province(employer: Employer, scored: Mapping[Asked, list[Scored]], index: Index) -> dict[str, list[Scored]]:
+def by_province(
+    employer: Employer, scored: Mapping[ProvinceQuery, list[NameScore]], index: Index
+) -> dict[str, list[NameScore]]:
     """An employer is one case, unless namesakes make each province a case of its own."""
-    if index.has_lives:
+    if index.has_active_periods:
         scored = {asked: _without_ended(own, employer, index) for asked, own in scored.items()}
     together = list(chain.from_iterable(scored.values()))
     favourites = {own[0].row for own in scored.values() if own and own[0].score > 0}
@@ -53,7 +55,7 @@ def by_province(employer: Employer, scored: Mapping[Asked, list[Scored]], index:
     if len({query for _, query in scored}) < min(2, len(scored)) and not employer.must_split:
         return {EVERYWHERE: best_of_each(together)}  # The ads of every province state one seat.
 
-    def in_provinces(*provinces: str) -> list[Scored]:
+    def in_provinces(*provinces: str) -> list[NameScore]:
         return best_of_each(each for (province, _), own in scored.items() if province in provinces for each in own)
 
     seats = {f"{index.records.provinces[row]:02}" for row in namesakes | favourites}
@@ -67,7 +69,7 @@ def by_province(employer: Employer, scored: Mapping[Asked, list[Scored]], index:
     return apart
 
 
-def _without_ended(scored: list[Scored], employer: Employer, index: Index) -> list[Scored]:
+def _without_ended(scored: list[NameScore], employer: Employer, index: Index) -> list[NameScore]:
     """An entity that did not exist at the time is a candidate only where there is no good other."""
     living = [each for each in scored if index.existed(each.row, employer.quarters)]
     if len(living) == len(scored) or not living or living[0].score < 0:
@@ -78,8 +80,8 @@ def _without_ended(scored: list[Scored], employer: Employer, index: Index) -> li
 
 
 def _with_traveller(
-    apart: dict[str, list[Scored]], seats: set[str], in_provinces: Callable[..., list[Scored]]
-) -> dict[str, list[Scored]]:
+    apart: dict[str, list[NameScore]], seats: set[str], in_provinces: Callable[..., list[NameScore]]
+) -> dict[str, list[NameScore]]:
     """A firm that advertises in many provinces without a namesake may well be the advertiser in one with a namesake."""
     if not (away := apart.keys() - seats - {""}):
         return apart
@@ -87,7 +89,7 @@ def _with_traveller(
     return {at: _mixed(own, traveller, reach) if at in seats else own for at, own in apart.items()}
 
 
-def _mixed(own: Sequence[Scored], other: Sequence[Scored], share: float) -> list[Scored]:
+def _mixed(own: Sequence[NameScore], other: Sequence[NameScore], share: float) -> list[NameScore]:
     """`other` holds for this share of the cases."""
     chances, absent = dict.fromkeys((each.row for each in (*own, *other)), 0.0), 0.0
     for scored, weight in ((own, 1 - share), (other, share)):

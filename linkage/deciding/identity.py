@@ -8,7 +8,7 @@ from linkage.deciding.employer import UsedWording, employer_key
 from linkage.names.parts import clean_names
 from linkage.text.identifiers import Identifiers
 
-Named = tuple[str, str]  # Source and key.
+EmployerKey = tuple[str, str]  # Source and key.
 
 
 def with_boards_together(wordings: list[UsedWording], offices: str, board: str) -> list[UsedWording]:
@@ -51,7 +51,7 @@ def with_identifiers_apart(wordings: list[UsedWording], index: IdentifierIndex) 
     return [each._replace(employer=keys[each.id]) if each.id in keys else each for each in wordings]
 
 
-def former_keys(wordings: list[UsedWording], decided: Mapping[Named, str]) -> dict[Named, list[str]]:
+def former_keys(wordings: list[UsedWording], decided: Mapping[EmployerKey, str]) -> dict[EmployerKey, list[str]]:
     """The keys that each employer's ads would have had without their company id, or had with one.
 
     `decided` has the name of each employer that a clerk has decided.

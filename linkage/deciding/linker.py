@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from linkage.arrays import Array
-from linkage.deciding.cases import Asked, Case, Scored, by_province
+from linkage.deciding.cases import Case, NameScore, ProvinceQuery, by_province
 from linkage.deciding.conflicts import Conflict
 from linkage.deciding.employer import Employer
 from linkage.deciding.outcome import (
@@ -19,9 +19,9 @@ from linkage.deciding.outcome import (
     NONE,
     OUTSIDE,
     REVIEW,
-    Candidate,
-    Limits,
+    JobThresholds,
     Outcome,
+    RankedCandidate,
     Thresholds,
 )
 from linkage.deciding.ranking import rank_candidates
@@ -33,28 +33,28 @@ from linkage.evidence.kinds.address import seat_among
 from linkage.evidence.records import EVERYWHERE, Query, Statement
 from linkage.evidence.statements import resolved
 from linkage.scoring.agreement import agreements
-from linkage.scoring.classes import Classes
+from linkage.scoring.classes import EntityClasses
 from linkage.scoring.job_prior import JobPrior
-from linkage.scoring.scorer import Progress, Required, Scorer
+from linkage.scoring.scorer import Progress, RequiredPairs, Scorer
 from linkage.scoring.scores import OWN_NAME, Scores
 
 Outcomes = dict[str, Outcome]  # An employer's: by province, or one under `EVERYWHERE`.
 
 
-class Job(NamedTuple):
+class JobResult(NamedTuple):
     outcomes: list[Outcomes]
     is_weighed: list[bool]  # Whose result rests on the weighing, and so on the rest of the job.
-    limits: Limits
+    limits: JobThresholds
     absent_share: float
 
 
-class _Open(NamedTuple):
+class _UnsettledEmployer(NamedTuple):
     """An employer that no alias or single identifier settles."""
 
     employer: Employer
     own_rows: list[int]  # If it has identifiers of several entities.
     statements: list[Statement]
-    asked: list[Asked]
+    asked: list[ProvinceQuery]
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Linker:
 
     def link(
         self, employers: Sequence[Employer], progress: Progress | None = None, identified: Array | None = None
-    ) -> Job:
+    ) -> JobResult:
         """`identified` are rows that show what kind of entity advertises; by default, those that identifiers give."""
         own_rows = [self._own_rows(each) for each in employers]
         if identified is None:
@@ -79,7 +79,7 @@ class Linker:
             {province: if_it_counts(outcome, limits, index) for province, outcome in next(sources[each]).items()}
             for each in is_weighed
         ]
-        return Job(outcomes, is_weighed, limits, prior.share)
+        return JobResult(outcomes, is_weighed, limits, prior.share)
 
     def _own_rows(self, employer: Employer) -> list[int]:
         """An entity that did not exist at the time is a candidate only where there is no other."""
@@ -97,29 +97,31 @@ class Linker:
         ):
             if employer.alias:
                 found, evidence = index.by_identifier.rows(employer.alias), (identifier.by_alias(employer.alias),)
-                candidates = [Candidate(each, 1 / len(found), evidence) for each in found]
+                candidates = [RankedCandidate(each, 1 / len(found), evidence) for each in found]
                 status = LINKED if len(found) == 1 else REVIEW
                 outcome = Outcome(status, identifier.ALIAS, candidates) if found else Outcome(NONE, OUTSIDE, [])
             else:
                 assert row is not None
-                candidate = Candidate(row, 1.0, (identifier.listed(employer.identifiers, agreement < DISSIMILAR),))
+                candidate = RankedCandidate(
+                    row, 1.0, (identifier.listed(employer.identifiers, agreement < DISSIMILAR),)
+                )
                 conflict = Conflict.CONTRADICTS if agreement < DISSIMILAR else ""
                 outcome = Outcome(LINKED, identifier.NAME, [candidate], conflict, agreement)
             yield dict.fromkeys(employer.provinces if employer.must_split else [EVERYWHERE], outcome)
 
-    def _opened(self, employers: list[Employer], own_rows: list[list[int]]) -> list[_Open]:
+    def _opened(self, employers: list[Employer], own_rows: list[list[int]]) -> list[_UnsettledEmployer]:
         made = []
         for employer, rows in zip(employers, own_rows, strict=True):
             unlisted = [] if rows else map(identifier.unlisted, sorted(employer.identifiers))
             made.append(EmployerStatements(frozenset(employer.names), [*employer.statements, *unlisted]))
         return [
-            _Open(employer, rows, statements, _asked(employer, statements))
+            _UnsettledEmployer(employer, rows, statements, _asked(employer, statements))
             for employer, rows, statements in zip(employers, own_rows, resolved(made, self.scorer), strict=True)
         ]
 
     def _weighed(
-        self, opened: list[_Open], identified: Array, progress: Progress | None
-    ) -> tuple[list[Outcomes], Limits, JobPrior]:
+        self, opened: list[_UnsettledEmployer], identified: Array, progress: Progress | None
+    ) -> tuple[list[Outcomes], JobThresholds, JobPrior]:
         index = self.scorer.index
         stated = StatementIndex.by_kind([each.statements for each in opened], index)
         scored, prior = self._by_name(opened, _found_rows(opened, stated), identified, progress)
@@ -152,8 +154,12 @@ class Linker:
         return outcomes, limits, prior
 
     def _by_name(
-        self, opened: list[_Open], found: list[dict[str, set[int]]], identified: Array, progress: Progress | None
-    ) -> tuple[list[dict[Asked, list[Scored]]], JobPrior]:
+        self,
+        opened: list[_UnsettledEmployer],
+        found: list[dict[str, set[int]]],
+        identified: Array,
+        progress: Progress | None,
+    ) -> tuple[list[dict[ProvinceQuery, list[NameScore]]], JobPrior]:
         """Score the names, and learn from those that stand alone what kind of job this is."""
         is_bare = [each.employer.has_only_a_name for each in opened]
         wanted: tuple[dict[Query, set[int]], ...] = (defaultdict(set), defaultdict(set))
@@ -166,22 +172,22 @@ class Linker:
         scores = [_scores(scorers[side], queries[side], wanted[side], progress if side else None) for side in (0, 1)]
         bare = sorted({tuple(sorted({query for _, query in each.asked})) for each in compress(opened, is_bare)} - {()})
         by_employer = _by_employer(scores[True], queries[True], bare)
-        prior = JobPrior.learned(by_employer, len(bare), Classes.of(self.scorer.index), identified)
+        prior = JobPrior.learned(by_employer, len(bare), EntityClasses.of(self.scorer.index), identified)
         scored = [self._by_query(own, asked, prior) for own, asked in zip(scores, queries, strict=True)]
         return [
             {asked: scored[side][asked[1]] for asked in each.asked} for each, side in zip(opened, is_bare, strict=True)
         ], prior
 
-    def _by_query(self, scores: Scores, queries: list[Query], prior: JobPrior) -> dict[Query, list[Scored]]:
+    def _by_query(self, scores: Scores, queries: list[Query], prior: JobPrior) -> dict[Query, list[NameScore]]:
         scored, found, known = defaultdict(list), scores.candidates(), self.scorer.known
         columns = (column.tolist() for column in found._replace(score=prior.adjusted(found)).in_order())
         for at, row, score, reasons, known_name in zip(*columns, strict=True):
             words = queries[at].name if known is None or known_name == OWN_NAME else known.names[known_name]
-            scored[queries[at]].append(Scored(row, score, reasons, words))
+            scored[queries[at]].append(NameScore(row, score, reasons, words))
         return scored
 
 
-def _asked(employer: Employer, statements: list[Statement]) -> list[Asked]:
+def _asked(employer: Employer, statements: list[Statement]) -> list[ProvinceQuery]:
     """A name is looked for at the seat, where one is stated, and else at the place of work."""
     asked = []
     for query in employer.asked():
@@ -190,7 +196,7 @@ def _asked(employer: Employer, statements: list[Statement]) -> list[Asked]:
     return asked
 
 
-def _found_rows(opened: list[_Open], stated: list[StatementIndex]) -> list[dict[str, set[int]]]:
+def _found_rows(opened: list[_UnsettledEmployer], stated: list[StatementIndex]) -> list[dict[str, set[int]]]:
     """For each employer, by the province of its ads, the entities that its evidence finds without the name."""
     rows = defaultdict(set)
     for statement, row in (each for own in stated for each in own.found()):
@@ -204,14 +210,14 @@ def _found_rows(opened: list[_Open], stated: list[StatementIndex]) -> list[dict[
     return found
 
 
-def _among(scored: list[Scored], rows: list[int]) -> list[Scored]:
+def _among(scored: list[NameScore], rows: list[int]) -> list[NameScore]:
     """A hidden name scores none of them."""
-    return [each for each in scored if each.row in rows] or [Scored(row, 0.0, 0, "") for row in rows]
+    return [each for each in scored if each.row in rows] or [NameScore(row, 0.0, 0, "") for row in rows]
 
 
 def _scores(scorer: Scorer, queries: list[Query], found: dict[Query, set[int]], progress: Progress | None) -> Scores:
     pairs = [(at, row) for at, query in enumerate(queries) for row in sorted(found[query])]
-    required = Required(*np.array(pairs, np.int64).T) if pairs else None
+    required = RequiredPairs(*np.array(pairs, np.int64).T) if pairs else None
     return scorer.scores(pd.DataFrame(queries, columns=Query._fields, dtype=object), progress, required)
 
 

@@ -28,7 +28,7 @@ class Thresholds:
         if not 0 <= self.review <= (1 if self.link is None else self.link) <= 1:
             raise ValueError(_("the thresholds must lie between 0 and 1, the one for review not above the one to link"))
 
-    def for_job(self, probabilities: Iterable[float]) -> "Limits":
+    def for_job(self, probabilities: Iterable[float]) -> "JobThresholds":
         """Link from the top down while the expected precision holds, given each employer's best probability.
 
         >>> Thresholds().for_job([0.999] * 100 + [0.97] * 25 + [0.92] * 20).link
@@ -41,16 +41,16 @@ class Thresholds:
                 automatic = (math.floor(probability * 1000 + 1e-6) + 1) / 1000
                 break
         link = max(self.review, automatic) if self.link is None else self.link
-        return Limits(link, self.review, min(link, automatic))
+        return JobThresholds(link, self.review, min(link, automatic))
 
 
-class Limits(NamedTuple):
+class JobThresholds(NamedTuple):
     link: float
     review: float
     with_identifier: float  # A threshold that the user has raised is for names.
 
 
-class Candidate(NamedTuple):
+class RankedCandidate(NamedTuple):
     row: int
     probability: float
     evidence: tuple[Evidence, ...]
@@ -63,7 +63,7 @@ class Candidate(NamedTuple):
 class Outcome(NamedTuple):
     status: str
     evidence: str
-    candidates: list[Candidate]  # The best first.
+    candidates: list[RankedCandidate]  # The best first.
     conflict: str = ""
     agreement: float = 1.0  # For a link by identifier: how well the names agree.
     statements: Sequence[Statement] = ()  # That were weighed.

@@ -9,7 +9,7 @@ import numpy as np
 from linkage.arrays import Array, ranks
 from linkage.blocking.index import Index
 from linkage.deciding.cases import Case
-from linkage.deciding.outcome import Candidate
+from linkage.deciding.outcome import RankedCandidate
 from linkage.deciding.weighing import StatementIndex, Weighing
 from linkage.evidence import name
 from linkage.evidence.comparisons import Comparisons
@@ -34,8 +34,8 @@ class IdentifyingPiece(NamedTuple):
 
 
 class RankedCandidates(NamedTuple):
-    candidates: list[Candidate]  # The best first.
-    by_name: Candidate | None  # The best by the name alone, with the probability that that gives.
+    candidates: list[RankedCandidate]  # The best first.
+    by_name: RankedCandidate | None  # The best by the name alone, with the probability that that gives.
     identifying: list[IdentifyingPiece]  # The best candidate's, the strongest first.
 
 
@@ -58,7 +58,11 @@ def rank_candidates(
         for pair, piece, identifier in _pieces(compared, statements, weights, weighs):
             pieces[pair].append(piece)
             identifying[pair] += [identifier] if identifier else []
-    candidates, best, starts = defaultdict[int, list[Candidate]](list), dict[int, int](), weighing.offsets.tolist()
+    candidates, best, starts = (
+        defaultdict[int, list[RankedCandidate]](list),
+        dict[int, int](),
+        weighing.offsets.tolist(),
+    )
     columns = weighing.case, chance, is_unnamed, base.round(2), of_class.round(2), other_way.round(2)
     for pair, case, probability, is_brand, name_weight, *further in zip(
         kept.tolist(), *(column[kept].tolist() for column in columns), strict=True
@@ -68,13 +72,13 @@ def rank_candidates(
         for kind, weight in zip((name.CLASS, name.OTHER_WAY), further, strict=True):
             if abs(weight) >= _LEAST_SHOWN:
                 evidence.append(Evidence(kind, weight, ()))
-        candidates[case].append(Candidate(scored.row, probability, tuple(evidence)))
+        candidates[case].append(RankedCandidate(scored.row, probability, tuple(evidence)))
         best.setdefault(case, pair)
     for at, case in enumerate(cases):
         if not case.scored:
             yield RankedCandidates([], None, [])
             continue
-        by_name = Candidate(case.scored[0].row, chance_by_name.item(starts[at]), ())
+        by_name = RankedCandidate(case.scored[0].row, chance_by_name.item(starts[at]), ())
         yield RankedCandidates(candidates[at], by_name, sorted(identifying.get(best[at], ()), reverse=True))
 
 

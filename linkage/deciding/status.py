@@ -13,9 +13,9 @@ from linkage.deciding.outcome import (
     OUTSIDE_FRAME,
     REVIEW,
     REVIEW_AT,
-    Candidate,
-    Limits,
+    JobThresholds,
     Outcome,
+    RankedCandidate,
 )
 from linkage.deciding.ranking import RankedCandidates
 from linkage.evidence.kinds import address, clause, identifier, krs, lookup, nip
@@ -37,9 +37,9 @@ _IN_TEXT = frozenset({nip.NIP_IN_TEXT.code, krs.SAME_KRS.code})
 class _Facts(NamedTuple):
     case: Case
     weighed: RankedCandidates
-    best: Candidate
+    best: RankedCandidate
     is_sure: bool  # By the sum of its evidence.
-    by_name: Candidate | None  # The one that the name alone would link.
+    by_name: RankedCandidate | None  # The one that the name alone would link.
 
     def says(self, kind: str, origin: str) -> bool:
         return any((each.kind, each.origin) == (kind, origin) for each in self.case.statements)
@@ -50,7 +50,7 @@ class _Facts(NamedTuple):
     def is_local(self, row: int) -> bool:
         return self.has(row, Reason.LOCAL)
 
-    limits: Limits
+    limits: JobThresholds
 
     @property
     def gives_own_number(self) -> bool:
@@ -149,7 +149,7 @@ CONFLICTS = (
 )
 
 
-def outcome_of(case: Case, weighed: RankedCandidates, limits: Limits, is_unlisted: bool) -> Outcome:
+def outcome_of(case: Case, weighed: RankedCandidates, limits: JobThresholds, is_unlisted: bool) -> Outcome:
     """`is_unlisted` says that the employer has a valid identifier of a kind that the register lists, but lacks."""
     candidates, by_name = weighed.candidates, weighed.by_name
     is_found_outside = any(each.origin == lookup.OUTSIDE_REGISTER for each in case.statements)
@@ -174,7 +174,7 @@ def outcome_of(case: Case, weighed: RankedCandidates, limits: Limits, is_unliste
     return Outcome(REVIEW if best.probability >= limits.review else NONE, evidence, candidates)
 
 
-def if_it_counts(outcome: Outcome, limits: Limits, index: Index) -> Outcome:
+def if_it_counts(outcome: Outcome, limits: JobThresholds, index: Index) -> Outcome:
     """No clerk is asked to choose among entities that are all outside the frame."""
     if outcome.status != REVIEW:
         return outcome

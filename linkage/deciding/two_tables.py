@@ -10,7 +10,7 @@ from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.deciding.employer import Employer
 from linkage.deciding.linker import Linker
-from linkage.deciding.outcome import LINKED, NONE, REVIEW, REVIEW_AT, Candidate, Thresholds
+from linkage.deciding.outcome import LINKED, NONE, REVIEW, REVIEW_AT, RankedCandidate, Thresholds
 from linkage.evidence.columns import INPUT_COLUMNS, OF_ENTITIES
 from linkage.evidence.explaining import reasons_text, weights_text
 from linkage.evidence.kinds import address
@@ -19,9 +19,9 @@ from linkage.evidence.register import Register, indexed, prepare_register
 from linkage.evidence.statements import statements_of
 from linkage.names.legal_forms import form_label, stated_form
 from linkage.names.other_readings import are_firms
-from linkage.scoring.model import Model, shipped_model
+from linkage.scoring.model import MatchModel, shipped_model
 from linkage.scoring.scorer import Progress, Scorer
-from linkage.text.columns.column_type import Sample
+from linkage.text.columns.column_type import TableSample
 from linkage.text.columns.of_entities import hold_krs
 from linkage.text.columns.siblings import siblings_only
 from linkage.text.identifiers import read_identifiers
@@ -82,7 +82,7 @@ def _ours(table: pd.DataFrame, label: str) -> pd.DataFrame:
     sample = [column.astype(str).mask(column.isna(), "").tolist() for _, column in table.head(200).items()]
     names = dict.fromkeys([*(each.column for each in OF_ENTITIES), "size", "nace"])
     found = {name: header.index(name) for name in names if name in header}
-    whole = Sample(header, sample)
+    whole = TableSample(header, sample)
     narrowed = siblings_only(whole, whole.choose(OF_ENTITIES, found), "name" in found)
     found = narrowed.choose(OF_ENTITIES, {name: at for name, at in found.items() if narrowed.header[at]})
     if "name" not in found:
@@ -98,7 +98,7 @@ def match_prepared(
     top: int,
     thresholds: Thresholds,
     explain: bool,
-    model: Model | None = None,
+    model: MatchModel | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """The result's own columns, indexed by the query's position."""
@@ -113,7 +113,7 @@ def match_prepared(
     found = []
     for at, by_province in enumerate(linker.link(employers_of(queries, index), progress).outcomes):
         outcome = by_province[EVERYWHERE]
-        for rank, candidate in enumerate(outcome.candidates[:top] or [Candidate(-1, 0.0, ())], 1):
+        for rank, candidate in enumerate(outcome.candidates[:top] or [RankedCandidate(-1, 0.0, ())], 1):
             found.append((at, rank, outcome.status if rank == 1 else NONE, outcome.evidence, *candidate))
     result = pd.DataFrame(found, columns=["at", "rank", "status", "evidence", "row", "probability", "pieces"])
     for name, text in (("reasons", reasons_text), ("weights", weights_text)) if explain else ():

@@ -66,7 +66,7 @@ class StatementIndex:
         return case_numbers, statement_numbers
 
 
-class Way(NamedTuple):
+class HypothesisWeights(NamedTuple):
     """One way of being the entity, as weights in log odds that add up. Each is by pair."""
 
     base: Array  # What the name gives; for a name that tells nothing, the chance of one entity among all.
@@ -78,9 +78,9 @@ class Way(NamedTuple):
         return np.asarray(self.base + self.of_class + self.kinds.sum(axis=0))
 
 
-class BothWays(NamedTuple):
-    named: Way
-    unnamed: Way
+class Hypotheses(NamedTuple):
+    named: HypothesisWeights
+    unnamed: HypothesisWeights
 
     @property
     def total(self) -> Array:
@@ -132,7 +132,7 @@ class Weighing:
         odds = np.exp(log_odds.clip(-60, 60))
         return np.asarray(odds / (~self._case_is_listed + self._by_case(odds))[self.case])
 
-    def weighed(self) -> BothWays:
+    def weighed(self) -> Hypotheses:
         """The rates are estimated together with the probabilities, by expectation-maximisation."""
         priors = self._starting_rates()
         rates, missed_share = priors, self._prior.share
@@ -146,7 +146,7 @@ class Weighing:
             missed_share = self._missed_share(ways, missed_share)
         return self._both_ways(rates, missed_share)
 
-    def _both_ways(self, rates: list[Rates], missed_share: float) -> BothWays:
+    def _both_ways(self, rates: list[Rates], missed_share: float) -> Hypotheses:
         """`missed_share` is that of the employers whose names do not find their entities."""
         ones = np.ones(len(self.row))
         blank = KindRatios(ones, ones, 0 * ones, ones)  # So that a job with no statements has a row too.
@@ -154,9 +154,9 @@ class Weighing:
             first, further, lead_odds, further_if_unnamed = np.log([*map(Rates.ratios, rates), blank]).swapaxes(0, 1)
         by_name = self.by_name - self._of_class + share_score(missed_share) - share_score(self._prior.share)
         one_of_all = np.full(len(self.row), -math.log(self._entities))
-        return BothWays(
-            Way(by_name, self._of_class, _with_strongest(first, further)),
-            Way(one_of_all, self._of_class, _with_strongest(lead_odds - one_of_all, further_if_unnamed)),
+        return Hypotheses(
+            HypothesisWeights(by_name, self._of_class, _with_strongest(first, further)),
+            HypothesisWeights(one_of_all, self._of_class, _with_strongest(lead_odds - one_of_all, further_if_unnamed)),
         )
 
     def _starting_rates(self) -> list[Rates]:
@@ -178,7 +178,7 @@ class Weighing:
         rivals = np.exp(self.by_name.clip(-60, 60)) * (chance != best)
         return np.asarray(best * rivals / (1 + self._by_case(rivals)[self.case]))
 
-    def _missed_share(self, ways: BothWays, before: float) -> float:
+    def _missed_share(self, ways: Hypotheses, before: float) -> float:
         """The names alone overstate it where the other evidence bears out poor ones."""
         named, unnamed = (self._by_case(np.exp(way.total.clip(-60, 60))) for way in ways)
         log_odds = np.log((named / (1 + unnamed))[self._case_is_bare & (named > 0)]) - share_score(before)

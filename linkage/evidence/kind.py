@@ -9,7 +9,7 @@ import pyarrow as pa
 from linkage.arrays import Array
 from linkage.evidence.levels import Level
 from linkage.evidence.records import Finding, Statement
-from linkage.text.columns.column_type import Kind
+from linkage.text.columns.column_type import ColumnType
 
 if TYPE_CHECKING:
     from linkage.blocking.index import Index
@@ -37,9 +37,9 @@ class Origin(NamedTuple):
 class InputColumn(NamedTuple):
     """A column that registers and queries may have. `type` has its name, its headers' words and its values' test."""
 
-    type: Kind
+    type: ColumnType
     headers: str = ""  # Whole headers that are taken for it, folded and comma-separated.
-    in_ads: Kind | None = None  # How it is recognised in a table of ads, if ads may have it.
+    in_ads: ColumnType | None = None  # How it is recognised in a table of ads, if ads may have it.
     is_code: bool = False  # A spreadsheet may have turned it into a number.
     is_unmistakable: Callable[[str], object] | None = None  # Of a value. Such values are noticed under any header.
 

@@ -23,7 +23,7 @@ class Agreement(NamedTuple):
     doubt: Array  # The odds that the statement means another firm altogether.
 
 
-class Spread(NamedTuple):
+class ValueFrequencies(NamedTuple):
     """How a level's values lie over the register."""
 
     filled: float  # The share of the entities that have any.
@@ -40,7 +40,7 @@ class Level(Protocol):
     def found(self) -> tuple[Array, Array]:
         """Pairs of a statement and a row that agree."""
 
-    def spread(self) -> Spread: ...
+    def spread(self) -> ValueFrequencies: ...
 
     def compare(self, statement: Array, row: Array) -> Agreement: ...
 
@@ -56,9 +56,9 @@ class ByKey:
     def found(self) -> tuple[Array, Array]:
         return self.attribute.rows(self.keys, MOST_FOUND)
 
-    def spread(self) -> Spread:
+    def spread(self) -> ValueFrequencies:
         attribute = self.attribute
-        return Spread(
+        return ValueFrequencies(
             attribute.is_filled.mean(), attribute.unshared_values / attribute.entities, attribute.unseen_holders
         )
 
@@ -85,7 +85,7 @@ class ByAnyKey:
         statements, rows = zip(*(way.found() for way in self.ways), strict=True)
         return np.concatenate(statements), np.concatenate(rows)
 
-    def spread(self) -> Spread:
+    def spread(self) -> ValueFrequencies:
         return self.ways[0].spread()
 
     def compare(self, statement: Array, row: Array) -> Agreement:
@@ -110,8 +110,8 @@ class ByRow:
         statement, row = np.array(pairs, np.int64).reshape(-1, 2).T
         return statement, row
 
-    def spread(self) -> Spread:
-        return Spread(self.can_differ.mean(), self.can_differ.mean(), 0)
+    def spread(self) -> ValueFrequencies:
+        return ValueFrequencies(self.can_differ.mean(), self.can_differ.mean(), 0)
 
     def compare(self, statement: Array, row: Array) -> Agreement:
         pairs = zip(statement.tolist(), row.tolist(), strict=True)

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.active_period import FOREVER, LIFE
+from linkage.active_period import ACTIVE_PERIOD, FOREVER
 from linkage.arrays import Array, strings
 from linkage.blocking.attributes import Attribute
 from linkage.blocking.columns import clean_identifiers, frame_of, text_column
@@ -38,7 +38,7 @@ def prepare_register(table: pd.DataFrame, any_key: bool = False) -> Register:
     column = partial(text_column, table)
     columns = {name: column(name) for name in ("name", "size", "sector", "nace")}
     columns |= {name: column(name) for name in ("legal_form", "short_name", *["id"] * any_key) if name in table}
-    columns |= {name: pa.array(table[name].to_numpy(np.int32)) for name in LIFE if name in table}
+    columns |= {name: pa.array(table[name].to_numpy(np.int32)) for name in ACTIVE_PERIOD if name in table}
     for kind in KINDS:
         columns |= kind.clean(column, {*table})
     nip, regon, checked, is_unit = clean_identifiers(text_column(table, "nip"), text_column(table, "regon"))
@@ -56,7 +56,7 @@ def prepare_register(table: pd.DataFrame, any_key: bool = False) -> Register:
     by_province = np.argsort(ranks[provinces.indices.to_numpy()[leading]], kind="stable")
     entities = rows.take(leading[by_province])
     is_branch = rows["is_local_unit"].to_numpy()[order] & ~first
-    for name, widest in zip(LIFE, (np.minimum, np.maximum), strict=True) if len(rows) else ():
+    for name, widest in zip(ACTIVE_PERIOD, (np.minimum, np.maximum), strict=True) if len(rows) else ():
         if name in columns:  # A sole trader lives while any of their activities does.
             life = widest.reduceat(rows[name].to_numpy()[order[~is_branch]], np.flatnonzero(first[~is_branch]))
             entities = entities.set_column(entities.column_names.index(name), name, pa.array(life[by_province]))

@@ -40,17 +40,17 @@ _INITIALS = re.compile(r"(?<![\w.])(?:[^\W\d][.-] ?)+[Ii](?:[.-] ?[^\W\d])+(?!\w
 _MAY_BE_UNUSUAL = r"firm|company|profil|pracodawc|grupy|należ| of\s|powered|brand|business|[.-] ?i[.-]| [a-zü./]{2,7}$"
 
 
-class Way(IntEnum):
+class VariantKind(IntEnum):
     WHOLE = 0
     FIRM = 1  # A part that has a legal form: "Brand (Legal Name S.A.)".
     FRAGMENT = 2  # What stands before a dash: "Alfa - autoryzowany dealer".
     TRANSLATED = 3
 
 
-class Reading(NamedTuple):
+class NameVariant(NamedTuple):
     at: int  # The position of the name.
     text: str
-    way: Way
+    way: VariantKind
 
 
 def without_additions(name: str) -> str:
@@ -62,7 +62,7 @@ def without_additions(name: str) -> str:
     return _PARENT.sub("", _PAGE_TEXT.sub("", name[:_LONGEST]))
 
 
-def readings_of(names: list[str]) -> list[Reading]:
+def readings_of(names: list[str]) -> list[NameVariant]:
     """Each name as a whole, in order, and then the other readings.
 
     >>> [each.text for each in readings_of(["Kropka (Kresko Polska S.A.)", "Alfa (Poland) sp. z o.o."])[2:]]
@@ -72,16 +72,16 @@ def readings_of(names: list[str]) -> list[Reading]:
     unusual = _where(plain, _MAY_BE_UNUSUAL)
     for at in unusual:
         plain[at] = without_additions(plain[at])
-    readings = [Reading(at, name, Way.WHOLE) for at, name in enumerate(plain)]
+    readings = [NameVariant(at, name, VariantKind.WHOLE) for at, name in enumerate(plain)]
     for at, name in ((at, plain[at]) for at in unusual):
         joined = _INITIALS.sub(lambda letters: re.sub(r"\W", "", letters[0]), _FOREIGN_END.sub(" Ltd", name))
         # The register may itself have the parent in the name.
         others = {joined, _PAGE_TEXT.sub("", names[at][:_LONGEST]) if name != names[at] else name} - {name}
-        readings += [Reading(at, other, Way.WHOLE) for other in sorted(others)]
+        readings += [NameVariant(at, other, VariantKind.WHOLE) for other in sorted(others)]
     return readings + _parts(plain) + _without_units(plain) + _translated(plain)
 
 
-def _without_units(names: list[str]) -> list[Reading]:
+def _without_units(names: list[str]) -> list[NameVariant]:
     """A company's name ends with its legal form. What follows is mostly an office or a plant of it.
 
     >>> [each.text for each in _without_units(["Alfa S.A. Biuro Rynku Wschodniego", "Alfa sp. z o.o. Beta sp.k."])]
@@ -91,7 +91,7 @@ def _without_units(names: list[str]) -> list[Reading]:
     parsed = parse_names([found["unit"] for _, found in splits])
     are_whole = are_firms([found["firm"] for _, found in splits])
     return [
-        Reading(at, found["firm"], Way.FIRM)
+        NameVariant(at, found["firm"], VariantKind.FIRM)
         for (at, found), is_firm, form in zip(splits, are_whole, parsed.forms, strict=True)
         if is_firm and not form and _opens_a_unit(found["unit"].split()[0].lower())
     ]
@@ -118,39 +118,39 @@ def are_firms(texts: list[str]) -> list[bool]:
     return list((names.forms & (0xFFFF ^ Form.SOME_COMPANY.value) > 0) & (names.lengths > 0))
 
 
-def _translated(names: list[str]) -> list[Reading]:
+def _translated(names: list[str]) -> list[NameVariant]:
     english = _where(names, MAY_BE_ENGLISH)
     return [
-        Reading(at, text, Way.TRANSLATED)
+        NameVariant(at, text, VariantKind.TRANSLATED)
         for at, is_firm in zip(english, are_firms([names[at] for at in english]), strict=True)
         if not is_firm
         for text in translations(names[at])
     ]
 
 
-class _Split(NamedTuple):
+class _SplitName(NamedTuple):
     at: int
     first: str
     second: str
     is_bracket: bool
 
 
-def _parts(names: list[str]) -> list[Reading]:
+def _parts(names: list[str]) -> list[NameVariant]:
     splits = []
     for at, name in enumerate(names):
         if "(" in name and (bracket := _BRACKET.match(name)):
             before, inside, after = bracket.groups()
-            splits.append(_Split(at, before + after, inside, True))
+            splits.append(_SplitName(at, before + after, inside, True))
         elif dash := _DASH.match(name):
-            splits.append(_Split(at, dash[1], dash[2], False))
+            splits.append(_SplitName(at, dash[1], dash[2], False))
     flags = are_firms([text for each in splits for text in (each.first, each.second)])
     firsts, seconds = flags[::2], flags[1::2]
     readings = []
     for (at, first, second, is_bracket), first_is_firm, second_is_firm in zip(splits, firsts, seconds, strict=True):
         if second_is_firm and (is_bracket or first_is_firm or _GROUP.search(first)):
-            readings.append(Reading(at, second.strip(), Way.FIRM))
+            readings.append(NameVariant(at, second.strip(), VariantKind.FIRM))
         if first_is_firm and (second_is_firm or not is_bracket):
-            readings.append(Reading(at, first.strip(), Way.FIRM))
+            readings.append(NameVariant(at, first.strip(), VariantKind.FIRM))
         elif not (is_bracket or first_is_firm or second_is_firm):
-            readings.append(Reading(at, first.strip(), Way.FRAGMENT))
+            readings.append(NameVariant(at, first.strip(), VariantKind.FRAGMENT))
     return readings

@@ -122,7 +122,7 @@ def parse_names(texts: Any, for_keys: bool = False) -> Names:
     del encoded
     spellings = unified.chunk(0).dictionary
     vocabulary, marks = Vocabulary.of(spellings, for_keys), np.asarray(spellings.to_numpy(zero_copy_only=False))
-    reader = _Reader(vocabulary, marks, for_keys)
+    reader = _RoleAssigner(vocabulary, marks, for_keys)
     parts = in_threads(lambda at: reader.read(unified.chunk(at).indices.to_numpy(), counts[at]), range(len(chunks)))
     lengths, words, roles, forms, small_words = (np.concatenate(column) for column in zip(*parts, strict=True))
     width = pc.utf8_length(column).to_numpy()
@@ -138,7 +138,7 @@ def _encode(for_keys: bool, names: pa.Array) -> tuple[Array, pa.Array]:
     return pc.list_value_length(tokens).to_numpy(), tokens.flatten().dictionary_encode()
 
 
-class _Reader:
+class _RoleAssigner:
     """Turns marks and signal words into roles, and then drops them."""
 
     def __init__(self, vocabulary: Vocabulary, marks: Array, for_keys: bool) -> None:

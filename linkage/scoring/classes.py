@@ -12,7 +12,7 @@ _IPF_ITERATIONS = 8
 
 
 @dataclass(frozen=True)
-class Classes:
+class EntityClasses:
     """A cell is the entities that agree in all three, and in whether they are companies."""
 
     cells: Array  # By row of the register.
@@ -22,14 +22,14 @@ class Classes:
     log_ratios: Array
 
     @classmethod
-    def of(cls, index: Index) -> "Classes":
+    def of(cls, index: Index) -> "EntityClasses":
         kinds = (index.records.names.forms > 0) * np.int32(2) + index.is_outside
         codes, cells = renumbered(kinds << 16 | index.sizes.astype(np.int32) << 8 | index.industries, 1 << 18)
         # Sizes and industries are numbered apart inside and outside the frame.
         levels = codes >> 16, codes >> 8, codes & 0x100FF
         return cls(cells, np.bincount(cells), codes >> 17, levels, np.zeros(len(codes)))
 
-    def given(self, rows: Array, chance: Array) -> "Classes":
+    def given(self, rows: Array, chance: Array) -> "EntityClasses":
         """Fit the three together, by proportional fitting, since each partly repeats the others.
 
         Companies and the rest are counted apart, as the model has already weighed the legal form.

@@ -19,7 +19,7 @@ PRIOR_SD = 1.0  # How far the model is expected to be off, in log odds, before a
 _STEPS = 8  # Of Newton's method, which needs about four.
 
 
-class Finds(NamedTuple):
+class BestMatches(NamedTuple):
     """What each of some names found: the log odds that any candidate is right, and the best one's reasons."""
 
     query: Array
@@ -27,7 +27,7 @@ class Finds(NamedTuple):
     reasons: Array
 
     @classmethod
-    def of(cls, scores: Scores) -> "Finds":
+    def of(cls, scores: Scores) -> "BestMatches":
         best = np.flatnonzero(run_starts(scores.query))
         odds = np.logaddexp.reduceat(scores.score, best) if len(best) else np.zeros(0)
         return cls(scores.query[best], odds, scores.reasons[best])
@@ -47,7 +47,7 @@ def favourites_of(found: Scores, queries: Array) -> Array:
     return np.asarray(rows[queries])
 
 
-def fit(finds: Finds, present: Array, decoys: Finds, sure: Array, even: float) -> Array:
+def fit(finds: BestMatches, present: Array, decoys: BestMatches, sure: Array, even: float) -> Array:
     """The weights of the terms.
 
     A find counts by the chance that its name is `present` in the register, and a decoy by how `sure` the hidden link

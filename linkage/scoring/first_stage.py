@@ -4,18 +4,18 @@ import numpy as np
 
 from linkage.arrays import Array, ranks, run_starts
 from linkage.blocking.candidates import BLOCKING_FEATURES, as_if_alone
-from linkage.scoring.model import Model, probabilities, shipped_model
+from linkage.scoring.model import MatchModel, probabilities, shipped_model
 
 _LEAST_CHANCE = 0.004
 _LEAST_FOR_A_DECOY = 0.05
 _MOST_KEPT, _MOST_IN_TOWN = 8, 2
 
 
-def shipped_first_stage() -> Model:
+def shipped_first_stage() -> MatchModel:
     return shipped_model("first_stage")
 
 
-def screen(model: Model, query: Array, row: Array, blocking_features: Array) -> tuple[Array, Array, Array]:
+def screen(model: MatchModel, query: Array, row: Array, blocking_features: Array) -> tuple[Array, Array, Array]:
     """Order the pairs by query and promise, one for each query and row.
 
     Return their positions, their scores, and which are worth a full comparison.
@@ -37,7 +37,7 @@ def screen(model: Model, query: Array, row: Array, blocking_features: Array) -> 
     return at, scores[at], is_kept
 
 
-def without_favourites(model: Model, query: Array, blocking_features: Array) -> Array:
+def without_favourites(model: MatchModel, query: Array, blocking_features: Array) -> Array:
     """Of pairs that have lost their queries' favourites, those that would now be worth a full comparison."""
     blocking_features = as_if_alone(blocking_features, query)
     scores = model.predict(blocking_features)

@@ -21,7 +21,7 @@ _ROWS_AT_ONCE = 256  # So many fit the processor's cache.
 _NAN_GOES_LEFT, _KNOWS_NAN = 2, 8  # Bits of a split's `decision_type`.
 
 
-class _Split(NamedTuple):
+class _TreeSplit(NamedTuple):
     tree: int
     threshold: float
     is_nan_left: bool
@@ -66,7 +66,7 @@ def _fields(text: str) -> dict[str, list[str]]:
     return {name: values.split() for name, _, values in (line.partition("=") for line in text.splitlines())}
 
 
-def _splits(tree: dict[str, list[str]], number: int, node: int, leaves: list[int]) -> Iterator[tuple[int, _Split]]:
+def _splits(tree: dict[str, list[str]], number: int, node: int, leaves: list[int]) -> Iterator[tuple[int, _TreeSplit]]:
     """Those under a node, each with its feature. `leaves` collects the tree's, from the left."""
     if node < 0:
         leaves.append(~node)
@@ -79,11 +79,11 @@ def _splits(tree: dict[str, list[str]], number: int, node: int, leaves: list[int
         int(tree["decision_type"][node]),
     )
     is_nan_left = bool(kind & _NAN_GOES_LEFT) if kind & _KNOWS_NAN else threshold >= 0
-    yield int(tree["split_feature"][node]), _Split(number, threshold, is_nan_left, _ALL ^ left)
+    yield int(tree["split_feature"][node]), _TreeSplit(number, threshold, is_nan_left, _ALL ^ left)
     yield from _splits(tree, number, int(tree["right_child"][node]), leaves)
 
 
-def _table(splits: list[_Split], trees: int) -> tuple[Array, Array]:
+def _table(splits: list[_TreeSplit], trees: int) -> tuple[Array, Array]:
     tree, threshold, is_nan_left, kept = map(np.array, zip(*splits, strict=True))
     thresholds, kept = np.unique(threshold), kept.astype(np.uint32)
     masks = np.full((len(thresholds) + 2, trees), _ALL, np.uint32)

@@ -13,8 +13,8 @@ import numpy as np
 
 from linkage.arrays import Array, run_starts
 from linkage.scoring import decoys
-from linkage.scoring.classes import Classes
-from linkage.scoring.decoys import Finds
+from linkage.scoring.classes import EntityClasses
+from linkage.scoring.decoys import BestMatches
 from linkage.scoring.model import probabilities
 from linkage.scoring.reasons import Reason, has
 from linkage.scoring.scores import Scores
@@ -28,19 +28,19 @@ IF_TRANSLATED = 0.0  # No labelled name is a translation, so one that fits gets 
 
 @dataclass(frozen=True)
 class JobPrior:
-    classes: Classes
+    classes: EntityClasses
     share: float = USUAL_SHARE  # Of absent employers.
     in_province: float = _USUALLY_AT_SEAT  # The share of ads from the province of the seat.
     corrections: Array | None = None  # What the decoys have shown: a weight for each of their terms.
 
     @classmethod
-    def learned(cls, scores: Scores, names: int, classes: Classes, identified: Array | None = None) -> "JobPrior":
+    def learned(cls, scores: Scores, names: int, classes: EntityClasses, identified: Array | None = None) -> "JobPrior":
         """`scores` are of `names` employers known by name alone; `identified` are the rows of their fellows."""
         prior, found, trust = cls(classes), scores.candidates(), _trust(names)
         for _ in range(EM_ITERATIONS if trust else 0):
             chance = trust * probabilities(prior.adjusted(found), found.query)
             prior = prior.given(found, chance, identified)._with_decoys(found, scores.decoys(), chance)
-            odds = Finds.of(found._replace(score=prior.adjusted(found) - share_score(prior.share))).odds
+            odds = BestMatches.of(found._replace(score=prior.adjusted(found) - share_score(prior.share))).odds
             prior = replace(prior, share=absent_share(odds, names))
         return prior
 
@@ -56,7 +56,7 @@ class JobPrior:
         )
 
     def _with_decoys(self, found: Scores, hidden: Scores, chance: Array) -> "JobPrior":
-        finds, rivals = Finds.of(self._as_usual(found)), Finds.of(self._as_usual(hidden))
+        finds, rivals = BestMatches.of(self._as_usual(found)), BestMatches.of(self._as_usual(hidden))
         present, favourite = np.bincount(found.query, chance)[finds.query], chance[run_starts(found.query)]
         sure = favourite[np.searchsorted(finds.query, rivals.query)]
         return replace(self, corrections=decoys.fit(finds, present, rivals, sure, _log_odds(1 - USUAL_SHARE)))
@@ -74,7 +74,7 @@ class JobPrior:
         usual = self._as_usual(found)
         score = usual.score + share_score(self.share)
         if self.corrections is not None:
-            correction = np.einsum("ij,j", Finds.of(usual).terms(), self.corrections)
+            correction = np.einsum("ij,j", BestMatches.of(usual).terms(), self.corrections)
             score = score + correction[np.cumsum(run_starts(found.query)) - 1]
         score = np.where(has(found.reasons, Reason.TRANSLATED), np.minimum(score, IF_TRANSLATED), score)
         return np.asarray(np.where(has(found.reasons, Reason.TRANSLATION_FITS), IF_TRANSLATED, score))

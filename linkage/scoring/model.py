@@ -17,7 +17,7 @@ from linkage.scoring.forest import Forest
 
 
 @dataclass(frozen=True)
-class Model:
+class MatchModel:
     text: str  # LightGBM's own text format.
 
     @cached_property
@@ -36,8 +36,8 @@ class Model:
 
 
 @cache
-def shipped_model(name: str = "weights") -> Model:
-    return Model(files("linkage.scoring").joinpath(f"{name}.txt").read_text(encoding="utf-8"))
+def shipped_model(name: str = "weights") -> MatchModel:
+    return MatchModel(files("linkage.scoring").joinpath(f"{name}.txt").read_text(encoding="utf-8"))
 
 
 def probabilities(scores: Array, groups: Array) -> Array:

@@ -16,22 +16,22 @@ _COMPOUND = re.compile(rf"(?<![\w-]){_PART}(?:-|(?<=\d)(?=\D)|(?<=\D)(?=\d)){_PA
 _MOST_COMPOUNDS = 2
 
 
-class Readings(NamedTuple):
+class ParsedVariants(NamedTuple):
     query: Array  # That each is a reading of.
     way: Array
     records: PlacedNames
     compounds: Array  # For words of two parts, such as "Alfa-Bud" and "7Q": their keys as typed, and reversed.
 
-    def take(self, at: Array) -> "Readings":
-        return Readings(self.query[at], self.way[at], self.records.take(at), self.compounds[at])
+    def take(self, at: Array) -> "ParsedVariants":
+        return ParsedVariants(self.query[at], self.way[at], self.records.take(at), self.compounds[at])
 
 
-def read_queries(queries: pd.DataFrame) -> Readings:
+def read_queries(queries: pd.DataFrame) -> ParsedVariants:
     readings = readings_of(queries["name"].tolist())
     query = np.array([each.at for each in readings], np.int64)
     records = PlacedNames.of(queries.iloc[query].assign(name=[each.text for each in readings]))
     ways = np.array([each.way for each in readings], np.int8)
-    return Readings(query, ways, records, _compounds([each.text for each in readings]))
+    return ParsedVariants(query, ways, records, _compounds([each.text for each in readings]))
 
 
 def _compounds(names: list[str]) -> Array:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from linkage.arrays import Array
-from linkage.names.other_readings import Way
+from linkage.names.other_readings import VariantKind
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,7 +67,7 @@ def _differ(f: Any) -> Any:
 
 def _is_own(f: Any) -> Any:
     """The two names as the clerk sees them, and not a part, a translation or a known name."""
-    return (f.known_name == 0) & (f.reading == Way.WHOLE)
+    return (f.known_name == 0) & (f.reading == VariantKind.WHOLE)
 
 
 def _is_spelt_out(f: Any) -> Any:
@@ -101,10 +101,12 @@ def _is_distinctive(f: Any) -> Any:
 
 _RULES: dict[Reason, Callable[[Any], Any]] = {
     Reason.KNOWN_NAME: lambda f: f.known_name > 0,
-    Reason.TRANSLATION_FITS: lambda f: (f.reading == Way.TRANSLATED) & (f.least_found >= 0.7),
+    Reason.TRANSLATION_FITS: lambda f: (f.reading == VariantKind.TRANSLATED) & (f.least_found >= 0.7),
     Reason.SAME_NAME: lambda f: _is_own(f) & ~_differ(f) & (f.words_lacking == 0),
     Reason.SAME_CORE: lambda f: _is_own(f) & ~_differ(f) & (f.words_lacking > 0) & ~_is_other_branch(f),
-    Reason.PART_OF_NAME: lambda f: np.isin(f.reading, (Way.FIRM, Way.FRAGMENT)) & (f.least_found >= 0.75),
+    Reason.PART_OF_NAME: lambda f: (
+        np.isin(f.reading, (VariantKind.FIRM, VariantKind.FRAGMENT)) & (f.least_found >= 0.75)
+    ),
     Reason.NEARLY_SAME_NAME: lambda f: _is_own(f) & _differ(f) & _is_near(f),
     Reason.RARE_WORD: lambda f: (f.known_name == 0) & _differ(f) & ~_is_near(f) & (f.rarest_in_both >= 0.75),
     Reason.SIMILAR_SPELLING: lambda f: (
@@ -137,7 +139,7 @@ _RULES: dict[Reason, Callable[[Any], Any]] = {
     Reason.LISTED_TWICE: lambda f: f.is_twin > 0,
     Reason.OTHER_PROVINCE: lambda f: f.province < 0,
     Reason.EXACT: lambda f: ~_differ(f),
-    Reason.TRANSLATED: lambda f: f.reading == Way.TRANSLATED,
+    Reason.TRANSLATED: lambda f: f.reading == VariantKind.TRANSLATED,
     Reason.FORMLESS: lambda f: f.query_form_size == 0,
     # Two firms of just one name are strangers: a group gives each of its companies a name of its own.
     Reason.RELATIVE: lambda f: _is_distinctive(f) & (f.identical + f.has_namesakes == 0) & ~_is_local(f),

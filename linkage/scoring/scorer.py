@@ -10,17 +10,17 @@ from rapidfuzz import fuzz
 from rapidfuzz.process import cpdist
 
 from linkage.arrays import Array, in_threads, ranks, scramble
-from linkage.blocking.candidates import Pairs, agreement, find_candidates
+from linkage.blocking.candidates import BlockedPairs, agreement, find_candidates
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.names.parsing import Names
 from linkage.scoring.decoys import favourites_of
 from linkage.scoring.first_stage import screen, shipped_first_stage, without_favourites
-from linkage.scoring.model import Model, probabilities
+from linkage.scoring.model import MatchModel, probabilities
 from linkage.scoring.pairs.context import in_context
 from linkage.scoring.pairs.differences import bodies, may_run
 from linkage.scoring.pairs.features import compare
-from linkage.scoring.readings import Readings, read_queries
+from linkage.scoring.readings import ParsedVariants, read_queries
 from linkage.scoring.reasons import Reason, reason_codes
 from linkage.scoring.scores import OWN_NAME, Scores
 
@@ -31,20 +31,20 @@ _SPELT_ALIKE = 70  # Of 100.
 _PRUNED = -30.0  # Added to a pruned candidate's first score, so that it takes none of the probability.
 
 
-class Screened(NamedTuple):
-    pairs: Pairs
-    kept: Pairs  # Those that are worth a full comparison.
+class ScreenedPairs(NamedTuple):
+    pairs: BlockedPairs
+    kept: BlockedPairs  # Those that are worth a full comparison.
     pruned: Scores  # Enough of the others to fill each query's list.
 
 
-class Compared(NamedTuple):
+class PairFeatures(NamedTuple):
     query: Array
     row: Array
     features: pd.DataFrame
     known_name: Array
 
 
-class Required(NamedTuple):
+class RequiredPairs(NamedTuple):
     """Pairs that other evidence has found, which are scored however unlike their names are."""
 
     query: Array
@@ -54,14 +54,14 @@ class Required(NamedTuple):
 @dataclass(frozen=True)
 class Scorer:
     index: Index
-    model: Model
+    model: MatchModel
     known: KnownNames | None = None
     at_least: int = 1  # Pruned candidates fill a query's list up to this length.
-    first_stage: Model = field(default_factory=shipped_first_stage)
+    first_stage: MatchModel = field(default_factory=shipped_first_stage)
     use_dictionary: bool = True
 
     def scores(
-        self, queries: pd.DataFrame, progress: Progress | None = None, required: Required | None = None
+        self, queries: pd.DataFrame, progress: Progress | None = None, required: RequiredPairs | None = None
     ) -> Scores:
         if not len(queries):
             return Scores.joined([])
@@ -83,7 +83,7 @@ class Scorer:
                 chances[query][int(row)] = float(chance)
         return chances
 
-    def _score_batch(self, readings: Readings, required: Required | None) -> Scores:
+    def _score_batch(self, readings: ParsedVariants, required: RequiredPairs | None) -> Scores:
         pairs, kept, pruned = self.screened(readings)
         reading, row = kept.query, kept.row
         if required:
@@ -96,16 +96,18 @@ class Scorer:
         found = Scores.joined([self._scored(self.compared(readings, reading, row)), pruned]).in_order()
         return Scores.joined([found, self._decoys(readings, pairs, found)]).in_order()
 
-    def screened(self, readings: Readings) -> Screened:
+    def screened(self, readings: ParsedVariants) -> ScreenedPairs:
         """Find the candidates, and let the first stage prune them."""
         pairs = find_candidates(readings.records, self.index)
         at, first, is_kept = screen(self.first_stage, readings.query[pairs.query], pairs.row, pairs.blocking_features)
         pairs = pairs.take(at)
         reasons, own_name = np.full(len(at), Reason.PRUNED.value), np.full(len(at), OWN_NAME)
         rest = Scores(readings.query[pairs.query], pairs.row, first + _PRUNED, reasons, own_name)
-        return Screened(pairs, pairs.take(is_kept), rest.take(~is_kept & (ranks(rest.query) < self.at_least)))
+        return ScreenedPairs(pairs, pairs.take(is_kept), rest.take(~is_kept & (ranks(rest.query) < self.at_least)))
 
-    def compared(self, readings: Readings, reading: Array, row: Array, hidden: Array | None = None) -> Compared:
+    def compared(
+        self, readings: ParsedVariants, reading: Array, row: Array, hidden: Array | None = None
+    ) -> PairFeatures:
         """Compare each pair, and each name with the known names like it. Decoys have a `hidden` row instead."""
         index, records, known_name = self.index, readings.records, np.full(len(row), OWN_NAME)
         features = compare(records, reading, index.records, row, index, self.use_dictionary, hidden)
@@ -119,13 +121,13 @@ class Scorer:
                 np.r_[known_name, known],
             )
         features = in_context(features, readings, reading, row, index, known_name != OWN_NAME)
-        return Compared(readings.query[reading], row, features, known_name)
+        return PairFeatures(readings.query[reading], row, features, known_name)
 
-    def _scored(self, compared: Compared) -> Scores:
+    def _scored(self, compared: PairFeatures) -> Scores:
         query, row, features, known_name = compared
         return Scores(query, row, self.model.score(features), reason_codes(features, query), known_name)
 
-    def _unlike(self, readings: Readings, reading: Array, row: Array) -> Scores:
+    def _unlike(self, readings: ParsedVariants, reading: Array, row: Array) -> Scores:
         """Names with nothing in common need no full comparison."""
         ours, theirs = readings.records.take(reading), self.index.records.take(row)
         our_body, their_body = bodies(ours.names), bodies(theirs.names)
@@ -141,7 +143,7 @@ class Scorer:
         reasons = np.sum([applies * np.int64(reason) for reason, applies in found.items()], axis=0)
         return Scores(readings.query[reading], row, np.full(len(row), _UNLIKE), reasons, np.full(len(row), OWN_NAME))
 
-    def _decoys(self, readings: Readings, pairs: Pairs, found: Scores) -> Scores:
+    def _decoys(self, readings: ParsedVariants, pairs: BlockedPairs, found: Scores) -> Scores:
         """Hide each name's favourite, and score what comes first then: that is what an absent employer would find."""
         query = readings.query[pairs.query]
         hidden = favourites_of(found, query)
@@ -155,7 +157,7 @@ class Scorer:
         return decoys._replace(reasons=decoys.reasons | Reason.DECOY.value)
 
 
-def _not_yet_kept(readings: Readings, kept: Pairs, required: Required) -> tuple[Array, Array]:
+def _not_yet_kept(readings: ParsedVariants, kept: BlockedPairs, required: RequiredPairs) -> tuple[Array, Array]:
     """The readings and rows of this batch's required pairs. A query's first reading is of its whole name."""
     queries, firsts = np.unique(readings.query, return_index=True)
     is_new = ~np.isin(required.query << 24 | required.row, readings.query[kept.query] << 24 | kept.row)
@@ -177,7 +179,7 @@ def _share_a_word(ours: Names, theirs: Names) -> Array:
     return np.asarray(np.bincount(ours.owner[ours.in_core], np.isin(our_stems, their_stems), len(ours)) > 0)
 
 
-def _batches(readings: Readings, queries: int) -> list[Array]:
+def _batches(readings: ParsedVariants, queries: int) -> list[Array]:
     """Positions of readings, a query's together. An even number of batches keeps two cores busy to the end."""
     count = 2 * -(-queries // (2 * _MOST_BATCH))
     batch = readings.query // max(_LEAST_BATCH, -(-queries // count))

@@ -82,13 +82,13 @@ def _calendar_day(text: str, month_first: bool, typed: str) -> date:
     return date(int(third) + 2000 * (len(third) == 2), month, int(first))
 
 
-class Dated(NamedTuple):
+class DateInName(NamedTuple):
     before: str
     day: date
     hour: int | None
 
 
-def date_in_name(name: str) -> Dated | None:
+def date_in_name(name: str) -> DateInName | None:
     """
     >>> date_in_name("02_2018-04-01_06-15-00.zip")
     Dated(before='02_', day=datetime.date(2018, 4, 1), hour=6)
@@ -97,7 +97,7 @@ def date_in_name(name: str) -> Dated | None:
     for found in (each for pattern in _IN_NAMES for each in re.finditer(rf"(?<!\d)(?={pattern}{time})", name)):
         with suppress(ValueError):
             day = date(int(found["y"]), int(found["m"]), int(found["d"]))
-            return Dated(name[: found.start()], day, int(found["hour"]) if found["hour"] else None)
+            return DateInName(name[: found.start()], day, int(found["hour"]) if found["hour"] else None)
     return None
 
 

@@ -18,7 +18,7 @@ class Sense(IntFlag):
     PLACE = 8
 
 
-class Entry(NamedTuple):
+class DictionaryEntry(NamedTuple):
     senses: int
     lemma: str
     place: str  # The place's own name, when the word can be a form of one.
@@ -42,11 +42,11 @@ def has_dictionary() -> bool:
 
 
 @lru_cache(maxsize=400_000)
-def look_up(word: str) -> Entry:
+def look_up(word: str) -> DictionaryEntry:
     """Describe a lower-case word, spelt with its diacritics."""
     analyser = _analyser()
     if analyser is None or not word.isalpha() or len(word) > _LONGEST_WORD:
-        return Entry(0, word, "")
+        return DictionaryEntry(0, word, "")
     with _LOCK:
         readings = analyser.analyse(word)
     senses, place, best = 0, "", (9, False, 0, word)
@@ -66,7 +66,7 @@ def look_up(word: str) -> Entry:
         rank = (0 if tag.startswith(("subst", "adj")) else 1) if sense == _COMMON else 2
         best = min(best, (rank, lemma != word, len(lemma), lemma))
     *_, likeliest_lemma = best
-    return Entry(senses, likeliest_lemma, place)
+    return DictionaryEntry(senses, likeliest_lemma, place)
 
 
 def is_word(word: str) -> bool:

@@ -8,9 +8,9 @@ import pandas as pd
 from linkage.arrays import Array, occurrences, run_starts
 from linkage.blocking.candidates import BLOCKING_FEATURES, agreement, find_candidates
 from linkage.blocking.index import Index
-from linkage.scoring.classes import Classes
+from linkage.scoring.classes import EntityClasses
 from linkage.scoring.job_prior import JobPrior
-from linkage.scoring.model import Model
+from linkage.scoring.model import MatchModel
 from linkage.scoring.readings import read_queries
 from linkage.scoring.reasons import Reason, has, reason_codes
 from linkage.scoring.scorer import Scorer
@@ -29,7 +29,7 @@ _NOT_LEARNED = [
 
 
 @dataclass(frozen=True)
-class Job:
+class LabelledJob:
     queries: pd.DataFrame
     truth: Array  # Each query's row in the index, `ABSENT` or `UNDECIDABLE`.
     index: Index
@@ -59,12 +59,12 @@ class Examples:
         return replace(self, **columns)
 
 
-def _targets(job: Job, query: Array, row: Array) -> Array:
+def _targets(job: LabelledJob, query: Array, row: Array) -> Array:
     truth = job.truth[query]
     return np.asarray((truth == row) + _IF_UNDECIDABLE * ((truth == UNDECIDABLE) & run_starts(query)))
 
 
-def _town_weights(job: Job, towns: Array, row: Array) -> Array:
+def _town_weights(job: LabelledJob, towns: Array, row: Array) -> Array:
     """What linking will add for the town, and the trees must therefore leave out."""
     assert job.at_seat is not None
     theirs = job.index.records
@@ -76,7 +76,7 @@ def _town_weights(job: Job, towns: Array, row: Array) -> Array:
     return np.asarray(np.select([same > 0, same < 0], [np.log(job.at_seat / share), np.log(1 - job.at_seat)]))
 
 
-def first_stage_examples(job: Job) -> Examples:
+def first_stage_examples(job: LabelledJob) -> Examples:
     """For the first stage: every candidate of the names read whole."""
     pairs = find_candidates(read_queries(job.queries).records.take(np.arange(len(job.queries))), job.index)
     query, row, nothing = pairs.query, pairs.row, np.zeros(len(pairs.row))
@@ -85,7 +85,7 @@ def first_stage_examples(job: Job) -> Examples:
     return Examples(features, query, row, _targets(job, query, row), weight, offset, {})
 
 
-def model_examples(job: Job, first_stage: Model, prior: JobPrior | None = None) -> Examples:
+def model_examples(job: LabelledJob, first_stage: MatchModel, prior: JobPrior | None = None) -> Examples:
     """For the model: the candidates that pass the first stage. The prior defaults to the true one."""
     scorer = Scorer(job.index, first_stage, first_stage=first_stage, use_dictionary=job.dictionary)
     readings = read_queries(job.queries)
@@ -96,7 +96,7 @@ def model_examples(job: Job, first_stage: Model, prior: JobPrior | None = None) 
     reasons = reason_codes(features, query)
     if prior is None:
         # To linking, an entity that its name does not find is absent too.
-        prior = JobPrior(Classes.of(job.index), job.absent_share or 1 - (target.sum() + 1) / (len(job.truth) + 2))
+        prior = JobPrior(EntityClasses.of(job.index), job.absent_share or 1 - (target.sum() + 1) / (len(job.truth) + 2))
         prior = prior.given(Scores(query, row, target, reasons, known_name), target)
     offset = prior.offsets(row, reasons)
     offset += 0 if job.giveaway is None else job.giveaway[row]

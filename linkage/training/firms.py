@@ -47,7 +47,7 @@ _FORMS = {
 
 
 @dataclass(frozen=True, slots=True)
-class Firm:
+class InventedFirm:
     regon: str
     nip: str
     name: str  # In full, as the register has it before its cut.
@@ -61,7 +61,7 @@ class Firm:
     is_local: bool  # Advertises only where it has its seat.
 
 
-class Founder:
+class FirmGenerator:
     """Makes firms, no two with one identifier."""
 
     def __init__(self, rng: random.Random) -> None:
@@ -91,7 +91,7 @@ class Founder:
             ):
                 return regon, nip
 
-    def firm(self, is_framed: bool = True) -> Firm:
+    def firm(self, is_framed: bool = True) -> InventedFirm:
         """Outside the frame, entities are small, and most are sole traders."""
         rng, local = self.rng, 0.3 if is_framed else 0.8
         size = rng.choices(("small", "medium", "large"), (55, 25, 20))[0] if is_framed else "small"
@@ -107,7 +107,9 @@ class Founder:
             if self._is_new(fold(advertised) + province) and self._is_new(f"{province}:{name}"):
                 break
         sector, nace = ("public", rng.choice("OPQE")) if draw < 0.03 else ("private", rng.choice("CCCFFGGGHIJKMMN"))
-        return Firm(*self._identifiers(), name, advertised, brand, town, province, size, sector, nace, draw < local)
+        return InventedFirm(
+            *self._identifiers(), name, advertised, brand, town, province, size, sector, nace, draw < local
+        )
 
     def _institution(self, locative: str) -> tuple[str, str]:
         rng = self.rng

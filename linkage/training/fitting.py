@@ -8,7 +8,7 @@ import pandas as pd
 
 from linkage.arrays import Array, run_starts
 from linkage.scoring.forest import MOST_LEAVES
-from linkage.scoring.model import Model, probabilities
+from linkage.scoring.model import MatchModel, probabilities
 from linkage.training.examples import Examples
 
 _SETTINGS = {
@@ -29,7 +29,9 @@ _SETTINGS = {
 ROUNDS = 400
 
 
-def fit(batches: Sequence[Examples], rounds: int = ROUNDS, start: Model | None = None, **settings: Any) -> Model:
+def fit(
+    batches: Sequence[Examples], rounds: int = ROUNDS, start: MatchModel | None = None, **settings: Any
+) -> MatchModel:
     """Maximise the likelihood of the right answer among each query's candidates and absence."""
     import lightgbm
 
@@ -50,15 +52,15 @@ def fit(batches: Sequence[Examples], rounds: int = ROUNDS, start: Model | None =
         num_boost_round=rounds,
         init_model=lightgbm.Booster(model_str=start.text) if start else None,
     )
-    return Model(booster.model_to_string())
+    return MatchModel(booster.model_to_string())
 
 
-def fit_first_stage(batches: Sequence[Examples]) -> Model:
+def fit_first_stage(batches: Sequence[Examples]) -> MatchModel:
     small = {"num_leaves": 10, "min_data_in_leaf": 30, "monotone_constraints_method": "basic"}
     return fit(batches, 30, None, learning_rate=0.35, feature_fraction=1.0, extra_trees=False, **small)
 
 
-def refit(decided: Examples, model: Model) -> Model:
+def refit(decided: Examples, model: MatchModel) -> MatchModel:
     """Add a few small trees, which a clerk's few hundred decisions can support."""
     small = {"num_leaves": 4, "min_data_in_leaf": 10, "min_sum_hessian_in_leaf": 0, "lambda_l2": 10.0}
     return fit([decided], 60, model, learning_rate=0.04, feature_fraction=0.6, extra_trees=False, **small)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from linkage.training.invention import Inventor
+from linkage.training.invention import NameGenerator
 from linkage.training.near_misses import NearMisses
 
 # Each kind with the adjectives that it takes, and whether a town numbers them.
@@ -26,7 +26,7 @@ _NATIONAL_AT_SEAT, _ABSENT = 0.5, 0.2
 
 
 class Institutions:
-    def __init__(self, inventor: Inventor) -> None:
+    def __init__(self, inventor: NameGenerator) -> None:
         self.inventor, self.random, self.parts = inventor, inventor.random, NearMisses(inventor)
         self.words = sorted(set(inventor.pools["common"])) or ["BAJKA"]
 

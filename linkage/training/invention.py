@@ -34,7 +34,7 @@ def without_country(name: str) -> str:
     return re.sub(r"(?<=\w)\s+(?:POLSKA|POLAND)\b", "", name, flags=re.IGNORECASE)
 
 
-class Inventor:
+class NameGenerator:
     """Draws from the words of a real register."""
 
     def __init__(self, register: pd.DataFrame, seed: int) -> None:

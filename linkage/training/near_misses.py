@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from linkage.names.numerals import roman
 from linkage.text.dictionary import Sense, look_up
-from linkage.training.invention import Inventor, initials, split_form
+from linkage.training.invention import NameGenerator, initials, split_form
 
 _LIMITED = " SPÓŁKA Z OGRANICZONĄ ODPOWIEDZIALNOŚCIĄ"
 _SCHOOLS = ("LICEUM OGÓLNOKSZTAŁCĄCE", "SZKOŁA PODSTAWOWA", "PRZEDSZKOLE", "ZESPÓŁ SZKÓŁ", "ŻŁOBEK", "TECHNIKUM")
@@ -33,7 +33,7 @@ class NearMiss(NamedTuple):
 class NearMisses:
     """Each kind is a method. `KINDS` lists those in which the other entity is never the right one."""
 
-    def __init__(self, inventor: Inventor) -> None:
+    def __init__(self, inventor: NameGenerator) -> None:
         self.inventor, self.random, names = inventor, inventor.random, inventor.names
         self.choice = self.random.choice
         self.companies = [(core, form) for core, form in map(split_form, names) if form] or [("ALFA", _LIMITED)]

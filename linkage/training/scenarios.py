@@ -10,9 +10,9 @@ import pandas as pd
 from linkage.evidence.register import indexed
 from linkage.names.parsing import Role, parse_names
 from linkage.scoring.job_prior import USUAL_SHARE
-from linkage.training.examples import UNDECIDABLE, Job
+from linkage.training.examples import UNDECIDABLE, LabelledJob
 from linkage.training.institutions import AT_SEAT, Institutions
-from linkage.training.invention import Inventor, split_form, without_country
+from linkage.training.invention import NameGenerator, split_form, without_country
 from linkage.training.near_misses import NearMisses
 
 FULL_SIZE, WHOLE_REGISTER = 844_280, 5_000_000
@@ -31,7 +31,7 @@ class Scenario:
     absent_share: float | None = None
     at_seat: float | None = None
 
-    def prepare(self) -> "Job":
+    def prepare(self) -> "LabelledJob":
         register = self.register.sort_values(["province", "regon"], ignore_index=True)
         truth = pd.Index(register["regon"]).get_indexer(self.queries["true_regon"])
         truth[self.queries["true_regon"] == "?"] = UNDECIDABLE
@@ -44,11 +44,13 @@ class Scenario:
         index = indexed(register)
         if "in_frame" in register:
             index = index.with_frame(pd.DataFrame({"row": np.flatnonzero(register["in_frame"])}))
-        return Job(self.queries, truth, index, self.weight, self.dictionary, giveaway, self.absent_share, self.at_seat)
+        return LabelledJob(
+            self.queries, truth, index, self.weight, self.dictionary, giveaway, self.absent_share, self.at_seat
+        )
 
 
 def scenarios(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: int = FULL_SIZE) -> Iterator[Scenario]:
-    rng, inventor = np.random.default_rng(seed), Inventor(register, seed)
+    rng, inventor = np.random.default_rng(seed), NameGenerator(register, seed)
     register = register[["regon", "name", "province"]]
     answers = register[register["regon"].isin(queries["true_regon"])]
     others = register.drop(answers.index)
@@ -133,7 +135,7 @@ def _with_few_absent(queries: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _almost_equal(register: pd.DataFrame, inventor: Inventor, count: int) -> Scenario:
+def _almost_equal(register: pd.DataFrame, inventor: NameGenerator, count: int) -> Scenario:
     """The other entity of each near miss is always in the register, and the right one half the time.
 
     The other must be turned down even where hardly anyone is absent, so the scenario stands for such a job.
@@ -153,7 +155,7 @@ def _almost_equal(register: pd.DataFrame, inventor: Inventor, count: int) -> Sce
     return Scenario("almost equal names", queries, register, 0.5, absent_share=_FEW)
 
 
-def _reworded(register: pd.DataFrame, inventor: Inventor, count: int) -> Scenario:
+def _reworded(register: pd.DataFrame, inventor: NameGenerator, count: int) -> Scenario:
     """Companies whose names look less or more like another's than they are."""
     source, draw, queries, rows = NearMisses(inventor), inventor.random, [], []
     for at in range(count):
@@ -173,7 +175,7 @@ def _reworded(register: pd.DataFrame, inventor: Inventor, count: int) -> Scenari
 
 def whole_register(queries: pd.DataFrame, register: pd.DataFrame, seed: int, size: int = WHOLE_REGISTER) -> Scenario:
     """As users have it: mostly sole traders, and a frame that holds a sixth of the rows but most of the employers."""
-    rng, inventor = np.random.default_rng(seed), Inventor(register, seed)
+    rng, inventor = np.random.default_rng(seed), NameGenerator(register, seed)
     absent = queries[queries["true_regon"] == ""].drop_duplicates("group")
     firms = pd.concat([register[register["regon"].isin(queries["true_regon"])], absent])
     firms = firms.sample(frac=0.3, random_state=rng, replace=True)

@@ -5,7 +5,7 @@ from linkage.translator import Translator
 from review import log
 from review.log import ABSENT, ACCEPT, NOTE, REJECT, UNSURE, Decision
 from review.ui.render import printable, short_name
-from review.workspace import Workspace
+from review.workspace import ReviewStore
 
 _VERDICTS = {
     ACCEPT: N_("Accepted"),
@@ -16,7 +16,7 @@ _VERDICTS = {
 }
 
 
-def action_text(workspace: Workspace, decisions: list[Decision], say: Translator) -> str:
+def action_text(workspace: ReviewStore, decisions: list[Decision], say: Translator) -> str:
     first, others = decisions[0], len({(decision.source, decision.employer) for decision in decisions}) - 1
     names = (
         say("{name} and {count} more", name=short_name(first.name), count=others) if others else short_name(first.name)
@@ -26,7 +26,7 @@ def action_text(workspace: Workspace, decisions: list[Decision], say: Translator
     return f"{say(_VERDICTS[first.verdict])}{day}: " + " → ".join(filter(None, (names, answer)))
 
 
-def _entity_name(workspace: Workspace, decision: Decision) -> str:
+def _entity_name(workspace: ReviewStore, decision: Decision) -> str:
     if not (decision.regon or decision.nip):
         return ""
     for link in workspace.links_of([(decision.source, decision.employer)]):

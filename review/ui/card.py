@@ -14,14 +14,14 @@ from linkage.names.legal_forms import with_short_forms
 from linkage.text.places import PROVINCES
 from linkage.translator import Translator
 from review.cards import Card, Choice
-from review.comparison import JOB_TITLES, NAME, Row, Sign, compare, numbers_of, quarters_name, size_and_frame
+from review.comparison import JOB_TITLES, NAME, ComparisonRow, Sign, compare, numbers_of, quarters_name, size_and_frame
 from review.records import Link
 from review.ui import render
 from review.ui.quotes import fewest_lines, quote_lines
 from review.ui.render import AGAINST, ALARM, FOR, fitted, printable, wrapped
 from review.ui.table import ComparisonTable, rule
 from review.worklists.state import Item, point_apart
-from review.workspace import Workspace
+from review.workspace import ReviewStore
 
 _FEW_CHOICES = 2  # They are shown however little room there is.
 _RULES = 2
@@ -29,7 +29,7 @@ _RULES = 2
 
 @dataclass(frozen=True)
 class CardView:
-    workspace: Workspace
+    workspace: ReviewStore
     card: Card
     item: Item
     say: Translator
@@ -108,7 +108,7 @@ class CardView:
             answer = self.workspace.entity(sibling.entity).name if sibling.entity else say("not in the register")
             said = f"{with_short_forms(printable(sibling.name))} → {with_short_forms(printable(answer))}"
             yield Text.assemble((f"{say('Last answer')}: ", "dim"), said)
-        decisions = dict.fromkeys(each for link in card.links for each in link.standing)
+        decisions = dict.fromkeys(each for link in card.links for each in link.effective_decisions)
         for title, lines in (
             (say("Decisions"), [render.decision_line(each, say) for each in decisions]),
             (say("In earlier editions"), [render.decision_line(each, say) for each in card.lapsed]),
@@ -183,5 +183,5 @@ class CardView:
         yield from (line for part in parts for line in wrapped(part, self.width, 3))
 
 
-def _decides(row: Row) -> bool:
+def _decides(row: ComparisonRow) -> bool:
     return row.label == NAME or row.sign == Sign.DIFFERS or bool(row.weight)

@@ -23,7 +23,7 @@ class Dialog(ModalScreen[_Result | None], Generic[_Result]):
         self.box.border_title, self.box.border_subtitle = Text(title), Text(hint)
 
 
-class Finder(Dialog[Any]):
+class SearchDialog(Dialog[Any]):
     """A list that follows what is typed."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("down", "move(1)"), Binding("up", "move(-1)")]
@@ -86,7 +86,7 @@ class NoteDialog(Dialog[str]):
         self.dismiss(event.value)
 
 
-class Chooser(Dialog[list[Any]]):
+class ChoiceDialog(Dialog[list[Any]]):
     """Lists side by side, with one value chosen in each."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("right", "app.focus_next"), Binding("left", "app.focus_previous")]
@@ -110,7 +110,7 @@ class Chooser(Dialog[list[Any]]):
         )
 
 
-class Reader(Dialog[None]):
+class TextDialog(Dialog[None]):
     """A long text to scroll through."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("question_mark,q,t,enter", "dismiss")]

@@ -9,7 +9,7 @@ from review.records import Link
 from review.ui import render
 from review.ui.render import fitted, printable
 from review.worklists import flags
-from review.worklists.listing import Listing, Narrowing
+from review.worklists.listing import Narrowing, QueueListing
 
 NARROWINGS = {
     Narrowing.ALL: N_("the whole queue"),
@@ -21,7 +21,7 @@ NARROWINGS = {
 _FAINT = 0.005
 
 
-def listing_text(listing: Listing, say: Translator, width: int, height: int) -> Text:
+def listing_text(listing: QueueListing, say: Translator, width: int, height: int) -> Text:
     """A heading, and the lines around the one in hand."""
     lines, state = listing.lines(), listing.state
     at = next((at for at, link in enumerate(lines) if listing.is_in_hand(link)), None)
@@ -41,7 +41,7 @@ def listing_text(listing: Listing, say: Translator, width: int, height: int) -> 
     return Text("\n").join([title, *shown])
 
 
-def _line(listing: Listing, link: Link, is_flagged: bool, width: int) -> Text:
+def _line(listing: QueueListing, link: Link, is_flagged: bool, width: int) -> Text:
     best = listing.best_candidate(link)
     if best and best.probability < _FAINT:
         best = None

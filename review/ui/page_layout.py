@@ -15,7 +15,7 @@ from review.ui.actions import action_text
 from review.ui.listing import listing_text
 from review.ui.render import ALARM, printable
 from review.ui.status import status_text
-from review.worklists.listing import Listing
+from review.worklists.listing import QueueListing
 from review.worklists.queue import Queue
 from review.worklists.state import ReviewState
 
@@ -23,13 +23,13 @@ _FRAME_LINES, _RECENT = 4, 3
 _TALL, _WIDE = 30, 150  # From here on the last decisions have lines of their own, and the list stands beside the card.
 
 
-class Frame(Screen[None]):
+class PageLayout(Screen[None]):
     AUTO_FOCUS = ""
 
     def __init__(self, state: ReviewState, say: Translator) -> None:
         super().__init__()
         self.state, self.say = state, say
-        self.listing: Listing | None = None
+        self.listing: QueueListing | None = None
         self.status, self.lines, self.body, self.recent, self.said, self.foot = (
             Static(id=name) for name in ("status", "lines", "body", "recent", "said", "keys")
         )

@@ -16,7 +16,7 @@ from linkage.names.legal_forms import with_short_forms
 from linkage.text.places import PROVINCES
 from linkage.translator import Translator
 from review.comparison import numbers_of, quarter_name, size_and_frame
-from review.log import Decision, Served
+from review.log import Decision, EditionPeriod
 from review.marking import Mark, marked
 from review.records import Entity, Link
 
@@ -129,7 +129,7 @@ def decision_line(decision: Decision, say: Translator) -> str:
     return f"{decision.clerk}, {decision.decided_at[:10]}: {say(decision.verdict)} {decision.regon or decision.nip}"
 
 
-def edition_line(served: Served, say: Translator) -> str:
+def edition_line(served: EditionPeriod, say: Translator) -> str:
     """Nothing, while there is but one."""
     if served.start:
         return say("register edition from {quarter}", quarter=quarter_name(served.start))
@@ -144,7 +144,11 @@ def found_text(entity: Entity, typed: str, say: Translator) -> Text:
 
 
 def history_text(link: Link, entity: Entity | None, say: Translator) -> Text:
-    how = decision_line(link.standing[-1], say) if link.standing else f"{say(link.status)} {link.probability:.0%}"
+    how = (
+        decision_line(link.effective_decisions[-1], say)
+        if link.effective_decisions
+        else f"{say(link.status)} {link.probability:.0%}"
+    )
     edition = edition_line(link.served, say)
     where = ", ".join(filter(None, ("CBOP" * (link.source == "cbop"), PROVINCES.get(link.province), edition)))
     return Text.assemble(

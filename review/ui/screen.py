@@ -18,18 +18,18 @@ from review.search import entities_with_number, is_number, number_fault, search_
 from review.ui import keys, render
 from review.ui.actions import action_text
 from review.ui.card import CardView
-from review.ui.dialogs import Chooser, Finder, NoteDialog, Reader
+from review.ui.dialogs import ChoiceDialog, NoteDialog, SearchDialog, TextDialog
 from review.ui.listing import NARROWINGS
-from review.ui.page_layout import Frame
+from review.ui.page_layout import PageLayout
 from review.ui.quotes import full_texts
 from review.ui.status import end_text
 from review.ui.typed_number import TypedNumber
-from review.worklists.listing import Listing, Narrowing
+from review.worklists.listing import Narrowing, QueueListing
 from review.worklists.queue import VIEWS, Filter, Queue
 from review.worklists.state import ReviewState
 
 
-class ReviewScreen(Frame):
+class ReviewScreen(PageLayout):
     BINDINGS: ClassVar[list[BindingType]] = [
         *keys.bindings([*keys.KEYS, *keys.ONLY_IN_LIST]),
         Binding("down,j", "step(1)"),
@@ -280,7 +280,7 @@ class ReviewScreen(Frame):
 
     def action_list(self) -> None:
         if self.queue:
-            self.listing = None if self.listing else Listing(self.state)
+            self.listing = None if self.listing else QueueListing(self.state)
             self.state.in_turn, self.state.kept = self.listing.following if self.listing else None, set()
             self._keeping_choices(lambda: None if self.card else self.state.advance())
 
@@ -305,18 +305,18 @@ class ReviewScreen(Frame):
         if self.listing:
             options = {narrowing: self.say(words) for narrowing, words in NARROWINGS.items()}
             hint = self.say("Arrows choose, Enter applies")
-            self.app.push_screen(Chooser(self.say("narrow"), hint, [options], [self.listing.narrowing]), apply)
+            self.app.push_screen(ChoiceDialog(self.say("narrow"), hint, [options], [self.listing.narrowing]), apply)
 
     # Dialogues.
 
     def action_help(self) -> None:
         text = keys.help_text(self.queue is None, self.say)
-        self.app.push_screen(Reader(self.say("Keys"), self.say("Esc closes"), text))
+        self.app.push_screen(TextDialog(self.say("Keys"), self.say("Esc closes"), text))
 
     def action_texts(self) -> None:
         if card := self.card:
             hint = self.say("Arrows scroll; Esc closes")
-            self.app.push_screen(Reader(render.printable(card.link.name), hint, full_texts(card, self.say)))
+            self.app.push_screen(TextDialog(render.printable(card.link.name), hint, full_texts(card, self.say)))
 
     def action_web(self) -> None:
         if self.card:
@@ -337,7 +337,9 @@ class ReviewScreen(Frame):
 
         self.tell("")
         name, hint = render.printable(link.name), say("Enter picks, then a accepts; Esc closes")
-        finder = Finder(name, hint, say("Words, NIP, REGON or KRS"), why_nothing, find, render.printable(text) or name)
+        finder = SearchDialog(
+            name, hint, say("Words, NIP, REGON or KRS"), why_nothing, find, render.printable(text) or name
+        )
         self.app.push_screen(finder, self.offer)
 
     def action_history(self) -> None:
@@ -355,7 +357,9 @@ class ReviewScreen(Frame):
 
         if self.queue:
             prompt, hint = say("Employer's name, the entity's NIP or REGON, or @clerk"), say("Enter opens; Esc closes")
-            self.app.push_screen(Finder(say("history"), hint, prompt, lambda _: say("Nothing found"), find), reopen)
+            self.app.push_screen(
+                SearchDialog(say("history"), hint, prompt, lambda _: say("Nothing found"), find), reopen
+            )
 
     def action_filter(self) -> None:
         if (queue := self.queue) is None:
@@ -379,4 +383,4 @@ class ReviewScreen(Frame):
             {"": self.say("all provinces"), **PROVINCES},
         ]
         hint = self.say("Tab moves, arrows choose, Enter applies")
-        self.app.push_screen(Chooser(self.say("filter"), hint, columns, queue.filter), apply)
+        self.app.push_screen(ChoiceDialog(self.say("filter"), hint, columns, queue.filter), apply)

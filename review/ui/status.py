@@ -8,7 +8,7 @@ from linkage.translator import Translator
 from review.comparison import quarter_name
 from review.ui.render import printable
 from review.worklists.queue import FirstItems, Queue
-from review.worklists.sample import Sample
+from review.worklists.sample import AuditSample
 from review.worklists.state import ReviewState
 
 _BAR = 12
@@ -27,7 +27,7 @@ def status_text(state: ReviewState, say: Translator) -> Text:
             else _outlook(work, say)
         )
     else:
-        assert isinstance(work, Sample)
+        assert isinstance(work, AuditSample)
         title = say("Audit of {quarter}", quarter=quarter_name(work.audit.plan.quarter))
         below = say("Scores and links are hidden. Choose the right entity, or press n.")
     filled = _BAR * state.done // (state.done + left) if left else _BAR
@@ -64,7 +64,7 @@ def end_text(state: ReviewState, say: Translator, is_in_list: bool) -> Text:
     lines = [Text(say("Nothing is left here."), "bold")]
     if left := state.work.left():
         lines.append(Text(say("{count} more are with other clerks or left for later; Space looks again.", count=left)))
-    if isinstance(state.work, Sample):
+    if isinstance(state.work, AuditSample):
         lines.append(Text(say("u undoes, q quits and shows the error rates.")))
     else:
         lines.append(Text(say("u undoes, f changes the filter, h shows the history, q quits.")))

@@ -7,7 +7,7 @@ from rich.text import Text
 from linkage.evidence.kinds.clause import OTHER_NAMES
 from linkage.names.legal_forms import with_short_forms
 from linkage.translator import Translator
-from review.comparison import NAME, Row, Sign
+from review.comparison import NAME, ComparisonRow, Sign
 from review.ui import render
 from review.ui.render import AGAINST, FOR, fitted, printable, wrapped
 
@@ -31,7 +31,7 @@ def rule(width: int, *titles: tuple[int, str]) -> Text:
 
 
 class ComparisonTable:
-    def __init__(self, rows: list[Row], say: Translator, width: int) -> None:
+    def __init__(self, rows: list[ComparisonRow], say: Translator, width: int) -> None:
         self._say, self._width = say, width
         self._weights = [row.weight for row in rows if row.weight is not None]
         self._label = max(_LEAST_LABEL_WIDTH, *(len(say(row.label)) + 1 for row in rows))
@@ -45,7 +45,7 @@ class ComparisonTable:
         theirs = self._label + self._left + 3, say("In the register") if has_entity else ""
         return rule(self._width, (self._label, say("In the ads")), theirs, (self._width - len(total) - 1, total))
 
-    def lines(self, row: Row, most: int) -> list[Text]:
+    def lines(self, row: ComparisonRow, most: int) -> list[Text]:
         """The employer's side takes the entity's room too, where that has nothing."""
         ours, theirs = (printable(self._say.show(text)) for text in (row.ours, row.theirs))
         if row.label == NAME:

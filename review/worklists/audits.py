@@ -12,8 +12,8 @@ from linkage.messages import _, figure, span
 from review import log
 from review.log import FINAL, LIST, PAGE, UNDO
 from review.resolution import decisions_on, resolve
-from review.worklists.influence import RunningCounts
-from review.workspace import Workspace
+from review.worklists.influence import LiveEstimate
+from review.workspace import ReviewStore
 
 BOTH, PRACUJ, UNLINKED = KINDS = ("both", "pracuj", "unlinked")
 LABELS = {
@@ -25,7 +25,7 @@ LABELS = {
 }
 
 
-class Plan(NamedTuple):
+class AuditPlan(NamedTuple):
     quarter: int
     seed: int = 0
     both: int = 50
@@ -37,13 +37,13 @@ class Plan(NamedTuple):
 
 class Audit(NamedTuple):
     id: int
-    plan: Plan
+    plan: AuditPlan
     table: dict[str, list[int]]  # The capture table when the sample was drawn.
     pools: dict[str, int]  # How many employers of each kind there were then.
     drawn_at: str
 
 
-class Rate(NamedTuple):
+class ErrorRate(NamedTuple):
     kind: str
     drawn: int
     checked: int
@@ -63,18 +63,18 @@ def audits(db: sqlite3.Connection) -> list[Audit]:
         "FROM audits ORDER BY id"
     )
     return [
-        Audit(number, Plan(*plan), json.loads(table), json.loads(pools), when)
+        Audit(number, AuditPlan(*plan), json.loads(table), json.loads(pools), when)
         for number, table, pools, when, *plan in rows
     ]
 
 
-def kind_of(counts: RunningCounts, quarter: int, entity: int | None) -> str:
+def kind_of(counts: LiveEstimate, quarter: int, entity: int | None) -> str:
     if entity is None or not counts.is_counted(quarter, entity):
         return UNLINKED
     return BOTH if counts.in_cbop(quarter, entity) else PRACUJ
 
 
-def draw(workspace: Workspace, counts: RunningCounts, plan: Plan) -> Audit:
+def draw(workspace: ReviewStore, counts: LiveEstimate, plan: AuditPlan) -> Audit:
     """The same plan gives the audit that it gave before, so that it can be gone on with."""
     db = workspace.db
     for audit in audits(db):
@@ -101,12 +101,12 @@ def draw(workspace: Workspace, counts: RunningCounts, plan: Plan) -> Audit:
     return audits(db)[-1]
 
 
-class Item(NamedTuple):
+class AuditItem(NamedTuple):
     link: int  # As it was when the sample was drawn.
     entity: int | None
 
 
-def items_now(workspace: Workspace, audit: Audit) -> dict[int, Item]:
+def items_now(workspace: ReviewStore, audit: Audit) -> dict[int, AuditItem]:
     """In the sample's order, by the link that stands for each today, in whichever edition now serves the quarter."""
     sql = "SELECT link, entity, employer, province FROM audit_items WHERE audit = ? ORDER BY position"
     rows, links = workspace.db.execute(sql, (audit.id,)).fetchall(), defaultdict(list)
@@ -114,15 +114,15 @@ def items_now(workspace: Workspace, audit: Audit) -> dict[int, Item]:
         if link.served.start <= audit.plan.quarter < link.served.stop:
             for key in (link.employer, *link.formerly):
                 links[key].append(link)
-    found: dict[int, Item] = {}
+    found: dict[int, AuditItem] = {}
     for drawn, entity, employer, province in rows:
         if own := links[employer]:
             best = max(own, key=lambda each: (each.employer == employer, each.province == province, each.ads, each.id))
-            found.setdefault(best.id, Item(drawn, entity))
+            found.setdefault(best.id, AuditItem(drawn, entity))
     return found
 
 
-def audit_in_use(workspace: Workspace, quarter: int, strata: str, max_age: int) -> Audit | None:
+def audit_in_use(workspace: ReviewStore, quarter: int, strata: str, max_age: int) -> Audit | None:
     """The quarter's latest finished audit, or else the one that has got furthest. These settings come first."""
 
     def progress(audit: Audit) -> tuple[int, ...]:
@@ -135,7 +135,7 @@ def audit_in_use(workspace: Workspace, quarter: int, strata: str, max_age: int) 
     return max((each for each in own if checked_items(workspace.db, each.id)), key=progress, default=None)
 
 
-class Finding(NamedTuple):
+class AuditFinding(NamedTuple):
     link: int
     verdict: str
     entity: int | None
@@ -143,41 +143,41 @@ class Finding(NamedTuple):
     decision: str  # The uid of the correction, if it made one.
 
 
-def add_finding(db: sqlite3.Connection, audit: int, finding: Finding) -> None:
+def add_finding(db: sqlite3.Connection, audit: int, finding: AuditFinding) -> None:
     db.execute("INSERT INTO audit_findings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", (audit, *finding, log.now()))
 
 
-def findings(db: sqlite3.Connection, audit: int) -> dict[int, Finding]:
+def findings(db: sqlite3.Connection, audit: int) -> dict[int, AuditFinding]:
     """Each item's latest finding, the newest last, but for those that the auditor took back."""
-    found: dict[int, Finding] = {}
+    found: dict[int, AuditFinding] = {}
     for row in db.execute(
-        f"SELECT {', '.join(Finding._fields)} FROM audit_findings WHERE audit = ? ORDER BY id", (audit,)
+        f"SELECT {', '.join(AuditFinding._fields)} FROM audit_findings WHERE audit = ? ORDER BY id", (audit,)
     ):
-        finding = Finding(*row)
+        finding = AuditFinding(*row)
         found.pop(finding.link, None)
         if finding.verdict != UNDO:
             found[finding.link] = finding
     return found
 
 
-class Checked(NamedTuple):
+class AuditedLink(NamedTuple):
     kind: str
     drawn: int | None  # The entity when the sample was drawn.
     found: int | None
 
 
-def checked_items(db: sqlite3.Connection, audit: int) -> list[Checked]:
+def checked_items(db: sqlite3.Connection, audit: int) -> list[AuditedLink]:
     """The items on which the auditor was sure."""
     found = findings(db, audit)
     rows = db.execute("SELECT link, kind, entity FROM audit_items WHERE audit = ?", (audit,))
     return [
-        Checked(kind, entity, found[link].entity)
+        AuditedLink(kind, entity, found[link].entity)
         for link, kind, entity in rows
         if link in found and found[link].verdict in FINAL
     ]
 
 
-def error_rates(db: sqlite3.Connection, audit: int) -> list[Rate]:
+def error_rates(db: sqlite3.Connection, audit: int) -> list[ErrorRate]:
     drawn = Counter(kind for (kind,) in db.execute("SELECT kind FROM audit_items WHERE audit = ?", (audit,)))
     items = checked_items(db, audit)
     return [
@@ -185,12 +185,12 @@ def error_rates(db: sqlite3.Connection, audit: int) -> list[Rate]:
     ]
 
 
-def _rate(kind: str, drawn: int, wrong: list[bool]) -> Rate:
+def _rate(kind: str, drawn: int, wrong: list[bool]) -> ErrorRate:
     figures = (sum(wrong) / len(wrong), *exact_interval(sum(wrong), len(wrong))) if wrong else (None, None, None)
-    return Rate(kind, drawn, len(wrong), sum(wrong), *figures)
+    return ErrorRate(kind, drawn, len(wrong), sum(wrong), *figures)
 
 
-def _decided_items(workspace: Workspace, audit: Audit) -> Iterator[tuple[log.Decision, bool | None]]:
+def _decided_items(workspace: ReviewStore, audit: Audit) -> Iterator[tuple[log.Decision, bool | None]]:
     """The clerks' decisions that stood in the sample when it was drawn, and whether each was wrong, once checked."""
     found, items = findings(workspace.db, audit.id), items_now(workspace, audit)
     for stored in workspace.links_by_id(items):
@@ -200,14 +200,16 @@ def _decided_items(workspace: Workspace, audit: Audit) -> Iterator[tuple[log.Dec
         link = resolve(workspace, stored, [each for each in before if not (finding and each.uid == finding.decision)])
         is_wrong = finding.entity != item.entity if finding and finding.verdict in FINAL else None
         if link.evidence == CLERK:
-            yield from {each.clerk: (each, is_wrong) for each in link.standing if each.verdict in FINAL}.values()
+            yield from {
+                each.clerk: (each, is_wrong) for each in link.effective_decisions if each.verdict in FINAL
+            }.values()
 
 
-def checked_decisions(workspace: Workspace, audit: Audit) -> list[tuple[log.Decision, bool]]:
+def checked_decisions(workspace: ReviewStore, audit: Audit) -> list[tuple[log.Decision, bool]]:
     return [(each, is_wrong) for each, is_wrong in _decided_items(workspace, audit) if is_wrong is not None]
 
 
-def bulk_rates(workspace: Workspace, audit: Audit) -> list[Rate]:
+def bulk_rates(workspace: ReviewStore, audit: Audit) -> list[ErrorRate]:
     """Of the sample's items that were decided several at a time, if it has any."""
     by_way = defaultdict(list)
     for decision, is_wrong in _decided_items(workspace, audit):

@@ -18,7 +18,7 @@ _USUAL_SUCCESS, _PRIOR_SEARCHES = {True: 0.05, False: 0.3}, 10
 _NEGLIGIBLE = 0.1  # Of the standard error. An error that large adds 0.5% to the root mean square error.
 
 
-class RunningCounts(Protocol):
+class LiveEstimate(Protocol):
     @property
     def quarters(self) -> list[int]: ...
     def quarters_of(self, link: int) -> list[int]: ...
@@ -43,7 +43,7 @@ class Influence(NamedTuple):
     variance: float
 
 
-class Outlook(NamedTuple):
+class QuarterOutlook(NamedTuple):
     quarter: int
     estimate: float
     se: float
@@ -60,14 +60,14 @@ class Outlook(NamedTuple):
         return self.reach < _NEGLIGIBLE
 
 
-class Searches:
+class SearchSuccess:
     """How often clerks find an employer that is none of its candidates: where its company's name is known, and not."""
 
     def __init__(self, decided: Iterable[Link]) -> None:
         outcomes = {
             (link.item, _names_company(link), each.via == SEARCH)
             for link in decided
-            for each in link.standing
+            for each in link.effective_decisions
             if each.via == SEARCH or (each.verdict, each.via) == (ABSENT, CARD)
         }
         self._counts = Counter(outcome[1:] for outcome in outcomes)
@@ -89,7 +89,7 @@ def _names_company(link: Link) -> bool:
     return in_clause or bool(forms_in(link.name))
 
 
-def influence_of(link: Link, counts: RunningCounts, promise: float) -> dict[int, Influence]:
+def influence_of(link: Link, counts: LiveEstimate, promise: float) -> dict[int, Influence]:
     """By quarter."""
     quarters = counts.quarters_of(link.id)
     if not quarters:

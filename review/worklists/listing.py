@@ -26,7 +26,7 @@ def domain_of(link: Link | None) -> str:
     return next(filter(None, map(registered_domain, sites)), "")
 
 
-class Listing:
+class QueueListing:
     """Its order is fixed when it is narrowed, so that no line moves under the clerk's hand."""
 
     def __init__(self, state: ReviewState) -> None:

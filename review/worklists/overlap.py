@@ -17,7 +17,9 @@ class Overlap(NamedTuple):
         if not self.percent or link.evidence != CLERK or link.conflict:
             return None
         is_drawn = zlib.crc32(link.employer.encode(errors="replace")) % 10_000 < 100 * self.percent
-        if not is_drawn or any(each.clerk == self.clerk or each.via in (AUDIT, OVERLAP) for each in link.standing):
+        if not is_drawn or any(
+            each.clerk == self.clerk or each.via in (AUDIT, OVERLAP) for each in link.effective_decisions
+        ):
             return None
-        own = [each for each in link.standing if each.verdict in FINAL and link.served.was_seen_by(each)]
+        own = [each for each in link.effective_decisions if each.verdict in FINAL and link.served.was_seen_by(each)]
         return own[-1] if len(own) == 1 else None

@@ -10,10 +10,10 @@ from linkage.messages import N_
 from review import log
 from review.records import Link
 from review.resolution import decided_links, resolve
-from review.worklists.influence import Influence, Outlook, RunningCounts, Searches, influence_of
+from review.worklists.influence import Influence, LiveEstimate, QuarterOutlook, SearchSuccess, influence_of
 from review.worklists.overlap import Overlap
 from review.worklists.siblings import Siblings
-from review.workspace import Workspace
+from review.workspace import ReviewStore
 
 OPEN, UNSURE, CONFLICTS, NO_CANDIDATE = N_("open"), N_("unsure"), N_("conflicts"), N_("no-candidate")
 VIEWS = (OPEN, UNSURE, CONFLICTS, NO_CANDIDATE)
@@ -44,7 +44,7 @@ class Queue:
     """An item is an employer in one edition. Its first link stands for it."""
 
     def __init__(
-        self, workspace: Workspace, read_counts: Callable[[], RunningCounts], chosen: Filter, overlap: Overlap
+        self, workspace: ReviewStore, read_counts: Callable[[], LiveEstimate], chosen: Filter, overlap: Overlap
     ) -> None:
         self.workspace, self._read_counts = workspace, read_counts
         self.filter, self.overlap = chosen, overlap
@@ -74,7 +74,9 @@ class Queue:
 
     def _read_links(self) -> None:
         self.links = {link.id: link for link in self.workspace.doubtful_links()}
-        for link in sorted(decided_links(self.workspace), key=lambda link: [e.decided_at for e in link.standing[-1:]]):
+        for link in sorted(
+            decided_links(self.workspace), key=lambda link: [e.decided_at for e in link.effective_decisions[-1:]]
+        ):
             self._update(link)
 
     def _update(self, link: Link) -> None:
@@ -107,7 +109,7 @@ class Queue:
 
     def _refit(self) -> None:
         self.counts.refit()
-        self._changes, self.searches, self._stale = 0, Searches(self.links.values()), list(self.links)
+        self._changes, self.searches, self._stale = 0, SearchSuccess(self.links.values()), list(self.links)
 
     def _weigh(self, ids: Iterable[int]) -> None:
         for link in filter(None, map(self.links.get, ids)):
@@ -199,13 +201,13 @@ class Queue:
         rank = self._link_ranks[self.links[link_id].item].get(link_id) if link_id in self.links else None
         return abs(rank.minus_change) if rank else 0.0
 
-    def outlook(self) -> Outlook | None:
+    def outlook(self) -> QuarterOutlook | None:
         """For the filter's quarter, or else for the one that the open items can move most, in standard errors."""
         found = []
         for quarter in [self.filter.quarter] if self.filter.quarter else self.counts.quarters:
             if fitted := self.counts.estimate(quarter):
                 mean, spread = round(self._means[quarter], 3), 1.96 * math.sqrt(abs(round(self._variances[quarter], 3)))
-                found.append(Outlook(quarter, *fitted, mean - spread, mean + spread))
+                found.append(QuarterOutlook(quarter, *fitted, mean - spread, mean + spread))
         return max(found, key=lambda each: (each.reach, each.quarter), default=None)
 
     def record(self, link: Link, decision: log.Decision) -> None:
@@ -232,7 +234,7 @@ class Queue:
 class FirstItems(Queue):
     """A few items to start on while the whole queue loads."""
 
-    def __init__(self, workspace: Workspace, counts: RunningCounts, chosen: Filter, links: list[Link]) -> None:
+    def __init__(self, workspace: ReviewStore, counts: LiveEstimate, chosen: Filter, links: list[Link]) -> None:
         self._given = links
         super().__init__(workspace, lambda: counts, chosen, Overlap())
 

@@ -3,12 +3,12 @@
 from review import log
 from review.log import ACCEPT, AUDIT, FINAL, UNDO, Decision
 from review.records import Link
-from review.worklists.audits import Audit, Finding, add_finding, findings, items_now
-from review.workspace import Workspace
+from review.worklists.audits import Audit, AuditFinding, add_finding, findings, items_now
+from review.workspace import ReviewStore
 
 
-class Sample:
-    def __init__(self, workspace: Workspace, audit: Audit) -> None:
+class AuditSample:
+    def __init__(self, workspace: ReviewStore, audit: Audit) -> None:
         self.workspace, self.db, self.audit = workspace, workspace.db, audit
         self.reload()
 
@@ -63,7 +63,7 @@ class Sample:
             entity = (
                 item.entity if self.workspace.find_entity(link.edition, drawn.regon, drawn.nip) == entity else entity
             )
-        self._add(Finding(item.link, decision.verdict, entity, decision.clerk, decision.uid if corrects else ""))
+        self._add(AuditFinding(item.link, decision.verdict, entity, decision.clerk, decision.uid if corrects else ""))
 
     def latest(self, clerk: str, most: int) -> list[list[Decision]]:
         """The auditor's findings, as if they were decisions."""
@@ -82,8 +82,8 @@ class Sample:
         if not own:
             return None
         log.append(self.db, [log.undoing(each, clerk) for each in log.with_uid(self.db, own[-1].decision)])
-        self._add(Finding(own[-1].link, UNDO, None, clerk, ""))
+        self._add(AuditFinding(own[-1].link, UNDO, None, clerk, ""))
         return [link for link, item in self._items.items() if item.link == own[-1].link]
 
-    def _add(self, finding: Finding) -> None:
+    def _add(self, finding: AuditFinding) -> None:
         add_finding(self.db, self.audit.id, finding)

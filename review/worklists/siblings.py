@@ -5,13 +5,13 @@ from functools import cache, partial
 
 from review.records import Link
 from review.search import is_rare, telling_words
-from review.workspace import Workspace
+from review.workspace import ReviewStore
 
 _FIRST_WORDS = 3
 
 
 class Siblings:
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: ReviewStore) -> None:
         self._names: dict[int, list[str]] = {}
         self._by_word: dict[tuple[int, str, str], set[int]] = defaultdict(set)
         self._is_rare = cache(partial(is_rare, workspace))

@@ -14,7 +14,7 @@ from review.log import ACCEPT, CARD, LIST, NOTE, OVERLAP, REJECT, SEARCH, UNSURE
 from review.records import Entity, Link
 from review.resolution import current_link
 from review.worklists import flags, leases
-from review.workspace import Workspace
+from review.workspace import ReviewStore
 
 
 class Worklist(Protocol):
@@ -47,14 +47,14 @@ class Item(NamedTuple):
         return self.links if self.apart is None else [self.links[self.apart]]
 
 
-class Answer(NamedTuple):
+class ClerkAnswer(NamedTuple):
     links: Sequence[Link]
     verdict: str
     entities: Sequence[Entity | None] = (None,)
 
 
 class ReviewState:
-    def __init__(self, workspace: Workspace, clerk: str, work: Worklist) -> None:
+    def __init__(self, workspace: ReviewStore, clerk: str, work: Worklist) -> None:
         self.workspace, self.db, self.clerk, self.work = workspace, workspace.db, clerk, work
         self.item = Item()
         self.passed: set[int] = set()  # Put off, or found unsure again: not offered until the next reload.
@@ -164,7 +164,7 @@ class ReviewState:
         was_offered = entity is None or any(each.entity == entity.id for link in links for each in link.candidates)
         via = OVERLAP if self.item.is_blind else CARD if was_offered or verdict != ACCEPT else SEARCH
         with self.saving():
-            self._record([Answer(links, verdict, (entity, *twins))], via, everywhere)
+            self._record([ClerkAnswer(links, verdict, (entity, *twins))], via, everywhere)
             after = [each for link in links if (each := current_link(self.workspace, link.id))]
             if verdict == REJECT and any(each.is_open or each.is_unidentified for each in after):
                 renewed = {each.id: each for each in after}
@@ -180,10 +180,10 @@ class ReviewState:
         with self.saving():
             self.work.catch_up()
             wanted = (item.links for item in map(self.item_of, items) if item.links and not item.is_blind)
-            self._record([Answer(links, verdict, entities) for links in wanted], LIST)
+            self._record([ClerkAnswer(links, verdict, entities) for links in wanted], LIST)
             self._next()
 
-    def _record(self, answers: Sequence[Answer], via: str, everywhere: bool = False) -> None:
+    def _record(self, answers: Sequence[ClerkAnswer], via: str, everywhere: bool = False) -> None:
         """As one action, which one undo takes back."""
         decisions = [
             (link, self._decision(link, verdict, entity)._replace(via=via))
@@ -204,17 +204,17 @@ class ReviewState:
             own = {e.id for e in self.workspace.links_of([(first.source, first.employer)]) if e.item == first.item}
             if self.item.is_blind or len(links) == 1 or own - {each.id for each in links}:
                 return list(links)
-        standing = tuple(dict.fromkeys(each for link in links for each in link.standing))
+        effective = tuple(dict.fromkeys(each for link in links for each in link.effective_decisions))
         # A decision for one province outranks one for all, so a province that has had one needs its own.
-        apart = [link for link in links if any(each.province != EVERYWHERE for each in link.standing)]
-        return [first._replace(province=EVERYWHERE, standing=standing), *apart]
+        apart = [link for link in links if any(each.province != EVERYWHERE for each in link.effective_decisions)]
+        return [first._replace(province=EVERYWHERE, effective_decisions=effective), *apart]
 
     def _decision(self, link: Link, verdict: str, entity: Entity | None = None, note: str = "") -> Decision:
         identifiers = (entity.regon, entity.nip) if entity and verdict in (ACCEPT, REJECT) else ("", "")
         place = (link.source, link.employer, link.province, link.name)
         decision = Decision(log.new_uid(), *place, verdict, *identifiers, self.clerk, log.now(), note)
         # Only what stood on this clerk's screen is overruled. Anything decided since stays, and shows as disagreement.
-        seen = [each for each in link.standing if each.province == link.province or each.verdict == REJECT]
+        seen = [each for each in link.effective_decisions if each.province == link.province or each.verdict == REJECT]
         seen = may_overrule(self.clerk, seen, link.is_in_dispute_of(self.clerk))
         replaced = [each.uid for each in seen if verdict != NOTE and overrules(decision, each)]
         return decision._replace(replaces=" ".join(replaced), since=since_of(link), edition=link.served.label)
@@ -269,7 +269,7 @@ def since_of(link: Link) -> int:
     return (
         link.served.start
         if link.conflict == Conflict.ENTITY_LEFT
-        else max((each.since for each in link.standing), default=0)
+        else max((each.since for each in link.effective_decisions), default=0)
     )
 
 

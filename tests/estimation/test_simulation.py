@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from estimation import simulate
-from estimation.linkage_error.correction import Findings, corrected
+from estimation.linkage_error.correction import AuditCounts, corrected
 from estimation.linkage_error.undecided import draw_linkings, with_undecided
 from estimation.model.fitting import fit
 from estimation.model.likelihood import probabilities
@@ -66,7 +66,7 @@ def test_a_full_audit_gives_back_the_true_table():
     truth = Q1 * 10
     linked = truth + np.outer(0.01 * truth[:, 2] - 0.1 * truth[:, 0], [1, -1, -1])
     both, alone = np.array([0.9 * 6340, 0.01 * 74210, 0]), np.array([0.1 * 6340, 0.99 * 74210, 0])
-    findings = Findings(both, alone, np.array([0.0, 0, 30, 50, 20]))
+    findings = AuditCounts(both, alone, np.array([0.0, 0, 30, 50, 20]))
     result = corrected(linked, findings, (both.sum(), alone.sum(), 100), "negative", 50, np.random.default_rng(0))
     assert result.estimate == approx(fit((truth + np.array([[0, 0, 0], [30, -30, 50]]))[None]).sizes.sum())
 

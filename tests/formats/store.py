@@ -10,13 +10,13 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
-from review.worklists.sample import Sample
+from review.worklists.sample import AuditSample
 from review.worklists.state import ReviewState
 from tests.sites.pracuj import job
 from tests.sites.server import serving
 from tests.sites.world import ADDRESSES, PARTNER, World, offer
 from tests.support import REGISTER, Shell, ad, nip, regon, reviewer
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.worklists import open_audit
 from wakat.workspace.database import FORMAT_VERSION, open_workspace
 
@@ -43,7 +43,9 @@ def fill(wakat):
         clerk = reviewer(db)
         clerk.decide("absent")
         clerk.undo()
-        auditor = ReviewState(Handover(db), "ewa", Sample(Handover(db), open_audit(db, None, 0, (1, 0, 0))))
+        auditor = ReviewState(
+            SqliteReviewStore(db), "ewa", AuditSample(SqliteReviewStore(db), open_audit(db, None, 0, (1, 0, 0)))
+        )
         auditor.advance()
         auditor.decide("absent")
 

@@ -12,7 +12,7 @@ from review.search import search_register
 from tests.formats.store import FOLDER
 from tests.support import REGISTER, ad, call, dump, read, regon
 from tests.wakat.workspace.test_faults import MORTAL
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace import database
 from wakat.workspace.migrations import migrations
 
@@ -36,7 +36,7 @@ def test_a_workspace_of_each_released_format_opens_whole(wakat, connect, version
     wakat("scrape", "pracuj", "--reparse")
     wakat("link")
     assert wakat.links().loc[["Dublex", "Świeżaki", "Mediomania"], "regon"].tolist() == [regon(8), regon(3), regon(5)]
-    assert search_register(Handover(connect()), 1, "zawimex")[0].regon == regon(2)
+    assert search_register(SqliteReviewStore(connect()), 1, "zawimex")[0].regon == regon(2)
 
 
 @pytest.mark.parametrize("version", [2, 3, 4, 5])

@@ -2,16 +2,18 @@ from pytest import approx
 
 from review.cards import card_of
 from review.worklists.audits import exact_interval
-from review.worklists.sample import Sample
+from review.worklists.sample import AuditSample
 from review.worklists.state import ReviewState
 from tests.review.test_ui import drive
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.worklists import open_audit
 from wakat.workspace.register.entities import entity_of
 
 
 def auditor(db, sizes=(3, 4, 2), seed=0, audit=None):
-    opened = ReviewState(Handover(db), "ewa", Sample(Handover(db), audit or open_audit(db, 2018 * 4, seed, sizes)))
+    opened = ReviewState(
+        SqliteReviewStore(db), "ewa", AuditSample(SqliteReviewStore(db), audit or open_audit(db, 2018 * 4, seed, sizes))
+    )
     opened.advance()
     return opened
 
@@ -50,7 +52,7 @@ def test_corrections_are_decisions_and_the_findings_stay(linked, connect):
 def test_a_missed_link_is_an_error_of_the_unlinked(linked, connect):
     db = connect()
     reviewer = auditor(db, (0, 0, 2))
-    reviewer.decide("accept", card_of(Handover(db), reviewer.link, is_blind=True).choices[0].entity)
+    reviewer.decide("accept", card_of(SqliteReviewStore(db), reviewer.link, is_blind=True).choices[0].entity)
     reviewer.decide("absent")
     assert [(rate["checked"], rate["errors"]) for rate in linked.json("audit")] == [(0, 0), (0, 0), (2, 1)]
 

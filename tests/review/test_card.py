@@ -13,7 +13,7 @@ from review.search import search_register
 from review.ui.app import ReviewApp
 from tests.review.test_ui import drive, screen_text
 from tests.support import REGISTER, ad, auditing, entity, nip, regon, reviewer
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.translation.language import translator
 
 TEXT = (
@@ -91,7 +91,7 @@ def test_a_pasted_number_offers_its_entity(wakat, connect, number):
 def test_the_search_ranks_by_the_rarity_of_the_words_found(wakat, connect):
     common = [entity(10 + at, f"FUNDACJA NAD ŻYCIE {at}") for at in range(40)]
     wakat.load("register", [*common, entity(1, "VIVALDA TOWARZYSTWO UBEZPIECZEŃ OGÓLNYCH SPÓŁKA AKCYJNA")])
-    assert search_register(Handover(connect()), 1, "vivalda życie")[0].regon == regon(1)
+    assert search_register(SqliteReviewStore(connect()), 1, "vivalda życie")[0].regon == regon(1)
 
 
 def test_candidates_stand_in_the_order_of_their_chances(linked, connect):

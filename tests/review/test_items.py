@@ -6,7 +6,7 @@ import pytest
 
 from review import log
 from review.cards import card_of
-from review.worklists.listing import Listing
+from review.worklists.listing import QueueListing
 from review.worklists.overlap import Overlap
 from review.worklists.queue import Filter
 from review.worklists.state import ReviewState
@@ -14,7 +14,7 @@ from tests.review.test_queue import FIRST, choose
 from tests.review.test_ui import drive
 from tests.support import REGISTER, ad, auditing, entity, read, regon, reviewer
 from wakat.reviewing import worklists
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 
 LTD = "SPÓŁKA Z OGRANICZONĄ ODPOWIEDZIALNOŚCIĄ"
 
@@ -106,12 +106,12 @@ def test_the_list_decides_nothing_in_advance_and_shows_the_evidence(easy, connec
 
 def line_of(clerk, name):
     """The keys that go down the list to this employer."""
-    return ["l", *["down"] * [link.name for link in Listing(clerk).lines()].index(name)]
+    return ["l", *["down"] * [link.name for link in QueueListing(clerk).lines()].index(name)]
 
 
 def test_a_cards_key_decides_the_line_at_once_and_the_next_line_follows(easy, connect):
     clerk = reviewer(connect())
-    names = [link.name for link in Listing(clerk).lines()]
+    names = [link.name for link in QueueListing(clerk).lines()]
     drive(clerk, *line_of(clerk, FIRST), "2", "a")
     assert easy.links().loc[FIRST, ["regon", "clerk"]].tolist() == [regon(8), "anna"] and len(log.read(clerk.db)) == 1
     assert clerk.link.name == [*names, names[-2]][names.index(FIRST) + 1]
@@ -130,7 +130,7 @@ def test_selected_lines_are_all_linked_to_the_one_entity_and_kept_from_other_cle
     anna = reviewer(connect())
     assert "selected: 3" in drive(anna, "l", "v", "down", "down", "enter", "asterisk")
     piotr = reviewer(connect(), "piotr")
-    assert [link.name for link in Listing(piotr).lines()] == ["Dublex"]
+    assert [link.name for link in QueueListing(piotr).lines()] == ["Dublex"]
     drive(reviewer(connect()), "l", "v", "down", "down", "enter", "asterisk", "2", "a")
     assert family.links().query("clerk == 'anna'")["regon"].tolist() == [regon(10)] * 3
 
@@ -141,7 +141,7 @@ def test_no_verdict_falls_on_selected_lines_from_a_line_outside_them(easy, conne
 
 def test_a_selected_line_that_is_decided_meanwhile_is_left_alone(easy, connect):
     anna = reviewer(connect())
-    listing = Listing(anna)
+    listing = QueueListing(anna)
     listing.toggle(listing.lines())
     selected = listing.selected_links()
     easy.load("decisions", [{"employer": FIRST, "verdict": "accept", "regon": regon(7)}], "--clerk", "piotr")
@@ -212,7 +212,7 @@ def test_the_unidentified_are_ranked_among_the_rest_by_what_finding_them_would_m
 def test_a_large_workspace_shows_a_card_before_the_whole_queue_is_read(linked, connect, monkeypatch):
     monkeypatch.setattr(worklists, "_MANY_LINKS", 1)
     db, chosen = connect(), Filter(quarter=2018 * 4)
-    clerk = ReviewState(Handover(db), "anna", worklists.first_items(db, chosen))
+    clerk = ReviewState(SqliteReviewStore(db), "anna", worklists.first_items(db, chosen))
     whole = worklists.open_queue(db, chosen)
     assert 0 < clerk.work.left() <= whole.left() and all(map(whole.wants, map(whole.links.get, clerk.work.pending())))
     assert "Working out the estimate" in drive(clerk, "n")

@@ -14,7 +14,7 @@ from review.marking import marked
 from review.search import search_links, search_register
 from review.worklists import leases
 from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.database import open_workspace
 from wakat.workspace.register.entities import entity_of
 
@@ -89,8 +89,8 @@ def test_rejected_pair_is_never_offered_again(doubtful, connect):
     choose(reviewer(connect()), "reject")
     doubtful("link", "--link-at", "0.3")
     assert doubtful.links().loc[FIRST, "regon"] != regon(7)
-    (link,) = (each for each in search_links(Handover(connect()), "dublex") if each.name == FIRST)
-    assert regon(7) not in [choice.entity.regon for choice in card_of(Handover(connect()), link).choices]
+    (link,) = (each for each in search_links(SqliteReviewStore(connect()), "dublex") if each.name == FIRST)
+    assert regon(7) not in [choice.entity.regon for choice in card_of(SqliteReviewStore(connect()), link).choices]
 
 
 def test_a_decision_outlives_editions_and_is_flagged_when_its_entity_leaves(doubtful, connect):
@@ -159,14 +159,14 @@ def test_the_log_gives_another_workspace_the_same_links(linked, market, connect)
 )  # fmt: skip
 def test_search_by_words_and_numbers(doubtful, connect, typed, number):
     db = connect()
-    assert search_register(Handover(db), 1, typed)[0].regon == regon(number)
+    assert search_register(SqliteReviewStore(db), 1, typed)[0].regon == regon(number)
 
 
 @given(st.text('"*^-+:(){}[]\\%_\0 aANDORNEł1') | st.text())
 def test_nothing_typed_can_break_a_search(market, text):
     with open_workspace(market[0] / "wakat.db") as db:
-        assert all(entity_of(db, each.id) == each for each in search_register(Handover(db), 1, text))
-        assert len(search_links(Handover(db), text)) <= 30
+        assert all(entity_of(db, each.id) == each for each in search_register(SqliteReviewStore(db), 1, text))
+        assert len(search_links(SqliteReviewStore(db), text)) <= 30
 
 
 @given(st.text(), st.text())

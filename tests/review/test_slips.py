@@ -15,7 +15,7 @@ from review.ui.app import ReviewApp
 from tests.review.test_queue import FIRST, choose
 from tests.review.test_ui import drive, screen_text
 from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer, write
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.translation.language import translator
 
 LTD = "SPÓŁKA Z OGRANICZONĄ ODPOWIEDZIALNOŚCIĄ"
@@ -56,7 +56,7 @@ def test_an_earlier_find_does_not_stay_on_the_screen(doubtful, connect):
 @pytest.mark.parametrize("typed", ["Stafldom", "Staflabom", "Stafla Dom", "stafldom radom"])
 def test_the_search_forgives_one_wrong_letter(wakat, connect, typed):
     wakat.load("register", [*REGISTER, entity(9, f"PHU STAFLADOM {LTD}", town="Radom")])
-    assert search_register(Handover(connect()), 1, typed)[0].regon == regon(9)
+    assert search_register(SqliteReviewStore(connect()), 1, typed)[0].regon == regon(9)
 
 
 def test_an_unidentified_employers_card_has_the_names_like_its_own(wakat, connect):

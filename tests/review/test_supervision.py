@@ -8,7 +8,7 @@ from review.search import search_links
 from tests.review.test_queue import FIRST, choose
 from tests.review.test_ui import drive
 from tests.support import nip, regon, reviewer, write
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 
 
 def work_of(wakat, *names):
@@ -75,7 +75,8 @@ def test_history_is_searched_by_clerk(doubtful, connect):
     for clerk, name in (("anna", FIRST), ("Piotr", "DUBLEX"), ("Piotr", "Qwyjx")):
         doubtful.load("decisions", [{"employer": name, "verdict": "absent"}], "--clerk", clerk)
     found = {
-        text: [e.name for e in search_links(Handover(connect()), text)] for text in ("@pio", "dublex @piotr", "@ewa")
+        text: [e.name for e in search_links(SqliteReviewStore(connect()), text)]
+        for text in ("@pio", "dublex @piotr", "@ewa")
     }
     assert found == {"@pio": ["Qwyjx", "DUBLEX"], "dublex @piotr": ["DUBLEX"], "@ewa": []}
 

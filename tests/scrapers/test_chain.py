@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import estimation
-from linkage.training.firms import Founder
+from linkage.training.firms import FirmGenerator
 from tests.sites.pracuj import job
 from tests.sites.server import Response
 from tests.sites.world import offer
@@ -21,7 +21,7 @@ COUNTS = {"small": (2, 12, 5), "large": (4, 4, 6)}
 def sites(wakat, web):
     """Firms in the cells of `COUNTS`. The last advertises under a brand, and the one before it has a profile."""
     cells = [(size, cell) for size, counts in COUNTS.items() for cell, count in enumerate(counts) for _ in range(count)]
-    founder = Founder(random.Random(0))
+    founder = FirmGenerator(random.Random(0))
     cores = [founder.word() + founder.word().lower() for _ in cells]
     register = [entity(at, f"{cores[at]} S.A.", size=size) for at, (size, _) in enumerate(cells)]
     wakat.load("register", register)

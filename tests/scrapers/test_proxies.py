@@ -7,13 +7,13 @@ import pytest
 
 from scrapers.browser import Browser
 from scrapers.errors import NoPageError, RefusedError, UnavailableError
-from scrapers.fetcher import Fetcher, Manners
+from scrapers.fetcher import Fetcher, FetchPolicy
 from scrapers.proxies import proxy_for
 from scrapers.sites import Site
 from tests.sites.server import Response, serving
 from tests.sites.world import World
 
-SITE, MANNERS = "http://jobs.invalid", Manners("wakat/test", delay=0, retries=0)
+SITE, MANNERS = "http://jobs.invalid", FetchPolicy("wakat/test", delay=0, retries=0)
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from linkage.text.places import parse_place
 from scrapers import fetcher, registries
 from scrapers.browser import Browser
 from scrapers.errors import NoPageError, ScrapeError, UnavailableError
-from scrapers.fetcher import Fetcher, Manners
+from scrapers.fetcher import Fetcher, FetchPolicy
 from scrapers.pracuj import lists
 from scrapers.pracuj.ads import parse_ad
 from scrapers.pracuj.lists import parse_profile
@@ -25,7 +25,7 @@ from tests.sites.server import Response, serving
 from tests.sites.world import KEY, World
 from tests.support import nip
 
-MANNERS = Manners("wakat/test", delay=0, retries=0)
+MANNERS = FetchPolicy("wakat/test", delay=0, retries=0)
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def test_the_browser_reaches_the_site_through_a_proxy_and_its_driver_without_one
     with serving(World()) as proxy:
         proxy.meddle = lambda request: Response('<p>Praca</p><img src="http://tracker.invalid/x.png">')
         monkeypatch.setenv("http_proxy", proxy.url), monkeypatch.setenv("no_proxy", "")
-        with closing(Browser(Site.of(["http://jobs.invalid"]), Manners("wakat/test", timeout=300))) as browser:
+        with closing(Browser(Site.of(["http://jobs.invalid"]), FetchPolicy("wakat/test", timeout=300))) as browser:
             assert b"Praca" in browser.load("http://jobs.invalid/praca").body
             assert browser.driver.command_executor.client_config.timeout > 300
             with pytest.raises(NoPageError):
@@ -76,10 +76,10 @@ def test_a_socks_proxy_is_used_and_one_of_another_kind_is_named(wakat, web, monk
         threading.Thread(target=proxy.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setenv("ALL_PROXY", f"socks4://127.0.0.1:{proxy.server_address[1]}")
         with pytest.raises(ScrapeError, match="socks5://"):
-            Fetcher(Site.of([site]), Manners("wakat/test")).ask(site)
+            Fetcher(Site.of([site]), FetchPolicy("wakat/test")).ask(site)
         for scheme in ("socks5", "socks5h"):
             monkeypatch.setenv("ALL_PROXY", f"{scheme}://127.0.0.1:{proxy.server_address[1]}")
-            with closing(Fetcher(Site.of([site]), Manners("wakat/test"))) as client:
+            with closing(Fetcher(Site.of([site]), FetchPolicy("wakat/test"))) as client:
                 assert b"Alfa" in client.ask(lists.listing_address(site, 1)).body
         proxy.shutdown()
     assert len(relayed) == len(web.requests) == 2

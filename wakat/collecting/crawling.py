@@ -29,7 +29,7 @@ _FAILURES_IN_A_ROW = 5
 
 
 @dataclass
-class Harvest:
+class CrawlResult:
     new: int = 0
     known: int = 0
     failed: int = 0
@@ -52,7 +52,7 @@ class Crawl:
     profiles: str  # The profiles' site, for ads that give a company's id and no address; or "".
     limit: int | None
     tell: Tell
-    harvest: Harvest = field(default_factory=Harvest)
+    harvest: CrawlResult = field(default_factory=CrawlResult)
     today: date = field(default_factory=lambda: datetime.now(WARSAW).date())
     _streak: int = 0
 
@@ -97,7 +97,7 @@ class Crawl:
                 continue
 
     def archive(self, months: list[tuple[int, int]], valid_days: int) -> None:
-        reader = Archive(self._page, self._keep, self.site, self.fetcher.manners.retries, self.today)
+        reader = Archive(self._page, self._keep, self.site, self.fetcher.policy.retries, self.today)
         try:
             self._walk(ad | {"valid_days": str(valid_days)} for month in months for ad in reader.ads_of(*month))
         finally:

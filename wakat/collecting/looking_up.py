@@ -10,7 +10,7 @@ from linkage.text.cleaning import fold
 from linkage.text.places import PROVINCES
 from review.records import Link
 from scrapers.errors import InconclusiveError
-from scrapers.registries import Firm, Registry
+from scrapers.registries import RegisteredFirm, Registry
 from scrapers.search import Hit
 from wakat.collecting.lookup_cache import cache_answer, cached_answer, record_lookup
 from wakat.terminal import Tell
@@ -69,8 +69,10 @@ class Lookup:
                 by_nip[nip].append(hit)
         return dict(list(by_nip.items())[:_MOST_NIPS])
 
-    def _listed(self, link: Link, nip: str) -> list[Firm]:
-        return [Firm(nip, each.regon, each.name) for each in with_identifier(self.db, link.edition, "nip", nip)]
+    def _listed(self, link: Link, nip: str) -> list[RegisteredFirm]:
+        return [
+            RegisteredFirm(nip, each.regon, each.name) for each in with_identifier(self.db, link.edition, "nip", nip)
+        ]
 
     def _confirm(self, nips: list[str]) -> None:
         asked = [nip for nip in nips if cached_answer(self.db, "firm", nip) is None]

@@ -19,8 +19,8 @@ from wakat.terminal import progress, say, warn
 from wakat.workspace.database import open_workspace
 
 if TYPE_CHECKING:
-    from scrapers.fetcher import Manners
-    from wakat.collecting.crawling import Crawl, Harvest
+    from scrapers.fetcher import FetchPolicy
+    from wakat.collecting.crawling import Crawl, CrawlResult
 
 app = typer.Typer(no_args_is_help=True, help="Collect ads.\n\nExample: wakat scrape pracuj --limit 100")
 
@@ -41,7 +41,7 @@ def _office(text: str) -> str:
     raise typer.BadParameter(_("an office's code has five digits."))
 
 
-def _show(harvest: "Harvest") -> None:
+def _show(harvest: "CrawlResult") -> None:
     warn(*harvest.notes)
     total = _("The site gives no total.")
     if harvest.total is not None:
@@ -56,7 +56,7 @@ def _show(harvest: "Harvest") -> None:
 def _crawl(
     workspace: Path,
     sites: list[str],
-    manners: "Manners",
+    policy: "FetchPolicy",
     browser: bool,
     limit: int | None,
     walk: Callable[["Crawl"], None],
@@ -68,7 +68,7 @@ def _crawl(
     with (
         open_workspace(workspace, create=True) as db,
         ending_plainly(),
-        fetching([site for site in sites if site], manners, browser, DOMAIN) as fetcher,
+        fetching([site for site in sites if site], policy, browser, DOMAIN) as fetcher,
     ):
         profiles = sites[1] or (PROFILES if fetcher.site.domain else "")
         crawl = Crawl(db, fetcher, sites[0], profiles, limit, lambda *_: None)
@@ -109,7 +109,7 @@ def _reparse(workspace: Path, source: str) -> None:
 @goes_online()
 def pracuj(
     context: typer.Context,
-    manners: "Manners",
+    policy: "FetchPolicy",
     limit: Limit = None,
     again: Annotated[bool, typer.Option("--again", help="Read today's listing anew.")] = False,
     browser: UseBrowser = False,
@@ -124,14 +124,14 @@ def pracuj(
     if reparse:
         _reparse(workspace_of(context), "pracuj")
     else:
-        _crawl(workspace_of(context), [url, profiles_url], manners, browser, limit, lambda crawl: crawl.listings(again))
+        _crawl(workspace_of(context), [url, profiles_url], policy, browser, limit, lambda crawl: crawl.listings(again))
 
 
 @app.command()
 @goes_online()
 def archive(
     context: typer.Context,
-    manners: "Manners",
+    policy: "FetchPolicy",
     first: Annotated[int, typer.Option("--from", parser=_month, metavar="2018-01", help="The first month.")],
     last: Annotated[int | None, typer.Option("--to", parser=_month, metavar="2018-12", help="The last month.")] = None,
     limit: Limit = None,
@@ -151,14 +151,14 @@ def archive(
     if not months:
         raise typer.BadParameter(_("it lies before --from."), param_hint="--to")
     sites = [url, profiles_url, ads_url]
-    _crawl(workspace_of(context), sites, manners, browser, limit, lambda crawl: crawl.archive(months, valid_days))
+    _crawl(workspace_of(context), sites, policy, browser, limit, lambda crawl: crawl.archive(months, valid_days))
 
 
 @app.command()
 @goes_online(timeout=300)
 def cbop(
     context: typer.Context,
-    manners: "Manners",
+    policy: "FetchPolicy",
     province: Annotated[str | None, province_option()] = None,
     office: Annotated[str | None, typer.Option(parser=_office, metavar="CODE", help="Only this labour office.")] = None,
     any_hour: Annotated[bool, typer.Option("--any-hour", help="Call even outside 17:00-07:00.")] = False,
@@ -196,7 +196,7 @@ def cbop(
     with (
         open_workspace(workspace_of(context), create=True) as db,
         ending_plainly(),
-        fetching([url], manners) as fetcher,
+        fetching([url], policy) as fetcher,
     ):
         fetcher.largest, before = service.LARGEST_REPLY, count_ads(db, "cbop")
         with progress(_("Collecting")):

@@ -89,7 +89,7 @@ def estimate(
     Example: wakat estimate --quarter 2018Q1 --json
     """
     from estimation.findings.analysis import from_counts, quarter_before
-    from wakat.estimating.live_quarters import Extras
+    from wakat.estimating.live_quarters import OptionalParts
     from wakat.estimating.selection import select, with_changes_between
     from wakat.importing.figures import read_counts
     from wakat.reporting.printing import show_estimates, show_summary
@@ -100,12 +100,12 @@ def estimate(
         is_terminal(sys.stdout) and not (splits or sensitivity) if tables is None else not tables
     )
     if counts:
-        rows, account = read_counts(counts, reading)
-        results, notices = from_counts(rows, quarter, settings), account.warnings()
+        rows, read_report = read_counts(counts, reading)
+        results, notices = from_counts(rows, quarter, settings), read_report.warnings()
         earlier = quarter_before(rows, quarter, settings) if is_brief else []
     else:
         with opened_for(context, request) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
-            selection = select(db, request, Extras(splits, sensitivity, domains=bool(request.domains)))
+            selection = select(db, request, OptionalParts(splits, sensitivity, domains=bool(request.domains)))
             # A revision's JSON never changes, so only what people read takes its changes from the page.
             quarters = selection.estimated() if as_json else with_changes_between(selection.estimated())
             results = [each.confidential(each.result_with(request.domains, splits, sensitivity)) for each in quarters]

@@ -15,7 +15,7 @@ from wakat.commands.options import Decorator, Json, quarter_number, reads_tables
 from wakat.commands.settings.resolution import setup_of, workspace_of
 from wakat.files.options import ReadOptions
 from wakat.files.patterns import expanded, only_match
-from wakat.files.read_report import Imported
+from wakat.files.read_report import ImportResult
 from wakat.importing.importer import Importer
 from wakat.linking.thresholds import thresholds_in_force
 from wakat.terminal import print_json, say, warn
@@ -66,13 +66,13 @@ def _importing(context: typer.Context, files: list[Path], importer: Importer) ->
 
 
 def _of_one_file(
-    kind: str, reading: ReadOptions, rows: Callable[[int], str], load: Callable[..., Imported]
+    kind: str, reading: ReadOptions, rows: Callable[[int], str], load: Callable[..., ImportResult]
 ) -> Importer:
     """`load` takes the workspace, the file and how to read it. `rows` words a count of what is loaded."""
     return Importer(kind, reading, lambda db, paths: load(db, paths[0], options=reading).counted_as(rows))
 
 
-def _show(result: Imported, kind: str, as_json: bool) -> None:
+def _show(result: ImportResult, kind: str, as_json: bool) -> None:
     warn(*result.warnings)
     if as_json:
         print_json(result.to_dict())
@@ -95,7 +95,7 @@ def register(
     """
     from wakat.importing.register import RegisterFile, import_register
 
-    def load(db: Connection, paths: list[Path]) -> Imported:
+    def load(db: Connection, paths: list[Path]) -> ImportResult:
         return import_register(db, [RegisterFile(path, reading) for path in paths], start or 0)
 
     return _importing(context, expanded(files), Importer("register", reading, load, True, start or 0))
@@ -118,11 +118,11 @@ def frame(
 def _ads(
     context: typer.Context, source: str, files: list[Path], reading: ReadOptions, day: datetime | None, **given: Any
 ) -> Importer:
-    from wakat.importing.ads.cbop_snapshots import Given
+    from wakat.importing.ads.cbop_snapshots import AdImportOptions
     from wakat.importing.ads.files import import_ads
 
-    def load(db: Connection, paths: list[Path]) -> Imported:
-        imported = import_ads(db, source, paths, reading, Given(day and day.date(), **given))
+    def load(db: Connection, paths: list[Path]) -> ImportResult:
+        imported = import_ads(db, source, paths, reading, AdImportOptions(day and day.date(), **given))
         return imported.counted_as(lambda count: counted(count, "ad", "ads"))
 
     return _importing(context, expanded(files), Importer(source, reading, load, takes_several=True))

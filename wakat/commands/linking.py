@@ -58,7 +58,7 @@ def run_link(
 ) -> None:
     from wakat.linking import matcher, relinking
     from wakat.reporting import status
-    from wakat.reviewing.review_store import Handover
+    from wakat.reviewing.review_store import SqliteReviewStore
     from wakat.reviewing.running_counts import moves_by
 
     linked_editions = editions_for(db, quarter)
@@ -66,7 +66,7 @@ def run_link(
     with transaction(db, "DEFERRED"):
         editions, closed = editions_for(db, quarter), closed_quarters(db)
         limit, counts = matcher.links_from(db, editions[-1]), status.link_counts(db, quarter)
-        moves = moves_by(Handover(db, editions), done.moved, settings) if editions == linked_editions else []
+        moves = moves_by(SqliteReviewStore(db, editions), done.moved, settings) if editions == linked_editions else []
         warnings = [move.warning(move.quarter in closed) for move in moves]
     if editions != linked_editions:
         warn(_("Another command replaced the register meanwhile. The links are those of the new one."))
@@ -102,7 +102,7 @@ def match(
     Example: wakat match names.csv register.csv -o links.xlsx --explain
     """
     from wakat.files.writer import check_output, write_table
-    from wakat.linking.preload import warming_up
+    from wakat.linking.preload import preloading
     from wakat.linking.two_files import match_files
 
     setup, flags = setup_of(context), GivenThresholds(link_at, review_at)
@@ -112,7 +112,7 @@ def match(
     except ValueError as error:
         raise typer.BadParameter(arranged("{error}.", error=error), param_hint=_("--link-at and --review-at")) from None
     check_output(output, inputs=(queries, register))
-    with warming_up():
+    with preloading():
         table, warnings = match_files(
             queries, register, top, thresholds, explain, reading, tuple(register_column or ())
         )

@@ -21,7 +21,7 @@ from wakat.workspace.register.past import editions_in_work
 
 if TYPE_CHECKING:
     from review.records import Link
-    from scrapers.fetcher import Manners
+    from scrapers.fetcher import FetchPolicy
 
 _VAT = "https://wykazpodatnikowvat.mf.gov.pl"
 _REGON = "https://wyszukiwarkaregon.stat.gov.pl/wsBIR/UslugaBIRzewnPubl.svc"
@@ -30,7 +30,7 @@ _REGON = "https://wyszukiwarkaregon.stat.gov.pl/wsBIR/UslugaBIRzewnPubl.svc"
 @goes_online()
 def lookup(
     context: typer.Context,
-    manners: "Manners",
+    policy: "FetchPolicy",
     searxng: Annotated[str, address("WAKAT_SEARXNG_URL", help="A SearXNG instance that serves JSON.")] = "",
     search_url: Annotated[
         str, address("WAKAT_SEARCH_URL", help="Or a search address with {query}, for Chromium.")
@@ -62,8 +62,8 @@ def lookup(
     with (
         setup_of(context).opened(quarter, quarter is not None) as db,
         ending_plainly(),
-        fetching([engine], manners, browser=bool(search_url)) as searcher,
-        fetching([regon_url if key else vat_url], manners) as confirmer,
+        fetching([engine], policy, browser=bool(search_url)) as searcher,
+        fetching([regon_url if key else vat_url], policy) as confirmer,
     ):
         if not key:
             confirmer.spend = partial(spend, db, _("the VAT list"), today, VatList.CALLS_A_DAY)
@@ -88,10 +88,10 @@ def lookup(
 def _apply(db: Connection, done: list["Link"], left: int, quarter: int | None) -> None:
     from review.resolution import current_link
     from wakat.linking.relinking import link_editions
-    from wakat.reviewing.review_store import Handover
+    from wakat.reviewing.review_store import SqliteReviewStore
 
     link_editions(db, editions_in_work(db, quarter), last_thresholds(db))
-    after = filter(None, (current_link(Handover(db), each.id) for each in done))
+    after = filter(None, (current_link(SqliteReviewStore(db), each.id) for each in done))
     counts = Counter(OUTSIDE if each.evidence == OUTSIDE else each.status for each in after)
     found = _(
         "{linked:,} linked, {review:,} to review, {outside:,} outside the register",

@@ -1,4 +1,4 @@
-"""What the commands that go online share: their manners, and how they end."""
+"""What the commands that go online share: their fetch policy, and how they end."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ from wakat import __version__
 from wakat.commands.options import Decorator, as_one_argument, flag
 
 if TYPE_CHECKING:
-    from scrapers.fetcher import Fetcher, Manners
+    from scrapers.fetcher import Fetcher, FetchPolicy
 
 Limit = Annotated[int | None, typer.Option(min=1, metavar="N", help="Stop after this many; the next run goes on.")]
 
@@ -22,17 +22,17 @@ def address(variable: str, help: str) -> Any:
     return typer.Option(envvar=variable, metavar="URL", help=help)
 
 
-def _manners(delay: float, timeout: float, retries: int, contact: str) -> "Manners":
-    from scrapers.fetcher import Manners
+def _policy(delay: float, timeout: float, retries: int, contact: str) -> "FetchPolicy":
+    from scrapers.fetcher import FetchPolicy
 
     reach = "".join(each for each in contact if " " <= each <= "~")
-    return Manners(f"wakat/{__version__} (labour statistics{reach and '; ' + reach})", delay, timeout, retries)
+    return FetchPolicy(f"wakat/{__version__} (labour statistics{reach and '; ' + reach})", delay, timeout, retries)
 
 
 def goes_online(timeout: float = 30) -> Decorator:
     return as_one_argument(
-        "manners",
-        _manners,
+        "policy",
+        _policy,
         flag("delay", float, 1, min=0, envvar="WAKAT_DELAY", metavar="SECONDS", help="Between requests."),
         flag("timeout", float, timeout, min=0.01, metavar="SECONDS", help="How long to wait for a reply."),
         flag("retries", int, 4, min=0, max=20, metavar="N", help="Further tries of a failed request."),
@@ -41,16 +41,18 @@ def goes_online(timeout: float = 30) -> Decorator:
 
 
 @contextmanager
-def fetching(addresses: list[str], manners: "Manners", browser: bool = False, domain: str = "") -> Iterator["Fetcher"]:
+def fetching(
+    addresses: list[str], policy: "FetchPolicy", browser: bool = False, domain: str = ""
+) -> Iterator["Fetcher"]:
     from scrapers.fetcher import Fetcher
     from scrapers.sites import Site
 
-    fetcher = Fetcher(site := Site.of(addresses, domain), manners)
+    fetcher = Fetcher(site := Site.of(addresses, domain), policy)
     try:
         if browser:
             from scrapers.browser import Browser
 
-            fetcher.browser = Browser(site, manners)
+            fetcher.browser = Browser(site, policy)
         yield fetcher
     finally:
         fetcher.close()

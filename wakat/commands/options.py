@@ -44,7 +44,7 @@ class Public(StrEnum):
     pooled = "pooled"
 
 
-class Estimator(StrEnum):
+class EstimatorChoice(StrEnum):
     paper = "paper"
     survey = "survey"
     lists = "lists"
@@ -253,5 +253,10 @@ estimates = as_one_argument(
         Public.auto,
         help="Estimate the public entities apart; auto does so when the data call for it.",
     ),
-    flag("estimator", Estimator, Estimator.paper, help="The one that gives the headline, the weights and the change."),
+    flag(
+        "estimator",
+        EstimatorChoice,
+        EstimatorChoice.paper,
+        help="The one that gives the headline, the weights and the change.",
+    ),
 )

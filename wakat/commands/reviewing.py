@@ -25,7 +25,7 @@ from wakat.workspace.database import Connection, open_workspace, transaction
 from wakat.workspace.settings import set_setting, setting
 
 if TYPE_CHECKING:
-    from review.worklists.audits import Rate
+    from review.worklists.audits import ErrorRate
     from review.worklists.queue import Queue
     from review.worklists.state import Worklist
 
@@ -56,11 +56,11 @@ def _work(db: Connection, work: "Worklist", clerk: str, load_rest: "Callable[[],
     from review.ui.app import ReviewApp
     from review.worklists import leases
     from review.worklists.state import ReviewState
-    from wakat.reviewing.review_store import Handover
+    from wakat.reviewing.review_store import SqliteReviewStore
 
     with transaction(db):  # A workspace that cannot be written is better told of before the screen changes.
         leases.clear_lapsed(db)
-    state = ReviewState(Handover(db), clerk, work)
+    state = ReviewState(SqliteReviewStore(db), clerk, work)
     app = ReviewApp(state, translator(readers_language()), load_rest)
     # Only small collections: one that went through the running counts would stall a key press.
     gc.freeze()
@@ -142,8 +142,8 @@ def audit(
     Example: wakat audit --quarter 2018Q1 --clerk piotr
     """
     from review.worklists.audits import audits, bulk_rates, error_rates
-    from review.worklists.sample import Sample
-    from wakat.reviewing.review_store import Handover
+    from review.worklists.sample import AuditSample
+    from wakat.reviewing.review_store import SqliteReviewStore
     from wakat.reviewing.worklists import open_audit
 
     with setup_of(context).opened(quarter, quarter is not None and not (report or as_json)) as db:
@@ -151,7 +151,7 @@ def audit(
         if not (report or as_json):
             _require_terminal(_("To print the error rates found so far: wakat audit --report"))
             chosen = [open_audit(db, quarter, seed, (both, pracuj, unlinked), settings_of(context))]
-            if (sample := Sample(Handover(db), chosen[0])).left():
+            if (sample := AuditSample(SqliteReviewStore(db), chosen[0])).left():
                 _work(db, sample, _name_of(clerk))
         if not chosen:
             raise UserError("There is no such audit yet. Start one with: wakat audit --quarter QUARTER")
@@ -159,7 +159,7 @@ def audit(
             (
                 quarter_label(each.plan.quarter),
                 each.plan.seed,
-                error_rates(db, each.id) + bulk_rates(Handover(db), each),
+                error_rates(db, each.id) + bulk_rates(SqliteReviewStore(db), each),
             )
             for each in chosen
         ]
@@ -172,7 +172,7 @@ def audit(
         _show_rates(rates)
 
 
-def _show_rates(rates: list["Rate"]) -> None:
+def _show_rates(rates: list["ErrorRate"]) -> None:
     from review.worklists.audits import LABELS
 
     show_table(
@@ -188,10 +188,10 @@ def clerks(context: typer.Context, as_json: Json = False) -> None:
     Example: wakat clerks
     """
     from review.supervision import clerks_work
-    from wakat.reviewing.review_store import Handover
+    from wakat.reviewing.review_store import SqliteReviewStore
 
     with open_workspace(workspace_of(context)) as db, transaction(db, "DEFERRED"):
-        work = clerks_work(Handover(db))
+        work = clerks_work(SqliteReviewStore(db))
     if as_json:
         rows = [e._asdict() | {"agreement": e.agreed / e.compared if e.compared else None} for e in work]
         print(json.dumps(rows, indent=2))

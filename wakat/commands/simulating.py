@@ -13,7 +13,7 @@ from wakat.terminal import progress, say, show_table
 _STEPS = 3 * 35
 
 
-class Model(StrEnum):
+class SimulatedModel(StrEnum):
     negative = "negative"
     positive = "positive"
     none = "none"
@@ -36,7 +36,7 @@ def simulate(
     alpha: Annotated[float | None, typer.Option(help="The dependence. [default: 0.05]")] = None,
     p1: Annotated[Any, _list(help="The CBOP rate, for all strata or for each. [default: 0.15]")] = None,
     p2: Annotated[Any, _list(help="Each stratum's Pracuj rate. [default: 0.05,0.15]")] = None,
-    dependence: Annotated[Model | None, typer.Option(help="The model. [default: negative]")] = None,
+    dependence: Annotated[SimulatedModel | None, typer.Option(help="The model. [default: negative]")] = None,
     found: Annotated[float | None, typer.Option(help="The share of true links found. [default: 1]")] = None,
     false: Annotated[float | None, typer.Option(help="The share of Pracuj-only entities wrongly linked.")] = None,
     audit: Annotated[Any, _list(help="Audit sizes: both lists, Pracuj alone. [default: 50,150]")] = None,

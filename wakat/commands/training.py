@@ -30,7 +30,7 @@ _MEASURES = {
 }
 
 
-class Answers(StrEnum):
+class TruthSource(StrEnum):
     decisions = "decisions"
     cbop = "cbop"
 
@@ -45,7 +45,9 @@ def _show(columns: dict[str, "Evaluation"]) -> None:
 
 def evaluate(
     context: typer.Context,
-    against: Annotated[Answers, typer.Option(help="Clerks' decisions, or CBOP's identifiers.")] = Answers.decisions,
+    against: Annotated[
+        TruthSource, typer.Option(help="Clerks' decisions, or CBOP's identifiers.")
+    ] = TruthSource.decisions,
     worst: Annotated[int, typer.Option(min=0, metavar="N", help="How many errors to list.")] = 10,
     as_json: Json = False,
 ) -> None:
@@ -66,7 +68,7 @@ def evaluate(
     for error in errors.to_dict("records"):
         said = error | {"candidate": error["best_candidate"], "answer": error["right_answer"]}
         say("", _("{employer}\n  best ({probability:.3f}): {candidate}\n  right:        {answer}", **said))
-    if against is Answers.decisions:
+    if against is TruthSource.decisions:
         warn("", _("Clerks see mostly the doubtful employers, so the matcher does better on the whole than on these."))
 
 

@@ -16,11 +16,11 @@ from estimation.quarters import last_day, parse_quarter
 from estimation.settings import SIZES
 from estimation.study import section_rates
 from linkage.text.places import PROVINCES
-from linkage.training.firms import TOWNS, Firm, Founder
+from linkage.training.firms import TOWNS, FirmGenerator, InventedFirm
 from wakat.demo.register_attributes import (
     REGISTER_COLUMNS,
     UNIT_COLUMNS,
-    particulars_of,
+    attributes_of,
     register_cells,
     said_in_ads,
     unit_rows,
@@ -73,7 +73,7 @@ class Market:
     reporting: float = 0.75  # The chance that a respondent reports the vacancy that it has.
     reporting_if_listed: float = 1  # Against the rest. The estimate with the survey assumes 1.
     stale: float = 0  # Entities with an old ad and no vacancy, for each that has both. That estimate assumes 0.
-    particulars: bool = False  # Whether firms have addresses, websites, KRS numbers and local units.
+    has_attributes: bool = False  # Whether firms have addresses, websites, KRS numbers and local units.
     is_uneven: bool = False  # Whether the sections have the study's shares, and the lists reach them as they did there.
     public_duty: float = 0  # The share of public entities that post in CBOP whatever their habit.
 
@@ -83,7 +83,7 @@ DEMO = Market(
     outside_advertisers=200,
     p3=(0.12, 0.2),
     sampled=(0.5, 0.5, 0.5),
-    particulars=True,
+    has_attributes=True,
     is_uneven=True,
 )
 RESPONSE_RATES = (0.35, 0.73, 0.94)  # By size, as in the Demand for Labour survey.
@@ -98,9 +98,9 @@ class Truth:
 
 
 class Firms(NamedTuple):
-    registered: list[Firm]
-    outsiders: list[Firm]  # In no register.
-    unframed: list[Firm]  # Those outside the frame that ever advertise.
+    registered: list[InventedFirm]
+    outsiders: list[InventedFirm]  # In no register.
+    unframed: list[InventedFirm]  # Those outside the frame that ever advertise.
 
 
 def write_market(folder: Path, seed: int, market: Market = Market()) -> Truth:
@@ -109,7 +109,7 @@ def write_market(folder: Path, seed: int, market: Market = Market()) -> Truth:
 
 
 def write_register(folder: Path, rng: random.Random, market: Market) -> Firms:
-    founder = Founder(rng)
+    founder = FirmGenerator(rng)
     firms, unframed = [founder.firm() for _ in range(market.entities)], []
     if market.is_uneven:
         firms = _with_studys_sections(firms, rng)
@@ -117,13 +117,13 @@ def write_register(folder: Path, rng: random.Random, market: Market) -> Firms:
         rows = ((f.regon, f.size, f.sector, f.nace) for f in firms)
         csv.writer(file).writerows([("regon", "size", "sector", "nace"), *rows])
 
-    def outside() -> Iterator[Firm]:
+    def outside() -> Iterator[InventedFirm]:
         for at in range(market.outside_frame):
             yield (firm := founder.firm(is_framed=False))
             if at < 3 * market.outside_advertisers:
                 unframed.append(firm)
 
-    if more := REGISTER_COLUMNS * bool(market.particulars):
+    if more := REGISTER_COLUMNS * bool(market.has_attributes):
         with (folder / "local-units.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows(chain([UNIT_COLUMNS], *map(unit_rows, firms)))
     with (folder / "register.csv").open("w", encoding="utf-8", newline="") as file:
@@ -146,7 +146,7 @@ def write_register(folder: Path, rng: random.Random, market: Market) -> Firms:
     return Firms(firms, [founder.firm() for _ in range(max(20, market.entities // 200))], unframed)
 
 
-def _with_studys_sections(firms: list[Firm], rng: random.Random) -> list[Firm]:
+def _with_studys_sections(firms: list[InventedFirm], rng: random.Random) -> list[InventedFirm]:
     """The public bodies are the public administration."""
     shares = _SECTIONS["share"].drop("O")
     sections = rng.choices(list(shares.index), list(shares), k=len(firms))
@@ -191,12 +191,12 @@ def write_year(folder: Path, rng: random.Random, market: Market, firms: Firms) -
 class _Advertiser:
     rng: random.Random
     market: Market
-    firms: list[Firm]
-    outsiders: list[Firm]
-    unframed: list[Firm]
+    firms: list[InventedFirm]
+    outsiders: list[InventedFirm]
+    unframed: list[InventedFirm]
 
     @cached_property
-    def agencies(self) -> list[Firm]:
+    def agencies(self) -> list[InventedFirm]:
         return list(islice((each for each in self.firms if not each.is_local), 5 + len(self.firms) // 2_000))
 
     def year(self, truth: Truth) -> Iterator[tuple[str, Ad]]:
@@ -244,7 +244,7 @@ class _Advertiser:
                 for _ in range(market.expired_ads):
                     yield source, self.ad(source, rng.choice(regulars), end) | _dates(end, rng.randint(35, 85), 30)
 
-    def response(self, firm: Firm, period: str, has_vacancy: bool, is_listed: bool) -> Iterator[tuple[str, Ad]]:
+    def response(self, firm: InventedFirm, period: str, has_vacancy: bool, is_listed: bool) -> Iterator[tuple[str, Ad]]:
         market, size = self.market, SIZES.index(firm.size)
         if self.rng.random() < (chance := market.sampled[size] * RESPONSE_RATES[size]):
             reports = has_vacancy and self.rng.random() < market.reporting * (
@@ -253,10 +253,10 @@ class _Advertiser:
             answer = {"period": period, "regon": firm.regon, "vacancies": int(reports), "weight": round(1 / chance, 4)}
             yield "responses", answer | {"nace": firm.nace, "province": firm.province}
 
-    def ad(self, source: str, firm: Firm, end: date) -> Ad:
+    def ad(self, source: str, firm: InventedFirm, end: date) -> Ad:
         rng = self.rng
         town, _, province = (firm.town, "", firm.province) if firm.is_local or rng.random() < 0.8 else rng.choice(TOWNS)
-        if self.market.particulars and town != firm.town and (units := particulars_of(firm).units):
+        if self.market.has_attributes and town != firm.town and (units := attributes_of(firm).units):
             *_, town, province = units[len(town) % len(units)]
         ad: Ad = {"title": rng.choice(_TITLES), "description": rng.choice(_TEXTS) + self.market.padding}
         ad |= _dates(end, rng.randint(0, 30), rng.choice((30, 30, 45)))
@@ -267,7 +267,7 @@ class _Advertiser:
             contract = rng.choice(("Umowa o pracę", "Umowa o pracę, Kontrakt B2B", ""))
             if firm.brand and int(firm.nip) % 3 == 0:
                 ad["description"] = f"{ad['description']} Administratorem danych jest nasza spółka, NIP {firm.nip}."
-            if self.market.particulars:
+            if self.market.has_attributes:
                 ad["description"] = f"{ad['description']}{said_in_ads(firm, self.agencies)}"
             return ad | {
                 "employer": firm.advertised,
@@ -291,7 +291,7 @@ class _Advertiser:
             "vacancies": rng.choice((1, 1, 2, 5)),
         }
 
-    def stray(self, source: str, firm: Firm, end: date) -> Ad:
+    def stray(self, source: str, firm: InventedFirm, end: date) -> Ad:
         """An ad that one rule or another must drop."""
         rng = self.rng
         nobody: Ad = {"nip": "", "regon": "", "answer": "", "description": ""}

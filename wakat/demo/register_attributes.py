@@ -9,7 +9,7 @@ from typing import NamedTuple
 from stdnum.pl import regon as stdnum_regon
 
 from linkage.text.cleaning import fold
-from linkage.training.firms import TOWNS, Firm
+from linkage.training.firms import TOWNS, InventedFirm
 
 _LOCATIVES = {town: locative for town, locative, _ in TOWNS}
 _ROOTS = re.findall(
@@ -35,7 +35,7 @@ class Premises(NamedTuple):
     province: str
 
 
-class Particulars(NamedTuple):
+class RegisterAttributes(NamedTuple):
     seat: Premises  # As the register has it.
     advertised_seat: Premises  # A firm that has moved gives its new one.
     domain: str
@@ -53,7 +53,7 @@ def _premises(rng: random.Random, town: str, province: str) -> Premises:
 
 
 @lru_cache(maxsize=50_000)
-def particulars_of(firm: Firm) -> Particulars:
+def attributes_of(firm: InventedFirm) -> RegisterAttributes:
     """They follow from its REGON, so a market has the same firms and vacancies with them as without."""
     rng, stem = random.Random(int(firm.regon)), fold(firm.name).partition(" ")[0]
     is_company = not firm.is_local
@@ -66,7 +66,7 @@ def particulars_of(firm: Firm) -> Particulars:
     label = stem if group is not rng else fold(firm.brand or stem) + firm.nip[-2:]
     domain = f"{label}-demo.pl" if is_company and rng.random() < _HAS_WEBSITE else ""
     count = rng.randint(1, 3) if is_company and firm.size == "large" and rng.random() < 0.4 else 0
-    return Particulars(
+    return RegisterAttributes(
         seat,
         moved,
         domain,
@@ -78,8 +78,8 @@ def particulars_of(firm: Firm) -> Particulars:
     )
 
 
-def register_cells(firm: Firm) -> tuple[str, ...]:
-    own = particulars_of(firm)
+def register_cells(firm: InventedFirm) -> tuple[str, ...]:
+    own = attributes_of(firm)
     website = f"www.{own.domain}" if own.domain and own.is_domain_registered else ""
     return (
         f"ul. {own.seat.street}",
@@ -91,23 +91,23 @@ def register_cells(firm: Firm) -> tuple[str, ...]:
     )
 
 
-def unit_rows(firm: Firm) -> list[tuple[str, ...]]:
+def unit_rows(firm: InventedFirm) -> list[tuple[str, ...]]:
     rows = list[tuple[str, ...]]()
-    for number, unit in enumerate(particulars_of(firm).units, 1):
+    for number, unit in enumerate(attributes_of(firm).units, 1):
         regon = f"{firm.regon}{number:04}"
         name = f"{firm.name.partition(' spółka')[0]} Oddział {unit.town}".upper()
         rows.append((regon + stdnum_regon.calc_check_digit(regon), name, unit.province, unit.town, *unit[:3]))
     return rows
 
 
-def said_in_ads(firm: Firm, agencies: list[Firm]) -> str:
+def said_in_ads(firm: InventedFirm, agencies: list[InventedFirm]) -> str:
     """About a quarter of employers state a seat, and as many a website, as in real ads. Some are an agency's."""
-    own, rng = particulars_of(firm), random.Random(int(firm.nip))
+    own, rng = attributes_of(firm), random.Random(int(firm.nip))
     if own.agency is not None:
         agency = agencies[int(own.agency * len(agencies))]
-        site, name = particulars_of(agency).domain, agency.name.partition(" spółka")[0]
+        site, name = attributes_of(agency).domain, agency.name.partition(" spółka")[0]
         return (
-            f" Rekrutację prowadzi {name} {_seat_text(particulars_of(agency).seat)}."
+            f" Rekrutację prowadzi {name} {_seat_text(attributes_of(agency).seat)}."
             + f" Aplikuj: www.{site}" * bool(site)
         )
     sentences = []

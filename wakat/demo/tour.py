@@ -13,7 +13,7 @@ from estimation.weighting.weights import WeightedSample
 from linkage.errors import UserError
 from linkage.messages import _, figure, period_name, span
 from wakat.demo.market import DEMO, PERIODS, Truth, write_market
-from wakat.estimating.live_quarters import Extras
+from wakat.estimating.live_quarters import OptionalParts
 from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Request, select
 from wakat.files.options import ReadOptions
@@ -42,7 +42,7 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
     run(["--db", str(workspace), "run"])
     request = Request(live=True, answers=read_responses(folder / "responses.csv", ReadOptions())[0])
     with open_workspace(workspace) as db, transaction(db, "DEFERRED"):
-        quarters = select(db, request, Extras(domains=True)).estimated()
+        quarters = select(db, request, OptionalParts(domains=True)).estimated()
     results = [quarter.result for quarter in quarters]
     _show_beside_truth(results, truth.sizes)
     _show_industries(quarters[-1], truth)

@@ -31,7 +31,7 @@ from wakat.workspace.revisions import closed_quarters
 _SAMPLE = 10_000  # Of the frame, for its provinces' shares.
 
 
-class Checker:
+class QuarterChecker:
     """It reads each quarter once. Use it within one transaction."""
 
     def __init__(self, db: Connection, max_age: int, quarters: Iterable[int]) -> None:
@@ -79,7 +79,7 @@ class Checker:
             self._frames[key] = provinces[provinces != ""].value_counts().to_dict()
         return self._frames[key]
 
-    def _shared(self, quarter: int) -> Iterator[checks.Shared]:
+    def _shared(self, quarter: int) -> Iterator[checks.SharedAds]:
         own = self._ads[self._ads["quarter"] == quarter]
         # Only ads of one name and day in two lists are read in full.
         lists = own.drop_duplicates(["name", "published", "source"])
@@ -90,10 +90,10 @@ class Checker:
         for pair in combinations([name for name in self.deliveries(quarter) if (own["source"] == name).any()], 2):
             first, second = (own[own["source"] == name] for name in pair)
             counts = (len(first.merge(second[keys].drop_duplicates())) for keys in (alike, [*alike, "id"]))
-            yield checks.Shared(pair, *counts)
+            yield checks.SharedAds(pair, *counts)
 
 
-class Checked(NamedTuple):
+class CheckReport(NamedTuple):
     quarter: int
     deliveries: dict[str, Delivery]
     failed: list[FailedCheck]
@@ -136,23 +136,23 @@ def due_for_checking(db: Connection, max_age: int) -> list[int]:
     return [each for each in span if each not in closed and last_day(each) < today] or quarters[-1:]
 
 
-def check_quarters(db: Connection, quarters: list[int], max_age: int) -> list[Checked]:
-    checker, found = Checker(db, max_age, quarters), []
+def check_quarters(db: Connection, quarters: list[int], max_age: int) -> list[CheckReport]:
+    checker, found = QuarterChecker(db, max_age, quarters), []
     for quarter in quarters:
         judged = JudgedAds.of(db, [quarter], max_age) if serving(db, quarter) and has_links(db) else None
         judged = None if judged and judged.pending else judged
         earlier = (checker.deliveries(quarter - back - 1).values() for back in range(checks.EARLIER_QUARTERS))
         count = sum(any(each.ads for each in own) for own in earlier)
         found.append(
-            Checked(quarter, checker.deliveries(quarter), checker.failed(quarter, judged), bool(judged), count)
+            CheckReport(quarter, checker.deliveries(quarter), checker.failed(quarter, judged), bool(judged), count)
         )
     return found
 
 
-def _linking(judged: JudgedAds, name: str) -> checks.Linking:
+def _linking(judged: JudgedAds, name: str) -> checks.LinkingCounts:
     own = (judged.ads["source"] == name) & judged.ads["step"].isin(("frame", KEPT))
     unidentified = judged.unlinked["unidentified"] & (judged.unlinked["source"] == name)
-    return checks.Linking(
+    return checks.LinkingCounts(
         judged.ads["link"][own].nunique(),
         int(unidentified.sum()),
         judged.ads["link"][own & judged.is_outside].nunique(),

@@ -9,12 +9,12 @@ from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.changes.comparison import compare
-from wakat.estimating.live_quarters import EVERYTHING, Today
+from wakat.estimating.live_quarters import EVERYTHING, LiveQuarters
 from wakat.estimating.record import storage
 from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Request, Selection
 from wakat.linking.relinking import link_editions
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.running_counts import moves_by
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.links import are_current, has_links
@@ -35,7 +35,7 @@ def draft(db: Connection, number: int, request: Request, thresholds: Thresholds)
     """The revision as of one moment. Nothing is locked, so a person can take time over it."""
     surprises = _link_as_a_run_would(db, number, request.settings, thresholds) + _other_settings(db, number, request)
     with transaction(db, "DEFERRED"):
-        today = Today(db, request.settings, [number], answers=request.answers, extras=EVERYTHING)
+        today = LiveQuarters(db, request.settings, [number], answers=request.answers, extras=EVERYTHING)
         if today.judged(number).ads.empty:
             raise UserError(
                 "No ad is open at the end of {period}, so there is nothing to close.", period=quarter_label(number)
@@ -80,7 +80,7 @@ def _link_as_a_run_would(db: Connection, number: int, settings: Settings, thresh
         return []
     editions = editions_for(db, number)
     moved = link_editions(db, editions, thresholds).moved
-    moves = [move for move in moves_by(Handover(db, editions), moved, settings) if move.quarter == number]
+    moves = [move for move in moves_by(SqliteReviewStore(db, editions), moved, settings) if move.quarter == number]
     return [
         _("The employers were linked again, with the clerks' latest decisions. {move}", move=move.warning(False))
         for move in moves

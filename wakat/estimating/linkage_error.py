@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.capture import CELLS, model_table, strata_of, without_unknown
-from estimation.linkage_error.correction import Findings, corrected
+from estimation.linkage_error.correction import AuditCounts, corrected
 from estimation.linkage_error.undecided import with_undecided
 from estimation.model.estimator import generator
 from estimation.model.results import Interval
@@ -16,7 +16,7 @@ from linkage.messages import _, notice
 from review.worklists import audits
 from review.worklists.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
 from wakat.estimating.counting import JudgedAds
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.links import NO_ENTITY, employers_of
 from wakat.workspace.register.editions import Edition, serving
 from wakat.workspace.register.entities import counterpart, entities_by_id
@@ -59,7 +59,7 @@ def audited_interval(
 
     Today's table already holds the audit's corrections, so correcting it would count them twice.
     """
-    audit = audits.audit_in_use(Handover(judged.db), quarter, settings.strata, settings.max_age)
+    audit = audits.audit_in_use(SqliteReviewStore(judged.db), quarter, settings.strata, settings.max_age)
     edition = serving(judged.db, quarter)
     if (
         audit is None
@@ -95,7 +95,7 @@ def _drift(judged: JudgedAds, audit: Audit, edition: Edition, public_apart: bool
     found = audits.findings(judged.db, audit.id)
     undone = {
         link: (item.entity and counterpart(judged.db, item.entity, edition.id)) or NO_ENTITY
-        for link, item in audits.items_now(Handover(judged.db), audit).items()
+        for link, item in audits.items_now(SqliteReviewStore(judged.db), audit).items()
         if item.link in found and found[item.link].decision
     }
     as_drawn = judged.only(audit.plan.quarter).with_entities(pd.Series(undone, dtype="int64"))
@@ -104,7 +104,7 @@ def _drift(judged: JudgedAds, audit: Audit, edition: Edition, public_apart: bool
     return int(today.sub(then, fill_value=0).abs().to_numpy().sum())
 
 
-def _findings(judged: JudgedAds, audit: Audit, strata: list[str], edition: Edition) -> Findings:
+def _findings(judged: JudgedAds, audit: Audit, strata: list[str], edition: Edition) -> AuditCounts:
     items = audits.checked_items(judged.db, audit.id)
     kept = judged.ads[(judged.ads["quarter"] == audit.plan.quarter) & (judged.ads["step"] == KEPT)]
     in_cbop = set(kept["entity"][kept["source"] == "cbop"])
@@ -125,4 +125,4 @@ def _findings(judged: JudgedAds, audit: Audit, strata: list[str], edition: Editi
             counts[kind][2 * strata.index(stratum) + cell] += 1
         else:
             counts[kind][-1] += 1
-    return Findings(*counts.values())
+    return AuditCounts(*counts.values())

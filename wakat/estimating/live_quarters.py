@@ -17,7 +17,7 @@ from estimation.settings import LAGS, SERIES_LENGTH, SURVEY, Settings
 from estimation.weighting.change import changes_since
 from estimation.weighting.weights import WeightedSample
 from linkage.messages import _, notice
-from wakat.estimating.checking import Checker
+from wakat.estimating.checking import QuarterChecker
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.designs import FrameCounts, anchors_of, by_stratum, plain_design, tables_in_force
 from wakat.estimating.estimates import from_workspace
@@ -25,7 +25,7 @@ from wakat.estimating.record import storage
 from wakat.estimating.record.description import Describer
 from wakat.estimating.record.provenance import provenance_of
 from wakat.estimating.record.quarter import Quarter, QuarterData, SeriesPoint
-from wakat.estimating.respondents import Answers, SurveyEstimate
+from wakat.estimating.respondents import SurveyEstimate, SurveyResponses
 from wakat.reviewing.outlook import review_outlook
 from wakat.workspace.ads import Scope
 from wakat.workspace.database import Connection
@@ -41,7 +41,7 @@ _UNFINISHED = _("The quarter has not ended, so its lists are incomplete.")
 
 
 @dataclass(frozen=True)
-class Extras:
+class OptionalParts:
     """The parts of a record that take time, and that not every output needs."""
 
     splits: bool = False
@@ -52,11 +52,11 @@ class Extras:
     ads: bool = False
 
 
-FOR_THE_REPORT = Extras(splits=True, sensitivity=True, domains=True, description=True)
+FOR_THE_REPORT = OptionalParts(splits=True, sensitivity=True, domains=True, description=True)
 EVERYTHING = replace(FOR_THE_REPORT, review=True, ads=True)
 
 
-class Today:
+class LiveQuarters:
     """Use it within one transaction."""
 
     def __init__(
@@ -66,7 +66,7 @@ class Today:
         quarters: Collection[int] | None,
         compared: Collection[int] = (),
         answers: pd.DataFrame | None = None,
-        extras: Extras = Extras(),
+        extras: OptionalParts = OptionalParts(),
         live: bool = False,
     ) -> None:
         """It can give the records of `quarters`, or of all if that is None, and the data of those `compared` too.
@@ -108,10 +108,10 @@ class Today:
         return self._judged[quarter, max_age]
 
     def data(self, quarter: int, settings: Settings | None = None) -> QuarterData:
-        return self._data(quarter, settings or self.settings, Answers(self.db, quarter, self._answers))
+        return self._data(quarter, settings or self.settings, SurveyResponses(self.db, quarter, self._answers))
 
     def record(self, quarter: int) -> Quarter:
-        judged, answers, extras = self.judged(quarter), Answers(self.db, quarter, self._answers), self._extras
+        judged, answers, extras = self.judged(quarter), SurveyResponses(self.db, quarter, self._answers), self._extras
         data, with_survey = self._data(quarter, self.settings, answers), self._with_survey(quarter, answers)
         with_variants = replace(self.settings, splits=extras.splits, sensitivity=extras.sensitivity)
         result = self._headline(quarter, from_workspace(judged, quarter, with_variants), with_survey)
@@ -143,7 +143,7 @@ class Today:
             review=review_outlook(self.db, self.settings, quarter) if extras.review else None,
         )
 
-    def _data(self, quarter: int, settings: Settings, answers: Answers) -> QuarterData:
+    def _data(self, quarter: int, settings: Settings, answers: SurveyResponses) -> QuarterData:
         judged, (figures, domains) = self.judged(quarter, settings.max_age), self._survey(quarter)
         return QuarterData(
             number=quarter,
@@ -164,7 +164,7 @@ class Today:
         domains = tables_in_force(self._survey_domains, quarter)
         return survey_in(self.db, sorted({quarter_label(quarter), *(row.period for row in domains)})), domains
 
-    def _with_survey(self, quarter: int, answers: Answers) -> SurveyEstimate | None:
+    def _with_survey(self, quarter: int, answers: SurveyResponses) -> SurveyEstimate | None:
         return answers.estimate(self.judged(quarter), with_strata=self.settings.estimator == SURVEY)
 
     def _headline(self, quarter: int, of_paper: Result, with_survey: SurveyEstimate | None) -> Result:
@@ -173,9 +173,9 @@ class Today:
         return replace(result, nace_version=nace_version_in(self.db, quarter))
 
     @cached_property
-    def _checker(self) -> Checker:
+    def _checker(self) -> QuarterChecker:
         quarters = self._with_ads - self._revisions.keys() if self._quarters is None else self._quarters
-        return Checker(self.db, self.settings.max_age, quarters)
+        return QuarterChecker(self.db, self.settings.max_age, quarters)
 
     @cached_property
     def _describer(self) -> Describer:
@@ -199,7 +199,7 @@ class Today:
                 of_paper = from_entities(judged.listed, quarter_label(quarter), replace(self.settings, draws=0))
                 with_survey = None
                 if self.settings.estimator == SURVEY:
-                    with_survey = self._with_survey(quarter, Answers(self.db, quarter, self._answers))
+                    with_survey = self._with_survey(quarter, SurveyResponses(self.db, quarter, self._answers))
                 self._plain_samples[quarter] = self._sample_from(
                     quarter, self._headline(quarter, of_paper, with_survey)
                 )

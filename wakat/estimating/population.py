@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from linkage.active_period import LIFE
+from linkage.active_period import ACTIVE_PERIOD
 from wakat.workspace.database import Connection
 from wakat.workspace.register.entities import entities_by_id
 from wakat.workspace.register.frames import CLASSES, frames, members_among
@@ -31,7 +31,7 @@ class Population:
         self._read(rows["entity"])
         at = self._listed.index.get_indexer(rows["entity"])
         # One that is not listed gets the last item, which no quarter lies within.
-        first, last = (np.append(self._listed[name].to_numpy(int), -1)[at] for name in LIFE)
+        first, last = (np.append(self._listed[name].to_numpy(int), -1)[at] for name in ACTIVE_PERIOD)
         return (first <= rows["quarter"]) & (rows["quarter"] <= last)
 
     def counts(self, rows: pd.DataFrame) -> pd.Series:

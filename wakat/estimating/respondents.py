@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from estimation.alternatives.disclosure import protected
-from estimation.alternatives.survey import WithSurvey, beside_lists, parents
+from estimation.alternatives.survey import SurveyBasedEstimate, beside_lists, parents
 from estimation.capture import CELLS
 from wakat.estimating.counting import JudgedAds
 from wakat.workspace.database import Connection
@@ -21,11 +21,11 @@ _ANSWER = {"unit": str, "vacancies": float, "weight": float, "told_office": floa
 
 @dataclass(frozen=True)
 class SurveyEstimate:
-    exact: WithSurvey
-    protected: WithSurvey
+    exact: SurveyBasedEstimate
+    protected: SurveyBasedEstimate
 
 
-class Answers:
+class SurveyResponses:
     """One quarter's. Those that are given take the place of any in the workspace."""
 
     def __init__(self, db: Connection, quarter: int, given: pd.DataFrame | None) -> None:

@@ -12,7 +12,7 @@ from estimation.weighting.change import change_between
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.changes.notices import closed_quarter_notices, comparable
-from wakat.estimating.live_quarters import STALE_LINKS, Extras, Today
+from wakat.estimating.live_quarters import STALE_LINKS, LiveQuarters, OptionalParts
 from wakat.estimating.record.quarter import Quarter, QuarterData
 from wakat.estimating.stored_quarters import stored_quarter
 from wakat.workspace.database import Connection
@@ -53,7 +53,10 @@ class Selection:
 
 
 def select(
-    db: Connection, request: Request, extras: Extras = Extras(), also_compared: dict[int, Revision] | None = None
+    db: Connection,
+    request: Request,
+    extras: OptionalParts = OptionalParts(),
+    also_compared: dict[int, Revision] | None = None,
 ) -> Selection:
     """Call it within a transaction. The notices speak of the closed quarters shown, and of those `also_compared`."""
     closed, today, unclosed, notices = _plan(db, request, extras, also_compared or {})
@@ -66,24 +69,24 @@ def select(
 
 def select_data(db: Connection, request: Request) -> tuple[list[QuarterData], list[str]]:
     """For tables of counts, which need no estimate. Also return the notices."""
-    closed, today, unclosed, notices = _plan(db, request, Extras(), {})
+    closed, today, unclosed, notices = _plan(db, request, OptionalParts(), {})
     return sorted([*closed, *map(today.data, unclosed)], key=lambda quarter: quarter.number), notices
 
 
 def _plan(
-    db: Connection, request: Request, extras: Extras, also_compared: dict[int, Revision]
-) -> tuple[list[Quarter], Today, list[int], list[str]]:
+    db: Connection, request: Request, extras: OptionalParts, also_compared: dict[int, Revision]
+) -> tuple[list[Quarter], LiveQuarters, list[int], list[str]]:
     """The closed quarters, today's data, the open quarters to compute from those, and the notices."""
     revisions, asked = _chosen_revisions(db, request), None if request.quarter is None else [request.quarter]
     is_all_closed = request.revision is not None or request.quarter in revisions
     compared = dict(sorted((also_compared | revisions).items()))
-    today = Today(
+    today = LiveQuarters(
         db,
         request.settings,
         [] if is_all_closed else asked,
         comparable(db, compared),
         request.answers,
-        Extras() if is_all_closed else extras,
+        OptionalParts() if is_all_closed else extras,
         request.live,
     )
     closed, notices = [], list[str]()
@@ -96,7 +99,7 @@ def _plan(
     return closed, today, unclosed, notices
 
 
-def _open_quarters(today: Today, closed: Collection[int], request: Request, notices: list[str]) -> list[int]:
+def _open_quarters(today: LiveQuarters, closed: Collection[int], request: Request, notices: list[str]) -> list[int]:
     try:
         quarters = [quarter for quarter in today.quarters if quarter not in closed]
     except UserError:  # The ads or the register have been withdrawn.

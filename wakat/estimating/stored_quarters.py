@@ -14,7 +14,7 @@ from estimation.weighting.weights import WeightedSample
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.designs import plain_design, refitted
-from wakat.estimating.live_quarters import Extras
+from wakat.estimating.live_quarters import OptionalParts
 from wakat.estimating.record import storage
 from wakat.estimating.record.quarter import Quarter
 from wakat.workspace.database import Connection
@@ -22,7 +22,7 @@ from wakat.workspace.revisions import Revision, all_revisions
 
 
 def stored_quarter(
-    db: Connection, revision: Revision, settings: Settings, flagged: Collection[str], extras: Extras
+    db: Connection, revision: Revision, settings: Settings, flagged: Collection[str], extras: OptionalParts
 ) -> tuple[Quarter, str]:
     """Only the settings that were `flagged` count. If they change anything, a notice says so."""
     stored = storage.load(db, revision)
@@ -48,7 +48,7 @@ def stored_quarter(
     )
 
 
-def _under(quarter: Quarter, overrides: dict[str, object], extras: Extras = Extras()) -> Quarter:
+def _under(quarter: Quarter, overrides: dict[str, object], extras: OptionalParts = OptionalParts()) -> Quarter:
     settings = replace(quarter.settings, **overrides)  # type: ignore[arg-type]
     if not settings.differences_from(quarter.settings):
         return quarter

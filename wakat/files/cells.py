@@ -19,7 +19,7 @@ from wakat.files.formats.sheet import LONGEST_FIELD
 from wakat.files.headers import SAMPLE
 from wakat.files.layouts import Column
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Account
+from wakat.files.read_report import ReadReport
 
 LONGEST_VALUE = 10_000  # Of any column but a description.
 _GUARDED = re.compile(r"'[=+\-@]")
@@ -30,7 +30,7 @@ _NEEDS_CARE = f"[\n\xa0{_ACCENTS}]|'[=+\\-@]"  # A line break, hard space, loose
 
 @dataclass
 class CellParser:
-    account: Account
+    read_report: ReadReport
     options: ReadOptions
     positions: dict[str, int]
     width: int
@@ -43,7 +43,7 @@ class CellParser:
         if (pc.max(pc.binary_length(cells)).as_py() or 0) > longest:
             for number in numbers[pc.utf8_length(cells).to_numpy() > longest][:1]:
                 raise RowError(
-                    self.account.path,
+                    self.read_report.path,
                     number,
                     "{name} is over the limit of {longest:,} characters. Shorten it.",
                     name=column.name,
@@ -77,14 +77,14 @@ class CellParser:
                 cause = self._discreet(
                     error, _("{column} can be read in two ways. Check its quotes, or add --decimal", column=column.name)
                 )
-                raise RowError(self.account.path, numbers[codes == code][0], "{error}.", error=cause) from None
+                raise RowError(self.read_report.path, numbers[codes == code][0], "{error}.", error=cause) from None
             except ValueError as error:
                 parsed.append(column.blank)
                 failed[code] = self._discreet(error, _("{column} has a value that it cannot take", column=column.name))
         at = np.isin(codes, list(failed))
         for number, fault in zip(numbers[at].tolist(), map(failed.__getitem__, codes[at].tolist()), strict=True):
             if isinstance(fault, UnknownValueError):
-                self.account.blank(column.name, number, str(fault))
+                self.read_report.blank(column.name, number, str(fault))
             else:
                 named = str(fault).lower().startswith(column.name)
                 faults.setdefault(number, str(fault) if named else joined((column.name, fault), " "))

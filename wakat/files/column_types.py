@@ -11,7 +11,15 @@ from linkage.evidence.kinds.address_columns import HOUSE_NUMBER, POSTCODE, STREE
 from linkage.messages import _
 from linkage.text.cleaning import fold
 from linkage.text.columns import of_entities
-from linkage.text.columns.column_type import OF_ANOTHER, Doubt, Kind, Known, Values, doubt_if_usual, is_filled
+from linkage.text.columns.column_type import (
+    OF_ANOTHER,
+    ColumnDoubt,
+    ColumnType,
+    KnownColumns,
+    Values,
+    doubt_if_usual,
+    is_filled,
+)
 from linkage.text.columns.of_entities import COMPANY, NOT_A_NAME, is_text
 from linkage.text.dates import parse_date
 from wakat.files import values
@@ -72,7 +80,7 @@ def _is_mark(value: str) -> bool:
     return values.is_marked(value) or fold(value) in ("nie", "n", "no", "false", "falsz", "0", "0 0")
 
 
-def _ends_at_once(expiries: Values, known: Known) -> Doubt | None:
+def _ends_at_once(expiries: Values, known: KnownColumns) -> ColumnDoubt | None:
     days = []
     for pair in zip(known.get("published", ()), expiries, strict=False):
         with suppress(ValueError, AmbiguousError):
@@ -81,11 +89,11 @@ def _ends_at_once(expiries: Values, known: Known) -> Doubt | None:
     return doubt_if_usual((each <= _SHORTEST_RUN for each in days), evidence)
 
 
-def _all_zero(counts: Values, _known: Known) -> Doubt | None:
+def _all_zero(counts: Values, _known: KnownColumns) -> ColumnDoubt | None:
     return doubt_if_usual((not re.search("[1-9]", each) for each in counts if re.search(r"\d", each)), _("it is zero"))
 
 
-def _not_the_ads_own(urls: Values, known: Known) -> Doubt | None:
+def _not_the_ads_own(urls: Values, known: KnownColumns) -> ColumnDoubt | None:
     rows = zip(urls, known.get("employer", ()), known.get("title", ()), strict=False)
     by_ad = {(employer, title): url for url, employer, title in rows if is_filled(url)}
     uses, shared = Counter(by_ad.values()), _("ads of other employers or titles have the same one")
@@ -95,7 +103,7 @@ def _not_the_ads_own(urls: Values, known: Known) -> Doubt | None:
     )
 
 
-def _only_flags(counts: Values, _known: Known) -> Doubt | None:
+def _only_flags(counts: Values, _known: KnownColumns) -> ColumnDoubt | None:
     return doubt_if_usual((each.strip() in ("0", "1") for each in counts), _("it is 0 or 1"))
 
 
@@ -108,15 +116,15 @@ def _has_digit(value: str) -> bool:
     return len(value) == 1 or any(map(str.isdecimal, value))
 
 
-OF_HISTORIES = (Kind("count", [], "", lambda value: value[:1].isdecimal(), _is_count, _only_flags),)
+OF_HISTORIES = (ColumnType("count", [], "", lambda value: value[:1].isdecimal(), _is_count, _only_flags),)
 OF_SURVEY_TABLES = (
-    Kind("cv", [r"wzgledn|relative|\bcv\b"], "", _has_digit),
-    Kind("se", [r"blad|error|^se\b"], "", _has_digit),
-    Kind("nace", [r"sekcj|section|\bpkd|\bnace"], "wersja|version|nazwa", bool),
-    Kind("province", [r"wojew|voivod|province"], "", bool),
-    Kind("estimate", [r"podmiot|jednost|entit|units|oszacow|estimate"], "procent|udzial|share", _has_digit),
+    ColumnType("cv", [r"wzgledn|relative|\bcv\b"], "", _has_digit),
+    ColumnType("se", [r"blad|error|^se\b"], "", _has_digit),
+    ColumnType("nace", [r"sekcj|section|\bpkd|\bnace"], "wersja|version|nazwa", bool),
+    ColumnType("province", [r"wojew|voivod|province"], "", bool),
+    ColumnType("estimate", [r"podmiot|jednost|entit|units|oszacow|estimate"], "procent|udzial|share", _has_digit),
 )
-_NACE = Kind(
+_NACE = ColumnType(
     "nace",
     [
         r"(?:glown|przewaz|main|primary).*\b(?:pkd|nace)|\b(?:pkd|nace).*(?:glown|przewaz|main|primary)",
@@ -126,18 +134,18 @@ _NACE = Kind(
     _is_industry,
 )
 OF_REGISTERS = (
-    *(Kind(column, [UNMISTAKABLE[column]], "", is_date) for column in ("struck_off", "ended", "founded")),
-    Kind("status", [UNMISTAKABLE["status"]], "", lambda value: values.status(value, ReadOptions())),
-    Kind(
+    *(ColumnType(column, [UNMISTAKABLE[column]], "", is_date) for column in ("struck_off", "ended", "founded")),
+    ColumnType("status", [UNMISTAKABLE["status"]], "", lambda value: values.status(value, ReadOptions())),
+    ColumnType(
         "is_main_activity",
         [r"przewazaj|glown|\bmain\b|primary|principal"],
         r"adres|address|siedzib|office|konto|rachun|account|mail|telef|phone",
         _is_mark,
     ),
-    Kind("registry", [r"^rodzaj rejestru(?: ewidencji)? nazwa$"], "", is_text),
-    Kind("registry_number", [r"^numer w ?rejestrze ewidencji$"], "", bool),
+    ColumnType("registry", [r"^rodzaj rejestru(?: ewidencji)? nazwa$"], "", is_text),
+    ColumnType("registry_number", [r"^numer w ?rejestrze ewidencji$"], "", bool),
     *OF_ENTITIES,
-    Kind(
+    ColumnType(
         "size",
         [r"wielkosc|pracujac|pracownik|zatrudni|employees|\bsize\b"],
         "",
@@ -145,8 +153,8 @@ OF_REGISTERS = (
         _names_a_size,
         hints=r"warstw|\bklas|\bstrat|\bclass|kategor|\bgrup",
     ),
-    Kind("sector", [r"sektor|forma wlasnosci nazwa|ownership"], "symbol", is_text),
-    Kind(
+    ColumnType("sector", [r"sektor|forma wlasnosci nazwa|ownership"], "symbol", is_text),
+    ColumnType(
         "nace_version",
         [
             r"(?:wersja|version|rev|klasyfikacja).*(?:pkd|nace)|(?:pkd|nace).*(?:wersja|version|\brev$)",
@@ -163,10 +171,10 @@ BY_VALUES_ALONE = (
     *(column.type._replace(marks=column.is_unmistakable) for column in INPUT_COLUMNS if column.is_unmistakable),
 )
 OF_ADS = (
-    Kind("downloaded", [_SEEN], "", is_date),
-    Kind("archived", [r"archiw|archiv"], "", is_date),
-    Kind("expires", [_ENDS], rf"{_STARTS}|{_OF_THE_WORK}", is_date, doubt=_ends_at_once),
-    Kind(
+    ColumnType("downloaded", [_SEEN], "", is_date),
+    ColumnType("archived", [r"archiw|archiv"], "", is_date),
+    ColumnType("expires", [_ENDS], rf"{_STARTS}|{_OF_THE_WORK}", is_date, doubt=_ends_at_once),
+    ColumnType(
         "published",
         [
             r"initial|first|pierwsz",
@@ -178,8 +186,8 @@ OF_ADS = (
         rf"last|ostatni|updat|aktualiz|modif|refresh|odswiez|rozpocz|start|{_OF_THE_WORK}|\bprac[ay]? od",
         is_date,
     ),
-    Kind("downloaded", [r"time|czas|\bdat[ae]\b|publi|updat"], f"rozpocz|start|{_OF_THE_WORK}", is_date),
-    Kind(
+    ColumnType("downloaded", [r"time|czas|\bdat[ae]\b|publi|updat"], f"rozpocz|start|{_OF_THE_WORK}", is_date),
+    ColumnType(
         "url",
         [rf"(?:{_JOB}).*(?:url|link|uri)|(?:url|link).*(?:{_JOB})", r"url|link|href|\buri\b"],
         _OF_COMPANY + "|logo|apply|image|map|osm|photo|zdjec",
@@ -187,13 +195,13 @@ OF_ADS = (
         doubt=_not_the_ads_own,
     ),
     *(column.in_ads for column in INPUT_COLUMNS if column.in_ads),
-    Kind(
+    ColumnType(
         "company_id",
         [rf"^id (?:{_OF_COMPANY})|(?:{_OF_COMPANY})\w* ?(?:id|key)$"],
         "tax",
         lambda value: len(value) < 80,
     ),
-    Kind(
+    ColumnType(
         "id",
         [
             rf"(?:{_JOB})\w* ?(?:id|key|nr|number)$|^(?:id|nr|numer|identyfikator) ?(?:{_JOB})",
@@ -206,48 +214,48 @@ OF_ADS = (
     of_entities.REGON,
     of_entities.PROVINCE,
     of_entities.TOWN,
-    Kind("country", [r"country|\bkraj\b|panstwo"], "", is_text),
-    Kind(
+    ColumnType("country", [r"country|\bkraj\b|panstwo"], "", is_text),
+    ColumnType(
         "employer_address",
         [rf"(?:{_OF_COMPANY})\w* (?:adres|address)$|^adres (?:{_OF_COMPANY}|siedziby)|^siedziba"],
         "mail|www|url",
         is_text,
     ),
-    Kind(
+    ColumnType(
         "place",
         [r"lokali|location|miejsce|workplace|\bplace\b", r"adres|address|\bloc\b|region"],
         "type|typ\\b|mail|url|liczba",
         is_text,
     ),
     *(part._replace(unlike=f"{part.unlike}|{_OF_COMPANY}|siedzib") for part in (POSTCODE, HOUSE_NUMBER, STREET)),
-    Kind(
+    ColumnType(
         "contract",
         [r"umow|contract|agreement", r"employment ?type|type of employment|(?:rodzaj|forma|typ) ?zatrudn"],
         "salary|wynagr",
         lambda value: is_text(value) or _names_a_contract(value),
         _names_a_contract,
     ),
-    Kind("level", [r"poziom|level|seniority"], "jezyk|language|wyksz|educat|skill", is_text),
-    Kind(
+    ColumnType("level", [r"poziom|level|seniority"], "jezyk|language|wyksz|educat|skill", is_text),
+    ColumnType(
         "vacancies",
         [r"wakat|vacancies|(?:liczba|ilosc|wolnych).*miejsc|openings"],
         _SOME_PLACES,
         lambda value: re.search(r"\d|wielu", value),
         doubt=_all_zero,
     ),
-    Kind(
+    ColumnType(
         "description",
         [r"^(?:job ?)?descr|^opis|tresc", r"descr|\bopis|content|\btext\b|obowiazk|responsib"],
         _OF_COMPANY,
         bool,
     ),
-    Kind(
+    ColumnType(
         "employer",
         [rf"(?:nazwa|name).*(?:{COMPANY})|(?:{COMPANY}).*(?:nazwa|name)", COMPANY],
         f"{NOT_A_NAME}|{OF_ANOTHER}|industry|branz|rating|about|wielkosc|adres|address|telefon|phone",
         is_text,
     ),
-    Kind(
+    ColumnType(
         "title",
         [
             r"title|tytul|stanowisk",

@@ -7,7 +7,7 @@ from pathlib import Path
 from linkage.errors import RowError, UserError
 from linkage.messages import _, either
 from linkage.text.cleaning import fold
-from linkage.text.columns.column_type import Doubt, Kind, Sample, header_words, is_filled
+from linkage.text.columns.column_type import ColumnDoubt, ColumnType, TableSample, header_words, is_filled
 from linkage.text.columns.of_entities import hold_krs
 from linkage.text.columns.siblings import siblings_only
 from wakat.files.existence import DOUBTFUL, may_be_of_another_thing
@@ -43,9 +43,9 @@ def _key(header: str) -> str:
     return header_words(header).replace(" ", "")
 
 
-def sample_of(header: list[str], rows: Rows = ()) -> Sample:
+def sample_of(header: list[str], rows: Rows = ()) -> TableSample:
     columns = [[row[at] if at < len(row) else "" for row in rows] for at in range(min(len(header), _WIDEST))]
-    return Sample(header[:_WIDEST], columns)
+    return TableSample(header[:_WIDEST], columns)
 
 
 class Headers:
@@ -64,7 +64,7 @@ class Headers:
             self.named[ours] = theirs
         self.kinds = [each for each in layout.kinds if each.column in self.keys and each.column not in self.named]
 
-    def _exact(self, row: list[str], sample: Sample) -> dict[str, int]:
+    def _exact(self, row: list[str], sample: TableSample) -> dict[str, int]:
         cells, found = list(map(_key, sample.header)), {}
         for ours, theirs in self.named.items():
             if theirs == NOTHING:
@@ -82,7 +82,7 @@ class Headers:
                 found[name] = min(places, key=lambda at: not any(map(is_filled, sample.columns[at])))
         return found
 
-    def positions(self, row: list[str], sample: Sample) -> dict[str, int]:
+    def positions(self, row: list[str], sample: TableSample) -> dict[str, int]:
         exact = self._exact(row, sample)
         given = {name: at for name, at in exact.items() if name in self.named}
         narrowed = self._about_the_entity(row, sample)
@@ -110,22 +110,22 @@ class Headers:
                 found[kind.column] = sure
         return found
 
-    def _about_the_entity(self, row: list[str], sample: Sample) -> Sample:
+    def _about_the_entity(self, row: list[str], sample: TableSample) -> TableSample:
         """An ad is exempt: its town is the job's, and not that of its employer's columns."""
         if "name" not in self.keys:
             return sample
         return siblings_only(sample, sample.choose(self.kinds, self._exact(row, sample)), "name" in self.named)
 
-    def _is_doubtful_status(self, sample: Sample, at: int) -> bool:
+    def _is_doubtful_status(self, sample: TableSample, at: int) -> bool:
         """One with the entity's own prefix is not."""
         others = [cell for cell in sample.header if "status" not in _key(cell)]  # Those have a status of their own.
         return _key(sample.header[at]) == "status" and may_be_of_another_thing(others)
 
-    def of_known_format(self, sample: Sample) -> dict[str, list[int]]:
+    def of_known_format(self, sample: TableSample) -> dict[str, list[int]]:
         known = known_positions(self.layout.formats, sample.header)
         return {name: places for name, places in known.items() if name not in self.named}
 
-    def _lacking(self, sample: Sample, found: dict[str, int]) -> Iterator[Kind]:
+    def _lacking(self, sample: TableSample, found: dict[str, int]) -> Iterator[ColumnType]:
         """The kinds that we need, and for which no column has just the right values."""
         for kind in (each for each in self.kinds if each.column in self.layout.sought):
             at = found.get(kind.column)
@@ -139,7 +139,7 @@ class Headers:
             if kind.column in self.keys and kind.column not in self.named and not is_covered:
                 yield kind
 
-    def _free(self, sample: Sample, found: dict[str, int]) -> list[int]:
+    def _free(self, sample: TableSample, found: dict[str, int]) -> list[int]:
         return [at for at in range(len(sample.header)) if at not in found.values()]
 
     def score(self, row: list[str]) -> int:
@@ -164,7 +164,7 @@ class Headers:
         named = [name for name, at in self.named.items() if at != NOTHING and (name != "regon" or "krs" not in found)]
         return [need for need in dict.fromkeys((*named, *self.layout.needed)) if not found.keys() & need.split("|")]
 
-    def check(self, path: Path, number: int, row: list[str], sample: Sample, found: dict[str, int]) -> None:
+    def check(self, path: Path, number: int, row: list[str], sample: TableSample, found: dict[str, int]) -> None:
         """Refuse a header that lacks needed columns, has one of ours twice, or has two that fit equally."""
         if missing := self.missing(found):
             raise refusal(path, self.layout, self.options, sample, found, {e: self.named.get(e, "") for e in missing})
@@ -185,7 +185,7 @@ class Headers:
                     column=kind.column,
                 ).mended_by(self.options.column_flag, f"{kind.column}={row[at].strip()}")
 
-    def confirm(self, path: Path, sample: Sample, found: dict[str, int]) -> Iterator[str]:
+    def confirm(self, path: Path, sample: TableSample, found: dict[str, int]) -> Iterator[str]:
         """Take out of `found` what the values disprove. A strong doubt stops the import, and a weak one is said."""
         for kind in {each.column: each for each in self.kinds if found.get(each.column, _WIDEST) < _WIDEST}.values():
             header = sample.header[at := found[kind.column]].strip()
@@ -200,7 +200,7 @@ class Headers:
                 raise UserError(said)
             yield said
 
-    def _doubted(self, path: Path, header: str, column: str, doubt: Doubt) -> str:
+    def _doubted(self, path: Path, header: str, column: str, doubt: ColumnDoubt) -> str:
         said = {"path": path, "header": header, "column": column, "rows": doubt.rows, "all": doubt.among}
         said |= {"evidence": doubt.evidence, "flag": command_line(self.options.column_flag, f"{column}={header}")}
         if doubt.is_proof:
@@ -216,7 +216,9 @@ class Headers:
             **said,
         )
 
-    def on_the_rest(self, path: Path, sample: Sample, found: dict[str, int], used: Collection[int]) -> Iterator[str]:
+    def on_the_rest(
+        self, path: Path, sample: TableSample, found: dict[str, int], used: Collection[int]
+    ) -> Iterator[str]:
         """The columns that were not used, what they may be, and what follows from lacking one."""
         names = {at: sample.header[at].strip() for at in self._free(sample, found) if at not in used}
         names = {at: name or str(at + 1) for at, name in names.items() if name or any(sample.columns[at])}
@@ -250,7 +252,7 @@ class Headers:
                     consequence=consequence,
                 )
 
-    def _on_existence(self, sample: Sample, found: dict[str, int], unused: dict[int, str]) -> Iterator[str]:
+    def _on_existence(self, sample: TableSample, found: dict[str, int], unused: dict[int, str]) -> Iterator[str]:
         settled = {*found, *self.of_known_format(sample)}
         for kind in (kind for kind in self.kinds if kind.column in DOUBTFUL and kind.column not in settled):
             for at, header in unused.items():

@@ -38,7 +38,7 @@ def read_histories(table: Table) -> pd.DataFrame:
         rows[name] = [_flag(cells[at].strip(), table) for cells in typed["cells"]]
     is_total |= rows[list(columns)].isna().all(axis=1) & (2 * rows["count"] == rows["count"].sum())
     for row in rows.index[is_total]:
-        table.account.note(row, _("left out as a row of totals."))
+        table.read_report.note(row, _("left out as a row of totals."))
     rows = rows[~is_total]
     is_unseen = (rows[list(columns)] == 0).all(axis=1)
     faults = (

@@ -7,7 +7,7 @@ from typing import Any
 from linkage.evidence.columns import AD_COLUMNS, INPUT_COLUMNS, OF_ENTITIES
 from linkage.evidence.kinds.address_columns import ADDRESS
 from linkage.messages import _
-from linkage.text.columns.column_type import Kind
+from linkage.text.columns.column_type import ColumnType
 from linkage.text.columns.of_entities import is_text
 from wakat.files import values
 from wakat.files.column_types import BY_VALUES_ALONE, OF_ADS, OF_HISTORIES, OF_REGISTERS, OF_SURVEY_TABLES
@@ -35,16 +35,16 @@ class Layout:
     needed: tuple[str, ...]  # Columns that must be there; "a|b" takes either.
     filled: tuple[str, ...] = ()  # Likewise, values that a row must have.
     all_rows: bool = False  # A bad row fails the file, where leaving it out would change the meaning.
-    kinds: tuple[Kind, ...] = ()  # For the columns that other headers may name, or whose values may belie theirs.
+    kinds: tuple[ColumnType, ...] = ()  # For the columns that other headers may name, or whose values may belie theirs.
     sought: tuple[str, ...] = ()  # Those that are looked for among the unused columns.
-    by_values_alone: tuple[Kind, ...] = ()  # Likewise, but only if the table seems to have no such column at all.
+    by_values_alone: tuple[ColumnType, ...] = ()  # Likewise, but only if the table seems to have no such column at all.
     formats: tuple[KnownFormat, ...] = ()
     if_lacking: tuple[tuple[str, str], ...] = ()  # What follows if a column that matters is not there.
     tells_unused: bool = True
     figures: tuple[str, ...] = ()  # The columns that a row of totals would sum. Such rows are then left to the caller.
     is_secret: bool = False  # No message may quote a cell.
 
-    def kind_of(self, column: Column) -> Kind:
+    def kind_of(self, column: Column) -> ColumnType:
         """With no kind of its own, a column takes the values that it can read."""
 
         def fits(value: str) -> bool:
@@ -52,7 +52,7 @@ class Layout:
                 return is_text(value)
             return column.parse(value, ReadOptions(decimal=".")) is not None
 
-        return next((each for each in self.kinds if each.column == column.name), Kind(column.name, [], "", fits))
+        return next((each for each in self.kinds if each.column == column.name), ColumnType(column.name, [], "", fits))
 
 
 _COMPANY = (

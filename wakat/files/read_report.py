@@ -11,18 +11,18 @@ from linkage.messages import _, counted
 _MOST_KEPT = 10_000
 
 
-class SetAside(NamedTuple):
+class RejectedRow(NamedTuple):
     row: int
     reason: str
 
 
 @dataclass
-class Account:
+class ReadReport:
     path: Path
     rows: int = 0
     lost: int = 0
-    set_aside: list[SetAside] = field(default_factory=list)  # The first of the lost.
-    blanked: dict[str, tuple[int, SetAside]] = field(default_factory=dict)  # By column: how many, and the first.
+    set_aside: list[RejectedRow] = field(default_factory=list)  # The first of the lost.
+    blanked: dict[str, tuple[int, RejectedRow]] = field(default_factory=dict)  # By column: how many, and the first.
 
     mapping: list[str] = field(default_factory=list)  # How its columns were read, if that needs saying.
     notes: list[str] = field(default_factory=list)  # What else was read, or left out, that the user might not expect.
@@ -32,10 +32,10 @@ class Account:
     def lose(self, row: int, reason: str) -> None:
         self.lost += 1
         if len(self.set_aside) < _MOST_KEPT:
-            self.set_aside.append(SetAside(row, reason))
+            self.set_aside.append(RejectedRow(row, reason))
 
     def blank(self, name: str, row: int, reason: str) -> None:
-        count, first = self.blanked.get(name, (0, SetAside(row, reason)))
+        count, first = self.blanked.get(name, (0, RejectedRow(row, reason)))
         self.blanked[name] = count + 1, first
 
     def lose_unidentified(self, rows: Iterable[int]) -> None:
@@ -71,7 +71,7 @@ class Account:
 
 
 @dataclass
-class Imported:
+class ImportResult:
     rows: int = 0
     new: int = 0
     corrected: int = 0  # Known ads of which a row now says something else.
@@ -83,14 +83,14 @@ class Imported:
     doubts: list[str] = field(default_factory=list)  # What may make the import useless. These are printed last.
     imports: dict[Path, list[int]] = field(default_factory=dict)  # The numbers of those that hold each file.
 
-    def add(self, account: Account) -> "Imported":
-        self.rows += account.rows - account.lost
-        self.set_aside += account.lost
-        self.ended_by += [header for header in account.ending_headers if header not in self.ended_by]
-        self.warnings += account.mapping + account.warnings()
+    def add(self, read_report: ReadReport) -> "ImportResult":
+        self.rows += read_report.rows - read_report.lost
+        self.set_aside += read_report.lost
+        self.ended_by += [header for header in read_report.ending_headers if header not in self.ended_by]
+        self.warnings += read_report.mapping + read_report.warnings()
         return self
 
-    def counted_as(self, rows: Callable[[int], str]) -> "Imported":
+    def counted_as(self, rows: Callable[[int], str]) -> "ImportResult":
         self.loaded = rows(self.rows)
         return self
 

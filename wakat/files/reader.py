@@ -1,4 +1,4 @@
-"""The one reader of tables: any format in, batches of clean columns out, and an account of the rows left behind."""
+"""The one reader of tables: any format in, batches of clean columns out, and a report of the rows left behind."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -17,7 +17,7 @@ from linkage.arrays import Array, as_list
 from linkage.errors import RowError, UserError
 from linkage.messages import _, joined
 from linkage.text.cleaning import fold
-from linkage.text.columns.column_type import Sample, header_words
+from linkage.text.columns.column_type import TableSample, header_words
 from wakat.files import values
 from wakat.files.cells import PADDING, CellParser
 from wakat.files.formats.quick_csv import QuickCsv
@@ -26,7 +26,7 @@ from wakat.files.formats.sources import sheets
 from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers, sample_of
 from wakat.files.layouts import Layout
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Account
+from wakat.files.read_report import ReadReport
 from wakat.files.row_filter import RowFilter
 from wakat.files.suggestions import holds_records, printed
 
@@ -66,11 +66,11 @@ class Table:
     def __init__(
         self, path: Path, layout: Layout, options: ReadOptions, tell: Callable[[float], None] = lambda share: None
     ) -> None:
-        self.path, self.layout, self.options, self.account = path, layout, options, Account(path)
+        self.path, self.layout, self.options, self.read_report = path, layout, options, ReadReport(path)
         headers, self._tell = Headers(layout, options), tell
         self._sheets = sheets(path, options, headers.score, tell)
         self._sheet, self._number, header, sample, self.positions = self._find_header(headers)
-        self.account.doubts += headers.confirm(path, sample, self.positions)
+        self.read_report.doubts += headers.confirm(path, sample, self.positions)
         self.header = [cell.strip(PADDING) for cell in header]
         words = [re.sub(r"^regon ?(?:9|14)$", "regon", header_words(cell)) for cell in self.header]
         # A REGON report has legal persons', sole traders' and local units' columns side by side. A row fills one set.
@@ -83,17 +83,17 @@ class Table:
         self._lists: set[str] = set()
         self._filter = RowFilter(path, self.header, options.where)
         self.parser = CellParser(
-            self.account, options, self.positions, len(header), self._sheet.delimiter, layout.is_secret
+            self.read_report, options, self.positions, len(header), self._sheet.delimiter, layout.is_secret
         )
         is_by_position = any(pair.partition("=")[2].strip().isdecimal() for pair in options.columns)
         if not (layout.is_secret and is_by_position):  # What was taken for the header may be someone's answers.
             used = {*self._filter.conditions, *chain.from_iterable(self._spares.values())}
-            self.account.mapping = self._mapping()
-            self.account.mapping += (
+            self.read_report.mapping = self._mapping()
+            self.read_report.mapping += (
                 headers.on_the_rest(path, sample, self.positions, used) if layout.tells_unused else ()
             )
         if hidden := self._sheet.hidden_rows():
-            self.account.notes.append(
+            self.read_report.notes.append(
                 _(
                     "{path} has hidden or filtered rows ({rows:,}). They were read like the others.",
                     path=path,
@@ -111,7 +111,7 @@ class Table:
         )
         return [_("Columns of {path}: {shown}", path=self.path, shown=shown)]
 
-    def _find_header(self, headers: Headers) -> tuple[Sheet, int, list[str], Sample, dict[str, int]]:
+    def _find_header(self, headers: Headers) -> tuple[Sheet, int, list[str], TableSample, dict[str, int]]:
         tables = []
         for sheet in self._sheets:
             top = list(islice(sheet.rows, HEADER_WITHIN + SAMPLE))
@@ -148,7 +148,7 @@ class Table:
         headers.check(self.path, number, header, sample, found)
         return sheet, number, header, sample, found
 
-    def _flags_for_nested_table(self, sample: Sample) -> list[str]:
+    def _flags_for_nested_table(self, sample: TableSample) -> list[str]:
         """Each list within the records is tried, so that the flags that are offered do work."""
         nested = [header for header, cells in zip(*sample, strict=True) if holds_records(cells)]
         for header in nested[:_MOST_NESTED_TRIED]:
@@ -174,7 +174,9 @@ class Table:
                 list=passed,
             )
         if passed:
-            self.account.notes.append(_("{path}: hidden sheets were not read ({list}).", path=self.path, list=passed))
+            self.read_report.notes.append(
+                _("{path}: hidden sheets were not read ({list}).", path=self.path, list=passed)
+            )
         return visible
 
     def batches(self, keep_cells: bool = False) -> Iterator[pd.DataFrame]:
@@ -186,11 +188,11 @@ class Table:
                     yield self._parse(held, keep_cells)
                 held = batch
         if held and not self.layout.figures and self._is_totals(_rows_of(held.cells.slice(len(held.numbers) - 1))[0]):
-            self.account.note(held.numbers[-1], _("left out as a row of totals."))
+            self.read_report.note(held.numbers[-1], _("left out as a row of totals."))
             held = Batch(held.numbers[:-1], held.cells.slice(0, len(held.numbers) - 1))
         if held and len(held.numbers):
             yield self._parse(held, keep_cells)
-        self.account.check()
+        self.read_report.check()
 
     def read(self, keep_cells: bool = False) -> pd.DataFrame:
         batches = list(self.batches(keep_cells)) or [self._parse(self._usable([], []), keep_cells)]
@@ -212,7 +214,7 @@ class Table:
                 is_chosen = self._filter.chosen(cells)
                 numbers, cells = numbers[is_chosen], cells.filter(is_chosen)
             yield Batch(numbers, cells)
-        self.account.notes += self._filter.finish(self.layout.is_secret)
+        self.read_report.notes += self._filter.finish(self.layout.is_secret)
 
     def _all_batches(self) -> Iterator[Batch]:
         start, source, sheet = self._number + 1, self._sheet.rows, self._sheet
@@ -244,7 +246,7 @@ class Table:
             if not ((row and row[0].strip(PADDING)) or "".join(row).strip(PADDING)) or row == self.header:
                 continue
             if len(row) > width and "".join(row[width:]).strip(PADDING):
-                self.account.rows += 1
+                self.read_report.rows += 1
                 self._lose(
                     number,
                     _(
@@ -273,7 +275,7 @@ class Table:
     def _lose(self, number: int, reason: str) -> None:
         if self.layout.all_rows:
             raise RowError(self.path, number, "{reason}.", reason=reason)
-        self.account.lose(number, reason)
+        self.read_report.lose(number, reason)
 
     def _parse(self, batch: Batch, keep_cells: bool) -> pd.DataFrame:
         numbers, faults, columns = batch.numbers, dict[int, str](), {}
@@ -291,7 +293,7 @@ class Table:
         table = pd.DataFrame({name: _series(each) for name, each in columns.items()}, numbers)
         if keep_cells:
             table["cells"] = np.fromiter(_rows_of(batch.cells), object)
-        self.account.rows += len(numbers)
+        self.read_report.rows += len(numbers)
         for number in sorted(faults):
             self._lose(number, faults[number])
         return table.drop(list(faults)) if faults else table

@@ -8,7 +8,7 @@ from rapidfuzz import fuzz
 from linkage.errors import UserError
 from linkage.messages import either, joined
 from linkage.text.cleaning import fold
-from linkage.text.columns.column_type import Sample, Values, header_words
+from linkage.text.columns.column_type import TableSample, Values, header_words
 from linkage.text.dates import day_in_name
 from wakat.files.layouts import Layout
 from wakat.files.options import ReadOptions
@@ -28,7 +28,12 @@ def holds_records(cells: Values) -> bool:
 
 
 def refusal(
-    path: Path, layout: Layout, options: ReadOptions, sample: Sample, found: dict[str, int], missing: dict[str, str]
+    path: Path,
+    layout: Layout,
+    options: ReadOptions,
+    sample: TableSample,
+    found: dict[str, int],
+    missing: dict[str, str],
 ) -> UserError:
     """`missing` has each need, and the header that the user gave for it or ""."""
     if list(missing) == ["regon|nip"] and "krs" in found:
@@ -57,7 +62,9 @@ def refusal(
     return error.mended_by(*_flags(path, layout, options.column_flag, sample, dict(found), list(missing)))
 
 
-def _flags(path: Path, layout: Layout, flag: str, sample: Sample, found: dict[str, int], needs: list[str]) -> list[str]:
+def _flags(
+    path: Path, layout: Layout, flag: str, sample: TableSample, found: dict[str, int], needs: list[str]
+) -> list[str]:
     """None, unless the file has something for every need."""
     flags = []
     for names in (need.split("|") for need in needs):
@@ -74,7 +81,7 @@ def _flags(path: Path, layout: Layout, flag: str, sample: Sample, found: dict[st
     return flags
 
 
-def _likeliest(layout: Layout, names: list[str], sample: Sample, found: dict[str, int]) -> tuple[str, int | None]:
+def _likeliest(layout: Layout, names: list[str], sample: TableSample, found: dict[str, int]) -> tuple[str, int | None]:
     """The free column whose values, and then whose header, best suit one of our names."""
     ranked, known = [], sample.known(found)
     for column in (each for each in layout.columns if each.name in names):

@@ -19,14 +19,14 @@ _BY_CHANCE = 0.001  # A sum that chance would give more often than this is no pr
 _FEW, _MANY = 8, 100  # Rows among which any may make a subtotal, and among which only a run may.
 
 
-class Sum(NamedTuple):
+class TotalRow(NamedTuple):
     parts: tuple[int, ...]
     is_of_period: bool  # Of all the other rows of its period.
 
 
-def find_totals(table: Table, rows: pd.DataFrame, rounding: float = 0) -> dict[int, Sum]:
+def find_totals(table: Table, rows: pd.DataFrame, rounding: float = 0) -> dict[int, TotalRow]:
     """By row. Each part may be off by `rounding`. The smallest rows go first, so a total never counts a subtotal."""
-    figures, found = rows[list(table.layout.figures)].astype(float), dict[int, Sum]()
+    figures, found = rows[list(table.layout.figures)].astype(float), dict[int, TotalRow]()
     by_row = figures.reindex(range(rows.index.max() + 1)).to_numpy()
     is_named = (rows["stratum"] == "total") | rows["period"].map(says_total)
     is_hinted = is_named | (rows["stratum"].map(says_total) & (not table.options.keep_sums))
@@ -40,7 +40,7 @@ def find_totals(table: Table, rows: pd.DataFrame, rounding: float = 0) -> dict[i
         match = next(matches, None)
         if is_named[row]:
             if match or (others["period"] == rows["period"][row]).any() or says_total(rows["period"][row]):
-                found[row] = match or Sum((), label == "total")
+                found[row] = match or TotalRow((), label == "total")
         elif match and own.any():
             tries = (1 if match.is_of_period else len(groups)) * (1 + rounding * len(rows))
             is_proved = is_hinted[row] or "_" in label or tries / np.prod(own + 1) < _BY_CHANCE
@@ -60,28 +60,28 @@ def _is_a_stratum(label: str) -> bool:
     return label in (*SIZES, UNKNOWN, "public", "private") or len(label) < 3 or bool(province_code(label))
 
 
-def _groups(row: pd.Series, others: pd.DataFrame) -> Iterator[Sum]:
+def _groups(row: pd.Series, others: pd.DataFrame) -> Iterator[TotalRow]:
     """The sets of rows that this one might be the sum of, the likeliest first."""
     own, is_stratum = tuple(others.index[others["period"] == row["period"]]), _is_a_stratum(row["stratum"])
-    yield Sum(own, True)
+    yield TotalRow(own, True)
     if not is_quarter(row["period"]) or not is_stratum:
-        yield Sum(tuple(others.index[others["stratum"] == row["stratum"]]), False)
-    yield Sum(tuple(others.index), False)
+        yield TotalRow(tuple(others.index[others["stratum"] == row["stratum"]]), False)
+    yield TotalRow(tuple(others.index), False)
     if is_stratum:
         return
     if len(own) <= _FEW:
-        yield from (Sum(each, False) for size in range(2, len(own)) for each in combinations(own, size))
+        yield from (TotalRow(each, False) for size in range(2, len(own)) for each in combinations(own, size))
     elif len(own) <= _MANY:
         at = sum(each < row.name for each in own)
-        yield from (Sum(own[start:at], False) for start in range(at))
-        yield from (Sum(own[at:stop], False) for stop in range(at + 1, len(own) + 1))
+        yield from (TotalRow(own[start:at], False) for start in range(at))
+        yield from (TotalRow(own[at:stop], False) for stop in range(at + 1, len(own) + 1))
 
 
 def listed(parts: tuple[int, ...]) -> str:
     return ", ".join(map(str, parts)) if len(parts) < 6 else f"{parts[0]}, {parts[1]} … {parts[-1]}"
 
 
-def _doubt(table: Table, row: int, label: str, match: Sum | None) -> UserError:
+def _doubt(table: Table, row: int, label: str, match: TotalRow | None) -> UserError:
     if match is None:
         return RowError(
             table.path,

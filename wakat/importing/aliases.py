@@ -10,7 +10,7 @@ from linkage.names.parts import clean_names
 from linkage.text.identifiers import Identifiers, read_identifiers
 from wakat.files import layouts
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Imported
+from wakat.files.read_report import ImportResult
 from wakat.files.reader import Table
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import IN_FORCE, POSITION, last_of, record_if_new
@@ -29,25 +29,25 @@ def stored_aliases(db: Connection) -> list[Alias]:
     return list({key: Alias(key, name, Identifiers(nip, regon)) for key, name, nip, regon in rows}.values())
 
 
-def import_aliases(db: Connection, path: Path, options: ReadOptions) -> Imported:
+def import_aliases(db: Connection, path: Path, options: ReadOptions) -> ImportResult:
     """A name that is imported again takes its new identifier."""
-    table, result = Table(path, layouts.ALIASES, options), Imported()
+    table, result = Table(path, layouts.ALIASES, options), ImportResult()
     rows = table.read()
     aliases: dict[str, tuple[str, Identifiers]] = {}
     for (number, name, nip, regon), key in zip(rows.itertuples(), clean_names(rows["name"]), strict=True):
         identifiers = read_identifiers(nip, regon)
         if not key or not any(identifiers):
-            table.account.lose(
+            table.read_report.lose(
                 number, _("its NIP or REGON fails the checksum") if key else _("its name has no letters")
             )
         elif aliases.setdefault(key, (name, identifiers))[1] != identifiers:
             raise RowError(path, number, '"{name}" is given a second identifier. Keep the right one.', name=name)
-    table.account.check()
-    result.add(table.account)
+    table.read_report.check()
+    result.add(table.read_report)
     with transaction(db):
         stored = {alias.key: alias.identifiers for alias in stored_aliases(db)}
         result.new = sum(stored.get(key) != found for key, (_, found) in aliases.items())
-        if number := record_if_new(db, "aliases", table.account, options):
+        if number := record_if_new(db, "aliases", table.read_report, options):
             db.executemany(
                 "INSERT INTO aliases VALUES (?, ?, ?, ?, ?)",
                 ((key, name, *found, number) for key, (name, found) in aliases.items()),

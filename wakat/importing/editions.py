@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.industries import OLD_PKD
-from linkage.active_period import FOREVER, LIFE
+from linkage.active_period import ACTIVE_PERIOD, FOREVER
 from linkage.arrays import Array, string_bytes, strings
 from linkage.blocking.index import Index
 from linkage.blocking.revising import NEW, fingerprints
@@ -111,16 +111,16 @@ def _digest(db: Connection, register: Register, start: int, nace_version: str) -
     for column in [*(rows[name] for name in entities.COLUMNS), others["name"]]:
         for array in string_bytes(strings(column)):
             content.update(array.data)
-    for name in ("legal_form", *LIFE):
+    for name in ("legal_form", *ACTIVE_PERIOD):
         if name in rows:
             content.update(pd.util.hash_pandas_object(rows[name], index=False).to_numpy().tobytes())
-    earlier, particulars = content.hexdigest(), entities.fingerprints_of_evidence(rows)
-    if not particulars.any():
+    earlier, of_evidence = content.hexdigest(), entities.fingerprints_of_evidence(rows)
+    if not of_evidence.any():
         stored = editions.edition_with(db, start, earlier)
         listed = (
             set(entities.other_names(db, editions.Edition(stored, start, 0, earlier, len(rows)))) if stored else set()
         )
         if listed == set(others.itertuples(index=False, name=None)):
             return earlier
-    content.update(particulars.tobytes() + others["row"].to_numpy(np.int64).tobytes())
+    content.update(of_evidence.tobytes() + others["row"].to_numpy(np.int64).tobytes())
     return earlier[:8] + content.hexdigest()[8:]

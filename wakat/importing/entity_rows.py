@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.industries import section, version_shown_by
-from linkage.active_period import FOREVER, LIFE
+from linkage.active_period import ACTIVE_PERIOD, FOREVER
 from linkage.arrays import Array, map_distinct, strings
 from linkage.blocking.columns import frame_of, text_column
 from linkage.blocking.postings import MOST_ROWS
@@ -21,7 +21,7 @@ from wakat.files.existence import EXISTENCE_COLUMNS
 from wakat.files.reader import Table
 
 
-def _life(batch: pd.DataFrame, table: Table) -> dict[str, Array]:
+def _active_period(batch: pd.DataFrame, table: Table) -> dict[str, Array]:
     """The quarters at whose end each row existed. One that has ended at no stated date existed in none."""
     if not table.positions.keys() & EXISTENCE_COLUMNS:
         return {}
@@ -30,9 +30,11 @@ def _life(batch: pd.DataFrame, table: Table) -> dict[str, Array]:
         "status": batch["status"] == "ended"
     }
     for column in (column for column, ends in ending.items() if ends.any()):
-        table.account.ending_headers[table.header[table.positions[column]] or str(table.positions[column] + 1)] = None
+        table.read_report.ending_headers[table.header[table.positions[column]] or str(table.positions[column] + 1)] = (
+            None
+        )
     last = ended.fillna((batch["status"] != "ended").astype(int) * FOREVER)
-    return dict(zip(LIFE, (batch["founded"].astype(float).fillna(0).to_numpy(), last.to_numpy()), strict=True))
+    return dict(zip(ACTIVE_PERIOD, (batch["founded"].astype(float).fillna(0).to_numpy(), last.to_numpy()), strict=True))
 
 
 def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
@@ -40,10 +42,10 @@ def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
     path, texts = table.path, [name for name in table.positions if name not in EXISTENCE_COLUMNS]
     parts: dict[str, list[pa.Array]] = defaultdict(list)
     for batch in table.batches():
-        columns = {"row": batch.index} | {name: strings(batch[name]) for name in texts} | _life(batch, table)
+        columns = {"row": batch.index} | {name: strings(batch[name]) for name in texts} | _active_period(batch, table)
         for name, column in columns.items():
             parts[name].append(column if name in texts else pa.array(column, pa.int32()))
-    table.account.check_not_empty()
+    table.read_report.check_not_empty()
     # One column at a time, so that the register is never in memory twice.
     rows = frame_of(pa.table({name: pa.concat_arrays(parts.pop(name)) for name in list(parts)}))
     rows.index = pd.Index(rows.pop("row").to_numpy())
@@ -96,7 +98,7 @@ def with_sections(rows: pd.DataFrame, table: Table, usual: str, is_told: bool = 
     )
     version = str(version)
     if is_told:
-        table.account.notes.append(
+        table.read_report.notes.append(
             _(
                 "The sections of {path} are those of PKD {version}, {source}.",
                 path=table.path,

@@ -10,16 +10,16 @@ from linkage.messages import _
 from wakat.files import layouts
 from wakat.files.histories import periods_of, read_histories
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Account
+from wakat.files.read_report import ReadReport
 from wakat.files.reader import Table
-from wakat.files.totals import Sum, find_totals, listed, says_total
+from wakat.files.totals import TotalRow, find_totals, listed, says_total
 
 
-def read_figures(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
+def read_figures(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.DataFrame, ReadReport]:
     """Of the rows that are sums, only a survey's totals for a period stay."""
     table, is_survey = Table(path, layout, options), layout is layouts.SURVEY
     rows = table.read()
-    table.account.check_not_empty()
+    table.read_report.check_not_empty()
     rows["period"] = periods_of(rows)
     unnamed = rows.index[rows["stratum"] == ""]
     rows["stratum"] = rows["stratum"].replace("", "total" if is_survey else "no stratum")
@@ -31,15 +31,15 @@ def read_figures(path: Path, layout: layouts.Layout, options: ReadOptions) -> tu
         if is_survey and is_quarter(rows["period"][row]) and (found.is_of_period or _has_total(rows, row)):
             rows.loc[row, "stratum"] = "total" if found.is_of_period else rows["stratum"][row]
         else:
-            table.account.note(row, _left_out(found))
+            table.read_report.note(row, _left_out(found))
             rows = rows.drop(row)
     for row in rows.index[~rows["period"].map(is_quarter)] if is_survey else ():
-        table.account.lose(row, _('"{text}" is not a quarter such as 2018Q1', text=rows["period"][row][:40]))
+        table.read_report.lose(row, _('"{text}" is not a quarter such as 2018Q1', text=rows["period"][row][:40]))
         rows = rows.drop(row)
-    table.account.check()
+    table.read_report.check()
     for row, twice in rows[rows.duplicated(["period", "stratum"])].iterrows():
         raise RowError(path, row, "{stratum} stands twice in {period}. Keep one row.", **twice[["stratum", "period"]])
-    return rows, table.account
+    return rows, table.read_report
 
 
 def _has_total(rows: pd.DataFrame, row: int) -> bool:
@@ -47,13 +47,13 @@ def _has_total(rows: pd.DataFrame, row: int) -> bool:
     return bool(((rows["period"] == rows["period"][row]) & (rows["stratum"] == "total")).drop(row).any())
 
 
-def _left_out(found: Sum) -> str:
+def _left_out(found: TotalRow) -> str:
     if found.parts:
         return _("left out, as the sum of rows {parts}.", parts=listed(found.parts))
     return _("left out as a total, though the other rows do not add up to it.")
 
 
-def read_counts(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account]:
+def read_counts(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, ReadReport]:
     """The paper's three cells, or else a table of histories: a 0/1 column for each list, and `count`."""
     try:
         return read_figures(path, layouts.COUNTS, options)
@@ -62,4 +62,4 @@ def read_counts(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Account
             table = Table(path, layouts.HISTORIES, options)
         except UserError:
             raise error from None
-    return read_histories(table), table.account
+    return read_histories(table), table.read_report

@@ -12,7 +12,7 @@ from linkage.messages import _, counted
 from wakat.files import layouts
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Account, Imported
+from wakat.files.read_report import ImportResult, ReadReport
 from wakat.files.reader import Table
 from wakat.importing.entity_rows import read_entity_rows, with_sections
 from wakat.terminal import progress
@@ -27,12 +27,12 @@ from wakat.workspace.settings import note_new_facts
 _SHOWN = 3
 
 
-def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -> Imported:
+def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -> ImportResult:
     """A frame with the same start as an earlier one takes its place; the earlier one is kept."""
     edition = serving(db, start) or next(iter(editions(db)), None)
     usual = NEW_PKD if start >= NEW_FROM else nace_version_of(db, edition)
-    rows, account, nace_version = _read(path, options, usual)
-    result, sha256, settings = Imported().add(account), digest(path), f"{start} {options}"
+    rows, read_report, nace_version = _read(path, options, usual)
+    result, sha256, settings = ImportResult().add(read_report), digest(path), f"{start} {options}"
     with progress(_("Storing the frame")), transaction(db):
         replaced = [each.id for each in frames.frames(db) if each.start == start]
         if same := [each.id for each in with_content(db, sha256) if each.id in replaced and each.options == settings]:
@@ -50,9 +50,9 @@ def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -
         result.warnings += [_lack(path.name, own) for own in lacking if len(own)]
         # They are listed with the rows set aside, but are kept, since a later edition may have them.
         for row in sorted({row for own in lacking for row in own["row"].tolist()}):
-            account.lose(row, _("the register lacks this entity"))
-        finish_import(db, number, account)
-        result.set_aside = account.lost
+            read_report.lose(row, _("the register lacks this entity"))
+        finish_import(db, number, read_report)
+        result.set_aside = read_report.lost
         note_new_facts(db)
     if replaced:
         result.warnings.append(
@@ -64,7 +64,7 @@ def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -
     return result
 
 
-def _read(path: Path, options: ReadOptions, usual_version: str) -> tuple[pd.DataFrame, Account, str]:
+def _read(path: Path, options: ReadOptions, usual_version: str) -> tuple[pd.DataFrame, ReadReport, str]:
     """A local unit counts as its parent. The parent's own row gives the classes, or else that of its largest unit."""
     with progress(_("Reading {name}", name=path.name)) as tell:
         table = Table(path, layouts.FRAME, options, tell)
@@ -73,10 +73,10 @@ def _read(path: Path, options: ReadOptions, usual_version: str) -> tuple[pd.Data
     columns = {"regon": regon, "nip": nip} | {name: text_column(typed, name) for name in CLASSES}
     rows = pd.DataFrame({"row": typed.index} | {name: each.to_pandas() for name, each in columns.items()})
     is_nameless = (rows["regon"] == "") & (rows["nip"] == "")
-    table.account.lose_unidentified(rows["row"][is_nameless])
-    table.account.check()
+    table.read_report.lose_unidentified(rows["row"][is_nameless])
+    table.read_report.check()
     turn = pd.DataFrame({"is_unit": is_unit, "smallness": -pd.Index(SIZES).get_indexer(rows["size"])})[~is_nameless]
-    return rows.loc[turn.sort_values(list(turn), kind="stable").index], table.account, nace_version
+    return rows.loc[turn.sort_values(list(turn), kind="stable").index], table.read_report, nace_version
 
 
 def settle_frames(db: Connection) -> list[tuple[Frame, pd.DataFrame]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Imported
+from wakat.files.read_report import ImportResult
 from wakat.workspace.database import Connection
 
 
@@ -13,6 +13,6 @@ from wakat.workspace.database import Connection
 class Importer:
     kind: str  # As the workspace records it. That of ads is their list's name.
     reading: ReadOptions
-    load: Callable[[Connection, list[Path]], Imported]
+    load: Callable[[Connection, list[Path]], ImportResult]
     takes_several: bool = False  # Files at once. A day's snapshots must be weighed together.
     start: int = 0  # Of a register or a frame: the first quarter that it serves.

@@ -14,7 +14,7 @@ from linkage.messages import _
 from linkage.text.addresses.reading import address_from
 from linkage.text.addresses.records import LocalUnit, pack_units, unpack_units
 from linkage.text.identifiers import Identifiers
-from wakat.files.read_report import Account
+from wakat.files.read_report import ReadReport
 from wakat.files.reader import Table
 from wakat.importing.editions import NewEdition
 from wakat.workspace.database import Connection
@@ -30,7 +30,9 @@ def is_report_of_units(table: Table) -> bool:
     return bool(prefixes) and prefixes <= {"lokpraw", "lokfiz"}
 
 
-def with_units(db: Connection, edition: Edition, start: int, rows: pd.DataFrame, account: Account) -> NewEdition | None:
+def with_units(
+    db: Connection, edition: Edition, start: int, rows: pd.DataFrame, read_report: ReadReport
+) -> NewEdition | None:
     """None if the edition has them all. A unit that has closed is taken away."""
     index = stored_index.index_of(db, edition)
     regons = clean_identifiers(text_column(rows, "nip"), text_column(rows, "regon"))[1].to_pylist()
@@ -44,7 +46,7 @@ def with_units(db: Connection, edition: Edition, start: int, rows: pd.DataFrame,
         if parents := index.by_identifier.rows(Identifiers("", regon)):
             units[parents[0]][LocalUnit(name, place._replace(province=province))] = own
         else:
-            account.lose(number, _("the register lacks this unit's parent"))
+            read_report.lose(number, _("the register lacks this unit's parent"))
     before = entities.edition_table(db, edition, parents := sorted(units)).set_axis(parents)
     kept = (dict.fromkeys(unpack_units(own), True) | units[row] for row, own in before["local_units"].items())
     packed = [pack_units(unit for unit, is_kept in own.items() if is_kept and unit.address.town) for own in kept]

@@ -16,7 +16,7 @@ from linkage.messages import _, counted, joined
 from wakat.files import layouts
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Account, Imported
+from wakat.files.read_report import ImportResult, ReadReport
 from wakat.files.reader import Table
 from wakat.importing.editions import NewEdition, settle_editions, storing, twins_warning
 from wakat.importing.entity_rows import read_entity_rows, with_sections
@@ -42,31 +42,31 @@ class RegisterFile(NamedTuple):
 
 def read_register(
     path: Path, options: ReadOptions, layout: layouts.Layout = layouts.REGISTER, start: int = 0
-) -> tuple[Register, Account, str]:
+) -> tuple[Register, ReadReport, str]:
     """Also return the classification of its sections."""
     with progress(_("Reading {name}", name=path.name)) as tell:
         table = Table(path, layout, options, tell)
         rows = read_entity_rows(table, needs_sizes=layout is layouts.REGISTER)
         rows, nace_version = with_sections(rows, table, _usual_version(start), layout is layouts.REGISTER)
         register = prepare_register(rows, any_key=layout is not layouts.REGISTER)
-    table.account.lose_unidentified(rows.index[register.unidentified])
-    table.account.check()
+    table.read_report.lose_unidentified(rows.index[register.unidentified])
+    table.read_report.check()
     del rows
     pa.default_memory_pool().release_unused()
-    return register, table.account, nace_version or OLD_PKD
+    return register, table.read_report, nace_version or OLD_PKD
 
 
 def _usual_version(start: int) -> str:
     return NEW_PKD if start >= NEW_FROM else OLD_PKD
 
 
-def import_register(db: Connection, files: Sequence[RegisterFile], start: int) -> Imported:
+def import_register(db: Connection, files: Sequence[RegisterFile], start: int) -> ImportResult:
     """The files make one edition, all of them or none. It takes the place of one with the same start, which is kept.
 
     Reports of local units alone are added to the edition that serves.
     """
     units = [file for file in files if is_report_of_units(Table(file.path, _UNITS, file.options))]
-    parts, result, loaded = [file for file in files if file not in units], Imported(), []
+    parts, result, loaded = [file for file in files if file not in units], ImportResult(), []
     with stored_index.locked(db), transaction(db):
         before = editions.current_edition(db, start)
         if parts:
@@ -84,29 +84,33 @@ def import_register(db: Connection, files: Sequence[RegisterFile], start: int) -
     return result
 
 
-def _read(files: list[RegisterFile], start: int, result: Imported) -> tuple[Register, list[Account], str]:
+def _read(files: list[RegisterFile], start: int, result: ImportResult) -> tuple[Register, list[ReadReport], str]:
     if len(files) == 1:
-        register, account, nace_version = read_register(*files[0], start=start)
-        return register, [account], nace_version
+        register, read_report, nace_version = read_register(*files[0], start=start)
+        return register, [read_report], nace_version
     parts: list[RegisterPart] = read_parts(files, _usual_version(start))
     rows: pd.DataFrame = joined_rows(parts, result.warnings)
-    return prepare_register(rows), [part.account for part in parts], max(part.nace_version for part in parts) or OLD_PKD
+    return (
+        prepare_register(rows),
+        [part.read_report for part in parts],
+        max(part.nace_version for part in parts) or OLD_PKD,
+    )
 
 
-def _store_entities(db: Connection, files: list[RegisterFile], start: int, result: Imported) -> None:
-    register, accounts, nace_version = _read(files, start, result)
-    _summarise(register, accounts, result)
+def _store_entities(db: Connection, files: list[RegisterFile], start: int, result: ImportResult) -> None:
+    register, read_reports, nace_version = _read(files, start, result)
+    _summarise(register, read_reports, result)
     new = NewEdition.of(db, register, start, nace_version)
     del register  # A whole one leaves little room.
     pa.default_memory_pool().release_unused()
     with storing(db, new) as (edition, index):
         result.warnings += twins_warning(db, edition, index)
         is_serving, basis = edition == editions.current_edition(db, start), None
-        for file, account in zip(files, accounts, strict=True):
+        for file, read_report in zip(files, read_reports, strict=True):
             sha256, options = digest(file.path), f"{start} {file.options}"
             number = _same_import(db, sha256, options, edition) if is_serving and len(files) == 1 else None
             if number is None:
-                number = record_import(db, "register", file.path, sha256, options, account)
+                number = record_import(db, "register", file.path, sha256, options, read_report)
                 set_edition(db, number, edition, basis := basis or number)
                 set_position(db, number, basis)
             result.imports[file.path] = [number]
@@ -128,7 +132,7 @@ def _last_import_of(db: Connection, edition: int) -> Import:
     return [record for record in in_force(db, "register") if record.edition == edition][-1]
 
 
-def _add_units(db: Connection, file: RegisterFile, start: int, result: Imported) -> int:
+def _add_units(db: Connection, file: RegisterFile, start: int, result: ImportResult) -> int:
     """They make a new edition of the one that has their parents, so that a withdrawal takes them back."""
     if (parents := editions.serving(db, start)) is None:
         raise UserError(
@@ -136,10 +140,10 @@ def _add_units(db: Connection, file: RegisterFile, start: int, result: Imported)
             path=file.path,
         )
     table = Table(file.path, _UNITS, file.options)
-    rows, account = read_entity_rows(table, needs_sizes=False), table.account
-    new = with_units(db, parents, start, rows, account)
-    account.check()
-    result.add(account)
+    rows, read_report = read_entity_rows(table, needs_sizes=False), table.read_report
+    new = with_units(db, parents, start, rows, read_report)
+    read_report.check()
+    result.add(read_report)
     sha256, options, edition = digest(file.path), f"{start} {file.options}", parents.id
     number = None if new else _same_import(db, sha256, options, edition)
     if number is None:
@@ -147,16 +151,18 @@ def _add_units(db: Connection, file: RegisterFile, start: int, result: Imported)
         if new:
             with storing(db, new) as (edition, _index):
                 pass
-        set_edition(db, number := record_import(db, "register", file.path, sha256, options, account), edition, basis)
+        set_edition(
+            db, number := record_import(db, "register", file.path, sha256, options, read_report), edition, basis
+        )
         if new:
             settle_editions(db)
     result.imports[file.path] = [number]
-    return account.rows - account.lost
+    return read_report.rows - read_report.lost
 
 
-def _summarise(register: Register, accounts: list[Account], result: Imported) -> None:
-    for account in accounts:
-        result.add(account)
+def _summarise(register: Register, read_reports: list[ReadReport], result: ImportResult) -> None:
+    for read_report in read_reports:
+        result.add(read_report)
     merged, result.rows = result.rows - len(register.entities), len(register.entities)
     if merged:
         rows = counted(merged, "row", "rows")

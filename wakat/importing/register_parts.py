@@ -18,7 +18,7 @@ from linkage.errors import UserError
 from linkage.messages import _, counted
 from wakat.files import layouts
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Account
+from wakat.files.read_report import ReadReport
 from wakat.files.reader import Table
 from wakat.importing.entity_rows import read_entity_rows, with_sections
 from wakat.terminal import progress
@@ -29,7 +29,7 @@ _IF_LACKING = {"first_quarter": 0, "last_quarter": FOREVER}
 class RegisterPart(NamedTuple):
     rows: pd.DataFrame  # Those that have an identifier.
     entities: pa.Array  # For each row, its REGON or else its NIP; "" for a local unit.
-    account: Account
+    read_report: ReadReport
     nace_version: str
 
 
@@ -42,10 +42,10 @@ def read_parts(files: Iterable[tuple[Path, ReadOptions]], usual_version: str) ->
         nips, regons, _checked, is_unit = clean_identifiers(text_column(rows, "nip"), text_column(rows, "regon"))
         entities = pc.if_else(pc.equal(regons, ""), nips, regons)
         is_identified = np.array(pc.not_equal(entities, ""))
-        table.account.lose_unidentified(rows.index[~is_identified])
-        table.account.check()
+        table.read_report.lose_unidentified(rows.index[~is_identified])
+        table.read_report.check()
         entities = pc.if_else(pa.array(is_unit), "", entities).filter(is_identified)
-        parts.append(RegisterPart(rows[is_identified], entities, table.account, nace_version))
+        parts.append(RegisterPart(rows[is_identified], entities, table.read_report, nace_version))
     return parts
 
 
@@ -85,7 +85,7 @@ def _overlap(earlier: RegisterPart, later: RegisterPart, rows: int) -> str:
     return _(
         "{later} repeats {rows} of {earlier}, and takes their place. The files are parts of one edition. If they "
         "are two editions, import them apart.",
-        later=later.account.path,
-        earlier=earlier.account.path,
+        later=later.read_report.path,
+        earlier=earlier.read_report.path,
         rows=counted(rows, "row", "rows"),
     )

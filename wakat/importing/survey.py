@@ -18,7 +18,7 @@ from linkage.text.places import province_code
 from wakat.files import layouts, values
 from wakat.files.histories import periods_of
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Account, Imported
+from wakat.files.read_report import ImportResult, ReadReport
 from wakat.files.reader import Table
 from wakat.files.section_names import Sections, read_sections
 from wakat.importing.figures import read_figures
@@ -41,7 +41,7 @@ _THE_COUNTRY = ("polska", "poland", "kraj", "polska ogolem", "gospodarka narodow
 class PublishedSurvey(NamedTuple):
     figures: list[SurveyFigure]
     domains: list[SurveyDomain]
-    account: Account
+    read_report: ReadReport
 
 
 class _Label(NamedTuple):
@@ -61,13 +61,13 @@ def read_survey(path: Path, options: ReadOptions, usual_version: Callable[[int],
     try:
         table = Table(path, layouts.SURVEY_BY_DOMAIN, options)
     except UserError:
-        rows, account = read_figures(path, layouts.SURVEY, options)
-        return PublishedSurvey(list(map(SurveyFigure._make, rows.itertuples(index=False))), [], account)
-    rows, account = table.read(), table.account
-    account.check_not_empty()
+        rows, read_report = read_figures(path, layouts.SURVEY, options)
+        return PublishedSurvey(list(map(SurveyFigure._make, rows.itertuples(index=False))), [], read_report)
+    rows, read_report = table.read(), table.read_report
+    read_report.check_not_empty()
     rows["period"] = periods_of(rows)
-    labels = _labels(rows, account)
-    account.check()
+    labels = _labels(rows, read_report)
+    read_report.check()
     figures, domains, seen = list[SurveyFigure](), list[SurveyDomain](), dict[tuple[str, ...], float]()
     versions = _versions(rows, labels, table, usual_version)
     for number, label in labels.items():
@@ -88,8 +88,10 @@ def read_survey(path: Path, options: ReadOptions, usual_version: Callable[[int],
         else:
             domains.append(SurveyDomain(period, label.variable, value, estimate, se, version))
     if domains and all(se is None for se in [row.se for row in figures] + [row.se for row in domains]):
-        account.notes.append(_("{path} has no standard errors, so those of the survey of 2018 are assumed.", path=path))
-    return PublishedSurvey(figures, domains, account)
+        read_report.notes.append(
+            _("{path} has no standard errors, so those of the survey of 2018 are assumed.", path=path)
+        )
+    return PublishedSurvey(figures, domains, read_report)
 
 
 def _figures_of(row: pd.Series) -> tuple[str, float, float | None]:
@@ -97,7 +99,7 @@ def _figures_of(row: pd.Series) -> tuple[str, float, float | None]:
     return row["period"], float(row["estimate"]), None if pd.isna(se) else float(se)
 
 
-def _labels(rows: pd.DataFrame, account: Account) -> dict[int, _Label]:
+def _labels(rows: pd.DataFrame, read_report: ReadReport) -> dict[int, _Label]:
     """By row. A figure that is withheld or crossed, or is of "the rest", is left out: the total stands for it."""
     labels = {}
     for number, row in rows.iterrows():
@@ -106,14 +108,14 @@ def _labels(rows: pd.DataFrame, account: Account) -> dict[int, _Label]:
             continue
         variable, text = next(iter(cells.items()), (TOTAL, ""))
         if not is_quarter(row["period"]):
-            account.lose(number, _('"{text}" is not a quarter such as 2018Q1', text=row["period"][:40]))
+            read_report.lose(number, _('"{text}" is not a quarter such as 2018Q1', text=row["period"][:40]))
         elif label := _label_of(variable, text):
             labels[number] = label
         elif not re.fullmatch(rf"{UNKNOWN}|pozostal\w+(?: sekcje)?|inne|others?(?: sections)?|the rest", fold(text)):
-            account.lose(number, _('"{text}" is no section, province, sector or size', text=text[:40]))
-    if left_out := len(rows) - len(labels) - account.lost:
-        account.notes.append(
-            _("Rows of {path} with no figure of one domain, left out: {rows:,}.", path=account.path, rows=left_out)
+            read_report.lose(number, _('"{text}" is no section, province, sector or size', text=text[:40]))
+    if left_out := len(rows) - len(labels) - read_report.lost:
+        read_report.notes.append(
+            _("Rows of {path} with no figure of one domain, left out: {rows:,}.", path=read_report.path, rows=left_out)
         )
     return labels
 
@@ -146,7 +148,7 @@ def _label_of(variable: str, text: str) -> _Label | None:
 def _versions(
     rows: pd.DataFrame, labels: dict[int, _Label], table: Table, usual_version: Callable[[int], str]
 ) -> dict[str, str]:
-    """Each period's PKD. The account is told where it came from."""
+    """Each period's PKD. The report is told where it came from."""
     headers = " ".join(table.header[at] for name, at in table.positions.items() if name in ("nace", "value"))
     in_header, versions, notes = re.search("2007|2025", headers), {}, []
     of_sections = rows.loc[[number for number, label in labels.items() if label.sections]]
@@ -170,19 +172,19 @@ def _versions(
         versions[period] = str(version)
         said = {"path": table.path, "version": str(version), "source": source}
         notes.append(_("The sections of {path} are those of PKD {version}, {source}.", **said))
-    table.account.notes += dict.fromkeys(notes)
+    table.read_report.notes += dict.fromkeys(notes)
     return versions
 
 
-def import_survey(db: Connection, path: Path, options: ReadOptions) -> Imported:
+def import_survey(db: Connection, path: Path, options: ReadOptions) -> ImportResult:
     def usual_version(quarter: int) -> str:
         return nace_version_in(db, quarter) if serving(db, quarter) else _by_date(quarter)
 
     survey = read_survey(path, options, usual_version)
-    result = Imported().add(survey.account)
+    result = ImportResult().add(survey.read_report)
     with transaction(db):
         before = len(stored_survey(db)) + len(stored_domains(db))
-        if number := record_if_new(db, "survey", survey.account, options):
+        if number := record_if_new(db, "survey", survey.read_report, options):
             add_figures(db, number, survey.figures, survey.domains)
         result.imports[path] = last_of(db, "survey")
         result.new = max(0, len(stored_survey(db)) + len(stored_domains(db)) - before)

@@ -11,7 +11,7 @@ from estimation.lists import PAPERS_LISTS
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.deciding.employer import Employer, UsedWording, is_known_by_name
-from linkage.deciding.identity import Named, former_keys, with_boards_together, with_identifiers_apart
+from linkage.deciding.identity import EmployerKey, former_keys, with_boards_together, with_identifiers_apart
 from linkage.evidence.kinds import address, lookup, nip
 from linkage.evidence.records import EVERYWHERE, Query, Statement
 from linkage.evidence.statements import statements_in, statements_of
@@ -19,7 +19,7 @@ from linkage.text.addresses.reading import read_address
 from linkage.text.identifiers import Identifiers
 from linkage.text.placeholders import is_hidden
 from review import log
-from review.effective_decisions import standing_in
+from review.effective_decisions import effective_in
 from wakat.collecting.lookup_cache import found_firms
 from wakat.importing.aliases import find_aliases, stored_aliases
 from wakat.workspace import pages
@@ -37,7 +37,7 @@ _MOST_TEXTS = 24  # Of an employer's ads, that are read.
 
 
 @dataclass
-class Case:
+class EmployerCase:
     """An employer, and where its ads are."""
 
     source: str
@@ -49,7 +49,7 @@ class Case:
     fingerprint: int = 0  # Of all its evidence.
 
     @property
-    def named(self) -> Named:
+    def named(self) -> EmployerKey:
         return self.source, self.key
 
     @property
@@ -68,7 +68,7 @@ class Case:
         return min(counts, key=lambda name: (-counts[name], name))
 
 
-def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
+def gather_cases(db: Connection, edition: Edition, index: Index) -> list[EmployerCase]:
     """Every employer with an ad in the edition's quarters."""
     wordings = with_boards_together(wordings_in(db, edition), *PAPERS_LISTS)
     wordings = with_identifiers_apart(wordings, index.by_identifier)
@@ -80,13 +80,13 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Case]:
     return list(cases.values())
 
 
-def _by_employer(wordings: list[UsedWording], edition: Edition, index: Index) -> dict[Named, Case]:
+def _by_employer(wordings: list[UsedWording], edition: Edition, index: Index) -> dict[EmployerKey, EmployerCase]:
     provinces = index.fill_provinces([each.province for each in wordings], [each.town for each in wordings])
-    cases: dict[Named, Case] = {}
+    cases: dict[EmployerKey, EmployerCase] = {}
     for wording, province in zip(wordings, provinces, strict=True):
         source, key = wording.source, wording.employer
         if (case := cases.get((source, key))) is None:
-            case = cases[source, key] = Case(source, key, Employer([], may_split=is_known_by_name(key)))
+            case = cases[source, key] = EmployerCase(source, key, Employer([], may_split=is_known_by_name(key)))
         employer, identifiers = case.employer, Identifiers(wording.nip, wording.regon)
         name = "" if key[0] in "|#" and is_hidden(wording.name) else wording.name
         employer.queries.append(Query(name, province, wording.town))
@@ -113,7 +113,7 @@ def _statements(values: tuple[str, ...], more_fields: str) -> list[Statement]:
     return statements_of(fields, fields["province"])
 
 
-def _add_aliases(db: Connection, cases: list[Case]) -> None:
+def _add_aliases(db: Connection, cases: list[EmployerCase]) -> None:
     aliases = find_aliases(db, sorted({name for case in cases for name in case.employer.names}))
     for case in cases if aliases else ():
         found = {aliases[name] for name in case.employer.names if name in aliases}
@@ -121,7 +121,7 @@ def _add_aliases(db: Connection, cases: list[Case]) -> None:
 
 
 def _add_decisions(
-    db: Connection, cases: dict[Named, Case], wordings: list[UsedWording], edition: Edition, index: Index
+    db: Connection, cases: dict[EmployerKey, EmployerCase], wordings: list[UsedWording], edition: Edition, index: Index
 ) -> None:
     def is_listed(decision: log.Decision) -> bool:
         return bool(index.by_identifier.rows(Identifiers(decision.nip, decision.regon)))
@@ -131,11 +131,11 @@ def _add_decisions(
     for named, case in cases.items():
         case.formerly = former.get(named, [])
         if own := [each for key in (*case.formerly, case.key) for each in decisions.get((case.source, key), ())]:
-            case.decisions = standing_in(sorted(own, key=lambda each: each.decided_at), edition.served, is_listed)
+            case.decisions = effective_in(sorted(own, key=lambda each: each.decided_at), edition.served, is_listed)
             case.employer.must_split = any(each.province != EVERYWHERE for each in case.decisions)
 
 
-def _add_texts(db: Connection, edition: Edition, cases: list[Case]) -> None:
+def _add_texts(db: Connection, edition: Edition, cases: list[EmployerCase]) -> None:
     """What the latest ads' texts say. Reading all of a chain's thousands would add time, and nothing else."""
     wordings = [each.id for case in cases for each in case.wordings]
     texts = latest_descriptions(db, wordings, edition.start, edition.stop, _MOST_TEXTS)
@@ -149,7 +149,7 @@ def _add_texts(db: Connection, edition: Edition, cases: list[Case]) -> None:
             case.employer.statements += [each._replace(province=own[at].province) for each in read(number)]
 
 
-def _add_web_evidence(db: Connection, cases: dict[Named, Case]) -> None:
+def _add_web_evidence(db: Connection, cases: dict[EmployerKey, EmployerCase]) -> None:
     profiles = pages.profiles(db)
     profiles_with = Counter(number for profile in profiles for number in profile.nips)
     for company, nips, legal_name, seat in profiles:
@@ -169,7 +169,9 @@ def _add_web_evidence(db: Connection, cases: dict[Named, Case]) -> None:
             case.employer.statements += map(lookup.stated, firms)
 
 
-def known_names(db: Connection, edition: Edition, index: Index, cases: list[Case], for_cbop: bool) -> KnownNames:
+def known_names(
+    db: Connection, edition: Edition, index: Index, cases: list[EmployerCase], for_cbop: bool
+) -> KnownNames:
     """Names of local units and other editions, aliases, and those of employers that an identifier or a clerk placed.
 
     Decisions on CBOP's name-only employers never supply names to Pracuj, or the reverse: one mistake would then count
@@ -192,7 +194,7 @@ def known_names(db: Connection, edition: Edition, index: Index, cases: list[Case
     return KnownNames(pd.DataFrame(table, columns=["row", "name", "province"]), index)
 
 
-def _sure_identifiers(case: Case) -> list[Identifiers]:
+def _sure_identifiers(case: EmployerCase) -> list[Identifiers]:
     """A clerk's doubt takes nothing away from an identifier. A verdict against its entity does."""
     if verdicts := [each for each in case.decisions if each.verdict in log.FINAL]:
         # A decision for one province is about one of several namesakes, and teaches nothing of the name.

@@ -4,7 +4,7 @@ import pandas as pd
 
 from linkage.blocking.index import Index
 from linkage.messages import _
-from linkage.scoring.model import Model, shipped_model
+from linkage.scoring.model import MatchModel, shipped_model
 from wakat.terminal import progress
 from wakat.workspace.database import Connection
 from wakat.workspace.register import stored_index
@@ -21,8 +21,8 @@ def index_of(db: Connection, edition: Edition) -> Index:
         return index.with_frame(pd.concat(members).drop_duplicates("row", keep="last")) if members else index
 
 
-def model_of(db: Connection) -> Model:
-    return Model(setting(db, "model")) if setting(db, "model") and not has_outdated_model(db) else shipped_model()
+def model_of(db: Connection) -> MatchModel:
+    return MatchModel(setting(db, "model")) if setting(db, "model") and not has_outdated_model(db) else shipped_model()
 
 
 def has_outdated_model(db: Connection) -> bool:

@@ -13,7 +13,7 @@ from wakat.terminal import warn
 
 
 @contextmanager
-def warming_up() -> Iterator[None]:
+def preloading() -> Iterator[None]:
     with ThreadPoolExecutor(1) as beside:
         beside.submit(_load)
         yield

@@ -9,7 +9,7 @@ import numpy as np
 
 from linkage.arrays import Array
 from linkage.blocking.index import INDEX_VERSION, Index
-from linkage.deciding.identity import Named
+from linkage.deciding.identity import EmployerKey
 from linkage.deciding.linker import Linker
 from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
@@ -17,16 +17,16 @@ from linkage.messages import _
 from linkage.scoring.scorer import Scorer
 from review import log
 from wakat import __version__
-from wakat.linking.evidence import Case, gather_cases, known_names
+from wakat.linking.evidence import EmployerCase, gather_cases, known_names
 from wakat.linking.matcher import has_outdated_model, index_of, model_of
-from wakat.linking.preload import warming_up
+from wakat.linking.preload import preloading
 from wakat.linking.storing import mark_conflicts, new_links
 from wakat.linking.thresholds import note_thresholds
 from wakat.terminal import progress, warn
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import stable_id
-from wakat.workspace.links import NewLink, Weighed, mark_linked, replace_links, weighed
+from wakat.workspace.links import LinkFingerprint, NewLink, mark_linked, replace_links, weighed
 from wakat.workspace.register.editions import Edition, required_editions
 from wakat.workspace.register.frames import frames_of
 from wakat.workspace.register.past import editions_for
@@ -34,12 +34,12 @@ from wakat.workspace.register.stored_index import delete_unused
 from wakat.workspace.settings import set_setting, setting
 
 
-class Linked(NamedTuple):
+class LinkingResult(NamedTuple):
     weighed: int  # Employers that were new, or whose evidence had changed.
     moved: dict[int, int | None]  # The links whose ads had another entity before, and that entity.
 
 
-def link(db: Connection, thresholds: Thresholds, quarter: int | None = None) -> Linked:
+def link(db: Connection, thresholds: Thresholds, quarter: int | None = None) -> LinkingResult:
     """Past editions are left alone, unless the quarter is one of theirs."""
     required_editions(db)
     if not (editions := editions_for(db, quarter)):
@@ -62,13 +62,15 @@ def outdated(db: Connection, editions: list[Edition], thresholds: Thresholds) ->
 
 def link_editions(
     db: Connection, editions: list[Edition], thresholds: Thresholds, quarter: int | None = None
-) -> Linked:
+) -> LinkingResult:
     """The workspace is locked only while the results are written."""
     if not (stale := outdated(db, editions, thresholds)):
-        return Linked(0, {})
-    with warming_up(), _without_collection():
+        return LinkingResult(0, {})
+    with preloading(), _without_collection():
         runs = [_link_edition(db, edition, quarter, thresholds) for edition in stale]
-    return Linked(sum(run.weighed for run in runs), {link: old for run in runs for link, old in run.moved.items()})
+    return LinkingResult(
+        sum(run.weighed for run in runs), {link: old for run in runs for link, old in run.moved.items()}
+    )
 
 
 @contextmanager
@@ -86,7 +88,7 @@ def _inputs(db: Connection, model: str, thresholds: Thresholds) -> str:
     return repr((__version__, INDEX_VERSION, model, thresholds, setting(db, "facts"), log.length(db)))
 
 
-def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresholds: Thresholds) -> Linked:
+def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresholds: Thresholds) -> LinkingResult:
     """Read the evidence as of one moment, link those that are due, and store the result."""
     index, model = index_of(db, edition), model_of(db)
     with progress(_("Linking")) as tell:
@@ -107,7 +109,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
             links += new_links(edition, model.version, own, job)
         with transaction(db):
             if edition not in required_editions(db):
-                return Linked(0, {})
+                return LinkingResult(0, {})
             gone = stored.keys() - {case.named for case in cases}
             moved = replace_links(db, edition.id, due | gone, links)
             mark_conflicts(db, edition, index.is_outside)
@@ -117,10 +119,10 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
             set_setting(db, f"inputs {edition.id}", inputs if quarter is None else "")
             set_setting(db, "inputs", inputs)
             mark_linked(db, edition.id, quarter, facts)
-    return Linked(len(changed), moved)
+    return LinkingResult(len(changed), moved)
 
 
-def _add_fingerprints(cases: list[Case], common: object) -> None:
+def _add_fingerprints(cases: list[EmployerCase], common: object) -> None:
     for case in cases:
         employer = case.employer
         wordings = sorted((each.id, each.name, each.province, each.ads) for each in case.wordings)
@@ -129,7 +131,9 @@ def _add_fingerprints(cases: list[Case], common: object) -> None:
         case.fingerprint = stable_id(common, wordings, hints, *rest)
 
 
-def _due(cases: list[Case], stored: dict[Named, Weighed], quarter: int | None) -> tuple[set[Named], set[Named]]:
+def _due(
+    cases: list[EmployerCase], stored: dict[EmployerKey, LinkFingerprint], quarter: int | None
+) -> tuple[set[EmployerKey], set[EmployerKey]]:
     """Those whose evidence has changed; and the others that were weighed, as that rests on the whole job."""
     changed, unchanged = set(), set()
     for case in cases:
@@ -142,6 +146,6 @@ def _due(cases: list[Case], stored: dict[Named, Weighed], quarter: int | None) -
     return changed, unchanged
 
 
-def identified_rows(cases: list[Case], index: Index) -> Array:
+def identified_rows(cases: list[EmployerCase], index: Index) -> Array:
     found = (index.by_identifier.rows(each) for case in cases for each in case.employer.identifiers)
     return np.array([rows[0] for rows in found if len(rows) == 1], np.int64)

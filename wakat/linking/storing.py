@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 from linkage.arrays import Array
 from linkage.deciding.conflicts import Conflict
-from linkage.deciding.linker import Job
+from linkage.deciding.linker import JobResult
 from linkage.deciding.outcome import (
     AGREES,
     DISSIMILAR,
     LINKED,
-    Candidate,
     Outcome,
+    RankedCandidate,
 )
 from linkage.deciding.ranking import LEAST_CHANCE
 from linkage.evidence.kinds.krs import SAME_KRS
@@ -20,7 +20,7 @@ from linkage.evidence.name import HAS_NAMESAKES, may_have_converted
 from linkage.evidence.records import EVERYWHERE
 from linkage.evidence.statements import shown_statements
 from review import records
-from wakat.linking.evidence import Case
+from wakat.linking.evidence import EmployerCase
 from wakat.workspace import links
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import stable_id
@@ -30,7 +30,7 @@ from wakat.workspace.register.editions import Edition
 _STORED_CANDIDATES = 5
 
 
-def new_links(edition: Edition, model: str, cases: list[Case], job: Job) -> Iterator[NewLink]:
+def new_links(edition: Edition, model: str, cases: list[EmployerCase], job: JobResult) -> Iterator[NewLink]:
     for case, by_province, is_weighed in zip(cases, job.outcomes, job.is_weighed, strict=True):
         for province, outcome in by_province.items():
             own = [wording for wording in case.wordings if province in (EVERYWHERE, wording.province)]
@@ -60,7 +60,7 @@ def new_links(edition: Edition, model: str, cases: list[Case], job: Job) -> Iter
             )
 
 
-def _worth_showing(outcome: Outcome) -> list[Candidate]:
+def _worth_showing(outcome: Outcome) -> list[RankedCandidate]:
     """The likely candidates and, however unlikely, their namesakes and those whose numbers the ads give."""
     likely = [each for each in outcome.candidates[:_STORED_CANDIDATES] if each.probability >= LEAST_CHANCE]
     shown = likely or outcome.candidates[:1]

@@ -56,11 +56,11 @@ def match_files(
     table = Table(queries, layouts.QUERIES, options)
     rows = table.read(keep_cells=True)
     options = dataclasses.replace(options, columns=register_columns, column_flag="--register-column")
-    entities, account, _version = read_register(register, options, _REGISTER)
+    entities, read_report, _version = read_register(register, options, _REGISTER)
     with progress("Matching") as tell:
         found = match_prepared(rows[list(table.positions)], entities, top, thresholds, explain, progress=tell)
     own = _as_given(table, rows["cells"].tolist(), set(found)).iloc[found.index]
-    warnings = [line for each in (table.account, account) for line in each.mapping + each.warnings()]
+    warnings = [line for each in (table.read_report, read_report) for line in each.mapping + each.warnings()]
     return own.assign(**{name: found[name].to_numpy() for name in found}), warnings
 
 

@@ -3,22 +3,22 @@
 from collections.abc import Iterator, Sequence
 
 from estimation.alternatives.several_lists import ListModel
-from estimation.alternatives.survey import Figure, WithSurvey
+from estimation.alternatives.survey import IntervalEstimate, SurveyBasedEstimate
 from estimation.findings.result import Result
 from estimation.lists import title_of
 from linkage.messages import MISSING, _, figure, joined, labelled, period_name, span
-from wakat.reporting.estimate_tables import Grid
+from wakat.reporting.estimate_tables import ReportTable
 
 _MOST_MODELS = 8
 
 
-def interval_cells(own: Figure | ListModel, spec: str = ",.0f") -> list[str]:
+def interval_cells(own: IntervalEstimate | ListModel, spec: str = ",.0f") -> list[str]:
     if own["low"] is not None and own["high"] is None:
         return [figure(own["estimate"]), _("from {low:,.0f} up", low=own["low"])]
     return [figure(own["estimate"], spec), span(own["low"], own["high"], spec)]
 
 
-def with_survey(results: list[Result]) -> Iterator[Grid]:
+def with_survey(results: list[Result]) -> Iterator[ReportTable]:
     own = [(period_name(each.estimate.period), each.with_survey) for each in results if each.with_survey]
     rows: list[Sequence[object]] = []
     for period, found in own:
@@ -32,14 +32,14 @@ def with_survey(results: list[Result]) -> Iterator[Grid]:
     if any(is_protected := [found.get("is_protected") for _period, found in own]):
         notes.append(_("To keep the answers secret, these figures are rounded up or down at random."))
     width = 4 if all(is_protected) else len(header)
-    yield Grid(
+    yield ReportTable(
         _("With the survey's answers"),
         header[:width],
         [row[:width] for row in rows],
         joined(notes, " "),
         _("With the survey"),
     )
-    yield Grid(
+    yield ReportTable(
         _("CBOP's reach among large entities, against the rest"),
         [_("Period"), _("Ratio"), _("95% interval"), _("Range of assumptions"), _("Paper's model at this ratio")],
         [
@@ -58,7 +58,7 @@ def with_survey(results: list[Result]) -> Iterator[Grid]:
     yield _checks(own)
 
 
-def _checks(own: Sequence[tuple[str, WithSurvey]]) -> Grid:
+def _checks(own: Sequence[tuple[str, SurveyBasedEstimate]]) -> ReportTable:
     columns: dict[str, dict[str, str]] = {}
     for period, found in own:
         if checks := found["checks"]:
@@ -81,7 +81,7 @@ def _checks(own: Sequence[tuple[str, WithSurvey]]) -> Grid:
             if found["found_in_cbop"] is not None:
                 cells[_("Told an employment office, and are in CBOP")] = figure(found["found_in_cbop"], ".1%")
     labels = dict.fromkeys(label for cells in columns.values() for label in cells)
-    return Grid(
+    return ReportTable(
         _("Checks on the estimate with the survey"),
         [_("Respondents"), *columns],
         [[label, *(cells.get(label, MISSING) for cells in columns.values())] for label in labels],
@@ -94,9 +94,9 @@ def _terms(model: ListModel) -> str:
     return ", ".join("×".join(map(title_of, term)) for term in model["terms"]) or _("independent lists")
 
 
-def several_lists(results: list[Result]) -> Iterator[Grid]:
+def several_lists(results: list[Result]) -> Iterator[ReportTable]:
     own = [(period_name(each.estimate.period), each.lists) for each in results if each.lists]
-    yield Grid(
+    yield ReportTable(
         _("From all the lists"),
         [_("Period"), _("Interactions"), _("Estimate"), _("95% interval"), _("Models that fit about as well")],
         [
@@ -107,7 +107,7 @@ def several_lists(results: list[Result]) -> Iterator[Grid]:
         _("A log-linear model in each stratum, chosen by BIC. The interval does not allow for that choice."),
     )
     for period, found in own[-1:]:
-        yield Grid(
+        yield ReportTable(
             joined([_("Log-linear models"), period]),
             [_("Interactions"), _("Estimate"), _("95% interval"), _("Deviance"), _("df"), "AIC"],
             [

@@ -13,7 +13,7 @@ from estimation.settings import UNKNOWN
 from estimation.weighting.domains import CROSS, FEWEST_SEEN, HIGH_CV, HIGHEST_CV, OVER_FRAME, WITHHELD, Domain
 from linkage.messages import MISSING, _, arranged, figure, joined, labelled, notice, period_name, span
 from linkage.text.places import PROVINCES
-from wakat.reporting.estimate_tables import Grid
+from wakat.reporting.estimate_tables import ReportTable
 
 UNEVEN, FAILED_CHECK, UNFINISHED = "uneven_coverage", "failed_check", "unfinished"
 _FLAG_NOTES = {
@@ -113,7 +113,7 @@ def _notes(rows: list[tuple[Result, Domain]], variables: list[str]) -> Iterator[
     yield from (note for flag, note in _FLAG_NOTES.items() if any(row["flag"] == flag for _result, row in estimated))
 
 
-def domain_grid(results: list[Result], domain: str, is_rounded: bool = False, in_detail: bool = True) -> Grid:
+def domain_grid(results: list[Result], domain: str, is_rounded: bool = False, in_detail: bool = True) -> ReportTable:
     """A row that no table of the survey anchors shows the lists' own counts, and never an estimate."""
     rows = [(result, row) for result in results for row in result.domains if row["domain"] == domain]
     variables, periods = domain.split(CROSS), list(dict.fromkeys(result.estimate.period for result, _row in rows))
@@ -139,7 +139,7 @@ def domain_grid(results: list[Result], domain: str, is_rounded: bool = False, in
     title = _("{domain}: entities with a vacancy", domain=subject)
     if not any(anchored):
         title = _("{domain}: entities in the lists", domain=subject)
-    return Grid(
+    return ReportTable(
         title, list(columns), list(zip(*columns.values(), strict=True)), joined(_notes(rows, variables), " "), name
     )
 
@@ -148,7 +148,7 @@ def domains_in(results: list[Result]) -> list[str]:
     return list(dict.fromkeys(row["domain"] for result in results for row in result.domains))
 
 
-def changes(results: list[Result]) -> Grid:
+def changes(results: list[Result]) -> ReportTable:
     pairs = [(result, change) for result in results for change in filter(None, (result.change or {}).values())]
     rows: list[Sequence[object]] = [
         [
@@ -169,7 +169,7 @@ def changes(results: list[Result]) -> Grid:
     notes = [_("A change is between the figures shown. A quarter that is not shown is taken as it then stood.")]
     for code in dict.fromkeys(change["series_break"] for _result, change in pairs if change["series_break"]):
         notes.append(_("† A break in the series: {cause}.", cause=BREAKS[code]))
-    return Grid(_("Change on the quarter and the year before"), header, rows, joined(notes, " "), _("Changes"))
+    return ReportTable(_("Change on the quarter and the year before"), header, rows, joined(notes, " "), _("Changes"))
 
 
 def _exported_rows(result: Result) -> Iterator[dict[str, object]]:

@@ -26,7 +26,7 @@ ESTIMATOR_TITLES = {estimator.choice: estimator.title for estimator in ESTIMATOR
 _REGROUPINGS = {TWO_CLASSES: _("Two size classes"), THREE_CLASSES: _("Three size classes")}
 
 
-class Grid(NamedTuple):
+class ReportTable(NamedTuple):
     title: str
     header: Sequence[str]
     rows: list[Sequence[object]]
@@ -47,7 +47,7 @@ def _unsound(results: list[Result]) -> str:
     return _("* This figure must not be published: see the warning.") if has_any else ""
 
 
-def headline(results: list[Result]) -> Grid:
+def headline(results: list[Result]) -> ReportTable:
     estimates = [result.estimate for result in results]
     models = sorted({each.dependence for each in estimates})
     is_naive = models == ["none"]
@@ -57,7 +57,7 @@ def headline(results: list[Result]) -> Grid:
         for e in estimates
     ]  # fmt: skip
     header = [_("Period"), _("Estimate"), _("SE"), _("95% log-normal"), _("95% Wald"), _("Naive")]
-    return Grid(
+    return ReportTable(
         _("Entities with a vacancy ({model})", model=either(DEPENDENCE_NAMES[each] for each in models)),
         [*header, "Chapman" if is_naive else _("alpha")],
         rows,
@@ -66,7 +66,7 @@ def headline(results: list[Result]) -> Grid:
     )
 
 
-def leading(results: list[Result]) -> Grid:
+def leading(results: list[Result]) -> ReportTable:
     """Empty while the paper's estimate leads."""
     rows: list[Sequence[object]] = [
         [period_name(e.period), ESTIMATOR_TITLES[result.estimator], figure(e.estimate), figure(e.se),
@@ -75,7 +75,7 @@ def leading(results: list[Result]) -> Grid:
         if result.paper
     ]  # fmt: skip
     header = [_("Period"), _("Estimator"), _("Estimate"), _("SE"), _("95% interval"), _("Range of assumptions")]
-    return Grid(_("The headline"), header, rows, closed(results))
+    return ReportTable(_("The headline"), header, rows, closed(results))
 
 
 def closed(results: list[Result]) -> str:
@@ -91,7 +91,7 @@ def assumed_span(result: Result) -> str:
     return span(found.low, found.high) if (found := result.assumption_range) else MISSING
 
 
-def assumptions(results: list[Result]) -> Grid:
+def assumptions(results: list[Result]) -> ReportTable:
     ranges = [(each, found) for each in results if (found := each.assumption_range)]
     names = {label: _("Rate × {ratio:g}", ratio=ratio) for label, ratio in RANGE_RATIOS.items()} | _REGROUPINGS
     figures = [{variant.label: variant for variant in found.variants} for _each, found in ranges]
@@ -105,7 +105,7 @@ def assumptions(results: list[Result]) -> Grid:
         stratum=joined(map(labelled, dict.fromkeys(found.stratum for _each, found in ranges))),
     )
     notes = [_("This is not a confidence interval."), *[rate] * bool(set(labels) & set(RANGE_RATIOS)), *_marks(rows)]
-    return Grid(
+    return ReportTable(
         _("Range of assumptions"),
         [_("Period"), _("Range"), *map(names.__getitem__, labels)],
         rows,
@@ -118,7 +118,7 @@ def _stratum(name: str, result: Result) -> str:
     return f"{name} (PKD {result.nace_version})" if result.nace_version and len(name) == 1 else labelled(name)
 
 
-def strata(results: list[Result]) -> Grid:
+def strata(results: list[Result]) -> ReportTable:
     rows: list[Sequence[object]] = [
         [period_name(e.period), _stratum(s.stratum, result), s.both, s.cbop_only, s.pracuj_only,
          share(s.both, s.both + s.cbop_only, ".4f"), _marked(e, s.estimate), figure(s.se)]
@@ -127,12 +127,12 @@ def strata(results: list[Result]) -> Grid:
     ]  # fmt: skip
     header = [_("Period"), _("Stratum"), _("Both"), _("CBOP only"), _("Pracuj only"), "c", _("Estimate"), _("SE")]
     notes = [_("c is the share of CBOP's entities that Pracuj has too."), _unsound(results)]
-    return Grid(_("Capture table"), header, rows, joined(filter(None, notes), " "))
+    return ReportTable(_("Capture table"), header, rows, joined(filter(None, notes), " "))
 
 
-def bootstrap(results: list[Result]) -> Grid:
+def bootstrap(results: list[Result]) -> ReportTable:
     drawn = [(each.estimate.period, each.estimate.bootstrap) for each in results if each.estimate.bootstrap]
-    return Grid(
+    return ReportTable(
         _("Bootstrap, {draws:,} draws", draws=drawn[0][1].draws if drawn else 0),
         [_("Period"), _("Mean"), _("SE"), _("95% log-normal"), _("95% Wald"), _("On a bound")],
         [
@@ -150,9 +150,9 @@ def bootstrap(results: list[Result]) -> Grid:
     )
 
 
-def model_test(results: list[Result]) -> Grid:
+def model_test(results: list[Result]) -> ReportTable:
     tests, has_sizes = [each.size_test or each.estimate for each in results], any(each.size_test for each in results)
-    return Grid(
+    return ReportTable(
         _("Test of the model on three size classes") if has_sizes else _("Test of the model"),
         [_("Period"), _("Estimate"), _("Deviance"), _("df"), "p", _("Verdict")],
         [
@@ -175,9 +175,9 @@ def _interval(interval: Interval | None) -> list[str]:
     return [figure(interval.estimate), span(interval.low, interval.high)] if interval else [MISSING, MISSING]
 
 
-def linkage(results: list[Result]) -> Iterator[Grid]:
+def linkage(results: list[Result]) -> Iterator[ReportTable]:
     own = [(period_name(each.estimate.period), each) for each in results if each.awaiting_review is not None]
-    yield Grid(
+    yield ReportTable(
         _("Employers not counted"),
         [_("Period"), _("In review"), _("N with them"), _("95% interval"), _("Unidentified"), _("N with them")],
         [
@@ -190,7 +190,7 @@ def linkage(results: list[Result]) -> Iterator[Grid]:
         ),
         _("Not counted"),
     )
-    yield Grid(
+    yield ReportTable(
         _("Corrected by the audit"),
         [_("Period"), _("Estimate"), _("95% interval")],
         [[period, *_interval(result.audited)] for period, result in own if result.audited],
@@ -214,13 +214,13 @@ def _marks(rows: list[Sequence[object]]) -> list[str]:
 
 def _variants(
     title: str, heading: str, periods: Iterable[tuple[str, list[Variant]]], name: Callable[[str], str]
-) -> Grid:
+) -> ReportTable:
     columns = {period: {each.label: each for each in variants} for period, variants in periods}
     labels = dict.fromkeys(label for column in columns.values() for label in column)
     rows: list[Sequence[object]] = [
         [name(label), *(_cell(column.get(label)) for column in columns.values())] for label in labels
     ]
-    return Grid(title, [heading, *map(period_name, columns)], rows, joined(_marks(rows), " "))
+    return ReportTable(title, [heading, *map(period_name, columns)], rows, joined(_marks(rows), " "))
 
 
 def _classified(split: Variant, result: Result) -> Variant:
@@ -234,7 +234,7 @@ def _split_name(label: str) -> str:
     return _("All Poland, with {value:label} as one stratum ({variable:label})", value=value, variable=variable)
 
 
-def splits(results: list[Result]) -> Grid:
+def splits(results: list[Result]) -> ReportTable:
     grid = _variants(
         _("The national total under other strata"),
         _("Every row is the whole country"),
@@ -252,7 +252,7 @@ def splits(results: list[Result]) -> Grid:
     return grid._replace(rows=[row for row in grid.rows if row[0] not in empty], note=note)
 
 
-def sensitivity(results: list[Result]) -> Iterator[Grid]:
+def sensitivity(results: list[Result]) -> Iterator[ReportTable]:
     for name, (title, heading, short_title) in _SENSITIVITIES.items():
         periods = ((each.estimate.period, each.sensitivity.get(name, [])) for each in results)
         yield _variants(title, heading, periods, lambda label: figure(float(label), "g"))._replace(

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from estimation.findings.headline import Change, Limit, change, main_limit, rounded
+from estimation.findings.headline import QualityLimit, RoundedChange, change, main_limit, rounded
 from estimation.findings.result import Result
 from estimation.model.results import AssumptionRange, Estimate, Interval
 from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES
@@ -12,7 +12,7 @@ from estimation.quarters import is_quarter, parse_quarter, quarter_label
 from estimation.series import BREAKS
 from estimation.settings import LISTS, SURVEY
 from linkage.messages import MISSING, _, arranged, counted, either, figure, joined, ngettext, period_name, span
-from wakat.reporting.estimate_tables import Grid
+from wakat.reporting.estimate_tables import ReportTable
 
 _RANGE_MEANINGS = {
     SURVEY: _("It is the figure if listed firms report a vacancy 15% less or more readily than the rest."),
@@ -54,10 +54,10 @@ def headline(result: Result) -> str:
     return claim(result) if count is None else _("About {count:,} {claim}", count=count, claim=claim(result))
 
 
-def _change(result: Result, known: Sequence[Result]) -> Change | None:
+def _change(result: Result, known: Sequence[Result]) -> RoundedChange | None:
     period, found = result.estimate.period, result.estimate
     if (own := (result.change or {}).get("on_quarter")) and found.estimate and found.se:
-        return Change(
+        return RoundedChange(
             rounded(found.estimate, found.se) - rounded(own["before"], own["before_se"]),
             own["exceeds_chance"],
             own["series_break"],
@@ -123,7 +123,7 @@ def revised(result: Result) -> str:
     )
 
 
-def figures(results: list[Result], earlier: Sequence[Result]) -> Grid:
+def figures(results: list[Result], earlier: Sequence[Result]) -> ReportTable:
     rows: list[Sequence[object]] = []
     for each in results:
         found, moved = each.estimate, _change(each, [*earlier, *results])
@@ -134,7 +134,7 @@ def figures(results: list[Result], earlier: Sequence[Result]) -> Grid:
         elif moved:
             verdict = [figure(moved.size, "+," if moved.size else "d"), _("yes") if moved.exceeds_chance else _("no")]
         rows.append([period_name(found.period), figure(quoted(each, found.estimate)), *spans, *verdict])
-    return Grid(
+    return ReportTable(
         _("The figures"),
         [_("Period"), _("Entities"), _("95% interval"), _("Assumption range"), _("Change"), _("Beyond chance")],
         rows,
@@ -157,7 +157,7 @@ def context(result: Result, known: Sequence[Result]) -> str:
 
 def limits(results: list[Result]) -> Iterator[tuple[str, str]]:
     """Sentences on each limit, and any command for the last quarter that it concerns."""
-    periods: dict[Limit, list[str]] = defaultdict(list)
+    periods: dict[QualityLimit, list[str]] = defaultdict(list)
     for each in results:
         periods[main_limit(each)].append(each.estimate.period)
     for limit, own in periods.items():

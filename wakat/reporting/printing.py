@@ -9,15 +9,15 @@ from estimation.lists import title_of
 from estimation.quarters import quarter_label
 from linkage.messages import MISSING, _, figure, joined, labelled, period_name
 from wakat.estimating.changes.causes import Cause
-from wakat.estimating.changes.differences import Change, Differences
-from wakat.estimating.checking import Checked
+from wakat.estimating.changes.differences import Differences, EntityChange
+from wakat.estimating.checking import CheckReport
 from wakat.reporting import alternatives, breakdowns, estimate_tables, headline_text
 from wakat.reporting.caveats import caveats
-from wakat.reporting.estimate_tables import Grid
+from wakat.reporting.estimate_tables import ReportTable
 from wakat.terminal import command_line, say, show_table, warn
 
 
-def show_grids(tables: Iterable[Grid]) -> None:
+def show_grids(tables: Iterable[ReportTable]) -> None:
     for at, grid in enumerate(grid for grid in tables if grid.rows):
         say(*[""] * bool(at), grid.title, "")
         show_table(grid.header, grid.rows)
@@ -74,7 +74,7 @@ def show_warnings(results: list[Result]) -> None:
         warn("", _("Warning, {periods:quarter}: {warning}", periods=", ".join(periods), warning=warning), indent="  ")
 
 
-def show_checks(checked: list[Checked]) -> None:
+def show_checks(checked: list[CheckReport]) -> None:
     show_table(
         [
             _("Period"),
@@ -191,7 +191,7 @@ def _show_move(found: Differences) -> None:
         _show_changes(changes)
 
 
-def _show_changes(changes: list[Change]) -> None:
+def _show_changes(changes: list[EntityChange]) -> None:
     show_table(
         [_("Entity"), "REGON", _("Change"), _("Was"), _("Is"), _("Move"), _("Cause")],
         (

@@ -16,7 +16,7 @@ from review.resolution import decided_links
 from wakat.files.options import ReadOptions
 from wakat.linking.thresholds import GivenThresholds, last_thresholds, thresholds_in_force
 from wakat.reviewing.outlook import ReviewOutlook, review_outlook
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.ads import source_totals
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings, wording_sources
@@ -115,7 +115,7 @@ def _since(size: str, start: int) -> str:
 def link_counts(db: Connection, quarter: int | None = None) -> dict[tuple[str, str], int]:
     """By source and status, with the clerks' decisions, in the editions that are in work."""
     own, counts = editions_in_work(db, quarter), Counter[tuple[str, str]]()
-    decided = {link.id: link.status for link in decided_links(Handover(db, own))}
+    decided = {link.id: link.status for link in decided_links(SqliteReviewStore(db, own))}
     if other_boards_wordings(db):
         (wordings, sources, _ads), placed = wording_sources(db), placements(db, own)
         source_of, statuses = dict(zip(wordings, sources, strict=True)), link_statuses(db, own) | decided

@@ -5,7 +5,7 @@ import pandas as pd
 from linkage.deciding.outcome import REVIEW
 from linkage.evidence.records import CLERK
 from review.resolution import current_link, decided_links
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings, wording_sources
 from wakat.workspace.links import NO_ENTITY, candidate_table, link_table, placement_table
@@ -18,9 +18,9 @@ def current_links(db: Connection, among: list[Edition], in_full: bool = False) -
     """The columns of `link_table`, with `clerk`, `decided_at` and `is_decided`."""
     links = link_table(db, among, in_full).assign(clerk="", decided_at="")
     decided = {}
-    for link in decided_links(Handover(db, among)):
+    for link in decided_links(SqliteReviewStore(db, among)):
         by = (
-            (link.standing[-1].clerk, link.standing[-1].decided_at)
+            (link.effective_decisions[-1].clerk, link.effective_decisions[-1].decided_at)
             if link.evidence in (CLERK, "rejected")
             else ("", "")
         )
@@ -32,7 +32,7 @@ def current_links(db: Connection, among: list[Edition], in_full: bool = False) -
 
 def open_candidates(db: Connection, links: pd.DataFrame) -> pd.DataFrame:
     """`link`, `entity` and `probability` for each candidate of the current links that are in review."""
-    waiting, workspace = links[links["status"] == REVIEW], Handover(db)
+    waiting, workspace = links[links["status"] == REVIEW], SqliteReviewStore(db)
     kinds = {"link": "int64", "entity": "int64", "probability": float}
     decided = filter(None, (current_link(workspace, each) for each in waiting.index[waiting["is_decided"]].tolist()))
     rows = [(link.id, each.entity, each.probability) for link in decided for each in link.candidates]

@@ -20,16 +20,16 @@ from linkage.names.parts import clean_names
 from linkage.text.dates import WARSAW, parse_date
 from linkage.text.identifiers import read_identifiers
 from review import log
-from review.effective_decisions import may_overrule, overrules, standing_in
-from review.log import ABSENT, ACCEPT, FINAL, NOTE, REJECT, SHEET, WAYS, Decision, Served
+from review.effective_decisions import effective_in, may_overrule, overrules
+from review.log import ABSENT, ACCEPT, FINAL, NOTE, REJECT, SHEET, WAYS, Decision, EditionPeriod
 from review.records import Link
 from review.resolution import resolve
 from wakat.files import layouts
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Imported
+from wakat.files.read_report import ImportResult
 from wakat.files.reader import Table
 from wakat.files.values import UNKNOWN_PROVINCE
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.ads import source_totals
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import named_employers, provinces_of, stable_id
@@ -60,33 +60,33 @@ def decisions_table(db: Connection) -> pd.DataFrame:
     return table[[column.name for column in layouts.DECISIONS.columns if column.name in table]]
 
 
-def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOptions) -> Imported:
+def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOptions) -> ImportResult:
     """Rows with neither a verdict nor a note are passed over, so a queue can come back half filled."""
-    table, result = Table(path, layouts.DECISIONS, options), Imported()
+    table, result = Table(path, layouts.DECISIONS, options), ImportResult()
     rows = table.read()
     result.warnings += _of_changes_without_verdict(db, rows[rows["verdict"] == ""])
     rows["verdict"] = rows["verdict"].mask((rows["verdict"] == "") & (rows["note"] != ""), NOTE)
     rows = rows[rows["verdict"] != ""].assign(cleaned=lambda rows: clean_names(rows["employer"]))
-    table.account.rows = len(rows) + table.account.lost
+    table.read_report.rows = len(rows) + table.read_report.lost
     with transaction(db):
-        reader, decisions = _Reader(db, clerk, options.month_first, "edition" in table.positions), []
+        reader, decisions = _DecisionReader(db, clerk, options.month_first, "edition" in table.positions), []
         logged = set(rows["decision_id"])
         for row in rows.itertuples():
             try:
                 decisions.append(reader.decision(row))
             except ValueError as error:
-                table.account.lose(row.Index, str(error))
+                table.read_report.lose(row.Index, str(error))
             except AmbiguousError as error:
                 raise RowError(path, row.Index, "{error}.", error=error) from None
-        table.account.check()
-        result.add(table.account)
+        table.read_report.check()
+        result.add(table.read_report)
         new = [each for each in decisions if each.uid in logged]
         for own in log.by_employer(each for each in decisions if each.uid not in logged).values():
             new += _news(db, own)
         before = _disputes(db, new)
         result.new = log.append(db, new) if new else 0
         result.warnings += _of_disputes([link for key, link in _disputes(db, new).items() if key not in before])
-        record_if_new(db, "decisions", table.account, options, is_new=result.new > 0)
+        record_if_new(db, "decisions", table.read_report, options, is_new=result.new > 0)
         if waiting := sum(not reader.has_link(each) for each in decisions):
             result.warnings.append(
                 _(
@@ -126,7 +126,9 @@ def _of_changes_without_verdict(db: Connection, rows: pd.DataFrame) -> list[str]
 
 
 def _disputes(db: Connection, decisions: list[Decision]) -> dict[tuple[str, str], Link]:
-    links = (resolve(Handover(db), each) for each in of_employers(db, {(e.source, e.employer) for e in decisions}))
+    links = (
+        resolve(SqliteReviewStore(db), each) for each in of_employers(db, {(e.source, e.employer) for e in decisions})
+    )
     return {(link.source, link.employer): link for link in links if link.conflict == Conflict.DISAGREEMENT}
 
 
@@ -138,7 +140,9 @@ def _of_disputes(links: list[Link]) -> list[str]:
         "conflicts",
         employers=counted(len(links), "employer", "employers"),
     )
-    named = sorted(f"  {link.name} ({', '.join(sorted({each.clerk for each in link.standing}))})" for link in links)
+    named = sorted(
+        f"  {link.name} ({', '.join(sorted({each.clerk for each in link.effective_decisions}))})" for link in links
+    )
     return [heading, *named[:_NAMED], *["  …"] * (len(named) > _NAMED)]
 
 
@@ -150,9 +154,9 @@ def _news(db: Connection, sheet: list[Decision]) -> list[Decision]:
 
     def outcome(decisions: list[Decision]) -> list[set[tuple[str, ...]]]:
         decisions = sorted(decisions, key=lambda each: each.decided_at)
-        served = [each.served for each in editions(db)] or [Served(0, FOREVER, "")]
+        served = [each.served for each in editions(db)] or [EditionPeriod(0, FOREVER, "")]
         return [
-            {(e.province, e.verdict, e.regon, e.nip) for e in standing_in(decisions, each, lambda _: True)}
+            {(e.province, e.verdict, e.regon, e.nip) for e in effective_in(decisions, each, lambda _: True)}
             for each in served
         ]
 
@@ -162,7 +166,7 @@ def _news(db: Connection, sheet: list[Decision]) -> list[Decision]:
     return [each for each in again if each.verdict != NOTE or each in fresh]
 
 
-class _Reader:
+class _DecisionReader:
     def __init__(self, db: Connection, clerk: str, month_first: bool, has_editions: bool) -> None:
         self.month_first, self.has_editions = month_first, has_editions
         self.db, self.clerk, self.now, self.editions = db, clerk, log.now(), editions(db)
@@ -203,7 +207,7 @@ class _Reader:
         since = parse_quarter(row.since) if row.since else 0
         when = _moment(row.decided_at, self.month_first) if row.decided_at else ""
         links = [
-            resolve(Handover(self.db), link)
+            resolve(SqliteReviewStore(self.db), link)
             for link in of_employers(self.db, [(source, key)])
             if province in (link.province, EVERYWHERE)
         ]
@@ -238,7 +242,7 @@ class _Reader:
             disputed = [
                 link for link in links if link.conflict == Conflict.DISAGREEMENT and link.served.was_seen_by(decision)
             ]
-            stood = [each for link in disputed for each in link.standing]
+            stood = [each for link in disputed for each in link.effective_decisions]
         stood = may_overrule(decision.clerk, stood, any(link.is_in_dispute_of(decision.clerk) for link in links))
         overruled = {each.uid for each in stood if overrules(decision, each)}
         return "" if decision.verdict == NOTE else " ".join(sorted(overruled | unknown))

@@ -9,27 +9,27 @@ import pandas as pd
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.deciding.employer import Employer
-from linkage.deciding.identity import Named
+from linkage.deciding.identity import EmployerKey
 from linkage.deciding.linker import Linker, Outcomes
 from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
 from linkage.evidence.kinds import address
 from linkage.evidence.records import CLERK, EVERYWHERE, Query
-from linkage.scoring.classes import Classes
+from linkage.scoring.classes import EntityClasses
 from linkage.scoring.first_stage import shipped_first_stage
 from linkage.scoring.job_prior import USUAL_SHARE, JobPrior
-from linkage.scoring.model import Model, shipped_model
+from linkage.scoring.model import MatchModel, shipped_model
 from linkage.scoring.scorer import Scorer
 from linkage.text.addresses.records import Address
 from linkage.training.evaluation import Evaluation, evaluate
-from linkage.training.examples import ABSENT, Job, model_examples
+from linkage.training.examples import ABSENT, LabelledJob, model_examples
 from linkage.training.fitting import refit
 from review.resolution import decided_links
-from wakat.linking.evidence import Case, gather_cases, known_names
+from wakat.linking.evidence import EmployerCase, gather_cases, known_names
 from wakat.linking.matcher import index_of, model_of
 from wakat.linking.relinking import identified_rows
 from wakat.linking.thresholds import last_thresholds
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import stable_id
 from wakat.workspace.register.editions import Edition, required_editions
@@ -40,8 +40,8 @@ FEWEST_DECISIONS = 40
 _MOST_FROM_CBOP = 20_000
 
 
-class Answer(NamedTuple):
-    case: Case
+class KnownAnswer(NamedTuple):
+    case: EmployerCase
     province: str
     truth: int
 
@@ -61,20 +61,20 @@ class Answer(NamedTuple):
 class _Side(NamedTuple):
     """The employers that are linked together as one job."""
 
-    cases: list[Case]
+    cases: list[EmployerCase]
     known: KnownNames
 
 
 @dataclass(frozen=True)
-class Labelled:
+class LabelledEdition:
     edition: Edition
     index: Index
     sides: list[_Side]
-    answers: list[Answer]
+    answers: list[KnownAnswer]
 
-    def measure(self, model: Model, thresholds: Thresholds, chosen: list[Answer]) -> Evaluation:
+    def measure(self, model: MatchModel, thresholds: Thresholds, chosen: list[KnownAnswer]) -> Evaluation:
         """Link as `wakat link` does, and compare."""
-        outcomes, links_from = dict[Named, Outcomes](), 0.0
+        outcomes, links_from = dict[EmployerKey, Outcomes](), 0.0
         for cases, known in self.sides:
             linker = Linker(Scorer(self.index, model, known), thresholds)
             job = linker.link([each.employer for each in cases], None, identified_rows(cases, self.index))
@@ -85,7 +85,7 @@ class Labelled:
         return evaluate(best, [each.truth for each in chosen], links_from)
 
 
-def _labelled(db: Connection, against: str) -> Labelled:
+def _labelled(db: Connection, against: str) -> LabelledEdition:
     """The newest edition's employers, without whatever would give away the answers that are known."""
     edition = required_editions(db)[-1]
     index = index_of(db, edition)
@@ -94,12 +94,14 @@ def _labelled(db: Connection, against: str) -> Labelled:
         if not (answers := _identified_in_cbop(cases, index)):
             raise UserError("There are no linked CBOP employers yet. Run: wakat import cbop FILE, and wakat link")
         side = _Side([each.case for each in answers], known_names(db, edition, index, [], True))
-        return Labelled(edition, index, [side], answers)
-    decided = (link for link in decided_links(Handover(db)) if link.edition == edition.id and link.evidence == CLERK)
+        return LabelledEdition(edition, index, [side], answers)
+    decided = (
+        link for link in decided_links(SqliteReviewStore(db)) if link.edition == edition.id and link.evidence == CLERK
+    )
     cases = [replace(case, decisions=[]) for case in cases]
     named = {case.named: case for case in cases if case.employer.has_only_a_name}
     answers = [
-        Answer(case, link.province, ABSENT if link.entity is None else link.entity - edition.base)
+        KnownAnswer(case, link.province, ABSENT if link.entity is None else link.entity - edition.base)
         for link in sorted(decided)
         if (case := named.get((link.source, link.employer))) and link.province in (EVERYWHERE, *case.employer.provinces)
     ]
@@ -109,10 +111,10 @@ def _labelled(db: Connection, against: str) -> Labelled:
         _Side([each for each in cases if each.is_cbop == is_cbop], known_names(db, edition, index, cases, is_cbop))
         for is_cbop in sorted({each.case.is_cbop for each in answers}, reverse=True)
     ]
-    return Labelled(edition, index, sides, answers)
+    return LabelledEdition(edition, index, sides, answers)
 
 
-def _identified_in_cbop(cases: list[Case], index: Index) -> list[Answer]:
+def _identified_in_cbop(cases: list[EmployerCase], index: Index) -> list[KnownAnswer]:
     """CBOP's employers that have a name and one entity, with their identifiers taken away."""
     answers = []
     for case in sorted((each for each in cases if each.is_cbop), key=lambda each: stable_id(each.key)):
@@ -123,7 +125,9 @@ def _identified_in_cbop(cases: list[Case], index: Index) -> list[Answer]:
             employer = Employer(queries, statements=statements, quarters=case.employer.quarters)
             wordings = [each for each in case.wordings if each.name in employer.names]
             answers.append(
-                Answer(replace(case, employer=employer, wordings=wordings or case.wordings), EVERYWHERE, rows.pop())
+                KnownAnswer(
+                    replace(case, employer=employer, wordings=wordings or case.wordings), EVERYWHERE, rows.pop()
+                )
             )
     return answers[:_MOST_FROM_CBOP]
 
@@ -150,9 +154,9 @@ def train(db: Connection) -> tuple[Evaluation, Evaluation, bool]:
     labelled = _labelled(db, "decisions")
     held_out, rest = ([each for each in labelled.answers if each.is_held_out == side] for side in (True, False))
     queries = pd.DataFrame([each.query for each in rest], columns=Query._fields, dtype=object)
-    job = Job(queries, np.array([each.truth for each in rest]), labelled.index)
+    job = LabelledJob(queries, np.array([each.truth for each in rest]), labelled.index)
     # Clerks see only the doubtful employers, who say nothing of the job as a whole.
-    prior = JobPrior(Classes.of(labelled.index), setting(db, f"absent {labelled.edition.id}", USUAL_SHARE))
+    prior = JobPrior(EntityClasses.of(labelled.index), setting(db, f"absent {labelled.edition.id}", USUAL_SHARE))
     is_enough = len(labelled.answers) >= FEWEST_DECISIONS and held_out and rest
     examples = model_examples(job, shipped_first_stage(), prior) if is_enough else None
     if examples is None or len(np.unique(examples.query)) < 10:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from estimation.quarters import quarter_label
 from estimation.settings import PAPER, Settings
 from linkage.messages import _, counted
-from review.worklists.influence import Outlook
+from review.worklists.influence import QuarterOutlook
 from review.worklists.queue import Filter
 from wakat.reviewing.worklists import open_queue
 from wakat.workspace.database import Connection
@@ -16,7 +16,7 @@ from wakat.workspace.links import has_links
 class ReviewOutlook:
     items: int
     quarter: int | None  # The one that was asked for.
-    reach: Outlook | None  # None if there is no estimate to move.
+    reach: QuarterOutlook | None  # None if there is no estimate to move.
     is_of_headline: bool = True  # It is always of the paper's estimate.
 
     @property

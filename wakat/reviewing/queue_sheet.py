@@ -43,7 +43,7 @@ def queue_sheets(db: Connection, quarter: int | None, settings: Settings, parts:
 
 def _row(queue: Queue, link: Link) -> dict[str, Any]:
     card = card_of(queue.workspace, link)
-    seen = [each for each in link.standing if each.verdict == log.REJECT or each.province == link.province]
+    seen = [each for each in link.effective_decisions if each.verdict == log.REJECT or each.province == link.province]
     row: dict[str, Any] = dict.fromkeys(COLUMNS, "") | {
         "source": card.sources[0],
         "employer": link.name,

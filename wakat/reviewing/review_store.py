@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from estimation.industries import section_name
 from linkage.text.places import Place
-from review.records import Ad, Details, Entity, Link, Wording
+from review.records import Ad, Entity, EntityDetails, Link, Wording
 from wakat.collecting import lookup_cache
 from wakat.reviewing.name_search import NameSearch
 from wakat.workspace import ads, employers, links
@@ -15,7 +15,7 @@ from wakat.workspace.register.editions import ROW_BITS, Edition, editions, editi
 
 
 @dataclass
-class Handover:
+class SqliteReviewStore:
     db: Connection
     only: list[Edition] | None = None  # Whose links it offers; else every edition's.
     _search: NameSearch = field(default_factory=NameSearch)
@@ -36,7 +36,7 @@ class Handover:
         sizes = {entity: size for frame in own for entity, size in frames.sizes_in(self.db, frame, ids).items()}
         return [each._replace(size=sizes.get(each.id, each.size), in_frame=each.id in sizes) for each in found]
 
-    def details(self, entity: int) -> Details:
+    def details(self, entity: int) -> EntityDetails:
         details = entities.details_of(self.db, entity)
         version = nace_version_of(self.db, next(each for each in editions(self.db) if each.id == entity >> ROW_BITS))
         return details._replace(industry=section_name(details.industry, version))

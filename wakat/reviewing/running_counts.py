@@ -13,7 +13,7 @@ from linkage.evidence.records import CLERK
 from linkage.messages import _, counted
 from linkage.text.dates import day_number
 from review.resolution import decided_links
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.ads import quarters_with_ads, wordings_published
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings
@@ -26,7 +26,7 @@ from wakat.workspace.register.frames import CLASSES, Frame, classes_in, frame_se
 class _Classes:
     """Each entity's class in each quarter, read when it is first needed."""
 
-    def __init__(self, workspace: Handover, by: str) -> None:
+    def __init__(self, workspace: SqliteReviewStore, by: str) -> None:
         self.workspace, self._frames = workspace, frames(workspace.db)
         self._lives: dict[int, tuple[int, int]] = {}
         self._classes: dict[Frame | None, dict[int, EntityClass]] = defaultdict(dict)  # None stands for the register.
@@ -64,7 +64,7 @@ def require_links(db: Connection) -> None:
         raise UserError("Nothing has been linked yet. Run: wakat link")
 
 
-def running_counts(workspace: Handover, settings: Settings = Settings()) -> RunningCounts:
+def running_counts(workspace: SqliteReviewStore, settings: Settings = Settings()) -> RunningCounts:
     """Of the matcher's links. The queue lays the decisions over them."""
     db, classes = workspace.db, _Classes(workspace, settings.strata)
     counts = RunningCounts(classes, settings)
@@ -87,7 +87,7 @@ def counting_wordings(db: Connection, quarter: int, max_age: int) -> list[int]:
     return wordings_published(db, quarter, day_number(last_day(quarter)) - max_age)
 
 
-class Move(NamedTuple):
+class EstimateMove(NamedTuple):
     quarter: int
     links: int
     before: float | None
@@ -107,7 +107,7 @@ class Move(NamedTuple):
         )
 
 
-def moves_by(workspace: Handover, moved: dict[int, int | None], settings: Settings) -> list[Move]:
+def moves_by(workspace: SqliteReviewStore, moved: dict[int, int | None], settings: Settings) -> list[EstimateMove]:
     """What it did to each quarter that `link` gave these links another entity than the one stated."""
     if not moved:
         return []
@@ -124,4 +124,7 @@ def moves_by(workspace: Handover, moved: dict[int, int | None], settings: Settin
     after = estimates()
     for link_id, entity in moved.items():
         counts.move(link_id, entity)
-    return [Move(*each, *figures) for each, *figures in zip(sorted(changed.items()), estimates(), after, strict=True)]
+    return [
+        EstimateMove(*each, *figures)
+        for each, *figures in zip(sorted(changed.items()), estimates(), after, strict=True)
+    ]

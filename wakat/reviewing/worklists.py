@@ -14,11 +14,11 @@ from linkage.errors import UserError
 from linkage.messages import _
 from review import log
 from review.records import Link
-from review.worklists.audits import Audit, Plan, draw
+from review.worklists.audits import Audit, AuditPlan, draw
 from review.worklists.overlap import Overlap
 from review.worklists.queue import NO_CANDIDATE, OPEN, Filter, FirstItems, Queue
 from wakat.collecting.lookup_cache import looked_up
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.running_counts import counting_wordings, require_links, running_counts
 from wakat.workspace import links
 from wakat.workspace.database import Connection, connect, path_of, transaction
@@ -32,7 +32,7 @@ def open_queue(
     db: Connection, chosen: Filter, overlap: Overlap | None = None, settings: Settings = Settings()
 ) -> Queue:
     require_links(db)
-    workspace = Handover(db, editions_in_work(db, chosen.quarter))
+    workspace = SqliteReviewStore(db, editions_in_work(db, chosen.quarter))
     with transaction(db, "DEFERRED"):
         return Queue(workspace, lambda: running_counts(workspace, settings), chosen, overlap or Overlap())
 
@@ -41,7 +41,7 @@ def first_items(db: Connection, chosen: Filter, settings: Settings = Settings())
     """In a large workspace, the undecided employers with most ads."""
     if chosen.view != OPEN or chosen.province or links.count_links(db) < _MANY_LINKS:
         return None
-    workspace = Handover(db, editions_in_work(db, chosen.quarter))
+    workspace = SqliteReviewStore(db, editions_in_work(db, chosen.quarter))
     decided, counts = log.employers(db), RunningCounts(lambda _quarter, _entity: None)
     waiting = (each for each in links.in_review(db, workspace.editions) if each[1:] not in decided)
     if quarter := chosen.quarter:
@@ -62,7 +62,7 @@ def load_beside(db: Connection, chosen: Filter, overlap: Overlap, settings: Sett
         try:
             with closing(connect(path)) as own:
                 queue = open_queue(own, chosen, overlap, settings)
-            cast(Handover, queue.workspace).db = db
+            cast(SqliteReviewStore, queue.workspace).db = db
             loading.set_result(queue)
         except Exception as error:
             loading.set_exception(error)
@@ -76,7 +76,7 @@ def views_of(db: Connection, quarter: int | None, settings: Settings, *views: st
     """Several views of the queue as it stands now, over one reading of the counts."""
     require_links(db)
     with transaction(db, "DEFERRED"):
-        counts = running_counts(workspace := Handover(db, editions_in_work(db, quarter)), settings)
+        counts = running_counts(workspace := SqliteReviewStore(db, editions_in_work(db, quarter)), settings)
         return [Queue(workspace, lambda: counts, Filter(view, quarter), Overlap()) for view in views]
 
 
@@ -92,7 +92,9 @@ def open_audit(
                 "No Pracuj employer counts at that quarter's end, so there is nothing to audit.{others}", others=others
             )
         return draw(
-            Handover(db), counts, Plan(quarter or quarters[-1], seed, *sizes, settings.strata, settings.max_age)
+            SqliteReviewStore(db),
+            counts,
+            AuditPlan(quarter or quarters[-1], seed, *sizes, settings.strata, settings.max_age),
         )
 
 

@@ -12,7 +12,7 @@ from wakat.workspace.imports import Import
 from wakat.workspace.register.editions import editions
 from wakat.workspace.register.frames import frames
 from wakat.workspace.revisions import closed_quarters
-from wakat.workspace.source_files import Reading
+from wakat.workspace.source_files import ImportedContent
 
 # These say what a file is, and not how to read it. A source with others is another source.
 _DESCRIBING = re.compile(r" --(?:from|day|scope)=\S+")
@@ -44,14 +44,14 @@ def settle_gone_files(db: Connection, scans: list[Scan]) -> tuple[list[str], lis
     return list(dict.fromkeys(needs)), notes
 
 
-def _todays_keys(reading: Reading, scans: list[Scan]) -> set[str]:
+def _todays_keys(reading: ImportedContent, scans: list[Scan]) -> set[str]:
     """Of the sources that it may have come from."""
     described = _DESCRIBING.findall(reading.source_keys)
     sources = (scan.source for scan in scans if scan.source.kind == reading.kind)
     return {source.keys for source in sources if _DESCRIBING.findall(source.keys) == described}
 
 
-def _superseded_under(ledger: Ledger, reading: Reading, keys: set[str]) -> list[Import]:
+def _superseded_under(ledger: Ledger, reading: ImportedContent, keys: set[str]) -> list[Import]:
     """The latest such import of the same content, if there is one."""
     same = (e for e in ledger.readings[reading.content] if e.kind == reading.kind and e.source_keys in keys)
     return [record for record in map(ledger.import_of, same) if record and record.is_superseded][-1:]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from linkage.errors import UserError
 from linkage.messages import _, joined
-from wakat.files.read_report import Imported
+from wakat.files.read_report import ImportResult
 from wakat.importing import withdrawal
 from wakat.importing.register import RegisterFile, import_register
 from wakat.running.gone_files import settle_gone_files
@@ -21,17 +21,17 @@ from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import Import
 from wakat.workspace.register import stored_index
 from wakat.workspace.register.editions import start_of
-from wakat.workspace.source_files import Reading, add_readings, forget_readings, known_files
+from wakat.workspace.source_files import ImportedContent, add_readings, forget_readings, known_files
 
 _FIRST = ("register", "frame")  # The others' rows are looked up in these.
 Item = tuple[Source, InputFile]
 
 
 @dataclass(frozen=True)
-class Arrival:
+class SourceImport:
     command: str
     files: list[Path]
-    imported: Imported
+    imported: ImportResult
 
     @property
     def name(self) -> str:
@@ -41,14 +41,14 @@ class Arrival:
 
 
 @dataclass
-class Intake:
-    arrivals: list[Arrival] = field(default_factory=list)
+class SourceImports:
+    arrivals: list[SourceImport] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)  # With any of these, the data are not whole.
     needs: list[str] = field(default_factory=list)  # Other causes for a person.
     notes: list[str] = field(default_factory=list)
 
 
-def take_in(db: Connection, sources: list[Source], tell: Callable[[Arrival], None]) -> Intake:
+def take_in(db: Connection, sources: list[Source], tell: Callable[[SourceImport], None]) -> SourceImports:
     """A file that is refused does not hold up the other sources, and is tried again by the next run."""
     known = known_files(db)
     scans = [scan(source, known) for source in sorted(sources, key=lambda e: (*_FIRST, e.kind).index(e.kind))]
@@ -72,8 +72,8 @@ def _groups(scans: list[Scan]) -> Iterator[list[Scan]]:
 
 
 class _Importing:
-    def __init__(self, db: Connection, scans: list[Scan], tell: Callable[[Arrival], None]) -> None:
-        self.db, self.scans, self.tell, self.intake = db, scans, tell, Intake()
+    def __init__(self, db: Connection, scans: list[Scan], tell: Callable[[SourceImport], None]) -> None:
+        self.db, self.scans, self.tell, self.intake = db, scans, tell, SourceImports()
 
     def group(self, scans: list[Scan]) -> None:
         for pattern in (pattern for scanned in scans for pattern in scanned.never_matched):
@@ -134,7 +134,7 @@ class _Importing:
             self.intake.notes.append(_("The register's new edition is made without {files}, which is gone.", **said))
         return items
 
-    def _latest_edition(self, ledger: Ledger, start: int) -> dict[Reading, Import]:
+    def _latest_edition(self, ledger: Ledger, start: int) -> dict[ImportedContent, Import]:
         parts = {
             reading: record
             for readings in ledger.readings.values()
@@ -155,11 +155,11 @@ class _Importing:
         except (OSError, UserError) as error:
             self.intake.refusals.append(cause_of(error, paths[0]))
             return False
-        self.intake.arrivals.append(arrival := Arrival(source.command, paths, imported))
+        self.intake.arrivals.append(arrival := SourceImport(source.command, paths, imported))
         self.tell(arrival)
         return True
 
-    def _import(self, batch: list[Item]) -> Imported:
+    def _import(self, batch: list[Item]) -> ImportResult:
         ledger, importer = Ledger(self.db, self.scans), batch[0][0].importer
         positions = {file.path: ledger.position_of(file) for _source, file in batch}
         self._supersede([file for _source, file in batch])
@@ -173,7 +173,7 @@ class _Importing:
         add_readings(
             self.db,
             (
-                Reading(file.content, source.kind, source.keys, number)
+                ImportedContent(file.content, source.kind, source.keys, number)
                 for source, file in batch
                 for number in imported.imports.get(file.path, [None])
             ),
@@ -189,7 +189,9 @@ class _Importing:
             forget_readings(self.db, (e for e in obsolete if e.source_keys == RETURNED or e.import_number is None))
 
 
-def _place_of_edition(db: Connection, imported: Imported, positions: dict[Path, int | None]) -> dict[int, int | None]:
+def _place_of_edition(
+    db: Connection, imported: ImportResult, positions: dict[Path, int | None]
+) -> dict[int, int | None]:
     """An edition that is only read again keeps its place. Its local units follow it, wherever it stands."""
     records = [record for record in Ledger(db, []).imports.values() if [record.id] in imported.imports.values()]
     place = None if None in positions.values() else min(filter(None, positions.values()))

@@ -6,8 +6,8 @@ from wakat.running.sources import InputFile, Scan, Source
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import Import, all_imports
 from wakat.workspace.source_files import (
+    ImportedContent,
     KnownFile,
-    Reading,
     add_readings,
     all_readings,
     forget_readings,
@@ -23,7 +23,7 @@ class Ledger:
 
     def __init__(self, db: Connection, scans: list[Scan]) -> None:
         self.imports = {record.id: record for record in all_imports(db)}
-        self.readings: dict[str, list[Reading]] = defaultdict(list)  # By content.
+        self.readings: dict[str, list[ImportedContent]] = defaultdict(list)  # By content.
         for reading in all_readings(db):
             self.readings[reading.content].append(reading)
         self._wanted: dict[str, set[tuple[str, str]]] = defaultdict(set)
@@ -31,14 +31,14 @@ class Ledger:
             for file in scan.files:
                 self._wanted[file.content].add((scan.source.kind, scan.source.keys))
 
-    def import_of(self, reading: Reading) -> Import | None:
+    def import_of(self, reading: ImportedContent) -> Import | None:
         return self.imports.get(reading.import_number or 0)
 
-    def is_in_force(self, reading: Reading) -> bool:
+    def is_in_force(self, reading: ImportedContent) -> bool:
         record = self.import_of(reading)
         return record is None or not record.withdrawn_at
 
-    def is_withdrawn(self, reading: Reading) -> bool:
+    def is_withdrawn(self, reading: ImportedContent) -> bool:
         """By a person."""
         record = self.import_of(reading)
         return bool(record and record.withdrawn_at and not record.is_superseded)
@@ -70,7 +70,7 @@ class Ledger:
             return None
         return min((record.position for record in map(self.import_of, readings) if record), default=None)
 
-    def obsolete(self, files: list[InputFile]) -> list[Reading]:
+    def obsolete(self, files: list[InputFile]) -> list[ImportedContent]:
         """The readings of these contents that no source asks for any longer."""
         return [
             reading
@@ -79,13 +79,13 @@ class Ledger:
             if self.is_in_force(reading) and (reading.kind, reading.source_keys) not in self._wanted[content]
         ]
 
-    def replaceable(self, readings: list[Reading]) -> list[Import]:
+    def replaceable(self, readings: list[ImportedContent]) -> list[Import]:
         """Their imports, but for those that also hold a content whose file is gone."""
         held = {reading.import_number for reading in self.gone()}
         records = {record for record in map(self.import_of, readings) if record}
         return sorted(e for e in records if e.id not in held and e.is_exact and e.kind != "decisions")
 
-    def gone(self) -> list[Reading]:
+    def gone(self) -> list[ImportedContent]:
         """Those in force whose content no source has today."""
         return [
             reading
@@ -94,7 +94,7 @@ class Ledger:
             if not self.is_present(content) and self.is_in_force(reading)
         ]
 
-    def _of_kind(self, source: Source, file: InputFile) -> list[Reading]:
+    def _of_kind(self, source: Source, file: InputFile) -> list[ImportedContent]:
         return [reading for reading in self.readings[file.content] if reading.kind == source.kind]
 
 
@@ -118,7 +118,7 @@ def note_scans(db: Connection, scans: list[Scan]) -> None:
         note_files(db, {name: file for name, file in now.items() if known.get(name) != file})
 
 
-def _was_imported_by_hand(ledger: Ledger, reading: Reading) -> bool:
+def _was_imported_by_hand(ledger: Ledger, reading: ImportedContent) -> bool:
     """After it had been withdrawn."""
     if not ledger.is_withdrawn(reading) or (withdrawn := ledger.import_of(reading)) is None:
         return False

@@ -20,7 +20,7 @@ from wakat.importing.responses import given_responses
 from wakat.linking.refreshing import up_to_date
 from wakat.linking.thresholds import GivenThresholds, choose_thresholds
 from wakat.reporting.imprint import Imprint
-from wakat.running.importing_sources import Arrival, Intake, take_in
+from wakat.running.importing_sources import SourceImport, SourceImports, take_in
 from wakat.running.output_settings import OutputSettings
 from wakat.running.outputs import Outputs, write_outputs
 from wakat.running.sources import Source, cause_of
@@ -44,7 +44,7 @@ class RunPlan:
 @dataclass
 class Run:
     quarter: int
-    intake: Intake
+    intake: SourceImports
     weighed: int = 0
     result: Result | None = None  # Fit to publish, as far as the survey's secrets go.
     failed_checks: list[FailedCheck] = field(default_factory=list)
@@ -103,7 +103,7 @@ def run_quarter(plan: RunPlan) -> Run:
     return run
 
 
-def _show_warnings(arrival: Arrival) -> None:
+def _show_warnings(arrival: SourceImport) -> None:
     if lines := [*arrival.imported.warnings, *arrival.imported.doubts]:
         warn(arranged("{name}:", name=arrival.name), *(joined(["", line], "  ") for line in lines))
 

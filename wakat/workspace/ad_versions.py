@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from estimation.scope.history import Version
+from estimation.scope.history import AdVersion
 from linkage.arrays import Array, run_starts
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
@@ -34,12 +34,12 @@ class Sightings(NamedTuple):
     position: int = 0  # Of its import.
 
 
-class Stored(NamedTuple):
+class StoredVersions(NamedTuple):
     versions: list[int]  # One for each row.
     contested: set[str]  # The ids that have more than this one row.
 
 
-def store_versions(db: Connection, source: str, columns: Sequence[list[Any]]) -> Stored:
+def store_versions(db: Connection, source: str, columns: Sequence[list[Any]]) -> StoredVersions:
     """`columns` are those of `CONTENT`."""
     ids, start = columns[0], int(scalar(db, "SELECT coalesce(max(version), 0) + 1 FROM ad_versions"))
     sql = f"SELECT version, {', '.join(CONTENT)} FROM ad_versions WHERE id IN {bulk.GIVEN} AND source = ?"
@@ -48,8 +48,8 @@ def store_versions(db: Connection, source: str, columns: Sequence[list[Any]]) ->
     if not known and len(set(ids)) == len(ids):
         versions = list(range(start, start + len(ids)))
         bulk.insert(db, insert, zip(versions, [source] * len(ids), *columns, strict=True))
-        return Stored(versions, set())
-    met, stored, new = {row[0] for row in known}, Stored([], set()), list[tuple[Any, ...]]()
+        return StoredVersions(versions, set())
+    met, stored, new = {row[0] for row in known}, StoredVersions([], set()), list[tuple[Any, ...]]()
     for row in zip(*columns, strict=True):
         if row[0] in met:
             stored.contested.add(row[0])
@@ -62,11 +62,11 @@ def store_versions(db: Connection, source: str, columns: Sequence[list[Any]]) ->
     return stored
 
 
-def versions_of(db: Connection, source: str, ids: Iterable[str]) -> dict[str, list[Version]]:
-    sql = f"SELECT id, {', '.join(Version._fields)} FROM ad_versions WHERE id IN {bulk.GIVEN} AND source = ?"
+def versions_of(db: Connection, source: str, ids: Iterable[str]) -> dict[str, list[AdVersion]]:
+    sql = f"SELECT id, {', '.join(AdVersion._fields)} FROM ad_versions WHERE id IN {bulk.GIVEN} AND source = ?"
     found = defaultdict(list)
     for row in db.execute(sql, (bulk.given(ids), source)):
-        found[row[0]].append(Version._make(row[1:]))
+        found[row[0]].append(AdVersion._make(row[1:]))
     return found
 
 

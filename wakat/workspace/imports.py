@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from review.log import now
 from wakat.files.formats.unpacking import digest
-from wakat.files.read_report import Account
+from wakat.files.read_report import ReadReport
 from wakat.workspace.database import Connection, scalar
 
 # For the owners of facts, whose tables have a column `import`.
@@ -75,24 +75,27 @@ def set_position(db: Connection, number: int, position: int) -> None:
     db.execute("UPDATE imports SET position = ? WHERE id = ?", (position, number))
 
 
-def finish_import(db: Connection, number: int, account: Account) -> None:
+def finish_import(db: Connection, number: int, read_report: ReadReport) -> None:
     db.execute(
-        "UPDATE imports SET rows = ?, set_aside = ? WHERE id = ?", (account.rows - account.lost, account.lost, number)
+        "UPDATE imports SET rows = ?, set_aside = ? WHERE id = ?",
+        (read_report.rows - read_report.lost, read_report.lost, number),
     )
-    db.executemany("INSERT INTO set_aside VALUES (?, ?, ?)", ((number, *lost) for lost in account.set_aside))
+    db.executemany("INSERT INTO set_aside VALUES (?, ?, ?)", ((number, *lost) for lost in read_report.set_aside))
 
 
-def record_import(db: Connection, kind: str, path: Path, sha256: str, options: str, account: Account) -> int:
+def record_import(db: Connection, kind: str, path: Path, sha256: str, options: str, read_report: ReadReport) -> int:
     number = begin_import(db, kind, path.name, sha256, options)
-    finish_import(db, number, account)
+    finish_import(db, number, read_report)
     return number
 
 
-def record_if_new(db: Connection, kind: str, account: Account, options: object, is_new: bool = False) -> int | None:
+def record_if_new(
+    db: Connection, kind: str, read_report: ReadReport, options: object, is_new: bool = False
+) -> int | None:
     """None if the last import of this kind was of the same file, read in the same way."""
-    content = digest(account.path), str(options)
+    content = digest(read_report.path), str(options)
     is_new = is_new or all((last.sha256, last.options) != content for last in in_force(db, kind)[-1:])
-    return record_import(db, kind, account.path, *content, account) if is_new else None
+    return record_import(db, kind, read_report.path, *content, read_report) if is_new else None
 
 
 def last_of(db: Connection, kind: str) -> list[int]:

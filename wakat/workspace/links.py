@@ -54,7 +54,7 @@ class NewLink(NamedTuple):
     formerly: list[str]  # Keys that its ads had, or would have, under which decisions on it may stand.
 
 
-class Weighed(NamedTuple):
+class LinkFingerprint(NamedTuple):
     """What tells whether an employer must be linked again."""
 
     fingerprint: int
@@ -70,7 +70,7 @@ class LinkByIdentifier(NamedTuple):
     conflict: str
 
 
-class Placements(NamedTuple):
+class WordingLinks(NamedTuple):
     """Which link serves which wording, as two columns."""
 
     wordings: list[int]
@@ -243,9 +243,9 @@ def is_left_behind(db: Connection, quarter: int) -> bool:
     )
 
 
-def weighed(db: Connection, edition: int) -> dict[tuple[str, str], Weighed]:
+def weighed(db: Connection, edition: int) -> dict[tuple[str, str], LinkFingerprint]:
     rows = db.execute("SELECT source, employer, fingerprint, presence FROM links WHERE edition = ?", (edition,))
-    return {(source, key): Weighed(fingerprint, bool(own)) for source, key, fingerprint, own in rows}
+    return {(source, key): LinkFingerprint(fingerprint, bool(own)) for source, key, fingerprint, own in rows}
 
 
 def by_identifier(db: Connection, edition: int) -> list[LinkByIdentifier]:
@@ -283,8 +283,8 @@ def status_counts(db: Connection, among: list[Edition], but: Iterable[int]) -> d
     return {(source, status): count for source, status, count in db.execute(sql, (bulk.given(but),))}
 
 
-def placements(db: Connection, among: list[Edition]) -> Placements:
-    return Placements(*bulk.lists(db, _placed(among), ["mention", "link"]))
+def placements(db: Connection, among: list[Edition]) -> WordingLinks:
+    return WordingLinks(*bulk.lists(db, _placed(among), ["mention", "link"]))
 
 
 def linked_entities(db: Connection, edition: int) -> LinkedEntities:

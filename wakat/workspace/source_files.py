@@ -12,7 +12,7 @@ class KnownFile(NamedTuple):
     is_present: bool  # At the last run.
 
 
-class Reading(NamedTuple):
+class ImportedContent(NamedTuple):
     """A content, as read under one source's keys."""
 
     content: str
@@ -31,13 +31,13 @@ def note_files(db: Connection, files: dict[str, KnownFile]) -> None:
     db.executemany("INSERT OR REPLACE INTO source_files VALUES (?, ?, ?, ?)", rows)
 
 
-def all_readings(db: Connection) -> list[Reading]:
-    return [Reading(*row) for row in db.execute("SELECT * FROM readings ORDER BY rowid")]
+def all_readings(db: Connection) -> list[ImportedContent]:
+    return [ImportedContent(*row) for row in db.execute("SELECT * FROM readings ORDER BY rowid")]
 
 
-def add_readings(db: Connection, readings: Iterable[Reading]) -> None:
+def add_readings(db: Connection, readings: Iterable[ImportedContent]) -> None:
     db.executemany("INSERT OR IGNORE INTO readings VALUES (?, ?, ?, ?)", readings)
 
 
-def forget_readings(db: Connection, readings: Iterable[Reading]) -> None:
+def forget_readings(db: Connection, readings: Iterable[ImportedContent]) -> None:
     db.executemany("DELETE FROM readings WHERE (content, kind, source_keys) = (?, ?, ?) AND import IS ?", readings)

@@ -24,7 +24,7 @@ from linkage.evidence.kinds.address_keys import (
     keys_of_columns,
     street_words,
 )
-from linkage.evidence.levels import Agreement, ByKey, Level, Spread
+from linkage.evidence.levels import Agreement, ByKey, Level, ValueFrequencies
 from linkage.evidence.records import EVERYWHERE, Finding, Reach, Statement
 from linkage.messages import N_
 from linkage.names.other_readings import are_firms
@@ -124,7 +124,7 @@ class _AtPlace:
         is_kept = ~self._is_other_street(statement, row)
         return statement[is_kept], row[is_kept]
 
-    def spread(self) -> Spread:
+    def spread(self) -> ValueFrequencies:
         return self.by_key.spread()
 
     def _is_other_street(self, statement: Array, row: Array) -> Array:

@@ -13,7 +13,7 @@ from linkage.evidence.kind import Columns, InputColumn
 from linkage.text.addresses.keys import house_key
 from linkage.text.addresses.reading import address_from, read_address, read_postcode
 from linkage.text.addresses.records import Address, LocalUnit, pack_units
-from linkage.text.columns.column_type import OF_ANOTHER, Kind
+from linkage.text.columns.column_type import OF_ANOTHER, ColumnType
 from linkage.text.columns.of_entities import is_text
 from linkage.text.placeholders import is_missing
 from linkage.text.places import parse_place, province_code
@@ -21,13 +21,13 @@ from linkage.text.places import parse_place, province_code
 ADDRESS = ("street", "house_number", "postcode")
 
 _OF_ANOTHER_ADDRESS = rf"\bkor\b|koresp|mailing|{OF_ANOTHER}"
-POSTCODE = Kind(
+POSTCODE = ColumnType(
     "postcode",
     [r"kod ?poczt|post(?:al)? ?code|\bzip\b|\bpna\b", r"^(?:adres.* )?kod$"],
     _OF_ANOTHER_ADDRESS,
     read_postcode,
 )
-HOUSE_NUMBER = Kind(
+HOUSE_NUMBER = ColumnType(
     "house_number",
     [
         r"(?:nr|numer) ?(?:domu|nieruchomosci|budynku|posesji)|(?:house|building|street) ?(?:no|nr|num)",
@@ -36,13 +36,13 @@ HOUSE_NUMBER = Kind(
     _OF_ANOTHER_ADDRESS,
     lambda value: len(value) < 30 and house_key(value),
 )
-STREET = Kind(
+STREET = ColumnType(
     "street",
     [r"\bulica\b|\bstreet\b", r"nazwa ulicy"],
     f"symbol|\\b(?:id|typ|type|cecha)\\b|{_OF_ANOTHER_ADDRESS}",
     is_text,
 )
-_WHOLE = Kind(
+_WHOLE = ColumnType(
     "address",
     [r"^(?:(?:pelny |full |registered )?(?:adres|address)(?: siedziby| firmy)?|siedziba|location|lokalizacja)$"],
     _OF_ANOTHER_ADDRESS,

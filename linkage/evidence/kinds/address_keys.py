@@ -13,7 +13,7 @@ from linkage.arrays import Array, as_list, hash_distinct, hash_strings, offsets_
 from linkage.blocking.attributes import Attribute
 from linkage.evidence.kind import Columns, Keys
 from linkage.text.addresses.keys import house_key, is_short_for, street_key, street_name
-from linkage.text.addresses.reading import Reading, other_readings
+from linkage.text.addresses.reading import ParsedAddress, other_readings
 from linkage.text.addresses.records import Address
 from linkage.text.places import town_key
 
@@ -94,7 +94,7 @@ def best_readings(typed: Collection[TypedAddress], index: "Index") -> dict[Typed
         (address, reading, town)
         for address, score in doubtful.items()
         if address.text or not score
-        for reading in (Reading(address.likeliest, True), *other_readings(address.text, address.likeliest))
+        for reading in (ParsedAddress(address.likeliest, True), *other_readings(address.text, address.likeliest))
         for town in towns.meant_by(reading.address.town)
     ]
     compared = [reading.address._replace(town=town) for _, reading, town in rivals]

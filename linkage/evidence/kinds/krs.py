@@ -15,7 +15,7 @@ from linkage.evidence.kinds.nip import MAY_BE_AN_AGENCY
 from linkage.evidence.levels import MOST_FOUND, ByRow, Level
 from linkage.evidence.records import Finding, Reach, Statement
 from linkage.messages import N_
-from linkage.text.columns.column_type import OF_ANOTHER, Kind
+from linkage.text.columns.column_type import OF_ANOTHER, ColumnType
 from linkage.text.columns.of_entities import is_number
 from linkage.text.identifiers import read_krs
 
@@ -82,7 +82,9 @@ KIND = EvidenceKind(
     OTHER_KRS,
     _levels,
     inputs=[
-        InputColumn(Kind("krs", [r"\bkrs\b|^(?:nr|numer)krs"], f"data|date|{OF_ANOTHER}", is_number), is_code=True)
+        InputColumn(
+            ColumnType("krs", [r"\bkrs\b|^(?:nr|numer)krs"], f"data|date|{OF_ANOTHER}", is_number), is_code=True
+        )
     ],
     stored=["krs"],
     clean=_clean,

@@ -37,7 +37,7 @@ Found = dict[int, dict[int, float]]  # By statement and row: the chance that the
 
 def _labels(statement: Statement) -> list[Statement]:
     """Of a site: the registered label, and that which may be a tenant's."""
-    site = cast(website.Site, statement.value)
+    site = cast(website.WebAddress, statement.value)
     labels, path = own_labels(site.address), site.address.split("/")[1:]
     origins = dict.fromkeys([] if site.is_of_whole_domain else path[-1:] or labels[:1], statement.origin)
     origins |= dict.fromkeys(labels[-1:], statement.origin if site.is_of_whole_domain else HOST)

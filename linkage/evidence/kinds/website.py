@@ -17,7 +17,7 @@ from linkage.evidence.kind import Columns, EmployerStatements, EvidenceKind, Fie
 from linkage.evidence.levels import ByAnyKey, ByKey, Level
 from linkage.evidence.records import Finding, Reach, Statement
 from linkage.messages import N_
-from linkage.text.columns.column_type import OF_ANOTHER, Kind
+from linkage.text.columns.column_type import OF_ANOTHER, ColumnType
 from linkage.text.domains import (
     HOST,
     PLAIN,
@@ -41,10 +41,10 @@ SAME_SITE = Finding("same_website", True, N_("same website or e-mail domain"), R
 SAME_OWNER = Finding("same_registered_domain", True, N_("same registered domain"), Reach.LINKS)
 UNDER_ITS_DOMAIN = Finding("under_its_domain", True, N_("a site under its domain"), Reach.FINDS)
 _COLUMNS = ("website", "email")
-_EMAIL = Kind(
+_EMAIL = ColumnType(
     "email", [r"mail|poczt[ay] elektroniczn"], OF_ANOTHER, lambda value: "@" in value or re.match(HOST, value.lower())
 )
-_WEBSITE = Kind(
+_WEBSITE = ColumnType(
     "website",
     [r"\bwww\b|web ?site|stron[ay] ?(?:www|internet)|home ?page|^(?:strona|domain|domena|web)$"],
     OF_ANOTHER,
@@ -53,7 +53,7 @@ _WEBSITE = Kind(
 _IN_ADS = _WEBSITE._replace(like=[*_WEBSITE.like, r"(?:compan|firm|employer|pracodaw|organi)\w* (?:url|site|web)$"])
 
 
-class Site(NamedTuple):
+class WebAddress(NamedTuple):
     address: str
     is_of_whole_domain: bool
 
@@ -75,7 +75,7 @@ def _resolve(employers: Sequence[EmployerStatements], _scorer: "Scorer") -> list
     def resolved(statement: Statement, names: frozenset[str]) -> Statement:
         site = min((site_of(str(statement.value), name) for name in names), key=len)
         is_owner = any(_owns_domain(site, name) for name in names)
-        return statement._replace(value=Site(site, is_owner), words=site)
+        return statement._replace(value=WebAddress(site, is_owner), words=site)
 
     return [
         [resolved(statement, names) for statement in statements if not is_filler_site(str(statement.value))]
@@ -126,7 +126,7 @@ def _attributes(column: Columns) -> Iterator[tuple[str, Keys]]:
 
 
 def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
-    sites = [cast(Site, statement.value) for statement in statements]
+    sites = [cast(WebAddress, statement.value) for statement in statements]
     addresses = hash_strings(strings([site.address for site in sites]))
     domains = hash_strings(strings([registered_domain(site.address) for site in sites]))
     is_owner = np.array([site.is_of_whole_domain for site in sites])

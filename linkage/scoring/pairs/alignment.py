@@ -11,7 +11,7 @@ from rapidfuzz.process import cpdist
 from linkage.arrays import Array, spans
 from linkage.blocking.index import Index
 from linkage.names.parsing import Names, Role
-from linkage.scoring.pairs.pair_side import Kind, Side
+from linkage.scoring.pairs.pair_side import PairSide, WordType
 
 EXACT = 1.0
 INFLECTED = 0.9
@@ -29,7 +29,7 @@ class Alignment(NamedTuple):
     theirs: Array
 
 
-def align(ours: Side, theirs: Side) -> Alignment:
+def align(ours: PairSide, theirs: PairSide) -> Alignment:
     opposite = theirs.lengths[ours.pair]
     left, right = np.repeat(np.arange(len(ours.pair)), opposite), spans(theirs.offsets[ours.pair], opposite)
     # Words that match start alike, or slip in just the first letter: that rules out nine word pairs in ten.
@@ -51,12 +51,12 @@ def align(ours: Side, theirs: Side) -> Alignment:
         for heads, letters in ((one.heads, one.letters), *one.as_initialisms):
             size = letters[at].clip(max=8)
             spelt = (many.initials[start] & _MASKS[size] == heads[at]) & (letters[at] <= 8) & (size >= 2)
-            spelt &= ~np.isin(many.kinds[start], (Kind.SHORT, Kind.NUMBER))
+            spelt &= ~np.isin(many.kinds[start], (WordType.SHORT, WordType.NUMBER))
             # "AB Alfa Beta" holds its own initials, which say nothing about the other name's words.
             spelt &= (own[at] < EXACT) | (one.lengths[one.pair[at]] < size)
             # Two letters fit by chance, unless they stand for ordinary words beside a name that both sides have.
             is_beside_name = (one.before(own >= EXACT) | one.after(own >= EXACT))[at]
-            is_sure = (size >= 3) | (is_beside_name & (many.kinds[start] == Kind.COMMON))
+            is_sure = (size >= 3) | (is_beside_name & (many.kinds[start] == WordType.COMMON))
             for long_enough, value in ((is_sure, INITIALISM), (~is_sure, INITIAL)):
                 chosen = spelt & long_enough
                 _mark(own, at[chosen], other, start[chosen], size[chosen].astype(np.int64), value)
@@ -73,19 +73,19 @@ def _mark(own: Array, word: Array, other: Array, start: Array, count: Array, str
     np.maximum.at(other, spans(start, count), np.float32(strength))
 
 
-def _word_strength(ours: Side, left: Array, theirs: Side, right: Array) -> Array:
+def _word_strength(ours: PairSide, left: Array, theirs: PairSide, right: Array) -> Array:
     our_letters, their_letters = ours.letters[left], theirs.letters[right]
     shorter, longer = np.minimum(our_letters, their_letters), np.maximum(our_letters, their_letters)
     our_kinds, their_kinds = ours.kinds[left], theirs.kinds[right]
     equal = ours.values[left] == theirs.values[right]
-    numeric = (our_kinds == Kind.NUMBER) | (their_kinds == Kind.NUMBER)
+    numeric = (our_kinds == WordType.NUMBER) | (their_kinds == WordType.NUMBER)
     numeric |= ours.may_be_number[left] & theirs.may_be_number[right]
     prefix = ((ours.heads[left] ^ theirs.heads[right]) & _MASKS[shorter.clip(max=8)] == 0) & ~numeric
     longer_kind = np.where(our_letters > their_letters, our_kinds, their_kinds)
     cut_here = (theirs.to_end[right] == 1) & theirs.records.names.is_cut[theirs.rows][theirs.pair[right]]
     stems = (ours.stems[left] == theirs.stems[right]) | (ours.lemmas[left] == theirs.lemmas[right])
     # Brands are not declined: Dormed and Dormedia are two names, not two cases of one.
-    declines = (our_kinds != Kind.COINED) | (their_kinds != Kind.COINED)
+    declines = (our_kinds != WordType.COINED) | (their_kinds != WordType.COINED)
     typed = np.flatnonzero((shorter >= 4) & (longer - shorter <= 3) & ~equal & ~numeric)
     typo = np.zeros(len(left), np.float32)
     typo[typed] = _similarity(ours, left[typed], theirs, right[typed])
@@ -96,8 +96,11 @@ def _word_strength(ours: Side, left: Array, theirs: Side, right: Array) -> Array
         (stems & (ours.roles[left] & theirs.roles[right] & Role.LOCATION > 0), EXACT),
         (stems & declines, INFLECTED),
         ((typo >= 0.8) & is_slip, typo * 0.9),
-        (prefix & (shorter >= 3) & np.isin(longer_kind, (Kind.COMMON, Kind.TRADE, Kind.PLACE)), ABBREVIATED),
-        (prefix & (shorter == 1) & (longer_kind == Kind.GIVEN_NAME), INITIAL),
+        (
+            prefix & (shorter >= 3) & np.isin(longer_kind, (WordType.COMMON, WordType.TRADE, WordType.PLACE)),
+            ABBREVIATED,
+        ),
+        (prefix & (shorter == 1) & (longer_kind == WordType.GIVEN_NAME), INITIAL),
         (prefix & (shorter >= 3), 0.45),
         (typo >= 0.65, typo * 0.6),
         (prefix, 0.25),
@@ -105,7 +108,7 @@ def _word_strength(ours: Side, left: Array, theirs: Side, right: Array) -> Array
     return np.select([rule for rule, _ in rules], [value for _, value in rules]).astype(np.float32)
 
 
-def _similarity(ours: Side, left: Array, theirs: Side, right: Array) -> Array:
+def _similarity(ours: PairSide, left: Array, theirs: PairSide, right: Array) -> Array:
     width = max(1, len(theirs.vocabulary.hashes))
     pairs, at = np.unique(ours.words[left].astype(np.int64) * width + theirs.words[right], return_inverse=True)
     similarity = cpdist(
@@ -121,19 +124,19 @@ Feature = tuple[str, Array, int]
 
 
 @dataclass(frozen=True)
-class Comparison:
-    ours: Side  # The queries.
-    theirs: Side  # The candidates.
+class NameComparison:
+    ours: PairSide  # The queries.
+    theirs: PairSide  # The candidates.
     our_found: Array
     their_found: Array
     index: Index
     hidden: Names | None  # For each pair, a name that is counted out of the register.
 
-    def sides(self) -> Iterator[tuple[str, Side, Array]]:
+    def sides(self) -> Iterator[tuple[str, PairSide, Array]]:
         yield "query", self.ours, self.our_found
         yield "entity", self.theirs, self.their_found
 
-    def namesakes(self, side: Side) -> Array:
+    def namesakes(self, side: PairSide) -> Array:
         """How many entities have the core of each pair's name on this side."""
         signatures = side.records.names.signatures
         holders: Array = self.index.holders(signatures)[side.rows]

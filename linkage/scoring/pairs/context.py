@@ -6,14 +6,14 @@ import pandas as pd
 from linkage.arrays import Array, occurrences, run_starts, scramble
 from linkage.blocking import postings
 from linkage.blocking.index import Index
-from linkage.names.other_readings import Way
-from linkage.scoring.readings import Readings
+from linkage.names.other_readings import VariantKind
+from linkage.scoring.readings import ParsedVariants
 
 _MARGINS = ("query_core_found", "both_found", "shared_weight", "letters", "rarest_shared", "letters_whole")
 
 
 def in_context(
-    features: pd.DataFrame, readings: Readings, reading: Array, row: Array, index: Index, is_known: Array
+    features: pd.DataFrame, readings: ParsedVariants, reading: Array, row: Array, index: Index, is_known: Array
 ) -> pd.DataFrame:
     """Each pair is of a `reading` and a `row`. Some compare a known name in place of the row's own."""
     query, way = readings.query[reading], readings.way[reading]
@@ -27,7 +27,7 @@ def in_context(
         "only_identical": is_identical & (identical == 1),
         "known_name": is_known,
         "reading": way,
-        "is_fragment": way == Way.FRAGMENT,
+        "is_fragment": way == VariantKind.FRAGMENT,
         "is_twin": _is_shared(candidates.twin_keys(), pairs >> 24)[at],
         "has_namesakes": _is_shared(candidates.names.signatures, pairs >> 24)[at],
     }
@@ -56,7 +56,7 @@ def _margins(values: Array, query: Array, entity: Array) -> Array:
     return np.asarray(values - np.where(is_best, runner_up[group], values[best][group]))
 
 
-def _reordered(readings: Readings, reading: Array, index: Index, row: Array) -> Array:
+def _reordered(readings: ParsedVariants, reading: Array, index: Index, row: Array) -> Array:
     """Whether the candidate has the parts of one of the query's compounds the other way round, and only so."""
     found = np.zeros(len(row), bool)
     for compound in readings.compounds[reading].transpose(1, 2, 0):

@@ -10,8 +10,8 @@ from linkage.arrays import Array, matching, ranks, reduce_rows
 from linkage.names.equivalents import FOREIGN_INITIALS
 from linkage.names.legal_forms import Form
 from linkage.names.parsing import ASIDE, Names, Role
-from linkage.scoring.pairs.alignment import ANSWERED, EXACT, Comparison, Feature
-from linkage.scoring.pairs.pair_side import Kind, Side
+from linkage.scoring.pairs.alignment import ANSWERED, EXACT, Feature, NameComparison
+from linkage.scoring.pairs.pair_side import PairSide, WordType
 from linkage.text.dictionary import Sense, look_up
 
 # What an entity is, in the nominative. Of several in a name the first counts: "Fundacja Szkoła Życia".
@@ -40,7 +40,7 @@ _ADJECTIVE_ENDINGS = {"[scz]ki$": _HE, "[scz]kiego$": _HIS, "[scz]ka$": _SHE, "[
 _SURNAME_ENDINGS = _ADJECTIVE_ENDINGS | {"[^aeiouy]$": _HE | _SHE | _HER, "": _HE | _HIS | _SHE | _HER}
 
 
-def contradictions(pair: Comparison) -> Iterator[Feature]:
+def contradictions(pair: NameComparison) -> Iterator[Feature]:
     is_whole = ~pair.theirs.records.names.is_cut[pair.theirs.rows]
     clashes = {
         name: values for group in (_places, _numbers, _people, _bodies) for name, values in group(pair, is_whole)
@@ -52,7 +52,7 @@ def contradictions(pair: Comparison) -> Iterator[Feature]:
     yield "body_only_in_entity", (ours == 0) & (theirs > 0), -1
 
 
-def doubts(pair: Comparison) -> Iterator[Feature]:
+def doubts(pair: NameComparison) -> Iterator[Feature]:
     """Words of the query's that the candidate lacks, and that suggest another firm trading under the same brand."""
     ours, is_foreign = pair.ours, pair.theirs.records.names.forms[pair.theirs.rows] & Form.FOREIGN > 0
     lacks = _lacking(ours, pair.our_found) & (ours.roles & (Role.AFTER_FORM | Role.LOCATION) == 0)
@@ -61,21 +61,21 @@ def doubts(pair: Comparison) -> Iterator[Feature]:
     yield "foreign_form", ours.highest(lacks & is_form) & is_formless & ~is_foreign, -1
     yield "role", ours.highest(lacks & matching(ours.vocabulary.folded, _ROLE)[ours.words]), -1
     # A word that the register cuts off, or misspells, is no second word.
-    is_rare = (ours.kinds == Kind.COINED) & (ours.weights >= _RARE) & (pair.our_found == 0)
+    is_rare = (ours.kinds == WordType.COINED) & (ours.weights >= _RARE) & (pair.our_found == 0)
     is_cut = pair.theirs.records.names.is_cut[pair.theirs.rows]
     # One person's business may trade under several brands.
-    is_owned = ours.highest((ours.kinds == Kind.GIVEN_NAME) & (pair.our_found >= ANSWERED))
+    is_owned = ours.highest((ours.kinds == WordType.GIVEN_NAME) & (pair.our_found >= ANSWERED))
     yield "second_rare_word", ours.highest(lacks & is_rare) & ~is_cut & ~is_owned, -1
     yield "may_run_it", may_run(pair.theirs.records.names, pair.theirs.rows, _body(ours)), 1
 
 
-def _lacking(side: Side, found: Array) -> Array:
+def _lacking(side: PairSide, found: Array) -> Array:
     return np.asarray((found < ANSWERED) & (side.roles & ASIDE == 0))
 
 
-def _places(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
+def _places(pair: NameComparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
     """Each name has a place, or a patron, of its own."""
-    sure = [side.highest(_lacking(side, found) & (side.kinds == Kind.PLACE)) for _, side, found in pair.sides()]
+    sure = [side.highest(_lacking(side, found) & (side.kinds == WordType.PLACE)) for _, side, found in pair.sides()]
     maybe = [side.highest(_lacking(side, found) & side.may_be_place) for _, side, found in pair.sides()]
     yield "another_place", ((sure[0] & maybe[1]) | (maybe[0] & sure[1])) & is_whole
     for name, role in (("another_patron", Role.PATRON), ("another_street", Role.ADDRESS)):
@@ -84,7 +84,7 @@ def _places(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
         yield name, ours & theirs & ~pair.ours.highest(named[0] & (pair.our_found >= ANSWERED)) & is_whole
 
 
-def _numbers(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
+def _numbers(pair: NameComparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
     own, trailing, suffixed, lettered = [], [], [], []
     for _, side, found in pair.sides():
         is_unfound, lacks, is_head = found < EXACT, _lacking(side, found), side.roles & Role.AFTER_FORM == 0
@@ -92,12 +92,14 @@ def _numbers(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
         # Inside a name, a lone V or L is more often someone's initial.
         own.append(side.highest(is_numeral & is_unfound & ((side.letters > 1) | ~side.after(_is_person(side)))))
         # "Alfa II" is Alfa's sister. A number elsewhere in a name is more often a house's or a list's.
-        is_short = (side.kinds == Kind.NUMBER) & (side.letters <= 2)
+        is_short = (side.kinds == WordType.NUMBER) & (side.letters <= 2)
         trailing.append(side.highest(lacks & side.before(found >= ANSWERED) & is_head & is_short))
-        is_suffix = (side.kinds == Kind.NUMBER) | ((side.letters == 1) & ~side.after(_is_person(side)))
-        suffixed.append(side.highest(is_suffix & is_unfound & side.before((side.kinds == Kind.NUMBER) & ~is_unfound)))
+        is_suffix = (side.kinds == WordType.NUMBER) | ((side.letters == 1) & ~side.after(_is_person(side)))
+        suffixed.append(
+            side.highest(is_suffix & is_unfound & side.before((side.kinds == WordType.NUMBER) & ~is_unfound))
+        )
         # A letter that is all that a name has more is no owner's initial.
-        letter = lacks & (side.letters == 1) & (side.kinds == Kind.SHORT) & is_head
+        letter = lacks & (side.letters == 1) & (side.kinds == WordType.SHORT) & is_head
         is_all = side.total(lacks & side.in_core & ~letter) == 0
         lettered.append(side.highest(letter & ~side.after(_is_person(side))) & is_all)
     yield "another_numeral", own[0] & own[1]
@@ -105,27 +107,27 @@ def _numbers(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
         yield f"another_{name}", (ours & is_whole) | theirs
 
 
-def _is_person(side: Side) -> Array:
-    return np.asarray((side.kinds == Kind.SURNAME) | (side.kinds == Kind.GIVEN_NAME))
+def _is_person(side: PairSide) -> Array:
+    return np.asarray((side.kinds == WordType.SURNAME) | (side.kinds == WordType.GIVEN_NAME))
 
 
-def _people(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
+def _people(pair: NameComparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
     """Daniela Wierzbowska is a woman. Daniela Wierzbowskiego is a man's name, declined."""
     ours, theirs = (_sexes(side, found) for _, side, found in pair.sides())
     yield "another_sex", (ours > 0) & (theirs > 0) & (ours & theirs == 0)
 
 
-def _by_ending(side: Side, endings: dict[str, int]) -> Array:
+def _by_ending(side: PairSide, endings: dict[str, int]) -> Array:
     rules = [matching(side.vocabulary.folded, pattern) for pattern in endings]
     return np.asarray(np.select(rules, list(endings.values()))[side.words])
 
 
-def _sexes(side: Side, found: Array) -> Array:
+def _sexes(side: PairSide, found: Array) -> Array:
     """1 for men and 2 for women, of the people whose surnames the other name has."""
-    is_given = (side.kinds == Kind.GIVEN_NAME) & (side.roles & ASIDE == 0)
+    is_given = (side.kinds == WordType.GIVEN_NAME) & (side.roles & ASIDE == 0)
     given, cases = _by_ending(side, _GIVEN_NAME_ENDINGS), _by_ending(side, _SURNAME_ENDINGS)
     follows, precedes = side.before(is_given), side.after(is_given)
-    is_surname = (side.kinds == Kind.SURNAME) | (follows & ~is_given)
+    is_surname = (side.kinds == WordType.SURNAME) | (follows & ~is_given)
     is_surname |= (precedes | side.before(side.letters == 1)) & (np.bitwise_count(cases) == 1)
     cases &= np.select([follows, precedes], [np.roll(given, 1), np.roll(given, -1)], cases)
     sexes = (cases & (_HE | _HIS) > 0) + 2 * (cases & (_SHE | _HER) > 0)
@@ -133,7 +135,7 @@ def _sexes(side: Side, found: Array) -> Array:
     return reduce_rows(np.bitwise_or, sexes * (is_surname & ~is_cut & (found >= ANSWERED)), side.offsets)
 
 
-def _bodies(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
+def _bodies(pair: NameComparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
     """A town and its county, or a company and the foundation that is named after it."""
     ours, theirs = (_body(side) for side in (pair.ours, pair.theirs))
     rural, urban = (
@@ -155,7 +157,7 @@ def _bodies(pair: Comparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
     )
 
 
-def _body(side: Side) -> Array:
+def _body(side: PairSide) -> Array:
     return np.asarray(bodies(side.records.names)[side.rows])
 
 

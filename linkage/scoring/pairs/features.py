@@ -15,9 +15,9 @@ from linkage.blocking.keys import stem_keys
 from linkage.blocking.placed_names import PlacedNames
 from linkage.names.legal_forms import PRECEDENCE, Form
 from linkage.names.parsing import ASIDE, Role
-from linkage.scoring.pairs.alignment import ANSWERED, EXACT, INFLECTED, INITIALISM, Comparison, Feature, align
+from linkage.scoring.pairs.alignment import ANSWERED, EXACT, INFLECTED, INITIALISM, Feature, NameComparison, align
 from linkage.scoring.pairs.differences import contradictions, doubts
-from linkage.scoring.pairs.pair_side import Kind, Side
+from linkage.scoring.pairs.pair_side import PairSide, WordType
 
 _NATIONAL = r"^(?:(?:(?:ogolno)?polsk|europejsk)i?(?:[aei]|ch)|(?:krajow|(?:miedzy)?narodow|glown|centraln)[aey])$"
 _MUNICIPAL = r"^(?:miejsk|gminn|powiatow|komunaln|wodociag|kanalizac|ciepln|mieszkaniow|oczyszczani)"
@@ -28,7 +28,7 @@ def _share(part: Array, whole: Array) -> Array:
     return np.asarray(np.divide(part, whole, out=np.full(len(part), np.nan), where=whole > 0))
 
 
-def coverage(pair: Comparison) -> Iterator[Feature]:
+def coverage(pair: NameComparison) -> Iterator[Feature]:
     """How much of each name the other accounts for, by the rarity of its words."""
     shares = []
     for name, side, found in pair.sides():
@@ -50,7 +50,7 @@ def coverage(pair: Comparison) -> Iterator[Feature]:
     yield "both_found", shares[0] * shares[1], 1
 
 
-def key_words(pair: Comparison) -> Iterator[Feature]:
+def key_words(pair: NameComparison) -> Iterator[Feature]:
     """Whether the words that carry a name are there: its first and its rarest."""
     for name, side, found in pair.sides():
         core = np.flatnonzero(side.in_core)
@@ -59,37 +59,45 @@ def key_words(pair: Comparison) -> Iterator[Feature]:
         main = side.weights * side.in_core
         yield f"{name}_first_found", side.highest(found * first), 1
         yield f"{name}_rarest_found", side.highest(found * (main == side.highest(main)[side.pair])), 1
-        yield f"{name}_initialism", side.total((found == np.float32(INITIALISM)) & (side.kinds != Kind.TRADE)), 0
+        yield f"{name}_initialism", side.total((found == np.float32(INITIALISM)) & (side.kinds != WordType.TRADE)), 0
     ours, shared = pair.ours, pair.our_found >= ANSWERED
-    named = shared & ours.in_core & (ours.kinds != Kind.PLACE)
+    named = shared & ours.in_core & (ours.kinds != WordType.PLACE)
     yield "shared_weight", ours.total(ours.weights * pair.our_found), 1
-    yield "shared_words", ours.total(shared & (ours.kinds < Kind.FILLER)), 1
+    yield "shared_words", ours.total(shared & (ours.kinds < WordType.FILLER)), 1
     yield "rarest_shared", ours.highest(ours.weights * named * pair.our_found), 1
     yield "rarest_in_both", ours.highest(ours.weights * (pair.our_found >= INFLECTED)), 1
     fewest = reduce_rows(np.minimum, np.where(pair.their_found == EXACT, pair.theirs.counts, 1e6), pair.theirs.offsets)
     yield "rivals_for_rarest_shared", np.log1p(fewest), -1
 
 
-def kinds_of_word(pair: Comparison) -> Iterator[Feature]:
+def kinds_of_word(pair: NameComparison) -> Iterator[Feature]:
     """An owner's name that one side lacks is usual; one brand word more is a sister company."""
     missing = {}
     for name, side, found in pair.sides():
         lacks = (found < ANSWERED) & (side.roles & ASIDE == 0)
-        for kind in Kind:
+        for kind in WordType:
             missing[name, kind] = side.total(lacks & (side.kinds == kind))
             yield f"{name}_extra_{kind.name.lower()}", missing[name, kind], -1
-        yield f"{name}_has_owner", side.highest((side.kinds == Kind.GIVEN_NAME) & side.in_core), 0
+        yield f"{name}_has_owner", side.highest((side.kinds == WordType.GIVEN_NAME) & side.in_core), 0
         yield f"{name}_has_branch", side.highest(side.roles & Role.BRANCH > 0), 0
         yield f"{name}_extra_aside", side.total((found < ANSWERED) & (side.roles & ASIDE > 0)), 0
     shared = (pair.our_found >= ANSWERED) & (pair.ours.roles & ASIDE == 0)
-    yield "clashing_trade", np.minimum(missing["query", Kind.TRADE], missing["entity", Kind.TRADE]), -1
-    yield "clashing_filler", np.minimum(missing["query", Kind.FILLER], missing["entity", Kind.FILLER]), -1
-    for kind in (Kind.COINED, Kind.COMMON, Kind.GIVEN_NAME, Kind.SURNAME, Kind.PLACE, Kind.NUMBER, Kind.SHORT):
+    yield "clashing_trade", np.minimum(missing["query", WordType.TRADE], missing["entity", WordType.TRADE]), -1
+    yield "clashing_filler", np.minimum(missing["query", WordType.FILLER], missing["entity", WordType.FILLER]), -1
+    for kind in (
+        WordType.COINED,
+        WordType.COMMON,
+        WordType.GIVEN_NAME,
+        WordType.SURNAME,
+        WordType.PLACE,
+        WordType.NUMBER,
+        WordType.SHORT,
+    ):
         yield f"shared_{kind.name.lower()}", pair.ours.total(shared & (pair.ours.kinds == kind)), 1
         yield f"clashing_{kind.name.lower()}", np.minimum(missing["query", kind], missing["entity", kind]), -1
 
 
-def word_order(pair: Comparison) -> Iterator[Feature]:
+def word_order(pair: NameComparison) -> Iterator[Feature]:
     """Words before the shared ones describe a firm; words after them make a sister, unless a cut took them."""
     for name, side, found in pair.sides():
         answered = (found >= ANSWERED) & side.in_core
@@ -101,21 +109,21 @@ def word_order(pair: Comparison) -> Iterator[Feature]:
         yield f"{name}_missing_between", side.total(lacking * ((side.to_end < first) & (side.to_end > last))), -1
 
 
-def places_in_names(pair: Comparison) -> Iterator[Feature]:
+def places_in_names(pair: NameComparison) -> Iterator[Feature]:
     """A town in the ad's name belongs to a province, which the register's other names reveal."""
     ours = pair.ours
-    at = np.flatnonzero((ours.kinds == Kind.PLACE) & (ours.roles & ASIDE == 0) & (pair.our_found < ANSWERED))
+    at = np.flatnonzero((ours.kinds == WordType.PLACE) & (ours.roles & ASIDE == 0) & (pair.our_found < ANSWERED))
     seat = pair.theirs.records.provinces[pair.theirs.rows][ours.pair[at]]
     everywhere, there = (pair.index.holders(stem_keys(ours.stems[at]), where) for where in (None, seat))
     shares = np.full(len(ours.pair), -1.0)
     shares[at] = np.where((everywhere > 0) & (seat > 0), (there + 0.06) / (everywhere + 1), -1)
     best = reduce_rows(np.maximum, shares, ours.offsets, empty=-1)
     yield "named_town_in_province", np.where(best < 0, np.nan, best), 1
-    is_plain = pair.theirs.total(pair.theirs.in_core & (pair.theirs.kinds != Kind.COMMON)) == 0
+    is_plain = pair.theirs.total(pair.theirs.in_core & (pair.theirs.kinds != WordType.COMMON)) == 0
     yield "named_town_elsewhere", (best >= 0) & (best < 0.2) & is_plain, -1
 
 
-def letters(pair: Comparison) -> Iterator[Feature]:
+def letters(pair: NameComparison) -> Iterator[Feature]:
     sides = (pair.ours, pair.theirs)
     glued = [side.text(side.in_core, "") for side in sides]
     whole = [side.text(side.roles & ASIDE == 0, " ") for side in sides]
@@ -126,7 +134,7 @@ def letters(pair: Comparison) -> Iterator[Feature]:
     yield "prefix", _share(cpdist(*glued, scorer=Prefix.similarity), shorter), 1
 
 
-def legal_forms(pair: Comparison) -> Iterator[Feature]:
+def legal_forms(pair: NameComparison) -> Iterator[Feature]:
     ours, theirs = (side.records.names.forms[side.rows] for side in (pair.ours, pair.theirs))
     is_cut = pair.theirs.records.names.is_cut[pair.theirs.rows]
     said = np.uint16(~int(Form.SOME_COMPANY) & 0xFFFF)
@@ -150,12 +158,12 @@ def legal_forms(pair: Comparison) -> Iterator[Feature]:
         )
 
 
-def coincidence(pair: Comparison) -> Iterator[Feature]:
+def coincidence(pair: NameComparison) -> Iterator[Feature]:
     """How unlikely it is that another firm thought of these words, given how many firms the register has."""
     ours, theirs, entities = pair.ours, pair.theirs, len(pair.index) + 5_000
     spelling = pair.index.surprise(ours.vocabulary)[ours.words]
     by_count = np.log(entities / np.maximum(ours.counts - 1, 0.2))
-    is_coined = np.isin(ours.kinds, (Kind.COINED, Kind.SHORT))
+    is_coined = np.isin(ours.kinds, (WordType.COINED, WordType.SHORT))
     surprise = np.where(is_coined, np.minimum(spelling, by_count + 6 * (ours.counts < 12)), by_count)
     shared = ours.total(surprise * pair.our_found * (ours.roles & ASIDE == 0)) - np.log(entities)
     yield "surprise", shared, 1
@@ -181,27 +189,27 @@ def coincidence(pair: Comparison) -> Iterator[Feature]:
     yield "only_initials", by_initials[0] | by_initials[1], -1
 
 
-def _is_national(side: Side) -> Array:
+def _is_national(side: PairSide) -> Array:
     """A body for the whole country. Its branches, and what is only named after the country, are local."""
     is_proper = side.roles & (ASIDE | Role.LOCATION | Role.QUOTED) == 0
     says_so = matching(side.vocabulary.folded, _NATIONAL)[side.words] & is_proper & (ranks(side.pair) < 3)
-    is_part = (side.roles & Role.BRANCH > 0) | (side.kinds == Kind.NUMBER)
+    is_part = (side.roles & Role.BRANCH > 0) | (side.kinds == WordType.NUMBER)
     is_part |= matching(side.vocabulary.folded, _REGIONAL)[side.words]
     return np.asarray(side.highest(says_so) & ~side.highest(is_part) & (side.records.names.forms[side.rows] == 0))
 
 
-def competition(pair: Comparison) -> Iterator[Feature]:
+def competition(pair: NameComparison) -> Iterator[Feature]:
     ours, theirs = pair.ours, pair.theirs
     here, there = ours.records.provinces[ours.rows], theirs.records.provinces[theirs.rows]
     yield "province", agreement(here, there), 1
-    is_generic = ours.total(ours.in_core & (ours.kinds != Kind.COMMON) & (ours.kinds != Kind.NUMBER)) == 0
+    is_generic = ours.total(ours.in_core & (ours.kinds != WordType.COMMON) & (ours.kinds != WordType.NUMBER)) == 0
     is_national = _is_national(theirs) & _is_national(ours)
     yield "national", is_national, 1
     yield "municipal", theirs.highest(matching(theirs.vocabulary.folded, _MUNICIPAL)[theirs.words]), 0
     is_generic &= ~is_national & (ours.records.names.forms[ours.rows] & Form.JOINT_STOCK == 0)
     is_local = (ours.records.names.forms[ours.rows] | theirs.records.names.forms[theirs.rows] == 0) & ~is_national
     yield "generic_name_elsewhere", is_generic & (here > 0) & (there > 0) & (here != there), -1
-    is_plain = ours.total(ours.in_core & np.isin(ours.kinds, (Kind.COINED, Kind.SURNAME, Kind.SHORT))) == 0
+    is_plain = ours.total(ours.in_core & np.isin(ours.kinds, (WordType.COINED, WordType.SURNAME, WordType.SHORT))) == 0
     yield "plain_name_without_province", is_plain & is_local & (here == 0), -1
     yield "local_name_elsewhere", is_local & (here > 0) & (there > 0) & (here != there), -1
     signatures = ours.records.names.signatures
@@ -233,9 +241,9 @@ def compare(
     """
     without = None if hidden is None else index.records.names.take(hidden)
     distinct, at = np.unique(rows, return_inverse=True)
-    ours = Side(queries, query_rows, index, use_dictionary, without)
-    theirs = Side(candidates.take(distinct), at, index, use_dictionary, without)
-    pair = Comparison(ours, theirs, *align(ours, theirs), index, without)
+    ours = PairSide(queries, query_rows, index, use_dictionary, without)
+    theirs = PairSide(candidates.take(distinct), at, index, use_dictionary, without)
+    pair = NameComparison(ours, theirs, *align(ours, theirs), index, without)
     features = [feature for group in GROUPS for feature in group(pair)]
     table = pd.DataFrame(
         np.array([values for _, values, _ in features], np.float32).T, columns=[name for name, _, _ in features]

@@ -17,7 +17,7 @@ from linkage.names.vocabulary import fold_words, replaced, stem
 from linkage.text.dictionary import Sense, look_up
 
 
-class Kind(IntEnum):
+class WordType(IntEnum):
     COINED = 0  # In no dictionary: a brand, or a foreign word.
     COMMON = 1
     GIVEN_NAME = 2
@@ -29,7 +29,7 @@ class Kind(IntEnum):
     TRADE = 8
 
 
-class Side:
+class PairSide:
     """Arrays with one item for each word of each pair."""
 
     def __init__(
@@ -58,14 +58,14 @@ class Side:
         self.kinds, self.is_listed = self._kinds(senses[self.words]), senses[self.words] > 0
         # As `hashes`, but "v" and "piąty" have that of 5.
         self.values = hash_strings(replaced(vocabulary.folded, numerals.PERHAPS))[self.words]
-        self.may_be_number = (self.kinds == Kind.NUMBER) | (self.values != self.hashes)
+        self.may_be_number = (self.kinds == WordType.NUMBER) | (self.values != self.hashes)
         # Radom is also a form of "rada", and "radomski" is in no list of places.
         is_adjective = np.array(pc.match_substring_regex(vocabulary.folded, r"[scz]k(?:i|a|ie)$"), bool)
         self.may_be_place = ((senses & Sense.PLACE > 0) | is_adjective)[self.words]
-        self.may_be_place &= np.isin(self.kinds, (Kind.COMMON, Kind.PLACE))
+        self.may_be_place &= np.isin(self.kinds, (WordType.COMMON, WordType.PLACE))
         # "w Radomiu" and "Polska" come and go; what they add is judged apart from the name proper.
-        located = (self.kinds == Kind.PLACE) & (self.roles & (Role.LOCATION | Role.AFTER_FORM) > 0)
-        proper = self.in_core & ~located & (self.kinds != Kind.FILLER)
+        located = (self.kinds == WordType.PLACE) & (self.roles & (Role.LOCATION | Role.AFTER_FORM) > 0)
+        proper = self.in_core & ~located & (self.kinds != WordType.FILLER)
         self.in_core = np.where(self.highest(proper)[self.pair], proper, self.in_core)
 
     def _times_in(self, names: Names) -> Array:
@@ -79,19 +79,19 @@ class Side:
         given = (senses & Sense.GIVEN_NAME > 0) & (self.letters > 2)
         named = given | (surname & (self.before(given | (self.letters == 1)) | self.after(given)))
         rules = (
-            (vocabulary.is_trade[words], Kind.TRADE),
-            (vocabulary.is_filler[words], Kind.FILLER),
-            (vocabulary.is_number[words], Kind.NUMBER),
-            (self.letters <= 2, Kind.SHORT),
-            ((self.roles & Role.LOCATION > 0) | (place & (self.roles & Role.AFTER_FORM > 0) & ~named), Kind.PLACE),
-            (given, Kind.GIVEN_NAME),
-            (named, Kind.SURNAME),
-            (senses & Sense.COMMON > 0, Kind.COMMON),
-            (place, Kind.PLACE),
-            (surname, Kind.SURNAME),
-            (self.letters <= 3, Kind.SHORT),
+            (vocabulary.is_trade[words], WordType.TRADE),
+            (vocabulary.is_filler[words], WordType.FILLER),
+            (vocabulary.is_number[words], WordType.NUMBER),
+            (self.letters <= 2, WordType.SHORT),
+            ((self.roles & Role.LOCATION > 0) | (place & (self.roles & Role.AFTER_FORM > 0) & ~named), WordType.PLACE),
+            (given, WordType.GIVEN_NAME),
+            (named, WordType.SURNAME),
+            (senses & Sense.COMMON > 0, WordType.COMMON),
+            (place, WordType.PLACE),
+            (surname, WordType.SURNAME),
+            (self.letters <= 3, WordType.SHORT),
         )
-        return np.select([rule for rule, _ in rules], [int(kind) for _, kind in rules], int(Kind.COINED))
+        return np.select([rule for rule, _ in rules], [int(kind) for _, kind in rules], int(WordType.COINED))
 
     def total(self, values: Array) -> Array:
         return np.bincount(self.pair, values, len(self.rows))

@@ -137,12 +137,12 @@ def _without_fillers(address: Address) -> Address:
     return address._replace(street="", house_number="") if is_filler(address.street) else address
 
 
-class Reading(NamedTuple):
+class ParsedAddress(NamedTuple):
     address: Address
     has_whole_town: bool  # Its town is all of one part of the text, and not some words taken out of one.
 
 
-def other_readings(text: str, likeliest: Address) -> list[Reading]:
+def other_readings(text: str, likeliest: Address) -> list[ParsedAddress]:
     """Any numbered part may be the street's, or a village's. Any run of the other words may be the town.
 
     >>> [str(each.address) for each in other_readings("RADOM POLNA 5", Address())]
@@ -150,7 +150,7 @@ def other_readings(text: str, likeliest: Address) -> list[Reading]:
     """
     parts = _split(text)
     readings = dict.fromkeys(
-        Reading(Address(street, house, likeliest.postcode, town, likeliest.province), is_whole)
+        ParsedAddress(Address(street, house, likeliest.postcode, town, likeliest.province), is_whole)
         for street, house, town, is_whole in _streets_and_towns(parts, likeliest)
         if not is_filler(street)
     )

@@ -19,7 +19,7 @@ OF_ANOTHER = (
 _MOST, _SOME, _NEARLY_ALL, _ALL_BUT_SLIPS = 0.6, 0.3, 0.8, 0.9
 _FEWEST = 3  # Rows that can show anything.
 Values = Sequence[str]
-Known = Mapping[str, Values]  # The columns that have been found, by our names.
+KnownColumns = Mapping[str, Values]  # The columns that have been found, by our names.
 
 
 def header_words(header: str) -> str:
@@ -50,7 +50,7 @@ def share_of(values: Values, test: Callable[[str], object]) -> float | None:
     return passing / sum(filled.values()) if filled else None
 
 
-class Doubt(NamedTuple):
+class ColumnDoubt(NamedTuple):
     """In so many of the rows that could show it, the values speak against a kind."""
 
     rows: int
@@ -59,13 +59,13 @@ class Doubt(NamedTuple):
     is_proof: bool = False
 
 
-def doubt_if_usual(signs: Iterable[bool], evidence: str) -> Doubt | None:
+def doubt_if_usual(signs: Iterable[bool], evidence: str) -> ColumnDoubt | None:
     shown = list(signs)
     is_usual = len(shown) >= _FEWEST and sum(shown) >= _NEARLY_ALL * len(shown)
-    return Doubt(sum(shown), len(shown), evidence) if is_usual else None
+    return ColumnDoubt(sum(shown), len(shown), evidence) if is_usual else None
 
 
-class Verdict(NamedTuple):
+class ColumnFit(NamedTuple):
     """Sorts the better column first."""
 
     is_unfit: bool
@@ -82,32 +82,36 @@ class Verdict(NamedTuple):
         return not any(self)
 
 
-class Kind(NamedTuple):
+class ColumnType(NamedTuple):
     column: str
     like: Sequence[str]  # Patterns over a header's words, the likeliest first.
     unlike: str
     fits: Callable[[str], object]  # Whether a value could be this kind's.
     marks: Callable[[str], object] | None = None  # Whether it could hardly be another kind's.
-    doubt: Callable[[Values, Known], Doubt | None] = lambda values, known: None  # Of the column, beside the others.
+    doubt: Callable[[Values, KnownColumns], ColumnDoubt | None] = lambda values, known: (
+        None
+    )  # Of the column, beside the others.
     hints: str = ""  # Headers that prove nothing, but make a column worth naming.
 
-    def test(self, values: Values, known: Known) -> Verdict:
+    def test(self, values: Values, known: KnownColumns) -> ColumnFit:
         if (share := share_of(values, self.fits)) is None:
-            return Verdict(False, False, True, False)
+            return ColumnFit(False, False, True, False)
         is_unmarked = self.marks is not None and (share_of(values, self.marks) or 0) < _SOME
-        return Verdict(share < _MOST, share >= _MOST and self.doubt(values, known) is not None, False, is_unmarked)
+        return ColumnFit(share < _MOST, share >= _MOST and self.doubt(values, known) is not None, False, is_unmarked)
 
 
-class Sample(NamedTuple):
+class TableSample(NamedTuple):
     """A table's header, and the first values of each column, row for row."""
 
     header: Sequence[str]
     columns: Sequence[Values]
 
-    def known(self, found: Mapping[str, int]) -> Known:
+    def known(self, found: Mapping[str, int]) -> KnownColumns:
         return {name: self.columns[at] for name, at in found.items() if at < len(self.columns)}
 
-    def ranked(self, kind: Kind, found: Mapping[str, int], known: Known) -> dict[int, tuple[Verdict, int]]:
+    def ranked(
+        self, kind: ColumnType, found: Mapping[str, int], known: KnownColumns
+    ) -> dict[int, tuple[ColumnFit, int]]:
         """The free columns that suit by header and by values. The values rank them first, and then the pattern."""
         taken = {at for name, at in found.items() if name != kind.column}
         words = {at: header_words(each) for at, each in enumerate(self.header) if each and at not in taken}
@@ -120,13 +124,13 @@ class Sample(NamedTuple):
         verdicts = {at: kind.test(self.columns[at], known) for at in ranks}
         return {at: (verdict, ranks[at]) for at, verdict in verdicts.items() if not verdict.is_unfit}
 
-    def choose(self, kinds: Sequence[Kind], exact: Mapping[str, int]) -> dict[str, int]:
+    def choose(self, kinds: Sequence[ColumnType], exact: Mapping[str, int]) -> dict[str, int]:
         """Earlier kinds choose first. A header that we know exactly gives way only to better values."""
         found = self._choose(kinds, exact, self.known(exact))
         # Once more, with all the other columns to judge by.
         return self._choose(kinds, exact, self.known(found)) if any(self.columns) and found != exact else found
 
-    def _choose(self, kinds: Sequence[Kind], exact: Mapping[str, int], known: Known) -> dict[str, int]:
+    def _choose(self, kinds: Sequence[ColumnType], exact: Mapping[str, int], known: KnownColumns) -> dict[str, int]:
         given = self.known(exact)
         verdicts = {each.column: each.test(given[each.column], known) for each in kinds if each.column in given}
         found = {name: at for name, at in exact.items() if not (name in verdicts and verdicts[name].is_unfit)}
@@ -141,7 +145,7 @@ class Sample(NamedTuple):
         # One that is unfit and has no stand-in is kept, so that its rows are refused with their cause.
         return {name: at for name, at in exact.items() if at not in found.values()} | found
 
-    def rivals(self, kind: Kind, found: Mapping[str, int]) -> list[int]:
+    def rivals(self, kind: ColumnType, found: Mapping[str, int]) -> list[int]:
         """Columns of other values that fit as well as the chosen one, unless they only add words to its header."""
         ranks, chosen = self.ranked(kind, found, self.known(found)), found[kind.column]
         words = set(header_words(self.header[chosen]).split())
@@ -155,7 +159,7 @@ class Sample(NamedTuple):
     def differ(self, first: int, second: int) -> bool:
         return any(a and b and a != b for a, b in zip(self.columns[first], self.columns[second], strict=False))
 
-    def notice(self, kind: Kind, found: Mapping[str, int], free: Collection[int]) -> tuple[int | None, list[int]]:
+    def notice(self, kind: ColumnType, found: Mapping[str, int], free: Collection[int]) -> tuple[int | None, list[int]]:
         """Among the free columns, the one whose values leave no doubt; and those that may be of this kind."""
         sure, possible, known = [], [], self.known(found)
         for at in free:

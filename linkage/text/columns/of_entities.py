@@ -7,9 +7,9 @@ from linkage.messages import _
 from linkage.text.cities import province_of_city
 from linkage.text.columns.column_type import (
     OF_ANOTHER,
-    Doubt,
-    Kind,
-    Known,
+    ColumnDoubt,
+    ColumnType,
+    KnownColumns,
     Values,
     doubt_if_usual,
     header_words,
@@ -48,30 +48,30 @@ def _is_regon(value: str) -> bool:
     return len(compact(value)) in (9, 14) and bool(valid_regon(value))
 
 
-def _one_for_all(values: Values, known: Known) -> Doubt | None:
+def _one_for_all(values: Values, known: KnownColumns) -> ColumnDoubt | None:
     """Such as the number of the office or the site that gave the file."""
     names = known.get("employer", known.get("name", ()))
     pairs = {(value, name) for value, name in zip(values, names, strict=False) if is_filled(value)}
     if len(pairs) >= 10 and len({value for value, _name in pairs}) == 1:
-        return Doubt(len(pairs), len(pairs), _("different names have one and the same number"))
+        return ColumnDoubt(len(pairs), len(pairs), _("different names have one and the same number"))
     return None
 
 
-def _not_of_the_towns(values: Values, known: Known) -> Doubt | None:
+def _not_of_the_towns(values: Values, known: KnownColumns) -> ColumnDoubt | None:
     """A site's own ids for its regions look like the official codes."""
     numbers = [each.strip() for each in values if each.strip().isdecimal()]
     if (others := sum(not province_code(each) and 0 < int(each) < 33 for each in numbers)) > len(numbers) / 5:
-        return Doubt(others, len(numbers), _("its number is no province's code"), is_proof=True)
+        return ColumnDoubt(others, len(numbers), _("its number is no province's code"), is_proof=True)
     pairs = zip(values, known.get("town", known.get("place", ())), strict=False)
     wrong = [
         province_code(value) != own for value, town in pairs if is_filled(value) and (own := province_of_city(town))
     ]
     if numbers and 2 * sum(wrong) > len(wrong):
-        return Doubt(sum(wrong), len(wrong), _("the town lies in another province"), is_proof=True)
+        return ColumnDoubt(sum(wrong), len(wrong), _("the town lies in another province"), is_proof=True)
     return doubt_if_usual(wrong, _("the town lies in another province"))
 
 
-NIP = Kind(
+NIP = ColumnType(
     "nip",
     [r"\bnip\b", r"\b(?:vat|tax)\b|^taxid"],
     f"status|{OF_ANOTHER}",
@@ -79,8 +79,8 @@ NIP = Kind(
     _is_nip,
     _one_for_all,
 )
-REGON = Kind("regon", [r"^regon ?9?$", r"\bregon"], f"data|date|{OF_ANOTHER}", is_number, _is_regon, _one_for_all)
-PROVINCE = Kind(
+REGON = ColumnType("regon", [r"^regon ?9?$", r"\bregon"], f"data|date|{OF_ANOTHER}", is_number, _is_regon, _one_for_all)
+PROVINCE = ColumnType(
     "province",
     [r"wojew|voivod|provinc|\bwoj\b", r"\b(?:state|region)\b"],
     "kor",
@@ -88,19 +88,19 @@ PROVINCE = Kind(
     lambda value: is_text(value) and province_code(value),
     _not_of_the_towns,
 )
-TOWN = Kind("town", [r"miejscowosc|miasto|\b(?:city|town)\b|locality"], r"poczt|symbol|\bkor\b", is_text)
+TOWN = ColumnType("town", [r"miejscowosc|miasto|\b(?:city|town)\b|locality"], r"poczt|symbol|\bkor\b", is_text)
 COMPANY = r"firm|compan|organi[sz]a|podmiot|pracodaw|employer|przedsieb|kontrahent|wykonawc|business|entity|spolk"
 # Columns are chosen in this order, with those of the kinds of evidence in between.
 NUMBERS_AND_PLACES = (NIP, REGON, PROVINCE, TOWN)
 NAMES_AND_KEYS = (
-    Kind(
+    ColumnType(
         "legal_form",
         [r"szczegolna forma prawna nazwa", r"forma ?prawn|legal ?form|^forma?$|(?:company|organi\w+|entity) type"],
         "symbol|podstawowa",
         is_text,
     ),
-    Kind("short_name", [r"skrocon|short ?name|^skrot|trade ?name"], "", is_text),
-    Kind(
+    ColumnType("short_name", [r"skrocon|short ?name|^skrot|trade ?name"], "", is_text),
+    ColumnType(
         "name",
         [
             r"^(?:nazwa|name)$",
@@ -111,7 +111,7 @@ NAMES_AND_KEYS = (
         f"{NOT_A_NAME}|{OF_ANOTHER}|forma|rejestr|status|adres|address",
         is_text,
     ),
-    Kind(
+    ColumnType(
         "id", [r"^(?:id|key|klucz|identyfikator)$", rf"^(?:id (?:{COMPANY})\w*|(?:{COMPANY})\w* (?:id|key))$"], "", bool
     ),
 )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from linkage.text.columns.column_type import Sample, header_words
+from linkage.text.columns.column_type import TableSample, header_words
 
 _NAME_WORDS = {"nazwa", "name", "pelna", "full", "legal"}
 _IDENTIFIER = re.compile(r"\b(?:nip|regon\d*|krs|tax ?id)\b")
@@ -34,13 +34,13 @@ def _qualifier(name_header: str) -> set[str]:
     return _stems(name_header) - set(map(_stem, _NAME_WORDS))
 
 
-def siblings_only(sample: Sample, found: Mapping[str, int], is_name_given: bool = False) -> Sample:
+def siblings_only(sample: TableSample, found: Mapping[str, int], is_name_given: bool = False) -> TableSample:
     """The headers as if the table had only the thing whose name and identifier share a prefix, suffix or parent.
 
     Its own columns lose that qualifier, and another thing's lose their headers.
 
     >>> header = ["nazwa_sklepu", "miasto", "wlasciciel_nazwa", "wlasciciel_nip", "wlasciciel_miasto"]
-    >>> siblings_only(Sample(header, []), {"nip": 3}).header
+    >>> siblings_only(TableSample(header, []), {"nip": 3}).header
     ['', '', 'nazwa', 'nip', 'miasto']
     """
     words = list(map(header_words, sample.header))
@@ -59,7 +59,7 @@ def siblings_only(sample: Sample, found: Mapping[str, int], is_name_given: bool 
     return sample
 
 
-def _narrowed(sample: Sample, qualifier: set[str], other_things: list[set[str]]) -> list[str]:
+def _narrowed(sample: TableSample, qualifier: set[str], other_things: list[set[str]]) -> list[str]:
     siblings = {
         at: " ".join(word for word in header_words(header).split() if _stem(word) not in qualifier)
         for at, header in enumerate(sample.header)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import linkage
-from linkage.training.firms import Founder
+from linkage.training.firms import FirmGenerator
 from tests.support import nip
 
 LTD = "SPÓŁKA Z OGRANICZONĄ ODPOWIEDZIALNOŚCIĄ"
@@ -42,7 +42,7 @@ def match(*tables, **options):
 
 
 def firms(count, seed=0):
-    founder = Founder(random.Random(seed))
+    founder = FirmGenerator(random.Random(seed))
     table = pd.DataFrame([founder.firm() for _ in range(count)])
     return table.assign(name=table["name"].str.upper().str[:72])
 
@@ -113,7 +113,7 @@ def test_result_depends_on_neither_row_order_nor_the_other_queries(names, seed):
 
 
 def test_results_do_not_depend_on_the_number_of_cores(monkeypatch):
-    founder = Founder(random.Random(5))
+    founder = FirmGenerator(random.Random(5))
     firms = pd.DataFrame([founder.firm() for _ in range(1_500)])
     queries, results = firms[["advertised", "province"]].rename(columns={"advertised": "name"}), []
     monkeypatch.setattr("linkage.names.parsing._CHUNK", 400)

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from linkage.training.firms import Firm
+from linkage.training.firms import InventedFirm
 from tests.linkage.deciding.test_two_tables import LTD, firms, match
 from tests.support import regon
-from wakat.demo.register_attributes import REGISTER_COLUMNS, particulars_of, register_cells
+from wakat.demo.register_attributes import REGISTER_COLUMNS, attributes_of, register_cells
 
 COLUMNS = ["name", "province", "town", *REGISTER_COLUMNS]
 OWN = pd.DataFrame(
@@ -29,9 +29,9 @@ OWN = pd.DataFrame(
 def market(count, seed):
     """Invented firms as a register, and as queries that give their addresses and websites."""
     table = firms(count, seed)
-    everyone = [Firm(*row) for row in table.itertuples(index=False)]
+    everyone = [InventedFirm(*row) for row in table.itertuples(index=False)]
     register = table.join(pd.DataFrame(map(register_cells, everyone), columns=REGISTER_COLUMNS))
-    said = [(*particulars_of(each).advertised_seat, particulars_of(each).domain) for each in everyone]
+    said = [(*attributes_of(each).advertised_seat, attributes_of(each).domain) for each in everyone]
     queries = pd.DataFrame(said, columns=["street", "house_number", "postcode", "town", "province", "website"])
     return queries.assign(name=table["advertised"], truth=table["regon"]), register[["regon", "size", *COLUMNS]]
 

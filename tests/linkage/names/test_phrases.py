@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from linkage.names import equivalents, legal_forms, splitting
 from linkage.names.phrases import tokenise_by_phrase
 from linkage.names.splitting import tokenise
-from linkage.training.firms import Founder
+from linkage.training.firms import FirmGenerator
 
 # Taken from the patterns themselves, so that a word added to one is tried here too.
 PATTERNS = [
@@ -39,7 +39,7 @@ def assert_same(names, for_keys):
 @pytest.mark.parametrize("for_keys", [False, True])
 def test_reading_by_phrase_gives_the_words_of_reading_whole(for_keys):
     rng = random.Random(0)
-    founder, pools = Founder(rng), (WORDS, PHRASES, PHRASES, ["Kreskopol", "Nowak", "Bud-Max", '"Alfa"'])
+    founder, pools = FirmGenerator(rng), (WORDS, PHRASES, PHRASES, ["Kreskopol", "Nowak", "Bud-Max", '"Alfa"'])
     names = [name for firm in (founder.firm() for _ in range(1_000)) for name in (firm.name, firm.advertised)]
     for _ in range(8_000):
         pieces = (rng.choice(rng.choice(pools)) + rng.choice([" "] * 6 + [". ", "-", ", ", ""]) for _ in range(4))

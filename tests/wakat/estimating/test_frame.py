@@ -8,7 +8,7 @@ from estimation.quarters import parse_quarter
 from tests.review.test_ui import drive
 from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer
 from wakat.demo.market import Market, write_market
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.running_counts import running_counts
 
 NAMES = {1: "Kreskopol Sp. z o.o.", 2: "Zawimex S.A.", 5: "Tergolin S.A."}
@@ -158,5 +158,5 @@ def test_true_links_to_a_whole_register_give_the_frames_true_counts(wakat, conne
     wakat("link")
     counts = wakat.table("export", "counts").set_index(["period", "stratum"]).astype(int).stack()
     assert counts.to_dict() == dict(truth.counts)
-    table = running_counts(Handover(connect())).table(parse_quarter("2018Q1"))
+    table = running_counts(SqliteReviewStore(connect())).table(parse_quarter("2018Q1"))
     assert table == {stratum: counts.sort_index()["2018Q1", stratum].tolist() for stratum in ("large", "small_medium")}

@@ -128,7 +128,7 @@ WAYS = ["csv", "total", "fence", "pipes", "reply", "replies", "geojson", "sqlite
 def ads_in(path):
     table = Table(path, layouts.ADS, ReadOptions())
     ads = table.read()
-    assert not table.account.doubts
+    assert not table.read_report.doubts
     return ads[[*HEADERS, "id", "url"]].to_numpy().tolist()
 
 

@@ -43,7 +43,7 @@ def outcome(path):
         rows = table.read(keep_cells=True)
     except UserError as error:
         return str(error)
-    return rows.to_csv(), table.account
+    return rows.to_csv(), table.read_report
 
 
 @settings(max_examples=150)

@@ -113,8 +113,8 @@ REFUSED = {
 
 def entities(folder, content):
     (path := folder / "register").write_bytes(content.encode() if isinstance(content, str) else content)
-    register, account, _ = read_register(path, ReadOptions())
-    return sorted(register.entities[HEADER].to_numpy().tolist()), account.warnings()
+    register, read_report, _ = read_register(path, ReadOptions())
+    return sorted(register.entities[HEADER].to_numpy().tolist()), read_report.warnings()
 
 
 @pytest.mark.parametrize("way", SAVED)

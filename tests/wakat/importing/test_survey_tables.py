@@ -23,14 +23,14 @@ def test_an_offices_table_of_sections_is_read_as_it_is_printed(wakat):
     )
     assert survey.figures == [("2025Q1", "total", 54655, pytest.approx(2186.2))]
     assert [row[2:4] for row in survey.domains] == [("B+C+D+E", 12000), ("C", 9400), ("G", 11300), ("J+K", 1200)]
-    assert survey.domains[2].se == 1130 and not survey.account.lost
+    assert survey.domains[2].se == 1130 and not survey.read_report.lost
 
 
 def test_one_column_may_hold_provinces_sectors_and_sizes(wakat):
     rows = ("Polska,100", "Łódzkie,10", "woj. śląskie,20", "sektor publiczny,9", "duże,15", "Atlantyda,1")
     survey = read_table("okres,wyszczególnienie,oszacowanie\n" + "\n".join(f"2018Q1,{row}" for row in rows))
     assert [row[1:3] for row in survey.domains] == [("province", "10"), ("province", "24"), ("sector", "public")]
-    assert [row.stratum for row in survey.figures] == ["total", "large"] and survey.account.set_aside[0].row == 7
+    assert [row.stratum for row in survey.figures] == ["total", "large"] and survey.read_report.set_aside[0].row == 7
 
 
 @pytest.mark.parametrize(

@@ -95,8 +95,8 @@ def test_a_revisions_outputs_stay_whatever_comes_later_and_show_no_exact_answer(
 
 def test_a_late_respondent_moves_the_published_figure_whatever_it_answers(wakat, connect):
     from estimation.settings import Settings
-    from wakat.estimating.live_quarters import Today
-    from wakat.estimating.respondents import Answers
+    from wakat.estimating.live_quarters import LiveQuarters
+    from wakat.estimating.respondents import SurveyResponses
     from wakat.files.options import ReadOptions
     from wakat.importing.responses import read_responses
 
@@ -105,10 +105,10 @@ def test_a_late_respondent_moves_the_published_figure_whatever_it_answers(wakat,
         wakat("import", kind, f"{kind}.csv")
     wakat("link")
     db, answers = connect(), read_responses(Path("responses.csv"), ReadOptions())[0].query("quarter == 2018 * 4")
-    judged = Today(db, Settings(), [2018 * 4]).judged(2018 * 4)
+    judged = LiveQuarters(db, Settings(), [2018 * 4]).judged(2018 * 4)
 
     def published(rows):
-        figure = Answers(db, 2018 * 4, rows).estimate(judged).protected
+        figure = SurveyResponses(db, 2018 * 4, rows).estimate(judged).protected
         return figure["estimate"], figure["se"], figure["rate_ratio"]["estimate"]
 
     unlisted, whole = answers[~answers["regon"].isin(judged.listed["regon"])], published(answers)

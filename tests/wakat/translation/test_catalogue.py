@@ -13,7 +13,7 @@ from wakat.translation.extraction import PACKAGES, ROOT, source_messages
 from wakat.translation.language import CATALOGUE, translator
 
 POLISH = translator("pl")
-SINKS = {"say", "warn", "progress", "show_table", "Grid", "Picture", "BadParameter"}
+SINKS = {"say", "warn", "progress", "show_table", "ReportTable", "Picture", "BadParameter"}
 
 
 @pytest.fixture(scope="module")

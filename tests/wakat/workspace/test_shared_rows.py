@@ -13,7 +13,7 @@ from linkage.blocking.revising import NEW, fingerprints, revised, sources
 from linkage.evidence.register import prepare_register
 from review.search import search_register
 from tests.support import read, regon
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.register import entities
 from wakat.workspace.register.editions import editions
 
@@ -58,7 +58,7 @@ def test_later_editions_store_what_changed_and_link_as_if_alone(linked, market, 
         entity = entities.entity_of(db, last.base + row)
         assert (entity.id, entity.name) == (last.base + row, expected["name"][row])
         assert entities.find_entity(db, last.id, entity.regon, "") == entity.id
-    hits = [search_register(Handover(db), edition.id, "nowy2") for edition in editions(db)]
+    hits = [search_register(SqliteReviewStore(db), edition.id, "nowy2") for edition in editions(db)]
     assert [any("NOWY2" in entity.name for entity in found) for found in hits] == [False, False, True]
 
     next(Path().glob("wakat.db-index-*")).unlink()

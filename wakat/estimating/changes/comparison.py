@@ -13,7 +13,7 @@ from wakat.estimating.record.provenance import Provenance
 from wakat.estimating.record.quarter import QuarterData
 
 
-class Place(NamedTuple):
+class TablePosition(NamedTuple):
     """Where an entity stands in the capture table."""
 
     stratum: str
@@ -24,12 +24,12 @@ class EntityMove(NamedTuple):
     name: str
     regon: str
     nip: str
-    before: Place | None
-    after: Place | None
+    before: TablePosition | None
+    after: TablePosition | None
 
 
 @dataclass(frozen=True)
-class Comparison:
+class QuarterComparison:
     moves: list[EntityMove]  # The entities that entered, left or changed cell.
     reclassified: int  # Others, whose size, sector, industry or province changed.
     in_other_lists: int  # Those that entered or left a list beyond the paper's two.
@@ -56,7 +56,7 @@ class Comparison:
         return moved + public + self.beside_the_model()
 
 
-def compare(old: QuarterData, new: QuarterData) -> Comparison:
+def compare(old: QuarterData, new: QuarterData) -> QuarterComparison:
     """The strata are those of the new one."""
     before, after = (_by_identifier(data.entities, new) for data in (old, new))
     before, after = before.align(after, join="outer")
@@ -65,7 +65,7 @@ def compare(old: QuarterData, new: QuarterData) -> Comparison:
     stays = (before["name"] != "") & (after["name"] != "") & ~has_moved
     boards = [f"in_{name}" for name in lists_among(before) if name not in PAPERS_LISTS]
     shown = after[has_moved].mask(after["place"] == "", before)
-    return Comparison(
+    return QuarterComparison(
         moves=[
             EntityMove(row.name, row.regon, row.nip, was or None, is_now or None)
             for row, was, is_now in zip(
@@ -85,7 +85,7 @@ def _by_identifier(entities: pd.DataFrame, model: QuarterData) -> pd.DataFrame:
     cells = dict(zip(((1, 1), (1, 0), (0, 1)), CELLS, strict=True))
     lists = zip(entities["in_cbop"], entities["in_pracuj"], strict=True)
     places = [
-        Place(stratum, cells[listed]) if listed in cells else ""
+        TablePosition(stratum, cells[listed]) if listed in cells else ""
         for stratum, listed in zip(
             strata_of(entities, model.settings.strata, model.has_public_apart), lists, strict=True
         )

@@ -14,8 +14,8 @@ from estimation.quarters import quarter_label
 from estimation.settings import PAPER, Settings
 from linkage.errors import UserError
 from wakat.estimating.changes.causes import Cause, Causes
-from wakat.estimating.changes.comparison import Comparison, EntityMove, Place, compare
-from wakat.estimating.live_quarters import Extras, Today
+from wakat.estimating.changes.comparison import EntityMove, QuarterComparison, TablePosition, compare
+from wakat.estimating.live_quarters import LiveQuarters, OptionalParts
 from wakat.estimating.record import storage
 from wakat.estimating.record.provenance import provenance_of
 from wakat.estimating.record.quarter import Quarter, QuarterData
@@ -26,18 +26,18 @@ from wakat.workspace.revisions import Revision, all_revisions
 
 
 @dataclass(frozen=True)
-class Change:
+class EntityChange:
     name: str
     regon: str
     nip: str
     change: str  # entered, left or moved
-    before: Place | None
-    after: Place | None
+    before: TablePosition | None
+    after: TablePosition | None
     causes: list[Cause]
     move: float | None  # Roughly what it alone does to the estimate.
 
 
-class Share(NamedTuple):
+class MoveByCause(NamedTuple):
     """The part of the whole move that comes from the entities with these causes."""
 
     causes: tuple[Cause, ...]
@@ -52,9 +52,9 @@ class Differences:
     settings: Settings  # Of the later one. Today's data are taken under those of the revision.
     before: float | None
     after: float | None
-    by_cause: list[Share]
-    changes: list[Change]
-    comparison: Comparison
+    by_cause: list[MoveByCause]
+    changes: list[EntityChange]
+    comparison: QuarterComparison
 
 
 def differences(
@@ -107,39 +107,41 @@ def _today(db: Connection, old: Quarter, answers: pd.DataFrame | None) -> Quarte
             entities=old.entities[:0],
             survey=old.survey,
         )
-    today = Today(db, old.settings, [old.number], (), answers, Extras(ads=True))
+    today = LiveQuarters(db, old.settings, [old.number], (), answers, OptionalParts(ads=True))
     today.judged(old.number).require_links()
     return today.data(old.number) if old.settings.estimator == PAPER else today.record(old.number)
 
 
-def _slopes(quarter: Quarter) -> dict[Place, float]:
+def _slopes(quarter: Quarter) -> dict[TablePosition, float]:
     """What one entity more in each place adds to the estimate."""
     closed = quarter.result.estimate
     if not (fitted := size_and_slopes(closed.table(), closed.dependence, closed.has_public_apart)):
         return {}
     return {
-        Place(stratum.stratum, cell): float(slope)
+        TablePosition(stratum.stratum, cell): float(slope)
         for stratum, slopes in zip(closed.strata, fitted[1], strict=True)
         for cell, slope in zip(CELLS, slopes, strict=True)
     }
 
 
-def _places(entities: pd.DataFrame, model: QuarterData) -> Counter[Place]:
+def _places(entities: pd.DataFrame, model: QuarterData) -> Counter[TablePosition]:
     rows = (
         model_table(entities, model.settings.strata, model.has_public_apart).to_dict("records") if len(entities) else []
     )
-    return Counter({Place(row["stratum"], cell): row[cell] for row in rows for cell in CELLS})
+    return Counter({TablePosition(row["stratum"], cell): row[cell] for row in rows for cell in CELLS})
 
 
-def _size(places: Counter[Place], settings: Settings) -> float | None:
-    rows = [(name, *(places[Place(name, cell)] for cell in CELLS)) for name in {each.stratum for each in +places}]
+def _size(places: Counter[TablePosition], settings: Settings) -> float | None:
+    rows = [
+        (name, *(places[TablePosition(name, cell)] for cell in CELLS)) for name in {each.stratum for each in +places}
+    ]
     counts = pd.DataFrame(rows, columns=["stratum", *CELLS])
     return estimate(counts, dependence=settings.dependence, draws=0)[0].estimate if rows else None
 
 
-def _by_cause(old: Quarter, new: QuarterData, changes: list[Change]) -> list[Share]:
+def _by_cause(old: Quarter, new: QuarterData, changes: list[EntityChange]) -> list[MoveByCause]:
     """The model is fitted again as each cause is added, in one order and in the reverse, so the moves add up."""
-    groups: dict[tuple[Cause, ...], list[Change]] = defaultdict(list)
+    groups: dict[tuple[Cause, ...], list[EntityChange]] = defaultdict(list)
     for change in changes:
         groups[tuple(sorted(change.causes or [Cause("relinking")], key=str))].append(change)
     start, moves = _places(old.entities, new), defaultdict[tuple[Cause, ...], list[float | None]](list)
@@ -153,15 +155,15 @@ def _by_cause(old: Quarter, new: QuarterData, changes: list[Change]) -> list[Sha
         for causes, (before, after) in zip(order, pairwise(sizes), strict=True):
             moves[causes].append(after - before if before and after else None)
     shares = [
-        Share(causes, len(groups[causes]), None if None in own else sum(filter(None, own)) / 2)
+        MoveByCause(causes, len(groups[causes]), None if None in own else sum(filter(None, own)) / 2)
         for causes, own in moves.items()
     ]
     if base and (closed := old.result.estimate.estimate) and abs(base - closed) > 0.5:
-        shares.append(Share((Cause("settings"),), 0, base - closed))
+        shares.append(MoveByCause((Cause("settings"),), 0, base - closed))
     return sorted(shares, key=lambda each: -abs(each.move or 0))
 
 
-def _explained(move: EntityMove, causes: Causes, slopes: dict[Place, float]) -> Change:
+def _explained(move: EntityMove, causes: Causes, slopes: dict[TablePosition, float]) -> EntityChange:
     name, regon, nip, before, after = move
     reasons = causes.of_edition() if before and after and before.stratum != after.stratum else []
     for in_cbop, cells in ((True, ("both", "cbop_only")), (False, ("both", "pracuj_only"))):
@@ -170,4 +172,4 @@ def _explained(move: EntityMove, causes: Causes, slopes: dict[Place, float]) -> 
             reasons = reasons + causes.of_list(regon or nip, in_cbop, is_listed)
     kind = "moved" if before and after else "entered" if after else "left"
     shift = sum(sign * slopes.get(place, 0) for sign, place in ((-1, before), (1, after)) if place) if slopes else None
-    return Change(name, regon, nip, kind, before, after, list(dict.fromkeys(reasons)), shift)
+    return EntityChange(name, regon, nip, kind, before, after, list(dict.fromkeys(reasons)), shift)

@@ -10,7 +10,7 @@ from estimation.settings import LAGS, Settings
 from linkage.errors import UserError
 from linkage.messages import _, joined
 from wakat.estimating.changes.comparison import compare
-from wakat.estimating.live_quarters import Today
+from wakat.estimating.live_quarters import LiveQuarters
 from wakat.estimating.record import storage
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.links import are_current, is_left_behind
@@ -49,7 +49,7 @@ def comparable(db: Connection, quarters: Iterable[int]) -> list[int]:
     return [quarter for quarter in quarters if not is_left_behind(db, quarter)]
 
 
-def closed_quarter_notices(today: Today, revisions: Iterable[Revision]) -> ClosedQuarterNotices:
+def closed_quarter_notices(today: LiveQuarters, revisions: Iterable[Revision]) -> ClosedQuarterNotices:
     notices = ClosedQuarterNotices()
     for revision in revisions:
         if is_left_behind(today.db, revision.quarter):
@@ -71,11 +71,11 @@ def todays_changes(db: Connection, answers: pd.DataFrame | None) -> dict[int, st
     """By quarter, a notice for each closed one that today's data would change, past editions aside."""
     with transaction(db, "DEFERRED"):
         revisions = revisions_in_work(db)
-        today = Today(db, Settings(), [], revisions.keys(), answers)
+        today = LiveQuarters(db, Settings(), [], revisions.keys(), answers)
         return closed_quarter_notices(today, revisions.values()).changed
 
 
-def _differences(today: Today, revision: Revision) -> list[str]:
+def _differences(today: LiveQuarters, revision: Revision) -> list[str]:
     stored = storage.load(today.db, revision)
     try:
         judged = today.judged(revision.quarter, stored.settings.max_age)

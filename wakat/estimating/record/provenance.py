@@ -10,7 +10,7 @@ from estimation.settings import Settings
 from review import log
 from review.worklists import audits
 from wakat import __version__
-from wakat.reviewing.review_store import Handover
+from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.database import Connection
 from wakat.workspace.imports import all_imports
 from wakat.workspace.links import model_versions
@@ -70,7 +70,7 @@ def provenance_of(
     edition, frame = serving(db, quarter), frame_serving(db, quarter)
     in_force = [record for record in all_imports(db) if not record.withdrawn_at]
     same_register = editions_labelled(db, edition.label) if edition else []
-    audit = audits.audit_in_use(Handover(db), quarter, settings.strata, settings.max_age)
+    audit = audits.audit_in_use(SqliteReviewStore(db), quarter, settings.strata, settings.max_age)
     return Provenance(
         imports=[ImportedFile(record.id, record.kind, record.file, record.sha256) for record in in_force],
         edition=edition.label if edition else "",

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from estimation.alternatives.survey import WithSurvey
+from estimation.alternatives.survey import SurveyBasedEstimate
 from estimation.findings.result import Result
 from estimation.model.results import Estimate
 from estimation.quarters import quarter_label
@@ -75,7 +75,7 @@ class QuarterData:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Quarter(QuarterData):
     result: Result  # Whatever in it rests on the survey's answers is protected.
-    exact_with_survey: WithSurvey | None = None  # Confidential. Only `estimate` shows it.
+    exact_with_survey: SurveyBasedEstimate | None = None  # Confidential. Only `estimate` shows it.
     design: Design | None = None  # Of the weights. None if there is no figure that can be published.
     previous_design: Design | None = None  # The quarter before, as it then stood, for the domains' changes.
     previous_entities: pd.DataFrame | None = None

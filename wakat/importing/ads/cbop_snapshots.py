@@ -18,7 +18,7 @@ from scrapers.pracuj.ads import PARSER_VERSION
 from scrapers.records import dig, text
 from wakat.files.formats.decoding import detect_encoding
 from wakat.files.formats.unpacking import check_readable, members, opened
-from wakat.files.read_report import Account, Imported
+from wakat.files.read_report import ImportResult, ReadReport
 from wakat.files.reader import Table
 from wakat.importing.ads.cleaning import store_ads
 from wakat.importing.ads.history import History
@@ -36,7 +36,7 @@ class Snapshot(NamedTuple):
     scope: str | None  # A province or an office, "" for all, or None if it is only a part of some day's offers.
 
 
-class Given(NamedTuple):
+class AdImportOptions(NamedTuple):
     """What the user says of the files."""
 
     day: date | None = None
@@ -46,35 +46,40 @@ class Given(NamedTuple):
     by_name: bool = False
 
 
-def parse_kept_snapshots(db: Connection) -> Imported:
-    history, result = History(db, "cbop"), Imported()
+def parse_kept_snapshots(db: Connection) -> ImportResult:
+    history, result = History(db, "cbop"), ImportResult()
     with transaction(db):
         for number in unparsed_scrapes(db, PARSER_VERSION, SNAPSHOT):
             history.touch_imports([number])
             drop_sightings(db, number)
-            account = Account(Path(f"scrape {number}"))
+            read_report = ReadReport(Path(f"scrape {number}"))
             for page in pages_to_parse(db, number, SNAPSHOT, PARSER_VERSION):
                 snapshot = Snapshot(date.fromisoformat(page.context["day"]), page.context["scope"])
-                store_offers(history, number, offers_of(db, page), snapshot, account, None)
-            set_rows(db, number, account.rows - account.lost)
-            result.add(account)
+                store_offers(history, number, offers_of(db, page), snapshot, read_report, None)
+            set_rows(db, number, read_report.rows - read_report.lost)
+            result.add(read_report)
         result.warnings += [each.warning() for each in history.settle()]
     return result
 
 
 def store_offers(
-    history: History, number: int, offers: Iterable[Any], snapshot: Snapshot, account: Account, valid_days: int | None
+    history: History,
+    number: int,
+    offers: Iterable[Any],
+    snapshot: Snapshot,
+    read_report: ReadReport,
+    valid_days: int | None,
 ) -> None:
     seen = day_number(snapshot.day) if snapshot.day else UNDATED
 
     def rows() -> Iterator[dict[str, Any]]:
         for position, offer in enumerate(offers, 1):
-            account.rows += 1
+            read_report.rows += 1
             ad = ad_of(without_contacts(offer)) | {
                 name: text(dig(offer, name)) for name in ("place", "employer_address")
             }
             if ad["unknown_status"]:
-                account.blank(
+                read_report.blank(
                     "statusOferty",
                     position,
                     _(
@@ -83,9 +88,9 @@ def store_offers(
                     ),
                 )
             if ad["id"]:
-                yield row_of(ad, seen, account, ENDED if ad["withdrawn"] else FULL, snapshot.scope or "")
+                yield row_of(ad, seen, read_report, ENDED if ad["withdrawn"] else FULL, snapshot.scope or "")
             else:
-                account.lose(position, _("the offer has no hash"))
+                read_report.lose(position, _("the offer has no hash"))
 
     store_ads(history, number, batches_of(rows()), valid_days)
     if seen and snapshot.scope is not None:
@@ -104,9 +109,9 @@ def is_offer_file(path: Path) -> bool:
     return start[:1] in (b"[", b"{") and (b'"danePracodawcy"' in start or not start.strip(b"[], \r\n"))
 
 
-def import_offers(history: History, number: int, path: Path, given: Given) -> tuple[Account, list[str]]:
+def import_offers(history: History, number: int, path: Path, given: AdImportOptions) -> tuple[ReadReport, list[str]]:
     """Also return what the user should know of how the file was taken."""
-    account, is_zip = Account(path), zipfile.is_zipfile(path)
+    read_report, is_zip = ReadReport(path), zipfile.is_zipfile(path)
     try:
         with path.open("rb") as file:
             if is_zip:
@@ -127,22 +132,22 @@ def import_offers(history: History, number: int, path: Path, given: Given) -> tu
                 path=path,
             )
         )
-    store_offers(history, number, offers, Snapshot(day, scope), account, given.valid_days)
-    account.check()
-    return account, notes
+    store_offers(history, number, offers, Snapshot(day, scope), read_report, given.valid_days)
+    read_report.check()
+    return read_report, notes
 
 
-def import_listings(history: History, number: int, table: Table, given: Given) -> Account:
+def import_listings(history: History, number: int, table: Table, given: AdImportOptions) -> ReadReport:
     """A saved listing is a page or a search of the portal, so it ends no offer unless the user gives its scope."""
-    account, keys = table.account, [name.rpartition(".")[2] for name in table.header]
+    read_report, keys = table.read_report, [name.rpartition(".")[2] for name in table.header]
     offers = (as_offer(dict(zip(keys, cells, strict=True))) for cells in table.rows())
     scope = {"all": "", "part": None}.get(given.scope or "part", given.scope)
-    account.mapping = [_("{path} holds listings of CBOP's portal, and was read as such.", path=table.path)]
+    read_report.mapping = [_("{path} holds listings of CBOP's portal, and was read as such.", path=table.path)]
     store_offers(
-        history, number, offers, Snapshot(given.day or day_of(table.path, False), scope), account, given.valid_days
+        history, number, offers, Snapshot(given.day or day_of(table.path, False), scope), read_report, given.valid_days
     )
-    account.check()
-    return account
+    read_report.check()
+    return read_report
 
 
 def _content(path: Path) -> str:

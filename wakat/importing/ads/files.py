@@ -20,12 +20,12 @@ from scrapers.cbop.portal import is_listing
 from wakat.files import layouts
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Account, Imported
+from wakat.files.read_report import ImportResult, ReadReport
 from wakat.files.reader import Table
 from wakat.importing.ads import cbop_snapshots, saved_pages
-from wakat.importing.ads.cbop_snapshots import Given
+from wakat.importing.ads.cbop_snapshots import AdImportOptions
 from wakat.importing.ads.cleaning import store_ads
-from wakat.importing.ads.history import Doubted, History
+from wakat.importing.ads.history import DoubtfulSnapshot, History
 from wakat.importing.ads.remarks import doubts_about_flaws, lacking_fields, likely_source
 from wakat.importing.ads.saved_pages import SavedPages, day_of_file
 from wakat.terminal import Tell, command_line, progress
@@ -42,7 +42,9 @@ _CBOP_NEEDS = tuple(
 )
 
 
-def import_ads(db: Connection, source: str, paths: Sequence[Path], options: ReadOptions, given: Given) -> Imported:
+def import_ads(
+    db: Connection, source: str, paths: Sequence[Path], options: ReadOptions, given: AdImportOptions
+) -> ImportResult:
     if source == "cbop":
         paths = [file for path in paths for file in _files_in(path)]
     pages = [path for path in paths if source == "pracuj" and saved_pages.is_saved_page(path)]
@@ -74,7 +76,7 @@ def import_ads(db: Connection, source: str, paths: Sequence[Path], options: Read
     return job.result
 
 
-def _ending_most(doubted: list[Doubted], source: str, files: dict[int, Path]) -> list[str]:
+def _ending_most(doubted: list[DoubtfulSnapshot], source: str, files: dict[int, Path]) -> list[str]:
     if doubted and source == "cbop":
         number, lacking, total = doubted[0]
         raise UserError(
@@ -123,8 +125,8 @@ class _Import:
     db: Connection
     history: History
     options: ReadOptions
-    given: Given
-    result: Imported = field(default_factory=Imported)
+    given: AdImportOptions
+    result: ImportResult = field(default_factory=ImportResult)
     files: dict[int, Path] = field(default_factory=dict)  # By the number of the import.
 
     @property
@@ -142,17 +144,17 @@ class _Import:
             return None
         return None if UNDATED in days and self.history.has_repeats else same[-1]
 
-    def _read(self, path: Path, sha256: str, settings: str, read: Callable[[int], Account]) -> int:
+    def _read(self, path: Path, sha256: str, settings: str, read: Callable[[int], ReadReport]) -> int:
         """Return the number of the import that holds it."""
         given = self.given
         settings = f"{_RULES_VERSION} {given.valid_days} {given.day} {given.scope} {given.by_name} {settings}"
         if known := self._known_import(sha256, settings):
             self.result.rows += known.rows
             return known.id
-        account = read(number := begin_import(self.db, self.source, path.name, sha256, settings))
-        finish_import(self.db, number, account)
+        read_report = read(number := begin_import(self.db, self.source, path.name, sha256, settings))
+        finish_import(self.db, number, read_report)
         self.files[number] = path
-        self.result.add(account)
+        self.result.add(read_report)
         return number
 
     def file(self, path: Path, tell: Tell) -> None:
@@ -168,12 +170,12 @@ class _Import:
             )
         self.result.imports[path] = [number]
 
-    def _offers(self, path: Path, number: int) -> Account:
-        account, notes = cbop_snapshots.import_offers(self.history, number, path, self.given)
+    def _offers(self, path: Path, number: int) -> ReadReport:
+        read_report, notes = cbop_snapshots.import_offers(self.history, number, path, self.given)
         self.result.warnings += notes
-        return account
+        return read_report
 
-    def _table(self, path: Path, sha256: str, tell: Tell, number: int) -> Account:
+    def _table(self, path: Path, sha256: str, tell: Tell, number: int) -> ReadReport:
         day = self.given.day
         needed = [
             *layouts.ADS.needed,
@@ -211,7 +213,7 @@ class _Import:
                     number=number,
                 )
             )
-        return table.account
+        return table.read_report
 
     def pages(self, paths: list[Path], tell: Tell) -> None:
         files = [file for path in paths for file in saved_pages.files_in(path)]
@@ -219,20 +221,20 @@ class _Import:
             raise UserError(
                 "The folder {paths} has no .html files. Name a table, or a folder of saved pages.", paths=paths[0]
             )
-        account = Account(paths[0] if len(paths) == 1 else paths[0].parent)
+        read_report = ReadReport(paths[0] if len(paths) == 1 else paths[0].parent)
 
         def told() -> Iterator[Path]:
             for done, file in enumerate(files):
                 tell(done, len(files))
                 yield file
 
-        def read(number: int) -> Account:
-            SavedPages(self.history, number, account, self.given.valid_days, self.given.day).store(told())
-            account.check()
-            return account
+        def read(number: int) -> ReadReport:
+            SavedPages(self.history, number, read_report, self.given.valid_days, self.given.day).store(told())
+            read_report.check()
+            return read_report
 
         content = "".join(f"{digest(file)} {day_of_file(file)}" for file in files)
-        number = self._read(account.path.resolve(), hashlib.sha256(content.encode()).hexdigest(), "", read)
+        number = self._read(read_report.path.resolve(), hashlib.sha256(content.encode()).hexdigest(), "", read)
         self.result.imports |= {path: [number] for path in paths}
 
 

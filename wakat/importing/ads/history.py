@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from estimation.scope.history import ENDED, FULL, Sighting, Snapshot, Version, quarter_of, spans_of
+from estimation.scope.history import ENDED, FULL, AdVersion, Sighting, SnapshotDay, quarter_of, spans_of
 from estimation.scope.rules import open_quarters
 from linkage.arrays import run_starts
 from linkage.messages import _
@@ -24,7 +24,7 @@ _AT_ONCE = 100_000  # Ids.
 _FEW = 5  # Ads. So few can well end together.
 
 
-class Doubted(NamedTuple):
+class DoubtfulSnapshot(NamedTuple):
     import_number: int
     lacking: int
     open: int
@@ -106,7 +106,7 @@ class History:
             versions = np.union1d(versions, ad_versions.versions_in(self.db, sightings))
         self._touched |= ad_versions.ids_of(self.db, versions)
 
-    def settle(self, force: bool = False) -> list[Doubted]:
+    def settle(self, force: bool = False) -> list[DoubtfulSnapshot]:
         """A snapshot that would end most of the open ads ends none unless forced, and is returned."""
         for (number, day, kind, scope), versions in self._seen.items():
             is_whole, repeats = (number, day, scope) in self._whole, number in self._repeating
@@ -133,7 +133,7 @@ class History:
             each for each in in_force if each.is_whole and (each.import_number, each.day, each.scope) in self._whole
         ]
 
-    def _doubt(self, snapshot: Sightings, in_force: list[Sightings]) -> Doubted | None:
+    def _doubt(self, snapshot: Sightings, in_force: list[Sightings]) -> DoubtfulSnapshot | None:
         earlier = [
             e for e in in_force if 0 < e.day < snapshot.day and e.scope.startswith(snapshot.scope) and e.kind != ENDED
         ]
@@ -153,7 +153,7 @@ class History:
         still_open = ad_versions.ids_of(self.db, before, snapshot.day)
         lacking = len(still_open - ad_versions.ids_of(self.db, today))
         is_most = lacking >= _FEW and 2 * lacking > len(still_open)
-        return Doubted(snapshot.import_number, lacking, len(still_open)) if is_most else None
+        return DoubtfulSnapshot(snapshot.import_number, lacking, len(still_open)) if is_most else None
 
     def _derive(self, ids: list[str], in_force: list[Sightings]) -> None:
         by_id = ad_versions.versions_of(self.db, self.source, ids)
@@ -161,7 +161,7 @@ class History:
         sightings = _sightings_of(self.db, versions, in_force)
         snapshots = defaultdict(list)
         for each in sorted((each for each in in_force if each.is_whole), key=lambda each: each.day):
-            snapshots[each.scope].append(Snapshot(each.day, each.import_number))
+            snapshots[each.scope].append(SnapshotDay(each.day, each.import_number))
         employer = cache(partial(employer_of, self.db))
         before, rows, imports = defaultdict(list), [], {number for number, *_rest in self._seen}
         for row in ads.remove_ads(self.db, versions):
@@ -189,7 +189,9 @@ def _counted(rows: list[tuple[Any, ...]]) -> Iterator[tuple[int, int]]:
         yield from ((each, wording) for each in range(quarter, quarter + min(count, 4) * (not flaw)))
 
 
-def _sightings_of(db: Connection, versions: dict[int, Version], in_force: list[Sightings]) -> dict[int, list[Sighting]]:
+def _sightings_of(
+    db: Connection, versions: dict[int, AdVersion], in_force: list[Sightings]
+) -> dict[int, list[Sighting]]:
     """Of a version's daily sightings within one quarter, only the first and the last can matter."""
 
     def likeness(each: Sightings) -> tuple[int, str, str]:

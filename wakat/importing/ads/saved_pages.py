@@ -20,7 +20,7 @@ from scrapers.pracuj import lists
 from scrapers.pracuj.ads import ad_id, parse_ad
 from scrapers.records import Record
 from wakat.files.formats.unpacking import opened
-from wakat.files.read_report import Account
+from wakat.files.read_report import ReadReport
 from wakat.importing.ads.cleaning import store_ads
 from wakat.importing.ads.history import History
 from wakat.importing.ads.pracuj_pages import listing_scope
@@ -54,7 +54,7 @@ def day_of_file(file: Path) -> date | None:
 class SavedPages:
     history: History
     number: int
-    account: Account
+    read_report: ReadReport
     valid_days: int | None
     day: date | None
     _listed: dict[tuple[int, str, int], set[str]] = field(
@@ -73,13 +73,13 @@ class SavedPages:
             try:
                 rows = self._page(file)
             except LayoutError as error:
-                self.account.rows += 1
-                self.account.lose(self.account.rows, joined((file.name, error), ": "))
+                self.read_report.rows += 1
+                self.read_report.lose(self.read_report.rows, joined((file.name, error), ": "))
                 continue
             if (
                 self.valid_days is None
                 and any(row["expires"] is None for row in rows)
-                and "expires" not in self.account.blanked
+                and "expires" not in self.read_report.blanked
             ):
                 raise UserError("{file} gives no expiry, so say how long an ad stays open.", file=file).mended_by(
                     "--valid-days", "30"
@@ -87,8 +87,8 @@ class SavedPages:
             yield from rows
 
     def _row(self, ad: Record, file: Path, seen: int = UNDATED, kind: str = FULL, scope: str = "") -> dict[str, Any]:
-        self.account.rows += 1
-        return row_of(ad | {"page": file.name}, seen, self.account, kind, scope)
+        self.read_report.rows += 1
+        return row_of(ad | {"page": file.name}, seen, self.read_report, kind, scope)
 
     def _page(self, file: Path) -> list[dict[str, Any]]:
         with opened(file) as (content, _size):
@@ -124,9 +124,9 @@ class SavedPages:
                 "it is a listing of the older kind, without dates of publication; save the ads' own pages"
             )
         for ad in (ad for ad in listing.ads if "published" not in ad):
-            self.account.rows += 1
-            self.account.lose(
-                self.account.rows, _("{name}: ad {id} has no date of publication", name=file.name, id=ad["id"])
+            self.read_report.rows += 1
+            self.read_report.lose(
+                self.read_report.rows, _("{name}: ad {id} has no date of publication", name=file.name, id=ad["id"])
             )
         day, scope = self.day or day_of_file(file), listing_scope(listing.search)
         seen = day_number(day) if day else UNDATED

@@ -15,7 +15,7 @@ from scrapers.records import Record
 from wakat.files import layouts
 from wakat.files.cells import LONGEST_VALUE
 from wakat.files.options import ReadOptions
-from wakat.files.read_report import Account
+from wakat.files.read_report import ReadReport
 
 _BATCH = 1_000
 _COLUMNS = {column.name: column for column in layouts.ADS.columns}
@@ -31,19 +31,19 @@ def _parsed(name: str, text: str) -> tuple[Any, str]:
         return column.blank, str(error)
 
 
-def row_of(record: Record, seen: int, account: Account, kind: str = FULL, scope: str = "") -> dict[str, Any]:
-    """What is there but cannot be read is left blank, and entered in the account under its present row."""
+def row_of(record: Record, seen: int, read_report: ReadReport, kind: str = FULL, scope: str = "") -> dict[str, Any]:
+    """What is there but cannot be read is left blank, and entered in the report under its present row."""
     row: dict[str, Any] = {"seen": seen, "kind": kind, "scope": scope, "is_foreign": bool(record.get("is_foreign"))}
     where = record.get("page") or _("ad {id}", id=record.get("id", "")[:40])
     for name, column in _COLUMNS.items():
         text = record.get(name, "") if column.is_prose else record.get(name, "")[:LONGEST_VALUE]
         row[name], fault = _parsed(name, text) if column.parse and name != "id" else (text, "")
         if fault:
-            account.blank(name, account.rows, joined((where, fault), ": "))
+            read_report.blank(name, read_report.rows, joined((where, fault), ": "))
     for name in record.get("unread", "").split():
-        account.blank(
+        read_report.blank(
             name,
-            account.rows,
+            read_report.rows,
             _("{where}: {name} is there, but in a form that wakat does not know", where=where, name=name),
         )
     return row

@@ -13,7 +13,7 @@ from linkage.deciding.outcome import OUTSIDE_FRAME
 from linkage.messages import _, figure, joined, labelled, period_name
 from review.worklists.audits import LABELS
 from wakat.estimating.record.description import AGES, AdsByList, Description, EvidenceCount, commonest
-from wakat.reporting.estimate_tables import Grid, share
+from wakat.reporting.estimate_tables import ReportTable, share
 
 Described = Mapping[int, Description]  # By quarter.
 _TITLES = 15
@@ -28,7 +28,7 @@ def _sum(described: Described, counts: Iterable[AdsByList]) -> list[int]:
     return [totals[name] for name in _lists(described)]
 
 
-def funnel(described: Described, is_one_quarter: bool) -> Grid:
+def funnel(described: Described, is_one_quarter: bool) -> ReportTable:
     parts = [description.funnel for description in described.values()]
     if is_one_quarter:
         parts += [description.carried for description in described.values()]
@@ -41,7 +41,7 @@ def funnel(described: Described, is_one_quarter: bool) -> Grid:
     if not all(OUTSIDE_FRAME in each.funnel for each in described.values()):
         older = _("Quarters closed before wakat knew of frames count those outside the frame as not identified.")
         note = joined([note, older], " ")
-    return Grid(
+    return ReportTable(
         _("From ads collected to ads that count"),
         [_("Step"), *map(title_of, _lists(described))],
         rows,
@@ -50,13 +50,13 @@ def funnel(described: Described, is_one_quarter: bool) -> Grid:
     )
 
 
-def ages(described: Described) -> Grid:
+def ages(described: Described) -> ReportTable:
     rows: list[Sequence[object]] = [
         [labelled(band), *_sum(described, (description.ages[band] for description in described.values()))]
         for band in AGES
     ]
     note = _("Ads that pass every rule but that of age.")
-    return Grid(
+    return ReportTable(
         _("Age of ads at the quarter's end"),
         [_("Days"), *map(title_of, _lists(described))],
         rows,
@@ -65,7 +65,7 @@ def ages(described: Described) -> Grid:
     )
 
 
-def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
+def entities_and_vacancies(entities: pd.DataFrame) -> ReportTable:
     rows: list[Sequence[object]] = []
     names = lists_among(entities)
     columns = [each for name in names for each in (f"in_{name}", f"{name}_vacancies")]
@@ -85,7 +85,7 @@ def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
             for each in (_("{list} entities", list=name), _("{list} vacancies", list=name))
         ),
     ]
-    return Grid(
+    return ReportTable(
         _("Entities and vacancies"),
         header,
         rows,
@@ -94,7 +94,7 @@ def entities_and_vacancies(entities: pd.DataFrame) -> Grid:
     )
 
 
-def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
+def shares(described: Described, entities: pd.DataFrame) -> Iterator[ReportTable]:
     """A letter means one industry under PKD 2007 and another under PKD 2025, so each has its own table."""
     parts = [
         ("sector", _("Sector"), _("The frame and the lists by sector"), entities),
@@ -112,7 +112,7 @@ def shares(described: Described, entities: pd.DataFrame) -> Iterator[Grid]:
     for name, label, title, own in parts:
         if (own[name] != "").any():
             rows = _shares(described[parse_quarter(own["period"].max())].frame[name], own, name)
-            yield Grid(
+            yield ReportTable(
                 title,
                 [label, _("Frame"), "%", *(each for name in lists_among(own) for each in (title_of(name), "%"))],
                 rows,
@@ -136,7 +136,7 @@ def _shares(frame: dict[str, int], entities: pd.DataFrame, name: str) -> list[Se
     ]
 
 
-def titles(described: Described) -> Grid:
+def titles(described: Described) -> ReportTable:
     columns = []
     for source in PAPERS_LISTS:
         ads, wordings = Counter[str](), defaultdict[str, Counter[str]](Counter)
@@ -150,7 +150,7 @@ def titles(described: Described) -> Grid:
     rows: list[Sequence[object]] = [
         [*first, *second] for first, second in zip(*columns, strict=False) if first[0] or second[0]
     ]
-    return Grid(
+    return ReportTable(
         _("Commonest job titles"),
         ["CBOP", _("Ads"), "Pracuj", _("Ads")],
         rows,
@@ -159,7 +159,7 @@ def titles(described: Described) -> Grid:
     )
 
 
-def link_quality(described: Described) -> Grid:
+def link_quality(described: Described) -> ReportTable:
     table = pd.DataFrame([row for each in described.values() for row in each.evidence], columns=EvidenceCount._fields)
     rows: list[Sequence[object]] = [
         [title_of(source), labelled(evidence), *counts, figure(doubt, ",.1f")]
@@ -167,7 +167,7 @@ def link_quality(described: Described) -> Grid:
         .sum()
         .itertuples(index=False)
     ]
-    return Grid(
+    return ReportTable(
         _("Employers by evidence"),
         [_("Source"), _("Evidence"), _("Linked"), _("In review"), _("No link"), _("Wrong links expected")],
         rows,
@@ -179,12 +179,12 @@ def link_quality(described: Described) -> Grid:
     )
 
 
-def audit_rates(described: Described) -> Grid:
+def audit_rates(described: Described) -> ReportTable:
     rows: list[Sequence[object]] = [
         [period_name(quarter_label(quarter)), LABELS[rate.kind], rate.checked, rate.errors, *rate.figures()]
         for quarter, each in sorted(described.items())
         for rate in each.audit_rates
     ]
-    return Grid(
+    return ReportTable(
         _("Audits"), [_("Period"), _("Sample"), _("Checked"), _("Errors"), _("Rate"), _("Exact 95% interval")], rows
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from linkage.messages import _, arranged, figure, joined
 from linkage.translator import Translator
-from wakat.reporting.estimate_tables import Grid
+from wakat.reporting.estimate_tables import ReportTable
 from wakat.reporting.headline_text import Uncertainty
 
 CREDIT = joined(
@@ -27,10 +27,10 @@ class Paragraph(NamedTuple):
     heading: str = ""
 
 
-Part = Grid | Picture | Paragraph
+Part = ReportTable | Picture | Paragraph
 
 
-class Opening(NamedTuple):
+class Headline(NamedTuple):
     title: str
     figure: int | None
     claim: str
@@ -47,7 +47,7 @@ class Opening(NamedTuple):
 
 
 class Document(NamedTuple):
-    opening: Opening
+    headline: Headline
     sections: dict[str, list[Part]]
     words: Translator
     is_release: bool = False

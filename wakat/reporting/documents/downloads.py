@@ -5,27 +5,27 @@ import csv
 import io
 from dataclasses import replace
 
-from linkage.messages import MISSING, Number, Span, _
+from linkage.messages import MISSING, Number, NumberRange, _
 from linkage.text.cleaning import fold
 from linkage.translator import POLISH, Translator
 from wakat.files.writer import as_text
-from wakat.reporting.estimate_tables import Grid
+from wakat.reporting.estimate_tables import ReportTable
 
 
 def data_address(kind: str, content: bytes) -> str:
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def csv_name(grid: Grid, words: Translator) -> str:
+def csv_name(grid: ReportTable, words: Translator) -> str:
     return "-".join(fold(words.show(grid.title)).split()) + ".csv"
 
 
-def split_columns(grid: Grid) -> list[list[object]]:
+def split_columns(grid: ReportTable) -> list[list[object]]:
     """Each with its heading first. An interval takes two."""
     columns: list[list[object]] = []
     for name, *cells in zip(grid.header, *grid.rows, strict=True):
-        if any(isinstance(cell, Span) for cell in cells):
-            ends = ((cell.low, cell.high) if isinstance(cell, Span) else (cell, MISSING) for cell in cells)
+        if any(isinstance(cell, NumberRange) for cell in cells):
+            ends = ((cell.low, cell.high) if isinstance(cell, NumberRange) else (cell, MISSING) for cell in cells)
             lows, highs = zip(*ends, strict=True)
             columns += [[_("{column}: from", column=name), *lows], [_("{column}: to", column=name), *highs]]
         else:
@@ -33,7 +33,7 @@ def split_columns(grid: Grid) -> list[list[object]]:
     return columns
 
 
-def csv_address(grid: Grid, words: Translator) -> str:
+def csv_address(grid: ReportTable, words: Translator) -> str:
     """Numbers are written as a spreadsheet in that language reads them."""
     words, columns = replace(words, grouping=False), split_columns(grid)
     writer = csv.writer(text := io.StringIO(), delimiter=";" if words.language == POLISH else ",")

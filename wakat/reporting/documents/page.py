@@ -29,7 +29,7 @@ def render(report: Document) -> str:
     )
     return environment.get_template("report.jinja").render(
         words=words,
-        opening=report.opening,
+        headline=report.headline,
         sections=report.sections,
         is_release=report.is_release,
         numeric_columns=numeric_columns,

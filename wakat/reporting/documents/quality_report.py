@@ -29,7 +29,7 @@ from wakat.reporting import estimate_tables, headline_text
 from wakat.reporting.documents import descriptive, notes
 from wakat.reporting.documents.document import Document, Paragraph, Part, Picture
 from wakat.reporting.documents.sections import Survey, compose
-from wakat.reporting.estimate_tables import Grid
+from wakat.reporting.estimate_tables import ReportTable
 from wakat.reporting.exports import entities_of
 from wakat.terminal import warn
 from wakat.translation.labels import LABELS
@@ -55,7 +55,7 @@ def survey_in(path: Path | None, options: ReadOptions) -> Survey:
     if path is None:
         return {}
     published = read_survey(path, replace(options, columns=(), column_flag=""))
-    warn(*published.account.warnings())
+    warn(*published.read_report.warnings())
     return by_period(published.figures)
 
 
@@ -72,12 +72,12 @@ def _files(**paths: Path | None) -> list[Sequence[object]]:
     return [[labelled(kind), path.name, digest(path)] for kind, path in paths.items() if path]
 
 
-def _made_with(by_period: dict[str, str]) -> Grid:
+def _made_with(by_period: dict[str, str]) -> ReportTable:
     rows: list[Sequence[object]] = [[period_name(period), text] for period, text in by_period.items()]
-    return Grid(_("Computed with"), [_("Period"), _("Versions")], rows)
+    return ReportTable(_("Computed with"), [_("Period"), _("Versions")], rows)
 
 
-def _settings(by_period: dict[str, Settings]) -> Grid:
+def _settings(by_period: dict[str, Settings]) -> ReportTable:
     rows: list[Sequence[object]] = [
         [period_name(period), estimate_tables.ESTIMATOR_TITLES.get(each.estimator, PAPERS_TITLE),
          DEPENDENCE_NAMES[each.dependence],
@@ -85,7 +85,7 @@ def _settings(by_period: dict[str, Settings]) -> Grid:
          _PUBLIC_CHOICES[each.public], each.max_age, each.draws, str(each.seed)]
         for period, each in by_period.items()
     ]  # fmt: skip
-    return Grid(
+    return ReportTable(
         _("Settings"),
         [
             _("Period"),
@@ -112,7 +112,7 @@ def _notes(results: list[Result], latest: Quarter | None) -> dict[str, list[Part
 def counts_report(
     counts: Path, survey: Path | None, quarter: int | None, settings: Settings, options: ReadOptions, language: str
 ) -> tuple[Document, list[str]]:
-    rows, account = read_counts(counts, options)
+    rows, read_report = read_counts(counts, options)
     published = survey_in(survey, options)
     results = beside([result.withheld() for result in from_counts(rows, quarter, _in_full(settings))], published)
     own = _notes(results, None)
@@ -120,12 +120,12 @@ def counts_report(
         Paragraph(_("Counts alone say nothing of the ads or the links, so the tables on those are left out."))
     )
     own["origin"] = [
-        Grid(_("Inputs"), _INPUTS, _files(counts=counts, survey=survey)),
+        ReportTable(_("Inputs"), _INPUTS, _files(counts=counts, survey=survey)),
         _settings({"all": settings}),
         _made_with({"all": versions()}),
     ]
     earlier, words = quarter_before(rows, quarter, settings), translator(language, LABELS)
-    return compose(results, earlier, published, own, words), account.warnings()
+    return compose(results, earlier, published, own, words), read_report.warnings()
 
 
 def _capitalised(text: str) -> str:
@@ -218,15 +218,15 @@ def _origin(quarters: list[Quarter], survey: Path | None) -> list[Part]:
     files = dict.fromkeys((labelled(file.kind), file.name, file.sha256) for file in imports if file.sha256)
     pages: list[Sequence[object]] = [[labelled(kind), *rest] for kind, *rest in quarters[-1].provenance.pages]
     return [
-        Grid(_("Behind each quarter"), header, behind, short_title=_("Sources")),
-        Grid(
+        ReportTable(_("Behind each quarter"), header, behind, short_title=_("Sources")),
+        ReportTable(
             _("Revisions of closed quarters"),
             [_("Period"), _("Revision"), _("Closed on"), _("Estimate"), _("SE"), _("Version"), _("Note")],
             revisions,
             short_title=_("Revisions"),
         ),
         _settings({quarter.period: quarter.settings for quarter in quarters}),
-        Grid(_("Inputs"), _INPUTS, [*files, *_files(survey=survey)]),
-        Grid(_("Pages fetched"), [_("Kind"), _("Pages"), _("First"), _("Last")], pages),
+        ReportTable(_("Inputs"), _INPUTS, [*files, *_files(survey=survey)]),
+        ReportTable(_("Pages fetched"), [_("Kind"), _("Pages"), _("First"), _("Last")], pages),
         _made_with({quarter.period: quarter.provenance.versions for quarter in quarters}),
     ]

@@ -17,8 +17,8 @@ from wakat.estimating.record.quarter import Quarter, SeriesPoint
 from wakat.estimating.selection import Selection
 from wakat.reporting import breakdowns, headline_text
 from wakat.reporting.documents import notes
-from wakat.reporting.documents.document import CREDIT, Document, Opening, Paragraph, Part, Picture
-from wakat.reporting.estimate_tables import Grid
+from wakat.reporting.documents.document import CREDIT, Document, Headline, Paragraph, Part, Picture
+from wakat.reporting.estimate_tables import ReportTable
 from wakat.reporting.imprint import Imprint, in_language
 from wakat.translation.labels import LABELS
 from wakat.translation.language import translator
@@ -52,7 +52,7 @@ def release(quarter: Quarter, imprint: Imprint, language: str) -> Document:
     sections[_("About this release")] = [
         Paragraph(text, heading) for heading, texts in details.items() if (text := in_language(language, texts))
     ]
-    front = Opening(
+    front = Headline(
         title=joined([_("Entities with a vacancy"), period_name(quarter.period)]),
         figure=headline_text.quoted(result, result.estimate.estimate),
         claim=headline_text.claim(result),
@@ -101,7 +101,7 @@ def _series(quarter: Quarter, words: Translator) -> list[Part]:
         _("† A break in the series: {cause}.", cause=BREAKS[code]) for code in dict.fromkeys(breaks.values()) if code
     ]
     header = [_("Period"), _("Entities"), _("95% interval"), _("Change on the quarter"), _("Status")]
-    grid = Grid(_("Entities with a vacancy, by quarter"), header, rows, joined(remarks, " "), _("The series"))
+    grid = ReportTable(_("Entities with a vacancy, by quarter"), header, rows, joined(remarks, " "), _("The series"))
     if len(points) == 1:
         return [grid]
     bars = {point.period: (point.estimate, point.low, point.high) for point in points}

@@ -17,8 +17,8 @@ from linkage.translator import Translator
 from wakat.reporting import alternatives, breakdowns, estimate_tables, headline_text
 from wakat.reporting.caveats import caveats
 from wakat.reporting.documents import notes
-from wakat.reporting.documents.document import CREDIT, Document, Opening, Paragraph, Part, Picture
-from wakat.reporting.estimate_tables import Grid
+from wakat.reporting.documents.document import CREDIT, Document, Headline, Paragraph, Part, Picture
+from wakat.reporting.estimate_tables import ReportTable
 from wakat.terminal import numeric_columns
 
 Survey = dict[str, dict[str, PublishedFigure]]  # By period and stratum.
@@ -30,13 +30,13 @@ def _survey_totals(survey: Survey) -> dict[str, PublishedFigure]:
     return {period: total for period, figures in survey.items() if (total := survey_total(figures))}
 
 
-def _beside_survey(results: list[Result], survey: Survey) -> Grid:
+def _beside_survey(results: list[Result], survey: Survey) -> ReportTable:
     rows: list[Sequence[object]] = [
         [period_name(result.estimate.period), labelled(pair.stratum), *map(figure, (*pair.ours, *pair.survey))]
         for result in results
         for pair in pairs(result.estimate, survey.get(result.estimate.period, {}))
     ]
-    return Grid(
+    return ReportTable(
         _("Beside the survey"),
         [_("Period"), _("Stratum"), _("Estimate"), _("SE"), _("Survey"), _("SE")],
         rows,
@@ -167,7 +167,7 @@ def _caveats(results: list[Result]) -> list[Paragraph]:
 
 def _without_dashes(part: Part) -> Part:
     """Rows that have no figure at all are left out."""
-    if not isinstance(part, Grid) or not any(is_numeric := numeric_columns(part.rows)):
+    if not isinstance(part, ReportTable) or not any(is_numeric := numeric_columns(part.rows)):
         return part
     return part._replace(
         rows=[row for row in part.rows if any(cell is not MISSING for cell in compress(row, is_numeric))]
@@ -190,9 +190,9 @@ def compose(
     sections = {
         title: shown
         for title, parts in _sections(results, earlier, survey, own, words).items()
-        if (shown := [part for part in map(_without_dashes, parts) if not isinstance(part, Grid) or part.rows])
+        if (shown := [part for part in map(_without_dashes, parts) if not isinstance(part, ReportTable) or part.rows])
     }
-    first = Opening(
+    first = Headline(
         title=_("Entities with a vacancy, {period:quarter}: quality report", period=latest.estimate.period),
         figure=headline_text.quoted(latest, latest.estimate.estimate),
         claim=headline_text.claim(latest),

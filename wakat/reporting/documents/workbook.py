@@ -12,7 +12,7 @@ from linkage.translator import Translator
 from wakat.files.writer import save_workbook
 from wakat.reporting.documents.document import Document, Paragraph
 from wakat.reporting.documents.downloads import split_columns
-from wakat.reporting.estimate_tables import Grid
+from wakat.reporting.estimate_tables import ReportTable
 from wakat.terminal import plain
 
 _SPEC = re.compile(r"(?P<sign>\+?),?(?:\.(?P<decimals>\d+))?(?P<kind>[dfg%]?)")
@@ -40,17 +40,17 @@ class _Book:
         return plain(self.words.show(fact_of(value) if isinstance(value, str) else value))
 
     def write(self, report: Document) -> None:
-        name, opening = self._text(_("Contents")), report.opening
+        name, headline = self._text(_("Contents")), report.headline
         sheet = self.book.add_worksheet(name)
         sheet.hide_gridlines(2)
         sheet.set_column(0, 0, _TEXT_WIDTH)
         sheet.fit_to_pages(1, 0)
-        sheet.write_string(0, 0, self._text(opening.title), self._format(bold=True, font_size=15, font_color=_BLUE))
+        sheet.write_string(0, 0, self._text(headline.title), self._format(bold=True, font_size=15, font_color=_BLUE))
         row, tables = 1, 0
-        for line in opening.lines():
+        for line in headline.lines():
             self._paragraph(sheet, row := row + 1, self._text(line))
         for title, parts in report.sections.items():
-            if own := [each for each in parts if isinstance(each, Grid | Paragraph)]:
+            if own := [each for each in parts if isinstance(each, ReportTable | Paragraph)]:
                 sheet.write_string(row := row + 2, 0, self._text(title), self._format(bold=True, font_color=_BLUE))
             for part in own:
                 if isinstance(part, Paragraph):
@@ -66,7 +66,7 @@ class _Book:
         sheet.set_row(row, _LINE * len(textwrap.wrap(text, _TEXT_WIDTH - 10)) + 3)  # Not every program fits it itself.
         sheet.write_string(row, 0, text, self._format(text_wrap=True))
 
-    def _table(self, grid: Grid, number: int, label: str, contents: str) -> str:
+    def _table(self, grid: ReportTable, number: int, label: str, contents: str) -> str:
         """Return the sheet's name, which has whole words, and none of the characters that Excel forbids."""
         title = (
             re.sub(r"[][*?/\\]", " ", self._text(grid.short_title or grid.title)).replace("'", "’").replace(":", ",")

@@ -6,7 +6,7 @@ from estimation.industries import OLD_PKD
 from estimation.quarters import quarter_label
 from linkage.active_period import FOREVER
 from linkage.errors import UserError
-from review.log import Served
+from review.log import EditionPeriod
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
 
@@ -35,8 +35,8 @@ class Edition(NamedTuple):
         return f"{quarter_label(self.start) if self.start else 'first'}-{self.digest[:8]}"
 
     @property
-    def served(self) -> Served:
-        return Served(self.start, self.stop, self.label)
+    def served(self) -> EditionPeriod:
+        return EditionPeriod(self.start, self.stop, self.label)
 
     def serves(self, quarter: int) -> bool:
         return self.start <= quarter < self.stop

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from linkage.evidence.columns import STORED_COLUMNS
 from linkage.text.addresses.records import unpack_units
-from review.records import Details, Entity
+from review.records import Entity, EntityDetails
 from wakat.terminal import Tell
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
@@ -144,13 +144,13 @@ def entity_of(db: Connection, entity: int) -> Entity:
     return _where(db, entity >> ROW_BITS, f"id = {stored_under('?1')}", entity)[0]
 
 
-def details_of(db: Connection, entity: int) -> Details:
+def details_of(db: Connection, entity: int) -> EntityDetails:
     names = [*COLUMNS, *OPTIONAL, *_OF_EVIDENCE]
     row = db.execute(f"SELECT {', '.join(names)} FROM entities WHERE id = {stored_under('?1')}", (entity,)).fetchone()
     fields = dict(zip(names, row, strict=True))
     others = (counterpart(db, entity, edition.id) for edition in editions(db))
     former = [name for other in others if other and (name := entity_of(db, other).name) != fields["name"]]
-    return Details(
+    return EntityDetails(
         fields["legal_form"],
         {name: value for name, value in fields.items() if isinstance(value, str)} | unpacked(fields["more_fields"]),
         fields["nace"],
