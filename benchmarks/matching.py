@@ -20,7 +20,7 @@ def full_job(folder: Path, label: str, *sizes: int) -> tuple[Path, Path]:
     return files
 
 
-def with_particulars(folder: Path, queries: Path, register: Path) -> None:
+def with_attributes(folder: Path, queries: Path, register: Path) -> None:
     """The same job, with an address on every row of both files, and as many websites and numbers as REGON has."""
     draw = np.random.default_rng(0)
     places = pd.read_csv(SHARED / "data" / "addresses" / "register.csv", dtype=str, keep_default_na=False)
@@ -81,7 +81,7 @@ def main(arguments: list[str]) -> None:
             next_edition(folder, folder / "register.csv")
             return
         files = full_job(folder, "wakat match")
-        with_particulars(folder, *files)
+        with_attributes(folder, *files)
         new_quarter(folder, *files)
         for peer, python in (each.split("=") for each in arguments if "=" in each):
             result = run(python, SHARED / "tools" / "peers.py", peer, *files, folder / "links.csv")
