@@ -59,8 +59,10 @@ def without_unknown(counts: pd.DataFrame) -> pd.DataFrame:
     """The counts as the model takes them."""
     rows = [
         (period, name, *cells)
-        for period, own in counts.groupby("period", sort=False)
-        for name, cells in zip(*spread_unknown(own["stratum"].tolist(), own[CELLS].to_numpy(float)), strict=True)
+        for period, of_period in counts.groupby("period", sort=False)
+        for name, cells in zip(
+            *spread_unknown(of_period["stratum"].tolist(), of_period[CELLS].to_numpy(float)), strict=True
+        )
     ]
     return pd.DataFrame(rows, columns=["period", "stratum", *CELLS]).astype(dict.fromkeys(CELLS, int))
 

@@ -49,7 +49,9 @@ def section_name(letter: str, version: str) -> str:
 def version_shown_by(codes: Iterable[str]) -> str | None:
     """Old codes may stay until the end of 2026, so one new code settles it."""
     distinct = set(codes)
-    return next((version for version, own in _ONLY_IN.items() if any(each.startswith(own) for each in distinct)), None)
+    return next(
+        (version for version, prefixes in _ONLY_IN.items() if any(code.startswith(prefixes) for code in distinct)), None
+    )
 
 
 def section(code: str, version: str, written_in: str) -> str:

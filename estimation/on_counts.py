@@ -24,11 +24,11 @@ def estimate(counts: pd.DataFrame, *, dependence: str = "negative", draws: int =
         return estimator.estimate(counts, dependence=dependence, draws=draws, seed=seed)
     histories = _checked(counts)
     if (table := two_list_counts(histories)) is None:
-        found = Estimates(tuple(estimator.without_papers_lists(histories, dependence)))
+        estimates = Estimates(tuple(estimator.without_papers_lists(histories, dependence)))
     else:
-        found = estimator.estimate(table, dependence=dependence, draws=draws, seed=seed)
+        estimates = estimator.estimate(table, dependence=dependence, draws=draws, seed=seed)
     models = {str(period): from_several_lists(own) for period, own in histories.groupby("period")}
-    return replace(found, lists={period: own for period, own in models.items() if own})
+    return replace(estimates, lists={period: own for period, own in models.items() if own})
 
 
 def _checked(histories: pd.DataFrame) -> pd.DataFrame:

@@ -28,7 +28,11 @@ def weighted_periods(
     for _period, rows in entities.groupby(entities["period"].astype(str)):
         counts = model_table(rows, by, is_public_apart(rows, public))
         fits = estimate(counts, dependence=dependence, draws=0, seed=seed)
-        samples += [WeightedSample(rows, Design(e, Method.of(e, settings), seed)) for e in fits if e.is_publishable]
+        samples += [
+            WeightedSample(rows, Design(estimate, Method.of(estimate, settings), seed))
+            for estimate in fits
+            if estimate.is_publishable
+        ]
     return samples
 
 
@@ -121,9 +125,11 @@ def estimate_with_survey(entities: pd.DataFrame, responses: pd.DataFrame) -> pd.
     )
     units = units.astype(dict.fromkeys(("vacancies", "weight", "told_office"), float))
     listed, rows = entities.set_index(identifiers_of(entities[keys]).to_numpy()).fillna({"size": ""}), []
-    for period, own in units.groupby("period"):
-        described = own.drop_duplicates("entity").filter(["entity", "size", "sector", "nace", "province"]).fillna("")
+    for period, of_period in units.groupby("period"):
+        described = (
+            of_period.drop_duplicates("entity").filter(["entity", "size", "sector", "nace", "province"]).fillna("")
+        )
         rows.append(
-            {"period": period, **beside_lists(parents(own).merge(described), listed[listed["period"] == period])}
+            {"period": period, **beside_lists(parents(of_period).merge(described), listed[listed["period"] == period])}
         )
     return pd.DataFrame(rows)

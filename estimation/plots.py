@@ -72,7 +72,11 @@ def over_time(
 ) -> str:
     at = np.arange(len(estimates))
     with _axes(picture := io.StringIO(), "", _("Entities with a vacancy"), words) as axes:
-        if bars := [(x, own.high - own.low, own.low) for x, e in enumerate(estimates) if (own := ranges.get(e.period))]:
+        if bars := [
+            (x, assumption_range.high - assumption_range.low, assumption_range.low)
+            for x, estimate in enumerate(estimates)
+            if (assumption_range := ranges.get(estimate.period))
+        ]:
             places, heights, lows = zip(*bars, strict=True)
             axes.use_sticky_edges = False
             axes.bar(
@@ -87,20 +91,20 @@ def over_time(
             )
         axes.errorbar(
             at,
-            **_bars([(e.estimate, e.low, e.high) for e in estimates]),
+            **_bars([(estimate.estimate, estimate.low, estimate.high) for estimate in estimates]),
             fmt="o-",
             c=_BLUE,
             lw=2,
             label=words.show(_("Estimate, 95% interval")),
         )
-        figures = np.array([survey.get(each.period, (None, None)) for each in estimates], float)
+        figures = np.array([survey.get(estimate.period, (None, None)) for estimate in estimates], float)
         if np.isfinite(figures[:, 0]).any():
             rows = np.column_stack([figures[:, 0], *wald(*figures.T)])
             axes.errorbar(at + 0.04, **_bars(rows), fmt="s--", c=_ORANGE, label=words.show(_("Survey")))
-        if np.isfinite(naive := np.array([each.naive for each in estimates], float)).any():
+        if np.isfinite(naive := np.array([estimate.naive for estimate in estimates], float)).any():
             axes.errorbar(at, naive, fmt="^:", c=_GREY, label=words.show(_("Naive")))
         step = -(-len(at) // _MOST_PERIODS)
-        axes.set_xticks(at[::step], [_short(period_name(each.period), words) for each in estimates[::step]])
+        axes.set_xticks(at[::step], [_short(period_name(estimate.period), words) for estimate in estimates[::step]])
         axes.set_xlim(-0.4, len(at) - 0.6)
         axes.grid(axis="x", visible=False)
     return picture.getvalue()
@@ -129,15 +133,15 @@ def series(figures: Mapping[str, Bar], breaks: Sequence[str], words: Translator)
 def on_the_line(estimates: Sequence[Estimate], finer: Mapping[str, Estimate], words: Translator) -> str:
     """Each period's strata with its fitted line. `finer` strata, drawn hollow, show whether they lie on it too."""
     with _axes(picture := io.StringIO(), _("c: both ÷ CBOP"), _("r: Pracuj only ÷ CBOP"), words) as axes:
-        for each, colour, marker in zip(estimates[-_MOST_PERIODS:], _COLOURS, _MARKERS, strict=False):
-            c, r, names = _rates(each)
-            axes.plot(c, r, marker, c=colour, label=_short(period_name(each.period), words))
-            if each.period in finer:
-                axes.plot(*_rates(finer[each.period])[:2], marker, c=colour, markerfacecolor="none")
-            if each.p1 and each.alpha is not None:
+        for estimate, colour, marker in zip(estimates[-_MOST_PERIODS:], _COLOURS, _MARKERS, strict=False):
+            c, r, names = _rates(estimate)
+            axes.plot(c, r, marker, c=colour, label=_short(period_name(estimate.period), words))
+            if estimate.period in finer:
+                axes.plot(*_rates(finer[estimate.period])[:2], marker, c=colour, markerfacecolor="none")
+            if estimate.p1 and estimate.alpha is not None:
                 ends = np.array([0, c.max() * 1.1])
-                a = -each.alpha if each.dependence == "positive" else each.alpha
-                axes.plot(ends, (1 - each.p1) / each.p1 * (a + ends), c=colour, lw=1)
+                a = -estimate.alpha if estimate.dependence == "positive" else estimate.alpha
+                axes.plot(ends, (1 - estimate.p1) / estimate.p1 * (a + ends), c=colour, lw=1)
         for name, *point in zip(names, c, r, strict=True):
             axes.annotate(_short(labelled(name), words, 28), point, xytext=(12, -24), textcoords="offset points")
         axes.set_xlim(0, axes.get_xlim()[1] * 1.05)
@@ -145,11 +149,13 @@ def on_the_line(estimates: Sequence[Estimate], finer: Mapping[str, Estimate], wo
 
 
 def _rates(estimate: Estimate) -> tuple[Any, Any, list[str]]:
-    strata = [each for each in estimate.strata if each.both + each.cbop_only and each.stratum != PUBLIC_APART]
-    cells = np.array([(each.both, each.pracuj_only, each.both + each.cbop_only) for each in strata], float).reshape(
-        -1, 3
-    )
-    return cells[:, 0] / cells[:, 2], cells[:, 1] / cells[:, 2], [each.stratum for each in strata]
+    strata = [
+        stratum for stratum in estimate.strata if stratum.both + stratum.cbop_only and stratum.stratum != PUBLIC_APART
+    ]
+    cells = np.array(
+        [(stratum.both, stratum.pracuj_only, stratum.both + stratum.cbop_only) for stratum in strata], float
+    ).reshape(-1, 3)
+    return cells[:, 0] / cells[:, 2], cells[:, 1] / cells[:, 2], [stratum.stratum for stratum in strata]
 
 
 def by_ratio(curves: Mapping[str, Sequence[tuple[float, float | None]]], words: Translator) -> str:
@@ -167,11 +173,11 @@ def side_by_side(series: Mapping[str, Mapping[str, Bar]], words: Translator) -> 
     """Each estimator's figures, by period."""
     periods = sorted({period for own in series.values() for period in own})[-_MOST_PERIODS:]
     with _axes(picture := io.StringIO(), "", _("Entities with a vacancy"), words) as axes:
-        for turn, (name, own) in enumerate(series.items()):
+        for turn, (name, points) in enumerate(series.items()):
             at = np.arange(len(periods)) + 0.16 * (turn - (len(series) - 1) / 2)
-            bars = _bars([own.get(period, (None,) * 3) for period in periods])
+            bars = _bars([points.get(period, (None,) * 3) for period in periods])
             axes.errorbar(at, **bars, fmt=_MARKERS[turn], c=_COLOURS[turn], label=words.show(name))
-        axes.set_xticks(range(len(periods)), [_short(period_name(each), words) for each in periods])
+        axes.set_xticks(range(len(periods)), [_short(period_name(period), words) for period in periods])
         axes.set_xlim(-0.5, len(periods) - 0.5)
         axes.grid(axis="x", visible=False)
     return picture.getvalue()
@@ -201,9 +207,9 @@ def by_day(lists: Mapping[str, Mapping[str, int]], failed: Sequence[str], words:
     """Each list's ads, by day in ISO form. All have the same days."""
     days = list(next(iter(lists.values())))
     with _axes(picture := io.StringIO(), "", _("Ads"), words) as axes:
-        for (name, own), colour, marker in zip(lists.items(), _COLOURS, _MARKERS, strict=False):
+        for (name, shares), colour, marker in zip(lists.items(), _COLOURS, _MARKERS, strict=False):
             axes.plot(
-                list(own.values()), f"{marker}-", c=colour, markersize=4, label=_short(name, words), clip_on=False
+                list(shares.values()), f"{marker}-", c=colour, markersize=4, label=_short(name, words), clip_on=False
             )
         for at in (at for at, day in enumerate(days) if day in failed):
             axes.axvspan(at - 0.5, at + 0.5, color="#fbe3cd", lw=0, zorder=0)
@@ -216,7 +222,7 @@ def by_domain(domains: Mapping[str, Domain], words: Translator) -> str:
     """By name. The largest is at the top."""
     names = sorted(domains, key=lambda name: domains[name]["estimate"] or 0)
     fields = ("estimate", "low", "high")
-    size, low, high = np.array([[domains[name].get(each) for each in fields] for name in names], float).T
+    size, low, high = np.array([[domains[name].get(field) for field in fields] for name in names], float).T
     at = np.arange(len(names)) + 0.7
     with _axes(picture := io.StringIO(), _("Entities with a vacancy"), "", words, 1.2 + 0.23 * len(names)) as axes:
         errors = {"xerr": np.clip([size - low, high - size], 0, None), "error_kw": {"ecolor": _BLUE, "lw": 1.2}}

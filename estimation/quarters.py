@@ -23,8 +23,8 @@ def parse_quarter(text: str) -> int:
     {'2018Q1'}
     """
     for spelling in _SPELLINGS:
-        if found := spelling.fullmatch(text.strip().lower()):
-            return int(found["year"]) * 4 + (_ROMAN.get(found["number"]) or int(found["number"])) - 1
+        if match := spelling.fullmatch(text.strip().lower()):
+            return int(match["year"]) * 4 + (_ROMAN.get(match["number"]) or int(match["number"])) - 1
     raise ValueError(_('"{text}" is not a quarter. Write it as 2018Q1', text=text))
 
 

@@ -84,7 +84,7 @@ def simulate(
 
 
 def _check(
-    sizes: Floats, p1: Floats, p2: Sequence[float], shares: list[float], found: float, model: str, runs: int
+    sizes: Floats, p1: Floats, p2: Sequence[float], shares: list[float], true_link_rate: float, model: str, runs: int
 ) -> None:
     is_shaped = len(p2) == len(sizes) and len(p1) in (1, len(sizes))
     rules = {
@@ -94,7 +94,7 @@ def _check(
         _("sizes must be whole numbers from 100 to 100 million"): all(100 <= n <= 1e8 and n % 1 == 0 for n in sizes),
         _("p1 and p2 must lie strictly between 0 and 1"): all(0 < rate < 1 for rate in (*p1, *p2)),
         _("alpha and false must be 0 or more and under 1"): all(0 <= share < 1 for share in shares),
-        _("found must be above false, and at most 1"): shares[-1] < found <= 1,
+        _("found must be above false, and at most 1"): shares[-1] < true_link_rate <= 1,
         _("runs must lie between 2 and {most:,}", most=MOST_RUNS): 2 <= runs <= MOST_RUNS,
     }
     for rule, holds in rules.items():

@@ -50,5 +50,5 @@ class Translator(Formatter):
         text = format(value, format_spec if self.grouping else format_spec.replace(",", ""))
         return text.translate(_POLISH_MARKS) if self.language == POLISH else text
 
-    def _quarter(self, found: re.Match[str]) -> str:
-        return f"{_ROMAN[found[2]]}\xa0kw.\xa0{found[1]}" if self.language == POLISH else found[0]
+    def _quarter(self, match: re.Match[str]) -> str:
+        return f"{_ROMAN[match[2]]}\xa0kw.\xa0{match[1]}" if self.language == POLISH else match[0]

@@ -94,7 +94,7 @@ class Card(NamedTuple):
     @property
     def web_search(self) -> str:
         """The study's own: the name, "NIP", and the province."""
-        provinces = [PROVINCES[each.province] for each in self.places if each.province in PROVINCES]
+        provinces = [PROVINCES[place.province] for place in self.places if place.province in PROVINCES]
         return _WEB_SEARCH + quote_plus(" ".join([self.link.name[:200], "NIP", *provinces[:1]]), errors="replace")
 
 
@@ -110,7 +110,9 @@ def choice_of(workspace: ReviewStore, link: Link, entity: Entity, candidate: Can
 def card_of(workspace: ReviewStore, *links: Link, is_blind: bool = False, sibling: Link | None = None) -> Card:
     """The links are of one employer. `sibling` is the one of a like name that was decided last."""
     link = links[0]
-    wordings = sorted((each for own in links for each in workspace.wordings(own)), key=lambda each: -each.ads)
+    wordings = sorted(
+        (wording for own in links for wording in workspace.wordings(own)), key=lambda wording: -wording.ads
+    )
     ads = [ad for wording in wordings[:_FEW] for ad in workspace.latest_ads(wording, _FEW)]
     quotes = quotes_in(list(dict.fromkeys(ad.description for ad in ads))[:_MOST_TEXTS], link.name)
     places, decisions = _places(wordings), [] if is_blind else decisions_on(workspace, link)
@@ -124,14 +126,16 @@ def card_of(workspace: ReviewStore, *links: Link, is_blind: bool = False, siblin
         choices = [choice for choice in choices if _is_more_than_remote(choice)]
     choices = choices[: _MOST_CHOICES - len(in_ads)] + in_ads
     if is_blind:
-        choices = sorted((Choice(each.entity) for each in choices), key=lambda each: each.entity.name.casefold())
+        choices = sorted(
+            (Choice(choice.entity) for choice in choices), key=lambda choice: choice.entity.name.casefold()
+        )
     elif link.entity is None:
         choices = _with_twins_merged(choices)
     quarters = [each for wording in wordings for each in (wording.first_quarter, wording.last_quarter) if each]
     return Card(
         links,
-        list(dict.fromkeys(each.source for each in wordings)) or [link.source],
-        _few([link.name, *(each.name for each in wordings if not is_hidden(each.name))]),
+        list(dict.fromkeys(wording.source for wording in wordings)) or [link.source],
+        _few([link.name, *(wording.name for wording in wordings if not is_hidden(wording.name))]),
         places,
         _statements(links, wordings, places),
         (min(quarters), max(quarters)) if quarters else None,
@@ -161,11 +165,11 @@ def _statements(links: Sequence[Link], wordings: list[Wording], places: list[Pla
     """Those that the matcher weighed. An employer that its identifier settled has only that, and its places."""
     weighed = [statement for link in links for statement in link.statements if statement.kind != identifier.NAME]
     numbers = (identifier.in_words(Identifiers(wording.nip, wording.regon)) for wording in wordings)
-    own = [ShownStatement(identifier.NAME, identifier.OWN, words, words) for words in numbers if words]
+    statements = [ShownStatement(identifier.NAME, identifier.OWN, words, words) for words in numbers if words]
     if not any(statement.kind == address.NAME for statement in weighed):
         lines = (address.line_of(Address(town=place.town, province=place.province)) for place in places)
-        own += [ShownStatement(address.NAME, address.WORKPLACE, line, line) for line in lines]
-    return list(dict.fromkeys(own + weighed))
+        statements += [ShownStatement(address.NAME, address.WORKPLACE, line, line) for line in lines]
+    return list(dict.fromkeys(statements + weighed))
 
 
 def _with_search_hits(
@@ -174,18 +178,20 @@ def _with_search_hits(
     """Of the faint candidates, and of the entities with the name's words, those that have a rare one of them."""
     link, words, resembles = links[0], telling_words(links[0].name), _resemblance(workspace, links[0])
     kept = [
-        each for each in choices if each.probability is None or each.probability >= _FAINT or resembles(each.entity)
+        choice
+        for choice in choices
+        if choice.probability is None or choice.probability >= _FAINT or resembles(choice.entity)
     ]
-    found = ranked(workspace, link.edition, words, with_words(workspace, link.edition, words), place)
-    return kept + _new_choices(workspace, links, choices, filter(resembles, found))
+    entities = ranked(workspace, link.edition, words, with_words(workspace, link.edition, words), place)
+    return kept + _new_choices(workspace, links, choices, filter(resembles, entities))
 
 
 def with_similar_names(workspace: ReviewStore, card: Card) -> Card:
     """Add what the matcher's index has for an unidentified employer. That takes longer than a key may."""
     if card.unlisted or not all(link.is_unidentified for link in card.links):
         return card
-    found = workspace.entities_like(card.link.edition, card.link.name, card.place)
-    more = _new_choices(workspace, card.links, card.choices, filter(_resemblance(workspace, card.link), found))
+    entities = workspace.entities_like(card.link.edition, card.link.name, card.place)
+    more = _new_choices(workspace, card.links, card.choices, filter(_resemblance(workspace, card.link), entities))
     return card._replace(choices=(card.choices + more)[:_MOST_CHOICES])
 
 
@@ -198,10 +204,10 @@ def _resemblance(workspace: ReviewStore, link: Link) -> Callable[[Entity], bool]
 
 
 def _new_choices(
-    workspace: ReviewStore, links: Sequence[Link], choices: list[Choice], found: Iterable[Entity]
+    workspace: ReviewStore, links: Sequence[Link], choices: list[Choice], hits: Iterable[Entity]
 ) -> list[Choice]:
     taken = {choice.entity.id for choice in choices} | _rejected(workspace, links)
-    return [Choice(entity) for entity in found if entity.id not in taken][:_SEARCH_HITS]
+    return [Choice(entity) for entity in hits if entity.id not in taken][:_SEARCH_HITS]
 
 
 def _with_twins_merged(choices: list[Choice]) -> list[Choice]:
@@ -225,14 +231,22 @@ def _few(texts: list[str]) -> list[str]:
 
 
 def _rejected(workspace: ReviewStore, links: Sequence[Link]) -> set[int | None]:
-    own = ((link.edition, each) for link in links for each in link.effective_decisions if each.verdict == log.REJECT)
-    return {workspace.find_entity(edition, each.regon, each.nip) for edition, each in own}
+    rejections = (
+        (link.edition, decision)
+        for link in links
+        for decision in link.effective_decisions
+        if decision.verdict == log.REJECT
+    )
+    return {workspace.find_entity(edition, decision.regon, decision.nip) for edition, decision in rejections}
 
 
 def choices_of(workspace: ReviewStore, links: Sequence[Link], sibling: Link | None = None) -> list[Choice]:
     """Each candidate as it stands in the province where it is likeliest."""
     link, candidates = links[0], dict[int, Candidate]()
-    for candidate in sorted((each for own in links for each in own.candidates), key=lambda each: -each.probability):
+    for candidate in sorted(
+        (stored for province_link in links for stored in province_link.candidates),
+        key=lambda stored: -stored.probability,
+    ):
         candidates.setdefault(candidate.entity, candidate)
     if link.entity is not None:  # It leads, though a clerk may have found it by searching.
         candidates = {link.entity: candidates.get(link.entity, Candidate(link.entity, 1.0, (BY_CLERK,)))} | candidates
@@ -241,7 +255,8 @@ def choices_of(workspace: ReviewStore, links: Sequence[Link], sibling: Link | No
         if entity not in rejected:
             candidates.setdefault(entity, Candidate(entity, 0.0, (Evidence("identifier", None, (IN_OTHER_ADS.code,)),)))
     choices = [
-        choice_of(workspace, link, workspace.entity(e.entity), e) for e in list(candidates.values())[:_MOST_CHOICES]
+        choice_of(workspace, link, workspace.entity(candidate.entity), candidate)
+        for candidate in list(candidates.values())[:_MOST_CHOICES]
     ]
     if sibling and sibling.entity and sibling.entity not in {*candidates, *rejected}:
         choices.append(Choice(workspace.entity(sibling.entity), None, (Evidence(CLERK, None, (FOR_SIBLING.code,)),)))

@@ -13,35 +13,43 @@ def effective_in(
     decisions: list[Decision], edition: EditionPeriod, has_entity: Callable[[Decision], bool]
 ) -> list[Decision]:
     """`has_entity` says whether this edition has the entity that a decision names."""
-    undone = {uid for each in decisions if each.verdict == UNDO for uid in each.replaces.split()}
+    undone = {uid for decision in decisions if decision.verdict == UNDO for uid in decision.replaces.split()}
 
-    def applies(each: Decision) -> bool:
-        if each.verdict not in VERDICTS or each.uid in undone or each.since > edition.start:
+    def applies(decision: Decision) -> bool:
+        if decision.verdict not in VERDICTS or decision.uid in undone or decision.since > edition.start:
             return False
-        if edition.was_seen_by(each):
+        if edition.was_seen_by(decision):
             return True
-        if each.verdict == ABSENT:
+        if decision.verdict == ABSENT:
             # In later editions it still cancels the link that it corrected, unless that entity had only left.
-            return not edition.precedes(each) and not each.since
-        return each.verdict != ACCEPT or not edition.precedes(each) or has_entity(each)
+            return not edition.precedes(decision) and not decision.since
+        return decision.verdict != ACCEPT or not edition.precedes(decision) or has_entity(decision)
 
     live = list(filter(applies, decisions))
-    replaced = {uid for each in live for uid in each.replaces.split()}
-    live = [each for each in live if each.uid not in replaced]
+    replaced = {uid for decision in live for uid in decision.replaces.split()}
+    live = [decision for decision in live if decision.uid not in replaced]
     # An entity that was chosen in another edition does not dispute "not in this one".
-    own = _last_words([each for each in live if each.verdict != ACCEPT or edition.was_seen_by(each)])
-    absent = {each.province for each in own if each.verdict == ABSENT and edition.was_seen_by(each)}
-    live = [each for each in live if each.verdict != ACCEPT or edition.was_seen_by(each) or each.province not in absent]
-    return [each for each in _last_words(live) if each.verdict != ABSENT or edition.was_seen_by(each)]
+    own_decisions = _last_words(
+        [decision for decision in live if decision.verdict != ACCEPT or edition.was_seen_by(decision)]
+    )
+    absent = {
+        decision.province for decision in own_decisions if decision.verdict == ABSENT and edition.was_seen_by(decision)
+    }
+    live = [
+        decision
+        for decision in live
+        if decision.verdict != ACCEPT or edition.was_seen_by(decision) or decision.province not in absent
+    ]
+    return [decision for decision in _last_words(live) if decision.verdict != ABSENT or edition.was_seen_by(decision)]
 
 
 def _last_words(live: list[Decision]) -> list[Decision]:
     """A clerk's later word replaces their own earlier one. Another clerk's stays, unless it was seen and overruled."""
     return [
-        each
-        for at, each in enumerate(live)
+        decision
+        for at, decision in enumerate(live)
         if not any(
-            (later.clerk, later.province) == (each.clerk, each.province) and overrules(later, each)
+            (later.clerk, later.province) == (decision.clerk, decision.province) and overrules(later, decision)
             for later in live[at + 1 :]
         )
     ]
@@ -49,9 +57,11 @@ def _last_words(live: list[Decision]) -> list[Decision]:
 
 def absent_before(decisions: list[Decision], edition: EditionPeriod) -> list[Decision]:
     """The "not in the register" that were said of an earlier edition, and never taken back."""
-    gone = {uid for each in decisions for uid in each.replaces.split()}
-    lapsed = (each for each in decisions if not edition.was_seen_by(each) and not edition.precedes(each))
-    return [each for each in lapsed if each.verdict == ABSENT and each.uid not in gone]
+    gone = {uid for decision in decisions for uid in decision.replaces.split()}
+    lapsed = (
+        decision for decision in decisions if not edition.was_seen_by(decision) and not edition.precedes(decision)
+    )
+    return [decision for decision in lapsed if decision.verdict == ABSENT and decision.uid not in gone]
 
 
 def may_overrule(clerk: str, seen: list[Decision], is_party: bool) -> list[Decision]:

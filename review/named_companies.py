@@ -50,9 +50,9 @@ def named_companies(
         # The matcher has weighed the employer's own name, and it allows for more than a search does.
         if not words or words == _words(employer) or any(_fits(entity, words) for entity in offered):
             continue
-        found = [entity for entity in dict.fromkeys(with_words(workspace, edition, words)) if _fits(entity, words)]
-        named.listed.extend(sorted(found, key=lambda entity: len(entity.name))[:_MOST])
-        named.unlisted.extend([] if found else [name])
+        entities = [entity for entity in dict.fromkeys(with_words(workspace, edition, words)) if _fits(entity, words)]
+        named.listed.extend(sorted(entities, key=lambda entity: len(entity.name))[:_MOST])
+        named.unlisted.extend([] if entities else [name])
     return named._replace(unlisted=named.unlisted[:1])
 
 

@@ -82,7 +82,7 @@ def quotes_in(descriptions: Iterable[str], employer: str = "") -> list[Quote]:
     told_of = set[Subject]()
 
     def news(quote: Quote) -> int:
-        new = {each.key: each.subject for each in sorted(quote.mentions, key=lambda each: each.subject)}
+        new = {mention.key: mention.subject for mention in sorted(quote.mentions, key=lambda mention: mention.subject)}
         subjects = [subject for key, subject in new.items() if key not in told]
         # A second address or website is one of a list of offices.
         minor = {subject for subject in subjects if subject <= Subject.ADDRESS} - told_of
@@ -94,7 +94,9 @@ def quotes_in(descriptions: Iterable[str], employer: str = "") -> list[Quote]:
             break
         chosen.append(best)
         told |= {mention.key for mention in best.mentions}
-        told_of |= {Subject.ADDRESS if each.subject == Subject.SEAT else each.subject for each in best.mentions}
+        told_of |= {
+            Subject.ADDRESS if mention.subject == Subject.SEAT else mention.subject for mention in best.mentions
+        }
     return chosen
 
 
@@ -106,7 +108,7 @@ def _mentions(text: str) -> Iterator[Mention]:
     def located(words: str, subject: Subject, key: str) -> Iterator[Mention]:
         """The readers part words that a page glued together, so theirs may have spaces that the text lacks."""
         pattern = re.escape(words) if words in text else " ?".join(map(re.escape, words.replace(" ", "")))
-        return (Mention(*found.span(), subject, key) for found in re.finditer(pattern, text, re.IGNORECASE))
+        return (Mention(*match.span(), subject, key) for match in re.finditer(pattern, text, re.IGNORECASE))
 
     controllers = find_controllers(text)
     for controller in (each for each in controllers if not each.is_go_between):
@@ -118,9 +120,9 @@ def _mentions(text: str) -> Iterator[Mention]:
         subject = Subject.SEAT if stated.is_seat else Subject.ADDRESS
         yield from located(stated.quote, subject, f"{place[:5]} {stated.address.house_number}")
     for subject, pattern in ((Subject.NUMBER, _NUMBER), (Subject.GROUP, _GROUP), (Subject.OWNERSHIP, _OWNER)):
-        for found in pattern.finditer(text):
-            key = re.sub(r"\D", "", found[0]) if subject == Subject.NUMBER else fold(found[0].split()[-1])[:6]
-            yield Mention(*found.span(), subject, f"{subject.name} {key}")
+        for occurrence in pattern.finditer(text):
+            key = re.sub(r"\D", "", occurrence[0]) if subject == Subject.NUMBER else fold(occurrence[0].split()[-1])[:6]
+            yield Mention(*occurrence.span(), subject, f"{subject.name} {key}")
     go_betweens = {_company_key(each.name) for each in controllers if each.is_go_between}
     for form in _FORM.finditer(text):
         name = _NAME_BEFORE.search(text, max(0, form.start() - 100), form.start())
@@ -134,16 +136,19 @@ def _sentences(text: str) -> Iterator[Quote]:
     """Those that have any mention. None ends within one."""
     mentions = sorted(_mentions(text))
     ends = [end.end() for end in _SENTENCE_END.finditer(text)] if mentions else []
-    ends = [0, *(end for end in ends if not any(each.start < end < each.stop for each in mentions)), len(text)]
+    ends = [0, *(end for end in ends if not any(mention.start < end < mention.stop for mention in mentions)), len(text)]
     for first, last in pairwise(ends):
         if inside := _without_lists([mention for mention in mentions if first <= mention.start < last]):
-            start, stop = max(first, inside[0].start - _CONTEXT), min(last, max(e.stop for e in inside) + _CONTEXT)
+            start, stop = (
+                max(first, inside[0].start - _CONTEXT),
+                min(last, max(mention.stop for mention in inside) + _CONTEXT),
+            )
             start = start if start == first else text.find(" ", start) + 1
             stop = stop if stop == last else text.rfind(" ", 0, stop)
             start, stop = min(start, inside[0].start), max(stop, *(mention.stop for mention in inside))
             before, after = "…" if start > first else "", "…" if stop < last else ""
             shift = len(before) - start
-            moved = [each._replace(start=each.start + shift, stop=each.stop + shift) for each in inside]
+            moved = [mention._replace(start=mention.start + shift, stop=mention.stop + shift) for mention in inside]
             is_directory = len(_TELEPHONE.findall(text, start, stop)) > 1
             if not is_directory or any(mention.subject > Subject.ADDRESS for mention in inside):
                 yield Quote(before + text[start:stop].rstrip() + after, moved)

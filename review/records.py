@@ -65,7 +65,7 @@ class Link(NamedTuple):
 
     @property
     def is_unsure(self) -> bool:
-        return self.evidence != CLERK and any(each.verdict == UNSURE for each in self.effective_decisions)
+        return self.evidence != CLERK and any(decision.verdict == UNSURE for decision in self.effective_decisions)
 
     def is_in_dispute_of(self, clerk: str) -> bool:
         """Whether this clerk and another disagree on it."""

@@ -34,11 +34,11 @@ def decisions_on(workspace: ReviewStore, link: Link) -> list[Decision]:
 
 def resolve(workspace: ReviewStore, link: Link, decisions: list[Decision] | None = None) -> Link:
     decisions = decisions_on(workspace, link) if decisions is None else decisions
-    decisions = [each for each in decisions if each.province in (link.province, EVERYWHERE)]
+    decisions = [decision for decision in decisions if decision.province in (link.province, EVERYWHERE)]
     link = _with_standing(workspace, link, decisions)
     if link.entity is not None and link.evidence != CLERK:
         # The matcher must not quietly bring back the very link that a clerk took away.
-        labels = [label for each in absent_before(decisions, link.served) for label in each.edition.split()]
+        labels = [label for decision in absent_before(decisions, link.served) for label in decision.edition.split()]
         if any(workspace.was_listed(link.entity, label) for label in labels):
             return link._replace(status=REVIEW, entity=None, conflict=Conflict.REFUSED_BEFORE)
     return link
@@ -46,16 +46,18 @@ def resolve(workspace: ReviewStore, link: Link, decisions: list[Decision] | None
 
 def _with_standing(workspace: ReviewStore, link: Link, decisions: list[Decision]) -> Link:
     effective = effective_in(
-        decisions, link.served, lambda each: workspace.find_entity(link.edition, each.regon, each.nip) is not None
+        decisions,
+        link.served,
+        lambda decision: workspace.find_entity(link.edition, decision.regon, decision.nip) is not None,
     )
-    if any(each.verdict in FINAL and each.province != EVERYWHERE for each in effective):
+    if any(decision.verdict in FINAL and decision.province != EVERYWHERE for decision in effective):
         effective = [each for each in effective if each.province != EVERYWHERE or each.verdict == REJECT]
     if not effective:
         return link
-    entities = {each: workspace.find_entity(link.edition, each.regon, each.nip) for each in effective}
-    rejected = {entities[each] for each in effective if each.verdict == REJECT} - {None}
-    accepted = {entities[each] for each in effective if each.verdict == ACCEPT}
-    is_absent = any(each.verdict == ABSENT for each in effective)
+    entities = {decision: workspace.find_entity(link.edition, decision.regon, decision.nip) for decision in effective}
+    rejected = {entities[decision] for decision in effective if decision.verdict == REJECT} - {None}
+    accepted = {entities[decision] for decision in effective if decision.verdict == ACCEPT}
+    is_absent = any(decision.verdict == ABSENT for decision in effective)
     link = link._replace(effective_decisions=tuple(effective))
     if len(accepted) + is_absent > 1 or accepted & rejected:
         return _disputed(link, sorted(entity for entity in accepted if entity is not None), is_absent)
@@ -76,7 +78,7 @@ def _with_standing(workspace: ReviewStore, link: Link, decisions: list[Decision]
 
 def _disputed(link: Link, accepted: list[int], is_absent: bool) -> Link:
     share = 1 / max(2, len(accepted) + is_absent)
-    others = (each._replace(probability=0.0) for each in link.candidates if each.entity not in accepted)
+    others = (candidate._replace(probability=0.0) for candidate in link.candidates if candidate.entity not in accepted)
     candidates = (*(Candidate(entity, share, (BY_CLERK,)) for entity in accepted), *others)
     return link._replace(
         status=REVIEW, entity=None, probability=share, conflict=Conflict.DISAGREEMENT, candidates=candidates
@@ -85,17 +87,17 @@ def _disputed(link: Link, accepted: list[int], is_absent: bool) -> Link:
 
 def _without(workspace: ReviewStore, link: Link, rejected: set[int | None]) -> Link:
     """The other candidates share out a rejected one's probability, but none is linked without a look."""
-    lost = sum(each.probability for each in link.candidates if each.entity in rejected)
+    lost = sum(candidate.probability for candidate in link.candidates if candidate.entity in rejected)
     candidates = tuple(
-        each._replace(probability=min(1.0, each.probability / max(1 - lost, 1e-3)))
-        for each in link.candidates
-        if each.entity not in rejected
+        candidate._replace(probability=min(1.0, candidate.probability / max(1 - lost, 1e-3)))
+        for candidate in link.candidates
+        if candidate.entity not in rejected
     )
     if len(candidates) == len(link.candidates) or (link.status == LINKED and link.entity not in rejected):
         return link._replace(candidates=candidates)
     probability = candidates[0].probability if candidates else 0.0
-    plausible = [workspace.entity(each.entity) for each in candidates if each.probability >= REVIEW_AT]
-    status = REVIEW if any(each.in_frame is not False for each in plausible) else NONE
+    plausible = [workspace.entity(candidate.entity) for candidate in candidates if candidate.probability >= REVIEW_AT]
+    status = REVIEW if any(entity.in_frame is not False for entity in plausible) else NONE
     evidence = OUTSIDE_FRAME if plausible and status == NONE else "rejected"
     return link._replace(
         status=status, entity=None, probability=probability, conflict="", evidence=evidence, candidates=candidates

@@ -38,8 +38,8 @@ def telling_words(text: str) -> list[str]:
 
 
 def _digits(text: str) -> str:
-    found = _NUMBER.fullmatch(fold(text[:40]))
-    return found[1].replace(" ", "") if found else ""
+    match = _NUMBER.fullmatch(fold(text[:40]))
+    return match[1].replace(" ", "") if match else ""
 
 
 def search_register(workspace: ReviewStore, edition: int, text: str, place: Place = _ANYWHERE) -> list[Entity]:
@@ -47,21 +47,21 @@ def search_register(workspace: ReviewStore, edition: int, text: str, place: Plac
     if is_number(text) and (numbered := entities_numbered(workspace, edition, text)):
         return numbered
     words = telling_words(text)
-    found = with_words(workspace, edition, words)
-    if not any(_has_all(entity, words) for entity in found) and len("".join(words)) >= _SHORTEST_MISTYPED:
-        found += workspace.entities_like(edition, text[:300], place)
-    return ranked(workspace, edition, words, found, place)
+    entities = with_words(workspace, edition, words)
+    if not any(_has_all(entity, words) for entity in entities) and len("".join(words)) >= _SHORTEST_MISTYPED:
+        entities += workspace.entities_like(edition, text[:300], place)
+    return ranked(workspace, edition, words, entities, place)
 
 
 def with_words(workspace: ReviewStore, edition: int, words: list[str]) -> list[Entity]:
     """Those that have all the words or, for want of those, one of the rarest."""
-    found = workspace.entities_by_words(edition, words, False, _READ) if words else []
-    if words and len(found) < SHOWN:
-        found += workspace.entities_by_words(edition, words, True, _READ)
-    if len(set(found)) < SHOWN and len(words) > 1:
+    entities = workspace.entities_by_words(edition, words, False, _READ) if words else []
+    if words and len(entities) < SHOWN:
+        entities += workspace.entities_by_words(edition, words, True, _READ)
+    if len(set(entities)) < SHOWN and len(words) > 1:
         for word in sorted(words, key=partial(rarity_of, workspace, edition), reverse=True)[:_RAREST]:
-            found += workspace.entities_by_words(edition, [word], False, _READ // _RAREST)
-    return found
+            entities += workspace.entities_by_words(edition, [word], False, _READ // _RAREST)
+    return entities
 
 
 def _has_all(entity: Entity, words: list[str]) -> bool:
@@ -81,7 +81,7 @@ def has_word(entity: Entity, word: str) -> float:
     return _IF_MISTYPED if is_mistyped or word in "".join(theirs) else 0
 
 
-def ranked(workspace: ReviewStore, edition: int, words: list[str], found: list[Entity], place: Place) -> list[Entity]:
+def ranked(workspace: ReviewStore, edition: int, words: list[str], hits: list[Entity], place: Place) -> list[Entity]:
     """By how rare the words are that they have."""
     rarity, typed = {word: rarity_of(workspace, edition, word) for word in words}, " ".join(words)
 
@@ -91,7 +91,7 @@ def ranked(workspace: ReviewStore, edition: int, words: list[str], found: list[E
         likeness = fuzz.token_sort_ratio(typed, name) + 10 * name.startswith(typed) + nearness
         return -sum(rarity[word] * has_word(entity, word) for word in words), -likeness, entity.id
 
-    return sorted(set(found), key=rank)[:SHOWN]
+    return sorted(set(hits), key=rank)[:SHOWN]
 
 
 def is_number(text: str) -> bool:
@@ -113,11 +113,11 @@ def number_fault(text: str) -> str:
 
 def entities_with_number(workspace: ReviewStore, edition: int, text: str) -> list[Entity]:
     """By a whole number, and never by the start of one."""
-    found, digits = entities_numbered(workspace, edition, text), _digits(text)
+    entities, digits = entities_numbered(workspace, edition, text), _digits(text)
     if "krs" in text.lower() or is_krs(digits):
-        return found
+        return entities
     regon = valid_regon(digits) if len(digits) == 14 else digits
-    return [entity for entity in found if entity.nip == digits or entity.regon == regon]
+    return [entity for entity in entities if entity.nip == digits or entity.regon == regon]
 
 
 def rarity_of(workspace: ReviewStore, edition: int, word: str) -> float:
@@ -136,11 +136,11 @@ def entities_numbered(workspace: ReviewStore, edition: int, text: str) -> list[E
     if not (digits := _digits(text)):
         return []
     may_be_krs = "krs" in text.lower() or is_krs(digits)
-    found = workspace.entities_by_krs(edition, digits.zfill(10)) if may_be_krs else []
+    entities = workspace.entities_by_krs(edition, digits.zfill(10)) if may_be_krs else []
     if "krs" not in text.lower():
         regon = valid_regon(digits) if len(digits) > 10 else digits
-        found += workspace.entities_by_number(edition, digits, regon, SHOWN)
-    return list(dict.fromkeys(found))[:SHOWN]
+        entities += workspace.entities_by_number(edition, digits, regon, SHOWN)
+    return list(dict.fromkeys(entities))[:SHOWN]
 
 
 def search_links(workspace: ReviewStore, text: str) -> list[Link]:
@@ -156,9 +156,12 @@ def search_links(workspace: ReviewStore, text: str) -> list[Link]:
     elif words := telling_words(text):
         ids = workspace.link_ids_by_words(words, 4 * SHOWN)
     if clerk:
-        own = log.of_clerk(db, clerk[1].strip(), 4 * SHOWN if ids is None else log.length(db))
+        decisions = log.of_clerk(db, clerk[1].strip(), 4 * SHOWN if ids is None else log.length(db))
         employers = {(link.source, link.employer) for link in workspace.links_by_id(ids or [])}
-        decided = _decided_by(workspace, [e for e in own if ids is None or (e.source, e.employer) in employers])
+        decided = _decided_by(
+            workspace,
+            [decision for decision in decisions if ids is None or (decision.source, decision.employer) in employers],
+        )
         ids = [each for each in decided if ids is None or each in ids]
     elif ids is None:
         ids = _decided_by(workspace, log.after(db, log.length(db) - 4 * SHOWN))
@@ -168,7 +171,7 @@ def search_links(workspace: ReviewStore, text: str) -> list[Link]:
 def _decided_by(workspace: ReviewStore, decisions: list[log.Decision]) -> list[int]:
     return [
         link.id
-        for each in decisions
-        for link in workspace.links_of([(each.source, each.employer)])
-        if each.province in (link.province, EVERYWHERE)
+        for decision in decisions
+        for link in workspace.links_of([(decision.source, decision.employer)])
+        if decision.province in (link.province, EVERYWHERE)
     ]

@@ -37,18 +37,24 @@ def clerks_work(workspace: ReviewStore) -> list[ClerksWork]:
     decisions = log.read(workspace.db)
     undone = {uid for each in decisions if each.verdict == UNDO for uid in each.replaces.split()}
     verdicts = [each for each in decisions if each.verdict in VERDICTS]
-    kept = [each for each in verdicts if each.uid not in undone]
+    kept = [verdict for verdict in verdicts if verdict.uid not in undone]
     # One key may write several rows: for provinces, for twins, or for several employers.
     items = list({(each.action, each.source, each.employer): each for each in kept}.values())
     counts = Counter((each.clerk, each.verdict) for each in items)
     counts.update((each.clerk, each.via) for each in items if each.via in (PAGE, LIST))
-    undos = {(e.clerk, e.replaces.partition("+")[0]) for e in decisions if e.verdict == UNDO}
+    undos = {
+        (decision.clerk, decision.replaces.partition("+")[0]) for decision in decisions if decision.verdict == UNDO
+    }
     counts.update((clerk, UNDO) for clerk, _action in undos)
     for audit in audits(workspace.db):
         for decision, is_wrong in checked_decisions(workspace, audit):
             counts.update([(decision.clerk, "audited"), *[(decision.clerk, "wrong")] * is_wrong])
     disputed = (link for link in decided_links(workspace) if link.conflict == Conflict.DISAGREEMENT)
-    parties = {(each.clerk, link.source, link.employer) for link in disputed for each in link.effective_decisions}
+    parties = {
+        (effective_decision.clerk, link.source, link.employer)
+        for link in disputed
+        for effective_decision in link.effective_decisions
+    }
     counts.update((clerk, "disputes") for clerk, *_employer in parties)
     for first, second in _pairs(kept):
         agree = first.verdict == second.verdict and (first.verdict != ACCEPT or same_entity(first, second))
@@ -70,25 +76,25 @@ def clerks_work(workspace: ReviewStore) -> list[ClerksWork]:
 def _pairs(decisions: list[Decision]) -> Iterator[tuple[Decision, Decision]]:
     """Each second opinion, with the decision that it repeated."""
     latest: dict[tuple[str, ...], Decision] = {}
-    for each in decisions:
-        if each.verdict in FINAL:
-            about = each.source, each.employer, each.province, each.edition
-            if each.via == OVERLAP and about in latest:
-                yield latest[about], each
-            latest[about] = each
+    for decision in decisions:
+        if decision.verdict in FINAL:
+            about = decision.source, decision.employer, decision.province, decision.edition
+            if decision.via == OVERLAP and about in latest:
+                yield latest[about], decision
+            latest[about] = decision
 
 
 def _paces(verdicts: list[Decision]) -> dict[str, float]:
     """A gap longer than a lease is a break, and the items that follow it are not timed."""
     actions: dict[str, dict[str, tuple[float, set[str]]]] = defaultdict(dict)
-    for each in verdicts:
-        if each.via != SHEET:
-            moment = datetime.fromisoformat(each.decided_at).timestamp()
-            actions[each.clerk].setdefault(each.action, (moment, set()))[1].add(each.employer)
+    for decision in verdicts:
+        if decision.via != SHEET:
+            moment = datetime.fromisoformat(decision.decided_at).timestamp()
+            actions[decision.clerk].setdefault(decision.action, (moment, set()))[1].add(decision.employer)
     paces = {}
-    for clerk, own in actions.items():
-        gaps = [(after[0] - before[0], len(after[1])) for before, after in pairwise(own.values())]
-        timed = [each for each in gaps if each[0] <= LEASE_SECONDS]
+    for clerk, clerks_actions in actions.items():
+        gaps = [(after[0] - before[0], len(after[1])) for before, after in pairwise(clerks_actions.values())]
+        timed = [gap for gap in gaps if gap[0] <= LEASE_SECONDS]
         if seconds := sum(gap for gap, _ in timed):
             paces[clerk] = round(3600 * sum(items for _, items in timed) / seconds, 1)
     return paces

@@ -145,13 +145,19 @@ class Browser:
             raise ScrapeError("Chromium has stopped answering. Run this again.") from None
         if len(body) > LARGEST_PAGE:
             raise NoPageError("{url} is over the limit of {limit} MiB.", url=shown(url), limit=LARGEST_PAGE >> 20)
-        documents = [each["params"] for each in events if each["method"] == "Network.responseReceived"]
-        documents = [each for each in documents if each["type"] == "Document" and each["response"]["url"] in self.site]
+        documents = [event["params"] for event in events if event["method"] == "Network.responseReceived"]
+        documents = [
+            document
+            for document in documents
+            if document["type"] == "Document" and document["response"]["url"] in self.site
+        ]
         if landed not in self.site:
             return Reply(landed, 0, {}, b"")
         if not documents:
             raise ConnectionError(_("the browser got no reply"))
-        response = [each for each in documents if each["frameId"] == documents[0]["frameId"]][-1]["response"]
+        response = [document for document in documents if document["frameId"] == documents[0]["frameId"]][-1][
+            "response"
+        ]
         return Reply(
             landed, response["status"], {name.lower(): value for name, value in response["headers"].items()}, body
         )

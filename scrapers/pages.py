@@ -58,5 +58,5 @@ def assigned_json(html: str, name: str) -> Any:
     if start is None:
         return None
     literal = html[start.end() :].partition("</script")[0]
-    literal = _STRING_OR_UNDEFINED.sub(lambda found: "null" if found[0] == "undefined" else found[0], literal)
+    literal = _STRING_OR_UNDEFINED.sub(lambda match: "null" if match[0] == "undefined" else match[0], literal)
     return json.JSONDecoder(strict=False).raw_decode(literal)[0]

@@ -148,11 +148,15 @@ class VatList:
         entries = dig(answer, "result", "entries")
         if not isinstance(entries, list):
             raise LayoutError("it has no list of entries")
-        failed = (e for e in entries if dig(e, "error") and text(dig(e, "error", "code")) not in _BAD_NUMBER)
+        failed = (
+            entry for entry in entries if dig(entry, "error") and text(dig(entry, "error", "code")) not in _BAD_NUMBER
+        )
         self.unanswered = {text(dig(each, "identifier")) for each in failed}
         subjects = [subject for entry in entries for subject in items(dig(entry, "subjects"))]
         firms = [
-            RegisteredFirm(text(dig(each, "nip")), valid_regon(text(dig(each, "regon"))), text(dig(each, "name")))
-            for each in subjects
+            RegisteredFirm(
+                text(dig(subject, "nip")), valid_regon(text(dig(subject, "regon"))), text(dig(subject, "name"))
+            )
+            for subject in subjects
         ]
         return [firm for firm in firms if firm.nip in nips and firm.name]

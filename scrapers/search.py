@@ -54,8 +54,10 @@ def searxng(fetcher: Fetcher, url: str, query: str) -> list[Hit]:
     if not results and reply.get("unresponsive_engines"):
         raise InconclusiveError("SearXNG found nothing while some of its engines did not answer. Try again later.")
     return [
-        Hit(text(dig(each, "url")), f"{text(dig(each, 'title'))} | {text(dig(each, 'content'))}"[:_LONGEST_RESULT])
-        for each in results
+        Hit(
+            text(dig(result, "url")), f"{text(dig(result, 'title'))} | {text(dig(result, 'content'))}"[:_LONGEST_RESULT]
+        )
+        for result in results
     ]
 
 

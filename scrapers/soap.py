@@ -32,11 +32,11 @@ def parse_xml(data: bytes | str) -> Element:
 
 
 def named(root: Element, name: str) -> Iterator[Element]:
-    return (each for each in root.iter() if each.tag.rpartition("}")[2] == name)
+    return (element for element in root.iter() if element.tag.rpartition("}")[2] == name)
 
 
 def value_of(root: Element, name: str) -> str | None:
-    return next(((each.text or "").strip() for each in named(root, name)), None)
+    return next(((element.text or "").strip() for element in named(root, name)), None)
 
 
 def fault_of(root: Element, secret: str) -> str | None:

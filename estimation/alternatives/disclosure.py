@@ -31,27 +31,29 @@ from linkage.messages import _
 _STEPS_PER_RESPONDENT = 4
 
 
-def protected(found: SurveyBasedEstimate, table: Floats, facts: str, with_strata: bool = False) -> SurveyBasedEstimate:
+def protected(
+    unprotected: SurveyBasedEstimate, table: Floats, facts: str, with_strata: bool = False
+) -> SurveyBasedEstimate:
     """`facts` must change with every row of the answers, and with all else that could move the figure.
 
     `table` has the paper's counts. The size classes are published only `with_strata`, when weights will show them.
     """
-    if found.get("is_protected"):
-        return found
+    if unprotected.get("is_protected"):
+        return unprotected
     # The seed includes the exact figures, so that nobody without the answers can repeat the draws.
-    rng = random.Random(hashlib.sha256(json.dumps([facts, found], sort_keys=True).encode()).digest())
+    rng = random.Random(hashlib.sha256(json.dumps([facts, unprotected], sort_keys=True).encode()).digest())
 
     def is_told(p_value: float | None) -> bool:
         """A fixed level would flip with one respondent, and tell of it."""
         return p_value is not None and p_value < SIGNIFICANCE * 10 ** -rng.random()
 
-    total, ratio, checks = NO_FIGURE, None, found["checks"]
-    if rounded := _rounded(found, found.get("most_influence"), rng):
-        seen = sum(each["seen"] for each in found["strata"])
+    total, ratio, checks = NO_FIGURE, None, unprotected["checks"]
+    if rounded := _rounded(unprotected, unprotected.get("most_influence"), rng):
+        seen = sum(stratum["seen"] for stratum in unprotected["strata"])
         size, se = max(seen, rounded[0]), rounded[1]
         low, high = map(float, log_normal(size, se, seen))
         total = IntervalEstimate(estimate=size, se=se, low=low, high=high)
-    if (exact := found["rate_ratio"]) and (rounded := _rounded(exact, exact.get("most_influence"), rng)):
+    if (exact := unprotected["rate_ratio"]) and (rounded := _rounded(exact, exact.get("most_influence"), rng)):
         size, se = rounded
         low, high = (size * math.exp(side * Z * se / size) for side in (-1, 1))
         ratio = at_ratio(
@@ -69,17 +71,19 @@ def protected(found: SurveyBasedEstimate, table: Floats, facts: str, with_strata
     tested = (checks["by_age"], checks["by_list"]) if checks else ()
     warnings: list[str] = [text for text, check in zip(FAILURES, tested, strict=False) if is_told(check["p_value"])]
     uneven: list[UnevenCoverage] = [
-        {**e, "p_value": SIGNIFICANCE} for e in found.get("uneven_coverage", ()) if is_told(e["p_value"])
+        {**domain, "p_value": SIGNIFICANCE}
+        for domain in unprotected.get("uneven_coverage", ())
+        if is_told(domain["p_value"])
     ]
     # The order of the draws must stay, or the figures of revisions that were stored exact would move.
-    fewest = min((size_class.get("respondents", math.inf) for size_class in found["strata"]), default=math.inf)
+    fewest = min((size_class.get("respondents", math.inf) for size_class in unprotected["strata"]), default=math.inf)
     if not total["estimate"]:
         warnings.append(_("Too few respondents report a vacancy, so the estimate with the survey is withheld."))
     elif fewest < FEW * 2 ** rng.uniform(-0.5, 0.5):
         warnings.append(_("The survey has few listed respondents in some size class, so its interval is rough."))
     return SurveyBasedEstimate(
         **total,
-        strata=_size_classes(found["strata"], total, rng) if with_strata else [],
+        strata=_size_classes(unprotected["strata"], total, rng) if with_strata else [],
         survey_alone=None,
         rate_ratio=ratio,
         found_in_cbop=None,

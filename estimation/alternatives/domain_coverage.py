@@ -28,7 +28,7 @@ def uneven_coverage(probes: pd.DataFrame) -> Iterator[UnevenCoverage]:
 
     is_listed = probes["in_cbop"] | probes["in_pracuj"]
     coverage = mean(is_listed)
-    for name in (each for each in DOMAINS if each in probes):
+    for name in (domain for domain in DOMAINS if domain in probes):
         values = values_of(probes, name)
         tested = sorted(
             value for value, count in values.value_counts().items() if _FEWEST <= count <= len(values) - _FEWEST

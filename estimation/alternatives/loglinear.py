@@ -38,7 +38,7 @@ def hierarchical_models(lists: int) -> list[Terms]:
     """
     pairs, models = list(combinations(range(lists), 2)), []
     for triples in _subsets(list(combinations(range(lists), 3)) if lists == 4 else []):
-        free = [pair for pair in pairs if not any(set(pair) < set(each) for each in triples)]
+        free = [pair for pair in pairs if not any(set(pair) < set(triple) for triple in triples)]
         models += [(*own, *triples) for own in _subsets(free)]
     return models
 
@@ -119,7 +119,7 @@ def profile_interval(table: Floats, fit: LogLinearFit) -> tuple[float, float | N
     profiles = gammaln(sizes + 1) - gammaln(unseen + 1) + xlogy(whole, fitted / sizes[..., None]).sum(-1)
     lows, highs = zip(*map(_ends_by_drop, unseen, profiles), strict=True)
     high = table.sum() + _furthest(highs)
-    return float(table.sum() - _furthest(tuple(-each for each in lows))), float(high) if np.isfinite(high) else None
+    return float(table.sum() - _furthest(tuple(-low for low in lows))), float(high) if np.isfinite(high) else None
 
 
 def _ends_by_drop(unseen: Floats, profile: Floats) -> tuple[Floats, Floats]:
@@ -137,6 +137,6 @@ def _ends_by_drop(unseen: Floats, profile: Floats) -> tuple[Floats, Floats]:
 def _furthest(ends: tuple[Floats, ...]) -> float:
     """The largest sum, when the strata share the allowed drop between them in the best way."""
     best = ends[0]
-    for own in ends[1:]:
-        best = np.array([(best[: at + 1] + own[at::-1]).max() for at in range(len(_DROPS))])
+    for end_points in ends[1:]:
+        best = np.array([(best[: at + 1] + end_points[at::-1]).max() for at in range(len(_DROPS))])
     return float(best[-1])

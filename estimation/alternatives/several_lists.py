@@ -77,7 +77,7 @@ def from_several_lists(histories: pd.DataFrame) -> MultiListEstimate | None:
     bar = _criterion((identified or fits)[0], 2) + _AS_GOOD
     models = [_described(fit, table, names, strata, fit is best or _criterion(fit, 2) <= bar) for fit in shown]
     chosen = next((model for model, fit in zip(models, shown, strict=True) if fit is best), None)
-    equals = [each["estimate"] for each in models if each["fits_as_well"] and each["estimate"] is not None]
+    equals = [model["estimate"] for model in models if model["fits_as_well"] and model["estimate"] is not None]
     spread = ModelSpread(low=min(equals), high=max(equals)) if equals else None
     return MultiListEstimate(
         names=names, seen=int(table.sum()), histories=table.sum(0).astype(int).tolist(), models=models, chosen=chosen,
@@ -117,7 +117,7 @@ def _warnings(models: list[ListModel], chosen: ListModel | None, empty: int) -> 
         said.append(_("Combinations of lists with no entity, over all strata: {cells:,}.", cells=empty))
     if chosen is None:
         return [*said, _("The lists overlap too little for any log-linear model to give a figure.")]
-    if any(each["fits_as_well"] and not each["is_identified"] for each in models):
+    if any(model["fits_as_well"] and not model["is_identified"] for model in models):
         said.append(
             _("A log-linear model that is not identified fits about as well, so the figure may lie outside the spread.")
         )

@@ -74,10 +74,10 @@ def beside_lists(respondents: pd.DataFrame, listed: pd.DataFrame) -> SurveyBased
     columns = [f"in_{name}" for name in lists_among(listed)]
     flags = {name: respondents["entity"].isin(listed.index[listed[name].astype(bool)]) for name in columns}
     ages = respondents["entity"].map(listed["age"]) if "age" in listed else np.nan
-    found = with_survey(respondents.assign(**flags, age=ages), listed["size"].value_counts().to_dict())
-    if ratio := found["rate_ratio"]:
-        found["rate_ratio"] = at_ratio(ratio, without_unknown(capture_table(listed))[CELLS].to_numpy(float))
-    return found
+    survey_estimate = with_survey(respondents.assign(**flags, age=ages), listed["size"].value_counts().to_dict())
+    if ratio := survey_estimate["rate_ratio"]:
+        survey_estimate["rate_ratio"] = at_ratio(ratio, without_unknown(capture_table(listed))[CELLS].to_numpy(float))
+    return survey_estimate
 
 
 def at_ratio(ratio: RateRatio, table: Floats) -> RateRatio:
@@ -112,11 +112,11 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> SurveyBas
     groups, strata, warnings = _merged_sizes(probes, seen), [], list[str]()
     influence = 0.0
     for sizes in groups:
-        own, listed = probes[probes["size"].isin(sizes)], sum(seen.get(size, 0) for size in sizes)
-        coverage, variance, most = _rate(own, "is_listed", respondents[respondents["size"].isin(sizes)])
+        in_class, listed = probes[probes["size"].isin(sizes)], sum(seen.get(size, 0) for size in sizes)
+        coverage, variance, most = _rate(in_class, "is_listed", respondents[respondents["size"].isin(sizes)])
         influence = max(influence, listed / coverage * most)
         figure = _figure(listed / coverage, listed / coverage * math.sqrt(variance), listed)
-        respondents_listed, of_one = int(own["is_listed"].sum()), listed / coverage * most
+        respondents_listed, of_one = int(in_class["is_listed"].sum()), listed / coverage * most
         strata.append(
             SizeClass(
                 **figure,
@@ -131,7 +131,7 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> SurveyBas
             warnings.append(
                 _("Size classes with too few respondents were merged: {stratum:label}.", stratum="_".join(sizes))
             )
-        if own["is_listed"].sum() < FEW:
+        if in_class["is_listed"].sum() < FEW:
             warnings.append(
                 _(
                     "The survey has few listed respondents among {stratum:label}, so its interval is rough.",

@@ -68,7 +68,7 @@ def _check(listed: pd.DataFrame, groups: pd.Series, names: list[str], p_value: f
     if any(0 < (groups == name).sum() < LEAST for name in names):
         # The withheld share could be worked out from the others and the whole, so the smallest of those goes too.
         for name in sorted(
-            (each for each in names if shares[each] is not None), key=lambda each: (groups == each).sum()
+            (name for name in names if shares[name] is not None), key=lambda name: (groups == name).sum()
         )[:1]:
             shares[name] = None
     return AssumptionTest(shares=shares, p_value=p_value, has_failed=p_value is not None and p_value < SIGNIFICANCE)

@@ -45,33 +45,33 @@ def check_lists(
 ) -> Iterator[FailedCheck]:
     """`earlier` ends with the quarter before. `frame` has the entities of each province."""
     pasts = {name: [each[name] for each in earlier if name in each and each[name].ads] for name in now}
-    usual = {name: statistics.median(each.employers for each in past) for name, past in pasts.items() if past}
+    usual = {name: statistics.median(delivery.employers for delivery in past) for name, past in pasts.items() if past}
     ratios = {name: now[name].employers / level for name, level in usual.items()}
-    for name, own in now.items():
-        if not own.ads:
+    for name, current in now.items():
+        if not current.ads:
             if name in PAPERS_LISTS or any(name in each and each[name].employers >= _FEW for each in earlier[-1:]):
-                yield _without_ads(name, own)
+                yield _without_ads(name, current)
             continue
-        others = [each for other, each in now.items() if other != name]
-        yield from _days(name, own)
-        yield from _provinces(name, own, pasts[name], others, frame)
+        others = [delivery for other, delivery in now.items() if other != name]
+        yield from _days(name, current)
+        yield from _provinces(name, current, pasts[name], others, frame)
         if name in usual:
             trend = max((ratio for other, ratio in ratios.items() if other != name), default=1)
-            yield from _volume(name, own, usual[name], min(1, trend))
-        yield from _rules(name, own, pasts[name])
+            yield from _volume(name, current, usual[name], min(1, trend))
+        yield from _rules(name, current, pasts[name])
 
 
-def _without_ads(name: str, own: Delivery) -> FailedCheck:
-    first, *_rest, last = (day.isoformat() for day in 2 * list(own.ads_by_day))
+def _without_ads(name: str, delivery: Delivery) -> FailedCheck:
+    first, *_rest, last = (day.isoformat() for day in 2 * list(delivery.ads_by_day))
     said = _(
         "{list} has no ads from {first} to {last}, the days that count.", list=title_of(name), first=first, last=last
     )
-    return FailedCheck("days", name, said, days=[day.isoformat() for day in own.ads_by_day])
+    return FailedCheck("days", name, said, days=[day.isoformat() for day in delivery.ads_by_day])
 
 
-def _days(name: str, own: Delivery) -> Iterator[FailedCheck]:
-    for first, last, employers, expected in gaps_in(own.employers_by_day):
-        days = [day for day in own.ads_by_day if first <= day <= last]
+def _days(name: str, delivery: Delivery) -> Iterator[FailedCheck]:
+    for first, last, employers, expected in gaps_in(delivery.employers_by_day):
+        days = [day for day in delivery.ads_by_day if first <= day <= last]
         said = {"list": title_of(name), "first": first.isoformat(), "last": last.isoformat()}
         message = (
             _(
@@ -79,7 +79,7 @@ def _days(name: str, own: Delivery) -> Iterator[FailedCheck]:
                 share=employers / expected,
                 **said,
             )
-            if any(own.ads_by_day[day] for day in days)
+            if any(delivery.ads_by_day[day] for day in days)
             else _("{list} has no ads of {first}.", **said)
             if first == last
             else _("{list} has no ads from {first} to {last}.", **said)
@@ -88,10 +88,10 @@ def _days(name: str, own: Delivery) -> Iterator[FailedCheck]:
 
 
 def _provinces(
-    name: str, own: Delivery, past: list[Delivery], others: list[Delivery], frame: Mapping[str, int]
+    name: str, current: Delivery, past: list[Delivery], others: list[Delivery], frame: Mapping[str, int]
 ) -> Iterator[FailedCheck]:
     def pooled(deliveries: list[Delivery]) -> Counter[str]:
-        return sum((Counter(each.employers_by_province) for each in deliveries), Counter[str]())
+        return sum((Counter(delivery.employers_by_province) for delivery in deliveries), Counter[str]())
 
     references = (
         (_("its earlier quarters"), pooled(past), _OF_OWN_PAST),
@@ -99,39 +99,39 @@ def _provinces(
         if frame
         else (_("the other lists"), pooled(others), _OF_ANOTHERS_SHARE),
     )
-    judged = {title: thin_provinces(own.employers_by_province, usual, part) for title, usual, part in references}
-    found = {title: thin for title, thin in judged.items() if thin}
-    if thin := sorted({province for each in found.values() for province in each}):
+    judged = {title: thin_provinces(current.employers_by_province, usual, part) for title, usual, part in references}
+    thin_by_reference = {title: thin for title, thin in judged.items() if thin}
+    if thin := sorted({province for provinces in thin_by_reference.values() for province in provinces}):
         names = [PROVINCES.get(each, each) for each in thin]
         message = _(
             "{list} has few or no ads from {provinces}, to judge by {references}.",
             list=title_of(name),
             provinces=", ".join(names),
-            references=joined(found),
+            references=joined(thin_by_reference),
         )
         yield FailedCheck("provinces", name, message, provinces=names)
 
 
-def _volume(name: str, own: Delivery, usual: float, trend: float) -> Iterator[FailedCheck]:
+def _volume(name: str, delivery: Delivery, usual: float, trend: float) -> Iterator[FailedCheck]:
     """`trend` is how the other lists have fared: a fall that they share is more likely real."""
-    is_large = own.employers < usual * max(_OF_OWN_PAST * trend, _WHATEVER_OTHERS_DO)
-    if is_large and is_beyond_chance(own.employers, own.employers + usual, 0.5):
+    is_large = delivery.employers < usual * max(_OF_OWN_PAST * trend, _WHATEVER_OTHERS_DO)
+    if is_large and is_beyond_chance(delivery.employers, delivery.employers + usual, 0.5):
         message = _(
             "{list} has {employers:,} employers in the days that count, against {usual:,.0f} in its earlier quarters.",
             list=title_of(name),
-            employers=own.employers,
+            employers=delivery.employers,
             usual=usual,
         )
         yield FailedCheck("volume", name, message)
 
 
-def _rules(name: str, own: Delivery, past: list[Delivery]) -> Iterator[FailedCheck]:
-    if own.employers < _FEW:
+def _rules(name: str, current: Delivery, past: list[Delivery]) -> Iterator[FailedCheck]:
+    if current.employers < _FEW:
         return
-    margin = 1.5 / math.sqrt(own.employers)  # Three standard errors at most, if each employer's ads fare alike.
+    margin = 1.5 / math.sqrt(current.employers)  # Three standard errors at most, if each employer's ads fare alike.
     for rule in RULES:
-        share = own.dropped[rule.step] / own.ads
-        shares = [each.dropped[rule.step] / each.ads for each in past if each.employers >= _FEW]
+        share = current.dropped[rule.step] / current.ads
+        shares = [delivery.dropped[rule.step] / delivery.ads for delivery in past if delivery.employers >= _FEW]
         said = {"list": title_of(name), "share": share, "reason": rule.description}
         if shares and share > statistics.median(shares) + _MOST_RISE + margin:
             message = _(

@@ -57,20 +57,20 @@ def gaps_in(employers: Mapping[date, int]) -> list[Gap]:
     weights = {day: weight for day in sorted(employers) if (weight := working_weight(day, days_off))}
     cap = max([_LEAST_CAP, *sorted((employers[day] for day in weights), reverse=True)[_SPIKES:]])
     counts, gaps = {day: min(cap, employers[day]) for day in weights}, list[Gap]()
-    while found := max(_short_runs(counts, weights, gaps), default=None):
-        gaps.append(found[-1])
+    while worst := max(_short_runs(counts, weights, gaps), default=None):
+        gaps.append(worst[-1])
         weights = {day: weight for day, weight in weights.items() if not gaps[-1].first <= day <= gaps[-1].last}
-    return sorted(_with_days_off(each, employers, counts) for each in gaps)
+    return sorted(_with_days_off(gap, employers, counts) for gap in gaps)
 
 
-def _short_runs(counts: dict[date, int], weights: dict[date, float], found: list[Gap]) -> Iterator[tuple[float, Gap]]:
+def _short_runs(counts: dict[date, int], weights: dict[date, float], gaps: list[Gap]) -> Iterator[tuple[float, Gap]]:
     days = list(weights)
     # Christmas week may be as busy as any other, or nearly empty, so other days are judged by it only as a last resort.
     ordinary = {day for day in days if weights[day] == 1}
     for start, stop in combinations(range(len(days) + 1), 2):
         run = days[start:stop]
         if not (others := ordinary.difference(run) or set(days).difference(run)) or any(
-            run[0] < each.first < run[-1] for each in found
+            run[0] < gap.first < run[-1] for gap in gaps
         ):
             continue
         observed, length = sum(map(counts.__getitem__, run)), sum(map(weights.__getitem__, run))
@@ -103,4 +103,4 @@ def thin_provinces(employers: Mapping[str, int], usual: Mapping[str, float], fra
             return is_clearly_under(observed, total - observed, least) and is_beyond_chance(observed, total, share)
         return observed < least * (total - observed) and is_beyond_chance(observed, total, share, SIGNIFICANCE)
 
-    return [each for each in shares if is_thin(each, False)] if any(is_thin(each, True) for each in shares) else []
+    return [share for share in shares if is_thin(share, False)] if any(is_thin(share, True) for share in shares) else []

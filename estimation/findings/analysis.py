@@ -74,8 +74,8 @@ def _from_histories(histories: pd.DataFrame, settings: Settings) -> list[Result]
 
 def _with_others(results: list[Result], histories: pd.DataFrame) -> list[Result]:
     for result in results:
-        own = histories[histories["period"] == result.estimate.period]
-        result.others.update({each.name: each.fit(own) for each in ESTIMATORS})
+        of_period = histories[histories["period"] == result.estimate.period]
+        result.others.update({estimator.name: estimator.fit(of_period) for estimator in ESTIMATORS})
     return results
 
 
@@ -111,29 +111,35 @@ def _with_public(result: Result, counts: Floats) -> Result:
 
 def _of_model(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings: Settings) -> list[Result]:
     results, variables = [], {name: without_unknown(rows) for name, rows in variables.items()}
-    for found in estimate(counts, dependence=settings.dependence, draws=settings.draws, seed=settings.seed):
-        own = {name: in_order(rows[rows["period"] == found.period]) for name, rows in variables.items()}
-        result = Result(found)
-        has_sizes = "size" in own and set(own["size"]["stratum"]) == set(SIZES)
-        if has_sizes and len(found.strata) == 2:
-            result = _with_size_test(result, own["size"])
-        sizes = own["size"][CELLS].to_numpy(float) if has_sizes else None
-        result = replace(result, assumption_range=assumption_range(found, sizes))
-        if settings.splits or len(found.strata) > 2:
-            wanted = own if settings.splits or not settings.by else {k: v for k, v in own.items() if k == settings.by}
-            splits = [each for name, rows in wanted.items() for each in two_way_splits(rows, name, settings.dependence)]
+    for fitted in estimate(counts, dependence=settings.dependence, draws=settings.draws, seed=settings.seed):
+        by_variable = {name: in_order(rows[rows["period"] == fitted.period]) for name, rows in variables.items()}
+        result = Result(fitted)
+        has_sizes = "size" in by_variable and set(by_variable["size"]["stratum"]) == set(SIZES)
+        if has_sizes and len(fitted.strata) == 2:
+            result = _with_size_test(result, by_variable["size"])
+        sizes = by_variable["size"][CELLS].to_numpy(float) if has_sizes else None
+        result = replace(result, assumption_range=assumption_range(fitted, sizes))
+        if settings.splits or len(fitted.strata) > 2:
+            wanted = (
+                by_variable
+                if settings.splits or not settings.by
+                else {k: v for k, v in by_variable.items() if k == settings.by}
+            )
+            splits = [
+                variant for name, rows in wanted.items() for variant in two_way_splits(rows, name, settings.dependence)
+            ]
             result = replace(result, splits=splits)
-        if settings.sensitivity and found.se is not None and found.dependence != "none" and len(found.strata) == 2:
-            result = replace(result, sensitivity={RATIO: by_ratio(found.table())})
+        if settings.sensitivity and fitted.se is not None and fitted.dependence != "none" and len(fitted.strata) == 2:
+            result = replace(result, sensitivity={RATIO: by_ratio(fitted.table())})
         results.append(result)
     return results
 
 
 def _with_size_test(result: Result, sizes: pd.DataFrame) -> Result:
-    found = result.estimate
-    if found.dependence == "none" or found.estimate is None:
+    paper_estimate = result.estimate
+    if paper_estimate.dependence == "none" or paper_estimate.estimate is None:
         return result
-    (test,) = estimate(sizes, dependence=found.dependence, draws=0)
+    (test,) = estimate(sizes, dependence=paper_estimate.dependence, draws=0)
     return replace(result, size_test=test).warned(cautions.on_size_test(test))
 
 

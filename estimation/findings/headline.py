@@ -108,16 +108,16 @@ def main_limit(result: Result) -> QualityLimit:
 
 def _furthest(result: Result) -> QualityLimit:
     """Whatever makes the figure unusable; or else what can move it furthest."""
-    found = result.estimate
+    estimate = result.estimate
     if not result.has_ended:
         return _UNFINISHED
     if result.failed_checks:
         return _NOT_WHOLE
-    if found.estimate is None or found.se is None or (found.on_bound and found.dependence != "none"):
+    if estimate.estimate is None or estimate.se is None or (estimate.on_bound and estimate.dependence != "none"):
         return _NO_FIT
-    if found.dependence == "none" and result.estimator == PAPER:
+    if estimate.dependence == "none" and result.estimator == PAPER:
         return _INDEPENDENCE
-    return max((Z * found.se, _CHANCE), *_moves(result, found.estimate))[1]
+    return max((Z * estimate.se, _CHANCE), *_moves(result, estimate.estimate))[1]
 
 
 def _moves(result: Result, estimate: float) -> Iterator[tuple[float, QualityLimit]]:

@@ -79,19 +79,23 @@ class Result:
     @property
     def other_figures(self) -> dict[str, IntervalEstimate]:
         """Of the estimators that do not lead, by their titles."""
-        found = {
-            e.title: e.figure(own) for e in ESTIMATORS if e.choice != self.estimator and (own := self._other(e.name))
+        by_title = {
+            estimator.title: estimator.figure(other)
+            for estimator in ESTIMATORS
+            if estimator.choice != self.estimator and (other := self._other(estimator.name))
         }
         if self.paper and (paper := self.paper.estimate).is_publishable:
-            found = {
+            by_title = {
                 PAPERS_TITLE: IntervalEstimate(estimate=paper.estimate, se=paper.se, low=paper.low, high=paper.high)
-            } | found
-        return {title: own for title, own in found.items() if own}
+            } | by_title
+        return {title: own for title, own in by_title.items() if own}
 
     @property
     def headline_warnings(self) -> list[str]:
         """Those that bear on the figure that leads."""
-        leading = next((self.others.get(each.name) for each in ESTIMATORS if each.choice == self.estimator), None)
+        leading = next(
+            (self.others.get(estimator.name) for estimator in ESTIMATORS if estimator.choice == self.estimator), None
+        )
         failed = [check.message for check in self.failed_checks]
         return [*failed, *self.estimate.warnings, *(leading["warnings"] if leading else ())]
 
@@ -99,7 +103,7 @@ class Result:
     def warnings(self) -> list[str]:
         """All of them. The terminal, the JSON and the quality report give this same list."""
         of_paper = self.paper.estimate.warnings if self.paper else ()
-        others = (self.others.get(each.name) for each in ESTIMATORS if each.choice != self.estimator)
+        others = (self.others.get(estimator.name) for estimator in ESTIMATORS if estimator.choice != self.estimator)
         return [
             *self.headline_warnings,
             *(warning for other in others if other for warning in other["warnings"]),
@@ -120,11 +124,11 @@ class Result:
         """Without the figures of the paper's model, if they must not be published."""
         if self.paper:
             return replace(self, paper=self.paper.withheld())
-        if (found := self.estimate).is_publishable:
+        if (estimate := self.estimate).is_publishable:
             return self
-        strata = tuple(replace(each, estimate=None, p2=None) for each in found.strata)
-        found = replace(found, strata=strata, estimate=None, alpha=None, p1=None, bootstrap=None)
-        return replace(self, estimate=found, size_test=None, assumption_range=None, splits=[], sensitivity={})
+        strata = tuple(replace(stratum, estimate=None, p2=None) for stratum in estimate.strata)
+        estimate = replace(estimate, strata=strata, estimate=None, alpha=None, p1=None, bootstrap=None)
+        return replace(self, estimate=estimate, size_test=None, assumption_range=None, splits=[], sensitivity={})
 
     def warned(self, *warnings: str) -> "Result":
         """Empty ones are left out."""
@@ -140,7 +144,9 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         fields = dataclasses.asdict(replace(self, paper=None, others={}, exact_with_survey=None))
         del fields["others"], fields["exact_with_survey"]
-        fields = fields.pop("estimate") | fields | {each.name: self._other(each.name) for each in ESTIMATORS}
+        fields = (
+            fields.pop("estimate") | fields | {estimator.name: self._other(estimator.name) for estimator in ESTIMATORS}
+        )
         fields["warnings"] = self.warnings
         fields["domains"] = [row | {"flag": " ".join(self.flags_of(row))} for row in self.domains]
         fields["paper"] = self.paper.to_dict() if self.paper else None

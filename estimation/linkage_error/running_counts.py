@@ -121,18 +121,18 @@ class RunningCounts:
 
     def enter(self, quarter: int, links: list[tuple[int, bool, int | None]]) -> None:
         """Add a quarter's links: the id of each, whether it is CBOP's, and its entity."""
-        own = self._quarters[quarter] = _QuarterCounts(self._settings)
+        counts = self._quarters[quarter] = _QuarterCounts(self._settings)
         for link, is_cbop, entity in links:
             self._counts_in[link].append(quarter)
             self._entities[link] = entity
             if is_cbop:
                 self._cbop.add(link)
-        pracuj, cbop = own.links
+        pracuj, cbop = counts.links
         pracuj.update(entity for _, is_cbop, entity in links if entity and not is_cbop)
         cbop.update(entity for _, is_cbop, entity in links if entity and is_cbop)
         for entity in pracuj.keys() | cbop.keys():
             if stratum := self._class_of(quarter, entity):
-                own.cells[stratum][_CELL[entity in cbop, entity in pracuj]] += 1
+                counts.cells[stratum][_CELL[entity in cbop, entity in pracuj]] += 1
 
     @property
     def quarters(self) -> list[int]:
@@ -164,29 +164,29 @@ class RunningCounts:
     def move(self, link: int, entity: int | None) -> None:
         is_cbop = link in self._cbop
         for quarter in self.quarters_of(link):
-            own = self._quarters[quarter]
-            for each, more in ((self._entities[link], -1), (entity, 1)):
-                if each is not None and (stratum := self._class_of(quarter, each)):
-                    for cell, change in ((own.cell(each), -1), (own.cell(each, is_cbop, more), 1)):
+            counts = self._quarters[quarter]
+            for counted, more in ((self._entities[link], -1), (entity, 1)):
+                if counted is not None and (stratum := self._class_of(quarter, counted)):
+                    for cell, change in ((counts.cell(counted), -1), (counts.cell(counted, is_cbop, more), 1)):
                         if cell is not None:
-                            own.cells[stratum][cell] += change
-                    own.links[is_cbop][each] += more
+                            counts.cells[stratum][cell] += change
+                    counts.links[is_cbop][counted] += more
         self._entities[link] = entity
 
     def refit(self) -> None:
         """Bring the slopes that `shifts` uses up to date."""
-        for own in self._quarters.values():
-            fitted = own.fit()
-            own.slopes = dict(zip(own.cells, fitted[1].tolist(), strict=True)) if fitted else {}
-            own.usual = {is_cbop: own.usual_shift(is_cbop) for is_cbop in (False, True)}
+        for counts in self._quarters.values():
+            fitted = counts.fit()
+            counts.slopes = dict(zip(counts.cells, fitted[1].tolist(), strict=True)) if fitted else {}
+            counts.usual = {is_cbop: counts.usual_shift(is_cbop) for is_cbop in (False, True)}
 
     def estimate(self, quarter: int) -> tuple[float, float] | None:
         """N, and its standard error by the delta method."""
-        own = self._quarters.get(quarter)
-        if own is None or (fitted := own.fit()) is None:
+        counts = self._quarters.get(quarter)
+        if counts is None or (fitted := counts.fit()) is None:
             return None
         size, slopes = fitted
-        return size, math.sqrt(max(0.0, float((slopes**2 * list(own.cells.values())).sum()) - size))
+        return size, math.sqrt(max(0.0, float((slopes**2 * list(counts.cells.values())).sum()) - size))
 
     def shifts(self, link: int, entity: int | None) -> list[float]:
         """For each of the link's quarters, how far N would move if this were its entity."""
@@ -194,16 +194,18 @@ class RunningCounts:
         quarters = self.quarters_of(link)
         if entity == held:
             return [0.0] * len(quarters)
-        return [self._shift(own, held, is_cbop, -1) + self._shift(own, entity, is_cbop, 1) for own in quarters]
+        return [
+            self._shift(quarter, held, is_cbop, -1) + self._shift(quarter, entity, is_cbop, 1) for quarter in quarters
+        ]
 
     def usual_shifts(self, link: int) -> list[tuple[float, float, float]]:
         """For each of its quarters, the mean size, mean and mean square of N's move if a search found its entity."""
         return [self._quarters[quarter].usual[link in self._cbop] for quarter in self.quarters_of(link)]
 
     def _shift(self, quarter: int, entity: int | None, is_cbop: bool, more: int) -> float:
-        own = self._quarters[quarter]
+        counts = self._quarters[quarter]
         kind = None if entity is None else self._class_of(quarter, entity)
-        if entity is None or kind is None or not (slopes := own.slopes_of(kind)):
+        if entity is None or kind is None or not (slopes := counts.slopes_of(kind)):
             return 0.0
-        before, after = own.cell(entity), own.cell(entity, is_cbop, more)
+        before, after = counts.cell(entity), counts.cell(entity, is_cbop, more)
         return (0.0 if after is None else slopes[after]) - (0.0 if before is None else slopes[before])

@@ -23,11 +23,11 @@ def draw_linkings(table: Floats, options: pd.DataFrame, draws: int, rng: np.rand
     upper = options["probability"].groupby(link).cumsum().to_numpy()
     luck = rng.random((draws, link.max() + 1), np.float32)[:, link]
     draw, chosen = np.nonzero((luck < upper) & (luck >= upper - options["probability"].to_numpy()))
-    own = options.iloc[np.unique(entity, return_index=True)[1]]
-    before = own[["in_pracuj", "in_cbop"]].to_numpy(bool).T
+    first_options = options.iloc[np.unique(entity, return_index=True)[1]]
+    before = first_options[["in_pracuj", "in_cbop"]].to_numpy(bool).T
     listed = np.repeat(before[:, None], draws, axis=1)
     listed[options["is_cbop"].to_numpy(int)[chosen], draw, entity[chosen]] = True
-    strata = np.eye(len(table), dtype=np.float32)[own["stratum"].to_numpy(int)]
+    strata = np.eye(len(table), dtype=np.float32)[first_options["stratum"].to_numpy(int)]
     for sign, (pracuj, cbop) in ((-1, before), (1, listed)):
         for cell, members in enumerate((cbop & pracuj, cbop & ~pracuj, pracuj & ~cbop)):
             tables[..., cell] += sign * (members @ strata)

@@ -123,7 +123,10 @@ def on_small_overlaps(strata: Iterable[StratumEstimate]) -> Iterator[str]:
     if few := [stratum for stratum in strata if stratum.both < HANDFUL]:
         yield _(
             "The overlap is a handful or less in {strata}: one link more or fewer moves the estimate a lot.",
-            strata=joined(arranged("{name:label} ({both})", name=e.stratum, both=e.both or _("zero")) for e in few),
+            strata=joined(
+                arranged("{name:label} ({both})", name=stratum.stratum, both=stratum.both or _("zero"))
+                for stratum in few
+            ),
         )
 
 

@@ -182,7 +182,7 @@ def _with_errors(result: Estimate, table: Floats, fitted: ModelFits, draws: int,
             for done in range(0, draws, _BATCH)
         ]
         sizes = np.concatenate([batch.sizes for batch in batches])
-        spread, on_bound = float(sizes.sum(1).std()), float(np.concatenate([each.on_bound for each in batches]).mean())
+        spread, on_bound = float(sizes.sum(1).std()), float(np.concatenate([fits.on_bound for fits in batches]).mean())
         low, high = log_normal(total, spread, result.seen)
         summary = Bootstrap(
             draws, float(sizes.sum(1).mean()), spread, on_bound, wald(total, spread), (float(low), float(high))

@@ -54,16 +54,16 @@ def fit(tables: Floats, positive: bool = False, start: Floats | None = None) -> 
         alpha = -a if positive else a
         p2 = (c - alpha[:, None] * positive) / (1 - alpha[:, None])
         theta = np.column_stack([1 / (1 + k), np.where(np.abs(alpha) < 1e-12, 0, alpha), p2])
-        found = (tables[..., 0] + tables[..., 1]) * (1 + k[:, None])
+        line_sizes = (tables[..., 0] + tables[..., 1]) * (1 + k[:, None])
     exact = ((theta >= 0) & (theta <= 1)).all(1) & (theta[:, 0] > 0) & (tables.shape[1] == 2)
     on_bound = np.asarray(((theta[:, 2:] <= 0) | (theta[:, 2:] >= 1)).any(1))
     if (rest := np.flatnonzero(~exact)).size:
         caps = caps_of(tables[rest], positive)
         theta[rest] = _search(tables[rest], caps, positive, theta[rest], start)
-        found[rest] = sizes(tables[rest], probabilities(theta[rest], positive), caps)
+        line_sizes[rest] = sizes(tables[rest], probabilities(theta[rest], positive), caps)
         at_edge = ((theta[rest] < 1e-6) | (theta[rest] > 1 - 1e-6))[:, : None if tables.shape[1] == 2 else 2]
-        on_bound[rest] = at_edge.any(1) | (found[rest] >= caps * (1 - 1e-7)).any(1) | (tables.shape[1] == 2)
-    return ModelFits(found, theta, on_bound)
+        on_bound[rest] = at_edge.any(1) | (line_sizes[rest] >= caps * (1 - 1e-7)).any(1) | (tables.shape[1] == 2)
+    return ModelFits(line_sizes, theta, on_bound)
 
 
 def _search(tables: Floats, caps: Floats, positive: bool, near: Floats, start: Floats | None) -> Floats:

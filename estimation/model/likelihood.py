@@ -91,7 +91,8 @@ def size_covariance(theta: Floats, tables: Floats, positive: bool) -> Floats:
     total = tables.sum(-1) / caught
     _, hessian = derivatives(theta, tables, np.full_like(total, np.inf), positive)
     slopes = (((total / caught)[..., None] * first[..., 3, :])[..., None, :] @ _layout(tables.shape[1]))[..., 0, :]
-    own = total * p[..., 3] / caught
+    expected_unseen = total * p[..., 3] / caught
     return np.asarray(
-        slopes @ np.linalg.pinv(-hessian) @ slopes.swapaxes(-1, -2) + own[..., None] * np.eye(own.shape[1])
+        slopes @ np.linalg.pinv(-hessian) @ slopes.swapaxes(-1, -2)
+        + expected_unseen[..., None] * np.eye(expected_unseen.shape[1])
     )

@@ -104,7 +104,7 @@ class Estimate:
 
     def table(self) -> Floats:
         """The counts, a row a stratum: both, CBOP only, Pracuj only."""
-        return np.array([(each.both, each.cbop_only, each.pracuj_only) for each in self.strata], float)
+        return np.array([(stratum.both, stratum.cbop_only, stratum.pracuj_only) for stratum in self.strata], float)
 
     def to_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)
@@ -133,7 +133,7 @@ class Estimates(Sequence[Estimate]):
     def __getitem__(self, key: slice) -> "Estimates": ...
     def __getitem__(self, key: int | str | slice) -> "Estimate | Estimates":
         if isinstance(key, str):
-            return {each.period: each for each in self.periods}[key]
+            return {estimate.period: estimate for estimate in self.periods}[key]
         return Estimates(self.periods[key], self.lists) if isinstance(key, slice) else self.periods[key]
 
     def __len__(self) -> int:
@@ -146,7 +146,7 @@ class Estimates(Sequence[Estimate]):
         """One row a period."""
         columns = ["period", "estimate", "se", "low", "high", "seen", "naive", "alpha", "p1", "dependence"]
         columns += ["deviance", "df", "p_value", "on_bound", "warnings"]
-        return pd.DataFrame([[getattr(each, name) for name in columns] for each in self], columns=columns)
+        return pd.DataFrame([[getattr(estimate, name) for name in columns] for estimate in self], columns=columns)
 
     def __repr__(self) -> str:
         return "\n".join(map(repr, self))

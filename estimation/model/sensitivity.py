@@ -39,29 +39,31 @@ def by_ratio(table: Floats) -> list[Variant]:
     return [Variant(f"{ratio:g}", size_at_ratio(table, ratio)) for ratio in RATIOS] if len(table) == 2 else []
 
 
-def assumption_range(found: Estimate, sizes: Floats | None) -> AssumptionRange | None:
+def assumption_range(fitted: Estimate, sizes: Floats | None) -> AssumptionRange | None:
     """With unequal CBOP rates, and with the other ways to group `sizes`, the counts of the three size classes."""
-    if found.estimate is None or found.se is None or found.dependence == "none":
+    if fitted.estimate is None or fitted.se is None or fitted.dependence == "none":
         return None
-    names, table, regrouped = tuple(each.stratum for each in found.strata), found.table(), []
+    names, table, regrouped = tuple(stratum.stratum for stratum in fitted.strata), fitted.table(), []
     if sizes is not None:
         merged = np.array([sizes[:2].sum(0), sizes[2]])
         groupings = {TWO_CLASSES: (("small_medium", "large"), merged), THREE_CLASSES: (SIZES, sizes)}
         regrouped = [
-            point_estimate(label, counts, found.dependence)
-            for label, (own, counts) in groupings.items()
-            if own != names
+            point_estimate(label, counts, fitted.dependence)
+            for label, (grouping, counts) in groupings.items()
+            if grouping != names
         ]
         if len(table) > 2:
             names, table = groupings[TWO_CLASSES]
     rates = [Variant(label, size_at_ratio(table, ratio)) for label, ratio in RANGE_RATIOS.items() if len(table) == 2]
-    if not (figures := [each.estimate for each in (*rates, *regrouped) if each.estimate]):
+    if not (figures := [variant.estimate for variant in (*rates, *regrouped) if variant.estimate]):
         return None
-    return AssumptionRange(min(found.estimate, *figures), max(found.estimate, *figures), names[-1], rates + regrouped)
+    return AssumptionRange(min(fitted.estimate, *figures), max(fitted.estimate, *figures), names[-1], rates + regrouped)
 
 
 def two_way_splits(counts: pd.DataFrame, variable: str, dependence: str) -> Iterator[Variant]:
     """For one period's counts: the estimate with each stratum set against all the others."""
     table, names = counts[CELLS].to_numpy(float), PROVINCES if variable == "province" else {}
-    for level, own in list(zip(counts["stratum"], table, strict=True))[len(table) <= 2 :]:
-        yield point_estimate(f"{variable} = {names.get(level, level)}", np.array([table.sum(0) - own, own]), dependence)
+    for level, cells in list(zip(counts["stratum"], table, strict=True))[len(table) <= 2 :]:
+        yield point_estimate(
+            f"{variable} = {names.get(level, level)}", np.array([table.sum(0) - cells, cells]), dependence
+        )

@@ -73,11 +73,11 @@ def _end_of(quarter: int) -> int:
 def spans_of(sightings: list[Sighting], snapshots: Snapshots, employer_of: Callable[[int], str]) -> list[QuarterRange]:
     """`employer_of` gives a wording's employer."""
 
-    def precedence(each: Sighting) -> tuple[object, ...]:
+    def precedence(event: Sighting) -> tuple[object, ...]:
         # Within one file the order of rows must not matter.
-        ad = each.ad
+        ad = event.ad
         rest = ad.wording, ad.flaw, ad.vacancies or 0, ad.title, ad.url
-        return each.order, ad.archived is not None, ad.expires or 0, ad.archived or 0, rest
+        return event.order, ad.archived is not None, ad.expires or 0, ad.archived or 0, rest
 
     def is_same_ad(earlier: Sighting, later: Sighting) -> bool:
         first, second = earlier.ad, later.ad
@@ -87,13 +87,17 @@ def spans_of(sightings: list[Sighting], snapshots: Snapshots, employer_of: Calla
 
     runs: dict[int | None, list[list[Sighting]]] = defaultdict(list)
     for sighting in sorted(sightings, key=precedence):
-        own = runs[sighting.ad.published]
-        run = next((each for each in reversed(own) if is_same_ad(each[-1], sighting)), None)
+        earlier_runs = runs[sighting.ad.published]
+        run = next((earlier for earlier in reversed(earlier_runs) if is_same_ad(earlier[-1], sighting)), None)
         if run is None:
-            own.append([sighting])
+            earlier_runs.append([sighting])
         else:
             run.append(sighting)
-    histories = [_run(run, snapshots) for _, own in sorted(runs.items(), key=lambda each: each[0] or 0) for run in own]
+    histories = [
+        _run(run, snapshots)
+        for _, same_day_runs in sorted(runs.items(), key=lambda item: item[0] or 0)
+        for run in same_day_runs
+    ]
     for earlier, later in pairwise(histories):
         ours, theirs = earlier[-1].ad, later[0].ad
         # A refreshed ad is still one ad, at a quarter's end that both of its runs reach.
@@ -104,8 +108,8 @@ def spans_of(sightings: list[Sighting], snapshots: Snapshots, employer_of: Calla
 
 
 def _until(spans: list[QuarterRange], stop: int) -> list[QuarterRange]:
-    cut = [each._replace(open_quarters=max(0, min(each.open_quarters, stop - each.quarter))) for each in spans]
-    return [each for each in cut if each.is_first or each.open_quarters]
+    cut = [span._replace(open_quarters=max(0, min(span.open_quarters, stop - span.quarter))) for span in spans]
+    return [quarter_range for quarter_range in cut if quarter_range.is_first or quarter_range.open_quarters]
 
 
 def _open_from(ad: AdVersion, quarter: int) -> int:
@@ -125,23 +129,30 @@ def _by_its_dates(ad: AdVersion, import_number: int) -> QuarterRange:
 
 
 def _run(run: list[Sighting], snapshots: Snapshots) -> list[QuarterRange]:
-    full = [each for each in run if each.kind == FULL]
-    seen = sorted((each for each in run if each.day and each.kind != ENDED and _has_dates(each.ad)), key=_day)
-    ended = sorted(SnapshotDay(each.day, each.import_number) for each in run if each.day and each.kind == ENDED)
+    full = [sighting for sighting in run if sighting.kind == FULL]
+    seen = sorted(
+        (sighting for sighting in run if sighting.day and sighting.kind != ENDED and _has_dates(sighting.ad)), key=_day
+    )
+    ended = sorted(
+        SnapshotDay(sighting.day, sighting.import_number) for sighting in run if sighting.day and sighting.kind == ENDED
+    )
     if not seen:
-        last = ([each for each in run if each.kind == FULL or (each.kind == ENDED and not each.day)] or run)[-1]
+        last = (
+            [sighting for sighting in run if sighting.kind == FULL or (sighting.kind == ENDED and not sighting.day)]
+            or run
+        )[-1]
         if last.kind == ENDED:  # It was never seen open.
             return [_by_its_dates(last.ad._replace(archived=(last.ad.published or 1) - 1), last.import_number)]
         return [_by_its_dates(last.ad, last.import_number)]
-    scopes = {each.scope for each in seen}
+    scopes = {sighting.scope for sighting in seen}
     covering = [days for scope, days in snapshots.items() if any(each.startswith(scope) for each in scopes)]
     # A line in a list gives dates, but only the ad itself says what the job is.
-    described = sorted((each for each in full if each.day), key=_day) or full[-1:] or seen
+    described = sorted((sighting for sighting in full if sighting.day), key=_day) or full[-1:] or seen
     return list(_Timeline(seen, described, [ended, *covering]).spans())
 
 
-def _day(each: Sighting | SnapshotDay) -> int:
-    return each.day
+def _day(event: Sighting | SnapshotDay) -> int:
+    return event.day
 
 
 class _Timeline(NamedTuple):
@@ -179,7 +190,7 @@ class _Timeline(NamedTuple):
         assert last.ad.published is not None and last.ad.expires is not None
         gone = self._absence_after(last.day)
         archived = last.day if gone and last.ad.archived is None and last.day < last.ad.expires else last.ad.archived
-        expires = max(each.ad.expires or 0 for each in self.seen)
+        expires = max(sighting.ad.expires or 0 for sighting in self.seen)
         first, span = quarter_of(last.ad.published), None
         for quarter in range(first, (final := max(first, quarter_of(last.day) + 1)) + 1):
             is_open, settled_by = self._at(end := _end_of(quarter))
@@ -194,7 +205,9 @@ class _Timeline(NamedTuple):
                 span = span._replace(open_quarters=span.open_quarters + count)
             elif span is None or is_open:
                 yield from [span] if span else []
-                brought = min(each.import_number for each in self.described if each.ad.version == shown.ad.version)
+                brought = min(
+                    sighting.import_number for sighting in self.described if sighting.ad.version == shown.ad.version
+                )
                 ad = shown.ad._replace(expires=expires, archived=archived)
                 span = QuarterRange(ad, quarter, count, span is None, settled_by or brought)
         yield from [span] if span else []

@@ -26,26 +26,26 @@ def apply_scope(ads: pd.DataFrame, quarter: str | None = None, *, max_age: int =
     for names in (("source",), ("title",), ("published",), ("expires",), ("regon", "nip"), _PLACE):
         if not any(name in ads for name in names):
             raise ValueError(f"the ads lack the column {' or '.join(names)}")
-    own = ads.reindex(columns=_TEXTS).astype(object).map(lambda cell: "" if pd.isna(cell) else str(cell).strip())
-    own = own.assign(**{name: _days(ads, name) for name in ("published", "expires", "archived")})
-    own["employer"] = own["employer"] if "employer" in ads else "Someone"  # Then nothing says that it is hidden.
-    own["vacancies"] = pd.to_numeric(ads.get("vacancies", np.nan), errors="coerce")
-    places = [place_of_work(*row) for row in own[list(_PLACE)].itertuples(index=False)]
-    own[["province", "town", "country"]] = np.array(places, object).reshape(-1, 3)
-    descriptions = pa.array(own["description"].tolist(), pa.string()).dictionary_encode()
-    strict, lenient = (find_flaws(own, descriptions, is_strict) for is_strict in (True, False))
-    first, count = open_quarters(own)
-    quarters = np.full(len(own), parse_quarter(quarter)) if quarter else first
-    is_linked = (own["regon"] != "") | (own["nip"] != "")
-    own = own.assign(
-        flawed=[FLAWS.get(each) for each in np.where(own["source"].str.lower() == CBOP, strict, lenient)],
+    texts = ads.reindex(columns=_TEXTS).astype(object).map(lambda cell: "" if pd.isna(cell) else str(cell).strip())
+    texts = texts.assign(**{name: _days(ads, name) for name in ("published", "expires", "archived")})
+    texts["employer"] = texts["employer"] if "employer" in ads else "Someone"  # Then nothing says that it is hidden.
+    texts["vacancies"] = pd.to_numeric(ads.get("vacancies", np.nan), errors="coerce")
+    places = [place_of_work(*row) for row in texts[list(_PLACE)].itertuples(index=False)]
+    texts[["province", "town", "country"]] = np.array(places, object).reshape(-1, 3)
+    descriptions = pa.array(texts["description"].tolist(), pa.string()).dictionary_encode()
+    strict, lenient = (find_flaws(texts, descriptions, is_strict) for is_strict in (True, False))
+    first, count = open_quarters(texts)
+    quarters = np.full(len(texts), parse_quarter(quarter)) if quarter else first
+    is_linked = (texts["regon"] != "") | (texts["nip"] != "")
+    texts = texts.assign(
+        flawed=[FLAWS.get(flaw) for flaw in np.where(texts["source"].str.lower() == CBOP, strict, lenient)],
         is_open=(first <= quarters) & (quarters < first + count),
-        age=last_days(quarters) - own["published"],
+        age=last_days(quarters) - texts["published"],
         is_linked=is_linked,
         entity=is_linked - 1,
         is_foreign=False,
     )
-    reasons = ["" if step == KEPT else str(step) for step in judge(own, max_age)]
+    reasons = ["" if step == KEPT else str(step) for step in judge(texts, max_age)]
     return ads.assign(period=[quarter_label(each) if each else "" for each in quarters], reason=reasons)
 
 

@@ -110,7 +110,9 @@ def carried_over(anchor: Anchor, version: str, written_in: str) -> Anchor | None
     """For a later period, which may have the other PKD. None if its domains cannot be told apart there."""
     if anchor.variable != "nace" or version == written_in:
         return anchor
-    domains = [replace(e, values=list(sections_under(version, e.values, written_in))) for e in anchor.domains]
+    domains = [
+        replace(domain, values=list(sections_under(version, domain.values, written_in))) for domain in anchor.domains
+    ]
     values = [value for domain in domains for value in domain.values]
     return replace(anchor, domains=domains) if len(set(values)) == len(values) else None
 
@@ -122,7 +124,10 @@ def anchored_totals(anchor: Anchor, by_lists: Floats, period: str, seed: int | N
     later period keeps the table's r, and so also has the error that the lists' shares had then.
     """
     survey, variances, shrinkage, log_ratios, lists_variances = np.array(
-        [(e.survey, e.variance, e.shrinkage, e.log_ratio, e.lists_variance) for e in anchor.domains]
+        [
+            (domain.survey, domain.variance, domain.shrinkage, domain.log_ratio, domain.lists_variance)
+            for domain in anchor.domains
+        ]
     ).T[..., None]
     whole, is_seen = by_lists.sum(0), by_lists > 0
     if anchor.period == period:

@@ -98,7 +98,9 @@ def domains_of(sample: WeightedSample, variables: Sequence[str], earlier: Weight
 def _is_anchored(sample: WeightedSample, variables: Sequence[str], key: Key) -> bool:
     """Once there is a table, the estimator's own strata need none."""
     design = sample.design
-    anchored = {(anchor.variable, value) for anchor in design.anchors for e in anchor.domains for value in e.values}
+    anchored = {
+        (anchor.variable, value) for anchor in design.anchors for domain in anchor.domains for value in domain.values
+    }
     strata = {stratum.stratum for stratum in design.estimate.strata}
     if design.estimate.has_public_apart:
         anchored |= {("sector", "public"), ("sector", "private")}

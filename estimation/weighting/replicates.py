@@ -16,7 +16,9 @@ _POISSON = np.searchsorted(_CUMULATIVE, (np.arange(1 << _BITS) + 0.5) / (1 << _B
 
 def poisson_draws(identifiers: Iterable[str], replicates: int, seed: int) -> Array:
     """A row an entity. More replicates only add columns."""
-    digests = b"".join(hashlib.blake2b(f"{seed} {each}".encode(), digest_size=8).digest() for each in identifiers)
+    digests = b"".join(
+        hashlib.blake2b(f"{seed} {identifier}".encode(), digest_size=8).digest() for identifier in identifiers
+    )
     steps = np.arange(1, -(-replicates // 4) + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     state = np.frombuffer(digests, "<u8")[:, None] + steps
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):  # SplitMix64.

@@ -23,11 +23,11 @@ from linkage.arrays import Array
 
 def identifiers_of(entities: pd.DataFrame) -> pd.Series:
     """The REGON, or else the NIP, or else the index."""
-    found = pd.Series(entities.index.astype(str), entities.index)
+    labels = pd.Series(entities.index.astype(str), entities.index)
     for name in ("nip", "regon"):
         if name in entities:
-            found = found.mask(entities[name].notna() & (entities[name] != ""), entities[name].astype(str))
-    return found
+            labels = labels.mask(entities[name].notna() & (entities[name] != ""), entities[name].astype(str))
+    return labels
 
 
 @dataclass(frozen=True, eq=False)

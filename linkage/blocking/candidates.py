@@ -54,10 +54,10 @@ def find_candidates(queries: PlacedNames, index: Index, top: int = CANDIDATES) -
     starts, counts, weights = np.r_[starts, near], np.r_[counts, near_counts], np.r_[weights, near_weights]
     counts[is_whole] = counts[is_whole].clip(max=_MOST_POSTINGS)
     use = (counts > 0) & (counts <= _MOST_POSTINGS)
-    found = postings.best_rows(
+    best = postings.best_rows(
         index.postings, askers[use], starts[use], counts[use], weights[use], index.scale, _SHORTLIST
     )
-    return _rerank(*found, queries, index, top)
+    return _rerank(*best, queries, index, top)
 
 
 def _routes(queries: PlacedNames, index: Index) -> Iterator[tuple[Array, Array, Array]]:
@@ -150,7 +150,11 @@ def _rerank(query: Array, row: Array, key_sum: Array, queries: PlacedNames, inde
         their_share,
     ]
     blocking_features += [shared, our_first == their_first, province, town, form]
-    return BlockedPairs(query[order], row[order], np.array([each[order] for each in blocking_features], np.float32).T)
+    return BlockedPairs(
+        query[order],
+        row[order],
+        np.array([blocking_feature[order] for blocking_feature in blocking_features], np.float32).T,
+    )
 
 
 def as_if_alone(blocking_features: Array, query: Array) -> Array:

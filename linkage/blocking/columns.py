@@ -55,9 +55,9 @@ def clean_identifiers(nip: pa.Array, regon: pa.Array) -> tuple[pa.Array, pa.Arra
 
 
 def _read_row(nip: str, regon: str) -> tuple[str, str, bool, bool]:
-    found, digits = read_identifiers(nip, regon), compact(regon)
-    if any(found):
-        return *found, True, len(digits) > 10 and not digits.endswith("00000")
+    identifiers, digits = read_identifiers(nip, regon), compact(regon)
+    if any(identifiers):
+        return *identifiers, True, len(digits) > 10 and not digits.endswith("00000")
     # The register defines the population, so a failed checksum alone does not take an entity out of it.
     digits = "" if is_krs(digits) else digits
     nip, digits = (text if text.isdigit() and len(set(text)) > 1 else "" for text in (compact(nip), digits))

@@ -90,8 +90,8 @@ class Index:
             industry_labels, np.zeros(len(records), bool), lives[0], lives[1], town_names, np.zeros(0),
         )  # fmt: skip
         weights, totals = index.weights(vocabulary), []
-        for own in (names.offsets[start : start + _CHUNK + 1] for start in range(0, max(1, len(names)), _CHUNK)):
-            totals.append(reduce_rows(np.add, weights[names.words[own[0] : own[-1]]], own - own[0]))
+        for offsets in (names.offsets[start : start + _CHUNK + 1] for start in range(0, max(1, len(names)), _CHUNK)):
+            totals.append(reduce_rows(np.add, weights[names.words[offsets[0] : offsets[-1]]], offsets - offsets[0]))
         return dataclasses.replace(index, scale=(1 + np.concatenate(totals)) ** np.float32(-0.35))
 
     def __len__(self) -> int:
@@ -166,8 +166,8 @@ class Index:
         stretches = (self.records.towns[self.bounds[code] : self.bounds[code + 1]] for code in range(2, 33, 2))
         counts = np.array([occurrences(np.sort(stretch), hashes) for stretch in stretches])
         sure = (counts.max(axis=0) >= 0.9 * counts.sum(axis=0)) & counts.any(axis=0) & (hashes != 0)
-        found = {wanted[at]: f"{2 * counts[:, at].argmax() + 2:02}" for at in np.flatnonzero(sure)}
-        return [province or found.get(town, "") for province, town in zip(provinces, towns, strict=True)]
+        codes = {wanted[at]: f"{2 * counts[:, at].argmax() + 2:02}" for at in np.flatnonzero(sure)}
+        return [province or codes.get(town, "") for province, town in zip(provinces, towns, strict=True)]
 
     @cached_property
     def bounds(self) -> Array:
@@ -197,7 +197,7 @@ def _classes(column: pa.Array) -> tuple[Array, pa.Array]:
     labels = encoded.dictionary.to_pylist()
     if len(labels) > _MOST_CLASSES:
         labels = [
-            f"{len(str(2 * int(each)))} digits" if re.fullmatch(r"\d{1,9}", each) else each[:2] for each in labels
+            f"{len(str(2 * int(label)))} digits" if re.fullmatch(r"\d{1,9}", label) else label[:2] for label in labels
         ]
     numbers = {label: min(number, 255) for number, label in enumerate(sorted({"", *labels}))}
     return np.array([numbers[label] for label in labels], np.uint8)[encoded.indices.to_numpy()], pa.array(numbers)

@@ -24,8 +24,8 @@ class KnownNames:
         table = pd.concat([table[table["province"] != ""], table.assign(province=seats)]).astype(object)
         table = table.drop_duplicates().sort_values(["row", "name", "province"])
         records, rows = PlacedNames.of(table), table["row"].to_numpy(np.int64)
-        own = index.records.names.take(rows)
-        new = np.flatnonzero((records.names.signatures != own.signatures) & (records.names.lengths > 0))
+        names = index.records.names.take(rows)
+        new = np.flatnonzero((records.names.signatures != names.signatures) & (records.names.lengths > 0))
         self.index, self.rows, self.records = index, rows[new], records.take(new)
         self.names: list[str] = table["name"].iloc[new].tolist()
         at = np.arange(len(new))
@@ -41,11 +41,11 @@ class KnownNames:
 
     def find(self, names: Names) -> tuple[Array, Array]:
         """Pairs of a name and a position among the known names."""
-        found = []
+        matches = []
         for hashes in self._keys(names):
             starts, counts = postings.find(self.postings, hashes)
             counts[(counts > _MOST_SHARING) | (hashes == 0)] = 0
             known = postings.rows_of(self.postings[spans(starts, counts)])
-            found.append(np.repeat(np.arange(len(names)), counts) << 24 | known)
-        pairs = np.unique(np.concatenate(found))
+            matches.append(np.repeat(np.arange(len(names)), counts) << 24 | known)
+        pairs = np.unique(np.concatenate(matches))
         return pairs >> 24, pairs & postings.MOST_ROWS

@@ -35,8 +35,8 @@ def build_in(path: Path, entries: Iterable[Array]) -> Array:
     with ExitStack() as stack, path.open("w+b") as file:
         piles = [stack.enter_context(TemporaryFile(dir=path.parent)) for _ in range(len(_PILES) + 1)]
         for part in entries:
-            for pile, own in zip(piles, np.split(part, part.searchsorted(_PILES)), strict=True):
-                pile.write(own.data)
+            for pile, piece in zip(piles, np.split(part, part.searchsorted(_PILES)), strict=True):
+                pile.write(piece.data)
         for pile in piles:
             pile.seek(0)
             file.write(np.sort(np.frombuffer(pile.read(), np.uint64)).data)
@@ -68,8 +68,8 @@ def find(postings: Array, keys: Array, first: Array | int = 0, last: Array | int
     starts, counts = np.zeros((2, len(keys)), np.int64)
     starts[order] = np.searchsorted(postings, low[order])
     # Many keys have no row, which shows without a second search.
-    found = order[postings.take(starts[order], mode="clip") < high[order]] if len(postings) else order
-    counts[found] = np.searchsorted(postings, high[found]) - starts[found]
+    present = order[postings.take(starts[order], mode="clip") < high[order]] if len(postings) else order
+    counts[present] = np.searchsorted(postings, high[present]) - starts[present]
     return starts, counts
 
 

@@ -22,7 +22,7 @@ _AT_ONCE = 200_000  # Rows.
 
 def fingerprints(table: pd.DataFrame) -> Array:
     """A hash of each row, taken eight bytes at a time."""
-    found = []
+    hashed = []
     for start in range(0, len(table), _AT_ONCE):
         columns = (strings(column) for _, column in table.iloc[start : start + _AT_ONCE].items())
         rows = pc.binary_join_element_wise(*columns, str(len(table.columns)), "\x1f")
@@ -30,16 +30,16 @@ def fingerprints(table: pd.DataFrame) -> Array:
         data, offsets = string_bytes(pc.binary_join_element_wise(rows, padding, ""))
         places = scramble(spans(np.zeros(len(rows), np.int64), np.diff(offsets) // 8).view(np.uint64))
         mixed = scramble(data.view(np.uint64) + places)
-        found.append(np.add.reduceat(mixed ^ mixed >> np.uint64(31), offsets[:-1] // 8))
-    return np.concatenate(found)
+        hashed.append(np.add.reduceat(mixed ^ mixed >> np.uint64(31), offsets[:-1] // 8))
+    return np.concatenate(hashed)
 
 
 def sources(wanted: Array, known: Array) -> Array:
     """For each wanted fingerprint, its position among the known ones, or `NEW`."""
-    theirs, ours, found = np.argsort(known), np.argsort(wanted), np.empty(len(wanted), np.int32)
-    found[ours] = theirs.take(known[theirs].searchsorted(wanted[ours]), mode="clip")
-    found[known[found] != wanted] = NEW
-    return found
+    theirs, ours, positions = np.argsort(known), np.argsort(wanted), np.empty(len(wanted), np.int32)
+    positions[ours] = theirs.take(known[theirs].searchsorted(wanted[ours]), mode="clip")
+    positions[known[positions] != wanted] = NEW
+    return positions
 
 
 def revised(old: Index, source: Array, new: Index, filing: Filing = IN_MEMORY) -> Index:

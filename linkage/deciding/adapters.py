@@ -58,14 +58,14 @@ class PolishNameIndex(BaseIndexAlgorithm):  # type: ignore[misc]
         asked, listed = self._ours(left, self.left_on), self._ours(right, self.right_on)
         by_province = np.argsort(list(map(province_code, text_column(listed, "province").to_pylist())), kind="stable")
         asked["name"], index = text_column(asked, "name").to_pylist(), Index.of(listed.iloc[by_province])
-        found = [np.zeros((2, 0), np.int64)]
+        pair_chunks = [np.zeros((2, 0), np.int64)]
         for start in range(0, len(asked) if len(listed) else 0, _BATCH):
             origin, _, records, _ = read_queries(asked.iloc[start : start + _BATCH])
             pairs = find_candidates(records, index, max(top, CANDIDATES))
             at = screen(shipped_first_stage(), origin[pairs.query], pairs.row, pairs.blocking_features)[0]
             at = at[ranks(origin[pairs.query[at]]) < top]
-            found.append(np.array([start + origin[pairs.query[at]], by_province[pairs.row[at]]]))
-        return np.concatenate(found, axis=1)
+            pair_chunks.append(np.array([start + origin[pairs.query[at]], by_province[pairs.row[at]]]))
+        return np.concatenate(pair_chunks, axis=1)
 
 
 class PolishNameSimilarity(BaseCompareFeature):  # type: ignore[misc]

@@ -36,8 +36,8 @@ ProvinceQuery = tuple[str, Query]  # The province of some ads, and how their emp
 
 def best_of_each(scored: Iterable[NameScore]) -> list[NameScore]:
     best: dict[int, NameScore] = {}
-    for each in sorted(scored, key=lambda each: (-each.score, each.row, each.reasons, each.words)):
-        best.setdefault(each.row, each)
+    for name_score in sorted(scored, key=lambda each: (-each.score, each.row, each.reasons, each.words)):
+        best.setdefault(name_score.row, name_score)
     return list(best.values())
 
 
@@ -46,17 +46,22 @@ def by_province(
 ) -> dict[str, list[NameScore]]:
     """An employer is one case, unless namesakes make each province a case of its own."""
     if index.has_active_periods:
-        scored = {asked: _without_ended(own, employer, index) for asked, own in scored.items()}
+        scored = {asked: _without_ended(name_scores, employer, index) for asked, name_scores in scored.items()}
     together = list(chain.from_iterable(scored.values()))
-    favourites = {own[0].row for own in scored.values() if own and own[0].score > 0}
-    namesakes = {each.row for each in together if each.reasons & _NAMESAKE}
+    favourites = {name_scores[0].row for name_scores in scored.values() if name_scores and name_scores[0].score > 0}
+    namesakes = {name_score.row for name_score in together if name_score.reasons & _NAMESAKE}
     if not (employer.must_split or (employer.may_split and max(len(namesakes), len(favourites)) > 1)):
         return {EVERYWHERE: best_of_each(together)}
     if len({query for _, query in scored}) < min(2, len(scored)) and not employer.must_split:
         return {EVERYWHERE: best_of_each(together)}  # The ads of every province state one seat.
 
     def in_provinces(*provinces: str) -> list[NameScore]:
-        return best_of_each(each for (province, _), own in scored.items() if province in provinces for each in own)
+        return best_of_each(
+            name_score
+            for (province, _), name_scores in scored.items()
+            if province in provinces
+            for name_score in name_scores
+        )
 
     seats = {f"{index.records.provinces[row]:02}" for row in namesakes | favourites}
     apart = {province: in_provinces(province) for province in employer.provinces}
@@ -71,10 +76,10 @@ def by_province(
 
 def _without_ended(scored: list[NameScore], employer: Employer, index: Index) -> list[NameScore]:
     """An entity that did not exist at the time is a candidate only where there is no good other."""
-    living = [each for each in scored if index.existed(each.row, employer.quarters)]
+    living = [name_score for name_score in scored if index.existed(name_score.row, employer.quarters)]
     if len(living) == len(scored) or not living or living[0].score < 0:
         return scored
-    if not any(each.reasons & _LISTED_TWICE for each in living[1:]):  # It is no longer one of a pair.
+    if not any(name_score.reasons & _LISTED_TWICE for name_score in living[1:]):  # It is no longer one of a pair.
         living[0] = living[0]._replace(reasons=living[0].reasons & ~_LISTED_TWICE)
     return living
 
@@ -86,16 +91,18 @@ def _with_traveller(
     if not (away := apart.keys() - seats - {""}):
         return apart
     traveller, reach = in_provinces(*away), len(away) / (len(PROVINCES.keys() - seats) + 1)
-    return {at: _mixed(own, traveller, reach) if at in seats else own for at, own in apart.items()}
+    return {
+        at: _mixed(name_scores, traveller, reach) if at in seats else name_scores for at, name_scores in apart.items()
+    }
 
 
-def _mixed(own: Sequence[NameScore], other: Sequence[NameScore], share: float) -> list[NameScore]:
+def _mixed(local: Sequence[NameScore], other: Sequence[NameScore], share: float) -> list[NameScore]:
     """`other` holds for this share of the cases."""
-    chances, absent = dict.fromkeys((each.row for each in (*own, *other)), 0.0), 0.0
-    for scored, weight in ((own, 1 - share), (other, share)):
-        total = 1 + sum(math.exp(each.score) for each in scored)
+    chances, absent = dict.fromkeys((name_score.row for name_score in (*local, *other)), 0.0), 0.0
+    for scored, weight in ((local, 1 - share), (other, share)):
+        total = 1 + sum(math.exp(name_score.score) for name_score in scored)
         absent += weight / total
-        for each in scored:
-            chances[each.row] += weight * math.exp(each.score) / total
-    rows = {each.row: each for each in (*other, *own)}
-    return best_of_each(each._replace(score=math.log(chances[row] / absent)) for row, each in rows.items())
+        for candidate in scored:
+            chances[candidate.row] += weight * math.exp(candidate.score) / total
+    rows = {name_score.row: name_score for name_score in (*other, *local)}
+    return best_of_each(name_score._replace(score=math.log(chances[row] / absent)) for row, name_score in rows.items())

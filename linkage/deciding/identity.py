@@ -13,18 +13,20 @@ EmployerKey = tuple[str, str]  # Source and key.
 
 def with_boards_together(wordings: list[UsedWording], offices: str, board: str) -> list[UsedWording]:
     """A name on any further board is the first `board`'s employer of that name, even one known by its company id."""
-    if all(each.source in (offices, board) for each in wordings):
+    if all(wording.source in (offices, board) for wording in wordings):
         return wordings
-    own = [each for each in wordings if each.source == board]
+    own_wordings = [wording for wording in wordings if wording.source == board]
     keys = defaultdict(set)
-    for each, cleaned in zip(own, clean_names([each.name for each in own]), strict=True):
-        keys[cleaned].add(each.employer)
+    for board_wording, cleaned in zip(
+        own_wordings, clean_names([wording.name for wording in own_wordings]), strict=True
+    ):
+        keys[cleaned].add(board_wording.employer)
 
     def shared(wording: UsedWording) -> UsedWording:
         same = keys.get(wording.employer, set())
         return wording._replace(source=board, employer=min(same) if len(same) == 1 else wording.employer)
 
-    return [each if each.source in (offices, board) else shared(each) for each in wordings]
+    return [wording if wording.source in (offices, board) else shared(wording) for wording in wordings]
 
 
 def with_identifiers_apart(wordings: list[UsedWording], index: IdentifierIndex) -> list[UsedWording]:
@@ -38,13 +40,13 @@ def with_identifiers_apart(wordings: list[UsedWording], index: IdentifierIndex) 
         if wording.employer[0] == "#":
             by_company[wording.source, wording.employer].append(wording)
     keys = {}
-    for (_, key), own in by_company.items():
+    for (_, key), own_wordings in by_company.items():
         firsts: dict[object, UsedWording] = {}
-        for wording in sorted(own, key=lambda each: (each.first_quarter, each.nip, each.regon)):
+        for wording in sorted(own_wordings, key=lambda each: (each.first_quarter, each.nip, each.regon)):
             if wording.nip or wording.regon:
                 firsts.setdefault(firm(wording), wording)
         for first in list(firsts.values())[1:]:
-            for wording in own:
+            for wording in own_wordings:
                 is_bare = not (wording.nip or wording.regon)
                 if firm(wording) == firm(first) or (is_bare and wording.first_quarter > first.first_quarter):
                     keys[wording.id] = f"{key}|{first.nip}|{first.regon}"
@@ -56,13 +58,15 @@ def former_keys(wordings: list[UsedWording], decided: Mapping[EmployerKey, str])
 
     `decided` has the name of each employer that a clerk has decided.
     """
-    present = {(each.source, each.employer) for each in wordings}
-    numbered = [each for each in wordings if each.employer[0] == "#"]
+    present = {(wording.source, wording.employer) for wording in wordings}
+    numbered = [wording for wording in wordings if wording.employer[0] == "#"]
     orphans = {named: name for named, name in decided.items() if named[1][:1] == "#" and named not in present}
-    names = sorted({each.name for each in numbered} | set(orphans.values()))
+    names = sorted({wording.name for wording in numbered} | set(orphans.values()))
     cleaned, holders = dict(zip(names, clean_names(names), strict=True)), defaultdict(set)
-    for each in numbered:
-        holders[each.source, employer_key("", cleaned[each.name], each.nip, each.regon)].add(each.employer)
+    for with_id in numbered:
+        holders[with_id.source, employer_key("", cleaned[with_id.name], with_id.nip, with_id.regon)].add(
+            with_id.employer
+        )
     former = defaultdict(list)
     for (source, key), companies in sorted(holders.items()):
         # While ads without an id remain, a decision on them says nothing of which namesake is which.

@@ -66,40 +66,50 @@ class Linker:
         self, employers: Sequence[Employer], progress: Progress | None = None, identified: Array | None = None
     ) -> JobResult:
         """`identified` are rows that show what kind of entity advertises; by default, those that identifiers give."""
-        own_rows = [self._own_rows(each) for each in employers]
+        own_rows = [self._own_rows(employer) for employer in employers]
         if identified is None:
             identified = np.array([rows[0] for rows in own_rows if len(rows) == 1], np.int64)
-        is_weighed = [len(rows) != 1 and not each.alias for each, rows in zip(employers, own_rows, strict=True)]
+        is_weighed = [len(rows) != 1 and not employer.alias for employer, rows in zip(employers, own_rows, strict=True)]
         is_settled = [not each for each in is_weighed]
         opened = self._opened(list(compress(employers, is_weighed)), list(compress(own_rows, is_weighed)))
         weighed, limits, prior = self._weighed(opened, identified, progress)
         settled = self._settled(list(compress(employers, is_settled)), list(compress(own_rows, is_settled)))
         sources, index = (iter(settled), iter(weighed)), self.scorer.index
         outcomes = [
-            {province: if_it_counts(outcome, limits, index) for province, outcome in next(sources[each]).items()}
-            for each in is_weighed
+            {province: if_it_counts(outcome, limits, index) for province, outcome in next(sources[was_weighed]).items()}
+            for was_weighed in is_weighed
         ]
         return JobResult(outcomes, is_weighed, limits, prior.share)
 
     def _own_rows(self, employer: Employer) -> list[int]:
         """An entity that did not exist at the time is a candidate only where there is no other."""
         index = self.scorer.index
-        if len(rows := sorted({row for each in employer.identifiers for row in index.by_identifier.rows(each)})) < 2:
+        if (
+            len(
+                rows := sorted(
+                    {row for identifiers in employer.identifiers for row in index.by_identifier.rows(identifiers)}
+                )
+            )
+            < 2
+        ):
             return rows
         return [row for row in rows if index.existed(row, employer.quarters)] or rows
 
     def _settled(self, employers: list[Employer], own_rows: list[list[int]]) -> Iterable[Outcomes]:
         """An alias beats an identifier. No name outweighs either, so none is looked for."""
-        rows = [None if each.alias else own[0] for each, own in zip(employers, own_rows, strict=True)]
+        rows = [
+            None if employer.alias else listed_rows[0]
+            for employer, listed_rows in zip(employers, own_rows, strict=True)
+        ]
         index = self.scorer.index
         for employer, row, agreement in zip(
             employers, rows, agreements(index, [each.names for each in employers], rows), strict=True
         ):
             if employer.alias:
-                found, evidence = index.by_identifier.rows(employer.alias), (identifier.by_alias(employer.alias),)
-                candidates = [RankedCandidate(each, 1 / len(found), evidence) for each in found]
-                status = LINKED if len(found) == 1 else REVIEW
-                outcome = Outcome(status, identifier.ALIAS, candidates) if found else Outcome(NONE, OUTSIDE, [])
+                alias_rows, evidence = index.by_identifier.rows(employer.alias), (identifier.by_alias(employer.alias),)
+                candidates = [RankedCandidate(alias_row, 1 / len(alias_rows), evidence) for alias_row in alias_rows]
+                status = LINKED if len(alias_rows) == 1 else REVIEW
+                outcome = Outcome(status, identifier.ALIAS, candidates) if alias_rows else Outcome(NONE, OUTSIDE, [])
             else:
                 assert row is not None
                 candidate = RankedCandidate(
@@ -123,13 +133,15 @@ class Linker:
         self, opened: list[_UnsettledEmployer], identified: Array, progress: Progress | None
     ) -> tuple[list[Outcomes], JobThresholds, JobPrior]:
         index = self.scorer.index
-        stated = StatementIndex.by_kind([each.statements for each in opened], index)
+        stated = StatementIndex.by_kind([unsettled.statements for unsettled in opened], index)
         scored, prior = self._by_name(opened, _found_rows(opened, stated), identified, progress)
         cases, places = list[Case](), list[tuple[int, str]]()
-        for at, ((employer, own_rows, statements, _), own) in enumerate(zip(opened, scored, strict=True)):
-            for province, candidates in by_province(employer, own, index).items():
+        for at, ((employer, own_rows, statements, _), scores_by_query) in enumerate(zip(opened, scored, strict=True)):
+            for province, candidates in by_province(employer, scores_by_query, index).items():
                 own_statements = [
-                    each for each in statements if EVERYWHERE in (province, each.province) or each.province == province
+                    statement
+                    for statement in statements
+                    if EVERYWHERE in (province, statement.province) or statement.province == province
                 ]
                 candidates = _among(candidates, own_rows) if own_rows else candidates
                 cases.append(
@@ -141,14 +153,21 @@ class Linker:
         weighed = list(rank_candidates(cases, stated, index, prior, self.scorer.at_least))
         # A name that stands in many rows of a table is one question.
         bare = compress(weighed, (each.is_bare for each in cases))
-        limits = self.thresholds.for_job(each[1] for each in {own.candidates[0][:2] for own in bare if own.candidates})
+        limits = self.thresholds.for_job(
+            row_and_probability[1]
+            for row_and_probability in {
+                ranked_candidates.candidates[0][:2] for ranked_candidates in bare if ranked_candidates.candidates
+            }
+        )
         outcomes: list[Outcomes] = [{} for _ in opened]
         for (at, province), case, own_weighed in zip(places, cases, weighed, strict=True):
             identifiers = opened[at].employer.identifiers
             is_unlisted = not case.is_listed and any(map(index.by_identifier.covers, identifiers))
             if case.is_listed:
                 piece = identifier.listed(identifiers, False)
-                own_weighed.candidates[:] = [e._replace(evidence=(piece, *e.evidence)) for e in own_weighed.candidates]
+                own_weighed.candidates[:] = [
+                    candidate._replace(evidence=(piece, *candidate.evidence)) for candidate in own_weighed.candidates
+                ]
             outcome = outcome_of(case, own_weighed, limits, is_unlisted)
             outcomes[at][province] = outcome._replace(statements=case.statements)
         return outcomes, limits, prior
@@ -156,31 +175,34 @@ class Linker:
     def _by_name(
         self,
         opened: list[_UnsettledEmployer],
-        found: list[dict[str, set[int]]],
+        found_rows: list[dict[str, set[int]]],
         identified: Array,
         progress: Progress | None,
     ) -> tuple[list[dict[ProvinceQuery, list[NameScore]]], JobPrior]:
         """Score the names, and learn from those that stand alone what kind of job this is."""
-        is_bare = [each.employer.has_only_a_name for each in opened]
+        is_bare = [unsettled.employer.has_only_a_name for unsettled in opened]
         wanted: tuple[dict[Query, set[int]], ...] = (defaultdict(set), defaultdict(set))
-        for each, rows, side in zip(opened, found, is_bare, strict=True):
-            for province, query in each.asked:
+        for employer, rows, side in zip(opened, found_rows, is_bare, strict=True):
+            for province, query in employer.asked:
                 wanted[side][query].update(rows.get(province, ()), rows.get(EVERYWHERE, ()))
         # Known names serve only employers without an identifier, whose own says more than any borrowed name.
         scorers = replace(self.scorer, known=None), self.scorer
         queries = [sorted(own) for own in wanted]
         scores = [_scores(scorers[side], queries[side], wanted[side], progress if side else None) for side in (0, 1)]
-        bare = sorted({tuple(sorted({query for _, query in each.asked})) for each in compress(opened, is_bare)} - {()})
+        bare = sorted(
+            {tuple(sorted({query for _, query in unsettled.asked})) for unsettled in compress(opened, is_bare)} - {()}
+        )
         by_employer = _by_employer(scores[True], queries[True], bare)
         prior = JobPrior.learned(by_employer, len(bare), EntityClasses.of(self.scorer.index), identified)
         scored = [self._by_query(own, asked, prior) for own, asked in zip(scores, queries, strict=True)]
         return [
-            {asked: scored[side][asked[1]] for asked in each.asked} for each, side in zip(opened, is_bare, strict=True)
+            {asked: scored[side][asked[1]] for asked in unsettled.asked}
+            for unsettled, side in zip(opened, is_bare, strict=True)
         ], prior
 
     def _by_query(self, scores: Scores, queries: list[Query], prior: JobPrior) -> dict[Query, list[NameScore]]:
-        scored, found, known = defaultdict(list), scores.candidates(), self.scorer.known
-        columns = (column.tolist() for column in found._replace(score=prior.adjusted(found)).in_order())
+        scored, candidates, known = defaultdict(list), scores.candidates(), self.scorer.known
+        columns = (column.tolist() for column in candidates._replace(score=prior.adjusted(candidates)).in_order())
         for at, row, score, reasons, known_name in zip(*columns, strict=True):
             words = queries[at].name if known is None or known_name == OWN_NAME else known.names[known_name]
             scored[queries[at]].append(NameScore(row, score, reasons, words))
@@ -199,24 +221,28 @@ def _asked(employer: Employer, statements: list[Statement]) -> list[ProvinceQuer
 def _found_rows(opened: list[_UnsettledEmployer], stated: list[StatementIndex]) -> list[dict[str, set[int]]]:
     """For each employer, by the province of its ads, the entities that its evidence finds without the name."""
     rows = defaultdict(set)
-    for statement, row in (each for own in stated for each in own.found()):
+    for statement, row in (each for index in stated for each in index.found()):
         rows[statement].add(row)
-    found = []
-    for each in opened:
-        own = {EVERYWHERE: set(each.own_rows)}
-        for statement in each.statements:
-            own.setdefault(statement.province, set()).update(rows.get(statement, ()))
-        found.append(own)
-    return found
+    by_employer = []
+    for unsettled in opened:
+        rows_by_province = {EVERYWHERE: set(unsettled.own_rows)}
+        for statement in unsettled.statements:
+            rows_by_province.setdefault(statement.province, set()).update(rows.get(statement, ()))
+        by_employer.append(rows_by_province)
+    return by_employer
 
 
 def _among(scored: list[NameScore], rows: list[int]) -> list[NameScore]:
     """A hidden name scores none of them."""
-    return [each for each in scored if each.row in rows] or [NameScore(row, 0.0, 0, "") for row in rows]
+    return [name_score for name_score in scored if name_score.row in rows] or [
+        NameScore(row, 0.0, 0, "") for row in rows
+    ]
 
 
-def _scores(scorer: Scorer, queries: list[Query], found: dict[Query, set[int]], progress: Progress | None) -> Scores:
-    pairs = [(at, row) for at, query in enumerate(queries) for row in sorted(found[query])]
+def _scores(
+    scorer: Scorer, queries: list[Query], found_rows: dict[Query, set[int]], progress: Progress | None
+) -> Scores:
+    pairs = [(at, row) for at, query in enumerate(queries) for row in sorted(found_rows[query])]
     required = RequiredPairs(*np.array(pairs, np.int64).T) if pairs else None
     return scorer.scores(pd.DataFrame(queries, columns=Query._fields, dtype=object), progress, required)
 

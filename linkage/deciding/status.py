@@ -42,7 +42,7 @@ class _Facts(NamedTuple):
     by_name: RankedCandidate | None  # The one that the name alone would link.
 
     def says(self, kind: str, origin: str) -> bool:
-        return any((each.kind, each.origin) == (kind, origin) for each in self.case.statements)
+        return any((statement.kind, statement.origin) == (kind, origin) for statement in self.case.statements)
 
     def has(self, row: int, reason: Reason) -> bool:
         return any(scored.row == row and scored.reasons & reason.value for scored in self.case.scored)
@@ -58,8 +58,10 @@ class _Facts(NamedTuple):
 
 
 def _number_contradicts_name(facts: _Facts) -> bool:
-    named = (each for each in facts.weighed.candidates if facts.by_name and each.row == facts.by_name.row)
-    return any(each.findings & _OTHER_NUMBER for each in named) and facts.gives_own_number
+    named = (
+        candidate for candidate in facts.weighed.candidates if facts.by_name and candidate.row == facts.by_name.row
+    )
+    return any(candidate.findings & _OTHER_NUMBER for candidate in named) and facts.gives_own_number
 
 
 def _point_apart(facts: _Facts) -> bool:
@@ -75,7 +77,9 @@ def _clause_names_another(facts: _Facts) -> bool:
 
 def _text_names_a_relative(facts: _Facts) -> bool:
     is_unnumbered = facts.is_sure and not facts.best.findings & _IN_TEXT
-    return is_unnumbered and any(e.findings & _IN_TEXT and e.findings & _NAME_FITS for e in facts.weighed.candidates)
+    return is_unnumbered and any(
+        candidate.findings & _IN_TEXT and candidate.findings & _NAME_FITS for candidate in facts.weighed.candidates
+    )
 
 
 def _is_elsewhere(facts: _Facts) -> bool:
@@ -119,7 +123,7 @@ def _has_another_form(facts: _Facts) -> bool:
         facts.gives_own_number or facts.best.probability < facts.limits.review > REVIEW_AT
     ):  # The user wants less review.
         return False
-    return any(may_have_converted(each.findings) for each in facts.weighed.candidates)
+    return any(may_have_converted(candidate.findings) for candidate in facts.weighed.candidates)
 
 
 class _Rule(NamedTuple):
@@ -152,7 +156,7 @@ CONFLICTS = (
 def outcome_of(case: Case, weighed: RankedCandidates, limits: JobThresholds, is_unlisted: bool) -> Outcome:
     """`is_unlisted` says that the employer has a valid identifier of a kind that the register lists, but lacks."""
     candidates, by_name = weighed.candidates, weighed.by_name
-    is_found_outside = any(each.origin == lookup.OUTSIDE_REGISTER for each in case.statements)
+    is_found_outside = any(statement.origin == lookup.OUTSIDE_REGISTER for statement in case.statements)
     if not candidates or not by_name:
         return Outcome(NONE, OUTSIDE if is_unlisted or is_found_outside else "name", [])
     best = candidates[0]
@@ -179,7 +183,11 @@ def if_it_counts(outcome: Outcome, limits: JobThresholds, index: Index) -> Outco
     if outcome.status != REVIEW:
         return outcome
     least = min(limits.review, outcome.probability)
-    in_question = (e for e in outcome.candidates if e.probability >= least or may_have_converted(e.findings))
-    if all(index.is_outside[each.row] for each in in_question):
+    in_question = (
+        candidate
+        for candidate in outcome.candidates
+        if candidate.probability >= least or may_have_converted(candidate.findings)
+    )
+    if all(index.is_outside[candidate.row] for candidate in in_question):
         return outcome._replace(status=NONE, evidence=OUTSIDE_FRAME, conflict="")
     return outcome

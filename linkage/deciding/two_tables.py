@@ -71,25 +71,27 @@ def match(
     adds `evidence`, `reasons` and `weights`.
     """
     thresholds, asked, listed = Thresholds(link_at, review_at), _ours(queries, "queries"), _ours(register, "register")
-    found = match_prepared(asked.reset_index(drop=True), prepare_register(listed, True), top, thresholds, explain)
-    own = queries.iloc[found.index].rename(columns={name: f"query_{name}" for name in found})
-    return Matches(own.assign(**{name: found[name].to_numpy() for name in found}), asked["name"].iloc[found.index])
+    matched = match_prepared(asked.reset_index(drop=True), prepare_register(listed, True), top, thresholds, explain)
+    query_columns = queries.iloc[matched.index].rename(columns={name: f"query_{name}" for name in matched})
+    return Matches(
+        query_columns.assign(**{name: matched[name].to_numpy() for name in matched}), asked["name"].iloc[matched.index]
+    )
 
 
 def _ours(table: pd.DataFrame, label: str) -> pd.DataFrame:
     """The columns that linking can use, under our names."""
     header = [str(each) for each in table.columns]
     sample = [column.astype(str).mask(column.isna(), "").tolist() for _, column in table.head(200).items()]
-    names = dict.fromkeys([*(each.column for each in OF_ENTITIES), "size", "nace"])
-    found = {name: header.index(name) for name in names if name in header}
+    names = dict.fromkeys([*(column_type.column for column_type in OF_ENTITIES), "size", "nace"])
+    positions = {name: header.index(name) for name in names if name in header}
     whole = TableSample(header, sample)
-    narrowed = siblings_only(whole, whole.choose(OF_ENTITIES, found), "name" in found)
-    found = narrowed.choose(OF_ENTITIES, {name: at for name, at in found.items() if narrowed.header[at]})
-    if "name" not in found:
+    narrowed = siblings_only(whole, whole.choose(OF_ENTITIES, positions), "name" in positions)
+    positions = narrowed.choose(OF_ENTITIES, {name: at for name, at in positions.items() if narrowed.header[at]})
+    if "name" not in positions:
         raise ValueError(f"the {label} table needs a column called name")
-    if "regon" in found and hold_krs(header[found["regon"]], sample[found["regon"]]):
-        found.setdefault("krs", found.pop("regon"))
-    return table.iloc[:, list(found.values())].set_axis(list(found), axis=1)
+    if "regon" in positions and hold_krs(header[positions["regon"]], sample[positions["regon"]]):
+        positions.setdefault("krs", positions.pop("regon"))
+    return table.iloc[:, list(positions.values())].set_axis(list(positions), axis=1)
 
 
 def match_prepared(
@@ -110,12 +112,12 @@ def match_prepared(
     pa.default_memory_pool().release_unused()
     known = KnownNames(register.other_names.assign(province=""), index) if len(register.other_names) else None
     linker = Linker(Scorer(index, model or shipped_model(), known, at_least=top), thresholds)
-    found = []
+    chunks = []
     for at, by_province in enumerate(linker.link(employers_of(queries, index), progress).outcomes):
         outcome = by_province[EVERYWHERE]
         for rank, candidate in enumerate(outcome.candidates[:top] or [RankedCandidate(-1, 0.0, ())], 1):
-            found.append((at, rank, outcome.status if rank == 1 else NONE, outcome.evidence, *candidate))
-    result = pd.DataFrame(found, columns=["at", "rank", "status", "evidence", "row", "probability", "pieces"])
+            chunks.append((at, rank, outcome.status if rank == 1 else NONE, outcome.evidence, *candidate))
+    result = pd.DataFrame(chunks, columns=["at", "rank", "status", "evidence", "row", "probability", "pieces"])
     for name, text in (("reasons", reasons_text), ("weights", weights_text)) if explain else ():
         result[name] = list(map(text, result["pieces"]))
     shown = {ours: theirs for ours, theirs in _FROM_REGISTER.items() if theirs in entities}
@@ -142,7 +144,11 @@ def employers_of(queries: pd.DataFrame, index: Index) -> list[Employer]:
             f"{name} {form}" if name and form and not is_firm else name
             for name, form, is_firm in zip(names, forms, are_firms(names), strict=True)
         ]
-    present = [name for name in ("province", "town", *(each.type.column for each in INPUT_COLUMNS)) if name in queries]
+    present = [
+        name
+        for name in ("province", "town", *(input_column.type.column for input_column in INPUT_COLUMNS))
+        if name in queries
+    ]
     rows = [dict(zip(present, cells, strict=True)) for _name, *cells in zip(names, *map(column, present), strict=True)]
     places = list(map(address.of_query, rows))
     provinces = index.fill_provinces([place.province for place in places], [place.town for place in places])
@@ -150,6 +156,8 @@ def employers_of(queries: pd.DataFrame, index: Index) -> list[Employer]:
     for name, fields, place, province, identifiers in zip(
         names, rows, places, provinces, map(read_identifiers, column("nip"), column("regon")), strict=True
     ):
-        own = [identifiers] if any(identifiers) else []
-        employers.append(Employer([Query(name, province, place.town)], own, statements=statements_of(fields)))
+        own_identifiers = [identifiers] if any(identifiers) else []
+        employers.append(
+            Employer([Query(name, province, place.town)], own_identifiers, statements=statements_of(fields))
+        )
     return employers

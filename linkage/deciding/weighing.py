@@ -60,7 +60,11 @@ class StatementIndex:
         """Pairs of a case and a statement. A value counts once for a case, in whatever words."""
         made = []
         for at, case in enumerate(cases):
-            distinct = {(each.origin, each.value): each for each in case.statements if each.kind == self.kind.name}
+            distinct = {
+                (statement.origin, statement.value): statement
+                for statement in case.statements
+                if statement.kind == self.kind.name
+            }
             made += [(at, self.numbers[statement]) for statement in distinct.values()]
         case_numbers, statement_numbers = np.array(made, np.int64).reshape(-1, 2).T
         return case_numbers, statement_numbers

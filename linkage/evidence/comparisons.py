@@ -83,12 +83,12 @@ class Comparisons:
         u, holders = np.full((len(pair), len(levels)), np.inf), np.ones(len(pair))
         loosest_u, doubt = np.zeros((2, len(pair)))
         for number, way in reversed(list(enumerate(levels))):
-            found = way.compare(statement[made_at], pairs.row[pair])
-            agrees = found.is_comparable & found.agrees
-            loosest_u = np.where(pattern > 0, loosest_u, found.u * found.is_comparable)
-            pattern |= found.is_comparable.astype(np.int64) << number
-            level[agrees], holders[agrees], u[agrees, number] = number, found.holders[agrees], found.u[agrees]
-            doubt[agrees] = found.doubt[agrees]
+            agreement = way.compare(statement[made_at], pairs.row[pair])
+            agrees = agreement.is_comparable & agreement.agrees
+            loosest_u = np.where(pattern > 0, loosest_u, agreement.u * agreement.is_comparable)
+            pattern |= agreement.is_comparable.astype(np.int64) << number
+            level[agrees], holders[agrees], u[agrees, number] = number, agreement.holders[agrees], agreement.u[agrees]
+            doubt[agrees] = agreement.doubt[agrees]
         kept = pattern > 0
         codes, group = np.unique((pattern * len(origins) + origin[made_at])[kept], return_inverse=True)
         groups = [

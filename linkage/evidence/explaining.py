@@ -11,7 +11,7 @@ FINDINGS = {
     finding.code: finding
     for finding in (
         *name.FINDINGS,
-        *(each for kind in KINDS for each in (*kind.findings, kind.disagreement, kind.likeness) if each),
+        *(finding for kind in KINDS for finding in (*kind.findings, kind.disagreement, kind.likeness) if finding),
         *(origin.caveat for kind in KINDS for origin in kind.origins.values() if origin.caveat),
         CHOSEN,
         FOR_SIBLING,
@@ -32,7 +32,7 @@ LABELS = {kind.name: kind.label for kind in KINDS} | {
 def findings_of(evidence: Iterable[Evidence]) -> list[Finding]:
     """Those in favour first."""
     codes = dict.fromkeys(code for piece in evidence for code in piece.findings)
-    return sorted((FINDINGS[code] for code in codes), key=lambda each: not each.is_in_favour)
+    return sorted((FINDINGS[code] for code in codes), key=lambda finding: not finding.is_in_favour)
 
 
 def reasons_text(evidence: Iterable[Evidence]) -> str:
@@ -40,7 +40,7 @@ def reasons_text(evidence: Iterable[Evidence]) -> str:
     >>> reasons_text([Evidence("name", 2.0, ("same_name", "other_province")), Evidence("address", 1.0, ("same_town",))])
     '+same name; +same town; -other province'
     """
-    return "; ".join("-+"[each.is_in_favour] + each.words for each in findings_of(evidence))
+    return "; ".join("-+"[finding.is_in_favour] + finding.words for finding in findings_of(evidence))
 
 
 def weights_text(evidence: Iterable[Evidence]) -> str:
@@ -49,7 +49,7 @@ def weights_text(evidence: Iterable[Evidence]) -> str:
     'name -1.04 "Alfa"; website +5.50 "alfa.pl"'
     """
     weighed = (
-        (LABELS[each.kind], "" if each.weight is None else f"{each.weight:+.2f}", each.words and f'"{each.words}"')
-        for each in evidence
+        (LABELS[piece.kind], "" if piece.weight is None else f"{piece.weight:+.2f}", piece.words and f'"{piece.words}"')
+        for piece in evidence
     )
     return "; ".join(" ".join(filter(None, parts)) for parts in weighed)

@@ -71,7 +71,7 @@ def in_latin_letters(text: str) -> str:
 
 def with_lone_letters(text: str) -> str:
     """In "W Energia" and "Energia Z sp. z o.o." the letter is no preposition."""
-    return _LONE_LETTER.sub(lambda found: (found[1] or found[3] or "") + AS_LETTER[found[2] or found[4]], text)
+    return _LONE_LETTER.sub(lambda match: (match[1] or match[3] or "") + AS_LETTER[match[2] or match[4]], text)
 
 
 def ends_in_preposition(letters: str, rest: str) -> bool:

@@ -87,18 +87,18 @@ def form_label(forms: int) -> str:
 
 @cache
 def _spellings() -> list[tuple[Spelling, re.Pattern[str]]]:
-    return [(each, re.compile(each.pattern)) for each in SPELLINGS]
+    return [(spelling, re.compile(spelling.pattern)) for spelling in SPELLINGS]
 
 
 def _forms_at(name: str) -> list[tuple[int, int, Spelling]]:
     """For one name at a time, as a screen needs it. Linking reads whole columns, in `parsing.py`."""
-    text, found = " " + "".join(each.lower()[0] if each.isalnum() else " " for each in name) + " ", []
+    text, spans = " " + "".join(letter.lower()[0] if letter.isalnum() else " " for letter in name) + " ", []
     for spelling, pattern in _spellings():
         while match := pattern.search(text):
             start, stop = match.start() + match[0].index(match[0].strip()), match.start() + len(match[0].rstrip())
-            found.append((start - 1, stop - 1, spelling))
+            spans.append((start - 1, stop - 1, spelling))
             text = text[:start] + "_" * (stop - start) + text[stop:]
-    return sorted(found)
+    return sorted(spans)
 
 
 @lru_cache(maxsize=100_000)

@@ -87,13 +87,13 @@ def _without_units(names: list[str]) -> list[NameVariant]:
     >>> [each.text for each in _without_units(["Alfa S.A. Biuro Rynku Wschodniego", "Alfa sp. z o.o. Beta sp.k."])]
     ['Alfa S.A.']
     """
-    splits = [(at, found) for at in _where(names, _MAY_HAVE_UNIT) if (found := _UNIT.fullmatch(names[at]))]
+    splits = [(at, match) for at in _where(names, _MAY_HAVE_UNIT) if (match := _UNIT.fullmatch(names[at]))]
     parsed = parse_names([found["unit"] for _, found in splits])
     are_whole = are_firms([found["firm"] for _, found in splits])
     return [
-        NameVariant(at, found["firm"], VariantKind.FIRM)
-        for (at, found), is_firm, form in zip(splits, are_whole, parsed.forms, strict=True)
-        if is_firm and not form and _opens_a_unit(found["unit"].split()[0].lower())
+        NameVariant(at, match["firm"], VariantKind.FIRM)
+        for (at, match), is_firm, form in zip(splits, are_whole, parsed.forms, strict=True)
+        if is_firm and not form and _opens_a_unit(match["unit"].split()[0].lower())
     ]
 
 
@@ -143,7 +143,7 @@ def _parts(names: list[str]) -> list[NameVariant]:
             splits.append(_SplitName(at, before + after, inside, True))
         elif dash := _DASH.match(name):
             splits.append(_SplitName(at, dash[1], dash[2], False))
-    flags = are_firms([text for each in splits for text in (each.first, each.second)])
+    flags = are_firms([text for split in splits for text in (split.first, split.second)])
     firsts, seconds = flags[::2], flags[1::2]
     readings = []
     for (at, first, second, is_bracket), first_is_firm, second_is_firm in zip(splits, firsts, seconds, strict=True):

@@ -37,7 +37,7 @@ def parse_name(name: str) -> NameParts:
     vocabulary = names.vocabulary.take(names.words)
     spellings = vocabulary.spellings.to_pylist()
     owned = _owner_words(spellings, names.roles.tolist())
-    found: dict[str, list[str]] = {}
+    by_role: dict[str, list[str]] = {}
     for at, (word, role) in enumerate(zip(vocabulary.folded.to_pylist(), names.roles.tolist(), strict=True)):
         place = look_up(spellings[at]).place
         if role & Role.ADDRESS:
@@ -52,9 +52,9 @@ def parse_name(name: str) -> NameParts:
             part, word = "town", fold(place) or word
         else:
             part = "trade" if vocabulary.is_trade[at] else "core"
-        found.setdefault(part, []).append(word)
-    found.setdefault("core", found.get("owner") or found.get("trade") or [])
-    return NameParts(form_label(int(names.forms[0])), **{part: " ".join(words) for part, words in found.items()})
+        by_role.setdefault(part, []).append(word)
+    by_role.setdefault("core", by_role.get("owner") or by_role.get("trade") or [])
+    return NameParts(form_label(int(names.forms[0])), **{part: " ".join(words) for part, words in by_role.items()})
 
 
 def _owner_words(spellings: list[str], roles: list[int]) -> set[int]:

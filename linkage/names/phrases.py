@@ -49,8 +49,12 @@ def tokenise_by_phrase(names: pa.Array, for_keys: bool) -> tuple[Array, pa.Dicti
     starts = np.flatnonzero(opens[:-1] | is_plain | np.roll(is_plain, 1))
     is_phrase, stops = ~is_plain[starts], np.r_[starts[1:], len(codes)]
     first, stop = starts[is_phrase], stops[is_phrase]
-    own = pa.ListArray.from_arrays(offsets_of(stop - first).astype(np.int32), pieces.flatten().filter(~is_plain))
-    phrase, phrases, is_unsure = _read_phrases(pc.binary_join(own, " "), ~opens[first], ~opens[stop], for_keys)
+    split_phrases = pa.ListArray.from_arrays(
+        offsets_of(stop - first).astype(np.int32), pieces.flatten().filter(~is_plain)
+    )
+    phrase, phrases, is_unsure = _read_phrases(
+        pc.binary_join(split_phrases, " "), ~opens[first], ~opens[stop], for_keys
+    )
 
     # A name is a row of units: plain words, phrases, or else the whole of it.
     units, unit_offsets = codes[starts], np.flatnonzero(opens[np.r_[starts, len(codes)]])
@@ -81,12 +85,12 @@ def _read_phrases(texts: pa.Array, follows: Array, precedes: Array, for_keys: bo
     lists = words_of(text, for_keys)
     offsets, words = lists.offsets.to_numpy(), lists.flatten()
     lengths = np.diff(offsets) - follows - precedes
-    own = pa.ListArray.from_arrays(
+    new_phrases = pa.ListArray.from_arrays(
         offsets_of(lengths).astype(np.int32), words.take(spans(offsets[:-1] + follows, lengths))
     )
     return (
         numbers,
-        own,
+        new_phrases,
         matching(text, f"{_HANGS_ON_NEXT}|{HAS_LONE_LETTER}")
         | reduce_rows(np.logical_or, matching(words, "[ŵẑî]"), offsets),
     )

@@ -69,10 +69,10 @@ def translations(name: str) -> list[str]:
         return []
     rest = _PHRASE.sub(lambda phrase: _GLOSSARY[phrase[0]], f"{plain[: kind.start()]} {plain[kind.end() :]}")
     head, rest = _KINDS[kind[0]], " ".join(rest.split())
-    found = [f"{head} {rest}"]
+    translations = [f"{head} {rest}"]
     if head in ("politechnika", "uniwersytet"):
-        found.append(f"{head} {_TOWN.sub(lambda town: _ADJECTIVES[town[0]], rest)}")
+        translations.append(f"{head} {_TOWN.sub(lambda town: _ADJECTIVES[town[0]], rest)}")
     elif head == "urząd miasta":
         rest = rest.replace("stołecznego ", "")
-        found = [f"{head} {rest}", f"miasto {rest}", f"gmina miasto {rest}", f"gmina {rest}"]
-    return list(dict.fromkeys(found))
+        translations = [f"{head} {rest}", f"miasto {rest}", f"gmina miasto {rest}", f"gmina {rest}"]
+    return list(dict.fromkeys(translations))

@@ -72,8 +72,8 @@ class Vocabulary:
         )
 
     def among(self, *words: str) -> Array:
-        found: Array = pc.is_in(self.folded, pa.array(words)).to_numpy(zero_copy_only=False)
-        return found
+        is_among: Array = pc.is_in(self.folded, pa.array(words)).to_numpy(zero_copy_only=False)
+        return is_among
 
     @cached_property
     def lengths(self) -> Array:

@@ -16,14 +16,16 @@ _AGREES = 0.8
 
 def agreements(index: Index, names: Sequence[Collection[str]], rows: Sequence[int | None]) -> list[float]:
     """How well each employer's best name agrees with its entity, from 0 to 1. A hidden name contradicts none."""
-    found = np.array([row is None or "" in own for own, row in zip(names, rows, strict=True)], float)
-    if pairs := [(at, name, rows[at]) for at in np.flatnonzero(found == 0).tolist() for name in names[at]]:
+    agreement = np.array(
+        [row is None or "" in typed_names for typed_names, row in zip(names, rows, strict=True)], float
+    )
+    if pairs := [(at, name, rows[at]) for at in np.flatnonzero(agreement == 0).tolist() for name in names[at]]:
         employer, typed, theirs = zip(*pairs, strict=True)
         readings = read_queries(pd.DataFrame({"name": typed}))
         origin, queries = readings.query, readings.records
         features = compare(queries, np.arange(len(queries)), index.records, np.array(theirs)[origin], index)
-        np.maximum.at(found, np.array(employer)[origin], _agreement(features))
-    return list(found.clip(max=1).tolist())
+        np.maximum.at(agreement, np.array(employer)[origin], _agreement(features))
+    return list(agreement.clip(max=1).tolist())
 
 
 def are_one_firm(index: Index, pairs: Sequence[tuple[str, str]]) -> list[bool]:
@@ -32,12 +34,12 @@ def are_one_firm(index: Index, pairs: Sequence[tuple[str, str]]) -> list[bool]:
     This is stricter than `agreements`, since a search for a name also brings up all its sister companies.
     """
     typed, registered = (pd.DataFrame({"name": names}) for names in zip(*pairs, strict=True))
-    readings, found = read_queries(typed), np.zeros(len(pairs), bool)
+    readings, is_settled = read_queries(typed), np.zeros(len(pairs), bool)
     features = compare(
         readings.records, np.arange(len(readings.query)), PlacedNames.of(registered), readings.query, index
     )
-    found[readings.query[_are_one_firm(features)]] = True
-    return list(found.tolist())
+    is_settled[readings.query[_are_one_firm(features)]] = True
+    return list(is_settled.tolist())
 
 
 def _are_one_firm(f: pd.DataFrame) -> Array:

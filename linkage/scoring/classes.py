@@ -37,9 +37,9 @@ class EntityClasses:
         linked, effects = np.bincount(self.cells[rows], chance, len(self.listed)), np.ones((3, len(self.listed)))
         totals = np.bincount(self.is_company, linked)[self.is_company]
         for turn in range(3 * _IPF_ITERATIONS):
-            level, own = self.levels[turn % 3], effects[turn % 3]
-            expected = totals * self._shares(effects.prod(axis=0)) / own
-            own[:] = ((np.bincount(level, linked) + PSEUDO_COUNT) / (np.bincount(level, expected) + PSEUDO_COUNT))[
+            level, effect = self.levels[turn % 3], effects[turn % 3]
+            expected = totals * self._shares(effects.prod(axis=0)) / effect
+            effect[:] = ((np.bincount(level, linked) + PSEUDO_COUNT) / (np.bincount(level, expected) + PSEUDO_COUNT))[
                 level
             ]
         return replace(self, log_ratios=np.log(self._shares(effects.prod(axis=0)) / self._shares(1)))

@@ -40,9 +40,9 @@ class BestMatches(NamedTuple):
         return np.asarray(np.column_stack([kinds, has(self.reasons, Reason.OTHER_FORM)]) * height[:, None])
 
 
-def favourites_of(found: Scores, queries: Array) -> Array:
+def favourites_of(candidates: Scores, queries: Array) -> Array:
     """The row of each query's best candidate; -1 if that is too poor for a decoy to tell anything."""
-    best, rows = found.best(1), np.full(np.r_[0, queries, found.query].max() + 1, -1)
+    best, rows = candidates.best(1), np.full(np.r_[0, queries, candidates.query].max() + 1, -1)
     rows[best.query] = np.where(best.score > LEAST_INFORMATIVE, best.row, -1)
     return np.asarray(rows[queries])
 

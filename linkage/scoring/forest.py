@@ -43,7 +43,7 @@ class Forest:
             for feature, split in _splits(tree, number, 0 if tree["split_feature"] else -1, leaves):
                 splits[feature].append(split)
             values[number, : len(leaves)] = [float(tree["leaf_value"][leaf]) for leaf in leaves]
-        tables = [(feature, *_table(own, len(trees))) for feature, own in sorted(splits.items())]
+        tables = [(feature, *_table(tree_splits, len(trees))) for feature, tree_splits in sorted(splits.items())]
         return cls(_fields(head)["feature_names"], tables, values)
 
     def predict(self, rows: Array) -> Array:
@@ -55,8 +55,8 @@ class Forest:
         step, firsts = _ROWS_AT_ONCE * max(1, 400 // max(1, trees)), np.arange(trees) * MOST_LEAVES
         for start in range(0, len(rows), step):
             possible = np.full((len(scores[start : start + step]), trees), _ALL, np.uint32)
-            for own, (_, _, masks) in zip(bins, self.tables, strict=True):
-                possible &= masks[own[start : start + step]]
+            for feature_bins, (_, _, masks) in zip(bins, self.tables, strict=True):
+                possible &= masks[feature_bins[start : start + step]]
             first_bit = np.bitwise_count(~possible & (possible - np.uint32(1)))
             scores[start : start + step] = self.leaf_values.take(firsts + first_bit).sum(axis=1)
         return scores

@@ -36,28 +36,28 @@ class JobPrior:
     @classmethod
     def learned(cls, scores: Scores, names: int, classes: EntityClasses, identified: Array | None = None) -> "JobPrior":
         """`scores` are of `names` employers known by name alone; `identified` are the rows of their fellows."""
-        prior, found, trust = cls(classes), scores.candidates(), _trust(names)
+        prior, candidates, trust = cls(classes), scores.candidates(), _trust(names)
         for _ in range(EM_ITERATIONS if trust else 0):
-            chance = trust * probabilities(prior.adjusted(found), found.query)
-            prior = prior.given(found, chance, identified)._with_decoys(found, scores.decoys(), chance)
-            odds = BestMatches.of(found._replace(score=prior.adjusted(found) - share_score(prior.share))).odds
+            chance = trust * probabilities(prior.adjusted(candidates), candidates.query)
+            prior = prior.given(candidates, chance, identified)._with_decoys(candidates, scores.decoys(), chance)
+            odds = BestMatches.of(candidates._replace(score=prior.adjusted(candidates) - share_score(prior.share))).odds
             prior = replace(prior, share=absent_share(odds, names))
         return prior
 
-    def given(self, found: Scores, chance: Array, identified: Array | None = None) -> "JobPrior":
+    def given(self, candidates: Scores, chance: Array, identified: Array | None = None) -> "JobPrior":
         """With the seats and classes that these candidates show, each counted by its chance."""
-        chance = chance * ~has(found.reasons, Reason.KNOWN_NAME)
-        of_companies = chance * has(found.reasons, Reason.SAME_FORM)
+        chance = chance * ~has(candidates.reasons, Reason.KNOWN_NAME)
+        of_companies = chance * has(candidates.reasons, Reason.SAME_FORM)
         sure = np.unique([] if identified is None else identified).astype(np.int64)
         return replace(
             self,
-            classes=self.classes.given(np.r_[found.row, sure], np.r_[chance, np.ones(len(sure))]),
-            in_province=_at_seat(_province(found.reasons), of_companies),
+            classes=self.classes.given(np.r_[candidates.row, sure], np.r_[chance, np.ones(len(sure))]),
+            in_province=_at_seat(_province(candidates.reasons), of_companies),
         )
 
-    def _with_decoys(self, found: Scores, hidden: Scores, chance: Array) -> "JobPrior":
-        finds, rivals = BestMatches.of(self._as_usual(found)), BestMatches.of(self._as_usual(hidden))
-        present, favourite = np.bincount(found.query, chance)[finds.query], chance[run_starts(found.query)]
+    def _with_decoys(self, candidates: Scores, hidden: Scores, chance: Array) -> "JobPrior":
+        finds, rivals = BestMatches.of(self._as_usual(candidates)), BestMatches.of(self._as_usual(hidden))
+        present, favourite = np.bincount(candidates.query, chance)[finds.query], chance[run_starts(candidates.query)]
         sure = favourite[np.searchsorted(finds.query, rivals.query)]
         return replace(self, corrections=decoys.fit(finds, present, rivals, sure, _log_odds(1 - USUAL_SHARE)))
 
@@ -69,15 +69,15 @@ class JobPrior:
         places = _seat_ratios(self.in_province)[_province(reasons) + 1]
         return np.asarray(share_score(self.share) + places + self.classes.ratios(row))
 
-    def adjusted(self, found: Scores) -> Array:
+    def adjusted(self, candidates: Scores) -> Array:
         """The candidates' log odds in this job."""
-        usual = self._as_usual(found)
+        usual = self._as_usual(candidates)
         score = usual.score + share_score(self.share)
         if self.corrections is not None:
             correction = np.einsum("ij,j", BestMatches.of(usual).terms(), self.corrections)
-            score = score + correction[np.cumsum(run_starts(found.query)) - 1]
-        score = np.where(has(found.reasons, Reason.TRANSLATED), np.minimum(score, IF_TRANSLATED), score)
-        return np.asarray(np.where(has(found.reasons, Reason.TRANSLATION_FITS), IF_TRANSLATED, score))
+            score = score + correction[np.cumsum(run_starts(candidates.query)) - 1]
+        score = np.where(has(candidates.reasons, Reason.TRANSLATED), np.minimum(score, IF_TRANSLATED), score)
+        return np.asarray(np.where(has(candidates.reasons, Reason.TRANSLATION_FITS), IF_TRANSLATED, score))
 
 
 def _trust(names: int) -> float:

@@ -28,10 +28,10 @@ class ParsedVariants(NamedTuple):
 
 def read_queries(queries: pd.DataFrame) -> ParsedVariants:
     readings = readings_of(queries["name"].tolist())
-    query = np.array([each.at for each in readings], np.int64)
-    records = PlacedNames.of(queries.iloc[query].assign(name=[each.text for each in readings]))
-    ways = np.array([each.way for each in readings], np.int8)
-    return ParsedVariants(query, ways, records, _compounds([each.text for each in readings]))
+    query = np.array([variant.at for variant in readings], np.int64)
+    records = PlacedNames.of(queries.iloc[query].assign(name=[variant.text for variant in readings]))
+    ways = np.array([variant.way for variant in readings], np.int8)
+    return ParsedVariants(query, ways, records, _compounds([variant.text for variant in readings]))
 
 
 def _compounds(names: list[str]) -> Array:

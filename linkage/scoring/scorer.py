@@ -76,9 +76,9 @@ class Scorer:
 
     def chances(self, queries: Sequence[tuple[str, str, str]], least: float) -> list[dict[int, float]]:
         """For each name, province and town, the rows that it may mean in a usual job, with their probabilities."""
-        found = self.scores(pd.DataFrame(queries, columns=["name", "province", "town"], dtype=object)).candidates()
+        scores = self.scores(pd.DataFrame(queries, columns=["name", "province", "town"], dtype=object)).candidates()
         chances: list[dict[int, float]] = [{} for _ in queries]
-        for query, row, chance in zip(found.query, found.row, probabilities(found.score, found.query), strict=True):
+        for query, row, chance in zip(scores.query, scores.row, probabilities(scores.score, scores.query), strict=True):
             if chance >= least:
                 chances[query][int(row)] = float(chance)
         return chances
@@ -93,8 +93,8 @@ class Scorer:
             is_alike |= _share_a_word(ours, theirs) | _are_spelt_alike(ours, theirs)
             reading, row = np.r_[reading, more[is_alike]], np.r_[row, rows[is_alike]]
             pruned = Scores.joined([pruned, self._unlike(readings, more[~is_alike], rows[~is_alike])])
-        found = Scores.joined([self._scored(self.compared(readings, reading, row)), pruned]).in_order()
-        return Scores.joined([found, self._decoys(readings, pairs, found)]).in_order()
+        scores = Scores.joined([self._scored(self.compared(readings, reading, row)), pruned]).in_order()
+        return Scores.joined([scores, self._decoys(readings, pairs, scores)]).in_order()
 
     def screened(self, readings: ParsedVariants) -> ScreenedPairs:
         """Find the candidates, and let the first stage prune them."""
@@ -111,8 +111,8 @@ class Scorer:
         """Compare each pair, and each name with the known names like it. Decoys have a `hidden` row instead."""
         index, records, known_name = self.index, readings.records, np.full(len(row), OWN_NAME)
         features = compare(records, reading, index.records, row, index, self.use_dictionary, hidden)
-        if self.known is not None and hidden is None and len((found := self.known.find(records.names))[0]):
-            asker, known = found
+        if self.known is not None and hidden is None and len((known_pairs := self.known.find(records.names))[0]):
+            asker, known = known_pairs
             more = compare(records, asker, self.known.records, known, index)
             features = pd.concat([features, more], ignore_index=True)
             reading, row, known_name = (
@@ -132,7 +132,7 @@ class Scorer:
         ours, theirs = readings.records.take(reading), self.index.records.take(row)
         our_body, their_body = bodies(ours.names), bodies(theirs.names)
         province = agreement(ours.provinces, theirs.provinces)
-        found = {
+        columns = {
             Reason.LITTLE_IN_COMMON: np.ones(len(row), bool),
             Reason.OTHER_BODY: (our_body > 0) & (their_body > 0) & (our_body != their_body),
             Reason.MAY_RUN_IT: may_run(theirs.names, np.arange(len(row)), our_body),
@@ -140,13 +140,13 @@ class Scorer:
             Reason.SAME_PROVINCE: province > 0,
             Reason.OTHER_PROVINCE: province < 0,
         }
-        reasons = np.sum([applies * np.int64(reason) for reason, applies in found.items()], axis=0)
+        reasons = np.sum([applies * np.int64(reason) for reason, applies in columns.items()], axis=0)
         return Scores(readings.query[reading], row, np.full(len(row), _UNLIKE), reasons, np.full(len(row), OWN_NAME))
 
-    def _decoys(self, readings: ParsedVariants, pairs: BlockedPairs, found: Scores) -> Scores:
+    def _decoys(self, readings: ParsedVariants, pairs: BlockedPairs, candidates: Scores) -> Scores:
         """Hide each name's favourite, and score what comes first then: that is what an absent employer would find."""
         query = readings.query[pairs.query]
-        hidden = favourites_of(found, query)
+        hidden = favourites_of(candidates, query)
         rivals = np.flatnonzero((hidden >= 0) & (hidden != pairs.row))
         rivals = rivals[without_favourites(self.first_stage, query[rivals], pairs.blocking_features[rivals])]
         # A second row of the same firm would be absent with it.
@@ -166,15 +166,15 @@ def _not_yet_kept(readings: ParsedVariants, kept: BlockedPairs, required: Requir
 
 
 def _are_spelt_alike(ours: Names, theirs: Names) -> Array:
-    cores = (each.text(each.in_core, "").to_pylist() for each in (ours, theirs))
+    cores = (names.text(names.in_core, "").to_pylist() for names in (ours, theirs))
     return np.asarray(cpdist(*cores, scorer=fuzz.ratio) >= _SPELT_ALIKE)
 
 
 def _share_a_word(ours: Names, theirs: Names) -> Array:
     """Of the cores, name by name."""
     our_stems, their_stems = (
-        (each.vocabulary.stems[each.words] + scramble(each.owner.astype(np.uint64)))[each.in_core]
-        for each in (ours, theirs)
+        (names.vocabulary.stems[names.words] + scramble(names.owner.astype(np.uint64)))[names.in_core]
+        for names in (ours, theirs)
     )
     return np.asarray(np.bincount(ours.owner[ours.in_core], np.isin(our_stems, their_stems), len(ours)) > 0)
 

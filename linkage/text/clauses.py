@@ -66,7 +66,7 @@ def find_controllers(description: str) -> list[Controller]:
     lowered = description.lower()
     if not any(hint in lowered for hint in _HINTS):
         return []
-    text, found, done = " ".join(description.split()), [], 0
+    text, controllers, done = " ".join(description.split()), [], 0
     for about in _ABOUT_DATA.finditer(text.replace("İ", "I").lower()):
         start, stop = max(done, about.start() - _BEFORE), about.end() + _AFTER
         for named in _NAMED.finditer(text, start, stop + _LIST_WITHIN):
@@ -75,7 +75,7 @@ def find_controllers(description: str) -> list[Controller]:
             name, done = named["name"].strip(" ,"), named.end()
             following = text[done : done + _LIST_WITHIN].replace(name, "")
             quote = text[max(0, text.rfind(" ", 0, max(0, named.start() - 50))) : done].strip()
-            found.append(
+            controllers.append(
                 Controller(
                     name,
                     named["town"] or "",
@@ -86,6 +86,6 @@ def find_controllers(description: str) -> list[Controller]:
                     bool(_GO_BETWEEN.search(name)),
                 )
             )
-        if len(found) > 8:
+        if len(controllers) > 8:
             break
-    return found
+    return controllers

@@ -94,10 +94,10 @@ def date_in_name(name: str) -> DateInName | None:
     Dated(before='02_', day=datetime.date(2018, 4, 1), hour=6)
     """
     time = r"(?:[-_ .tT]{0,2}(?P<hour>[01]\d|2[0-3])[-_.:h]?[0-5]\d)?"
-    for found in (each for pattern in _IN_NAMES for each in re.finditer(rf"(?<!\d)(?={pattern}{time})", name)):
+    for match in (each for pattern in _IN_NAMES for each in re.finditer(rf"(?<!\d)(?={pattern}{time})", name)):
         with suppress(ValueError):
-            day = date(int(found["y"]), int(found["m"]), int(found["d"]))
-            return DateInName(name[: found.start()], day, int(found["hour"]) if found["hour"] else None)
+            day = date(int(match["y"]), int(match["m"]), int(match["d"]))
+            return DateInName(name[: match.start()], day, int(match["hour"]) if match["hour"] else None)
     return None
 
 

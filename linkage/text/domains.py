@@ -45,9 +45,9 @@ def site_of(text: str, name: str = "") -> str:
     ('gov.pl/web/psse-lipsko', 'łąkomex.pl')
     """
     text = unicodedata.normalize("NFC", text[:300]).lower()
-    if not (found := re.match(HOST, text)) or re.search(PUBLIC, host := _in_unicode(found["host"])):
+    if not (match := re.match(HOST, text)) or re.search(PUBLIC, host := _in_unicode(match["host"])):
         return ""
-    rest = _PATH.match(text, found.end())
+    rest = _PATH.match(text, match.end())
     steps = [step for step in rest["path"].split("/") if not _NO_TENANT.fullmatch(step)] if rest else []
     steps += [rest["number"]] if rest and rest["number"] else []
     is_own = bool(steps) and any(is_in_name(label, name) for label in own_labels(host))

@@ -62,12 +62,12 @@ def _fill_gaps(word: str) -> str:
         return word
     options = [_AFTER_LEAD.get(piece[0], _POLISH[:9]) if at % 2 else [piece] for at, piece in enumerate(pieces)]
     guesses = ("".join(parts) for parts in product(*options))
-    found = next(filter(is_word, guesses), None) if len(gaps) <= _MOST_GAPS else None
-    if found is None:
+    real_word = next(filter(is_word, guesses), None) if len(gaps) <= _MOST_GAPS else None
+    if real_word is None:
         # A lone Ä or Å is a letter in other languages, and a lone ? is a question.
         if any(len(gap) == 1 for gap in gaps):
             return word
-        found = "".join(option[0] for option in options)
+        real_word = "".join(option[0] for option in options)
     if len(kept) > 1 and kept.isupper():
-        return found.upper()
-    return found.capitalize() if not pieces[0] else found
+        return real_word.upper()
+    return real_word.capitalize() if not pieces[0] else real_word

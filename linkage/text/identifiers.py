@@ -110,5 +110,5 @@ def find_nips(text: str, labelled: bool = True) -> list[str]:
     >>> find_nips("Alfa S.A., NIP: 526-025-09-95, tel. 5260250996")
     ['5260250995']
     """
-    found = (_LABELLED_NIP if labelled else _ANY_NIP).findall(text)
-    return list(dict.fromkeys(filter(None, map(valid_nip, found))))
+    numbers = (_LABELLED_NIP if labelled else _ANY_NIP).findall(text)
+    return list(dict.fromkeys(filter(None, map(valid_nip, numbers))))

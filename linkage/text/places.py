@@ -111,7 +111,7 @@ def parse_place(text: str) -> Place:
     if towns and not provinces and fold(towns[-1]) in _countries():
         return Place(towns[0] if len(towns) > 1 else "", "", towns[-1])
     # A village has no streets, so its houses' numbers follow its own name.
-    villages = [found[1] for found in map(_NUMBERED.fullmatch, streets[-1:]) if found]
+    villages = [match[1] for match in map(_NUMBERED.fullmatch, streets[-1:]) if match]
     return Place(next(iter(towns or villages), ""), province)
 
 
@@ -119,9 +119,13 @@ def _city(towns: list[str], streets: list[str], province: str) -> str:
     """The city, if the place starts with one of its districts. Włochy is one of Warsaw's, and is also Italy."""
     plain = [fold(town) for town in towns]
     for city, districts in _DISTRICTS.items():
-        if plain and (own := plain[0].removeprefix(f"{fold(city)} ")) in districts:
+        if plain and (district := plain[0].removeprefix(f"{fold(city)} ")) in districts:
             is_polish = province or any(not _ITALIAN_STREET.search(street) for street in streets)
-            if own != plain[0] or fold(city) in plain or (city == "Warszawa" and own == "wlochy" and is_polish):
+            if (
+                district != plain[0]
+                or fold(city) in plain
+                or (city == "Warszawa" and district == "wlochy" and is_polish)
+            ):
                 return city
     return "Warszawa" if plain[:1] == ["warszawa"] and len(plain) > 1 else ""
 

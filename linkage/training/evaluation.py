@@ -71,7 +71,7 @@ def evaluate(outcomes: Sequence[Outcome], truth: Sequence[int], links_from: floa
 
 
 def _summary(outcome: Outcome, truth: int) -> dict[str, object]:
-    chances = {each.row: each.probability for each in outcome.candidates}
+    chances = {candidate.row: candidate.probability for candidate in outcome.candidates}
     return {
         "row": next(iter(chances), _NO_CANDIDATE),
         "probability": outcome.probability,

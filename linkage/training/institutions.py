@@ -32,7 +32,7 @@ class Institutions:
 
     def _in_town(self, seat: str, size: int) -> list[tuple[str, str]]:
         """Each as registered and as typed. Either may have an adjective, a patron, a nickname or the town, or not."""
-        chance, choice, found = self.random.random, self.random.choice, []
+        chance, choice, names = self.random.random, self.random.choice, []
         for kind, (adjectives, is_numbered) in _KINDS.items():
             adjective = choice(adjectives.split())
             for number in self.random.sample(range(1, size + 1), -(-size // 2)) if is_numbered else [0]:
@@ -43,7 +43,7 @@ class Institutions:
                 head = choice(
                     (f"{adjective} {kind}", f"{kind} {adjective}" if " " not in kind else f"{adjective} {kind}")
                 )
-                found.append(
+                names.append(
                     tuple(
                         (head if chance() < 0.75 else kind)
                         + f" NR {number}" * (is_numbered and size > 1)
@@ -52,7 +52,7 @@ class Institutions:
                         for decorated in (0.5, 0.35)
                     )
                 )
-        return [(registered, typed) for registered, typed in found]
+        return [(registered, typed) for registered, typed in names]
 
     def job(self, towns: int, asked: int) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Queries and register."""

@@ -26,8 +26,8 @@ _ORDER = 3
 
 
 def split_form(name: str) -> tuple[str, str]:
-    found = _FORM.search(name, 1)
-    return (name[: found.start()], found[0]) if found else (name, "")
+    match = _FORM.search(name, 1)
+    return (name[: match.start()], match[0]) if match else (name, "")
 
 
 def without_country(name: str) -> str:
@@ -140,8 +140,8 @@ class NameGenerator:
     def _reworded(self, core: str) -> str:
         """The same shape with another owner, brand or town."""
         words = _WORD.findall(core)
-        own = [word for word in words if self._kind(word) != "ordinary"] or words or [core]
-        for word in self.random.sample(own, min(len(own), self.random.choice((1, 2, 2, 3)))):
+        telling = [word for word in words if self._kind(word) != "ordinary"] or words or [core]
+        for word in self.random.sample(telling, min(len(telling), self.random.choice((1, 2, 2, 3)))):
             kind = self._kind(word).replace("ordinary", "common")
             core = core.replace(word, self.another(word, kind))
         return core

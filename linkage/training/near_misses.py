@@ -37,7 +37,7 @@ class NearMisses:
         self.inventor, self.random, names = inventor, inventor.random, inventor.names
         self.choice = self.random.choice
         self.companies = [(core, form) for core, form in map(split_form, names) if form] or [("ALFA", _LIMITED)]
-        seats = (found[1] for name in names if (found := re.search(r" W (\w{4,})$", name)))
+        seats = (match[1] for name in names if (match := re.search(r" W (\w{4,})$", name)))
         self.seats = [f" W {town}" for town in seats if look_up(town.lower()).place] or [" W RADOMIU"]
         self.places = inventor.pools["place"] or ["RADOM"]
         self.streets = [word for word in inventor.counts if re.fullmatch(r"\w{3,}(?:OWA|SKA|NA)", word)] or ["POLNA"]
@@ -49,8 +49,8 @@ class NearMisses:
 
     def _either(self, first: tuple[str, ...], second: tuple[str, ...]) -> NearMiss:
         """Each is an entity's spellings."""
-        own, other = self.random.sample((first, second), 2)
-        return NearMiss(self.choice(own), own[0], other[0])
+        true_side, other = self.random.sample((first, second), 2)
+        return NearMiss(self.choice(true_side), true_side[0], other[0])
 
     def _two_numbers(self, below: int) -> tuple[int, int]:
         number = self.random.randrange(1, below)
@@ -99,8 +99,8 @@ class NearMisses:
         first, second = self.random.sample(sorted(set(houses)), 2)
         return self._either(
             *(
-                (f"{start} {each}{end}", re.sub(r"(\d)([AB])", r"\1 \2", f"{start} {each}") + end)
-                for each in (first, second)
+                (f"{start} {variant}{end}", re.sub(r"(\d)([AB])", r"\1 \2", f"{start} {variant}") + end)
+                for variant in (first, second)
             )
         )
 
@@ -151,10 +151,10 @@ class NearMisses:
     def compounds(self) -> NearMiss:
         first, second, form = self._brand(), self._brand(), self.choice(self.companies)[1]
         digit, letter = self.choice("23456789"), self.choice("ABCDEFGHKMNPQRTX")
-        own, other = self.choice(
+        true_side, other = self.choice(
             ((f"{first}-{second}", f"{second}-{first}"),) * 2 + ((digit + letter, letter + digit),)
         )
-        return NearMiss(own + self.choice((form, form, "")), own + form, other + form)
+        return NearMiss(true_side + self.choice((form, form, "")), true_side + form, other + form)
 
     def chance_initials(self) -> NearMiss:
         """Any three letters are the initials of some firm that nobody calls so."""
@@ -164,8 +164,8 @@ class NearMisses:
 
     def forms(self) -> NearMiss:
         brand = self._brand()
-        own, other = (" SPÓŁKA AKCYJNA", _LIMITED)[:: self.choice((1, 1, 1, -1))]
-        return NearMiss(brand + own, brand + own, brand + other)
+        true_side, other = (" SPÓŁKA AKCYJNA", _LIMITED)[:: self.choice((1, 1, 1, -1))]
+        return NearMiss(brand + true_side, brand + true_side, brand + other)
 
     def abbreviations(self) -> NearMiss:
         """The trade, cut short, stands before the brand, and in the register on either side of it."""

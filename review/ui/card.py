@@ -76,7 +76,7 @@ class CardView:
     def _head(self, change: float) -> Iterator[Text]:
         card, say = self.card, self.say
         facts = [
-            *(render.SOURCES.get(each, each) for each in card.sources),
+            *(render.SOURCES.get(source, source) for source in card.sources),
             say("ads: {count}", count=sum(link.ads for link in card.links)),
             say("expected move: {change}", change=figure(change)) if change >= 0.5 and not self.item.is_blind else "",
             say.show(quarters_name(*card.quarters)) if card.quarters else "",
@@ -108,11 +108,11 @@ class CardView:
             answer = self.workspace.entity(sibling.entity).name if sibling.entity else say("not in the register")
             said = f"{with_short_forms(printable(sibling.name))} → {with_short_forms(printable(answer))}"
             yield Text.assemble((f"{say('Last answer')}: ", "dim"), said)
-        decisions = dict.fromkeys(each for link in card.links for each in link.effective_decisions)
+        decisions = dict.fromkeys(decision for link in card.links for decision in link.effective_decisions)
         for title, lines in (
-            (say("Decisions"), [render.decision_line(each, say) for each in decisions]),
-            (say("In earlier editions"), [render.decision_line(each, say) for each in card.lapsed]),
-            (say("Notes"), [f"{each.clerk}: {each.note}" for each in card.notes]),
+            (say("Decisions"), [render.decision_line(decision, say) for decision in decisions]),
+            (say("In earlier editions"), [render.decision_line(decision, say) for decision in card.lapsed]),
+            (say("Notes"), [f"{decision.clerk}: {decision.note}" for decision in card.notes]),
         ):
             if lines:
                 text = Text.assemble((f"{title}: ", "dim"), "; ".join(map(printable, lines)))
@@ -171,10 +171,10 @@ class CardView:
     def _reasons(self, choice: Choice) -> Iterator[Text]:
         say, parts = self.say, []
         for sign, colour in (("-", AGAINST), ("+", FOR)):
-            if reasons := [say(each.words) for each in choice.findings if each.is_in_favour == (sign == "+")]:
+            if reasons := [say(finding.words) for finding in choice.findings if finding.is_in_favour == (sign == "+")]:
                 parts.append(Text(f"{sign} {', '.join(reasons)}", colour))
         if choice.twins:
-            twins = "; ".join(" ".join(numbers_of(each)) for each in choice.twins)
+            twins = "; ".join(" ".join(numbers_of(entity)) for entity in choice.twins)
             parts.append(fitted(Text(f"{say('listed again as')} {twins}", "dim"), self.width))
         if choice.probability is None and not parts and not self.item.is_blind:
             parts.append(Text(say("It comes from a search, and was not weighed."), "dim"))

@@ -70,7 +70,7 @@ def elided(text: Text, kept: Sequence[tuple[int, int]], room: int) -> Text:
     """
     if text.cell_len <= room or not kept:
         return text
-    words = [found.span() for found in re.finditer(r"\S+", text.plain)]
+    words = [match.span() for match in re.finditer(r"\S+", text.plain)]
 
     def distance(word: tuple[int, int]) -> int:
         return min(max(0, start - word[1] + 1, word[0] - stop + 1) for start, stop in kept)
@@ -87,7 +87,7 @@ def elided(text: Text, kept: Sequence[tuple[int, int]], room: int) -> Text:
 
 def fitted_name(name: Text, width: int) -> Text:
     """The words that both names have give way first, since those that differ decide."""
-    differing = [found.span() for found in re.finditer(r"^\S+|\S*[‹~]\S*", name.plain)]
+    differing = [match.span() for match in re.finditer(r"^\S+|\S*[‹~]\S*", name.plain)]
     return fitted(elided(name, differing, width), width, pad=True)
 
 
@@ -113,10 +113,10 @@ def link_text(label: str, url: str) -> Text:
 
 def address_text(url: str) -> Text:
     """A web address becomes a link that fits one line: its site, and its end. Anything else stays text."""
-    if not (found := re.fullmatch(r"https?://(?:www\.)?([\w.:-]+)([/?#]\S*)?", url)) or not url.isprintable():
+    if not (match := re.fullmatch(r"https?://(?:www\.)?([\w.:-]+)([/?#]\S*)?", url)) or not url.isprintable():
         return Text(printable(url))
-    site, room = found[1], _LINK_WIDTH - len(found[1]) - 2
-    path = found[2] or ""
+    site, room = match[1], _LINK_WIDTH - len(match[1]) - 2
+    path = match[2] or ""
     label = site + (path if len(path) <= room + 2 else "/…" + path[len(path) - max(0, room) :])
     return link_text(label, url)
 

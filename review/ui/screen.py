@@ -141,7 +141,7 @@ class ReviewScreen(PageLayout):
     def offer(self, entity: Entity | None) -> None:
         """Make it the first candidate."""
         if entity and (card := self.card):
-            is_blind, others = self.state.item.is_blind, [each for each in card.choices if each.entity != entity]
+            is_blind, others = self.state.item.is_blind, [choice for choice in card.choices if choice.entity != entity]
             new = Choice(entity) if is_blind else choice_of(self.state.workspace, card.link, entity)
             first = next((choice for choice in card.choices if choice.entity == entity), new)
             self.number.is_unresolved = False
@@ -189,15 +189,15 @@ class ReviewScreen(PageLayout):
 
     def _look_up(self, text: str, is_final: bool = True) -> bool:
         """Return whether the clerk has been given an answer."""
-        found = entities_with_number(self.state.workspace, self.card.link.edition, text) if self.card else []
-        if len(found) == 1:
-            self.offer(found[0])
-        elif found:
+        entities = entities_with_number(self.state.workspace, self.card.link.edition, text) if self.card else []
+        if len(entities) == 1:
+            self.offer(entities[0])
+        elif entities:
             self.action_search(text)
         elif is_final:
             self.number.is_unresolved = True
             self.tell(self.say.show(number_fault(text)), is_alarm=True)
-        return bool(found) or is_final
+        return bool(entities) or is_final
 
     def on_paste(self, event: events.Paste) -> None:
         text, self.number.digits = " ".join(event.text.split()), ""
@@ -328,8 +328,8 @@ class ReviewScreen(PageLayout):
         workspace, link, say = self.state.workspace, card.link, self.say
 
         def find(text: str) -> list[tuple[Entity, Text]]:
-            found = search_register(workspace, link.edition, text, card.place)
-            return [(entity, render.found_text(entity, link.name, say)) for entity in found]
+            entities = search_register(workspace, link.edition, text, card.place)
+            return [(entity, render.found_text(entity, link.name, say)) for entity in entities]
 
         def why_nothing(text: str) -> str:
             is_whole = is_number(text) and sum(map(str.isdigit, text)) >= 9

@@ -57,10 +57,16 @@ class ComparisonTable:
         left, right = (self._left, self._right) if theirs else (self._left + self._right, 0)
         lines = []
         cells = zip_longest(wrapped(texts[0], left, most), wrapped(texts[1], right or 1, most), fillvalue=Text())
-        for at, (own, other) in enumerate(cells):
+        for at, (employers_cell, other) in enumerate(cells):
             label, sign = ("", _SIGNS[Sign.NONE]) if at else (self._say(row.label), _SIGNS[row.sign])
             weight = self._weight_text(row.weight) if row.weight is not None and not at else ""
-            sides = fitted(own, left, pad=True), " ", sign, " ", fitted(other, right, pad=True) if right else ""
+            sides = (
+                fitted(employers_cell, left, pad=True),
+                " ",
+                sign,
+                " ",
+                fitted(other, right, pad=True) if right else "",
+            )
             lines.append(Text.assemble(fitted(Text(label, "dim"), self._label, pad=True), *sides, weight))
         return lines
 

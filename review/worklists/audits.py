@@ -114,25 +114,27 @@ def items_now(workspace: ReviewStore, audit: Audit) -> dict[int, AuditItem]:
         if link.served.start <= audit.plan.quarter < link.served.stop:
             for key in (link.employer, *link.formerly):
                 links[key].append(link)
-    found: dict[int, AuditItem] = {}
+    items_by_link: dict[int, AuditItem] = {}
     for drawn, entity, employer, province in rows:
-        if own := links[employer]:
-            best = max(own, key=lambda each: (each.employer == employer, each.province == province, each.ads, each.id))
-            found.setdefault(best.id, AuditItem(drawn, entity))
-    return found
+        if own_links := links[employer]:
+            best = max(
+                own_links, key=lambda each: (each.employer == employer, each.province == province, each.ads, each.id)
+            )
+            items_by_link.setdefault(best.id, AuditItem(drawn, entity))
+    return items_by_link
 
 
 def audit_in_use(workspace: ReviewStore, quarter: int, strata: str, max_age: int) -> Audit | None:
     """The quarter's latest finished audit, or else the one that has got furthest. These settings come first."""
 
     def progress(audit: Audit) -> tuple[int, ...]:
-        found = findings(workspace.db, audit.id)
-        is_finished = all(item.link in found for item in items_now(workspace, audit).values())
+        by_link = findings(workspace.db, audit.id)
+        is_finished = all(item.link in by_link for item in items_now(workspace, audit).values())
         has_settings = (audit.plan.strata, audit.plan.max_age) == (strata, max_age)
-        return has_settings, is_finished, audit.id if is_finished else len(found), audit.id
+        return has_settings, is_finished, audit.id if is_finished else len(by_link), audit.id
 
-    own = [each for each in audits(workspace.db) if each.plan.quarter == quarter and each.table]
-    return max((each for each in own if checked_items(workspace.db, each.id)), key=progress, default=None)
+    own_audits = [audit for audit in audits(workspace.db) if audit.plan.quarter == quarter and audit.table]
+    return max((audit for audit in own_audits if checked_items(workspace.db, audit.id)), key=progress, default=None)
 
 
 class AuditFinding(NamedTuple):
@@ -149,15 +151,15 @@ def add_finding(db: sqlite3.Connection, audit: int, finding: AuditFinding) -> No
 
 def findings(db: sqlite3.Connection, audit: int) -> dict[int, AuditFinding]:
     """Each item's latest finding, the newest last, but for those that the auditor took back."""
-    found: dict[int, AuditFinding] = {}
+    by_link: dict[int, AuditFinding] = {}
     for row in db.execute(
         f"SELECT {', '.join(AuditFinding._fields)} FROM audit_findings WHERE audit = ? ORDER BY id", (audit,)
     ):
         finding = AuditFinding(*row)
-        found.pop(finding.link, None)
+        by_link.pop(finding.link, None)
         if finding.verdict != UNDO:
-            found[finding.link] = finding
-    return found
+            by_link[finding.link] = finding
+    return by_link
 
 
 class AuditedLink(NamedTuple):
@@ -168,12 +170,12 @@ class AuditedLink(NamedTuple):
 
 def checked_items(db: sqlite3.Connection, audit: int) -> list[AuditedLink]:
     """The items on which the auditor was sure."""
-    found = findings(db, audit)
+    by_link = findings(db, audit)
     rows = db.execute("SELECT link, kind, entity FROM audit_items WHERE audit = ?", (audit,))
     return [
-        AuditedLink(kind, entity, found[link].entity)
+        AuditedLink(kind, entity, by_link[link].entity)
         for link, kind, entity in rows
-        if link in found and found[link].verdict in FINAL
+        if link in by_link and by_link[link].verdict in FINAL
     ]
 
 
@@ -192,21 +194,25 @@ def _rate(kind: str, drawn: int, wrong: list[bool]) -> ErrorRate:
 
 def _decided_items(workspace: ReviewStore, audit: Audit) -> Iterator[tuple[log.Decision, bool | None]]:
     """The clerks' decisions that stood in the sample when it was drawn, and whether each was wrong, once checked."""
-    found, items = findings(workspace.db, audit.id), items_now(workspace, audit)
+    by_link, items = findings(workspace.db, audit.id), items_now(workspace, audit)
     for stored in workspace.links_by_id(items):
         item = items[stored.id]
-        finding = found.get(item.link)
-        before = [each for each in decisions_on(workspace, stored) if each.decided_at <= audit.drawn_at]
-        link = resolve(workspace, stored, [each for each in before if not (finding and each.uid == finding.decision)])
+        finding = by_link.get(item.link)
+        before = [decision for decision in decisions_on(workspace, stored) if decision.decided_at <= audit.drawn_at]
+        link = resolve(
+            workspace, stored, [decision for decision in before if not (finding and decision.uid == finding.decision)]
+        )
         is_wrong = finding.entity != item.entity if finding and finding.verdict in FINAL else None
         if link.evidence == CLERK:
             yield from {
-                each.clerk: (each, is_wrong) for each in link.effective_decisions if each.verdict in FINAL
+                decision.clerk: (decision, is_wrong)
+                for decision in link.effective_decisions
+                if decision.verdict in FINAL
             }.values()
 
 
 def checked_decisions(workspace: ReviewStore, audit: Audit) -> list[tuple[log.Decision, bool]]:
-    return [(each, is_wrong) for each, is_wrong in _decided_items(workspace, audit) if is_wrong is not None]
+    return [(decision, is_wrong) for decision, is_wrong in _decided_items(workspace, audit) if is_wrong is not None]
 
 
 def bulk_rates(workspace: ReviewStore, audit: Audit) -> list[ErrorRate]:

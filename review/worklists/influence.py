@@ -65,27 +65,27 @@ class SearchSuccess:
 
     def __init__(self, decided: Iterable[Link]) -> None:
         outcomes = {
-            (link.item, _names_company(link), each.via == SEARCH)
+            (link.item, _names_company(link), decision.via == SEARCH)
             for link in decided
-            for each in link.effective_decisions
-            if each.via == SEARCH or (each.verdict, each.via) == (ABSENT, CARD)
+            for decision in link.effective_decisions
+            if decision.via == SEARCH or (decision.verdict, decision.via) == (ABSENT, CARD)
         }
         self._counts = Counter(outcome[1:] for outcome in outcomes)
 
     def success_rate(self, link: Link) -> float:
         kind = _names_company(link)
-        found, missed = self._counts[kind, True], self._counts[kind, False]
-        return (found + _USUAL_SUCCESS[kind] * _PRIOR_SEARCHES) / (found + missed + _PRIOR_SEARCHES)
+        hits, missed = self._counts[kind, True], self._counts[kind, False]
+        return (hits + _USUAL_SUCCESS[kind] * _PRIOR_SEARCHES) / (hits + missed + _PRIOR_SEARCHES)
 
     def promise(self, link: Link) -> float:
         """The chance that its entity is none of its candidates, and that a search will find it."""
-        elsewhere = max(0.0, 1 - sum(each.probability for each in link.candidates))
+        elsewhere = max(0.0, 1 - sum(candidate.probability for candidate in link.candidates))
         return 0.0 if link.status == LINKED else elsewhere * self.success_rate(link)
 
 
 def _names_company(link: Link) -> bool:
     """The matcher has then searched by the name that the register would have. A brand's company may have any."""
-    in_clause = any(has_finding(each.evidence, OTHER_COMPANY.code) for each in link.candidates[:1])
+    in_clause = any(has_finding(candidate.evidence, OTHER_COMPANY.code) for candidate in link.candidates[:1])
     return in_clause or bool(forms_in(link.name))
 
 
@@ -95,10 +95,12 @@ def influence_of(link: Link, counts: LiveEstimate, promise: float) -> dict[int, 
     if not quarters:
         return {}
     trust = 1 - _DOUBT * (link.status == LINKED)
-    answers: list[tuple[int | None, float]] = [(each.entity, trust * each.probability) for each in link.candidates]
+    answers: list[tuple[int | None, float]] = [
+        (candidate.entity, trust * candidate.probability) for candidate in link.candidates
+    ]
     answers.append((None, max(0.0, 1 - promise - sum(chance for _, chance in answers))))
     sizes, means, squares = (
-        [promise * each for each in own] for own in zip(*counts.usual_shifts(link.id), strict=True)
+        [promise * shift for shift in shifts] for shifts in zip(*counts.usual_shifts(link.id), strict=True)
     )
     for entity, chance in answers:
         for at, shift in enumerate(counts.shifts(link.id, entity)):

@@ -18,8 +18,12 @@ class Overlap(NamedTuple):
             return None
         is_drawn = zlib.crc32(link.employer.encode(errors="replace")) % 10_000 < 100 * self.percent
         if not is_drawn or any(
-            each.clerk == self.clerk or each.via in (AUDIT, OVERLAP) for each in link.effective_decisions
+            decision.clerk == self.clerk or decision.via in (AUDIT, OVERLAP) for decision in link.effective_decisions
         ):
             return None
-        own = [each for each in link.effective_decisions if each.verdict in FINAL and link.served.was_seen_by(each)]
-        return own[-1] if len(own) == 1 else None
+        decisions = [
+            decision
+            for decision in link.effective_decisions
+            if decision.verdict in FINAL and link.served.was_seen_by(decision)
+        ]
+        return decisions[-1] if len(decisions) == 1 else None

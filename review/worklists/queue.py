@@ -75,7 +75,8 @@ class Queue:
     def _read_links(self) -> None:
         self.links = {link.id: link for link in self.workspace.doubtful_links()}
         for link in sorted(
-            decided_links(self.workspace), key=lambda link: [e.decided_at for e in link.effective_decisions[-1:]]
+            decided_links(self.workspace),
+            key=lambda link: [decision.decided_at for decision in link.effective_decisions[-1:]],
         ):
             self._update(link)
 
@@ -114,8 +115,8 @@ class Queue:
     def _weigh(self, ids: Iterable[int]) -> None:
         for link in filter(None, map(self.links.get, ids)):
             self._add_to_outlook(self._influence.pop(link.id, {}), -1)
-            own = self._link_ranks[link.item]
-            own.pop(link.id, None)
+            item_ranks = self._link_ranks[link.item]
+            item_ranks.pop(link.id, None)
             is_undecided, is_wanted = self._is_undecided(link), self.wants(link)
             if is_undecided or is_wanted:
                 promise = self.searches.promise(link)
@@ -123,13 +124,20 @@ class Queue:
                 if is_undecided:
                     self._add_to_outlook(self._influence.setdefault(link.id, by_quarter), 1)
                 if is_wanted:
-                    change = sum(each.expected for at, each in by_quarter.items() if self.filter.quarter in (None, at))
-                    ads = link.ads * (promise + sum(each.probability for each in link.candidates))
-                    own[link.id] = _Rank(-round(change, 3), -round(ads, 3), link.employer, link.province, link.id)
+                    change = sum(
+                        influence.expected for at, influence in by_quarter.items() if self.filter.quarter in (None, at)
+                    )
+                    ads = link.ads * (promise + sum(candidate.probability for candidate in link.candidates))
+                    item_ranks[link.id] = _Rank(
+                        -round(change, 3), -round(ads, 3), link.employer, link.province, link.id
+                    )
             self._ranks.pop(link.item, None)
-            if own:
-                change, ads = sum(e.minus_change for e in own.values()), sum(e.minus_ads for e in own.values())
-                self._ranks[link.item] = _Rank(round(change, 3), round(ads, 3), *min(own.values())[2:])
+            if item_ranks:
+                change, ads = (
+                    sum(rank.minus_change for rank in item_ranks.values()),
+                    sum(rank.minus_ads for rank in item_ranks.values()),
+                )
+                self._ranks[link.item] = _Rank(round(change, 3), round(ads, 3), *min(item_ranks.values())[2:])
 
     def _add_to_outlook(self, by_quarter: dict[int, Influence], sign: int) -> None:
         for quarter, influence in by_quarter.items():
@@ -140,10 +148,12 @@ class Queue:
         """Take in the decisions made since the last look, by any clerk."""
         seen, self._seen = self._seen, log.length(self.workspace.db)
         for stored in self.workspace.links_of(
-            {(each.source, each.employer) for each in log.after(self.workspace.db, seen)}
+            {(decision.source, decision.employer) for decision in log.after(self.workspace.db, seen)}
         ):
             link = resolve(self.workspace, stored)
-            touched = {link.id}.union(*(self._rivals[e] for e in (self.counts.entity_of(link.id), link.entity) if e))
+            touched = {link.id}.union(
+                *(self._rivals[entity] for entity in (self.counts.entity_of(link.id), link.entity) if entity)
+            )
             self._update(link)
             self._siblings.add(link)
             self._weigh(touched)
@@ -186,7 +196,12 @@ class Queue:
         for first in self.pending():
             if first not in seen:
                 families.append(
-                    [e for item in self.siblings(self.links[first]) if item not in seen for e in self.together(item)]
+                    [
+                        link_id
+                        for item in self.siblings(self.links[first])
+                        if item not in seen
+                        for link_id in self.together(item)
+                    ]
                 )
                 seen.update(families[-1])
         return families
@@ -194,7 +209,7 @@ class Queue:
     def last_answer(self, link: Link) -> Link | None:
         """The sibling that was decided last."""
         siblings = self._siblings.of(link) - {link.id}
-        answered = {each for each in siblings if each in self.links and self.links[each].evidence == CLERK}
+        answered = {sibling for sibling in siblings if sibling in self.links and self.links[sibling].evidence == CLERK}
         return next((self.links[each] for each in reversed(self.links) if each in answered), None) if answered else None
 
     def expected_change(self, link_id: int) -> float:
@@ -203,12 +218,12 @@ class Queue:
 
     def outlook(self) -> QuarterOutlook | None:
         """For the filter's quarter, or else for the one that the open items can move most, in standard errors."""
-        found = []
+        groups = []
         for quarter in [self.filter.quarter] if self.filter.quarter else self.counts.quarters:
             if fitted := self.counts.estimate(quarter):
                 mean, spread = round(self._means[quarter], 3), 1.96 * math.sqrt(abs(round(self._variances[quarter], 3)))
-                found.append(QuarterOutlook(quarter, *fitted, mean - spread, mean + spread))
-        return max(found, key=lambda each: (each.reach, each.quarter), default=None)
+                groups.append(QuarterOutlook(quarter, *fitted, mean - spread, mean + spread))
+        return max(groups, key=lambda outlook: (outlook.reach, outlook.quarter), default=None)
 
     def record(self, link: Link, decision: log.Decision) -> None:
         log.append(self.workspace.db, [decision])
@@ -220,15 +235,15 @@ class Queue:
         """Take back the clerk's latest action that still stands, and return the links that it was about."""
         if not (decisions := next(iter(self.latest(clerk, 1)), None)):
             return None
-        log.append(self.workspace.db, [log.undoing(each, clerk) for each in decisions])
+        log.append(self.workspace.db, [log.undoing(decision, clerk) for decision in decisions])
         first = decisions[0]
-        provinces = {each.province for each in decisions if each.employer == first.employer}
+        provinces = {decision.province for decision in decisions if decision.employer == first.employer}
         links = self.workspace.links_of([(first.source, first.employer)])
         links.sort(
             key=lambda link: (link.served.was_seen_by(first), link.province in provinces, link.ads), reverse=True
         )
-        own = [link for link in links if link.item == links[0].item and provinces & {link.province, EVERYWHERE}]
-        return [link.id for link in own or links[:1]]
+        own_links = [link for link in links if link.item == links[0].item and provinces & {link.province, EVERYWHERE}]
+        return [link.id for link in own_links or links[:1]]
 
 
 class FirstItems(Queue):

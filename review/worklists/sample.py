@@ -68,9 +68,13 @@ class AuditSample:
     def latest(self, clerk: str, most: int) -> list[list[Decision]]:
         """The auditor's findings, as if they were decisions."""
         links = {item.link: link for link, item in self._items.items()}
-        found = [each for each in self._found.values() if each.clerk == clerk and each.link in links][-most:]
+        findings = [
+            audit_finding
+            for audit_finding in self._found.values()
+            if audit_finding.clerk == clerk and audit_finding.link in links
+        ][-most:]
         actions = []
-        for finding in reversed(found):
+        for finding in reversed(findings):
             link = self.workspace.links_by_id([links[finding.link]])[0]
             entity = self.workspace.entity(finding.entity) if finding.entity else None
             about, numbers = (link.source, link.employer, link.province, link.name), entity[1:3] if entity else ("", "")
@@ -78,12 +82,12 @@ class AuditSample:
         return actions
 
     def undo(self, clerk: str) -> list[int] | None:
-        own = [finding for finding in self._found.values() if finding.clerk == clerk]
-        if not own:
+        findings = [finding for finding in self._found.values() if finding.clerk == clerk]
+        if not findings:
             return None
-        log.append(self.db, [log.undoing(each, clerk) for each in log.with_uid(self.db, own[-1].decision)])
-        self._add(AuditFinding(own[-1].link, UNDO, None, clerk, ""))
-        return [link for link, item in self._items.items() if item.link == own[-1].link]
+        log.append(self.db, [log.undoing(decision, clerk) for decision in log.with_uid(self.db, findings[-1].decision)])
+        self._add(AuditFinding(findings[-1].link, UNDO, None, clerk, ""))
+        return [link for link, item in self._items.items() if item.link == findings[-1].link]
 
     def _add(self, finding: AuditFinding) -> None:
         add_finding(self.db, self.audit.id, finding)

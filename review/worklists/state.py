@@ -161,18 +161,20 @@ class ReviewState:
         """`everywhere` also decides the employer's provinces that are not in question."""
         if not (links := self.item.in_question):
             return
-        was_offered = entity is None or any(each.entity == entity.id for link in links for each in link.candidates)
+        was_offered = entity is None or any(
+            candidate.entity == entity.id for link in links for candidate in link.candidates
+        )
         via = OVERLAP if self.item.is_blind else CARD if was_offered or verdict != ACCEPT else SEARCH
         with self.saving():
             self._record([ClerkAnswer(links, verdict, (entity, *twins))], via, everywhere)
             after = [each for link in links if (each := current_link(self.workspace, link.id))]
-            if verdict == REJECT and any(each.is_open or each.is_unidentified for each in after):
-                renewed = {each.id: each for each in after}
-                self._take(self.item._replace(links=[renewed.get(each.id, each) for each in self.item.links]))
+            if verdict == REJECT and any(link.is_open or link.is_unidentified for link in after):
+                renewed = {link.id: link for link in after}
+                self._take(self.item._replace(links=[renewed.get(link.id, link) for link in self.item.links]))
                 return
             # A dispute that a second clerk starts is for a third to settle.
             settles = verdict != UNSURE and via != OVERLAP
-            self.passed.update(e.id for e in after if self.work.wants(e) and not (settles and e.conflict))
+            self.passed.update(link.id for link in after if self.work.wants(link) and not (settles and link.conflict))
             self._next()
 
     def decide_several(self, items: Sequence[Sequence[int]], verdict: str, entities: Sequence[Entity | None]) -> None:
@@ -201,12 +203,16 @@ class ReviewState:
         """A link for each decision to make. An answer for all of an employer's provinces holds for new ones too."""
         first = links[0]
         if not everywhere and first.province != EVERYWHERE:
-            own = {e.id for e in self.workspace.links_of([(first.source, first.employer)]) if e.item == first.item}
-            if self.item.is_blind or len(links) == 1 or own - {each.id for each in links}:
+            by_link = {
+                link.id for link in self.workspace.links_of([(first.source, first.employer)]) if link.item == first.item
+            }
+            if self.item.is_blind or len(links) == 1 or by_link - {link.id for link in links}:
                 return list(links)
-        effective = tuple(dict.fromkeys(each for link in links for each in link.effective_decisions))
+        effective = tuple(dict.fromkeys(decision for link in links for decision in link.effective_decisions))
         # A decision for one province outranks one for all, so a province that has had one needs its own.
-        apart = [link for link in links if any(each.province != EVERYWHERE for each in link.effective_decisions)]
+        apart = [
+            link for link in links if any(decision.province != EVERYWHERE for decision in link.effective_decisions)
+        ]
         return [first._replace(province=EVERYWHERE, effective_decisions=effective), *apart]
 
     def _decision(self, link: Link, verdict: str, entity: Entity | None = None, note: str = "") -> Decision:
@@ -214,7 +220,11 @@ class ReviewState:
         place = (link.source, link.employer, link.province, link.name)
         decision = Decision(log.new_uid(), *place, verdict, *identifiers, self.clerk, log.now(), note)
         # Only what stood on this clerk's screen is overruled. Anything decided since stays, and shows as disagreement.
-        seen = [each for each in link.effective_decisions if each.province == link.province or each.verdict == REJECT]
+        seen = [
+            effective_decision
+            for effective_decision in link.effective_decisions
+            if effective_decision.province == link.province or effective_decision.verdict == REJECT
+        ]
         seen = may_overrule(self.clerk, seen, link.is_in_dispute_of(self.clerk))
         replaced = [each.uid for each in seen if verdict != NOTE and overrules(decision, each)]
         return decision._replace(replaces=" ".join(replaced), since=since_of(link), edition=link.served.label)
@@ -269,7 +279,7 @@ def since_of(link: Link) -> int:
     return (
         link.served.start
         if link.conflict == Conflict.ENTITY_LEFT
-        else max((each.since for each in link.effective_decisions), default=0)
+        else max((decision.since for decision in link.effective_decisions), default=0)
     )
 
 

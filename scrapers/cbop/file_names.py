@@ -31,7 +31,7 @@ def checked_scope(path: Path, offers: list[Any]) -> tuple[str | None, list[str]]
         return None, [_("{path} is taken for a part of the day's offers, so it ends none.", path=path)]
     named = re.match(r"(wszystkie|\d{5}|\d\d)[_ .-]", start)
     scope = "" if named is None or named[1] == "wszystkie" else named[1]
-    places = Counter(province_code(text(dig(each, "warunkiPracyIPlacy", "wojewodztwo"))) for each in offers)
+    places = Counter(province_code(text(dig(offer, "warunkiPracyIPlacy", "wojewodztwo"))) for offer in offers)
     del places[""]
     commonest, count = next(iter(places.most_common(1)), ("", 0))
     if scope and (scope[:2] not in PROVINCES or 2 * places[scope[:2]] < places.total()):

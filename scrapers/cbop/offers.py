@@ -45,7 +45,7 @@ def offers_in_zip(file: IO[bytes]) -> Iterator[list[Any]]:
             files = [
                 each for each in archive.infolist() if re.search(r"(?:^|/)[^./][^/]*\.json$", each.filename.lower())
             ]
-            packed, unpacked = sum(each.compress_size for each in files), sum(each.file_size for each in files)
+            packed, unpacked = sum(member.compress_size for member in files), sum(member.file_size for member in files)
             if unpacked > min(MOST_UNPACKED, max(64 << 20, 200 * packed)):
                 raise LayoutError(
                     "its zip unpacks to over 200 times its size or {limit} GiB, the limit", limit=MOST_UNPACKED >> 30

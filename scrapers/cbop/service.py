@@ -48,7 +48,7 @@ def fetch_offers(fetcher: Fetcher, url: str, partner: str, scope: str) -> bytes 
     if fault := fault_of(root, partner):
         raise ScrapeError("CBOP reports a fault: {fault}", fault=fault)
     # Clients differ on the reply's element names, so the known statuses and the data are told by their content.
-    texts = {(each.text or "").strip().rstrip(".") for each in root.iter() if len(each.text or "") < 100}
+    texts = {(element.text or "").strip().rstrip(".") for element in root.iter() if len(element.text or "") < 100}
     for status, meaning in _FAILURES.items():
         if status in texts:
             raise ScrapeError('CBOP answers "{status}": {meaning}.', status=status, meaning=meaning)
@@ -68,7 +68,9 @@ def fetch_offers(fetcher: Fetcher, url: str, partner: str, scope: str) -> bytes 
 def _decoded(root: Element) -> list[bytes]:
     try:
         return [
-            base64.b64decode(each.text or "") for each in root.iter() if (each.text or "").lstrip().startswith("UEs")
+            base64.b64decode(element.text or "")
+            for element in root.iter()
+            if (element.text or "").lstrip().startswith("UEs")
         ]
     except (binascii.Error, ValueError):
         raise LayoutError("its zip is cut off") from None

@@ -19,8 +19,8 @@ _POSTING_CONTRACTS = {"CONTRACTOR": "Kontrakt B2B", "INTERN": "Staż", "VOLUNTEE
 
 
 def ad_id(url: str) -> str:
-    found = _AD_ID.search(url)
-    return found[1] if found else ""
+    match = _AD_ID.search(url)
+    return match[1] if match else ""
 
 
 def query_data(page: Any, key: str) -> Any:
@@ -41,13 +41,13 @@ def parse_ad(html: str, listed: Record | None = None) -> Record:
         lambda: _old(html),
     )
     for layout in layouts:
-        if (found := layout()) is None:
+        if (fields := layout()) is None:
             continue
-        ad = listed | {name: value for name, value in found.items() if value}
+        ad = listed | {name: value for name, value in fields.items() if value}
         ad |= {name: listed[name] for name in ("id", "url", "company_id") if listed.get(name)}
         ad["url"] = ad.get("url") or own_address(html)
         ad["id"] = ad.get("id") or ad_id(ad["url"])
-        if all(ad.get(name) for name in ("title", "published")) and ("employer" in ad or "employer" in found):
+        if all(ad.get(name) for name in ("title", "published")) and ("employer" in ad or "employer" in fields):
             return ad
     raise LayoutError("it is not an ad in any layout that wakat knows")
 
@@ -68,13 +68,13 @@ def _names(values: Any) -> str:
 
 def _place(workplaces: Any) -> Record:
     """Of several places, the first in Poland."""
-    for each in sorted(items(workplaces), key=lambda each: bool(dig(each, "isAbroad"))):
-        country = _polish(dig(each, "country"))
+    for workplace in sorted(items(workplaces), key=lambda each: bool(dig(each, "isAbroad"))):
+        country = _polish(dig(workplace, "country"))
         return {
-            "town": text(dig(each, "inlandLocation", "location", "name")),
-            "place": text(dig(each, "displayAddress")),
-            "province": _polish(dig(each, "region")),
-            "country": "zagranica" if dig(each, "isAbroad") and not is_abroad(country) else country,
+            "town": text(dig(workplace, "inlandLocation", "location", "name")),
+            "place": text(dig(workplace, "displayAddress")),
+            "province": _polish(dig(workplace, "region")),
+            "country": "zagranica" if dig(workplace, "isAbroad") and not is_abroad(country) else country,
         }
     return {}
 
@@ -114,7 +114,7 @@ def _of_2023(page: Any, html: str) -> Record | None:
     if not dig(offer, "dateOfInitialPublication"):
         return None
     # Not all of this layout's fields are known for sure, so the JobPosting beside it supplies the rest.
-    found = _place(offer.get("workplaces")) | {
+    fields = _place(offer.get("workplaces")) | {
         "id": text(offer.get("offerId")),
         "company_id": text(offer.get("companyId")),
         "employer": text(offer.get("employerName")),
@@ -125,7 +125,7 @@ def _of_2023(page: Any, html: str) -> Record | None:
         "level": _names(offer.get("positionLevels")) or _names(offer.get("positionLevelsName")),
         "withdrawn": "yes" * (offer.get("isActive") is False or offer.get("terminated") is True),
     }
-    ad = (_posting(html) or {}) | {name: value for name, value in found.items() if value}
+    ad = (_posting(html) or {}) | {name: value for name, value in fields.items() if value}
     given = {"expires": offer.get("expirationDate"), "place": offer.get("workplaces")}
     return ad | _unread(ad, given | dict.fromkeys(ad.get("unread", "").split(), True))
 
@@ -138,7 +138,7 @@ def _unread(ad: Record, given: dict[str, Any]) -> Record:
 
 def _posting(html: str) -> Record | None:
     blocks = (each for data in embedded_json(html, "ld+json") for each in items(dig(data, "@graph") or data))
-    posting = next((each for each in blocks if "JobPosting" in items(dig(each, "@type"))), None)
+    posting = next((block for block in blocks if "JobPosting" in items(dig(block, "@type"))), None)
     if posting is None:
         return None
     places = [dig(each, "address") or each for each in items(posting.get("jobLocation"))]

@@ -36,20 +36,20 @@ class Lookup:
     def run(self, links: list[Link], done: list[Link], tell: Tell) -> None:
         """`done` grows as the work does, so that it is right however the run ends."""
         for start in range(0, len(links), _TOGETHER):
-            found: list[tuple[Link, dict[str, list[Hit]]]] = []
+            searched: list[tuple[Link, dict[str, list[Hit]]]] = []
             try:
                 for link in links[start : start + _TOGETHER]:
                     try:
-                        found.append((link, self._nips(link)))
+                        searched.append((link, self._nips(link)))
                         self._in_a_row = 0
                     except InconclusiveError:
                         self.put_off, self._in_a_row = self.put_off + 1, self._in_a_row + 1
                         if self._in_a_row == min(len(links), _MOST_INCONCLUSIVE):
                             raise
-                    tell(start + len(found), len(links))
-                self._confirm(sorted({nip for link, nips in found for nip in nips if not self._listed(link, nip)}))
+                    tell(start + len(searched), len(links))
+                self._confirm(sorted({nip for link, nips in searched for nip in nips if not self._listed(link, nip)}))
             finally:
-                done += [link for link, nips in found if self._store(link, nips)]
+                done += [link for link, nips in searched if self._store(link, nips)]
 
     def _nips(self, link: Link) -> dict[str, list[Hit]]:
         province = link.province
@@ -71,7 +71,8 @@ class Lookup:
 
     def _listed(self, link: Link, nip: str) -> list[RegisteredFirm]:
         return [
-            RegisteredFirm(nip, each.regon, each.name) for each in with_identifier(self.db, link.edition, "nip", nip)
+            RegisteredFirm(nip, entity.regon, entity.name)
+            for entity in with_identifier(self.db, link.edition, "nip", nip)
         ]
 
     def _confirm(self, nips: list[str]) -> None:
@@ -86,15 +87,17 @@ class Lookup:
         """Nothing is stored while any of the NIPs awaits its confirmation."""
         names = parse_names([link.name])
         core = names.text(names.in_core & ~names.vocabulary.is_filler[names.words], "")[0].as_py()
-        found = []
+        confirmed = []
         for nip, hits in nips.items():
             if (firms := self._listed(link, nip) or cached_answer(self.db, "firm", nip)) is None:
                 return False
             naming = [hit.url for hit in hits if core and core in fold(hit.text).replace(" ", "")]
             pages = list(dict.fromkeys(" ".join(url.split()) for url in naming or [hit.url for hit in hits]))
-            found += [(FoundFirm(link.province, nip, regon, name, bool(naming)), pages) for nip, regon, name in firms]
+            confirmed += [
+                (FoundFirm(link.province, nip, regon, name, bool(naming)), pages) for nip, regon, name in firms
+            ]
         with transaction(self.db):
-            record_lookup(self.db, link.employer, link.province, found)
-            if found:
+            record_lookup(self.db, link.employer, link.province, confirmed)
+            if confirmed:
                 note_new_facts(self.db)
         return True

@@ -23,10 +23,10 @@ def looked_up(db: Connection) -> set[tuple[str, str]]:
     return set(db.execute("SELECT employer, province FROM lookups"))
 
 
-def record_lookup(db: Connection, employer: str, province: str, found: list[tuple[FoundFirm, list[str]]]) -> None:
+def record_lookup(db: Connection, employer: str, province: str, firms: list[tuple[FoundFirm, list[str]]]) -> None:
     """Each firm comes with the pages that gave its NIP."""
     db.execute("INSERT OR REPLACE INTO lookups VALUES (?, ?, ?)", (employer, province, now()))
-    rows = [(employer, *firm, "\n".join(pages)) for firm, pages in found]
+    rows = [(employer, *firm, "\n".join(pages)) for firm, pages in firms]
     db.executemany("INSERT OR REPLACE INTO leads VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
 
 

@@ -30,8 +30,8 @@ Profiles = Annotated[str, address("WAKAT_PROFILES_URL", help="The employer profi
 
 
 def _month(text: str) -> int:
-    if found := re.fullmatch(r"(20\d\d)-(0?[1-9]|1[0-2])", text.strip()):
-        return int(found[1]) * 12 + int(found[2]) - 1
+    if match := re.fullmatch(r"(20\d\d)-(0?[1-9]|1[0-2])", text.strip()):
+        return int(match[1]) * 12 + int(match[2]) - 1
     raise typer.BadParameter(_('"{text}" is not a month. Write it as 2018-01.', text=text))
 
 

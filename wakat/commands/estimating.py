@@ -52,10 +52,10 @@ def check(
     with setup.opened(quarters[-1]) as db, transaction(db, "DEFERRED"), progress(_("Checking")):
         checked = check_quarters(db, quarters, max_age)
     if as_json:
-        print_json([each.to_dict() for each in checked])
+        print_json([report.to_dict() for report in checked])
     else:
         show_checks(checked)
-    if any(each.failed for each in checked):
+    if any(report.failed for report in checked):
         raise typer.Exit(NEEDS_A_PERSON)
 
 
@@ -205,8 +205,10 @@ def diff(
 
     setup, answers = setup_of(context), None if last else answers_of(context)
     with setup.opened(quarter, not last, as_for_closing=True) as db, progress(_("Comparing")):
-        found = differences(db, quarter, first, last, answers)
+        changes = differences(db, quarter, first, last, answers)
     if as_json:
-        print_json(printing.differences_as_json(found))
+        print_json(printing.differences_as_json(changes))
     else:
-        printing.show_differences(found, command_line(*setup.closing_command(quarter_label(quarter), found.settings)))
+        printing.show_differences(
+            changes, command_line(*setup.closing_command(quarter_label(quarter), changes.settings))
+        )

@@ -22,7 +22,7 @@ from wakat.workspace.revisions import closed_quarters
 def show_links(counts: dict[tuple[str, str], int]) -> None:
     statuses = (LINKED, REVIEW, NONE)
     sources = sorted({source for source, _ in counts})
-    rows = ([labelled(each), *(counts.get((each, status), 0) for status in statuses)] for each in sources)
+    rows = ([labelled(source), *(counts.get((source, status), 0) for status in statuses)] for source in sources)
     show_table([_("Employers"), *map(labelled, statuses)], rows)
 
 

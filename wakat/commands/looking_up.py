@@ -91,9 +91,9 @@ def _apply(db: Connection, done: list["Link"], left: int, quarter: int | None) -
     from wakat.reviewing.review_store import SqliteReviewStore
 
     link_editions(db, editions_in_work(db, quarter), last_thresholds(db))
-    after = filter(None, (current_link(SqliteReviewStore(db), each.id) for each in done))
-    counts = Counter(OUTSIDE if each.evidence == OUTSIDE else each.status for each in after)
-    found = _(
+    after = filter(None, (current_link(SqliteReviewStore(db), link.id) for link in done))
+    counts = Counter(OUTSIDE if link.evidence == OUTSIDE else link.status for link in after)
+    tally = _(
         "{linked:,} linked, {review:,} to review, {outside:,} outside the register",
         linked=counts[LINKED],
         review=counts[REVIEW],
@@ -104,7 +104,7 @@ def _apply(db: Connection, done: list["Link"], left: int, quarter: int | None) -
         _(
             "Looked up {employers}: {found}, {rest:,} not found. {left:,} left.",
             employers=counted(len(done), "employer", "employers"),
-            found=found,
+            found=tally,
             rest=rest,
             left=left,
         )

@@ -199,12 +199,12 @@ def as_one_argument(name: str, build: Callable[..., object], *flags: inspect.Par
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(command)
         def run(**arguments: Any) -> Any:
-            built = build(**{each.name: arguments.pop(each.name) for each in flags})
+            built = build(**{flag.name: arguments.pop(flag.name) for flag in flags})
             return command(**arguments, **{name: built})
 
         parameters = [*(each for each in inspect.signature(command).parameters.values() if each.name != name), *flags]
         vars(run)["__signature__"] = inspect.Signature(parameters)
-        run.__annotations__ = {each.name: each.annotation for each in parameters}
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return run
 
     return decorate

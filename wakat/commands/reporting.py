@@ -110,8 +110,10 @@ def report(
             notices = selection.notices
             if release:
                 documents = {
-                    output if own == language else output.with_stem(f"{output.stem}-{own}"): document
-                    for own, document in releases(selection, setup.imprint).items()
+                    output
+                    if document_language == language
+                    else output.with_stem(f"{output.stem}-{document_language}"): document
+                    for document_language, document in releases(selection, setup.imprint).items()
                 }
             else:
                 documents = {output: quarters_report(selection, request.domains, survey, reading, language)}
@@ -158,12 +160,14 @@ def export(
         )
     if split > 1 and not (what == Export.queue and output):
         raise typer.BadParameter(_("only a queue that is written with -o can be split."), param_hint="--split")
-    own = {
+    export_flags = {
         "replicates": (replicates, [Export.entities]),
         "domain": (domain, [Export.estimates]),
         "responses": (responses, [Export.estimates, Export.entities]),
     }
-    for name, tables_named in ((name, kinds) for name, (given, kinds) in own.items() if given and what not in kinds):
+    for name, tables_named in (
+        (name, kinds) for name, (given, kinds) in export_flags.items() if given and what not in kinds
+    ):
         cause = _("it goes only with: wakat export {table}", table=tables_named[0])
         raise typer.BadParameter(cause, param_hint=f"--{name}")
     setup, has_estimates = setup_of(context), what == Export.estimates

@@ -147,7 +147,7 @@ def audit(
     from wakat.reviewing.worklists import open_audit
 
     with setup_of(context).opened(quarter, quarter is not None and not (report or as_json)) as db:
-        chosen = [each for each in audits(db) if quarter in (None, each.plan.quarter)]
+        chosen = [audit for audit in audits(db) if quarter in (None, audit.plan.quarter)]
         if not (report or as_json):
             _require_terminal(_("To print the error rates found so far: wakat audit --report"))
             chosen = [open_audit(db, quarter, seed, (both, pracuj, unlinked), settings_of(context))]
@@ -157,11 +157,11 @@ def audit(
             raise UserError("There is no such audit yet. Start one with: wakat audit --quarter QUARTER")
         results = [
             (
-                quarter_label(each.plan.quarter),
-                each.plan.seed,
-                error_rates(db, each.id) + bulk_rates(SqliteReviewStore(db), each),
+                quarter_label(audit.plan.quarter),
+                audit.plan.seed,
+                error_rates(db, audit.id) + bulk_rates(SqliteReviewStore(db), audit),
             )
-            for each in chosen
+            for audit in chosen
         ]
     if as_json:
         rows = [{"period": p, "seed": s, **rate._asdict()} for p, s, rates in results for rate in rates]
@@ -193,7 +193,11 @@ def clerks(context: typer.Context, as_json: Json = False) -> None:
     with open_workspace(workspace_of(context)) as db, transaction(db, "DEFERRED"):
         work = clerks_work(SqliteReviewStore(db))
     if as_json:
-        rows = [e._asdict() | {"agreement": e.agreed / e.compared if e.compared else None} for e in work]
+        rows = [
+            clerks_work._asdict()
+            | {"agreement": clerks_work.agreed / clerks_work.compared if clerks_work.compared else None}
+            for clerks_work in work
+        ]
         print(json.dumps(rows, indent=2))
         return
     if not work:
@@ -202,8 +206,17 @@ def clerks(context: typer.Context, as_json: Json = False) -> None:
     show_table(
         [_("Clerk"), _("Accept"), _("Reject"), _("Absent"), _("Unsure"), _("In bulk"), _("Per hour"), _("Undos")],
         (
-            [e.clerk, e.accept, e.reject, e.absent, e.unsure, e.by_page + e.by_list, figure(e.per_hour), e.undos]
-            for e in work
+            [
+                clerks_work.clerk,
+                clerks_work.accept,
+                clerks_work.reject,
+                clerks_work.absent,
+                clerks_work.unsure,
+                clerks_work.by_page + clerks_work.by_list,
+                figure(clerks_work.per_hour),
+                clerks_work.undos,
+            ]
+            for clerks_work in work
         ),
     )
     say()
@@ -211,13 +224,13 @@ def clerks(context: typer.Context, as_json: Json = False) -> None:
         [_("Clerk"), _("Audited"), _("Errors"), _("Open disputes"), _("Decided twice"), _("Agreed")],
         (
             [
-                e.clerk,
-                e.audited,
-                e.audit_errors,
-                e.disputes,
-                e.compared,
-                figure(e.agreed / e.compared if e.compared else None, ".0%"),
+                clerks_work.clerk,
+                clerks_work.audited,
+                clerks_work.audit_errors,
+                clerks_work.disputes,
+                clerks_work.compared,
+                figure(clerks_work.agreed / clerks_work.compared if clerks_work.compared else None, ".0%"),
             ]
-            for e in work
+            for clerks_work in work
         ),
     )

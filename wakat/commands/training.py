@@ -37,7 +37,7 @@ class TruthSource(StrEnum):
 
 def _show(columns: dict[str, "Evaluation"]) -> None:
     rows = (
-        [label, *(figure(getattr(each, name), spec) for each in columns.values())]
+        [label, *(figure(getattr(evaluation, name), spec) for evaluation in columns.values())]
         for name, (label, spec) in _MEASURES.items()
     )
     show_table([_("Measure"), *columns], rows)

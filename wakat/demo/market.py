@@ -197,7 +197,7 @@ class _Advertiser:
 
     @cached_property
     def agencies(self) -> list[InventedFirm]:
-        return list(islice((each for each in self.firms if not each.is_local), 5 + len(self.firms) // 2_000))
+        return list(islice((firm for firm in self.firms if not firm.is_local), 5 + len(self.firms) // 2_000))
 
     def year(self, truth: Truth) -> Iterator[tuple[str, Ad]]:
         rng, market = self.rng, self.market

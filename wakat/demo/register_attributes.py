@@ -79,15 +79,15 @@ def attributes_of(firm: InventedFirm) -> RegisterAttributes:
 
 
 def register_cells(firm: InventedFirm) -> tuple[str, ...]:
-    own = attributes_of(firm)
-    website = f"www.{own.domain}" if own.domain and own.is_domain_registered else ""
+    attributes = attributes_of(firm)
+    website = f"www.{attributes.domain}" if attributes.domain and attributes.is_domain_registered else ""
     return (
-        f"ul. {own.seat.street}",
-        own.seat.house_number,
-        own.seat.postcode.replace("-", ""),
+        f"ul. {attributes.seat.street}",
+        attributes.seat.house_number,
+        attributes.seat.postcode.replace("-", ""),
         website,
-        own.mailbox,
-        own.krs,
+        attributes.mailbox,
+        attributes.krs,
     )
 
 
@@ -102,9 +102,9 @@ def unit_rows(firm: InventedFirm) -> list[tuple[str, ...]]:
 
 def said_in_ads(firm: InventedFirm, agencies: list[InventedFirm]) -> str:
     """About a quarter of employers state a seat, and as many a website, as in real ads. Some are an agency's."""
-    own, rng = attributes_of(firm), random.Random(int(firm.nip))
-    if own.agency is not None:
-        agency = agencies[int(own.agency * len(agencies))]
+    attributes, rng = attributes_of(firm), random.Random(int(firm.nip))
+    if attributes.agency is not None:
+        agency = agencies[int(attributes.agency * len(agencies))]
         site, name = attributes_of(agency).domain, agency.name.partition(" spółka")[0]
         return (
             f" Rekrutację prowadzi {name} {_seat_text(attributes_of(agency).seat)}."
@@ -112,10 +112,10 @@ def said_in_ads(firm: InventedFirm, agencies: list[InventedFirm]) -> str:
         )
     sentences = []
     if rng.random() < 0.25:
-        krs = f", KRS {own.krs}" if own.krs and rng.random() < 0.1 else ""
-        sentences.append(f" Pracodawcą jest {firm.advertised.strip()} {_seat_text(own.advertised_seat)}{krs}.")
-    if own.domain and rng.random() < 0.4:
-        sentences.append(f" Więcej o nas: www.{own.domain}")
+        krs = f", KRS {attributes.krs}" if attributes.krs and rng.random() < 0.1 else ""
+        sentences.append(f" Pracodawcą jest {firm.advertised.strip()} {_seat_text(attributes.advertised_seat)}{krs}.")
+    if attributes.domain and rng.random() < 0.4:
+        sentences.append(f" Więcej o nas: www.{attributes.domain}")
     return "".join(sentences)
 
 

@@ -51,7 +51,7 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
     study = from_counts(study_counts(), None, Settings(draws=0))
     show_table(
         [_("Quarter"), _("Estimate"), _("SE"), _("95% interval"), _("Range of assumptions"), _("Naive")],
-        ([*row[:4], assumed_span(each), row[5]] for each, row in zip(study, headline(study).rows, strict=True)),
+        ([*row[:4], assumed_span(result), row[5]] for result, row in zip(study, headline(study).rows, strict=True)),
     )
     say("", _("Try next:"))
     for command in ("review", "estimate", "report"):
@@ -76,12 +76,12 @@ def _config() -> str:
 
 def _show_beside_truth(results: list[Result], truth: dict[str, int]) -> None:
     papers, others, interval = [], [], _("95% interval")
-    for each in results:
-        found = each.estimate
-        lead = [period_name(found.period), truth[found.period]]
-        figures = figure(found.estimate), span(found.low, found.high), figure(found.naive)
-        papers.append([*lead, *figures, each.awaiting_review, each.unidentified])
-        others.append([*lead, *(cell for own in each.other_figures.values() for cell in interval_cells(own))])
+    for result in results:
+        estimate = result.estimate
+        lead = [period_name(estimate.period), truth[estimate.period]]
+        figures = figure(estimate.estimate), span(estimate.low, estimate.high), figure(estimate.naive)
+        papers.append([*lead, *figures, result.awaiting_review, result.unidentified])
+        others.append([*lead, *(cell for own in result.other_figures.values() for cell in interval_cells(own))])
     say("", _("Entities with a vacancy in the simulated market"), "")
     show_table(
         [_("Quarter"), _("Truth"), _("Estimate"), interval, _("Naive"), _("In review"), _("Unidentified")], papers

@@ -36,13 +36,15 @@ class QuarterChecker:
 
     def __init__(self, db: Connection, max_age: int, quarters: Iterable[int]) -> None:
         self.db, self.max_age = db, max_age
-        self._wanted = {each - back for each in quarters if each for back in range(checks.EARLIER_QUARTERS + 1)}
+        self._wanted = {
+            quarter - back for quarter in quarters if quarter for back in range(checks.EARLIER_QUARTERS + 1)
+        }
         self._deliveries: dict[int, dict[str, Delivery]] = {}
         self._frames: dict[object, dict[str, int]] = {}
 
     @cached_property
     def _ads(self) -> pd.DataFrame:
-        spans = [(own[0], own[-1]) for own in (counting_days(each, self.max_age) for each in sorted(self._wanted))]
+        spans = [(days[0], days[-1]) for days in (counting_days(each, self.max_age) for each in sorted(self._wanted))]
         rows = ads.published_within(
             self.db, [(day_number(first), day_number(last)) for first, last in spans], list(FLAWS)
         )
@@ -53,10 +55,12 @@ class QuarterChecker:
         if quarter not in self._wanted:
             return {}
         if quarter not in self._deliveries:
-            own, days = self._ads[self._ads["quarter"] == quarter], counting_days(quarter, self.max_age)
+            of_quarter, days = self._ads[self._ads["quarter"] == quarter], counting_days(quarter, self.max_age)
             names = with_papers_lists(self._ads["source"].unique())
             days = [day for day in days if day < date.today()] or days
-            self._deliveries[quarter] = {name: Delivery.of(own[own["source"] == name], days) for name in names}
+            self._deliveries[quarter] = {
+                name: Delivery.of(of_quarter[of_quarter["source"] == name], days) for name in names
+            }
         return self._deliveries[quarter]
 
     def failed(self, quarter: int, judged: JudgedAds | None) -> list[FailedCheck]:
@@ -64,10 +68,10 @@ class QuarterChecker:
         now = self.deliveries(quarter)
         earlier = [self.deliveries(each) for each in range(quarter - checks.EARLIER_QUARTERS, quarter)]
         failed = [*checks.check_lists(now, earlier, self._frame(quarter))]
-        failed += [each for shared in self._shared(quarter) for each in checks.check_shared(shared, now)]
+        failed += [check for shared in self._shared(quarter) for check in checks.check_shared(shared, now)]
         if judged:
-            own = judged.only(quarter)
-            failed += [each for name in PAPERS_LISTS for each in checks.check_linking(name, _linking(own, name))]
+            ads = judged.only(quarter)
+            failed += [check for name in PAPERS_LISTS for check in checks.check_linking(name, _linking(ads, name))]
         return failed
 
     def _frame(self, quarter: int) -> dict[str, int]:
@@ -80,15 +84,17 @@ class QuarterChecker:
         return self._frames[key]
 
     def _shared(self, quarter: int) -> Iterator[checks.SharedAds]:
-        own = self._ads[self._ads["quarter"] == quarter]
+        of_quarter = self._ads[self._ads["quarter"] == quarter]
         # Only ads of one name and day in two lists are read in full.
-        lists = own.drop_duplicates(["name", "published", "source"])
+        lists = of_quarter.drop_duplicates(["name", "published", "source"])
         twice = lists.loc[lists.duplicated(["name", "published"]), ["name", "published"]].drop_duplicates()
-        own = own.merge(twice)
-        own = own.join(ads.contents_of(self.db, own["version"].tolist()), on="version")
+        of_quarter = of_quarter.merge(twice)
+        of_quarter = of_quarter.join(ads.contents_of(self.db, of_quarter["version"].tolist()), on="version")
         alike = ["name", "published", "title", "expires", "description"]
-        for pair in combinations([name for name in self.deliveries(quarter) if (own["source"] == name).any()], 2):
-            first, second = (own[own["source"] == name] for name in pair)
+        for pair in combinations(
+            [name for name in self.deliveries(quarter) if (of_quarter["source"] == name).any()], 2
+        ):
+            first, second = (of_quarter[of_quarter["source"] == name] for name in pair)
             counts = (len(first.merge(second[keys].drop_duplicates())) for keys in (alike, [*alike, "id"]))
             yield checks.SharedAds(pair, *counts)
 
@@ -103,22 +109,22 @@ class CheckReport(NamedTuple):
     def to_dict(self) -> dict[str, Any]:
         lists = {
             name: {
-                "ads": each.ads,
-                "employers": each.employers,
-                "ads_by_day": {day.isoformat(): count for day, count in each.ads_by_day.items()},
+                "ads": delivery.ads,
+                "employers": delivery.employers,
+                "ads_by_day": {day.isoformat(): count for day, count in delivery.ads_by_day.items()},
                 "employers_by_province": {
-                    PROVINCES.get(k, k): v for k, v in sorted(each.employers_by_province.items())
+                    PROVINCES.get(k, k): v for k, v in sorted(delivery.employers_by_province.items())
                 },
-                "dropped": dict(sorted(each.dropped.items())),
+                "dropped": dict(sorted(delivery.dropped.items())),
             }
-            for name, each in self.deliveries.items()
+            for name, delivery in self.deliveries.items()
         }
-        found = {
+        shared = {
             "period": quarter_label(self.quarter),
             "passed": not self.failed,
             "failed_checks": list(map(vars, self.failed)),
         }
-        return found | {"links_checked": self.has_links, "earlier_quarters": self.earlier_quarters, "lists": lists}
+        return shared | {"links_checked": self.has_links, "earlier_quarters": self.earlier_quarters, "lists": lists}
 
 
 def checkable_quarters(db: Connection, max_age: int) -> list[int]:
@@ -137,23 +143,23 @@ def due_for_checking(db: Connection, max_age: int) -> list[int]:
 
 
 def check_quarters(db: Connection, quarters: list[int], max_age: int) -> list[CheckReport]:
-    checker, found = QuarterChecker(db, max_age, quarters), []
+    checker, reports = QuarterChecker(db, max_age, quarters), []
     for quarter in quarters:
         judged = JudgedAds.of(db, [quarter], max_age) if serving(db, quarter) and has_links(db) else None
         judged = None if judged and judged.pending else judged
         earlier = (checker.deliveries(quarter - back - 1).values() for back in range(checks.EARLIER_QUARTERS))
-        count = sum(any(each.ads for each in own) for own in earlier)
-        found.append(
+        count = sum(any(delivery.ads for delivery in own) for own in earlier)
+        reports.append(
             CheckReport(quarter, checker.deliveries(quarter), checker.failed(quarter, judged), bool(judged), count)
         )
-    return found
+    return reports
 
 
 def _linking(judged: JudgedAds, name: str) -> checks.LinkingCounts:
-    own = (judged.ads["source"] == name) & judged.ads["step"].isin(("frame", KEPT))
+    is_counted = (judged.ads["source"] == name) & judged.ads["step"].isin(("frame", KEPT))
     unidentified = judged.unlinked["unidentified"] & (judged.unlinked["source"] == name)
     return checks.LinkingCounts(
-        judged.ads["link"][own].nunique(),
+        judged.ads["link"][is_counted].nunique(),
         int(unidentified.sum()),
-        judged.ads["link"][own & judged.is_outside].nunique(),
+        judged.ads["link"][is_counted & judged.is_outside].nunique(),
     )

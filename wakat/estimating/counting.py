@@ -81,9 +81,9 @@ class JudgedAds:
                 raise UserError(
                     "The workspace has no ads. Load some with: wakat import cbop FILE, and import pracuj FILE"
                 )
-            own = [each for each in editions if quarters is None or any(map(each.serves, quarters))]
-            ads, links = ads_to_judge(db, scope, more, quarters), current_links(db, own)
-            placed, wordings = placement_table(db, own), wording_flags(db)
+            own_editions = [edition for edition in editions if quarters is None or any(map(edition.serves, quarters))]
+            ads, links = ads_to_judge(db, scope, more, quarters), current_links(db, own_editions)
+            placed, wordings = placement_table(db, own_editions), wording_flags(db)
         ads = _with_wordings(_at_quarter_ends(ads, quarters, last), wordings)
         ads["link"] = _links_of(ads, placed.join(links["edition"], on="link"), editions)
         ads["entity"] = _looked_up(links["entity"], ads["link"], NO_ENTITY)
@@ -232,9 +232,9 @@ def _links_of(ads: pd.DataFrame, placed: pd.DataFrame, editions: list[Edition]) 
     """The link of each ad's wording, in the edition that serves its quarter."""
     links = pd.Series(_NO_LINK, ads.index)
     for edition in editions:
-        own = placed[placed["edition"] == edition.id].set_index("wording")["link"]
+        link_by_wording = placed[placed["edition"] == edition.id].set_index("wording")["link"]
         is_served = ads["quarter"].between(edition.start, edition.stop, "left")
-        links[is_served] = _looked_up(own, ads["wording"][is_served], _NO_LINK).to_numpy("int64")
+        links[is_served] = _looked_up(link_by_wording, ads["wording"][is_served], _NO_LINK).to_numpy("int64")
     return links
 
 

@@ -92,11 +92,11 @@ def audited_interval(
 
 def _drift(judged: JudgedAds, audit: Audit, edition: Edition, public_apart: bool) -> int:
     """How far today's counts, without the audit's own corrections, are from those that it was drawn from."""
-    found = audits.findings(judged.db, audit.id)
+    findings_by_link = audits.findings(judged.db, audit.id)
     undone = {
         link: (item.entity and counterpart(judged.db, item.entity, edition.id)) or NO_ENTITY
         for link, item in audits.items_now(SqliteReviewStore(judged.db), audit).items()
-        if item.link in found and found[item.link].decision
+        if item.link in findings_by_link and findings_by_link[item.link].decision
     }
     as_drawn = judged.only(audit.plan.quarter).with_entities(pd.Series(undone, dtype="int64"))
     today = model_table(as_drawn.entities, audit.plan.strata, public_apart).set_index("stratum")[CELLS]
@@ -116,11 +116,11 @@ def _findings(judged: JudgedAds, audit: Audit, strata: list[str], edition: Editi
     described = judged.population.described(counted).set_index("entity")
     classes = strata_of(described, audit.plan.strata, PUBLIC_APART in strata).to_dict()
     counts = {BOTH: np.zeros(3), PRACUJ: np.zeros(3), UNLINKED: np.zeros(2 * len(strata) + 1)}
-    for kind, drawn, found in items:
-        today = todays.get(found or 0)
+    for kind, drawn, true_entity in items:
+        today = todays.get(true_entity or 0)
         cell = int(today not in in_cbop) if today in classes else _OUTSIDE
         if kind != UNLINKED:
-            counts[kind][KINDS.index(kind) if found == drawn else cell] += 1
+            counts[kind][KINDS.index(kind) if true_entity == drawn else cell] += 1
         elif today in classes and pracuj_links.get(today, 0) < 2 and (stratum := classes[today]) in strata:
             counts[kind][2 * strata.index(stratum) + cell] += 1
         else:

@@ -86,7 +86,7 @@ def _ends_at_once(expiries: Values, known: KnownColumns) -> ColumnDoubt | None:
         with suppress(ValueError, AmbiguousError):
             days.append((parse_date(pair[1].strip()) - parse_date(pair[0].strip())).days)
     evidence = _("it lies before the publication, or within {days} days of it", days=_SHORTEST_RUN)
-    return doubt_if_usual((each <= _SHORTEST_RUN for each in days), evidence)
+    return doubt_if_usual((day <= _SHORTEST_RUN for day in days), evidence)
 
 
 def _all_zero(counts: Values, _known: KnownColumns) -> ColumnDoubt | None:
@@ -97,9 +97,9 @@ def _not_the_ads_own(urls: Values, known: KnownColumns) -> ColumnDoubt | None:
     rows = zip(urls, known.get("employer", ()), known.get("title", ()), strict=False)
     by_ad = {(employer, title): url for url, employer, title in rows if is_filled(url)}
     uses, shared = Counter(by_ad.values()), _("ads of other employers or titles have the same one")
-    maps = (bool(_MAP.search(each)) for each in urls if is_filled(each))
+    maps = (bool(_MAP.search(url)) for url in urls if is_filled(url))
     return doubt_if_usual(maps, _("it is a link to a map")) or doubt_if_usual(
-        (uses[e] > 1 for e in by_ad.values()), shared
+        (uses[url] > 1 for url in by_ad.values()), shared
     )
 
 

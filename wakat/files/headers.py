@@ -62,25 +62,29 @@ class Headers:
                     list=", ".join(self.keys),
                 )
             self.named[ours] = theirs
-        self.kinds = [each for each in layout.kinds if each.column in self.keys and each.column not in self.named]
+        self.kinds = [
+            column_type
+            for column_type in layout.kinds
+            if column_type.column in self.keys and column_type.column not in self.named
+        ]
 
     def _exact(self, row: list[str], sample: TableSample) -> dict[str, int]:
-        cells, found = list(map(_key, sample.header)), {}
+        cells, positions = list(map(_key, sample.header)), {}
         for ours, theirs in self.named.items():
             if theirs == NOTHING:
                 continue
             if theirs in row:
-                found[ours] = row.index(theirs)
+                positions[ours] = row.index(theirs)
             elif theirs.isdecimal() and 0 < int(theirs) <= len(row):
-                found[ours] = int(theirs) - 1
+                positions[ours] = int(theirs) - 1
             elif _key(theirs) in cells:
-                found[ours] = cells.index(_key(theirs))
-        named = set(found.values())
+                positions[ours] = cells.index(_key(theirs))
+        named = set(positions.values())
         for name, keys in self.keys.items():
             places = [cells.index(key) for key in keys if key in cells and cells.index(key) not in named]
             if places and name not in self.named:
-                found[name] = min(places, key=lambda at: not any(map(is_filled, sample.columns[at])))
-        return found
+                positions[name] = min(places, key=lambda at: not any(map(is_filled, sample.columns[at])))
+        return positions
 
     def positions(self, row: list[str], sample: TableSample) -> dict[str, int]:
         exact = self._exact(row, sample)
@@ -91,24 +95,24 @@ class Headers:
             exact = {name: at for name, at in by_header if name not in self.named and at not in given.values()} | given
         if "status" in exact and "status" not in given and self._is_doubtful_status(sample, exact["status"]):
             del exact["status"]
-        found = narrowed.choose(self.kinds, exact)
+        positions = narrowed.choose(self.kinds, exact)
         if (
             "krs" in self.keys
-            and (at := found.get("regon", _WIDEST)) < _WIDEST
+            and (at := positions.get("regon", _WIDEST)) < _WIDEST
             and hold_krs(row[at], sample.columns[at])
         ):
-            found.setdefault("krs", found.pop("regon"))
+            positions.setdefault("krs", positions.pop("regon"))
         for name, places in self.of_known_format(sample).items():
-            found = {other: at for other, at in found.items() if other != name and at not in places}
+            positions = {other: at for other, at in positions.items() if other != name and at not in places}
             if places:
-                found[name] = places[0]
-        for kind in self._lacking(narrowed, found) if any(sample.columns) else ():
-            free = self._free(narrowed, found)
+                positions[name] = places[0]
+        for kind in self._lacking(narrowed, positions) if any(sample.columns) else ():
+            free = self._free(narrowed, positions)
             if kind in self.layout.by_values_alone:  # Values cannot tell a postal address from the seat's.
                 free = [at for at in free if not re.search(kind.unlike, header_words(narrowed.header[at]))]
-            if (sure := narrowed.notice(kind, found, free)[0]) is not None:
-                found[kind.column] = sure
-        return found
+            if (sure := narrowed.notice(kind, positions, free)[0]) is not None:
+                positions[kind.column] = sure
+        return positions
 
     def _about_the_entity(self, row: list[str], sample: TableSample) -> TableSample:
         """An ad is exempt: its town is the job's, and not that of its employer's columns."""
@@ -125,22 +129,22 @@ class Headers:
         known = known_positions(self.layout.formats, sample.header)
         return {name: places for name, places in known.items() if name not in self.named}
 
-    def _lacking(self, sample: TableSample, found: dict[str, int]) -> Iterator[ColumnType]:
+    def _lacking(self, sample: TableSample, positions: dict[str, int]) -> Iterator[ColumnType]:
         """The kinds that we need, and for which no column has just the right values."""
-        for kind in (each for each in self.kinds if each.column in self.layout.sought):
-            at = found.get(kind.column)
-            if at is None or (at < _WIDEST and not kind.test(sample.columns[at], sample.known(found)).is_flawless):
+        for kind in (column_type for column_type in self.kinds if column_type.column in self.layout.sought):
+            at = positions.get(kind.column)
+            if at is None or (at < _WIDEST and not kind.test(sample.columns[at], sample.known(positions)).is_flawless):
                 yield kind
         for kind in self.layout.by_values_alone:
             # Beside a street's column, a whole address is another one.
-            is_covered = kind.column in found or (
-                kind.column == "address" and found.keys() & {"street", "house_number"}
+            is_covered = kind.column in positions or (
+                kind.column == "address" and positions.keys() & {"street", "house_number"}
             )
             if kind.column in self.keys and kind.column not in self.named and not is_covered:
                 yield kind
 
-    def _free(self, sample: TableSample, found: dict[str, int]) -> list[int]:
-        return [at for at in range(len(sample.header)) if at not in found.values()]
+    def _free(self, sample: TableSample, positions: dict[str, int]) -> list[int]:
+        return [at for at in range(len(sample.header)) if at not in positions.values()]
 
     def score(self, row: list[str]) -> int:
         """How much a row looks like the header."""
@@ -160,22 +164,30 @@ class Headers:
         ]
         return all(numeric) and (bool(numeric) or any(map(str.isdecimal, self.named.values())))
 
-    def missing(self, found: dict[str, int]) -> list[str]:
-        named = [name for name, at in self.named.items() if at != NOTHING and (name != "regon" or "krs" not in found)]
-        return [need for need in dict.fromkeys((*named, *self.layout.needed)) if not found.keys() & need.split("|")]
+    def missing(self, positions: dict[str, int]) -> list[str]:
+        named = [
+            name for name, at in self.named.items() if at != NOTHING and (name != "regon" or "krs" not in positions)
+        ]
+        return [need for need in dict.fromkeys((*named, *self.layout.needed)) if not positions.keys() & need.split("|")]
 
-    def check(self, path: Path, number: int, row: list[str], sample: TableSample, found: dict[str, int]) -> None:
+    def check(self, path: Path, number: int, row: list[str], sample: TableSample, positions: dict[str, int]) -> None:
         """Refuse a header that lacks needed columns, has one of ours twice, or has two that fit equally."""
-        if missing := self.missing(found):
-            raise refusal(path, self.layout, self.options, sample, found, {e: self.named.get(e, "") for e in missing})
+        if missing := self.missing(positions):
+            raise refusal(
+                path, self.layout, self.options, sample, positions, {need: self.named.get(need, "") for need in missing}
+            )
         cells, narrowed = list(map(fold, sample.header)), self._about_the_entity(row, sample)
         exact = self._exact(row, narrowed)
-        for at in found.values():
+        for at in positions.values():
             if cells[at : at + 1] != [""] and at < _WIDEST and cells.count(cells[at]) > 1:
                 raise RowError(path, number, 'two columns are called "{row}". Rename or remove one.', row=row[at])
-        for kind in (e for e in self.kinds if e.column in _DECISIVE and e.column in self.keys and e.column in found):
+        for kind in (
+            column_type
+            for column_type in self.kinds
+            if column_type.column in _DECISIVE and column_type.column in self.keys and column_type.column in positions
+        ):
             for other in (
-                narrowed.rivals(kind, found)[:1] if (at := found[kind.column]) != exact.get(kind.column) else ()
+                narrowed.rivals(kind, positions)[:1] if (at := positions[kind.column]) != exact.get(kind.column) else ()
             ):
                 raise UserError(
                     '{path}: "{first}" and "{second}" fit {column} equally, and their values differ.',
@@ -185,14 +197,18 @@ class Headers:
                     column=kind.column,
                 ).mended_by(self.options.column_flag, f"{kind.column}={row[at].strip()}")
 
-    def confirm(self, path: Path, sample: TableSample, found: dict[str, int]) -> Iterator[str]:
+    def confirm(self, path: Path, sample: TableSample, positions: dict[str, int]) -> Iterator[str]:
         """Take out of `found` what the values disprove. A strong doubt stops the import, and a weak one is said."""
-        for kind in {each.column: each for each in self.kinds if found.get(each.column, _WIDEST) < _WIDEST}.values():
-            header = sample.header[at := found[kind.column]].strip()
-            if not (doubt := kind.doubt(sample.columns[at], sample.known(found))):
+        for kind in {
+            column_type.column: column_type
+            for column_type in self.kinds
+            if positions.get(column_type.column, _WIDEST) < _WIDEST
+        }.values():
+            header = sample.header[at := positions[kind.column]].strip()
+            if not (doubt := kind.doubt(sample.columns[at], sample.known(positions))):
                 continue
             if doubt.is_proof:
-                del found[kind.column]
+                del positions[kind.column]
             elif _key(header) == _key(kind.column):  # Under our own name, it is taken to be meant.
                 continue
             said = self._doubted(path, header or str(at + 1), kind.column, doubt)
@@ -217,10 +233,10 @@ class Headers:
         )
 
     def on_the_rest(
-        self, path: Path, sample: TableSample, found: dict[str, int], used: Collection[int]
+        self, path: Path, sample: TableSample, positions: dict[str, int], used: Collection[int]
     ) -> Iterator[str]:
         """The columns that were not used, what they may be, and what follows from lacking one."""
-        names = {at: sample.header[at].strip() for at in self._free(sample, found) if at not in used}
+        names = {at: sample.header[at].strip() for at in self._free(sample, positions) if at not in used}
         names = {at: name or str(at + 1) for at, name in names.items() if name or any(sample.columns[at])}
         if names:
             shown = [printed(name) for name in names.values()]
@@ -228,8 +244,8 @@ class Headers:
             yield _(
                 "Columns of {path} that were not used: {list}.", path=path, list=", ".join(shown[:_MOST_NAMED] + more)
             )
-        for kind in self._lacking(sample, found):
-            for at in sample.notice(kind, found, names)[1][:3]:
+        for kind in self._lacking(sample, positions):
+            for at in sample.notice(kind, positions, names)[1][:3]:
                 flag = command_line(self.options.column_flag, f"{kind.column}={names[at]}")
                 yield _(
                     '"{header}" may hold {column}. If it does, add {flag}',
@@ -237,14 +253,14 @@ class Headers:
                     column=kind.column,
                     flag=flag,
                 )
-        yield from self._on_existence(sample, found, names)
+        yield from self._on_existence(sample, positions, names)
         for at in (at for at in names if holds_records(sample.columns[at])):
             flag = command_line("--sheet", names[at])
             yield _(
                 '"{header}" holds records of its own. To read those instead, add {flag}', header=names[at], flag=flag
             )
         for need, consequence in self.layout.if_lacking:
-            if not found.keys() & need.split("|"):
+            if not positions.keys() & need.split("|"):
                 yield _(
                     "{path} has no column for {column}, so {consequence}",
                     path=path,
@@ -252,8 +268,8 @@ class Headers:
                     consequence=consequence,
                 )
 
-    def _on_existence(self, sample: TableSample, found: dict[str, int], unused: dict[int, str]) -> Iterator[str]:
-        settled = {*found, *self.of_known_format(sample)}
+    def _on_existence(self, sample: TableSample, positions: dict[str, int], unused: dict[int, str]) -> Iterator[str]:
+        settled = {*positions, *self.of_known_format(sample)}
         for kind in (kind for kind in self.kinds if kind.column in DOUBTFUL and kind.column not in settled):
             for at, header in unused.items():
                 if (

@@ -52,7 +52,10 @@ class Layout:
                 return is_text(value)
             return column.parse(value, ReadOptions(decimal=".")) is not None
 
-        return next((each for each in self.kinds if each.column == column.name), ColumnType(column.name, [], "", fits))
+        return next(
+            (column_type for column_type in self.kinds if column_type.column == column.name),
+            ColumnType(column.name, [], "", fits),
+        )
 
 
 _COMPANY = (
@@ -67,7 +70,9 @@ _PROVINCE = "wojewodztwo, woj, voivodeship, kod wojewodztwa, region"
 PROVINCE = Column("province", _PROVINCE, values.province)
 TOWN = Column("town", "miejscowosc, miasto, city")
 LEGAL_FORM = Column("legal_form")
-_OF_EVIDENCE = [Column(each.type.column, each.headers, values.code if each.is_code else None) for each in INPUT_COLUMNS]
+_OF_EVIDENCE = [
+    Column(column.type.column, column.headers, values.code if column.is_code else None) for column in INPUT_COLUMNS
+]
 _PERIOD = "okres, kwartal, quarter"
 STRATUM = Column("stratum", "warstwa, grupa, wielkosc, size", values.stratum)
 

@@ -107,7 +107,7 @@ class Table:
         if all(name == header.lower() for name, header in theirs.items()):
             return []
         shown = joined(
-            joined((each.name, theirs[each.name]), " = ") for each in self.layout.columns if each.name in theirs
+            joined((column.name, theirs[column.name]), " = ") for column in self.layout.columns if column.name in theirs
         )
         return [_("Columns of {path}: {shown}", path=self.path, shown=shown)]
 
@@ -125,28 +125,28 @@ class Table:
                 elif score < 2:
                     at, header = first, top[first]
                 rest, below = sheet._replace(rows=chain(top[at + 1 :], sheet.rows)), top[at + 1 :]
-                found = headers.positions(header, sample := sample_of(header, below))
+                positions = headers.positions(header, sample := sample_of(header, below))
                 tables.append(
-                    ((not headers.missing(found), score), rest, sheet.first_number + at, header, sample, found)
+                    ((not headers.missing(positions), score), rest, sheet.first_number + at, header, sample, positions)
                 )
             if not sheet.name:
                 break  # Going on would close the file.
         if not tables:
             raise UserError("{path} is empty. It needs a header and at least one row.", path=self.path)
         tables = self._visible(tables)
-        best, sheet, number, header, sample, found = max(tables, key=lambda table: table[0])
+        best, sheet, number, header, sample, positions = max(tables, key=lambda table: table[0])
         if best[0] and len(names := [table[1].name for table in tables if table[0] == best]) > 1:
             raise UserError(
                 "{path} has such a table on several sheets ({list}). Choose one with --sheet.",
                 path=self.path,
                 list=", ".join(names),
             )
-        if headers.missing(found) and (flags := self._flags_for_nested_table(sample)):
+        if headers.missing(positions) and (flags := self._flags_for_nested_table(sample)):
             raise UserError(
                 '{path} seems to have its records within "{header}".', path=self.path, header=flags[-1]
             ).mended_by(*flags)
-        headers.check(self.path, number, header, sample, found)
-        return sheet, number, header, sample, found
+        headers.check(self.path, number, header, sample, positions)
+        return sheet, number, header, sample, positions
 
     def _flags_for_nested_table(self, sample: TableSample) -> list[str]:
         """Each list within the records is tried, so that the flags that are offered do work."""
@@ -165,8 +165,8 @@ class Table:
 
     def _visible(self, tables: list[Any]) -> list[Any]:
         """A hidden sheet is never chosen unasked."""
-        visible = [each for each in tables if not each[1].is_hidden]
-        passed = ", ".join(each[1].name for each in tables if each[1].is_hidden and (each[0][0] or not visible))
+        visible = [table for table in tables if not table[1].is_hidden]
+        passed = ", ".join(table[1].name for table in tables if table[1].is_hidden and (table[0][0] or not visible))
         if passed and not any(each[0][0] for each in visible):
             raise UserError(
                 "{path} has such a table only on a hidden sheet ({list}). To read it, name it with --sheet.",
@@ -268,9 +268,9 @@ class Table:
         ):
             return False
         # Total is a firm too: in the name's column it needs the company of nothing but sums.
-        own = {self.positions.get(name) for name in ("nip", "regon", "province", "id")}
+        key_columns = {self.positions.get(name) for name in ("nip", "regon", "province", "id")}
         is_name = at in (self.positions.get("name"), self.positions.get("employer"))
-        return not is_name or ":" in label or (len(row) > 1 and not any(at in own for at, _ in others))
+        return not is_name or ":" in label or (len(row) > 1 and not any(at in key_columns for at, _ in others))
 
     def _lose(self, number: int, reason: str) -> None:
         if self.layout.all_rows:

@@ -51,7 +51,9 @@ class RowFilter:
         """What to say of the rows left out."""
         if self._left and not self._kept:
             met = (
-                f"{self.header[at]}={each[:30]}" for at, own in self._met.items() for each in list(own)[:_MOST_SHOWN]
+                f"{self.header[at]}={value[:30]}"
+                for at, values_met in self._met.items()
+                for value in list(values_met)[:_MOST_SHOWN]
             )
             if is_secret:
                 raise UserError("No row of {path} fits --where.", path=self.path)

@@ -71,10 +71,10 @@ def read_sections(text: str) -> Sections | None:
 def _letters_in(text: str) -> str:
     text = text.strip().upper() if len(text.strip()) == 1 else text.strip()
     in_brackets = re.search(r"\((.*)\)$", text)
-    found = _LETTERS.match(text) or (in_brackets and _LETTERS.fullmatch(in_brackets[1]))
-    if not found:
+    match = _LETTERS.match(text) or (in_brackets and _LETTERS.fullmatch(in_brackets[1]))
+    if not match:
         return ""
-    ranges = re.findall(r"([A-V])(?:\s*[-–]\s*([A-V]))?", found[1])
+    ranges = re.findall(r"([A-V])(?:\s*[-–]\s*([A-V]))?", match[1])
     return "".join(
         sorted({each for first, last in ranges for each in ascii_uppercase if first <= each <= (last or first)})
     )

@@ -32,11 +32,11 @@ def refusal(
     layout: Layout,
     options: ReadOptions,
     sample: TableSample,
-    found: dict[str, int],
+    positions: dict[str, int],
     missing: dict[str, str],
 ) -> UserError:
     """`missing` has each need, and the header that the user gave for it or ""."""
-    if list(missing) == ["regon|nip"] and "krs" in found:
+    if list(missing) == ["regon|nip"] and "krs" in positions:
         return UserError(
             "{path} has KRS numbers, but no REGON or NIP, and CBOP's ads can be linked only by those. Add "
             "one of them. To link names to this table as it is, use: wakat match",
@@ -59,20 +59,20 @@ def refusal(
         )
     else:
         error = UserError("{path} has no header, so name its columns by position, as in {example}=2.", **said)
-    return error.mended_by(*_flags(path, layout, options.column_flag, sample, dict(found), list(missing)))
+    return error.mended_by(*_flags(path, layout, options.column_flag, sample, dict(positions), list(missing)))
 
 
 def _flags(
-    path: Path, layout: Layout, flag: str, sample: TableSample, found: dict[str, int], needs: list[str]
+    path: Path, layout: Layout, flag: str, sample: TableSample, positions: dict[str, int], needs: list[str]
 ) -> list[str]:
     """None, unless the file has something for every need."""
     flags = []
     for names in (need.split("|") for need in needs):
-        name, at = _likeliest(layout, names[: 1 if "published" in names else 2], sample, found)
+        name, at = _likeliest(layout, names[: 1 if "published" in names else 2], sample, positions)
         if name == "expires":
             flags += ["--valid-days", "30"]
         elif at is not None:
-            found[name] = at
+            positions[name] = at
             flags += [flag, f"{name}={sample.header[at].strip() or at + 1}"]
         elif name == "published":
             flags += ["--day", str(day_in_name(path.name) or "YYYY-MM-DD")]
@@ -81,12 +81,14 @@ def _flags(
     return flags
 
 
-def _likeliest(layout: Layout, names: list[str], sample: TableSample, found: dict[str, int]) -> tuple[str, int | None]:
+def _likeliest(
+    layout: Layout, names: list[str], sample: TableSample, positions: dict[str, int]
+) -> tuple[str, int | None]:
     """The free column whose values, and then whose header, best suit one of our names."""
-    ranked, known = [], sample.known(found)
+    ranked, known = [], sample.known(positions)
     for column in (each for each in layout.columns if each.name in names):
         for at, values in enumerate(sample.columns):
-            if at in found.values() or not (verdict := layout.kind_of(column).test(values, known)).is_possible:
+            if at in positions.values() or not (verdict := layout.kind_of(column).test(values, known)).is_possible:
                 continue
             plain = [fold(each) for each in values if each]
             firms = sum(bool(_COMPANY_FORM.search(each)) for each in plain) / len(plain)
@@ -94,6 +96,8 @@ def _likeliest(layout: Layout, names: list[str], sample: TableSample, found: dic
             score += firms * (-2 if column.name == "title" else 2)
             if column.name in ("nip", "regon"):
                 score += 2 * sum(len(each) == 9 + (column.name == "nip") for each in plain) / len(plain)
-            score += max(fuzz.ratio(header_words(sample.header[at]), each) for each in column.all_headers) / 200
+            score += (
+                max(fuzz.ratio(header_words(sample.header[at]), all_header) for all_header in column.all_headers) / 200
+            )
             ranked.append((-score, at, column.name))
     return (min(ranked)[2], min(ranked)[1]) if ranked else (names[0], None)

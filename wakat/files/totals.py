@@ -26,30 +26,32 @@ class TotalRow(NamedTuple):
 
 def find_totals(table: Table, rows: pd.DataFrame, rounding: float = 0) -> dict[int, TotalRow]:
     """By row. Each part may be off by `rounding`. The smallest rows go first, so a total never counts a subtotal."""
-    figures, found = rows[list(table.layout.figures)].astype(float), dict[int, TotalRow]()
+    figures, totals = rows[list(table.layout.figures)].astype(float), dict[int, TotalRow]()
     by_row = figures.reindex(range(rows.index.max() + 1)).to_numpy()
     is_named = (rows["stratum"] == "total") | rows["period"].map(says_total)
     is_hinted = is_named | (rows["stratum"].map(says_total) & (not table.options.keep_sums))
     for row in figures.sum(axis=1).sort_values(kind="stable").index:
         if table.options.keep_sums and not is_named[row]:
             continue
-        label, own = rows["stratum"][row], by_row[row]
-        others = rows[~is_hinted & ~rows.index.isin([*found, row])]
-        groups = [each for each in _groups(rows.loc[row], others) if len(each.parts) > (not is_hinted[row])]
-        matches = (g for g in groups if np.abs(by_row[list(g.parts)].sum(0) - own).max() <= rounding * len(g.parts))
+        label, total = rows["stratum"][row], by_row[row]
+        others = rows[~is_hinted & ~rows.index.isin([*totals, row])]
+        groups = [
+            total_row for total_row in _groups(rows.loc[row], others) if len(total_row.parts) > (not is_hinted[row])
+        ]
+        matches = (g for g in groups if np.abs(by_row[list(g.parts)].sum(0) - total).max() <= rounding * len(g.parts))
         match = next(matches, None)
         if is_named[row]:
             if match or (others["period"] == rows["period"][row]).any() or says_total(rows["period"][row]):
-                found[row] = match or TotalRow((), label == "total")
-        elif match and own.any():
+                totals[row] = match or TotalRow((), label == "total")
+        elif match and total.any():
             tries = (1 if match.is_of_period else len(groups)) * (1 + rounding * len(rows))
-            is_proved = is_hinted[row] or "_" in label or tries / np.prod(own + 1) < _BY_CHANCE
+            is_proved = is_hinted[row] or "_" in label or tries / np.prod(total + 1) < _BY_CHANCE
             if _is_a_stratum(label) or not is_proved:
                 raise _doubt(table, row, label, match).mended_by("--keep-sums")
-            found[row] = match
+            totals[row] = match
         elif is_hinted[row]:
             raise _doubt(table, row, label, None).mended_by("--keep-sums")
-    return found
+    return totals
 
 
 def says_total(label: str) -> bool:
@@ -62,19 +64,21 @@ def _is_a_stratum(label: str) -> bool:
 
 def _groups(row: pd.Series, others: pd.DataFrame) -> Iterator[TotalRow]:
     """The sets of rows that this one might be the sum of, the likeliest first."""
-    own, is_stratum = tuple(others.index[others["period"] == row["period"]]), _is_a_stratum(row["stratum"])
-    yield TotalRow(own, True)
+    same_period, is_stratum = tuple(others.index[others["period"] == row["period"]]), _is_a_stratum(row["stratum"])
+    yield TotalRow(same_period, True)
     if not is_quarter(row["period"]) or not is_stratum:
         yield TotalRow(tuple(others.index[others["stratum"] == row["stratum"]]), False)
     yield TotalRow(tuple(others.index), False)
     if is_stratum:
         return
-    if len(own) <= _FEW:
-        yield from (TotalRow(each, False) for size in range(2, len(own)) for each in combinations(own, size))
-    elif len(own) <= _MANY:
-        at = sum(each < row.name for each in own)
-        yield from (TotalRow(own[start:at], False) for start in range(at))
-        yield from (TotalRow(own[at:stop], False) for stop in range(at + 1, len(own) + 1))
+    if len(same_period) <= _FEW:
+        yield from (
+            TotalRow(parts, False) for size in range(2, len(same_period)) for parts in combinations(same_period, size)
+        )
+    elif len(same_period) <= _MANY:
+        at = sum(other_row < row.name for other_row in same_period)
+        yield from (TotalRow(same_period[start:at], False) for start in range(at))
+        yield from (TotalRow(same_period[at:stop], False) for stop in range(at + 1, len(same_period) + 1))
 
 
 def listed(parts: tuple[int, ...]) -> str:

@@ -100,8 +100,8 @@ def period(text: str, options: ReadOptions) -> str:
 
 
 def province(text: str, _options: ReadOptions) -> str:
-    if found := province_code(text):
-        return found
+    if code := province_code(text):
+        return code
     raise UnknownValueError('"{text}" is not a province', text=text[:40])
 
 
@@ -153,8 +153,8 @@ def yes_or_no(text: str, _options: ReadOptions) -> int:
 def vacancies(text: str, options: ReadOptions) -> int | None:
     """Pracuj writes "szukamy wielu kandydatów / wakaty: 3", or the words alone."""
     if re.search(r"[^\W\d_]{2}", text):
-        found = re.search(r"\d{1,6}", text)
-        return int(found[0]) if found else None
+        match = re.search(r"\d{1,6}", text)
+        return int(match[0]) if match else None
     return count(text, options)
 
 
@@ -172,9 +172,9 @@ def size(text: str, options: ReadOptions) -> str:
         return text.upper()
     plain = fold(text)
     if not re.search(r"\d", text) or "(" in text:
-        found = [name for starts, name in _SIZE_WORDS.items() if re.search(rf"\b(?:{starts})", plain)]
-        if len(found) == 1 and not re.search(r"\d", text):
-            return found[0]
+        sizes = [name for starts, name in _SIZE_WORDS.items() if re.search(rf"\b(?:{starts})", plain)]
+        if len(sizes) == 1 and not re.search(r"\d", text):
+            return sizes[0]
     bounds = [int(number(each, options)) for each in re.findall(r"\d{1,3}(?:[\s.,]\d{3})+|\d+(?:[.,]\d+)?", text)]
     if len(bounds) == 1:
         if re.search(r"<(?!=)|ponizej|mniej niz|under|less|fewer", text + plain):
@@ -267,13 +267,13 @@ def stratum(text: str, _options: ReadOptions) -> str:
     if plain == "all" or (TOTAL.fullmatch(plain) and not plain.startswith("sub") and "czesciowa" not in plain):
         return "total"
     words = [word for word in plain.split() if word not in ("i", "and")]
-    found = [
+    sizes = [
         name
         for word in words
         for starts, name in _SIZE_WORDS.items()
         if re.fullmatch(rf"(?:{starts})(?:ni)?[aeyi]?", word)
     ]
-    return "_".join(found) if found and len(found) == len(words) else text
+    return "_".join(sizes) if sizes and len(sizes) == len(words) else text
 
 
 def source(text: str, _options: ReadOptions) -> str:
@@ -293,6 +293,6 @@ def verdict(text: str, _options: ReadOptions) -> str:
 
 def decided_province(text: str, _options: ReadOptions) -> str:
     """Left blank, it would stretch a decision over all provinces, so an unknown word is no small matter here."""
-    if found := UNKNOWN_PROVINCE if text.lower() == UNKNOWN_PROVINCE else province_code(text):
-        return found
+    if code := UNKNOWN_PROVINCE if text.lower() == UNKNOWN_PROVINCE else province_code(text):
+        return code
     raise ValueError(_('"{text}" is not a province', text=text[:40]))

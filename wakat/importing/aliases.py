@@ -66,4 +66,6 @@ def find_aliases(db: Connection, names: list[str]) -> dict[str, Identifiers]:
     if not aliases:
         return {}
     spellings = zip(names, clean_names(names), parse_names(names, for_keys=True).text().to_pylist(), strict=True)
-    return {name: found for name, key, words in spellings if (found := aliases.get(key) or aliases.get(words))}
+    return {
+        name: identifiers for name, key, words in spellings if (identifiers := aliases.get(key) or aliases.get(words))
+    }

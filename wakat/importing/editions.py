@@ -89,8 +89,10 @@ def twins_warning(db: Connection, edition: int, index: Index) -> list[str]:
     if not len(rows):
         return []
     twins = pd.Series(rows + (edition << editions.ROW_BITS)).groupby(keys[rows], sort=False)
-    examples = ([entities.entity_of(db, each) for each in own[:4]] for _, own in islice(twins, 3))
-    shown = [f"  {own[0].name}: {', '.join(each.regon or each.nip for each in own)}" for own in examples]
+    examples = ([entities.entity_of(db, entity_id) for entity_id in ids[:4]] for _, ids in islice(twins, 3))
+    shown = [
+        f"  {entities[0].name}: {', '.join(entity.regon or entity.nip for entity in entities)}" for entities in examples
+    ]
     return [
         _(
             "{firms} may be listed twice, with one name and place but other identifiers. A clerk will be "

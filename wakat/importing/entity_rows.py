@@ -87,14 +87,14 @@ def with_sections(rows: pd.DataFrame, table: Table, usual: str, is_told: bool = 
     stated = set(rows["nace_version"].unique()) - {""} if "nace_version" in rows else set()
     words = re.search("2007|2025", table.header[table.positions["nace"]])
     version, source = next(
-        each
-        for each in (
+        choice
+        for choice in (
             (table.options.pkd, _("as --pkd says")),
             (max(stated, default=words and words[0]), _("as the file says")),
             (version_shown_by(rows["nace"].unique()), _("as its codes show")),
             (usual, _("which is assumed; if that is wrong, import it again with --pkd")),
         )
-        if each[0]
+        if choice[0]
     )
     version = str(version)
     if is_told:

@@ -27,11 +27,11 @@ def read_figures(path: Path, layout: layouts.Layout, options: ReadOptions) -> tu
     for row in [] if is_survey else unnamed.difference(list(sums)):
         if not says_total(rows["period"][row]):
             raise RowError(path, row, "{reason}.", reason=_("it has no {column}", column="stratum"))
-    for row, found in sorted(sums.items()):
-        if is_survey and is_quarter(rows["period"][row]) and (found.is_of_period or _has_total(rows, row)):
-            rows.loc[row, "stratum"] = "total" if found.is_of_period else rows["stratum"][row]
+    for row, total_row in sorted(sums.items()):
+        if is_survey and is_quarter(rows["period"][row]) and (total_row.is_of_period or _has_total(rows, row)):
+            rows.loc[row, "stratum"] = "total" if total_row.is_of_period else rows["stratum"][row]
         else:
-            table.read_report.note(row, _left_out(found))
+            table.read_report.note(row, _left_out(total_row))
             rows = rows.drop(row)
     for row in rows.index[~rows["period"].map(is_quarter)] if is_survey else ():
         table.read_report.lose(row, _('"{text}" is not a quarter such as 2018Q1', text=rows["period"][row][:40]))
@@ -47,9 +47,9 @@ def _has_total(rows: pd.DataFrame, row: int) -> bool:
     return bool(((rows["period"] == rows["period"][row]) & (rows["stratum"] == "total")).drop(row).any())
 
 
-def _left_out(found: TotalRow) -> str:
-    if found.parts:
-        return _("left out, as the sum of rows {parts}.", parts=listed(found.parts))
+def _left_out(total: TotalRow) -> str:
+    if total.parts:
+        return _("left out, as the sum of rows {parts}.", parts=listed(total.parts))
     return _("left out as a total, though the other rows do not add up to it.")
 
 

@@ -34,8 +34,10 @@ def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -
     rows, read_report, nace_version = _read(path, options, usual)
     result, sha256, settings = ImportResult().add(read_report), digest(path), f"{start} {options}"
     with progress(_("Storing the frame")), transaction(db):
-        replaced = [each.id for each in frames.frames(db) if each.start == start]
-        if same := [each.id for each in with_content(db, sha256) if each.id in replaced and each.options == settings]:
+        replaced = [frame.id for frame in frames.frames(db) if frame.start == start]
+        if same := [
+            record.id for record in with_content(db, sha256) if record.id in replaced and record.options == settings
+        ]:
             result.imports[path] = same
             return result
         frames.add_frame(
@@ -91,16 +93,19 @@ def settle_frames(db: Connection) -> list[tuple[Frame, pd.DataFrame]]:
 
 def _find_members(db: Connection, frame: Frame, edition: Edition) -> pd.DataFrame:
     rows = frames.frame_rows(db, frame)
-    found = entities_identified(db, edition, rows)
+    entity_ids = entities_identified(db, edition, rows)
     members = (
-        rows.join(found, how="inner", rsuffix="_listed").sort_index().drop_duplicates("entity").sort_values("entity")
+        rows.join(entity_ids, how="inner", rsuffix="_listed")
+        .sort_index()
+        .drop_duplicates("entity")
+        .sort_values("entity")
     )
     theirs = nace_version_of(db, edition)
     letters = {each: section(each, frame.nace_version or theirs, theirs) for each in members["nace_listed"].unique()}
     members["nace_listed"] = members["nace_listed"].map(letters)
     classes = (members[name].mask(members[name] == "", members[f"{name}_listed"]).tolist() for name in CLASSES)
     frames.add_members(db, frame, zip(members["entity"].tolist(), *classes, strict=True))
-    return rows.drop(found.index).sort_values("row")
+    return rows.drop(entity_ids.index).sort_values("row")
 
 
 def _lack(name: str, rows: pd.DataFrame) -> str:
@@ -114,5 +119,5 @@ def _lack(name: str, rows: pd.DataFrame) -> str:
 
 def lack_warnings(db: Connection) -> list[str]:
     """After a change of editions."""
-    files = {each.id: each.file for each in in_force(db, "frame")}
+    files = {record.id: record.file for record in in_force(db, "frame")}
     return [_lack(files[frame.id], rows) for frame, rows in settle_frames(db) if len(rows)]

@@ -26,7 +26,7 @@ _PLACE = ("address", "street", "house_number", "postcode", "town")
 
 def is_report_of_units(table: Table) -> bool:
     """It has none of the columns of a report of entities."""
-    prefixes = {found[0].lower() for each in table.header if (found := re.match(r"(?i)(?:lok)?(?:praw|fiz)", each))}
+    prefixes = {match[0].lower() for each in table.header if (match := re.match(r"(?i)(?:lok)?(?:praw|fiz)", each))}
     return bool(prefixes) and prefixes <= {"lokpraw", "lokfiz"}
 
 
@@ -40,11 +40,11 @@ def with_units(
     names, provinces = (text_column(rows, name).to_pylist() for name in ("name", "province"))
     is_open = np.broadcast_to(rows.get("last_quarter", FOREVER) == FOREVER, len(rows))
     units: dict[int, dict[LocalUnit, bool]] = defaultdict(dict)
-    for number, regon, name, place, province, own in zip(
+    for number, regon, name, place, province, is_open_unit in zip(
         rows.index, regons, names, places, provinces, is_open, strict=True
     ):
         if parents := index.by_identifier.rows(Identifiers("", regon)):
-            units[parents[0]][LocalUnit(name, place._replace(province=province))] = own
+            units[parents[0]][LocalUnit(name, place._replace(province=province))] = is_open_unit
         else:
             read_report.lose(number, _("the register lacks this unit's parent"))
     before = entities.edition_table(db, edition, parents := sorted(units)).set_axis(parents)

@@ -67,10 +67,10 @@ def _units(typed: pd.DataFrame, read_report: ReadReport) -> pd.DataFrame:
 
 def _outside_the_frame(db: Connection, rows: pd.DataFrame) -> list[int]:
     outside = []
-    for quarter, own in rows.groupby("quarter"):
+    for quarter, of_quarter in rows.groupby("quarter"):
         if edition := serving(db, quarter):
-            entities = entities_identified(db, edition, own)["entity"]
+            entities = entities_identified(db, edition, of_quarter)["entity"]
             if frame := frame_serving(db, quarter):
                 entities = entities[entities.isin(members_among(db, frame, entities.tolist()).index)]
-            outside += own.index.difference(entities.index).tolist()
+            outside += of_quarter.index.difference(entities.index).tolist()
     return sorted(outside)

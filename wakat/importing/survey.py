@@ -154,7 +154,7 @@ def _versions(
     of_sections = rows.loc[[number for number, label in labels.items() if label.sections]]
     for period, group in of_sections.groupby("period"):
         sections = [*(labels[number].sections for number in group.index), *map(read_sections, group["label"])]
-        shown = {each.version for each in sections if each} - {None}
+        shown = {section.version for section in sections if section} - {None}
         stated = max(group["nace_version"], default="") or (in_header and in_header[0])
         version, source = next(
             choice

@@ -96,7 +96,7 @@ def _changing(db: Connection, records: list[Import]) -> Iterator[None]:
 
 
 def _checked(db: Connection, number: int) -> Import:
-    chosen = next((each for each in all_imports(db) if each.id == number), None)
+    chosen = next((record for record in all_imports(db) if record.id == number), None)
     if chosen is None:
         raise UserError("There is no import {number}. List them with: wakat export imports", number=number)
     if chosen.withdrawn_at:

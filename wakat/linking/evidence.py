@@ -81,7 +81,7 @@ def gather_cases(db: Connection, edition: Edition, index: Index) -> list[Employe
 
 
 def _by_employer(wordings: list[UsedWording], edition: Edition, index: Index) -> dict[EmployerKey, EmployerCase]:
-    provinces = index.fill_provinces([each.province for each in wordings], [each.town for each in wordings])
+    provinces = index.fill_provinces([wording.province for wording in wordings], [wording.town for wording in wordings])
     cases: dict[EmployerKey, EmployerCase] = {}
     for wording, province in zip(wordings, provinces, strict=True):
         source, key = wording.source, wording.employer
@@ -98,7 +98,10 @@ def _by_employer(wordings: list[UsedWording], edition: Edition, index: Index) ->
         if not any(identifiers):
             employer.statements += _statements_of(wording)
     for case in cases.values():
-        first, last = min(e.first_quarter for e in case.wordings), max(e.last_quarter for e in case.wordings)
+        first, last = (
+            min(wording.first_quarter for wording in case.wordings),
+            max(wording.last_quarter for wording in case.wordings),
+        )
         case.employer.quarters = max(first, edition.start), min(last, edition.stop - 1)
     return cases
 
@@ -116,8 +119,8 @@ def _statements(values: tuple[str, ...], more_fields: str) -> list[Statement]:
 def _add_aliases(db: Connection, cases: list[EmployerCase]) -> None:
     aliases = find_aliases(db, sorted({name for case in cases for name in case.employer.names}))
     for case in cases if aliases else ():
-        found = {aliases[name] for name in case.employer.names if name in aliases}
-        case.employer.alias = found.pop() if len(found) == 1 else None
+        identifiers = {aliases[name] for name in case.employer.names if name in aliases}
+        case.employer.alias = identifiers.pop() if len(identifiers) == 1 else None
 
 
 def _add_decisions(
@@ -127,26 +130,34 @@ def _add_decisions(
         return bool(index.by_identifier.rows(Identifiers(decision.nip, decision.regon)))
 
     decisions = log.by_employer(log.read(db))
-    former = former_keys(wordings, {named: own[-1].name for named, own in decisions.items()})
+    former = former_keys(wordings, {named: own_decisions[-1].name for named, own_decisions in decisions.items()})
     for named, case in cases.items():
         case.formerly = former.get(named, [])
-        if own := [each for key in (*case.formerly, case.key) for each in decisions.get((case.source, key), ())]:
-            case.decisions = effective_in(sorted(own, key=lambda each: each.decided_at), edition.served, is_listed)
-            case.employer.must_split = any(each.province != EVERYWHERE for each in case.decisions)
+        if own_identifiers := [
+            decision for key in (*case.formerly, case.key) for decision in decisions.get((case.source, key), ())
+        ]:
+            case.decisions = effective_in(
+                sorted(own_identifiers, key=lambda result: result.decided_at), edition.served, is_listed
+            )
+            case.employer.must_split = any(decision.province != EVERYWHERE for decision in case.decisions)
 
 
 def _add_texts(db: Connection, edition: Edition, cases: list[EmployerCase]) -> None:
     """What the latest ads' texts say. Reading all of a chain's thousands would add time, and nothing else."""
-    wordings = [each.id for case in cases for each in case.wordings]
+    wordings = [wording.id for case in cases for wording in case.wordings]
     texts = latest_descriptions(db, wordings, edition.start, edition.stop, _MOST_TEXTS)
     read = cache(lambda number: tuple(statements_in(description_of(db, number))))
     for case in cases:
-        own = sorted(case.wordings, key=lambda each: (-each.ads, each.name, each.town, each.id))
+        own_wordings = sorted(case.wordings, key=lambda each: (-each.ads, each.name, each.town, each.id))
         in_turn = sorted(
-            (rank, at, number) for at, e in enumerate(own) for rank, number in enumerate(texts.get(e.id, ()))
+            (rank, at, number)
+            for at, wording in enumerate(own_wordings)
+            for rank, number in enumerate(texts.get(wording.id, ()))
         )
         for _rank, at, number in in_turn[:_MOST_TEXTS]:
-            case.employer.statements += [each._replace(province=own[at].province) for each in read(number)]
+            case.employer.statements += [
+                statement._replace(province=own_wordings[at].province) for statement in read(number)
+            ]
 
 
 def _add_web_evidence(db: Connection, cases: dict[EmployerKey, EmployerCase]) -> None:
@@ -156,13 +167,13 @@ def _add_web_evidence(db: Connection, cases: dict[EmployerKey, EmployerCase]) ->
         if case := cases.get(("pracuj", f"#{company}")):
             employer = case.employer
             if legal_name:
-                employer.queries += [each._replace(name=legal_name) for each in set(employer.queries)]
+                employer.queries += [query._replace(name=legal_name) for query in set(employer.queries)]
             employer.statements += address.stated(address.SEAT, read_address(seat), seat)
             # One of several, or one that many profiles show, may be a parent's or the site's: the name must fit.
-            own = [number for number in nips if profiles_with[number] < _SHARED_BY]
-            if len(own) == 1 and all(each.nip != own[0] for each in employer.identifiers):
-                employer.identifiers.append(Identifiers(own[0], ""))
-            elif len(own) != 1:
+            own_nips = [number for number in nips if profiles_with[number] < _SHARED_BY]
+            if len(own_nips) == 1 and all(identifiers.nip != own_nips[0] for identifiers in employer.identifiers):
+                employer.identifiers.append(Identifiers(own_nips[0], ""))
+            elif len(own_nips) != 1:
                 employer.statements += map(nip.stated, nips)
     for key, firms in found_firms(db).items():
         if case := cases.get(("pracuj", key)):
@@ -187,7 +198,7 @@ def known_names(
         for row in index.by_identifier.rows(alias.identifiers):
             names[row].add((alias.name, ""))
     for case in (each for each in cases if each.is_cbop == for_cbop or each.employer.identifiers):
-        rows = {row for each in _sure_identifiers(case) for row in index.by_identifier.rows(each)}
+        rows = {row for identifiers in _sure_identifiers(case) for row in index.by_identifier.rows(identifiers)}
         if len(rows) == 1:
             names[rows.pop()].update((query.name, query.province) for query in case.employer.queries)
     table = [(row, name, province) for row, found in names.items() for name, province in found]
@@ -196,8 +207,17 @@ def known_names(
 
 def _sure_identifiers(case: EmployerCase) -> list[Identifiers]:
     """A clerk's doubt takes nothing away from an identifier. A verdict against its entity does."""
-    if verdicts := [each for each in case.decisions if each.verdict in log.FINAL]:
+    if verdicts := [decision for decision in case.decisions if decision.verdict in log.FINAL]:
         # A decision for one province is about one of several namesakes, and teaches nothing of the name.
-        return [Identifiers(e.nip, e.regon) for e in verdicts if e.verdict == log.ACCEPT and e.province == EVERYWHERE]
-    rejected = {number for each in case.decisions if each.verdict == log.REJECT for number in (each.nip, each.regon)}
-    return [each for each in case.employer.identifiers if rejected.isdisjoint(filter(None, each))]
+        return [
+            Identifiers(decision.nip, decision.regon)
+            for decision in verdicts
+            if decision.verdict == log.ACCEPT and decision.province == EVERYWHERE
+        ]
+    rejected = {
+        number
+        for decision in case.decisions
+        if decision.verdict == log.REJECT
+        for number in (decision.nip, decision.regon)
+    }
+    return [identifiers for identifiers in case.employer.identifiers if rejected.isdisjoint(filter(None, identifiers))]

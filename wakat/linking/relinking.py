@@ -97,16 +97,16 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
             cases, stored = gather_cases(db, edition, index), weighed(db, edition.id)
             sides = {case.is_cbop for case in cases if case.employer.has_only_a_name}
             known = {side: known_names(db, edition, index, cases, side) for side in sides}
-            _add_fingerprints(cases, (INDEX_VERSION, model.version, [each.id for each in frames_of(db, edition)]))
+            _add_fingerprints(cases, (INDEX_VERSION, model.version, [frame.id for frame in frames_of(db, edition)]))
         changed, unchanged = _due(cases, stored, quarter)
         due, links = changed | unchanged, list[NewLink]()
         # Each side is a job of its own, so that nothing learned of one list draws the other's names towards it.
         for is_cbop in (True, False):
             side = [case for case in cases if case.is_cbop == is_cbop]
-            own = [case for case in side if case.named in due]
+            own_cases = [case for case in side if case.named in due]
             linker = Linker(Scorer(index, model, known.get(is_cbop)), thresholds)
-            job = linker.link([case.employer for case in own], tell, identified_rows(side, index))
-            links += new_links(edition, model.version, own, job)
+            job = linker.link([case.employer for case in own_cases], tell, identified_rows(side, index))
+            links += new_links(edition, model.version, own_cases, job)
         with transaction(db):
             if edition not in required_editions(db):
                 return LinkingResult(0, {})
@@ -125,7 +125,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
 def _add_fingerprints(cases: list[EmployerCase], common: object) -> None:
     for case in cases:
         employer = case.employer
-        wordings = sorted((each.id, each.name, each.province, each.ads) for each in case.wordings)
+        wordings = sorted((wording.id, wording.name, wording.province, wording.ads) for wording in case.wordings)
         hints = sorted(employer.identifiers), employer.alias, employer.must_split
         rest = sorted(map(repr, employer.statements)), case.formerly, employer.quarters, sorted(employer.names)
         case.fingerprint = stable_id(common, wordings, hints, *rest)
@@ -147,5 +147,5 @@ def _due(
 
 
 def identified_rows(cases: list[EmployerCase], index: Index) -> Array:
-    found = (index.by_identifier.rows(each) for case in cases for each in case.employer.identifiers)
-    return np.array([rows[0] for rows in found if len(rows) == 1], np.int64)
+    rows_found = (index.by_identifier.rows(identifiers) for case in cases for identifiers in case.employer.identifiers)
+    return np.array([rows[0] for rows in rows_found if len(rows) == 1], np.int64)

@@ -33,7 +33,7 @@ _STORED_CANDIDATES = 5
 def new_links(edition: Edition, model: str, cases: list[EmployerCase], job: JobResult) -> Iterator[NewLink]:
     for case, by_province, is_weighed in zip(cases, job.outcomes, job.is_weighed, strict=True):
         for province, outcome in by_province.items():
-            own = [wording for wording in case.wordings if province in (EVERYWHERE, wording.province)]
+            wordings = [wording for wording in case.wordings if province in (EVERYWHERE, wording.province)]
             yield NewLink(
                 id=stable_id(edition.id, case.source, case.key, province),
                 edition=edition.id,
@@ -41,7 +41,7 @@ def new_links(edition: Edition, model: str, cases: list[EmployerCase], job: JobR
                 employer=case.key,
                 province=province,
                 name=case.usual_name(province),
-                ads=sum(wording.ads for wording in own),
+                ads=sum(wording.ads for wording in wordings),
                 status=outcome.status,
                 probability=outcome.probability,
                 entity=edition.base + outcome.candidates[0].row if outcome.status == LINKED else None,
@@ -53,21 +53,26 @@ def new_links(edition: Edition, model: str, cases: list[EmployerCase], job: JobR
                 fingerprint=case.fingerprint,
                 statements=shown_statements(outcome.statements),
                 candidates=[
-                    records.Candidate(edition.base + e.row, e.probability, e.evidence) for e in _worth_showing(outcome)
+                    records.Candidate(edition.base + candidate.row, candidate.probability, candidate.evidence)
+                    for candidate in _worth_showing(outcome)
                 ],
-                wordings=[wording.id for wording in own],
+                wordings=[wording.id for wording in wordings],
                 formerly=case.formerly,
             )
 
 
 def _worth_showing(outcome: Outcome) -> list[RankedCandidate]:
     """The likely candidates and, however unlikely, their namesakes and those whose numbers the ads give."""
-    likely = [each for each in outcome.candidates[:_STORED_CANDIDATES] if each.probability >= LEAST_CHANCE]
+    likely = [
+        candidate for candidate in outcome.candidates[:_STORED_CANDIDATES] if candidate.probability >= LEAST_CHANCE
+    ]
     shown = likely or outcome.candidates[:1]
-    has_namesakes = any(HAS_NAMESAKES in each.findings for each in shown)
+    has_namesakes = any(HAS_NAMESAKES in candidate.findings for candidate in shown)
     named = {NIP_IN_TEXT.code, SAME_KRS.code, *[HAS_NAMESAKES] * has_namesakes}
     return shown + [
-        each for each in outcome.candidates[len(shown) :] if each.findings & named or may_have_converted(each.findings)
+        candidate
+        for candidate in outcome.candidates[len(shown) :]
+        if candidate.findings & named or may_have_converted(candidate.findings)
     ]
 
 

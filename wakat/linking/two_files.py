@@ -31,8 +31,8 @@ _REGISTER = dataclasses.replace(
     layouts.REGISTER,
     columns=(
         *(
-            _if_readable(each) if each.name in ("size", "nace", "nace_version") else each
-            for each in layouts.REGISTER.columns
+            _if_readable(column) if column.name in ("size", "nace", "nace_version") else column
+            for column in layouts.REGISTER.columns
         ),
         layouts.Column("id", "", values.code),
     ),
@@ -58,10 +58,10 @@ def match_files(
     options = dataclasses.replace(options, columns=register_columns, column_flag="--register-column")
     entities, read_report, _version = read_register(register, options, _REGISTER)
     with progress("Matching") as tell:
-        found = match_prepared(rows[list(table.positions)], entities, top, thresholds, explain, progress=tell)
-    own = _as_given(table, rows["cells"].tolist(), set(found)).iloc[found.index]
-    warnings = [line for each in (table.read_report, read_report) for line in each.mapping + each.warnings()]
-    return own.assign(**{name: found[name].to_numpy() for name in found}), warnings
+        matched = match_prepared(rows[list(table.positions)], entities, top, thresholds, explain, progress=tell)
+    query_columns = _as_given(table, rows["cells"].tolist(), set(matched)).iloc[matched.index]
+    warnings = [line for report in (table.read_report, read_report) for line in report.mapping + report.warnings()]
+    return query_columns.assign(**{name: matched[name].to_numpy() for name in matched}), warnings
 
 
 def _as_given(table: Table, cells: list[list[str]], taken: set[str]) -> pd.DataFrame:

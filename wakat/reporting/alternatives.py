@@ -12,24 +12,38 @@ from wakat.reporting.estimate_tables import ReportTable
 _MOST_MODELS = 8
 
 
-def interval_cells(own: IntervalEstimate | ListModel, spec: str = ",.0f") -> list[str]:
-    if own["low"] is not None and own["high"] is None:
-        return [figure(own["estimate"]), _("from {low:,.0f} up", low=own["low"])]
-    return [figure(own["estimate"], spec), span(own["low"], own["high"], spec)]
+def interval_cells(figures: IntervalEstimate | ListModel, spec: str = ",.0f") -> list[str]:
+    if figures["low"] is not None and figures["high"] is None:
+        return [figure(figures["estimate"]), _("from {low:,.0f} up", low=figures["low"])]
+    return [figure(figures["estimate"], spec), span(figures["low"], figures["high"], spec)]
 
 
 def with_survey(results: list[Result]) -> Iterator[ReportTable]:
-    own = [(period_name(each.estimate.period), each.with_survey) for each in results if each.with_survey]
+    by_period = [(period_name(result.estimate.period), result.with_survey) for result in results if result.with_survey]
     rows: list[Sequence[object]] = []
-    for period, found in own:
+    for period, period_estimate in by_period:
         rows += [
-            [period, labelled(each["stratum"]), *interval_cells(each), figure(each["coverage"], ".1%"), MISSING]
-            for each in found["strata"]
+            [
+                period,
+                labelled(stratum["stratum"]),
+                *interval_cells(stratum),
+                figure(stratum["coverage"], ".1%"),
+                MISSING,
+            ]
+            for stratum in period_estimate["strata"]
         ]
-        rows.append([period, labelled("total"), *interval_cells(found), MISSING, figure(found["survey_alone"])])
+        rows.append(
+            [
+                period,
+                labelled("total"),
+                *interval_cells(period_estimate),
+                MISSING,
+                figure(period_estimate["survey_alone"]),
+            ]
+        )
     header = [_("Period"), _("Size"), _("Estimate"), _("95% interval"), _("In a list"), _("Survey alone")]
     notes = [_("The entities in the lists, divided by the listed share of the respondents who report a vacancy.")]
-    if any(is_protected := [found.get("is_protected") for _period, found in own]):
+    if any(is_protected := [found.get("is_protected") for _period, found in by_period]):
         notes.append(_("To keep the answers secret, these figures are rounded up or down at random."))
     width = 4 if all(is_protected) else len(header)
     yield ReportTable(
@@ -49,19 +63,19 @@ def with_survey(results: list[Result]) -> Iterator[ReportTable]:
                 _("within") if ratio["is_within_range"] else _("outside"),
                 figure(ratio["papers_estimate"]),
             ]
-            for period, found in own
-            if (ratio := found["rate_ratio"])
+            for period, of_period in by_period
+            if (ratio := of_period["rate_ratio"])
         ],
         _("The paper assumes 1, and the range of assumptions tries 0.8 to 1.25."),
         _("CBOP's reach"),
     )
-    yield _checks(own)
+    yield _checks(by_period)
 
 
-def _checks(own: Sequence[tuple[str, SurveyBasedEstimate]]) -> ReportTable:
+def _checks(by_period: Sequence[tuple[str, SurveyBasedEstimate]]) -> ReportTable:
     columns: dict[str, dict[str, str]] = {}
-    for period, found in own:
-        if checks := found["checks"]:
+    for period, period_estimate in by_period:
+        if checks := period_estimate["checks"]:
             cells = columns[period] = {_("Listed, and report no vacancy"): figure(checks["report_none"], ".1%")}
             for check, name in (
                 (checks["by_age"], _("Seems to rise with the ad's age")),
@@ -76,10 +90,10 @@ def _checks(own: Sequence[tuple[str, SurveyBasedEstimate]]) -> ReportTable:
                         else _("  in {list:label}", list=title_of(group))
                     )
                     cells[label] = figure(share, ".1%")
-            for ratio, size in found["by_readiness"].items():
+            for ratio, size in period_estimate["by_readiness"].items():
                 cells[_("Estimate if the listed report {ratio:g} times as readily", ratio=float(ratio))] = figure(size)
-            if found["found_in_cbop"] is not None:
-                cells[_("Told an employment office, and are in CBOP")] = figure(found["found_in_cbop"], ".1%")
+            if period_estimate["found_in_cbop"] is not None:
+                cells[_("Told an employment office, and are in CBOP")] = figure(period_estimate["found_in_cbop"], ".1%")
     labels = dict.fromkeys(label for cells in columns.values() for label in cells)
     return ReportTable(
         _("Checks on the estimate with the survey"),
@@ -95,30 +109,30 @@ def _terms(model: ListModel) -> str:
 
 
 def several_lists(results: list[Result]) -> Iterator[ReportTable]:
-    own = [(period_name(each.estimate.period), each.lists) for each in results if each.lists]
+    by_period = [(period_name(result.estimate.period), result.lists) for result in results if result.lists]
     yield ReportTable(
         _("From all the lists"),
         [_("Period"), _("Interactions"), _("Estimate"), _("95% interval"), _("Models that fit about as well")],
         [
             [period, _terms(chosen), *interval_cells(chosen), span(spread["low"], spread["high"])]
-            for period, found in own
-            if (chosen := found["chosen"]) and (spread := found["spread"])
+            for period, period_estimate in by_period
+            if (chosen := period_estimate["chosen"]) and (spread := period_estimate["spread"])
         ],
         _("A log-linear model in each stratum, chosen by BIC. The interval does not allow for that choice."),
     )
-    for period, found in own[-1:]:
+    for period, of_period in by_period[-1:]:
         yield ReportTable(
             joined([_("Log-linear models"), period]),
             [_("Interactions"), _("Estimate"), _("95% interval"), _("Deviance"), _("df"), "AIC"],
             [
                 [
-                    _terms(each),
-                    *(interval_cells(each) if each["is_identified"] else [MISSING, _("not identified")]),
-                    figure(each["deviance"], ",.1f"),
-                    each["df"],
-                    figure(each["aic"], ",.1f"),
+                    _terms(model),
+                    *(interval_cells(model) if model["is_identified"] else [MISSING, _("not identified")]),
+                    figure(model["deviance"], ",.1f"),
+                    model["df"],
+                    figure(model["aic"], ",.1f"),
                 ]
-                for each in found["models"][:_MOST_MODELS]
+                for model in of_period["models"][:_MOST_MODELS]
             ],
             short_title=_("Log-linear models"),
         )

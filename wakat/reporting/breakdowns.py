@@ -52,8 +52,15 @@ def has_estimate(row: Domain) -> bool:
 
 def _unevenness(row: Domain, result: Result) -> bool | None:
     """Whether the survey's answers suggest that the lists cover it better than the rest; None if they show nothing."""
-    found = result.with_survey.get("uneven_coverage", ()) if result.with_survey and row["lists_only"] else ()
-    return next((e["is_higher"] for e in found if (e["domain"], e["value"]) == (row["domain"], row["value"])), None)
+    uneven = result.with_survey.get("uneven_coverage", ()) if result.with_survey and row["lists_only"] else ()
+    return next(
+        (
+            domain["is_higher"]
+            for domain in uneven
+            if (domain["domain"], domain["value"]) == (row["domain"], row["value"])
+        ),
+        None,
+    )
 
 
 class _Column(NamedTuple):

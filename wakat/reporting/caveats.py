@@ -29,12 +29,12 @@ def _merged(messages: list[Any]) -> str:
         return first
     specs, values = {name: spec for _text, name, spec, _how in Formatter().parse(first.template)}, {}
     for name, value in first.values.items():
-        own = [each.values[name] for each in messages]
+        values_given = [message.values[name] for message in messages]
         if isinstance(value, str):
-            values[name] = _merged(own)
+            values[name] = _merged(values_given)
         elif first.plural and name == "count":
-            values[name] = max(own)
+            values[name] = max(values_given)
         else:
-            low, high = (figure(end(own), specs.get(name) or "") for end in (min, max))
+            low, high = (figure(end(values_given), specs.get(name) or "") for end in (min, max))
             values[name] = value if low == high else arranged("{low}\N{EN DASH}{high}", low=low, high=high)
     return from_stored({"template": first.template, "plural": first.plural, "values": values})

@@ -38,27 +38,27 @@ def share(part: float, whole: float, spec: str = ".1%") -> str:
     return figure(part / whole if whole else None, spec)
 
 
-def _marked(found: Estimate, value: float | None) -> str:
-    return figure(value, mark="" if found.is_publishable else "*")
+def _marked(estimate: Estimate, value: float | None) -> str:
+    return figure(value, mark="" if estimate.is_publishable else "*")
 
 
 def _unsound(results: list[Result]) -> str:
-    has_any = any(each.estimate.estimate is not None and not each.estimate.is_publishable for each in results)
+    has_any = any(result.estimate.estimate is not None and not result.estimate.is_publishable for result in results)
     return _("* This figure must not be published: see the warning.") if has_any else ""
 
 
 def headline(results: list[Result]) -> ReportTable:
     estimates = [result.estimate for result in results]
-    models = sorted({each.dependence for each in estimates})
+    models = sorted({estimate.dependence for estimate in estimates})
     is_naive = models == ["none"]
     rows: list[Sequence[object]] = [
-        [period_name(e.period), _marked(e, e.estimate), figure(e.se), span(e.low, e.high),
-         span(*e.wald or (None, None)), figure(e.naive), figure(e.chapman) if is_naive else figure(e.alpha, ".4f")]
-        for e in estimates
+        [period_name(estimate.period), _marked(estimate, estimate.estimate), figure(estimate.se), span(estimate.low, estimate.high),
+         span(*estimate.wald or (None, None)), figure(estimate.naive), figure(estimate.chapman) if is_naive else figure(estimate.alpha, ".4f")]
+        for estimate in estimates
     ]  # fmt: skip
     header = [_("Period"), _("Estimate"), _("SE"), _("95% log-normal"), _("95% Wald"), _("Naive")]
     return ReportTable(
-        _("Entities with a vacancy ({model})", model=either(DEPENDENCE_NAMES[each] for each in models)),
+        _("Entities with a vacancy ({model})", model=either(DEPENDENCE_NAMES[model] for model in models)),
         [*header, "Chapman" if is_naive else _("alpha")],
         rows,
         joined(filter(None, [closed(results), _unsound(results)]), " "),
@@ -69,9 +69,9 @@ def headline(results: list[Result]) -> ReportTable:
 def leading(results: list[Result]) -> ReportTable:
     """Empty while the paper's estimate leads."""
     rows: list[Sequence[object]] = [
-        [period_name(e.period), ESTIMATOR_TITLES[result.estimator], figure(e.estimate), figure(e.se),
-         span(e.low, e.high), assumed_span(result)]
-        for result, e in ((result, result.estimate) for result in results)
+        [period_name(estimate.period), ESTIMATOR_TITLES[result.estimator], figure(estimate.estimate), figure(estimate.se),
+         span(estimate.low, estimate.high), assumed_span(result)]
+        for result, estimate in ((result, result.estimate) for result in results)
         if result.paper
     ]  # fmt: skip
     header = [_("Period"), _("Estimator"), _("Estimate"), _("SE"), _("95% interval"), _("Range of assumptions")]
@@ -80,25 +80,31 @@ def leading(results: list[Result]) -> ReportTable:
 
 def closed(results: list[Result]) -> str:
     periods = joined(
-        _("{period:quarter} (revision {number})", period=each.estimate.period, number=each.revision)
-        for each in results
-        if each.revision
+        _("{period:quarter} (revision {number})", period=result.estimate.period, number=result.revision)
+        for result in results
+        if result.revision
     )
     return periods and _("Closed: {periods}.", periods=periods)
 
 
 def assumed_span(result: Result) -> str:
-    return span(found.low, found.high) if (found := result.assumption_range) else MISSING
+    return (
+        span(assumption_range.low, assumption_range.high) if (assumption_range := result.assumption_range) else MISSING
+    )
 
 
 def assumptions(results: list[Result]) -> ReportTable:
-    ranges = [(each, found) for each in results if (found := each.assumption_range)]
+    ranges = [(result, assumption_range) for result in results if (assumption_range := result.assumption_range)]
     names = {label: _("Rate × {ratio:g}", ratio=ratio) for label, ratio in RANGE_RATIOS.items()} | _REGROUPINGS
     figures = [{variant.label: variant for variant in found.variants} for _each, found in ranges]
-    labels = [label for label in names if any(label in own for own in figures)]
+    labels = [label for label in names if any(label in figure for figure in figures)]
     rows: list[Sequence[object]] = [
-        [period_name(each.estimate.period), assumed_span(each), *(_cell(own.get(label)) for label in labels)]
-        for (each, _found), own in zip(ranges, figures, strict=True)
+        [
+            period_name(result.estimate.period),
+            assumed_span(result),
+            *(_cell(range_figures.get(label)) for label in labels),
+        ]
+        for (result, _found), range_figures in zip(ranges, figures, strict=True)
     ]
     rate = _(
         "Rate: how often CBOP reaches the stratum '{stratum}' against the rest. The estimate assumes 1.",
@@ -120,10 +126,10 @@ def _stratum(name: str, result: Result) -> str:
 
 def strata(results: list[Result]) -> ReportTable:
     rows: list[Sequence[object]] = [
-        [period_name(e.period), _stratum(s.stratum, result), s.both, s.cbop_only, s.pracuj_only,
-         share(s.both, s.both + s.cbop_only, ".4f"), _marked(e, s.estimate), figure(s.se)]
-        for result, e in ((result, result.estimate) for result in results)
-        for s in e.strata
+        [period_name(estimate.period), _stratum(s.stratum, result), s.both, s.cbop_only, s.pracuj_only,
+         share(s.both, s.both + s.cbop_only, ".4f"), _marked(estimate, s.estimate), figure(s.se)]
+        for result, estimate in ((result, result.estimate) for result in results)
+        for s in estimate.strata
     ]  # fmt: skip
     header = [_("Period"), _("Stratum"), _("Both"), _("CBOP only"), _("Pracuj only"), "c", _("Estimate"), _("SE")]
     notes = [_("c is the share of CBOP's entities that Pracuj has too."), _unsound(results)]
@@ -131,7 +137,7 @@ def strata(results: list[Result]) -> ReportTable:
 
 
 def bootstrap(results: list[Result]) -> ReportTable:
-    drawn = [(each.estimate.period, each.estimate.bootstrap) for each in results if each.estimate.bootstrap]
+    drawn = [(result.estimate.period, result.estimate.bootstrap) for result in results if result.estimate.bootstrap]
     return ReportTable(
         _("Bootstrap, {draws:,} draws", draws=drawn[0][1].draws if drawn else 0),
         [_("Period"), _("Mean"), _("SE"), _("95% log-normal"), _("95% Wald"), _("On a bound")],
@@ -151,21 +157,24 @@ def bootstrap(results: list[Result]) -> ReportTable:
 
 
 def model_test(results: list[Result]) -> ReportTable:
-    tests, has_sizes = [each.size_test or each.estimate for each in results], any(each.size_test for each in results)
+    tests, has_sizes = (
+        [result.size_test or result.estimate for result in results],
+        any(result.size_test for result in results),
+    )
     return ReportTable(
         _("Test of the model on three size classes") if has_sizes else _("Test of the model"),
         [_("Period"), _("Estimate"), _("Deviance"), _("df"), "p", _("Verdict")],
         [
             [
-                period_name(e.period),
-                figure(e.estimate if e.is_publishable else None),
-                figure(e.deviance, ".2f"),
-                e.df,
-                figure(e.p_value, ".4f") if round(e.p_value, 4) else arranged("<{least}", least=0.0001),
-                _("rejected") if e.is_rejected else _("not rejected"),
+                period_name(estimate.period),
+                figure(estimate.estimate if estimate.is_publishable else None),
+                figure(estimate.deviance, ".2f"),
+                estimate.df,
+                figure(estimate.p_value, ".4f") if round(estimate.p_value, 4) else arranged("<{least}", least=0.0001),
+                _("rejected") if estimate.is_rejected else _("not rejected"),
             ]
-            for e in tests
-            if e.p_value is not None
+            for estimate in tests
+            if estimate.p_value is not None
         ],
         short_title=_("Test of the model"),
     )
@@ -176,13 +185,15 @@ def _interval(interval: Interval | None) -> list[str]:
 
 
 def linkage(results: list[Result]) -> Iterator[ReportTable]:
-    own = [(period_name(each.estimate.period), each) for each in results if each.awaiting_review is not None]
+    by_period = [
+        (period_name(result.estimate.period), result) for result in results if result.awaiting_review is not None
+    ]
     yield ReportTable(
         _("Employers not counted"),
         [_("Period"), _("In review"), _("N with them"), _("95% interval"), _("Unidentified"), _("N with them")],
         [
             [period, r.awaiting_review, *_interval(r.with_undecided), r.unidentified, figure(r.if_identified)]
-            for period, r in own
+            for period, r in by_period
         ],
         _(
             "Links in review are drawn by their probabilities. The unidentified are taken to be in their own "
@@ -193,7 +204,7 @@ def linkage(results: list[Result]) -> Iterator[ReportTable]:
     yield ReportTable(
         _("Corrected by the audit"),
         [_("Period"), _("Estimate"), _("95% interval")],
-        [[period, *_interval(result.audited)] for period, result in own if result.audited],
+        [[period, *_interval(result.audited)] for period, result in by_period if result.audited],
         _("The interval includes the audit's own sampling error."),
         _("After the audit"),
     )
@@ -215,7 +226,7 @@ def _marks(rows: list[Sequence[object]]) -> list[str]:
 def _variants(
     title: str, heading: str, periods: Iterable[tuple[str, list[Variant]]], name: Callable[[str], str]
 ) -> ReportTable:
-    columns = {period: {each.label: each for each in variants} for period, variants in periods}
+    columns = {period: {variant.label: variant for variant in variants} for period, variants in periods}
     labels = dict.fromkeys(label for column in columns.values() for label in column)
     rows: list[Sequence[object]] = [
         [name(label), *(_cell(column.get(label)) for column in columns.values())] for label in labels
@@ -238,7 +249,7 @@ def splits(results: list[Result]) -> ReportTable:
     grid = _variants(
         _("The national total under other strata"),
         _("Every row is the whole country"),
-        ((each.estimate.period, [_classified(own, each) for own in each.splits]) for each in results),
+        ((result.estimate.period, [_classified(variant, result) for variant in result.splits]) for result in results),
         _split_name,
     )
     grid = grid._replace(
@@ -254,17 +265,17 @@ def splits(results: list[Result]) -> ReportTable:
 
 def sensitivity(results: list[Result]) -> Iterator[ReportTable]:
     for name, (title, heading, short_title) in _SENSITIVITIES.items():
-        periods = ((each.estimate.period, each.sensitivity.get(name, [])) for each in results)
+        periods = ((result.estimate.period, result.sensitivity.get(name, [])) for result in results)
         yield _variants(title, heading, periods, lambda label: figure(float(label), "g"))._replace(
             short_title=short_title
         )
 
 
 def is_untested(result: Result) -> bool:
-    found = result.estimate
+    estimate = result.estimate
     return (
         result.estimator == PAPER
-        and found.estimate is not None
-        and found.dependence != "none"
-        and (result.size_test or found).p_value is None
+        and estimate.estimate is not None
+        and estimate.dependence != "none"
+        and (result.size_test or estimate).p_value is None
     )

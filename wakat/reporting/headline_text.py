@@ -55,12 +55,12 @@ def headline(result: Result) -> str:
 
 
 def _change(result: Result, known: Sequence[Result]) -> RoundedChange | None:
-    period, found = result.estimate.period, result.estimate
-    if (own := (result.change or {}).get("on_quarter")) and found.estimate and found.se:
+    period, estimate = result.estimate.period, result.estimate
+    if (quarterly := (result.change or {}).get("on_quarter")) and estimate.estimate and estimate.se:
         return RoundedChange(
-            rounded(found.estimate, found.se) - rounded(own["before"], own["before_se"]),
-            own["exceeds_chance"],
-            own["series_break"],
+            rounded(estimate.estimate, estimate.se) - rounded(quarterly["before"], quarterly["before_se"]),
+            quarterly["exceeds_chance"],
+            quarterly["series_break"],
         )
     before = quarter_label(parse_quarter(period) - 1) if is_quarter(period) else None
     return next((change(each, result) for each in known if each.estimate.period == before), None)
@@ -73,38 +73,39 @@ def movement(result: Result, known: Sequence[Result]) -> str:
 
 def changes_in_words(result: Result, known: Sequence[Result]) -> str:
     sentences, changes = [], result.change or {}
-    if (found := _change(result, known)) and found.series_break:
-        cause = BREAKS[found.series_break]
+    if (change := _change(result, known)) and change.series_break:
+        cause = BREAKS[change.series_break]
         sentences.append(
             _("It cannot be compared with a quarter before. This is a break in the series: {cause}.", cause=cause)
         )
-    elif found:
-        verdict = _("Chance alone cannot explain it.") if found.exceeds_chance else _("Chance alone could explain it.")
-        if own := changes.get("on_quarter"):
-            verdict = joined([_("The change is {percent}.", percent=_percent(own)), verdict], " ")
-        if not found.size:
+    elif change:
+        verdict = _("Chance alone cannot explain it.") if change.exceeds_chance else _("Chance alone could explain it.")
+        if quarterly := changes.get("on_quarter"):
+            verdict = joined([_("The change is {percent}.", percent=_percent(quarterly)), verdict], " ")
+        if not change.size:
             sentences.append(_("That is the same as a quarter before."))
-        elif found.size > 0:
+        elif change.size > 0:
             sentences.append(
-                _("That is {size:,} more than a quarter before. {verdict}", size=found.size, verdict=verdict)
+                _("That is {size:,} more than a quarter before. {verdict}", size=change.size, verdict=verdict)
             )
         else:
             sentences.append(
-                _("That is {size:,} fewer than a quarter before. {verdict}", size=-found.size, verdict=verdict)
+                _("That is {size:,} fewer than a quarter before. {verdict}", size=-change.size, verdict=verdict)
             )
-    if (own := changes.get("on_year")) and own["series_break"]:
-        cause = BREAKS[own["series_break"]]
+    if (quarterly := changes.get("on_year")) and quarterly["series_break"]:
+        cause = BREAKS[quarterly["series_break"]]
         sentences.append(
             _("It cannot be compared with a year before, across a break in the series: {cause}.", cause=cause)
         )
-    elif own:
-        sentences.append(_("On a year before, the change is {percent}.", percent=_percent(own)))
+    elif quarterly:
+        sentences.append(_("On a year before, the change is {percent}.", percent=_percent(quarterly)))
     return joined(sentences, " ")
 
 
-def _percent(own: Mapping[str, Any]) -> str:
+def _percent(quarterly: Mapping[str, Any]) -> str:
     shares = {
-        name: round(own[f"percent{end}"]) / 100 for name, end in (("change", ""), ("low", "_low"), ("high", "_high"))
+        name: round(quarterly[f"percent{end}"]) / 100
+        for name, end in (("change", ""), ("low", "_low"), ("high", "_high"))
     }
     return _("{change:+.0%} (95% interval {low:+.0%} to {high:+.0%})", **shares)
 
@@ -125,15 +126,15 @@ def revised(result: Result) -> str:
 
 def figures(results: list[Result], earlier: Sequence[Result]) -> ReportTable:
     rows: list[Sequence[object]] = []
-    for each in results:
-        found, moved = each.estimate, _change(each, [*earlier, *results])
-        spans = (span(*_ends(each, own)) for own in (found, each.assumption_range))
+    for result in results:
+        estimate, moved = result.estimate, _change(result, [*earlier, *results])
+        spans = (span(*_ends(result, own)) for own in (estimate, result.assumption_range))
         verdict: list[str] = [MISSING, MISSING]
         if moved and moved.series_break:
             verdict[1] = _("break")
         elif moved:
             verdict = [figure(moved.size, "+," if moved.size else "d"), _("yes") if moved.exceeds_chance else _("no")]
-        rows.append([period_name(found.period), figure(quoted(each, found.estimate)), *spans, *verdict])
+        rows.append([period_name(estimate.period), figure(quoted(result, estimate.estimate)), *spans, *verdict])
     return ReportTable(
         _("The figures"),
         [_("Period"), _("Entities"), _("95% interval"), _("Assumption range"), _("Change"), _("Beyond chance")],
@@ -142,8 +143,8 @@ def figures(results: list[Result], earlier: Sequence[Result]) -> ReportTable:
     )
 
 
-def _ends(result: Result, own: Estimate | AssumptionRange | None) -> tuple[int | None, int | None]:
-    return (quoted(result, own.low), quoted(result, own.high)) if own else (None, None)
+def _ends(result: Result, interval: Estimate | AssumptionRange | None) -> tuple[int | None, int | None]:
+    return (quoted(result, interval.low), quoted(result, interval.high)) if interval else (None, None)
 
 
 def context(result: Result, known: Sequence[Result]) -> str:
@@ -158,20 +159,24 @@ def context(result: Result, known: Sequence[Result]) -> str:
 def limits(results: list[Result]) -> Iterator[tuple[str, str]]:
     """Sentences on each limit, and any command for the last quarter that it concerns."""
     periods: dict[QualityLimit, list[str]] = defaultdict(list)
-    for each in results:
-        periods[main_limit(each)].append(each.estimate.period)
-    for limit, own in periods.items():
+    for result in results:
+        periods[main_limit(result)].append(result.estimate.period)
+    for limit, limited_periods in periods.items():
         cause = (
             _("What most limits trust: {cause}", cause=limit.cause)
             if len(periods) == 1
-            else _("What most limits trust in {periods:quarter}: {cause}", cause=limit.cause, periods=", ".join(own))
+            else _(
+                "What most limits trust in {periods:quarter}: {cause}",
+                cause=limit.cause,
+                periods=", ".join(limited_periods),
+            )
         )
-        yield joined(filter(None, [cause, limit.remedy]), " "), limit.command.format(quarter=own[-1])
+        yield joined(filter(None, [cause, limit.remedy]), " "), limit.command.format(quarter=limited_periods[-1])
 
 
 def uncertainties(result: Result) -> Iterator[Uncertainty]:
-    def between(own: Estimate | AssumptionRange) -> str:
-        low, high = _ends(result, own)
+    def between(interval: Estimate | AssumptionRange) -> str:
+        low, high = _ends(result, interval)
         return _("{low:,.0f} to {high:,.0f}", low=low, high=high)
 
     if result.estimate.low is None:
@@ -183,7 +188,9 @@ def uncertainties(result: Result) -> Iterator[Uncertainty]:
         yield Uncertainty(_("Range of assumptions"), between(assumed), meaning)
     elif assumed:
         sentences = [_("This is not a confidence interval.")]
-        given = {each.label: figure(quoted(result, each.estimate)) for each in assumed.variants if each.estimate}
+        given = {
+            variant.label: figure(quoted(result, variant.estimate)) for variant in assumed.variants if variant.estimate
+        }
         if rates := [label for label in RANGE_RATIOS if label in given]:
             sentences.append(
                 _(
@@ -210,8 +217,8 @@ class Remarks(NamedTuple):
 
 
 def remarks(result: Result) -> Remarks:
-    def ends(own: Interval) -> dict[str, float]:
-        return {name: quoted(result, value) or value for name, value in vars(own).items()}
+    def ends(interval: Interval) -> dict[str, float]:
+        return {name: quoted(result, value) or value for name, value in vars(interval).items()}
 
     seen = counted(result.estimate.seen, "entity", "entities")
     if result.paper:

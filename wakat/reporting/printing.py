@@ -31,9 +31,9 @@ def show_summary(results: list[Result], earlier: list[Result], counts: Path | No
     say(joined(sentences, " "), "", indent="")
     show_table(grid.header, grid.rows)
     say(grid.note, *filter(None, [estimate_tables.closed(results)]), indent="")
-    for each in breakdowns.domains_in(results):
+    for domain in breakdowns.domains_in(results):
         say()
-        show_grids([breakdowns.domain_grid(results, each, is_rounded=True)])
+        show_grids([breakdowns.domain_grid(results, domain, is_rounded=True)])
     for sentence, command in headline_text.limits(results):
         say("", sentence, indent="")
         if command:
@@ -88,45 +88,45 @@ def show_checks(checked: list[CheckReport]) -> None:
         ],
         (
             [
-                period_name(quarter_label(each.quarter)),
+                period_name(quarter_label(report.quarter)),
                 title_of(name),
-                own.ads,
-                own.employers,
-                sum(map(bool, own.ads_by_day.values())),
-                len(own.employers_by_province),
-                estimate_tables.share(own.dropped.total(), own.ads, ".0%"),
-                _("failed") if any(check.source == name for check in each.failed) else _("passed"),
+                delivery.ads,
+                delivery.employers,
+                sum(map(bool, delivery.ads_by_day.values())),
+                len(delivery.employers_by_province),
+                estimate_tables.share(delivery.dropped.total(), delivery.ads, ".0%"),
+                _("failed") if any(check.source == name for check in report.failed) else _("passed"),
             ]
-            for each in checked
-            for name, own in each.deliveries.items()
+            for report in checked
+            for name, delivery in report.deliveries.items()
         ),
     )
     say(_("These are the ads of the days that count."))
-    for each in checked:
-        lines = [check.message for check in each.failed]
-        lines += [_("Its links were not checked. Run: wakat link")] * (not each.has_links)
+    for check_report in checked:
+        lines = [check.message for check in check_report.failed]
+        lines += [_("Its links were not checked. Run: wakat link")] * (not check_report.has_links)
         lines += [
             _("There is no earlier quarter, so ads that are missing evenly from all days and provinces would not show.")
-        ] * (not each.earlier_quarters)
+        ] * (not check_report.earlier_quarters)
         for line in lines:
-            say("", joined([period_name(quarter_label(each.quarter)), line], ": "), indent="  ")
-    if not any(each.failed for each in checked):
+            say("", joined([period_name(quarter_label(check_report.quarter)), line], ": "), indent="  ")
+    if not any(report.failed for report in checked):
         say("", _("Every check passed."))
 
 
 def _causes(causes: Sequence[Cause]) -> dict[str, Any]:
-    return {"cause": "; ".join(map(str, causes)), "causes": [each._asdict() for each in causes]}
+    return {"cause": "; ".join(map(str, causes)), "causes": [cause._asdict() for cause in causes]}
 
 
-def differences_as_json(found: Differences) -> dict[str, Any]:
+def differences_as_json(differences: Differences) -> dict[str, Any]:
     revision, later, before, after, comparison = (
-        found.revision,
-        found.later,
-        found.before,
-        found.after,
-        found.comparison,
+        differences.revision,
+        differences.later,
+        differences.before,
+        differences.after,
+        differences.comparison,
     )
-    by_cause, changes = found.by_cause, found.changes
+    by_cause, changes = differences.by_cause, differences.changes
     return {
         "period": quarter_label(revision.quarter),
         "revision": revision.number,
@@ -135,12 +135,12 @@ def differences_as_json(found: Differences) -> dict[str, Any]:
         "estimate_before": before,
         "estimate_after": after,
         "move": None if before is None or after is None else after - before,
-        "by_cause": [{"entities": each.entities, "move": each.move} | _causes(each.causes) for each in by_cause],
+        "by_cause": [{"entities": cause.entities, "move": cause.move} | _causes(cause.causes) for cause in by_cause],
         "changes": [
-            vars(each)
-            | {"before": each.before and each.before._asdict(), "after": each.after and each.after._asdict()}
-            | _causes(each.causes)
-            for each in changes
+            vars(change)
+            | {"before": change.before and change.before._asdict(), "after": change.after and change.after._asdict()}
+            | _causes(change.causes)
+            for change in changes
         ],
         "reclassified": comparison.reclassified,
         "in_other_lists": comparison.in_other_lists,
@@ -149,17 +149,17 @@ def differences_as_json(found: Differences) -> dict[str, Any]:
     }
 
 
-def show_differences(found: Differences, closing_command: str) -> None:
-    _show_move(found)
-    if others := found.comparison.beside_the_model():
+def show_differences(differences: Differences, closing_command: str) -> None:
+    _show_move(differences)
+    if others := differences.comparison.beside_the_model():
         say("", _("Beside the paper's estimate: {differences}.", differences=joined(others, "; ")), indent="")
-    if not found.later and (found.by_cause or others):
+    if not differences.later and (differences.by_cause or others):
         say("", _("To publish that: {command}", command=closing_command))
 
 
-def _show_move(found: Differences) -> None:
-    revision, later, before, after = found.revision, found.later, found.before, found.after
-    by_cause, changes = found.by_cause, found.changes
+def _show_move(differences: Differences) -> None:
+    revision, later, before, after = differences.revision, differences.later, differences.before, differences.after
+    by_cause, changes = differences.by_cause, differences.changes
     said = {"period": quarter_label(revision.quarter), "number": revision.number, "later": later and later.number}
     if not by_cause:
         say(
@@ -184,7 +184,7 @@ def _show_move(found: Differences) -> None:
         ),
         "",
     )
-    rows = ([joined(each.causes, "; "), each.entities, figure(each.move, "+,.0f")] for each in by_cause)
+    rows = ([joined(cause.causes, "; "), cause.entities, figure(cause.move, "+,.0f")] for cause in by_cause)
     show_table([_("Cause"), _("Entities"), _("Move")], rows, fit=True)
     if changes:
         say()
@@ -196,13 +196,13 @@ def _show_changes(changes: list[EntityChange]) -> None:
         [_("Entity"), "REGON", _("Change"), _("Was"), _("Is"), _("Move"), _("Cause")],
         (
             [
-                each.name[:45],
-                each.regon or each.nip,
-                labelled(each.change),
-                *(joined(map(labelled, place)) if place else MISSING for place in (each.before, each.after)),
-                figure(each.move, "+,.0f"),
-                joined(each.causes, "; "),
+                change.name[:45],
+                change.regon or change.nip,
+                labelled(change.change),
+                *(joined(map(labelled, place)) if place else MISSING for place in (change.before, change.after)),
+                figure(change.move, "+,.0f"),
+                joined(change.causes, "; "),
             ]
-            for each in changes
+            for change in changes
         ),
     )

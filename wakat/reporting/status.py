@@ -94,16 +94,16 @@ def facts_as_json(db: Connection) -> dict[str, Any]:
         return quarter_label(quarter) if quarter else None
 
     return {
-        "editions": [{"from": period(each.start), "entities": each.entities} for each in editions(db)],
-        "frames": [{"from": period(each.start), "rows": each.size} for each in frames(db)],
+        "editions": [{"from": period(edition.start), "entities": edition.entities} for edition in editions(db)],
+        "frames": [{"from": period(frame.start), "rows": frame.size} for frame in frames(db)],
         "ads": {
             source: {"ads": ads, "first": period(first), "last": period(last)}
             for source, (ads, first, last) in source_totals(db).items()
         },
         "set_aside": count_set_aside(db),
         "closed": [
-            {"period": period(each.quarter), "revision": each.number, "closed_at": each.closed_at}
-            for each in latest_revisions(db).values()
+            {"period": period(revision.quarter), "revision": revision.number, "closed_at": revision.closed_at}
+            for revision in latest_revisions(db).values()
         ],
     }
 
@@ -114,14 +114,14 @@ def _since(size: str, start: int) -> str:
 
 def link_counts(db: Connection, quarter: int | None = None) -> dict[tuple[str, str], int]:
     """By source and status, with the clerks' decisions, in the editions that are in work."""
-    own, counts = editions_in_work(db, quarter), Counter[tuple[str, str]]()
-    decided = {link.id: link.status for link in decided_links(SqliteReviewStore(db, own))}
+    editions, counts = editions_in_work(db, quarter), Counter[tuple[str, str]]()
+    decided = {link.id: link.status for link in decided_links(SqliteReviewStore(db, editions))}
     if other_boards_wordings(db):
-        (wordings, sources, _ads), placed = wording_sources(db), placements(db, own)
-        source_of, statuses = dict(zip(wordings, sources, strict=True)), link_statuses(db, own) | decided
+        (wordings, sources, _ads), placed = wording_sources(db), placements(db, editions)
+        source_of, statuses = dict(zip(wordings, sources, strict=True)), link_statuses(db, editions) | decided
         served = set(zip(placed.links, map(source_of.get, placed.wordings), strict=True))
         counts.update((source, statuses[link]) for link, source in served if source and link in statuses)
     else:
-        counts.update(status_counts(db, own, but=decided))
+        counts.update(status_counts(db, editions, but=decided))
         counts.update((link.source, decided[link.id]) for link in by_id(db, decided))
     return dict(counts)

@@ -35,7 +35,7 @@ def open_candidates(db: Connection, links: pd.DataFrame) -> pd.DataFrame:
     waiting, workspace = links[links["status"] == REVIEW], SqliteReviewStore(db)
     kinds = {"link": "int64", "entity": "int64", "probability": float}
     decided = filter(None, (current_link(workspace, each) for each in waiting.index[waiting["is_decided"]].tolist()))
-    rows = [(link.id, each.entity, each.probability) for link in decided for each in link.candidates]
+    rows = [(link.id, candidate.entity, candidate.probability) for link in decided for candidate in link.candidates]
     tables = (
         candidate_table(db, waiting.index[~waiting["is_decided"]].tolist()),
         pd.DataFrame(rows, columns=list(kinds)),
@@ -48,5 +48,7 @@ def by_source(db: Connection, links: pd.DataFrame) -> pd.DataFrame:
     if not other_boards_wordings(db):
         return links
     wordings = pd.DataFrame(dict(zip(("wording", "source", "ads"), wording_sources(db), strict=True)))
-    own = placement_table(db, editions(db)).merge(wordings, on="wording").groupby(["link", "source"])["ads"].sum()
-    return links.drop(columns=["source", "ads"], errors="ignore").join(own.reset_index("source"), how="inner")
+    ads_by_link = (
+        placement_table(db, editions(db)).merge(wordings, on="wording").groupby(["link", "source"])["ads"].sum()
+    )
+    return links.drop(columns=["source", "ads"], errors="ignore").join(ads_by_link.reset_index("source"), how="inner")

@@ -80,14 +80,14 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
                 raise RowError(path, row.Index, "{error}.", error=error) from None
         table.read_report.check()
         result.add(table.read_report)
-        new = [each for each in decisions if each.uid in logged]
-        for own in log.by_employer(each for each in decisions if each.uid not in logged).values():
-            new += _news(db, own)
+        new = [decision for decision in decisions if decision.uid in logged]
+        for own_decisions in log.by_employer(decision for decision in decisions if decision.uid not in logged).values():
+            new += _news(db, own_decisions)
         before = _disputes(db, new)
         result.new = log.append(db, new) if new else 0
         result.warnings += _of_disputes([link for key, link in _disputes(db, new).items() if key not in before])
         record_if_new(db, "decisions", table.read_report, options, is_new=result.new > 0)
-        if waiting := sum(not reader.has_link(each) for each in decisions):
+        if waiting := sum(not reader.has_link(decision) for decision in decisions):
             result.warnings.append(
                 _(
                     "Decisions that fit no link yet: {waiting:,}. They apply once their ads are in and after: wakat "
@@ -108,11 +108,11 @@ def _of_changes_without_verdict(db: Connection, rows: pd.DataFrame) -> list[str]
         if row.offered:
             return any(f"{mark}{n}" not in row.offered.split() for mark, n in zip("nr", numbers, strict=True) if n)
         # A sheet of an earlier release does not say what it offered.
-        found = (
+        named_entity = (
             {find_entity(db, edition.id, numbers.regon, ""), find_entity(db, edition.id, "", numbers.nip)}
             for edition in editions(db)
         )
-        return any(len(entities - {None}) > 1 for entities in found)
+        return any(len(entities - {None}) > 1 for entities in named_entity)
 
     return [
         _(
@@ -127,7 +127,8 @@ def _of_changes_without_verdict(db: Connection, rows: pd.DataFrame) -> list[str]
 
 def _disputes(db: Connection, decisions: list[Decision]) -> dict[tuple[str, str], Link]:
     links = (
-        resolve(SqliteReviewStore(db), each) for each in of_employers(db, {(e.source, e.employer) for e in decisions})
+        resolve(SqliteReviewStore(db), link)
+        for link in of_employers(db, {(decision.source, decision.employer) for decision in decisions})
     )
     return {(link.source, link.employer): link for link in links if link.conflict == Conflict.DISAGREEMENT}
 
@@ -141,7 +142,8 @@ def _of_disputes(links: list[Link]) -> list[str]:
         employers=counted(len(links), "employer", "employers"),
     )
     named = sorted(
-        f"  {link.name} ({', '.join(sorted({each.clerk for each in link.effective_decisions}))})" for link in links
+        f"  {link.name} ({', '.join(sorted({decision.clerk for decision in link.effective_decisions}))})"
+        for link in links
     )
     return [heading, *named[:_NAMED], *["  …"] * (len(named) > _NAMED)]
 
@@ -149,21 +151,24 @@ def _of_disputes(links: list[Link]) -> list[str]:
 def _news(db: Connection, sheet: list[Decision]) -> list[Decision]:
     """Of one employer's rows, those to append. A row that came before counts again if it has been overruled since."""
     known = log.of_employer(db, sheet[0].source, sheet[0].employer)
-    uids = {each.uid for each in known}
-    again = [each._replace(uid=log.new_uid()) if each.uid in uids else each for each in sheet]
+    uids = {decision.uid for decision in known}
+    again = [decision._replace(uid=log.new_uid()) if decision.uid in uids else decision for decision in sheet]
 
     def outcome(decisions: list[Decision]) -> list[set[tuple[str, ...]]]:
-        decisions = sorted(decisions, key=lambda each: each.decided_at)
-        served = [each.served for each in editions(db)] or [EditionPeriod(0, FOREVER, "")]
+        decisions = sorted(decisions, key=lambda decision: decision.decided_at)
+        served = [edition.served for edition in editions(db)] or [EditionPeriod(0, FOREVER, "")]
         return [
-            {(e.province, e.verdict, e.regon, e.nip) for e in effective_in(decisions, each, lambda _: True)}
-            for each in served
+            {
+                (decision.province, decision.verdict, decision.regon, decision.nip)
+                for decision in effective_in(decisions, period, lambda _: True)
+            }
+            for period in served
         ]
 
-    fresh = [each for each in sheet if each.uid not in uids]
+    fresh = [decision for decision in sheet if decision.uid not in uids]
     if outcome(known + fresh) == outcome(known + again):
         return fresh
-    return [each for each in again if each.verdict != NOTE or each in fresh]
+    return [decision for decision in again if decision.verdict != NOTE or decision in fresh]
 
 
 class _DecisionReader:
@@ -176,13 +181,16 @@ class _DecisionReader:
     def keys(self) -> dict[tuple[str, str], set[str]]:
         """The employers that go by each cleaned name."""
         rows = named_employers(self.db)
-        found = defaultdict(set)
+        keys_by_name = defaultdict(set)
         for (source, _name, key), cleaned in zip(rows, clean_names([row.name for row in rows]), strict=True):
-            found[side_of(source), cleaned].add(key)
-        for (source, cleaned), keys in found.items():  # Another board's name may have joined a company id of Pracuj's.
+            keys_by_name[side_of(source), cleaned].add(key)
+        for (
+            source,
+            cleaned,
+        ), keys in keys_by_name.items():  # Another board's name may have joined a company id of Pracuj's.
             if len(keys) > 1 and cleaned in keys and not self._link_provinces(source, cleaned):
                 keys.remove(cleaned)
-        return found
+        return keys_by_name
 
     def _link_provinces(self, source: str, key: str) -> set[str]:
         return {link.province for link in of_employers(self.db, [(source, key)])}
@@ -225,13 +233,13 @@ class _DecisionReader:
         if re.fullmatch(r"(?:(?:first|\d{4}Q[1-4])-[0-9a-f]{8} ?)+", row.edition):
             return str(row.edition)
         if row.decision_id and not row.edition:  # In a log of format 1, every decision spoke of all editions.
-            return "" if self.has_editions else " ".join(each.label for each in self.editions)
+            return "" if self.has_editions else " ".join(edition.label for edition in self.editions)
         if row.edition or row.since:
             named = serving(self.db, parse_quarter(row.edition or row.since))
             return named.label if named else ""
-        having = [each.label for each in self.editions if find_entity(self.db, each.id, regon, nip)]
-        labels = having or [each.label for each in self.editions]
-        asked = sorted((each.is_open, each.served) for each in links if each.served.label in labels)
+        having = [edition.label for edition in self.editions if find_entity(self.db, edition.id, regon, nip)]
+        labels = having or [edition.label for edition in self.editions]
+        asked = sorted((link.is_open, link.served) for link in links if link.served.label in labels)
         return asked[-1][1].label if asked else "".join(labels[-1:])
 
     def _replaced(self, decision: Decision, links: list[Link]) -> str:
@@ -242,7 +250,7 @@ class _DecisionReader:
             disputed = [
                 link for link in links if link.conflict == Conflict.DISAGREEMENT and link.served.was_seen_by(decision)
             ]
-            stood = [each for link in disputed for each in link.effective_decisions]
+            stood = [effective_decision for link in disputed for effective_decision in link.effective_decisions]
         stood = may_overrule(decision.clerk, stood, any(link.is_in_dispute_of(decision.clerk) for link in links))
         overruled = {each.uid for each in stood if overrules(decision, each)}
         return "" if decision.verdict == NOTE else " ".join(sorted(overruled | unknown))
@@ -265,8 +273,8 @@ class _DecisionReader:
             if by_regon and by_nip and by_regon != by_nip and not row.decision_id:
                 raise ValueError(_("its REGON and its NIP are those of two entities. Clear the wrong one"))
             if (entity := by_regon or by_nip) and not row.decision_id:
-                found = entity_of(self.db, entity)
-                return found.regon, found.nip
+                entity_row = entity_of(self.db, entity)
+                return entity_row.regon, entity_row.nip
         if row.decision_id and (regon or nip):
             return regon, nip
         if not any(valid):

@@ -53,8 +53,8 @@ class KnownAnswer(NamedTuple):
     @property
     def query(self) -> Query:
         """The name and place of most of its ads."""
-        own = [each for each in self.case.wordings if self.province in (EVERYWHERE, each.province)]
-        usual = max(own, key=lambda each: (each.ads, each.name, each.province))
+        wordings = [wording for wording in self.case.wordings if self.province in (EVERYWHERE, wording.province)]
+        usual = max(wordings, key=lambda wording: (wording.ads, wording.name, wording.province))
         return Query(usual.name, usual.province, usual.town)
 
 
@@ -77,12 +77,15 @@ class LabelledEdition:
         outcomes, links_from = dict[EmployerKey, Outcomes](), 0.0
         for cases, known in self.sides:
             linker = Linker(Scorer(self.index, model, known), thresholds)
-            job = linker.link([each.employer for each in cases], None, identified_rows(cases, self.index))
-            outcomes |= dict(zip((each.named for each in cases), job.outcomes, strict=True))
+            job = linker.link([case.employer for case in cases], None, identified_rows(cases, self.index))
+            outcomes |= dict(zip((case.named for case in cases), job.outcomes, strict=True))
             links_from = job.limits.link
-        found = ((outcomes[each.case.named], each) for each in chosen)
-        best = [own.get(each.province) or own.get(each.query.province) or own[EVERYWHERE] for own, each in found]
-        return evaluate(best, [each.truth for each in chosen], links_from)
+        with_outcomes = ((outcomes[answer.case.named], answer) for answer in chosen)
+        best = [
+            by_province.get(answer.province) or by_province.get(answer.query.province) or by_province[EVERYWHERE]
+            for by_province, answer in with_outcomes
+        ]
+        return evaluate(best, [answer.truth for answer in chosen], links_from)
 
 
 def _labelled(db: Connection, against: str) -> LabelledEdition:
@@ -93,7 +96,7 @@ def _labelled(db: Connection, against: str) -> LabelledEdition:
     if against == "cbop":
         if not (answers := _identified_in_cbop(cases, index)):
             raise UserError("There are no linked CBOP employers yet. Run: wakat import cbop FILE, and wakat link")
-        side = _Side([each.case for each in answers], known_names(db, edition, index, [], True))
+        side = _Side([answer.case for answer in answers], known_names(db, edition, index, [], True))
         return LabelledEdition(edition, index, [side], answers)
     decided = (
         link for link in decided_links(SqliteReviewStore(db)) if link.edition == edition.id and link.evidence == CLERK
@@ -109,7 +112,7 @@ def _labelled(db: Connection, against: str) -> LabelledEdition:
         raise UserError("There are no decisions yet. Run: wakat review, or try --against cbop")
     sides = [
         _Side([each for each in cases if each.is_cbop == is_cbop], known_names(db, edition, index, cases, is_cbop))
-        for is_cbop in sorted({each.case.is_cbop for each in answers}, reverse=True)
+        for is_cbop in sorted({answer.case.is_cbop for answer in answers}, reverse=True)
     ]
     return LabelledEdition(edition, index, sides, answers)
 
@@ -117,13 +120,18 @@ def _labelled(db: Connection, against: str) -> LabelledEdition:
 def _identified_in_cbop(cases: list[EmployerCase], index: Index) -> list[KnownAnswer]:
     """CBOP's employers that have a name and one entity, with their identifiers taken away."""
     answers = []
-    for case in sorted((each for each in cases if each.is_cbop), key=lambda each: stable_id(each.key)):
-        rows = {row for each in case.employer.identifiers for row in index.by_identifier.rows(each)}
-        if len(rows) == 1 and (queries := [each for each in case.employer.queries if each.name]):
-            places = {Address(town=each.town, province=each.province) for each in queries}
-            statements = [each for place in sorted(places) for each in address.stated(address.WORKPLACE, place)]
+    for case in sorted(
+        (candidate_case for candidate_case in cases if candidate_case.is_cbop),
+        key=lambda candidate_case: stable_id(candidate_case.key),
+    ):
+        rows = {row for identifiers in case.employer.identifiers for row in index.by_identifier.rows(identifiers)}
+        if len(rows) == 1 and (queries := [query for query in case.employer.queries if query.name]):
+            places = {Address(town=query.town, province=query.province) for query in queries}
+            statements = [
+                statement for place in sorted(places) for statement in address.stated(address.WORKPLACE, place)
+            ]
             employer = Employer(queries, statements=statements, quarters=case.employer.quarters)
-            wordings = [each for each in case.wordings if each.name in employer.names]
+            wordings = [wording for wording in case.wordings if wording.name in employer.names]
             answers.append(
                 KnownAnswer(
                     replace(case, employer=employer, wordings=wordings or case.wordings), EVERYWHERE, rows.pop()
@@ -134,7 +142,7 @@ def _identified_in_cbop(cases: list[EmployerCase], index: Index) -> list[KnownAn
 
 def evaluate_workspace(db: Connection, against: str, worst: int) -> tuple[Evaluation, pd.DataFrame]:
     labelled, model = _labelled(db, against), model_of(db)
-    if not (unseen := [each for each in labelled.answers if each.is_held_out or model == shipped_model()]):
+    if not (unseen := [answer for answer in labelled.answers if answer.is_held_out or model == shipped_model()]):
         raise UserError("The model was fitted to all of these employers. Decide some more with: wakat review")
     result = labelled.measure(model, last_thresholds(db), unseen)
     errors = result.best[result.best["error"] > 0.5].nlargest(worst, "error")
@@ -152,9 +160,9 @@ def evaluate_workspace(db: Connection, against: str, worst: int) -> tuple[Evalua
 def train(db: Connection) -> tuple[Evaluation, Evaluation, bool]:
     """Add trees to the shipped model. Return the held-out results before and after, and whether the new one is kept."""
     labelled = _labelled(db, "decisions")
-    held_out, rest = ([each for each in labelled.answers if each.is_held_out == side] for side in (True, False))
-    queries = pd.DataFrame([each.query for each in rest], columns=Query._fields, dtype=object)
-    job = LabelledJob(queries, np.array([each.truth for each in rest]), labelled.index)
+    held_out, rest = ([answer for answer in labelled.answers if answer.is_held_out == side] for side in (True, False))
+    queries = pd.DataFrame([answer.query for answer in rest], columns=Query._fields, dtype=object)
+    job = LabelledJob(queries, np.array([answer.truth for answer in rest]), labelled.index)
     # Clerks see only the doubtful employers, who say nothing of the job as a whole.
     prior = JobPrior(EntityClasses.of(labelled.index), setting(db, f"absent {labelled.edition.id}", USUAL_SHARE))
     is_enough = len(labelled.answers) >= FEWEST_DECISIONS and held_out and rest
@@ -167,7 +175,9 @@ def train(db: Connection) -> tuple[Evaluation, Evaluation, bool]:
             count=len(labelled.answers),
         )
     model = refit(examples, shipped_model())
-    before, after = (labelled.measure(each, last_thresholds(db), held_out) for each in (model_of(db), model))
+    before, after = (
+        labelled.measure(match_model, last_thresholds(db), held_out) for match_model in (model_of(db), model)
+    )
     is_better = after.log_loss < before.log_loss - 1e-4 and after.wrong_links <= before.wrong_links
     if is_better:
         _use(db, model.text)

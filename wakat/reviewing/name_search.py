@@ -42,7 +42,7 @@ class NameSearch:
 
         def prepare() -> None:
             # A fault will be met again, and told, when the clerk searches.
-            with suppress(OSError, UserError), closing(connect(path)) as own:
-                self.rows_like(own, edition, "alfa", Place())
+            with suppress(OSError, UserError), closing(connect(path)) as thread_db:
+                self.rows_like(thread_db, edition, "alfa", Place())
 
         return prepare

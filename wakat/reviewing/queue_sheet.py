@@ -43,7 +43,11 @@ def queue_sheets(db: Connection, quarter: int | None, settings: Settings, parts:
 
 def _row(queue: Queue, link: Link) -> dict[str, Any]:
     card = card_of(queue.workspace, link)
-    seen = [each for each in link.effective_decisions if each.verdict == log.REJECT or each.province == link.province]
+    seen = [
+        decision
+        for decision in link.effective_decisions
+        if decision.verdict == log.REJECT or decision.province == link.province
+    ]
     row: dict[str, Any] = dict.fromkeys(COLUMNS, "") | {
         "source": card.sources[0],
         "employer": link.name,
@@ -60,7 +64,7 @@ def _row(queue: Queue, link: Link) -> dict[str, Any]:
         "quotes": " | ".join([*(f"NOT IN THE REGISTER: {name}" for name in card.unlisted), *map(str, card.quotes)]),
         "web_search": card.web_search,
         "employer_key": link.employer,
-        "replaces": " ".join(each.uid for each in seen),
+        "replaces": " ".join(decision.uid for decision in seen),
         "since": quarter_label(since) if (since := since_of(link)) else "",
         "edition": link.served.label,
     }

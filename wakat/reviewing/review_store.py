@@ -27,18 +27,27 @@ class SqliteReviewStore:
     def entity(self, entity: int) -> Entity:
         return self._framed([entities.entity_of(self.db, entity)])[0]
 
-    def _framed(self, found: list[Entity]) -> list[Entity]:
+    def _framed(self, entities_found: list[Entity]) -> list[Entity]:
         """They are of one edition. The latest frame that has an entity gives its size."""
-        served = (each for each in editions(self.db) if found and each.id == found[0].id >> ROW_BITS)
-        if not (own := [frame for edition in served for frame in frames.frames_of(self.db, edition)]):
-            return found
-        ids = [each.id for each in found]
-        sizes = {entity: size for frame in own for entity, size in frames.sizes_in(self.db, frame, ids).items()}
-        return [each._replace(size=sizes.get(each.id, each.size), in_frame=each.id in sizes) for each in found]
+        served = (
+            edition
+            for edition in editions(self.db)
+            if entities_found and edition.id == entities_found[0].id >> ROW_BITS
+        )
+        if not (own_frames := [frame for edition in served for frame in frames.frames_of(self.db, edition)]):
+            return entities_found
+        ids = [entity.id for entity in entities_found]
+        sizes = {entity: size for frame in own_frames for entity, size in frames.sizes_in(self.db, frame, ids).items()}
+        return [
+            entity._replace(size=sizes.get(entity.id, entity.size), in_frame=entity.id in sizes)
+            for entity in entities_found
+        ]
 
     def details(self, entity: int) -> EntityDetails:
         details = entities.details_of(self.db, entity)
-        version = nace_version_of(self.db, next(each for each in editions(self.db) if each.id == entity >> ROW_BITS))
+        version = nace_version_of(
+            self.db, next(edition for edition in editions(self.db) if edition.id == entity >> ROW_BITS)
+        )
         return details._replace(industry=section_name(details.industry, version))
 
     def find_entity(self, edition: int, regon: str, nip: str) -> int | None:
@@ -75,8 +84,8 @@ class SqliteReviewStore:
         return links.by_id(self.db, ids)
 
     def links_of(self, employers: Iterable[tuple[str, str]]) -> list[Link]:
-        own = {each.id for each in self.editions}
-        return [each for each in links.of_employers(self.db, employers) if each.edition in own]
+        edition_ids = {edition.id for edition in self.editions}
+        return [link for link in links.of_employers(self.db, employers) if link.edition in edition_ids]
 
     def doubtful_links(self) -> list[Link]:
         return links.doubtful(self.db, self.editions)

@@ -78,8 +78,8 @@ def running_counts(workspace: SqliteReviewStore, settings: Settings = Settings()
             counting = link_of.keys() & counting_wordings(db, quarter, settings.max_age)
             for wording in counting & elsewhere:
                 counts.on_other_boards[link_of[wording]].add(quarter)
-            if own := sorted({link_of[wording] for wording in counting - elsewhere}):
-                counts.enter(quarter, [links[link] for link in own])
+            if link_ids := sorted({link_of[wording] for wording in counting - elsewhere}):
+                counts.enter(quarter, [links[link] for link in link_ids])
     return counts
 
 
@@ -125,6 +125,6 @@ def moves_by(workspace: SqliteReviewStore, moved: dict[int, int | None], setting
     for link_id, entity in moved.items():
         counts.move(link_id, entity)
     return [
-        EstimateMove(*each, *figures)
-        for each, *figures in zip(sorted(changed.items()), estimates(), after, strict=True)
+        EstimateMove(*quarter_and_links, *figures)
+        for quarter_and_links, *figures in zip(sorted(changed.items()), estimates(), after, strict=True)
     ]

@@ -47,10 +47,12 @@ def first_items(db: Connection, chosen: Filter, settings: Settings = Settings())
     if quarter := chosen.quarter:
         counting = set(counting_wordings(db, quarter, settings.max_age))
         waiting = (each for each in waiting if not counting.isdisjoint(links.wording_ids(db, each[0])))
-    own = workspace.links_of({each[1:] for each in islice(waiting, _FIRST_ITEMS)})
+    own_links = workspace.links_of({each[1:] for each in islice(waiting, _FIRST_ITEMS)})
     if quarter:
-        counts.on_other_boards |= {e.id: {quarter} for e in own if not counting.isdisjoint(links.wording_ids(db, e.id))}
-    first = FirstItems(workspace, counts, chosen, own)
+        counts.on_other_boards |= {
+            link.id: {quarter} for link in own_links if not counting.isdisjoint(links.wording_ids(db, link.id))
+        }
+    first = FirstItems(workspace, counts, chosen, own_links)
     return first if first.left() else None
 
 
@@ -60,8 +62,8 @@ def load_beside(db: Connection, chosen: Filter, overlap: Overlap, settings: Sett
 
     def load() -> None:
         try:
-            with closing(connect(path)) as own:
-                queue = open_queue(own, chosen, overlap, settings)
+            with closing(connect(path)) as thread_db:
+                queue = open_queue(thread_db, chosen, overlap, settings)
             cast(SqliteReviewStore, queue.workspace).db = db
             loading.set_result(queue)
         except Exception as error:

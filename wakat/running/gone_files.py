@@ -53,7 +53,11 @@ def _todays_keys(reading: ImportedContent, scans: list[Scan]) -> set[str]:
 
 def _superseded_under(ledger: Ledger, reading: ImportedContent, keys: set[str]) -> list[Import]:
     """The latest such import of the same content, if there is one."""
-    same = (e for e in ledger.readings[reading.content] if e.kind == reading.kind and e.source_keys in keys)
+    same = (
+        content
+        for content in ledger.readings[reading.content]
+        if content.kind == reading.kind and content.source_keys in keys
+    )
     return [record for record in map(ledger.import_of, same) if record and record.is_superseded][-1:]
 
 

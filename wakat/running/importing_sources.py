@@ -51,7 +51,9 @@ class SourceImports:
 def take_in(db: Connection, sources: list[Source], tell: Callable[[SourceImport], None]) -> SourceImports:
     """A file that is refused does not hold up the other sources, and is tried again by the next run."""
     known = known_files(db)
-    scans = [scan(source, known) for source in sorted(sources, key=lambda e: (*_FIRST, e.kind).index(e.kind))]
+    scans = [
+        scan(source, known) for source in sorted(sources, key=lambda source: (*_FIRST, source.kind).index(source.kind))
+    ]
     note_scans(db, scans)
     importing = _Importing(db, scans, tell)
     for group in _groups(scans):
@@ -130,7 +132,7 @@ class _Importing:
                 )
             )
             return []
-        if gone and any(record.position == min(e.position for e in parts.values()) for record in kept):
+        if gone and any(record.position == min(part.position for part in parts.values()) for record in kept):
             self.intake.notes.append(_("The register's new edition is made without {files}, which is gone.", **said))
         return items
 
@@ -186,7 +188,10 @@ class _Importing:
         if obsolete := ledger.obsolete(files):
             withdrawal.supersede(self.db, ledger.replaceable(obsolete))
             # The rest have no place in the order to keep.
-            forget_readings(self.db, (e for e in obsolete if e.source_keys == RETURNED or e.import_number is None))
+            forget_readings(
+                self.db,
+                (content for content in obsolete if content.source_keys == RETURNED or content.import_number is None),
+            )
 
 
 def _place_of_edition(

@@ -83,7 +83,9 @@ class Ledger:
         """Their imports, but for those that also hold a content whose file is gone."""
         held = {reading.import_number for reading in self.gone()}
         records = {record for record in map(self.import_of, readings) if record}
-        return sorted(e for e in records if e.id not in held and e.is_exact and e.kind != "decisions")
+        return sorted(
+            record for record in records if record.id not in held and record.is_exact and record.kind != "decisions"
+        )
 
     def gone(self) -> list[ImportedContent]:
         """Those in force whose content no source has today."""
@@ -109,7 +111,9 @@ def note_scans(db: Connection, scans: list[Scan]) -> None:
             # An earlier content that takes another's place, under that one's name, is a correction and no rename.
             if name in known and known[name].content != file.content and file.content not in were_present:
                 forget_readings(db, readings)
-                add_readings(db, (e._replace(source_keys=RETURNED) for e in readings if ledger.is_in_force(e)))
+                add_readings(
+                    db, (content._replace(source_keys=RETURNED) for content in readings if ledger.is_in_force(content))
+                )
             else:
                 forget_readings(db, (reading for reading in readings if _was_imported_by_hand(ledger, reading)))
         unreadable = {path for scan in scans for path in scan.unreadable}

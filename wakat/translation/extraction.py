@@ -44,11 +44,11 @@ def _prose(help: str) -> list[str]:
 
 
 def source_messages() -> Catalog:
-    found = Catalog()
+    catalogue = Catalog()
     for path in (path for package in PACKAGES for path in sorted((ROOT / package).rglob("*.py"))):
         for message in messages_in(path):
-            found.add(message, locations=[(path.relative_to(ROOT).as_posix(), 0)])
-    return found
+            catalogue.add(message, locations=[(path.relative_to(ROOT).as_posix(), 0)])
+    return catalogue
 
 
 def update() -> None:

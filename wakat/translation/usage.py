@@ -23,16 +23,16 @@ _TYPERS_WORDS = (
 
 def with_typers_words(text: str, words: Translator) -> str:
     for english in _TYPERS_WORDS:
-        if (own := words(english)) != english:
-            text = re.sub(r"\s+".join(map(re.escape, english.split())), own, text)
+        if (translated := words(english)) != english:
+            text = re.sub(r"\s+".join(map(re.escape, english.split())), translated, text)
     return text
 
 
 def translate_help(command: Any, words: Translator) -> None:
     """Of a command, its flags and the commands under it."""
-    for each in (command, *command.params):
-        each.help = each.help and "\n\n".join(map(words, each.help.split("\n\n")))
+    for part in (command, *command.params):
+        part.help = part.help and "\n\n".join(map(words, part.help.split("\n\n")))
     in_english = command.get_help
     command.get_help = lambda context: with_typers_words(in_english(context), words)
-    for each in getattr(command, "commands", {}).values():
-        translate_help(each, words)
+    for part in getattr(command, "commands", {}).values():
+        translate_help(part, words)

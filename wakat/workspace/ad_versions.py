@@ -64,10 +64,10 @@ def store_versions(db: Connection, source: str, columns: Sequence[list[Any]]) ->
 
 def versions_of(db: Connection, source: str, ids: Iterable[str]) -> dict[str, list[AdVersion]]:
     sql = f"SELECT id, {', '.join(AdVersion._fields)} FROM ad_versions WHERE id IN {bulk.GIVEN} AND source = ?"
-    found = defaultdict(list)
+    by_ad = defaultdict(list)
     for row in db.execute(sql, (bulk.given(ids), source)):
-        found[row[0]].append(AdVersion._make(row[1:]))
-    return found
+        by_ad[row[0]].append(AdVersion._make(row[1:]))
+    return by_ad
 
 
 def ids_of(db: Connection, versions: Array, unexpired_on: int | None = None) -> set[str]:

@@ -157,11 +157,11 @@ def contents_of(db: Connection, versions: Iterable[int]) -> "pd.DataFrame":
 
 def quarters_with_ads(db: Connection, start: int = 0, stop: int = FOREVER) -> list[int]:
     """Those in which an ad that can count was published."""
-    found, quarter = [], next_quarter_with_ads(db, max(start - 1, 0))
+    quarters, quarter = [], next_quarter_with_ads(db, max(start - 1, 0))
     while quarter and quarter < stop:
-        found.append(quarter)
+        quarters.append(quarter)
         quarter = next_quarter_with_ads(db, quarter)
-    return found
+    return quarters
 
 
 def next_quarter_with_ads(db: Connection, after: int) -> int | None:
@@ -200,10 +200,10 @@ def latest_descriptions(
         ) WHERE place <= ?""",
         (bulk.given(wordings), stop, start, most),
     )
-    found = defaultdict(list)
+    by_wording = defaultdict(list)
     for wording, description in rows:
-        found[wording].append(description)
-    return found
+        by_wording[wording].append(description)
+    return by_wording
 
 
 def store_descriptions(db: Connection, texts: list[bytes]) -> list[int]:

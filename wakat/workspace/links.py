@@ -89,8 +89,8 @@ def replace_links(
     db: Connection, edition: int, employers: Iterable[tuple[str, str]], links: list[NewLink]
 ) -> dict[int, int | None]:
     """Put these in place of the employers' links. Return those whose ads had another entity, with that entity."""
-    own, parameters = f"{_OF_EMPLOYERS} AND edition = ?2", (bulk.given(employers), edition)
-    old = bulk.given(sorted(bulk.lists(db, f"links WHERE {own}", ["id"], *parameters)[0]))
+    condition, parameters = f"{_OF_EMPLOYERS} AND edition = ?2", (bulk.given(employers), edition)
+    old = bulk.given(sorted(bulk.lists(db, f"links WHERE {condition}", ["id"], *parameters)[0]))
     source = f"links JOIN mention_links ON link = id WHERE id IN {bulk.GIVEN}"
     before = dict(zip(*bulk.lists(db, source, ["mention", "entity"], old), strict=True))
     for table, column in _PARTS:
@@ -99,14 +99,22 @@ def replace_links(
     rows = ((*link[:-4], json.dumps(link.statements, ensure_ascii=False) if link.statements else "") for link in links)
     bulk.insert(db, "INSERT INTO links", rows)
     candidates = (
-        (link.id, rank, each.entity, each.probability, json.dumps(each.evidence, ensure_ascii=False))
+        (link.id, rank, candidate.entity, candidate.probability, json.dumps(candidate.evidence, ensure_ascii=False))
         for link in links
-        for rank, each in enumerate(link.candidates)
+        for rank, candidate in enumerate(link.candidates)
     )
     bulk.insert(db, "INSERT INTO candidates", candidates)
-    bulk.insert(db, "INSERT INTO mention_links", ((e.id, wording) for e in links for wording in sorted(e.wordings)))
-    bulk.insert(db, "INSERT INTO former_keys", ((e.id, e.source, key) for e in links for key in sorted(e.formerly)))
-    return {e.id: was for e in links for was in {before.get(each, e.entity) for each in e.wordings} - {e.entity}}
+    bulk.insert(
+        db, "INSERT INTO mention_links", ((link.id, wording) for link in links for wording in sorted(link.wordings))
+    )
+    bulk.insert(
+        db, "INSERT INTO former_keys", ((link.id, link.source, key) for link in links for key in sorted(link.formerly))
+    )
+    return {
+        link.id: was
+        for link in links
+        for was in {before.get(wording, link.entity) for wording in link.wordings} - {link.entity}
+    }
 
 
 def drop_edition(db: Connection, edition: int) -> None:
@@ -129,13 +137,13 @@ def _statements(stored: str | None) -> tuple[ShownStatement, ...]:
 
 def _links(db: Connection, where: str, *parameters: object, in_full: bool = True) -> list[Link]:
     """Unless `in_full`, only the first candidate has its evidence, and there are no statements."""
-    current = {each.id: each.served for each in editions(db)}
-    candidates, formerly, own = defaultdict(list), defaultdict(list), f"(SELECT id FROM links WHERE {where})"
+    current = {edition.id: edition.served for edition in editions(db)}
+    candidates, formerly, ids_sql = defaultdict(list), defaultdict(list), f"(SELECT id FROM links WHERE {where})"
     columns = f"link, entity, probability, {'evidence' if in_full else 'iif(rank, NULL, evidence)'}"
-    sql = f"SELECT {columns} FROM candidates WHERE link IN {own} ORDER BY link, rank"
+    sql = f"SELECT {columns} FROM candidates WHERE link IN {ids_sql} ORDER BY link, rank"
     for link, entity, probability, stored in db.execute(sql, parameters):
         candidates[link].append(Candidate(entity, probability, _evidence(stored)))
-    for link, key in db.execute(f"SELECT link, key FROM former_keys WHERE link IN {own}", parameters):
+    for link, key in db.execute(f"SELECT link, key FROM former_keys WHERE link IN {ids_sql}", parameters):
         formerly[link].append(key)
     columns = "id, edition, source, employer, province, name, ads, status, probability, entity, evidence, conflict"
     sql = f"SELECT {columns}, {'statements' if in_full else 'NULL'} FROM links WHERE {where}"
@@ -200,7 +208,7 @@ def ids_stating(db: Connection, kind: str, part: str) -> set[int]:
     return {
         link
         for link, stored in rows
-        if any(each.kind == kind and f".{part}/" in f".{each.words}/" for each in _statements(stored))
+        if any(statement.kind == kind and f".{part}/" in f".{statement.words}/" for statement in _statements(stored))
     }
 
 
@@ -229,17 +237,17 @@ def mark_linked(db: Connection, edition: int, quarter: int | None, facts: int) -
 def are_current(db: Connection, quarter: int | None = None) -> bool:
     """Whether `link` has run since the facts last changed."""
     return all(
-        setting(db, "facts") in (setting(db, f"linked {each.id}"), setting(db, f"linked {each.id} {quarter}"))
-        for each in editions_for(db, quarter)
+        setting(db, "facts") in (setting(db, f"linked {edition.id}"), setting(db, f"linked {edition.id} {quarter}"))
+        for edition in editions_for(db, quarter)
     )
 
 
 def is_left_behind(db: Connection, quarter: int) -> bool:
     """Whether its edition is past, and the facts or the other editions' links have moved on since it was linked."""
     return any(
-        not are_current(db, quarter) or setting(db, "inputs") not in (None, setting(db, f"inputs {each.id}"))
-        for each in past_editions(db)
-        if each.serves(quarter)
+        not are_current(db, quarter) or setting(db, "inputs") not in (None, setting(db, f"inputs {edition.id}"))
+        for edition in past_editions(db)
+        if edition.serves(quarter)
     )
 
 
@@ -293,8 +301,8 @@ def linked_entities(db: Connection, edition: int) -> LinkedEntities:
 
 def entities_in_question(db: Connection, edition: int) -> list[int]:
     """The candidates of the doubtful links."""
-    own = f"SELECT id FROM links WHERE edition = ? AND {_DOUBTFUL}"
-    return bulk.lists(db, f"candidates WHERE link IN ({own})", ["entity"], edition)[0]
+    ids_sql = f"SELECT id FROM links WHERE edition = ? AND {_DOUBTFUL}"
+    return bulk.lists(db, f"candidates WHERE link IN ({ids_sql})", ["entity"], edition)[0]
 
 
 def placement_table(db: Connection, among: list[Edition]) -> "pd.DataFrame":

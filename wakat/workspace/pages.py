@@ -79,7 +79,7 @@ def pages_to_parse(db: Connection, number: int, kind: str, version: int) -> Iter
 
 def keep_offers(db: Connection, offers: list[Any]) -> dict[str, list[int]]:
     """Store each offer once however many days show it, and return what stands for them in a page."""
-    texts = {stable_id(text): text for text in (json.dumps(each, ensure_ascii=True) for each in offers)}
+    texts = {stable_id(text): text for text in (json.dumps(offer, ensure_ascii=True) for offer in offers)}
     db.executemany("INSERT OR IGNORE INTO kept_offers (digest, offer) VALUES (?, ?)", texts.items())
     ids = sorted(bulk.lists(db, f"kept_offers WHERE digest IN {bulk.GIVEN}", ["id"], bulk.given(texts))[0])
     return {"gaps": [later - earlier for earlier, later in pairwise([0, *ids])]}

@@ -29,7 +29,7 @@ def closed_quarters(db: Connection) -> set[int]:
 
 
 def latest_revisions(db: Connection) -> dict[int, Revision]:
-    return {each.quarter: each for each in all_revisions(db)}
+    return {revision.quarter: revision for revision in all_revisions(db)}
 
 
 def add_revision(

@@ -89,7 +89,7 @@ def _stated(fields: Fields) -> list[Statement]:
 
 
 def _in_text(text: str) -> Iterator[Statement]:
-    return (Statement(NAME, IN_TEXT, each, each.quote) for each in find_addresses(text))
+    return (Statement(NAME, IN_TEXT, address, address.quote) for address in find_addresses(text))
 
 
 def _attributes(column: Columns) -> Iterator[tuple[str, Keys]]:
@@ -97,7 +97,10 @@ def _attributes(column: Columns) -> Iterator[tuple[str, Keys]]:
         yield name, (keys, np.arange(len(keys)))
     rows = np.flatnonzero(pc.not_equal(column("local_units"), ""))
     units = [unpack_units(packed) for packed in column("local_units").take(rows).to_pylist()]
-    addresses, parents = [unit.address for own in units for unit in own], np.repeat(rows, list(map(len, units)))
+    addresses, parents = (
+        [unit.address for local_units in units for unit in local_units],
+        np.repeat(rows, list(map(len, units))),
+    )
     for name, keys in keys_of(addresses).items():
         if name in ("house", "town"):
             yield f"unit {name}", (keys, parents)
@@ -134,17 +137,19 @@ class _AtPlace:
 
     def compare(self, statement: Array, row: Array) -> Agreement:
         """The name's weight has counted the province, so what is left to weigh is the place within it."""
-        found, bounds = self.by_key.compare(statement, row), self.index.bounds
+        agreement, bounds = self.by_key.compare(statement, row), self.index.bounds
         ours, theirs = self.provinces[statement], self.index.records.provinces[row]
         is_within, is_apart = (ours > 0) & (ours == theirs), (ours > 0) & (theirs > 0) & (ours != theirs)
         first, last = bounds[self.provinces], bounds[self.provinces + 1]
         holders = self.by_key.attribute.holders(self.by_key.keys, first, last)
         u = (holders + 1) / (last - first + SMALL_REGISTER / len(PROVINCES))
         # Towns in two provinces share names, but hardly whole addresses.
-        agrees = found.agrees & (bool(self.finding.reach) | ~is_apart)
+        agrees = agreement.agrees & (bool(self.finding.reach) | ~is_apart)
         agrees[agrees] = ~self._is_other_street(statement[agrees], row[agrees])
-        is_comparable = found.is_comparable & (agrees | ~is_apart | self.is_seat[statement])
-        return found._replace(is_comparable=is_comparable, agrees=agrees, u=np.where(is_within, u[statement], found.u))
+        is_comparable = agreement.is_comparable & (agrees | ~is_apart | self.is_seat[statement])
+        return agreement._replace(
+            is_comparable=is_comparable, agrees=agrees, u=np.where(is_within, u[statement], agreement.u)
+        )
 
 
 def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
@@ -161,12 +166,24 @@ def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
 
 def _resolve(said: Sequence[EmployerStatements], scorer: "Scorer") -> list[list[Statement]]:
     """Settle whose each address in a text is, and which of the register's towns each means."""
-    in_texts = sorted({name for own in said if any(e.origin == IN_TEXT for e in own.statements) for name in own.names})
+    in_texts = sorted(
+        {
+            name
+            for employer_statements in said
+            if any(statement.origin == IN_TEXT for statement in employer_statements.statements)
+            for name in employer_statements.names
+        }
+    )
     parsed = parse_names(in_texts)
     cores = parsed.text(parsed.in_core & ~parsed.vocabulary.is_filler[parsed.words]).to_pylist()
     first_words = {name: core.partition(" ")[0] for name, core in zip(in_texts, cores, strict=True)}
     with_seats = sorted(
-        {name for own in said if any(e.origin != WORKPLACE for e in own.statements) for name in own.names}
+        {
+            name
+            for employer_statements in said
+            if any(statement.origin != WORKPLACE for statement in employer_statements.statements)
+            for name in employer_statements.names
+        }
     )
     firms = {name for name, is_firm in zip(with_seats, are_firms(with_seats), strict=True) if is_firm}
     town_in_register = cache(partial(_town_in_register, scorer.index))
@@ -174,21 +191,21 @@ def _resolve(said: Sequence[EmployerStatements], scorer: "Scorer") -> list[list[
     best = best_readings(dict.fromkeys(value for value in typed if isinstance(value, TypedAddress)), scorer.index)
     resolved = []
     for names, statements in said:
-        own, is_firm = [], bool(names & firms)
+        own_statements, is_firm = [], bool(names & firms)
         for statement in statements:
-            if isinstance(found := statement.value, StatedAddress):
-                is_own = found.is_seat and _is_about(found.before, {first_words[name] for name in names})
-                town = town_in_register(found.address.town)
+            if isinstance(stated := statement.value, StatedAddress):
+                is_own = stated.is_seat and _is_about(stated.before, {first_words[name] for name in names})
+                town = town_in_register(stated.address.town)
                 # A seat that the register has never heard of is more often a parent's, abroad.
-                is_polish = found.address.postcode or (is_own and is_firm and _may_be_polish(found))
+                is_polish = stated.address.postcode or (is_own and is_firm and _may_be_polish(stated))
                 if town or is_polish:
-                    address = found.address._replace(town=town or found.address.town)
-                    origin, shown = SEAT if is_own else IN_TEXT, _undeclined(found.address)
-                    own.append(statement._replace(origin=origin, value=address, as_read=line_of(shown)))
+                    address = stated.address._replace(town=town or stated.address.town)
+                    origin, shown = SEAT if is_own else IN_TEXT, _undeclined(stated.address)
+                    own_statements.append(statement._replace(origin=origin, value=address, as_read=line_of(shown)))
             else:
-                address, shown = best[cast(TypedAddress, found)]
-                own.append(statement._replace(value=address, words=str(shown), as_read=line_of(shown)))
-        resolved.append(_most_specific(own, is_firm))
+                address, shown = best[cast(TypedAddress, stated)]
+                own_statements.append(statement._replace(value=address, words=str(shown), as_read=line_of(shown)))
+        resolved.append(_most_specific(own_statements, is_firm))
     return _with_provinces(resolved, scorer.index)
 
 
@@ -220,14 +237,14 @@ def _has_name(words: list[str], first_words: set[str]) -> bool:
     return any(first in words or (len(first) > 4 and first in glued) for first in first_words)
 
 
-def _may_be_polish(found: StatedAddress) -> bool:
-    town = found.address.town
+def _may_be_polish(stated: StatedAddress) -> bool:
+    town = stated.address.town
     is_place = look_up(town.lower().split()[0]).place or re.search(r"(?:[wn]ie|ach|iu|ku)$", town)
     is_abroad = any(parse_place(each).country for each in nominatives(town))
     return bool(
         is_place
         and not is_abroad
-        and re.search(r"(?i)(?:o\.? ?o|s\.? ?[ajk]|akcyjna|\bsp\.? ?\w)\W*(?:z )?$", found.before)
+        and re.search(r"(?i)(?:o\.? ?o|s\.? ?[ajk]|akcyjna|\bsp\.? ?\w)\W*(?:z )?$", stated.before)
     )
 
 
@@ -240,22 +257,37 @@ def _town_in_register(index: "Index", town: str) -> str:
 
 def _most_specific(statements: list[Statement], is_firm: bool) -> list[Statement]:
     """Where the seat is known, the places of work add nothing. A company has one seat, whichever ads state it."""
-    seats = [each for each in statements if each.origin == SEAT]
-    if is_firm and len({town_key(cast(Address, each.value).town) for each in seats}) == 1:
-        seats = [each._replace(province=EVERYWHERE) for each in seats]
-    seated = {each.province for each in seats}
-    kept = seats + [each for each in statements if each.origin != SEAT and not seated & {each.province, EVERYWHERE}]
+    seats = [statement for statement in statements if statement.origin == SEAT]
+    if is_firm and len({town_key(cast(Address, statement.value).town) for statement in seats}) == 1:
+        seats = [statement._replace(province=EVERYWHERE) for statement in seats]
+    seated = {statement.province for statement in seats}
+    kept = seats + [
+        statement
+        for statement in statements
+        if statement.origin != SEAT and not seated & {statement.province, EVERYWHERE}
+    ]
     # "W Radomiu" adds nothing to "w Radomiu przy ul. Polnej 5".
-    places = [(each.origin, each.province, town_key(cast(Address, each.value).town)) for each in kept]
-    numbered = {place for place, each in zip(places, kept, strict=True) if cast(Address, each.value).house_number}
+    places = [
+        (statement.origin, statement.province, town_key(cast(Address, statement.value).town)) for statement in kept
+    ]
+    numbered = {
+        place for place, statement in zip(places, kept, strict=True) if cast(Address, statement.value).house_number
+    }
     return [
-        e for place, e in zip(places, kept, strict=True) if cast(Address, e.value).house_number or place not in numbered
+        statement
+        for place, statement in zip(places, kept, strict=True)
+        if cast(Address, statement.value).house_number or place not in numbered
     ]
 
 
 def _with_provinces(resolved: list[list[Statement]], index: "Index") -> list[list[Statement]]:
     lacking = sorted(
-        {address.town for own in resolved for e in own if not (address := cast(Address, e.value)).province}
+        {
+            address.town
+            for statements in resolved
+            for statement in statements
+            if not (address := cast(Address, statement.value)).province
+        }
     )
     provinces = dict(zip(lacking, index.fill_provinces([""] * len(lacking), lacking), strict=True))
 
@@ -267,13 +299,17 @@ def _with_provinces(resolved: list[list[Statement]], index: "Index") -> list[lis
             else statement._replace(value=address._replace(province=provinces[address.town]))
         )
 
-    return [list(map(filled, own)) for own in resolved]
+    return [list(map(filled, statements)) for statements in resolved]
 
 
 def seat_among(statements: Sequence[Statement], province: str) -> Address | None:
     """The one seat that is stated for the ads of this province."""
-    seats = [cast(Address, e.value) for e in statements if e.origin == SEAT and e.province in (province, EVERYWHERE)]
-    return seats[0] if len(Counter(town_key(each.town) for each in seats)) == 1 else None
+    seats = [
+        cast(Address, statement.value)
+        for statement in statements
+        if statement.origin == SEAT and statement.province in (province, EVERYWHERE)
+    ]
+    return seats[0] if len(Counter(town_key(address.town) for address in seats)) == 1 else None
 
 
 KIND = EvidenceKind(

@@ -91,9 +91,9 @@ def address_columns(column: Columns, present: Set[str]) -> dict[str, pa.Array]:
     if is_odd.any():
         typed = (as_list(column(name).filter(is_odd)) for name in ("address", *ADDRESS, "town"))
         for name, values in zip(Address._fields, zip(*map(address_from, *typed), strict=True), strict=True):
-            own = pa.array(values, pa.string())
-            own = _either(province.filter(is_odd), own) if name == "province" else own
-            parts[name] = pc.replace_with_mask(parts[name], pa.array(is_odd), own)
+            parsed = pa.array(values, pa.string())
+            parsed = _either(province.filter(is_odd), parsed) if name == "province" else parsed
+            parts[name] = pc.replace_with_mask(parts[name], pa.array(is_odd), parsed)
     return parts
 
 
@@ -118,9 +118,9 @@ def _either(first: pa.Array, second: pa.Array) -> pa.Array:
 
 def local_units(units: pa.Table, rows: Array, entities: int) -> pa.Array:
     """The column that holds each entity's units. `rows` says whose each unit is."""
-    found, packed = defaultdict(list), [""] * entities
+    units_by_row, packed = defaultdict(list), [""] * entities
     for row, unit in zip(rows.tolist(), units.to_pylist(), strict=True):
-        found[row].append(LocalUnit(unit["name"], Address(*(unit.get(name, "") for name in Address._fields))))
-    for row, own in found.items():
-        packed[row] = pack_units(own)
+        units_by_row[row].append(LocalUnit(unit["name"], Address(*(unit.get(name, "") for name in Address._fields))))
+    for row, local_units in units_by_row.items():
+        packed[row] = pack_units(local_units)
     return pa.array(packed, pa.string())

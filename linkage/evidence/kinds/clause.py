@@ -38,24 +38,30 @@ class _Company(NamedTuple):
 
 
 def _in_text(text: str) -> Iterator[Statement]:
-    return (Statement(NAME, IN_TEXT, each, each.quote) for each in find_controllers(text))
+    return (Statement(NAME, IN_TEXT, controller, controller.quote) for controller in find_controllers(text))
 
 
 def _resolve(said: Sequence[EmployerStatements], scorer: "Scorer") -> list[list[Statement]]:
     """Only for brands: a name with a legal form says who the employer is, and its clause may name anyone."""
-    names = sorted({name for own in said for name in own.names})
+    names = sorted({name for statements in said for name in statements.names})
     firms = {name for name, is_firm in zip(names, are_firms(names), strict=True) if is_firm or is_hidden(name)}
     companies = _named_companies(
-        [EmployerStatements(own.names, [] if own.names <= firms else own.statements) for own in said]
+        [
+            EmployerStatements(statements.names, [] if statements.names <= firms else statements.statements)
+            for statements in said
+        ]
     )
     # A clause that only repeats the name would have the name weighed twice.
     companies = [
-        None if each and fold(each.controller.name) in map(fold, own.names) else each
-        for each, own in zip(companies, said, strict=True)
+        None if company and fold(company.controller.name) in map(fold, statements.names) else company
+        for company, statements in zip(companies, said, strict=True)
     ]
     seats = {each: _town(each.controller.seat) for each in companies if each}
     provinces = scorer.index.fill_provinces([""] * len(seats), list(seats.values()))
-    queries = [Query(e.controller.name, code, town) for (e, town), code in zip(seats.items(), provinces, strict=True)]
+    queries = [
+        Query(company.controller.name, code, town)
+        for (company, town), code in zip(seats.items(), provinces, strict=True)
+    ]
     chances = dict(zip(seats, scorer.chances(queries, _LEAST_CHANCE), strict=True))
     resolved: list[list[Statement]] = []
     for company in companies:
@@ -76,25 +82,42 @@ def _town(seat: str) -> str:
 
 def _named_companies(said: Sequence[EmployerStatements]) -> list[_Company | None]:
     """For each employer, the company that its clauses name most often."""
-    controllers = [sorted({cast(Controller, each.value) for each in own.statements}) for own in said]
-    texts = sorted({name for own in said for name in own.names} | {each.name for own in controllers for each in own})
+    controllers = [
+        sorted({cast(Controller, statement.value) for statement in statements.statements}) for statements in said
+    ]
+    texts = sorted(
+        {name for statements in said for name in statements.names}
+        | {each.name for controller in controllers for each in controller}
+    )
     names = parse_names(texts)
     in_core = names.in_core & ~names.vocabulary.is_filler[names.words]
     cores = dict(zip(texts, names.text(in_core).to_pylist(), strict=True))
-    naming = Counter(core for own in controllers for core in {cores[each.name] for each in own})
-    found: list[_Company | None] = []
-    for (brands, _statements), own in zip(said, controllers, strict=True):
-        related = {each for each in own if any(_are_related(cores[brand], cores[each.name]) for brand in brands)}
-        if not (named := [each for each in own if cores[each.name] and (each in related or not each.is_go_between)]):
-            found.append(None)
+    naming = Counter(core for controller in controllers for core in {cores[each.name] for each in controller})
+    companies: list[_Company | None] = []
+    for (brands, _statements), own_controllers in zip(said, controllers, strict=True):
+        related = {
+            each for each in own_controllers if any(_are_related(cores[brand], cores[each.name]) for brand in brands)
+        }
+        if not (
+            named := [
+                controller
+                for controller in own_controllers
+                if cores[controller.name] and (controller in related or not controller.is_go_between)
+            ]
+        ):
+            companies.append(None)
             continue
-        counts = Counter(cores[each.name] for each in named)
-        chosen = max(named, key=lambda each: (counts[cores[each.name]], each in related, bool(each.seat)))
-        is_alone = len(counts) == 1 and not any(each.is_one_of_several for each in named)
-        may_be_agency = any(each.may_be_agency for each in named) or naming[cores[chosen.name]] >= _SHARED_BY
+        counts = Counter(cores[controller.name] for controller in named)
+        chosen = max(
+            named, key=lambda controller: (counts[cores[controller.name]], controller in related, bool(controller.seat))
+        )
+        is_alone = len(counts) == 1 and not any(controller.is_one_of_several for controller in named)
+        may_be_agency = (
+            any(controller.may_be_agency for controller in named) or naming[cores[chosen.name]] >= _SHARED_BY
+        )
         origin = RELATED if chosen in related else DOUBTFUL if may_be_agency else UNRELATED
-        found.append(_Company(chosen, origin if is_alone else DOUBTFUL))
-    return found
+        companies.append(_Company(chosen, origin if is_alone else DOUBTFUL))
+    return companies
 
 
 def _are_related(brand: str, company: str) -> bool:
@@ -103,7 +126,7 @@ def _are_related(brand: str, company: str) -> bool:
 
 
 def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
-    rows = [dict(cast(Sequence[tuple[int, float]], each.value)) for each in statements]
+    rows = [dict(cast(Sequence[tuple[int, float]], statement.value)) for statement in statements]
     return [ByRow(NAMED, rows, np.ones(len(index), bool), may_mean_none=True)]
 
 

@@ -43,10 +43,10 @@ def _shown(entity: Fields) -> list[str]:
 
 
 def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
-    numbers = [cast(Identifiers, each.value) for each in statements]
+    numbers = [cast(Identifiers, statement.value) for statement in statements]
     return [
-        ByRow(OWN_IDENTIFIER, [{} if number else None for number in own], has_one)
-        for own, has_one in zip(
+        ByRow(OWN_IDENTIFIER, [{} if number else None for number in numbers_listed], has_one)
+        for numbers_listed, has_one in zip(
             zip(*numbers, strict=True), (index.by_identifier.has_nip, index.by_identifier.has_regon), strict=True
         )
     ]

@@ -31,18 +31,36 @@ def _resolve(said: Sequence[EmployerStatements], scorer: "Scorer") -> list[list[
     from linkage.scoring.agreement import are_one_firm
 
     pairs = sorted(
-        {(name, cast(FoundFirm, e.value).name) for own in said for name in own.names for e in own.statements}
+        {
+            (name, cast(FoundFirm, statement.value).name)
+            for employer_statements in said
+            for name in employer_statements.names
+            for statement in employer_statements.statements
+        }
     )
     fitting = {pair for pair, is_one in zip(pairs, are_one_firm(scorer.index, pairs), strict=True) if is_one}
     resolved = []
     for names, statements in said:
-        firms = {each: cast(FoundFirm, each.value) for each in statements}
-        listed = {each for each, firm in firms.items() if _rows(firm, scorer.index)}
-        if own := [each for each, firm in firms.items() if any((name, firm.name) in fitting for name in names)]:
-            inside = SAME_NAME if listed >= set(own) else ONE_OF_NAMESAKES
-            resolved.append([each._replace(origin=inside if each in listed else OUTSIDE_REGISTER) for each in own])
+        firms = {statement: cast(FoundFirm, statement.value) for statement in statements}
+        listed = {statement for statement, firm in firms.items() if _rows(firm, scorer.index)}
+        if own_statements := [
+            statement for statement, firm in firms.items() if any((name, firm.name) in fitting for name in names)
+        ]:
+            inside = SAME_NAME if listed >= set(own_statements) else ONE_OF_NAMESAKES
+            resolved.append(
+                [
+                    statement._replace(origin=inside if statement in listed else OUTSIDE_REGISTER)
+                    for statement in own_statements
+                ]
+            )
         else:
-            resolved.append([e._replace(origin=BRAND) for e in statements if e in listed and firms[e].names_employer])
+            resolved.append(
+                [
+                    statement._replace(origin=BRAND)
+                    for statement in statements
+                    if statement in listed and firms[statement].names_employer
+                ]
+            )
     return resolved
 
 
@@ -51,7 +69,7 @@ def _rows(firm: FoundFirm, index: "Index") -> list[int]:
 
 
 def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
-    rows = [dict.fromkeys(_rows(cast(FoundFirm, each.value), index), 1.0) for each in statements]
+    rows = [dict.fromkeys(_rows(cast(FoundFirm, statement.value), index), 1.0) for statement in statements]
     return [ByRow(ON_THE_WEB, rows, np.ones(len(index), bool))]
 
 

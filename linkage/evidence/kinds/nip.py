@@ -25,7 +25,7 @@ def stated(nip: str) -> Statement:
 
 def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
     numbers = index.by_identifier
-    rows = [dict.fromkeys(numbers.rows(Identifiers(str(each.value), "")), 1.0) for each in statements]
+    rows = [dict.fromkeys(numbers.rows(Identifiers(str(statement.value), "")), 1.0) for statement in statements]
     return [ByRow(NIP_IN_TEXT, rows, numbers.has_nip)]
 
 

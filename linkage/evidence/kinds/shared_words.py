@@ -134,8 +134,10 @@ def _levels(statements: Sequence[Statement], index: "Index") -> list[Level]:
     brands = {at: str(statement.value) for at, statement in enumerate(statements) if statement.origin == BRAND}
     everyone = np.ones(len(index), bool)
     return [
-        ByRow(finding, [found.get(at) for at in range(len(statements))], everyone)
-        for finding, found in zip(KIND.findings, (*_in_domains(labels, index), *_in_brands(brands, index)), strict=True)
+        ByRow(finding, [rows_by_statement.get(at) for at in range(len(statements))], everyone)
+        for finding, rows_by_statement in zip(
+            KIND.findings, (*_in_domains(labels, index), *_in_brands(brands, index)), strict=True
+        )
     ]
 
 

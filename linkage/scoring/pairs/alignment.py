@@ -37,39 +37,39 @@ def align(ours: PairSide, theirs: PairSide) -> Alignment:
     alike |= (ours.heads[left] ^ theirs.heads[right]) & np.uint64(0xFFFF00) == 0
     alike |= ours.values[left] == theirs.values[right]
     left, right = left[alike], right[alike]
-    found = Alignment(np.zeros(len(ours.pair), np.float32), np.zeros(len(theirs.pair), np.float32))
+    alignment = Alignment(np.zeros(len(ours.pair), np.float32), np.zeros(len(theirs.pair), np.float32))
     strength = _word_strength(ours, left, theirs, right)
-    np.maximum.at(found.ours, left, strength)
-    np.maximum.at(found.theirs, right, strength)
-    for one, at, own, many, start, other in (
-        (ours, left, found.ours, theirs, right, found.theirs),
-        (theirs, right, found.theirs, ours, left, found.ours),
+    np.maximum.at(alignment.ours, left, strength)
+    np.maximum.at(alignment.theirs, right, strength)
+    for one, at, one_found, many, start, other in (
+        (ours, left, alignment.ours, theirs, right, alignment.theirs),
+        (theirs, right, alignment.theirs, ours, left, alignment.ours),
     ):
         for count in (2, 3):
             joined = one.hashes[at] == many.glued(count)[start]
-            _mark(own, at[joined], other, start[joined], np.full(joined.sum(), count), EXACT)
+            _mark(one_found, at[joined], other, start[joined], np.full(joined.sum(), count), EXACT)
         for heads, letters in ((one.heads, one.letters), *one.as_initialisms):
             size = letters[at].clip(max=8)
             spelt = (many.initials[start] & _MASKS[size] == heads[at]) & (letters[at] <= 8) & (size >= 2)
             spelt &= ~np.isin(many.kinds[start], (WordType.SHORT, WordType.NUMBER))
             # "AB Alfa Beta" holds its own initials, which say nothing about the other name's words.
-            spelt &= (own[at] < EXACT) | (one.lengths[one.pair[at]] < size)
+            spelt &= (one_found[at] < EXACT) | (one.lengths[one.pair[at]] < size)
             # Two letters fit by chance, unless they stand for ordinary words beside a name that both sides have.
-            is_beside_name = (one.before(own >= EXACT) | one.after(own >= EXACT))[at]
+            is_beside_name = (one.before(one_found >= EXACT) | one.after(one_found >= EXACT))[at]
             is_sure = (size >= 3) | (is_beside_name & (many.kinds[start] == WordType.COMMON))
             for long_enough, value in ((is_sure, INITIALISM), (~is_sure, INITIAL)):
                 chosen = spelt & long_enough
-                _mark(own, at[chosen], other, start[chosen], size[chosen].astype(np.int64), value)
+                _mark(one_found, at[chosen], other, start[chosen], size[chosen].astype(np.int64), value)
         town = many.records.town_stems[many.rows][one.pair]
         # One word that starts like another may be chance. Two in a row, as in "Rob. Inż.", are abbreviations.
-        is_short = own == np.float32(ABBREVIATED)
-        own[is_short & (one.before(is_short) | one.after(is_short))] = INFLECTED
-        own[((one.stems == town) | (one.lemmas == town)) & (own < INFLECTED)] = INFLECTED
-    return found
+        is_short = one_found == np.float32(ABBREVIATED)
+        one_found[is_short & (one.before(is_short) | one.after(is_short))] = INFLECTED
+        one_found[((one.stems == town) | (one.lemmas == town)) & (one_found < INFLECTED)] = INFLECTED
+    return alignment
 
 
-def _mark(own: Array, word: Array, other: Array, start: Array, count: Array, strength: float) -> None:
-    np.maximum.at(own, word, np.float32(strength))
+def _mark(one_found: Array, word: Array, other: Array, start: Array, count: Array, strength: float) -> None:
+    np.maximum.at(one_found, word, np.float32(strength))
     np.maximum.at(other, spans(start, count), np.float32(strength))
 
 

@@ -41,8 +41,8 @@ def in_context(
 
 def _is_shared(keys: Array, query: Array) -> Array:
     """Which candidates have a key that another of their query's has too."""
-    own = keys + scramble(query.astype(np.uint64))
-    return np.asarray((keys > 0) & (occurrences(np.sort(own), own) > 1))
+    query_keys = keys + scramble(query.astype(np.uint64))
+    return np.asarray((keys > 0) & (occurrences(np.sort(query_keys), query_keys) > 1))
 
 
 def _margins(values: Array, query: Array, entity: Array) -> Array:
@@ -58,9 +58,9 @@ def _margins(values: Array, query: Array, entity: Array) -> Array:
 
 def _reordered(readings: ParsedVariants, reading: Array, index: Index, row: Array) -> Array:
     """Whether the candidate has the parts of one of the query's compounds the other way round, and only so."""
-    found = np.zeros(len(row), bool)
+    is_rival = np.zeros(len(row), bool)
     for compound in readings.compounds[reading].transpose(1, 2, 0):
         at = np.flatnonzero(compound[0])
         as_typed, reversed_ = (postings.holds(index.postings, keys[at], row[at]) for keys in compound)
-        found[at] |= reversed_ & ~as_typed
-    return found
+        is_rival[at] |= reversed_ & ~as_typed
+    return is_rival

@@ -69,8 +69,8 @@ def doubts(pair: NameComparison) -> Iterator[Feature]:
     yield "may_run_it", may_run(pair.theirs.records.names, pair.theirs.rows, _body(ours)), 1
 
 
-def _lacking(side: PairSide, found: Array) -> Array:
-    return np.asarray((found < ANSWERED) & (side.roles & ASIDE == 0))
+def _lacking(side: PairSide, matched: Array) -> Array:
+    return np.asarray((matched < ANSWERED) & (side.roles & ASIDE == 0))
 
 
 def _places(pair: NameComparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
@@ -85,15 +85,15 @@ def _places(pair: NameComparison, is_whole: Array) -> Iterator[tuple[str, Array]
 
 
 def _numbers(pair: NameComparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
-    own, trailing, suffixed, lettered = [], [], [], []
-    for _, side, found in pair.sides():
-        is_unfound, lacks, is_head = found < EXACT, _lacking(side, found), side.roles & Role.AFTER_FORM == 0
+    numbers, trailing, suffixed, lettered = [], [], [], []
+    for _, side, matched in pair.sides():
+        is_unfound, lacks, is_head = matched < EXACT, _lacking(side, matched), side.roles & Role.AFTER_FORM == 0
         is_numeral = side.may_be_number & (side.letters < 10) & (side.roles & Role.BRANCH == 0)
         # Inside a name, a lone V or L is more often someone's initial.
-        own.append(side.highest(is_numeral & is_unfound & ((side.letters > 1) | ~side.after(_is_person(side)))))
+        numbers.append(side.highest(is_numeral & is_unfound & ((side.letters > 1) | ~side.after(_is_person(side)))))
         # "Alfa II" is Alfa's sister. A number elsewhere in a name is more often a house's or a list's.
         is_short = (side.kinds == WordType.NUMBER) & (side.letters <= 2)
-        trailing.append(side.highest(lacks & side.before(found >= ANSWERED) & is_head & is_short))
+        trailing.append(side.highest(lacks & side.before(matched >= ANSWERED) & is_head & is_short))
         is_suffix = (side.kinds == WordType.NUMBER) | ((side.letters == 1) & ~side.after(_is_person(side)))
         suffixed.append(
             side.highest(is_suffix & is_unfound & side.before((side.kinds == WordType.NUMBER) & ~is_unfound))
@@ -102,7 +102,7 @@ def _numbers(pair: NameComparison, is_whole: Array) -> Iterator[tuple[str, Array
         letter = lacks & (side.letters == 1) & (side.kinds == WordType.SHORT) & is_head
         is_all = side.total(lacks & side.in_core & ~letter) == 0
         lettered.append(side.highest(letter & ~side.after(_is_person(side))) & is_all)
-    yield "another_numeral", own[0] & own[1]
+    yield "another_numeral", numbers[0] & numbers[1]
     for name, (ours, theirs) in (("number", trailing), ("suffix", suffixed), ("letter", lettered)):
         yield f"another_{name}", (ours & is_whole) | theirs
 
@@ -122,7 +122,7 @@ def _by_ending(side: PairSide, endings: dict[str, int]) -> Array:
     return np.asarray(np.select(rules, list(endings.values()))[side.words])
 
 
-def _sexes(side: PairSide, found: Array) -> Array:
+def _sexes(side: PairSide, matched: Array) -> Array:
     """1 for men and 2 for women, of the people whose surnames the other name has."""
     is_given = (side.kinds == WordType.GIVEN_NAME) & (side.roles & ASIDE == 0)
     given, cases = _by_ending(side, _GIVEN_NAME_ENDINGS), _by_ending(side, _SURNAME_ENDINGS)
@@ -132,7 +132,7 @@ def _sexes(side: PairSide, found: Array) -> Array:
     cases &= np.select([follows, precedes], [np.roll(given, 1), np.roll(given, -1)], cases)
     sexes = (cases & (_HE | _HIS) > 0) + 2 * (cases & (_SHE | _HER) > 0)
     is_cut = (side.to_end == 1) & side.records.names.is_cut[side.rows][side.pair]
-    return reduce_rows(np.bitwise_or, sexes * (is_surname & ~is_cut & (found >= ANSWERED)), side.offsets)
+    return reduce_rows(np.bitwise_or, sexes * (is_surname & ~is_cut & (matched >= ANSWERED)), side.offsets)
 
 
 def _bodies(pair: NameComparison, is_whole: Array) -> Iterator[tuple[str, Array]]:
@@ -140,8 +140,8 @@ def _bodies(pair: NameComparison, is_whole: Array) -> Iterator[tuple[str, Array]
     ours, theirs = (_body(side) for side in (pair.ours, pair.theirs))
     rural, urban = (
         [
-            side.highest(matching(side.vocabulary.folded, word)[side.words] & (found < ANSWERED))
-            for _, side, found in pair.sides()
+            side.highest(matching(side.vocabulary.folded, word)[side.words] & (matched < ANSWERED))
+            for _, side, matched in pair.sides()
         ]
         for word in ("^gminy$", "^miejski$")
     )

@@ -31,18 +31,18 @@ def _share(part: Array, whole: Array) -> Array:
 def coverage(pair: NameComparison) -> Iterator[Feature]:
     """How much of each name the other accounts for, by the rarity of its words."""
     shares = []
-    for name, side, found in pair.sides():
+    for name, side, matched in pair.sides():
         main = side.weights * side.in_core
         before_form = main * (side.roles & (Role.AFTER_FORM | Role.LOCATION) == 0)
         quoted = side.weights * (side.roles & Role.QUOTED > 0)
-        shares.append(_share(side.total(main * found), side.total(main)))
+        shares.append(_share(side.total(main * matched), side.total(main)))
         yield f"{name}_core_found", shares[-1], 1
-        yield f"{name}_found", _share(side.total(side.weights * found), side.total(side.weights)), 1
-        yield f"{name}_found_exactly", _share(side.total(main * (found == EXACT)), side.total(main)), 1
-        yield f"{name}_head_found", _share(side.total(before_form * found), side.total(before_form)), 1
-        yield f"{name}_quoted_found", _share(side.total(quoted * found), side.total(quoted)), 1
-        yield f"{name}_missing", side.total(main * (1 - found)), -1
-        yield f"{name}_rarest_missing", side.highest(before_form * (found < ANSWERED)), -1
+        yield f"{name}_found", _share(side.total(side.weights * matched), side.total(side.weights)), 1
+        yield f"{name}_found_exactly", _share(side.total(main * (matched == EXACT)), side.total(main)), 1
+        yield f"{name}_head_found", _share(side.total(before_form * matched), side.total(before_form)), 1
+        yield f"{name}_quoted_found", _share(side.total(quoted * matched), side.total(quoted)), 1
+        yield f"{name}_missing", side.total(main * (1 - matched)), -1
+        yield f"{name}_rarest_missing", side.highest(before_form * (matched < ANSWERED)), -1
         yield f"{name}_weight", side.total(main), 0
         yield f"{name}_words", side.total(side.in_core), 0
     yield "least_found", np.minimum(*shares), 1
@@ -52,14 +52,14 @@ def coverage(pair: NameComparison) -> Iterator[Feature]:
 
 def key_words(pair: NameComparison) -> Iterator[Feature]:
     """Whether the words that carry a name are there: its first and its rarest."""
-    for name, side, found in pair.sides():
+    for name, side, matched in pair.sides():
         core = np.flatnonzero(side.in_core)
-        first = np.zeros(len(found), bool)
+        first = np.zeros(len(matched), bool)
         first[core[ranks(side.pair[core]) == 0]] = True
         main = side.weights * side.in_core
-        yield f"{name}_first_found", side.highest(found * first), 1
-        yield f"{name}_rarest_found", side.highest(found * (main == side.highest(main)[side.pair])), 1
-        yield f"{name}_initialism", side.total((found == np.float32(INITIALISM)) & (side.kinds != WordType.TRADE)), 0
+        yield f"{name}_first_found", side.highest(matched * first), 1
+        yield f"{name}_rarest_found", side.highest(matched * (main == side.highest(main)[side.pair])), 1
+        yield f"{name}_initialism", side.total((matched == np.float32(INITIALISM)) & (side.kinds != WordType.TRADE)), 0
     ours, shared = pair.ours, pair.our_found >= ANSWERED
     named = shared & ours.in_core & (ours.kinds != WordType.PLACE)
     yield "shared_weight", ours.total(ours.weights * pair.our_found), 1
@@ -73,14 +73,14 @@ def key_words(pair: NameComparison) -> Iterator[Feature]:
 def kinds_of_word(pair: NameComparison) -> Iterator[Feature]:
     """An owner's name that one side lacks is usual; one brand word more is a sister company."""
     missing = {}
-    for name, side, found in pair.sides():
-        lacks = (found < ANSWERED) & (side.roles & ASIDE == 0)
+    for name, side, matched in pair.sides():
+        lacks = (matched < ANSWERED) & (side.roles & ASIDE == 0)
         for kind in WordType:
             missing[name, kind] = side.total(lacks & (side.kinds == kind))
             yield f"{name}_extra_{kind.name.lower()}", missing[name, kind], -1
         yield f"{name}_has_owner", side.highest((side.kinds == WordType.GIVEN_NAME) & side.in_core), 0
         yield f"{name}_has_branch", side.highest(side.roles & Role.BRANCH > 0), 0
-        yield f"{name}_extra_aside", side.total((found < ANSWERED) & (side.roles & ASIDE > 0)), 0
+        yield f"{name}_extra_aside", side.total((matched < ANSWERED) & (side.roles & ASIDE > 0)), 0
     shared = (pair.our_found >= ANSWERED) & (pair.ours.roles & ASIDE == 0)
     yield "clashing_trade", np.minimum(missing["query", WordType.TRADE], missing["entity", WordType.TRADE]), -1
     yield "clashing_filler", np.minimum(missing["query", WordType.FILLER], missing["entity", WordType.FILLER]), -1
@@ -99,8 +99,8 @@ def kinds_of_word(pair: NameComparison) -> Iterator[Feature]:
 
 def word_order(pair: NameComparison) -> Iterator[Feature]:
     """Words before the shared ones describe a firm; words after them make a sister, unless a cut took them."""
-    for name, side, found in pair.sides():
-        answered = (found >= ANSWERED) & side.in_core
+    for name, side, matched in pair.sides():
+        answered = (matched >= ANSWERED) & side.in_core
         lacking = side.weights * (side.in_core & ~answered)
         first = side.highest(side.to_end * answered)[side.pair]
         last = reduce_rows(np.minimum, np.where(answered, side.to_end, 99), side.offsets)[side.pair]
@@ -183,8 +183,8 @@ def coincidence(pair: NameComparison) -> Iterator[Feature]:
     yield "surprise_of_entity", np.where(cores[1] == 0, shared, -20), 1
     by_initials = [
         (side.total(side.in_core) == 1)
-        & side.highest(side.in_core & (side.letters <= 3) & (found < INFLECTED) & (found >= ANSWERED))
-        for side, found in ((ours, pair.our_found), (theirs, pair.their_found))
+        & side.highest(side.in_core & (side.letters <= 3) & (matched < INFLECTED) & (matched >= ANSWERED))
+        for side, matched in ((ours, pair.our_found), (theirs, pair.their_found))
     ]
     yield "only_initials", by_initials[0] | by_initials[1], -1
 

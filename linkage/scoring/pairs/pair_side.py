@@ -126,7 +126,9 @@ class PairSide:
     def as_initialisms(self) -> list[tuple[Array, Array]]:
         """Heads and lengths less the initials of "i", "na" and "dla", as in PWiK and TUnŻ: names lack those words."""
         variants = [pc.replace_substring_regex(self.vocabulary.folded, rf"\B{each}\B", "") for each in ("i", "[ind]")]
-        return [(_pack_heads(each)[self.words], np.diff(string_bytes(each)[1])[self.words]) for each in variants]
+        return [
+            (_pack_heads(variant)[self.words], np.diff(string_bytes(variant)[1])[self.words]) for variant in variants
+        ]
 
     @cached_property
     def initials(self) -> Array:

@@ -76,7 +76,7 @@ def find_addresses(description: str) -> list[StatedAddress]:
     >>> [(each.address[:4], each.is_seat) for each in find_addresses(text)]
     [(('ul. Długiej', '4', '33-300', 'Nowym Sączu'), True)]
     """
-    text, found, done = " ".join(description.split()).replace(" W-w", " Warszaw"), [], 0
+    text, addresses, done = " ".join(description.split()).replace(" W-w", " Warszaw"), [], 0
     for lead, start in _starts(text)[:_MOST]:
         if start < done:
             continue
@@ -84,19 +84,23 @@ def find_addresses(description: str) -> list[StatedAddress]:
         address, length = _read(following)
         if address.house_number or (address.town and (address.postcode or is_seat)):
             quote = f"{text[lead:start]}{following[:length]}".strip(" ,")
-            found.append(StatedAddress(address, is_seat, text[max(0, lead - _LOOK_BACK) : lead], quote))
+            addresses.append(StatedAddress(address, is_seat, text[max(0, lead - _LOOK_BACK) : lead], quote))
             done = start + length - 3
-    return found
+    return addresses
 
 
 def _starts(text: str) -> list[tuple[int, int]]:
     """Where the words that announce a seat start, if there are any, and where an address may."""
-    starts = [(text.rfind(" ", 0, e.start() + 1) + 1, e.end()) for pattern in _SEATS for e in pattern.finditer(text)]
-    for found in (each for pattern in _STREETS for each in pattern.finditer(text)):
-        start = found.start() - {".": 2, "l": 1}.get(found[0][0], 0)
+    starts = [
+        (text.rfind(" ", 0, match.start() + 1) + 1, match.end())
+        for pattern in _SEATS
+        for match in pattern.finditer(text)
+    ]
+    for street_match in (match for pattern in _STREETS for match in pattern.finditer(text)):
+        start = street_match.start() - {".": 2, "l": 1}.get(street_match[0][0], 0)
         starts.append((start, start))
-    for found in _POSTCODES.finditer(text):
-        if house := _HOUSE_BEFORE.search(text, max(0, found.start() - 50), found.start()):
+    for street_match in _POSTCODES.finditer(text):
+        if house := _HOUSE_BEFORE.search(text, max(0, street_match.start() - 50), street_match.start()):
             starts.append((house.start(), house.start()))
     return sorted(starts)
 
@@ -105,15 +109,15 @@ def _read(text: str) -> tuple[Address, int]:
     """The address at the start of a text, and its length."""
     parts: dict[str, str] = {}
     at = 0
-    while found := next(filter(None, (part.match(text, at) for part in _patterns(parts))), None):
-        own = {name: value for name, value in found.groupdict().items() if value}
-        if own.keys() & parts.keys() - {"town"} or own.keys() <= parts.keys():
+    while match := next(filter(None, (part.match(text, at) for part in _patterns(parts))), None):
+        groups = {name: value for name, value in match.groupdict().items() if value}
+        if groups.keys() & parts.keys() - {"town"} or groups.keys() <= parts.keys():
             break
-        at = found.end()
-        if "town" in own and (town := _town_in(own["town"])) != own["town"]:
-            own["town"], at = town, found.start("town") + len(town)
+        at = match.end()
+        if "town" in groups and (town := _town_in(groups["town"])) != groups["town"]:
+            groups["town"], at = town, match.start("town") + len(town)
         # The town that follows a postcode is the post office's, which a village's is not.
-        parts = own | parts
+        parts = groups | parts
     postcode = re.sub(r" ?[-–] ?", "-", parts.get("code", ""))
     return Address(parts.get("street", ""), parts.get("house", ""), postcode, parts.get("town", "")), at
 

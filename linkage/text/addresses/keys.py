@@ -69,8 +69,8 @@ def house_key(house_number: str) -> str:
     >>> [house_key(each) for each in ("16 B/3", "016b", "70/74", "5 m. 3", "b/n")]
     ['16b', '16b', '70', '5', '']
     """
-    found = re.search(r"0*([1-9][0-9]*)(?: ?(?![lmpi]\.? ?\d)([a-z])(?![a-z]|(?<= i) p))?", house_number.lower())
-    return found[1] + (found[2] or "") if found else ""
+    match = re.search(r"0*([1-9][0-9]*)(?: ?(?![lmpi]\.? ?\d)([a-z])(?![a-z]|(?<= i) p))?", house_number.lower())
+    return match[1] + (match[2] or "") if match else ""
 
 
 def nominatives(town: str) -> list[str]:
@@ -83,10 +83,10 @@ def nominatives(town: str) -> list[str]:
     for word in re.findall(r"[^\W_]+", town.lower())[:3]:
         plain = fold(word)
         by_rule = (
-            plain.removesuffix(ending) + own.strip("-")
+            plain.removesuffix(ending) + other_ending.strip("-")
             for ending, endings in _NOMINATIVE_ENDINGS.items()
             if plain.endswith(ending)
-            for own in endings.split()
+            for other_ending in endings.split()
         )
         forms.append(dict.fromkeys([fold(look_up(word).place) or plain, plain, *by_rule]))
     return [" ".join(words) for words in product(*forms)]

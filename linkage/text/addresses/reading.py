@@ -58,8 +58,8 @@ def _split(text: str) -> _Parts:
     for part in filter(None, (part.strip(" -–") for part in re.split(r"[,;|()]|(?<=\d) [-–] (?!\d)", text))):
         if not numbered and before and (number := _HOUSE.match(part)) and not _starts_a_name(part, number):
             part = f"{before.pop()} {part}"  # As in "Polna, nr 7".
-        if found := _numbered(part):
-            numbered += [] if _OF_A_BUILDING.fullmatch(found.before) else [found]
+        if with_number := _numbered(part):
+            numbered += [] if _OF_A_BUILDING.fullmatch(with_number.before) else [with_number]
         elif not _OF_A_BUILDING.fullmatch(part.split()[0]):
             (after if numbered else before).append(part)
     numbered.sort(key=lambda part: not _STREET_TYPE.match(part.before))
@@ -187,11 +187,11 @@ def address_from(whole: str, street: str, house_number: str, postcode: str, town
     place = read_address(town) if re.search(r"\d", town) else Address("", "", "", *parse_place(town)[:2])
     if house_key(house_number) and (street or not whole):
         is_nameless = is_missing(street) or fold(street) == fold(place.town)
-        own = _without_fillers(Address("" if is_nameless else street.strip(), house_number.strip(), "", place.town))
+        address = _without_fillers(Address("" if is_nameless else street.strip(), house_number.strip(), "", place.town))
     else:
-        own = read_address(street, place.town or "?")._replace(town=place.town)
+        address = read_address(street, place.town or "?")._replace(town=place.town)
     rest = read_address(whole, place.town) if whole else Address()
-    parts = zip(own._replace(postcode=read_postcode(postcode) or own.postcode), rest, place, strict=True)
+    parts = zip(address._replace(postcode=read_postcode(postcode) or address.postcode), rest, place, strict=True)
     return Address(*(first or second or third for first, second, third in parts))
 
 

@@ -106,48 +106,56 @@ class TableSample(NamedTuple):
     header: Sequence[str]
     columns: Sequence[Values]
 
-    def known(self, found: Mapping[str, int]) -> KnownColumns:
-        return {name: self.columns[at] for name, at in found.items() if at < len(self.columns)}
+    def known(self, chosen_columns: Mapping[str, int]) -> KnownColumns:
+        return {name: self.columns[at] for name, at in chosen_columns.items() if at < len(self.columns)}
 
     def ranked(
-        self, kind: ColumnType, found: Mapping[str, int], known: KnownColumns
+        self, kind: ColumnType, chosen_columns: Mapping[str, int], known: KnownColumns
     ) -> dict[int, tuple[ColumnFit, int]]:
         """The free columns that suit by header and by values. The values rank them first, and then the pattern."""
-        taken = {at for name, at in found.items() if name != kind.column}
+        taken = {at for name, at in chosen_columns.items() if name != kind.column}
         words = {at: header_words(each) for at, each in enumerate(self.header) if each and at not in taken}
         ranks = {
             at: rank
             for rank, pattern in reversed(list(enumerate(kind.like)))
-            for at, own in words.items()
-            if re.search(pattern, own) and not re.search(kind.unlike or "$^", own)
+            for at, header in words.items()
+            if re.search(pattern, header) and not re.search(kind.unlike or "$^", header)
         }
         verdicts = {at: kind.test(self.columns[at], known) for at in ranks}
         return {at: (verdict, ranks[at]) for at, verdict in verdicts.items() if not verdict.is_unfit}
 
     def choose(self, kinds: Sequence[ColumnType], exact: Mapping[str, int]) -> dict[str, int]:
         """Earlier kinds choose first. A header that we know exactly gives way only to better values."""
-        found = self._choose(kinds, exact, self.known(exact))
+        chosen_columns = self._choose(kinds, exact, self.known(exact))
         # Once more, with all the other columns to judge by.
-        return self._choose(kinds, exact, self.known(found)) if any(self.columns) and found != exact else found
+        return (
+            self._choose(kinds, exact, self.known(chosen_columns))
+            if any(self.columns) and chosen_columns != exact
+            else chosen_columns
+        )
 
     def _choose(self, kinds: Sequence[ColumnType], exact: Mapping[str, int], known: KnownColumns) -> dict[str, int]:
         given = self.known(exact)
-        verdicts = {each.column: each.test(given[each.column], known) for each in kinds if each.column in given}
-        found = {name: at for name, at in exact.items() if not (name in verdicts and verdicts[name].is_unfit)}
+        verdicts = {
+            column_type.column: column_type.test(given[column_type.column], known)
+            for column_type in kinds
+            if column_type.column in given
+        }
+        chosen_columns = {name: at for name, at in exact.items() if not (name in verdicts and verdicts[name].is_unfit)}
         for kind in kinds:
             verdict = verdicts.get(kind.column)
-            if kind.column in found and (verdict is None or verdict.is_flawless):
+            if kind.column in chosen_columns and (verdict is None or verdict.is_flawless):
                 continue
-            if ranks := self.ranked(kind, found, known):
+            if ranks := self.ranked(kind, chosen_columns, known):
                 best = min(ranks, key=lambda at: (ranks[at], len(header_words(self.header[at])), at))
                 if verdict is None or ranks[best][0] < verdict:
-                    found[kind.column], verdicts[kind.column] = best, ranks[best][0]
+                    chosen_columns[kind.column], verdicts[kind.column] = best, ranks[best][0]
         # One that is unfit and has no stand-in is kept, so that its rows are refused with their cause.
-        return {name: at for name, at in exact.items() if at not in found.values()} | found
+        return {name: at for name, at in exact.items() if at not in chosen_columns.values()} | chosen_columns
 
-    def rivals(self, kind: ColumnType, found: Mapping[str, int]) -> list[int]:
+    def rivals(self, kind: ColumnType, chosen_columns: Mapping[str, int]) -> list[int]:
         """Columns of other values that fit as well as the chosen one, unless they only add words to its header."""
-        ranks, chosen = self.ranked(kind, found, self.known(found)), found[kind.column]
+        ranks, chosen = self.ranked(kind, chosen_columns, self.known(chosen_columns)), chosen_columns[kind.column]
         words = set(header_words(self.header[chosen]).split())
         return [
             at
@@ -159,9 +167,11 @@ class TableSample(NamedTuple):
     def differ(self, first: int, second: int) -> bool:
         return any(a and b and a != b for a, b in zip(self.columns[first], self.columns[second], strict=False))
 
-    def notice(self, kind: ColumnType, found: Mapping[str, int], free: Collection[int]) -> tuple[int | None, list[int]]:
+    def notice(
+        self, kind: ColumnType, chosen_columns: Mapping[str, int], free: Collection[int]
+    ) -> tuple[int | None, list[int]]:
         """Among the free columns, the one whose values leave no doubt; and those that may be of this kind."""
-        sure, possible, known = [], [], self.known(found)
+        sure, possible, known = [], [], self.known(chosen_columns)
         for at in free:
             words, values = header_words(self.header[at]), self.columns[at]
             marked, is_hinted = (

@@ -34,7 +34,7 @@ def hold_krs(header: str, values: Sequence[str]) -> bool:
     numbers = [each for each in values if each.isdigit()]
     if re.search(r"\bkrs\b", words := header_words(header)) and "regon" not in words:
         return True
-    is_short = len(numbers) >= 10 and all(int(each) < 2_000_000 for each in numbers)
+    is_short = len(numbers) >= 10 and all(int(number) < 2_000_000 for number in numbers)
     return bool(numbers) and (
         all(map(is_krs, numbers)) or (is_short and 2 * sum(map(bool, map(valid_regon, numbers))) < len(numbers))
     )
@@ -60,7 +60,7 @@ def _one_for_all(values: Values, known: KnownColumns) -> ColumnDoubt | None:
 def _not_of_the_towns(values: Values, known: KnownColumns) -> ColumnDoubt | None:
     """A site's own ids for its regions look like the official codes."""
     numbers = [each.strip() for each in values if each.strip().isdecimal()]
-    if (others := sum(not province_code(each) and 0 < int(each) < 33 for each in numbers)) > len(numbers) / 5:
+    if (others := sum(not province_code(number) and 0 < int(number) < 33 for number in numbers)) > len(numbers) / 5:
         return ColumnDoubt(others, len(numbers), _("its number is no province's code"), is_proof=True)
     pairs = zip(values, known.get("town", known.get("place", ())), strict=False)
     wrong = [

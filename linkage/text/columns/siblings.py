@@ -34,7 +34,7 @@ def _qualifier(name_header: str) -> set[str]:
     return _stems(name_header) - set(map(_stem, _NAME_WORDS))
 
 
-def siblings_only(sample: TableSample, found: Mapping[str, int], is_name_given: bool = False) -> TableSample:
+def siblings_only(sample: TableSample, chosen_columns: Mapping[str, int], is_name_given: bool = False) -> TableSample:
     """The headers as if the table had only the thing whose name and identifier share a prefix, suffix or parent.
 
     Its own columns lose that qualifier, and another thing's lose their headers.
@@ -46,11 +46,13 @@ def siblings_only(sample: TableSample, found: Mapping[str, int], is_name_given: 
     words = list(map(header_words, sample.header))
     names = [at for at, own in enumerate(words) if {"nazwa", "name"} & {*own.split()} and not _ATTRIBUTE.search(own)]
     if is_name_given:  # The identifier must then be the name's sibling, and otherwise the reverse.
-        candidates = [found["name"]] if found.get("name", len(words)) < len(words) else []
+        candidates = [chosen_columns["name"]] if chosen_columns.get("name", len(words)) < len(words) else []
         identifiers = [at for at, own in enumerate(words) if _IDENTIFIER.search(own)]
     else:
         candidates = names
-        identifiers = [found[column] for column in ("nip", "regon") if found.get(column, len(words)) < len(words)]
+        identifiers = [
+            chosen_columns[column] for column in ("nip", "regon") if chosen_columns.get(column, len(words)) < len(words)
+        ]
     for name in candidates:
         qualifier = _qualifier(sample.header[name])
         if qualifier and any(qualifier <= _stems(sample.header[at]) for at in identifiers):

@@ -10,7 +10,7 @@ import pytest
 from tests.support import REGISTER, ad, call, entity, nip, regon, write
 from tests.wakat.running.support import configure, needs, run
 from wakat.importing import register, withdrawal
-from wakat.running import sources
+from wakat.running import importing_sources, sources
 
 UNITS = [
     {"lokpraw_regon14": regon(2) + "00000", "lokpraw_nazwa": "Huta Qwyjx", "lokpraw_adSiedzMiejscowosc_Nazwa": "Ełk"}

@@ -99,7 +99,7 @@ def read_config(path: Path) -> ConfigFile:
     top = Section(path, values, lines)
     top.check_keys(["db", "quarter", SOURCE, *SECTIONS])
     sources = values.get(SOURCE, [])
-    if not (isinstance(sources, list) and all(isinstance(each, dict) for each in sources)):
+    if not (isinstance(sources, list) and all(isinstance(source, dict) for source in sources)):
         raise top.error(SOURCE, _("each source of files needs a section of its own, headed [[source]]."))
     for name in (each for each in SECTIONS if not isinstance(values.get(each, {}), dict)):
         raise top.error(name, _("this must be one section, headed [{name}].", name=name))
@@ -129,7 +129,7 @@ def _decoded(content: bytes) -> str:
 
 def _lines_of(lines: dict[int, str], name: str, turn: int) -> dict[int, str]:
     """tomllib keeps no line numbers. All lines, if the section is written without a heading."""
-    headings = {at: found[1] for at, text in lines.items() if (found := re.match(r"\s*\[+\s*([\w-]+)\s*\]", text))}
+    headings = {at: match[1] for at, text in lines.items() if (match := re.match(r"\s*\[+\s*([\w-]+)\s*\]", text))}
     starts = [at for at, heading in headings.items() if heading == name][turn:]
     if not starts:
         return lines

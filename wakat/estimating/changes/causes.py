@@ -32,14 +32,18 @@ class Cause(NamedTuple):
 
 class Causes:
     def __init__(self, db: Connection, old: QuarterData, new: QuarterData) -> None:
-        self.old, self.new, self.imports = old.provenance, new.provenance, {each.id: each for each in all_imports(db)}
+        self.old, self.new, self.imports = (
+            old.provenance,
+            new.provenance,
+            {record.id: record for record in all_imports(db)},
+        )
         then, self.now = ({file.number for file in provenance.imports} for provenance in (self.old, self.new))
         self.since, self.has_other_age = sorted(then ^ self.now), old.settings.max_age != new.settings.max_age
         frames = self.old.frame_import, self.new.frame_import
         self._of_frame = self._named(number for number in self.since if number in frames)
         made = log.after(db, self.old.decisions)[: self.new.decisions - self.old.decisions]
-        decisions = [each for each in made if each.verdict != log.NOTE]
-        self.clerks = {(each.source, each.employer): each.clerk for each in reversed(decisions)}
+        decisions = [decision for decision in made if decision.verdict != log.NOTE]
+        self.clerks = {(decision.source, decision.employer): decision.clerk for decision in reversed(decisions)}
         for link in of_employers(db, list(self.clerks)):
             for key in link.formerly:
                 if (link.source, key) in self.clerks:
@@ -53,8 +57,10 @@ class Causes:
                     counting[ad.entity, ad.in_cbop].append(ad)
 
     def _named(self, numbers: Iterable[int]) -> list[Cause]:
-        own = (self.imports[number] for number in numbers)
-        return [Cause("import" if each.id in self.now else "withdrawal", each.id, each.file) for each in own]
+        records = (self.imports[number] for number in numbers)
+        return [
+            Cause("import" if record.id in self.now else "withdrawal", record.id, record.file) for record in records
+        ]
 
     def _of_kinds(self, *kinds: str) -> list[Cause]:
         return self._named(each for each in self.since if self.imports[each].kind.removeprefix("scrape ") in kinds)
@@ -66,17 +72,17 @@ class Causes:
         return [cause._replace(kind="edition") for cause in arrived[:1]] + self._of_frame or self._of_kinds("register")
 
     def of_list(self, entity: str, in_cbop: bool, has_entered: bool) -> list[Cause]:
-        source, found = "cbop" if in_cbop else "pracuj", []
+        source, causes = "cbop" if in_cbop else "pracuj", []
         for ad in self.counting[has_entered][entity, in_cbop]:
             others = self.by_id[not has_entered][in_cbop, ad.id, ad.published]
             same = [each for each in others if each.wording == ad.wording and each.step in (KEPT, "frame")]
             if same:
-                found += self._of_link(source, ad, same[0])
+                causes += self._of_link(source, ad, same[0])
             else:
-                own = [each.number for each in (ad, *others) if each.number in self.since]
+                numbers = [version.number for version in (ad, *others) if version.number in self.since]
                 settings = [Cause("settings")] * self.has_other_age
-                found += self._named(own[-1:]) or settings or self._of_kinds(source) or self.of_edition()
-        return found or [Cause("relinking")]
+                causes += self._named(numbers[-1:]) or settings or self._of_kinds(source) or self.of_edition()
+        return causes or [Cause("relinking")]
 
     def _of_link(self, source: str, *ads: Any) -> list[Cause]:
         if clerks := [self.clerks[source, ad.key] for ad in ads if (source, ad.key) in self.clerks]:

@@ -133,7 +133,8 @@ def _places(entities: pd.DataFrame, model: QuarterData) -> Counter[TablePosition
 
 def _size(places: Counter[TablePosition], settings: Settings) -> float | None:
     rows = [
-        (name, *(places[TablePosition(name, cell)] for cell in CELLS)) for name in {each.stratum for each in +places}
+        (name, *(places[TablePosition(name, cell)] for cell in CELLS))
+        for name in {position.stratum for position in +places}
     ]
     counts = pd.DataFrame(rows, columns=["stratum", *CELLS])
     return estimate(counts, dependence=settings.dependence, draws=0)[0].estimate if rows else None
@@ -149,18 +150,18 @@ def _by_cause(old: Quarter, new: QuarterData, changes: list[EntityChange]) -> li
     for order in (list(groups), list(groups)[::-1]):
         places, sizes = start.copy(), [base]
         for causes in order:
-            places.update(each.after for each in groups[causes] if each.after)
-            places.subtract(each.before for each in groups[causes] if each.before)
+            places.update(entity_change.after for entity_change in groups[causes] if entity_change.after)
+            places.subtract(entity_change.before for entity_change in groups[causes] if entity_change.before)
             sizes.append(_size(places, new.settings))
         for causes, (before, after) in zip(order, pairwise(sizes), strict=True):
             moves[causes].append(after - before if before and after else None)
     shares = [
-        MoveByCause(causes, len(groups[causes]), None if None in own else sum(filter(None, own)) / 2)
-        for causes, own in moves.items()
+        MoveByCause(causes, len(groups[causes]), None if None in cause_moves else sum(filter(None, cause_moves)) / 2)
+        for causes, cause_moves in moves.items()
     ]
     if base and (closed := old.result.estimate.estimate) and abs(base - closed) > 0.5:
         shares.append(MoveByCause((Cause("settings"),), 0, base - closed))
-    return sorted(shares, key=lambda each: -abs(each.move or 0))
+    return sorted(shares, key=lambda cause: -abs(cause.move or 0))
 
 
 def _explained(move: EntityMove, causes: Causes, slopes: dict[TablePosition, float]) -> EntityChange:

@@ -131,7 +131,9 @@ def _provenance(db: Connection, origin: Stored, nace_version: str, with_survey: 
     audit, frame = origin["audit"], origin.get("frame")
     return {
         **{name: origin[name] for name in ("imports", "edition", "model", "links_from", "decisions", "versions")},
-        "edition_imports": [e.id for e in all_imports(db) if e.id in numbers and e.edition in same_register],
+        "edition_imports": [
+            record.id for record in all_imports(db) if record.id in numbers and record.edition in same_register
+        ],
         "frame_import": frame[0] if frame else None,
         "nace_version": nace_version,
         "audit": (audit["drawn_on"], audit["checked"]) if audit else None,

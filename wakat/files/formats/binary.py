@@ -81,9 +81,13 @@ def _hidden_rows(data: bytes, sheet: str) -> int:
         return 0
     archive, part = zipfile.ZipFile(io.BytesIO(data)), "content.xml"
     if "xl/workbook.xml" in archive.namelist():
-        book, relations = (ElementTree.fromstring(archive.read(f"xl/{each}")) for each in _WORKBOOK_PARTS)
-        own = next(each for each in book.iter() if each.tag.endswith("}sheet") and each.get("name") == sheet)
-        relation = next(value for name, value in own.items() if name.endswith("}id"))
+        book, relations = (
+            ElementTree.fromstring(archive.read(f"xl/{workbook_part}")) for workbook_part in _WORKBOOK_PARTS
+        )
+        sheet_element = next(
+            element for element in book.iter() if element.tag.endswith("}sheet") and element.get("name") == sheet
+        )
+        relation = next(value for name, value in sheet_element.items() if name.endswith("}id"))
         target = next(each.get("Target") for each in relations if each.get("Id") == relation)
         part = posixpath.join("xl", target).lstrip("/")
     return len(_HIDDEN_ROW.findall(archive.read(part))) if part in archive.namelist() else 0
@@ -106,6 +110,6 @@ def database_sheets(path: Path, unpacked: bytes | None, asked: str | None) -> It
             raise UserError("{path} cannot be read as a SQLite file ({error}).", path=path, error=error) from None
 
     kinds = "'table', 'view'" if asked else "'table'"
-    own = f"type IN ({kinds}) AND name NOT GLOB 'sqlite_*' AND sql NOT LIKE 'CREATE VIRTUAL%'"
-    for name in chosen(path, [row[0] for row in rows(f"SELECT name FROM sqlite_master WHERE {own}")][1:], asked):
+    condition = f"type IN ({kinds}) AND name NOT GLOB 'sqlite_*' AND sql NOT LIKE 'CREATE VIRTUAL%'"
+    for name in chosen(path, [row[0] for row in rows(f"SELECT name FROM sqlite_master WHERE {condition}")][1:], asked):
         yield Sheet(name, rows('SELECT * FROM "{}"'.format(name.replace('"', '""'))), 0)

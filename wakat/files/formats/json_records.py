@@ -62,18 +62,18 @@ def _records(path: Path, values: Iterator[tuple[int, Any]], score: HeaderScore, 
         if is_nested:
             yield from _nested_records(value, place)
             continue
-        found = dict(_lists_in(value, or_empty=True)).get(place) if place else [value]
-        if found is None and value:
+        records = dict(_lists_in(value, or_empty=True)).get(place) if place else [value]
+        if records is None and value:
             raise RowError(path, number, 'unlike the first, it has no list "{place}".', place=place)
-        yield from map(_flat, found or [])
+        yield from map(_flat, records or [])
 
 
 def _lists_in(value: Record, start: str = "", or_empty: bool = False) -> Iterator[tuple[str, list[Record]]]:
-    for key, each in value.items():
-        if isinstance(each, dict) and start.count(".") < _DEEPEST:
-            yield from _lists_in(each, f"{start}{key}.", or_empty)
-        elif isinstance(each, list) and (each or or_empty):
-            records = [item for item in _listed(each) if item is not None]
+    for key, content in value.items():
+        if isinstance(content, dict) and start.count(".") < _DEEPEST:
+            yield from _lists_in(content, f"{start}{key}.", or_empty)
+        elif isinstance(content, list) and (content or or_empty):
+            records = [item for item in _listed(content) if item is not None]
             if all(isinstance(item, dict) for item in records):
                 yield start + key, records
 
@@ -82,8 +82,8 @@ def _places_in(value: Record, depth: int = 0) -> Iterator[str]:
     """The paths of its lists, and of the lists in their records."""
     for place, records in _lists_in(value, or_empty=True):
         yield place
-        for each in records if depth < _DEEPEST else ():
-            yield from (f"{place}.{inner}" for inner in _places_in(each, depth + 1))
+        for record in records if depth < _DEEPEST else ():
+            yield from (f"{place}.{inner}" for inner in _places_in(record, depth + 1))
 
 
 def _nested_records(value: Record, place: str) -> Iterator[Record]:
@@ -91,21 +91,23 @@ def _nested_records(value: Record, place: str) -> Iterator[Record]:
     for start, records in _lists_in(value):
         if start == place:
             parents = {f"parent.{key}": each for key, each in _flat(value).items() if not isinstance(each, list)}
-            yield from (_flat(each) | parents for each in records)
+            yield from (_flat(record) | parents for record in records)
         elif place.startswith(f"{start}."):
-            yield from (inner for each in records for inner in _nested_records(each, place[len(start) + 1 :]))
+            yield from (inner for record in records for inner in _nested_records(record, place[len(start) + 1 :]))
 
 
 def _as_fields(value: Any) -> Any:
     """A list of keys and values, as an object."""
     if not (isinstance(value, list) and value and all(isinstance(each, dict) for each in value)):
         return value
-    key, content = (next((name for name in names if all(name in e for e in value)), "") for names in (_KEYS, _VALUES))
+    key, content = (
+        next((name for name in names if all(name in pair for pair in value)), "") for names in (_KEYS, _VALUES)
+    )
     if not (key and content) or any(len(each) > _WIDEST_PAIR for each in value):
         return value
     fields = defaultdict(list)
-    for each in value:
-        fields[cell_text(each[key])].append(each[content])
+    for key_value in value:
+        fields[cell_text(key_value[key])].append(key_value[content])
     return {name: own[0] if len(own) == 1 else own for name, own in fields.items()}
 
 
@@ -113,15 +115,15 @@ def _place_of_records(path: Path, value: Record, score: HeaderScore, asked: str 
     """The path to the list whose keys look most like our columns; "" if the value is itself a record."""
     lists = dict(_lists_in(value))
     if asked and (places := list(dict.fromkeys(_places_in(value)))):
-        ending = [each for each in places if each.endswith(f".{asked}")]
+        ending = [place for place in places if place.endswith(f".{asked}")]
         return ending[0] if asked not in places and len(ending) == 1 else chosen(path, places, asked)[0]
     scores = {
-        place: score(list(dict.fromkeys(key for each in records[:_SAMPLE] for key in _flat(each))))
+        place: score(list(dict.fromkeys(key for record in records[:_SAMPLE] for key in _flat(record))))
         for place, records in lists.items()
     }
     best = [place for place, own in scores.items() if own == max(scores.values())]
-    own = [key for key, each in _flat(value).items() if not isinstance(each, list)]
-    if not best or score(own) >= max(scores[best[0]], 3):
+    scalar_keys = [key for key, content in _flat(value).items() if not isinstance(content, list)]
+    if not best or score(scalar_keys) >= max(scores[best[0]], 3):
         return ""
     if len(best) > 1 and scores[best[0]]:
         raise UserError(
@@ -134,7 +136,7 @@ def _flat(record: Record, start: str = "") -> Record:
     if record.get("type") == "Feature" and isinstance(record.get("properties"), dict):  # GeoJSON.
         return {key: record[key] for key in record.keys() & {"id"}} | _flat(record["properties"])
     flat: Record = {}
-    for key, each in zip(record, map(_as_fields, record.values()), strict=True):
-        is_nested = isinstance(each, dict) and start.count(".") < _DEEPEST
-        flat |= _flat(each, f"{start}{key}.") if is_nested else {start + key: each}
+    for key, content in zip(record, map(_as_fields, record.values()), strict=True):
+        is_nested = isinstance(content, dict) and start.count(".") < _DEEPEST
+        flat |= _flat(content, f"{start}{key}.") if is_nested else {start + key: content}
     return flat

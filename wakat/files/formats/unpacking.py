@@ -99,7 +99,7 @@ def _only_member(archive: zipfile.ZipFile, path: Path) -> Any:
     if "word/document.xml" in archive.namelist():
         raise UserError("{path} is a Word document. Copy its table into a spreadsheet.", path=path)
     tables = (
-        files if len(files) == 1 else [each for each in files if not each.filename.lower().endswith((".txt", ".md"))]
+        files if len(files) == 1 else [file for file in files if not file.filename.lower().endswith((".txt", ".md"))]
     )
     if len(tables) != 1:
         raise UserError(

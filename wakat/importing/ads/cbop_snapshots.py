@@ -58,7 +58,7 @@ def parse_kept_snapshots(db: Connection) -> ImportResult:
                 store_offers(history, number, offers_of(db, page), snapshot, read_report, None)
             set_rows(db, number, read_report.rows - read_report.lost)
             result.add(read_report)
-        result.warnings += [each.warning() for each in history.settle()]
+        result.warnings += [doubtful_snapshot.warning() for doubtful_snapshot in history.settle()]
     return result
 
 

@@ -91,8 +91,8 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
     ads["province"], ads["town"], ads["country"] = zip(*places, strict=True)
     if (is_nameless := ads["id"] == "").any():
         # The day of a download is no part of an ad, which tomorrow's download will show again.
-        own = ads.assign(published=ads["published"].where(is_dated, 0)).loc[is_nameless, list(_IDENTIFYING)]
-        ads.loc[is_nameless, "id"] = [f"c{stable_id(*row):016x}" for row in own.itertuples(index=False)]
+        identifying = ads.assign(published=ads["published"].where(is_dated, 0)).loc[is_nameless, list(_IDENTIFYING)]
+        ads.loc[is_nameless, "id"] = [f"c{stable_id(*row):016x}" for row in identifying.itertuples(index=False)]
     ads["text_nips"] = _text_nips(ads, descriptions)
     ads["is_foreign"] = ads.get("is_foreign", False)
     ads["flaw"] = find_flaws(ads, descriptions, history.source == "cbop" and not history.by_name)
@@ -125,14 +125,14 @@ def _objects(column: pd.Series) -> Array:
 
 
 def _text_nips(ads: pd.DataFrame, descriptions: pa.DictionaryArray) -> Array:
-    found, texts = np.full(len(ads), "", object), descriptions.dictionary
+    text_nips, texts = np.full(len(ads), "", object), descriptions.dictionary
     may_have = np.array(pc.match_substring(strings(ads["employer"]), "NIP"), bool)
     if holds(texts, b"NIP", b"VAT"):
         may_have |= np.array(pc.match_substring_regex(texts, "NIP|VAT").take(descriptions.indices), bool)
     at = np.flatnonzero(may_have & (ads["nip"] == "") & (ads["regon"] == ""))
     pairs = zip(ads["employer"].to_numpy()[at], as_list(texts.take(descriptions.indices.take(at))), strict=True)
-    found[at] = [" ".join(sorted(find_nips(f"{name} {text}")[:3])) for name, text in pairs]
-    return found
+    text_nips[at] = [" ".join(sorted(find_nips(f"{name} {text}")[:3])) for name, text in pairs]
+    return text_nips
 
 
 def _as_first_stored(wording: tuple[Any, ...]) -> tuple[Any, ...]:

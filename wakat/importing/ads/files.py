@@ -50,7 +50,7 @@ def import_ads(
     pages = [path for path in paths if source == "pracuj" and saved_pages.is_saved_page(path)]
     saved = set(pages)
     if options.where and (
-        others := pages or [e for e in paths if source == "cbop" and cbop_snapshots.is_offer_file(e)]
+        others := pages or [path for path in paths if source == "cbop" and cbop_snapshots.is_offer_file(path)]
     ):
         raise UserError("--where chooses rows of a table, and {path} is not one. Leave it out.", path=others[0])
     with transaction(db):
@@ -87,16 +87,16 @@ def _ending_most(doubted: list[DoubtfulSnapshot], source: str, files: dict[int, 
             lacking=lacking,
             total=total,
         )
-    return [each.warning() for each in doubted]
+    return [snapshot.warning() for snapshot in doubted]
 
 
 def changes_warning(db: Connection, history: History, latest: int) -> list[str]:
     """New ads are no news in the import's own last quarter, nor is any change in a quarter that has not ended."""
     earlier = Counter({each: count for each, count in history.added.items() if each < max(history.added)})
     changed = [
-        f"{quarter_label(each)} ({count:,})"
-        for each, count in sorted((history.changed + earlier).items())
-        if 0 < each <= latest and last_day(each) < date.today()
+        f"{quarter_label(quarter)} ({count:,})"
+        for quarter, count in sorted((history.changed + earlier).items())
+        if 0 < quarter <= latest and last_day(quarter) < date.today()
     ]
     if not changed or not has_links(db):  # Before anything is linked there is no estimate to move.
         return []
@@ -135,12 +135,19 @@ class _Import:
 
     def _known_import(self, sha256: str, settings: str) -> Import | None:
         """Reading a file again changes nothing, unless a later import may have corrected its rows."""
-        same = [each for each in with_content(self.db, sha256) if (each.kind, each.options) == (self.source, settings)]
+        same = [
+            record
+            for record in with_content(self.db, sha256)
+            if (record.kind, record.options) == (self.source, settings)
+        ]
         if not same:
             return None
         sightings = sightings_in_force(self.db, self.source)
-        days = {each.day for each in sightings if each.import_number == same[-1].id}
-        if any(each.repeats and each.position > same[-1].position and each.day in days for each in sightings):
+        days = {sighting.day for sighting in sightings if sighting.import_number == same[-1].id}
+        if any(
+            sighting.repeats and sighting.position > same[-1].position and sighting.day in days
+            for sighting in sightings
+        ):
             return None
         return None if UNDATED in days and self.history.has_repeats else same[-1]
 
@@ -199,9 +206,11 @@ class _Import:
             store_ads(self.history, number, batches, self.given.valid_days, is_from_file=True)
         self.result.doubts += _mixed_lists(table, self.source)
         same = (
-            each for each in with_content(self.db, sha256) if not (self.options.where and "--where" in each.options)
+            record
+            for record in with_content(self.db, sha256)
+            if not (self.options.where and "--where" in record.options)
         )
-        twins = (each.kind for each in same if each.kind in source_totals(self.db))
+        twins = (record.kind for record in same if record.kind in source_totals(self.db))
         for other in sorted({likeness * (self.source in PAPERS_LISTS), *twins} - {"", self.source})[:1]:
             self.result.warnings.append(
                 _(
@@ -240,9 +249,13 @@ class _Import:
 
 def _mixed_lists(table: Table, source: str) -> list[str]:
     header, names = table.lists_named()
-    if len(names) < 2 or table.options.where or not any(name in fold(e) for e in names for name in PAPERS_LISTS):
+    if (
+        len(names) < 2
+        or table.options.where
+        or not any(name in fold(value) for value in names for name in PAPERS_LISTS)
+    ):
         return []
-    own = next((each for each in names if source in fold(each)), "VALUE")
+    likeliest = next((name for name in names if source in fold(name)), "VALUE")
     return [
         _(
             'The column "{header}" of {path} names several lists ({names}), and all its rows were imported as '
@@ -251,6 +264,6 @@ def _mixed_lists(table: Table, source: str) -> list[str]:
             path=table.path,
             names=", ".join(names[:5]),
             source=source,
-            flag=command_line("--where", f"{header}={own}"),
+            flag=command_line("--where", f"{header}={likeliest}"),
         )
     ]

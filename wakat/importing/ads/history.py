@@ -85,24 +85,30 @@ class History:
     def touch_imports(self, numbers: Collection[int]) -> None:
         """Their sightings must be in force: call this before they are hidden, and after they are restored."""
         in_force = ad_versions.sightings_in_force(self.db, self.source)
-        self._touch([each for each in in_force if each.import_number in numbers], in_force)
+        self._touch([sightings for sightings in in_force if sightings.import_number in numbers], in_force)
 
-    def _touch(self, own: list[Sightings], in_force: list[Sightings]) -> None:
+    def _touch(self, new_sightings: list[Sightings], in_force: list[Sightings]) -> None:
         # A snapshot also bears on the ads that it lacks, back to the snapshot before it.
         since = [
             max(
                 (
-                    each.day
-                    for each in in_force
-                    if each.is_whole and each.day < whole.day and whole.scope.startswith(each.scope) and each not in own
+                    sightings.day
+                    for sightings in in_force
+                    if sightings.is_whole
+                    and sightings.day < whole.day
+                    and whole.scope.startswith(sightings.scope)
+                    and sightings not in new_sightings
                 ),
                 default=1,
             )
-            for whole in own
+            for whole in new_sightings
             if whole.is_whole
         ]
         versions = np.zeros(0, np.int64)
-        for sightings in {*own, *(each for each in in_force if since and each.day >= min(since))}:
+        for sightings in {
+            *new_sightings,
+            *(sightings for sightings in in_force if since and sightings.day >= min(since)),
+        }:
             versions = np.union1d(versions, ad_versions.versions_in(self.db, sightings))
         self._touched |= ad_versions.ids_of(self.db, versions)
 
@@ -115,9 +121,9 @@ class History:
         in_force = ad_versions.sightings_in_force(self.db, self.source)
         doubted = []
         for each in [] if force else self._own_snapshots(in_force):
-            if found := self._doubt(each, in_force):
+            if snapshot := self._doubt(each, in_force):
                 ad_versions.mark_partial(self.db, each)
-                doubted.append(found)
+                doubted.append(snapshot)
         in_force = ad_versions.sightings_in_force(self.db, self.source)
         self._touch(self._own_snapshots(in_force), in_force)
         ids = sorted(self._touched)
@@ -130,22 +136,37 @@ class History:
 
     def _own_snapshots(self, in_force: list[Sightings]) -> list[Sightings]:
         return [
-            each for each in in_force if each.is_whole and (each.import_number, each.day, each.scope) in self._whole
+            sightings
+            for sightings in in_force
+            if sightings.is_whole and (sightings.import_number, sightings.day, sightings.scope) in self._whole
         ]
 
     def _doubt(self, snapshot: Sightings, in_force: list[Sightings]) -> DoubtfulSnapshot | None:
         earlier = [
-            e for e in in_force if 0 < e.day < snapshot.day and e.scope.startswith(snapshot.scope) and e.kind != ENDED
+            sightings
+            for sightings in in_force
+            if 0 < sightings.day < snapshot.day
+            and sightings.scope.startswith(snapshot.scope)
+            and sightings.kind != ENDED
         ]
-        since = max((each.day for each in earlier if each.is_whole and each.scope == snapshot.scope), default=0)
-        latest = {each.scope: each.day for each in sorted(earlier, key=lambda each: each.day) if each.day >= since}
+        since = max(
+            (sightings.day for sightings in earlier if sightings.is_whole and sightings.scope == snapshot.scope),
+            default=0,
+        )
+        latest = {
+            sightings.scope: sightings.day
+            for sightings in sorted(earlier, key=lambda sightings: sightings.day)
+            if sightings.day >= since
+        }
         before, today = (
             np.unique(
-                np.concatenate([np.zeros(0, np.int64), *(ad_versions.versions_in(self.db, each) for each in own)])
+                np.concatenate(
+                    [np.zeros(0, np.int64), *(ad_versions.versions_in(self.db, sightings) for sightings in arrays)]
+                )
             )
-            for own in (
-                [each for each in earlier if each.day == latest.get(each.scope)],
-                [each for each in in_force if each.day == snapshot.day],
+            for arrays in (
+                [sightings for sightings in earlier if sightings.day == latest.get(sightings.scope)],
+                [sightings for sightings in in_force if sightings.day == snapshot.day],
             )
         )
         if 3 * len(np.setdiff1d(before, today)) <= len(before):
@@ -157,26 +178,35 @@ class History:
 
     def _derive(self, ids: list[str], in_force: list[Sightings]) -> None:
         by_id = ad_versions.versions_of(self.db, self.source, ids)
-        versions = {each.version: each for own in by_id.values() for each in own}
+        versions = {version.version: version for ad_versions in by_id.values() for version in ad_versions}
         sightings = _sightings_of(self.db, versions, in_force)
         snapshots = defaultdict(list)
-        for each in sorted((each for each in in_force if each.is_whole), key=lambda each: each.day):
-            snapshots[each.scope].append(SnapshotDay(each.day, each.import_number))
+        for snapshot in sorted(
+            (sightings for sightings in in_force if sightings.is_whole), key=lambda sightings: sightings.day
+        ):
+            snapshots[snapshot.scope].append(SnapshotDay(snapshot.day, snapshot.import_number))
         employer = cache(partial(employer_of, self.db))
         before, rows, imports = defaultdict(list), [], {number for number, *_rest in self._seen}
         for row in ads.remove_ads(self.db, versions):
             before[row[0]].append(row)
-        for own in by_id.values():
+        for own_versions in by_id.values():
             new = [
                 (ad.version, quarter, count, is_first, self.source, *ad[1:7], number)
                 for ad, quarter, count, is_first, number in spans_of(
-                    [sighting for each in own for sighting in sightings[each.version]], snapshots, employer
+                    [sighting for version in own_versions for sighting in sightings[version.version]],
+                    snapshots,
+                    employer,
                 )
             ]
-            if old := [row for each in own for row in before[each.version]]:
+            if old := [row for version in own_versions for row in before[version.version]]:
                 self.changed.update({quarter for quarter, _ in set(_counted(old)) ^ set(_counted(new))})
-                is_known, is_run_again = old[0][-1] not in imports, sum(e[3] for e in new) > sum(e[3] for e in old)
-                self.corrected += is_known and not is_run_again and {e[0] for e in new} != {e[0] for e in old}
+                is_known, is_run_again = (
+                    old[0][-1] not in imports,
+                    sum(span[3] for span in new) > sum(span[3] for span in old),
+                )
+                self.corrected += (
+                    is_known and not is_run_again and {span[0] for span in new} != {span[0] for span in old}
+                )
             else:
                 self.added.update(quarter for quarter, _ in _counted(new[:1]) if quarter == new[0][1])
             rows += new
@@ -194,26 +224,28 @@ def _sightings_of(
 ) -> dict[int, list[Sighting]]:
     """Of a version's daily sightings within one quarter, only the first and the last can matter."""
 
-    def likeness(each: Sightings) -> tuple[int, str, str]:
-        return each.day and quarter_of(each.day), each.kind, each.scope
+    def likeness(sightings: Sightings) -> tuple[int, str, str]:
+        return sightings.day and quarter_of(sightings.day), sightings.kind, sightings.scope
 
-    wanted, found = np.array(sorted(versions)), defaultdict(list)
-    relevant = [each for each in in_force if len(wanted) and each.highest >= wanted[0]]
-    for (is_dated, *_rest), alike in groupby(sorted(relevant, key=lambda each: (likeness(each), each.day)), likeness):
+    wanted, by_version = np.array(sorted(versions)), defaultdict(list)
+    relevant = [sightings for sightings in in_force if len(wanted) and sightings.highest >= wanted[0]]
+    for (is_dated, *_rest), alike in groupby(
+        sorted(relevant, key=lambda sightings: (likeness(sightings), sightings.day)), likeness
+    ):
         group = list(alike)
-        parts = [own[np.isin(own, wanted)] for own in (ad_versions.versions_in(db, each) for each in group)]
-        numbers, at = np.concatenate(parts), np.repeat(np.arange(len(group)), [len(each) for each in parts])
+        parts = [own[np.isin(own, wanted)] for own in (ad_versions.versions_in(db, sightings) for sightings in group)]
+        numbers, at = np.concatenate(parts), np.repeat(np.arange(len(group)), [len(part) for part in parts])
         order = np.argsort(numbers, kind="stable")
         starts = run_starts(numbers[order])
         order = order[starts | np.roll(starts, -1)] if is_dated else order
         for version, position in zip(numbers[order].tolist(), at[order].tolist(), strict=True):
-            each = group[position]
-            found[version].append(
+            seen = group[position]
+            by_version[version].append(
                 Sighting(
-                    each.day, (each.position, each.id), each.kind, each.scope, each.import_number, versions[version]
+                    seen.day, (seen.position, seen.id), seen.kind, seen.scope, seen.import_number, versions[version]
                 )
             )
-    return found
+    return by_version
 
 
 def _plain(column: pd.Series) -> list[Any]:

@@ -58,7 +58,7 @@ def parse_kept_pages(db: Connection) -> ImportResult:
             for page in pages_to_parse(db, number, PROFILE, PARSER_VERSION):
                 if page.body:
                     store_profile(db, number, lists.parse_profile(decode(page.body))._replace(company_id=page.key))
-        result.warnings += [each.warning() for each in history.settle()]
+        result.warnings += [snapshot.warning() for snapshot in history.settle()]
     return result
 
 

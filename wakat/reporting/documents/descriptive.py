@@ -38,7 +38,7 @@ def funnel(described: Described, is_one_quarter: bool) -> ReportTable:
     rows.append([_("Dropped: {reason}", reason=_("employer outside the frame")), *steps[OUTSIDE_FRAME]])
     rows.append([_("Ads that count"), *steps[KEPT]])
     note = _("Each ad stands once, under the first rule that drops it.")
-    if not all(OUTSIDE_FRAME in each.funnel for each in described.values()):
+    if not all(OUTSIDE_FRAME in description.funnel for description in described.values()):
         older = _("Quarters closed before wakat knew of frames count those outside the frame as not identified.")
         note = joined([note, older], " ")
     return ReportTable(
@@ -69,8 +69,8 @@ def entities_and_vacancies(entities: pd.DataFrame) -> ReportTable:
     rows: list[Sequence[object]] = []
     names = lists_among(entities)
     columns = [each for name in names for each in (f"in_{name}", f"{name}_vacancies")]
-    for period, own in entities.groupby("period"):
-        sums = own.groupby(own["size"].replace("", UNKNOWN))[columns].sum()
+    for period, of_period in entities.groupby("period"):
+        sums = of_period.groupby(of_period["size"].replace("", UNKNOWN))[columns].sum()
         rows += [
             [period_name(str(period)), labelled(size), *sums.loc[size].tolist()]
             for size in sorted(sums.index, key=stratum_order)
@@ -80,9 +80,9 @@ def entities_and_vacancies(entities: pd.DataFrame) -> ReportTable:
         _("Period"),
         _("Size"),
         *(
-            each
+            heading
             for name in map(title_of, names)
-            for each in (_("{list} entities", list=name), _("{list} vacancies", list=name))
+            for heading in (_("{list} entities", list=name), _("{list} vacancies", list=name))
         ),
     ]
     return ReportTable(
@@ -104,17 +104,22 @@ def shares(described: Described, entities: pd.DataFrame) -> Iterator[ReportTable
                 "nace",
                 _("NACE section"),
                 _("The frame and the lists by NACE section (PKD {version})", version=version),
-                own,
+                of_version,
             )
-            for version, own in entities.groupby("nace_version")
+            for version, of_version in entities.groupby("nace_version")
         ),
     ]
-    for name, label, title, own in parts:
-        if (own[name] != "").any():
-            rows = _shares(described[parse_quarter(own["period"].max())].frame[name], own, name)
+    for name, label, title, part_entities in parts:
+        if (part_entities[name] != "").any():
+            rows = _shares(described[parse_quarter(part_entities["period"].max())].frame[name], part_entities, name)
             yield ReportTable(
                 title,
-                [label, _("Frame"), "%", *(each for name in lists_among(own) for each in (title_of(name), "%"))],
+                [
+                    label,
+                    _("Frame"),
+                    "%",
+                    *(heading for name in lists_among(part_entities) for heading in (title_of(name), "%")),
+                ],
                 rows,
                 short_title=_("Lists: {variable}", variable=label),
             )
@@ -160,7 +165,9 @@ def titles(described: Described) -> ReportTable:
 
 
 def link_quality(described: Described) -> ReportTable:
-    table = pd.DataFrame([row for each in described.values() for row in each.evidence], columns=EvidenceCount._fields)
+    table = pd.DataFrame(
+        [row for description in described.values() for row in description.evidence], columns=EvidenceCount._fields
+    )
     rows: list[Sequence[object]] = [
         [title_of(source), labelled(evidence), *counts, figure(doubt, ",.1f")]
         for source, evidence, *counts, doubt in table.groupby(["source", "evidence"], as_index=False)
@@ -182,8 +189,8 @@ def link_quality(described: Described) -> ReportTable:
 def audit_rates(described: Described) -> ReportTable:
     rows: list[Sequence[object]] = [
         [period_name(quarter_label(quarter)), LABELS[rate.kind], rate.checked, rate.errors, *rate.figures()]
-        for quarter, each in sorted(described.items())
-        for rate in each.audit_rates
+        for quarter, description in sorted(described.items())
+        for rate in description.audit_rates
     ]
     return ReportTable(
         _("Audits"), [_("Period"), _("Sample"), _("Checked"), _("Errors"), _("Rate"), _("Exact 95% interval")], rows

@@ -80,7 +80,7 @@ def definitions(result: Result, max_age: int | None) -> Iterator[str]:
 
 def _checks(result: Result, were_run: bool) -> str:
     if result.failed_checks:
-        return joined((each.message for each in result.failed_checks), " ")
+        return joined((check.message for check in result.failed_checks), " ")
     if were_run and result.has_ended:
         return _("No day or province is missing from the ads, and no list repeats another's.")
     return _("The ads were not checked for missing days or provinces.")

@@ -79,11 +79,11 @@ def _made_with(by_period: dict[str, str]) -> ReportTable:
 
 def _settings(by_period: dict[str, Settings]) -> ReportTable:
     rows: list[Sequence[object]] = [
-        [period_name(period), estimate_tables.ESTIMATOR_TITLES.get(each.estimator, PAPERS_TITLE),
-         DEPENDENCE_NAMES[each.dependence],
-         labelled(each.by) if each.by and each.by != STUDY_SPLIT else _("large entities and the rest"),
-         _PUBLIC_CHOICES[each.public], each.max_age, each.draws, str(each.seed)]
-        for period, each in by_period.items()
+        [period_name(period), estimate_tables.ESTIMATOR_TITLES.get(settings.estimator, PAPERS_TITLE),
+         DEPENDENCE_NAMES[settings.dependence],
+         labelled(settings.by) if settings.by and settings.by != STUDY_SPLIT else _("large entities and the rest"),
+         _PUBLIC_CHOICES[settings.public], settings.max_age, settings.draws, str(settings.seed)]
+        for period, settings in by_period.items()
     ]  # fmt: skip
     return ReportTable(
         _("Settings"),
@@ -115,17 +115,17 @@ def counts_report(
     rows, read_report = read_counts(counts, options)
     published = survey_in(survey, options)
     results = beside([result.withheld() for result in from_counts(rows, quarter, _in_full(settings))], published)
-    own = _notes(results, None)
-    own["quality"].append(
+    notes = _notes(results, None)
+    notes["quality"].append(
         Paragraph(_("Counts alone say nothing of the ads or the links, so the tables on those are left out."))
     )
-    own["origin"] = [
+    notes["origin"] = [
         ReportTable(_("Inputs"), _INPUTS, _files(counts=counts, survey=survey)),
         _settings({"all": settings}),
         _made_with({"all": versions()}),
     ]
     earlier, words = quarter_before(rows, quarter, settings), translator(language, LABELS)
-    return compose(results, earlier, published, own, words), read_report.warnings()
+    return compose(results, earlier, published, notes, words), read_report.warnings()
 
 
 def _capitalised(text: str) -> str:

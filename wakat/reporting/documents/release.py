@@ -78,8 +78,10 @@ def _status(quarter: Quarter) -> str:
 
 
 def _series(quarter: Quarter, words: Translator) -> list[Part]:
-    own = quarter.design and SeriesPoint.of(quarter.result.estimate, quarter.design.method, quarter.result.revision)
-    if not (points := [*quarter.series, *([own] if own else [])]):
+    latest_point = quarter.design and SeriesPoint.of(
+        quarter.result.estimate, quarter.design.method, quarter.result.revision
+    )
+    if not (points := [*quarter.series, *([latest_point] if latest_point else [])]):
         return []
     breaks = {b.period: series_break(a.period, a.method, b.period, b.method) for a, b in pairwise(points)}
     figures = {parse_quarter(point.period): rounded(point.estimate, point.se) for point in points}

@@ -81,13 +81,13 @@ def _side_by_side(results: list[Result], survey: Survey, words: Translator) -> l
         return []
     published, series = _survey_totals(survey), defaultdict[str, dict[str, plots.Bar]](dict)
     for result in (result.of_paper for result in results):
-        found, period = result.estimate, result.estimate.period
-        series[PAPERS_TITLE][period] = found.estimate, found.low, found.high
+        estimate, period = result.estimate, result.estimate.period
+        series[PAPERS_TITLE][period] = estimate.estimate, estimate.low, estimate.high
         if period in published:
             value, se = published[period]
             series[_("Survey")][period] = (value, *wald(value, se)) if se else (value, None, None)
-        for title, own in result.other_figures.items():
-            series[title][period] = own["estimate"], own["low"], own["high"]
+        for title, other in result.other_figures.items():
+            series[title][period] = other["estimate"], other["low"], other["high"]
     caption = _("Every estimate, with its 95% interval. Each rests on other assumptions.")
     return [Picture(partial(plots.side_by_side, series, words), caption)]
 
@@ -98,17 +98,17 @@ def _overlaps(results: list[Result], words: Translator) -> list[Part]:
             partial(plots.overlaps, [title_of(name) for name in lists["names"]], lists["histories"], words),
             _("Entities in each combination of lists, {period:quarter}.", period=period),
         )
-        for period, lists in [(each.estimate.period, each.lists) for each in results if each.lists][-1:]
+        for period, lists in [(result.estimate.period, result.lists) for result in results if result.lists][-1:]
     ]
 
 
 def _domains(latest: Result, words: Translator) -> dict[str, list[Part]]:
     sections: dict[str, list[Part]] = {}
     for domain in breakdowns.domains_in([latest]):
-        own = [row for row in latest.domains if row["domain"] == domain]
-        if all(row["value"] == UNKNOWN for row in own):
+        domain_rows = [row for row in latest.domains if row["domain"] == domain]
+        if all(row["value"] == UNKNOWN for row in domain_rows):
             continue
-        bars = {breakdowns.value_name(row, latest): row for row in own if breakdowns.has_estimate(row)}
+        bars = {breakdowns.value_name(row, latest): row for row in domain_rows if breakdowns.has_estimate(row)}
         caption = _(
             "Entities with a vacancy, {period:quarter}. The lines are 95% intervals.",
             period=latest.estimate.period,
@@ -120,7 +120,11 @@ def _domains(latest: Result, words: Translator) -> dict[str, list[Part]]:
 
 
 def _sections(
-    results: list[Result], earlier: list[Result], survey: Survey, own: dict[str, list[Part]], words: Translator
+    results: list[Result],
+    earlier: list[Result],
+    survey: Survey,
+    workspace_parts: dict[str, list[Part]],
+    words: Translator,
 ) -> dict[str, list[Part]]:
     of_paper, latest = [result.of_paper for result in results], headline_text.latest(results)
     return {
@@ -142,7 +146,7 @@ def _sections(
             *_overlaps(results, words),
             *alternatives.several_lists(results),
         ],
-        _("Which ads count"): own.get("funnel", []),
+        _("Which ads count"): workspace_parts.get("funnel", []),
         _("The model"): [
             estimate_tables.strata(of_paper),
             *_on_the_line(of_paper, words),
@@ -153,11 +157,11 @@ def _sections(
             *estimate_tables.sensitivity(of_paper),
             estimate_tables.splits(of_paper),
         ],
-        _("Linkage"): [*estimate_tables.linkage(of_paper), *own.get("linkage", [])],
-        _("The lists"): own.get("lists", []),
-        _("Definitions and method"): own["method"],
-        _("Quality"): [*own["quality"], *_caveats([each for each in results if each is not latest])],
-        _("What produced this"): own["origin"],
+        _("Linkage"): [*estimate_tables.linkage(of_paper), *workspace_parts.get("linkage", [])],
+        _("The lists"): workspace_parts.get("lists", []),
+        _("Definitions and method"): workspace_parts["method"],
+        _("Quality"): [*workspace_parts["quality"], *_caveats([result for result in results if result is not latest])],
+        _("What produced this"): workspace_parts["origin"],
     }
 
 
@@ -178,7 +182,7 @@ def compose(
     results: list[Result],
     earlier: list[Result],
     survey: Survey,
-    own: dict[str, list[Part]],
+    workspace_parts: dict[str, list[Part]],
     words: Translator,
     status: str = "",
 ) -> Document:
@@ -189,7 +193,7 @@ def compose(
     latest = headline_text.latest(results)
     sections = {
         title: shown
-        for title, parts in _sections(results, earlier, survey, own, words).items()
+        for title, parts in _sections(results, earlier, survey, workspace_parts, words).items()
         if (shown := [part for part in map(_without_dashes, parts) if not isinstance(part, ReportTable) or part.rows])
     }
     first = Headline(

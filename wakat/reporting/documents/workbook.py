@@ -50,9 +50,9 @@ class _Book:
         for line in headline.lines():
             self._paragraph(sheet, row := row + 1, self._text(line))
         for title, parts in report.sections.items():
-            if own := [each for each in parts if isinstance(each, ReportTable | Paragraph)]:
+            if paragraphs := [paragraph for paragraph in parts if isinstance(paragraph, ReportTable | Paragraph)]:
                 sheet.write_string(row := row + 2, 0, self._text(title), self._format(bold=True, font_color=_BLUE))
-            for part in own:
+            for part in paragraphs:
                 if isinstance(part, Paragraph):
                     text = ". ".join(filter(None, (self._text(part.heading), self._text(part.text))))
                     self._paragraph(sheet, row := row + 1, plain(text))

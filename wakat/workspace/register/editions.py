@@ -51,19 +51,19 @@ def editions(db: Connection) -> list[Edition]:
 
 
 def required_editions(db: Connection) -> list[Edition]:
-    if not (found := editions(db)):
+    if not (found_editions := editions(db)):
         raise UserError("The workspace has no register. Load one with: wakat import register FILE")
-    return found
+    return found_editions
 
 
 def current_edition(db: Connection, start: int) -> int | None:
-    found: int | None = scalar(db, "SELECT id FROM editions WHERE start = ? AND is_current", start)
-    return found
+    edition_id: int | None = scalar(db, "SELECT id FROM editions WHERE start = ? AND is_current", start)
+    return edition_id
 
 
 def edition_with(db: Connection, start: int, digest: str) -> int | None:
-    found: int | None = scalar(db, "SELECT id FROM editions WHERE start = ? AND digest = ?", start, digest)
-    return found
+    edition_id: int | None = scalar(db, "SELECT id FROM editions WHERE start = ? AND digest = ?", start, digest)
+    return edition_id
 
 
 def add_edition(db: Connection, start: int, digest: str, entities: int, nace_version: str) -> int:
@@ -83,13 +83,13 @@ def make_current(db: Connection, in_order: list[int]) -> None:
 
 
 def serving(db: Connection, quarter: int) -> Edition | None:
-    return next((each for each in editions(db) if each.serves(quarter)), None)
+    return next((edition for edition in editions(db) if edition.serves(quarter)), None)
 
 
 def editions_labelled(db: Connection, label: str) -> list[int]:
     """An edition, and those that added local units to it. They may have been replaced since."""
     rows = db.execute("SELECT id, start, 0, digest, entities FROM editions ORDER BY id")
-    return [each.id for each in map(Edition._make, rows) if each.label == label]
+    return [edition.id for edition in map(Edition._make, rows) if edition.label == label]
 
 
 def start_of(db: Connection, edition: int) -> int | None:

@@ -93,17 +93,19 @@ def store_fingerprints(db: Connection, edition: int, fingerprints: "Array") -> N
     db.execute("INSERT INTO fingerprints VALUES (?, ?)", (edition, fingerprints.data))
 
 
-def store_entities(db: Connection, edition: int, own: "pd.DataFrame", others: "pd.DataFrame", tell: Tell) -> None:
+def store_entities(db: Connection, edition: int, new_rows: "pd.DataFrame", others: "pd.DataFrame", tell: Tell) -> None:
     """`own` has the rows that it shares with no other edition, indexed by row; `others` has `row` and `name`."""
-    base, own = edition << ROW_BITS, _as_stored(own)
-    names = [name for name in (*COLUMNS, *OPTIONAL, *_OF_EVIDENCE) if name in own]
-    with bulk.indexes_rebuilt(db, "entities", is_worth_it=len(own) > scalar(db, "SELECT count(*) / 2 FROM entities")):
-        for start in range(0, len(own), _BATCH):
-            rows = own.iloc[start : start + _BATCH]
+    base, new_rows = edition << ROW_BITS, _as_stored(new_rows)
+    names = [name for name in (*COLUMNS, *OPTIONAL, *_OF_EVIDENCE) if name in new_rows]
+    with bulk.indexes_rebuilt(
+        db, "entities", is_worth_it=len(new_rows) > scalar(db, "SELECT count(*) / 2 FROM entities")
+    ):
+        for start in range(0, len(new_rows), _BATCH):
+            rows = new_rows.iloc[start : start + _BATCH]
             columns = (rows.index + base, *(rows[name].to_numpy(object) for name in names))
             values = zip(*(each.tolist() for each in columns), strict=True)
             bulk.insert(db, f"INSERT INTO entities (id, {', '.join(names)})", values)
-            tell(start, 1.5 * len(own))
+            tell(start, 1.5 * len(new_rows))
     db.execute("INSERT INTO entity_search (rowid, words) SELECT * FROM entity_words WHERE id >= ?", (base,))
     for kind, same in (("regon", "1"), ("nip", "old.regon = '' AND new.regon = ''")) if edition > 1 else ():
         db.execute(
@@ -167,14 +169,14 @@ def with_identifier(db: Connection, edition: int, kind: Literal["nip", "regon", 
 
 def find_entity(db: Connection, edition: int, regon: str, nip: str) -> int | None:
     """By REGON, or else by a NIP that one entity alone has."""
-    found = with_identifier(db, edition, "regon", regon) or with_identifier(db, edition, "nip", nip)
-    return found[0].id if len(found) == 1 else None
+    entities = with_identifier(db, edition, "regon", regon) or with_identifier(db, edition, "nip", nip)
+    return entities[0].id if len(entities) == 1 else None
 
 
 def counterpart(db: Connection, entity: int, edition: int) -> int | None:
     """The same entity in another edition."""
-    own = entity_of(db, entity)
-    return entity if entity >> ROW_BITS == edition else find_entity(db, edition, own.regon, own.nip)
+    entity_row = entity_of(db, entity)
+    return entity if entity >> ROW_BITS == edition else find_entity(db, edition, entity_row.regon, entity_row.nip)
 
 
 def by_number_start(db: Connection, edition: int, kind: Literal["nip", "regon"], start: str, most: int) -> list[Entity]:
@@ -256,13 +258,13 @@ def entities_identified(db: Connection, edition: Edition, rows: "pd.DataFrame") 
     """For each row that the edition has, as `find_entity` would find it: `entity`, `size`, `sector` and `nace`."""
     import pandas as pd
 
-    found = []
+    tables = []
     for kind in ("regon", "nip"):
         listed = _with_identifiers(db, edition, kind, sorted(set(rows[kind]) - {""}))
-        found.append(
+        tables.append(
             rows[[kind]].join(listed.drop_duplicates("number", keep=False).set_index("number"), on=kind, how="inner")
         )
-        rows = rows.drop(found[-1].index)
-    return pd.concat([each for each in found if len(each)] or found)[["entity", "size", "sector", "nace"]].astype(
+        rows = rows.drop(tables[-1].index)
+    return pd.concat([table for table in tables if len(table)] or tables)[["entity", "size", "sector", "nace"]].astype(
         {"entity": "int64"}
     )

@@ -44,7 +44,7 @@ def frames(db: Connection) -> list[Frame]:
 
 def frame_serving(db: Connection, quarter: int) -> Frame | None:
     """Where there is none, the register is the frame."""
-    return next((each for each in frames(db) if each.start <= quarter < each.stop), None)
+    return next((frame for frame in frames(db) if frame.start <= quarter < frame.stop), None)
 
 
 def nace_version_in(db: Connection, quarter: int) -> str:
@@ -54,9 +54,9 @@ def nace_version_in(db: Connection, quarter: int) -> str:
 
 def frames_of(db: Connection, edition: Edition) -> list[Frame]:
     """Those that serve the edition's ads. None, if some of its ads come before the first, as any entity then counts."""
-    own = [each for each in frames(db) if each.overlaps(edition)]
-    first = (own and next_quarter_with_ads(db, max(edition.start - 1, 0))) or FOREVER - 1
-    return [each for each in own if each.stop > first] if own and own[0].start <= first else []
+    own_frames = [frame for frame in frames(db) if frame.overlaps(edition)]
+    first = (own_frames and next_quarter_with_ads(db, max(edition.start - 1, 0))) or FOREVER - 1
+    return [frame for frame in own_frames if frame.stop > first] if own_frames and own_frames[0].start <= first else []
 
 
 def add_frame(db: Connection, number: int, start: int, rows: "pd.DataFrame", nace_version: str) -> None:
@@ -73,7 +73,7 @@ def frame_rows(db: Connection, frame: Frame) -> "pd.DataFrame":
 
 
 def keep_members_of(db: Connection, kept: Iterable[Frame]) -> None:
-    db.execute(f"DELETE FROM frame_members WHERE frame NOT IN {bulk.GIVEN}", (bulk.given(each.id for each in kept),))
+    db.execute(f"DELETE FROM frame_members WHERE frame NOT IN {bulk.GIVEN}", (bulk.given(frame.id for frame in kept),))
 
 
 def has_members(db: Connection, frame: Frame, edition: Edition) -> bool:
@@ -83,7 +83,7 @@ def has_members(db: Connection, frame: Frame, edition: Edition) -> bool:
 
 def add_members(db: Connection, frame: Frame, members: Iterable[Sequence[Any]]) -> None:
     """Each is an entity and its `CLASSES`."""
-    bulk.insert(db, "INSERT INTO frame_members", ((frame.id, *each) for each in members))
+    bulk.insert(db, "INSERT INTO frame_members", ((frame.id, *member) for member in members))
 
 
 def classes_in(db: Connection, frame: Frame, ids: Iterable[int]) -> list[list[Any]]:

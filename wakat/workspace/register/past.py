@@ -24,9 +24,9 @@ def past_editions(db: Connection) -> list[Edition]:
 def editions_in_work(db: Connection, quarter: int | None = None) -> list[Edition]:
     """Those that are not past, and the one that serves this quarter."""
     past = past_editions(db)
-    return [each for each in editions(db) if each not in past or (quarter and each.serves(quarter))]
+    return [edition for edition in editions(db) if edition not in past or (quarter and edition.serves(quarter))]
 
 
 def editions_for(db: Connection, quarter: int | None) -> list[Edition]:
     """The one that serves this quarter; with no quarter, those that are not past."""
-    return editions_in_work(db) if quarter is None else [each for each in editions(db) if each.serves(quarter)]
+    return editions_in_work(db) if quarter is None else [edition for edition in editions(db) if edition.serves(quarter)]

@@ -55,7 +55,7 @@ def _start(db: Connection, edition: Edition | None = None) -> str:
 
 
 def _files(db: Connection, edition: Edition | None = None) -> list[Path]:
-    return [each for each in path_of(db).parent.iterdir() if each.name.startswith(_start(db, edition))]
+    return [path for path in path_of(db).parent.iterdir() if path.name.startswith(_start(db, edition))]
 
 
 def _content(edition: Edition) -> Array:
