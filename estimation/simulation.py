@@ -57,7 +57,7 @@ def simulate(
     truth, rates = np.array(sizes, float), np.atleast_1d(np.array(p1, float))
     _check(truth, rates, p2, [alpha, false], found, dependence, runs)
     rng, rates = np.random.default_rng(seed), np.broadcast_to(rates, len(truth))
-    theta = np.column_stack([rates, np.full(len(truth), alpha * (dependence != "none")), p2])
+    theta = np.column_stack([rates, np.full(len(truth), alpha if dependence != "none" else 0), p2])
     cells = probabilities(theta, dependence == "positive")[:, 0]
     tables = rng.multinomial(truth.astype(np.int64), cells, (runs, len(truth)))[..., :3]
     missed, wrong = rng.binomial(tables[..., 0], 1 - found), rng.binomial(tables[..., 2], false)

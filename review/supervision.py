@@ -48,7 +48,7 @@ def clerks_work(workspace: ReviewStore) -> list[ClerksWork]:
     counts.update((clerk, UNDO) for clerk, _action in undos)
     for audit in audits(workspace.db):
         for decision, is_wrong in checked_decisions(workspace, audit):
-            counts.update([(decision.clerk, "audited"), *[(decision.clerk, "wrong")] * is_wrong])
+            counts.update([(decision.clerk, "audited"), *([(decision.clerk, "wrong")] if is_wrong else [])])
     disputed = (link for link in decided_links(workspace) if link.conflict == Conflict.DISAGREEMENT)
     parties = {
         (effective_decision.clerk, link.source, link.employer)
@@ -58,7 +58,9 @@ def clerks_work(workspace: ReviewStore) -> list[ClerksWork]:
     counts.update((clerk, "disputes") for clerk, *_employer in parties)
     for first, second in _pairs(kept):
         agree = first.verdict == second.verdict and (first.verdict != ACCEPT or same_entity(first, second))
-        counts.update((each.clerk, name) for each in (first, second) for name in ("compared", *["agreed"] * agree))
+        counts.update(
+            (each.clerk, name) for each in (first, second) for name in ("compared", *(["agreed"] if agree else []))
+        )
     paces = _paces(verdicts)
     return [
         ClerksWork._make(

@@ -111,7 +111,7 @@ def start_chromium(*flags: str) -> Any:
     options = webdriver.ChromeOptions()
     options.binary_location, driver = find_programs()
     as_root = hasattr(os, "geteuid") and os.geteuid() == 0  # Chromium will not start its sandbox then.
-    for flag in (*_FLAGS, *flags, *["--no-sandbox"] * as_root):
+    for flag in (*_FLAGS, *flags, *(["--no-sandbox"] if as_root else [])):
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"performance": "ALL", "browser": "ALL"})
     try:

@@ -121,7 +121,7 @@ class Fetcher:
                     "Cannot read the site's robots.txt, so nothing was fetched. {error}", error=error
                 ) from None
             rules = self._robots[address] = Protego.parse(
-                reply.body.decode("utf-8-sig", "replace") * (reply.status == 200)
+                reply.body.decode("utf-8-sig", "replace") if reply.status == 200 else ""
             )
             self._delay = max(self._delay, min(rules.crawl_delay(self._robot_name) or 0, LONGEST_WAIT))
         if not self._robots[address].can_fetch(url, self._robot_name):

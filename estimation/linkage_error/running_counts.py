@@ -61,7 +61,9 @@ class _QuarterCounts:
     def cell(self, entity: int, is_cbop: bool = False, more: int = 0) -> int | None:
         """The entity's cell, if the list had `more` links to it."""
         pracuj, cbop = self.links
-        return _CELL.get((cbop.get(entity, 0) + more * is_cbop > 0, pracuj.get(entity, 0) + more * (not is_cbop) > 0))
+        return _CELL.get(
+            (cbop.get(entity, 0) + (more if is_cbop else 0) > 0, pracuj.get(entity, 0) + (0 if is_cbop else more) > 0)
+        )
 
     def _is_public_apart(self) -> bool:
         in_pracuj = defaultdict[str, Floats](lambda: np.zeros((2, 2)))

@@ -128,7 +128,7 @@ def match_prepared(
         "probability",
         *shown,
         *(["rank"] if top > 1 else []),
-        *(["evidence", "reasons", "weights"] * explain),
+        *(["evidence", "reasons", "weights"] if explain else []),
     ]
     return result.astype({"at": int}).set_index("at")[added]
 

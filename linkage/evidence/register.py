@@ -37,7 +37,9 @@ def prepare_register(table: pd.DataFrame, any_key: bool = False) -> Register:
     """
     column = partial(text_column, table)
     columns = {name: column(name) for name in ("name", "size", "sector", "nace")}
-    columns |= {name: column(name) for name in ("legal_form", "short_name", *["id"] * any_key) if name in table}
+    columns |= {
+        name: column(name) for name in ("legal_form", "short_name", *(["id"] if any_key else [])) if name in table
+    }
     columns |= {name: pa.array(table[name].to_numpy(np.int32)) for name in ACTIVE_PERIOD if name in table}
     for kind in KINDS:
         columns |= kind.clean(column, {*table})

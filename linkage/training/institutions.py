@@ -46,9 +46,9 @@ class Institutions:
                 names.append(
                     tuple(
                         (head if chance() < 0.75 else kind)
-                        + f" NR {number}" * (is_numbered and size > 1)
-                        + extra * (chance() < decorated)
-                        + seat * (chance() < 0.6)
+                        + (f" NR {number}" if is_numbered and size > 1 else "")
+                        + (extra if chance() < decorated else "")
+                        + (seat if chance() < 0.6 else "")
                         for decorated in (0.5, 0.35)
                     )
                 )

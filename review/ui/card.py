@@ -161,7 +161,7 @@ class CardView:
             [town, province, *classes, *numbers_of(entity)[-1:]],
             [town or province, *classes, *numbers_of(entity)[-1:]],
             [town or province, *classes],
-            [town or province, *classes[-1:] * (entity.in_frame is False)],
+            [town or province, *(classes[-1:] if entity.in_frame is False else [])],
         ):
             if name.cell_len + len(" · ".join(filter(None, facts))) + 2 <= room:
                 break
@@ -179,7 +179,7 @@ class CardView:
         if choice.probability is None and not parts and not self.item.is_blind:
             parts.append(Text(say("It comes from a search, and was not weighed."), "dim"))
         if (together := Text("  ").join(parts)).cell_len <= self.width:
-            parts = [together] * bool(parts)
+            parts = [together] if parts else []
         yield from (line for part in parts for line in wrapped(part, self.width, 3))
 
 

@@ -40,7 +40,7 @@ SOURCES = {"cbop": "CBOP", "pracuj": "Pracuj.pl"}
 
 def printable(text: str) -> str:
     shown = "".join(each if each.isprintable() or each == _NO_BREAK else " " for each in text[:_LONGEST])
-    return shown + "…" * (len(text) > _LONGEST)
+    return shown + ("…" if len(text) > _LONGEST else "")
 
 
 def short_name(name: str) -> str:
@@ -150,7 +150,7 @@ def history_text(link: Link, entity: Entity | None, say: Translator) -> Text:
         else f"{say(link.status)} {link.probability:.0%}"
     )
     edition = edition_line(link.served, say)
-    where = ", ".join(filter(None, ("CBOP" * (link.source == "cbop"), PROVINCES.get(link.province), edition)))
+    where = ", ".join(filter(None, ("CBOP" if link.source == "cbop" else "", PROVINCES.get(link.province), edition)))
     return Text.assemble(
         (printable(link.name), "bold"),
         f" → {printable(entity.name) if entity else '-'}",

@@ -94,7 +94,7 @@ def influence_of(link: Link, counts: LiveEstimate, promise: float) -> dict[int, 
     quarters = counts.quarters_of(link.id)
     if not quarters:
         return {}
-    trust = 1 - _DOUBT * (link.status == LINKED)
+    trust = 1 - (_DOUBT if link.status == LINKED else 0)
     answers: list[tuple[int | None, float]] = [
         (candidate.entity, trust * candidate.probability) for candidate in link.candidates
     ]

@@ -83,7 +83,7 @@ def ad_of(offer: Offer) -> Record:
         "employer": employer["pracodawca"],
         "nip": employer["nip"],
         "regon": employer["regon"],
-        "is_foreign": "yes" * is_abroad(employer["kraj"]),
+        "is_foreign": "yes" if is_abroad(employer["kraj"]) else "",
         "title": job["stanowisko"],
         "description": job["zakresObowiazkow"],
         "contract": job["rodzajZatrudnienia"] if kind in ("", "OFERTA_PRACY") else f"Nie dotyczy ({kind})",
@@ -93,6 +93,6 @@ def ad_of(offer: Offer) -> Record:
         "vacancies": rest["lWolnychMiejsc"],
         "published": rest["dataPrzyjZglosz"] or rest["dataDodaniaOferty"],
         "expires": rest["ofertaWaznaDo"],
-        "withdrawn": "yes" * is_inactive,
+        "withdrawn": "yes" if is_inactive else "",
         "unknown_status": "" if status in ("", "A", "H", "P", "O") else status[:20],
     }

@@ -92,7 +92,7 @@ def _current(offer: Any) -> Record | None:
         "title": text(dig(attributes, "jobTitle")),
         "published": text(dates.get("dateOfInitialPublicationUtc")),
         "expires": text(dates.get("expirationDateUtc")),
-        "withdrawn": "yes" * (dates.get("isActive") is False),
+        "withdrawn": "yes" if dates.get("isActive") is False else "",
         "contract": _names(dig(attributes, "employment", "typesOfContracts")),
         "level": _names(dig(attributes, "employment", "positionLevels") or dig(attributes, "positionLevels")),
         "description": "\n".join(filter(None, map(text, [*texts, dig(attributes, "informationClause", "longText")]))),
@@ -123,7 +123,7 @@ def _of_2023(page: Any, html: str) -> Record | None:
         "expires": text(offer.get("expirationDate")),
         "contract": _names(offer.get("typesOfContracts")),
         "level": _names(offer.get("positionLevels")) or _names(offer.get("positionLevelsName")),
-        "withdrawn": "yes" * (offer.get("isActive") is False or offer.get("terminated") is True),
+        "withdrawn": "yes" if offer.get("isActive") is False or offer.get("terminated") is True else "",
     }
     ad = (_posting(html) or {}) | {name: value for name, value in fields.items() if value}
     given = {"expires": offer.get("expirationDate"), "place": offer.get("workplaces")}

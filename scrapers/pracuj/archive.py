@@ -41,7 +41,7 @@ class Archive:
         name, before, days, fullest, empty = f"{year}-{month:02}", list[Record](), set(), 0, 0
 
         def place(number: int) -> tuple[str, str]:
-            key = f"{name}{f' on {self.today}' * is_recent}, page {number}"
+            key = f"{name}{f' on {self.today}' if is_recent else ''}, page {number}"
             return key, archive_address(self.site, year, month, number)
 
         for number in count(1):

@@ -195,7 +195,8 @@ class Crawl:
             return ""
         self.harvest.new += is_due
         self.harvest.known += not is_due
-        self._streak *= not is_due
+        if is_due:
+            self._streak = 0
         return company
 
     def _profile(self, company: str, address: str) -> None:

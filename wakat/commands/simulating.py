@@ -88,7 +88,7 @@ def _show(table: Any) -> None:
         lead = [str(row.scenario), figure(row.p1_a, ".2f"), figure(row.p1_b, ".2f")] if "scenario" in table else []
         return [*lead, row.parameter, *map(figure, row[-7:], (spec, spec, "+.1%", ".1%", spec, ".1%", ".1%"))]
 
-    header = [_("Scenario"), "p1 A", "p1 B"] * ("scenario" in table)
+    header = [_("Scenario"), "p1 A", "p1 B"] if "scenario" in table else []
     header += ["", _("Truth"), _("Mean"), _("Bias"), _("CV"), "RMSE", _("Wald"), _("Log-normal")]
     show_table(header, map(cells, table.itertuples()))
 

@@ -225,7 +225,7 @@ class _Advertiser:
                     cell = "both" if len(lists) == 2 else f"{lists[0]}_only"
                     truth.counts[period, "large" if large else "small_medium", cell] += 1
                 if any(market.p3) and (has_vacancy or is_stale):
-                    lists += ["olx"] * (rng.random() < market.p3[large] * (market.p3_if_listed if lists else 1))
+                    lists += ["olx"] if rng.random() < market.p3[large] * (market.p3_if_listed if lists else 1) else []
                 for source in lists:
                     truth.listed[period, firm.regon] = lists
                     for _ in range(rng.choice(market.ads_each)):

@@ -106,9 +106,8 @@ def said_in_ads(firm: InventedFirm, agencies: list[InventedFirm]) -> str:
     if attributes.agency is not None:
         agency = agencies[int(attributes.agency * len(agencies))]
         site, name = attributes_of(agency).domain, agency.name.partition(" spółka")[0]
-        return (
-            f" Rekrutację prowadzi {name} {_seat_text(attributes_of(agency).seat)}."
-            + f" Aplikuj: www.{site}" * bool(site)
+        return f" Rekrutację prowadzi {name} {_seat_text(attributes_of(agency).seat)}." + (
+            f" Aplikuj: www.{site}" if site else ""
         )
     sentences = []
     if rng.random() < 0.25:

@@ -65,7 +65,7 @@ def _config() -> str:
             "",
             "[[source]]",
             f'kind = "{kind}"',
-            *[f'source = "{name}"'] * (kind == "ads"),
+            *([f'source = "{name}"'] if kind == "ads" else []),
             f'files = "{name}.csv"',
         ]
     lines += ["", "[estimate]", 'domain = ["province", "nace"]', 'responses = "responses.csv"']

@@ -240,7 +240,7 @@ class Headers:
         names = {at: name or str(at + 1) for at, name in names.items() if name or any(sample.columns[at])}
         if names:
             shown = [printed(name) for name in names.values()]
-            more = [f"+{len(shown) - _MOST_NAMED}"] * (len(shown) > _MOST_NAMED)
+            more = [f"+{len(shown) - _MOST_NAMED}"] if len(shown) > _MOST_NAMED else []
             yield _(
                 "Columns of {path} that were not used: {list}.", path=path, list=", ".join(shown[:_MOST_NAMED] + more)
             )

@@ -18,7 +18,7 @@ class ReadOptions:
 
     def __str__(self) -> str:
         """As an import records them. Options that are younger than some workspaces show only when they are set."""
-        return " ".join(filter(None, (repr(self), "keep_sums" * self.keep_sums, self.pkd, self.filter)))
+        return " ".join(filter(None, (repr(self), "keep_sums" if self.keep_sums else "", self.pkd, self.filter)))
 
     @property
     def filter(self) -> str:

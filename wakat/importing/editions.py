@@ -84,7 +84,7 @@ def settle_editions(db: Connection) -> None:
 def twins_warning(db: Connection, edition: int, index: Index) -> list[str]:
     parts = np.array_split(np.arange(len(index)), 1 + len(index) // _AT_ONCE)
     keys = np.concatenate([index.records.take(rows).twin_keys() for rows in parts])
-    keys *= index.last_quarters == FOREVER
+    keys[index.last_quarters != FOREVER] = 0
     rows = np.flatnonzero((keys > 0) & pd.Series(keys).duplicated(keep=False).to_numpy())
     if not len(rows):
         return []

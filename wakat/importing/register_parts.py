@@ -55,7 +55,7 @@ def joined_rows(parts: list[RegisterPart], warnings: list[str]) -> pd.DataFrame:
     tables = []
     for at, part in enumerate(parts):
         rows = _with_columns(part.rows, columns)
-        if part.nace_version == OLD_PKD != version:
+        if part.nace_version == OLD_PKD and version != OLD_PKD:
             letters = map_distinct(strings(rows["nace"]), lambda letter: section(letter, version, OLD_PKD))
             rows["nace"] = pd.arrays.ArrowExtensionArray(letters)
         is_replaced = np.zeros(len(rows), bool)

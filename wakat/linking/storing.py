@@ -68,7 +68,7 @@ def _worth_showing(outcome: Outcome) -> list[RankedCandidate]:
     ]
     shown = likely or outcome.candidates[:1]
     has_namesakes = any(HAS_NAMESAKES in candidate.findings for candidate in shown)
-    named = {NIP_IN_TEXT.code, SAME_KRS.code, *[HAS_NAMESAKES] * has_namesakes}
+    named = {NIP_IN_TEXT.code, SAME_KRS.code, *([HAS_NAMESAKES] if has_namesakes else [])}
     return shown + [
         candidate
         for candidate in outcome.candidates[len(shown) :]

@@ -52,10 +52,17 @@ def headline(results: list[Result]) -> ReportTable:
     models = sorted({estimate.dependence for estimate in estimates})
     is_naive = models == ["none"]
     rows: list[Sequence[object]] = [
-        [period_name(estimate.period), _marked(estimate, estimate.estimate), figure(estimate.se), span(estimate.low, estimate.high),
-         span(*estimate.wald or (None, None)), figure(estimate.naive), figure(estimate.chapman) if is_naive else figure(estimate.alpha, ".4f")]
+        [
+            period_name(estimate.period),
+            _marked(estimate, estimate.estimate),
+            figure(estimate.se),
+            span(estimate.low, estimate.high),
+            span(*estimate.wald or (None, None)),
+            figure(estimate.naive),
+            figure(estimate.chapman) if is_naive else figure(estimate.alpha, ".4f"),
+        ]
         for estimate in estimates
-    ]  # fmt: skip
+    ]
     header = [_("Period"), _("Estimate"), _("SE"), _("95% log-normal"), _("95% Wald"), _("Naive")]
     return ReportTable(
         _("Entities with a vacancy ({model})", model=either(DEPENDENCE_NAMES[model] for model in models)),
@@ -69,11 +76,17 @@ def headline(results: list[Result]) -> ReportTable:
 def leading(results: list[Result]) -> ReportTable:
     """Empty while the paper's estimate leads."""
     rows: list[Sequence[object]] = [
-        [period_name(estimate.period), ESTIMATOR_TITLES[result.estimator], figure(estimate.estimate), figure(estimate.se),
-         span(estimate.low, estimate.high), assumed_span(result)]
+        [
+            period_name(estimate.period),
+            ESTIMATOR_TITLES[result.estimator],
+            figure(estimate.estimate),
+            figure(estimate.se),
+            span(estimate.low, estimate.high),
+            assumed_span(result),
+        ]
         for result, estimate in ((result, result.estimate) for result in results)
         if result.paper
-    ]  # fmt: skip
+    ]
     header = [_("Period"), _("Estimator"), _("Estimate"), _("SE"), _("95% interval"), _("Range of assumptions")]
     return ReportTable(_("The headline"), header, rows, closed(results))
 
@@ -110,7 +123,11 @@ def assumptions(results: list[Result]) -> ReportTable:
         "Rate: how often CBOP reaches the stratum '{stratum}' against the rest. The estimate assumes 1.",
         stratum=joined(map(labelled, dict.fromkeys(found.stratum for _each, found in ranges))),
     )
-    notes = [_("This is not a confidence interval."), *[rate] * bool(set(labels) & set(RANGE_RATIOS)), *_marks(rows)]
+    notes = [
+        _("This is not a confidence interval."),
+        *([rate] if set(labels) & set(RANGE_RATIOS) else []),
+        *_marks(rows),
+    ]
     return ReportTable(
         _("Range of assumptions"),
         [_("Period"), _("Range"), *map(names.__getitem__, labels)],

@@ -19,7 +19,7 @@ from wakat.terminal import command_line, say, show_table, warn
 
 def show_grids(tables: Iterable[ReportTable]) -> None:
     for at, grid in enumerate(grid for grid in tables if grid.rows):
-        say(*[""] * bool(at), grid.title, "")
+        say(*([""] if at else []), grid.title, "")
         show_table(grid.header, grid.rows)
         if grid.note:
             say(grid.note, indent="")
@@ -104,10 +104,16 @@ def show_checks(checked: list[CheckReport]) -> None:
     say(_("These are the ads of the days that count."))
     for check_report in checked:
         lines = [check.message for check in check_report.failed]
-        lines += [_("Its links were not checked. Run: wakat link")] * (not check_report.has_links)
-        lines += [
-            _("There is no earlier quarter, so ads that are missing evenly from all days and provinces would not show.")
-        ] * (not check_report.earlier_quarters)
+        lines += [] if check_report.has_links else [_("Its links were not checked. Run: wakat link")]
+        lines += (
+            []
+            if check_report.earlier_quarters
+            else [
+                _(
+                    "There is no earlier quarter, so ads that are missing evenly from all days and provinces would not show."
+                )
+            ]
+        )
         for line in lines:
             say("", joined([period_name(quarter_label(check_report.quarter)), line], ": "), indent="  ")
     if not any(report.failed for report in checked):

@@ -145,7 +145,7 @@ def _of_disputes(links: list[Link]) -> list[str]:
         f"  {link.name} ({', '.join(sorted({decision.clerk for decision in link.effective_decisions}))})"
         for link in links
     )
-    return [heading, *named[:_NAMED], *["  …"] * (len(named) > _NAMED)]
+    return [heading, *named[:_NAMED], *(["  …"] if len(named) > _NAMED else [])]
 
 
 def _news(db: Connection, sheet: list[Decision]) -> list[Decision]:
@@ -221,7 +221,7 @@ class _DecisionReader:
         ]
         edition = self._edition(row, links, regon, nip)
         said = (source, key, province, row.verdict, regon, nip, clerk, when, row.note)
-        uid = row.decision_id or f"d{stable_id(*said, *[edition] * (row.verdict == ABSENT)):x}"
+        uid = row.decision_id or f"d{stable_id(*said, *([edition] if row.verdict == ABSENT else [])):x}"
         decision = Decision(
             uid, source, key, province, row.employer, row.verdict, regon, nip, clerk, when or self.now, row.note,
             row.replaces, since, edition, (row.via if row.via in WAYS else "") if row.decision_id else SHEET,

@@ -77,7 +77,7 @@ def _resolve(said: Sequence[EmployerStatements], scorer: "Scorer") -> list[list[
 
 
 def _town(seat: str) -> str:
-    return look_up(seat.lower()).place or seat * (seat in ("Warsaw", "Cracow"))
+    return look_up(seat.lower()).place or (seat if seat in ("Warsaw", "Cracow") else "")
 
 
 def _named_companies(said: Sequence[EmployerStatements]) -> list[_Company | None]:

@@ -25,7 +25,7 @@ def in_words(identifiers: Identifiers) -> str:
 
 
 def listed(identifiers: Sequence[Identifiers], names_differ: bool) -> Evidence:
-    findings = (OWN_IDENTIFIER.code, *[NAMES_DIFFER.code] * names_differ)
+    findings = (OWN_IDENTIFIER.code, *([NAMES_DIFFER.code] if names_differ else []))
     return Evidence(NAME, None, findings, ", ".join(map(in_words, sorted(identifiers))))
 
 

@@ -123,7 +123,7 @@ def _read(text: str) -> tuple[Address, int]:
 
 
 def _patterns(parts: dict[str, str]) -> list[re.Pattern[str]]:
-    return _PARTS + [_TOWN_AFTER_STREET] * ("house" in parts and "town" not in parts)
+    return _PARTS + ([_TOWN_AFTER_STREET] if "house" in parts and "town" not in parts else [])
 
 
 def _town_in(words: str) -> str:

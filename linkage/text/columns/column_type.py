@@ -44,7 +44,7 @@ def share_of(values: Values, test: Callable[[str], object]) -> float | None:
     filled, passing = {each: count for each, count in Counter(values).items() if is_filled(each)}, 0
     for value, count in filled.items():
         try:
-            passing += count * bool(test(value.strip()))
+            passing += count if test(value.strip()) else 0
         except ValueError:
             continue
     return passing / sum(filled.values()) if filled else None

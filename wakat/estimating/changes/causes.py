@@ -80,7 +80,7 @@ class Causes:
                 causes += self._of_link(source, ad, same[0])
             else:
                 numbers = [version.number for version in (ad, *others) if version.number in self.since]
-                settings = [Cause("settings")] * self.has_other_age
+                settings = [Cause("settings")] if self.has_other_age else []
                 causes += self._named(numbers[-1:]) or settings or self._of_kinds(source) or self.of_edition()
         return causes or [Cause("relinking")]
 

@@ -186,8 +186,8 @@ class _Import:
         day = self.given.day
         needed = [
             *layouts.ADS.needed,
-            *["published|downloaded"] * (not day),
-            *["expires"] * (self.given.valid_days is None),
+            *([] if day else ["published|downloaded"]),
+            *(["expires"] if self.given.valid_days is None else []),
         ]
         strict = _CBOP_NEEDS if self.source == "cbop" and not self.given.by_name else ()
         layout = replace(layouts.ADS, needed=tuple(needed), if_lacking=(*layouts.ADS.if_lacking, *strict))
@@ -211,7 +211,7 @@ class _Import:
             if not (self.options.where and "--where" in record.options)
         )
         twins = (record.kind for record in same if record.kind in source_totals(self.db))
-        for other in sorted({likeness * (self.source in PAPERS_LISTS), *twins} - {"", self.source})[:1]:
+        for other in sorted({likeness if self.source in PAPERS_LISTS else "", *twins} - {"", self.source})[:1]:
             self.result.warnings.append(
                 _(
                     "{path} looks like a file of {other}, and was imported as {source}. That would distort the "

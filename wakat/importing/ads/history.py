@@ -216,7 +216,7 @@ class History:
 def _counted(rows: list[tuple[Any, ...]]) -> Iterator[tuple[int, int]]:
     """The quarters, up to a year on, in which rows of `ads` can count, each with its wording."""
     for quarter, count, wording, flaw in map(itemgetter(1, 2, 5, 6), rows):
-        yield from ((each, wording) for each in range(quarter, quarter + min(count, 4) * (not flaw)))
+        yield from ((each, wording) for each in range(quarter, quarter + (0 if flaw else min(count, 4))))
 
 
 def _sightings_of(

@@ -113,7 +113,7 @@ def _domains(latest: Result, words: Translator) -> dict[str, list[Part]]:
             "Entities with a vacancy, {period:quarter}. The lines are 95% intervals.",
             period=latest.estimate.period,
         )
-        chart = [Picture(partial(plots.by_domain, bars, words), caption)] * (0 < len(bars) <= _MOST_BARS)
+        chart = [Picture(partial(plots.by_domain, bars, words), caption)] if 0 < len(bars) <= _MOST_BARS else []
         grid = breakdowns.domain_grid([latest], domain, is_rounded=True)
         sections[_DOMAIN_TITLES.get(domain, grid.header[0])] = [*chart, grid]
     return sections

@@ -186,7 +186,7 @@ def by_number_start(db: Connection, edition: int, kind: Literal["nip", "regon"],
 
 def by_words(db: Connection, edition: int, words: list[str], as_starts: bool, most: int) -> list[Entity]:
     """The words must be folded, so that none can act as an operator."""
-    terms = " ".join(f'"{word}"' + "*" * (as_starts and len(word) > 1) for word in words)
+    terms = " ".join(f'"{word}"' + ("*" if as_starts and len(word) > 1 else "") for word in words)
     return _where(db, edition, f"id IN ({_matching(edition)})", terms, most)
 
 
