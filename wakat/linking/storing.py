@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from linkage.arrays import Array
-from linkage.deciding.conflicts import Conflict
+from linkage.deciding.conflict_rules import identifier_conflict
 from linkage.deciding.linker import JobResult
 from linkage.deciding.outcome import (
     AGREES,
-    DISSIMILAR,
     LINKED,
     Outcome,
     RankedCandidate,
@@ -77,7 +76,7 @@ def _worth_showing(outcome: Outcome) -> list[RankedCandidate]:
 
 
 def mark_conflicts(db: Connection, edition: Edition, is_outside: Array) -> None:
-    """A name that agrees with its identifier's entity is no conflict, however many namesakes it has."""
+    """Of the links by identifier. No clerk is asked about entities that are all outside the frame."""
     identified = links.by_identifier(db, edition.id)
     entities_by_name, names_by_entity = defaultdict[str, set[int]](set), defaultdict[int, set[str]](set)
     for link in identified:
@@ -85,11 +84,8 @@ def mark_conflicts(db: Connection, edition: Edition, is_outside: Array) -> None:
         names_by_entity[link.entity].add(link.name)
     entities_by_name.pop("", None)
     for link in (link for link in identified if link.agreement < AGREES):
-        conflict, same_name = "", entities_by_name.get(_name_in_key(link.employer), ())
-        if len(same_name) > 1:
-            conflict = Conflict.SEVERAL_IDENTIFIERS
-        elif link.agreement < DISSIMILAR:
-            conflict = Conflict.DISSIMILAR_NAMES if len(names_by_entity[link.entity]) > 1 else Conflict.CONTRADICTS
+        same_name = entities_by_name.get(_name_in_key(link.employer), set())
+        conflict = identifier_conflict(link.agreement, len(same_name), len(names_by_entity[link.entity]))
         if all(is_outside[entity - edition.base] for entity in (link.entity, *same_name)):
             conflict = ""
         if conflict != link.conflict:
