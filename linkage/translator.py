@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from gettext import NullTranslations
 from string import Formatter
 from typing import Any
@@ -11,7 +12,14 @@ from linkage.messages import LABEL, QUARTER, Message, _
 
 ENGLISH, POLISH = "en", "pl"
 _ROMAN = {"1": "I", "2": "II", "3": "III", "4": "IV"}
-_POLISH_MARKS = str.maketrans(",.", "\xa0,")
+
+
+@cache
+def _number_symbols(language: str) -> dict[int, str]:
+    """From those that Python writes to the language's own. Figures are rounded alike in every language."""
+    from babel.numbers import get_decimal_symbol, get_group_symbol
+
+    return str.maketrans({",": get_group_symbol(language), ".": get_decimal_symbol(language)})
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,7 @@ class Translator(Formatter):
         if isinstance(value, str):
             return value
         text = format(value, format_spec if self.grouping else format_spec.replace(",", ""))
-        return text.translate(_POLISH_MARKS) if self.language == POLISH else text
+        return text if self.language == ENGLISH else text.translate(_number_symbols(self.language))
 
     def _quarter(self, match: re.Match[str]) -> str:
         return f"{_ROMAN[match[2]]}\xa0kw.\xa0{match[1]}" if self.language == POLISH else match[0]
