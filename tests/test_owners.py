@@ -58,3 +58,13 @@ def test_only_its_owner_names_a_table():
 def test_only_the_estimator_reads_the_surveys_answers():
     readers = {path.name for path in (ROOT / "wakat").rglob("*.py") if "responses_in(" in path.read_text("utf-8")}
     assert readers == {"responses.py", "respondents.py"}
+
+
+def test_no_two_classes_have_one_name():
+    sources = (
+        path
+        for package in ("wakat", "review", "estimation", "scrapers", "linkage")
+        for path in (ROOT / package).rglob("*.py")
+    )
+    names = [name for path in sources for name in re.findall(r"^class (\w+)", path.read_text("utf-8"), re.MULTILINE)]
+    assert len(names) > 100 and sorted({name for name in names if names.count(name) > 1}) == []
