@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from linkage.deciding.conflicts import Conflict
-from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
+from linkage.deciding.outcome import REVIEW, is_unidentified
 from linkage.evidence.records import CLERK, Evidence, ShownStatement
 from linkage.text.addresses.records import LocalUnit
 from review.log import UNSURE, Decision, EditionPeriod
@@ -78,8 +78,7 @@ class Link(NamedTuple):
 
     @property
     def is_unidentified(self) -> bool:
-        """It has no likely candidate, and nothing shows that it is outside the register or the frame."""
-        return self.status == NONE and self.evidence not in (OUTSIDE, OUTSIDE_FRAME, CLERK)
+        return is_unidentified(self.status, self.evidence)
 
 
 class Wording(NamedTuple):

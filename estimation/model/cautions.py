@@ -141,13 +141,11 @@ def on_size_test(test: Estimate) -> str:
 
 
 def on_unknown(entities: int) -> list[str]:
-    return (
-        [
-            _(
-                "Entities whose stratum the register does not give: {entities:,}. They are shared out as the others are.",
-                entities=entities,
-            )
-        ]
-        if entities
-        else []
-    )
+    if not entities:
+        return []
+    return [
+        _(
+            "Entities whose stratum the register does not give: {entities:,}. They are shared out as the others are.",
+            entities=entities,
+        )
+    ]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from linkage.evidence.records import Evidence, Statement
+from linkage.evidence.records import CLERK, Evidence, Statement
 from linkage.messages import _
 
 LINKED, REVIEW, NONE = "linked", "review", "none"
@@ -17,6 +17,12 @@ AGREES, DISSIMILAR = 0.8, 0.45  # Bounds on how well two names agree.
 # Evidence that an employer is known, and known to be outside the register.
 OUTSIDE = "not in register"
 OUTSIDE_FRAME = "outside the frame"  # It may be any of several entities, none of which counts.
+KNOWN_NOT_TO_COUNT = (OUTSIDE, OUTSIDE_FRAME, CLERK)  # As the evidence of a link with the status `none`.
+
+
+def is_unidentified(status: str, evidence: str) -> bool:
+    """It has no likely candidate, and nothing shows that it is outside the register or the frame."""
+    return status == NONE and evidence not in KNOWN_NOT_TO_COUNT
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ _TIE_BREAKING = [name for kind in reversed(KINDS) for name in kind.stored if nam
 class Register:
     entities: pd.DataFrame  # Sorted by province, then by `entity`: the REGON, or else the NIP.
     other_names: pd.DataFrame  # row (in `entities`), name: what an entity's local units and repeated rows call it.
-    unidentified: Array  # Positions of the rows that have no identifier at all.
+    without_identifier: Array  # Positions of the rows that have no identifier at all.
     unchecked: int  # Entities whose only identifier fails its checksum.
 
 

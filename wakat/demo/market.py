@@ -123,7 +123,7 @@ def write_register(folder: Path, rng: random.Random, market: Market) -> Firms:
             if at < 3 * market.outside_advertisers:
                 unframed.append(firm)
 
-    if more := REGISTER_COLUMNS * bool(market.has_attributes):
+    if more := (REGISTER_COLUMNS if market.has_attributes else ()):
         with (folder / "local-units.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows(chain([UNIT_COLUMNS], *map(unit_rows, firms)))
     with (folder / "register.csv").open("w", encoding="utf-8", newline="") as file:

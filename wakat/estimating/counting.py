@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from estimation.capture import model_table, without_unknown
@@ -12,11 +13,10 @@ from estimation.quarters import quarter_label
 from estimation.scope.flaws import FLAWS
 from estimation.scope.rules import KEPT, at_quarter_ends, judge
 from estimation.settings import MAX_AGE, STUDY_SPLIT
-from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, REVIEW
+from linkage.deciding.outcome import KNOWN_NOT_TO_COUNT, NONE, REVIEW, is_unidentified
 from linkage.errors import UserError
 from linkage.evidence.kinds import KINDS
 from linkage.evidence.name import KNOWN_NAME, NAME
-from linkage.evidence.records import CLERK
 from wakat.estimating.population import Population
 from wakat.reviewing.current_links import current_links, open_candidates
 from wakat.workspace.ads import Scope, ads_to_judge, ids_of, latest_quarter
@@ -28,7 +28,6 @@ from wakat.workspace.register.entities import entities_by_id
 
 # The evidence of the links that a threshold for names decides.
 _BY_NAME = (NAME, KNOWN_NAME, *(kind.name for kind in KINDS if not kind.gives_identifiers))
-_KNOWN_OUTSIDE = (OUTSIDE, OUTSIDE_FRAME, CLERK)
 _NO_LINK = -1
 LISTED = [
     "period", "regon", "nip", "name", "size", "sector", "nace", "province", "in_cbop", "in_pracuj", "cbop_ads",
@@ -205,13 +204,13 @@ class JudgedAds:
         return rows.assign(
             period=labels(rows["quarter"]),
             in_review=rows["status"] == REVIEW,
-            unidentified=(rows["status"] == NONE) & ~rows["evidence"].isin(_KNOWN_OUTSIDE),
+            unidentified=np.fromiter(map(is_unidentified, rows["status"], rows["evidence"]), bool),
         )
 
     @cached_property
     def is_outside(self) -> pd.Series:
         """Of each ad, whether its employer is known not to count, and so is not merely unidentified."""
-        links = self.links[(self.links["status"] == NONE) & self.links["evidence"].isin(_KNOWN_OUTSIDE)]
+        links = self.links[(self.links["status"] == NONE) & self.links["evidence"].isin(KNOWN_NOT_TO_COUNT)]
         return ~self.ads["is_linked"] & ((self.ads["entity"] != NO_ENTITY) | self.ads["link"].isin(links.index))
 
 

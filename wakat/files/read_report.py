@@ -38,7 +38,7 @@ class ReadReport:
         count, first = self.blanked.get(name, (0, RejectedRow(row, reason)))
         self.blanked[name] = count + 1, first
 
-    def lose_unidentified(self, rows: Iterable[int]) -> None:
+    def lose_without_identifier(self, rows: Iterable[int]) -> None:
         for row in rows:
             self.lose(int(row), _("neither its REGON nor its NIP is a number that can identify it"))
 

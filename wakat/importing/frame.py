@@ -75,7 +75,7 @@ def _read(path: Path, options: ReadOptions, usual_version: str) -> tuple[pd.Data
     columns = {"regon": regon, "nip": nip} | {name: text_column(typed, name) for name in CLASSES}
     rows = pd.DataFrame({"row": typed.index} | {name: each.to_pandas() for name, each in columns.items()})
     is_nameless = (rows["regon"] == "") & (rows["nip"] == "")
-    table.read_report.lose_unidentified(rows["row"][is_nameless])
+    table.read_report.lose_without_identifier(rows["row"][is_nameless])
     table.read_report.check()
     turn = pd.DataFrame({"is_unit": is_unit, "smallness": -pd.Index(SIZES).get_indexer(rows["size"])})[~is_nameless]
     return rows.loc[turn.sort_values(list(turn), kind="stable").index], table.read_report, nace_version

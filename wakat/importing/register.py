@@ -49,7 +49,7 @@ def read_register(
         rows = read_entity_rows(table, needs_sizes=layout is layouts.REGISTER)
         rows, nace_version = with_sections(rows, table, _usual_version(start), layout is layouts.REGISTER)
         register = prepare_register(rows, any_key=layout is not layouts.REGISTER)
-    table.read_report.lose_unidentified(rows.index[register.unidentified])
+    table.read_report.lose_without_identifier(rows.index[register.without_identifier])
     table.read_report.check()
     del rows
     pa.default_memory_pool().release_unused()

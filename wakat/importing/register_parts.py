@@ -42,7 +42,7 @@ def read_parts(files: Iterable[tuple[Path, ReadOptions]], usual_version: str) ->
         nips, regons, _checked, is_unit = clean_identifiers(text_column(rows, "nip"), text_column(rows, "regon"))
         entities = pc.if_else(pc.equal(regons, ""), nips, regons)
         is_identified = np.array(pc.not_equal(entities, ""))
-        table.read_report.lose_unidentified(rows.index[~is_identified])
+        table.read_report.lose_without_identifier(rows.index[~is_identified])
         table.read_report.check()
         entities = pc.if_else(pa.array(is_unit), "", entities).filter(is_identified)
         parts.append(RegisterPart(rows[is_identified], entities, table.read_report, nace_version))

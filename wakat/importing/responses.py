@@ -57,7 +57,7 @@ def _units(typed: pd.DataFrame, read_report: ReadReport) -> pd.DataFrame:
     nip, regon, _checked, is_unit = clean_identifiers(text_column(typed, "nip"), text_column(typed, "regon"))
     rows = typed.assign(nip=nip.to_pylist(), regon=regon.to_pylist(), quarter=typed["period"].map(parse_quarter))
     rows["unit"] = typed["regon"].str.zfill(14).where(is_unit, rows["regon"].mask(rows["regon"] == "", rows["nip"]))
-    read_report.lose_unidentified(rows.index[rows["unit"] == ""])
+    read_report.lose_without_identifier(rows.index[rows["unit"] == ""])
     rows = rows[rows["unit"] != ""]
     first = rows.index.to_series().groupby([rows["quarter"], rows["unit"]]).transform("min")
     for row, earlier in first[first != rows.index].items():

@@ -33,9 +33,10 @@ def new_links(edition: Edition, model: str, cases: list[EmployerCase], job: JobR
     for case, by_province, is_weighed in zip(cases, job.outcomes, job.is_weighed, strict=True):
         for province, outcome in by_province.items():
             wordings = [wording for wording in case.wordings if province in (EVERYWHERE, wording.province)]
-            yield NewLink(
+            link = records.Link(
                 id=stable_id(edition.id, case.source, case.key, province),
                 edition=edition.id,
+                served=edition.served,
                 source=case.source,
                 employer=case.key,
                 province=province,
@@ -46,18 +47,15 @@ def new_links(edition: Edition, model: str, cases: list[EmployerCase], job: JobR
                 entity=edition.base + outcome.candidates[0].row if outcome.status == LINKED else None,
                 evidence=outcome.evidence,
                 conflict=outcome.conflict,
-                agreement=outcome.agreement,
-                model=model,
-                is_weighed=is_weighed,
-                fingerprint=case.fingerprint,
                 statements=shown_statements(outcome.statements),
-                candidates=[
+                candidates=tuple(
                     records.Candidate(edition.base + candidate.row, candidate.probability, candidate.evidence)
                     for candidate in _worth_showing(outcome)
-                ],
-                wordings=[wording.id for wording in wordings],
-                formerly=case.formerly,
+                ),
+                formerly=tuple(case.formerly),
             )
+            wording_ids = [wording.id for wording in wordings]
+            yield NewLink(link, wording_ids, outcome.agreement, model, is_weighed, case.fingerprint)
 
 
 def _worth_showing(outcome: Outcome) -> list[RankedCandidate]:

@@ -104,16 +104,15 @@ def show_checks(checked: list[CheckReport]) -> None:
     say(_("These are the ads of the days that count."))
     for check_report in checked:
         lines = [check.message for check in check_report.failed]
-        lines += [] if check_report.has_links else [_("Its links were not checked. Run: wakat link")]
-        lines += (
-            []
-            if check_report.earlier_quarters
-            else [
+        if not check_report.has_links:
+            lines.append(_("Its links were not checked. Run: wakat link"))
+        if not check_report.earlier_quarters:
+            lines.append(
                 _(
-                    "There is no earlier quarter, so ads that are missing evenly from all days and provinces would not show."
+                    "There is no earlier quarter, so ads that are missing evenly from all days and provinces would "
+                    "not show."
                 )
-            ]
-        )
+            )
         for line in lines:
             say("", joined([period_name(quarter_label(check_report.quarter)), line], ": "), indent="  ")
     if not any(report.failed for report in checked):

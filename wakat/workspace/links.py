@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
-from linkage.deciding.outcome import LINKED, OUTSIDE, OUTSIDE_FRAME, REVIEW
+from linkage.deciding.outcome import KNOWN_NOT_TO_COUNT, LINKED, REVIEW
 from linkage.evidence.records import Evidence, ShownStatement
 from review.records import Candidate, Link
 from wakat.workspace import bulk
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 NO_ENTITY = -1
 _BY_IDENTIFIER = f"edition = ? AND evidence = 'identifier' AND status = '{LINKED}'"
-_DOUBTFUL = f"(status != '{LINKED}' AND evidence NOT IN ('{OUTSIDE}', '{OUTSIDE_FRAME}') OR conflict != '')"
+_DOUBTFUL = f"(status != '{LINKED}' AND evidence NOT IN {KNOWN_NOT_TO_COUNT} OR conflict != '')"
 _EMPLOYERS = "(SELECT json_extract(value, '$[0]'), json_extract(value, '$[1]') FROM json_each(?1))"
 _OF_EMPLOYERS = f"(source, employer) IN {_EMPLOYERS}"
 _PARTS = (("candidates", "link"), ("mention_links", "link"), ("former_keys", "link"), ("links", "id"))
@@ -30,28 +30,24 @@ _SPELLINGS = {"a": "ąĄ", "c": "ćĆ", "e": "ęĘ", "l": "łŁ", "n": "ńŃ", "
 
 
 class NewLink(NamedTuple):
-    """A row of `links`, column for column, and then its rows in the other tables."""
+    """A link to be stored, with what it was made from."""
 
-    id: int
-    edition: int
-    source: str
-    employer: str  # The key.
-    province: str
-    name: str
-    ads: int
-    status: str
-    probability: float
-    entity: int | None
-    evidence: str
-    conflict: str
+    link: Link
+    wordings: list[int]  # Those that it serves.
     agreement: float
     model: str
     is_weighed: bool  # Stored as `presence`.
     fingerprint: int
-    statements: tuple[ShownStatement, ...]
-    candidates: list[Candidate]
-    wordings: list[int]
-    formerly: list[str]  # Keys that its ads had, or would have, under which decisions on it may stand.
+
+    def row(self) -> tuple[object, ...]:
+        """Of `links`, column for column."""
+        link = self.link
+        statements = json.dumps(link.statements, ensure_ascii=False) if link.statements else ""
+        return (
+            link.id, link.edition, link.source, link.employer, link.province, link.name, link.ads, link.status,
+            link.probability, link.entity, link.evidence, link.conflict, self.agreement, self.model, self.is_weighed,
+            self.fingerprint, statements,
+        )  # fmt: skip
 
 
 class LinkFingerprint(NamedTuple):
@@ -86,7 +82,7 @@ class LinkedEntities(NamedTuple):
 
 
 def replace_links(
-    db: Connection, edition: int, employers: Iterable[tuple[str, str]], links: list[NewLink]
+    db: Connection, edition: int, employers: Iterable[tuple[str, str]], new_links: list[NewLink]
 ) -> dict[int, int | None]:
     """Put these in place of the employers' links. Return those whose ads had another entity, with that entity."""
     condition, parameters = f"{_OF_EMPLOYERS} AND edition = ?2", (bulk.given(employers), edition)
@@ -95,9 +91,9 @@ def replace_links(
     before = dict(zip(*bulk.lists(db, source, ["mention", "entity"], old), strict=True))
     for table, column in _PARTS:
         db.execute(f"DELETE FROM {table} WHERE {column} IN {bulk.GIVEN}", (old,))
-    links = sorted(links)
-    rows = ((*link[:-4], json.dumps(link.statements, ensure_ascii=False) if link.statements else "") for link in links)
-    bulk.insert(db, "INSERT INTO links", rows)
+    new_links = sorted(new_links, key=lambda new: new.link.id)
+    links = [new.link for new in new_links]
+    bulk.insert(db, "INSERT INTO links", map(NewLink.row, new_links))
     candidates = (
         (link.id, rank, candidate.entity, candidate.probability, json.dumps(candidate.evidence, ensure_ascii=False))
         for link in links
@@ -105,15 +101,17 @@ def replace_links(
     )
     bulk.insert(db, "INSERT INTO candidates", candidates)
     bulk.insert(
-        db, "INSERT INTO mention_links", ((link.id, wording) for link in links for wording in sorted(link.wordings))
+        db,
+        "INSERT INTO mention_links",
+        ((new.link.id, wording) for new in new_links for wording in sorted(new.wordings)),
     )
     bulk.insert(
         db, "INSERT INTO former_keys", ((link.id, link.source, key) for link in links for key in sorted(link.formerly))
     )
     return {
-        link.id: was
-        for link in links
-        for was in {before.get(wording, link.entity) for wording in link.wordings} - {link.entity}
+        new.link.id: earlier_entity
+        for new in new_links
+        for earlier_entity in {before[wording] for wording in new.wordings if wording in before} - {new.link.entity}
     }
 
 

@@ -80,13 +80,13 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
     ads["nip"], ads["regon"] = zip(*_by_distinct(read_identifiers, ads["nip"], ads["regon"]), strict=True)
     is_placeless = (ads[["province", "town", "place", "country"]] == "").all(axis=1)
     ads["place"] = ads["place"].mask(is_placeless, ads["employer_address"])
-    is_unidentified = (ads["nip"] == "") & (ads["regon"] == "")
-    seats = _by_distinct(parse_address, ads["employer_address"].where(is_unidentified & history.by_name, ""))
+    lacks_identifier = (ads["nip"] == "") & (ads["regon"] == "")
+    seats = _by_distinct(parse_address, ads["employer_address"].where(lacks_identifier & history.by_name, ""))
     ads["seat_town"], ads["seat_province"], _countries = zip(*seats, strict=True)
-    address_parts = (ads[name].where(is_unidentified, "") for name in ("place", *ADDRESS, "town"))
+    address_parts = (ads[name].where(lacks_identifier, "") for name in ("place", *ADDRESS, "town"))
     ads["workplace"] = _by_distinct(_street_address, *address_parts)
-    ads["employer_address"] = _by_distinct(_tidy, ads["employer_address"].where(is_unidentified, ""))
-    _clean_evidence(ads, is_unidentified)
+    ads["employer_address"] = _by_distinct(_tidy, ads["employer_address"].where(lacks_identifier, ""))
+    _clean_evidence(ads, lacks_identifier)
     places = _by_distinct(place_of_work, *(ads[name] for name in ("province", "town", "place", "country")))
     ads["province"], ads["town"], ads["country"] = zip(*places, strict=True)
     if (is_nameless := ads["id"] == "").any():
@@ -99,9 +99,9 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
     return ads, descriptions
 
 
-def _clean_evidence(ads: pd.DataFrame, is_unidentified: pd.Series) -> None:
+def _clean_evidence(ads: pd.DataFrame, lacks_identifier: pd.Series) -> None:
     """As a register's columns are. An ad with an identifier needs none of them."""
-    table = ads[AD_COLUMNS].where(is_unidentified, "").assign(name=ads["employer"])
+    table = ads[AD_COLUMNS].where(lacks_identifier, "").assign(name=ads["employer"])
     filled = {name for name in AD_COLUMNS if table[name].any()}
     ads[AD_COLUMNS] = ""
     for kind in (kind for kind in KINDS if filled.intersection(kind.stored)):
