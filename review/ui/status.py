@@ -32,7 +32,7 @@ def status_text(state: ReviewState, say: Translator) -> Text:
         below = say("Scores and links are hidden. Choose the right entity, or press n.")
     filled = _BAR * state.done // (state.done + left) if left else _BAR
     counts = say("{done} done, {left} left", done=figure(state.done), left=figure(left))
-    bar = "█" * filled + ("░" if _BAR - filled else "")
+    bar = "█" * filled + "░" * (_BAR - filled)
     return Text.assemble(f"{bar} ", (counts, "bold"), f" · {title} · {printable(state.clerk)}\n", below)
 
 

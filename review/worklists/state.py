@@ -196,7 +196,8 @@ class ReviewState:
         action = log.new_uid()
         for at, (link, decision) in enumerate(decisions):
             self.work.record(link, decision._replace(uid=f"{action}+{at}" if at else action))
-        self._done += (len(answers),) if answers else ()
+        if answers:
+            self._done += (len(answers),)
         self.work.catch_up()
 
     def _scopes(self, links: Sequence[Link], everywhere: bool) -> list[Link]:

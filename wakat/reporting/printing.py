@@ -19,7 +19,9 @@ from wakat.terminal import command_line, say, show_table, warn
 
 def show_grids(tables: Iterable[ReportTable]) -> None:
     for at, grid in enumerate(grid for grid in tables if grid.rows):
-        say(*([""] if at else []), grid.title, "")
+        if at:
+            say()
+        say(grid.title, "")
         show_table(grid.header, grid.rows)
         if grid.note:
             say(grid.note, indent="")
