@@ -107,7 +107,11 @@ def _percent(quarterly: Mapping[str, Any]) -> str:
         name: round(quarterly[f"percent{end}"]) / 100
         for name, end in (("change", ""), ("low", "_low"), ("high", "_high"))
     }
-    return _("{change:+.0%} (95% interval {low:+.0%} to {high:+.0%})", **shares)
+    if shares["low"] and shares["high"]:
+        return _("{change:+.0%} (95% interval {low:+.0%} to {high:+.0%})", **shares)
+    # An end that was rounded to zero would not show on which side of zero it lies.
+    shares |= {"low": quarterly["percent_low"] / 100, "high": quarterly["percent_high"] / 100}
+    return _("{change:+.0%} (95% interval {low:+.1%} to {high:+.1%})", **shares)
 
 
 def revised(result: Result) -> str:
