@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,8 +10,10 @@ from pytest import approx
 import estimation
 from estimation.alternatives.disclosure import protected
 from estimation.alternatives.survey import beside_lists, parents
+from estimation.findings import headline
+from estimation.findings.result import Result
 from estimation.on_entities import weighted_periods
-from estimation.weighting.change import change_between
+from estimation.weighting.change import change_between, percent_change
 from estimation.weighting.replicates import poisson_draws
 
 STUDY = {"small": (100, 8900, 3641), "large": (534, 2584, 3780)}
@@ -129,3 +133,40 @@ def test_two_published_figures_say_little_of_the_respondent_between_them():
             assert not (first["survey_alone"] or first["strata"] or first["checks"] or first["by_readiness"])
             assert abs(first["estimate"] - whole["estimate"]) < whole["se"]
     assert np.mean(right) < 0.6
+
+
+def test_replicates_keep_the_entities_whose_stratum_is_unknown():
+    table = estimation.weights(entities(STUDY | {"": (30, 2500, 1000)}), 200)
+    unknown = table[table["size"] == ""].filter(like="weight").sum()
+    assert unknown.drop("weight").mean() == approx(unknown["weight"], rel=0.02)
+    assert table.filter(like="weight_").sum().mean() == approx(table["weight"].sum(), rel=0.02)
+
+
+def test_a_change_is_beyond_chance_from_two_standard_errors():
+    before, after = np.full(2, 1000.0), 1100 * np.exp([-0.04, 0.04])
+    margin = math.exp(1.96 * 0.04)
+    assert percent_change(1000, 1100, before, after) == approx([10, 110 / margin - 100, 110 * margin - 100], abs=0.01)
+
+
+@pytest.mark.parametrize(("scale", "exceeds_chance"), [(0.7, True), (0.92, False), (1.08, False), (1.4, True)])
+def test_a_change_of_one_standard_error_may_be_chance(scale, exceeds_chance):
+    scaled = {size: [round(scale * count) for count in cells] for size, cells in STUDY.items()}
+    later = entities(scaled).assign(period="2018Q2", regon=lambda rows: "other " + rows["regon"])
+    change = change_between(
+        *weighted_periods(pd.concat([entities(), later], ignore_index=True), "large", "negative", 0)
+    )
+    assert change["exceeds_chance"] == exceeds_chance and change["percent"] == approx(100 * scale - 100, abs=1)
+    assert change["difference"] == approx((scale - 1) * 73_237, abs=500)
+    assert change["se"] == approx(3424 * math.sqrt(1 + scale), rel=0.15)
+
+
+@pytest.mark.parametrize(("scale", "exceeds_chance"), [(0.85, True), (0.9, False), (1.12, False), (1.16, True)])
+def test_from_counts_alone_the_two_quarters_errors_add(scale, exceeds_chance):
+    rows = [
+        (period, size, *(round(factor * count) for count in cells))
+        for period, factor in (("2018Q1", 1), ("2018Q2", scale))
+        for size, cells in STUDY.items()
+    ]
+    counts = pd.DataFrame(rows, columns=["period", "stratum", "both", "cbop_only", "pracuj_only"])
+    before, after = map(Result, estimation.estimate(counts, draws=0))
+    assert headline.change(before, after).exceeds_chance == exceeds_chance

@@ -8,6 +8,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from linkage.deciding.cases import Case, NameScore
+from linkage.deciding.weighing import StatementIndex, Weighing
+from linkage.evidence.kind import EmployerStatements
+from linkage.evidence.register import indexed, prepare_register
+from linkage.evidence.statements import resolved, statements_of
+from linkage.scoring.classes import EntityClasses
+from linkage.scoring.job_prior import JobPrior
+from linkage.scoring.model import shipped_model
+from linkage.scoring.reasons import Reason
+from linkage.scoring.scorer import Scorer
 from linkage.training.firms import InventedFirm
 from tests.linkage.deciding.test_two_tables import LTD, firms, match
 from tests.support import regon
@@ -154,3 +164,43 @@ def test_a_hand_set_number_moves_the_result_but_few_statuses(usual, monkeypatch,
     other = match(JOB, REGISTER)
     assert not other[["status", "probability"]].equals(usual[["status", "probability"]])
     assert (other["status"] != usual["status"]).mean() < 0.015
+
+
+def weight_of(kind, row):
+    return float(re.search(rf"{kind} ([+-][\d.]+)", row["weights"])[1])
+
+
+def test_a_value_says_less_the_more_entities_share_it():
+    seat = {"province": "14", "town": "Radom", "street": "Miodowa", "house_number": "77", "postcode": "26-601"}
+
+    def with_neighbours(count, name):
+        names = ["TRAWIMPOL SPÓŁKA AKCYJNA", *(f"WIRTOL {at} {LTD}" for at in range(count))]
+        rows = pd.DataFrame([seat | {"name": name, "regon": regon(500 + at)} for at, name in enumerate(names)])
+        found = match(pd.DataFrame([seat | {"name": name}]), pd.concat([OTHERS, rows]), explain=True, top=10)
+        return found[found["regon"] == regon(500)].iloc[0]
+
+    # Beside a name, the address only parts it from its lookalikes. For a brand it is all that there is.
+    for name, neighbours, least_fall in (("Trawimpol", 300, 0.2), ("Migotka", 4, 1)):
+        alone, shared = (weight_of("address", with_neighbours(count, name)) for count in (0, neighbours))
+        assert alone > shared + least_fall
+
+
+def test_names_that_another_list_supplied_teach_no_weight():
+    """Else the entities in CBOP would shape the weights, and so the overlap."""
+    index = indexed(prepare_register(OTHERS.head(300)).entities)
+    towns = prepare_register(OTHERS.head(300)).entities[["town", "province"]].astype(str).to_dict("records")
+    stated = [EmployerStatements(frozenset(), statements_of(town)) for town in towns]
+    said = resolved(stated, Scorer(index, shipped_model()))
+
+    def weight_of_a_town(others, reasons):
+        cases = [
+            Case(frozenset({str(row)}), [NameScore(row, 5.0, reasons if row else 0, "")], said[row], True, False)
+            for row in range(1 + others)
+        ]
+        stated = StatementIndex.by_kind([case.statements for case in cases], index)
+        weighing = Weighing(cases, stated, index, JobPrior(EntityClasses.of(index)))
+        return weighing.weighed().named.kinds[0, 0]
+
+    alone = weight_of_a_town(0, 0)
+    assert weight_of_a_town(200, Reason.KNOWN_NAME.value) == pytest.approx(alone, abs=0.01)
+    assert weight_of_a_town(200, 0) > alone + 0.1

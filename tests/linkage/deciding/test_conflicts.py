@@ -1,0 +1,92 @@
+"""For each rule that sends an employer to a clerk, a case on which that rule, and no other, does it."""
+
+import pandas as pd
+import pytest
+
+from linkage.deciding import conflict_rules
+from linkage.deciding.linker import Linker
+from linkage.deciding.outcome import Thresholds
+from linkage.deciding.two_tables import employers_of
+from linkage.evidence.records import EVERYWHERE
+from linkage.evidence.register import indexed, prepare_register
+from linkage.evidence.statements import statements_in
+from linkage.scoring.model import shipped_model
+from linkage.scoring.scorer import Scorer
+from linkage.text.identifiers import Identifiers
+from tests.linkage.deciding.test_two_tables import LTD
+from tests.linkage.deciding.test_weighing import OTHERS
+from tests.support import nip, regon
+
+SEAT = {"town": "Radom", "postcode": "26-600", "street": "Polna", "house_number": "5"}
+SITE, KRS = {"website": "qwyternox-serwis.pl"}, {"krs": "0000413997"}
+FIRM, OTHER_FIRM = {"name": "TERGOLIN SPÓŁKA AKCYJNA"}, {"name": f"QWYTERNOX {LTD}"}
+FAR = {"province": "32", "town": "Gryfino"}
+# By rule: the employer, and the entities. Their NIPs are nip(0), nip(1) and so on.
+CASES = {
+    "_name_does_not_choose": ({"name": "Sklep Migotka", "nips": [nip(0), nip(1)]}, [FIRM, OTHER_FIRM]),
+    "_number_contradicts_name": ({"name": "Tergolin S.A.", "krs": "0000555111"}, [FIRM | KRS]),
+    "_point_apart": (
+        {"name": "Tergolin S.A.", "text": "KRS 0000413997"} | SEAT | SITE,
+        [FIRM | FAR | {"website": "tergolin.pl", "krs": "0000555111"}, OTHER_FIRM | SEAT | SITE | KRS],
+    ),
+    "_clause_names_another": (
+        {"name": "Tergolin", "text": "Administratorem danych jest Tergolin Logistyka Wschód sp. z o.o."} | SEAT | KRS,
+        [FIRM | SEAT | KRS, {"name": f"TERGOLIN LOGISTYKA WSCHÓD {LTD}"}],
+    ),
+    "_is_elsewhere": (
+        {"name": "Tergolin S.A."} | SEAT,
+        [FIRM | FAR | {"street": "Długa", "house_number": "1", "postcode": "74-100"}],
+    ),
+    "_is_generic_and_far": (
+        {"name": "Zakład Wodociągów i Kanalizacji sp. z o.o."},
+        [{"name": f"ZAKŁAD WODOCIĄGÓW I KANALIZACJI {LTD}"} | FAR],
+    ),
+    "_only_anothers_words": ({"name": "Migotka", "text": "Rekrutację prowadzi spółka, KRS 0000413997"}, [FIRM | KRS]),
+    "_name_is_in_doubt": (
+        {"name": "Franczyzobiorca Tergolin", "text": "www.tergolin.pl"},
+        [FIRM | {"website": "tergolin.pl"}],
+    ),
+    "_may_be_another_body": (
+        {"name": "Przedszkole Publiczne nr 2"} | SEAT | SITE,
+        [{"name": "SZKOŁA PODSTAWOWA NR 7"} | SEAT | SITE],
+    ),
+    "_has_another_form": ({"name": "Tergolin sp. z o.o."}, [FIRM]),
+    "_is_listed_twice": ({"name": "Tergolin S.A.", "town": "Radom"}, [FIRM | {"town": "Radom"}] * 2),
+    "_text_names_a_relative": (
+        {"name": "Tergolin S.A.", "text": "KRS 0000413997"} | SEAT | SITE,
+        [FIRM | SEAT | SITE, {"name": f"TERGOLIN SERWIS {LTD}"} | KRS],
+    ),
+}
+# These rules stop a link that is sure. A job of one employer knows too little to be sure of such cases by default.
+THRESHOLDS = {
+    "_is_listed_twice": 0.4,
+    "_only_anothers_words": 0.7,
+    "_may_be_another_body": 0.7,
+    "_has_another_form": 0.7,
+}
+
+
+def outcome_of(employer, entities, link_at=None):
+    rows = [{"regon": regon(at), "nip": nip(at), "province": "14"} | entity for at, entity in enumerate(entities)]
+    index = indexed(prepare_register(pd.concat([OTHERS.head(200), pd.DataFrame(rows)])).entities)
+    columns = {"province": "14"} | {name: value for name, value in employer.items() if name not in ("text", "nips")}
+    (asked,) = employers_of(pd.DataFrame([columns]), index)
+    asked.statements += statements_in(employer.get("text", ""))
+    asked.identifiers += [Identifiers(number, "") for number in employer.get("nips", ())]
+    return Linker(Scorer(index, shipped_model()), Thresholds(link_at)).link([asked]).outcomes[0][EVERYWHERE]
+
+
+@pytest.mark.parametrize("rule", conflict_rules.CONFLICT_RULES, ids=lambda rule: rule.applies.__name__)
+def test_each_rule_is_the_one_that_fires_on_its_case(rule, monkeypatch):
+    name = rule.applies.__name__
+    outcome = outcome_of(*CASES[name], THRESHOLDS.get(name))
+    assert (outcome.status, outcome.conflict) == ("linked" if rule.keeps_link else "review", rule.code)
+
+    others = [other for other in conflict_rules.CONFLICT_RULES if other is not rule]
+    monkeypatch.setattr(conflict_rules, "CONFLICT_RULES", others)
+    without_it = outcome_of(*CASES[name], THRESHOLDS.get(name))
+    assert (without_it.status, without_it.conflict) != (outcome.status, outcome.conflict)
+
+
+def test_no_case_has_lost_its_rule():
+    assert [rule.applies.__name__ for rule in conflict_rules.CONFLICT_RULES] == list(CASES)
