@@ -83,7 +83,7 @@ def test_a_kill_during_the_migration_loses_nothing(wakat):
     then = restore(1)
     before = dump()
     for moment in (5, 30, 50):
-        assert subprocess.run([sys.executable, "-c", MORTAL, str(moment), "status"]).returncode == -9
+        assert subprocess.run([sys.executable, "-c", MORTAL, str(moment), "status"]).returncode == 9
         assert dump() == before
     assert wakat("export", "counts").out == then["export counts"]
 

@@ -27,7 +27,7 @@ DUBLEX = REGISTER[6] | {"street": "Polna 5", "website": "dublex.pl", "krs": "000
 def known(wakat):
     renamed = DUBLEX | {"name": "PŁOCKIE ZAKŁADY METALOWE SP. Z O.O."}
     wakat.load("register", [*REGISTER[:6], renamed, REGISTER[7]])
-    wakat.load("register", [*REGISTER[:6], DUBLEX | {"started": "2011-05-04"}, REGISTER[7]], "--from", "2018Q1")
+    wakat.load("register", [*REGISTER[:6], DUBLEX | {"founded": "2011-05-04"}, REGISTER[7]], "--from", "2018Q1")
     wakat.load("pracuj", [ad(1, "Dublex S.A.", description=TEXT, town="Płock")])
     wakat("link", "--link-at", 1)
     return wakat

@@ -18,6 +18,7 @@ from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.importing.figures import read_counts
 from wakat.importing.survey import read_survey
+from wakat.terminal import command_line
 
 COUNTS = "stratum,both,cbop_only,pracuj_only\nsmall,200,9000,2000\nlarge,600,2500,1800\n"
 ADS = [ad(at, f"Firma {at}", title=f"Spawacz {at}", vacancies=1 + at % 3) for at in range(1, 13)]
@@ -165,7 +166,9 @@ def without(name, **more):
 def test_two_columns_that_fit_equally_are_both_named(wakat):
     write("ads.csv", without("expires", **{"koniec naboru": "2018-04-19", "koniec emisji": "2018-04-30"}))
     error = wakat.fails("import", "pracuj", "ads.csv")
-    assert '"koniec naboru" and "koniec emisji"' in error and "--column 'expires=koniec naboru'" in error
+    assert '"koniec naboru" and "koniec emisji"' in error and error.endswith(
+        command_line("--column", "expires=koniec naboru") + "\n"
+    )
 
 
 @pytest.mark.parametrize(

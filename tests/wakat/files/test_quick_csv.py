@@ -59,7 +59,7 @@ def test_both_readers_agree(data, block, batch):
 
 def test_arrow_takes_a_clean_file_and_leaves_a_stray_quote(tmp_path):
     for text, rows in (('a,b\n1,"x\ny"\n2,z', [["1", "2"], ["x\ny", "z"]]), ('a,b\n1,x"y\n', None)):
-        (path := tmp_path / "table.csv").write_text(text)
+        (path := tmp_path / "table.csv").write_bytes(text.encode())
         quick = QuickCsv(path, "utf-8", ",", 2)
         assert [list(each.to_pydict().values()) for each in quick.batches(10)] == ([rows] if rows else [])
         assert quick.is_finished == bool(rows)

@@ -131,7 +131,7 @@ def test_a_registers_parts_and_units_are_one_edition_in_any_order(office, connec
 def test_the_later_of_two_parts_describes_an_entity_and_the_overlap_is_told(office):
     run()
     write("in/register/a.csv", [REGISTER[0] | {"size": "large"}])
-    assert "a.csv repeats 1 row of in/register/regon.csv" in " ".join(run()["imports"][0]["warnings"])
+    assert f"a.csv repeats 1 row of {Path('in/register/regon.csv')}" in " ".join(run()["imports"][0]["warnings"])
     assert office.table("export", "entities")["size"].tolist() == ["large", "large"]
 
 
@@ -151,7 +151,7 @@ def test_withdrawing_a_wrong_register_takes_back_the_units_that_were_added_to_it
     run()
     assert "units.csv" in office("withdraw", 3).out
     assert office.json("status")["editions"][0]["entities"] == len(REGISTER)
-    assert run()["imports"][0]["files"] == ["in/register/units.csv"] and run()["imports"] == []
+    assert run()["imports"][0]["files"] == [str(Path("in/register/units.csv"))] and run()["imports"] == []
     assert office.json("status")["editions"][0]["entities"] == len(REGISTER)
 
 

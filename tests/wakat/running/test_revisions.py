@@ -132,5 +132,7 @@ def test_files_of_another_history_are_written_again(configured, market):
 def test_other_output_settings_rewrite_the_files_and_leave_none_behind(configured):
     run()
     configure("[output]", "polish = true", 'export = ["counts"]')
-    assert "out/counts-2018Q2.csv" in run()["written"] and ";" in Path("out/counts-2018Q2.csv").read_text("utf-8")
+    assert str(Path("out/counts-2018Q2.csv")) in run()["written"] and ";" in Path("out/counts-2018Q2.csv").read_text(
+        "utf-8"
+    )
     assert not list(Path("out").glob("e*.csv"))

@@ -20,7 +20,7 @@ def test_a_run_gives_what_the_commands_give_and_a_second_changes_nothing(deliver
     assert run() == first | {"imports": [], "weighed": 0, "written": []} and (dump(), files()) == before
     assert delivered.json("status")["closed"] == []
     Path("out/counts-2018Q2.csv").unlink()
-    assert run()["written"] == ["out/counts-2018Q2.csv"]
+    assert run()["written"] == [str(Path("out/counts-2018Q2.csv"))]
 
 
 def test_late_and_changed_files_come_in_and_a_withdrawn_one_stays_out(delivered):
@@ -29,7 +29,7 @@ def test_late_and_changed_files_come_in_and_a_withdrawn_one_stays_out(delivered)
     late = ads.head(30).assign(title="Inny tytuł", id=[*ads["id"][:20], *range(10)])
     late.to_csv("in/pracuj-late.csv", index=False)
     (came,) = run()["imports"]
-    assert (came["files"], came["new"], came["corrected"]) == (["in/pracuj-late.csv"], 10, 20)
+    assert (came["files"], came["new"], came["corrected"]) == ([str(Path("in/pracuj-late.csv"))], 10, 20)
     delivered("withdraw", 4)
     Path("in/pracuj-late.csv").touch()
     assert (done := run())["imports"] == [] and done["written"]
