@@ -91,7 +91,7 @@ class DateInName(NamedTuple):
 def date_in_name(name: str) -> DateInName | None:
     """
     >>> date_in_name("02_2018-04-01_06-15-00.zip")
-    Dated(before='02_', day=datetime.date(2018, 4, 1), hour=6)
+    DateInName(before='02_', day=datetime.date(2018, 4, 1), hour=6)
     """
     time = r"(?:[-_ .tT]{0,2}(?P<hour>[01]\d|2[0-3])[-_.:h]?[0-5]\d)?"
     for match in (each for pattern in _IN_NAMES for each in re.finditer(rf"(?<!\d)(?={pattern}{time})", name)):
