@@ -45,6 +45,11 @@ def test_a_fall_in_volume_is_judged_beside_the_other_lists(cbop, pracuj, too_few
     assert failed(USUAL, cbop=delivery(cbop), pracuj=delivery(pracuj)) == [("volume", name) for name in too_few]
 
 
+def test_a_fall_counts_as_shared_only_if_every_other_list_fell():
+    earlier = [{"cbop": delivery(), "pracuj": delivery(), "olx": delivery()}]
+    assert failed(earlier, cbop=delivery(950), pracuj=delivery(1550), olx=delivery()) == [("volume", "cbop")]
+
+
 def test_a_small_lists_fall_may_be_chance():
     earlier = [{"cbop": delivery(16), "pracuj": delivery()}]
     assert failed(earlier, cbop=delivery(4)) == []

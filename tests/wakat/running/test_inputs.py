@@ -1,5 +1,6 @@
 """`run` knows its inputs by content. The quarter has no ads, so that no time goes on reports."""
 
+import json
 import random
 import shutil
 from contextlib import chdir, suppress
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.sites.world import offer
 from tests.support import REGISTER, ad, call, entity, nip, regon, write
 from tests.wakat.running.support import configure, needs, run
 from wakat.importing import register, withdrawal
@@ -249,3 +251,67 @@ def test_any_history_gives_what_a_new_workspace_gives_or_names_the_file_that_is_
             assert office("export", "ads").out == history.in_a_new_workspace()
             compared += 1
     assert compared
+
+
+def test_a_source_that_is_removed_takes_its_rows_out_of_a_file_that_another_still_reads(office):
+    write("in/ads/a.csv", [undated(1, 1) | {"batch": "x"}, undated(2, 2) | {"batch": "y"}])
+    second = ("[[source]]", 'kind = "pracuj"', 'files = "in/ads/a.csv"', "valid-days = 30", 'where = { batch = "y" }')
+    settings("valid-days = 30", 'where = { batch = "x" }', *second)
+    assert len(run()["imports"]) == 3 and counted(office) == [nip(1), nip(2)]
+    settings("valid-days = 30", 'where = { batch = "x" }')
+    assert run()["imports"] == [] and counted(office) == [nip(1)]
+
+
+def test_each_file_in_a_folder_of_snapshots_is_imported_once(office):
+    Path("in/cbop").mkdir()
+    settings("valid-days = 30", "[[source]]", 'kind = "cbop"', 'files = "in/cbop"')
+    for day in ("2018-03-30", "2018-03-31"):  # The same offers on another day are news.
+        Path(f"in/cbop/{day}.json").write_text(json.dumps([[offer(1, "Kreskopol", nip(1))]]))
+        assert run()["imports"][-1]["files"] == [str(Path(f"in/cbop/{day}.json"))]
+    assert run()["imports"] == []
+
+
+def test_a_register_cannot_be_read_under_new_keys_without_one_of_its_parts(office):
+    write("in/register/second.csv", [entity(20, "NOWEX S.A.")])
+    run()
+    Path("in/register/second.csv").unlink()
+    assert run()["imports"] == []
+    Path("wakat.toml").write_text(Path("wakat.toml").read_text().replace('"register"', '"register"\npkd = "2025"'))
+    assert "cannot be read again without second.csv. Put that back, or withdraw import 2." in needs(run())
+    write("in/register/third.csv", [entity(21, "TRZECI S.A.")])
+    assert "The register's new edition is made without second.csv, which is gone." in run()["notes"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "rows"),
+    [("frame", REGISTER[:4]), ("aliases", [{"name": "Migotka", "nip": nip(1)}])],
+    ids=["frame", "aliases"],
+)
+def test_a_gone_frame_or_alias_file_needs_a_person_when_its_keys_change(office, kind, rows):
+    source = ("valid-days = 30", "[[source]]", f'kind = "{kind}"', 'files = "in/other*.csv"')
+    write("in/other.csv", rows)
+    settings(*source)
+    run()
+    Path("in/other.csv").unlink()
+    assert "other" not in needs(run())
+    settings(*source, 'encoding = "utf-8"')
+    assert "(other.csv) was read as" in needs(run())
+
+
+def test_the_summary_names_what_came_in_and_what_was_left_out(office):
+    write("in/ads/b.csv", [undated(3, 3)])
+    write(
+        "in/register/regon.csv",
+        [row | {"status": "wykreślony" if at == 7 else "aktywny"} for at, row in enumerate(REGISTER)],
+    )
+    first = call("run")
+    assert "a.csv and 1 more: Imported 3 ads" in first.out and "Of these, 1 had ended" in first.out
+    assert "No file is new" not in first.out and "Needs a person:\n- 2016Q1 has no ads" in first.out
+    office("withdraw", 3)
+    second = call("run").out
+    assert second.startswith("No file is new or changed.") and "b.csv is left out, because import 3" in second
+
+
+def test_a_refused_file_of_answers_stops_the_estimate(office):
+    settings("valid-days = 30", "[estimate]", 'responses = "in/answers.csv"')
+    assert "answers.csv" in needs(done := run()) and "Nothing was estimated" in needs(done)

@@ -23,6 +23,15 @@ def test_a_run_gives_what_the_commands_give_and_a_second_changes_nothing(deliver
     assert run()["written"] == [str(Path("out/counts-2018Q2.csv"))]
 
 
+def test_the_summary_gives_the_figure_and_parts_the_public_files_from_the_internal(configured):
+    first, second = (call("run").out for _ in range(2))
+    assert "entities had a vacancy at the end of 2018Q2" in first and "95% confidence interval: " in first
+    assert "Wrote 8 files to out." in first and "The files in out are up to date." in second
+    public, internal = (line for line in second.splitlines() if "for publication: " in line.lower())
+    assert "release-2018Q2-pl.html" in public and "entities" not in public and "entities-2018Q2.csv" in internal
+    assert ("To keep this figure: wakat close 2018Q2" in second) == ("Nothing needs a person." in second)
+
+
 def test_late_and_changed_files_come_in_and_a_withdrawn_one_stays_out(delivered):
     run()
     ads = read("in/pracuj.csv")
