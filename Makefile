@@ -17,7 +17,7 @@ demo: $(READY)
 	$(BIN)/wakat demo
 
 test: $(READY)
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal -rs
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -rs
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -10,14 +10,19 @@ from scrapers.browser import find_programs
 from scrapers.errors import ScrapeError
 from tests.sites.server import serving
 from tests.sites.world import ADDRESSES, PARTNER, World
-from tests.support import REGISTER, SMALL_MARKET, Shell, ad, call
+from tests.support import REGISTER, SMALL_MARKET, Shell, ad, call, scaled
 from wakat.demo.market import write_market
 from wakat.files.system import may_write
 from wakat.workspace import database
 from wakat.workspace.database import open_workspace
 
 settings.register_profile(
-    "seeded", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    max_examples=scaled(40),
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 

@@ -160,3 +160,8 @@ def shell_words(line):
         return shlex.split(line)
     echo = f'"{sys.executable}" -c "import json, sys; print(json.dumps(sys.argv[1:]))" {line}'
     return json.loads(subprocess.run(echo, shell=True, capture_output=True, stdin=subprocess.DEVNULL).stdout)
+
+
+def scaled(examples):
+    """WAKAT_TEST_EFFORT=5 tries five times as many."""
+    return examples * int(os.environ.get("WAKAT_TEST_EFFORT", 1))

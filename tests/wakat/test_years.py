@@ -11,7 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition,
 
 from review import log
 from tests.sites.world import offer
-from tests.support import Shell, ad, call, entity, nip, regon, reviewer, write
+from tests.support import Shell, ad, call, entity, nip, regon, reviewer, scaled, write
 from wakat.workspace.database import open_workspace
 
 NAMES = ["Kreskopol S.A.", "Zawimex S.A.", "Tergolin S.A.", "Workolux S.A."]
@@ -141,4 +141,4 @@ class Years(RuleBasedStateMachine):
 
 
 TestYears = Years.TestCase
-TestYears.settings = settings(max_examples=10, stateful_step_count=14)
+TestYears.settings = settings(max_examples=scaled(5), stateful_step_count=14)

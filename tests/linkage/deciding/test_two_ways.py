@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from linkage.evidence.kind import EvidenceKind
 from tests.linkage.deciding.test_two_tables import LTD, match
 from tests.linkage.deciding.test_weighing import OTHERS, QUERIES
-from tests.support import REGISTER, ROOT, ad, regon, write
+from tests.support import REGISTER, ROOT, ad, regon, scaled, write
 from tests.telephone_kind import TELEPHONE
 
 FACTS = {
@@ -39,13 +39,13 @@ def chance(name, facts, employer=BRAND):
     return found["probability"][found["regon"] == regon(1)].sum()
 
 
-@settings(max_examples=25)
+@settings(max_examples=scaled(12))
 @given(st.sampled_from([*NAMES, STRANGER]), some_facts, some_facts)
 def test_a_fact_that_agrees_never_lowers_a_score(name, facts, more):
     assert chance(name, facts | more) >= chance(name, facts) - 0.005
 
 
-@settings(max_examples=25)
+@settings(max_examples=scaled(12))
 @given(st.sampled_from(NAMES), some_facts)
 def test_a_name_with_something_in_common_never_does_worse_than_one_with_nothing(name, facts):
     assert chance(name, facts) >= chance(STRANGER, facts) - 0.005

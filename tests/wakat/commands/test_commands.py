@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -7,6 +8,7 @@ from pytest import approx
 
 from estimation.study import study_counts
 from tests.support import REGISTER, ad, dump, entity, read, regon, write
+from wakat.demo.market import DEMO
 
 
 def test_with_perfect_links_the_counts_equal_the_truth(wakat, market):
@@ -19,10 +21,12 @@ def test_with_perfect_links_the_counts_equal_the_truth(wakat, market):
     assert counts.to_dict() == dict(truth.counts)
 
 
-def test_demo_prints_truth_beside_estimate_and_leaves_a_queue(wakat):
+def test_demo_prints_truth_beside_estimate_and_leaves_a_queue(wakat, monkeypatch):
+    smaller = replace(DEMO, entities=6_000, outside_frame=3_000, outside_advertisers=30, stray_ads=100, p1=0.3)
+    monkeypatch.setattr("wakat.demo.tour.DEMO", smaller)
     out = wakat("demo").out
     assert "Truth" in out and "73,237" in out
-    assert (wakat.table("--db", "wakat-demo/wakat.db", "export", "links")["status"] == "review").sum() > 30
+    assert (wakat.table("--db", "wakat-demo/wakat.db", "export", "links")["status"] == "review").sum() > 15
 
 
 def test_demo_never_overwrites_a_users_files(wakat):

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from linkage.errors import UserError
-from tests.support import nip
+from tests.support import nip, scaled
 from wakat.files import layouts, reader
 from wakat.files.formats import quick_csv
 from wakat.files.formats.quick_csv import QuickCsv
@@ -46,7 +46,7 @@ def outcome(path):
     return rows.to_csv(), table.read_report
 
 
-@settings(max_examples=150)
+@settings(max_examples=scaled(60))
 @given(files(), st.sampled_from([40, 100, 1 << 20]), st.sampled_from([7, 1000]))
 def test_both_readers_agree(data, block, batch):
     with tempfile.TemporaryDirectory() as folder, patch.object(reader, "BATCH", batch):

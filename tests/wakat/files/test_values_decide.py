@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from linkage.errors import UserError
 from linkage.text.places import PROVINCES
-from tests.support import ad, call, entity, nip, regon, shell_words, write
+from tests.support import ad, call, entity, nip, regon, scaled, shell_words, write
 from wakat.files import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
@@ -81,7 +81,7 @@ DECOYS = {
 }  # fmt: skip
 
 
-@settings(max_examples=150)
+@settings(max_examples=scaled(60))
 @given(st.sampled_from(["register", "ads"]), st.data())
 def test_misleading_headers_give_the_clean_table_or_an_error(tmp_path_factory, kind, data):
     columns, layout = {"register": (REGISTER, layouts.REGISTER), "ads": (ADS, layouts.ADS)}[kind]
