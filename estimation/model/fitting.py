@@ -61,8 +61,9 @@ def fit(tables: Floats, positive: bool = False, start: Floats | None = None) -> 
         caps = caps_of(tables[rest], positive)
         theta[rest] = _search(tables[rest], caps, positive, theta[rest], start)
         line_sizes[rest] = sizes(tables[rest], probabilities(theta[rest], positive), caps)
-        at_edge = ((theta[rest] < 1e-6) | (theta[rest] > 1 - 1e-6))[:, : None if tables.shape[1] == 2 else 2]
-        on_bound[rest] = at_edge.any(1) | (line_sizes[rest] >= caps * (1 - 1e-7)).any(1) | (tables.shape[1] == 2)
+        # Two strata are searched only when their line lies outside the bounds. Of more, p1 and alpha tell.
+        shared = theta[rest, :2]
+        on_bound[rest] = (tables.shape[1] == 2) | ((shared < 1e-6) | (shared > 1 - 1e-6)).any(1)
     return ModelFits(line_sizes, theta, on_bound)
 
 

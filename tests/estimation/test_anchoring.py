@@ -130,3 +130,10 @@ def test_no_figure_or_limit_that_is_shown_exceeds_the_frame(room, is_anchored):
 
 SMALL = market(2, count=3_000)
 (SAMPLE,) = weighted_periods(SMALL[0], "large", "none", 0)
+
+
+def test_a_domain_that_is_held_at_the_entities_seen_still_has_an_upper_limit():
+    entities, table = market(0)
+    too_few = surveyed(table.assign(estimate=table["estimate"].mask(table["value"] == "J", 5)))
+    row = estimation.domains(entities, "nace", survey=too_few).set_index("value").loc["J"]
+    assert row["estimate"] == approx(row["seen"]) and row["high"] >= row["estimate"] + 1.95 * row["se"] > row["seen"]

@@ -315,3 +315,8 @@ def test_the_summary_names_what_came_in_and_what_was_left_out(office):
 def test_a_refused_file_of_answers_stops_the_estimate(office):
     settings("valid-days = 30", "[estimate]", 'responses = "in/answers.csv"')
     assert "answers.csv" in needs(done := run()) and "Nothing was estimated" in needs(done)
+
+
+def test_a_single_refused_file_is_named(office):
+    Path("in/ads/a.csv").write_text("colour,size\nred,1\n")
+    assert "a.csv has no column for" in needs(run())
