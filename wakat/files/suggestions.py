@@ -96,8 +96,6 @@ def _likeliest(
             score += firms * (-2 if column.name == "title" else 2)
             if column.name in ("nip", "regon"):
                 score += 2 * sum(len(each) == 9 + (column.name == "nip") for each in plain) / len(plain)
-            score += (
-                max(fuzz.ratio(header_words(sample.header[at]), all_header) for all_header in column.all_headers) / 200
-            )
+            score += max(fuzz.ratio(header_words(sample.header[at]), header) for header in column.all_headers) / 200
             ranked.append((-score, at, column.name))
     return (min(ranked)[2], min(ranked)[1]) if ranked else (names[0], None)

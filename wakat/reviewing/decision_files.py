@@ -250,7 +250,7 @@ class _DecisionReader:
             disputed = [
                 link for link in links if link.conflict == Conflict.DISAGREEMENT and link.served.was_seen_by(decision)
             ]
-            stood = [effective_decision for link in disputed for effective_decision in link.effective_decisions]
+            stood = [decision for link in disputed for decision in link.effective_decisions]
         stood = may_overrule(decision.clerk, stood, any(link.is_in_dispute_of(decision.clerk) for link in links))
         overruled = {each.uid for each in stood if overrules(decision, each)}
         return "" if decision.verdict == NOTE else " ".join(sorted(overruled | unknown))

@@ -87,12 +87,12 @@ def _named_companies(said: Sequence[EmployerStatements]) -> list[_Company | None
     ]
     texts = sorted(
         {name for statements in said for name in statements.names}
-        | {each.name for controller in controllers for each in controller}
+        | {controller.name for of_employer in controllers for controller in of_employer}
     )
     names = parse_names(texts)
     in_core = names.in_core & ~names.vocabulary.is_filler[names.words]
     cores = dict(zip(texts, names.text(in_core).to_pylist(), strict=True))
-    naming = Counter(core for controller in controllers for core in {cores[each.name] for each in controller})
+    naming = Counter(core for of_employer in controllers for core in {cores[named.name] for named in of_employer})
     companies: list[_Company | None] = []
     for (brands, _statements), own_controllers in zip(said, controllers, strict=True):
         related = {
