@@ -137,3 +137,9 @@ def test_a_domain_that_is_held_at_the_entities_seen_still_has_an_upper_limit():
     too_few = surveyed(table.assign(estimate=table["estimate"].mask(table["value"] == "J", 5)))
     row = estimation.domains(entities, "nace", survey=too_few).set_index("value").loc["J"]
     assert row["estimate"] == approx(row["seen"]) and row["high"] >= row["estimate"] + 1.95 * row["se"] > row["seen"]
+
+
+def test_a_table_with_no_errors_at_all_gets_those_of_the_survey_of_2018():
+    table = SurveyTable("nace", "2018Q1", [SurveyRow(("C",), 750, None), SurveyRow(("F",), 250, None)])
+    anchor = fit_anchor(table, {"C": np.array([500.0, 510]), "F": np.array([500.0, 490])})
+    assert [domain.variance for domain in anchor.domains] == approx([0.04**2 / 0.75, 0.04**2 / 0.25])

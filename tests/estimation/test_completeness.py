@@ -143,3 +143,9 @@ def test_a_small_empty_province_is_named_only_beside_a_large_one():
     usual = {"14": 300, "24": 690, "16": 10}
     assert thin_provinces({"14": 150, "24": 350}, usual, 1 / 3) == []
     assert thin_provinces({"24": 500}, usual, 1 / 3) == ["14", "16"]
+
+
+def test_a_province_that_is_short_by_little_more_than_its_limit_allows_may_be_chance():
+    usual = {"14": 1, "24": 1}
+    assert thin_provinces({"14": 320, "24": 1000}, usual, 1 / 3) == []  # Beyond chance, but not clearly under a third.
+    assert thin_provinces({"24": 14}, usual, 1 / 3) == []  # Clearly under, but one in 16,000 is still chance.

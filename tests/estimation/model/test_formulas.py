@@ -63,7 +63,7 @@ def test_a_draw_with_no_overlap_takes_chapmans_figure():
     assert fits.sizes.ravel().tolist() == [29, 30] and fits.on_bound.tolist() == [True, False]
 
 
-@pytest.mark.parametrize("overlaps", [(100, 125), (100, 130), (100, 100, 128), (100, 100, 135), (1, 2)])
+@pytest.mark.parametrize("overlaps", [(100, 125), (100, 130), (100, 100, 128), (100, 100, 135), (1, 2), (0, 50)])
 def test_overlap_rates_are_alike_by_pearsons_test_at_five_percent(overlaps):
     table = np.array([(both, 1000 - both, 7) for both in overlaps], float)
     assert cautions.rates_are_alike(table) == (chi2_contingency(table[:, :2], correction=False).pvalue > 0.05)

@@ -4,10 +4,14 @@ import pandas as pd
 import pytest
 
 from linkage.deciding import conflict_rules
+from linkage.deciding.cases import Case
 from linkage.deciding.linker import Linker
-from linkage.deciding.outcome import Thresholds
+from linkage.deciding.outcome import RankedCandidate, Thresholds
+from linkage.deciding.ranking import RankedCandidates
+from linkage.deciding.status import outcome_of as status_of
 from linkage.deciding.two_tables import employers_of
-from linkage.evidence.records import EVERYWHERE
+from linkage.evidence.kinds import lookup
+from linkage.evidence.records import EVERYWHERE, Evidence, Statement
 from linkage.evidence.register import indexed, prepare_register
 from linkage.evidence.statements import statements_in
 from linkage.scoring.model import shipped_model
@@ -90,3 +94,11 @@ def test_each_rule_is_the_one_that_fires_on_its_case(rule, monkeypatch):
 
 def test_no_case_has_lost_its_rule():
     assert [rule.applies.__name__ for rule in conflict_rules.CONFLICT_RULES] == list(CASES)
+
+
+@pytest.mark.parametrize(("by_name", "status"), [(0.3, "none"), (0.6, "review")])
+def test_a_firm_that_the_web_finds_outside_the_register_ends_the_question_unless_a_candidate_is_likely(by_name, status):
+    candidate = RankedCandidate(0, 0.2, (Evidence("name", 0.0, ()),))
+    case = Case(frozenset({"Alfa"}), [], [Statement(lookup.NAME, lookup.OUTSIDE_REGISTER, "", "")], True, False)
+    ranked = RankedCandidates([candidate], candidate._replace(probability=by_name), [])
+    assert status_of(case, ranked, Thresholds().for_job([]), is_unlisted=False).status == status

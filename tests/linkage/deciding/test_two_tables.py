@@ -122,3 +122,9 @@ def test_results_do_not_depend_on_the_number_of_cores(monkeypatch):
         monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
         results.append(linkage.match(queries, firms[["regon", "name", "province"]], top=3).to_frame())
     pd.testing.assert_frame_equal(*results, check_exact=True)
+
+
+def test_the_summary_of_several_candidates_counts_each_name_once():
+    register = pd.DataFrame({"name": ["KRESKOPOL S.A.", "KRESKOPOL SERWIS S.A."], "nip": [nip(1), nip(2)]})
+    summary = repr(linkage.match(pd.DataFrame({"name": ["Kreskopol S.A."]}), register, top=2))
+    assert summary.startswith("1 names: 1 linked, 0 review, 0 none") and "SERWIS" not in summary

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from estimation.quarters import quarter_label, quarter_with
-from tests.support import REGISTER, ad, call, command, dump, read, wait_until, write
-from tests.wakat.running.support import CONFIG, files, run
+from tests.support import REGISTER, ad, call, command, dump, entity, read, wait_until, write
+from tests.wakat.running.support import CONFIG, configure, files, needs, run
 
 
 def test_a_run_gives_what_the_commands_give_and_a_second_changes_nothing(delivered, market):
@@ -141,3 +141,13 @@ def test_the_steps_give_json(wakat):
         == {"pracuj": {"linked": 1, "review": 0, "none": 0}}
         == wakat.json("status")["links"]
     )
+
+
+def test_a_figure_that_must_not_be_published_needs_a_person(wakat):
+    Path("in").mkdir()
+    firms = [entity(number, f"FIRMA {number} S.A.", size=("small", "large")[number % 2]) for number in range(60)]
+    write("in/register.csv", firms)
+    for name, listed in (("cbop", firms[:40]), ("pracuj", firms[20:])):  # The two strata overlap alike.
+        write(f"in/{name}.csv", [ad(firm["nip"], firm["name"], nip=firm["nip"]) for firm in listed])
+    configure()
+    assert "must not be published" in needs(run("--quarter", "2018Q1"))
