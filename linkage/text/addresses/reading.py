@@ -196,12 +196,13 @@ def address_from(whole: str, street: str, house_number: str, postcode: str, town
 
 
 def read_postcode(text: str) -> str:
-    """A spreadsheet may have taken its zeros.
+    """A spreadsheet may have taken its zeros, or parted its thousands.
 
-    >>> [read_postcode(text) for text in ("26600", "2-566", "950.0", "brak")]
-    ['26-600', '02-566', '00-950', '']
+    >>> [read_postcode(text) for text in ("26600", "2-566", "950.0", "58,022", "brak")]
+    ['26-600', '02-566', '00-950', '58-022', '']
     """
-    digits = re.sub(r"[.,]0+$|[\s–-]", "", text.strip())
+    digits = re.sub(r"^(\d\d?)[.,](\d{3})$", r"\1\2", text.strip())
+    digits = re.sub(r"[.,]0+$|[\s–-]", "", digits)
     if not re.fullmatch(r"[0-9]{3,5}", digits) or len(set(digits := digits.zfill(5))) == 1:
         return ""
     return f"{digits[:2]}-{digits[2:]}"
