@@ -17,7 +17,7 @@ from support.measuring import WAKAT, header, row
 
 from review.search import search_register
 from wakat.reviewing.review_store import SqliteReviewStore
-from wakat.workspace.database import connect
+from wakat.workspace.connections import connect
 
 DECISIONS, WHILE_LOADING = 100, 10
 TYPED = ("przedsiębiorstwo usług komunalnych radom", "gminny ośrodek", "jan kow", "firma handlowo", "5261", "transport")

@@ -12,8 +12,8 @@ from tests.sites.server import serving
 from tests.sites.world import ADDRESSES, PARTNER, World
 from tests.support import REGISTER, SMALL_MARKET, Shell, ad, call, scaled
 from wakat.demo.market import write_market
-from wakat.files.system import may_write
-from wakat.workspace import database
+from wakat.system import may_write
+from wakat.workspace import connections
 from wakat.workspace.database import open_workspace
 
 settings.register_profile(
@@ -73,8 +73,8 @@ def read_only(monkeypatch):
     def mounted(whole_disk=False):
         folder = Path().resolve()
         with monkeypatch.context() as patch:
-            patch.setattr(database, "may_write", lambda path: path.resolve() != folder and may_write(path))
-            patch.setattr(database, "is_on_read_only_disk", lambda path: whole_disk)
+            patch.setattr(connections, "may_write", lambda path: path.resolve() != folder and may_write(path))
+            patch.setattr(connections, "is_on_read_only_disk", lambda path: whole_disk)
             yield
 
     return mounted

@@ -31,7 +31,7 @@ from wakat.commands import (
 )
 from wakat.commands.options import Lang, UsageError
 from wakat.commands.settings.resolution import Setup
-from wakat.files.system import delete_leftovers
+from wakat.system import delete_leftovers
 from wakat.terminal import command_line, say, warn, worded
 from wakat.translation import language
 from wakat.translation.usage import translate_help, with_typers_words

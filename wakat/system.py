@@ -1,4 +1,4 @@
-"""What Windows and Unix do differently with files."""
+"""What Windows and Unix do differently with files and terminals."""
 
 import gc
 import os
@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
+from typing import TextIO
 from urllib.parse import quote
 
 _left_to_delete: list[Path] = []
@@ -26,6 +27,19 @@ def may_write(path: Path) -> bool:
             path.open("r+b").close()
     except OSError:
         return False
+    return True
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    """On Windows `isatty` is true of NUL too, which is what a scheduled task gets."""
+    if stream is None or not stream.isatty():
+        return False
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno()))
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong())))
     return True
 
 

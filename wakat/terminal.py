@@ -12,8 +12,9 @@ from typing import TextIO
 
 from linkage.messages import Number, NumberRange
 from linkage.translator import ENGLISH
+from wakat.system import is_terminal
 from wakat.translation.labels import LABELS
-from wakat.translation.language import is_terminal, language_of, translator
+from wakat.translation.language import language_of, translator
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _WIDTH, _NARROWEST = 80, 12

@@ -16,8 +16,8 @@ from wakat.commands.options import reads_tables
 from wakat.commands.settings.resolution import answers_of, request_of, settings_of, setup_of
 from wakat.files.options import ReadOptions
 from wakat.linking.thresholds import thresholds_in_force
+from wakat.system import is_terminal
 from wakat.terminal import NEEDS_A_PERSON, command_line, is_interactive, print_json, progress, say, warn, worded
-from wakat.translation.language import is_terminal
 from wakat.workspace.database import Connection, open_workspace, transaction
 
 if TYPE_CHECKING:

@@ -12,8 +12,7 @@ import pandas as pd
 
 from linkage.errors import UserError
 from linkage.messages import _
-from wakat.files.system import may_write
-from wakat.translation.language import is_terminal
+from wakat.system import is_terminal, may_write
 
 FORMATS = (".csv", ".xlsx", ".parquet", ".dta")
 Choices = Mapping[str, Sequence[str]]

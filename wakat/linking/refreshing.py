@@ -7,7 +7,8 @@ from pathlib import Path
 from linkage.deciding.outcome import Thresholds
 from wakat.linking.thresholds import GivenThresholds, last_thresholds, thresholds_in_force
 from wakat.workspace.ads import has_ads
-from wakat.workspace.database import Connection, is_writable, open_workspace, scratch_copy
+from wakat.workspace.connections import is_writable
+from wakat.workspace.database import Connection, open_workspace, scratch_copy
 from wakat.workspace.links import are_current, has_links, is_left_behind
 from wakat.workspace.register.editions import Edition, editions
 from wakat.workspace.register.past import editions_in_work

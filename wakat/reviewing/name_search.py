@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from linkage.errors import UserError
 from linkage.text.places import Place
-from wakat.workspace.database import Connection, connect, path_of
+from wakat.workspace.connections import connect
+from wakat.workspace.database import Connection, path_of
 from wakat.workspace.register.editions import Edition
 
 if TYPE_CHECKING:

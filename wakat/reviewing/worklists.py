@@ -21,7 +21,8 @@ from wakat.collecting.lookup_cache import looked_up
 from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.running_counts import counting_wordings, require_links, running_counts
 from wakat.workspace import links
-from wakat.workspace.database import Connection, connect, path_of, transaction
+from wakat.workspace.connections import connect
+from wakat.workspace.database import Connection, path_of, transaction
 from wakat.workspace.register.past import editions_in_work
 
 _MANY_LINKS = 20_000  # From here on the whole queue takes a noticeable time to load.

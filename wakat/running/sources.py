@@ -11,10 +11,10 @@ from linkage.errors import UserError
 from linkage.messages import _, arranged
 from wakat.files.formats.unpacking import digest
 from wakat.files.patterns import matching
-from wakat.files.system import shows_changes_in_times
 from wakat.importing.ads.cbop_snapshots import is_offer_file
 from wakat.importing.ads.files import offer_files_in
 from wakat.importing.importer import Importer
+from wakat.system import shows_changes_in_times
 from wakat.workspace.source_files import KnownFile
 
 

@@ -12,6 +12,7 @@ from typing import TextIO
 
 from linkage.errors import UserError
 from linkage.translator import ENGLISH, POLISH, Translator
+from wakat.system import is_terminal
 
 CATALOGUE = Path(__file__).with_name("pl.po")
 _chosen: str | None = None
@@ -42,19 +43,6 @@ def readers_language() -> str:
     if not setting and sys.platform == "win32":
         setting = locale.getlocale()[0] or ""
     return POLISH if (_asked() or setting.lower()).startswith(("pl", "polish")) else ENGLISH
-
-
-def is_terminal(stream: TextIO | None) -> bool:
-    """On Windows `isatty` is true of NUL too, which is what a scheduled task gets."""
-    if stream is None or not stream.isatty():
-        return False
-    if sys.platform == "win32":
-        import ctypes
-        import msvcrt
-
-        handle = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno()))
-        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong())))
-    return True
 
 
 def language_of(stream: TextIO) -> str:

@@ -1,9 +1,6 @@
 """Opening a workspace safely, and saying what to do when SQLite cannot go on."""
 
-import os
-import shutil
 import sqlite3
-import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -11,13 +8,12 @@ from typing import Any
 
 from linkage.errors import UserError
 from linkage.messages import _
-from wakat.files.system import is_on_read_only_disk, may_write, sqlite_uri, temporary_folder
+from wakat.system import temporary_folder
+from wakat.workspace.connections import PAGE_BYTES, connect, consistent_view, is_writable
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
 FORMAT_VERSION = 9  # The number of migrations.
 _OLDEST_SQLITE = (3, 35)  # For an upsert that names no column.
-_WAIT_SECONDS = 30
-_PAGE_BYTES, _CACHE_BYTES = 16 << 10, 200 << 20
 
 Connection = sqlite3.Connection
 
@@ -42,20 +38,6 @@ def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
         raise
 
 
-def is_writable(path: Path) -> bool:
-    """SQLite keeps its log beside the file, so that and the folder count too."""
-    if not path.exists():
-        return True
-    # Another command may delete the log at any moment.
-    is_log_writable = all(may_write(file) or not file.exists() for file in _log_files(path))
-    return may_write(path) and may_write(path.resolve().parent) and is_log_writable
-
-
-def _log_files(path: Path) -> tuple[Path, Path]:
-    """The write-ahead log and its shared index. They exist while any command has the workspace open."""
-    return Path(f"{path.resolve()}-wal"), Path(f"{path.resolve()}-shm")
-
-
 @contextmanager
 def _for_writing(path: Path, create: bool) -> Iterator[Connection]:
     if not path.exists():
@@ -68,50 +50,13 @@ def _for_writing(path: Path, create: bool) -> Iterator[Connection]:
 
 @contextmanager
 def _for_reading(path: Path) -> Iterator[Connection]:
-    with temporary_folder() as folder, closing(_consistent_view(path, folder)) as db:
+    with temporary_folder() as folder, closing(consistent_view(path, folder)) as db:
         db.execute("PRAGMA query_only = ON")
         if _format_of(db, path, create=False) == FORMAT_VERSION:
             yield db
         else:
             with scratch_copy(db, path) as upgraded:
                 yield upgraded
-
-
-def _consistent_view(path: Path, folder: Path) -> Connection:
-    """For a user who may not write, while the owner may start or stop writing at any moment.
-
-    With the owner's log there, SQLite's own locks protect a reader. Without it a reader can take no lock, and a log of
-    its own making would shut the owner out. So it reads a copy, made while nothing changed.
-    """
-    log, shared_index = _log_files(path)
-    deadline = time.monotonic() + _seconds_to_wait()
-    while True:
-        if is_on_read_only_disk(path) and not log.exists():
-            return _connect(sqlite_uri(path.absolute(), "mode=ro&immutable=1"))
-        if log.exists() and shared_index.exists():
-            with suppress(sqlite3.OperationalError):  # The owner has just closed it.
-                return _connect(sqlite_uri(path.absolute(), "mode=ro"))
-        if _copy_unless_changing(path, copy := folder / path.name):
-            return connect(copy)
-        if time.monotonic() > deadline:
-            raise UserError("{path} keeps changing while it is read. Run the command again later.", path=path)
-
-
-def _copy_unless_changing(path: Path, copy: Path) -> bool:
-    log, copied_log = _log_files(path)[0], _log_files(copy)[0]
-
-    def sizes_and_times() -> list[tuple[int, int]]:
-        return [(stat.st_size, stat.st_mtime_ns) for stat in (file.stat() for file in (path, log) if file.exists())]
-
-    try:
-        before = sizes_and_times()
-        shutil.copyfile(path, copy)
-        copied_log.unlink(missing_ok=True)
-        if log.exists():
-            shutil.copyfile(log, copied_log)
-        return sizes_and_times() == before
-    except FileNotFoundError:
-        return False
 
 
 @contextmanager
@@ -125,29 +70,6 @@ def scratch_copy(
         prepare(copy)
         copy.execute("PRAGMA query_only = ON")
         yield copy
-
-
-def _seconds_to_wait() -> float:
-    try:
-        return float(os.environ.get("WAKAT_WAIT", _WAIT_SECONDS))
-    except ValueError:
-        raise UserError("WAKAT_WAIT must be a number of seconds.") from None
-
-
-def connect(path: Path) -> Connection:
-    return _connect(sqlite_uri(path.absolute(), "mode=rwc"))
-
-
-def _connect(uri: str) -> Connection:
-    db = sqlite3.connect(uri, timeout=_seconds_to_wait(), isolation_level=None, uri=True)
-    try:
-        db.execute("PRAGMA synchronous = FULL")
-        db.execute(f"PRAGMA cache_size = {_CACHE_BYTES // _PAGE_BYTES}")
-        db.execute("PRAGMA journal_size_limit = 67108864")
-    except sqlite3.Error:
-        db.close()
-        raise
-    return db
 
 
 def explain(error: sqlite3.Error, path: Path) -> str:
@@ -199,7 +121,7 @@ def _bring_up_to_date(db: Connection, path: Path, create: bool, needs_backup: bo
     from wakat.workspace.migrations import migrations
 
     if version == 0:
-        db.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
+        db.execute(f"PRAGMA page_size = {PAGE_BYTES}")
         db.execute("PRAGMA journal_mode = WAL")
     elif needs_backup:
         _back_up(db, path.with_name(f"{path.name}.format-{version}.backup"))

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import REGISTER, ad, call, command, entity, shell_words, write
-from wakat.files import system
+from wakat import system
 from wakat.terminal import command_line, quoted_for_windows
 
 

@@ -14,7 +14,6 @@ from tests.support import REGISTER, ad, entity, unless_windows, write
 from wakat.files.options import ReadOptions
 from wakat.importing.register import RegisterFile, import_register
 from wakat.linking import relinking
-from wakat.workspace import database
 from wakat.workspace.database import open_workspace
 
 GROUP, OWNER, COLLEAGUE = 61_000, 61_001, 61_002
@@ -96,7 +95,7 @@ def test_a_copy_made_while_the_owner_wrote_is_made_again(doubtful, read_only, mo
             Path(target).write_bytes(b"torn")
             os.utime(source, ns=(0, source.stat().st_mtime_ns + 10**9))
 
-    monkeypatch.setattr(database.shutil, "copyfile", copy_while_it_changes)
+    monkeypatch.setattr(shutil, "copyfile", copy_while_it_changes)
     with read_only():
         assert len(doubtful.table("export", "imports")) == 2
     assert len(copies) == 2 and not Path(copies[0]).parent.exists()

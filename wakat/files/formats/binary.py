@@ -16,7 +16,7 @@ from defusedxml import ElementTree
 from linkage.errors import UserError
 from wakat.files.formats.sheet import Rows, Sheet, cell_text, chosen
 from wakat.files.formats.unpacking import check_size
-from wakat.files.system import sqlite_uri
+from wakat.system import sqlite_uri
 
 _UNREAD = {
     rb"%PDF": "PDF", rb"RD[AX][23]\n|X\n\0\0\0": "R", rb"<stata_dta>|[\x71-\x73][\x01\x02]\x01\0": "Stata",

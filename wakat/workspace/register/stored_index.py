@@ -22,7 +22,7 @@ from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.blocking.revising import NEW, revised, sources
 from linkage.evidence.register import indexed
 from linkage.messages import _
-from wakat.files.system import delete, may_write
+from wakat.system import delete, may_write
 from wakat.terminal import warn
 from wakat.workspace.database import Connection, path_of
 from wakat.workspace.register import entities
