@@ -72,7 +72,7 @@ class History:
         # The one row of a new id needs no weighing against others, and that is nearly every row of a large table.
         is_plain = ~cleaned["id"].isin(stored.contested) & (cleaned["seen"] == 0) & (cleaned["kind"] == FULL)
         self._touched.update(cleaned["id"][~is_plain])
-        quarters, counts = (each.tolist() for each in open_quarters(cleaned))
+        quarters, counts = (column.tolist() for column in open_quarters(cleaned))
         rest = (columns[name] for name in ads.COLUMNS[5:-1])
         rows = zip(stored.versions, quarters, counts, repeat(1), repeat(self.source), *rest, repeat(number))
         ads.add_ads(self.db, compress(rows, is_plain.tolist()))
@@ -120,9 +120,9 @@ class History:
             ad_versions.add_sightings(self.db, self.source, sightings, versions)
         in_force = ad_versions.sightings_in_force(self.db, self.source)
         doubted = []
-        for each in [] if force else self._own_snapshots(in_force):
-            if snapshot := self._doubt(each, in_force):
-                ad_versions.mark_partial(self.db, each)
+        for sightings in [] if force else self._own_snapshots(in_force):
+            if snapshot := self._doubt(sightings, in_force):
+                ad_versions.mark_partial(self.db, sightings)
                 doubted.append(snapshot)
         in_force = ad_versions.sightings_in_force(self.db, self.source)
         self._touch(self._own_snapshots(in_force), in_force)
@@ -216,7 +216,7 @@ class History:
 def _counted(rows: list[tuple[Any, ...]]) -> Iterator[tuple[int, int]]:
     """The quarters, up to a year on, in which rows of `ads` can count, each with its wording."""
     for quarter, count, wording, flaw in map(itemgetter(1, 2, 5, 6), rows):
-        yield from ((each, wording) for each in range(quarter, quarter + (0 if flaw else min(count, 4))))
+        yield from ((open_in, wording) for open_in in range(quarter, quarter + (0 if flaw else min(count, 4))))
 
 
 def _sightings_of(
