@@ -6,7 +6,6 @@ can do. The rest is withheld.
 """
 
 import hashlib
-import json
 import math
 import random
 
@@ -32,16 +31,18 @@ _STEPS_PER_RESPONDENT = 4
 
 
 def protected(
-    unprotected: SurveyBasedEstimate, table: Floats, facts: str, with_strata: bool = False
+    unprotected: SurveyBasedEstimate, table: Floats, secret: str, with_strata: bool = False
 ) -> SurveyBasedEstimate:
-    """`facts` must change with every row of the answers, and with all else that could move the figure.
+    """`secret` seeds the draws, so nobody without the answers may know it.
+
+    It must change with every row of the answers, and with all else that could move the figure. It must hold no
+    freshly computed figure, whose last digits differ between machines.
 
     `table` has the paper's counts. The size classes are published only `with_strata`, when weights will show them.
     """
     if unprotected.get("is_protected"):
         return unprotected
-    # The seed includes the exact figures, so that nobody without the answers can repeat the draws.
-    rng = random.Random(hashlib.sha256(json.dumps([facts, unprotected], sort_keys=True).encode()).digest())
+    rng = random.Random(hashlib.sha256(secret.encode()).digest())
 
     def is_told(p_value: float | None) -> bool:
         """A fixed level would flip with one respondent, and tell of it."""

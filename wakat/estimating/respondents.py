@@ -10,10 +10,9 @@ from estimation.alternatives.survey import SurveyBasedEstimate, beside_lists, pa
 from estimation.capture import CELLS
 from wakat.estimating.counting import JudgedAds
 from wakat.workspace.database import Connection
-from wakat.workspace.imports import all_imports
-from wakat.workspace.register.editions import serving
-from wakat.workspace.register.entities import entities_identified
-from wakat.workspace.register.frames import frame_serving
+from wakat.workspace.register.editions import Edition, serving
+from wakat.workspace.register.entities import entities_by_id, entities_identified
+from wakat.workspace.register.frames import frame_serving, members_in
 from wakat.workspace.responses import responses_in
 
 _ANSWER = {"unit": str, "vacancies": float, "weight": float, "told_office": float}
@@ -48,12 +47,21 @@ class SurveyResponses:
         units = self._units.join(entities_identified(self._db, edition, self._units)["entity"], how="inner")
         respondents = judged.population.described(parents(units.sort_values("unit")).assign(quarter=self._quarter))
         exact = beside_lists(respondents, judged.entities.set_index("entity"))
-        # A new draw must follow any change that could have moved the figure, whatever the respondent answered.
-        # Otherwise a figure that stays where it was would tell that answer.
-        frame = frame_serving(self._db, self._quarter)
-        frame_content = [record.sha256 for record in all_imports(self._db) if frame and record.id == frame.id]
-        facts = _hash(f"draw {edition.digest} {frame_content} {judged.max_age}", self._rows, judged.listed)
-        return SurveyEstimate(exact, protected(exact, judged.counts()[CELLS].to_numpy(float), facts, with_strata))
+        table = judged.counts()[CELLS].to_numpy(float)
+        return SurveyEstimate(exact, protected(exact, table, self._secret(judged, edition), with_strata))
+
+    def _secret(self, judged: JudgedAds, edition: Edition) -> str:
+        """A new draw must follow any change that could have moved the figure, whatever the respondent answered.
+
+        Otherwise a figure that stays where it was would tell that answer. Nothing else may change it: not the
+        workspace's own ids, nor how a file was saved.
+        """
+        frame, members = frame_serving(self._db, self._quarter), 0
+        if frame:
+            members = int(pd.util.hash_pandas_object(members_in(self._db, frame, edition), index=False).sum())
+        identifiers = entities_by_id(self._db, judged.entities["entity"], "regon", "nip")
+        ages = judged.entities.join(identifiers, on="entity").sort_values(["regon", "nip"])[["age"]]
+        return _hash(f"draw {edition.digest} {members} {judged.max_age}", self._rows, judged.listed, ages)
 
 
 def _hash(purpose: str, *tables: pd.DataFrame) -> str:

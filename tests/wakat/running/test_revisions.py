@@ -93,7 +93,7 @@ def test_a_revisions_outputs_stay_whatever_comes_later_and_show_no_exact_answer(
     assert {path: path.read_bytes() for path in before} == before
 
 
-def test_a_late_respondent_moves_the_published_figure_whatever_it_answers(wakat, connect):
+def test_the_published_rounding_follows_every_respondent_and_not_the_machine(wakat, connect, monkeypatch):
     from estimation.settings import Settings
     from wakat.estimating.live_quarters import LiveQuarters
     from wakat.estimating.respondents import SurveyResponses
@@ -117,6 +117,23 @@ def test_a_late_respondent_moves_the_published_figure_whatever_it_answers(wakat,
         for answer in (0, 1)
     ]
     assert min(moved) >= 8 and moved[0] == approx(moved[1], abs=6)
+
+    # Another machine's arithmetic differs in the last digits, and must publish the same figure.
+    exact = SurveyResponses(db, 2018 * 4, answers).estimate(judged).exact
+    for last_digits in range(1, 6):
+        elsewhere = exact | {"se": exact["se"] * (1 + last_digits * 1e-15)}
+        monkeypatch.setattr("wakat.estimating.respondents.beside_lists", lambda *_, figure=elsewhere: figure)
+        assert published(answers) == whole
+
+    # So must the same frame, however its file was saved.
+    def with_frame(rows, **saved):
+        rows.to_csv("frame.csv", index=False, **saved)
+        wakat("import", "frame", "frame.csv")
+        return published(answers)
+
+    frame = read("register.csv")[["regon", "size"]]
+    assert with_frame(frame) == with_frame(frame[::-1]) == with_frame(frame, sep=";") == with_frame(frame, sep="\t")
+    assert len({with_frame(frame.drop(row)) for row in frame.index[-5:]}) > 1
 
 
 def test_files_of_another_history_are_written_again(configured, market):

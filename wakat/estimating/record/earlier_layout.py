@@ -1,5 +1,6 @@
 """Revisions that were closed under workspace formats 2 to 5, brought to the layout of today's record."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -123,7 +124,7 @@ def _as_first_protected(with_survey: Any, estimate: Stored, origin: Stored) -> A
     """These stored the exact figure, and rounded it for each report. The same draw gives what was published."""
     facts = repr((origin["imports"], origin["decisions"], origin["model"], origin["links_from"], estimate["seen"]))
     table = np.array([[stratum[cell] for cell in CELLS] for stratum in estimate["strata"]], float)
-    return protected(with_survey, table, facts)
+    return protected(with_survey, table, json.dumps([facts, with_survey], sort_keys=True))
 
 
 def _provenance(db: Connection, origin: Stored, nace_version: str, with_survey: Stored | None) -> Stored:
