@@ -3,14 +3,17 @@
 import math
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from linkage.blocking.attributes import Attribute
 from linkage.deciding.cases import Case, NameScore
 from linkage.deciding.weighing import StatementIndex, Weighing
 from linkage.evidence.kind import EmployerStatements
+from linkage.evidence.levels import ByKey
 from linkage.evidence.register import indexed, prepare_register
 from linkage.evidence.statements import resolved, statements_of
 from linkage.scoring.classes import EntityClasses
@@ -183,6 +186,14 @@ def test_a_value_says_less_the_more_entities_share_it():
     for name, neighbours, least_fall in (("Trawimpol", 300, 0.2), ("Migotka", 4, 1)):
         alone, shared = (weight_of("address", with_neighbours(count, name)) for count in (0, neighbours))
         assert alone > shared + least_fall
+
+
+def test_a_stranger_agrees_as_often_as_the_register_has_the_value():
+    values, holders = np.array([1, 2, 3], np.uint64), np.array([100, 1_000, 10_000])
+    keys = np.repeat(values, holders)
+    level = ByKey(None, Attribute.of(keys, np.arange(len(keys)), entities=1_000_000), values)
+    agreement = level.compare(statement=np.arange(3), row=holders.cumsum() - 1)
+    assert agreement.agrees.all() and agreement.u == pytest.approx(holders / 1_000_000, rel=0.01)
 
 
 def test_names_that_another_list_supplied_teach_no_weight():
