@@ -159,10 +159,15 @@ class JudgedAds:
         return rows.assign(period=labels(rows["quarter"]), **{f"in_{name}": rows[f"{name}_ads"] > 0 for name in names})
 
     @cached_property
+    def named_entities(self) -> pd.DataFrame:
+        """`entities` with their identifiers and names, in an order that the workspace's own ids do not change."""
+        names = entities_by_id(self.db, self.entities["entity"], "regon", "nip", "name")
+        return self.entities.join(names, on="entity").sort_values(["period", "regon", "nip"], ignore_index=True)
+
+    @cached_property
     def listed(self) -> pd.DataFrame:
         """The entities as they are exported, and stored when a quarter is closed."""
-        names = entities_by_id(self.db, self.entities["entity"], "regon", "nip", "name")
-        rows = self.entities.join(names, on="entity").sort_values(["period", "regon", "nip"], ignore_index=True)
+        rows = self.named_entities
         names = lists_among(rows)
         more = [each for name in names[2:] for each in (f"in_{name}", f"{name}_ads", f"{name}_vacancies")]
         return rows[[*LISTED, *more]].astype({f"in_{name}": int for name in names})

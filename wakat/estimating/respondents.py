@@ -11,7 +11,7 @@ from estimation.capture import CELLS
 from wakat.estimating.counting import JudgedAds
 from wakat.workspace.database import Connection
 from wakat.workspace.register.editions import Edition, serving
-from wakat.workspace.register.entities import entities_by_id, entities_identified
+from wakat.workspace.register.entities import entities_identified
 from wakat.workspace.register.frames import frame_serving, members_in
 from wakat.workspace.responses import responses_in
 
@@ -59,8 +59,7 @@ class SurveyResponses:
         frame, members = frame_serving(self._db, self._quarter), 0
         if frame:
             members = int(pd.util.hash_pandas_object(members_in(self._db, frame, edition), index=False).sum())
-        identifiers = entities_by_id(self._db, judged.entities["entity"], "regon", "nip")
-        ages = judged.entities.join(identifiers, on="entity").sort_values(["regon", "nip"])[["age"]]
+        ages = judged.named_entities[["age"]]
         return _hash(f"draw {edition.digest} {members} {judged.max_age}", self._rows, judged.listed, ages)
 
 
