@@ -70,11 +70,10 @@ def read_only(monkeypatch):
     """Within it the folder cannot be written, as far as wakat can tell. Permissions would not bind root."""
 
     @contextmanager
-    def mounted(whole_disk=False):
+    def mounted():
         folder = Path().resolve()
         with monkeypatch.context() as patch:
             patch.setattr(connections, "may_write", lambda path: path.resolve() != folder and may_write(path))
-            patch.setattr(connections, "is_on_read_only_disk", lambda path: whole_disk)
             yield
 
     return mounted

@@ -43,10 +43,6 @@ def is_terminal(stream: TextIO | None) -> bool:
     return True
 
 
-def is_on_read_only_disk(path: Path) -> bool:
-    return sys.platform != "win32" and bool(os.statvfs(path).f_flag & os.ST_RDONLY)
-
-
 def shows_changes_in_times() -> bool:
     """A copy can keep a file's size and time of modification. Only Unix also notes when it last changed."""
     return sys.platform != "win32"

@@ -9,7 +9,7 @@ from pathlib import Path
 from sqlite3 import Connection
 
 from linkage.errors import UserError
-from wakat.system import is_on_read_only_disk, may_write, sqlite_uri
+from wakat.system import may_write, sqlite_uri
 
 _WAIT_SECONDS = 30
 PAGE_BYTES, _CACHE_BYTES = 16 << 10, 200 << 20
@@ -56,13 +56,12 @@ def consistent_view(path: Path, folder: Path) -> Connection:
     """For a user who may not write, while the owner may start or stop writing at any moment.
 
     With the owner's log there, SQLite's own locks protect a reader. Without it a reader can take no lock, and a log of
-    its own making would shut the owner out. So it reads a copy, made while nothing changed.
+    its own making would shut the owner out. So it reads a copy, made while nothing changed. That holds on a read-only
+    mount too, since the owner may be writing through another.
     """
     log, shared_index = _log_files(path)
     deadline = time.monotonic() + _seconds_to_wait()
     while True:
-        if is_on_read_only_disk(path) and not log.exists():
-            return _connect(sqlite_uri(path.absolute(), "mode=ro&immutable=1"))
         if log.exists() and shared_index.exists():
             with suppress(sqlite3.OperationalError):  # The owner has just closed it.
                 return _connect(sqlite_uri(path.absolute(), "mode=ro"))

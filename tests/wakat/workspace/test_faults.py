@@ -100,10 +100,9 @@ def test_an_output_is_replaced_only_when_complete(linked, arguments):
     assert output.read_text() == "earlier" and not list(Path().glob(".*.part"))
 
 
-@pytest.mark.parametrize("whole_disk", [True, False])
-def test_a_read_only_workspace_is_read_but_not_written(linked, read_only, whole_disk):
+def test_a_read_only_workspace_is_read_but_not_written(linked, read_only):
     before = dump()
-    with read_only(whole_disk):
+    with read_only():
         assert "read-only" in linked.fails("import", "pracuj", write("more.csv", [ad(1, "Alfa")]))
         assert linked.json("estimate", "--draws", 0) and "Next" in linked("status").out
         assert not list(Path().glob("wakat.db-[ws]*"))
