@@ -43,6 +43,40 @@ def is_terminal(stream: TextIO | None) -> bool:
     return True
 
 
+@contextmanager
+def kept_while_in_use(path: Path) -> Iterator[None]:
+    """An empty file that the last process to use it deletes. If that one is killed, the next one does."""
+    if sys.platform == "win32":
+        try:
+            with path.open("a"):
+                yield
+        finally:
+            with suppress(OSError):  # Windows deletes no file that another process has open.
+                path.unlink()
+        return
+    import fcntl
+
+    while True:
+        umask = os.umask(0)  # It holds no data, and every user must be able to lock it.
+        try:
+            descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+        finally:
+            os.umask(umask)
+        fcntl.flock(descriptor, fcntl.LOCK_SH)
+        with suppress(FileNotFoundError):
+            if os.path.samestat(os.fstat(descriptor), path.stat()):
+                break
+        os.close(descriptor)  # Its last user has just deleted it.
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if os.path.samestat(os.fstat(descriptor), path.stat()):
+                path.unlink()
+        os.close(descriptor)
+
+
 def shows_changes_in_times() -> bool:
     """A copy can keep a file's size and time of modification. Only Unix also notes when it last changed."""
     return sys.platform != "win32"

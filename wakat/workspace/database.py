@@ -10,6 +10,7 @@ from linkage.errors import UserError
 from linkage.messages import _
 from wakat.system import temporary_folder
 from wakat.workspace.connections import PAGE_BYTES, connect, consistent_view, is_writable
+from wakat.workspace.machines import on_this_machine_alone
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
 FORMAT_VERSION = 9  # The number of migrations.
@@ -29,8 +30,15 @@ def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
         raise UserError("{path} is a folder. Give --db the name of a file.", path=path)
     if not create and not path.exists():
         raise UserError("There is no workspace at {path}. Start one with: wakat import register FILE", path=path)
+    if not path.exists():
+        with suppress(OSError):  # SQLite then says why it cannot.
+            path.touch()  # SQLite would withhold writing from the user's group, whatever the umask.
+    is_writer = is_writable(path)
     try:
-        with _for_writing(path, create) if is_writable(path) else _for_reading(path) as db:
+        with (
+            on_this_machine_alone(path, is_writer and path.exists()),
+            _for_writing(path, create) if is_writer else _for_reading(path) as db,
+        ):
             yield db
     except sqlite3.Error as error:
         if advice := explain(error, path):
@@ -40,9 +48,6 @@ def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
 
 @contextmanager
 def _for_writing(path: Path, create: bool) -> Iterator[Connection]:
-    if not path.exists():
-        with suppress(OSError):  # SQLite then says why it cannot.
-            path.touch()  # SQLite would withhold writing from the user's group, whatever the umask.
     with closing(connect(path)) as db:
         _bring_up_to_date(db, path, create)
         yield db

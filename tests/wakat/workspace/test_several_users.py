@@ -121,3 +121,30 @@ def test_link_deletes_an_index_that_no_edition_needs(doubtful):
     (unused := Path("wakat.db-index-1-0123-abc")).touch()
     doubtful("link")
     assert not unused.exists() and len(list(Path().glob("wakat.db-index-*"))) == 1
+
+
+def test_a_second_machine_is_refused_while_another_has_the_workspace_open(doubtful, read_only, monkeypatch):
+    def on(machine):
+        monkeypatch.setattr("socket.gethostname", lambda: machine)
+
+    on("Anna/PC")
+    with open_workspace(Path("wakat.db")):
+        doubtful("status")  # Its end must leave the machine's marker to the command that is still running.
+        on("ewa-pc")
+        assert "open on the machine anna/pc" in doubtful.fails("link")
+        with read_only():
+            assert "open on the machine anna/pc" in doubtful.fails("status")
+    doubtful("link")
+    assert not list(Path().glob("*-open-on-*"))
+
+
+def test_the_marker_of_a_killed_command_goes_with_the_next_one_on_its_machine(doubtful, monkeypatch):
+    killed = "import os, pathlib, wakat.workspace.database as d\n"
+    killed += "with d.open_workspace(pathlib.Path('wakat.db')): os._exit(9)"
+    assert subprocess.run([sys.executable, "-c", killed]).returncode == 9
+    (marker,) = Path().glob("*-open-on-*")
+    with monkeypatch.context() as elsewhere:
+        elsewhere.setattr("socket.gethostname", lambda: "another")
+        assert marker.name in doubtful.fails("status")
+    doubtful("status")
+    assert not marker.exists()
