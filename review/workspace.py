@@ -17,6 +17,9 @@ class ReviewStore(Protocol):
 
     def details(self, entity: int) -> EntityDetails: ...
 
+    def checkpoint(self) -> None:
+        """Move what has been saved from SQLite's log into the file."""
+
     def find_entity(self, edition: int, regon: str, nip: str) -> int | None: ...
 
     def was_listed(self, entity: int, label: str) -> bool:

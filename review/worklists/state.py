@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import chain
 from typing import NamedTuple, Protocol
 
@@ -266,9 +266,7 @@ class ReviewState:
         """Some of the work that can wait until the next item is on the screen. Return whether there is more."""
         if self.work.tidy_up():
             return True
-        # Left to itself, SQLite would do this in the middle of a decision.
-        with suppress(sqlite3.OperationalError):
-            self.db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+        self.workspace.checkpoint()
         return False
 
     def leave(self) -> None:

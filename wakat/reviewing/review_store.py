@@ -9,7 +9,8 @@ from review.records import Ad, Entity, EntityDetails, Link, Wording
 from wakat.collecting import lookup_cache
 from wakat.reviewing.name_search import NameSearch
 from wakat.workspace import ads, employers, links
-from wakat.workspace.database import Connection
+from wakat.workspace.connections import checkpoint
+from wakat.workspace.database import Connection, path_of
 from wakat.workspace.register import entities, frames
 from wakat.workspace.register.editions import ROW_BITS, Edition, editions, editions_labelled, nace_version_of
 
@@ -23,6 +24,9 @@ class SqliteReviewStore:
     @property
     def editions(self) -> list[Edition]:
         return editions(self.db) if self.only is None else self.only
+
+    def checkpoint(self) -> None:
+        checkpoint(path_of(self.db))
 
     def entity(self, entity: int) -> Entity:
         return self._framed([entities.entity_of(self.db, entity)])[0]

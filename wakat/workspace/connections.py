@@ -4,7 +4,7 @@ import os
 import shutil
 import sqlite3
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from sqlite3 import Connection
 
@@ -13,6 +13,7 @@ from wakat.system import may_write, sqlite_uri
 
 _WAIT_SECONDS = 30
 PAGE_BYTES, _CACHE_BYTES = 16 << 10, 200 << 20
+LONG_LOG_BYTES = 16 << 20
 
 
 def _seconds_to_wait() -> float:
@@ -31,11 +32,27 @@ def _connect(uri: str) -> Connection:
     try:
         db.execute("PRAGMA synchronous = FULL")
         db.execute(f"PRAGMA cache_size = {_CACHE_BYTES // PAGE_BYTES}")
-        db.execute("PRAGMA journal_size_limit = 67108864")
+        db.execute(f"PRAGMA journal_size_limit = {LONG_LOG_BYTES}")
+        db.execute("PRAGMA wal_autocheckpoint = 0")  # See `checkpoint`.
     except sqlite3.Error:
         db.close()
         raise
     return db
+
+
+def checkpoint(path: Path, from_bytes: int = 0) -> None:
+    """Copy the log into the file, if it is longer than that and nobody is writing.
+
+    Before 3.51.3, SQLite can corrupt the file if one connection writes just as another checkpoints. So none does that
+    by itself, and here a second connection holds the write lock meanwhile. The stricter modes of checkpoint would not
+    do: they go on without that lock if they cannot get it. The last connection's own checkpoint, on closing, is safe.
+    """
+    with suppress(FileNotFoundError, sqlite3.OperationalError):  # The next writer tries again.
+        if _log_files(path)[0].stat().st_size > from_bytes:
+            with closing(connect(path)) as locking, closing(connect(path)) as copying:
+                locking.execute("PRAGMA busy_timeout = 0")
+                locking.execute("BEGIN IMMEDIATE")
+                copying.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
 
 def is_writable(path: Path) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.system import temporary_folder
-from wakat.workspace.connections import PAGE_BYTES, connect, consistent_view, is_writable
+from wakat.workspace.connections import LONG_LOG_BYTES, PAGE_BYTES, checkpoint, connect, consistent_view, is_writable
 from wakat.workspace.machines import on_this_machine_alone
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
@@ -152,6 +152,8 @@ def transaction(db: Connection, mode: str = "IMMEDIATE") -> Iterator[None]:
     db.execute(f"BEGIN {mode}")
     with db:
         yield
+    if mode != "DEFERRED":
+        checkpoint(path_of(db), LONG_LOG_BYTES)
 
 
 def scalar(db: Connection, sql: str, *parameters: Any) -> Any:

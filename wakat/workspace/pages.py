@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from review.log import now
 from scrapers.records import Profile
 from wakat.workspace import bulk
-from wakat.workspace.database import Connection
+from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import stable_id
 from wakat.workspace.imports import IN_FORCE
 from wakat.workspace.settings import note_new_facts
@@ -38,7 +38,8 @@ def keep_page(
     db: Connection, number: int, kind: str, key: str, url: str, body: bytes, context: Any = None, fault: str = ""
 ) -> None:
     row = (kind, key, number, url, now(), json.dumps(context or {}), fault, zlib.compress(body))
-    db.execute("INSERT OR REPLACE INTO pages VALUES (?, ?, ?, ?, ?, ?, ?, 0, ?)", row)
+    with transaction(db):  # Its end keeps the log short through a long scrape.
+        db.execute("INSERT OR REPLACE INTO pages VALUES (?, ?, ?, ?, ?, ?, ?, 0, ?)", row)
 
 
 def kept_page(db: Connection, kind: str, key: str) -> Page | None:

@@ -14,7 +14,8 @@ from tests.support import REGISTER, ad, entity, unless_windows, write
 from wakat.files.options import ReadOptions
 from wakat.importing.register import RegisterFile, import_register
 from wakat.linking import relinking
-from wakat.workspace.database import open_workspace
+from wakat.workspace.connections import LONG_LOG_BYTES, checkpoint
+from wakat.workspace.database import open_workspace, transaction
 
 GROUP, OWNER, COLLEAGUE = 61_000, 61_001, 61_002
 # Runs each line of its input as another user. That user may be unable to read the code, so a first run loads it all.
@@ -148,3 +149,19 @@ def test_the_marker_of_a_killed_command_goes_with_the_next_one_on_its_machine(do
         assert marker.name in doubtful.fails("status")
     doubtful("status")
     assert not marker.exists()
+
+
+def test_the_log_is_copied_only_while_nobody_else_can_write(doubtful, connect):
+    """Otherwise older versions of SQLite can corrupt the file."""
+    path, writer, other = Path("wakat.db"), connect(), connect()
+    size = path.stat().st_size
+    writer.execute("INSERT INTO settings VALUES ('long', zeroblob(?))", (LONG_LOG_BYTES + 1,))
+    other.execute("BEGIN IMMEDIATE")
+    checkpoint(path)
+    assert path.stat().st_size == size
+    other.execute("ROLLBACK")
+    with transaction(writer):
+        writer.execute("INSERT INTO settings VALUES ('short', 1)")
+    assert path.stat().st_size > size + LONG_LOG_BYTES / 2
+    writer.execute("DELETE FROM settings WHERE name = 'short'")
+    assert Path("wakat.db-wal").stat().st_size <= LONG_LOG_BYTES
