@@ -29,7 +29,7 @@ PUBLIC = (
 _ENDINGS = "pl|com|eu|net|org|info|biz|de|io|uk|fr|nl|cz|se|dk|es|it|ch|at|be"
 # A page's lines often come glued together, as in "www.alfa.plProsimy" and "www.alfa.plwww.beta.pl".
 _IN_TEXT = re.compile(
-    rf"(?:https?://(?:www\.)?|[wW]{{3}}\.|(?<=\w)@)((?:(?:(?!www\.)[\w-]){{1,63}}\.){{1,4}}(?:{_ENDINGS}|{_ENDINGS.upper()}))"
+    rf"(?:https?://(?:www\.)?|[wW]{{3}}\.|(?<=[\w)])@)((?:(?:(?!www\.)[\w-]){{1,63}}\.){{1,4}}(?:{_ENDINGS}|{_ENDINGS.upper()}))"
     r"(?=www\.|http|[^a-z]|[wz] |$)((?:/[a-z0-9_-]+)*)"
 )
 

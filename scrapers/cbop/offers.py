@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator
 from typing import IO, Any
 
+from linkage.text.contacts import without_contacts
 from linkage.text.places import is_abroad
 from scrapers.errors import LayoutError
 from scrapers.pages import decode
@@ -22,7 +23,6 @@ _SECTIONS = {
     ),
     "pozostaleDane": ("identyfikatorOferty", "lWolnychMiejsc", "dataPrzyjZglosz", "dataDodaniaOferty", "ofertaWaznaDo"),
 }  # fmt: skip
-_CONTACT = re.compile(r"[\w.+-]{1,64}@[\w.-]+|(?i:tel\w{0,8}|kom)\W{0,4}\+?\d[\d ()-]{7,16}")
 
 Offer = dict[str, Any]
 
@@ -59,12 +59,12 @@ def offers_in_zip(file: IO[bytes]) -> Iterator[list[Any]]:
         raise LayoutError("its zip is damaged or cut off ({error})", error=error) from None
 
 
-def without_contacts(offer: Any) -> Offer:
+def kept_fields(offer: Any) -> Offer:
     kept: Offer = {name: dig(offer, name) for name in _TOP}
     for section, names in _SECTIONS.items():
         kept[section] = {name: dig(offer, section, name) for name in names}
     job = kept["warunkiPracyIPlacy"]
-    job["zakresObowiazkow"] = _CONTACT.sub("(contact)", text(job["zakresObowiazkow"]))
+    job["zakresObowiazkow"] = without_contacts(text(job["zakresObowiazkow"]))
     return kept
 
 
@@ -73,7 +73,7 @@ def _flag(value: Any) -> bool | None:
 
 
 def ad_of(offer: Offer) -> Record:
-    """Takes what `without_contacts` gives."""
+    """Takes what `kept_fields` gives."""
     employer, job, rest = ({name: text(value) for name, value in offer[section].items()} for section in _SECTIONS)
     kind = text(offer["typOferty"])
     status = text(offer["statusOferty"]).upper()

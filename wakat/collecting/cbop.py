@@ -5,7 +5,7 @@ import json
 from datetime import date
 
 from scrapers.cbop import service
-from scrapers.cbop.offers import offers_in_zip, without_contacts
+from scrapers.cbop.offers import kept_fields, offers_in_zip
 from scrapers.fetcher import Fetcher
 from scrapers.sites import shown
 from wakat.collecting.quotas import spend
@@ -22,7 +22,7 @@ def fetch_snapshot(db: Connection, fetcher: Fetcher, url: str, partner: str, sco
         return None
     fetcher.spend = lambda: spend(db, "CBOP", day, service.CALLS_A_NIGHT)
     data = service.fetch_offers(fetcher, url, partner, scope)
-    offers = [without_contacts(offer) for part in offers_in_zip(io.BytesIO(data)) for offer in part] if data else []
+    offers = [kept_fields(offer) for part in offers_in_zip(io.BytesIO(data)) for offer in part] if data else []
     if offers:  # An empty answer is more likely a fault than the end of every offer.
         with transaction(db):
             number = begin_import(db, "scrape cbop", f"{shown(url)} {key}")

@@ -11,7 +11,7 @@ from linkage.errors import UserError
 from linkage.messages import _
 from linkage.text.dates import day_number
 from scrapers.cbop.file_names import checked_scope, day_of
-from scrapers.cbop.offers import MOST_UNPACKED, ad_of, offers_in_json, offers_in_zip, without_contacts
+from scrapers.cbop.offers import MOST_UNPACKED, ad_of, kept_fields, offers_in_json, offers_in_zip
 from scrapers.cbop.portal import as_offer
 from scrapers.errors import LayoutError
 from scrapers.pracuj.ads import PARSER_VERSION
@@ -75,9 +75,7 @@ def store_offers(
     def rows() -> Iterator[dict[str, Any]]:
         for position, offer in enumerate(offers, 1):
             read_report.rows += 1
-            ad = ad_of(without_contacts(offer)) | {
-                name: text(dig(offer, name)) for name in ("place", "employer_address")
-            }
+            ad = ad_of(kept_fields(offer)) | {name: text(dig(offer, name)) for name in ("place", "employer_address")}
             if ad["unknown_status"]:
                 read_report.blank(
                     "statusOferty",
@@ -115,7 +113,7 @@ def import_offers(history: History, number: int, path: Path, given: AdImportOpti
     try:
         with path.open("rb") as file:
             if is_zip:
-                offers, is_whole = [without_contacts(offer) for part in offers_in_zip(file) for offer in part], True
+                offers, is_whole = [kept_fields(offer) for part in offers_in_zip(file) for offer in part], True
             else:
                 offers, is_whole = offers_in_json(_content(path))
     except LayoutError as error:

@@ -23,6 +23,7 @@ from linkage.names.parts import clean_names
 from linkage.text.addresses.reading import address_from, read_address
 from linkage.text.addresses.records import Address
 from linkage.text.cleaning import tidy
+from linkage.text.contacts import all_without_contacts
 from linkage.text.identifiers import find_nips, read_identifiers
 from linkage.text.placeholders import is_hidden
 from linkage.text.places import parse_address, place_of_work
@@ -64,7 +65,7 @@ def _by_distinct(convert: Any, *columns: pd.Series) -> list[Any]:
 
 def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> tuple[pd.DataFrame, pa.DictionaryArray]:
     """The descriptions come apart, since many ads share one and it needs reading only once."""
-    descriptions = strings(batch["description"]).dictionary_encode()
+    descriptions = _without_contacts(strings(batch["description"]).dictionary_encode())
     ads = pd.DataFrame({name: _objects(column) for name, column in batch.items() if name != "description"})
     ads = ads.astype(dict.fromkeys(("published", "expires", "archived", "vacancies"), float))
     is_dated = ads["published"].notna()
@@ -97,6 +98,14 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
     ads["is_foreign"] = ads.get("is_foreign", False)
     ads["flaw"] = find_flaws(ads, descriptions, history.source == "cbop" and not history.by_name)
     return ads, descriptions
+
+
+def _without_contacts(descriptions: pa.DictionaryArray) -> pa.DictionaryArray:
+    """Texts that differed only in their contacts become one."""
+    scrubbed = all_without_contacts(descriptions.dictionary)
+    return (
+        descriptions if scrubbed is descriptions.dictionary else scrubbed.dictionary_encode().take(descriptions.indices)
+    )
 
 
 def _clean_evidence(ads: pd.DataFrame, lacks_identifier: pd.Series) -> None:
