@@ -4,12 +4,15 @@ import math
 import statistics
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from typing import NamedTuple
 
 from estimation.completeness.deliveries import Delivery
+from estimation.completeness.failed_check import FEW, FailedCheck
+from estimation.completeness.population import MOST_LACKING, PopulationSizes, check_population
 from estimation.completeness.shortfalls import gaps_in, is_beyond_chance, thin_provinces
-from estimation.findings.result import FailedCheck
-from estimation.lists import PAPERS_LISTS, title_of
+from estimation.completeness.snapshots import CollectedDay, check_last_day
+from estimation.lists import CBOP, PAPERS_LISTS, title_of
 from estimation.scope.rules import RULES
 from linkage.messages import _, joined
 from linkage.text.places import PROVINCES
@@ -18,10 +21,10 @@ EARLIER_QUARTERS = 4
 # Fractions of what is usual. CBOP's entities really halved within 2018, and Pracuj's share of a province can be half
 # of the frame's.
 _OF_OWN_PAST, _OF_ANOTHERS_SHARE, _WHATEVER_OTHERS_DO = 1 / 3, 1 / 4, 1 / 10
-_FEW = 20  # Employers. Shares among fewer say nothing.
 _MOST_DROPPED, _MOST_ENDED, _MOST_RISE = 0.5, 0.9, 0.2  # The study's rules dropped 31% of CBOP's open ads together.
 _MOST_UNIDENTIFIED, _MOST_OUTSIDE = 0.2, 0.8
 _MOST_ALIKE, _MOST_IDENTICAL = 0.5, 0.02
+_MOST_OF_UNKNOWN_TERMS = 0.2  # If no ad has its terms, the figure is about an eighth too high.
 
 
 class SharedAds(NamedTuple):
@@ -38,6 +41,33 @@ class LinkingCounts(NamedTuple):
     employers: int
     unidentified: int
     outside: int  # Of the register or the frame.
+    unregistered: int  # Of those, the ones with a valid identifier that the register lacks.
+
+
+class CheckInputs(NamedTuple):
+    """All that one quarter's checks look at."""
+
+    last_day: date
+    deliveries: dict[str, Delivery]
+    earlier: list[dict[str, Delivery]]  # It ends with the quarter before.
+    frame_by_province: dict[str, int]
+    population: PopulationSizes
+    shared: list[SharedAds]
+    of_unknown_terms: dict[str, int]  # By list: ads that count, with neither a contract nor a text to read it from.
+    cbop_collected: list[CollectedDay]  # Empty if its ads come from tables.
+    linking: dict[str, LinkingCounts]  # Empty if the employers are not linked yet.
+
+
+def failed_checks(inputs: CheckInputs) -> list[FailedCheck]:
+    now = inputs.deliveries
+    return [
+        *check_lists(now, inputs.earlier, inputs.frame_by_province),
+        *(check for shared in inputs.shared for check in check_shared(shared, now)),
+        *(check for name, ads in inputs.of_unknown_terms.items() for check in check_terms(name, ads, now[name])),
+        *check_last_day(inputs.cbop_collected, inputs.last_day),
+        *(check for name, linking in inputs.linking.items() for check in check_linking(name, linking)),
+        *check_population(inputs.population),
+    ]
 
 
 def check_lists(
@@ -49,7 +79,7 @@ def check_lists(
     ratios = {name: now[name].employers / level for name, level in usual.items()}
     for name, current in now.items():
         if not current.ads:
-            if name in PAPERS_LISTS or any(name in each and each[name].employers >= _FEW for each in earlier[-1:]):
+            if name in PAPERS_LISTS or any(name in each and each[name].employers >= FEW for each in earlier[-1:]):
                 yield _without_ads(name, current)
             continue
         others = [delivery for other, delivery in now.items() if other != name]
@@ -126,12 +156,12 @@ def _volume(name: str, delivery: Delivery, usual: float, trend: float) -> Iterat
 
 
 def _rules(name: str, current: Delivery, past: list[Delivery]) -> Iterator[FailedCheck]:
-    if current.employers < _FEW:
+    if current.employers < FEW:
         return
     margin = 1.5 / math.sqrt(current.employers)  # Three standard errors at most, if each employer's ads fare alike.
     for rule in RULES:
         share = current.dropped[rule.step] / current.ads
-        shares = [delivery.dropped[rule.step] / delivery.ads for delivery in past if delivery.employers >= _FEW]
+        shares = [delivery.dropped[rule.step] / delivery.ads for delivery in past if delivery.employers >= FEW]
         said = {"list": title_of(name), "share": share, "reason": rule.description}
         if shares and share > statistics.median(shares) + _MOST_RISE + margin:
             message = _(
@@ -146,7 +176,7 @@ def _rules(name: str, current: Delivery, past: list[Delivery]) -> Iterator[Faile
 
 def check_shared(shared: SharedAds, now: Mapping[str, Delivery]) -> Iterator[FailedCheck]:
     fewest = min(now[name].ads for name in shared.lists)
-    is_copy = shared.alike > max(_FEW, _MOST_ALIKE * fewest) or shared.identical > max(_FEW, _MOST_IDENTICAL * fewest)
+    is_copy = shared.alike > max(FEW, _MOST_ALIKE * fewest) or shared.identical > max(FEW, _MOST_IDENTICAL * fewest)
     if is_copy:
         first, second = map(title_of, shared.lists)
         message = _(
@@ -158,13 +188,31 @@ def check_shared(shared: SharedAds, now: Mapping[str, Delivery]) -> Iterator[Fai
         yield FailedCheck("shared ads", shared.lists[1], message)
 
 
+def check_terms(name: str, of_unknown_terms: int, delivery: Delivery) -> Iterator[FailedCheck]:
+    counting = delivery.ads - delivery.dropped.total()
+    if of_unknown_terms > max(FEW, _MOST_OF_UNKNOWN_TERMS * counting):
+        message = _(
+            "{ads:,} of {list}'s {counting:,} ads have neither a contract nor a text to read it from, so those that "
+            "offer no employment count too.",
+            ads=of_unknown_terms,
+            list=title_of(name),
+            counting=counting,
+        )
+        yield FailedCheck("contracts", name, message)
+
+
 def check_linking(name: str, linking: LinkingCounts) -> Iterator[FailedCheck]:
     said = {"list": title_of(name), **linking._asdict()}
-    if linking.unidentified > max(_FEW, _MOST_UNIDENTIFIED * linking.employers):
+    if linking.unidentified > max(FEW, _MOST_UNIDENTIFIED * linking.employers):
         message = _(
             "{unidentified:,} of {list}'s {employers:,} employers are not identified, and do not count.", **said
         )
         yield FailedCheck("unidentified", name, message)
-    if linking.outside > max(_FEW, _MOST_OUTSIDE * linking.employers):
+    if linking.outside > max(FEW, _MOST_OUTSIDE * linking.employers):
         message = _("{outside:,} of {list}'s {employers:,} employers are outside the register or the frame.", **said)
         yield FailedCheck("outside", name, message)
+    if name == CBOP and linking.unregistered > max(FEW, MOST_LACKING * linking.employers):
+        message = _(
+            "The register lacks the valid identifiers of {unregistered:,} of {list}'s {employers:,} employers.", **said
+        )
+        yield FailedCheck("register", name, message)

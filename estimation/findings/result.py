@@ -7,6 +7,7 @@ from typing import Any
 from estimation.alternatives.estimators import ESTIMATORS, PAPERS_TITLE, WITH_SURVEY
 from estimation.alternatives.several_lists import MultiListEstimate
 from estimation.alternatives.survey import IntervalEstimate, SurveyBasedEstimate
+from estimation.completeness.failed_check import FailedCheck
 from estimation.model.results import AssumptionRange, Estimate, Interval, Variant
 from estimation.public_sector import PublicSectorTest
 from estimation.settings import PAPER
@@ -16,17 +17,6 @@ from linkage.messages import arranged
 
 RATIO, AGE, THRESHOLD = "ratio", "max_age", "link_at"
 LISTS_ONLY, EARLIER_TABLE = "lists_only", "earlier_table"
-
-
-@dataclass(frozen=True)
-class FailedCheck:
-    """A sign that a quarter's ads are not whole."""
-
-    check: str
-    source: str
-    message: str
-    days: list[str] = field(default_factory=list)
-    provinces: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,19 @@ from datetime import date
 import pytest
 from pytest import approx
 
-from estimation.completeness.checks import LinkingCounts, SharedAds, check_linking, check_lists, check_shared
+from estimation.completeness.checks import (
+    LinkingCounts,
+    SharedAds,
+    check_linking,
+    check_lists,
+    check_shared,
+    check_terms,
+)
 from estimation.completeness.deliveries import Delivery, counting_days
+from estimation.completeness.population import PopulationSizes, check_population
 from estimation.completeness.shortfalls import gaps_in, is_beyond_chance, surprise, thin_provinces, working_weight
+from estimation.completeness.snapshots import CollectedDay, check_last_day
+from linkage.text.places import PROVINCES
 
 DAYS = counting_days(2018 * 4, 30)  # March 2018.
 PROVINCES = ("02", "14", "24", "30")
@@ -95,11 +105,11 @@ def test_a_province_may_fall_to_a_third_of_its_past_and_a_quarter_of_its_frame(p
 @pytest.mark.parametrize(
     ("counts", "checks"),
     [
-        (LinkingCounts(1000, 200, 800), []),
-        (LinkingCounts(1000, 201, 0), ["unidentified"]),
-        (LinkingCounts(1000, 0, 801), ["outside"]),
-        (LinkingCounts(20, 20, 20), []),
-        (LinkingCounts(21, 21, 21), ["unidentified", "outside"]),
+        (LinkingCounts(1000, 200, 800, 0), []),
+        (LinkingCounts(1000, 201, 0, 0), ["unidentified"]),
+        (LinkingCounts(1000, 0, 801, 0), ["outside"]),
+        (LinkingCounts(20, 20, 20, 0), []),
+        (LinkingCounts(21, 21, 21, 0), ["unidentified", "outside"]),
     ],
 )
 def test_a_fifth_may_be_unidentified_and_four_fifths_outside(counts, checks):
@@ -149,3 +159,44 @@ def test_a_province_that_is_short_by_little_more_than_its_limit_allows_may_be_ch
     usual = {"14": 1, "24": 1}
     assert thin_provinces({"14": 320, "24": 1000}, usual, 1 / 3) == []  # Beyond chance, but not clearly under a third.
     assert thin_provinces({"24": 14}, usual, 1 / 3) == []  # Clearly under, but one in 16,000 is still chance.
+
+
+@pytest.mark.parametrize(
+    ("name", "employers", "unregistered", "fails"),
+    [("cbop", 1000, 50, False), ("cbop", 1000, 51, True), ("cbop", 30, 20, False), ("pracuj", 1000, 51, False)],
+)
+def test_the_register_may_lack_a_twentieth_of_cbops_identifiers(name, employers, unregistered, fails):
+    assert any(check_linking(name, LinkingCounts(employers, 0, unregistered, unregistered))) == fails
+
+
+@pytest.mark.parametrize(("ads", "unknown", "fails"), [(1100, 200, False), (1100, 201, True), (120, 20, False)])
+def test_a_fifth_of_the_ads_that_count_may_have_unknown_terms(ads, unknown, fails):
+    assert any(check_terms("pracuj", unknown, Delivery(ads, ads, {}, {}, {}, Counter(fields=100)))) == fails
+
+
+@pytest.mark.parametrize(
+    ("sizes", "failed"),
+    [
+        (PopulationSizes(900, 1000, 900, 1000, 45), []),
+        (PopulationSizes(899, 1000), [("size", "register")]),
+        (PopulationSizes(frame=899, frame_before=1000), [("size", "frame")]),
+        (PopulationSizes(frame=1000, frame_lacking=51), [("register", "frame")]),
+        (PopulationSizes(10, 30, 10, 30, 10), []),
+    ],
+)
+def test_the_limits_on_the_register_and_the_frame(sizes, failed):
+    assert [(check.check, check.source) for check in check_population(sizes)] == failed
+
+
+@pytest.mark.parametrize(
+    ("earlier", "last", "fails"),
+    [
+        ([], [], False), ([""], [], True), ([""], [""], False), ([""], [None], True), ([""], ["02"], True),
+        ([""], list(PROVINCES), False), (["02", "04"], ["02"], True), (["02140"], ["02"], False),
+        ([None], [None], False), ([None], [], True),
+    ],
+)  # fmt: skip
+def test_the_last_day_must_cover_what_the_others_do(earlier, last, fails):
+    days = {date(2018, 3, 29): earlier, date(2018, 3, 31): last}
+    collected = [CollectedDay(day, scope) for day, scopes in days.items() for scope in scopes]
+    assert any(check_last_day(collected, date(2018, 3, 31))) == fails

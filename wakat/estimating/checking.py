@@ -1,5 +1,6 @@
-"""Whether the workspace has a quarter's ads whole."""
+"""Reading what a quarter's checks look at."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
@@ -10,16 +11,21 @@ import pandas as pd
 
 from estimation.completeness import checks
 from estimation.completeness.deliveries import Delivery, counting_days
-from estimation.findings.result import FailedCheck
-from estimation.lists import PAPERS_LISTS, with_papers_lists
+from estimation.completeness.failed_check import FailedCheck
+from estimation.completeness.snapshots import CollectedDay
+from estimation.lists import CBOP, PAPERS_LISTS, with_papers_lists
 from estimation.quarters import last_day, quarter_label
+from estimation.scope.contracts import by_fields
 from estimation.scope.flaws import FLAWS
 from estimation.scope.rules import KEPT
+from linkage.deciding.outcome import OUTSIDE
 from linkage.errors import UserError
-from linkage.text.dates import day_number
+from linkage.text.dates import day_number, day_of
 from linkage.text.places import PROVINCES
 from wakat.estimating.counting import JudgedAds
+from wakat.estimating.population_sizes import population_sizes
 from wakat.workspace import ads
+from wakat.workspace.ad_versions import sightings_in_force
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import wording_places
 from wakat.workspace.links import has_links
@@ -31,7 +37,7 @@ from wakat.workspace.revisions import closed_quarters
 _SAMPLE = 10_000  # Of the frame, for its provinces' shares.
 
 
-class QuarterChecker:
+class CheckReader:
     """It reads each quarter once. Use it within one transaction."""
 
     def __init__(self, db: Connection, max_age: int, quarters: Iterable[int]) -> None:
@@ -63,16 +69,37 @@ class QuarterChecker:
             }
         return self._deliveries[quarter]
 
-    def failed(self, quarter: int, judged: JudgedAds | None) -> list[FailedCheck]:
-        """Without the judged ads, nothing is said of the links."""
-        now = self.deliveries(quarter)
-        earlier = [self.deliveries(each) for each in range(quarter - checks.EARLIER_QUARTERS, quarter)]
-        failed = [*checks.check_lists(now, earlier, self._frame(quarter))]
-        failed += [check for shared in self._shared(quarter) for check in checks.check_shared(shared, now)]
-        if judged:
-            ads = judged.only(quarter)
-            failed += [check for name in PAPERS_LISTS for check in checks.check_linking(name, _linking(ads, name))]
-        return failed
+    def read(self, quarter: int, judged: JudgedAds | None) -> checks.CheckInputs:
+        """Without the quarter's judged ads, nothing is said of the links."""
+        since = day_number(counting_days(quarter, self.max_age)[0])
+        of_unknown_terms = Counter[str]()
+        for source, contract, count in ads.textless(self.db, quarter, since):
+            if source in PAPERS_LISTS and by_fields("", "", contract) is None:
+                of_unknown_terms[source] += count
+        return checks.CheckInputs(
+            last_day=last_day(quarter),
+            deliveries=self.deliveries(quarter),
+            earlier=[self.deliveries(each) for each in range(quarter - checks.EARLIER_QUARTERS, quarter)],
+            frame_by_province=self._frame(quarter),
+            population=population_sizes(self.db, quarter),
+            shared=list(self._shared(quarter)),
+            of_unknown_terms=dict(of_unknown_terms),
+            cbop_collected=self._cbop_collected(quarter, since),
+            linking={name: _linking(judged, name) for name in PAPERS_LISTS} if judged else {},
+        )
+
+    def _cbop_collected(self, quarter: int, since: int) -> list[CollectedDay]:
+        dated = [sightings for sightings in sightings_in_force(self.db, CBOP) if sightings.day]
+        collected = [
+            CollectedDay(day_of(sightings.day), sightings.scope if sightings.is_whole else None)
+            for sightings in dated
+            if since <= sightings.day <= day_number(last_day(quarter))
+        ]
+        if not collected or last_day(quarter) >= date.today():
+            return []
+        by_import = ads.ads_by_import(self.db, CBOP, quarter, since)
+        from_snapshots = sum(by_import.get(number, 0) for number in {sightings.import_number for sightings in dated})
+        return collected if 2 * from_snapshots > sum(by_import.values()) else []
 
     def _frame(self, quarter: int) -> dict[str, int]:
         if (edition := serving(self.db, quarter)) is None:
@@ -143,14 +170,13 @@ def due_for_checking(db: Connection, max_age: int) -> list[int]:
 
 
 def check_quarters(db: Connection, quarters: list[int], max_age: int) -> list[CheckReport]:
-    checker, reports = QuarterChecker(db, max_age, quarters), []
+    reader, reports = CheckReader(db, max_age, quarters), []
     for quarter in quarters:
         judged = JudgedAds.of(db, [quarter], max_age) if serving(db, quarter) and has_links(db) else None
-        judged = None if judged and judged.pending else judged
-        earlier = (checker.deliveries(quarter - back - 1).values() for back in range(checks.EARLIER_QUARTERS))
-        count = sum(any(delivery.ads for delivery in own) for own in earlier)
+        inputs = reader.read(quarter, None if judged and judged.pending else judged)
+        earlier = sum(any(delivery.ads for delivery in by_list.values()) for by_list in inputs.earlier)
         reports.append(
-            CheckReport(quarter, checker.deliveries(quarter), checker.failed(quarter, judged), bool(judged), count)
+            CheckReport(quarter, inputs.deliveries, checks.failed_checks(inputs), bool(inputs.linking), earlier)
         )
     return reports
 
@@ -158,8 +184,10 @@ def check_quarters(db: Connection, quarters: list[int], max_age: int) -> list[Ch
 def _linking(judged: JudgedAds, name: str) -> checks.LinkingCounts:
     is_counted = (judged.ads["source"] == name) & judged.ads["step"].isin(("frame", KEPT))
     unidentified = judged.unlinked["unidentified"] & (judged.unlinked["source"] == name)
+    outside = judged.ads["link"][is_counted & judged.is_outside].unique()
     return checks.LinkingCounts(
-        judged.ads["link"][is_counted].nunique(),
-        int(unidentified.sum()),
-        judged.ads["link"][is_counted & judged.is_outside].nunique(),
+        employers=judged.ads["link"][is_counted].nunique(),
+        unidentified=int(unidentified.sum()),
+        outside=len(outside),
+        unregistered=int((judged.links["evidence"][outside] == OUTSIDE).sum()),
     )

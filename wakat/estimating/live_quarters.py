@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from estimation.alternatives.estimators import WITH_SURVEY
+from estimation.completeness.checks import failed_checks
 from estimation.findings.analysis import from_entities
 from estimation.findings.beside_survey import far_from_survey
 from estimation.findings.leading import led_by
@@ -17,7 +18,7 @@ from estimation.settings import LAGS, SERIES_LENGTH, SURVEY, Settings
 from estimation.weighting.change import changes_since
 from estimation.weighting.weights import WeightedSample
 from linkage.messages import _, notice
-from wakat.estimating.checking import QuarterChecker
+from wakat.estimating.checking import CheckReader
 from wakat.estimating.counting import JudgedAds
 from wakat.estimating.designs import FrameCounts, anchors_of, by_stratum, plain_design, tables_in_force
 from wakat.estimating.estimates import from_workspace
@@ -125,7 +126,9 @@ class LiveQuarters:
         result = replace(
             result,
             change=changes,
-            failed_checks=self._checker.failed(quarter, judged) if result.has_ended and data.has_lists else [],
+            failed_checks=failed_checks(self._checker.read(quarter, judged))
+            if result.has_ended and data.has_lists
+            else [],
         ).warned(
             "" if result.has_ended else _UNFINISHED,
             "" if are_current(self.db, quarter) else STALE_LINKS,
@@ -173,9 +176,9 @@ class LiveQuarters:
         return replace(result, nace_version=nace_version_in(self.db, quarter))
 
     @cached_property
-    def _checker(self) -> QuarterChecker:
+    def _checker(self) -> CheckReader:
         quarters = self._with_ads - self._revisions.keys() if self._quarters is None else self._quarters
-        return QuarterChecker(self.db, self.settings.max_age, quarters)
+        return CheckReader(self.db, self.settings.max_age, quarters)
 
     @cached_property
     def _describer(self) -> Describer:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from estimation.findings.result import FailedCheck, Result
+from estimation.completeness.failed_check import FailedCheck
+from estimation.findings.result import Result
 from estimation.quarters import quarter_label
 from estimation.settings import Settings
 from linkage.errors import UserError

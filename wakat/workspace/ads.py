@@ -180,6 +180,29 @@ def has_published(db: Connection, quarter: int, since: int) -> bool:
     return bool(scalar(db, f"SELECT 1 FROM ads WHERE {Scope.SOUND} AND quarter = ? AND published >= ?", quarter, since))
 
 
+class TextlessAds(NamedTuple):
+    source: str
+    contract: str
+    ads: int
+
+
+def textless(db: Connection, quarter: int, since: int) -> list[TextlessAds]:
+    """The quarter's sound ads from that day on whose description is blank, or a filler such as "brak"."""
+    rows = db.execute(
+        f"""SELECT ads.source, contract, count(*) FROM {_WITH_TEXTS} JOIN descriptions ON description = descriptions.id
+        WHERE {Scope.SOUND.replace("flaw", "ads.flaw")} AND is_first AND quarter = ? AND ads.published >= ?
+        AND length(text) < 5 GROUP BY 1, 2""",
+        (quarter, since),
+    )
+    return [TextlessAds(*row) for row in rows]
+
+
+def ads_by_import(db: Connection, source: str, quarter: int, since: int) -> dict[int, int]:
+    """Of the quarter's sound ads from that day on."""
+    where = f"{Scope.SOUND} AND quarter = ? AND published >= ? AND source = ?"
+    return dict(db.execute(f"SELECT import, count(*) FROM ads WHERE {where} GROUP BY 1", (quarter, since, source)))
+
+
 def latest_ads(db: Connection, wording: int, most: int) -> list[Ad]:
     latest = "ads.wording = ?1 AND quarter = (SELECT max(quarter) FROM ads WHERE wording = ?1)"
     sql = f"SELECT title, url, description FROM {_WITH_TEXTS} WHERE {latest} ORDER BY id DESC, title LIMIT ?2"

@@ -28,6 +28,17 @@ def closed_quarters(db: Connection) -> set[int]:
     return {quarter for (quarter,) in db.execute("SELECT quarter FROM revisions")}
 
 
+class ClosedPopulation(NamedTuple):
+    edition: str  # Its label.
+    frame_import: int | None
+
+
+def populations_closed_before(db: Connection, quarter: int) -> list[ClosedPopulation]:
+    sql = """SELECT json_extract(figures, '$.provenance.edition'), json_extract(figures, '$.provenance.frame_import')
+        FROM revisions WHERE quarter < ?"""
+    return [ClosedPopulation(*row) for row in db.execute(sql, (quarter,))]
+
+
 def latest_revisions(db: Connection) -> dict[int, Revision]:
     return {revision.quarter: revision for revision in all_revisions(db)}
 

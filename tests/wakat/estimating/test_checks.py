@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from estimation.completeness.deliveries import counting_days
 from estimation.completeness.shortfalls import gaps_in, thin_provinces
-from tests.support import call, command, pseudo_terminal, read, write
+from tests.sites.world import offer
+from tests.support import call, command, nip, pseudo_terminal, read, write
 
 
 @pytest.fixture
@@ -78,6 +79,49 @@ def test_a_rule_that_drops_far_more_than_before_is_named(deliver):
         )
     )
     assert [each["check"] for each in failed()] == ["rules"]
+
+
+def kinds(*flags):
+    return [(check["check"], check["source"]) for check in failed(*flags)]
+
+
+def test_ads_with_neither_a_contract_nor_a_text_fail(deliver):
+    deliver(
+        pracuj=lambda ads: ads.assign(
+            contract="", description=ads["description"].mask(ads["published"] > "2018-10", "-")
+        )
+    )
+    assert kinds() == kinds("--quarter", "2018Q4") == [("contracts", "pracuj")]
+
+
+def test_daily_snapshots_need_the_last_day(wakat):
+    def last_day_fails(*days):
+        for day in days:
+            Path(f"{day}.json").write_text(json.dumps([[offer(1, "Alfa", nip(1))]]))
+            wakat("import", "cbop", f"{day}.json")
+        return ("last day", "cbop") in kinds("--quarter", "2018Q1")
+
+    assert last_day_fails("2018-03-29", "2018-03-30", "2018-04-01") and not last_day_fails("2018-03-31")
+
+
+def test_a_register_that_lacks_part_of_the_frame_or_of_cbop_fails(linked, market):
+    linked("import", "frame", market[0] / "frame.csv")
+    assert not failed()
+    linked("withdraw", 1)
+    linked.load("register", read(market[0] / "register.csv")[400:].to_dict("records"))
+    linked("link")
+    assert kinds("--quarter", "2018Q1") == [("register", "cbop"), ("register", "frame")]
+
+
+def test_a_register_or_frame_that_has_shrunk_fails_until_a_quarter_is_closed_with_it(linked, market):
+    frame, register = (read(market[0] / f"{name}.csv").to_dict("records") for name in ("frame", "register"))
+    linked.load("frame", frame), linked.load("frame", frame[:2000], "--from", "2018Q3")
+    linked("link")
+    assert [kinds("--quarter", f"2018Q{at}") for at in (2, 3, 4)] == [[], [("size", "frame")], [("size", "frame")]]
+    linked("close", "2018Q3", "--despite", "a new definition")
+    assert kinds("--quarter", "2018Q3") and not kinds("--quarter", "2018Q4")
+    linked.load("frame", frame[:1000]), linked.load("register", register[:2000])
+    assert {("size", "frame"), ("size", "register")} <= set(kinds("--quarter", "2018Q1"))
 
 
 def test_a_file_with_both_lists_is_noticed_and_where_takes_it_apart(wakat, market):

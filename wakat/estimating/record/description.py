@@ -14,7 +14,7 @@ from estimation.weighting.design import FrameCell
 from linkage.deciding.outcome import LINKED, NONE, OUTSIDE_FRAME, REVIEW
 from linkage.text.titles import clean_title
 from review.worklists import audits
-from wakat.estimating.checking import QuarterChecker
+from wakat.estimating.checking import CheckReader
 from wakat.estimating.counting import JudgedAds
 from wakat.workspace.ads import never_open, titles_of
 from wakat.workspace.database import Connection
@@ -59,7 +59,7 @@ class Description:
 class Describer:
     """It reads what the quarters have in common once."""
 
-    def __init__(self, db: Connection, checker: QuarterChecker, frame_cells: Callable[[int], list[FrameCell]]) -> None:
+    def __init__(self, db: Connection, checker: CheckReader, frame_cells: Callable[[int], list[FrameCell]]) -> None:
         self._db, self._checker, self._frame_cells = db, checker, frame_cells
         self._never_open = {(total.quarter, total.source): total.ads for total in never_open(db)}
 

@@ -92,6 +92,10 @@ def editions_labelled(db: Connection, label: str) -> list[int]:
     return [edition.id for edition in map(Edition._make, rows) if edition.label == label]
 
 
+def size_of(db: Connection, edition: int) -> int:
+    return int(scalar(db, "SELECT entities FROM editions WHERE id = ?", edition))
+
+
 def start_of(db: Connection, edition: int) -> int | None:
     start: int | None = scalar(db, "SELECT start FROM editions WHERE id = ?", edition)
     return start

@@ -42,6 +42,13 @@ def frames(db: Connection) -> list[Frame]:
     return [Frame(*row) for row in rows]
 
 
+def replaced_by(db: Connection, frame: Frame) -> list[Frame]:
+    """The others in force that start in the same quarter."""
+    sql = f"SELECT import, size, nace_version FROM frames WHERE start = ? AND import != ? AND {IN_FORCE}"
+    rows = db.execute(sql, (frame.start, frame.id))
+    return [Frame(number, frame.start, frame.start, size, version) for number, size, version in rows]
+
+
 def frame_serving(db: Connection, quarter: int) -> Frame | None:
     """Where there is none, the register is the frame."""
     return next((frame for frame in frames(db) if frame.start <= quarter < frame.stop), None)
@@ -118,10 +125,15 @@ def member_counts(db: Connection, frame: Frame, edition: Edition) -> "pd.DataFra
     return counts.astype({"first_quarter": int, "last_quarter": int})
 
 
+def count_members(db: Connection, frame: Frame, edition: Edition) -> int:
+    sql = "SELECT count(*) FROM frame_members WHERE frame = ? AND entity BETWEEN ? AND ?"
+    return int(scalar(db, sql, frame.id, *edition.ids))
+
+
 def some_members(db: Connection, frame: Frame | None, edition: Edition, about: int) -> list[int]:
     """Taken at even steps through the edition. With no frame, all its entities are members."""
     if frame is None:
         return list(range(edition.base, edition.base + edition.entities, max(1, edition.entities // about)))
-    source = "frame_members WHERE frame = ? AND entity BETWEEN ? AND ? ORDER BY entity"
-    members = bulk.lists(db, f"(SELECT entity FROM {source})", ["entity"], frame.id, *edition.ids)[0]
-    return members[:: max(1, len(members) // about)]
+    source = f"frame_members WHERE frame = {frame.id:d} AND entity BETWEEN {edition.base:d} AND {edition.ids[1]:d}"
+    members = bulk.columns(db, f"(SELECT entity FROM {source} ORDER BY entity)", entity="entity")["entity"]
+    return list(members[:: max(1, len(members) // about)].tolist())

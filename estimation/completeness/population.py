@@ -1,0 +1,48 @@
+"""Signs that the register or the frame is not whole. An entity that either lacks cannot count."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from estimation.completeness.failed_check import FEW, FailedCheck
+from linkage.messages import _
+
+MOST_LACKING = 0.05  # The figure falls about as much, and this is its standard error in the study.
+_MOST_SHRINKING = 0.1  # From one edition or frame to the next.
+
+
+class PopulationSizes(NamedTuple):
+    """In entities. A size before is 0 if there is none to compare with."""
+
+    register: int = 0
+    register_before: int = 0
+    frame: int = 0
+    frame_before: int = 0
+    frame_lacking: int = 0  # Of its entities, those that the register lacks.
+
+
+def check_population(sizes: PopulationSizes) -> Iterator[FailedCheck]:
+    if sizes.frame_lacking > max(FEW, MOST_LACKING * sizes.frame):
+        message = _(
+            "The register lacks {lacking:,} of the frame's {entities:,} entities, which therefore cannot count.",
+            lacking=sizes.frame_lacking,
+            entities=sizes.frame,
+        )
+        yield FailedCheck("register", "frame", message)
+    if _has_shrunk(sizes.register, sizes.register_before):
+        message = _(
+            "The register has {entities:,} entities, against {before:,} in the edition before.",
+            entities=sizes.register,
+            before=sizes.register_before,
+        )
+        yield FailedCheck("size", "register", message)
+    if _has_shrunk(sizes.frame, sizes.frame_before):
+        message = _(
+            "The frame has {entities:,} entities, against {before:,} in the frame before.",
+            entities=sizes.frame,
+            before=sizes.frame_before,
+        )
+        yield FailedCheck("size", "frame", message)
+
+
+def _has_shrunk(size: int, before: int) -> bool:
+    return before - size > max(FEW, _MOST_SHRINKING * before)
