@@ -40,8 +40,6 @@ def protected(
 
     `table` has the paper's counts. The size classes are published only `with_strata`, when weights will show them.
     """
-    if unprotected.get("is_protected"):
-        return unprotected
     rng = random.Random(hashlib.sha256(secret.encode()).digest())
 
     def is_told(p_value: float | None) -> bool:
@@ -49,12 +47,12 @@ def protected(
         return p_value is not None and p_value < SIGNIFICANCE * 10 ** -rng.random()
 
     total, ratio, checks = NO_FIGURE, None, unprotected["checks"]
-    if rounded := _rounded(unprotected, unprotected.get("most_influence"), rng):
+    if rounded := _rounded(unprotected, unprotected["most_influence"], rng):
         seen = sum(stratum["seen"] for stratum in unprotected["strata"])
         size, se = max(seen, rounded[0]), rounded[1]
         low, high = map(float, log_normal(size, se, seen))
         total = IntervalEstimate(estimate=size, se=se, low=low, high=high)
-    if (exact := unprotected["rate_ratio"]) and (rounded := _rounded(exact, exact.get("most_influence"), rng)):
+    if (exact := unprotected["rate_ratio"]) and (rounded := _rounded(exact, exact["most_influence"], rng)):
         size, se = rounded
         low, high = (size * math.exp(side * Z * se / size) for side in (-1, 1))
         ratio = at_ratio(
@@ -72,12 +70,9 @@ def protected(
     tested = (checks["by_age"], checks["by_list"]) if checks else ()
     warnings: list[str] = [text for text, check in zip(FAILURES, tested, strict=False) if is_told(check["p_value"])]
     uneven: list[UnevenCoverage] = [
-        {**domain, "p_value": SIGNIFICANCE}
-        for domain in unprotected.get("uneven_coverage", ())
-        if is_told(domain["p_value"])
+        {**domain, "p_value": SIGNIFICANCE} for domain in unprotected["uneven_coverage"] if is_told(domain["p_value"])
     ]
-    # The order of the draws must stay, or the figures of revisions that were stored exact would move.
-    fewest = min((size_class.get("respondents", math.inf) for size_class in unprotected["strata"]), default=math.inf)
+    fewest = min((size_class["respondents"] for size_class in unprotected["strata"]), default=math.inf)
     if not total["estimate"]:
         warnings.append(_("Too few respondents report a vacancy, so the estimate with the survey is withheld."))
     elif fewest < FEW * 2 ** rng.uniform(-0.5, 0.5):
@@ -124,10 +119,9 @@ def _size_classes(exact: list[SizeClass], total: IntervalEstimate, rng: random.R
 
 def _rounded(exact: IntervalEstimate, influence: float | None, rng: random.Random) -> tuple[float, float] | None:
     """The figure, and its error with the rounding's added. None if the step would leave nothing of it."""
-    if not (exact["estimate"] and exact["se"]):
+    if not (exact["estimate"] and exact["se"] and influence):
         return None
-    # Revisions of earlier releases do not have the influence.
-    step = _round_step(_STEPS_PER_RESPONDENT * influence if influence else exact["se"])
+    step = _round_step(_STEPS_PER_RESPONDENT * influence)
     if step > exact["estimate"] / 2:
         return None
     se = math.hypot(exact["se"], step / math.sqrt(6))

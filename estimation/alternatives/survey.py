@@ -36,7 +36,7 @@ class SizeClass(IntervalEstimate):
     stratum: str
     seen: int
     coverage: float
-    # Neither is ever published, and revisions of earlier releases lack them.
+    # Neither is ever published.
     respondents: NotRequired[int]  # That are listed and report a vacancy.
     most_influence: NotRequired[float]
 
@@ -55,7 +55,6 @@ class SurveyBasedEstimate(IntervalEstimate):
     by_readiness: dict[str, float]  # If listed entities report a vacancy that many times as readily as the rest.
     checks: AssumptionTests | None
     warnings: list[str]
-    # Revisions of earlier releases lack these.
     uneven_coverage: list[UnevenCoverage]
     most_influence: float | None  # How far one respondent can move the estimate.
     is_protected: bool  # Rounded for publication.

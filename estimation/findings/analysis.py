@@ -1,6 +1,7 @@
 """From counts, histories or entities to results."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from estimation.alternatives.several_lists import history_table
 from estimation.capture import CELLS, capture_table, in_order, model_table, two_list_counts, without_unknown
 from estimation.findings.leading import led_by
 from estimation.findings.public_entities import is_public_apart, public_sector_test_of, public_sector_warning
-from estimation.findings.result import RATIO, Result
+from estimation.findings.result import RATIO, PapersFindings, Result
 from estimation.model import cautions
 from estimation.model.estimator import estimate, without_papers_lists
 from estimation.model.fitting import chapman_sizes
@@ -41,11 +42,13 @@ def from_counts(counts: pd.DataFrame, quarter: int | None, settings: Settings) -
                 "The counts have no {period}. They have: {periods}.", period=quarter_label(quarter), periods=periods
             )
     if "count" in counts:
-        return [led_by(result, settings.estimator) for result in _from_histories(counts, settings)]
-    return [led_by(result, settings.estimator) for result in _from_two_lists(counts, settings)]
+        results = _from_histories(counts, settings)
+    else:
+        results = list(map(Result.of, _from_two_lists(counts, settings)))
+    return [led_by(result, settings.estimator) for result in results]
 
 
-def _from_two_lists(counts: pd.DataFrame, settings: Settings) -> list[Result]:
+def _from_two_lists(counts: pd.DataFrame, settings: Settings) -> list[PapersFindings]:
     has_sizes = set(counts["stratum"]) - {UNKNOWN, PUBLIC_APART} == set(SIZES)
     variables = {"size" if has_sizes else "stratum": counts[counts["stratum"] != PUBLIC_APART]}
     if has_sizes and settings.by == STUDY_SPLIT:
@@ -66,20 +69,20 @@ def quarter_before(counts: pd.DataFrame, quarter: int | None, settings: Settings
 def _from_histories(histories: pd.DataFrame, settings: Settings) -> list[Result]:
     """The paper's estimate needs its two lists among them."""
     if (counts := two_list_counts(histories)) is not None:
-        results = _from_two_lists(counts, settings)
+        papers = _from_two_lists(counts, settings)
     else:
-        results = list(map(Result, without_papers_lists(histories, settings.dependence)))
-    return _with_others(results, histories)
+        papers = list(map(PapersFindings, without_papers_lists(histories, settings.dependence)))
+    return [
+        replace(Result.of(paper), others=_others(histories[histories["period"] == paper.estimate.period]))
+        for paper in papers
+    ]
 
 
-def _with_others(results: list[Result], histories: pd.DataFrame) -> list[Result]:
-    for result in results:
-        of_period = histories[histories["period"] == result.estimate.period]
-        result.others.update({estimator.name: estimator.fit(of_period) for estimator in ESTIMATORS})
-    return results
+def _others(histories: pd.DataFrame) -> dict[str, Any]:
+    return {estimator.name: estimator.fit(histories) for estimator in ESTIMATORS}
 
 
-def _results(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings: Settings) -> list[Result]:
+def _results(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings: Settings) -> list[PapersFindings]:
     """The model and its variants are of the entities in `variables`. Public ones that are apart are added to each."""
     is_public = (counts["stratum"] == PUBLIC_APART) & counts["period"].duplicated(keep=False)
     public = dict(zip(counts["period"][is_public], counts.loc[is_public, CELLS].to_numpy(float), strict=True))
@@ -89,7 +92,7 @@ def _results(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings:
     ]
 
 
-def _with_public(result: Result, counts: Floats) -> Result:
+def _with_public(result: PapersFindings, counts: Floats) -> PapersFindings:
     added, assumed = float(chapman_sizes(counts)), result.assumption_range
 
     def shifted(variants: list[Variant]) -> list[Variant]:
@@ -109,11 +112,11 @@ def _with_public(result: Result, counts: Floats) -> Result:
     )
 
 
-def _of_model(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings: Settings) -> list[Result]:
+def _of_model(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings: Settings) -> list[PapersFindings]:
     results, variables = [], {name: without_unknown(rows) for name, rows in variables.items()}
     for fitted in estimate(counts, dependence=settings.dependence, draws=settings.draws, seed=settings.seed):
         by_variable = {name: in_order(rows[rows["period"] == fitted.period]) for name, rows in variables.items()}
-        result = Result(fitted)
+        result = PapersFindings(fitted)
         has_sizes = "size" in by_variable and set(by_variable["size"]["stratum"]) == set(SIZES)
         if has_sizes and len(fitted.strata) == 2:
             result = _with_size_test(result, by_variable["size"])
@@ -135,7 +138,7 @@ def _of_model(counts: pd.DataFrame, variables: dict[str, pd.DataFrame], settings
     return results
 
 
-def _with_size_test(result: Result, sizes: pd.DataFrame) -> Result:
+def _with_size_test(result: PapersFindings, sizes: pd.DataFrame) -> PapersFindings:
     paper_estimate = result.estimate
     if paper_estimate.dependence == "none" or paper_estimate.estimate is None:
         return result
@@ -156,16 +159,18 @@ def from_entities(entities: pd.DataFrame, period: str, settings: Settings) -> Re
     """The paper's result, with the lists' beside it. The entities are those of this period."""
     are_apart = is_public_apart(entities, settings.public)
     if (counts := model_table(entities, settings.strata, are_apart)).empty:
-        return Result(Estimate(period, settings.dependence, (), 0))
+        return Result.of(PapersFindings(Estimate(period, settings.dependence, (), 0)))
     by = private_split(settings.strata) if are_apart else settings.strata
     modelled = entities[entities["sector"] != PUBLIC] if are_apart else entities
     given = [name for name in SPLITS if name != STUDY_SPLIT and (modelled[column_of(name)] != "").any()]
     variables = {name: capture_table(modelled, name) for name in given if settings.splits or name in ("size", by)}
-    results = _results(counts, variables, replace(settings, by=by))
-    (result,) = _with_others(results, history_table(entities, settings.strata, are_apart))
-    if are_apart and result.lists and not (result.lists["chosen"] and result.lists["chosen"]["high"]):
+    (paper,) = _results(counts, variables, replace(settings, by=by))
+    others = _others(history_table(entities, settings.strata, are_apart))
+    if are_apart and (lists := others["lists"]) and not (lists["chosen"] and lists["chosen"]["high"]):
         # When CBOP has nearly all public entities, their other cells are empty, and no model of them is identified.
-        (result,) = _with_others(results, history_table(entities, settings.strata))
-    quarter = parse_quarter(period) if is_quarter(period) else None
-    result = replace(result, public_sector=public_sector_test_of(entities))
-    return result.warned(public_sector_warning(entities, quarter, settings.public, are_apart))
+        others = _others(history_table(entities, settings.strata))
+    quarter, test = parse_quarter(period) if is_quarter(period) else None, public_sector_test_of(entities)
+    paper = paper.warned(public_sector_warning(entities, quarter, settings.public, are_apart))
+    return replace(
+        Result.of(paper), others=others, public_sector=vars(test) | {"is_apart": are_apart} if test else None
+    )

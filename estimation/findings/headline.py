@@ -29,7 +29,7 @@ class RoundedChange(NamedTuple):
 def change(before: Result, after: Result) -> RoundedChange | None:
     """From counts alone, which cannot tell who is in both quarters. None if the two cannot be compared."""
     first, second = before.estimate, after.estimate
-    if not (before.has_ended and after.has_ended and first.se and second.se and first.estimate and second.estimate):
+    if not (before.is_fit and after.has_ended and first.se and second.se and first.estimate and second.estimate):
         return None
     size = rounded(second.estimate, second.se) - rounded(first.estimate, first.se)
     methods = [Method.of(result.estimate, Settings(estimator=result.estimator)) for result in (before, after)]
@@ -126,9 +126,12 @@ def _moves(result: Result, estimate: float) -> Iterator[tuple[float, QualityLimi
     is_measured = result.with_survey and result.with_survey["estimate"]
     if (assumed := result.assumption_range) and (result.estimator != PAPER or not is_measured):
         yield max(assumed.high - estimate, estimate - assumed.low), _OWN_ASSUMPTIONS.get(result.estimator, _EQUAL_REACH)
-    if result.awaiting_review and result.with_undecided:
-        yield abs(result.with_undecided.estimate - estimate), _IN_REVIEW
-    if result.audited:
-        yield abs(result.audited.estimate - estimate), _WRONG_LINKS
-    elif result.if_identified:
-        yield abs(result.if_identified - estimate), _UNIDENTIFIED
+    if result.estimator != PAPER:
+        return
+    paper = result.paper
+    if result.awaiting_review and paper.with_undecided:
+        yield abs(paper.with_undecided.estimate - estimate), _IN_REVIEW
+    if paper.audited:
+        yield abs(paper.audited.estimate - estimate), _WRONG_LINKS
+    elif paper.if_identified:
+        yield abs(paper.if_identified - estimate), _UNIDENTIFIED

@@ -16,25 +16,18 @@ _OR_THE_PAPERS = _("Or choose --estimator paper.")
 
 
 def led_by(result: Result, estimator: str, entities: pd.DataFrame | None = None) -> Result:
-    """The paper's whole result moves to `paper`. If the estimator has no figure there is none: it never falls back.
+    """If the estimator has no figure there is none: it never falls back.
 
     The survey's figures must already be protected, and need the `entities`.
     """
-    if estimator == PAPER:
-        return result
-    paper = result.estimate
-    lacking = Estimate(paper.period, paper.dependence, (), paper.seen)
-    estimate, assumed = _with_survey(result, lacking, entities) if estimator == SURVEY else _from_lists(result, lacking)
-    return Result(
-        estimate,
-        estimator=estimator,
-        paper=replace(result, others={}, failed_checks=[]),
-        assumption_range=assumed,
-        **{
-            name: getattr(result, name)
-            for name in ("has_ended", "awaiting_review", "unidentified", "failed_checks", "public_sector", "others")
-        },
-    )
+    paper = result.paper.withheld().estimate
+    estimate, assumed = paper, result.paper.assumption_range
+    if estimator != PAPER:
+        lacking = Estimate(paper.period, paper.dependence, (), paper.seen)
+        estimate, assumed = (
+            _with_survey(result, lacking, entities) if estimator == SURVEY else _from_lists(result, lacking)
+        )
+    return replace(result, estimate=estimate, estimator=estimator, assumption_range=assumed)
 
 
 def _with_figures(lacking: Estimate, size: float, se: float, low: float, high: float) -> Estimate:
@@ -68,7 +61,7 @@ def _from_lists(result: Result, lacking: Estimate) -> tuple[Estimate, Assumption
     if not (lists and chosen and chosen["estimate"] and chosen["low"] and chosen["high"]):
         fact = _("Three or more lists are to give the headline, but this period's give no figure with an interval.")
         return replace(lacking, warnings=(notice(fact, _OR_THE_PAPERS),)), None
-    counted = {stratum.stratum: stratum for stratum in result.estimate.strata}
+    counted = {stratum.stratum: stratum for stratum in result.paper.estimate.strata}
     strata = tuple(
         replace(counted.get(name, StratumEstimate(name, 0, 0, 0)), estimate=size, se=None, p2=None)
         for name, size in chosen["by_stratum"].items()

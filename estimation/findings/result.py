@@ -1,4 +1,4 @@
-"""All the estimates of one period, and what must be said beside them."""
+"""All the estimates of one period, what must be said beside them, and whether the figure is fit to publish."""
 
 import dataclasses
 from dataclasses import dataclass, field, replace
@@ -9,58 +9,85 @@ from estimation.alternatives.several_lists import MultiListEstimate
 from estimation.alternatives.survey import IntervalEstimate, SurveyBasedEstimate
 from estimation.completeness.failed_check import FailedCheck
 from estimation.model.results import AssumptionRange, Estimate, Interval, Variant
-from estimation.public_sector import PublicSectorTest
 from estimation.settings import PAPER
 from estimation.weighting.change import QuarterlyChange
 from estimation.weighting.domains import Domain
-from linkage.messages import arranged
+from linkage.messages import _, arranged
 
 RATIO, AGE, THRESHOLD = "ratio", "max_age", "link_at"
 LISTS_ONLY, EARLIER_TABLE = "lists_only", "earlier_table"
+UNFINISHED = _("The quarter has not ended, so its lists are incomplete.")
+NO_ESTIMATE = _("These data give no estimate that can be published.")
+
+
+@dataclass(frozen=True)
+class PapersFindings:
+    """The paper's model of CBOP and Pracuj, and how far other choices and wrong links could move it."""
+
+    estimate: Estimate  # With no line to fit, it has the figure at the paper's bounds, and no standard error.
+    size_test: Estimate | None = None  # The fit to three size classes.
+    assumption_range: AssumptionRange | None = None
+    if_identified: float | None = None
+    with_undecided: Interval | None = None
+    audited: Interval | None = None
+    splits: list[Variant] = field(default_factory=list)
+    sensitivity: dict[str, list[Variant]] = field(default_factory=dict)
+
+    def warned(self, *warnings: str) -> "PapersFindings":
+        return replace(self, estimate=self.estimate.warned(*warnings))
+
+    def withheld(self) -> "PapersFindings":
+        """Without a figure that comes only from the bounds, and without the variants that would repeat it."""
+        is_from_bounds = self.estimate.estimate is not None and not self.estimate.is_publishable
+        return PapersFindings(self.estimate.without_figures()) if is_from_bounds else self
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = dataclasses.asdict(self)
+        return dict(fields.pop("estimate") | fields)
 
 
 @dataclass(frozen=True)
 class Result:
     """What only a workspace can tell is None for a file of counts."""
 
-    estimate: Estimate  # The headline.
-    size_test: Estimate | None = None  # The fit to three size classes.
-    assumption_range: AssumptionRange | None = None
+    estimate: Estimate  # The headline. Its figure is None unless it has a standard error.
+    paper: PapersFindings
+    assumption_range: AssumptionRange | None = None  # Of the headline.
+    estimator: str = PAPER  # The one that gives the headline.
+    others: dict[str, Any] = field(default_factory=dict)  # What each of the `ESTIMATORS` found, if anything.
     has_ended: bool = True
+    failed_checks: list[FailedCheck] = field(default_factory=list)
+    despite: str | None = None  # The reason for which a person closed the quarter although a check had failed.
     awaiting_review: int | None = None
     unidentified: int | None = None
-    if_identified: float | None = None
-    with_undecided: Interval | None = None
-    audited: Interval | None = None
-    splits: list[Variant] = field(default_factory=list)
-    sensitivity: dict[str, list[Variant]] = field(default_factory=dict)
     revision: int | None = None  # None while the quarter is open.
     closed_at: str | None = None
-    nace_version: str | None = None  # PKD 2007 or 2025, for the letters of sections.
-    failed_checks: list[FailedCheck] = field(default_factory=list)
     revised_from: float | None = None  # The figure of the revision before.
+    nace_version: str | None = None  # PKD 2007 or 2025, for the letters of sections.
     change: dict[str, QuarterlyChange | None] | None = None  # By the `LAGS`.
     domains: list[Domain] = field(default_factory=list)  # Those asked for. They are never stored.
-    others: dict[str, Any] = field(default_factory=dict)  # What each of the `ESTIMATORS` found, if anything.
-    estimator: str = PAPER  # The one that gives the headline.
-    paper: "Result | None" = None  # The paper's result, if another estimator leads.
-    public_sector: PublicSectorTest | None = None
-    exact_with_survey: SurveyBasedEstimate | None = None  # Confidential, and shown in place of the protected one.
+    public_sector: dict[str, Any] | None = None
+
+    @classmethod
+    def of(cls, paper: PapersFindings) -> "Result":
+        """With the paper's figure as the headline."""
+        return cls(paper.withheld().estimate, paper, paper.assumption_range)
 
     @property
-    def of_paper(self) -> "Result":
-        """With the other estimators, and with this one's revision and classification."""
-        if self.paper is None:
-            return self
-        shared = ("others", "exact_with_survey", "revision", "closed_at", "nace_version")
-        return replace(self.paper, **{name: getattr(self, name) for name in shared})
+    def obstacles(self) -> list[str]:
+        """Why the figure must not be published. Every output, `close` and every later quarter go by this."""
+        obstacles: list[str] = [] if self.has_ended else [UNFINISHED]
+        if not self.estimate.is_publishable:
+            obstacles.append(NO_ESTIMATE)
+        return [*obstacles, *(check.message for check in self.failed_checks if not self.despite)]
+
+    @property
+    def is_fit(self) -> bool:
+        return not self.obstacles
 
     @property
     def with_survey(self) -> SurveyBasedEstimate | None:
-        return self.exact_with_survey or self.others.get(WITH_SURVEY)
-
-    def _other(self, name: str) -> Any:
-        return self.with_survey if name == WITH_SURVEY else self.others.get(name)
+        return self.others.get(WITH_SURVEY)
 
     @property
     def lists(self) -> MultiListEstimate | None:
@@ -72,13 +99,13 @@ class Result:
         by_title = {
             estimator.title: estimator.figure(other)
             for estimator in ESTIMATORS
-            if estimator.choice != self.estimator and (other := self._other(estimator.name))
+            if estimator.choice != self.estimator and (other := self.others.get(estimator.name))
         }
-        if self.paper and (paper := self.paper.estimate).is_publishable:
+        if self.estimator != PAPER and (paper := self.paper.estimate).is_publishable:
             by_title = {
                 PAPERS_TITLE: IntervalEstimate(estimate=paper.estimate, se=paper.se, low=paper.low, high=paper.high)
             } | by_title
-        return {title: own for title, own in by_title.items() if own}
+        return {title: figure for title, figure in by_title.items() if figure}
 
     @property
     def headline_warnings(self) -> list[str]:
@@ -92,7 +119,7 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """All of them. The terminal, the JSON and the quality report give this same list."""
-        of_paper = self.paper.estimate.warnings if self.paper else ()
+        of_paper = () if self.estimator == PAPER else self.paper.estimate.warnings
         others = (self.others.get(estimator.name) for estimator in ESTIMATORS if estimator.choice != self.estimator)
         return [
             *self.headline_warnings,
@@ -102,29 +129,20 @@ class Result:
 
     def with_variants(self, by: str, splits: bool, sensitivity: bool) -> "Result":
         """With no more variants than are asked for. More than two strata always come with the splits of their own."""
-        if self.paper:
-            return replace(self, paper=self.paper.with_variants(by, splits, sensitivity))
-        modelled = len(self.estimate.strata) - self.estimate.has_public_apart
-        usual = [split for split in self.splits if modelled > 2 and split.label.startswith(f"{by} = ")]
-        return replace(
-            self, splits=self.splits if splits else usual, sensitivity=self.sensitivity if sensitivity else {}
+        paper = self.paper
+        modelled = len(paper.estimate.strata) - paper.estimate.has_public_apart
+        usual = [split for split in paper.splits if modelled > 2 and split.label.startswith(f"{by} = ")]
+        paper = replace(
+            paper, splits=paper.splits if splits else usual, sensitivity=paper.sensitivity if sensitivity else {}
         )
+        return replace(self, paper=paper)
 
     def withheld(self) -> "Result":
-        """Without the figures of the paper's model, if they must not be published."""
-        if self.paper:
-            return replace(self, paper=self.paper.withheld())
-        if (estimate := self.estimate).is_publishable:
-            return self
-        strata = tuple(replace(stratum, estimate=None, p2=None) for stratum in estimate.strata)
-        estimate = replace(estimate, strata=strata, estimate=None, alpha=None, p1=None, bootstrap=None)
-        return replace(self, estimate=estimate, size_test=None, assumption_range=None, splits=[], sensitivity={})
+        """For a document, which shows no fit at the paper's bounds."""
+        return replace(self, paper=self.paper.withheld())
 
     def warned(self, *warnings: str) -> "Result":
-        """Empty ones are left out."""
-        return replace(
-            self, estimate=replace(self.estimate, warnings=(*self.estimate.warnings, *filter(None, warnings)))
-        )
+        return replace(self, estimate=self.estimate.warned(*warnings))
 
     def flags_of(self, row: Domain) -> list[str]:
         is_carried = row["anchored_to"] not in (None, self.estimate.period)
@@ -132,14 +150,15 @@ class Result:
         return [flag for flag, holds in flags.items() if flag and holds]
 
     def to_dict(self) -> dict[str, Any]:
-        fields = dataclasses.asdict(replace(self, paper=None, others={}, exact_with_survey=None))
-        del fields["others"], fields["exact_with_survey"]
-        fields = (
-            fields.pop("estimate") | fields | {estimator.name: self._other(estimator.name) for estimator in ESTIMATORS}
-        )
-        fields["warnings"] = self.warnings
-        fields["domains"] = [row | {"flag": " ".join(self.flags_of(row))} for row in self.domains]
-        fields["paper"] = self.paper.to_dict() if self.paper else None
-        if test := self.public_sector:
-            fields["public_sector"] = vars(test) | {"is_apart": self.of_paper.estimate.has_public_apart}
-        return dict(fields)
+        """The paper's variants stand at the top too, while they are the headline's."""
+        of_headline = self.paper.withheld() if self.estimator == PAPER else PapersFindings(self.estimate)
+        fields = dataclasses.asdict(replace(self, others={}))
+        del fields["others"]
+        fields = of_headline.to_dict() | dict(fields.pop("estimate")) | fields
+        return fields | {
+            **{estimator.name: self.others.get(estimator.name) for estimator in ESTIMATORS},
+            "is_fit": self.is_fit,
+            "warnings": self.warnings,
+            "domains": [row | {"flag": " ".join(self.flags_of(row))} for row in self.domains],
+            "paper": self.paper.to_dict(),
+        }

@@ -9,6 +9,7 @@ from estimation.model.fitting import line
 from estimation.model.likelihood import Floats
 from estimation.model.results import Estimate, StratumEstimate
 from estimation.settings import SIGNIFICANCE, UNKNOWN
+from estimation.small_counts import is_small
 from linkage.messages import _, arranged, joined, labelled, notice
 
 HANDFUL = 10
@@ -124,10 +125,13 @@ def on_small_overlaps(strata: Iterable[StratumEstimate]) -> Iterator[str]:
         yield _(
             "The overlap is a handful or less in {strata}: one link more or fewer moves the estimate a lot.",
             strata=joined(
-                arranged("{name:label} ({both})", name=stratum.stratum, both=stratum.both or _("zero"))
-                for stratum in few
+                arranged("{name:label} ({both})", name=stratum.stratum, both=_in_words(stratum.both)) for stratum in few
             ),
         )
+
+
+def _in_words(overlap: int) -> object:
+    return _("under three") if is_small(overlap) else overlap or _("zero")
 
 
 def on_size_test(test: Estimate) -> str:

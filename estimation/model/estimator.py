@@ -134,7 +134,7 @@ def _fitted(period: str, names: list[str], table: Floats, dependence: str) -> tu
     fitted = fit_model(table[None], result.dependence)
     result = _with_fit(result, table, fitted)
     if cautions.runs_away(result):
-        return replace(_without_figures(result), warnings=(cautions.RUNS_AWAY,)), table, None
+        return replace(result.without_figures(), warnings=(cautions.RUNS_AWAY,)), table, None
     return result, table, fitted
 
 
@@ -149,11 +149,6 @@ def _direction(table: Floats) -> str:
 
 def _finite(value: Floats) -> float | None:
     return float(value) if np.isfinite(value) else None
-
-
-def _without_figures(result: Estimate) -> Estimate:
-    strata = tuple(replace(stratum, estimate=None, p2=None) for stratum in result.strata)
-    return replace(result, estimate=None, alpha=None, p1=None, strata=strata)
 
 
 def _with_fit(result: Estimate, table: Floats, fitted: ModelFits) -> Estimate:

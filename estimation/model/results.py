@@ -102,6 +102,14 @@ class Estimate:
         """Then the last stratum is the public entities', by Chapman's formula, and the model is of the others."""
         return bool(self.strata) and self.strata[-1].stratum == PUBLIC_APART
 
+    def warned(self, *warnings: str) -> "Estimate":
+        """Empty ones are left out."""
+        return dataclasses.replace(self, warnings=(*self.warnings, *filter(None, warnings)))
+
+    def without_figures(self) -> "Estimate":
+        strata = tuple(dataclasses.replace(stratum, estimate=None, p2=None) for stratum in self.strata)
+        return dataclasses.replace(self, estimate=None, alpha=None, p1=None, strata=strata)
+
     def table(self) -> Floats:
         """The counts, a row a stratum: both, CBOP only, Pracuj only."""
         return np.array([(stratum.both, stratum.cbop_only, stratum.pracuj_only) for stratum in self.strata], float)

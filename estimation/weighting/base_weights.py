@@ -24,6 +24,20 @@ class BaseWeights(NamedTuple):
     of_replicates: Callable[[Array], Floats]  # From how often each entity is drawn, to a column for each replicate.
 
 
+class StoredWeights(NamedTuple):
+    """All that the model gives the weights. With these, a closed quarter never needs the model again."""
+
+    cells: Array  # Of each entity; -1 if it weighs nothing.
+    strata: Array  # Of each cell.
+    weights: Floats  # A row a cell. The first column is the sample's, and the rest are the replicates'.
+
+    def base_weights(self) -> BaseWeights:
+        def of_replicates(draws: Array) -> Floats:
+            return self.weights[:, 1 : 1 + draws.shape[1]]
+
+        return BaseWeights(self.cells[self.cells >= 0], self.strata, self.weights[:, :1], of_replicates)
+
+
 def base_weights(seen: pd.DataFrame, design: Design) -> BaseWeights:
     if design.method.estimator == PAPER:
         return _of_papers_model(seen, design)

@@ -28,7 +28,8 @@ class QuarterlyChange(TypedDict):
 
 
 def with_seed_of(earlier: WeightedSample, later: WeightedSample) -> WeightedSample:
-    if earlier.design.seed == later.design.seed:
+    """Only the method that is in use today can draw anew. Otherwise the two are independent, which is cautious."""
+    if earlier.design.seed == later.design.seed or later.stored or earlier.design.method != later.design.method:
         return earlier
     return WeightedSample(earlier.entities, replace(earlier.design, seed=later.design.seed))
 

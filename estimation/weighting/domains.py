@@ -1,7 +1,7 @@
 """The estimate, split by what is known of the entities. The model is not fitted again."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, TypedDict, cast
 
 import numpy as np
 import pandas as pd
@@ -9,14 +9,19 @@ import pandas as pd
 from estimation.capture import values_of
 from estimation.model.intervals import Z, log_normal
 from estimation.model.likelihood import Floats
-from estimation.settings import SURVEY, stratum_order
+from estimation.settings import stratum_order
+from estimation.small_counts import FEWEST_SHOWN
 from estimation.weighting.change import break_between, percent_change, with_seed_of
 from estimation.weighting.weights import WeightedSample
 from linkage.arrays import Array
 
-FEWEST_SEEN, HIGHEST_CV = 3, 0.2
+HIGHEST_CV = 0.2
 WITHHELD, HIGH_CV, OVER_FRAME = "withheld", "high_cv", "over_frame"
 CROSS = ","
+_ESTIMATED = (
+    "estimate", "se", "low", "high", "by_cbop", "by_pracuj", "share", "share_change", "percent_change",
+    "percent_change_low", "percent_change_high",
+)  # fmt: skip
 Key = tuple[str, ...]  # A domain's value of each variable.
 
 
@@ -27,14 +32,14 @@ class Domain(TypedDict):
     se: float | None
     low: float | None
     high: float | None
-    seen: int
+    seen: int | None  # Like the other counts, None in a document if it is withheld.
     by_cbop: float | None  # If each stratum were shared out as CBOP's entities alone are.
     by_pracuj: float | None
     flag: str
     lists_only: bool  # No table of the survey anchors it, so it is as uneven as the lists are.
     anchored_to: str | None  # The period of that table; of the oldest, for a cross.
-    seen_in_cbop: int
-    seen_in_pracuj: int
+    seen_in_cbop: int | None
+    seen_in_pracuj: int | None
     in_frame: int | None
     share: float | None  # Of the frame's entities, those with a vacancy.
     share_change: float | None  # Like the rest, on the quarter before.
@@ -82,7 +87,7 @@ def domains_of(sample: WeightedSample, variables: Sequence[str], earlier: Weight
             row["high"] = max(float(highs[at]), size + Z * float(errors[at]))
             periods = (anchor.period for anchor in sample.design.anchors if anchor.variable in variables)
             row["anchored_to"] = min(periods, default=None)
-        if seen[at] < FEWEST_SEEN:
+        if seen[at] < FEWEST_SHOWN:
             row.update({"flag": WITHHELD, "estimate": None, "se": None, "low": None, "high": None})
             row.update({"by_cbop": None, "by_pracuj": None})
         elif in_frame and size > in_frame * (1 + 1e-6):
@@ -95,6 +100,17 @@ def domains_of(sample: WeightedSample, variables: Sequence[str], earlier: Weight
     return rows
 
 
+def as_published(row: Domain) -> Domain:
+    """The lists alone are too uneven to split the total by, so a row that nothing anchors has only its counts."""
+    return cast(Domain, row | dict.fromkeys(_ESTIMATED) | {"flag": ""}) if row["lists_only"] else row
+
+
+def without_counts(row: Domain) -> Domain:
+    """And without the figures from which they could be worked out."""
+    counts = ("seen", "seen_in_cbop", "seen_in_pracuj", "in_frame", "by_cbop", "by_pracuj")
+    return cast(Domain, row | dict.fromkeys(counts))
+
+
 def _is_anchored(sample: WeightedSample, variables: Sequence[str], key: Key) -> bool:
     """Once there is a table, the estimator's own strata need none."""
     design = sample.design
@@ -105,7 +121,7 @@ def _is_anchored(sample: WeightedSample, variables: Sequence[str], key: Key) -> 
     if design.estimate.has_public_apart:
         anchored |= {("sector", "public"), ("sector", "private")}
     else:
-        by_size = design.method.estimator == SURVEY or design.method.strata in ("large", "size")
+        by_size = design.method.strata in ("", "large", "size")
         anchored |= {("size" if by_size else design.method.strata, stratum) for stratum in strata}
     return bool(design.anchors) and all(pair in anchored for pair in zip(variables, key, strict=True))
 
@@ -121,7 +137,7 @@ def _add_changes(rows: list[Domain], totals: _Totals, earlier: WeightedSample, v
     places, seen = {key: at for at, key in enumerate(before.keys)}, np.bincount(before.groups)
     for at, (key, row) in enumerate(zip(totals.keys, rows, strict=True)):
         then, size = places.get(key), row["estimate"]
-        if then is None or not size or seen[then] < FEWEST_SEEN:
+        if then is None or not size or seen[then] < FEWEST_SHOWN:
             continue
         if _is_anchored(earlier, variables, key) == row["lists_only"]:
             continue

@@ -14,8 +14,8 @@ from estimation.model.likelihood import Floats
 from estimation.model.results import Estimate
 from estimation.settings import PAPER, REPLICATES, UNKNOWN
 from estimation.weighting.anchoring import SurveyTable, anchored_totals, fit_anchor, within_bounds
-from estimation.weighting.base_weights import BaseWeights, base_weights
-from estimation.weighting.design import Anchor, Design
+from estimation.weighting.base_weights import BaseWeights, StoredWeights, base_weights
+from estimation.weighting.design import Anchor, Design, FrameCell
 from estimation.weighting.raking import Margin, raking_factors
 from estimation.weighting.replicates import poisson_draws, sums_by
 from linkage.arrays import Array
@@ -34,6 +34,8 @@ def identifiers_of(entities: pd.DataFrame) -> pd.Series:
 class WeightedSample:
     entities: pd.DataFrame
     design: Design
+    stored: StoredWeights | None = None  # Of a closed quarter. Else the model is fitted to each replicate.
+    before_anchoring: "WeightedSample | None" = None  # It spares drawing the replicates twice.
 
     @property
     def estimate(self) -> Estimate:
@@ -42,6 +44,8 @@ class WeightedSample:
     @cached_property
     def seen(self) -> pd.DataFrame:
         """Those in the lists that the estimator uses. The rest weigh nothing."""
+        if self.stored:
+            return self.entities[self.stored.cells >= 0]
         lists = PAPERS_LISTS if self.design.method.estimator == PAPER else lists_among(self.entities)
         return self.entities[self.entities[[f"in_{name}" for name in lists]].astype(bool).any(axis=1)]
 
@@ -76,6 +80,17 @@ class WeightedSample:
         table = pd.DataFrame(np.hstack(values), self.seen.index, weight_names(replicates))
         return table.reindex(self.entities.index, fill_value=0.0)
 
+    def to_store(self, replicates: int) -> StoredWeights:
+        if self.stored:
+            return self.stored._replace(weights=self.stored.weights[:, : 1 + replicates])
+        cells = pd.Series(self._base.cells, self.seen.index).reindex(self.entities.index, fill_value=-1).to_numpy()
+        weights = np.hstack([self._base.of_sample, self._base_replicates(replicates)[1]])
+        return StoredWeights(cells, self._base.strata, weights)
+
+    def anchored(self, anchors: list[Anchor], frame: list[FrameCell]) -> "WeightedSample":
+        design = replace(self.design, anchors=anchors, frame=frame)
+        return WeightedSample(self.entities, design, self.stored, self._unanchored)
+
     def anchor_to(self, table: SurveyTable) -> Anchor | None:
         """The table must be of this period. None if it has too few of the domains that were seen."""
         sample = self._unanchored
@@ -95,11 +110,13 @@ class WeightedSample:
 
     @cached_property
     def _unanchored(self) -> "WeightedSample":
-        return WeightedSample(self.entities, replace(self.design, anchors=[])) if self.design.anchors else self
+        if not self.design.anchors:
+            return self.before_anchoring or self
+        return self.before_anchoring or WeightedSample(self.entities, replace(self.design, anchors=[]), self.stored)
 
     @cached_property
     def _base(self) -> BaseWeights:
-        return base_weights(self.seen, self.design)
+        return self.stored.base_weights() if self.stored else base_weights(self.seen, self.design)
 
     @cached_property
     def _cells(self) -> tuple[Array, Array]:
@@ -119,9 +136,20 @@ class WeightedSample:
         return self._replicates(REPLICATES)
 
     def _replicates(self, count: int) -> tuple[Array, Floats]:
-        """How often each entity seen is drawn, and each cell's weight when everything is fitted again."""
+        """How often each entity seen is drawn, and each cell's weight in each replicate."""
+        draws, of_base_cells = self._base_replicates(count)
+        return draws, self._raked(of_base_cells, draws, self.design.seed)
+
+    def _base_replicates(self, count: int) -> tuple[Array, Floats]:
+        return self._unanchored._usual_base_replicates if count == REPLICATES else self._drawn(count)
+
+    @cached_property
+    def _usual_base_replicates(self) -> tuple[Array, Floats]:
+        return self._drawn(REPLICATES)
+
+    def _drawn(self, count: int) -> tuple[Array, Floats]:
         draws = poisson_draws(identifiers_of(self.seen), count, self.design.seed)
-        return draws, self._raked(self._base.of_replicates(draws), draws, self.design.seed)
+        return draws, self._base.of_replicates(draws)
 
     def _raked(self, of_base_cells: Floats, draws: Array, seed: int | None) -> Floats:
         """Each cell's weight, such that every anchored domain and every stratum has its total."""

@@ -22,7 +22,6 @@ from estimation.completeness.snapshots import CollectedDay, check_last_day
 from linkage.text.places import PROVINCES
 
 DAYS = counting_days(2018 * 4, 30)  # March 2018.
-PROVINCES = ("02", "14", "24", "30")
 
 
 def delivery(employers=3100, dropped=None, provinces=None):

@@ -11,7 +11,7 @@ import estimation
 from estimation.alternatives.disclosure import protected
 from estimation.alternatives.survey import beside_lists, parents
 from estimation.findings import headline
-from estimation.findings.result import Result
+from estimation.findings.result import PapersFindings, Result
 from estimation.on_entities import weighted_periods
 from estimation.weighting.change import change_between, percent_change
 from estimation.weighting.replicates import poisson_draws
@@ -168,5 +168,5 @@ def test_from_counts_alone_the_two_quarters_errors_add(scale, exceeds_chance):
         for size, cells in STUDY.items()
     ]
     counts = pd.DataFrame(rows, columns=["period", "stratum", "both", "cbop_only", "pracuj_only"])
-    before, after = map(Result, estimation.estimate(counts, draws=0))
+    before, after = (Result.of(PapersFindings(fit)) for fit in estimation.estimate(counts, draws=0))
     assert headline.change(before, after).exceeds_chance == exceeds_chance
