@@ -15,7 +15,7 @@ OWNERS = {
     "wakat/collecting/lookup_cache.py": "answers lookups leads",
     "wakat/collecting/quotas.py": "calls",
     "wakat/importing/aliases.py": "aliases",
-    "wakat/workspace/revisions.py": "revisions",
+    "wakat/workspace/revisions.py": "revisions revision_tables",
     "wakat/workspace/ad_versions.py": "ad_versions sightings",
     "wakat/workspace/survey.py": "survey survey_domains",
     "wakat/workspace/ads.py": "ads descriptions",
@@ -26,7 +26,6 @@ OWNERS = {
     "wakat/workspace/imports.py": "imports set_aside",
     "wakat/workspace/links.py": "links candidates mention_links former_keys",
     "wakat/workspace/pages.py": "pages kept_offers profiles",
-    "wakat/workspace/responses.py": "responses",
     "wakat/workspace/settings.py": "settings",
     "wakat/workspace/source_files.py": "source_files readings",
 }
@@ -53,11 +52,6 @@ def test_only_its_owner_names_a_table():
         for first, second in in_sql.findall(node.value)
     }
     assert {(path, table) for path, table in used if not path.startswith(MIGRATIONS)} == OWNED | NAMED_JOINS
-
-
-def test_only_the_estimator_reads_the_surveys_answers():
-    readers = {path.name for path in (ROOT / "wakat").rglob("*.py") if "responses_in(" in path.read_text("utf-8")}
-    assert readers == {"responses.py", "respondents.py"}
 
 
 def test_no_two_classes_have_one_name():

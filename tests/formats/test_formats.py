@@ -3,8 +3,11 @@ import io
 import json
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from sqlite_utils import Migrations
 
@@ -45,14 +48,73 @@ def test_a_revision_of_each_released_format_gives_the_figures_that_it_gave(wakat
     Path("wakat.db").write_bytes(gzip.decompress((FOLDER / f"closed-{version}.db.gz").read_bytes()))
     then = json.loads(gzip.decompress((FOLDER / f"closed-{version}.json.gz").read_bytes()))
     (now,) = wakat.json("estimate", "--quarter", "2018Q1", "--splits", "--sensitivity")
-    assert is_within(then["estimate"], now) and now["revision"] == 2
+    if "published" in then:  # Only the protected figure is left.
+        assert is_within(then["published"], now["with_survey"])
+    assert is_within({name: value for name, value in then["estimate"].items() if name != "with_survey"}, now)
+    assert now["revision"] == 2
     assert wakat("export", "counts").out == then["counts"] and wakat.json("diff", "2018Q1", "--to", 2)["changes"]
     wakat("report", "--lang", "pl")
     for name, text in then.get("files", {}).items():
         Path(name).write_text(text, "utf-8", newline="")
     if "files" in then:
+        assert '"responses" in [estimate]' in wakat.fails("run")
+        settings = (
+            Path("wakat.toml").read_text().replace('[[source]]\nkind = "responses"\nfiles', "[estimate]\nresponses")
+        )
+        Path("wakat.toml").write_text(settings)
         done = json.loads(call("run", "--json").out)
         assert done["imports"] == [] and is_within(then["published"], done["estimate"]["with_survey"])
+        assert done["internal"] == done["outputs"] and "responses have" not in str(done)  # Its checks had failed.
+
+
+def restore_closed():
+    """Five revisions of format 9, by each estimator and treatment of the public entities, with stored answers."""
+    Path("wakat.db").write_bytes(gzip.decompress((FOLDER / "closed-9.db.gz").read_bytes()))
+    return json.loads(gzip.decompress((FOLDER / "closed-9.json.gz").read_bytes()))
+
+
+def test_a_revision_keeps_its_domains_and_weights_and_needs_no_model(wakat, monkeypatch):
+    then = restore_closed()
+    wakat("status")
+    monkeypatch.setattr("estimation.weighting.weights.base_weights", None)
+    monkeypatch.setattr("estimation.model.estimator.fit", None)
+    for flags, shown in then["revisions"].items():
+        variants = ("--splits", "--sensitivity", "--domain", "nace", "--domain", "province,size")
+        (now,), old = wakat.json("estimate", *flags.split(), *variants), shown["estimate"]
+        assert is_within({name: old[name] for name in old.keys() - {"with_survey", "paper", "domains"}}, now)
+        assert now["paper"]["estimate"] == (old["paper"] or old)["estimate"]
+        figures = ["estimate", "se", "low", "high", "percent_change", "percent_change_low"]
+        before, after = (pd.DataFrame(each["domains"]).query("not lists_only")[figures] for each in (old, now))
+        assert len(before) > 10 and np.allclose(before.astype(float), after.astype(float), equal_nan=True)
+        weights = wakat.table("export", "entities", *flags.split(), "--replicates", 600)[list(shown["weights"])]
+        assert np.allclose(weights.astype(float)[::20], pd.DataFrame(shown["weights"]))
+
+
+def test_the_upgrade_moves_the_surveys_answers_to_the_owners_files(wakat):
+    then = restore_closed()
+    exact = repr(then["revisions"]["--quarter 2018Q1 --revision 1"]["estimate"]["with_survey"]["estimate"]).encode()
+    assert exact in Path("wakat.db").read_bytes()
+    said = wakat("status")
+    assert "wakat.db.responses.csv'" in said.err and "wakat.db.format-9.backup" in said.err
+    assert not any(secret in Path("wakat.db").read_bytes() for secret in (exact, b"told_office"))
+    answers, replaced = read("wakat.db.responses.csv"), read("wakat.db.responses-replaced.csv")
+    assert not answers.duplicated(["period", "regon"]).any() and (answers["reported"] == "yes").sum() == 3
+    assert Counter(replaced["state"]) == {"corrected": 3, "withdrawn": 3} and "47613" in set(replaced["vacancies"])
+    assert sys.platform == "win32" or {path.stat().st_mode & 0o777 for path in Path().glob("wakat.db.*")} == {0o600}
+    Path("wakat.toml").write_text("[estimate]\nresponses = 'wakat.db.responses.csv'")
+    for quarter, published in then["published"].items():
+        for flags in ((), ("--live", "--draws", 0)):
+            ran = wakat("estimate", "--quarter", quarter, "--json", *flags)
+            assert is_within(published, json.loads(ran.out)[0]["with_survey"]) and "responses have" not in ran.err
+
+
+def test_only_the_owner_upgrades_a_workspace_with_answers(wakat, read_only, monkeypatch):
+    restore_closed()
+    before = dump()
+    with read_only():
+        assert "Only its owner" in wakat.fails("status")
+    monkeypatch.setattr("wakat.workspace.migrations.format_10.answers.is_own", lambda path: False)
+    assert "Only its owner" in wakat.fails("status") and dump() == before and not list(Path().glob("wakat.db.*"))
 
 
 def is_within(old, new):

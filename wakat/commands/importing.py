@@ -193,20 +193,6 @@ def ads(
     return _ads(context, source, files, reading, day, valid_days=valid_days)
 
 
-@_imports("decimal")
-def responses(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Importer:
-    """Load the survey's unit answers. The workspace then holds statistical secrets.
-
-    To keep them out of it, give --responses FILE to estimate, report, close and export instead.
-
-    Example: wakat import responses responses.csv
-    """
-    from wakat.importing.responses import import_responses
-
-    importer = _of_one_file("responses", reading, lambda count: counted(count, "row", "rows"), import_responses)
-    return _importing(context, [file], importer)
-
-
 @_imports("decimal", "keep_sums", "pkd")
 def survey(context: typer.Context, file: File, reading: ReadOptions, as_json: Json = False) -> Importer:
     """Load the survey's published figures. Its tables by industry and province anchor ours.

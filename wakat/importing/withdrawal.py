@@ -91,7 +91,7 @@ def _changing(db: Connection, records: list[Import]) -> Iterator[None]:
         settle_editions(db)
     if kinds & {"register", "frame"}:
         settle_frames(db)
-    if kinds - {"survey", "responses"}:
+    if kinds - {"survey"}:
         note_new_facts(db)
 
 

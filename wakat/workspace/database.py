@@ -1,6 +1,7 @@
 """Opening a workspace safely, and saying what to do when SQLite cannot go on."""
 
 import sqlite3
+import stat
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -13,7 +14,7 @@ from wakat.workspace.connections import LONG_LOG_BYTES, PAGE_BYTES, checkpoint, 
 from wakat.workspace.machines import on_this_machine_alone
 
 APPLICATION_ID = 0x57414B54  # "WAKT"
-FORMAT_VERSION = 9  # The number of migrations.
+FORMAT_VERSION = 10  # The number of migrations.
 _OLDEST_SQLITE = (3, 35)  # For an upsert that names no column.
 
 Connection = sqlite3.Connection
@@ -49,7 +50,11 @@ def open_workspace(path: Path, create: bool = False) -> Iterator[Connection]:
 @contextmanager
 def _for_writing(path: Path, create: bool) -> Iterator[Connection]:
     with closing(connect(path)) as db:
+        if _format_of(db, path, create) == FORMAT_VERSION:
+            yield db
+            return
         _bring_up_to_date(db, path, create)
+    with closing(connect(path)) as db:  # Closing deleted the log, and with it whatever the upgrade erased.
         yield db
 
 
@@ -71,7 +76,7 @@ def scratch_copy(
     """Stands in for a workspace that cannot be written. After `prepare` it refuses writes, which would be lost."""
     with temporary_folder() as folder, closing(connect(folder / path.name)) as copy:
         db.backup(copy)
-        _bring_up_to_date(copy, path, create=False, needs_backup=False)
+        _bring_up_to_date(copy, path, create=False, is_copy=True)
         prepare(copy)
         copy.execute("PRAGMA query_only = ON")
         yield copy
@@ -118,29 +123,38 @@ def _format_of(db: Connection, path: Path, create: bool) -> int:
     return 0 if is_new else int(version)
 
 
-def _bring_up_to_date(db: Connection, path: Path, create: bool, needs_backup: bool = True) -> None:
+def _bring_up_to_date(db: Connection, path: Path, create: bool, is_copy: bool = False) -> None:
     if (version := _format_of(db, path, create)) == FORMAT_VERSION:
         return
     from sqlite_utils import Database
 
     from wakat.workspace.migrations import migrations
+    from wakat.workspace.migrations.format_10 import answers
 
+    if is_secret := answers.holds_answers(db, version):
+        answers.require_owner(path, is_writable=not is_copy)
     if version == 0:
         db.execute(f"PRAGMA page_size = {PAGE_BYTES}")
         db.execute("PRAGMA journal_mode = WAL")
-    elif needs_backup:
-        _back_up(db, path.with_name(f"{path.name}.format-{version}.backup"))
+    elif not is_copy:
+        mode = answers.OWNER_ONLY if is_secret else stat.S_IMODE(path.stat().st_mode)
+        _back_up(db, path.with_name(f"{path.name}.format-{version}.backup"), mode)
+    if is_secret:  # The first clears what lies in free pages now, and the second what the upgrade frees.
+        db.execute("VACUUM")
+        db.execute("PRAGMA secure_delete = ON")
     with transaction(db):
         migrations.apply(Database(db, execute_plugins=False))
         db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
-def _back_up(db: Connection, path: Path) -> None:
+def _back_up(db: Connection, path: Path, mode: int) -> None:
     from wakat.files.writer import replacing
 
-    with replacing(path) as draft, closing(sqlite3.connect(draft)) as copy:
-        db.backup(copy)
+    with replacing(path) as draft:
+        draft.touch(mode)
+        with closing(sqlite3.connect(draft)) as copy:
+            db.backup(copy)
 
 
 @contextmanager

@@ -1,7 +1,7 @@
-"""Owns `revisions`: what a quarter showed each time that it was closed. A revision never changes."""
+"""Owns `revisions` and `revision_tables`: what a quarter showed each time that it was closed. They never change."""
 
 import json
-import zlib
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from review.log import now
@@ -16,12 +16,16 @@ class Revision(NamedTuple):
     number: int
     closed_at: str
     note: str
-    figures: dict[str, Any]  # Only `wakat.estimating.record` knows their layout.
+    figures_as_json: str
+
+    def figures(self) -> dict[str, Any]:
+        """Only `wakat.estimating.record` knows their layout."""
+        return dict(json.loads(self.figures_as_json))
 
 
 def all_revisions(db: Connection, quarter: int | None = None) -> list[Revision]:
     sql = "SELECT quarter, number, closed_at, note, figures FROM revisions WHERE quarter = coalesce(?, quarter)"
-    return [Revision._make((*row[:-1], json.loads(row[-1]))) for row in db.execute(f"{sql} ORDER BY 1, 2", (quarter,))]
+    return [Revision(*row) for row in db.execute(f"{sql} ORDER BY 1, 2", (quarter,))]
 
 
 def closed_quarters(db: Connection) -> set[int]:
@@ -44,19 +48,20 @@ def latest_revisions(db: Connection) -> dict[int, Revision]:
 
 
 def add_revision(
-    db: Connection, quarter: int, note: str, figures: dict[str, Any], **tables: "pd.DataFrame"
+    db: Connection, quarter: int, note: str, figures: dict[str, Any], tables: Mapping[str, "pd.DataFrame"]
 ) -> Revision:
     number = scalar(db, "SELECT coalesce(max(number), 0) + 1 FROM revisions WHERE quarter = ?", quarter)
-    rows = json.dumps({name: table.to_dict("list") for name, table in tables.items()})
-    db.execute(
-        "INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?)",
-        (quarter, number, now(), note, json.dumps(figures), zlib.compress(rows.encode())),
+    db.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?)", (quarter, number, now(), note, json.dumps(figures)))
+    db.executemany(
+        "INSERT INTO revision_tables VALUES (?, ?, ?, ?)",
+        ((quarter, number, name, table.to_parquet(index=False, compression="zstd")) for name, table in tables.items()),
     )
     return all_revisions(db, quarter)[-1]
 
 
-def stored_tables(db: Connection, revision: Revision) -> dict[str, "pd.DataFrame"]:
-    import pandas as pd
+def stored_table(db: Connection, revision: Revision, name: str) -> "pd.DataFrame":
+    import pyarrow as pa
+    import pyarrow.parquet as pq
 
-    packed = scalar(db, "SELECT rows FROM revisions WHERE quarter = ? AND number = ?", *revision[:2])
-    return {name: pd.DataFrame(columns) for name, columns in json.loads(zlib.decompress(packed)).items()}
+    sql = "SELECT content FROM revision_tables WHERE (quarter, number, name) = (?, ?, ?)"
+    return pq.ParquetFile(pa.BufferReader(scalar(db, sql, revision.quarter, revision.number, name))).read().to_pandas()

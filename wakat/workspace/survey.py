@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from estimation.quarters import quarter_label
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection
 from wakat.workspace.imports import IN_FORCE, POSITION
@@ -37,11 +36,6 @@ def stored_survey(db: Connection) -> list[SurveyFigure]:
 
 def survey_in(db: Connection, periods: Iterable[str]) -> list[SurveyFigure]:
     return _figures(db, f"period IN {bulk.GIVEN} AND {IN_FORCE}", bulk.given(periods))
-
-
-def survey_of_imports(db: Connection, quarter: int, imports: list[int]) -> list[SurveyFigure]:
-    """Whether or not they have been withdrawn since."""
-    return _figures(db, f"period = ? AND import IN {bulk.GIVEN}", quarter_label(quarter), bulk.given(imports))
 
 
 def stored_domains(db: Connection) -> list[SurveyDomain]:

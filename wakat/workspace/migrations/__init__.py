@@ -11,11 +11,12 @@ from wakat.workspace.migrations.format_6 import sixth_format
 from wakat.workspace.migrations.format_7 import seventh_format
 from wakat.workspace.migrations.format_8 import eighth_format
 from wakat.workspace.migrations.format_9 import ninth_format
+from wakat.workspace.migrations.format_10 import tenth_format
 
 migrations = Migrations("wakat")
 _STEPS = (
     first_format, second_format, third_format, fourth_format, fifth_format, sixth_format, seventh_format, eighth_format,
-    ninth_format,
+    ninth_format, tenth_format,
 )  # fmt: skip
 for step in _STEPS:
     migrations()(step)
