@@ -16,14 +16,21 @@ import pytest
 from stdnum.pl import nip as stdnum_nip
 from stdnum.pl import regon as stdnum_regon
 
+from estimation.quarters import parse_quarter
+from estimation.settings import Settings
 from review.worklists.overlap import Overlap
 from review.worklists.queue import Filter
 from review.worklists.sample import AuditSample
 from review.worklists.state import ReviewState
 from wakat.cli import main
 from wakat.demo.market import Market
+from wakat.estimating import closing as closing_stage
+from wakat.estimating.record import storage
+from wakat.estimating.selection import Request
+from wakat.linking.thresholds import last_thresholds
 from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.worklists import open_audit, open_queue
+from wakat.workspace.database import open_workspace
 
 SMALL_MARKET = Market(entities=2_500, stray_ads=120, p1=0.35, p2=(0.1, 0.45), alpha=0.1)
 ROOT = Path(__file__).parents[1]
@@ -125,6 +132,14 @@ def auditing(db, clerk="ewa"):
     )
     opened.advance()
     return opened
+
+
+def close_past_the_gate(period, path="wakat.db"):
+    """For a handful of entities, which give no figure. Earlier releases stored such revisions."""
+    with open_workspace(Path(path)) as db:
+        draft = closing_stage.draft(db, parse_quarter(period), Request(Settings(draws=0)), last_thresholds(db), None)
+        if not draft.repeats:
+            storage.store(db, draft.quarter, "")
 
 
 def command(*arguments):

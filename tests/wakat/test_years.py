@@ -9,9 +9,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
+from linkage.errors import UserError
 from review import log
 from tests.sites.world import offer
-from tests.support import Shell, ad, call, entity, nip, regon, reviewer, scaled, write
+from tests.support import Shell, ad, close_past_the_gate, entity, nip, regon, reviewer, scaled, write
 from wakat.workspace.database import open_workspace
 
 NAMES = ["Kreskopol S.A.", "Zawimex S.A.", "Tergolin S.A.", "Workolux S.A."]
@@ -118,9 +119,10 @@ class Years(RuleBasedStateMachine):
     @rule(period=PERIODS)
     def close(self, period):
         self.shell(*self.at("link"))
-        if call(*self.at("close", period, "--draws", 0)).code == 0:
+        try:
+            close_past_the_gate(period, self.folder / "wakat.db")
             self.closed[period] = self.shown(period)
-        else:
+        except UserError:
             assert not self.expected(period)
 
     def shown(self, period):

@@ -21,6 +21,7 @@ from wakat.terminal import NEEDS_A_PERSON, command_line, is_interactive, print_j
 from wakat.workspace.database import Connection, open_workspace, transaction
 
 if TYPE_CHECKING:
+    from estimation.findings.result import Result
     from wakat.estimating.selection import Request
 
 Closed = Annotated[int, typer.Argument(parser=options.quarter_number, metavar="QUARTER", help="As 2018Q1.")]
@@ -89,7 +90,7 @@ def estimate(
     Example: wakat estimate --quarter 2018Q1 --json
     """
     from estimation.findings.analysis import from_counts, quarter_before
-    from wakat.estimating.live_quarters import OptionalParts
+    from wakat.estimating.inputs import Detail
     from wakat.estimating.selection import select, with_changes_between
     from wakat.importing.figures import read_counts
     from wakat.reporting.printing import show_estimates, show_summary
@@ -105,13 +106,13 @@ def estimate(
         earlier = quarter_before(rows, quarter, settings) if is_brief else []
     else:
         with opened_for(context, request) as db, transaction(db, "DEFERRED"), progress(_("Estimating")):
-            selection = select(db, request, OptionalParts(splits, sensitivity, domains=bool(request.domains)))
+            selection = select(
+                db, replace(request, settings=settings), Detail.DOMAINS if request.domains else Detail.TOTAL
+            )
             # A revision's JSON never changes, so only what people read takes its changes from the page.
             quarters = selection.estimated() if as_json else with_changes_between(selection.estimated())
-            results = [each.confidential(each.result_with(request.domains, splits, sensitivity)) for each in quarters]
+            results = [each.result_with(request.domains, splits, sensitivity) for each in quarters]
         notices, earlier = selection.notices, []
-        if not as_json and any(each.exact_with_survey for each in quarters):
-            notices.append(_("The figures with the survey's answers are exact here. Publish only those of the report."))
     if survey:
         from wakat.reporting.documents.quality_report import beside, survey_in
 
@@ -130,6 +131,23 @@ def _is_confirmed(question: str) -> bool:
     return sys.stdin.readline().strip().lower() in ("y", "yes", "t", "tak")
 
 
+def _as_stored(text: str) -> str:
+    return text.encode(errors="replace").decode()
+
+
+def _require_fit(result: "Result") -> None:
+    if result.is_fit:
+        return
+    period, has_figure = result.estimate.period, result.estimate.is_publishable
+    warn(*(() if has_figure else result.estimate.warnings), *result.obstacles, indent="  ")
+    if not has_figure:
+        raise UserError("{period} was not closed.", period=period)
+    raise UserError(
+        '{period} was not closed, because a check failed. Put the data right, or add --despite "the reason".',
+        period=period,
+    )
+
+
 @reads_tables("decimal")
 @options.estimates
 def close(
@@ -138,12 +156,14 @@ def close(
     reading: ReadOptions,
     settings: Settings,
     note: Annotated[str, typer.Option(metavar="TEXT", help="Why, for those who read the report.")] = "",
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Refuse a figure that must not be published, or whose checks failed.")
-    ] = False,
+    despite: Annotated[
+        str | None, typer.Option(metavar="REASON", help="Close it although a check failed. The release prints why.")
+    ] = None,
     responses: options.Responses = None,
 ) -> None:
     """Store a quarter's entities and estimate as a revision that never changes.
+
+    It refuses a quarter that is not fit to publish.
 
     Example: wakat close 2018Q1 --note "first release"
     """
@@ -151,22 +171,28 @@ def close(
     from wakat.estimating.record import storage
     from wakat.reporting import estimate_tables, printing
 
+    if despite is not None and not (despite := _as_stored(despite).strip()):
+        raise typer.BadParameter(_("give the reason, which the release will print."), param_hint="--despite")
     setup, request = setup_of(context), request_of(context, settings, reading, uses_domains=False)
+    period = quarter_label(quarter)
     with setup.opened(quarter, as_for_closing=True) as db:
         with progress(_("Closing")):
-            draft = closing.draft(db, quarter, request, thresholds_in_force(db, setup.thresholds))
-        is_refused = strict and bool(draft.objections)
-        if is_refused or (is_interactive() and (draft.objections or draft.surprises)):
-            warn(*draft.objections, *draft.surprises, indent="")
-            if is_refused or not _is_confirmed(_("Close {period} all the same? [y/N]", period=quarter_label(quarter))):
-                raise UserError("{period} was not closed.", period=quarter_label(quarter))
-        revision = storage.store(db, draft.quarter, note.encode(errors="replace").decode())
-    result = draft.quarter.result
+            draft = closing.draft(db, quarter, request, thresholds_in_force(db, setup.thresholds), despite)
+        _require_fit(result := draft.quarter.result)
+        if draft.repeats:
+            said = {"period": period, "number": draft.repeats}
+            say(_("Nothing has changed since revision {number} of {period}, so no revision was made.", **said))
+            return
+        if draft.surprises and is_interactive():
+            warn(*draft.surprises, indent="")
+            if not _is_confirmed(_("Close {period} all the same? [y/N]", period=period)):
+                raise UserError("{period} was not closed.", period=period)
+        revision = storage.store(db, draft.quarter, _as_stored(note))
     printing.show_grids(
         [
             estimate_tables.leading([result]),
-            estimate_tables.headline([result.of_paper]),
-            estimate_tables.assumptions([result.of_paper]),
+            estimate_tables.headline([result]),
+            estimate_tables.assumptions([result]),
         ]
     )
     printing.show_warnings([result])
@@ -175,14 +201,7 @@ def close(
         doubts.append(_("With no --note, the release gives what changed in the data as the reason for the revision."))
     for doubt in doubts:
         warn("", _("Warning: {doubt}", doubt=doubt))
-    say(
-        "",
-        _(
-            "Closed {period} as revision {number}. Closing it again adds a revision.",
-            period=quarter_label(quarter),
-            number=revision.number,
-        ),
-    )
+    say("", _("Closed {period} as revision {number}.", period=period, number=revision.number))
 
 
 def diff(

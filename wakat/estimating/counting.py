@@ -91,6 +91,10 @@ class JudgedAds:
         ads["is_pending"] = (ads["link"] == _NO_LINK) & ads["is_named"] & (ads["quarter"] >= editions[0].start)
         return cls(db, ads.assign(step=judge(ads, max_age)), links, max_age, population, _Candidates(db, links))
 
+    @cached_property
+    def quarters(self) -> set[int]:
+        return set(self.ads["quarter"].unique().tolist())
+
     @property
     def pending(self) -> list[int]:
         """The quarters with employers that `link` has not seen."""

@@ -1,7 +1,6 @@
 """From a quarter's result and the survey's tables to the design of its weights."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 import pandas as pd
 
@@ -77,16 +76,6 @@ def anchors_of(
         if anchor and (anchor := carried_over(anchor, sample.design.nace_version, of_table.design.nace_version)):
             anchors.append(anchor)
     return anchors
-
-
-def refitted(
-    design: Design, stored: Design, entities: pd.DataFrame, domains: list[SurveyDomain], figures: list[SurveyFigure]
-) -> Design:
-    """For a revision under other settings. Ratios of an earlier quarter stay as they were stored."""
-    fitted = anchors_of(WeightedSample(entities, design), domains, figures, lambda _quarter: None)
-    carried = [anchor for anchor in stored.anchors if anchor.period != design.estimate.period]
-    carried = [anchor for anchor in carried if not _is_a_stratum(anchor.variable, design.method)]
-    return replace(design, anchors=fitted + carried, frame=stored.frame)
 
 
 def _is_a_stratum(variable: str, method: Method) -> bool:

@@ -1,18 +1,16 @@
-"""What a workspace's open links and audits mean for a quarter's estimate."""
+"""Reading a quarter's open links and its audit."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from estimation.capture import CELLS, model_table, strata_of, without_unknown
-from estimation.linkage_error.correction import AuditCounts, corrected
-from estimation.linkage_error.undecided import with_undecided
-from estimation.model.estimator import generator
-from estimation.model.results import Interval
-from estimation.quarters import quarter_label
+from estimation.capture import CELLS, model_table, strata_of
+from estimation.linkage_error.allowance import AuditInputs, LinkageInputs
+from estimation.linkage_error.correction import AuditCounts
 from estimation.scope.rules import KEPT
 from estimation.settings import PUBLIC_APART, Settings
 from estimation.unknown_stratum import spread_unknown
-from linkage.messages import _, notice
 from review.worklists import audits
 from review.worklists.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
 from wakat.estimating.counting import JudgedAds
@@ -25,22 +23,24 @@ _OUTSIDE = 2
 _MOST_DRIFT = 0.05  # Of the entities seen. Past this, an audit is of other links than today's.
 
 
-def undecided_interval(judged: JudgedAds, quarter: int, settings: Settings, public_apart: bool) -> Interval | None:
-    by, rng = settings.strata, generator(settings.seed, quarter_label(quarter))
-    waiting = judged.unlinked[(judged.unlinked["quarter"] == quarter) & judged.unlinked["in_review"]]
+def read_linkage(judged: JudgedAds, quarter: int, settings: Settings, public_apart: bool) -> LinkageInputs:
+    """`judged` has this quarter's ads alone."""
+    unidentified = judged.unlinked["source"][judged.unlinked["unidentified"]]
+    inputs = LinkageInputs(len(unidentified), int((unidentified == "cbop").sum()))
+    if settings.draws < 2:
+        return inputs
+    options = _options(judged, settings.strata, public_apart)
+    return replace(inputs, options=options, audit=_audit(judged, quarter, settings, public_apart))
+
+
+def _options(judged: JudgedAds, by: str, public_apart: bool) -> pd.DataFrame:
+    waiting, listed = judged.unlinked[judged.unlinked["in_review"]], judged.entities
     options = waiting[["quarter", "link", "source"]].merge(judged.candidates, on="link")
     options = _in_lasting_order(judged, judged.population.described(options))
-    listed = judged.entities[judged.entities["quarter"] == quarter]
-    counts = without_unknown(model_table(listed, by, public_apart))
-    strata = strata_of(options, by, public_apart)
-    options = options.assign(
+    return options.assign(
         is_cbop=options["source"] == "cbop",
-        stratum=pd.Index(counts["stratum"]).get_indexer(strata),
+        stratum=strata_of(options, by, public_apart),
         **{name: options["entity"].isin(listed["entity"][listed[name]]) for name in ("in_cbop", "in_pracuj")},
-    )
-    options = options[options["stratum"] >= 0]  # A stratum that no list has yet cannot be estimated from one entity.
-    return with_undecided(
-        counts[CELLS].to_numpy(float), options, settings.dependence, settings.draws, rng, public_apart
     )
 
 
@@ -52,42 +52,21 @@ def _in_lasting_order(judged: JudgedAds, options: pd.DataFrame) -> pd.DataFrame:
     return options.loc[keys.sort_values([*employers, *numbers]).index]
 
 
-def audited_interval(
-    judged: JudgedAds, quarter: int, settings: Settings, public_apart: bool
-) -> tuple[Interval | None, str]:
-    """From the quarter's audit, and the table as it stood when that was drawn; with a warning if it has changed since.
-
-    Today's table already holds the audit's corrections, so correcting it would count them twice.
-    """
+def _audit(judged: JudgedAds, quarter: int, settings: Settings, public_apart: bool) -> AuditInputs | None:
     audit = audits.audit_in_use(SqliteReviewStore(judged.db), quarter, settings.strata, settings.max_age)
     edition = serving(judged.db, quarter)
-    if (
-        audit is None
-        or edition is None
-        or (audit.plan.strata, audit.plan.max_age) != (settings.strata, settings.max_age)
-    ):
-        return None, ""
+    if not (audit and edition) or (audit.plan.strata, audit.plan.max_age) != (settings.strata, settings.max_age):
+        return None
     drift = _drift(judged, audit, edition, public_apart)
-    if drift > _MOST_DRIFT * sum(map(sum, audit.table.values())) or (PUBLIC_APART in audit.table) != public_apart:
-        return None, notice(
-            _(
-                "The audit is stale: links have changed since it was drawn, and the counts differ by {drift:,}. "
-                "It no longer corrects the estimate.",
-                drift=drift,
-            ),
-            _("Draw a new one with another --seed."),
-        )
     strata, table = spread_unknown(list(audit.table), np.array(list(audit.table.values()), float))
-    pools = audit.pools[BOTH], audit.pools[PRACUJ], audit.pools[UNLINKED]
-    findings, rng = _findings(judged, audit, strata, edition), generator(settings.seed, quarter_label(quarter))
-    warning = _(
-        "The audit is a little stale: links have changed since it was drawn, and the counts differ by "
-        "{drift:,}. Its correction is of the counts as they were then.",
+    is_stale = drift > _MOST_DRIFT * table.sum() or (PUBLIC_APART in audit.table) != public_apart
+    return AuditInputs(
+        table=table,
+        findings=None if is_stale else _findings(judged, audit, strata, edition),
+        pools=(audit.pools[BOTH], audit.pools[PRACUJ], audit.pools[UNLINKED]),
         drift=drift,
+        counts_cbop_by_name=judged.counts_cbop_by_name,
     )
-    return corrected(
-        table, findings, pools, settings.dependence, settings.draws, rng, public_apart
-    ), warning if drift else ""
 
 
 def _drift(judged: JudgedAds, audit: Audit, edition: Edition, public_apart: bool) -> int:

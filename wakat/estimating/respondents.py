@@ -1,4 +1,4 @@
-"""Setting the survey's respondents beside the lists. Only aggregates and hashes leave this module."""
+"""Setting the survey's respondents beside the lists. Only protected figures and hashes leave this module."""
 
 import hashlib
 from dataclasses import dataclass
@@ -7,60 +7,64 @@ import pandas as pd
 
 from estimation.alternatives.disclosure import protected
 from estimation.alternatives.survey import SurveyBasedEstimate, beside_lists, parents
-from estimation.capture import CELLS
+from estimation.capture import CELLS, capture_table, without_unknown
 from wakat.estimating.counting import JudgedAds
 from wakat.workspace.database import Connection
 from wakat.workspace.register.editions import Edition, serving
 from wakat.workspace.register.entities import entities_identified
-from wakat.workspace.register.frames import frame_serving, members_in
-from wakat.workspace.responses import responses_in
+from wakat.workspace.register.frames import Frame, frame_serving, members_in
 
 _ANSWER = {"unit": str, "vacancies": float, "weight": float, "told_office": float}
 
 
-@dataclass(frozen=True)
-class SurveyEstimate:
-    exact: SurveyBasedEstimate
-    protected: SurveyBasedEstimate
+@dataclass(frozen=True, repr=False)
+class Respondents:
+    """One quarter's."""
+
+    answers: pd.DataFrame  # A row an entity of the frame.
+    listed: pd.DataFrame  # The lists' entities, by the same ids.
+    secret: str  # It seeds the rounding.
+
+    def protected_estimate(self, with_strata: bool) -> SurveyBasedEstimate:
+        table = without_unknown(capture_table(self.listed))[CELLS].to_numpy(float)
+        return protected(beside_lists(self.answers, self.listed), table, self.secret, with_strata)
 
 
-class SurveyResponses:
-    """One quarter's. Those that are given take the place of any in the workspace."""
+class AnswersReader:
+    """For the survey's answers of any quarters, which a command was given as a file."""
 
-    def __init__(self, db: Connection, quarter: int, given: pd.DataFrame | None) -> None:
-        units = responses_in(db, quarter) if given is None else given[given["quarter"] == quarter]
-        self._db, self._quarter, self._units = db, quarter, units.sort_values("unit")
+    def __init__(self, db: Connection, answers: pd.DataFrame | None) -> None:
+        self._db, self._answers = db, pd.DataFrame(columns=["quarter", *_ANSWER]) if answers is None else answers
+        self._members: dict[tuple[Frame, Edition], int] = {}
 
-    @property
-    def digest(self) -> str:
+    def _units(self, quarter: int) -> pd.DataFrame:
+        return self._answers[self._answers["quarter"] == quarter].sort_values("unit")
+
+    def digest(self, quarter: int) -> str:
         """It tells whether they have changed. It is stored, so the draw must not follow from it."""
-        return "" if self._units.empty else _hash("digest", self._rows)
+        units = self._units(quarter)
+        return "" if units.empty else _hash("digest", units[list(_ANSWER)].astype(_ANSWER))
 
-    @property
-    def _rows(self) -> pd.DataFrame:
-        return self._units[list(_ANSWER)].astype(_ANSWER)
-
-    def estimate(self, judged: JudgedAds, with_strata: bool = False) -> SurveyEstimate | None:
+    def respondents(self, quarter: int, judged: JudgedAds) -> Respondents | None:
         """`judged` has this quarter's ads alone."""
-        if self._units.empty or (edition := serving(self._db, self._quarter)) is None:
+        if (units := self._units(quarter)).empty or (edition := serving(self._db, quarter)) is None:
             return None
-        units = self._units.join(entities_identified(self._db, edition, self._units)["entity"], how="inner")
-        respondents = judged.population.described(parents(units.sort_values("unit")).assign(quarter=self._quarter))
-        exact = beside_lists(respondents, judged.entities.set_index("entity"))
-        table = judged.counts()[CELLS].to_numpy(float)
-        return SurveyEstimate(exact, protected(exact, table, self._secret(judged, edition), with_strata))
+        identified = units.join(entities_identified(self._db, edition, units)["entity"], how="inner")
+        answers = judged.population.described(parents(identified.sort_values("unit")).assign(quarter=quarter))
+        return Respondents(answers, judged.entities.set_index("entity"), self._secret(quarter, judged, edition))
 
-    def _secret(self, judged: JudgedAds, edition: Edition) -> str:
+    def _secret(self, quarter: int, judged: JudgedAds, edition: Edition) -> str:
         """A new draw must follow any change that could have moved the figure, whatever the respondent answered.
 
         Otherwise a figure that stays where it was would tell that answer. Nothing else may change it: not the
         workspace's own ids, nor how a file was saved.
         """
-        frame, members = frame_serving(self._db, self._quarter), 0
-        if frame:
-            members = int(pd.util.hash_pandas_object(members_in(self._db, frame, edition), index=False).sum())
-        ages = judged.named_entities[["age"]]
-        return _hash(f"draw {edition.digest} {members} {judged.max_age}", self._rows, judged.listed, ages)
+        if (frame := frame_serving(self._db, quarter)) and (frame, edition) not in self._members:
+            hashes = pd.util.hash_pandas_object(members_in(self._db, frame, edition), index=False)
+            self._members[frame, edition] = int(hashes.sum())
+        purpose = f"draw {edition.digest} {self._members[frame, edition] if frame else 0} {judged.max_age}"
+        rows = self._units(quarter)[list(_ANSWER)].astype(_ANSWER)
+        return _hash(purpose, rows, judged.listed, judged.named_entities[["age"]])
 
 
 def _hash(purpose: str, *tables: pd.DataFrame) -> str:

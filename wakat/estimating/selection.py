@@ -1,27 +1,35 @@
 """The records that a command shows: closed quarters as they were stored, and open ones from today's data."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import pandas as pd
 
 from estimation.findings.analysis import require_strata
+from estimation.findings.public_entities import is_public_apart
 from estimation.quarters import quarter_label
-from estimation.settings import LAGS, PAPER, Settings
+from estimation.settings import LAGS, MODEL_SETTINGS, PAPER, Settings
 from estimation.weighting.change import change_between
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.changes.notices import closed_quarter_notices, comparable
-from wakat.estimating.live_quarters import STALE_LINKS, LiveQuarters, OptionalParts
+from wakat.estimating.computing import STALE_LINKS
+from wakat.estimating.counting import JudgedAds
+from wakat.estimating.inputs import Detail, read_data
+from wakat.estimating.live_quarters import ads_for, live_quarters
+from wakat.estimating.record import storage
 from wakat.estimating.record.quarter import Quarter, QuarterData
-from wakat.estimating.stored_quarters import stored_quarter
+from wakat.workspace.ads import has_ads, never_open
 from wakat.workspace.database import Connection
 from wakat.workspace.links import are_current
-from wakat.workspace.revisions import Revision, all_revisions
+from wakat.workspace.register.editions import editions
+from wakat.workspace.revisions import Revision, all_revisions, latest_revisions
 
 NOTHING_TO_ESTIMATE = _(
     "No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads"
 )
+_OF_DRAWS = ("draws", "seed")  # They leave the figure alone.
 
 
 @dataclass(frozen=True)
@@ -30,9 +38,13 @@ class Request:
     quarter: int | None = None
     live: bool = False
     revision: int | None = None
-    flagged: Collection[str] = ()  # The settings that were given as flags. A revision keeps its own for the rest.
+    flagged: Collection[str] = ()  # The settings that were given as flags.
     domains: Sequence[Sequence[str]] = ()  # Each a variable, or a cross of several.
     answers: pd.DataFrame | None = None  # The survey's, which are never stored.
+
+    def over(self, stored: Settings, names: Collection[str] = MODEL_SETTINGS) -> Settings:
+        """A revision's settings, with those of these that were flagged."""
+        return replace(stored, **{name: getattr(self.settings, name) for name in names if name in self.flagged})
 
 
 @dataclass(frozen=True)
@@ -52,71 +64,89 @@ class Selection:
         return quarters
 
 
+class _Plan(NamedTuple):
+    closed: list[Quarter]
+    unclosed: list[int]
+    judged: JudgedAds | None  # None if nothing needs today's ads, or the workspace has none.
+    notices: list[str]
+
+
 def select(
-    db: Connection,
-    request: Request,
-    extras: OptionalParts = OptionalParts(),
-    also_compared: dict[int, Revision] | None = None,
+    db: Connection, request: Request, detail: Detail = Detail.TOTAL, also_compared: Mapping[int, Revision] = {}
 ) -> Selection:
     """Call it within a transaction. The notices speak of the closed quarters shown, and of those `also_compared`."""
-    closed, today, unclosed, notices = _plan(db, request, extras, also_compared or {})
-    quarters = sorted([*closed, *map(today.record, unclosed)], key=lambda quarter: quarter.number)
-    are_used = any(quarter.exact_with_survey and not quarter.revisions for quarter in quarters)
+    quarters, unclosed, judged, notices = _plan(db, request, detail, also_compared)
+    for quarter in quarters:
+        _require_settings(quarter, request, [name for name in MODEL_SETTINGS if name not in _OF_DRAWS])
+        if flags := quarter.settings.as_flags(request.over(quarter.settings)):
+            said = {"period": quarter.period, "flags": " ".join(flags)}
+            notices.append(_("{period} was closed with {flags}, and keeps that.", **said))
+    if judged and unclosed:
+        revisions = {} if request.live else latest_revisions(db)
+        quarters += live_quarters(db, judged, unclosed, request.settings, detail, request.answers, revisions)
+    are_used = any(quarter.result.with_survey and not quarter.revisions for quarter in quarters)
     if "responses" in request.flagged and not are_used:
         notices.append(_("The survey's answers were not used: they are of other quarters, or need --live."))
-    return Selection(quarters, notices)
+    return Selection(sorted(quarters, key=lambda quarter: quarter.number), notices)
 
 
 def select_data(db: Connection, request: Request) -> tuple[list[QuarterData], list[str]]:
-    """For tables of counts, which need no estimate. Also return the notices."""
-    closed, today, unclosed, notices = _plan(db, request, OptionalParts(), {})
-    return sorted([*closed, *map(today.data, unclosed)], key=lambda quarter: quarter.number), notices
+    """For tables of counts, which need no estimate, and so can have any strata. Also return the notices."""
+    closed, unclosed, judged, notices = _plan(db, request, Detail.TOTAL, {})
+    quarters = list[QuarterData]()
+    for quarter in closed:
+        _require_settings(quarter, request, ["max_age"])
+        settings = request.over(quarter.settings)
+        is_as_closed = settings.public == quarter.settings.public
+        are_apart = quarter.has_public_apart if is_as_closed else is_public_apart(quarter.entities, settings.public)
+        quarters.append(replace(quarter, settings=settings, has_public_apart=are_apart))
+    if judged:
+        quarters += [read_data(db, judged.only(number), number, request.settings, "") for number in unclosed]
+    return sorted(quarters, key=lambda quarter: quarter.number), notices
 
 
-def _plan(
-    db: Connection, request: Request, extras: OptionalParts, also_compared: dict[int, Revision]
-) -> tuple[list[Quarter], LiveQuarters, list[int], list[str]]:
-    """The closed quarters, today's data, the open quarters to compute from those, and the notices."""
+def _require_settings(closed: Quarter, request: Request, names: Collection[str]) -> None:
+    if flags := closed.settings.as_flags(request.over(closed.settings, names)):
+        raise UserError(
+            "{period} was closed with {flags}, and a revision is never fitted again. Add --live to compute from "
+            "today's data.",
+            period=closed.period,
+            flags=" ".join(flags),
+        )
+
+
+def _plan(db: Connection, request: Request, detail: Detail, also_compared: Mapping[int, Revision]) -> _Plan:
     revisions, asked = _chosen_revisions(db, request), None if request.quarter is None else [request.quarter]
-    is_all_closed = request.revision is not None or request.quarter in revisions
-    compared = dict(sorted((also_compared | revisions).items()))
-    today = LiveQuarters(
-        db,
-        request.settings,
-        [] if is_all_closed else asked,
-        comparable(db, compared),
-        request.answers,
-        OptionalParts() if is_all_closed else extras,
-        request.live,
-    )
-    closed, notices = [], list[str]()
-    for revision in revisions.values():
-        quarter, notice = stored_quarter(db, revision, request.settings, request.flagged, extras)
-        closed.append(quarter)
-        notices += filter(None, [notice])
-    notices += closed_quarter_notices(today, compared.values()).all()
-    unclosed = [] if is_all_closed else _open_quarters(today, revisions.keys(), request, notices)
-    return closed, today, unclosed, notices
+    if is_all_closed := request.revision is not None or request.quarter in revisions:
+        asked, detail = [], Detail.TOTAL
+    stored = {number: storage.load(db, each) for number, each in sorted({**also_compared, **revisions}.items())}
+    compared, judged = comparable(db, stored), None
+    is_emptied = bool(revisions) and not (has_ads(db) and editions(db))  # A revision outlives what it was made from.
+    if (compared or not is_all_closed) and not is_emptied:
+        closed = () if request.live else latest_revisions(db).keys()
+        judged = ads_for(db, asked, request.settings.max_age, detail, closed, compared)
+    notices = closed_quarter_notices(db, judged, stored.values(), request.answers).all()
+    unclosed = []
+    if judged and not is_all_closed:
+        with_ads = judged.quarters | {total.quarter for total in (never_open(db) if detail >= Detail.REPORT else ())}
+        unclosed = sorted(with_ads.intersection(asked or with_ads) - revisions.keys())
+        pending = [quarter for quarter in judged.pending if quarter in unclosed]
+        notices += _on_links(db, unclosed, pending, request.quarter, has_closed=bool(revisions))
+        unclosed = [quarter for quarter in unclosed if quarter not in pending]
+    return _Plan([stored[number] for number in revisions], unclosed, judged, notices)
 
 
-def _open_quarters(today: LiveQuarters, closed: Collection[int], request: Request, notices: list[str]) -> list[int]:
-    try:
-        quarters = [quarter for quarter in today.quarters if quarter not in closed]
-    except UserError:  # The ads or the register have been withdrawn.
-        if closed:
-            return []
-        raise
-    pending = [quarter for quarter in today.all_ads.pending if quarter in quarters]
+def _on_links(
+    db: Connection, unclosed: list[int], pending: list[int], asked: int | None, has_closed: bool
+) -> list[str]:
     periods = ", ".join(map(quarter_label, pending))
-    if pending and not closed:
+    if pending and not has_closed:
         raise UserError("Some employers of {periods} have not been linked yet. Run: wakat link", periods=periods)
     if pending:
-        notices.append(
+        return [
             _("Left out, because some employers have not been linked yet: {periods}. Run: wakat link", periods=periods)
-        )
-    elif quarters and not are_current(today.db, request.quarter):
-        notices.append(STALE_LINKS)
-    return [quarter for quarter in quarters if quarter not in pending]
+        ]
+    return [STALE_LINKS] if unclosed and not are_current(db, asked) else []
 
 
 def _chosen_revisions(db: Connection, request: Request) -> dict[int, Revision]:
@@ -136,15 +166,17 @@ def _chosen_revisions(db: Connection, request: Request) -> dict[int, Revision]:
 def with_changes_between(quarters: list[Quarter]) -> list[Quarter]:
     """For one page. A quarter keeps its stored change only where the page does not show the earlier quarter."""
     shown, adjusted = {quarter.number: quarter for quarter in quarters}, []
+    samples = {quarter.number: quarter.sample if quarter.result.is_fit else None for quarter in quarters}
     for quarter in quarters:
         changes = dict(quarter.result.change or dict.fromkeys(LAGS))
         for name, lag in LAGS.items():
-            earlier, stored = shown.get(quarter.number - lag), changes[name]
-            if earlier and (stored is None or stored["before"] != earlier.result.estimate.estimate):
+            earlier, stored = samples.get(quarter.number - lag), changes[name]
+            is_as_stored = stored and earlier and stored["before"] == earlier.estimate.estimate
+            if quarter.number - lag in shown and not is_as_stored:
                 changes[name] = None
-                if earlier.sample and quarter.sample and quarter.result.has_ended:
-                    changes[name] = change_between(earlier.sample, quarter.sample)
-        if (before := shown.get(quarter.number - 1)) and quarter.previous_design:
-            quarter = replace(quarter, previous_design=before.design, previous_entities=before.entities)
+                if earlier and quarter.sample and quarter.result.has_ended:
+                    changes[name] = change_between(earlier, quarter.sample)
+                if lag == 1 and quarter.previous_sample:
+                    quarter = replace(quarter, previous_sample=earlier)
         adjusted.append(replace(quarter, result=replace(quarter.result, change=changes)))
     return adjusted

@@ -46,9 +46,8 @@ def test_missing_days_are_named_and_go_with_the_figure(wakat, deliver):
     (found,) = failed()
     assert (found["source"], found["days"][0], found["days"][-1]) == ("cbop", "2018-03-13", "2018-03-31")
     wakat("link")
-    assert "2018-03-13" in wakat.fails("close", "2018Q1", "--strict") and not wakat.json("status")["closed"]
-    wakat("close", "2018Q2", "--strict")
-    assert "2018-03-13" in wakat("close", "2018Q1").err
+    assert "2018-03-13" in wakat.fails("close", "2018Q1") and not wakat.json("status")["closed"]
+    assert "2018-03-13" in wakat("close", "2018Q1", "--despite", "a strike").err
     assert wakat.json("estimate", "--quarter", "2018Q1")[0]["failed_checks"] == [found]
     summary = wakat("estimate", "--quarter", "2018Q1", "--summary")
     assert "wakat check --quarter 2018Q1" in summary.out and "2018-03-13" in summary.err
@@ -151,22 +150,24 @@ def test_many_unidentified_employers_are_in_the_summary(wakat, deliver):
 
 
 @pytest.mark.parametrize(("answer", "closed"), [("", 0), ("y", 1)])
-def test_a_terminal_is_asked_before_a_doubtful_quarter_is_closed(wakat, deliver, answer, closed):
-    deliver(cbop=lambda ads: ads[~ads["published"].between("2018-03-13", "2018-03-31")])
-    wakat("link")
+def test_a_terminal_is_asked_if_the_settings_are_not_those_of_the_last_run(linked, market, answer, closed):
+    source = f"[[source]]\nkind = 'survey'\nfiles = '{market[0] / 'survey.csv'}'"
+    Path("other.toml").write_text(f"{source}\n[estimate]\nmax-age = 20")
+    call("--config", "other.toml", "run", "--quarter", "2018Q1")
     ours, theirs = pseudo_terminal()
     os.write(ours, f"{answer}\n".encode())
     ran = subprocess.run(command("close", "2018Q1"), stdin=theirs, stdout=theirs, stderr=subprocess.PIPE, text=True)
     os.close(ours), os.close(theirs)
-    assert "all the same?" in ran.stderr and len(wakat.json("status")["closed"]) == closed == 1 - ran.returncode
+    assert "all the same?" in ran.stderr and len(linked.json("status")["closed"]) == closed == 1 - ran.returncode
 
 
 def test_no_table_shows_a_figure_that_must_not_be_published_as_sound(wakat):
     cells = [("small", 100, 900, 400), ("large", 100, 905, 410)]
     write("counts.csv", [dict(zip(("stratum", "both", "cbop_only", "pracuj_only"), row, strict=True)) for row in cells])
     (found,) = wakat.json("estimate", "--counts", "counts.csv")
-    figure, tables = f"{found['estimate']:,.0f}", wakat("estimate", "--counts", "counts.csv").out
-    assert found["se"] is None and f"{figure} *" in tables and "must not be published" in tables
+    figure, tables = f"{found['paper']['estimate']:,.0f}", wakat("estimate", "--counts", "counts.csv").out
+    assert {found["estimate"], found["se"], *(stratum["estimate"] for stratum in found["strata"])} == {None}
+    assert not found["is_fit"] and f"{figure} *" in tables and "must not be published" in tables
     wakat("report", "--counts", "counts.csv")
     cells = re.findall(r"<td[^>]*>([^<]*)", Path("report.html").read_text("utf-8"))
     assert cells and not any(figure in each for each in cells)

@@ -60,12 +60,36 @@ def test_closing_again_adds_a_revision(closed):
     assert "no revision 3" in closed.fails("estimate", "--revision", 3) and "revision 2" in closed("status").out
 
 
-def test_other_settings_work_from_the_stored_entities_or_say_why_not(closed):
-    flags = ("estimate", *FIRST, "--by", "size", "--dependence", "none")
-    expected = closed.json(*flags, "--live")[0]["estimate"]
+def test_a_revision_is_never_fitted_again_but_gives_its_counts_by_any_strata(closed):
+    by_size = closed("export", "counts", *FIRST, "--by", "size", "--live").out
     take_one_link_away(closed)
-    assert closed.json(*flags)[0]["estimate"] == approx(expected) and "other settings" in closed(*flags).err
-    assert "--live" in closed.fails("estimate", "--max-age", 10)
+    assert closed("export", "counts", *FIRST, "--by", "size").out == by_size
+    for words in (
+        "estimate --by size",
+        "report --dependence none",
+        "export entities --by size",
+        "export counts --max-age 10",
+    ):
+        assert "--live" in closed.fails(*words.split())
+    ran = closed("estimate", *FIRST, "--seed", 1, "--json")
+    assert ran.out == closed("estimate", *FIRST, "--json").out and "closed with --seed=0, and keeps that" in ran.err
+
+
+def test_closing_makes_no_revision_when_nothing_has_changed(closed):
+    take_one_link_away(closed)
+    closed("close", "2018Q1", "--note", "a real correction")
+    closed.load("pracuj", [ad("next", "Qwyjx", published="2018-06-20", expires="2018-07-20")]), closed("link")
+    assert "Nothing has changed since revision 2" in closed("close", "2018Q1", "--note", "again").out
+    closed("report", "--release", *FIRST)
+    assert "a real correction" in Path("release.html").read_text("utf-8")
+    assert closed.json("status")["closed"][0]["revision"] == 2
+
+
+def test_a_change_on_a_quarter_that_was_closed_with_another_seed_keeps_its_precision(closed):
+    def error(*flags):
+        return closed.json("estimate", "--quarter", "2018Q2", "--seed", 7, *flags)[0]["change"]["on_quarter"]["se"]
+
+    assert error() == approx(error("--live"))
 
 
 def test_diff_names_each_entity_its_cause_and_the_move(closed, market):

@@ -6,7 +6,7 @@ from stdnum.pl.regon import calc_check_digit
 
 from estimation.quarters import parse_quarter
 from tests.review.test_ui import drive
-from tests.support import REGISTER, ad, entity, nip, read, regon, reviewer
+from tests.support import REGISTER, ad, close_past_the_gate, entity, nip, read, regon, reviewer
 from wakat.demo.market import Market, write_market
 from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.running_counts import running_counts
@@ -54,7 +54,7 @@ def test_the_report_tells_outside_the_frame_from_not_identified(office):
         re.sub(r"<style.*?</style>|<[^>]*>", " ", Path("report.html").read_text("utf-8"), flags=re.S).split()
     )
     assert "employer not identified 0 1 Dropped: employer outside the frame 1 1 Ads that count 1 2" in text
-    assert "The frame and the lists by size" in text and "small entities 2 66.7%" in text and "frame.csv" in text
+    assert "The frame and the lists by size" not in text and "frame.csv" in text  # Its cells are of one and two.
 
 
 def test_the_frames_classes_override_the_registers_where_it_gives_them(office):
@@ -82,7 +82,7 @@ def test_each_frame_serves_its_own_quarters(office):
 
 def test_a_frame_is_withdrawn_like_an_edition_and_moves_no_closed_quarter(office):
     office("link")
-    office("close", "2018Q1")
+    close_past_the_gate("2018Q1")
     before = [office("export", "entities").out, office("export", "links").out]
     office.load("frame", members(1))
     assert " 0 new" in office.load("frame", members(1)).out

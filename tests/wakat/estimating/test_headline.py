@@ -59,7 +59,10 @@ def text_of(path):
 
 def test_without_a_table_domains_are_flagged_and_shown_as_counts(office):
     rows = exported(office, "estimates", *SECOND, "--domain", "nace")[1:]
-    assert rows["flag"].str.contains("lists_only").all() and (rows["high"].dropna() <= rows["in_frame"].dropna()).all()
+    assert rows["flag"].str.contains("lists_only").all() and rows["seen_in_cbop"].sum()
+    figures = ["estimate", "se", "low", "high", "by_cbop", "by_pracuj", "share", "percent_change"]
+    in_json = pd.DataFrame(office.json("estimate", *SECOND, *QUICK, "--domain", "nace")[0]["domains"])
+    assert rows[figures].isna().all(axis=None) and in_json[figures].isna().all(axis=None)
     office("report", *SECOND, *QUICK)
     (row, *_rest) = tables()["NACE section, 2018Q2: entities in the lists"]
     assert len(row) == 4 and int(row[3]) == rows["seen"][1] and "no table of the survey" in text_of("report.html")
@@ -73,7 +76,9 @@ def test_a_table_anchors_the_domains_and_a_revision_keeps_them(office, office_fo
         true = rows["value"][1:].map(lambda letter: truth["2018Q2", "nace", letter])
         return (rows["estimate"][1:] / rows["estimate"][0] / (true / true.sum()) - 1).abs().mean()
 
-    plain, published = exported(office, "estimates", *flags), read("survey-tables.csv")
+    by_lists = exported(office, "entities", *SECOND).groupby("nace")["weight"].sum()
+    plain = exported(office, "estimates", *flags).assign(estimate=[by_lists.sum(), *by_lists])
+    published = read("survey-tables.csv")
     office.load("survey", published.query("period == '2018Q1'").to_dict("records"))
     assert exported(office, "estimates", *flags)["flag"][1:].str.contains("earlier_table").all()
     assert "has no table for 2018Q2 yet" in " ".join(office("estimate", *flags, *QUICK).out.split())
@@ -93,7 +98,9 @@ def test_a_table_anchors_the_domains_and_a_revision_keeps_them(office, office_fo
 
 
 def test_exported_estimates_are_read_back_as_a_survey_table(office):
+    office("import", "survey", "survey-tables.csv")
     office("export", "estimates", *QUICK, "--domain", "nace", "--domain", "province,size", "-o", "ours.csv")
+    office("withdraw", 5)
     assert "PKD 2007, as the file says" in office("import", "survey", "ours.csv").err
     assert not exported(office, "estimates", *FIRST, "--domain", "nace")["flag"].str.contains("lists_only").any()
 
@@ -158,7 +165,7 @@ def test_the_chosen_estimator_gives_the_headline_weights_and_change(office, esti
     (closed,) = office.json("estimate", *SECOND)
     figure = closed[field].get("chosen") or closed[field]
     assert closed["estimate"] == figure["estimate"] == second["estimate"]
-    assert estimator == "lists" or (figure["is_protected"] and figure["estimate"] != second[field]["estimate"])
+    assert estimator == "lists" or figure["is_protected"]
     assert office.json("diff", "2018Q2")["move"] == 0
     office("report", "--lang", "pl"), office("report", "--release")
     assert "Range of assumptions" in text_of("release.html") or estimator == "lists"
@@ -167,7 +174,7 @@ def test_the_chosen_estimator_gives_the_headline_weights_and_change(office, esti
 def test_an_estimator_with_no_figure_does_not_fall_back(office):
     (found,) = office.json("estimate", *FIRST, *QUICK, "--estimator", "survey")
     assert found["estimate"] is None and found["paper"]["estimate"] and "there are none" in found["warnings"][0]
-    assert "was not closed" in office.fails("close", "2018Q1", *QUICK, "--estimator", "survey", "--strict")
+    assert "was not closed" in office.fails("close", "2018Q1", *QUICK, "--estimator", "survey")
 
 
 def test_the_release_has_the_figure_the_series_the_reason_and_the_imprint(office):
@@ -175,7 +182,7 @@ def test_the_release_has_the_figure_the_series_the_reason_and_the_imprint(office
     sources = '[[source]]\nkind = "survey"\nfiles = "survey-tables.csv"'
     Path("wakat.toml").write_text(f"{sources}\n[estimate]\ndraws = 0\n[release]\n{imprint}", "utf-8")
     call("run", *SECOND)
-    english = text_of("out/release-2018Q2-en.html")
+    english = text_of("out/internal/release-2018Q2-en.html")
     for words in (
         "The <Office>",
         "Provisional",
@@ -185,7 +192,7 @@ def test_the_release_has_the_figure_the_series_the_reason_and_the_imprint(office
         "2018-11-15",
     ):
         assert words in english
-    assert "Urząd" in text_of("out/release-2018Q2-pl.html") and not re.search(r"\.csv|--\w|wakat ", english)
+    assert "Urząd" in text_of("out/internal/release-2018Q2-pl.html") and not re.search(r"\.csv|--\w|wakat ", english)
     office("close", "2018Q2"), office("close", "2018Q2", "--max-age", 20, "--note", "a shorter age limit")
     office("report", "--release", *SECOND, "--lang", "pl")
     assert "Dane ostateczne" in text_of("release.html")
@@ -220,6 +227,6 @@ def test_the_surveys_figure_for_large_entities_is_said_to_be_far_from_ours(wakat
 @pytest.mark.parametrize("language", ["en", "pl"])
 def test_sheets_have_whole_names(office, language):
     office("import", "survey", "survey-tables.csv"), office("close", "2018Q1", "--draws", 20, *ANSWERS)
-    office("report", "-o", "report.xlsx", "--lang", language, "--draws", 20, "--estimator", "lists", *ANSWERS)
+    office("report", "-o", "report.xlsx", "--lang", language, "--draws", 20, *ANSWERS)
     names = CalamineWorkbook.from_path("report.xlsx").sheet_names
     assert len(names) > 25 and [name for name in names if "…" in name] == []

@@ -1,10 +1,12 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from stdnum.pl import regon as stdnum_regon
 
-from tests.support import REGISTER, ad, entity, nip, regon, reviewer, write
+import estimation
+from tests.support import REGISTER, ad, close_past_the_gate, entity, nip, regon, reviewer, write
 
 SIZES = {"small": range(100, 140), "large": range(200, 240)}
 SECRET = 47_613  # A number of vacancies that must never show.
@@ -24,26 +26,32 @@ def lists(wakat):
     return wakat
 
 
-def with_survey(wakat, *flags):
-    return wakat.json("estimate", "--draws", 0, *flags)[0]["with_survey"]
+def with_survey(wakat, rows):
+    return wakat.json("estimate", "--draws", 0, "--responses", write("responses.csv", rows))[0]["with_survey"]
+
+
+def exact(wakat, rows):
+    """Only the library gives it."""
+    entities = wakat.table("export", "entities").astype({"in_cbop": int, "in_pracuj": int})
+    sizes = {regon(at): size for size, own in SIZES.items() for at in own}
+    responses = pd.DataFrame(rows)
+    return estimation.estimate_with_survey(entities, responses.assign(size=responses["regon"].map(sizes))).iloc[0]
 
 
 def test_the_estimate_is_those_seen_over_the_listed_share_of_respondents(lists):
-    assert with_survey(lists) is None
-    lists.load("responses", [answer(at, weight="2,000") for own in SIZES.values() for at in own[::2]])
-    found = with_survey(lists)
+    found = exact(lists, [answer(at) for own in SIZES.values() for at in own[::2]])
     assert [each["estimate"] for each in found["strata"]] == pytest.approx([12 / 0.3, 24 / 0.6])
     assert (found["survey_alone"], found["rate_ratio"]["estimate"]) == (80, 2)
     assert found["low"] < found["estimate"] < found["high"] and found["rate_ratio"]["is_within_range"] is False
 
 
-def test_responses_are_withdrawn_like_any_import_and_a_closed_quarter_keeps_its_figure(lists):
-    lists.load("responses", [answer(at) for own in SIZES.values() for at in own])
-    before = with_survey(lists)
-    lists("close", "2018Q1", "--draws", 0)
-    lists("withdraw", lists.table("export", "imports").set_index("kind")["number"]["responses"])
-    assert with_survey(lists) == with_survey(lists, "--by", "size") == before and with_survey(lists, "--live") is None
-    assert "survey responses have changed" in lists("estimate").err
+def test_a_command_lets_out_only_the_protected_figures(lists):
+    rows = [answer(at, weight=1.1719, reported="yes") for own in SIZES.values() for at in own]
+    shown, secret = with_survey(lists, rows), exact(lists, rows)
+    assert secret["found_in_cbop"] and secret["survey_alone"] and secret["most_influence"] and secret["checks"]
+    figures = {"estimate", "se", "low", "high", "rate_ratio", "is_protected"}
+    assert {name for name, value in shown.items() if value} <= {*figures, "warnings", "uneven_coverage"}
+    assert shown["estimate"] % 10 == 0 and shown["se"] != secret["se"]
 
 
 def test_faulty_rows_are_named_and_no_answer_is_ever_shown(lists):
@@ -51,35 +59,19 @@ def test_faulty_rows_are_named_and_no_answer_is_ever_shown(lists):
     rows = [answer(at, weight=3.1719) for own in SIZES.values() for at in own[1:]]
     rows += [answer(0, regon=each + stdnum_regon.calc_check_digit(each)) for each in units]
     rows += [answer(101), answer(999), answer(102, weight=-3.1719), answer(103, weight=0), answer(104, f"{SECRET}x")]
-    queue, ran = lists("export", "queue").out, lists.load("responses", rows)
-    for row, cause in (
-        (82, "repeats the unit of row 2"),
-        (83, "outside the frame"),
-        (84, "weight"),
-        (85, "weight"),
-        (86, "vacancies"),
-    ):
+    ran = lists("estimate", "--json", *(given := ("--responses", write("responses.csv", rows))))
+    for row, cause in ((82, "repeats the unit of row 2"), (84, "weight"), (85, "weight"), (86, "vacancies")):
         assert any(f"row {row}:" in line and cause in line for line in ran.err.splitlines())
-    assert "stale" not in lists("status").out and lists("export", "queue").out == queue
-    lists("report", "-o", "report.html")
+    lists("report", "-o", "report.html", *given)
     Path("bare.csv").write_text(f"2018Q1,{regon(999)},{SECRET},3.1719\n", encoding="utf-8")
-    tables = ("ads", "links", "entities", "counts", "histories", "decisions", "imports", "set-aside")
-    shown = [
-        *ran[1:],
-        lists("estimate", "--json").out,
-        Path("report.html").read_text("utf-8"),
-        lists.fails("import", "responses", "bare.csv"),
-    ]
-    shown += [lists("export", each).out for each in tables]
+    shown = [*ran[1:], Path("report.html").read_text("utf-8"), lists.fails("estimate", "--responses", "bare.csv")]
     assert not [secret for secret in (str(SECRET), "47,613", "3.1719", regon(999)) if secret in "".join(shown)]
 
 
 def test_a_figure_from_fewer_than_three_respondents_is_withheld(lists):
-    lists.load("responses", [answer(at) for at in (100, 101)])
-    found = with_survey(lists)
+    found = exact(lists, few := [answer(at) for at in (100, 101)])
     assert [found[key] for key in ("estimate", "survey_alone", "rate_ratio", "checks")] == [None] * 4
-    lists.load("responses", [answer(at) for at in SIZES["large"]])
-    found = with_survey(lists)
+    found = exact(lists, [*few, *map(answer, SIZES["large"])])
     assert [each["stratum"] for each in found["strata"]] == ["small_large"] and found["rate_ratio"] is None
 
 
@@ -92,7 +84,7 @@ def test_another_board_is_one_more_list_and_leaves_the_papers_figure(lists):
     assert (lists.table("export", "entities")["in_olx"] == "1").sum() == len(lists.links("olx")) == 28
     lists("export", "histories", "-o", "histories.csv")
     assert lists.json("estimate", "--counts", "histories.csv")[0]["lists"] == found["lists"]
-    lists("close", "2018Q1")
+    close_past_the_gate("2018Q1")
     lists("withdraw", 4)
     assert lists.json("estimate")[0]["lists"] == found["lists"] and not len(lists.links("olx"))
     for language, caption in (("en", "each combination of lists"), ("pl", "każdej kombinacji list")):

@@ -95,8 +95,5 @@ def _by_identifier(entities: pd.DataFrame, model: QuarterData) -> pd.DataFrame:
 
 
 def _has_other_answers(old: Provenance, new: Provenance) -> bool:
-    if old.answers_are_given and not new.answers_are_given and not new.answers_digest:
-        return False  # The file was not given this time, which does not say that it has changed.
-    if old.answers_digest is None or new.answers_digest is None:
-        return old.answer_imports != new.answer_imports
-    return old.answers_digest != new.answers_digest
+    """That the file was not given this time does not say that it has changed."""
+    return bool(new.answers_digest) and old.answers_digest not in (None, new.answers_digest)

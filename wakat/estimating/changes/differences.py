@@ -1,7 +1,7 @@
 """What has changed in a closed quarter since one of its revisions, and why."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,14 +15,17 @@ from estimation.settings import PAPER, Settings
 from linkage.errors import UserError
 from wakat.estimating.changes.causes import Cause, Causes
 from wakat.estimating.changes.comparison import EntityMove, QuarterComparison, TablePosition, compare
-from wakat.estimating.live_quarters import LiveQuarters, OptionalParts
+from wakat.estimating.counting import JudgedAds
+from wakat.estimating.inputs import Detail, read_data
+from wakat.estimating.live_quarters import ads_for, live_quarters
 from wakat.estimating.record import storage
 from wakat.estimating.record.provenance import provenance_of
 from wakat.estimating.record.quarter import Quarter, QuarterData
+from wakat.estimating.respondents import AnswersReader
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.register.editions import serving
-from wakat.workspace.revisions import Revision, all_revisions
+from wakat.workspace.revisions import Revision, all_revisions, latest_revisions
 
 
 @dataclass(frozen=True)
@@ -63,8 +66,8 @@ def differences(
     """From revision `first`, else the one before `last` or the latest; to revision `last`, else today's data."""
     with transaction(db, "DEFERRED"):
         revision, later = _revisions(db, quarter, first, last)
-        old = storage.load(db, revision)
-        new = storage.load(db, later) if later else _today(db, old, answers)
+        old = storage.load(db, revision, with_ads=True)
+        new = storage.load(db, later, with_ads=True) if later else _today(db, old, answers)
         comparison, causes = compare(old, new), Causes(db, old, new)
     is_papers = old.settings.estimator == new.settings.estimator == PAPER
     has_same_strata = new.settings.strata == old.settings.strata and not comparison.has_other_public
@@ -99,7 +102,7 @@ def _revisions(db: Connection, quarter: int, first: int | None, last: int | None
 
 def _today(db: Connection, old: Quarter, answers: pd.DataFrame | None) -> QuarterData:
     if not (has_ads(db) and serving(db, old.number)):
-        provenance = provenance_of(db, old.number, old.settings, old.provenance.answers_digest or "", False)
+        provenance = provenance_of(db, old.number, old.settings, "")
         return QuarterData(
             number=old.number,
             settings=old.settings,
@@ -107,9 +110,15 @@ def _today(db: Connection, old: Quarter, answers: pd.DataFrame | None) -> Quarte
             entities=old.entities[:0],
             survey=old.survey,
         )
-    today = LiveQuarters(db, old.settings, [old.number], (), answers, OptionalParts(ads=True))
-    today.judged(old.number).require_links()
-    return today.data(old.number) if old.settings.estimator == PAPER else today.record(old.number)
+    number, settings, revisions = old.number, old.settings, latest_revisions(db)
+    if settings.estimator == PAPER:  # Then the counts alone give the figure.
+        (of_quarter := JudgedAds.of(db, [number], settings.max_age)).require_links()
+        today = read_data(db, of_quarter, number, settings, AnswersReader(db, answers).digest(number))
+    else:
+        judged = ads_for(db, [number], settings.max_age, Detail.TOTAL, revisions.keys())
+        (of_quarter := judged.only(number)).require_links()
+        (today,) = live_quarters(db, judged, [number], settings, Detail.TOTAL, answers, revisions)
+    return replace(today, ads=of_quarter.traced())
 
 
 def _slopes(quarter: Quarter) -> dict[TablePosition, float]:
@@ -137,7 +146,8 @@ def _size(places: Counter[TablePosition], settings: Settings) -> float | None:
         for name in {position.stratum for position in +places}
     ]
     counts = pd.DataFrame(rows, columns=["stratum", *CELLS])
-    return estimate(counts, dependence=settings.dependence, draws=0)[0].estimate if rows else None
+    fitted = estimate(counts, dependence=settings.dependence, draws=0)[0] if rows else None
+    return fitted.estimate if fitted and fitted.is_publishable else None
 
 
 def _by_cause(old: Quarter, new: QuarterData, changes: list[EntityChange]) -> list[MoveByCause]:

@@ -28,7 +28,7 @@ AdsByList = dict[str, int]
 
 class JobTitle(NamedTuple):
     lemma: str
-    wording: str  # The commonest title with this lemma. The earliest revisions have none.
+    wording: str  # The commonest title with this lemma.
     ads: int
 
 
@@ -52,7 +52,7 @@ class Description:
     titles: dict[str, list[JobTitle]]  # By list.
     evidence: list[EvidenceCount]
     audit_rates: list[audits.ErrorRate]
-    ads_by_day: dict[str, dict[str, int]]  # By list. Empty if the quarter was closed before there were checks.
+    ads_by_day: dict[str, dict[str, int]]  # By list.
     frame: dict[str, dict[str, int]]  # Its entities, by variable and value.
 
 
@@ -62,10 +62,6 @@ class Describer:
     def __init__(self, db: Connection, checker: CheckReader, frame_cells: Callable[[int], list[FrameCell]]) -> None:
         self._db, self._checker, self._frame_cells = db, checker, frame_cells
         self._never_open = {(total.quarter, total.source): total.ads for total in never_open(db)}
-
-    @property
-    def quarters_with_unopened_ads(self) -> set[int]:
-        return {quarter for quarter, _source in self._never_open}
 
     def describe(self, quarter: int, judged: JudgedAds) -> Description:
         """`judged` must hold every ad that is open at this quarter's end, and no other."""

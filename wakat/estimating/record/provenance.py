@@ -17,7 +17,6 @@ from wakat.workspace.links import model_versions
 from wakat.workspace.pages import PageTotal, page_totals
 from wakat.workspace.register.editions import editions_labelled, serving
 from wakat.workspace.register.frames import frame_serving, nace_version_in
-from wakat.workspace.responses import imports_for
 from wakat.workspace.settings import setting
 
 
@@ -44,9 +43,7 @@ class Provenance:
     links_from: float | None
     decisions: int  # The length of the clerks' log.
     audit: AuditSummary | None
-    answer_imports: list[int]  # Those that stored the survey's answers for this quarter.
-    answers_digest: str | None  # Of the answers that were used, "" for none. None if a revision does not say.
-    answers_are_given: bool  # As a file, and not stored.
+    answers_digest: str | None  # Of the survey's answers that were used. "" for none, and None if it is not known.
     pages: list[PageTotal]
     versions: str
 
@@ -64,9 +61,7 @@ def versions() -> str:
     return f"wakat {__version__}, Python {platform.python_version()}, {libraries}"
 
 
-def provenance_of(
-    db: Connection, quarter: int, settings: Settings, answers_digest: str, answers_are_given: bool
-) -> Provenance:
+def provenance_of(db: Connection, quarter: int, settings: Settings, answers_digest: str) -> Provenance:
     edition, frame = serving(db, quarter), frame_serving(db, quarter)
     in_force = [record for record in all_imports(db) if not record.withdrawn_at]
     same_register = editions_labelled(db, edition.label) if edition else []
@@ -81,9 +76,7 @@ def provenance_of(
         links_from=setting(db, f"links from {edition.id}") if edition else None,
         decisions=log.length(db),
         audit=AuditSummary(audit.drawn_at[:10], len(audits.checked_items(db, audit.id))) if audit else None,
-        answer_imports=imports_for(db, quarter),
         answers_digest=answers_digest,
-        answers_are_given=answers_are_given,
         pages=page_totals(db),
         versions=versions(),
     )

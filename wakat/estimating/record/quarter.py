@@ -2,22 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import pandas as pd
 
-from estimation.alternatives.survey import SurveyBasedEstimate
 from estimation.findings.result import Result
-from estimation.model.results import Estimate
 from estimation.quarters import quarter_label
 from estimation.series import Method
 from estimation.settings import Settings
-from estimation.weighting.design import Design
-from estimation.weighting.domains import domains_of
+from estimation.weighting.domains import Domain, as_published, domains_of
 from estimation.weighting.weights import WeightedSample
 from wakat.estimating.record.description import Description
 from wakat.estimating.record.provenance import Provenance
-from wakat.reviewing.outlook import ReviewOutlook
 from wakat.workspace.survey import SurveyDomain, SurveyFigure
 
 
@@ -40,13 +35,6 @@ class SeriesPoint:
     high: float
     method: Method
     revision: int | None  # None if it was open.
-
-    @classmethod
-    def of(cls, estimate: Estimate, method: Method, revision: int | None) -> "SeriesPoint | None":
-        """None if it cannot be published."""
-        if estimate.estimate is None or estimate.se is None or estimate.low is None or estimate.high is None:
-            return None
-        return cls(estimate.period, estimate.estimate, estimate.se, estimate.low, estimate.high, method, revision)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -75,36 +63,27 @@ class QuarterData:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Quarter(QuarterData):
     result: Result  # Whatever in it rests on the survey's answers is protected.
-    exact_with_survey: SurveyBasedEstimate | None = None  # Confidential. Only `estimate` shows it.
-    design: Design | None = None  # Of the weights. None if there is no figure that can be published.
-    previous_design: Design | None = None  # The quarter before, as it then stood, for the domains' changes.
-    previous_entities: pd.DataFrame | None = None
+    sample: WeightedSample | None = None  # The entities with their weights. None if there is no figure.
+    previous_sample: WeightedSample | None = None  # The quarter before, as it then stood, for the domains' changes.
     series: list[SeriesPoint] = field(default_factory=list)  # The earlier quarters, as they then stood.
     revision_causes: list[str] = field(default_factory=list)  # What differed from the revision before.
     description: Description | None = None  # Only the report and `close` ask for it.
-    review: ReviewOutlook | None = None  # Only `run` and `close` ask for it.
     revisions: list[RevisionEntry] = field(default_factory=list)  # Up to this one. An open quarter has none.
 
-    @cached_property
-    def sample(self) -> WeightedSample | None:
-        """The entities with their weights."""
-        return WeightedSample(self.entities, self.design) if self.design else None
-
-    @cached_property
-    def previous_sample(self) -> WeightedSample | None:
-        if self.previous_design is None or self.previous_entities is None:
+    @property
+    def series_point(self) -> SeriesPoint | None:
+        """None if there is no figure."""
+        figure = self.result.estimate
+        if not self.sample or figure.estimate is None or figure.se is None or figure.low is None or figure.high is None:
             return None
-        return WeightedSample(self.previous_entities, self.previous_design)
+        method, revision = self.sample.design.method, self.result.revision
+        return SeriesPoint(self.period, figure.estimate, figure.se, figure.low, figure.high, method, revision)
 
     def result_with(
         self, domains: Sequence[Sequence[str]] = (), splits: bool = False, sensitivity: bool = False
     ) -> Result:
         """With the rows of these domains, and with the variants that are asked for."""
-        rows = []
+        rows: list[Domain] = []
         for variables in domains:
-            rows += domains_of(self.sample, variables, self.previous_sample) if self.sample else []
+            rows += map(as_published, domains_of(self.sample, variables, self.previous_sample)) if self.sample else []
         return replace(self.result.with_variants(self.settings.strata, splits, sensitivity), domains=rows)
-
-    def confidential(self, result: Result) -> Result:
-        """The same with the exact estimate from the survey's answers, if the record has that."""
-        return replace(result, exact_with_survey=self.exact_with_survey)

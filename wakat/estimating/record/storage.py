@@ -1,106 +1,105 @@
-"""Storing a quarter's record as a revision, and loading it again."""
+"""Storing a quarter's record as a revision, and loading it again. Loading fits nothing."""
 
 import dataclasses
 from dataclasses import replace
 from functools import cache
 from typing import Any, get_type_hints
 
+import numpy as np
+import pandas as pd
 from cattrs import Converter
 
 from estimation.findings.result import Result
-from estimation.series import Method
-from estimation.settings import SERIES_LENGTH, Settings
+from estimation.settings import MOST_REPLICATES, REPLICATES
+from estimation.weighting.base_weights import StoredWeights
+from estimation.weighting.design import Design
+from estimation.weighting.weights import WeightedSample
 from linkage import messages
-from wakat.estimating.designs import plain_design
-from wakat.estimating.record.earlier_layout import is_of_earlier_layout, upgraded, with_series_breaks
-from wakat.estimating.record.quarter import Quarter, RevisionEntry, SeriesPoint
+from wakat.estimating.record.quarter import Quarter, RevisionEntry
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.revisions import Revision, add_revision, all_revisions, stored_tables
+from wakat.workspace.revisions import Revision, add_revision, all_revisions, stored_table
 
-_TABLES = ("entities", "ads", "previous_entities")
-_DERIVED = ("number", "revisions")  # The table of revisions has these.
+_NOT_FIGURES = ("entities", "ads", "number", "revisions")
+# Each sample, how its tables' names start, and how many replicates can be asked of it.
+_SAMPLES = {"sample": ("", MOST_REPLICATES), "previous_sample": ("previous_", REPLICATES)}
 _MESSAGE = "$message"
 
 
 def store(db: Connection, quarter: Quarter, note: str) -> Revision:
-    if not quarter.provenance.answer_imports or quarter.provenance.answers_are_given:
-        # Exact figures of two revisions would give answers away to anyone who can open the workspace.
-        quarter = replace(quarter, exact_with_survey=None)
-    tables = {name: table for name in _TABLES if (table := getattr(quarter, name)) is not None}
+    figures, tables = as_figures(quarter), {"entities": quarter.entities, "ads": quarter.ads}
+    for name, (prefix, replicates) in _SAMPLES.items():
+        if sample := getattr(quarter, name):
+            cells, strata, weights = sample.to_store(replicates)
+            figures[name]["strata"] = strata.tolist()
+            tables[f"{prefix}entities"] = sample.entities.assign(cell=cells)
+            tables[f"{prefix}weights"] = pd.DataFrame(weights.T).rename(columns=str)
     with transaction(db):
-        return add_revision(db, quarter.number, note, as_figures(quarter), **tables)
+        return add_revision(db, quarter.number, note, figures, tables)
 
 
 def as_figures(quarter: Quarter) -> dict[str, Any]:
     """All of the record but its tables, as values that JSON can hold."""
-    names = [field.name for field in dataclasses.fields(quarter) if field.name not in (*_TABLES, *_DERIVED)]
+    names = [field.name for field in dataclasses.fields(quarter) if field.name not in _NOT_FIGURES]
     return {name: _unstructured(getattr(quarter, name)) for name in names}
 
 
-def load(db: Connection, revision: Revision) -> Quarter:
+def load(db: Connection, revision: Revision, with_ads: bool = False) -> Quarter:
     """It reads nothing that can change."""
-    figures, types = _figures_of(db, revision), get_type_hints(Quarter)
-    parts = {name: _converter().structure(value, types[name]) for name, value in figures.items()}
-    entries = [entry_of(db, earlier) for earlier in all_revisions(db, revision.quarter)[: revision.number]]
+    figures, types = revision.figures(), get_type_hints(Quarter)
+    parts = {name: _structured(value, types[name]) for name, value in figures.items() if name not in _SAMPLES}
+    parts |= {name: _sample(db, revision, figures[name], prefix) for name, (prefix, _most) in _SAMPLES.items()}
+    entries = [entry_of(earlier) for earlier in all_revisions(db, revision.quarter)[: revision.number]]
     parts["result"] = replace(
         parts["result"],
         revision=revision.number,
         closed_at=revision.closed_at,
         revised_from=entries[-2].estimate if len(entries) > 1 else None,
     )
-    if "design" not in parts:  # Earlier releases stored neither that nor the series.
-        parts |= {"design": plain_design(parts["result"], parts["settings"]), "series": _series_then(db, revision)}
-    return Quarter(number=revision.quarter, revisions=entries, **stored_tables(db, revision), **parts)
-
-
-def result_of(db: Connection, revision: Revision) -> Result:
-    """Quicker than loading the whole record."""
-    return _converter().structure(_figures_of(db, revision)["result"], Result)
-
-
-def series_point(db: Connection, revision: Revision) -> SeriesPoint | None:
-    estimate = result_of(db, revision).estimate
-    return SeriesPoint.of(estimate, Method.of(estimate, settings_of(revision)), revision.number)
-
-
-def _series_then(db: Connection, revision: Revision) -> list[SeriesPoint]:
-    then = {
-        earlier.quarter: earlier
-        for earlier in all_revisions(db)
-        if 0 < revision.quarter - earlier.quarter < SERIES_LENGTH and earlier.closed_at <= revision.closed_at
-    }
-    return [point for earlier in then.values() if (point := series_point(db, earlier))]
-
-
-def settings_of(revision: Revision) -> Settings:
-    return Settings(**revision.figures["settings"])
-
-
-def entry_of(db: Connection, revision: Revision) -> RevisionEntry:
-    figures = _figures_of(db, revision)
-    estimate, se = (figures["result"]["estimate"][name] for name in ("estimate", "se"))
-    version = figures["provenance"]["versions"].partition(",")[0]
-    return RevisionEntry(
-        revision.number, revision.closed_at, revision.note, None if se is None else estimate, se, version
+    return Quarter(
+        number=revision.quarter,
+        revisions=entries,
+        entities=parts["sample"].entities if parts["sample"] else stored_table(db, revision, "entities"),
+        ads=stored_table(db, revision, "ads") if with_ads else None,
+        **parts,
     )
 
 
-def _figures_of(db: Connection, revision: Revision) -> dict[str, Any]:
-    if is_of_earlier_layout(revision):
-        return upgraded(db, revision)
-    figures = {name: _with_messages(value) for name, value in revision.figures.items()}
-    return figures | {"result": with_series_breaks(figures["result"])}
+def _sample(db: Connection, revision: Revision, stored: dict[str, Any] | None, prefix: str) -> WeightedSample | None:
+    if stored is None:
+        return None
+    entities, weights = (stored_table(db, revision, prefix + name) for name in ("entities", "weights"))
+    base = StoredWeights(entities.pop("cell").to_numpy(), np.array(stored["strata"]), weights.to_numpy().T)
+    return WeightedSample(entities, _structured(stored["design"], Design), base)
+
+
+def result_of(revision: Revision) -> Result:
+    """Quicker than loading the whole record."""
+    result: Result = _structured(revision.figures()["result"], Result)
+    return result
+
+
+def entry_of(revision: Revision) -> RevisionEntry:
+    figures = revision.figures()
+    estimate, se = (figures["result"]["estimate"][name] for name in ("estimate", "se"))
+    version = figures["provenance"]["versions"].partition(",")[0]
+    return RevisionEntry(revision.number, revision.closed_at, revision.note, estimate, se, version)
 
 
 def _unstructured(value: Any) -> Any:
     """A message keeps its template, so that it can be shown in any language."""
     if isinstance(value, messages.Message):
         return {_MESSAGE: value.to_stored()}
+    if isinstance(value, WeightedSample):
+        return {"design": _unstructured(value.design)}
     if dataclasses.is_dataclass(value):
         return {field.name: _unstructured(getattr(value, field.name)) for field in dataclasses.fields(value)}
     if isinstance(value, dict):
         return {name: _unstructured(item) for name, item in value.items()}
     return list(map(_unstructured, value)) if isinstance(value, list | tuple) else value
+
+
+def _structured(value: Any, kind: Any) -> Any:
+    return _converter().structure(_with_messages(value), kind)
 
 
 def _with_messages(value: Any) -> Any:
