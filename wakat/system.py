@@ -4,6 +4,7 @@ import gc
 import os
 import secrets
 import shutil
+import stat
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -28,6 +29,24 @@ def may_write(path: Path) -> bool:
     except OSError:
         return False
     return True
+
+
+def is_own(path: Path) -> bool:
+    """Windows does not say, so there any file is."""
+    return sys.platform == "win32" or path.stat().st_uid == os.geteuid()
+
+
+def close_to_outsiders(folder: Path, like: Path) -> None:
+    """Leave it to its owner and to the group of that file. On Windows it keeps what the folder above gives it."""
+    if sys.platform == "win32":
+        return
+    group, of_group = like.stat().st_gid, like.stat().st_mode & (stat.S_IRGRP | stat.S_IWGRP)
+    with suppress(PermissionError):  # The user is not of that group, or a colleague made the folder.
+        os.chown(folder, -1, group)
+    is_shared = of_group and folder.stat().st_gid == group
+    mode = stat.S_IRWXU | (of_group | stat.S_IXGRP | stat.S_ISGID if is_shared else 0)
+    if is_own(folder) or folder.stat().st_mode & ~mode & (stat.S_IRWXG | stat.S_IRWXO):
+        folder.chmod(mode)
 
 
 def is_terminal(stream: TextIO | None) -> bool:

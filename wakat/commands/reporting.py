@@ -87,7 +87,7 @@ def report(
 
     Example: wakat report --counts counts.csv --survey survey.csv -o 2018.html
     """
-    from wakat.estimating.live_quarters import FOR_THE_REPORT
+    from wakat.estimating.inputs import Detail
     from wakat.estimating.selection import select
     from wakat.files.writer import check_output
     from wakat.reporting.documents.page import write_document
@@ -106,7 +106,7 @@ def report(
             documents = {output: page}
         else:
             with opened_for(context, request) as db, transaction(db, "DEFERRED"):
-                selection = select(db, request, FOR_THE_REPORT)
+                selection = select(db, request, Detail.REPORT)
             notices = selection.notices
             if release:
                 documents = {

@@ -25,6 +25,10 @@ def _source(section: Section, context: typer.Context) -> "Source":
     root: Any = context.find_root().command
     commands = root.commands["import"].commands
     if (name := str(section.values.get("kind", ""))) not in commands:
+        if name == "responses":
+            raise section.error(
+                "kind", _('the survey\'s answers are never imported. Give them as "responses" in [estimate].')
+            )
         every = {flag.opts[0].lstrip("-") for command in commands.values() for flag in command.params}
         section.check_keys(["kind", *sorted(every - {"file", "json"})])
         raise section.error("kind", _('"kind" must be one of: {list}.', list=", ".join(commands)))

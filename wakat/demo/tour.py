@@ -1,7 +1,6 @@
 """The demo: a simulated market, put through the same commands as real data."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from estimation.findings.analysis import from_counts
@@ -9,11 +8,10 @@ from estimation.findings.result import Result
 from estimation.settings import Settings
 from estimation.study import study_counts
 from estimation.weighting.domains import domains_of
-from estimation.weighting.weights import WeightedSample
 from linkage.errors import UserError
 from linkage.messages import _, figure, period_name, span
 from wakat.demo.market import DEMO, PERIODS, Truth, write_market
-from wakat.estimating.live_quarters import OptionalParts
+from wakat.estimating.inputs import Detail
 from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Request, select
 from wakat.files.options import ReadOptions
@@ -42,7 +40,7 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
     run(["--db", str(workspace), "run"])
     request = Request(live=True, answers=read_responses(folder / "responses.csv", ReadOptions())[0])
     with open_workspace(workspace) as db, transaction(db, "DEFERRED"):
-        quarters = select(db, request, OptionalParts(domains=True)).estimated()
+        quarters = select(db, request, Detail.DOMAINS).estimated()
     results = [quarter.result for quarter in quarters]
     _show_beside_truth(results, truth.sizes)
     _show_industries(quarters[-1], truth)
@@ -95,7 +93,7 @@ def _show_industries(quarter: Quarter, truth: Truth) -> None:
         return
     result, unanchored = (
         quarter.result_with([["nace"]]),
-        WeightedSample(quarter.entities, replace(quarter.sample.design, anchors=[])),
+        quarter.sample.anchored([], []),
     )
     say(
         "",

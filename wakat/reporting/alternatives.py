@@ -1,12 +1,12 @@
 """The tables of the estimates that use the survey's answers, or more than two lists."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from estimation.alternatives.several_lists import ListModel
-from estimation.alternatives.survey import IntervalEstimate, SurveyBasedEstimate
+from estimation.alternatives.survey import IntervalEstimate
 from estimation.findings.result import Result
 from estimation.lists import title_of
-from linkage.messages import MISSING, _, figure, joined, labelled, period_name, span
+from linkage.messages import MISSING, _, figure, joined, period_name, span
 from wakat.reporting.estimate_tables import ReportTable
 
 _MOST_MODELS = 8
@@ -20,36 +20,14 @@ def interval_cells(figures: IntervalEstimate | ListModel, spec: str = ",.0f") ->
 
 def with_survey(results: list[Result]) -> Iterator[ReportTable]:
     by_period = [(period_name(result.estimate.period), result.with_survey) for result in results if result.with_survey]
-    rows: list[Sequence[object]] = []
-    for period, period_estimate in by_period:
-        rows += [
-            [
-                period,
-                labelled(stratum["stratum"]),
-                *interval_cells(stratum),
-                figure(stratum["coverage"], ".1%"),
-                MISSING,
-            ]
-            for stratum in period_estimate["strata"]
-        ]
-        rows.append(
-            [
-                period,
-                labelled("total"),
-                *interval_cells(period_estimate),
-                MISSING,
-                figure(period_estimate["survey_alone"]),
-            ]
-        )
-    header = [_("Period"), _("Size"), _("Estimate"), _("95% interval"), _("In a list"), _("Survey alone")]
-    notes = [_("The entities in the lists, divided by the listed share of the respondents who report a vacancy.")]
-    if any(is_protected := [found.get("is_protected") for _period, found in by_period]):
-        notes.append(_("To keep the answers secret, these figures are rounded up or down at random."))
-    width = 4 if all(is_protected) else len(header)
+    notes = [
+        _("The entities in the lists, divided by the listed share of the respondents who report a vacancy."),
+        _("To keep the answers secret, these figures are rounded up or down at random."),
+    ]
     yield ReportTable(
         _("With the survey's answers"),
-        header[:width],
-        [row[:width] for row in rows],
+        [_("Period"), _("Estimate"), _("95% interval")],
+        [[period, *interval_cells(figures)] for period, figures in by_period],
         joined(notes, " "),
         _("With the survey"),
     )
@@ -68,39 +46,6 @@ def with_survey(results: list[Result]) -> Iterator[ReportTable]:
         ],
         _("The paper assumes 1, and the range of assumptions tries 0.8 to 1.25."),
         _("CBOP's reach"),
-    )
-    yield _checks(by_period)
-
-
-def _checks(by_period: Sequence[tuple[str, SurveyBasedEstimate]]) -> ReportTable:
-    columns: dict[str, dict[str, str]] = {}
-    for period, period_estimate in by_period:
-        if checks := period_estimate["checks"]:
-            cells = columns[period] = {_("Listed, and report no vacancy"): figure(checks["report_none"], ".1%")}
-            for check, name in (
-                (checks["by_age"], _("Seems to rise with the ad's age")),
-                (checks["by_list"], _("Seems to differ between the lists")),
-            ):
-                cells[name] = _("yes") if check["has_failed"] else _("no")
-                is_by_age = check is checks["by_age"]
-                for group, share in check["shares"].items():
-                    label = (
-                        _("  ad of {days} days", days=group)
-                        if is_by_age
-                        else _("  in {list:label}", list=title_of(group))
-                    )
-                    cells[label] = figure(share, ".1%")
-            for ratio, size in period_estimate["by_readiness"].items():
-                cells[_("Estimate if the listed report {ratio:g} times as readily", ratio=float(ratio))] = figure(size)
-            if period_estimate["found_in_cbop"] is not None:
-                cells[_("Told an employment office, and are in CBOP")] = figure(period_estimate["found_in_cbop"], ".1%")
-    labels = dict.fromkeys(label for cells in columns.values() for label in cells)
-    return ReportTable(
-        _("Checks on the estimate with the survey"),
-        [_("Respondents"), *columns],
-        [[label, *(cells.get(label, MISSING) for cells in columns.values())] for label in labels],
-        _("A dash: the figure would rest on too few respondents."),
-        _("Checks on the survey"),
     )
 
 

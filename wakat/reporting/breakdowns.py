@@ -10,15 +10,16 @@ from estimation.findings.result import Result
 from estimation.industries import OLD_PKD, section_name
 from estimation.series import BREAKS
 from estimation.settings import UNKNOWN
-from estimation.weighting.domains import CROSS, FEWEST_SEEN, HIGH_CV, HIGHEST_CV, OVER_FRAME, WITHHELD, Domain
+from estimation.small_counts import FEWEST_SHOWN
+from estimation.weighting.domains import CROSS, HIGH_CV, HIGHEST_CV, OVER_FRAME, WITHHELD, Domain
 from linkage.messages import MISSING, _, arranged, figure, joined, labelled, notice, period_name, span
 from linkage.text.places import PROVINCES
-from wakat.reporting.estimate_tables import ReportTable
+from wakat.reporting.estimate_tables import SMALL_COUNTS, ReportTable
 
-UNEVEN, FAILED_CHECK, UNFINISHED = "uneven_coverage", "failed_check", "unfinished"
+UNEVEN, UNFIT, FAILED_CHECK, UNFINISHED = "uneven_coverage", "unfit", "failed_check", "unfinished"
 _FLAG_NOTES = {
     HIGH_CV: _("* The standard error is over {share:.0%} of the figure.", share=HIGHEST_CV),
-    WITHHELD: _("No figure is given where fewer than {count} entities were seen.", count=FEWEST_SEEN),
+    WITHHELD: _("No figure is given where fewer than {count} entities were seen.", count=FEWEST_SHOWN),
     OVER_FRAME: _("No figure is given where it would exceed the entities in the frame."),
 }
 _LISTS_ONLY = notice(
@@ -32,7 +33,7 @@ _FIGURES = ("estimate", "se", "low", "high")
 _SHARES_AND_CHANGES = ("share", "share_change", "percent_change", "percent_change_low", "percent_change_high")
 _EXPORTED = [
     "period", "domain", "value", *_FIGURES, "flag", "revision", "seen", "by_cbop", "by_pracuj", "label", "in_frame",
-    *_SHARES_AND_CHANGES, "anchored_to", "nace_version",
+    *_SHARES_AND_CHANGES, "anchored_to", "nace_version", "seen_in_cbop", "seen_in_pracuj",
 ]  # fmt: skip
 
 
@@ -52,7 +53,7 @@ def has_estimate(row: Domain) -> bool:
 
 def _unevenness(row: Domain, result: Result) -> bool | None:
     """Whether the survey's answers suggest that the lists cover it better than the rest; None if they show nothing."""
-    uneven = result.with_survey.get("uneven_coverage", ()) if result.with_survey and row["lists_only"] else ()
+    uneven = result.with_survey["uneven_coverage"] if result.with_survey and row["lists_only"] else ()
     return next(
         (
             domain["is_higher"]
@@ -110,6 +111,8 @@ def _notes(rows: list[tuple[Result, Domain]], variables: list[str]) -> Iterator[
             period=period,
             table=table,
         )
+    if any(row["seen"] is None for _result, row in rows):
+        yield SMALL_COUNTS
     if "province" in variables:
         yield _("A province is that of the entity's seat, not of the job.")
         if estimated:
@@ -134,10 +137,10 @@ def domain_grid(results: list[Result], domain: str, is_rounded: bool = False, in
         if any(cell is not MISSING for cell in cells):
             columns[column.heading] = cells
     if not any(anchored):
-        columns[_("In {list}", list="CBOP")] = [row["seen_in_cbop"] for _result, row in rows]
-        columns[_("In {list}", list="Pracuj")] = [row["seen_in_pracuj"] for _result, row in rows]
+        columns[_("In {list}", list="CBOP")] = [figure(row["seen_in_cbop"]) for _result, row in rows]
+        columns[_("In {list}", list="Pracuj")] = [figure(row["seen_in_pracuj"]) for _result, row in rows]
     if in_detail or not all(anchored):
-        columns[_("Seen")] = [row["seen"] for _result, row in rows]
+        columns[_("Seen")] = [figure(row["seen"]) for _result, row in rows]
     suspicions = [_unevenness(row, result) for result, row in rows]
     if in_detail and any(suspicion is not None for suspicion in suspicions):
         words = {True: _("possibly better covered"), False: _("possibly worse covered"), None: ""}
@@ -181,7 +184,7 @@ def changes(results: list[Result]) -> ReportTable:
 
 def _exported_rows(result: Result) -> Iterator[dict[str, object]]:
     total, change = result.estimate, (result.change or {}).get("on_quarter")
-    common = {FAILED_CHECK: bool(result.failed_checks), UNFINISHED: not result.has_ended}
+    common = {UNFIT: not result.is_fit, FAILED_CHECK: bool(result.failed_checks), UNFINISHED: not result.has_ended}
     is_imprecise = bool(total.se and total.estimate and total.se > HIGHEST_CV * total.estimate)
     flags = {WITHHELD: not total.is_publishable, HIGH_CV: is_imprecise} | common
     row: dict[str, object] = {name: getattr(total, name) for name in (*_FIGURES, "seen")}
@@ -206,5 +209,7 @@ def estimates_table(results: list[Result]) -> pd.DataFrame:
     ]
     table = pd.DataFrame(rows, columns=_EXPORTED)
     numbers = dict.fromkeys((*_FIGURES, "by_cbop", "by_pracuj", *_SHARES_AND_CHANGES), float)
-    table = table.astype(numbers | {"revision": "Int64", "in_frame": "Int64"})
+    table = table.astype(
+        numbers | dict.fromkeys(("revision", "in_frame", "seen", "seen_in_cbop", "seen_in_pracuj"), "Int64")
+    )
     return table.assign(anchored_to=table["anchored_to"].astype(object).where(table["anchored_to"].notna(), ""))

@@ -3,20 +3,35 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from numbers import Integral
 from typing import NamedTuple
 
 from estimation.alternatives.estimators import ESTIMATORS
 from estimation.findings.result import AGE, RATIO, THRESHOLD, Result
 from estimation.model.cautions import DEPENDENCE_NAMES
-from estimation.model.results import Estimate, Interval, Variant
+from estimation.model.results import Estimate, Interval, StratumEstimate, Variant
 from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES, TWO_CLASSES
 from estimation.settings import PAPER
-from linkage.messages import MISSING, Number, _, arranged, either, figure, joined, labelled, period_name, span
+from estimation.small_counts import is_small
+from linkage.messages import (
+    MISSING,
+    Number,
+    NumberRange,
+    _,
+    arranged,
+    either,
+    figure,
+    joined,
+    labelled,
+    period_name,
+    span,
+)
 
 UNTESTED = _(
     "Two strata cannot test the assumption that CBOP reaches all sizes of entity equally. "
     "The study's own 2018 data reject it when small and medium entities are taken apart."
 )
+SMALL_COUNTS = _("Counts of one or two entities are withheld, and so are those that would give them away.")
 _SENSITIVITIES = {
     RATIO: (_("If CBOP reaches the strata unequally"), _("Second stratum's rate ÷ first's"), _("Unequal reach")),
     AGE: (_("With another age limit"), _("Oldest ad, in days"), _("Age limit")),
@@ -34,6 +49,16 @@ class ReportTable(NamedTuple):
     short_title: str = ""  # For a sheet's name, if the title has over 27 characters in either language.
 
 
+def with_numbers(table: ReportTable) -> ReportTable:
+    """Without the rows whose figures are all missing. A table of words alone stays as it is."""
+
+    def is_empty(row: Sequence[object]) -> bool:
+        has_number = any(isinstance(cell, Integral | Number | NumberRange) for cell in row[1:])
+        return not has_number and any(cell is MISSING for cell in row)
+
+    return table._replace(rows=[row for row in table.rows if not is_empty(row)])
+
+
 def share(part: float, whole: float, spec: str = ".1%") -> str:
     return figure(part / whole if whole else None, spec)
 
@@ -43,12 +68,13 @@ def _marked(estimate: Estimate, value: float | None) -> str:
 
 
 def _unsound(results: list[Result]) -> str:
-    has_any = any(result.estimate.estimate is not None and not result.estimate.is_publishable for result in results)
+    fits = (result.paper.estimate for result in results)
+    has_any = any(fit.estimate is not None and not fit.is_publishable for fit in fits)
     return _("* This figure must not be published: see the warning.") if has_any else ""
 
 
 def headline(results: list[Result]) -> ReportTable:
-    estimates = [result.estimate for result in results]
+    estimates = [result.paper.estimate for result in results]
     models = sorted({estimate.dependence for estimate in estimates})
     is_naive = models == ["none"]
     rows: list[Sequence[object]] = [
@@ -68,7 +94,7 @@ def headline(results: list[Result]) -> ReportTable:
         _("Entities with a vacancy ({model})", model=either(DEPENDENCE_NAMES[model] for model in models)),
         [*header, "Chapman" if is_naive else _("alpha")],
         rows,
-        joined(filter(None, [closed(results), _unsound(results)]), " "),
+        joined(filter(None, [closed(results), unfit(results), _unsound(results)]), " "),
         _("The paper's model"),
     )
 
@@ -85,10 +111,10 @@ def leading(results: list[Result]) -> ReportTable:
             assumed_span(result),
         ]
         for result, estimate in ((result, result.estimate) for result in results)
-        if result.paper
+        if result.estimator != PAPER
     ]
     header = [_("Period"), _("Estimator"), _("Estimate"), _("SE"), _("95% interval"), _("Range of assumptions")]
-    return ReportTable(_("The headline"), header, rows, closed(results))
+    return ReportTable(_("The headline"), header, rows, joined(filter(None, [closed(results), unfit(results)]), " "))
 
 
 def closed(results: list[Result]) -> str:
@@ -100,6 +126,11 @@ def closed(results: list[Result]) -> str:
     return periods and _("Closed: {periods}.", periods=periods)
 
 
+def unfit(results: list[Result]) -> str:
+    periods = joined(period_name(result.estimate.period) for result in results if not result.is_fit)
+    return periods and _("Not fit to publish: {periods}.", periods=periods)
+
+
 def assumed_span(result: Result) -> str:
     return (
         span(assumption_range.low, assumption_range.high) if (assumption_range := result.assumption_range) else MISSING
@@ -107,17 +138,17 @@ def assumed_span(result: Result) -> str:
 
 
 def assumptions(results: list[Result]) -> ReportTable:
-    ranges = [(result, assumption_range) for result in results if (assumption_range := result.assumption_range)]
+    ranges = [(result, assumption_range) for result in results if (assumption_range := result.paper.assumption_range)]
     names = {label: _("Rate × {ratio:g}", ratio=ratio) for label, ratio in RANGE_RATIOS.items()} | _REGROUPINGS
     figures = [{variant.label: variant for variant in found.variants} for _each, found in ranges]
     labels = [label for label in names if any(label in figure for figure in figures)]
     rows: list[Sequence[object]] = [
         [
             period_name(result.estimate.period),
-            assumed_span(result),
+            span(found.low, found.high),
             *(_cell(range_figures.get(label)) for label in labels),
         ]
-        for (result, _found), range_figures in zip(ranges, figures, strict=True)
+        for (result, found), range_figures in zip(ranges, figures, strict=True)
     ]
     rate = _(
         "Rate: how often CBOP reaches the stratum '{stratum}' against the rest. The estimate assumes 1.",
@@ -141,20 +172,33 @@ def _stratum(name: str, result: Result) -> str:
     return f"{name} (PKD {result.nace_version})" if result.nace_version and len(name) == 1 else labelled(name)
 
 
-def strata(results: list[Result]) -> ReportTable:
+def strata(results: list[Result], is_public: bool = False) -> ReportTable:
+    """In public, a period with a small cell shows none, since the lists' totals tie them all together."""
+    withheld = [is_public and any(map(is_small, result.paper.estimate.table().ravel())) for result in results]
+
+    def cells(stratum: StratumEstimate) -> list[object]:
+        overlap_rate = share(stratum.both, stratum.both + stratum.cbop_only, ".4f")
+        return [stratum.both, stratum.cbop_only, stratum.pracuj_only, overlap_rate]
+
     rows: list[Sequence[object]] = [
-        [period_name(estimate.period), _stratum(s.stratum, result), s.both, s.cbop_only, s.pracuj_only,
-         share(s.both, s.both + s.cbop_only, ".4f"), _marked(estimate, s.estimate), figure(s.se)]
-        for result, estimate in ((result, result.estimate) for result in results)
-        for s in estimate.strata
-    ]  # fmt: skip
+        [
+            period_name(result.estimate.period),
+            _stratum(stratum.stratum, result),
+            *([MISSING] * 4 if is_withheld else cells(stratum)),
+            _marked(result.paper.estimate, stratum.estimate),
+            figure(stratum.se),
+        ]
+        for result, is_withheld in zip(results, withheld, strict=True)
+        for stratum in result.paper.estimate.strata
+    ]
     header = [_("Period"), _("Stratum"), _("Both"), _("CBOP only"), _("Pracuj only"), "c", _("Estimate"), _("SE")]
     notes = [_("c is the share of CBOP's entities that Pracuj has too."), _unsound(results)]
+    notes += [SMALL_COUNTS] if any(withheld) else []
     return ReportTable(_("Capture table"), header, rows, joined(filter(None, notes), " "))
 
 
 def bootstrap(results: list[Result]) -> ReportTable:
-    drawn = [(result.estimate.period, result.estimate.bootstrap) for result in results if result.estimate.bootstrap]
+    drawn = [(fit.period, fit.bootstrap) for fit in (result.paper.estimate for result in results) if fit.bootstrap]
     return ReportTable(
         _("Bootstrap, {draws:,} draws", draws=drawn[0][1].draws if drawn else 0),
         [_("Period"), _("Mean"), _("SE"), _("95% log-normal"), _("95% Wald"), _("On a bound")],
@@ -175,8 +219,8 @@ def bootstrap(results: list[Result]) -> ReportTable:
 
 def model_test(results: list[Result]) -> ReportTable:
     tests, has_sizes = (
-        [result.size_test or result.estimate for result in results],
-        any(result.size_test for result in results),
+        [result.paper.size_test or result.paper.estimate for result in results],
+        any(result.paper.size_test for result in results),
     )
     return ReportTable(
         _("Test of the model on three size classes") if has_sizes else _("Test of the model"),
@@ -209,7 +253,13 @@ def linkage(results: list[Result]) -> Iterator[ReportTable]:
         _("Employers not counted"),
         [_("Period"), _("In review"), _("N with them"), _("95% interval"), _("Unidentified"), _("N with them")],
         [
-            [period, r.awaiting_review, *_interval(r.with_undecided), r.unidentified, figure(r.if_identified)]
+            [
+                period,
+                r.awaiting_review,
+                *_interval(r.paper.with_undecided),
+                r.unidentified,
+                figure(r.paper.if_identified),
+            ]
             for period, r in by_period
         ],
         _(
@@ -221,7 +271,7 @@ def linkage(results: list[Result]) -> Iterator[ReportTable]:
     yield ReportTable(
         _("Corrected by the audit"),
         [_("Period"), _("Estimate"), _("95% interval")],
-        [[period, *_interval(result.audited)] for period, result in by_period if result.audited],
+        [[period, *_interval(result.paper.audited)] for period, result in by_period if result.paper.audited],
         _("The interval includes the audit's own sampling error."),
         _("After the audit"),
     )
@@ -266,7 +316,10 @@ def splits(results: list[Result]) -> ReportTable:
     grid = _variants(
         _("The national total under other strata"),
         _("Every row is the whole country"),
-        ((result.estimate.period, [_classified(variant, result) for variant in result.splits]) for result in results),
+        (
+            (result.estimate.period, [_classified(variant, result) for variant in result.paper.splits])
+            for result in results
+        ),
         _split_name,
     )
     grid = grid._replace(
@@ -282,7 +335,7 @@ def splits(results: list[Result]) -> ReportTable:
 
 def sensitivity(results: list[Result]) -> Iterator[ReportTable]:
     for name, (title, heading, short_title) in _SENSITIVITIES.items():
-        periods = ((result.estimate.period, result.sensitivity.get(name, [])) for result in results)
+        periods = ((result.estimate.period, result.paper.sensitivity.get(name, [])) for result in results)
         yield _variants(title, heading, periods, lambda label: figure(float(label), "g"))._replace(
             short_title=short_title
         )
@@ -294,5 +347,5 @@ def is_untested(result: Result) -> bool:
         result.estimator == PAPER
         and estimate.estimate is not None
         and estimate.dependence != "none"
-        and (result.size_test or estimate).p_value is None
+        and (result.paper.size_test or estimate).p_value is None
     )

@@ -14,7 +14,7 @@ from linkage.errors import UserError
 from linkage.messages import _
 from linkage.text.dates import day_of
 from wakat.estimating.counting import LISTED, JudgedAds, labels
-from wakat.estimating.live_quarters import OptionalParts
+from wakat.estimating.inputs import Detail
 from wakat.estimating.record.quarter import Quarter, QuarterData
 from wakat.estimating.selection import NOTHING_TO_ESTIMATE, Request, select, select_data
 from wakat.reporting.breakdowns import estimates_table
@@ -150,7 +150,7 @@ def table_of_quarters(
     if what == "entities":
         return weighted_entities(quarters, replicates)
     if what == "estimates":
-        return estimates_table([quarter.result_with(domains).withheld() for quarter in quarters]), []
+        return estimates_table([quarter.result_with(domains) for quarter in quarters]), []
     return counts_table(quarters, what == "histories"), []
 
 
@@ -176,7 +176,7 @@ def export_table(db: Connection, what: str, request: Request, replicates: int = 
         if what in ("counts", "histories"):
             data, notices = select_data(db, request)
             return counts_table(data, what == "histories"), notices
-        selection = select(db, request, OptionalParts(domains=what == "entities" or bool(request.domains)))
+        selection = select(db, request, Detail.DOMAINS if what == "entities" or request.domains else Detail.TOTAL)
     quarters = selection.estimated() if what == "estimates" else selection.quarters
     table, notices = table_of_quarters(what, quarters, request.domains, replicates)
     return table, selection.notices + notices

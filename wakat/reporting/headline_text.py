@@ -5,15 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from estimation.findings.headline import QualityLimit, RoundedChange, change, main_limit, rounded
-from estimation.findings.result import Result
+from estimation.findings.result import NO_ESTIMATE, Result
 from estimation.model.results import AssumptionRange, Estimate, Interval
 from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES
 from estimation.quarters import is_quarter, parse_quarter, quarter_label
 from estimation.series import BREAKS
-from estimation.settings import LISTS, SURVEY
+from estimation.settings import LISTS, PAPER, SURVEY
 from linkage.messages import MISSING, _, arranged, counted, either, figure, joined, ngettext, period_name, span
 from wakat.reporting.estimate_tables import ReportTable
 
+NOT_FIT = _("Not fit to publish.")
 _RANGE_MEANINGS = {
     SURVEY: _("It is the figure if listed firms report a vacancy 15% less or more readily than the rest."),
     LISTS: _("It spans the models that fit the lists about as well."),
@@ -38,7 +39,7 @@ def quoted(result: Result, value: float | None) -> int | None:
 def claim(result: Result) -> str:
     """What follows the figure."""
     if (count := quoted(result, result.estimate.estimate)) is None:
-        return _("These data give no estimate that can be published.")
+        return NO_ESTIMATE
     if result.estimate.period == "all":
         return ngettext("entity had a vacancy.", "entities had a vacancy.", count)
     return ngettext(
@@ -51,7 +52,10 @@ def claim(result: Result) -> str:
 
 def headline(result: Result) -> str:
     count = quoted(result, result.estimate.estimate)
-    return claim(result) if count is None else _("About {count:,} {claim}", count=count, claim=claim(result))
+    if count is None:
+        return claim(result)
+    sentence = _("About {count:,} {claim}", count=count, claim=claim(result))
+    return sentence if result.is_fit else joined([NOT_FIT, sentence], " ")
 
 
 def _change(result: Result, known: Sequence[Result]) -> RoundedChange | None:
@@ -138,12 +142,16 @@ def figures(results: list[Result], earlier: Sequence[Result]) -> ReportTable:
             verdict[1] = _("break")
         elif moved:
             verdict = [figure(moved.size, "+," if moved.size else "d"), _("yes") if moved.exceeds_chance else _("no")]
-        rows.append([period_name(estimate.period), figure(quoted(result, estimate.estimate)), *spans, *verdict])
+        size = figure(quoted(result, estimate.estimate), mark="" if result.is_fit else "*")
+        rows.append([period_name(estimate.period), size, *spans, *verdict])
+    notes = [_("The interval allows for chance alone. The range shows how far other assumptions move the figure.")]
+    if any(result.estimate.is_publishable and not result.is_fit for result in results):
+        notes.append(arranged("* {words}", words=NOT_FIT))
     return ReportTable(
         _("The figures"),
         [_("Period"), _("Entities"), _("95% interval"), _("Assumption range"), _("Change"), _("Beyond chance")],
         rows,
-        _("The interval allows for chance alone. The range shows how far other assumptions move the figure."),
+        joined(notes, " "),
     )
 
 
@@ -187,7 +195,7 @@ def uncertainties(result: Result) -> Iterator[Uncertainty]:
         return
     meaning = _("It allows for chance alone, and holds only if the model's assumptions do.")
     yield Uncertainty(_("95% confidence interval"), between(result.estimate), meaning)
-    if (assumed := result.assumption_range) and result.paper:
+    if (assumed := result.assumption_range) and result.estimator != PAPER:
         meaning = joined([_("This is not a confidence interval."), _RANGE_MEANINGS[result.estimator]], " ")
         yield Uncertainty(_("Range of assumptions"), between(assumed), meaning)
     elif assumed:
@@ -225,10 +233,10 @@ def remarks(result: Result) -> Remarks:
         return {name: quoted(result, value) or value for name, value in vars(interval).items()}
 
     seen = counted(result.estimate.seen, "entity", "entities")
-    if result.paper:
-        return Remarks(_("The lists show {entities}; the rest is estimated.", entities=seen))
     said = Remarks(_("The two lists show {entities}; the rest is inferred from their overlap.", entities=seen))
-    if result.awaiting_review and (both := result.with_undecided):
+    if result.estimator != PAPER:
+        said = Remarks(_("The lists show {entities}; the rest is estimated.", entities=seen))
+    if result.awaiting_review and (both := result.paper.with_undecided):
         review = _(
             "Links still in review: {links:,}. Deciding them is expected to give {estimate:,.0f} "
             "({low:,.0f} to {high:,.0f}).",
@@ -236,14 +244,14 @@ def remarks(result: Result) -> Remarks:
             **ends(both),
         )
         said = said._replace(review=review)
-    if result.unidentified and result.if_identified:
+    if result.unidentified and result.paper.if_identified:
         unidentified = _(
             "Employers not identified: {employers:,}. If all were in the frame, the estimate would be {estimate:,.0f}.",
             employers=result.unidentified,
-            estimate=quoted(result, result.if_identified),
+            estimate=quoted(result, result.paper.if_identified),
         )
         said = said._replace(unidentified=unidentified)
-    if audited := result.audited:
+    if audited := result.paper.audited:
         said = said._replace(
             audit=_("The audit corrects it to {estimate:,.0f} ({low:,.0f} to {high:,.0f}).", **ends(audited))
         )

@@ -18,7 +18,7 @@ from wakat.terminal import command_line, say, show_table, warn
 
 
 def show_grids(tables: Iterable[ReportTable]) -> None:
-    for at, grid in enumerate(grid for grid in tables if grid.rows):
+    for at, grid in enumerate(grid for grid in map(estimate_tables.with_numbers, tables) if grid.rows):
         if at:
             say()
         say(grid.title, "")
@@ -31,8 +31,9 @@ def show_summary(results: list[Result], earlier: list[Result], counts: Path | No
     last, grid = headline_text.latest(results), headline_text.figures(results, earlier)
     sentences = [headline_text.headline(last), *filter(None, [headline_text.context(last, [*earlier, *results])])]
     say(joined(sentences, " "), "", indent="")
-    show_table(grid.header, grid.rows)
-    say(grid.note, *filter(None, [estimate_tables.closed(results)]), indent="")
+    if (grid := estimate_tables.with_numbers(grid)).rows:
+        show_table(grid.header, grid.rows)
+        say(grid.note, *filter(None, [estimate_tables.closed(results)]), indent="")
     for domain in breakdowns.domains_in(results):
         say()
         show_grids([breakdowns.domain_grid(results, domain, is_rounded=True)])
@@ -52,16 +53,15 @@ def show_estimates(results: list[Result]) -> None:
         estimate_tables.bootstrap,
         estimate_tables.model_test,
     )
-    of_paper = [result.of_paper for result in results]
     show_grids(
         [
             estimate_tables.leading(results),
-            *(grid(of_paper) for grid in main),
+            *(grid(results) for grid in main),
             breakdowns.changes(results),
             *(breakdowns.domain_grid(results, each) for each in breakdowns.domains_in(results)),
-            *estimate_tables.linkage(of_paper),
-            estimate_tables.splits(of_paper),
-            *estimate_tables.sensitivity(of_paper),
+            *estimate_tables.linkage(results),
+            estimate_tables.splits(results),
+            *estimate_tables.sensitivity(results),
             *alternatives.with_survey(results),
             *alternatives.several_lists(results),
         ]

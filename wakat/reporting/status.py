@@ -25,7 +25,6 @@ from wakat.workspace.links import are_current, by_id, link_statuses, placements,
 from wakat.workspace.register.editions import editions
 from wakat.workspace.register.frames import frames
 from wakat.workspace.register.past import editions_in_work
-from wakat.workspace.responses import answered_quarters
 from wakat.workspace.revisions import closed_quarters, latest_revisions
 from wakat.workspace.survey import stored_domains, stored_survey
 
@@ -80,8 +79,6 @@ def facts(db: Connection) -> Iterator[tuple[str, str]]:
         yield labelled(source), joined([counted(ads, "ad", "ads"), *([periods] if first else [])])
     if surveyed := {row.period for row in stored_survey(db)} | {row.period for row in stored_domains(db)}:
         yield _("Survey"), counted(len(surveyed), "quarter", "quarters")
-    if answered := answered_quarters(db):
-        yield _("Survey responses"), counted(len(answered), "quarter", "quarters")
     if lost := count_set_aside(db):
         yield _("Set aside"), _("{rows}; list them with: wakat export set-aside", rows=counted(lost, "row", "rows"))
     for quarter, number, closed_at, *_rest in latest_revisions(db).values():

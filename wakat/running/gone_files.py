@@ -66,6 +66,6 @@ def _bears_on_open_quarters(db: Connection, record: Import) -> bool:
         return any(edition.id == record.edition for edition in editions(db))
     if record.kind == "frame":
         return any(frame.id == record.id for frame in frames(db))
-    if record.kind in ("survey", "responses", "aliases"):
+    if record.kind in ("survey", "aliases"):
         return True
     return bool(quarters_supplied_by(db, record.id) - closed_quarters(db))

@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from estimation.quarters import is_quarter, parse_quarter
+from estimation.capture import CELLS
+from estimation.small_counts import is_small
 from linkage.errors import UserError
 from linkage.messages import _, arranged
 from linkage.translator import ENGLISH, POLISH
@@ -20,30 +21,30 @@ from wakat import __version__
 from wakat.estimating.record import storage
 from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Request, Selection
-from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.writer import replacing, write_table
+from wakat.reporting.breakdowns import estimates_table
+from wakat.reporting.disclosure import has_small_cells, public_result
 from wakat.reporting.documents.document import Document
 from wakat.reporting.documents.page import write_document
 from wakat.reporting.documents.quality_report import quarters_report
 from wakat.reporting.documents.release import release
-from wakat.reporting.exports import OF_QUARTERS, table_of_quarters, table_of_workspace
+from wakat.reporting.exports import OF_QUARTERS, counts_table, table_of_quarters, table_of_workspace
 from wakat.reporting.imprint import Imprint
+from wakat.running.folder import INTERNAL, PUBLIC_TABLES, OutputFolder, WrittenFile, content_of
 from wakat.running.output_settings import OutputSettings
+from wakat.system import delete
 from wakat.terminal import as_json
 from wakat.workspace.database import Connection
 from wakat.workspace.imports import all_imports
-from wakat.workspace.revisions import latest_revisions
-from wakat.workspace.settings import set_setting, setting
-
-_PUBLISHABLE_TABLES = ("estimates", "counts", "histories")  # The others name entities, employers or clerks.
+from wakat.workspace.settings import setting
 
 
 class _Output(NamedTuple):
-    path: Path
+    name: str
     basis: str  # A hash of all that it is made from.
     write: Callable[[Path], None]
-    is_internal: bool = False
+    is_public: bool
 
 
 @dataclass
@@ -54,39 +55,76 @@ class Outputs:
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    @contextmanager
+    def trying(self) -> Iterator[None]:
+        """One file's failure does not hold up the others."""
+        try:
+            yield
+        except UserError as error:
+            self.failures.append(arranged("{error}", error=error))
+
+
+def tidy_folder(db: Connection, path: Path) -> Outputs:
+    """Move what must not be published into `internal`. Every run does that, whether or not it writes."""
+    folder, result = OutputFolder(db, path), Outputs()
+    with result.trying():
+        if path.is_dir() and (strays := folder.not_for_publication()):
+            folder.prepare()
+            names = ", ".join(folder.move_inside(stray).name for stray in strays)
+            said = {"folder": path / INTERNAL, "files": names}
+            result.notes.append(_("Moved to {folder}, since they are not for publication: {files}.", **said))
+    return result
+
 
 def write_outputs(
     db: Connection, quarter: Quarter, request: Request, wanted: OutputSettings, imprint: Imprint
 ) -> Outputs:
-    outputs, result, before = _outputs(db, quarter, request, wanted, imprint), Outputs(), _manifest(db, quarter.period)
-    manifest: dict[str, list[str]] = {}  # By name: the basis, and the hash of the file.
-    for output in outputs:
-        result.files.append(path := output.path)
-        if output.is_internal:
-            result.internal.append(path)
-        try:
-            if before.get(path.name) != [output.basis, _content_of(path)]:
-                _write(output)
-                result.written.append(path)
-            manifest[path.name] = [output.basis, _content_of(path)]
-        except UserError as error:
-            result.failures.append(arranged("{error}", error=error))
-    for name, (_basis, content) in before.items():
-        # A table that is no longer asked for would keep an old figure beside the new one.
-        if wanted.folder / name not in result.files and _content_of(wanted.folder / name) == content:
-            with suppress(OSError):
-                (wanted.folder / name).unlink()
-    if manifest != before:
-        set_setting(db, f"files of {quarter.period}", json.dumps(manifest))
-    result.notes += _other_quarters_notes(db, wanted.folder, quarter.period)
+    folder, result = OutputFolder(db, wanted.folder), Outputs()
+    outputs = {
+        wanted.folder / ("" if output.is_public else INTERNAL) / output.name: output
+        for output in _outputs(db, quarter, request, wanted, imprint)
+    }
+    result.files, result.internal = list(outputs), [path for path, output in outputs.items() if not output.is_public]
+    with result.trying():
+        folder.prepare()
+        written = folder.written(quarter.period)
+        # A draft of a quarter that is now closed, or a table no longer asked for, would keep an old figure.
+        for name in dict.fromkeys([*written, *(path.name for path in outputs)]):
+            for path in {wanted.folder / name, wanted.folder / INTERNAL / name} - outputs.keys():
+                with result.trying():
+                    _clear(folder, path, written.get(name), result)
+        written = {path.name: written[path.name] for path in outputs if path.name in written}
+        for path, output in outputs.items():
+            with result.trying():
+                if written.get(path.name, ())[:2] != (output.basis, content_of(path)):
+                    _set_aside_if_edited(folder, path, written.get(path.name), result)
+                    _write(output, path)
+                    result.written.append(path)
+                written[path.name] = WrittenFile(output.basis, content_of(path), output.is_public)
+            folder.note_written(quarter.period, written)
+        result.notes += folder.outdated_notes(quarter.period)
     return result
+
+
+def _set_aside_if_edited(folder: OutputFolder, path: Path, written: WrittenFile | None, result: Outputs) -> None:
+    if path.is_file() and not (written and written.content == content_of(path)):
+        kept = folder.move_inside(path, "edited")
+        result.notes.append(_("{path} is not as a run left it, so it was set aside as {kept}.", path=path, kept=kept))
+
+
+def _clear(folder: OutputFolder, path: Path, written: WrittenFile | None, result: Outputs) -> None:
+    _set_aside_if_edited(folder, path, written, result)
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise UserError("Cannot delete {path}: {strerror}.", path=path, strerror=error.strerror) from None
 
 
 def _outputs(
     db: Connection, quarter: Quarter, request: Request, wanted: OutputSettings, imprint: Imprint
-) -> list[_Output]:
-    def path(name: str, extension: str) -> Path:
-        return wanted.folder / f"{name}-{quarter.period}.{extension}"
+) -> Iterator[_Output]:
+    period, is_public = quarter.period, bool(quarter.revisions) and quarter.result.is_fit
+    result = cache(partial(public_result, quarter, request.domains))
 
     @cache
     def report() -> Document:
@@ -97,89 +135,48 @@ def _outputs(
 
     def write_json(target: Path) -> None:
         with replacing(target) as draft:
-            text = as_json([quarter.result_with(request.domains).to_dict()]) + "\n"
-            draft.write_text(text, encoding="utf-8", errors="replace")
+            draft.write_text(as_json([result().to_dict()]) + "\n", encoding="utf-8", errors="replace")
 
     def write_export(what: str, target: Path) -> None:
-        if what in OF_QUARTERS:
+        if what == "estimates":
+            table = estimates_table([result()])
+        elif what in OF_QUARTERS:
             table = table_of_quarters(what, [quarter], request.domains, wanted.replicates)[0]
         else:
             table = table_of_workspace(db, what, request)
         write_table(table, target, wanted.polish)
 
+    def may_be_published(table: str) -> bool:
+        if table in ("counts", "histories"):
+            return (
+                not counts_table([quarter], table == "histories").filter(["count", *CELLS]).map(is_small).any(axis=None)
+            )
+        return table in PUBLIC_TABLES
+
     basis = _hashed(_content_of_record(quarter), request.domains, replace(wanted, folder=Path()), __version__)
     todays = _hashed(basis, request.settings, setting(db, "inputs"), log.length(db), all_imports(db))
-    return [
-        *(
-            _Output(
-                wanted.folder / f"release-{quarter.period}-{language}.html",
-                _hashed(basis, imprint),
-                partial(write_release, language),
-            )
-            for language in (ENGLISH, POLISH)
-        ),
-        *(_Output(path("report", kind), basis, lambda to: write_document(report(), to)) for kind in ("html", "xlsx")),
-        _Output(path("estimate", "json"), basis, write_json),
-        *(
-            _Output(
-                path(what, wanted.format),
-                basis if what in OF_QUARTERS else todays,
-                partial(write_export, what),
-                is_internal=what not in _PUBLISHABLE_TABLES,
-            )
-            for what in dict.fromkeys(wanted.exports)
-        ),
-    ]
+    for language in (ENGLISH, POLISH):
+        name = f"release-{period}-{language}.html"
+        yield _Output(name, _hashed(basis, imprint), partial(write_release, language), is_public)
+    for extension in ("html", "xlsx"):
+        yield _Output(f"report-{period}.{extension}", basis, lambda to: write_document(report(), to), is_public)
+    yield _Output(f"estimate-{period}.json", basis, write_json, is_public and not has_small_cells(quarter.result))
+    for what in dict.fromkeys(wanted.exports):
+        name, made_from = f"{what}-{period}.{wanted.format}", basis if what in OF_QUARTERS else todays
+        yield _Output(name, made_from, partial(write_export, what), is_public and may_be_published(what))
 
 
-def _write(output: _Output) -> None:
-    folder = output.path.parent
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for draft in folder.glob(f".{output.path.name}.*.part"):  # Of a run that was killed.
-            draft.unlink()
-    except OSError as error:
-        raise UserError("Cannot write to {folder}: {strerror}.", folder=folder, strerror=error.strerror) from None
-    output.write(output.path)
+def _write(output: _Output, path: Path) -> None:
+    for draft in path.parent.glob(f".{path.name}.*.part"):  # Of a run that was killed.
+        delete(draft)
+    output.write(path)
 
 
 def _content_of_record(quarter: Quarter) -> tuple[object, ...]:
-    figures = storage.as_figures(replace(quarter, review=None, exact_with_survey=None))
+    figures = storage.as_figures(quarter)
     entities = pd.util.hash_pandas_object(quarter.entities, index=False).to_numpy().tobytes()
     return json.dumps(figures), quarter.revisions, hashlib.sha256(entities).hexdigest()
 
 
 def _hashed(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()
-
-
-def _content_of(path: Path) -> str:
-    """Empty if it cannot be read."""
-    try:
-        return digest(path)
-    except (OSError, UserError):
-        return ""
-
-
-def _manifest(db: Connection, period: str) -> dict[str, list[str]]:
-    manifest: dict[str, list[str]] = json.loads(setting(db, f"files of {period}", "{}"))
-    return manifest
-
-
-def _other_quarters_notes(db: Connection, folder: Path, own_period: str) -> list[str]:
-    """Files can outlive their revision, or the whole history, if a backup was restored."""
-    notes, revisions = list[str](), latest_revisions(db)
-    for path in sorted(folder.glob("estimate-*.json")):
-        if is_quarter(period := path.stem.removeprefix("estimate-")) and period != own_period:
-            revision = revisions.get(parse_quarter(period))
-            with suppress(OSError, ValueError, LookupError, TypeError):  # Someone else's file.
-                if json.loads(path.read_bytes())[0]["closed_at"] != (revision.closed_at if revision else None):
-                    notes.append(
-                        _(
-                            "The files of {period} in {folder} are not of its present revision. Run: wakat run "
-                            "--quarter {period}",
-                            period=period,
-                            folder=folder,
-                        )
-                    )
-    return notes

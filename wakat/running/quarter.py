@@ -13,7 +13,7 @@ from linkage.messages import _, arranged, joined
 from wakat.estimating.changes.notices import revised_predecessors, revisions_in_work, todays_changes
 from wakat.estimating.checking import check_quarters, checkable_quarters
 from wakat.estimating.closing import note_draft
-from wakat.estimating.live_quarters import FOR_THE_REPORT
+from wakat.estimating.inputs import Detail
 from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Request, select
 from wakat.files.options import ReadOptions
@@ -21,9 +21,10 @@ from wakat.importing.responses import given_responses
 from wakat.linking.refreshing import up_to_date
 from wakat.linking.thresholds import GivenThresholds, choose_thresholds
 from wakat.reporting.imprint import Imprint
+from wakat.reviewing.outlook import review_outlook
 from wakat.running.importing_sources import SourceImport, SourceImports, take_in
 from wakat.running.output_settings import OutputSettings
-from wakat.running.outputs import Outputs, write_outputs
+from wakat.running.outputs import Outputs, tidy_folder, write_outputs
 from wakat.running.sources import Source, cause_of
 from wakat.terminal import progress, warn
 from wakat.workspace.database import Connection, open_workspace, transaction
@@ -47,7 +48,7 @@ class Run:
     quarter: int
     intake: SourceImports
     weighed: int = 0
-    result: Result | None = None  # Fit to publish, as far as the survey's secrets go.
+    result: Result | None = None
     failed_checks: list[FailedCheck] = field(default_factory=list)
     outputs: Outputs = field(default_factory=Outputs)
     needs: list[str] = field(default_factory=list)  # What needs a person.
@@ -78,6 +79,9 @@ def run_quarter(plan: RunPlan) -> Run:
     with open_workspace(plan.workspace, create=True) as db:
         intake = take_in(db, plan.sources, _show_warnings)
         run = Run(plan.quarter, intake, needs=[*intake.refusals, *intake.needs], notes=[*intake.notes])
+        tidied = tidy_folder(db, plan.outputs.folder)
+        run.needs += tidied.failures
+        run.notes += tidied.notes
         is_refused, is_linked = bool(intake.refusals), True
         try:
             run.weighed = link(db, choose_thresholds(db, GivenThresholds(), plan.thresholds)).weighed
@@ -113,7 +117,7 @@ def _estimate(db: Connection, run: Run, request: Request) -> Quarter | None:
     with transaction(db, "DEFERRED"), progress(_("Estimating")):
         closed = revisions_in_work(db, run.quarter)
         try:
-            selection = select(db, request, replace(FOR_THE_REPORT, review=True), also_compared=closed)
+            selection = select(db, request, Detail.REPORT, also_compared=closed)
             (quarter,) = selection.estimated()
         except UserError as error:
             run.needs += [
@@ -122,7 +126,7 @@ def _estimate(db: Connection, run: Run, request: Request) -> Quarter | None:
             ]
             return None
         run.result, run.failed_checks = quarter.result_with(request.domains), quarter.result.failed_checks
-        run.needs += [] if quarter.revisions else _before_closing(quarter)
+        run.needs += _before_publishing(db, quarter)
         run.needs += [*selection.notices, *revised_predecessors(db, closed.values()).values()]
     if quarter.revisions and (flags := quarter.settings.as_flags(request.settings)):
         run.notes.append(
@@ -148,11 +152,9 @@ def _without_figure(db: Connection, run: Run, settings: Settings, error: UserErr
     return [*(check.message for check in run.failed_checks), arranged("{error}", error=error)]
 
 
-def _before_closing(quarter: Quarter) -> list[str]:
+def _before_publishing(db: Connection, quarter: Quarter) -> list[str]:
     result = quarter.result
-    needs = [check.message for check in result.failed_checks]
-    if not (result.estimate.is_publishable and result.has_ended):
-        needs += result.estimate.warnings
-    if quarter.review and quarter.review.matters:
-        needs.append(quarter.review.request())
+    needs = list(dict.fromkeys([*result.obstacles, *(() if quarter.sample else result.estimate.warnings)]))
+    if not quarter.revisions and (review := review_outlook(db, quarter.settings, quarter.number)).matters:
+        needs.append(review.request())
     return needs

@@ -37,12 +37,15 @@ def _show_figure(result: Result) -> None:
 
 
 def _show_outputs(outputs: Outputs) -> None:
-    folder = outputs.files[0].parent
+    public = [path for path in outputs.files if path not in outputs.internal]
+    folder = (public or outputs.internal)[0].parent
     if outputs.written:
         say("", _("Wrote {files} to {folder}.", files=counted(len(outputs.written), "file", "files"), folder=folder))
     elif not outputs.failures:
         say("", _("The files in {folder} are up to date.", folder=folder))
-    public = ", ".join(path.name for path in outputs.files if path not in outputs.internal)
-    say(_("For publication: {files}.", files=public))
-    if outputs.internal:
-        say(_("Internal, not for publication: {files}.", files=", ".join(path.name for path in outputs.internal)))
+    if public:
+        say(_("For publication: {files}.", files=", ".join(path.name for path in public)))
+    else:
+        say(_("They are drafts. Only a closed quarter that is fit to publish has public files."))
+    if public and outputs.internal:
+        say(_("Internal, not for publication: {files}.", files=", ".join(map(str, outputs.internal))))

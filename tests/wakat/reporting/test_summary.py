@@ -18,6 +18,10 @@ FIRST, SECOND, *_REST = (replace(e, awaiting_review=0) for e in from_counts(stud
 MEASURED = replace(FIRST, others={"with_survey": {"estimate": 74_000, "warnings": []}})
 
 
+def with_findings(result, **findings):
+    return replace(result, paper=replace(result.paper, **findings))
+
+
 def on_a_terminal(*arguments):
     ours, theirs = pseudo_terminal()
     subprocess.run(command(*arguments), stdout=theirs, check=True)
@@ -52,7 +56,9 @@ def test_one_quarter_of_a_workspace_is_compared_with_the_closed_one_before(linke
 def test_counts_without_a_figure_say_so(wakat):
     study_counts().assign(both=0).to_csv("counts.csv", index=False)
     ran = wakat("estimate", "--counts", "counts.csv", "--summary")
-    assert ran.out.startswith("These data give no estimate") and "overlap is zero" in ran.err
+    assert (
+        ran.out.startswith("These data give no estimate") and "overlap is zero" in ran.err and "Period" not in ran.out
+    )
 
 
 @given(st.floats(0, 1e8), st.floats(0, 1e6))
@@ -72,10 +78,10 @@ def test_only_like_quarters_are_compared():
         (FIRST, "--responses"),
         (replace(FIRST, has_ended=False), "import cbop"),
         (replace(FIRST, estimate=replace(FIRST.estimate, on_bound=True)), "--tables"),
-        (replace(FIRST, awaiting_review=900, with_undecided=Interval(110_000, 5_000, 0, 0)), "review"),
+        (with_findings(replace(FIRST, awaiting_review=900), with_undecided=Interval(110_000, 5_000, 0, 0)), "review"),
         (MEASURED, "import ads"),
-        (replace(MEASURED, if_identified=85_000), "audit"),
-        (replace(MEASURED, if_identified=85_000, audited=Interval(74_000, 4_000, 0, 0)), "import ads"),
+        (with_findings(MEASURED, if_identified=85_000), "audit"),
+        (with_findings(MEASURED, if_identified=85_000, audited=Interval(74_000, 4_000, 0, 0)), "import ads"),
         (replace(FIRST, others={"with_survey": {"estimate": 95_000, "warnings": []}}), "report"),
     ],
 )

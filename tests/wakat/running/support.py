@@ -30,7 +30,7 @@ def needs(done):
 
 
 def files():
-    return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in Path("out").iterdir()}
+    return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in Path("out").rglob("*.*")}
 
 
 def configure(*more, text=CONFIG):

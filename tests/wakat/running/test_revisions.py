@@ -1,4 +1,3 @@
-import json
 import re
 import shutil
 from dataclasses import replace
@@ -6,7 +5,7 @@ from pathlib import Path
 
 from pytest import approx
 
-from tests.support import SMALL_MARKET, ad, call, read, write
+from tests.support import SMALL_MARKET, ad, read, write
 from tests.wakat.reporting.test_report import tables
 from tests.wakat.running.support import configure, files, needs, run
 from wakat.demo.market import write_market
@@ -51,12 +50,12 @@ def test_a_page_shows_the_change_between_its_own_figures(configured, market):
 
 
 def test_other_classes_in_the_frame_are_a_change(linked, market):
-    linked("close", "2018Q1", "--by", "sector", "--draws", 0)
+    linked("close", "2018Q1", "--by", "sector", "--dependence", "none", "--draws", 0)
     frame = read(market[0] / "frame.csv")
     linked.load("frame", frame.assign(sector=frame["sector"].to_numpy()[::-1]).to_dict("records"))
     linked("link")
     assert "would differ" in linked("estimate", *FIRST).err
-    assert "wakat close 2018Q1 --by=sector" in linked("diff", "2018Q1").out
+    assert "wakat close 2018Q1 --dependence=none --by=sector" in linked("diff", "2018Q1").out
     linked.load("frame", frame.assign(nace="A").to_dict("records"))
     linked("link")
     found = linked.json("diff", "2018Q1")
@@ -76,14 +75,11 @@ def test_a_revisions_outputs_stay_whatever_comes_later_and_show_no_exact_answer(
     Path("in").mkdir()
     write_market(Path("in"), 2, replace(SMALL_MARKET, sampled=(1, 1, 1)))
     configure('responses = "in/responses.csv"')
-    ran = call("run")
-    exact = wakat.json("estimate", *SECOND)[0]["with_survey"]
-    published = json.loads(Path("out/estimate-2018Q2.json").read_text())[0]["with_survey"]
-    assert published["is_protected"] and run()["estimate"]["with_survey"] == published != exact
-    assert "Internal, not for publication: entities-2018Q2.csv" in ran.out
+    published = run()["estimate"]["with_survey"]
+    assert published["is_protected"] and wakat.json("estimate", *SECOND)[0]["with_survey"] == published
     wakat("close", "2018Q2")
     assert run()["estimate"]["with_survey"] == published
-    before = {path: path.read_bytes() for path in Path("out").glob("*") if path.suffix != ".xlsx"}
+    before = {path: path.read_bytes() for path in Path("out").glob("*.*") if path.suffix != ".xlsx"}
 
     read("in/responses.csv").iloc[::2].to_csv("in/responses.csv", index=False)
     wakat("import", "survey", "in/survey.csv")
@@ -94,9 +90,9 @@ def test_a_revisions_outputs_stay_whatever_comes_later_and_show_no_exact_answer(
 
 
 def test_the_published_rounding_follows_every_respondent_and_not_the_machine(wakat, connect, monkeypatch):
-    from estimation.settings import Settings
-    from wakat.estimating.live_quarters import LiveQuarters
-    from wakat.estimating.respondents import SurveyResponses
+    from estimation.alternatives.survey import beside_lists
+    from wakat.estimating.counting import JudgedAds
+    from wakat.estimating.respondents import AnswersReader
     from wakat.files.options import ReadOptions
     from wakat.importing.responses import read_responses
 
@@ -105,10 +101,10 @@ def test_the_published_rounding_follows_every_respondent_and_not_the_machine(wak
         wakat("import", kind, f"{kind}.csv")
     wakat("link")
     db, answers = connect(), read_responses(Path("responses.csv"), ReadOptions())[0].query("quarter == 2018 * 4")
-    judged = LiveQuarters(db, Settings(), [2018 * 4]).judged(2018 * 4)
+    judged = JudgedAds.of(db, [2018 * 4])
 
     def published(rows):
-        figure = SurveyResponses(db, 2018 * 4, rows).estimate(judged).protected
+        figure = AnswersReader(db, rows).respondents(2018 * 4, judged).protected_estimate(False)
         return figure["estimate"], figure["se"], figure["rate_ratio"]["estimate"]
 
     unlisted, whole = answers[~answers["regon"].isin(judged.listed["regon"])], published(answers)
@@ -119,7 +115,8 @@ def test_the_published_rounding_follows_every_respondent_and_not_the_machine(wak
     assert min(moved) >= 8 and moved[0] == approx(moved[1], abs=6)
 
     # Another machine's arithmetic differs in the last digits, and must publish the same figure.
-    exact = SurveyResponses(db, 2018 * 4, answers).estimate(judged).exact
+    respondents = AnswersReader(db, answers).respondents(2018 * 4, judged)
+    exact = beside_lists(respondents.answers, respondents.listed)
     for last_digits in range(1, 6):
         elsewhere = exact | {"se": exact["se"] * (1 + last_digits * 1e-15)}
         monkeypatch.setattr("wakat.estimating.respondents.beside_lists", lambda *_, figure=elsewhere: figure)
@@ -139,17 +136,17 @@ def test_the_published_rounding_follows_every_respondent_and_not_the_machine(wak
 def test_files_of_another_history_are_written_again(configured, market):
     run()
     shutil.copy("wakat.db", "backup.db")
-    before = Path("out/estimate-2018Q2.json").read_text()
+    before = Path("out/internal/estimate-2018Q2.json").read_text()
     configured("close", "2018Q2", "--max-age", 10), run(), configured("close", "2018Q1"), run(*FIRST)
     shutil.copy("backup.db", "wakat.db")
     done = run()
-    assert Path("out/estimate-2018Q2.json").read_text() == before and "The files of 2018Q1" in done["notes"][0]
+    assert Path("out/internal/estimate-2018Q2.json").read_text() == before and not list(Path("out").glob("*2018Q2*"))
+    assert "The files of 2018Q1" in done["notes"][-1]
 
 
 def test_other_output_settings_rewrite_the_files_and_leave_none_behind(configured):
     run()
     configure("[output]", "polish = true", 'export = ["counts"]')
-    assert str(Path("out/counts-2018Q2.csv")) in run()["written"] and ";" in Path("out/counts-2018Q2.csv").read_text(
-        "utf-8"
-    )
-    assert not list(Path("out").glob("e*.csv"))
+    counts = Path("out/internal/counts-2018Q2.csv")
+    assert str(counts) in run()["written"] and ";" in counts.read_text("utf-8")
+    assert not list(Path("out").rglob("e*.csv"))

@@ -14,22 +14,27 @@ def test_a_run_gives_what_the_commands_give_and_a_second_changes_nothing(deliver
     first = run()
     assert [each["kind"] for each in first["imports"]] == ["register", "pracuj", "cbop"] and not first["failed_checks"]
     by_hand = delivered.json("--db", market[0] / "wakat.db", "estimate", "--quarter", "2018Q2", "--draws", 50)
-    assert [first["estimate"]] == by_hand == json.loads(Path("out/estimate-2018Q2.json").read_text())
-    assert "Ads by day" in Path("out/report-2018Q2.html").read_text("utf-8") and len(read("out/entities-2018Q2.csv"))
+    assert [first["estimate"]] == by_hand == json.loads(Path("out/internal/estimate-2018Q2.json").read_text())
+    assert "Ads by day" in Path("out/internal/report-2018Q2.html").read_text("utf-8") and len(
+        read("out/internal/entities-2018Q2.csv")
+    )
     before = dump(), files()
     assert run() == first | {"imports": [], "weighed": 0, "written": []} and (dump(), files()) == before
     assert delivered.json("status")["closed"] == []
-    Path("out/counts-2018Q2.csv").unlink()
-    assert run()["written"] == [str(Path("out/counts-2018Q2.csv"))]
+    Path("out/internal/counts-2018Q2.csv").unlink()
+    assert run()["written"] == [str(Path("out/internal/counts-2018Q2.csv"))]
 
 
 def test_the_summary_gives_the_figure_and_parts_the_public_files_from_the_internal(configured):
     first, second = (call("run").out for _ in range(2))
     assert "entities had a vacancy at the end of 2018Q2" in first and "95% confidence interval: " in first
-    assert "Wrote 8 files to out." in first and "The files in out are up to date." in second
-    public, internal = (line for line in second.splitlines() if "for publication: " in line.lower())
-    assert "release-2018Q2-pl.html" in public and "entities" not in public and "entities-2018Q2.csv" in internal
+    drafts = Path("out/internal")
+    assert f"Wrote 8 files to {drafts}." in first and f"The files in {drafts} are up to date." in second
+    assert "For publication" not in second
     assert ("To keep this figure: wakat close 2018Q2" in second) == ("Nothing needs a person." in second)
+    configured("close", "2018Q2")
+    public, internal = (line for line in call("run").out.splitlines() if "for publication: " in line.lower())
+    assert "release-2018Q2-pl.html" in public and "entities" not in public and "entities-2018Q2.csv" in internal
 
 
 def test_late_and_changed_files_come_in_and_a_withdrawn_one_stays_out(delivered):

@@ -9,11 +9,13 @@ from estimation.lists import PAPERS_LISTS, lists_among, title_of, with_papers_li
 from estimation.quarters import parse_quarter, quarter_label
 from estimation.scope.rules import KEPT, RULES, STEPS
 from estimation.settings import UNKNOWN, stratum_order
+from estimation.small_counts import is_small
 from linkage.deciding.outcome import OUTSIDE_FRAME
 from linkage.messages import _, figure, joined, labelled, period_name
 from review.worklists.audits import LABELS
 from wakat.estimating.record.description import AGES, AdsByList, Description, EvidenceCount, commonest
-from wakat.reporting.estimate_tables import ReportTable, share
+from wakat.reporting.disclosure import withheld_values
+from wakat.reporting.estimate_tables import SMALL_COUNTS, ReportTable, share
 
 Described = Mapping[int, Description]  # By quarter.
 _TITLES = 15
@@ -32,15 +34,12 @@ def funnel(described: Described, is_one_quarter: bool) -> ReportTable:
     parts = [description.funnel for description in described.values()]
     if is_one_quarter:
         parts += [description.carried for description in described.values()]
-    steps = {step: _sum(described, (part.get(step, {}) for part in parts)) for step in (*STEPS, OUTSIDE_FRAME)}
+    steps = {step: _sum(described, (part[step] for part in parts)) for step in (*STEPS, OUTSIDE_FRAME)}
     rows: list[Sequence[object]] = [[_("Ads collected"), *map(sum, zip(*steps.values(), strict=True))]]
     rows += [[_("Dropped: {reason}", reason=rule.description), *steps[rule.step]] for rule in RULES]
     rows.append([_("Dropped: {reason}", reason=_("employer outside the frame")), *steps[OUTSIDE_FRAME]])
     rows.append([_("Ads that count"), *steps[KEPT]])
     note = _("Each ad stands once, under the first rule that drops it.")
-    if not all(OUTSIDE_FRAME in description.funnel for description in described.values()):
-        older = _("Quarters closed before wakat knew of frames count those outside the frame as not identified.")
-        note = joined([note, older], " ")
     return ReportTable(
         _("From ads collected to ads that count"),
         [_("Step"), *map(title_of, _lists(described))],
@@ -65,17 +64,19 @@ def ages(described: Described) -> ReportTable:
     )
 
 
-def entities_and_vacancies(entities: pd.DataFrame) -> ReportTable:
+def entities_and_vacancies(described: Described, entities: pd.DataFrame) -> ReportTable:
     rows: list[Sequence[object]] = []
     names = lists_among(entities)
+    notes = dict.fromkeys([_("Ads are not de-duplicated, and one that gives no number offers one job.")])
     columns = [each for name in names for each in (f"in_{name}", f"{name}_vacancies")]
     for period, of_period in entities.groupby("period"):
         sums = of_period.groupby(of_period["size"].replace("", UNKNOWN))[columns].sum()
-        rows += [
-            [period_name(str(period)), labelled(size), *sums.loc[size].tolist()]
-            for size in sorted(sums.index, key=stratum_order)
-        ]
-        rows.append([period_name(str(period)), labelled("all"), *sums.sum().tolist()])
+        withheld = withheld_values(of_period, ["size"], described[parse_quarter(str(period))].frame.get("size", {}))
+        sizes = sorted(set(sums.index) - withheld, key=stratum_order)
+        rows += [[period_name(str(period)), labelled(size), *sums.loc[size].tolist()] for size in sizes]
+        if not any(map(is_small, sums.filter(regex="^in_").sum())):
+            rows.append([period_name(str(period)), labelled("all"), *sums.sum().tolist()])
+        notes |= dict.fromkeys([SMALL_COUNTS] if withheld else [])
     header = [
         _("Period"),
         _("Size"),
@@ -89,7 +90,7 @@ def entities_and_vacancies(entities: pd.DataFrame) -> ReportTable:
         _("Entities and vacancies"),
         header,
         rows,
-        _("Ads are not de-duplicated, and one that gives no number offers one job."),
+        joined(notes, " "),
         _("Entities and jobs"),
     )
 
@@ -111,7 +112,8 @@ def shares(described: Described, entities: pd.DataFrame) -> Iterator[ReportTable
     ]
     for name, label, title, part_entities in parts:
         if (part_entities[name] != "").any():
-            rows = _shares(described[parse_quarter(part_entities["period"].max())].frame[name], part_entities, name)
+            frame = described[parse_quarter(part_entities["period"].max())].frame[name]
+            rows = _shares(frame, part_entities, name)
             yield ReportTable(
                 title,
                 [
@@ -121,16 +123,18 @@ def shares(described: Described, entities: pd.DataFrame) -> Iterator[ReportTable
                     *(heading for name in lists_among(part_entities) for heading in (title_of(name), "%")),
                 ],
                 rows,
-                short_title=_("Lists: {variable}", variable=label),
+                SMALL_COUNTS if len(rows) < len(frame) else "",
+                _("Lists: {variable}", variable=label),
             )
 
 
 def _shares(frame: dict[str, int], entities: pd.DataFrame, name: str) -> list[Sequence[object]]:
     """Against the frame as it stood in the last quarter."""
-    sides = (
-        entities[entities[side] == 1].drop_duplicates(["regon", "nip"], keep="last")
+    sides = [
+        entities[entities[side] == 1].drop_duplicates(["regon", "nip"], keep="last")[[name, side]]
         for side in entities.filter(regex="^in_")
-    )
+    ]
+    withheld = withheld_values(pd.concat(sides), [name], frame)
     columns = [Counter(frame), *(Counter(side[name]) for side in sides)]
     return [
         [
@@ -138,6 +142,7 @@ def _shares(frame: dict[str, int], entities: pd.DataFrame, name: str) -> list[Se
             *(cell for each in columns for cell in (each[level], share(each[level], each.total()))),
         ]
         for level in sorted(frame, key=lambda level: stratum_order(level or UNKNOWN))
+        if (level or UNKNOWN) not in withheld
     ]
 
 
@@ -147,10 +152,9 @@ def titles(described: Described) -> ReportTable:
         ads, wordings = Counter[str](), defaultdict[str, Counter[str]](Counter)
         for title in (title for description in described.values() for title in description.titles[source]):
             ads[title.lemma] += title.ads
-            if title.wording:
-                wordings[title.lemma][title.wording] += title.ads
+            wordings[title.lemma][title.wording] += title.ads
         lemmas = sorted(ads, key=lambda lemma: (-ads[lemma], lemma))[:_TITLES]
-        worded = [(commonest(wordings[lemma]), ads[lemma]) for lemma in lemmas if wordings[lemma]]
+        worded = [(commonest(wordings[lemma]), ads[lemma]) for lemma in lemmas]
         columns.append([*worded, *[("", "")] * _TITLES])
     rows: list[Sequence[object]] = [
         [*first, *second] for first, second in zip(*columns, strict=False) if first[0] or second[0]

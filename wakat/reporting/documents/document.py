@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from linkage.messages import _, arranged, figure, joined
 from linkage.translator import Translator
-from wakat.reporting.estimate_tables import ReportTable
+from wakat.reporting.estimate_tables import ReportTable, with_numbers
 from wakat.reporting.headline_text import Uncertainty
 
 CREDIT = joined(
@@ -39,11 +39,12 @@ class Headline(NamedTuple):
     caveats: list[str]
     status: str  # Whether the figure may still change.
     publisher: str = ""
+    mark: str = ""  # If the figure is not fit to publish.
 
     def lines(self) -> Iterator[str]:
         headline = joined([figure(self.figure), self.claim], " ") if self.figure else self.claim
         spans = (arranged("{name}: {span}. {meaning}", **uncertainty._asdict()) for uncertainty in self.uncertainties)
-        return filter(None, [self.publisher, self.status, headline, self.movement, *spans, *self.caveats])
+        return filter(None, [self.mark, self.publisher, self.status, headline, self.movement, *spans, *self.caveats])
 
 
 class Document(NamedTuple):
@@ -51,3 +52,9 @@ class Document(NamedTuple):
     sections: dict[str, list[Part]]
     words: Translator
     is_release: bool = False
+
+
+def worth_showing(parts: list[Part]) -> list[Part]:
+    """Without the tables that have no numbers."""
+    parts = [with_numbers(part) if isinstance(part, ReportTable) else part for part in parts]
+    return [part for part in parts if not isinstance(part, ReportTable) or part.rows]

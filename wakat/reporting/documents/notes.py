@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from estimation.findings.headline import main_limit
+from estimation.findings.headline import main_limit, rounded
 from estimation.findings.result import Result
 from estimation.settings import LISTS, PAPER, SURVEY
 from linkage.messages import _, figure, joined
@@ -28,11 +28,12 @@ _METHODS = {
 
 def why_they_differ(result: Result) -> Iterator[str]:
     """A sentence or two on each other estimator."""
-    if result.paper and (of_paper := headline_text.quoted(result.paper, result.paper.estimate.estimate)):
+    paper = result.paper.estimate
+    if result.estimator != PAPER and paper.estimate and paper.se:
         yield _(
             "The paper's model gives {figure:,}. It assumes that CBOP reaches small and large employers equally, which "
             "the study's own data reject.",
-            figure=of_paper,
+            figure=rounded(paper.estimate, paper.se),
         )
     if (naive := headline_text.quoted(result, result.estimate.naive)) and result.estimate.dependence != "none":
         yield _(
@@ -78,9 +79,17 @@ def definitions(result: Result, max_age: int | None) -> Iterator[str]:
         )
 
 
+def overruled(result: Result) -> str:
+    if not result.despite:
+        return ""
+    return _(
+        "It is published although a check of the data failed. The reason: {reason}.", reason=result.despite.rstrip(".")
+    )
+
+
 def _checks(result: Result, were_run: bool) -> str:
     if result.failed_checks:
-        return joined((check.message for check in result.failed_checks), " ")
+        return joined(filter(None, [*(check.message for check in result.failed_checks), overruled(result)]), " ")
     if were_run and result.has_ended:
         return _("No day or province is missing from the ads, and no list repeats another's.")
     return _("The ads were not checked for missing days or provinces.")
@@ -98,10 +107,7 @@ def quality(result: Result, quarter: Quarter | None) -> Iterator[Sequence[str]]:
     def sentences(*parts: str) -> str:
         return joined(filter(None, parts), " ")
 
-    coverage, (_coverage, review, unidentified, audit) = (
-        headline_text.remarks(result).coverage,
-        headline_text.remarks(result.of_paper),
-    )
+    coverage, review, unidentified, audit = headline_text.remarks(result)
     yield _("Coverage"), coverage
     if quarter:
         provenance, were_checked = quarter.provenance, bool(quarter.description and quarter.description.ads_by_day)

@@ -26,6 +26,7 @@ from wakat.files.options import ReadOptions
 from wakat.importing.figures import read_counts
 from wakat.importing.survey import read_survey
 from wakat.reporting import estimate_tables, headline_text
+from wakat.reporting.disclosure import public_result
 from wakat.reporting.documents import descriptive, notes
 from wakat.reporting.documents.document import Document, Paragraph, Part, Picture
 from wakat.reporting.documents.sections import Survey, compose
@@ -141,7 +142,7 @@ def quarters_report(
     results = [quarter.result.withheld() for quarter in quarters]
     at = results.index(headline_text.latest(results))
     latest, domains = quarters[at], list(dict.fromkeys([("province",), ("nace",), *map(tuple, domains)]))
-    results[at] = latest.result_with(domains, splits=True, sensitivity=True).withheld()
+    results[at] = public_result(latest, domains, with_variants=True).withheld()
     described = {quarter.number: quarter.description for quarter in selection.quarters if quarter.description}
     entities = entities_of(selection.quarters)
     parts = _notes(results, latest)
@@ -153,7 +154,7 @@ def quarters_report(
         ],
         "linkage": [descriptive.link_quality(described), descriptive.audit_rates(described)],
         "lists": [
-            descriptive.entities_and_vacancies(entities),
+            descriptive.entities_and_vacancies(described, entities),
             *descriptive.shares(described, entities),
             descriptive.titles(described),
         ],

@@ -13,11 +13,12 @@ from estimation.settings import UNKNOWN
 from linkage.messages import _, figure, joined, period_name, span
 from linkage.text.places import PROVINCES
 from linkage.translator import ENGLISH, POLISH, Translator
-from wakat.estimating.record.quarter import Quarter, SeriesPoint
+from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Selection
 from wakat.reporting import breakdowns, headline_text
+from wakat.reporting.disclosure import public_result
 from wakat.reporting.documents import notes
-from wakat.reporting.documents.document import CREDIT, Document, Headline, Paragraph, Part, Picture
+from wakat.reporting.documents.document import CREDIT, Document, Headline, Paragraph, Part, Picture, worth_showing
 from wakat.reporting.estimate_tables import ReportTable
 from wakat.reporting.imprint import Imprint, in_language
 from wakat.translation.labels import LABELS
@@ -37,7 +38,7 @@ def releases(selection: Selection, imprint: Imprint) -> dict[str, Document]:
 def release(quarter: Quarter, imprint: Imprint, language: str) -> Document:
     words, result = (
         translator(language, LABELS | PROVINCES),
-        quarter.result_with([[name] for name in _DOMAINS]).withheld(),
+        public_result(quarter, [[name] for name in _DOMAINS]).withheld(),
     )
     sections: dict[str, list[Part]] = {_("The series"): _series(quarter, words)}
     for name, title in _DOMAINS.items():
@@ -60,9 +61,15 @@ def release(quarter: Quarter, imprint: Imprint, language: str) -> Document:
         uncertainties=list(headline_text.uncertainties(result)),
         caveats=result.headline_warnings,
         status=_status(quarter),
+        mark="" if result.is_fit else headline_text.NOT_FIT,
         publisher=in_language(language, imprint.publisher),
     )
-    return Document(front, {title: parts for title, parts in sections.items() if parts}, words, is_release=True)
+    return Document(
+        front,
+        {title: shown for title, parts in sections.items() if (shown := worth_showing(parts))},
+        words,
+        is_release=True,
+    )
 
 
 def _status(quarter: Quarter) -> str:
@@ -74,14 +81,11 @@ def _status(quarter: Quarter) -> str:
         sentences += [_("This is revision {number}.", number=latest.number), headline_text.revised(quarter.result)]
         if reason := latest.note.strip().rstrip(".") or joined(quarter.revision_causes, "; "):
             sentences.append(_("The reason: {reason}.", reason=reason))
-    return joined(filter(None, sentences), " ")
+    return joined(filter(None, [*sentences, notes.overruled(quarter.result)]), " ")
 
 
 def _series(quarter: Quarter, words: Translator) -> list[Part]:
-    latest_point = quarter.design and SeriesPoint.of(
-        quarter.result.estimate, quarter.design.method, quarter.result.revision
-    )
-    if not (points := [*quarter.series, *([latest_point] if latest_point else [])]):
+    if not (points := [*quarter.series, *filter(None, [quarter.series_point])]):
         return []
     breaks = {b.period: series_break(a.period, a.method, b.period, b.method) for a, b in pairwise(points)}
     figures = {parse_quarter(point.period): rounded(point.estimate, point.se) for point in points}

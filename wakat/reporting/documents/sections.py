@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import compress
 
 from estimation import plots
 from estimation.alternatives.estimators import PAPERS_TITLE
@@ -11,15 +11,15 @@ from estimation.findings.beside_survey import PublishedFigure, pairs, survey_tot
 from estimation.findings.result import RATIO, Result
 from estimation.lists import title_of
 from estimation.model.intervals import wald
-from estimation.settings import UNKNOWN
-from linkage.messages import MISSING, _, figure, joined, labelled, period_name
+from estimation.settings import PAPER, UNKNOWN
+from estimation.small_counts import is_small
+from linkage.messages import _, figure, joined, labelled, period_name
 from linkage.translator import Translator
 from wakat.reporting import alternatives, breakdowns, estimate_tables, headline_text
 from wakat.reporting.caveats import caveats
 from wakat.reporting.documents import notes
-from wakat.reporting.documents.document import CREDIT, Document, Headline, Paragraph, Part, Picture
+from wakat.reporting.documents.document import CREDIT, Document, Headline, Paragraph, Part, Picture, worth_showing
 from wakat.reporting.estimate_tables import ReportTable
-from wakat.terminal import numeric_columns
 
 Survey = dict[str, dict[str, PublishedFigure]]  # By period and stratum.
 _DOMAIN_TITLES = {"province": _("Provinces"), "nace": _("Industries")}
@@ -45,8 +45,8 @@ def _beside_survey(results: list[Result], survey: Survey) -> ReportTable:
 
 
 def _over_time(results: list[Result], survey: Survey, words: Translator) -> list[Part]:
-    """One quarter alone makes no chart."""
-    if len(results) < 2:
+    """It has only the figures that are fit to publish, and one alone makes no chart."""
+    if len(results := [result for result in results if result.is_fit]) < 2:
         return []
     ranges = {result.estimate.period: result.assumption_range for result in results if result.assumption_range}
     caption = [_("Estimates with 95% intervals.")]
@@ -58,20 +58,22 @@ def _over_time(results: list[Result], survey: Survey, words: Translator) -> list
     return [Picture(partial(plots.over_time, estimates, ranges, _survey_totals(survey), words), joined(caption, " "))]
 
 
-def _on_the_line(of_paper: list[Result], words: Translator) -> list[Part]:
-    finer = {result.estimate.period: result.size_test for result in of_paper if result.size_test}
+def _on_the_line(results: list[Result], words: Translator) -> list[Part]:
+    finer = {result.estimate.period: result.paper.size_test for result in results if result.paper.size_test}
     caption = [_("The model holds if a period's strata lie on its line. Two always do.")]
     if finer:
         caption.append(_("Hollow marks are small and medium entities apart."))
-    fitted = [result.estimate for result in of_paper if result.estimate.p1]
+    fitted = [result.paper.estimate for result in results if result.paper.estimate.p1]
     return [Picture(partial(plots.on_the_line, fitted, finer, words), joined(caption, " "))] if fitted else []
 
 
-def _by_ratio(of_paper: list[Result], words: Translator) -> list[Part]:
+def _by_ratio(results: list[Result], words: Translator) -> list[Part]:
     curves = {
-        result.estimate.period: [(float(variant.label), variant.estimate) for variant in result.sensitivity[RATIO]]
-        for result in of_paper
-        if RATIO in result.sensitivity
+        result.estimate.period: [
+            (float(variant.label), variant.estimate) for variant in result.paper.sensitivity[RATIO]
+        ]
+        for result in results
+        if RATIO in result.paper.sensitivity
     }
     return [Picture(partial(plots.by_ratio, curves, words), _("The model assumes a ratio of 1."))] if curves else []
 
@@ -80,13 +82,13 @@ def _side_by_side(results: list[Result], survey: Survey, words: Translator) -> l
     if not any(any(each.others.values()) for each in results):
         return []
     published, series = _survey_totals(survey), defaultdict[str, dict[str, plots.Bar]](dict)
-    for result in (result.of_paper for result in results):
-        estimate, period = result.estimate, result.estimate.period
+    for result in results:
+        estimate, period = result.paper.estimate, result.estimate.period
         series[PAPERS_TITLE][period] = estimate.estimate, estimate.low, estimate.high
         if period in published:
             value, se = published[period]
             series[_("Survey")][period] = (value, *wald(value, se)) if se else (value, None, None)
-        for title, other in result.other_figures.items():
+        for title, other in replace(result, estimator=PAPER).other_figures.items():
             series[title][period] = other["estimate"], other["low"], other["high"]
     caption = _("Every estimate, with its 95% interval. Each rests on other assumptions.")
     return [Picture(partial(plots.side_by_side, series, words), caption)]
@@ -99,6 +101,7 @@ def _overlaps(results: list[Result], words: Translator) -> list[Part]:
             _("Entities in each combination of lists, {period:quarter}.", period=period),
         )
         for period, lists in [(result.estimate.period, result.lists) for result in results if result.lists][-1:]
+        if not any(map(is_small, lists["histories"]))
     ]
 
 
@@ -126,7 +129,7 @@ def _sections(
     workspace_parts: dict[str, list[Part]],
     words: Translator,
 ) -> dict[str, list[Part]]:
-    of_paper, latest = [result.of_paper for result in results], headline_text.latest(results)
+    latest = headline_text.latest(results)
     return {
         **_domains(latest, words),
         _("Estimates"): [
@@ -134,9 +137,9 @@ def _sections(
             *_over_time(results, survey, words),
             breakdowns.changes(results),
             estimate_tables.leading(results),
-            estimate_tables.headline(of_paper),
-            estimate_tables.assumptions(of_paper),
-            estimate_tables.bootstrap(of_paper),
+            estimate_tables.headline(results),
+            estimate_tables.assumptions(results),
+            estimate_tables.bootstrap(results),
         ],
         _("Other estimates"): [
             *map(Paragraph, notes.why_they_differ(latest)),
@@ -148,16 +151,16 @@ def _sections(
         ],
         _("Which ads count"): workspace_parts.get("funnel", []),
         _("The model"): [
-            estimate_tables.strata(of_paper),
-            *_on_the_line(of_paper, words),
-            estimate_tables.model_test(of_paper),
+            estimate_tables.strata(results, is_public=True),
+            *_on_the_line(results, words),
+            estimate_tables.model_test(results),
         ],
         _("Sensitivity"): [
-            *_by_ratio(of_paper, words),
-            *estimate_tables.sensitivity(of_paper),
-            estimate_tables.splits(of_paper),
+            *_by_ratio(results, words),
+            *estimate_tables.sensitivity(results),
+            estimate_tables.splits(results),
         ],
-        _("Linkage"): [*estimate_tables.linkage(of_paper), *workspace_parts.get("linkage", [])],
+        _("Linkage"): [*estimate_tables.linkage(results), *workspace_parts.get("linkage", [])],
         _("The lists"): workspace_parts.get("lists", []),
         _("Definitions and method"): workspace_parts["method"],
         _("Quality"): [*workspace_parts["quality"], *_caveats([result for result in results if result is not latest])],
@@ -167,15 +170,6 @@ def _sections(
 
 def _caveats(results: list[Result]) -> list[Paragraph]:
     return [Paragraph(text, period_name(", ".join(periods))) for text, periods in caveats(results).items()]
-
-
-def _without_dashes(part: Part) -> Part:
-    """Rows that have no figure at all are left out."""
-    if not isinstance(part, ReportTable) or not any(is_numeric := numeric_columns(part.rows)):
-        return part
-    return part._replace(
-        rows=[row for row in part.rows if any(cell is not MISSING for cell in compress(row, is_numeric))]
-    )
 
 
 def compose(
@@ -194,7 +188,7 @@ def compose(
     sections = {
         title: shown
         for title, parts in _sections(results, earlier, survey, workspace_parts, words).items()
-        if (shown := [part for part in map(_without_dashes, parts) if not isinstance(part, ReportTable) or part.rows])
+        if (shown := worth_showing(parts))
     }
     first = Headline(
         title=_("Entities with a vacancy, {period:quarter}: quality report", period=latest.estimate.period),
@@ -206,5 +200,6 @@ def compose(
         if estimate_tables.is_untested(latest)
         else latest.warnings,
         status=joined(filter(None, [status, CREDIT]), " "),
+        mark="" if latest.is_fit else headline_text.NOT_FIT,
     )
     return Document(first, sections, words)
