@@ -85,7 +85,8 @@ def estimates(folder: Path, seed: int, by_name: bool) -> Iterator[tuple[str, dic
     wakat = (*WAKAT, "--db", folder / "wakat.db")
 
     def results(part: str = "") -> dict[str, list[dict]]:
-        found = json.loads(run(*wakat, "estimate", "--json", "--draws", 300 if part else 0).out)
+        flags = "--draws", 300 if part else 0, "--responses", folder / "responses.csv"
+        found = json.loads(run(*wakat, "estimate", "--json", *flags).out)
         papers = [each | (each.get(part) or {}) | {"warns": each["size_test"]["p_value"] < 0.05} for each in found]
         others = {
             "with the survey": [e | e["with_survey"] | {"warns": bool(e["with_survey"]["warnings"])} for e in found],
@@ -96,7 +97,6 @@ def estimates(folder: Path, seed: int, by_name: bool) -> Iterator[tuple[str, dic
     if by_name:
         without_identifiers(folder / "cbop.csv")
     run(*wakat, "import", "cbop", folder / "cbop.csv", *["--by-name"] * by_name)
-    run(*wakat, "import", "responses", folder / "responses.csv")
     for source in ("pracuj", "olx"):
         run(*wakat, "import", "ads", folder / f"{source}.csv", "--source", source)
     run(*wakat, "link")
