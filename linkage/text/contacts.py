@@ -22,6 +22,7 @@ _OTHER_NUMBER = re.compile(
     r"|(?:https?:|www\.)\S*)$",
     re.IGNORECASE,
 )
+_UNDER_THE_NUMBER = re.compile(r"pod n(?:r|umer)", re.IGNORECASE)  # It announces a register's number as well.
 _AMOUNT = re.compile(r"(?:,\d\d)?\s?(?:z[lł]\b|z[lł]otych|pln|eur|usd|brutto|netto|[€$%])", re.IGNORECASE)
 _DATES_OR_HOURS = re.compile(
     r"\d\d?[./-]\d\d[./-](?:19|20)\d\d|(?:19|20)\d\d-\d\d-\d\d|^\d\d?\.[0-5]\d\W+\d\d?\.[0-5]\d$"
@@ -57,8 +58,9 @@ def _without_mailboxes(text: str) -> str:
 def _is_telephone(number: re.Match[str]) -> bool:
     before = number.string[max(0, number.start() - 80) : number.start()]
     announced, other = _ANNOUNCED.search(before), _OTHER_NUMBER.search(before)
-    is_labelled_otherwise = other and not _ANNOUNCED.search(other[0])
-    if is_labelled_otherwise or _AMOUNT.match(number.string, number.end()):
+    is_labelled_otherwise = other and not _ANNOUNCED.search(_UNDER_THE_NUMBER.sub("", other[0]))
+    is_krs = number[0].startswith("000")
+    if is_labelled_otherwise or is_krs or _AMOUNT.match(number.string, number.end()):
         return False
     return bool(_TELEPHONES.fullmatch(number[0]) or (announced and not _DATES_OR_HOURS.match(number[0])))
 

@@ -15,6 +15,8 @@ CONTACTS = [
     "600 100 202 / 600 100 203", "+49 30 1234 5678", "600\xa0100\xa0202", "NIP i tel. 600 100 202", "tel.600.100.202",
 ]  # fmt: skip
 OTHER_NUMBERS = [
+    "Wpisana do rejestru przedsiębiorców przez Sąd Rejonowy w Łodzi pod numerem 0000413997",
+    "Zarejestrowana w REGON pod numerem 012 000 019",
     "NIP 526-025-09-95", "Kontakt: NIP 5260250995", "REGON: 120000019", "KRS 0000123456", "kapitał 100 000 000 zł",
     "wynagrodzenie 9000-12000", "4500 - 10000 zł", "kontakt do 31.12.2026", "telefon w godz. 8.00-16.00",
     "https://alfa.pl/praca,oferta,100200300", "00-950 Warszawa", "nr ref. 123456789",
