@@ -48,7 +48,7 @@ def finish(wakat, *lookup):
     (result,) = wakat.json("estimate", "--draws", 0)
     rows = [(name, *cells) for name, cells in COUNTS.items()]
     (exact,) = estimation.estimate(pd.DataFrame(rows, columns=["stratum", "both", "cbop_only", "pracuj_only"]), draws=0)
-    assert result["estimate"] == pytest.approx(exact.estimate) and exact.estimate > exact.seen
+    assert result["paper"]["estimate"] == pytest.approx(exact.estimate) and exact.estimate > exact.seen
     return [(each["both"], each["cbop_only"], each["pracuj_only"]) for each in result["strata"]]
 
 

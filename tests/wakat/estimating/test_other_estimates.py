@@ -46,7 +46,7 @@ def test_the_estimate_is_those_seen_over_the_listed_share_of_respondents(lists):
 
 
 def test_a_command_lets_out_only_the_protected_figures(lists):
-    rows = [answer(at, weight=1.1719, reported="yes") for own in SIZES.values() for at in own]
+    rows = [answer(at, weight=1.1719, reported=1) for own in SIZES.values() for at in own]
     shown, secret = with_survey(lists, rows), exact(lists, rows)
     assert secret["found_in_cbop"] and secret["survey_alone"] and secret["most_influence"] and secret["checks"]
     figures = {"estimate", "se", "low", "high", "rate_ratio", "is_protected"}
@@ -87,9 +87,10 @@ def test_another_board_is_one_more_list_and_leaves_the_papers_figure(lists):
     close_past_the_gate("2018Q1")
     lists("withdraw", 4)
     assert lists.json("estimate")[0]["lists"] == found["lists"] and not len(lists.links("olx"))
-    for language, caption in (("en", "each combination of lists"), ("pl", "każdej kombinacji list")):
+    assert 1 in found["lists"]["histories"]  # So the report leaves out its chart of them.
+    for language, title in (("en", "From all the lists"), ("pl", "Ze wszystkich list")):
         lists("report", "--lang", language)
-        assert caption in Path("report.html").read_text("utf-8")
+        assert title in (page := Path("report.html").read_text("utf-8")) and "each combination of lists" not in page
 
 
 @pytest.mark.parametrize("company_id", ["", "17"])

@@ -9,11 +9,11 @@ def register(*codes, **more):
     return [entity(at, f"FIRMA {at} SPÓŁKA AKCYJNA", nace=code, **more) for at, code in enumerate(codes, 1)]
 
 
-def sections(wakat, *years):
+def sections(wakat, *years, count=2):
     ads = [
         ad(f"{year}-{at}", "Firma", nip=nip(at), published=f"{year}-03-20", expires=f"{year}-04-19")
         for year in years
-        for at in (1, 2)
+        for at in range(1, count + 1)
     ]
     wakat.load("cbop", ads)
     wakat("link")
@@ -48,9 +48,9 @@ def test_a_frame_takes_the_registers_letters_into_its_own_classification(wakat):
 
 
 def test_the_report_never_pools_letters(wakat):
-    wakat.load("register", register("64.19", "62.01"))
-    wakat.load("register", register("64.19", "62.10"), "--from", "2025Q1")
-    assert sections(wakat, 2024, 2025) == ["K 2007", "J 2007", "L 2025", "K 2025"]
+    wakat.load("register", register(*["64.19", "62.01"] * 3))  # The report withholds counts under three.
+    wakat.load("register", register(*["64.19", "62.10"] * 3), "--from", "2025Q1")
+    assert sections(wakat, 2024, 2025, count=6) == ["K 2007", "J 2007"] * 3 + ["L 2025", "K 2025"] * 3
     wakat("report", "-o", "report.html")
     page = Path("report.html").read_text(encoding="utf-8")
     assert all(f"by NACE section (PKD {year})</h3>" in page for year in (2007, 2025))

@@ -201,7 +201,7 @@ def test_two_revisions_do_not_give_away_the_firm_that_left_the_frame(surveyed):
     answers = answers[answers["period"] == "2018Q1"].merge(read("frame.csv"))
     firm = answers[(answers["vacancies"] == "1") & ~answers["regon"].isin(listed["regon"])].iloc[0]
     shown = []
-    for frame in (read("frame.csv"), read("frame.csv").query("regon != @firm.regon")):
+    for frame in (read("frame.csv"), read("frame.csv").loc[lambda rows: rows["regon"] != firm["regon"]]):
         surveyed.load("frame", frame.to_dict("records")), surveyed("link")
         surveyed("close", "2018Q1", "--draws", 0, "--responses", "responses.csv"), surveyed("report", *FIRST)
         (row,) = tables()["With the survey's answers"]

@@ -41,10 +41,12 @@ def test_json_exports_and_what_is_stored_do_not_change_with_the_language(linked,
 
 
 def test_a_revision_closed_in_one_language_warns_in_the_other(linked):
-    closing = linked("close", "2018Q1", "--draws", 20, "--by", "nace", "--lang", "pl")
-    assert "Uwaga, I kw. 2018: Model nie jest identyfikowalny" in closing.err
-    assert "Warning, 2018Q1: The model is not identified" in linked("estimate", "--quarter", "2018Q1").err
-    assert "Model nie jest identyfikowalny" in linked("estimate", "--quarter", "2018Q1", "--lang", "pl").err
+    closing = linked("close", "2018Q1", "--draws", 20, "--lang", "pl")
+    (warning, *_rest) = linked.json("estimate", "--quarter", "2018Q1")[0]["warnings"]
+    polish = linked("estimate", "--quarter", "2018Q1", "--lang", "pl").err
+    assert "Uwaga, I kw. 2018: " in polish and polish.strip().splitlines()[0] in closing.err
+    assert f"Warning, 2018Q1: {warning[:30]}" in linked("estimate", "--quarter", "2018Q1").err
+    assert warning[:30] not in polish
 
 
 def test_the_locale_counts_on_a_terminal_and_in_the_report_but_not_in_a_pipe(linked, monkeypatch):
