@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from estimation.lists import PAPERS_LISTS, lists_among
+from estimation.quarters import is_quarter, parse_quarter
 from estimation.settings import (
+    DUTY_FROM,
     PUBLIC,
-    PUBLIC_APART,
+    PUBLIC_PREFIX,
     STUDY_SPLIT,
     UNKNOWN,
     column_of,
@@ -28,16 +30,28 @@ def values_of(entities: pd.DataFrame, column: str) -> pd.Series:
     return pd.Series(texts[codes], entities.index, name=column)
 
 
+def is_under_duty(period: str) -> bool:
+    """Whether its public entities are estimated apart."""
+    return is_quarter(period) and parse_quarter(period) >= DUTY_FROM
+
+
 def strata_of(entities: pd.DataFrame, by: str, public_apart: bool = False) -> pd.Series:
     if public_apart:
-        return strata_of(entities, private_split(by)).mask(entities["sector"] == PUBLIC, PUBLIC_APART)
+        strata = strata_of(entities, private_split(by)).astype(object)
+        return strata.mask(entities["sector"] == PUBLIC, PUBLIC_PREFIX + strata)
     values = values_of(entities, column_of(by))
     return values.map({value: stratum_of(value, by) for value in values.unique()}).rename("stratum")
 
 
 def capture_table(entities: pd.DataFrame, by: str = STUDY_SPLIT) -> pd.DataFrame:
-    """Count entities by any column, given one row for each `period` and entity, with `in_cbop` and `in_pracuj`."""
-    return model_table(entities, by, public_apart=False)
+    """Count entities by any column, given one row for each `period` and entity, with `in_cbop` and `in_pracuj`.
+
+    From 2025Q2 on, those whose `sector` is "public" have strata of their own, such as public_large.
+    """
+    periods = entities["period"].astype(str)
+    are_apart = periods.isin(list(filter(is_under_duty, periods.unique()))) & ("sector" in entities)
+    tables = [model_table(rows, by, bool(apart)) for apart, rows in entities.groupby(are_apart.to_numpy())]
+    return in_order(pd.concat(tables or [model_table(entities, by, public_apart=False)]))
 
 
 def model_table(entities: pd.DataFrame, by: str, public_apart: bool) -> pd.DataFrame:

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from estimation.model.results import Estimate
-from estimation.public_sector import DUTY_FROM
 from estimation.quarters import is_quarter, parse_quarter
-from estimation.settings import PAPER, SURVEY, Settings
+from estimation.settings import DUTY_FROM, PAPER, PUBLIC_APART, Settings
 from linkage.messages import _
 
 OTHER_METHOD, PUBLIC_DUTY = "method", "public_duty"
+BY_COMPLIANCE, CHAPMAN = "compliance", "chapman"  # Only closed revisions have the second.
 BREAKS = {
     OTHER_METHOD: _("the two figures come from different methods"),
     PUBLIC_DUTY: _("the law on posting in CBOP changed on 1 June 2025"),
@@ -16,19 +16,22 @@ BREAKS = {
 
 
 class Method(NamedTuple):
-    """All the choices that set a figure's level. Those that its estimator ignores are blank."""
+    """All the choices that set a figure's level."""
 
     estimator: str
     dependence: str
     strata: str
-    has_public_apart: bool
+    public: str  # How the public entities are estimated; blank if with the rest.
     max_age: int
 
     @classmethod
-    def of(cls, estimate: Estimate, settings: Settings) -> "Method":
-        dependence = estimate.dependence if settings.estimator == PAPER else ""
-        strata = "" if settings.estimator == SURVEY else settings.strata
-        return cls(settings.estimator, dependence, strata, estimate.has_public_apart, settings.max_age)
+    def of(cls, estimate: Estimate, settings: Settings, estimator: str = PAPER) -> "Method":
+        public = CHAPMAN if PUBLIC_APART in estimate.stratum_names else BY_COMPLIANCE * estimate.has_public_apart
+        return cls(estimator, estimate.dependence, settings.strata, public, settings.max_age)
+
+    def fixes(self, variable: str) -> bool:
+        """Whether the model gives this variable's totals itself."""
+        return variable == self.strata or (variable == "sector" and bool(self.public))
 
 
 def series_break(earlier: str, earlier_method: Method, later: str, later_method: Method) -> str | None:

@@ -13,11 +13,14 @@ SPLITS = (STUDY_SPLIT, "size", "sector", "nace", "province")
 DOMAINS = ("province", "nace", "sector", "size")
 LAGS = {"on_quarter": 1, "on_year": 4}  # The changes, and how many quarters back each looks.
 SERIES_LENGTH = 12  # Quarters, in a release. The ratios of a survey's table serve no longer than that.
-PAPER, SURVEY, LISTS = "paper", "survey", "lists"  # The estimators that can give the headline.
-AUTO, APART, POOLED = "auto", "apart", "pooled"  # What is done with the public entities.
-PUBLIC, PUBLIC_APART = "public", "public_apart"  # Their sector; and their stratum, the last, when the model omits it.
+# What gave a headline. Only closed revisions have the last two.
+PAPER, BENCHMARKED, SURVEY, LISTS = "paper", "benchmarked", "survey", "lists"
+PUBLIC, PRIVATE = "public", "private"
+PUBLIC_PREFIX = "public_"  # Of the strata of public entities, as in public_large.
+PUBLIC_APART = "public_apart"  # Their one stratum in some closed revisions, by Chapman's formula.
+DUTY_FROM = 2025 * 4 + 1  # The first quarter that ended with public bodies bound to post their vacancies in CBOP.
 _STUDY_STRATA = {"small": "small_medium", "medium": "small_medium", "large": "large"}
-_ORDER = {"small": 0, "small_medium": 0, "medium": 1, "large": 2, UNKNOWN: 4, PUBLIC_APART: 5}
+_ORDER = {"small": 0, "small_medium": 0, "medium": 1, "large": 2, UNKNOWN: 4}
 
 
 def stratum_of(value: str, by: str) -> str:
@@ -25,7 +28,7 @@ def stratum_of(value: str, by: str) -> str:
 
 
 def private_split(by: str) -> str:
-    """What the others are split by when the public entities are apart. By sector they would be one stratum."""
+    """What each sector is split by when the public entities are apart. By sector each would be one stratum."""
     return STUDY_SPLIT if by == "sector" else by
 
 
@@ -33,11 +36,20 @@ def column_of(by: str) -> str:
     return "size" if by == STUDY_SPLIT else by
 
 
-def stratum_order(stratum: str) -> tuple[int, str]:
-    return _ORDER.get(stratum, 3), stratum
+def is_public(stratum: str) -> bool:
+    return stratum.startswith(PUBLIC_PREFIX)
 
 
-MODEL_SETTINGS = ("dependence", "by", "max_age", "draws", "seed", "public", "estimator")
+def without_sector(stratum: str) -> str:
+    return stratum.removeprefix(PUBLIC_PREFIX)
+
+
+def stratum_order(stratum: str) -> tuple[bool, int, str]:
+    """The public entities' strata come last."""
+    return is_public(stratum), _ORDER.get(without_sector(stratum), 3), stratum
+
+
+MODEL_SETTINGS = ("dependence", "by", "max_age", "draws", "seed")
 
 
 @dataclass(frozen=True)
@@ -49,8 +61,6 @@ class Settings:
     seed: int = 0
     splits: bool = False
     sensitivity: bool = False
-    public: str = AUTO
-    estimator: str = PAPER
 
     @property
     def strata(self) -> str:

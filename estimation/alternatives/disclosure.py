@@ -9,15 +9,12 @@ import hashlib
 import math
 import random
 
-import numpy as np
-
 from estimation.alternatives.domain_coverage import UnevenCoverage
 from estimation.alternatives.survey import (
     FEW,
     NO_FIGURE,
     IntervalEstimate,
     RateRatio,
-    SizeClass,
     SurveyBasedEstimate,
     at_ratio,
 )
@@ -30,15 +27,13 @@ from linkage.messages import _
 _STEPS_PER_RESPONDENT = 4
 
 
-def protected(
-    unprotected: SurveyBasedEstimate, table: Floats, secret: str, with_strata: bool = False
-) -> SurveyBasedEstimate:
+def protected(unprotected: SurveyBasedEstimate, table: Floats, secret: str) -> SurveyBasedEstimate:
     """`secret` seeds the draws, so nobody without the answers may know it.
 
     It must change with every row of the answers, and with all else that could move the figure. It must hold no
     freshly computed figure, whose last digits differ between machines.
 
-    `table` has the paper's counts. The size classes are published only `with_strata`, when weights will show them.
+    `table` has the paper's counts.
     """
     rng = random.Random(hashlib.sha256(secret.encode()).digest())
 
@@ -79,7 +74,7 @@ def protected(
         warnings.append(_("The survey has few listed respondents in some size class, so its interval is rough."))
     return SurveyBasedEstimate(
         **total,
-        strata=_size_classes(unprotected["strata"], total, rng) if with_strata else [],
+        strata=[],
         survey_alone=None,
         rate_ratio=ratio,
         found_in_cbop=None,
@@ -90,31 +85,6 @@ def protected(
         most_influence=None,
         is_protected=True,
     )
-
-
-def _size_classes(exact: list[SizeClass], total: IntervalEstimate, rng: random.Random) -> list[SizeClass]:
-    """Each is rounded by its own step, and then they are scaled to the protected total and its error.
-
-    They become one class if the step would leave nothing of some class.
-    """
-    if not (total["estimate"] and total["se"]):
-        return []
-    names, seen = (
-        [size_class["stratum"] for size_class in exact],
-        np.array([size_class["seen"] for size_class in exact]),
-    )
-    rounded = [_rounded(size_class, size_class.get("most_influence"), rng) for size_class in exact]
-    if None in rounded:
-        names, seen, rounded = ["_".join(names)], seen.sum(keepdims=True), [(total["estimate"], total["se"])]
-    sizes, errors = np.array(rounded).T
-    unseen = (sizes - seen).clip(1e-9)
-    sizes = seen + unseen * (total["estimate"] - seen.sum()) / unseen.sum()
-    errors = errors * total["se"] / math.hypot(*errors)
-    columns = np.transpose([sizes, errors, *log_normal(sizes, errors, seen)]).tolist()
-    return [
-        SizeClass(estimate=size, se=se, low=low, high=high, stratum=name, seen=count, coverage=count / size)
-        for name, count, (size, se, low, high) in zip(names, seen.tolist(), columns, strict=True)
-    ]
 
 
 def _rounded(exact: IntervalEstimate, influence: float | None, rng: random.Random) -> tuple[float, float] | None:

@@ -19,7 +19,7 @@ class AlternativeEstimator(NamedTuple):
     # From one period's histories to a dictionary with `warnings`, or to None if they give no figure.
     fit: Callable[[pd.DataFrame], Any]
     figure: Callable[[Any], Any] = dict  # Finds `estimate`, `low` and `high` in that.
-    choice: str = ""  # The value of --estimator that lets it lead, if it can.
+    choice: str = ""  # What a closed revision calls it, if it gave that revision's headline.
 
 
 ESTIMATORS = (

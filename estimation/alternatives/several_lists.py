@@ -11,7 +11,7 @@ from estimation.capture import strata_of
 from estimation.lists import lists_among
 from estimation.model.cautions import chi_square_tail
 from estimation.model.likelihood import Floats
-from estimation.settings import SIGNIFICANCE, STUDY_SPLIT, stratum_order
+from estimation.settings import SIGNIFICANCE, STUDY_SPLIT, is_public, stratum_order, without_sector
 from estimation.unknown_stratum import spread_unknown
 from linkage.messages import _
 
@@ -60,6 +60,14 @@ def history_table(entities: pd.DataFrame, by: str = STUDY_SPLIT, public_apart: b
 
 def from_several_lists(histories: pd.DataFrame) -> MultiListEstimate | None:
     """`histories` are one period's. A list that is empty then is left out."""
+    found = _from_strata(histories)
+    if found and histories["stratum"].map(is_public).any() and not (found["chosen"] and found["chosen"]["high"]):
+        # When CBOP has nearly all public entities, their other cells are empty, and no model of them is identified.
+        return _from_strata(histories.assign(stratum=histories["stratum"].map(without_sector)))
+    return found
+
+
+def _from_strata(histories: pd.DataFrame) -> MultiListEstimate | None:
     names = [name for name in lists_among(histories) if (histories[f"in_{name}"] * histories["count"]).any()]
     if len(names) < 3:
         return None

@@ -13,12 +13,12 @@ import pandas as pd
 
 from estimation.alternatives.domain_coverage import UnevenCoverage, uneven_coverage
 from estimation.alternatives.survey_checks import LEAST, AssumptionTests, checks_of, share_of
-from estimation.capture import CELLS, capture_table, without_unknown
+from estimation.capture import CELLS, model_table, without_unknown
 from estimation.lists import lists_among
 from estimation.model.intervals import Z, log_normal
 from estimation.model.likelihood import Floats
 from estimation.model.sensitivity import RANGE_RATIOS, size_at_ratio
-from estimation.settings import UNKNOWN, stratum_order
+from estimation.settings import STUDY_SPLIT, UNKNOWN, stratum_order
 from linkage.messages import _
 
 FEW = 20  # Listed respondents with a vacancy. Under this a class's interval is rough.
@@ -36,9 +36,7 @@ class SizeClass(IntervalEstimate):
     stratum: str
     seen: int
     coverage: float
-    # Neither is ever published.
-    respondents: NotRequired[int]  # That are listed and report a vacancy.
-    most_influence: NotRequired[float]
+    respondents: NotRequired[int]  # That are listed and report a vacancy. It is never published.
 
 
 class RateRatio(IntervalEstimate):
@@ -75,8 +73,13 @@ def beside_lists(respondents: pd.DataFrame, listed: pd.DataFrame) -> SurveyBased
     ages = respondents["entity"].map(listed["age"]) if "age" in listed else np.nan
     survey_estimate = with_survey(respondents.assign(**flags, age=ages), listed["size"].value_counts().to_dict())
     if ratio := survey_estimate["rate_ratio"]:
-        survey_estimate["rate_ratio"] = at_ratio(ratio, without_unknown(capture_table(listed))[CELLS].to_numpy(float))
+        survey_estimate["rate_ratio"] = at_ratio(ratio, pooled_table(listed))
     return survey_estimate
+
+
+def pooled_table(listed: pd.DataFrame) -> Floats:
+    """Of both sectors, as the respondents are."""
+    return np.asarray(without_unknown(model_table(listed, STUDY_SPLIT, public_apart=False))[CELLS], float)
 
 
 def at_ratio(ratio: RateRatio, table: Floats) -> RateRatio:
@@ -115,7 +118,7 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> SurveyBas
         coverage, variance, most = _rate(in_class, "is_listed", respondents[respondents["size"].isin(sizes)])
         influence = max(influence, listed / coverage * most)
         figure = _figure(listed / coverage, listed / coverage * math.sqrt(variance), listed)
-        respondents_listed, of_one = int(in_class["is_listed"].sum()), listed / coverage * most
+        respondents_listed = int(in_class["is_listed"].sum())
         strata.append(
             SizeClass(
                 **figure,
@@ -123,7 +126,6 @@ def with_survey(respondents: pd.DataFrame, seen: Mapping[str, int]) -> SurveyBas
                 seen=listed,
                 coverage=coverage,
                 respondents=respondents_listed,
-                most_influence=of_one,
             )
         )
         if len(sizes) > 1:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from estimation.completeness.deliveries import Delivery
 from estimation.completeness.failed_check import FEW, FailedCheck
-from estimation.completeness.population import MOST_LACKING, PopulationSizes, check_population
+from estimation.completeness.population import MOST_LACKING, PopulationSizes, check_population, check_sectors
 from estimation.completeness.shortfalls import gaps_in, is_beyond_chance, thin_provinces
 from estimation.completeness.snapshots import CollectedDay, check_last_day
 from estimation.lists import CBOP, PAPERS_LISTS, title_of
@@ -56,6 +56,7 @@ class CheckInputs(NamedTuple):
     of_unknown_terms: dict[str, int]  # By list: ads that count, with neither a contract nor a text to read it from.
     cbop_collected: list[CollectedDay]  # Empty if its ads come from tables.
     linking: dict[str, LinkingCounts]  # Empty if the employers are not linked yet.
+    entities_by_sector: dict[str, int]  # Empty then too, and before the public bodies' duty.
 
 
 def failed_checks(inputs: CheckInputs) -> list[FailedCheck]:
@@ -67,6 +68,7 @@ def failed_checks(inputs: CheckInputs) -> list[FailedCheck]:
         *check_last_day(inputs.cbop_collected, inputs.last_day),
         *(check for name, linking in inputs.linking.items() for check in check_linking(name, linking)),
         *check_population(inputs.population),
+        *check_sectors(inputs.entities_by_sector),
     ]
 
 

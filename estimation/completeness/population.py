@@ -1,10 +1,12 @@
 """Signs that the register or the frame is not whole. An entity that either lacks cannot count."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from estimation.completeness.failed_check import FEW, FailedCheck
-from linkage.messages import _
+from estimation.settings import PRIVATE, PUBLIC
+from linkage.messages import _, notice
 
 MOST_LACKING = 0.05  # The figure falls about as much, and this is its standard error in the study.
 _MOST_SHRINKING = 0.1  # From one edition or frame to the next.
@@ -46,3 +48,14 @@ def check_population(sizes: PopulationSizes) -> Iterator[FailedCheck]:
 
 def _has_shrunk(size: int, before: int) -> bool:
     return before - size > max(FEW, _MOST_SHRINKING * before)
+
+
+def check_sectors(entities_by_sector: Mapping[str, int]) -> Iterator[FailedCheck]:
+    """For a quarter under the public bodies' duty. A frame may mark only them, and leave the rest blank."""
+    counts = Counter(entities_by_sector)
+    if counts and not counts[PUBLIC] and 2 * counts[PRIVATE] < counts.total():
+        fact = _(
+            "Public bodies have had to post in CBOP since June 2025, and the frame does not say which entities are "
+            "public."
+        )
+        yield FailedCheck("sector", "frame", notice(fact, _("Import a frame with a column of sectors.")))

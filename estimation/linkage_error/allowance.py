@@ -17,6 +17,7 @@ from linkage.messages import _, notice
 class AuditInputs:
     """Today's table already holds the audit's corrections, so they are applied to the table as it was then."""
 
+    strata: list[str]
     table: Floats
     findings: AuditCounts | None  # None if it is of other links than today's.
     pools: tuple[int, int, int]
@@ -37,14 +38,14 @@ def with_linkage_error(paper: PapersFindings, linkage: LinkageInputs, settings: 
     if not fit.is_publishable:
         return paper
     with_all = if_identified(
-        fit.table(), linkage.unidentified, fit.dependence, linkage.unidentified_in_cbop, fit.has_public_apart
+        fit.table(), linkage.unidentified, fit.dependence, linkage.unidentified_in_cbop, fit.stratum_names
     )
     paper = replace(paper, if_identified=with_all)
     if linkage.options is not None:
-        strata = pd.Index([stratum.stratum for stratum in fit.strata]).get_indexer(linkage.options["stratum"])
+        strata = pd.Index(fit.stratum_names).get_indexer(linkage.options["stratum"])
         # A stratum that no list has yet cannot be estimated from one entity.
         options, rng = linkage.options.assign(stratum=strata)[strata >= 0], generator(settings.seed, fit.period)
-        interval = with_undecided(fit.table(), options, fit.dependence, settings.draws, rng, fit.has_public_apart)
+        interval = with_undecided(fit.table(), options, fit.dependence, settings.draws, rng, fit.stratum_names)
         paper = replace(paper, with_undecided=interval)
     return _audited(paper, linkage.audit, settings) if linkage.audit else paper
 
@@ -66,9 +67,7 @@ def _audited(paper: PapersFindings, audit: AuditInputs, settings: Settings) -> P
             )
         )
     fit, rng = paper.estimate, generator(settings.seed, paper.estimate.period)
-    audited = corrected(
-        audit.table, audit.findings, audit.pools, fit.dependence, settings.draws, rng, fit.has_public_apart
-    )
+    audited = corrected(audit.table, audit.findings, audit.pools, fit.dependence, settings.draws, rng, audit.strata)
     if audited and audit.counts_cbop_by_name:
         paper = paper.warned(_("The audit checks Pracuj's links only, and some of CBOP's were made by name too."))
     if audited and audited.se > audited.estimate / 2:

@@ -1,5 +1,6 @@
 """Correcting a capture table by an audit's findings (Ding and Fienberg; Di Consiglio and Tuoto)."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,7 @@ def corrected(
     dependence: str,
     draws: int,
     rng: np.random.Generator,
-    public_apart: bool = False,
+    strata: Sequence[str] = (),
 ) -> Interval | None:
     """`pools` are the numbers of employers that the three samples were drawn from. An empty sample corrects nothing."""
     shares, drawn = [], []
@@ -61,6 +62,4 @@ def corrected(
         spread = rng.dirichlet(weights, draws) - weights / weights.sum()
         drawn.append(shares[-1] + spread * np.sqrt(max(0, 1 - checked / max(pool, 1))) * bool(checked))
     centre = _corrected(table, AuditCounts(*(share[None] for share in shares)), pools[2])[0]
-    return interval_around(
-        centre, _corrected(table, AuditCounts(*drawn), pools[2]), dependence, draws, rng, public_apart
-    )
+    return interval_around(centre, _corrected(table, AuditCounts(*drawn), pools[2]), dependence, draws, rng, strata)

@@ -2,23 +2,22 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
-from estimation.model.fitting import chapman_sizes, line, naive_sizes
+from estimation.model.fitting import independent_sizes, line
 from estimation.model.likelihood import Floats
-from estimation.public_sector import is_apart, public_sector_test
-from estimation.settings import PUBLIC_APART, Settings, stratum_order
+from estimation.model.public_sector import count_private, public_sizes
+from estimation.settings import Settings, stratum_order
 from estimation.unknown_stratum import spread_unknown
 
 _CELL = {(True, True): 0, (True, False): 1, (False, True): 2}  # By (in CBOP, in Pracuj).
 
 
 def size_and_slopes(
-    table: Floats, dependence: str = "negative", public_apart: bool = False
+    table: Floats, dependence: str = "negative", strata: Sequence[str] = ()
 ) -> tuple[float, Floats] | None:
     """N by the closed form, and what one entity more in each cell adds to it; None if the strata fix no line.
 
@@ -26,36 +25,29 @@ def size_and_slopes(
     >>> round(size), slopes.shape
     (73237, (2, 3))
     """
-    modelled = len(table) - public_apart
+    modelled = count_private(strata, len(table))
     if np.count_nonzero(table[:modelled, 0]) < (1 if dependence == "none" else 2):
         return None
     step = 1e-4
     tables = np.concatenate([table[None], table + step * np.eye(table.size).reshape(-1, *table.shape)])
-    tables, public = tables[:, :modelled], chapman_sizes(tables[:, modelled:]).sum(1)
     if dependence == "none":
-        sizes = public + np.where(table[:modelled, 0] > 0, naive_sizes(tables), chapman_sizes(tables)).sum(1)
+        sizes, p1 = independent_sizes(tables[:, :modelled]).sum(1), None
     else:
-        k = line(tables)[0]
+        k = line(tables[:, :modelled])[0]
         if not (np.isfinite(k) & (k > 0)).all():
             return None
-        sizes = public + tables[..., :2].sum((1, 2)) * (1 + k)
+        sizes, p1 = tables[:, :modelled, :2].sum((1, 2)) * (1 + k), 1 / (1 + k)
+    if modelled < len(table):
+        sizes = sizes + public_sizes(tables, strata, p1).sum(1)
     return float(sizes[0]), ((sizes[1:] - sizes[0]) / step).reshape(table.shape)
-
-
-class EntityClass(NamedTuple):
-    """All that decides an entity's stratum, whether or not the public ones are apart."""
-
-    pooled: str
-    apart: str
-    size: str
 
 
 @dataclass
 class _QuarterCounts:
     settings: Settings
     links: tuple[Counter[int], Counter[int]] = field(default_factory=lambda: (Counter(), Counter()))  # Pracuj, CBOP.
-    cells: dict[EntityClass, list[int]] = field(default_factory=lambda: defaultdict(lambda: [0, 0, 0]))
-    slopes: dict[EntityClass, list[float]] = field(default_factory=dict)
+    cells: dict[str, list[int]] = field(default_factory=lambda: defaultdict(lambda: [0, 0, 0]))
+    slopes: dict[str, list[float]] = field(default_factory=dict)
     usual: dict[bool, tuple[float, float, float]] = field(default_factory=dict)  # By whether the link is CBOP's.
 
     def cell(self, entity: int, is_cbop: bool = False, more: int = 0) -> int | None:
@@ -65,38 +57,17 @@ class _QuarterCounts:
             (cbop.get(entity, 0) + (more if is_cbop else 0) > 0, pracuj.get(entity, 0) + (0 if is_cbop else more) > 0)
         )
 
-    def _is_public_apart(self) -> bool:
-        in_pracuj = defaultdict[str, Floats](lambda: np.zeros((2, 2)))
-        for kind, (both, _cbop_only, pracuj_only) in self.cells.items():
-            in_pracuj[kind.size][int(kind.apart == PUBLIC_APART)] += pracuj_only, both
-        has_public = any(kind.apart == PUBLIC_APART and any(counts) for kind, counts in self.cells.items())
-        test = public_sector_test(np.array(list(in_pracuj.values())).reshape(-1, 2, 2))
-        return is_apart(self.settings.public, test, has_public)
-
-    def strata(self) -> list[str]:
-        """Of each of the `cells`."""
-        are_apart = self._is_public_apart()
-        return [kind.apart if are_apart else kind.pooled for kind in self.cells]
-
     def table(self) -> dict[str, list[int]]:
-        sums = defaultdict[str, Floats](lambda: np.zeros(3))
-        for stratum, counts in zip(self.strata(), self.cells.values(), strict=True):
-            sums[stratum] += counts
-        return {name: sums[name].astype(int).tolist() for name in sorted(sums, key=stratum_order) if sums[name].any()}
+        return {name: list(self.cells[name]) for name in sorted(self.cells, key=stratum_order) if any(self.cells[name])}
 
     def fit(self) -> tuple[float, Floats] | None:
         """N, and the slopes of each of the `cells`. A stratum that was shared out gets the others' mean slopes."""
         counted = self.table()
         names, table = spread_unknown(list(counted), np.array(list(counted.values()), float).reshape(-1, 3))
-        if (fitted := size_and_slopes(table, self.settings.dependence, PUBLIC_APART in names)) is None:
+        if (fitted := size_and_slopes(table, self.settings.dependence, names)) is None:
             return None
         slopes = dict(zip(names, fitted[1], strict=True))
-        return fitted[0], np.array([slopes.get(name, fitted[1].mean(0)) for name in self.strata()])
-
-    def slopes_of(self, kind: EntityClass) -> list[float] | None:
-        """A class that no list has yet takes those of its stratum."""
-        alike = (slopes for other, slopes in self.slopes.items() if other[:2] == kind[:2])
-        return self.slopes.get(kind) or next(alike, None)
+        return fitted[0], np.array([slopes.get(name, fitted[1].mean(0)) for name in self.cells])
 
     def usual_shift(self, is_cbop: bool) -> tuple[float, float, float]:
         """One more entity in a list is like those that it has: of their strata, and as often in the other list."""
@@ -112,9 +83,9 @@ class _QuarterCounts:
 class RunningCounts:
     """Every link that counts at a quarter's end, and the capture tables that they make."""
 
-    def __init__(self, class_of: Callable[[int, int], EntityClass | None], settings: Settings = Settings()) -> None:
-        """`class_of` takes a quarter and an entity, and gives None if that does not count then."""
-        self._class_of, self._settings = class_of, settings
+    def __init__(self, stratum_of: Callable[[int, int], str | None], settings: Settings = Settings()) -> None:
+        """`stratum_of` takes a quarter and an entity, and gives None if that does not count then."""
+        self._stratum_of, self._settings = stratum_of, settings
         self._quarters: dict[int, _QuarterCounts] = {}
         self._counts_in: dict[int, list[int]] = defaultdict(list)
         self._cbop: set[int] = set()
@@ -133,7 +104,7 @@ class RunningCounts:
         pracuj.update(entity for _, is_cbop, entity in links if entity and not is_cbop)
         cbop.update(entity for _, is_cbop, entity in links if entity and is_cbop)
         for entity in pracuj.keys() | cbop.keys():
-            if stratum := self._class_of(quarter, entity):
+            if stratum := self._stratum_of(quarter, entity):
                 counts.cells[stratum][_CELL[entity in cbop, entity in pracuj]] += 1
 
     @property
@@ -155,7 +126,7 @@ class RunningCounts:
         return sorted(link for link, own in self._counts_in.items() if quarter in own and link not in self._cbop)
 
     def is_counted(self, quarter: int, entity: int) -> bool:
-        return self._class_of(quarter, entity) is not None
+        return self._stratum_of(quarter, entity) is not None
 
     def in_cbop(self, quarter: int, entity: int) -> bool:
         return quarter in self._quarters and self._quarters[quarter].links[True][entity] > 0
@@ -168,7 +139,7 @@ class RunningCounts:
         for quarter in self.quarters_of(link):
             counts = self._quarters[quarter]
             for counted, more in ((self._entities[link], -1), (entity, 1)):
-                if counted is not None and (stratum := self._class_of(quarter, counted)):
+                if counted is not None and (stratum := self._stratum_of(quarter, counted)):
                     for cell, change in ((counts.cell(counted), -1), (counts.cell(counted, is_cbop, more), 1)):
                         if cell is not None:
                             counts.cells[stratum][cell] += change
@@ -206,8 +177,8 @@ class RunningCounts:
 
     def _shift(self, quarter: int, entity: int | None, is_cbop: bool, more: int) -> float:
         counts = self._quarters[quarter]
-        kind = None if entity is None else self._class_of(quarter, entity)
-        if entity is None or kind is None or not (slopes := counts.slopes_of(kind)):
+        stratum = None if entity is None else self._stratum_of(quarter, entity)
+        if entity is None or stratum is None or not (slopes := counts.slopes.get(stratum)):
             return 0.0
         before, after = counts.cell(entity), counts.cell(entity, is_cbop, more)
         return (0.0 if after is None else slopes[after]) - (0.0 if before is None else slopes[before])

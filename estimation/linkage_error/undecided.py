@@ -1,5 +1,7 @@
 """An estimate that allows for the links that nobody has decided, and for the employers that nobody has identified."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -40,16 +42,16 @@ def with_undecided(
     dependence: str,
     draws: int,
     rng: np.random.Generator,
-    public_apart: bool = False,
+    strata: Sequence[str] = (),
 ) -> Interval | None:
     linkings = draw_linkings(table, options, min(draws, _MOST_LINKINGS), rng)
-    return interval_around(linkings.mean(0), linkings, dependence, draws, rng, public_apart)
+    return interval_around(linkings.mean(0), linkings, dependence, draws, rng, strata)
 
 
 def if_identified(
-    table: Floats, unidentified: int, dependence: str, of_cbop: int = 0, public_apart: bool = False
+    table: Floats, unidentified: int, dependence: str, of_cbop: int = 0, strata: Sequence[str] = ()
 ) -> float | None:
     """Those in both lists are the easy ones to identify, so each of the rest is taken to be in its own list alone."""
     grown = table.astype(float)
     grown[:, 1:] *= 1 + np.array([of_cbop, unidentified - of_cbop]) / table[:, 1:].sum(0).clip(1)
-    return point_estimate("", grown, dependence, public_apart).estimate
+    return point_estimate("", grown, dependence, strata).estimate

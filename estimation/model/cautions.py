@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from estimation.capture import is_under_duty
 from estimation.model.fitting import line
 from estimation.model.likelihood import Floats
 from estimation.model.results import Estimate, StratumEstimate
@@ -19,14 +20,18 @@ DEPENDENCE_NAMES = {
     "none": _("no dependence"),
 }
 RUNS_AWAY = _("The likelihood keeps rising as the population grows, so this model gives no estimate.")
+PUBLIC_IN_ONE_ROW = _(
+    "public_apart has all the public entities in one row, and they are now estimated stratum by stratum. Export the "
+    "counts again, or split it into rows such as public_small_medium and public_large."
+)
 _NOT_IDENTIFIED = _("The model is not identified: the strata have about the same overlap rate, so they fix no line")
 _NO_MODEL = _("No model fits: the stratum with the higher overlap rate has fewer entities in Pracuj alone")
 
 
 def chi_square_tail(value: float, df: int) -> float:
-    # With one degree of freedom the tail has a closed form, which spares the usual run a slow import.
-    if df == 1:
-        return math.erfc(math.sqrt(value / 2))
+    # With one or two degrees of freedom the tail has a closed form, which spares the usual run a slow import.
+    if df in (1, 2):
+        return math.erfc(math.sqrt(value / 2)) if df == 1 else math.exp(-value / 2)
     from scipy.special import chdtrc
 
     return float(chdtrc(df, value))
@@ -42,8 +47,9 @@ def rates_are_alike(table: Floats) -> bool:
     return chi_square_tail(statistic, len(listed) - 1) > SIGNIFICANCE
 
 
-def lacks_line(result: Estimate, table: Floats) -> str:
+def lacks_line(result: Estimate, table: Floats | None = None) -> str:
     """Why the strata do not lie on a rising line, or ""."""
+    table = result.table() if table is None else table
     if result.dependence == "none":
         return ""
     if rates_are_alike(table):
@@ -52,7 +58,9 @@ def lacks_line(result: Estimate, table: Floats) -> str:
 
 
 def obstacle(result: Estimate, table: Floats, asked: str) -> str:
-    """Why there can be no estimate at all, or ""."""
+    """Why there can be no estimate at all, or "". `table` has the private strata."""
+    if result.has_public_apart and not len(table):
+        return _("All the entities are public, and the model needs private ones to set them against.")
     both, cbop, pracuj = table.sum(0)
     if not both + cbop or not both + pracuj:
         return _(
@@ -61,7 +69,7 @@ def obstacle(result: Estimate, table: Floats, asked: str) -> str:
     if not both:
         return _("The overlap is zero: no entity is in both lists, so there is no estimate.")
     if asked == "none":
-        empty = [stratum.stratum for stratum in result.strata if not stratum.both]
+        empty = [stratum.stratum for stratum in result.of_private().strata if not stratum.both]
         return (
             _(
                 "The overlap is zero in {strata}, so there is no estimate; see Chapman's.",
@@ -84,8 +92,9 @@ def runs_away(result: Estimate) -> bool:
     return result.p1 is not None and result.p1 < 1e-4
 
 
-def warnings(result: Estimate, table: Floats) -> Iterator[str]:
-    if reason := lacks_line(result, table):
+def warnings(result: Estimate) -> Iterator[str]:
+    table = result.table()
+    if reason := lacks_line(result):
         yield (
             _(
                 "{reason}. The figure comes only from the paper's bounds, has no standard error, and must not "
@@ -110,7 +119,7 @@ def warnings(result: Estimate, table: Floats) -> Iterator[str]:
         yield (
             _(
                 "The data reject the model (deviance {deviance:.1f} on {df} df). That suggests that the strata do not "
-                "share one CBOP rate and one dependence, and the interval leaves that error out.",
+                "share one CBOP rate and one dependence, which is one reason why the published range is wide.",
                 deviance=result.deviance,
                 df=result.df,
             )
@@ -140,7 +149,7 @@ def on_size_test(test: Estimate) -> str:
         return ""
     return _(
         "With small and medium entities apart, the data reject the model. That suggests that the size classes do not "
-        "share one CBOP rate and one dependence. The interval leaves that error out."
+        "share one CBOP rate and one dependence, which is one reason why the published range is wide."
     )
 
 
@@ -153,3 +162,12 @@ def on_unknown(entities: int) -> list[str]:
             entities=entities,
         )
     ]
+
+
+def on_pooled_sectors(result: Estimate) -> str:
+    if result.has_public_apart or not is_under_duty(result.period):
+        return ""
+    return _(
+        "Public bodies have had to post in CBOP since June 2025, and these counts have no rows for them, such as "
+        "public_large. Unless they are of private entities alone, the figure may be far off."
+    )

@@ -2,25 +2,28 @@
 
 import math
 import zlib
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
 from estimation.capture import CELLS, in_order
 from estimation.model import cautions
-from estimation.model.fitting import ModelFits, chapman_sizes, deviance, fit, line, naive_sizes
+from estimation.model.fitting import ModelFits, chapman_sizes, deviance, fit, independent_sizes, line, naive_sizes
 from estimation.model.intervals import log_normal, resample, wald
 from estimation.model.likelihood import Floats, size_covariance
-from estimation.model.public_stratum import with_public
+from estimation.model.public_sector import count_private, public_sizes
 from estimation.model.results import Bootstrap, Estimate, Estimates, Interval, StratumEstimate, Variant
-from estimation.settings import DRAWS, MOST_DRAWS, PUBLIC_APART, UNKNOWN
+from estimation.settings import DRAWS, MOST_DRAWS, PUBLIC_APART
 from estimation.unknown_stratum import spread_unknown
 from linkage.messages import _
 
 DEPENDENCES = ("negative", "positive", "auto", "none")
 _BATCH = 20_000
+_STEP = 0.25  # Of an entity, for derivatives. A much smaller one would drown in the search's own error.
 
 
 def estimate(counts: pd.DataFrame, *, dependence: str = "negative", draws: int = DRAWS, seed: int = 0) -> Estimates:
@@ -51,6 +54,8 @@ def checked(counts: pd.DataFrame) -> pd.DataFrame:
         raise ValueError("counts must be whole numbers, 0 or more")
     if len(twice := counts[counts.duplicated(["period", "stratum"])]):
         raise ValueError(f"stratum {twice['stratum'].iloc[0]} stands twice in {twice['period'].iloc[0]}")
+    if (counts["stratum"] == PUBLIC_APART).any():
+        raise ValueError(cautions.PUBLIC_IN_ONE_ROW)
     return in_order(counts)
 
 
@@ -59,68 +64,65 @@ def generator(seed: int, period: str) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(period.encode())])
 
 
-def fit_model(tables: Floats, dependence: str, start: Floats | None = None, public_apart: bool = False) -> ModelFits:
-    if public_apart:
-        private = fit_model(tables[:, :-1], dependence, start)
-        return private._replace(sizes=np.hstack([private.sizes, chapman_sizes(tables[:, -1:])]))
-    if dependence != "none":
-        return fit(tables, dependence == "positive", start)
-    # A draw with no overlap has no Lincoln-Petersen estimate, so Chapman's stands in for it.
-    sizes = np.where(tables[..., 0] > 0, naive_sizes(tables), chapman_sizes(tables))
-    return ModelFits(sizes, np.zeros((len(tables), 2 + tables.shape[1])), (tables[..., 0] == 0).any(1))
+def fit_model(tables: Floats, dependence: str, start: Floats | None = None, strata: Sequence[str] = ()) -> ModelFits:
+    """The names of the `strata` tell which are public. The parameters are those of the others."""
+    private = tables[:, : count_private(strata, tables.shape[1])]
+    if dependence == "none":
+        parameters = np.zeros((len(private), 2 + private.shape[1]))
+        fitted = ModelFits(independent_sizes(private), parameters, (private[..., 0] == 0).any(1))
+    else:
+        fitted = fit(private, dependence == "positive", start)
+    if private.shape == tables.shape:
+        return fitted
+    public = public_sizes(tables, strata, None if dependence == "none" else fitted.theta[:, 0])
+    return fitted._replace(sizes=np.hstack([fitted.sizes, public]))
 
 
 def estimate_period(period: str, names: list[str], table: Floats, dependence: str, draws: int, seed: int) -> Estimate:
-    if names[-1] == PUBLIC_APART and len(names) > 1:
-        return with_public(estimate_period(period, names[:-1], table[:-1], dependence, draws, seed), table[-1])
     known, spread = spread_unknown(names, table)
-    unplaced = cautions.on_unknown(int(table[names.index(UNKNOWN)].sum()) if known != names else 0)
-    result, table, fitted = _fitted(period, known, spread, dependence)
+    unplaced = cautions.on_unknown(int(table[[name not in known for name in names]].sum()))
+    result, fitted = _fitted(period, known, spread, dependence)
     if fitted is None:
         return result
-    if not cautions.lacks_line(result, table):
+    if not cautions.lacks_line(result.of_private()):
         # On a bound the information matrix does not give the variance, so only the bootstrap can.
         count = draws or (DRAWS if result.on_bound else 0)
-        result = _with_errors(result, table, fitted, count, generator(seed, period))
-    return replace(result, warnings=(*cautions.warnings(result, table), *unplaced))
+        result = _with_errors(result, fitted, count, generator(seed, period))
+    return replace(result, warnings=(*cautions.warnings(result.of_private()), *unplaced))
 
 
-def point_estimate(label: str, table: Floats, dependence: str, public_apart: bool = False) -> Variant:
+def point_estimate(label: str, table: Floats, dependence: str, strata: Sequence[str] = ()) -> Variant:
     """The figure alone, and none where the strata do not identify the model."""
-    if public_apart:
-        return point_estimate(label, table[:-1], dependence).plus(float(chapman_sizes(table[-1])))
-    if dependence != "none" and cautions.rates_are_alike(table):
+    if dependence != "none" and cautions.rates_are_alike(table[: count_private(strata, len(table))]):
         return Variant(label, None)
-    result = _fitted("", [""] * len(table), table, dependence)[0]
+    result = _fitted("", strata or [""] * len(table), table, dependence)[0]
     return Variant(label, result.estimate, result.on_bound)
 
 
 def interval_around(
-    centre: Floats, tables: Floats, dependence: str, draws: int, rng: np.random.Generator, public_apart: bool = False
+    centre: Floats, tables: Floats, dependence: str, draws: int, rng: np.random.Generator, strata: Sequence[str] = ()
 ) -> Interval | None:
     """The estimate for `centre`. Its error is the bootstrap's over `tables`, each of which may be the true one."""
-    modelled = centre[: len(centre) - public_apart]
-    result, _, fitted = _fitted("", [""] * len(modelled), modelled, dependence)
-    if fitted is None or result.estimate is None or not centre.any(1).all():
+    result, fitted = _fitted("", strata or [""] * len(centre), centre, dependence)
+    if fitted is None or result.estimate is None or not centre[: count_private(strata, len(centre))].any(1).all():
         return None
-    size = result.estimate + (float(chapman_sizes(centre[-1])) if public_apart else 0)
-    refit = partial(fit_model, dependence=dependence, start=fitted.theta[0], public_apart=public_apart)
+    refit = partial(fit_model, dependence=dependence, start=fitted.theta[0], strata=strata)
     sizes = refit(tables).sizes
     totals = []
     for at in np.array_split(np.arange(draws) % len(tables), -(-draws // _BATCH)):
         totals.append(refit(resample(tables[at], sizes[at], len(at), rng)).sizes.sum(1))
     se = float(np.concatenate(totals).std())
-    low, high = log_normal(size, se, centre.sum())
-    return Interval(size, se, float(low), float(high))
+    low, high = log_normal(result.estimate, se, centre.sum())
+    return Interval(result.estimate, se, float(low), float(high))
 
 
-def _fitted(period: str, names: list[str], table: Floats, dependence: str) -> tuple[Estimate, Floats, ModelFits | None]:
-    """The result without its errors, the table without its empty strata, and the fit if there is one."""
+def _fitted(period: str, names: Sequence[str], table: Floats, dependence: str) -> tuple[Estimate, ModelFits | None]:
+    """The result without its errors or its empty strata, and the fit if there is one."""
     names, table = [name for name, row in zip(names, table, strict=True) if row.any()], table[table.any(1)]
-    pooled = table.sum(0)
+    pooled, private = table.sum(0), table[: count_private(names, len(table))]
     result = Estimate(
         period,
-        _direction(table) if dependence == "auto" else dependence,
+        _direction(private) if dependence == "auto" else dependence,
         tuple(
             StratumEstimate(name, int(row[0]), int(row[1]), int(row[2]), _finite(naive_sizes(row)))
             for name, row in zip(names, table, strict=True)
@@ -129,13 +131,13 @@ def _fitted(period: str, names: list[str], table: Floats, dependence: str) -> tu
         naive=_finite(naive_sizes(pooled)),
         chapman=float(chapman_sizes(table).sum()) if pooled[:2].any() and pooled[::2].any() else None,
     )
-    if obstacle := cautions.obstacle(result, table, asked=dependence):
-        return replace(result, warnings=(obstacle,)), table, None
-    fitted = fit_model(table[None], result.dependence)
-    result = _with_fit(result, table, fitted)
+    if obstacle := cautions.obstacle(result, private, asked=dependence):
+        return replace(result, warnings=(obstacle,)), None
+    fitted = fit_model(table[None], result.dependence, strata=names)
+    result = _with_fit(result, private, fitted)
     if cautions.runs_away(result):
-        return replace(result.without_figures(), warnings=(cautions.RUNS_AWAY,)), table, None
-    return result, table, fitted
+        return replace(result.without_figures(), warnings=(cautions.RUNS_AWAY,)), None
+    return result, fitted
 
 
 def _direction(table: Floats) -> str:
@@ -152,11 +154,12 @@ def _finite(value: Floats) -> float | None:
 
 
 def _with_fit(result: Estimate, table: Floats, fitted: ModelFits) -> Estimate:
+    """`table` has the private strata."""
     sizes, theta = fitted.sizes[0], fitted.theta[0]
     p2 = theta[2:] if result.dependence != "none" else table[:, 0] / table[:, :2].sum(1)
     strata = tuple(
-        replace(stratum, estimate=float(size), p2=float(rate))
-        for stratum, size, rate in zip(result.strata, sizes, p2, strict=True)
+        replace(stratum, estimate=size, p2=rate)
+        for stratum, size, rate in zip_longest(result.strata, sizes.tolist(), p2.tolist())
     )
     result = replace(result, estimate=float(sizes.sum()), strata=strata, on_bound=bool(fitted.on_bound[0]))
     if result.dependence == "none":
@@ -166,22 +169,24 @@ def _with_fit(result: Estimate, table: Floats, fitted: ModelFits) -> Estimate:
     return replace(result, p1=float(theta[0]), alpha=round(float(theta[1]), 8), deviance=misfit, df=df, p_value=p_value)
 
 
-def _with_errors(result: Estimate, table: Floats, fitted: ModelFits, draws: int, rng: np.random.Generator) -> Estimate:
-    total = float(fitted.sizes.sum())
-    covariance = None if result.on_bound else covariances(table[None], fitted, result.dependence)[0]
+def _with_errors(result: Estimate, fitted: ModelFits, draws: int, rng: np.random.Generator) -> Estimate:
+    total, table = float(fitted.sizes.sum()), result.table()
+    refit = partial(fit_model, dependence=result.dependence, start=fitted.theta[0], strata=result.stratum_names)
+    if result.on_bound:
+        covariance = None
+    elif result.has_public_apart:
+        covariance = _delta_method(table, fitted.sizes[0], refit)
+    else:
+        covariance = covariances(table[None], fitted, result.dependence)[0]
     if draws > 1:
         batches = [
-            fit_model(
-                resample(table, fitted.sizes[0], min(_BATCH, draws - done), rng), result.dependence, fitted.theta[0]
-            )
-            for done in range(0, draws, _BATCH)
+            refit(resample(table, fitted.sizes[0], min(_BATCH, draws - done), rng)) for done in range(0, draws, _BATCH)
         ]
         sizes = np.concatenate([batch.sizes for batch in batches])
         spread, on_bound = float(sizes.sum(1).std()), float(np.concatenate([fits.on_bound for fits in batches]).mean())
         low, high = log_normal(total, spread, result.seen)
-        summary = Bootstrap(
-            draws, float(sizes.sum(1).mean()), spread, on_bound, wald(total, spread), (float(low), float(high))
-        )
+        mean, ends = float(sizes.sum(1).mean()), (float(low), float(high))
+        summary = Bootstrap(draws, mean, spread, on_bound, _wald(total, spread, result.seen), ends)
         result = replace(result, bootstrap=summary)
         if covariance is None:
             covariance = np.atleast_2d(np.cov(sizes.T, bias=True))
@@ -191,7 +196,20 @@ def _with_errors(result: Estimate, table: Floats, fitted: ModelFits, draws: int,
     low, high = map(float, log_normal(total, se, result.seen))
     errors = np.sqrt(covariance.diagonal().clip(0)).tolist()
     strata = tuple(replace(stratum, se=error) for stratum, error in zip(result.strata, errors, strict=True))
-    return replace(result, se=se, low=low, high=high, wald=wald(total, se), strata=strata)
+    return replace(result, se=se, low=low, high=high, wald=_wald(total, se, result.seen), strata=strata)
+
+
+def _wald(size: float, se: float, seen: int) -> tuple[float, float]:
+    low, high = wald(size, se, seen)
+    return float(low), float(high)
+
+
+def _delta_method(table: Floats, sizes: Floats, refit: Callable[[Floats], ModelFits]) -> Floats:
+    """The strata's covariance. Poisson cells would let each N itself vary, so that is taken off."""
+    filled = np.flatnonzero(table)
+    steps = _STEP * np.eye(table.size)[filled].reshape(-1, *table.shape)
+    slopes = (refit(table + steps).sizes - refit(table - steps).sizes) / (2 * _STEP)
+    return np.asarray(slopes.T * table.ravel()[filled] @ slopes - np.diag(sizes))
 
 
 def covariances(tables: Floats, fitted: ModelFits, dependence: str) -> Floats:

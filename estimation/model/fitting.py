@@ -27,6 +27,11 @@ def chapman_sizes(tables: Floats) -> Floats:
     return np.asarray((both + cbop + 1) * (both + pracuj + 1) / (both + 1) - 1)
 
 
+def independent_sizes(tables: Floats) -> Floats:
+    """A table with no overlap has no Lincoln-Petersen estimate, so Chapman's stands in for it."""
+    return np.where(tables[..., 0] >= 0.5, naive_sizes(tables), chapman_sizes(tables))
+
+
 def line(tables: Floats) -> tuple[Floats, Floats, Floats]:
     """The k, a and each c of the line r = k (a + c). It passes through two strata exactly, and near any more."""
     in_cbop = tables[..., 0] + tables[..., 1]

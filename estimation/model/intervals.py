@@ -9,8 +9,8 @@ from estimation.model.likelihood import Floats
 Z = 1.96
 
 
-def wald(estimate: Any, se: Any) -> tuple[Any, Any]:
-    return estimate - Z * se, estimate + Z * se
+def wald(estimate: Any, se: Any, seen: Any = 0) -> tuple[Any, Any]:
+    return np.maximum(estimate - Z * se, seen), estimate + Z * se
 
 
 def log_normal(estimate: Any, se: Any, seen: Any) -> tuple[Any, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.model.likelihood import Floats
-from estimation.settings import PUBLIC_APART, SIGNIFICANCE
+from estimation.settings import SIGNIFICANCE, is_public
 
 
 @dataclass(frozen=True)
@@ -56,12 +56,14 @@ class Variant:
 
 @dataclass(frozen=True)
 class AssumptionRange:
-    """How far the estimate moves under other assumptions. It is no confidence interval."""
+    """The range to publish."""
 
     low: float
     high: float
     stratum: str  # The one whose CBOP rate is varied against the rest's.
-    variants: list[Variant]
+    variants: list[Variant]  # The figure under some other assumptions.
+    # Revisions closed up to format 9 have only the span of the variants, with a confidence interval beside it.
+    includes_chance: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -98,9 +100,17 @@ class Estimate:
         return self.se is not None
 
     @property
+    def stratum_names(self) -> list[str]:
+        return [stratum.stratum for stratum in self.strata]
+
+    @property
     def has_public_apart(self) -> bool:
-        """Then the last stratum is the public entities', by Chapman's formula, and the model is of the others."""
-        return bool(self.strata) and self.strata[-1].stratum == PUBLIC_APART
+        """Then the last strata are the public entities', and the model is of the others."""
+        return any(map(is_public, self.stratum_names))
+
+    def of_private(self) -> "Estimate":
+        """With only the strata that the model is fitted to. The totals stay those of all."""
+        return dataclasses.replace(self, strata=tuple(each for each in self.strata if not is_public(each.stratum)))
 
     def warned(self, *warnings: str) -> "Estimate":
         """Empty ones are left out."""
@@ -112,7 +122,8 @@ class Estimate:
 
     def table(self) -> Floats:
         """The counts, a row a stratum: both, CBOP only, Pracuj only."""
-        return np.array([(stratum.both, stratum.cbop_only, stratum.pracuj_only) for stratum in self.strata], float)
+        rows = [(stratum.both, stratum.cbop_only, stratum.pracuj_only) for stratum in self.strata]
+        return np.array(rows, float).reshape(-1, 3)
 
     def to_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)

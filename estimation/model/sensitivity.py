@@ -8,13 +8,13 @@ import pandas as pd
 from estimation.capture import CELLS
 from estimation.model.estimator import point_estimate
 from estimation.model.likelihood import Floats
-from estimation.model.results import AssumptionRange, Estimate, Variant
-from estimation.settings import SIZES
+from estimation.model.results import Estimate, Variant
+from estimation.settings import PUBLIC_PREFIX, is_public, without_sector
 from linkage.text.places import PROVINCES
 
 RATIOS = (0.8, 0.9, 1.0, 1.1, 1.25, 1.5)
 RANGE_RATIOS = {"ratio_0.8": 0.8, "ratio_1.25": 1.25}
-TWO_CLASSES, THREE_CLASSES = "two_size_classes", "three_size_classes"
+_SIDES = ("rest", "own", f"{PUBLIC_PREFIX}rest", f"{PUBLIC_PREFIX}own")
 
 
 def size_at_ratio(table: Floats, ratio: float) -> float | None:
@@ -35,35 +35,23 @@ def size_at_ratio(table: Floats, ratio: float) -> float | None:
     return None
 
 
-def by_ratio(table: Floats) -> list[Variant]:
-    return [Variant(f"{ratio:g}", size_at_ratio(table, ratio)) for ratio in RATIOS] if len(table) == 2 else []
+def by_ratio(fitted: Estimate) -> list[Variant]:
+    """The public entities keep their figures."""
+    table = fitted.of_private().table()
+    variants = [Variant(f"{ratio:g}", size_at_ratio(table, ratio)) for ratio in RATIOS] if len(table) == 2 else []
+    return [variant.plus(public_total(fitted)) for variant in variants]
 
 
-def assumption_range(fitted: Estimate, sizes: Floats | None) -> AssumptionRange | None:
-    """With unequal CBOP rates, and with the other ways to group `sizes`, the counts of the three size classes."""
-    if fitted.estimate is None or fitted.se is None or fitted.dependence == "none":
-        return None
-    names, table, regrouped = tuple(stratum.stratum for stratum in fitted.strata), fitted.table(), []
-    if sizes is not None:
-        merged = np.array([sizes[:2].sum(0), sizes[2]])
-        groupings = {TWO_CLASSES: (("small_medium", "large"), merged), THREE_CLASSES: (SIZES, sizes)}
-        regrouped = [
-            point_estimate(label, counts, fitted.dependence)
-            for label, (grouping, counts) in groupings.items()
-            if grouping != names
-        ]
-        if len(table) > 2:
-            names, table = groupings[TWO_CLASSES]
-    rates = [Variant(label, size_at_ratio(table, ratio)) for label, ratio in RANGE_RATIOS.items() if len(table) == 2]
-    if not (figures := [variant.estimate for variant in (*rates, *regrouped) if variant.estimate]):
-        return None
-    return AssumptionRange(min(fitted.estimate, *figures), max(fitted.estimate, *figures), names[-1], rates + regrouped)
+def public_total(fitted: Estimate) -> float:
+    return sum(stratum.estimate or 0 for stratum in fitted.strata if is_public(stratum.stratum))
 
 
 def two_way_splits(counts: pd.DataFrame, variable: str, dependence: str) -> Iterator[Variant]:
     """For one period's counts: the estimate with each stratum set against all the others."""
     table, names = counts[CELLS].to_numpy(float), PROVINCES if variable == "province" else {}
-    for level, cells in list(zip(counts["stratum"], table, strict=True))[len(table) <= 2 :]:
-        yield point_estimate(
-            f"{variable} = {names.get(level, level)}", np.array([table.sum(0) - cells, cells]), dependence
-        )
+    are_public, levels = counts["stratum"].map(is_public).to_numpy(bool), counts["stratum"].map(without_sector)
+    private = levels[~are_public].tolist()
+    for level in private[len(private) <= 2 :]:
+        split = np.zeros((4, 3))
+        np.add.at(split, 2 * are_public + (levels == level).to_numpy(), table)
+        yield point_estimate(f"{variable} = {names.get(level, level)}", split, dependence, _SIDES)
