@@ -35,6 +35,13 @@ _NAMES = {
     OLD_PKD: (*_UP_TO_I, _("Information and communication"), *_FROM_FINANCE),
     NEW_PKD: (*_UP_TO_I, _("Publishing and broadcasting"), _("Telecommunications and IT"), *_FROM_FINANCE),
 }
+_RENAMED_IN_NEW = {
+    "A": _("Agriculture, forestry and fishing"),
+    "D": _("Electricity, gas and steam"),
+    "G": _("Wholesale and retail trade"),
+    "S": _("Arts, sports and recreation"),
+    "U": _("Households as employers"),
+}
 
 
 def section_name(letter: str, version: str) -> str:
@@ -42,7 +49,8 @@ def section_name(letter: str, version: str) -> str:
     >>> section_name("K", OLD_PKD), section_name("K", NEW_PKD), section_name("", OLD_PKD)
     ('K Finance and insurance', 'K Telecommunications and IT', '')
     """
-    name = dict(zip(ascii_uppercase, _NAMES[version], strict=False)).get(letter)
+    names = dict(zip(ascii_uppercase, _NAMES[version], strict=False))
+    name = (names | _RENAMED_IN_NEW if version == NEW_PKD else names).get(letter)
     return joined([letter, name], " ") if name else letter
 
 

@@ -7,26 +7,21 @@ from dataclasses import replace
 import pandas as pd
 
 from estimation.alternatives.survey import beside_lists, parents
-from estimation.capture import model_table
-from estimation.findings.public_entities import is_public_apart
+from estimation.capture import capture_table
 from estimation.model.estimator import estimate
 from estimation.series import Method
-from estimation.settings import APART, AUTO, MOST_REPLICATES, POOLED, STUDY_SPLIT, Settings, column_of
+from estimation.settings import MOST_REPLICATES, STUDY_SPLIT, Settings
 from estimation.weighting.anchoring import SurveyRow, SurveyTable
 from estimation.weighting.design import Anchor, Design
 from estimation.weighting.domains import Domain, domains_of
 from estimation.weighting.weights import WeightedSample, identifiers_of, weight_names, with_weights
 
 
-def weighted_periods(
-    entities: pd.DataFrame, by: str, dependence: str, seed: int, public: str = POOLED
-) -> list[WeightedSample]:
+def weighted_periods(entities: pd.DataFrame, by: str, dependence: str, seed: int) -> list[WeightedSample]:
     """Those that have a figure."""
-    if public not in (AUTO, APART, POOLED):
-        raise ValueError(f"public must be one of: {AUTO}, {APART}, {POOLED}")
     samples, settings = [], Settings(dependence, by)
     for _period, rows in entities.groupby(entities["period"].astype(str)):
-        counts = model_table(rows, by, is_public_apart(rows, public))
+        counts = capture_table(rows, by)
         fits = estimate(counts, dependence=dependence, draws=0, seed=seed)
         samples += [
             WeightedSample(rows, Design(estimate, Method.of(estimate, settings), seed))
@@ -50,10 +45,10 @@ def _anchored(samples: list[WeightedSample], survey: pd.DataFrame | None) -> lis
             figures = float(row.estimate), None if pd.isna(row.se) else float(row.se)
             rows.setdefault(row.domain, []).append(SurveyRow((str(row.value),), *figures))
         total = next(iter(rows.pop("total", ())), None)
-        for variable in (
-            name for name in rows if name in sample.entities and name != column_of(sample.design.method.strata)
-        ):
-            if anchor := sample.anchor_to(SurveyTable(variable, sample.estimate.period, rows[variable], total)):
+        by_size = {row.values[0]: row.estimate for row in rows.pop("size", ())}
+        for variable in (name for name in rows if name in sample.entities and not sample.design.method.fixes(name)):
+            table = SurveyTable(variable, sample.estimate.period, rows[variable], total, by_size)
+            if anchor := sample.anchor_to(table):
                 latest[variable] = anchor
         anchored.append(WeightedSample(sample.entities, replace(sample.design, anchors=list(latest.values()))))
     return anchored
@@ -70,19 +65,18 @@ def weights(
     by: str = STUDY_SPLIT,
     dependence: str = "negative",
     seed: int = 0,
-    public: str = POOLED,
     survey: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """The entities with a `weight` that adds up to each period's estimate, and with `weight_1` and on.
 
-    `by` is the model's strata, and `public` is "pooled", "apart" or "auto". `survey` is the survey's table by domain,
+    `by` is the model's strata. `survey` is the survey's table by domain,
     with `period`, `domain`, `value`, `estimate` and `se`; the weights are then anchored to it. They are blank in a
     period that has no figure.
     """
     if not 0 <= replicates <= MOST_REPLICATES:
         raise ValueError(f"replicates must lie between 0 and {MOST_REPLICATES:,}")
     numbered = _numbered(entities)
-    samples = _anchored(weighted_periods(numbered, by, dependence, seed, public), survey)
+    samples = _anchored(weighted_periods(numbered, by, dependence, seed), survey)
     added = with_weights(numbered[[]], samples, replicates).set_axis(entities.index)
     return pd.concat(
         [entities.drop(columns=entities.filter(regex=r"^weight(_\d+)?$").columns), added[weight_names(replicates)]],
@@ -97,7 +91,6 @@ def domains(
     by: str = STUDY_SPLIT,
     dependence: str = "negative",
     seed: int = 0,
-    public: str = POOLED,
     survey: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Each period's estimate, split by any column, or by a cross of several. The rest is as in `weights`.
@@ -105,7 +98,7 @@ def domains(
     Without a `survey`, every row is `lists_only`: it is as uneven as the lists are, and may be far off.
     """
     names = [domain] if isinstance(domain, str) else list(domain)
-    samples = _anchored(weighted_periods(_numbered(entities), by, dependence, seed, public), survey)
+    samples = _anchored(weighted_periods(_numbered(entities), by, dependence, seed), survey)
     rows = [{"period": sample.estimate.period, **row} for sample in samples for row in domains_of(sample, names)]
     columns = list(Domain.__annotations__)
     return pd.DataFrame(rows, columns=["period", *columns[: columns.index("in_frame")]])

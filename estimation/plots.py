@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 from estimation.model.intervals import wald
 from estimation.model.results import AssumptionRange, Estimate
 from estimation.quarters import parse_quarter
-from estimation.settings import PUBLIC_APART
 from estimation.weighting.domains import Domain
 from linkage.messages import _, figure, labelled, period_name
 from linkage.translator import Translator
@@ -55,7 +54,8 @@ def _axes(picture: io.StringIO, across: str, up: str, words: Translator, height:
 
 
 def _short(text: str, words: Translator, most: int = 16) -> str:
-    return "".join(filter(str.isprintable, words.show(text).replace("\xa0", " ")))[:most]
+    shown = "".join(filter(str.isprintable, words.show(text).replace("\xa0", " ")))
+    return shown if len(shown) <= most else f"{shown[: most - 1]}…"
 
 
 def _bars(values: Any) -> Any:
@@ -87,7 +87,7 @@ def over_time(
                 color=_PALE,
                 edgecolor=_BLUE,
                 lw=0.5,
-                label=words.show(_("Range of assumptions")),
+                label=words.show(_("Range")),
             )
         axes.errorbar(
             at,
@@ -149,9 +149,7 @@ def on_the_line(estimates: Sequence[Estimate], finer: Mapping[str, Estimate], wo
 
 
 def _rates(estimate: Estimate) -> tuple[Any, Any, list[str]]:
-    strata = [
-        stratum for stratum in estimate.strata if stratum.both + stratum.cbop_only and stratum.stratum != PUBLIC_APART
-    ]
+    strata = [stratum for stratum in estimate.of_private().strata if stratum.both + stratum.cbop_only]
     cells = np.array(
         [(stratum.both, stratum.pracuj_only, stratum.both + stratum.cbop_only) for stratum in strata], float
     ).reshape(-1, 3)

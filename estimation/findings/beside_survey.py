@@ -36,7 +36,7 @@ def survey_total(survey: Mapping[str, PublishedFigure]) -> PublishedFigure | Non
     return PublishedFigure(sum(figure.estimate for figure in survey.values()), None)
 
 
-def _for_stratum(survey: Mapping[str, PublishedFigure], stratum: str) -> PublishedFigure | None:
+def for_stratum(survey: Mapping[str, PublishedFigure], stratum: str) -> PublishedFigure | None:
     """A stratum such as small_medium is the sum of its classes."""
     if stratum in survey or not all(name in survey for name in stratum.split("_")):
         return survey.get(stratum)
@@ -49,7 +49,7 @@ def pairs(estimate: Estimate, survey: Mapping[str, PublishedFigure]) -> Iterator
     if estimate.estimate is not None and (total := survey_total(survey)):
         yield StratumComparison(TOTAL, PublishedFigure(estimate.estimate, estimate.se), total)
     for stratum in () if estimate.has_public_apart else estimate.strata:
-        if stratum.estimate is not None and (theirs := _for_stratum(survey, stratum.stratum)):
+        if stratum.estimate is not None and (theirs := for_stratum(survey, stratum.stratum)):
             yield StratumComparison(stratum.stratum, PublishedFigure(stratum.estimate, stratum.se), theirs)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from estimation.findings.result import Result
 from estimation.model.intervals import Z
 from estimation.series import Method, series_break
-from estimation.settings import LISTS, PAPER, SURVEY, Settings
+from estimation.settings import BENCHMARKED, LISTS, PAPER, SURVEY, Settings
 from linkage.messages import _
 
 
@@ -18,6 +18,16 @@ def rounded(value: float, se: float) -> int:
     (73000, 13600)
     """
     return round(round(value, -math.floor(math.log10(max(1, se / 2)))))
+
+
+def rounded_from(least: int, value: float, se: float) -> int:
+    """Upwards, where the nearest round number lies under the `least` that can be.
+
+    >>> rounded_from(10240, 10240, 300), rounded_from(10240, 10520, 300)
+    (10300, 10500)
+    """
+    step = 10 ** math.floor(math.log10(max(1, se / 2)))
+    return max(rounded(value, se), int(-(-least // step) * step))
 
 
 class RoundedChange(NamedTuple):
@@ -31,8 +41,8 @@ def change(before: Result, after: Result) -> RoundedChange | None:
     first, second = before.estimate, after.estimate
     if not (before.is_fit and after.has_ended and first.se and second.se and first.estimate and second.estimate):
         return None
-    size = rounded(second.estimate, second.se) - rounded(first.estimate, first.se)
-    methods = [Method.of(result.estimate, Settings(estimator=result.estimator)) for result in (before, after)]
+    size = rounded_from(second.seen, second.estimate, second.se) - rounded_from(first.seen, first.estimate, first.se)
+    methods = [Method.of(result.estimate, Settings(), result.estimator) for result in (before, after)]
     broken = series_break(first.period, methods[0], second.period, methods[1])
     return RoundedChange(size, abs(second.estimate - first.estimate) > Z * math.hypot(first.se, second.se), broken)
 
@@ -66,10 +76,12 @@ _EQUAL_REACH = QualityLimit(
     _("The survey's answers would measure it:"),
     "wakat estimate --responses FILE",
 )
+_EQUAL_READINESS = QualityLimit(
+    _("the figure assumes that listed and unlisted firms report a vacancy to the survey equally readily."), "", ""
+)
 _OWN_ASSUMPTIONS = {
-    SURVEY: QualityLimit(
-        _("the figure assumes that listed and unlisted firms report a vacancy to the survey equally readily."), "", ""
-    ),
+    BENCHMARKED: _EQUAL_READINESS,
+    SURVEY: _EQUAL_READINESS,
     LISTS: QualityLimit(_("other models fit the lists about as well, and give other figures."), "", ""),
 }
 _DISAGREEMENT = QualityLimit(
@@ -121,11 +133,13 @@ def _furthest(result: Result) -> QualityLimit:
 
 
 def _moves(result: Result, estimate: float) -> Iterator[tuple[float, QualityLimit]]:
-    others = [each["estimate"] for each in result.other_figures.values()]
-    yield from ((abs(other - estimate), _DISAGREEMENT) for other in others if other)
-    is_measured = result.with_survey and result.with_survey["estimate"]
-    if (assumed := result.assumption_range) and (result.estimator != PAPER or not is_measured):
-        yield max(assumed.high - estimate, estimate - assumed.low), _OWN_ASSUMPTIONS.get(result.estimator, _EQUAL_REACH)
+    if assumed := result.assumption_range:
+        beyond_chance = assumed.high - (result.estimate.high or 0), (result.estimate.low or 0) - assumed.low
+        move = max(beyond_chance if assumed.includes_chance else (assumed.high - estimate, estimate - assumed.low))
+        yield move, _OWN_ASSUMPTIONS.get(result.estimator, _EQUAL_REACH)
+    # A benchmark is meant to differ from the paper's figure, and from one quarter's answers.
+    others = [result.lists and result.lists["chosen"]] if result.benchmark else result.other_figures.values()
+    yield from ((abs(each["estimate"] - estimate), _DISAGREEMENT) for each in others if each and each["estimate"])
     if result.estimator != PAPER:
         return
     paper = result.paper

@@ -8,8 +8,9 @@ from estimation.alternatives.estimators import ESTIMATORS, PAPERS_TITLE, WITH_SU
 from estimation.alternatives.several_lists import MultiListEstimate
 from estimation.alternatives.survey import IntervalEstimate, SurveyBasedEstimate
 from estimation.completeness.failed_check import FailedCheck
+from estimation.model.benchmarking import AnsweredQuarter
 from estimation.model.results import AssumptionRange, Estimate, Interval, Variant
-from estimation.settings import PAPER
+from estimation.settings import BENCHMARKED, PAPER, SURVEY
 from estimation.weighting.change import QuarterlyChange
 from estimation.weighting.domains import Domain
 from linkage.messages import _, arranged
@@ -66,7 +67,8 @@ class Result:
     nace_version: str | None = None  # PKD 2007 or 2025, for the letters of sections.
     change: dict[str, QuarterlyChange | None] | None = None  # By the `LAGS`.
     domains: list[Domain] = field(default_factory=list)  # Those asked for. They are never stored.
-    public_sector: dict[str, Any] | None = None
+    public_sector: dict[str, Any] | None = None  # The test that revisions closed up to format 9 made of the duty.
+    benchmark: list[AnsweredQuarter] = field(default_factory=list)  # The quarters that give the headline its level.
 
     @classmethod
     def of(cls, paper: PapersFindings) -> "Result":
@@ -84,6 +86,11 @@ class Result:
     @property
     def is_fit(self) -> bool:
         return not self.obstacles
+
+    @property
+    def published_range(self) -> AssumptionRange | None:
+        """Without one, the confidence interval is what is published."""
+        return self.assumption_range if self.assumption_range and self.assumption_range.includes_chance else None
 
     @property
     def with_survey(self) -> SurveyBasedEstimate | None:
@@ -108,11 +115,13 @@ class Result:
         return {title: figure for title, figure in by_title.items() if figure}
 
     @property
+    def _level_from(self) -> str:
+        return SURVEY if self.estimator == BENCHMARKED else self.estimator
+
+    @property
     def headline_warnings(self) -> list[str]:
         """Those that bear on the figure that leads."""
-        leading = next(
-            (self.others.get(estimator.name) for estimator in ESTIMATORS if estimator.choice == self.estimator), None
-        )
+        leading = next((self.others.get(each.name) for each in ESTIMATORS if each.choice == self._level_from), None)
         failed = [check.message for check in self.failed_checks]
         return [*failed, *self.estimate.warnings, *(leading["warnings"] if leading else ())]
 
@@ -120,7 +129,7 @@ class Result:
     def warnings(self) -> list[str]:
         """All of them. The terminal, the JSON and the quality report give this same list."""
         of_paper = () if self.estimator == PAPER else self.paper.estimate.warnings
-        others = (self.others.get(estimator.name) for estimator in ESTIMATORS if estimator.choice != self.estimator)
+        others = (self.others.get(each.name) for each in ESTIMATORS if each.choice != self._level_from)
         return [
             *self.headline_warnings,
             *(warning for other in others if other for warning in other["warnings"]),
@@ -130,7 +139,7 @@ class Result:
     def with_variants(self, by: str, splits: bool, sensitivity: bool) -> "Result":
         """With no more variants than are asked for. More than two strata always come with the splits of their own."""
         paper = self.paper
-        modelled = len(paper.estimate.strata) - paper.estimate.has_public_apart
+        modelled = len(paper.estimate.of_private().strata)
         usual = [split for split in paper.splits if modelled > 2 and split.label.startswith(f"{by} = ")]
         paper = replace(
             paper, splits=paper.splits if splits else usual, sensitivity=paper.sensitivity if sensitivity else {}
@@ -157,6 +166,7 @@ class Result:
         fields = of_headline.to_dict() | dict(fields.pop("estimate")) | fields
         return fields | {
             **{estimator.name: self.others.get(estimator.name) for estimator in ESTIMATORS},
+            "benchmark": [quarter._asdict() for quarter in self.benchmark],
             "is_fit": self.is_fit,
             "warnings": self.warnings,
             "domains": [row | {"flag": " ".join(self.flags_of(row))} for row in self.domains],

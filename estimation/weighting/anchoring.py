@@ -1,10 +1,12 @@
 """Tying domains to the survey's published table (Fay and Herriot 1979).
 
-The lists cover industries very unevenly. The survey's level is too low, but its shares are taken to be unbiased. For
-each domain d of one variable:
+The lists cover industries very unevenly. The survey's level is too low, most of all for large entities. For each domain
+d of one variable:
 
     L   the sum of the base weights        S   the survey's figure, scaled so that the domains add up as the L do
-    r = log(S / L), taken as normal with mean 0 and variance A + v, where v = (the survey's SE / its figure)²
+    m = how fully the survey sees the domain's mix of sizes
+    v = (the survey's SE / its figure)²
+    r = log(share of S / share of L m), taken as normal with mean 0 and variance A + v
     g = A / (A + v), with A fitted by maximum likelihood
     T = L exp(g r), scaled likewise, and held between the entities seen and those in the frame
 """
@@ -38,6 +40,14 @@ class SurveyTable(NamedTuple):
     period: str
     rows: list[SurveyRow]
     total: SurveyRow | None = None
+    by_size: Mapping[str, float] = {}  # The survey's totals, by such names as large and small_medium.
+
+    def total_of(self, size: str) -> float | None:
+        parts = size.split("_")
+        if size in self.by_size or all(part in self.by_size for part in parts):
+            return self.by_size.get(size) or sum(self.by_size.get(part, 0) for part in parts)
+        has_rest = size == "small_medium" and "large" in self.by_size
+        return self.total.estimate - self.by_size["large"] if has_rest and self.total else None
 
 
 def in_classification(rows: Sequence[SurveyRow], version: str, written_in: str) -> list[SurveyRow]:
@@ -90,18 +100,22 @@ def _variances(table: SurveyTable, rows: list[SurveyRow]) -> Floats:
     return np.asarray(np.maximum(variances, 1e-10))
 
 
-def fit_anchor(table: SurveyTable, totals: Mapping[str, Floats]) -> Anchor | None:
-    """`totals` has each value's sum of base weights: the sample's, and then each replicate's."""
+def fit_anchor(table: SurveyTable, totals: Mapping[str, Floats], mixes: Mapping[str, float] = {}) -> Anchor | None:
+    """`totals` has each value's sum of base weights: the sample's, and then each replicate's. `mixes` has its m."""
     if len(rows := _usable_rows(table, totals)) < 2:
         return None
     by_lists = np.array([sum(totals[value] for value in row.values if value in totals) for row in rows])
     shares = by_lists / by_lists.sum(0)
     survey, variances = np.array([row.estimate for row in rows]), _variances(table, rows)
-    log_ratios = np.log(survey / survey.sum() / shares[:, 0])
+    in_sight = np.array(
+        [sum(totals[value][0] * mixes.get(value, 1) for value in row.values if value in totals) for row in rows]
+    )
+    log_ratios = np.log(survey / survey.sum() / (in_sight / in_sight.sum()))
     spreads = _VARIANCES[:, None] + variances
     between = _VARIANCES[(np.log(spreads) + log_ratios**2 / spreads).sum(1).argmin()]
     lists_variances = ((shares[:, 1:] / shares[:, :1] - 1) ** 2).mean(1)
-    columns = np.transpose([survey, variances, between / (between + variances), log_ratios, lists_variances]).tolist()
+    shrinkage, size_mixes = between / (between + variances), (in_sight / by_lists[:, 0]).round(12)
+    columns = np.transpose([survey, variances, shrinkage, log_ratios, lists_variances, size_mixes]).tolist()
     domains = [AnchoredDomain(list(row.values), *figures) for row, figures in zip(rows, columns, strict=True)]
     return Anchor(table.variable, table.period, domains)
 
@@ -117,26 +131,29 @@ def carried_over(anchor: Anchor, version: str, written_in: str) -> Anchor | None
     return replace(anchor, domains=domains) if len(set(values)) == len(values) else None
 
 
-def anchored_totals(anchor: Anchor, by_lists: Floats, period: str, seed: int | None) -> Floats:
+def anchored_totals(anchor: Anchor, by_lists: Floats, period: str, seed: int | None, readiness_sd: float = 0) -> Floats:
     """T, before its bounds. `by_lists` has a row for each of the anchor's domains, and a column for each replicate.
 
     With no `seed` it is the sample's. A replicate works r out again, keeps g, and adds a normal draw of variance g v. A
-    later period keeps the table's r, and so also has the error that the lists' shares had then.
+    later period keeps the table's r, and so also has the error that the lists' shares had then. The draw for a domain's
+    readiness to report is the same in every period.
     """
-    survey, variances, shrinkage, log_ratios, lists_variances = np.array(
+    survey, variances, shrinkage, log_ratios, lists_variances, mixes = np.array(
         [
-            (domain.survey, domain.variance, domain.shrinkage, domain.log_ratio, domain.lists_variance)
+            (domain.survey, domain.variance, domain.shrinkage, domain.log_ratio, domain.lists_variance, domain.size_mix)
             for domain in anchor.domains
         ]
     ).T[..., None]
     whole, is_seen = by_lists.sum(0), by_lists > 0
     if anchor.period == period:
-        scaled = survey * whole / (survey * is_seen).sum(0).clip(1e-9)
-        log_ratios = np.log(scaled / np.where(is_seen, by_lists, scaled).clip(1e-9) + 1e-300)
+        scaled = survey * (by_lists * mixes).sum(0) / (survey * is_seen).sum(0).clip(1e-9)
+        log_ratios = np.log(scaled / np.where(is_seen, by_lists * mixes, scaled).clip(1e-9) + 1e-300)
     shifts = shrinkage * log_ratios
     if seed is not None:
         keys = [f"{anchor.period} {anchor.variable} {at}" for at in range(len(anchor.domains))]
         shifts = shifts + np.sqrt(shrinkage * variances) * normal_draws(keys, by_lists.shape[1], seed)
+        lasting = [f"readiness {anchor.variable} {' '.join(domain.values)}" for domain in anchor.domains]
+        shifts = shifts + readiness_sd * normal_draws(lasting, by_lists.shape[1], seed)
         if anchor.period != period:
             added = normal_draws([f"lists {key}" for key in keys], by_lists.shape[1], seed)
             shifts = shifts + shrinkage * np.sqrt(lists_variances) * added

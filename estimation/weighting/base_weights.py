@@ -1,27 +1,33 @@
 """The weights before any anchoring: each stratum's estimate, shared equally among its entities that were seen."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from estimation.alternatives.loglinear import unseen_under
-from estimation.capture import strata_of, values_of
-from estimation.lists import lists_among
+from estimation.capture import strata_of
+from estimation.model.benchmarking import Benchmark, strata_adding_to
 from estimation.model.estimator import fit_model
 from estimation.model.likelihood import Floats
-from estimation.settings import LISTS, PAPER
+from estimation.model.results import Estimate
+from estimation.settings import is_public
 from estimation.weighting.design import Design
 from estimation.weighting.replicates import normal_draws, sums_by
 from linkage.arrays import Array
 
 
+class ReplicateFits(NamedTuple):
+    weights: Floats  # A row a cell, and a column a replicate.
+    movements: Floats  # Each replicate's total if only the lists varied, and no benchmark did.
+
+
 class BaseWeights(NamedTuple):
     cells: Array  # Of each entity. The entities of one cell have one weight.
-    strata: Array  # Of each cell. The last stratum has the entities whose own was not known.
+    strata: Array  # Of each cell. The last strata have the entities whose own was not known.
     of_sample: Floats  # A row a cell, and one column.
-    of_replicates: Callable[[Array], Floats]  # From how often each entity is drawn, to a column for each replicate.
+    of_replicates: Callable[[Array], ReplicateFits]  # From how often each entity is drawn.
 
 
 class StoredWeights(NamedTuple):
@@ -30,28 +36,39 @@ class StoredWeights(NamedTuple):
     cells: Array  # Of each entity; -1 if it weighs nothing.
     strata: Array  # Of each cell.
     weights: Floats  # A row a cell. The first column is the sample's, and the rest are the replicates'.
+    movements: Floats  # Of the usual replicates.
 
     def base_weights(self) -> BaseWeights:
-        def of_replicates(draws: Array) -> Floats:
-            return self.weights[:, 1 : 1 + draws.shape[1]]
+        def of_replicates(draws: Array) -> ReplicateFits:
+            return ReplicateFits(self.weights[:, 1 : 1 + draws.shape[1]], self.movements)
 
         return BaseWeights(self.cells[self.cells >= 0], self.strata, self.weights[:, :1], of_replicates)
 
 
 def base_weights(seen: pd.DataFrame, design: Design) -> BaseWeights:
-    if design.method.estimator == PAPER:
-        return _of_papers_model(seen, design)
-    return _of_log_linear_model(seen, design) if design.method.estimator == LISTS else _of_survey(seen, design)
+    estimate, names = design.estimate, design.estimate.stratum_names
+    lists = design.benchmark.lists if design.benchmark else estimate
+    strata = strata_of(seen, design.method.strata, estimate.has_public_apart)
+    numbers = pd.Index(names).get_indexer(strata)
+    numbers = np.where(numbers < 0, len(names) + strata.map(is_public).to_numpy(int), numbers)
+    in_cbop, in_pracuj = (seen[name].to_numpy(bool) for name in ("in_cbop", "in_pracuj"))
+    cells, shape = 3 * numbers + np.select([in_cbop & in_pracuj, in_cbop], [0, 1], 2), (len(names) + 2, 3)
 
+    def of_replicates(draws: Array) -> ReplicateFits:
+        counted = _tables(cells, shape, draws)
+        shares = _shared_out(counted, names)
+        tables = counted[:, :-2] + shares.sum(0)
+        sizes = _refitted(tables, lists)
+        moves = np.ones(len(tables)) if sizes is None else sizes.sum(1) / (lists.estimate or 1)
+        if benchmark := design.benchmark:
+            levels = moves ** math.sqrt(benchmark.lists_share) * _survey_errors(benchmark, len(tables), design.seed)
+            sizes = strata_adding_to(levels * (estimate.estimate or 0), tables, names, sizes)
+        return ReplicateFits(_cell_weights(counted, shares, np.asarray(sizes)), moves * (estimate.estimate or 0))
 
-def _stratum_numbers(seen: pd.DataFrame, design: Design) -> Array:
-    names = pd.Index([stratum.stratum for stratum in design.estimate.strata])
-    strata = strata_of(seen, design.method.strata, design.method.has_public_apart)
-    return np.asarray(names.get_indexer(strata) % (len(names) + 1))
-
-
-def _sizes(design: Design) -> Floats:
-    return np.array([[stratum.estimate for stratum in design.estimate.strata]], float)
+    counted = _tables(cells, shape, np.ones((len(seen), 1)))
+    shares = (estimate.table() - counted[:, :-2]) * _sectors(names)
+    sizes = np.array([[stratum.estimate for stratum in estimate.strata]], float)
+    return BaseWeights(cells, np.repeat(np.arange(shape[0]), 3), _cell_weights(counted, shares, sizes), of_replicates)
 
 
 def _tables(cells: Array, shape: tuple[int, int], draws: Array) -> Floats:
@@ -59,70 +76,41 @@ def _tables(cells: Array, shape: tuple[int, int], draws: Array) -> Floats:
     return sums_by(cells, shape[0] * shape[1], draws).T.reshape(-1, *shape)
 
 
-def _shared_out(counted: Floats, has_public_apart: bool) -> Floats:
-    """The last stratum's entities go to the others, as those of the same cell do. The public ones get none."""
-    known = counted[:, :-1]
-    takers = known.copy()
-    if has_public_apart:
-        takers[:, -1] = 0
-    shares = np.where(takers.any(1, keepdims=True), takers, takers.sum(2, keepdims=True))
-    return np.asarray(known + counted[:, -1:] * shares / shares.sum(1, keepdims=True).clip(1))
+def _refitted(tables: Floats, lists: Estimate) -> Floats | None:
+    if not lists.is_publishable:
+        return None
+    start = np.array([lists.p1 or 0, lists.alpha or 0, *(stratum.p2 for stratum in lists.of_private().strata)], float)
+    with np.errstate(all="ignore"):
+        sizes = fit_model(tables, lists.dependence, start, lists.stratum_names).sizes
+    return np.where(np.isfinite(sizes), sizes, tables.sum(2))
 
 
-def _cell_weights(counted: Floats, fitted: Floats, sizes: Floats) -> Floats:
+def _survey_errors(benchmark: Benchmark, replicates: int, seed: int) -> Floats:
+    """As factors. They are drawn by the published errors, and so tell nothing more of the answers.
+
+    A quarter keeps its draw in every window. One more is common to all, since the survey's sample is much the same.
+    """
+    keys = ["survey", *(f"survey {each.period}" for each in benchmark.window)]
+    common, *own = normal_draws(keys, replicates, seed)
+    errors = np.mean(own, axis=0) + math.sqrt((1 - 1 / len(own)) / 2) * common
+    return np.asarray(np.exp(math.sqrt(benchmark.survey_variance) * errors))
+
+
+def _sectors(names: Sequence[str]) -> Floats:
+    """Which strata are private, and which public, along the axes of `_shared_out`."""
+    are_public = np.array(list(map(is_public, names)))
+    return np.array([~are_public, are_public], float)[:, None, :, None]
+
+
+def _shared_out(counted: Floats, names: Sequence[str]) -> Floats:
+    """Each stratum's part of the last two, as large as its part of that cell. By sector, replicate, stratum, cell."""
+    takers = counted[:, :-2] * _sectors(names)
+    shares = np.where(takers.any(2, keepdims=True), takers, takers.sum(3, keepdims=True))
+    return np.asarray(counted[:, -2:].swapaxes(0, 1)[:, :, None] * shares / shares.sum(2, keepdims=True).clip(1))
+
+
+def _cell_weights(counted: Floats, shares: Floats, sizes: Floats) -> Floats:
     """A row a cell. An entity whose stratum was shared out gets the mean weight of its cell's shares."""
-    weights = sizes / fitted.sum(2).clip(1e-9)
-    shared = ((fitted - counted[:, :-1]) * weights[..., None]).sum(1) / counted[:, -1].clip(1)
-    return np.asarray(np.hstack([np.repeat(weights, counted.shape[2], axis=1), shared]).T)
-
-
-def _of_papers_model(seen: pd.DataFrame, design: Design) -> BaseWeights:
-    estimate, shape = design.estimate, (len(design.estimate.strata) + 1, 3)
-    in_cbop, in_pracuj = (seen[name].to_numpy(bool) for name in ("in_cbop", "in_pracuj"))
-    cells = 3 * _stratum_numbers(seen, design) + np.select([in_cbop & in_pracuj, in_cbop], [0, 1], 2)
-    modelled = estimate.strata[: len(estimate.strata) - estimate.has_public_apart]
-    start = np.array([estimate.p1 or 0, estimate.alpha or 0, *(stratum.p2 for stratum in modelled)], float)
-
-    def of_replicates(draws: Array) -> Floats:
-        counted = _tables(cells, shape, draws)
-        tables = _shared_out(counted, estimate.has_public_apart)
-        with np.errstate(all="ignore"):
-            sizes = fit_model(tables, estimate.dependence, start, estimate.has_public_apart).sizes
-        return _cell_weights(counted, tables, np.where(np.isfinite(sizes), sizes, tables.sum(2)))
-
-    counted = _tables(cells, shape, np.ones((len(seen), 1)))
-    of_sample = _cell_weights(counted, estimate.table()[None], _sizes(design))
-    return BaseWeights(cells, np.repeat(np.arange(shape[0]), 3), of_sample, of_replicates)
-
-
-def _of_log_linear_model(seen: pd.DataFrame, design: Design) -> BaseWeights:
-    names = [name for name in lists_among(seen) if seen[f"in_{name}"].any()]
-    shape = len(design.estimate.strata) + 1, 1 << len(names)
-    histories = sum(seen[f"in_{name}"].to_numpy(int) << bit for bit, name in enumerate(names))
-    cells = shape[1] * _stratum_numbers(seen, design) + histories
-    terms = tuple(tuple(map(names.index, term)) for term in design.interactions)
-
-    def weights(draws: Array, sizes: Floats | None = None) -> Floats:
-        counted = _tables(cells, shape, draws)
-        tables = _shared_out(counted, design.method.has_public_apart)
-        return _cell_weights(counted, tables, tables.sum(2) + unseen_under(terms, tables) if sizes is None else sizes)
-
-    of_sample = weights(np.ones((len(seen), 1)), _sizes(design))
-    return BaseWeights(cells, np.repeat(np.arange(shape[0]), shape[1]), of_sample, weights)
-
-
-def _of_survey(seen: pd.DataFrame, design: Design) -> BaseWeights:
-    """A replicate draws each class's size by its published error, so that it tells nothing more of the answers."""
-    strata = design.estimate.strata
-    numbers = {size: at for at, stratum in enumerate(strata) for size in stratum.stratum.split("_")}
-    cells = values_of(seen, "size").map(numbers).to_numpy(int)
-    sizes = _sizes(design).T
-    log_errors = np.array([[stratum.se or 0] for stratum in strata]) / sizes.clip(1)
-    keys = [f"{design.estimate.period} {stratum.stratum}" for stratum in strata]
-
-    def of_replicates(draws: Array) -> Floats:
-        drawn_sizes = sizes * np.exp(log_errors * normal_draws(keys, draws.shape[1], design.seed))
-        return np.asarray(drawn_sizes / sums_by(cells, len(strata), draws).clip(1))
-
-    of_sample = sizes / np.bincount(cells, minlength=len(strata)).clip(1)[:, None]
-    return BaseWeights(cells, np.arange(len(strata)), of_sample, of_replicates)
+    weights = sizes / (counted[:, :-2] + shares.sum(0)).sum(2).clip(1e-9)
+    shared = (shares * weights[..., None]).sum(2) / counted[:, -2:].swapaxes(0, 1).clip(1)
+    return np.asarray(np.hstack([np.repeat(weights, 3, axis=1), *shared]).T)

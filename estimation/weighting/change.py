@@ -7,6 +7,7 @@ from typing import TypedDict
 
 import numpy as np
 
+from estimation.model.benchmarking import window_variance
 from estimation.model.intervals import Z
 from estimation.model.likelihood import Floats
 from estimation.series import series_break
@@ -38,10 +39,13 @@ def break_between(earlier: WeightedSample, later: WeightedSample) -> str | None:
     return series_break(earlier.estimate.period, earlier.design.method, later.estimate.period, later.design.method)
 
 
-def percent_change(before: float, after: float, replicates_before: Floats, replicates_after: Floats) -> list[float]:
+def percent_change(
+    before: float, after: float, replicates_before: Floats, replicates_after: Floats, added_variance: float = 0
+) -> list[float]:
     """With the two ends of its 95% interval, which is symmetric in the log."""
     growth = math.log(after / before)
-    margin = Z * math.sqrt(((np.log(replicates_after.clip(1) / replicates_before.clip(1)) - growth) ** 2).mean())
+    variance = ((np.log(replicates_after.clip(1) / replicates_before.clip(1)) - growth) ** 2).mean()
+    margin = Z * math.sqrt(variance + added_variance)
     return [100 * math.expm1(growth + step) for step in (0, -margin, margin)]
 
 
@@ -50,13 +54,14 @@ def change_between(earlier: WeightedSample, later: WeightedSample) -> QuarterlyC
     if not (first.estimate and first.se and second.estimate):
         return None
     earlier, difference = with_seed_of(earlier, later), second.estimate - first.estimate
-    percent, low, high = percent_change(first.estimate, second.estimate, earlier.totals, later.totals)
+    added = window_variance(earlier.design.benchmark, later.design.benchmark)
+    percent, low, high = percent_change(first.estimate, second.estimate, earlier.movements, later.movements, added)
     return QuarterlyChange(
         since=first.period,
         before=first.estimate,
         before_se=first.se,
         difference=difference,
-        se=math.sqrt(((later.totals - earlier.totals - difference) ** 2).mean()),
+        se=math.sqrt(((later.movements - earlier.movements - difference) ** 2).mean() + added * second.estimate**2),
         percent=percent,
         percent_low=low,
         percent_high=high,

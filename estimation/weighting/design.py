@@ -3,8 +3,11 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from estimation.model.benchmarking import Benchmark
 from estimation.model.results import Estimate
 from estimation.series import Method
+
+READINESS_SD = 0.2  # Of the log of a domain's readiness to report a vacancy to the survey. It is assumed.
 
 
 class FrameCell(NamedTuple):
@@ -25,6 +28,7 @@ class AnchoredDomain:
     shrinkage: float  # g: how far the domain moves from the lists' figure to the survey's.
     log_ratio: float  # r: the survey's share against the lists', in the table's own period.
     lists_variance: float  # Of the log of the lists' share, in the table's own period.
+    size_mix: float = 1.0  # m: how fully the survey sees this domain's mix of sizes.
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,8 @@ class Design:
     estimate: Estimate  # It must be one that can be published.
     method: Method
     seed: int
-    interactions: list[list[str]] = field(default_factory=list)  # Of the log-linear model, if that leads.
     nace_version: str = ""
     anchors: list[Anchor] = field(default_factory=list)
     frame: list[FrameCell] = field(default_factory=list)  # Empty if it is not known.
+    benchmark: Benchmark | None = None  # If the survey's answers set the level.
+    readiness_sd: float = READINESS_SD  # Revisions closed up to format 9 made no such allowance.

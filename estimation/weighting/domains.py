@@ -1,5 +1,6 @@
 """The estimate, split by what is known of the entities. The model is not fitted again."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, TypedDict, cast
 
@@ -9,18 +10,19 @@ import pandas as pd
 from estimation.capture import values_of
 from estimation.model.intervals import Z, log_normal
 from estimation.model.likelihood import Floats
-from estimation.settings import stratum_order
+from estimation.series import CHAPMAN
+from estimation.settings import PRIVATE, PUBLIC, column_of, private_split, stratum_order
 from estimation.small_counts import FEWEST_SHOWN
 from estimation.weighting.change import break_between, percent_change, with_seed_of
 from estimation.weighting.weights import WeightedSample
 from linkage.arrays import Array
 
-HIGHEST_CV = 0.2
+HIGHEST_CV = 0.2  # Of a share of the total, beyond the allowance for readiness to report, which every row has.
 WITHHELD, HIGH_CV, OVER_FRAME = "withheld", "high_cv", "over_frame"
 CROSS = ","
 _ESTIMATED = (
     "estimate", "se", "low", "high", "by_cbop", "by_pracuj", "share", "share_change", "percent_change",
-    "percent_change_low", "percent_change_high",
+    "percent_change_low", "percent_change_high", "share_of_total", "share_of_total_low", "share_of_total_high",
 )  # fmt: skip
 Key = tuple[str, ...]  # A domain's value of each variable.
 
@@ -40,6 +42,9 @@ class Domain(TypedDict):
     anchored_to: str | None  # The period of that table; of the oldest, for a cross.
     seen_in_cbop: int | None
     seen_in_pracuj: int | None
+    share_of_total: float | None
+    share_of_total_low: float | None
+    share_of_total_high: float | None
     in_frame: int | None
     share: float | None  # Of the frame's entities, those with a vacancy.
     share_change: float | None  # Like the rest, on the quarter before.
@@ -62,6 +67,22 @@ def _totals(sample: WeightedSample, variables: Sequence[str]) -> _Totals:
     return _Totals(keys, groups, np.bincount(groups, sample.weights), sample.replicate_totals(groups, len(keys)))
 
 
+class _Shares(NamedTuple):
+    value: Floats
+    cv: Floats
+    low: Floats
+    high: Floats
+
+
+def _shares_of_total(totals: _Totals) -> _Shares:
+    """The interval is symmetric in the log odds."""
+    shares = totals.sizes / totals.sizes.sum()
+    errors = np.sqrt(((totals.replicates / totals.replicates.sum(0) - shares[:, None]) ** 2).mean(1))
+    factors = np.exp((Z * errors / (shares * (1 - shares)).clip(1e-9)).clip(0, 30))
+    low, high = (shares * factor / (1 - shares + shares * factor) for factor in (1 / factors, factors))
+    return _Shares(shares, errors / shares, low, high)
+
+
 def domains_of(sample: WeightedSample, variables: Sequence[str], earlier: WeightedSample | None = None) -> list[Domain]:
     """`earlier` is the quarter before, for the changes."""
     totals, frame = _totals(sample, variables), sample.frame_sizes(variables)
@@ -70,16 +91,22 @@ def domains_of(sample: WeightedSample, variables: Sequence[str], earlier: Weight
     lows, highs = log_normal(totals.sizes, errors, seen)
     by_list = {name: _by_one_list(sample, totals.groups, name) for name in ("cbop", "pracuj")}
     in_list = {name: np.bincount(totals.groups, sample.seen[f"in_{name}"].to_numpy(bool)) for name in by_list}
-    rows = []
+    shares, rows = _shares_of_total(totals), []
+    # A revision that made no allowance for readiness keeps the flags that it had, which were of the figures.
+    cvs = shares.cv if sample.design.readiness_sd else errors / totals.sizes
+    anchors = sum(anchor.variable in variables for anchor in sample.design.anchors)
+    allowance = sample.design.readiness_sd * math.sqrt(anchors)
     for at, key in enumerate(totals.keys):
         size, in_frame = float(totals.sizes[at]), frame[key] if frame else None
         row = Domain(
             domain=CROSS.join(variables), value=CROSS.join(key), estimate=size, se=float(errors[at]),
             low=min(float(lows[at]), size), high=float(highs[at]), seen=int(seen[at]),
             by_cbop=float(by_list["cbop"][at]), by_pracuj=float(by_list["pracuj"][at]),
-            flag=HIGH_CV if errors[at] > HIGHEST_CV * size else "",
+            flag=HIGH_CV if cvs[at] > math.hypot(HIGHEST_CV, allowance) else "",
             lists_only=not _is_anchored(sample, variables, key), anchored_to=None,
             seen_in_cbop=int(in_list["cbop"][at]), seen_in_pracuj=int(in_list["pracuj"][at]), in_frame=in_frame,
+            share_of_total=float(shares.value[at]), share_of_total_low=float(shares.low[at]),
+            share_of_total_high=float(shares.high[at]),
             share=None, share_change=None, percent_change=None, percent_change_low=None, percent_change_high=None,
         )  # fmt: skip
         if not row["lists_only"]:
@@ -90,6 +117,7 @@ def domains_of(sample: WeightedSample, variables: Sequence[str], earlier: Weight
         if seen[at] < FEWEST_SHOWN:
             row.update({"flag": WITHHELD, "estimate": None, "se": None, "low": None, "high": None})
             row.update({"by_cbop": None, "by_pracuj": None})
+            row.update({"share_of_total": None, "share_of_total_low": None, "share_of_total_high": None})
         elif in_frame and size > in_frame * (1 + 1e-6):
             row.update({"flag": OVER_FRAME, "low": None, "high": None})
         elif in_frame:
@@ -117,18 +145,25 @@ def _is_anchored(sample: WeightedSample, variables: Sequence[str], key: Key) -> 
     anchored = {
         (anchor.variable, value) for anchor in design.anchors for domain in anchor.domains for value in domain.values
     }
-    strata = {stratum.stratum for stratum in design.estimate.strata}
-    if design.estimate.has_public_apart:
-        anchored |= {("sector", "public"), ("sector", "private")}
-    else:
-        by_size = design.method.strata in ("", "large", "size")
-        anchored |= {("size" if by_size else design.method.strata, stratum) for stratum in strata}
+    by = private_split(design.method.strata) if design.method.public else design.method.strata
+    if design.method.public:
+        anchored |= {("sector", PUBLIC), ("sector", PRIVATE)}
+    if design.method.public != CHAPMAN:
+        anchored |= {(column_of(by) or "size", stratum) for stratum in design.estimate.stratum_names}
     return bool(design.anchors) and all(pair in anchored for pair in zip(variables, key, strict=True))
 
 
 def _can_compare(earlier: WeightedSample, later: WeightedSample, variables: Sequence[str]) -> bool:
     has_other_sections = "nace" in variables and earlier.design.nace_version != later.design.nace_version
-    return not has_other_sections and not break_between(earlier, later)
+    is_anchored_otherwise = _corrections(earlier, variables) != _corrections(later, variables)
+    return not (has_other_sections or is_anchored_otherwise or break_between(earlier, later))
+
+
+def _corrections(sample: WeightedSample, variables: Sequence[str]) -> tuple[float, bool]:
+    """Between two quarters that were corrected differently, a change would be that of the correction."""
+    anchors = [anchor for anchor in sample.design.anchors if anchor.variable in variables]
+    has_size_mixes = any(domain.size_mix != 1 for anchor in anchors for domain in anchor.domains)
+    return sample.design.readiness_sd if anchors else 0, has_size_mixes
 
 
 def _add_changes(rows: list[Domain], totals: _Totals, earlier: WeightedSample, variables: Sequence[str]) -> None:

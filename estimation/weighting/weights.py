@@ -8,13 +8,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from estimation.capture import values_of
-from estimation.lists import PAPERS_LISTS, lists_among
+from estimation.capture import strata_of, values_of
 from estimation.model.likelihood import Floats
 from estimation.model.results import Estimate
-from estimation.settings import PAPER, REPLICATES, UNKNOWN
+from estimation.settings import REPLICATES, STUDY_SPLIT, UNKNOWN
 from estimation.weighting.anchoring import SurveyTable, anchored_totals, fit_anchor, within_bounds
-from estimation.weighting.base_weights import BaseWeights, StoredWeights, base_weights
+from estimation.weighting.base_weights import BaseWeights, ReplicateFits, StoredWeights, base_weights
 from estimation.weighting.design import Anchor, Design, FrameCell
 from estimation.weighting.raking import Margin, raking_factors
 from estimation.weighting.replicates import poisson_draws, sums_by
@@ -43,11 +42,10 @@ class WeightedSample:
 
     @cached_property
     def seen(self) -> pd.DataFrame:
-        """Those in the lists that the estimator uses. The rest weigh nothing."""
+        """Those in CBOP or Pracuj. The rest weigh nothing."""
         if self.stored:
             return self.entities[self.stored.cells >= 0]
-        lists = PAPERS_LISTS if self.design.method.estimator == PAPER else lists_among(self.entities)
-        return self.entities[self.entities[[f"in_{name}" for name in lists]].astype(bool).any(axis=1)]
+        return self.entities[self.entities[["in_cbop", "in_pracuj"]].astype(bool).any(axis=1)]
 
     @property
     def strata(self) -> Array:
@@ -65,11 +63,10 @@ class WeightedSample:
         pairs, at = np.unique(groups * len(weights) + self._cells[0], return_inverse=True)
         return sums_by(pairs // len(weights), count, sums_by(at, len(pairs), draws) * weights[pairs % len(weights)])
 
-    @cached_property
-    def totals(self) -> Floats:
-        """Of each replicate. Anchoring leaves them as they are."""
-        sample = self._unanchored
-        return np.asarray(sample.replicate_totals(np.zeros(len(sample.seen), int), 1)[0])
+    @property
+    def movements(self) -> Floats:
+        """Each replicate's total, if only the lists varied."""
+        return self.stored.movements if self.stored else self._base_replicates(REPLICATES)[1].movements
 
     def columns(self, replicates: int) -> pd.DataFrame:
         """`weight`, and `weight_1` and on, for every entity."""
@@ -84,8 +81,8 @@ class WeightedSample:
         if self.stored:
             return self.stored._replace(weights=self.stored.weights[:, : 1 + replicates])
         cells = pd.Series(self._base.cells, self.seen.index).reindex(self.entities.index, fill_value=-1).to_numpy()
-        weights = np.hstack([self._base.of_sample, self._base_replicates(replicates)[1]])
-        return StoredWeights(cells, self._base.strata, weights)
+        weights = np.hstack([self._base.of_sample, self._base_replicates(replicates)[1].weights])
+        return StoredWeights(cells, self._base.strata, weights, self.movements)
 
     def anchored(self, anchors: list[Anchor], frame: list[FrameCell]) -> "WeightedSample":
         design = replace(self.design, anchors=anchors, frame=frame)
@@ -96,7 +93,20 @@ class WeightedSample:
         sample = self._unanchored
         groups, values = pd.factorize(values_of(sample.seen, table.variable), sort=True)
         totals = np.column_stack([np.bincount(groups, sample.weights), sample.replicate_totals(groups, len(values))])
-        return fit_anchor(table, dict(zip(values, totals, strict=True)))
+        mixes = np.bincount(groups, sample.weights * sample._shares_seen_by(table)) / totals[:, 0]
+        return fit_anchor(table, dict(zip(values, totals, strict=True)), dict(zip(values, mixes, strict=True)))
+
+    def _shares_seen_by(self, table: SurveyTable) -> Floats:
+        """For each entity seen, the survey's total for its size against ours. All are 1 if it gives none by size."""
+        if "size" not in self.seen:
+            return np.ones(len(self.seen))
+        for by in ("size", STUDY_SPLIT)[self.design.method.strata != "size" :]:
+            sizes = strata_of(self.seen, by)
+            ours = pd.Series(self.weights, sizes.index).groupby(sizes).sum().drop(UNKNOWN, errors="ignore")
+            theirs = pd.Series({size: table.total_of(str(size)) for size in ours.index}, dtype=float)
+            if len(ours) > 1 and (theirs > 0).all():
+                return np.asarray(sizes.map(theirs / ours).fillna(theirs.sum() / ours.sum()), float)
+        return np.ones(len(self.seen))
 
     def frame_sizes(self, variables: Sequence[str]) -> Counter[tuple[str, ...]] | None:
         """By the values of these variables. None if the frame is not known, or lacks one."""
@@ -137,17 +147,17 @@ class WeightedSample:
 
     def _replicates(self, count: int) -> tuple[Array, Floats]:
         """How often each entity seen is drawn, and each cell's weight in each replicate."""
-        draws, of_base_cells = self._base_replicates(count)
-        return draws, self._raked(of_base_cells, draws, self.design.seed)
+        draws, fits = self._base_replicates(count)
+        return draws, self._raked(fits.weights, draws, self.design.seed)
 
-    def _base_replicates(self, count: int) -> tuple[Array, Floats]:
+    def _base_replicates(self, count: int) -> tuple[Array, ReplicateFits]:
         return self._unanchored._usual_base_replicates if count == REPLICATES else self._drawn(count)
 
     @cached_property
-    def _usual_base_replicates(self) -> tuple[Array, Floats]:
+    def _usual_base_replicates(self) -> tuple[Array, ReplicateFits]:
         return self._drawn(REPLICATES)
 
-    def _drawn(self, count: int) -> tuple[Array, Floats]:
+    def _drawn(self, count: int) -> tuple[Array, ReplicateFits]:
         draws = poisson_draws(identifiers_of(self.seen), count, self.design.seed)
         return draws, self._base.of_replicates(draws)
 
@@ -171,7 +181,7 @@ class WeightedSample:
         most = np.full((len(anchor.domains), 1), np.inf)
         if frame := self.frame_sizes([anchor.variable]):
             most[:, 0] = [sum(frame[value,] for value in domain.values) for domain in anchor.domains]
-        anchored = anchored_totals(anchor, targets[:-1], self.estimate.period, seed)
+        anchored = anchored_totals(anchor, targets[:-1], self.estimate.period, seed, self.design.readiness_sd)
         targets[:-1] = within_bounds(anchored, np.minimum(seen[:-1], most), most)
         return targets
 

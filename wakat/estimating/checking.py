@@ -18,6 +18,7 @@ from estimation.quarters import last_day, quarter_label
 from estimation.scope.contracts import by_fields
 from estimation.scope.flaws import FLAWS
 from estimation.scope.rules import KEPT
+from estimation.settings import DUTY_FROM
 from linkage.deciding.outcome import OUTSIDE
 from linkage.errors import UserError
 from linkage.text.dates import day_number, day_of
@@ -86,6 +87,7 @@ class CheckReader:
             of_unknown_terms=dict(of_unknown_terms),
             cbop_collected=self._cbop_collected(quarter, since),
             linking={name: _linking(judged, name) for name in PAPERS_LISTS} if judged else {},
+            entities_by_sector=Counter(judged.entities["sector"]) if judged and quarter >= DUTY_FROM else {},
         )
 
     def _cbop_collected(self, quarter: int, since: int) -> list[CollectedDay]:

@@ -37,8 +37,11 @@ class Draft:
     doubts: list[str]
 
 
-def draft(db: Connection, number: int, request: Request, thresholds: Thresholds, despite: str | None) -> Draft:
-    """The revision as of one moment. Nothing is locked, so a person can take time over it."""
+def draft(db: Connection, number: int, request: Request, thresholds: Thresholds, despite: dict[str, str]) -> Draft:
+    """The revision as of one moment. Nothing is locked, so a person can take time over it.
+
+    `despite` has the reason for overruling a failed check, by language.
+    """
     period, settings = quarter_label(number), request.settings
     if last_day(number) >= date.today():
         raise UserError(
@@ -47,19 +50,25 @@ def draft(db: Connection, number: int, request: Request, thresholds: Thresholds,
     surprises = _link_as_a_run_would(db, number, settings, thresholds) + _other_settings(db, number, request)
     with transaction(db, "DEFERRED"):
         revisions = latest_revisions(db)
-        judged = ads_for(db, [number], settings.max_age, Detail.REVISION, revisions.keys())
+        judged = ads_for(db, [number], settings.max_age, Detail.REVISION, revisions.keys(), request.answers)
         if number not in judged.quarters:
             raise UserError("No ad is open at the end of {period}, so there is nothing to close.", period=period)
         judged.only(number).require_links()
         records = live_quarters(db, judged, [number], settings, Detail.REVISION, request.answers, revisions)
         (quarter,) = Selection(records).estimated()
         if quarter.result.failed_checks:
-            quarter = replace(quarter, result=replace(quarter.result, despite=despite))
+            result = replace(quarter.result, despite=next(iter(despite.values()), None))
+            quarter = replace(quarter, result=result, reasons_despite=despite)
         if number not in revisions:
             return Draft(quarter, None, surprises, _doubts(db, quarter, None))
         before = storage.load(db, revisions[number])
         if not (causes := _causes_of_revision(before, quarter)):
             return Draft(before, revisions[number].number, [], [])
+        if before.result.with_survey and not quarter.result.with_survey:
+            said = {"period": period, "number": before.result.revision}
+            surprises.append(
+                _("Revision {number} of {period} had the survey's answers, and this one has none.", **said)
+            )
         return Draft(replace(quarter, revision_causes=causes), None, surprises, _doubts(db, quarter, before))
 
 
@@ -77,6 +86,7 @@ def _causes_of_revision(before: Quarter, after: Quarter) -> list[str]:
             _names_of_checks(old) != _names_of_checks(new) or new.despite not in (None, old.despite)
         ),
         _("an earlier quarter has been revised"): _earlier_figures(before) != _earlier_figures(after),
+        _("other quarters' answers to the survey set its level"): bool(old.benchmark) and _level(old) != _level(new),
         _("the method has changed"): _figures(old) != _figures(new),
         _("the numbers of ads have changed"): _advertised(before) != _advertised(after),
         _("the frame has changed"): _frame_of(before) != _frame_of(after),
@@ -101,6 +111,10 @@ def _figures(result: Result) -> list[int]:
     return [round(figure or 0) for figure in (result.estimate.estimate, result.estimate.se, *ends)]
 
 
+def _level(result: Result) -> list[tuple[str, int, int]]:
+    return [(each.period, round(each.by_survey), round(each.by_lists)) for each in result.benchmark]
+
+
 def _advertised(quarter: Quarter) -> dict[str, int]:
     return dict(quarter.entities.filter(regex="_(?:ads|vacancies)$").sum())
 
@@ -122,7 +136,8 @@ def _other_settings(db: Connection, number: int, request: Request) -> list[str]:
     if all_revisions(db, number) or not (stored := setting(db, f"draft of {period}")):
         return []
     flagged = {name: getattr(request.settings, name) for name in MODEL_SETTINGS if name in request.flagged}
-    if not (flags := Settings(**json.loads(stored) | flagged).as_flags(request.settings)):
+    drafted = {name: value for name, value in json.loads(stored).items() if name in MODEL_SETTINGS}
+    if not (flags := Settings(**drafted | flagged).as_flags(request.settings)):
         return []
     return [_("The last run's figure for {period} had other settings: {flags}.", period=period, flags=" ".join(flags))]
 
@@ -145,7 +160,7 @@ def _link_as_a_run_would(db: Connection, number: int, settings: Settings, thresh
 def _doubts(db: Connection, quarter: Quarter, before: Quarter | None) -> list[str]:
     doubts = []
     if (review := review_outlook(db, quarter.settings, quarter.number)).matters:
-        doubts.append(review.request())
+        doubts.append(review.request(not quarter.result.benchmark))
     if not quarter.provenance.audit:
         doubts.append(
             _("No audit has checked this quarter's links. Run: wakat audit --quarter {period}", period=quarter.period)

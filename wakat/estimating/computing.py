@@ -1,6 +1,6 @@
 """From a quarter's inputs, and the records of earlier quarters, to its own record. Nothing here reads the workspace."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -10,12 +10,13 @@ from estimation.capture import CELLS
 from estimation.completeness.checks import failed_checks
 from estimation.findings.analysis import from_entities
 from estimation.findings.beside_survey import far_from_survey
-from estimation.findings.leading import led_by
 from estimation.findings.result import UNFINISHED, PapersFindings, Result
+from estimation.findings.with_benchmark import with_benchmark
 from estimation.linkage_error.allowance import with_linkage_error
 from estimation.model.estimator import point_estimate
 from estimation.model.results import Variant
-from estimation.settings import LAGS, PUBLIC_APART, SERIES_LENGTH, SURVEY
+from estimation.series import Method
+from estimation.settings import LAGS, SERIES_LENGTH
 from estimation.weighting.change import changes_since, with_seed_of
 from estimation.weighting.weights import WeightedSample
 from linkage.messages import _, notice
@@ -28,11 +29,11 @@ STALE_LINKS = notice(
 )
 
 
-def compute(inputs: QuarterInputs, earlier: Mapping[int, Quarter]) -> Quarter:
-    """An earlier quarter that is unfit is in no change, series or anchor."""
+def compute(inputs: QuarterInputs, earlier: Mapping[int, Quarter], answered: Iterable[Quarter] = ()) -> Quarter:
+    """The `answered` quarters are those that may benchmark it. One that is unfit is in no change, series or anchor."""
     data, fit = inputs.data, {number: quarter for number, quarter in earlier.items() if quarter.result.is_fit}
     samples = {number: quarter.sample for number, quarter in fit.items()}
-    result = _result(inputs)
+    result = _result(inputs, answered)
     design = plain_design(result, data.settings)
     sample = WeightedSample(data.entities, design) if design else None
     if sample and inputs.detail >= Detail.DOMAINS:
@@ -54,12 +55,12 @@ def compute(inputs: QuarterInputs, earlier: Mapping[int, Quarter]) -> Quarter:
     )
 
 
-def _result(inputs: QuarterInputs) -> Result:
+def _result(inputs: QuarterInputs, answered: Iterable[Quarter]) -> Result:
     data, settings = inputs.data, inputs.data.settings
     if inputs.detail >= Detail.REPORT:
         settings = replace(settings, splits=True, sensitivity=True)
     result = from_entities(data.entities, data.period, settings)
-    with_survey = inputs.respondents and inputs.respondents.protected_estimate(settings.estimator == SURVEY)
+    with_survey = inputs.respondents and inputs.respondents.protected_estimate()
     result = replace(
         result,
         paper=_with_varied_counts(with_linkage_error(result.paper, inputs.linkage, settings), inputs.varied_counts),
@@ -70,7 +71,9 @@ def _result(inputs: QuarterInputs) -> Result:
         unidentified=inputs.linkage.unidentified,
         nace_version=data.provenance.nace_version,
     )
-    result = led_by(result, settings.estimator, data.entities)
+    method = Method.of(result.paper.estimate, settings)
+    alike = (each.result for each in answered if Method.of(each.result.paper.estimate, each.settings) == method)
+    result = with_benchmark(result, (other for other in alike if other.is_fit))
     return result.warned(
         "" if inputs.has_ended else UNFINISHED,
         "" if inputs.has_current_links else STALE_LINKS,
@@ -80,8 +83,8 @@ def _result(inputs: QuarterInputs) -> Result:
 
 def _with_varied_counts(paper: PapersFindings, varied: dict[str, dict[float, pd.DataFrame]]) -> PapersFindings:
     def variant(value: float, counts: pd.DataFrame) -> Variant:
-        has_public = bool((counts["stratum"] == PUBLIC_APART).any())
-        return point_estimate(f"{value:g}", counts[CELLS].to_numpy(float), paper.estimate.dependence, has_public)
+        table, strata = counts[CELLS].to_numpy(float), counts["stratum"].tolist()
+        return point_estimate(f"{value:g}", table, paper.estimate.dependence, strata)
 
     variants = {name: [variant(*pair) for pair in by_value.items()] for name, by_value in varied.items()}
     return replace(paper, sensitivity=paper.sensitivity | variants)

@@ -6,9 +6,10 @@ import pandas as pd
 
 from estimation.findings.beside_survey import TOTAL, PublishedFigure
 from estimation.findings.result import Result
+from estimation.model.benchmarking import Benchmark
 from estimation.quarters import parse_quarter
 from estimation.series import Method
-from estimation.settings import LISTS, SERIES_LENGTH, Settings
+from estimation.settings import SERIES_LENGTH, Settings
 from estimation.weighting.anchoring import SurveyRow, SurveyTable, carried_over, in_classification
 from estimation.weighting.design import Anchor, Design, FrameCell
 from estimation.weighting.weights import WeightedSample
@@ -43,9 +44,13 @@ def plain_design(result: Result, settings: Settings) -> Design | None:
     """With no anchors. None if there is no figure that can be published."""
     if not result.estimate.is_publishable:
         return None
-    chosen = result.lists["chosen"] if result.lists and settings.estimator == LISTS else None
-    method = Method.of(result.estimate, settings)
-    return Design(result.estimate, method, settings.seed, chosen["terms"] if chosen else [], result.nace_version or "")
+    return Design(
+        result.estimate,
+        Method.of(result.estimate, settings, result.estimator),
+        settings.seed,
+        result.nace_version or "",
+        benchmark=Benchmark(result.benchmark, result.paper.withheld().estimate) if result.benchmark else None,
+    )
 
 
 def tables_in_force(domains: Iterable[SurveyDomain], quarter: int) -> list[SurveyDomain]:
@@ -69,18 +74,13 @@ def anchors_of(
     anchors = []
     for variable, period in dict.fromkeys((row.variable, row.period) for row in domains):
         of_table = sample if period == sample.estimate.period else earlier_sample(parse_quarter(period))
-        if of_table is None or _is_a_stratum(variable, sample.design.method):
+        if of_table is None or sample.design.method.fixes(variable):
             continue
         table = _table(variable, period, domains, figures, of_table.design.nace_version)
         anchor = of_table.anchor_to(table)
         if anchor and (anchor := carried_over(anchor, sample.design.nace_version, of_table.design.nace_version)):
             anchors.append(anchor)
     return anchors
-
-
-def _is_a_stratum(variable: str, method: Method) -> bool:
-    """The model has then fixed its totals already."""
-    return variable == method.strata or (variable == "sector" and method.has_public_apart)
 
 
 def _table(
@@ -90,5 +90,6 @@ def _table(
     rows = [SurveyRow(tuple(row.value.split("+")), row.estimate, row.se) for row in stored]
     if variable == "nace" and stored[0].nace_version != version:
         rows = in_classification(rows, version, stored[0].nace_version)
-    total = by_stratum(figures, period).get(TOTAL)
-    return SurveyTable(variable, period, rows, SurveyRow((), *total) if total else None)
+    published = by_stratum(figures, period)
+    total = SurveyRow((), *published.pop(TOTAL)) if TOTAL in published else None
+    return SurveyTable(variable, period, rows, total, {size: figure.estimate for size, figure in published.items()})

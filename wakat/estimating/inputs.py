@@ -9,11 +9,10 @@ from functools import cached_property
 import pandas as pd
 
 from estimation.completeness.checks import CheckInputs
-from estimation.findings.public_entities import is_public_apart
 from estimation.findings.result import AGE, THRESHOLD
 from estimation.linkage_error.allowance import LinkageInputs
 from estimation.quarters import last_day, quarter_label
-from estimation.settings import Settings
+from estimation.settings import DUTY_FROM, Settings
 from estimation.weighting.design import FrameCell
 from wakat.estimating.checking import CheckReader
 from wakat.estimating.counting import JudgedAds
@@ -63,7 +62,7 @@ def read_data(db: Connection, judged: JudgedAds, quarter: int, settings: Setting
         settings=settings,
         provenance=provenance_of(db, quarter, settings, answers_digest),
         entities=judged.listed,
-        has_public_apart=is_public_apart(judged.listed, settings.public),
+        has_public_apart=quarter >= DUTY_FROM,
         survey=survey_in(db, sorted({quarter_label(quarter), *(row.period for row in domains)})),
         survey_domains=domains,
     )

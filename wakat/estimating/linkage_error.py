@@ -9,7 +9,7 @@ from estimation.capture import CELLS, model_table, strata_of
 from estimation.linkage_error.allowance import AuditInputs, LinkageInputs
 from estimation.linkage_error.correction import AuditCounts
 from estimation.scope.rules import KEPT
-from estimation.settings import PUBLIC_APART, Settings
+from estimation.settings import DUTY_FROM, PUBLIC_APART, Settings, is_public
 from estimation.unknown_stratum import spread_unknown
 from review.worklists import audits
 from review.worklists.audits import BOTH, KINDS, PRACUJ, UNLINKED, Audit
@@ -57,12 +57,15 @@ def _audit(judged: JudgedAds, quarter: int, settings: Settings, public_apart: bo
     edition = serving(judged.db, quarter)
     if not (audit and edition) or (audit.plan.strata, audit.plan.max_age) != (settings.strata, settings.max_age):
         return None
-    drift = _drift(judged, audit, edition, public_apart)
+    drift, today = _drift(judged, audit, edition, public_apart), judged.counts(settings.strata, public_apart)["stratum"]
     strata, table = spread_unknown(list(audit.table), np.array(list(audit.table.values()), float))
-    is_stale = drift > _MOST_DRIFT * table.sum() or (PUBLIC_APART in audit.table) != public_apart
+    is_of_other_strata = PUBLIC_APART in strata or any(map(is_public, strata)) != any(map(is_public, today))
     return AuditInputs(
+        strata=strata,
         table=table,
-        findings=None if is_stale else _findings(judged, audit, strata, edition),
+        findings=None
+        if is_of_other_strata or drift > _MOST_DRIFT * table.sum()
+        else _findings(judged, audit, strata, edition),
         pools=(audit.pools[BOTH], audit.pools[PRACUJ], audit.pools[UNLINKED]),
         drift=drift,
         counts_cbop_by_name=judged.counts_cbop_by_name,
@@ -93,7 +96,7 @@ def _findings(judged: JudgedAds, audit: Audit, strata: list[str], edition: Editi
         {"entity": sorted(set(filter(None, todays.values()))), "quarter": audit.plan.quarter}, dtype="int64"
     )
     described = judged.population.described(counted).set_index("entity")
-    classes = strata_of(described, audit.plan.strata, PUBLIC_APART in strata).to_dict()
+    classes = strata_of(described, audit.plan.strata, audit.plan.quarter >= DUTY_FROM).to_dict()
     counts = {BOTH: np.zeros(3), PRACUJ: np.zeros(3), UNLINKED: np.zeros(2 * len(strata) + 1)}
     for kind, drawn, true_entity in items:
         today = todays.get(true_entity or 0)

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from estimation.alternatives.disclosure import protected
-from estimation.alternatives.survey import SurveyBasedEstimate, beside_lists, parents
-from estimation.capture import CELLS, capture_table, without_unknown
+from estimation.alternatives.survey import SurveyBasedEstimate, beside_lists, parents, pooled_table
 from wakat.estimating.counting import JudgedAds
 from wakat.workspace.database import Connection
 from wakat.workspace.register.editions import Edition, serving
@@ -25,9 +24,8 @@ class Respondents:
     listed: pd.DataFrame  # The lists' entities, by the same ids.
     secret: str  # It seeds the rounding.
 
-    def protected_estimate(self, with_strata: bool) -> SurveyBasedEstimate:
-        table = without_unknown(capture_table(self.listed))[CELLS].to_numpy(float)
-        return protected(beside_lists(self.answers, self.listed), table, self.secret, with_strata)
+    def protected_estimate(self) -> SurveyBasedEstimate:
+        return protected(beside_lists(self.answers, self.listed), pooled_table(self.listed), self.secret)
 
 
 class AnswersReader:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import pandas as pd
 
 from estimation.findings.analysis import require_strata
-from estimation.findings.public_entities import is_public_apart
 from estimation.quarters import quarter_label
 from estimation.settings import LAGS, MODEL_SETTINGS, PAPER, Settings
 from estimation.weighting.change import change_between
@@ -57,9 +56,7 @@ class Selection:
         quarters = [quarter for quarter in self.quarters if quarter.has_lists or quarter.revisions]
         if not quarters:
             raise UserError(NOTHING_TO_ESTIMATE)
-        if unclosed := [
-            quarter for quarter in quarters if not quarter.revisions and quarter.settings.estimator == PAPER
-        ]:
+        if unclosed := [quarter for quarter in quarters if not quarter.revisions and quarter.result.estimator == PAPER]:
             require_strata(pd.concat([quarter.entities for quarter in unclosed]), unclosed[0].settings)
         return quarters
 
@@ -96,10 +93,7 @@ def select_data(db: Connection, request: Request) -> tuple[list[QuarterData], li
     quarters = list[QuarterData]()
     for quarter in closed:
         _require_settings(quarter, request, ["max_age"])
-        settings = request.over(quarter.settings)
-        is_as_closed = settings.public == quarter.settings.public
-        are_apart = quarter.has_public_apart if is_as_closed else is_public_apart(quarter.entities, settings.public)
-        quarters.append(replace(quarter, settings=settings, has_public_apart=are_apart))
+        quarters.append(replace(quarter, settings=request.over(quarter.settings)))
     if judged:
         quarters += [read_data(db, judged.only(number), number, request.settings, "") for number in unclosed]
     return sorted(quarters, key=lambda quarter: quarter.number), notices
@@ -124,7 +118,7 @@ def _plan(db: Connection, request: Request, detail: Detail, also_compared: Mappi
     is_emptied = bool(revisions) and not (has_ads(db) and editions(db))  # A revision outlives what it was made from.
     if (compared or not is_all_closed) and not is_emptied:
         closed = () if request.live else latest_revisions(db).keys()
-        judged = ads_for(db, asked, request.settings.max_age, detail, closed, compared)
+        judged = ads_for(db, asked, request.settings.max_age, detail, closed, request.answers, compared)
     notices = closed_quarter_notices(db, judged, stored.values(), request.answers).all()
     unclosed = []
     if judged and not is_all_closed:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.quarters import is_quarter
-from estimation.settings import SIZES, UNKNOWN
+from estimation.settings import SIZES, UNKNOWN, without_sector
 from linkage.errors import RowError, UserError
 from linkage.text.cleaning import fold
 from linkage.text.places import province_code
@@ -59,6 +59,7 @@ def says_total(label: str) -> bool:
 
 
 def _is_a_stratum(label: str) -> bool:
+    label = without_sector(label)
     return label in (*SIZES, UNKNOWN, "public", "private") or len(label) < 3 or bool(province_code(label))
 
 

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from estimation.model.cautions import PUBLIC_IN_ONE_ROW
 from estimation.quarters import is_quarter
+from estimation.settings import PUBLIC_APART
 from linkage.errors import RowError, UserError
 from linkage.messages import _
 from wakat.files import layouts
@@ -55,6 +57,13 @@ def _left_out(total: TotalRow) -> str:
 
 def read_counts(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, ReadReport]:
     """The paper's three cells, or else a table of histories: a 0/1 column for each list, and `count`."""
+    rows, read_report = _read_either(path, options)
+    for row in rows.index[rows["stratum"] == PUBLIC_APART]:
+        raise RowError(path, row, "{reason}", reason=PUBLIC_IN_ONE_ROW)
+    return rows, read_report
+
+
+def _read_either(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, ReadReport]:
     try:
         return read_figures(path, layouts.COUNTS, options)
     except UserError as error:

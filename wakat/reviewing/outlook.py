@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from estimation.quarters import quarter_label
-from estimation.settings import PAPER, Settings
-from linkage.messages import _, counted
+from estimation.settings import Settings
+from linkage.messages import _, counted, joined
 from review.worklists.influence import QuarterOutlook
 from review.worklists.queue import Filter
 from wakat.reviewing.worklists import open_queue
@@ -17,18 +17,12 @@ class ReviewOutlook:
     items: int
     quarter: int | None  # The one that was asked for.
     reach: QuarterOutlook | None  # None if there is no estimate to move.
-    is_of_headline: bool = True  # It is always of the paper's estimate.
 
     @property
     def matters(self) -> bool:
         return bool(self.items) and not (self.reach and self.reach.is_settled)
 
     def sentence(self) -> str:
-        if self.reach and not self.is_of_headline:
-            return _("{outlook} That is the paper's estimate, not the headline.", outlook=self._of_paper())
-        return self._of_paper()
-
-    def _of_paper(self) -> str:
         items = counted(self.items, "item", "items")
         if self.reach is None:
             return _("The clerks' queue has {items}.", items=items)
@@ -48,9 +42,14 @@ class ReviewOutlook:
             se=self.reach.se,
         )
 
-    def request(self) -> str:
-        period = quarter_label(self.quarter or 0)
-        return _("{outlook} Run: wakat review --quarter {period}", outlook=self.sentence(), period=period)
+    def request(self, is_of_headline: bool) -> str:
+        """The outlook is always of the lists' estimate."""
+        outlook = self.sentence()
+        if self.reach and not is_of_headline:
+            outlook = joined([outlook, _("That is the paper's estimate, not the headline.")], " ")
+        return _(
+            "{outlook} Run: wakat review --quarter {period}", outlook=outlook, period=quarter_label(self.quarter or 0)
+        )
 
 
 def review_outlook(db: Connection, settings: Settings, quarter: int | None = None) -> ReviewOutlook:
@@ -63,4 +62,4 @@ def review_outlook(db: Connection, settings: Settings, quarter: int | None = Non
         for link in queue.links.values()
         if link.is_unsure and (quarter is None or queue.counts.has_ads_in(link.id, quarter))
     }
-    return ReviewOutlook(queue.left() + len(unsure), quarter, queue.outlook(), settings.estimator == PAPER)
+    return ReviewOutlook(queue.left() + len(unsure), quarter, queue.outlook())

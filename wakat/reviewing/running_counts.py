@@ -5,9 +5,9 @@ from collections.abc import Collection
 from functools import cache, partial
 from typing import NamedTuple
 
-from estimation.linkage_error.running_counts import EntityClass, RunningCounts
+from estimation.linkage_error.running_counts import RunningCounts
 from estimation.quarters import last_day, quarter_label
-from estimation.settings import PUBLIC, PUBLIC_APART, Settings, column_of, private_split, stratum_of
+from estimation.settings import DUTY_FROM, PUBLIC, PUBLIC_PREFIX, Settings, column_of, private_split, stratum_of
 from linkage.errors import UserError
 from linkage.evidence.records import CLERK
 from linkage.messages import _, counted
@@ -23,13 +23,20 @@ from wakat.workspace.register.entities import classes_and_lives
 from wakat.workspace.register.frames import CLASSES, Frame, classes_in, frame_serving, frames
 
 
+class _Strata(NamedTuple):
+    """An entity's stratum before the public bodies' duty, and under it."""
+
+    pooled: str
+    apart: str
+
+
 class _Classes:
     """Each entity's class in each quarter, read when it is first needed."""
 
     def __init__(self, workspace: SqliteReviewStore, by: str) -> None:
         self.workspace, self._frames = workspace, frames(workspace.db)
         self._lives: dict[int, tuple[int, int]] = {}
-        self._classes: dict[Frame | None, dict[int, EntityClass]] = defaultdict(dict)  # None stands for the register.
+        self._classes: dict[Frame | None, dict[int, _Strata]] = defaultdict(dict)  # None stands for the register.
         self._serving = cache(lambda quarter: frame_serving(workspace.db, quarter))
         self._class_of = cache(partial(_entity_class, by))
 
@@ -45,17 +52,18 @@ class _Classes:
                 zip(members, map(self._class_of, *classes, map(seats.get, members)), strict=True)
             )
 
-    def __call__(self, quarter: int, entity: int) -> EntityClass | None:
+    def __call__(self, quarter: int, entity: int) -> str | None:
         if entity not in self._lives:
             self.read([entity])
         first, last = self._lives[entity]
-        return self._classes[self._serving(quarter)].get(entity) if first <= quarter <= last else None
+        strata = self._classes[self._serving(quarter)].get(entity) if first <= quarter <= last else None
+        return None if strata is None else strata.apart if quarter >= DUTY_FROM else strata.pooled
 
 
-def _entity_class(by: str, size: str, sector: str, nace: str, province: str) -> EntityClass:
+def _entity_class(by: str, size: str, sector: str, nace: str, province: str) -> _Strata:
     values = {"size": size, "sector": sector, "nace": nace, "province": province}
     pooled, private = (stratum_of(values[column_of(split)], split) for split in (by, private_split(by)))
-    return EntityClass(pooled, PUBLIC_APART if sector == PUBLIC else private, size)
+    return _Strata(pooled, PUBLIC_PREFIX + private if sector == PUBLIC else private)
 
 
 def require_links(db: Connection) -> None:

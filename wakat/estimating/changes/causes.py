@@ -14,7 +14,7 @@ from wakat.workspace.links import of_employers
 
 
 class Cause(NamedTuple):
-    kind: str  # import, withdrawal, decision, edition, model, relinking or settings
+    kind: str  # import, withdrawal, decision, edition, model, relinking, settings, method or benchmark
     number: int | None = None  # Of the import.
     name: str = ""  # The file, the clerk or the model.
 
@@ -26,6 +26,8 @@ class Cause(NamedTuple):
             "edition": _("edition of the register, import {number} ({name})", number=self.number, name=self.name),
             "model": _("model {name}", name=self.name),
             "settings": _("other settings"),
+            "method": _("another method"),
+            "benchmark": _("the level that the survey's answers give"),
             "relinking": _("relinking with other thresholds, look-ups or decisions"),
         }[self.kind]
 

@@ -7,10 +7,11 @@ import pandas as pd
 
 from estimation.capture import CELLS, strata_of
 from estimation.lists import PAPERS_LISTS, lists_among
-from estimation.settings import DOMAINS
+from estimation.series import BY_COMPLIANCE, Method
+from estimation.settings import DOMAINS, PUBLIC
 from linkage.messages import _, counted
 from wakat.estimating.record.provenance import Provenance
-from wakat.estimating.record.quarter import QuarterData
+from wakat.estimating.record.quarter import Quarter, QuarterData
 
 
 class TablePosition(NamedTuple):
@@ -35,7 +36,7 @@ class QuarterComparison:
     in_other_lists: int  # Those that entered or left a list beyond the paper's two.
     has_other_answers: bool
     has_other_survey: bool
-    has_other_public: bool  # Whether the public entities are apart.
+    has_other_public: bool  # In how the public entities are estimated.
 
     def beside_the_model(self) -> list[str]:
         """The differences that leave the paper's estimate alone, in words."""
@@ -76,8 +77,15 @@ def compare(old: QuarterData, new: QuarterData) -> QuarterComparison:
         in_other_lists=int(((before[boards] == 1) != (after[boards] == 1)).any(axis=1).sum()),
         has_other_answers=_has_other_answers(old.provenance, new.provenance),
         has_other_survey={*old.survey, *old.survey_domains} != {*new.survey, *new.survey_domains},
-        has_other_public=old.has_public_apart != new.has_public_apart,
+        has_other_public=_public_method(old) != _public_method(new),
     )
+
+
+def _public_method(data: QuarterData) -> str:
+    if isinstance(data, Quarter):
+        return Method.of(data.result.paper.estimate, data.settings).public
+    is_listed = data.entities[["in_cbop", "in_pracuj"]].any(axis=1)
+    return BY_COMPLIANCE if data.has_public_apart and (data.entities["sector"][is_listed] == PUBLIC).any() else ""
 
 
 def _by_identifier(entities: pd.DataFrame, model: QuarterData) -> pd.DataFrame:

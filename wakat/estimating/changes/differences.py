@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from estimation.capture import CELLS, model_table
+from estimation.capture import CELLS, model_table, without_unknown
 from estimation.linkage_error.running_counts import size_and_slopes
 from estimation.model.estimator import estimate
 from estimation.quarters import quarter_label
-from estimation.settings import PAPER, Settings
+from estimation.settings import Settings
 from linkage.errors import UserError
 from wakat.estimating.changes.causes import Cause, Causes
 from wakat.estimating.changes.comparison import EntityMove, QuarterComparison, TablePosition, compare
@@ -69,18 +69,19 @@ def differences(
         old = storage.load(db, revision, with_ads=True)
         new = storage.load(db, later, with_ads=True) if later else _today(db, old, answers)
         comparison, causes = compare(old, new), Causes(db, old, new)
-    is_papers = old.settings.estimator == new.settings.estimator == PAPER
+    before, lists_before = old.result.estimate.estimate, old.result.paper.withheld().estimate.estimate
+    # Each move is found in the lists' model, and then put on the headline's scale.
+    scale = before / lists_before if before and lists_before else None
     has_same_strata = new.settings.strata == old.settings.strata and not comparison.has_other_public
-    slopes = _slopes(old) if is_papers and has_same_strata else {}
+    slopes = _slopes(old, scale) if scale and has_same_strata else {}
     changes = sorted((_explained(move, causes, slopes) for move in comparison.moves), key=lambda c: -abs(c.move or 0))
-    before = old.result.estimate.estimate
-    if isinstance(new, Quarter):
-        after = new.result.estimate.estimate
-    else:
-        after = _size(_places(new.entities, new), new.settings)
-    by_cause = _by_cause(old, new, changes)
-    if not is_papers:  # The causes are weighed in the paper's model, which then is not the headline.
-        by_cause = [share._replace(move=None) for share in by_cause if share.entities]
+    by_cause = _by_cause(old, new, changes, scale)
+    after = new.result.estimate.estimate if isinstance(new, Quarter) else _at_level_of(old, new, scale)
+    moves = [cause.move for cause in by_cause]
+    if before and after and None not in moves and abs(rest := after - before - sum(filter(None, moves))) > 0.5:
+        is_benchmarked = old.result.benchmark or (isinstance(new, Quarter) and new.result.benchmark)
+        by_cause.append(MoveByCause((Cause("benchmark" if is_benchmarked else "method"),), 0, rest))
+    by_cause.sort(key=lambda cause: -abs(cause.move or 0))
     return Differences(revision, later, new.settings, before, after, by_cause, changes, comparison)
 
 
@@ -111,24 +112,34 @@ def _today(db: Connection, old: Quarter, answers: pd.DataFrame | None) -> Quarte
             survey=old.survey,
         )
     number, settings, revisions = old.number, old.settings, latest_revisions(db)
-    if settings.estimator == PAPER:  # Then the counts alone give the figure.
+    digest = AnswersReader(db, answers).digest(number)
+    if old.result.with_survey and not digest:
         (of_quarter := JudgedAds.of(db, [number], settings.max_age)).require_links()
-        today = read_data(db, of_quarter, number, settings, AnswersReader(db, answers).digest(number))
+        today = read_data(db, of_quarter, number, settings, digest)
     else:
-        judged = ads_for(db, [number], settings.max_age, Detail.TOTAL, revisions.keys())
+        judged = ads_for(db, [number], settings.max_age, Detail.TOTAL, revisions.keys(), answers)
         (of_quarter := judged.only(number)).require_links()
-        (today,) = live_quarters(db, judged, [number], settings, Detail.TOTAL, answers, revisions)
-    return replace(today, ads=of_quarter.traced())
+        (today,) = live_quarters(db, judged, [number], replace(settings, draws=0), Detail.TOTAL, answers, revisions)
+    return replace(today, settings=settings, ads=of_quarter.traced())
 
 
-def _slopes(quarter: Quarter) -> dict[TablePosition, float]:
+def _at_level_of(old: Quarter, new: QuarterData, scale: float | None) -> float | None:
+    """That the answers were not given this time does not say that they have changed, so the level is held."""
+    size = _size(_places(new.entities, new), new.settings)
+    return (
+        size * scale if size and scale else old.result.estimate.estimate if new.entities.equals(old.entities) else None
+    )
+
+
+def _slopes(quarter: Quarter, scale: float) -> dict[TablePosition, float]:
     """What one entity more in each place adds to the estimate."""
-    closed = quarter.result.estimate
-    if not (fitted := size_and_slopes(closed.table(), closed.dependence, closed.has_public_apart)):
+    counts = without_unknown(model_table(quarter.entities, quarter.settings.strata, quarter.has_public_apart))
+    strata, dependence = counts["stratum"].tolist(), quarter.result.paper.estimate.dependence
+    if not (fitted := size_and_slopes(counts[CELLS].to_numpy(float), dependence, strata)):
         return {}
     return {
-        TablePosition(stratum.stratum, cell): float(slope)
-        for stratum, slopes in zip(closed.strata, fitted[1], strict=True)
+        TablePosition(stratum, cell): float(slope) * scale
+        for stratum, slopes in zip(strata, fitted[1], strict=True)
         for cell, slope in zip(CELLS, slopes, strict=True)
     }
 
@@ -150,7 +161,7 @@ def _size(places: Counter[TablePosition], settings: Settings) -> float | None:
     return fitted.estimate if fitted and fitted.is_publishable else None
 
 
-def _by_cause(old: Quarter, new: QuarterData, changes: list[EntityChange]) -> list[MoveByCause]:
+def _by_cause(old: Quarter, new: QuarterData, changes: list[EntityChange], scale: float | None) -> list[MoveByCause]:
     """The model is fitted again as each cause is added, in one order and in the reverse, so the moves add up."""
     groups: dict[tuple[Cause, ...], list[EntityChange]] = defaultdict(list)
     for change in changes:
@@ -164,14 +175,15 @@ def _by_cause(old: Quarter, new: QuarterData, changes: list[EntityChange]) -> li
             places.subtract(entity_change.before for entity_change in groups[causes] if entity_change.before)
             sizes.append(_size(places, new.settings))
         for causes, (before, after) in zip(order, pairwise(sizes), strict=True):
-            moves[causes].append(after - before if before and after else None)
+            moves[causes].append((after - before) * scale if before and after and scale else None)
     shares = [
         MoveByCause(causes, len(groups[causes]), None if None in cause_moves else sum(filter(None, cause_moves)) / 2)
         for causes, cause_moves in moves.items()
     ]
-    if base and (closed := old.result.estimate.estimate) and abs(base - closed) > 0.5:
-        shares.append(MoveByCause((Cause("settings"),), 0, base - closed))
-    return sorted(shares, key=lambda cause: -abs(cause.move or 0))
+    closed, has_other_settings = old.result.paper.estimate.estimate, new.settings.differences_from(old.settings)
+    if base and closed and scale and has_other_settings and abs(base - closed) > 0.5:
+        shares.append(MoveByCause((Cause("settings"),), 0, (base - closed) * scale))
+    return shares
 
 
 def _explained(move: EntityMove, causes: Causes, slopes: dict[TablePosition, float]) -> EntityChange:

@@ -35,6 +35,8 @@ class SeriesPoint:
     high: float
     method: Method
     revision: int | None  # None if it was open.
+    published_range: tuple[float, float] | None = None
+    seen: int = 0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -67,6 +69,9 @@ class Quarter(QuarterData):
     previous_sample: WeightedSample | None = None  # The quarter before, as it then stood, for the domains' changes.
     series: list[SeriesPoint] = field(default_factory=list)  # The earlier quarters, as they then stood.
     revision_causes: list[str] = field(default_factory=list)  # What differed from the revision before.
+    # In the words of whoever closed it, by language.
+    reasons: dict[str, str] = field(default_factory=dict)  # For the revision.
+    reasons_despite: dict[str, str] = field(default_factory=dict)  # For overruling a check.
     description: Description | None = None  # Only the report and `close` ask for it.
     revisions: list[RevisionEntry] = field(default_factory=list)  # Up to this one. An open quarter has none.
 
@@ -77,7 +82,10 @@ class Quarter(QuarterData):
         if not self.sample or figure.estimate is None or figure.se is None or figure.low is None or figure.high is None:
             return None
         method, revision = self.sample.design.method, self.result.revision
-        return SeriesPoint(self.period, figure.estimate, figure.se, figure.low, figure.high, method, revision)
+        published = self.result.published_range
+        ends = (published.low, published.high) if published else None
+        figures = figure.estimate, figure.se, figure.low, figure.high
+        return SeriesPoint(self.period, *figures, method, revision, ends, figure.seen)
 
     def result_with(
         self, domains: Sequence[Sequence[str]] = (), splits: bool = False, sensitivity: bool = False

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from cattrs import Converter
 
+from estimation.alternatives.estimators import WITH_SURVEY
 from estimation.findings.result import Result
 from estimation.settings import MOST_REPLICATES, REPLICATES
 from estimation.weighting.base_weights import StoredWeights
@@ -29,8 +30,8 @@ def store(db: Connection, quarter: Quarter, note: str) -> Revision:
     figures, tables = as_figures(quarter), {"entities": quarter.entities, "ads": quarter.ads}
     for name, (prefix, replicates) in _SAMPLES.items():
         if sample := getattr(quarter, name):
-            cells, strata, weights = sample.to_store(replicates)
-            figures[name]["strata"] = strata.tolist()
+            cells, strata, weights, movements = sample.to_store(replicates)
+            figures[name] |= {"strata": strata.tolist(), "movements": movements.tolist()}
             tables[f"{prefix}entities"] = sample.entities.assign(cell=cells)
             tables[f"{prefix}weights"] = pd.DataFrame(weights.T).rename(columns=str)
     with transaction(db):
@@ -68,7 +69,8 @@ def _sample(db: Connection, revision: Revision, stored: dict[str, Any] | None, p
     if stored is None:
         return None
     entities, weights = (stored_table(db, revision, prefix + name) for name in ("entities", "weights"))
-    base = StoredWeights(entities.pop("cell").to_numpy(), np.array(stored["strata"]), weights.to_numpy().T)
+    strata, movements = np.array(stored["strata"]), np.array(stored["movements"])
+    base = StoredWeights(entities.pop("cell").to_numpy(), strata, weights.to_numpy().T, movements)
     return WeightedSample(entities, _structured(stored["design"], Design), base)
 
 
@@ -76,6 +78,10 @@ def result_of(revision: Revision) -> Result:
     """Quicker than loading the whole record."""
     result: Result = _structured(revision.figures()["result"], Result)
     return result
+
+
+def has_answers(revision: Revision) -> bool:
+    return bool(revision.figures()["result"]["others"].get(WITH_SURVEY))
 
 
 def entry_of(revision: Revision) -> RevisionEntry:

@@ -46,9 +46,14 @@ def convert_revisions(db: Connection) -> None:
             if design := figures.get(f"{prefix}design"):
                 design = design | {"seed": figures["settings"]["seed"]}
                 fitted = fitted_weights(tables[f"{prefix}entities"], design, replicates)
-                record[f"{prefix}sample"] = {"design": design, "strata": fitted.strata.tolist()}
+                record[f"{prefix}sample"] = {
+                    "design": _with_named_public(design) | {"readiness_sd": 0},
+                    "strata": fitted.strata.tolist(),
+                    "movements": fitted.totals[:USUAL_REPLICATES].tolist(),
+                }
                 tables[f"{prefix}entities"] = tables[f"{prefix}entities"].assign(cell=fitted.cells)
                 tables[f"{prefix}weights"] = pd.DataFrame(fitted.weights.T).rename(columns=str)
+        record["reasons"] = {"": note} if note else {}  # Its language is not known.
         db.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?)", (*key, closed_at, note, json.dumps(record)))
         db.executemany(
             "INSERT INTO revision_tables VALUES (?, ?, ?, ?)",
@@ -75,7 +80,13 @@ def _record(db: Connection, revision: _OldRevision, then: dict[int, _OldRevision
     record["result"] = _result(figures["result"]) | {"change": _changes(revision, then)}
     in_series = (then.get(quarter) for quarter in range(revision.quarter - _SERIES_LENGTH + 1, revision.quarter))
     points = [_point(earlier) for earlier in in_series if earlier and earlier.figures["design"]]
-    return record | {"series": figures.get("series", points)}
+    return record | {"series": list(map(_with_named_public, figures.get("series", points)))}
+
+
+def _with_named_public(holder: Stored) -> Stored:
+    """A method said only whether the public entities were apart."""
+    estimator, dependence, strata, are_apart, max_age = holder["method"]
+    return holder | {"method": [estimator, dependence, strata, "chapman" if are_apart else "", max_age]}
 
 
 def _point(revision: _OldRevision) -> Stored:
