@@ -8,6 +8,7 @@ from typing import Any
 
 # Beside Python's own, a template can use these formats. Only a translator gives them effect.
 QUARTER, LABEL = "quarter", "label"
+DAY = "day"  # Likewise, for a date in ISO form.
 _NOTICE = "{fact} {remedy}"
 
 
@@ -28,7 +29,7 @@ class Message(str):
 
 class _English(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
-        return format(value, "" if format_spec in (QUARTER, LABEL) or isinstance(value, Message) else format_spec)
+        return format(value, "" if format_spec in (QUARTER, LABEL, DAY) or isinstance(value, Message) else format_spec)
 
 
 def _message(template: str, plural: str, values: dict[str, Any]) -> Message:

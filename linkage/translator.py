@@ -3,12 +3,13 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cache
 from gettext import NullTranslations
 from string import Formatter
 from typing import Any
 
-from linkage.messages import LABEL, QUARTER, Message, _
+from linkage.messages import DAY, LABEL, QUARTER, Message, _
 
 ENGLISH, POLISH = "en", "pl"
 _ROMAN = {"1": "I", "2": "II", "3": "III", "4": "IV"}
@@ -53,6 +54,8 @@ class Translator(Formatter):
             return self.show(self.labels.get(value, value))
         if format_spec == QUARTER:
             return re.sub(r"\b(\d{4})Q([1-4])\b", self._quarter, self.show(self.labels.get(value, value)))
+        if format_spec == DAY and self.language == POLISH:
+            return f"{date.fromisoformat(value):%d.%m.%Y}\xa0r."
         if isinstance(value, str):
             return value
         text = format(value, format_spec if self.grouping else format_spec.replace(",", ""))

@@ -18,6 +18,7 @@ from wakat.files.options import ReadOptions
 from wakat.linking.thresholds import thresholds_in_force
 from wakat.system import is_terminal
 from wakat.terminal import NEEDS_A_PERSON, command_line, is_interactive, print_json, progress, say, warn, worded
+from wakat.translation.language import language_of
 from wakat.workspace.database import Connection, open_workspace, transaction
 
 if TYPE_CHECKING:
@@ -131,8 +132,12 @@ def _is_confirmed(question: str) -> bool:
     return sys.stdin.readline().strip().lower() in ("y", "yes", "t", "tak")
 
 
-def _as_stored(text: str) -> str:
-    return text.encode(errors="replace").decode()
+def _in_each_language(texts: list[str] | None) -> dict[str, str]:
+    """One that names no language is in the command's own."""
+    given = options.by_language(texts, unlabelled=language_of(sys.stderr))
+    return {
+        language: text.encode(errors="replace").decode().strip() for language, text in given.items() if text.strip()
+    }
 
 
 def _require_fit(result: "Result") -> None:
@@ -155,9 +160,12 @@ def close(
     quarter: Closed,
     reading: ReadOptions,
     settings: Settings,
-    note: Annotated[str, typer.Option(metavar="TEXT", help="Why, for those who read the report.")] = "",
+    note: Annotated[
+        list[str] | None, typer.Option(metavar="TEXT", help="Why it is revised. Start it with en= or pl= to give both.")
+    ] = None,
     despite: Annotated[
-        str | None, typer.Option(metavar="REASON", help="Close it although a check failed. The release prints why.")
+        list[str] | None,
+        typer.Option(metavar="REASON", help="Close it although a check failed. The release prints why."),
     ] = None,
     responses: options.Responses = None,
 ) -> None:
@@ -169,15 +177,16 @@ def close(
     """
     from wakat.estimating import closing
     from wakat.estimating.record import storage
-    from wakat.reporting import estimate_tables, printing
+    from wakat.reporting import printing
 
-    if despite is not None and not (despite := _as_stored(despite).strip()):
+    reasons, excuses = _in_each_language(note), _in_each_language(despite)
+    if despite and not excuses:
         raise typer.BadParameter(_("give the reason, which the release will print."), param_hint="--despite")
     setup, request = setup_of(context), request_of(context, settings, reading, uses_domains=False)
     period = quarter_label(quarter)
     with setup.opened(quarter, as_for_closing=True) as db:
         with progress(_("Closing")):
-            draft = closing.draft(db, quarter, request, thresholds_in_force(db, setup.thresholds), despite)
+            draft = closing.draft(db, quarter, request, thresholds_in_force(db, setup.thresholds), excuses)
         _require_fit(result := draft.quarter.result)
         if draft.repeats:
             said = {"period": period, "number": draft.repeats}
@@ -187,18 +196,17 @@ def close(
             warn(*draft.surprises, indent="")
             if not _is_confirmed(_("Close {period} all the same? [y/N]", period=period)):
                 raise UserError("{period} was not closed.", period=period)
-        revision = storage.store(db, draft.quarter, _as_stored(note))
-    printing.show_grids(
-        [
-            estimate_tables.leading([result]),
-            estimate_tables.headline([result]),
-            estimate_tables.assumptions([result]),
-        ]
-    )
+        revision = storage.store(db, replace(draft.quarter, reasons=reasons), " / ".join(reasons.values()))
+    printing.show_figure(result)
     printing.show_warnings([result])
     doubts = [*draft.surprises, *draft.doubts]
-    if revision.number > 1 and not note:
-        doubts.append(_("With no --note, the release gives what changed in the data as the reason for the revision."))
+    if revision.number > 1 and (lacking := [language for language in options.Language if language not in reasons]):
+        doubts.append(
+            _(
+                "With no {flags}, the release gives what changed in the data as the reason for the revision.",
+                flags=", ".join(f"--note {language}=…" for language in lacking),
+            )
+        )
     for doubt in doubts:
         warn("", _("Warning: {doubt}", doubt=doubt))
     say("", _("Closed {period} as revision {number}.", period=period, number=revision.number))

@@ -38,18 +38,6 @@ class Split(StrEnum):
     province = "province"
 
 
-class Public(StrEnum):
-    auto = "auto"
-    apart = "apart"
-    pooled = "pooled"
-
-
-class EstimatorChoice(StrEnum):
-    paper = "paper"
-    survey = "survey"
-    lists = "lists"
-
-
 class SizeLetters(StrEnum):
     """Imports have recorded these under this name, and are known again by that record."""
 
@@ -193,6 +181,16 @@ def flag(name: str, kind: Any, default: Any, *spellings: str, **option: Any) -> 
     return _keyword(name, Annotated[kind, typer.Option(*spellings, **option)], default)
 
 
+def by_language(texts: list[str] | None, unlabelled: str = "") -> dict[str, str]:
+    """Each text may start with en= or pl=, as those of a table { en = "Statistics Poland", pl = "GUS" } do."""
+    languages: dict[str, list[str]] = {}
+    for text in texts or ():
+        language, sign, rest = text.partition("=")
+        is_labelled = bool(sign) and language in list(Language)
+        languages.setdefault(language if is_labelled else unlabelled, []).append(rest if is_labelled else text)
+    return {language: ", ".join(parts) for language, parts in languages.items()}
+
+
 def as_one_argument(name: str, build: Callable[..., object], *flags: inspect.Parameter) -> Decorator:
     """Give a command these flags, and hand it what `build` makes of them as its argument of that name."""
 
@@ -247,16 +245,4 @@ estimates = as_one_argument(
     _keyword("max_age", MaxAge, MAX_AGE),
     flag("draws", int, DRAWS, min=0, max=MOST_DRAWS, help="Bootstrap draws; 0 for none."),
     _keyword("seed", Seed, 0),
-    flag(
-        "public",
-        Public,
-        Public.auto,
-        help="Estimate the public entities apart; auto does so when the data call for it.",
-    ),
-    flag(
-        "estimator",
-        EstimatorChoice,
-        EstimatorChoice.paper,
-        help="The one that gives the headline, the weights and the change.",
-    ),
 )

@@ -177,8 +177,7 @@ def export(
         settings,
         reading,
         uses_domains=has_estimates,
-        uses_answers=has_estimates,
-        uses_weights=what == Export.entities,
+        uses_answers=has_estimates or what == Export.entities,
     )
     is_todays = what in (Export.ads, Export.links) or (what == Export.queue and quarter is not None)
     opened = setup.opened(quarter) if is_todays else opened_for(context, request)

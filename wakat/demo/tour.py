@@ -16,7 +16,6 @@ from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Request, select
 from wakat.files.options import ReadOptions
 from wakat.importing.responses import read_responses
-from wakat.reporting.alternatives import interval_cells
 from wakat.reporting.breakdowns import value_name
 from wakat.reporting.estimate_tables import assumed_span, headline
 from wakat.reporting.printing import show_warnings
@@ -48,7 +47,7 @@ def run_demo(folder: Path, seed: int, run: Callable[[list[str]], object]) -> Non
     say("", _("Poland in 2018, from the counts of Beręsewicz, Cherniaiev and Pater"), "")
     study = from_counts(study_counts(), None, Settings(draws=0))
     show_table(
-        [_("Quarter"), _("Estimate"), _("SE"), _("95% interval"), _("Range of assumptions"), _("Naive")],
+        [_("Quarter"), _("Estimate"), _("SE"), _("95% interval"), _("Range"), _("Naive")],
         ([*row[:4], assumed_span(result), row[5]] for result, row in zip(study, headline(study).rows, strict=True)),
     )
     say("", _("Try next:"))
@@ -73,19 +72,22 @@ def _config() -> str:
 
 
 def _show_beside_truth(results: list[Result], truth: dict[str, int]) -> None:
-    papers, others, interval = [], [], _("95% interval")
+    headlines, others = [], []
     for result in results:
-        estimate = result.estimate
+        estimate, lists = result.estimate, result.lists["chosen"] if result.lists else None
         lead = [period_name(estimate.period), truth[estimate.period]]
-        figures = figure(estimate.estimate), span(estimate.low, estimate.high), figure(estimate.naive)
-        papers.append([*lead, *figures, result.awaiting_review, result.unidentified])
-        others.append([*lead, *(cell for own in result.other_figures.values() for cell in interval_cells(own))])
+        headlines.append(
+            [*lead, figure(estimate.estimate), assumed_span(result), result.awaiting_review, result.unidentified]
+        )
+        sizes = (
+            result.paper.estimate.estimate,
+            *(own["estimate"] if own else None for own in (result.with_survey, lists)),
+        )
+        others.append([*lead, *map(figure, sizes), figure(estimate.naive)])
     say("", _("Entities with a vacancy in the simulated market"), "")
-    show_table(
-        [_("Quarter"), _("Truth"), _("Estimate"), interval, _("Naive"), _("In review"), _("Unidentified")], papers
-    )
-    say("", _("The same, from the survey's answers and from three lists"), "")
-    show_table([_("Quarter"), _("Truth"), _("With the survey"), interval, _("Three lists"), interval], others)
+    show_table([_("Quarter"), _("Truth"), _("Estimate"), _("Range"), _("In review"), _("Unidentified")], headlines)
+    say("", _("The same by each method alone"), "")
+    show_table([_("Quarter"), _("Truth"), _("Two lists"), _("With the survey"), _("Three lists"), _("Naive")], others)
 
 
 def _show_industries(quarter: Quarter, truth: Truth) -> None:

@@ -33,7 +33,7 @@ def with_survey(results: list[Result]) -> Iterator[ReportTable]:
     )
     yield ReportTable(
         _("CBOP's reach among large entities, against the rest"),
-        [_("Period"), _("Ratio"), _("95% interval"), _("Range of assumptions"), _("Paper's model at this ratio")],
+        [_("Period"), _("Ratio"), _("95% interval"), _("0.8 to 1.25"), _("Paper's model at this ratio")],
         [
             [
                 period,
@@ -44,7 +44,7 @@ def with_survey(results: list[Result]) -> Iterator[ReportTable]:
             for period, of_period in by_period
             if (ratio := of_period["rate_ratio"])
         ],
-        _("The paper assumes 1, and the range of assumptions tries 0.8 to 1.25."),
+        _("The paper assumes 1."),
         _("CBOP's reach"),
     )
 

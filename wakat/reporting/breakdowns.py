@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from estimation.findings.headline import rounded
+from estimation.findings.headline import rounded_from
 from estimation.findings.result import Result
 from estimation.industries import OLD_PKD, section_name
 from estimation.series import BREAKS
@@ -18,7 +18,7 @@ from wakat.reporting.estimate_tables import SMALL_COUNTS, ReportTable
 
 UNEVEN, UNFIT, FAILED_CHECK, UNFINISHED = "uneven_coverage", "unfit", "failed_check", "unfinished"
 _FLAG_NOTES = {
-    HIGH_CV: _("* The standard error is over {share:.0%} of the figure.", share=HIGHEST_CV),
+    HIGH_CV: _("* This row is imprecise."),
     WITHHELD: _("No figure is given where fewer than {count} entities were seen.", count=FEWEST_SHOWN),
     OVER_FRAME: _("No figure is given where it would exceed the entities in the frame."),
 }
@@ -31,9 +31,10 @@ _LISTS_ONLY = notice(
 )
 _FIGURES = ("estimate", "se", "low", "high")
 _SHARES_AND_CHANGES = ("share", "share_change", "percent_change", "percent_change_low", "percent_change_high")
+_RANGE, _SHARE_OF_TOTAL = ("range_low", "range_high"), ("share_of_total", "share_of_total_low", "share_of_total_high")
 _EXPORTED = [
     "period", "domain", "value", *_FIGURES, "flag", "revision", "seen", "by_cbop", "by_pracuj", "label", "in_frame",
-    *_SHARES_AND_CHANGES, "anchored_to", "nace_version", "seen_in_cbop", "seen_in_pracuj",
+    *_SHARES_AND_CHANGES, "anchored_to", "nace_version", "seen_in_cbop", "seen_in_pracuj", *_RANGE, *_SHARE_OF_TOTAL,
 ]  # fmt: skip
 
 
@@ -72,10 +73,10 @@ class _Column(NamedTuple):
 
 def _estimate_columns(is_rounded: bool) -> list[_Column]:
     def shown(row: Domain, value: float | None) -> float | None:
-        """Rounding must not take a limit past the frame."""
+        """Rounding must not take a limit past the frame, or under the entities seen, be their number withheld."""
         if not (is_rounded and value and row["se"]):
             return value
-        return min(rounded(value, row["se"]), row["in_frame"] or float("inf"))
+        return min(rounded_from(int(row["seen"] or row["low"] or 0), value, row["se"]), row["in_frame"] or float("inf"))
 
     def change(row: Domain) -> object:
         percent = None if row["percent_change"] is None else round(row["percent_change"])
@@ -88,8 +89,13 @@ def _estimate_columns(is_rounded: bool) -> list[_Column]:
     return [
         _Column(_("Entities"), lambda row: figure(shown(row, row["estimate"]), mark="*" if row["flag"] else "")),
         _Column(_("SE"), lambda row: figure(row["se"]), is_detail=True),
-        _Column(_("95% interval"), lambda row: span(shown(row, row["low"]), shown(row, row["high"]))),
-        _Column(_("Share of the frame"), lambda row: figure(row["share"], ".1%")),
+        _Column(_("95% interval"), lambda row: span(shown(row, row["low"]), shown(row, row["high"])), is_detail=True),
+        _Column(_("Share of the total"), lambda row: figure(row["share_of_total"], ".1%")),
+        _Column(
+            _("95% interval of the share"),
+            lambda row: span(row["share_of_total_low"], row["share_of_total_high"], ".1%"),
+        ),
+        _Column(_("Share that has a vacancy"), lambda row: figure(row["share"], ".1%")),
         _Column(_("Change on the quarter"), change),
         _Column(_("Beyond chance"), is_beyond_chance),
     ]
@@ -103,6 +109,8 @@ def _notes(rows: list[tuple[Result, Domain]], variables: list[str]) -> Iterator[
         yield _("A row that the survey's table lacks has only the number of entities seen.")
     if any(row["anchored_to"] == result.estimate.period for result, row in estimated):
         yield _("The figures are anchored to the survey's published table.")
+    if estimated:
+        yield _("A figure is as uncertain as the national level. Its share of the total is not.")
     carried = {(result.estimate.period, row["anchored_to"]) for result, row in estimated if row["anchored_to"]}
     for period, table in sorted(pair for pair in carried if pair[0] != pair[1]):
         yield _(
@@ -188,6 +196,8 @@ def _exported_rows(result: Result) -> Iterator[dict[str, object]]:
     is_imprecise = bool(total.se and total.estimate and total.se > HIGHEST_CV * total.estimate)
     flags = {WITHHELD: not total.is_publishable, HIGH_CV: is_imprecise} | common
     row: dict[str, object] = {name: getattr(total, name) for name in (*_FIGURES, "seen")}
+    if assumed := result.assumption_range:
+        row |= {"range_low": assumed.low, "range_high": assumed.high}
     if change and not change["series_break"]:
         percents = change["percent"], change["percent_low"], change["percent_high"]
         row |= dict(zip(_SHARES_AND_CHANGES[2:], percents, strict=True))
@@ -208,7 +218,7 @@ def estimates_table(results: list[Result]) -> pd.DataFrame:
         for row in _exported_rows(result)
     ]
     table = pd.DataFrame(rows, columns=_EXPORTED)
-    numbers = dict.fromkeys((*_FIGURES, "by_cbop", "by_pracuj", *_SHARES_AND_CHANGES), float)
+    numbers = dict.fromkeys((*_FIGURES, "by_cbop", "by_pracuj", *_SHARES_AND_CHANGES, *_RANGE, *_SHARE_OF_TOTAL), float)
     table = table.astype(
         numbers | dict.fromkeys(("revision", "in_frame", "seen", "seen_in_cbop", "seen_in_pracuj"), "Int64")
     )

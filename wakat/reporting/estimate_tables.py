@@ -1,17 +1,17 @@
 """The tables of estimates. The terminal and the report show the same ones."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import NamedTuple
 
-from estimation.alternatives.estimators import ESTIMATORS
+from estimation.alternatives.estimators import ESTIMATORS, PAPERS_TITLE
 from estimation.findings.result import AGE, RATIO, THRESHOLD, Result
 from estimation.model.cautions import DEPENDENCE_NAMES
 from estimation.model.results import Estimate, Interval, StratumEstimate, Variant
-from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES, TWO_CLASSES
-from estimation.settings import PAPER
+from estimation.model.sensitivity import RANGE_RATIOS
+from estimation.settings import BENCHMARKED, PAPER
 from estimation.small_counts import is_small
 from linkage.messages import (
     MISSING,
@@ -37,8 +37,12 @@ _SENSITIVITIES = {
     AGE: (_("With another age limit"), _("Oldest ad, in days"), _("Age limit")),
     THRESHOLD: (_("With another linking threshold, and no further review"), _("Link from"), _("Linking threshold")),
 }
-ESTIMATOR_TITLES = {estimator.choice: estimator.title for estimator in ESTIMATORS}
-_REGROUPINGS = {TWO_CLASSES: _("Two size classes"), THREE_CLASSES: _("Three size classes")}
+ESTIMATOR_TITLES = {estimator.choice: estimator.title for estimator in ESTIMATORS} | {
+    PAPER: PAPERS_TITLE,
+    BENCHMARKED: _("Benchmarked to the survey's answers"),
+}
+# Only closed revisions have these.
+_REGROUPINGS = {"two_size_classes": _("Two size classes"), "three_size_classes": _("Three size classes")}
 
 
 class ReportTable(NamedTuple):
@@ -57,6 +61,21 @@ def with_numbers(table: ReportTable) -> ReportTable:
         return not has_number and any(cell is MISSING for cell in row)
 
     return table._replace(rows=[row for row in table.rows if not is_empty(row)])
+
+
+def without_empty_columns(table: ReportTable, optional: Collection[str]) -> ReportTable:
+    kept = [
+        at
+        for at, heading in enumerate(table.header)
+        if heading not in optional or any(row[at] is not MISSING for row in table.rows)
+    ]
+    return table._replace(
+        header=[table.header[at] for at in kept], rows=[[row[at] for at in kept] for row in table.rows]
+    )
+
+
+def _wald_span(ends: tuple[float, float] | None, seen: int) -> str:
+    return span(max(ends[0], seen), ends[1]) if ends else MISSING
 
 
 def share(part: float, whole: float, spec: str = ".1%") -> str:
@@ -83,7 +102,7 @@ def headline(results: list[Result]) -> ReportTable:
             _marked(estimate, estimate.estimate),
             figure(estimate.se),
             span(estimate.low, estimate.high),
-            span(*estimate.wald or (None, None)),
+            _wald_span(estimate.wald, estimate.seen),
             figure(estimate.naive),
             figure(estimate.chapman) if is_naive else figure(estimate.alpha, ".4f"),
         ]
@@ -113,8 +132,27 @@ def leading(results: list[Result]) -> ReportTable:
         for result, estimate in ((result, result.estimate) for result in results)
         if result.estimator != PAPER
     ]
-    header = [_("Period"), _("Estimator"), _("Estimate"), _("SE"), _("95% interval"), _("Range of assumptions")]
+    header = [_("Period"), _("Estimator"), _("Estimate"), _("SE"), _("95% interval"), _("Range")]
     return ReportTable(_("The headline"), header, rows, joined(filter(None, [closed(results), unfit(results)]), " "))
+
+
+def benchmarks(results: list[Result]) -> ReportTable:
+    rows: list[Sequence[object]] = [
+        [
+            period_name(result.estimate.period),
+            joined(period_name(each.period) for each in result.benchmark),
+            figure(sum(each.by_survey for each in result.benchmark)),
+            figure(sum(each.by_lists for each in result.benchmark)),
+        ]
+        for result in results
+        if result.benchmark
+    ]
+    return ReportTable(
+        _("The benchmark"),
+        [_("Period"), _("Quarters"), _("Sum with the answers"), _("Sum from the lists")],
+        rows,
+        _("The headline is the paper's estimate, times the first sum, divided by the second."),
+    )
 
 
 def closed(results: list[Result]) -> str:
@@ -154,13 +192,19 @@ def assumptions(results: list[Result]) -> ReportTable:
         "Rate: how often CBOP reaches the stratum '{stratum}' against the rest. The estimate assumes 1.",
         stratum=joined(map(labelled, dict.fromkeys(found.stratum for _each, found in ranges))),
     )
+    meanings = {
+        True: _(
+            "The range is of the paper's estimate. It allows for chance, for unequal CBOP rates and for stale ads."
+        ),
+        False: _("A range of assumptions alone is not a confidence interval."),
+    }
     notes = [
-        _("This is not a confidence interval."),
+        *dict.fromkeys(meanings[found.includes_chance] for _each, found in ranges),
         *([rate] if set(labels) & set(RANGE_RATIOS) else []),
         *_marks(rows),
     ]
     return ReportTable(
-        _("Range of assumptions"),
+        _("The range, and other assumptions"),
         [_("Period"), _("Range"), *map(names.__getitem__, labels)],
         rows,
         joined(notes, " "),
@@ -198,20 +242,20 @@ def strata(results: list[Result], is_public: bool = False) -> ReportTable:
 
 
 def bootstrap(results: list[Result]) -> ReportTable:
-    drawn = [(fit.period, fit.bootstrap) for fit in (result.paper.estimate for result in results) if fit.bootstrap]
+    drawn = [(fit, fit.bootstrap) for fit in (result.paper.estimate for result in results) if fit.bootstrap]
     return ReportTable(
         _("Bootstrap, {draws:,} draws", draws=drawn[0][1].draws if drawn else 0),
         [_("Period"), _("Mean"), _("SE"), _("95% log-normal"), _("95% Wald"), _("On a bound")],
         [
             [
-                period_name(period),
+                period_name(fit.period),
                 figure(b.mean),
                 figure(b.se),
                 span(*b.log_normal),
-                span(*b.wald),
+                _wald_span(b.wald, fit.seen),
                 figure(b.on_bound, ".1%"),
             ]
-            for period, b in drawn
+            for fit, b in drawn
         ],
         short_title=_("Bootstrap"),
     )

@@ -4,18 +4,30 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from estimation.findings.headline import QualityLimit, RoundedChange, change, main_limit, rounded
+from estimation.findings.headline import QualityLimit, RoundedChange, change, main_limit, rounded, rounded_from
 from estimation.findings.result import NO_ESTIMATE, Result
 from estimation.model.results import AssumptionRange, Estimate, Interval
-from estimation.model.sensitivity import RANGE_RATIOS, THREE_CLASSES
 from estimation.quarters import is_quarter, parse_quarter, quarter_label
 from estimation.series import BREAKS
-from estimation.settings import LISTS, PAPER, SURVEY
-from linkage.messages import MISSING, _, arranged, counted, either, figure, joined, ngettext, period_name, span
-from wakat.reporting.estimate_tables import ReportTable
+from estimation.settings import BENCHMARKED, LISTS, PAPER, SURVEY
+from linkage.messages import MISSING, _, arranged, counted, figure, joined, period_name, span
+from wakat.reporting.estimate_tables import ReportTable, without_empty_columns
 
 NOT_FIT = _("Not fit to publish.")
+RANGE, INTERVAL = _("Range"), _("95% interval")
+_ALLOWANCES = {
+    PAPER: _(
+        "The range allows for chance, for stale ads, and for CBOP reaching large employers up to a fifth less or two "
+        "fifths more often than the rest."
+    ),
+    BENCHMARKED: _(
+        "The range allows for chance, for stale ads, and for advertisers reporting a vacancy to the survey somewhat "
+        "more or less readily than other employers."
+    ),
+}
+# Of the ranges that leave chance out.
 _RANGE_MEANINGS = {
+    PAPER: _("It spans the figures that other CBOP rates and other strata give."),
     SURVEY: _("It is the figure if listed firms report a vacancy 15% less or more readily than the rest."),
     LISTS: _("It spans the models that fit the lists about as well."),
 }
@@ -33,28 +45,25 @@ def latest(results: list[Result]) -> Result:
 
 
 def quoted(result: Result, value: float | None) -> int | None:
-    return None if value is None or result.estimate.se is None else rounded(value, result.estimate.se)
+    se = result.estimate.se
+    return None if value is None or se is None else rounded_from(min(result.estimate.seen, int(value)), value, se)
 
 
-def claim(result: Result) -> str:
-    """What follows the figure."""
-    if (count := quoted(result, result.estimate.estimate)) is None:
-        return NO_ESTIMATE
+def claim(result: Result, count: str) -> str:
+    """The sentence that has the figure, which is given as text."""
     if result.estimate.period == "all":
-        return ngettext("entity had a vacancy.", "entities had a vacancy.", count)
-    return ngettext(
-        "entity had a vacancy at the end of {period:quarter}.",
-        "entities had a vacancy at the end of {period:quarter}.",
-        count,
+        return _("About {count} entities had a vacancy.", count=count)
+    return _(
+        "About {count} entities had a vacancy at the end of {period:quarter}.",
+        count=count,
         period=result.estimate.period,
     )
 
 
 def headline(result: Result) -> str:
-    count = quoted(result, result.estimate.estimate)
-    if count is None:
-        return claim(result)
-    sentence = _("About {count:,} {claim}", count=count, claim=claim(result))
+    if (count := quoted(result, result.estimate.estimate)) is None:
+        return NO_ESTIMATE
+    sentence = claim(result, figure(count))
     return sentence if result.is_fit else joined([NOT_FIT, sentence], " ")
 
 
@@ -62,7 +71,7 @@ def _change(result: Result, known: Sequence[Result]) -> RoundedChange | None:
     period, estimate = result.estimate.period, result.estimate
     if (quarterly := (result.change or {}).get("on_quarter")) and estimate.estimate and estimate.se:
         return RoundedChange(
-            rounded(estimate.estimate, estimate.se) - rounded(quarterly["before"], quarterly["before_se"]),
+            (quoted(result, estimate.estimate) or 0) - rounded(quarterly["before"], quarterly["before_se"]),
             quarterly["exceeds_chance"],
             quarterly["series_break"],
         )
@@ -107,15 +116,36 @@ def changes_in_words(result: Result, known: Sequence[Result]) -> str:
 
 
 def _percent(quarterly: Mapping[str, Any]) -> str:
-    shares = {
-        name: round(quarterly[f"percent{end}"]) / 100
-        for name, end in (("change", ""), ("low", "_low"), ("high", "_high"))
-    }
-    if shares["low"] and shares["high"]:
-        return _("{change:+.0%} (95% interval {low:+.0%} to {high:+.0%})", **shares)
+    percent, ends = _percent_and_ends(quarterly)
+    return _("{change} (95% interval {ends})", change=percent, ends=ends)
+
+
+def _percent_and_ends(quarterly: Mapping[str, Any]) -> tuple[str, str]:
+    low, high = quarterly["percent_low"], quarterly["percent_high"]
     # An end that was rounded to zero would not show on which side of zero it lies.
-    shares |= {"low": quarterly["percent_low"] / 100, "high": quarterly["percent_high"] / 100}
-    return _("{change:+.0%} (95% interval {low:+.1%} to {high:+.1%})", **shares)
+    spec = "+.0%" if round(low) and round(high) else "+.1%"
+    ends = _("{low} to {high}", low=figure(low / 100, spec), high=figure(high / 100, spec))
+    return figure(round(quarterly["percent"]) / 100, "+.0%" if round(quarterly["percent"]) else ".0%"), ends
+
+
+def measured_changes(result: Result) -> Iterator[Uncertainty]:
+    """To stand beside the range, as large as it."""
+    names = {"on_quarter": _("Change on the quarter"), "on_year": _("Change on the year")}
+    for lag, quarterly in (result.change or {}).items():
+        if quarterly and not quarterly["series_break"]:
+            percent, ends = _percent_and_ends(quarterly)
+            verdict = (
+                _("Chance alone cannot explain it.")
+                if quarterly["exceeds_chance"]
+                else _("Chance alone could explain it.")
+            )
+            yield Uncertainty(names[lag], percent, _("95% interval: {ends}. {verdict}", ends=ends, verdict=verdict))
+
+
+def on_precision(result: Result) -> str:
+    if not (result.published_range and any(measured_changes(result))):
+        return ""
+    return _("The level is uncertain. The change is measured far better, since most errors move every quarter alike.")
 
 
 def revised(result: Result) -> str:
@@ -133,10 +163,12 @@ def revised(result: Result) -> str:
 
 
 def figures(results: list[Result], earlier: Sequence[Result]) -> ReportTable:
+    """A quarter with no published range has its confidence interval, and any range of assumptions."""
     rows: list[Sequence[object]] = []
     for result in results:
         estimate, moved = result.estimate, _change(result, [*earlier, *results])
-        spans = (span(*_ends(result, own)) for own in (estimate, result.assumption_range))
+        others = (None, None) if result.published_range else (estimate, result.assumption_range)
+        spans = (span(*_ends(result, own)) for own in (result.published_range, *others))
         verdict: list[str] = [MISSING, MISSING]
         if moved and moved.series_break:
             verdict[1] = _("break")
@@ -144,15 +176,15 @@ def figures(results: list[Result], earlier: Sequence[Result]) -> ReportTable:
             verdict = [figure(moved.size, "+," if moved.size else "d"), _("yes") if moved.exceeds_chance else _("no")]
         size = figure(quoted(result, estimate.estimate), mark="" if result.is_fit else "*")
         rows.append([period_name(estimate.period), size, *spans, *verdict])
-    notes = [_("The interval allows for chance alone. The range shows how far other assumptions move the figure.")]
+    notes = list[str](dict.fromkeys(_ALLOWANCES[result.estimator] for result in results if result.published_range))
+    if any(result.estimate.is_publishable and not result.published_range for result in results):
+        notes.append(_("The interval allows for chance alone."))
+    if any(result.assumption_range and not result.published_range for result in results):
+        notes.append(_("The assumption range shows how far other assumptions move the figure."))
     if any(result.estimate.is_publishable and not result.is_fit for result in results):
         notes.append(arranged("* {words}", words=NOT_FIT))
-    return ReportTable(
-        _("The figures"),
-        [_("Period"), _("Entities"), _("95% interval"), _("Assumption range"), _("Change"), _("Beyond chance")],
-        rows,
-        joined(notes, " "),
-    )
+    header = [_("Period"), _("Entities"), RANGE, INTERVAL, _("Assumption range"), _("Change"), _("Beyond chance")]
+    return without_empty_columns(ReportTable(_("The figures"), header, rows, joined(notes, " ")), header[2:5])
 
 
 def _ends(result: Result, interval: Estimate | AssumptionRange | None) -> tuple[int | None, int | None]:
@@ -165,7 +197,7 @@ def context(result: Result, known: Sequence[Result]) -> str:
     sentences = [
         arranged("{title}: {value:,.0f}.", title=title, value=value) for title, value in others.items() if value
     ]
-    return joined(filter(None, [movement(result, known), *sentences]), " ")
+    return joined(filter(None, [movement(result, known), on_precision(result), *sentences]), " ")
 
 
 def limits(results: list[Result]) -> Iterator[tuple[str, str]]:
@@ -186,39 +218,23 @@ def limits(results: list[Result]) -> Iterator[tuple[str, str]]:
         yield joined(filter(None, [cause, limit.remedy]), " "), limit.command.format(quarter=limited_periods[-1])
 
 
-def uncertainties(result: Result) -> Iterator[Uncertainty]:
+def uncertainties(result: Result, with_interval: bool = False) -> Iterator[Uncertainty]:
+    """The one published range. Where there is none, the confidence interval takes its place."""
+
     def between(interval: Estimate | AssumptionRange) -> str:
         low, high = _ends(result, interval)
-        return _("{low:,.0f} to {high:,.0f}", low=low, high=high)
+        return _("{low} to {high}", low=figure(low), high=figure(high))
 
     if result.estimate.low is None:
         return
-    meaning = _("It allows for chance alone, and holds only if the model's assumptions do.")
-    yield Uncertainty(_("95% confidence interval"), between(result.estimate), meaning)
-    if (assumed := result.assumption_range) and result.estimator != PAPER:
+    if published := result.published_range:
+        yield Uncertainty(RANGE, between(published), _ALLOWANCES[result.estimator])
+    if with_interval or not published:
+        meaning = _("It allows for chance alone, and holds only if the model's assumptions do.")
+        yield Uncertainty(_("95% confidence interval"), between(result.estimate), meaning)
+    if (assumed := result.assumption_range) and not published:
         meaning = joined([_("This is not a confidence interval."), _RANGE_MEANINGS[result.estimator]], " ")
         yield Uncertainty(_("Range of assumptions"), between(assumed), meaning)
-    elif assumed:
-        sentences = [_("This is not a confidence interval.")]
-        given = {
-            variant.label: figure(quoted(result, variant.estimate)) for variant in assumed.variants if variant.estimate
-        }
-        if rates := [label for label in RANGE_RATIOS if label in given]:
-            sentences.append(
-                _(
-                    "If CBOP reaches {stratum:label} {ratios} times as often as the rest, the figure is {figures}.",
-                    stratum=assumed.stratum,
-                    ratios=either(figure(RANGE_RATIOS[label], "g") for label in rates),
-                    figures=either(given.pop(label) for label in rates),
-                )
-            )
-        sentences += [
-            _("Three size classes give {figure}.", figure=value)
-            if label == THREE_CLASSES
-            else _("Two size classes give {figure}.", figure=value)
-            for label, value in given.items()
-        ]
-        yield Uncertainty(_("Range of assumptions"), between(assumed), joined(sentences, " "))
 
 
 class Remarks(NamedTuple):
@@ -255,4 +271,7 @@ def remarks(result: Result) -> Remarks:
         said = said._replace(
             audit=_("The audit corrects it to {estimate:,.0f} ({low:,.0f} to {high:,.0f}).", **ends(audited))
         )
-    return said
+    if result.estimator == PAPER:
+        return said
+    of_paper = _("That is the paper's estimate, not the headline.")
+    return Remarks(said.coverage, *(text and joined([text, of_paper], " ") for text in said[1:]))

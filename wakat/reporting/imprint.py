@@ -11,6 +11,7 @@ class Imprint:
     publisher: Mapping[str, str] = field(default_factory=dict)
     contact: Mapping[str, str] = field(default_factory=dict)
     next_release: Mapping[str, str] = field(default_factory=dict)
+    commentary: Mapping[str, str] = field(default_factory=dict)
 
 
 def in_language(language: str, texts: Mapping[str, str]) -> str:

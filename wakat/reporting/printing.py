@@ -7,7 +7,7 @@ from typing import Any
 from estimation.findings.result import Result
 from estimation.lists import title_of
 from estimation.quarters import quarter_label
-from linkage.messages import MISSING, _, figure, joined, labelled, period_name
+from linkage.messages import MISSING, _, arranged, figure, joined, labelled, period_name
 from wakat.estimating.changes.causes import Cause
 from wakat.estimating.changes.differences import Differences, EntityChange
 from wakat.estimating.checking import CheckReport
@@ -25,6 +25,13 @@ def show_grids(tables: Iterable[ReportTable]) -> None:
         show_table(grid.header, grid.rows)
         if grid.note:
             say(grid.note, indent="")
+
+
+def show_figure(result: Result) -> None:
+    """With its range and its change."""
+    say(joined(filter(None, [headline_text.headline(result), headline_text.context(result, [])]), " "), indent="")
+    for uncertainty in headline_text.uncertainties(result):
+        say(arranged("{name}: {span}. {meaning}", **uncertainty._asdict()), indent="")
 
 
 def show_summary(results: list[Result], earlier: list[Result], counts: Path | None) -> None:
@@ -56,6 +63,7 @@ def show_estimates(results: list[Result]) -> None:
     show_grids(
         [
             estimate_tables.leading(results),
+            estimate_tables.benchmarks(results),
             *(grid(results) for grid in main),
             breakdowns.changes(results),
             *(breakdowns.domain_grid(results, each) for each in breakdowns.domains_in(results)),
@@ -159,7 +167,7 @@ def differences_as_json(differences: Differences) -> dict[str, Any]:
 def show_differences(differences: Differences, closing_command: str) -> None:
     _show_move(differences)
     if others := differences.comparison.beside_the_model():
-        say("", _("Beside the paper's estimate: {differences}.", differences=joined(others, "; ")), indent="")
+        say("", _("Beside the counts: {differences}.", differences=joined(others, "; ")), indent="")
     if not differences.later and (differences.by_cause or others):
         say("", _("To publish that: {command}", command=closing_command))
 

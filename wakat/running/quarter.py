@@ -156,5 +156,5 @@ def _before_publishing(db: Connection, quarter: Quarter) -> list[str]:
     result = quarter.result
     needs = list(dict.fromkeys([*result.obstacles, *(() if quarter.sample else result.estimate.warnings)]))
     if not quarter.revisions and (review := review_outlook(db, quarter.settings, quarter.number)).matters:
-        needs.append(review.request())
+        needs.append(review.request(not result.benchmark))
     return needs

@@ -1,8 +1,7 @@
 """The few lines that a run ends with."""
 
-from estimation.findings.result import Result
-from linkage.messages import _, arranged, counted, joined
-from wakat.reporting import headline_text
+from linkage.messages import _, counted, joined
+from wakat.reporting.printing import show_figure
 from wakat.running.outputs import Outputs
 from wakat.running.quarter import Run
 from wakat.terminal import say, warn
@@ -16,7 +15,8 @@ def show_run(run: Run, closing_command: str) -> None:
     if not (run.intake.arrivals or run.intake.refusals):
         say(_("No file is new or changed."))
     if result := run.result:
-        _show_figure(result)
+        say()
+        show_figure(result)
         _show_outputs(run.outputs)
         warn(*(_("Warning: {doubt}", doubt=text) for text in result.warnings if text not in run.needs), indent="  ")
     for note in run.notes:
@@ -26,14 +26,6 @@ def show_run(run: Run, closing_command: str) -> None:
         say(joined(["-", need], " "))
     if result and not result.revision and not run.needs:
         say(_("To keep this figure: {command}", command=closing_command))
-
-
-def _show_figure(result: Result) -> None:
-    say(
-        "", joined([headline_text.headline(result), *filter(None, [headline_text.context(result, [])])], " "), indent=""
-    )
-    for uncertainty in headline_text.uncertainties(result):
-        say(arranged("{name}: {span}.", name=uncertainty.name, span=uncertainty.span))
 
 
 def _show_outputs(outputs: Outputs) -> None:

@@ -34,6 +34,8 @@ class Section:
         for key in self.values:
             if _SECRET.search(key):
                 raise self.error(key, _('"{key}" looks like a secret. Keep those in environment variables.', key=key))
+            if key in ("estimator", "public") and key not in known:
+                raise self.error(key, _('"{key}" is now chosen by the data. Remove this line.', key=key))
             if key not in known:
                 (nearest,) = get_close_matches(key, known, 1, cutoff=0)
                 said = {"key": key, "nearest": nearest, "list": ", ".join(known)}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from estimation.settings import MODEL_SETTINGS, SURVEY, Settings
+from estimation.settings import MODEL_SETTINGS, Settings
 from linkage.messages import _
 from wakat.commands.settings.file import find_config, read_config
 from wakat.commands.settings.sections import Config, EstimateSection, parse_config
@@ -128,7 +128,6 @@ def request_of(
     reading: ReadOptions,
     uses_domains: bool = True,
     uses_answers: bool = True,
-    uses_weights: bool = False,
 ) -> "Request":
     """Which figures a command is to give, by its --quarter, --live, --revision, --domain and --responses."""
     from wakat.estimating.selection import Request
@@ -138,11 +137,10 @@ def request_of(
         raise typer.BadParameter(_("it cannot go with --live or --counts."), param_hint="--revision")
     if given.get("counts"):
         uses_domains = uses_answers = False
-        for name in (name for name in ("domain", "responses", "public") if name in flagged):
+        for name in (name for name in ("domain", "responses") if name in flagged):
             cause = _("it needs a workspace's entities, which --counts lacks.")
             raise typer.BadParameter(cause, param_hint=f"--{name}")
     settings, from_file = _under_flags(context, flags)
-    uses_answers |= uses_weights and settings.estimator == SURVEY
     domains = dict.fromkeys(given.get("domain") or section.domains) if uses_domains else {}
     if domains and "domain" not in flagged:
         from_file["domain"] = " ".join(domains)

@@ -1,6 +1,5 @@
 """The sections of wakat.toml as values. Their keys are flags, so the flags' own parsers check them."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -73,19 +72,12 @@ def _output(
 
 @_sections.command("release")
 def _release(
-    publisher: list[str] | None = None, contact: list[str] | None = None, next_release: list[str] | None = None
+    publisher: list[str] | None = None,
+    contact: list[str] | None = None,
+    next_release: list[str] | None = None,
+    commentary: list[str] | None = None,
 ) -> Imprint:
-    return Imprint(*map(_by_language, (publisher, contact, next_release)))
-
-
-def _by_language(texts: list[str] | None) -> dict[str, str]:
-    """A table such as { en = "Statistics Poland", pl = "GUS" } comes as en=… and pl=…."""
-    languages = defaultdict[str, list[str]](list)
-    for text in texts or ():
-        language, sign, rest = text.partition("=")
-        is_labelled = bool(sign) and language in list(options.Language)
-        languages[language if is_labelled else ""].append(rest if is_labelled else text)
-    return {language: ", ".join(parts) for language, parts in languages.items()}
+    return Imprint(*map(options.by_language, (publisher, contact, next_release, commentary)))
 
 
 def parse_config(file: ConfigFile) -> Config:

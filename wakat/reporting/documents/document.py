@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from estimation.findings.result import NO_ESTIMATE
 from linkage.messages import _, arranged, figure, joined
 from linkage.translator import Translator
 from wakat.reporting.estimate_tables import ReportTable, with_numbers
@@ -33,18 +34,22 @@ Part = ReportTable | Picture | Paragraph
 class Headline(NamedTuple):
     title: str
     figure: int | None
-    claim: str
+    claim: Callable[[str], str]  # The sentence that has the figure, from the text of that.
     movement: str
     uncertainties: list[Uncertainty]
     caveats: list[str]
     status: str  # Whether the figure may still change.
     publisher: str = ""
     mark: str = ""  # If the figure is not fit to publish.
+    kind: str = ""  # Of statistics.
+
+    def sentence(self, count: str) -> str:
+        return self.claim(count) if self.figure else NO_ESTIMATE
 
     def lines(self) -> Iterator[str]:
-        headline = joined([figure(self.figure), self.claim], " ") if self.figure else self.claim
+        first = [self.mark, self.publisher, self.kind, self.status, self.sentence(figure(self.figure)), self.movement]
         spans = (arranged("{name}: {span}. {meaning}", **uncertainty._asdict()) for uncertainty in self.uncertainties)
-        return filter(None, [self.mark, self.publisher, self.status, headline, self.movement, *spans, *self.caveats])
+        return filter(None, [*first, *spans, *self.caveats])
 
 
 class Document(NamedTuple):

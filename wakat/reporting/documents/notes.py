@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from estimation.findings.headline import main_limit, rounded
 from estimation.findings.result import Result
-from estimation.settings import LISTS, PAPER, SURVEY
+from estimation.settings import BENCHMARKED, LISTS, PAPER, PUBLIC_APART, SURVEY
 from linkage.messages import _, figure, joined
 from wakat.estimating.record.quarter import Quarter
 from wakat.reporting import headline_text
@@ -13,6 +13,12 @@ _METHODS = {
     PAPER: _(
         "The public employment offices' ads (CBOP) and those of Pracuj.pl are two incomplete lists of such entities. "
         "Their overlap shows how many neither has, by a dual-system model that lets the lists depend on each other."
+    ),
+    BENCHMARKED: _(
+        "The public employment offices' ads (CBOP) and those of Pracuj.pl are two incomplete lists of such entities, "
+        "and give the movement from quarter to quarter. The level comes from the Demand for Labour survey's "
+        "respondents of up to four quarters, who show what share of such entities the lists have. To keep their "
+        "answers secret, it is rounded up or down at random."
     ),
     SURVEY: _(
         "The public employment offices (CBOP) and the job boards give incomplete lists of such entities. The Demand "
@@ -56,40 +62,48 @@ def why_they_differ(result: Result) -> Iterator[str]:
         )
 
 
-def definitions(result: Result, max_age: int | None) -> Iterator[str]:
+def definitions(result: Result, quarter: Quarter | None) -> Iterator[str]:
     yield _(
         "An entity is a business or institution in the survey's frame, with all its local units. It has a vacancy if "
-        "it is looking for at least one employee on the quarter's last day. The figures count entities, not jobs."
+        "it is looking for at least one employee on the quarter's last day. The figures count entities, not jobs. "
+        "A large entity has 50 or more persons employed, a medium one 10 to 49, and a small one up to 9."
     )
-    if max_age is not None:
+    if quarter:
         yield _(
             "An ad counts if it is open on that day, is at most {days} days old, and offers employment in Poland. Its "
             "employer is identified in the business register, which also gives the size, industry and province.",
-            days=max_age,
+            days=quarter.settings.max_age,
         )
     yield _METHODS[result.estimator]
-    if result.estimate.has_public_apart:
+    if PUBLIC_APART in result.estimate.stratum_names:
         yield _(
             "Public entities, which must post in CBOP, are estimated apart, with the two lists taken to be independent."
         )
+    elif result.estimate.has_public_apart:
+        yield _("Public entities, which must post in CBOP, are estimated apart, allowing for how far they do.")
     if any(not row["lists_only"] for row in result.domains):
-        yield _(
-            "Industries and provinces combine the lists with the survey's published shares, and add up to the total. "
-            "They assume that all industries and provinces report their vacancies to the survey equally readily."
+        shares = _(
+            "Industries and provinces combine the lists with the survey's published shares, and add up to the total."
         )
+        readiness = (
+            _("Their intervals allow for industries and provinces that differ in how readily they report a vacancy.")
+            if quarter and quarter.sample and quarter.sample.design.readiness_sd
+            else _("They assume that all of them report their vacancies to the survey equally readily.")
+        )
+        yield joined([shares, readiness], " ")
 
 
-def overruled(result: Result) -> str:
-    if not result.despite:
+def overruled(reason: str | None) -> str:
+    if not reason:
         return ""
-    return _(
-        "It is published although a check of the data failed. The reason: {reason}.", reason=result.despite.rstrip(".")
-    )
+    return _("It is published although a check of the data failed. The reason: {reason}.", reason=reason.rstrip("."))
 
 
 def _checks(result: Result, were_run: bool) -> str:
     if result.failed_checks:
-        return joined(filter(None, [*(check.message for check in result.failed_checks), overruled(result)]), " ")
+        return joined(
+            filter(None, [*(check.message for check in result.failed_checks), overruled(result.despite)]), " "
+        )
     if were_run and result.has_ended:
         return _("No day or province is missing from the ads, and no list repeats another's.")
     return _("The ads were not checked for missing days or provinces.")
@@ -98,7 +112,7 @@ def _checks(result: Result, were_run: bool) -> str:
 def state_of(result: Result) -> str:
     if not result.revision:
         return _("Not a closed revision: the figure may still change.")
-    return _("Revision {number}, closed on {day}.", number=result.revision, day=(result.closed_at or "")[:10])
+    return _("Revision {number}, closed on {day:day}.", number=result.revision, day=(result.closed_at or "")[:10])
 
 
 def quality(result: Result, quarter: Quarter | None) -> Iterator[Sequence[str]]:

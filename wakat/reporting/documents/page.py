@@ -30,6 +30,7 @@ def render(report: Document) -> str:
     return environment.get_template("report.jinja").render(
         words=words,
         headline=report.headline,
+        around_figure=words.show(report.headline.sentence("\0")).partition("\0")[::2],
         sections=report.sections,
         is_release=report.is_release,
         numeric_columns=numeric_columns,

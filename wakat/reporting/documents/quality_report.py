@@ -7,13 +7,12 @@ from functools import partial
 from pathlib import Path
 
 from estimation import plots
-from estimation.alternatives.estimators import PAPERS_TITLE
 from estimation.findings.analysis import from_counts, quarter_before
 from estimation.findings.beside_survey import PublishedFigure, far_from_survey
 from estimation.findings.result import Result
 from estimation.lists import title_of
 from estimation.model.cautions import DEPENDENCE_NAMES
-from estimation.settings import APART, AUTO, POOLED, STUDY_SPLIT, Settings
+from estimation.settings import STUDY_SPLIT, Settings
 from linkage.evidence.kinds import KINDS
 from linkage.messages import MISSING, _, figure, joined, labelled, period_name
 from linkage.text.places import PROVINCES
@@ -25,7 +24,7 @@ from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.importing.figures import read_counts
 from wakat.importing.survey import read_survey
-from wakat.reporting import estimate_tables, headline_text
+from wakat.reporting import headline_text
 from wakat.reporting.disclosure import public_result
 from wakat.reporting.documents import descriptive, notes
 from wakat.reporting.documents.document import Document, Paragraph, Part, Picture
@@ -37,7 +36,6 @@ from wakat.translation.labels import LABELS
 from wakat.translation.language import translator
 from wakat.workspace.survey import SurveyFigure
 
-_PUBLIC_CHOICES = {AUTO: _("apart if the data call for it"), APART: _("apart"), POOLED: _("pooled")}
 _INPUTS = [_("Kind"), _("File"), "SHA-256"]
 
 
@@ -80,20 +78,17 @@ def _made_with(by_period: dict[str, str]) -> ReportTable:
 
 def _settings(by_period: dict[str, Settings]) -> ReportTable:
     rows: list[Sequence[object]] = [
-        [period_name(period), estimate_tables.ESTIMATOR_TITLES.get(settings.estimator, PAPERS_TITLE),
-         DEPENDENCE_NAMES[settings.dependence],
+        [period_name(period), DEPENDENCE_NAMES[settings.dependence],
          labelled(settings.by) if settings.by and settings.by != STUDY_SPLIT else _("large entities and the rest"),
-         _PUBLIC_CHOICES[settings.public], settings.max_age, settings.draws, str(settings.seed)]
+         settings.max_age, settings.draws, str(settings.seed)]
         for period, settings in by_period.items()
     ]  # fmt: skip
     return ReportTable(
         _("Settings"),
         [
             _("Period"),
-            _("Estimator"),
             _("Dependence"),
             _("Strata"),
-            _("Public entities"),
             _("Oldest ad, in days"),
             _("Bootstrap draws"),
             _("Seed"),
@@ -103,9 +98,9 @@ def _settings(by_period: dict[str, Settings]) -> ReportTable:
 
 
 def _notes(results: list[Result], latest: Quarter | None) -> dict[str, list[Part]]:
-    quality, max_age = notes.quality(headline_text.latest(results), latest), latest.settings.max_age if latest else None
+    quality = notes.quality(headline_text.latest(results), latest)
     return {
-        "method": list(map(Paragraph, notes.definitions(headline_text.latest(results), max_age))),
+        "method": list(map(Paragraph, notes.definitions(headline_text.latest(results), latest))),
         "quality": [Paragraph(text, name) for name, text in quality],
     }
 

@@ -51,7 +51,7 @@ def _over_time(results: list[Result], survey: Survey, words: Translator) -> list
     ranges = {result.estimate.period: result.assumption_range for result in results if result.assumption_range}
     caption = [_("Estimates with 95% intervals.")]
     if ranges:
-        caption.append(_("The wide bars show the range of assumptions, which is not a confidence interval."))
+        caption.append(_("The wide bars show the ranges, which allow for assumptions that are off."))
     if any(result.estimate.naive for result in results):
         caption.append(_("The naive figure takes the two lists to be independent."))
     estimates = [result.estimate for result in results]
@@ -85,6 +85,9 @@ def _side_by_side(results: list[Result], survey: Survey, words: Translator) -> l
     for result in results:
         estimate, period = result.paper.estimate, result.estimate.period
         series[PAPERS_TITLE][period] = estimate.estimate, estimate.low, estimate.high
+        if result.benchmark:
+            headline = result.estimate
+            series[_("The headline")][period] = headline.estimate, headline.low, headline.high
         if period in published:
             value, se = published[period]
             series[_("Survey")][period] = (value, *wald(value, se)) if se else (value, None, None)
@@ -137,6 +140,7 @@ def _sections(
             *_over_time(results, survey, words),
             breakdowns.changes(results),
             estimate_tables.leading(results),
+            estimate_tables.benchmarks(results),
             estimate_tables.headline(results),
             estimate_tables.assumptions(results),
             estimate_tables.bootstrap(results),
@@ -158,14 +162,24 @@ def _sections(
         _("Sensitivity"): [
             *_by_ratio(results, words),
             *estimate_tables.sensitivity(results),
-            estimate_tables.splits(results),
         ],
         _("Linkage"): [*estimate_tables.linkage(results), *workspace_parts.get("linkage", [])],
         _("The lists"): workspace_parts.get("lists", []),
         _("Definitions and method"): workspace_parts["method"],
         _("Quality"): [*workspace_parts["quality"], *_caveats([result for result in results if result is not latest])],
         _("What produced this"): workspace_parts["origin"],
+        _("Appendix"): _other_strata(results),
     }
+
+
+def _other_strata(results: list[Result]) -> list[Part]:
+    if not (table := estimate_tables.with_numbers(estimate_tables.splits(results))).rows:
+        return []
+    caution = _(
+        "These totals are not estimates to quote. Each assumes that CBOP reaches two other groups of entities equally, "
+        "and they show only how much hangs on such an assumption."
+    )
+    return [Paragraph(caution), table]
 
 
 def _caveats(results: list[Result]) -> list[Paragraph]:
@@ -193,9 +207,12 @@ def compose(
     first = Headline(
         title=_("Entities with a vacancy, {period:quarter}: quality report", period=latest.estimate.period),
         figure=headline_text.quoted(latest, latest.estimate.estimate),
-        claim=headline_text.claim(latest),
-        movement=headline_text.movement(latest, [*earlier, *results]),
-        uncertainties=list(headline_text.uncertainties(latest)),
+        claim=partial(headline_text.claim, latest),
+        movement=joined(
+            filter(None, [headline_text.movement(latest, [*earlier, *results]), headline_text.on_precision(latest)]),
+            " ",
+        ),
+        uncertainties=list(headline_text.uncertainties(latest, with_interval=True)),
         caveats=[*latest.warnings, estimate_tables.UNTESTED]
         if estimate_tables.is_untested(latest)
         else latest.warnings,
