@@ -21,11 +21,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
-from estimators import OBEYING
-from estimators import estimates as with_exact_links
 from support.measuring import WAKAT, header, row, run
 from support.perfect_clerk import Answers, decide, follow_queue, read_answers
+from year import YEAR
 
+from estimation import capture_table, estimate
+from estimation.alternatives.several_lists import from_several_lists, history_table
+from estimation.alternatives.survey import with_survey
 from review.worklists.queue import Filter
 from review.worklists.sample import AuditSample
 from review.worklists.state import ReviewState
@@ -34,7 +36,8 @@ from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.worklists import open_audit, open_queue
 from wakat.workspace.database import Connection, open_workspace
 
-MARKETS = {"demo": DEMO, "study": replace(OBEYING, has_attributes=True)}
+STUDY = replace(YEAR, padding="", expired_ads=0, stray_ads=2_000, p3=(0.1, 0.2), sampled=(0.108, 0.12, 0.15))
+MARKETS = {"demo": DEMO, "study": replace(STUDY, has_attributes=True)}
 AUDIT = (50, 150, 50)
 WEB_FAILS = 1 / 3  # Assumed, of the employers that only the web could identify.
 _MARKETS_A_REGISTER = 10
@@ -63,6 +66,19 @@ def check(db: Connection, sample: AuditSample, answers: Answers) -> int:
     return state.done
 
 
+def with_exact_links(entities: pd.DataFrame) -> dict[str, dict]:
+    """Each has `estimate`, `low`, `high`, and whether its own check `warns`."""
+    listed = entities[entities.filter(regex="^in_").any(axis=1)]
+    (paper,), (sizes,) = (estimate(capture_table(listed, by), draws=0) for by in ("large", "size"))
+    survey = with_survey(entities[entities["answers"]], listed["size"].value_counts().to_dict())
+    lists = from_several_lists(history_table(listed))
+    return {
+        "the paper's": paper.to_dict() | {"warns": sizes.is_rejected},
+        "with the survey": survey | {"warns": bool(survey["warnings"])},
+        "three lists": lists["chosen"] | {"warns": bool(lists["warnings"])},
+    }
+
+
 def exactly(folder: Path, truth: Truth, sizes: pd.Series) -> dict[str, list[dict]]:
     responses, found = pd.read_csv(folder / "responses.csv", dtype={"regon": str}), {}
     lists = pd.Series(truth.listed).rename_axis(["period", "regon"]).str.join("|").str.get_dummies().add_prefix("in_")
@@ -87,7 +103,8 @@ def estimates(folder: Path, seed: int, by_name: bool) -> Iterator[tuple[str, dic
     def results(part: str = "") -> dict[str, list[dict]]:
         flags = "--draws", 300 if part else 0, "--responses", folder / "responses.csv"
         found = json.loads(run(*wakat, "estimate", "--json", *flags).out)
-        papers = [each | (each.get(part) or {}) | {"warns": each["size_test"]["p_value"] < 0.05} for each in found]
+        papers = [each["paper"] for each in found]
+        papers = [each | (each.get(part) or {}) | {"warns": each["size_test"]["p_value"] < 0.05} for each in papers]
         others = {
             "with the survey": [e | e["with_survey"] | {"warns": bool(e["with_survey"]["warnings"])} for e in found],
             "three lists": [e | e["lists"]["chosen"] | {"warns": bool(e["lists"]["warnings"])} for e in found],

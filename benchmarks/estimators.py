@@ -1,6 +1,7 @@
-"""Each estimator's bias and coverage at the study's size, with exact links: python benchmarks/estimators.py [RUNS]
+"""How often what is published holds the truth, in the real market: python benchmarks/estimators.py [YEARS]
 
-This draws the lists of `wakat.demo.market` without writing their ads, so that it can afford many quarters.
+Each year has four quarters and exact links, and its last quarter is judged. The survey's answers are protected as in
+any command. The second table has the change from the third quarter to the fourth.
 """
 
 import sys
@@ -9,80 +10,86 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from support.measuring import header, row
-from year import YEAR
+from support.real_market import Market, listed, population, quarters
 
-from estimation import capture_table, estimate
-from estimation.alternatives.several_lists import from_several_lists, history_table
+from estimation.alternatives.disclosure import protected
+from estimation.alternatives.estimators import WITH_SURVEY
 from estimation.alternatives.survey import with_survey
-from estimation.settings import SIZES
-from estimation.study import section_rates
-from wakat.demo.market import RESPONSE_RATES, Market
+from estimation.findings.analysis import from_entities
+from estimation.findings.result import Result
+from estimation.findings.with_benchmark import with_benchmark
+from estimation.settings import Settings
+from estimation.weighting.change import change_between
+from estimation.weighting.weights import WeightedSample
+from wakat.estimating.designs import plain_design
 
-OBEYING = replace(YEAR, padding="", expired_ads=0, stray_ads=2_000, p3=(0.1, 0.2), sampled=(0.108, 0.12, 0.15))
-SCENARIOS = {
-    "all assumptions hold": {"is_uneven": False},
-    "industries are covered as unevenly as in the study": {},
-    "CBOP reaches large entities 1.25 times as often": {"large_p1": 1.25},
-    "15% stale ads": {"stale": 0.15},
-    "the listed report 1.15 times as readily": {"reporting_if_listed": 1.15},
-    "the third board takes the listed 1.5 times as often": {"p3_if_listed": 1.5},
+RATIOS = (0.67, 0.8, 1, 1.25, 1.5, 1.9)
+MARKETS = {
+    **{f"Large entities' CBOP rate is {ratio:g} times the rest's": Market(ratio) for ratio in RATIOS},
+    **{f"{ratio:g} times, in 2026 with 60% compliance": Market(ratio, complying=0.6) for ratio in (0.67, 1, 1.9)},
+    "15% stale ads": Market(stale=0.15),
+    **{f"The listed report {times:g} times as readily": Market(listed_readiness=times) for times in (1.15, 1.5)},
 }
-_SIZE_SHARES = (0.55, 0.25, 0.2)
-_SECTIONS = section_rates()
+_OF_CHANGE = (Market(0.8), Market(), Market(1.5), Market(complying=0.6))
 
 
-def quarter(market: Market, rng: np.random.Generator) -> pd.DataFrame:
-    """The entities that have a vacancy or a stale ad."""
-    chances = np.take(market.with_vacancy, (0, 0, 1)) * (1 + market.stale)
-    size = np.repeat(range(3), rng.binomial((market.entities * np.array(_SIZE_SHARES)).astype(int), chances))
-    large, draws = (size == 2).astype(int), rng.random((8, len(size)))
-    section = rng.choice(len(_SECTIONS), len(size), p=_SECTIONS["share"])
-    cbop, pracuj = _SECTIONS[["cbop", "pracuj"]].to_numpy()[section].T if market.is_uneven else (1, 1)
-    is_real, in_cbop = draws[0] < 1 / (1 + market.stale), draws[1] < market.p1 * market.large_p1**large * cbop
-    in_pracuj = np.where(draws[2] < market.alpha * pracuj, ~in_cbop, draws[3] < np.take(market.p2, large) * pracuj)
-    in_olx = draws[4] < np.take(market.p3, large) * market.p3_if_listed ** (in_cbop | in_pracuj)
-    chance = np.take(np.multiply(market.sampled, RESPONSE_RATES), size)
-    reports = is_real & (draws[5] < market.reporting * market.reporting_if_listed ** (in_cbop | in_pracuj | in_olx))
-    columns = {"in_cbop": in_cbop, "in_pracuj": in_pracuj, "in_olx": in_olx, "is_real": is_real, "has_vacancy": reports}
-    age = np.where(is_real, draws[6] * 30, 15 + draws[6] * 15)
-    table = pd.DataFrame(columns).assign(size=np.take(SIZES, size), age=age, weight=1 / chance, told_office=np.nan)
-    return table.assign(period="all", answers=draws[7] < chance)
+def year(entities: pd.DataFrame, market: Market, rng: np.random.Generator) -> list[tuple[pd.DataFrame, Result, Result]]:
+    """Each quarter's entities, its result from the lists alone, and its benchmarked one."""
+    periods, found = [f"{2026 if market.complying else 2018}Q{number}" for number in range(1, 5)], []
+    for period, rows in zip(periods, quarters(entities, market, periods, rng), strict=True):
+        result = from_entities(seen := listed(rows), period, Settings(draws=0))
+        respondents = rows.loc[rows["answers"], ["size", "weight", "has_vacancy", "in_cbop", "in_pracuj"]]
+        exact = with_survey(respondents.assign(age=np.nan, told_office=np.nan), seen["size"].value_counts().to_dict())
+        answered = replace(result, others={WITH_SURVEY: protected(exact, np.ones((2, 3)), str(rng.random()))})
+        found.append((rows, result, with_benchmark(answered, (earlier for *_, earlier in found))))
+    return found
 
 
-def estimates(entities: pd.DataFrame) -> dict[str, dict]:
-    """Each has `estimate`, `low`, `high`, and whether its own check `warns`."""
-    listed = entities[entities.filter(regex="^in_").any(axis=1)]
-    (paper,), (sizes,) = (estimate(capture_table(listed, by), draws=0) for by in ("large", "size"))
-    survey = with_survey(entities[entities["answers"]], listed["size"].value_counts().to_dict())
-    lists = from_several_lists(history_table(listed))
-    return {
-        "the paper's": paper.to_dict() | {"warns": sizes.is_rejected},
-        "with the survey": survey | {"warns": bool(survey["warnings"])},
-        "three lists": lists["chosen"] | {"warns": bool(lists["warnings"])},
-    }
+def _outcome(result: Result, truth: int) -> list[float]:
+    """The relative error, and whether the confidence interval and the range hold the truth. No figure holds none."""
+    figure, published = result.estimate, result.published_range
+    if not published:
+        return [np.nan, 0, 0]
+    return [figure.estimate / truth - 1, figure.low <= truth <= figure.high, published.low <= truth <= published.high]
 
 
-def main(runs: int) -> None:
-    header("market", "estimator", "bias (SE)", "CV", "coverage", "its check warns")
-    for name, changes in SCENARIOS.items():
-        rng, found = np.random.default_rng(0), []
-        for _ in range(runs):
-            entities = quarter(replace(OBEYING, **changes), rng)
-            truth = entities["is_real"].sum()
-            found += [
-                (way, e["estimate"] / truth - 1, e["low"] <= truth <= e["high"], e["warns"])
-                for way, e in estimates(entities).items()
-            ]
-        for way, own in pd.DataFrame(found).groupby(0, sort=False):
-            row(
-                name,
-                way,
-                f"{own[1].mean():+.1%} ({100 * own[1].sem():.1f})",
-                f"{own[1].std():.1%}",
-                f"{own[2].mean():.1%}",
-                f"{own[3].mean():.0%}",
-            )
+def _change_outcome(pair: list[tuple[pd.DataFrame, Result]], seed: int) -> list[float]:
+    designs = [plain_design(result, Settings(seed=seed)) for _rows, result in pair]
+    if None in designs:
+        return [np.nan, 0]
+    samples = (WeightedSample(listed(rows), design) for (rows, _result), design in zip(pair, designs, strict=True))
+    change, truth = change_between(*samples), 100 * (pair[1][0]["is_real"].sum() / pair[0][0]["is_real"].sum() - 1)
+    return [(change["percent"] - truth) / 100, change["percent_low"] <= truth <= change["percent_high"]]
+
+
+def main(years: int) -> None:
+    entities, changes = population(), {}
+    header(
+        "Market",
+        "Lists: bias",
+        "Their interval holds",
+        "Their range holds",
+        "Benchmarked: bias",
+        "RMSE",
+        "Its range holds",
+    )
+    for name, market in MARKETS.items():
+        rng, outcomes = np.random.default_rng(0), []
+        for seed in range(years):
+            *_, third, (rows, *results) = year(entities, market, rng)
+            outcomes.append([figure for result in results for figure in _outcome(result, rows["is_real"].sum())])
+            if market in _OF_CHANGE:
+                pairs = ([(third[0], before), (rows, after)] for before, after in zip(third[1:], results, strict=True))
+                changes.setdefault(name, []).append([each for pair in pairs for each in _change_outcome(pair, seed)])
+        bias, interval, holds, benchmarked_bias, _interval, benchmarked_holds = np.nanmean(outcomes, axis=0)
+        rmse = np.sqrt(np.nanmean(np.square(outcomes)[:, 3]))
+        shares = (f"{share:.0%}" for share in (interval, holds))
+        row(name, f"{bias:+.0%}", *shares, f"{benchmarked_bias:+.0%}", f"{rmse:.1%}", f"{benchmarked_holds:.1%}")
+    header("Market", "Lists: SD of the change", "Its interval holds", "Benchmarked: SD", "Its interval holds")
+    for name, outcomes in changes.items():
+        spreads, means = np.nanstd(outcomes, axis=0), np.mean(outcomes, axis=0)
+        row(name, *(f"{figure:.1%}" for figure in (spreads[0], means[1], spreads[2], means[3])))
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 500)
+    main(int(sys.argv[1]) if sys.argv[1:] else 200)
