@@ -137,7 +137,7 @@ def auditing(db, clerk="ewa"):
 def close_past_the_gate(period, path="wakat.db"):
     """For a handful of entities, which give no figure. Earlier releases stored such revisions."""
     with open_workspace(Path(path)) as db:
-        draft = closing_stage.draft(db, parse_quarter(period), Request(Settings(draws=0)), last_thresholds(db), None)
+        draft = closing_stage.draft(db, parse_quarter(period), Request(Settings(draws=0)), last_thresholds(db), {})
         if not draft.repeats:
             storage.store(db, draft.quarter, "")
 

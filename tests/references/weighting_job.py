@@ -1,4 +1,4 @@
-"""Two quarters of invented entities, weighted under each estimator, with and without the survey's table."""
+"""Two quarters of invented entities, weighted under each model, with and without the survey's table."""
 
 from dataclasses import replace
 
@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 import estimation
-from estimation.model.results import StratumEstimate
+from estimation.model.benchmarking import AnsweredQuarter, Benchmark, benchmarked
 from estimation.on_entities import weighted_periods
-from estimation.settings import LISTS, SURVEY
 from estimation.weighting.anchoring import SurveyRow, SurveyTable
 from estimation.weighting.change import change_between
 from estimation.weighting.design import FrameCell
@@ -49,16 +48,10 @@ def _redesigned(sample, **changes):
     return WeightedSample(sample.entities, replace(sample.design, **changes))
 
 
-def _of_estimator(sample, estimator):
-    method = sample.design.method._replace(estimator=estimator)
-    if estimator == LISTS:
-        return _redesigned(sample, method=method, interactions=[["cbop", "pracuj"]])
-    strata = (
-        StratumEstimate("small_medium", 0, 0, 0, None, 3_400, 200),
-        StratumEstimate("large", 0, 0, 0, None, 1_500, 40),
-    )
-    known = WeightedSample(sample.entities[sample.entities["size"] != ""], sample.design)
-    return _redesigned(known, method=method, estimate=replace(sample.estimate, strata=strata))
+def _benchmarked(sample, samples):
+    window = [AnsweredQuarter(each.estimate.period, 5_600, 0.1, each.estimate.estimate) for each in samples]
+    benchmark = Benchmark(window, sample.estimate)
+    return _redesigned(sample, estimate=benchmarked(benchmark), benchmark=benchmark)
 
 
 def results():
@@ -67,12 +60,13 @@ def results():
     anchor = pooled[0].anchor_to(TABLE)
     pairs = {
         "pooled": pooled,
-        "public apart": weighted_periods(rows, "large", "negative", 3, "apart"),
+        "public apart": weighted_periods(rows.replace({"period": "^2018"}, "2026", regex=True), "large", "negative", 3),
         "three sizes": weighted_periods(rows, "size", "auto", 3),
         "independent": weighted_periods(rows, "large", "none", 3),
         "framed": [_redesigned(sample, frame=FRAME) for sample in pooled],
         "anchored": [_redesigned(sample, frame=FRAME, anchors=[anchor]) for sample in pooled],
-        **{name: [_of_estimator(sample, name) for sample in pooled] for name in (LISTS, SURVEY)},
+        "with no allowance": [_redesigned(sample, frame=FRAME, anchors=[anchor], readiness_sd=0) for sample in pooled],
+        "benchmarked": [_benchmarked(sample, pooled[: at + 1]) for at, sample in enumerate(pooled)],
     }
     return {
         name: {

@@ -61,9 +61,9 @@ def _result(inputs: QuarterInputs, answered: Iterable[Quarter]) -> Result:
         settings = replace(settings, splits=True, sensitivity=True)
     result = from_entities(data.entities, data.period, settings)
     with_survey = inputs.respondents and inputs.respondents.protected_estimate()
+    paper = _with_varied_counts(with_linkage_error(result.paper, inputs.linkage, settings), inputs.varied_counts)
     result = replace(
-        result,
-        paper=_with_varied_counts(with_linkage_error(result.paper, inputs.linkage, settings), inputs.varied_counts),
+        Result.of(paper),
         others=result.others | {WITH_SURVEY: with_survey},
         has_ended=inputs.has_ended,
         failed_checks=failed_checks(inputs.checks) if inputs.checks else [],

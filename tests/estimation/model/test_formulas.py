@@ -10,8 +10,8 @@ from scipy.stats import chi2, chi2_contingency
 
 import estimation
 from estimation.model import cautions
-from estimation.model.estimator import fit_model, generator, interval_around, point_estimate
-from estimation.model.sensitivity import assumption_range, size_at_ratio, two_way_splits
+from estimation.model.estimator import fit_model
+from estimation.model.sensitivity import size_at_ratio, two_way_splits
 
 STUDY = {"small_medium": (100, 8900, 3641), "large": (534, 2584, 3780)}
 TABLE = np.array(list(STUDY.values()), float)
@@ -25,28 +25,6 @@ def counts(strata):
 
 def estimated(strata, draws=0, **options):
     return estimation.estimate(counts(strata), draws=draws, **options)[0]
-
-
-def test_the_public_entities_add_chapmans_estimate_and_sebers_variance():
-    private, whole = (estimated(strata, 200) for strata in (STUDY, STUDY | {"public_apart": (9, 20, 5)}))
-    size, variance = 30 * 15 / 10 - 1, 30 * 15 * 20 * 5 / (10**2 * 11)
-    public = whole.strata[-1]
-    assert (public.estimate, public.se**2, public.naive, public.p2) == approx((size, variance, 29 * 14 / 9, 9 / 29))
-    assert (whole.estimate - private.estimate, whole.se**2 - private.se**2) == approx((size, variance))
-    assert (whole.seen - private.seen, whole.chapman - private.chapman) == approx((34, size))
-    assert whole.naive == approx((12_118 + 29) * (8_055 + 14) / (634 + 9))
-    assert whole.bootstrap.mean - private.bootstrap.mean == approx(size)
-    assert whole.bootstrap.se**2 - private.bootstrap.se**2 == approx(variance)
-    assert "handful" in whole.warnings[-1] and not private.warnings
-    assert estimated(STUDY | {"public_apart": (0, 0, 0)}, 200) == private
-
-
-def test_a_variant_and_an_interval_keep_the_public_entities_apart_too():
-    table = np.vstack([TABLE, (9, 20, 5)])
-    assert point_estimate("", table, "negative", True).estimate == approx(73_237 + 44, abs=1)
-    interval = interval_around(table, table[None], "negative", 2_000, generator(0, ""), True)
-    assert interval.estimate == approx(73_237 + 44, abs=1) and interval.se == approx(3_424, rel=0.1)
-    assert interval_around(np.vstack([TABLE, (0, 0, 0)]), table[None], "negative", 9, generator(0, "")) is None
 
 
 def test_independent_lists_have_the_variance_of_sekar_and_deming():
@@ -111,15 +89,6 @@ def test_draws_that_often_lie_on_a_bound_make_the_interval_rough():
 def test_the_ratio_of_one_gives_the_estimate_and_an_impossible_one_none():
     assert size_at_ratio(TABLE, 1) == approx(73_237, abs=1)
     assert size_at_ratio(TABLE, 0.05) is size_at_ratio(TABLE[:1], 1) is size_at_ratio(TABLE * [[0], [1]], 1) is None
-
-
-def test_three_sizes_are_merged_for_the_range_of_assumptions():
-    sizes = {"small": (40, 6000, 2300), "medium": (60, 2900, 1341), "large": STUDY["large"]}
-    of_three = assumption_range(estimated(sizes), np.array(list(sizes.values()), float))
-    figures = {variant.label: round(variant.estimate) for variant in of_three.variants}
-    assert figures == {"ratio_0.8": 53_788, "ratio_1.25": 95_093, "two_size_classes": 73_237}
-    assert (round(of_three.low), round(of_three.high), of_three.stratum) == (53_788, 95_093, "large")
-    assert assumption_range(estimated(STUDY, dependence="none"), None) is None
 
 
 def test_two_strata_are_one_split_and_three_are_three():

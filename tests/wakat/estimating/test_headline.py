@@ -1,6 +1,7 @@
 """Anchored domains, the public sector and the other estimators, from files to release."""
 
 import json
+import math
 import re
 import shutil
 from contextlib import chdir
@@ -25,7 +26,7 @@ MARKET = replace(
 )
 MARKET = replace(MARKET, ads_each=(1,), is_uneven=True, public_duty=0.9)
 FIRST, SECOND, QUICK = ("--quarter", "2018Q1"), ("--quarter", "2018Q2"), ("--draws", 0)
-POOLED, ANSWERS = ("--public", "pooled"), ("--responses", "responses.csv")
+ANSWERS = ("--responses", "responses.csv")
 
 
 @pytest.fixture(scope="session")
@@ -105,80 +106,106 @@ def test_exported_estimates_are_read_back_as_a_survey_table(office):
     assert not exported(office, "estimates", *FIRST, "--domain", "nace")["flag"].str.contains("lists_only").any()
 
 
-def test_public_entities_are_estimated_apart_when_the_data_show_a_duty(office, connect):
-    (apart,), (pooled,) = (office.json("estimate", *FIRST, "--draws", 50, "--sensitivity", *f) for f in ((), POOLED))
-    *private, public = apart["strata"]
-    chapman = (public["both"] + public["cbop_only"] + 1) * (public["both"] + public["pracuj_only"] + 1) / (
-        public["both"] + 1
-    ) - 1
-    assert (public["stratum"], public["estimate"]) == ("public_apart", approx(chapman))
-    assert apart["public_sector"]["is_apart"] and not pooled["public_sector"]["is_apart"]
-    assert apart["estimate"] == approx(chapman + sum(each["estimate"] for each in private)) != pooled["estimate"]
-    assert "may be far off" in pooled["warnings"][-1] and "estimated apart" in " ".join(apart["warnings"])
-    unvaried = [
-        variant["estimate"]
-        for name in ("ratio", "max_age")
-        for variant in apart["sensitivity"][name]
-        if variant["label"] in ("1", "30")
-    ]
-    assert unvaried == approx([apart["estimate"]] * 2) and apart["with_undecided"]["estimate"] == approx(
-        apart["estimate"], rel=0.02
-    )
-    assert review_outlook(connect(), Settings(), 2018 * 4).reach.estimate == approx(apart["estimate"])
-    weights = (
-        exported(office, "entities", *FIRST, "--replicates", 200).filter(regex="weight|sector").groupby("sector").sum()
-    )
-    assert weights["weight"]["public"] == approx(chapman) == approx(weights.loc["public"].mean(), rel=0.1)
-    office("export", "counts", *FIRST, "-o", "counts.csv")
-    assert office.json("estimate", "--counts", "counts.csv", *QUICK)[0]["estimate"] == approx(apart["estimate"])
-
-
-def test_a_switch_of_model_is_a_break_in_the_series(office):
-    office("close", "2018Q1", *QUICK, *POOLED)
-    assert office.json("estimate", *SECOND, *QUICK)[0]["change"]["on_quarter"]["series_break"] == "method"
-    said = " ".join(office("estimate", *SECOND, *QUICK, "--summary").out.split())
-    assert "break in the series" in said and "than a quarter before" not in said
-
-
-def test_from_june_2025_a_frame_needs_sectors_and_the_series_breaks(wakat, office_folder):
-    wakat.load("register", read(office_folder[0] / "register.csv").drop(columns="sector").to_dict("records"))
+def in_2025(wakat, folder, register):
+    wakat.load("register", register.to_dict("records"))
     for name in ("cbop", "pracuj"):
-        wakat.load(
-            name, read(office_folder[0] / f"{name}.csv").replace("^2018-", "2025-", regex=True).to_dict("records")
-        )
+        wakat.load(name, read(folder / f"{name}.csv").replace("^2018-", "2025-", regex=True).to_dict("records"))
     wakat("link")
-    first, second = wakat.json("estimate", *QUICK)[:2]
-    assert ["June 2025" in " ".join(each["warnings"]) for each in (first, second)] == [False, True]
-    assert second["change"]["on_quarter"]["series_break"] == "public_duty"
 
 
-@pytest.mark.parametrize(("estimator", "field"), [("survey", "with_survey"), ("lists", "lists")])
-def test_the_chosen_estimator_gives_the_headline_weights_and_change(office, estimator, field):
-    Path("wakat.toml").write_text(f'[estimate]\nestimator = "{estimator}"\nresponses = "responses.csv"\ndraws = 0')
-    first, second = office.json("estimate")[:2]
-    papers = office.json("estimate", *SECOND, "--estimator", "paper")[0]["estimate"]
-    assert second["paper"]["estimate"] == papers != second["estimate"] and second["estimator"] == estimator
-    assert second["change"]["on_quarter"]["before"] == first["estimate"]
-    sums = exported(office, "entities", *SECOND, "--replicates", 200).filter(like="weight").sum()
-    assert sums["weight"] == approx(second["estimate"]) and sums.std() == approx(second["se"], rel=0.4)
+def test_from_june_2025_the_public_entities_are_estimated_apart(wakat, office_folder, connect):
+    in_2025(wakat, office_folder[0], read(office_folder[0] / "register.csv"))
+    pooled, apart = wakat.json("estimate", "--draws", 50, "--sensitivity")[:2]
+    assert [each["stratum"] for each in pooled["strata"]] == ["small_medium", "large"]
+    assert [each["stratum"] for each in apart["strata"][2:]] == ["public_small_medium", "public_large"]
+    assert apart["estimate"] == approx(office_folder[1].sizes["2018Q2"], abs=3 * apart["se"]) and apart["is_fit"]
+    assert apart["change"]["on_quarter"]["series_break"] == "public_duty"
+    variants = (variant for name in ("ratio", "max_age") for variant in apart["sensitivity"][name])
+    assert [each["estimate"] for each in variants if each["label"] in ("1", "30")] == approx([apart["estimate"]] * 2)
+    assert apart["with_undecided"]["estimate"] == approx(apart["estimate"], rel=0.02)
+    assert review_outlook(connect(), Settings(), 2025 * 4 + 1).reach.estimate == approx(apart["estimate"])
+    weights = exported(wakat, "entities", *(flags := ("--quarter", "2025Q2")), "--replicates", 200)
+    of_public = weights[weights["sector"] == "public"].filter(like="weight").sum()
+    assert of_public["weight"] == approx(sum(each["estimate"] for each in apart["strata"][2:]))
+    assert of_public.median() == approx(of_public["weight"], rel=0.1)
+    for table in ("counts", "histories"):
+        wakat("export", table, *flags, "-o", "counts.csv")
+        (again,) = wakat.json("estimate", "--counts", "counts.csv", *QUICK)
+        assert (again["estimate"], again["assumption_range"]) == (approx(apart["estimate"]), apart["assumption_range"])
+    Path("counts.csv").write_text(Path("counts.csv").read_text().replace("public_large", "public_apart"))
+    assert re.search(r"counts.csv, row \d+: public_apart has all", wakat.fails("estimate", "--counts", "counts.csv"))
+
+
+def test_from_june_2025_a_frame_with_no_sectors_fails_a_check(wakat, office_folder):
+    in_2025(wakat, office_folder[0], read(office_folder[0] / "register.csv").drop(columns="sector"))
+    failed = [[check["check"] for check in each["failed_checks"]] for each in wakat.json("estimate", *QUICK)[:2]]
+    assert failed == [[], ["sector"]] and "which entities are public" in wakat.fails("close", "2025Q2", *QUICK)
+
+
+def test_the_answers_set_the_level_of_the_headline_the_weights_and_the_change(office):
+    first, second = office.json("estimate", *QUICK, *ANSWERS)[:2]
+    (plain,) = office.json("estimate", *SECOND, *QUICK)
+    level = sum(e["with_survey"]["estimate"] for e in (first, second)) / sum(
+        e["paper"]["estimate"] for e in (first, second)
+    )
+    assert first["estimate"] == first["with_survey"]["estimate"] and second["estimator"] == "benchmarked"
+    assert second["paper"]["estimate"] == plain["estimate"] and second["estimate"] == approx(plain["estimate"] * level)
+    assert office.json("estimate", *SECOND, *QUICK, *ANSWERS) == [second]
+    change, of_lists = (each["change"]["on_quarter"] for each in (second, plain))
+    width = [math.log((100 + own["percent_high"]) / (100 + own["percent"])) / 1.96 for own in (change, of_lists)]
+    added = sum(each["cv"] ** 2 for each in second["benchmark"]) / 4
+    assert change["before"] == first["estimate"] and width[0] ** 2 == approx(width[1] ** 2 + added)
+    sums = exported(office, "entities", *SECOND, *ANSWERS, "--replicates", 300).filter(like="weight").sum()
+    assert sums["weight"] == approx(second["estimate"]) and sums.std() == approx(second["se"], rel=0.3)
+    total = exported(office, "estimates", *SECOND, *ANSWERS).iloc[0]
+    assert [total["range_low"], total["range_high"]] == [second["assumption_range"][end] for end in ("low", "high")]
+
+
+def test_a_closed_quarters_answers_serve_later_ones_and_a_switch_is_a_break(office):
+    office("close", "2018Q1", *QUICK)
+    assert office.json("estimate", *SECOND, *QUICK, *ANSWERS)[0]["change"]["on_quarter"]["series_break"] == "method"
+    said = " ".join(office("estimate", *SECOND, *QUICK, *ANSWERS, "--summary").out.split())
+    assert "break in the series" in said and "than a quarter before" not in said
+    closing = office("close", "2018Q1", *QUICK, *ANSWERS).out
+    assert "Range: " in closing and not re.search("Wald|Naive|alpha", closing)
+    (later,) = office.json("estimate", *SECOND, *QUICK)
+    assert [each["period"] for each in later["benchmark"]] == ["2018Q1"] and not later["with_survey"]
+    assert not later["change"]["on_quarter"]["series_break"]
+    assert office.json("estimate", *SECOND, *QUICK, "--max-age", 20)[0]["estimator"] == "paper"
+
+
+def test_an_unfit_quarters_answers_set_no_level(office):
+    office("withdraw", 3)
+    office.load("pracuj", read("pracuj.csv").query("published >= '2018-03-20'").to_dict("records")), office("link")
+    first, second = office.json("estimate", *QUICK, *ANSWERS)[:2]
+    assert (
+        first["with_survey"] and not first["is_fit"] and [each["period"] for each in second["benchmark"]] == ["2018Q2"]
+    )
+
+
+def test_diff_follows_the_benchmarked_headline(office):
+    Path("wakat.toml").write_text('[estimate]\nresponses = "responses.csv"\ndraws = 0')
     office("close", "2018Q2")
-    (closed,) = office.json("estimate", *SECOND)
-    figure = closed[field].get("chosen") or closed[field]
-    assert closed["estimate"] == figure["estimate"] == second["estimate"]
-    assert estimator == "lists" or figure["is_protected"]
     assert office.json("diff", "2018Q2")["move"] == 0
-    office("report", "--lang", "pl"), office("report", "--release")
-    assert "Range of assumptions" in text_of("release.html") or estimator == "lists"
+    office("withdraw", 3), office.load("pracuj", read("pracuj.csv")[::-1][40:].to_dict("records")), office("link")
+    moved, (live,) = office.json("diff", "2018Q2"), office.json("estimate", *SECOND, "--live")
+    assert moved["estimate_after"] == approx(live["estimate"]) and moved["changes"]
+    assert sum(cause["move"] for cause in moved["by_cause"]) == approx(moved["move"], abs=0.5)
 
 
-def test_an_estimator_with_no_figure_does_not_fall_back(office):
-    (found,) = office.json("estimate", *FIRST, *QUICK, "--estimator", "survey")
-    assert found["estimate"] is None and found["paper"]["estimate"] and "there are none" in found["warnings"][0]
-    assert "was not closed" in office.fails("close", "2018Q1", *QUICK, "--estimator", "survey")
+def test_a_domains_share_allows_for_readiness_and_its_change_does_not(office):
+    office("import", "survey", "survey-tables.csv")
+    rows = exported(office, "estimates", *SECOND, "--domain", "nace")[1:].dropna(subset="estimate")
+    cvs = (rows["share_of_total_high"] - rows["share_of_total_low"]) / rows["share_of_total"] / (2 * 1.96)
+    assert rows["share_of_total"].to_numpy() == approx(rows["estimate"] / rows["estimate"].sum(), rel=0.01)
+    assert cvs.min() > 0.15 and 0 < rows["flag"].str.contains("high_cv").mean() < 1
+    largest = rows.loc[rows["estimate"].idxmax()]
+    assert math.log((100 + largest["percent_change_high"]) / (100 + largest["percent_change"])) < 1.96 * 0.2
 
 
 def test_the_release_has_the_figure_the_series_the_reason_and_the_imprint(office):
     imprint = 'publisher = { en = "The <Office>", pl = "Urząd" }\ncontact = "a@example.org"\nnext-release = 2018-11-15'
+    imprint += '\ncommentary = { en = "Our own words.", pl = "Własne słowa." }'
     sources = '[[source]]\nkind = "survey"\nfiles = "survey-tables.csv"'
     Path("wakat.toml").write_text(f"{sources}\n[estimate]\ndraws = 0\n[release]\n{imprint}", "utf-8")
     call("run", *SECOND)
@@ -190,29 +217,41 @@ def test_the_release_has_the_figure_the_series_the_reason_and_the_imprint(office
         "C Manufacturing",
         "mazowieckie",
         "2018-11-15",
+        "Experimental statistics",
+        "Our own words.",
+        "Demand for Labour survey gives",
+        "of all the 6,000 entities",
+        "50 or more persons",
+        "Vacancies advertised",
+        "Change on the quarter",
+        "The range allows for",
     ):
         assert words in english
     assert "Urząd" in text_of("out/internal/release-2018Q2-pl.html") and not re.search(r"\.csv|--\w|wakat ", english)
+    assert "confidence interval" not in english
     office("close", "2018Q2"), office("close", "2018Q2", "--max-age", 20, "--note", "a shorter age limit")
     office("report", "--release", *SECOND, "--lang", "pl")
-    assert "Dane ostateczne" in text_of("release.html")
-    assert re.search(
-        r"revision 2\. It is revised from [\d,]+.* The reason: a shorter age limit\.", text_of("release-en.html")
-    )
+    polish = text_of("release.html")
+    assert re.search(r"Dane skorygowane \d\d\.\d\d\.\d{4} r\..* Powód: .*podmiot", polish) and "shorter" not in polish
+    assert "wolnymi miejscami pracy dysponowało" in polish and "Sekcje PKD" in polish and "kotwi" not in polish
+    reason = r"\(revision 2\)\. It is revised from [\d,]+.* The reason: a shorter age limit\."
+    assert re.search(reason, text_of("release-en.html"))
+    office("close", "2018Q2", "--max-age", 25, "--note", "en=late ads", "--note", "pl=spóźnione oferty")
+    office("report", "--release", *SECOND)
+    assert "reason: late ads." in text_of("release.html") and "Powód: spóźnione oferty." in text_of("release-pl.html")
+    office("report", "--release", *FIRST)
+    assert "The series" not in text_of("release.html")
 
 
 def test_every_warning_of_the_terminal_is_in_the_json_and_the_report_without_its_remedy(office):
     office.load("survey", [{"period": "2018Q1", "stratum": "large", "estimate": 100, "se": 10}])
     office.load("aliases", [{"name": "Migotka", "regon": read("register.csv")["regon"][0]}])
-    flags = (*FIRST, *QUICK, *POOLED, *ANSWERS)
+    flags = (*FIRST, *QUICK, *ANSWERS)
     warnings, said = office.json("estimate", *flags)[0]["warnings"], " ".join(office("estimate", *flags).err.split())
-    assert said.count("Warning, 2018Q1") == len(warnings) >= 3 and all(each in said for each in warnings)
+    assert said.count("Warning, 2018Q1") == len(warnings) >= 2 and all(each in said for each in warnings)
     office("report", *flags)
     page = text_of("report.html")
-    assert (
-        all(words in page for words in ("The links are stale", "may be far off", "is 100, far from"))
-        and "--" not in page
-    )
+    assert all(words in page for words in ("The links are stale", "is 100, far from")) and "--" not in page
 
 
 def test_the_surveys_figure_for_large_entities_is_said_to_be_far_from_ours(wakat):
@@ -229,4 +268,6 @@ def test_sheets_have_whole_names(office, language):
     office("import", "survey", "survey-tables.csv"), office("close", "2018Q1", "--draws", 20, *ANSWERS)
     office("report", "-o", "report.xlsx", "--lang", language, "--draws", 20, *ANSWERS)
     names = CalamineWorkbook.from_path("report.xlsx").sheet_names
+    office("report", "--draws", 0, "--lang", "en", *SECOND)
+    assert "each combination of lists" in Path("report.html").read_text("utf-8")
     assert len(names) > 25 and [name for name in names if "…" in name] == []

@@ -110,10 +110,11 @@ def test_the_report_is_for_readers(linked, language):
     assert re.findall(r"--\w+|wakat [a-z]+", text) == [] and "Kierownik robót" in text and "robota" not in text
     assert not any(set(row[1:]) == {"-"} for rows in tables().values() for row in rows)
     assert not re.search(
-        "[0-9a-f]{8}", " ".join(each.text(separator=" ") for each in page().css("header, section")[:-1])
+        "[0-9a-f]{8}", " ".join(each.text(separator=" ") for each in page().css("header, section")[:-2])
     )
     if language == "en":
-        assert headings[:2] == ["Provinces", "Industries"] and headings[-3:-1] == ["Definitions and method", "Quality"]
+        assert headings[:2] == ["Provinces", "Industries"] and headings[-4:-2] == ["Definitions and method", "Quality"]
+        assert headings[-1] == "Appendix" and "not estimates to quote" in page().css("section")[-1].text()
         assert all(row[0].startswith("All Poland") for row in tables()["The national total under other strata"])
 
 

@@ -34,7 +34,7 @@ def test_a_report_from_counts_opens_with_the_figure_and_names_its_inputs(wakat):
     opening = LexborHTMLParser(Path("report.html").read_text(encoding="utf-8")).css_first("header").text()
     assert "49,000 entities" in opening and "43,000 to 56,000" in opening and "reject" in opening
     assert "14,000 fewer" in opening and "wakat " not in opening and "Beręsewicz" in opening
-    assert tables()["The figures"][1] == ["2018Q2", "63,000", "58,000 - 69,000", "45,000 - 83,000", "-10,000", "yes"]
+    assert tables()["The figures"][1] == ["2018Q2", "63,000", "41,000 - 102,000", "-10,000", "yes"]
     assert tables()["Entities with a vacancy (negative dependence)"][3][1:4] == ["48,931", "3,349", "42,928 - 56,097"]
     assert tables()["Beside the survey"] == [["2018Q4", "Total", "48,931", "3,349", "44,108", "1,869"]]
     assert tables()["Inputs"][0][2] == hashlib.sha256(Path("counts.csv").read_bytes()).hexdigest()
@@ -144,9 +144,9 @@ def test_the_range_of_assumptions_is_the_studys(wakat):
     asked = ("estimate", "--counts", "counts.csv", "--by", "large", "--draws", 0)
     (found,) = wakat.json(*asked)
     assumed = found["assumption_range"]
-    assert [round(each["estimate"], -3) for each in assumed["variants"]] == [54_000, 95_000, 92_000]
-    assert (round(assumed["low"], -3), round(assumed["high"], -3)) == (54_000, 95_000)
-    assert "95,093" in wakat(*asked).out and "not a confidence interval" in wakat(*asked).out
+    assert [round(each["estimate"], -3) for each in assumed["variants"]] == [54_000, 95_000]
+    assert (round(assumed["low"]), round(assumed["high"]), assumed["includes_chance"]) == (47_538, 117_184, True)
+    assert "95,093" in wakat(*asked).out and "47,538 - 117,184" in wakat(*asked).out
     assert wakat.json(*asked, "--dependence", "none")[0]["assumption_range"] is None
 
 

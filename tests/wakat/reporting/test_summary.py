@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from estimation.findings.analysis import from_counts
 from estimation.findings.headline import change, main_limit, rounded
+from estimation.findings.with_benchmark import with_benchmark
 from estimation.model.results import Interval
 from estimation.settings import Settings
 from estimation.study import study_counts
@@ -15,7 +16,7 @@ from tests.support import command, pseudo_terminal
 
 # As from a workspace, since counts alone get no advice that needs one.
 FIRST, SECOND, *_REST = (replace(e, awaiting_review=0) for e in from_counts(study_counts(), None, Settings(draws=50)))
-MEASURED = replace(FIRST, others={"with_survey": {"estimate": 74_000, "warnings": []}})
+MEASURED = with_benchmark(replace(FIRST, others={"with_survey": {"estimate": 74_000, "se": 9_000, "warnings": []}}), [])
 
 
 def with_findings(result, **findings):
@@ -78,11 +79,11 @@ def test_only_like_quarters_are_compared():
         (FIRST, "--responses"),
         (replace(FIRST, has_ended=False), "import cbop"),
         (replace(FIRST, estimate=replace(FIRST.estimate, on_bound=True)), "--tables"),
-        (with_findings(replace(FIRST, awaiting_review=900), with_undecided=Interval(110_000, 5_000, 0, 0)), "review"),
+        (with_findings(replace(FIRST, awaiting_review=900), with_undecided=Interval(120_000, 5_000, 0, 0)), "review"),
         (MEASURED, "import ads"),
-        (with_findings(MEASURED, if_identified=85_000), "audit"),
-        (with_findings(MEASURED, if_identified=85_000, audited=Interval(74_000, 4_000, 0, 0)), "import ads"),
-        (replace(FIRST, others={"with_survey": {"estimate": 95_000, "warnings": []}}), "report"),
+        (with_findings(FIRST, if_identified=120_000), "audit"),
+        (with_findings(FIRST, if_identified=120_000, audited=Interval(74_000, 4_000, 0, 0)), "--responses"),
+        (replace(MEASURED, others={"lists": {"chosen": {"estimate": 120_000}}}), "report"),
     ],
 )
 def test_the_limit_named_is_the_one_that_can_move_the_figure_most(result, advice):
