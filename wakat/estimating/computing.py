@@ -77,7 +77,8 @@ def _result(inputs: QuarterInputs, answered: Iterable[Quarter]) -> Result:
     return result.warned(
         "" if inputs.has_ended else UNFINISHED,
         "" if inputs.has_current_links else STALE_LINKS,
-        *far_from_survey(result.estimate, by_stratum(data.survey, data.period)),
+        # The answers have measured what the survey misses, so then a gap is no surprise.
+        *(() if result.benchmark else far_from_survey(result.estimate, by_stratum(data.survey, data.period))),
     )
 
 

@@ -90,12 +90,12 @@ def _estimate_columns(is_rounded: bool) -> list[_Column]:
         _Column(_("Entities"), lambda row: figure(shown(row, row["estimate"]), mark="*" if row["flag"] else "")),
         _Column(_("SE"), lambda row: figure(row["se"]), is_detail=True),
         _Column(_("95% interval"), lambda row: span(shown(row, row["low"]), shown(row, row["high"])), is_detail=True),
-        _Column(_("Share of the total"), lambda row: figure(row["share_of_total"], ".1%")),
+        _Column(_("Share of total"), lambda row: figure(row["share_of_total"], ".1%")),
         _Column(
-            _("95% interval of the share"),
+            _("Its 95% interval"),
             lambda row: span(row["share_of_total_low"], row["share_of_total_high"], ".1%"),
         ),
-        _Column(_("Share that has a vacancy"), lambda row: figure(row["share"], ".1%")),
+        _Column(_("With a vacancy"), lambda row: figure(row["share"], ".1%")),
         _Column(_("Change on the quarter"), change),
         _Column(_("Beyond chance"), is_beyond_chance),
     ]

@@ -43,7 +43,7 @@ def show_summary(results: list[Result], earlier: list[Result], counts: Path | No
         say(grid.note, *filter(None, [estimate_tables.closed(results)]), indent="")
     for domain in breakdowns.domains_in(results):
         say()
-        show_grids([breakdowns.domain_grid(results, domain, is_rounded=True)])
+        show_grids([breakdowns.domain_grid(results, domain, is_rounded=True, in_detail=False)])
     for sentence, command in headline_text.limits(results):
         say("", sentence, indent="")
         if command:

@@ -220,7 +220,7 @@ def test_the_release_has_the_figure_the_series_the_reason_and_the_imprint(office
         "Experimental statistics",
         "Our own words.",
         "Demand for Labour survey gives",
-        "of all the 6,000 entities",
+        "Of all the 6,000 entities",
         "50 or more persons",
         "Vacancies advertised",
         "Change on the quarter",
@@ -246,7 +246,7 @@ def test_the_release_has_the_figure_the_series_the_reason_and_the_imprint(office
 def test_every_warning_of_the_terminal_is_in_the_json_and_the_report_without_its_remedy(office):
     office.load("survey", [{"period": "2018Q1", "stratum": "large", "estimate": 100, "se": 10}])
     office.load("aliases", [{"name": "Migotka", "regon": read("register.csv")["regon"][0]}])
-    flags = (*FIRST, *QUICK, *ANSWERS)
+    flags = (*FIRST, *QUICK)
     warnings, said = office.json("estimate", *flags)[0]["warnings"], " ".join(office("estimate", *flags).err.split())
     assert said.count("Warning, 2018Q1") == len(warnings) >= 2 and all(each in said for each in warnings)
     office("report", *flags)

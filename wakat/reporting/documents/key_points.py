@@ -22,7 +22,9 @@ def key_points(quarter: Quarter, result: Result) -> Iterator[str]:
         return
     if in_frame := sum(cell.entities for cell in quarter.sample.design.frame) if quarter.sample else 0:
         yield _(
-            "That is {share:.1%} of all the {entities:,} entities covered.", share=size / in_frame, entities=in_frame
+            "Of all the {entities:,} entities covered, {share:.1%} had a vacancy.",
+            share=size / in_frame,
+            entities=in_frame,
         )
     yield joined(filter(None, [headline_text.changes_in_words(result, []), *_domains_that_moved(result)]), " ")
     yield _beside_survey(quarter)
