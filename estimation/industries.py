@@ -62,6 +62,11 @@ def version_shown_by(codes: Iterable[str]) -> str | None:
     )
 
 
+def differs_between_versions(code: str) -> bool:
+    """A letter from J on does. A code in digits is of the same industry in both."""
+    return code.isalpha() and code >= "J"
+
+
 def section(code: str, version: str, written_in: str) -> str:
     """The letter under `version`, of a code or of a letter under `written_in`. It is "" where that cannot be told.
 

@@ -10,7 +10,7 @@ class FailedCheck:
     """A sign that a quarter's data are not whole."""
 
     check: str
-    source: str  # A list, "register" or "frame".
+    source: str  # A list, "register", "frame" or "survey".
     message: str
     days: list[str] = field(default_factory=list)
     provinces: list[str] = field(default_factory=list)

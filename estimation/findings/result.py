@@ -65,6 +65,7 @@ class Result:
     closed_at: str | None = None
     revised_from: float | None = None  # The figure of the revision before.
     nace_version: str | None = None  # PKD 2007 or 2025, for the letters of sections.
+    has_frame: bool | None = None  # Without one, every entity of the register counts.
     change: dict[str, QuarterlyChange | None] | None = None  # By the `LAGS`.
     domains: list[Domain] = field(default_factory=list)  # Those asked for. They are never stored.
     public_sector: dict[str, Any] | None = None  # The test that revisions closed up to format 9 made of the duty.

@@ -22,12 +22,17 @@ _BEHIND = re.compile(
 )
 _EMPLOYMENT_FIELD = re.compile(
     r"o prace|zastepstw|na czas|okres probny|\betat|mianowan|powolan|\bwybor\b|sluzb"
-    r"|employment|permanent|\buop\b|full time"
+    r"|employment|permanent|\bu ?o ?p\b|full time"
 )
 _INTERNSHIP_FIELD = re.compile(r"staz|prakty|wolontariat|intern|apprentice|trainee|volunt|przygotowanie zawodowe")
 _CIVIL_FIELD = re.compile(
     r"zlecen|dzielo|b2b|agencyjn|swiadczenie uslug|nie dotyczy|mandate|specific|agency|samozatrud|dzialalnosc"
-    r"|cywilno|contractor|^kontrakt$"
+    r"|cywilno|contractor|^kontrakt$|\b(?:uz|u z|uod|ud|u o d|uzl|zlec|ucp|jdg)\b|freelanc|self employ|civil|franczyz"
+)
+# The one who is sought, and not those whom they look after.
+_CONTRACTOR = re.compile(
+    r"\b(?:zleceniobior(?:ca|czyni)|ajent(?:ka)?|franczyzobior(?:ca|czyni)|podwykonawca|freelancer(?:ka)?|franchisee"
+    r"|(?:umowa|na umowe|um) (?:zlecen\w+|o dzielo)|na zlecenie$|samozatrudnienie)\b"
 )
 
 # The patterns for descriptions run in RE2 over a whole column, so they have no look-arounds.
@@ -81,6 +86,6 @@ def by_fields(title: str, level: str, contract: str) -> str | None:
         return ""
     if _INTERNSHIP_FIELD.search(contract):
         return INTERNSHIP
-    if _CIVIL_FIELD.search(contract):
+    if _CIVIL_FIELD.search(contract) or (_CONTRACTOR.search(title) and not re.search(r"o prace|\buop\b", title)):
         return NO_EMPLOYMENT
     return None

@@ -53,7 +53,7 @@ class SurveyTable(NamedTuple):
 def in_classification(rows: Sequence[SurveyRow], version: str, written_in: str) -> list[SurveyRow]:
     """Rows of sections, under the other PKD. Two that become one section are added up."""
     merged: dict[tuple[str, ...], list[SurveyRow]] = {}
-    for row in _finest(rows):
+    for row in finest_rows(rows):
         merged.setdefault(sections_under(version, row.values, written_in), []).append(row)
     return [_sum_of(letters, parts) for letters, parts in merged.items()]
 
@@ -64,7 +64,7 @@ def _sum_of(values: tuple[str, ...], rows: Sequence[SurveyRow]) -> SurveyRow:
     return SurveyRow(values, sum(row.estimate for row in rows), se)
 
 
-def _finest(rows: Sequence[SurveyRow]) -> list[SurveyRow]:
+def finest_rows(rows: Sequence[SurveyRow]) -> list[SurveyRow]:
     """A subtotal such as "industry, B to E" stands for what its finer rows leave of it."""
     kept: list[SurveyRow] = []
     for row in sorted(rows, key=lambda row: (len(row.values), row.values)):
@@ -80,7 +80,7 @@ def _finest(rows: Sequence[SurveyRow]) -> list[SurveyRow]:
 
 def _usable_rows(table: SurveyTable, seen_values: Collection[str]) -> list[SurveyRow]:
     """Those with an entity seen. What the total leaves over is one more, of all the domains that the table lacks."""
-    rows = [row for row in _finest(table.rows) if row.estimate > 0]
+    rows = [row for row in finest_rows(table.rows) if row.estimate > 0]
     lacking = sorted(set(seen_values) - {value for row in rows for value in row.values} - {UNKNOWN})
     remainder = table.total.estimate - sum(row.estimate for row in rows) if table.total else 0
     if lacking and table.total and remainder > _ROUNDING * table.total.estimate:

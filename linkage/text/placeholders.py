@@ -5,10 +5,18 @@ from functools import lru_cache
 
 from linkage.text.cleaning import fold
 
+_LACKING = (
+    r"brak|bez|no|without|missing|unknown|undisclosed|hidden|nieznan[aey]|ukryt[aey]|nieokreslon[aey]|niedostepn[aey]"
+    r"|nie ?(?:podan[aoy]|znaleziono|okreslono)|not (?:found|specified|provided|given|available|listed|disclosed)"
+)
+_OF_A_NAME = r"(?:nazw[ay]|firm(?:a|y|ie)|pracodawc[ay]|informacji|danych|o|name|company|employer|data|info)"
 _HIDDEN = re.compile(
     r"^(?:nasz )?klient(?: portalu| serwisu|$| pracuj)|kontakt przez (?:pup|ohp|urzad)|^(?:our |confidential )client$"
     r"|rekrutacja (?:ukryta|anonimowa|poufna)|(?:ukryta|anonimowa|poufna) rekrutacja|^(?:pracodawca )?anonim\w*$"
     r"|^confidential$|^brak(?: danych| nazwy)?$|^(?:pracodawca|nazwa|dane)(?: \w+)? (?:ukryt|zastrzezon)\w+$"
+    # What a collector writes where a page had no name.
+    rf"|^(?!(?:bez|no)$)(?:{_LACKING})(?: {_OF_A_NAME})*(?: found| provided)?$|^(?:{_OF_A_NAME} )+(?:{_LACKING})$"
+    r"|^(?:noname|n a|n d|b d|nan|null|none)$"
 )
 _MISSING = frozenset(
     {"na", "n/a", "#n/a", "#n/d", "nan", "nat", "null", "none", "brak", "b/d", "b.d.", "-", "–", "\\n"}

@@ -5,7 +5,9 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from linkage.text.cleaning import fold, tidy
+from linkage.text.dictionary import Sense, look_up
 from linkage.text.placeholders import is_missing
+from linkage.text.towns import country_of_town, is_polish_town
 
 PROVINCES = {
     "02": "dolnośląskie", "04": "kujawsko-pomorskie", "06": "lubelskie", "08": "lubuskie",
@@ -47,6 +49,8 @@ _DISTRICTS = {
         "Gdańsk": "oliwa, przymorze, wrzeszcz, srodmiescie, zaspa, osowa",
     }.items()
 }
+_DISTRICT_NAMES = frozenset().union(*_DISTRICTS.values())
+_STREET_ENDING = re.compile(r"(?:[sc]ka|[^o]na|owa|ego|ej)$")
 
 
 class Place(NamedTuple):
@@ -101,7 +105,9 @@ def parse_place(text: str) -> Place:
     >>> [parse_place(text).town for text in ("Łopuszańska 5, Włochy", "Włochy, Warszawa", "Janki 12a")]
     ['Warszawa', 'Warszawa', 'Janki']
     """
-    parts = [part.strip() for part in re.split("[,;]", _ASIDE.sub("", tidy(text))) if fold(part) not in _POLAND]
+    parts = [
+        part.strip() for part in re.split("[,;]", _ASIDE.sub("", _unbracketed(tidy(text)))) if fold(part) not in _POLAND
+    ]
     provinces = [code for part in parts if not part.isdigit() and (code := province_code(part))]
     parts = [_EXONYMS.get(fold(part), part) for part in parts if not province_code(part)]
     streets, towns = ([part for part in parts if bool(_STREET.match(part)) == side] for side in (True, False))
@@ -113,6 +119,34 @@ def parse_place(text: str) -> Place:
     # A village has no streets, so its houses' numbers follow its own name.
     villages = [match[1] for match in map(_NUMBERED.fullmatch, streets[-1:]) if match]
     return Place(next(iter(towns or villages), ""), province)
+
+
+def _unbracketed(text: str) -> str:
+    """Any aside but a province is dropped later."""
+    return re.sub(r"\(([^()\d]*)\)", lambda aside: f", {aside[1]}" if province_code(aside[1]) else aside[0], text)
+
+
+def _without_street(text: str) -> str:
+    """One with no number and no "ul." is told by what follows it. Of several towns, a Polish one stands.
+
+    >>> [_without_street(text) for text in ("Sosnowa, Warszawa", "Limanowa, Kraków", "Janki, Warszawa")]
+    [' Warszawa', 'Limanowa, Kraków', 'Janki, Warszawa']
+    """
+    first, _comma, rest = text.partition(",")
+    if not rest or not (second := parse_place(rest).town) or (own := parse_place(text).town) != tidy(first):
+        return text
+    if own in _DISTRICTS or is_polish_town(own) or (fold(second) in _DISTRICT_NAMES and not is_polish_town(second)):
+        return text
+    is_street = _STREET_ENDING.search(own) or not look_up(own.split()[-1].lower()).senses & Sense.PLACE
+    if is_polish_town(second):
+        return _without_street(rest) if is_street or country_of_town(own) else text
+    return rest if is_street and not country_of_town(own) and parse_place(text).province == "" else text
+
+
+def says_poland(*typed: str) -> bool:
+    """By its name, or by a Polish postcode."""
+    parts = (part for text in typed for part in re.split("[,;]", text))
+    return any(re.search(r"\b\d\d-\d{3}\b", part) or fold(part) in _POLAND - {""} for part in parts)
 
 
 def _city(towns: list[str], streets: list[str], province: str) -> str:
@@ -145,7 +179,7 @@ def parse_address(text: str) -> Place:
 def place_of_work(*typed: str) -> tuple[str, str, str]:
     """The province, town and country, from an ad's province, town, place and country as typed."""
     province, town, place, country = ("" if is_missing(text) else text for text in typed)
-    places = [parse_place(text) for text in (town, place, "" if province_code(province) else province)]
+    places = [parse_place(_without_street(text)) for text in (town, place, "" if province_code(province) else province)]
     code = province_code(province) or next((each.province for each in places if each.province), "")
     abroad = next((each.country for each in places if each.country), "") if not code else ""
     country = country if is_abroad(country) else abroad

@@ -46,13 +46,16 @@ def check(
     Example: wakat check --quarter last
     """
     from wakat.estimating.checking import check_quarters, due_for_checking
+    from wakat.estimating.selection import Request, with_table_checks
     from wakat.reporting.printing import show_checks
 
-    setup, max_age = setup_of(context), settings_of(context, Settings(max_age=max_age)).max_age
+    setup, settings = setup_of(context), settings_of(context, Settings(max_age=max_age))
+    request, max_age = Request(settings, answers=answers_of(context)), settings.max_age
     with open_workspace(setup.workspace) as db:
         quarters = [quarter] if quarter else due_for_checking(db, max_age)
     with setup.opened(quarters[-1]) as db, transaction(db, "DEFERRED"), progress(_("Checking")):
         checked = check_quarters(db, quarters, max_age)
+        checked = [with_table_checks(db, report, request) for report in checked]
     if as_json:
         print_json([report.to_dict() for report in checked])
     else:

@@ -13,7 +13,7 @@ from linkage.messages import _, counted
 from wakat.commands.linking import run_link
 from wakat.commands.options import Decorator, Json, quarter_number, reads_tables
 from wakat.commands.settings.resolution import setup_of, workspace_of
-from wakat.files.options import ReadOptions
+from wakat.files.options import ReadOptions, TableFile
 from wakat.files.patterns import expanded, only_match
 from wakat.files.read_report import ImportResult
 from wakat.importing.importer import Importer
@@ -85,7 +85,7 @@ def _imports(*extra: str) -> Decorator:
     return lambda command: app.command()(reads_tables("where", *extra)(command))
 
 
-@_imports("sizes", "month_first", "decimal", "pkd")
+@_imports("sizes", "sectors", "month_first", "decimal", "pkd")
 def register(
     context: typer.Context, files: Files, reading: ReadOptions, start: Start = None, as_json: Json = False
 ) -> Importer:
@@ -93,26 +93,28 @@ def register(
 
     Example: wakat import register register-2019.xlsx --from 2019Q1
     """
-    from wakat.importing.register import RegisterFile, import_register
+    from wakat.importing.register import import_register
 
     def load(db: Connection, paths: list[Path]) -> ImportResult:
-        return import_register(db, [RegisterFile(path, reading) for path in paths], start or 0)
+        return import_register(db, [TableFile(path, reading) for path in paths], start or 0)
 
     return _importing(context, expanded(files), Importer("register", reading, load, True, start or 0))
 
 
-@_imports("sizes", "decimal", "pkd")
+@_imports("sizes", "sectors", "decimal", "pkd")
 def frame(
-    context: typer.Context, file: File, reading: ReadOptions, start: Start = None, as_json: Json = False
+    context: typer.Context, files: Files, reading: ReadOptions, start: Start = None, as_json: Json = False
 ) -> Importer:
-    """Load the frame: the entities of the register that count.
+    """Load the frame, in one file or several: the entities of the register that count.
 
     Example: wakat import frame frame-2019.csv --from 2019Q1
     """
     from wakat.importing.frame import import_frame
 
-    load = partial(import_frame, start=start or 0)
-    return _importing(context, [file], _of_one_file("frame", reading, lambda n: counted(n, "row", "rows"), load))
+    def load(db: Connection, paths: list[Path]) -> ImportResult:
+        return import_frame(db, [TableFile(path, reading) for path in paths], start or 0)
+
+    return _importing(context, expanded(files), Importer("frame", reading, load, True, start or 0))
 
 
 def _ads(
@@ -263,7 +265,7 @@ def withdraw(
         if others:
             say(
                 _(
-                    "These were of the same edition, and went with it: {files}. Import them again, or let the next "
+                    "These were parts of the same whole, and went with it: {files}. Import them again, or let the next "
                     "run do so.",
                     files=", ".join(dict.fromkeys(record.file for record in others)),
                 )

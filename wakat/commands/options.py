@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from estimation.quarters import parse_quarter, quarter_with
-from estimation.settings import DOMAINS, DRAWS, MAX_AGE, MOST_DRAWS, SIZES, Settings
+from estimation.settings import DOMAINS, DRAWS, MAX_AGE, MOST_DRAWS, PRIVATE, PUBLIC, SIZES, Settings
 from linkage.messages import _, arranged
 from wakat.files.options import ReadOptions
 from wakat.files.patterns import only_match
@@ -103,6 +103,14 @@ def _domain(text: str) -> str:
     if not set(names) <= set(DOMAINS):
         raise typer.BadParameter(_("it is province, nace, sector or size, or several with commas between them."))
     return ",".join(names)
+
+
+def _sectors(text: str) -> str:
+    from wakat.files.values import sector_codes
+
+    if not set(sector_codes(text).values()) <= {PUBLIC, PRIVATE}:
+        raise typer.BadParameter(_("it gives codes, as 1=public,2=private."))
+    return text
 
 
 def _sizes(text: str) -> str:
@@ -217,6 +225,7 @@ _READING = (
     flag("keep_sums", bool, False, "--keep-sums", help="A row that equals a sum of others is a stratum."),
     flag("pkd", Pkd | None, None, help="The classification of the NACE sections; else it is worked out."),
     flag("where", list[str] | None, None, parser=_condition, metavar="COLUMN=VALUE", help="Read only such rows."),
+    flag("sectors", str | None, None, parser=_sectors, metavar="CODES", help="As 1=public,2=private."),
     flag(
         "sizes",
         str | None,

@@ -30,14 +30,16 @@ def _source(section: Section, context: typer.Context) -> "Source":
                 "kind", _('the survey\'s answers are never imported. Give them as "responses" in [estimate].')
             )
         every = {flag.opts[0].lstrip("-") for command in commands.values() for flag in command.params}
-        section.check_keys(["kind", *sorted(every - {"file", "json"})])
+        section.check_keys(["kind", "keep", *sorted(every - {"file", "json"})])
         raise section.error("kind", _('"kind" must be one of: {list}.', list=", ".join(commands)))
-    flags = flags_of(section, commands[name], "kind", "files")
+    flags = flags_of(section, commands[name], "kind", "files", "keep")
+    if not isinstance(keeps := section.values.get("keep", False), bool):
+        raise section.error("keep", _('"{key}" takes true or false.', key="keep"))
     if not section.texts("files"):
         raise section.error("files", _('a source needs "files", a name or a pattern.'))
     importer = parsed(section, commands[name], [*flags, "FILE"])()
     patterns = [section.with_home_expanded(pattern) for pattern in section.texts("files")]
-    return Source(name, flags, section.path.parent, patterns, importer)
+    return Source(name, flags, section.path.parent, patterns, importer, keeps)
 
 
 def _quarter_in(top: Section) -> int:

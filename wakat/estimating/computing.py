@@ -20,12 +20,16 @@ from estimation.settings import LAGS, SERIES_LENGTH
 from estimation.weighting.change import changes_since, with_seed_of
 from estimation.weighting.weights import WeightedSample
 from linkage.messages import _, notice
-from wakat.estimating.designs import anchors_of, by_stratum, plain_design
+from wakat.estimating.designs import anchors_of, by_stratum, failed_table_checks, plain_design
 from wakat.estimating.inputs import Detail, QuarterInputs
 from wakat.estimating.record.quarter import Quarter
 
 STALE_LINKS = notice(
     _("The links are stale: something was imported or changed since they were made."), _("Run: wakat link")
+)
+NO_CLASSIFICATION = notice(
+    _("There are no figures by industry, because nothing shows whether the sections are those of PKD 2007 or 2025."),
+    _('Give the register or the frame --pkd, or in wakat.toml the key: pkd = "2007" or "2025"'),
 )
 
 
@@ -37,7 +41,7 @@ def compute(inputs: QuarterInputs, earlier: Mapping[int, Quarter], answered: Ite
     design = plain_design(result, data.settings)
     sample = WeightedSample(data.entities, design) if design else None
     if sample and inputs.detail >= Detail.DOMAINS:
-        sample = sample.anchored(anchors_of(sample, data.survey_domains, data.survey, samples.get), inputs.frame)
+        sample = sample.anchored(anchors_of(sample, result, data, fit), inputs.frame)
     changes, previous = dict.fromkeys(LAGS), None
     if sample and result.has_ended:
         changes = changes_since(sample, lambda lag: samples.get(data.number - lag))
@@ -69,12 +73,15 @@ def _result(inputs: QuarterInputs, answered: Iterable[Quarter]) -> Result:
         failed_checks=failed_checks(inputs.checks) if inputs.checks else [],
         awaiting_review=inputs.awaiting_review,
         unidentified=inputs.linkage.unidentified,
-        nace_version=data.provenance.nace_version,
+        nace_version=data.provenance.nace_version or None,
+        has_frame=data.provenance.frame_import is not None,
     )
     method = Method.of(result.paper.estimate, settings)
     alike = (each.result for each in answered if Method.of(each.result.paper.estimate, each.settings) == method)
     result = with_benchmark(result, (other for other in alike if other.is_fit))
+    result = replace(result, failed_checks=[*result.failed_checks, *failed_table_checks(result, data)])
     return result.warned(
+        "" if data.provenance.nace_version else NO_CLASSIFICATION,
         "" if inputs.has_ended else UNFINISHED,
         "" if inputs.has_current_links else STALE_LINKS,
         # The answers have measured what the survey misses, so then a gap is no surprise.

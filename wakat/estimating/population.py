@@ -1,12 +1,14 @@
 """Which entities count in a quarter, and what the frame or else the register says of them."""
 
+from functools import cache, partial
+
 import numpy as np
 import pandas as pd
 
 from linkage.active_period import ACTIVE_PERIOD
 from wakat.workspace.database import Connection
 from wakat.workspace.register.entities import entities_by_id
-from wakat.workspace.register.frames import CLASSES, frames, members_among
+from wakat.workspace.register.frames import CLASSES, frames, members_among, nace_version_in
 
 _READ = (*CLASSES, "province", "first_quarter", "last_quarter")
 
@@ -18,6 +20,7 @@ class Population:
         self.db, self._asked, nothing = db, pd.Index([], "int64"), pd.Series([], dtype="int64")
         self._listed = entities_by_id(db, nothing, *_READ)
         self._members = {frame: members_among(db, frame, []) for frame in frames(db)}
+        self._nace_version = cache(partial(nace_version_in, db))
 
     def _read(self, entities: pd.Series) -> None:
         if new := entities[self._asked.get_indexer(entities) < 0].unique().tolist():
@@ -48,6 +51,8 @@ class Population:
         for frame, members in self._members.items():
             served = rows["quarter"].between(frame.start, frame.stop, "left")
             rows.loc[served, CLASSES] = members.loc[rows["entity"][served]].to_numpy()
+        unclassified = [quarter for quarter in rows["quarter"].unique().tolist() if not self._nace_version(quarter)]
+        rows.loc[rows["quarter"].isin(unclassified), "nace"] = ""
         return rows
 
 

@@ -13,8 +13,10 @@ from estimation.weighting.change import change_between
 from linkage.errors import UserError
 from linkage.messages import _
 from wakat.estimating.changes.notices import closed_quarter_notices, comparable
+from wakat.estimating.checking import CheckReport
 from wakat.estimating.computing import STALE_LINKS
 from wakat.estimating.counting import JudgedAds
+from wakat.estimating.designs import failed_table_checks
 from wakat.estimating.inputs import Detail, read_data
 from wakat.estimating.live_quarters import ads_for, live_quarters
 from wakat.estimating.record import storage
@@ -24,6 +26,7 @@ from wakat.workspace.database import Connection
 from wakat.workspace.links import are_current
 from wakat.workspace.register.editions import editions
 from wakat.workspace.revisions import Revision, all_revisions, latest_revisions
+from wakat.workspace.survey import stored_domains, survey_in
 
 NOTHING_TO_ESTIMATE = _(
     "No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads"
@@ -97,6 +100,17 @@ def select_data(db: Connection, request: Request) -> tuple[list[QuarterData], li
     if judged:
         quarters += [read_data(db, judged.only(number), number, request.settings, "") for number in unclosed]
     return sorted(quarters, key=lambda quarter: quarter.number), notices
+
+
+def with_table_checks(db: Connection, report: CheckReport, request: Request) -> CheckReport:
+    """The survey's tables are judged against the estimate, so that is made if the quarter has any."""
+    period, settings = quarter_label(report.quarter), replace(request.settings, draws=0)
+    if not (report.has_links and (survey_in(db, [period]) or any(row.period == period for row in stored_domains(db)))):
+        return report
+    revisions = latest_revisions(db)
+    judged = ads_for(db, [report.quarter], settings.max_age, Detail.TOTAL, revisions.keys(), request.answers)
+    (quarter,) = live_quarters(db, judged, [report.quarter], settings, Detail.TOTAL, request.answers, revisions)
+    return report._replace(failed=[*report.failed, *failed_table_checks(quarter.result, quarter)])
 
 
 def _require_settings(closed: Quarter, request: Request, names: Collection[str]) -> None:

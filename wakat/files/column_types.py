@@ -98,9 +98,9 @@ def _not_the_ads_own(urls: Values, known: KnownColumns) -> ColumnDoubt | None:
     by_ad = {(employer, title): url for url, employer, title in rows if is_filled(url)}
     uses, shared = Counter(by_ad.values()), _("ads of other employers or titles have the same one")
     maps = (bool(_MAP.search(url)) for url in urls if is_filled(url))
-    return doubt_if_usual(maps, _("it is a link to a map")) or doubt_if_usual(
-        (uses[url] > 1 for url in by_ad.values()), shared
-    )
+    doubt = doubt_if_usual(maps, _("it is a link to a map"))
+    doubt = doubt or doubt_if_usual((uses[url] > 1 for url in by_ad.values()), shared)
+    return doubt and doubt._replace(is_proof=True)  # Ads do well enough without a link.
 
 
 def _only_flags(counts: Values, _known: KnownColumns) -> ColumnDoubt | None:
@@ -122,7 +122,6 @@ OF_SURVEY_TABLES = (
     ColumnType("se", [r"blad|error|^se\b"], "", _has_digit),
     ColumnType("nace", [r"sekcj|section|\bpkd|\bnace"], "wersja|version|nazwa", bool),
     ColumnType("province", [r"wojew|voivod|province"], "", bool),
-    ColumnType("estimate", [r"podmiot|jednost|entit|units|oszacow|estimate"], "procent|udzial|share", _has_digit),
 )
 _NACE = ColumnType(
     "nace",

@@ -209,8 +209,6 @@ class Headers:
                 continue
             if doubt.is_proof:
                 del positions[kind.column]
-            elif _key(header) == _key(kind.column):  # Under our own name, it is taken to be meant.
-                continue
             said = self._doubted(path, header or str(at + 1), kind.column, doubt)
             if not doubt.is_proof and doubt.among >= _ENOUGH:
                 raise UserError(said)

@@ -13,6 +13,7 @@ from wakat.files import values
 from wakat.files.column_types import BY_VALUES_ALONE, OF_ADS, OF_HISTORIES, OF_REGISTERS, OF_SURVEY_TABLES
 from wakat.files.known_formats import REGISTER_FORMATS, KnownFormat
 from wakat.files.options import ReadOptions
+from wakat.files.survey_tables import simplified_survey_table
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Layout:
     tells_unused: bool = True
     figures: tuple[str, ...] = ()  # The columns that a row of totals would sum. Such rows are then left to the caller.
     is_secret: bool = False  # No message may quote a cell.
+    simplified: Callable[[list[list[str]], ReadOptions], list[list[str]]] | None = None  # Row for row, before all else.
 
     def kind_of(self, column: Column) -> ColumnType:
         """With no kind of its own, a column takes the values that it can read."""
@@ -206,12 +208,13 @@ SURVEY = Layout(
     (
         Column("period", _PERIOD, values.period),
         STRATUM,
-        Column("estimate", "oszacowanie, szacunek, liczba podmiotow, wartosc", values.number, None),
+        Column("estimate", "liczba podmiotow", values.number, None),
         Column("se", "blad standardowy, blad, standard error", values.number, None),
     ),
     needed=("period", "estimate"),
     filled=("estimate",),
     figures=("estimate",),
+    simplified=simplified_survey_table,
 )
 SURVEY_BY_DOMAIN = Layout(
     (
@@ -222,7 +225,7 @@ SURVEY_BY_DOMAIN = Layout(
         Column("province", _PROVINCE),
         Column("sector", "sektor, sektor wlasnosci"),
         STRATUM,
-        Column("estimate", "oszacowanie, szacunek, liczba podmiotow, wartosc", values.published_number, None),
+        Column("estimate", "liczba podmiotow", values.published_number, None),
         Column("se", "blad standardowy, blad, standard error", values.published_number, None),
         Column("cv", "wzgledny blad standardowy, relative standard error, rse", values.published_number, None),
         Column("nace_version", "wersja pkd, pkd wersja", values.nace_version),
@@ -230,6 +233,7 @@ SURVEY_BY_DOMAIN = Layout(
     ),
     needed=("period", "estimate", "value|nace|province|sector"),
     figures=("estimate",),
+    simplified=simplified_survey_table,
     kinds=OF_SURVEY_TABLES,
 )
 HISTORIES = Layout(  # Every other column is a list's.

@@ -32,6 +32,7 @@ from wakat.files.suggestions import holds_records, printed
 
 BATCH = 20_000
 _MOST_NESTED_TRIED = 5
+_FOOTER = re.compile(r"(?:zrodlo|source|uwag[ai]|notes?|razem|suma|ogolem|total)\b")
 _LIST_HEADER = re.compile(r"(?:data )?source|zrodlo(?: danych)?|lista?|portal|serwis|board")
 
 
@@ -114,6 +115,8 @@ class Table:
     def _find_header(self, headers: Headers) -> tuple[Sheet, int, list[str], TableSample, dict[str, int]]:
         tables = []
         for sheet in self._sheets:
+            if self.layout.simplified:
+                sheet = sheet._replace(rows=iter(self.layout.simplified(list(sheet.rows), self.options)), encoding="")
             top = list(islice(sheet.rows, HEADER_WITHIN + SAMPLE))
             filled = [at for at, row in enumerate(top[:HEADER_WITHIN]) if any(row)]
             if filled:
@@ -229,8 +232,17 @@ class Table:
             if quick.is_finished:
                 return
             source = islice(source, start - self._number - 1, None)
+        last = list[str]()
         while rows := list(islice(source, BATCH)):
+            last = rows[-1]
             yield self._usable(list(range(start, start := start + len(rows))), rows)
+        is_short = any(cell.strip(PADDING) for cell in last) and any(self.header[len(last) :])
+        if is_short and sheet.ends_abruptly() and not _FOOTER.match(fold(last[0][:40])):
+            raise RowError(
+                self.path,
+                start - 1,
+                "it is short and has no line end, so the file is cut off. Copy it again, or end the line.",
+            )
 
     def _is_plain(self, cells: pa.Table) -> bool:
         """Whether no row is blank, or the header again."""

@@ -48,7 +48,20 @@ def refusal(
     wanted = joined(f'"{given}"' if given else name for name, given in zip(names, missing.values(), strict=True))
     seen = ", ".join(printed(cell) for cell in sample.header[:_MOST_LISTED] if cell.strip())
     said = {"path": path, "example": f"{options.column_flag} {next(iter(missing)).partition('|')[0]}"}
-    if not options.column_flag:
+    if layout.simplified and "estimate" in missing:
+        return UserError(
+            "{path} has no one column that says that it counts entities with a vacancy (it has: {seen}). Vacancies, "
+            'rates and all entities cannot serve. If a column does count them, head it "liczba podmiotów".',
+            path=path,
+            seen=seen,
+        )
+    if layout.simplified and "period" in missing:
+        return UserError(
+            '{path} has no column for the period (it has: {seen}). Give each row its quarter, under "okres".',
+            path=path,
+            seen=seen,
+        )
+    if not options.column_flag or layout.simplified:
         return UserError("{path} has no column for {wanted} (it has: {seen}).", path=path, wanted=wanted, seen=seen)
     if seen:
         error = UserError(

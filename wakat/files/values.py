@@ -6,7 +6,7 @@ from datetime import date
 
 from estimation.industries import MOVED, NEW_PKD, OLD_PKD
 from estimation.quarters import parse_quarter, quarter_label, quarter_with
-from estimation.settings import SIZES
+from estimation.settings import PRIVATE, PUBLIC, SIZES
 from linkage.errors import AmbiguousError, UnknownValueError
 from linkage.messages import _
 from linkage.text.cleaning import fold
@@ -233,11 +233,31 @@ def published_number(text: str, options: ReadOptions) -> float | None:
     return None if text.strip().lower() in ("#", ".", "x", "-", "–", "—", ":") else number(text.rstrip(" %"), options)
 
 
-def sector(text: str, _options: ReadOptions) -> str:
+def sector(text: str, options: ReadOptions) -> str:
+    if options.sectors:
+        if named := sector_codes(options.sectors).get(code(text, options).lower()):
+            return named
+        raise UnknownValueError('"{text}" is not among the codes of --sectors', text=text[:40])
     plain = fold(text)
     if re.search("publi|skarbu panstwa|panstwowych|samorzad", plain) and "sektorze prywat" not in plain:
         return "public"
     return "private" if re.search("pr[iy][vw]at|osob fizycznych|wlasnosc zagraniczna", plain) else text
+
+
+def sector_codes(given: str) -> dict[str, str]:
+    pairs = (each.partition("=") for each in given.split(","))
+    return {key.strip().lower(): sector(name.strip(), ReadOptions()) for key, _sign, name in pairs}
+
+
+def check_sectors(sectors: set[str]) -> None:
+    """All of a column's values, as read. Beside those that we know, any other word counts as private."""
+    others = sorted(sectors - {"", PUBLIC, PRIVATE})
+    if others and (sectors.isdisjoint((PUBLIC, PRIVATE)) or any(re.fullmatch(r"[\d.,]+|\w", each) for each in others)):
+        raise AmbiguousError(
+            "the sectors are {list}, and nothing says which is public. Say what they mean, as in --sectors "
+            "1=public,2=private, or leave them out with --column sector=-",
+            list=", ".join(each[:20] for each in others[:8]),
+        )
 
 
 def nace(text: str, _options: ReadOptions) -> str:

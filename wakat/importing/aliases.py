@@ -13,7 +13,7 @@ from wakat.files.options import ReadOptions
 from wakat.files.read_report import ImportResult
 from wakat.files.reader import Table
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import IN_FORCE, POSITION, last_of, record_if_new
+from wakat.workspace.imports import IN_FORCE, ORDER, last_of, record_if_new
 from wakat.workspace.links import has_links
 from wakat.workspace.settings import note_new_facts
 
@@ -25,7 +25,7 @@ class Alias(NamedTuple):
 
 
 def stored_aliases(db: Connection) -> list[Alias]:
-    rows = db.execute(f"SELECT key, name, nip, regon FROM aliases WHERE {IN_FORCE} ORDER BY {POSITION}")
+    rows = db.execute(f"SELECT key, name, nip, regon FROM aliases WHERE {IN_FORCE} ORDER BY {ORDER}")
     return list({key: Alias(key, name, Identifiers(nip, regon)) for key, name, nip, regon in rows}.values())
 
 

@@ -69,6 +69,11 @@ def storing(db: Connection, new: NewEdition) -> Iterator[tuple[int, Index]]:
         yield number, indexing.result()
 
 
+def stored(db: Connection, new: NewEdition) -> int:
+    with storing(db, new) as (edition, _index):
+        return edition
+
+
 def settle_editions(db: Connection) -> None:
     """For each start, the edition of the latest import in force serves. What was derived from the others goes."""
     before = {each.id for each in editions.editions(db)}

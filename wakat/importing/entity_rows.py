@@ -2,14 +2,16 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from estimation.industries import section, version_shown_by
+from estimation.industries import differs_between_versions, section, version_shown_by
 from linkage.active_period import ACTIVE_PERIOD, FOREVER
 from linkage.arrays import Array, map_distinct, strings
 from linkage.blocking.columns import frame_of, text_column
@@ -66,6 +68,11 @@ def read_entity_rows(table: Table, needs_sizes: bool = True) -> pd.DataFrame:
         except AmbiguousError as error:
             raise UserError("{path}: {error}.", path=path, error=error) from None
         rows["size"] = rows["size"].replace(letters)
+    if "sector" in rows and needs_sizes:
+        try:
+            values.check_sectors(set(rows["sector"].unique()))
+        except AmbiguousError as error:
+            raise UserError("{path}: {error}.", path=path, error=error) from None
     return rows
 
 
@@ -80,35 +87,46 @@ def _keep_main_activities(rows: pd.DataFrame, marks: pd.Series) -> None:
         rows[name] = rows[name].array.take(source)
 
 
-def with_sections(rows: pd.DataFrame, table: Table, usual: str, is_told: bool = True) -> tuple[pd.DataFrame, str]:
-    """With letters in place of codes, and their classification. `usual` holds if nothing else shows it."""
+class Classification(NamedTuple):
+    version: str = ""  # Of PKD; blank if there are no sections.
+    is_assumed: bool = False  # Nothing shows it, and some letters mean another industry in the other.
+
+    @classmethod
+    def of_parts(cls, parts: Sequence["Classification"]) -> "Classification":
+        """If any has PKD 2025, all are given that."""
+        return cls(max(part.version for part in parts), any(part.is_assumed for part in parts))
+
+
+def with_sections(
+    rows: pd.DataFrame, table: Table, usual: str, is_told: bool = True
+) -> tuple[pd.DataFrame, Classification]:
+    """With letters in place of codes. `usual` holds if nothing else shows their classification."""
     if "nace" not in rows or not (rows["nace"] != "").any():
-        return rows, ""
+        return rows, Classification()
     stated = set(rows["nace_version"].unique()) - {""} if "nace_version" in rows else set()
     words = re.search("2007|2025", table.header[table.positions["nace"]])
-    version, source = next(
-        choice
-        for choice in (
-            (table.options.pkd, _("as --pkd says")),
-            (max(stated, default=words and words[0]), _("as the file says")),
-            (version_shown_by(rows["nace"].unique()), _("as its codes show")),
-            (usual, _("which is assumed; if that is wrong, import it again with --pkd")),
-        )
-        if choice[0]
+    codes = rows["nace"].unique()
+    choices = (
+        (table.options.pkd, _("as --pkd says")),
+        (max(stated, default=words and words[0]), _("as the file says")),
+        (version_shown_by(codes), _("as its codes show")),
     )
-    version = str(version)
-    if is_told:
+    shown, source = next((choice for choice in choices if choice[0]), (None, ""))
+    version, is_assumed = str(shown or usual), not shown and any(map(differs_between_versions, codes))
+    if is_told and is_assumed:
         table.read_report.notes.append(
             _(
-                "The sections of {path} are those of PKD {version}, {source}.",
+                "Nothing shows whether the sections of {path} are those of PKD 2007 or 2025. They give no industries "
+                "from 2025 on, unless you import it with --pkd.",
                 path=table.path,
-                version=version,
-                source=source,
             )
         )
+    elif is_told and shown:
+        said = {"path": table.path, "version": version, "source": source}
+        table.read_report.notes.append(_("The sections of {path} are those of PKD {version}, {source}.", **said))
     letters = map_distinct(strings(rows["nace"]), lambda code: section(code, version, version))
     for other in stated - {version}:
         converted = map_distinct(strings(rows["nace"]), partial(section, version=version, written_in=other))
         letters = pc.if_else(pc.equal(strings(rows["nace_version"]), other), converted, letters)
     rows["nace"] = pd.arrays.ArrowExtensionArray(letters)
-    return rows, version
+    return rows, Classification(version, is_assumed)

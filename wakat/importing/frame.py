@@ -1,23 +1,26 @@
 """Reading a frame, and finding its entities in each edition of the register."""
 
+from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from estimation.industries import NEW_FROM, NEW_PKD, section
+from estimation.industries import NEW_FROM, NEW_PKD, differs_between_versions, section
 from estimation.settings import SIZES
 from linkage.blocking.columns import clean_identifiers, text_column
-from linkage.errors import UserError
+from linkage.errors import RowError, UserError
 from linkage.messages import _, counted
 from wakat.files import layouts
 from wakat.files.formats.unpacking import digest
-from wakat.files.options import ReadOptions
+from wakat.files.options import ReadOptions, TableFile
 from wakat.files.read_report import ImportResult, ReadReport
 from wakat.files.reader import Table
-from wakat.importing.entity_rows import read_entity_rows, with_sections
+from wakat.importing.entity_rows import Classification, read_entity_rows, with_sections
 from wakat.terminal import progress
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import begin_import, finish_import, in_force, with_content
+from wakat.workspace.imports import begin_import, finish_import, in_force, mark_pkd_assumed, set_edition, set_position
 from wakat.workspace.register import frames
 from wakat.workspace.register.editions import Edition, editions, nace_version_of, serving
 from wakat.workspace.register.entities import entities_identified
@@ -27,34 +30,49 @@ from wakat.workspace.settings import note_new_facts
 _SHOWN = 3
 
 
-def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -> ImportResult:
-    """A frame with the same start as an earlier one takes its place; the earlier one is kept."""
+class _Part(NamedTuple):
+    rows: pd.DataFrame
+    read_report: ReadReport
+    classification: Classification
+
+
+def import_frame(db: Connection, files: Sequence[TableFile], start: int) -> ImportResult:
+    """The files make one frame. It takes the place of one with the same start, which is kept."""
     edition = serving(db, start) or next(iter(editions(db)), None)
     usual = NEW_PKD if start >= NEW_FROM else nace_version_of(db, edition)
-    rows, read_report, nace_version = _read(path, options, usual)
-    result, sha256, settings = ImportResult().add(read_report), digest(path), f"{start} {options}"
+    parts, result = [_read(*file, usual) for file in files], ImportResult()
+    classification = Classification.of_parts([part.classification for part in parts])
+    rows = _joined(parts, classification.version)
+    for part in parts:
+        result.add(part.read_report).counted_as(lambda count: counted(count, "row", "rows"))
+    contents = [(digest(file.path), f"{start} {file.options}") for file in files]
     with progress(_("Storing the frame")), transaction(db):
         replaced = [frame.id for frame in frames.frames(db) if frame.start == start]
-        if same := [
-            record.id for record in with_content(db, sha256) if record.id in replaced and record.options == settings
-        ]:
-            result.imports[path] = same
+        held = {(each.sha256, each.options): each.id for each in in_force(db, "frame") if each.basis in replaced}
+        if held.keys() == set(contents):
+            result.imports = {file.path: [held[content]] for file, content in zip(files, contents, strict=True)}
             return result
-        frames.add_frame(
-            db, number := begin_import(db, "frame", path.name, sha256, settings), start, rows, nace_version
-        )
-        lacking = [own for frame, own in settle_frames(db) if frame.id == number]
+        numbers = [begin_import(db, "frame", file.path.name, *own) for file, own in zip(files, contents, strict=True)]
+        frames.add_frame(db, numbers[0], start, rows, classification.version)
+        lacking = [own for frame, own in settle_frames(db) if frame.id == numbers[0]]
         if lacking and all(len(own) == len(rows) for own in lacking):
             raise UserError(
-                "The register has none of the entities in {path}. Check that both are the right files.", path=path
+                "The register has none of the entities in {path}. Check that both are the right files.",
+                path=files[0].path,
             )
-        result.new, result.imports[path] = result.rows, [number]
-        result.warnings += [_lack(path.name, own) for own in lacking if len(own)]
-        # They are listed with the rows set aside, but are kept, since a later edition may have them.
-        for row in sorted({row for own in lacking for row in own["row"].tolist()}):
-            read_report.lose(row, _("the register lacks this entity"))
-        finish_import(db, number, read_report)
-        result.set_aside = read_report.lost
+        for at, (number, (_rows, read_report, own)) in enumerate(zip(numbers, parts, strict=True)):
+            lacked = [each[each["part"] == at] for each in lacking]
+            result.warnings += [_lack(read_report.path.name, each) for each in lacked if len(each)]
+            # They are listed with the rows set aside, but are kept, since a later edition may have them.
+            for row in sorted({row for each in lacked for row in each["row"].tolist()}):
+                read_report.lose(row, _("the register lacks this entity"))
+            finish_import(db, number, read_report)
+            set_edition(db, number, None, basis=numbers[0])
+            set_position(db, number, numbers[0])
+            if own.is_assumed:
+                mark_pkd_assumed(db, number)
+            result.imports[read_report.path] = [number]
+        result.new, result.set_aside = result.rows, sum(part.read_report.lost for part in parts)
         note_new_facts(db)
     if replaced:
         result.warnings.append(
@@ -66,11 +84,11 @@ def import_frame(db: Connection, path: Path, start: int, options: ReadOptions) -
     return result
 
 
-def _read(path: Path, options: ReadOptions, usual_version: str) -> tuple[pd.DataFrame, ReadReport, str]:
+def _read(path: Path, options: ReadOptions, usual_version: str) -> _Part:
     """A local unit counts as its parent. The parent's own row gives the classes, or else that of its largest unit."""
     with progress(_("Reading {name}", name=path.name)) as tell:
         table = Table(path, layouts.FRAME, options, tell)
-        typed, nace_version = with_sections(read_entity_rows(table), table, usual_version)
+        typed, classification = with_sections(read_entity_rows(table), table, usual_version)
     nip, regon, _checked, is_unit = clean_identifiers(text_column(typed, "nip"), text_column(typed, "regon"))
     columns = {"regon": regon, "nip": nip} | {name: text_column(typed, name) for name in CLASSES}
     rows = pd.DataFrame({"row": typed.index} | {name: each.to_pandas() for name, each in columns.items()})
@@ -78,7 +96,34 @@ def _read(path: Path, options: ReadOptions, usual_version: str) -> tuple[pd.Data
     table.read_report.lose_without_identifier(rows["row"][is_nameless])
     table.read_report.check()
     turn = pd.DataFrame({"is_unit": is_unit, "smallness": -pd.Index(SIZES).get_indexer(rows["size"])})[~is_nameless]
-    return rows.loc[turn.sort_values(list(turn), kind="stable").index], table.read_report, nace_version
+    ordered = rows.assign(is_unit=is_unit).loc[turn.sort_values(list(turn), kind="stable").index]
+    return _Part(ordered, table.read_report, classification)
+
+
+def _joined(parts: list[_Part], version: str) -> pd.DataFrame:
+    """With the number of each row's `part`. Two parts that say different things of one entity are refused."""
+    tables = []
+    for at, (rows, _report, own) in enumerate(parts):
+        letters = {letter: section(letter, version, own.version or version) for letter in rows["nace"].unique()}
+        tables.append(rows.assign(part=at, nace=rows["nace"].map(letters)))
+    if len(parts) == 1:
+        return tables[0].drop(columns="is_unit")
+    rows = pd.concat(tables, ignore_index=True).sort_values("is_unit", kind="stable", ignore_index=True)
+    for key, name in product(("regon", "nip"), CLASSES):
+        said = rows[~rows["is_unit"] & (rows[key] != "") & (rows[name] != "")].drop_duplicates([key, "part"])
+        said = said[said.duplicated(key, keep=False)].drop_duplicates([key, name])
+        for later in said[said.duplicated(key)].head(1).itertuples():
+            earlier = said[said[key] == getattr(later, key)].iloc[0]
+            raise RowError(
+                parts[later.part].read_report.path,
+                later.row,
+                "its {column} is not that of {other}, row {other_row}, which is the same entity. The files are parts "
+                "of one frame. Mend one, or give a later frame its own --from.",
+                column=name,
+                other=parts[earlier["part"]].read_report.path,
+                other_row=earlier["row"],
+            )
+    return rows.drop(columns="is_unit")
 
 
 def settle_frames(db: Connection) -> list[tuple[Frame, pd.DataFrame]]:
@@ -102,6 +147,8 @@ def _find_members(db: Connection, frame: Frame, edition: Edition) -> pd.DataFram
     )
     theirs = nace_version_of(db, edition)
     letters = {each: section(each, frame.nace_version or theirs, theirs) for each in members["nace_listed"].unique()}
+    if frame.nace_version == NEW_PKD and frames.has_assumed_pkd(db, edition):
+        letters |= dict.fromkeys(filter(differs_between_versions, letters), "")
     members["nace_listed"] = members["nace_listed"].map(letters)
     classes = (members[name].mask(members[name] == "", members[f"{name}_listed"]).tolist() for name in CLASSES)
     frames.add_members(db, frame, zip(members["entity"].tolist(), *classes, strict=True))

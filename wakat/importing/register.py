@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import pandas as pd
 import pyarrow as pa
@@ -15,17 +14,17 @@ from linkage.evidence.register import Register, prepare_register
 from linkage.messages import _, counted, joined
 from wakat.files import layouts
 from wakat.files.formats.unpacking import digest
-from wakat.files.options import ReadOptions
+from wakat.files.options import ReadOptions, TableFile
 from wakat.files.read_report import ImportResult, ReadReport
 from wakat.files.reader import Table
-from wakat.importing.editions import NewEdition, settle_editions, storing, twins_warning
-from wakat.importing.entity_rows import read_entity_rows, with_sections
+from wakat.importing.editions import NewEdition, settle_editions, stored, storing, twins_warning
+from wakat.importing.entity_rows import Classification, read_entity_rows, with_sections
 from wakat.importing.frame import lack_warnings
 from wakat.importing.local_units import is_report_of_units, with_units
 from wakat.importing.register_parts import RegisterPart, joined_rows, read_parts
 from wakat.terminal import progress
 from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import Import, in_force, record_import, set_edition, set_position
+from wakat.workspace.imports import Import, in_force, mark_pkd_assumed, record_import, set_edition, set_position
 from wakat.workspace.register import editions, stored_index
 
 _UNITS = replace(layouts.REGISTER, sought=(), if_lacking=())
@@ -35,32 +34,26 @@ _REPLACES = _(
 )
 
 
-class RegisterFile(NamedTuple):
-    path: Path
-    options: ReadOptions
-
-
 def read_register(
     path: Path, options: ReadOptions, layout: layouts.Layout = layouts.REGISTER, start: int = 0
-) -> tuple[Register, ReadReport, str]:
-    """Also return the classification of its sections."""
+) -> tuple[Register, ReadReport, Classification]:
     with progress(_("Reading {name}", name=path.name)) as tell:
         table = Table(path, layout, options, tell)
         rows = read_entity_rows(table, needs_sizes=layout is layouts.REGISTER)
-        rows, nace_version = with_sections(rows, table, _usual_version(start), layout is layouts.REGISTER)
+        rows, classification = with_sections(rows, table, _usual_version(start), layout is layouts.REGISTER)
         register = prepare_register(rows, any_key=layout is not layouts.REGISTER)
     table.read_report.lose_without_identifier(rows.index[register.without_identifier])
     table.read_report.check()
     del rows
     pa.default_memory_pool().release_unused()
-    return register, table.read_report, nace_version or OLD_PKD
+    return register, table.read_report, classification
 
 
 def _usual_version(start: int) -> str:
     return NEW_PKD if start >= NEW_FROM else OLD_PKD
 
 
-def import_register(db: Connection, files: Sequence[RegisterFile], start: int) -> ImportResult:
+def import_register(db: Connection, files: Sequence[TableFile], start: int) -> ImportResult:
     """The files make one edition, all of them or none. It takes the place of one with the same start, which is kept.
 
     Reports of local units alone are added to the edition that serves.
@@ -84,23 +77,22 @@ def import_register(db: Connection, files: Sequence[RegisterFile], start: int) -
     return result
 
 
-def _read(files: list[RegisterFile], start: int, result: ImportResult) -> tuple[Register, list[ReadReport], str]:
+def _read(
+    files: list[TableFile], start: int, result: ImportResult
+) -> tuple[Register, list[ReadReport], Classification]:
     if len(files) == 1:
-        register, read_report, nace_version = read_register(*files[0], start=start)
-        return register, [read_report], nace_version
+        register, read_report, classification = read_register(*files[0], start=start)
+        return register, [read_report], classification
     parts: list[RegisterPart] = read_parts(files, _usual_version(start))
     rows: pd.DataFrame = joined_rows(parts, result.warnings)
-    return (
-        prepare_register(rows),
-        [part.read_report for part in parts],
-        max(part.nace_version for part in parts) or OLD_PKD,
-    )
+    classification = Classification.of_parts([part.classification for part in parts])
+    return prepare_register(rows), [part.read_report for part in parts], classification
 
 
-def _store_entities(db: Connection, files: list[RegisterFile], start: int, result: ImportResult) -> None:
-    register, read_reports, nace_version = _read(files, start, result)
+def _store_entities(db: Connection, files: list[TableFile], start: int, result: ImportResult) -> None:
+    register, read_reports, classification = _read(files, start, result)
     _summarise(register, read_reports, result)
-    new = NewEdition.of(db, register, start, nace_version)
+    new = NewEdition.of(db, register, start, classification.version or OLD_PKD)
     del register  # A whole one leaves little room.
     pa.default_memory_pool().release_unused()
     with storing(db, new) as (edition, index):
@@ -113,6 +105,8 @@ def _store_entities(db: Connection, files: list[RegisterFile], start: int, resul
                 number = record_import(db, "register", file.path, sha256, options, read_report)
                 set_edition(db, number, edition, basis := basis or number)
                 set_position(db, number, basis)
+                if classification.is_assumed:
+                    mark_pkd_assumed(db, number)
             result.imports[file.path] = [number]
         if not is_serving:
             settle_editions(db)
@@ -132,7 +126,7 @@ def _last_import_of(db: Connection, edition: int) -> Import:
     return [record for record in in_force(db, "register") if record.edition == edition][-1]
 
 
-def _add_units(db: Connection, file: RegisterFile, start: int, result: ImportResult) -> int:
+def _add_units(db: Connection, file: TableFile, start: int, result: ImportResult) -> int:
     """They make a new edition of the one that has their parents, so that a withdrawal takes them back."""
     if (parents := editions.serving(db, start)) is None:
         raise UserError(
@@ -149,8 +143,7 @@ def _add_units(db: Connection, file: RegisterFile, start: int, result: ImportRes
     if number is None:
         basis = _last_import_of(db, parents.id).basis
         if new:
-            with storing(db, new) as (edition, _index):
-                pass
+            edition = stored(db, new)
         set_edition(
             db, number := record_import(db, "register", file.path, sha256, options, read_report), edition, basis
         )

@@ -20,7 +20,7 @@ from wakat.files import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.read_report import ReadReport
 from wakat.files.reader import Table
-from wakat.importing.entity_rows import read_entity_rows, with_sections
+from wakat.importing.entity_rows import Classification, read_entity_rows, with_sections
 from wakat.terminal import progress
 
 _IF_LACKING = {"first_quarter": 0, "last_quarter": FOREVER}
@@ -30,7 +30,7 @@ class RegisterPart(NamedTuple):
     rows: pd.DataFrame  # Those that have an identifier.
     entities: pa.Array  # For each row, its REGON or else its NIP; "" for a local unit.
     read_report: ReadReport
-    nace_version: str
+    classification: Classification
 
 
 def read_parts(files: Iterable[tuple[Path, ReadOptions]], usual_version: str) -> list[RegisterPart]:
@@ -38,24 +38,27 @@ def read_parts(files: Iterable[tuple[Path, ReadOptions]], usual_version: str) ->
     for path, options in files:
         with progress(_("Reading {name}", name=path.name)) as tell:
             table = Table(path, layouts.REGISTER, options, tell)
-            rows, nace_version = with_sections(read_entity_rows(table), table, usual_version)
+            rows, classification = with_sections(read_entity_rows(table), table, usual_version)
         nips, regons, _checked, is_unit = clean_identifiers(text_column(rows, "nip"), text_column(rows, "regon"))
         entities = pc.if_else(pc.equal(regons, ""), nips, regons)
         is_identified = np.array(pc.not_equal(entities, ""))
         table.read_report.lose_without_identifier(rows.index[~is_identified])
         table.read_report.check()
         entities = pc.if_else(pa.array(is_unit), "", entities).filter(is_identified)
-        parts.append(RegisterPart(rows[is_identified], entities, table.read_report, nace_version))
+        parts.append(RegisterPart(rows[is_identified], entities, table.read_report, classification))
     return parts
 
 
 def joined_rows(parts: list[RegisterPart], warnings: list[str]) -> pd.DataFrame:
     """An entity that several parts have is taken from the last of them. If any has PKD 2025, all are given that."""
-    columns, version = {name for part in parts for name in part.rows}, max(part.nace_version for part in parts)
+    columns, version = (
+        {name for part in parts for name in part.rows},
+        max(part.classification.version for part in parts),
+    )
     tables = []
     for at, part in enumerate(parts):
         rows = _with_columns(part.rows, columns)
-        if part.nace_version == OLD_PKD and version != OLD_PKD:
+        if part.classification.version == OLD_PKD and version != OLD_PKD:
             letters = map_distinct(strings(rows["nace"]), lambda letter: section(letter, version, OLD_PKD))
             rows["nace"] = pd.arrays.ArrowExtensionArray(letters)
         is_replaced = np.zeros(len(rows), bool)

@@ -1,14 +1,14 @@
 """Reading and importing the survey's published figures: by stratum, or by industry, province and sector."""
 
+import math
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from estimation.findings.beside_survey import TOTAL
-from estimation.industries import NEW_FROM, NEW_PKD, OLD_PKD
+from estimation.industries import NEW_FROM, OLD_PKD, differs_between_versions
 from estimation.quarters import is_quarter, parse_quarter
 from estimation.settings import SIZES, UNKNOWN
 from linkage.errors import RowError, UserError
@@ -24,8 +24,6 @@ from wakat.files.section_names import Sections, read_sections
 from wakat.importing.figures import read_figures
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import last_of, record_if_new
-from wakat.workspace.register.editions import serving
-from wakat.workspace.register.frames import nace_version_in
 from wakat.workspace.survey import SurveyDomain, SurveyFigure, add_figures, stored_domains, stored_survey
 
 _VARIABLES = ("nace", "province", "sector", "size")
@@ -34,6 +32,11 @@ _VARIABLE_WORDS = {
     "province": "province|woj|voivod",
     "sector": "se[ck]tor",
     "size": "size|wielkosc|stratum",
+}
+_MAZOWIECKIE = "14"
+_HALVES = {
+    "warszawski": "warszawski stoleczny|warsaw capital(?: region)?",
+    "mazowiecki": "mazowiecki regionalny|m[a-z]+ regional",
 }
 _THE_COUNTRY = ("polska", "poland", "kraj", "polska ogolem", "gospodarka narodowa")
 
@@ -51,13 +54,14 @@ class _Label(NamedTuple):
     value: str
     sections: Sections | None = None
 
+    @property
+    def is_bare_letter(self) -> bool:
+        """With no name to tell which industry it stands for."""
+        letters = self.sections.old if self.sections and self.sections.old == self.sections.new else ""
+        return any(map(differs_between_versions, letters))
 
-def _by_date(quarter: int) -> str:
-    return NEW_PKD if quarter >= NEW_FROM else OLD_PKD
 
-
-def read_survey(path: Path, options: ReadOptions, usual_version: Callable[[int], str] = _by_date) -> PublishedSurvey:
-    """`usual_version` gives a quarter's PKD, for a table that does not show its own."""
+def read_survey(path: Path, options: ReadOptions) -> PublishedSurvey:
     try:
         table = Table(path, layouts.SURVEY_BY_DOMAIN, options)
     except UserError:
@@ -69,7 +73,7 @@ def read_survey(path: Path, options: ReadOptions, usual_version: Callable[[int],
     labels = _labels(rows, read_report)
     read_report.check()
     figures, domains, seen = list[SurveyFigure](), list[SurveyDomain](), dict[tuple[str, ...], float]()
-    versions = _versions(rows, labels, table, usual_version)
+    versions = _versions(rows, labels, table)
     for number, label in labels.items():
         period, estimate, se = _figures_of(rows.loc[number])
         version = versions[period] if label.sections else ""
@@ -77,7 +81,8 @@ def read_survey(path: Path, options: ReadOptions, usual_version: Callable[[int],
         if not value:
             raise RowError(path, number, "PKD {version} has no such section. Check --pkd.", version=version)
         if (key := (period, label.variable, value)) in seen:
-            if label.variable == TOTAL and seen[key] == estimate:  # Each variable's rows may end with it.
+            # Each variable's rows may end with the total, and Mazowieckie is a macroregion too.
+            if value in (TOTAL, _MAZOWIECKIE) and seen[key] == estimate:
                 continue
             raise RowError(
                 path, number, "{stratum} stands twice in {period}. Keep one row.", stratum=value, period=period
@@ -87,11 +92,41 @@ def read_survey(path: Path, options: ReadOptions, usual_version: Callable[[int],
             figures.append(SurveyFigure(period, value, estimate, se))
         else:
             domains.append(SurveyDomain(period, label.variable, value, estimate, se, version))
+    domains = _with_whole_mazowieckie(domains, path)
     if domains and all(se is None for se in [row.se for row in figures] + [row.se for row in domains]):
         read_report.notes.append(
             _("{path} has no standard errors, so those of the survey of 2018 are assumed.", path=path)
         )
     return PublishedSurvey(figures, domains, read_report)
+
+
+def _with_whole_mazowieckie(domains: list[SurveyDomain], path: Path) -> list[SurveyDomain]:
+    """The survey's regions split it in two."""
+    whole = [row for row in domains if row.value not in _HALVES]
+    for period in dict.fromkeys(row.period for row in domains if row.value in _HALVES):
+        halves = [row for row in domains if row.period == period and row.value in _HALVES]
+        if any(row[:3] == (period, "province", _MAZOWIECKIE) for row in whole):
+            continue
+        if len(halves) < len(_HALVES):
+            raise UserError(
+                "{path} has only one of Mazowieckie's two regions for {period}. Add the other.",
+                path=path,
+                period=period,
+            )
+        errors = [row.se for row in halves if row.se is not None]
+        se = math.hypot(*errors) if len(errors) == len(halves) else None
+        whole.append(SurveyDomain(period, "province", _MAZOWIECKIE, sum(row.estimate for row in halves), se, ""))
+    return whole
+
+
+def _region_code(text: str) -> str:
+    """
+    >>> [_region_code(text) for text in ("Region łódzki", "PL91 warszawski stołeczny", "Makroregion woj. mazowieckie")]
+    ['10', 'warszawski', '14']
+    """
+    name = re.sub(r"^(?:pl ?\d+ )?(?:(?:makro)?region )?", "", fold(text))
+    half = next((half for half, words in _HALVES.items() if re.fullmatch(words, name)), "")
+    return half or province_code(text) or province_code(name) or province_code(f"{name}e")
 
 
 def _figures_of(row: pd.Series) -> tuple[str, float, float | None]:
@@ -111,7 +146,9 @@ def _labels(rows: pd.DataFrame, read_report: ReadReport) -> dict[int, _Label]:
             read_report.lose(number, _('"{text}" is not a quarter such as 2018Q1', text=row["period"][:40]))
         elif label := _label_of(variable, text):
             labels[number] = label
-        elif not re.fullmatch(rf"{UNKNOWN}|pozostal\w+(?: sekcje)?|inne|others?(?: sections)?|the rest", fold(text)):
+        elif not re.fullmatch(
+            rf"{UNKNOWN}|makroregion .*|pozostal\w+(?: sekcje)?|inne|others?(?: sections)?|the rest", fold(text)
+        ):
             read_report.lose(number, _('"{text}" is no section, province, sector or size', text=text[:40]))
     if left_out := len(rows) - len(labels) - read_report.lost:
         read_report.notes.append(
@@ -138,17 +175,15 @@ def _label_of(variable: str, text: str) -> _Label | None:
     size, sector = values.stratum(text, ReadOptions()), values.sector(text, ReadOptions())
     if variable in ("size", "") and set(size.split("_")) <= set(SIZES):
         return _Label("size", size)
-    if variable in ("province", "") and (code := province_code(text)):
+    if variable in ("province", "") and (code := _region_code(text)):
         return _Label("province", code)
     if variable in ("nace", "") and (sections := read_sections(text)):
         return _Label("nace", "", sections)
     return _Label("sector", sector) if variable in ("sector", "") and sector in ("public", "private") else None
 
 
-def _versions(
-    rows: pd.DataFrame, labels: dict[int, _Label], table: Table, usual_version: Callable[[int], str]
-) -> dict[str, str]:
-    """Each period's PKD. The report is told where it came from."""
+def _versions(rows: pd.DataFrame, labels: dict[int, _Label], table: Table) -> dict[str, str]:
+    """Each period's PKD. From 2025 on a table may have either, whatever the register has."""
     headers = " ".join(table.header[at] for name, at in table.positions.items() if name in ("nace", "value"))
     in_header, versions, notes = re.search("2007|2025", headers), {}, []
     of_sections = rows.loc[[number for number, label in labels.items() if label.sections]]
@@ -156,31 +191,29 @@ def _versions(
         sections = [*(labels[number].sections for number in group.index), *map(read_sections, group["label"])]
         shown = {section.version for section in sections if section} - {None}
         stated = max(group["nace_version"], default="") or (in_header and in_header[0])
-        version, source = next(
-            choice
-            for choice in (
-                (table.options.pkd, _("as --pkd says")),
-                (stated, _("as the file says")),
-                (shown.pop() if len(shown) == 1 else None, _("as its codes show")),
-                (
-                    usual_version(parse_quarter(period)),
-                    _("which is assumed; if that is wrong, import it again with --pkd"),
-                ),
-            )
-            if choice[0]
+        choices = (
+            (table.options.pkd, _("as --pkd says")),
+            (stated, _("as the file says")),
+            (shown.pop() if len(shown) == 1 else None, _("as its codes show")),
         )
-        versions[period] = str(version)
-        said = {"path": table.path, "version": str(version), "source": source}
-        notes.append(_("The sections of {path} are those of PKD {version}, {source}.", **said))
+        version, source = next((choice for choice in choices if choice[0]), (None, ""))
+        is_unclear = any(labels[number].is_bare_letter for number in group.index)
+        if not version and is_unclear and parse_quarter(period) >= NEW_FROM:
+            raise UserError(
+                "Nothing shows whether the sections of {path} are those of PKD 2007 or 2025, whose letters differ. "
+                "Say which with --pkd, or with the key pkd.",
+                path=table.path,
+            )
+        versions[period] = str(version or OLD_PKD)
+        if version:
+            said = {"path": table.path, "version": str(version), "source": source}
+            notes.append(_("The sections of {path} are those of PKD {version}, {source}.", **said))
     table.read_report.notes += dict.fromkeys(notes)
     return versions
 
 
 def import_survey(db: Connection, path: Path, options: ReadOptions) -> ImportResult:
-    def usual_version(quarter: int) -> str:
-        return nace_version_in(db, quarter) if serving(db, quarter) else _by_date(quarter)
-
-    survey = read_survey(path, options, usual_version)
+    survey = read_survey(path, options)
     result = ImportResult().add(survey.read_report)
     with transaction(db):
         before = len(stored_survey(db)) + len(stored_domains(db))

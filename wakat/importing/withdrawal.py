@@ -1,7 +1,6 @@
-"""Taking imports back, restoring them, and giving one an earlier place. What is derived from them follows."""
+"""Taking imports back, and giving one an earlier place. What is derived from them follows."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 
 from linkage.errors import UserError
 from wakat.importing.ads.history import History
@@ -15,37 +14,29 @@ from wakat.workspace.links import drop_edition
 from wakat.workspace.register.editions import editions
 from wakat.workspace.settings import note_new_facts
 
+_IN_PARTS = ("register", "frame")
+
 
 def withdraw(db: Connection, number: int) -> tuple[Import, list[Import]]:
     """Return it, and the other imports that went with it."""
     with transaction(db):
         chosen = _checked(db, number)
-        # A file that several editions were made from is wrong in all of them.
+        # A file that several editions or frames were made from is wrong in all of them.
         same_file = [
             record
-            for record in (in_force(db, "register") if chosen.kind == "register" else [chosen])
+            for record in (in_force(db, chosen.kind) if chosen.kind in _IN_PARTS else [chosen])
             if (record.sha256, record.options) == (chosen.sha256, chosen.options)
         ]
         taken = _with_dependents(db, same_file)
-        with _changing(db, taken):
-            for record in taken:
-                imports.mark_withdrawn(db, record.id, is_superseded=record not in same_file)
+        _take_back(db, taken, by_a_person=same_file)
         for edition in () if has_ads(db) else editions(db):
             drop_edition(db, edition.id)
     return chosen, [record for record in taken if record not in same_file]
 
 
-def supersede(db: Connection, records: list[Import]) -> None:
-    """Withdraw imports whose files are read in another way now."""
-    with _changing(db, taken := _with_dependents(db, records)):
-        for record in taken:
-            imports.mark_withdrawn(db, record.id, is_superseded=True)
-
-
-def restore(db: Connection, records: list[Import]) -> None:
-    with _changing(db, records):
-        for record in records:
-            imports.mark_in_force(db, record.id)
+def supersede(db: Connection, records: Collection[Import]) -> None:
+    """Withdraw imports that today's files take the place of."""
+    _take_back(db, records, by_a_person=())
 
 
 def reposition(db: Connection, positions: dict[int, int]) -> None:
@@ -58,33 +49,39 @@ def reposition(db: Connection, positions: dict[int, int]) -> None:
     before = {record.kind: order(record.kind) for record in records}
     for number, position in positions.items():
         imports.set_position(db, number, position)
-    with _changing(db, [record for record in records if order(record.kind) != before[record.kind]]):
-        pass
+    if moved := [record for record in records if order(record.kind) != before[record.kind]]:
+        _derive_again(db, _histories_touched_by(db, moved))
 
 
 def _with_dependents(db: Connection, records: list[Import]) -> list[Import]:
-    """A register's parts are one edition, and each report of local units makes a new edition of the one before."""
+    """Parts are one edition or frame, and each report of local units makes a new edition of the one before."""
     dependents = [
         other
-        for other in in_force(db, "register")
-        if any(other.basis == record.basis and other.position >= record.position for record in records)
+        for record in records
+        if record.kind in _IN_PARTS
+        for other in in_force(db, record.kind)
+        if other.basis == record.basis and other.position >= record.position
     ]
     return sorted({*records, *dependents})
 
 
-@contextmanager
-def _changing(db: Connection, records: list[Import]) -> Iterator[None]:
-    """Afterwards, derive again all that these imports bear on."""
-    kinds = {record.kind.removeprefix("scrape ") for record in records}
-    histories = [History(db, kind) for kind in sorted(kinds)]
+def _take_back(db: Connection, records: Collection[Import], by_a_person: Collection[Import]) -> None:
+    histories = _histories_touched_by(db, records)
+    for record in records:
+        imports.mark_withdrawn(db, record.id, is_superseded=record not in by_a_person)
+    _derive_again(db, histories)
 
-    def touch() -> None:
-        for history in histories:
-            history.touch_imports([record.id for record in records])
 
-    touch()
-    yield
-    touch()
+def _histories_touched_by(db: Connection, records: Collection[Import]) -> list[History]:
+    """One for each kind, be it of ads or not. The imports must be in force."""
+    histories = [History(db, kind) for kind in sorted({record.kind.removeprefix("scrape ") for record in records})]
+    for history in histories:
+        history.touch_imports([record.id for record in records])
+    return histories
+
+
+def _derive_again(db: Connection, histories: list[History]) -> None:
+    kinds = {history.source for history in histories}
     for history in histories:
         history.settle()
     if "register" in kinds:

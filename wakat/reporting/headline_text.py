@@ -14,6 +14,7 @@ from linkage.messages import MISSING, _, arranged, counted, figure, joined, peri
 from wakat.reporting.estimate_tables import ReportTable, without_empty_columns
 
 NOT_FIT = _("Not fit to publish.")
+NO_FRAME = _("There is no frame, so every entity of the register is counted, whether or not the survey covers it.")
 RANGE, INTERVAL = _("Range"), _("95% interval")
 _ALLOWANCES = {
     PAPER: _(
@@ -197,7 +198,8 @@ def context(result: Result, known: Sequence[Result]) -> str:
     sentences = [
         arranged("{title}: {value:,.0f}.", title=title, value=value) for title, value in others.items() if value
     ]
-    return joined(filter(None, [movement(result, known), on_precision(result), *sentences]), " ")
+    scope = NO_FRAME if result.has_frame is False else ""
+    return joined(filter(None, [movement(result, known), on_precision(result), scope, *sentences]), " ")
 
 
 def limits(results: list[Result]) -> Iterator[tuple[str, str]]:

@@ -160,6 +160,7 @@ def differences_as_json(differences: Differences) -> dict[str, Any]:
         "reclassified": comparison.reclassified,
         "in_other_lists": comparison.in_other_lists,
         "responses_changed": comparison.has_other_answers,
+        "pkd_changed": comparison.has_other_pkd,
         "survey_changed": comparison.has_other_survey,
     }
 

@@ -1,30 +1,33 @@
-"""Bringing the workspace to what the sources' contents give, in their order of arrival and under today's keys.
+"""Bringing the workspace to what the sources' files hold today, under today's keys.
 
-Each step withdraws, imports and records in one transaction, so a kill leaves nothing half done.
+Whatever replaces an import is taken in one transaction with that import's withdrawal. If rows would vanish from an open
+quarter, nothing of it is kept, and a person must answer.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from linkage.errors import UserError
-from linkage.messages import _, joined
+from linkage.messages import _, counted, joined
+from wakat.files.options import TableFile
 from wakat.files.read_report import ImportResult
 from wakat.importing import withdrawal
-from wakat.importing.register import RegisterFile, import_register
-from wakat.running.gone_files import settle_gone_files
-from wakat.running.ledger import RETURNED, Ledger, note_scans
-from wakat.running.sources import InputFile, Scan, Source, cause_of, scan
-from wakat.workspace.database import Connection, transaction
-from wakat.workspace.imports import Import
-from wakat.workspace.register import stored_index
-from wakat.workspace.register.editions import start_of
-from wakat.workspace.source_files import ImportedContent, add_readings, forget_readings, known_files
+from wakat.importing.frame import import_frame
+from wakat.importing.register import import_register
+from wakat.running import vanished_rows
+from wakat.running.ledger import Ledger, WantedFile
+from wakat.running.sources import Scan, Source, cause_of, scan
+from wakat.running.vanished_rows import Vanished, VanishedAds
+from wakat.workspace import source_files
+from wakat.workspace.database import Connection, transaction, trial
+from wakat.workspace.imports import Import, all_imports
+from wakat.workspace.register import editions, frames, stored_index
+from wakat.workspace.source_files import ImportedContent, KnownFile
 
-_FIRST = ("register", "frame")  # The others' rows are looked up in these.
-Item = tuple[Source, InputFile]
+_WHOLES = ("register", "frame")  # Their files are parts of one. They come first, as other rows are looked up in them.
 
 
 @dataclass(frozen=True)
@@ -48,156 +51,247 @@ class SourceImports:
     notes: list[str] = field(default_factory=list)
 
 
+class _StoppedError(Exception):
+    """Its arguments are the causes."""
+
+
 def take_in(db: Connection, sources: list[Source], tell: Callable[[SourceImport], None]) -> SourceImports:
-    """A file that is refused does not hold up the other sources, and is tried again by the next run."""
-    known = known_files(db)
-    scans = [
-        scan(source, known) for source in sorted(sources, key=lambda source: (*_FIRST, source.kind).index(source.kind))
-    ]
-    note_scans(db, scans)
-    importing = _Importing(db, scans, tell)
-    for group in _groups(scans):
-        importing.group(group)
-    if not importing.intake.refusals:  # A file that cannot be read is not gone.
-        needs, notes = settle_gone_files(db, scans)
-        importing.intake.needs += needs
-        importing.intake.notes += notes
+    """What is refused does not hold up the other kinds, and is tried again by the next run."""
+    known = source_files.known_files(db)
+    scans = [scan(source, known) for source in sources]
+    with transaction(db):
+        source_files.forget_readings(db, Ledger(db, scans).restored_by_hand())
+    importing = _Importing(db, scans, tell, {file.content for file in known.values() if file.is_present})
+    for kind in dict.fromkeys([*_WHOLES, *(source.kind for source in sources), *importing.ledger.kinds]):
+        importing.kind(kind)
+    _note_files(db, scans, known, is_whole=not importing.intake.refusals)
     return importing.intake
 
 
-def _groups(scans: list[Scan]) -> Iterator[list[Scan]]:
-    """The registers that start in one quarter are one edition. Any other source stands alone."""
-    registers = [scanned for scanned in scans if scanned.source.kind == "register"]
-    for start in dict.fromkeys(scanned.source.importer.start for scanned in registers):
-        yield [scanned for scanned in registers if scanned.source.importer.start == start]
-    yield from ([scanned] for scanned in scans if scanned.source.kind != "register")
+def _note_files(db: Connection, scans: list[Scan], known: dict[str, KnownFile], is_whole: bool) -> None:
+    files = [file for scanned in scans for file in scanned.files]
+    now = {name: file._replace(is_present=False) for name, file in known.items() if is_whole}
+    now |= {file.name: KnownFile(file.stamp, file.content, True) for file in files}
+    names, moved = {(file.content, file.name) for file in files}, {file.content: file.name for file in reversed(files)}
+    with transaction(db):
+        source_files.note_files(db, {name: file for name, file in now.items() if known.get(name) != file})
+        renamed = (each.content for each in source_files.all_readings(db) if (each.content, each.name) not in names)
+        source_files.note_names(db, {content: moved[content] for content in renamed if content in moved})
 
 
 class _Importing:
-    def __init__(self, db: Connection, scans: list[Scan], tell: Callable[[SourceImport], None]) -> None:
-        self.db, self.scans, self.tell, self.intake = db, scans, tell, SourceImports()
-
-    def group(self, scans: list[Scan]) -> None:
-        for pattern in (pattern for scanned in scans for pattern in scanned.never_matched):
-            self.intake.needs.append(_("No file fits {list}.", list=pattern))
-        if causes := [cause for scanned in scans for cause in scanned.unreadable.values()]:
-            self.intake.refusals += causes
-            return
-        ledger, source = Ledger(self.db, self.scans), scans[0].source
-        items = self._not_withdrawn(ledger, scans)
-        if source.kind == "register":
-            batches = [self._due_for_edition(ledger, items, source.importer.start)]
-        else:
-            due = [(source, file) for source, file in items if not ledger.has(source, file)]
-            batches = [due] if source.importer.takes_several else [[item] for item in due]
-        if all(self._load(batch) for batch in batches if batch) and not self.intake.refusals:
-            with transaction(self.db):
-                self._supersede(
-                    [file for scanned in scans for file in scanned.files if scanned.source.kind != "register"]
-                )
-
-    def _not_withdrawn(self, ledger: Ledger, scans: list[Scan]) -> list[Item]:
-        """In their order of arrival. A copy of a file is the same content, and is left out."""
-        items: dict[tuple[str, str], Item] = {}
-        for source, file in ((scanned.source, file) for scanned in scans for file in scanned.files):
-            if number := ledger.withdrawal_of(source, file):
-                self.intake.notes.append(
-                    _(
-                        "{path} is left out, because import {number} was withdrawn. Importing it by hand restores it.",
-                        path=file.path,
-                        number=number,
-                    )
-                )
-            else:
-                items.setdefault((source.keys, file.content), (source, file))
-        return sorted(items.values(), key=lambda item: ledger.position_of(item[1]) or math.inf)
-
-    def _due_for_edition(self, ledger: Ledger, items: list[Item], start: int) -> list[Item]:
-        """All of them, unless the latest edition that a run made has them all."""
-        parts = self._latest_edition(ledger, start)
-        held = {(reading.content, reading.source_keys) for reading in parts}
-        has_all = all((file.content, source.keys) in held for source, file in items)
-        if has_all and not ledger.obsolete([file for _source, file in items]):
-            return []
-        gone = [record for reading, record in parts.items() if not ledger.is_present(reading.content)]
-        kept = [record for reading, record in parts.items() if ledger.is_present(reading.content)]
-        has_news = any(file.content not in {reading.content for reading in parts} for _source, file in items)
-        said = {"files": ", ".join(record.file for record in gone), "number": gone[0].id if gone else 0}
-        if gone and not has_news:
-            self.intake.refusals.append(
-                _(
-                    "The register's keys have changed, but it cannot be read again without {files}. Put that back, or "
-                    "withdraw import {number}.",
-                    **said,
-                )
+    def __init__(
+        self, db: Connection, scans: list[Scan], tell: Callable[[SourceImport], None], were_present: set[str]
+    ) -> None:
+        self.db, self.scans, self.tell, self.were_present = db, scans, tell, were_present
+        self.ledger, self.intake, self._pending = Ledger(db, scans), SourceImports(), SourceImports()
+        self.intake.needs += [_("No file fits {list}.", list=each) for own in scans for each in own.never_matched]
+        self.intake.notes += [
+            _(
+                "{path} is left out, because import {number} was withdrawn. Importing it by hand restores it.",
+                path=wanted.file.path,
+                number=number,
             )
-            return []
-        if gone and any(record.position == min(part.position for part in parts.values()) for record in kept):
-            self.intake.notes.append(_("The register's new edition is made without {files}, which is gone.", **said))
-        return items
+            for wanted, number in self.ledger.left_out
+        ]
 
-    def _latest_edition(self, ledger: Ledger, start: int) -> dict[ImportedContent, Import]:
-        parts = {
-            reading: record
-            for readings in ledger.readings.values()
-            for reading in readings
-            if reading.kind == "register" and (record := ledger.import_of(reading)) and not record.withdrawn_at
-            if start_of(self.db, record.edition or 0) == start
-        }
-        bases = [ledger.imports[record.basis or record.id] for record in parts.values()]
-        latest = max(bases, key=lambda basis: (basis.position, basis.id), default=None)
-        return {reading: record for reading, record in parts.items() if latest and record.basis == latest.id}
+    def kind(self, kind: str) -> None:
+        scans = [scanned for scanned in self.scans if scanned.source.kind == kind]
+        if causes := [cause for scanned in scans for cause in scanned.unreadable.values()]:
+            self.intake.refusals += causes  # A file that cannot be read is not gone.
+            return
+        held = [record for record in self.ledger.held(kind) if record.is_exact and kind != "decisions"]
+        if kind in _WHOLES:
+            with self._step(kind):
+                self._wholes(kind, held)
+            return
+        otherwise = [record for record in held if self.ledger.is_read_otherwise(record)]
+        stale = [record for record in held if not (self.ledger.is_current(record) or self.ledger.is_kept(record))]
+        if not stale and not otherwise:
+            for batch in self._batches(scans):
+                with self._step(kind):
+                    self._import(batch)
+            return
+        with self._step(kind):
+            withdrawal.supersede(self.db, otherwise)
+            for batch in self._batches(scans):
+                self._import(batch)
+            self._retire(kind, [record for record in stale if record not in otherwise])
 
-    def _load(self, batch: list[Item]) -> bool:
-        """Return whether it was taken."""
-        source, paths = batch[0][0], [file.path for _source, file in batch]
+    @contextmanager
+    def _step(self, kind: str) -> Iterator[None]:
+        self._pending = SourceImports()
         try:
-            with stored_index.locked(self.db) if source.kind == "register" else nullcontext(), transaction(self.db):
-                imported = self._import(batch)
-        except (OSError, UserError) as error:
-            self.intake.refusals.append(cause_of(error, paths[0]))
-            return False
-        self.intake.arrivals.append(arrival := SourceImport(source.command, paths, imported))
-        self.tell(arrival)
-        return True
+            with stored_index.locked(self.db) if kind == "register" else nullcontext(), transaction(self.db):
+                yield
+        except _StoppedError as stop:
+            self.intake.refusals += stop.args
+            return
+        self.intake.arrivals += self._pending.arrivals
+        self.intake.notes += self._pending.notes
+        for arrival in self._pending.arrivals:
+            self.tell(arrival)
 
-    def _import(self, batch: list[Item]) -> ImportResult:
-        ledger, importer = Ledger(self.db, self.scans), batch[0][0].importer
-        positions = {file.path: ledger.position_of(file) for _source, file in batch}
-        self._supersede([file for _source, file in batch])
-        if importer.kind == "register":
-            files = [RegisterFile(file.path, source.importer.reading) for source, file in batch]
-            imported = import_register(self.db, files, importer.start)
-            places = _place_of_edition(self.db, imported, positions)
-        else:
-            imported = importer.load(self.db, list(positions))
-            places = {number: positions[path] for path, numbers in imported.imports.items() for number in numbers}
-        add_readings(
+    def _batches(self, scans: list[Scan]) -> Iterator[list[WantedFile]]:
+        for source in (scanned.source for scanned in scans):
+            due = self._in_order([wanted for wanted in self.ledger.due if wanted.source is source])
+            yield from filter(None, [due] if source.importer.takes_several else ([wanted] for wanted in due))
+
+    def _in_order(self, files: list[WantedFile]) -> list[WantedFile]:
+        """Of arrival."""
+
+        def place(wanted: WantedFile) -> tuple[float, int]:
+            earlier = self.ledger.predecessor(wanted)
+            return (earlier.position, earlier.id) if earlier else (math.inf, 0)
+
+        return sorted(files, key=place)
+
+    def _import(self, batch: list[WantedFile]) -> list[int]:
+        """Return the numbers of the imports that hold it."""
+        importer, paths = batch[0].source.importer, [wanted.file.path for wanted in batch]
+        parts = [TableFile(wanted.file.path, wanted.source.importer.reading) for wanted in batch]
+        try:
+            if importer.kind in _WHOLES:
+                load = import_register if importer.kind == "register" else import_frame
+                imported = load(self.db, parts, importer.start)
+            else:
+                imported = importer.load(self.db, paths)
+        except (OSError, UserError) as error:
+            raise _StoppedError(cause_of(error, paths[0])) from None
+        numbers: dict[object, Sequence[int | None]] = {
+            wanted.reading: imported.imports.get(wanted.file.path) or (None,) for wanted in batch
+        }
+        source_files.add_readings(
             self.db,
             (
-                ImportedContent(file.content, source.kind, source.keys, number)
-                for source, file in batch
-                for number in imported.imports.get(file.path, [None])
+                ImportedContent(*each.reading, number, each.file.name)
+                for each in batch
+                for number in numbers[each.reading]
             ),
         )
-        withdrawal.reposition(self.db, {n: place for n, place in places.items() if place and n not in ledger.imports})
-        return imported
+        earlier = {
+            number: self.ledger.predecessor(each) for each in batch for number in numbers[each.reading] if number
+        }
+        places = {number: record.position for number, record in earlier.items() if record}
+        if importer.kind in _WHOLES:  # It keeps its place unless it has a new part. Local units follow wherever it is.
+            first = (record.id for record in all_imports(self.db) if record.position == record.basis)
+            is_as_before = len(places) == len(earlier)
+            places = {number: min(places.values()) for number in first if number in earlier and is_as_before}
+        withdrawal.reposition(self.db, {n: place for n, place in places.items() if n not in self.ledger.imports})
+        self._pending.arrivals.append(SourceImport(batch[0].source.command, paths, imported))
+        return list(earlier)
 
-    def _supersede(self, files: list[InputFile]) -> None:
-        ledger = Ledger(self.db, self.scans)
-        if obsolete := ledger.obsolete(files):
-            withdrawal.supersede(self.db, ledger.replaceable(obsolete))
-            # The rest have no place in the order to keep.
-            forget_readings(
-                self.db,
-                (content for content in obsolete if content.source_keys == RETURNED or content.import_number is None),
+    def _retire(self, kind: str, stale: list[Import]) -> None:
+        """Withdraw those of which nothing is lost."""
+        if not stale:
+            return
+        new = [record for record in all_imports(self.db) if record.id not in self.ledger.imports]
+        if kind in ("survey", "aliases"):
+            vanished = {record: self._facts_lacking(record, stale) for record in stale}
+        else:
+            ads, replaced = VanishedAds(self.db, kind, stale), {record.position for record in new}
+            vanished = {record: ads.of(record, record.position in replaced) for record in stale}
+        self._judge({(record,): rows for record, rows in vanished.items()})
+        withdrawal.supersede(self.db, [record for record, own in vanished.items() if not own.rows])
+
+    def _facts_lacking(self, record: Import, stale: list[Import]) -> Vanished:
+        before = vanished_rows.facts_of(self.db, record.kind)
+        with trial(self.db):
+            withdrawal.supersede(self.db, [record])
+            after, others = vanished_rows.facts_of(self.db, record.kind), all_imports(self.db)
+        places = {other.position for other in others if not other.withdrawn_at and other not in stale}
+        return vanished_rows.facts_lacking(self.db, before, after, is_mended=record.position in places)
+
+    def _judge(self, vanished: dict[tuple[Import, ...], Vanished]) -> None:
+        """Stop if rows are gone that matter. Others stay, which is said once."""
+        causes = []
+        for records, (rows, matter) in vanished.items():
+            said = {
+                "rows": counted(rows, "row", "rows"),
+                "files": ", ".join(dict.fromkeys(record.file for record in records)),
+                "number": records[0].id,  # The other parts of a whole go with it.
+            }
+            readings = (reading for record in records for reading in self.ledger.of_import[record.id])
+            if rows and matter:
+                causes.append(
+                    _(
+                        "Today's files lack {rows} of import {number} ({files}), on which an open quarter rests. If "
+                        "they are wrong, run: wakat withdraw {number}. If they were lost, put them back. If such files "
+                        "are archived or overwritten, give their source: keep = true",
+                        **said,
+                    )
+                )
+            elif rows and any(reading.content in self.were_present for reading in readings):
+                self._pending.notes.append(
+                    _(
+                        "Today's files lack {rows} of import {number} ({files}). They stay, since only closed "
+                        "quarters rest on them. If they are wrong, run: wakat withdraw {number}",
+                        **said,
+                    )
+                )
+        if causes:
+            raise _StoppedError(*causes)
+
+    def _wholes(self, kind: str, held: list[Import]) -> None:
+        """All the files with one `from` are one edition, or one frame."""
+        otherwise = [record for record in held if self.ledger.is_read_otherwise(record)]
+        wanted = [each for each in self.ledger.wanted.values() if each.source.kind == kind]
+        starts = {record: self._whole_of(record).start for record in held}
+        groups = {
+            start: (
+                [each for each in wanted if each.source.importer.start == start],
+                [r for r in held if starts[r] == start],
             )
+            for start in sorted({*starts.values(), *(each.source.importer.start for each in wanted)})
+        }
+        # Those with files first, since they decide which quarters the others still serve.
+        for files, old in sorted(groups.values(), key=lambda group: not group[0]):
+            self._whole(self._in_order(files), old, otherwise)
 
+    def _whole_of(self, record: Import) -> editions.Edition | frames.Frame:
+        if record.kind == "register":
+            return editions.edition_numbered(self.db, record.edition or 0)
+        return frames.frame_numbered(self.db, record.basis or record.id)
 
-def _place_of_edition(
-    db: Connection, imported: ImportResult, positions: dict[Path, int | None]
-) -> dict[int, int | None]:
-    """An edition that is only read again keeps its place. Its local units follow it, wherever it stands."""
-    records = [record for record in Ledger(db, []).imports.values() if [record.id] in imported.imports.values()]
-    place = None if None in positions.values() else min(filter(None, positions.values()))
-    return {record.id: place for record in records if record.position == record.basis}
+    def _serves_open_quarter(self, record: Import) -> bool:
+        serving = editions.editions(self.db) if record.kind == "register" else frames.frames(self.db)
+        own = self._whole_of(record).id
+        return any(whole.id == own and vanished_rows.serves_open_quarter(self.db, whole) for whole in serving)
+
+    def _whole(self, files: list[WantedFile], old: list[Import], otherwise: list[Import]) -> None:
+        ledger = self.ledger
+        last = max(
+            old, key=lambda record: (ledger.imports[record.basis or record.id].position, record.id), default=None
+        )
+        parts = [record for record in old if last and record.basis == last.basis]
+        gone = tuple(record for record in parts if not ledger.is_current(record) and record not in otherwise)
+        are_kept = all(map(ledger.is_kept, gone))
+        matter = last is not None and self._serves_open_quarter(last)
+        held = {reading[:3] for record in parts for reading in ledger.of_import[record.id]}
+        if all(each.reading in held for each in files):
+            if gone and not are_kept:
+                self._judge({gone: Vanished(sum(record.rows for record in gone), matter)})
+            replaced = [record for record in old if record not in parts and not ledger.is_kept(record)]
+            if files and any(record in otherwise for record in parts) and not gone:
+                numbers = self._import(files)
+                replaced += [record for record in parts if record.id not in numbers]
+            withdrawal.supersede(self.db, {*replaced, *(record for record in old if record in otherwise and not files)})
+            return
+        if last and last.basis not in {record.id for record in parts}:  # Local units, of an edition imported by hand.
+            withdrawal.supersede(self.db, old)
+        numbers = self._import(files)
+        new = next(record for record in all_imports(self.db) if record.id == max(numbers))
+        names = {each.file.name for each in files}
+        is_replaced = len(gone) == len(parts) or all(
+            each.name in names for r in gone for each in ledger.of_import[r.id]
+        )
+        if last and gone and not (are_kept and is_replaced):
+            self._judge(
+                {
+                    gone: Vanished(
+                        vanished_rows.count_lacking(self.db, self._whole_of(last), self._whole_of(new)), matter
+                    )
+                }
+            )
+        stays = set(numbers) | {record.id for record in old if gone and are_kept and record not in otherwise}
+        withdrawal.supersede(self.db, [record for record in old if record.id not in stays])

@@ -13,6 +13,7 @@ from linkage.messages import _, arranged, joined
 from wakat.estimating.changes.notices import revised_predecessors, revisions_in_work, todays_changes
 from wakat.estimating.checking import check_quarters, checkable_quarters
 from wakat.estimating.closing import note_draft
+from wakat.estimating.computing import NO_CLASSIFICATION
 from wakat.estimating.inputs import Detail
 from wakat.estimating.record.quarter import Quarter
 from wakat.estimating.selection import Request, select
@@ -94,7 +95,7 @@ def run_quarter(plan: RunPlan) -> Run:
             run.needs.append(cause_of(error, plan.responses or Path()))
             is_refused = True
         if is_refused:
-            run.needs.append(_("Nothing was estimated or written, because a file was refused."))
+            run.needs.append(_("Nothing was estimated or written, because the files could not all be taken in."))
         if is_refused or not is_linked:
             run.needs += todays_changes(db, request.answers).values()
             return run
@@ -155,6 +156,8 @@ def _without_figure(db: Connection, run: Run, settings: Settings, error: UserErr
 def _before_publishing(db: Connection, quarter: Quarter) -> list[str]:
     result = quarter.result
     needs = list(dict.fromkeys([*result.obstacles, *(() if quarter.sample else result.estimate.warnings)]))
+    if not quarter.revisions and not quarter.provenance.nace_version:
+        needs.append(NO_CLASSIFICATION)
     if not quarter.revisions and (review := review_outlook(db, quarter.settings, quarter.number)).matters:
         needs.append(review.request(not result.benchmark))
     return needs

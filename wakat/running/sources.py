@@ -10,12 +10,14 @@ from pathlib import Path, PurePath
 from linkage.errors import UserError
 from linkage.messages import _, arranged
 from wakat.files.formats.unpacking import digest
-from wakat.files.patterns import matching
+from wakat.files.patterns import is_leftover, matching
+from wakat.importing.ads import saved_pages
 from wakat.importing.ads.cbop_snapshots import is_offer_file
-from wakat.importing.ads.files import offer_files_in
 from wakat.importing.importer import Importer
 from wakat.system import shows_changes_in_times
 from wakat.workspace.source_files import KnownFile
+
+_TABLE = re.compile(r"\.(?:[ct]sv|xls[xmb]?|ods|parquet|(?:nd)?jsonl?|db|sqlite3?|zip|gz|bz2|xz)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Source:
     folder: Path
     patterns: list[str]
     importer: Importer
+    keeps: bool = False  # Whether rows stay when their files are archived or overwritten.
 
     @property
     def kind(self) -> str:
@@ -33,6 +36,10 @@ class Source:
     @property
     def keys(self) -> str:
         return " ".join([self.command, *sorted(self.flags)])
+
+    def may_have_had(self, name: str) -> bool:
+        """Whether a pattern fits this name, or a folder that it was in."""
+        return any(_has_matched(_name(self, self.folder / pattern), [name]) for pattern in self.patterns)
 
 
 @dataclass(frozen=True)
@@ -56,10 +63,16 @@ class Scan:
 def scan(source: Source, known: dict[str, KnownFile]) -> Scan:
     result, paths = Scan(source), list[Path]()
     for pattern in source.patterns:
-        matches = _matches(source, pattern)
-        if not matches and not _has_matched(_name(source, source.folder / pattern), known):
+        matches = matching(pattern, source.folder)
+        files = {path: _files_in(source, path) if path.is_dir() else [path] for path in matches}
+        found = [file for own in files.values() for file in own]
+        if not found and not _has_matched(_name(source, source.folder / pattern), known):
             result.never_matched.append(pattern)
-        paths += matches
+        for folder in (path for path, own in files.items() if not own and _contents_of(path)):
+            result.unreadable[folder] = _(
+                "The folder {path} has no file that wakat reads by its ending. Name its files, or move it.", path=folder
+            )
+        paths += found
     for path in dict.fromkeys(paths):
         try:
             result.files.append(_input_file(source, path, known))
@@ -81,11 +94,17 @@ def cause_of(error: OSError | UserError, path: Path) -> str:
     return arranged("{error}", error=error)
 
 
-def _matches(source: Source, pattern: str) -> list[Path]:
-    paths = matching(pattern, source.folder)
-    if source.kind == "cbop":
-        return [file for path in paths for file in (offer_files_in(path) if path.is_dir() else [path])]
-    return paths
+def _contents_of(folder: Path) -> list[Path]:
+    """A browser puts a saved page's pictures and frames in a folder beside it."""
+    paths = (path for path in sorted(folder.rglob("[!.]*")) if path.is_file() and not is_leftover(path))
+    return [path for path in paths if not any(part.endswith(("_files", "_pliki")) for part in path.parent.parts)]
+
+
+def _files_in(source: Source, folder: Path) -> list[Path]:
+    """A folder of saved pages is read as one."""
+    pages = set(saved_pages.files_in(folder)) if source.kind == "pracuj" else set()
+    tables = [path for path in _contents_of(folder) if _TABLE.search(path.name) and path not in pages]
+    return [folder, *tables] if pages else tables
 
 
 def _has_matched(pattern: str, names: Collection[str]) -> bool:

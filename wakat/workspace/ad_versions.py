@@ -4,7 +4,7 @@ A version is stored once. A sighting lists the versions that one import saw on o
 """
 
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -73,6 +73,12 @@ def versions_of(db: Connection, source: str, ids: Iterable[str]) -> dict[str, li
 def ids_of(db: Connection, versions: Array, unexpired_on: int | None = None) -> set[str]:
     source = f"ad_versions WHERE version IN {bulk.GIVEN} AND (?2 IS NULL OR expires >= ?2)"
     return set(bulk.lists(db, source, ["id"], bulk.given(versions.tolist()), unexpired_on)[0])
+
+
+def count_runs(db: Connection, versions: Array) -> Counter[str]:
+    """By id, the days of publication that these versions give."""
+    source = f"(SELECT DISTINCT id, published FROM ad_versions WHERE version IN {bulk.GIVEN})"
+    return Counter(bulk.lists(db, source, ["id"], bulk.given(versions.tolist()))[0])
 
 
 def add_sightings(db: Connection, source: str, sightings: Sightings, versions: Collection[int]) -> None:

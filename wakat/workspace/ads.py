@@ -246,6 +246,14 @@ def description_of(db: Connection, number: int) -> str:
     return str(scalar(db, "SELECT CAST(text AS TEXT) FROM descriptions WHERE id = ?", number))
 
 
-def quarters_supplied_by(db: Connection, import_number: int) -> set[int]:
-    """Those with an ad on which this import has the last word."""
-    return {quarter for (quarter,) in db.execute("SELECT DISTINCT quarter FROM ads WHERE import = ?", (import_number,))}
+def quarters_supplied(db: Connection) -> dict[int, set[int]]:
+    """By import, the quarters with an ad on which it has the last word."""
+    quarters = defaultdict(set)
+    for number, quarter in db.execute("SELECT DISTINCT import, quarter FROM ads"):
+        quarters[number].add(quarter)
+    return quarters
+
+
+def versions_supplied_by(db: Connection, import_number: int) -> list[int]:
+    """Those on which it has the last word."""
+    return bulk.lists(db, "ads WHERE import = ?", ["version"], import_number)[0]

@@ -170,6 +170,17 @@ def transaction(db: Connection, mode: str = "IMMEDIATE") -> Iterator[None]:
         checkpoint(path_of(db), LONG_LOG_BYTES)
 
 
+@contextmanager
+def trial(db: Connection) -> Iterator[None]:
+    """Within a transaction. All that is done in it is taken back."""
+    db.execute("SAVEPOINT trial")
+    try:
+        yield
+    finally:
+        db.execute("ROLLBACK TO trial")
+        db.execute("RELEASE trial")
+
+
 def scalar(db: Connection, sql: str, *parameters: Any) -> Any:
     row = db.execute(sql, parameters).fetchone()
     return row[0] if row else None

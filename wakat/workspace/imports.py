@@ -10,7 +10,8 @@ from wakat.workspace.database import Connection, scalar
 
 # For the owners of facts, whose tables have a column `import`.
 IN_FORCE = "import NOT IN (SELECT id FROM imports WHERE withdrawn_at != '')"
-POSITION = "(SELECT position FROM imports WHERE imports.id = import)"  # Of two facts that disagree, the later wins.
+POSITION = "(SELECT position FROM imports WHERE imports.id = import)"
+ORDER = f"(({POSITION} << 32) + import)"  # Of two facts that disagree, the later wins.
 
 
 class Import(NamedTuple):
@@ -25,9 +26,10 @@ class Import(NamedTuple):
     withdrawn_at: str
     is_exact: bool  # Whether it can be withdrawn, leaving no trace.
     edition: int | None
-    position: int  # Its place in the order of arrival. A file that is read again under other keys keeps its place.
-    basis: int | None  # Of a part of a register: the import that began its edition.
+    position: int  # Its place in the order of arrival. A file that is changed, or read under other keys, keeps it.
+    basis: int | None  # Of a part of a register or a frame: the import of its first part.
     is_superseded: bool  # Withdrawn, but not by a person.
+    is_pkd_assumed: bool  # Nothing showed which classification its letters of sections are of.
 
 
 class SetAsideRow(NamedTuple):
@@ -67,7 +69,7 @@ def set_rows(db: Connection, number: int, rows: int) -> None:
     db.execute("UPDATE imports SET rows = ? WHERE id = ?", (rows, number))
 
 
-def set_edition(db: Connection, number: int, edition: int, basis: int | None) -> None:
+def set_edition(db: Connection, number: int, edition: int | None, basis: int | None) -> None:
     db.execute("UPDATE imports SET edition = ?, basis = ? WHERE id = ?", (edition, basis, number))
 
 
@@ -107,8 +109,8 @@ def mark_withdrawn(db: Connection, number: int, is_superseded: bool = False) -> 
     db.execute("UPDATE imports SET withdrawn_at = ?, is_superseded = ? WHERE id = ?", (now(), is_superseded, number))
 
 
-def mark_in_force(db: Connection, number: int) -> None:
-    db.execute("UPDATE imports SET withdrawn_at = '', is_superseded = 0 WHERE id = ?", (number,))
+def mark_pkd_assumed(db: Connection, number: int) -> None:
+    db.execute("UPDATE imports SET is_pkd_assumed = 1 WHERE id = ?", (number,))
 
 
 def set_aside_rows(db: Connection) -> list[SetAsideRow]:

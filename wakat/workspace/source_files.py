@@ -9,7 +9,7 @@ from wakat.workspace.database import Connection
 class KnownFile(NamedTuple):
     stamp: str  # Its size and times, which spare reading it.
     content: str  # A hash.
-    is_present: bool  # At the last run.
+    is_present: bool  # At the last run that took its files in.
 
 
 class ImportedContent(NamedTuple):
@@ -19,6 +19,7 @@ class ImportedContent(NamedTuple):
     kind: str
     source_keys: str
     import_number: int | None  # None if it made no import that can be taken back.
+    name: str  # Under which it was last found.
 
 
 def known_files(db: Connection) -> dict[str, KnownFile]:
@@ -36,8 +37,14 @@ def all_readings(db: Connection) -> list[ImportedContent]:
 
 
 def add_readings(db: Connection, readings: Iterable[ImportedContent]) -> None:
-    db.executemany("INSERT OR IGNORE INTO readings VALUES (?, ?, ?, ?)", readings)
+    db.executemany("INSERT OR IGNORE INTO readings VALUES (?, ?, ?, ?, ?)", readings)
 
 
 def forget_readings(db: Connection, readings: Iterable[ImportedContent]) -> None:
-    db.executemany("DELETE FROM readings WHERE (content, kind, source_keys) = (?, ?, ?) AND import IS ?", readings)
+    sql = "DELETE FROM readings WHERE (content, kind, source_keys) = (?, ?, ?) AND import IS ? AND name = ?"
+    db.executemany(sql, readings)
+
+
+def note_names(db: Connection, names: dict[str, str]) -> None:
+    """By content."""
+    db.executemany("UPDATE readings SET name = ?2 WHERE content = ?1", names.items())

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection
-from wakat.workspace.imports import IN_FORCE, POSITION
+from wakat.workspace.imports import IN_FORCE, ORDER
 
 
 class SurveyFigure(NamedTuple):
@@ -26,7 +26,7 @@ class SurveyDomain(NamedTuple):
 
 def _figures(db: Connection, where: str, *parameters: object) -> list[SurveyFigure]:
     """A later import corrects a figure."""
-    sql = f"SELECT period, stratum, estimate, se FROM survey WHERE {where} ORDER BY {POSITION}"
+    sql = f"SELECT period, stratum, estimate, se FROM survey WHERE {where} ORDER BY {ORDER}"
     return list({row[:2]: SurveyFigure(*row) for row in db.execute(sql, parameters)}.values())
 
 
@@ -41,7 +41,7 @@ def survey_in(db: Connection, periods: Iterable[str]) -> list[SurveyFigure]:
 def stored_domains(db: Connection) -> list[SurveyDomain]:
     """A later import's table of one period and variable takes the place of the earlier one, whole."""
     columns = ", ".join(SurveyDomain._fields)
-    rows = db.execute(f"SELECT import, {columns} FROM survey_domains WHERE {IN_FORCE} ORDER BY {POSITION}").fetchall()
+    rows = db.execute(f"SELECT import, {columns} FROM survey_domains WHERE {IN_FORCE} ORDER BY {ORDER}").fetchall()
     latest = {(period, variable): number for number, period, variable, *_rest in rows}
     return sorted(SurveyDomain(*row) for number, *row in rows if latest[row[0], row[1]] == number)
 

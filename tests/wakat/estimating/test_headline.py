@@ -271,3 +271,22 @@ def test_sheets_have_whole_names(office, language):
     office("report", "--draws", 0, "--lang", "en", *SECOND)
     assert "each combination of lists" in Path("report.html").read_text("utf-8")
     assert len(names) > 25 and [name for name in names if "…" in name] == []
+
+
+@pytest.mark.parametrize(("factor", "words"), [(0.1, "the lists alone show"), (9, "our range ends at")])
+def test_a_table_that_cannot_be_of_entities_with_a_vacancy_anchors_nothing_and_fails_a_check(office, factor, words):
+    published = read("survey-tables.csv")
+    office.load(
+        "survey", published.assign(estimate=published["estimate"].astype(float) * factor // 1).to_dict("records")
+    )
+    (result,) = office.json("estimate", *FIRST, *QUICK, "--domain", "nace")
+    assert [check["check"] for check in result["failed_checks"]] == ["survey"] and words in result["warnings"][0]
+    assert all(row["lists_only"] for row in result["domains"]) and words in " ".join(call("check", *FIRST).out.split())
+
+
+def test_with_no_frame_the_summary_and_the_release_say_which_entities_count(office):
+    office("report", "--release", *FIRST, *QUICK)
+    assert "every entity of the register" in text_of("release.html")
+    assert "There is no frame" in " ".join(office("estimate", *FIRST, *QUICK, "--summary").out.split())
+    office("import", "frame", "register.csv"), office("link")
+    assert "no frame" not in " ".join(office("estimate", *FIRST, *QUICK, "--summary").out.split())

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ad, entity, nip, regon
+from tests.support import ad, close_past_the_gate, entity, nip, regon
 
 
 def register(*codes, **more):
@@ -75,3 +75,14 @@ def test_an_old_code_is_converted_without_a_column_of_versions_and_only_in_a_mix
     wakat.load("register", register("45.20.Z", "62.01.Z"))
     wakat.load("register", register("45.20.Z", "62.10.B"), "--from", "2025Q1")
     assert sections(wakat, 2024, 2025) == ["G 2007", "J 2007", "T 2025", "K 2025"]
+
+
+def test_from_2025_letters_that_nothing_classifies_give_no_industries(wakat):
+    assert "no industries from 2025 on" in wakat.load("register", register("C", "K")).err
+    assert sections(wakat, 2024, 2025) == ["C 2007", "K 2007", " ", " "]
+    assert "--pkd" in wakat("estimate", "--quarter", "2025Q1").err
+    wakat.load("register", register("C", "K"), "--pkd", "2007")
+    assert sections(wakat, 2025)[2:] == ["C 2007", "K 2007"]
+    close_past_the_gate("2025Q1")
+    wakat.load("register", register("C", "K"), "--pkd", "2025"), wakat("link")
+    assert [wakat.json("diff", "2025Q1")[key] for key in ("pkd_changed", "reclassified")] == [True, 1]

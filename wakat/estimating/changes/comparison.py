@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from estimation.capture import CELLS, strata_of
+from estimation.industries import differs_between_versions
 from estimation.lists import PAPERS_LISTS, lists_among
 from estimation.series import BY_COMPLIANCE, Method
 from estimation.settings import DOMAINS, PUBLIC
@@ -36,6 +37,7 @@ class QuarterComparison:
     in_other_lists: int  # Those that entered or left a list beyond the paper's two.
     has_other_answers: bool
     has_other_survey: bool
+    has_other_pkd: bool
     has_other_public: bool  # In how the public entities are estimated.
 
     def beside_the_model(self) -> list[str]:
@@ -44,6 +46,7 @@ class QuarterComparison:
         facts = {
             _("another size, sector, industry or province for {entities}", entities=reclassified): self.reclassified,
             _("other job boards differ in {entities}", entities=elsewhere): self.in_other_lists,
+            _("the sections are of another PKD"): self.has_other_pkd,
             _("the survey responses have changed"): self.has_other_answers,
             _("the survey's published figures have changed"): self.has_other_survey,
         }
@@ -64,6 +67,9 @@ def compare(old: QuarterData, new: QuarterData) -> QuarterComparison:
     before, after = before.where(before.notna(), ""), after.where(after.notna(), "")
     has_moved = (before["place"] != after["place"]).to_numpy(bool)
     stays = (before["name"] != "") & (after["name"] != "") & ~has_moved
+    has_other_pkd = old.provenance.nace_version != new.provenance.nace_version
+    differs = (before[list(DOMAINS)] != after[list(DOMAINS)]).any(axis=1)
+    differs |= has_other_pkd & before["nace"].map(differs_between_versions).astype(bool)
     boards = [f"in_{name}" for name in lists_among(before) if name not in PAPERS_LISTS]
     shown = after[has_moved].mask(after["place"] == "", before)
     return QuarterComparison(
@@ -73,10 +79,11 @@ def compare(old: QuarterData, new: QuarterData) -> QuarterComparison:
                 shown.itertuples(), before["place"][has_moved], after["place"][has_moved], strict=True
             )
         ],
-        reclassified=int((stays & (before[list(DOMAINS)] != after[list(DOMAINS)]).any(axis=1)).sum()),
+        reclassified=int((stays & differs).sum()),
         in_other_lists=int(((before[boards] == 1) != (after[boards] == 1)).any(axis=1).sum()),
         has_other_answers=_has_other_answers(old.provenance, new.provenance),
         has_other_survey={*old.survey, *old.survey_domains} != {*new.survey, *new.survey_domains},
+        has_other_pkd=has_other_pkd,
         has_other_public=_public_method(old) != _public_method(new),
     )
 

@@ -48,6 +48,8 @@ class QuickCsv:
             rest = rest.removeprefix(b"\xef\xbb\xbf") if self.encoding.startswith("utf") else rest
             while True:
                 data = rest + (more := content.read(BLOCK))
+                if data.endswith(b"\0"):
+                    return
                 if not more:
                     data, rest = (data + b"\n" if data and not data.endswith(b"\n") else data), b""
                 elif end := _end_of_records(data):

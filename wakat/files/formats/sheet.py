@@ -21,6 +21,7 @@ class Sheet(NamedTuple):
     encoding: str = ""  # Of a plain CSV file.
     is_hidden: bool = False
     hidden_rows: Callable[[], int] = int
+    ends_abruptly: Callable[[], bool] = bool  # Once all rows are read: whether the last had no line end.
 
 
 def cell_text(value: Any) -> str:

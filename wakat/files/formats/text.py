@@ -29,6 +29,12 @@ def blocks_of_lines(
         text = io.TextIOWrapper(content, encoding, newline="")
         source = iter(partial(text.readline, longest), "")
         while lines := list(islice(source, _BLOCK)):
+            if lines[-1].endswith("\0"):
+                raise UserError(
+                    "{path}, line {number}: it ends in NUL bytes, so the file is cut off. Copy or save it again.",
+                    path=path,
+                    number=number + len(lines),
+                )
             if longest in (lengths := list(map(len, lines))):
                 number += lengths.index(longest) + 1
                 raise UserError(
@@ -63,7 +69,15 @@ def csv_sheet(path: Path, head: list[str], rest: Iterator[str], score: HeaderSco
     stated = re.fullmatch(r'"?sep=(.)"?[\s;,]*', head[0], re.IGNORECASE) if head else None
     delimiter = stated[1] if stated else max(_DELIMITERS, key=fit) if head else ","
     first = 2 if stated else 1
-    return Sheet("", _csv_rows(path, chain(head[first - 1 :], rest), delimiter, first), first, delimiter)
+    last = "\n"
+
+    def lines() -> Iterator[str]:
+        nonlocal last
+        for last in chain(head[first - 1 :], rest):  # noqa: UP028
+            yield last
+
+    rows = _csv_rows(path, lines(), delimiter, first)
+    return Sheet("", rows, first, delimiter, ends_abruptly=lambda: not last.endswith(("\n", "\r", "\x1a")))
 
 
 def _csv_rows(path: Path, lines: Iterator[str], delimiter: str, number: int) -> Rows:

@@ -1,8 +1,8 @@
 """Cleaning ads, from whatever they were read, and storing them with their employers and flaws."""
 
 import re
-from collections.abc import Iterable
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.lists import PAPERS_LISTS
-from estimation.scope.flaws import find_flaws
+from estimation.scope.flaws import FLAWS, find_flaws
 from estimation.scope.history import FULL, UNDATED
 from linkage.arrays import Array, ahead, as_list, holds, strings
 from linkage.blocking.columns import TEXT, text_column
@@ -22,17 +22,20 @@ from linkage.evidence.kinds.address_columns import ADDRESS
 from linkage.names.parts import clean_names
 from linkage.text.addresses.reading import address_from, read_address
 from linkage.text.addresses.records import Address
-from linkage.text.cleaning import tidy
+from linkage.text.cleaning import fold, tidy
 from linkage.text.contacts import all_without_contacts
 from linkage.text.identifiers import find_nips, read_identifiers
 from linkage.text.placeholders import is_hidden
-from linkage.text.places import parse_address, place_of_work
+from linkage.text.places import parse_address, place_of_work, says_poland
+from linkage.text.towns import country_of_town
 from scrapers.pracuj.ads import ad_id
 from wakat.importing.ads.history import History
+from wakat.importing.ads.identifiers import AdIds
 from wakat.workspace.ads import store_descriptions
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import NewWording, add_wordings, stable_id, stored_ids
 from wakat.workspace.more_fields import packed
+from wakat.workspace.register.entities import towns_of_entities
 
 _IDENTIFYING = ("employer", "title", "nip", "regon", "province", "town", "country", "published", "contract", "level")
 _POLISH_ARM = re.compile(r"\b(?:polska|polsce|poland|oddzial|branch)\b")
@@ -47,14 +50,30 @@ def store_ads(
 
     Batches that come from a file, and so touch no workspace, are made ready while the one before is stored.
     """
-    ready = (_cleaned(batch, history, valid_days) for batch in batches if len(batch))
-    wordings = _Wordings(history.db, history.source)
+    ids = AdIds() if is_from_file else None
+    ready = (_cleaned(batch, history, valid_days, ids) for batch in batches if len(batch))
+    wordings, register_towns = _Wordings(history.db, history.source), cache(partial(_towns_of_register, history.db))
     for ads, descriptions in ahead(ready) if is_from_file else ready:
+        _mark_foreign_towns(ads, register_towns)
         ads["wording"] = wordings.ids_of(ads)
         numbers = store_descriptions(history.db, as_list(descriptions.dictionary.cast(pa.binary())))
         ads["description"] = np.array(numbers)[descriptions.indices.to_numpy()]
         history.add(number, ads)
     wordings.store()
+
+
+def _towns_of_register(db: Connection) -> set[str]:
+    return set(map(fold, towns_of_entities(db)))
+
+
+def _mark_foreign_towns(ads: pd.DataFrame, register_towns: Callable[[], set[str]]) -> None:
+    """Where nothing else places an ad. A town in which the register has an entity is Polish, however small."""
+    is_unplaced = (ads["province"] == "") & (ads["country"] == "") & ~ads["is_in_poland"]
+    countries = {town: country_of_town(town) for town in ads["town"][is_unplaced].unique()}
+    countries = {town: country for town, country in countries.items() if country and fold(town) not in register_towns()}
+    if (is_abroad := is_unplaced & ads["town"].isin(countries)).any():
+        ads.loc[is_abroad, "country"] = ads["town"][is_abroad].map(countries)
+        ads.loc[is_abroad & (ads["flaw"].map(FLAWS).fillna("not a job") == "not a job"), "flaw"] = "work abroad"
 
 
 def _by_distinct(convert: Any, *columns: pd.Series) -> list[Any]:
@@ -63,7 +82,9 @@ def _by_distinct(convert: Any, *columns: pd.Series) -> list[Any]:
     return [converted[row] for row in rows]
 
 
-def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> tuple[pd.DataFrame, pa.DictionaryArray]:
+def _cleaned(
+    batch: pd.DataFrame, history: History, valid_days: int | None, ids: AdIds | None
+) -> tuple[pd.DataFrame, pa.DictionaryArray]:
     """The descriptions come apart, since many ads share one and it needs reading only once."""
     descriptions = _without_contacts(strings(batch["description"]).dictionary_encode())
     ads = pd.DataFrame({name: _objects(column) for name, column in batch.items() if name != "description"})
@@ -74,8 +95,10 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
         ads["expires"] = ads["expires"].fillna(ads["published"] + valid_days)
     for name, usual in (("seen", UNDATED), ("kind", FULL), ("scope", "")):
         ads[name] = ads.get(name, usual)
-    # Pracuj's own number, so that a table and a scrape agree on an ad.
-    ads["id"] = [given or ad_id(url) or url for given, url in zip(ads["id"], ads["url"], strict=True)]
+    if ids:
+        ads["id"], ads["company_id"] = ids.of(ads), ads["company_id"].mask(ads["company_id"].isin(("0", "-1")), "")
+    else:
+        ads["id"] = [given or ad_id(url) or url for given, url in zip(ads["id"], ads["url"], strict=True)]
     for name in ("employer", "title"):
         ads[name] = list(map(_tidy, ads[name].tolist()))
     ads["nip"], ads["regon"] = zip(*_by_distinct(read_identifiers, ads["nip"], ads["regon"]), strict=True)
@@ -88,6 +111,7 @@ def _cleaned(batch: pd.DataFrame, history: History, valid_days: int | None) -> t
     ads["workplace"] = _by_distinct(_street_address, *address_parts)
     ads["employer_address"] = _by_distinct(_tidy, ads["employer_address"].where(lacks_identifier, ""))
     _clean_evidence(ads, lacks_identifier)
+    ads["is_in_poland"] = _by_distinct(says_poland, *(ads[name] for name in ("town", "place", "postcode", "country")))
     places = _by_distinct(place_of_work, *(ads[name] for name in ("province", "town", "place", "country")))
     ads["province"], ads["town"], ads["country"] = zip(*places, strict=True)
     if (is_nameless := ads["id"] == "").any():

@@ -35,7 +35,7 @@ from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import Import, begin_import, finish_import, with_content
 from wakat.workspace.links import has_links
 
-_RULES_VERSION = 5  # Raise it when the same file would give other ads, so that importing it again is of use.
+_RULES_VERSION = 6  # Raise it when the same file would give other ads, so that importing it again is of use.
 _BYTES_AN_AD = 1_500  # In a table with descriptions. It only tells a large file from a small one.
 _CBOP_NEEDS = tuple(
     (each, _("none of its ads will count. Name one with --column.")) for each in ("nip|regon", "vacancies")

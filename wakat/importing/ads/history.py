@@ -83,7 +83,7 @@ class History:
         self._whole.add((number, day, scope))
 
     def touch_imports(self, numbers: Collection[int]) -> None:
-        """Their sightings must be in force: call this before they are hidden, and after they are restored."""
+        """Their sightings must be in force: call this before they are hidden."""
         in_force = ad_versions.sightings_in_force(self.db, self.source)
         self._touch([sightings for sightings in in_force if sightings.import_number in numbers], in_force)
 

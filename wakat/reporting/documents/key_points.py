@@ -26,6 +26,7 @@ def key_points(quarter: Quarter, result: Result) -> Iterator[str]:
             share=size / in_frame,
             entities=in_frame,
         )
+    yield headline_text.NO_FRAME if result.has_frame is False else ""
     yield joined(filter(None, [headline_text.changes_in_words(result, []), *_domains_that_moved(result)]), " ")
     yield _beside_survey(quarter)
 

@@ -63,11 +63,17 @@ def why_they_differ(result: Result) -> Iterator[str]:
 
 
 def definitions(result: Result, quarter: Quarter | None) -> Iterator[str]:
-    yield _(
-        "An entity is a business or institution in the survey's frame, with all its local units. It has a vacancy if "
-        "it is looking for at least one employee on the quarter's last day. The figures count entities, not jobs. "
-        "A large entity has 50 or more persons employed, a medium one 10 to 49, and a small one up to 9."
+    entity = _("An entity is a business or institution in the survey's frame, with all its local units.")
+    if result.has_frame is False:
+        entity = joined(
+            [_("An entity is a business or institution, with all its local units."), headline_text.NO_FRAME], " "
+        )
+    vacancy = _(
+        "An entity has a vacancy if it is looking for at least one employee on the quarter's last day. The figures "
+        "count entities, not jobs. A large entity has 50 or more persons employed, a medium one 10 to 49, and a small "
+        "one up to 9."
     )
+    yield joined([entity, vacancy], " ")
     if quarter:
         yield _(
             "An ad counts if it is open on that day, is at most {days} days old, and offers employment in Poland. Its "

@@ -92,6 +92,13 @@ def editions_labelled(db: Connection, label: str) -> list[int]:
     return [edition.id for edition in map(Edition._make, rows) if edition.label == label]
 
 
+def edition_numbered(db: Connection, number: int) -> Edition:
+    """It may have been replaced, so its `stop` is not known."""
+    return Edition(
+        *db.execute("SELECT id, start, 0, digest, entities FROM editions WHERE id = ?", (number,)).fetchone()
+    )
+
+
 def size_of(db: Connection, edition: int) -> int:
     return int(scalar(db, "SELECT entities FROM editions WHERE id = ?", edition))
 

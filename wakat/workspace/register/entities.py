@@ -219,6 +219,11 @@ def classes_and_lives(db: Connection, ids: Iterable[int], columns: list[str]) ->
     return bulk.lists(db, _GIVEN, ["value", *columns, "first_quarter", "last_quarter"], bulk.given(sorted(set(ids))))
 
 
+def towns_of_entities(db: Connection) -> list[str]:
+    """In any edition."""
+    return [town for (town,) in db.execute("SELECT DISTINCT town FROM entities")]
+
+
 def entities_by_id(db: Connection, ids: "pd.Series", *columns: str) -> "pd.DataFrame":
     """The named `COLUMNS`, indexed by id."""
     sql = f"SELECT value AS id, {', '.join(columns)} FROM {_GIVEN}"

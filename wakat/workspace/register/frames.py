@@ -6,11 +6,12 @@ A frame is kept as its file gave it. Its members are derived from that, for each
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from estimation.industries import NEW_FROM
 from linkage.active_period import FOREVER
 from wakat.workspace import bulk
 from wakat.workspace.ads import next_quarter_with_ads
 from wakat.workspace.database import Connection, scalar
-from wakat.workspace.imports import IN_FORCE, POSITION
+from wakat.workspace.imports import IN_FORCE, ORDER, all_imports, in_force
 from wakat.workspace.register.editions import Edition, nace_version_of, serving
 from wakat.workspace.register.entities import COUNTED_BY, stored_under
 
@@ -21,7 +22,7 @@ CLASSES = ["size", "sector", "nace"]
 
 
 class Frame(NamedTuple):
-    id: int  # The number of its import.
+    id: int  # The number of its first part's import.
     start: int
     stop: int  # The first quarter of the next frame.
     size: int
@@ -36,10 +37,16 @@ def frames(db: Connection) -> list[Frame]:
     rows = db.execute(
         f"""SELECT import, start, lead(start, 1, {FOREVER}) OVER (ORDER BY start), size, nace_version FROM frames
         WHERE import IN (
-            SELECT import FROM (SELECT import, max({POSITION}) FROM frames WHERE {IN_FORCE} GROUP BY start)
+            SELECT import FROM (SELECT import, max({ORDER}) FROM frames WHERE {IN_FORCE} GROUP BY start)
         ) ORDER BY start"""
     )
     return [Frame(*row) for row in rows]
+
+
+def frame_numbered(db: Connection, number: int) -> Frame:
+    """It may have been replaced, so its `stop` is not known."""
+    sql = "SELECT import, start, 0, size, nace_version FROM frames WHERE import = ?"
+    return Frame(*db.execute(sql, (number,)).fetchone())
 
 
 def replaced_by(db: Connection, frame: Frame) -> list[Frame]:
@@ -55,8 +62,22 @@ def frame_serving(db: Connection, quarter: int) -> Frame | None:
 
 
 def nace_version_in(db: Connection, quarter: int) -> str:
-    frame = frame_serving(db, quarter)
-    return (frame and frame.nace_version) or nace_version_of(db, serving(db, quarter))
+    """Blank if the sections cannot be used: from 2025 on, a letter alone may mean either of two industries."""
+    frame, edition = frame_serving(db, quarter), serving(db, quarter)
+    if frame and frame.nace_version:
+        version, is_assumed = frame.nace_version, _is_pkd_assumed(db, frame.id)
+    else:
+        version, is_assumed = nace_version_of(db, edition), edition is not None and has_assumed_pkd(db, edition)
+    return "" if is_assumed and quarter >= NEW_FROM else version
+
+
+def has_assumed_pkd(db: Connection, edition: Edition) -> bool:
+    bases = [record.basis for record in in_force(db, "register") if record.edition == edition.id]
+    return bool(bases) and _is_pkd_assumed(db, bases[-1])
+
+
+def _is_pkd_assumed(db: Connection, basis: int | None) -> bool:
+    return any(record.is_pkd_assumed for record in all_imports(db) if record.basis == basis)
 
 
 def frames_of(db: Connection, edition: Edition) -> list[Frame]:

@@ -1,4 +1,4 @@
-"""Format 10: revisions in one layout and with their weights, and no answers of the survey."""
+"""Format 10: revisions in one layout and with their weights, no answers of the survey, and the files' names."""
 
 from sqlite_utils import Database
 
@@ -22,7 +22,13 @@ def tenth_format(db: Database) -> None:
             quarter INTEGER NOT NULL, number INTEGER NOT NULL, name TEXT NOT NULL,
             content BLOB NOT NULL,  -- Parquet
             PRIMARY KEY (quarter, number, name)
-        )
+        );
+        ALTER TABLE imports ADD is_pkd_assumed INTEGER NOT NULL DEFAULT 0;  -- of a register's or a frame's letters
+        ALTER TABLE readings ADD name TEXT NOT NULL DEFAULT '';  -- under which `run` last found the content
+        UPDATE readings SET name = coalesce(
+            (SELECT path FROM source_files WHERE content = readings.content ORDER BY is_present DESC), ''
+        );
+        UPDATE imports SET basis = id WHERE kind = 'frame'
         """,
     )
     if db.execute("SELECT 1 FROM old_revisions").fetchone():

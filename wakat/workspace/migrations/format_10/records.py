@@ -78,6 +78,7 @@ def _record(db: Connection, revision: _OldRevision, then: dict[int, _OldRevision
     record["provenance"] = {name: value for name, value in provenance.items() if not name.startswith("answer")}
     record["provenance"]["answers_digest"] = _digest(db, revision.quarter, provenance)
     record["result"] = _result(figures["result"]) | {"change": _changes(revision, then)}
+    record["result"]["has_frame"] = provenance["frame_import"] is not None
     in_series = (then.get(quarter) for quarter in range(revision.quarter - _SERIES_LENGTH + 1, revision.quarter))
     points = [_point(earlier) for earlier in in_series if earlier and earlier.figures["design"]]
     return record | {"series": list(map(_with_named_public, figures.get("series", points)))}
