@@ -22,7 +22,8 @@ _MARK_OF_FIGURE, _MARK_OF_WORDS = (
 _VACANCY = r"woln\w+ miejsc|wakat|vacanc"
 _ENTITY = r"podmiot|jednost|\bjed gosp|firm|pracodaw|przedsiebior|entit|\bunits|employer|enterpris"
 _WITH_VACANCY = re.compile(
-    rf"\b(?:ze?|dyspon\w+|posiad\w+|majac\w+|maja|mialy|wykaz\w+|with|having|have|reporting)(?: \w+){{0,3}} (?:{_VACANCY})"
+    rf"\b(?:ze?|dyspon\w+|posiad\w+|majac\w+|maja|mialy|wykaz\w+|with|having|have|reporting)"
+    rf"(?: \w+){{0,3}} (?:{_VACANCY})"
 )
 _RATE = re.compile(r"odsetek|udzial|procent|wskaznik|\bstopa|struktura|\brates?\b|\bshare|percent|\bproc\b")
 _THOUSANDS = re.compile(r"\b(?:tys|tysiac\w*|thousands?|thous|000s?)\b")

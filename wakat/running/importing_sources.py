@@ -282,9 +282,9 @@ class _Importing:
         numbers = self._import(files)
         new = next(record for record in all_imports(self.db) if record.id == max(numbers))
         names = {each.file.name for each in files}
-        is_replaced = len(gone) == len(parts) or all(
-            each.name in names for r in gone for each in ledger.of_import[r.id]
-        )
+        # Every part that went was overwritten; or else all went, and others came. Anything between has lost a part.
+        overwritten = {each.name in names for record in gone for each in ledger.of_import[record.id]}
+        is_replaced = overwritten == {True} or (overwritten == {False} and len(gone) == len(parts))
         if last and gone and not (are_kept and is_replaced):
             self._judge(
                 {
