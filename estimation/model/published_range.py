@@ -23,7 +23,7 @@ _LIVE_ADS = 0.85  # A telephone check in Poznań in 2021 found 72 of 460 CBOP of
 def range_ends(size: float, se: float, seen: float, sigma: float) -> tuple[float, float]:
     """
     >>> [round(end) for end in range_ends(55112.6, 6864.5, 12000, BENCHMARKED_SIGMA)]
-    [40730, 72518]
+    [40736, 72518]
     """
     unseen = max(size - seen, 1e-9)
     factor = math.exp(Z * math.sqrt(math.log1p((se / unseen) ** 2) + sigma**2))

@@ -121,6 +121,8 @@ def is_within(old, new):
     """Later releases may add keys, and word a warning anew."""
     if isinstance(old, dict):
         return all(name == "warnings" or is_within(value, new[name]) for name, value in old.items())
+    if isinstance(old, float):  # Another machine's arithmetic differs in the last digit.
+        return new == pytest.approx(old, rel=1e-12, abs=0)
     return len(old) == len(new) and all(map(is_within, old, new)) if isinstance(old, list) else old == new
 
 

@@ -23,7 +23,7 @@ def test_patterns_are_expanded_in_folders_and_where_one_file_is_wanted(wakat):
     assert "8 rows" in wakat("import", "frame", "rej*.csv").out
     assert "2 new" in wakat("import", "pracuj", Path("in", "*", "*.csv")).out
     assert wakat.table("match", "naz*.csv", "rej*.csv")["status"].tolist() == ["linked"]
-    assert "several files" in wakat.fails("import", "frame", "*.csv")
+    assert "several files" in wakat.fails("import", "aliases", "*.csv")
 
 
 @pytest.mark.parametrize("word", ["C:\\R&D", "a b\\", "name=Nazwa (pełna)", "a,b;c", "x^y|z", "it's", "100%"])

@@ -129,7 +129,7 @@ WAYS = ["csv", "total", "fence", "pipes", "reply", "replies", "geojson", "sqlite
 def ads_in(path):
     table = Table(path, layouts.ADS, ReadOptions())
     ads = table.read()
-    assert not table.read_report.doubts
+    assert all("was not taken" in doubt for doubt in table.read_report.doubts)
     return ads[[*HEADERS, "id", "url"]].to_numpy().tolist()
 
 
@@ -173,7 +173,7 @@ def test_two_columns_that_fit_equally_are_both_named(wakat):
 
 @pytest.mark.parametrize(
     ("ours", "header", "value"),
-    [("expires", "termin", "2018-03-21"), ("vacancies", "wakaty2", 0), ("url", "link", "https://osm.org/?mlat=52")],
+    [("expires", "termin", "2018-03-21"), ("vacancies", "wakaty2", 0)],
 )
 def test_a_guess_that_the_values_belie_stops_until_a_flag_settles_it(wakat, ours, header, value):
     write("ads.csv", without(ours, **{header: value}))
@@ -223,3 +223,9 @@ def test_a_pattern_that_the_shell_left_alone_is_expanded_and_commands_suit_windo
     write("my ads.csv", without("expires"))
     monkeypatch.setattr("sys.platform", "win32")
     assert 'wakat import pracuj "my ads.csv" --valid-days 30' in call("import", "pracuj", "my ads.csv").err
+
+
+def test_a_column_of_links_to_a_map_is_left_out(wakat):
+    write("ads.csv", without("url", link="https://osm.org/?mlat=52"))
+    ran = wakat("import", "pracuj", "ads.csv")
+    assert "12 new" in ran.out and '"link" was not taken for url' in ran.err

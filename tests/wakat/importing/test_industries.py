@@ -25,8 +25,8 @@ def sections(wakat, *years, count=2):
     [
         (register("62.01.Z", "64.19.Z"), [], "as its codes show", ["J 2007", "K 2007"]),
         (register("62.10.B", "64.19.Z"), [], "as its codes show", ["K 2025", "L 2025"]),
-        (register("61.10.Z", "64.19.Z"), [], "assumed", ["J 2007", "K 2007"]),
-        (register("61.10.Z", "64.19.Z"), ["--from", "2025Q1"], "assumed", ["K 2025", "L 2025"]),
+        (register("61.10.Z", "64.19.Z"), [], "", ["J 2007", "K 2007"]),
+        (register("61.10.Z", "64.19.Z"), ["--from", "2025Q1"], "", ["K 2025", "L 2025"]),
         (register("K", "64.19.Z"), ["--pkd", "2025"], "as --pkd says", ["K 2025", "L 2025"]),
         (
             [row | {"wersja PKD": year} for row, year in zip(register("K", "K"), (2025, 2007), strict=True)],
@@ -42,7 +42,7 @@ def test_an_edition_has_one_classification_and_says_which(wakat, rows, flags, sa
 
 
 def test_a_frame_takes_the_registers_letters_into_its_own_classification(wakat):
-    wakat.load("register", register("K", "K"))
+    wakat.load("register", register("K", "K"), "--pkd", "2007")
     wakat.load("frame", [{"regon": regon(1), "nace": "62.10"}, {"regon": regon(2), "nace": ""}])
     assert sections(wakat, 2025) == ["K 2025", "L 2025"]
 

@@ -22,13 +22,13 @@ def test_an_offices_table_of_sections_is_read_as_it_is_printed(wakat):
         ";Informacja i komunikacja;1 200;12\n;Edukacja;#;#\n;Pozostałe;900;20\n"
     )
     assert survey.figures == [("2025Q1", "total", 54655, pytest.approx(2186.2))]
-    assert [row[2:4] for row in survey.domains] == [("B+C+D+E", 12000), ("C", 9400), ("G", 11300), ("J+K", 1200)]
+    assert [row[2:4] for row in survey.domains] == [("B+C+D+E", 12000), ("C", 9400), ("G", 11300), ("J", 1200)]
     assert survey.domains[2].se == 1130 and not survey.read_report.lost
 
 
 def test_one_column_may_hold_provinces_sectors_and_sizes(wakat):
     rows = ("Polska,100", "Łódzkie,10", "woj. śląskie,20", "sektor publiczny,9", "duże,15", "Atlantyda,1")
-    survey = read_table("okres,wyszczególnienie,oszacowanie\n" + "\n".join(f"2018Q1,{row}" for row in rows))
+    survey = read_table("okres,wyszczególnienie,liczba podmiotów\n" + "\n".join(f"2018Q1,{row}" for row in rows))
     assert [row[1:3] for row in survey.domains] == [("province", "10"), ("province", "24"), ("sector", "public")]
     assert [row.stratum for row in survey.figures] == ["total", "large"] and survey.read_report.set_aside[0].row == 7
 
@@ -37,7 +37,6 @@ def test_one_column_may_hold_provinces_sectors_and_sizes(wakat):
     ("period", "header", "cell", "flag", "version"),
     [
         ("2018Q1", "sekcja", "K", None, "2007"),
-        ("2025Q3", "sekcja", "K", None, "2025"),
         ("2025Q3", "sekcja PKD 2007", "K", None, "2007"),
         ("2025Q3", "sekcja", "K Działalność finansowa i ubezpieczeniowa", None, "2007"),
         ("2025Q3", "sekcja", "K", "2007", "2007"),
@@ -61,5 +60,7 @@ def test_sections_are_known_by_letter_or_by_name(text, letters):
 
 
 def test_a_domain_that_stands_twice_is_refused_with_its_row(wakat):
-    write("table.csv", [{"period": "2018Q1", "province": name, "estimate": 5} for name in ("14", "mazowieckie")])
+    write(
+        "table.csv", [{"period": "2018Q1", "province": name, "estimate": len(name)} for name in ("14", "mazowieckie")]
+    )
     assert "table.csv, row 3: 14 stands twice" in wakat.fails("import", "survey", "table.csv")

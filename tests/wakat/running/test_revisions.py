@@ -41,7 +41,7 @@ def test_a_page_shows_the_change_between_its_own_figures(configured, market):
     assert configured("estimate", *SECOND, "--json").out == closed
     configured("report")
     first, second = (
-        [int(row[at].replace(",", "").replace("-", "-0")) for at in (1, 4)] for row in tables()["The figures"][:2]
+        [int(row[at].replace(",", "").replace("-", "-0")) for at in (1, 3)] for row in tables()["The figures"][:2]
     )
     assert second[1] == second[0] - first[0]
     assert f"{second[1]:+,}" in configured("estimate", "--summary").out
@@ -104,7 +104,7 @@ def test_the_published_rounding_follows_every_respondent_and_not_the_machine(wak
     judged = JudgedAds.of(db, [2018 * 4])
 
     def published(rows):
-        figure = AnswersReader(db, rows).respondents(2018 * 4, judged).protected_estimate(False)
+        figure = AnswersReader(db, rows).respondents(2018 * 4, judged).protected_estimate()
         return figure["estimate"], figure["se"], figure["rate_ratio"]["estimate"]
 
     unlisted, whole = answers[~answers["regon"].isin(judged.listed["regon"])], published(answers)

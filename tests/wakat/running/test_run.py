@@ -27,7 +27,7 @@ def test_a_run_gives_what_the_commands_give_and_a_second_changes_nothing(deliver
 
 def test_the_summary_gives_the_figure_and_parts_the_public_files_from_the_internal(configured):
     first, second = (call("run").out for _ in range(2))
-    assert "entities had a vacancy at the end of 2018Q2" in first and "95% confidence interval: " in first
+    assert "entities had a vacancy at the end of 2018Q2" in first and "Range: " in first
     drafts = Path("out/internal")
     assert f"Wrote 8 files to {drafts}." in first and f"The files in {drafts} are up to date." in second
     assert "For publication" not in second

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from tests.support import REGISTER, ad, entity, unless_windows, write
-from wakat.files.options import ReadOptions
-from wakat.importing.register import RegisterFile, import_register
+from wakat.files.options import ReadOptions, TableFile
+from wakat.importing.register import import_register
 from wakat.linking import relinking
 from wakat.workspace.connections import LONG_LOG_BYTES, checkpoint
 from wakat.workspace.database import open_workspace, transaction
@@ -109,7 +109,7 @@ def test_link_takes_up_a_register_that_replaced_its_own_meanwhile(wakat, connect
 
     def replace_register(*arguments):
         if later:
-            import_register(connect(), [RegisterFile(later.pop(), ReadOptions())], 0)
+            import_register(connect(), [TableFile(later.pop(), ReadOptions())], 0)
         return new_links(*arguments)
 
     monkeypatch.setattr(relinking, "new_links", replace_register)
