@@ -14,6 +14,7 @@ FINAL = (ACCEPT, ABSENT)
 # How a decision was made: on a card, there by finding an entity that was no candidate, for several lines of the list
 # at once, and so on. Earlier releases had a page of proposals, which one key confirmed.
 CARD, SEARCH, LIST, SHEET, AUDIT, OVERLAP, PAGE = WAYS = ("card", "search", "list", "sheet", "audit", "overlap", "page")
+GATHERED = "gathered"  # In the label of a gathered register, which stays the same while that grows.
 
 
 class Decision(NamedTuple):
@@ -45,6 +46,10 @@ class EditionPeriod(NamedTuple):
     start: int
     stop: int
     label: str
+
+    @property
+    def is_gathered(self) -> bool:
+        return self.label.endswith(GATHERED)
 
     def was_seen_by(self, decision: Decision) -> bool:
         return not decision.edition or self.label in decision.edition.split()

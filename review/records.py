@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from linkage.deciding.conflicts import Conflict
-from linkage.deciding.outcome import REVIEW, is_unidentified
+from linkage.deciding.outcome import NONE, REVIEW, UNCONFIRMED, is_unidentified
 from linkage.evidence.records import CLERK, Evidence, ShownStatement
 from linkage.text.addresses.records import LocalUnit
-from review.log import UNSURE, Decision, EditionPeriod
+from review.log import ACCEPT, UNSURE, Decision, EditionPeriod
+
+UNLISTED = 0  # In place of the id of an entity that the register lacks, and that a clerk knows the NIP of.
 
 
 class Entity(NamedTuple):
@@ -78,7 +80,14 @@ class Link(NamedTuple):
 
     @property
     def is_unidentified(self) -> bool:
-        return is_unidentified(self.status, self.evidence)
+        """For a clerk, who has nothing to add to a NIP that awaits its look-up."""
+        return is_unidentified(self.status, self.evidence) and self.evidence != UNCONFIRMED
+
+    @property
+    def unlisted_nip(self) -> str:
+        """That a clerk has accepted, though the register lacks it."""
+        accepted = (decision.nip for decision in self.effective_decisions if decision.verdict == ACCEPT)
+        return next(accepted, "") if self.status == NONE and self.evidence in (CLERK, UNCONFIRMED) else ""
 
 
 class Wording(NamedTuple):

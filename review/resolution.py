@@ -6,7 +6,7 @@ Nothing here is stored, so a decision counts at once and outlives any relinking,
 from collections.abc import Iterator
 
 from linkage.deciding.conflicts import Conflict
-from linkage.deciding.outcome import LINKED, NONE, OUTSIDE_FRAME, REVIEW, REVIEW_AT
+from linkage.deciding.outcome import LINKED, NONE, OUTSIDE_FRAME, REVIEW, REVIEW_AT, UNCONFIRMED
 from linkage.evidence.records import BY_CLERK, CLERK, EVERYWHERE
 from review import log
 from review.effective_decisions import absent_before, effective_in
@@ -56,14 +56,26 @@ def _with_standing(workspace: ReviewStore, link: Link, decisions: list[Decision]
         return link
     entities = {decision: workspace.find_entity(link.edition, decision.regon, decision.nip) for decision in effective}
     rejected = {entities[decision] for decision in effective if decision.verdict == REJECT} - {None}
-    accepted = {entities[decision] for decision in effective if decision.verdict == ACCEPT}
+    accepts = [decision for decision in effective if decision.verdict == ACCEPT]
+    # The clerk saw that this edition lacks the NIP, so its entity has not left.
+    unlisted = {
+        decision.nip: decision
+        for decision in accepts
+        if entities[decision] is None and decision.nip and decision.edition == link.served.label
+    }
+    accepted = {entities[decision] for decision in accepts if decision.nip not in unlisted}
     is_absent = any(decision.verdict == ABSENT for decision in effective)
     link = link._replace(effective_decisions=tuple(effective))
-    if len(accepted) + is_absent > 1 or accepted & rejected:
-        return _disputed(link, sorted(entity for entity in accepted if entity is not None), is_absent)
+    if (answers := len(accepted) + len(unlisted) + is_absent) > 1 or accepted & rejected:
+        return _disputed(link, sorted(entity for entity in accepted if entity is not None), answers)
     link = _without(workspace, link, rejected)
     if None in accepted:
         return link._replace(status=REVIEW, entity=None, conflict=Conflict.ENTITY_LEFT)
+    for nip, decision in unlisted.items():
+        if workspace.is_refuted(nip, decision.decided_at):
+            return link._replace(status=REVIEW, entity=None, conflict=Conflict.NO_SUCH_FIRM)
+        evidence = UNCONFIRMED if link.served.is_gathered else CLERK
+        return link._replace(status=NONE, entity=None, probability=0.0, evidence=evidence, conflict="")
     if accepted or is_absent:
         entity = next(iter(accepted), None)
         status = NONE if entity is None else LINKED
@@ -76,8 +88,8 @@ def _with_standing(workspace: ReviewStore, link: Link, decisions: list[Decision]
     return link
 
 
-def _disputed(link: Link, accepted: list[int], is_absent: bool) -> Link:
-    share = 1 / max(2, len(accepted) + is_absent)
+def _disputed(link: Link, accepted: list[int], answers: int) -> Link:
+    share = 1 / max(2, answers)
     others = (candidate._replace(probability=0.0) for candidate in link.candidates if candidate.entity not in accepted)
     candidates = (*(Candidate(entity, share, (BY_CLERK,)) for entity in accepted), *others)
     return link._replace(

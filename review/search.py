@@ -15,7 +15,7 @@ from linkage.text.identifiers import is_krs, valid_nip, valid_regon
 from linkage.text.places import Place
 from review import log
 from review.marking import FORM_WORDS
-from review.records import Entity, Link
+from review.records import UNLISTED, Entity, Link
 from review.resolution import current_link
 from review.workspace import ReviewStore
 
@@ -44,7 +44,7 @@ def _digits(text: str) -> str:
 
 def search_register(workspace: ReviewStore, edition: int, text: str, place: Place = _ANYWHERE) -> list[Entity]:
     """Each word may be the start of one. If no entity has them all, the matcher's index looks for names like it."""
-    if is_number(text) and (numbered := entities_numbered(workspace, edition, text)):
+    if is_number(text) and (numbered := entities_numbered(workspace, edition, text) or unlisted_firm(text)):
         return numbered
     words = telling_words(text)
     entities = with_words(workspace, edition, words)
@@ -117,7 +117,14 @@ def entities_with_number(workspace: ReviewStore, edition: int, text: str) -> lis
     if "krs" in text.lower() or is_krs(digits):
         return entities
     regon = valid_regon(digits) if len(digits) == 14 else digits
-    return [entity for entity in entities if entity.nip == digits or entity.regon == regon]
+    return [entity for entity in entities if entity.nip == digits or entity.regon == regon] or unlisted_firm(text)
+
+
+def unlisted_firm(text: str) -> list[Entity]:
+    """What stands for a valid NIP that the register lacks."""
+    digits = _digits(text)
+    is_nip = len(digits) == 10 and valid_nip(digits) and "krs" not in text.lower() and not is_krs(digits)
+    return [Entity(UNLISTED, "", digits, f"NIP {digits}", "", "", "")] if is_nip else []
 
 
 def rarity_of(workspace: ReviewStore, edition: int, word: str) -> float:

@@ -22,6 +22,9 @@ class ReviewStore(Protocol):
 
     def find_entity(self, edition: int, regon: str, nip: str) -> int | None: ...
 
+    def is_refuted(self, nip: str, since: str) -> bool:
+        """Whether a look-up at that moment or later found no firm with this NIP."""
+
     def was_listed(self, entity: int, label: str) -> bool:
         """Whether the edition of this label had the entity, under the same name."""
 

@@ -27,5 +27,9 @@ class RefusedError(ScrapeError):
     """The site turns us away, or shows a challenge."""
 
 
+class TooOftenError(ScrapeError):
+    """The site says that we ask too often."""
+
+
 class InconclusiveError(ScrapeError):
     """An empty result that does not show that there is nothing to find."""

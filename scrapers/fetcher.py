@@ -15,7 +15,7 @@ from protego import Protego
 from socksio.exceptions import SOCKSError
 
 from linkage.messages import _
-from scrapers.errors import NoPageError, NotFoundError, RefusedError, ScrapeError, UnavailableError
+from scrapers.errors import NoPageError, NotFoundError, RefusedError, ScrapeError, TooOftenError, UnavailableError
 from scrapers.proxies import proxy_for
 from scrapers.sites import Site, origin_of, shown
 
@@ -70,8 +70,12 @@ class Fetcher:
         """Whatever is asked next waits so long after the last reply."""
         self._held = max(self._held, min(seconds, LONGEST_WAIT))
 
-    def get(self, url: str) -> Reply:
-        return self._follow(url, is_robots=False)
+    def get(self, url: str, is_limited: bool = False) -> Reply:
+        """Where pages have a limit of their own, asking again after a 429 would only prolong the ban."""
+        reply = self._follow(url, False, lambda reply: is_limited and reply.status == 429)
+        if reply.status == 429:
+            raise TooOftenError("{url} says that we ask too often.", url=shown(url))
+        return _successful(reply)
 
     def ask(self, url: str, is_answer: Callable[[Reply], bool] = lambda _: False) -> Reply:
         """Call an API, to which robots.txt does not apply. A failure that `is_answer` is the caller's to read."""
@@ -89,15 +93,15 @@ class Fetcher:
         reply = self._persist(url, lambda: self._send(url, body, headers), True, _is_fault)
         return reply if _is_fault(reply) else _successful(reply)
 
-    def _follow(self, url: str, is_robots: bool) -> Reply:
+    def _follow(self, url: str, is_robots: bool, is_answer: Callable[[Reply], bool] = lambda _: False) -> Reply:
         for _hop in range(_MOST_REDIRECTS):
             self._check(url, is_robots)
             send = self.browser.load if self.browser and not is_robots else self._send
-            reply = self._persist(url, partial(send, url), is_counted=not is_robots)
+            reply = self._persist(url, partial(send, url), not is_robots, is_answer)
             if reply.url != url:  # A browser follows redirects by itself.
                 self._check(reply.url, is_robots)
             if not (300 <= reply.status < 400 and "location" in reply.headers):
-                return reply if is_robots else _successful(reply)
+                return reply
             try:
                 url = urljoin(url, reply.headers["location"])
             except ValueError:

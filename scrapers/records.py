@@ -11,6 +11,14 @@ def dig(data: Any, *path: str) -> Any:
     return data
 
 
+def holder_of(data: Any, key: str, depth: int = 6) -> Any:
+    """The first object that has this key, at whatever depth."""
+    if not isinstance(data, dict) or not depth:
+        return None
+    inner = (holder_of(each, key, depth - 1) for each in data.values())
+    return data if key in data else next(filter(None, inner), None)
+
+
 def text(value: Any) -> str:
     """A scalar as text, and anything else as nothing."""
     if isinstance(value, str):
@@ -27,3 +35,19 @@ class Profile(NamedTuple):
     nips: list[str]
     legal_name: str
     address: str = ""
+
+
+class RegisteredFirm(NamedTuple):
+    nip: str
+    regon: str
+    name: str
+    province: str = ""
+    town: str = ""
+    street: str = ""
+    house_number: str = ""
+    postcode: str = ""
+    address: str = ""  # All in one, as the VAT list gives it.
+    krs: str = ""
+    legal_form: str = ""
+    ended: str = ""  # The day. The VAT list's dates concern VAT alone.
+    is_local_unit: bool = False

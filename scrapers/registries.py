@@ -6,27 +6,25 @@ from collections import deque
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 from xml.etree.ElementTree import Element
 
 from linkage.messages import _
 from linkage.text.identifiers import valid_nip, valid_regon
 from scrapers.errors import LayoutError, ScrapeError
 from scrapers.fetcher import Fetcher, Reply
-from scrapers.records import dig, items, text
+from scrapers.records import RegisteredFirm, dig, items, text
 from scrapers.soap import fault_of, leaf, named, open_reply, parse_xml, tag, value_of
 
 _PUBLIC, _COMMON = "http://CIS/BIR/PUBL/2014/07", "http://CIS/BIR/2014/07"
 _SPACES = 'xmlns:s="http://www.w3.org/2003/05/soap-envelope" xmlns:a="http://www.w3.org/2005/08/addressing"'
 _DAYS_LIMIT, _REPEAT, _UPDATING = "WL-191", "WL-195", "WL-196"
 _BAD_NUMBER = ("WL-113", "WL-114", "WL-115")  # The only errors of an entry that asking again cannot mend.
+_REGON_FIELDS = (
+    "Nip", "Regon", "Typ", "DataZakonczeniaDzialalnosci", "Wojewodztwo", "Miejscowosc", "Ulica", "NrNieruchomosci",
+    "KodPocztowy",
+)  # fmt: skip
 _NOT_FOUND, _SESSION_OVER = "4", ("7", "")
-
-
-class RegisteredFirm(NamedTuple):
-    nip: str
-    regon: str
-    name: str
 
 
 class Registry(Protocol):
@@ -110,7 +108,11 @@ def _regon_row(row: Element) -> RegisteredFirm | None:
         return None
     if code or not (name := value_of(row, "Nazwa")):
         raise LayoutError(_("it has the error code {code}", code=code[:10]) if code else _("a row of it has no name"))
-    return RegisteredFirm(value_of(row, "Nip") or "", valid_regon(value_of(row, "Regon") or ""), name)
+    nip, regon, kind, ended, *place = (value_of(row, field) or "" for field in _REGON_FIELDS)
+    form = "osoba fizyczna" if kind.endswith("F") else ""
+    firm = RegisteredFirm(nip, valid_regon(regon), name, legal_form=form, ended=ended[:10], is_local_unit="L" in kind)
+    province, town, street, house_number, postcode = place
+    return firm._replace(province=province, town=town, street=street, house_number=house_number, postcode=postcode)
 
 
 def _json(reply: Reply) -> Any:
@@ -155,7 +157,11 @@ class VatList:
         subjects = [subject for entry in entries for subject in items(dig(entry, "subjects"))]
         firms = [
             RegisteredFirm(
-                text(dig(subject, "nip")), valid_regon(text(dig(subject, "regon"))), text(dig(subject, "name"))
+                text(dig(subject, "nip")),
+                valid_regon(text(dig(subject, "regon"))),
+                text(dig(subject, "name")),
+                address=text(dig(subject, "workingAddress")) or text(dig(subject, "residenceAddress")),
+                krs=text(dig(subject, "krs")),
             )
             for subject in subjects
         ]

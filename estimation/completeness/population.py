@@ -6,10 +6,14 @@ from typing import NamedTuple
 
 from estimation.completeness.failed_check import FEW, FailedCheck
 from estimation.settings import PRIVATE, PUBLIC
-from linkage.messages import _, notice
+from linkage.messages import _, counted, notice
 
 MOST_LACKING = 0.05  # The figure falls about as much, and this is its standard error in the study.
 _MOST_SHRINKING = 0.1  # From one edition or frame to the next.
+SEND_THE_LIST = _(
+    "Send the office this list: wakat export identifiers -o sent.csv. Then take in its answer: wakat import frame "
+    "reply.csv --asked sent.csv"
+)
 
 
 class PopulationSizes(NamedTuple):
@@ -20,6 +24,8 @@ class PopulationSizes(NamedTuple):
     frame: int = 0
     frame_before: int = 0
     frame_lacking: int = 0  # Of its entities, those that the register lacks.
+    never_sent: int = 0  # Those that would count, and of which the office's reply says nothing.
+    is_unmarked_reply: bool = False  # The frame has hardly any entity but those that were identified.
 
 
 def check_population(sizes: PopulationSizes) -> Iterator[FailedCheck]:
@@ -30,6 +36,18 @@ def check_population(sizes: PopulationSizes) -> Iterator[FailedCheck]:
             entities=sizes.frame,
         )
         yield FailedCheck("register", "frame", message)
+    if sizes.never_sent:
+        fact = _(
+            "The office was never asked about {entities}, so it is not known whether they count.",
+            entities=counted(sizes.never_sent, "entity", "entities"),
+        )
+        yield FailedCheck("not sent", "frame", notice(fact, SEND_THE_LIST))
+    if sizes.is_unmarked_reply:
+        fact = _(
+            "The frame has few entities but those that were identified, so it seems to be a reply to a list. Any "
+            "that were found since would count as outside it."
+        )
+        yield FailedCheck("not sent", "frame", notice(fact, _("Import it again, with that list as --asked.")))
     if _has_shrunk(sizes.register, sizes.register_before):
         message = _(
             "The register has {entities:,} entities, against {before:,} in the edition before.",

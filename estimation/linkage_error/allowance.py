@@ -1,9 +1,11 @@
 """What a quarter's open links, unidentified employers and audit say of the paper's estimate."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from estimation.completeness.failed_check import FailedCheck
 from estimation.findings.result import PapersFindings
 from estimation.linkage_error.correction import AuditCounts, corrected
 from estimation.linkage_error.undecided import if_identified, with_undecided
@@ -29,6 +31,7 @@ class AuditInputs:
 class LinkageInputs:
     unidentified: int
     unidentified_in_cbop: int
+    in_review: int = 0
     options: pd.DataFrame | None = None  # Of the links in review, as `draw_linkings` takes them. None with no draws.
     audit: AuditInputs | None = None
 
@@ -48,6 +51,22 @@ def with_linkage_error(paper: PapersFindings, linkage: LinkageInputs, settings: 
         interval = with_undecided(fit.table(), options, fit.dependence, settings.draws, rng, fit.stratum_names)
         paper = replace(paper, with_undecided=interval)
     return _audited(paper, linkage.audit, settings) if linkage.audit else paper
+
+
+def check_unidentified(paper: PapersFindings, linkage: LinkageInputs) -> Iterator[FailedCheck]:
+    """For a gathered register. CBOP's entities are in it from the start, so each unidentified one lowers the figure."""
+    fit, employers = paper.estimate, linkage.unidentified + linkage.in_review
+    if not (fit.is_publishable and employers and fit.estimate and fit.se):
+        return
+    with_all = if_identified(fit.table(), employers, fit.dependence, linkage.unidentified_in_cbop, fit.stratum_names)
+    if with_all is None or abs(with_all - fit.estimate) > fit.se:
+        fact = _(
+            "The employers that are not identified ({employers:,}) could move the figure by more than its standard "
+            "error, which is {se:,.0f}.",
+            employers=employers,
+            se=fit.se,
+        )
+        yield FailedCheck("unidentified", "register", notice(fact, _("Run wakat lookup, and then wakat review.")))
 
 
 def _audited(paper: PapersFindings, audit: AuditInputs, settings: Settings) -> PapersFindings:

@@ -15,6 +15,7 @@ class Conflict(StrEnum):
     DISAGREEMENT = "disagreement"
     ENTITY_LEFT = "entity_left"
     REFUSED_BEFORE = "refused_before"
+    NO_SUCH_FIRM = "no_such_firm"
 
 
 _WORDS: dict[str, str] = {
@@ -26,6 +27,7 @@ _WORDS: dict[str, str] = {
     Conflict.DISAGREEMENT: N_("clerks disagree"),
     Conflict.ENTITY_LEFT: N_("decided entity has left the register"),
     Conflict.REFUSED_BEFORE: N_("a clerk passed over this entity in an earlier edition"),
+    Conflict.NO_SUCH_FIRM: N_("the look-up found no firm with the NIP that a clerk gave"),
 }
 
 

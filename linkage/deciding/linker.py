@@ -50,6 +50,7 @@ class JobResult(NamedTuple):
 class Linker:
     scorer: Scorer
     thresholds: Thresholds = field(default_factory=Thresholds)
+    is_gathered: bool = False  # Whether the register has only the firms that have been identified so far.
 
     def link(
         self, employers: Sequence[Employer], progress: Progress | None = None, identified: Array | None = None
@@ -134,7 +135,7 @@ class Linker:
             for case, ranked in zip(cases.values(), rankings, strict=True)
             if case.is_bare and ranked.candidates
         }
-        limits = self.thresholds.for_job(probability for _row, probability in distinct_bests)
+        limits = self.thresholds.for_job((probability for _row, probability in distinct_bests), self.is_gathered)
         outcomes: list[Outcomes] = [{} for _ in employers]
         for ((number, province), case), ranked in zip(cases.items(), rankings, strict=True):
             outcomes[number][province] = self._outcome(employers[number].employer, case, ranked, limits)

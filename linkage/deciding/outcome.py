@@ -12,11 +12,14 @@ LINKED, REVIEW, NONE = "linked", "review", "none"
 REVIEW_AT, AUTOMATIC = 0.04, "auto"
 PRECISION = 0.9925  # What the automatic links of a job are expected to keep.
 _LOWEST_LINK = 0.91  # However sure the rest of the job is, a doubt as large as this is a question for a clerk.
+# A gathered register has no namesakes to warn of a wrong link, so there each link by name must hold this on its own.
+_LOWEST_LINK_IF_GATHERED = 0.99
 _PSEUDO_LINKS = 50  # Sure links added to every job, without which a job of a few names could link only certainties.
 AGREES, DISSIMILAR = 0.8, 0.45  # Bounds on how well two names agree.
 # Evidence that an employer is known, and known to be outside the register.
 OUTSIDE = "not in register"
 OUTSIDE_FRAME = "outside the frame"  # It may be any of several entities, none of which counts.
+UNCONFIRMED = "awaits look-up"  # A clerk gave a NIP that a gathered register will have once its firm is confirmed.
 KNOWN_NOT_TO_COUNT = (OUTSIDE, OUTSIDE_FRAME, CLERK)  # As the evidence of a link with the status `none`.
 
 
@@ -34,7 +37,7 @@ class Thresholds:
         if not 0 <= self.review <= (1 if self.link is None else self.link) <= 1:
             raise ValueError(_("the thresholds must lie between 0 and 1, the one for review not above the one to link"))
 
-    def for_job(self, probabilities: Iterable[float]) -> "JobThresholds":
+    def for_job(self, probabilities: Iterable[float], is_gathered: bool = False) -> "JobThresholds":
         """Link from the top down while the expected precision holds, given each employer's best probability.
 
         >>> Thresholds().for_job([0.999] * 100 + [0.97] * 25 + [0.92] * 20).link
@@ -46,7 +49,8 @@ class Thresholds:
             if wrong > (1 - PRECISION) * (count + _PSEUDO_LINKS):
                 automatic = (math.floor(probability * 1000 + 1e-6) + 1) / 1000
                 break
-        link = max(self.review, automatic) if self.link is None else self.link
+        lowest = max(self.review, automatic, _LOWEST_LINK_IF_GATHERED * is_gathered)
+        link = lowest if self.link is None else self.link
         return JobThresholds(link, self.review, min(link, automatic))
 
 

@@ -15,7 +15,7 @@ from linkage.text.places import PROVINCES
 from linkage.translator import Translator
 from review.cards import Card, Choice
 from review.comparison import JOB_TITLES, NAME, ComparisonRow, Sign, compare, numbers_of, quarters_name, size_and_frame
-from review.records import Link
+from review.records import UNLISTED, Link
 from review.ui import render
 from review.ui.quotes import fewest_lines, quote_lines
 from review.ui.render import AGAINST, ALARM, FOR, fitted, printable, wrapped
@@ -41,7 +41,7 @@ class CardView:
         card, width = self.card, self.width
         choice = card.choices[selected] if card.choices else None
         head = [fitted(line, width) for line in (*self._head(change), *self._remarks(sibling))]
-        rows = compare(card, choice, self.workspace.details(choice.entity.id) if choice else None)
+        rows = compare(card, choice, self.workspace.details(choice.entity.id) if choice and choice.entity.id else None)
         table, reasons = ComparisonTable(rows, self.say, width), list(self._reasons(choice)) if choice else []
         short_quotes = [partial(quote_lines, quote, width, fewest_lines(quote, width)) for quote in card.quotes]
         # By part of the card, and by position in it.
@@ -141,7 +141,11 @@ class CardView:
         shown = say("{first}-{last} of {count}", first=first + 1, last=first + lines, count=len(choices))
         yield rule(self.width, (3, f"{say('Candidates')} {shown}" if len(choices) > lines else say("Candidates")))
         if not choices:
-            yield Text(say("No candidate. Search the register (/) or the web (w), or press n."))
+            yield Text(
+                say("Find its NIP on the web (w), and type or paste it. Press n only if it has none.")
+                if self.card.link.served.is_gathered
+                else say("No candidate. Search the register (/) or the web (w), or press n.")
+            )
         for at, choice in list(enumerate(choices))[first : first + lines]:
             line = self._choice(choice, f"{'▶' if at == selected else ' '}{at + 1}.")
             line.stylize_before(Style(bgcolor=render.HIGHLIGHT if at == selected else None, meta={"pick": at}))
@@ -176,6 +180,14 @@ class CardView:
         if choice.twins:
             twins = "; ".join(" ".join(numbers_of(entity)) for entity in choice.twins)
             parts.append(fitted(Text(f"{say('listed again as')} {twins}", "dim"), self.width))
+        if choice.entity.id == UNLISTED:
+            is_gathered = self.card.link.served.is_gathered
+            fate = (
+                say("It counts once a look-up has confirmed it.")
+                if is_gathered
+                else say("It is kept, but cannot count.")
+            )
+            parts.append(Text(f"{say('The register lacks this NIP.')} {fate}", "dim"))
         if choice.probability is None and not parts and not self.item.is_blind:
             parts.append(Text(say("It comes from a search, and was not weighed."), "dim"))
         if (together := Text("  ").join(parts)).cell_len <= self.width:

@@ -235,3 +235,8 @@ def exact_interval(errors: int, checked: int) -> tuple[float, float]:
         float(betaincinv(errors, checked - errors + 1, 0.025)) if errors else 0.0,
         float(betaincinv(errors + 1, checked - errors, 0.975)) if errors < checked else 1.0,
     )
+
+
+def audited_entities(db: sqlite3.Connection) -> list[int]:
+    rows = db.execute("SELECT entity FROM audit_items UNION SELECT entity FROM audit_findings")
+    return [entity for (entity,) in rows if entity]

@@ -73,6 +73,8 @@ class SearchSuccess:
         self._counts = Counter(outcome[1:] for outcome in outcomes)
 
     def success_rate(self, link: Link) -> float:
+        if link.served.is_gathered:  # Nearly every employer has a NIP, and the register takes any.
+            return 1.0
         kind = _names_company(link)
         hits, missed = self._counts[kind, True], self._counts[kind, False]
         return (hits + _USUAL_SUCCESS[kind] * _PRIOR_SEARCHES) / (hits + missed + _PRIOR_SEARCHES)

@@ -1,6 +1,6 @@
-"""Listings that people save from CBOP's public portal. They have no NIP, REGON or number of vacancies."""
+"""What people save from CBOP's public portal. A listing has no NIP, REGON or number of vacancies."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from linkage.text.cleaning import fold
 from linkage.text.places import parse_address
@@ -8,10 +8,32 @@ from scrapers.cbop.offers import Offer
 from scrapers.records import Record
 
 _SIGNATURE = {"id", "stanowisko", "pracodawca", "dataWaznDo"}
+_OF_OWN_REPLY = {
+    "danePodstawowe.id": "id",
+    "danePodstawowe.status": "status",
+    "danePodstawowe.stanowisko": "stanowisko",
+    "danePodstawowe.typOferty": "typOferty",
+    "danePozostale.dataDodania": "dataDodaniaCbop",
+    "danePozostale.dataWaznosci": "dataWaznDo",
+    "danePozostale.liczbaWolnychMiejsc": "liczbaWolnychMiejsc",
+    "pracodawca.nazwa": "pracodawca",
+    "pracodawca.adres": "pracodawcaAdres",
+    "pracodawca.nip": "nip",
+    "pracodawca.regon": "regon",
+    "warunki.miejscePracy": "miejscePracy",
+    "warunki.miejscePracySkrot": "miejscePracySkrot",
+    "warunki.zakresObowiazkow": "zakresObowiazkow",
+    "warunki.rodzajUmowy": "rodzajUmowy",
+}
 
 
-def is_listing(fields: Iterable[str]) -> bool:
-    return {name.rpartition(".")[2] for name in fields} >= _SIGNATURE
+def keys_in(fields: Sequence[str]) -> list[str] | None:
+    """For each field of a listing or of an offer's own reply, its name in a listing. None for any other table."""
+    paths = [".".join(name.split(".")[-2:]) for name in fields]
+    if {"danePodstawowe.id", "danePodstawowe.stanowisko"} <= set(paths):
+        return [_OF_OWN_REPLY.get(path, "") for path in paths]
+    keys = [path.rpartition(".")[2] for path in paths]
+    return keys if set(keys) >= _SIGNATURE else None
 
 
 def as_offer(listing: Record) -> Offer:
@@ -20,7 +42,7 @@ def as_offer(listing: Record) -> Offer:
     def first(*names: str) -> str:
         return next((listing[name].strip() for name in names if listing.get(name, "").strip()), "")
 
-    place, status = parse_address(first("miejscePracy")), first("status")
+    place, status = parse_address(first("miejscePracy", "miejscePracySkrot")), first("status")
     return {
         "hash": first("id"),
         "typOferty": fold(first("typOfertyEnum", "typOferty")).upper().replace(" ", "_"),
@@ -39,6 +61,6 @@ def as_offer(listing: Record) -> Offer:
             "dataDodaniaOferty": first("dataDodaniaCbop", "dataWaznOd"),
             "ofertaWaznaDo": first("dataWaznDo"),
         },
-        "place": first("miejscePracy"),
+        "place": first("miejscePracy", "miejscePracySkrot"),
         "employer_address": first("pracodawcaAdres"),
     }

@@ -8,7 +8,7 @@ from typing import Any
 from linkage.text.places import is_abroad
 from scrapers.errors import LayoutError
 from scrapers.pages import assigned_json, embedded_json, tree, words
-from scrapers.records import Record, dig, items, text
+from scrapers.records import Record, dig, holder_of, items, text
 
 PARSER_VERSION = 3  # Raise it when a parser is mended: the kept pages are then read again.
 _AD_ID = re.compile(r",oferta,(\d+)")
@@ -100,15 +100,9 @@ def _current(offer: Any) -> Record | None:
     return ad | _unread(ad, {"expires": dates.get("expirationDateUtc"), "place": dig(attributes, "workplaces")})
 
 
-def _under(data: Any, key: str, depth: int = 5) -> Any:
-    if not isinstance(data, dict) or not depth:
-        return None
-    return data.get(key) or next(filter(None, (_under(each, key, depth - 1) for each in data.values())), None)
-
-
 def _of_2023(page: Any, html: str) -> Record | None:
     try:
-        offer = dig(_under(assigned_json(html, "kansas-offerview") or page, "offerReducer"), "offer")
+        offer = dig(holder_of(assigned_json(html, "kansas-offerview") or page, "offerReducer"), "offerReducer", "offer")
     except (ValueError, RecursionError):
         return (posting := _posting(html)) and posting | {"unread": f"kansas-offerview {posting['unread']}"}
     if not dig(offer, "dateOfInitialPublication"):

@@ -1,5 +1,6 @@
 """Pracuj.pl's listings, archive and employer profiles."""
 
+import json
 import re
 from typing import Any, NamedTuple
 from urllib.parse import urljoin
@@ -8,10 +9,12 @@ from linkage.text.identifiers import find_nips
 from scrapers.errors import LayoutError
 from scrapers.pages import embedded_json, tree, words
 from scrapers.pracuj.ads import ad_id, own_address, query_data
-from scrapers.records import Profile, Record, dig, items, text
+from scrapers.records import Profile, Record, dig, holder_of, items, text
 
 DOMAIN = "pracuj.pl"
 PROFILES = "https://pracodawcy.pracuj.pl"
+PAGE_SIZE = 100  # The most that the site gives.
+_PAGING = ("pn", "rop")
 
 
 class Listing(NamedTuple):
@@ -21,10 +24,15 @@ class Listing(NamedTuple):
     search: str = ""  # What the listing was narrowed by.
     groups: int = 0  # On this page. An ad with several places is one group.
     total_groups: int | None = None  # What the pages follow. `total` counts places.
+    number: int | None = None  # Of this page, if it says.
+
+
+class NoOffersError(LayoutError):
+    """The page came with its counter alone. Asking again a few seconds later cures that."""
 
 
 def listing_address(site: str, page: int) -> str:
-    return f"{site.rstrip('/')}/praca?pn={page}"
+    return f"{site.rstrip('/')}/praca?pn={page}&rop={PAGE_SIZE}"
 
 
 def archive_address(site: str, year: int, month: int, page: int) -> str:
@@ -38,12 +46,21 @@ def _address(base: str, link: str) -> str:
         return ""
 
 
-def parse_listing(html: str, url: str) -> Listing:
-    page = next(embedded_json(html, "__NEXT_DATA__"), None)
-    data = query_data(page, "jobOffers") or dig(page, "props", "pageProps", "data", "jobOffers")
+def parse_listing(content: str, url: str) -> Listing:
+    """A page, or one of the site's own JSON replies."""
+    if content.lstrip().startswith("{"):
+        reply = _json(content)
+        page = {"props": reply} if dig(reply, "pageProps") else reply
+    else:
+        reply, page = None, next(embedded_json(content, "__NEXT_DATA__"), None)
+    data = query_data(page, "jobOffers") or holder_of(reply or page, "groupedOffers")
     groups, total = dig(data, "groupedOffers"), dig(data, "offersTotalCount")
-    if not isinstance(groups, list) or not isinstance(total, int):
+    if not isinstance(groups, list) and _query_key(page, "mainCounterJobOffers") is not None:
+        raise NoOffersError("it came without its offers")
+    if not isinstance(groups, list) or not isinstance(total, int if reply is None else int | None):
         raise LayoutError("it is not a listing in any layout that wakat knows")
+    criteria = _query_key(page, "jobOffers") or {}
+    number = text(criteria.get("pn")) or text(dig(page, "query", "pn")) or ("1" if criteria else "")
     # `lastPublicated` is only the last refresh, and older pages have no other date.
     ads = [
         {
@@ -69,18 +86,27 @@ def parse_listing(html: str, url: str) -> Listing:
         [{name: value for name, value in ad.items() if value} for ad in ads],
         total,
         bool(ads),
-        _search(page),
+        ",".join(f"{key}={value}" for key, value in sorted(criteria.items()) if value and key not in _PAGING),
         len(groups),
         in_all if isinstance(in_all := dig(data, "groupedOffersTotalCount"), int) else None,
+        int(number) if number.isdecimal() else None,
     )
 
 
-def _search(page: Any) -> str:
+def _json(content: str) -> Any:
+    try:
+        return json.loads(content, strict=False)
+    except (ValueError, RecursionError) as error:
+        raise LayoutError("it is not valid JSON, or is cut off ({error})", error=error) from None
+
+
+def _query_key(page: Any, wanted: str) -> dict[str, Any] | None:
+    """The criteria of the page's query of this name; None if it has none such."""
     for query in items(dig(page, "props", "pageProps", "dehydratedState", "queries")):
         name, *criteria = items(dig(query, "queryKey")) or [""]
-        if name == "jobOffers" and criteria and isinstance(criteria[0], dict):
-            return ",".join(f"{key}={value}" for key, value in sorted(criteria[0].items()) if value and key != "pn")
-    return ""
+        if name == wanted:
+            return criteria[0] if criteria and isinstance(criteria[0], dict) else {}
+    return None
 
 
 def parse_archive(html: str, url: str) -> Listing:

@@ -62,7 +62,7 @@ def test_pages_are_kept_whole_and_can_be_parsed_again_offline(wakat, site, conne
 
 
 def test_a_listing_that_shifts_is_noticed(wakat, site):
-    site.meddle = lambda request: site.live.append(site.live.pop(0)) if request.query == {"pn": "2"} else None
+    site.meddle = lambda request: site.live.append(site.live.pop(0)) if request.query.get("pn") == "2" else None
     ran = wakat("scrape", "pracuj")
     assert "6 new" in ran.out and "--again" in ran.err
     site.meddle = lambda request: None
@@ -97,8 +97,8 @@ def test_the_archive_with_old_new_and_missing_pages(wakat, web):
     [
         (",1004", CHALLENGE, "challenge", 4),
         (",1004", Response("no", 403), "refuses us", 4),
-        (",1004", Response("", 429, {"Retry-After": "86400"}), "wait 1,440 minutes", 4),
-        (",1004", Response("", 429), "ask too often", 4),
+        ("/robots", Response("", 429, {"Retry-After": "86400"}), "wait 1,440 minutes", 0),
+        ("/robots", Response("", 429), "ask too often", 0),
         (",1004", Response("x" * 100, is_cut=True), "cut off", 6),
         (",1004", Response("<p>Nowa strona</p>"), "layout", 6),
         (",oferta,", Response("<p>Nowa strona</p>"), "layout has changed", 0),

@@ -31,8 +31,11 @@ def _next(props):
     return _script('id="__NEXT_DATA__" type="application/json"', {"props": {"pageProps": props}})
 
 
-def _queries(key, data):
-    queries = [{"queryKey": ["user"], "state": {"data": None}}, {"queryKey": [key, {}], "state": {"data": data}}]
+def _queries(key, data, criteria=None):
+    queries = [
+        {"queryKey": ["user"], "state": {"data": None}},
+        {"queryKey": [key, criteria or {}], "state": {"data": data}},
+    ]
     return _next({"dehydratedState": {"queries": queries}})
 
 
@@ -93,7 +96,15 @@ def ad_page(ad, body=""):
     return _page(_queries("jobOffer", offer), body)
 
 
-def listing_page(site, ads, total, is_dated=False):
+def counter_page():
+    return _page(_queries("mainCounterJobOffers", {"count": 1}))
+
+
+def listing_page(site, ads, total, is_dated=False, **criteria):
+    return _page(_queries("jobOffers", listing_reply(site, ads, total, is_dated), criteria))
+
+
+def listing_reply(site, ads, total, is_dated=True):
     groups = [
         {
             "jobTitle": ad["title"],
@@ -112,7 +123,7 @@ def listing_page(site, ads, total, is_dated=False):
         | ({"initialPublicated": ad["published"], "expirationDate": ad["expires"]} if is_dated else {})
         for ad in ads
     ]
-    return _page(_queries("jobOffers", {"offersTotalCount": total, "groupedOffers": groups}))
+    return {"offersTotalCount": total, "groupedOffers": groups}
 
 
 def archive_page(site, ads, has_next):

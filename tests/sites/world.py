@@ -63,6 +63,7 @@ class World:
     offers: list = field(default_factory=list)
     results: dict = field(default_factory=dict)  # The texts found for a query that starts with the key.
     firms: dict = field(default_factory=dict)  # By NIP: REGON and name.
+    details: dict = field(default_factory=dict)  # By NIP: further fields of REGON's row.
     robots: str = "User-agent: *\nDisallow: /konto\n"
     cbop_status: str = "Poprawny"
     in_base64: bool = False
@@ -126,10 +127,14 @@ class World:
         else:
             nips = call.findtext("*/{http://CIS/BIR/PUBL/2014/07/DataContract}Nipy").split(",")
             assert len(nips) <= 20
+            firms = [
+                {"Regon": self.firms[nip][0], "Nip": nip, "Nazwa": self.firms[nip][1]} | self.details.get(nip, {})
+                for nip in nips
+                if nip in self.firms
+            ]
             rows = "".join(
-                f"<dane><Regon>{regon}</Regon><Nip>{nip}</Nip><Nazwa>{escape(firm)}</Nazwa></dane>"
-                for nip, (regon, firm) in self.firms.items()
-                if nip in nips
+                "<dane>" + "".join(f"<{key}>{escape(value)}</{key}>" for key, value in firm.items()) + "</dane>"
+                for firm in firms
             )
             result = escape(f"<root>{rows or '<dane><ErrorCode>4</ErrorCode></dane>'}</root>") * is_live
         return multipart(f"<{name}Response><{name}Result>{result}</{name}Result></{name}Response>")

@@ -10,9 +10,10 @@ from linkage.text.cleaning import fold
 from linkage.text.places import PROVINCES
 from review.records import Link
 from scrapers.errors import InconclusiveError
-from scrapers.registries import RegisteredFirm, Registry
+from scrapers.records import RegisteredFirm
+from scrapers.registries import Registry
 from scrapers.search import Hit
-from wakat.collecting.lookup_cache import cache_answer, cached_answer, record_lookup
+from wakat.collecting.lookup_cache import FIRM, SEARCH, cache_answer, cached_answer, record_lookup
 from wakat.terminal import Tell
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.employers import wordings_by_id
@@ -47,7 +48,8 @@ class Lookup:
                         if self._in_a_row == min(len(links), _MOST_INCONCLUSIVE):
                             raise
                     tell(start + len(searched), len(links))
-                self._confirm(sorted({nip for link, nips in searched for nip in nips if not self._listed(link, nip)}))
+                found = {nip for link, nips in searched for nip in nips if not self._listed(link, nip)}
+                self.confirm(sorted(nip for nip in found if cached_answer(self.db, FIRM, nip) is None))
             finally:
                 done += [link for link, nips in searched if self._store(link, nips)]
 
@@ -61,8 +63,8 @@ class Lookup:
         # To SearXNG a word that opens with ! or : is a command.
         name = " ".join(word.lstrip("!:<") for word in link.name[:200].split())
         query = f"{name} NIP {PROVINCES.get(province, '')}".strip()
-        if (hits := cached_answer(self.db, "search", query)) is None:
-            cache_answer(self.db, "search", query, hits := [hit for hit in self.search(query) if hit.nips])
+        if (hits := cached_answer(self.db, SEARCH, query)) is None:
+            cache_answer(self.db, SEARCH, query, hits := [hit for hit in self.search(query) if hit.nips])
         by_nip = defaultdict(list)
         for hit in (Hit(*each) for each in hits):
             for nip in hit.nips:
@@ -70,18 +72,21 @@ class Lookup:
         return dict(list(by_nip.items())[:_MOST_NIPS])
 
     def _listed(self, link: Link, nip: str) -> list[RegisteredFirm]:
+        if link.served.is_gathered:  # It may have the firm only as an ad named it.
+            return []
         return [
             RegisteredFirm(nip, entity.regon, entity.name)
             for entity in with_identifier(self.db, link.edition, "nip", nip)
         ]
 
-    def _confirm(self, nips: list[str]) -> None:
-        asked = [nip for nip in nips if cached_answer(self.db, "firm", nip) is None]
+    def confirm(self, asked: list[str]) -> None:
         for start in range(0, len(asked), self.registry.batch):
             firms = self.registry.firms(batch := asked[start : start + self.registry.batch])
             with transaction(self.db):
                 for nip in (each for each in batch if each not in self.registry.unanswered):
-                    cache_answer(self.db, "firm", nip, [firm for firm in firms if firm.nip == nip])
+                    cache_answer(self.db, FIRM, nip, [firm for firm in firms if firm.nip == nip])
+                if firms:
+                    note_new_facts(self.db)
 
     def _store(self, link: Link, nips: dict[str, list[Hit]]) -> bool:
         """Nothing is stored while any of the NIPs awaits its confirmation."""
@@ -89,12 +94,12 @@ class Lookup:
         core = names.text(names.in_core & ~names.vocabulary.is_filler[names.words], "")[0].as_py()
         confirmed = []
         for nip, hits in nips.items():
-            if (firms := self._listed(link, nip) or cached_answer(self.db, "firm", nip)) is None:
+            if (firms := self._listed(link, nip) or cached_answer(self.db, FIRM, nip)) is None:
                 return False
             naming = [hit.url for hit in hits if core and core in fold(hit.text).replace(" ", "")]
             pages = list(dict.fromkeys(" ".join(url.split()) for url in naming or [hit.url for hit in hits]))
             confirmed += [
-                (FoundFirm(link.province, nip, regon, name, bool(naming)), pages) for nip, regon, name in firms
+                (FoundFirm(link.province, nip, regon, name, bool(naming)), pages) for nip, regon, name, *_rest in firms
             ]
         with transaction(self.db):
             record_lookup(self.db, link.employer, link.province, confirmed)

@@ -6,7 +6,10 @@ from typing import Any
 
 from linkage.evidence.records import FoundFirm
 from review.log import now
+from scrapers.records import RegisteredFirm
 from wakat.workspace.database import Connection, scalar
+
+FIRM, SEARCH = "firm", "search"  # The services.
 
 
 def cached_answer(db: Connection, service: str, question: str) -> Any:
@@ -16,6 +19,23 @@ def cached_answer(db: Connection, service: str, question: str) -> Any:
 
 def cache_answer(db: Connection, service: str, question: str, answer: Any) -> None:
     db.execute("INSERT OR REPLACE INTO answers VALUES (?, ?, ?, ?)", (service, question, json.dumps(answer), now()))
+
+
+def confirmed_firms(db: Connection) -> dict[str, list[RegisteredFirm]]:
+    """By each NIP that was asked about. Local units, and firms that have ended, come last."""
+    rows = db.execute("SELECT question, answer FROM answers WHERE service = ? ORDER BY question", (FIRM,))
+    return {
+        nip: sorted(
+            (RegisteredFirm(*firm) for firm in json.loads(answer)),
+            key=lambda firm: (firm.is_local_unit, bool(firm.ended)),
+        )
+        for nip, answer in rows
+    }
+
+
+def is_refuted(db: Connection, nip: str, since: str) -> bool:
+    sql = "SELECT * FROM answers WHERE service = ? AND question = ? AND answer = '[]'"
+    return any(asked_at >= since for *_rest, asked_at in db.execute(sql, (FIRM, nip)))
 
 
 def looked_up(db: Connection) -> set[tuple[str, str]]:

@@ -3,7 +3,7 @@
 from datetime import date
 
 from scrapers.errors import ScrapeError
-from wakat.workspace.database import Connection
+from wakat.workspace.database import Connection, scalar
 
 
 def spend(db: Connection, service: str, day: date, limit: int) -> None:
@@ -19,3 +19,11 @@ def spend(db: Connection, service: str, day: date, limit: int) -> None:
             service=service,
             day=day,
         )
+
+
+def spent(db: Connection, service: str, day: date) -> int:
+    return int(scalar(db, "SELECT count FROM calls WHERE service = ? AND day = ?", service, day.isoformat()) or 0)
+
+
+def use_up(db: Connection, service: str, day: date, limit: int) -> None:
+    db.execute("INSERT OR REPLACE INTO calls VALUES (?, ?, ?)", (service, day.isoformat(), limit))

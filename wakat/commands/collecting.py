@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,9 +15,12 @@ from linkage.messages import _, counted
 from scrapers.errors import RefusedError, ScrapeError
 from wakat.commands.network import Limit, address, ending_plainly, fetching, goes_online
 from wakat.commands.options import province_option
-from wakat.commands.settings.resolution import workspace_of
+from wakat.commands.settings.resolution import settings_of, setup_of, workspace_of
+from wakat.linking.thresholds import thresholds_in_force
 from wakat.terminal import progress, say, warn
+from wakat.workspace.ads import has_ads
 from wakat.workspace.database import open_workspace
+from wakat.workspace.register.editions import editions
 
 if TYPE_CHECKING:
     from scrapers.fetcher import FetchPolicy
@@ -49,8 +53,8 @@ def _show(harvest: "CrawlResult") -> None:
     say(_("Ads: {new:,} new, {known:,} known, {failed:,} failed. {total}", **vars(harvest) | {"total": total}))
     if harvest.profiles:
         say(_("Fetched {profiles}.", profiles=counted(harvest.profiles, "employer profile", "employer profiles")))
-    if harvest.is_whole and harvest.listed < (harvest.total or 0):
-        warn(_("The listing shifted while it was read, so some ads were missed. Look for them with --again."))
+    if harvest.ad_pages or harvest.left:
+        say(_("Ads' pages, to help linking: {ad_pages:,} fetched, {left:,} left for later nights.", **vars(harvest)))
 
 
 def _crawl(
@@ -77,7 +81,7 @@ def _crawl(
                 walk(crawl)
         except RefusedError as error:
             raise ScrapeError(
-                "{error} You can instead save the listing's pages from your own browser, 50 ads to a page, and "
+                "{error} You can instead save the listing's pages from your own browser, and "
                 "run: wakat import pracuj FOLDER. See docs/collecting.md.",
                 error=error,
             ) from None
@@ -90,6 +94,26 @@ def _crawl(
             "{pages} could not be fetched or read. The rest is kept.",
             pages=counted(crawl.harvest.must_act, "page", "pages"),
         )
+
+
+def _night(context: typer.Context, again: bool, crawl: "Crawl") -> None:
+    from wakat.collecting.nightly import Night
+    from wakat.importing.ads.pracuj_pages import parse_kept_pages
+    from wakat.linking.relinking import link
+    from wakat.reviewing.worklists import unlinked_by_influence
+
+    def unlinked() -> list[str] | None:
+        if not editions(db := crawl.db):
+            return None
+        warn(*parse_kept_pages(db).warnings)
+        if not has_ads(db):
+            return None
+        link(db, thresholds_in_force(db, setup_of(context).thresholds))
+        return [each.employer for each in unlinked_by_influence(db, None, settings_of(context))]
+
+    (night := Night(crawl)).read_listing(again)
+    night.fetch_profiles(first := unlinked())
+    night.fetch_ads(unlinked() if crawl.harvest.profiles else first)
 
 
 def _reparse(workspace: Path, source: str) -> None:
@@ -117,14 +141,14 @@ def pracuj(
     url: Annotated[str, address("WAKAT_PRACUJ_URL", help="The site.")] = "https://www.pracuj.pl",
     profiles_url: Profiles = "",
 ) -> None:
-    """Collect the ads that Pracuj.pl shows today, and their employers' profiles.
+    """Read Pracuj.pl's whole listing, and then the profiles and ads' pages that help to link.
 
     Example: wakat scrape pracuj --limit 100 --contact you@office.example
     """
     if reparse:
         _reparse(workspace_of(context), "pracuj")
     else:
-        _crawl(workspace_of(context), [url, profiles_url], policy, browser, limit, lambda crawl: crawl.listings(again))
+        _crawl(workspace_of(context), [url, profiles_url], policy, browser, limit, partial(_night, context, again))
 
 
 @app.command()

@@ -46,7 +46,7 @@ def check(
     Example: wakat check --quarter last
     """
     from wakat.estimating.checking import check_quarters, due_for_checking
-    from wakat.estimating.selection import Request, with_table_checks
+    from wakat.estimating.selection import Request, with_checks_of_estimate
     from wakat.reporting.printing import show_checks
 
     setup, settings = setup_of(context), settings_of(context, Settings(max_age=max_age))
@@ -55,7 +55,7 @@ def check(
         quarters = [quarter] if quarter else due_for_checking(db, max_age)
     with setup.opened(quarters[-1]) as db, transaction(db, "DEFERRED"), progress(_("Checking")):
         checked = check_quarters(db, quarters, max_age)
-        checked = [with_table_checks(db, report, request) for report in checked]
+        checked = [with_checks_of_estimate(db, report, request) for report in checked]
     if as_json:
         print_json([report.to_dict() for report in checked])
     else:

@@ -103,7 +103,14 @@ def register(
 
 @_imports("sizes", "sectors", "decimal", "pkd")
 def frame(
-    context: typer.Context, files: Files, reading: ReadOptions, start: Start = None, as_json: Json = False
+    context: typer.Context,
+    files: Files,
+    reading: ReadOptions,
+    start: Start = None,
+    asked: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The list of identifiers that this frame is the reply to.")
+    ] = None,
+    as_json: Json = False,
 ) -> Importer:
     """Load the frame, in one file or several: the entities of the register that count.
 
@@ -112,9 +119,9 @@ def frame(
     from wakat.importing.frame import import_frame
 
     def load(db: Connection, paths: list[Path]) -> ImportResult:
-        return import_frame(db, [TableFile(path, reading) for path in paths], start or 0)
+        return import_frame(db, [TableFile(path, reading, asked) for path in paths], start or 0)
 
-    return _importing(context, expanded(files), Importer("frame", reading, load, True, start or 0))
+    return _importing(context, expanded(files), Importer("frame", reading, load, True, start or 0, asked))
 
 
 def _ads(

@@ -61,14 +61,15 @@ def run_link(
     from wakat.reviewing.review_store import SqliteReviewStore
     from wakat.reviewing.running_counts import moves_by
 
-    linked_editions = editions_for(db, quarter)
+    linked_editions = [edition for edition in editions_for(db, quarter) if not edition.is_gathered]
     done = relinking.link(db, thresholds, quarter)
     with transaction(db, "DEFERRED"):
         editions, closed = editions_for(db, quarter), closed_quarters(db)
+        is_same = editions == linked_editions or editions[0].is_gathered
         limit, counts = matcher.links_from(db, editions[-1]), status.link_counts(db, quarter)
-        moves = moves_by(SqliteReviewStore(db, editions), done.moved, settings) if editions == linked_editions else []
+        moves = moves_by(SqliteReviewStore(db, editions), done.moved, settings) if is_same else []
         warnings = [move.warning(move.quarter in closed) for move in moves]
-    if editions != linked_editions:
+    if not is_same:
         warn(_("Another command replaced the register meanwhile. The links are those of the new one."))
         run_link(db, thresholds, settings, quarter, as_json)
         return
@@ -78,6 +79,16 @@ def run_link(
         employers = counted(done.weighed, "new or changed employer", "new or changed employers")
         say(_("Weighed {employers}; a name links from probability {limit}.", employers=employers, limit=limit))
         show_links(counts)
+        if editions[0].is_gathered:
+            firms = counted(editions[0].entities, "entity", "entities")
+            say(
+                "",
+                _(
+                    "There is no register, so one was gathered from what is identified: {entities}. "
+                    "For the next step: wakat status",
+                    entities=firms,
+                ),
+            )
     warn(*warnings)
 
 

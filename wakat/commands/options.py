@@ -48,6 +48,7 @@ class SizeLetters(StrEnum):
 class Export(StrEnum):
     ads = "ads"
     links = "links"
+    identifiers = "identifiers"
     entities = "entities"
     estimates = "estimates"
     counts = "counts"

@@ -171,7 +171,9 @@ def export(
         cause = _("it goes only with: wakat export {table}", table=tables_named[0])
         raise typer.BadParameter(cause, param_hint=f"--{name}")
     setup, has_estimates = setup_of(context), what == Export.estimates
-    check_output(output, inputs=filter(None, (setup.workspace, responses or setup.estimate.responses)))
+    sources = setup.config.file.sources if setup.config else []
+    sent = [source.path.parent / name for source in sources for name in source.texts("asked")]
+    check_output(output, inputs=filter(None, (setup.workspace, responses or setup.estimate.responses, *sent)))
     request = request_of(
         context,
         settings,
@@ -179,7 +181,7 @@ def export(
         uses_domains=has_estimates,
         uses_answers=has_estimates or what == Export.entities,
     )
-    is_todays = what in (Export.ads, Export.links) or (what == Export.queue and quarter is not None)
+    is_todays = what in (Export.ads, Export.links, Export.identifiers) or (what == Export.queue and quarter is not None)
     opened = setup.opened(quarter) if is_todays else opened_for(context, request)
     with opened as db, progress(_("Gathering the table")):
         if what == Export.queue:

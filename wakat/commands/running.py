@@ -37,6 +37,7 @@ def _source(section: Section, context: typer.Context) -> "Source":
         raise section.error("keep", _('"{key}" takes true or false.', key="keep"))
     if not section.texts("files"):
         raise section.error("files", _('a source needs "files", a name or a pattern.'))
+    flags += [f"--asked={section.path.parent / section.with_home_expanded(name)}" for name in section.texts("asked")]
     importer = parsed(section, commands[name], [*flags, "FILE"])()
     patterns = [section.with_home_expanded(pattern) for pattern in section.texts("files")]
     return Source(name, flags, section.path.parent, patterns, importer, keeps)

@@ -32,7 +32,7 @@ from wakat.workspace.employers import wording_places
 from wakat.workspace.links import has_links
 from wakat.workspace.register.editions import serving
 from wakat.workspace.register.entities import entities_by_id
-from wakat.workspace.register.frames import frame_serving, some_members
+from wakat.workspace.register.frames import frame_serving, is_whole, some_members
 from wakat.workspace.revisions import closed_quarters
 
 _SAMPLE = 10_000  # Of the frame, for its provinces' shares.
@@ -82,7 +82,7 @@ class CheckReader:
             deliveries=self.deliveries(quarter),
             earlier=[self.deliveries(each) for each in range(quarter - checks.EARLIER_QUARTERS, quarter)],
             frame_by_province=self._frame(quarter),
-            population=population_sizes(self.db, quarter),
+            population=population_sizes(self.db, quarter, judged),
             shared=list(self._shared(quarter)),
             of_unknown_terms=dict(of_unknown_terms),
             cbop_collected=self._cbop_collected(quarter, since),
@@ -104,7 +104,7 @@ class CheckReader:
         return collected if 2 * from_snapshots > sum(by_import.values()) else []
 
     def _frame(self, quarter: int) -> dict[str, int]:
-        if (edition := serving(self.db, quarter)) is None:
+        if (edition := serving(self.db, quarter)) is None or not is_whole(self.db, quarter):
             return {}
         if (key := (edition.id, frame := frame_serving(self.db, quarter))) not in self._frames:
             sample = pd.Series(some_members(self.db, frame, edition, _SAMPLE), dtype="int64")

@@ -12,7 +12,7 @@ from estimation.findings.analysis import from_entities
 from estimation.findings.beside_survey import far_from_survey
 from estimation.findings.result import UNFINISHED, PapersFindings, Result
 from estimation.findings.with_benchmark import with_benchmark
-from estimation.linkage_error.allowance import with_linkage_error
+from estimation.linkage_error.allowance import check_unidentified, with_linkage_error
 from estimation.model.estimator import point_estimate
 from estimation.model.results import Variant
 from estimation.series import Method
@@ -71,7 +71,7 @@ def _result(inputs: QuarterInputs, answered: Iterable[Quarter]) -> Result:
         others=result.others | {WITH_SURVEY: with_survey},
         has_ended=inputs.has_ended,
         failed_checks=failed_checks(inputs.checks) if inputs.checks else [],
-        awaiting_review=inputs.awaiting_review,
+        awaiting_review=inputs.linkage.in_review,
         unidentified=inputs.linkage.unidentified,
         nace_version=data.provenance.nace_version or None,
         has_frame=data.provenance.frame_import is not None,
@@ -79,7 +79,8 @@ def _result(inputs: QuarterInputs, answered: Iterable[Quarter]) -> Result:
     method = Method.of(result.paper.estimate, settings)
     alike = (each.result for each in answered if Method.of(each.result.paper.estimate, each.settings) == method)
     result = with_benchmark(result, (other for other in alike if other.is_fit))
-    result = replace(result, failed_checks=[*result.failed_checks, *failed_table_checks(result, data)])
+    unidentified = check_unidentified(paper, inputs.linkage) if data.provenance.is_gathered else ()
+    result = replace(result, failed_checks=[*result.failed_checks, *unidentified, *failed_table_checks(result, data)])
     return result.warned(
         "" if data.provenance.nace_version else NO_CLASSIFICATION,
         "" if inputs.has_ended else UNFINISHED,

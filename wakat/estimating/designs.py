@@ -20,7 +20,7 @@ from wakat.estimating.record.quarter import Quarter, QuarterData
 from wakat.workspace.database import Connection
 from wakat.workspace.register.editions import serving
 from wakat.workspace.register.entities import class_counts
-from wakat.workspace.register.frames import Frame, frame_serving, member_counts, nace_version_in
+from wakat.workspace.register.frames import Frame, frame_serving, is_whole, member_counts, nace_version_in
 from wakat.workspace.survey import SurveyDomain, SurveyFigure
 
 
@@ -32,7 +32,7 @@ class FrameCounts:
 
     def cells(self, quarter: int) -> list[FrameCell]:
         """Of the entities that existed at the quarter's end."""
-        if (edition := serving(self._db, quarter)) is None:
+        if (edition := serving(self._db, quarter)) is None or not is_whole(self._db, quarter):
             return []
         frame = frame_serving(self._db, quarter)
         if (edition.id, frame) not in self._counts:

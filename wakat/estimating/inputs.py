@@ -45,7 +45,6 @@ class QuarterInputs:
     detail: Detail
     has_ended: bool
     has_current_links: bool
-    awaiting_review: int
     checks: CheckInputs | None  # None if it has not ended, or no entity counts.
     respondents: Respondents | None
     linkage: LinkageInputs
@@ -88,7 +87,6 @@ class InputReader:
             detail=detail,
             has_ended=has_ended,
             has_current_links=are_current(self._db, quarter),
-            awaiting_review=int(judged.unlinked["in_review"].sum()),
             checks=self._checks.read(quarter, judged) if has_ended and data.has_lists else None,
             respondents=self._answers.respondents(quarter, judged),
             linkage=read_linkage(judged, quarter, settings, data.has_public_apart),

@@ -26,7 +26,9 @@ _MOST_DRIFT = 0.05  # Of the entities seen. Past this, an audit is of other link
 def read_linkage(judged: JudgedAds, quarter: int, settings: Settings, public_apart: bool) -> LinkageInputs:
     """`judged` has this quarter's ads alone."""
     unidentified = judged.unlinked["source"][judged.unlinked["unidentified"]]
-    inputs = LinkageInputs(len(unidentified), int((unidentified == "cbop").sum()))
+    inputs = LinkageInputs(
+        len(unidentified), int((unidentified == "cbop").sum()), int(judged.unlinked["in_review"].sum())
+    )
     if settings.draws < 2:
         return inputs
     options = _options(judged, settings.strata, public_apart)

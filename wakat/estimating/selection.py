@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from estimation.completeness.population import SEND_THE_LIST
 from estimation.findings.analysis import require_strata
 from estimation.quarters import quarter_label
 from estimation.settings import LAGS, MODEL_SETTINGS, PAPER, Settings
 from estimation.weighting.change import change_between
 from linkage.errors import UserError
-from linkage.messages import _
+from linkage.messages import _, arranged
 from wakat.estimating.changes.notices import closed_quarter_notices, comparable
 from wakat.estimating.checking import CheckReport
 from wakat.estimating.computing import STALE_LINKS
 from wakat.estimating.counting import JudgedAds
-from wakat.estimating.designs import failed_table_checks
 from wakat.estimating.inputs import Detail, read_data
 from wakat.estimating.live_quarters import ads_for, live_quarters
 from wakat.estimating.record import storage
@@ -31,7 +31,15 @@ from wakat.workspace.survey import stored_domains, survey_in
 NOTHING_TO_ESTIMATE = _(
     "No ad counts at a quarter's end, so there is nothing to estimate. See why with: wakat export ads"
 )
+_NO_SIZES = _(
+    "There is no estimate yet: the model needs each entity's size, which only the statistical office has. {remedy}",
+    remedy=SEND_THE_LIST,
+)
 _OF_DRAWS = ("draws", "seed")  # They leave the figure alone.
+
+
+class NoStrataError(UserError):
+    """The entities are linked and counted, but nothing says which stratum they are in."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +68,11 @@ class Selection:
         if not quarters:
             raise UserError(NOTHING_TO_ESTIMATE)
         if unclosed := [quarter for quarter in quarters if not quarter.revisions and quarter.result.estimator == PAPER]:
-            require_strata(pd.concat([quarter.entities for quarter in unclosed]), unclosed[0].settings)
+            try:
+                require_strata(pd.concat([quarter.entities for quarter in unclosed]), unclosed[0].settings)
+            except UserError as error:
+                is_gathered = unclosed[0].provenance.is_gathered and unclosed[0].provenance.frame_import is None
+                raise NoStrataError(_NO_SIZES if is_gathered else arranged("{error}", error=error)) from None
         return quarters
 
 
@@ -102,15 +114,17 @@ def select_data(db: Connection, request: Request) -> tuple[list[QuarterData], li
     return sorted(quarters, key=lambda quarter: quarter.number), notices
 
 
-def with_table_checks(db: Connection, report: CheckReport, request: Request) -> CheckReport:
-    """The survey's tables are judged against the estimate, so that is made if the quarter has any."""
+def with_checks_of_estimate(db: Connection, report: CheckReport, request: Request) -> CheckReport:
+    """The survey's tables and a gathered register are judged against the estimate, so only they have it made."""
     period, settings = quarter_label(report.quarter), replace(request.settings, draws=0)
-    if not (report.has_links and (survey_in(db, [period]) or any(row.period == period for row in stored_domains(db)))):
+    has_tables = survey_in(db, [period]) or any(row.period == period for row in stored_domains(db))
+    if not (report.has_links and (has_tables or editions(db)[0].is_gathered)):
         return report
     revisions = latest_revisions(db)
     judged = ads_for(db, [report.quarter], settings.max_age, Detail.TOTAL, revisions.keys(), request.answers)
     (quarter,) = live_quarters(db, judged, [report.quarter], settings, Detail.TOTAL, request.answers, revisions)
-    return report._replace(failed=[*report.failed, *failed_table_checks(quarter.result, quarter)])
+    more = [check for check in quarter.result.failed_checks if check not in report.failed]
+    return report._replace(failed=[*report.failed, *more])
 
 
 def _require_settings(closed: Quarter, request: Request, names: Collection[str]) -> None:

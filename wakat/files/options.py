@@ -32,3 +32,4 @@ class ReadOptions:
 class TableFile(NamedTuple):
     path: Path
     options: ReadOptions
+    asked: Path | None = None  # Of a frame that is a reply: the list that was sent.

@@ -40,12 +40,16 @@ def import_frame(db: Connection, files: Sequence[TableFile], start: int) -> Impo
     """The files make one frame. It takes the place of one with the same start, which is kept."""
     edition = serving(db, start) or next(iter(editions(db)), None)
     usual = NEW_PKD if start >= NEW_FROM else nace_version_of(db, edition)
-    parts, result = [_read(*file, usual) for file in files], ImportResult()
+    parts, result = [_read(file.path, file.options, usual) for file in files], ImportResult()
     classification = Classification.of_parts([part.classification for part in parts])
     rows = _joined(parts, classification.version)
+    if any(file.asked for file in files):
+        rows = _with_asked(rows, files)
     for part in parts:
         result.add(part.read_report).counted_as(lambda count: counted(count, "row", "rows"))
-    contents = [(digest(file.path), f"{start} {file.options}") for file in files]
+    contents = [
+        (digest(file.path), f"{start} {file.options}{f' {digest(file.asked)}' if file.asked else ''}") for file in files
+    ]
     with progress(_("Storing the frame")), transaction(db):
         replaced = [frame.id for frame in frames.frames(db) if frame.start == start]
         held = {(each.sha256, each.options): each.id for each in in_force(db, "frame") if each.basis in replaced}
@@ -74,7 +78,7 @@ def import_frame(db: Connection, files: Sequence[TableFile], start: int) -> Impo
             result.imports[read_report.path] = [number]
         result.new, result.set_aside = result.rows, sum(part.read_report.lost for part in parts)
         note_new_facts(db)
-    if replaced:
+    if replaced and not files[0].asked:
         result.warnings.append(
             _(
                 "This frame replaces the one that served the same quarters, so the estimates of open quarters can "
@@ -126,13 +130,33 @@ def _joined(parts: list[_Part], version: str) -> pd.DataFrame:
     return rows.drop(columns="is_unit")
 
 
+def _with_asked(rows: pd.DataFrame, files: Sequence[TableFile]) -> pd.DataFrame:
+    """The members, and after them those that were sent."""
+    tables = [rows.assign(is_member=True)]
+    for at, file in enumerate(files):
+        if not file.asked:
+            raise UserError(
+                "Some parts of this frame have --asked, and {path} has not. Give it to all.", path=file.path
+            )
+        sent = _read(file.asked, ReadOptions(), NEW_PKD).rows.drop(columns="is_unit")
+        if not any(sent[key][sent[key] != ""].isin(rows[key]).any() for key in ("regon", "nip")):
+            raise UserError(
+                "{path} has none of the entities in {asked}. Check that it is the reply to that list.",
+                path=file.path,
+                asked=file.asked,
+            )
+        tables.append(sent.assign(part=at, is_member=False, **dict.fromkeys(CLASSES, "")))
+    return pd.concat(tables, ignore_index=True)
+
+
 def settle_frames(db: Connection) -> list[tuple[Frame, pd.DataFrame]]:
     """Find the members wherever a frame newly meets an edition, and return the rows that the edition lacks."""
     current, lacking = frames.frames(db), []
-    frames.keep_members_of(db, current)
+    frames.keep_members_of(db, (frame for frame in current if not frame.is_reply))  # Those rest on earlier replies.
     for frame, edition in ((frame, edition) for frame in current for edition in editions(db)):
         if frame.overlaps(edition) and not frames.has_members(db, frame, edition):
-            lacking.append((frame, _find_members(db, frame, edition)))
+            rows = _find_members(db, frame, edition)
+            lacking += [] if edition.is_gathered or frame.is_reply else [(frame, rows)]
     return lacking
 
 

@@ -16,3 +16,4 @@ class Importer:
     load: Callable[[Connection, list[Path]], ImportResult]
     takes_several: bool = False  # Files at once. A day's snapshots must be weighed together.
     start: int = 0  # Of a register or a frame: the first quarter that it serves.
+    asked: Path | None = None  # Of a frame that is a reply: the list that was sent.

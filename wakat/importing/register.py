@@ -72,7 +72,7 @@ def import_register(db: Connection, files: Sequence[TableFile], start: int) -> I
         if editions.current_edition(db, start) != before:
             result.new = result.rows
             result.warnings += lack_warnings(db)
-            if parts and before is not None:
+            if parts and before is not None and not editions.edition_numbered(db, before).is_gathered:
                 result.warnings.append(_REPLACES)
     return result
 
@@ -81,9 +81,9 @@ def _read(
     files: list[TableFile], start: int, result: ImportResult
 ) -> tuple[Register, list[ReadReport], Classification]:
     if len(files) == 1:
-        register, read_report, classification = read_register(*files[0], start=start)
+        register, read_report, classification = read_register(files[0].path, files[0].options, start=start)
         return register, [read_report], classification
-    parts: list[RegisterPart] = read_parts(files, _usual_version(start))
+    parts: list[RegisterPart] = read_parts([file[:2] for file in files], _usual_version(start))
     rows: pd.DataFrame = joined_rows(parts, result.warnings)
     classification = Classification.of_parts([part.classification for part in parts])
     return prepare_register(rows), [part.read_report for part in parts], classification
@@ -128,7 +128,7 @@ def _last_import_of(db: Connection, edition: int) -> Import:
 
 def _add_units(db: Connection, file: TableFile, start: int, result: ImportResult) -> int:
     """They make a new edition of the one that has their parents, so that a withdrawal takes them back."""
-    if (parents := editions.serving(db, start)) is None:
+    if (parents := editions.serving(db, start)) is None or parents.is_gathered:
         raise UserError(
             "{path} is a report of local units, and there is no register with their parents. Import that too.",
             path=file.path,

@@ -20,6 +20,7 @@ from linkage.text.identifiers import Identifiers
 from linkage.text.placeholders import is_hidden
 from review import log
 from review.effective_decisions import effective_in
+from scrapers.records import Profile
 from wakat.collecting.lookup_cache import found_firms
 from wakat.importing.aliases import find_aliases, stored_aliases
 from wakat.workspace import pages
@@ -160,17 +161,21 @@ def _add_texts(db: Connection, edition: Edition, cases: list[EmployerCase]) -> N
             ]
 
 
-def _add_web_evidence(db: Connection, cases: dict[EmployerKey, EmployerCase]) -> None:
-    profiles = pages.profiles(db)
+def profiles_with_own_nips(db: Connection) -> list[tuple[Profile, list[str]]]:
+    """A NIP that many profiles show is a parent's or the site's."""
+    profiles = sorted(pages.profiles(db))
     profiles_with = Counter(number for profile in profiles for number in profile.nips)
-    for company, nips, legal_name, seat in profiles:
+    return [(each, [number for number in each.nips if profiles_with[number] < _SHARED_BY]) for each in profiles]
+
+
+def _add_web_evidence(db: Connection, cases: dict[EmployerKey, EmployerCase]) -> None:
+    for (company, nips, legal_name, seat), own_nips in profiles_with_own_nips(db):
         if case := cases.get(("pracuj", f"#{company}")):
             employer = case.employer
             if legal_name:
                 employer.queries += [query._replace(name=legal_name) for query in set(employer.queries)]
             employer.statements += address.stated(address.SEAT, read_address(seat), seat)
-            # One of several, or one that many profiles show, may be a parent's or the site's: the name must fit.
-            own_nips = [number for number in nips if profiles_with[number] < _SHARED_BY]
+            # Of several, the name must choose.
             if len(own_nips) == 1 and all(identifiers.nip != own_nips[0] for identifiers in employer.identifiers):
                 employer.identifiers.append(Identifiers(own_nips[0], ""))
             elif len(own_nips) != 1:

@@ -18,6 +18,7 @@ from linkage.scoring.scorer import Scorer
 from review import log
 from wakat import __version__
 from wakat.linking.evidence import EmployerCase, gather_cases, known_names
+from wakat.linking.gathering import gather_register
 from wakat.linking.matcher import has_outdated_model, index_of, model_of
 from wakat.linking.preload import preloading
 from wakat.linking.storing import mark_conflicts, new_links
@@ -41,11 +42,11 @@ class LinkingResult(NamedTuple):
 
 def link(db: Connection, thresholds: Thresholds, quarter: int | None = None) -> LinkingResult:
     """Past editions are left alone, unless the quarter is one of theirs."""
-    required_editions(db)
-    if not (editions := editions_for(db, quarter)):
-        raise UserError("No register serves that quarter. Load one with: wakat import register FILE --from QUARTER")
     if not has_ads(db):
         raise UserError("The workspace has no ads. Load some with: wakat import pracuj FILE")
+    gather_register(db)
+    if not (editions := editions_for(db, quarter)):
+        raise UserError("No register serves that quarter. Load one with: wakat import register FILE --from QUARTER")
     if has_outdated_model(db):
         warn(_("Your trained model belongs to an earlier release, so the shipped one was used. Run: wakat train"))
     delete_unused(db)
@@ -64,6 +65,9 @@ def link_editions(
     db: Connection, editions: list[Edition], thresholds: Thresholds, quarter: int | None = None
 ) -> LinkingResult:
     """The workspace is locked only while the results are written."""
+    if any(edition.is_gathered for edition in editions):
+        gather_register(db)
+        editions = required_editions(db)
     if not (stale := outdated(db, editions, thresholds)):
         return LinkingResult(0, {})
     with preloading(), _without_collection():
@@ -104,7 +108,7 @@ def _link_edition(db: Connection, edition: Edition, quarter: int | None, thresho
         for is_cbop in (True, False):
             side = [case for case in cases if case.is_cbop == is_cbop]
             own_cases = [case for case in side if case.named in due]
-            linker = Linker(Scorer(index, model, known.get(is_cbop)), thresholds)
+            linker = Linker(Scorer(index, model, known.get(is_cbop)), thresholds, edition.is_gathered)
             job = linker.link([case.employer for case in own_cases], tell, identified_rows(side, index))
             links += new_links(edition, model.version, own_cases, job)
         with transaction(db):

@@ -9,8 +9,9 @@ from estimation.capture import model_table
 from estimation.scope.rules import KEPT
 from estimation.settings import STUDY_SPLIT
 from estimation.weighting.weights import weight_names
-from linkage.deciding.outcome import OUTSIDE_FRAME
+from linkage.deciding.outcome import NONE, OUTSIDE, OUTSIDE_FRAME, UNCONFIRMED
 from linkage.errors import UserError
+from linkage.evidence.records import CLERK
 from linkage.messages import _
 from linkage.text.dates import day_of
 from wakat.estimating.counting import LISTED, JudgedAds, labels
@@ -18,7 +19,7 @@ from wakat.estimating.inputs import Detail
 from wakat.estimating.record.quarter import Quarter, QuarterData
 from wakat.estimating.selection import NOTHING_TO_ESTIMATE, Request, select, select_data
 from wakat.reporting.breakdowns import estimates_table
-from wakat.reviewing.current_links import by_source, current_links, open_candidates
+from wakat.reviewing.current_links import by_source, current_links, open_candidates, unlisted_firms
 from wakat.reviewing.decision_files import decisions_table, province_label
 from wakat.reviewing.queue_sheet import queue_sheets
 from wakat.reviewing.running_counts import require_links
@@ -31,6 +32,7 @@ from wakat.workspace.register.editions import required_editions
 from wakat.workspace.register.entities import entities_by_id
 
 OF_QUARTERS = ("estimates", "entities", "counts", "histories")  # The tables that come from the quarters' records.
+_OF_FIRM = ["regon", "nip", "register_name"]
 
 
 def ads_table(db: Connection, quarter: int | None, max_age: int) -> pd.DataFrame:
@@ -73,6 +75,21 @@ def _dates(days: pd.Series) -> pd.Series:
     return days.map({day: day_of(int(day)).isoformat() for day in days.dropna().unique()}).astype(object).fillna("")
 
 
+def _with_found_firms(db: Connection, links: pd.DataFrame) -> pd.DataFrame:
+    """A firm that the register lacks does not count, but its numbers are given all the same."""
+    links = _with_entities(db, links).astype(dict.fromkeys(_OF_FIRM, object))
+    unlinked = links.index[(links["status"] == NONE) & links["evidence"].isin((OUTSIDE, CLERK, UNCONFIRMED))]
+    if firms := unlisted_firms(db, unlinked.tolist()):
+        links.loc[list(firms), _OF_FIRM] = [[firm.regon, firm.nip, firm.name] for firm in firms.values()]
+    return links
+
+
+def identifiers_table(db: Connection, quarter: int | None) -> pd.DataFrame:
+    """The list for the statistical office. Nothing in it, not even its order, says which list has an entity."""
+    numbers = links_table(db, quarter)[["nip", "regon"]]
+    return numbers[(numbers != "").any(axis=1)].drop_duplicates().sort_values(["nip", "regon"])
+
+
 def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
     require_links(db)
     editions = required_editions(db)
@@ -83,7 +100,7 @@ def links_table(db: Connection, quarter: int | None) -> pd.DataFrame:
     best = best.drop_duplicates("link").set_index("link")
     offered = best.join(entities_by_id(db, best["entity"], "regon", "nip", "name"), on="entity")
     offered = offered[["regon", "nip", "name"]].add_prefix("candidate_")
-    links = by_source(db, _with_entities(db, links).join(offered))
+    links = by_source(db, _with_found_firms(db, links).join(offered))
     links = links.assign(
         province=links["province"].map(province_label),
         register_from=labels(links["edition"].map({edition.id: edition.start for edition in editions})),
@@ -159,6 +176,7 @@ def table_of_workspace(db: Connection, what: str, request: Request) -> pd.DataFr
     tables: dict[str, Callable[[], pd.DataFrame]] = {
         "ads": lambda: ads_table(db, request.quarter, request.settings.max_age),
         "links": lambda: links_table(db, request.quarter),
+        "identifiers": lambda: identifiers_table(db, request.quarter),
         "decisions": lambda: decisions_table(db),
         "set-aside": lambda: pd.DataFrame(set_aside_rows(db), columns=SetAsideRow._fields),
         "imports": lambda: imports_table(db),

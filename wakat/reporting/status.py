@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from wakat.files.options import ReadOptions
 from wakat.linking.thresholds import GivenThresholds, last_thresholds, thresholds_in_force
 from wakat.reviewing.outlook import ReviewOutlook, review_outlook
 from wakat.reviewing.review_store import SqliteReviewStore
+from wakat.reviewing.worklists import to_look_up
 from wakat.workspace.ads import source_totals
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings, wording_sources
@@ -41,7 +42,7 @@ class Status:
 def status_of(db: Connection, settings: Settings, in_file: GivenThresholds | None, responses: Path | None) -> Status:
     links, review, notices = link_counts(db), review_outlook(db, settings), _closed_notices(db, responses)
     is_current = are_current(db) and thresholds_in_force(db, in_file) == last_thresholds(db)
-    return Status(links, is_current, review, notices, _next_step(db, is_current, review, notices))
+    return Status(links, is_current, review, notices, _next_step(db, settings, is_current, review, notices))
 
 
 def _closed_notices(db: Connection, responses: Path | None) -> dict[int, str]:
@@ -57,21 +58,46 @@ def _closed_notices(db: Connection, responses: Path | None) -> dict[int, str]:
     return dict(sorted(notices.items()))
 
 
-def _next_step(db: Connection, is_current: bool, review: ReviewOutlook, closed_notices: dict[int, str]) -> str:
-    if not editions(db):
-        return _("wakat import {kind} FILE", kind="register")
-    if (ads := source_totals(db)) and not is_current:
+def _next_step(
+    db: Connection, settings: Settings, is_current: bool, review: ReviewOutlook, closed_notices: dict[int, str]
+) -> str:
+    ads, current = source_totals(db), editions(db)
+    missing = [source for source in PAPERS_LISTS if source not in ads]
+    if not current:
+        without = _("wakat import {kind} FILE", kind=missing[0]) if missing else "wakat link"
+        return _("wakat import register FILE, or if you have none: {command}", command=without)
+    if ads and not is_current:
         return "wakat link"
-    if missing := [source for source in PAPERS_LISTS if source not in ads]:
+    if missing:
         return _("wakat import {kind} FILE", kind=missing[0])
     if closed_notices:
         return f"wakat diff {quarter_label(min(closed_notices))}"
+    if current[0].is_gathered and (step := _step_of_gathering(db, settings, review)):
+        return step
     return _("wakat review, or as things stand: wakat estimate") if review.matters else "wakat estimate"
+
+
+def _step_of_gathering(db: Connection, settings: Settings, review: ReviewOutlook) -> str:
+    """The office's reply takes long, so the list goes there once all else is done."""
+    from wakat.estimating.counting import JudgedAds
+    from wakat.estimating.population_sizes import never_sent
+
+    if review.matters and to_look_up(db, None, settings):
+        return _("wakat lookup --searxng URL, or to search by hand: wakat review")
+    if any(link.unlisted_nip for link in decided_links(SqliteReviewStore(db))):
+        return "wakat lookup"
+    judged, (edition,), closed = JudgedAds.of(db, None, settings.max_age), editions(db), closed_quarters(db)
+    judged = replace(judged, ads=judged.ads[~judged.ads["quarter"].isin(closed)])
+    if frames(db) and not any(never_sent(judged, frame, edition) for frame in frames(db) if frame.is_reply):
+        return "wakat review" if review.matters else ""
+    send = _("wakat export identifiers -o sent.csv, and with the reply: wakat import frame FILE --asked sent.csv")
+    return _("wakat review, or as things stand: {command}", command=send) if review.matters else send
 
 
 def facts(db: Connection) -> Iterator[tuple[str, str]]:
     for edition in editions(db):
-        yield _("Register"), _since(counted(edition.entities, "entity", "entities"), edition.start)
+        size = _since(counted(edition.entities, "entity", "entities"), edition.start)
+        yield _("Register"), joined([size, _("gathered")]) if edition.is_gathered else size
     for frame in frames(db):
         yield _("Frame"), _since(counted(frame.size, "row", "rows"), frame.start)
     for source, (ads, first, last) in source_totals(db).items():
@@ -91,7 +117,11 @@ def facts_as_json(db: Connection) -> dict[str, Any]:
         return quarter_label(quarter) if quarter else None
 
     return {
-        "editions": [{"from": period(edition.start), "entities": edition.entities} for edition in editions(db)],
+        "editions": [
+            {"from": period(edition.start), "entities": edition.entities}
+            | ({"gathered": True} if edition.is_gathered else {})
+            for edition in editions(db)
+        ],
         "frames": [{"from": period(frame.start), "rows": frame.size} for frame in frames(db)],
         "ads": {
             source: {"ads": ads, "first": period(first), "last": period(last)}

@@ -2,9 +2,12 @@
 
 import pandas as pd
 
-from linkage.deciding.outcome import REVIEW
+from linkage.deciding.outcome import REVIEW, UNCONFIRMED
+from linkage.evidence.kinds import lookup
 from linkage.evidence.records import CLERK
-from review.resolution import current_link, decided_links
+from review.resolution import current_link, decided_links, resolve
+from scrapers.records import RegisteredFirm
+from wakat.collecting.lookup_cache import confirmed_firms, found_firms
 from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import other_boards_wordings, wording_sources
@@ -21,7 +24,7 @@ def current_links(db: Connection, among: list[Edition], in_full: bool = False) -
     for link in decided_links(SqliteReviewStore(db, among)):
         by = (
             (link.effective_decisions[-1].clerk, link.effective_decisions[-1].decided_at)
-            if link.evidence in (CLERK, "rejected")
+            if link.evidence in (CLERK, UNCONFIRMED, "rejected")
             else ("", "")
         )
         decided[link.id] = (link.status, link.entity or NO_ENTITY, link.evidence, link.probability, link.conflict, *by)
@@ -52,3 +55,14 @@ def by_source(db: Connection, links: pd.DataFrame) -> pd.DataFrame:
         placement_table(db, editions(db)).merge(wordings, on="wording").groupby(["link", "source"])["ads"].sum()
     )
     return links.drop(columns=["source", "ads"], errors="ignore").join(ads_by_link.reset_index("source"), how="inner")
+
+
+def unlisted_firms(db: Connection, links: list[int]) -> dict[int, RegisteredFirm]:
+    """By link, the one firm that a clerk or a look-up has found for it outside the register."""
+    workspace, confirmed, leads, firms = SqliteReviewStore(db), confirmed_firms(db), found_firms(db), {}
+    for link in (resolve(workspace, link) for link in workspace.links_by_id(links)):
+        outside = {each.words for each in link.statements if each.origin == lookup.OUTSIDE_REGISTER}
+        nips = {firm.nip for firm in leads.get(link.employer, ()) if lookup.stated(firm).words in outside}
+        if nip := link.unlisted_nip or (nips.pop() if len(nips) == 1 and link.evidence != CLERK else ""):
+            firms[link.id] = next(iter(confirmed.get(nip, ())), RegisteredFirm(nip, "", ""))
+    return firms

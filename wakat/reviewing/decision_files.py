@@ -230,7 +230,7 @@ class _DecisionReader:
 
     def _edition(self, row: Any, links: list[Link], regon: str, nip: str) -> str:
         """The one that the row names, or else the one in which the clerk would have been asked."""
-        if re.fullmatch(r"(?:(?:first|\d{4}Q[1-4])-[0-9a-f]{8} ?)+", row.edition):
+        if re.fullmatch(r"(?:(?:first|\d{4}Q[1-4])-\w{8} ?)+", row.edition):
             return str(row.edition)
         if row.decision_id and not row.edition:  # In a log of format 1, every decision spoke of all editions.
             return "" if self.has_editions else " ".join(edition.label for edition in self.editions)

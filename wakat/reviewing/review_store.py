@@ -57,6 +57,9 @@ class SqliteReviewStore:
     def find_entity(self, edition: int, regon: str, nip: str) -> int | None:
         return entities.find_entity(self.db, edition, regon, nip)
 
+    def is_refuted(self, nip: str, since: str) -> bool:
+        return lookup_cache.is_refuted(self.db, nip, since)
+
     def was_listed(self, entity: int, label: str) -> bool:
         edition = next(iter(editions_labelled(self.db, label)), None)
         there = None if edition is None else entities.counterpart(self.db, entity, edition)

@@ -14,15 +14,17 @@ from linkage.errors import UserError
 from linkage.messages import _
 from review import log
 from review.records import Link
+from review.resolution import decided_links
 from review.worklists.audits import Audit, AuditPlan, draw
 from review.worklists.overlap import Overlap
 from review.worklists.queue import NO_CANDIDATE, OPEN, Filter, FirstItems, Queue
-from wakat.collecting.lookup_cache import looked_up
+from wakat.collecting.lookup_cache import confirmed_firms, looked_up
 from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.running_counts import counting_wordings, require_links, running_counts
 from wakat.workspace import links
 from wakat.workspace.connections import connect
 from wakat.workspace.database import Connection, path_of, transaction
+from wakat.workspace.register.entities import nips_without_regon
 from wakat.workspace.register.past import editions_in_work
 
 _MANY_LINKS = 20_000  # From here on the whole queue takes a noticeable time to load.
@@ -101,13 +103,28 @@ def open_audit(
         )
 
 
-def to_look_up(db: Connection, quarter: int | None, settings: Settings) -> list[Link]:
-    """The unlinked Pracuj employers that have not been looked up yet, the most influential first."""
-    done, ranked = looked_up(db), {}
+def unlinked_by_influence(db: Connection, quarter: int | None, settings: Settings) -> list[Link]:
+    """Pracuj's employers that nothing has identified, the most influential first."""
+    ranked = {}
     for queue in views_of(db, quarter, settings, OPEN, NO_CANDIDATE):
         for link in (queue.links[each] for first in queue.pending() for each in queue.together(first)):
-            is_named = link.source == "pracuj" and link.status != LINKED and link.evidence != "identifier"
-            if is_named and (link.employer, link.province) not in done:
-                rank = (-queue.expected_change(link.id), not queue.counts.quarters_of(link.id), -link.ads, link.id)
-                ranked[link.employer, link.province] = rank, link
+            if link.source == "pracuj" and link.status != LINKED and link.evidence != "identifier":
+                rank = (-queue.expected_change(link.id), not queue.counts.quarters_of(link.id), -link.ads)
+                ranked[link.employer, link.province] = (*rank, link.employer, link.province), link
     return [link for _, link in sorted(ranked.values())]
+
+
+def to_look_up(db: Connection, quarter: int | None, settings: Settings) -> list[Link]:
+    done = looked_up(db)
+    return [link for link in unlinked_by_influence(db, quarter, settings) if (link.employer, link.province) not in done]
+
+
+def to_confirm(db: Connection) -> list[str]:
+    """The NIPs that clerks gave and the register lacks. Then those of a gathered register that have no REGON yet."""
+    store, answered = SqliteReviewStore(db, editions_in_work(db)), confirmed_firms(db)
+    given = sorted({link.unlisted_nip for link in decided_links(store)} - {""})
+    # Until it is confirmed, a firm that one ad gives by NIP and another by REGON is two entities.
+    bare = [nip for edition in store.editions if edition.is_gathered for nip in nips_without_regon(db, edition)]
+    return [
+        nip for nip in dict.fromkeys([*given, *bare]) if not answered.get(nip) and (nip in given or nip not in answered)
+    ]

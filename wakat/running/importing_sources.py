@@ -149,7 +149,7 @@ class _Importing:
     def _import(self, batch: list[WantedFile]) -> list[int]:
         """Return the numbers of the imports that hold it."""
         importer, paths = batch[0].source.importer, [wanted.file.path for wanted in batch]
-        parts = [TableFile(wanted.file.path, wanted.source.importer.reading) for wanted in batch]
+        parts = [TableFile(each.file.path, each.source.importer.reading, each.source.importer.asked) for each in batch]
         try:
             if importer.kind in _WHOLES:
                 load = import_register if importer.kind == "register" else import_frame

@@ -29,7 +29,7 @@ from wakat.reporting.documents.document import Document
 from wakat.reporting.documents.page import write_document
 from wakat.reporting.documents.quality_report import quarters_report
 from wakat.reporting.documents.release import release
-from wakat.reporting.exports import OF_QUARTERS, counts_table, table_of_quarters, table_of_workspace
+from wakat.reporting.exports import OF_QUARTERS, counts_table, export_table, table_of_quarters, table_of_workspace
 from wakat.reporting.imprint import Imprint
 from wakat.running.folder import INTERNAL, PUBLIC_TABLES, OutputFolder, WrittenFile, content_of
 from wakat.running.output_settings import OutputSettings
@@ -79,15 +79,33 @@ def tidy_folder(db: Connection, path: Path) -> Outputs:
 def write_outputs(
     db: Connection, quarter: Quarter, request: Request, wanted: OutputSettings, imprint: Imprint
 ) -> Outputs:
+    return _write_all(db, quarter.period, _outputs(db, quarter, request, wanted, imprint), wanted)
+
+
+def write_linked_tables(db: Connection, period: str, request: Request, wanted: OutputSettings) -> Outputs:
+    """What there is to give while there can be no estimate."""
+
+    def write(what: str, target: Path) -> None:
+        write_table(export_table(db, what, request)[0], target, wanted.polish)
+
+    basis = _hashed(replace(wanted, folder=Path()), __version__, _todays_state(db, request))
+    names = {what: f"{what}-{period}.{wanted.format}" for what in ("links", "entities", "counts")}
+    return _write_all(
+        db, period, (_Output(name, basis, partial(write, what), False) for what, name in names.items()), wanted
+    )
+
+
+def _todays_state(db: Connection, request: Request) -> tuple[object, ...]:
+    return request.settings, setting(db, "inputs"), log.length(db), all_imports(db)
+
+
+def _write_all(db: Connection, period: str, files: Iterator[_Output], wanted: OutputSettings) -> Outputs:
     folder, result = OutputFolder(db, wanted.folder), Outputs()
-    outputs = {
-        wanted.folder / ("" if output.is_public else INTERNAL) / output.name: output
-        for output in _outputs(db, quarter, request, wanted, imprint)
-    }
+    outputs = {wanted.folder / ("" if output.is_public else INTERNAL) / output.name: output for output in files}
     result.files, result.internal = list(outputs), [path for path, output in outputs.items() if not output.is_public]
     with result.trying():
         folder.prepare()
-        written = folder.written(quarter.period)
+        written = folder.written(period)
         # A draft of a quarter that is now closed, or a table no longer asked for, would keep an old figure.
         for name in dict.fromkeys([*written, *(path.name for path in outputs)]):
             for path in {wanted.folder / name, wanted.folder / INTERNAL / name} - outputs.keys():
@@ -101,8 +119,8 @@ def write_outputs(
                     _write(output, path)
                     result.written.append(path)
                 written[path.name] = WrittenFile(output.basis, content_of(path), output.is_public)
-            folder.note_written(quarter.period, written)
-        result.notes += folder.outdated_notes(quarter.period)
+            folder.note_written(period, written)
+        result.notes += folder.outdated_notes(period)
     return result
 
 
@@ -154,7 +172,7 @@ def _outputs(
         return table in PUBLIC_TABLES
 
     basis = _hashed(_content_of_record(quarter), request.domains, replace(wanted, folder=Path()), __version__)
-    todays = _hashed(basis, request.settings, setting(db, "inputs"), log.length(db), all_imports(db))
+    todays = _hashed(basis, *_todays_state(db, request))
     for language in (ENGLISH, POLISH):
         name = f"release-{period}-{language}.html"
         yield _Output(name, _hashed(basis, imprint), partial(write_release, language), is_public)

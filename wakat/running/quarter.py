@@ -16,7 +16,7 @@ from wakat.estimating.closing import note_draft
 from wakat.estimating.computing import NO_CLASSIFICATION
 from wakat.estimating.inputs import Detail
 from wakat.estimating.record.quarter import Quarter
-from wakat.estimating.selection import Request, select
+from wakat.estimating.selection import NoStrataError, Request, select
 from wakat.files.options import ReadOptions
 from wakat.importing.responses import given_responses
 from wakat.linking.refreshing import up_to_date
@@ -25,7 +25,7 @@ from wakat.reporting.imprint import Imprint
 from wakat.reviewing.outlook import review_outlook
 from wakat.running.importing_sources import SourceImport, SourceImports, take_in
 from wakat.running.output_settings import OutputSettings
-from wakat.running.outputs import Outputs, tidy_folder, write_outputs
+from wakat.running.outputs import Outputs, tidy_folder, write_linked_tables, write_outputs
 from wakat.running.sources import Source, cause_of
 from wakat.terminal import progress, warn
 from wakat.workspace.database import Connection, open_workspace, transaction
@@ -100,12 +100,15 @@ def run_quarter(plan: RunPlan) -> Run:
             run.needs += todays_changes(db, request.answers).values()
             return run
     with up_to_date(plan.workspace, plan.thresholds, plan.quarter, as_for_closing=True) as db:
-        if quarter := _estimate(db, run, request):
-            with progress(_("Writing the report")):
-                run.outputs = write_outputs(db, quarter, request, plan.outputs, plan.imprint)
-            run.needs += run.outputs.failures
-            run.notes += run.outputs.notes
-            note_draft(db, quarter)
+        try:
+            if quarter := _estimate(db, run, request):
+                with progress(_("Writing the report")):
+                    run.outputs = write_outputs(db, quarter, request, plan.outputs, plan.imprint)
+                note_draft(db, quarter)
+        except NoStrataError:
+            run.outputs = write_linked_tables(db, quarter_label(run.quarter), request, plan.outputs)
+        run.needs += run.outputs.failures
+        run.notes += run.outputs.notes
     return run
 
 
@@ -125,6 +128,8 @@ def _estimate(db: Connection, run: Run, request: Request) -> Quarter | None:
                 *_without_figure(db, run, request.settings, error),
                 *todays_changes(db, request.answers).values(),
             ]
+            if isinstance(error, NoStrataError):
+                raise
             return None
         run.result, run.failed_checks = quarter.result_with(request.domains), quarter.result.failed_checks
         run.needs += _before_publishing(db, quarter)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
+from functools import cached_property
 from pathlib import Path, PurePath
 
 from linkage.errors import UserError
@@ -33,9 +34,11 @@ class Source:
     def kind(self) -> str:
         return self.importer.kind
 
-    @property
+    @cached_property
     def keys(self) -> str:
-        return " ".join([self.command, *sorted(self.flags)])
+        """The list that a frame answers is known by its content, as any file is."""
+        asked, flags = self.importer.asked, sorted(flag for flag in self.flags if not flag.startswith("--asked"))
+        return " ".join([self.command, *flags, *([digest(asked)] if asked and asked.is_file() else [])])
 
     def may_have_had(self, name: str) -> bool:
         """Whether a pattern fits this name, or a folder that it was in."""
@@ -73,6 +76,8 @@ def scan(source: Source, known: dict[str, KnownFile]) -> Scan:
                 "The folder {path} has no file that wakat reads by its ending. Name its files, or move it.", path=folder
             )
         paths += found
+    if (asked := source.importer.asked) and not asked.is_file():
+        result.unreadable[asked] = _("The list that was sent, {path}, is not there.", path=asked)
     for path in dict.fromkeys(paths):
         try:
             result.files.append(_input_file(source, path, known))

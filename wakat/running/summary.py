@@ -19,6 +19,8 @@ def show_run(run: Run, closing_command: str) -> None:
         show_figure(result)
         _show_outputs(run.outputs)
         warn(*(_("Warning: {doubt}", doubt=text) for text in result.warnings if text not in run.needs), indent="  ")
+    elif run.outputs.files:
+        _show_outputs(run.outputs)
     for note in run.notes:
         say(note)
     say("", _("Needs a person:") if run.needs else _("Nothing needs a person."))

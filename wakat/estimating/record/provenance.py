@@ -51,6 +51,10 @@ class Provenance:
         return list(dict.fromkeys(file.name for file in self.imports if file.number in numbers))
 
     @property
+    def is_gathered(self) -> bool:
+        return self.edition.endswith(log.GATHERED)
+
+    @property
     def wakat_version(self) -> str:
         return self.versions.partition(",")[0]
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from linkage.errors import RowError, UserError
+from scrapers.cbop.portal import keys_in
 from wakat.files.formats.sheet import HeaderScore, Rows, cell_text, chosen
 
 _DEEPEST = 8
@@ -117,6 +118,8 @@ def _place_of_records(path: Path, value: Record, score: HeaderScore, asked: str 
     if asked and (places := list(dict.fromkeys(_places_in(value)))):
         ending = [place for place in places if place.endswith(f".{asked}")]
         return ending[0] if asked not in places and len(ending) == 1 else chosen(path, places, asked)[0]
+    if keys_in(list(_flat(value))):  # One offer of ePraca, whose lists are its requirements.
+        return ""
     scores = {
         place: score(list(dict.fromkeys(key for record in records[:_SAMPLE] for key in _flat(record))))
         for place, records in lists.items()

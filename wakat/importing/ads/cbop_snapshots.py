@@ -12,7 +12,7 @@ from linkage.messages import _
 from linkage.text.dates import day_number
 from scrapers.cbop.file_names import checked_scope, day_of
 from scrapers.cbop.offers import MOST_UNPACKED, ad_of, kept_fields, offers_in_json, offers_in_zip
-from scrapers.cbop.portal import as_offer
+from scrapers.cbop.portal import as_offer, keys_in
 from scrapers.errors import LayoutError
 from scrapers.pracuj.ads import PARSER_VERSION
 from scrapers.records import dig, text
@@ -137,7 +137,7 @@ def import_offers(history: History, number: int, path: Path, given: AdImportOpti
 
 def import_listings(history: History, number: int, table: Table, given: AdImportOptions) -> ReadReport:
     """A saved listing is a page or a search of the portal, so it ends no offer unless the user gives its scope."""
-    read_report, keys = table.read_report, [name.rpartition(".")[2] for name in table.header]
+    read_report, keys = table.read_report, keys_in(table.header) or []
     offers = (as_offer(dict(zip(keys, cells, strict=True))) for cells in table.rows())
     scope = {"all": "", "part": None}.get(given.scope or "part", given.scope)
     read_report.mapping = [_("{path} holds listings of CBOP's portal, and was read as such.", path=table.path)]

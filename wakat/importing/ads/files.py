@@ -16,7 +16,7 @@ from linkage.errors import UserError
 from linkage.messages import _
 from linkage.text.cleaning import fold
 from linkage.text.dates import day_in_name, day_number
-from scrapers.cbop.portal import is_listing
+from scrapers.cbop.portal import keys_in
 from wakat.files import layouts
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
@@ -192,7 +192,7 @@ class _Import:
         strict = _CBOP_NEEDS if self.source == "cbop" and not self.given.by_name else ()
         layout = replace(layouts.ADS, needed=tuple(needed), if_lacking=(*layouts.ADS.if_lacking, *strict))
         table = Table(path, layout, self.options, tell)
-        if self.source == "cbop" and is_listing(table.header) and not self.options.columns:
+        if self.source == "cbop" and keys_in(table.header) and not self.options.columns:
             return cbop_snapshots.import_listings(self.history, number, table, self.given)
         batches, likeness = table.batches(), ""
         if (first := next(batches, None)) is not None and len(first):

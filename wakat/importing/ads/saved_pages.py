@@ -1,23 +1,26 @@
 """Pages of Pracuj.pl that someone saved from a browser: ads, listings, the archive and employers' profiles."""
 
+import math
 import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from estimation.scope.history import BRIEF, FULL, UNDATED
 from linkage.errors import UserError
 from linkage.messages import _, joined
-from linkage.text.dates import day_in_name, day_number
+from linkage.text.dates import day_in_name, day_number, day_of
 from scrapers.errors import LayoutError
 from scrapers.fetcher import LARGEST_PAGE
 from scrapers.pages import decode
 from scrapers.pracuj import lists
 from scrapers.pracuj.ads import ad_id, parse_ad
+from scrapers.pracuj.lists import Listing
 from scrapers.records import Record
 from wakat.files.formats.unpacking import opened
 from wakat.files.read_report import ReadReport
@@ -28,13 +31,17 @@ from wakat.importing.ads.scraped_rows import batches_of, row_of
 from wakat.workspace.pages import store_profile
 
 _SUFFIXES = (".html", ".htm", ".html.gz", ".htm.gz")
+_OF_REPLIES = (".json", ".json.gz")
+_NAMED = 12  # Runs of missing pages.
 
 
 def is_saved_page(path: Path) -> bool:
     if path.is_dir() or path.name.lower().endswith(_SUFFIXES):
         return True
     with opened(path) as (content, _size):
-        return content.peek(200)[:200].lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"<!doctype html", b"<html"))
+        start = content.read(200).lstrip(b"\xef\xbb\xbf \t\r\n")
+        is_reply = start.startswith(b"{") and b'"groupedOffers"' in start + content.read(LARGEST_PAGE)
+    return is_reply or start.lower().startswith((b"<!doctype html", b"<html"))
 
 
 def files_in(path: Path) -> Iterator[Path]:
@@ -43,7 +50,8 @@ def files_in(path: Path) -> Iterator[Path]:
     for folder, inner, names in os.walk(path):
         # A browser puts a page's pictures and frames in a folder beside it.
         inner[:] = sorted(name for name in inner if not name.endswith(("_files", "_pliki")))
-        yield from (Path(folder, name) for name in sorted(names) if name.lower().endswith(_SUFFIXES) and name[0] != ".")
+        files = (Path(folder, name) for name in sorted(names) if name.lower().endswith((*_SUFFIXES, *_OF_REPLIES)))
+        yield from (file for file in files if file.name[0] != "." and is_saved_page(file))
 
 
 def day_of_file(file: Path) -> date | None:
@@ -57,14 +65,15 @@ class SavedPages:
     read_report: ReadReport
     valid_days: int | None
     day: date | None
-    _listed: dict[tuple[int, str, int], set[str]] = field(
-        default_factory=lambda: defaultdict(set)
-    )  # Day, scope, total.
+    _listings: dict[tuple[int, str], list[Listing]] = field(default_factory=lambda: defaultdict(list))  # Day, scope.
 
     def store(self, files: Iterator[Path]) -> None:
         store_ads(self.history, self.number, batches_of(self._rows(files)), self.valid_days)
-        for (day, scope, total), ids in self._listed.items():
-            if day and len(ids) >= total:
+        for (day, scope), pages in self._listings.items():
+            ads, total = len({ad["id"] for page in pages for ad in page.ads}), max(page.total or 0 for page in pages)
+            if ads < total:
+                self.read_report.notes.append(_what_is_missing(pages, day, ads, total))
+            elif day and total:
                 self.history.mark_whole(self.number, day, scope)
 
     def _rows(self, files: Iterator[Path]) -> Iterator[dict[str, Any]]:
@@ -96,6 +105,8 @@ class SavedPages:
         if len(body) > LARGEST_PAGE:
             raise LayoutError("it is over the limit of {limit} MiB", limit=LARGEST_PAGE >> 20)
         html = decode(body)
+        if html.lstrip().startswith("{"):
+            return self._listing(file, html)
         try:
             ad = parse_ad(html)
         except LayoutError:
@@ -103,7 +114,7 @@ class SavedPages:
                 return [self._row(each, file, kind=BRIEF) for each in lists.parse_archive(html, "").ads]
             if "companyData" in html:
                 return self._profile(file, html)
-            if "groupedOffers" in html:
+            if "groupedOffers" in html or "mainCounterJobOffers" in html:
                 return self._listing(file, html)
             raise
         return [self._row(ad | {"id": ad["id"] or ad_id(file.name) or ad["url"] or file.name.partition(".")[0]}, file)]
@@ -130,5 +141,25 @@ class SavedPages:
             )
         day, scope = self.day or day_of_file(file), listing_scope(listing.search)
         seen = day_number(day) if day else UNDATED
-        self._listed[seen, scope, listing.total or 0].update(ad["id"] for ad in listing.ads)
+        in_name = re.search(r"(?:^|pn|page|strona|\bp|_p)\W?_?(\d{1,4})(?![\d-])", file.name, re.IGNORECASE)
+        number = listing.number or (int(in_name[1]) if in_name else None)
+        self._listings[seen, scope].append(
+            listing._replace(number=number, ads=[{"id": ad["id"]} for ad in listing.ads])
+        )
         return [self._row(ad, file, seen, BRIEF, scope) for ad in dated]
+
+
+def _what_is_missing(pages: list[Listing], day: int, ads: int, total: int) -> str:
+    said = {"day": day_of(day).isoformat() if day else "?", "ads": ads, "total": total}
+    fact = _("The listing of {day} has {ads:,} of its {total:,} ads, so it ends none that were withdrawn.", **said)
+    numbers, size = {page.number for page in pages}, max(page.groups for page in pages)
+    if None in numbers or not size:
+        return fact
+    last = math.ceil(max(page.total_groups or total for page in pages) / size)
+    missing = [number for number in range(1, last + 1) if number not in numbers]
+    runs = [
+        [number for _at, number in run] for _gap, run in groupby(enumerate(missing), lambda pair: pair[1] - pair[0])
+    ]
+    names = [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs]
+    shown = ", ".join([*names[:_NAMED], *(["…"] if len(names) > _NAMED else [])])
+    return joined([fact, _("Pages that are missing: {pages}.", pages=shown)], " ") if missing else fact

@@ -177,6 +177,8 @@ def _checks(quarters: list[Quarter], words: Translator) -> list[Part]:
 
 
 def _register_files(provenance: Provenance) -> str:
+    if provenance.is_gathered:
+        return _("gathered from the identified employers")
     return ", ".join(provenance.files(provenance.edition_imports))
 
 

@@ -6,7 +6,7 @@ from estimation.industries import OLD_PKD
 from estimation.quarters import quarter_label
 from linkage.active_period import FOREVER
 from linkage.errors import UserError
-from review.log import EditionPeriod
+from review.log import GATHERED, EditionPeriod
 from wakat.workspace import bulk
 from wakat.workspace.database import Connection, scalar
 
@@ -35,6 +35,11 @@ class Edition(NamedTuple):
         return f"{quarter_label(self.start) if self.start else 'first'}-{self.digest[:8]}"
 
     @property
+    def is_gathered(self) -> bool:
+        """From the firms that have been identified, for want of a whole register."""
+        return self.digest.startswith(GATHERED)
+
+    @property
     def served(self) -> EditionPeriod:
         return EditionPeriod(self.start, self.stop, self.label)
 
@@ -52,7 +57,10 @@ def editions(db: Connection) -> list[Edition]:
 
 def required_editions(db: Connection) -> list[Edition]:
     if not (found_editions := editions(db)):
-        raise UserError("The workspace has no register. Load one with: wakat import register FILE")
+        raise UserError(
+            "The workspace has no register. Load one with: wakat import register FILE. Or gather one from the ads "
+            "with: wakat link"
+        )
     return found_editions
 
 
@@ -106,3 +114,7 @@ def size_of(db: Connection, edition: int) -> int:
 def start_of(db: Connection, edition: int) -> int | None:
     start: int | None = scalar(db, "SELECT start FROM editions WHERE id = ?", edition)
     return start
+
+
+def delete_edition(db: Connection, edition: Edition) -> None:
+    db.execute("DELETE FROM editions WHERE id = ?", (edition.id,))

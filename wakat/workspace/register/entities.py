@@ -273,3 +273,15 @@ def entities_identified(db: Connection, edition: Edition, rows: "pd.DataFrame") 
     return pd.concat([table for table in tables if len(table)] or tables)[["entity", "size", "sector", "nace"]].astype(
         {"entity": "int64"}
     )
+
+
+def nips_without_regon(db: Connection, edition: Edition) -> list[str]:
+    return bulk.lists(db, f"{_rows_of(edition, 'nip, regon')} WHERE regon = ''", ["nip"])[0]
+
+
+def delete_entities(db: Connection, edition: Edition) -> None:
+    """Of an edition that shares no rows."""
+    words = "SELECT 'delete', * FROM entity_words WHERE id BETWEEN ? AND ?"
+    db.execute(f"INSERT INTO entity_search (entity_search, rowid, words) {words}", edition.ids)
+    for table in ("renamed", "entities"):
+        db.execute(f"DELETE FROM {table} WHERE id BETWEEN ? AND ?", edition.ids)

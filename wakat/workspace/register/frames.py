@@ -27,6 +27,7 @@ class Frame(NamedTuple):
     stop: int  # The first quarter of the next frame.
     size: int
     nace_version: str  # "" if it gives no sections.
+    is_reply: bool  # To a list of identifiers. It says nothing of an entity that was never sent.
 
     def overlaps(self, edition: Edition) -> bool:
         return max(self.start, edition.start) < min(self.stop, edition.stop)
@@ -35,8 +36,8 @@ class Frame(NamedTuple):
 def frames(db: Connection) -> list[Frame]:
     """Of those that start in the same quarter, the last one serves."""
     rows = db.execute(
-        f"""SELECT import, start, lead(start, 1, {FOREVER}) OVER (ORDER BY start), size, nace_version FROM frames
-        WHERE import IN (
+        f"""SELECT import, start, lead(start, 1, {FOREVER}) OVER (ORDER BY start), size, nace_version, is_reply
+        FROM frames WHERE import IN (
             SELECT import FROM (SELECT import, max({ORDER}) FROM frames WHERE {IN_FORCE} GROUP BY start)
         ) ORDER BY start"""
     )
@@ -45,20 +46,25 @@ def frames(db: Connection) -> list[Frame]:
 
 def frame_numbered(db: Connection, number: int) -> Frame:
     """It may have been replaced, so its `stop` is not known."""
-    sql = "SELECT import, start, 0, size, nace_version FROM frames WHERE import = ?"
+    sql = "SELECT import, start, 0, size, nace_version, is_reply FROM frames WHERE import = ?"
     return Frame(*db.execute(sql, (number,)).fetchone())
 
 
 def replaced_by(db: Connection, frame: Frame) -> list[Frame]:
     """The others in force that start in the same quarter."""
-    sql = f"SELECT import, size, nace_version FROM frames WHERE start = ? AND import != ? AND {IN_FORCE}"
-    rows = db.execute(sql, (frame.start, frame.id))
-    return [Frame(number, frame.start, frame.start, size, version) for number, size, version in rows]
+    sql = f"SELECT import FROM frames WHERE start = ? AND import != ? AND {IN_FORCE}"
+    return [frame_numbered(db, number) for (number,) in db.execute(sql, (frame.start, frame.id)).fetchall()]
 
 
 def frame_serving(db: Connection, quarter: int) -> Frame | None:
     """Where there is none, the register is the frame."""
     return next((frame for frame in frames(db) if frame.start <= quarter < frame.stop), None)
+
+
+def is_whole(db: Connection, quarter: int) -> bool:
+    """Whether the workspace knows all the entities of the population, and not only those that were seen."""
+    edition, frame = serving(db, quarter), frame_serving(db, quarter)
+    return not ((edition and edition.is_gathered) or (frame and frame.is_reply))
 
 
 def nace_version_in(db: Connection, quarter: int) -> str:
@@ -81,23 +87,55 @@ def _is_pkd_assumed(db: Connection, basis: int | None) -> bool:
 
 
 def frames_of(db: Connection, edition: Edition) -> list[Frame]:
-    """Those that serve the edition's ads. None, if some of its ads come before the first, as any entity then counts."""
+    """Those that serve the edition's ads. None, if some of its ads come before the first, as any entity then counts.
+
+    Nor has linking any use for them unless they and the register are whole: what they lack may yet count.
+    """
     own_frames = [frame for frame in frames(db) if frame.overlaps(edition)]
+    if edition.is_gathered or any(frame.is_reply for frame in own_frames):
+        return []
     first = (own_frames and next_quarter_with_ads(db, max(edition.start - 1, 0))) or FOREVER - 1
     return [frame for frame in own_frames if frame.stop > first] if own_frames and own_frames[0].start <= first else []
 
 
 def add_frame(db: Connection, number: int, start: int, rows: "pd.DataFrame", nace_version: str) -> None:
-    packed = rows.to_parquet(index=False, compression="zstd")
-    db.execute("INSERT INTO frames VALUES (?, ?, ?, ?, ?)", (number, start, len(rows), nace_version, packed))
+    """A reply's rows have `is_member`, which is false for those that were sent and did not come back."""
+    is_reply, packed = "is_member" in rows, rows.to_parquet(index=False, compression="zstd")
+    row = number, start, int(rows["is_member"].sum()) if is_reply else len(rows), nace_version, packed, is_reply
+    db.execute("INSERT INTO frames VALUES (?, ?, ?, ?, ?, ?)", row)
 
 
-def frame_rows(db: Connection, frame: Frame) -> "pd.DataFrame":
+def _stored_rows(db: Connection, number: int) -> "pd.DataFrame":
     import io
 
     import pandas as pd
 
-    return pd.read_parquet(io.BytesIO(scalar(db, "SELECT rows FROM frames WHERE import = ?", frame.id)))
+    return pd.read_parquet(io.BytesIO(scalar(db, "SELECT rows FROM frames WHERE import = ?", number)))
+
+
+def frame_rows(db: Connection, frame: Frame) -> "pd.DataFrame":
+    return asked_rows(db, frame).query("is_member") if frame.is_reply else _stored_rows(db, frame.id)
+
+
+def asked_rows(db: Connection, reply: Frame) -> "pd.DataFrame":
+    """All that the office has been asked about by then. Of two replies on one entity, the later holds."""
+    import pandas as pd
+
+    sql = f"""SELECT import, nace_version FROM frames WHERE is_reply AND start <= ? AND import != ? AND {IN_FORCE}
+        ORDER BY start DESC, {ORDER} DESC"""
+    rows = _stored_rows(db, reply.id)
+    for number, version in db.execute(sql, (reply.start, reply.id)).fetchall():
+        earlier = _stored_rows(db, number)
+        same_regon, same_nip = ((earlier[key] != "") & earlier[key].isin(rows[key]) for key in ("regon", "nip"))
+        earlier = earlier[~(same_regon | (same_nip & (earlier["regon"] == "")))]
+        rows = pd.concat(
+            [rows, earlier if version == reply.nace_version else earlier.assign(nace="")], ignore_index=True
+        )
+    return rows
+
+
+def drop_members(db: Connection, edition: Edition) -> None:
+    db.execute("DELETE FROM frame_members WHERE entity BETWEEN ? AND ?", edition.ids)
 
 
 def keep_members_of(db: Connection, kept: Iterable[Frame]) -> None:

@@ -24,6 +24,7 @@ def tenth_format(db: Database) -> None:
             PRIMARY KEY (quarter, number, name)
         );
         ALTER TABLE imports ADD is_pkd_assumed INTEGER NOT NULL DEFAULT 0;  -- of a register's or a frame's letters
+        ALTER TABLE frames ADD is_reply INTEGER NOT NULL DEFAULT 0;  -- to a list of identifiers
         ALTER TABLE readings ADD name TEXT NOT NULL DEFAULT '';  -- under which `run` last found the content
         UPDATE readings SET name = coalesce(
             (SELECT path FROM source_files WHERE content = readings.content ORDER BY is_present DESC), ''
