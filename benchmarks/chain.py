@@ -4,6 +4,8 @@ Each market is a year, imported and linked by the real commands. It is estimated
 perfect clerk that the rest cannot matter, when the queue is empty, after an audit of each quarter, and after the same
 queue by a clerk who cannot find every brand. The peer is each estimator with exact links. FIELD=VALUE changes the
 `Market`, and --by-name takes every identifier out of CBOP. Inventing a register is slow, so each serves several.
+
+With --no-register the register is hidden, and gathered from the ads, a search that finds 85%, and a clerk.
 """
 
 import json
@@ -23,6 +25,7 @@ from typing import NamedTuple
 import pandas as pd
 from support.measuring import WAKAT, header, row, run
 from support.perfect_clerk import Answers, decide, follow_queue, read_answers
+from support.without_register import without_register
 from year import YEAR
 
 from estimation import capture_table, estimate
@@ -206,6 +209,9 @@ def summarise(outcomes: pd.DataFrame) -> None:
 
 def main(size: str, markets: str, *more: str) -> None:
     changes = {name: float(value) for name, _, value in (each.partition("=") for each in more) if value}
+    if "--no-register" in more:
+        without_register(replace(MARKETS[size], **changes), int(markets))
+        return
     step, count = min(_MARKETS_A_REGISTER, -(-int(markets) // 2)), int(markets)
     batches = [range(start, min(start + step, count)) for start in range(0, count, step)]
     with ProcessPoolExecutor(2) as pool:

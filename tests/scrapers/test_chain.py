@@ -61,11 +61,16 @@ def test_the_counts_are_the_same_after_errors_and_a_kill(wakat, sites):
     def meddle(request):
         if len(sites.requests) == 20:
             time.sleep(30)
-        return {1: Response("", 429, {"Retry-After": "0"}), 3: Response("", 500)}.get(len(sites.requests) % 5)
+        is_limited = ",oferta," in request.path or "/company/" in request.path  # There a 429 ends the night.
+        return {1: Response("", 503 if is_limited else 429, {"Retry-After": "0"}), 3: Response("", 500)}.get(
+            len(sites.requests) % 5
+        )
 
     sites.meddle = meddle
     with subprocess.Popen(command("scrape", "pracuj")) as scraper:
         wait_until(lambda: len(sites.requests) >= 20)
         scraper.kill()
-    assert " 0 known" not in wakat("scrape", "pracuj").out
+    listed = sites.paths("/praca").count("/praca")
+    wakat("scrape", "pracuj")
+    assert sites.paths("/praca").count("/praca") == listed
     assert finish(wakat) == list(COUNTS.values())

@@ -82,7 +82,7 @@ class World:
             return Response(pracuj.profile_page(self.profiles.get(int(last))))
         if request.path.startswith("/api/search/nips/"):
             return self.vat(last.split(","), request)
-        for ad in self.live + self.archived:
+        for ad in self.live + self.archived if ",oferta," in request.path else ():
             if pracuj.address(ad) == request.path:
                 return Response(pracuj.ad_page(ad))
         return routes.get(request.path, lambda _: Response("Nie ma", 404))(request)
