@@ -11,7 +11,7 @@ import tempfile
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import repeat
+from itertools import product, repeat
 from pathlib import Path
 
 import numpy as np
@@ -84,13 +84,13 @@ class HeldOutScorer(Scorer):
         return Scores.joined(parts).in_order()
 
 
-def judged(job: LabelledJob, folds: list[dict], asked: np.ndarray) -> Evaluation:
+def judged(job: LabelledJob, folds: list[dict], asked: np.ndarray, is_gathered: bool = False) -> Evaluation:
     """Link these queries as `wakat match` would."""
     names, own = job.queries["name"], folds_of(job)
     fold_of = dict(zip(zip(names, repeat("")), own, strict=True))
     fold_of |= dict(zip(zip(names, job.queries["province"], strict=True), own, strict=True))
     scorer = HeldOutScorer(job.index, folds[0]["model"], use_dictionary=job.dictionary, folds=folds, fold_of=fold_of)
-    linked = Linker(scorer).link(employers_of(job.queries.iloc[asked], job.index))
+    linked = Linker(scorer, is_gathered=is_gathered).link(employers_of(job.queries.iloc[asked], job.index))
     return evaluate([each[EVERYWHERE] for each in linked.outcomes], job.truth[asked], linked.limits.link)
 
 
@@ -115,6 +115,22 @@ def address_scenarios() -> list[Scenario]:
         Scenario("addresses, the town alone", queries.drop(columns=["address", "postcode"]), entities, 0),
         Scenario("brands", brands, prepare_register(operators).entities.astype(str), 0),
     ]
+
+
+def gathered(folds: list[dict]) -> None:
+    """A quarter of the employers, as CBOP has, among other real firms. Each row pools ten such registers."""
+    header("names", "gathered register", "links by name", "precision", "under the usual threshold", "its precision")
+    for data, size in product(("names", "pracuj-names"), (3_000, 20_000)):
+        queries, register = labelled_names(SHARED / "data" / data)
+        entities, links = prepare_register(register).entities.astype(str), {True: [], False: []}
+        for seed in range(10):
+            luck = np.random.default_rng(seed).random(len(entities))
+            is_kept = luck < np.where(entities["regon"].isin(queries["true_regon"]), 0.25, size / len(entities))
+            job = Scenario(data, queries, entities[is_kept].reset_index(drop=True), 0).prepare()
+            for is_gathered, rights in links.items():
+                best = judged(job, folds, np.arange(len(job.truth)), is_gathered).best.query("status == 'linked'")
+                rights += (best["row"] == best["truth"]).tolist()
+        row(data, f"{size:,}", *(cell for rights in links.values() for cell in (len(rights), f"{np.mean(rights):.2%}")))
 
 
 def draw_reliability(results: dict[str, Evaluation], path: Path) -> None:
@@ -145,6 +161,7 @@ def main(arguments: list[str]) -> None:
         figures = *(getattr(result, each) for each in MEASURES), unsteady(job, folds, result)
         row(scenario.name, f"{(job.truth == ABSENT).mean():.0%}", *(f"{each:.4f}" for each in figures))
     draw_reliability(results, Path(__file__).parents[1] / "docs/images/reliability.svg")
+    gathered(folds)
     compare([each for each in arguments if "=" in each])
 
 

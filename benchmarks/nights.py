@@ -30,7 +30,7 @@ WITH_NIP, DAYS_OPEN, NEW_EMPLOYERS = 0.5, 30, 0.2  # Assumed: of profiles; of an
 
 
 def new_ads(rng: random.Random) -> Iterator[dict]:
-    sizes = pd.read_csv(SHARED / "data/pracuj/ads-2022.csv")["employer"].value_counts().tolist()
+    sizes = pd.read_csv(SHARED / "data/pracuj/ads-2022.csv")["company_name"].value_counts().tolist()
     numbers, today = count(), datetime.now()
     dates = {"published": f"{today:%Y-%m-%d}", "expires": f"{today + timedelta(DAYS_OPEN):%Y-%m-%d}"}
     for company in count():
