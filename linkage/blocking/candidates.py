@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from rapidfuzz.distance import Indel
 from rapidfuzz.process import cpdist
 
-from linkage.arrays import Array, offsets_of, ranks, reduce_rows, spans
+from linkage.arrays import Array, offsets_of, ranks, reduce_rows, scramble, spans
 from linkage.blocking import keys, postings
 from linkage.blocking.index import Index
 from linkage.blocking.placed_names import PlacedNames
-from linkage.names.parsing import Role
+from linkage.names.parsing import Names, Role
 
 CANDIDATES = 20
 _SHORTLIST = 60
@@ -22,6 +23,7 @@ _SIMILAR_WORDS = 8
 _LEAST_SIMILARITY = 0.72
 _PROVINCE_BONUS = 0.25
 _KEYS_WEIGHT = 0.8
+_NEARLY_ALL = 0.99
 
 
 BLOCKING_FEATURES = (
@@ -83,6 +85,11 @@ def _routes(queries: PlacedNames, index: Index) -> Iterator[tuple[Array, Array, 
     ]
     for (hashes, askers), weight in routes:
         yield hashes, askers, np.full(len(hashes), weight)
+    *_as_typed, (bare, at) = keys.short_words(names)
+    is_new = (bare != names.vocabulary.hashes[names.words[at]]) & (
+        index.counts(names.vocabulary.hashes)[names.words[at]] == 0
+    )
+    yield bare[is_new], names.owner[at[is_new]], np.full(is_new.sum(), 0.8)
     yield _similar_words(queries, index)
 
 
@@ -122,7 +129,9 @@ def _rerank(query: Array, row: Array, key_sum: Array, queries: PlacedNames, inde
     our_stems = ours.vocabulary.stems[ours.words][spans(ours.offsets[query][theirs.owner], asked)]
     same = our_stems == np.repeat(theirs.vocabulary.stems[theirs.words], asked)
     their_weights = index.weights(theirs.vocabulary)[theirs.words]
-    shared = reduce_rows(np.add, their_weights * reduce_rows(np.logical_or, same, offsets_of(asked)), theirs.offsets)
+    is_shared = reduce_rows(np.logical_or, same, offsets_of(asked))
+    is_spelt = _spelt_out_beside(ours, query, theirs, is_shared)
+    shared = reduce_rows(np.add, their_weights * (is_shared | is_spelt), theirs.offsets)
     our_total = reduce_rows(np.add, index.weights(ours.vocabulary)[ours.words], ours.offsets)[query]
     our_share, their_share = (
         (shared / our_total).clip(max=1),
@@ -132,6 +141,7 @@ def _rerank(query: Array, row: Array, key_sum: Array, queries: PlacedNames, inde
     our_first, their_first = keys.first_word(ours)[query], keys.first_word(theirs)
     spelt_out = (keys.all_initials(ours)[query] == their_first) | (our_first == keys.all_initials(theirs))
     spelt_out |= (letters == 1) & (shared == 0)
+    spelt_out |= reduce_rows(np.logical_or, is_spelt, theirs.offsets) & (their_share > _NEARLY_ALL)
     province = agreement(queries.provinces[query], index.records.provinces[row])
     town, form = agreement(queries.towns[query], index.records.towns[row]), agreement(ours.forms[query], theirs.forms)
     score = _KEYS_WEIGHT * key_share + 0.7 * letters + spelt_out + 0.5 * our_share + 0.5 * their_share
@@ -155,6 +165,22 @@ def _rerank(query: Array, row: Array, key_sum: Array, queries: PlacedNames, inde
         row[order],
         np.array([blocking_feature[order] for blocking_feature in blocking_features], np.float32).T,
     )
+
+
+def _spelt_out_beside(ours: Names, query: Array, theirs: Names, is_shared: Array) -> Array:
+    """Their words whose initials make a word of ours, where the names share another: "TUnŻ Warta"."""
+    is_spelt = np.zeros(len(theirs.words), bool)
+    has_shared = reduce_rows(np.logical_or, is_shared, theirs.offsets)
+    rest = np.flatnonzero(~is_shared & has_shared[theirs.owner])
+    unshared = theirs.only(~is_shared & has_shared[theirs.owner])
+    wanted = np.concatenate(
+        [hashes + scramble(ours.owner[at].astype(np.uint64)) for hashes, at in keys.short_words(ours)]
+    )
+    of_query = scramble(query.astype(np.uint64))[unshared.owner]
+    for initials, at, length in keys.runs_of_initials(unshared):
+        found = at[pd.Series(initials + of_query[at]).isin(wanted).to_numpy()]
+        is_spelt[rest[spans(found, np.full(len(found), length))]] = True
+    return is_spelt
 
 
 def as_if_alone(blocking_features: Array, query: Array) -> Array:

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from linkage.arrays import Array, glue, hash_strings, offsets_of, owners, scramble, spans, string_bytes
 from linkage.blocking.placed_names import PlacedNames
 from linkage.names.parsing import ASIDE, Names, Role
+from linkage.names.vocabulary import Vocabulary
 
 Keys = tuple[Array, Array]  # Hashes, and the row of each.
 LONGEST_INITIALISM = 7
@@ -48,6 +49,31 @@ def initialisms(names: Names) -> Iterator[Keys]:
         joined = glue(joined[long_enough], initials[names.offsets[rows] + length - 1], 1)
         if length >= 3:
             yield joined, rows
+
+
+def runs_of_initials(names: Names) -> Iterator[tuple[Array, Array, int]]:
+    """For runs of two words, of three and so on: their initials as one word, where each starts, and their length."""
+    at, joined = (
+        np.arange(len(names.words)),
+        glue(np.zeros(len(names.words), np.uint64), initials := names.vocabulary.initials[names.words], 1),
+    )
+    for length in range(2, LONGEST_INITIALISM + 1):
+        fits = at + length <= names.offsets[names.owner[at] + 1]
+        at, joined = at[fits], glue(joined[fits], initials[at[fits] + length - 1], 1)
+        yield joined, at, length
+
+
+def as_initials(vocabulary: Vocabulary) -> list[pa.Array]:
+    """Its words less the initials of "i", "na" and "dla", as in PWiK and TUnŻ: names lack those words."""
+    return [pc.replace_substring_regex(vocabulary.folded, rf"\B{each}\B", "") for each in ("i", "[ind]")]
+
+
+def short_words(names: Names) -> Iterator[Keys]:
+    """Those that may be initials, in each reading. For once the rows are positions among the words."""
+    lengths = names.vocabulary.lengths[names.words]
+    at = np.flatnonzero((lengths >= 2) & (lengths <= LONGEST_INITIALISM) & names.in_core)
+    for spellings in (names.vocabulary.folded, *as_initials(names.vocabulary)):
+        yield hash_strings(spellings)[names.words[at]], at
 
 
 def all_initials(names: Names) -> Array:

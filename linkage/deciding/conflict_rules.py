@@ -122,6 +122,11 @@ def _name_is_in_doubt(facts: CaseFacts) -> bool:
     return facts.is_sure and bool(facts.best.findings & _NAME_IS_IN_DOUBT) and not is_settled
 
 
+def _initials_fit_another(facts: CaseFacts) -> bool:
+    """The name is bare initials, and nothing else says which of their entities is meant."""
+    return facts.is_sure and facts.has(facts.best.row, Reason.RIVAL_INITIALS) and not facts.identifying
+
+
 def _may_be_another_body(facts: CaseFacts) -> bool:
     """A school and its kindergarten share a house and a website, and so do "Alfa" and "Alfa 2"."""
     row, has_number = facts.best.row, any(piece.is_identifier for piece in facts.identifying)
@@ -167,6 +172,7 @@ CONFLICT_RULES = (
     ConflictRule(_is_generic_and_far),
     ConflictRule(_only_anothers_words),
     ConflictRule(_name_is_in_doubt),
+    ConflictRule(_initials_fit_another),
     ConflictRule(_may_be_another_body),
     ConflictRule(_has_another_form),
     ConflictRule(_is_listed_twice),

@@ -22,6 +22,7 @@ _FOR = {
     Reason.SAME_OWNER: N_("same owner"),
     Reason.SAME_FORM: N_("same legal form"),
     Reason.SAME_PROVINCE: N_("same province"),
+    Reason.OWN_TOWN: N_("both names state the same town"),
 }
 _AGAINST = {
     Reason.LITTLE_IN_COMMON: N_("little in common"),
@@ -33,6 +34,7 @@ _AGAINST = {
     Reason.OTHER_NUMBER: N_("other number"),
     Reason.OTHER_LETTER: N_("other letter"),
     Reason.ONLY_INITIALS: N_("only three initials fit"),
+    Reason.RIVAL_INITIALS: N_("the initials fit another entity too"),
     Reason.OTHER_OWNER: N_("other owner"),
     Reason.OTHER_PATRON: N_("other patron"),
     Reason.OTHER_BODY: N_("other kind of body"),

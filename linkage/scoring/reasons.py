@@ -27,6 +27,7 @@ class Reason(IntFlag):
     SAME_OWNER = auto()
     SAME_FORM = auto()
     SAME_PROVINCE = auto()
+    OWN_TOWN = auto()
     LITTLE_IN_COMMON = auto()
     OTHER_FORM = auto()
     FOREIGN_FORM = auto()
@@ -36,6 +37,7 @@ class Reason(IntFlag):
     OTHER_NUMBER = auto()
     OTHER_LETTER = auto()
     ONLY_INITIALS = auto()
+    RIVAL_INITIALS = auto()
     OTHER_OWNER = auto()
     OTHER_PATRON = auto()
     OTHER_BODY = auto()
@@ -115,7 +117,8 @@ _RULES: dict[Reason, Callable[[Any], Any]] = {
     Reason.INITIALS_FIT: _is_spelt_out,
     Reason.SAME_OWNER: lambda f: _differ(f) & (f.shared_surname > 0) & (f.shared_given_name > 0),
     Reason.SAME_FORM: lambda f: f.same_form > 0,
-    Reason.SAME_PROVINCE: lambda f: f.province > 0,
+    Reason.SAME_PROVINCE: lambda f: (f.province > 0) & (f.works_away == 0),
+    Reason.OWN_TOWN: lambda f: f.works_away > 0,
     Reason.LITTLE_IN_COMMON: lambda f: (f.most_found < 0.5) & (f.rarest_in_both < 0.75) & (f.letters < 80),
     Reason.OTHER_FORM: lambda f: f.clashing_form + f.overlapping_form > 0,
     Reason.FOREIGN_FORM: lambda f: f.foreign_form > 0,
@@ -133,7 +136,7 @@ _RULES: dict[Reason, Callable[[Any], Any]] = {
     Reason.LONGER_IN_AD: lambda f: _is_own(f) & _differ(f) & (f.most_found >= 0.5) & _extra(f, "query"),
     Reason.LONGER_IN_REGISTER: lambda f: _is_own(f) & _differ(f) & (f.most_found >= 0.5) & _extra(f, "entity"),
     Reason.ONLY_COMMON_WORDS: lambda f: (
-        _differ(f) & (f.most_found >= 0.5) & (f.rarest_in_both > 0) & (f.rarest_in_both < 0.55)
+        _differ(f) & ~_is_near(f) & (f.most_found >= 0.5) & (f.rarest_in_both > 0) & (f.rarest_in_both < 0.55)
     ),
     Reason.HAS_NAMESAKES: lambda f: f.has_namesakes > 0,
     Reason.LISTED_TWICE: lambda f: f.is_twin > 0,
@@ -144,7 +147,7 @@ _RULES: dict[Reason, Callable[[Any], Any]] = {
     # Two firms of just one name are strangers: a group gives each of its companies a name of its own.
     Reason.RELATIVE: lambda f: _is_distinctive(f) & (f.identical + f.has_namesakes == 0) & ~_is_local(f),
     Reason.NAMES_TOWN: lambda f: f.shared_place > 0,
-    Reason.LOCAL: _is_local,
+    Reason.LOCAL: lambda f: _is_local(f) & (f.works_away == 0),
     Reason.GENERIC_ELSEWHERE: lambda f: (
         (f.generic_name_elsewhere > 0) & (f.query_words > 1) | _is_local(f) & (f.province < 0)
     ),

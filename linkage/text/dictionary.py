@@ -49,7 +49,7 @@ def look_up(word: str) -> DictionaryEntry:
         return DictionaryEntry(0, word, "")
     with _LOCK:
         readings = analyser.analyse(word)
-    senses, place, best = 0, "", (9, False, 0, word)
+    senses, places, best = 0, [], (9, False, 0, word)
     for _, _, (form, tagged_lemma, tag, labels, qualifiers) in readings:
         if len(form) != len(word) or tag == "ign":
             continue
@@ -60,13 +60,14 @@ def look_up(word: str) -> DictionaryEntry:
         elif not sense and not qualifiers and tagged_lemma[0].islower():
             sense = _COMMON
         senses |= sense
-        if sense & _PLACE and (not place or lemma == word or (place != word and len(lemma) < len(place))):
-            place = lemma
+        if sense & _PLACE:
+            # Nobody puts a place in the plural, so "Żarach" is of Żary, and not of Żar.
+            places.append((":pl:" in tag and ":pt" not in tag, lemma != word, len(lemma), lemma))
         # Titles and names are noun phrases, so a noun or adjective beats a verb of the same spelling.
         rank = (0 if tag.startswith(("subst", "adj")) else 1) if sense == _COMMON else 2
         best = min(best, (rank, lemma != word, len(lemma), lemma))
     *_, likeliest_lemma = best
-    return DictionaryEntry(senses, likeliest_lemma, place)
+    return DictionaryEntry(senses, likeliest_lemma, min(places)[-1] if places else "")
 
 
 def is_word(word: str) -> bool:

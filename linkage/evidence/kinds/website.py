@@ -5,6 +5,7 @@ gives the domain bare, or the domain bears its name.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence, Set
 from typing import TYPE_CHECKING, NamedTuple, cast
 
@@ -17,12 +18,14 @@ from linkage.evidence.kind import Columns, EmployerStatements, EvidenceKind, Fie
 from linkage.evidence.levels import ByAnyKey, ByKey, Level
 from linkage.evidence.records import Finding, Reach, Statement
 from linkage.messages import N_
+from linkage.text.cleaning import fold
 from linkage.text.columns.column_type import OF_ANOTHER, ColumnType
 from linkage.text.domains import (
     HOST,
     PLAIN,
     PUBLIC,
     find_sites,
+    glued,
     is_filler_site,
     is_in_name,
     own_labels,
@@ -40,6 +43,8 @@ OWN, IN_TEXT = "own", "text"
 SAME_SITE = Finding("same_website", True, N_("same website or e-mail domain"), Reach.LINKS)
 SAME_OWNER = Finding("same_registered_domain", True, N_("same registered domain"), Reach.LINKS)
 UNDER_ITS_DOMAIN = Finding("under_its_domain", True, N_("a site under its domain"), Reach.FINDS)
+_OF_RECRUITERS = re.compile(r"recruit|rekrut|headhunt|personnel|staffing|jobs?\b|\bhr\b")
+_SHARED_BY = 3
 _COLUMNS = ("website", "email")
 _EMAIL = ColumnType(
     "email", [r"mail|poczt[ay] elektroniczn"], OF_ANOTHER, lambda value: "@" in value or re.match(HOST, value.lower())
@@ -77,10 +82,30 @@ def _resolve(employers: Sequence[EmployerStatements], _scorer: "Scorer") -> list
         is_owner = any(_owns_domain(site, name) for name in names)
         return statement._replace(value=WebAddress(site, is_owner), words=site)
 
+    advertisers = defaultdict[str, set[str]](set)
+    for names, statements in employers:
+        for statement in (statement for statement in statements if statement.origin == IN_TEXT):
+            advertisers[registered_domain(str(statement.value))].add(_first_word(min(names)))
+
+    def is_recruiters(statement: Statement, names: frozenset[str]) -> bool:
+        """A text's site that has nothing of the name, and that says so or serves several strangers."""
+        domain = registered_domain(str(statement.value))
+        if statement.origin != IN_TEXT or any(_first_word(name) in glued(str(statement.value)) for name in names):
+            return False
+        return bool(_OF_RECRUITERS.search(domain)) or len(advertisers[domain]) >= _SHARED_BY
+
     return [
-        [resolved(statement, names) for statement in statements if not is_filler_site(str(statement.value))]
+        [
+            resolved(statement, names)
+            for statement in statements
+            if not (is_filler_site(str(statement.value)) or is_recruiters(statement, names))
+        ]
         for names, statements in employers
     ]
+
+
+def _first_word(name: str) -> str:
+    return next((word for word in fold(name).split() if len(word) > 2 and word != "grupa"), fold(name))
 
 
 def _clean(column: Columns, present: Set[str]) -> dict[str, pa.Array]:

@@ -1,5 +1,6 @@
 """How well each word of one name is answered by a word of the other."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,6 +20,7 @@ INITIALISM = 0.85
 ABBREVIATED = 0.75
 INITIAL = 0.6
 ANSWERED = 0.55  # The least strength at which a word counts as found.
+_LOCATIVE = re.compile(r"(?:[euiy]|ej|[aiy]ch|[eiy]m)$")
 _MASKS = np.array([(1 << 8 * letters) - 1 for letters in range(9)], np.uint64)
 
 
@@ -39,6 +41,8 @@ def align(ours: PairSide, theirs: PairSide) -> Alignment:
     left, right = left[alike], right[alike]
     alignment = Alignment(np.zeros(len(ours.pair), np.float32), np.zeros(len(theirs.pair), np.float32))
     strength = _word_strength(ours, left, theirs, right)
+    is_other = _are_other_towns(ours, left, theirs, right, strength)
+    strength[is_other] = 0
     np.maximum.at(alignment.ours, left, strength)
     np.maximum.at(alignment.theirs, right, strength)
     for one, at, one_found, many, start, other in (
@@ -64,8 +68,29 @@ def align(ours: PairSide, theirs: PairSide) -> Alignment:
         # One word that starts like another may be chance. Two in a row, as in "Rob. Inż.", are abbreviations.
         is_short = one_found == np.float32(ABBREVIATED)
         one_found[is_short & (one.before(is_short) | one.after(is_short))] = INFLECTED
-        one_found[((one.stems == town) | (one.lemmas == town)) & (one_found < INFLECTED)] = INFLECTED
+        is_town = (one.stems == town) | (one.lemmas == town)
+        is_town[at[is_other]] = False
+        if one is theirs:  # The job's town does not stand in for another that the ad's name states.
+            is_town &= ~ours.highest(ours.is_stated_town & (other < ANSWERED))[one.pair] | ~one.is_stated_town
+        one_found[is_town & (one_found < INFLECTED)] = INFLECTED
     return alignment
+
+
+def _are_other_towns(ours: PairSide, left: Array, theirs: PairSide, right: Array, strength: Array) -> Array:
+    """After "w" a town has one form, so "w Łukowie" and "w Łukowej" are two towns, though they share a stem."""
+    is_other = (ours.roles[left] & theirs.roles[right] & Role.LOCATION > 0) & (strength > 0)
+    at = np.flatnonzero(is_other & (ours.hashes[left] != theirs.hashes[right]))
+    sides = ((ours, left[at]), (theirs, right[at]))
+    words = [side.vocabulary.folded.take(side.words[own]).to_pylist() for side, own in sides]
+    are_known = ours.is_listed[left[at]] & theirs.is_listed[right[at]]
+    is_other[:] = False
+    is_other[at] = [
+        all(_LOCATIVE.search(word) for word in pair)
+        and not max(pair).startswith(min(pair))
+        and (is_known or OSA.distance(*pair) > 1)
+        for *pair, is_known in zip(*words, are_known, strict=True)
+    ]
+    return np.asarray(is_other)
 
 
 def _mark(one_found: Array, word: Array, other: Array, start: Array, count: Array, strength: float) -> None:

@@ -8,7 +8,7 @@ from rapidfuzz import fuzz
 from rapidfuzz.distance import Levenshtein, Prefix
 from rapidfuzz.process import cpdist
 
-from linkage.arrays import Array, matching, ranks, reduce_rows
+from linkage.arrays import Array, matching, ranks, reduce_rows, scramble
 from linkage.blocking.candidates import agreement
 from linkage.blocking.index import Index
 from linkage.blocking.keys import stem_keys
@@ -18,6 +18,7 @@ from linkage.names.parsing import ASIDE, Role
 from linkage.scoring.pairs.alignment import ANSWERED, EXACT, INFLECTED, INITIALISM, Feature, NameComparison, align
 from linkage.scoring.pairs.differences import contradictions, doubts
 from linkage.scoring.pairs.pair_side import PairSide, WordType
+from linkage.text.places import PROVINCES
 
 _NATIONAL = r"^(?:(?:(?:ogolno)?polsk|europejsk)i?(?:[aei]|ch)|(?:krajow|(?:miedzy)?narodow|glown|centraln)[aey])$"
 _MUNICIPAL = r"^(?:miejsk|gminn|powiatow|komunaln|wodociag|kanalizac|ciepln|mieszkaniow|oczyszczani)"
@@ -198,9 +199,37 @@ def _is_national(side: PairSide) -> Array:
     return np.asarray(side.highest(says_so) & ~side.highest(is_part) & (side.records.names.forms[side.rows] == 0))
 
 
+
+
+def _works_away(pair: NameComparison) -> Array:
+    """Both names state the very same town, and the job is somewhere else. Its place then says nothing.
+
+    That does not hold where the job's own town or province has a town of that name too.
+    """
+    ours, theirs = pair.ours, pair.theirs
+    stated = [side.is_stated_town for side in (ours, theirs)]
+    our_town, their_town = (
+        reduce_rows(np.add, scramble(side.hashes) * own, side.offsets)
+        for side, own in zip((ours, theirs), stated, strict=True)
+    )
+    here, there = ours.records.provinces[ours.rows], theirs.records.provinces[theirs.rows]
+    job = ours.records.town_stems[ours.rows]
+    is_at_home = ours.highest(stated[0] & ((ours.stems == job[ours.pair]) | (ours.lemmas == job[ours.pair])))
+    is_at_home |= (job > 0) & (job == theirs.records.town_stems[theirs.rows])
+    is_far = agreement(here, there) < 0
+    at = np.flatnonzero(stated[0] & (is_far & (our_town == their_town))[ours.pair])
+    everywhere, near = (pair.index.holders(ours.hashes[at], where) for where in (None, here[ours.pair[at]]))
+    is_unique = np.zeros(len(ours.pair), bool)
+    is_unique[at] = near * len(PROVINCES) <= everywhere  # Less than a province's even share.
+    is_elsewhere = np.where(is_far, ours.highest(is_unique), job > 0)
+    return np.asarray((our_town > 0) & (our_town == their_town) & ~is_at_home & is_elsewhere)
+
+
 def competition(pair: NameComparison) -> Iterator[Feature]:
     ours, theirs = pair.ours, pair.theirs
     here, there = ours.records.provinces[ours.rows], theirs.records.provinces[theirs.rows]
+    yield "works_away", (is_away := _works_away(pair)), 0
+    here = np.where(is_away, there, here)
     yield "province", agreement(here, there), 1
     is_generic = ours.total(ours.in_core & (ours.kinds != WordType.COMMON) & (ours.kinds != WordType.NUMBER)) == 0
     is_national = _is_national(theirs) & _is_national(ours)
@@ -213,7 +242,8 @@ def competition(pair: NameComparison) -> Iterator[Feature]:
     yield "plain_name_without_province", is_plain & is_local & (here == 0), -1
     yield "local_name_elsewhere", is_local & (here > 0) & (there > 0) & (here != there), -1
     signatures = ours.records.names.signatures
-    yield "same_core", signatures[ours.rows] == theirs.records.names.signatures[theirs.rows], 1
+    is_other_town = ours.highest(ours.is_stated_town & (pair.our_found == 0))  # A signature has only its stem.
+    yield "same_core", (signatures[ours.rows] == theirs.records.names.signatures[theirs.rows]) & ~is_other_town, 1
     yield "query_namesakes", pair.namesakes(ours), 0
     yield "entity_namesakes", pair.namesakes(theirs).clip(1), -1
     first_words = theirs.highest(theirs.counts * (theirs.in_core & (ranks(theirs.pair) == 0)))

@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 
 from linkage.arrays import Array, glue, hash_strings, offsets_of, owners, reduce_rows, spans, string_bytes
 from linkage.blocking.index import Index
+from linkage.blocking.keys import as_initials
 from linkage.blocking.placed_names import PlacedNames
 from linkage.names import numerals
-from linkage.names.parsing import Names, Role
+from linkage.names.parsing import ASIDE, Names, Role
 from linkage.names.vocabulary import fold_words, replaced, stem
 from linkage.text.dictionary import Sense, look_up
 
@@ -118,14 +119,19 @@ class PairSide:
         return np.where(self.to_end >= count, joined, np.uint64(0))
 
     @cached_property
+    def is_stated_town(self) -> Array:
+        """The words after "w", but for those of a branch."""
+        return np.asarray(self.roles & (Role.LOCATION | ASIDE) == Role.LOCATION)
+
+    @cached_property
     def heads(self) -> Array:
         """Each word's first eight letters, a byte each, the first lowest."""
         return _pack_heads(self.vocabulary.folded)[self.words]
 
     @cached_property
     def as_initialisms(self) -> list[tuple[Array, Array]]:
-        """Heads and lengths less the initials of "i", "na" and "dla", as in PWiK and TUnŻ: names lack those words."""
-        variants = [pc.replace_substring_regex(self.vocabulary.folded, rf"\B{each}\B", "") for each in ("i", "[ind]")]
+        """Heads and lengths, without the initials of small words."""
+        variants = as_initials(self.vocabulary)
         return [
             (_pack_heads(variant)[self.words], np.diff(string_bytes(variant)[1])[self.words]) for variant in variants
         ]
