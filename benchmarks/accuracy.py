@@ -122,7 +122,9 @@ def gathered(folds: list[dict]) -> None:
     header("names", "gathered register", "links by name", "precision", "under the usual threshold", "its precision")
     for data, size in product(("names", "pracuj-names"), (3_000, 20_000)):
         queries, register = labelled_names(SHARED / "data" / data)
-        queries = queries.assign(group=queries.get("group", queries["true_regon"]))
+        queries = queries.assign(
+            group=queries.get("group", queries["true_regon"].replace("", None).fillna(queries["name"]))
+        )
         queries = queries[queries["true_regon"] != "?"].reset_index(drop=True)
         entities, links = prepare_register(register).entities.astype(str), {True: [], False: []}
         for seed in range(10):

@@ -11,7 +11,7 @@ from pathlib import Path
 from support.measuring import header, row
 from support.perfect_clerk import read_answers, true_entity
 
-from review.cards import Card, card_of, with_similar_names
+from review.cards import Card, card_of
 from review.ui.card import CardView
 from review.worklists.queue import Filter
 from review.worklists.state import ReviewState
@@ -25,7 +25,7 @@ CARDS, SMALL_SCREEN = 60, (79, 20)
 
 def lines_of(state: ReviewState, card: Card, language: str) -> list[str]:
     view = CardView(state.workspace, card, state.item, translator(language), *SMALL_SCREEN)
-    return view.text(0, 0, None).plain.splitlines()
+    return view.text(card.selected, None).plain.splitlines()
 
 
 def findings(card: Card, truth: int | None) -> list[str]:
@@ -42,7 +42,7 @@ def main(path: Path) -> None:
         state, tally = ReviewState(SqliteReviewStore(db), "benchmark", open_queue(db, Filter())), Counter[str]()
         state.advance()
         while state.link and tally["cards"] < CARDS:
-            card = with_similar_names(state.workspace, card_of(state.workspace, *state.item.in_question))
+            card = card_of(state.workspace, *state.item.in_question)
             tally["cards"] += 1
             tally["too long for 80×24"] += any(
                 len(lines_of(state, card, each)) > SMALL_SCREEN[1] for each in ("en", "pl")

@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 from urllib.parse import quote_plus
 
+from linkage.deciding.conflicts import Conflict
 from linkage.evidence.explaining import findings_of
-from linkage.evidence.kinds import address, identifier
-from linkage.evidence.name import LISTED_TWICE
+from linkage.evidence.kinds import address, clause, identifier
+from linkage.evidence.kinds.krs import SAME_KRS
+from linkage.evidence.kinds.nip import NIP_IN_TEXT
+from linkage.evidence.name import LISTED_TWICE, code_of, is_same_name
 from linkage.evidence.records import (
     BY_CLERK,
     CLERK,
@@ -21,6 +24,7 @@ from linkage.evidence.records import (
     ShownStatement,
     has_finding,
 )
+from linkage.scoring.reasons import Reason
 from linkage.text.addresses.records import Address
 from linkage.text.cleaning import fold
 from linkage.text.dictionary import is_word
@@ -30,7 +34,7 @@ from linkage.text.places import PROVINCES, Place
 from review import log
 from review.effective_decisions import absent_before
 from review.marking import FORM_WORDS
-from review.named_companies import named_companies
+from review.named_companies import is_employers_own, named_companies
 from review.quotes import Quote, quotes_in
 from review.records import Ad, Candidate, Entity, Link, Wording
 from review.resolution import decisions_on
@@ -41,9 +45,10 @@ _FEW = 6
 _MOST_TEXTS = 8  # That are read for quotes.
 _MOST_CHOICES = 9
 _SEARCH_HITS = 3
-_FAINT = 0.02
-_REMOTE = 0.05  # Beside a company that the ads name and the register lacks, such a candidate is only a trap.
+_HOPELESS = 0.02  # Below this, a candidate is offered only if it has the name, or the ads give its number.
+LIKELY = 0.25  # From this on, the first candidate is selected, so that one key accepts it.
 _NAMED = Evidence(IN_TEXT, None, (NAMED_IN_TEXT.code,))
+_NAMES_IT = {*map(code_of, Reason.KNOWN_NAME | Reason.INITIALS_FIT | Reason.PART_OF_NAME), clause.NAMED.code}
 _WEB_SEARCH = "https://www.google.com/search?q="
 
 
@@ -74,6 +79,7 @@ class Card(NamedTuple):
     notes: list[log.Decision]
     lapsed: list[log.Decision]  # "Not in the register", said of earlier editions.
     choices: list[Choice]
+    selected: int | None  # The choice that is selected at first.
 
     @property
     def link(self) -> Link:
@@ -117,20 +123,30 @@ def card_of(workspace: ReviewStore, *links: Link, is_blind: bool = False, siblin
     quotes = quotes_in(list(dict.fromkeys(ad.description for ad in ads))[:_MOST_TEXTS], link.name)
     places, decisions = _places(wordings), [] if is_blind else decisions_on(workspace, link)
     choices = choices_of(workspace, links, sibling)
-    if not is_blind and all(each.is_unidentified for each in links):
-        choices = _with_search_hits(workspace, links, choices, next(iter(places), Place()))
-    named = named_companies(workspace, link.edition, quotes, link.name, [choice.entity for choice in choices])
-    unwanted = _rejected(workspace, links) | {choice.entity.id for choice in choices}
+    offered = {choice.entity: _has_the_name(choice) for choice in choices}
+    named = named_companies(workspace, link.edition, quotes, link.name, offered)
+    if not is_blind and link.entity is None:
+        choices = _with_twins_merged(choices)
+    if not is_blind and link.entity is None and not link.conflict:
+        # Where the register lacks the company that the ads give as their own, an unlikely candidate is only a trap.
+        least = LIKELY if any(is_employers_own(company, link.name) for company in named.unlisted) else _HOPELESS
+        resembles = _resemblance(workspace, link) if not named.unlisted else lambda _entity: False
+        choices = [
+            each
+            for each in choices
+            if _is_worth_offering(each, least) or each.entity in named.listed or resembles(each.entity)
+        ]
+        if not named.unlisted and all(each.is_unidentified for each in links):
+            choices += _search_hits(workspace, links, choices, resembles, next(iter(places), Place()))
+    unwanted = _rejected(workspace, links) | {
+        entity.id for choice in choices for entity in (choice.entity, *choice.twins)
+    }
     in_ads = [Choice(entity, None, (_NAMED,)) for entity in dict.fromkeys(named.listed) if entity.id not in unwanted]
-    if named.unlisted and not is_blind and link.entity is None and not link.conflict:
-        choices = [choice for choice in choices if _is_more_than_remote(choice)]
     choices = choices[: _MOST_CHOICES - len(in_ads)] + in_ads
     if is_blind:
         choices = sorted(
             (Choice(choice.entity) for choice in choices), key=lambda choice: choice.entity.name.casefold()
         )
-    elif link.entity is None:
-        choices = _with_twins_merged(choices)
     quarters = [each for wording in wordings for each in (wording.first_quarter, wording.last_quarter) if each]
     return Card(
         links,
@@ -145,12 +161,51 @@ def card_of(workspace: ReviewStore, *links: Link, is_blind: bool = False, siblin
         named.unlisted,
         log.notes_in(decisions),
         absent_before(decisions, link.served),
-        choices[:_MOST_CHOICES],
+        choices,
+        (0 if choices else None) if is_blind else _selected(link, choices),
     )
 
 
-def _is_more_than_remote(choice: Choice) -> bool:
-    return bool(choice.evidence) if choice.probability is None else choice.probability >= _REMOTE
+def _selected(link: Link, choices: list[Choice]) -> int | None:
+    """The linked entity, or else the likeliest, unless that is unlikely or the clerks dispute it."""
+    if link.entity is not None:
+        return next((at for at, choice in enumerate(choices) if choice.entity.id == link.entity), None)
+    chances = [choice.probability or 0 for choice in choices]
+    is_clear = max(chances, default=0) >= LIKELY and link.conflict != Conflict.DISAGREEMENT
+    return chances.index(max(chances)) if is_clear else None
+
+
+def _has_the_name(choice: Choice) -> bool:
+    codes = {finding.code for finding in choice.findings}
+    return is_same_name(codes) or not codes.isdisjoint(_NAMES_IT)
+
+
+def _is_worth_offering(choice: Choice, least: float) -> bool:
+    has_number = any(has_finding(choice.evidence, finding.code) for finding in (NIP_IN_TEXT, SAME_KRS))
+    is_same = is_same_name({finding.code for finding in choice.findings})
+    return choice.probability is None or choice.probability >= least or is_same or has_number
+
+
+def _resemblance(workspace: ReviewStore, link: Link) -> Callable[[Entity], bool]:
+    """Whether an entity has, perhaps mistyped, all the words that set the name apart."""
+    words = telling_words(link.name)
+    rare = [word for word in words if is_rare(workspace, link.edition, word)]
+    coined = {fold(word) for word in re.findall(r"[^\W\d_]{2,}", link.name) if not is_word(word)}
+    needed = [word for word in rare if word in coined] or rare or words
+    return lambda entity: all(has_word(entity, word) for word in needed)
+
+
+def _search_hits(
+    workspace: ReviewStore,
+    links: Sequence[Link],
+    choices: list[Choice],
+    resembles: Callable[[Entity], bool],
+    place: Place,
+) -> list[Choice]:
+    edition, words = links[0].edition, telling_words(links[0].name)
+    taken = {entity.id for choice in choices for entity in (choice.entity, *choice.twins)} | _rejected(workspace, links)
+    hits = ranked(workspace, edition, words, with_words(workspace, edition, words), place)
+    return [Choice(entity) for entity in hits if entity.id not in taken and resembles(entity)][:_SEARCH_HITS]
 
 
 def _places(wordings: list[Wording]) -> list[Place]:
@@ -172,44 +227,6 @@ def _statements(links: Sequence[Link], wordings: list[Wording], places: list[Pla
     return list(dict.fromkeys(statements + weighed))
 
 
-def _with_search_hits(
-    workspace: ReviewStore, links: Sequence[Link], choices: list[Choice], place: Place
-) -> list[Choice]:
-    """Of the faint candidates, and of the entities with the name's words, those that have a rare one of them."""
-    link, words, resembles = links[0], telling_words(links[0].name), _resemblance(workspace, links[0])
-    kept = [
-        choice
-        for choice in choices
-        if choice.probability is None or choice.probability >= _FAINT or resembles(choice.entity)
-    ]
-    entities = ranked(workspace, link.edition, words, with_words(workspace, link.edition, words), place)
-    return kept + _new_choices(workspace, links, choices, filter(resembles, entities))
-
-
-def with_similar_names(workspace: ReviewStore, card: Card) -> Card:
-    """Add what the matcher's index has for an unidentified employer. That takes longer than a key may."""
-    if card.unlisted or not all(link.is_unidentified for link in card.links):
-        return card
-    entities = workspace.entities_like(card.link.edition, card.link.name, card.place)
-    more = _new_choices(workspace, card.links, card.choices, filter(_resemblance(workspace, card.link), entities))
-    return card._replace(choices=(card.choices + more)[:_MOST_CHOICES])
-
-
-def _resemblance(workspace: ReviewStore, link: Link) -> Callable[[Entity], bool]:
-    """Whether an entity has the name's first rare word, perhaps mistyped, or a rare one that is in no dictionary."""
-    rare = [word for word in telling_words(link.name) if is_rare(workspace, link.edition, word)]
-    coined = {fold(word) for word in re.findall(r"[^\W\d_]{5,}", link.name) if not is_word(word)}
-    words = [*rare[:1], *coined.intersection(rare)]
-    return lambda entity: not words or any(has_word(entity, word) for word in words)
-
-
-def _new_choices(
-    workspace: ReviewStore, links: Sequence[Link], choices: list[Choice], hits: Iterable[Entity]
-) -> list[Choice]:
-    taken = {choice.entity.id for choice in choices} | _rejected(workspace, links)
-    return [Choice(entity) for entity in hits if entity.id not in taken][:_SEARCH_HITS]
-
-
 def _with_twins_merged(choices: list[Choice]) -> list[Choice]:
     """One firm listed twice is one question. The row that CBOP identifies stands for it, or it would count twice."""
     firms: dict[object, list[Choice]] = {}
@@ -223,7 +240,7 @@ def _with_twins_merged(choices: list[Choice]) -> list[Choice]:
         first, *others = sorted(rows, key=lambda each: (not each.entity.in_frame, not each.in_cbop))
         chance = sum(each.probability or 0 for each in rows) if others else first.probability
         merged.append(first._replace(probability=chance, twins=tuple(each.entity for each in others)))
-    return sorted(merged, key=lambda each: -(each.probability or 0))
+    return merged
 
 
 def _few(texts: list[str]) -> list[str]:
@@ -240,23 +257,29 @@ def _rejected(workspace: ReviewStore, links: Sequence[Link]) -> set[int | None]:
     return {workspace.find_entity(edition, decision.regon, decision.nip) for edition, decision in rejections}
 
 
-def choices_of(workspace: ReviewStore, links: Sequence[Link], sibling: Link | None = None) -> list[Choice]:
-    """Each candidate as it stands in the province where it is likeliest."""
-    link, candidates = links[0], dict[int, Candidate]()
-    for candidate in sorted(
-        (stored for province_link in links for stored in province_link.candidates),
-        key=lambda stored: -stored.probability,
-    ):
+def _by_entity(links: Sequence[Link]) -> dict[int, Candidate]:
+    """The likeliest first."""
+    candidates: dict[int, Candidate] = {}
+    for candidate in sorted((each for link in links for each in link.candidates), key=lambda each: -each.probability):
         candidates.setdefault(candidate.entity, candidate)
-    if link.entity is not None:  # It leads, though a clerk may have found it by searching.
-        candidates = {link.entity: candidates.get(link.entity, Candidate(link.entity, 1.0, (BY_CLERK,)))} | candidates
+    return candidates
+
+
+def choices_of(workspace: ReviewStore, links: Sequence[Link], sibling: Link | None = None) -> list[Choice]:
+    """Each candidate as it stands in the province where it is likeliest. No decision changes their order."""
+    link, likeliest = links[0], _by_entity(links)
+    order = [entity for entity in _by_entity(workspace.links_by_id(each.id for each in links)) if entity in likeliest]
+    candidates = {entity: likeliest[entity] for entity in (*order, *likeliest)}
+    if link.entity is not None:  # A clerk may have found it by searching.
+        candidates.setdefault(link.entity, Candidate(link.entity, 1.0, (BY_CLERK,)))
     rejected = _rejected(workspace, links)
     for entity in workspace.same_name_entities(link)[:_FEW] if link.conflict else ():
         if entity not in rejected:
             candidates.setdefault(entity, Candidate(entity, 0.0, (Evidence("identifier", None, (IN_OTHER_ADS.code,)),)))
     choices = [
         choice_of(workspace, link, workspace.entity(candidate.entity), candidate)
-        for candidate in list(candidates.values())[:_MOST_CHOICES]
+        for at, candidate in enumerate(candidates.values())
+        if at < _MOST_CHOICES - 1 or BY_CLERK in candidate.evidence or candidate.entity == link.entity
     ]
     if sibling and sibling.entity and sibling.entity not in {*candidates, *rejected}:
         choices.append(Choice(workspace.entity(sibling.entity), None, (Evidence(CLERK, None, (FOR_SIBLING.code,)),)))

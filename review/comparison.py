@@ -1,4 +1,4 @@
-"""An employer and one entity side by side. The marks and weights are the matcher's; nothing is compared again here."""
+"""An employer and one entity side by side. The marks and weights are the matcher's."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -9,12 +9,12 @@ from linkage.active_period import FOREVER
 from linkage.evidence import name
 from linkage.evidence.explaining import FINDINGS
 from linkage.evidence.kind import EvidenceKind
-from linkage.evidence.kinds import KINDS
+from linkage.evidence.kinds import KINDS, address
 from linkage.evidence.kinds.clause import OTHER_NAMES
 from linkage.evidence.kinds.identifier import NUMBERS
-from linkage.evidence.records import Evidence, Reach, has_finding
+from linkage.evidence.records import Evidence, Finding, Reach, has_finding
 from linkage.messages import N_, _, joined, period_name
-from linkage.names.legal_forms import form_label, forms_in, stated_form
+from linkage.names.legal_forms import form_label, forms_in, stated_form, with_short_forms
 from linkage.scoring.reasons import Reason
 from linkage.text.cleaning import fold
 from linkage.text.places import town_key
@@ -25,6 +25,16 @@ from review.records import Entity, EntityDetails
 NAME, JOB_TITLES = N_("name"), N_("job titles")
 _FEW = 3
 _SIZES = (N_("small"), N_("medium"), N_("large"))
+_SHOWN_BY_MARKS = (
+    Reason.SAME_NAME | Reason.SAME_CORE | Reason.NEARLY_SAME_NAME | Reason.RARE_WORD | Reason.SIMILAR_SPELLING
+    | Reason.LITTLE_IN_COMMON | Reason.LONGER_IN_AD | Reason.LONGER_IN_REGISTER | Reason.SAME_FORM | Reason.OTHER_FORM
+    | Reason.SAME_PROVINCE | Reason.OTHER_PROVINCE | Reason.PRUNED
+)  # fmt: skip
+_IN_ROWS = {
+    *map(name.code_of, _SHOWN_BY_MARKS),
+    name.AS_A_BRAND.code,
+    *(each.code for kind in KINDS for each in (*kind.findings, kind.disagreement, kind.likeness) if each),
+}
 _NO_DETAILS = EntityDetails("", {}, "", (0, FOREVER), [], [], [])
 
 
@@ -43,13 +53,18 @@ class ComparisonRow(NamedTuple):
     weight: float | None = None
 
 
-def compare(card: Card, choice: Choice | None, details: EntityDetails | None) -> list[ComparisonRow]:
+def compare(
+    card: Card, choice: Choice | None, details: EntityDetails | None, with_weights: bool = False
+) -> list[ComparisonRow]:
     """The rows that say something. With no candidate, the employer's side alone."""
     choice, details = choice or Choice(Entity(0, "", "", "", "", "", "")), details or _NO_DETAILS
     kinds_by_row = defaultdict[str, list[EvidenceKind]](list)
     for kind in reversed(KINDS):
         kinds_by_row[kind.row or kind.label].insert(0, kind)
     of_kinds = {label: _of_kinds(label, kinds, card, choice, details) for label, kinds in kinds_by_row.items()}
+    of_kinds[address.KIND.label] = _with_ads_town(of_kinds[address.KIND.label], card, choice.entity)
+    for kind in (kind for kind in KINDS if kind.stands_for_name and not with_weights):
+        del of_kinds[kind.row or kind.label]
     industry = joined(filter(None, [details.industry, *size_and_frame(choice.entity)]))
     rows = [
         *_names(card, choice, details, of_kinds.pop(OTHER_NAMES)),
@@ -60,16 +75,22 @@ def compare(card: Card, choice: Choice | None, details: EntityDetails | None) ->
         ComparisonRow(N_("industry"), "", industry, weight=_weight(choice.evidence, name.CLASS)),
         *_dates(card.quarters, details.quarters),
         of_kinds[NUMBERS],
-        *_ways(choice.evidence),
     ]
-    return [_with_honest_sign(row) for row in rows if row.ours or row.theirs or row.weight]
+    rows = [*rows, *_ways(choice.evidence)] if with_weights else [row._replace(weight=None) for row in rows]
+    return [row for row in rows if row.ours or row.theirs or row.weight]
 
 
-def _with_honest_sign(row: ComparisonRow) -> ComparisonRow:
-    """A name may be the same and yet too common to count for much. Then it must not look like proof."""
-    weight = round(row.weight or 0, 1)
-    is_belied = (row.sign == Sign.AGREES and weight < 0) or (row.sign == Sign.DIFFERS and weight > 0)
-    return row._replace(sign=Sign.CLOSE) if is_belied else row
+def _with_ads_town(row: ComparisonRow, card: Card, entity: Entity) -> ComparisonRow:
+    """The matcher weighs only some of many places. The row must not deny a town that the ads have."""
+    same = [place.town for place in card.places if place.town and town_key(place.town) == town_key(entity.town)]
+    if not same or row.sign > Sign.DIFFERS:
+        return row
+    return row._replace(ours=row.ours if same[0] in row.ours else joined([same[0], row.ours], "; "), sign=Sign.CLOSE)
+
+
+def reasons(choice: Choice, with_weights: bool) -> list[Finding]:
+    """Those that the rows do not show."""
+    return [finding for finding in choice.findings if with_weights or finding.code not in _IN_ROWS]
 
 
 def _weight(evidence: Sequence[Evidence], *kinds: str) -> float | None:
@@ -114,8 +135,9 @@ def _has(evidence: Sequence[Evidence], reasons: Reason) -> bool:
     return any(has_finding(evidence, name.code_of(reason)) for reason in reasons)
 
 
-def _name_sign(evidence: Sequence[Evidence]) -> Sign:
-    if _has(evidence, Reason.SAME_NAME | Reason.SAME_CORE):
+def _name_sign(ours: str, theirs: str, evidence: Sequence[Evidence]) -> Sign:
+    is_identical = bool(evidence) and fold(with_short_forms(ours)) == fold(with_short_forms(theirs))
+    if is_identical or _has(evidence, Reason.SAME_NAME | Reason.SAME_CORE):
         return Sign.AGREES
     if _has(evidence, Reason.LITTLE_IN_COMMON):
         return Sign.DIFFERS
@@ -134,7 +156,13 @@ def _names(card: Card, choice: Choice, details: EntityDetails, of_clause: Compar
     ours = [text for text in card.names if fold(text) != fold(employer)][:_FEW]
     weights = [of_clause.weight, None if is_brand else _weight(evidence, name.KNOWN_NAME)]
     return [
-        ComparisonRow(NAME, employer, entity, _name_sign(evidence), None if is_brand else _weight(evidence, name.NAME)),
+        ComparisonRow(
+            NAME,
+            employer,
+            entity,
+            _name_sign(employer, entity, evidence),
+            None if is_brand else _weight(evidence, name.NAME),
+        ),
         ComparisonRow(
             OTHER_NAMES,
             joined(filter(None, [of_clause.ours, *ours]), "; "),

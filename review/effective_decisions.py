@@ -64,9 +64,13 @@ def absent_before(decisions: list[Decision], edition: EditionPeriod) -> list[Dec
     return [decision for decision in lapsed if decision.verdict == ABSENT and decision.uid not in gone]
 
 
-def may_overrule(clerk: str, seen: list[Decision], is_party: bool) -> list[Decision]:
-    """Of the decisions that a clerk has seen. A party to a dispute may change their own, but a third settles it."""
-    return [decision for decision in seen if not is_party or decision.clerk.casefold() == clerk.casefold()]
+def may_overrule(clerk: str, seen: list[Decision], is_arbiter: bool) -> list[Decision]:
+    """Of the decisions that a clerk has seen. To contradict another clerk is a dispute, unless one is the arbiter."""
+    return [
+        decision
+        for decision in seen
+        if is_arbiter or decision.verdict == UNSURE or decision.clerk.casefold() == clerk.casefold()
+    ]
 
 
 def overrules(later: Decision, earlier: Decision) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from linkage.names.parsing import REGISTER_WIDTH
+from linkage.names.parsing import REGISTER_WIDTH, Role, parse_names
 from linkage.text.cleaning import fold
 from review.quotes import Quote, Subject
 from review.records import Entity
@@ -23,6 +23,10 @@ def _words(name: str) -> list[str]:
     return [word for word in telling_words(name) if not word.startswith(_FORM_OR_GROUP)]
 
 
+def is_employers_own(company: str, employer: str) -> bool:
+    return _words(company)[:1] == _words(employer)[:1]
+
+
 def _names(quotes: list[Quote], employer: str) -> list[str]:
     """A company in any other sentence may be a client, a supplier or a partner."""
     first_word, names = "".join(_words(employer)[:1]), dict[str, str]()
@@ -41,16 +45,22 @@ def _names(quotes: list[Quote], employer: str) -> list[str]:
 
 
 def named_companies(
-    workspace: ReviewStore, edition: int, quotes: list[Quote], employer: str, offered: list[Entity]
+    workspace: ReviewStore, edition: int, quotes: list[Quote], employer: str, offered: dict[Entity, bool]
 ) -> NamedCompanies:
-    """A company is listed if an entity's name has all its words, or nearly. `offered` are the matcher's candidates."""
+    """A company is listed if an entity has its words, and no others.
+
+    `offered` says of each candidate whether the matcher, which allows for more than a search does, gave it the name.
+    """
     named = NamedCompanies([], [])
     for name in _names(quotes, employer):
         words = _words(name)
-        # The matcher has weighed the employer's own name, and it allows for more than a search does.
-        if not words or words == _words(employer) or any(_fits(entity, words) for entity in offered):
+        is_own = is_employers_own(name, employer) and {*words} <= {*_words(employer)}
+        if not words or (is_own and any(offered.values())):
             continue
-        entities = [entity for entity in dict.fromkeys(with_words(workspace, edition, words)) if _fits(entity, words)]
+        entities = [entity for entity in offered if _fits(entity, words)]
+        entities = entities or [
+            each for each in dict.fromkeys(with_words(workspace, edition, words)) if _fits(each, words)
+        ]
         named.listed.extend(sorted(entities, key=lambda entity: len(entity.name))[:_MOST])
         named.unlisted.extend([] if entities else [name])
     return named._replace(unlisted=named.unlisted[:1])
@@ -59,6 +69,12 @@ def named_companies(
 def _fits(entity: Entity, words: list[str]) -> bool:
     """A short word must be whole: "Elea" is not the start of ELEARNING. The register cuts long names, though."""
     theirs, is_cut = fold(entity.name).split(), len(entity.name) >= REGISTER_WIDTH - 1
-    return all(
-        word in theirs or (len(word) > _SHORT and has_word(entity, word)) for word in words[: 4 if is_cut else None]
+    needed = words[: 4 if is_cut else None]
+    if not all(word in theirs or (len(word) > _SHORT and has_word(entity, word)) for word in needed):
+        return False
+    # A word more before the legal form makes a sister company, as "Alfa Audyt" is of "Alfa".
+    name, named = parse_names([entity.name]), entity._replace(name=" ".join(words), town="")
+    is_proper = (
+        name.in_core & ~name.vocabulary.is_filler[name.words] & (name.roles & (Role.AFTER_FORM | Role.LOCATION) == 0)
     )
+    return all(len(word) < 3 or has_word(named, word) for word in name.text(is_proper)[0].as_py().split())

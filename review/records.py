@@ -74,6 +74,11 @@ class Link(NamedTuple):
         parties = {decision.clerk.casefold() for decision in self.effective_decisions if decision.verdict != UNSURE}
         return self.conflict == Conflict.DISAGREEMENT and clerk.casefold() in parties and len(parties) > 1
 
+    def awaits_arbiter(self, clerk: str) -> bool:
+        """Whether its decisions are in question, and this clerk may settle that."""
+        questions = Conflict.DISAGREEMENT, Conflict.ENTITY_LEFT, Conflict.NO_SUCH_FIRM
+        return self.conflict in questions and not self.is_in_dispute_of(clerk)
+
     @property
     def is_open(self) -> bool:
         return self.status == REVIEW or bool(self.conflict)

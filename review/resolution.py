@@ -90,8 +90,11 @@ def _with_standing(workspace: ReviewStore, link: Link, decisions: list[Decision]
 
 def _disputed(link: Link, accepted: list[int], answers: int) -> Link:
     share = 1 / max(2, answers)
-    others = (candidate._replace(probability=0.0) for candidate in link.candidates if candidate.entity not in accepted)
-    candidates = (*(Candidate(entity, share, (BY_CLERK,)) for entity in accepted), *others)
+    listed = {candidate.entity: candidate.evidence for candidate in link.candidates}
+    candidates = tuple(
+        Candidate(entity, share * (entity in accepted), (*listed.get(entity, ()), *[BY_CLERK] * (entity in accepted)))
+        for entity in dict.fromkeys([*accepted, *listed])
+    )
     return link._replace(
         status=REVIEW, entity=None, probability=share, conflict=Conflict.DISAGREEMENT, candidates=candidates
     )

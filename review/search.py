@@ -25,6 +25,7 @@ _COUNTED = 2_000
 _FEW_HOLDERS, _ONE_IN = 10, 20_000  # A word is rare if so few entities have it, or so small a share.
 _MOST_WORDS, _RAREST = 8, 3
 _SHORTEST_MISTYPED, _TWO_SLIPS_FROM, _IF_MISTYPED = 4, 9, 0.9
+_LONGEST_RESPELT = 12
 _ANYWHERE = Place()
 _CLERK = re.compile(r"(?:^|\s)@(.*)")
 _NUMBER = re.compile(r"(?:nip|regon|krs|nr|pl| )*(\d[\d ]{2,})")
@@ -49,6 +50,9 @@ def search_register(workspace: ReviewStore, edition: int, text: str, place: Plac
     words = telling_words(text)
     entities = with_words(workspace, edition, words)
     if not any(_has_all(entity, words) for entity in entities) and len("".join(words)) >= _SHORTEST_MISTYPED:
+        for at, word in enumerate(words):
+            for other in _respellings(word):
+                entities += workspace.entities_by_words(edition, [*words[:at], other, *words[at + 1 :]], False, SHOWN)
         entities += workspace.entities_like(edition, text[:300], place)
     return ranked(workspace, edition, words, entities, place)
 
@@ -64,6 +68,17 @@ def with_words(workspace: ReviewStore, edition: int, words: list[str]) -> list[E
     return entities
 
 
+def _respellings(word: str) -> set[str]:
+    """With two letters swapped, or with one doubled. A short word shares too few trigrams with those."""
+    swapped = {word[:at] + word[at + 1] + word[at] + word[at + 2 :] for at in range(len(word) - 1)}
+    doubled = {word[: at + 1] + word[at:] for at in range(len(word))}
+    return (swapped | doubled) - {word} if _SHORTEST_MISTYPED <= len(word) <= _LONGEST_RESPELT else set()
+
+
+def _undoubled(word: str) -> str:
+    return re.sub(r"(\D)\1", r"\1", word)
+
+
 def _has_all(entity: Entity, words: list[str]) -> bool:
     theirs = f" {fold(entity.name)} {fold(entity.town)}"
     return all(f" {word}" in theirs for word in words)
@@ -77,7 +92,7 @@ def has_word(entity: Entity, word: str) -> float:
     if len(word) < _SHORTEST_MISTYPED or word.isdigit():
         return 0
     slips = 1 + (len(word) >= _TWO_SLIPS_FROM)
-    is_mistyped = any(OSA.distance(word, each, score_cutoff=slips) <= slips for each in theirs)
+    is_mistyped = any(OSA.distance(word, each) <= slips or _undoubled(word) == _undoubled(each) for each in theirs)
     return _IF_MISTYPED if is_mistyped or word in "".join(theirs) else 0
 
 

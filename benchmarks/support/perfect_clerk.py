@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from review.cards import card_of, with_similar_names
+from review.cards import card_of
 from review.records import Link
 from review.search import search_register
 from review.worklists.state import ReviewState
@@ -43,7 +43,7 @@ def _keys_to_select(state: ReviewState, entity: int | None) -> tuple[int, bool]:
 
     Also return whether it took the web.
     """
-    card = with_similar_names(state.workspace, card_of(state.workspace, *state.item.in_question))
+    card = card_of(state.workspace, *state.item.in_question)
     offered = [choice.entity.id for choice in card.choices]
     if entity in offered:
         return int(entity != offered[0]), False

@@ -28,6 +28,10 @@ class MatchModel:
     def forest(self) -> Forest:
         return Forest.of(self.text)
 
+    @property
+    def feature_names(self) -> list[str]:
+        return self.forest.feature_names
+
     def score(self, features: pd.DataFrame) -> Array:
         return self.predict(features[self.forest.feature_names].to_numpy(np.float32))
 

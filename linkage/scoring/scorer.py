@@ -10,12 +10,13 @@ from rapidfuzz import fuzz
 from rapidfuzz.process import cpdist
 
 from linkage.arrays import Array, in_threads, ranks, scramble
-from linkage.blocking.candidates import BLOCKING_FEATURES, BlockedPairs, agreement, find_candidates
+from linkage.blocking.candidates import BlockedPairs, agreement, find_candidates
 from linkage.blocking.index import Index
 from linkage.blocking.known_names import KnownNames
 from linkage.names.parsing import Names
 from linkage.scoring.decoys import favourites_of
 from linkage.scoring.first_stage import screen, shipped_first_stage, without_favourites
+from linkage.scoring.initials import with_rival_initials
 from linkage.scoring.model import MatchModel, probabilities
 from linkage.scoring.pairs.context import in_context
 from linkage.scoring.pairs.differences import bodies, may_run
@@ -95,7 +96,7 @@ class Scorer:
             reading, row = np.r_[reading, more[is_alike]], np.r_[row, rows[is_alike]]
             pruned = Scores.joined([pruned, self._unlike(readings, more[~is_alike], rows[~is_alike])])
         scores = Scores.joined([self._scored(self.compared(readings, reading, row)), pruned]).in_order()
-        scores = _with_rival_initials(scores, readings, pairs, self.index)
+        scores = with_rival_initials(scores, readings, self.index)
         return Scores.joined([scores, self._decoys(readings, pairs, scores)]).in_order()
 
     def screened(self, readings: ParsedVariants) -> ScreenedPairs:
@@ -157,28 +158,6 @@ class Scorer:
             return Scores.joined([])
         decoys = self._scored(self.compared(readings, pairs.query[rivals], pairs.row[rivals], hidden[rivals]))
         return decoys._replace(reasons=decoys.reasons | Reason.DECOY.value)
-
-
-def _with_rival_initials(scores: Scores, readings: ParsedVariants, pairs: BlockedPairs, index: Index) -> Scores:
-    """Mark the candidates of a name of bare initials that fit another entity too, however unlikely that one is.
-
-    A candidate that has those very letters and the legal form is doubted only for a like firm in the job's province.
-    """
-    names = readings.records.names
-    is_bare = np.bincount(names.owner, names.in_core & ~names.vocabulary.is_filler[names.words], len(names)) == 1
-    f = dict(zip(BLOCKING_FEATURES, pairs.blocking_features.T, strict=True))
-    is_literal = f["letters"] == 1
-    fits = is_bare[pairs.query] & (is_literal | (f["spelt_out"] > 0)) & (f["form"] >= 0)
-    fitting = pd.DataFrame(
-        {"query": readings.query[pairs.query], "row": pairs.row, "is_literal": is_literal, "has_form": f["form"] > 0}
-    ).assign(is_near=f["province"] > 0)[fits]
-    fitting["core"] = index.records.names.signatures[fitting["row"].to_numpy()]
-    both = fitting.merge(fitting, on="query", suffixes=("", "_rival"))
-    is_rival = (both["core"] != both["core_rival"]) & ~(both["is_literal"] & both["is_literal_rival"])
-    is_rival &= ~(both["is_literal"] & both["has_form"]) | (both["has_form_rival"] & both["is_near_rival"])
-    doubted = both["query"][is_rival].to_numpy(np.int64) << 24 | both["row"][is_rival].to_numpy(np.int64)
-    is_doubted = np.isin(scores.query << 24 | scores.row, doubted)
-    return scores._replace(reasons=scores.reasons | is_doubted * np.int64(Reason.RIVAL_INITIALS))
 
 
 def _not_yet_kept(readings: ParsedVariants, kept: BlockedPairs, required: RequiredPairs) -> tuple[Array, Array]:

@@ -36,6 +36,7 @@ def fit(
     import lightgbm
 
     features = pd.concat([batch.features for batch in batches])
+    features = features[start.feature_names] if start else features
     groups = np.cumsum(np.concatenate([run_starts(batch.query) for batch in batches])) - 1
     target = np.concatenate([batch.target for batch in batches])
     weight = np.concatenate([batch.weight for batch in batches])

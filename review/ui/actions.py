@@ -1,6 +1,7 @@
 """A clerk's action in words, for the lines that say what was just done or undone."""
 
 from linkage.messages import N_
+from linkage.text.places import PROVINCES
 from linkage.translator import Translator
 from review import log
 from review.log import ABSENT, ACCEPT, NOTE, REJECT, UNSURE, Decision
@@ -22,6 +23,8 @@ def action_text(workspace: ReviewStore, decisions: list[Decision], say: Translat
         say("{name} and {count} more", name=short_name(first.name), count=others) if others else short_name(first.name)
     )
     answer = printable(first.note) if first.verdict == NOTE else _entity_name(workspace, first)
+    if others and len({(decision.regon, decision.nip) for decision in decisions}) > 1:
+        answer = say("each its own candidate")
     day = "" if first.decided_at[:10] in ("", log.now()[:10]) else f" ({first.decided_at[:10]})"
     return f"{say(_VERDICTS[first.verdict])}{day}: " + " → ".join(filter(None, (names, answer)))
 
@@ -31,5 +34,7 @@ def _entity_name(workspace: ReviewStore, decision: Decision) -> str:
         return ""
     for link in workspace.links_of([(decision.source, decision.employer)]):
         if entity := workspace.find_entity(link.edition, decision.regon, decision.nip):
-            return short_name(workspace.entity(entity).name)
+            found = workspace.entity(entity)  # Namesakes read alike without their towns.
+            place = printable(found.town) or PROVINCES.get(found.province)
+            return short_name(found.name) + (f" ({place})" if place else "")
     return decision.regon or decision.nip

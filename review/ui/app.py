@@ -40,8 +40,4 @@ class ReviewApp(App[None]):
         look_up("radomiu")  # The dictionary takes a while to load, which a later key must not wait for.
         if self.load_rest:
             self.main.take_over(await asyncio.wrap_future(self.load_rest()))
-        loading = Thread(target=self.main.state.workspace.prepare_search(), daemon=True)
-        loading.start()
-        while loading.is_alive():
-            await asyncio.sleep(0.05)
-        self.main.start_adding_similar_names()
+        Thread(target=self.main.state.workspace.prepare_search(), daemon=True).start()

@@ -8,13 +8,23 @@ from rich.style import Style
 from rich.text import Text
 
 from linkage.deciding.conflicts import conflict_words
+from linkage.evidence.kinds import address
 from linkage.evidence.records import EVERYWHERE
-from linkage.messages import figure
 from linkage.names.legal_forms import with_short_forms
 from linkage.text.places import PROVINCES
 from linkage.translator import Translator
 from review.cards import Card, Choice
-from review.comparison import JOB_TITLES, NAME, ComparisonRow, Sign, compare, numbers_of, quarters_name, size_and_frame
+from review.comparison import (
+    JOB_TITLES,
+    NAME,
+    ComparisonRow,
+    Sign,
+    compare,
+    numbers_of,
+    quarters_name,
+    reasons,
+    size_and_frame,
+)
 from review.records import UNLISTED, Link
 from review.ui import render
 from review.ui.quotes import fewest_lines, quote_lines
@@ -25,6 +35,7 @@ from review.workspace import ReviewStore
 
 _FEW_CHOICES = 2  # They are shown however little room there is.
 _RULES = 2
+_LEAST_LINES = {NAME: 3, address.KIND.label: 2}  # If they need them.
 
 
 @dataclass(frozen=True)
@@ -35,25 +46,28 @@ class CardView:
     say: Translator
     width: int
     height: int
+    with_weights: bool = False
 
-    def text(self, selected: int, change: float, sibling: Link | None) -> Text:
+    def text(self, selected: int | None, sibling: Link | None) -> Text:
         """What decides is always there. The rest is added, the most useful first, while there is room."""
         card, width = self.card, self.width
-        choice = card.choices[selected] if card.choices else None
-        head = [fitted(line, width) for line in (*self._head(change), *self._remarks(sibling))]
-        rows = compare(card, choice, self.workspace.details(choice.entity.id) if choice and choice.entity.id else None)
-        table, reasons = ComparisonTable(rows, self.say, width), list(self._reasons(choice)) if choice else []
+        choice = card.choices[selected or 0] if card.choices else None
+        head = [fitted(line, width) for line in (*self._head(), *self._remarks(sibling))]
+        details = self.workspace.details(choice.entity.id) if choice and choice.entity.id != UNLISTED else None
+        rows = compare(card, choice, details, self.with_weights)
+        table, remarks = ComparisonTable(rows, self.say, width), list(self._reasons(choice)) if choice else []
         short_quotes = [partial(quote_lines, quote, width, fewest_lines(quote, width)) for quote in card.quotes]
         # By part of the card, and by position in it.
         quotes: dict[int, list[Text]] = {0: short_quotes[0]()} if card.quotes else {}
-        lines = {at: table.lines(row, 3 if row.label == NAME else 1) for at, row in enumerate(rows) if _decides(row)}
+        lines = {at: table.lines(row, _LEAST_LINES.get(row.label, 1)) for at, row in enumerate(rows) if _decides(row)}
         choices = {at: [Text()] for at in range(max(1, min(len(card.choices), _FEW_CHOICES)))}
         taken = sum(len(part_lines) for part in (quotes, lines, choices) for part_lines in part.values())
-        spare = self.height - len(head) - len(reasons) - _RULES - taken
+        spare = self.height - len(head) - len(remarks) - _RULES - taken
         minor = [(at, row) for at, row in enumerate(rows) if not _decides(row)]
         wishes: list[tuple[dict[int, list[Text]], int, Callable[[], list[Text]]]] = [
             *((quotes, at, make) for at, make in enumerate(short_quotes[:2])),
             *((lines, at, partial(table.lines, row, 1)) for at, row in minor if row.label != JOB_TITLES),
+            *((lines, at, partial(table.lines, row, 3)) for at, row in enumerate(rows) if row.label in _LEAST_LINES),
             *(
                 (lines, at, partial(table.lines, row, 2))
                 for at, row in enumerate(rows)
@@ -71,14 +85,13 @@ class CardView:
                 part[at], spare = wished, spare - more
         in_order = [[line for at in sorted(part) for line in part[at]] for part in (quotes, lines)]
         candidates = self._choices(selected, len(choices))
-        return Text("\n").join([*head, *in_order[0], *candidates, table.heading(bool(choice)), *in_order[1], *reasons])
+        return Text("\n").join([*head, *in_order[0], *candidates, table.heading(bool(choice)), *in_order[1], *remarks])
 
-    def _head(self, change: float) -> Iterator[Text]:
+    def _head(self) -> Iterator[Text]:
         card, say = self.card, self.say
         facts = [
             *(render.SOURCES.get(source, source) for source in card.sources),
             say("ads: {count}", count=sum(link.ads for link in card.links)),
-            say("expected move: {change}", change=figure(change)) if change >= 0.5 and not self.item.is_blind else "",
             say.show(quarters_name(*card.quarters)) if card.quarters else "",
         ]
         for company in card.unlisted:
@@ -135,11 +148,14 @@ class CardView:
         elif self.card.link.province != EVERYWHERE and not is_blind:
             yield Text(say("only {province} (e: everywhere)", province=names[0]), "dim")
 
-    def _choices(self, selected: int, lines: int) -> Iterator[Text]:
+    def _choices(self, selected: int | None, lines: int) -> Iterator[Text]:
         choices, say = self.card.choices, self.say
-        first = max(0, selected - lines + 1)
+        first = max(0, (selected or 0) - lines + 1)
         shown = say("{first}-{last} of {count}", first=first + 1, last=first + lines, count=len(choices))
-        yield rule(self.width, (3, f"{say('Candidates')} {shown}" if len(choices) > lines else say("Candidates")))
+        title = say("Unlikely candidates (↓ picks one)") if choices and selected is None else say("Candidates")
+        if selected is None and self.card.link.conflict:
+            title = say("Candidates (↓ picks one)") if choices else title
+        yield rule(self.width, (3, f"{title} {shown}" if len(choices) > lines else title))
         if not choices:
             yield Text(
                 say("Find its NIP on the web (w), and type or paste it. Press n only if it has none.")
@@ -147,7 +163,7 @@ class CardView:
                 else say("No candidate. Search the register (/) or the web (w), or press n.")
             )
         for at, choice in list(enumerate(choices))[first : first + lines]:
-            line = self._choice(choice, f"{'▶' if at == selected else ' '}{at + 1}.")
+            line = self._choice(choice, "▶" if at == selected else " ")
             line.stylize_before(Style(bgcolor=render.HIGHLIGHT if at == selected else None, meta={"pick": at}))
             yield line
 
@@ -173,10 +189,10 @@ class CardView:
         return Text.assemble(start, render.fitted_name(name, room - said.cell_len - 1), " ", said)
 
     def _reasons(self, choice: Choice) -> Iterator[Text]:
-        say, parts = self.say, []
+        say, findings, parts = self.say, reasons(choice, self.with_weights), []
         for sign, colour in (("-", AGAINST), ("+", FOR)):
-            if reasons := [say(finding.words) for finding in choice.findings if finding.is_in_favour == (sign == "+")]:
-                parts.append(Text(f"{sign} {', '.join(reasons)}", colour))
+            if words := [say(finding.words) for finding in findings if finding.is_in_favour == (sign == "+")]:
+                parts.append(Text(f"{sign} {', '.join(words)}", colour))
         if choice.twins:
             twins = "; ".join(" ".join(numbers_of(entity)) for entity in choice.twins)
             parts.append(fitted(Text(f"{say('listed again as')} {twins}", "dim"), self.width))
@@ -196,4 +212,4 @@ class CardView:
 
 
 def _decides(row: ComparisonRow) -> bool:
-    return row.label == NAME or row.sign == Sign.DIFFERS or bool(row.weight)
+    return row.label in _LEAST_LINES or row.sign != Sign.NONE or bool(row.weight)

@@ -122,3 +122,17 @@ class TextDialog(Dialog[None]):
     def compose(self) -> ComposeResult:
         with self.box, VerticalScroll():
             yield Static(self.text)
+
+
+class QuestionDialog(Dialog[bool]):
+    """Only y agrees, so that no key pressed out of habit does."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("y,Y", "dismiss(True)"), Binding("n,N", "dismiss(False)")]
+
+    def __init__(self, title: str, hint: str, question: str) -> None:
+        super().__init__(title, hint)
+        self.question = question
+
+    def compose(self) -> ComposeResult:
+        with self.box:
+            yield Static(Text(self.question))

@@ -28,6 +28,7 @@ KEYS = (
     Key("u", "undo", N_("undo"), N_("undo, as many steps as you like")),
     Key("/", "search", N_("search"), N_("search the register by words, NIP, REGON or KRS")),
     Key("t", "texts", N_("text"), N_("read the ads' full text")),
+    Key("d", "weights", N_("weights"), N_("show or hide the matcher's weights"), in_audit=False),
     Key("l", "list", N_("list"), N_("show or hide the queue as a list"), in_audit=False),
     Key("w", "web", N_("web"), N_("search the web; then type or paste the NIP, REGON or KRS here")),
     Key(
@@ -51,6 +52,7 @@ KEYS = (
 ONLY_IN_LIST = (
     Key("x", "select(False)", N_("select"), N_("in the list: select this line, for one verdict on several")),
     Key("asterisk", "select(True)", N_("all"), N_("in the list: select all the lines")),
+    Key("o", "one_firm", N_("one firm"), N_("in the list: link all the selected lines to this one firm")),
     Key("v", "narrow", N_("narrow"), N_("in the list: show only some lines")),
     Key("escape", "back", N_("back"), N_("in the list: clear the selection, or go back")),
 )
@@ -80,7 +82,8 @@ def footer_text(width: int, keys: Sequence[Key], say: Translator) -> Text:
 def help_text(is_blind: bool, say: Translator) -> Text:
     shown = [*keys_for(is_blind)[:-1], *(() if is_blind else ONLY_IN_LIST)]
     rows = [
-        ("↑ ↓ 1-9", N_("pick a candidate; in the list, with ← → or 1-9")),
+        ("↑ ↓", N_("pick a candidate; in the list, with ← →")),
+        ("0-9", N_("type a NIP, REGON or KRS number")),
         *((key.key, key.meaning) for key in shown),
     ]
     lines = [
@@ -89,4 +92,6 @@ def help_text(is_blind: bool, say: Translator) -> Text:
     ]
     legend = {Mark.SAME: N_("same word"), Mark.CLOSE: N_("similar word"), Mark.DIFFERENT: N_("only in this name")}
     marks = Text("   ").join(Text(MARKS[mark][0].format(say(label)), MARKS[mark][1]) for mark, label in legend.items())
-    return Text("\n").join([*lines, marks, Text(say("= agrees   ~ close   ≠ differs   +2.3 is ten times the odds"))])
+    return Text("\n").join(
+        [*lines, marks, Text(say("= agrees   ~ close   ≠ differs   A weight of +2.3 is ten times the odds"))]
+    )

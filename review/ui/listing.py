@@ -18,7 +18,6 @@ NARROWINGS = {
     Narrowing.DOMAIN: N_("this domain"),
     Narrowing.FLAGGED: N_("my flags"),
 }
-_FAINT = 0.005
 
 
 def listing_text(listing: QueueListing, say: Translator, width: int, height: int) -> Text:
@@ -29,7 +28,7 @@ def listing_text(listing: QueueListing, say: Translator, width: int, height: int
     selected = sum(link.item in listing.selected for link in lines)
     heading = [
         say("{at} of {count}", at="-" if at is None else at + 1, count=len(lines)),
-        say("selected: {count}; a, r, n and s act on them all", count=selected) if selected else "",
+        say("selected: {count}; a accepts each one's own candidate", count=selected) if selected else "",
         ": ".join(filter(None, (say(NARROWINGS[listing.narrowing]), printable(listing.subject)))),
     ]
     flagged = flags.flagged_by(state.db, state.clerk)
@@ -43,8 +42,6 @@ def listing_text(listing: QueueListing, say: Translator, width: int, height: int
 
 def _line(listing: QueueListing, link: Link, is_flagged: bool, width: int) -> Text:
     best = listing.best_candidate(link)
-    if best and best.probability < _FAINT:
-        best = None
     entity, is_in_hand = listing.state.workspace.entity(best.entity).name if best else "", listing.is_in_hand(link)
     marks = {"▶": is_in_hand, "x": link.item in listing.selected, "⚑": is_flagged, "!": bool(link.conflict)}
     side = (width - 11) // 2

@@ -1,15 +1,15 @@
 """The clerk's screen: one employer's card, alone or with the list, and what each key does there."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from rich.text import Text
 from textual import events
 from textual.binding import Binding, BindingType
 
-from linkage.deciding.conflicts import Conflict
 from linkage.text.places import PROVINCES
 from linkage.translator import Translator
-from review.cards import Card, Choice, card_of, choice_of, with_similar_names
+from review.cards import Card, Choice, card_of, choice_of
 from review.comparison import quarter_name
 from review.log import ACCEPT, REJECT, Decision
 from review.records import Entity, Link
@@ -18,15 +18,21 @@ from review.search import entities_with_number, is_number, number_fault, search_
 from review.ui import keys, render
 from review.ui.actions import action_text
 from review.ui.card import CardView
-from review.ui.dialogs import ChoiceDialog, NoteDialog, SearchDialog, TextDialog
+from review.ui.dialogs import ChoiceDialog, NoteDialog, QuestionDialog, SearchDialog, TextDialog
 from review.ui.listing import NARROWINGS
 from review.ui.page_layout import PageLayout
 from review.ui.quotes import full_texts
 from review.ui.status import end_text
-from review.ui.typed_number import TypedNumber
 from review.worklists.listing import Narrowing, QueueListing
 from review.worklists.queue import VIEWS, Filter, Queue
 from review.worklists.state import ReviewState
+
+_LONGEST_NUMBER = 14
+
+
+def _entities(verdict: str, choice: Choice | None) -> list[Entity | None]:
+    """A rejection is of a firm's other rows too."""
+    return [choice.entity, *(choice.twins if verdict == REJECT else ())] if choice else [None]
 
 
 class ReviewScreen(PageLayout):
@@ -44,12 +50,12 @@ class ReviewScreen(PageLayout):
         super().__init__(state, say)
         self.card: Card | None = None
         self.sibling: Link | None = None
-        self.selected, self.number = 0, TypedNumber()
-        self._can_add_similar_names = self._lacks_similar_names = False
+        self.selected: int | None = None
+        self.digits, self.with_weights = "", False
 
     @property
     def choice(self) -> Choice | None:
-        return self.card.choices[self.selected] if self.card and self.card.choices else None
+        return self.card.choices[self.selected] if self.card and self.selected is not None else None
 
     def on_mount(self) -> None:
         self.attempt(self.state.advance)
@@ -70,13 +76,13 @@ class ReviewScreen(PageLayout):
         item, queue = self.state.item, self.queue
         links = item.in_question
         self.sibling = queue.last_answer(links[0]) if queue and links and not item.is_blind else None
-        self.number, self._lacks_similar_names = TypedNumber(), not item.is_blind
+        self.digits = ""
         self.show(
             card_of(self.state.workspace, *links, is_blind=item.is_blind, sibling=self.sibling) if links else None
         )
 
     def show(self, card: Card | None) -> None:
-        self.card, self.selected = card, 0
+        self.card, self.selected = card, card.selected if card else None
         self.body.set_class(card is None, "end")
         self.pane.scroll_home(animate=False)
         self.draw()
@@ -85,9 +91,13 @@ class ReviewScreen(PageLayout):
         if self.card is None:
             self.body.update(end_text(self.state, self.say, bool(self.listing)))
             return
-        change = sum(self.queue.expected_change(link.id) for link in self.card.links) if self.queue else 0
-        view = CardView(self.state.workspace, self.card, self.state.item, self.say, *self.room)
-        self.body.update(view.text(self.selected, change, self.sibling))
+        with_weights = self.with_weights and not self.state.item.is_blind
+        view = CardView(self.state.workspace, self.card, self.state.item, self.say, *self.room, with_weights)
+        self.body.update(view.text(self.selected, self.sibling))
+
+    def action_weights(self) -> None:
+        self.with_weights = not self.with_weights
+        self.draw()
 
     def take_over(self, whole: Queue) -> None:
         """The card in hand stays."""
@@ -103,28 +113,16 @@ class ReviewScreen(PageLayout):
             if self.card is None:
                 self.attempt(self.state.advance)
 
-    def start_adding_similar_names(self) -> None:
-        self._can_add_similar_names = True
-        self.tidy_up()
-
-    def tidy_up(self) -> None:
-        if self.card and self._can_add_similar_names and self._lacks_similar_names:
-            self._lacks_similar_names = False
-            if (card := with_similar_names(self.state.workspace, self.card)) != self.card:
-                self.card = card  # They come last, so the selection stays.
-                self.draw()
-        super().tidy_up()
-
     # Picking a candidate.
 
     def pick(self, at: int) -> None:
         if self.card and 0 <= at < len(self.card.choices):
-            self.selected, self.number.is_unresolved = at, False
+            self.selected = at
             self.tell("")
             self.draw()
 
     def action_step_candidate(self, step: int) -> None:
-        self.pick(self.selected + step)
+        self.pick(0 if self.selected is None else self.selected + step)
 
     def action_step(self, step: int) -> None:
         if listing := self.listing:
@@ -139,53 +137,37 @@ class ReviewScreen(PageLayout):
             self.pane.scroll_relative(y=step * self.pane.size.height // 2, animate=False)
 
     def offer(self, entity: Entity | None) -> None:
-        """Make it the first candidate."""
+        """Select it. If it is new to the card, it comes last."""
         if entity and (card := self.card):
-            is_blind, others = self.state.item.is_blind, [choice for choice in card.choices if choice.entity != entity]
-            new = Choice(entity) if is_blind else choice_of(self.state.workspace, card.link, entity)
-            first = next((choice for choice in card.choices if choice.entity == entity), new)
-            self.number.is_unresolved = False
-            self.show(card._replace(choices=[first, *others[:8]]))
+            if entity not in (offered := [choice.entity for choice in card.choices]):
+                new = Choice(entity) if self.state.item.is_blind else choice_of(self.state.workspace, card.link, entity)
+                self.card = card._replace(choices=[*card.choices, new])
+            self.pick([*offered, entity].index(entity))
             self.tell(self.say("Found: {name}. Press a to accept it.", name=render.short_name(entity.name)))
 
-    # Numbers, typed or pasted.
+    # Numbers, typed or pasted. From the first digit on, no candidate is selected until the number finds one.
 
     def on_key(self, event: events.Key) -> None:
-        number, character = self.number, event.character or ""
+        character, before = event.character or "", self.digits
         if self.card and character.isascii() and character.isdigit():
-            number.add(character, self.selected)
-            self._follow_digits()
-        elif number.has_begun and event.key in ("enter", "backspace", "escape", "space", "minus"):
-            self._edit_number(event.key)
-        else:
-            number.digits = ""
+            self._type(before + character if len(before) < _LONGEST_NUMBER else character)
+        elif before and event.key in ("backspace", "escape"):
+            self._type(before[:-1] if event.key == "backspace" else "")
+        elif before and event.key == "enter":
+            self.digits = ""
+            self._look_up(before)
+        elif not (before and event.key in ("space", "minus")):
+            self.digits = ""
             return
         event.stop()
         event.prevent_default()
 
-    def _follow_digits(self) -> None:
-        number = self.number
-        if not number.has_begun:
-            self.pick(int(number.digits[-1]) - 1)
-            return
-        self.pick(number.pick_before)
+    def _type(self, digits: str) -> None:
+        self.digits, self.selected = digits, self.card.selected if self.card and not digits else None
+        self.draw()
         # Nine digits that are no REGON may be the start of a NIP.
-        if not (number.may_be_whole and self._look_up(number.digits, is_final=len(number.digits) > 9)):
-            number.is_unresolved = True
-            self.tell(self.say("Number: {digits}… Enter looks it up; Esc drops it.", digits=number.digits))
-
-    def _edit_number(self, key: str) -> None:
-        number = self.number
-        if key == "enter":
-            self._look_up(number.digits)
-            number.digits = ""
-        elif key in ("backspace", "escape"):
-            number.digits = number.digits[:-1] if key == "backspace" else ""
-            if number.has_begun:
-                self._follow_digits()
-            else:
-                number.digits, number.is_unresolved = "", False
-                self.tell("")
+        if len(digits) not in (9, 10, _LONGEST_NUMBER) or not self._look_up(digits, is_final=len(digits) > 9):
+            self.tell(digits and self.say("Number: {digits}… Enter looks it up; Esc drops it.", digits=digits))
 
     def _look_up(self, text: str, is_final: bool = True) -> bool:
         """Return whether the clerk has been given an answer."""
@@ -195,12 +177,13 @@ class ReviewScreen(PageLayout):
         elif entities:
             self.action_search(text)
         elif is_final:
-            self.number.is_unresolved = True
+            self.selected = None
+            self.draw()
             self.tell(self.say.show(number_fault(text)), is_alarm=True)
         return bool(entities) or is_final
 
     def on_paste(self, event: events.Paste) -> None:
-        text, self.number.digits = " ".join(event.text.split()), ""
+        text, self.digits = " ".join(event.text.split()), ""
         if self.card and is_number(text):
             self._look_up(text)
         else:
@@ -210,38 +193,58 @@ class ReviewScreen(PageLayout):
 
     def action_decide(self, verdict: str, everywhere: bool = False) -> None:
         needs_entity, is_blind = verdict in (ACCEPT, REJECT), self.state.item.is_blind
-        choice, listing = self.choice if needs_entity else None, self.listing
-        several = listing.selected_links() if listing else []
-        if not self.card or (needs_entity and not choice) or (verdict == REJECT and is_blind):
+        if not self.card or (verdict == REJECT and is_blind):
             self.app.bell()
-            return
-        if refusal := self._refusal(self.card, needs_entity, bool(several)):
-            self.tell(refusal, is_alarm=True)
-            return
-        entity, twins = choice.entity if choice else None, choice.twins if choice and verdict == REJECT else ()
-        if listing and several:
-            if self.attempt(lambda: self.state.decide_several(several, verdict, (entity, *twins))):
-                listing.select(set())
-                self.draw_frame()
-            return
-        link = self.card.link
-        self.attempt(lambda: self.state.decide(verdict, entity, everywhere and not is_blind, twins))
-        after = current_link(self.state.workspace, link.id) if link.conflict == Conflict.DISAGREEMENT else None
-        if after and after.is_in_dispute_of(self.state.clerk):
-            self.tell(self.say("Saved. You are a party, so a third clerk must settle the dispute."))
+        elif self.listing and self.listing.selected_links() and self.card.link.item not in self.listing.selected:
+            self.tell(self.say("Nothing decided: this line is not among the selected. Esc clears those."), True)
+        elif self.listing and self.listing.selected_links():
+            self._decide_selected(verdict, lambda ids: self._own_choice(ids) if needs_entity else None)
+        elif needs_entity and not self.choice:
+            self.tell(self.say("Nothing decided: no candidate is selected."), is_alarm=True)
+        else:
+            link, (entity, *twins) = self.card.link, _entities(verdict, self.choice if needs_entity else None)
+            if self.attempt(lambda: self.state.decide(verdict, entity, everywhere and not is_blind, twins)):
+                after = current_link(self.state.workspace, link.id)
+                if after and after.is_in_dispute_of(self.state.clerk) and not is_blind:
+                    self.tell(self.say("Saved. Another clerk decided otherwise, so a third must settle it."))
 
-    def _refusal(self, card: Card, needs_entity: bool, is_for_several: bool) -> str:
-        """Why the entity under the cursor may not be the one that the clerk means."""
-        if needs_entity and self.number.is_unresolved:
-            self.number.is_unresolved = False
-            return self.say("Nothing decided: that number found no entity. Check the selected candidate.")
-        if is_for_several and self.listing and card.link.item not in self.listing.selected:
-            return self.say("Nothing decided: this line is not among the selected. Esc clears those.")
-        return ""
+    def _own_choice(self, ids: list[int]) -> Choice | None:
+        """What the line shows, or for the line in hand what the clerk has picked."""
+        if self.card and self.listing and self.card.link.id in ids:
+            return self.choice
+        links = self.state.item_of(ids).links
+        if not (links and self.listing and self.listing.best_candidate(links[0])):
+            return None
+        card = card_of(self.state.workspace, *links)
+        return None if card.selected is None else card.choices[card.selected]
+
+    def _decide_selected(self, verdict: str, choice_for: Callable[[list[int]], Choice | None]) -> None:
+        if not (listing := self.listing):
+            return
+        lines = [(ids, choice_for(ids)) for ids in listing.selected_links()]
+        answers = [
+            (ids, _entities(verdict, choice)) for ids, choice in lines if choice or verdict not in (ACCEPT, REJECT)
+        ]
+        if not answers or self.attempt(lambda: self.state.decide_several(verdict, answers)):
+            listing.select(set() if answers else listing.selected)
+            self.draw_frame()
+            if left := len(lines) - len(answers):
+                self.tell(self.say("Lines with no likely candidate, left undecided: {count}", count=left), not answers)
+
+    def action_one_firm(self) -> None:
+        if not (self.listing and (count := len(self.listing.selected_links())) and (choice := self.choice)):
+            self.tell(self.say("Select lines in the list, and a candidate on the card."), is_alarm=True)
+            return
+        firm = ", ".join(filter(None, (render.short_name(choice.entity.name), render.printable(choice.entity.town))))
+        question = self.say("Link all {count} selected employers to {firm}?", count=count, firm=firm)
+        self.app.push_screen(
+            QuestionDialog(self.say("one firm"), self.say("y links them; Esc cancels"), question),
+            lambda agrees: self._decide_selected(ACCEPT, lambda _ids: choice) if agrees else None,
+        )
 
     def action_undo(self) -> None:
         undone: list[Decision] = []
-        if not self.attempt(lambda: undone.extend(self.state.undo())):
+        if not self.attempt(lambda: undone.extend(self.listing.undo() if self.listing else self.state.undo())):
             return
         if undone:
             self.tell(self.say("Undone. {action}", action=action_text(self.state.workspace, undone, self.say)))

@@ -38,9 +38,9 @@ def status_text(state: ReviewState, say: Translator) -> Text:
 
 def _outlook(queue: Queue, say: Translator) -> str:
     if isinstance(queue, FirstItems):
-        return say("Working out the estimate. Until then, employers with most ads come first.")
+        return say("Working out the estimate. Until then, likely links with many ads come first.")
     if (outlook := queue.outlook()) is None:
-        return say("No estimate yet, so employers with most ads come first.")
+        return say("No estimate yet, so likely links with many ads come first.")
     if outlook.is_settled:
         return say(
             "{quarter}: {estimate} (SE {se}); the open items can no longer matter",

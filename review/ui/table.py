@@ -17,9 +17,7 @@ _SIGNS = {
     Sign.CLOSE: ("~", "bold #87d7d7"),
     Sign.AGREES: ("=", f"bold {FOR}"),
 }
-_LEAST_LABEL_WIDTH, _WEIGHT_WIDTH = 12, 6
-_FULL_BAR = 8.0  # In log odds.
-_BARS_FROM = 90  # Columns.
+_LEAST_LABEL_WIDTH, _WEIGHT_WIDTH = 8, 7
 
 
 def rule(width: int, *titles: tuple[int, str]) -> Text:
@@ -35,8 +33,7 @@ class ComparisonTable:
         self._say, self._width = say, width
         self._weights = [row.weight for row in rows if row.weight is not None]
         self._label = max(_LEAST_LABEL_WIDTH, *(len(say(row.label)) + 1 for row in rows))
-        self._bar = width // 20 if width >= _BARS_FROM else 0
-        room = width - self._label - 3 - (_WEIGHT_WIDTH + self._bar + 1 if self._weights else 0)
+        room = width - self._label - 3 - (_WEIGHT_WIDTH if self._weights else 0)
         self._left, self._right = room // 2, room - room // 2
 
     def heading(self, has_entity: bool) -> Text:
@@ -71,7 +68,5 @@ class ComparisonTable:
         return lines
 
     def _weight_text(self, weight: float) -> Text:
-        eighths = round(8 * self._bar * min(1, abs(weight) / _FULL_BAR))
-        bar = "█" * (eighths // 8) + " ▏▎▍▌▋▊▉"[eighths % 8].strip()
         shown = self._say.format_field(round(weight, 1) or 0.0, "+.1f")
-        return Text(f"{shown:>{_WEIGHT_WIDTH}} {bar}", FOR if round(weight, 1) >= 0 else AGAINST)
+        return Text(f"{shown:>{_WEIGHT_WIDTH}}", FOR if round(weight, 1) >= 0 else AGAINST)

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from enum import Enum, auto
 from typing import cast
 
+from linkage.deciding.conflicts import Conflict
 from linkage.evidence.kinds import website
 from linkage.text.domains import registered_domain
+from review.cards import LIKELY
+from review.log import Decision
 from review.records import Candidate, Link
 from review.worklists import flags, leases
 from review.worklists.queue import ItemKey, Queue
@@ -58,15 +61,29 @@ class QueueListing:
         self._order = [link for link in links if not queue.is_blind(link)]
         self.select(set())
 
+    def undo(self) -> list[Decision]:
+        """What was decided before the list was drawn up has no line. It gets one, where the clerk was."""
+        at = next((at for at, line in enumerate(self._order) if self.is_in_hand(line)), 0)
+        undone, queue, listed = self.state.undo(), self.queue, {line.item for line in self._order}
+        employers = {(decision.source, decision.employer) for decision in undone}
+        returned = (queue.links[first] for first in queue.pending())
+        self._order[at:at] = [
+            link
+            for link in returned
+            if link.item[1:] in employers and link.item not in listed and not queue.is_blind(link)
+        ]
+        return undone
+
     def lines(self) -> list[Link]:
         """The first link of each item that is still open, and that no other clerk has in hand."""
         queue, held = self.queue, leases.held_by_others(self.state.db, self.state.clerk)
         return [queue.links[link.id] for link in self._order if queue.has_item(link.item) and link.id not in held]
 
     def best_candidate(self, link: Link) -> Candidate | None:
-        """Over all the provinces of its item, as on the card."""
+        """That which its card selects: the best over all the provinces of its item, unless it is unlikely."""
         provinces = [self.queue.links[link_id] for link_id in self.queue.together(link.id)]
-        leaders = (candidate for province in provinces for candidate in province.candidates[:1])
+        undisputed = (province for province in provinces if province.conflict != Conflict.DISAGREEMENT)
+        leaders = (each for province in undisputed for each in province.candidates[:1] if each.probability >= LIKELY)
         return max(leaders, key=lambda candidate: candidate.probability, default=None)
 
     def following(self) -> Iterator[int]:

@@ -93,9 +93,9 @@ class Queue:
         view, quarter, _ = self.filter
         if view == OPEN:
             is_in_view = (self._is_undecided(link) and not link.is_unsure) or self.is_blind(link)
-            is_in_view = is_in_view and not link.is_in_dispute_of(self.overlap.clerk)
         else:
             is_in_view = {UNSURE: link.is_unsure, CONFLICTS: bool(link.conflict)}.get(view, link.is_unidentified)
+        is_in_view = is_in_view and not link.is_in_dispute_of(self.overlap.clerk)
         in_quarter = quarter is None or self.counts.has_ads_in(link.id, quarter)
         return is_in_view and in_quarter and (self._in_province is None or link.id in self._in_province)
 

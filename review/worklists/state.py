@@ -10,7 +10,7 @@ from linkage.deciding.conflicts import Conflict
 from linkage.evidence.records import EVERYWHERE
 from review import log
 from review.effective_decisions import may_overrule, overrules
-from review.log import ACCEPT, CARD, LIST, NOTE, OVERLAP, REJECT, SEARCH, UNSURE, Decision
+from review.log import ACCEPT, CARD, LIST, NOTE, OVERLAP, REJECT, SEARCH, Decision
 from review.records import Entity, Link
 from review.resolution import current_link
 from review.worklists import flags, leases
@@ -156,7 +156,7 @@ class ReviewState:
             self.item = self.item._replace(apart=following if following < len(links) else None)
 
     def decide(
-        self, verdict: str, entity: Entity | None = None, everywhere: bool = False, twins: Sequence[Entity] = ()
+        self, verdict: str, entity: Entity | None = None, everywhere: bool = False, twins: Sequence[Entity | None] = ()
     ) -> None:
         """`everywhere` also decides the employer's provinces that are not in question."""
         if not (links := self.item.in_question):
@@ -172,17 +172,18 @@ class ReviewState:
                 renewed = {link.id: link for link in after}
                 self._take(self.item._replace(links=[renewed.get(link.id, link) for link in self.item.links]))
                 return
-            # A dispute that a second clerk starts is for a third to settle.
-            settles = verdict != UNSURE and via != OVERLAP
-            self.passed.update(link.id for link in after if self.work.wants(link) and not (settles and link.conflict))
+            self.passed.update(link.id for link in after if self.work.wants(link))
             self._next()
 
-    def decide_several(self, items: Sequence[Sequence[int]], verdict: str, entities: Sequence[Entity | None]) -> None:
+    def decide_several(
+        self, verdict: str, entities_by_item: Sequence[tuple[Sequence[int], Sequence[Entity | None]]]
+    ) -> None:
         """One verdict for the links of several items. Those that somebody has decided meanwhile are left alone."""
         with self.saving():
             self.work.catch_up()
-            wanted = (item.links for item in map(self.item_of, items) if item.links and not item.is_blind)
-            self._record([ClerkAnswer(links, verdict, entities) for links in wanted], LIST)
+            items = ((self.item_of(ids), entities) for ids, entities in entities_by_item)
+            answers = [ClerkAnswer(item.links, verdict, own) for item, own in items if item.links and not item.is_blind]
+            self._record(answers, LIST)
             self._next()
 
     def _record(self, answers: Sequence[ClerkAnswer], via: str, everywhere: bool = False) -> None:
@@ -226,7 +227,7 @@ class ReviewState:
             for effective_decision in link.effective_decisions
             if effective_decision.province == link.province or effective_decision.verdict == REJECT
         ]
-        seen = may_overrule(self.clerk, seen, link.is_in_dispute_of(self.clerk))
+        seen = may_overrule(self.clerk, seen, link.awaits_arbiter(self.clerk))
         replaced = [each.uid for each in seen if verdict != NOTE and overrules(decision, each)]
         return decision._replace(replaces=" ".join(replaced), since=since_of(link), edition=link.served.label)
 

@@ -251,7 +251,7 @@ class _DecisionReader:
                 link for link in links if link.conflict == Conflict.DISAGREEMENT and link.served.was_seen_by(decision)
             ]
             stood = [decision for link in disputed for decision in link.effective_decisions]
-        stood = may_overrule(decision.clerk, stood, any(link.is_in_dispute_of(decision.clerk) for link in links))
+        stood = may_overrule(decision.clerk, stood, any(link.awaits_arbiter(decision.clerk) for link in links))
         overruled = {each.uid for each in stood if overrules(decision, each)}
         return "" if decision.verdict == NOTE else " ".join(sorted(overruled | unknown))
 

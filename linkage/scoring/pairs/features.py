@@ -199,8 +199,6 @@ def _is_national(side: PairSide) -> Array:
     return np.asarray(side.highest(says_so) & ~side.highest(is_part) & (side.records.names.forms[side.rows] == 0))
 
 
-
-
 def _works_away(pair: NameComparison) -> Array:
     """Both names state the very same town, and the job is somewhere else. Its place then says nothing.
 
