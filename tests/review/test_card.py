@@ -46,7 +46,8 @@ def test_the_card_quotes_the_ads_and_compares_field_by_field(known, connect):
     )
     assert "formerly PŁOCKIE" in rows["other names"] and "C Manufacturing" in rows["industry"]
     assert " = from 2011Q2" in rows["dates"] and "KRS 0000123456" in drive(reviewer(connect()), size=(160, 40))
-    assert "+" in rows["website"] and "weight +" in shown and "owoce" not in shown
+    assert "+" not in rows["website"] and "weight +" not in shown and "owoce" not in shown
+    assert "+" in rows_of(weighed := drive(reviewer(connect()), "d"))["website"] and "weight +" in weighed
     assert "Oferujemy owoce." in drive(reviewer(connect()), "t")
 
 

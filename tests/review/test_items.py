@@ -74,7 +74,7 @@ def test_siblings_come_in_a_row_with_the_last_answer(family, connect):
     clerk, met = reviewer(connect()), []
     assert reviewer(connect(), "piotr").link.name == "Dublex"
     shown = drive(clerk, "/", *"tergolin", "enter", "a")
-    assert "Last answer: Vertal → TERGOLIN S.A." in shown and re.search(r"\d\. +‹TERGOLIN›", shown)
+    assert "Last answer: Vertal → TERGOLIN S.A." in shown and re.search(r"\n +‹TERGOLIN›", shown)
     assert [each.via for each in log.read(clerk.db)] == ["search"]
     while clerk.link:
         met.append(clerk.link.name)
@@ -112,7 +112,7 @@ def line_of(clerk, name):
 def test_a_cards_key_decides_the_line_at_once_and_the_next_line_follows(easy, connect):
     clerk = reviewer(connect())
     names = [link.name for link in QueueListing(clerk).lines()]
-    drive(clerk, *line_of(clerk, FIRST), "2", "a")
+    drive(clerk, *line_of(clerk, FIRST), "right", "a")
     assert easy.links().loc[FIRST, ["regon", "clerk"]].tolist() == [regon(8), "anna"] and len(log.read(clerk.db)) == 1
     assert clerk.link.name == [*names, names[-2]][names.index(FIRST) + 1]
 
@@ -131,7 +131,10 @@ def test_selected_lines_are_all_linked_to_the_one_entity_and_kept_from_other_cle
     assert "selected: 3" in drive(anna, "l", "v", "down", "down", "enter", "asterisk")
     piotr = reviewer(connect(), "piotr")
     assert [link.name for link in QueueListing(piotr).lines()] == ["Dublex"]
-    drive(reviewer(connect()), "l", "v", "down", "down", "enter", "asterisk", "2", "a")
+    keys = "l", "v", "down", "down", "enter", "asterisk", "right", "right", "o"
+    assert "Link all 3 selected employers to VERTAL" in drive(reviewer(connect()), *keys, "a", "enter")
+    assert not log.read(connect())
+    drive(reviewer(connect()), *keys, "y")
     assert family.links().query("clerk == 'anna'")["regon"].tolist() == [regon(10)] * 3
 
 
@@ -145,7 +148,7 @@ def test_a_selected_line_that_is_decided_meanwhile_is_left_alone(easy, connect):
     listing.toggle(listing.lines())
     selected = listing.selected_links()
     easy.load("decisions", [{"employer": FIRST, "verdict": "accept", "regon": regon(7)}], "--clerk", "piotr")
-    anna.decide_several(selected, "absent", [None])
+    anna.decide_several("absent", [(ids, [None]) for ids in selected])
     assert easy.links().loc[FIRST, "clerk"] == "piotr" and anna.done == 5
 
 
@@ -197,7 +200,7 @@ def test_an_unidentified_employer_is_queued_with_the_search_ready_and_stays_none
     assert queue[["employer", "status"]].to_numpy().tolist() == [["Złotów Qwyjx", "none"]]
     assert queue["web_search"][0].endswith("q=Z%C5%82ot%C3%B3w+Qwyjx+NIP+mazowieckie")
     clerk = reviewer(connect())
-    assert regon(5) in [each.entity.regon for each in card_of(clerk.workspace, clerk.link).choices]
+    assert card_of(clerk.workspace, clerk.link).choices == []
     assert set(wakat.links()["status"]) == {"none"}
     assert "Xyzzal" in [each.name for each in reviewer(connect(), "piotr", view="no-candidate").work.links.values()]
 

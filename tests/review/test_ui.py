@@ -38,9 +38,10 @@ def drive(clerk, *keys, language="en", size=(80, 24), load_rest=None):
 
 def test_one_small_screen_shows_the_employer_and_its_candidates(doubtful, connect):
     shown = drive(reviewer(connect()))
-    for text in (FIRST, "Spawacz", "mazowieckie", nip(7), regon(8), "Siedlce", "large", "has namesakes", "same name"):
+    for text in (FIRST, "Spawacz", "mazowieckie", nip(7), regon(8), "Siedlce", "large", "has namesakes"):
         assert text in shown
-    assert "0 done, 4 left" in shown and "▶1." in shown and "? help" in shown
+    assert "0 done, 4 left" in shown and "▶" in shown and "? help" in shown
+    assert not any(text in shown for text in ("same name", "weight +", "expected move"))
 
 
 def test_differing_words_are_marked_by_more_than_colour(doubtful, connect):
@@ -49,9 +50,9 @@ def test_differing_words_are_marked_by_more_than_colour(doubtful, connect):
 
 @pytest.mark.parametrize(
     ("keys", "status", "number"),
-    [("a", "linked", 7), ("2 a", "linked", 8), ("down A", "linked", 8), ("r a", "linked", 8), ("n", "none", None),
+    [("a", "linked", 7), ("2 a", "review", None), ("down A", "linked", 8), ("r a", "linked", 8), ("n", "none", None),
      ("s", "review", None), ("a a a u u u", "review", None), ("/ t e r g o enter a", "linked", 5),
-     ("a h enter 2 a", "linked", 8), (f"/ {' '.join(nip(2))} enter a", "linked", 2)],
+     ("a h enter down a", "linked", 8), (f"/ {' '.join(nip(2))} enter a", "linked", 2)],
 )  # fmt: skip
 def test_keys_make_decisions(doubtful, connect, keys, status, number):
     drive(reviewer(connect()), *keys.split())
@@ -65,8 +66,8 @@ def test_an_automatic_link_can_be_found_and_changed(doubtful, connect):
 
 
 def test_a_note_is_saved_at_once_and_keeps_the_selection(doubtful, connect):
-    shown = drive(reviewer(connect()), "2", "m", *"[b]call", "enter")
-    assert "anna: [b]call" in shown and "▶2." in shown
+    shown = drive(reviewer(connect()), "down", "m", *"[b]call", "enter")
+    assert "anna: [b]call" in shown and re.search("▶.*Siedlce", shown)
     assert doubtful.table("export", "decisions")["note"].tolist() == ["[b]call"]
 
 
@@ -84,7 +85,7 @@ def test_hostile_names_show_and_search_as_plain_text(wakat, connect):
     shown = drive(reviewer(connect()), size=(160, 40))
     assert "[link=x]Cook[/link]" in shown and "[‹bold› ‹red›]" in shown and "\x1b" not in shown
     assert "[/‹oops›] DUBLEX" in drive(reviewer(connect()), "/", *'"oops*(', size=(160, 40))
-    assert "[bold red]x[/]" in drive(reviewer(connect()), "a", "h", size=(160, 40))
+    assert "[bold red]x[/]" in drive(reviewer(connect()), "n", "h", size=(160, 40))
 
 
 def test_the_screen_speaks_polish(doubtful, connect):

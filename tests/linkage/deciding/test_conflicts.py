@@ -50,6 +50,10 @@ CASES = {
         {"name": "Franczyzobiorca Tergolin", "text": "www.tergolin.pl"},
         [FIRM | {"website": "tergolin.pl"}],
     ),
+    "_initials_fit_another": (
+        {"name": "KZRB"},
+        [{"name": f"KZRB {LTD}"}, {"name": f"KRAKOWSKIE ZAKŁADY ROBÓT BUDOWLANYCH {LTD}"} | FAR],
+    ),
     "_may_be_another_body": (
         {"name": "Przedszkole Publiczne nr 2"} | SEAT | SITE,
         [{"name": "SZKOŁA PODSTAWOWA NR 7"} | SEAT | SITE],

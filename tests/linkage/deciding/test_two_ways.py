@@ -160,7 +160,7 @@ def test_a_new_kind_is_imported_stored_matched_and_shown(wakat):
     environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
     said = subprocess.check_output([sys.executable, "-m", "tests.telephone_kind"], env=environment, encoding="utf-8")
     assert re.search(rf"linked,[\d.]+,{regon(8)},.*\+same telephone.*telephone \+\d", said)
-    assert re.search(r"^ ?telephone +483620007 += 483620007 +\+\d", said, re.MULTILINE)
+    assert re.search(r"^ ?telephone +483620007 += 483620007", said, re.MULTILINE)
 
 
 def test_a_kind_with_columns_cannot_leave_out_a_part():
