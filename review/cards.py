@@ -1,12 +1,12 @@
 """All that the screen says of one employer and its candidates."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 from urllib.parse import quote_plus
 
 from linkage.deciding.conflicts import Conflict
+from linkage.deciding.outcome import REVIEW_AT
 from linkage.evidence.explaining import findings_of
 from linkage.evidence.kinds import address, clause, identifier
 from linkage.evidence.kinds.krs import SAME_KRS
@@ -27,7 +27,6 @@ from linkage.evidence.records import (
 from linkage.scoring.reasons import Reason
 from linkage.text.addresses.records import Address
 from linkage.text.cleaning import fold
-from linkage.text.dictionary import is_word
 from linkage.text.identifiers import Identifiers
 from linkage.text.placeholders import is_hidden
 from linkage.text.places import PROVINCES, Place
@@ -38,14 +37,12 @@ from review.named_companies import is_employers_own, named_companies
 from review.quotes import Quote, quotes_in
 from review.records import Ad, Candidate, Entity, Link, Wording
 from review.resolution import decisions_on
-from review.search import has_word, is_rare, ranked, telling_words, with_words
 from review.workspace import ReviewStore
 
 _FEW = 6
 _MOST_TEXTS = 8  # That are read for quotes.
 _MOST_CHOICES = 9
-_SEARCH_HITS = 3
-_HOPELESS = 0.02  # Below this, a candidate is offered only if it has the name, or the ads give its number.
+_FAINT = 0.01
 LIKELY = 0.25  # From this on, the first candidate is selected, so that one key accepts it.
 _NAMED = Evidence(IN_TEXT, None, (NAMED_IN_TEXT.code,))
 _NAMES_IT = {*map(code_of, Reason.KNOWN_NAME | Reason.INITIALS_FIT | Reason.PART_OF_NAME), clause.NAMED.code}
@@ -129,15 +126,8 @@ def card_of(workspace: ReviewStore, *links: Link, is_blind: bool = False, siblin
         choices = _with_twins_merged(choices)
     if not is_blind and link.entity is None and not link.conflict:
         # Where the register lacks the company that the ads give as their own, an unlikely candidate is only a trap.
-        least = LIKELY if any(is_employers_own(company, link.name) for company in named.unlisted) else _HOPELESS
-        resembles = _resemblance(workspace, link) if not named.unlisted else lambda _entity: False
-        choices = [
-            each
-            for each in choices
-            if _is_worth_offering(each, least) or each.entity in named.listed or resembles(each.entity)
-        ]
-        if not named.unlisted and all(each.is_unidentified for each in links):
-            choices += _search_hits(workspace, links, choices, resembles, next(iter(places), Place()))
+        least = LIKELY if any(is_employers_own(company, link.name) for company in named.unlisted) else REVIEW_AT
+        choices = [each for each in choices if _is_worth_offering(each, least) or each.entity in named.listed]
     unwanted = _rejected(workspace, links) | {
         entity.id for choice in choices for entity in (choice.entity, *choice.twins)
     }
@@ -181,31 +171,11 @@ def _has_the_name(choice: Choice) -> bool:
 
 
 def _is_worth_offering(choice: Choice, least: float) -> bool:
-    has_number = any(has_finding(choice.evidence, finding.code) for finding in (NIP_IN_TEXT, SAME_KRS))
-    is_same = is_same_name({finding.code for finding in choice.findings})
-    return choice.probability is None or choice.probability >= least or is_same or has_number
-
-
-def _resemblance(workspace: ReviewStore, link: Link) -> Callable[[Entity], bool]:
-    """Whether an entity has, perhaps mistyped, all the words that set the name apart."""
-    words = telling_words(link.name)
-    rare = [word for word in words if is_rare(workspace, link.edition, word)]
-    coined = {fold(word) for word in re.findall(r"[^\W\d_]{2,}", link.name) if not is_word(word)}
-    needed = [word for word in rare if word in coined] or rare or words
-    return lambda entity: all(has_word(entity, word) for word in needed)
-
-
-def _search_hits(
-    workspace: ReviewStore,
-    links: Sequence[Link],
-    choices: list[Choice],
-    resembles: Callable[[Entity], bool],
-    place: Place,
-) -> list[Choice]:
-    edition, words = links[0].edition, telling_words(links[0].name)
-    taken = {entity.id for choice in choices for entity in (choice.entity, *choice.twins)} | _rejected(workspace, links)
-    hits = ranked(workspace, edition, words, with_words(workspace, edition, words), place)
-    return [Choice(entity) for entity in hits if entity.id not in taken and resembles(entity)][:_SEARCH_HITS]
+    """An unlikely one is, only if it has the name or nearly, or if the ads give its number."""
+    codes, chance = {finding.code for finding in choice.findings}, choice.probability
+    if chance is None or chance >= least or is_same_name(codes) or codes & {NIP_IN_TEXT.code, SAME_KRS.code}:
+        return True
+    return code_of(Reason.NEARLY_SAME_NAME) in codes and chance >= _FAINT
 
 
 def _places(wordings: list[Wording]) -> list[Place]:

@@ -1,5 +1,6 @@
 """The companies that an employer's ads name as itself or its owner, and whether the register has them."""
 
+import re
 from typing import NamedTuple
 
 from linkage.names.parsing import REGISTER_WIDTH, Role, parse_names
@@ -12,6 +13,8 @@ from review.workspace import ReviewStore
 _MOST, _SHORT = 2, 5  # Companies, and letters.
 # A sentence declines these, and the register's names may lack them.
 _FORM_OR_GROUP = ("spolk", "ograniczon", "akcyjn", "komandytow", "jawn", "cywiln", "grup", "kapitalow", "koncern")
+# Capitals before a company's name that are no part of it: a signature, a department, or "the firm".
+_LEAD = re.compile(r"^(?:.*\w, (?=[A-ZĆŁÓŚŹŻ]\w+ [A-ZĆŁÓŚŹŻ])(?!Sp)|(?:Firm[aęy]|Spółk[aęi]|Holdingu|Grupy) )")
 
 
 class NamedCompanies(NamedTuple):
@@ -33,7 +36,7 @@ def _names(quotes: list[Quote], employer: str) -> list[str]:
     for quote in quotes:
         companies = [each for each in quote.mentions if each.subject in (Subject.CONTROLLER, Subject.COMPANY)]
         for mention in sorted(companies, key=lambda each: each.subject, reverse=True):
-            name = quote.words(mention)
+            name = _LEAD.sub("", quote.words(mention))
             is_owner = quote.has(Subject.OWNERSHIP) and mention == companies[0]
             overlapping = (other for other in companies if other.start < mention.stop and mention.start < other.stop)
             is_repeat = any(other.subject > mention.subject for other in overlapping)

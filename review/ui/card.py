@@ -204,7 +204,7 @@ class CardView:
                 else say("It is kept, but cannot count.")
             )
             parts.append(Text(f"{say('The register lacks this NIP.')} {fate}", "dim"))
-        if choice.probability is None and not parts and not self.item.is_blind:
+        if choice.probability is None and not choice.evidence and not parts and not self.item.is_blind:
             parts.append(Text(say("It comes from a search, and was not weighed."), "dim"))
         if (together := Text("  ").join(parts)).cell_len <= self.width:
             parts = [together] if parts else []

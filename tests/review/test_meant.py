@@ -84,11 +84,12 @@ def test_a_line_shows_only_the_candidate_that_its_card_selects(linked, connect):
         assert card.selected is None or card.choices[card.selected].probability >= 0.25
 
 
-def test_words_that_unrelated_firms_share_offer_none_of_them(wakat, connect):
+def test_words_that_unrelated_firms_share_select_none_and_offer_no_hopeless_one(wakat, connect):
     rows = [
         entity(20 + at, f"{name} {LTD}") for at, name in enumerate(("EASY CROWN AID", "BERG CROWN", "AVENUE MEDIA"))
     ]
-    assert "No candidate" in card_for(wakat, connect, "Crown Avenue", "Praca.", register=[*REGISTER, *rows])
+    shown = card_for(wakat, connect, "Crown Avenue", "Praca.", register=[*REGISTER, *rows])
+    assert not any(text in shown for text in ("▶", "EASY", "BERG"))
 
 
 @pytest.mark.parametrize(

@@ -60,15 +60,6 @@ def test_the_search_forgives_one_wrong_letter(wakat, connect, typed):
     assert search_register(SqliteReviewStore(connect()), 1, typed)[0].regon == regon(9)
 
 
-def test_an_unidentified_employers_card_has_the_names_like_its_own(wakat, connect):
-    wakat.load("register", [*REGISTER, entity(9, "STAFLADOM JAN NOWAK", town="Radom"), entity(10, "STAFLEDOM BIS")])
-    wakat.load("pracuj", [ad(1, "Hurtownia Materiałów Stafldom S.A.", town="Radom")])
-    wakat("link", "--review-at", 0.9)
-    clerk = reviewer(connect())
-    card = card_of(clerk.workspace, clerk.link)
-    assert card.choices and {choice.entity.regon for choice in card.choices} <= {regon(9), regon(10)}
-
-
 def test_undo_names_what_it_took_back_and_the_last_decisions_stay_in_view(doubtful, connect):
     shown = drive(reviewer(connect()), "a", "n", "s", size=(100, 36))
     assert re.search(rf"Accepted: {FIRST} → DUBLEX.*\nNot in the register: DUBLEX.*\nUnsure: ", shown)
