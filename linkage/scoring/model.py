@@ -8,12 +8,15 @@ import hashlib
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.resources import files
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from linkage.arrays import Array
-from linkage.scoring.forest import Forest
+
+if TYPE_CHECKING:
+    from lightgbm import Booster
 
 
 @dataclass(frozen=True)
@@ -25,18 +28,21 @@ class MatchModel:
         return hashlib.sha256(self.text.encode()).hexdigest()[:10]
 
     @cached_property
-    def forest(self) -> Forest:
-        return Forest.of(self.text)
+    def booster(self) -> "Booster":
+        from lightgbm import Booster  # It takes most of a second, which only scoring should pay.
+
+        return Booster(model_str=self.text)
 
     @property
     def feature_names(self) -> list[str]:
-        return self.forest.feature_names
+        return self.booster.feature_name()
 
     def score(self, features: pd.DataFrame) -> Array:
-        return self.predict(features[self.forest.feature_names].to_numpy(np.float32))
+        return self.predict(features[self.feature_names].to_numpy(np.float32))
 
     def predict(self, columns: Array) -> Array:
-        return self.forest.predict(columns)
+        """On one thread, since the callers already use every core."""
+        return np.asarray(self.booster.predict(columns, raw_score=True, num_threads=1)) if len(columns) else np.zeros(0)
 
 
 @cache

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from linkage.arrays import Array, run_starts
-from linkage.scoring.forest import MOST_LEAVES
 from linkage.scoring.model import MatchModel, probabilities
 from linkage.training.examples import Examples
 
@@ -15,7 +14,7 @@ _SETTINGS = {
     "learning_rate": 0.1,
     "extra_trees": True,  # Splits drawn at random give smoother scores, which hold better on unseen names.
     "monotone_constraints_method": "intermediate",
-    "num_leaves": MOST_LEAVES,
+    "num_leaves": 32,
     "min_data_in_leaf": 15,
     "min_sum_hessian_in_leaf": 0.2,
     "lambda_l2": 3.0,

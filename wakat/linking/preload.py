@@ -24,5 +24,5 @@ def preloading() -> Iterator[None]:
 def _load() -> None:
     import_module("sparse_dot_topn")
     for model in (shipped_first_stage(), shipped_model()):
-        len(model.forest.tables)
+        model.booster.num_trees()
     has_dictionary()
