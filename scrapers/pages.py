@@ -1,4 +1,4 @@
-"""What every HTML page needs: decoding, its visible text, and the JSON that it embeds."""
+"""What every HTML page needs: its visible text, and the JSON that it embeds."""
 
 import json
 import re
@@ -7,22 +7,18 @@ from typing import Any
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-_CHARSET = re.compile(rb"charset=[\"']?([\w-]+)")
+from linkage.text.decoding import decode
+from scrapers.errors import LayoutError
+
 _STRING_OR_UNDEFINED = re.compile(r'"(?:[^"\\]++|\\.)*+"?|\bundefined\b', re.DOTALL)
 _SCRIPT = re.compile(r"<script\b([^<>]{0,500})>", re.IGNORECASE)
 
 
-def decode(body: bytes) -> str:
-    if body.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return body.decode("utf-16", "replace")
+def page_text(body: bytes) -> str:
     try:
-        return body.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        stated = _CHARSET.search(body[:5000])
-        try:
-            return body.decode(stated[1].decode() if stated else "cp1250", "replace")
-        except LookupError:
-            return body.decode("cp1250", "replace")
+        return decode(body)
+    except UnicodeError:
+        raise LayoutError("it is damaged, or no text") from None
 
 
 def embedded_json(html: str, mark: str) -> Iterator[Any]:

@@ -7,7 +7,7 @@ from urllib.parse import quote_plus, urlencode, urljoin
 from linkage.text.identifiers import find_nips
 from scrapers.errors import InconclusiveError, LayoutError, NoPageError, ScrapeError
 from scrapers.fetcher import Fetcher, Reply
-from scrapers.pages import decode, tree, words
+from scrapers.pages import page_text, tree, words
 from scrapers.records import dig, text
 
 PLACEHOLDER = "{query}"
@@ -64,7 +64,7 @@ def searxng(fetcher: Fetcher, url: str, query: str) -> list[Hit]:
 def result_page(fetcher: Fetcher, template: str, query: str) -> list[Hit]:
     """Whatever the layout, a result is the smallest part of the page that has both a NIP and a link."""
     reply = fetcher.get(template.replace(PLACEHOLDER, quote_plus(query)))
-    body = tree(decode(reply.body)).body
+    body = tree(page_text(reply.body)).body
     if body is None or not words(body):
         raise LayoutError("the page is blank")
     hits = []

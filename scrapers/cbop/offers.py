@@ -10,7 +10,7 @@ from typing import IO, Any
 from linkage.text.contacts import without_contacts
 from linkage.text.places import is_abroad
 from scrapers.errors import LayoutError
-from scrapers.pages import decode
+from scrapers.pages import page_text
 from scrapers.records import Record, dig, items, text
 
 MOST_UNPACKED = 1 << 30
@@ -54,7 +54,7 @@ def offers_in_zip(file: IO[bytes]) -> Iterator[list[Any]]:
                 raise LayoutError("its zip holds no JSON files")
             for member in files:
                 with archive.open(member) as content:
-                    yield offers_in_json(decode(content.read(member.file_size)))[0]
+                    yield offers_in_json(page_text(content.read(member.file_size)))[0]
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise LayoutError("its zip is damaged or cut off ({error})", error=error) from None
 

@@ -10,7 +10,7 @@ from linkage.messages import _
 from linkage.text.dates import WARSAW
 from scrapers.errors import LayoutError, NoPageError, ScrapeError, UnavailableError
 from scrapers.fetcher import Fetcher
-from scrapers.pages import decode
+from scrapers.pages import page_text
 from scrapers.pracuj.archive import Archive, ListPage
 from scrapers.pracuj.lists import Listing, NoOffersError
 from scrapers.records import Record
@@ -72,11 +72,11 @@ class Crawl:
     def page(self, key: str, url: str, parse: Callable[[str, str], Listing], again: bool) -> ListPage:
         if not again and (page := kept_page(self.db, LISTING, key)) and page.url == shown(url):
             with suppress(LayoutError):  # It may have been a page of the moment, as one for maintenance.
-                return ListPage(parse(decode(page.body), url), b"", bool(page.context.get("is_last")))
+                return ListPage(parse(page_text(page.body), url), b"", bool(page.context.get("is_last")))
         for _try in range(_TRIES):
             body = self.fetcher.get(url).body
             try:
-                return ListPage(parse(decode(body), url), body, False)
+                return ListPage(parse(page_text(body), url), body, False)
             except NoOffersError:
                 self.fetcher.hold_off(_PAUSE * self.fetcher.policy.delay)
             except LayoutError as error:

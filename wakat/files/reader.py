@@ -13,15 +13,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linkage.arrays import Array, as_list
+from linkage.arrays import Array
 from linkage.errors import RowError, UserError
 from linkage.messages import _, joined
 from linkage.text.cleaning import fold
 from linkage.text.columns.column_type import TableSample, header_words
 from wakat.files import values
 from wakat.files.cells import PADDING, CellParser
-from wakat.files.formats.quick_csv import QuickCsv
-from wakat.files.formats.sheet import Sheet
+from wakat.files.formats.sheet import Block, Sheet, rows_of
 from wakat.files.formats.sources import sheets
 from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers, sample_of
 from wakat.files.layouts import Layout
@@ -41,8 +40,31 @@ class Batch(NamedTuple):
     cells: pa.Table
 
 
-def _rows_of(cells: pa.Table) -> list[list[str]]:
-    return list(map(list, zip(*(as_list(each.combine_chunks()) for each in cells.columns), strict=True)))
+class _Start(NamedTuple):
+    """A sheet, read as far as its header and a sample of rows."""
+
+    sheet: Sheet
+    number: int  # Of the header's row.
+    header: list[str]
+    below: list[list[str]]
+    sample: TableSample
+    positions: dict[str, int]
+    has_needed_columns: bool
+    score: int
+
+    @property
+    def fit(self) -> tuple[bool, int]:
+        return self.has_needed_columns, self.score
+
+
+def _of_even_size(batches: Iterator[Batch]) -> Iterator[Batch]:
+    held = next(batches)
+    for batch in batches:
+        held = Batch(np.concatenate([held.numbers, batch.numbers]), pa.concat_tables([held.cells, batch.cells]))
+        while len(held.numbers) >= BATCH:
+            yield Batch(held.numbers[:BATCH], held.cells.slice(0, BATCH).combine_chunks())
+            held = Batch(held.numbers[BATCH:], held.cells.slice(BATCH))
+    yield Batch(held.numbers, held.cells.combine_chunks())
 
 
 def _is_blank(column: pa.Array) -> Array:
@@ -69,8 +91,9 @@ class Table:
     ) -> None:
         self.path, self.layout, self.options, self.read_report = path, layout, options, ReadReport(path)
         headers, self._tell = Headers(layout, options), tell
-        self._sheets = sheets(path, options, headers.score, tell)
-        self._sheet, self._number, header, sample, self.positions = self._find_header(headers)
+        self._sheets = sheets(path, options, headers.score)
+        self._start = start = self._find_header(headers)
+        self._sheet, self.positions, header, sample = start.sheet, start.positions, start.header, start.sample
         self.read_report.doubts += headers.confirm(path, sample, self.positions)
         self.header = [cell.strip(PADDING) for cell in header]
         words = [re.sub(r"^regon ?(?:9|14)$", "regon", header_words(cell)) for cell in self.header]
@@ -112,11 +135,11 @@ class Table:
         )
         return [_("Columns of {path}: {shown}", path=self.path, shown=shown)]
 
-    def _find_header(self, headers: Headers) -> tuple[Sheet, int, list[str], TableSample, dict[str, int]]:
+    def _find_header(self, headers: Headers) -> _Start:
         tables = []
         for sheet in self._sheets:
             if self.layout.simplified:
-                sheet = sheet._replace(rows=iter(self.layout.simplified(list(sheet.rows), self.options)), encoding="")
+                sheet = sheet._replace(rows=iter(self.layout.simplified(list(sheet.rows), self.options)), blocks=None)
             top = list(islice(sheet.rows, HEADER_WITHIN + SAMPLE))
             filled = [at for at, row in enumerate(top[:HEADER_WITHIN]) if any(row)]
             if filled:
@@ -127,29 +150,28 @@ class Table:
                     at, header = first - 1, [""] * max(map(len, top))
                 elif score < 2:
                     at, header = first, top[first]
-                rest, below = sheet._replace(rows=chain(top[at + 1 :], sheet.rows)), top[at + 1 :]
-                positions = headers.positions(header, sample := sample_of(header, below))
-                tables.append(
-                    ((not headers.missing(positions), score), rest, sheet.first_number + at, header, sample, positions)
-                )
+                sample = sample_of(header, top[at + 1 :])
+                positions = headers.positions(header, sample)
+                is_whole, number = not headers.missing(positions), sheet.first_number + at
+                tables.append(_Start(sheet, number, header, top[at + 1 :], sample, positions, is_whole, score))
             if not sheet.name:
                 break  # Going on would close the file.
         if not tables:
             raise UserError("{path} is empty. It needs a header and at least one row.", path=self.path)
         tables = self._visible(tables)
-        best, sheet, number, header, sample, positions = max(tables, key=lambda table: table[0])
-        if best[0] and len(names := [table[1].name for table in tables if table[0] == best]) > 1:
+        best = max(tables, key=lambda table: table.fit)
+        if best.has_needed_columns and len(names := [each.sheet.name for each in tables if each.fit == best.fit]) > 1:
             raise UserError(
                 "{path} has such a table on several sheets ({list}). Choose one with --sheet.",
                 path=self.path,
                 list=", ".join(names),
             )
-        if headers.missing(positions) and (flags := self._flags_for_nested_table(sample)):
+        if not best.has_needed_columns and (flags := self._flags_for_nested_table(best.sample)):
             raise UserError(
                 '{path} seems to have its records within "{header}".', path=self.path, header=flags[-1]
             ).mended_by(*flags)
-        headers.check(self.path, number, header, sample, positions)
-        return sheet, number, header, sample, positions
+        headers.check(self.path, best.number, best.header, best.sample, best.positions)
+        return best
 
     def _flags_for_nested_table(self, sample: TableSample) -> list[str]:
         """Each list within the records is tried, so that the flags that are offered do work."""
@@ -166,11 +188,13 @@ class Table:
                 return ["--sheet", header]
         return []
 
-    def _visible(self, tables: list[Any]) -> list[Any]:
+    def _visible(self, tables: list[_Start]) -> list[_Start]:
         """A hidden sheet is never chosen unasked."""
-        visible = [table for table in tables if not table[1].is_hidden]
-        passed = ", ".join(table[1].name for table in tables if table[1].is_hidden and (table[0][0] or not visible))
-        if passed and not any(each[0][0] for each in visible):
+        visible = [table for table in tables if not table.sheet.is_hidden]
+        passed = ", ".join(
+            table.sheet.name for table in tables if table.sheet.is_hidden and (table.has_needed_columns or not visible)
+        )
+        if passed and not any(each.has_needed_columns for each in visible):
             raise UserError(
                 "{path} has such a table only on a hidden sheet ({list}). To read it, name it with --sheet.",
                 path=self.path,
@@ -190,7 +214,7 @@ class Table:
                 if held:
                     yield self._parse(held, keep_cells)
                 held = batch
-        if held and not self.layout.figures and self._is_totals(_rows_of(held.cells.slice(len(held.numbers) - 1))[0]):
+        if held and not self.layout.figures and self._is_totals(rows_of(held.cells.slice(len(held.numbers) - 1))[0]):
             self.read_report.note(held.numbers[-1], _("left out as a row of totals."))
             held = Batch(held.numbers[:-1], held.cells.slice(0, len(held.numbers) - 1))
         if held and len(held.numbers):
@@ -203,14 +227,14 @@ class Table:
 
     def rows(self) -> Iterator[list[str]]:
         """The cells as the file has them, for a caller that knows the format."""
-        return (row for batch in self._raw_batches() for row in _rows_of(batch.cells))
+        return (row for batch in self._raw_batches() for row in rows_of(batch.cells))
 
     def lists_named(self) -> tuple[str, list[str]]:
         """Once the file is read: the header of a column that says which list a row is from, and its values."""
         return ("", []) if self._list_column is None else (self.header[self._list_column], sorted(self._lists))
 
     def _raw_batches(self) -> Iterator[Batch]:
-        for numbers, cells in self._all_batches():
+        for numbers, cells in _of_even_size(self._all_batches()):
             if self._list_column is not None and len(self._lists) < SAMPLE:
                 self._lists.update(filter(None, map(str.strip, cells.column(self._list_column).unique().to_pylist())))
             if self._filter.conditions:
@@ -220,22 +244,15 @@ class Table:
         self.read_report.notes += self._filter.finish(self.layout.is_secret)
 
     def _all_batches(self) -> Iterator[Batch]:
-        start, source, sheet = self._number + 1, self._sheet.rows, self._sheet
-        if sheet.encoding and self._number == 1:
-            quick = QuickCsv(self.path, sheet.encoding, sheet.delimiter, len(self.header))
-            for cells in quick.batches(BATCH):
-                numbers = np.arange(start, start := start + len(cells))
-                yield (
-                    Batch(numbers, cells) if self._is_plain(cells) else self._usable(numbers.tolist(), _rows_of(cells))
-                )
-                self._tell(quick.share)
-            if quick.is_finished:
-                return
-            source = islice(source, start - self._number - 1, None)
-        last = list[str]()
-        while rows := list(islice(source, BATCH)):
-            last = rows[-1]
-            yield self._usable(list(range(start, start := start + len(rows))), rows)
+        start, sheet, last = self._start.number + 1, self._sheet, list[str]()
+        rest: Iterator[Block] = sheet.blocks() if sheet.blocks else iter(lambda: list(islice(sheet.rows, BATCH)), [])
+        for block in chain([self._start.below], rest):
+            numbers = np.arange(start, start := start + len(block))
+            is_plain = not isinstance(block, list) and self._is_plain(block)
+            yield Batch(numbers, block) if is_plain else self._usable(numbers.tolist(), rows_of(block))
+            last = rows_of(block[-1:])[0] if len(block) else last
+            if sheet.share_read:
+                self._tell(sheet.share_read())
         is_short = any(cell.strip(PADDING) for cell in last) and any(self.header[len(last) :])
         if is_short and sheet.ends_abruptly() and not _FOOTER.match(fold(last[0][:40])):
             raise RowError(
@@ -245,7 +262,9 @@ class Table:
             )
 
     def _is_plain(self, cells: pa.Table) -> bool:
-        """Whether no row is blank, or the header again."""
+        """Whether it is as wide as the header, and no row is blank or the header again."""
+        if cells.num_columns != len(self.header):
+            return False
         if pc.any(pc.equal(cells.column(0), self.header[0])).as_py() and (
             self.header[0] or not any(self.header[1:]) or pc.any(pc.equal(cells.column(1), self.header[1])).as_py()
         ):
@@ -304,7 +323,7 @@ class Table:
                 faults.setdefault(number, _lacking(need.split("|")))
         table = pd.DataFrame({name: _series(each) for name, each in columns.items()}, numbers)
         if keep_cells:
-            table["cells"] = np.fromiter(_rows_of(batch.cells), object)
+            table["cells"] = np.fromiter(rows_of(batch.cells), object)
         self.read_report.rows += len(numbers)
         for number in sorted(faults):
             self._lose(number, faults[number])

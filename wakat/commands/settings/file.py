@@ -10,6 +10,7 @@ from typing import Any
 
 from linkage.errors import UserError
 from linkage.messages import _
+from linkage.text.decoding import decode
 
 NAME = "wakat.toml"
 SOURCE, SECTIONS = "source", ("link", "estimate", "output", "release")
@@ -88,10 +89,9 @@ def find_config(workspace: Path) -> Path | None:
 def read_config(path: Path) -> ConfigFile:
     if path.stat().st_size > _LARGEST:
         raise UserError("{path} is over the limit of 1 MB for settings. Name the right file.", path=path)
-    text = _decoded(path.read_bytes())
     try:
-        values = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+        values = tomllib.loads(text := decode(path.read_bytes()))
+    except (tomllib.TOMLDecodeError, UnicodeError) as error:
         raise UserError("{path} is not valid TOML: {error}. {hint}", path=path, error=error, hint=_QUOTES) from None
     except RecursionError:
         values = None
@@ -119,14 +119,6 @@ def read_config(path: Path) -> ConfigFile:
 def _is_too_deep(value: Any, depth: int = 0) -> bool:
     inner = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
     return depth > _DEEPEST or any(_is_too_deep(item, depth + 1) for item in inner)
-
-
-def _decoded(content: bytes) -> str:
-    """Notepad may save it in any of these."""
-    try:
-        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1250", errors="replace")
 
 
 def _lines_of(lines: dict[int, str], name: str, turn: int) -> dict[int, str]:

@@ -5,7 +5,7 @@ import posixpath
 import re
 import sqlite3
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -43,16 +43,15 @@ def refuse_unread_format(path: Path, start: bytes) -> None:
             )
 
 
-def parquet_rows(path: Path, content: Any, tell: Callable[[float], None]) -> Rows:
+def parquet_rows(path: Path, content: Any) -> Rows:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     try:
-        file, done = pq.ParquetFile(content), 0
+        file = pq.ParquetFile(content)
         yield file.schema_arrow.names
         for batch in file.iter_batches(10_000):
             yield from map(list, zip(*([cell_text(v) for v in column.to_pylist()] for column in batch), strict=True))
-            tell((done := done + len(batch)) / file.metadata.num_rows)
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise UserError("{path} is a damaged Parquet file ({error}). Write it again.", path=path, error=error) from None
 

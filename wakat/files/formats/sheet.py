@@ -4,12 +4,16 @@ import math
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
+import pyarrow as pa
+
+from linkage.arrays import as_list
 from linkage.errors import UserError
 
 LONGEST_FIELD = 1_000_000
 Rows = Iterator[list[str]]
+Block: TypeAlias = pa.Table | list[list[str]]  # Many rows; a table if they are equally wide.
 HeaderScore = Callable[[list[str]], int]
 
 
@@ -18,10 +22,17 @@ class Sheet(NamedTuple):
     rows: Rows
     first_number: int = 1  # The number of the first row, as the user would count.
     delimiter: str = ""
-    encoding: str = ""  # Of a plain CSV file.
+    blocks: Callable[[], Iterator[Block]] | None = None  # The rows not yet taken, faster.
+    share_read: Callable[[], float] | None = None
     is_hidden: bool = False
     hidden_rows: Callable[[], int] = int
     ends_abruptly: Callable[[], bool] = bool  # Once all rows are read: whether the last had no line end.
+
+
+def rows_of(block: Block) -> list[list[str]]:
+    if isinstance(block, list):
+        return block
+    return list(map(list, zip(*(as_list(each.combine_chunks()) for each in block.columns), strict=True)))
 
 
 def cell_text(value: Any) -> str:

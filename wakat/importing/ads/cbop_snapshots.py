@@ -14,9 +14,9 @@ from scrapers.cbop.file_names import checked_scope, day_of
 from scrapers.cbop.offers import MOST_UNPACKED, ad_of, kept_fields, offers_in_json, offers_in_zip
 from scrapers.cbop.portal import as_offer, keys_in
 from scrapers.errors import LayoutError
+from scrapers.pages import page_text
 from scrapers.pracuj.ads import PARSER_VERSION
 from scrapers.records import dig, text
-from wakat.files.formats.decoding import detect_encoding
 from wakat.files.formats.unpacking import check_readable, members, opened
 from wakat.files.read_report import ImportResult, ReadReport
 from wakat.files.reader import Table
@@ -152,5 +152,5 @@ def _content(path: Path) -> str:
     if path.stat().st_size <= MOST_UNPACKED:
         with opened(path) as (content, _size):
             if len(data := content.read(MOST_UNPACKED + 1)) <= MOST_UNPACKED:
-                return data.decode(detect_encoding(path), "replace")
+                return page_text(data)
     raise UserError("{path} is over the limit of {limit} GiB. Split it by day.", path=path, limit=MOST_UNPACKED >> 30)

@@ -8,7 +8,7 @@ from typing import Any
 from estimation.scope.history import BRIEF, ENDED
 from linkage.text.dates import WARSAW, day_number
 from scrapers.errors import LayoutError
-from scrapers.pages import decode
+from scrapers.pages import page_text
 from scrapers.pracuj import lists
 from scrapers.pracuj.ads import PARSER_VERSION, parse_ad
 from scrapers.records import Record
@@ -30,7 +30,7 @@ def day_fetched(moment: str) -> date:
 
 def read_ad(db: Connection, page: Page) -> Record:
     try:
-        ad = parse_ad(decode(page.body), page.context)
+        ad = parse_ad(page_text(page.body), page.context)
     except LayoutError as error:
         note_fault(db, page, str(error))
         raise
@@ -57,7 +57,7 @@ def parse_kept_pages(db: Connection) -> ImportResult:
             set_rows(db, number, max(read_report.rows, listed))
             for page in pages_to_parse(db, number, PROFILE, PARSER_VERSION):
                 if page.body:
-                    store_profile(db, number, lists.parse_profile(decode(page.body))._replace(company_id=page.key))
+                    store_profile(db, number, lists.parse_profile(page_text(page.body))._replace(company_id=page.key))
         result.warnings += [snapshot.warning() for snapshot in history.settle()]
     return result
 

@@ -17,7 +17,7 @@ from linkage.messages import _, joined
 from linkage.text.dates import day_in_name, day_number, day_of
 from scrapers.errors import LayoutError
 from scrapers.fetcher import LARGEST_PAGE
-from scrapers.pages import decode
+from scrapers.pages import page_text
 from scrapers.pracuj import lists
 from scrapers.pracuj.ads import ad_id, parse_ad
 from scrapers.pracuj.lists import Listing
@@ -104,7 +104,7 @@ class SavedPages:
             body = content.read(LARGEST_PAGE + 1)
         if len(body) > LARGEST_PAGE:
             raise LayoutError("it is over the limit of {limit} MiB", limit=LARGEST_PAGE >> 20)
-        html = decode(body)
+        html = page_text(body)
         if html.lstrip().startswith("{"):
             return self._listing(file, html)
         try:

@@ -1,0 +1,67 @@
+"""A text file as blocks of whole lines in UTF-8."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from linkage.errors import UserError
+from linkage.text.decoding import WINDOW, encoding_of
+from wakat.files.formats.sheet import LONGEST_FIELD
+
+LONGEST_LINE = 4 * LONGEST_FIELD
+FIRST_BLOCK, BLOCK = 1 << 16, 1 << 21  # Characters. Often only the header is wanted.
+# What a DOS code page, or lines in UTF-8, look like in an encoding of one byte a letter.
+_MISREAD = re.compile("[\x80-\x9f]|Ĺ[‚›„Ľź]|Ä[…™‡]|Ăł")
+
+
+def text_blocks(path: Path, content: Any, given: str | None, longest: int) -> Iterator[bytes]:
+    encoding = given or encoding_of(content.peek(WINDOW)[:WINDOW])
+    if encoding is None:
+        raise UserError("{path} is not a table. Use CSV, XLSX, Parquet or JSON Lines.", path=path)
+    before, size = 0, FIRST_BLOCK
+
+    def line_at(at: int) -> int:
+        return before + block.count("\n", 0, at) + 1
+
+    def misread(number: int) -> UserError:
+        return UserError(
+            "{path}, line {number}: the text is not {encoding}. Mend the line, or give the right --encoding.",
+            path=path,
+            number=number,
+            encoding=encoding,
+        )
+
+    try:
+        # A bad byte fails when the block is encoded again, which tells its line.
+        text = io.TextIOWrapper(content, encoding, "surrogateescape", newline="")
+        while block := text.read(size):
+            last_line = max(block.rfind("\n"), block.rfind("\r")) + 1
+            block += text.readline(longest)
+            if len(block) - last_line >= longest:
+                raise UserError(
+                    "{path}, line {number}: over the limit of {longest_line:,} characters a line. Shorten it.",
+                    path=path,
+                    number=line_at(last_line),
+                    longest_line=longest,
+                )
+            if block.endswith("\0"):
+                raise UserError(
+                    "{path}, line {number}: it ends in NUL bytes, so the file is cut off. Copy or save it again.",
+                    path=path,
+                    number=line_at(len(block)),
+                )
+            if not given and not encoding.startswith("utf") and (found := _MISREAD.search(block)):
+                raise misread(line_at(found.start()))
+            block = block if before else block.lstrip("\ufeff")
+            yield (data := block.encode())
+            before, size = before + data.count(b"\n"), BLOCK
+    except LookupError:
+        raise UserError('"{encoding}" is not an encoding. Try utf-8, cp1250 or iso8859-2.', encoding=encoding) from None
+    except UnicodeError as error:
+        raise misread(line_at(error.start) if isinstance(error, UnicodeEncodeError) else before + 1) from None
+
+
+def lines_of(blocks: Iterable[bytes]) -> Iterator[str]:
+    return (line.decode() for block in blocks for line in block.splitlines(keepends=True))
