@@ -107,7 +107,7 @@ def _domain(text: str) -> str:
 
 
 def _sectors(text: str) -> str:
-    from wakat.files.values import sector_codes
+    from wakat.files.cells.values import sector_codes
 
     if not set(sector_codes(text).values()) <= {PUBLIC, PRIVATE}:
         raise typer.BadParameter(_("it gives codes, as 1=public,2=private."))
@@ -115,7 +115,7 @@ def _sectors(text: str) -> str:
 
 
 def _sizes(text: str) -> str:
-    from wakat.files.values import HEAD_COUNTS, size_codes
+    from wakat.files.cells.values import HEAD_COUNTS, size_codes
 
     if text in ("polish", "english"):
         return SizeLetters(text)

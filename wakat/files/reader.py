@@ -18,16 +18,16 @@ from linkage.errors import RowError, UserError
 from linkage.messages import _, joined
 from linkage.text.cleaning import fold
 from linkage.text.columns.column_type import TableSample, header_words
-from wakat.files import values
-from wakat.files.cells import PADDING, CellParser
+from wakat.files.cells import values
+from wakat.files.cells.parser import PADDING, CellParser
+from wakat.files.cells.row_filter import RowFilter
+from wakat.files.columns.headers import HEADER_WITHIN, SAMPLE, Headers, sample_of
+from wakat.files.columns.layouts import Layout
+from wakat.files.columns.suggestions import holds_records, printed
 from wakat.files.formats.sheet import Block, Sheet, rows_of
 from wakat.files.formats.sources import sheets
-from wakat.files.headers import HEADER_WITHIN, SAMPLE, Headers, sample_of
-from wakat.files.layouts import Layout
 from wakat.files.options import ReadOptions
 from wakat.files.read_report import ReadReport
-from wakat.files.row_filter import RowFilter
-from wakat.files.suggestions import holds_records, printed
 
 BATCH = 20_000
 _MOST_NESTED_TRIED = 5

@@ -8,7 +8,7 @@ from linkage.messages import _
 from linkage.names.parsing import parse_names
 from linkage.names.parts import clean_names
 from linkage.text.identifiers import Identifiers, read_identifiers
-from wakat.files import layouts
+from wakat.files.columns import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.read_report import ImportResult
 from wakat.files.reader import Table

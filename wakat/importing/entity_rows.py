@@ -18,8 +18,8 @@ from linkage.blocking.columns import frame_of, text_column
 from linkage.blocking.postings import MOST_ROWS
 from linkage.errors import AmbiguousError, UserError
 from linkage.messages import _
-from wakat.files import values
-from wakat.files.existence import EXISTENCE_COLUMNS
+from wakat.files.cells import values
+from wakat.files.columns.existence import EXISTENCE_COLUMNS
 from wakat.files.reader import Table
 
 

@@ -9,12 +9,12 @@ from estimation.quarters import is_quarter
 from estimation.settings import PUBLIC_APART
 from linkage.errors import RowError, UserError
 from linkage.messages import _
-from wakat.files import layouts
-from wakat.files.histories import periods_of, read_histories
+from wakat.files.columns import layouts
+from wakat.files.figures.histories import periods_of, read_histories
+from wakat.files.figures.totals import TotalRow, find_totals, listed, says_total
 from wakat.files.options import ReadOptions
 from wakat.files.read_report import ReadReport
 from wakat.files.reader import Table
-from wakat.files.totals import TotalRow, find_totals, listed, says_total
 
 
 def read_figures(path: Path, layout: layouts.Layout, options: ReadOptions) -> tuple[pd.DataFrame, ReadReport]:

@@ -12,7 +12,7 @@ from estimation.settings import SIZES
 from linkage.blocking.columns import clean_identifiers, text_column
 from linkage.errors import RowError, UserError
 from linkage.messages import _, counted
-from wakat.files import layouts
+from wakat.files.columns import layouts
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions, TableFile
 from wakat.files.read_report import ImportResult, ReadReport

@@ -12,7 +12,7 @@ from linkage.active_period import FOREVER
 from linkage.errors import UserError
 from linkage.evidence.register import Register, prepare_register
 from linkage.messages import _, counted, joined
-from wakat.files import layouts
+from wakat.files.columns import layouts
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions, TableFile
 from wakat.files.read_report import ImportResult, ReadReport

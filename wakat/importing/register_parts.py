@@ -16,7 +16,7 @@ from linkage.blocking.columns import TEXT, clean_identifiers, text_column
 from linkage.blocking.postings import MOST_ROWS
 from linkage.errors import UserError
 from linkage.messages import _, counted
-from wakat.files import layouts
+from wakat.files.columns import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.read_report import ReadReport
 from wakat.files.reader import Table

@@ -7,7 +7,7 @@ import pandas as pd
 from estimation.quarters import parse_quarter
 from linkage.blocking.columns import clean_identifiers, text_column
 from linkage.messages import _
-from wakat.files import layouts
+from wakat.files.columns import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.read_report import ReadReport
 from wakat.files.reader import Table

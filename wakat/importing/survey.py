@@ -15,12 +15,13 @@ from linkage.errors import RowError, UserError
 from linkage.messages import _
 from linkage.text.cleaning import fold
 from linkage.text.places import province_code
-from wakat.files import layouts, values
-from wakat.files.histories import periods_of
+from wakat.files.cells import values
+from wakat.files.cells.section_names import Sections, read_sections
+from wakat.files.columns import layouts
+from wakat.files.figures.histories import periods_of
 from wakat.files.options import ReadOptions
 from wakat.files.read_report import ImportResult, ReadReport
 from wakat.files.reader import Table
-from wakat.files.section_names import Sections, read_sections
 from wakat.importing.figures import read_figures
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import last_of, record_if_new

@@ -9,7 +9,8 @@ import pandas as pd
 from linkage.deciding.outcome import Thresholds
 from linkage.deciding.two_tables import match_prepared
 from linkage.errors import AmbiguousError
-from wakat.files import layouts, values
+from wakat.files.cells import values
+from wakat.files.columns import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.importing.register import read_register

@@ -24,11 +24,11 @@ from review.effective_decisions import effective_in, may_overrule, overrules
 from review.log import ABSENT, ACCEPT, FINAL, NOTE, REJECT, SHEET, WAYS, Decision, EditionPeriod
 from review.records import Link
 from review.resolution import resolve
-from wakat.files import layouts
+from wakat.files.cells.values import UNKNOWN_PROVINCE
+from wakat.files.columns import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.read_report import ImportResult
 from wakat.files.reader import Table
-from wakat.files.values import UNKNOWN_PROVINCE
 from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.workspace.ads import source_totals
 from wakat.workspace.database import Connection, transaction

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from linkage.errors import UserError
 from tests.support import scaled
-from wakat.files import layouts
+from wakat.files.columns import layouts
 from wakat.files.formats.delimited import csv_sheet
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table

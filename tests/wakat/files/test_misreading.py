@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from linkage.errors import UserError
 from tests.support import ad, call, write
-from wakat.files import layouts
+from wakat.files.columns import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.importing.figures import read_counts

@@ -8,7 +8,7 @@ import pytest
 
 import linkage
 from tests.support import ad, entity, nip, regon, shell_words, write
-from wakat.files import layouts
+from wakat.files.columns import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 

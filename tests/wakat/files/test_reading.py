@@ -19,7 +19,8 @@ from hypothesis import strategies as st
 from linkage.errors import UserError
 from linkage.text.dates import parse_date
 from tests.support import ad, nip, regon, write
-from wakat.files import layouts, values
+from wakat.files.cells import values
+from wakat.files.columns import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 from wakat.files.writer import write_table

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from linkage.errors import UserError
 from linkage.text.places import PROVINCES
 from tests.support import ad, call, entity, nip, regon, scaled, shell_words, write
-from wakat.files import layouts
+from wakat.files.columns import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.reader import Table
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from tests.support import write
+from wakat.files.cells.section_names import read_sections
 from wakat.files.options import ReadOptions
-from wakat.files.section_names import read_sections
 from wakat.importing.survey import read_survey
 
 

@@ -17,7 +17,7 @@ from linkage.messages import _
 from linkage.text.cleaning import fold
 from linkage.text.dates import day_in_name, day_number
 from scrapers.cbop.portal import keys_in
-from wakat.files import layouts
+from wakat.files.columns import layouts
 from wakat.files.formats.unpacking import digest
 from wakat.files.options import ReadOptions
 from wakat.files.read_report import ImportResult, ReadReport

@@ -12,8 +12,8 @@ from linkage.errors import AmbiguousError
 from linkage.messages import _, joined
 from linkage.text.placeholders import is_missing
 from scrapers.records import Record
-from wakat.files import layouts
-from wakat.files.cells import LONGEST_VALUE
+from wakat.files.cells.parser import LONGEST_VALUE
+from wakat.files.columns import layouts
 from wakat.files.options import ReadOptions
 from wakat.files.read_report import ReadReport
 

@@ -9,11 +9,11 @@ from linkage.evidence.kinds.address_columns import ADDRESS
 from linkage.messages import _
 from linkage.text.columns.column_type import ColumnType
 from linkage.text.columns.of_entities import is_text
-from wakat.files import values
-from wakat.files.column_types import BY_VALUES_ALONE, OF_ADS, OF_HISTORIES, OF_REGISTERS, OF_SURVEY_TABLES
-from wakat.files.known_formats import REGISTER_FORMATS, KnownFormat
+from wakat.files.cells import values
+from wakat.files.columns.column_types import BY_VALUES_ALONE, OF_ADS, OF_HISTORIES, OF_REGISTERS, OF_SURVEY_TABLES
+from wakat.files.columns.known_formats import REGISTER_FORMATS, KnownFormat
+from wakat.files.figures.survey_tables import simplified_survey_table
 from wakat.files.options import ReadOptions
-from wakat.files.survey_tables import simplified_survey_table
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,10 @@ from linkage.arrays import Array, as_list, holds, rewrite
 from linkage.errors import AmbiguousError, RowError, UnknownValueError
 from linkage.messages import _, joined
 from linkage.text.placeholders import is_missing
-from wakat.files import values
+from wakat.files.cells import values
+from wakat.files.columns.headers import SAMPLE
+from wakat.files.columns.layouts import Column
 from wakat.files.formats.sheet import LONGEST_FIELD
-from wakat.files.headers import SAMPLE
-from wakat.files.layouts import Column
 from wakat.files.options import ReadOptions
 from wakat.files.read_report import ReadReport
 

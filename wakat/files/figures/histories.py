@@ -5,9 +5,9 @@ import pandas as pd
 from estimation.lists import MOST_LISTS
 from linkage.errors import RowError, UserError
 from linkage.messages import _
-from wakat.files import values
+from wakat.files.cells import values
+from wakat.files.figures.totals import says_total
 from wakat.files.reader import Table
-from wakat.files.totals import says_total
 
 
 def periods_of(rows: pd.DataFrame) -> pd.Series:

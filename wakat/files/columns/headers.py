@@ -10,11 +10,11 @@ from linkage.text.cleaning import fold
 from linkage.text.columns.column_type import ColumnDoubt, ColumnType, TableSample, header_words, is_filled
 from linkage.text.columns.of_entities import hold_krs
 from linkage.text.columns.siblings import siblings_only
-from wakat.files.existence import DOUBTFUL, may_be_of_another_thing
-from wakat.files.known_formats import known_positions
-from wakat.files.layouts import Layout
+from wakat.files.columns.existence import DOUBTFUL, may_be_of_another_thing
+from wakat.files.columns.known_formats import known_positions
+from wakat.files.columns.layouts import Layout
+from wakat.files.columns.suggestions import holds_records, printed, refusal
 from wakat.files.options import ReadOptions
-from wakat.files.suggestions import holds_records, printed, refusal
 from wakat.terminal import command_line
 
 HEADER_WITHIN = 40  # Rows from the top.

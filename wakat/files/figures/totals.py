@@ -12,8 +12,8 @@ from estimation.settings import SIZES, UNKNOWN, without_sector
 from linkage.errors import RowError, UserError
 from linkage.text.cleaning import fold
 from linkage.text.places import province_code
+from wakat.files.cells.values import TOTAL
 from wakat.files.reader import Table
-from wakat.files.values import TOTAL
 
 _BY_CHANCE = 0.001  # A sum that chance would give more often than this is no proof.
 _FEW, _MANY = 8, 100  # Rows among which any may make a subtotal, and among which only a run may.

@@ -10,7 +10,7 @@ from linkage.messages import either, joined
 from linkage.text.cleaning import fold
 from linkage.text.columns.column_type import TableSample, Values, header_words
 from linkage.text.dates import day_in_name
-from wakat.files.layouts import Layout
+from wakat.files.columns.layouts import Layout
 from wakat.files.options import ReadOptions
 
 _COMPANY_FORM = re.compile(r"\b(?:sp|spolka|s a|sa|ltd|gmbh|polska|poland|group|grupa)\b")

@@ -22,8 +22,8 @@ from linkage.text.columns.column_type import (
 )
 from linkage.text.columns.of_entities import COMPANY, NOT_A_NAME, is_text
 from linkage.text.dates import parse_date
-from wakat.files import values
-from wakat.files.existence import UNMISTAKABLE
+from wakat.files.cells import values
+from wakat.files.columns.existence import UNMISTAKABLE
 from wakat.files.options import ReadOptions
 
 _JOB = r"job|offer|ofert|ogloszen|posting|listing|vacancy|\bad\b|advert"

@@ -1,0 +1,1 @@
+"""Step 3: from the cells of the chosen rows to typed values."""

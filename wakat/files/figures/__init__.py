@@ -1,0 +1,1 @@
+"""What only tables of figures need: an office's layout, rows of totals, and capture histories."""
