@@ -61,21 +61,8 @@ class Index:
         entries = filing(in_threads(lambda start: _entries(records, start), range(0, max(1, len(table)), _CHUNK)))
         classes = [text_column(table, name) for name in ("size", "nace")]
         lives = [np.full(len(table), table.get(name, usual), np.uint16) for name, usual in ACTIVE_PERIOD.items()]
-        towns = map(town_key, text_column(table, "town").unique().to_pylist())
-        return cls.around(records, numbers, entries, classes, lives, towns)
-
-    @classmethod
-    def around(
-        cls,
-        records: PlacedNames,
-        numbers: IdentifierIndex,
-        entries: Array,
-        classes: list[pa.Array],
-        lives: list[Array],
-        towns: Iterable[str],
-    ) -> "Index":
-        """Add what is counted over all the rows. Of the `towns`, those that no row has are left out."""
-        town_names = pa.array(sorted(set(towns)), pa.string())
+        towns = set(map(town_key, text_column(table, "town").unique().to_pylist()))
+        town_names = pa.array(sorted(towns), pa.string())
         town_names = town_names.filter(np.isin(hash_strings(town_names), pd.unique(records.towns)))
         names, vocabulary = records.names, records.names.vocabulary
         uses = np.zeros(len(vocabulary.hashes), np.int64)

@@ -1,6 +1,6 @@
 """An inverted index in one sorted array: each entry packs a key's hash above a row's number."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -43,17 +43,6 @@ def build_in(path: Path, entries: Iterable[Array]) -> Array:
             pile.close()
         file.flush()
         return np.memmap(file, np.uint64, "r") if file.tell() else np.zeros(0, np.uint64)
-
-
-def moved(postings: Array, new_rows: Array) -> Iterator[Array]:
-    """In sorted pieces, with each row under its new number, or left out if that is -1."""
-    for start in range(0, len(postings), _PIECE):
-        if isinstance(postings, np.memmap):  # Pages that are read through the map would stay in our memory.
-            piece = np.fromfile(str(postings.filename), np.uint64, min(_PIECE, len(postings) - start), offset=8 * start)
-        else:
-            piece = postings[start : start + _PIECE]
-        rows = new_rows[rows_of(piece)]
-        yield np.sort((keys_of(piece) | rows.astype(np.uint64))[rows >= 0], kind="stable")
 
 
 def distinct(entries: Array) -> Array:

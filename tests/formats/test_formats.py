@@ -1,9 +1,12 @@
 import gzip
 import io
 import json
+import sqlite3
 import subprocess
 import sys
+import tomllib
 from collections import Counter
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -169,3 +172,14 @@ def test_an_import_of_format_1_is_withdrawn_exactly_or_not_at_all(wakat):
     assert "nothing was changed" in wakat.fails("withdraw", numbers["pracuj"]) and dump() == before
     wakat("withdraw", numbers["aliases"])
     assert wakat.links().loc["Świeżaki", "status"] == "none"
+
+
+def test_the_upgrade_forgets_remembered_thresholds_and_says_what_to_write(wakat, connect):
+    restore(9)
+    with closing(sqlite3.connect("wakat.db")) as old, old:
+        old.execute("INSERT OR REPLACE INTO settings VALUES ('flag link_at', 'auto'), ('flag review_at', 0.3)")
+    told = wakat("status").err
+    assert tomllib.loads("\n".join(told[told.index("[link]") :].splitlines()[:3])) == {
+        "link": {"link-at": "auto", "review-at": 0.3}
+    }
+    assert not connect().execute("SELECT * FROM settings WHERE name GLOB 'flag *'").fetchall()

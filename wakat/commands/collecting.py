@@ -16,7 +16,6 @@ from scrapers.errors import RefusedError, ScrapeError
 from wakat.commands.network import Limit, address, ending_plainly, fetching, goes_online
 from wakat.commands.options import province_option
 from wakat.commands.settings.resolution import settings_of, setup_of, workspace_of
-from wakat.linking.thresholds import thresholds_in_force
 from wakat.terminal import progress, say, warn
 from wakat.workspace.ads import has_ads
 from wakat.workspace.database import open_workspace
@@ -108,7 +107,7 @@ def _night(context: typer.Context, again: bool, crawl: "Crawl") -> None:
         warn(*parse_kept_pages(db).warnings)
         if not has_ads(db):
             return None
-        link(db, thresholds_in_force(db, setup_of(context).thresholds))
+        link(db, setup_of(context).thresholds)
         return [each.employer for each in unlinked_by_influence(db, None, settings_of(context))]
 
     (night := Night(crawl)).read_listing(again)

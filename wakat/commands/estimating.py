@@ -15,7 +15,6 @@ from wakat.commands import options
 from wakat.commands.options import reads_tables
 from wakat.commands.settings.resolution import answers_of, request_of, settings_of, setup_of
 from wakat.files.options import ReadOptions
-from wakat.linking.thresholds import thresholds_in_force
 from wakat.system import is_terminal
 from wakat.terminal import NEEDS_A_PERSON, command_line, is_interactive, print_json, progress, say, warn, worded
 from wakat.translation.language import language_of
@@ -189,7 +188,7 @@ def close(
     period = quarter_label(quarter)
     with setup.opened(quarter, as_for_closing=True) as db:
         with progress(_("Closing")):
-            draft = closing.draft(db, quarter, request, thresholds_in_force(db, setup.thresholds), excuses)
+            draft = closing.draft(db, quarter, request, setup.thresholds, excuses)
         _require_fit(result := draft.quarter.result)
         if draft.repeats:
             said = {"period": period, "number": draft.repeats}

@@ -17,7 +17,6 @@ from wakat.files.options import ReadOptions, TableFile
 from wakat.files.patterns import expanded, only_match
 from wakat.files.read_report import ImportResult
 from wakat.importing.importer import Importer
-from wakat.linking.thresholds import thresholds_in_force
 from wakat.terminal import print_json, say, warn
 from wakat.translation.labels import LABELS
 from wakat.workspace.database import Connection, open_workspace
@@ -278,4 +277,4 @@ def withdraw(
                 )
             )
         if was_linked and editions(db) and has_ads(db) and not are_current(db):
-            run_link(db, thresholds_in_force(db, setup.thresholds), setup.estimate.settings)
+            run_link(db, setup.thresholds, setup.estimate.settings)

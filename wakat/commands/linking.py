@@ -12,7 +12,7 @@ from wakat.commands.options import Json, LinkAt, Output, Polish, Quarter, Review
 from wakat.commands.settings.resolution import setup_of
 from wakat.files.options import ReadOptions
 from wakat.files.patterns import only_match
-from wakat.linking.thresholds import GivenThresholds, choose_thresholds
+from wakat.linking.thresholds import GivenThresholds, checked, last_thresholds, note_trial
 from wakat.terminal import print_json, say, show_table, warn
 from wakat.workspace.database import Connection, open_workspace, transaction
 from wakat.workspace.register.past import editions_for
@@ -41,16 +41,15 @@ def link(
 ) -> None:
     """Link the employers that are new, or whose evidence changed.
 
-    Where there is no wakat.toml, the workspace remembers the thresholds that it was last given.
-
     Example: wakat link --quarter 2018Q1
     """
     setup, flags = setup_of(context), GivenThresholds(link_at, review_at)
     setup.tell_thresholds(flags)
     with open_workspace(setup.workspace) as db:
-        run_link(db, choose_thresholds(db, flags, setup.thresholds), setup.estimate.settings, quarter, as_json)
-    if setup.config and flags != GivenThresholds():
-        warn(_("These thresholds hold until the next link or run. To keep them, put them in wakat.toml."))
+        run_link(db, checked(flags.over(setup.given_thresholds)), setup.estimate.settings, quarter, as_json)
+        if last_thresholds(db) != setup.thresholds:
+            note_trial(db, setup.thresholds)
+            warn(_("No figure uses these thresholds. To keep them, put them under [link] in wakat.toml."))
 
 
 def run_link(
@@ -119,7 +118,7 @@ def match(
     setup, flags = setup_of(context), GivenThresholds(link_at, review_at)
     setup.tell_thresholds(flags)
     try:
-        thresholds = flags.over(setup.thresholds).resolved()
+        thresholds = flags.over(setup.given_thresholds).resolved()
     except ValueError as error:
         raise typer.BadParameter(arranged("{error}.", error=error), param_hint=_("--link-at and --review-at")) from None
     check_output(output, inputs=(queries, register))

@@ -78,7 +78,7 @@ def run(
         workspace=setup.workspace,
         quarter=quarter or default,
         sources=sources,
-        thresholds=config.link,
+        thresholds=setup.thresholds,
         settings=settings_of(context),
         domains=[domain.split(",") for domain in dict.fromkeys(config.estimate.domains)],
         responses=config.estimate.responses,

@@ -1,12 +1,11 @@
 """Closing a quarter: computing all that it shows, and what whoever signs it should know first."""
 
-import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 from estimation.findings.result import Result
 from estimation.quarters import last_day, quarter_label
-from estimation.settings import MODEL_SETTINGS, Settings
+from estimation.settings import Settings
 from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
 from linkage.messages import _
@@ -25,8 +24,7 @@ from wakat.workspace.ads import has_ads
 from wakat.workspace.database import Connection, transaction
 from wakat.workspace.links import are_current, has_links
 from wakat.workspace.register.past import editions_for
-from wakat.workspace.revisions import all_revisions, latest_revisions
-from wakat.workspace.settings import set_setting, setting
+from wakat.workspace.revisions import latest_revisions
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ def draft(db: Connection, number: int, request: Request, thresholds: Thresholds,
         raise UserError(
             "{period} ends on {day}, and cannot be closed until the day after.", period=period, day=last_day(number)
         )
-    surprises = _link_as_a_run_would(db, number, settings, thresholds) + _other_settings(db, number, request)
+    surprises = _link_as_a_run_would(db, number, settings, thresholds)
     with transaction(db, "DEFERRED"):
         revisions = latest_revisions(db)
         judged = ads_for(db, [number], settings.max_age, Detail.REVISION, revisions.keys(), request.answers)
@@ -121,25 +119,6 @@ def _advertised(quarter: Quarter) -> dict[str, int]:
 
 def _frame_of(quarter: Quarter) -> object:
     return quarter.description and quarter.description.frame
-
-
-def note_draft(db: Connection, quarter: Quarter) -> None:
-    """Remember the settings of the figure that a run has shown."""
-    settings = json.dumps(asdict(quarter.settings))
-    if not quarter.revisions and setting(db, f"draft of {quarter.period}") != settings:
-        set_setting(db, f"draft of {quarter.period}", settings)
-
-
-def _other_settings(db: Connection, number: int, request: Request) -> list[str]:
-    """A flag says that another value is meant."""
-    period = quarter_label(number)
-    if all_revisions(db, number) or not (stored := setting(db, f"draft of {period}")):
-        return []
-    flagged = {name: getattr(request.settings, name) for name in MODEL_SETTINGS if name in request.flagged}
-    drafted = {name: value for name, value in json.loads(stored).items() if name in MODEL_SETTINGS}
-    if not (flags := Settings(**drafted | flagged).as_flags(request.settings)):
-        return []
-    return [_("The last run's figure for {period} had other settings: {flags}.", period=period, flags=" ".join(flags))]
 
 
 def _link_as_a_run_would(db: Connection, number: int, settings: Settings, thresholds: Thresholds) -> list[str]:

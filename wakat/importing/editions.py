@@ -14,7 +14,6 @@ from estimation.industries import OLD_PKD
 from linkage.active_period import ACTIVE_PERIOD, FOREVER
 from linkage.arrays import Array, string_bytes, strings
 from linkage.blocking.index import Index
-from linkage.blocking.revising import NEW, fingerprints
 from linkage.evidence.register import Register
 from linkage.messages import _, counted
 from wakat.terminal import progress
@@ -22,18 +21,27 @@ from wakat.workspace.database import Connection, transaction
 from wakat.workspace.imports import in_force
 from wakat.workspace.links import drop_edition
 from wakat.workspace.register import editions, entities, stored_index
+from wakat.workspace.register.fingerprints import NEW, fingerprints, sources
 from wakat.workspace.settings import note_new_facts
 
 _AT_ONCE = 200_000  # Rows.
+_MOST_NEW = 0.25  # Of the rows. With more, sharing the others would save little.
+
+
+class Donor(NamedTuple):
+    """An earlier edition that has most of a new one's rows."""
+
+    edition: editions.Edition
+    source: Array  # For each new row, the donor's, or `NEW`.
 
 
 class NewEdition(NamedTuple):
     edition: editions.Edition  # With no id yet.
     nace_version: str
-    rows: pd.DataFrame  # Those that the donor lacks, indexed by row.
+    rows: pd.DataFrame
     other_names: pd.DataFrame
     fingerprints: Array | None
-    donor: stored_index.Donor | None
+    donor: Donor | None
 
     @classmethod
     def of(cls, db: Connection, register: Register, start: int, nace_version: str) -> "NewEdition":
@@ -42,10 +50,17 @@ class NewEdition(NamedTuple):
             editions.Edition(0, start, 0, _digest(db, register, start, nace_version), len(register.entities)),
         )
         hashes = fingerprints(rows[[name for name in (*entities.COLUMNS, *entities.OPTIONAL) if name in rows]])
-        donor = stored_index.find_donor(db, hashes := hashes + entities.fingerprints_of_evidence(rows))
-        return cls(
-            edition, nace_version, rows[donor.source == NEW] if donor else rows, register.other_names, hashes, donor
-        )
+        hashes += entities.fingerprints_of_evidence(rows)
+        return cls(edition, nace_version, rows, register.other_names, hashes, _find_donor(db, hashes))
+
+
+def _find_donor(db: Connection, hashes: Array) -> Donor | None:
+    for edition in reversed(editions.editions(db)):
+        if (theirs := entities.fingerprints_of(db, edition.id)) is not None:
+            source = sources(hashes, theirs)
+            if np.mean(source == NEW) <= _MOST_NEW:
+                return Donor(edition, source)
+    return None
 
 
 @contextmanager
@@ -54,7 +69,7 @@ def storing(db: Connection, new: NewEdition) -> Iterator[tuple[int, Index]]:
     edition = new.edition
     with (
         progress(_("Storing the register")) as tell,
-        stored_index.building(db, edition, new.donor) as build,
+        stored_index.building(db, edition) as build,
         ThreadPoolExecutor(1) as beside,
         transaction(db),
     ):
@@ -63,7 +78,8 @@ def storing(db: Connection, new: NewEdition) -> Iterator[tuple[int, Index]]:
             number = editions.add_edition(db, edition.start, edition.digest, edition.entities, new.nace_version)
             if new.fingerprints is not None:
                 entities.store_fingerprints(db, number, new.fingerprints)
-            entities.store_entities(db, number, new.rows, new.other_names, tell)
+            unshared = new.rows[new.donor.source == NEW] if new.donor else new.rows
+            entities.store_entities(db, number, unshared, new.other_names, tell)
             if new.donor:
                 entities.share_rows(db, number, new.donor.edition, new.donor.source)
         yield number, indexing.result()

@@ -9,17 +9,17 @@ import pandas as pd
 
 from linkage.active_period import FOREVER
 from linkage.blocking.columns import TEXT, clean_identifiers, text_column
-from linkage.blocking.revising import NEW
 from linkage.messages import _
 from linkage.text.addresses.reading import address_from
 from linkage.text.addresses.records import LocalUnit, pack_units, unpack_units
 from linkage.text.identifiers import Identifiers
 from wakat.files.read_report import ReadReport
 from wakat.files.reader import Table
-from wakat.importing.editions import NewEdition
+from wakat.importing.editions import Donor, NewEdition
 from wakat.workspace.database import Connection
 from wakat.workspace.register import entities, stored_index
 from wakat.workspace.register.editions import Edition, nace_version_of
+from wakat.workspace.register.fingerprints import NEW
 
 _PLACE = ("address", "street", "house_number", "postcode", "town")
 
@@ -64,11 +64,13 @@ def with_units(
         )
     other_names = pd.DataFrame(sorted(all_names), columns=["row", "name"])
     added = hashlib.sha256(f"{edition.digest} {after['local_units'].to_dict()} {sorted(all_names)}".encode())
+    whole = entities.edition_table(db, edition).reset_index(drop=True)
+    whole.loc[after.index, "local_units"] = after["local_units"]
     return NewEdition(
         edition._replace(id=0, start=start, digest=edition.digest[:8] + added.hexdigest()[8:]),
         nace_version_of(db, edition),
-        after,
+        whole,
         other_names,
         fingerprints,
-        stored_index.Donor(edition, index, source),
+        Donor(edition, source),
     )

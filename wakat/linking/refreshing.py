@@ -5,7 +5,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from linkage.deciding.outcome import Thresholds
-from wakat.linking.thresholds import GivenThresholds, last_thresholds, thresholds_in_force
+from linkage.messages import _
+from wakat.linking.thresholds import is_trial, last_thresholds
+from wakat.terminal import warn
 from wakat.workspace.ads import has_ads
 from wakat.workspace.connections import is_writable
 from wakat.workspace.database import Connection, open_workspace, scratch_copy
@@ -18,7 +20,7 @@ from wakat.workspace.revisions import closed_quarters
 @contextmanager
 def up_to_date(
     path: Path,
-    in_file: GivenThresholds | None,
+    thresholds: Thresholds,
     quarter: int | None,
     is_wanted: bool = True,
     lags: Iterable[int] = (),
@@ -28,10 +30,13 @@ def up_to_date(
 
     If today's view `is_wanted`, a closed quarter is linked again when the facts have changed: that quarter, or with
     none every closed one. `lags` adds the earlier quarters that it is compared with. `as_for_closing` also takes in
-    the names that the clerks' latest decisions teach.
+    the names that the clerks' latest decisions teach, and ends a trial of other thresholds.
     """
     with open_workspace(path) as db:
-        thresholds = thresholds_in_force(db, in_file)
+        if is_trial(db, thresholds) and not as_for_closing:
+            thresholds = last_thresholds(db)
+        elif has_links(db) and thresholds != last_thresholds(db):
+            warn(_("The links were made with other thresholds than wakat.toml or the defaults give. Linking again."))
         closed = [
             each for each in closed_quarters(db) if is_wanted and (quarter is None or quarter - each in (0, *lags))
         ]

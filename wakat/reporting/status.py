@@ -10,11 +10,12 @@ from typing import Any
 from estimation.lists import PAPERS_LISTS
 from estimation.quarters import quarter_label
 from estimation.settings import Settings
+from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
 from linkage.messages import _, counted, joined, labelled
 from review.resolution import decided_links
 from wakat.files.options import ReadOptions
-from wakat.linking.thresholds import GivenThresholds, last_thresholds, thresholds_in_force
+from wakat.linking.thresholds import is_trial, last_thresholds
 from wakat.reviewing.outlook import ReviewOutlook, review_outlook
 from wakat.reviewing.review_store import SqliteReviewStore
 from wakat.reviewing.worklists import to_look_up
@@ -39,9 +40,9 @@ class Status:
     next_step: str
 
 
-def status_of(db: Connection, settings: Settings, in_file: GivenThresholds | None, responses: Path | None) -> Status:
+def status_of(db: Connection, settings: Settings, thresholds: Thresholds, responses: Path | None) -> Status:
     links, review, notices = link_counts(db), review_outlook(db, settings), _closed_notices(db, responses)
-    is_current = are_current(db) and thresholds_in_force(db, in_file) == last_thresholds(db)
+    is_current = are_current(db) and (thresholds == last_thresholds(db) or is_trial(db, thresholds))
     return Status(links, is_current, review, notices, _next_step(db, settings, is_current, review, notices))
 
 

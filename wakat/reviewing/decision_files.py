@@ -64,7 +64,7 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
     """Rows with neither a verdict nor a note are passed over, so a queue can come back half filled."""
     table, result = Table(path, layouts.DECISIONS, options), ImportResult()
     rows = table.read()
-    result.warnings += _of_changes_without_verdict(db, rows[rows["verdict"] == ""])
+    result.warnings += _of_changes_without_verdict(rows[rows["verdict"] == ""])
     rows["verdict"] = rows["verdict"].mask((rows["verdict"] == "") & (rows["note"] != ""), NOTE)
     rows = rows[rows["verdict"] != ""].assign(cleaned=lambda rows: clean_names(rows["employer"]))
     table.read_report.rows = len(rows) + table.read_report.lost
@@ -100,19 +100,13 @@ def import_decisions(db: Connection, path: Path, clerk: str, options: ReadOption
     return result
 
 
-def _of_changes_without_verdict(db: Connection, rows: pd.DataFrame) -> list[str]:
+def _of_changes_without_verdict(rows: pd.DataFrame) -> list[str]:
     """A clerk who types another entity's number has made a decision, and forgotten only to say which."""
 
     def is_changed(row: Any) -> bool:
         numbers = read_identifiers(row.nip, row.regon)
-        if row.offered:
-            return any(f"{mark}{n}" not in row.offered.split() for mark, n in zip("nr", numbers, strict=True) if n)
-        # A sheet of an earlier release does not say what it offered.
-        named_entity = (
-            {find_entity(db, edition.id, numbers.regon, ""), find_entity(db, edition.id, "", numbers.nip)}
-            for edition in editions(db)
-        )
-        return any(len(entities - {None}) > 1 for entities in named_entity)
+        typed = {f"{mark}{number}" for mark, number in zip("nr", numbers, strict=True) if number}
+        return bool(row.offered and typed - {*row.offered.split()})
 
     return [
         _(

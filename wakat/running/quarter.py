@@ -8,11 +8,11 @@ from estimation.completeness.failed_check import FailedCheck
 from estimation.findings.result import Result
 from estimation.quarters import quarter_label
 from estimation.settings import Settings
+from linkage.deciding.outcome import Thresholds
 from linkage.errors import UserError
 from linkage.messages import _, arranged, joined
 from wakat.estimating.changes.notices import revised_predecessors, revisions_in_work, todays_changes
 from wakat.estimating.checking import check_quarters, checkable_quarters
-from wakat.estimating.closing import note_draft
 from wakat.estimating.computing import NO_CLASSIFICATION
 from wakat.estimating.inputs import Detail
 from wakat.estimating.record.quarter import Quarter
@@ -20,7 +20,6 @@ from wakat.estimating.selection import NoStrataError, Request, select
 from wakat.files.options import ReadOptions
 from wakat.importing.responses import given_responses
 from wakat.linking.refreshing import up_to_date
-from wakat.linking.thresholds import GivenThresholds, choose_thresholds
 from wakat.reporting.imprint import Imprint
 from wakat.reviewing.outlook import review_outlook
 from wakat.running.importing_sources import SourceImport, SourceImports, take_in
@@ -36,7 +35,7 @@ class RunPlan:
     workspace: Path
     quarter: int
     sources: list[Source]
-    thresholds: GivenThresholds
+    thresholds: Thresholds
     settings: Settings
     domains: list[list[str]]
     responses: Path | None
@@ -85,7 +84,7 @@ def run_quarter(plan: RunPlan) -> Run:
         run.notes += tidied.notes
         is_refused, is_linked = bool(intake.refusals), True
         try:
-            run.weighed = link(db, choose_thresholds(db, GivenThresholds(), plan.thresholds)).weighed
+            run.weighed = link(db, plan.thresholds).weighed
         except UserError as error:
             run.needs.append(arranged("{error}", error=error))
             is_linked = False
@@ -104,7 +103,6 @@ def run_quarter(plan: RunPlan) -> Run:
             if quarter := _estimate(db, run, request):
                 with progress(_("Writing the report")):
                     run.outputs = write_outputs(db, quarter, request, plan.outputs, plan.imprint)
-                note_draft(db, quarter)
         except NoStrataError:
             run.outputs = write_linked_tables(db, quarter_label(run.quarter), request, plan.outputs)
         run.needs += run.outputs.failures

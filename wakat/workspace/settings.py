@@ -17,7 +17,3 @@ def set_setting(db: Connection, name: str, value: Any) -> None:
 def note_new_facts(db: Connection) -> None:
     """Tell `status` that linking again is of use."""
     set_setting(db, "facts", setting(db, "facts", 0) + 1)
-
-
-def forget_setting(db: Connection, name: str) -> None:
-    db.execute("DELETE FROM settings WHERE name = ?", (name,))

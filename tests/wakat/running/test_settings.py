@@ -7,7 +7,7 @@ from pytest import approx
 
 from tests.review.test_audits import auditor
 from tests.support import call
-from tests.wakat.running.support import CONFIG, configure, needs, run
+from tests.wakat.running.support import configure, needs, run
 from wakat.workspace.register.entities import entity_of
 
 SECOND = ("--quarter", "2018Q2")
@@ -32,12 +32,6 @@ def test_a_flag_beats_the_file_and_the_file_never_changes_a_revision(configured)
     configure('by = "sector"', 'dependence = "none"', "max-age = 20")
     assert configured("estimate", *SECOND, "--json").out == closed
     assert "closed with --dependence=negative --by=large --max-age=30" in run()["notes"][0]
-
-
-def test_close_says_when_the_settings_are_not_those_of_the_last_run(configured):
-    Path("other.toml").write_text(CONFIG + "max-age = 10")
-    run("--config", "other.toml")
-    assert "last run's figure for 2018Q2 had other settings: --max-age=10" in configured("close", "2018Q2").err
 
 
 @pytest.mark.parametrize("keys", ["max-age = 10", 'by = "sector"', 'dependence = "none"', "max-age = 100"])
@@ -78,10 +72,16 @@ def test_a_threshold_holds_in_every_command_and_only_while_it_is_in_the_file(con
     assert [run()["estimate"]] == usual
 
 
-def test_a_flag_of_link_lasts_until_the_next_run(configured):
-    usual = configured.json("estimate", *SECOND)
-    assert "until the next link or run" in configured("link", "--link-at", 0.999).err
-    assert configured.json("estimate", *SECOND) != usual == [run()["estimate"]]
+@pytest.mark.parametrize("has_file", [True, False])
+def test_a_flag_of_link_can_be_looked_at_and_reaches_no_figure(configured, has_file):
+    if not has_file:
+        Path("wakat.toml").unlink()
+    usual, queue = configured.json("estimate", *SECOND), configured("export", "queue", "-o", "-").out
+    assert "No figure uses these thresholds" in configured("link", "--link-at", 0.999).err
+    assert len(configured("export", "queue", "-o", "-").out) > len(queue)
+    ran = configured("estimate", *SECOND, "--json")
+    assert json.loads(ran.out) == usual and "other thresholds" in ran.err
+    assert configured("export", "queue", "-o", "-").out == queue
 
 
 def test_every_command_finds_the_workspace_that_the_file_names(configured):

@@ -1,4 +1,4 @@
-"""An edition that shares rows and an index with another must behave as if it stood alone."""
+"""An edition that shares rows with another must behave as if it stood alone."""
 
 import sqlite3
 from contextlib import closing
@@ -6,10 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pytest
 
-from linkage.blocking.index import Index
-from linkage.blocking.revising import NEW, fingerprints, revised, sources
 from linkage.evidence.register import prepare_register
 from review.search import search_register
 from tests.support import read, regon
@@ -28,19 +25,6 @@ def changed(rows, seed, share=0.05):
     return pd.concat([rows[~gone], new.assign(name=new["name"] + " BIS")], ignore_index=True)
 
 
-@pytest.mark.parametrize(("seed", "share"), [(1, 0), (2, 0.05), (3, 0.9)])
-def test_revised_index_is_the_one_built_afresh(market, seed, share):
-    rows = read(market[0] / "register.csv")[:1500]
-    old, new = (prepare_register(each).entities for each in (changed(rows, 0, 0), changed(rows, seed, share)))
-    source = sources(fingerprints(new), fingerprints(old))
-    assert np.mean(source == NEW) <= share
-    made, fresh = revised(Index.of(old), source, Index.of(new[source == NEW])), Index.of(new)
-    assert made.records.names.text() == fresh.records.names.text()
-    ours, theirs = made.to_arrays(), fresh.to_arrays()
-    differing = {name for name in theirs if not np.array_equal(ours[name], theirs[name])}
-    assert {name for name in differing if "vocabulary" not in name} <= {"records.names.words", "word_spellings"}
-
-
 def test_later_editions_store_what_changed_and_link_as_if_alone(linked, market, connect):
     rows = read(market[0] / "register.csv")
     for seed, start in ((1, "2018Q2"), (2, "2018Q4")):
@@ -49,7 +33,7 @@ def test_later_editions_store_what_changed_and_link_as_if_alone(linked, market, 
     linked("link")
     db, links = connect(), linked("export", "links").out
     assert db.execute("SELECT count(*) FROM entities").fetchone()[0] < 1.15 * len(rows)
-    assert len(list(Path().glob("wakat.db-index-*"))) == 1
+    assert len(list(Path().glob("wakat.db-index-*"))) == 3
 
     last, expected = editions(db)[-1], prepare_register(rows).entities
     assert entities.edition_table(db, last)["name"].tolist() == expected["name"].tolist()

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 import typer
 
 from estimation.settings import MODEL_SETTINGS, Settings
+from linkage.deciding.outcome import Thresholds
 from linkage.messages import _
 from wakat.commands.settings.file import find_config, read_config
 from wakat.commands.settings.sections import Config, EstimateSection, parse_config
 from wakat.files.options import ReadOptions
 from wakat.linking.refreshing import up_to_date
-from wakat.linking.thresholds import GivenThresholds
+from wakat.linking.thresholds import GivenThresholds, checked
 from wakat.reporting.imprint import Imprint
 from wakat.terminal import warn
 from wakat.translation.language import is_chosen, readers_language
@@ -52,9 +53,12 @@ class Setup:
         return self.config.estimate if self.config else EstimateSection()
 
     @property
-    def thresholds(self) -> GivenThresholds | None:
-        """None if there is no file."""
-        return self.config.link if self.config else None
+    def given_thresholds(self) -> GivenThresholds:
+        return self.config.link if self.config else GivenThresholds()
+
+    @property
+    def thresholds(self) -> Thresholds:
+        return checked(self.given_thresholds)
 
     @property
     def imprint(self) -> Imprint:
@@ -67,7 +71,7 @@ class Setup:
             warn(_("From {path}: {keys}.", path=self.config.file.top.path, keys=keys))
 
     def tell_thresholds(self, flags: GivenThresholds = GivenThresholds()) -> None:
-        self.tell((self.thresholds or GivenThresholds()).changed_defaults(flags))
+        self.tell(self.given_thresholds.changed_defaults(flags))
 
     def opened(
         self, quarter: int | None, is_wanted: bool = True, lags: Iterable[int] = (), as_for_closing: bool = False

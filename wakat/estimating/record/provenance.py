@@ -54,10 +54,6 @@ class Provenance:
     def is_gathered(self) -> bool:
         return self.edition.endswith(log.GATHERED)
 
-    @property
-    def wakat_version(self) -> str:
-        return self.versions.partition(",")[0]
-
 
 @cache
 def versions() -> str:

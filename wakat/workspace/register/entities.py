@@ -94,7 +94,7 @@ def store_fingerprints(db: Connection, edition: int, fingerprints: "Array") -> N
 
 
 def store_entities(db: Connection, edition: int, new_rows: "pd.DataFrame", others: "pd.DataFrame", tell: Tell) -> None:
-    """`own` has the rows that it shares with no other edition, indexed by row; `others` has `row` and `name`."""
+    """`new_rows` are those that it shares with no other edition, indexed by row; `others` has `row` and `name`."""
     base, new_rows = edition << ROW_BITS, _as_stored(new_rows)
     names = [name for name in (*COLUMNS, *OPTIONAL, *_OF_EVIDENCE) if name in new_rows]
     with bulk.indexes_rebuilt(

@@ -4,6 +4,7 @@ from sqlite_utils import Database
 
 from wakat.workspace.migrations.format_1 import run_script
 from wakat.workspace.migrations.format_10.answers import move_answers_out
+from wakat.workspace.migrations.format_10.flags import forget_flags
 
 
 def tenth_format(db: Database) -> None:
@@ -37,6 +38,7 @@ def tenth_format(db: Database) -> None:
 
         convert_revisions(db.conn)
     move_answers_out(db.conn)
+    forget_flags(db.conn)
     run_script(db, "DROP TABLE old_revisions; DROP TABLE responses")
     for table in ("revisions", "revision_tables"):
         for event in ("UPDATE", "DELETE"):
