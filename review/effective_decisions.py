@@ -13,34 +13,46 @@ def effective_in(
     decisions: list[Decision], edition: EditionPeriod, has_entity: Callable[[Decision], bool]
 ) -> list[Decision]:
     """`has_entity` says whether this edition has the entity that a decision names."""
+    bearing = [decision for decision in _not_undone(decisions) if _bears_on(edition, decision, has_entity)]
+    standing = _not_overruled(bearing)
+    standing = _last_words(_without_links_denied_here(standing, edition))
+    # "Not in the register" of an earlier edition has cancelled what it corrected, and says nothing more of this one.
+    return [decision for decision in standing if decision.verdict != ABSENT or edition.was_seen_by(decision)]
+
+
+def _not_undone(decisions: list[Decision]) -> list[Decision]:
     undone = {uid for decision in decisions if decision.verdict == UNDO for uid in decision.replaces.split()}
+    return [decision for decision in decisions if decision.verdict in VERDICTS and decision.uid not in undone]
 
-    def applies(decision: Decision) -> bool:
-        if decision.verdict not in VERDICTS or decision.uid in undone or decision.since > edition.start:
-            return False
-        if edition.was_seen_by(decision):
-            return True
-        if decision.verdict == ABSENT:
-            # In later editions it still cancels the link that it corrected, unless that entity had only left.
-            return not edition.precedes(decision) and not decision.since
-        return decision.verdict != ACCEPT or not edition.precedes(decision) or has_entity(decision)
 
-    live = list(filter(applies, decisions))
-    replaced = {uid for decision in live for uid in decision.replaces.split()}
-    live = [decision for decision in live if decision.uid not in replaced]
-    # An entity that was chosen in another edition does not dispute "not in this one".
-    own_decisions = _last_words(
-        [decision for decision in live if decision.verdict != ACCEPT or edition.was_seen_by(decision)]
-    )
-    absent = {
-        decision.province for decision in own_decisions if decision.verdict == ABSENT and edition.was_seen_by(decision)
-    }
-    live = [
-        decision
-        for decision in live
-        if decision.verdict != ACCEPT or edition.was_seen_by(decision) or decision.province not in absent
-    ]
-    return [decision for decision in _last_words(live) if decision.verdict != ABSENT or edition.was_seen_by(decision)]
+def _bears_on(edition: EditionPeriod, decision: Decision, has_entity: Callable[[Decision], bool]) -> bool:
+    if decision.since > edition.start:
+        return False
+    if edition.was_seen_by(decision):
+        return True
+    is_from_later_edition = edition.precedes(decision)
+    if decision.verdict == ABSENT:
+        # In later editions it still cancels the link that it corrected, unless that entity had only left.
+        return not is_from_later_edition and not decision.since
+    if decision.verdict == ACCEPT and is_from_later_edition:
+        return has_entity(decision)
+    return True
+
+
+def _not_overruled(decisions: list[Decision]) -> list[Decision]:
+    replaced = {uid for decision in decisions for uid in decision.replaces.split()}
+    return [decision for decision in decisions if decision.uid not in replaced]
+
+
+def _without_links_denied_here(decisions: list[Decision], edition: EditionPeriod) -> list[Decision]:
+    """An entity that was chosen in another edition does not dispute "not in this one"."""
+
+    def is_link_from_elsewhere(decision: Decision) -> bool:
+        return decision.verdict == ACCEPT and not edition.was_seen_by(decision)
+
+    said_here = _last_words([decision for decision in decisions if not is_link_from_elsewhere(decision)])
+    denied = {each.province for each in said_here if each.verdict == ABSENT and edition.was_seen_by(each)}
+    return [each for each in decisions if not (is_link_from_elsewhere(each) and each.province in denied)]
 
 
 def _last_words(live: list[Decision]) -> list[Decision]:

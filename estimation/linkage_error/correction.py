@@ -21,7 +21,7 @@ class AuditCounts(NamedTuple):
 
 
 def corrected_overlap(table: Floats, true_link_rate: Floats | float, false: Floats | float) -> Floats:
-    """`found` is the share of true links found, `false` the share of Pracuj-only employers wrongly linked.
+    """`true_link_rate` is the share of true links found, `false` the share of Pracuj-only employers wrongly linked.
 
     >>> corrected_overlap(np.array([[104.0, 396, 896]]), 0.95, 0.01).round(6).tolist()
     [[100.0, 400.0, 900.0]]

@@ -17,7 +17,7 @@ from scrapers.sites import shown
 from wakat.collecting import quotas
 from wakat.collecting.crawling import LISTING, Crawl
 from wakat.importing.ads.pracuj_pages import AD, LISTED, PROFILE, day_fetched
-from wakat.workspace.ad_versions import versions_of
+from wakat.workspace.ads import count_known
 from wakat.workspace.database import transaction
 from wakat.workspace.pages import drop_pages, keep_offers, keep_page, last_page, last_visit, offers_of, profiles
 
@@ -40,7 +40,7 @@ class Night:
                 crawl.tell(len(self.listed), harvest.total or len(self.listed))
             harvest.is_whole = len(self.listed) >= (harvest.total or 0)
         finally:
-            harvest.known = len(versions_of(crawl.db, "pracuj", list(self.listed)))
+            harvest.known = count_known(crawl.db, "pracuj", self.listed)
             harvest.new = len(self.listed) - harvest.known
             self._keep_listed()
         if not harvest.is_whole:

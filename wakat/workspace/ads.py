@@ -34,13 +34,26 @@ USE_OF_WORDINGS = """
     SELECT wording, sum(is_first) AS ads, min(quarter) AS first, max(quarter + max(open_quarters, 1) - 1) AS last
     FROM ads GROUP BY wording
 """
-COLUMNS = (
-    "version", "quarter", "open_quarters", "is_first", "source", "wording", "flaw", "published", "expires", "archived",
-    "vacancies", "import",
-)  # fmt: skip
 _JUDGED_BY = ("version", "import", "flaw", "quarter", "open_quarters", "is_first", "published", "vacancies", "wording")
 _MANY = 10_000  # Ads.
 _WITH_TEXTS = "ads JOIN ad_versions USING (version)"
+
+
+class AdRow(NamedTuple):
+    """One version of an ad, for the quarter ends in a row at which it describes the ad."""
+
+    version: int
+    quarter: int
+    open_quarters: int
+    is_first: bool
+    source: str
+    wording: int
+    flaw: str
+    published: int | None
+    expires: int | None
+    archived: int | None
+    vacancies: int | None
+    import_number: int
 
 
 class SourceTotal(NamedTuple):
@@ -66,16 +79,16 @@ def adding_many(db: Connection, expected: int) -> AbstractContextManager[None]:
 
 
 def add_ads(db: Connection, rows: Iterable[Sequence[Any]]) -> None:
-    """Each row has the `COLUMNS`."""
+    """Each row has the fields of `AdRow`."""
     bulk.insert(db, "INSERT INTO ads", rows)
 
 
-def remove_ads(db: Connection, versions: Iterable[int]) -> list[tuple[Any, ...]]:
+def remove_ads(db: Connection, versions: Iterable[int]) -> list[AdRow]:
     """Return the rows that went."""
     listed = (bulk.given(versions),)
     rows = db.execute(f"SELECT * FROM ads WHERE version IN {bulk.GIVEN}", listed).fetchall()
     db.execute(f"DELETE FROM ads WHERE version IN {bulk.GIVEN}", listed)
-    return rows
+    return list(map(AdRow._make, rows))
 
 
 def source_totals(db: Connection) -> dict[str, SourceTotal]:
@@ -122,8 +135,14 @@ def ads_to_judge(db: Connection, scope: Scope, more: Sequence[str], quarters: Co
         where += f" AND ({' OR '.join(map(_open_at_end_of, sorted(quarters))) or 0})"
     if not more:
         return bulk.columns(db, f"ads WHERE {where}", **{name: name for name in _JUDGED_BY})
-    columns = {name: f'ads."{name}"' if name in COLUMNS else name for name in (*_JUDGED_BY, *more)}
+    columns = {name: f'ads."{name}"' if name in (*AdRow._fields, "import") else name for name in (*_JUDGED_BY, *more)}
     return bulk.columns(db, f"{_WITH_TEXTS} WHERE {where}", **columns)
+
+
+def count_known(db: Connection, source: str, ids: Iterable[str]) -> int:
+    """How many of these ads an import in force has."""
+    sql = f"SELECT count(DISTINCT id) FROM {_WITH_TEXTS} WHERE id IN {bulk.GIVEN} AND ad_versions.source = ?"
+    return int(scalar(db, sql, bulk.given(ids), source))
 
 
 def titles_of(db: Connection, versions: Iterable[int]) -> dict[int, str]:

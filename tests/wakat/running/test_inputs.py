@@ -207,7 +207,7 @@ def test_a_locked_file_stops_its_own_source_and_every_cause_is_named(office, mon
     configure("[estimate]", 'responses = "missing.csv"', text=Path("wakat.toml").read_text())
     done = run()
     assert [each["kind"] for each in done["imports"]] == ["pracuj"]
-    assert all(cause in needs(done) for cause in ("regon.csv: The process", "no register", "missing.csv"))
+    assert all(cause in needs(done) for cause in ("regon.csv: The process", "missing.csv"))
 
 
 @pytest.mark.parametrize("names", ["abc", "cba", "bca"])

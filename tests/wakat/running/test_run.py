@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 from datetime import date
 from pathlib import Path
@@ -132,7 +133,7 @@ def test_init_writes_settings_that_run_takes_with_every_comment_in_force(wakat):
     wakat("init")
     assert "exists already" in wakat.fails("init")
     lines = Path("wakat.toml").read_text().splitlines()
-    Path("wakat.toml").write_text("\n".join(each.removeprefix("# ") for each in lines[2:]))
+    Path("wakat.toml").write_text("\n".join(re.sub(r"^# (?=\[|[\w-]+ = )", "", each) for each in lines))
     assert "No file fits in/register/*.csv." in run()["needs_a_person"]
 
 

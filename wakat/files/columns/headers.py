@@ -198,7 +198,7 @@ class Headers:
                 ).mended_by(self.options.column_flag, f"{kind.column}={row[at].strip()}")
 
     def confirm(self, path: Path, sample: TableSample, positions: dict[str, int]) -> Iterator[str]:
-        """Take out of `found` what the values disprove. A strong doubt stops the import, and a weak one is said."""
+        """Take out of `positions` what the values disprove. A strong doubt stops the import, and a weak one is said."""
         for kind in {
             column_type.column: column_type
             for column_type in self.kinds

@@ -1,27 +1,36 @@
 """Adding what an import saw to the ads' history, and working out again what the history says of the ads it touched."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import compress, groupby, repeat
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from estimation.scope.history import ENDED, FULL, AdVersion, Sighting, SnapshotDay, quarter_of, spans_of
+from estimation.scope.history import ENDED, FULL, AdVersion, QuarterRange, Sighting, SnapshotDay, quarter_of, spans_of
 from estimation.scope.rules import open_quarters
-from linkage.arrays import run_starts
+from linkage.arrays import Array, run_starts
 from linkage.messages import _
 from wakat.workspace import ad_versions, ads
 from wakat.workspace.ad_versions import CONTENT, Sightings
+from wakat.workspace.ads import AdRow
 from wakat.workspace.database import Connection
 from wakat.workspace.employers import employer_of, recount_wordings
 
 _AT_ONCE = 100_000  # Ids.
 _FEW = 5  # Ads. So few can well end together.
+
+
+class _Occasion(NamedTuple):
+    """On which ads were seen."""
+
+    import_number: int
+    day: int
+    kind: str
+    scope: str
 
 
 class DoubtfulSnapshot(NamedTuple):
@@ -51,7 +60,7 @@ class History:
     added: Counter[int] = field(default_factory=Counter)  # By quarter: new ads that can count.
     corrected: int = 0  # Ads of earlier imports that now read otherwise.
     _touched: set[str] = field(default_factory=set)
-    _seen: dict[tuple[int, int, str, str], list[int]] = field(default_factory=lambda: defaultdict(list))
+    _seen: dict[_Occasion, list[int]] = field(default_factory=lambda: defaultdict(list))
     _repeating: set[int] = field(default_factory=set)
     _whole: set[tuple[int, int, str]] = field(default_factory=set)
 
@@ -66,15 +75,15 @@ class History:
         stored = ad_versions.store_versions(self.db, self.source, list(columns.values()))
         versions = np.array(stored.versions)
         for (day, kind, scope), at in cleaned.groupby(["seen", "kind", "scope"]).indices.items():
-            self._seen[number, int(day), kind, scope] += versions[at].tolist()
+            self._seen[_Occasion(number, int(day), kind, scope)] += versions[at].tolist()
         if stored.contested:
             self._repeating.add(number)
         # The one row of a new id needs no weighing against others, and that is nearly every row of a large table.
         is_plain = ~cleaned["id"].isin(stored.contested) & (cleaned["seen"] == 0) & (cleaned["kind"] == FULL)
         self._touched.update(cleaned["id"][~is_plain])
         quarters, counts = (column.tolist() for column in open_quarters(cleaned))
-        rest = (columns[name] for name in ads.COLUMNS[5:-1])
-        rows = zip(stored.versions, quarters, counts, repeat(1), repeat(self.source), *rest, repeat(number))
+        rest = (columns[name] for name in ("wording", "flaw", "published", "expires", "archived", "vacancies"))
+        rows = zip(stored.versions, quarters, counts, repeat(True), repeat(self.source), *rest, repeat(number))
         ads.add_ads(self.db, compress(rows, is_plain.tolist()))
         self.added.update(compress(quarters, (is_plain & (cleaned["flaw"] == "") & (np.array(counts) > 0)).tolist()))
 
@@ -89,28 +98,17 @@ class History:
 
     def _touch(self, new_sightings: list[Sightings], in_force: list[Sightings]) -> None:
         # A snapshot also bears on the ads that it lacks, back to the snapshot before it.
-        since = [
-            max(
-                (
-                    sightings.day
-                    for sightings in in_force
-                    if sightings.is_whole
-                    and sightings.day < whole.day
-                    and whole.scope.startswith(sightings.scope)
-                    and sightings not in new_sightings
-                ),
-                default=1,
-            )
-            for whole in new_sightings
-            if whole.is_whole
-        ]
-        versions = np.zeros(0, np.int64)
-        for sightings in {
-            *new_sightings,
-            *(sightings for sightings in in_force if since and sightings.day >= min(since)),
-        }:
-            versions = np.union1d(versions, ad_versions.versions_in(self.db, sightings))
+        others = [each for each in in_force if each not in new_sightings]
+        starts = [_day_of_snapshot_before(each, others) for each in new_sightings if each.is_whole]
+        affected = {*new_sightings, *(each for each in in_force if starts and each.day >= min(starts))}
+        versions = self._versions_in(affected)
         self._touched |= ad_versions.ids_of(self.db, versions)
+
+    def _versions_in(self, sightings: Iterable[Sightings]) -> Array:
+        versions = np.zeros(0, np.int64)
+        for each in sightings:
+            versions = np.union1d(versions, ad_versions.versions_in(self.db, each))
+        return versions
 
     def settle(self, force: bool = False) -> list[DoubtfulSnapshot]:
         """A snapshot that would end most of the open ads ends none unless forced, and is returned."""
@@ -142,33 +140,8 @@ class History:
         ]
 
     def _doubt(self, snapshot: Sightings, in_force: list[Sightings]) -> DoubtfulSnapshot | None:
-        earlier = [
-            sightings
-            for sightings in in_force
-            if 0 < sightings.day < snapshot.day
-            and sightings.scope.startswith(snapshot.scope)
-            and sightings.kind != ENDED
-        ]
-        since = max(
-            (sightings.day for sightings in earlier if sightings.is_whole and sightings.scope == snapshot.scope),
-            default=0,
-        )
-        latest = {
-            sightings.scope: sightings.day
-            for sightings in sorted(earlier, key=lambda sightings: sightings.day)
-            if sightings.day >= since
-        }
-        before, today = (
-            np.unique(
-                np.concatenate(
-                    [np.zeros(0, np.int64), *(ad_versions.versions_in(self.db, sightings) for sightings in arrays)]
-                )
-            )
-            for arrays in (
-                [sightings for sightings in earlier if sightings.day == latest.get(sightings.scope)],
-                [sightings for sightings in in_force if sightings.day == snapshot.day],
-            )
-        )
+        before = self._versions_in(_last_seen_before(snapshot, in_force))
+        today = self._versions_in(each for each in in_force if each.day == snapshot.day)
         if 3 * len(np.setdiff1d(before, today)) <= len(before):
             return None
         still_open = ad_versions.ids_of(self.db, before, snapshot.day)
@@ -177,46 +150,65 @@ class History:
         return DoubtfulSnapshot(snapshot.import_number, lacking, len(still_open)) if is_most else None
 
     def _derive(self, ids: list[str], in_force: list[Sightings]) -> None:
+        """Replace the rows of these ads by what their sightings say now."""
         by_id = ad_versions.versions_of(self.db, self.source, ids)
-        versions = {version.version: version for ad_versions in by_id.values() for version in ad_versions}
-        sightings = _sightings_of(self.db, versions, in_force)
-        snapshots = defaultdict(list)
-        for snapshot in sorted(
-            (sightings for sightings in in_force if sightings.is_whole), key=lambda sightings: sightings.day
-        ):
+        versions = {each.version: each for of_ad in by_id.values() for each in of_ad}
+        sightings, snapshots = _sightings_of(self.db, versions, in_force), defaultdict(list)
+        for snapshot in sorted((each for each in in_force if each.is_whole), key=lambda each: each.day):
             snapshots[snapshot.scope].append(SnapshotDay(snapshot.day, snapshot.import_number))
         employer = cache(partial(employer_of, self.db))
-        before, rows, imports = defaultdict(list), [], {number for number, *_rest in self._seen}
+        removed, rows = defaultdict(list), []
         for row in ads.remove_ads(self.db, versions):
-            before[row[0]].append(row)
-        for own_versions in by_id.values():
-            new = [
-                (ad.version, quarter, count, is_first, self.source, *ad[1:7], number)
-                for ad, quarter, count, is_first, number in spans_of(
-                    [sighting for version in own_versions for sighting in sightings[version.version]],
-                    snapshots,
-                    employer,
-                )
-            ]
-            if old := [row for version in own_versions for row in before[version.version]]:
-                self.changed.update({quarter for quarter, _ in set(_counted(old)) ^ set(_counted(new))})
-                is_known, is_run_again = (
-                    old[0][-1] not in imports,
-                    sum(span[3] for span in new) > sum(span[3] for span in old),
-                )
-                self.corrected += (
-                    is_known and not is_run_again and {span[0] for span in new} != {span[0] for span in old}
-                )
-            else:
-                self.added.update(quarter for quarter, _ in _counted(new[:1]) if quarter == new[0][1])
+            removed[row.version].append(row)
+        own_imports = {occasion.import_number for occasion in self._seen}
+        for of_ad in by_id.values():
+            seen = [sighting for each in of_ad for sighting in sightings[each.version]]
+            new = [self._row(span) for span in spans_of(seen, snapshots, employer)]
+            self._tally([row for each in of_ad for row in removed[each.version]], new, own_imports)
             rows += new
         ads.add_ads(self.db, rows)
 
+    def _row(self, span: QuarterRange) -> AdRow:
+        ad = span.ad
+        return AdRow(
+            ad.version, span.quarter, span.open_quarters, span.is_first, self.source, ad.wording, ad.flaw,
+            ad.published, ad.expires, ad.archived, ad.vacancies, span.import_number,
+        )  # fmt: skip
 
-def _counted(rows: list[tuple[Any, ...]]) -> Iterator[tuple[int, int]]:
-    """The quarters, up to a year on, in which rows of `ads` can count, each with its wording."""
-    for quarter, count, wording, flaw in map(itemgetter(1, 2, 5, 6), rows):
-        yield from ((open_in, wording) for open_in in range(quarter, quarter + (0 if flaw else min(count, 4))))
+    def _tally(self, old: list[AdRow], new: list[AdRow], own_imports: set[int]) -> None:
+        """Note how one ad has changed, for the import's report."""
+        if not old:
+            self.added.update(row.quarter for row in new[:1] if _counted([row]))
+            return
+        self.changed.update({quarter for quarter, _wording in _counted(old) ^ _counted(new)})
+        was_known = old[0].import_number not in own_imports
+        is_published_again = sum(row.is_first for row in new) > sum(row.is_first for row in old)
+        reads_otherwise = {row.version for row in new} != {row.version for row in old}
+        self.corrected += was_known and reads_otherwise and not is_published_again
+
+
+def _counted(rows: list[AdRow]) -> set[tuple[int, int]]:
+    """The quarters, up to a year on, in which the rows can count, each with its wording."""
+    return {
+        (row.quarter + later, row.wording) for row in rows if not row.flaw for later in range(min(row.open_quarters, 4))
+    }
+
+
+def _day_of_snapshot_before(snapshot: Sightings, others: list[Sightings]) -> int:
+    covering = (each for each in others if each.is_whole and snapshot.scope.startswith(each.scope))
+    return max((each.day for each in covering if each.day < snapshot.day), default=1)
+
+
+def _last_seen_before(snapshot: Sightings, in_force: list[Sightings]) -> list[Sightings]:
+    """For each scope within the snapshot's, the sightings of its last day, back to the snapshot before."""
+    earlier = [
+        each
+        for each in in_force
+        if 0 < each.day < snapshot.day and each.scope.startswith(snapshot.scope) and each.kind != ENDED
+    ]
+    since = max((each.day for each in earlier if each.is_whole and each.scope == snapshot.scope), default=0)
+    last_day = {each.scope: each.day for each in sorted(earlier, key=lambda each: each.day) if each.day >= since}
+    return [each for each in earlier if each.day == last_day.get(each.scope)]
 
 
 def _sightings_of(

@@ -194,7 +194,7 @@ def compose(
     words: Translator,
     status: str = "",
 ) -> Document:
-    """`own` has what depends on the input: `method`, `quality`, `origin`, and perhaps `funnel`, `linkage` and `lists`.
+    """`workspace_parts` depend on the input: `method`, `quality`, `origin`, and perhaps `funnel`, `linkage`, `lists`.
 
     The `status` says whether the latest figure is closed. `earlier` results serve only for comparison.
     """
