@@ -1,16 +1,18 @@
 import os
+import pickle
 import shutil
 from contextlib import ExitStack, chdir, contextmanager
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from scrapers.browser import find_programs
 from scrapers.errors import ScrapeError
 from tests.sites.server import serving
 from tests.sites.world import ADDRESSES, PARTNER, World
-from tests.support import REGISTER, SMALL_MARKET, Shell, ad, call, scaled
+from tests.support import REGISTER, SMALL_MARKET, Shell, ad, scaled
 from wakat.demo.market import write_market
 from wakat.system import may_write
 from wakat.workspace import connections
@@ -40,14 +42,48 @@ def wakat(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def market(tmp_path_factory):
+def built_once(tmp_path_factory):
+    """Gives the folder in which `build` has run, and what it returned. All the workers share it, so only read it."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+
+    def built(name, build):
+        folder, result = base / f"built-{name}", base / f"built-{name}.pickle"
+        with FileLock(base / f"built-{name}.lock"):
+            if not result.exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir()
+                with chdir(folder):
+                    result.write_bytes(pickle.dumps(build()))
+        return folder, pickle.loads(result.read_bytes())
+
+    return built
+
+
+@pytest.fixture(scope="session")
+def market(built_once):
     """A small simulated market, imported and linked: its folder and its truth."""
-    folder = tmp_path_factory.mktemp("market")
-    truth = write_market(folder, 1, SMALL_MARKET)
-    for kind in ("register", "cbop", "pracuj", "survey"):
-        assert call("--db", folder / "wakat.db", "import", kind, folder / f"{kind}.csv").code == 0
-    assert call("--db", folder / "wakat.db", "link").code == 0
-    return folder, truth
+
+    def build():
+        truth = write_market(Path.cwd(), 1, SMALL_MARKET)
+        for kind in ("register", "cbop", "pracuj", "survey"):
+            Shell()("import", kind, Path.cwd() / f"{kind}.csv")
+        Shell()("link")
+        return truth
+
+    return built_once("market", build)
+
+
+@pytest.fixture(autouse=True)
+def plots_left_blank(request, monkeypatch):
+    """Drawing takes most of a page's time, so only the tests that look at plots draw them."""
+    if not {"chromium", "plots"} & {*request.fixturenames}:
+        monkeypatch.setattr("wakat.reporting.documents.page.svg_address", lambda draw: "data:,")
+
+
+@pytest.fixture
+def plots():
+    """Pages get their plots."""
 
 
 @pytest.fixture

@@ -170,3 +170,29 @@ def test_from_counts_alone_the_two_quarters_errors_add(scale, exceeds_chance):
     counts = pd.DataFrame(rows, columns=["period", "stratum", "both", "cbop_only", "pracuj_only"])
     before, after = (Result.of(PapersFindings(fit)) for fit in estimation.estimate(counts, draws=0))
     assert headline.change(before, after).exceeds_chance == exceeds_chance
+
+
+def test_protection_lets_out_these_figures_and_no_other():
+    listed, units = surveyed(np.random.default_rng(0), 2)
+    respondents = parents(units.assign(entity=units["regon"], told_office=1.0))
+    respondents = respondents.assign(size=units["size"].to_numpy(), sector=units["sector"].to_numpy())
+    exact = beside_lists(respondents, listed.set_index("regon"))
+
+    def figures(value, path=""):
+        if isinstance(value, dict | list):
+            parts = value.items() if isinstance(value, dict) else enumerate(value)
+            return {at: figure for key, part in parts for at, figure in figures(part, f"{path}/{key}").items()}
+        return {path: value} if isinstance(value, int | float) and not isinstance(value, bool) else {}
+
+    shown, secret = figures(protected(exact, np.array([[10, 900, 380], [54, 260, 380]]), "key")), figures(exact)
+    rounded = {f"{of}/{name}" for of in ("", "/rate_ratio") for name in ("estimate", "se", "low", "high")}
+    levels = {path for path in shown if path.endswith("/p_value") and shown[path] == 0.05}
+    assert set(shown) - levels == rounded | {"/rate_ratio/papers_estimate"}
+    assert any("found_in_cbop" in path for path in secret)
+    assert not {shown[path] for path in rounded} & {*secret.values()}
+
+
+def test_a_change_draws_both_quarters_with_the_later_ones_seed():
+    both = pd.concat([entities(), entities().assign(period="2018Q2")], ignore_index=True)
+    (earlier, _), (_, later) = (weighted_periods(both, "large", "negative", seed) for seed in (0, 1))
+    assert change_between(earlier, later)["se"] == 0

@@ -1,6 +1,7 @@
 """One firm is one question, the list decides nothing by itself, and no employer is out of reach."""
 
 import re
+from pathlib import Path
 
 import pytest
 
@@ -95,7 +96,8 @@ def easy(wakat):
     names = ["Kreskopol sp. z o.o.", "Zawimex S.A.", "Qwyjx sp. z o.o.", "Brendolino", "Tergolin sp. z o.o.", FIRST]
     wakat.load("register", REGISTER)
     wakat.load("pracuj", [ad(at, name) for at, name in enumerate(names)])
-    wakat("link", "--link-at", 1)
+    Path("wakat.toml").write_text("[link]\nlink-at = 1")
+    wakat("link")
     return wakat
 
 

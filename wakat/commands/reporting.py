@@ -151,7 +151,7 @@ def export(
     Example: wakat export entities --quarter 2018Q1 -o entities.xlsx
     """
     from wakat.files.writer import check_output, write_table
-    from wakat.reporting.exports import export_table
+    from wakat.reporting.exports import OF_QUARTERS, export_table
     from wakat.reviewing.queue_sheet import queue_sheets
 
     if revision and what not in (Export.entities, Export.estimates, Export.counts, Export.histories):
@@ -182,7 +182,7 @@ def export(
         uses_answers=has_estimates or what == Export.entities,
     )
     is_todays = what in (Export.ads, Export.links, Export.identifiers) or (what == Export.queue and quarter is not None)
-    opened = setup.opened(quarter) if is_todays else opened_for(context, request)
+    opened = opened_for(context, request) if what.value in OF_QUARTERS else setup.opened(quarter, is_todays)
     with opened as db, progress(_("Gathering the table")):
         if what == Export.queue:
             tables, notices = queue_sheets(db, quarter, request.settings, split), list[str]()

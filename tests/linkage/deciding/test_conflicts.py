@@ -15,6 +15,7 @@ from linkage.evidence.records import EVERYWHERE, Evidence, Statement
 from linkage.evidence.register import indexed, prepare_register
 from linkage.evidence.statements import statements_in
 from linkage.scoring.model import shipped_model
+from linkage.scoring.reasons import Reason, code_of
 from linkage.scoring.scorer import Scorer
 from linkage.text.identifiers import Identifiers
 from tests.linkage.deciding.test_two_tables import LTD
@@ -106,3 +107,18 @@ def test_a_firm_that_the_web_finds_outside_the_register_ends_the_question_unless
     case = Case(frozenset({"Alfa"}), [], [Statement(lookup.NAME, lookup.OUTSIDE_REGISTER, "", "")], True, False)
     ranked = RankedCandidates([candidate], candidate._replace(probability=by_name), [])
     assert status_of(case, ranked, Thresholds().for_job([]), is_unlisted=False).status == status
+
+
+@pytest.mark.parametrize(("reasons", "is_conflict"), [((), True), ((code_of(Reason.LOCAL),), False)])
+def test_a_local_institutions_address_overrules_its_name(reasons, is_conflict):
+    address = Evidence("address", 9.0, ())
+    by_address = RankedCandidate(0, 0.95, (address,))
+    by_name = RankedCandidate(1, 0.04, (Evidence("name", 5.0, reasons),))
+    case = Case(frozenset({"Szkoła Podstawowa nr 5"}), [], [], True, False)
+    facts = conflict_rules.CaseFacts(case, [by_address, by_name], [address], True, by_name, Thresholds().for_job([]))
+    assert conflict_rules._point_apart(facts) == is_conflict
+
+
+@pytest.mark.parametrize(("given", "status"), [(SEAT, "review"), (KRS, "linked")])
+def test_a_raised_threshold_holds_back_an_address_and_not_a_number(given, status):
+    assert outcome_of({"name": "Tergolin S.A."} | given, [FIRM | SEAT | KRS], 1).status == status

@@ -150,15 +150,15 @@ def test_many_unidentified_employers_are_in_the_summary(wakat, deliver):
 
 
 @pytest.mark.parametrize(("answer", "closed"), [("", 0), ("y", 1)])
-def test_a_terminal_is_asked_if_the_settings_are_not_those_of_the_last_run(linked, market, answer, closed):
-    source = f"[[source]]\nkind = 'survey'\nfiles = '{market[0] / 'survey.csv'}'"
-    Path("other.toml").write_text(f"{source}\n[estimate]\nmax-age = 20")
-    call("--config", "other.toml", "run", "--quarter", "2018Q1")
+def test_a_terminal_is_asked_if_the_revision_would_lose_the_surveys_answers(linked, market, answer, closed):
+    units = read(market[0] / "frame.csv")[["regon"]][::2].assign(period="2018Q1", vacancies=1, weight=2)
+    linked("close", "2018Q1", "--responses", write("answers.csv", units.to_dict("records")), "--draws", 0)
     ours, theirs = pseudo_terminal()
     os.write(ours, f"{answer}\n".encode())
     ran = subprocess.run(command("close", "2018Q1"), stdin=theirs, stdout=theirs, stderr=subprocess.PIPE, text=True)
     os.close(ours), os.close(theirs)
-    assert "all the same?" in ran.stderr and len(linked.json("status")["closed"]) == closed == 1 - ran.returncode
+    assert "all the same?" in ran.stderr and closed == 1 - ran.returncode
+    assert linked.json("estimate", "--quarter", "2018Q1")[0]["revision"] == 1 + closed
 
 
 def test_no_table_shows_a_figure_that_must_not_be_published_as_sound(wakat):

@@ -160,3 +160,14 @@ def test_true_links_to_a_whole_register_give_the_frames_true_counts(wakat, conne
     assert counts.to_dict() == dict(truth.counts)
     table = running_counts(SqliteReviewStore(connect())).table(parse_quarter("2018Q1"))
     assert table == {stratum: counts.sort_index()["2018Q1", stratum].tolist() for stratum in ("large", "small_medium")}
+
+
+def test_an_entity_counts_from_its_first_quarters_end_to_its_last(wakat):
+    wakat.load("register", [REGISTER[0] | {"founded": "2018-04-10", "ended": "2018-10-10"}, *REGISTER[1:]])
+    days = ["2018-03-20", "2018-06-20", "2018-09-20", "2018-12-20"]
+    ads = [
+        ad(at, "Kreskopol", nip=REGISTER[0]["nip"], published=day, expires="2019-01-19") for at, day in enumerate(days)
+    ]
+    wakat.load("cbop", ads)
+    wakat("link")
+    assert wakat.table("export", "entities")["period"].tolist() == ["2018Q2", "2018Q3"]

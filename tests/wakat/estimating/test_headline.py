@@ -4,7 +4,6 @@ import json
 import math
 import re
 import shutil
-from contextlib import chdir
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,9 +29,9 @@ ANSWERS = ("--responses", "responses.csv")
 
 
 @pytest.fixture(scope="session")
-def office_folder(tmp_path_factory):
-    with chdir(folder := tmp_path_factory.mktemp("office")):
-        truth = write_market(folder, 3, MARKET)
+def office_folder(built_once):
+    def build():
+        truth = write_market(Path(), 3, MARKET)
         answers = read("answers.csv").set_index("id")["regon"]
         for name in ("cbop", "pracuj", "olx"):  # Exact links, in the first half of the year.
             ads = read(f"{name}.csv").query("published < '2018-07'")
@@ -40,7 +39,9 @@ def office_folder(tmp_path_factory):
         for arguments in ("register register.csv", "cbop cbop.csv", "pracuj pracuj.csv", "ads olx.csv --source olx"):
             Shell()("import", *arguments.split())
         Shell()("link")
-    return folder, truth
+        return truth
+
+    return built_once("office", build)
 
 
 @pytest.fixture

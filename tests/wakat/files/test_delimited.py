@@ -52,3 +52,13 @@ def test_a_polish_letter_past_the_window_is_never_misread(tmp_path):
     path.write_text(text, "cp1250")
     with pytest.raises(UserError, match=r"line 30002: .* --encoding"):
         Table(path, layouts.QUERIES, ReadOptions()).read()
+
+
+@pytest.mark.parametrize("encoding", ["cp1250", "iso8859-2", "cp852"])
+@pytest.mark.parametrize("name", ["Mleczarnia w Piątnicy", "Urząd Gminy", "Oleśnica", "Żółć Łąka Śląska"])
+def test_one_row_is_read_rightly_or_refused(tmp_path, encoding, name):
+    (path := tmp_path / "names.csv").write_text(f"name\n{name}\n", encoding)
+    try:
+        assert Table(path, layouts.QUERIES, ReadOptions()).read()["name"].tolist() == [name]
+    except UserError as error:
+        assert "--encoding" in str(error)

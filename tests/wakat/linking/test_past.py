@@ -6,19 +6,23 @@ from tests.support import dump, read
 
 
 @pytest.fixture
-def second_year(wakat, market):
+def second_year(wakat, market, built_once):
     """The first half of the year is closed, and the second has an edition of its own."""
-    for name in ("cbop", "pracuj"):
-        read(market[0] / f"{name}.csv").to_csv(f"{name}.csv", index=False)
-    ads = read("pracuj.csv")
-    is_late = ads["published"].between("2018-03-01", "2018-03-31") & (ads.index % 4 == 0)
-    ads[is_late].to_csv("late.csv", index=False), ads[~is_late].to_csv("pracuj.csv", index=False)
-    wakat("import", "register", market[0] / "register.csv")
-    wakat("import", "register", market[0] / "register.csv", "--from", "2018Q3")
-    wakat("import", "cbop", "cbop.csv"), wakat("import", "pracuj", "pracuj.csv"), wakat("link")
-    for quarter in ("2018Q1", "2018Q2"):
-        wakat("close", quarter, "--draws", 0)
-    wakat("import", "pracuj", "late.csv")
+
+    def build():
+        for name in ("cbop", "pracuj"):
+            read(market[0] / f"{name}.csv").to_csv(f"{name}.csv", index=False)
+        ads = read("pracuj.csv")
+        is_late = ads["published"].between("2018-03-01", "2018-03-31") & (ads.index % 4 == 0)
+        ads[is_late].to_csv("late.csv", index=False), ads[~is_late].to_csv("pracuj.csv", index=False)
+        wakat("import", "register", market[0] / "register.csv")
+        wakat("import", "register", market[0] / "register.csv", "--from", "2018Q3")
+        wakat("import", "cbop", "cbop.csv"), wakat("import", "pracuj", "pracuj.csv"), wakat("link")
+        for quarter in ("2018Q1", "2018Q2"):
+            wakat("close", quarter, "--draws", 0)
+        wakat("import", "pracuj", "late.csv")
+
+    shutil.copytree(built_once("second-year", build)[0], ".", dirs_exist_ok=True)
     return wakat
 
 

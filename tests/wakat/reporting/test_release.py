@@ -1,6 +1,5 @@
 import re
 import shutil
-from contextlib import chdir
 from dataclasses import replace
 from pathlib import Path
 
@@ -172,13 +171,14 @@ def test_the_scope_rules_on_a_data_frame_are_those_of_the_commands(linked, marke
 
 
 @pytest.fixture(scope="session")
-def surveyed_folder(tmp_path_factory):
-    with chdir(folder := tmp_path_factory.mktemp("surveyed")):
-        write_market(folder, 2, replace(SMALL_MARKET, sampled=(1, 1, 1)))
+def surveyed_folder(built_once):
+    def build():
+        write_market(Path(), 2, replace(SMALL_MARKET, sampled=(1, 1, 1)))
         for kind in ("register", "frame", "cbop", "pracuj"):
             Shell()("import", kind, f"{kind}.csv")
         Shell()("link")
-    return folder
+
+    return built_once("surveyed", build)[0]
 
 
 @pytest.fixture

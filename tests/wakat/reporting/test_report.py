@@ -89,7 +89,7 @@ def test_sensitivity_matches_running_with_the_other_setting(linked):
     varied = {name: {each["label"]: each["estimate"] for each in rows} for name, rows in result["sensitivity"].items()}
     assert varied["ratio"]["1"] == approx(result["estimate"])
     assert varied["max_age"]["20"] == approx(linked.json("estimate", "--max-age", 20)[0]["estimate"])
-    linked("link", "--link-at", "0.995")
+    Path("wakat.toml").write_text("[link]\nlink-at = 0.995")
     assert varied["link_at"]["0.995"] == approx(linked.json("estimate")[0]["estimate"])
 
 

@@ -18,9 +18,7 @@ def late_file(market):
     write("in/pracuj-late.csv", [ad(f"late{at}", firm["name"], nip=firm["nip"]) for at, firm in firms.iterrows()])
 
 
-def test_run_and_status_name_every_closed_quarter_that_a_late_file_changes(configured, market):
-    for quarter in ("2018Q1", "2018Q2"):
-        configured("close", quarter)
+def test_run_and_status_name_every_closed_quarter_that_a_late_file_changes(configured, closed_twice, market):
     assert run()["needs_a_person"] == [] == configured.json("status")["closed_but_changed"]
     before = files()
     late_file(market)
@@ -29,9 +27,7 @@ def test_run_and_status_name_every_closed_quarter_that_a_late_file_changes(confi
     assert need in configured("status").out and configured.json("status")["closed_but_changed"] == ["2018Q1"]
 
 
-def test_a_page_shows_the_change_between_its_own_figures(configured, market):
-    for quarter in ("2018Q1", "2018Q2"):
-        configured("close", quarter)
+def test_a_page_shows_the_change_between_its_own_figures(configured, closed_twice, market):
     closed = configured("estimate", *SECOND, "--json").out
     late_file(market)
     run()
@@ -133,8 +129,7 @@ def test_the_published_rounding_follows_every_respondent_and_not_the_machine(wak
     assert len({with_frame(frame.drop(row)) for row in frame.index[-5:]}) > 1
 
 
-def test_files_of_another_history_are_written_again(configured, market):
-    run()
+def test_files_of_another_history_are_written_again(configured, after_a_run, market):
     shutil.copy("wakat.db", "backup.db")
     before = Path("out/internal/estimate-2018Q2.json").read_text()
     configured("close", "2018Q2", "--max-age", 10), run(), configured("close", "2018Q1"), run(*FIRST)
@@ -144,8 +139,7 @@ def test_files_of_another_history_are_written_again(configured, market):
     assert "The files of 2018Q1" in done["notes"][-1]
 
 
-def test_other_output_settings_rewrite_the_files_and_leave_none_behind(configured):
-    run()
+def test_other_output_settings_rewrite_the_files_and_leave_none_behind(configured, after_a_run):
     configure("[output]", "polish = true", 'export = ["counts"]')
     counts = Path("out/internal/counts-2018Q2.csv")
     assert str(counts) in run()["written"] and ";" in counts.read_text("utf-8")

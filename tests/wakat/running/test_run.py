@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from estimation.quarters import quarter_label, quarter_with
-from tests.support import REGISTER, ad, call, command, dump, entity, read, wait_until, write
+from tests.support import REGISTER, ad, call, command, dump, entity, read, reviewer, wait_until, write
 from tests.wakat.running.support import CONFIG, configure, files, needs, run
 
 
@@ -157,3 +157,12 @@ def test_a_figure_that_must_not_be_published_needs_a_person(wakat):
         write(f"in/{name}.csv", [ad(firm["nip"], firm["name"], nip=firm["nip"]) for firm in listed])
     configure()
     assert "must not be published" in needs(run("--quarter", "2018Q1"))
+
+
+def test_a_new_decision_rewrites_the_table_of_links(configured, connect):
+    configure("[output]", 'export = ["links"]')
+    run()
+    clerk = reviewer(connect(), quarter=2018 * 4 + 1)
+    clerk.decide("absent")
+    run()
+    assert "anna" in set(read("out/internal/links-2018Q2.csv")["clerk"])

@@ -76,12 +76,12 @@ def test_a_threshold_holds_in_every_command_and_only_while_it_is_in_the_file(con
 def test_a_flag_of_link_can_be_looked_at_and_reaches_no_figure(configured, has_file):
     if not has_file:
         Path("wakat.toml").unlink()
-    usual, queue = configured.json("estimate", *SECOND), configured("export", "queue", "-o", "-").out
+    usual, queue = configured.json("estimate", *SECOND), configured("export", "queue").out
     assert "No figure uses these thresholds" in configured("link", "--link-at", 0.999).err
-    assert len(configured("export", "queue", "-o", "-").out) > len(queue)
+    assert len(configured("export", "queue").out) > len(queue)
     ran = configured("estimate", *SECOND, "--json")
     assert json.loads(ran.out) == usual and "other thresholds" in ran.err
-    assert configured("export", "queue", "-o", "-").out == queue
+    assert configured("export", "queue").out == queue
 
 
 def test_every_command_finds_the_workspace_that_the_file_names(configured):

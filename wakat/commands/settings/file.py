@@ -91,7 +91,9 @@ def read_config(path: Path) -> ConfigFile:
         raise UserError("{path} is over the limit of 1 MB for settings. Name the right file.", path=path)
     try:
         values = tomllib.loads(text := decode(path.read_bytes()))
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+    except UnicodeError:
+        raise UserError("Cannot tell the encoding of {path}. Save it as UTF-8.", path=path) from None
+    except tomllib.TOMLDecodeError as error:
         raise UserError("{path} is not valid TOML: {error}. {hint}", path=path, error=error, hint=_QUOTES) from None
     except RecursionError:
         values = None

@@ -53,6 +53,7 @@ class Headers:
         self.layout, self.options = layout, options
         self.keys = {column.name: list(map(_key, column.all_headers)) for column in layout.columns}
         self.named: dict[str, str] = {}
+        self._scores: dict[tuple[str, ...], int] = {}
         for pair in options.columns:
             ours, _sign, theirs = (part.strip() for part in pair.partition("="))
             if ours not in self.keys or not theirs:
@@ -148,6 +149,11 @@ class Headers:
 
     def score(self, row: list[str]) -> int:
         """How much a row looks like the header."""
+        if (cells := tuple(row)) not in self._scores:
+            self._scores[cells] = self._score(row)
+        return self._scores[cells]
+
+    def _score(self, row: list[str]) -> int:
         by_position = {name for name, theirs in self.named.items() if theirs.isdecimal() and theirs not in row}
         short = [cell if len(cell) < 60 else "" for cell in row]
         exact, guessed = self._exact(row, sample_of(row)), self.positions(short, sample_of(short))

@@ -35,7 +35,8 @@ def csv_sheet(path: Path, head: list[str], blocks: Iterator[bytes], score: Heade
         rows = rows_of(_parse(path, 1, start, delimiter, 1).rows)
         return max(((own, len(row)) for row in rows if (own := score(row))), default=(0, len(rows[0]) if rows else 1))
 
-    fits = {delimiter: fit(delimiter) for delimiter in (stated[1].decode() if stated else DELIMITERS)}
+    possible = stated[1].decode() if stated else [each for each in DELIMITERS if each.encode() in start] or ","
+    fits = {delimiter: fit(delimiter) for delimiter in possible}
     delimiter, number = max(fits, key=fits.__getitem__), 2 if stated else 1
     blocks = chain([first[stated.end() if stated else 0 :]], blocks)
     # Arrow takes a quote after a space for text. One that opens a field is an odd run of them.

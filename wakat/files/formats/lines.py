@@ -1,25 +1,24 @@
 """A text file as blocks of whole lines in UTF-8."""
 
 import io
-import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from linkage.errors import UserError
-from linkage.text.decoding import WINDOW, encoding_of
+from linkage.text.decoding import WINDOW, encoding_of, misread_at
 from wakat.files.formats.sheet import LONGEST_FIELD
 
 LONGEST_LINE = 4 * LONGEST_FIELD
 FIRST_BLOCK, BLOCK = 1 << 16, 1 << 21  # Characters. Often only the header is wanted.
-# What a DOS code page, or lines in UTF-8, look like in an encoding of one byte a letter.
-_MISREAD = re.compile("[\x80-\x9f]|Ĺ[‚›„Ľź]|Ä[…™‡]|Ăł")
 
 
 def text_blocks(path: Path, content: Any, given: str | None, longest: int) -> Iterator[bytes]:
     encoding = given or encoding_of(content.peek(WINDOW)[:WINDOW])
     if encoding is None:
-        raise UserError("{path} is not a table. Use CSV, XLSX, Parquet or JSON Lines.", path=path)
+        raise UserError(
+            "{path} is not a table, or the file is cut off. Use CSV, XLSX, Parquet or JSON Lines.", path=path
+        )
     before, size = 0, FIRST_BLOCK
 
     def line_at(at: int) -> int:
@@ -52,8 +51,8 @@ def text_blocks(path: Path, content: Any, given: str | None, longest: int) -> It
                     path=path,
                     number=line_at(len(block)),
                 )
-            if not given and not encoding.startswith("utf") and (found := _MISREAD.search(block)):
-                raise misread(line_at(found.start()))
+            if not given and (at := misread_at(block, encoding)) is not None:
+                raise misread(line_at(at))
             block = block if before else block.lstrip("\ufeff")
             yield (data := block.encode())
             before, size = before + data.count(b"\n"), BLOCK

@@ -1,5 +1,6 @@
 """A document as one HTML page that needs nothing else, or as a workbook."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,6 +12,10 @@ from wakat.reporting.documents.document import Document
 from wakat.reporting.documents.downloads import csv_address, csv_name, data_address
 from wakat.reporting.documents.workbook import write_workbook
 from wakat.terminal import numeric_columns, plain
+
+
+def svg_address(draw: Callable[[], str]) -> str:
+    return data_address("image/svg+xml", draw().encode())
 
 
 def render(report: Document) -> str:
@@ -36,7 +41,7 @@ def render(report: Document) -> str:
         numeric_columns=numeric_columns,
         csv_name=lambda grid: csv_name(grid, words),
         csv_address=lambda grid: csv_address(grid, words),
-        svg_address=lambda picture: data_address("image/svg+xml", picture.draw().encode()),
+        svg_address=lambda picture: svg_address(picture.draw),
         save=_("Save as CSV"),
     )
 

@@ -20,7 +20,7 @@ from linkage.blocking import array_file, postings
 from linkage.blocking.index import INDEX_VERSION, Index
 from linkage.evidence.register import indexed
 from linkage.messages import _
-from wakat.system import delete
+from wakat.system import delete, may_write
 from wakat.terminal import warn
 from wakat.workspace.database import Connection, path_of
 from wakat.workspace.register import entities
@@ -33,6 +33,9 @@ _CONTENT = "edition's content"  # The array that says which edition a file is th
 def locked(db: Connection) -> FileLock:
     """It waits for as long as another command builds an index. Take it before any transaction, never within one."""
     path = path_of(db).with_name(f"{path_of(db).name}-lock")
+    if path.exists() and not may_write(path):  # A umask has left it to one user alone.
+        with suppress(OSError):
+            path.unlink()
     return FileLock(path, mode=0o666, is_singleton=True)  # It holds no data, and every user must be able to take it.
 
 
