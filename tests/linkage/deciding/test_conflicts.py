@@ -11,11 +11,12 @@ from linkage.deciding.ranking import RankedCandidates
 from linkage.deciding.status import outcome_of as status_of
 from linkage.deciding.two_tables import employers_of
 from linkage.evidence.kinds import lookup
+from linkage.evidence.name import code_of
 from linkage.evidence.records import EVERYWHERE, Evidence, Statement
 from linkage.evidence.register import indexed, prepare_register
 from linkage.evidence.statements import statements_in
 from linkage.scoring.model import shipped_model
-from linkage.scoring.reasons import Reason, code_of
+from linkage.scoring.reasons import Reason
 from linkage.scoring.scorer import Scorer
 from linkage.text.identifiers import Identifiers
 from tests.linkage.deciding.test_two_tables import LTD

@@ -159,10 +159,9 @@ def test_a_figure_that_must_not_be_published_needs_a_person(wakat):
     assert "must not be published" in needs(run("--quarter", "2018Q1"))
 
 
-def test_a_new_decision_rewrites_the_table_of_links(configured, connect):
+def test_a_new_decision_rewrites_the_table_of_links_even_if_no_figure_moves(configured, closed_twice, connect):
     configure("[output]", 'export = ["links"]')
     run()
-    clerk = reviewer(connect(), quarter=2018 * 4 + 1)
-    clerk.decide("absent")
-    run()
+    reviewer(connect(), quarter=2018 * 4 + 1).decide("absent")
+    assert [Path(path).name for path in run()["written"]] == ["links-2018Q2.csv"]
     assert "anna" in set(read("out/internal/links-2018Q2.csv")["clerk"])
