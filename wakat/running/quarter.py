@@ -22,7 +22,9 @@ from wakat.importing.responses import given_responses
 from wakat.linking.refreshing import up_to_date
 from wakat.reporting.imprint import Imprint
 from wakat.reviewing.outlook import review_outlook
+from wakat.running.folder import content_of
 from wakat.running.importing_sources import SourceImport, SourceImports, take_in
+from wakat.running.last_run import LastRun, note_run, repeated_run, state_of
 from wakat.running.output_settings import OutputSettings
 from wakat.running.outputs import Outputs, tidy_folder, write_linked_tables, write_outputs
 from wakat.running.sources import Source, cause_of
@@ -99,14 +101,30 @@ def run_quarter(plan: RunPlan) -> Run:
             run.needs += todays_changes(db, request.answers).values()
             return run
     with up_to_date(plan.workspace, plan.thresholds, plan.quarter, as_for_closing=True) as db:
-        try:
-            if quarter := _estimate(db, run, request):
-                with progress(_("Writing the report")):
-                    run.outputs = write_outputs(db, quarter, request, plan.outputs, plan.imprint)
-        except NoStrataError:
-            run.outputs = write_linked_tables(db, quarter_label(run.quarter), request, plan.outputs)
-        run.needs += run.outputs.failures
-        run.notes += run.outputs.notes
+        state = state_of(db, replace(plan, sources=[]))
+        if last := repeated_run(db, state):
+            outputs = Outputs(list(map(Path, last.files)), list(map(Path, last.internal)))
+            found = Run(
+                plan.quarter, intake, 0, last.result, last.result.failed_checks, outputs, last.needs, last.notes
+            )
+        else:
+            found = _estimate_and_write(db, Run(plan.quarter, intake), request, plan)
+            # Nothing that rests on the survey's answers is stored before a quarter is closed.
+            if found.result and not (plan.responses or found.outputs.failures or found.outputs.notes):
+                files = {str(path): content_of(path) for path in found.outputs.files}
+                internal = list(map(str, found.outputs.internal))
+                note_run(db, LastRun(state, found.result, found.needs, found.notes, files, internal))
+    needs, notes = run.needs + found.needs + found.outputs.failures, run.notes + found.notes + found.outputs.notes
+    return replace(found, weighed=run.weighed, needs=needs, notes=notes)
+
+
+def _estimate_and_write(db: Connection, run: Run, request: Request, plan: RunPlan) -> Run:
+    try:
+        if quarter := _estimate(db, run, request):
+            with progress(_("Writing the report")):
+                run.outputs = write_outputs(db, quarter, request, plan.outputs, plan.imprint)
+    except NoStrataError:
+        run.outputs = write_linked_tables(db, quarter_label(run.quarter), request, plan.outputs)
     return run
 
 

@@ -188,3 +188,8 @@ def scalar(db: Connection, sql: str, *parameters: Any) -> Any:
 
 def path_of(db: Connection) -> Path:
     return Path(db.execute("PRAGMA database_list").fetchone()[2])
+
+
+def row_counts(db: Connection) -> dict[str, int]:
+    tables = db.execute("SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT GLOB 'entity_search*'")
+    return {name: scalar(db, f'SELECT count(*) FROM "{name}"') for (name,) in tables.fetchall()}

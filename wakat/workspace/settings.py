@@ -10,6 +10,10 @@ def setting(db: Connection, name: str, default: Any = None) -> Any:
     return default if value is None else value
 
 
+def all_settings(db: Connection) -> dict[str, Any]:
+    return dict(db.execute("SELECT name, value FROM settings ORDER BY name"))
+
+
 def set_setting(db: Connection, name: str, value: Any) -> None:
     db.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (name, value))
 

@@ -1,5 +1,7 @@
 """For each rule that sends an employer to a clerk, a case on which that rule, and no other, does it."""
 
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 
@@ -11,7 +13,6 @@ from linkage.deciding.ranking import RankedCandidates
 from linkage.deciding.status import outcome_of as status_of
 from linkage.deciding.two_tables import employers_of
 from linkage.evidence.kinds import lookup
-from linkage.evidence.name import code_of
 from linkage.evidence.records import EVERYWHERE, Evidence, Statement
 from linkage.evidence.register import indexed, prepare_register
 from linkage.evidence.statements import statements_in
@@ -110,12 +111,11 @@ def test_a_firm_that_the_web_finds_outside_the_register_ends_the_question_unless
     assert status_of(case, ranked, Thresholds().for_job([]), is_unlisted=False).status == status
 
 
-@pytest.mark.parametrize(("reasons", "is_conflict"), [((), True), ((code_of(Reason.LOCAL),), False)])
+@pytest.mark.parametrize(("reasons", "is_conflict"), [(0, True), (Reason.LOCAL.value, False)])
 def test_a_local_institutions_address_overrules_its_name(reasons, is_conflict):
     address = Evidence("address", 9.0, ())
-    by_address = RankedCandidate(0, 0.95, (address,))
-    by_name = RankedCandidate(1, 0.04, (Evidence("name", 5.0, reasons),))
-    case = Case(frozenset({"Szkoła Podstawowa nr 5"}), [], [], True, False)
+    by_address, by_name = RankedCandidate(0, 0.95, (address,)), RankedCandidate(1, 0.04, ())
+    case = Case(frozenset({"Szkoła Podstawowa nr 5"}), [SimpleNamespace(row=1, reasons=reasons)], [], True, False)
     facts = conflict_rules.CaseFacts(case, [by_address, by_name], [address], True, by_name, Thresholds().for_job([]))
     assert conflict_rules._point_apart(facts) == is_conflict
 

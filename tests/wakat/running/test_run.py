@@ -9,6 +9,7 @@ import pytest
 from estimation.quarters import quarter_label, quarter_with
 from tests.support import REGISTER, ad, call, command, dump, entity, read, reviewer, wait_until, write
 from tests.wakat.running.support import CONFIG, configure, files, needs, run
+from wakat.running import quarter as quarter_stage
 
 
 def test_a_run_gives_what_the_commands_give_and_a_second_changes_nothing(delivered, market):
@@ -165,3 +166,18 @@ def test_a_new_decision_rewrites_the_table_of_links_even_if_no_figure_moves(conf
     reviewer(connect(), quarter=2018 * 4 + 1).decide("absent")
     assert [Path(path).name for path in run()["written"]] == ["links-2018Q2.csv"]
     assert "anna" in set(read("out/internal/links-2018Q2.csv")["clerk"])
+
+
+def test_a_run_with_nothing_new_repeats_the_last_and_any_change_ends_that(configured, connect, monkeypatch):
+    first, computed = run(), []
+    estimate = quarter_stage._estimate
+    monkeypatch.setattr(quarter_stage, "_estimate", lambda *given: computed.append(1) or estimate(*given))
+    assert run() == first | {"imports": [], "written": []} and not computed
+    for change in (
+        lambda: reviewer(connect()).decide("absent"),
+        lambda: Path(first["outputs"][0]).unlink(),
+        lambda: configure("max-age = 20"),
+        lambda: configured("close", "2018Q1"),
+    ):
+        change(), computed.clear(), run()
+        assert computed

@@ -41,13 +41,13 @@ def store(db: Connection, quarter: Quarter, note: str) -> Revision:
 def as_figures(quarter: Quarter) -> dict[str, Any]:
     """All of the record but its tables, as values that JSON can hold."""
     names = [field.name for field in dataclasses.fields(quarter) if field.name not in _NOT_FIGURES]
-    return {name: _unstructured(getattr(quarter, name)) for name in names}
+    return {name: unstructured(getattr(quarter, name)) for name in names}
 
 
 def load(db: Connection, revision: Revision, with_ads: bool = False) -> Quarter:
     """It reads nothing that can change."""
     figures, types = revision.figures(), get_type_hints(Quarter)
-    parts = {name: _structured(value, types[name]) for name, value in figures.items() if name not in _SAMPLES}
+    parts = {name: structured(value, types[name]) for name, value in figures.items() if name not in _SAMPLES}
     parts |= {name: _sample(db, revision, figures[name], prefix) for name, (prefix, _most) in _SAMPLES.items()}
     entries = [entry_of(earlier) for earlier in all_revisions(db, revision.quarter)[: revision.number]]
     parts["result"] = replace(
@@ -71,12 +71,12 @@ def _sample(db: Connection, revision: Revision, stored: dict[str, Any] | None, p
     entities, weights = (stored_table(db, revision, prefix + name) for name in ("entities", "weights"))
     strata, movements = np.array(stored["strata"]), np.array(stored["movements"])
     base = StoredWeights(entities.pop("cell").to_numpy(), strata, weights.to_numpy().T, movements)
-    return WeightedSample(entities, _structured(stored["design"], Design), base)
+    return WeightedSample(entities, structured(stored["design"], Design), base)
 
 
 def result_of(revision: Revision) -> Result:
     """Quicker than loading the whole record."""
-    result: Result = _structured(revision.figures()["result"], Result)
+    result: Result = structured(revision.figures()["result"], Result)
     return result
 
 
@@ -91,20 +91,20 @@ def entry_of(revision: Revision) -> RevisionEntry:
     return RevisionEntry(revision.number, revision.closed_at, revision.note, estimate, se, version)
 
 
-def _unstructured(value: Any) -> Any:
+def unstructured(value: Any) -> Any:
     """A message keeps its template, so that it can be shown in any language."""
     if isinstance(value, messages.Message):
         return {_MESSAGE: value.to_stored()}
     if isinstance(value, WeightedSample):
-        return {"design": _unstructured(value.design)}
+        return {"design": unstructured(value.design)}
     if dataclasses.is_dataclass(value):
-        return {field.name: _unstructured(getattr(value, field.name)) for field in dataclasses.fields(value)}
+        return {field.name: unstructured(getattr(value, field.name)) for field in dataclasses.fields(value)}
     if isinstance(value, dict):
-        return {name: _unstructured(item) for name, item in value.items()}
-    return list(map(_unstructured, value)) if isinstance(value, list | tuple) else value
+        return {name: unstructured(item) for name, item in value.items()}
+    return list(map(unstructured, value)) if isinstance(value, list | tuple) else value
 
 
-def _structured(value: Any, kind: Any) -> Any:
+def structured(value: Any, kind: Any) -> Any:
     return _converter().structure(_with_messages(value), kind)
 
 
