@@ -22,7 +22,7 @@ from linkage.names.parsing import Names
 from linkage.names.vocabulary import Vocabulary
 from linkage.text.places import town_key
 
-INDEX_VERSION = 8  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
+INDEX_VERSION = 9  # Raise it with any change to parsing or keys: stored indexes then rebuild themselves.
 _CHUNK = 50_000
 _MOST_CLASSES = 30
 _TRADE_WEIGHT, _FILLER_WEIGHT = 0.05, 0.2
