@@ -37,6 +37,7 @@ def _fitting(readings: ParsedVariants, index: Index) -> pd.DataFrame:
     ours = readings.records.names
     core = ours.only(ours.in_core & ~ours.vocabulary.is_filler[ours.words])
     bare = np.flatnonzero(core.lengths == 1)
+    bare = bare[core.vocabulary.lengths[core.words[core.offsets[bare]]] <= keys.LONGEST_INITIALISM]
     words = keys.first_word(core)[bare]
     starts, counts = postings.find(index.postings, words)
     counts = counts.clip(max=_MOST_READ)
