@@ -1,5 +1,6 @@
 """Loading the matcher's libraries on the second core, while the first reads the register."""
 
+import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -23,6 +24,12 @@ def preloading() -> Iterator[None]:
 
 def _load() -> None:
     import_module("sparse_dot_topn")
+    if "sklearn" not in sys.modules:  # LightGBM would spend a second on loading it, for wrappers that we never use.
+        sys.modules["sklearn"] = None  # type: ignore[assignment]
+        try:
+            import_module("lightgbm")
+        finally:
+            del sys.modules["sklearn"]
     for model in (shipped_first_stage(), shipped_model()):
         model.booster.num_trees()
     has_dictionary()

@@ -22,7 +22,7 @@ from wakat.importing.responses import given_responses
 from wakat.linking.refreshing import up_to_date
 from wakat.reporting.imprint import Imprint
 from wakat.reviewing.outlook import review_outlook
-from wakat.running.folder import content_of
+from wakat.running.folder import OutputFolder, content_of
 from wakat.running.importing_sources import SourceImport, SourceImports, take_in
 from wakat.running.last_run import LastRun, note_run, repeated_run, state_of
 from wakat.running.output_settings import OutputSettings
@@ -104,13 +104,14 @@ def run_quarter(plan: RunPlan) -> Run:
         state = state_of(db, replace(plan, sources=[]))
         if last := repeated_run(db, state):
             outputs = Outputs(list(map(Path, last.files)), list(map(Path, last.internal)))
+            outputs.notes = OutputFolder(db, plan.outputs.folder).outdated_notes(quarter_label(plan.quarter))
             found = Run(
                 plan.quarter, intake, 0, last.result, last.result.failed_checks, outputs, last.needs, last.notes
             )
         else:
             found = _estimate_and_write(db, Run(plan.quarter, intake), request, plan)
             # Nothing that rests on the survey's answers is stored before a quarter is closed.
-            if found.result and not (plan.responses or found.outputs.failures or found.outputs.notes):
+            if found.result and not (plan.responses or found.outputs.failures):
                 files = {str(path): content_of(path) for path in found.outputs.files}
                 internal = list(map(str, found.outputs.internal))
                 note_run(db, LastRun(state, found.result, found.needs, found.notes, files, internal))
