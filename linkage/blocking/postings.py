@@ -12,7 +12,6 @@ from linkage.arrays import Array, offsets_of, owners, run_starts, scramble, span
 MOST_ROWS = (1 << 24) - 1
 _ROW = np.uint64(MOST_ROWS)
 _PILES = np.arange(1, 16, dtype=np.uint64) << np.uint64(60)  # Where each but the first starts.
-_PIECE = 1 << 21
 
 
 def pack(keys: Array, rows: Array | int) -> Array:

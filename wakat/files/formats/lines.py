@@ -37,7 +37,7 @@ def text_blocks(path: Path, content: Any, given: str | None, longest: int) -> It
         )
 
     try:
-        # Latin-1 hands UTF-8 on as it is, which is thrice as fast. Any other bad byte fails when it is encoded again.
+        # Latin-1 hands UTF-8 on as it is, which spares decoding it. Any other bad byte fails when it is encoded again.
         is_utf8 = codecs.lookup(encoding).name.startswith("utf-8")
         text = io.TextIOWrapper(content, "latin-1" if is_utf8 else encoding, "surrogateescape", newline="")
         while block := text.read(size):
